@@ -1,0 +1,1 @@
+"""SymPy expressions to and from FLINT polynomials; identities; the zero test."""

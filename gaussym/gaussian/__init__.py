@@ -1,0 +1,1 @@
+"""The physics: phase space, operators, generators, channels and their states."""

@@ -1,0 +1,1 @@
+"""Matrix equations, stability, Jordan structure and exponentials; no physics."""
