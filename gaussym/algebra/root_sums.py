@@ -1,0 +1,209 @@
+"""Sums over the roots of a polynomial that stay finite where roots coincide.
+
+With p(s) = s^n + c1 s^(n-1) + ... + cn, the sum of f(r)/p'(r) over the roots r of p is the divided
+difference of f at those roots. It is an entire function of the coefficients, so a formula written
+with it holds at exceptional points too. Values come from the companion matrix of p in ball
+arithmetic, never from the roots.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import flint
+import mpmath
+import numpy as np
+import sympy as sp
+from sympy.core.function import ArgumentIndexError
+
+_GUARD_BITS = 64
+_PRECISION_DOUBLINGS = 6
+
+
+class _RootSum(sp.Function):
+    """Arguments: the powers of the root, then the time, then c1..cn."""
+
+    powers: ClassVar[int]
+    discrete: ClassVar[bool]
+    letter: ClassVar[str]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._imp_ = staticmethod(_on_arrays(cls))
+
+    @property
+    def time(self) -> sp.Expr:
+        return self.args[self.powers]
+
+    @property
+    def coefficients(self) -> tuple[sp.Expr, ...]:
+        return self.args[self.powers + 1 :]
+
+    @classmethod
+    def eval(cls, *args: sp.Expr) -> sp.Expr | None:
+        time, coefficients = args[cls.powers], args[cls.powers + 1 :]
+        if not time.is_zero:
+            return None
+        return sp.Integer(int(cls.powers == 1 and args[0] == len(coefficients) - 1))
+
+    def _eval_is_real(self) -> bool | None:
+        return True if all(argument.is_real for argument in self.args) else None
+
+    def _eval_conjugate(self) -> sp.Expr:
+        return self.func(*(argument.conjugate() for argument in self.args))
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not all(argument.is_number for argument in self.args):
+            return None
+        if self.discrete and not (self.time.is_nonnegative and (self.time % 1).is_zero):
+            return None
+        powers = [int(power) for power in self.args[: self.powers]]
+        row, column = powers if self.powers == 2 else (powers[0], len(self.coefficients) - 1)
+        for doubling in range(_PRECISION_DOUBLINGS):
+            bits = (prec // _GUARD_BITS + 2) * _GUARD_BITS << doubling
+            table = _table(self.discrete, self.powers == 2, self.time, self.coefficients, bits)
+            if table is None:
+                return None
+            if table[row, column].rel_accuracy_bits() >= prec:
+                return _number(table[row, column], prec)
+        largest = max(entry.abs_lower() for entry in table.entries())
+        return sp.S.Zero if table[row, column].abs_upper() * 2 ** (bits // 2) < largest else None
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        powers = ",".join(printer._print(power) for power in self.args[: self.powers])
+        coefficients = ", ".join(printer._print(value) for value in self.coefficients)
+        name = rf"\mathcal{{{self.letter}}}_{{{powers}}}" + (f"^{{{exp}}}" if exp else "")
+        return rf"{name}\left({printer._print(self.time)}; {coefficients}\right)"
+
+
+def _on_arrays(function: type) -> Callable[..., Any]:
+    """The implementation that `sympy.lambdify` picks up."""
+
+    def at_point(*values: Any) -> complex:
+        if not np.isfinite(values).all():
+            return complex("nan")
+        value = function(*map(sp.sympify, values)).evalf(17)
+        return complex("nan") if value.has(function) else complex(value)
+
+    def evaluate(*values: Any) -> Any:
+        result = np.vectorize(at_point, otypes=[complex])(*values)
+        return result if any(map(np.iscomplexobj, values)) else result.real
+
+    return evaluate
+
+
+class RootExp(_RootSum):
+    """``RootExp(k, t, c1, ..., cn)``: the sum of r^k exp(r t) / p'(r) over the roots of p, for k < n.
+
+    This is the inverse Laplace transform of s^k / p(s). ``rewrite(exp)`` writes out the residues
+    where the roots have a closed form; that expression holds only while distinct roots stay apart.
+    """
+
+    powers, discrete, letter = 1, False, "E"
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        power, order = self.args[0], len(self.coefficients)
+        if argindex == 1:
+            raise ArgumentIndexError(self, argindex)
+        if argindex > 2:
+            square = (sp.Poly([1, *self.coefficients], sp.Dummy(), domain="EX") ** 2).all_coeffs()
+            return -RootExp(power + order - (argindex - 2), self.time, *square[1:])
+        if power + 1 < order:
+            return RootExp(power + 1, *self.args[1:])
+        return -sum(c * RootExp(order - i, *self.args[1:]) for i, c in enumerate(self.coefficients, 1))
+
+    def _eval_rewrite_as_exp(self, *args: sp.Expr, **hints: Any) -> sp.Expr | None:
+        s = sp.Dummy("s")
+        roots = sp.roots(sp.Poly([1, *self.coefficients], s), cubics=False, quartics=False)
+        if sum(roots.values()) < len(self.coefficients):
+            return None
+        total = sp.S.Zero
+        for root, count in roots.items():
+            others = sp.Mul(*((s - other) ** times for other, times in roots.items() if other != root))
+            regular = s ** args[0] * sp.exp(s * self.time) / others
+            total += regular.diff(s, count - 1).subs(s, root) / sp.factorial(count - 1)
+        return total
+
+
+class RootPow(_RootSum):
+    """``RootPow(k, m, c1, ..., cn)``: the sum of r^(k + m) / p'(r) over the roots of p, for k < n."""
+
+    powers, discrete, letter = 1, True, "P"
+
+
+class RootExpOverlap(_RootSum):
+    """``RootExpOverlap(j, k, t, c1, ..., cn)``: the integral of RootExp(j) RootExp(k) from 0 to t."""
+
+    powers, discrete, letter = 2, False, "E"
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        if argindex != 3:
+            raise ArgumentIndexError(self, argindex)
+        return RootExp(self.args[0], *self.args[2:]) * RootExp(self.args[1], *self.args[2:])
+
+
+class RootPowOverlap(_RootSum):
+    """``RootPowOverlap(j, k, m, c1, ..., cn)``: the sum of RootPow(j) RootPow(k) over 0, ..., m - 1."""
+
+    powers, discrete, letter = 2, True, "P"
+
+
+@lru_cache(maxsize=64)
+def _table(discrete: bool, overlap: bool, time: sp.Expr, coefficients: tuple, bits: int) -> Any:
+    """The propagator of the companion matrix, or the Gramian of its last column, as balls."""
+    with flint.ctx.workprec(bits):
+        balls = [_ball(value, bits) for value in (time, *coefficients)]
+        if any(ball is None for ball in balls):
+            return None
+        order = len(coefficients)
+        companion, source = flint.acb_mat(order, order), flint.acb_mat(order, order)
+        for index in range(order):
+            companion[order - 1, index] = -balls[order - index]
+            if index:
+                companion[index - 1, index] = 1
+        source[order - 1, order - 1] = 1
+        if discrete:
+            return _repeated(companion, source, int(time))[overlap]
+        size = max((companion * balls[0]).entries(), key=lambda entry: entry.abs_upper()).abs_upper()
+        steps = 1 << int((size + 1).ceil().mid().unique_fmpz()).bit_length()
+        return _repeated(*_short_step(companion, source, balls[0] / steps), steps)[overlap]
+
+
+def _short_step(drift: Any, source: Any, time: Any) -> tuple[Any, Any]:
+    """exp(drift t) and its Gramian, read off one block exponential (Van Loan's method)."""
+    order = drift.nrows()
+    upper = [left + right for left, right in zip(drift.tolist(), source.tolist(), strict=True)]
+    lower = [[0] * order + row for row in (-drift.transpose()).tolist()]
+    rows = (flint.acb_mat(upper + lower) * time).exp().tolist()[:order]
+    propagator = flint.acb_mat([row[:order] for row in rows])
+    return propagator, flint.acb_mat([row[order:] for row in rows]) * propagator.transpose()
+
+
+def _repeated(step: Any, noise: Any, count: int) -> tuple[Any, Any]:
+    """The map V -> step V step^T + noise applied ``count`` times, by repeated squaring."""
+    power, total = step**0, noise * 0
+    while count:
+        if count & 1:
+            power, total = step * power, step * total * step.transpose() + noise
+        step, noise = step * step, step * noise * step.transpose() + noise
+        count >>= 1
+    return power, total
+
+
+def _ball(value: sp.Expr, bits: int) -> Any:
+    if value.is_Rational:
+        return flint.acb(flint.fmpq(value.p, value.q))
+    digits = mpmath.libmp.prec_to_dps(bits) + 5
+    parts = value.evalf(digits, maxn=4 * digits).as_real_imag()
+    if not all(part.is_Float or part.is_Rational for part in parts):
+        return None
+    centre = flint.acb(*(flint.arb(mpmath.mp.make_mpf(sp.Float(part, digits)._mpf_)) for part in parts))
+    return centre * flint.arb(1, flint.arb(2) ** -bits)
+
+
+def _number(ball: Any, prec: int) -> sp.Expr:
+    real, imag = (
+        sp.S.Zero if part.contains(0) else sp.Float(mpmath.mp.make_mpf(part.mid()._mpf_), precision=prec)
+        for part in (ball.real, ball.imag)
+    )
+    return real + sp.I * imag
