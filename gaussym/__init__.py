@@ -23,12 +23,16 @@ _HOMES = {
     "gaussian.generator": "Generator",
     "gaussian.channel": "Channel",
     "gaussian.state": "State",
-    "modelfile": "load loads",
+    "modelfile": "load loads example",
     "report": "latex",
     "codegen": "kernel export",
 }
 _HOME = {name: home for home, names in _HOMES.items() for name in names.split()}
-_MODULES = {"builders": "matrices.builders", "models": "gaussian.models", "conventions": "gaussian.conventions"}
+_MODULES = {
+    "builders": "matrices.builders",
+    "models": "gaussian.models",
+    "conventions": "gaussian.conventions",
+}
 
 
 def __getattr__(name: str) -> Any:

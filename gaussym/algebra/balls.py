@@ -1,0 +1,88 @@
+"""Rigorous numerical values of SymPy expressions, as Arb balls.
+
+A ball that excludes zero proves that a value is not zero. What cannot be evaluated is a NaN ball,
+which excludes nothing.
+"""
+
+import random
+from collections.abc import Iterable, Iterator, Mapping
+from functools import reduce
+from operator import add, mul
+
+import flint
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+_METHODS = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh"
+_FUNCTIONS = {getattr(sp, name): getattr(flint.acb, name) for name in _METHODS.split()} | {
+    sp.Abs: lambda z: flint.acb(abs(z)),
+    sp.re: lambda z: flint.acb(z.real),
+    sp.im: lambda z: flint.acb(z.imag),
+    sp.arg: lambda z: flint.acb(z.arg()),
+    sp.sign: flint.acb.sgn,
+    sp.sinc: flint.acb.sinc,
+    sp.conjugate: flint.acb.conjugate,
+    sp.atan2: lambda y, x: flint.acb(flint.arb.atan2(y.real, x.real)),
+    sp.Add: lambda *terms: reduce(add, terms),
+    sp.Mul: lambda *factors: reduce(mul, factors),
+}
+_CONSTANTS = {sp.I: lambda: flint.acb(0, 1), sp.pi: flint.acb.pi, sp.E: lambda: flint.acb(1).exp()}
+
+
+def ball(expr: sp.Expr, point: Mapping[sp.Expr, sp.Expr] | None = None) -> flint.acb:
+    """Enclose the value of ``expr`` at an exact point, at FLINT's working precision."""
+    known: dict[sp.Expr, flint.acb] = {}
+
+    def value(node: sp.Expr) -> flint.acb:
+        if node not in known:
+            known[node] = value(point[node]) if point and node in point else compute(node)
+        return known[node]
+
+    def compute(node: sp.Expr) -> flint.acb:
+        if node.is_Rational:
+            return flint.acb(flint.fmpq(node.p, node.q))
+        if node in _CONSTANTS:
+            return _CONSTANTS[node]()
+        if node.is_Pow:
+            return _power(value(node.base), node.exp, value(node.exp))
+        if node.func is sp.hyper:
+            return value(node.argument).hypgeom([*map(value, node.ap)], [*map(value, node.bq)])
+        function = _FUNCTIONS.get(node.func) or getattr(node.func, "ball", None)
+        return function(*map(value, node.args)) if function else flint.acb("nan", "nan")
+
+    return value(expr)
+
+
+def _power(base: flint.acb, exponent: sp.Expr, enclosed: flint.acb) -> flint.acb:
+    if exponent.is_Integer:
+        return base ** int(exponent)
+    if exponent.is_Rational and exponent.q == 2:
+        return base.sqrt() ** exponent.p
+    return base**enclosed
+
+
+def excludes_zero(value: flint.acb) -> bool:
+    """Whether a ball proves its value finite and nonzero."""
+    return bool(value.is_finite() and not value.contains(0))
+
+
+def unknowns(exprs: Iterable[sp.Basic]) -> list[sp.Expr]:
+    """The symbols and the undefined functions, such as k(t), in a fixed order."""
+    found = set().union(*(expr.free_symbols | expr.atoms(AppliedUndef) for expr in exprs))
+    return sorted(found, key=sp.default_sort_key)
+
+
+def sample_points(names: list[sp.Expr], count: int) -> Iterator[dict[sp.Expr, sp.Rational]]:
+    """Reproducible rational points in general position that respect the declared signs."""
+    draw = random.Random(0)
+    for _ in range(count if names else 1):
+        point = {}
+        for name in names:
+            size = sp.Rational(draw.randint(100, 2000), 1009)
+            if name.is_integer:
+                size = sp.Integer(
+                    2 * draw.randint(1, 9) + (1 if name.is_odd else 0 if name.is_even else draw.randint(0, 1))
+                )
+            negative = name.is_nonpositive or (not name.is_nonnegative and draw.random() < 0.5)
+            point[name] = -size if negative else size
+        yield point

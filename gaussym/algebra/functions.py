@@ -1,0 +1,173 @@
+"""SymPy functions that keep formulas valid where eigenvalues meet.
+
+Each has a static method ``ball`` that evaluates it on Arb balls (see `gaussym.algebra.balls`).
+"""
+
+from functools import cmp_to_key
+from typing import Any
+
+import flint
+import mpmath
+import sympy as sp
+
+
+class _EntireInSquare(sp.Function):
+    """An even entire function of sqrt(z), written as a function of z."""
+
+    nargs = 1
+
+    @staticmethod
+    def of_root(root: sp.Expr) -> sp.Expr:
+        """The function in terms of either square root of its argument."""
+        raise TypeError("abstract")
+
+    @classmethod
+    def eval(cls, z: sp.Expr) -> sp.Expr | None:
+        if z.is_zero:
+            return sp.S.One
+        if z.is_number and z.is_positive:
+            return cls.of_root(sp.sqrt(z))
+        if z.is_number and z.is_negative:
+            return cls.of_root(sp.I * sp.sqrt(-z))
+        return None
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not self.args[0].is_number:
+            return None
+        z = self.args[0].evalf(mpmath.libmp.prec_to_dps(prec) + 20)
+        return (self.of_root(sp.sqrt(z)) if z != 0 else sp.S.One)._eval_evalf(prec)
+
+    def _eval_rewrite_as_cosh(self, z: sp.Expr, **_: Any) -> sp.Expr:
+        return self.of_root(sp.sqrt(z))
+
+    def _eval_rewrite_as_exp(self, z: sp.Expr, **_: Any) -> sp.Expr:
+        return self.of_root(sp.sqrt(z)).rewrite(sp.exp)
+
+    def _eval_is_real(self) -> bool | None:
+        return self.args[0].is_real or None
+
+    def _eval_is_positive(self) -> bool | None:
+        return self.args[0].is_nonnegative or None
+
+    def _eval_conjugate(self) -> sp.Expr:
+        return self.func(self.args[0].conjugate())
+
+
+class CoshSqrt(_EntireInSquare):
+    """cosh(sqrt(z)): a cosine for negative z, and 1 at z = 0."""
+
+    @staticmethod
+    def of_root(root: sp.Expr) -> sp.Expr:
+        return sp.cosh(root)
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return SinhcSqrt(self.args[0]) / 2
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        power = f"^{{{exp}}}" if exp else ""
+        return rf"\cosh{power}\!\left(\sqrt{{{printer._print(self.args[0])}}}\right)"
+
+    @staticmethod
+    def ball(z: flint.acb) -> flint.acb:
+        return (z / 4).hypgeom_0f1(flint.acb(0.5))
+
+    @staticmethod
+    def _imp_(z: Any) -> Any:
+        import numpy as np
+
+        value = np.cosh(np.sqrt(np.asarray(z, dtype=complex)))
+        return value if np.iscomplexobj(z) else value.real
+
+
+class SinhcSqrt(_EntireInSquare):
+    """sinh(sqrt(z))/sqrt(z): sin(x)/x for negative z, and 1 at z = 0."""
+
+    @staticmethod
+    def of_root(root: sp.Expr) -> sp.Expr:
+        return sp.sinh(root) / root
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        z = self.args[0]
+        return sp.hyper([], [sp.Rational(5, 2)], z / 4) / 6
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        power = f"^{{{exp}}}" if exp else ""
+        return rf"\operatorname{{sinhc}}{power}\!\left(\sqrt{{{printer._print(self.args[0])}}}\right)"
+
+    @staticmethod
+    def ball(z: flint.acb) -> flint.acb:
+        return (z / 4).hypgeom_0f1(flint.acb(1.5))
+
+    @staticmethod
+    def _imp_(z: Any) -> Any:
+        import numpy as np
+
+        root = np.sqrt(np.asarray(z, dtype=complex))
+        value = np.where(root == 0, 1, np.sinh(root) / np.where(root == 0, 1, root))
+        return value if np.iscomplexobj(z) else value.real
+
+
+class PolynomialRoot(sp.Function):
+    """``PolynomialRoot(k, c_n, ..., c_0)``: root number k of c_n s^n + ... + c_0.
+
+    Roots count from 0, by real part and then by imaginary part. Unlike SymPy's ``CRootOf`` the
+    coefficients may be any expressions.
+    """
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        index, *coefficients = self.args
+        if not all(c.is_number for c in coefficients):
+            return None
+        # A root of multiplicity m keeps one m-th of the digits.
+        bits = (prec + 64) * len(coefficients)
+        with mpmath.workprec(bits), flint.ctx.workprec(bits):
+            values = [mpmath.mpc(c._to_mpmath(bits)) for c in coefficients]
+            roots = _numeric_roots(values)
+            noise = max(abs(root) for root in roots) * mpmath.ldexp(1, -prec - 32)
+
+            def order(a: mpmath.mpc, b: mpmath.mpc) -> int:
+                gap = a - b
+                return int(mpmath.sign(gap.real if abs(gap.real) > noise else gap.imag))
+
+            root = sorted(roots, key=cmp_to_key(order))[int(index)]
+            real, imag = (
+                sp.Float(part, precision=prec) if abs(part) > noise else sp.S.Zero
+                for part in (root.real, root.imag)
+            )
+        return real + sp.I * imag
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        index, *coefficients = self.args
+        s = sp.Dummy("s")
+        polynomial = sum(c * s**k for k, c in enumerate(reversed(coefficients)))
+        power = f"^{{{exp}}}" if exp else ""
+        return rf"\operatorname{{root}}_{{{index}}}{power}\!\left({printer._print(polynomial)}\right)"
+
+    @staticmethod
+    def ball(index: flint.acb, *coefficients: flint.acb) -> flint.acb:
+        def order(a: flint.acb, b: flint.acb) -> int:
+            gap = (a - b).imag if a.real.overlaps(b.real) else (a - b).real
+            return 1 if gap > 0 else -1
+
+        try:
+            roots = flint.acb_poly(list(reversed(coefficients))).roots(
+                tol=2.0 ** -min(flint.ctx.prec // 2, 900)
+            )
+        except ValueError:
+            return flint.acb("nan")
+        return sorted(roots, key=cmp_to_key(order))[int(index.unique_fmpz())]
+
+
+def _numeric_roots(coefficients: list[mpmath.mpc]) -> list[mpmath.mpc]:
+    try:
+        polynomial = flint.acb_poly([flint.acb(c) for c in reversed(coefficients)])
+        roots = polynomial.roots(tol=flint.arb(2) ** (-flint.ctx.prec // 2), maxprec=4 * flint.ctx.prec)
+        return [mpmath.mpc(mpmath.mpf(root.real.mid()), mpmath.mpf(root.imag.mid())) for root in roots]
+    except ValueError:  # Arb isolates simple roots only
+        size = len(coefficients) - 1
+        companion = mpmath.zeros(size)
+        for k in range(size):
+            companion[0, k] = -coefficients[k + 1] / coefficients[0]
+            if k:
+                companion[k, k - 1] = 1
+        return [mpmath.mpc(value) for value in mpmath.eig(companion, right=False)]

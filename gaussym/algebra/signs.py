@@ -1,0 +1,201 @@
+"""Which signs a polynomial can take under the declared signs, and the inequalities that are left.
+
+The answers are sound, not complete: a sign that is ruled out cannot occur.
+"""
+
+from collections.abc import Iterable
+from itertools import product
+
+import flint
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.ring import Poly, Ring, content
+from gaussym.algebra.zero import sign
+from gaussym.errors import GaussymError
+
+SignSet = frozenset[int]
+ANY: SignSet = frozenset({-1, 0, 1})
+POSITIVE: SignSet = frozenset({1})
+
+# The search for a completed square is for polynomials of at most this many terms.
+_LONGEST_COMPLETED = 120
+
+
+def _times(a: SignSet, b: SignSet) -> SignSet:
+    return frozenset(x * y for x, y in product(a, b))
+
+
+def _power(a: SignSet, exponent: int) -> SignSet:
+    return frozenset(x ** int(exponent) for x in a)
+
+
+def _plus(a: SignSet, b: SignSet) -> SignSet:
+    return ANY if -1 in _times(a, b) else frozenset(x or y for x, y in product(a, b))
+
+
+def _declared(atom: sp.Expr) -> SignSet:
+    """The signs of an atom, which is taken as real."""
+    if atom.func in (sp.exp, sp.cosh):
+        return POSITIVE
+    if atom.is_Pow and atom.exp.is_Rational and not atom.is_positive:
+        return frozenset({0, 1})
+    possible = {-1: not atom.is_nonnegative, 0: atom.is_zero is not False, 1: not atom.is_nonpositive}
+    return frozenset(value for value, can in possible.items() if can)
+
+
+def coefficients(poly: Poly, variable: int) -> list[Poly]:
+    """The coefficients of the powers of one variable, lowest first."""
+    gen, found = poly.context().gen(variable), []
+    while not poly.is_zero():
+        poly, rest = divmod(poly, gen)
+        found.append(rest)
+    return found
+
+
+class Signs:
+    """Sign reasoning for the real polynomials of one ring."""
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring = ring
+        self.declared = [_declared(atom) for atom in ring.atoms]
+        self._known: dict[str, SignSet] = {}
+
+    def of(self, poly: Poly) -> SignSet:
+        """The signs that a polynomial may take."""
+        possible = self._termwise(poly)
+        if possible != ANY:
+            return possible
+        constant, factors = poly.factor()
+        possible = frozenset({1 if constant > 0 else -1})
+        for factor, exponent in factors:
+            possible = _times(possible, _power(self.of_factor(factor), exponent))
+        return possible
+
+    def of_factor(self, factor: Poly) -> SignSet:
+        """`of`, for a polynomial that is known to be irreducible."""
+        possible = self._termwise(factor)
+        if possible != ANY or len(factor) > _LONGEST_COMPLETED:
+            return possible
+        key = str(factor)
+        if key not in self._known:
+            self._known[key] = self._numeric(factor) & self._rootless(factor) & self.square(factor)[0]
+        return self._known[key]
+
+    def _termwise(self, poly: Poly) -> SignSet:
+        total = frozenset({0})
+        for index in range(len(poly)):
+            term = frozenset({1 if poly.coefficient(index) > 0 else -1})
+            for declared, exponent in zip(self.declared, poly.monomial(index), strict=True):
+                if exponent:
+                    term = _times(term, _power(declared, exponent))
+            total = _plus(total, term)
+            if total == ANY:
+                break
+        return total
+
+    def _numeric(self, poly: Poly) -> SignSet:
+        if not all(atom.is_number for atom in self.ring.used(poly)):
+            return ANY
+        try:
+            return frozenset({sign(self.ring.expr(poly))})
+        except GaussymError:
+            return ANY
+
+    def _rootless(self, poly: Poly) -> SignSet:
+        """Signs of a polynomial in one variable, or a form in two, that has no root in the declared range."""
+        used = [k for k, degree in enumerate(poly.degrees()) if degree > 0]
+        degree = int(poly.total_degree())
+        form = len(used) == 2 and all(sum(powers) == degree for powers in poly.monoms())
+        if len(used) != 1 and not form:
+            return ANY
+        ratio = flint.fmpq_poly([0])
+        for powers, coefficient in poly.terms():
+            ratio[int(powers[used[0]])] = coefficient
+        sides = _times(self.declared[used[0]], self.declared[used[1]]) if form else self.declared[used[0]]
+        real = [root.real for root, _ in ratio.complex_roots() if root.imag == 0]
+        if any(not root * side < 0 for root in real for side in sides - {0}):
+            return ANY
+        values = {1 if ratio[0] > 0 else -1}
+        if form:
+            values = {v * s**degree for v in values for s in self.declared[used[1]] - {0}}
+            if all(0 in self.declared[k] for k in used):
+                values.add(0)
+        return frozenset(values)
+
+    def square(self, poly: Poly) -> tuple[SignSet, list[Poly]]:
+        """Complete a square in some variable, or in its square.
+
+        Returns the possible signs and, if they are restricted, polynomials that vanish with ``poly``.
+        """
+        for variable, degree in enumerate(poly.degrees()):
+            found = coefficients(poly, variable) if degree in (2, 4) else []
+            if not found or (degree == 4 and not (found[1].is_zero() and found[3].is_zero())):
+                continue
+            c, b, a = found[:: degree // 2]
+            leading = self._termwise(a)
+            if leading == ANY:
+                continue
+            gap = 4 * a * c - b * b
+            if -1 in (rest := self.of(gap)) or (0 in leading and self.of(c) - leading):
+                continue
+            x = poly.context().gen(variable) ** (degree // 2)
+            return leading | (rest & {0}), [2 * a * x + b, gap]
+        return ANY, []
+
+    def inequalities(self, polys: Iterable[Poly], *, strict: bool = True) -> Boolean:
+        """The condition that all are positive (or nonnegative), factored, without trivial factors."""
+        pending = [self._open_factors(self.ring.reduce(poly)) for poly in polys]
+        settled: list[tuple[Poly, int]] = []
+        conditions = []
+        for side, factors in sorted(pending, key=lambda item: len(item[1])):
+            odd, zeros = [], []
+            for factor, exponent, possible in factors:
+                possible = next((frozenset({s}) for f, s in settled if f == factor), possible)
+                possible = _power(possible, exponent)
+                if {-1, 1} <= possible:
+                    odd.append(factor)
+                    continue
+                side *= sum(possible)
+                if 0 in possible:
+                    zeros.append(self.ring.expr(factor))
+            if strict and len(odd) == 1 and side:
+                settled.append((odd[0], side))
+            core = self._compare(odd, side, strict)
+            if strict:
+                conditions += [core, *(sp.Ne(zero, 0, evaluate=False) for zero in zeros)]
+            else:
+                conditions.append(sp.Or(core, *(sp.Eq(zero, 0, evaluate=False) for zero in zeros)))
+        return sp.And(*conditions)
+
+    def _open_factors(self, poly: Poly) -> tuple[int, list[tuple[Poly, int, SignSet]]]:
+        """The sign of what is sure not to vanish, and the other factors."""
+        possible = self._termwise(poly)
+        if len(possible) == 1:
+            return sum(possible), []
+        constant, factors = poly.factor()
+        side, found = 1 if constant > 0 else -1, []
+        for factor, exponent in factors:
+            possible = self.of_factor(factor)
+            if len(possible) == 1:
+                side *= sum(possible) ** int(exponent)
+            else:
+                found.append((factor, int(exponent), possible))
+        return side, found
+
+    def _compare(self, factors: list[Poly], side: int, strict: bool) -> Boolean:
+        if not factors or not side:
+            return sp.true if side > 0 or (side == 0 and not strict) else sp.false
+        factors = [factors[0] * side, *factors[1:]]
+        left = sp.Mul(*(self.ring.expr(factor / content(factor)) for factor in factors))
+        return (sp.Gt if strict else sp.Ge)(left, 0, evaluate=False)
+
+    def nonzero(self, polys: Iterable[Poly]) -> Boolean:
+        """The condition that none vanishes, factor by factor."""
+        conditions = []
+        for poly in polys:
+            side, factors = self._open_factors(self.ring.reduce(poly))
+            conditions += (
+                [sp.Ne(self.ring.expr(f), 0, evaluate=False) for f, _, _ in factors] if side else [False]
+            )
+        return sp.And(*conditions)

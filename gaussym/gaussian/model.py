@@ -1,0 +1,228 @@
+"""What generators and channels share: a drift, a noise matrix and a displacement."""
+
+import string
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.domain import domain, real_matrix
+from gaussym.algebra.exact import exact_matrix
+from gaussym.errors import InputError, UnstableError
+from gaussym.gaussian.parameters import collect_parameters, replacements
+from gaussym.gaussian.phase_space import interleaved_to_grouped, symplectic_form
+from gaussym.gaussian.state import State
+from gaussym.matrices.equations import drift_and_noise, solve_lyapunov, solve_stein
+from gaussym.matrices.jordan import JordanBlock, JordanChain, jordan_blocks, jordan_chains
+from gaussym.matrices.linear import solve_linear
+from gaussym.matrices.positivity import positive_semidefinite
+from gaussym.matrices.stability import hurwitz, schur
+from gaussym.matrices.uniqueness import check_unique
+from gaussym.result import Formula, Result
+
+
+@dataclass(frozen=True)
+class Gauge(Result):
+    """The gauge covariance S and the similar model without noise, which need not be physical."""
+
+    covariance: sp.ImmutableMatrix
+    model: "Model"
+    condition: Boolean
+
+    def formulas(self) -> list[Formula]:
+        covariance = Formula(sp.Symbol("S"), self.covariance)
+        return [covariance, *self.model.formulas(), Formula("holds where", self.condition)]
+
+
+class Model(Result):
+    """A Gaussian generator or channel, with x = (q1..qN, p1..pN), hbar = 1 and vacuum covariance I/2.
+
+    Attributes
+    ----------
+    drift, diffusion, displacement : ImmutableMatrix
+        A, D and u of a generator; X, Y and delta of a channel.
+    name : str
+    modes : tuple of str
+    """
+
+    discrete: ClassVar[bool]
+
+    def __init__(
+        self,
+        drift: Any,
+        diffusion: Any,
+        displacement: Any = None,
+        *,
+        name: str = "",
+        modes: Iterable[str] | None = None,
+        parameters: Any = None,
+        symbol_names: Mapping[sp.Symbol, str] | None = None,
+    ) -> None:
+        labels = self._labels()
+        self.drift, self.diffusion = drift_and_noise(drift, diffusion, "".join(labels[:2]))
+        size = self.drift.rows
+        if size % 2:
+            raise InputError(f"{labels[0]} has the wrong shape: N modes need 2N x 2N, not {size}x{size}")
+        vector = exact_matrix([0] * size if displacement is None else displacement, labels[2])
+        if vector.shape not in ((size, 1), (1, size)):
+            raise InputError(f"{labels[2]} has the wrong shape: it must have {size} entries in one column")
+        self.displacement = real_matrix(vector.reshape(size, 1), labels[2])
+        self.name = name
+        self.modes = _mode_names(modes, size // 2)
+        self._parameters = collect_parameters(self._matrices, parameters)
+        self._symbol_names = dict(symbol_names or {})
+
+    @classmethod
+    def _labels(cls) -> tuple[str, str, str]:
+        return ("X", "Y", "delta") if cls.discrete else ("A", "D", "u")
+
+    @property
+    def _matrices(self) -> tuple[sp.ImmutableMatrix, ...]:
+        return self.drift, self.diffusion, self.displacement
+
+    @property
+    def parameters(self) -> dict[str, sp.Symbol]:
+        """The parameters by name."""
+        return dict(self._parameters)
+
+    @property
+    def symbol_names(self) -> dict[sp.Symbol, str]:
+        """LaTeX for the parameters that were given their own."""
+        return dict(self._symbol_names)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("drift", "diffusion", "displacement") and name in self.__dict__:
+            raise AttributeError("a model is immutable; use subs, or build a new one")
+        super().__setattr__(name, value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and (self.discrete, self._matrices) == (
+            other.discrete,
+            other._matrices,
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._matrices)
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        modes, parameters = ", ".join(self.modes), ", ".join(self.parameters) or "none"
+        return f"<{type(self).__name__}{name}: modes {modes}; parameters {parameters}>"
+
+    def formulas(self) -> list[Formula]:
+        return [Formula(sp.Symbol(x), m) for x, m in zip(self._labels(), self._matrices, strict=True)]
+
+    @abstractmethod
+    def _like(self, *matrices: Any, **options: Any) -> Self:
+        """A plain generator or channel with these matrices and constructor options."""
+
+    def _with(self, *matrices: Any, parameters: Any = None) -> Self:
+        """Other matrices under the same names."""
+        parameters = self.parameters if parameters is None else parameters
+        options = {"name": self.name, "modes": self.modes, "symbol_names": self.symbol_names}
+        return self._like(*matrices, parameters=parameters, **options)
+
+    def subs(self, values: Mapping[Any, Any]) -> Self:
+        """A new model with parameters, given as symbols or names, replaced all at once."""
+        return self._substituted(replacements(self.parameters, values))
+
+    def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Self:
+        matrices = [matrix.xreplace(values) for matrix in self._matrices]
+        if any(matrix.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for matrix in matrices):
+            raise InputError("the model is not defined at these values: an entry divides by zero")
+        introduced = set().union(*(value.free_symbols for value in values.values()))
+        kept = [symbol for symbol in self.parameters.values() if symbol not in values or symbol in introduced]
+        return self._with(*matrices, parameters=kept)
+
+    @classmethod
+    def from_interleaved(cls, drift: Any, diffusion: Any, displacement: Any = None, **options: Any) -> Self:
+        """A model from matrices in the ordering (q1, p1, ..., qN, pN)."""
+        given = cls(drift, diffusion, displacement, **options)
+        return given._with(*given._permuted(interleaved_to_grouped(len(given.modes))))
+
+    def interleaved(self) -> tuple[sp.ImmutableMatrix, ...]:
+        """Drift, diffusion and displacement in the ordering (q1, p1, ..., qN, pN)."""
+        return self._permuted(interleaved_to_grouped(len(self.modes)).T)
+
+    def _permuted(self, P: sp.ImmutableMatrix) -> tuple[sp.ImmutableMatrix, ...]:
+        return P * self.drift * P.T, P * self.diffusion * P.T, P * self.displacement
+
+    @cached_property
+    def domain(self) -> Boolean:
+        """Where all entries are real and finite, beyond the declared signs."""
+        return domain(entry for matrix in self._matrices for entry in matrix)
+
+    def stability(self) -> Boolean:
+        """Where every initial state relaxes to one steady state: Re eig A < 0, or spr X < 1."""
+        return self._stability
+
+    @cached_property
+    def _stability(self) -> Boolean:
+        return sp.And(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
+
+    def complete_positivity(self) -> Boolean:
+        """Where the model is physical; for one mode, a condition on a trace and a determinant."""
+        Sigma, M = symplectic_form(len(self.modes)), self.drift
+        commutators = Sigma - M * Sigma * M.T if self.discrete else M * Sigma + Sigma * M.T
+        return sp.And(self.domain, positive_semidefinite(self.diffusion + sp.I / 2 * commutators))
+
+    def steady_state(self) -> State:
+        """The steady state, which holds where the drift is stable.
+
+        Raises
+        ------
+        SingularEquationError
+            If a mode is dark or undamped for all parameter values.
+        UnstableError
+            If the drift is shown to be unstable for all parameter values.
+        """
+        return self._steady_state
+
+    @cached_property
+    def _steady_state(self) -> State:
+        check_unique(self.drift, self.discrete)
+        condition = sp.And(self.domain, self.stability())
+        if condition is sp.false:
+            raise UnstableError(
+                "the drift is unstable, so there is no steady state; add damping or lower the gain"
+            )
+        covariance = (solve_stein if self.discrete else solve_lyapunov)(self.drift, self.diffusion).matrix
+        return State(self.fixed_point(), covariance, condition, self.modes)
+
+    def fixed_point(self) -> sp.ImmutableMatrix:
+        """The mean that the dynamics leaves in place, whether or not it is stable."""
+        matrix = (sp.eye(self.drift.rows) if self.discrete else sp.zeros(self.drift.rows)) - self.drift
+        cause = f"the drift has the eigenvalue {int(self.discrete)}, so the displacement cannot be removed"
+        return solve_linear(matrix, self.displacement, cause)
+
+    def centred(self) -> Self:
+        """The similar model without displacement: the origin is moved to the `fixed_point`."""
+        self.fixed_point()
+        return self._with(self.drift, self.diffusion, None)
+
+    def gauge(self) -> Gauge:
+        """Gauge the noise away by conjugation with the smoothing map (I, S, 0)."""
+        state = self.steady_state()
+        noiseless = self._with(self.drift, sp.zeros(self.drift.rows), self.displacement)
+        return Gauge(state.covariance, noiseless, state.condition)
+
+    def jordan_blocks(self) -> tuple[JordanBlock, ...]:
+        """The Jordan blocks of the drift; while symbols remain, those for generic values."""
+        return jordan_blocks(self.drift)
+
+    def jordan_chains(self) -> tuple[JordanChain, ...]:
+        """One chain of generalised eigenvectors of the drift for each Jordan block."""
+        return jordan_chains(self.drift)
+
+
+def _mode_names(modes: Iterable[str] | None, count: int) -> tuple[str, ...]:
+    if modes is None:
+        return tuple(string.ascii_lowercase[:count] if count <= 3 else (f"a{k + 1}" for k in range(count)))
+    names = tuple(modes)
+    if len(set(names)) != count or len(names) != count or not all(isinstance(name, str) for name in names):
+        raise InputError(f"the matrices are for {count} mode(s), so modes must be {count} different name(s)")
+    return names

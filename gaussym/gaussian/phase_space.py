@@ -1,0 +1,13 @@
+"""Phase space with quadratures grouped as x = (q1..qN, p1..pN), and hbar = 1."""
+
+import sympy as sp
+
+
+def symplectic_form(modes: int) -> sp.ImmutableMatrix:
+    """Sigma = [[0, I], [-I, 0]], with [x, x^T] = i Sigma."""
+    return sp.ImmutableMatrix(2 * modes, 2 * modes, lambda i, j: int(j == i + modes) - int(i == j + modes))
+
+
+def interleaved_to_grouped(modes: int) -> sp.ImmutableMatrix:
+    """The permutation P with x = P r, for r = (q1, p1, ..., qN, pN)."""
+    return sp.ImmutableMatrix(2 * modes, 2 * modes, lambda i, j: int(j == 2 * (i % modes) + i // modes))

@@ -1,0 +1,180 @@
+"""Exact solutions of the Lyapunov and Stein equations."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+from typing import Any, Literal, overload
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.domain import real_matrix
+from gaussym.algebra.exact import square_matrix
+from gaussym.algebra.ring import Poly, Ring, Rows, content
+from gaussym.algebra.signs import Signs
+from gaussym.algebra.zero import is_zero
+from gaussym.errors import InputError, TooLargeError, VerificationError
+from gaussym.matrices import blocks
+from gaussym.matrices.blocks import Equation
+from gaussym.matrices.characteristic import EIGENVALUE
+from gaussym.matrices.nested import NestedSolution, nested_solution
+from gaussym.matrices.polymatrix import entrywise
+from gaussym.matrices.size import MOST_SYMPY_TERMS, WAYS_FORWARD
+from gaussym.matrices.uniqueness import check_unique, determinant_factors
+from gaussym.matrices.weighted import weighted_solution
+from gaussym.result import Formula, Result
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(Result):
+    """A solution S, held as FLINT polynomials. Its SymPy forms are built when first asked for.
+
+    Attributes
+    ----------
+    method : str
+        How the solution was verified.
+    """
+
+    _equation: Equation = field(repr=False)
+    _numerator: Rows = field(repr=False)
+    _denominator: Poly = field(repr=False)
+    method: str
+
+    @property
+    def terms(self) -> int:
+        """The number of terms in the expanded numerators and the denominator."""
+        return len(self._denominator) + sum(len(x) for i, row in enumerate(self._numerator) for x in row[i:])
+
+    @cached_property
+    def denominator(self) -> sp.Expr:
+        """The common denominator, factored."""
+        return self._equation.ring.factored(self._denominator / content(self._denominator))
+
+    @cached_property
+    def numerator(self) -> sp.ImmutableMatrix:
+        """The expanded matrix that gives S when divided by `denominator`."""
+        scale = content(self._denominator)
+        return self._symmetric(lambda i, j: self._equation.ring.expr(self._numerator[i][j] / scale))
+
+    @cached_property
+    def matrix(self) -> sp.ImmutableMatrix:
+        """S, with each entry cancelled on its own."""
+        return self._symmetric(self.entry)
+
+    @cached_property
+    def condition(self) -> Boolean:
+        """Where S is the only solution. It is a covariance only where the drift is also stable."""
+        polys = [self._equation.scale, self._denominator, *determinant_factors(self._equation)]
+        return Signs(self._equation.ring).nonzero(polys)
+
+    def entry(self, i: int, j: int) -> sp.Expr:
+        """One entry of S, without building the others."""
+        return self._equation.ring.quotient(self._numerator[i][j], self._denominator)
+
+    def formulas(self) -> list[Formula]:
+        return [Formula(sp.Symbol("S"), self.matrix), Formula("unique where", self.condition)]
+
+    def _symmetric(self, build: Any) -> sp.ImmutableMatrix:
+        if self.terms > MOST_SYMPY_TERMS:
+            raise TooLargeError(
+                f"the solution has {self.terms} terms, beyond the limit of {MOST_SYMPY_TERMS} for a SymPy "
+                f"matrix; {WAYS_FORWARD}"
+            )
+        size = len(self._numerator)
+        upper = {(i, j): build(i, j) for i in range(size) for j in range(i, size)}
+        return sp.ImmutableMatrix(size, size, lambda i, j: upper[min(i, j), max(i, j)])
+
+
+@overload
+def solve_lyapunov(A: Any, D: Any, *, form: Literal["expanded"] = ..., weights: Any = ...) -> Solution: ...
+@overload
+def solve_lyapunov(A: Any, D: Any, *, form: Literal["nested"]) -> NestedSolution: ...
+def solve_lyapunov(A: Any, D: Any, *, form: str = "expanded", weights: Any = None) -> Result:
+    """Solve A S + S A^T + D = 0 exactly, for real A and real symmetric D of any size.
+
+    Parameters
+    ----------
+    form
+        "expanded" gives cancelled fractions whose residual is proved zero. "nested" gives a short
+        list of named steps, for models whose expanded solution is too long.
+    weights
+        A matrix W, or a pair of indices: compute only tr(W S), or that entry, as a 1x1 solution.
+
+    Raises
+    ------
+    SingularEquationError
+        If two eigenvalues of A sum to zero whatever the parameters are.
+    TooLargeError
+        If the expanded solution would be too long.
+    """
+    return _solve(A, D, "AD", form, weights)
+
+
+@overload
+def solve_stein(X: Any, Y: Any, *, form: Literal["expanded"] = ..., weights: Any = ...) -> Solution: ...
+@overload
+def solve_stein(X: Any, Y: Any, *, form: Literal["nested"]) -> NestedSolution: ...
+def solve_stein(X: Any, Y: Any, *, form: str = "expanded", weights: Any = None) -> Result:
+    """Solve S = X S X^T + Y exactly. Options and errors are those of `solve_lyapunov`."""
+    return _solve(X, Y, "XY", form, weights)
+
+
+def drift_and_noise(drift: Any, noise: Any, names: str) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
+    """Exact matrices of one size, both real and the second symmetric."""
+    drift, noise = square_matrix(drift, names[0]), square_matrix(noise, names[1])
+    if drift.shape != noise.shape:
+        raise InputError(
+            f"{names[1]} has the wrong shape: it is {noise.rows}x{noise.cols}, "
+            f"but {names[0]} is {drift.rows}x{drift.cols}"
+        )
+    noise = real_matrix(noise, names[1]).as_mutable()
+    for i, j in combinations(range(noise.rows), 2):
+        if noise[i, j] != noise[j, i]:
+            if not is_zero(noise[i, j] - noise[j, i]):
+                raise InputError(
+                    f"{names[1]} must be symmetric, but row {i + 1}, column {j + 1} is {noise[i, j]} "
+                    f"and row {j + 1}, column {i + 1} is {noise[j, i]}"
+                )
+            noise[j, i] = noise[i, j]
+    return real_matrix(drift, names[0]), noise.as_immutable()
+
+
+def _solve(drift: Any, noise: Any, names: str, form: str, weights: Any) -> Result:
+    if form not in ("expanded", "nested") or (form == "nested" and weights is not None):
+        raise InputError(f'form must be "expanded" or, without weights, "nested"; got {form!r}')
+    drift, noise = drift_and_noise(drift, noise, names)
+    discrete = names == "XY"
+    check_unique(drift, discrete)
+    if form == "nested":
+        return nested_solution(drift, noise, discrete)
+    weights = None if weights is None else _weight_matrix(weights, drift.rows)
+    ring = Ring([*drift, *noise, *(() if weights is None else weights), EIGENVALUE])
+    equation = Equation(ring, *ring.matrix(drift), discrete)
+    source, below = ring.matrix(noise)
+    scale = equation.scale ** (2 if discrete else 1)
+    source = entrywise(lambda entry: ring.reduce(entry * scale), source)
+    if weights is None:
+        numerator, denominator = blocks.solve(equation, source)
+        if not equation.is_solved_by(numerator, denominator, source):
+            raise VerificationError("the solution leaves a residual; please report this model")
+        method = "residual proved zero"
+    else:
+        rows, weight_scale = ring.matrix(weights)
+        numerator, denominator, method = weighted_solution(equation, source, rows)
+        below *= weight_scale
+    if not below.is_one():
+        numerator, denominator = blocks.cancelled(ring, numerator, denominator * below)
+    if denominator.leading_coefficient() < 0:
+        numerator, denominator = entrywise(lambda entry: -entry, numerator), -denominator
+    return Solution(equation, numerator, denominator, method)
+
+
+def _weight_matrix(weights: Any, size: int) -> sp.ImmutableMatrix:
+    if isinstance(weights, tuple) and all(isinstance(index, int) for index in weights):
+        if len(weights) != 2 or not all(0 <= index < size for index in weights):
+            raise InputError(f"an entry is a pair of indices from 0 to {size - 1}, not {weights}")
+        return sp.ImmutableMatrix(size, size, lambda i, j: int((i, j) == weights))
+    matrix = square_matrix(weights, "weights")
+    if matrix.rows != size:
+        raise InputError(f"weights has the wrong shape: it must be {size}x{size}")
+    return matrix

@@ -1,0 +1,146 @@
+"""The solution of a Lyapunov or Stein equation as a short list of named steps.
+
+For an n x n drift there are 2n + 4 steps or so, however many parameters it holds:
+
+- the Faddeev-LeVerrier recursion for det(sI - A) = sum a_k s^(n-k) and adj(sI - A) = sum B_k s^(n-1-k);
+- the Hurwitz system for the moments m_k, the integrals of s^(2(n-1-k)) / (p(s) p(-s)) ds / (2 pi i);
+- S = sum m_((j+k)/2) (-1)^(n-1-k) B_j D B_k^T over j + k even.
+
+A Stein equation is first turned into a Lyapunov equation by a Cayley transform.
+"""
+
+import random
+from dataclasses import dataclass
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+import flint
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+from sympy.matrices.expressions.matexpr import MatrixElement
+
+from gaussym.algebra.atoms import leaves
+from gaussym.algebra.balls import unknowns
+from gaussym.algebra.exact import exact
+from gaussym.algebra.ring import rational
+from gaussym.errors import InputError, VerificationError
+from gaussym.result import Formula, Result
+
+_POINTS = 2
+
+
+@dataclass(frozen=True)
+class NestedSolution(Result):
+    """A solution as named steps; each is defined by the ones before it.
+
+    Attributes
+    ----------
+    steps : tuple of Formula
+        Pairs of a name and its value. The last name is S.
+    condition : Boolean
+        Where the solution is unique, in the names of the steps.
+    method : str
+        How the steps were verified.
+    """
+
+    steps: tuple[Formula, ...]
+    condition: Boolean
+    method: str
+
+    def formulas(self) -> list[Formula]:
+        return [*self.steps, Formula("unique where", self.condition)]
+
+    def at(self, point: dict[Any, Any]) -> sp.ImmutableMatrix:
+        """S at a point, keyed by symbols or names, where the entries of the model are rational."""
+        given = [value for _, value in self.steps[:2]]
+        values = {str(key): exact(value) for key, value in point.items()}
+        replacements = {name: values.get(str(name), name) for name in unknowns(given)}
+        numbers = {leaf: leaf.xreplace(replacements) for leaf in leaves([*given[0], *given[1]])}
+        if not all(number.is_Rational for number in numbers.values()):
+            raise InputError(
+                "this point leaves irrational or symbolic entries; substitute it and solve, or use a kernel"
+            )
+        try:
+            solution = _run(self.steps, numbers)[self.steps[-1].label]
+        except ZeroDivisionError:
+            raise InputError("the equation is singular at this point") from None
+        return sp.ImmutableMatrix([[rational(x) for x in row] for row in solution.tolist()])
+
+
+def nested_solution(drift: sp.ImmutableMatrix, noise: sp.ImmutableMatrix, discrete: bool) -> NestedSolution:
+    """Write the steps down, then run them at random rational points and test the residual."""
+    n = drift.rows
+    steps: list[Formula] = []
+    taken = {str(symbol) for symbol in drift.free_symbols | noise.free_symbols}
+
+    def name(label: str, value: sp.Basic) -> Any:
+        while label in taken:
+            label += "'"
+        symbol = sp.MatrixSymbol(label, *value.shape) if value.is_Matrix else sp.Symbol(label)
+        steps.append(Formula(symbol, value))
+        return symbol
+
+    identity, regular = sp.Identity(n), []
+    A, D = name("X" if discrete else "A", drift), name("Y" if discrete else "D", noise)
+    if discrete:
+        regular = [A + identity]
+        R = name("R", sp.Inverse(A + identity))
+        A, D = name("A", identity - 2 * R), name("D", 2 * R * D * R.T)
+    a, B = [sp.S.One], [identity]
+    for k in range(1, n + 1):
+        a.append(name(f"a_{k}", -sp.Trace(A * B[-1]) / k))
+        if k < n:
+            B.append(name(f"B_{k}", sp.MatAdd(A * B[-1], a[-1] * identity)))
+    hurwitz = [[a[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= n else 0 for j in range(n)] for i in range(n)]
+    H = name("H", sp.ImmutableMatrix(hurwitz))
+    m = name("m", sp.Inverse(H) * sp.ImmutableMatrix([sp.Rational(1, 2)] + [0] * (n - 1)))
+    terms = []
+    for j in range(n):
+        partners = [
+            sp.MatMul((-1) ** k * (-1) ** (n - 1) * m[(j + k) // 2, 0], B[k]) for k in range(j % 2, n, 2)
+        ]
+        terms.append(sp.MatMul(B[j], D, sp.Transpose(name(f"G_{j}", sp.MatAdd(*partners)))))
+    name("S", sp.MatAdd(*terms))
+    _verify(steps, discrete)
+    condition = sp.And(*(sp.Ne(sp.Determinant(matrix), 0, evaluate=False) for matrix in [*regular, H]))
+    return NestedSolution(tuple(steps), condition, f"checked exactly at {_POINTS} random rational points")
+
+
+def _verify(steps: list[Formula], discrete: bool) -> None:
+    draw = random.Random(0)
+    atoms = leaves([*steps[0].value, *steps[1].value])
+    for _ in range(_POINTS):
+        values = _run(steps, {atom: sp.Integer(draw.randrange(1, 2**24)) for atom in atoms})
+        A, D, S = (values[steps[k].label] for k in (0, 1, -1))
+        if (A * S * A.transpose() - S if discrete else A * S + S * A.transpose()) != -D:
+            raise VerificationError("the nested solution leaves a residual; please report this model")
+
+
+def _run(steps: Any, point: dict[sp.Expr, sp.Rational]) -> dict[sp.Basic, Any]:
+    """Evaluate the steps as they are written, in FLINT's rationals."""
+    values = {atom: flint.fmpq(number.p, number.q) for atom, number in point.items()}
+
+    def value(node: sp.Basic) -> Any:
+        if node in values:
+            return values[node]
+        if isinstance(node, sp.MatrixBase):
+            return flint.fmpq_mat(*node.shape, [value(entry) for entry in node])
+        if isinstance(node, sp.Identity):
+            return value(node.as_explicit())
+        if isinstance(node, sp.Rational):
+            return flint.fmpq(node.p, node.q)
+        if isinstance(node, MatrixElement):
+            return value(node.parent)[int(node.i), int(node.j)]
+        if isinstance(node, sp.Add | sp.Mul):
+            return reduce(add if isinstance(node, sp.Add) else mul, map(value, node.args))
+        inner = value(node.args[0])
+        if isinstance(node, sp.Trace):
+            return sum(inner[k, k] for k in range(inner.nrows()))
+        if isinstance(node, sp.Transpose):
+            return inner.transpose()
+        return inner.inv() if isinstance(node, sp.Inverse) else inner ** int(node.exp)
+
+    for label, definition in steps:
+        values[label] = value(definition)
+    return values

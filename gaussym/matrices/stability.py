@@ -1,0 +1,53 @@
+"""Stability of a real matrix as polynomial inequalities (Routh-Hurwitz and Jury)."""
+
+from typing import Any
+
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.exact import square_matrix
+from gaussym.algebra.ring import Poly, Ring
+from gaussym.algebra.signs import Signs
+from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors
+from gaussym.matrices.hermite import cayley, hermite_matrix, is_complex
+from gaussym.matrices.polymatrix import determinant, submatrix
+from gaussym.matrices.size import check_expansion
+
+
+def hurwitz(A: Any) -> Boolean:
+    """The condition that all eigenvalues of A have negative real part."""
+    return _stable(A, discrete=False)
+
+
+def schur(X: Any) -> Boolean:
+    """The condition that all eigenvalues of X lie inside the unit circle."""
+    return _stable(X, discrete=True)
+
+
+def _stable(matrix: Any, discrete: bool) -> Boolean:
+    matrix = square_matrix(matrix, "the drift")
+    ring = Ring([*matrix, EIGENVALUE])
+    signs = Signs(ring)
+    rows, scale = ring.matrix(matrix)
+    if signs.of(scale) != {1}:
+        rows, scale = [[ring.reduce(x * scale) for x in row] for row in rows], scale * scale
+    positive = [scale]
+    for factor in characteristic_factors(ring, rows, halve=True):
+        polynomial = cayley(ring, factor, scale) if discrete else factor
+        check_expansion(ring, polynomial, "the stability condition")
+        positive += _hurwitz_polynomials(ring, signs, polynomial)
+    return signs.inequalities(positive)
+
+
+def _hurwitz_polynomials(ring: Ring, signs: Signs, polynomial: list[Poly]) -> list[Poly]:
+    """What must be positive: the Hermite minors, or for real coefficients the Lienard-Chipart set."""
+    degree = len(polynomial) - 1
+    hermite = hermite_matrix(ring, polynomial)
+    if is_complex(ring, polynomial):
+        order, outer = list(range(degree - 1, -1, -1)), []
+    else:
+        order = list(range(degree - 1, -1, -2))
+        alternatives = polynomial[0:-1:2], polynomial[1:-1:2]
+        simplest = min(alternatives, key=lambda some: sum(len(c) for c in some if signs.of(c) != {1}))
+        outer = [polynomial[0], polynomial[-1], *simplest]
+    blocks = [submatrix(hermite, order[:size], order[:size]) for size in range(1, len(order) + 1)]
+    return outer + [determinant(block, ring.reduce) for block in blocks]

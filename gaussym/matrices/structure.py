@@ -1,0 +1,69 @@
+"""Structure that makes a matrix problem smaller: uncoupled blocks, cascades and phase symmetry.
+
+The functions take a SymPy matrix or a list of rows, and compare entries as they are written.
+"""
+
+from typing import Any
+
+import sympy as sp
+from sympy.utilities.iterables import connected_components, strongly_connected_components
+
+
+def _rows(matrix: Any) -> list[list[Any]]:
+    return matrix.tolist() if isinstance(matrix, sp.MatrixBase) else matrix
+
+
+def _graph(matrix: Any) -> tuple[list[int], list[tuple[int, int]]]:
+    rows = _rows(matrix)
+    return list(range(len(rows))), [(i, j) for i, row in enumerate(rows) for j, x in enumerate(row) if x != 0]
+
+
+def components(matrix: Any) -> list[list[int]]:
+    """The index sets of the uncoupled blocks."""
+    return [sorted(block) for block in connected_components(_graph(matrix))]
+
+
+def triangular_blocks(matrix: Any) -> list[list[int]]:
+    """The index sets of the diagonal blocks of a cascade; each is driven by earlier ones only."""
+    return [sorted(block) for block in strongly_connected_components(_graph(matrix))]
+
+
+def phase_signs(*matrices: Any) -> list[int] | None:
+    """Signs s for which real 2N x 2N matrices act complex-linearly on z_k = q_k + i s_k p_k.
+
+    Equal signs mean a conserved total number; opposite ones, as in two-mode squeezing, a conserved
+    difference. Returns None if there are no such signs.
+    """
+    grids = [_rows(matrix) for matrix in matrices]
+    half, odd = divmod(len(grids[0]), 2)
+    if odd:
+        return None
+
+    def fits(j: int, k: int, s: int) -> bool:
+        return all(
+            m[a][b] == s * m[half + a][half + b] and m[half + a][b] == -s * m[a][half + b]
+            for m in grids
+            for a, b in ((j, k), (k, j))
+        )
+
+    signs = [0] * half
+    for start in range(half):
+        reached = [] if signs[start] else [start]
+        signs[start] = signs[start] or 1
+        for j in reached:
+            for k in range(half):
+                allowed = [s for s in (1, -1) if fits(j, k, s * signs[j])]
+                if not allowed or (signs[k] and signs[k] not in allowed):
+                    return None
+                if not signs[k] and len(allowed) == 1:
+                    signs[k] = allowed[0]
+                    reached.append(k)
+    return signs
+
+
+def complex_form(matrix: Any, signs: list[int], imaginary_unit: Any) -> list[list[Any]]:
+    """The N x N complex matrix by which a phase-symmetric real matrix acts on the z_k."""
+    rows, half = _rows(matrix), len(signs)
+    return [
+        [rows[j][k] + imaginary_unit * signs[j] * rows[half + j][k] for k in range(half)] for j in range(half)
+    ]
