@@ -1,0 +1,77 @@
+"""Gaussian Markov generators: d' = A d + u and V' = A V + V A^T + D."""
+
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.exact import exact_matrix, square_matrix
+from gaussym.algebra.zero import is_zero
+from gaussym.errors import InputError
+from gaussym.gaussian.lindblad import LindbladForm, lindblad_form
+from gaussym.gaussian.model import Model
+from gaussym.gaussian.phase_space import symplectic_form
+
+
+class Generator(Model):
+    """A Gaussian Markov generator with drift A, diffusion D and drive u.
+
+    Parameters
+    ----------
+    A, D, u
+        Lists, NumPy arrays or SymPy matrices. Floats become the decimals that were typed.
+    name, modes
+        A title, and the names of the modes.
+    parameters
+        Symbols to list first and in this order, even if they do not occur.
+    symbol_names
+        LaTeX for some of the symbols.
+
+    Attributes
+    ----------
+    lindblad : LindbladForm or None
+        The Hamiltonian and the jumps, if the generator was built from them.
+    """
+
+    discrete = False
+    lindblad: LindbladForm | None = None
+
+    def __init__(self, A: Any, D: Any, u: Any = None, **options: Any) -> None:
+        super().__init__(A, D, u, **options)
+
+    A = property(lambda self: self.drift, doc="The drift.")
+    D = property(lambda self: self.diffusion, doc="The diffusion.")
+    u = property(lambda self: self.displacement, doc="The drive.")
+
+    @classmethod
+    def from_lindblad(cls, H: Any, jumps: Any, modes: Any, **options: Any) -> "Generator":
+        """The generator of a quadratic Hamiltonian with jump operators linear in the modes."""
+        form = lindblad_form(H, jumps, modes)
+        generator = cls(form.drift, form.diffusion, form.drive, modes=form.modes, **options)
+        generator.lindblad = form
+        return generator
+
+    @classmethod
+    def from_bath(cls, H_S: Any, C: Any, sigma_in: Any, f: Any = None, **options: Any) -> "Generator":
+        """The white-noise limit of x^T H_S x/2 - f^T x + x^T C x_in, with bath covariance sigma_in.
+
+        This is Eq. 36 of Quintela Rodriguez, "Exceptional points in Gaussian channels", with
+        u = -Sigma f. The bath's quadratures are grouped like the system's.
+        """
+        H_S, sigma_in, C = square_matrix(H_S, "H_S"), square_matrix(sigma_in, "sigma_in"), exact_matrix(C, "C")
+        f = exact_matrix([0] * H_S.rows if f is None else f, "f")
+        if C.shape != (H_S.rows, sigma_in.rows) or C.rows % 2 or C.cols % 2 or f.shape != (C.rows, 1):
+            raise InputError("wrong shape: H_S must be 2N x 2N, sigma_in 2M x 2M, C 2N x 2M and f 2N x 1")
+        for name, matrix in (("H_S", H_S), ("sigma_in", sigma_in)):
+            if not is_zero(matrix - matrix.T):
+                raise InputError(f"{name} must be symmetric")
+        Sigma, Sigma_in = symplectic_form(C.rows // 2), symplectic_form(C.cols // 2)
+        A = Sigma * H_S + Sigma * C * Sigma_in * C.T / 2
+        return cls(A, Sigma * C * sigma_in * C.T * Sigma.T, -Sigma * f, **options)
+
+    def _like(self, *matrices: Any, **options: Any) -> Any:
+        return Generator(*matrices, **options)
+
+    def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
+        generator = super()._substituted(values)
+        generator.lindblad = self.lindblad and self.lindblad.subs(values)
+        return generator
