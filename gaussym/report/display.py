@@ -1,0 +1,109 @@
+"""Displayed equations that fit a given width. They need amsmath and amssymb only."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import sympy as sp
+
+from gaussym.errors import InputError
+from gaussym.report import boxes
+from gaussym.report.breaking import break_lines
+from gaussym.report.printer import Names, Printer
+
+Width = float | str
+Row = tuple[Any, Any]
+
+WIDTHS = {"column": 246.0, "article": 345.0, "page": 470.0}
+"""In points: one column of a two-column journal, LaTeX's article class, and a page with 2.2 cm margins."""
+_UNITS = {"pt": 1.0, "mm": 2.845, "cm": 28.45, "in": 72.27}
+_NARROWEST = 120.0
+_MARGIN = 0.98
+_EQUALS, _INDENT = 13.4, 12.3
+
+
+def points(width: Width) -> float:
+    """A width in points, from a number of points, a length such as "8.6cm", or a key of `WIDTHS`."""
+    match = re.fullmatch(r"\s*(\d+\.?\d*)\s*(pt|mm|cm|in)?\s*", str(width))
+    size = float(match[1]) * _UNITS[match[2] or "pt"] if match else WIDTHS.get(str(width))
+    if size is None or not _NARROWEST <= size <= 5000:
+        raise InputError(
+            f"the width must be {', '.join(WIDTHS)}, or a length from {_NARROWEST:.0f}pt to 5000pt "
+            f"such as 8.6cm; got {width!r}"
+        )
+    return size
+
+
+def inline(thing: Any, *, names: Names | None = None) -> str:
+    """One SymPy object on one line, without dollar signs."""
+    return Printer([thing], names)(thing)
+
+
+def display(
+    left: Any, right: Any = None, *, width: Width = "page", tag: str | None = None, names: Names | None = None
+) -> str:
+    """``left = right``, or ``left`` alone, as a displayed equation with an optional tag.
+
+    Each side is a SymPy object or a string of LaTeX mathematics.
+    """
+    row = (None, left) if right is None else (left, right)
+    return equations([row], Printer([left, right], names), width=width, tag=tag)
+
+
+def equations(rows: Sequence[Row], printer: Printer, *, width: Width = "page", tag: str | None = None) -> str:
+    """Pairs (left or None, right) in one ``align*``, lined up at their equals signs where they fit so.
+
+    A named matrix that is too wide is listed by its entries.
+    """
+    room = _MARGIN * points(width) - (boxes.width(boxes.parse(rf"\text{{({tag})}}")) + 12 if tag else 0)
+    texts = [text for left, right in rows for text in _printed(left, right, printer, room)]
+    margin = max(_size(left) for left, _ in texts)
+    widest = max(_size(right) + _EQUALS for _, right in texts)
+    aligned = all(left for left, _ in texts) and (margin < room / 5 or margin + widest <= room)
+    lines = []
+    for left, right in texts:
+        if aligned:
+            first, *others = break_lines(right, room - margin - _INDENT, first=room - margin - _EQUALS)
+            lines.append(f"{left} &= {first}")
+        else:
+            first, *others = break_lines(f"{left} = {right}" if left else right, room - _INDENT, first=room)
+            lines.append("&" + (r"\mathopen{}" if first.startswith(("-", "+")) else "") + first)
+        lines += [rf"&\quad {line}" for line in others]
+    label = rf" \tag{{{tag}}}" if tag else ""
+    return "\\begin{align*}\n" + " \\\\\n".join(lines) + label + "\n\\end{align*}\n"
+
+
+def _size(latex: str) -> float:
+    return boxes.width(boxes.parse(latex))
+
+
+def _printed(left: Any, right: Any, printer: Printer, room: float) -> Iterator[tuple[str, str]]:
+    label, value = "" if left is None else printer(left), printer(right)
+    if not isinstance(right, sp.MatrixBase) or _size(f"{label} = {value}") <= room:
+        yield label, value
+    elif isinstance(left, sp.MatrixBase) and left.shape == right.shape:
+        yield from ((printer(a), printer(b)) for a, b in zip(left, right, strict=True))
+    elif not label:
+        yield label, value
+    else:
+        yield from _by_entries(
+            label if len(boxes.parse(label)) == 1 and "_" not in label else f"({label})", right, printer, room
+        )
+
+
+def _by_entries(name: str, matrix: sp.MatrixBase, printer: Printer, room: float) -> Iterator[tuple[str, str]]:
+    """The entries of a matrix, with equal ones together."""
+    symmetric = matrix.is_square and matrix == matrix.T
+    joint = "," if max(matrix.shape) > 9 else ""
+    places: dict[sp.Expr, list[str]] = {}
+    for i in range(matrix.rows):
+        for j in range(i if symmetric else 0, matrix.cols):
+            index = f"{i + 1}{joint}{j + 1}" if matrix.cols > 1 else str(i + 1)
+            places.setdefault(matrix[i, j], []).append(f"{name}_{{{index}}}")
+    zeros = places.pop(sp.S.Zero, [])
+    for value, labels in places.items():
+        yield labels[0], " = ".join([*labels[1:], printer(value)])
+    if symmetric:
+        yield f"{name}_{{ji}}", f"{name}_{{ij}}"
+    if zeros:
+        yield f"{name}_{{{'ij' if matrix.cols > 1 else 'i'}}}", r"0 \quad\text{otherwise}"
