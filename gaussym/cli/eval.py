@@ -1,0 +1,45 @@
+"""``gaussym eval``: a model's steady state and Jordan blocks at one point."""
+
+import argparse
+from typing import Any
+
+_EPILOG = """\
+examples:
+  gaussym eval amplifier.toml Delta=1/4 epsilon=0.25 kappa=1
+  gaussym eval trimer.toml g=1 kappa=1 "delta=2 sqrt(2) g" nth=0 --json
+  gaussym eval dimer.toml Delta=0 g=1 kappa1=3 kappa2=1 nth=1 --observe "dag(b) b" --observe purity"""
+
+
+def register(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "eval",
+        help="stability, steady state and Jordan blocks at one point",
+        description="Stability, steady state and Jordan blocks at one point. Values are exact: 0.1 is one\n"
+        "tenth, and sqrt(2)/4 may be an exceptional point that no decimal is.",
+        epilog=_EPILOG,
+    )
+    parser.add_argument("model", metavar="MODEL", help="a model file")
+    parser.add_argument(
+        "values", nargs="*", default=[], metavar="name=value", help="a value for each parameter"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, with all digits of a double")
+    parser.add_argument("--exact", action="store_true", help="also give mean and covariance as exact numbers")
+    parser.add_argument(
+        "--observe",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help='also give an expectation value such as "dag(a) a", or occupations, variance(q_a), purity, '
+        "least_variance(a), symplectic_eigenvalues, log_negativity(a), spectrum(a); may be repeated",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from gaussym.cli.console import progress
+    from gaussym.cli.evaluation import as_json, as_text, evaluate
+
+    with progress("evaluating"):
+        found = evaluate(args.model, args.values, args.observe, exact=args.exact)
+    print(as_json(found) if args.json else as_text(found))
+    return 0

@@ -1,0 +1,173 @@
+"""What ``gaussym eval`` finds at a point, as text and as JSON."""
+
+import json
+import math
+import warnings
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.zero import decide
+from gaussym.cli.values import parse_values, unknowns
+from gaussym.errors import InputError
+from gaussym.gaussian.model import Model
+from gaussym.gaussian.physicality import UnphysicalWarning, unphysical_message
+from gaussym.gaussian.point import rounded, steady_numbers
+from gaussym.modelfile import load
+
+_SHOWN_DIGITS = 10
+
+
+@dataclass
+class Evaluation:
+    """Numbers at one point. Where ``note`` says why there is no state, mean and covariance are None."""
+
+    model: Model
+    values: dict[sp.Expr, sp.Expr]
+    stable: bool
+    physical: bool
+    blocks: list[tuple[sp.Expr, int]]
+    note: str = ""
+    mean: sp.Matrix | None = None
+    covariance: sp.Matrix | None = None
+    observables: dict[str, sp.Expr | None] = field(default_factory=dict)
+    exact: dict[str, sp.MatrixBase] = field(default_factory=dict)
+
+    @property
+    def quadratures(self) -> list[str]:
+        return [f"{x}_{mode}" for x in "qp" for mode in self.model.modes]
+
+
+def evaluate(path: str, assignments: list[str], observed: list[str], *, exact: bool) -> Evaluation:
+    """Evaluate a model file at the values ``name=value``."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UnphysicalWarning)  # decided below, exactly
+        model = load(path)
+    wanted = _observables(observed, model)
+    variables = {name: symbol for one in wanted for name, symbol in one.variables.items()}
+    values = parse_values(assignments, model, others=variables)
+    point = _at(model, values, variables)
+    numbers = steady_numbers(point)
+    blocks = [(rounded(block.eigenvalue), block.size) for block in point.jordan_blocks()]
+    blocks.sort(key=lambda block: (-block[1], *(-part for part in block[0].as_real_imag())))
+    found = Evaluation(point, values, numbers is not None, decide(point.complete_positivity()), blocks)
+    if not found.physical:
+        warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
+    if numbers is None:
+        found.note = "there is no steady state, since the drift is not stable at this point"
+    elif any(variance < 0 for variance in numbers[1].diagonal()):
+        found.note = "there is no steady state, since the noise is unphysical: a variance would be negative"
+    else:
+        found.mean, found.covariance = numbers
+        if exact:
+            found.exact = {"mean": point.steady_state().mean, "covariance": point.steady_state().covariance}
+    is_state = found.covariance is not None and (found.physical or found.covariance.is_positive_definite)
+    found.observables = {one.label: rounded(one.at(values)) if is_state else None for one in wanted}
+    return found
+
+
+def _observables(texts: list[str], model: Model) -> list[Any]:
+    if not texts:
+        return []
+    from gaussym.modelfile.observables import observables
+
+    return observables(texts, model)
+
+
+def _at(model: Model, values: dict[sp.Expr, sp.Expr], variables: dict[str, sp.Symbol]) -> Model:
+    """The model at a point; every parameter that it depends on must have a value."""
+    own = unknowns(model)
+    given = {key: value for key, value in values.items() if key in own.values()}
+    left = sp.Tuple(model.drift, model.diffusion, model.displacement, model.domain, *variables.values())
+    left = left.xreplace({key: sp.Dummy() for key in values})
+    if missing := [name for name, key in (own | variables).items() if left.has(key)]:
+        raise InputError(f"no value for {', '.join(missing)}; add {' '.join(f'{x}=...' for x in missing)}")
+    point = model.subs(given)
+    if not decide(model.domain.xreplace(given)):
+        raise InputError(f"the model is not defined at these values: it needs {model.domain}")
+    return point
+
+
+def as_json(found: Evaluation) -> str:
+    """One JSON object, with one line for each key. A complex number is {"re": ..., "im": ...}."""
+    record = {
+        "stable": found.stable,
+        "completely_positive": found.physical,
+        "quadratures": found.quadratures,
+        "mean": None if found.mean is None else [_double(x) for x in found.mean],
+        "covariance": None
+        if found.covariance is None
+        else [[*map(_double, x)] for x in found.covariance.tolist()],
+        "jordan_blocks": [{"eigenvalue": _complex(value), "size": size} for value, size in found.blocks],
+    }
+    observed = {
+        label: None if x is None else _double(x) if x.is_real else _complex(x)
+        for label, x in found.observables.items()
+    }
+    exact = {
+        name: [str(x) for x in matrix] if name == "mean" else [[*map(str, row)] for row in matrix.tolist()]
+        for name, matrix in found.exact.items()
+    }
+    record |= {key: x for key, x in (("observables", observed), ("exact", exact), ("note", found.note)) if x}
+    return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in record.items()) + "\n}"
+
+
+def _double(number: sp.Expr) -> float:
+    if not math.isfinite(float(number)):
+        raise InputError(f"the result {sp.N(number, 3)} is too large for JSON; rescale the parameters")
+    return float(number)
+
+
+def _complex(number: sp.Expr) -> dict[str, float]:
+    return dict(zip(("re", "im"), map(_double, number.as_real_imag()), strict=True))
+
+
+def as_text(found: Evaluation) -> str:
+    """A summary for the screen."""
+    point = ", ".join(f"{key} = {value}" for key, value in found.values.items())
+    lines = [" at ".join(filter(None, [found.model.name or "model", point]))]
+    lines.append(f"stable: {'yes' if found.stable else 'no'}" + (f"; {found.note}" if found.note else ""))
+    if found.mean is not None and found.covariance is not None:
+        rows = [["", "mean", *found.quadratures]]
+        for k, name in enumerate(found.quadratures):
+            rows.append([name, *map(_decimal, [found.mean[k], *found.covariance[k, :]])])
+        lines += ["", "steady state: the mean, and the covariance (I/2 for the vacuum)", *_aligned(rows)]
+    lines += [
+        f"exact {name}: {matrix.flat() if name == 'mean' else matrix.tolist()}"
+        for name, matrix in found.exact.items()
+    ]
+    order = max(size for _, size in found.blocks)
+    verdict = f"an exceptional point of order {order}" if order > 1 else "not an exceptional point"
+    rows = [["eigenvalue", "size", "count"]]
+    rows += [
+        [_decimal(value), str(size), str(count)] for (value, size), count in Counter(found.blocks).items()
+    ]
+    lines += ["", f"Jordan blocks of the drift: {verdict}", *_aligned(rows)]
+    if found.observables:
+        lines += [
+            "",
+            *(
+                f"{label} = {'undefined' if x is None else _decimal(x)}"
+                for label, x in found.observables.items()
+            ),
+        ]
+    return "\n".join(lines)
+
+
+def _decimal(number: sp.Expr) -> str:
+    def digits(x: sp.Expr) -> str:
+        return (
+            f"{float(x):.{_SHOWN_DIGITS}g}"
+            if x == 0 or 1e-300 < abs(x) < 1e300
+            else str(sp.N(x, _SHOWN_DIGITS))
+        )
+
+    real, imaginary = number.as_real_imag()
+    return digits(real) + (f" {'-' if imaginary < 0 else '+'} {digits(abs(imaginary))}i" if imaginary else "")
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["".join(f"  {cell:>{width}}" for cell, width in zip(row, widths, strict=True)) for row in rows]

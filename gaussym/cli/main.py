@@ -1,0 +1,85 @@
+"""The frame around the commands: parsing, warnings, errors and the exit status."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from gaussym import __version__
+from gaussym.cli import console
+from gaussym.cli.interrupts import supervise
+from gaussym.errors import GaussymError, GaussymWarning, VerificationError
+
+_COMMANDS = ("examples", "derive", "eval", "sweep", "export", "reproduce")
+_EPILOG = """\
+examples:
+  gaussym examples amplifier                                 write amplifier.toml to start from
+  gaussym derive amplifier.toml --out results                formulas, a report and a kernel
+  gaussym eval amplifier.toml Delta=0.1 epsilon=0.3 kappa=1  numbers at one point
+  gaussym sweep amplifier.toml epsilon=0:1:11 Delta=0.2 kappa=1
+  gaussym export amplifier.toml --to c -o amplifier.c
+  gaussym reproduce --list
+
+`gaussym COMMAND --help` tells more.
+Exit status: 0 done, 1 a verification failed, 2 the input was refused."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status. Without ``argv``, act as the program itself."""
+    if argv is None:
+        console.prepare()
+        supervise()
+    try:
+        status = _reported(sys.argv[1:] if argv is None else list(argv))
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _reported(argv: list[str]) -> int:
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", GaussymWarning)
+        warnings.showwarning = lambda message, *_, **__: console.say(f"warning: {message}")
+        try:
+            args = _parse(argv)
+            return int(args.run(args))
+        except SystemExit as leaving:
+            return int(leaving.code or 0)
+        except GaussymError as problem:
+            console.say(f"error: {problem}")
+            return 1 if isinstance(problem, VerificationError) else 2
+        except MemoryError:
+            console.say("error: out of memory; fix some parameters, or use fewer modes or points")
+            return 2
+        except BrokenPipeError:
+            raise
+        except OSError as problem:
+            console.say(f"error: {problem}")
+            return 2
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="gaussym",
+        description="Exact formulas, LaTeX and verified numeric code for Gaussian open quantum systems.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"gaussym {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command", required=True)
+    for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
+        if find_spec(f"gaussym.cli.{name}"):
+            import_module(f"gaussym.cli.{name}").register(commands)
+    if argv and argv[0] in commands.choices:
+        command = commands.choices[argv[0]]
+        command.formatter_class = argparse.RawDescriptionHelpFormatter
+        return command.parse_intermixed_args(argv[1:])  # so that options may stand between the values
+    return parser.parse_args(argv or ["--help"])

@@ -1,0 +1,195 @@
+"""From a quadratic Hamiltonian and linear jump operators to drift, diffusion and drive.
+
+With the Hamiltonian x^T H x/2 - f^T x and the jumps L = C x in the master equation
+rho' = -i[H, rho] + sum(L rho L^dag - {L^dag L, rho}/2),
+
+    A = Sigma (H + Im C^dag C),    D = Sigma Re(C^dag C) Sigma^T,    u = -Sigma f.
+
+These are Eqs. 14 and 15 of Quintela Rodriguez, "Exceptional points in Gaussian channels", where u
+is printed with the other sign.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from itertools import combinations_with_replacement
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.zero import decide
+from gaussym.errors import InputError
+from gaussym.gaussian.coefficients import conjugate, parts, real_where
+from gaussym.gaussian.normal_order import Terms, cancels, tidied
+from gaussym.gaussian.operators import Modes
+from gaussym.result import Formula, Result
+
+
+@dataclass(frozen=True)
+class LindbladForm(Result):
+    """A master equation, as it was understood, and its matrices in x = (q1..qN, p1..pN).
+
+    Attributes
+    ----------
+    hamiltonian, jumps
+        In the operators of `Mode`. A jump given with a rate appears as sqrt(rate) times its operator.
+    H, f
+        The Hamiltonian is x^T H x/2 - f^T x. The drive caused by constant terms of jumps is in f.
+    C, gram
+        The rows of C are the jumps, and gram is C^dag C. A rate enters gram with its sign.
+    condition
+        Where the roots and logarithms in the coefficients are real, as they were taken to be.
+    """
+
+    modes: tuple[str, ...]
+    hamiltonian: sp.Expr
+    jumps: tuple[sp.Expr, ...]
+    H: sp.ImmutableMatrix
+    f: sp.ImmutableMatrix
+    C: sp.ImmutableMatrix
+    gram: sp.ImmutableMatrix
+    drift: sp.ImmutableMatrix
+    diffusion: sp.ImmutableMatrix
+    drive: sp.ImmutableMatrix
+    condition: Boolean
+
+    def formulas(self) -> list[Formula]:
+        jumps = [Formula(sp.Symbol(f"L_{k}"), jump) for k, jump in enumerate(self.jumps, 1)]
+        assumed = [] if self.condition is sp.true else [Formula("holds where", self.condition)]
+        return [Formula(sp.Symbol("H"), self.hamiltonian), *jumps, *assumed]
+
+    def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "LindbladForm":
+        """The form with symbols replaced all at once; refused where its `condition` fails."""
+        for clause in sp.And.make_args(self.condition):
+            try:
+                there = clause.xreplace(values)
+            except TypeError:  # SymPy will not compare a number that is not real
+                there = sp.false
+            if not there.free_symbols and not decide(there):
+                raise InputError(f"the Hamiltonian and the jumps need {clause}, which fails at these values")
+        whole = [field.name for field in fields(self) if field.name not in ("modes", "jumps")]
+        changed = {name: getattr(self, name).xreplace(values) for name in whole}
+        return LindbladForm(self.modes, jumps=tuple(x.xreplace(values) for x in self.jumps), **changed)
+
+
+def lindblad_form(H: Any, jumps: Any, modes: Any) -> LindbladForm:
+    """Read off the matrices of a Gaussian master equation.
+
+    Parameters
+    ----------
+    H
+        A Hermitian operator, at most quadratic once commutation has cancelled what it can.
+    jumps
+        Operators linear in the modes, perhaps with a constant term, or pairs (rate, operator).
+    modes
+        As for `Modes`.
+    """
+    system = Modes(modes)
+    hamiltonian = _operator(system, 0 if H is None else H, "the Hamiltonian")
+    W, w, _ = system.order.in_quadratures(_hermitian_terms(system, hamiltonian))
+    rated = [_rated(system, jump, f"jump {k}") for k, jump in enumerate(_listed(jumps), 1)]
+    rows = [(rate, _row(system, jump, f"jump {k}")) for k, (rate, jump) in enumerate(rated, 1)]
+    size = 2 * len(system.names)
+    real, imaginary, pushed = _dissipation(rows, size)
+    f = _tidy(pushed - w)
+    return LindbladForm(
+        modes=system.names,
+        hamiltonian=hamiltonian,
+        jumps=tuple(sp.sqrt(rate) * jump for rate, jump in rated),
+        H=W,
+        f=f,
+        C=sp.ImmutableMatrix(len(rows), size, lambda k, j: sp.sqrt(rows[k][0]) * rows[k][1].get((j,), 0)),
+        gram=real + sp.I * imaginary,
+        drift=_sigma(_tidy(W + imaginary)),
+        diffusion=_sigma(_sigma(real).T),
+        drive=-_sigma(f),
+        condition=real_where([hamiltonian, *(x for pair in rated for x in pair)]),
+    )
+
+
+def _sigma(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
+    """The symplectic form times a matrix."""
+    half = matrix.rows // 2
+    return sp.ImmutableMatrix(matrix[half:, :].col_join(-matrix[:half, :]))
+
+
+def _tidy(real: sp.MatrixBase) -> sp.ImmutableMatrix:
+    return sp.ImmutableMatrix(real.applyfunc(lambda entry: parts(entry)[0]))
+
+
+def _listed(jumps: Any) -> list[Any]:
+    if jumps is None:
+        return []
+    return list(jumps) if isinstance(jumps, Iterable) and not isinstance(jumps, str | Mapping) else [jumps]
+
+
+def _operator(system: Modes, given: Any, subject: str) -> sp.Expr:
+    try:
+        expr = system.own(given)
+    except InputError as problem:
+        raise InputError(f"{subject}: {problem}") from None
+    for symbol in expr.free_symbols:
+        if symbol.is_commutative and symbol.name in system.names:
+            raise InputError(
+                f"{subject}: {symbol} is a commuting symbol with the name of a mode; for the operator, "
+                f'write Mode("{symbol}").a'
+            )
+        if symbol.is_commutative and symbol.is_real is False:
+            raise InputError(f"{subject}: {symbol} is not real; write it with real symbols, as x + I*y")
+    return expr
+
+
+def _hermitian_terms(system: Modes, hamiltonian: sp.Expr) -> Terms:
+    terms = system.order.up_to(2, system.order.terms(hamiltonian), "the Hamiltonian")
+    word = system.order.unpaired(terms)
+    if word == ():
+        raise InputError(
+            f"the Hamiltonian is not Hermitian: in normal order it has the constant {sp.I * parts(terms[()])[1]}. "
+            "Write a product of q and p as (q*p + p*q)/2"
+        )
+    if word is not None:
+        raise InputError(
+            f"the Hamiltonian is not Hermitian: the term {system.order.describe(word, terms[word])} has no "
+            "matching conjugate (parameters are real). Add the conjugate, or give loss and gain as jumps"
+        )
+    return terms
+
+
+def _rated(system: Modes, jump: Any, subject: str) -> tuple[sp.Expr, sp.Expr]:
+    if isinstance(jump, Mapping) and set(jump) == {"rate", "operator"}:
+        jump = jump["rate"], jump["operator"]
+    if not isinstance(jump, tuple | list):
+        jump = 1, jump
+    if len(jump) != 2:
+        raise InputError(f"{subject} must be an operator or a pair (rate, operator)")
+    rate, operator = (_operator(system, x, subject) for x in jump)
+    if not rate.is_commutative or not cancels(parts(rate)[1]):
+        raise InputError(f"the rate of {subject} must be a real number, not {rate}")
+    if operator.is_commutative and operator != 0:
+        raise InputError(f"{subject} has no mode operator in it: it is {operator}")
+    return tidied(rate) if rate.has(sp.I) else rate, operator
+
+
+def _row(system: Modes, jump: sp.Expr, subject: str) -> Terms:
+    return system.order.quadrature_terms(system.order.up_to(1, system.order.terms(jump), subject))
+
+
+def _dissipation(rows: list[tuple[sp.Expr, Terms]], size: int) -> tuple[sp.ImmutableMatrix, ...]:
+    """The real and imaginary parts of C^dag C, and what the jumps add to f.
+
+    A jump l^T x + c acts as l^T x together with the Hamiltonian -Im(conj(c) l)^T x.
+    """
+    sums = defaultdict(list)
+    for rate, row in rows:
+        for left, right in combinations_with_replacement(sorted(row), 2):
+            sums[left + right].append(rate * conjugate(row[left]) * row[right])
+    real, imaginary, pushed = sp.zeros(size), sp.zeros(size), sp.zeros(size, 1)
+    for indices, terms in sums.items():
+        if len(indices) == 2:
+            x, y = parts(sp.Add(*terms))
+            real[indices] = real[indices[::-1]] = x
+            imaginary[indices], imaginary[indices[::-1]] = y, -y
+        elif indices:
+            pushed[indices[0]] = parts(sp.Add(*terms))[1]
+    return real.as_immutable(), imaginary.as_immutable(), pushed.as_immutable()

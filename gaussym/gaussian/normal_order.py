@@ -1,0 +1,170 @@
+"""Polynomials in ladder operators, brought to normal order by the commutation relations.
+
+With N modes, letter k is the creation operator of mode k and letter N + k its annihilation
+operator. A normally ordered word is then a sorted tuple of letters.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import product
+from typing import TypeAlias
+
+import sympy as sp
+
+from gaussym.algebra.zero import is_zero
+from gaussym.errors import InputError, TooLargeError, UndecidedError
+from gaussym.gaussian.coefficients import conjugate, parts
+
+Word: TypeAlias = tuple[int, ...]
+Terms: TypeAlias = dict[Word, sp.Expr]
+
+MOST_DEGREE = 12
+MOST_PRODUCTS = 20_000
+_ROOT_HALF = sp.sqrt(2) / 2
+
+
+def _collected(terms: Iterable[tuple[Word, sp.Expr]]) -> Terms:
+    sums = defaultdict(list)
+    for word, coefficient in terms:
+        sums[word].append(coefficient)
+    return {word: total for word, some in sums.items() if (total := sp.Add(*some)) != 0}
+
+
+def tidied(coefficient: sp.Expr) -> sp.Expr:
+    """A complex coefficient as x + I*y, each part cancelled."""
+    real, imaginary = parts(coefficient)
+    return real + sp.I * imaginary
+
+
+def cancels(coefficient: sp.Expr) -> bool:
+    """Whether a coefficient is zero for all values of the parameters."""
+    verdicts = {part == 0 or is_zero(part) for part in parts(coefficient)}
+    if None in verdicts and False not in verdicts:
+        raise UndecidedError(
+            f"cannot decide whether the coefficient {_short(coefficient)} is zero; simplify it"
+        )
+    return False not in verdicts
+
+
+def _short(expr: sp.Expr) -> str:
+    text = str(expr)
+    return text if len(text) <= 120 else f"{text[:117]}..."
+
+
+class NormalOrder:
+    """The algebra of some modes, each given as its symbols (creation, annihilation, q, p)."""
+
+    def __init__(self, modes: Sequence[tuple[sp.Symbol, sp.Symbol, sp.Symbol, sp.Symbol]]) -> None:
+        self.count = len(modes)
+        self._ladder = [mode[0] for mode in modes] + [mode[1] for mode in modes]
+        self.letters: dict[sp.Symbol, Terms] = {x: {(k,): sp.S.One} for k, x in enumerate(self._ladder)}
+        for k, (_, _, q, p) in enumerate(modes):
+            self.letters[q] = {(k,): _ROOT_HALF, (k + self.count,): _ROOT_HALF}
+            self.letters[p] = {(k,): sp.I * _ROOT_HALF, (k + self.count,): -sp.I * _ROOT_HALF}
+        self._known = dict(self.letters)
+        self._products_beyond_quadratic = 0
+
+    def terms(self, expr: sp.Expr) -> Terms:
+        """The coefficient of each normally ordered word."""
+        if expr not in self._known:
+            self._known[expr] = self._new_terms(expr)
+        return self._known[expr]
+
+    def _new_terms(self, expr: sp.Expr) -> Terms:
+        if expr.is_commutative:
+            return _collected([((), expr)])
+        if expr.is_Add:
+            return _collected(item for term in expr.args for item in self.terms(term).items())
+        if expr.is_Mul:
+            scalars, factors = expr.args_cnc()
+            return self._product([sp.Mul(*scalars), *factors])
+        if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+            return self._product(
+                [expr.base] * min(int(expr.exp), MOST_DEGREE + 1), whole=expr.exp <= MOST_DEGREE
+            )
+        raise InputError(
+            f"{_short(expr)} is not a polynomial in the mode operators; a Gaussian model has a quadratic "
+            "Hamiltonian and linear jumps"
+        )
+
+    def _product(self, factors: list[sp.Expr], whole: bool = True) -> Terms:
+        degrees = [max(map(len, self.terms(factor)), default=0) for factor in factors]
+        if not whole or sum(degrees) > MOST_DEGREE:
+            raise TooLargeError(
+                f"a product of more than {MOST_DEGREE} operators is beyond the limit; a Gaussian model has "
+                "a quadratic Hamiltonian and linear jumps"
+            )
+        total = self.terms(factors[0])
+        for factor in map(self.terms, factors[1:]):
+            self._products_beyond_quadratic += len(total) * len(factor) * (sum(degrees) > 2)
+            if self._products_beyond_quadratic > MOST_PRODUCTS:
+                raise TooLargeError(
+                    f"the terms that are not quadratic expand beyond the limit of {MOST_PRODUCTS} products"
+                )
+            total = _collected(
+                (word, count * x * y)
+                for (left, x), (right, y) in product(total.items(), factor.items())
+                for word, count in self._ordered(left, right).items()
+            )
+        return total
+
+    def _ordered(self, left: Word, right: Word) -> dict[Word, int]:
+        """The product of two words, by a^n dag = dag a^n + n a^(n-1)."""
+        words = {left: 1}
+        for letter in right:
+            longer: dict[Word, int] = defaultdict(int)
+            for word, count in words.items():
+                longer[tuple(sorted((*word, letter)))] += count
+                if (partner := letter + self.count) in word:
+                    place = word.index(partner)
+                    longer[word[:place] + word[place + 1 :]] += count * word.count(partner)
+            words = longer
+        return words
+
+    def describe(self, word: Word, coefficient: sp.Expr) -> str:
+        """One term, for a message."""
+        return _short(tidied(coefficient) * sp.Mul(*(self._ladder[letter] for letter in word)))
+
+    def up_to(self, degree: int, terms: Terms, subject: str) -> Terms:
+        """The terms of a linear (1) or quadratic (2) operator; those of higher degree must cancel."""
+        for word in sorted(terms, key=len, reverse=True):
+            if len(word) > degree and not cancels(terms[word]):
+                raise InputError(
+                    f"{subject} is not {'linear' if degree == 1 else 'quadratic'} in the mode operators: it has "
+                    f"the term {self.describe(word, terms[word])}. Linearise the model about its mean field first"
+                )
+        return {word: coefficient for word, coefficient in terms.items() if len(word) <= degree}
+
+    def unpaired(self, terms: Terms) -> Word | None:
+        """A word, the longest, whose conjugate lacks the conjugate coefficient; None if Hermitian."""
+        for word in sorted(terms, key=len, reverse=True):
+            mirror = tuple(sorted((letter + self.count) % (2 * self.count) for letter in word))
+            if not cancels(conjugate(terms[word]) - terms.get(mirror, sp.S.Zero)):
+                return word
+        return None
+
+    def quadrature_terms(self, terms: Terms) -> Terms:
+        """An at most quadratic operator in symmetrised products of x = (q1..qN, p1..pN)."""
+        found = []
+        for word, coefficient in terms.items():
+            for choice in product(*map(self._quadratures, word)):
+                indices = tuple(sorted(index for index, _ in choice))
+                found.append((indices, sp.Mul(*(weight for _, weight in choice)) * coefficient))
+            if len(word) == 2 and word[1] == word[0] + self.count:
+                found.append(((), -coefficient / 2))
+        return _collected(found)
+
+    def _quadratures(self, letter: int) -> list[tuple[int, sp.Expr]]:
+        annihilates, mode = divmod(letter, self.count)
+        return [(mode, _ROOT_HALF), (mode + self.count, (1 if annihilates else -1) * sp.I * _ROOT_HALF)]
+
+    def in_quadratures(self, terms: Terms) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix, sp.Expr]:
+        """The W, w and c of x^T W x/2 + w^T x + c."""
+        W, w = sp.zeros(2 * self.count), sp.zeros(2 * self.count, 1)
+        found = self.quadrature_terms(terms)
+        for indices, coefficient in found.items():
+            if len(indices) == 2:
+                W[indices] = W[indices[::-1]] = tidied(coefficient * (2 if indices[0] == indices[1] else 1))
+            elif indices:
+                w[indices[0]] = tidied(coefficient)
+        return W.as_immutable(), w.as_immutable(), tidied(found.get((), sp.S.Zero))

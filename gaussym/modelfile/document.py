@@ -1,0 +1,127 @@
+"""From the bytes of a model file to its TOML tables, whichever editor has saved it."""
+
+import codecs
+import re
+import tomllib
+import warnings
+from typing import Any
+
+from gaussym.errors import GaussymWarning, InputError, TooLargeError
+from gaussym.modelfile.limits import MOST_BYTES, MOST_DIGITS, MOST_NESTING, within
+from gaussym.modelfile.spelling import visible
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# Without a mark, the zero bytes among the first four give the encoding away.
+_ZEROS = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
+_PROSE = re.compile(rb"#[^\n]*|^\s*(?:name|description)\s*=[^\n]*", re.MULTILINE)
+_HIGH_LETTER = rb"[\xc0-\xd6\xd8-\xf6\xf8-\xff]"
+
+_AFTER_STRING = r"(?=[^\S\n]*(?:[,\]}#=.\n]|\Z))"
+_PIECE = re.compile(
+    "|".join(
+        [
+            r"(?P<kept>#[^\n]*|\"\"\"(?:[^\\]|\\.)*?\"{3,5}|'''.*?'{3,5}"
+            rf"|\"(?:[^\"\\\n]|\\.)*+\"{_AFTER_STRING}|'[^'\n]*+'{_AFTER_STRING})",
+            r"[“”„\"]{3}(?P<long>[^“”„\"]*+)[“”„\"]{3}",
+            r"[“”„«»\"](?P<double>[^“”„«»\"\n]*+)[“”«»\"]",
+            r"[‘’‚'](?P<single>[^‘’‚'\n]*+)[‘’']",
+            r"(?P<key>(?:[\w∆\u0300-\u036f]++)(?:\([\w, ]*+\))?)(?P<equals>[^\S\n]*+=)?",
+            r"(?P<space>[^\S\n]|[\u200b\u2060\ufeff])",
+            r"(?P<minus>[−–])",
+        ]
+    ),
+    re.DOTALL,
+)
+_HINTS = {
+    "Unescaped '\\'": "text with a backslash goes in 'single quotes'",
+    "Invalid hex": "text with a backslash goes in 'single quotes'",
+    "Invalid value": 'text and expressions go in quotes, as in "positive" or "kappa/2"',
+    "Unclosed array": 'entries are separated by commas, and expressions go in quotes, as in "1/2"',
+    "Expected newline": 'expressions go in quotes, as in "1/2"',
+    "Illegal character '\\n'": 'close the quotes, or put a text of several lines between """ and """',
+    "Cannot overwrite": "a name is given twice",
+}
+
+
+def decode(data: bytes) -> str:
+    """Text from UTF-8, UTF-16, UTF-32, or the Western or Greek Windows code page."""
+    within(len(data), MOST_BYTES, "{} bytes in a model file")
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    encoding = marked or _ZEROS.get("".join("0" if byte else "1" for byte in data[:4]))
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding or b"\0" in data:
+            raise InputError(
+                "this is not a text file, or its encoding is damaged; save it as UTF-8"
+            ) from None
+    return _decode_legacy(data)
+
+
+def _decode_legacy(data: bytes) -> str:
+    """The two code pages agree on punctuation such as † and ²; they differ in their letters."""
+    formulas = _PROSE.sub(b"", data)
+    if not formulas.isascii() and _is_utf8(formulas):
+        return data.decode("utf-8", "replace")
+    if re.search(rb"[\w)]\xa0(?!\s*=)", formulas):
+        raise InputError(
+            "byte A0 is a space in one code page and a dagger in another; save the file as UTF-8"
+        )
+    letters = len(re.findall(_HIGH_LETTER, formulas))
+    in_words = len(re.findall(rb"(?<=[A-Za-z])%b|%b(?=[A-Za-z]{2})" % (_HIGH_LETTER, _HIGH_LETTER), formulas))
+    encoding = "cp1253" if letters > 2 * in_words else "cp1252"
+    if letters:
+        language = "Greek" if encoding == "cp1253" else "Western"
+        message = f"the file is not UTF-8, and was read in the {language} code page {encoding[2:]}; save it as UTF-8"
+        warnings.warn(message, GaussymWarning, stacklevel=2)
+    return data.decode(encoding, "replace")
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode("utf-8", "ignore").encode() == data
+
+
+def _repaired(piece: re.Match[str]) -> str:
+    if piece["key"]:
+        bare = not piece["equals"] or re.fullmatch(r"\w+", piece["key"], re.ASCII)
+        return piece[0] if bare else f'"{piece["key"]}" ='
+    for group, quote in (("long", '"""'), ("double", '"'), ("single", "'")):
+        if piece[group] is not None:
+            return quote + piece[group] + quote
+    return " " if piece["space"] else "-" if piece["minus"] else piece[0]
+
+
+class Decimal(str):
+    """The text of a TOML float, which is kept so that its value stays exact."""
+
+
+def tables(text: str) -> dict[str, Any]:
+    """Parse TOML, allowing also curly quotes, no-break spaces and bare keys such as κ or k(t)."""
+    within(len(text), MOST_BYTES, "{} bytes in a model file")
+    text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    if max((line.partition("=")[0].count(".") for line in text.split("\n")), default=0) > 1000:
+        raise TooLargeError(f"a key is nested beyond the limit of {MOST_NESTING} levels")
+    try:
+        try:
+            return tomllib.loads(text, parse_float=Decimal)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(_PIECE.sub(_repaired, text), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as problem:
+        raise InputError(_explained(str(problem), text)) from None
+    except RecursionError:
+        raise TooLargeError(f"lists are nested beyond the limit of {MOST_NESTING} levels") from None
+    except ValueError:
+        raise TooLargeError(f"a number is beyond the limit of {MOST_DIGITS} digits") from None
+
+
+def _explained(problem: str, text: str) -> str:
+    hint = next((f"; {hint}" for start, hint in _HINTS.items() if problem.startswith(start)), "")
+    row = re.search(r"at line (\d+)", problem)
+    line = f"\n    {visible(text.split(chr(10))[int(row[1]) - 1].strip())}" if row else ""
+    return f"not valid TOML: {visible(problem, 200)}{hint}{line}"

@@ -1,0 +1,248 @@
+"""The value of an expression in model text. The text is parsed, and never run."""
+
+import ast
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from gaussym.errors import GaussymWarning, InputError, TooLargeError
+from gaussym.gaussian.operators import Modes
+from gaussym.modelfile import arithmetic
+from gaussym.modelfile.arithmetic import Value, entrywise, is_scalar
+from gaussym.modelfile.functions import builtin, call, scalar
+from gaussym.modelfile.limits import MOST_DIGITS, MOST_NESTING, check_size, within
+from gaussym.modelfile.scope import Scope
+from gaussym.modelfile.spelling import match
+from gaussym.modelfile.syntax import Tree, parse
+from gaussym.modelfile.tokens import Source, Token, tokenize
+
+_POSTFIX = {"dagger": arithmetic.dagger, "transpose": arithmetic.transpose, "conj": arithmetic.conjugate}
+_PRODUCTS = (ast.Mult, ast.MatMult, ast.Div)
+
+
+def evaluate(text: str, field: str, scope: Scope) -> Value:
+    """The scalar, operator or matrix that a text stands for; errors name the field and the place."""
+    source = Source(text, field)
+    with source.at(Token("", "", 0, 0)):
+        scope.spend(len(text) // 20)
+    tokens = [_in_context(token, scope) for token in tokenize(source)]
+    with source.at(Token("", "", 0, 0)):
+        scope.spend(len(tokens))
+    try:
+        tree = parse(source, tokens, scope.is_function)
+        return _Evaluator(tree, scope).value(tree.root)
+    except (RecursionError, MemoryError):
+        raise TooLargeError(f"{field}: nested beyond the limit of {MOST_NESTING} levels") from None
+
+
+def _in_context(token: Token, scope: Scope) -> Token:
+    if token.kind == "name" and token.text.lower() == "hc" and not scope.is_declared(token.text):
+        return token._replace(kind="conjugate")
+    return token
+
+
+def number(text: str) -> sp.Rational:
+    """The exact value of a decimal number."""
+    text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text).replace("⁄", "/").replace("_", ""))
+    mantissa, _, exponent = text.lower().partition("e")
+    within(len(text), MOST_DIGITS, "{} digits in a number")
+    within(len(mantissa) + abs(int(exponent or 0)), MOST_DIGITS, "{} digits in a number")
+    return sp.Rational(Fraction(text))
+
+
+def _unsigned(node: ast.expr) -> ast.expr:
+    while isinstance(node, ast.UnaryOp):
+        node = node.operand
+    return node
+
+
+class _Evaluator:
+    def __init__(self, tree: Tree, scope: Scope) -> None:
+        self.tree, self.source, self.scope = tree, tree.source, scope
+
+    def value(self, node: ast.expr) -> Value:
+        match node:
+            case ast.Name(placeholder):
+                return self._leaf(self.tree.token(placeholder))
+            case ast.BoolOp(_, terms):
+                return self._sum(node, terms)
+            case ast.UnaryOp(ast.USub(), operand):
+                return self._apply(node, arithmetic.multiply, sp.S.NegativeOne, self.value(operand))
+            case ast.UnaryOp(_, operand):
+                return self.value(operand)
+            case ast.BinOp(base, ast.Pow(), exponent):
+                return self._power(node, base, exponent)
+            case ast.Attribute(operand, placeholder):
+                return self._postfix(node, self.value(operand), self.tree.token(placeholder))
+            case ast.Call(ast.Name(placeholder), arguments):
+                return self._call(node, self.tree.token(placeholder), arguments)
+        return self._product(node)
+
+    def _apply(self, node: ast.expr, function: Callable[..., Value], *arguments: Any) -> Value:
+        """One step of arithmetic, within the limits, with its place in any error."""
+        with self.source.at(self.tree.span(node)):
+            result = function(*arguments)
+            self.scope.spend(len(result) if result.is_Matrix else 0)
+            return entrywise(check_size, result)
+
+    def _bare(self, node: ast.expr) -> Token:
+        """The token of a lone name or number, after any signs."""
+        node = _unsigned(node)
+        return self.tree.token(node.id) if isinstance(node, ast.Name) else Token("", "", 0, 0)
+
+    def _refuse(self, node: ast.expr, message: str) -> InputError:
+        return self.source.error(message, self.tree.span(node))
+
+    def _leaf(self, token: Token) -> Value:
+        with self.source.at(token):
+            if token.kind == "conjugate":
+                raise InputError("h.c. must be a term of its own, after the terms that it conjugates")
+            if token.kind == "number":
+                return self._number(token.text)
+            get = self.scope.getter(token.text)
+        return get()
+
+    def _number(self, text: str) -> sp.Expr:
+        digits, unit = text[:-1], text[-1]
+        if unit not in "jJ":
+            return number(text)
+        if text == "1j" or not self.scope.is_declared(unit):
+            return number(digits) * sp.I
+        if unit == "j":
+            raise InputError(f"{text} is ambiguous, since j is declared; write {digits}*j or {digits}*1j")
+        return number(digits) * self.scope.getter(unit)()
+
+    def _sum(self, node: ast.expr, terms: list[ast.expr]) -> Value:
+        values: list[Value] = []
+        conjugated = False
+        for term in terms:
+            lone = isinstance(term, ast.UnaryOp) and isinstance(term.operand, ast.Name)
+            if not (lone and values and self._bare(term).kind == "conjugate"):
+                values.append(self.value(term))
+                continue
+            if conjugated:
+                raise self._refuse(
+                    term, "a second h.c. is ambiguous; put each in brackets with its own terms"
+                )
+            conjugated = True
+            mirrored = [self._apply(term, arithmetic.dagger, value) for value in values]
+            subtract = isinstance(term, ast.UnaryOp) and isinstance(term.op, ast.USub)
+            self._note_hermitian_terms(terms, values, mirrored, subtract)
+            values += [-value if subtract else value for value in mirrored]
+        return self._apply(node, arithmetic.add, values)
+
+    def _note_hermitian_terms(
+        self, terms: list[ast.expr], values: list[Value], mirrored: list[Value], subtract: bool
+    ) -> None:
+        """Warn where h.c. also covers a term that its author may have meant to leave alone."""
+        for term, value, mirror in zip(terms, values, mirrored, strict=False):
+            if len(values) == 1 or value.is_Matrix or value.is_commutative:
+                continue
+            with self.source.at(span := self.tree.span(term)):
+                difference = (
+                    Modes(self.scope.modes).terms(value - mirror) if _same_letters(value, mirror) else None
+                )
+            if difference is not None and all(sp.expand(x) == 0 for x in difference.values()):
+                effect = "cancels" if subtract else "doubles"
+                message = (
+                    f"h.c. {effect} this Hermitian term too; to leave it out, write term + (others + h.c.)"
+                )
+                warnings.warn(
+                    self.source.located(message, span.start, span.end), GaussymWarning, stacklevel=2
+                )
+                return
+
+    def _product(self, node: ast.expr) -> Value:
+        chain, first = [], node
+        while isinstance(first, ast.BinOp) and isinstance(first.op, _PRODUCTS):
+            chain.append(first)
+            first = first.left
+        before, divided, product = first, False, self.value(first)
+        for step in reversed(chain):
+            factor = self.value(step.right)
+            if isinstance(step.op, ast.MatMult):
+                self._check_juxtaposed(step, before, factor, divided)
+            divided = isinstance(step.op, ast.Div)
+            unit = self._bare(step.right)
+            if divided and unit.kind == "number" and unit.text[-1] in "jJ" and unit.text[:-1] != "1":
+                raise self._refuse(step, f"dividing by {unit.text} is ambiguous; use brackets")
+            product = self._apply(
+                step, arithmetic.divide if divided else arithmetic.multiply, product, factor
+            )
+            before = step.right
+        return product
+
+    def _check_juxtaposed(self, step: ast.BinOp, before: ast.expr, factor: Value, divided: bool) -> None:
+        """Refuse the products without a sign that people read in two ways."""
+        name, after = self._bare(before), self.tree.span(step.right)
+        bracket = name.kind == "name" and name.end == after.start and isinstance(step.right, ast.Call)
+        if bracket and builtin(name.text) and self.scope.is_declared(name.text):
+            message = (
+                f"{name.text} is declared, so it is not the function; write {name.text}*(...) for a product"
+            )
+            raise self.source.error(message, name)
+        if not is_scalar(factor):
+            return
+        if divided:
+            raise self._refuse(step, "x/y z is ambiguous; write x/(y*z) or x/y*z")
+        if bracket and factor.is_Symbol:
+            raise self._refuse(
+                step,
+                f"{name.text}({factor}) is ambiguous; write {name.text}*{factor}, or declare a function as "
+                f'"{name.text}({factor})" in [parameters]',
+            )
+        raised = _unsigned(before)
+        if isinstance(raised, ast.BinOp) and self._is_euler(raised.left) and self._bare(raised.right).kind:
+            raise self._refuse(step, "it is ambiguous how far this exponent reaches; write exp(...)")
+
+    def _is_euler(self, node: ast.expr) -> bool:
+        name = self._bare(node).text
+        return isinstance(node, ast.Name) and name in ("e", "E") and self.scope.find(name) is None
+
+    def _power(self, node: ast.expr, base: ast.expr, exponent: ast.expr) -> Value:
+        if isinstance(_unsigned(exponent), ast.Attribute):
+            raise self._refuse(
+                node, "it is ambiguous what the mark after this exponent applies to; use brackets"
+            )
+        if self._is_euler(base):
+            value = self.value(exponent)
+            if self._bare(base).text == "e" or not value.is_Rational:
+                return self._apply(node, call, "exp", [value])
+        value = self.value(base)
+        if value.is_Matrix and self.source.text[slice(*self.tree.span(exponent)[2:])] in ("T", "{T}"):
+            return value.T
+        return self._apply(node, arithmetic.power, value, self.value(exponent))
+
+    def _postfix(self, node: ast.expr, operand: Value, mark: Token) -> Value:
+        if mark.kind == "superscript":
+            return self._apply(node, lambda: arithmetic.power(operand, number(mark.text)))
+        if mark.kind == "prime" and is_scalar(operand):
+            raise self.source.error(
+                "a prime is the adjoint of an operator or matrix, not part of a name", mark
+            )
+        return self._apply(node, _POSTFIX.get(mark.kind, arithmetic.dagger), operand)
+
+    def _call(self, node: ast.expr, head: Token, arguments: list[ast.expr]) -> Value:
+        if head.text == "[" and (len(arguments) > 1 or self._is_list(arguments[0])):
+            rows = [[*map(self.value, row.args if self._is_list(row) else [row])] for row in arguments]
+            return self._apply(node, arithmetic.from_rows, rows)
+        values = [self.value(argument) for argument in arguments]
+        if head.kind == "open":
+            if len(values) > 1:
+                raise self._refuse(node, "unexpected comma; write decimals with a point, and matrices in [ ]")
+            return values[0]
+        if (own := match(head.text, self.scope.functions)) is not None:
+            return self._apply(node, lambda: self.scope.functions[own](*map(scalar, values)))
+        return self._apply(node, call, builtin(head.text), values)
+
+    def _is_list(self, node: Any) -> bool:
+        return isinstance(node, ast.Call) and self.tree.token(ast.unparse(node.func)).text == "["
+
+
+def _same_letters(left: sp.Expr, right: sp.Expr) -> bool:
+    return bool(left.free_symbols == right.free_symbols)

@@ -1,0 +1,112 @@
+"""The functions that model text may call."""
+
+from collections.abc import Callable
+from functools import partial
+from inspect import signature
+
+import sympy as sp
+
+from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
+from gaussym.errors import InputError
+from gaussym.gaussian.coefficients import parts
+from gaussym.gaussian.phase_space import symplectic_form
+from gaussym.matrices.exponential import expm
+from gaussym.modelfile import arithmetic
+from gaussym.modelfile.arithmetic import Value, check_side, is_scalar, kind
+from gaussym.modelfile.limits import check_call
+
+_SAME_AS_SYMPY = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch"
+_INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+
+
+def scalar(value: Value) -> sp.Expr:
+    """The argument of a scalar function."""
+    if value.is_Matrix:
+        raise InputError("this function takes a scalar, not a matrix; the matrix exponential is expm(M)")
+    if not is_scalar(value):
+        raise InputError("a function of an operator is not quadratic or linear in the modes")
+    return value
+
+
+def _apply(function: Callable[[sp.Expr], sp.Expr], x: Value) -> sp.Expr:
+    check_call(function, scalar(x))
+    return function(x)
+
+
+def _side(value: Value, factor: int = 1) -> int:
+    if value.is_Matrix or not (value.is_Integer and value > 0):
+        raise InputError("a size must be a positive whole number")
+    check_side(factor * int(value))
+    return int(value)
+
+
+def _matrix(value: Value) -> sp.ImmutableMatrix:
+    return value if value.is_Matrix else sp.ImmutableMatrix([[value]])
+
+
+def _diag(first: Value, *others: Value) -> Value:
+    blocks = list(first) if not others and first.is_Matrix and 1 in first.shape else [first, *others]
+    check_side(sum(max(_matrix(block).shape) for block in blocks))
+    return sp.diag(*blocks).as_immutable()
+
+
+def _kron(left: Value, right: Value) -> Value:
+    left, right = _matrix(left), _matrix(right)
+    check_side(max(left.rows * right.rows, left.cols * right.cols))
+    return arithmetic.from_rows([[arithmetic.multiply(x, right) for x in row] for row in left.tolist()])
+
+
+def _trace(value: Value) -> Value:
+    if not value.is_Matrix or not value.is_square:
+        raise InputError(f"only a square matrix has a trace, and this is {kind(value)}")
+    return sp.Add(*value.diagonal())
+
+
+def _abs(value: Value) -> Value:
+    real, imaginary = parts(scalar(value))
+    return sp.Abs(value) if imaginary == 0 else sp.sqrt(parts(real**2 + imaginary**2)[0])
+
+
+def _under(names: str, function: Callable[..., Value]) -> dict[str, Callable[..., Value]]:
+    return dict.fromkeys(names.split(), function)
+
+
+FUNCTIONS: dict[str, Callable[..., Value]] = {
+    **{name: partial(_apply, getattr(sp, name)) for name in _SAME_AS_SYMPY.split()},
+    **{arc + name: partial(_apply, getattr(sp, f"a{name}")) for name in _INVERTIBLE for arc in ("a", "arc")},
+    **_under("sqrt √", partial(_apply, sp.sqrt)),
+    **_under("dag Dag dagger Dagger adjoint", arithmetic.dagger),
+    **_under("conj conjugate", arithmetic.conjugate),
+    **_under("abs Abs", _abs),
+    **_under("re Re", lambda x: parts(scalar(x))[0]),
+    **_under("im Im", lambda x: parts(scalar(x))[1]),
+    **_under("tr trace", _trace),
+    **_under("inv inverse", arithmetic.inverse),
+    **_under("eye identity", lambda n: sp.eye(_side(n)).as_immutable()),
+    "ln": partial(_apply, sp.log),
+    "CoshSqrt": partial(_apply, CoshSqrt),
+    "SinhcSqrt": partial(_apply, SinhcSqrt),
+    "transpose": arithmetic.transpose,
+    "det": arithmetic.determinant,
+    "expm": lambda matrix: expm(arithmetic.small_square(matrix)),
+    "zeros": lambda n, m=None: sp.zeros(_side(n), _side(n if m is None else m)).as_immutable(),
+    "symplectic": lambda modes: symplectic_form(_side(modes, 2)),
+    "diag": _diag,
+    "kron": _kron,
+}
+
+
+def builtin(name: str) -> str | None:
+    """The function of this name, which may be capitalised as in Mathematica's Sqrt[x]."""
+    return next((known for known in (name, name[:1].lower() + name[1:]) if known in FUNCTIONS), None)
+
+
+def call(name: str, arguments: list[Value]) -> Value:
+    """Call one of the `FUNCTIONS`."""
+    try:
+        signature(FUNCTIONS[name]).bind(*arguments)
+    except TypeError:
+        raise InputError(
+            f"{name} does not take {len(arguments)} argument(s); decimals have a point"
+        ) from None
+    return FUNCTIONS[name](*arguments)

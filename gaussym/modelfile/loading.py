@@ -1,0 +1,80 @@
+"""Models and expressions from files and text."""
+
+import os
+from pathlib import Path
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from gaussym.errors import InputError
+from gaussym.gaussian.model import Model
+from gaussym.gaussian.physicality import warn_if_unphysical
+from gaussym.modelfile.arithmetic import kind
+from gaussym.modelfile.catalogue import example_names, example_text
+from gaussym.modelfile.document import decode, tables
+from gaussym.modelfile.expressions import evaluate
+from gaussym.modelfile.limits import MOST_BYTES
+from gaussym.modelfile.reader import inside, read_model
+from gaussym.modelfile.scope import Scope
+from gaussym.modelfile.spelling import suggestion, visible
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """The `Generator` or `Channel` that a model file describes.
+
+    Raises
+    ------
+    InputError, TooLargeError
+        With the file, the field and the place in the expression.
+    """
+    if not isinstance(path, str | os.PathLike) or "\n" in str(path):
+        raise InputError("load takes the path of a model file; for the text of one, use loads")
+    with inside(visible(str(path), 500)):
+        return loads(_contents(Path(path)))
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        near = suggestion(path.name, (other.name for other in path.parent.glob("*.toml*")))
+        if not near and path.stem in example_names():
+            near = f"`gaussym examples {path.stem}` writes the example of this name"
+        raise InputError(f"there is no such file; {near}".rstrip("; ")) from None
+    except (OSError, ValueError) as problem:
+        raise InputError(f"cannot read the file: {getattr(problem, 'strerror', problem)}") from None
+
+
+def loads(text: str | bytes) -> Model:
+    """The `Generator` or `Channel` that the text of a model file describes."""
+    if not isinstance(text, str | bytes):
+        raise InputError("loads takes the text of a model file; for a path, use load")
+    model = read_model(tables(decode(text) if isinstance(text, bytes) else text))
+    warn_if_unphysical(model.drift, model.diffusion, model.discrete)
+    return model
+
+
+def example(name: str) -> Model:
+    """One of the models that `gaussym examples` lists."""
+    return loads(example_text(name))
+
+
+def undefined_calls(model: Model) -> list[sp.Expr]:
+    """The calls of undefined functions, such as k(t), in a model."""
+    matrices = model.drift, model.diffusion, model.displacement
+    return sorted(set().union(*(matrix.atoms(AppliedUndef) for matrix in matrices)), key=sp.default_sort_key)
+
+
+def parse_expression(text: str, model: Model | None = None, *, field: str = "expression") -> sp.Expr:
+    """A scalar or an operator, written as in a model file with the model's parameters and modes.
+
+    Operators are those of `Mode`. ``field`` is what errors call the text.
+    """
+    scope = Scope() if model is None else Scope(model.parameters, model.modes)
+    if model is not None:
+        scope.functions.update({call.func.name: call.func for call in undefined_calls(model)})
+    value = evaluate(text, field, scope)
+    if value.is_Matrix:
+        raise InputError(f"{field}: expected one expression, got {kind(value)}")
+    return value

@@ -1,0 +1,140 @@
+"""What the names in model text stand for. A declared name always wins over a built-in one."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+
+import sympy as sp
+
+from gaussym.errors import InputError
+from gaussym.gaussian.operators import Mode
+from gaussym.modelfile.arithmetic import Value
+from gaussym.modelfile.functions import FUNCTIONS, builtin
+from gaussym.modelfile.limits import MOST_NESTING, MOST_STEPS, within
+from gaussym.modelfile.spelling import NAME, match, suggestion, visible
+
+_CONSTANTS = {"I": sp.I, "i": sp.I, "ⅈ": sp.I, "pi": sp.pi, "Pi": sp.pi, "hbar": sp.S.One, "ħ": sp.S.One}
+
+
+class Scope:
+    """The parameters, modes, undefined functions and definitions of one model.
+
+    Attributes
+    ----------
+    functions : dict
+        The undefined functions, such as k in k(t), by name.
+    """
+
+    def __init__(self, parameters: Mapping[str, sp.Symbol] | None = None, modes: Iterable[str] = ()) -> None:
+        self.functions: dict[str, sp.FunctionClass] = {}
+        self.modes: list[str] = []
+        self._declared: dict[str, Callable[[], Value]] = {}
+        self._implied: dict[str, Callable[[], Value]] = {n: partial(_same, x) for n, x in _CONSTANTS.items()}
+        self._found: dict[str, Callable[[], Value] | None] = {}
+        self._steps = 0
+        self._open: dict[Callable[[], Value], str] = {}
+        for name, symbol in (parameters or {}).items():
+            self._declared[name] = partial(_same, symbol)
+        for name in modes:
+            self._add_mode(name)
+
+    def spend(self, steps: int) -> None:
+        """Count the work that reading this model takes."""
+        self._steps += steps
+        within(self._steps, MOST_STEPS, "{} tokens and matrix entries in a model")
+
+    def _check_new(self, name: str) -> None:
+        if not re.fullmatch(NAME, name) or len(name) > 100:
+            raise InputError(
+                f"{visible(name)!r} cannot be a name: use up to 100 letters, digits and _, starting with a letter"
+            )
+        if name in self._declared or name in self.functions:
+            raise InputError(f"{name} is declared twice among modes, parameters and definitions")
+
+    def declare_parameter(self, symbol: sp.Symbol) -> None:
+        """Declare a symbol under its name."""
+        self._check_new(symbol.name)
+        self._declared[symbol.name] = partial(_same, symbol)
+
+    def declare_function(self, function: sp.FunctionClass) -> None:
+        """Declare an undefined function under its name."""
+        self._check_new(function.name)
+        self.functions[function.name] = function
+
+    def declare_mode(self, name: str) -> None:
+        """Declare a mode, and with it its quadratures."""
+        self._check_new(name)
+        self._add_mode(name)
+
+    def _add_mode(self, name: str) -> None:
+        mode = Mode(name)
+        self.modes.append(name)
+        self._declared.setdefault(name, partial(_same, mode.a))
+        others = {f"q_{name}": mode.q, f"p_{name}": mode.p}
+        others |= dict.fromkeys((f"{name}dag", f"{name}_dag", f"{name}_dagger"), mode.dag)
+        self._implied |= {other: partial(_same, operator) for other, operator in others.items()}
+
+    def define(
+        self, name: str, compute: Callable[[], Value], *, implied: bool = False
+    ) -> Callable[[], Value]:
+        """Name a value that is computed once, when it is first needed; returns what gets it."""
+        known: list[Value] = []
+
+        def get() -> Value:
+            if not known:
+                self._open[get] = name
+                known.append(compute())
+                del self._open[get]
+            return known[0]
+
+        if not implied:
+            self._check_new(name)
+        (self._implied if implied else self._declared)[name] = get
+        return get
+
+    def is_declared(self, name: str) -> bool:
+        """Whether the model itself gives this name a value."""
+        return name in self._declared
+
+    def is_function(self, name: str) -> bool:
+        """Whether this name takes arguments."""
+        return self.find(name) is None and bool(match(name, self.functions) or builtin(name))
+
+    def find(self, name: str) -> Callable[[], Value] | None:
+        """What gets the value of a name, if it has one."""
+        if name not in self._found:
+            self._found[name] = None
+            for table in (self._declared, self._implied) if name not in self.functions else ():
+                if (known := match(name, table)) is not None:
+                    self._found[name] = table[known]
+                    break
+        return self._found[name]
+
+    def getter(self, name: str) -> Callable[[], Value]:
+        """Like `find`, but an unknown name or a circular definition is an error."""
+        get = self.find(name)
+        if get is None:
+            raise InputError(f"undeclared name {visible(name)!r}; {self._hint(name)}")
+        within(len(self._open), MOST_NESTING, "{} definitions inside each other")
+        if get in self._open:
+            chain = list(self._open.values())[list(self._open).index(get) :]
+            raise InputError(f"{name} is defined in terms of itself ({' -> '.join([*chain, name])})")
+        return get
+
+    def _hint(self, name: str) -> str:
+        if name in ("e", "E"):
+            return "declare it in [parameters], or write exp(1) for Euler's number"
+        if self.modes and name in ("x", "q", "p", *(f"x_{mode}" for mode in self.modes)):
+            mode = name[2:] or self.modes[0]
+            return f"the quadratures of mode {mode} are q_{mode} and p_{mode}"
+        for cut in range(1, min(len(name), 20)):
+            if self.find(name[:cut]) and self.find(name[cut:]):
+                return f"for a product write {name[:cut]} {name[cut:]}, or declare it in [parameters]"
+        near = suggestion(name, [*self._declared, *self.functions]) or suggestion(
+            name, [*self._implied, *FUNCTIONS]
+        )
+        return f"{near} Otherwise declare it in [parameters]" if near else "declare it in [parameters]"
+
+
+def _same(value: Value) -> Value:
+    return value
