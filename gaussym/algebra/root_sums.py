@@ -16,6 +16,8 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
+from gaussym.algebra.balls import ball
+
 _GUARD_BITS = 64
 _PRECISION_DOUBLINGS = 6
 
@@ -52,22 +54,30 @@ class _RootSum(sp.Function):
     def _eval_conjugate(self) -> sp.Expr:
         return self.func(*(argument.conjugate() for argument in self.args))
 
+    @classmethod
+    def _place(cls, args: tuple[Any, ...], whole: Callable[[Any], int]) -> tuple[int, int]:
+        """The entry of the `_table` that holds the value."""
+        return whole(args[0]), whole(args[1]) if cls.powers == 2 else len(args) - 3
+
+    @classmethod
+    def ball(cls, *args: Any) -> Any:
+        """The value on Arb balls."""
+        table = _table(cls.discrete, cls.powers == 2, *args[cls.powers :])
+        return flint.acb("nan") if table is None else table[cls._place(args, lambda x: int(x.unique_fmpz()))]
+
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(argument.is_number for argument in self.args):
             return None
-        if self.discrete and not (self.time.is_nonnegative and (self.time % 1).is_zero):
-            return None
-        powers = [int(power) for power in self.args[: self.powers]]
-        row, column = powers if self.powers == 2 else (powers[0], len(self.coefficients) - 1)
         for doubling in range(_PRECISION_DOUBLINGS):
             bits = (prec // _GUARD_BITS + 2) * _GUARD_BITS << doubling
-            table = _table(self.discrete, self.powers == 2, self.time, self.coefficients, bits)
+            table = _table_at(self.discrete, self.powers == 2, self.args[self.powers :], bits)
             if table is None:
                 return None
-            if table[row, column].rel_accuracy_bits() >= prec:
-                return _number(table[row, column], prec)
+            value = table[self._place(self.args, int)]
+            if value.rel_accuracy_bits() >= prec:
+                return _number(value, prec)
         largest = max(entry.abs_lower() for entry in table.entries())
-        return sp.S.Zero if table[row, column].abs_upper() * 2 ** (bits // 2) < largest else None
+        return sp.S.Zero if value.abs_upper() * 2 ** (bits // 2) < largest else None
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         powers = ",".join(printer._print(power) for power in self.args[: self.powers])
@@ -149,24 +159,28 @@ class RootPowOverlap(_RootSum):
 
 
 @lru_cache(maxsize=64)
-def _table(discrete: bool, overlap: bool, time: sp.Expr, coefficients: tuple, bits: int) -> Any:
-    """The propagator of the companion matrix, or the Gramian of its last column, as balls."""
+def _table_at(discrete: bool, overlap: bool, values: tuple[sp.Expr, ...], bits: int) -> Any:
     with flint.ctx.workprec(bits):
-        balls = [_ball(value, bits) for value in (time, *coefficients)]
-        if any(ball is None for ball in balls):
-            return None
-        order = len(coefficients)
-        companion, source = flint.acb_mat(order, order), flint.acb_mat(order, order)
-        for index in range(order):
-            companion[order - 1, index] = -balls[order - index]
-            if index:
-                companion[index - 1, index] = 1
-        source[order - 1, order - 1] = 1
-        if discrete:
-            return _repeated(companion, source, int(time))[overlap]
-        size = max((companion * balls[0]).entries(), key=lambda entry: entry.abs_upper()).abs_upper()
-        steps = 1 << int((size + 1).ceil().mid().unique_fmpz()).bit_length()
-        return _repeated(*_short_step(companion, source, balls[0] / steps), steps)[overlap]
+        return _table(discrete, overlap, *(_enclosed(value) for value in values))
+
+
+def _table(discrete: bool, overlap: bool, time: Any, *coefficients: Any) -> Any:
+    """The propagator of the companion matrix, or the Gramian of its last column; None if undefined."""
+    steps = time.unique_fmpz() if discrete and time.is_exact() else None
+    if not all(x.is_finite() for x in (time, *coefficients)) or (discrete and (steps is None or steps < 0)):
+        return None
+    order = len(coefficients)
+    companion, source = flint.acb_mat(order, order), flint.acb_mat(order, order)
+    for index in range(order):
+        companion[order - 1, index] = -coefficients[order - 1 - index]
+        if index:
+            companion[index - 1, index] = 1
+    source[order - 1, order - 1] = 1
+    if steps is not None:
+        return _repeated(companion, source, int(steps))[overlap]
+    size = max(entry.abs_upper() for entry in (companion * time).entries())
+    count = 1 << int((size + 1).ceil().mid().unique_fmpz()).bit_length()
+    return _repeated(*_short_step(companion, source, time / count), count)[overlap]
 
 
 def _short_step(drift: Any, source: Any, time: Any) -> tuple[Any, Any]:
@@ -190,20 +204,14 @@ def _repeated(step: Any, noise: Any, count: int) -> tuple[Any, Any]:
     return power, total
 
 
-def _ball(value: sp.Expr, bits: int) -> Any:
-    if value.is_Rational:
-        return flint.acb(flint.fmpq(value.p, value.q))
-    digits = mpmath.libmp.prec_to_dps(bits) + 5
-    parts = value.evalf(digits, maxn=4 * digits).as_real_imag()
-    if not all(part.is_Float or part.is_Rational for part in parts):
-        return None
-    centre = flint.acb(*(flint.arb(mpmath.mp.make_mpf(sp.Float(part, digits)._mpf_)) for part in parts))
-    return centre * flint.arb(1, flint.arb(2) ** -bits)
+def _enclosed(value: sp.Expr) -> Any:
+    value = value.xreplace({number: sp.Rational(number) for number in value.atoms(sp.Float)})
+    return ball(value)
 
 
-def _number(ball: Any, prec: int) -> sp.Expr:
+def _number(value: Any, prec: int) -> sp.Expr:
     real, imag = (
         sp.S.Zero if part.contains(0) else sp.Float(mpmath.mp.make_mpf(part.mid()._mpf_), precision=prec)
-        for part in (ball.real, ball.imag)
+        for part in (value.real, value.imag)
     )
     return real + sp.I * imag

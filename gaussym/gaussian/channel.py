@@ -3,19 +3,22 @@
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.exact import exact_matrix, square_matrix
 from gaussym.errors import InputError
-from gaussym.gaussian.model import Model
+from gaussym.gaussian.dynamics import Dynamics
+from gaussym.gaussian.state import State
 
 
-class Channel(Model):
+class Channel(Dynamics):
     """A Gaussian map with drift X, noise Y and displacement delta.
 
     It takes the options of `Generator`. ``second @ first`` is the composition.
     """
 
     discrete = True
+    _inherited: Boolean = sp.true
 
     def __init__(self, X: Any, Y: Any, delta: Any = None, **options: Any) -> None:
         super().__init__(X, Y, delta, **options)
@@ -36,19 +39,53 @@ class Channel(Model):
         d = exact_matrix(d, "d")
         return Channel(sp.eye(len(d)), sp.zeros(len(d)), d)
 
+    @property
+    def condition(self) -> Boolean:
+        """Where X, Y and delta hold as they are written."""
+        return sp.And(self.domain, self._inherited)
+
+    def apply(self, state: State) -> State:
+        """The state that comes out when ``state`` goes in."""
+        if not isinstance(state, State) or len(state.modes) != len(self.modes):
+            raise InputError(f"this channel acts on a gaussym.State of {len(self.modes)} mode(s)")
+        covariance = self.X * state.covariance * self.X.T + self.Y
+        condition = sp.And(self.condition, state.condition)
+        return State(self.X * state.mean + self.delta, _mirrored(covariance), condition, self.modes)
+
+    def power(self, steps: Any, *, everywhere: bool = False) -> "Channel":
+        """The channel applied ``steps`` times: a nonnegative integer, or a symbol that stands for one.
+
+        See `Generator.channel` for ``everywhere``.
+        """
+        from gaussym.gaussian.evolution import ChannelPower  # a subclass of this one
+
+        return ChannelPower(self, steps, everywhere=everywhere)
+
     def __matmul__(self, first: "Channel") -> "Channel":
         if not isinstance(first, Channel):
             return NotImplemented
         if len(first.modes) != len(self.modes):
             raise InputError(f"cannot compose channels on {len(self.modes)} and {len(first.modes)} modes")
-        return Channel(
+        composed = Channel(
             self.X * first.X,
-            self.X * first.Y * self.X.T + self.Y,
+            _mirrored(self.X * first.Y * self.X.T + self.Y),
             self.X * first.delta + self.delta,
             modes=self.modes,
             parameters=[*first.parameters.values(), *self.parameters.values()],
             symbol_names=first.symbol_names | self.symbol_names,
         )
+        composed._inherited = sp.And(first._inherited, self._inherited)
+        return composed
 
     def _like(self, *matrices: Any, **options: Any) -> Any:
         return Channel(*matrices, **options)
+
+    def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
+        channel = super()._substituted(values)
+        channel._inherited = self._inherited.xreplace(values)
+        return channel
+
+
+def _mirrored(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
+    """A symmetric matrix with both triangles written alike."""
+    return sp.ImmutableMatrix(*matrix.shape, lambda i, j: matrix[min(i, j), max(i, j)])

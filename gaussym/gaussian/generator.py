@@ -1,18 +1,21 @@
 """Gaussian Markov generators: d' = A d + u and V' = A V + V A^T + D."""
 
+import warnings
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from gaussym.algebra.exact import exact_matrix, square_matrix
 from gaussym.algebra.zero import is_zero
-from gaussym.errors import InputError
+from gaussym.errors import GaussymWarning, InputError
+from gaussym.gaussian.dynamics import Dynamics
+from gaussym.gaussian.evolution import FiniteTimeChannel
 from gaussym.gaussian.lindblad import LindbladForm, lindblad_form
-from gaussym.gaussian.model import Model
 from gaussym.gaussian.phase_space import symplectic_form
 
 
-class Generator(Model):
+class Generator(Dynamics):
     """A Gaussian Markov generator with drift A, diffusion D and drive u.
 
     Parameters
@@ -57,7 +60,11 @@ class Generator(Model):
         This is Eq. 36 of Quintela Rodriguez, "Exceptional points in Gaussian channels", with
         u = -Sigma f. The bath's quadratures are grouped like the system's.
         """
-        H_S, sigma_in, C = square_matrix(H_S, "H_S"), square_matrix(sigma_in, "sigma_in"), exact_matrix(C, "C")
+        H_S, sigma_in, C = (
+            square_matrix(H_S, "H_S"),
+            square_matrix(sigma_in, "sigma_in"),
+            exact_matrix(C, "C"),
+        )
         f = exact_matrix([0] * H_S.rows if f is None else f, "f")
         if C.shape != (H_S.rows, sigma_in.rows) or C.rows % 2 or C.cols % 2 or f.shape != (C.rows, 1):
             raise InputError("wrong shape: H_S must be 2N x 2N, sigma_in 2M x 2M, C 2N x 2M and f 2N x 1")
@@ -67,6 +74,29 @@ class Generator(Model):
         Sigma, Sigma_in = symplectic_form(C.rows // 2), symplectic_form(C.cols // 2)
         A = Sigma * H_S + Sigma * C * Sigma_in * C.T / 2
         return cls(A, Sigma * C * sigma_in * C.T * Sigma.T, -Sigma * f, **options)
+
+    def channel(self, time: Any, *, everywhere: bool = False) -> FiniteTimeChannel:
+        """The evolution over a time, as a channel in closed form. The drift may be unstable.
+
+        The formulas hold on and on both sides of an exceptional point. Like the steady state, Y and
+        delta may divide by zero at a threshold; the channel's ``condition`` says where, and its
+        ``subs`` is right there too.
+
+        Parameters
+        ----------
+        time
+            A nonnegative number, a symbol or an expression.
+        everywhere
+            Use only entire functions, so that the formulas hold for all parameter values.
+        """
+        channel = FiniteTimeChannel(self, time, everywhere=everywhere)
+        calls = set().union(*(matrix.atoms(AppliedUndef) for matrix in self._matrices))
+        if varying := sorted(str(call) for call in calls if call.has(*channel.time.free_symbols)):
+            raise InputError(f"channel(t) needs a constant generator, but {varying[0]} depends on the time")
+        if channel.time.is_Symbol and any(matrix.has(channel.time) for matrix in self._matrices):
+            message = f"{channel.time} is both the duration and a parameter; the generator is held constant"
+            warnings.warn(message, GaussymWarning, stacklevel=2)
+        return channel
 
     def _like(self, *matrices: Any, **options: Any) -> Any:
         return Generator(*matrices, **options)

@@ -1,16 +1,29 @@
-"""Gaussian states."""
+"""Gaussian states and their observables."""
 
+import string
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.domain import real_matrix
+from gaussym.algebra.exact import exact_matrix, square_matrix
+from gaussym.algebra.zero import is_zero, normal
+from gaussym.errors import InputError
+from gaussym.gaussian import covariance as forms
+from gaussym.gaussian.moments import Quadratic, variance
+from gaussym.gaussian.quantity import Quantity, phase_space_point, substituted
 from gaussym.result import Formula, Result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class State(Result):
     """A Gaussian state, with x = (q1..qN, p1..pN) and vacuum covariance I/2.
+
+    Each observable is a `Quantity`, which carries the state's condition. A mode is given by its
+    name, its index or as a `Mode`; where ``*modes`` is left empty, all modes are meant.
 
     Attributes
     ----------
@@ -20,8 +33,21 @@ class State(Result):
 
     mean: sp.ImmutableMatrix
     covariance: sp.ImmutableMatrix
-    condition: Boolean = sp.true
-    modes: tuple[str, ...] = ()
+    condition: Boolean
+    modes: tuple[str, ...]
+
+    def __init__(self, mean: Any, covariance: Any, condition: Boolean = sp.true, modes: Any = None) -> None:
+        mean, covariance = _moments(mean, covariance)
+        names = mode_names(modes or None, covariance.rows // 2)
+        vars(self).update(
+            mean=mean, covariance=covariance, condition=sp.sympify(condition, strict=True), modes=names
+        )
+
+    @classmethod
+    def vacuum(cls, modes: int | Iterable[str] = 1) -> "State":
+        """The vacuum of so many modes, or of the modes with these names."""
+        names = mode_names(None, modes) if isinstance(modes, int) else tuple(modes)
+        return cls([0] * 2 * len(names), sp.eye(2 * len(names)) / 2, modes=names)
 
     def formulas(self) -> list[Formula]:
         return [
@@ -29,3 +55,142 @@ class State(Result):
             Formula(sp.Symbol("S"), self.covariance),
             Formula("holds where", self.condition),
         ]
+
+    def subs(self, values: Mapping[Any, Any]) -> "State":
+        """The state at some parameter values; `UnstableError` if its condition fails there."""
+        (mean, covariance), condition = substituted([self.mean, self.covariance], self.condition, values)
+        return State(mean, covariance, condition, self.modes)
+
+    def reduced(self, *modes: Any) -> "State":
+        """The state of some modes, in the given order, with the others traced out."""
+        chosen = mode_indices(modes, self.modes)
+        rows = [*chosen, *(k + len(self.modes) for k in chosen)]
+        mean, covariance = self.mean.extract(rows, [0]), self.covariance.extract(rows, rows)
+        return State(mean, covariance, self.condition, [self.modes[k] for k in chosen])
+
+    def expectation(self, operator: Any) -> Quantity:
+        """The mean of an operator that is at most quadratic in the modes, in the order written."""
+        value = Quadratic.of(operator, self.modes).mean(self.mean, self.covariance)
+        return self._quantity("expectation value", normal(value))
+
+    def variance(self, operator: Any) -> Quantity:
+        """<A^dag A> - |<A>|^2 for an operator A that is at most quadratic in the modes."""
+        value = variance(Quadratic.of(operator, self.modes), self.mean, self.covariance)
+        return self._quantity("variance", normal(value))
+
+    def occupation(self, *modes: Any) -> Quantity:
+        """The mean number of quanta <a^dag a> of a mode, or the total of several."""
+        part = self.reduced(*modes)
+        value = (part.covariance.trace() + part.mean.dot(part.mean) - len(part.modes)) / 2
+        label = sp.Symbol(f"n_{part.modes[0]}") if len(part.modes) == 1 else "total occupation"
+        return self._quantity(label, normal(value))
+
+    def purity(self, *modes: Any) -> Quantity:
+        """Tr rho^2 = 1/(2^N sqrt(det V))."""
+        part = self.reduced(*modes)
+        value = 1 / (2 ** len(part.modes) * forms.root_determinant(part.covariance))
+        return self._quantity("purity", value)
+
+    def least_variance(self, *modes: Any) -> Quantity:
+        """The least variance of any normalised quadrature of these modes; below 1/2 it is squeezed."""
+        return self._quantity("least variance", forms.least_eigenvalue(self.reduced(*modes).covariance))
+
+    def symplectic_eigenvalues(self, *modes: Any) -> Quantity:
+        """A column of the symplectic eigenvalues, ascending; all are 1/2 for a pure state."""
+        values = forms.symplectic_eigenvalues(self.reduced(*modes).covariance)
+        return self._quantity("symplectic eigenvalues", sp.ImmutableMatrix(values))
+
+    def logarithmic_negativity(self, *modes: Any) -> Quantity:
+        """The entanglement of these modes with all others, with the natural logarithm.
+
+        For two modes none need be named. To ask about two modes out of three, take `reduced` first.
+        """
+        flips = sp.diag(*transposition(modes, self.modes))
+        values = forms.symplectic_eigenvalues(flips * self.covariance * flips)
+        flipped = len(modes) or 1
+        # No more symplectic eigenvalues can fall below 1/2 than the smaller party has modes.
+        values = values[: min(flipped, len(self.modes) - flipped)]
+        total = sp.Add(*(forms.extreme(sp.Max, [sp.S.Zero, -sp.log(2 * value)]) for value in values))
+        return self._quantity(sp.Symbol("E_N"), total)
+
+    def characteristic_function(self, xi: Any = None) -> Quantity:
+        """Tr rho exp(i xi^T x), at a given point or in the symbols xi_1, xi_2, ..."""
+        xi = self._point(xi, [f"xi_{k + 1}" for k in range(len(self.mean))])
+        value = sp.exp(sp.I * self.mean.dot(xi) - _quadratic(self.covariance, xi) / 2)
+        return self._quantity(sp.Symbol("chi"), value, xi)
+
+    def wigner_function(self, x: Any = None) -> Quantity:
+        """The Wigner function, of integral 1 over dq dp, at a given point or in the symbols q_a, p_a, ..."""
+        x = self._point(x, [f"{quadrature}_{mode}" for quadrature in "qp" for mode in self.modes])
+        height = 1 / forms.root_determinant(self.covariance) / (2 * sp.pi) ** len(self.modes)
+        value = height * sp.exp(-_quadratic(forms.inverse(self.covariance), x - self.mean) / 2)
+        return self._quantity(sp.Symbol("W"), value, x)
+
+    @property
+    def _symbols(self) -> set[sp.Symbol]:
+        return self.mean.free_symbols | self.covariance.free_symbols | self.condition.free_symbols
+
+    def _point(self, given: Any, names: list[str]) -> sp.ImmutableMatrix:
+        return phase_space_point(given, names, {symbol.name for symbol in self._symbols})
+
+    def _quantity(self, label: sp.Symbol | str, value: Any, point: Iterable[sp.Expr] = ()) -> Quantity:
+        return Quantity(label, value, self.condition, tuple(x for x in point if x.is_Symbol))
+
+
+def _quadratic(matrix: sp.MatrixBase, x: sp.MatrixBase) -> sp.Expr:
+    """x^T M x for a symmetric M, with each distinct entry written once."""
+    monomials: dict[sp.Expr, sp.Expr] = {}
+    for i in range(matrix.rows):
+        for j in range(i, matrix.rows):
+            monomials[matrix[i, j]] = monomials.get(matrix[i, j], 0) + (1 if i == j else 2) * x[i] * x[j]
+    return sp.Add(*(entry * monomial for entry, monomial in monomials.items()))
+
+
+def _moments(mean: Any, covariance: Any) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
+    """Checked moments. Immutable matrices are not searched entry by entry: a steady state can be huge."""
+    if not isinstance(mean, sp.ImmutableMatrix):
+        mean = real_matrix(exact_matrix(mean, "the mean"), "the mean")
+    if not isinstance(covariance, sp.ImmutableMatrix):
+        covariance = real_matrix(square_matrix(covariance, "the covariance"), "the covariance")
+    if len(mean) % 2 or covariance.shape != (len(mean),) * 2 or 1 not in mean.shape:
+        raise InputError("wrong shape: a state of N modes has a mean of 2N entries and a 2N x 2N covariance")
+    if covariance != covariance.T and not is_zero(covariance - covariance.T):
+        raise InputError("the covariance must be symmetric")
+    return mean.reshape(len(mean), 1), covariance
+
+
+def mode_names(modes: Iterable[str] | None, count: int) -> tuple[str, ...]:
+    """The given names, checked; by default a, b, c, or a1, a2, ... for more than three modes."""
+    if modes is None:
+        return tuple(string.ascii_lowercase[:count] if count <= 3 else (f"a{k + 1}" for k in range(count)))
+    names = tuple(modes)
+    if len(set(names)) != count or len(names) != count or not all(isinstance(name, str) for name in names):
+        raise InputError(f"the matrices are for {count} mode(s), so modes must be {count} different name(s)")
+    return names
+
+
+def mode_indices(chosen: Iterable[Any], modes: tuple[str, ...]) -> list[int]:
+    """The places of the chosen modes; of all modes if none is chosen."""
+    indices = []
+    for mode in chosen:
+        name = (
+            modes[mode]
+            if isinstance(mode, int) and 0 <= mode < len(modes)
+            else str(getattr(mode, "name", mode))
+        )
+        if name not in modes:
+            raise InputError(f"there is no mode {name}; the modes are {', '.join(modes)}")
+        if modes.index(name) in indices:
+            raise InputError(f"the mode {name} is named twice")
+        indices.append(modes.index(name))
+    return indices or list(range(len(modes)))
+
+
+def transposition(chosen: tuple[Any, ...], modes: tuple[str, ...]) -> list[int]:
+    """The signs by which transposing the chosen modes multiplies the quadratures."""
+    flipped = mode_indices(chosen or ((0,) if len(modes) == 2 else ()), modes)
+    if len(flipped) == len(modes):
+        raise InputError(
+            f"entanglement needs two parties: name some, but not all, of the modes {', '.join(modes)}"
+        )
+    return [1] * len(modes) + [-1 if k in flipped else 1 for k in range(len(modes))]

@@ -1,20 +1,97 @@
-"""Matrix exponentials that stay valid on and on both sides of an exceptional point."""
+"""Exponentials and powers of a matrix that stay valid on and on both sides of an exceptional point."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.exact import square_matrix
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.errors import InputError
+from gaussym.algebra.ring import Poly, Ring, Rows
+from gaussym.matrices.characteristic import EIGENVALUE
+from gaussym.matrices.inversion import Expansion, Term, assemble, invert
+from gaussym.matrices.pole_shapes import Clock
+from gaussym.matrices.polymatrix import entrywise, submatrix
+from gaussym.matrices.resolvent import matrix_resolvent
+from gaussym.matrices.structure import complex_form, components, phase_signs
+
+
+class Evolved(NamedTuple):
+    """A matrix that depends on time, and where its formula holds."""
+
+    matrix: sp.ImmutableMatrix
+    condition: Boolean
 
 
 def expm(matrix: Any) -> sp.ImmutableMatrix:
-    """The exponential of a 2x2 matrix, through entire functions of its discriminant."""
+    """The exponential of a square matrix, as one expression that holds for all values of its symbols.
+
+    Eigenvalues that cannot meet give plain exponentials, and pairs that can give `CoshSqrt` and
+    `SinhcSqrt`. Larger groups give `RootExp`, a sum over the roots of the minimal polynomial.
+    """
     matrix = square_matrix(matrix, "the argument of expm")
-    if matrix.rows != 2:
-        raise InputError(f"expm takes a 2x2 matrix, not {matrix.rows}x{matrix.cols}")
-    centre = sp.expand(matrix.trace() / 2)
-    traceless = (matrix - centre * sp.eye(2)).applyfunc(sp.expand)
-    z = sp.expand(traceless[0, 0] ** 2 + traceless[0, 1] * traceless[1, 0])
-    return sp.ImmutableMatrix(sp.exp(centre) * (CoshSqrt(z) * sp.eye(2) + SinhcSqrt(z) * traceless))
+    return propagator(matrix, Clock(sp.S.One, False), everywhere=True).matrix
+
+
+def propagator(matrix: sp.ImmutableMatrix, clock: Clock, *, everywhere: bool = False) -> Evolved:
+    """exp(M t) or M^n. Unless it must hold ``everywhere``, a defective M gets explicit exponentials."""
+    ring = Ring([*matrix, EIGENVALUE])
+    rows, scale = ring.matrix(matrix)
+    found = expansion(ring, rows, scale, clock, everywhere=everywhere)
+    return Evolved(assemble(ring, found.terms, clock.time, scale), found.condition)
+
+
+def expansion(ring: Ring, rows: Rows, scale: Poly, clock: Clock, *, everywhere: bool) -> Expansion:
+    """The terms of the `propagator` of rows/scale, found block by block."""
+    blocks = [(k, _block(ring, submatrix(rows, k, k), scale, clock, everywhere)) for k in components(rows)]
+    terms = [
+        term._replace(numerator=_embedded(term.numerator, indices, len(rows)))
+        for indices, block in blocks
+        for term in block.terms
+    ]
+    condition = sp.And(*(block.condition for _, block in blocks))
+    return Expansion(terms, condition, all(block.elementary for _, block in blocks))
+
+
+def _block(ring: Ring, rows: Rows, scale: Poly, clock: Clock, everywhere: bool) -> Expansion:
+    def expand(matrix: Rows) -> Expansion:
+        fraction = matrix_resolvent(ring, matrix, scale)
+        return invert(fraction, clock, on_stratum=fraction.has_multiple_pole and not everywhere)
+
+    real = not any(ring.parts(entry)[1] for row in (*rows, [scale]) for entry in row)
+    signs = phase_signs(rows) if real and not clock.discrete else None
+    if signs and (half := expand(complex_form(rows, signs, ring.i))).elementary:
+        terms = [part for term in half.terms for part in _real_terms(ring, term, signs, clock.time, scale)]
+        return Expansion(terms, half.condition, True)
+    return expand(rows)
+
+
+def _real_terms(ring: Ring, term: Term, signs: list[int], time: sp.Expr, scale: Poly) -> list[Term]:
+    """A term of the complex half-size form, as two terms of the real matrix."""
+    damping, frequency = ring.parts(term.rate)
+    angle = sp.factor_terms(ring.quotient(frequency, scale) * time)
+    factor, rest = term.shape.as_independent(sp.I, as_Add=False)
+    real, imag = (part(rest, evaluate=False) for part in (sp.re, sp.im)) if rest.has(sp.I) else (rest, 0)
+    cos, sin = sp.cos(angle), sp.sin(angle)
+    turned = entrywise(lambda entry: ring.reduce(entry * ring.i), term.numerator)
+    pairs = [(cos * real - sin * imag, term.numerator), (sin * real + cos * imag, turned)]
+    return [
+        Term(damping, factor * shape, real_form(ring, matrix, signs), term.denominator)
+        for shape, matrix in pairs
+        if shape != 0
+    ]
+
+
+def real_form(ring: Ring, matrix: Rows, signs: list[int]) -> Rows:
+    """The inverse of `complex_form`."""
+    parts = [[ring.parts(entry) for entry in row] for row in matrix]
+    upper = [[x for x, _ in row] + [-s * y for s, (_, y) in zip(signs, row, strict=True)] for row in parts]
+    lower = [[y for _, y in row] + [s * x for s, (x, _) in zip(signs, row, strict=True)] for row in parts]
+    return upper + [[s * entry for entry in row] for s, row in zip(signs, lower, strict=True)]
+
+
+def _embedded(block: Rows, indices: list[int], size: int) -> Rows:
+    full = [[block[0][0] * 0] * size for _ in range(size)]
+    for i, row in zip(indices, block, strict=True):
+        for j, entry in zip(indices, row, strict=True):
+            full[i][j] = entry
+    return full

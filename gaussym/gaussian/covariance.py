@@ -1,0 +1,137 @@
+"""Determinant, inverse and eigenvalues of a covariance matrix, in the shortest form within reach.
+
+The matrix is taken as positive definite, with quadratures in the order (q1..qN, p1..pN).
+"""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
+from gaussym.algebra.ring import Ring
+from gaussym.algebra.zero import normal
+from gaussym.errors import TooLargeError
+from gaussym.matrices.polymatrix import determinant, faddeev
+from gaussym.matrices.size import estimated_terms
+from gaussym.matrices.structure import complex_form, components, phase_signs
+
+_MOST_EXPANDED_TERMS = 20_000
+_LARGEST_NESTED = 4
+
+Polynomials = Callable[[sp.MatrixBase], list[sp.Expr]]
+
+
+def _in_entries(formulas: Polynomials, matrix: sp.MatrixBase, degree: int) -> list[sp.Expr]:
+    """Polynomials of this degree in the entries: cancelled, or with whole entries put in, if shorter."""
+    candidates = []
+    ring = Ring(matrix)
+    rows, below = ring.matrix(matrix)
+    if estimated_terms([below, *(entry for row in rows for entry in row)], degree) <= _MOST_EXPANDED_TERMS:
+        candidates.append(formulas(matrix))
+    if matrix.rows <= _LARGEST_NESTED:
+        names: dict[sp.Expr, sp.Expr] = {}
+        for entry in matrix:
+            if entry.free_symbols and entry not in names:
+                names[entry] = sp.Dummy(real=True)
+                names.setdefault(-entry, -names[entry])
+        meanings = {name: entry for entry, name in names.items() if name.is_Symbol}
+        nested = formulas(matrix.applyfunc(lambda entry: names.get(entry, entry)))
+        candidates.append([formula.xreplace(meanings) for formula in nested])
+    if not candidates:
+        raise TooLargeError(
+            f"this function of the covariance would have over {_MOST_EXPANDED_TERMS} terms; "
+            "take fewer modes with reduced(), or give some parameters values"
+        )
+    return [min(forms, key=sp.count_ops) for forms in zip(*candidates, strict=True)]
+
+
+def _determinant(matrix: sp.MatrixBase) -> sp.Expr:
+    ring = Ring(matrix)
+    rows, below = ring.matrix(matrix)
+    return ring.quotient(determinant(rows, ring.reduce), below**matrix.rows)
+
+
+def root_determinant(covariance: sp.MatrixBase) -> sp.Expr:
+    """sqrt(det V), which is the product of the symplectic eigenvalues."""
+    half = covariance.rows // 2
+    try:
+        if signs := phase_signs(covariance):
+            return _in_entries(
+                lambda v: [_determinant(sp.Matrix(complex_form(v, signs, sp.I)))], covariance, half
+            )[0]
+        return sp.sqrt(_in_entries(lambda v: [_determinant(v)], covariance, 2 * half)[0])
+    except TooLargeError:
+        return sp.Mul(*(SymplecticEigenvalue.of(covariance, rank) for rank in range(half)))
+
+
+def inverse(covariance: sp.MatrixBase) -> sp.ImmutableMatrix:
+    """V^-1."""
+
+    def entries(matrix: sp.MatrixBase) -> list[sp.Expr]:
+        ring = Ring(matrix)
+        rows, below = ring.matrix(matrix)
+        (constant, *_), (adjugate, *_) = faddeev(rows, ring.reduce)
+        return [ring.quotient(-below * entry, constant) for row in adjugate for entry in row]
+
+    return sp.ImmutableMatrix(*covariance.shape, _in_entries(entries, covariance, covariance.rows))
+
+
+def least_eigenvalue(covariance: sp.MatrixBase) -> sp.Expr:
+    """The least eigenvalue, with a square root where V splits into blocks of two complex dimensions."""
+    found = []
+    for indices in components(covariance):
+        block = covariance.extract(indices, indices)
+        if block.rows == 1:
+            found.append(block[0, 0])
+        elif block.rows == 2 or (block.rows == 4 and phase_signs(block)):
+            found.append(_ordinary_pair(block)[0])
+        else:
+            found.append(SymmetricEigenvalue.of(block, 0))
+    return extreme(sp.Min, found)
+
+
+def extreme(function: type, values: list[sp.Expr]) -> sp.Expr:
+    """``Min`` or ``Max``; SymPy is asked to compare only short expressions."""
+    values = list(dict.fromkeys(values))
+    if len(values) == 1:
+        return values[0]
+    return function(*values, evaluate=all(value.is_number or sp.count_ops(value) < 20 for value in values))
+
+
+def _coupling(matrix: sp.MatrixBase) -> sp.Expr:
+    """|c|^2 of a symmetric 2x2 matrix, or of the complex form [[a, c], [c*, b]] of a 4x4 one."""
+    return matrix[0, 1] ** 2 + (matrix[2, 1] ** 2 if matrix.rows == 4 else 0)
+
+
+def _ordinary_pair(matrix: sp.MatrixBase) -> list[sp.Expr]:
+    def parts(v: sp.MatrixBase) -> list[sp.Expr]:
+        return [normal((v[0, 0] + v[1, 1]) / 2), normal((v[0, 0] - v[1, 1]) ** 2 / 4 + _coupling(v))]
+
+    mean, square = _in_entries(parts, matrix, 2)
+    return [mean - sp.sqrt(square), mean + sp.sqrt(square)]
+
+
+def symplectic_eigenvalues(covariance: sp.MatrixBase) -> list[sp.Expr]:
+    """The symplectic eigenvalues, ascending: in square roots for one and two modes."""
+    half = covariance.rows // 2
+    if half == 1:
+        return [root_determinant(covariance)]
+    if half > 2:
+        return [SymplecticEigenvalue.of(covariance, rank) for rank in range(half)]
+    signs = phase_signs(covariance)
+    if signs and signs[0] == signs[1]:
+        return _ordinary_pair(covariance)
+
+    def squeezed(v: sp.MatrixBase) -> list[sp.Expr]:
+        return [normal((v[0, 0] + v[1, 1]) ** 2 / 4 - _coupling(v)), normal((v[0, 0] - v[1, 1]) / 2)]
+
+    def general(v: sp.MatrixBase) -> list[sp.Expr]:
+        minors = [v[j, k] * v[j + 2, k + 2] - v[j, k + 2] * v[j + 2, k] for j in (0, 1) for k in (0, 1)]
+        return [normal(sum(minors) / 2), _determinant(v)]
+
+    if signs:
+        square, offset = _in_entries(squeezed, covariance, 2)
+        return [sp.sqrt(square) - sp.Abs(offset), sp.sqrt(square) + sp.Abs(offset)]
+    mean, product = _in_entries(general, covariance, 4)
+    offset = sp.sqrt(mean**2 - product)
+    return [sp.sqrt(mean - offset), sp.sqrt(mean + offset)]

@@ -1,0 +1,51 @@
+"""What follows from the dynamics of a generator or a channel: Liouvillian, correlations and spectra."""
+
+from typing import Any
+
+from gaussym.gaussian import spectra
+from gaussym.gaussian.liouvillian import Liouvillian
+from gaussym.gaussian.model import Model
+from gaussym.gaussian.quantity import Quantity
+
+
+class Dynamics(Model):
+    """The common base of `Generator` and `Channel`."""
+
+    def liouvillian(self, *, xi: Any = None) -> Liouvillian:
+        """The superoperator, acting on characteristic functions of ``xi`` (by default xi_1, xi_2, ...)."""
+        return Liouvillian(self, xi)
+
+    def correlation(
+        self, later: Any, earlier: Any, *, delay: Any = None, connected: bool = False
+    ) -> Quantity:
+        """The steady-state correlation <later(delay) earlier(0)>, by the quantum regression theorem.
+
+        Parameters
+        ----------
+        later, earlier
+            Operators at most quadratic in the modes.
+        delay
+            A nonnegative time, or a number of steps for a channel; by default the symbol tau.
+        connected
+            Whether to subtract the product of the two means.
+        """
+        return spectra.correlation(self, later, earlier, delay, connected)
+
+    def spectrum(
+        self, later: Any, earlier: Any = None, *, frequency: Any = None, symmetrized: bool = False
+    ) -> Quantity:
+        """The fluctuation spectrum: the connected `correlation` times exp(-i omega tau), integrated over tau.
+
+        The sign of the frequency is QuTiP's: a mode with H = w a^dag a emits at omega = +w. For a
+        channel the integral is a sum over steps, and omega is an angle.
+
+        Parameters
+        ----------
+        later, earlier
+            Operators linear in the modes. ``spectrum(B)`` stands for ``spectrum(B^dag, B)``.
+        frequency
+            A number or an expression; by default the symbol omega, or Omega if that name is taken.
+        symmetrized
+            Whether to use half the anticommutator in place of the product.
+        """
+        return spectra.spectrum(self, later, earlier, frequency, symmetrized)

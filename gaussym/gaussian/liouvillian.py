@@ -1,0 +1,203 @@
+"""The Liouvillian of a generator, and the superoperator of a channel, on characteristic functions.
+
+Equation numbers are those of Quintela Rodríguez, "Exceptional points in Gaussian channels", with
+chi(xi) = Tr rho exp(i xi^T x). Dividing by the characteristic function of the steady state removes
+the noise and the drive. What is left acts on homogeneous polynomials through the drift alone.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import comb
+from numbers import Integral
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.exact import exact
+from gaussym.algebra.functions import PolynomialRoot
+from gaussym.algebra.ring import Ring
+from gaussym.errors import InputError, TooLargeError
+from gaussym.gaussian.eigenoperators import Eigenoperators, chains_of_degrees, generic_basis
+from gaussym.gaussian.model import Model
+from gaussym.gaussian.quantity import phase_space_point
+from gaussym.gaussian.spectra import stable_condition
+from gaussym.matrices.symmetric_powers import chain_lengths, occupations, shift_heads
+from gaussym.result import Formula, Result
+
+_MOST_EIGENVALUES, _MOST_EIGENOPERATORS = 50_000, 2_000
+
+
+@dataclass(frozen=True)
+class Level:
+    """An eigenvalue and its algebraic multiplicity on the polynomials of one degree."""
+
+    eigenvalue: sp.Expr
+    degree: int
+    multiplicity: int
+
+
+@dataclass(frozen=True)
+class JordanLevel(Level):
+    """A `Level` with the sizes of its Jordan blocks, largest first."""
+
+    sizes: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Spectrum(Result):
+    """Levels in order of degree. Eigenvalues whose equality is not proved are listed apart."""
+
+    levels: tuple[Level, ...]
+    _condition: Callable[[], Boolean] = field(repr=False, compare=False)
+
+    @cached_property
+    def condition(self) -> Boolean:
+        """Where the levels hold: the drift is stable and, for blocks, keeps its Jordan structure."""
+        return self._condition()
+
+    @property
+    def eigenvalues(self) -> tuple[sp.Expr, ...]:
+        """All eigenvalues, each as often as its algebraic multiplicity."""
+        return tuple(level.eigenvalue for level in self.levels for _ in range(level.multiplicity))
+
+    def formulas(self) -> list[Formula]:
+        def label(level: Level) -> str:
+            if isinstance(level, JordanLevel):
+                return f"degree {level.degree}, blocks {', '.join(map(str, level.sizes))}"
+            return f"degree {level.degree}" + f", {level.multiplicity} times" * (level.multiplicity > 1)
+
+        lines = [Formula(label(level), level.eigenvalue) for level in self.levels]
+        return [*lines, Formula("holds where", self.condition)]
+
+
+class Liouvillian(Result):
+    """A generator or a channel as an operator on functions of ``xi``.
+
+    Its spectrum, blocks and eigenoperators are those on polynomials times the steady state's
+    characteristic function. They hold for a stable drift only: at marginal stability the noise
+    itself can make a Jordan block.
+
+    Attributes
+    ----------
+    model : Generator or Channel
+    xi : ImmutableMatrix
+        The column of variables, conjugate to (q1..qN, p1..pN).
+    """
+
+    def __init__(self, model: Model, xi: Any = None) -> None:
+        names = [f"xi_{k + 1}" for k in range(2 * len(model.modes))]
+        self.model, self.xi = model, phase_space_point(xi, names, model.parameters)
+        if len({x.name for x in self.xi if x.is_Symbol} - set(model.parameters)) != len(names):
+            raise InputError(f"xi must be {len(names)} different symbols that are not parameters")
+
+    def formulas(self) -> list[Formula]:
+        return [Formula("image of chi", self.apply(sp.Function("chi")(*self.xi)))]
+
+    def apply(self, function: Any) -> sp.Expr:
+        """The image of an expression in `xi`: Eq. 17 for a generator, Eq. 6 for a channel."""
+        function, model, xi = exact(function), self.model, self.xi
+        own = {x.name: x for x in (*xi, *model.parameters.values())}
+        function = function.xreplace({s: own.get(s.name, s) for s in function.free_symbols})
+        exponent = sp.I * model.displacement.dot(xi) - xi.dot(model.diffusion * xi) / 2
+        moved = dict(zip(xi, model.drift.T * xi, strict=True))
+        if model.discrete:
+            return sp.exp(exponent) * function.subs(moved, simultaneous=True)
+        return exponent * function + sp.Add(*(speed * function.diff(x) for x, speed in moved.items()))
+
+    def gauged(self) -> "Liouvillian":
+        """The similar operator without noise, T L T^-1 with T = exp(xi^T S xi / 2): Eqs. 22 and 48."""
+        stable_condition(self.model, "the gauged form")
+        model = self.model
+        return Liouvillian(model._with(model.drift, sp.zeros(len(self.xi)), model.displacement), self.xi)
+
+    @cached_property
+    def gaussian(self) -> sp.Expr:
+        """The characteristic function of the steady state, which every eigenoperator has as a factor."""
+        return self.model.steady_state().characteristic_function(self.xi).value
+
+    def spectrum(self, degree: int) -> Spectrum:
+        """The sums (for a channel, products) of up to ``degree`` eigenvalues of the drift: Eq. 32."""
+        stable = self._stable(degree, _MOST_EIGENVALUES)
+        levels = (Level(level.eigenvalue, level.degree, level.multiplicity) for level in self._levels(degree))
+        return Spectrum(tuple(levels), lambda: stable)
+
+    def blocks(self, degree: int) -> Spectrum:
+        """The `spectrum` with its Jordan block sizes; while symbols remain, those for generic values."""
+        stable = self._stable(degree, _MOST_EIGENVALUES)
+        return Spectrum(tuple(self._levels(degree)), lambda: sp.And(stable, self._generic_structure()))
+
+    def eigenoperators(self, degree: int) -> Eigenoperators:
+        """The Jordan chains up to ``degree``, as polynomials that multiply the `gaussian`."""
+        stable, discrete = self._stable(degree, _MOST_EIGENOPERATORS), self.model.discrete
+        basis = self.model.jordan_chains()
+        chains = [
+            chain
+            for degrees, value in self._eigenvalues([chain.eigenvalue for chain in basis], degree)
+            for chain in chains_of_degrees(basis, degrees, value, self.xi, self.gaussian, discrete)
+        ]
+        return Eigenoperators(tuple(chains), self.gaussian, sp.And(stable, generic_basis(basis, discrete)))
+
+    def _stable(self, degree: int, most: int) -> Boolean:
+        if not isinstance(degree, Integral) or degree < 0:
+            raise InputError(f"the degree must be a nonnegative integer, not {degree!r}")
+        if (count := comb(len(self.xi) + int(degree), int(degree))) > most:
+            raise TooLargeError(
+                f"degree {degree} has {count} functions, beyond the limit of {most}; lower it"
+            )
+        return stable_condition(self.model, "the spectral theory of the Liouvillian")
+
+    def _eigenvalues(self, values: Sequence[sp.Expr], degree: int) -> list[tuple[tuple[int, ...], sp.Expr]]:
+        """The degrees in each block with their eigenvalue; values proved equal are one expression."""
+        known: dict[str, sp.Expr] = {}
+        found = []
+        for total in range(degree + 1):
+            for degrees in occupations(len(values), total):
+                pairs = zip(values, degrees, strict=True)
+                value = (
+                    sp.Mul(*(v**n for v, n in pairs))
+                    if self.model.discrete
+                    else sp.Add(*(v * n for v, n in pairs))
+                )
+                found.append((degrees, value))
+        ring = Ring(value for _, value in found if not value.has(PolynomialRoot))
+
+        def canonical(value: sp.Expr) -> sp.Expr:
+            if value.has(PolynomialRoot):
+                return value
+            fraction = ring.fraction(value)
+            if (key := str(fraction)) not in known:
+                known[key] = min(value, ring.quotient(*fraction), key=sp.count_ops)
+            return known[key]
+
+        return [(degrees, canonical(value)) for degrees, value in found]
+
+    def _levels(self, degree: int) -> list[JordanLevel]:
+        blocks = self.model.jordan_blocks()
+        sizes = [block.size for block in blocks]
+        singular = [self.model.discrete and block.eigenvalue == 0 for block in blocks]
+        merged: dict[tuple[int, sp.Expr], list[int]] = {}
+        for degrees, value in self._eigenvalues([block.eigenvalue for block in blocks], degree):
+            if any(n and zero for n, zero in zip(degrees, singular, strict=True)):
+                lengths = [length for _, length in shift_heads(sizes, degrees, singular)]
+            else:
+                lengths = chain_lengths(sizes, degrees)
+            merged.setdefault((sum(degrees), value), []).extend(lengths)
+        return [
+            JordanLevel(value, total, sum(lengths), tuple(sorted(lengths, reverse=True)))
+            for (total, value), lengths in merged.items()
+        ]
+
+    def _generic_structure(self) -> Boolean:
+        """Where the drift has the same Jordan blocks as for generic values."""
+        if not self.model.drift.free_symbols:
+            return sp.true
+        blocks, found = self.model.jordan_blocks(), self.model.exceptional_points()
+        sizes = sorted(block.size for block in blocks)
+        if sizes[-1] == 1:
+            return sp.Not(found.condition)
+        same = sp.Or(*(stratum.condition for stratum in found.strata if sorted(stratum.blocks) == sizes))
+        if not self.model.discrete:
+            return same
+        return sp.And(same, *(sp.Ne(block.eigenvalue, 0) for block in blocks if block.eigenvalue != 0))

@@ -1,0 +1,118 @@
+"""A named physical quantity with the condition under which its formula holds."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import chain, count
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.exact import exact
+from gaussym.algebra.zero import decide, sign
+from gaussym.errors import InputError, UnstableError
+from gaussym.gaussian.parameters import replacements
+from gaussym.result import Formula, Result
+
+
+@dataclass(frozen=True)
+class Quantity(Result):
+    """An observable in closed form. ``float`` and ``complex`` convert one that has no symbols left.
+
+    Attributes
+    ----------
+    label : Symbol or str
+    value : Expr or ImmutableMatrix
+    condition : Boolean
+        Where the value holds; for a steady state, where the drift is stable.
+    variables : tuple of Symbol
+        What the value is a function of, beside the parameters: a frequency, a delay, a point.
+    """
+
+    label: sp.Basic | str
+    value: Any
+    condition: Boolean = sp.true
+    variables: tuple[sp.Symbol, ...] = ()
+
+    def formulas(self) -> list[Formula]:
+        return [Formula(self.label, self.value), Formula("holds where", self.condition)]
+
+    def subs(self, values: Mapping[Any, Any]) -> "Quantity":
+        """The quantity with symbols, given as such or by name, replaced all at once.
+
+        Raises
+        ------
+        UnstableError
+            If the condition fails at these values.
+        """
+        (value,), condition = substituted([self.value], self.condition, values)
+        return Quantity(self.label, value, condition, tuple(v for v in self.variables if value.has(v)))
+
+    def __complex__(self) -> complex:
+        if isinstance(self.value, sp.MatrixBase):
+            raise InputError(f"{self.label} has several entries; take them from .value")
+        if unset := sorted(map(str, self.value.free_symbols | self.condition.free_symbols)):
+            raise InputError(f"{self.label} still depends on {', '.join(unset)}; give values with .subs")
+        return complex(self.value.evalf(30))
+
+    def __float__(self) -> float:
+        number = complex(self)
+        if abs(number.imag) > 1e-20 * abs(number.real) and abs(number) > 1e-100:
+            raise InputError(f"{self.label} is not real; use complex()")
+        return number.real
+
+
+def substituted(
+    things: list[Any], condition: Boolean, values: Mapping[Any, Any]
+) -> tuple[list[Any], Boolean]:
+    """Expressions and their condition at some values. Names that do not occur are passed over."""
+    symbols = {symbol.name: symbol for thing in (*things, condition) for symbol in thing.free_symbols}
+    if isinstance(values, Mapping):
+        values = {k: v for k, v in values.items() if getattr(k, "is_Function", False) or str(k) in symbols}
+    exact_values = replacements(symbols, values)
+    try:
+        remaining = sp.sympify(condition.xreplace(exact_values))
+    except TypeError:  # SymPy refuses to order values that are not real or not finite
+        remaining = sp.false
+    if not remaining.free_symbols and not decide(remaining):
+        raise UnstableError(f"the result does not hold at these values: it needs {str(condition)[:300]}")
+    return [
+        thing.xreplace(exact_values) for thing in things
+    ], remaining if remaining.free_symbols else sp.true
+
+
+def fresh_symbol(names: Iterable[str], taken: Collection[str], **assumptions: bool) -> sp.Symbol:
+    """A symbol with the first of the names that is free, or else the first name with a number."""
+    names = list(names)
+    candidates = chain(names, (f"{names[0]}_{k}" for k in count(1)))
+    return sp.Symbol(next(name for name in candidates if name not in taken), **assumptions)
+
+
+def real_argument(value: Any, parameters: Mapping[str, sp.Symbol], what: str) -> sp.Expr:
+    """An exact real value, in which a symbol with a parameter's name is that parameter."""
+    value = exact(value)
+    value = value.xreplace({symbol: parameters.get(symbol.name, symbol) for symbol in value.free_symbols})
+    if value.is_real is False or value.has(sp.I):
+        raise InputError(f"{what} must be real, not {value}")
+    return value
+
+
+def duration(value: Any, parameters: Mapping[str, sp.Symbol], discrete: bool) -> sp.Expr:
+    """A nonnegative time, or a number of steps."""
+    what = "the number of steps" if discrete else "the time"
+    value = real_argument(value, parameters, what)
+    if sign(value) < 0 if value.is_number else value.is_negative:
+        raise InputError(f"{what} cannot be negative, but it is {value}")
+    if discrete and (not value.is_Integer if value.is_number else value.is_integer is False):
+        raise InputError(f"{what} must be a whole number, not {value}")
+    return value
+
+
+def phase_space_point(given: Any, names: list[str], taken: Collection[str]) -> sp.ImmutableMatrix:
+    """A column of the caller's coordinates, or of real symbols with these names."""
+    if given is None:
+        return sp.ImmutableMatrix([fresh_symbol([name], taken, real=True) for name in names])
+    entries = [exact(entry) for entry in given] if isinstance(given, Iterable | sp.MatrixBase) else []
+    if len(entries) != len(names):
+        raise InputError(f"a point of phase space needs {len(names)} coordinates here: {', '.join(names)}")
+    return sp.ImmutableMatrix(entries)

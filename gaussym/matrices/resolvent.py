@@ -1,0 +1,158 @@
+"""The resolvent (s - L)^-1 v of a linear map on matrices, as a fraction of polynomials in s.
+
+Polynomials in s are lists of ring elements, lowest power first. The map is held as L = L'/scale
+with L' polynomial, and all polynomials here are in s' = scale * s.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import comb
+
+import sympy as sp
+
+from gaussym.algebra import field
+from gaussym.algebra.ring import Poly, Ring, Rows
+from gaussym.matrices.characteristic import EIGENVALUE, by_eigenvalue, have_distinct_roots, in_eigenvalue
+from gaussym.matrices.polymatrix import entrywise, faddeev, multiply, scalar
+
+Factors = list[tuple[list[Poly], int]]
+"""Monic, coprime polynomials with their multiplicities."""
+
+LinearMap = Callable[[Rows], Rows]
+
+
+@dataclass(frozen=True)
+class Resolvent:
+    """scale^lifts * sum(numerator[k] s'^k) / (below * product of the factors)."""
+
+    ring: Ring
+    numerator: list[Rows]
+    factors: Factors
+    scale: Poly
+    below: Poly
+    lifts: int = 1
+
+    @property
+    def denominator(self) -> list[Poly]:
+        return expanded(self.ring, self.factors)
+
+    @property
+    def has_multiple_pole(self) -> bool:
+        return any(count > 1 for _, count in self.factors)
+
+    def accumulated(self, discrete: bool) -> "Resolvent":
+        """The transform of the running integral (divided by s) or running sum (divided by s - 1)."""
+        ring = self.ring
+        pole = [-self.scale if discrete else ring.zero, ring.one]
+        others = [(factor, count) for factor, count in self.factors if factor != pole]
+        count = sum(count for factor, count in self.factors if factor == pole)
+        return replace(self, factors=[*others, (pole, count + 1)], lifts=self.lifts + 1)
+
+
+def matrix_resolvent(ring: Ring, matrix: Rows, scale: Poly) -> Resolvent:
+    """(s - M)^-1 over the minimal polynomial of M = matrix/scale."""
+    factors = factorised(ring, faddeev(matrix, ring.reduce)[0])
+    return resolvent(ring, lambda v: multiply(matrix, v), scalar(ring.one, len(matrix)), factors, scale)
+
+
+def resolvent(ring: Ring, apply: LinearMap, start: Rows, annihilator: Factors, scale: Poly) -> Resolvent:
+    """(s - L)^-1 start, given factors whose product annihilates ``start``; needless ones are dropped."""
+    powers = [start]
+    for _ in expanded(ring, annihilator)[1:]:
+        powers.append(entrywise(ring.reduce, apply(powers[-1])))
+
+    def at_map(polynomial: list[Poly]) -> Rows:
+        terms = [(c, power) for c, power in zip(polynomial, powers, strict=False) if c]
+        return entrywise(
+            lambda *entries: ring.reduce(
+                sum((c * x for (c, _), x in zip(terms, entries, strict=True)), ring.zero)
+            ),
+            *(power for _, power in terms),
+        )
+
+    factors = list(annihilator)
+    for index, (factor, count) in enumerate(factors):
+        for fewer in reversed(range(count)):
+            trial = [*factors[:index], (factor, fewer), *factors[index + 1 :]]
+            if any(map(any, at_map(expanded(ring, trial)))):
+                break
+            factors[index] = (factor, fewer)
+    factors = [(factor, count) for factor, count in factors if count]
+    minimal = expanded(ring, factors)
+    return Resolvent(ring, [at_map(minimal[k:]) for k in range(1, len(minimal))], factors, scale, ring.one)
+
+
+def expanded(ring: Ring, factors: Factors) -> list[Poly]:
+    """The product of the factors."""
+    product = ring.one
+    for factor, count in factors:
+        product = ring.reduce(product * in_eigenvalue(ring, factor) ** count)
+    return by_eigenvalue(ring, product)
+
+
+def shifted(ring: Ring, polynomial: list[Poly], amount: Poly) -> list[Poly]:
+    """The coefficients of p(s + amount)."""
+    moved = ring.zero
+    for coefficient in reversed(polynomial):
+        moved = ring.reduce(moved * (ring.gen(EIGENVALUE) + amount) + coefficient)
+    return by_eigenvalue(ring, moved)
+
+
+def centre(polynomial: list[Poly]) -> Poly:
+    """The mean of the roots of a monic polynomial."""
+    return -polynomial[-2] / (len(polynomial) - 1)
+
+
+def factorised(ring: Ring, polynomial: list[Poly]) -> Factors:
+    """Factors of a monic polynomial; repeated roots are found also where they rest on an identity."""
+    # FLINT knows no identities, not even i^2 = -1. Centring removes a common complex shift of the roots.
+    middle = centre(polynomial) if any(ring.parts(c)[1] for c in polynomial) else ring.zero
+    found = in_eigenvalue(ring, shifted(ring, polynomial, middle)).factor()[1]
+    factors = [(shifted(ring, _monic(by_eigenvalue(ring, f)), -middle), int(count)) for f, count in found]
+    distinct = [factor for factor, _ in factors]
+    free = all(atom.is_Symbol for c in polynomial for atom in ring.used(c))
+    if free or have_distinct_roots(ring, distinct):
+        return factors
+    basis = field.coprime_basis(ring, distinct)
+    if all(factor[-1].is_constant() for factor in basis):
+        refined = [(_monic(factor), _multiplicity(ring, polynomial, factor)) for factor in basis]
+        if expanded(ring, refined) == polynomial:
+            return refined
+    return [(polynomial, 1)]
+
+
+def _monic(polynomial: list[Poly]) -> list[Poly]:
+    return [coefficient / polynomial[-1] for coefficient in polynomial]
+
+
+def _multiplicity(ring: Ring, polynomial: list[Poly], factor: list[Poly]) -> int:
+    quotient, remainder = field.divide(ring, polynomial, factor)
+    return 0 if remainder else 1 + _multiplicity(ring, quotient, factor)
+
+
+def paired_polynomial(ring: Ring, polynomial: list[Poly], discrete: bool) -> list[Poly]:
+    """The monic polynomial whose roots are the sums r_i + r_j, or products, of the roots, for i <= j."""
+    order = len(polynomial) - 1
+    degree = order * (order + 1) // 2
+    sums = [ring.one * order]
+    for k in range(1, (2 if discrete else 1) * degree + 1):
+        earlier = (polynomial[order - j] * (sums[k - j] if j < k else k) for j in range(1, min(k, order) + 1))
+        sums.append(ring.reduce(-sum(earlier, ring.zero)))
+
+    def paired_sum(k: int) -> Poly:
+        if discrete:
+            return ring.reduce(sums[k] ** 2 + sums[2 * k]) / 2
+        return (
+            ring.reduce(sum((comb(k, j) * sums[j] * sums[k - j] for j in range(k + 1)), 2**k * sums[k])) / 2
+        )
+
+    paired, highest_first = [paired_sum(k) for k in range(1, degree + 1)], [ring.one]
+    for k in range(1, degree + 1):
+        total = sum((a * b for a, b in zip(reversed(highest_first), paired, strict=False)), ring.zero)
+        highest_first.append(ring.reduce(-total / k))
+    return highest_first[::-1]
+
+
+def unscaled(ring: Ring, polynomial: list[Poly], scale: Poly) -> list[sp.Expr]:
+    """The coefficients c1..cn of a monic polynomial in s', as those of the polynomial in s."""
+    return [ring.quotient(c, scale**k) for k, c in enumerate(reversed(polynomial[:-1]), start=1)]
