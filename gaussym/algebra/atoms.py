@@ -6,7 +6,7 @@ together they are a Groebner basis, and division by them gives a normal form.
 """
 
 from collections.abc import Callable, Iterable
-from math import lcm
+from math import gcd, lcm
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -180,7 +180,7 @@ class Atoms:
 
     def _unit(self, family: object, rest: sp.Expr, multiple: sp.Rational) -> sp.Rational:
         multiples = self._multiples[family, rest]
-        unit = sp.gcd_list(list(multiples))
+        unit = sp.Rational(gcd(*(m.p for m in multiples)), lcm(*(m.q for m in multiples)))
         return unit if max(multiples) <= _HIGHEST_MULTIPLE * unit and rest != sp.pi else abs(multiple)
 
     def _pair(self, family: object, rest: sp.Expr, multiple: sp.Rational) -> tuple[sp.Expr, sp.Expr]:

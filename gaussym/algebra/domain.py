@@ -17,11 +17,11 @@ def real_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
 
     A root or logarithm of unknown sign is accepted: it restricts the `domain`.
     """
-    if not matrix.has(sp.I, sp.Pow, sp.Function) or all(map(_may_be_real, leaves(matrix))):
+    if not matrix.has(sp.I, sp.Pow, sp.Function) or all(map(may_be_real, leaves(matrix))):
         return matrix
 
     def real_entry(i: int, j: int) -> sp.Expr:
-        if all(map(_may_be_real, leaves([matrix[i, j]]))):
+        if all(map(may_be_real, leaves([matrix[i, j]]))):
             return matrix[i, j]
         real, imaginary = real_imag(matrix[i, j])
         if not is_zero(imaginary):
@@ -31,7 +31,8 @@ def real_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(*matrix.shape, real_entry)
 
 
-def _may_be_real(leaf: sp.Expr) -> bool:
+def may_be_real(leaf: sp.Expr) -> bool:
+    """Whether a leaf is real, at least inside its `domain`."""
     return is_real(leaf) or not (leaf.has(sp.I) or leaf.is_number or leaf.is_extended_real is False)
 
 

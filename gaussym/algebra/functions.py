@@ -143,19 +143,28 @@ class PolynomialRoot(sp.Function):
         power = f"^{{{exp}}}" if exp else ""
         return rf"\operatorname{{root}}_{{{index}}}{power}\!\left({printer._print(polynomial)}\right)"
 
+    @classmethod
+    def ball(cls, index: flint.acb, *coefficients: flint.acb) -> flint.acb:
+        roots = cls.all_balls(list(coefficients))
+        return roots[int(index.unique_fmpz())] if roots else flint.acb("nan", "nan")
+
     @staticmethod
-    def ball(index: flint.acb, *coefficients: flint.acb) -> flint.acb:
+    def all_balls(coefficients: list[flint.acb]) -> list[flint.acb]:
+        """Enclosures of all roots in order; none unless Arb can isolate every one."""
+
         def order(a: flint.acb, b: flint.acb) -> int:
             gap = (a - b).imag if a.real.overlaps(b.real) else (a - b).real
             return 1 if gap > 0 else -1
 
+        if coefficients[0].contains(0) or not all(c.is_finite() for c in coefficients):
+            return []
+        polynomial, bits = flint.acb_poly(coefficients[::-1]), flint.ctx.prec
         try:
-            roots = flint.acb_poly(list(reversed(coefficients))).roots(
-                tol=2.0 ** -min(flint.ctx.prec // 2, 900)
-            )
+            polynomial.roots(maxprec=max(128, bits // 4))  # fails sooner than the call below
+            roots = polynomial.roots(tol=flint.arb(2) ** (-bits // 3), maxprec=2 * bits)
         except ValueError:
-            return flint.acb("nan")
-        return sorted(roots, key=cmp_to_key(order))[int(index.unique_fmpz())]
+            return []
+        return sorted(roots, key=cmp_to_key(order))
 
 
 def _numeric_roots(coefficients: list[mpmath.mpc]) -> list[mpmath.mpc]:

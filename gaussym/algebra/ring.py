@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import flint
 import sympy as sp
 
-from gaussym.algebra.atoms import Atoms
+from gaussym.algebra.atoms import Atoms, leaves
 from gaussym.errors import InputError
 
 Poly: TypeAlias = flint.fmpq_mpoly
@@ -62,6 +62,10 @@ class Ring:
     def fraction(self, expr: sp.Expr) -> tuple[Poly, Poly]:
         """Numerator and monic denominator, in normal form and without a common factor."""
         return self.cancel(*self._convert(expr))
+
+    def lookup(self, expr: sp.Expr) -> tuple[Poly, Poly] | None:
+        """Like `fraction`, but None for an expression that is not in this ring."""
+        return self.fraction(expr) if all(leaf in self._recipes for leaf in leaves([expr])) else None
 
     def _convert(self, expr: sp.Expr) -> tuple[Poly, Poly]:
         if expr.is_Rational:

@@ -3,7 +3,9 @@
 The answers are sound, not complete: a sign that is ruled out cannot occur.
 """
 
+import random
 from collections.abc import Iterable
+from functools import cached_property, reduce
 from itertools import product
 
 import flint
@@ -34,7 +36,7 @@ def _plus(a: SignSet, b: SignSet) -> SignSet:
     return ANY if -1 in _times(a, b) else frozenset(x or y for x, y in product(a, b))
 
 
-def _declared(atom: sp.Expr) -> SignSet:
+def declared_signs(atom: sp.Expr) -> SignSet:
     """The signs of an atom, which is taken as real."""
     if atom.func in (sp.exp, sp.cosh):
         return POSITIVE
@@ -58,8 +60,17 @@ class Signs:
 
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
-        self.declared = [_declared(atom) for atom in ring.atoms]
-        self._known: dict[str, SignSet] = {}
+        self.declared = [declared_signs(atom) for atom in ring.atoms]
+        self._known: dict[str, tuple[SignSet, list[Poly]]] = {}
+
+    @cached_property
+    def _samples(self) -> list[list[flint.fmpq]]:
+        draw = random.Random(0)
+        sides = [sorted(possible - {0}) or [0] for possible in self.declared]
+        return [
+            [flint.fmpq(draw.choice(s) * int(2 ** draw.uniform(3, 11))) / 64 for s in sides]
+            for _ in range(48)
+        ]
 
     def of(self, poly: Poly) -> SignSet:
         """The signs that a polynomial may take."""
@@ -74,13 +85,37 @@ class Signs:
 
     def of_factor(self, factor: Poly) -> SignSet:
         """`of`, for a polynomial that is known to be irreducible."""
+        return self._certificate(factor)[0]
+
+    def consequences(self, factor: Poly) -> list[Poly]:
+        """Simpler polynomials that vanish where an irreducible one does, if it is a sum of squares."""
+        return self._certificate(factor)[1]
+
+    def _certificate(self, factor: Poly) -> tuple[SignSet, list[Poly]]:
         possible = self._termwise(factor)
-        if possible != ANY or len(factor) > _LONGEST_COMPLETED:
-            return possible
+        if possible != ANY:
+            terms = [factor.context().term(exp_vec=powers) for powers in factor.monoms()]
+            return possible, terms if len(terms) > 1 and 0 in possible else []
+        if all(atom.is_number for atom in self.ring.used(factor)):
+            return self._numeric(factor), []
+        if len(factor) > _LONGEST_COMPLETED or self._changes_sign(factor):
+            return ANY, []
         key = str(factor)
         if key not in self._known:
-            self._known[key] = self._numeric(factor) & self._rootless(factor) & self.square(factor)[0]
-        return self._known[key]
+            attempts = (rule(factor) for rule in (self._rootless, self._by_coefficients, self._by_square))
+            self._known[key] = next(filter(None, attempts), (ANY, []))
+        possible, consequences = self._known[key]
+        return possible, [poly.project_to_context(factor.context()) for poly in consequences]
+
+    def _changes_sign(self, poly: Poly) -> bool:
+        """Whether sample points show that no certificate exists."""
+        seen = set()
+        for point in self._samples:
+            value = poly(*point)
+            seen.add((value > 0) - (value < 0))
+            if {-1, 1} <= seen:
+                return True
+        return False
 
     def _termwise(self, poly: Poly) -> SignSet:
         total = frozenset({0})
@@ -95,53 +130,60 @@ class Signs:
         return total
 
     def _numeric(self, poly: Poly) -> SignSet:
-        if not all(atom.is_number for atom in self.ring.used(poly)):
-            return ANY
         try:
             return frozenset({sign(self.ring.expr(poly))})
         except GaussymError:
             return ANY
 
-    def _rootless(self, poly: Poly) -> SignSet:
-        """Signs of a polynomial in one variable, or a form in two, that has no root in the declared range."""
+    def _rootless(self, poly: Poly) -> tuple[SignSet, list[Poly]] | None:
+        """A polynomial in one variable, or a form in two, that has no root in the declared range."""
         used = [k for k, degree in enumerate(poly.degrees()) if degree > 0]
         degree = int(poly.total_degree())
         form = len(used) == 2 and all(sum(powers) == degree for powers in poly.monoms())
         if len(used) != 1 and not form:
-            return ANY
+            return None
         ratio = flint.fmpq_poly([0])
         for powers, coefficient in poly.terms():
             ratio[int(powers[used[0]])] = coefficient
         sides = _times(self.declared[used[0]], self.declared[used[1]]) if form else self.declared[used[0]]
         real = [root.real for root, _ in ratio.complex_roots() if root.imag == 0]
         if any(not root * side < 0 for root in real for side in sides - {0}):
-            return ANY
-        values = {1 if ratio[0] > 0 else -1}
-        if form:
-            values = {v * s**degree for v in values for s in self.declared[used[1]] - {0}}
-            if all(0 in self.declared[k] for k in used):
-                values.add(0)
-        return frozenset(values)
+            return None
+        side = frozenset({1 if ratio[0] > 0 else -1})
+        if not form:
+            return side, []
+        origin = {0} if all(0 in self.declared[k] for k in used) else set()
+        possible = _times(side, _power(self.declared[used[1]] - {0}, degree)) | origin
+        return possible, [poly.context().gen(k) for k in used]
 
-    def square(self, poly: Poly) -> tuple[SignSet, list[Poly]]:
-        """Complete a square in some variable, or in its square.
+    def _by_coefficients(self, poly: Poly) -> tuple[SignSet, list[Poly]] | None:
+        """A polynomial whose terms in one variable all have the same sign."""
+        for variable, declared in enumerate(self.declared):
+            found = coefficients(poly, variable)
+            if len(found) > 1:
+                possible = reduce(
+                    _plus, (_times(self.of(c), _power(declared, k)) for k, c in enumerate(found))
+                )
+                if possible != ANY:
+                    return possible, [c * poly.context().gen(variable) ** k for k, c in enumerate(found)]
+        return None
 
-        Returns the possible signs and, if they are restricted, polynomials that vanish with ``poly``.
-        """
+    def _by_square(self, poly: Poly) -> tuple[SignSet, list[Poly]] | None:
+        """A quadratic in some variable, or in its square, whose discriminant is never positive."""
         for variable, degree in enumerate(poly.degrees()):
             found = coefficients(poly, variable) if degree in (2, 4) else []
-            if not found or (degree == 4 and not (found[1].is_zero() and found[3].is_zero())):
+            if not found or (degree == 4 and (found[1] or found[3])):
                 continue
             c, b, a = found[:: degree // 2]
-            leading = self._termwise(a)
-            if leading == ANY:
+            leading, gap = self.of(a), 4 * a * c - b * b
+            if {-1, 1} <= leading or -1 in (rest := self.of(gap)):
                 continue
-            gap = 4 * a * c - b * b
-            if -1 in (rest := self.of(gap)) or (0 in leading and self.of(c) - leading):
-                continue
-            x = poly.context().gen(variable) ** (degree // 2)
-            return leading | (rest & {0}), [2 * a * x + b, gap]
-        return ANY, []
+            if 0 not in leading or self.of(c) <= leading:
+                return leading | (rest & {0}), [
+                    2 * a * poly.context().gen(variable) ** (degree // 2) + b,
+                    gap,
+                ]
+        return None
 
     def inequalities(self, polys: Iterable[Poly], *, strict: bool = True) -> Boolean:
         """The condition that all are positive (or nonnegative), factored, without trivial factors."""

@@ -1,6 +1,5 @@
 """What generators and channels share: a drift, a noise matrix and a displacement."""
 
-import string
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -15,8 +14,9 @@ from gaussym.algebra.exact import exact_matrix
 from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.parameters import collect_parameters, replacements
 from gaussym.gaussian.phase_space import interleaved_to_grouped, symplectic_form
-from gaussym.gaussian.state import State
+from gaussym.gaussian.state import State, mode_names
 from gaussym.matrices.equations import drift_and_noise, solve_lyapunov, solve_stein
+from gaussym.matrices.exceptional import ExceptionalSet, exceptional_points
 from gaussym.matrices.jordan import JordanBlock, JordanChain, jordan_blocks, jordan_chains
 from gaussym.matrices.linear import solve_linear
 from gaussym.matrices.positivity import positive_semidefinite
@@ -72,7 +72,7 @@ class Model(Result):
             raise InputError(f"{labels[2]} has the wrong shape: it must have {size} entries in one column")
         self.displacement = real_matrix(vector.reshape(size, 1), labels[2])
         self.name = name
-        self.modes = _mode_names(modes, size // 2)
+        self.modes = mode_names(modes, size // 2)
         self._parameters = collect_parameters(self._matrices, parameters)
         self._symbol_names = dict(symbol_names or {})
 
@@ -218,11 +218,9 @@ class Model(Result):
         """One chain of generalised eigenvectors of the drift for each Jordan block."""
         return jordan_chains(self.drift)
 
+    def exceptional_points(self, *, effort: float = 1) -> ExceptionalSet:
+        """Exactly where the drift is defective, split by Jordan type. The noise plays no part.
 
-def _mode_names(modes: Iterable[str] | None, count: int) -> tuple[str, ...]:
-    if modes is None:
-        return tuple(string.ascii_lowercase[:count] if count <= 3 else (f"a{k + 1}" for k in range(count)))
-    names = tuple(modes)
-    if len(set(names)) != count or len(names) != count or not all(isinstance(name, str) for name in names):
-        raise InputError(f"the matrices are for {count} mode(s), so modes must be {count} different name(s)")
-    return names
+        ``effort`` multiplies the limit on the work, past which a `TooLargeError` is raised.
+        """
+        return exceptional_points(self.drift, discrete=self.discrete, effort=effort)

@@ -1,7 +1,9 @@
 """The characteristic polynomial of a parametrised matrix, in factors."""
 
+import flint
 import sympy as sp
 
+from gaussym.algebra.balls import ball, sample_points, unknowns
 from gaussym.algebra.functions import PolynomialRoot
 from gaussym.algebra.ring import Poly, Ring, Rows, rational
 from gaussym.algebra.signs import coefficients
@@ -44,6 +46,19 @@ def characteristic_factors(
                 if candidate not in found:
                     found.append(candidate)
     return found
+
+
+def have_distinct_roots(ring: Ring, factors: list[list[Poly]]) -> bool:
+    """Whether ball arithmetic separates all roots at one point, which proves them distinct in general."""
+    point = next(sample_points(unknowns(ring.atoms), 1))
+    with flint.ctx.workprec(512):
+        product = flint.acb_poly([1])
+        for factor in factors:
+            product *= flint.acb_poly([ball(ring.expr(c), point) for c in factor])
+        try:
+            return all(c.is_finite() for c in product.coeffs()) and bool(product.roots(maxprec=512))
+        except ValueError:
+            return False
 
 
 def roots(ring: Ring, polynomial: list[Poly], scale: Poly) -> list[sp.Expr]:

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-import flint
 import sympy as sp
 
 from gaussym.algebra import field
-from gaussym.algebra.balls import ball, sample_points, unknowns
 from gaussym.algebra.exact import square_matrix
 from gaussym.algebra.ring import Poly, Ring, Rows
-from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, roots
+from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, have_distinct_roots, roots
 from gaussym.matrices.polymatrix import (
     dot,
     entrywise,
@@ -70,7 +68,7 @@ def _sizes_by_factor(ring: Ring, rows: Rows) -> list[tuple[list[Poly], list[int]
     sum of min(size, k) over its blocks.
     """
     basis = characteristic_factors(ring, rows, conjugates=True)
-    if not _have_distinct_roots(ring, basis):
+    if not have_distinct_roots(ring, basis):
         basis = field.coprime_basis(ring, basis)
     if sum(len(factor) - 1 for factor in basis) == len(rows):
         return [(factor, [1]) for factor in basis]
@@ -92,19 +90,6 @@ def block_sizes(nullities: list[int]) -> list[int]:
     """The block sizes of a nilpotent matrix, largest first, from the nullities of its powers 1, 2, ..."""
     at_least = [now - before for before, now in zip([0, *nullities], nullities, strict=False)]
     return [sum(count > k for count in at_least) for k in range(at_least[0])]
-
-
-def _have_distinct_roots(ring: Ring, factors: list[list[Poly]]) -> bool:
-    """Whether ball arithmetic separates all roots at one point, which proves them distinct in general."""
-    point = next(sample_points(unknowns(ring.atoms), 1))
-    with flint.ctx.workprec(512):
-        product = flint.acb_poly([1])
-        for factor in factors:
-            product *= flint.acb_poly([ball(ring.expr(c), point) for c in factor])
-        try:
-            return all(c.is_finite() for c in product.coeffs()) and bool(product.roots(maxprec=512))
-        except ValueError:
-            return False
 
 
 def _polynomial_on_kernel(ring: Ring, rows: Rows, commuting: Rows) -> list[Poly]:

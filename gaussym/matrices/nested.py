@@ -3,8 +3,9 @@
 For an n x n drift there are 2n + 4 steps or so, however many parameters it holds:
 
 - the Faddeev-LeVerrier recursion for det(sI - A) = sum a_k s^(n-k) and adj(sI - A) = sum B_k s^(n-1-k);
-- the Hurwitz system for the moments m_k, the integrals of s^(2(n-1-k)) / (p(s) p(-s)) ds / (2 pi i);
-- S = sum m_((j+k)/2) (-1)^(n-1-k) B_j D B_k^T over j + k even.
+- the Hurwitz system for the moments m_k,
+  the integrals of (-1)^(n-1) s^(2(n-1-k)) / (p(s) p(-s)) ds / (2 pi i);
+- S = sum m_((j+k)/2) (-1)^k B_j D B_k^T over j + k even.
 
 A Stein equation is first turned into a Lyapunov equation by a Cayley transform.
 """
@@ -97,9 +98,7 @@ def nested_solution(drift: sp.ImmutableMatrix, noise: sp.ImmutableMatrix, discre
     m = name("m", sp.Inverse(H) * sp.ImmutableMatrix([sp.Rational(1, 2)] + [0] * (n - 1)))
     terms = []
     for j in range(n):
-        partners = [
-            sp.MatMul((-1) ** k * (-1) ** (n - 1) * m[(j + k) // 2, 0], B[k]) for k in range(j % 2, n, 2)
-        ]
+        partners = [sp.MatMul((-1) ** k * m[(j + k) // 2, 0], B[k]) for k in range(j % 2, n, 2)]
         terms.append(sp.MatMul(B[j], D, sp.Transpose(name(f"G_{j}", sp.MatAdd(*partners)))))
     name("S", sp.MatAdd(*terms))
     _verify(steps, discrete)

@@ -16,6 +16,8 @@ k = sp.Function("k")
 root = PolynomialRoot(0, a, x, 0, 1 / b)
 
 IDENTITIES = [
+    (cos(x) + cos(2 * x), 2 * cos(3 * x / 2) * cos(x / 2)),
+    ((cos(x) + cos(2 * x)) ** 2, 2 * cos(3 * x / 2) ** 2 * (1 + cos(x))),
     (sin(2 * x + y), 2 * sin(x) * cos(x) * cos(y) + cos(2 * x) * sin(y)),
     (cosh(x / 2) ** 2, (cosh(x) + 1) / 2),
     (exp(2 * x), cosh(2 * x) + 2 * sinh(x) * cosh(x)),

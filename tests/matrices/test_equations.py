@@ -53,7 +53,7 @@ def test_a_planted_solution_is_recovered_fully_cancelled(solve, discrete, kind):
 @pytest.mark.parametrize(("solve", "discrete"), SOLVERS)
 @pytest.mark.parametrize("kind", [3, "phase", "cascade", "uncoupled"])
 def test_every_form_agrees_with_scipy(solve, discrete, kind):
-    drift = random_drift(random.Random(f"{kind}!"), kind)
+    drift = random_drift(random.Random(f"{kind}?"), kind)
     noise = kappa * sp.eye(drift.rows)
     point = {x: sp.Rational(3, 11), y: sp.Rational(-5, 13), kappa: 2}
     expected = reference(drift.subs(point), noise.subs(point), discrete)

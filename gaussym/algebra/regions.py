@@ -1,0 +1,227 @@
+"""A set of real parameter values given by SymPy equations and exclusions, and questions about it."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import flint
+import sympy as sp
+
+from gaussym.algebra.balls import ball, excludes_zero, unknowns
+from gaussym.algebra.cells import Cell
+from gaussym.algebra.functions import PolynomialRoot
+from gaussym.algebra.loci import Space, ring_with_arguments, size
+from gaussym.algebra.ring import Poly, Ring
+from gaussym.algebra.signs import Signs, coefficients, declared_signs
+from gaussym.errors import GaussymError
+
+Point = dict[sp.Expr, sp.Expr]
+
+_ATTEMPTS = 40
+_MOST_IMPLICIT = 2
+_LONGEST_SOLVED = 40
+
+
+@dataclass(frozen=True)
+class Region:
+    """Where all ``equations`` are zero and, in each tuple of ``nonzero``, some expression is not.
+
+    Attributes
+    ----------
+    last
+        Symbols to solve for only if no other will do.
+    """
+
+    equations: tuple[sp.Expr, ...]
+    nonzero: tuple[tuple[sp.Expr, ...], ...] = ()
+    last: frozenset[sp.Symbol] = frozenset()
+
+    def is_empty(self) -> bool:
+        """Whether the region is shown to have no point."""
+        clauses = [x for clause in self.nonzero for x in clause]
+        space = Space(ring_with_arguments([*self.equations, *clauses]))
+
+        def polys(exprs: tuple[sp.Expr, ...]) -> tuple[Poly, ...]:
+            numerators = (space.enter(space.ring.fraction(x)[0]) for x in exprs)
+            return tuple(part for poly in numerators for part in space.parts(poly) if part)
+
+        cell = Cell(space.whole, tuple(map(polys, self.nonzero)))
+        return all(
+            any(all(map(locus.is_nilpotent, clause)) for clause in cell.clauses)
+            for locus in cell.zeros(polys(self.equations))
+        )
+
+    def vanishes(self, expr: sp.Expr) -> bool:
+        """Whether a real or complex expression is shown to vanish on the whole region."""
+        if self.example is not None and excludes_zero(_enclose(expr, self.example)):
+            return False
+        return Region(self.equations, (*self.nonzero, (expr,))).is_empty()
+
+    def never_zero(self, expr: sp.Expr) -> bool:
+        """Whether an expression is shown to vanish nowhere on the region."""
+        return bool(expr.is_nonzero) or Region((*self.equations, expr), self.nonzero).is_empty()
+
+    @cached_property
+    def solved(self) -> tuple[Point, ...]:
+        """Branches of an explicit solution of the equations; empty if none was found."""
+        return tuple(self._solve(list(self.equations), {}) or ())
+
+    def _solve(self, equations: list[sp.Expr], done: Point) -> list[Point] | None:
+        ring = Ring(equations)
+        polys = sorted(filter(None, (ring.fraction(x)[0] for x in equations)), key=size)
+        if not polys:
+            return [done]
+        if any(0 not in Signs(ring).of(poly) for poly in polys):
+            return []
+        options = [(p, k) for p in polys if len(p) <= _LONGEST_SOLVED for k in _solvable_variables(ring, p)]
+        for poly, k in sorted(options, key=lambda option: self._preference(ring, *option)):
+            if (values := self._values(ring, poly, k)) is None:
+                continue
+            others, branches = [ring.expr(p) for p in polys if p != poly], []
+            for value in values:
+                step = {ring.atoms[k]: value}
+                earlier = {name: old.xreplace(step) for name, old in done.items()}
+                if (more := self._solve([x.xreplace(step) for x in others], earlier | step)) is None:
+                    return None
+                branches += more
+            return branches
+        return None
+
+    def _preference(self, ring: Ring, poly: Poly, k: int) -> tuple[object, ...]:
+        found, symbol = coefficients(poly, k), ring.atoms[k]
+        terms = sum(map(bool, found))
+        return (
+            terms,
+            not found[-1].is_constant(),
+            symbol in self.last,
+            len(found),
+            len(declared_signs(symbol)) < 3,
+            k,
+        )
+
+    def _values(self, ring: Ring, poly: Poly, k: int) -> list[sp.Expr] | None:
+        """The solutions for one variable, if the polynomial is at most quadratic in it or in its square."""
+        found, symbol = coefficients(poly, k), ring.atoms[k]
+        even = not any(found[1::2])
+        found = found[::2] if even else found
+        if len(found) > 3 or not self.never_zero(ring.expr(found[-1])):
+            return None
+        values = [ring.quotient(-found[0], found[1])] if len(found) == 2 else []
+        if not values:
+            c, b, a = found
+            root = sp.sqrt(ring.factored(b * b - 4 * a * c))
+            values = [(side * root - ring.factored(b)) / ring.factored(2 * a) for side in (1, -1)]
+        sides = sorted(declared_signs(symbol) - {0}, reverse=True)
+        return [side * _signless(sp.sqrt(v), sides) for v in values for side in sides] if even else values
+
+    @cached_property
+    def example(self) -> Point | None:
+        """A point of the region, confirmed to 50 digits; None if none was found."""
+        names = unknowns([*self.equations, *(x for clause in self.nonzero for x in clause)])
+        draw = random.Random(0)
+        for attempt in range(_ATTEMPTS):
+            point = {name: _draw(draw, name, attempt) for name in names}
+            try:
+                for candidate in self._candidates(point, draw):
+                    if self.contains(candidate):
+                        return candidate
+            except GaussymError:  # a sample that divides by zero
+                continue
+        return None
+
+    def _candidates(self, point: Point, draw: random.Random) -> Iterator[Point]:
+        for branch in self.solved:
+            yield point | {name: value.xreplace(point) for name, value in branch.items()}
+        if not self.solved and len(self.equations) <= _MOST_IMPLICIT + sum(map(_is_linear, self.equations)):
+            ring = Ring(self.equations)
+            names = sorted(
+                {
+                    ring.atoms[k]
+                    for x in self.equations
+                    for k in _solvable_variables(ring, ring.fraction(x)[0])
+                },
+                key=str,
+            )
+            open_names = draw.sample(names, min(len(names), len(self.equations)))
+            fixed = {name: value for name, value in point.items() if name not in open_names}
+            for rest in _real_solutions([x.xreplace(fixed) for x in self.equations]):
+                yield point | rest
+
+    def contains(self, point: Point) -> bool:
+        """Whether a point lies in the region, to 50 digits."""
+        for name, value in point.items():
+            number = _enclose(value, {})
+            sign = 0 if value == 0 else 1 if number.real > 0 else -1 if number.real < 0 else None
+            if not _negligible(number.imag) or sign not in declared_signs(name):
+                return False
+        return all(_negligible(_enclose(x, point)) for x in self.equations) and all(
+            any(excludes_zero(_enclose(x, point)) for x in clause) for clause in self.nonzero
+        )
+
+
+def _enclose(expr: sp.Expr, point: Point) -> flint.acb:
+    """A ball for the value; unknowns that the point leaves open get sample values."""
+    draw = random.Random(1)
+    with flint.ctx.workprec(800):
+        return ball(expr, {name: _draw(draw, name, _ATTEMPTS) for name in unknowns([expr])} | point)
+
+
+def _negligible(value: flint.acb) -> bool:
+    return bool(value.contains(0) and abs(value) < 1e-50)
+
+
+def _draw(draw: random.Random, name: sp.Expr, attempt: int) -> sp.Expr:
+    """Small whole numbers first, then multiples of pi/4 too, then values of all sizes."""
+    side = draw.choice(sorted(declared_signs(name) - {0})) if attempt else max(declared_signs(name)) or -1
+    if attempt < 8:
+        return sp.Integer(side * draw.randint(1, 5))
+    if attempt < 20 and draw.random() < 0.4 and not name.is_integer:
+        return side * sp.pi * draw.choice([sp.S.One, sp.S.Half, sp.S.One / 4])
+    return side * sp.Rational(draw.randint(1, 40), 1 if name.is_integer else draw.randint(1, 40))
+
+
+def _is_linear(expr: sp.Expr) -> bool:
+    return all(term.as_coeff_Mul()[1].is_Atom for term in sp.Add.make_args(expr))
+
+
+def _signless(root: sp.Expr, sides: list[int]) -> sp.Expr:
+    """Under a choice of both signs, a factor |x| may as well be x."""
+    return sp.Mul(*(f.args[0] if f.func is sp.Abs and len(sides) == 2 else f for f in sp.Mul.make_args(root)))
+
+
+def _solvable_variables(ring: Ring, poly: Poly) -> list[int]:
+    """The symbols in which a polynomial really is one: they occur inside no other atom."""
+    atoms = ring.used(poly)
+    hidden = set().union(*(atom.free_symbols for atom in atoms if not atom.is_Symbol))
+    return [ring.atoms.index(atom) for atom in atoms if atom.is_Symbol and atom not in hidden]
+
+
+def _real_solutions(equations: list[sp.Expr]) -> Iterator[Point]:
+    """Candidates for the solutions of a small square system, by resultants; callers test them."""
+    ring = Ring(equations)
+    polys = sorted(filter(None, (ring.fraction(x)[0] for x in equations)), key=size)
+    options = [(p.degrees()[k], n, k) for n, p in enumerate(polys) for k in _solvable_variables(ring, p)]
+    if not options:
+        yield {}
+        return
+    _, n, k = min(options)
+    pivot = polys.pop(n)
+    if any(pivot.total_degree() * p.total_degree() > 64 for p in polys):
+        return
+    others = [ring.expr(pivot.resultant(p, k) if p.degrees()[k] > 0 else p) for p in polys]
+    for base in _real_solutions(others):
+        for factor, _ in pivot.factor()[1]:
+            found = [ring.expr(c).xreplace(base) for c in reversed(coefficients(factor, k))]
+            if all(c.is_number for c in found):
+                for value in _real_roots(found):
+                    yield base | {ring.atoms[k]: value}
+
+
+def _real_roots(found: list[sp.Expr]) -> list[sp.Expr]:
+    """The roots that seem real, for coefficients listed highest first."""
+    if len(found) <= 2:
+        return [-found[1] / found[0]] if len(found) == 2 and found[0] != 0 else []
+    with flint.ctx.workprec(200):
+        enclosures = PolynomialRoot.all_balls([ball(c) for c in found])
+    return [PolynomialRoot(j, *found) for j, root in enumerate(enclosures) if root.imag.contains(0)]

@@ -1,0 +1,128 @@
+"""Where a parametrised matrix is defective, and with which Jordan type."""
+
+from dataclasses import dataclass, replace
+from itertools import permutations
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.atoms import leaves
+from gaussym.algebra.cells import Cell
+from gaussym.algebra.combinations import linear_combinations
+from gaussym.algebra.domain import may_be_real
+from gaussym.algebra.exact import square_matrix
+from gaussym.algebra.loci import Space, ring_with_arguments
+from gaussym.algebra.regions import Region
+from gaussym.algebra.ring import Ring, Rows
+from gaussym.errors import UndecidedError
+from gaussym.matrices.polymatrix import entrywise, shift, submatrix, trace
+from gaussym.matrices.presentation import Part, Piece, Writer
+from gaussym.matrices.stratify import Family
+from gaussym.matrices.stratum import Stratum
+from gaussym.matrices.structure import complex_form, components, phase_signs
+from gaussym.result import Formula, Result
+
+_LONGEST_RECHECKED = 12
+
+
+@dataclass(frozen=True)
+class ExceptionalSet(Result):
+    """The real parameter values at which a matrix is not diagonalisable, in disjoint `strata`."""
+
+    strata: tuple[Stratum, ...]
+
+    @property
+    def condition(self) -> Boolean:
+        """True at exactly the exceptional points."""
+        return sp.Or(*(stratum.condition for stratum in self.strata))
+
+    def formulas(self) -> list[Formula]:
+        lines = [line for stratum in self.strata for line in stratum.formulas()]
+        return lines or [Formula("exceptional points", sp.S.EmptySet)]
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.strata)) or "no exceptional points"
+
+
+def exceptional_points(matrix: Any, *, discrete: bool = False, effort: float = 1) -> ExceptionalSet:
+    """The exceptional points of a real or complex matrix with real parameters.
+
+    ``discrete`` says which stability the strata report: that of a map, or that of a flow.
+    ``effort`` multiplies the limit on the work, which is a few seconds.
+
+    Raises
+    ------
+    TooLargeError
+        If the case distinction would take too long; give some parameters values.
+    """
+    matrix = square_matrix(matrix, "the matrix")
+    parts, scale = _parts(matrix)
+    forward, back = linear_combinations([scale, *(entry for part in parts for entry in part.matrix)])
+    matrices = [part.matrix.xreplace(forward) for part in parts]
+    ring = ring_with_arguments([scale := scale.xreplace(forward), *(x for m in matrices for x in m)])
+    space = Space(ring, effort)
+    pieces = [Piece(Cell(space.whole, ((space.enter(ring.fraction(scale)[0]),),)))]
+    for number, block in enumerate(matrices, start=1):
+        family = Family(entrywise(space.enter, ring.matrix(block)[0]), space)
+        pieces = _refined(pieces, family, last=number == len(matrices))
+    writer = Writer(space, parts, scale, back)
+    combined = frozenset(symbol for form in back.values() for symbol in form.free_symbols)
+    strata = [Stratum(*fields, matrix, discrete, combined) for fields in writer.strata(pieces)]
+    return ExceptionalSet(tuple(stratum for stratum in strata if not (back and _ruled_out(stratum))))
+
+
+def _parts(matrix: sp.ImmutableMatrix) -> tuple[list[Part], sp.Expr]:
+    ring = Ring(matrix)
+    for atom in ring.atoms:
+        if atom is not sp.I and not all(map(may_be_real, leaves([atom]))):
+            raise UndecidedError(
+                f"cannot split {atom} into its real and imaginary part; write it in that form"
+            )
+    rows, scale = ring.matrix(matrix)
+    parts = []
+    for indices in components(rows):
+        block: Rows = submatrix(rows, indices, indices)
+        signs = None if any(ring.parts(x)[1] for row in block for x in row) else phase_signs(block)
+        block = complex_form(block, signs, ring.i) if signs else block
+        centre = trace(block) / len(block)
+        traceless = sp.ImmutableMatrix([[ring.expr(x) for x in row] for row in shift(block, -centre)])
+        parts.append(Part(traceless, ring.expr(centre) / ring.factored(scale), bool(signs)))
+    return parts, ring.expr(scale)
+
+
+def _refined(pieces: list[Piece], family: Family, *, last: bool) -> list[Piece]:
+    """Split the pieces by the Jordan type of one more part; after the last, keep the defective ones."""
+    found = []
+    for piece in pieces:
+        for kind in family.types(piece.cell):
+            sizes = (*piece.sizes, kind.sizes)
+            if (not last or max(map(max, sizes)) > 1) and (cell := kind.cell.tidied()):
+                coalescing = family.coalescing(kind) if kind.sizes[0] > 1 else []
+                found.append(Piece(cell, sizes, (*piece.coalescing, coalescing)))
+    while step := next(filter(None, (_absorbed(found, *pair) for pair in permutations(found, 2))), None):
+        found = step
+    return found
+
+
+def _absorbed(pieces: list[Piece], large: Piece, small: Piece) -> list[Piece] | None:
+    """The pieces with one merged into another, if only a harmless crossing of eigenvalues parts them."""
+    if large.sizes != small.sizes or not small.cell.locus.satisfies(large.cell.locus.equations):
+        return None
+    for first, second in zip(large.coalescing, small.coalescing, strict=True):
+        if len(first) != len(second) or (first and small.cell.zeros(first[-1:])):
+            return None
+        if not small.cell.locus.satisfies(
+            a * second[-1] - b * first[-1] for a, b in zip(first, second, strict=True)
+        ):
+            return None
+    if (union := large.cell.absorbing(small.cell)) is None:
+        return None
+    left = [replace(small, cell=cell) for cell in filter(None, (cell.tidied() for cell in union[1]))]
+    return [replace(large, cell=union[0]) if p is large else p for p in pieces if p is not small] + left
+
+
+def _ruled_out(stratum: Stratum) -> bool:
+    """Whether the declared signs leave nothing of a stratum once the combinations are written out."""
+    short = all(sp.count_ops(equation) <= 4 * _LONGEST_RECHECKED for equation in stratum.equations)
+    return short and Region(stratum.equations, tuple(c for c in stratum.nonzero if len(c) == 1)).is_empty()

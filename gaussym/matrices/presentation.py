@@ -1,0 +1,143 @@
+"""Writing the cells of an exceptional set as a physicist would."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+from sympy.utilities.iterables import flatten
+
+from gaussym.algebra.cells import Cell, generators
+from gaussym.algebra.field import scaled
+from gaussym.algebra.loci import Space, size
+from gaussym.algebra.ring import Poly
+from gaussym.matrices.characteristic import roots
+from gaussym.matrices.stratum import Sides
+
+
+@dataclass(frozen=True)
+class Part:
+    """An uncoupled block, as centre + matrix/scale; if ``doubled``, beside its complex conjugate."""
+
+    matrix: sp.ImmutableMatrix
+    centre: sp.Expr
+    doubled: bool
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A cell and, for each part so far, its block sizes and the polynomial of its coalescing eigenvalues."""
+
+    cell: Cell
+    sizes: tuple[list[int], ...] = ()
+    coalescing: tuple[list[Poly], ...] = ()
+
+
+@dataclass(frozen=True)
+class _Draft:
+    blocks: tuple[int, ...]
+    eigenvalues: tuple[sp.Expr, ...]
+    equations: frozenset[Sides]
+    clauses: frozenset[tuple[Sides, ...]]
+
+
+@dataclass(frozen=True)
+class Writer:
+    """Turns pieces into equations as a physicist would write them."""
+
+    space: Space
+    parts: list[Part]
+    scale: sp.Expr
+    back: dict[sp.Expr, sp.Expr]
+
+    def strata(self, pieces: list[Piece]) -> list[tuple[Any, ...]]:
+        drafts = [self._draft(piece) for piece in pieces]
+        while pair := next((p for p in combinations(drafts, 2) if _mirror_union(*p)), None):
+            drafts = [_mirror_union(*pair) or d if d is pair[0] else d for d in drafts if d is not pair[1]]
+        drafts.sort(key=lambda draft: (draft.blocks, len(draft.equations)))
+        return [
+            (
+                draft.blocks,
+                draft.eigenvalues,
+                tuple(sorted(map(self._written, draft.equations), key=_length)),
+                tuple(sorted((tuple(map(self._written, c)) for c in draft.clauses), key=_length)),
+            )
+            for draft in drafts
+        ]
+
+    def _draft(self, piece: Piece) -> _Draft:
+        order = max(map(max, piece.sizes))
+        blocks, eigenvalues = [], []
+        for part, sizes, polynomial in zip(self.parts, piece.sizes, piece.coalescing, strict=True):
+            blocks += sizes * (1 + part.doubled)
+            if sizes[0] == order and polynomial[-1]:
+                eigenvalues += self._eigenvalues(part, polynomial)
+        clauses = {tuple(map(self._sides, sorted(clause, key=size))) for clause in piece.cell.clauses}
+        for (a,), (b,) in combinations(sorted((c for c in clauses if len(c) == 1), key=_length), 2):
+            if {(a,), (b,)} <= clauses and (both := _mirrored(a, b)):
+                clauses = clauses - {(a,), (b,)} | {(both,)}
+        return _Draft(
+            tuple(sorted(blocks, reverse=True)),
+            tuple(dict.fromkeys(eigenvalues)),
+            frozenset(map(self._sides, generators(piece.cell.locus, self.space.whole))),
+            frozenset(clauses),
+        )
+
+    def _eigenvalues(self, part: Part, polynomial: list[Poly]) -> list[sp.Expr]:
+        ring = self.space.ring
+        polys = [self.space.leave(c) for c in polynomial]
+        polys = min(polys, scaled(ring, polys, -1), key=lambda some: sum(map(len, some)))
+        versions = [(part.centre, polys)]
+        if part.doubled:
+            versions.append((part.centre.xreplace({sp.I: -sp.I}), [ring.conjugate(c) for c in polys]))
+        scale = ring.fraction(self.scale)[0]
+        return [
+            centre + value.xreplace(self.back) for centre, p in versions for value in roots(ring, p, scale)
+        ]
+
+    def _sides(self, poly: Poly) -> Sides:
+        return Sides(self.space.ring.expr(poly), sp.S.Zero)
+
+    def _written(self, sides: Sides) -> Sides:
+        """In the caller's symbols, with no minus sign on either side of a short equation."""
+        if sides.mirrored:
+            left, right = (side.xreplace(self.back) for side in sides[:2])
+            for first, second in ((left, right), (right, left)):
+                if first.is_nonnegative and second.is_Add:
+                    return Sides(first, sp.Abs(second))
+            return Sides(left, right, True)
+        terms = sp.Add.make_args(sides.left.xreplace(self.back))
+        negative = [term for term in terms if term.could_extract_minus_sign()]
+        if len(terms) == 2 and not negative:
+            negative = [
+                max(terms, key=lambda term: (term.is_number, sp.default_sort_key(term.as_coeff_Mul()[1])))
+            ]
+        if len(terms) > 6 or len(negative) == len(terms):
+            negative = []
+        left, right = sp.Add(*(term for term in terms if term not in negative)), -sp.Add(*negative)
+        return Sides(right, left) if left.is_number else Sides(left, right)
+
+
+def _length(value: Any) -> tuple[int, str]:
+    terms = sum(len(sp.Add.make_args(x)) for x in flatten([value]) if isinstance(x, sp.Expr))
+    return terms, str(value) if terms < 12 else ""
+
+
+def _mirror_union(first: _Draft, second: _Draft) -> _Draft | None:
+    """One draft for two that differ only as u = v differs from u = -v."""
+    own, other = first.equations - second.equations, second.equations - first.equations
+    if len(own) != 1 or len(other) != 1 or replace(first, equations=second.equations) != second:
+        return None
+    merged = _mirrored(*own, *other)
+    return merged and replace(first, equations=first.equations - own | {merged})
+
+
+def _mirrored(a: Sides, b: Sides) -> Sides | None:
+    """u = ±v, if the two are u + v and u - v."""
+    if a.mirrored or b.mirrored:
+        return None
+    u, v = ((a.left + sign * b.left) / 2 for sign in (1, -1))
+    if {*sp.Add.make_args(u), *sp.Add.make_args(v)} != {*sp.Add.make_args(a.left)}:
+        return None
+    first, second = (-side if side.could_extract_minus_sign() else side for side in (u, v))
+    return Sides(first, second, True)

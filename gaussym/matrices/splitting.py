@@ -1,0 +1,155 @@
+"""How a coalesced eigenvalue splits when one parameter moves: the first edge of the Newton polygon."""
+
+from dataclasses import dataclass
+from functools import cache
+from math import comb
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.regions import Region
+from gaussym.algebra.ring import Ring
+from gaussym.algebra.zero import normal, real_imag
+from gaussym.errors import GaussymError, UndecidedError
+from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, roots
+from gaussym.result import Formula, Result
+
+_HIGHEST_ORDER = 8
+
+
+@dataclass(frozen=True)
+class Splitting(Result):
+    """The branches leave the eigenvalue as eigenvalue + shift + c step**exponent, to leading order.
+
+    Attributes
+    ----------
+    step : Symbol
+        The change of the parameter.
+    shift : Expr
+        Terms of lower order in the step that all branches share; usually zero.
+    exponent : Rational
+        Infinite if the parameter moves along the stratum, so that nothing splits.
+    coefficients : tuple of Expr
+        The values of c, one for each branch that leaves at this order.
+    condition : Boolean
+        Where this is the leading term.
+    """
+
+    eigenvalue: sp.Expr
+    step: sp.Symbol
+    shift: sp.Expr
+    exponent: sp.Expr
+    coefficients: tuple[sp.Expr, ...]
+    condition: Boolean
+
+    @property
+    def coefficient(self) -> sp.Expr:
+        """The first of the `coefficients`; zero if nothing splits."""
+        return self.coefficients[0] if self.coefficients else sp.S.Zero
+
+    def formulas(self) -> list[Formula]:
+        start = self.eigenvalue + self.shift
+        branches = [start + c * self.step**self.exponent for c in self.coefficients]
+        lines = [Formula("branch", branch) for branch in branches] or [Formula("no splitting of", start)]
+        return [*lines, Formula("holds where", self.condition)]
+
+
+def splitting(
+    matrix: sp.ImmutableMatrix, region: Region, eigenvalue: sp.Expr, parameter: sp.Symbol, inside: Boolean
+) -> Splitting:
+    """Expand the characteristic polynomial about an eigenvalue and a region on which it is repeated."""
+    step = sp.Symbol(f"delta_{parameter.name}", real=True)
+    if not any(equation.has(parameter) for equation in region.equations):
+        return Splitting(eigenvalue, step, sp.S.Zero, sp.oo, (), inside)
+    # Where the eigenvalue is a fraction, the expansion needs its denominator.
+    region = Region(region.equations, (*region.nonzero, (sp.denom(sp.together(eigenvalue)),)), region.last)
+    polynomial = _vanishing_factors(matrix, region, eigenvalue)
+    shift = sp.S.Zero
+    for _ in range(_HIGHEST_ORDER):
+        moved = polynomial.xreplace({parameter: parameter + step}).xreplace({EIGENVALUE: EIGENVALUE + shift})
+        exponent, edge = _first_edge(moved, region, eigenvalue, step)
+        degree = len(edge) - 1
+        common = -edge[-2] / (degree * edge[-1])
+        gaps = (c - edge[-1] * comb(degree, j) * (-common) ** (degree - j) for j, c in enumerate(edge))
+        if common == 0 or not all(map(region.vanishes, gaps)):
+            lowest = next(j for j, c in enumerate(edge) if c != 0)
+            guards = [_nonzero(c) for c in (edge[lowest], edge[-1]) if not region.never_zero(c)]
+            values = _edge_roots(edge[lowest:], exponent.q, region)
+            return Splitting(eigenvalue, step, shift, exponent, values, sp.And(inside, *guards))
+        shift += _shortest(common, region) * step**exponent
+    raise _no_term(step)
+
+
+def _vanishing_factors(matrix: sp.ImmutableMatrix, region: Region, eigenvalue: sp.Expr) -> sp.Expr:
+    """The distinct factors of the characteristic polynomial that have this eigenvalue as a root."""
+    ring = Ring([*matrix, EIGENVALUE])
+    rows, scale = ring.matrix(matrix)
+    factors = [
+        sp.Add(*(ring.expr(ring.reduce(c * scale**k)) * EIGENVALUE**k for k, c in enumerate(factor)))
+        for factor in characteristic_factors(ring, rows, conjugates=True)
+    ]
+    found = [factor for factor in factors if region.vanishes(factor.xreplace({EIGENVALUE: eigenvalue}))]
+    if not found:
+        raise UndecidedError("cannot confirm the eigenvalue on this stratum; give some parameters values")
+    return sp.Mul(*found)
+
+
+def _first_edge(
+    polynomial: sp.Expr, region: Region, eigenvalue: sp.Expr, step: sp.Symbol
+) -> tuple[sp.Rational, list[sp.Expr]]:
+    """The least exponent, and the polynomial (lowest power first) that its coefficients solve."""
+
+    @cache
+    def derivative(j: int, k: int) -> sp.Expr:
+        if k:
+            return derivative(j, k - 1).diff(step) / k
+        return derivative(j - 1, 0).diff(EIGENVALUE) / j if j else polynomial
+
+    @cache
+    def taylor(j: int, k: int) -> sp.Expr:
+        value = derivative(j, k).xreplace({step: 0}).xreplace({EIGENVALUE: eigenvalue})
+        if value.has(sp.nan, sp.zoo, sp.Derivative):
+            raise UndecidedError(f"the drift is not a smooth, explicit function of {step.name[6:]} here")
+        return sp.S.Zero if region.vanishes(value) else normal(value)
+
+    multiplicity = next(j for j in range(10**3) if taylor(j, 0) != 0)
+    pairs = [
+        (sp.Rational(k, multiplicity - j), j, k)
+        for j in range(multiplicity)
+        for k in range(1, _HIGHEST_ORDER + 1)
+    ]
+    # Beyond this slope, terms of higher order in the step could come first.
+    safe = sp.Rational(_HIGHEST_ORDER, max(multiplicity, 1))
+    exponent = next((slope for slope, j, k in sorted(pairs) if slope <= safe and taylor(j, k) != 0), None)
+    if exponent is None or multiplicity < 2:
+        raise _no_term(step)
+    orders = [exponent * (multiplicity - j) for j in range(multiplicity + 1)]
+    return exponent, [taylor(j, int(k)) if k.is_Integer else sp.S.Zero for j, k in enumerate(orders)]
+
+
+def _no_term(step: sp.Symbol) -> UndecidedError:
+    return UndecidedError(f"found no splitting in the first orders of {step}; it may move along the stratum")
+
+
+def _edge_roots(edge: list[sp.Expr], denominator: int, region: Region) -> tuple[sp.Expr, ...]:
+    """The roots of a polynomial in c**denominator."""
+    monic = [_shortest(c / edge[-1], region) for c in edge[::denominator]]
+    ring = Ring(monic)
+    powers = [-monic[0]] if len(monic) == 2 else roots(ring, ring.matrix(sp.Matrix([monic]))[0][0], ring.one)
+    turns = [sp.expand_complex(sp.exp(2 * sp.pi * sp.I * k / denominator)) for k in range(denominator)]
+    return tuple(turn * sp.root(power, denominator) for power in powers for turn in turns)
+
+
+def _shortest(expr: sp.Expr, region: Region) -> sp.Expr:
+    """The expression, or its value on the solved form if that is one for all branches and shorter."""
+    expr = normal(expr)
+    try:
+        values = {normal(expr.xreplace(branch)) for branch in region.solved}
+    except GaussymError:
+        return expr
+    return min([expr, *values] if len(values) == 1 else [expr], key=sp.count_ops)
+
+
+def _nonzero(expr: sp.Expr) -> Boolean:
+    parts = real_imag(expr) if expr.has(sp.I) else (expr,)
+    return sp.Or(*(sp.Ne(part, 0, evaluate=False) for part in parts if part != 0))

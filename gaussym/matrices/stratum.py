@@ -1,0 +1,154 @@
+"""A piece of an exceptional set on which the Jordan type is constant."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.domain import domain
+from gaussym.algebra.regions import Point, Region
+from gaussym.errors import GaussymError, InputError
+from gaussym.matrices.splitting import Splitting, splitting
+from gaussym.matrices.stability import hurwitz, schur
+from gaussym.result import Formula, Result
+
+
+class Sides(NamedTuple):
+    """An equation as it is written: left = right, or with ``mirrored`` left = ±right."""
+
+    left: sp.Expr
+    right: sp.Expr
+    mirrored: bool = False
+
+    @property
+    def expr(self) -> sp.Expr:
+        return self.left**2 - self.right**2 if self.mirrored else self.left - self.right
+
+    def relation(self, kind: type) -> Boolean:
+        signs = (1, -1) if self.mirrored else (1,)
+        return (sp.Or if kind is sp.Eq else sp.And)(
+            *(kind(self.left, sign * self.right, evaluate=False) for sign in signs)
+        )
+
+    def text(self, sign: str) -> str:
+        right = f"({self.right})" if self.mirrored and self.right.is_Add else str(self.right)
+        if self.right.func is sp.Abs:
+            right = f"|{self.right.args[0]}|"
+        return f"{self.left} {sign} {'±' * self.mirrored}{right}"
+
+
+@dataclass(frozen=True)
+class Stratum(Result):
+    """Exceptional points that share one Jordan type.
+
+    Attributes
+    ----------
+    blocks : tuple of int
+        All block sizes of the matrix, largest first.
+    eigenvalues : tuple of Expr
+        The eigenvalues of the largest blocks, wherever their denominators are not zero.
+    """
+
+    blocks: tuple[int, ...]
+    eigenvalues: tuple[sp.Expr, ...]
+    _equations: tuple[Sides, ...] = field(repr=False)
+    _clauses: tuple[tuple[Sides, ...], ...] = field(repr=False)
+    _matrix: sp.ImmutableMatrix = field(repr=False)
+    _discrete: bool = field(repr=False)
+    _combined: frozenset[sp.Symbol] = field(repr=False)
+
+    @property
+    def order(self) -> int:
+        """The size of the largest block."""
+        return self.blocks[0]
+
+    @property
+    def eigenvalue(self) -> sp.Expr:
+        """The first of the coalescing `eigenvalues`."""
+        return self.eigenvalues[0]
+
+    @property
+    def equations(self) -> tuple[sp.Expr, ...]:
+        """The expressions that vanish here."""
+        return tuple(sides.expr for sides in self._equations)
+
+    @property
+    def nonzero(self) -> tuple[tuple[sp.Expr, ...], ...]:
+        """What must not vanish: in each tuple, at least one expression is not zero."""
+        return tuple(tuple(sides.expr for sides in clause) for clause in self._clauses)
+
+    @cached_property
+    def condition(self) -> Boolean:
+        """True at exactly the points of this stratum."""
+        equations = [sides.relation(sp.Eq) for sides in self._equations]
+        clauses = [sp.Or(*(sides.relation(sp.Ne) for sides in clause)) for clause in self._clauses]
+        return sp.And(*equations, *clauses, domain(self._matrix))
+
+    @cached_property
+    def _region(self) -> Region:
+        return Region(self.equations, self.nonzero, self._combined)
+
+    @property
+    def solved(self) -> tuple[Point, ...]:
+        """The equations solved for some parameters, one dictionary a branch; empty if not possible."""
+        return tuple(map(dict, self._region.solved))
+
+    @property
+    def example(self) -> Point | None:
+        """Values, for the parameters that matter, of one point here.
+
+        None if no point was found. The stratum is then still exact, but it may be empty.
+        """
+        return None if self._region.example is None else dict(self._region.example)
+
+    @cached_property
+    def stable(self) -> Boolean:
+        """Where on this stratum the matrix is stable."""
+        criterion = schur if self._discrete else hurwitz
+        general = criterion(self._matrix)
+        if general in (sp.true, sp.false) or not self.solved:
+            return general
+        branches = [self._matrix.xreplace(branch) for branch in self.solved]
+        try:
+            verdicts = [criterion(matrix) for matrix in branches]
+        except GaussymError:
+            return general
+        if len(set(verdicts)) == 1:
+            return min(verdicts[0], general, key=sp.count_ops)
+        places = (
+            sp.And(*(sp.Eq(*pair, evaluate=False) for pair in branch.items())) for branch in self.solved
+        )
+        return min(general, sp.Or(*map(sp.And, places, verdicts)), key=sp.count_ops)
+
+    def splitting(self, parameter: Any, *, eigenvalue: int = 0) -> Splitting:
+        """The leading Puiseux term by which one of the `eigenvalues` splits when a parameter is moved."""
+        name = getattr(parameter, "name", parameter)
+        symbols = {symbol.name: symbol for symbol in self._matrix.free_symbols}
+        if name not in symbols:
+            raise InputError(
+                f"the drift does not depend on {name}; it depends on {', '.join(sorted(symbols))}"
+            )
+        if eigenvalue not in range(len(self.eigenvalues)):
+            raise InputError(
+                f"this stratum has {len(self.eigenvalues)} coalescing eigenvalue(s), counted from 0"
+            )
+        return splitting(
+            self._matrix, self._region, self.eigenvalues[eigenvalue], symbols[name], self.condition
+        )
+
+    @property
+    def _title(self) -> str:
+        empty = " (no point found; may be empty)" if self.example is None else ""
+        return f"order {self.order}, blocks {', '.join(map(str, self.blocks))}{empty}"
+
+    def formulas(self) -> list[Formula]:
+        values = [Formula("coalescing eigenvalue", value) for value in self.eigenvalues]
+        return [Formula(self._title, self.condition), *values, Formula("stable where", self.stable)]
+
+    def __str__(self) -> str:
+        clauses = [[sides.text("≠") for sides in clause] for clause in self._clauses]
+        parts = [sides.text("=") for sides in self._equations]
+        parts += [f"({' or '.join(clause)})" if len(clause) > 1 else clause[0] for clause in clauses]
+        return f"{self._title}: {', '.join(parts) or 'everywhere'}"
