@@ -81,8 +81,8 @@ def _at(model: Model, values: dict[sp.Expr, sp.Expr], variables: dict[str, sp.Sy
     own = unknowns(model)
     given = {key: value for key, value in values.items() if key in own.values()}
     left = sp.Tuple(model.drift, model.diffusion, model.displacement, model.domain, *variables.values())
-    left = left.xreplace({key: sp.Dummy() for key in values})
-    if missing := [name for name, key in (own | variables).items() if left.has(key)]:
+    left = left.xreplace({key: sp.Dummy() for key in values if not key.is_Symbol})
+    if missing := [name for name, key in (own | variables).items() if key not in values and left.has(key)]:
         raise InputError(f"no value for {', '.join(missing)}; add {' '.join(f'{x}=...' for x in missing)}")
     point = model.subs(given)
     if not decide(model.domain.xreplace(given)):

@@ -7,13 +7,19 @@ from typing import Any
 from gaussym.errors import InputError
 from gaussym.files import write_files
 
+_EPILOG = """\
+examples:
+  gaussym examples
+  gaussym examples amplifier
+  gaussym examples dimer -o mine.toml"""
+
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "examples",
         help="list the example models, or copy one out to start from",
         description="List the example models, or write one to NAME.toml to start from.",
-        epilog="examples:\n  gaussym examples\n  gaussym examples amplifier\n  gaussym examples dimer -o mine.toml",
+        epilog=_EPILOG,
     )
     parser.add_argument("name", nargs="?", metavar="NAME", help="the example to copy")
     parser.add_argument("-o", "--out", metavar="FILE", help="where to write it; - for the screen")

@@ -61,7 +61,7 @@ def _end_with_parent(lifeline: int) -> None:
 
 
 def _watch(child: int, stops: list[signal.Signals], mask: Any, folder: str) -> NoReturn:
-    received = []
+    received: list[int] = []
 
     def pass_on(number: int, _: Any) -> None:
         if not received:

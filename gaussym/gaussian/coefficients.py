@@ -45,8 +45,10 @@ def _taken_as_real(expr: sp.Expr) -> bool:
 
 def _cartesian(leaf: sp.Expr) -> sp.Expr:
     """A leaf as x + I*y, with x and y real."""
-    if leaf.is_Pow and leaf.base.is_negative and leaf.base != -1:
-        return _in_real_leaves((-leaf.base) ** leaf.exp * sp.exp(sp.I * sp.pi * leaf.exp))
+    if leaf.is_Pow and leaf.base.is_negative:
+        return _in_real_leaves((-leaf.base) ** leaf.exp) * _in_real_leaves(sp.exp(sp.I * sp.pi * leaf.exp))
+    if leaf.is_Pow and leaf.base.is_positive:
+        leaf = sp.exp(leaf.exp * sp.log(leaf.base), evaluate=False)
     inner = [x for x in sp.preorder_traversal(leaf) if not x.is_real and _taken_as_real(x)]
     hidden = {x: sp.Dummy(real=True) for x in inner}
     x, y = leaf.xreplace(hidden).as_real_imag()

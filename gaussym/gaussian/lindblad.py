@@ -145,8 +145,8 @@ def _hermitian_terms(system: Modes, hamiltonian: sp.Expr) -> Terms:
     word = system.order.unpaired(terms)
     if word == ():
         raise InputError(
-            f"the Hamiltonian is not Hermitian: in normal order it has the constant {sp.I * parts(terms[()])[1]}. "
-            "Write a product of q and p as (q*p + p*q)/2"
+            "the Hamiltonian is not Hermitian: in normal order it has the constant "
+            f"{sp.I * parts(terms[()])[1]}. Write a product of q and p as (q*p + p*q)/2"
         )
     if word is not None:
         raise InputError(

@@ -130,8 +130,8 @@ class NormalOrder:
         for word in sorted(terms, key=len, reverse=True):
             if len(word) > degree and not cancels(terms[word]):
                 raise InputError(
-                    f"{subject} is not {'linear' if degree == 1 else 'quadratic'} in the mode operators: it has "
-                    f"the term {self.describe(word, terms[word])}. Linearise the model about its mean field first"
+                    f"{subject} is not {'linear' if degree == 1 else 'quadratic'} in the mode operators: "
+                    f"it has the term {self.describe(word, terms[word])}. Linearise it about the mean field"
                 )
         return {word: coefficient for word, coefficient in terms.items() if len(word) <= degree}
 

@@ -22,6 +22,7 @@ _ZEROS = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010":
 _PROSE = re.compile(rb"#[^\n]*|^\s*(?:name|description)\s*=[^\n]*", re.MULTILINE)
 _HIGH_LETTER = rb"[\xc0-\xd6\xd8-\xf6\xf8-\xff]"
 
+_DEEP_KEY = re.compile(rf"(?:\.[ \t]*+[\w\"'-]++[ \t]*+){{{MOST_NESTING}}}")
 _AFTER_STRING = r"(?=[^\S\n]*(?:[,\]}#=.\n]|\Z))"
 _PIECE = re.compile(
     "|".join(
@@ -31,7 +32,7 @@ _PIECE = re.compile(
             r"[“”„\"]{3}(?P<long>[^“”„\"]*+)[“”„\"]{3}",
             r"[“”„«»\"](?P<double>[^“”„«»\"\n]*+)[“”«»\"]",
             r"[‘’‚'](?P<single>[^‘’‚'\n]*+)[‘’']",
-            r"(?P<key>(?:[\w∆\u0300-\u036f]++)(?:\([\w, ]*+\))?)(?P<equals>[^\S\n]*+=)?",
+            r"(?P<key>[\w∆\u0300-\u036f]++(?:\([\w, ]*+\))?)(?P<equals>(?=[^\S\n]*+=))?",
             r"(?P<space>[^\S\n]|[\u200b\u2060\ufeff])",
             r"(?P<minus>[−–])",
         ]
@@ -78,7 +79,7 @@ def _decode_legacy(data: bytes) -> str:
     encoding = "cp1253" if letters > 2 * in_words else "cp1252"
     if letters:
         language = "Greek" if encoding == "cp1253" else "Western"
-        message = f"the file is not UTF-8, and was read in the {language} code page {encoding[2:]}; save it as UTF-8"
+        message = f"the file was read in the {language} Windows code page, which is a guess; save it as UTF-8"
         warnings.warn(message, GaussymWarning, stacklevel=2)
     return data.decode(encoding, "replace")
 
@@ -89,8 +90,8 @@ def _is_utf8(data: bytes) -> bool:
 
 def _repaired(piece: re.Match[str]) -> str:
     if piece["key"]:
-        bare = not piece["equals"] or re.fullmatch(r"\w+", piece["key"], re.ASCII)
-        return piece[0] if bare else f'"{piece["key"]}" ='
+        bare = piece["equals"] is None or re.fullmatch(r"\w+", piece["key"], re.ASCII)
+        return piece[0] if bare else f'"{piece["key"]}"'
     for group, quote in (("long", '"""'), ("double", '"'), ("single", "'")):
         if piece[group] is not None:
             return quote + piece[group] + quote
@@ -105,7 +106,7 @@ def tables(text: str) -> dict[str, Any]:
     """Parse TOML, allowing also curly quotes, no-break spaces and bare keys such as κ or k(t)."""
     within(len(text), MOST_BYTES, "{} bytes in a model file")
     text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    if max((line.partition("=")[0].count(".") for line in text.split("\n")), default=0) > 1000:
+    if _DEEP_KEY.search(text):
         raise TooLargeError(f"a key is nested beyond the limit of {MOST_NESTING} levels")
     try:
         try:

@@ -30,7 +30,7 @@ def evaluate(text: str, field: str, scope: Scope) -> Value:
     source = Source(text, field)
     with source.at(Token("", "", 0, 0)):
         scope.spend(len(text) // 20)
-    tokens = [_in_context(token, scope) for token in tokenize(source)]
+    tokens = [piece for token in tokenize(source) for piece in _in_context(token, scope)]
     with source.at(Token("", "", 0, 0)):
         scope.spend(len(tokens))
     try:
@@ -40,10 +40,14 @@ def evaluate(text: str, field: str, scope: Scope) -> Value:
         raise TooLargeError(f"{field}: nested beyond the limit of {MOST_NESTING} levels") from None
 
 
-def _in_context(token: Token, scope: Scope) -> Token:
-    if token.kind == "name" and token.text.lower() == "hc" and not scope.is_declared(token.text):
-        return token._replace(kind="conjugate")
-    return token
+def _in_context(token: Token, scope: Scope) -> list[Token]:
+    """A token whose meaning depends on what is declared: hc, and the J of 2J."""
+    kind, text, start, end = token
+    if kind == "name" and text.lower() == "hc" and not scope.is_declared(text):
+        return [token._replace(kind="conjugate")]
+    if kind == "number" and text[-1] == "J" and scope.is_declared("J"):
+        return [Token(kind, text[:-1], start, end - 1), Token("name", "J", end - 1, end)]
+    return [token]
 
 
 def number(text: str) -> sp.Rational:
@@ -111,11 +115,9 @@ class _Evaluator:
         digits, unit = text[:-1], text[-1]
         if unit not in "jJ":
             return number(text)
-        if text == "1j" or not self.scope.is_declared(unit):
-            return number(digits) * sp.I
-        if unit == "j":
+        if text != "1j" and self.scope.is_declared(unit):
             raise InputError(f"{text} is ambiguous, since j is declared; write {digits}*j or {digits}*1j")
-        return number(digits) * self.scope.getter(unit)()
+        return number(digits) * sp.I
 
     def _sum(self, node: ast.expr, terms: list[ast.expr]) -> Value:
         values: list[Value] = []
@@ -228,8 +230,8 @@ class _Evaluator:
         return self._apply(node, _POSTFIX.get(mark.kind, arithmetic.dagger), operand)
 
     def _call(self, node: ast.expr, head: Token, arguments: list[ast.expr]) -> Value:
-        if head.text == "[" and (len(arguments) > 1 or self._is_list(arguments[0])):
-            rows = [[*map(self.value, row.args if self._is_list(row) else [row])] for row in arguments]
+        if head.text == "[" and (len(arguments) > 1 or self._listed(arguments[0])):
+            rows = [[*map(self.value, self._listed(row) or [row])] for row in arguments]
             return self._apply(node, arithmetic.from_rows, rows)
         values = [self.value(argument) for argument in arguments]
         if head.kind == "open":
@@ -240,8 +242,9 @@ class _Evaluator:
             return self._apply(node, lambda: self.scope.functions[own](*map(scalar, values)))
         return self._apply(node, call, builtin(head.text), values)
 
-    def _is_list(self, node: Any) -> bool:
-        return isinstance(node, ast.Call) and self.tree.token(ast.unparse(node.func)).text == "["
+    def _listed(self, node: ast.expr) -> list[ast.expr]:
+        """What stands in square brackets; nothing for any other node."""
+        return node.args if isinstance(node, ast.Call) and self._bare(node.func).text == "[" else []
 
 
 def _same_letters(left: sp.Expr, right: sp.Expr) -> bool:

@@ -28,7 +28,7 @@ def scalar(value: Value) -> sp.Expr:
     return value
 
 
-def _apply(function: Callable[[sp.Expr], sp.Expr], x: Value) -> sp.Expr:
+def _apply(function: sp.FunctionClass, x: Value) -> sp.Expr:
     check_call(function, scalar(x))
     return function(x)
 

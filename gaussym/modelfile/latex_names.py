@@ -1,4 +1,4 @@
-"""The LaTeX that a model file may give for its symbols: enough for a symbol, too little to steer a document."""
+"""The LaTeX that a model file may give: enough for a symbol, too little to steer a document."""
 
 import re
 
@@ -28,15 +28,15 @@ def checked_latex(text: str) -> str:
     for command in re.findall(r"\\([A-Za-z]+|.?)", text):
         if command not in (*_LETTERS.split(), *_WRAPPERS.split(), ","):
             raise InputError(
-                f"\\{visible(command)} is not allowed in a symbol; use letters, Greek letters, accents, fonts, _ and ^"
+                f"\\{visible(command)} is not allowed in a symbol; use letters, accents, fonts, _ and ^"
             )
     if len(text) > 200 or not _well_formed(text):
-        raise InputError(f"{visible(text)!r} is not LaTeX for one symbol, such as '\\bar n_\\mathrm{{th}}'")
+        raise InputError(f"'{visible(text)}' is not LaTeX for one symbol, such as '\\bar n_\\mathrm{{th}}'")
     return text
 
 
 def _well_formed(text: str) -> bool:
-    """Reduce letters, wrapped letters and groups to one letter each, until a row of scripted letters is left."""
+    """Reduce each wrapped letter and each group to a letter; a row of scripted letters must remain."""
     text = re.sub(r"\\text\{[A-Za-z0-9 ,.+\-]*\}", "x", text)
     if "\\text" in text:
         return False

@@ -57,6 +57,7 @@ def read_model(document: dict[str, Any]) -> Model:
         "parameters": parameters,
         "symbol_names": _symbol_names(_table(fields, "latex"), parameters),
     }
+    build: Callable[..., Model]
     if form is _OPERATORS:
         hamiltonian, jumps = _hamiltonian(fields, scope), _jumps(fields, scope)
         build = partial(Generator.from_lindblad, hamiltonian, jumps, modes)

@@ -13,7 +13,7 @@ from gaussym.modelfile.functions import FUNCTIONS, builtin
 from gaussym.modelfile.limits import MOST_NESTING, MOST_STEPS, within
 from gaussym.modelfile.spelling import NAME, match, suggestion, visible
 
-_CONSTANTS = {"I": sp.I, "i": sp.I, "ⅈ": sp.I, "pi": sp.pi, "Pi": sp.pi, "hbar": sp.S.One, "ħ": sp.S.One}
+_CONSTANTS = {"I": sp.I, "i": sp.I, "pi": sp.pi, "hbar": sp.S.One, "ħ": sp.S.One}
 
 
 class Scope:
@@ -46,7 +46,7 @@ class Scope:
     def _check_new(self, name: str) -> None:
         if not re.fullmatch(NAME, name) or len(name) > 100:
             raise InputError(
-                f"{visible(name)!r} cannot be a name: use up to 100 letters, digits and _, starting with a letter"
+                f"{visible(name)!r} cannot be a name: use a letter, then up to 99 letters, digits and _"
             )
         if name in self._declared or name in self.functions:
             raise InputError(f"{name} is declared twice among modes, parameters and definitions")
@@ -130,9 +130,7 @@ class Scope:
         for cut in range(1, min(len(name), 20)):
             if self.find(name[:cut]) and self.find(name[cut:]):
                 return f"for a product write {name[:cut]} {name[cut:]}, or declare it in [parameters]"
-        near = suggestion(name, [*self._declared, *self.functions]) or suggestion(
-            name, [*self._implied, *FUNCTIONS]
-        )
+        near = suggestion(name, [*self._declared, *self.functions, *self._implied, *FUNCTIONS])
         return f"{near} Otherwise declare it in [parameters]" if near else "declare it in [parameters]"
 
 

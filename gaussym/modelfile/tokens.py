@@ -14,14 +14,15 @@ _RAISED = r"(?:\^|\*\*)\s*"
 _KINDS = {
     "space": r"(?:[\s\u200b\u2060\ufeff]|\\[,;! \n]|\\left\b|\\right\b|#[^\n]*)+",
     "conjugate": r"(?:[hH]\. ?[cC]|[cC]\. ?[cC])(?:\.|\b)",
-    "dagger": rf"{_RAISED}(?:†|{_DAGGER_WORD}|[({{]\s*(?:†|\+|{_DAGGER_WORD})\s*[)}}])|†|⁺(?![{SUPERSCRIPTS}])"
+    "dagger": rf"{_RAISED}(?:†|{_DAGGER_WORD}|[({{]\s*(?:†|\+|{_DAGGER_WORD})\s*[)}}])"
+    rf"|†|⁺(?![{SUPERSCRIPTS}])"
     r"|\.\s*(?:dag|dagger|adjoint|H)\b(?:\s*\(\s*\))?",
     "prime": r"['’′]",
     "transpose": rf"ᵀ|{_RAISED}(?:\\top\b|⊤)|\.\s*(?:T|transpose)\b(?:\s*\(\s*\))?",
     "conj": r"\.\s*conj(?:ugate)?\b(?:\s*\(\s*\))?",
     "superscript": rf"[⁺⁻]?[{SUPERSCRIPTS}]+",
     "number": r"(?:[0-9]+(?:_[0-9]{3})*(?:\.(?![^\W\deEjJ])[0-9]*)?|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?"
-    r"(?:[jJ](?!\w))?|[¼-¾⅐-⅞]",
+    rf"(?:[jJ](?![^\W{SUPERSCRIPTS}]))?|[¼-¾⅐-⅞]",
     "power": r"\^|\*\*",
     "times": r"[*·⋅×∗∙•@]|\\cdot\b|\\times\b",
     "over": r"[/÷⁄∕]",

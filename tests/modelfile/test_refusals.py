@@ -1,0 +1,195 @@
+"""Bad model files get one error that names the cause."""
+
+import pytest
+
+import gaussym as gs
+
+PARAMETERS = '\n[parameters]\ng = "real"\nj = "real"\nkappa = "positive"\n'
+MATRICES = 'A = "-eye(2)"\nD = "eye(2)"\n'
+
+
+def with_hamiltonian(text):
+    return f"modes = ['a', 'b']\nhamiltonian = '''{text}'''{PARAMETERS}"
+
+
+def test_an_error_names_the_file_the_field_and_the_place(tmp_path):
+    path = tmp_path / "cavity.toml"
+    path.write_text('modes = ["a"]\njumps = ["a", {rate = "2 kappq", operator = "a"}]' + PARAMETERS)
+    with pytest.raises(gs.InputError) as caught:
+        gs.load(path)
+    first, text, marks = str(caught.value).splitlines()
+    assert first.startswith(f"{path}: jumps[2].rate, column 3: undeclared name 'kappq'; did you mean kappa?")
+    assert (text, marks) == ("    2 kappq", "      ^^^^^")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("g q_a +\n g qa", "line 2, column 4: undeclared name 'qa'; did you mean q_a"),
+        ("ga + h.c.", "for a product write g a"),
+        ("x^2", "quadratures of mode a are q_a and p_a"),
+        ("E^2 q_a", "undeclared name 'E'"),
+        ("1/2 g q_a", "x/y z is ambiguous"),
+        ("p_a^2/2g", "x/y z is ambiguous"),
+        ("e^-2g q_a", "how far this exponent reaches"),
+        ("√2g q_a", "how far this root reaches"),
+        ("a^2† + a^2", "mark after this exponent"),
+        ("g(kappa) q_a", r"g\(kappa\) is ambiguous"),
+        ("2j a + h.c.", "2j is ambiguous"),
+        ("a/2J + h.c.", "dividing by 2J is ambiguous"),
+        ("a + h.c. + b + h.c.", "second h.c."),
+        ("a + g h.c.", "term of its own"),
+        ("a + (h.c.)", "term of its own"),
+        ("g' q_a", "prime"),
+        ("conj(a) a", r"dag\(a\)"),
+        ("a†2 + a2", "missing before this number"),
+        ("1 000 q_a", "missing before this number"),
+        ("0,5 q_a", "decimals with a point"),
+        ("sqrt(0,5) q_a", "does not take 2"),
+        ("sqrt kappa", "needs brackets"),
+        ("g (q_a", "column 3: this bracket is never closed"),
+        ("g (q_a]", "no matching"),
+        ("g q_a +", "ends too early"),
+        ("g * / q_a", "missing before '/'"),
+        ("|g| q_a", r"abs\(x\)"),
+        ("cos(q_a)", "not quadratic"),
+        ("1/q_a", "cannot divide by an operator"),
+        ("q_a^(1/2)", "whole, nonnegative powers"),
+        ("q_a/(g - g)", "division by zero"),
+        ("log(0) q_a", "not finite"),
+        ("q_a^3", "not quadratic"),
+        ("dag(a) b", "not Hermitian"),
+        ("eye(2)", "expected one expression"),
+        ("a.real", "may follow a dot"),
+        ("open(g)", "undeclared name 'open'"),
+    ],
+)
+def test_expressions(text, cause):
+    with pytest.raises(gs.InputError, match=cause):
+        gs.loads(with_hamiltonian(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "no model here"),
+        ("format = 2\nfuture = 1", "format 2, but this gaussym reads format 1"),
+        ('modes = ["a"]\nhamiltonain = "0"', "did you mean hamiltonian"),
+        ('hamiltonian = "0"', "modes is missing"),
+        ('A = "eye(2)"', "D is missing"),
+        (MATRICES + 'Y = "eye(2)"', "different forms"),
+        ('modes = ["a"]\nH = "0"' + PARAMETERS + 'jumps = ["a"]', "jumps must come before the first"),
+        ('modes = ["a"]\nH = "0"\n[definitions]\njumps = ["a"]', "jumps must come before the first"),
+        ('modes = ["a", "a"]\njumps = []', "a is declared twice"),
+        ('modes = ["g"]\njumps = []' + PARAMETERS, "g is declared twice"),
+        ('modes = ["a"]\njumps = [{rates = 1, operator = "a"}]', r"jumps\[1\]: expected \{rate"),
+        ('modes = ["a"]\njumps = ["a a"]', "jump 1 is not linear"),
+        (MATRICES + 'modes = ["a", "b"]', "1 mode"),
+        (MATRICES + '[parameters]\n"a b" = "real"', "cannot be a name"),
+        (MATRICES + '[parameters]\ng = "postive"', "did you mean positive"),
+        (MATRICES + '[parameters]\ng = "complex"', "two real ones"),
+        (MATRICES + "[parameters]\ng = 0.5", r"fixed value goes in \[definitions\]"),
+        (MATRICES + "[parameters]\ng = real", "line 4.*in quotes"),
+        (MATRICES + '[definitions]\nx = "y + 1"\ny = "2 x"', r"x -> y -> x"),
+        (MATRICES + '[definitions]\nunused = "typo"', "definitions.unused, column 1: undeclared"),
+        (MATRICES + "u = [1, 2, 3]", "u has the wrong shape"),
+        ("A = [[1, 2], [3]]\nD = 0", "A: wrong shape"),
+        ("A = [[1, 2, 3]]\nD = 0", "A has the wrong shape"),
+        ("A = [[1, true], [3, 4]]\nD = 0", r"A\[1,2\]: expected a finite number"),
+        ("A = [[1, nan], [3, 4]]\nD = 0", "finite"),
+        ('A = "eye(2) - 1"\nD = 0', r"identity is eye\(2\)"),
+        ('A = "eye(2) eye(3)"\nD = 0', "cannot multiply a 2x2 matrix by a 3x3"),
+        ('A = "exp(eye(2))"\nD = 0', "expm"),
+        ('A = "inv([[1, 2], [2, 4]])"\nD = 0', "singular"),
+        ('A = "I eye(2)"\nD = 0', "must be real"),
+        ('A = "-eye(2)"\nD = [[1, 1], [0, 1]]', "symmetric"),
+        (MATRICES + PARAMETERS + "[latex]\nkapa = 'k'", "did you mean kappa"),
+        (MATRICES + PARAMETERS + '[latex]\ng = "\\gamma"', "single quotes"),
+        (MATRICES + PARAMETERS + "[latex]\ng = '\\input{x}'", r"\\input is not allowed"),
+        *(
+            (MATRICES + PARAMETERS + f"[latex]\ng = '{text}'", "not LaTeX for one symbol")
+            for text in ("g}", "g%", "g_1_2", "^^41", "g&h", r"\bar", "g$x", "", r"\text{a_b}")
+        ),
+    ],
+)
+def test_files(text, cause):
+    with pytest.raises(gs.InputError, match=cause):
+        gs.loads(text)
+
+
+def chained(count, step):
+    lines = [f'd{k + 1} = "{step.format(f"d{k}")}"' for k in range(count)]
+    return MATRICES + PARAMETERS + '[definitions]\nd0 = "g + 3"\n' + "\n".join(lines)
+
+
+BEYOND_LIMITS = {
+    "file": MATRICES + "#" * 1_000_001,
+    "modes": f"modes = {[f'a{k}' for k in range(65)]}\njumps = []",
+    "rows": 'A = "eye(1000000)"\nD = 0',
+    "kron": 'A = "kron(eye(100), eye(100))"\nD = 0',
+    "lists": "A = " + "[" * 5000 + "]" * 5000,
+    "keys": "a" + ".a" * 50_000 + " = 1",
+    "integer": f"A = [[{'9' * 5000}]]\nD = 0",
+    "float": "A = [[1e999999999]]\nD = 0",
+    "squaring": chained(40, "{0} {0}"),
+    "doubling": chained(40, "sin({0}) + cos({0})"),
+    "depth": chained(200, "1 + g {0}"),
+    **{
+        text[:20]: with_hamiltonian(text)
+        for text in (
+            "7^7^7^7",
+            "1e-999999999",
+            "g^1000",
+            "((g^50)^50)^50",
+            "g^(1/10^9)",
+            "2^(10^9 g)",
+            "exp(exp(exp(10)))",
+            "exp(10^5 log(10^500))",
+            "(1 + g + j + kappa + pi)^90",
+            "(q_a + p_b)^40",
+            "(" * 60 + "g" + ")" * 60,
+            "g " * 300,
+            "-" * 5000 + "g",
+            "g+" * 150_000 + "g",
+        )
+    },
+}
+
+
+@pytest.mark.parametrize("name", BEYOND_LIMITS)
+def test_limits(name):
+    with pytest.raises(gs.TooLargeError, match="limit"):
+        gs.loads(BEYOND_LIMITS[name])
+
+
+def test_real_use_is_within_the_limits():
+    hopping = " + ".join(f"g dag(a{i}) a{j}" for i in range(24) for j in range(i))
+    model = gs.loads(f'modes = {[f"a{k}" for k in range(24)]}\nhamiltonian = "{hopping} + h.c."{PARAMETERS}')
+    assert model.A[0, 47] == model.parameters["g"]
+
+
+def test_missing_files_and_wrong_arguments(tmp_path):
+    (tmp_path / "cavity.toml").write_text(MATRICES)
+    for call, argument, cause in [
+        (gs.load, tmp_path / "cavty.toml", "no such file; did you mean cavity.toml"),
+        (gs.load, tmp_path, "cannot read"),
+        (gs.load, MATRICES, "use loads"),
+        (gs.loads, tmp_path, "use load"),
+        (gs.example, "dimmer", "did you mean dimer"),
+    ]:
+        with pytest.raises(gs.InputError, match=cause):
+            call(argument)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'A = "-kappa eye(2)"\nD = "kappa/2 eye(2)"',
+        'X = "eye(2)/2"\nY = "eye(2)/4"',
+        'modes = ["a"]\njumps = ["2 a", {rate = -1, operator = "dag(a)"}]',
+    ],
+)
+def test_an_unphysical_model_gets_a_warning_and_still_solves(text):
+    with pytest.warns(gs.GaussymWarning, match="not completely positive"):
+        model = gs.loads(text + PARAMETERS)
+    assert 0 < model.steady_state().covariance[0, 0] < 0.5
