@@ -1,0 +1,5 @@
+"""LaTeX, reports and plots."""
+
+from gaussym.report.typeset import latex
+
+__all__ = ["latex"]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from gaussym.report import metrics
 
@@ -49,7 +50,7 @@ def parse(latex: str) -> list[Box]:
 
 def width(boxes: list[Box], style: int = 0) -> float:
     """The natural width of a row of atoms, in points."""
-    spaces = (metrics.glue(a.kind, b.kind, style) for a, b in zip(boxes, boxes[1:], strict=False))
+    spaces = (metrics.glue(a.kind, b.kind, style) for a, b in pairwise(boxes))
     return sum(box.width for box in boxes) + sum(spaces)
 
 

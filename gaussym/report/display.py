@@ -19,6 +19,7 @@ WIDTHS = {"column": 246.0, "article": 345.0, "page": 470.0}
 _UNITS = {"pt": 1.0, "mm": 2.845, "cm": 28.45, "in": 72.27}
 _NARROWEST = 120.0
 _MARGIN = 0.98
+_UNBROKEN_LINES, _TALLEST_MATRIX = 8, 16
 _EQUALS, _INDENT = 13.4, 12.3
 
 
@@ -50,16 +51,25 @@ def display(
     return equations([row], Printer([left, right], names), width=width, tag=tag)
 
 
-def equations(rows: Sequence[Row], printer: Printer, *, width: Width = "page", tag: str | None = None) -> str:
+def equations(
+    rows: Sequence[Row],
+    printer: Printer,
+    *,
+    width: Width = "page",
+    tag: str | None = None,
+    packed: bool = False,
+) -> str:
     """Pairs (left or None, right) in one ``align*``, lined up at their equals signs where they fit so.
 
-    A named matrix that is too wide is listed by its entries.
+    A named matrix that is too wide is listed by its entries. If ``packed``, short pairs share a line.
     """
-    room = _MARGIN * points(width) - (boxes.width(boxes.parse(rf"\text{{({tag})}}")) + 12 if tag else 0)
+    room = _MARGIN * points(width) - (size(rf"\text{{({tag})}}") + 12 if tag else 0)
     texts = [text for left, right in rows for text in _printed(left, right, printer, room)]
-    margin = max(_size(left) for left, _ in texts)
-    widest = max(_size(right) + _EQUALS for _, right in texts)
+    margin = max(size(left) for left, _ in texts)
+    widest = max(size(right) + _EQUALS for _, right in texts)
     aligned = all(left for left, _ in texts) and (margin < room / 5 or margin + widest <= room)
+    if packed or len(texts) > len(rows):
+        texts = _packed(texts, room - margin - _EQUALS)
     lines = []
     for left, right in texts:
         if aligned:
@@ -70,30 +80,42 @@ def equations(rows: Sequence[Row], printer: Printer, *, width: Width = "page", t
             lines.append("&" + (r"\mathopen{}" if first.startswith(("-", "+")) else "") + first)
         lines += [rf"&\quad {line}" for line in others]
     label = rf" \tag{{{tag}}}" if tag else ""
-    return "\\begin{align*}\n" + " \\\\\n".join(lines) + label + "\n\\end{align*}\n"
+    body = "\\begin{align*}\n" + " \\\\\n".join(lines) + label + "\n\\end{align*}\n"
+    return f"\\begingroup\\allowdisplaybreaks\n{body}\\endgroup\n" if len(lines) > _UNBROKEN_LINES else body
 
 
-def _size(latex: str) -> float:
+def size(latex: str) -> float:
+    """The width of displayed mathematics in points, at a font size of 10 pt; it errs on the wide side."""
     return boxes.width(boxes.parse(latex))
+
+
+def _packed(texts: list[tuple[str, str]], room: float) -> list[tuple[str, str]]:
+    rows = texts[:1]
+    for left, right in texts[1:]:
+        joined = rf"{rows[-1][1]}, \qquad {left} = {right}"
+        if left and size(joined) <= room:
+            rows[-1] = rows[-1][0], joined
+        else:
+            rows.append((left, right))
+    return rows
 
 
 def _printed(left: Any, right: Any, printer: Printer, room: float) -> Iterator[tuple[str, str]]:
     label, value = "" if left is None else printer(left), printer(right)
-    if not isinstance(right, sp.MatrixBase) or _size(f"{label} = {value}") <= room:
+    if not label or not isinstance(right, sp.MatrixBase):
+        yield label, value
+    elif size(f"{label} = {value}") <= room and right.rows <= _TALLEST_MATRIX:
         yield label, value
     elif isinstance(left, sp.MatrixBase) and left.shape == right.shape:
         yield from ((printer(a), printer(b)) for a, b in zip(left, right, strict=True))
-    elif not label:
-        yield label, value
     else:
-        yield from _by_entries(
-            label if len(boxes.parse(label)) == 1 and "_" not in label else f"({label})", right, printer, room
-        )
+        simple = len(boxes.parse(label)) == 1 and "_" not in label
+        yield from _by_entries(label if simple else f"({label})", right, printer)
 
 
-def _by_entries(name: str, matrix: sp.MatrixBase, printer: Printer, room: float) -> Iterator[tuple[str, str]]:
+def _by_entries(name: str, matrix: sp.MatrixBase, printer: Printer) -> Iterator[tuple[str, str]]:
     """The entries of a matrix, with equal ones together."""
-    symmetric = matrix.is_square and matrix == matrix.T
+    symmetric = matrix.rows > 1 and matrix.is_square and matrix == matrix.T
     joint = "," if max(matrix.shape) > 9 else ""
     places: dict[sp.Expr, list[str]] = {}
     for i in range(matrix.rows):
@@ -103,7 +125,7 @@ def _by_entries(name: str, matrix: sp.MatrixBase, printer: Printer, room: float)
     zeros = places.pop(sp.S.Zero, [])
     for value, labels in places.items():
         yield labels[0], " = ".join([*labels[1:], printer(value)])
-    if symmetric:
+    if symmetric and places:
         yield f"{name}_{{ji}}", f"{name}_{{ij}}"
     if zeros:
-        yield f"{name}_{{{'ij' if matrix.cols > 1 else 'i'}}}", r"0 \quad\text{otherwise}"
+        yield f"{name}_{{{'ij' if matrix.cols > 1 else 'i'}}}", "0" + r" \quad\text{otherwise}" * bool(places)

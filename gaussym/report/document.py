@@ -50,6 +50,14 @@ class Compiled:
     overfull: tuple[str, ...]
 
 
+def pdflatex() -> str:
+    """The path of the program."""
+    program = shutil.which("pdflatex")
+    if program is None:
+        raise InputError("pdflatex is not installed; install TeX Live or MiKTeX, or do without the PDF")
+    return program
+
+
 def compile_pdf(source: str, *, files: Mapping[str, str | bytes] | None = None, runs: int = 1) -> Compiled:
     """Run pdflatex on a document in a temporary folder, which also gets ``files`` by relative path.
 
@@ -60,10 +68,7 @@ def compile_pdf(source: str, *, files: Mapping[str, str | bytes] | None = None, 
     VerificationError
         If the document does not compile.
     """
-    program = shutil.which("pdflatex")
-    if program is None:
-        raise InputError("pdflatex is not installed; install TeX Live or MiKTeX, or do without the PDF")
-    command = [program, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "document.tex"]
+    command = [pdflatex(), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "document.tex"]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for path, content in {**(files or {}), "document.tex": source}.items():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -9,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE, precedence_traditional
 
+from gaussym.report.ordering import clauses, is_compound, mirrored, ordered_terms, split_product
 from gaussym.report.symbols import symbol_latex, symbol_table
 
 Names = Mapping[Any, str]
@@ -71,13 +73,13 @@ class Printer(LatexPrinter):
         return (_raised(head, exp) if exp else head) + call
 
     def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
-        terms = [self._print(term) for term in _ordered_terms(expr)]
+        terms = [self._print(term) for term in ordered_terms(expr)]
         return terms[0] + "".join(
             f" - {term[1:].lstrip()}" if term[0] == "-" else f" + {term}" for term in terms[1:]
         )
 
     def _print_Mul(self, expr: sp.Expr) -> str:
-        scale, above, below, operators = _split_product(expr)
+        scale, above, below, operators = split_product(expr)
         top = [str(abs(scale.p))] * (abs(scale.p) != 1) + [self._factor(factor) for factor in above]
         bottom = [str(scale.q)] * (scale.q != 1) + [self._factor(factor) for factor in below]
         after = [self._factor(factor) for factor in operators]
@@ -124,15 +126,16 @@ class Printer(LatexPrinter):
         return self._connect(expr, "or")
 
     def _connect(self, expr: sp.Basic, word: str) -> str:
-        parts = [
-            (
-                not isinstance(arg, sp.Eq),
-                _bracket(self(arg)) if isinstance(arg, sp.And | sp.Or) else self(arg),
-            )
-            for arg in expr.args
-        ]
-        parts.sort(key=lambda part: (part[0], len(part[1]), part[1]))
-        return rf" \quad\text{{{word}}}\quad ".join(text for _, text in parts)
+        if sides := mirrored(expr):
+            return rf"{self(sides[0])} = \pm {self._factor(sides[1])}"
+        texts = [_bracket(self(arg)) if is_compound(arg) else self(arg) for arg in clauses(expr)]
+        return rf" \quad\text{{{word}}}\quad ".join(texts)
+
+    def _print_MatrixElement(self, expr: sp.Expr) -> str:
+        if not isinstance(expr.parent, sp.MatrixSymbol):
+            return super()._print_MatrixElement(expr)
+        index = self(expr.i) if expr.parent.cols == 1 else f"{self(expr.i)},{self(expr.j)}"
+        return f"{{{self(expr.parent)}}}_{{{index}}}"
 
     def _print_BooleanTrue(self, expr: sp.Basic) -> str:
         return r"\text{always}" if expr else r"\text{never}"
@@ -160,62 +163,8 @@ def _raised(text: str, exponent: str) -> str:
 
 def _product(factors: list[str]) -> str:
     text = "".join(factors[:1])
-    for before, factor in zip(factors, factors[1:], strict=False):
+    for before, factor in pairwise(factors):
         wordy = any(re.match(r"\\mathrm\{\w\w|\\text", part) for part in (before, factor))
         text += r" \cdot " if factor[0].isdigit() else r"\," if wordy else " "
         text += factor
     return text
-
-
-def _split_product(expr: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Expr], list[sp.Expr]]:
-    """The rational coefficient, the factors above and below the line, and the operators in order."""
-    scale, above, below, operators = sp.S.One, [], [], []
-    pending = list(reversed(sp.Mul.make_args(expr)))
-    while pending:
-        factor = pending.pop()
-        if factor.is_Mul:
-            pending += reversed(factor.args)
-        elif factor.is_Rational:
-            scale *= factor
-        elif not factor.is_commutative:
-            operators.append(factor)
-        elif factor.is_Float and factor < 0:
-            scale, above = -scale, [*above, -factor]
-        elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-            below.append(
-                factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False)
-            )
-        else:
-            above.append(factor)
-    return scale, sorted(above, key=_place), sorted(below, key=_place), operators
-
-
-def _place(factor: sp.Expr) -> tuple[Any, ...]:
-    """Numbers first, then symbols, roots, brackets from short to long, and functions."""
-    base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
-    if factor.is_number and not factor.is_Add and not factor.is_Function:
-        rank = 0 if factor.is_Number else 1
-    elif not power.is_Integer:
-        rank = 3
-    else:
-        rank = 2 if base.is_Symbol else 4 if base.is_Add else 5
-    if base.is_Symbol:
-        return rank, 0, base.name[0].isupper() and base.name[-1].isdigit(), base.name.lower(), base.name
-    size = sum(1 for _ in sp.preorder_traversal(base)) if base.is_Add else 0
-    return rank, size, True, "", "", isinstance(base, sp.sin | sp.cos), sp.default_sort_key(base)
-
-
-def _ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
-    """SymPy's order, but with a positive term first, and a constant ahead of fractions."""
-    if isinstance(expr, sp.MatAdd):
-        return list(expr.args)
-    terms = expr.as_ordered_terms()
-    if any(_split_product(term)[2] for term in terms):
-        terms.sort(key=lambda term: (not term.is_Rational, bool(_split_product(term)[2])))
-    if not expr.is_commutative:
-        return terms
-    terms.sort(key=lambda term: sp.I in sp.Mul.make_args(term))
-    for k, term in enumerate(terms):
-        if _split_product(term)[0] > 0 and sp.I not in sp.Mul.make_args(term):
-            return [term, *terms[:k], *terms[k + 1 :]]
-    return terms

@@ -3,16 +3,15 @@
 import re
 import unicodedata
 
-GREEK = {
-    letter: name
-    for letter, name in zip(
+GREEK = dict(
+    zip(
         "αβγδεϵζηθϑικϰλμµνξπϖρϱσςτυφϕχψωΓΔ∆ΘΛΞΠΣΥΦΨΩħℏℓ",
         "alpha beta gamma delta varepsilon epsilon zeta eta theta vartheta iota kappa varkappa lambda mu mu "  # noqa: SIM905
         "nu xi pi varpi rho varrho sigma varsigma tau upsilon varphi phi chi psi omega Gamma Delta Delta "
         "Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega hbar hbar ell".split(),
         strict=True,
     )
-}
+)
 _MATH = {letter: "\\" + name for letter, name in GREEK.items()} | {
     "−": "-", "±": r"\pm", "∓": r"\mp", "×": r"\times", "·": r"\cdot", "≤": r"\leq", "≥": r"\geq",
     "≠": r"\neq", "≈": r"\approx", "→": r"\to", "↔": r"\leftrightarrow", "∞": r"\infty", "√": r"\surd",

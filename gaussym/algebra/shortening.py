@@ -1,0 +1,177 @@
+"""Short forms of expressions and of the entries of a matrix, each proved equal to what it replaces."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy.logic.boolalg import BooleanFunction
+
+from gaussym.algebra.atoms import leaves
+from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
+from gaussym.algebra.grouping import Form, Fraction, Grouping, total
+from gaussym.algebra.relations import Relation, Relations
+from gaussym.algebra.ring import Poly, Ring, content
+from gaussym.algebra.spelling import spelled
+from gaussym.algebra.trees import length, product, rebuilt, substitute
+from gaussym.errors import TooLargeError, VerificationError
+
+MOST_TERMS = 20_000
+"""The limit on the terms of the expanded numerators and denominators that are shortened together."""
+MOST_LENGTH = 12 * MOST_TERMS
+_ANGULAR = (sp.exp, sp.cos, sp.sin, sp.cosh, sp.sinh)
+_SHORT_ENOUGH, _AS_WRITTEN = 4.0, 14.0
+_LONG_CONDITION = 24.0
+
+
+class Shortener:
+    """Shortens one thing after another, writing a long factor alike wherever it recurs."""
+
+    def __init__(self) -> None:
+        self._memory: dict[sp.Expr, sp.Expr] = {}
+        self._stand_ins: dict[sp.Expr, sp.Symbol] = {}
+        self._done: dict[sp.Basic, sp.Basic] = {}
+
+    def shorten(self, node: sp.Basic) -> sp.Basic:
+        """A short form of an expression or a condition. Operators and matrix algebra stay as they are."""
+        if node not in self._done:
+            if (
+                node.is_Relational
+                and length(node) > _LONG_CONDITION
+                and _is_scalar(gap := node.lhs - node.rhs)
+            ):
+                self._done[node] = node.func(self.shorten(gap), 0, evaluate=False)
+            elif node.is_Relational or isinstance(node, BooleanFunction | sp.Tuple):
+                self._done[node] = rebuilt(node, [self.shorten(arg) for arg in node.args])
+            elif _is_scalar(node) and length(node) > _SHORT_ENOUGH:
+                ((_, self._done[node]),) = self.entries([node])
+        return self._done.get(node, node)
+
+    def entries(self, exprs: list[sp.Expr], labels: Sequence[sp.Symbol] = ()) -> list[tuple[int, sp.Expr]]:
+        """Pairs (k, a short form of ``exprs[k]``). Each may use the labels of those listed before it."""
+        if not all(map(_is_scalar, exprs)):
+            return list(enumerate(exprs))
+        _check_size(sum(map(length, exprs)), MOST_LENGTH)
+        hidden, meanings = self._hide_functions(exprs)
+        plain = [substitute(expr, hidden) for expr in exprs] if hidden else exprs
+        found = spelled(plain, self._stand_in)
+        _check_size(sum(len(poly) for fraction in found.fractions for poly in fraction), MOST_TERMS)
+        grouping = Grouping(found.ring, found.fractions, self._memory)
+        lines = [
+            (k, substitute(form.build(), found.meanings))
+            for k, form in _plan(grouping, found.fractions, labels)
+        ]
+        lines = [(k, _preferred(expr, plain[k])) for k, expr in lines]
+        if not _proved(lines, plain, labels):
+            if not found.meanings:
+                raise VerificationError("a shortened formula differs from the original; please report this")
+            lines = list(enumerate(plain))  # multiples of an angle too far apart for the proof to relate
+        return [(k, substitute(expr, meanings)) for k, expr in lines]
+
+    def _stand_in(self, function: sp.Expr) -> sp.Symbol:
+        return self._stand_ins.setdefault(function, sp.Dummy(f"f{len(self._stand_ins):04}"))
+
+    def _hide_functions(self, exprs: list[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], dict[sp.Expr, sp.Expr]]:
+        """Stand-ins for roots and functions of sums, and what they stand for, with short arguments."""
+        hidden, meanings = {}, {}
+        for leaf in leaves(exprs):
+            simple = leaf.func in _ANGULAR or (leaf.is_Pow and leaf.exp.is_Rational)
+            if not leaf.args or (simple and not leaf.has(sp.Add)):
+                continue
+            if isinstance(leaf, CoshSqrt | SinhcSqrt):  # the ring knows how these two are related
+                meanings[leaf] = leaf.func(self.shorten(leaf.args[0]))
+                continue
+            function, power = leaf, 1
+            if leaf.is_Pow and leaf.exp.is_Rational:
+                function, power = sp.Pow(leaf.base, sp.Rational(1, leaf.exp.q), evaluate=False), leaf.exp.p
+            hidden[leaf] = self._stand_in(function) ** power
+            opened = function.is_Pow or function.is_Function or isinstance(function, sp.Max | sp.Min)
+            args = [self.shorten(arg) if opened else arg for arg in function.args]
+            meanings[self._stand_in(function)] = rebuilt(function, args)
+        return hidden, meanings
+
+
+def _preferred(new: sp.Expr, old: sp.Expr) -> sp.Expr:
+    """A short expression is left as it was written unless that gains something."""
+    allowed = length(old) - 1 if length(old) < _AS_WRITTEN else 1.1 * length(old)
+    return new if length(new) <= allowed else old
+
+
+def _is_scalar(node: sp.Basic) -> bool:
+    odd = (sp.MatrixExpr, sp.Float, sp.oo, -sp.oo, sp.zoo, sp.nan)
+    return isinstance(node, sp.Expr) and bool(node.is_commutative) and not node.has(*odd)
+
+
+def _check_size(size: float, limit: int) -> None:
+    if size > limit:
+        raise TooLargeError(
+            f"this formula has more than {MOST_TERMS} terms, and no short form; give some parameters values, "
+            'ask for one entry or observable, or use form="nested"'
+        )
+
+
+def _proved(lines: list[tuple[int, sp.Expr]], originals: list[sp.Expr], labels: Sequence[sp.Symbol]) -> bool:
+    """Whether each line equals its original, given that the lines before it do."""
+    ring = Ring([*originals, *(expr for _, expr in lines)])
+    earlier: dict[sp.Symbol, sp.Expr] = {}
+    for k, expr in lines:
+        (a, b), (c, d) = ring.fraction(substitute(expr, earlier)), ring.fraction(originals[k])
+        if (a, b) != (c, d) and not ring.reduce(a * d - b * c).is_zero():
+            return False
+        if labels:
+            earlier[labels[k]] = originals[k]
+    return True
+
+
+def _plan(
+    grouping: Grouping, fractions: list[Fraction], labels: Sequence[sp.Symbol]
+) -> list[tuple[int, Form]]:
+    """Write out the shortest entry, then all that follow from those written so far, and so on."""
+    if len(labels) < 2:
+        return [(k, grouping.fraction(*fraction)) for k, fraction in enumerate(fractions)]
+    relations = Relations(grouping, fractions)
+    guesses = [grouping.estimate(*fraction) for fraction in fractions]
+    written: dict[int, Form] = {}
+    while waiting := [k for k in range(len(fractions)) if k not in written]:
+        before = len(written)
+        for k in waiting:
+            forms = [_through(grouping, way, labels) for way in relations.through(k, list(written))]
+            form = min(forms, key=lambda form: form.length, default=None)
+            if form and (
+                form.length < guesses[k] / 4
+                or form.length + 1 < 0.9 * grouping.fraction(*fractions[k]).length
+            ):
+                written[k] = form
+        if len(written) == before:
+            k = min(waiting, key=lambda k: (round(guesses[k] / min(guesses[j] for j in waiting) - 0.2), k))
+            written[k] = grouping.fraction(*fractions[k])
+    return list(written.items())
+
+
+def _through(grouping: Grouping, relation: Relation, labels: Sequence[sp.Symbol]) -> Form:
+    """A relation as a sum of fractions, or as a factor times a bracket."""
+
+    def terms(divisor: Poly) -> list[Form]:
+        forms = [
+            _times(grouping.quotient(w, divisor), labels[k]) for k, w in sorted(relation.weights.items())
+        ]
+        return (
+            forms if relation.constant.is_zero() else [grouping.fraction(relation.constant, divisor), *forms]
+        )
+
+    weights = [*relation.weights.values()]
+    if len(weights) < 2:
+        return total(terms(relation.divisor))
+    common = weights[0]
+    for weight in weights:
+        common = common.gcd(weight)
+    common *= min(content(weight / common) for weight in weights)
+    if 2 * sum((weight / common).leading_coefficient() < 0 for weight in weights) > len(weights):
+        common = -common
+    parts = terms(common)[-len(weights) :]
+    outside, inside = grouping.quotient(common, relation.divisor), total(parts)
+    bracket = Form(outside.length + inside.length + 1, lambda: product([outside.build(), inside.build()]))
+    constant = terms(relation.divisor)[: -len(weights)]
+    return min(total(terms(relation.divisor)), total([*constant, bracket]), key=lambda form: form.length)
+
+
+def _times(form: Form, label: sp.Symbol) -> Form:
+    return Form(form.length + 1, lambda: product([form.build(), label]))

@@ -1,0 +1,61 @@
+"""Measuring and rebuilding SymPy expressions without letting SymPy multiply their brackets out."""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+import sympy as sp
+
+
+@lru_cache(maxsize=2**16)
+def length(node: sp.Basic) -> float:
+    """Roughly how many signs it takes to print: an exponent counts a half, a pair of brackets one."""
+    if node.is_Rational:
+        return 1.0 + (node.q != 1) + (abs(node.p) * node.q).bit_length() // 12
+    if isinstance(node, sp.MatrixBase):
+        return sum(map(length, node))
+    if not node.args:
+        return 1.0
+    if node.is_Add:
+        return sum(map(length, node.args)) + len(node.args) - 1
+    if node.is_Mul:
+        return sum(length(factor) + factor.is_Add for factor in node.args if factor != -1)
+    if node.is_Pow and node.exp.is_Rational:
+        return length(node.base) + node.base.is_Add + 0.5
+    return 1 + sum(map(length, node.args))
+
+
+def product(factors: Iterable[sp.Expr]) -> sp.Expr:
+    """A product in which a number stays outside a bracket, as in (a + b)/2."""
+    scale, others = sp.S.One, []
+    for factor in factors:
+        coefficient, rest = factor.as_coeff_Mul(rational=True)
+        scale *= coefficient
+        others.append(rest)
+    rest = sp.Mul(*others)
+    return sp.Mul(scale, rest, evaluate=False) if rest.is_Add and abs(scale) not in (0, 1) else scale * rest
+
+
+def rebuilt(node: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
+    """A node with other arguments."""
+    if tuple(args) == node.args:
+        return node
+    if node.is_Mul and node.is_commutative:
+        return product(args)
+    if node.is_Relational or isinstance(node, sp.Max | sp.Min | sp.Abs | sp.re | sp.im | sp.log):
+        return node.func(*args, evaluate=False)
+    return node.func(*args)
+
+
+def substitute(node: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """Like ``xreplace``, but brackets stay as they are."""
+    done = dict(values)
+
+    def visit(part: sp.Basic) -> sp.Basic:
+        if part not in done:
+            if isinstance(part, sp.MatrixBase):
+                done[part] = part.applyfunc(visit)
+            else:
+                done[part] = rebuilt(part, [visit(arg) for arg in part.args])
+        return done[part]
+
+    return visit(node)

@@ -1,0 +1,168 @@
+"""``gaussym derive``: a model's exact results on the screen, and as a report with a kernel."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gaussym.cli.console import progress, say
+from gaussym.errors import GaussymError, InputError, VerificationError
+from gaussym.files import write_files
+
+if TYPE_CHECKING:
+    import sympy as sp
+
+    from gaussym.gaussian.model import Model
+    from gaussym.report.analysis import Analysis
+
+_PARTS = ("stability", "steady_state", "observables", "exceptional_points", "spectrum")
+_EPILOG = """\
+examples:
+  gaussym derive amplifier.toml
+  gaussym derive amplifier.toml --out results --pdf --width column
+  gaussym derive optomechanics.toml Delta=-omega_m --observe "occupation(b)"
+  gaussym derive dimer.toml --only exceptional_points --split g
+
+DIR gets report.tex, a file to \\input for each section in fragments/, and kernel.py."""
+
+
+def register(subparsers: argparse._SubParsersAction) -> None:
+    """Add the command to the parser."""
+    parser = subparsers.add_parser(
+        "derive",
+        help="a model's exact results; with --out, a LaTeX report and a NumPy kernel",
+        description="Derive a model's stability, steady state, exceptional points and low spectrum.",
+        epilog=_EPILOG,
+    )
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a model file")
+    add("values", nargs="*", metavar="name=value", help="fix a parameter, to a number or in terms of others")
+    add("--out", type=Path, metavar="DIR", help="write the report, its fragments and the kernel there")
+    add("--pdf", action="store_true", help="also compile report.pdf; needs --out and pdflatex")
+    add("--width", default="page", help="of the LaTeX: column, article, page (default), or as 8.6cm")
+    add("--observe", action="append", default=[], metavar="TEXT",
+        help="an observable, such as occupations, purity, 'dag(a)*b' or 'spectrum(a)'; may be repeated")  # fmt: skip
+    add("--split", action="append", default=[], metavar="NAME",
+        help="how the eigenvalue splits at each exceptional point when this parameter moves")  # fmt: skip
+    add(
+        "--degree",
+        type=int,
+        default=2,
+        metavar="N",
+        help="list Liouvillian levels to this degree (default 2)",
+    )
+    add("--only", action="append", default=[], choices=_PARTS, metavar="PART",
+        help=f"derive just this, however long it takes: {', '.join(_PARTS)}; may be repeated")  # fmt: skip
+    add("--full", action="store_true", help="print long formulas too")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Derive, print the summary, and write all files or none."""
+    from gaussym.report.summary import summary
+
+    _check_options(args)
+    analysis = _analysis(args)
+    print(summary(analysis, full=args.full), flush=True)
+    if args.out is not None:
+        files = _files(analysis, args)
+        write_files(files)
+        kernel = " and kernel.py" if args.out / "kernel.py" in files else ""
+        print(f"\nWrote report.tex{', report.pdf' * args.pdf}, fragments/{kernel} in {args.out}")
+        possible = ["kernel.py", "report.pdf", *(f"fragments/{part}.tex" for part in _PARTS)]
+        if stale := [
+            name for name in possible if args.out / name not in files and (args.out / name).exists()
+        ]:
+            say(f"warning: left from an earlier run in {args.out}: {', '.join(stale)}")
+    return 0
+
+
+def _check_options(args: argparse.Namespace) -> None:
+    from gaussym.report.display import points
+    from gaussym.report.document import pdflatex
+
+    points(args.width)
+    if args.degree < 0:
+        raise InputError(f"--degree cannot be negative, but it is {args.degree}")
+    if "observables" in args.only and not args.observe:
+        raise InputError("--only observables needs at least one --observe")
+    if args.out is not None and args.out.exists() and not args.out.is_dir():
+        raise InputError(f"--out needs a folder, but {args.out} is a file")
+    if args.pdf:
+        if args.out is None:
+            raise InputError("--pdf needs --out DIR, the folder to write to")
+        pdflatex()
+
+
+def _analysis(args: argparse.Namespace) -> "Analysis":
+    from gaussym.cli.values import assignments
+    from gaussym.modelfile import load
+    from gaussym.modelfile.observables import observables
+    from gaussym.report.analysis import analyse
+
+    model = load(args.model)
+    fixed = _fixed(args.values, model)
+    model = model.subs(fixed) if fixed else model
+    return analyse(
+        model,
+        observables=observables(args.observe, model),
+        degree=args.degree,
+        moved=list(assignments([f"{name}=0" for name in args.split], model.parameters)),
+        only=args.only,
+        fixed=fixed,
+        progress=progress,
+    )
+
+
+def _fixed(texts: list[str], model: "Model") -> dict["sp.Expr", "sp.Expr"]:
+    """The values given, with each put into the others, so that their order does not matter."""
+    from gaussym.cli.values import assignments, unknowns
+    from gaussym.modelfile import parse_expression
+    from gaussym.modelfile.limits import check_values
+
+    values: dict[sp.Expr, sp.Expr] = {}
+    for key, text in assignments(texts, unknowns(model)).items():
+        value = parse_expression(text, model, field=f"the value of {key}")
+        check_values([value], values)
+        value = value.xreplace(values)
+        if not value.is_commutative or value.is_Matrix or value.has(key):
+            raise InputError(f"the value of {key} must be a number, or an expression in the other parameters")
+        check_values(list(values.values()), {key: value})
+        values = {name: old.xreplace({key: value}) for name, old in values.items()} | {key: value}
+    check_values([model.drift, model.diffusion, model.displacement], values)
+    return values
+
+
+def _files(analysis: "Analysis", args: argparse.Namespace) -> dict[Path, str | bytes]:
+    from gaussym.report.document import compile_pdf
+    from gaussym.report.pages import Pages
+
+    with progress("typesetting"):
+        pages = Pages(analysis, width=args.width)
+        source = pages.document()
+        files: dict[Path, str | bytes] = {args.out / "report.tex": source}
+        files |= {args.out / "fragments" / f"{key}.tex": text for key, text in pages.fragments().items()}
+        if args.pdf:
+            files[args.out / "report.pdf"] = compile_pdf(source).pdf
+    if kernel := _kernel(analysis):
+        files[args.out / "kernel.py"] = kernel
+    return files
+
+
+def _kernel(analysis: "Analysis") -> str | None:
+    """The verified source, or None if there is no steady state to compute."""
+    from gaussym.codegen import export
+
+    state = next((section for section in analysis.sections if section.key == "steady_state"), None)
+    if state is None:
+        return None
+    if state.outcome == "none":
+        say("no kernel is written, as no steady state was derived")
+        return None
+    try:
+        with progress("writing and verifying the kernel"):
+            return export(analysis.model, to="numpy").source
+    except VerificationError:
+        raise
+    except GaussymError as problem:
+        say(f"no kernel is written: {problem}")
+        return None

@@ -1,0 +1,83 @@
+"""A model's analysis as a LaTeX document, and as fragments to input."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.readable import quadratures, unused
+from gaussym.report.analysis import Analysis
+from gaussym.report.display import Width, points
+from gaussym.report.document import environment
+from gaussym.report.layout import layout, parts
+from gaussym.report.printer import Printer
+
+
+class Pages:
+    """The LaTeX of one analysis, in which a symbol looks the same throughout."""
+
+    def __init__(
+        self, analysis: Analysis, *, width: Width = "page", names: Mapping[Any, str] | None = None
+    ) -> None:
+        self._analysis, self._width = analysis, points(width)
+        model = analysis.model
+        items = [item for section in analysis.sections for item in (*section.items, *section.definitions)]
+        things = [*parts(items), *model.parameters.values(), *analysis.fixed]
+        self._printer = Printer(things, {**model.symbol_names, **(names or {})})
+
+    def document(self) -> str:
+        """A file for pdflatex."""
+        return self._render("report.tex")
+
+    def body(self) -> str:
+        """All sections, without a preamble or a title."""
+        return self._render("sections.tex")
+
+    def fragments(self) -> dict[str, str]:
+        """The formulas of each section by its key, with the definitions of all the names they use."""
+        return {
+            section.key: f"% {section.title}, written by gaussym. Needs amsmath and amssymb.\n"
+            + layout(
+                section.items,
+                self._printer,
+                self._width,
+                definitions=section.definitions,
+                packed=_packed(section),
+            )
+            for section in self._analysis.sections
+        }
+
+    def _render(self, template: str) -> str:
+        model, show = self._analysis.model, self._printer
+        sections = [
+            (section, layout(section.items, show, self._width, definitions=new, packed=_packed(section)))
+            for section, new in self._analysis.with_new_definitions()
+        ]
+        letters = ("A", "D", "u", "X", "Y", "delta", "S", "V", "d", "x", "H", "L", "rho")
+        return (
+            environment()
+            .get_template(template)
+            .render(
+                width=self._width,
+                model=model,
+                lindblad=getattr(model, "lindblad", None) is not None,
+                driven=not model.displacement.is_zero_matrix,
+                sections=sections,
+                modes=[show(sp.Symbol(mode)) for mode in model.modes],
+                quadratures=[show(sp.Symbol(name)) for name in quadratures(model.modes)],
+                parameters=[show(symbol) + _sign(symbol) for symbol in model.parameters.values()],
+                fixed=[f"{show(key)} = {show(value)}" for key, value in self._analysis.fixed.items()],
+                sinhc=any(r"{sinhc}" in text for _, text in sections),
+                n={letter: show(sp.Symbol(unused(letter, model.parameters))) for letter in letters},
+            )
+        )
+
+
+def _packed(section: Any) -> bool:
+    return section.key in ("model", "spectrum") or section.outcome == "nested"
+
+
+def _sign(symbol: sp.Symbol) -> str:
+    signs = {" > 0": symbol.is_positive, r" \geq 0": symbol.is_nonnegative}
+    signs |= {" < 0": symbol.is_negative, r" \leq 0": symbol.is_nonpositive}
+    return next((text for text, holds in signs.items() if holds), r" \in \mathbb{R}")

@@ -1,0 +1,126 @@
+"""A model's analysis as plain text for a terminal, in the notation of model files."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from gaussym.algebra.readable import quadratures
+from gaussym.report.analysis import Analysis, Section
+from gaussym.report.layout import Item, chained
+from gaussym.report.ordering import clauses, is_compound, mirrored, ordered_terms, split_product
+from gaussym.result import Formula
+
+_COLUMNS, _LONGEST, _MOST_ROWS = 100, 190, 6
+_OMITTED = "..."
+
+
+class _Printer(StrPrinter):
+    def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
+        first, *others = map(self._print, ordered_terms(expr))
+        return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others)
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        scale, above, below, operators = split_product(expr)
+        top = [str(abs(scale.p))] * (abs(scale.p) != 1) + [self._factor(x) for x in (*above, *operators)]
+        bottom = [str(scale.q)] * (scale.q != 1) + [self._factor(x) for x in below]
+        under = "" if not bottom else f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
+        return "-" * (scale.p < 0) + ("*".join(top) or "1") + under
+
+    def _factor(self, factor: sp.Expr) -> str:
+        return f"({self._print(factor)})" if factor.is_Add else self._print(factor)
+
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        return f"{self._print(expr.lhs)} {expr.rel_op.replace('==', '=')} {self._print(expr.rhs)}"
+
+    def _print_And(self, expr: sp.Basic) -> str:
+        if sides := mirrored(expr):
+            return f"{self._print(sides[0])} = ±{self._factor(sides[1])}"
+        texts = [f"({self._print(x)})" if is_compound(x) else self._print(x) for x in clauses(expr)]
+        return (" and " if isinstance(expr, sp.And) else " or ").join(texts)
+
+    _print_Or = _print_And
+
+    def _print_Abs(self, expr: sp.Expr) -> str:
+        return f"|{self._print(expr.args[0])}|"
+
+    def _print_adjoint(self, expr: sp.Expr) -> str:
+        return f"dag({self._print(expr.args[0])})"
+
+    _print_Dagger = _print_adjoint
+
+
+def plain(thing: Any) -> str:
+    """A SymPy object on one line."""
+    if isinstance(thing, sp.Tuple):
+        return ",  ".join(map(plain, thing))
+    return _Printer().doprint(thing).replace("**", "^")
+
+
+def summary(analysis: Analysis, *, full: bool = False) -> str:
+    """The results as text. Unless ``full``, long formulas and large matrices are left out."""
+    model = analysis.model
+    kind = "channel" if model.discrete else "generator"
+    name = "".join(char if char.isprintable() else " " for char in model.name)
+    lines = [f"{name} ({kind})" if name else f"Gaussian {kind}"]
+    lines += _wrapped(
+        f"x = ({', '.join(quadratures(model.modes))}) of {', '.join(model.modes)}; hbar = 1, vacuum I/2"
+    )
+    if analysis.fixed:
+        lines += _wrapped(
+            "fixed: " + ", ".join(f"{key} = {plain(value)}" for key, value in analysis.fixed.items())
+        )
+    for section, definitions in analysis.with_new_definitions():
+        lines += ["", section.title, *_section(section, definitions, full)]
+    if any(line.endswith(f" {_OMITTED}") for line in lines):
+        lines += [
+            "",
+            f"Long formulas are shown as {_OMITTED} here. --full prints them, and --out typesets them.",
+        ]
+    return "\n".join(lines)
+
+
+def _section(section: Section, definitions: list[Formula], full: bool) -> Iterator[str]:
+    items: list[Item] = [*section.items, *definitions]
+    if section.outcome == "nested" and section.key == "steady_state" and not full:
+        items = [items[0], Formula("the steps", sp.Symbol(_OMITTED))]
+    for equals, item in chained(items):
+        if isinstance(item, str):
+            yield from _wrapped(item)
+            continue
+        label, value = item
+        left = f"{label}:" if isinstance(label, str) else " = ".join(map(plain, [label, *equals])) + " ="
+        left = "with " * (item in definitions) + left
+        if value in (sp.true, sp.false):
+            yield from _wrapped(f"{str(label).removesuffix(' where')}: {'always' if value else 'never'}")
+        elif isinstance(value, sp.MatrixBase):
+            yield from _matrix(left, value, full)
+        else:
+            text = plain(value)
+            # The master equation is always shown, so that one sees how it was understood.
+            shown = full or len(text) <= _LONGEST or section.key == "model"
+            yield from _wrapped(f"{left} {text if shown else _OMITTED}")
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(
+        text,
+        _COLUMNS,
+        initial_indent="  ",
+        subsequent_indent="      ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _matrix(left: str, matrix: sp.MatrixBase, full: bool) -> list[str]:
+    cells = [[plain(entry) for entry in row] for row in matrix.tolist()]
+    if matrix.cols == 1:
+        return _wrapped(f"{left} ({', '.join(row[0] for row in cells)})")
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    if not full and (matrix.rows > _MOST_ROWS or len(left) + sum(widths) + 2 * matrix.cols + 3 > _COLUMNS):
+        return [f"  {left} {_OMITTED}"]
+    rows = ("  ".join(cell.center(width) for cell, width in zip(row, widths, strict=True)) for row in cells)
+    return [f"  {left if k == 0 else ' ' * len(left)} [{row}]" for k, row in enumerate(rows)]
