@@ -1,0 +1,64 @@
+"""The companion document, the errata and the index, written from the records of the steps."""
+
+import json
+from collections import Counter
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from gaussym.report.document import environment
+
+from .panels import Panel
+from .parts import PARTS, Part
+from .steps import STATUSES, Step
+from .typeset import cite, fragment, record
+
+Record = dict[str, Any]
+
+
+def of_part(part: Part, steps: list[Step], panels: list[Panel]) -> dict[str, str]:
+    """One part's pages and its fragments, by path."""
+    fragments = {f"formulas/{step.id}.tex": text for step in steps if (text := fragment(step))}
+    entries = [(step, record(step, part.name)) for step in steps]
+    pages = {
+        f"parts/{part.name}.{kind}": _render(f"part.{kind}", part=part, entries=entries, panels=panels)
+        for kind in ("tex", "md")
+    }
+    return fragments | pages
+
+
+def of_paper(records: list[Record], paths: list[str]) -> dict[str, str]:
+    """The files that gather all parts, given their records and the paths of their files."""
+    parts = [part for part in PARTS if any(entry["part"] == part.name for entry in records)]
+    records = [entry for part in parts for entry in records if entry["part"] == part.name]
+    context = {
+        "parts": parts,
+        "records": records,
+        "statuses": STATUSES,
+        "totals": Counter(entry["status"] for entry in records),
+        "counts": Counter((entry["part"], entry["status"]) for entry in records),
+        "figures": sorted(path for path in paths if path.startswith("figures/")),
+        "kernels": sorted(
+            path[:-3] for path in paths if path.startswith("kernels/") and path.endswith(".py")
+        ),
+    }
+    pages = {
+        name: _render(name, **context) for name in ("companion.tex", "errata.tex", "errata.md", "README.md")
+    }
+    return pages | {"claims.json": json.dumps(records, indent=1) + "\n"}
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    found = environment("gaussym.derivations")
+    found.filters["cite"] = cite
+    # This spelling keeps Markdown from reading underscores and backslashes inside mathematics.
+    found.filters["markdown"] = lambda text: "".join(
+        f"$`{piece}`$" if index % 2 else piece for index, piece in enumerate(text.split("$"))
+    )
+    return found
+
+
+def _render(template: str, **context: Any) -> str:
+    return _environment().get_template(f"{template}.jinja").render(width=470, **context)

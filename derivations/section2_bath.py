@@ -1,0 +1,120 @@
+"""Section II D: drift and diffusion from a white-noise bath, and the two orderings of the quadratures."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy import I
+
+import gaussym as gs
+
+from .calculus import ORIGIN, ZERO, A, D, Sigma, V, d, linear_map, moment_rates, moments_after, u, x
+from .checks import Agree, Departure, Equal, Shown
+from .explicit import E1, SIGMA, generic, symmetric
+from .free_algebra import SIZE, Symmetric, Symplectic, evaluate, expand, gradient, jacobian, square, variation
+from .section2_lindblad import short_time_positivity
+from .steps import Step, checked, definition, differs, proved
+
+BATH = sp.Symbol("m", integer=True, positive=True)
+(H_S,) = square("H_S", Symmetric)
+C, x_in = sp.MatrixSymbol("C", SIZE, BATH), sp.MatrixSymbol("x_in", BATH, 1)
+sigma_in, Sigma_in = Symmetric("sigma_in", BATH, BATH), Symplectic("Sigma_in", BATH, BATH)
+
+
+def derive() -> Iterator[Step]:
+    yield from _model()
+    yield from _collisions()
+    yield from _orderings()
+
+
+def _velocity(hamiltonian: sp.MatrixExpr, quadratures: sp.MatrixSymbol = x) -> sp.MatrixExpr:
+    """Heisenberg's equation, which for a quadratic Hamiltonian is Hamilton's."""
+    return expand((Sigma if quadratures == x else Sigma_in) * gradient(hamiltonian, quadratures))
+
+
+def _model() -> Iterator[Step]:
+    def drive(linear_term: sp.MatrixExpr) -> sp.MatrixExpr:
+        return expand(_velocity(x.T * H_S * x / 2 + linear_term), {x: ORIGIN})
+
+    yield differs(
+        "33",
+        r"The Hamiltonian $x^T H_S x/2 - u^T x$ is said to give the drive $u$ of $\dot d = Ad + u$.",
+        Departure(
+            r"\dot d - Ad",
+            drive(-u.T * x),
+            printed=u,
+            corrected=-Sigma * u,
+            arises=drive(-(Sigma * u).T * x),
+            at={u: E1, Sigma: SIGMA},
+        ),
+        finding=r"It gives $-\Sigma u$. The term that gives $u$ is $-(\Sigma u)^T x$.",
+    )
+    yield definition(
+        "34", "The bath is quadratic too,", Shown(r"\hat H_{in} = \tfrac12 x_{in}^T H_{in} x_{in}")
+    )
+    yield definition(
+        "35", r"has the covariance $\sigma_{in}$, and is coupled by", Shown("H_{int}", x.T * C * x_in)
+    )
+
+
+def _collisions() -> Iterator[Step]:
+    coupling = x.T * C * x_in
+    rates = {x: _velocity(coupling), x_in: _velocity(coupling, x_in)}
+    first, second = rates[x], variation(rates[x], rates) / 2
+    kick = jacobian(first, x_in)
+    found = {A: jacobian(_velocity(x.T * H_S * x / 2) + second, x), D: expand(kick * sigma_in * kick.T)}
+    values = {H_S: symmetric("h"), C: generic("c", 2, 2), sigma_in: symmetric("v")}
+    library = gs.Generator.from_bath(*values.values(), sp.zeros(2, 1))
+    explicit = tuple(evaluate(part, values | {Sigma: SIGMA, Sigma_in: SIGMA}) for part in found.values())
+    yield proved(
+        "36",
+        r"""In each interval $dt$ the system meets a fresh bath, with the coupling $H_{int}/\sqrt{dt}$. The
+        first order in $\sqrt{dt}$ is a random kick $Kx_{in}$ with $K = \Sigma C$, and gives the diffusion.
+        The second order adds to the drift.""",
+        Equal("A", found[A], printed=Sigma * H_S + Sigma * C * Sigma_in * C.T / 2),
+        Equal("D", found[D], printed=Sigma * C * sigma_in * C.T * Sigma.T, as_printed=True),
+        Agree(explicit, (library.A, library.D)),
+        using="the white-noise limit is that of repeated collisions",
+    )
+    yield proved(
+        "37",
+        r"""The matrix of Eq. 16 is then the transpose of $KUK^T$, with $U$ the bath's uncertainty matrix. So
+        a physical bath, $U \succeq 0$, gives a completely positive generator.""",
+        Equal(
+            "U",
+            expand(short_time_positivity().T, found),
+            printed=sigma_in + I / 2 * Sigma_in,
+            via=lambda U: kick * U * kick.T,
+            as_printed=True,
+        ),
+    )
+
+
+def _orderings() -> Iterator[Step]:
+    def by_entries(N: int) -> sp.Matrix:
+        ones = {(i, 2 * i - 1) for i in range(1, N + 1)} | {(N + i, 2 * i) for i in range(1, N + 1)}
+        return sp.Matrix(2 * N, 2 * N, lambda row, column: int((row + 1, column + 1) in ones))
+
+    sizes = {N: gs.interleaved_to_grouped(N) for N in (1, 2, 3, 4)}
+    yield definition(
+        "38",
+        r"The permutation $P$ takes the interleaved quadratures $r = (q_1, p_1, \dots)^T$ to $x = Pr$.",
+        Shown(r"P_{i,\,2i-1} = P_{N+i,\,2i} = 1"),
+        *(Equal("", P, printed=by_entries(N)) for N, P in sizes.items()),
+    )
+    (P,) = square("P")
+    mean, covariance = moments_after(linear_map(P))
+    rates = dict(zip((d, V), moment_rates(), strict=True))
+    drift = jacobian(variation(mean, rates).xreplace({d: P.T * d}), d)
+    noise = expand(variation(covariance, rates), {V: ZERO})
+    yield checked(
+        "39",
+        r"""$P$ is orthogonal, and $\Sigma = P\Omega P^T$ for the interleaved form $\Omega$. Transforming Eq.
+        13 gives the rules for the other matrices.""",
+        *(
+            Equal("", gs.symplectic_form(N), printed=M * sp.diag(*[SIGMA] * N) * M.T)
+            for N, M in sizes.items()
+        ),
+        *(Agree(M.T * M, sp.eye(2 * N)) for N, M in sizes.items()),
+        Equal("(V_x, A_x, D_x)", (covariance, drift, noise), printed=(P * V * P.T, P * A * P.T, P * D * P.T)),
+        scope="N = 1 to 4, as far as the explicit permutation is concerned",
+    )

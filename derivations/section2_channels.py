@@ -1,0 +1,149 @@
+"""Section II and II A: characteristic functions, channels and complete positivity."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy import I
+
+import gaussym as gs
+
+from .appendix_b import composition_rule
+from .calculus import (
+    LOG_CHI,
+    ONE,
+    Sigma,
+    Transformed,
+    Triple,
+    V,
+    X,
+    Y,
+    act,
+    compose,
+    cp_matrix,
+    d,
+    delta,
+    linear_map,
+    moments_after,
+    x,
+    xi,
+)
+from .checks import Agree, Departure, Equal, Shown, Witness
+from .explicit import E1, I2, SIGMA
+from .free_algebra import evaluate, expand, gradient, jacobian
+from .steps import Step, checked, definition, differs, proved
+
+CHANNEL = Triple(X, Y, delta)
+PRINTED_WEYL_PHASE = xi.T * Sigma * x
+
+
+def derive() -> Iterator[Step]:
+    yield from _phase_space()
+    yield _weyl_convention()
+    yield proved(
+        "7, 6",
+        r"""From here on $\chi(\xi) = \mathrm{Tr}\,\rho\,e^{i\xi^T x}$, so that for any state
+        $\log\chi = i\xi^T d - \xi^T V \xi/2$ up to third order. A channel acts on $\chi$ by Eq. 6, and the
+        first two derivatives of the result give the new moments.""",
+        Shown(r"\chi'(\xi) = \exp(-\xi^T Y\xi/2 + i\delta^T\xi)\,\chi(X^T\xi)"),
+        Equal("(d', V')", moments_after(CHANNEL), printed=(X * d + delta, X * V * X.T + Y)),
+    )
+    yield complete_positivity("8")
+    yield composition_rule("9")
+
+
+def commutators(modes: int) -> sp.Matrix:
+    """The commutators of the quadratures, from their action on a wave function."""
+    positions = sp.symbols(f"q:{modes}")
+    psi = sp.Function("psi")(*positions)
+
+    def apply(index: int, f: sp.Expr) -> sp.Expr:
+        return positions[index] * f if index < modes else -I * f.diff(positions[index - modes])
+
+    size = 2 * modes
+    return sp.Matrix(
+        size, size, lambda j, k: sp.expand((apply(j, apply(k, psi)) - apply(k, apply(j, psi))) / psi)
+    )
+
+
+def relabelling(phase: sp.MatrixExpr) -> sp.MatrixExpr:
+    """The matrix M for which a Weyl operator exp(i phase) is exp(i xiᵀ M x)."""
+    return jacobian(gradient(phase, xi), x)
+
+
+def complete_positivity(refs: str) -> Step:
+    """Eq. 8, from the channel's action on half of an entangled state."""
+    w = sp.Symbol("w", positive=True)
+    cosh, sinh = (w + 1 / w) / 2, (w - 1 / w) / 2
+    # The reference modes are written with p reversed, which turns their Sigma into -Sigma.
+    reference, inverse = (cosh * ONE - I * Sigma) / 2, 2 * (cosh * ONE + I * Sigma) / sinh**2
+    output = expand(moments_after(CHANNEL)[1], {V: cosh * ONE / 2}) + I * Sigma / 2
+    correlations = sinh * X / 2
+    return proved(
+        refs,
+        r"""A channel carries $V + i\Sigma/2$ along with $X$ and adds a matrix $Z$. If $Z \succeq 0$, every
+        state stays physical, with or without further modes. Conversely, send in half of a two-mode squeezed
+        vacuum for each mode: at any squeezing, the Schur complement of the output's uncertainty matrix is
+        $Z$.""",
+        Equal("Z", cp_matrix(CHANNEL), printed=Y + I / 2 * (Sigma - X * Sigma * X.T), as_printed=True),
+        Agree(reference * inverse, ONE),
+        Agree(output - correlations * inverse * correlations.T, cp_matrix(CHANNEL)),
+        using="""a Gaussian operator is positive exactly when it obeys the uncertainty relation, and a map is
+        completely positive exactly when it keeps such an entangled state positive""",
+    )
+
+
+def _phase_space() -> Iterator[Step]:
+    yield definition(
+        "1", "The quadratures of $N$ modes are grouped.", Shown(r"x = (q_1, \dots, q_N, p_1, \dots, p_N)^T")
+    )
+
+    def blocks(N: int) -> sp.Matrix:
+        return sp.BlockMatrix([[sp.zeros(N), sp.eye(N)], [-sp.eye(N), sp.zeros(N)]]).as_explicit()
+
+    yield checked(
+        "2",
+        r"On wave functions, with $p_j = -i\,\partial/\partial q_j$, they have the commutators",
+        Shown(r"[x, x^T] = i\Sigma, \quad \Sigma = \begin{pmatrix} 0 & I \\ -I & 0 \end{pmatrix}"),
+        *(Equal("", commutators(N), printed=I * blocks(N)) for N in (1, 2, 3)),
+        *(Agree(commutators(N), I * gs.symplectic_form(N)) for N in (1, 2, 3)),
+        scope="N = 1, 2, 3",
+    )
+    yield definition("4", "A state has a mean", Shown(r"d = \mathrm{Tr}(\rho x), \quad \Delta x = x - d"))
+    yield definition(
+        "5",
+        "and a covariance.",
+        Shown(r"V = \tfrac12 \mathrm{Tr}\left(\rho\,\{\Delta x, \Delta x^T\}\right)"),
+    )
+
+
+def _weyl_convention() -> Step:
+    def rule_for(phase: sp.MatrixExpr) -> Triple:
+        """The parameters in Eq. 6 of the channel with the moments of Eq. 7, for this Weyl operator."""
+        M = relabelling(phase)
+        return compose(linear_map(M), CHANNEL, linear_map(M.T))
+
+    point = {X: I2, Y: 0 * I2, delta: E1, Sigma: SIGMA}
+    vacuum = point | {V: I2 / 2, d: 0 * E1, xi: E1}
+    turned = relabelling(PRINTED_WEYL_PHASE).T * xi
+    true = sp.exp(evaluate(act(CHANNEL, Transformed(LOG_CHI)).at(turned).exponent, vacuum)[0])
+    by_rule = sp.exp(evaluate(act(CHANNEL, Transformed(LOG_CHI).at(turned)).exponent, vacuum)[0])
+    return differs(
+        "3, 6",
+        r"""The characteristic function is defined with $W(\xi) = \exp(i\xi^T\Sigma x)$, and the triple
+        $(X, Y, \delta)$ in Eq. 6 is said to be the one that acts on the moments in Eq. 7.""",
+        Departure(
+            r"(X, Y, \delta)_{\mathrm{Eq.\,6}}",
+            rule_for(PRINTED_WEYL_PHASE),
+            printed=(X, Y, delta),
+            corrected=(Sigma * X * Sigma.T, Sigma * Y * Sigma.T, Sigma * delta),
+            arises=rule_for(xi.T * x),
+            at=point,
+        ),
+        Witness(
+            r"For the vacuum displaced by this channel, at $\xi = (1, 0)$:",
+            {r"\mathrm{Tr}\,\rho W(\xi)": true, r"\chi \text{ by Eq. 6}": by_rule},
+            shows=gs.is_zero(true - by_rule) is False,
+        ),
+        finding=r"""That holds for $W(\xi) = \exp(i\xi^T x)$, which the rest of the paper and the library use.
+        With the printed $W$, Eq. 6 needs the triple turned by $\Sigma$.""",
+    )

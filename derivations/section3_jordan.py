@@ -1,0 +1,251 @@
+"""Section III B and III B 1: the Stein solution on a Jordan drift, and the family kappa(t) exp(tB)."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy import I, Matrix, Rational, cos, cosh, exp, sin, sinh
+
+import gaussym as gs
+from gaussym import builders
+
+from . import calculus
+from .appendix_f import determinant_condition
+from .checks import Agree, Equal, Shown, Witness
+from .explicit import DRIFT, I2, a, at, b, block_sizes, c, d, on_moments, symmetric
+from .free_algebra import expand
+from .section2_discrete import stein_series
+from .steps import Step, checked, conditional, definition, proved
+
+kappa, alpha, rho = sp.symbols("kappa alpha rho", positive=True)
+#: The paper's family with the memory factor kappa(t) left as one symbol.
+FAMILY = gs.models.memory_channel(memory=kappa)
+lam, omega, t = (FAMILY.parameters[name] for name in ("lambda", "omega", "t"))
+#: The generator of the family's drift: its derivative at t = 0.
+B = sp.ImmutableMatrix((FAMILY.X / kappa).diff(t).subs(t, 0))
+ONE, N, Y = calculus.ONE, calculus.N, calculus.Y
+NILPOTENT = {N * N: calculus.ZERO}
+
+
+def derive() -> Iterator[Step]:
+    yield from _one_mode_channel()
+    yield _drift_decides()
+    yield _two_by_two_rule()
+    yield from _jordan_drift()
+    yield from _family()
+    yield _meanings_of_nu()
+    yield from _exponential()
+
+
+def _one_mode_channel() -> Iterator[Step]:
+    yield definition(
+        "71", "Each time $t$ has its own one-mode channel.", Shown(r"\Psi_t = (X_t, Y_t, \delta_t)")
+    )
+    yield determinant_condition("72")
+    yield definition("73", "It is assumed to be stable.", Shown(r"\mathrm{spr}\,X_t < 1"))
+    X, noise = DRIFT, symmetric("y")
+    S = gs.Channel(X, noise).gauge().covariance
+    yield proved(
+        "74",
+        "Its gauge covariance solves",
+        Shown("S_t = X_t S_t X_t^T + Y_t"),
+        Equal("", S, printed=X * S * X.T + noise),
+    )
+
+
+def _drift_decides() -> Step:
+    drift = at(FAMILY.X, kappa=0.5, t=1, omega=0, **{"lambda": sp.log(2)})
+    channel = gs.Channel(drift.applyfunc(lambda entry: sp.simplify(entry.rewrite(exp))), 2 * I2 / 5)
+    sizes = block_sizes(on_moments(channel, 2), 1)
+    return conditional(
+        "Sec. III B",
+        """At each time the channel is defective exactly when $X_t$ is. This is said before stability is
+        assumed.""",
+        Witness(
+            r"""$\kappa(t) = 1/2$, $t = 1$, $\lambda = \ln 2$, $\omega = 0$ and $Y = 0.4\,I$ give a completely
+            positive channel with a diagonal drift. On moments up to degree 2, the eigenvalue 1 has these
+            blocks:""",
+            {"X": channel.X, r"\text{sizes}": sizes},
+            shows=channel.complete_positivity() == sp.true and channel.X.is_diagonal() and max(sizes) > 1,
+        ),
+        finding=r"""This needs $\mathrm{spr}\,X_t < 1$. At marginal stability the noise itself can make a
+        Jordan block.""",
+        key="drift-decides",
+    )
+
+
+def _two_by_two_rule() -> Step:
+    traceless = DRIFT - DRIFT.trace() / 2 * I2
+    discriminant = DRIFT.trace() ** 2 - 4 * DRIFT.det()
+    return proved(
+        "Sec. III B",
+        r"""The traceless part of a $2 \times 2$ matrix squares to a quarter of the discriminant. So a
+        repeated eigenvalue makes that part nilpotent, and the matrix is defective unless that part is
+        zero.""",
+        Agree(traceless**2, discriminant / 4 * I2),
+        Equal(
+            r"\text{defective}",
+            builders.one_mode_ep_condition(DRIFT),
+            printed=sp.Eq(discriminant, 0) & ~(sp.Eq(a, d) & sp.Eq(b, 0) & sp.Eq(c, 0)),
+        ),
+        key="two-by-two-rule",
+    )
+
+
+def jordan_solution(nilpotent: sp.MatrixExpr, noise: sp.MatrixExpr) -> sp.MatrixExpr:
+    """The Stein series for X = alpha (I + t nilpotent), summed power by power of n; rho is alpha²."""
+    n = sp.Symbol("n")
+    term = expand((ONE + n * t * nilpotent) * noise * (ONE + n * t * nilpotent).T)
+    total = calculus.ZERO
+    for part in term.args:
+        coefficient, matrices = part.as_coeff_mmul()
+        power = sp.degree(coefficient, n)
+        total += coefficient / n**power * builders.power_sum(power, rho) * matrices
+    return expand(total)
+
+
+def _jordan_drift() -> Iterator[Step]:
+    n = sp.Symbol("n", integer=True, nonnegative=True)
+    X = alpha * (ONE + t * N)
+    yield definition(
+        "75",
+        "A defective one-mode drift has the form",
+        Shown(r"X_t = \alpha (I + tN), \quad N \ne 0, \quad N^2 = 0"),
+    )
+    yield proved(
+        "76",
+        r"""Its powers follow by induction: the formula holds at $n = 0$, and a factor $X_t$ raises $n$ by
+        one.""",
+        Equal(
+            r"X_t^n / \alpha^n",
+            (ONE, calculus.ZERO),
+            printed=ONE + n * t * N,
+            via=lambda power: (expand(power, {n: sp.S.Zero}), X * power / alpha - expand(power, {n: n + 1})),
+            given=NILPOTENT,
+            as_printed=True,
+        ),
+    )
+    yield stein_series("77")
+    yield proved(
+        "Sec. III B",
+        r"""With $\rho = \alpha^2$, the operator $\rho\,\partial_\rho$ turns the geometric series into the
+        other two.""",
+        Equal(
+            r"\sum_n (1, n, n^2)\,\rho^n",
+            tuple(builders.power_sum(power, rho) for power in (0, 1, 2)),
+            printed=(1 / (1 - rho), rho / (1 - rho) ** 2, rho * (1 + rho) / (1 - rho) ** 3),
+            as_printed=True,
+        ),
+        using="the geometric series",
+        key="three-sums",
+    )
+    S = jordan_solution(N, Y)
+    yield proved(
+        "78",
+        "Summing term by term gives a matrix that does solve the Stein equation, at any size.",
+        Equal(
+            "S_t",
+            S,
+            printed=Y / (1 - rho)
+            + rho / (1 - rho) ** 2 * t * (N * Y + Y * N.T)
+            + rho * (1 + rho) / (1 - rho) ** 3 * t**2 * N * Y * N.T,
+            as_printed=True,
+        ),
+        Agree(S, X * S * X.T + Y, given=NILPOTENT | {rho: alpha**2}),
+    )
+
+
+def _family() -> Iterator[Step]:
+    yield definition(
+        "79",
+        "The example is built on a traceless generator.",
+        Equal("B", B, printed=Matrix([[lam, omega], [-omega, -lam]])),
+        Equal("", B.trace(), printed=sp.S.Zero),
+    )
+    yield definition(
+        "80",
+        "A memory factor multiplies its flow, and there is no displacement.",
+        Shown(r"X_t = \kappa(t)\,e^{tB}, \quad \delta_t = 0"),
+        Equal("", (FAMILY.X, FAMILY.delta), printed=(kappa * gs.expm(t * B), sp.zeros(2, 1))),
+    )
+    memory = gs.models.memory_factor()
+    gamma, depth, nu = (gs.models.memory_channel().parameters[name] for name in ("gamma", "depth", "nu"))
+    r = sp.Symbol("r")
+    yield definition(
+        "81",
+        r"The memory factor is modulated, with $0 < r < \gamma/\nu$.",
+        Equal(r"\kappa(t)", memory.xreplace({depth: r}), printed=exp(-gamma * t + r * sin(nu * t))),
+    )
+    once, twice = (at(memory, gamma=1, depth=0.3, nu=2, t=time) for time in (1, 2))
+    yield checked(
+        "80, 81",
+        r"The family is not a semigroup, because $\kappa(t + s) \ne \kappa(t)\,\kappa(s)$.",
+        Witness(
+            r"For $\gamma = 1$, $r = 0.3$ and $\nu = 2$:",
+            {r"\kappa(2)": twice, r"\kappa(1)^2": once**2},
+            shows=abs(twice - once**2) > 0,
+        ),
+        scope="one pair of times, which suffices as a counterexample",
+        key="not-a-semigroup",
+    )
+
+
+def _meanings_of_nu() -> Step:
+    modulated, plain = (at(gs.models.memory_factor(), gamma=1, depth=0.3, t=1, nu=value) for value in (2, 0))
+    return conditional(
+        "81, 82, 92",
+        r"One symbol $\nu$ is used throughout the example.",
+        Witness(
+            r"""For $\gamma = t = 1$ and $r = 0.3$ on a line of exceptional points, where
+            $\lambda^2 - \omega^2 = 0$:""",
+            {r"\kappa \text{ at frequency 2}": modulated, r"\kappa \text{ at } \nu = 0": plain},
+            shows=modulated > plain,
+        ),
+        finding=r"""It must be read as three quantities: the frequency of the modulation in Eq. 81,
+        $\sqrt{\lambda^2 - \omega^2}$ in Eq. 82, and the prefactor of the noise in Eq. 92.""",
+        key="meanings-of-nu",
+    )
+
+
+def _exponential() -> Iterator[Step]:
+    nu, mu = sp.symbols("nu mu", positive=True)
+    flow, square = gs.expm(t * B), sp.expand(B**2)[0, 0]
+
+    def regime(root: sp.Expr) -> sp.Matrix:
+        """The library's exponential where lambda² - omega² = root²."""
+        arguments = {call: call.func(t**2 * root**2) for call in flow.atoms(gs.CoshSqrt, gs.SinhcSqrt)}
+        return flow.xreplace(arguments).applyfunc(lambda entry: entry.rewrite(exp))
+
+    def residual(root: sp.Expr, candidate: sp.Matrix) -> sp.Matrix:
+        return (candidate.diff(t) - B * candidate).expand().xreplace({lam**2: omega**2 + root**2})
+
+    yield proved(
+        "82",
+        r"""$B^2$ is a multiple of the identity, so the exponential series has two terms. With $\nu^2$ for
+        that multiple, the result is the first line; with $-\mu^2$, the second. Each solves $\dot X = BX$ from
+        $I$, and has determinant 1.""",
+        Equal("", B**2, printed=(lam**2 - omega**2) * I2),
+        Agree(tuple(call.args[0] for call in flow.atoms(gs.CoshSqrt, gs.SinhcSqrt)), (t**2 * square,) * 2),
+        Equal("e^{tB}", regime(nu), printed=cosh(nu * t) * I2 + sinh(nu * t) / nu * B, as_printed=True),
+        Equal("e^{tB}", regime(I * mu), printed=cos(mu * t) * I2 + sin(mu * t) / mu * B, as_printed=True),
+        *(
+            Agree((residual(root, regime(root)), regime(root).subs(t, 0)), (0 * I2, I2))
+            for root in (nu, I * mu)
+        ),
+        Equal("", flow[0, 0] * flow[1, 1] - flow[0, 1] * flow[1, 0], printed=sp.S.One),
+    )
+    branches = [{lam: omega}, {lam: -omega}]
+    yield proved(
+        "83",
+        r"On $\lambda = \pm\omega$ the square of $B$ vanishes, and the series stops.",
+        Equal("X_t", FAMILY.X, printed=kappa * (I2 + t * B), cases=branches, as_printed=True),
+        Equal("", B**2, printed=0 * I2, cases=branches),
+    )
+    found = FAMILY.exceptional_points().condition
+    half_turn = at(FAMILY.X, kappa=Rational(1, 2), t=1, omega=sp.pi, **{"lambda": 0})
+    yield proved(
+        "84",
+        r"""$X_t$ is defective on these two lines, without the origin, and nowhere else. Its eigenvalues also
+        meet where $\mu t$ is a multiple of $\pi$, but there it is a multiple of the identity.""",
+        Equal(r"\text{defective}", found, printed=sp.Eq(lam**2, omega**2) & sp.Ne(omega, 0)),
+        Agree(half_turn, -I2 / 2),
+    )

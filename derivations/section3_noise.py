@@ -1,0 +1,229 @@
+"""Section III B 2: three noise models, and their gauge covariances on the lines of exceptional points."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import sympy as sp
+from sympy import exp
+
+import gaussym as gs
+from gaussym import builders
+
+from .appendix_f import cp_matrix
+from .checks import Agree, Equal, Shown, Witness
+from .explicit import DRIFT, I2, at, eigenvalues, invariants, symmetric
+from .section3_jordan import FAMILY, B, kappa, lam, omega, rho, t
+from .steps import Step, conditional, definition, differs, proved
+
+MODELS = {noise: gs.models.memory_channel(noise, memory=kappa) for noise in gs.models.NOISE_MODELS}
+buffer, s = (MODELS["anisotropic"].parameters[name] for name in ("buffer", "s"))
+alpha = MODELS["aligned"].parameters["alpha"]
+y, margin = sp.Symbol("y", nonnegative=True), sp.Symbol("varepsilon", positive=True)
+NAMED = {buffer: margin}
+BRANCHES = [{lam: omega}, {lam: -omega}]
+#: The values behind every witness of this section, unless it names others.
+STANDARD = {"kappa": 0.5, "t": 1, "buffer": 0.001, "s": 0.5, "alpha": 1}
+STANDARD_TEXT = r"$\kappa(t) = s = 1/2$, $t = \alpha = 1$ and $\varepsilon = 0.001$"
+
+
+def derive() -> Iterator[Step]:
+    yield _reason_for_the_buffer()
+    yield from _isotropic()
+    yield from _anisotropic()
+    yield from _aligned()
+
+
+@cache
+def branch_covariance(noise: str, branch: int) -> sp.ImmutableMatrix:
+    """S on the line lambda = branch * omega, from the Jordan series."""
+    on_line = {lam: branch * omega}
+    general = builders.jordan_series(kappa, t * B.xreplace(on_line), symmetric("y")).matrix
+    entries = gs.models.memory_channel(noise, branch=branch, memory=kappa).Y
+    return general.xreplace(dict(zip(symmetric("y"), entries, strict=True)))
+
+
+def covariance_at(noise: str, diagonal: object, off_diagonal: object) -> sp.ImmutableMatrix:
+    """The Stein solution for the standard values at (lambda, omega), stable or not, to 30 digits."""
+    point = STANDARD | {"lambda": diagonal, "omega": off_diagonal}
+    X, Y = (at(matrix, **point).evalf(30) for matrix in (MODELS[noise].X, MODELS[noise].Y))
+    return _general_solution().xreplace(dict(zip([*DRIFT, *symmetric("y")], [*X, *Y], strict=True)))
+
+
+@cache
+def _general_solution() -> sp.ImmutableMatrix:
+    return builders.stein_closed_form(DRIFT, symmetric("y")).matrix
+
+
+def _reason_for_the_buffer() -> Step:
+    def conditioning(value: float) -> sp.Expr:
+        channel = FAMILY.subs({"kappa": 0.5, "t": 1, "lambda": 1, "omega": 1, "buffer": value})
+        operator = builders.stein_kronecker(channel.X)
+        squares = sp.Poly((operator.T * operator).charpoly().as_expr()).real_roots()
+        return sp.sqrt(max(squares) / min(squares))
+
+    bare, buffered = conditioning(0), conditioning(0.001)
+    return differs(
+        "Sec. III B",
+        r"""The noise is kept a buffer $\varepsilon$ above the least that is allowed, because on that boundary
+        the Stein problem is said to risk being ill-conditioned.""",
+        Agree(builders.stein_kronecker(FAMILY.X).diff(buffer), sp.zeros(4)),
+        Witness(
+            r"For $\kappa(t) = 1/2$ and $t = \lambda = \omega = 1$, at $\varepsilon = 0, 0.001$:",
+            {r"\mathrm{cond}(I - X \otimes X)": (bare, buffered)},
+            shows=bare == buffered,
+        ),
+        finding=r"""The operator $I - X \otimes X$ does not contain $Y$, so the buffer leaves its conditioning
+        as it is. The buffer is harmless.""",
+        key="reason-for-the-buffer",
+    )
+
+
+def _on_both_branches(noise: sp.MatrixBase) -> tuple[sp.MatrixBase, ...]:
+    """The library's Stein solution on each line, written with rho = kappa²."""
+    solutions = (gs.solve_stein(FAMILY.X.xreplace(line), noise).matrix for line in BRANCHES)
+    return tuple(S.xreplace({kappa: sp.sqrt(rho)}) for S in solutions)
+
+
+def _to_both_branches(S: sp.MatrixBase) -> tuple[sp.MatrixBase, ...]:
+    return tuple(S.xreplace(line) for line in BRANCHES)
+
+
+def _isotropic() -> Iterator[Step]:
+    yield definition("85", "The first model is isotropic.", Shown(r"Y_t = y\,I, \quad y \ge 0"))
+    w = sp.Symbol("w", positive=True)
+    below_and_above = [{kappa: 1 / sp.sqrt(1 + w)}, {kappa: sp.S.One}, {kappa: sp.sqrt(1 + w)}]
+    determinant = invariants(cp_matrix(kappa * I2, y * I2))[1]
+    yield proved(
+        "86",
+        r"Eq. 72 sees only $\det X_t$, and that is $\kappa^2$.",
+        Equal("", invariants(FAMILY.X)[1], printed=kappa**2),
+        Equal(
+            r"\text{completely positive}",
+            sp.expand(determinant) >= 0,
+            printed=y >= abs(1 - kappa**2) / 2,
+            cases=below_and_above,
+            as_printed=True,
+        ),
+    )
+    strength = FAMILY.Y[0, 0].xreplace(NAMED)
+    yield definition(
+        "87",
+        "The figures add the buffer to that bound, which makes the inequality strict.",
+        Equal("y", strength, printed=abs(1 - kappa**2) / 2 + margin),
+        *(
+            Agree(sp.expand(determinant).subs(y, strength) > 0, sp.true, given=case)
+            for case in below_and_above
+        ),
+    )
+    yield proved(
+        "88",
+        r"On both lines the library's Stein solution is Eq. 78 with $N = B$ and $\rho = \kappa^2$.",
+        Shown(
+            r"S_t = \frac{y}{1 - \rho} I + \frac{y\rho\,t}{(1 - \rho)^2} (B + B^T)"
+            r" + \frac{y\rho (1 + \rho)\,t^2}{(1 - \rho)^3} BB^T"
+        ),
+        Equal(
+            "",
+            _on_both_branches(y * I2),
+            printed=y / (1 - rho) * I2
+            + y * rho / (1 - rho) ** 2 * t * (B + B.T)
+            + y * rho * (1 + rho) / (1 - rho) ** 3 * t**2 * B * B.T,
+            via=_to_both_branches,
+        ),
+    )
+
+
+def _strictly_positive(noise: str) -> Agree:
+    """For kappa < 1, the determinant of the noise exceeds the bound of Eq. 72."""
+    w = sp.Symbol("w", positive=True)
+    excess = invariants(MODELS[noise].Y)[1] - ((1 - kappa**2) / 2) ** 2
+    return Agree(excess.xreplace(NAMED) > 0, sp.true, given={kappa: 1 / sp.sqrt(1 + w)})
+
+
+def _anisotropic() -> Iterator[Step]:
+    noise, g = MODELS["anisotropic"].Y.xreplace(NAMED), sp.Symbol("g")
+    yield definition(
+        "89",
+        r"The second model is diagonal. Here $g^2 = \det Y_t$.",
+        Equal(
+            "Y_t",
+            noise,
+            printed=sp.diag(g * exp(s), g * exp(-s)),
+            given={g: noise[0, 0].subs(s, 0)},
+            as_printed=True,
+        ),
+    )
+    yield proved(
+        "90",
+        r"""It meets the target, and is strictly completely positive for $\kappa < 1$, which stability
+        implies.""",
+        Equal(r"\det Y_t", invariants(noise)[1], printed=((1 - kappa**2) / 2 + margin) ** 2),
+        _strictly_positive("anisotropic"),
+    )
+    Y = symmetric("y")
+    yield proved(
+        "91",
+        "The same holds on both lines for any symmetric noise. The library's Jordan series gives it too.",
+        Shown(
+            r"S_t = \frac{Y_t}{1 - \rho} + \frac{\rho\,t}{(1 - \rho)^2} (BY_t + Y_t B^T)"
+            r" + \frac{\rho (1 + \rho)\,t^2}{(1 - \rho)^3} BY_t B^T"
+        ),
+        Equal(
+            "",
+            _on_both_branches(Y),
+            printed=Y / (1 - rho)
+            + rho / (1 - rho) ** 2 * t * (B * Y + Y * B.T)
+            + rho * (1 + rho) / (1 - rho) ** 3 * t**2 * B * Y * B.T,
+            via=_to_both_branches,
+        ),
+        Agree(
+            _on_both_branches(Y),
+            tuple(builders.jordan_series(sp.sqrt(rho), t * B.xreplace(line), Y).matrix for line in BRANCHES),
+        ),
+    )
+
+
+def _aligned() -> Iterator[Step]:
+    noise = MODELS["aligned"].Y.xreplace(NAMED)
+    prefactor = sp.factor(noise.trace() / (2 + alpha))
+    step = sp.Rational(1, 10**12)
+    along, across = (eigenvalues(covariance_at("aligned", diagonal, step)) for diagonal in (step, 0))
+    yield conditional(
+        "92",
+        r"""The third model stretches the noise along $BB^T$, and is used over the whole drift
+        plane.""",
+        Shown(r"Y_t = \nu \left(I + \alpha \frac{BB^T}{\mathrm{Tr}\,BB^T}\right)"),
+        Equal("", noise, printed=prefactor * (I2 + alpha * B * B.T / (B * B.T).trace())),
+        Witness(
+            rf"For {STANDARD_TEXT}, the eigenvalues of $S_t$ at $\omega = 10^{{-12}}$ are",
+            {r"\text{along } \lambda = \omega": along, r"\text{along } \lambda = 0": across},
+            shows=along[0] < 0.9 * across[0],
+        ),
+        finding=r"It needs $B \ne 0$. At the origin it is $0/0$, with a limit that depends on the direction.",
+    )
+    yield proved(
+        "93",
+        r"""Its prefactor is chosen to meet the same target, so it is strictly completely positive for
+        $\kappa < 1$.""",
+        Equal(r"\det Y_t", invariants(noise)[1], printed=((1 - kappa**2) / 2 + margin) ** 2, as_printed=True),
+        _strictly_positive("aligned"),
+    )
+    plus, minus = (
+        tuple(
+            M[0, 1]
+            for M in ((B * B.T).xreplace(line), noise.xreplace(line), branch_covariance("aligned", sign))
+        )
+        for sign, line in zip((1, -1), BRANCHES, strict=True)
+    )
+    value = at(plus[2], omega=1, **STANDARD)
+    yield proved(
+        "Sec. III B",
+        "The off-diagonal entries of $BB^T$, $Y_t$ and $S_t$ change sign from one line to the other.",
+        Equal("", minus, printed=tuple(-entry for entry in plus)),
+        Witness(
+            rf"They are not zero. For {STANDARD_TEXT} at $\lambda = \omega = 1$:",
+            {"s_{qp}": value},
+            shows=value < 0,
+        ),
+        key="off-diagonals-flip",
+    )

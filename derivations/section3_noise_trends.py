@@ -1,0 +1,195 @@
+"""Section III B 2: what the text and the captions say about Figs. 3 and 4."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy import Rational
+
+import gaussym as gs
+
+from .checks import Agree, Departure, Equal, Witness, same
+from .explicit import SIGMA, at, eigenvalues, invariants
+from .section3_jordan import FAMILY, B, kappa, lam, omega, t
+from .section3_noise import STANDARD, STANDARD_TEXT, branch_covariance, buffer, covariance_at, margin
+from .section3_reservoir_trends import MAX, MIN
+from .steps import Step, conditional, differs, proved
+
+
+def derive() -> Iterator[Step]:
+    yield _saturation()
+    yield _whole_plane()
+    yield _isotropic_branches()
+    yield _anisotropic_branches()
+    yield _where_the_gap_shows()
+    yield _no_splitting()
+    yield _strongest_features()
+
+
+def _spectrum(noise: str, branch: int, value: float) -> tuple[sp.Expr, sp.Expr]:
+    return eigenvalues(at(branch_covariance(noise, branch), omega=value, **STANDARD))
+
+
+def _turned(noise: str) -> Agree:
+    """A quarter turn of phase space takes the covariance on one line to that on the other."""
+    return Agree(branch_covariance(noise, -1), SIGMA * branch_covariance(noise, 1) * SIGMA.T)
+
+
+def _saturation() -> Step:
+    strength = FAMILY.Y[0, 0].xreplace({buffer: margin})
+    return conditional(
+        "Fig. 3a",
+        "The caption says that the plotted $y$ saturates the bound of Eq. 86.",
+        Departure(
+            "y",
+            strength,
+            printed=abs(1 - kappa**2) / 2,
+            corrected=abs(1 - kappa**2) / 2 + margin,
+            arises=strength.subs(margin, 0),
+            at={kappa: sp.S.Half, margin: Rational(1, 1000)},
+        ),
+        finding="It does so only without the buffer, which the text takes to be positive.",
+        key="fig-3a",
+    )
+
+
+def _whole_plane() -> Step:
+    radius = eigenvalues(at(FAMILY.X, omega=0, **{"lambda": 1}, **STANDARD))[1]
+    spectrum = eigenvalues(covariance_at("isotropic", 1, 0))
+    even, uneven = (
+        [eigenvalues(covariance_at(noise, value, 0))[0] for value in (-0.25, 0)]
+        for noise in ("isotropic", "anisotropic")
+    )
+    return conditional(
+        "Fig. 3, Fig. 3a, Fig. 3b, Fig. 3c",
+        "The three noise models give broadly similar surfaces over the full drift plane.",
+        Agree(invariants(FAMILY.X), (2 * kappa * gs.CoshSqrt(t**2 * (lam**2 - omega**2)), kappa**2)),
+        Witness(
+            rf"For isotropic noise with {STANDARD_TEXT}, at $(\lambda, \omega) = (1, 0)$:",
+            {r"\mathrm{spr}\,X": radius, r"\text{eigenvalues of } S": spectrum},
+            shows=(radius > 1) & (spectrum[0] < 0),
+        ),
+        Witness(
+            r"The least eigenvalue along $\omega = 0$, at $\lambda = -1/4, 0$:",
+            {r"\text{isotropic}": tuple(even), r"\text{anisotropic}": tuple(uneven)},
+            shows=(even[0] < even[1]) & (uneven[0] > uneven[1]),
+        ),
+        finding=r"""$S_t$ is a covariance only where
+        $\kappa(t) \exp(t\,\mathrm{Re}\sqrt{\lambda^2 - \omega^2}) < 1$, so the rest of the plane is masked
+        here. In the stable part, the least eigenvalues of two models can slope in opposite directions.""",
+        key="fig-3",
+    )
+
+
+def _isotropic_branches() -> Step:
+    return proved(
+        "Fig. 4a",
+        r"""With isotropic noise the two lines have the same eigenvalues. The reason is that a quarter turn of
+        phase space, $B \to \Sigma B\Sigma^T$, exchanges them; $B + B^T$ and $BB^T$ themselves differ between
+        the lines.""",
+        Agree(B.xreplace({lam: -lam}), SIGMA * B * SIGMA.T),
+        _turned("isotropic"),
+        Equal(
+            "",
+            invariants(branch_covariance("isotropic", -1)),
+            printed=invariants(branch_covariance("isotropic", 1)),
+        ),
+        key="fig-4a",
+    )
+
+
+def _anisotropic_branches() -> Step:
+    plus, minus = branch_covariance("anisotropic", 1), branch_covariance("anisotropic", -1)
+    spectra = [_spectrum("anisotropic", branch, value) for branch, value in ((1, 1), (-1, 1), (-1, -1))]
+    return conditional(
+        "Fig. 4b",
+        "Anisotropic noise separates the eigenvalues on the two lines.",
+        Agree(invariants(minus.xreplace({omega: -omega})), invariants(plus)),
+        Witness(
+            rf"The eigenvalues for {STANDARD_TEXT}, at three points $(\lambda, \omega)$:",
+            dict(
+                zip(
+                    (r"\text{at } (1, 1)", r"\text{at } (-1, 1)", r"\text{at } (1, -1)"), spectra, strict=True
+                )
+            ),
+            shows=spectra[0][1] > spectra[1][1],
+        ),
+        finding=r"""It does when the lines are compared at equal $\omega$, as they are here. At equal
+        $\lambda$ the eigenvalues coincide exactly.""",
+        key="fig-4b",
+    )
+
+
+def _where_the_gap_shows() -> Step:
+    gap = (branch_covariance("anisotropic", 1) - branch_covariance("anisotropic", -1)).trace()
+    pairs = [(_spectrum("anisotropic", 1, w)[1], _spectrum("anisotropic", -1, w)[1]) for w in (0.1, 0.5, 5)]
+    gaps = tuple(plus - minus for plus, minus in pairs)
+    least = tuple(
+        _spectrum("anisotropic", -1, w)[0] - _spectrum("anisotropic", 1, w)[0] for w in (0.1, 0.5, 5)
+    )
+    relative = tuple(2 * (plus - minus) / (plus + minus) for plus, minus in pairs)
+    return conditional(
+        "Fig. 4b",
+        "That separation is most visible near the origin.",
+        Agree(gap, omega * gap.subs(omega, 1)),
+        Witness(
+            rf"The gap in ${MAX}$ for {STANDARD_TEXT}, at $\omega = 0.1, 0.5, 5$:",
+            {r"\text{gap}": gaps, r"\text{gap over mean}": relative},
+            shows=sp.And(
+                gaps[0] < gaps[1], gaps[1] < gaps[2], relative[1] > relative[0], relative[1] > relative[2]
+            ),
+        ),
+        Witness(
+            rf"The gap in ${MIN}$ at the same points:",
+            {r"\text{gap}": least},
+            shows=(least[1] > least[0]) & (least[1] > least[2]),
+        ),
+        finding=r"""Only in relative terms or for the least eigenvalue, and at a finite $\omega$. The gap
+        vanishes at the origin, and the gap in $\mathrm{Tr}\,S_t$ is proportional to $\omega$.""",
+        key="fig-4b-location",
+    )
+
+
+def _no_splitting() -> Step:
+    plus, minus = branch_covariance("aligned", 1), branch_covariance("aligned", -1)
+    spectra = [_spectrum("aligned", branch, 1) for branch in (1, -1)]
+    return differs(
+        "Fig. 4c",
+        "The caption says that drift-aligned noise splits the eigenvalues between the two lines.",
+        _turned("aligned"),
+        Agree(invariants(minus.xreplace({omega: -omega})), invariants(plus)),
+        Witness(
+            rf"The eigenvalues for {STANDARD_TEXT}, at $\omega = 1$:",
+            {r"\text{on } \lambda = \omega": spectra[0], r"\text{on } \lambda = -\omega": spectra[1]},
+            shows=same(spectra[0], spectra[1], {}),
+        ),
+        finding=r"""There is no splitting. For all parameters $S_- = \Sigma S_+ \Sigma^T$, so the eigenvalues
+        are equal, at equal $\omega$ and also at equal $\lambda$. Only the axes of $S_t$ turn.""",
+        key="fig-4c",
+    )
+
+
+def _strongest_features() -> Step:
+    h = Rational(1, 10000)
+    below, on, above = (eigenvalues(covariance_at("aligned", 1 + shift, 1))[1] for shift in (-h, 0, h))
+    slopes = ((on - below) / h, (above - on) / h)
+    gaps = tuple(
+        _spectrum(noise, 1, 1)[1] - _spectrum(noise, -1, 1)[1] for noise in ("aligned", "anisotropic")
+    )
+    return conditional(
+        "Fig. 4c",
+        "The drift-aligned model shows the strongest features of the exceptional points.",
+        Witness(
+            rf"""For {STANDARD_TEXT}, the slope of ${MAX}$ in $\lambda$ on either side of
+            $\lambda = \omega = 1$:""",
+            {r"\text{slopes}": slopes},
+            shows=abs(slopes[0] - slopes[1]) < slopes[0] / 100,
+        ),
+        Witness(
+            rf"The gap in ${MAX}$ between the lines at $\omega = 1$:",
+            {r"\text{aligned}": gaps[0], r"\text{anisotropic}": gaps[1]},
+            shows=same(gaps[0], 0, {}) and gaps[1] > 0,
+        ),
+        finding="""Its one special feature that we find is the discontinuity at $B = 0$. It is smooth across
+        the lines, and it separates them less than the anisotropic model does.""",
+        key="fig-4c-features",
+    )

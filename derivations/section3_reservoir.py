@@ -1,0 +1,260 @@
+"""Section III A: the parametric amplifier in a squeezed reservoir, and its gauge covariance."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy import I, Matrix, Rational, cos, cosh, exp, sin, sinh, sqrt
+
+import gaussym as gs
+from gaussym import builders
+
+from . import appendix_c, appendix_e
+from .appendix_c import MODEL, double_angles
+from .checks import Agree, Departure, Equal, Shown
+from .explicit import DRIFT, SIGMA, a, b, c, d, eigenvalues, symmetric
+from .steps import Step, definition, differs, proved
+
+kappa, Delta, epsilon, r, phi = MODEL.parameters.values()
+Dqq, Dqp, Dpp, sqp = sp.symbols("D_qq D_qp D_pp s_qp", real=True)
+OPAQUE_NOISE = Matrix([[Dqq, Dqp], [Dqp, Dpp]])
+
+
+def derive() -> Iterator[Step]:
+    yield from _model()
+    yield from _drift_and_diffusion()
+    yield drift_eigenvalues("61")
+    yield _exceptional_points()
+    yield _stability()
+    yield from _lyapunov()
+    yield from _gauge_covariance()
+    yield from _on_the_branches()
+
+
+def drift_eigenvalues(refs: str) -> Step:
+    """The roots of the drift's characteristic polynomial."""
+    return proved(
+        refs,
+        "The characteristic polynomial of the drift has the roots",
+        Equal(
+            r"(\lambda_-, \lambda_+)",
+            tuple(map(sp.expand, eigenvalues(MODEL.A))),
+            printed=(-kappa / 2 - sqrt(epsilon**2 - Delta**2), -kappa / 2 + sqrt(epsilon**2 - Delta**2)),
+        ),
+    )
+
+
+def branch_covariance(branch: int) -> sp.ImmutableMatrix:
+    """S on the line of exceptional points Delta = branch * epsilon."""
+    S = gs.models.squeezed_reservoir(branch=branch).gauge().covariance
+    return S.applyfunc(lambda entry: sp.collect(double_angles(entry), epsilon, sp.factor_terms))
+
+
+def _model() -> Iterator[Step]:
+    yield definition(
+        "51",
+        r"One mode, $a = (q + ip)/\sqrt2$, decays through one jump operator.",
+        Shown(
+            r"\dot\rho = -i[H, \rho] + \kappa \left(L\rho L^\dagger - \tfrac12\{L^\dagger L, \rho\}\right)"
+        ),
+    )
+    position = sp.Symbol("q", real=True)
+    psi = sp.Function("psi")(position)
+
+    def p(f: sp.Expr) -> sp.Expr:
+        return -I * f.diff(position)
+
+    def ladder(sign: int, f: sp.Expr) -> sp.Expr:
+        return (position * f + sign * I * p(f)) / sqrt(2)
+
+    pump = ladder(1, ladder(1, psi)) + ladder(-1, ladder(-1, psi))
+    H = MODEL.lindblad.H
+    mixed = position * p(psi) + p(position * psi)
+    quadratic = (H[0, 0] * position**2 * psi + H[0, 1] * mixed + H[1, 1] * p(p(psi))) / 2
+    yield proved(
+        "52",
+        r"""The Hamiltonian $\Delta a^\dagger a + \epsilon (a^2 + a^{\dagger 2})/2$ is $x^T H_S x/2$ plus a
+        constant, as their actions on a wave function show.""",
+        Equal(
+            r"H - x^T H_S x/2",
+            sp.expand((Delta * ladder(-1, ladder(1, psi)) + epsilon / 2 * pump - quadratic) / psi),
+            printed=-Delta / 2,
+        ),
+    )
+    yield proved(
+        "53", "Its matrix is", Equal("H_S", H, printed=Matrix([[Delta + epsilon, 0], [0, Delta - epsilon]]))
+    )
+    lower, upper = sp.symbols(r"a a^\dagger")
+    quadratures = Matrix([lower + upper, (lower - upper) / I]) / sqrt(2)
+    yield definition(
+        "54",
+        r"The reservoir has the squeezing $r$ and the phase $\phi$.",
+        Equal(
+            "L",
+            sp.expand((appendix_c.C * quadratures)[0]),
+            printed=cosh(r) * lower + exp(I * phi) * sinh(r) * upper,
+        ),
+    )
+    yield appendix_c.jump_row("55")
+
+
+def _drift_and_diffusion() -> Iterator[Step]:
+    real, imaginary = (kappa * appendix_c.gram()).as_real_imag()
+    H = MODEL.lindblad.H
+    yield proved(
+        "56",
+        r"The library's drift and diffusion for this model are those of Eq. 14, with $\kappa C^\dagger C$.",
+        Shown(r"A = \Sigma (H_S + \kappa\,\mathrm{Im}\,C^\dagger C)"),
+        Shown(r"D = \kappa\,\Sigma\,\mathrm{Re}(C^\dagger C)\,\Sigma^T"),
+        Equal("", (MODEL.A, MODEL.D), printed=(SIGMA * (H + imaginary), SIGMA * real * SIGMA.T)),
+    )
+    yield from appendix_c.gram_parts("57", "58")
+    yield proved(
+        "59",
+        "So the squeezing does not enter the drift.",
+        Equal(
+            "A",
+            MODEL.A,
+            printed=[
+                SIGMA * H + SIGMA * (kappa / 2 * SIGMA),
+                Matrix([[-kappa / 2, Delta - epsilon], [-(Delta + epsilon), -kappa / 2]]),
+            ],
+        ),
+    )
+    yield proved(
+        "60",
+        "It makes the diffusion depend on the phase.",
+        Equal(
+            r"\frac{2}{\kappa} D",
+            (2 * MODEL.D / kappa).applyfunc(double_angles),
+            printed=Matrix(
+                [
+                    [cosh(2 * r) - sinh(2 * r) * cos(phi), -sinh(2 * r) * sin(phi)],
+                    [-sinh(2 * r) * sin(phi), cosh(2 * r) + sinh(2 * r) * cos(phi)],
+                ]
+            ),
+        ),
+    )
+
+
+def _exceptional_points() -> Step:
+    found = MODEL.exceptional_points().condition
+    return proved(
+        "62",
+        """The roots merge where the square root vanishes, and the drift is defective there unless it is a
+        multiple of the identity. The library's general search and the one-mode rule agree.""",
+        Equal(r"\text{defective}", found, printed=sp.Eq(Delta**2, epsilon**2) & sp.Ne(epsilon, 0)),
+        Agree(found, builders.one_mode_ep_condition(MODEL.A)),
+    )
+
+
+def _stability() -> Step:
+    w = sp.Symbol("w", positive=True)
+    gap = sqrt(sp.Max(epsilon**2 - Delta**2, 0))
+    return proved(
+        "Sec. III A",
+        r"""The Routh-Hurwitz conditions leave one inequality. It holds if $\epsilon^2 \le \Delta^2$, and
+        otherwise if $\kappa > 2\sqrt{\epsilon^2 - \Delta^2}$.""",
+        Equal(
+            r"\text{stable}",
+            MODEL.stability(),
+            printed=(epsilon**2 - Delta**2 <= 0) | (kappa > 2 * gap),
+            cases=[{Delta**2: epsilon**2 + sign * w**2} for sign in (-1, 0, 1)],
+        ),
+        key="reservoir-stability",
+    )
+
+
+def _lyapunov() -> Iterator[Step]:
+    A, D, S = MODEL.A, MODEL.D, MODEL.steady_state().covariance
+    yield proved(
+        "63",
+        """Where the drift is stable, the gauge covariance is that of the steady state, and solves""",
+        Shown("AS + SA^T + D = 0"),
+        Equal("", sp.zeros(2), printed=A * S + S * A.T + D),
+        Agree(S, MODEL.gauge().covariance),
+    )
+    yield definition(
+        "64", "For any one mode, write", Shown("(A, S, D)", (DRIFT, symmetric("s"), symmetric("d")))
+    )
+    yield proved(
+        "65",
+        "The equation is $M (s_{11}, s_{12}, s_{22})^T = -(d_{11}, d_{12}, d_{22})^T$ (Appendix E).",
+        Equal(
+            "M",
+            builders.lyapunov_system(DRIFT),
+            printed=Matrix([[2 * a, 2 * b, 0], [c, a + d, b], [0, 2 * c, 2 * d]]),
+        ),
+    )
+    yield from appendix_e.solution("66", "67")
+
+
+def _gauge_covariance() -> Iterator[Step]:
+    entries = dict(zip([*DRIFT, *symmetric("d")], [*MODEL.A, *OPAQUE_NOISE], strict=True))
+    off_diagonal = sp.factor(appendix_e.off_diagonal_entry().xreplace(entries))
+    first, second = (
+        sp.collect(sp.expand(entry.xreplace(entries | {appendix_e.s12: sqp})), sqp, sp.factor)
+        for entry in appendix_e.diagonal_entries().values()
+    )
+    yield proved(
+        "68",
+        "With the amplifier's drift,",
+        Equal(
+            "s_{qp}",
+            off_diagonal,
+            printed=(kappa * Dqp + (Delta - epsilon) * Dpp - (Delta + epsilon) * Dqq)
+            / (kappa**2 + 4 * (Delta**2 - epsilon**2)),
+        ),
+    )
+    yield proved(
+        "69",
+        "and the diagonal follows. The library's solver gives the same matrix.",
+        Equal("s_{qq}", first, printed=Dqq / kappa + 2 * (Delta - epsilon) / kappa * sqp),
+        Equal("s_{pp}", second, printed=Dpp / kappa - 2 * (Delta + epsilon) / kappa * sqp),
+        Agree(
+            Matrix([[first, sqp], [sqp, second]]),
+            gs.solve_lyapunov(MODEL.A, OPAQUE_NOISE).matrix,
+            given={sqp: off_diagonal},
+        ),
+    )
+
+
+def _on_the_branches() -> Iterator[Step]:
+    plus, minus = branch_covariance(1), branch_covariance(-1)
+    squeezed = cosh(2 * r) - sinh(2 * r) * cos(phi)
+    yield proved(
+        "70",
+        r"On the branch $\Delta = \epsilon$, with the diffusion of Eq. 60,",
+        Equal("s_{qq}", plus[0, 0], printed=squeezed / 2, as_printed=True),
+        Equal(
+            "s_{qp}",
+            plus[0, 1],
+            printed=-sinh(2 * r) * sin(phi) / 2 - epsilon / kappa * squeezed,
+            as_printed=True,
+        ),
+        Equal(
+            "s_{pp}",
+            plus[1, 1],
+            printed=(cosh(2 * r) + sinh(2 * r) * cos(phi)) / 2
+            + 2 * epsilon / kappa * sinh(2 * r) * sin(phi)
+            + 4 * epsilon**2 / kappa**2 * squeezed,
+            as_printed=True,
+        ),
+    )
+    qq, qp, pp = builders.vech(plus)
+    reversed_pump = gs.solve_lyapunov(MODEL.A.xreplace({Delta: -epsilon, epsilon: -epsilon}), MODEL.D).matrix
+    yield differs(
+        "70, Sec. III A",
+        r"""The covariance on the other branch, $\Delta = -\epsilon$, is said to follow by
+        $\epsilon \to -\epsilon$.""",
+        Departure(
+            "(s_{qq}, s_{qp}, s_{pp})",
+            tuple(builders.vech(minus)),
+            printed=tuple(entry.xreplace({epsilon: -epsilon}) for entry in (qq, qp, pp)),
+            corrected=tuple(entry.xreplace({phi: sp.pi - phi}) for entry in (pp, qp, qq)),
+            arises=tuple(builders.vech(reversed_pump)),
+            at={kappa: sp.S.One, epsilon: Rational(3, 10), r: Rational(3, 10), phi: Rational(7, 10)},
+        ),
+        finding=r"""That recipe reverses the pump as well, and so stays on $\Delta = \epsilon$. For the other
+        branch keep $\epsilon$, exchange $q$ and $p$, and replace $\phi$ by $\pi - \phi$.""",
+        key="second-branch",
+    )

@@ -1,0 +1,139 @@
+"""Section III A 1: what the text says about Figs. 1 and 2."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import sympy as sp
+
+from .checks import Agree, Equal, Witness
+from .explicit import at, eigenvalues, invariants
+from .section3_reservoir import MODEL, Delta, branch_covariance, epsilon, kappa, phi, r
+from .steps import Step, conditional, proved
+
+MIN, MAX = r"\lambda_{\min}", r"\lambda_{\max}"
+_covariance = cache(branch_covariance)
+
+
+def derive() -> Iterator[Step]:
+    yield _square_root_gap()
+    yield _against_damping()
+    yield _against_squeezing()
+    yield _both_branches()
+    yield _against_phase()
+
+
+def _spectrum(branch: int, **point: object) -> tuple[sp.Expr, sp.Expr]:
+    return eigenvalues(at(_covariance(branch), **point))
+
+
+def _square_root_gap() -> Step:
+    lower, upper = eigenvalues(MODEL.A)
+    h = sp.Symbol("h", real=True)
+    return proved(
+        "Fig. 1",
+        r"""At the distance $h$ from either branch, $\Delta = \pm(\epsilon - h)$, the gap opens like
+        $\sqrt h$.""",
+        Equal(
+            r"(\lambda_+ - \lambda_-)^2",
+            sp.expand(((upper - lower) ** 2).xreplace({Delta: epsilon - h})),
+            printed=4 * (epsilon**2 - Delta**2),
+            cases=[{Delta: epsilon - h}, {Delta: h - epsilon}],
+        ),
+        key="fig-1",
+    )
+
+
+def _against_damping() -> Step:
+    least = [_spectrum(1, kappa=value, epsilon=1, r=0, phi=0)[0] for value in (1, 4)]
+    largest = [_spectrum(1, kappa=value, epsilon=1, r=0.5, phi=-sp.pi / 2)[1] for value in (4, 10)]
+    limit = _covariance(1).applyfunc(lambda entry: sp.limit(entry, kappa, sp.oo))
+    return conditional(
+        "Fig. 2a",
+        r"On the branches, both eigenvalues of $S$ fall as $\kappa$ rises.",
+        Agree(invariants(limit), invariants(sp.diag(sp.exp(-2 * r), sp.exp(2 * r)) / 2)),
+        Witness(
+            r"On $\Delta = \epsilon = 1$ with $r = 0$, at $\kappa = 1, 4$:",
+            {MIN: tuple(least)},
+            shows=least[0] < least[1],
+        ),
+        Witness(
+            r"With $r = 1/2$ and $\phi = -\pi/2$, at $\kappa = 4, 10$:",
+            {MAX: tuple(largest)},
+            shows=largest[0] < largest[1],
+        ),
+        finding=r"""Only for some parameters. As $\kappa$ grows the eigenvalues tend to those of the
+        reservoir, $e^{\mp 2r}/2$, and either can do so from below.""",
+        key="fig-2a",
+    )
+
+
+def _against_squeezing() -> Step:
+    before, after = (_spectrum(1, kappa=1, epsilon=1, r=value, phi=0) for value in (0, 0.5))
+    noise = _covariance(1)[0, 0]
+    return conditional(
+        "Fig. 2b",
+        r"On the branches, both eigenvalues of $S$ rise with $r$.",
+        Agree(invariants(_covariance(1))[1], sp.S(1) / 4 + (2 * epsilon * noise / kappa) ** 2),
+        Witness(
+            r"On $\Delta = \epsilon = \kappa = 1$ with $\phi = 0$, at $r = 0, 1/2$:",
+            {MIN: (before[0], after[0]), MAX: (before[1], after[1])},
+            shows=(after[0] < before[0]) & (after[1] < before[1]),
+        ),
+        finding=r"""Only for some parameters. On $\Delta = \epsilon$ their product is
+        $1/4 + (2\epsilon s_{qq}/\kappa)^2$, which falls at first whenever $\cos\phi > 0$.""",
+        key="fig-2b",
+    )
+
+
+def _both_branches() -> Step:
+    plus, minus = ([_spectrum(s, kappa=1, epsilon=1, r=v, phi=0)[0] for v in (0, 1, 2)] for s in (1, -1))
+    return conditional(
+        "Fig. 2a, Fig. 2b",
+        r"The trends with $\kappa$ and $r$ are alike on the two branches.",
+        Agree(invariants(_covariance(-1)), invariants(_covariance(1).xreplace({phi: sp.pi - phi}))),
+        Witness(
+            r"For $\kappa = \epsilon = 1$ and $\phi = 0$, at $r = 0, 1, 2$:",
+            {rf"{MIN}(\Delta = \epsilon)": tuple(plus), rf"{MIN}(\Delta = -\epsilon)": tuple(minus)},
+            shows=sp.And(plus[0] > plus[1], plus[1] > plus[2], minus[0] < minus[1], minus[1] < minus[2]),
+        ),
+        finding=r"""The eigenvalues on one branch at $\phi$ are those on the other at $\pi - \phi$. They
+        coincide where $\cos\phi = 0$, and elsewhere their trends can be opposite.""",
+        key="fig-2-branches",
+    )
+
+
+def _against_phase() -> Step:
+    def separation(ratio: float) -> sp.Expr:
+        """The angle in degrees between the peaks of Tr S on the two branches."""
+        peaks = []
+        for branch in (1, -1):
+            trace = at(_covariance(branch), kappa=1, epsilon=ratio, r=0.5).trace().expand()
+            peaks.append(sp.atan2(trace.coeff(sp.sin(phi)), trace.coeff(sp.cos(phi))))
+        return (peaks[0] - peaks[1]) * 180 / sp.pi
+
+    def peak(branch: int, ratio: float) -> int:
+        largest = _spectrum(branch, kappa=1, epsilon=ratio, r=0.5)[1].evalf()
+        return max(
+            range(0, 360, 6), key=lambda degrees: largest.xreplace({phi: (sp.pi * degrees / 180).evalf()})
+        )
+
+    weak, strong = separation(0.1), separation(5)
+    peaks = (peak(1, 0.1), peak(-1, 0.1))
+    return conditional(
+        "Fig. 2c",
+        "The phases that maximise the eigenvalues on one branch minimise them on the other.",
+        Witness(
+            r"""For $r = 1/2$ and $\epsilon/\kappa = 0.1, 5$, the peaks of $\mathrm{Tr}\,S$ on the two
+            branches are this many degrees apart:""",
+            {r"\phi_+ - \phi_-": (weak, strong)},
+            shows=(weak < 30) & (strong > 150),
+        ),
+        Witness(
+            rf"At $\epsilon/\kappa = 0.1$, ${MAX}$ peaks at these phases, on a grid of 6 degrees:",
+            {r"(\phi_+, \phi_-)": peaks},
+            shows=abs(peaks[0] - peaks[1]) < 30,
+        ),
+        finding=r"""The two curves are mirror images about $\phi = \pi/2$. They are in antiphase only if
+        $\epsilon/\kappa$ is large, and nearly in phase if it is small.""",
+        key="fig-2c",
+    )

@@ -1,0 +1,99 @@
+"""A step in words and LaTeX: its displayed formulas, its witnesses, and its record in claims.json."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import sympy as sp
+
+from gaussym.report.display import equations, inline
+from gaussym.report.printer import Printer
+
+from .checks import Agree, Departure, Equal, Shown, Witness, is_condition, same
+from .steps import Step
+
+Row = tuple[str | None, Any]
+
+
+def rows(step: Step) -> list[Row]:
+    """The step's formulas, as pairs of a left side, or None, and a right side."""
+    return [row for line in step.lines if not isinstance(line, Witness) and line.label for row in _rows(line)]
+
+
+def fragment(step: Step) -> str:
+    """The step's formulas as one display, tagged with the paper's number. Empty if it has none."""
+    pairs = rows(step)
+    tag = None if step.key else step.refs[0] + ", corrected" * (step.expected == "differs")
+    return equations(pairs, Printer([value for _, value in pairs], None), tag=tag) if pairs else ""
+
+
+def record(step: Step, part: str) -> dict[str, Any]:
+    """What claims.json says about the step."""
+    formulas = [f"{left} = {inline(right)}" if left else inline(right) for left, right in rows(step)]
+    entry = {
+        "id": step.id,
+        "refs": list(step.refs),
+        "status": step.status,
+        "statement": " ".join([step.text, *(f"${formula}$" for formula in formulas if not step.finding)]),
+        "method": step.method,
+        "part": part,
+        "formulas": formulas,
+        "witnesses": list(witnesses(step)),
+    }
+    return entry | ({"finding": step.finding} if step.finding else {})
+
+
+def witnesses(step: Step) -> Iterator[str]:
+    """One sentence for each witness, with its numbers rounded."""
+    for line in step.lines:
+        if isinstance(line, Witness):
+            values = "; ".join(f"${label} = {_rounded(value)}$" for label, value in line.values.items())
+            yield f"{' '.join(line.text.split())} {values}."
+        elif isinstance(line, Departure):
+            point = ", ".join(f"${inline(key)} = {_rounded(value)}$" for key, value in line.at.items())
+            derived, printed = line.values()
+            if isinstance(derived, tuple) and derived[0].is_Matrix:
+                pairs = zip(derived, printed, strict=True)
+                derived, printed = next(pair for pair in pairs if not same(*pair, {}))
+            ours, theirs = _rounded(derived), _rounded(printed)
+            yield f"At {point}, the derivation gives ${ours}$ and the paper ${theirs}$."
+
+
+def cite(refs: list[str]) -> str:
+    """References as they are spoken: "Eqs. 3, 6" or "Eq. 22, Theorem 1"."""
+    numbers = [ref for ref in refs if " " not in ref]
+    first = [f"Eq{'s' * (len(numbers) > 1)}. {', '.join(numbers)}"] if numbers else []
+    return ", ".join(first + [ref for ref in refs if " " in ref])
+
+
+def _rows(line: Shown | Equal | Agree | Departure) -> list[Row]:
+    value = line.computed
+    if isinstance(line, Equal) and line.as_printed:
+        value = line.printed
+    elif isinstance(line, Departure):
+        value = line.corrected
+    if value is None:
+        return [(None, line.label)]
+    if is_condition(value):
+        return [(None, rf"{line.label} \iff {inline(value)}")]
+    if not isinstance(value, tuple):
+        return [(line.label, value)]
+    labels = line.label.removeprefix("(").removesuffix(")").split(", ")
+    if line.label.startswith("(") and line.label.endswith(")") and len(labels) == len(value):
+        pairs: list[Row] = list(zip(labels, value, strict=True))
+        if all(isinstance(part, sp.MatrixBase) for part in value):
+            return [(None, r", \quad ".join(f"{name} = {inline(part)}" for name, part in pairs))]
+        return pairs
+    return [(line.label, r"\bigl(" + r",\ ".join(map(inline, value)) + r"\bigr)")]
+
+
+def _rounded(value: Any) -> str:
+    if isinstance(value, sp.MatrixBase):
+        if value.rows == 1 == value.cols:
+            return _rounded(value[0])
+        if value.cols > 1:
+            body = r" \\ ".join(" & ".join(map(_rounded, row)) for row in value.tolist())
+            return rf"\left(\begin{{smallmatrix}} {body} \end{{smallmatrix}}\right)"
+    if isinstance(value, tuple | sp.MatrixBase):
+        return "(" + r",\ ".join(map(_rounded, value)) + ")"
+    number = complex(sp.N(value, 20, chop=True))
+    return f"{number.real:.5g}" + (f" {number.imag:+.5g}i" if number.imag else "")
