@@ -15,7 +15,7 @@ import flint
 import sympy as sp
 
 from gaussym.algebra.ring import Poly, Ring, rational
-from gaussym.algebra.trees import product
+from gaussym.algebra.trees import negated, product
 
 Fraction = tuple[Poly, Poly]
 Factors = tuple[flint.fmpq, list[tuple[Poly, int]]]
@@ -23,7 +23,8 @@ Factors = tuple[flint.fmpq, list[tuple[Poly, int]]]
 _BY_SOURCE = 0.8
 """A split by noise source is preferred unless another is shorter by more than this factor."""
 _NAMED_FROM = 9.0
-_MOST_HINTS = 6
+_MOST_HINTS, _MOST_TURNED = 6, 12
+_BY_NUMBER = 0.97
 _EFFORT = 40_000
 
 
@@ -73,11 +74,20 @@ def remainder(poly: Poly, divisor: Poly, index: int) -> Poly:
 
 
 def _paired(powers: list[tuple[Poly, int]]) -> list[tuple[Poly, int]]:
-    """Factors with (a - b)(a + b) multiplied out."""
+    """Factors with (a - b)(a + b) multiplied out; a may have two terms."""
     for (i, (a, m)), (j, (b, n)) in combinations(enumerate(powers), 2):
-        if m == n and len(a) == len(b) == 2 == len(a * b):
+        if m == n and len(a) == len(b) <= 3 and len(a * b) == 2 * len(a) - 2 > 0:
             return _paired([(a * b, m), *(other for k, other in enumerate(powers) if k not in (i, j))])
     return powers
+
+
+def _by_number(poly: Poly) -> list[Poly]:
+    """The terms, with those together that have the same number in front, as in 4(a - b) + c."""
+    parts: dict[object, Poly] = {}
+    for powers, number in poly.terms():
+        key = powers if abs(number) == 1 else abs(number)
+        parts[key] = parts.get(key, 0) + poly.context().term(number, powers)
+    return list(parts.values())
 
 
 class Grouping:
@@ -199,6 +209,10 @@ class Grouping:
                 if scale < 0 and abs(power) == 1 and len(factor) == 2 and "-" in str(factor):
                     written[k] = self.ring.expr(-factor) ** power
                     return product([rational(-scale), *written])
+            for k, (factor, power) in enumerate(powers):
+                few = 2 < len(factor) <= _MOST_TURNED
+                if scale < 0 and power == 1 and few and (opposite := negated(written[k])) is not None:
+                    return product([rational(-scale), *written[:k], opposite, *written[k + 1 :]])
             return product([rational(scale), *written])
 
         return Form(size, build)
@@ -222,6 +236,7 @@ class Grouping:
             return best
         splits = [(_BY_SOURCE, split) for split in self._by_source(poly)]
         splits += [(1.0, split) for split in self._splits(poly)]
+        splits += [(_BY_NUMBER, _by_number(poly))] if len(poly) <= 4 else []
         options: dict[float, tuple[float, list[Poly]]] = {}
         for bias, split in splits:
             if len(split) > 1:

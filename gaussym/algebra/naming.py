@@ -6,7 +6,7 @@ from itertools import count
 
 import sympy as sp
 
-from gaussym.algebra.trees import length, substitute
+from gaussym.algebra.trees import SHORT_LINE, SIGN, length, substitute
 
 _LEAST_SAVING = 7.0
 _SHORT_SUM, _LONG_DENOMINATOR = 5.0, 60.0
@@ -23,20 +23,28 @@ class Glossary:
 
     def __init__(self, reserved: Iterable[str] = ()) -> None:
         self.meanings: dict[sp.Symbol, sp.Expr] = {}
-        self._taken = {_stem(name) for name in reserved}
+        self._taken = {stem(name) for name in reserved}
         self._counters = {letters: count(1) for letters in ("QPRZW", "cwhzy")}
 
     def reserve(self, names: Iterable[str]) -> None:
         """Keep clear of these names."""
-        self._taken |= {_stem(name) for name in names}
+        self._taken |= {stem(name) for name in names}
 
     def abbreviate(
         self, values: list[sp.Basic], labels: set[sp.Symbol]
     ) -> tuple[list[sp.Basic], list[tuple[sp.Symbol, sp.Expr]]]:
         """The values with names in them, and the new names' definitions, each after those it uses.
 
-        No definition holds one of the ``labels``.
+        No definition holds one of the ``labels``. Short lines and clauses are left without names.
         """
+        short = {part: sp.Dummy() for value in values for part in _short_parts(value)}
+        trees, definitions = self._abbreviate([_masked(value, short) for value in values], {*labels, SIGN})
+        back = {mask: part for part, mask in short.items()}
+        return [substitute(tree, back) for tree in trees], definitions
+
+    def _abbreviate(
+        self, values: list[sp.Basic], labels: set[sp.Symbol]
+    ) -> tuple[list[sp.Basic], list[tuple[sp.Symbol, sp.Expr]]]:
         known = {meaning: name for name, meaning in self.meanings.items()}
         trees = [substitute(value, known) for value in values]
         below = {node.base for tree in trees for node in _nodes(tree) if node.is_Pow and node.exp.is_negative}
@@ -51,6 +59,7 @@ class Glossary:
                 stand_in: node
             }
         order = list(dict.fromkeys(name for tree in trees for name in _needed(tree, chosen)))
+        order.sort(key=lambda name: bool(divisors & {name, *_needed(chosen[name], chosen)}))
         names = {name: self._fresh("QPRZW" if name in divisors else "cwhzy") for name in order}
         definitions = [(names[name], substitute(chosen[name], names)) for name in order]
         for name, value in definitions:
@@ -59,11 +68,30 @@ class Glossary:
 
     def _fresh(self, letters: str) -> sp.Symbol:
         stems = (letter + "'" * primes for primes in count() for letter in letters)
-        stem = next(stem for stem in stems if stem not in self._taken)
-        return sp.Symbol(f"{stem[0]}_{next(self._counters[letters])}{stem[1:]}")
+        free = next(one for one in stems if one not in self._taken)
+        return sp.Symbol(f"{free[0]}_{next(self._counters[letters])}{free[1:]}")
 
 
-def _stem(name: str) -> str:
+def _short_parts(value: sp.Basic) -> Iterator[sp.Basic]:
+    if isinstance(value, sp.And | sp.Or | sp.Tuple):
+        for arg in value.args:
+            yield from _short_parts(arg)
+    elif (
+        value.args
+        and not value.is_Matrix
+        and length(value) <= SHORT_LINE * (1 if value.is_Relational else 0.8)
+    ):
+        yield value
+
+
+def _masked(value: sp.Basic, masks: dict[sp.Basic, sp.Dummy]) -> sp.Basic:
+    if isinstance(value, sp.And | sp.Or | sp.Tuple):
+        return value.func(*(_masked(arg, masks) for arg in value.args))
+    return masks.get(value, value)
+
+
+def stem(name: str) -> str:
+    """A name without its number."""
     return name.rstrip("'").rstrip("0123456789_") + "'" * name.count("'")
 
 

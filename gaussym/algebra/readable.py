@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.exact import exact, exact_matrix
+from gaussym.algebra.labels import Phrase
 from gaussym.algebra.naming import Glossary
 from gaussym.algebra.shortening import Shortener
 from gaussym.algebra.trees import length, substitute
@@ -179,7 +180,8 @@ class Writer:
         if symmetric:
             short = sp.Matrix(*matrix.shape, lambda i, j: short[min(i, j), max(i, j)])
         if len(places) < (matrix.rows * (matrix.rows + 1) // 2 if symmetric else len(matrix)):
-            lines.append(Formula(f"other entries of {name}{', up to symmetry' * symmetric}", sp.S.Zero))
+            words = "other entries of %s" + ", up to symmetry" * symmetric
+            lines.append(Formula(Phrase.of(words, sp.Symbol(name)), sp.S.Zero))
         return lines, short.as_immutable()
 
     def _named(self, lines: list[Formula], entries: list[Formula], values: list[sp.Basic]) -> Readable:

@@ -1,6 +1,8 @@
 """Short forms of expressions and of the entries of a matrix, each proved equal to what it replaces."""
 
 from collections.abc import Sequence
+from functools import cache
+from itertools import combinations
 
 import sympy as sp
 from sympy.logic.boolalg import BooleanFunction
@@ -11,7 +13,7 @@ from gaussym.algebra.grouping import Form, Fraction, Grouping, total
 from gaussym.algebra.relations import Relation, Relations
 from gaussym.algebra.ring import Poly, Ring, content
 from gaussym.algebra.spelling import spelled
-from gaussym.algebra.trees import length, product, rebuilt, substitute
+from gaussym.algebra.trees import SHORT_LINE, length, product, rebuilt, substitute
 from gaussym.errors import TooLargeError, VerificationError
 
 MOST_TERMS = 20_000
@@ -20,6 +22,8 @@ MOST_LENGTH = 12 * MOST_TERMS
 _ANGULAR = (sp.exp, sp.cos, sp.sin, sp.cosh, sp.sinh)
 _SHORT_ENOUGH, _AS_WRITTEN = 4.0, 14.0
 _LONG_CONDITION = 24.0
+_FEW_ENTRIES, _SHORT_ENTRY = 4, 120.0
+"""Within these limits, each entry is tried as the one from which the others follow."""
 
 
 class Shortener:
@@ -33,17 +37,26 @@ class Shortener:
     def shorten(self, node: sp.Basic) -> sp.Basic:
         """A short form of an expression or a condition. Operators and matrix algebra stay as they are."""
         if node not in self._done:
-            if (
-                node.is_Relational
-                and length(node) > _LONG_CONDITION
-                and _is_scalar(gap := node.lhs - node.rhs)
-            ):
-                self._done[node] = node.func(self.shorten(gap), 0, evaluate=False)
-            elif node.is_Relational or isinstance(node, BooleanFunction | sp.Tuple):
-                self._done[node] = rebuilt(node, [self.shorten(arg) for arg in node.args])
-            elif _is_scalar(node) and length(node) > _SHORT_ENOUGH:
-                ((_, self._done[node]),) = self.entries([node])
-        return self._done.get(node, node)
+            self._done[node] = self._short_form(node)
+        return self._done[node]
+
+    def _short_form(self, node: sp.Basic) -> sp.Basic:
+        if node.is_Relational and length(node) > _LONG_CONDITION and _is_scalar(gap := node.lhs - node.rhs):
+            return _balanced(node.func(self.shorten(gap), 0, evaluate=False))
+        if node.is_Relational or isinstance(node, BooleanFunction | sp.Tuple):
+            short = rebuilt(node, [self.shorten(arg) for arg in node.args])
+            return _balanced(short) if short.is_Relational else short
+        if not _is_scalar(node) or length(node) <= _SHORT_ENOUGH:
+            return node
+        forms = [self.entries([node])[0][1]]
+        if turned := _imaginary_symbols(node):
+            # With y = i Delta the polynomial is real, and its squares can be completed.
+            back = {self._stand_in(sp.I * x): sp.I * x for x in turned}
+            real = sp.expand(node.xreplace({x: -sp.I * self._stand_in(sp.I * x) for x in turned}))
+            forms.append(substitute(self.entries([real])[0][1], back))
+            if not _proved([(0, forms[-1])], [node], ()):
+                raise VerificationError("a shortened formula differs from the original; please report this")
+        return min(forms, key=length)
 
     def entries(self, exprs: list[sp.Expr], labels: Sequence[sp.Symbol] = ()) -> list[tuple[int, sp.Expr]]:
         """Pairs (k, a short form of ``exprs[k]``). Each may use the labels of those listed before it."""
@@ -89,6 +102,34 @@ class Shortener:
         return hidden, meanings
 
 
+def _balanced(relation: sp.Rel) -> sp.Rel:
+    """A short inequality a - b > 0 as a > b, and 1 - k > 0 as k < 1."""
+    if isinstance(relation, sp.Eq | sp.Ne) or relation.rhs != 0 or length(relation) > SHORT_LINE:
+        return relation
+    terms = sp.Add.make_args(relation.lhs)
+    right = [product([sp.S.NegativeOne, term]) for term in terms if term.as_coeff_Mul()[0] < 0]
+    left = sp.Add(*(term for term in terms if not term.as_coeff_Mul()[0] < 0))
+    if len(right) in (0, len(terms)):
+        return relation
+    balanced = relation.func(left, sp.Add(*right), evaluate=False)
+    return balanced.reversed if left.is_number else balanced
+
+
+def _imaginary_symbols(expr: sp.Expr) -> tuple[sp.Symbol, ...]:
+    """A few symbols x such that a short complex polynomial is a real one in the i x."""
+    symbols = sorted(expr.free_symbols, key=sp.default_sort_key)
+    if not (expr.has(sp.I) and 0 < len(symbols) <= 8 and length(expr) < 80 and expr.is_polynomial(*symbols)):
+        return ()
+    terms = sp.Poly(expr, *symbols).terms()
+    if not all(number.is_Rational or (sp.I * number).is_Rational for _, number in terms):
+        return ()
+    for count in (1, 2, 3):
+        for chosen in combinations(range(len(symbols)), count):
+            if all(sum(powers[k] for k in chosen) % 2 != number.is_Rational for powers, number in terms):
+                return tuple(symbols[k] for k in chosen)
+    return ()
+
+
 def _preferred(new: sp.Expr, old: sp.Expr) -> sp.Expr:
     """A short expression is left as it was written unless that gains something."""
     allowed = length(old) - 1 if length(old) < _AS_WRITTEN else 1.1 * length(old)
@@ -129,21 +170,26 @@ def _plan(
         return [(k, grouping.fraction(*fraction)) for k, fraction in enumerate(fractions)]
     relations = Relations(grouping, fractions)
     guesses = [grouping.estimate(*fraction) for fraction in fractions]
-    written: dict[int, Form] = {}
-    while waiting := [k for k in range(len(fractions)) if k not in written]:
-        before = len(written)
-        for k in waiting:
-            forms = [_through(grouping, way, labels) for way in relations.through(k, list(written))]
-            form = min(forms, key=lambda form: form.length, default=None)
-            if form and (
-                form.length < guesses[k] / 4
-                or form.length + 1 < 0.9 * grouping.fraction(*fractions[k]).length
-            ):
-                written[k] = form
-        if len(written) == before:
-            k = min(waiting, key=lambda k: (round(guesses[k] / min(guesses[j] for j in waiting) - 0.2), k))
-            written[k] = grouping.fraction(*fractions[k])
-    return list(written.items())
+    own = cache(lambda k: grouping.fraction(*fractions[k]))
+
+    def plan(written: dict[int, Form]) -> list[tuple[int, Form]]:
+        while waiting := [k for k in range(len(fractions)) if k not in written]:
+            before = len(written)
+            for k in waiting:
+                forms = [_through(grouping, way, labels) for way in relations.through(k, list(written))]
+                form = min(forms, key=lambda form: form.length, default=None)
+                if form and (form.length < guesses[k] / 4 or form.length + 1 < 0.9 * own(k).length):
+                    written[k] = form
+            if len(written) == before:
+                least = min(guesses[k] for k in waiting)
+                k = min(waiting, key=lambda k: (round(guesses[k] / least - 0.2), k))
+                written[k] = own(k)
+        return list(written.items())
+
+    plans = [plan({})]
+    if len(fractions) <= _FEW_ENTRIES and max(guesses) <= _SHORT_ENTRY:
+        plans += [plan({k: own(k)}) for k in range(len(fractions))]
+    return min(plans, key=lambda lines: sum(form.length for _, form in lines))
 
 
 def _through(grouping: Grouping, relation: Relation, labels: Sequence[sp.Symbol]) -> Form:

@@ -5,6 +5,11 @@ from functools import lru_cache
 
 import sympy as sp
 
+SIGN = sp.Dummy("sign", real=True)
+"""Stands for both 1 and -1: a + SIGN b is written a ± b."""
+SHORT_LINE = 17.0
+"""A formula up to this `length` is taken in at a glance."""
+
 
 @lru_cache(maxsize=2**16)
 def length(node: sp.Basic) -> float:
@@ -33,6 +38,24 @@ def product(factors: Iterable[sp.Expr]) -> sp.Expr:
         others.append(rest)
     rest = sp.Mul(*others)
     return sp.Mul(scale, rest, evaluate=False) if rest.is_Add and abs(scale) not in (0, 1) else scale * rest
+
+
+def negated(total: sp.Expr) -> sp.Expr | None:
+    """Minus a sum, turning differences a - b around; None if that takes more minus signs than it has."""
+    terms = []
+    for term in sp.Add.make_args(total):
+        factors = list(sp.Mul.make_args(term))
+        turn = next((k for k, x in enumerate(factors) if len(x.args) == 2 and x.is_Add and _minuses(x)), None)
+        if turn is None or _minuses(term):
+            terms.append(product([sp.S.NegativeOne, *factors]))
+        else:
+            terms.append(product([*factors[:turn], -factors[turn], *factors[turn + 1 :]]))
+    opposite = sp.Add(*terms)
+    return opposite if _minuses(opposite) <= _minuses(total) else None
+
+
+def _minuses(expr: sp.Expr) -> int:
+    return sum(bool(term.as_coeff_Mul()[0] < 0) for term in sp.Add.make_args(expr))
 
 
 def rebuilt(node: sp.Basic, args: list[sp.Basic]) -> sp.Basic:

@@ -1,6 +1,7 @@
 """``gaussym derive``: a model's exact results on the screen, and as a report with a kernel."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -40,7 +41,7 @@ def register(subparsers: argparse._SubParsersAction) -> None:
     add("--pdf", action="store_true", help="also compile report.pdf; needs --out and pdflatex")
     add("--width", default="page", help="of the LaTeX: column, article, page (default), or as 8.6cm")
     add("--observe", action="append", default=[], metavar="TEXT",
-        help="an observable, such as occupations, purity, 'dag(a)*b' or 'spectrum(a)'; may be repeated")  # fmt: skip
+        help="occupations, purity, 'dag(a)*b', 'spectrum(a)' and so on; may be repeated")  # fmt: skip
     add("--split", action="append", default=[], metavar="NAME",
         help="how the eigenvalue splits at each exceptional point when this parameter moves")  # fmt: skip
     add(
@@ -51,7 +52,7 @@ def register(subparsers: argparse._SubParsersAction) -> None:
         help="list Liouvillian levels to this degree (default 2)",
     )
     add("--only", action="append", default=[], choices=_PARTS, metavar="PART",
-        help=f"derive just this, however long it takes: {', '.join(_PARTS)}; may be repeated")  # fmt: skip
+        help=f"derive just this, with higher limits: {', '.join(_PARTS)}; may be repeated")  # fmt: skip
     add("--full", action="store_true", help="print long formulas too")
     parser.set_defaults(run=run)
 
@@ -95,18 +96,23 @@ def _check_options(args: argparse.Namespace) -> None:
 
 def _analysis(args: argparse.Namespace) -> "Analysis":
     from gaussym.cli.values import assignments
-    from gaussym.modelfile import load
+    from gaussym.modelfile import load, parse_expression
     from gaussym.modelfile.observables import observables
     from gaussym.report.analysis import analyse
+    from gaussym.report.operators import notation
 
     model = load(args.model)
     fixed = _fixed(args.values, model)
     model = model.subs(fixed) if fixed else model
+    moved = list(assignments([f"{name}=0" for name in args.split], model.parameters))
+    if idle := [symbol for symbol in moved if not model.drift.has(symbol)]:
+        raise InputError(f"--split {idle[0]}: the drift does not depend on it, so it moves no eigenvalue")
+    parse = partial(parse_expression, model=model, field="the observable")
     return analyse(
         model,
-        observables=observables(args.observe, model),
+        observables={notation(one.label, parse): one.closed_form for one in observables(args.observe, model)},
         degree=args.degree,
-        moved=list(assignments([f"{name}=0" for name in args.split], model.parameters)),
+        moved=moved,
         only=args.only,
         fixed=fixed,
         progress=progress,

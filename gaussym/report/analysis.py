@@ -4,20 +4,26 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.labels import Phrase
+from gaussym.algebra.naming import stem
 from gaussym.algebra.readable import Writer, quadratures, unused
 from gaussym.algebra.ring import Ring
 from gaussym.algebra.trees import length
 from gaussym.errors import GaussymError, TooLargeError, VerificationError
 from gaussym.gaussian.model import Model
+from gaussym.gaussian.quantity import Quantity
 from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors
 from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.size import estimated_terms
 from gaussym.report.layout import Item, parts
+from gaussym.report.operators import tidied
 from gaussym.report.spectrum import low_spectrum
+from gaussym.report.strata import splitting_lines, stratum_lines
 from gaussym.result import Formula
 
 TITLES = {
@@ -28,11 +34,14 @@ TITLES = {
     "exceptional_points": "Exceptional points",
     "spectrum": "Spectrum",
 }
-_FEWER_SYMBOLS = "give some parameters values (name=value), and it will be shorter"
+_FEWER_SYMBOLS = "For a shorter result, give some parameters values (name=value)."
+_SPARE = {"a": ("alpha", "b", "e"), "H": ("K", "M"), "m": ("mu", "v")}
 # Terms of a Hurwitz determinant, as `estimated_terms` foresees them.
 _SMALL_DRIFT, _LARGE_DRIFT = 300, 1500
 # Terms before shortening, and lengths after it; a page holds a length of about 1500.
 _MOST_TERMS, _LONGEST_STATE, _LONGEST_FORMULA, _LONGEST_SECTION = 6000, 4000, 600, 2500
+_BEST_GAIN, _INSISTING = 20, 10
+"""How much shortening can gain at best, and by how much `only` raises the limits."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +87,7 @@ class Analysis:
 def analyse(
     model: Model,
     *,
-    observables: Sequence[Any] = (),
+    observables: Mapping[str, Callable[[], Quantity]] | None = None,
     degree: int = 2,
     moved: Sequence[sp.Symbol] = (),
     only: Iterable[str] = (),
@@ -90,7 +99,7 @@ def analyse(
     Parameters
     ----------
     observables
-        Objects with a ``label`` and a method ``closed_form``.
+        For each label, a function that gives the closed form.
     degree
         How far the Liouvillian's spectrum is listed.
     moved
@@ -99,7 +108,7 @@ def analyse(
         Keys of `TITLES`. A part that is named here is tried even if the model is large.
     """
     only = set(only)
-    work = _Work(model, observables, degree, moved, insist=bool(only))
+    work = _Work(model, observables or {}, degree, moved, insist=bool(only))
     wanted = {"model", *(only or TITLES), "observables"} - (set() if observables else {"observables"})
     sections = []
     for key in sorted(wanted, key=list(TITLES).index):
@@ -121,11 +130,17 @@ def _length(items: Iterable[Item]) -> float:
 
 class _Work:
     def __init__(
-        self, model: Model, observables: Sequence[Any], degree: int, moved: Sequence[sp.Symbol], insist: bool
+        self,
+        model: Model,
+        observables: Mapping[str, Callable[[], Quantity]],
+        degree: int,
+        moved: Sequence[sp.Symbol],
+        insist: bool,
     ) -> None:
         self._model, self._wanted, self._degree, self._moved = model, observables, degree, moved
         self._insist = insist
-        self._writer = Writer(model.parameters)
+        self._taken = {*model.parameters, *model.modes}
+        self._writer = Writer(self._taken)
         self._definitions: dict[sp.Basic, Formula] = {}
         self._nested_keys: set[str] = set()
 
@@ -151,19 +166,20 @@ class _Work:
 
     def _within(self, formulas: Sequence[Formula], longest: float, source: str) -> list[Item]:
         """Short forms, with a remark in place of each formula that stays too long."""
-        hopeless = [length(formula.value) > 20 * longest for formula in formulas]
+        longest *= _INSISTING if self._insist else 1
+        hopeless = [length(formula.value) > _BEST_GAIN * longest for formula in formulas]
         lines = iter(self._write([formula for formula, no in zip(formulas, hopeless, strict=True) if not no]))
         items: list[Item] = []
         for formula, no in zip(formulas, hopeless, strict=True):
             line = formula if no else next(lines)
             if no or _length([line, *self._needed([line])]) > longest:
-                items.append(f"{line.label}: too long to print; {source} holds it. Or {_FEWER_SYMBOLS}.")
+                items.append(f'Too long to print: "{line.label}". It is in {source}. {_FEWER_SYMBOLS}')
             else:
                 items.append(line)
         return items
 
     def _symbol(self, name: str) -> sp.Symbol:
-        return sp.Symbol(unused(name, self._model.parameters))
+        return sp.Symbol(unused(name, self._taken))
 
     @cached_property
     def _size(self) -> float:
@@ -180,12 +196,12 @@ class _Work:
 
     def model(self) -> list[Item]:
         model, form = self._model, getattr(self._model, "lindblad", None)
-        lines = [*(form.formulas() if form else []), *model.formulas()]
-        items: list[Item] = [
-            Formula(label if isinstance(label, str) else self._symbol(label.name), self._writer.plain(value))
-            for label, value in lines
-            if value != model.displacement or not value.is_zero_matrix
-        ]
+        items: list[Item] = []
+        for label, value in [*(form.formulas() if form else []), *model.formulas()]:
+            if value is not model.displacement or any(value):
+                operator = isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_commutative
+                name = label if isinstance(label, str) else self._symbol(label.name)
+                items.append(Formula(name, tidied(value) if operator else self._writer.plain(value)))
         try:
             positive = Formula("completely positive where", model.complete_positivity())
         except GaussymError as problem:
@@ -216,15 +232,20 @@ class _Work:
     def stability(self) -> list[Item]:
         if isinstance(self._state, list):
             return [self._state[0]]
-        if self._size <= _LARGE_DRIFT:
+        if self._size <= _LARGE_DRIFT or self._insist:
             formula = Formula("stable where", self._model.stability())
             (item,) = self._within([formula], _LONGEST_FORMULA, "model.stability()")
-            if isinstance(item, Formula) or self._state is not None:
+            if isinstance(item, Formula):
                 return [item]
         self._nested_keys.add("stability")
+        drift = self._symbol("X" if self._model.discrete else "A")
         return [
-            "Too long to write out. The drift is stable exactly where all leading principal minors of the "
-            "Hurwitz matrix in the nested form of the steady state are positive."
+            Phrase.of(
+                "The conditions are too long to write out. They say that all leading principal minors are "
+                "positive in the Hurwitz matrix of the characteristic polynomial of %s.",
+                sp.Mul(drift - 1, 1 / (drift + 1)) if self._model.discrete else drift,
+            ),
+            _FEWER_SYMBOLS,
         ]
 
     def steady_state(self) -> list[Item]:
@@ -233,71 +254,73 @@ class _Work:
         if self._state is not None:
             return list(self._state[1:])
         model = self._model
-        if not model.drift.free_symbols or self._size <= _SMALL_DRIFT:
-            _check_stable(model)
+        if (not model.drift.free_symbols or self._size <= _SMALL_DRIFT) and model.stability() is sp.false:
+            model.steady_state()  # raises, and says why
         nested = self._solve(form="nested")
         self._nested_keys.add("steady_state")
         drift = nested.steps[0].label
         push = sp.MatrixSymbol(self._symbol("delta" if model.discrete else "u").name, drift.rows, 1)
-        mean = (
-            sp.Inverse(sp.Identity(drift.rows) - drift) * push
-            if model.discrete
-            else -sp.Inverse(drift) * push
-        )
+        inverse = sp.Inverse(sp.Identity(drift.rows) - drift) if model.discrete else -sp.Inverse(drift)
         return [
             f"Written out it would be too long, so it is given in nested form, {nested.method}. "
-            f"For explicit entries, {_FEWER_SYMBOLS}; for numbers, use the kernel.",
-            *nested.steps[2:],
-            Formula(self._symbol("d"), sp.S.Zero if model.displacement.is_zero_matrix else mean),
+            f"{_FEWER_SYMBOLS} For numbers, use the kernel.",
+            *_renamed(nested.steps[2:], self._taken),
+            Formula(self._symbol("d"), inverse * push if any(model.displacement) else sp.S.Zero),
         ]
 
     def observables(self) -> list[Item]:
         self._check_size(_LARGE_DRIFT, "observables", "observables")
-        items: list[Item] = []
-        for observable in self._wanted:
+        lines, remarks, model = [], list[Item](), self._model
+        for label, closed_form in self._wanted.items():
             try:
-                quantity = observable.closed_form()
-                label = quantity.label if isinstance(quantity.label, sp.Basic) else observable.label
-                lines = [Formula(label, quantity.value)]
-                if quantity.condition not in (sp.true, self._model.stability()):
-                    lines.append(Formula("holds where", quantity.condition))
-                items += self._within(lines, _LONGEST_SECTION, "the Python interface")
+                quantity = closed_form()
             except GaussymError as problem:
-                items.append(f"{observable.label} was not derived: {_reason(problem)}")
-        return items
+                remarks.append(f"Not derived, {label}: {_reason(problem)}")
+                continue
+            lines.append(Formula(label, quantity.value))
+            known = {sp.true, *sp.And.make_args(sp.And(model.domain, model.stability()))}
+            if more := set(sp.And.make_args(quantity.condition)) - known:
+                lines.append(Formula("provided that", sp.And(*more)))
+        return [*self._within(lines, _LONGEST_SECTION, "the Python interface"), *remarks]
 
     def exceptional_points(self) -> list[Item]:
         self._check_size(_SMALL_DRIFT, "the exceptional points", "exceptional_points")
-        strata = self._model.exceptional_points().strata
+        strata = self._model.exceptional_points(effort=_INSISTING if self._insist else 1).strata
         items: list[Item] = []
         for count, stratum in enumerate(strata):
-            if _length([*items, *self._needed(items)]) > _LONGEST_SECTION:
-                return [*items, f"{len(strata) - count} more strata are in model.exceptional_points()."]
-            lines, remarks = stratum.formulas(), []
-            for parameter in self._moved:
+            if _length([*items, *self._needed(items)]) > _LONGEST_SECTION and not self._insist:
+                return [*items, f"{len(strata) - count} more are listed with --only exceptional_points."]
+            lines, remarks = stratum_lines(stratum), []
+            for parameter, k in product(self._moved, range(len(stratum.eigenvalues))):
                 try:
-                    lines += _splitting(stratum, parameter)
+                    more = splitting_lines(stratum.splitting(parameter, eigenvalue=k), stratum)
                 except GaussymError as problem:
                     remarks.append(f"The splitting with {parameter} was not derived: {_reason(problem)}")
+                else:
+                    lines += more if more[0] not in lines else []
             items += [*self._within(lines, _LONGEST_FORMULA, "model.exceptional_points()"), *remarks]
-        return items or ["There are none: the drift is diagonalisable for all allowed values."]
+        if not items and self._model.drift.free_symbols:
+            return ["There are none: the drift is diagonalisable for all allowed values."]
+        return items or ["The drift is diagonalisable."]
 
     def spectrum(self) -> list[Item]:
-        formulas, remarks = low_spectrum(self._model, self._degree, explicit=self._size <= _LARGE_DRIFT)
+        explicit = self._size <= _LARGE_DRIFT or self._insist
+        formulas, remarks = low_spectrum(self._model, self._degree, explicit=explicit)
         return [*self._within(formulas, _LONGEST_FORMULA, "model.liouvillian().spectrum"), *remarks]
 
 
-def _check_stable(model: Model) -> None:
-    if model.stability() is sp.false:
-        model.steady_state()  # raises, and says why
-
-
-def _splitting(stratum: Any, parameter: sp.Symbol) -> list[Formula]:
-    found = stratum.splitting(parameter)
-    *branches, holds = found.formulas()
-    if not found.coefficients:
-        return [Formula(f"moving {parameter} does not split", branches[0].value)]
-    lines = [
-        Formula(f"on moving {parameter}, to leading order", sp.Tuple(*(line.value for line in branches)))
-    ]
-    return lines if holds.value == stratum.condition else [*lines, holds]
+def _renamed(steps: Sequence[Formula], taken: set[str]) -> list[Formula]:
+    """The nested steps, under letters that no mode, parameter or other matrix of the report has."""
+    stems = {stem(name) for name in taken} | {"A", "D", "H", "L"}
+    letters: dict[str, str] = {}
+    names: dict[sp.Basic, sp.Basic] = {}
+    for label, _ in steps[:-1]:
+        old, _, index = label.name.rstrip("'").partition("_")
+        if old not in letters:
+            letters[old] = unused(
+                next((x for x in (old, *_SPARE.get(old, ())) if x not in stems), old), stems
+            )
+        letter = letters[old].rstrip("'")
+        name = letter + f"_{index}" * bool(index) + letters[old].removeprefix(letter)
+        names[label] = sp.MatrixSymbol(name, *label.shape) if label.is_Matrix else sp.Symbol(name)
+    return [Formula(names.get(label, label), value.xreplace(names)) for label, value in steps]

@@ -10,7 +10,6 @@ from gaussym.report import metrics
 from gaussym.report.boxes import Box, height, parse, width
 
 _TIMES = 13.0
-_SHAPES = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
 _SIZES = (("big", 5.9), ("Big", 6.7), ("bigg", 7.5), ("bigg", 7.5))
 _LINE, _DEEPER, _IN_PRODUCT, _OVERFULL = 1.0, 0.35, 0.6, 1000.0
 
@@ -87,7 +86,9 @@ def _pieces(boxes: list[Box], room: float, depth: int) -> Iterator[_Piece]:
 def _stands_alone(boxes: list[Box], k: int) -> bool:
     """Whether a box is a whole term, and not one factor among others."""
     sides = boxes[max(k - 1, 0) : k] + boxes[k + 1 : k + 2]
-    return all(b.kind in ("relation", "comma", "space") or b.text in ("+", "-") for b in sides)
+    return all(
+        b.kind in ("relation", "comma", "space") or b.text in ("+", "-", r"\pm", r"\mp") for b in sides
+    )
 
 
 def _break_between(before: Box | None, box: Box) -> tuple[float | None, str]:
@@ -134,8 +135,8 @@ def _fenced(box: Box, room: float, depth: int) -> list[_Piece]:
     inner = box.parts[0]
     size, each = _SIZES[height(inner)]
     left, right = box.delimiters
-    if left == "(":
-        left, right = _SHAPES[_nesting(inner) % len(_SHAPES)]
+    if (left, right) == ("(", ")"):
+        left, right = metrics.SHAPES[_nesting(inner) % len(metrics.SHAPES)]
     return [
         _Piece(rf"\{size}l{left}", each),
         *_pieces(inner, room, depth + 1),

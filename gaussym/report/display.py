@@ -9,6 +9,7 @@ import sympy as sp
 from gaussym.errors import InputError
 from gaussym.report import boxes
 from gaussym.report.breaking import break_lines
+from gaussym.report.ordering import is_diagonal
 from gaussym.report.printer import Names, Printer
 
 Width = float | str
@@ -20,7 +21,7 @@ _UNITS = {"pt": 1.0, "mm": 2.845, "cm": 28.45, "in": 72.27}
 _NARROWEST = 120.0
 _MARGIN = 0.98
 _UNBROKEN_LINES, _TALLEST_MATRIX = 8, 16
-_EQUALS, _INDENT = 13.4, 12.3
+_EQUALS, _INDENT, _NARROWEST_COLUMN = 13.4, 12.3, 15.0
 
 
 def points(width: Width) -> float:
@@ -77,7 +78,9 @@ def equations(
             lines.append(f"{left} &= {first}")
         else:
             first, *others = break_lines(f"{left} = {right}" if left else right, room - _INDENT, first=room)
-            lines.append("&" + (r"\mathopen{}" if first.startswith(("-", "+")) else "") + first)
+            lines.append(
+                "&" + (r"\mathopen{}" if first.startswith(("-", "+", r"\pm", r"\mp")) else "") + first
+            )
         lines += [rf"&\quad {line}" for line in others]
     label = rf" \tag{{{tag}}}" if tag else ""
     body = "\\begin{align*}\n" + " \\\\\n".join(lines) + label + "\n\\end{align*}\n"
@@ -93,7 +96,8 @@ def _packed(texts: list[tuple[str, str]], room: float) -> list[tuple[str, str]]:
     rows = texts[:1]
     for left, right in texts[1:]:
         joined = rf"{rows[-1][1]}, \qquad {left} = {right}"
-        if left and size(joined) <= room:
+        alike = (r"\begin" in right) == (r"\begin" in rows[-1][1]) and size(rows[-1][1]) < 0.8 * room
+        if left and alike and size(joined) <= room:
             rows[-1] = rows[-1][0], joined
         else:
             rows.append((left, right))
@@ -101,16 +105,21 @@ def _packed(texts: list[tuple[str, str]], room: float) -> list[tuple[str, str]]:
 
 
 def _printed(left: Any, right: Any, printer: Printer, room: float) -> Iterator[tuple[str, str]]:
-    label, value = "" if left is None else printer(left), printer(right)
-    if not label or not isinstance(right, sp.MatrixBase):
-        yield label, value
-    elif size(f"{label} = {value}") <= room and right.rows <= _TALLEST_MATRIX:
-        yield label, value
+    label = "" if left is None else printer(left)
+    if isinstance(right, sp.MatrixBase) and is_diagonal(right):
+        yield label, rf"\operatorname{{diag}}\left({', '.join(map(printer, right.diagonal()))}\right)"
+    elif not label or not isinstance(right, sp.MatrixBase) or _fits(label, right, printer, room):
+        yield label, printer(right)
     elif isinstance(left, sp.MatrixBase) and left.shape == right.shape:
         yield from ((printer(a), printer(b)) for a, b in zip(left, right, strict=True))
     else:
         simple = len(boxes.parse(label)) == 1 and "_" not in label
         yield from _by_entries(label if simple else f"({label})", right, printer)
+
+
+def _fits(label: str, matrix: sp.MatrixBase, printer: Printer, room: float) -> bool:
+    possible = matrix.rows <= _TALLEST_MATRIX and _NARROWEST_COLUMN * matrix.cols < room
+    return possible and size(f"{label} = {printer(matrix)}") <= room
 
 
 def _by_entries(name: str, matrix: sp.MatrixBase, printer: Printer) -> Iterator[tuple[str, str]]:

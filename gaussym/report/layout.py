@@ -1,22 +1,30 @@
 """A list of formulas and remarks as LaTeX paragraphs and displays."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 import sympy as sp
 
+from gaussym.algebra.labels import Heading, Notation, Phrase
 from gaussym.report.display import Row, Width, equations, points, size
+from gaussym.report.legend import legend
 from gaussym.report.printer import Printer
 from gaussym.report.text import escape
 from gaussym.result import Formula
 
 Item = Formula | str
 """A formula, or a remark in plain text."""
+_LEADING_ON = (" where", " that", " of", " also")
 
 
 def parts(items: Iterable[Item]) -> list[sp.Basic]:
     """The SymPy objects in some items."""
-    return [part for item in items if not isinstance(item, str) for part in item if not isinstance(part, str)]
+    found: list[sp.Basic] = []
+    for item in items:
+        for part in [item] if isinstance(item, str) else item:
+            found += getattr(part, "values", ()) if isinstance(part, str) else [part]
+    return found
 
 
 def chained(items: Iterable[Item]) -> list[tuple[list[sp.Basic], Item]]:
@@ -42,8 +50,12 @@ def layout(
     *,
     definitions: Sequence[Formula] = (),
     packed: bool = False,
+    explained: set[str] | None = None,
 ) -> str:
-    """LaTeX for the items, followed by the definitions of the names in them."""
+    """LaTeX for the items, followed by the definitions of the names and rare functions in them.
+
+    ``explained`` holds the sentences on functions that were given before, and gains the new ones.
+    """
     blocks = []
     for displayed, run in groupby(chained(items), key=lambda pair: _is_equation(pair[1])):
         if displayed:
@@ -52,7 +64,11 @@ def layout(
         else:
             blocks += [_sentence(item, printer, width) for _, item in run]
     if definitions:
-        blocks.append("Here\n" + equations(definitions, printer, width=width, packed=True))
+        blocks.append(_definitions(definitions, printer, width))
+    explained = set() if explained is None else explained
+    if sentences := [text for text in legend(parts([*items, *definitions])) if text not in explained]:
+        explained.update(sentences)
+        blocks.append(" ".join(sentences) + "\n")
     text = ""
     for block in blocks:  # a display continues the paragraph before it
         text += block if not text or block.startswith("\\begin") else "\n" + block
@@ -60,27 +76,47 @@ def layout(
 
 
 def _is_equation(item: Item) -> bool:
-    return not isinstance(item, str) and not (isinstance(item.label, str) and item.label)
+    return not isinstance(item, str) and (
+        isinstance(item.label, Notation) or not isinstance(item.label, str) or not item.label
+    )
 
 
 def _row(formula: Formula, equals: list[sp.Basic], printer: Printer) -> Row:
-    label = None if isinstance(formula.label, str) else formula.label
+    label = None if formula.label == "" else formula.label
     return label, " = ".join(map(printer, [*equals, formula.value])) if equals else formula.value
+
+
+def _definitions(definitions: Sequence[Formula], printer: Printer, width: Width) -> str:
+    texts = [f"{printer(name)} = {printer(value)}" for name, value in definitions]
+    if len(texts) <= 2 and size(r"\text{Here and .}".join(["", *texts])) < 0.9 * points(width):
+        return "Here " + " and ".join(rf"$\displaystyle {text}$" for text in texts) + ".\n"
+    return "Here\n" + equations(definitions, printer, width=width, packed=True)
 
 
 def _sentence(item: Item, printer: Printer, width: Width) -> str:
     """A remark, or a formula with a label in words: in the line if it is short, and displayed if not."""
     if isinstance(item, str):
-        return escape(item) + "\n"
-    label, value = str(item.label), item.value
-    label = escape(
-        label[0].upper() + label[1:] if label.split()[0].rstrip(",").isalpha() and " " in label else label
+        return _words(item, printer) + "\n"
+    label, value = _words(item.label, printer), item.value
+    label = label[0].upper() + label[1:] if re.match(r"[a-z]{2,}([ ,]|$)", label) else label
+    opening, closing = (
+        (r"\smallskip\pagebreak[2]\textbf{", "}") if isinstance(item.label, Heading) else ("", "")
     )
-    if value in (sp.true, sp.false):
-        return (
-            f"{label.removesuffix(' where')} {'for all' if value else 'for no'} values of the parameters.\n"
-        )
+    if value is sp.true or value is sp.false:
+        label = label.removesuffix(" where") + ":" * bool(opening)
+        return f"{opening}{label}{closing} {'for all' if value else 'for no'} values of the parameters.\n"
     math = r",\quad ".join(map(printer, value)) if isinstance(value, sp.Tuple) else printer(value)
-    if size(rf"\text{{{label}: }} {math}") < 0.9 * points(width) and not isinstance(value, sp.MatrixBase):
-        return rf"{label}:\quad $\displaystyle {math}$" + "\n"
-    return f"{label}:\n" + equations([(None, math)], printer, width=width)
+    line = f"{opening}{label}{'' if label.endswith(_LEADING_ON) else ':'}{closing}"
+    room = 0.95 * points(width) - (6.0 if opening else 5.0) * len(item.label)
+    if size(math) < room and not isinstance(value, sp.MatrixBase):
+        return rf"{line}\enspace $\displaystyle {math}$" + "\n"
+    return f"{line}\n" + equations([(None, value if value.is_Matrix else math)], printer, width=width)
+
+
+def _words(text: str, printer: Printer) -> str:
+    if not isinstance(text, Phrase):
+        return escape(text)
+    lists = [value if isinstance(value, sp.Tuple) else [value] for value in text.values]
+    inserts = [", ".join(f"${printer(value)}$" for value in values) for values in lists]
+    pieces = escape(text.template).split(r"\%s")
+    return "".join(piece + insert for piece, insert in zip(pieces, [*inserts, ""], strict=True))

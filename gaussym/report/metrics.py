@@ -35,6 +35,8 @@ GLYPHS = (
     | dict.fromkeys("()", 3.9)
     | dict.fromkeys("[]|,.;:!'", 2.8)
 )
+SHAPES = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
+"""Brackets from the inside out."""
 UNKNOWN_GLYPH = 10.0
 SPACES = {
     r"\,": 1.7,

@@ -1,11 +1,13 @@
 """The order in which factors, terms and clauses are written, on paper and on the screen alike."""
 
 import re
+from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.trees import length
+from gaussym.algebra.trees import SIGN, length
 
 
 def split_product(expr: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Expr], list[sp.Expr]]:
@@ -56,9 +58,14 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     if isinstance(expr, sp.MatAdd):
         return list(expr.args)
     terms = expr.as_ordered_terms()
+    signed = [term for term in terms if SIGN in sp.Mul.make_args(term)]
+    return [*_positive_first([term for term in terms if term not in signed], expr.is_commutative), *signed]
+
+
+def _positive_first(terms: list[sp.Expr], commutative: bool) -> list[sp.Expr]:
     if any(split_product(term)[2] for term in terms):
         terms.sort(key=lambda term: (not term.is_Rational, bool(split_product(term)[2])))
-    if not expr.is_commutative:
+    if not commutative and len(terms) > 2:
         return terms
     terms.sort(key=lambda term: sp.I in sp.Mul.make_args(term))
     for k, term in enumerate(terms):
@@ -67,28 +74,53 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     return terms
 
 
-def mirrored(condition: sp.Basic) -> tuple[sp.Expr, sp.Expr] | None:
-    """The sides a and b, if a condition says a = b or a = -b."""
-    if not isinstance(condition, sp.Or) or [type(arg) for arg in condition.args] != [sp.Eq, sp.Eq]:
-        return None
-    first, second = condition.args
-    if first.lhs != second.lhs or sp.expand(first.rhs + second.rhs) != 0:
-        return None
-    return first.lhs, second.rhs if first.rhs.could_extract_minus_sign() else first.rhs
-
-
-def is_compound(clause: sp.Basic) -> bool:
-    """Whether a clause needs brackets beside others."""
-    return isinstance(clause, sp.And | sp.Or) and not mirrored(clause)
+def paired(values: Sequence[sp.Expr]) -> list[tuple[sp.Expr, tuple[int, ...]]]:
+    """The values with their places, where a + b and a - b are merged into a + SIGN b, in that order."""
+    terms = [set(sp.Add.make_args(sp.expand_mul(value, deep=False))) for value in values]
+    options = []
+    for i, j in combinations(range(len(values)), 2):
+        half = terms[i] - terms[j]
+        if half and {-term for term in half} == terms[j] - terms[i]:
+            options.append((len(half), i, j))
+    found, free = [], set(range(len(values)))
+    for _, i, j in sorted(options):
+        if {i, j} <= free:
+            free -= {i, j}
+            if sp.Add(*(terms[i] - terms[j])).could_extract_minus_sign():
+                i, j = j, i
+            found.append((sp.Add(*(terms[i] & terms[j]), SIGN * sp.Add(*(terms[i] - terms[j]))), (i, j)))
+    return sorted([*found, *((values[k], (k,)) for k in free)], key=lambda item: min(item[1]))
 
 
 def clauses(condition: sp.Basic) -> list[sp.Basic]:
-    """The parts of an "and" or an "or": equations first, and the short before the long."""
+    """The parts of an "and" or an "or": equations first, and the short before the long.
+
+    a = b or a = -b is merged into a = SIGN b, and so is a ≠ b and a ≠ -b into a ≠ SIGN b.
+    """
+    kind, parts = sp.Eq if isinstance(condition, sp.Or) else sp.Ne, []
+    for part in condition.args:
+        inner = clauses(part) if isinstance(part, sp.And | sp.Or) else [part]
+        parts.append(inner[0] if len(inner) == 1 else part)
+    own = [part for part in condition.args if isinstance(part, kind)]
+    for a, b in combinations(own, 2):
+        if a.lhs == b.lhs and a in parts and b in parts and sp.expand(a.rhs + b.rhs) == 0:
+            right = b.rhs if a.rhs.could_extract_minus_sign() else a.rhs
+            parts = [
+                *(part for part in parts if part not in (a, b)),
+                kind(a.lhs, SIGN * right, evaluate=False),
+            ]
     return sorted(
-        condition.args,
-        key=lambda part: (
-            not (isinstance(part, sp.Eq) or mirrored(part)),
-            length(part),
-            sp.default_sort_key(part),
-        ),
+        parts, key=lambda part: (not isinstance(part, sp.Eq), length(part), sp.default_sort_key(part))
     )
+
+
+def has_free_signs(condition: sp.Basic) -> bool:
+    """Whether several equations with ± hold together, so that a reader might tie their signs."""
+    signed = [part for part in clauses(condition) if isinstance(part, sp.Eq) and part.has(SIGN)]
+    return isinstance(condition, sp.And) and len(signed) > 1
+
+
+def is_diagonal(matrix: sp.MatrixBase) -> bool:
+    """Whether a matrix is better written as diag(...)."""
+    places = ((i, j) for i in range(matrix.rows) for j in range(matrix.cols) if i != j)
+    return matrix.is_square and matrix.rows > 2 and all(matrix[place] == 0 for place in places)

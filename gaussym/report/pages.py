@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.readable import quadratures, unused
-from gaussym.report.analysis import Analysis
+from gaussym.report.analysis import Analysis, Section
 from gaussym.report.display import Width, points
 from gaussym.report.document import environment
 from gaussym.report.layout import layout, parts
@@ -22,7 +22,7 @@ class Pages:
         self._analysis, self._width = analysis, points(width)
         model = analysis.model
         items = [item for section in analysis.sections for item in (*section.items, *section.definitions)]
-        things = [*parts(items), *model.parameters.values(), *analysis.fixed]
+        things = [*parts(items), *model.parameters.values(), *map(sp.Symbol, model.modes), *analysis.fixed]
         self._printer = Printer(things, {**model.symbol_names, **(names or {})})
 
     def document(self) -> str:
@@ -49,9 +49,23 @@ class Pages:
 
     def _render(self, template: str) -> str:
         model, show = self._analysis.model, self._printer
+        explained: set[str] = set()
         sections = [
-            (section, layout(section.items, show, self._width, definitions=new, packed=_packed(section)))
+            (
+                section,
+                layout(
+                    section.items,
+                    show,
+                    self._width,
+                    definitions=new,
+                    packed=_packed(section),
+                    explained=explained,
+                ),
+            )
             for section, new in self._analysis.with_new_definitions()
+        ]
+        labels = [
+            str(item[0]) for section, _ in sections if section.key == "observables" for item in section.items
         ]
         letters = ("A", "D", "u", "X", "Y", "delta", "S", "V", "d", "x", "H", "L", "rho")
         return (
@@ -67,13 +81,16 @@ class Pages:
                 quadratures=[show(sp.Symbol(name)) for name in quadratures(model.modes)],
                 parameters=[show(symbol) + _sign(symbol) for symbol in model.parameters.values()],
                 fixed=[f"{show(key)} = {show(value)}" for key, value in self._analysis.fixed.items()],
-                sinhc=any(r"{sinhc}" in text for _, text in sections),
-                n={letter: show(sp.Symbol(unused(letter, model.parameters))) for letter in letters},
+                observed=" ".join(labels),
+                n={
+                    letter: show(sp.Symbol(unused(letter, [*model.parameters, *model.modes])))
+                    for letter in letters
+                },
             )
         )
 
 
-def _packed(section: Any) -> bool:
+def _packed(section: Section) -> bool:
     return section.key in ("model", "spectrum") or section.outcome == "nested"
 
 

@@ -10,11 +10,16 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE, precedence_traditional
 
-from gaussym.report.ordering import clauses, is_compound, mirrored, ordered_terms, split_product
+from gaussym.algebra.labels import Notation
+from gaussym.algebra.trees import SIGN
+from gaussym.report.metrics import SHAPES
+from gaussym.report.ordering import clauses, has_free_signs, ordered_terms, split_product
 from gaussym.report.symbols import symbol_latex, symbol_table
+from gaussym.report.text import escape
 
 Names = Mapping[Any, str]
 _MOST_PMATRIX_COLUMNS = 10
+_SIGNED = re.compile(r"-|\\(pm|mp) ")
 
 
 class Printer(LatexPrinter):
@@ -35,17 +40,33 @@ class Printer(LatexPrinter):
 
     def __call__(self, thing: Any) -> str:
         """LaTeX for a SymPy object. A string is taken to be LaTeX already."""
+        if isinstance(thing, Notation):
+            return thing.template % tuple(map(self._print, thing.values))
         return thing if isinstance(thing, str) else self._print(thing)
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        if symbol == SIGN:
+            return r"\pm 1"
         return self._names.get(symbol.name) or symbol_latex(symbol.name)
 
     _print_Dummy = _print_MatrixSymbol = _print_Symbol
 
     def _print(self, expr: Any, **options: Any) -> str:
-        if isinstance(expr, sp.adjoint) and expr.args[0].is_Symbol and not options:
-            return _raised(self._print(expr.args[0]), r"\dagger")
+        if (mode := _created(expr)) is not None and not options:
+            return _raised(self._print(mode), r"\dagger")
         return super()._print(expr, **options)
+
+    def _print_Str(self, words: sp.Basic) -> str:
+        return rf"\text{{{escape(words.name)}}}"
+
+    def _print_Identity(self, _: sp.Expr) -> str:
+        return r"\mathbb{I}" if "I" in self._names.values() else "I"
+
+    def _print_MatMul(self, expr: sp.Expr) -> str:
+        factors = [factor for factor in expr.args if not isinstance(factor, sp.Identity)]
+        if len(factors) == len(expr.args) or not any(factor.is_Matrix for factor in factors):
+            return super()._print_MatMul(expr)
+        return super()._print_MatMul(sp.MatMul(*factors))
 
     def _print_log(self, expr: sp.Expr, exp: str | None = None) -> str:
         return r"\ln" + (f"^{{{exp}}}" if exp else "") + _bracket(self._print(expr.args[0]))
@@ -75,11 +96,18 @@ class Printer(LatexPrinter):
     def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
         terms = [self._print(term) for term in ordered_terms(expr)]
         return terms[0] + "".join(
-            f" - {term[1:].lstrip()}" if term[0] == "-" else f" + {term}" for term in terms[1:]
+            f" - {term[1:].lstrip()}"
+            if term[0] == "-"
+            else f" {term}"
+            if _SIGNED.match(term)
+            else f" + {term}"
+            for term in terms[1:]
         )
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         scale, above, below, operators = split_product(expr)
+        sign = ("", "-", r"\pm ", r"\mp ")[(scale.p < 0) + 2 * (SIGN in above)]
+        above = [factor for factor in above if factor != SIGN]
         top = [str(abs(scale.p))] * (abs(scale.p) != 1) + [self._factor(factor) for factor in above]
         bottom = [str(scale.q)] * (scale.q != 1) + [self._factor(factor) for factor in below]
         after = [self._factor(factor) for factor in operators]
@@ -91,12 +119,12 @@ class Printer(LatexPrinter):
             bottom = [self._print(below[0])]
         if bottom:
             top = [rf"\frac{{{_product(top) or 1}}}{{{_product(bottom)}}}"]
-        return "-" * (scale.p < 0) + (_product(top + after) or "1")
+        return sign + (_product(top + after) or "1")
 
     def _factor(self, factor: sp.Expr) -> str:
         text = self._print(factor)
-        loose = precedence_traditional(factor) < PRECEDENCE["Mul"] or text[0] == "-"
-        return _bracket(text) if loose or factor.is_Add or isinstance(factor, sp.Sum | sp.Integral) else text
+        loose = precedence_traditional(factor) < PRECEDENCE["Mul"] or _SIGNED.match(text)
+        return _enclosed(text) if loose or factor.is_Add or isinstance(factor, sp.Sum | sp.Integral) else text
 
     def _print_Pow(self, expr: sp.Pow) -> str:
         base, power = expr.args
@@ -105,6 +133,8 @@ class Printer(LatexPrinter):
         if power == sp.S.Half:
             return rf"\sqrt{{{self._print(base)}}}"
         exponent = f"{power.p}/{power.q}" if power.is_Rational and power.q != 1 else self._print(power)
+        if (mode := _created(base)) is not None and power.is_Integer and power > 0:
+            return _raised(self._print(mode), rf"\dagger {exponent}")
         text = self._print(base)
         if base.is_Symbol or (base.is_Integer and base > 0) or base is sp.pi:
             return _raised(text, exponent)
@@ -113,7 +143,7 @@ class Printer(LatexPrinter):
                 return self._print(base, exp=exponent)
             except TypeError:  # this function's printer takes no exponent
                 pass
-        return f"{_bracket(text)}^{{{exponent}}}"
+        return f"{_enclosed(text)}^{{{exponent}}}"
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         signs = {"==": "=", "!=": r"\neq", ">=": r"\geq", "<=": r"\leq"}
@@ -126,16 +156,16 @@ class Printer(LatexPrinter):
         return self._connect(expr, "or")
 
     def _connect(self, expr: sp.Basic, word: str) -> str:
-        if sides := mirrored(expr):
-            return rf"{self(sides[0])} = \pm {self._factor(sides[1])}"
-        texts = [_bracket(self(arg)) if is_compound(arg) else self(arg) for arg in clauses(expr)]
-        return rf" \quad\text{{{word}}}\quad ".join(texts)
+        texts = [_enclosed(self(x)) if isinstance(x, sp.And | sp.Or) else self(x) for x in clauses(expr)]
+        note = r" \quad\text{(signs independent)}" * has_free_signs(expr)
+        return rf" \quad\text{{{word}}}\quad ".join(texts) + note
 
     def _print_MatrixElement(self, expr: sp.Expr) -> str:
         if not isinstance(expr.parent, sp.MatrixSymbol):
             return super()._print_MatrixElement(expr)
         index = self(expr.i) if expr.parent.cols == 1 else f"{self(expr.i)},{self(expr.j)}"
-        return f"{{{self(expr.parent)}}}_{{{index}}}"
+        name = self(expr.parent)
+        return f"{name if len(name) == 1 else f'{{{name}}}'}_{{{index}}}"
 
     def _print_BooleanTrue(self, expr: sp.Basic) -> str:
         return r"\text{always}" if expr else r"\text{never}"
@@ -152,8 +182,26 @@ class Printer(LatexPrinter):
         return rf"\left(\begin{{array}}{{@{{}}{'c' * matrix.cols}@{{}}}} {body} \end{{array}}\right)"
 
 
-def _bracket(text: str) -> str:
-    return rf"\left({text}\right)" if re.search(r"\\(frac|sum|int|begin|left)", text) else f"({text})"
+def _bracket(text: str, left: str = "(", right: str = ")") -> str:
+    tall = re.search(r"\\(frac|sum|int|begin|left)", text)
+    return rf"\left{left}{text}\right{right}" if tall else left + text + right
+
+
+def _enclosed(text: str) -> str:
+    """Brackets for a factor: round, square or curly, by how many are nested inside."""
+    depth = deepest = 0
+    for mark in re.findall(r"\\[{}]|[()\[\]]", text):
+        depth += 1 if mark in ("(", "[", r"\{") else -1
+        deepest = max(deepest, depth)
+    return _bracket(text, *SHAPES[deepest % len(SHAPES)])
+
+
+def _created(expr: Any) -> sp.Symbol | None:
+    """The mode a, if this is its creation operator."""
+    if isinstance(expr, sp.adjoint) and expr.args[0].is_Symbol:
+        return expr.args[0]
+    match = isinstance(expr, sp.Symbol) and re.fullmatch(r"dag\((.+)\)", expr.name)
+    return sp.Symbol(match[1]) if match else None
 
 
 def _raised(text: str, exponent: str) -> str:
@@ -165,6 +213,7 @@ def _product(factors: list[str]) -> str:
     text = "".join(factors[:1])
     for before, factor in pairwise(factors):
         wordy = any(re.match(r"\\mathrm\{\w\w|\\text", part) for part in (before, factor))
+        wordy = wordy or before.startswith(r"\sqrt")
         text += r" \cdot " if factor[0].isdigit() else r"\," if wordy else " "
         text += factor
     return text

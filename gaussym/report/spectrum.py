@@ -1,19 +1,21 @@
 """The eigenvalues of the drift, and the low levels of the Liouvillian in their terms."""
 
-from collections import Counter
 from itertools import combinations_with_replacement
 from math import comb
 
 import sympy as sp
+from sympy.core.symbol import Str
 
 from gaussym.algebra.functions import PolynomialRoot
+from gaussym.algebra.labels import Notation, Phrase
 from gaussym.algebra.trees import length
 from gaussym.errors import GaussymError, VerificationError
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.quantity import fresh_symbol
+from gaussym.report.ordering import paired
 from gaussym.result import Formula
 
-_MOST_LEVELS = 70
+_MOST_LEVELS, _MOST_LISTED = 70, 9
 _LONGEST_EXPLICIT = 16.0
 
 
@@ -28,14 +30,24 @@ def low_spectrum(model: Model, degree: int, *, explicit: bool = True) -> tuple[l
             "is too long to write out. Give some parameters values (name=value) to see them."
         ]
     blocks = model.jordan_blocks()
-    values = list(dict.fromkeys(block.eigenvalue for block in blocks))
+    distinct = list(dict.fromkeys(block.eigenvalue for block in blocks))
+    pairs = paired(distinct)
+    values = [distinct[k] for _, places in pairs for k in places]
     names = {value: sp.Symbol(f"{stem}_{k}") for k, value in enumerate(values, start=1)}
-    formulas, roots = _drift_lines(names, s)
-    counts = Counter(block.eigenvalue for block in blocks)
+    formulas, roots = _drift_lines(
+        [(value, [names[distinct[k]] for k in places]) for value, places in pairs], s
+    )
+    kinds: dict[tuple[int, ...], list[sp.Symbol]] = {}
     for value in values:
-        sizes = [block.size for block in blocks if block.eigenvalue == value]
-        if counts[value] > 1 or sizes[0] > 1:
-            formulas.append(Formula(f"with Jordan blocks of size {', '.join(map(str, sizes))}", names[value]))
+        kinds.setdefault(tuple(b.size for b in blocks if b.eigenvalue == value), []).append(names[value])
+    for sizes, members in kinds.items():
+        if sizes != (1,):
+            words = (
+                f"Jordan block sizes {', '.join(map(str, sizes))}"
+                if sizes[0] > 1
+                else f"multiplicity {len(sizes)}"
+            )
+            formulas.append(Formula(f"with {words}", sp.Tuple(*members)))
     shown = max(n for n in range(min(degree, 60) + 1) if comb(len(blocks) + n, n) <= _MOST_LEVELS or n <= 1)
     remarks = [f"Degrees above {shown} are in model.liouvillian().spectrum({degree})."] * (shown < degree)
     try:
@@ -52,34 +64,38 @@ def low_spectrum(model: Model, degree: int, *, explicit: bool = True) -> tuple[l
             value = combinations.get(sp.expand(level.eigenvalue, deep=False), value)
         listed.setdefault((level.degree, level.multiplicity), []).append(value)
     for (n, times), found in sorted(listed.items()):
-        formulas.append(Formula(f"degree {n}" + f", {times} times each" * (times > 1), sp.Tuple(*found)))
+        label = f"degree {n}" + f", {times} times{' each' * (len(found) > 1)}" * (times > 1)
+        if n > 1 and len(found) == comb(len(blocks) + n - 1, n) > _MOST_LISTED:
+            words = f"all {len(found)} {'products' if model.discrete else 'sums'}, each once"
+            formulas.append(Formula(label, Str(words)))
+        else:
+            merged = found if n == 1 else [value for value, _ in paired(found)]
+            formulas.append(Formula(label, sp.Tuple(*merged)))
     return formulas, remarks
 
 
 def _drift_lines(
-    names: dict[sp.Expr, sp.Symbol], s: sp.Symbol
+    values: list[tuple[sp.Expr, list[sp.Symbol]]], s: sp.Symbol
 ) -> tuple[list[Formula], dict[sp.Expr, sp.Expr]]:
     """A line for each explicit eigenvalue or polynomial, and the polynomials' roots in terms of the names."""
     formulas, roots = [], {}
     polynomials: dict[sp.Expr, list[sp.Symbol]] = {}
-    for value, name in names.items():
+    for value, names in values:
         root = next(
             (factor for factor in sp.Mul.make_args(value) if isinstance(factor, PolynomialRoot)), None
         )
-        if root is None:
-            formulas.append(Formula(name, value))
-            continue
-        scale = root / value
-        roots[root] = scale * name
-        terms = (
-            c / root.args[1] / scale**k * s ** (len(root.args) - 2 - k) for k, c in enumerate(root.args[1:])
-        )
-        polynomials.setdefault(sp.Add(*terms), []).append(name)
+        if len(names) == 2:
+            formulas.append(Formula(Notation(f"{names[0]}, {names[1]}", "%s, %s", *names), value))
+        elif root is None:
+            formulas.append(Formula(names[0], value))
+        else:
+            scale, coefficients = root / value, root.args[1:]
+            roots[root] = scale * names[0]
+            terms = [c * (scale * s) ** k for k, c in enumerate(reversed(coefficients))]
+            polynomial = sp.Add(*terms).as_content_primitive()[1]
+            polynomials.setdefault(polynomial, []).append(names[0])
     for polynomial, members in polynomials.items():
-        formulas += [
-            Formula("eigenvalues", sp.Tuple(*members)),
-            Formula(f"these are the roots {s} of", polynomial),
-        ]
+        formulas.append(Formula(Phrase.of("%s are the roots %s of", sp.Tuple(*members), s), polynomial))
     return formulas, roots
 
 

@@ -7,10 +7,12 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from gaussym.algebra.labels import Heading, Notation
 from gaussym.algebra.readable import quadratures
+from gaussym.algebra.trees import SIGN
 from gaussym.report.analysis import Analysis, Section
 from gaussym.report.layout import Item, chained
-from gaussym.report.ordering import clauses, is_compound, mirrored, ordered_terms, split_product
+from gaussym.report.ordering import clauses, has_free_signs, is_diagonal, ordered_terms, split_product
 from gaussym.result import Formula
 
 _COLUMNS, _LONGEST, _MOST_ROWS = 100, 190, 6
@@ -20,14 +22,21 @@ _OMITTED = "..."
 class _Printer(StrPrinter):
     def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
         first, *others = map(self._print, ordered_terms(expr))
-        return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others)
+        return first + "".join(
+            f" {term[0]} {term[1:]}" if term[0] in "-±∓" else f" + {term}" for term in others
+        )
+
+    def _print_Dummy(self, symbol: sp.Dummy) -> str:
+        return "±1" if symbol == SIGN else super()._print_Dummy(symbol)
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         scale, above, below, operators = split_product(expr)
+        sign = ("", "-", "±", "∓")[(scale.p < 0) + 2 * (SIGN in above)]
+        above = [factor for factor in above if factor != SIGN]
         top = [str(abs(scale.p))] * (abs(scale.p) != 1) + [self._factor(x) for x in (*above, *operators)]
         bottom = [str(scale.q)] * (scale.q != 1) + [self._factor(x) for x in below]
         under = "" if not bottom else f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
-        return "-" * (scale.p < 0) + ("*".join(top) or "1") + under
+        return sign + ("*".join(top) or "1") + under
 
     def _factor(self, factor: sp.Expr) -> str:
         return f"({self._print(factor)})" if factor.is_Add else self._print(factor)
@@ -36,10 +45,11 @@ class _Printer(StrPrinter):
         return f"{self._print(expr.lhs)} {expr.rel_op.replace('==', '=')} {self._print(expr.rhs)}"
 
     def _print_And(self, expr: sp.Basic) -> str:
-        if sides := mirrored(expr):
-            return f"{self._print(sides[0])} = ±{self._factor(sides[1])}"
-        texts = [f"({self._print(x)})" if is_compound(x) else self._print(x) for x in clauses(expr)]
-        return (" and " if isinstance(expr, sp.And) else " or ").join(texts)
+        texts = [
+            f"({self._print(x)})" if isinstance(x, sp.And | sp.Or) else self._print(x) for x in clauses(expr)
+        ]
+        note = " (signs independent)" * has_free_signs(expr)
+        return (" and " if isinstance(expr, sp.And) else " or ").join(texts) + note
 
     _print_Or = _print_And
 
@@ -91,9 +101,14 @@ def _section(section: Section, definitions: list[Formula], full: bool) -> Iterat
             yield from _wrapped(item)
             continue
         label, value = item
-        left = f"{label}:" if isinstance(label, str) else " = ".join(map(plain, [label, *equals])) + " ="
+        if isinstance(label, str):
+            left = f"{label} =" if isinstance(label, Notation) else f"{label}:"
+        else:
+            left = " = ".join(map(plain, [label, *equals])) + " ="
+        if isinstance(label, Heading) and item is not items[0]:
+            yield ""
         left = "with " * (item in definitions) + left
-        if value in (sp.true, sp.false):
+        if value is sp.true or value is sp.false:
             yield from _wrapped(f"{str(label).removesuffix(' where')}: {'always' if value else 'never'}")
         elif isinstance(value, sp.MatrixBase):
             yield from _matrix(left, value, full)
@@ -119,6 +134,8 @@ def _matrix(left: str, matrix: sp.MatrixBase, full: bool) -> list[str]:
     cells = [[plain(entry) for entry in row] for row in matrix.tolist()]
     if matrix.cols == 1:
         return _wrapped(f"{left} ({', '.join(row[0] for row in cells)})")
+    if is_diagonal(matrix):
+        return _wrapped(f"{left} diag({', '.join(row[k] for k, row in enumerate(cells))})")
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     if not full and (matrix.rows > _MOST_ROWS or len(left) + sum(widths) + 2 * matrix.cols + 3 > _COLUMNS):
         return [f"  {left} {_OMITTED}"]

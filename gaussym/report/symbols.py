@@ -26,7 +26,7 @@ _WITH_ARGUMENT = (
 )
 _SIGNS = (
     "dagger prime ast star pm mp perp parallel infty uparrow downarrow to rightarrow leftarrow circ "
-    "langle rangle partial nabla top cdot times rm , ! ;"
+    "langle rangle partial nabla top cdot times max min rm , ! ;"
 )
 _LONGEST_NAME = 200
 
@@ -35,7 +35,7 @@ def symbol_latex(name: str) -> str:
     """The LaTeX for a name such as kappa1, omega_m, nth, nbar, κ₁, S[q_a,p_b] or <q_a>."""
     name = "".join(char if char in GREEK else unicodedata.normalize("NFKC", char) for char in name)
     if ("\\" in name or "{" in name or "^" in name) and is_plain_math(name):
-        return name
+        return _as_one_factor(name)
     if match := re.fullmatch(r"<(\w+)>", name):
         return rf"\langle {symbol_latex(match[1])}\rangle"
     if match := re.fullmatch(r"([^\W_]+'*)\[([\w,]+)\]", name):
@@ -111,6 +111,8 @@ def _accept_group(pending: list[str]) -> bool:
             scripts += mark
             if pending and pending[-1][1:] in (
                 "rm",
+                "max",
+                "min",
                 ",",
                 "!",
                 ";",
@@ -135,7 +137,7 @@ def _accept_item(pending: list[str]) -> bool:
         return bool(pending) and pending[-1][1:] not in _WITH_ARGUMENT.split() and _accept_item(pending)
     if token[:1] == "\\":
         return token[1:] in GREEK.values() or token[1:] in _SIGNS.split()
-    return token.isalnum() or token in tuple("+-*/(),.|[]")
+    return token.isalnum() or token in tuple("+-*/(),.|[]<>")
 
 
 def symbol_table(symbols: Iterable[sp.Symbol], given: Mapping[sp.Symbol | str, str]) -> dict[str, str]:

@@ -1,19 +1,26 @@
 """LaTeX for anything that gaussym returns."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
+from sympy.core.symbol import Str
 
-from gaussym.algebra.readable import Readable, as_value, readable
+from gaussym.algebra.readable import Readable, Writer, as_value, quadratures, unused
+from gaussym.errors import InputError
+from gaussym.gaussian.evolution import ChannelPower, FiniteTimeChannel
 from gaussym.gaussian.model import Model
+from gaussym.gaussian.quantity import Quantity
+from gaussym.matrices.exceptional import ExceptionalSet
+from gaussym.matrices.splitting import Splitting
+from gaussym.matrices.stratum import Stratum
 from gaussym.report.analysis import analyse
 from gaussym.report.display import Width, points
 from gaussym.report.document import environment
 from gaussym.report.layout import layout, parts
 from gaussym.report.pages import Pages
 from gaussym.report.printer import Printer
+from gaussym.report.strata import splitting_lines, stratum_lines
 from gaussym.result import Formula, Result
 
 
@@ -28,6 +35,8 @@ def latex(
 ) -> str:
     r"""LaTeX for a result, an expression, a matrix or a condition; for a model, its whole report.
 
+    A list of results shares its abbreviations. Of a finite-time channel, the matrices are given.
+
     Parameters
     ----------
     width
@@ -36,52 +45,53 @@ def latex(
     document
         Give a file for pdflatex, and not a fragment to ``\input``. A fragment needs amsmath and amssymb.
     label
-        The name on the left of an expression or a matrix, spelled like a parameter: "n_b".
+        The name on the left of an expression, a matrix or an observable, spelled like a parameter: "n_b".
     names
         LaTeX for some symbols, keyed by symbol or name; for instance ``model.symbol_names``.
     short
         Use the form found by `readable`. If false, the formulas are printed as they are.
     """
     room = points(width)
-    if isinstance(thing, Model) and short:
+    if isinstance(thing, Model) and short and not isinstance(thing, FiniteTimeChannel | ChannelPower):
         pages = Pages(analyse(thing), width=room, names=names)
         return pages.document() if document else pages.body()
-    lines, definitions = _formulas(thing, label, short)
+    lines, definitions = _lines(thing, label), []
+    if isinstance(thing, Readable):
+        lines, definitions = list(thing.lines), list(thing.definitions)
+    elif short:
+        written = Writer().write(lines, quadratures(getattr(thing, "modes", ())))
+        lines, definitions = list(written.lines), list(written.definitions)
     printer = Printer(parts([*lines, *definitions]), {**getattr(thing, "symbol_names", {}), **(names or {})})
     body = layout(lines, printer, room, definitions=definitions)
     return environment().get_template("plain.tex").render(width=room, body=body) if document else body
 
 
-def _formulas(thing: Any, label: str | None, short: bool) -> tuple[list[Formula], list[Formula]]:
+def _lines(thing: Any, label: str | None) -> list[Formula]:
+    if isinstance(thing, ExceptionalSet) and thing.strata:
+        return _lines(thing.strata, label)
+    if isinstance(thing, ExceptionalSet):
+        return [Formula("exceptional points", Str("none"))]
+    if isinstance(thing, Stratum):
+        return stratum_lines(thing)
+    if isinstance(thing, Splitting):
+        return splitting_lines(thing)
     if isinstance(thing, tuple | list) and thing and all(isinstance(part, Result) for part in thing):
-        thing = _Several([formula for part in thing for formula in part.formulas()])
-    elif not isinstance(thing, Result):
-        value = as_value(thing)
-        name = label or ("M" if isinstance(value, sp.MatrixBase) else "")
-        thing = _Several([Formula(sp.Symbol(name) if name and isinstance(value, sp.Expr) else name, value)])
-    if short:
-        thing = readable(thing)
-    if isinstance(thing, Readable):
-        return list(thing.lines), list(thing.definitions)
-    return thing.formulas(), []
-
-
-class _Several(Result):
-    def __init__(self, formulas: list[Formula]) -> None:
-        self._formulas = formulas
-
-    def formulas(self) -> list[Formula]:
-        return self._formulas
-
-
-def notebook(result: Result) -> str:
-    """A result as it stands, in the LaTeX that Jupyter shows."""
-    formulas = result.formulas()
-    printer = Printer(parts(formulas), getattr(result, "symbol_names", {}))
-    rows = []
-    for label, value in formulas:
-        words = re.sub(r"[\\{}$]", "", label) if isinstance(label, str) else None
-        rows.append(
-            (f"{printer(label)} &= " if words is None else rf"\text{{{words}:}} &\quad ") + printer(value)
-        )
-    return "$$\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}$$"
+        lines = [line for part in thing for line in _lines(part, None)]
+        conditions = [line for line in lines if line.label == "holds where"]
+        if len(conditions) == len(thing) and len(set(conditions)) == 1:
+            return [line for line in lines if line not in conditions] + conditions[:1]
+        return lines
+    if isinstance(thing, Result):
+        lines = [line for line in thing.formulas() if line != Formula("holds where", sp.true)]
+        if label and isinstance(thing, Quantity):
+            lines[0] = Formula(sp.Symbol(label), thing.value)
+        return [
+            Formula(name, sp.S.Zero if isinstance(value, sp.MatrixBase) and not any(value) else value)
+            for name, value in lines
+        ]
+    if isinstance(thing, str):
+        raise InputError("latex takes a result or a SymPy object, not text; read a model with load first")
+    value = as_value(thing)
+    if isinstance(value, sp.MatrixBase):
+        label = label or unused("M", (symbol.name for symbol in value.atoms(sp.Symbol)))
+    return [Formula(sp.Symbol(label) if label and isinstance(value, sp.Expr) else label or "", value)]

@@ -1,0 +1,35 @@
+"""Sentences that define the less common functions in a formula."""
+
+from collections.abc import Iterable
+
+import sympy as sp
+
+from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
+from gaussym.algebra.functions import PolynomialRoot, SinhcSqrt
+from gaussym.algebra.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
+
+_ROOTS = r"over the roots $r$ of $p(s) = s^n + c_1 s^{n-1} + \dots + c_n$"
+_EXP = rf"The function $\mathcal{{E}}_k(t; c)$ is the sum of $r^k \mathrm{{e}}^{{rt}}/p'(r)$ {_ROOTS}."
+_POW = rf"The function $\mathcal{{P}}_k(m; c)$ is the sum of $r^{{k+m}}/p'(r)$ {_ROOTS}."
+_SENTENCES = {
+    SinhcSqrt: [r"The function $\operatorname{sinhc}(z) = \sinh(z)/z$ is 1 at zero; $z$ may be imaginary."],
+    PolynomialRoot: [r"The $\operatorname{root}_k$ of a polynomial in $s$ are its roots, counted from 0."],
+    SymmetricEigenvalue: [r"The $\lambda_k$ of a matrix are its eigenvalues, from the least."],
+    SymplecticEigenvalue: [r"The $\nu_k$ of a matrix are its symplectic eigenvalues, from the least."],
+    RootExp: [_EXP],
+    RootPow: [_POW],
+    RootExpOverlap: [
+        _EXP,
+        r"$\mathcal{E}_{j,k}$ is the integral of $\mathcal{E}_j\mathcal{E}_k$ from 0 to $t$.",
+    ],
+    RootPowOverlap: [
+        _POW,
+        r"$\mathcal{P}_{j,k}$ is the sum of $\mathcal{P}_j\mathcal{P}_k$ from 0 to $m - 1$.",
+    ],
+}
+
+
+def legend(things: Iterable[sp.Basic]) -> list[str]:
+    """LaTeX sentences for the functions that occur."""
+    kinds = {type(call) for thing in things for call in thing.atoms(sp.Function)}
+    return list(dict.fromkeys(text for kind, texts in _SENTENCES.items() if kind in kinds for text in texts))

@@ -1,0 +1,68 @@
+"""Exceptional points as they are reported: equations, exclusions, eigenvalues and stability."""
+
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from gaussym.algebra.labels import Heading, Phrase
+from gaussym.algebra.trees import length
+from gaussym.matrices.splitting import Splitting
+from gaussym.matrices.stratum import Stratum
+from gaussym.report.ordering import paired
+from gaussym.result import Formula
+
+_ONE_LINE = 26.0
+
+
+def stratum_lines(stratum: Stratum) -> list[Formula]:
+    """The lines for one stratum; the first has a heading."""
+    sizes = ", ".join(map(str, stratum.blocks))
+    title = f"order {stratum.order}, Jordan block{'s' * (len(stratum.blocks) > 1)} {sizes}"
+    heading = Heading(title + " (no point found; may be empty)" * (stratum.example is None))
+    clauses = sp.And.make_args(stratum.condition)
+    equations = [clause for clause in clauses if clause.has(sp.Eq)]
+    others = [clause for clause in clauses if clause not in equations]
+    if equations and others and length(stratum.condition) > _ONE_LINE:
+        lines = [Formula(heading, sp.And(*equations)), Formula("provided that", sp.And(*others))]
+    else:
+        lines = [Formula(heading, stratum.condition)]
+    values = list(dict.fromkeys(_on(stratum, value) for value in stratum.eigenvalues))
+    label = "coalescing eigenvalue" + "s" * (len(values) > 1)
+    if any(_may_divide_by_zero(value) for value in values):
+        label += ", where the denominator is not zero"
+    lines += [Formula(label, _listed(values))] if values else []
+    if stratum.stable in (sp.true, sp.false):
+        return [*lines, Formula("stable", Str("throughout" if stratum.stable else "nowhere"))]
+    return [*lines, Formula("stable where", stratum.stable)]
+
+
+def splitting_lines(found: Splitting, stratum: Stratum | None = None) -> list[Formula]:
+    """The branches that leave one eigenvalue, and their condition unless it is the stratum's own."""
+    start = _on(stratum, found.eigenvalue) if stratum else found.eigenvalue
+    if not found.coefficients:
+        return [Formula(Phrase.of("a step %s does not split the eigenvalue", found.step), start)]
+    branches = [start + found.shift + c * found.step**found.exponent for c in found.coefficients]
+    lines = [Formula(Phrase.of("after a step %s, to leading order", found.step), _listed(branches))]
+    if stratum is None:
+        return [*lines, Formula("holds where", found.condition)]
+    more = set(sp.And.make_args(found.condition)) - {sp.true, *sp.And.make_args(stratum.condition)}
+    return [*lines, Formula("if also", sp.And(*more))] if more else lines
+
+
+def _listed(values: Sequence[sp.Expr]) -> sp.Basic:
+    merged = [value for value, _ in paired(values)]
+    return merged[0] if len(merged) == 1 else sp.Tuple(*merged)
+
+
+def _on(stratum: Stratum, value: sp.Expr) -> sp.Expr:
+    """The value with the stratum's equations put in, if all branches agree on a shorter one."""
+    there: Iterable[sp.Expr] = {value.xreplace(branch) for branch in stratum.solved}
+    match list(there):
+        case [short] if length(short) < length(value) and not short.has(sp.nan, sp.zoo):
+            return short
+    return value
+
+
+def _may_divide_by_zero(value: sp.Expr) -> bool:
+    return any(power.exp.is_negative and not power.base.is_nonzero for power in value.atoms(sp.Pow))
