@@ -1,5 +1,6 @@
 """A quick numerical test for models that are not completely positive."""
 
+import inspect
 import random
 import warnings
 from collections.abc import Iterator, Mapping
@@ -12,13 +13,29 @@ from gaussym.algebra.balls import ball, unknowns
 from gaussym.errors import GaussymWarning
 
 _TRIALS = 200
+_CONSTRUCTORS = ("__init__", "from_lindblad", "from_bath", "from_interleaved")
 
 
 class UnphysicalWarning(GaussymWarning):
     """A model is not completely positive."""
 
 
-def warn_if_unphysical(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
+def warn_on_construction(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
+    """`warn_if_unphysical` for a constructor, unless the package itself has called it.
+
+    The package builds many models that are unphysical on purpose, such as the noiseless gauge.
+    """
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("gaussym."):
+        if level > 1 and frame.f_code.co_name not in _CONSTRUCTORS:
+            return
+        frame, level = frame.f_back, level + 1
+    warn_if_unphysical(drift, noise, discrete, stacklevel=level + 1)
+
+
+def warn_if_unphysical(
+    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, stacklevel: int = 3
+) -> None:
     """Warn if complete positivity clearly fails wherever it is tried.
 
     The exact condition, ``model.complete_positivity()``, can take long. A model that is physical
@@ -32,7 +49,7 @@ def warn_if_unphysical(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: boo
         failed = failed or bool(verdict)
     if failed:
         where = " at any of the parameter values that were tried" if names else ""
-        warnings.warn(unphysical_message(where), UnphysicalWarning, stacklevel=3)
+        warnings.warn(unphysical_message(where), UnphysicalWarning, stacklevel=stacklevel)
 
 
 def unphysical_message(where: str) -> str:
