@@ -67,7 +67,7 @@ def trimer():
 def numbers(thing, point=None):
     """A matrix at an exact point, as an array that is complex only if it has to be."""
     values = np.array(sp.Matrix(thing).xreplace(point or {}).evalf(20).tolist(), dtype=complex)
-    return np.real_if_close(values, tol=1)
+    return values if np.abs(values.imag).max() > 1e-18 * np.abs(values).max() else values.real
 
 
 class Fock:

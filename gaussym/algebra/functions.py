@@ -10,6 +10,46 @@ import flint
 import mpmath
 import sympy as sp
 
+from gaussym.algebra.balls import ball
+
+_GUARD_BITS = 64
+_PRECISION_DOUBLINGS = 6
+
+
+def precisions(prec: int) -> list[int]:
+    """The working precisions to try in turn for a result of ``prec`` bits."""
+    return [(prec // _GUARD_BITS + 2) * _GUARD_BITS << doubling for doubling in range(_PRECISION_DOUBLINGS)]
+
+
+def enclosed(number: sp.Expr) -> flint.acb:
+    """A ball around a number, at FLINT's working precision; SymPy evaluates what Arb does not know."""
+    value = ball(number.xreplace({x: sp.Rational(x) for x in number.atoms(sp.Float)}))
+    if value.is_finite():
+        return value
+    parts = number.evalf(flint.ctx.dps + 5).as_real_imag()
+    if not all(part.is_Float or part.is_Rational for part in parts):
+        return value
+    return flint.acb(*(ball(sp.Rational(part)).real for part in parts))
+
+
+def midpoint(value: flint.acb, prec: int) -> sp.Expr:
+    """A ball as ``x + I*y`` with floats, the only form that SymPy's ``re`` and ``im`` can evaluate."""
+    real, imag = (
+        sp.S.Zero if part.contains(0) else sp.Float(mpmath.mp.make_mpf(part.mid()._mpf_), precision=prec)
+        for part in (value.real, value.imag)
+    )
+    return real + sp.I * imag
+
+
+def evaluated(call: sp.Function, prec: int) -> sp.Expr | None:
+    """A function of numbers to ``prec`` bits, by its method ``ball``; None where it is undefined."""
+    for bits in precisions(prec):
+        with flint.ctx.workprec(bits):
+            value = call.ball(*map(enclosed, call.args))
+        if value.is_finite() and value.rel_accuracy_bits() >= prec:
+            return midpoint(value, prec)
+    return sp.S.Zero if value.is_finite() and value.abs_upper() * 2 ** (bits // 2) < 1 else None
+
 
 class _EntireInSquare(sp.Function):
     """An even entire function of sqrt(z), written as a function of z."""
@@ -34,8 +74,7 @@ class _EntireInSquare(sp.Function):
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not self.args[0].is_number:
             return None
-        z = self.args[0].evalf(mpmath.libmp.prec_to_dps(prec) + 20)
-        return (self.of_root(sp.sqrt(z)) if z != 0 else sp.S.One)._eval_evalf(prec)
+        return evaluated(self, prec)
 
     def _eval_rewrite_as_cosh(self, z: sp.Expr, **_: Any) -> sp.Expr:
         return self.of_root(sp.sqrt(z))

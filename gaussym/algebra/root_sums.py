@@ -11,15 +11,11 @@ from functools import lru_cache
 from typing import Any, ClassVar
 
 import flint
-import mpmath
 import numpy as np
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
-from gaussym.algebra.balls import ball
-
-_GUARD_BITS = 64
-_PRECISION_DOUBLINGS = 6
+from gaussym.algebra.functions import enclosed, midpoint, precisions
 
 
 class _RootSum(sp.Function):
@@ -68,14 +64,13 @@ class _RootSum(sp.Function):
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(argument.is_number for argument in self.args):
             return None
-        for doubling in range(_PRECISION_DOUBLINGS):
-            bits = (prec // _GUARD_BITS + 2) * _GUARD_BITS << doubling
+        for bits in precisions(prec):
             table = _table_at(self.discrete, self.powers == 2, self.args[self.powers :], bits)
             if table is None:
                 return None
             value = table[self._place(self.args, int)]
             if value.rel_accuracy_bits() >= prec:
-                return _number(value, prec)
+                return midpoint(value, prec)
         largest = max(entry.abs_lower() for entry in table.entries())
         return sp.S.Zero if value.abs_upper() * 2 ** (bits // 2) < largest else None
 
@@ -161,7 +156,7 @@ class RootPowOverlap(_RootSum):
 @lru_cache(maxsize=64)
 def _table_at(discrete: bool, overlap: bool, values: tuple[sp.Expr, ...], bits: int) -> Any:
     with flint.ctx.workprec(bits):
-        return _table(discrete, overlap, *(_enclosed(value) for value in values))
+        return _table(discrete, overlap, *(enclosed(value) for value in values))
 
 
 def _table(discrete: bool, overlap: bool, time: Any, *coefficients: Any) -> Any:
@@ -202,16 +197,3 @@ def _repeated(step: Any, noise: Any, count: int) -> tuple[Any, Any]:
         step, noise = step * step, step * noise * step.transpose() + noise
         count >>= 1
     return power, total
-
-
-def _enclosed(value: sp.Expr) -> Any:
-    value = value.xreplace({number: sp.Rational(number) for number in value.atoms(sp.Float)})
-    return ball(value)
-
-
-def _number(value: Any, prec: int) -> sp.Expr:
-    real, imag = (
-        sp.S.Zero if part.contains(0) else sp.Float(mpmath.mp.make_mpf(part.mid()._mpf_), precision=prec)
-        for part in (value.real, value.imag)
-    )
-    return real + sp.I * imag

@@ -2,14 +2,27 @@
 
 from typing import Any
 
+import sympy as sp
+
 from gaussym.gaussian import spectra
 from gaussym.gaussian.liouvillian import Liouvillian
 from gaussym.gaussian.model import Model
+from gaussym.gaussian.moments import Quadratic
 from gaussym.gaussian.quantity import Quantity
+from gaussym.matrices.equations import solve_lyapunov, solve_stein
+from gaussym.matrices.uniqueness import check_unique
 
 
 class Dynamics(Model):
     """The common base of `Generator` and `Channel`."""
+
+    def expectation(self, operator: Any) -> Quantity:
+        """The steady-state mean of a quadratic operator, without solving for the whole covariance."""
+        form, solve = Quadratic.of(operator, self.modes), solve_stein if self.discrete else solve_lyapunov
+        check_unique(self.drift, self.discrete)
+        condition = spectra.stable_condition(self, "a steady-state expectation value")
+        trace = solve(self.drift, self.diffusion, weights=form.W).entry(0, 0) if any(form.W) else sp.S.Zero
+        return Quantity("expectation value", form.mean_with(self.fixed_point(), trace), condition)
 
     def liouvillian(self, *, xi: Any = None) -> Liouvillian:
         """The superoperator, acting on characteristic functions of ``xi`` (by default xi_1, xi_2, ...)."""

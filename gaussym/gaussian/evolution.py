@@ -21,7 +21,7 @@ from gaussym.result import Formula
 _MULTIPLIED_OUT, _MULTIPLIED_OUT_RATIONAL = 4, 200
 
 
-class _EvolvedChannel(Channel):
+class EvolvedChannel(Channel):
     """A channel that remembers its origin. X, Y and delta are derived when first asked for.
 
     They hold where `condition` is true. `subs` derives them again, so it is right elsewhere too.
@@ -83,7 +83,7 @@ class _EvolvedChannel(Channel):
         return type(self)(self._origin, time, everywhere=everywhere or self._everywhere)
 
 
-class FiniteTimeChannel(_EvolvedChannel):
+class FiniteTimeChannel(EvolvedChannel):
     """The channel exp(L t) of a generator L.
 
     This is Eq. 28 of Quintela Rodríguez, "Exceptional points in Gaussian channels", in closed form.
@@ -93,7 +93,7 @@ class FiniteTimeChannel(_EvolvedChannel):
     time = property(lambda self: self._clock.time, doc="The duration.")
 
 
-class ChannelPower(_EvolvedChannel):
+class ChannelPower(EvolvedChannel):
     """A channel applied several times."""
 
     channel = property(lambda self: self._origin, doc="The channel of one step.")

@@ -21,7 +21,7 @@ from gaussym.algebra.ring import Ring
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.eigenoperators import Eigenoperators, chains_of_degrees, generic_basis
 from gaussym.gaussian.model import Model
-from gaussym.gaussian.quantity import phase_space_point
+from gaussym.gaussian.quantity import dual_names, phase_space_point
 from gaussym.gaussian.spectra import stable_condition
 from gaussym.matrices.symmetric_powers import chain_lengths, occupations, shift_heads
 from gaussym.result import Formula, Result
@@ -87,7 +87,7 @@ class Liouvillian(Result):
     """
 
     def __init__(self, model: Model, xi: Any = None) -> None:
-        names = [f"xi_{k + 1}" for k in range(2 * len(model.modes))]
+        names = dual_names(model.modes)
         self.model, self.xi = model, phase_space_point(xi, names, model.parameters)
         if len({x.name for x in self.xi if x.is_Symbol} - set(model.parameters)) != len(names):
             raise InputError(f"xi must be {len(names)} different symbols that are not parameters")

@@ -1,9 +1,11 @@
 """Means and correlations of quadratic operators in a Gaussian state, by Wick's theorem."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import sympy as sp
 
+from gaussym.algebra.zero import normal
 from gaussym.gaussian.coefficients import conjugate
 from gaussym.gaussian.operators import quadratic_form
 from gaussym.gaussian.phase_space import symplectic_form
@@ -20,12 +22,18 @@ class Quadratic(NamedTuple):
     def of(cls, operator: Any, modes: tuple[str, ...]) -> "Quadratic":
         return operator if isinstance(operator, cls) else cls(*quadratic_form(operator, modes))
 
+    def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "Quadratic":
+        return Quadratic(*(part.xreplace(values) for part in self))
+
     def adjoint(self) -> "Quadratic":
         return Quadratic(self.W.applyfunc(conjugate), self.w.applyfunc(conjugate), conjugate(self.c))
 
     def mean(self, mean: sp.MatrixBase, covariance: sp.MatrixBase) -> sp.Expr:
-        second = sum(self.W.multiply_elementwise(covariance)) + mean.dot(self.W * mean)
-        return second / 2 + self.w.dot(mean) + self.c
+        return self.mean_with(mean, sum(self.W.multiply_elementwise(covariance)))
+
+    def mean_with(self, mean: sp.MatrixBase, trace: sp.Expr) -> sp.Expr:
+        """The mean, given tr(W V): one fraction for the fluctuations and one for the displacement."""
+        return normal(trace / 2 + self.c) + normal(mean.dot(self.W * mean) / 2 + self.w.dot(mean))
 
     def slope(self, mean: sp.MatrixBase) -> sp.MatrixBase:
         """The coefficients of the part that is linear in x - mean."""

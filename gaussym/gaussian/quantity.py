@@ -1,6 +1,6 @@
 """A named physical quantity with the condition under which its formula holds."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, count
 from typing import Any
@@ -106,6 +106,16 @@ def duration(value: Any, parameters: Mapping[str, sp.Symbol], discrete: bool) ->
     if discrete and (not value.is_Integer if value.is_number else value.is_integer is False):
         raise InputError(f"{what} must be a whole number, not {value}")
     return value
+
+
+def quadrature_names(modes: Sequence[str]) -> list[str]:
+    """The default coordinates of a Wigner function."""
+    return [f"{quadrature}_{mode}" for quadrature in "qp" for mode in modes]
+
+
+def dual_names(modes: Sequence[str]) -> list[str]:
+    """The default variables of a characteristic function."""
+    return [f"xi_{k + 1}" for k in range(2 * len(modes))]
 
 
 def phase_space_point(given: Any, names: list[str], taken: Collection[str]) -> sp.ImmutableMatrix:

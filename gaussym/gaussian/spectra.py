@@ -14,10 +14,10 @@ from gaussym.gaussian.phase_space import symplectic_form
 from gaussym.gaussian.quantity import Quantity, duration, fresh_symbol, real_argument
 from gaussym.matrices.characteristic import EIGENVALUE
 from gaussym.matrices.exponential import expansion, propagator
-from gaussym.matrices.inversion import assemble, check_size
+from gaussym.matrices.inversion import assemble
 from gaussym.matrices.pole_shapes import Clock
 from gaussym.matrices.polymatrix import combine, dot, entrywise, faddeev, multiply, submatrix, transpose
-from gaussym.matrices.resolvent import Factors, factorised, resolvent
+from gaussym.matrices.resolvent import Factors, check_size, factorised, resolvent
 from gaussym.matrices.structure import complex_form, phase_signs, triangular_blocks
 
 

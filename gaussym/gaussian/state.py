@@ -3,6 +3,7 @@
 import string
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import Any
 
 import sympy as sp
@@ -14,7 +15,7 @@ from gaussym.algebra.zero import is_zero, normal
 from gaussym.errors import InputError
 from gaussym.gaussian import covariance as forms
 from gaussym.gaussian.moments import Quadratic, variance
-from gaussym.gaussian.quantity import Quantity, phase_space_point, substituted
+from gaussym.gaussian.quantity import Quantity, dual_names, phase_space_point, quadrature_names, substituted
 from gaussym.result import Formula, Result
 
 
@@ -70,8 +71,9 @@ class State(Result):
 
     def expectation(self, operator: Any) -> Quantity:
         """The mean of an operator that is at most quadratic in the modes, in the order written."""
-        value = Quadratic.of(operator, self.modes).mean(self.mean, self.covariance)
-        return self._quantity("expectation value", normal(value))
+        return self._quantity(
+            "expectation value", Quadratic.of(operator, self.modes).mean(self.mean, self.covariance)
+        )
 
     def variance(self, operator: Any) -> Quantity:
         """<A^dag A> - |<A>|^2 for an operator A that is at most quadratic in the modes."""
@@ -81,9 +83,9 @@ class State(Result):
     def occupation(self, *modes: Any) -> Quantity:
         """The mean number of quanta <a^dag a> of a mode, or the total of several."""
         part = self.reduced(*modes)
-        value = (part.covariance.trace() + part.mean.dot(part.mean) - len(part.modes)) / 2
+        value = normal((part.covariance.trace() - len(part.modes)) / 2) + normal(part.mean.dot(part.mean) / 2)
         label = sp.Symbol(f"n_{part.modes[0]}") if len(part.modes) == 1 else "total occupation"
-        return self._quantity(label, normal(value))
+        return self._quantity(label, value)
 
     def purity(self, *modes: Any) -> Quantity:
         """Tr rho^2 = 1/(2^N sqrt(det V))."""
@@ -115,13 +117,13 @@ class State(Result):
 
     def characteristic_function(self, xi: Any = None) -> Quantity:
         """Tr rho exp(i xi^T x), at a given point or in the symbols xi_1, xi_2, ..."""
-        xi = self._point(xi, [f"xi_{k + 1}" for k in range(len(self.mean))])
+        xi = self._point(xi, dual_names(self.modes))
         value = sp.exp(sp.I * self.mean.dot(xi) - _quadratic(self.covariance, xi) / 2)
         return self._quantity(sp.Symbol("chi"), value, xi)
 
     def wigner_function(self, x: Any = None) -> Quantity:
         """The Wigner function, of integral 1 over dq dp, at a given point or in the symbols q_a, p_a, ..."""
-        x = self._point(x, [f"{quadrature}_{mode}" for quadrature in "qp" for mode in self.modes])
+        x = self._point(x, quadrature_names(self.modes))
         height = 1 / forms.root_determinant(self.covariance) / (2 * sp.pi) ** len(self.modes)
         value = height * sp.exp(-_quadratic(forms.inverse(self.covariance), x - self.mean) / 2)
         return self._quantity(sp.Symbol("W"), value, x)
@@ -134,16 +136,37 @@ class State(Result):
         return phase_space_point(given, names, {symbol.name for symbol in self._symbols})
 
     def _quantity(self, label: sp.Symbol | str, value: Any, point: Iterable[sp.Expr] = ()) -> Quantity:
+        value = _without_signs(value, self.condition)
         return Quantity(label, value, self.condition, tuple(x for x in point if x.is_Symbol))
 
 
+def _without_signs(value: Any, condition: Boolean) -> Any:
+    """|x| and sqrt(1/x) written plainly, for each x that the condition makes positive."""
+    plain = {}
+    for clause in sp.And.make_args(condition):
+        if isinstance(clause, sp.StrictGreaterThan) and clause.rhs == 0 and clause.lhs.is_Add:
+            x = clause.lhs
+            inside = -x if x.could_extract_minus_sign() else x
+            plain |= {
+                sp.Abs(inside, evaluate=False): x,
+                sp.sqrt(1 / x): 1 / sp.sqrt(x),
+                1 / sp.sqrt(1 / x): sp.sqrt(x),
+            }
+            plain |= {sp.sqrt(-1 / -x): 1 / sp.sqrt(x), 1 / sp.sqrt(-1 / -x): sp.sqrt(x)}
+    return value.xreplace(plain)
+
+
 def _quadratic(matrix: sp.MatrixBase, x: sp.MatrixBase) -> sp.Expr:
-    """x^T M x for a symmetric M, with each distinct entry written once."""
-    monomials: dict[sp.Expr, sp.Expr] = {}
-    for i in range(matrix.rows):
-        for j in range(i, matrix.rows):
-            monomials[matrix[i, j]] = monomials.get(matrix[i, j], 0) + (1 if i == j else 2) * x[i] * x[j]
-    return sp.Add(*(entry * monomial for entry, monomial in monomials.items()))
+    """x^T M x for a symmetric M, with each distinct entry and denominator written once."""
+    groups: dict[sp.Expr, dict[sp.Expr, sp.Expr]] = {}
+    for i, j in combinations_with_replacement(range(matrix.rows), 2):
+        number, rest = matrix[i, j].as_coeff_Mul()
+        top, bottom = sp.fraction(rest)
+        group = groups.setdefault(bottom, {})
+        group[top] = group.get(top, 0) + (1 if i == j else 2) * number * x[i] * x[j]
+    return sp.Add(
+        *(sp.Add(*(top * sum_ for top, sum_ in group.items())) / bottom for bottom, group in groups.items())
+    )
 
 
 def _moments(mean: Any, covariance: Any) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:

@@ -18,11 +18,18 @@ from gaussym.errors import SingularEquationError, TooLargeError, UndecidedError
 from gaussym.matrices.characteristic import EIGENVALUE
 from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.exponential import Evolved, expansion, real_form
-from gaussym.matrices.inversion import Term, assemble, check_size, invert, over_roots
+from gaussym.matrices.inversion import Term, assemble, invert, over_roots
 from gaussym.matrices.linear import solve_linear
 from gaussym.matrices.pole_shapes import Clock
 from gaussym.matrices.polymatrix import entrywise, multiply, scalar, trace, transpose
-from gaussym.matrices.resolvent import Resolvent, factorised, matrix_resolvent, paired_polynomial, resolvent
+from gaussym.matrices.resolvent import (
+    Resolvent,
+    check_size,
+    factorised,
+    matrix_resolvent,
+    paired_polynomial,
+    resolvent,
+)
 from gaussym.matrices.structure import complex_form, components, phase_signs
 
 # The Lyapunov map of a drift whose minimal polynomial has degree n has one of degree n(n + 1)/2.

@@ -13,13 +13,9 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.ring import Poly, Ring, Rows, common_factor
 from gaussym.algebra.signs import Signs
-from gaussym.errors import TooLargeError
 from gaussym.matrices.pole_shapes import Clock, general_shapes, shapes
 from gaussym.matrices.polymatrix import combine, determinant, dot, entrywise, faddeev, polynomial_of, shift
-from gaussym.matrices.resolvent import Factors, Resolvent, centre, expanded, shifted, unscaled
-
-MOST_TERMS = 100_000
-"""The limit on the terms of all polynomials in one function of time."""
+from gaussym.matrices.resolvent import Factors, Resolvent, centre, check_size, expanded, shifted, unscaled
 
 
 class Term(NamedTuple):
@@ -150,16 +146,6 @@ def _clusters(ring: Ring, factors: Factors, gaps: list[Poly]) -> list[Factors]:
             ]
             clusters = [cluster for cluster in clusters if cluster[0] not in joined] + [joined]
     return clusters
-
-
-def check_size(matrices: list[Rows]) -> None:
-    """Refuse coefficient matrices that are too long to be of use as SymPy expressions."""
-    count = sum(len(entry) for matrix in matrices for row in matrix for entry in row)
-    if count > MOST_TERMS:
-        raise TooLargeError(
-            f"the closed form in time has over {count} terms, beyond the limit of {MOST_TERMS}; "
-            "give some parameters values, or use a kernel"
-        )
 
 
 def assemble(ring: Ring, terms: list[Term], time: sp.Expr, scale: Poly) -> sp.ImmutableMatrix:

@@ -12,8 +12,14 @@ import sympy as sp
 
 from gaussym.algebra import field
 from gaussym.algebra.ring import Poly, Ring, Rows
+from gaussym.errors import TooLargeError
 from gaussym.matrices.characteristic import EIGENVALUE, by_eigenvalue, have_distinct_roots, in_eigenvalue
 from gaussym.matrices.polymatrix import entrywise, faddeev, multiply, scalar
+
+MOST_TERMS = 50_000
+"""The limit on the terms of all polynomials in one function of time or frequency."""
+
+_MOST_INTERMEDIATE_TERMS = 4 * MOST_TERMS
 
 Factors = list[tuple[list[Poly], int]]
 """Monic, coprime polynomials with their multiplicities."""
@@ -51,35 +57,41 @@ class Resolvent:
 
 def matrix_resolvent(ring: Ring, matrix: Rows, scale: Poly) -> Resolvent:
     """(s - M)^-1 over the minimal polynomial of M = matrix/scale."""
-    factors = factorised(ring, faddeev(matrix, ring.reduce)[0])
+    polynomial, adjugate = faddeev(matrix, ring.reduce)
+    check_size(adjugate, _MOST_INTERMEDIATE_TERMS)
+    factors = factorised(ring, polynomial)
     return resolvent(ring, lambda v: multiply(matrix, v), scalar(ring.one, len(matrix)), factors, scale)
 
 
 def resolvent(ring: Ring, apply: LinearMap, start: Rows, annihilator: Factors, scale: Poly) -> Resolvent:
     """(s - L)^-1 start, given factors whose product annihilates ``start``; needless ones are dropped."""
-    powers = [start]
-    for _ in expanded(ring, annihilator)[1:]:
-        powers.append(entrywise(ring.reduce, apply(powers[-1])))
 
-    def at_map(polynomial: list[Poly]) -> Rows:
-        terms = [(c, power) for c, power in zip(polynomial, powers, strict=False) if c]
-        return entrywise(
-            lambda *entries: ring.reduce(
-                sum((c * x for (c, _), x in zip(terms, entries, strict=True)), ring.zero)
-            ),
-            *(power for _, power in terms),
-        )
+    def horner(factors: Factors) -> list[Rows]:
+        """The product of the factors at L, applied to ``start``, and then the steps that led to it."""
+        steps = [start]
+        for c in reversed(expanded(ring, factors)[:-1]):
+            check_size(steps, _MOST_INTERMEDIATE_TERMS)
+            steps.append(entrywise(lambda x, y, c=c: ring.reduce(x + c * y), apply(steps[-1]), start))
+        return steps[::-1]
 
     factors = list(annihilator)
     for index, (factor, count) in enumerate(factors):
         for fewer in reversed(range(count)):
             trial = [*factors[:index], (factor, fewer), *factors[index + 1 :]]
-            if any(map(any, at_map(expanded(ring, trial)))):
+            if any(map(any, horner(trial)[0])):
                 break
             factors[index] = (factor, fewer)
     factors = [(factor, count) for factor, count in factors if count]
-    minimal = expanded(ring, factors)
-    return Resolvent(ring, [at_map(minimal[k:]) for k in range(1, len(minimal))], factors, scale, ring.one)
+    return Resolvent(ring, horner(factors)[1:], factors, scale, ring.one)
+
+
+def check_size(matrices: list[Rows], limit: int = MOST_TERMS) -> None:
+    """Refuse coefficient matrices that are too long to be of use as SymPy expressions."""
+    if sum(len(entry) for matrix in matrices for row in matrix for entry in row) > limit:
+        raise TooLargeError(
+            f"the closed form in time or frequency outgrows the limit of {limit} terms; give some "
+            "parameters values with subs, or evaluate it numerically with gaussym eval or gaussym sweep"
+        )
 
 
 def expanded(ring: Ring, factors: Factors) -> list[Poly]:

@@ -22,6 +22,19 @@ def test_all_routes_agree_with_the_power_series(function, first, value):
     )
 
 
+@pytest.mark.parametrize("function", [CoshSqrt, SinhcSqrt])
+@pytest.mark.parametrize("value", [1 + sp.I, (2 + sp.I) * (3 - 40 * sp.I) ** 2, 0.5 - sp.I * sp.erf(1)])
+def test_real_and_imaginary_parts_evaluate(function, value):
+    root = np.sqrt(complex(value))
+    expected = np.cosh(root) if function is CoshSqrt else np.sinh(root) / root
+    parts = [float(2 * part(function(value)) + 1) for part in (sp.re, sp.im)]
+    assert parts == pytest.approx([2 * expected.real + 1, 2 * expected.imag + 1], rel=1e-13)
+
+
+def test_an_argument_that_is_zero_in_disguise():
+    assert complex(SinhcSqrt((1 + sp.I) ** 2 - 2 * sp.I)) == 1
+
+
 def test_roots_come_in_order_even_when_repeated():
     found = [complex(PolynomialRoot(k, 1, sp.sqrt(2), 0, 3)) for k in range(3)]
     assert found == pytest.approx(

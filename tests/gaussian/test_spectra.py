@@ -61,6 +61,7 @@ def test_correlations_and_spectra_match_qutip(build, sizes, pairs):
         expected = sum(
             phase * qutip.spectrum(fock.H, frequencies, fock.jumps, x.dag(), x)
             for phase, x in mixtures.items()
+            if x.norm("max") > 1e-12  # one mixture of an adjoint pair is zero, which QuTiP cannot take
         )
         found = model.spectrum(later, earlier).subs(POINT)
         np.testing.assert_allclose(
