@@ -1,0 +1,139 @@
+"""Expressions and conditions evaluated again and again in Arb's ball arithmetic."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial, reduce
+from operator import add, mul
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from gaussym.errors import InputError
+
+#: True, False, or None where the balls do not decide.
+Truth = bool | None
+
+_NAN = acb("nan", "nan")
+_METHODS = (
+    "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh "
+    "sinc conjugate erf erfc erfi gamma"
+)
+
+
+def _every(*truths: Truth) -> Truth:
+    return False if False in truths else None if None in truths else True
+
+
+def _opposite(truth: Truth) -> Truth:
+    return None if truth is None else not truth
+
+
+def _above(a: acb, b: acb) -> Truth:
+    gap = (a - b).real
+    return None if not (a - b).imag.contains(0) else True if gap > 0 else False if gap <= 0 else None
+
+
+def _equal(a: acb, b: acb) -> Truth:
+    gap = a - b
+    return True if gap.is_zero() else False if gap.is_finite() and not gap.contains(0) else None
+
+
+def _piecewise(*pairs: tuple[acb, Truth]) -> acb:
+    value, truth = next(((x, truth) for x, truth in pairs if truth is not False), (_NAN, None))
+    return value if truth else _NAN
+
+
+def _of_reals(function: Callable[..., arb]) -> Callable[..., acb]:
+    return lambda *xs: acb(function(*(x.real for x in xs))) if all(x.imag.contains(0) for x in xs) else _NAN
+
+
+def _known(truth: Truth, chosen: acb, otherwise: acb) -> acb:
+    return _NAN if truth is None else chosen if truth else otherwise
+
+
+_FUNCTIONS: dict[Any, Callable[..., Any]] = {
+    **{getattr(sp, name): getattr(acb, name) for name in _METHODS.split()},
+    sp.Add: lambda *terms: reduce(add, terms),
+    sp.Mul: lambda *factors: reduce(mul, factors),
+    sp.Pow: pow,
+    sp.Abs: lambda z: acb(abs(z)),
+    sp.re: lambda z: acb(z.real),
+    sp.im: lambda z: acb(z.imag),
+    sp.arg: lambda z: acb(z.arg()),
+    sp.sign: acb.sgn,
+    sp.atan2: _of_reals(arb.atan2),
+    sp.floor: _of_reals(arb.floor),
+    sp.ceiling: _of_reals(arb.ceil),
+    sp.Max: _of_reals(lambda *xs: reduce(arb.max, xs)),
+    sp.Min: _of_reals(lambda *xs: reduce(arb.min, xs)),
+    sp.factorial: lambda z: (z + 1).gamma(),
+    sp.besselj: lambda order, z: z.bessel_j(order),
+    sp.besseli: lambda order, z: z.bessel_i(order),
+    sp.chebyshevt: lambda order, z: z.chebyshev_t(order),
+    sp.chebyshevu: lambda order, z: acb(0) if order == -1 else z.chebyshev_u(order),
+    sp.KroneckerDelta: lambda a, b: _known(_equal(a, b), acb(1), acb(0)),
+    sp.Heaviside: lambda x, middle: middle if x.is_zero() else _known(_above(x, acb(0)), acb(1), acb(0)),
+    sp.Piecewise: _piecewise,
+    sp.functions.elementary.piecewise.ExprCondPair: lambda *pair: pair,
+    sp.And: _every,
+    sp.Or: lambda *truths: _opposite(_every(*map(_opposite, truths))),
+    sp.Not: _opposite,
+    sp.Gt: _above,
+    sp.Lt: lambda a, b: _above(b, a),
+    sp.Ge: lambda a, b: _opposite(_above(b, a)),
+    sp.Le: lambda a, b: _opposite(_above(a, b)),
+    sp.Eq: _equal,
+    sp.Ne: lambda a, b: _opposite(_equal(a, b)),
+}
+_CONSTANTS: dict[Any, Callable[[], Any]] = {
+    sp.I: lambda: acb(0, 1),
+    sp.pi: acb.pi,
+    sp.E: lambda: acb(1).exp(),
+    sp.true: lambda: True,
+    sp.false: lambda: False,
+}
+
+
+class Evaluator:
+    """Some expressions or conditions as a function of the symbols, at FLINT's working precision.
+
+    Raises
+    ------
+    InputError
+        If Arb cannot evaluate a function in them.
+    """
+
+    def __init__(self, symbols: Sequence[sp.Symbol], exprs: Iterable[sp.Basic]) -> None:
+        self._places: dict[sp.Basic, int] = {symbol: k for k, symbol in enumerate(symbols)}
+        self._steps: list[tuple[Callable[..., Any], list[int]]] = []
+        self._results = [self._place(expr) for expr in exprs]
+
+    def __call__(self, point: Iterable[Any]) -> list[Any]:
+        values: list[Any] = [acb(x) for x in point]
+        for function, places in self._steps:
+            values.append(function(*[values[k] for k in places]))
+        return [values[k] for k in self._results]
+
+    def _place(self, expr: sp.Basic) -> int:
+        if expr not in self._places:
+            function, args = _operation(expr)
+            places = [self._place(arg) for arg in args]
+            self._steps.append((function, places))
+            self._places[expr] = len(self._places)
+        return self._places[expr]
+
+
+def _operation(expr: sp.Basic) -> tuple[Callable[..., Any], Sequence[sp.Basic]]:
+    if expr.is_Atom and expr.is_Rational:
+        return partial(acb, fmpq(expr.p, expr.q)), ()
+    if expr.is_Atom and expr in _CONSTANTS:
+        return _CONSTANTS[expr], ()
+    if expr.is_Pow and expr.exp.is_Rational and expr.exp.q <= 2:
+        power = expr.exp.p
+        return (lambda z: z**power) if expr.exp.q == 1 else (lambda z: z.sqrt() ** power), [expr.base]
+    if function := _FUNCTIONS.get(expr.func) or getattr(expr.func, "ball", None):
+        return function, expr.args
+    if isinstance(expr, sp.logic.boolalg.BooleanFunction):
+        return (lambda truth: truth), [expr.to_nnf(simplify=False)]
+    name = expr if expr.is_Atom else expr.func.__name__
+    raise InputError(f"a kernel cannot evaluate {name}; give it a value, or write it in elementary functions")

@@ -1,0 +1,126 @@
+"""Programs as machine code for this processor, kept in a cache on disk."""
+
+import ctypes
+import hashlib
+import os
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gaussym.codegen.languages import LANES
+from gaussym.codegen.printer import Listing, render
+from gaussym.codegen.program import Program
+
+# The error analysis and the double-double steps need each operation rounded as written.
+_FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off")
+_TARGETS = (("-march=native",), ("-mcpu=native",), ())
+# Numbers of steps: beyond the first a compiler's optimiser takes too long, beyond the second the compiler.
+_MOST_OPTIMISED, _MOST_STEPS = 4000, 40000
+_DIGEST = hashlib.sha256().digest_size
+
+
+class CannotBuild(Exception):
+    """The message says why there is no machine code."""
+
+
+class Compiled:
+    """Runs a program like `Interpreter`, on several points at a time and without holding the GIL.
+
+    ``eager`` builds even a program that is too long to be worth the wait.
+    """
+
+    def __init__(self, program: Program, *, eager: bool = False) -> None:
+        if len(program.steps) > _MOST_STEPS and not eager:
+            raise CannotBuild("the program is too long")
+        listing = Listing(program, LANES, [f"input[{k}]" for k in range(program.inputs)], ["input", "result"])
+        level = "-O2" if len(program.steps) <= _MOST_OPTIMISED else "-O1"
+        self._run = _library(render(LANES.template, listing=listing, program=program), level).run
+        self._run.restype = ctypes.c_int
+        self._run.argtypes = [ctypes.c_ssize_t, *[ctypes.c_void_p] * 5]
+
+    def __call__(
+        self, inputs: Sequence[np.ndarray], parts: Sequence[np.ndarray], error: np.ndarray, status: np.ndarray
+    ) -> None:
+        def table(values: list[int]) -> Any:
+            return (ctypes.c_ssize_t * len(values))(*values)
+
+        sources, targets = (table([x.ctypes.data for x in arrays]) for arrays in (inputs, parts))
+        strides = table([x.strides[0] for x in inputs])
+        if self._run(len(status), sources, strides, targets, error.ctypes.data, status.ctypes.data):
+            raise MemoryError
+
+
+def cache_folder() -> Path:
+    """GAUSSYM_CACHE, or gaussym in the user's cache folder."""
+    if chosen := os.environ.get("GAUSSYM_CACHE"):
+        return Path(chosen).absolute()
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")).absolute() / "gaussym"
+
+
+def c_compiler() -> list[str] | None:
+    """The command in CC, or the first of the usual ones that is installed."""
+    chosen = os.environ.get("CC", "").strip()
+    commands = [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]
+    return next(([path, *rest] for name, *rest in commands if (path := shutil.which(name))), None)
+
+
+@cache
+def _toolchain(*compiler: str) -> tuple[tuple[str, ...], str]:
+    """The options for this processor, and all that the compiler then defines.
+
+    That names the compiler, the architecture and each instruction set which it may use.
+    """
+    for target in _TARGETS:
+        with suppress(OSError):
+            command = [*compiler, *target, "-dM", "-E", "-x", "c", "-"]
+            run = subprocess.run(command, input="", capture_output=True, text=True, errors="replace")
+            if run.returncode == 0 and run.stdout:
+                return target, "\n".join(sorted(run.stdout.splitlines()))
+    raise CannotBuild(f"{compiler[0]} does not work")
+
+
+def _library(source: str, level: str) -> ctypes.CDLL:
+    compiler = c_compiler()
+    if compiler is None:
+        raise CannotBuild("no C compiler was found")
+    target, processor = _toolchain(*compiler)
+    command = [*compiler, level, *target, *_FLAGS]
+    name = hashlib.sha256(repr((command[1:], processor, source)).encode()).hexdigest()[:40] + ".so"
+    try:
+        return _cached(cache_folder() / name, source, command)
+    except OSError:  # the cache is read-only, full, or may hold no programs
+        try:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                return _cached(Path(folder, name), source, command)
+        except OSError as problem:
+            raise CannotBuild(str(problem)) from None
+
+
+def _cached(path: Path, source: str, command: list[str]) -> ctypes.CDLL:
+    """A file ends in its own digest and appears whole, so processes may race, or be killed, while building."""
+    content = path.read_bytes() if path.is_file() else b""
+    if hashlib.sha256(content[:-_DIGEST]).digest() != content[-_DIGEST:]:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".build") as folder:
+            code, built = Path(folder, "kernel.c"), Path(folder, "kernel.so")
+            code.write_text(source)
+            run = subprocess.run(
+                [*command, "-o", str(built), str(code), "-lm"],
+                capture_output=True,
+                text=True,
+                errors="replace",
+            )
+            if run.returncode:
+                raise CannotBuild(f"{command[0]} failed: {run.stderr.strip()[-300:]}")
+            content = built.read_bytes()
+            built.write_bytes(content + hashlib.sha256(content).digest())
+            os.replace(built, path)
+    return ctypes.CDLL(str(path))

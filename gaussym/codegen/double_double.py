@@ -1,0 +1,94 @@
+"""Balls whose midpoint is a sum of two doubles: about 32 digits through sums, products and roots.
+
+Other functions stay at the accuracy of one double, and say so in their radius. The error-free
+transformations need a compiler that does not fuse or reorder operations.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Self
+
+from gaussym.codegen.enclosures import TINY, UNIT, Ball, margin
+from gaussym.codegen.program import Builder, Node
+
+# The error of a product is exact unless it underflows.
+_UNDERFLOW = 8 * TINY
+
+
+@dataclass(frozen=True, eq=False)
+class WideBall(Ball):
+    """The exact number is within ``radius`` of ``value + low``, and ``low`` is below one ulp of ``value``."""
+
+    low: Node
+
+    @classmethod
+    def of(cls, value: Node, radius: Node | float = 0) -> Self:
+        return cls(value, value.builder.node(radius), value.builder.zero)
+
+    @classmethod
+    def number(cls, builder: Builder, exact: Fraction) -> Self:
+        value = float(exact)
+        low = float(exact - Fraction(value))
+        radius = 0 if value == exact else UNIT * abs(low) + TINY
+        return cls(builder.node(value), builder.node(radius), builder.node(low))
+
+    @classmethod
+    def _joined(cls, high: Node, low: Node, radius: Node) -> Self:
+        value, low = _two_sum(high, low)
+        return cls(value, radius + UNIT * UNIT * abs(value), low)
+
+    @property
+    def plain(self) -> Ball:
+        return Ball(self.value, self.radius + abs(self.low))
+
+    def __neg__(self) -> Self:
+        return type(self)(-self.value, self.radius, -self.low)
+
+    def _sum(self, other: Self) -> Self:
+        high, error = _two_sum(self.value, other.value)
+        lows = self.low + other.low
+        low = error + lows
+        return self._joined(high, low, self.radius + other.radius + UNIT * (abs(lows) + abs(low)))
+
+    def _product(self, other: Self) -> Self:
+        high = self.value * other.value
+        low = _product_error(self.value, other.value) + (self.value * other.low + self.low * other.value)
+        return self._joined(high, low, self._spread(other) + (10 * UNIT * UNIT * abs(high) + _UNDERFLOW))
+
+    def __truediv__(self, other: Self) -> Self:
+        first = self.of(self.value / other.value)
+        correction = (self - first * other).plain / other.plain
+        return self._joined(first.value, correction.value, correction.radius)
+
+    def __abs__(self) -> Self:
+        return self.where(self.value >= 0, -self)
+
+    def where(self, condition: Node, otherwise: Self) -> Self:
+        plain = Ball.where(self, condition, otherwise)
+        return type(self)(plain.value, plain.radius, condition.select(self.low, otherwise.low))
+
+    def widened(self, extra: Node) -> Self:
+        return type(self)(self.value, self.radius + extra, self.low)
+
+    def root(self) -> Self:
+        rough = Ball.root(self)
+        first = self.of(rough.value)
+        # sqrt(x) = r + (x - r^2)/(r + sqrt(x)), whatever r is.
+        correction = (self - first * first).plain / Ball(2 * rough.value, rough.radius)
+        better = self._joined(rough.value, correction.value, correction.radius)
+        return better.where(margin(self.value, self.plain.radius) > 1e-280, rough)
+
+
+def _two_sum(a: Node, b: Node) -> tuple[Node, Node]:
+    """The rounded sum and its exact error (Knuth)."""
+    total = a + b
+    if a.equals(0) or b.equals(0):
+        return total, a.builder.zero
+    moved = total - a
+    return total, (a - (total - moved)) + (b - moved)
+
+
+def _product_error(a: Node, b: Node) -> Node:
+    (sign, a), (other_sign, b) = a.signed(), b.signed()
+    error = a.call("product_error", b)
+    return error if sign == other_sign else -error

@@ -1,0 +1,104 @@
+"""Standalone files, which are run and checked before they are handed out."""
+
+import re
+from dataclasses import dataclass, field
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from gaussym.codegen import header
+from gaussym.codegen.kernels import checked_tolerance
+from gaussym.codegen.languages import LANGUAGES
+from gaussym.codegen.lowering import NotInDoubles
+from gaussym.codegen.points import tabulate
+from gaussym.codegen.printer import Listing, render
+from gaussym.codegen.problems import Problem, problem_of
+from gaussym.codegen.program import Program
+from gaussym.codegen.programs import program
+from gaussym.codegen.runners import NEEDS, Runner
+from gaussym.codegen.verification import Verification, verify
+from gaussym.errors import InputError
+from gaussym.files import write_files
+
+FORMATS = (*LANGUAGES, "wolfram")
+
+
+@dataclass(frozen=True)
+class Export:
+    """The text of one file, and how it was verified."""
+
+    source: str = field(repr=False)
+    verification: Verification
+
+    def write(self, path: str | PathLike[str]) -> None:
+        write_files({Path(path): self.source})
+
+
+def export(
+    thing: Any,
+    to: str = "numpy",
+    *,
+    name: str = "kernel",
+    rtol: float = 1e-10,
+    parameters: Any = None,
+    dtype: Any = None,
+    measured: bool = True,
+) -> Export:
+    """One standalone file for anything that `kernel` takes.
+
+    Parameters
+    ----------
+    to
+        "numpy", "c", "fortran" or "matlab" for code that returns a status and an error bound;
+        "wolfram" for the formulas.
+    name
+        The name of the function.
+    rtol, parameters, dtype
+        As for `kernel`.
+    measured
+        Whether the header gives the measured errors. Without them it is the same on every machine.
+
+    Raises
+    ------
+    VerificationError
+        If the file, when it is run, disagrees with an independent solution in mpmath.
+    """
+    if to not in FORMATS:
+        raise InputError(f"cannot export to {to!r}; choose one of {', '.join(FORMATS)}")
+    rtol, problem = checked_tolerance(rtol), problem_of(thing, parameters, dtype, explicit=True)
+    if to == "wolfram":
+        from gaussym.codegen.wolfram import wolfram_source
+
+        return Export(*wolfram_source(problem, measured))
+    language = LANGUAGES[to]
+    if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,49}", name) or language.identifiers([name]) != [name]:
+        raise InputError(f"{name!r} cannot name a function in {to}; try {language.identifiers([name])[0]}")
+    planned, spellings = _standalone(problem), language.identifiers(problem.names, [name, f"{name}_module"])
+    listing = Listing(planned, language, [*spellings, "rtol"], [name, f"{name}_module"])
+    shown = problem.names if to == "numpy" else spellings
+    lines = header.description(problem, shown) + header.promise(problem, planned, rtol)
+    context = {"name": name, "problem": problem, "arguments": spellings, "rtol": language.number(rtol)}
+    body = render(language.template, listing=listing, program=planned, **context)
+
+    def source(summary: list[str]) -> str:
+        return f"{header.commented(lines + summary, language.comment)}\n{body}"
+
+    if runner := Runner.find(to):
+        run = partial(runner, source([]), name, problem.names, planned)
+        verification = verify(problem, rtol, runner.name, run, tabulate(planned, rtol))
+    else:
+        verification = Verification(False, NEEDS[to])
+    return Export(source(verification.lines(measured=measured)), verification)
+
+
+def _standalone(problem: Problem) -> Program:
+    try:
+        found = program(problem)
+    except NotInDoubles as part:
+        what = "a number beyond the range of doubles" if part.args[0].is_Atom else part.args[0].func.__name__
+    else:
+        if found.standalone:
+            return found
+        what = "eigenvalues or a matrix exponential without a closed form"
+    raise InputError(f"this needs {what}, which standalone code cannot compute; use gaussym.kernel")

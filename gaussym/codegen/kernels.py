@@ -1,0 +1,183 @@
+"""Kernels: a fast program for all points, then more precise routes for those it cannot vouch for."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
+from math import prod
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from gaussym.codegen.arguments import Arguments
+from gaussym.codegen.compiled import CannotBuild, Compiled
+from gaussym.codegen.interpreter import Interpreter
+from gaussym.codegen.precise import precise
+from gaussym.codegen.problems import Problem, problem_of
+from gaussym.codegen.program import Program
+from gaussym.codegen.programs import stages
+from gaussym.codegen.results import BY_OUTPUT
+from gaussym.codegen.status import Status
+from gaussym.errors import InputError
+
+_BACKENDS = ("compiled", "numpy")
+_LEAST_TOLERANCE = 1e-15
+# One task fills about this many doubles, and all tasks together hold at most the second number.
+_TASK_DOUBLES, _HELD_DOUBLES = 1 << 20, 1 << 22
+
+Runner = Callable[[Sequence[np.ndarray], Sequence[np.ndarray], np.ndarray, np.ndarray], None]
+
+
+def kernel(
+    thing: Any, *, rtol: float = 1e-10, backend: str | None = None, parameters: Any = None, dtype: Any = None
+) -> "Kernel":
+    """Numeric code that is within ``rtol`` of the exact answer at every point, or says that it is not.
+
+    Parameters
+    ----------
+    thing
+        A model, for its steady state; ``generator.channel(t)`` or ``channel.power(n)``, for X, Y and
+        delta; or a state, a quantity, an expression or a matrix, for its value.
+    rtol
+        The tolerance, relative to the largest entry of each output.
+    backend
+        "compiled" or "numpy". The default is the variable GAUSSYM_BACKEND, or else compiled code
+        wherever it can be built.
+    parameters
+        The arguments as symbols or names, if there are to be more than those that occur.
+    dtype
+        ``float`` or ``complex``. By default a formula is real unless it is seen to be complex.
+    """
+    return Kernel(problem_of(thing, parameters, dtype), checked_tolerance(rtol), backend)
+
+
+def checked_tolerance(rtol: Any) -> float:
+    if not (isinstance(rtol, Real) and _LEAST_TOLERANCE <= float(rtol) < 1):
+        raise InputError(f"rtol must be a number from {_LEAST_TOLERANCE:g} to below 1, not {rtol!r}")
+    return float(rtol)
+
+
+class Kernel:
+    """Call it with a dictionary or with keywords; the values broadcast. It can be pickled.
+
+    Attributes
+    ----------
+    parameters : tuple of str
+    rtol : float
+    backend : str
+        "compiled" or "numpy": what runs the first program.
+    method : str
+    """
+
+    def __init__(self, problem: Problem, rtol: float, backend: str | None) -> None:
+        wanted = backend or os.environ.get("GAUSSYM_BACKEND") or None
+        if wanted not in (None, *_BACKENDS):
+            raise InputError(f"the backend is {' or '.join(_BACKENDS)}, not {wanted!r}")
+        self._problem, self._wanted, self.rtol, self.parameters = problem, wanted, rtol, problem.names
+        self._unused = problem.unused
+        self._precise, self._stages, self._lock = precise(problem), stages(problem), threading.Lock()
+        program = self._stages[0]()
+        self._runners = [self._runner(program, required=wanted == "compiled" and program.standalone)]
+        self.backend = "compiled" if isinstance(self._runners[0], Compiled) else "numpy"
+        self.method = program.method
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (self._problem, self.rtol, self._wanted)
+
+    def __repr__(self) -> str:
+        return f"<Kernel of {', '.join(self.parameters) or 'no parameters'}: {self.method}; {self.backend}>"
+
+    def __call__(self, values: Any = None, /, **keywords: Any) -> Any:
+        given = Arguments(self._problem.symbols, self._unused, {} if values is None else values, keywords)
+        outputs = self._problem.outputs
+        widths = [prod(output.shape) * (1 + output.complex) for output in outputs]
+        parts = [np.empty((given.count, width)) for width in widths]
+        error, status = np.empty(given.count), np.empty(given.count, np.uint8)
+
+        def task(start: int) -> None:
+            for piece, inputs in given.pieces(start, min(start + size, given.count), self.rtol):
+                self._fill(0, inputs, [part[piece] for part in parts], error[piece], status[piece])
+
+        threads = _threads() if self.backend == "compiled" else 1
+        size = max(
+            16, min(_TASK_DOUBLES, _HELD_DOUBLES // threads) // (sum(widths) + len(self.parameters) + 2)
+        )
+        _run(task, range(0, given.count, size), threads)
+        fields = {
+            output.name: (part.view(complex) if output.complex else part).reshape(given.shape + output.shape)
+            for output, part in zip(outputs, parts, strict=True)
+        }
+        fields |= {"status": status.reshape(given.shape), "error": error.reshape(given.shape)}
+        return BY_OUTPUT[outputs[0].name](**fields)
+
+    def _runner(self, program: Program, *, required: bool = False) -> Runner:
+        if self._wanted != "numpy" and program.standalone:
+            try:
+                return Compiled(program, eager=required)
+            except CannotBuild as problem:
+                if required:
+                    raise InputError(f'cannot build a compiled kernel: {problem}; use "numpy"') from None
+        return Interpreter(program)
+
+    def _fill(
+        self,
+        stage: int,
+        inputs: Sequence[np.ndarray],
+        parts: Sequence[np.ndarray],
+        error: np.ndarray,
+        status: np.ndarray,
+    ) -> None:
+        if stage == len(self._runners):
+            with self._lock:
+                if stage == len(self._runners):
+                    self._runners.append(self._runner(self._stages[stage]()))
+        self._runners[stage](inputs, parts, error, status)
+        doubtful = np.flatnonzero(status == Status.DOUBTFUL.value)
+        if stage + 1 == len(self._stages):
+            for k in doubtful:
+                self._redo([float(x[k]) for x in inputs[:-1]], k, parts, error, status)
+        elif len(doubtful):
+            *redone, bound, verdict = again = [x[doubtful] for x in (*parts, error, status)]
+            self._fill(stage + 1, [x[doubtful] for x in inputs], redone, bound, verdict)
+            verdict[verdict == Status.OK.value] = Status.REFINED
+            for whole, some in zip((*parts, error, status), again, strict=True):
+                whole[doubtful] = some
+
+    def _redo(
+        self, point: list[float], k: int, parts: Sequence[np.ndarray], error: np.ndarray, status: np.ndarray
+    ) -> None:
+        status[k], values, error[k] = self._precise(point)
+        for index, (output, part) in enumerate(zip(self._problem.outputs, parts, strict=True)):
+            if not values:
+                part[k] = np.nan
+            else:
+                part[k] = np.array(values[index]).view(float)[:: 1 if output.complex else 2]
+
+
+@lru_cache(maxsize=8)
+def _restored(problem: Problem, rtol: float, backend: str | None) -> Kernel:
+    """A process that is sent the same kernel with each task builds it once."""
+    return Kernel(problem, rtol, backend)
+
+
+def _threads() -> int:
+    text = os.environ.get("GAUSSYM_THREADS")
+    if not text:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not text.isdecimal() or int(text) < 1:
+        raise InputError(f"GAUSSYM_THREADS must be a positive whole number, not {text!r}")
+    return int(text)
+
+
+def _run(task: Callable[[int], None], starts: range, threads: int) -> None:
+    if threads == 1 or len(starts) < 2:
+        for start in starts:
+            task(start)
+        return
+    pool = ThreadPoolExecutor(min(threads, len(starts)))
+    try:
+        list(pool.map(task, starts))
+    finally:
+        pool.shutdown(cancel_futures=True)

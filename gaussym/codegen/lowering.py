@@ -1,0 +1,269 @@
+"""SymPy expressions and conditions as steps of a program, with error bounds.
+
+Every expression is a pair of real balls, so roots and logarithms take their principal branch. The
+imaginary part of a real expression is a structural zero and costs nothing.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from operator import add, mul
+
+import sympy as sp
+
+from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
+from gaussym.codegen.enclosures import UNIT, Ball
+from gaussym.codegen.program import Builder, Node
+
+_GROWING = (sp.cosh, sp.sinh, CoshSqrt, SinhcSqrt)
+# Beyond this argument cosh and sinh are exp/2 to 34 digits.
+_ASYMPTOTIC = 40
+_REWRITTEN: dict[type, Callable[..., sp.Expr]] = {
+    sp.cot: lambda x: sp.cos(x) / sp.sin(x),
+    sp.tan: lambda x: sp.sin(x) / sp.cos(x),
+    sp.sec: lambda x: 1 / sp.cos(x),
+    sp.csc: lambda x: 1 / sp.sin(x),
+    sp.coth: lambda x: 1 / sp.tanh(x),
+    sp.sech: lambda x: 1 / sp.cosh(x),
+    sp.csch: lambda x: 1 / sp.sinh(x),
+    sp.sinc: lambda x: SinhcSqrt(-(x**2)),
+    sp.asin: lambda x: -sp.I * sp.log(sp.I * x + sp.sqrt(1 - x**2)),
+    sp.acos: lambda x: -sp.I * sp.log(x + sp.I * sp.sqrt(1 - x**2)),
+    sp.asinh: lambda x: sp.log(x + sp.sqrt(x**2 + 1)),
+    sp.acosh: lambda x: sp.log(x + sp.sqrt(x + 1) * sp.sqrt(x - 1)),
+    sp.atanh: lambda x: (sp.log(1 + x) - sp.log(1 - x)) / 2,
+    sp.Heaviside: lambda x, middle: sp.Piecewise((0, x < 0), (1, x > 0), (middle, True)),
+    sp.sign: lambda x: sp.Piecewise((-1, x < 0), (1, x > 0), (0, True)),
+}
+
+
+class NotInDoubles(Exception):
+    """The argument is a part of a formula that no straight-line program computes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Number:
+    """A complex number in a program."""
+
+    re: Ball
+    im: Ball
+
+    def __add__(self, other: "Number") -> "Number":
+        return Number(self.re + other.re, self.im + other.im)
+
+    def __mul__(self, other: "Number") -> "Number":
+        return Number(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re)
+
+    def __truediv__(self, other: "Number") -> "Number":
+        if other.im.is_zero:
+            return Number(self.re / other.re, self.im if self.im.is_zero else self.im / other.re)
+        return self * Number(other.re, -other.im) / other.norm()
+
+    def norm(self) -> "Number":
+        return Number(self.re * self.re + self.im * self.im, self.re.of(self.re.value.builder.zero))
+
+    def real(self) -> Ball:
+        """This number where a real one is expected: any imaginary part counts as error."""
+        return self.re.widened(abs(self.im.value) + self.im.plain.radius)
+
+
+class Lowering:
+    """Writes expressions in the given symbols into a program, each subexpression once."""
+
+    def __init__(self, builder: Builder, symbols: Mapping[sp.Symbol, Node], kind: type[Ball] = Ball) -> None:
+        self.builder, self._kind, self._zero = builder, kind, kind.of(builder.zero)
+        self._known = {symbol: self._from_real(kind.of(node)) for symbol, node in symbols.items()}
+
+    def number(self, expr: sp.Expr) -> Number:
+        if expr not in self._known:
+            self._known[expr] = self._lowered(expr)
+        return self._known[expr]
+
+    def real(self, expr: sp.Expr) -> Ball:
+        return self.number(expr).real()
+
+    def condition(self, condition: sp.Basic) -> tuple[Node, Node]:
+        """Where a condition surely holds, and where it surely fails."""
+        builder = self.builder
+        if condition in (sp.true, sp.false):
+            return builder.truth(bool(condition)), builder.truth(not condition)
+        if isinstance(condition, sp.And | sp.Or):
+            flip = 1 if isinstance(condition, sp.And) else -1
+            every, some = zip(*(self.condition(x)[::flip] for x in condition.args), strict=True)
+            pair = builder.all(every), reduce(Node.__or__, some)
+            return pair if flip > 0 else pair[::-1]
+        if isinstance(condition, sp.Not):
+            return self.condition(condition.args[0])[::-1]
+        if not condition.is_Relational:
+            if (plain := sp.to_nnf(condition, simplify=False)) == condition:
+                raise NotInDoubles(condition)
+            return self.condition(plain)
+        gap = self.real(condition.lhs - condition.rhs).plain
+        x, doubt = (-gap.value if condition.rel_op in ("<", "<=") else gap.value), 2 * gap.radius
+        if condition.rel_op in ("==", "!="):
+            pair = (abs(x) + doubt).call("eq", 0), abs(x) > doubt
+            return pair if condition.rel_op == "==" else pair[::-1]
+        return (x > doubt, x + doubt <= 0) if condition.rel_op in "<>" else (x - doubt >= 0, x < -doubt)
+
+    def _from_real(self, ball: Ball) -> Number:
+        return Number(ball, self._zero)
+
+    def _lowered(self, expr: sp.Expr) -> Number:
+        if expr is sp.I:
+            return Number(self._zero, self.real(sp.S.One))
+        if expr.is_Rational or expr.is_NumberSymbol:
+            close = expr if expr.is_Rational else sp.Rational(expr.evalf(60))
+            if abs(close) > 1e300:
+                raise NotInDoubles(expr)
+            return self._from_real(self._kind.number(self.builder, Fraction(close.p, close.q)))
+        if expr.is_Add:
+            return reduce(add, map(self.number, expr.args))
+        if expr.is_Mul:
+            return self._product(expr)
+        if expr.is_Pow:
+            return self._power(*expr.args)
+        if expr.func in _REWRITTEN:
+            return self.number(_REWRITTEN[expr.func](*expr.args))
+        if isinstance(expr, sp.Piecewise):
+            return self._piecewise(expr)
+        if isinstance(expr, sp.Max | sp.Min):
+            return self._extreme(expr)
+        if isinstance(expr, sp.atan2):
+            return self._from_real(self.real(expr.args[0]).angle(self.real(expr.args[1])))
+        if isinstance(expr, sp.Function) and len(expr.args) == 1:
+            return self._function(expr, self.number(expr.args[0]))
+        raise NotInDoubles(expr)
+
+    def _product(self, expr: sp.Expr) -> Number:
+        coefficient, rest = expr.as_coeff_Mul()
+        if coefficient != 1:
+            return self.number(coefficient) * self.number(rest)
+        if any(isinstance(x, sp.exp) for x in expr.args) and expr.has(*_GROWING):
+            mantissa, exponent = self._scaled(expr)
+            return mantissa * self._exp(exponent)
+        below = [x for x in expr.args if x.is_Pow and x.exp.is_Rational and x.exp < 0]
+        top = reduce(mul, (self.number(x) for x in expr.args if x not in below), self.number(sp.S.One))
+        return top / reduce(mul, (self.number(x.base**-x.exp) for x in below)) if below else top
+
+    def _scaled(self, expr: sp.Expr) -> tuple[Number, Number]:
+        """A mantissa m and an exponent e with expr = m exp(e), so that growth and decay can cancel."""
+        nothing = self.number(sp.S.Zero)
+        if isinstance(expr, sp.exp):
+            return self.number(sp.S.One), self.number(expr.args[0])
+        if isinstance(expr, _GROWING) and self.number(expr.args[0]).im.is_zero:
+            return self._clipped(expr.func, self.real(expr.args[0]))
+        if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0 and expr.has(*_GROWING):
+            mantissa, exponent = self._scaled(expr.base)
+            return _raised(mantissa, int(expr.exp)), exponent * self.number(expr.exp)
+        if not (expr.is_Add or expr.is_Mul) or not expr.has(sp.exp, *_GROWING):
+            return self.number(expr), nothing
+        mantissas, exponents = zip(*map(self._scaled, expr.args), strict=True)
+        if expr.is_Mul:
+            return reduce(mul, mantissas), reduce(add, exponents)
+        if len({(e.re.value, e.re.radius, e.im.value) for e in exponents}) == 1:
+            return reduce(add, mantissas), exponents[0]
+        shift = self._kind.of(reduce(Node.max, (e.re.value for e in exponents)))
+        terms = (m * self._exp(Number(e.re - shift, e.im)) for m, e in zip(mantissas, exponents, strict=True))
+        return reduce(add, terms), self._from_real(shift)
+
+    def _clipped(self, function: type, x: Ball) -> tuple[Number, Number]:
+        limit = self.real(sp.Integer(_ASYMPTOTIC))
+        size = x.root() if function in (CoshSqrt, SinhcSqrt) else abs(x)
+        large = size.value > _ASYMPTOTIC
+        if function in (CoshSqrt, SinhcSqrt):
+            mantissa = self.real(sp.Integer(_ASYMPTOTIC**2)).where(large, x).entire(function is SinhcSqrt)
+            if function is SinhcSqrt:
+                mantissa = (mantissa * limit / size).where(large, mantissa)
+        else:
+            mantissa = limit.where(x.value > 0, -limit).where(large, x).apply(function.__name__)
+        mantissa = mantissa.widened(UNIT * abs(mantissa.value))
+        return self._from_real(mantissa), self._from_real((size - limit).where(large, self._zero))
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Number:
+        if exponent.is_Rational and exponent < 0:
+            return self.number(sp.S.One) / self.number(base**-exponent)
+        if exponent.is_Integer:
+            return _raised(self.number(base), int(exponent))
+        x = self.number(base)
+        if exponent.is_Rational and exponent.q == 2 and x.im.is_zero:
+            root = Number(x.re.root(), self._zero if base.is_nonnegative else (-x.re).root())
+            return root * _raised(x, exponent.p // 2) if exponent > 1 else root
+        return self._exp(self.number(exponent) * self._log(x, bool(base.is_nonnegative)))
+
+    def _exp(self, z: Number) -> Number:
+        size = self.real(sp.S.One) if z.re.is_zero else z.re.apply("exp")
+        if z.im.is_zero:
+            return self._from_real(size)
+        return Number(size * z.im.apply("cos"), size * z.im.apply("sin"))
+
+    def _log(self, z: Number, nonnegative: bool) -> Number:
+        if z.im.is_zero:
+            return Number(abs(z.re).apply("log"), self._zero if nonnegative else z.im.angle(z.re))
+        return Number(z.norm().re.apply("log") * self.real(sp.S.Half), z.im.angle(z.re))
+
+    def _function(self, expr: sp.Expr, z: Number) -> Number:
+        name, (x,) = expr.func.__name__, expr.args
+        match expr:
+            case sp.exp():
+                return self._exp(z)
+            case sp.log():
+                return self._log(z, bool(x.is_nonnegative))
+            case sp.re() | sp.im():
+                return self._from_real(getattr(z, name))
+            case sp.conjugate():
+                return Number(z.re, -z.im)
+            case sp.arg():
+                return self._from_real(z.im.angle(z.re))
+            case sp.Abs():
+                return self._from_real(abs(z.re) if z.im.is_zero else z.norm().re.root())
+            case sp.atan() if z.im.is_zero:
+                return self._from_real(z.re.angle(self.real(sp.S.One)))
+            case CoshSqrt() | SinhcSqrt():
+                if z.im.is_zero:
+                    return self._from_real(z.re.entire(isinstance(expr, SinhcSqrt)))
+                return self.number(expr.of_root(sp.sqrt(x)))
+            case sp.sin() | sp.cos() | sp.sinh() | sp.cosh() | sp.tanh():
+                return self._from_real(z.re.apply(name)) if z.im.is_zero else _of_complex(name, z)
+        raise NotInDoubles(expr)
+
+    def _extreme(self, expr: sp.Expr) -> Number:
+        def larger(a: Ball, b: Ball) -> Ball:
+            gap = (a - b).plain
+            either = a.where(gap.value > 0, b)
+            return either.widened((abs(gap.value) > 2 * gap.radius).select(0, 2 * gap.radius))
+
+        if isinstance(expr, sp.Max):
+            return self._from_real(reduce(larger, map(self.real, expr.args)))
+        return self._from_real(-reduce(larger, (-self.real(x) for x in expr.args)))
+
+    def _piecewise(self, expr: sp.Expr) -> Number:
+        unknown = self._kind.of(self.builder.nan, self.builder.nan)
+        re, im = unknown, self._zero
+        for piece, condition in reversed(expr.args):
+            (holds, fails), value = self.condition(condition), self.number(piece)
+            re = value.re.where(holds, re.where(fails, unknown))
+            if not (im.is_zero and value.im.is_zero):
+                im = value.im.where(holds, im.where(fails, unknown))
+        return Number(re, im)
+
+
+def _raised(x: Number, exponent: int) -> Number:
+    if exponent == 1:
+        return x
+    half = _raised(x, exponent // 2)
+    return half * half * x if exponent % 2 else half * half
+
+
+def _of_complex(name: str, z: Number) -> Number:
+    if name == "tanh":
+        return _of_complex("sinh", z) / _of_complex("cosh", z)
+    circular, hyperbolic = (z.re, z.im) if name in ("sin", "cos") else (z.im, z.re)
+    sin, cos = circular.apply("sin"), circular.apply("cos")
+    sinh, cosh = hyperbolic.apply("sinh"), hyperbolic.apply("cosh")
+    return {
+        "sin": Number(sin * cosh, cos * sinh),
+        "cos": Number(cos * cosh, -(sin * sinh)),
+        "sinh": Number(sinh * cos, cosh * sin),
+        "cosh": Number(cosh * cos, sinh * sin),
+    }[name]

@@ -1,0 +1,282 @@
+"""Straight-line programs in doubles: the one form that is run, compiled and printed in every language.
+
+A builder shares equal subexpressions and drops structural zeros. It never reorders arithmetic, so
+an analysis of rounding errors holds for the program as it was written.
+"""
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import product
+from math import prod, sqrt
+from typing import Any, NamedTuple
+
+LOGICAL = frozenset({"gt", "ge", "eq", "and", "or", "not"})
+LIBRARY = ("exp", "log", "sin", "cos", "sinh", "cosh", "tanh", "atan2", "floor")
+_FOLDED: dict[str, Callable[..., Any]] = {
+    x: getattr(operator, x) for x in ("add", "sub", "mul", "gt", "ge", "eq")
+}
+_FOLDED |= {"div": operator.truediv, "sqrt": sqrt, "max": max}
+# One object, so that dictionaries find it again.
+_NAN = float("nan")
+
+
+class Step(NamedTuple):
+    """One operation on the results of earlier steps. ``data`` is a constant, an index or a `Band`."""
+
+    op: str
+    args: tuple[int, ...] = ()
+    data: Any = None
+
+
+class Band(NamedTuple):
+    """Where the arguments of a ``factor`` step stand in a banded matrix."""
+
+    size: int
+    places: tuple[tuple[int, int], ...]
+
+    @property
+    def lower(self) -> int:
+        return max(0, *(i - j for i, j in self.places))
+
+    @property
+    def upper(self) -> int:
+        """The superdiagonals, with room for row exchanges."""
+        return min(self.size - 1, self.lower + max(0, *(j - i for i, j in self.places)))
+
+
+class Part(NamedTuple):
+    """One output, row by row; a complex entry takes two steps, the real part first."""
+
+    name: str
+    shape: tuple[int, ...]
+    steps: tuple[int, ...]
+
+    @property
+    def complex(self) -> bool:
+        return len(self.steps) > prod(self.shape)
+
+    @property
+    def places(self) -> list[tuple[int, ...]]:
+        """The indices of the entries, counted from one."""
+        return list(product(*(range(1, size + 1) for size in self.shape)))
+
+
+@dataclass(frozen=True)
+class Program:
+    """Steps from the parameters, followed by the tolerance, to the parts, an error bound and a status."""
+
+    inputs: int
+    steps: tuple[Step, ...]
+    parts: tuple[Part, ...]
+    error: int
+    status: int
+    labels: dict[int, str]
+    headings: dict[int, str]
+    method: str
+
+    @property
+    def results(self) -> list[int]:
+        return [*(index for part in self.parts for index in part.steps), self.error, self.status]
+
+    @property
+    def bands(self) -> list[Band]:
+        return [step.data for step in self.steps if step.op == "factor"]
+
+    @property
+    def standalone(self) -> bool:
+        """Whether it can be printed: a ``foreign`` step calls a Python function on arrays."""
+        return all(step.op != "foreign" for step in self.steps)
+
+    @property
+    def piece(self) -> int:
+        """How many points fit into some 30 MB if the result of every step is kept."""
+        return min(4096, 1 + 4_000_000 // (len(self.steps) + sum(2 * band.size**2 for band in self.bands)))
+
+    @property
+    def operations(self) -> int:
+        """The number of operations, not counting those inside a banded elimination."""
+        return sum(step.op not in ("input", "constant", "item") for step in self.steps)
+
+
+class Node:
+    """The result of a step, with Python's operators; ``&``, ``|`` and ``~`` are the logical ones."""
+
+    __slots__ = ("builder", "index", "step")
+
+    def __init__(self, builder: "Builder", index: int, step: Step) -> None:
+        self.builder, self.index, self.step = builder, index, step
+
+    def equals(self, value: float) -> bool:
+        """Whether this is that constant."""
+        return self.step.op == "constant" and self.step.data == value
+
+    def signed(self) -> tuple[int, "Node"]:
+        """A sign, and this node without its minus."""
+        return (-1, self.builder.nodes[self.step.args[0]]) if self.step.op == "neg" else (1, self)
+
+    def call(self, op: str, *others: "Node | float") -> "Node":
+        return self.builder.step(op, self, *others)
+
+    def __neg__(self) -> "Node":
+        sign, plain = self.signed()
+        return plain if sign < 0 or self.equals(0) else self.call("neg")
+
+    def __add__(self, other: "Node | float") -> "Node":
+        first, second = sorted((self, self.builder.node(other)), key=lambda x: x.signed()[1].index)
+        if first.equals(0) or second.equals(0):
+            return second if first.equals(0) else first
+        (sign, a), (other_sign, b) = first.signed(), second.signed()
+        total = a.call("add" if sign == other_sign else "sub", b)
+        return total if sign > 0 else -total
+
+    def __mul__(self, other: "Node | float") -> "Node":
+        (sign, a), (other_sign, b) = self.signed(), self.builder.node(other).signed()
+        a, b = sorted((a, b), key=lambda x: (x.step.op != "constant", x.index))
+        if a.equals(0) or b.equals(1):
+            result = a
+        else:
+            result = b if b.equals(0) or a.equals(1) else a.call("mul", b)
+        return result if sign == other_sign else -result
+
+    def __truediv__(self, other: "Node | float") -> "Node":
+        (sign, a), (other_sign, b) = self.signed(), self.builder.node(other).signed()
+        if b.equals(0):  # compilers refuse a literal division by zero
+            return self.builder.node(float("nan"))
+        quotient = a if b.equals(1) else a.call("div", b)
+        return quotient if sign == other_sign else -quotient
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __sub__(self, other: "Node | float") -> "Node":
+        return self + -self.builder.node(other)
+
+    def __rsub__(self, other: float) -> "Node":
+        return -self + other
+
+    def __rtruediv__(self, other: float) -> "Node":
+        return self.builder.node(other) / self
+
+    def __abs__(self) -> "Node":
+        plain = self.signed()[1]
+        return plain if plain.step.op in ("constant", "abs", "sqrt", "exp") else plain.call("abs")
+
+    def __gt__(self, other: "Node | float") -> "Node":
+        return self.call("gt", other)
+
+    def __ge__(self, other: "Node | float") -> "Node":
+        return self.call("ge", other)
+
+    def __lt__(self, other: "Node | float") -> "Node":
+        return self.builder.node(other) > self
+
+    def __le__(self, other: "Node | float") -> "Node":
+        return self.builder.node(other) >= self
+
+    def __and__(self, other: "Node") -> "Node":
+        if self.step.op == "truth" or other.step.op == "truth":
+            known, rest = (self, other) if self.step.op == "truth" else (other, self)
+            return rest if known.step.data else known
+        return self if self is other else self.call("and", other)
+
+    def __or__(self, other: "Node") -> "Node":
+        if self.step.op == "truth" or other.step.op == "truth":
+            return ~(~self & ~other)
+        return self if self is other else self.call("or", other)
+
+    def __invert__(self) -> "Node":
+        if self.step.op == "truth":
+            return self.builder.truth(not self.step.data)
+        return self.builder.nodes[self.step.args[0]] if self.step.op == "not" else self.call("not")
+
+    def select(self, chosen: "Node | float", otherwise: "Node | float") -> "Node":
+        """``chosen`` where this condition holds."""
+        chosen, otherwise = self.builder.node(chosen), self.builder.node(otherwise)
+        if self.step.op == "truth" or chosen is otherwise:
+            return chosen if self.step.data else otherwise
+        return self.call("select", chosen, otherwise)
+
+    def max(self, other: "Node | float") -> "Node":
+        """The larger of the two. Languages differ on whether a NaN survives this; see `Builder.largest`."""
+        return self if self is other else self.call("max", other)
+
+
+class Builder:
+    """Collects the steps of one program."""
+
+    def __init__(self, parameters: int) -> None:
+        self.nodes: list[Node] = []
+        self._known: dict[Step, Node] = {}
+        self._labels: dict[int, str] = {}
+        self._headings: dict[int, str] = {}
+        *self.parameters, self.tolerance = (self.step("input", data=k) for k in range(parameters + 1))
+        self.zero, self.nan, self.infinity = (self.node(float(x)) for x in ("0", "nan", "inf"))
+
+    def step(self, op: str, *args: Node | float, data: Any = None) -> Node:
+        nodes = [self.node(arg) for arg in args]
+        if op in _FOLDED and all(x.signed()[1].step.op == "constant" for x in nodes):
+            value = _FOLDED[op](*(sign * x.step.data for sign, x in map(Node.signed, nodes)))
+            return self.truth(value) if op in LOGICAL else self.node(value)
+        step = Step(op, tuple(x.index for x in nodes), data)
+        if step not in self._known:
+            self._known[step] = Node(self, len(self.nodes), step)
+            self.nodes.append(self._known[step])
+        return self._known[step]
+
+    def node(self, value: Node | float) -> Node:
+        if isinstance(value, Node):
+            return value
+        constant = self.step("constant", data=abs(float(value)) if value == value else _NAN)
+        return -constant if value < 0 else constant
+
+    def truth(self, value: bool) -> Node:
+        return self.step("truth", data=value)
+
+    def all(self, conditions: Iterable[Node]) -> Node:
+        return reduce(Node.__and__, dict.fromkeys(conditions), self.truth(True))
+
+    def sum(self, terms: Iterable[Node]) -> Node:
+        """A sum in an order that does not depend on the order or the signs of the terms."""
+        return reduce(Node.__add__, sorted(terms, key=lambda x: x.signed()[1].index), self.zero)
+
+    def largest(self, sizes: Iterable[Node]) -> Node:
+        """The largest of some nonnegative numbers; NaN, in any language, if one of them is not finite."""
+        distinct = [size for size in dict.fromkeys(sizes) if not size.equals(0)]
+        if len(distinct) < 2:
+            return self.sum(distinct)
+        return (self.sum(distinct) < self.infinity).select(reduce(Node.max, distinct), self.nan)
+
+    def label(self, node: Node, name: str) -> Node:
+        """Suggest a name for the printed program."""
+        self._labels.setdefault(node.signed()[1].index, name if node.signed()[0] > 0 else f"minus_{name}")
+        return node
+
+    def heading(self, text: str) -> None:
+        """Say in the printed program what the next steps are for."""
+        self._headings[len(self.nodes)] = text
+
+    def finish(
+        self,
+        parts: Sequence[tuple[str, tuple[int, ...], Sequence[Node]]],
+        error: Node,
+        status: Node,
+        method: str,
+    ) -> Program:
+        """The program of the steps that these results need."""
+        needed = {node.index for *_, nodes in parts for node in nodes} | {error.index, status.index}
+        for node in reversed(self.nodes):
+            if node.index in needed:
+                needed.update(node.step.args)
+        place = {old: new for new, old in enumerate(sorted(needed))}
+        steps = [self.nodes[old].step for old in place]
+        return Program(
+            len(self.parameters) + 1,
+            tuple(step._replace(args=tuple(place[arg] for arg in step.args)) for step in steps),
+            tuple(Part(name, shape, tuple(place[x.index] for x in nodes)) for name, shape, nodes in parts),
+            place[error.index],
+            place[status.index],
+            {place[old]: name for old, name in self._labels.items() if old in place},
+            {sum(old < start for old in place): text for start, text in self._headings.items()},
+            method,
+        )

@@ -1,0 +1,101 @@
+"""Running an exported file itself, with the compiler or interpreter of its language."""
+
+import os
+import runpy
+import shlex
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from gaussym.codegen.compiled import c_compiler
+from gaussym.codegen.languages import LANGUAGES
+from gaussym.codegen.printer import render
+from gaussym.codegen.program import Program
+from gaussym.errors import VerificationError
+
+_SECONDS, _MOST_OPTIMISED = 900, 4000
+#: What each language needs, for the message that it is missing.
+NEEDS = {"c": "a C compiler", "fortran": "gfortran", "matlab": "GNU Octave"}
+
+
+class Runner(NamedTuple):
+    """A language, and the command that builds or runs it."""
+
+    language: str
+    command: tuple[str, ...]
+
+    @classmethod
+    def find(cls, language: str) -> "Runner | None":
+        """The runner, if its program is installed. CC and FC choose the compilers."""
+        if language == "numpy":
+            return cls(language, ())
+        if language == "c":
+            command = c_compiler()
+        elif language == "fortran":
+            name, *options = shlex.split(os.environ.get("FC", "").strip() or "gfortran")
+            command = [path, *options] if (path := shutil.which(name)) else None
+        else:
+            path = shutil.which("octave-cli") or shutil.which("octave")
+            command = [path, "--norc", "--quiet", "--no-history", "--no-window-system"] if path else None
+        return cls(language, tuple(command)) if command else None
+
+    @property
+    def name(self) -> str:
+        return Path(self.command[0]).name.removesuffix("-cli") if self.command else "NumPy"
+
+    def __call__(
+        self, source: str, name: str, parameters: tuple[str, ...], program: Program, points: np.ndarray
+    ) -> np.ndarray:
+        """One row for each point: the entries of the parts, the error and the status."""
+        language = LANGUAGES[self.language]
+        with tempfile.TemporaryDirectory() as scratch:
+            folder, file = Path(scratch), f"{name}{language.suffix}"
+            (folder / file).write_text(source, encoding="utf-8")
+            if self.language == "numpy":
+                return _imported(folder / file, name, parameters, program, points)
+            driver = f"{name}_driver{language.suffix}"
+            context = {"name": name, "inputs": len(parameters), "parts": program.parts, "count": len(points)}
+            (folder / driver).write_text(render(f"driver{language.suffix}.jinja", **context))
+            points.tofile(folder / "points")
+            if self.language == "matlab":
+                self._call([*self.command, driver], folder)
+            else:
+                level = "-O2" if len(program.steps) <= _MOST_OPTIMISED else "-O0"
+                self._call([*self.command, level, file, driver, "-o", "driver", "-lm"], folder)
+                self._call([str(folder / "driver")], folder)
+            table = np.fromfile(folder / "results") if (folder / "results").exists() else np.empty(0)
+        if table.size != len(points) * len(program.results):
+            raise VerificationError(f"the exported {self.language} file gave no results under {self.name}")
+        return table.reshape(len(points), -1)
+
+    def _call(self, command: list[str], folder: Path) -> None:
+        try:
+            run = subprocess.run(
+                command,
+                cwd=folder,
+                input="",
+                capture_output=True,
+                text=True,
+                errors="replace",
+                timeout=_SECONDS,
+            )
+            problem = (run.stderr.strip()[-400:] or f"exit status {run.returncode}") if run.returncode else ""
+        except (OSError, subprocess.TimeoutExpired) as failure:
+            problem = str(failure)
+        if problem:
+            raise VerificationError(f"the exported {self.language} file failed under {self.name}: {problem}")
+
+
+def _imported(
+    path: Path, name: str, parameters: tuple[str, ...], program: Program, points: np.ndarray
+) -> np.ndarray:
+    try:
+        result = runpy.run_path(str(path))[name](dict(zip(parameters, points.T, strict=True)))
+    except Exception as problem:
+        raise VerificationError(f"the exported NumPy module failed: {problem!r}") from problem
+    fields = [np.reshape(getattr(result, x.name), (len(points), -1)).view(float) for x in program.parts]
+    return np.column_stack([*fields, result.error, result.status])

@@ -1,0 +1,21 @@
+"""What a kernel says about each point."""
+
+from enum import IntEnum
+
+#: A result that is zero in doubles stands for an exact one of at most this size.
+NEGLIGIBLE = 1e-280
+
+
+class Status(IntEnum):
+    """The verdict on one point. Values are NaN for `UNSTABLE` and `INVALID`."""
+
+    #: Within the tolerance, in doubles.
+    OK = 0
+    #: Within the tolerance, after the point was redone in higher precision.
+    REFINED = 1
+    #: There is no steady state, or the condition of the formula is false.
+    UNSTABLE = 2
+    #: An input is not finite or is against its declared sign, or the formula has no value here.
+    INVALID = 3
+    #: Nothing is promised beyond the error bound, which may be infinite.
+    DOUBTFUL = 4
