@@ -5,121 +5,47 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
-from sympy import I, Rational
+from sympy import I
 
 import gaussym as gs
 
-from .calculus import LYAPUNOV, ONE, ORIGIN, RATE, ZERO, A, D, Jet, N, S, generate, u, xi
+from .calculus import LYAPUNOV, ONE, ORIGIN, RATE, A, D, Jet, N, S, generate, u, xi
 from .checks import Agree, Departure, Equal, Shown, Witness
 from .explicit import E1, I2, block_sizes, jordan_block, on_moments, symmetric
-from .free_algebra import Symmetric, columns, expand, gradient, square
+from .free_algebra import columns, expand
+from .ornstein_uhlenbeck import BASIS as V
+from .ornstein_uhlenbeck import (
+    DRIFT_ONLY,
+    EXPONENT,
+    Lambda,
+    additive_spectrum,
+    chain_rule,
+    eta,
+    euler_form,
+    f,
+    generator,
+    lyapunov_equation,
+    nabla_eta,
+    similarity,
+)
 from .section3_reservoir import drift_eigenvalues
 from .steps import Step, checked, conditional, definition, differs, proved
 
-f, g = Jet.named("f"), Jet.named("g")
-EXPONENT = xi.T * S * xi / 2
-DRIFT_ONLY = RATE.xreplace({D: ZERO, u: ORIGIN})
-(V,), (Lambda,), (eta, nabla_eta) = square("V"), square("Lambda", Symmetric), columns(r"eta \nabla_\eta{f}")
+g = Jet.named("g")
 lam = sp.Symbol("lambda", real=True)
 
 
 def derive() -> Iterator[Step]:
     yield _function_space()
+    yield generator().restated("A1")
+    yield lyapunov_equation().restated("A2")
     yield from _change_of_representation()
     yield from _diagonalisable()
+    yield additive_spectrum().restated("A11")
     yield _role_of_the_drive()
     yield from _defective()
+    yield generator().restated("A17")
     yield from _squeezed_reservoir()
-
-
-def similarity(refs: str) -> Step:
-    """The generator after the change of representation."""
-    noisy = gs.models.squeezed_reservoir(branch=1).subs({"kappa": 1, "epsilon": 1, "r": sp.log(2), "phi": 0})
-    sizes = [block_sizes(on_moments(model, 2), -1) for model in (noisy, noisy.gauge().model)]
-    return proved(
-        refs,
-        r"""With $T$ the multiplication by $\exp(\xi^T S\xi/2)$, the generator $T\mathcal{L}T^{-1}$ has no
-        diffusion term. $T$ is invertible, so $D$ moves neither an eigenvalue nor a Jordan block.""",
-        Equal(
-            r"T\mathcal{L}T^{-1} f",
-            expand(generate(f.times_exp(-EXPONENT)), LYAPUNOV),
-            printed=(A.T * xi).T * f.gradient + I * u.T * xi * f.value,
-        ),
-        Agree(*sizes),
-    )
-
-
-def euler_form(refs: str) -> Step:
-    """The gauged generator in the coordinates that diagonalise the drift."""
-    in_eta = {A: (V * Lambda * V.inv()).T, xi: V * eta, f.gradient: _chain_rule()}
-    return proved(
-        refs,
-        r"""If $u = 0$ and $A^T = V\Lambda V^{-1}$, then in the coordinates $\eta = V^{-1}\xi$ the gauged
-        generator is $\sum_j \lambda_j \eta_j \partial_{\eta_j}$.""",
-        Equal(
-            r"\tilde{\mathcal L} f",
-            expand(generate(f, DRIFT_ONLY), in_eta),
-            printed=(Lambda * eta).T * nabla_eta,
-            as_printed=True,
-        ),
-    )
-
-
-def additive_spectrum(refs: str) -> Step:
-    """The spectrum on polynomials times a Gaussian, and an eigenoperator outside that class."""
-    first, second, z = sp.symbols("lambda_1 lambda_2 z", real=True)
-    model = gs.Generator([[first, 1], [0, second]], symmetric("d"))
-    sums = [j * first + k * second for j in range(3) for k in range(3 - j)]
-    n, order = sp.Symbol("n", integer=True, positive=True), Rational(3, 10)
-    population = sp.gamma(n - order) / sp.gamma(n + 1)
-    eigenvalue = sp.cancel((n + 1) * sp.hypersimp(population, n) - n)
-    loss = gs.Generator(-I2 / 2, I2 / 2).liouvillian()
-    radius = loss.xi.dot(loss.xi)
-    function = radius**order * sp.exp(-radius / 4)
-    return conditional(
-        refs,
-        r"""The spectrum of the Liouvillian is the set of sums $\sum_j n_j \lambda_j(A)$ with integers
-        $n_j \ge 0$.""",
-        Shown(r"\mathrm{spec}\,\mathcal{L} = \Bigl\{\sum_j n_j \lambda_j(A) : n_j = 0, 1, 2, \dots\Bigr\}"),
-        Equal(
-            "",
-            (z * sp.eye(6) - on_moments(model, 2)).det(method="berkowitz"),
-            printed=sp.prod(z - s for s in sums),
-        ),
-        Agree(sp.cancel(loss.apply(function) / function), eigenvalue),
-        Witness(
-            r"""Pure loss at rate 1 has $\dot p_n = (n + 1) p_{n+1} - n p_n$, and the formula allows only
-            multiples of $-1/2$. The summable populations $p_n = \Gamma(n - 0.3)/n!$, whose $\chi$ is a
-            multiple of $|\xi|^{0.6} e^{-|\xi|^2/4}$, form an eigenoperator:""",
-            {r"\dot p_n / p_n": eigenvalue},
-            shows=(2 * eigenvalue).is_integer is False,
-        ),
-        finding="""This is the spectrum on polynomials times the stationary Gaussian. On all trace-class
-        operators there are further eigenvalues.""",
-        scope="one mode up to degree 2, as far as the sums are concerned",
-    )
-
-
-def growing_chains() -> Step:
-    """The longest chain in each degree, for blocks of size 2 and 3."""
-    pair, triple = jordan_block(-1, 2), sp.diag(jordan_block(-1, 3), -10)
-
-    def longest(drift: sp.MatrixBase, degree: int) -> int:
-        return block_sizes(on_moments(gs.Generator(drift, 0 * drift), degree, lowest=degree))[0]
-
-    lengths = [tuple(longest(drift, degree) for degree in (1, 2, 3)) for drift in (pair, triple)]
-    return checked(
-        "Sec. II C",
-        r"""A defective drift gives Jordan chains that lengthen with the degree $\ell$: $\ell + 1$ for a block
-        of size 2, and $2\ell + 1$ for size 3.""",
-        Witness(
-            r"The longest chains for $\ell = 1, 2, 3$:",
-            {r"\text{size 2}": lengths[0], r"\text{size 3}": lengths[1]},
-            shows=lengths == [tuple((size - 1) * degree + 1 for degree in (1, 2, 3)) for size in (2, 3)],
-        ),
-        scope="blocks of size 2 and 3, up to degree 3",
-        key="growing-chains",
-    )
 
 
 def _function_space() -> Step:
@@ -147,7 +73,7 @@ def _change_of_representation() -> Iterator[Step]:
     yield definition(
         "A3", "The change of representation is", Shown(r"(Tf)(\xi) = \exp(\xi^T S\xi/2)\,f(\xi)")
     )
-    yield similarity("A4, Proposition 3")
+    yield similarity().restated("A4, Proposition 3")
     raised = g.times_exp(EXPONENT)
     yield proved(
         "Proposition 3",
@@ -184,11 +110,6 @@ def _change_of_representation() -> Iterator[Step]:
     )
 
 
-def _chain_rule() -> sp.MatrixExpr:
-    """The gradient in xi of a function whose gradient in eta = V⁻¹xi is given."""
-    return gradient(nabla_eta.T * V.inv() * xi, xi)
-
-
 def _diagonalisable() -> Iterator[Step]:
     yield proved(
         "A5",
@@ -205,12 +126,12 @@ def _diagonalisable() -> Iterator[Step]:
     yield proved(
         "A7",
         "By the chain rule,",
-        Equal(r"\nabla_\xi f", _chain_rule(), printed=V.inv().T * nabla_eta),
+        Equal(r"\nabla_\xi f", chain_rule(), printed=V.inv().T * nabla_eta),
         Equal(
             r"A^T\xi", expand(A.T * xi, {A.T: V * Lambda * V.inv(), xi: V * eta}), printed=V * Lambda * eta
         ),
     )
-    yield euler_form("A8")
+    yield euler_form().restated("A8")
     yield definition("A9", "Consider the monomials", Shown(r"m_n = \prod_j \eta_j^{n_j}"))
     rates, powers = sp.symbols("lambda_1:5", real=True), sp.symbols("n_1:5", integer=True, nonnegative=True)
     operator = gs.Generator(sp.diag(*rates), sp.zeros(4)).liouvillian()
@@ -365,4 +286,5 @@ def _squeezed_reservoir() -> Iterator[Step]:
             as_printed=True,
         ),
         Agree((block_sizes(on_branch, -kappa / 2), block_sizes(on_branch, -kappa)), ((2,), (3,))),
+        using="Eqs. A4 and A10",
     )

@@ -7,7 +7,7 @@ from sympy import I
 import gaussym as gs
 
 from .calculus import Transformed, Triple, X, Y, act, compose, delta, xi
-from .checks import Agree, Equal
+from .checks import Agree, Equal, Shown
 from .explicit import generic, symmetric
 from .free_algebra import Symmetric, columns, evaluate, square
 from .steps import Step, definition, proved
@@ -19,15 +19,7 @@ FIRST, SECOND = Triple(X1, Y1, delta1), Triple(X2, Y2, delta2)
 
 
 def derive() -> Iterator[Step]:
-    yield definition(
-        "B1",
-        r"A channel turns $\chi(\xi)$ into $e^{g}\chi(z)$. Below, each step gives the pair $(g, z)$.",
-        Equal(
-            "(g, z)",
-            act(Triple(X, Y, delta), Transformed()),
-            printed=(-xi.T * Y * xi / 2 + I * delta.T * xi, X.T * xi),
-        ),
-    )
+    yield channel_action("B1")
     outer = act(SECOND, Transformed())
     yield proved(
         "B3",
@@ -58,6 +50,20 @@ def derive() -> Iterator[Step]:
         Equal("", inner.argument, printed=(X2 * X1).T * xi),
     )
     yield composition_rule("B2")
+
+
+def channel_action(refs: str) -> Step:
+    """What the triple of a Gaussian channel means."""
+    return definition(
+        refs,
+        r"A channel multiplies $\chi$ by a Gaussian and moves its argument.",
+        Shown(r"\chi'(\xi)", r"e^g\,\chi(z)"),
+        Equal(
+            "(g, z)",
+            act(Triple(X, Y, delta), Transformed()),
+            printed=(-xi.T * Y * xi / 2 + I * delta.T * xi, X.T * xi),
+        ),
+    )
 
 
 def composition_rule(refs: str) -> Step:

@@ -1,6 +1,7 @@
 """Appendix C: the coefficients of the squeezed jump operator and their Gram matrix."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 from sympy import I, Matrix, cos, cosh, exp, sin, sinh, sqrt
@@ -9,6 +10,7 @@ import gaussym as gs
 
 from .checks import Agree, Equal, Shown
 from .explicit import SIGMA, at
+from .residuals import solves_lyapunov
 from .steps import Step, definition, proved
 
 MODEL = gs.models.squeezed_reservoir()
@@ -22,8 +24,7 @@ def derive() -> Iterator[Step]:
     yield proved(
         "C1",
         "The covariance that the library finds for the squeezed reservoir solves",
-        Shown("AS + SA^T + D = 0"),
-        Equal("", sp.zeros(2), printed=MODEL.A * S + S * MODEL.A.T + MODEL.D),
+        solves_lyapunov(S, MODEL.A, MODEL.D),
     )
     yield from _coefficients()
     yield from _entries()
@@ -38,7 +39,8 @@ def double_angles(expr: sp.Expr) -> sp.Expr:
     return sp.expand(plain.xreplace(halves).subs(sinh(r) * cosh(r), sinh(2 * r) / 2))
 
 
-def gram() -> sp.Matrix:
+@cache
+def gram() -> sp.ImmutableMatrix:
     """The product of the row's adjoint with the row."""
     return (C.H * C).applyfunc(double_angles)
 
@@ -82,7 +84,19 @@ def jump_row(refs: str) -> Step:
 
 def _coefficients() -> Iterator[Step]:
     yield definition("C2", "There is one jump, so $C$ has one row.", Shown("C = c^T = (C_q, C_p)"))
-    yield jump_row("C3, C4")
+    yield jump_row("C3")
+    yield proved(
+        "C4",
+        "The two components of the row are",
+        Equal(
+            "(C_q, C_p)",
+            tuple(map(sp.factor_terms, C)),
+            printed=(
+                (cosh(r) + exp(I * phi) * sinh(r)) / sqrt(2),
+                I * (cosh(r) - exp(I * phi) * sinh(r)) / sqrt(2),
+            ),
+        ),
+    )
     q, p = sp.symbols("C_q C_p")
     row = Matrix([[q, p]])
     yield proved(
@@ -142,7 +156,7 @@ def _entries() -> Iterator[Step]:
 def _assembled() -> Iterator[Step]:
     yield proved(
         "C9",
-        "Together,",
+        "The four entries make up the matrix.",
         Equal(
             r"2\,C^\dagger C",
             2 * gram(),

@@ -1,6 +1,7 @@
 """Appendix E: the one-mode Lyapunov equation, vectorised and solved by elimination."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 from sympy import Matrix
@@ -10,6 +11,7 @@ from gaussym import builders
 
 from .checks import Agree, Equal, Shown
 from .explicit import DRIFT, I2, a, b, c, d, eigenvalues, generic, symmetric
+from .residuals import solves_lyapunov
 from .steps import Step, checked, definition, proved
 
 A, S, D = DRIFT, symmetric("s"), symmetric("d")
@@ -59,6 +61,25 @@ def symmetric_subspace(duplication_refs: str, elimination_refs: str) -> Iterator
     )
 
 
+def reduced_system(refs: str) -> Step:
+    """The three equations as one system, which Section III quotes."""
+    return proved(
+        refs,
+        "For one mode, the independent entries of the Lyapunov equation form a linear system.",
+        Equal(
+            r"-(d_{11}, d_{12}, d_{22})^T",
+            builders.vech(A * S + S * A.T),
+            printed=sp.MatMul(
+                sp.ImmutableMatrix([[2 * a, 2 * b, 0], [c, a + d, b], [0, 2 * c, 2 * d]]),
+                sp.ImmutableMatrix([s11, s12, s22]),
+            ),
+            via=lambda product: product.doit(),
+            as_printed=True,
+        ),
+        Agree(equations(), builders.vech(A * S + S * A.T + D)),
+    )
+
+
 def equations() -> Matrix:
     """The three expressions that must vanish."""
     return builders.lyapunov_system(A) * builders.vech(S) + builders.vech(D)
@@ -67,13 +88,17 @@ def equations() -> Matrix:
 def diagonal_entries() -> dict[sp.Symbol, sp.Expr]:
     """s11 and s22 in terms of s12, from the first and the third equation."""
     first, _, third = equations()
-    return {s11: sp.factor(sp.solve(first, s11)[0]), s22: sp.factor(sp.solve(third, s22)[0])}
+    return {s11: _solved(first, s11), s22: _solved(third, s22)}
 
 
 def off_diagonal_entry() -> sp.Expr:
     """s12, from the second equation once s11 and s22 are eliminated."""
-    remaining = equations()[1].xreplace(diagonal_entries())
-    return sp.factor(-remaining.subs(s12, 0) / remaining.diff(s12))
+    return _solved(equations()[1].xreplace(diagonal_entries()), s12)
+
+
+@cache
+def _solved(linear: sp.Expr, unknown: sp.Symbol) -> sp.Expr:
+    return sp.factor(-linear.subs(unknown, 0) / linear.diff(unknown))
 
 
 def _vectorise() -> Iterator[Step]:
@@ -81,8 +106,7 @@ def _vectorise() -> Iterator[Step]:
     yield proved(
         "E1",
         "The equation to solve is the Lyapunov equation for one mode. The library's solution satisfies it.",
-        Shown("AS + SA^T + D = 0"),
-        Equal("", sp.zeros(2), printed=A * solution + solution * A.T + D),
+        solves_lyapunov(solution, A, D),
     )
     yield vec_identity("E2")
     yield proved(
@@ -133,7 +157,7 @@ def _reduce() -> Iterator[Step]:
     )
     yield proved(
         "E10",
-        "$D_2$ adds the two middle columns,",
+        "$D_2$ adds the two middle columns.",
         Equal(
             r"(I \otimes A + A \otimes I) D_2",
             kronecker * D2,
@@ -141,11 +165,11 @@ def _reduce() -> Iterator[Step]:
         ),
     )
     yield proved(
-        "E11, E12",
-        "and $L_2$ averages the two middle rows.",
+        "E11",
+        "$L_2$ averages the two middle rows.",
         Equal("M", M, printed=Matrix([[2 * a, 2 * b, 0], [c, a + d, b], [0, 2 * c, 2 * d]])),
-        Equal("", equations(), printed=entries + Matrix([d11, d12, d22])),
     )
+    yield reduced_system("E12")
     first, second = eigenvalues(A)
     determinant = builders.lyapunov_closed_form(A, D).determinant
     yield proved(
@@ -156,7 +180,7 @@ def _reduce() -> Iterator[Step]:
         key="lyapunov-solvability",
     )
     rows = M * builders.vech(S)
-    yield proved("E13", "Row by row,", Equal("-d_{11}", rows[0], printed=2 * a * s11 + 2 * b * s12))
+    yield proved("E13", "The first row is", Equal("-d_{11}", rows[0], printed=2 * a * s11 + 2 * b * s12))
     yield proved(
         "E14", "The second row is", Equal("-d_{12}", rows[1], printed=c * s11 + (a + d) * s12 + b * s22)
     )

@@ -17,6 +17,8 @@ from .steps import Step, checked, definition, proved
 y1, y2, y3 = sp.symbols("y_1 y_2 y_3", real=True)
 alpha = sp.Symbol("alpha", real=True)
 X, Y = DRIFT, sp.ImmutableMatrix([[y1, y3], [y3, y2]])
+#: A drift for each alpha. By Eq. F6 it stands for every drift of the same determinant.
+OF_ALPHA = sp.ImmutableMatrix(sp.diag(1 - 2 * alpha, 1))
 
 
 def derive() -> Iterator[Step]:
@@ -35,7 +37,7 @@ def cp_matrix(drift: sp.MatrixBase, noise: sp.MatrixBase) -> sp.ImmutableMatrix:
 
 def determinant_condition(refs: str) -> Step:
     """The one-mode criterion, which Section III quotes from this appendix."""
-    X = sp.diag(1 - 2 * alpha, 1)
+    X = OF_ALPHA
     Z, cases = cp_matrix(X, Y), _all_signatures()
     minors = sp.And(Z[0, 0].expand() >= 0, Z[1, 1].expand() >= 0, sp.expand(Z.det()) >= 0)
     return proved(
@@ -84,7 +86,7 @@ def _area_scaling() -> Iterator[Step]:
     image = X * SIGMA * X.T
     yield proved(
         "F4",
-        r"so $X$ multiplies the area form $\Sigma$ by $\det X$.",
+        r"So $X$ multiplies the area form $\Sigma$ by $\det X$.",
         Equal(
             r"X\Sigma X^T",
             image,
@@ -106,11 +108,11 @@ def _area_scaling() -> Iterator[Step]:
 
 
 def _minors() -> Iterator[Step]:
-    yield definition(
-        "F7", "Name the entries of the noise.", Equal("Y", Y, printed=Matrix([[y1, y3], [y3, y2]]))
+    yield definition("F7", "Name the entries of the noise.", Shown("Y", Y))
+    Z = cp_matrix(OF_ALPHA, Y).expand()
+    yield proved(
+        "F8", "In these entries,", Equal("Z", Z, printed=Matrix([[y1, y3 + I * alpha], [y3 - I * alpha, y2]]))
     )
-    Z = Y + I * alpha * SIGMA
-    yield proved("F8", "Then", Equal("Z", Z, printed=Matrix([[y1, y3 + I * alpha], [y3 - I * alpha, y2]])))
     determinant = sp.expand(Z.det())
     yield proved(
         "F9",

@@ -11,6 +11,8 @@ from gaussym import builders
 from .appendix_e import symmetric_subspace, vec_identity
 from .checks import Agree, Equal, Shown
 from .explicit import DRIFT, a, b, c, d, symmetric
+from .free_algebra import columns, evaluate, square
+from .residuals import solves_stein
 from .steps import Step, definition, proved
 
 X, S, Y = DRIFT, symmetric("s"), symmetric("y")
@@ -33,8 +35,7 @@ def _vectorise() -> Iterator[Step]:
     yield proved(
         "G1",
         "The equation to solve is the Stein equation for one mode. The library's solution satisfies it.",
-        Shown("S = XSX^T + Y"),
-        Equal("", solution, printed=X * solution * X.T + Y),
+        solves_stein(solution, X, Y),
     )
     yield definition("G2", "Name the entries.", Shown("(X, Y, S)", (X, Y, S)))
     yield vec_identity("G3")
@@ -110,15 +111,18 @@ def _invert() -> Iterator[Step]:
         ),
         Agree(in_invariants, closed.determinant, given=INVARIANTS),
     )
+    (adjugate,), (y,), denominator = square(r"\mathrm{adj}(M)"), columns("y"), sp.Symbol(r"\mathcal{D}")
+    values = {adjugate: closed.adjugate, y: closed.right_side, denominator: closed.determinant}
     yield proved(
         "G14",
         """Where it does not vanish, the adjugate gives the solution. So does the library's solver, which does
         not vectorise.""",
-        Shown(r"s = \mathrm{adj}(M)\,y / \mathcal D"),
         Equal(
-            "",
+            "s",
             builders.vech(gs.solve_stein(X, Y).matrix),
-            printed=closed.adjugate * Matrix([y11, y12, y22]) / closed.determinant,
+            printed=adjugate * y / denominator,
+            via=lambda formula: evaluate(formula, values),
+            as_printed=True,
         ),
     )
     rows = closed.adjugate * closed.right_side

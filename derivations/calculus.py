@@ -4,6 +4,7 @@ Everything here follows from two inputs: the rule by which a channel acts on chi
 action of a linear operator on a Weyl operator. The convention is chi(xi) = Tr rho exp(i xiᵀx).
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -62,6 +63,7 @@ class Jet(NamedTuple):
         return Jet(self.value, self.gradient + self.value * gradient(exponent, xi))
 
 
+@cache
 def act(channel: Triple, before: Transformed) -> Transformed:
     """Eq. 6: evaluate chi at Xᵀxi, and multiply by a Gaussian."""
     exponent, argument = before.at(channel.X.T * xi)
@@ -74,11 +76,13 @@ def cumulants(log_chi: sp.MatrixExpr) -> tuple[sp.MatrixExpr, sp.MatrixExpr]:
     return expand(-I * slope, {xi: ORIGIN}), expand(-jacobian(slope, xi), {xi: ORIGIN})
 
 
+@cache
 def moments_after(channel: Triple) -> tuple[sp.MatrixExpr, sp.MatrixExpr]:
     """The mean and covariance that a channel makes of d and V."""
     return cumulants(act(channel, Transformed(LOG_CHI)).exponent)
 
 
+@cache
 def compose(*channels: Triple) -> Triple:
     """The parameters of a product of maps, read off its action on chi. The last map acts first."""
     result = Transformed()
@@ -103,11 +107,13 @@ def generate(chi: Jet, rate: sp.MatrixExpr = RATE) -> sp.MatrixExpr:
     return expand(chi.value * expand(rate, {x: ORIGIN}) - I * jacobian(rate, x) * chi.gradient)
 
 
+@cache
 def moment_rates() -> tuple[sp.MatrixExpr, sp.MatrixExpr]:
     """The time derivatives of d and V. Higher cumulants do not enter: the drift keeps the degree in xi."""
     return cumulants(generate(Jet(sp.S.One, gradient(LOG_CHI, xi))))
 
 
+@cache
 def cp_matrix(channel: Triple) -> sp.MatrixExpr:
     """What a channel adds to V + i Sigma/2, beyond transporting it with X."""
     uncertainty = V + I * Sigma / 2

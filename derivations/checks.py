@@ -39,7 +39,7 @@ def same(first: Any, second: Any, given: Substitution) -> bool:
     if getattr(first, "shape", None) != getattr(second, "shape", None):
         return False
     if in_matrix_symbols(first):
-        return free_algebra.vanishes(first - second, given)
+        return free_algebra.vanishes(sp.MatAdd(first, sp.MatMul(-1, second)), given)
     first, second = (sp.sympify(value, strict=True).xreplace(given) for value in (first, second))
     if is_condition(first):
         return equivalent(first, second)

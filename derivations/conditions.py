@@ -20,6 +20,7 @@ _RELATIONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+_factored = cache(sp.factor)
 
 
 def equivalent(first: sp.Basic, second: sp.Basic) -> bool:
@@ -72,7 +73,7 @@ def _truth(relation: Relational, signs: dict[sp.Expr, int]) -> sp.Basic | None:
 def _factors(expr: sp.Expr) -> tuple[int, tuple[tuple[sp.Expr, int], ...]]:
     """A sign, and the factors with their powers whose sign the symbols' assumptions leave open."""
     sign, factors = 1, []
-    for part in sp.Mul.make_args(sp.factor(expr)):
+    for part in sp.Mul.make_args(_factored(expr)):
         base, power = part.as_base_exp()
         if part.is_zero:
             return 0, ()
@@ -89,7 +90,7 @@ def _possible_signs(factor: sp.Expr, signs: dict[sp.Expr, int]) -> list[int]:
     for side in (1, -1):
         for known, sign in [(sp.S.Zero, 0), *signs.items()]:
             for flip in (1, -1):
-                gap = sp.factor(side * factor - flip * known)
+                gap = _factored(side * factor - flip * known)
                 if flip * sign >= 0 and gap.is_nonnegative:
                     possible -= {-side, 0} if sign or gap.is_positive else {-side}
     return sorted(possible)

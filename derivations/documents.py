@@ -34,7 +34,7 @@ def of_paper(records: list[Record], paths: list[str]) -> dict[str, str]:
     records = [entry for part in parts for entry in records if entry["part"] == part.name]
     context = {
         "parts": parts,
-        "records": records,
+        "errata": {status: _errata(records, status) for status in ("differs", "conditional")},
         "statuses": STATUSES,
         "totals": Counter(entry["status"] for entry in records),
         "counts": Counter((entry["part"], entry["status"]) for entry in records),
@@ -47,6 +47,16 @@ def of_paper(records: list[Record], paths: list[str]) -> dict[str, str]:
         name: _render(name, **context) for name in ("companion.tex", "errata.tex", "errata.md", "README.md")
     }
     return pages | {"claims.json": json.dumps(records, indent=1) + "\n"}
+
+
+def _errata(records: list[Record], status: str) -> list[Record]:
+    """The records with this status. A statement that the paper repeats is listed once, with all numbers."""
+    merged: dict[str, Record] = {}
+    for entry in records:
+        if entry["status"] == status:
+            first = merged.setdefault(entry["statement"], entry | {"refs": []})
+            first["refs"] += entry["refs"]
+    return list(merged.values())
 
 
 @cache

@@ -69,8 +69,11 @@ def on_moments(model: Any, degree: int, *, lowest: int = 0) -> sp.ImmutableMatri
     def truncated(function: sp.Expr) -> sp.Poly:
         """A channel's Gaussian factor becomes its Taylor polynomial; its exponent has no constant term."""
         gaussians = [factor for factor in function.atoms(sp.exp) if factor.has(*xi)]
-        series = {g: sum(g.exp**k / sp.factorial(k) for k in range(degree + 1)) for g in gaussians}
-        return sp.Poly(function.xreplace(series), *xi)
+        total = sp.Poly(function.xreplace(dict.fromkeys(gaussians, 1)), *xi)
+        for gaussian in gaussians:
+            exponent = sp.Poly(gaussian.exp, *xi)
+            total *= sum(exponent**k * (1 / sp.factorial(k)) for k in range(degree + 1))
+        return total
 
     images = [truncated(operator.apply(monomial)) for monomial in monomials]
     return sp.ImmutableMatrix([[image.coeff_monomial(m) for image in images] for m in monomials])

@@ -49,27 +49,24 @@ def columns(names: str) -> list[sp.MatrixSymbol]:
 
 def expand(expr: sp.MatrixExpr, given: Relations | None = None) -> sp.MatrixExpr:
     """Multiply out and collect. ``given`` replaces letters, or products of letters, wherever they occur."""
-    return _assemble(_collect(expr, given or {}), expr.shape)
+    return _assemble(_gather(_terms(expr), given or {}), expr.shape)
 
 
 def vanishes(expr: sp.MatrixExpr, given: Relations | None = None) -> bool:
     """Whether every word cancels."""
-    return not _collect(expr, given or {})
+    return not _gather(_terms(expr), given or {})
 
 
 def variation(expr: sp.MatrixExpr, rates: Relations) -> sp.MatrixExpr:
     """The derivative of ``expr`` by the product rule, when each letter in ``rates`` moves at its rate."""
-    step = sp.Dummy("h")
-    moved = expr.xreplace({letter: letter + step * rate for letter, rate in rates.items()})
-    terms = [term._replace(coefficient=term.coefficient.diff(step).subs(step, 0)) for term in _terms(moved)]
-    return expand(_assemble(terms, expr.shape))
+    return _assemble(_gather(_varied(expr, rates), {}), expr.shape)
 
 
 def jacobian(expr: sp.MatrixExpr, vector: sp.MatrixSymbol) -> sp.MatrixExpr:
     """The matrix of derivatives of a column, or of a 1 × 1 expression, with respect to a vector."""
     probe = sp.MatrixSymbol("probe", *vector.shape)
     terms = []
-    for coefficient, word, numbers in _collect(variation(expr, {vector: probe}), {}):
+    for coefficient, word, numbers in _gather(_varied(expr, {vector: probe}), {}):
         holder = next((number for number in numbers if probe in number or probe.T in number), None)
         if holder is not None:
             numbers = tuple(number for number in numbers if number != holder)
@@ -81,7 +78,7 @@ def jacobian(expr: sp.MatrixExpr, vector: sp.MatrixSymbol) -> sp.MatrixExpr:
 
 def gradient(scalar: sp.MatrixExpr, vector: sp.MatrixSymbol) -> sp.MatrixExpr:
     """The gradient of a 1 × 1 expression, as a column."""
-    return expand(jacobian(scalar, vector).T)
+    return expand(sp.Transpose(jacobian(scalar, vector)))
 
 
 def evaluate(expr: sp.MatrixExpr, values: Relations) -> sp.ImmutableMatrix:
@@ -122,6 +119,21 @@ def _product(factors: Iterable[sp.Expr]) -> list[_Term]:
     for factor in factors:
         parts = _terms(factor) if factor.is_Matrix else [_Term(factor, ())]
         terms = [_Term(a.coefficient * b.coefficient, a.word + b.word) for a in terms for b in parts]
+    return terms
+
+
+def _varied(expr: sp.MatrixExpr, rates: Relations) -> list[_Term]:
+    terms = []
+    for coefficient, word, _ in _terms(expr):
+        for place, letter in enumerate(word):
+            if letter.has(*rates):
+                flipped = isinstance(letter, sp.Transpose)
+                rate = rates.get(letter.arg if flipped else letter)
+                if rate is None:
+                    raise gs.UndecidedError(f"cannot differentiate {letter}")
+                for part in _terms(sp.Transpose(rate) if flipped else rate):
+                    moved = word[:place] + part.word + word[place + 1 :]
+                    terms.append(_Term(coefficient * part.coefficient, moved))
     return terms
 
 
@@ -173,7 +185,7 @@ def _order(word: Word) -> tuple[int, list[str]]:
     return marks.count("Transpose"), names + marks
 
 
-def _collect(expr: sp.MatrixExpr, given: Relations) -> list[_Term]:
+def _gather(terms: list[_Term], given: Relations) -> list[_Term]:
     rules: dict[Word, list[_Term]] = {}
     for left, right in given.items():
         if left.is_Matrix:
@@ -182,7 +194,7 @@ def _collect(expr: sp.MatrixExpr, given: Relations) -> list[_Term]:
                 rules.setdefault(word, _terms(sp.MatMul(1 / sign, value)))
     scalars = {left: right for left, right in given.items() if not left.is_Matrix}
     totals: dict[tuple[Word, tuple[Word, ...]], sp.Expr] = {}
-    for raw in _terms(expr):
+    for raw in terms:
         for term in map(_split_numbers, _rewrite(raw, rules)):
             totals[term[1:]] = totals.get(term[1:], 0) + term.coefficient.xreplace(scalars)
     return [_Term(total, *key) for key, total in totals.items() if not (total == 0 or gs.is_zero(total))]

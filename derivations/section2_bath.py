@@ -38,8 +38,9 @@ def _model() -> Iterator[Step]:
     yield differs(
         "33",
         r"The Hamiltonian $x^T H_S x/2 - u^T x$ is said to give the drive $u$ of $\dot d = Ad + u$.",
+        Shown(r"\hat H_S", r"\tfrac12 x^T H_S x - (\Sigma u)^T x"),
         Departure(
-            r"\dot d - Ad",
+            r"\text{drive of the printed } \hat H_S",
             drive(-u.T * x),
             printed=u,
             corrected=-Sigma * u,
@@ -49,10 +50,14 @@ def _model() -> Iterator[Step]:
         finding=r"It gives $-\Sigma u$. The term that gives $u$ is $-(\Sigma u)^T x$.",
     )
     yield definition(
-        "34", "The bath is quadratic too,", Shown(r"\hat H_{in} = \tfrac12 x_{in}^T H_{in} x_{in}")
+        "34",
+        "The Hamiltonian of the bath is quadratic too.",
+        Shown(r"\hat H_\mathrm{in} = \tfrac12 x_\mathrm{in}^T H_\mathrm{in} x_\mathrm{in}"),
     )
     yield definition(
-        "35", r"has the covariance $\sigma_{in}$, and is coupled by", Shown("H_{int}", x.T * C * x_in)
+        "35",
+        r"The bath has the covariance $\sigma_\mathrm{in}$ and a bilinear coupling.",
+        Shown(r"\hat H_\mathrm{int}", x.T * C * x_in),
     )
 
 
@@ -67,9 +72,9 @@ def _collisions() -> Iterator[Step]:
     explicit = tuple(evaluate(part, values | {Sigma: SIGMA, Sigma_in: SIGMA}) for part in found.values())
     yield proved(
         "36",
-        r"""In each interval $dt$ the system meets a fresh bath, with the coupling $H_{int}/\sqrt{dt}$. The
-        first order in $\sqrt{dt}$ is a random kick $Kx_{in}$ with $K = \Sigma C$, and gives the diffusion.
-        The second order adds to the drift.""",
+        r"""In each interval $dt$ the system meets a fresh bath, with the coupling
+        $\hat H_\mathrm{int}/\sqrt{dt}$. The first order in $\sqrt{dt}$ is a random kick $Kx_\mathrm{in}$ with
+        $K = \Sigma C$, and gives the diffusion. The second order adds to the drift.""",
         Equal("A", found[A], printed=Sigma * H_S + Sigma * C * Sigma_in * C.T / 2),
         Equal("D", found[D], printed=Sigma * C * sigma_in * C.T * Sigma.T, as_printed=True),
         Agree(explicit, (library.A, library.D)),

@@ -7,7 +7,7 @@ from sympy import I
 
 import gaussym as gs
 
-from .appendix_b import composition_rule
+from .appendix_b import channel_action, composition_rule
 from .calculus import (
     LOG_CHI,
     ONE,
@@ -38,13 +38,13 @@ PRINTED_WEYL_PHASE = xi.T * Sigma * x
 
 def derive() -> Iterator[Step]:
     yield from _phase_space()
+    yield channel_action("6")
     yield _weyl_convention()
     yield proved(
-        "7, 6",
+        "7",
         r"""From here on $\chi(\xi) = \mathrm{Tr}\,\rho\,e^{i\xi^T x}$, so that for any state
         $\log\chi = i\xi^T d - \xi^T V \xi/2$ up to third order. A channel acts on $\chi$ by Eq. 6, and the
         first two derivatives of the result give the new moments.""",
-        Shown(r"\chi'(\xi) = \exp(-\xi^T Y\xi/2 + i\delta^T\xi)\,\chi(X^T\xi)"),
         Equal("(d', V')", moments_after(CHANNEL), printed=(X * d + delta, X * V * X.T + Y)),
     )
     yield complete_positivity("8")
@@ -84,6 +84,7 @@ def complete_positivity(refs: str) -> Step:
         state stays physical, with or without further modes. Conversely, send in half of a two-mode squeezed
         vacuum for each mode: at any squeezing, the Schur complement of the output's uncertainty matrix is
         $Z$.""",
+        Shown(r"\text{completely positive} \iff Z \succeq 0"),
         Equal("Z", cp_matrix(CHANNEL), printed=Y + I / 2 * (Sigma - X * Sigma * X.T), as_printed=True),
         Agree(reference * inverse, ONE),
         Agree(output - correlations * inverse * correlations.T, cp_matrix(CHANNEL)),
@@ -108,10 +109,14 @@ def _phase_space() -> Iterator[Step]:
         *(Agree(commutators(N), I * gs.symplectic_form(N)) for N in (1, 2, 3)),
         scope="N = 1, 2, 3",
     )
-    yield definition("4", "A state has a mean", Shown(r"d = \mathrm{Tr}(\rho x), \quad \Delta x = x - d"))
+    yield definition(
+        "4",
+        "The mean of a state is the expectation of $x$.",
+        Shown(r"d = \mathrm{Tr}(\rho x), \quad \Delta x = x - d"),
+    )
     yield definition(
         "5",
-        "and a covariance.",
+        "The covariance is symmetrised.",
         Shown(r"V = \tfrac12 \mathrm{Tr}\left(\rho\,\{\Delta x, \Delta x^T\}\right)"),
     )
 
@@ -131,8 +136,9 @@ def _weyl_convention() -> Step:
         "3, 6",
         r"""The characteristic function is defined with $W(\xi) = \exp(i\xi^T\Sigma x)$, and the triple
         $(X, Y, \delta)$ in Eq. 6 is said to be the one that acts on the moments in Eq. 7.""",
+        Shown(r"\chi(\xi)", r"\mathrm{Tr}\,\rho\exp(i\xi^T x)"),
         Departure(
-            r"(X, Y, \delta)_{\mathrm{Eq.\,6}}",
+            r"\text{triple for the printed } W",
             rule_for(PRINTED_WEYL_PHASE),
             printed=(X, Y, delta),
             corrected=(Sigma * X * Sigma.T, Sigma * Y * Sigma.T, Sigma * delta),

@@ -59,11 +59,13 @@ def _all_times() -> Step:
     return proved(
         "40",
         r"""The gauged noise is zero at $t = 0$, and its time derivative is shown below. It stays zero for all
-        $t$ exactly when $S$ solves the Lyapunov equation; the gauged map is then $(X_t, 0, \delta_t)$.""",
+        $t$ exactly when $S$ solves the Lyapunov equation, and the gauged map then has no noise.""",
         Agree(E * (A * S + S * A.T + D) * E.T, slope, given=COMMUTING, label=r"\partial_t\tilde Y_t"),
         Agree(slope, ZERO, given=LYAPUNOV | COMMUTING),
         Equal(
-            "", (gauged.X, expand(gauged.Y, {E: ONE, Y_t: ZERO}), gauged.delta), printed=(E, ZERO, delta_t)
+            r"\tilde\Psi_t",
+            (gauged.X, expand(gauged.Y, {E: ONE, Y_t: ZERO}), gauged.delta),
+            printed=(E, ZERO, delta_t),
         ),
     )
 
@@ -97,7 +99,9 @@ def _displacements() -> Iterator[Step]:
         key="adjoint-displacement",
     )
     yield definition(
-        "41", "Conjugate a channel by it.", Shown(r"\Psi_\chi = \Phi_\chi \circ \Psi \circ \Phi_{-\chi}")
+        "41",
+        "A channel is conjugated by the displacement.",
+        Shown(r"\Psi_\chi = \Phi_\chi \circ \Psi \circ \Phi_{-\chi}"),
     )
 
     def conjugated(amount: sp.MatrixExpr) -> Triple:
@@ -110,7 +114,7 @@ def _displacements() -> Iterator[Step]:
         $\chi = -(I - X)^{-1}\delta$ cancels.""",
         Equal(r"\Psi_\chi", conjugated(-chi), printed=(X, Y, delta + (ONE - X) * chi)),
         Departure(
-            r"\Psi_\chi \text{ by the Weyl operator}",
+            r"\text{with the printed } W",
             conjugated(chi),
             printed=(X, Y, delta + (ONE - X) * chi),
             corrected=(X, Y, delta - (ONE - X) * chi),
@@ -161,6 +165,7 @@ def stein_series(refs: str) -> Step:
         positive semidefinite if $Y$ is. By induction any solution has $S = Y_n + X^n S (X^n)^T$, so it is the
         sum of all these terms.""",
         Equal("Y_{n+1} - Y_n", expand(following.Y - noise), printed=power * Y * power.T),
+        Shown("S", r"\sum_{n=0}^\infty X^n Y (X^n)^T"),
         Agree(following.Y + following.X * S * following.X.T, noise + power * S * power.T, given=STEIN),
         using=r"$X^n$ decays geometrically for a stable channel",
     )
@@ -168,7 +173,9 @@ def stein_series(refs: str) -> Step:
 
 def _theorem() -> Iterator[Step]:
     yield definition(
-        "47", "Theorem 2 conjugates", Shown(r"\tilde\Psi = \mathcal V_S^{-1} \circ \Psi \circ \mathcal V_S")
+        "47",
+        "Theorem 2 conjugates the channel by the smoothing map.",
+        Shown(r"\tilde\Psi = \mathcal V_S^{-1} \circ \Psi \circ \mathcal V_S"),
     )
     gauged = compose(smoothing(-S), CHANNEL, smoothing(S))
     yield proved(
@@ -180,7 +187,7 @@ def _theorem() -> Iterator[Step]:
     library = example.gauge().model
     yield proved(
         "48, Theorem 2",
-        "and the Stein equation cancels the noise.",
+        "The Stein equation cancels the noise.",
         Equal(r"\tilde\Psi", tuple(expand(part, STEIN) for part in gauged), printed=(X, ZERO, delta)),
         Agree((library.X, library.Y), (example.X, 0 * I2)),
     )

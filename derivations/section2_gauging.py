@@ -7,11 +7,10 @@ from sympy import I
 
 import gaussym as gs
 
-from . import appendix_a, appendix_d
+from . import appendix_d, ornstein_uhlenbeck
 from .calculus import (
     COMMUTING,
     FLOW,
-    LOG_CHI,
     LYAPUNOV,
     ONE,
     ORIGIN,
@@ -22,7 +21,6 @@ from .calculus import (
     E,
     Jet,
     S,
-    Sigma,
     Triple,
     V,
     compose,
@@ -36,77 +34,34 @@ from .calculus import (
     xi,
 )
 from .checks import Agree, Equal, Shown, Witness
-from .explicit import E1, I2, SIGMA, at, generic, symmetric
-from .free_algebra import Symmetric, columns, evaluate, expand, gradient, square, variation
-from .section2_channels import PRINTED_WEYL_PHASE, relabelling
-from .steps import Step, conditional, definition, proved
+from .explicit import E1, I2, block_sizes, jordan_block, on_moments
+from .free_algebra import Symmetric, columns, expand, gradient, square, variation
+from .ornstein_uhlenbeck import EXPONENT
+from .steps import Step, checked, definition, proved
 
-chi, gauged = Jet.named(r"\chi"), Jet.named(r"\tilde\chi")
-EXPONENT = xi.T * S * xi / 2
+gauged = Jet.named(r"\tilde\chi")
 (X_t,), (Y_t,), (delta_t,) = square("X_t"), square("Y_t", Symmetric), columns("delta_t")
 
 
 def derive() -> Iterator[Step]:
-    yield _generator()
+    yield ornstein_uhlenbeck.generator()
     yield from _lyapunov()
     yield from _theorem()
     yield from _semigroup()
-    yield appendix_a.similarity("30")
-    yield appendix_a.euler_form("31")
-    yield appendix_a.additive_spectrum("32, A11")
-    yield appendix_a.growing_chains()
-
-
-def _generator() -> Step:
-    model = gs.models.squeezed_reservoir()
-    drift, noise = (at(part, kappa=1, r=0.5, phi=0, Delta=0, epsilon=0) for part in (model.A, model.D))
-    vacuum = {A: drift, D: noise, u: 0 * E1, d: 0 * E1, V: I2 / 2, xi: E1, Sigma: SIGMA}
-    turn = {xi: relabelling(PRINTED_WEYL_PHASE).T * xi}
-    value = sp.exp(evaluate(LOG_CHI, vacuum)[0])
-    true = value * evaluate(generate(Jet(1, gradient(LOG_CHI, xi))).xreplace(turn), vacuum)[0]
-    by_formula = value * evaluate(generate(Jet(1, gradient(LOG_CHI.xreplace(turn), xi))), vacuum)[0]
-    return conditional(
-        "17, A1, A17",
-        r"""The characteristic function obeys an Ornstein-Uhlenbeck equation with the coefficients
-        $(A, D, u)$.""",
-        Equal(
-            r"\partial_t\chi",
-            generate(chi),
-            printed=-xi.T * D * xi / 2 * chi.value + (A.T * xi).T * chi.gradient + I * u.T * xi * chi.value,
-        ),
-        _against_library(),
-        Witness(
-            r"""With the $W$ of Eq. 3, for the vacuum in the squeezed reservoir at $\kappa = 1$, $r = 1/2$,
-            $\phi = \Delta = \epsilon = 0$ and $\xi = (1, 0)$:""",
-            {r"\partial_t\chi": true, r"\text{right side of Eq. 17}": by_formula},
-            shows=abs(true - by_formula) > 0,
-        ),
-        finding=r"""It follows from the master equation if $W(\xi) = \exp(i\xi^T x)$, because under the trace
-        $xW$ becomes $-i\nabla\chi$. It does not hold with the $W$ of Eq. 3.""",
-    )
-
-
-def _against_library() -> Agree:
-    values = {A: generic("a", 4, 4), D: symmetric("d", 4), u: generic("u", 4, 1)}
-    operator = gs.Generator(*values.values()).liouvillian()
-    function = sp.Function("chi")(*operator.xi)
-    slope, dummies = sp.Matrix([function]).jacobian(operator.xi).T, generic("g", 4, 1)
-    named = dict(zip(slope, dummies, strict=True)) | {function: chi.value}
-    ours = evaluate(generate(chi), values | {xi: operator.xi, chi.gradient: dummies})[0]
-    return Agree(ours, operator.apply(function).xreplace(named))
+    yield ornstein_uhlenbeck.similarity()
+    yield ornstein_uhlenbeck.euler_form()
+    yield ornstein_uhlenbeck.additive_spectrum()
+    yield _growing_chains()
 
 
 def _lyapunov() -> Iterator[Step]:
     yield definition("18", "The drift is assumed to be Hurwitz.", Shown(r"\mathrm{Re}\,\lambda(A) < 0"))
-    yield proved(
-        "19, A2",
-        "A covariance $S$ is stationary under Eq. 13 when it solves the Lyapunov equation.",
-        Equal("0", expand(moment_rates()[1], {V: S}), printed=A * S + S * A.T + D),
-    )
+    yield ornstein_uhlenbeck.lyapunov_equation()
     yield proved(
         "20",
-        r"""Its solution is $S = \int_0^\infty F\,dt$: the integrand below obeys $\dot F = AF + FA^T$ and
+        r"""The solution is an integral, because its integrand obeys $\dot F = AF + FA^T$ and
         falls from $D$ to $0$ (Appendix D). For a Jordan drift the integral was also done explicitly.""",
+        Shown("S", r"\int_0^\infty F\,dt"),
         Equal(
             "F",
             (ZERO, D, ZERO),
@@ -120,7 +75,9 @@ def _lyapunov() -> Iterator[Step]:
 
 
 def _theorem() -> Iterator[Step]:
-    yield definition("21", "Theorem 1 rescales", Shown(r"\tilde\chi = \exp(\xi^T S \xi/2)\,\chi"))
+    yield definition(
+        "21", "Theorem 1 divides out a Gaussian.", Shown(r"\tilde\chi = \exp(\xi^T S \xi/2)\,\chi")
+    )
     original, g, grad = gauged.times_exp(-EXPONENT), gauged.value, gauged.gradient
     yield proved(
         "23",
@@ -142,11 +99,15 @@ def _theorem() -> Iterator[Step]:
     )
     yield definition(
         "25",
-        "The dot is the Euclidean pairing,",
+        "The dot is the Euclidean pairing.",
         Shown(r"(A^T\xi) \cdot \nabla = \sum_j (A^T\xi)_j\,\partial_{\xi_j}"),
     )
     pairing = expand((A.T * xi).T * gradient(EXPONENT, xi))
-    yield proved("26", "so that", Equal(r"(A^T\xi) \cdot (S\xi)", pairing, printed=xi.T * A * S * xi))
+    yield proved(
+        "26",
+        "Paired with the gradient of the exponent, the drift gives a quadratic form.",
+        Equal(r"(A^T\xi) \cdot (S\xi)", pairing, printed=xi.T * A * S * xi),
+    )
     yield proved(
         "27",
         "A quadratic form sees only the symmetric part of its matrix.",
@@ -176,8 +137,10 @@ def _semigroup() -> Iterator[Step]:
     )
     yield proved(
         "28",
-        r"""Without $u$ and $D$, Eq. 13 is solved by the map with $X_t = e^{At}$. What $u$ and $D$ add at each
-        instant is carried along by that map, so $\delta_t$ and $Y_t$ are the integrals from $0$ to $t$ of""",
+        r"""Without $u$ and $D$, Eq. 13 is solved by the linear map $X_t$. What $u$ and $D$ add at each
+        instant is carried along by that map, so $\delta_t$ and $Y_t$ start from zero and grow at these
+        rates.""",
+        Shown("X_t", E),
         Agree(tuple(variation(moment, FLOW) for moment in carried), homogeneous),
         Equal(
             r"(\dot\delta_t, \dot Y_t)",
@@ -220,3 +183,25 @@ def _explicit_semigroup() -> list[Agree]:
         ),
         Agree((channel.delta.subs(t, 0), channel.Y.subs(t, 0)), (0 * E1, 0 * I2)),
     ]
+
+
+def _growing_chains() -> Step:
+    """The longest chain in each degree, for blocks of size 2 and 3."""
+    pair, triple = jordan_block(-1, 2), sp.diag(jordan_block(-1, 3), -10)
+
+    def longest(drift: sp.MatrixBase, degree: int) -> int:
+        return block_sizes(on_moments(gs.Generator(drift, 0 * drift), degree, lowest=degree))[0]
+
+    lengths = [tuple(longest(drift, degree) for degree in (1, 2, 3)) for drift in (pair, triple)]
+    return checked(
+        "Sec. II C",
+        r"""A defective drift gives Jordan chains that lengthen with the degree $\ell$: $\ell + 1$ for a block
+        of size 2, and $2\ell + 1$ for size 3.""",
+        Witness(
+            r"The longest chains for $\ell = 1, 2, 3$:",
+            {r"\text{size 2}": lengths[0], r"\text{size 3}": lengths[1]},
+            shows=lengths == [tuple((size - 1) * degree + 1 for degree in (1, 2, 3)) for size in (2, 3)],
+        ),
+        scope="blocks of size 2 and 3, up to degree 3",
+        key="growing-chains",
+    )

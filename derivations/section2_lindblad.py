@@ -77,16 +77,18 @@ def coefficients(rate: sp.MatrixExpr) -> dict[sp.MatrixSymbol, sp.MatrixExpr]:
 def _master_equation() -> Iterator[Step]:
     yield definition(
         "10",
-        "The state obeys a Markovian master equation",
+        "The state obeys a Markovian master equation.",
         Shown(
             r"\dot\rho = -i[\hat H, \rho] + \sum_j \left(L_j \rho L_j^\dagger"
             r" - \tfrac12 \{L_j^\dagger L_j, \rho\}\right)"
         ),
     )
-    yield definition("11", "with a quadratic Hamiltonian", Shown(r"\hat H = \tfrac12 x^T H x - f^T x"))
+    yield definition(
+        "11", "The Hamiltonian is at most quadratic.", Shown(r"\hat H = \tfrac12 x^T H x - f^T x")
+    )
     yield definition(
         "12",
-        r"and linear jump operators, whose coefficients are the rows of $C$.",
+        "The jump operators are linear, and their coefficients are the rows of $C$.",
         Shown(r"L_j = \ell_j^T x, \quad C^\dagger C = \sum_j \ell_j^* \ell_j^T"),
     )
     yield proved(
@@ -155,6 +157,7 @@ def _generator_positivity() -> Step:
         r"""After a short time $X = I + At$ and $Y = Dt$. To first order, the matrix of Eq. 8 is $t$ times the
         transpose of the matrix below, which has the same spectrum. For a master equation it is the sum of
         $(\Sigma\ell)(\Sigma\ell)^\dagger$ over the jumps, and so positive semidefinite.""",
+        Shown(r"\text{completely positive} \iff \dot Z^T \succeq 0"),
         Equal(r"\dot Z^T", Z, printed=D + I / 2 * (A * Sigma + Sigma * A.T), as_printed=True),
         Agree(Z, column * (Sigma * (m - I * k)).T, given=coefficients(weyl_rate())),
     )

@@ -49,6 +49,7 @@ def _quadrature_diffusion() -> Step:
         "Pure quadrature diffusion is free of exceptional points, because its drift is the identity.",
         Equal("(X, Y)", (model.X, model.Y), printed=(I2, sp.diag(0, sigma**2))),
         Agree((model.exceptional_points().condition, model.stability()), (sp.false, sp.false)),
+        Agree(gs.builders.stein_system(model.X), sp.zeros(3)),
         Witness(
             r"""For $\sigma^2 = 0.3$, the blocks at the eigenvalue 1 on moments up to degree 2, and the
             variance of $p$ after one to three uses on the vacuum:""",
@@ -66,7 +67,7 @@ def _critical_damping() -> Step:
     omega_0, gamma = general.parameters["omega_0"], general.parameters["gamma"]
     N = model.A - model.A.trace() / 2 * I2
     return proved(
-        "Sec. III B",
+        "Sec. III B 3",
         r"""An oscillator with friction $\gamma$ is defective exactly at critical damping. There the traceless
         part $N$ of its drift squares to zero, and $X_t = e^{-\omega_0 t} (I + tN)$.""",
         Agree(general.exceptional_points().condition, sp.Eq(gamma, 2 * omega_0), label=r"\text{defective}"),

@@ -1,6 +1,7 @@
 """Section III B and III B 1: the Stein solution on a Jordan drift, and the family kappa(t) exp(tB)."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 from sympy import I, Matrix, Rational, cos, cosh, exp, sin, sinh
@@ -12,7 +13,8 @@ from . import calculus
 from .appendix_f import determinant_condition
 from .checks import Agree, Equal, Shown, Witness
 from .explicit import DRIFT, I2, a, at, b, block_sizes, c, d, on_moments, symmetric
-from .free_algebra import expand
+from .free_algebra import evaluate, expand, square
+from .residuals import solves_stein
 from .section2_discrete import stein_series
 from .steps import Step, checked, conditional, definition, proved
 
@@ -24,6 +26,10 @@ lam, omega, t = (FAMILY.parameters[name] for name in ("lambda", "omega", "t"))
 B = sp.ImmutableMatrix((FAMILY.X / kappa).diff(t).subs(t, 0))
 ONE, N, Y = calculus.ONE, calculus.N, calculus.Y
 NILPOTENT = {N * N: calculus.ZERO}
+(B_SYMBOL,) = square("B")
+n = sp.Symbol("n", integer=True, nonnegative=True)
+#: (I + tN)**n by the binomial theorem. The terms from N² on vanish.
+POWER = expand(ONE + sp.binomial(n, 1) * t * N + sp.binomial(n, 2) * t**2 * N * N, NILPOTENT)
 
 
 def derive() -> Iterator[Step]:
@@ -36,19 +42,23 @@ def derive() -> Iterator[Step]:
     yield from _exponential()
 
 
+def with_generator(formula: sp.MatrixExpr) -> sp.ImmutableMatrix:
+    """A formula in the symbol B, with the family's generator put in."""
+    return evaluate(formula, {B_SYMBOL: B})
+
+
 def _one_mode_channel() -> Iterator[Step]:
     yield definition(
         "71", "Each time $t$ has its own one-mode channel.", Shown(r"\Psi_t = (X_t, Y_t, \delta_t)")
     )
     yield determinant_condition("72")
-    yield definition("73", "It is assumed to be stable.", Shown(r"\mathrm{spr}\,X_t < 1"))
+    yield definition("73", "The channel is assumed to be stable.", Shown(r"\mathrm{spr}\,X_t < 1"))
     X, noise = DRIFT, symmetric("y")
     S = gs.Channel(X, noise).gauge().covariance
     yield proved(
         "74",
-        "Its gauge covariance solves",
-        Shown("S_t = X_t S_t X_t^T + Y_t"),
-        Equal("", S, printed=X * S * X.T + noise),
+        "At each time, the gauge covariance that the library finds solves",
+        solves_stein(S, X, noise),
     )
 
 
@@ -62,8 +72,7 @@ def _drift_decides() -> Step:
         assumed.""",
         Witness(
             r"""$\kappa(t) = 1/2$, $t = 1$, $\lambda = \ln 2$, $\omega = 0$ and $Y = 0.4\,I$ give a completely
-            positive channel with a diagonal drift. On moments up to degree 2, the eigenvalue 1 has these
-            blocks:""",
+            positive channel. Its drift, and the blocks of its eigenvalue 1 on moments up to degree 2:""",
             {"X": channel.X, r"\text{sizes}": sizes},
             shows=channel.complete_positivity() == sp.true and channel.X.is_diagonal() and max(sizes) > 1,
         ),
@@ -91,10 +100,10 @@ def _two_by_two_rule() -> Step:
     )
 
 
-def jordan_solution(nilpotent: sp.MatrixExpr, noise: sp.MatrixExpr) -> sp.MatrixExpr:
-    """The Stein series for X = alpha (I + t nilpotent), summed power by power of n; rho is alpha²."""
-    n = sp.Symbol("n")
-    term = expand((ONE + n * t * nilpotent) * noise * (ONE + n * t * nilpotent).T)
+@cache
+def jordan_solution() -> sp.MatrixExpr:
+    """The Stein series for X = alpha (I + tN), summed power by power of n; rho is alpha²."""
+    term = expand(POWER * Y * POWER.T)
     total = calculus.ZERO
     for part in term.args:
         coefficient, matrices = part.as_coeff_mmul()
@@ -104,7 +113,6 @@ def jordan_solution(nilpotent: sp.MatrixExpr, noise: sp.MatrixExpr) -> sp.Matrix
 
 
 def _jordan_drift() -> Iterator[Step]:
-    n = sp.Symbol("n", integer=True, nonnegative=True)
     X = alpha * (ONE + t * N)
     yield definition(
         "75",
@@ -113,16 +121,11 @@ def _jordan_drift() -> Iterator[Step]:
     )
     yield proved(
         "76",
-        r"""Its powers follow by induction: the formula holds at $n = 0$, and a factor $X_t$ raises $n$ by
-        one.""",
-        Equal(
-            r"X_t^n / \alpha^n",
-            (ONE, calculus.ZERO),
-            printed=ONE + n * t * N,
-            via=lambda power: (expand(power, {n: sp.S.Zero}), X * power / alpha - expand(power, {n: n + 1})),
-            given=NILPOTENT,
-            as_printed=True,
-        ),
+        r"""The binomial series of its powers stops after two terms. Induction confirms this: a further factor
+        $X_t$ raises $n$ by one.""",
+        Equal(r"X_t^n / \alpha^n", POWER, printed=ONE + n * t * N),
+        Agree(expand(POWER, {n: sp.S.Zero}), ONE),
+        Agree(X * POWER / alpha, expand(POWER, {n: n + 1}), given=NILPOTENT),
     )
     yield stein_series("77")
     yield proved(
@@ -138,7 +141,7 @@ def _jordan_drift() -> Iterator[Step]:
         using="the geometric series",
         key="three-sums",
     )
-    S = jordan_solution(N, Y)
+    S = jordan_solution()
     yield proved(
         "78",
         "Summing term by term gives a matrix that does solve the Stein equation, at any size.",
@@ -208,7 +211,7 @@ def _meanings_of_nu() -> Step:
 
 def _exponential() -> Iterator[Step]:
     nu, mu = sp.symbols("nu mu", positive=True)
-    flow, square = gs.expm(t * B), sp.expand(B**2)[0, 0]
+    flow, multiple = gs.expm(t * B), sp.expand(B**2)[0, 0]
 
     def regime(root: sp.Expr) -> sp.Matrix:
         """The library's exponential where lambda² - omega² = root²."""
@@ -224,9 +227,21 @@ def _exponential() -> Iterator[Step]:
         that multiple, the result is the first line; with $-\mu^2$, the second. Each solves $\dot X = BX$ from
         $I$, and has determinant 1.""",
         Equal("", B**2, printed=(lam**2 - omega**2) * I2),
-        Agree(tuple(call.args[0] for call in flow.atoms(gs.CoshSqrt, gs.SinhcSqrt)), (t**2 * square,) * 2),
-        Equal("e^{tB}", regime(nu), printed=cosh(nu * t) * I2 + sinh(nu * t) / nu * B, as_printed=True),
-        Equal("e^{tB}", regime(I * mu), printed=cos(mu * t) * I2 + sin(mu * t) / mu * B, as_printed=True),
+        Agree(tuple(call.args[0] for call in flow.atoms(gs.CoshSqrt, gs.SinhcSqrt)), (t**2 * multiple,) * 2),
+        Equal(
+            "e^{tB}",
+            regime(nu),
+            printed=cosh(nu * t) * ONE + sinh(nu * t) / nu * B_SYMBOL,
+            via=with_generator,
+            as_printed=True,
+        ),
+        Equal(
+            "e^{tB}",
+            regime(I * mu),
+            printed=cos(mu * t) * ONE + sin(mu * t) / mu * B_SYMBOL,
+            via=with_generator,
+            as_printed=True,
+        ),
         *(
             Agree((residual(root, regime(root)), regime(root).subs(t, 0)), (0 * I2, I2))
             for root in (nu, I * mu)
@@ -237,7 +252,14 @@ def _exponential() -> Iterator[Step]:
     yield proved(
         "83",
         r"On $\lambda = \pm\omega$ the square of $B$ vanishes, and the series stops.",
-        Equal("X_t", FAMILY.X, printed=kappa * (I2 + t * B), cases=branches, as_printed=True),
+        Equal(
+            "X_t",
+            FAMILY.X,
+            printed=kappa * (ONE + t * B_SYMBOL),
+            via=with_generator,
+            cases=branches,
+            as_printed=True,
+        ),
         Equal("", B**2, printed=0 * I2, cases=branches),
     )
     found = FAMILY.exceptional_points().condition

@@ -10,9 +10,11 @@ import gaussym as gs
 from gaussym import builders
 
 from .appendix_f import cp_matrix
+from .calculus import ONE, N, Y
 from .checks import Agree, Equal, Shown, Witness
 from .explicit import DRIFT, I2, at, eigenvalues, invariants, symmetric
-from .section3_jordan import FAMILY, B, kappa, lam, omega, rho, t
+from .free_algebra import evaluate, expand
+from .section3_jordan import B_SYMBOL, FAMILY, B, jordan_solution, kappa, lam, omega, rho, t
 from .steps import Step, conditional, definition, differs, proved
 
 MODELS = {noise: gs.models.memory_channel(noise, memory=kappa) for noise in gs.models.NOISE_MODELS}
@@ -36,10 +38,17 @@ def derive() -> Iterator[Step]:
 @cache
 def branch_covariance(noise: str, branch: int) -> sp.ImmutableMatrix:
     """S on the line lambda = branch * omega, from the Jordan series."""
-    on_line = {lam: branch * omega}
-    general = builders.jordan_series(kappa, t * B.xreplace(on_line), symmetric("y")).matrix
     entries = gs.models.memory_channel(noise, branch=branch, memory=kappa).Y
-    return general.xreplace(dict(zip(symmetric("y"), entries, strict=True)))
+    return _jordan_series(branch).xreplace(dict(zip(symmetric("y"), entries, strict=True)))
+
+
+def _on_line(branch: int) -> sp.ImmutableMatrix:
+    return B.xreplace({lam: branch * omega})
+
+
+@cache
+def _jordan_series(branch: int) -> sp.ImmutableMatrix:
+    return builders.jordan_series(kappa, t * _on_line(branch), symmetric("y")).matrix
 
 
 def covariance_at(noise: str, diagonal: object, off_diagonal: object) -> sp.ImmutableMatrix:
@@ -63,7 +72,7 @@ def _reason_for_the_buffer() -> Step:
 
     bare, buffered = conditioning(0), conditioning(0.001)
     return differs(
-        "Sec. III B",
+        "Sec. III B 2",
         r"""The noise is kept a buffer $\varepsilon$ above the least that is allowed, because on that boundary
         the Stein problem is said to risk being ill-conditioned.""",
         Agree(builders.stein_kronecker(FAMILY.X).diff(buffer), sp.zeros(4)),
@@ -78,14 +87,11 @@ def _reason_for_the_buffer() -> Step:
     )
 
 
-def _on_both_branches(noise: sp.MatrixBase) -> tuple[sp.MatrixBase, ...]:
-    """The library's Stein solution on each line, written with rho = kappa²."""
-    solutions = (gs.solve_stein(FAMILY.X.xreplace(line), noise).matrix for line in BRANCHES)
-    return tuple(S.xreplace({kappa: sp.sqrt(rho)}) for S in solutions)
-
-
-def _to_both_branches(S: sp.MatrixBase) -> tuple[sp.MatrixBase, ...]:
-    return tuple(S.xreplace(line) for line in BRANCHES)
+def _against_solver(S: sp.MatrixExpr, noise: sp.MatrixBase) -> Iterator[Agree]:
+    """A formula in the symbols B and Y is the library's Stein solution on each line."""
+    for branch in (1, -1):
+        solved = gs.solve_stein(FAMILY.X.xreplace({lam: branch * omega}), noise).matrix
+        yield Agree(evaluate(S, {B_SYMBOL: _on_line(branch), Y: noise}), solved, given={rho: kappa**2})
 
 
 def _isotropic() -> Iterator[Step]:
@@ -115,21 +121,21 @@ def _isotropic() -> Iterator[Step]:
             for case in below_and_above
         ),
     )
+    B = B_SYMBOL
+    S = expand(jordan_solution(), {N: B, Y: y * ONE})
     yield proved(
         "88",
-        r"On both lines the library's Stein solution is Eq. 78 with $N = B$ and $\rho = \kappa^2$.",
-        Shown(
-            r"S_t = \frac{y}{1 - \rho} I + \frac{y\rho\,t}{(1 - \rho)^2} (B + B^T)"
-            r" + \frac{y\rho (1 + \rho)\,t^2}{(1 - \rho)^3} BB^T"
-        ),
+        r"""On both lines Eq. 78 applies with $N = B$ and $\rho = \kappa^2$. The library's Stein solver gives
+        the same matrix.""",
         Equal(
-            "",
-            _on_both_branches(y * I2),
-            printed=y / (1 - rho) * I2
+            "S_t",
+            S,
+            printed=y / (1 - rho) * ONE
             + y * rho / (1 - rho) ** 2 * t * (B + B.T)
             + y * rho * (1 + rho) / (1 - rho) ** 3 * t**2 * B * B.T,
-            via=_to_both_branches,
+            as_printed=True,
         ),
+        *_against_solver(S, y * I2),
     )
 
 
@@ -155,31 +161,26 @@ def _anisotropic() -> Iterator[Step]:
     )
     yield proved(
         "90",
-        r"""It meets the target, and is strictly completely positive for $\kappa < 1$, which stability
+        r"""This noise meets the target, and is strictly completely positive for $\kappa < 1$, which stability
         implies.""",
         Equal(r"\det Y_t", invariants(noise)[1], printed=((1 - kappa**2) / 2 + margin) ** 2),
         _strictly_positive("anisotropic"),
     )
-    Y = symmetric("y")
+    B = B_SYMBOL
+    S = expand(jordan_solution(), {N: B})
     yield proved(
         "91",
-        "The same holds on both lines for any symmetric noise. The library's Jordan series gives it too.",
-        Shown(
-            r"S_t = \frac{Y_t}{1 - \rho} + \frac{\rho\,t}{(1 - \rho)^2} (BY_t + Y_t B^T)"
-            r" + \frac{\rho (1 + \rho)\,t^2}{(1 - \rho)^3} BY_t B^T"
-        ),
+        "Eq. 78 applies on both lines to any symmetric noise, and the solver agrees again.",
         Equal(
-            "",
-            _on_both_branches(Y),
+            "S_t",
+            S,
             printed=Y / (1 - rho)
             + rho / (1 - rho) ** 2 * t * (B * Y + Y * B.T)
             + rho * (1 + rho) / (1 - rho) ** 3 * t**2 * B * Y * B.T,
-            via=_to_both_branches,
+            as_printed=True,
         ),
-        Agree(
-            _on_both_branches(Y),
-            tuple(builders.jordan_series(sp.sqrt(rho), t * B.xreplace(line), Y).matrix for line in BRANCHES),
-        ),
+        *_against_solver(S, symmetric("y")),
+        Agree(_jordan_series(1), evaluate(S, {B: _on_line(1), Y: symmetric("y")}), given={rho: kappa**2}),
     )
 
 
@@ -217,7 +218,7 @@ def _aligned() -> Iterator[Step]:
     )
     value = at(plus[2], omega=1, **STANDARD)
     yield proved(
-        "Sec. III B",
+        "Sec. III B 2",
         "The off-diagonal entries of $BB^T$, $Y_t$ and $S_t$ change sign from one line to the other.",
         Equal("", minus, printed=tuple(-entry for entry in plus)),
         Witness(

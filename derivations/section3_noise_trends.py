@@ -1,6 +1,7 @@
 """Section III B 2: what the text and the captions say about Figs. 3 and 4."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 from sympy import Rational
@@ -25,6 +26,7 @@ def derive() -> Iterator[Step]:
     yield _strongest_features()
 
 
+@cache
 def _spectrum(noise: str, branch: int, value: float) -> tuple[sp.Expr, sp.Expr]:
     return eigenvalues(at(branch_covariance(noise, branch), omega=value, **STANDARD))
 
@@ -60,8 +62,8 @@ def _whole_plane() -> Step:
         for noise in ("isotropic", "anisotropic")
     )
     return conditional(
-        "Fig. 3, Fig. 3a, Fig. 3b, Fig. 3c",
-        "The three noise models give broadly similar surfaces over the full drift plane.",
+        "Fig. 3a, Fig. 3b, Fig. 3c",
+        r"At all $(\lambda, \omega)$, the eigenvalues of $S_t$ are said to look alike for the three models.",
         Agree(invariants(FAMILY.X), (2 * kappa * gs.CoshSqrt(t**2 * (lam**2 - omega**2)), kappa**2)),
         Witness(
             rf"For isotropic noise with {STANDARD_TEXT}, at $(\lambda, \omega) = (1, 0)$:",
@@ -129,8 +131,9 @@ def _where_the_gap_shows() -> Step:
     relative = tuple(2 * (plus - minus) / (plus + minus) for plus, minus in pairs)
     return conditional(
         "Fig. 4b",
-        "That separation is most visible near the origin.",
+        "With anisotropic noise, the two lines are said to differ most near the origin.",
         Agree(gap, omega * gap.subs(omega, 1)),
+        Agree(*(branch_covariance("anisotropic", branch).subs(omega, 0) for branch in (1, -1))),
         Witness(
             rf"The gap in ${MAX}$ for {STANDARD_TEXT}, at $\omega = 0.1, 0.5, 5$:",
             {r"\text{gap}": gaps, r"\text{gap over mean}": relative},

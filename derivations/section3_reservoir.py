@@ -1,6 +1,7 @@
 """Section III A: the parametric amplifier in a squeezed reservoir, and its gauge covariance."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 from sympy import I, Matrix, Rational, cos, cosh, exp, sin, sinh, sqrt
@@ -11,7 +12,8 @@ from gaussym import builders
 from . import appendix_c, appendix_e
 from .appendix_c import MODEL, double_angles
 from .checks import Agree, Departure, Equal, Shown
-from .explicit import DRIFT, SIGMA, a, b, c, d, eigenvalues, symmetric
+from .explicit import DRIFT, SIGMA, eigenvalues, symmetric
+from .residuals import solves_lyapunov
 from .steps import Step, definition, differs, proved
 
 kappa, Delta, epsilon, r, phi = MODEL.parameters.values()
@@ -43,6 +45,7 @@ def drift_eigenvalues(refs: str) -> Step:
     )
 
 
+@cache
 def branch_covariance(branch: int) -> sp.ImmutableMatrix:
     """S on the line of exceptional points Delta = branch * epsilon."""
     S = gs.models.squeezed_reservoir(branch=branch).gauge().covariance
@@ -81,7 +84,9 @@ def _model() -> Iterator[Step]:
         ),
     )
     yield proved(
-        "53", "Its matrix is", Equal("H_S", H, printed=Matrix([[Delta + epsilon, 0], [0, Delta - epsilon]]))
+        "53",
+        "The matrix of the Hamiltonian is",
+        Equal("H_S", H, printed=Matrix([[Delta + epsilon, 0], [0, Delta - epsilon]])),
     )
     lower, upper = sp.symbols(r"a a^\dagger")
     quadratures = Matrix([lower + upper, (lower - upper) / I]) / sqrt(2)
@@ -122,7 +127,7 @@ def _drift_and_diffusion() -> Iterator[Step]:
     )
     yield proved(
         "60",
-        "It makes the diffusion depend on the phase.",
+        "The squeezing makes the diffusion depend on the phase.",
         Equal(
             r"\frac{2}{\kappa} D",
             (2 * MODEL.D / kappa).applyfunc(double_angles),
@@ -169,22 +174,13 @@ def _lyapunov() -> Iterator[Step]:
     yield proved(
         "63",
         """Where the drift is stable, the gauge covariance is that of the steady state, and solves""",
-        Shown("AS + SA^T + D = 0"),
-        Equal("", sp.zeros(2), printed=A * S + S * A.T + D),
+        solves_lyapunov(S, A, D),
         Agree(S, MODEL.gauge().covariance),
     )
     yield definition(
         "64", "For any one mode, write", Shown("(A, S, D)", (DRIFT, symmetric("s"), symmetric("d")))
     )
-    yield proved(
-        "65",
-        "The equation is $M (s_{11}, s_{12}, s_{22})^T = -(d_{11}, d_{12}, d_{22})^T$ (Appendix E).",
-        Equal(
-            "M",
-            builders.lyapunov_system(DRIFT),
-            printed=Matrix([[2 * a, 2 * b, 0], [c, a + d, b], [0, 2 * c, 2 * d]]),
-        ),
-    )
+    yield appendix_e.reduced_system("65")
     yield from appendix_e.solution("66", "67")
 
 
@@ -203,11 +199,12 @@ def _gauge_covariance() -> Iterator[Step]:
             off_diagonal,
             printed=(kappa * Dqp + (Delta - epsilon) * Dpp - (Delta + epsilon) * Dqq)
             / (kappa**2 + 4 * (Delta**2 - epsilon**2)),
+            as_printed=True,
         ),
     )
     yield proved(
         "69",
-        "and the diagonal follows. The library's solver gives the same matrix.",
+        "The diagonal follows. The library's solver gives the same matrix.",
         Equal("s_{qq}", first, printed=Dqq / kappa + 2 * (Delta - epsilon) / kappa * sqp),
         Equal("s_{pp}", second, printed=Dpp / kappa - 2 * (Delta + epsilon) / kappa * sqp),
         Agree(
@@ -244,8 +241,8 @@ def _on_the_branches() -> Iterator[Step]:
     reversed_pump = gs.solve_lyapunov(MODEL.A.xreplace({Delta: -epsilon, epsilon: -epsilon}), MODEL.D).matrix
     yield differs(
         "70, Sec. III A",
-        r"""The covariance on the other branch, $\Delta = -\epsilon$, is said to follow by
-        $\epsilon \to -\epsilon$.""",
+        r"""Eq. 70 itself holds. After it, the covariance on the other branch, $\Delta = -\epsilon$, is said
+        to follow by $\epsilon \to -\epsilon$.""",
         Departure(
             "(s_{qq}, s_{qp}, s_{pp})",
             tuple(builders.vech(minus)),

@@ -1,7 +1,7 @@
 """Section III A 1: what the text says about Figs. 1 and 2."""
 
+import math
 from collections.abc import Iterator
-from functools import cache
 
 import sympy as sp
 
@@ -11,7 +11,6 @@ from .section3_reservoir import MODEL, Delta, branch_covariance, epsilon, kappa,
 from .steps import Step, conditional, proved
 
 MIN, MAX = r"\lambda_{\min}", r"\lambda_{\max}"
-_covariance = cache(branch_covariance)
 
 
 def derive() -> Iterator[Step]:
@@ -23,7 +22,7 @@ def derive() -> Iterator[Step]:
 
 
 def _spectrum(branch: int, **point: object) -> tuple[sp.Expr, sp.Expr]:
-    return eigenvalues(at(_covariance(branch), **point))
+    return eigenvalues(at(branch_covariance(branch), **point))
 
 
 def _square_root_gap() -> Step:
@@ -46,7 +45,7 @@ def _square_root_gap() -> Step:
 def _against_damping() -> Step:
     least = [_spectrum(1, kappa=value, epsilon=1, r=0, phi=0)[0] for value in (1, 4)]
     largest = [_spectrum(1, kappa=value, epsilon=1, r=0.5, phi=-sp.pi / 2)[1] for value in (4, 10)]
-    limit = _covariance(1).applyfunc(lambda entry: sp.limit(entry, kappa, sp.oo))
+    limit = branch_covariance(1).xreplace({kappa: sp.oo})
     return conditional(
         "Fig. 2a",
         r"On the branches, both eigenvalues of $S$ fall as $\kappa$ rises.",
@@ -69,11 +68,11 @@ def _against_damping() -> Step:
 
 def _against_squeezing() -> Step:
     before, after = (_spectrum(1, kappa=1, epsilon=1, r=value, phi=0) for value in (0, 0.5))
-    noise = _covariance(1)[0, 0]
+    noise = branch_covariance(1)[0, 0]
     return conditional(
         "Fig. 2b",
         r"On the branches, both eigenvalues of $S$ rise with $r$.",
-        Agree(invariants(_covariance(1))[1], sp.S(1) / 4 + (2 * epsilon * noise / kappa) ** 2),
+        Agree(invariants(branch_covariance(1))[1], sp.S(1) / 4 + (2 * epsilon * noise / kappa) ** 2),
         Witness(
             r"On $\Delta = \epsilon = \kappa = 1$ with $\phi = 0$, at $r = 0, 1/2$:",
             {MIN: (before[0], after[0]), MAX: (before[1], after[1])},
@@ -90,7 +89,9 @@ def _both_branches() -> Step:
     return conditional(
         "Fig. 2a, Fig. 2b",
         r"The trends with $\kappa$ and $r$ are alike on the two branches.",
-        Agree(invariants(_covariance(-1)), invariants(_covariance(1).xreplace({phi: sp.pi - phi}))),
+        Agree(
+            invariants(branch_covariance(-1)), invariants(branch_covariance(1).xreplace({phi: sp.pi - phi}))
+        ),
         Witness(
             r"For $\kappa = \epsilon = 1$ and $\phi = 0$, at $r = 0, 1, 2$:",
             {rf"{MIN}(\Delta = \epsilon)": tuple(plus), rf"{MIN}(\Delta = -\epsilon)": tuple(minus)},
@@ -107,15 +108,13 @@ def _against_phase() -> Step:
         """The angle in degrees between the peaks of Tr S on the two branches."""
         peaks = []
         for branch in (1, -1):
-            trace = at(_covariance(branch), kappa=1, epsilon=ratio, r=0.5).trace().expand()
+            trace = at(branch_covariance(branch), kappa=1, epsilon=ratio, r=0.5).trace().expand()
             peaks.append(sp.atan2(trace.coeff(sp.sin(phi)), trace.coeff(sp.cos(phi))))
         return (peaks[0] - peaks[1]) * 180 / sp.pi
 
     def peak(branch: int, ratio: float) -> int:
-        largest = _spectrum(branch, kappa=1, epsilon=ratio, r=0.5)[1].evalf()
-        return max(
-            range(0, 360, 6), key=lambda degrees: largest.xreplace({phi: (sp.pi * degrees / 180).evalf()})
-        )
+        largest = sp.lambdify(phi, _spectrum(branch, kappa=1, epsilon=ratio, r=0.5)[1], "math")
+        return max(range(360), key=lambda degrees: largest(math.radians(degrees)))
 
     weak, strong = separation(0.1), separation(5)
     peaks = (peak(1, 0.1), peak(-1, 0.1))
@@ -129,7 +128,7 @@ def _against_phase() -> Step:
             shows=(weak < 30) & (strong > 150),
         ),
         Witness(
-            rf"At $\epsilon/\kappa = 0.1$, ${MAX}$ peaks at these phases, on a grid of 6 degrees:",
+            rf"At $\epsilon/\kappa = 0.1$, ${MAX}$ peaks at these phases, to the nearest degree:",
             {r"(\phi_+, \phi_-)": peaks},
             shows=abs(peaks[0] - peaks[1]) < 30,
         ),

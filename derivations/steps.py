@@ -4,7 +4,7 @@ The function that makes a step names the verdict that is expected. If any check 
 decided, the verdict is ``failed`` instead.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -41,6 +41,10 @@ class Step:
     @property
     def id(self) -> str:
         return self.key or f"eq-{self.refs[0]}"
+
+    def restated(self, refs: str) -> "Step":
+        """The same step, where the paper prints it again under another number."""
+        return replace(self, refs=tuple(refs.split(", ")))
 
     @property
     def checks(self) -> list[Check]:

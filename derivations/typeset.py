@@ -1,17 +1,52 @@
 """A step in words and LaTeX: its displayed formulas, its witnesses, and its record in claims.json."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import sympy as sp
 
-from gaussym.report.display import equations, inline
+from gaussym.report.display import equations
 from gaussym.report.printer import Printer
 
 from .checks import Agree, Departure, Equal, Shown, Witness, is_condition, same
 from .steps import Step
 
 Row = tuple[str | None, Any]
+
+
+class PaperPrinter(Printer):
+    """Formulas in the notation of the sentences around them, and with matrix symbols as one writes them."""
+
+    def __call__(self, thing: Any) -> str:
+        text = super().__call__(thing).replace(r"\mathrm{e}", "e").replace(r"\mathrm{i}", "i")
+        # The drift has an entry d, and the diffusion has entries d_11 and so on.
+        return re.sub(r"(?<=\b[a-d]) (?=d_)", r"\\,", text)
+
+    def _print_MatMul(self, expr: sp.MatrixExpr) -> str:
+        weight, letters = expr.as_coeff_matrices()
+        letters = [letter for letter in letters if not isinstance(letter, sp.Identity)] or letters[:1]
+        texts = [
+            rf"\left({self._print(letter)}\right)" if letter.is_Add else self._print(letter)
+            for letter in letters
+        ]
+        product = " ".join(rf"\,{text}" if text.startswith(r"\mathrm") else text for text in texts)
+        if weight in (1, -1):
+            return "-" * (weight == -1) + product
+        return (f"({self._print(weight)})" if weight.is_Add else self._print(weight)) + r"\," + product
+
+    def _print_MatAdd(self, expr: sp.MatrixExpr) -> str:
+        """Short products first, and a positive one in front."""
+        terms = sorted((sp.count_ops(term), self._print(term)) for term in expr.args)
+        texts = [text for _, text in terms]
+        lead = next((text for text in texts if text[0] != "-"), texts[0])
+        texts.remove(lead)
+        return lead + "".join(f" - {text[1:]}" if text[0] == "-" else f" + {text}" for text in texts)
+
+
+def inline(value: Any) -> str:
+    """One value on one line."""
+    return PaperPrinter([value])(value)
 
 
 def rows(step: Step) -> list[Row]:
@@ -23,7 +58,7 @@ def fragment(step: Step) -> str:
     """The step's formulas as one display, tagged with the paper's number. Empty if it has none."""
     pairs = rows(step)
     tag = None if step.key else step.refs[0] + ", corrected" * (step.expected == "differs")
-    return equations(pairs, Printer([value for _, value in pairs], None), tag=tag) if pairs else ""
+    return equations(pairs, PaperPrinter([value for _, value in pairs]), tag=tag) if pairs else ""
 
 
 def record(step: Step, part: str) -> dict[str, Any]:
@@ -51,11 +86,13 @@ def witnesses(step: Step) -> Iterator[str]:
         elif isinstance(line, Departure):
             point = ", ".join(f"${inline(key)} = {_rounded(value)}$" for key, value in line.at.items())
             derived, printed = line.values()
+            subject = ""
             if isinstance(derived, tuple) and derived[0].is_Matrix:
-                pairs = zip(derived, printed, strict=True)
-                derived, printed = next(pair for pair in pairs if not same(*pair, {}))
+                parts = zip(("drift", "noise", "displacement"), derived, printed, strict=True)
+                name, derived, printed = next(part for part in parts if not same(*part[1:], {}))
+                subject = f"the {name} "
             ours, theirs = _rounded(derived), _rounded(printed)
-            yield f"At {point}, the derivation gives ${ours}$ and the paper ${theirs}$."
+            yield f"At {point}, the derivation gives {subject}${ours}$ and the paper ${theirs}$."
 
 
 def cite(refs: list[str]) -> str:

@@ -161,10 +161,11 @@ def power_sum(power: int, ratio: Any) -> sp.Expr:
     if ratio.is_number and not decide(abs(ratio) < 1):
         raise UnstableError(f"the series diverges: the ratio {ratio} is not inside the unit circle")
     z = sp.Dummy("z")
-    total = 1 / (1 - z)
-    for _ in range(power):
-        total = z * total.diff(z)
-    return (sp.factor(total * (1 - z) ** (power + 1)) / (1 - z) ** (power + 1)).subs(z, ratio)
+    numerator = sp.Poly(1, z)
+    for order in range(1, power + 1):
+        # The quotient rule for numerator / (1 - z)**order.
+        numerator = (numerator.diff(z) * sp.Poly(1 - z, z) + order * numerator) * sp.Poly(z, z)
+    return (sp.factor(numerator.as_expr()) / (1 - z) ** (power + 1)).subs(z, ratio)
 
 
 def jordan_weight(left: int, right: int, ratio: Any) -> sp.Expr:

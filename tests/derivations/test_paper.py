@@ -49,7 +49,23 @@ def mutants(value):
     elif value == 0:
         yield sp.S.One
     else:
-        yield from (value - 2 * term for term in (value.args if isinstance(value, sp.Add) else [value]))
+        if not isinstance(value, sp.Add):
+            yield -value
+        yield from with_a_term_changed(value)
+
+
+def with_a_term_changed(value):
+    """Flip each term of each sum, however deep it stands, and double the argument of each function."""
+    for index, part in enumerate(value.args):
+        if isinstance(value, sp.Add):
+            yield value.func(*value.args[:index], -part, *value.args[index + 1 :])
+        elif isinstance(value, sp.Function):
+            yield value.func(2 * part)
+        if isinstance(part, sp.MatrixBase):
+            inner = map(sp.ImmutableMatrix, mutants(part))
+        else:
+            inner = () if isinstance(part, sp.MatrixSymbol) else with_a_term_changed(part)
+        yield from (value.func(*value.args[:index], new, *value.args[index + 1 :]) for new in inner)
 
 
 def test_every_step_reaches_its_verdict(steps):
@@ -61,7 +77,15 @@ def test_all_188_equations_and_ten_panels_are_covered(steps):
     numbers = {f"{letter}{n}" for letter, last in LAST_NUMBER.items() for n in range(1, last + 1)}
     assert len(numbers) == 188
     assert {ref for ref in refs if " " not in ref} == numbers
+    assert {step.id for step in steps if not step.key} == {f"eq-{number}" for number in numbers}
     assert refs >= {"Fig. 1", *(f"Fig. {figure}{panel}" for figure in "234" for panel in "abc")}
+
+
+def test_each_part_holds_the_equations_that_it_announces(paper):
+    for part in PARTS:
+        letter, first, last = re.fullmatch(r"([A-G]?)(\d+)-\1(\d+)", part.equations).groups()
+        numbered = {step.refs[0] for step in paper[part.name] if not step.key}
+        assert numbered == {f"{letter}{n}" for n in range(int(first), int(last) + 1)}
 
 
 def test_ids_are_unique_file_names(steps):
@@ -94,6 +118,7 @@ def test_a_change_to_any_term_of_any_transcription_fails_its_check(paper, part):
                 assert changed, step.id
                 tried += len(changed)
                 survivors += [(step.id, getattr(mutant, field)) for mutant in changed if mutant.holds()]
+    print(part, tried)
     assert tried and survivors == []
 
 
