@@ -64,7 +64,10 @@ def evaluate(path: str, assignments: list[str], observed: list[str], *, exact: b
         if exact:
             found.exact = {"mean": point.steady_state().mean, "covariance": point.steady_state().covariance}
     is_state = found.covariance is not None and (found.physical or found.covariance.is_positive_definite)
-    found.observables = {one.label: rounded(one.at(values)) if is_state else None for one in wanted}
+    for one in wanted:
+        foreign = set(variables.values()) - set(one.variables.values()) - set(model.parameters.values())
+        own = {key: value for key, value in values.items() if key not in foreign}
+        found.observables[one.label] = rounded(one.at(own)) if is_state else None
     return found
 
 

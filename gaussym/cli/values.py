@@ -39,6 +39,8 @@ def assignments(texts: Iterable[str], known: Mapping[str, sp.Expr]) -> dict[sp.E
         name = name.replace(" ", "")
         if not (name and equals and value.strip()):
             raise InputError(f"expected name=value, without spaces around =, but got {visible(text)!r}")
+        if "=" in value or value.endswith(","):
+            raise InputError(f"separate the values by spaces, as in x=1 y=2, not as in {visible(text)!r}")
         calls = [other for other in known if other.startswith(f"{name}(")]
         meant = match(name, known) or (calls[0] if len(calls) == 1 else None)
         if meant is None:
@@ -60,6 +62,8 @@ def parse_values(
     symbols = {**(others or {}), **model.parameters}
     values: dict[sp.Expr, sp.Expr] = {}
     for key, text in assignments(texts, {**symbols, **unknowns(model)}).items():
+        if ":" in text:
+            raise InputError(f"{key} takes one value here; `gaussym sweep` takes ranges")
         expr = parse_expression(text, model, field=f"the value of {key}")
         check_values([expr], values)
         value = expr.xreplace(values)

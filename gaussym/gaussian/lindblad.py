@@ -121,7 +121,8 @@ def _tidy(real: sp.MatrixBase) -> sp.ImmutableMatrix:
 def _listed(jumps: Any) -> list[Any]:
     if jumps is None:
         return []
-    return list(jumps) if isinstance(jumps, Iterable) and not isinstance(jumps, str | Mapping) else [jumps]
+    several = isinstance(jumps, Iterable | sp.MatrixBase) and not isinstance(jumps, str | Mapping)
+    return list(jumps) if several else [jumps]
 
 
 def _operator(system: Modes, given: Any, subject: str) -> sp.Expr:
@@ -135,7 +136,7 @@ def _operator(system: Modes, given: Any, subject: str) -> sp.Expr:
                 f"{subject}: {symbol} is a commuting symbol with the name of a mode; for the operator, "
                 f'write Mode("{symbol}").a'
             )
-        if symbol.is_commutative and symbol.is_real is False:
+        if symbol.is_commutative and (symbol.is_real is False or (symbol.is_complex and not symbol.is_real)):
             raise InputError(f"{subject}: {symbol} is not real; write it with real symbols, as x + I*y")
     return expr
 
@@ -149,9 +150,12 @@ def _hermitian_terms(system: Modes, hamiltonian: sp.Expr) -> Terms:
             f"{sp.I * parts(terms[()])[1]}. Write a product of q and p as (q*p + p*q)/2"
         )
     if word is not None:
+        mirror = system.order.mirrored(word)
+        other = mirror != word and mirror in terms and system.order.describe(mirror, terms[mirror])
+        fault = f"is not the conjugate of {other}" if other else "has no matching conjugate"
         raise InputError(
-            f"the Hamiltonian is not Hermitian: the term {system.order.describe(word, terms[word])} has no "
-            "matching conjugate (parameters are real). Add the conjugate, or give loss and gain as jumps"
+            f"the Hamiltonian is not Hermitian: the term {system.order.describe(word, terms[word])} {fault} "
+            "(parameters are real). Add the conjugate, or give loss and gain as jumps"
         )
     return terms
 

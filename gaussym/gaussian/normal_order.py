@@ -135,11 +135,14 @@ class NormalOrder:
                 )
         return {word: coefficient for word, coefficient in terms.items() if len(word) <= degree}
 
+    def mirrored(self, word: Word) -> Word:
+        """The Hermitian conjugate of a word."""
+        return tuple(sorted((letter + self.count) % (2 * self.count) for letter in word))
+
     def unpaired(self, terms: Terms) -> Word | None:
         """A word, the longest, whose conjugate lacks the conjugate coefficient; None if Hermitian."""
         for word in sorted(terms, key=len, reverse=True):
-            mirror = tuple(sorted((letter + self.count) % (2 * self.count) for letter in word))
-            if not cancels(conjugate(terms[word]) - terms.get(mirror, sp.S.Zero)):
+            if not cancels(conjugate(terms[word]) - terms.get(self.mirrored(word), sp.S.Zero)):
                 return word
         return None
 

@@ -5,7 +5,7 @@ expressions. They print as a model file spells them.
 """
 
 import string
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ import sympy as sp
 
 from gaussym.algebra.exact import exact
 from gaussym.errors import InputError
-from gaussym.gaussian.coefficients import conjugate
+from gaussym.gaussian.coefficients import conjugate, parts
 from gaussym.gaussian.normal_order import NormalOrder, Terms
 
 
@@ -95,7 +95,11 @@ class Modes:
     """
 
     def __init__(self, given: Any) -> None:
-        given = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+        if isinstance(given, Set | Mapping):
+            raise InputError("modes must be a list, since their order is that of the quadratures")
+        if isinstance(given, str):
+            given = given.replace(",", " ").split()
+        given = list(given) if isinstance(given, Iterable | sp.MatrixBase) else [given]
         self.names = tuple(_name(mode, k, len(given)) for k, mode in enumerate(given))
         if not self.names or len(set(self.names)) < len(self.names):
             raise InputError("modes must list at least one mode, and each mode once")
@@ -113,7 +117,9 @@ class Modes:
 
     def own(self, expr: Any) -> sp.Expr:
         """An exact expression, in the operators of `Mode`."""
-        return self._translated(self._symmetrised(exact(expr)))
+        if isinstance(expr, sp.MatrixBase) and expr.shape == (1, 1):
+            expr = expr[0]
+        return self._translated(self._symmetrised(_with_real_symbols(exact(expr))))
 
     def terms(self, expr: Any) -> Terms:
         """The normally ordered terms of an operator."""
@@ -147,6 +153,14 @@ class Modes:
         if label not in self._named:
             raise InputError(f"{node} is not an operator of the modes {', '.join(self.names)}")
         return self._named[label] if getattr(node, "is_annihilation", True) else adjoint(self._named[label])
+
+
+def _with_real_symbols(expr: sp.Expr) -> sp.Expr:
+    """Carry out the conjugations that SymPy leaves undone on symbols without assumptions."""
+    undone = {sp.conjugate: conjugate, sp.re: lambda x: parts(x)[0], sp.im: lambda x: parts(x)[1]}
+    if not expr.has(*undone):
+        return expr
+    return expr.replace(lambda x: x.func in undone and x.is_commutative, lambda x: undone[x.func](x.args[0]))
 
 
 def _kind(node: Any) -> str:

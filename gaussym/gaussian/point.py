@@ -46,9 +46,12 @@ def rounded(number: sp.Expr) -> sp.Expr:
                 return _digits(value.real) + sp.I * _digits(value.imag)
             except UndecidedError:
                 continue
-    parts = number.evalf(2 * DIGITS, maxn=1000).as_real_imag()
-    if not all(part.is_Number and part.is_finite for part in parts):
-        raise UndecidedError(f"cannot evaluate {str(number)[:200]}")
+    # Without a ball, two precisions must agree: evalf does not notice every cancellation.
+    coarse, fine = (number.evalf(digits, maxn=10 * digits) for digits in (2 * DIGITS, 6 * DIGITS))
+    parts = fine.as_real_imag()
+    finite = all(part.is_Number and part.is_finite for part in (*parts, *coarse.as_real_imag()))
+    if not finite or abs(fine - coarse) * 10**DIGITS > abs(fine):
+        raise UndecidedError(f"cannot find {DIGITS} digits of {str(number)[:200]}; use less extreme values")
     real, imaginary = (x.evalf(DIGITS) if abs(x) * 10**DIGITS > max(map(abs, parts)) else 0 for x in parts)
     return real + sp.I * imaginary
 

@@ -7,12 +7,23 @@ import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.operators import adjoint
-from gaussym.modelfile.limits import MOST_EXPONENT, MOST_MODES, MOST_STEPS, check_power, check_size, within
+from gaussym.modelfile.limits import (
+    MOST_EXPONENT,
+    MOST_MODES,
+    MOST_STEPS,
+    check_power,
+    check_roots,
+    check_size,
+    count_terms,
+    within,
+)
 
 Value: TypeAlias = sp.Expr | sp.ImmutableMatrix
 
 # Determinants, inverses and exponentials are written out, which is of use for small matrices only.
 MOST_INVERTED = 4
+# The power of a matrix is multiplied out at each step.
+MOST_EXPANDED = 2000
 
 
 def is_scalar(value: Value) -> bool:
@@ -66,6 +77,8 @@ def add(terms: list[Value]) -> Value:
 
 def multiply(left: Value, right: Value) -> Value:
     """The product, in this order. A row times a column is no longer a matrix."""
+    if not left.is_Matrix and not right.is_Matrix:
+        check_roots([left, right])
     if not right.is_Matrix:
         return entrywise(lambda entry: entry * right, left)
     if not left.is_Matrix:
@@ -91,6 +104,7 @@ def divide(left: Value, right: Value) -> Value:
         raise InputError(f"cannot divide by {kind(right)}; {hint}")
     if right == 0:
         raise InputError("division by zero")
+    check_roots([right] if left.is_Matrix else [left, right])
     return entrywise(lambda entry: entry / right, left)
 
 
@@ -115,8 +129,12 @@ def _matrix_power(base: sp.ImmutableMatrix, exponent: sp.Expr) -> Value:
     within(abs(exponent), MOST_EXPONENT, "{} for an exponent")
     within(abs(exponent) * base.rows**3, 16 * MOST_STEPS, "{} products in a power of a matrix")
     factor, result = inverse(base) if exponent < 0 else base, sp.S.One if exponent else sp.eye(base.rows)
+    terms = 0
     for _ in range(abs(exponent)):
-        result = entrywise(sp.expand, multiply(result, factor))
+        result = multiply(result, factor)
+        terms += sum(count_terms(x) for x in (result if result.is_Matrix else [result]) if not x.is_Rational)
+        within(terms, MOST_EXPANDED, "{} terms in the steps to a power of a matrix")
+        result = entrywise(sp.expand, result)
     return result.as_immutable() if result.is_Matrix else result
 
 

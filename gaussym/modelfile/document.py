@@ -4,9 +4,11 @@ import codecs
 import re
 import tomllib
 import warnings
+from contextlib import suppress
 from typing import Any
 
 from gaussym.errors import GaussymWarning, InputError, TooLargeError
+from gaussym.modelfile.latex_names import LATEX_WORDS
 from gaussym.modelfile.limits import MOST_BYTES, MOST_DIGITS, MOST_NESTING, within
 from gaussym.modelfile.spelling import visible
 
@@ -19,15 +21,21 @@ _MARKS = (
 )
 # Without a mark, the zero bytes among the first four give the encoding away.
 _ZEROS = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
-_PROSE = re.compile(rb"#[^\n]*|^\s*(?:name|description)\s*=[^\n]*", re.MULTILINE)
+_PROSE = re.compile(rb"#[^\n]*|^[ \t]*+(?:name|description)[ \t]*+=[^\n]*", re.MULTILINE)
+_TITLE = re.compile(rb"^[ \t]*+name[ \t]*+=[^\n#]*", re.MULTILINE)
 _HIGH_LETTER = rb"[\xc0-\xd6\xd8-\xf6\xf8-\xff]"
 
 _DEEP_KEY = re.compile(rf"(?:\.[ \t]*+[\w\"'-]++[ \t]*+){{{MOST_NESTING}}}")
+_FENCED = re.compile(r"\s*+```\w*+(\n.*\n)```\s*", re.DOTALL)
+# In double quotes, TOML would read \nu as a line end and a u, and refuse \dagger.
+_LATEX_WORD = re.compile(r"\\\\|\\(?:([A-Za-z]{2,}+)|[,;!{}])")
+_LATEX_WORDS = {*LATEX_WORDS, "dag", "sqrt", "frac", "dfrac", "tfrac", "left", "right", "times", "cdot", "rm"}
+_LATEX_WORDS |= {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "top", "big", "bigl", "bigr", "quad"}
 _AFTER_STRING = r"(?=[^\S\n]*(?:[,\]}#=.\n]|\Z))"
 _PIECE = re.compile(
     "|".join(
         [
-            r"(?P<kept>#[^\n]*|\"\"\"(?:[^\\]|\\.)*?\"{3,5}|'''.*?'{3,5}"
+            r"(?P<kept>#[^\n]*|\"\"\"(?:[^\\]|\\.)*?(?:\"{3,5}|\\?\Z)|\\.|'''.*?'{3,5}"
             rf"|\"(?:[^\"\\\n]|\\.)*+\"{_AFTER_STRING}|'[^'\n]*+'{_AFTER_STRING})",
             r"[“”„\"]{3}(?P<long>[^“”„\"]*+)[“”„\"]{3}",
             r"[“”„«»\"](?P<double>[^“”„«»\"\n]*+)[“”«»\"]",
@@ -58,6 +66,8 @@ def decode(data: bytes) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
+        if encoding == "utf-8-sig":
+            return _decode_mixed(data)
         if encoding or b"\0" in data:
             raise InputError(
                 "this is not a text file, or its encoding is damaged; save it as UTF-8"
@@ -65,11 +75,23 @@ def decode(data: bytes) -> str:
     return _decode_legacy(data)
 
 
+def is_legacy(data: bytes) -> bool:
+    """Whether these bytes are read in a code page."""
+    return b"\0" not in data and not _is_utf8(data)
+
+
+def _decode_mixed(data: bytes) -> str:
+    """UTF-8 with stray bytes, which do no harm in a comment and are refused in a formula."""
+    if not all(map(_is_utf8, _TITLE.findall(data))):
+        warnings.warn("the name has bytes that are not UTF-8; type it again", GaussymWarning, stacklevel=2)
+    return data.decode("utf-8-sig", "replace")
+
+
 def _decode_legacy(data: bytes) -> str:
     """The two code pages agree on punctuation such as † and ²; they differ in their letters."""
     formulas = _PROSE.sub(b"", data)
     if not formulas.isascii() and _is_utf8(formulas):
-        return data.decode("utf-8", "replace")
+        return _decode_mixed(data)
     if re.search(rb"[\w)]\xa0(?!\s*=)", formulas):
         raise InputError(
             "byte A0 is a space in one code page and a dagger in another; save the file as UTF-8"
@@ -77,7 +99,7 @@ def _decode_legacy(data: bytes) -> str:
     letters = len(re.findall(_HIGH_LETTER, formulas))
     in_words = len(re.findall(rb"(?<=[A-Za-z])%b|%b(?=[A-Za-z]{2})" % (_HIGH_LETTER, _HIGH_LETTER), formulas))
     encoding = "cp1253" if letters > 2 * in_words else "cp1252"
-    if letters:
+    if letters or any(re.search(_HIGH_LETTER, title) for title in _TITLE.findall(data)):
         language = "Greek" if encoding == "cp1253" else "Western"
         message = f"the file was read in the {language} Windows code page, which is a guess; save it as UTF-8"
         warnings.warn(message, GaussymWarning, stacklevel=2)
@@ -88,7 +110,22 @@ def _is_utf8(data: bytes) -> bool:
     return data.decode("utf-8", "ignore").encode() == data
 
 
+def _literal_latex(text: str) -> str:
+    """Text for double quotes, with the backslashes of LaTeX escaped."""
+
+    def escaped(found: re.Match[str]) -> str:
+        latex = found[1] in _LATEX_WORDS if found[1] else found[0] != "\\\\"
+        return "\\" * latex + found[0]
+
+    return _LATEX_WORD.sub(escaped, text)
+
+
 def _repaired(piece: re.Match[str]) -> str:
+    text = _plain(piece)
+    return _literal_latex(text) if text.startswith('"') else text
+
+
+def _plain(piece: re.Match[str]) -> str:
     if piece["key"]:
         bare = piece["equals"] is None or re.fullmatch(r"\w+", piece["key"], re.ASCII)
         return piece[0] if bare else f'"{piece["key"]}"'
@@ -103,16 +140,17 @@ class Decimal(str):
 
 
 def tables(text: str) -> dict[str, Any]:
-    """Parse TOML, allowing also curly quotes, no-break spaces and bare keys such as κ or k(t)."""
+    """Parse TOML, allowing also curly quotes, no-break spaces, LaTeX and bare keys such as κ or k(t)."""
     within(len(text), MOST_BYTES, "{} bytes in a model file")
     text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = fenced[1] if (fenced := _FENCED.fullmatch(text)) else text
     if _DEEP_KEY.search(text):
         raise TooLargeError(f"a key is nested beyond the limit of {MOST_NESTING} levels")
     try:
-        try:
-            return tomllib.loads(text, parse_float=Decimal)
-        except tomllib.TOMLDecodeError:
-            return tomllib.loads(_PIECE.sub(_repaired, text), parse_float=Decimal)
+        if _literal_latex(text) == text:
+            with suppress(tomllib.TOMLDecodeError):
+                return tomllib.loads(text, parse_float=Decimal)
+        return tomllib.loads(_PIECE.sub(_repaired, text), parse_float=Decimal)
     except tomllib.TOMLDecodeError as problem:
         raise InputError(_explained(str(problem), text)) from None
     except RecursionError:

@@ -10,14 +10,15 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.errors import GaussymWarning, InputError, TooLargeError
+from gaussym.errors import GaussymError, GaussymWarning, InputError, TooLargeError
 from gaussym.gaussian.operators import Modes
 from gaussym.modelfile import arithmetic
+from gaussym.modelfile.ambiguities import check_ambiguities
 from gaussym.modelfile.arithmetic import Value, entrywise, is_scalar
-from gaussym.modelfile.functions import builtin, call, scalar
+from gaussym.modelfile.functions import builtin, call, call_undefined
 from gaussym.modelfile.limits import MOST_DIGITS, MOST_NESTING, check_size, within
 from gaussym.modelfile.scope import Scope
-from gaussym.modelfile.spelling import match
+from gaussym.modelfile.spelling import SUPERSCRIPTS, match
 from gaussym.modelfile.syntax import Tree, parse
 from gaussym.modelfile.tokens import Source, Token, tokenize
 
@@ -28,13 +29,12 @@ _PRODUCTS = (ast.Mult, ast.MatMult, ast.Div)
 def evaluate(text: str, field: str, scope: Scope) -> Value:
     """The scalar, operator or matrix that a text stands for; errors name the field and the place."""
     source = Source(text, field)
-    with source.at(Token("", "", 0, 0)):
-        scope.spend(len(text) // 20)
     tokens = [piece for token in tokenize(source) for piece in _in_context(token, scope)]
     with source.at(Token("", "", 0, 0)):
         scope.spend(len(tokens))
     try:
         tree = parse(source, tokens, scope.is_function)
+        check_ambiguities(source, tokens, scope)
         return _Evaluator(tree, scope).value(tree.root)
     except (RecursionError, MemoryError):
         raise TooLargeError(f"{field}: nested beyond the limit of {MOST_NESTING} levels") from None
@@ -90,7 +90,12 @@ class _Evaluator:
     def _apply(self, node: ast.expr, function: Callable[..., Value], *arguments: Any) -> Value:
         """One step of arithmetic, within the limits, with its place in any error."""
         with self.source.at(self.tree.span(node)):
-            result = function(*arguments)
+            try:
+                result = function(*arguments)
+            except GaussymError:
+                raise
+            except (ArithmeticError, AttributeError, TypeError, ValueError):  # SymPy, at huge numbers
+                raise InputError("this cannot be calculated exactly; use shorter numbers") from None
             self.scope.spend(len(result) if result.is_Matrix else 0)
             return entrywise(check_size, result)
 
@@ -142,22 +147,26 @@ class _Evaluator:
         self, terms: list[ast.expr], values: list[Value], mirrored: list[Value], subtract: bool
     ) -> None:
         """Warn where h.c. also covers a term that its author may have meant to leave alone."""
+        present = set(values)
         for term, value, mirror in zip(terms, values, mirrored, strict=False):
             if len(values) == 1 or value.is_Matrix or value.is_commutative:
                 continue
             with self.source.at(span := self.tree.span(term)):
-                difference = (
-                    Modes(self.scope.modes).terms(value - mirror) if _same_letters(value, mirror) else None
-                )
-            if difference is not None and all(sp.expand(x) == 0 for x in difference.values()):
-                effect = "cancels" if subtract else "doubles"
+                paired = mirror in present or self._is_hermitian(value, mirror)
+            if paired:
                 message = (
-                    f"h.c. {effect} this Hermitian term too; to leave it out, write term + (others + h.c.)"
+                    f"h.c. {'cancels' if subtract else 'doubles'} this term too, which is Hermitian or has "
+                    "its conjugate already; to leave it out, write term + (others + h.c.)"
                 )
                 warnings.warn(
                     self.source.located(message, span.start, span.end), GaussymWarning, stacklevel=2
                 )
                 return
+
+    def _is_hermitian(self, value: sp.Expr, mirror: sp.Expr) -> bool:
+        if value.free_symbols != mirror.free_symbols:
+            return False
+        return all(sp.expand(x) == 0 for x in Modes(self.scope.modes).terms(value - mirror).values())
 
     def _product(self, node: ast.expr) -> Value:
         chain, first = [], node
@@ -167,6 +176,7 @@ class _Evaluator:
         before, divided, product = first, False, self.value(first)
         for step in reversed(chain):
             factor = self.value(step.right)
+            self._check_sign(step, before, factor)
             if isinstance(step.op, ast.MatMult):
                 self._check_juxtaposed(step, before, factor, divided)
             divided = isinstance(step.op, ast.Div)
@@ -178,6 +188,22 @@ class _Evaluator:
             )
             before = step.right
         return product
+
+    def _check_sign(self, step: ast.BinOp, before: ast.expr, factor: Value) -> None:
+        """Refuse a * that may be a conjugate, and a factor that may belong to the exponent of e."""
+        sign = self.source.text[self.tree.span(before).end : self.tree.span(step.right).start]
+        name = self._bare(before)
+        if re.fullmatch(r"\*\s+", sign) and name.kind == "name":
+            value = self.value(_unsigned(before))
+            if not value.is_Matrix and value != sp.I and arithmetic.dagger(value) != value:
+                right = f"{'conj' if is_scalar(value) else 'dag'}({name.text})"
+                message = f"{name.text}* is ambiguous; write {right}, or {name.text} * ... for a product"
+                raise self.source.error(message, name)
+        raised = _unsigned(before)
+        if not isinstance(raised, ast.BinOp) or not is_scalar(factor) or re.fullmatch(r"\s+\S+\s+", sign):
+            return
+        if self._is_euler(raised.left) and self._bare(raised.right).kind:
+            raise self._refuse(step, "it is ambiguous how far this exponent reaches; write exp(...)")
 
     def _check_juxtaposed(self, step: ast.BinOp, before: ast.expr, factor: Value, divided: bool) -> None:
         """Refuse the products without a sign that people read in two ways."""
@@ -191,16 +217,18 @@ class _Evaluator:
         if not is_scalar(factor):
             return
         if divided:
-            raise self._refuse(step, "x/y z is ambiguous; write x/(y*z) or x/y*z")
+            raise self._refuse(step, "x/y z is ambiguous; write (x/y) z or x/(y z)")
         if bracket and factor.is_Symbol:
             raise self._refuse(
                 step,
                 f"{name.text}({factor}) is ambiguous; write {name.text}*{factor}, or declare a function as "
                 f'"{name.text}({factor})" in [parameters]',
             )
-        raised = _unsigned(before)
-        if isinstance(raised, ast.BinOp) and self._is_euler(raised.left) and self._bare(raised.right).kind:
-            raise self._refuse(step, "it is ambiguous how far this exponent reaches; write exp(...)")
+        root = _unsigned(before)
+        if isinstance(root, ast.Call) and self._bare(root.func).kind == "root":
+            under = self._bare(root.args[0])
+            if under.kind == "name" and under.end == after.start:
+                raise self._refuse(step, "it is ambiguous how far this root reaches; write sqrt(...)")
 
     def _is_euler(self, node: ast.expr) -> bool:
         name = self._bare(node).text
@@ -216,18 +244,30 @@ class _Evaluator:
             if self._bare(base).text == "e" or not value.is_Rational:
                 return self._apply(node, call, "exp", [value])
         value = self.value(base)
-        if value.is_Matrix and self.source.text[slice(*self.tree.span(exponent)[2:])] in ("T", "{T}"):
+        if value.is_Matrix and self.source.text[slice(*self.tree.span(exponent)[2:])] in ("T", "{T}", "(T)"):
+            if self.scope.is_declared("T") and self.value(exponent).is_Integer:
+                raise self._refuse(node, "M^T is ambiguous, since T is a whole number; write M.T or M^(1 T)")
             return value.T
-        return self._apply(node, arithmetic.power, value, self.value(exponent))
+        power = self.value(exponent)
+        if (name := self._bare(base).text) in ("e", "E") and value.is_Symbol and power.has(sp.I):
+            raise self._refuse(node, f"{name} is declared, so it is not Euler's number; write exp(...)")
+        return self._apply(node, arithmetic.power, value, power)
 
     def _postfix(self, node: ast.expr, operand: Value, mark: Token) -> Value:
-        if mark.kind == "superscript":
+        if mark.kind in ("superscript", "number"):
             return self._apply(node, lambda: arithmetic.power(operand, number(mark.text)))
         if mark.kind == "prime" and is_scalar(operand):
             raise self.source.error(
                 "a prime is the adjoint of an operator or matrix, not part of a name", mark
             )
+        if is_scalar(operand) and re.search("[+⁺]", mark.text) and not self._starts_exponent(mark):
+            raise self.source.error(
+                "a raised + is the adjoint of an operator or matrix, not part of a name", mark
+            )
         return self._apply(node, _POSTFIX.get(mark.kind, arithmetic.dagger), operand)
+
+    def _starts_exponent(self, mark: Token) -> bool:
+        return mark.text == "⁺" and self.source.text.startswith(tuple(SUPERSCRIPTS), mark.end)
 
     def _call(self, node: ast.expr, head: Token, arguments: list[ast.expr]) -> Value:
         if head.text == "[" and (len(arguments) > 1 or self._listed(arguments[0])):
@@ -239,13 +279,9 @@ class _Evaluator:
                 raise self._refuse(node, "unexpected comma; write decimals with a point, and matrices in [ ]")
             return values[0]
         if (own := match(head.text, self.scope.functions)) is not None:
-            return self._apply(node, lambda: self.scope.functions[own](*map(scalar, values)))
+            return self._apply(node, call_undefined, self.scope.functions[own], values)
         return self._apply(node, call, builtin(head.text), values)
 
     def _listed(self, node: ast.expr) -> list[ast.expr]:
         """What stands in square brackets; nothing for any other node."""
         return node.args if isinstance(node, ast.Call) and self._bare(node.func).text == "[" else []
-
-
-def _same_letters(left: sp.Expr, right: sp.Expr) -> bool:
-    return bool(left.free_symbols == right.free_symbols)

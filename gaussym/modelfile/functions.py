@@ -19,7 +19,7 @@ _SAME_AS_SYMPY = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch"
 _INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 
 
-def scalar(value: Value) -> sp.Expr:
+def _scalar(value: Value) -> sp.Expr:
     """The argument of a scalar function."""
     if value.is_Matrix:
         raise InputError("this function takes a scalar, not a matrix; the matrix exponential is expm(M)")
@@ -29,7 +29,7 @@ def scalar(value: Value) -> sp.Expr:
 
 
 def _apply(function: sp.FunctionClass, x: Value) -> sp.Expr:
-    check_call(function, scalar(x))
+    check_call(function, _scalar(x))
     return function(x)
 
 
@@ -45,7 +45,9 @@ def _matrix(value: Value) -> sp.ImmutableMatrix:
 
 
 def _diag(first: Value, *others: Value) -> Value:
-    blocks = list(first) if not others and first.is_Matrix and 1 in first.shape else [first, *others]
+    if not others and first.is_Matrix and 1 not in first.shape:
+        raise InputError(f"diag takes entries, blocks or one vector, not {kind(first)} alone")
+    blocks = list(first) if not others and first.is_Matrix else [first, *others]
     check_side(sum(max(_matrix(block).shape) for block in blocks))
     return sp.diag(*blocks).as_immutable()
 
@@ -63,8 +65,15 @@ def _trace(value: Value) -> Value:
 
 
 def _abs(value: Value) -> Value:
-    real, imaginary = parts(scalar(value))
+    real, imaginary = parts(_scalar(value))
     return sp.Abs(value) if imaginary == 0 else sp.sqrt(parts(real**2 + imaginary**2)[0])
+
+
+def _expm(value: Value) -> Value:
+    matrix = arithmetic.small_square(value)
+    for entry in matrix.diagonal():
+        check_call(sp.exp, entry)
+    return expm(matrix)
 
 
 def _under(names: str, function: Callable[..., Value]) -> dict[str, Callable[..., Value]]:
@@ -78,17 +87,19 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     **_under("dag Dag dagger Dagger adjoint", arithmetic.dagger),
     **_under("conj conjugate", arithmetic.conjugate),
     **_under("abs Abs", _abs),
-    **_under("re Re", lambda x: parts(scalar(x))[0]),
-    **_under("im Im", lambda x: parts(scalar(x))[1]),
+    **_under("re Re", lambda x: parts(_scalar(x))[0]),
+    **_under("im Im", lambda x: parts(_scalar(x))[1]),
     **_under("tr trace", _trace),
+    **_under("Matrix array", _matrix),
     **_under("inv inverse", arithmetic.inverse),
     **_under("eye identity", lambda n: sp.eye(_side(n)).as_immutable()),
     "ln": partial(_apply, sp.log),
     "CoshSqrt": partial(_apply, CoshSqrt),
     "SinhcSqrt": partial(_apply, SinhcSqrt),
+    "log10": lambda x: _apply(sp.log, x) / sp.log(10),
     "transpose": arithmetic.transpose,
     "det": arithmetic.determinant,
-    "expm": lambda matrix: expm(arithmetic.small_square(matrix)),
+    "expm": _expm,
     "zeros": lambda n, m=None: sp.zeros(_side(n), _side(n if m is None else m)).as_immutable(),
     "symplectic": lambda modes: symplectic_form(_side(modes, 2)),
     "diag": _diag,
@@ -110,3 +121,12 @@ def call(name: str, arguments: list[Value]) -> Value:
             f"{name} does not take {len(arguments)} argument(s); decimals have a point"
         ) from None
     return FUNCTIONS[name](*arguments)
+
+
+def call_undefined(function: sp.FunctionClass, arguments: list[Value]) -> Value:
+    """Call a function that the model declares, which is real for real arguments."""
+    if len(arguments) not in function.nargs:
+        raise InputError(f"{function.name} is not declared with {len(arguments)} argument(s)")
+    if any(parts(_scalar(argument))[1] != 0 for argument in arguments):
+        raise InputError(f"the arguments of {function.name} must be real")
+    return function(*arguments)

@@ -14,19 +14,18 @@ _LETTERS = (
 _WRAPPERS = (
     "mathrm mathit mathbf mathsf mathcal text bar hat tilde dot ddot vec check overline widehat widetilde"
 )
+LATEX_WORDS = frozenset(f"{_LETTERS} {_WRAPPERS}".split())
 _CHARACTER = r"[A-Za-z0-9+\-,.()'*/|<> ]"
-# What TOML makes of the backslash in "\beta", "\tau", "\nu" and "\rho".
-_ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 
 
 def checked_latex(text: str) -> str:
     """The LaTeX for one symbol, refused unless it is a well-formed symbol."""
-    text = text.translate(_ESCAPES).strip()
+    text = text.strip(" ")
     text = text[1:-1] if len(text) > 2 and text[0] == text[-1] == "$" else text
-    text = "".join(c if spelled_out(c) == c else f"\\{spelled_out(c)} " for c in text).strip()
+    text = "".join(c if spelled_out(c) == c else f"\\{spelled_out(c)} " for c in text).strip(" ")
     text = re.sub(r"\{\\rm\b *([A-Za-z0-9 ]*)\}", r"{\\mathrm{\1}}", text)
     for command in re.findall(r"\\([A-Za-z]+|.?)", text):
-        if command not in (*_LETTERS.split(), *_WRAPPERS.split(), ","):
+        if command not in (*LATEX_WORDS, ","):
             raise InputError(
                 f"\\{visible(command)} is not allowed in a symbol; use letters, accents, fonts, _ and ^"
             )

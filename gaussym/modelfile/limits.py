@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from math import comb, log10, prod
+from math import comb, lcm, log10, prod
 from typing import NamedTuple
 
 import sympy as sp
 
 from gaussym.algebra.balls import ball
 from gaussym.errors import InputError, TooLargeError
+from gaussym.modelfile.spelling import visible
 
 MOST_BYTES = 1_000_000
 MOST_MODES = 64
@@ -69,6 +70,9 @@ def _estimate(expr: sp.Expr, parts: list[Size]) -> Size:
     depth, written = 1 + max((p.depth for p in parts), default=0), 1 + sum(p.written for p in parts)
     leaves = frozenset().union(*(part.leaves for part in parts))
     divisors: Counter[sp.Expr] = Counter()
+    if not (expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)):
+        # Real and imaginary parts repeat the argument, and those of an inner function repeat it again.
+        written *= 16 if any(leaf.args and leaf.has(sp.I) for leaf in leaves) else 1
     if expr.is_Add:
         for part in parts if expr.is_commutative else ():
             divisors |= part.divisors
@@ -80,6 +84,7 @@ def _estimate(expr: sp.Expr, parts: list[Size]) -> Size:
         terms, degree = prod(part.terms for part in parts), sum(part.degree for part in parts)
         digits = sum(part.digits for part in parts)
     elif expr.is_Pow:
+        check_roots([expr])
         power = _magnitude(expr.exp)
         terms, degree, digits = (
             _power_terms(expr.base, power),
@@ -96,6 +101,11 @@ def _estimate(expr: sp.Expr, parts: list[Size]) -> Size:
     if terms > MOST_TERMS and all(not leaf.args for leaf in leaves):
         terms = min(terms, comb(int(degree) + len(leaves), len(leaves)))
     return Size(depth, written, terms, degree, digits, leaves, divisors)
+
+
+def count_terms(expr: sp.Expr) -> int:
+    """An upper bound on the terms of an expression, once it is multiplied out."""
+    return _size(expr).terms
 
 
 def _power_terms(base: sp.Expr, power: float) -> int:
@@ -119,11 +129,18 @@ def check_power(base: sp.Expr, exponent: sp.Expr) -> None:
     within(exponent.as_coeff_Add()[0].q, MOST_ROOT, "{} for the denominator of an exponent")
 
 
+def check_roots(exprs: Iterable[sp.Expr]) -> None:
+    """Refuse a product of roots of numbers, which SymPy would bring under one root."""
+    factors = (factor for expr in exprs for factor in sp.Mul.make_args(expr))
+    orders = (x.exp.q for x in factors if x.is_Pow and x.base.is_Rational and x.exp.is_Rational)
+    within(lcm(*orders), MOST_ROOT, "{} for the denominator of an exponent")
+
+
 def check_call(function: type, argument: sp.Expr) -> None:
     """Refuse an exponential or hyperbolic function before it is calculated."""
     if function in _GROWING:
         for term in sp.Add.make_args(sp.expand(argument, log=False)):
-            if term.is_number:
+            if term.is_number and not (function is sp.exp and term.is_imaginary):
                 within(_magnitude(term), MOST_ARGUMENT, f"{{}} for a number in {function.__name__}")
             for logarithm in term.atoms(sp.log) & set(sp.Mul.make_args(term)):
                 check_power(logarithm.args[0], term / logarithm)
@@ -135,7 +152,10 @@ def check_values(exprs: Iterable[sp.Expr], values: Mapping[sp.Expr, sp.Expr]) ->
     for node in sorted(nodes, key=lambda x: sum(1 for _ in sp.preorder_traversal(x))):
         if not node.args[-1].is_number:
             arguments = [check_size(arg.xreplace(values)) for arg in node.args]
-            if node.is_Pow:
-                check_power(*arguments)
-            else:
-                check_call(node.func, *arguments)
+            try:
+                if node.is_Pow:
+                    check_power(*arguments)
+                else:
+                    check_call(node.func, *arguments)
+            except TooLargeError as problem:
+                raise TooLargeError(f"at these values, {visible(str(node))} is {problem}") from None

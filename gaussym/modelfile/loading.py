@@ -11,7 +11,7 @@ from gaussym.gaussian.model import Model
 from gaussym.gaussian.physicality import warn_if_unphysical
 from gaussym.modelfile.arithmetic import kind
 from gaussym.modelfile.catalogue import example_names, example_text
-from gaussym.modelfile.document import decode, tables
+from gaussym.modelfile.document import decode, is_legacy, tables
 from gaussym.modelfile.expressions import evaluate
 from gaussym.modelfile.limits import MOST_BYTES
 from gaussym.modelfile.reader import inside, read_model
@@ -39,6 +39,8 @@ def _contents(path: Path) -> bytes:
             return file.read(MOST_BYTES + 1)
     except FileNotFoundError:
         near = suggestion(path.name, (other.name for other in path.parent.glob("*.toml*")))
+        if "=" in path.name:
+            near = "the model file comes before the values"
         if not near and path.stem in example_names():
             near = f"`gaussym examples {path.stem}` writes the example of this name"
         raise InputError(f"there is no such file; {near}".rstrip("; ")) from None
@@ -50,7 +52,13 @@ def loads(text: str | bytes) -> Model:
     """The `Generator` or `Channel` that the text of a model file describes."""
     if not isinstance(text, str | bytes):
         raise InputError("loads takes the text of a model file; for a path, use load")
-    model = read_model(tables(decode(text) if isinstance(text, bytes) else text))
+    decoded = decode(text) if isinstance(text, bytes) else text
+    try:
+        model = read_model(tables(decoded))
+    except InputError as problem:
+        if isinstance(text, bytes) and is_legacy(text):
+            raise InputError(f"{problem}\nThe file is not in UTF-8, which may be the cause.") from None
+        raise
     warn_if_unphysical(model.drift, model.diffusion, model.discrete)
     return model
 

@@ -1,6 +1,8 @@
 """From the tables of a model file to a generator or a channel."""
 
 import re
+import unicodedata
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -8,12 +10,13 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.errors import GaussymError, InputError
+from gaussym.errors import GaussymError, GaussymWarning, InputError
 from gaussym.gaussian.channel import Channel
 from gaussym.gaussian.generator import Generator
 from gaussym.gaussian.model import Model
-from gaussym.modelfile import arithmetic
-from gaussym.modelfile.arithmetic import Value, kind
+from gaussym.gaussian.operators import Modes
+from gaussym.modelfile import arithmetic, budget
+from gaussym.modelfile.arithmetic import Value, is_scalar, kind
 from gaussym.modelfile.document import Decimal
 from gaussym.modelfile.expressions import evaluate, number
 from gaussym.modelfile.latex_names import checked_latex
@@ -27,6 +30,7 @@ SIGNS = ("real", "positive", "nonnegative")
 _OPERATORS, _GENERATOR, _CHANNEL = ("hamiltonian", "jumps"), ("A", "D", "u"), ("X", "Y", "delta")
 _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "definitions", "latex")
 _KEYS = (*_OPERATORS, *_GENERATOR, *_CHANNEL, *_COMMON)
+_NEVER_NAMES = (*_OPERATORS, "modes", "ordering")
 _SYNONYMS = {"H": "hamiltonian", "c_ops": "jumps", "δ": "delta"}
 _FORMS = "a model gives modes, hamiltonian and jumps; or A and D; or X and Y"
 
@@ -43,15 +47,16 @@ def inside(place: str) -> Iterator[None]:
 def read_model(document: dict[str, Any]) -> Model:
     """The model that a parsed file describes."""
     fields = _known_fields(document)
+    budget.check_length(fields)
     scope = Scope()
     parameters = _declare_parameters(_table(fields, "parameters"), scope)
     form = _form(fields)
     with inside("modes"):
         modes = _declare_modes(fields.get("modes"), scope)
-    definitions = []
+    definitions = {}
     for name, given in _table(fields, "definitions").items():
         with inside("definitions"):
-            definitions.append(scope.define(name, partial(_value, given, f"definitions.{name}", scope)))
+            definitions[name] = scope.define(name, partial(_value, given, f"definitions.{name}", scope))
     options = {
         "name": _title(fields),
         "parameters": parameters,
@@ -60,12 +65,19 @@ def read_model(document: dict[str, Any]) -> Model:
     build: Callable[..., Model]
     if form is _OPERATORS:
         hamiltonian, jumps = _hamiltonian(fields, scope), _jumps(fields, scope)
-        build = partial(Generator.from_lindblad, hamiltonian, jumps, modes)
+        build = partial(_from_operators, hamiltonian, jumps, scope.modes)
     else:
         build = partial(_constructor(fields, form), *_matrices(fields, form, scope), modes=modes)
-    for get in definitions:
-        get()
+    for name, get in definitions.items():
+        value, key = get(), _key(name)
+        # What stands after [definitions] belongs to it, and a forgotten drive or Hamiltonian would be zero.
+        if key in form and key not in fields and not scope.is_used(name) and not is_scalar(value):
+            raise InputError(f"definitions: {_misplaced(name)}")
     return build(**options)
+
+
+def _key(typed: str) -> str:
+    return _SYNONYMS.get(typed, typed.lower() if len(typed) > 1 else typed)
 
 
 def _known_fields(document: dict[str, Any]) -> dict[str, Any]:
@@ -74,7 +86,7 @@ def _known_fields(document: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"this is format {visible(repr(version))}, but this gaussym reads format {FORMAT}")
     fields = {}
     for key, value in document.items():
-        known = _SYNONYMS.get(key, key.lower() if len(key) > 1 else key)
+        known = _key(key)
         if known not in _KEYS:
             hint = "declare parameters under [parameters]" if value in SIGNS else suggestion(key, _KEYS)
             raise InputError(f"unknown key {visible(key)!r}; {hint or 'the keys are ' + ', '.join(_KEYS)}")
@@ -90,7 +102,7 @@ def _form(fields: dict[str, Any]) -> tuple[str, ...]:
         first, second = (next(key for key in form if key in fields) for form in forms[:2])
         raise InputError(f"{first} and {second} belong to different forms: {_FORMS}")
     for table in ("definitions", "latex"):
-        if misplaced := [key for key in _table(fields, table) if key in (*_OPERATORS, "modes")]:
+        if misplaced := [key for key in _table(fields, table) if key in _NEVER_NAMES]:
             raise InputError(f"{table}: {_misplaced(misplaced[0])}")
     if not forms:
         raise InputError(f"there is no model here: before the first [table], {_FORMS}")
@@ -117,17 +129,20 @@ def _title(fields: dict[str, Any]) -> str:
     for key in ("name", "description"):
         if not isinstance(fields.get(key, ""), str):
             raise InputError(f"{key} must be a text in quotes")
-    return " ".join(visible(fields.get("name", ""), 300).split())
+    return " ".join(visible(unicodedata.normalize("NFC", fields.get("name", "")), 300).split())
 
 
 def _declare_parameters(table: dict[str, Any], scope: Scope) -> dict[str, sp.Symbol]:
     parameters = {}
     for name, given in table.items():
         with inside(f"parameters.{visible(name)}"):
-            sign = re.sub(r"[-\s_]", "", given.lower()) if isinstance(given, str) else ""
+            sign = (
+                re.sub(r"[-\s_.]", "", unicodedata.normalize("NFKC", given).lower())
+                if isinstance(given, str)
+                else ""
+            )
             if sign not in SIGNS:
                 raise InputError(_wrong_sign(name, given, sign))
-            scope.spend(10)
             if call := re.fullmatch(r"(.*?)\s*\((.*)\)", name):
                 scope.declare_function(sp.Function(call[1], nargs=call[2].count(",") + 1, **{sign: True}))
             else:
@@ -137,10 +152,12 @@ def _declare_parameters(table: dict[str, Any], scope: Scope) -> dict[str, sp.Sym
 
 
 def _wrong_sign(name: str, given: Any, sign: str) -> str:
-    if name in (*_OPERATORS, "modes") or (name in _KEYS and isinstance(given, list)):
+    if name in _NEVER_NAMES or (name in _KEYS and isinstance(given, list)):
         return _misplaced(name)
     if sign == "complex":
         hint = f'declare two real ones, and put {name} = "x + I*y" in [definitions]'
+    elif sign in ("negative", "nonpositive"):
+        hint = f'declare a positive or nonnegative x, and put {name} = "-x" in [definitions]'
     elif isinstance(given, int | Decimal):
         hint = "a fixed value goes in [definitions]"
     else:
@@ -218,19 +235,43 @@ def _hamiltonian(fields: dict[str, Any], scope: Scope) -> sp.Expr:
         return check_size(total)
 
 
-def _jumps(fields: dict[str, Any], scope: Scope) -> list[Any]:
+def _jumps(fields: dict[str, Any], scope: Scope) -> list[tuple[sp.Expr, sp.Expr]]:
     given, jumps = fields.get("jumps", []), []
     for k, jump in enumerate(given if isinstance(given, list) else [given], 1):
-        if not isinstance(jump, dict):
-            jumps.append(_operator(jump, f"jumps[{k}]", scope))
-        elif "operator" in jump and set(jump) <= {"rate", "operator"}:
-            jumps.append(
-                tuple(_operator(jump.get(x, 1), f"jumps[{k}].{x}", scope) for x in ("rate", "operator"))
+        if not isinstance(jump, dict | list):
+            jumps.append((sp.S.One, _operator(jump, f"jumps[{k}]", scope)))
+        elif isinstance(jump, dict) and "operator" in jump and set(jump) <= {"rate", "operator"}:
+            rate, operator = (
+                _operator(jump.get(x, 1), f"jumps[{k}].{x}", scope) for x in ("rate", "operator")
             )
+            jumps.append((rate, operator))
         else:
-            found = visible(", ".join(jump)) or "nothing"
+            found = "a list" if isinstance(jump, list) else visible(", ".join(jump)) or "nothing"
             raise InputError(f'jumps[{k}]: expected {{rate = "...", operator = "..."}}, got {found}')
     return jumps
+
+
+def _from_operators(
+    hamiltonian: sp.Expr, jumps: list[tuple[sp.Expr, sp.Expr]], modes: list[str], **options: Any
+) -> Generator:
+    system, symbols = Modes(modes), [x.name for x in hamiltonian.free_symbols if x.is_commutative]
+    with inside("hamiltonian"):
+        budget.check_hamiltonian(hamiltonian, system)
+    with inside("jumps"):
+        budget.check_jumps(jumps, system)
+    if hbar := match("hbar", symbols) or match("ħ", symbols):
+        warnings.warn(
+            f"{hbar} is declared, so it stays in the drift: the Hamiltonian is not divided by it. Leave it "
+            "out of [parameters], and it is 1",
+            GaussymWarning,
+            stacklevel=2,
+        )
+    try:
+        return Generator.from_lindblad(hamiltonian, jumps, modes, **options)
+    except InputError as problem:
+        if "not Hermitian" in str(problem) and (units := sorted({"I", "i"} & set(symbols))):
+            raise InputError(f"{problem}. Here {units[0]} is a parameter; the imaginary unit is 1j") from None
+        raise
 
 
 def _constructor(fields: dict[str, Any], form: tuple[str, ...]) -> Callable[..., Model]:

@@ -11,7 +11,7 @@ from gaussym.gaussian.operators import Mode
 from gaussym.modelfile.arithmetic import Value
 from gaussym.modelfile.functions import FUNCTIONS, builtin
 from gaussym.modelfile.limits import MOST_NESTING, MOST_STEPS, within
-from gaussym.modelfile.spelling import NAME, match, suggestion, visible
+from gaussym.modelfile.spelling import LONGEST_NAME, NAME, match, suggestion, visible, without_hat
 
 _CONSTANTS = {"I": sp.I, "i": sp.I, "pi": sp.pi, "hbar": sp.S.One, "ħ": sp.S.One}
 
@@ -31,6 +31,8 @@ class Scope:
         self._declared: dict[str, Callable[[], Value]] = {}
         self._implied: dict[str, Callable[[], Value]] = {n: partial(_same, x) for n, x in _CONSTANTS.items()}
         self._found: dict[str, Callable[[], Value] | None] = {}
+        self._operators: dict[str, Callable[[], Value]] = {}
+        self._used: set[Callable[[], Value]] = set()
         self._steps = 0
         self._open: dict[Callable[[], Value], str] = {}
         for name, symbol in (parameters or {}).items():
@@ -44,7 +46,7 @@ class Scope:
         within(self._steps, MOST_STEPS, "{} tokens and matrix entries in a model")
 
     def _check_new(self, name: str) -> None:
-        if not re.fullmatch(NAME, name) or len(name) > 100:
+        if not re.fullmatch(NAME, name) or len(name) > LONGEST_NAME:
             raise InputError(
                 f"{visible(name)!r} cannot be a name: use a letter, then up to 99 letters, digits and _"
             )
@@ -73,6 +75,8 @@ class Scope:
         others = {f"q_{name}": mode.q, f"p_{name}": mode.p}
         others |= dict.fromkeys((f"{name}dag", f"{name}_dag", f"{name}_dagger"), mode.dag)
         self._implied |= {other: partial(_same, operator) for other, operator in others.items()}
+        self._operators[name] = self._declared[name]
+        self._operators |= {other: self._implied[other] for other in others}
 
     def define(
         self, name: str, compute: Callable[[], Value], *, implied: bool = False
@@ -96,6 +100,14 @@ class Scope:
         """Whether the model itself gives this name a value."""
         return name in self._declared
 
+    def is_used(self, name: str) -> bool:
+        """Whether an expression has asked for this declared name."""
+        return self._declared[name] in self._used
+
+    def is_mode(self, name: str) -> bool:
+        """Whether this name stands for the annihilation operator of a mode."""
+        return self.find(name) in [self._operators[mode] for mode in self.modes]
+
     def is_function(self, name: str) -> bool:
         """Whether this name takes arguments."""
         return self.find(name) is None and bool(match(name, self.functions) or builtin(name))
@@ -104,8 +116,10 @@ class Scope:
         """What gets the value of a name, if it has one."""
         if name not in self._found:
             self._found[name] = None
-            for table in (self._declared, self._implied) if name not in self.functions else ():
-                if (known := match(name, table)) is not None:
+            tables = (name, self._declared), (name, self._implied), (without_hat(name), self._operators)
+            for spelled, table in tables if name not in self.functions else ():
+                self.spend(0 if spelled in table else len(table) // 10)
+                if (known := match(spelled, table)) is not None:
                     self._found[name] = table[known]
                     break
         return self._found[name]
@@ -119,6 +133,7 @@ class Scope:
         if get in self._open:
             chain = list(self._open.values())[list(self._open).index(get) :]
             raise InputError(f"{name} is defined in terms of itself ({' -> '.join([*chain, name])})")
+        self._used.add(get)
         return get
 
     def _hint(self, name: str) -> str:
@@ -130,7 +145,8 @@ class Scope:
         for cut in range(1, min(len(name), 20)):
             if self.find(name[:cut]) and self.find(name[cut:]):
                 return f"for a product write {name[:cut]} {name[cut:]}, or declare it in [parameters]"
-        near = suggestion(name, [*self._declared, *self.functions, *self._implied, *FUNCTIONS])
+        near = suggestion(name, [*self._declared, *self.functions, *self._operators])
+        near = near or suggestion(name, [*self._implied, *FUNCTIONS], least=0.8)
         return f"{near} Otherwise declare it in [parameters]" if near else "declare it in [parameters]"
 
 

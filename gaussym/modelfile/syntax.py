@@ -20,6 +20,7 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _OPERANDS = ("name", "number", "conjugate", "open", "root")
 _POSTFIX = ("dagger", "prime", "transpose", "conj", "superscript")
 _BINARY = {"times": "*", "over": "/", "power": "**", "plus": " or +", "minus": " or -", "comma": ","}
+_DECLARE = "or declare it in [parameters]"
 
 
 @dataclass(frozen=True)
@@ -88,13 +89,15 @@ class _Writer:
             self.after_operand = True
 
     def _call(self, token: Token, piece: str) -> None:
-        index, kinds = len(self.pieces), self._kinds(3)
+        index, kinds = len(self.pieces), self._kinds(5)
         if kinds[:1] == ["open"]:
             self._open([piece, "("], "")
         elif kinds[:2] == ["superscript", "open"] and "⁻" not in self.tokens[index + 1].text:
             self._open([piece, "", "("], f".t{index + 1}")
-        elif kinds == ["power", "number", "open"]:
-            self._open([piece, "", "", "("], f"**t{index + 2}")
+        elif kinds[:3] == ["power", "number", "open"] and self.tokens[index + 2].text.isdecimal():
+            self._open([piece, "", "", "("], f".t{index + 2}")
+        elif kinds == ["power", "open", "number", "close", "open"] and self._braced_digits(index + 2):
+            self._open([piece, "", "", "", "", "("], f".t{index + 3}")
         elif token.kind == "root" and kinds[:1] in (["name"], ["number"]):
             if kinds[:2] == ["number", "name"] and self.tokens[index + 1].end == self.tokens[index + 2].start:
                 raise self.source.error("it is ambiguous how far this root reaches; use brackets", token)
@@ -102,7 +105,13 @@ class _Writer:
             self.after_operand = True
         else:
             message = f"{token.text} is a function and needs brackets, as in {token.text}(x)"
-            raise self.source.error(f"{message}; or declare it in [parameters]", token)
+            raised = kinds[:1] in (["power"], ["superscript"])
+            hint = "put the power after them; the inverse of sin is asin" if raised else _DECLARE
+            raise self.source.error(f"{message}; {hint}", token)
+
+    def _braced_digits(self, index: int) -> bool:
+        opening, digits, closing = (token.text for token in self.tokens[index : index + 3])
+        return digits.isdecimal() and _CLOSING[opening] == closing
 
     def _open(self, pieces: list[str], suffix: str) -> None:
         self.pieces += pieces
@@ -125,7 +134,9 @@ class _Writer:
             self.after_operand = True
             return ")" + suffix
         if token.kind == "comma" and not self.brackets:
-            raise self.source.error("unexpected comma; write decimals with a point", token)
+            raise self.source.error(
+                "unexpected comma; write decimals with a point, and one expression in each text", token
+            )
         if token.kind in ("plus", "minus", "comma"):
             self.factors = 0
         self.after_operand = False

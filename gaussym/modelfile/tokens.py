@@ -4,41 +4,48 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from gaussym.errors import GaussymError, InputError
-from gaussym.modelfile.spelling import NAME, SUPERSCRIPTS, visible
+from gaussym.modelfile.spelling import LONGEST_NAME, SUPERSCRIPTS, TYPED_NAME, visible, without_latex
 
 _DAGGER_WORD = r"\\?dag(?:ger)?\b"
+_CONJUGATE = r"(?:[hH]\. ?[cC]|[cC]\. ?[cC])(?:\.|\b)"
 _RAISED = r"(?:\^|\*\*)\s*"
 _KINDS = {
-    "space": r"(?:[\s\u200b\u2060\ufeff]|\\[,;! \n]|\\left\b|\\right\b|#[^\n]*)+",
-    "conjugate": r"(?:[hH]\. ?[cC]|[cC]\. ?[cC])(?:\.|\b)",
+    "space": r"(?:[\s\u200b\u200e\u200f\u2060\u2061\ufeff$]|\\[,;! \n]|#[^\n]*"
+    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad)\b)++",
+    "conjugate": rf"{_CONJUGATE}|\\(?:text|mathrm)\{{{_CONJUGATE}\}}",
+    "dagger_power": r"\^\{\s*(?:†|\\dag(?:ger)?)\s*[0-9]+\s*\}",
     "dagger": rf"{_RAISED}(?:†|{_DAGGER_WORD}|[({{]\s*(?:†|\+|{_DAGGER_WORD})\s*[)}}])"
-    rf"|†|⁺(?![{SUPERSCRIPTS}])"
-    r"|\.\s*(?:dag|dagger|adjoint|H)\b(?:\s*\(\s*\))?",
+    r"|[†⁺]|\^\+(?![0-9.])|\.\s*(?:dag|dagger|adjoint|H)\b(?:\s*\(\s*\))?",
     "prime": r"['’′]",
     "transpose": rf"ᵀ|{_RAISED}(?:\\top\b|⊤)|\.\s*(?:T|transpose)\b(?:\s*\(\s*\))?",
-    "conj": r"\.\s*conj(?:ugate)?\b(?:\s*\(\s*\))?",
-    "superscript": rf"[⁺⁻]?[{SUPERSCRIPTS}]+",
+    "conj": r"\^(?:\*|\\ast\b|\{(?:\*|\\ast)\})|\.\s*conj(?:ugate)?\b(?:\s*\(\s*\))?",
+    "superscript": rf"⁻?[{SUPERSCRIPTS}]+",
     "number": r"(?:[0-9]+(?:_[0-9]{3})*(?:\.(?![^\W\deEjJ])[0-9]*)?|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?"
     rf"(?:[jJ](?![^\W{SUPERSCRIPTS}]))?|[¼-¾⅐-⅞]",
     "power": r"\^|\*\*",
-    "times": r"[*·⋅×∗∙•@]|\\cdot\b|\\times\b",
+    "times": r"[*·⋅×∗∙•@\u2062]|\\cdot\b|\\times\b",
     "over": r"[/÷⁄∕]",
     "plus": r"[+＋]",
     "minus": r"[-−–—‐‑‒－]",
     "root": r"√",
-    "open": r"[(\[{]",
-    "close": r"[)\]}]",
+    "fraction": r"\\[dt]?frac\b",
+    "open": r"[(\[]|\\?\{",
+    "close": r"[)\]]|\\?\}",
     "comma": r",",
-    "name": rf"\\?{NAME}",
+    "name": TYPED_NAME,
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))
 _HINTS = {
     "|": "write abs(x)",
     "=": "give only the right-hand side",
-    ".": "only .dag(), .conj() and .T may follow a dot",
+    ".": "only .dag(), .conj() and .T may follow a dot; write sqrt for np.sqrt, and * for a product",
+    ";": "a matrix is a list of rows, as in [[1, 2], [3, 4]]",
+    "°": "angles are in radians, as in 30 pi/180",
+    **dict.fromkeys("<⟨", "name the operator alone, without the brackets of an expectation value"),
     "?": "the file may have been saved in a code page that lacks a symbol; save it as UTF-8",
     "\ufffd": "the file was damaged by a change of encoding; type the symbol again and save as UTF-8",
 } | dict.fromkeys("\b\f", "TOML read a backslash as an escape; put the text in 'single quotes'")
@@ -85,15 +92,57 @@ class Source:
 
 def tokenize(source: Source) -> list[Token]:
     """The tokens of an expression, without white space and comments."""
-    tokens, place = [], 0
+    tokens: list[Token] = []
+    place = 0
     while place < len(source.text):
         found = _TOKEN.match(source.text, place)
         if found is None or (found.lastgroup == "space" and "\f" in found[0]):
             character = source.text[place] if found is None else "\f"
             hint = f"; {_HINTS[character]}" if character in _HINTS else ""
             raise source.error(f"unexpected character {character!r}{hint}", Token("", "", place, place + 1))
-        if found.lastgroup != "space":
-            text = found[0].lstrip("\\") if found.lastgroup == "name" else found[0]
-            tokens.append(Token(str(found.lastgroup), text, place, found.end()))
+        tokens += _meant(Token(str(found.lastgroup), found[0], place, found.end()), source)
         place = found.end()
-    return tokens
+    return _with_quotients(tokens, source)
+
+
+def count_tokens(text: str, most: int) -> int:
+    """The number of tokens, counted quickly and no further than ``most``."""
+    return sum(islice((1 for found in _TOKEN.finditer(text) if found.lastgroup != "space"), most))
+
+
+def _meant(token: Token, source: Source) -> list[Token]:
+    match token.kind:
+        case "space":
+            return []
+        case "name":
+            if len(token.text) > 2 * LONGEST_NAME:
+                raise source.error(f"a name has at most {LONGEST_NAME} characters", token)
+            return [token._replace(text=without_latex(token.text))]
+        case "open" | "close":
+            return [token._replace(text=token.text[-1])]
+        case "dagger_power":
+            power = re.sub("[^0-9]", "", token.text)
+            return [token._replace(kind="dagger"), token._replace(kind="superscript", text=power)]
+    return [token]
+
+
+def _with_quotients(tokens: list[Token], source: Source) -> list[Token]:
+    r"""Write \frac{x}{y} as ({x}/{y})."""
+    written: list[Token] = []
+    opened: list[Token | None] = []  # for each open bracket, the token that follows when it closes
+    follower = None
+    for token, after in zip(tokens, [*tokens[1:], None], strict=False):
+        if token.kind == "fraction":
+            follower = token._replace(kind="over", text="/")
+            written.append(token._replace(kind="open", text="("))
+        else:
+            written.append(token)
+        if token.kind == "open":
+            opened.append(follower)
+            follower = None
+        elif token.kind == "close" and opened and (mark := opened.pop()):
+            written.append(mark._replace(start=token.start, end=token.end))
+            follower = mark._replace(kind="close", text=")") if mark.kind == "over" else None
+        if follower and (after is None or after.text != "{"):
+            raise source.error(r"a fraction needs two pairs of braces, as in \frac{1}{2}", follower)
+    return written

@@ -80,6 +80,24 @@ def test_observables(run):
     assert "no value for omega" in err
 
 
+def test_each_observable_gets_its_own_variables(run):
+    point = ["Delta=0", "F=0", "kappa=2", "nth=1/2", "omega=0", "tau=1"]
+    observed = ("occupations", "spectrum(a)", "correlation(a†, a)")
+    _, found, _ = run("driven_cavity", *point, *(f"--observe={x}" for x in observed), "--json")
+    occupation, spectrum, correlation = found["observables"].values()
+    assert (occupation, spectrum, correlation) == pytest.approx((0.5, 1, 0.5 / np.e))
+
+
+def test_an_eigenvalue_is_right_or_refused_where_its_digits_cancel(run):
+    point = ["k=1", "lambda=5", "omega=3", "y=1"]
+    _, found, _ = run("memory_channel", *point, "t=100", "--json")
+    values = [block["eigenvalue"]["re"] for block in found["jordan_blocks"]]
+    np.testing.assert_allclose(values, np.exp([400, -400]), rtol=1e-13)
+    status, out, err = run("memory_channel", *point, "t=1e9")
+    assert (status, out) == (2, "")
+    assert "less extreme values" in err
+
+
 def test_an_undefined_function_takes_a_value(run):
     model = 'X = "k(t) eye(2)"\nY = "eye(2)"\n[parameters]\nt = "positive"\n"k(t)" = "positive"'
     for value in ("k=1/2", "k(t)=1/2"):
@@ -117,6 +135,8 @@ ROOTED = 'A = "-x^y eye(2)/(x - 2)"\nD = "sqrt(x - 1) eye(2)"\n[parameters]\nx =
         ("amplifier", [*POINT[:2], "kappa=1/(4 Delta - 1)"], "not finite"),
         ("amplifier", [*POINT[:2], "kappa=9^9^9"], "limit"),
         ("amplifier", [*POINT[:2], "kappa", "=", "1"], "expected name=value"),
+        ("amplifier", [",".join(POINT)], "separate the values by spaces"),
+        ("amplifier", [*POINT[:2], "kappa=1:2:5"], "gaussym sweep"),
         ("amplifier", ["Delta=kappa", *POINT[1:]], "must be a number"),
         ("amplifier", [*POINT, "κ=2"], "kappa is given twice"),
         (ROOTED, ["x=2", "y=1"], "divides by zero"),

@@ -126,6 +126,22 @@ def test_plain_symbols_are_real_and_stay_the_callers():
     assert model.modes == ("c",)
 
 
+def test_a_plain_symbol_is_its_own_conjugate():
+    angle = sp.Symbol("phi")
+    form = lindblad_form(sp.im(angle) * a.q, [sp.adjoint(sp.exp(sp.I * angle) * a.a) + 2 * a.a], [a])
+    real = lindblad_form(0, [sp.exp(-sp.I * phi) * a.dag + 2 * a.a], [a])
+    assert (form.diffusion, form.drive) == (real.diffusion.subs(phi, angle), sp.zeros(2, 1))
+
+
+@pytest.mark.parametrize("listed", [sp.Matrix, np.array, iter])
+def test_operators_may_come_in_any_sequence(listed):
+    column = sp.Matrix([a.a, b.a])
+    H = column.adjoint() * sp.Matrix([[0, x], [x, 0]]) * column
+    expected = lindblad_form(x * (a.dag * b.a + b.dag * a.a), [a.a, b.a], "a, b")
+    assert lindblad_form(H, listed([a.a, b.a]), listed([a.a, b.a])).drift == expected.drift
+    assert expected.drift[0, 3] == x
+
+
 @pytest.mark.parametrize(
     ("H", "jumps", "cause"),
     [
@@ -141,6 +157,7 @@ def test_plain_symbols_are_real_and_stay_the_callers():
         (0, [(1, 2, a.a)], "pair"),
         (0, [b.a], "jump 1: b is not an operator"),
         (sp.Symbol("a") ** 2, [], "commuting symbol with the name of a mode"),
+        (sp.Symbol("z", complex=True) * a.q, [], "z is not real"),
         (sp.Symbol("z", imaginary=True) * a.q, [], "z is not real"),
     ],
 )

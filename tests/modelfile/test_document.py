@@ -43,8 +43,11 @@ def curled(text, opening, closing):
         curled(TEXT, "“", "”").encode("cp1252"),
         curled(TEXT, "„", "“").encode(),
         curled(TEXT, '"', "”").encode(),
+        codecs.BOM_UTF8 + "# é\n".encode("cp1252") + TEXT.encode(),
+        f"```toml\n{TEXT}```\n".encode(),
+        TEXT.replace("real", "Ｒｅａｌ.").encode(),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_encodings_line_ends_and_quotes(data):
     model = gs.loads(data)
@@ -66,6 +69,14 @@ def test_a_guessed_code_page_is_announced():
         ]
 
 
+def test_a_title_is_not_garbled_in_silence():
+    plain = 'modes = ["a"]\njumps = ["a"]\n'
+    with pytest.warns(gs.GaussymWarning, match="code page, which is a guess"):
+        gs.loads(f'name = "Резонатор"\n{plain}'.encode("cp1251"))
+    with pytest.warns(gs.GaussymWarning, match="name has bytes that are not UTF-8"):
+        gs.loads(b'name = "P\xe9rot"\n' + 'modes = ["a"]\njumps = ["a†"]'.encode())
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
@@ -73,8 +84,9 @@ def test_a_guessed_code_page_is_announced():
         (TEXT.encode("ascii", "replace"), "code page that lacks a symbol"),
         (TEXT.encode("utf-16")[:-1], "damaged"),
         (b"PK\x03\x04\0\0\xff", "not a text file"),
+        ('name = "表a"\nA = 0'.encode("cp932"), "not in UTF-8"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_what_cannot_be_read_safely_is_refused(data, cause):
     with pytest.raises(gs.InputError, match=cause):

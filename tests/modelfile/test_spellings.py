@@ -39,6 +39,12 @@ def assert_amplifier(text):
         "Delta (cosh²(eps) - sinh^2(eps)) dag(a) a # detuning\n + eps (q_a p_a + c.c.)/2",
         "[q_a, p_a].T [[Delta, eps], [eps, Delta]] [q_a, p_a]/2",
         "1_000 × 10^-3 Delta dag(a) a + 25E−2 × 2 eps (Exp[I π/2] dag(a)^2 + h. c.)",
+        r"$\Delta \hat{a}^\dagger \hat a + \frac{i eps}{2} "
+        r"\left\{ \hat a^{\dagger 2} - \text{h.c.} \right\}$",
+        r"\frac{\frac{2}{3} \Delta}{\tfrac{2}{3}} a^+ a \quad + \frac{1}{2} eps "
+        r"\big( \hat q_a \hat{p}_{a} + c.c. \big)",
+        "Δ â†â + i eps (a⁺² − a\u0302²)/2",
+        "Delta (cos^{2}(eps) + sin^2(eps)) a^+a + eps/2 (I a^{†2} + I^* a^2)",
         "--Delta*+dag(a)*a - -eps*2⁻¹*(I*dag(a)^2 + conj(I)*a^2)",
     ],
 )
@@ -107,7 +113,6 @@ def test_other_layouts(text):
         "dag",
         "hc",
         "T",
-        "hbar",
         "_",
         "t1",
         "q_a",
@@ -138,6 +143,16 @@ def test_products_and_numbers_follow_the_documented_rules():
         "0.1 + 0.2": sp.Rational(3, 10),
         "1.054571817e-34": sp.Rational(1054571817, 10**43),
         "κ₁ μ mu": kappa_1 * mu**2,
+        r"\kappa_{1} \kappa_\mathrm{1} \kappa_{\rm 1} \kappa_{\text{1}}": kappa_1**4,
+        "sin^2(g)^3": sp.sin(g) ** 6,
+        "10⁺³ * 10^+2": 10**5,
+        "g^3/2": g**3 / 2,
+        "e^g * J": sp.exp(g) * J,
+        "g* a + I* a": (g * a + sp.I * a),
+        "√g(a + 1)": sp.sqrt(g) * (a + 1),
+        "√2(g + 1)": sp.sqrt(2) * (g + 1),
+        "log10(1000)": sp.log(1000) / sp.log(10),
+        "exp(1e7 I)": sp.exp(10**7 * sp.I),
         "abs(g + I J)^2": g**2 + J**2,
     }.items():
         assert parse_expression(text, model) == value, text
@@ -146,6 +161,41 @@ def test_products_and_numbers_follow_the_documented_rules():
 def test_h_c_covers_everything_before_it_and_says_when_that_doubles_a_term():
     with pytest.warns(gs.GaussymWarning, match=r"hamiltonian, column 1: h\.c\. doubles"):
         assert_amplifier(amplifier("Delta/2 dag(a) a + I eps/2 dag(a)^2 + h.c."))
+
+
+@pytest.mark.parametrize(
+    ("hamiltonian", "message"),
+    [
+        ("eps a^2 + eps a†^2 + Delta a + h.c.", "has its conjugate already"),
+        ("eps a+ a + h.c.", r"column 5: this \+ is read as a sum"),
+    ],
+)
+def test_doubtful_readings_are_announced(hamiltonian, message):
+    with pytest.warns(gs.GaussymWarning, match=message):
+        gs.loads(amplifier(hamiltonian))
+
+
+def test_a_declared_hbar_stays_and_says_so():
+    with pytest.warns(gs.GaussymWarning, match="not divided"):
+        model = gs.loads(amplifier("ħ a†a") + '"ħ" = "positive"')
+    assert model.A[0, 1] == model.parameters["ħ"]
+
+
+def test_latex_in_double_quotes_is_not_an_escape():
+    model = gs.loads(
+        'modes = ["a"]\nhamiltonian = "(u +\\nu \\\\tau \\bar{n}_\\mathrm{th}\\n\\t) a^\\dagger a"'
+        + "\n[parameters]\n"
+        + "".join(f'{name} = "real"\n' for name in ("u", "nu", "tau", "nbar_th"))
+    )
+    u, nu, tau, nbar = model.parameters.values()
+    assert model.A[0, 1] == u + nu * tau * nbar
+
+
+def test_a_definition_may_have_the_name_of_a_key_if_it_is_used():
+    assert_amplifier(
+        'A = "Matrix([[eps, Delta], [-Delta, -eps]]) - kappa/2 eye(2)"\nD = "kappa/2 diag(u)"\n'
+        f"{PARAMETERS}[definitions]\nu = [1, 1]"
+    )
 
 
 def test_the_hamiltonian_is_shown_as_it_was_understood():
@@ -181,6 +231,7 @@ def test_a_channel_with_an_exponential_and_an_undefined_function():
     [
         (r"'\bar n_\mathrm{th}'", r"\bar n_\mathrm{th}"),
         (r"'$\Omega_{\rm m}^2$'", r"\Omega_{\mathrm{m}}^2"),
+        (r'"\gamma_\mathrm{m}"', r"\gamma_\mathrm{m}"),
         (r'"\tau_0"', r"\tau_0"),
         ('"κ\'"', r"\kappa '"),
     ],
