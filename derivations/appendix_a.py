@@ -54,8 +54,8 @@ def _function_space() -> Step:
     operator = gs.Generator(-I2 / 2, I2).liouvillian()
     return differs(
         "App. A",
-        r"""Multiplication $T$ by $\exp(\xi^T S\xi/2)$ is said to be invertible on polynomials, or on Schwartz
-        functions.""",
+        r"""The opening remark offers two spaces on which the factor $T = \exp(\xi^T S\xi/2)$ can be inverted:
+        the polynomials and the Schwartz space.""",
         Agree(operator.gaussian * factor.subs(radius**2, operator.xi.dot(operator.xi)), 1),
         Witness(
             r"""For $S = I$, the Schwartz function $f = e^{-|\xi|^2/4}$ has an unbounded image. At
@@ -63,7 +63,7 @@ def _function_space() -> Step:
             {"f": schwartz.subs(radius, 5), "Tf": (factor * schwartz).subs(radius, 5)},
             shows=sp.limit(factor * schwartz, radius, sp.oo) == sp.oo and not factor.is_polynomial(radius),
         ),
-        finding=r"""It keeps neither class. It maps the functions $p(\xi)\exp(-\xi^T S\xi/2)$ one to one onto
+        finding=r"""$T$ leads out of both. It takes the functions $p(\xi)\exp(-\xi^T S\xi/2)$ one to one onto
         the polynomials $p$, and that is all the argument needs.""",
         key="test-functions",
     )
@@ -153,8 +153,8 @@ def _role_of_the_drive() -> Step:
     stationary = {u: -A * mean}
     return proved(
         "App. A",
-        r"""A drive mixes the degrees, but $D$ stays irrelevant. In fact $u$ is irrelevant too: with the
-        steady mean $d$, the factor $\exp(i d^T\xi - \xi^T S\xi/2)$ removes both.""",
+        r"""With a drive, the spectrum still depends on $A$ alone: with the steady mean $d$, the factor
+        $\exp(i d^T\xi - \xi^T S\xi/2)$ removes $u$ and $D$ together.""",
         Agree(
             generate(f.times_exp(I * mean.T * xi - EXPONENT)),
             generate(f, DRIFT_ONLY),
@@ -175,7 +175,7 @@ def _defective() -> Iterator[Step]:
     )
     yield proved(
         "A13",
-        "The generator splits into a part that counts the degree and a part that shifts monomials.",
+        "The term in $\\lambda$ multiplies by the degree, and the term in $N$ shifts monomials.",
         Equal(
             r"\tilde{\mathcal L} f",
             expand(generate(f, DRIFT_ONLY), {A.T: lam * ONE + N}),

@@ -82,8 +82,8 @@ def _uniqueness() -> Step:
             arises=growing,
             at={S: I2, E: forward, back: forward.inv()},
         ),
-        finding=r"""Those exponentials grow. With the opposite signs $F$ is constant too, and it does tend to
-        zero, so the solution is unique as claimed. The witness has $A = -I/2$ and $t = 5$.""",
+        finding=r"""For a Hurwitz drift $e^{-At}$ diverges. With $e^{At}$, $F$ is constant too and does tend
+        to zero, so the solution is unique as claimed. The witness has $A = -I/2$ and $t = 5$.""",
         key="uniqueness-proof",
         using=DECAY,
     )

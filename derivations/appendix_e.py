@@ -174,8 +174,8 @@ def _reduce() -> Iterator[Step]:
     determinant = builders.lyapunov_closed_form(A, D).determinant
     yield proved(
         "App. E",
-        r"""The system is singular exactly when two eigenvalues of $A$ sum to zero, because its determinant is
-        the product of the sums $\lambda_i + \lambda_j$ with $i \le j$.""",
+        r"""The determinant is the product of the sums $\lambda_i + \lambda_j$ of eigenvalues of $A$, for
+        $i \le j$. So the solution is unique unless one of these sums vanishes.""",
         Equal(r"\det M", determinant, printed=(first + first) * (first + second) * (second + second)),
         key="lyapunov-solvability",
     )

@@ -145,7 +145,7 @@ def _two_modes() -> Step:
     least = [min(cp_matrix(drift, noise).eigenvals()) for noise in (even, uneven)]
     return checked(
         "App. F",
-        r"For two modes the determinants of $X$ and $Y$ no longer decide.",
+        r"Of two channels on two modes with equal determinants, one can be physical and the other not.",
         Witness(
             r"""Take $X = 0$ with $Y = I$, and with $Y' = \mathrm{diag}(4, 1/4, 4, 1/4)$. Both have
             determinant 1, and the least eigenvalues of $Z$ differ in sign.""",

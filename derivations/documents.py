@@ -9,6 +9,7 @@ import jinja2
 
 from gaussym.report.document import environment
 
+from .kernels import KERNELS
 from .panels import Panel
 from .parts import PARTS, Part
 from .steps import STATUSES, Step
@@ -34,14 +35,13 @@ def of_paper(records: list[Record], paths: list[str]) -> dict[str, str]:
     records = [entry for part in parts for entry in records if entry["part"] == part.name]
     context = {
         "parts": parts,
+        "partial": len(parts) < len(PARTS),
         "errata": {status: _errata(records, status) for status in ("differs", "conditional")},
         "statuses": STATUSES,
         "totals": Counter(entry["status"] for entry in records),
         "counts": Counter((entry["part"], entry["status"]) for entry in records),
         "figures": sorted(path for path in paths if path.startswith("figures/")),
-        "kernels": sorted(
-            path[:-3] for path in paths if path.startswith("kernels/") and path.endswith(".py")
-        ),
+        "kernels": [kernel for kernel in KERNELS if kernel.path in paths],
     }
     pages = {
         name: _render(name, **context) for name in ("companion.tex", "errata.tex", "errata.md", "README.md")

@@ -62,7 +62,7 @@ def generator() -> Step:
         Witness(
             r"""With the $W$ of Eq. 3, for the vacuum in the squeezed reservoir at $\kappa = 1$, $r = 1/2$,
             $\phi = \Delta = \epsilon = 0$ and $\xi = (1, 0)$:""",
-            {r"\partial_t\chi": true, r"\text{right side of Eq. 17}": by_formula},
+            {r"\partial_t\chi": true, r"\text{right side}": by_formula},
             shows=abs(true - by_formula) > 0,
         ),
         finding=r"""It follows from the master equation if $W(\xi) = \exp(i\xi^T x)$, because under the trace

@@ -93,6 +93,7 @@ def _memory(name: str, noise: str) -> Panel:
     settings: dict[str, Setting] = {**_MEMORY, **_NOISE[noise], "omega": (-2.0, 2.0)}
     if name.startswith("4"):
         description = rf"Eigenvalues of $S_t$ on the lines $\lambda = \pm\omega$, for {words} noise."
+        description += "" if noise == "anisotropic" else " The two pairs of curves coincide."
     else:
         settings = {"lambda": (-2.0, 2.0), **settings}
         description = (

@@ -6,9 +6,10 @@ from pathlib import Path
 import gaussym as gs
 from gaussym.report.document import Compiled, compile_pdf
 
-from . import documents, kernels
+from . import documents
 from .checks import Witness
 from .folder import Folder, Output
+from .kernels import KERNELS
 from .panels import Panel
 from .parts import PARTS, Part
 from .steps import Step
@@ -25,14 +26,16 @@ class Run:
 
     def add(self, part: Part, steps: list[Step], panels: list[Panel]) -> None:
         """Typeset a part's steps, verify its kernels, and draw its panels with them."""
-        made = kernels.of_part(part.name)
         files: dict[str, str | bytes] = {**documents.of_part(part, steps, panels)}
-        for kernel in made.values():
-            files |= kernel.files
+        functions = {}
+        for kernel in KERNELS:
+            if kernel.part == part.name:
+                written, functions[kernel.name] = kernel.build()
+                files |= written
         if panels:
             from .figures import draw
 
-            files |= {panel.path: draw(panel, made[panel.kernel].run) for panel in panels}
+            files |= {panel.path: draw(panel, functions[panel.kernel]) for panel in panels}
         self._records += [record(step, part.name) for step in steps]
         self._files |= {path: Output(content, part.name) for path, content in files.items()}
 

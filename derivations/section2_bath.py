@@ -38,15 +38,15 @@ def _model() -> Iterator[Step]:
     yield differs(
         "33",
         r"The Hamiltonian $x^T H_S x/2 - u^T x$ is said to give the drive $u$ of $\dot d = Ad + u$.",
-        Shown(r"\hat H_S", r"\tfrac12 x^T H_S x - (\Sigma u)^T x"),
         Departure(
-            r"\text{drive of the printed } \hat H_S",
+            r"(\dot d - Ad)_{\text{printed } \hat H_S}",
             drive(-u.T * x),
             printed=u,
             corrected=-Sigma * u,
             arises=drive(-(Sigma * u).T * x),
             at={u: E1, Sigma: SIGMA},
         ),
+        Shown(r"\hat H_S", r"\tfrac12 x^T H_S x - (\Sigma u)^T x"),
         finding=r"It gives $-\Sigma u$. The term that gives $u$ is $-(\Sigma u)^T x$.",
     )
     yield definition(

@@ -81,9 +81,9 @@ def complete_positivity(refs: str) -> Step:
     return proved(
         refs,
         r"""A channel carries $V + i\Sigma/2$ along with $X$ and adds a matrix $Z$. If $Z \succeq 0$, every
-        state stays physical, with or without further modes. Conversely, send in half of a two-mode squeezed
-        vacuum for each mode: at any squeezing, the Schur complement of the output's uncertainty matrix is
-        $Z$.""",
+        state stays physical, with or without further modes. Conversely, let each input mode be entangled
+        with a partner by squeezing: however strong that is, the output's uncertainty matrix has the Schur
+        complement $Z$.""",
         Shown(r"\text{completely positive} \iff Z \succeq 0"),
         Equal("Z", cp_matrix(CHANNEL), printed=Y + I / 2 * (Sigma - X * Sigma * X.T), as_printed=True),
         Agree(reference * inverse, ONE),
@@ -136,18 +136,18 @@ def _weyl_convention() -> Step:
         "3, 6",
         r"""The characteristic function is defined with $W(\xi) = \exp(i\xi^T\Sigma x)$, and the triple
         $(X, Y, \delta)$ in Eq. 6 is said to be the one that acts on the moments in Eq. 7.""",
-        Shown(r"\chi(\xi)", r"\mathrm{Tr}\,\rho\exp(i\xi^T x)"),
         Departure(
-            r"\text{triple for the printed } W",
+            r"(X, Y, \delta)_{\text{printed } W}",
             rule_for(PRINTED_WEYL_PHASE),
             printed=(X, Y, delta),
             corrected=(Sigma * X * Sigma.T, Sigma * Y * Sigma.T, Sigma * delta),
             arises=rule_for(xi.T * x),
             at=point,
         ),
+        Shown(r"\chi(\xi)", r"\mathrm{Tr}\,\rho\exp(i\xi^T x)"),
         Witness(
             r"For the vacuum displaced by this channel, at $\xi = (1, 0)$:",
-            {r"\mathrm{Tr}\,\rho W(\xi)": true, r"\chi \text{ by Eq. 6}": by_rule},
+            {r"\mathrm{Tr}\,\rho W(\xi)": true, r"\chi \text{ by the printed rule}": by_rule},
             shows=gs.is_zero(true - by_rule) is False,
         ),
         finding=r"""That holds for $W(\xi) = \exp(i\xi^T x)$, which the rest of the paper and the library use.

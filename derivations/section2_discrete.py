@@ -114,7 +114,7 @@ def _displacements() -> Iterator[Step]:
         $\chi = -(I - X)^{-1}\delta$ cancels.""",
         Equal(r"\Psi_\chi", conjugated(-chi), printed=(X, Y, delta + (ONE - X) * chi)),
         Departure(
-            r"\text{with the printed } W",
+            r"\Psi_{\chi,\,\text{printed } W}",
             conjugated(chi),
             printed=(X, Y, delta + (ONE - X) * chi),
             corrected=(X, Y, delta - (ONE - X) * chi),
@@ -213,7 +213,7 @@ def _not_a_channel() -> Iterator[Step]:
     yield proved(
         "Sec. II F",
         r"""Without noise the matrix of Eq. 50 is minus its own transpose. Its eigenvalues come in opposite
-        pairs, so it is positive semidefinite only if it vanishes, that is, if $X$ is symplectic.""",
+        pairs, so a channel without noise needs $Z = 0$: a symplectic $X$.""",
         Equal("Z", noiseless, printed=I / 2 * (Sigma - X * Sigma * X.T), as_printed=True),
         Agree(noiseless.T, -noiseless),
         key="noiseless-is-symplectic",
@@ -222,8 +222,8 @@ def _not_a_channel() -> Iterator[Step]:
     least = min(explicit_cp_matrix(lossy.X, lossy.Y).eigenvals())
     yield proved(
         "Sec. II F",
-        r"""For $\mathcal V_{\pm S}$ that matrix is $\pm S$. So the smoothing map is a channel, while its
-        inverse and the gauged map in general are not, and gauging does not force $X$ to be symplectic.""",
+        r"""For $\mathcal V_{\pm S}$ that matrix is $\pm S$. Smoothing is therefore physical, and undoing it
+        is not. The gauged map can be unphysical too, which is why its $X$ need not be symplectic.""",
         Agree((cp_matrix(smoothing(S)), cp_matrix(smoothing(-S))), (S, -S)),
         Witness(
             r"For the gauged attenuator with $\eta = 1/4$:", {r"\lambda_{\min}(Z)": least}, shows=least < 0

@@ -195,8 +195,8 @@ def _growing_chains() -> Step:
     lengths = [tuple(longest(drift, degree) for degree in (1, 2, 3)) for drift in (pair, triple)]
     return checked(
         "Sec. II C",
-        r"""A defective drift gives Jordan chains that lengthen with the degree $\ell$: $\ell + 1$ for a block
-        of size 2, and $2\ell + 1$ for size 3.""",
+        r"""A Jordan block of size $k$ in the drift leaves a chain of length $(k - 1)\ell + 1$ among the
+        polynomials of degree $\ell$.""",
         Witness(
             r"The longest chains for $\ell = 1, 2, 3$:",
             {r"\text{size 2}": lengths[0], r"\text{size 3}": lengths[1]},

@@ -56,8 +56,8 @@ def _quadrature_diffusion() -> Step:
             {r"\text{sizes}": sizes, r"\langle p^2 \rangle": variances},
             shows=max(sizes) == 2,
         ),
-        finding=r"""That is true of $X$ only. Here $\mathrm{spr}\,X = 1$, the Stein equation has no solution
-        and Theorem 2 does not apply. The channel has a Jordan block: $p^2 \to p^2 + \sigma^2$.""",
+        finding=r"""The drift has no Jordan block, but it is not stable, and no $S$ gauges this noise away.
+        The channel itself does have one: $p^2 \to p^2 + \sigma^2$.""",
     )
 
 

@@ -68,16 +68,15 @@ def _drift_decides() -> Step:
     sizes = block_sizes(on_moments(channel, 2), 1)
     return conditional(
         "Sec. III B",
-        """At each time the channel is defective exactly when $X_t$ is. This is said before stability is
-        assumed.""",
+        "The text ties the Jordan blocks of the channel to those of $X_t$ ahead of Eq. 73.",
         Witness(
             r"""$\kappa(t) = 1/2$, $t = 1$, $\lambda = \ln 2$, $\omega = 0$ and $Y = 0.4\,I$ give a completely
             positive channel. Its drift, and the blocks of its eigenvalue 1 on moments up to degree 2:""",
             {"X": channel.X, r"\text{sizes}": sizes},
             shows=channel.complete_positivity() == sp.true and channel.X.is_diagonal() and max(sizes) > 1,
         ),
-        finding=r"""This needs $\mathrm{spr}\,X_t < 1$. At marginal stability the noise itself can make a
-        Jordan block.""",
+        finding=r"""The link rests on that equation. Where $\mathrm{spr}\,X_t = 1$, the noise itself can make
+        a Jordan block.""",
         key="drift-decides",
     )
 
@@ -181,7 +180,7 @@ def _family() -> Iterator[Step]:
     once, twice = (at(memory, gamma=1, depth=0.3, nu=2, t=time) for time in (1, 2))
     yield checked(
         "80, 81",
-        r"The family is not a semigroup, because $\kappa(t + s) \ne \kappa(t)\,\kappa(s)$.",
+        r"The semigroup law would need $\kappa(t + s) = \kappa(t)\,\kappa(s)$, and the modulation breaks it.",
         Witness(
             r"For $\gamma = 1$, $r = 0.3$ and $\nu = 2$:",
             {r"\kappa(2)": twice, r"\kappa(1)^2": once**2},
@@ -196,15 +195,15 @@ def _meanings_of_nu() -> Step:
     modulated, plain = (at(gs.models.memory_factor(), gamma=1, depth=0.3, t=1, nu=value) for value in (2, 0))
     return conditional(
         "81, 82, 92",
-        r"One symbol $\nu$ is used throughout the example.",
+        r"These three equations share the letter $\nu$.",
         Witness(
             r"""For $\gamma = t = 1$ and $r = 0.3$ on a line of exceptional points, where
             $\lambda^2 - \omega^2 = 0$:""",
-            {r"\kappa \text{ at frequency 2}": modulated, r"\kappa \text{ at } \nu = 0": plain},
+            {r"\kappa|_{\nu = 2}": modulated, r"\kappa|_{\nu^2 = \lambda^2 - \omega^2}": plain},
             shows=modulated > plain,
         ),
-        finding=r"""It must be read as three quantities: the frequency of the modulation in Eq. 81,
-        $\sqrt{\lambda^2 - \omega^2}$ in Eq. 82, and the prefactor of the noise in Eq. 92.""",
+        finding=r"""They hold if each has a $\nu$ of its own. It is a frequency of $\kappa(t)$ in Eq. 81, an
+        eigenvalue of $B$ in Eq. 82, and the scale of $Y_t$ in Eq. 92.""",
         key="meanings-of-nu",
     )
 

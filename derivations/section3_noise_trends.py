@@ -40,7 +40,7 @@ def _saturation() -> Step:
     strength = FAMILY.Y[0, 0].xreplace({buffer: margin})
     return conditional(
         "Fig. 3a",
-        "The caption says that the plotted $y$ saturates the bound of Eq. 86.",
+        "According to the caption, Eq. 86 holds with equality in this panel.",
         Departure(
             "y",
             strength,
@@ -49,7 +49,7 @@ def _saturation() -> Step:
             arises=strength.subs(margin, 0),
             at={kappa: sp.S.Half, margin: Rational(1, 1000)},
         ),
-        finding="It does so only without the buffer, which the text takes to be positive.",
+        finding="Equality needs $\\varepsilon = 0$, while Eq. 87 has $\\varepsilon > 0$.",
         key="fig-3a",
     )
 
@@ -104,7 +104,7 @@ def _anisotropic_branches() -> Step:
     spectra = [_spectrum("anisotropic", branch, value) for branch, value in ((1, 1), (-1, 1), (-1, -1))]
     return conditional(
         "Fig. 4b",
-        "Anisotropic noise separates the eigenvalues on the two lines.",
+        "With anisotropic noise, the two lines are said to have different eigenvalues.",
         Agree(invariants(minus.xreplace({omega: -omega})), invariants(plus)),
         Witness(
             rf"The eigenvalues for {STANDARD_TEXT}, at three points $(\lambda, \omega)$:",
@@ -146,8 +146,9 @@ def _where_the_gap_shows() -> Step:
             {r"\text{gap}": least},
             shows=(least[1] > least[0]) & (least[1] > least[2]),
         ),
-        finding=r"""Only in relative terms or for the least eigenvalue, and at a finite $\omega$. The gap
-        vanishes at the origin, and the gap in $\mathrm{Tr}\,S_t$ is proportional to $\omega$.""",
+        finding=r"""That describes the smaller eigenvalue, or the gap over the mean, and both peak away from
+        the origin. At $\omega = 0$ the lines share one $S_t$, and their traces part in proportion to
+        $\omega$.""",
         key="fig-4b-location",
     )
 
@@ -157,7 +158,7 @@ def _no_splitting() -> Step:
     spectra = [_spectrum("aligned", branch, 1) for branch in (1, -1)]
     return differs(
         "Fig. 4c",
-        "The caption says that drift-aligned noise splits the eigenvalues between the two lines.",
+        "The caption speaks of a splitting between the two lines when the noise follows the drift.",
         _turned("aligned"),
         Agree(invariants(minus.xreplace({omega: -omega})), invariants(plus)),
         Witness(
@@ -165,7 +166,7 @@ def _no_splitting() -> Step:
             {r"\text{on } \lambda = \omega": spectra[0], r"\text{on } \lambda = -\omega": spectra[1]},
             shows=same(spectra[0], spectra[1], {}),
         ),
-        finding=r"""There is no splitting. For all parameters $S_- = \Sigma S_+ \Sigma^T$, so the eigenvalues
+        finding=r"""The curves coincide. For all parameters $S_- = \Sigma S_+ \Sigma^T$, so the eigenvalues
         are equal, at equal $\omega$ and also at equal $\lambda$. Only the axes of $S_t$ turn.""",
         key="fig-4c",
     )
@@ -180,7 +181,7 @@ def _strongest_features() -> Step:
     )
     return conditional(
         "Fig. 4c",
-        "The drift-aligned model shows the strongest features of the exceptional points.",
+        "Of the three models, the third is said to respond most to the exceptional points.",
         Witness(
             rf"""For {STANDARD_TEXT}, the slope of ${MAX}$ in $\lambda$ on either side of
             $\lambda = \omega = 1$:""",
@@ -192,7 +193,7 @@ def _strongest_features() -> Step:
             {r"\text{aligned}": gaps[0], r"\text{anisotropic}": gaps[1]},
             shows=same(gaps[0], 0, {}) and gaps[1] > 0,
         ),
-        finding="""Its one special feature that we find is the discontinuity at $B = 0$. It is smooth across
-        the lines, and it separates them less than the anisotropic model does.""",
+        finding="""That fits the point $B = 0$, where this noise jumps (Eq. 92). Elsewhere the eigenvalues
+        cross the lines without a kink, and only the anisotropic model tells the lines apart.""",
         key="fig-4c-features",
     )

@@ -25,6 +25,13 @@ def _spectrum(branch: int, **point: object) -> tuple[sp.Expr, sp.Expr]:
     return eigenvalues(at(branch_covariance(branch), **point))
 
 
+def _mirrored() -> Agree:
+    """One branch at phi has the eigenvalues of the other at pi - phi."""
+    return Agree(
+        invariants(branch_covariance(-1)), invariants(branch_covariance(1).xreplace({phi: sp.pi - phi}))
+    )
+
+
 def _square_root_gap() -> Step:
     lower, upper = eigenvalues(MODEL.A)
     h = sp.Symbol("h", real=True)
@@ -48,7 +55,7 @@ def _against_damping() -> Step:
     limit = branch_covariance(1).xreplace({kappa: sp.oo})
     return conditional(
         "Fig. 2a",
-        r"On the branches, both eigenvalues of $S$ fall as $\kappa$ rises.",
+        r"Stronger damping $\kappa$ is said to shrink $S$ along both of its axes.",
         Agree(invariants(limit), invariants(sp.diag(sp.exp(-2 * r), sp.exp(2 * r)) / 2)),
         Witness(
             r"On $\Delta = \epsilon = 1$ with $r = 0$, at $\kappa = 1, 4$:",
@@ -60,7 +67,7 @@ def _against_damping() -> Step:
             {MAX: tuple(largest)},
             shows=largest[0] < largest[1],
         ),
-        finding=r"""Only for some parameters. As $\kappa$ grows the eigenvalues tend to those of the
+        finding=r"""Not in general. As $\kappa$ grows the eigenvalues tend to those of the
         reservoir, $e^{\mp 2r}/2$, and either can do so from below.""",
         key="fig-2a",
     )
@@ -71,14 +78,14 @@ def _against_squeezing() -> Step:
     noise = branch_covariance(1)[0, 0]
     return conditional(
         "Fig. 2b",
-        r"On the branches, both eigenvalues of $S$ rise with $r$.",
+        r"Stronger squeezing $r$ is said to enlarge $S$ along both of its axes.",
         Agree(invariants(branch_covariance(1))[1], sp.S(1) / 4 + (2 * epsilon * noise / kappa) ** 2),
         Witness(
             r"On $\Delta = \epsilon = \kappa = 1$ with $\phi = 0$, at $r = 0, 1/2$:",
             {MIN: (before[0], after[0]), MAX: (before[1], after[1])},
             shows=(after[0] < before[0]) & (after[1] < before[1]),
         ),
-        finding=r"""Only for some parameters. On $\Delta = \epsilon$ their product is
+        finding=r"""Not in general. On $\Delta = \epsilon$ the product of the eigenvalues is
         $1/4 + (2\epsilon s_{qq}/\kappa)^2$, which falls at first whenever $\cos\phi > 0$.""",
         key="fig-2b",
     )
@@ -88,10 +95,8 @@ def _both_branches() -> Step:
     plus, minus = ([_spectrum(s, kappa=1, epsilon=1, r=v, phi=0)[0] for v in (0, 1, 2)] for s in (1, -1))
     return conditional(
         "Fig. 2a, Fig. 2b",
-        r"The trends with $\kappa$ and $r$ are alike on the two branches.",
-        Agree(
-            invariants(branch_covariance(-1)), invariants(branch_covariance(1).xreplace({phi: sp.pi - phi}))
-        ),
+        r"The response of $S$ to $\kappa$ and $r$ is said to depend little on the branch.",
+        _mirrored(),
         Witness(
             r"For $\kappa = \epsilon = 1$ and $\phi = 0$, at $r = 0, 1, 2$:",
             {rf"{MIN}(\Delta = \epsilon)": tuple(plus), rf"{MIN}(\Delta = -\epsilon)": tuple(minus)},
@@ -120,7 +125,8 @@ def _against_phase() -> Step:
     peaks = (peak(1, 0.1), peak(-1, 0.1))
     return conditional(
         "Fig. 2c",
-        "The phases that maximise the eigenvalues on one branch minimise them on the other.",
+        r"As functions of $\phi$, the eigenvalues of the two branches are said to be in antiphase.",
+        _mirrored(),
         Witness(
             r"""For $r = 1/2$ and $\epsilon/\kappa = 0.1, 5$, the peaks of $\mathrm{Tr}\,S$ on the two
             branches are this many degrees apart:""",
@@ -132,7 +138,7 @@ def _against_phase() -> Step:
             {r"(\phi_+, \phi_-)": peaks},
             shows=abs(peaks[0] - peaks[1]) < 30,
         ),
-        finding=r"""The two curves are mirror images about $\phi = \pi/2$. They are in antiphase only if
-        $\epsilon/\kappa$ is large, and nearly in phase if it is small.""",
+        finding=r"""What holds always is that $\phi \to \pi - \phi$ exchanges the branches. That amounts to
+        antiphase for a strong pump, $\epsilon \gg \kappa$; for a weak one the peaks nearly coincide.""",
         key="fig-2c",
     )

@@ -81,7 +81,7 @@ def witnesses(step: Step) -> Iterator[str]:
     """One sentence for each witness, with its numbers rounded."""
     for line in step.lines:
         if isinstance(line, Witness):
-            values = "; ".join(f"${label} = {_rounded(value)}$" for label, value in line.values.items())
+            values = "; ".join(_named(label, value) for label, value in line.values.items())
             yield f"{' '.join(line.text.split())} {values}."
         elif isinstance(line, Departure):
             point = ", ".join(f"${inline(key)} = {_rounded(value)}$" for key, value in line.at.items())
@@ -121,6 +121,12 @@ def _rows(line: Shown | Equal | Agree | Departure) -> list[Row]:
             return [(None, r", \quad ".join(f"{name} = {inline(part)}" for name, part in pairs))]
         return pairs
     return [(line.label, r"\bigl(" + r",\ ".join(map(inline, value)) + r"\bigr)")]
+
+
+def _named(label: str, value: Any) -> str:
+    """A name equals its value; a place, such as "on a line", introduces it."""
+    place = label.startswith(r"\text") and not label.endswith("}")
+    return f"${label}$, ${_rounded(value)}$" if place else f"${label} = {_rounded(value)}$"
 
 
 def _rounded(value: Any) -> str:

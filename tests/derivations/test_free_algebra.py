@@ -93,3 +93,5 @@ def test_what_is_not_a_polynomial_is_undecided():
         vanishes(sp.HadamardProduct(A, B))
     with pytest.raises(gs.UndecidedError):
         jacobian(v * w.T * v, v)
+    with pytest.raises(gs.UndecidedError, match="differentiate"):
+        variation(A.inv(), {A: B})

@@ -118,7 +118,6 @@ def test_a_change_to_any_term_of_any_transcription_fails_its_check(paper, part):
                 assert changed, step.id
                 tried += len(changed)
                 survivors += [(step.id, getattr(mutant, field)) for mutant in changed if mutant.holds()]
-    print(part, tried)
     assert tried and survivors == []
 
 
