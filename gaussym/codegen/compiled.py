@@ -19,8 +19,7 @@ from gaussym.codegen.languages import LANES
 from gaussym.codegen.printer import Listing, render
 from gaussym.codegen.program import Program
 
-# The error analysis and the double-double steps need each operation rounded as written.
-_FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off")
+_FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math")
 _TARGETS = (("-march=native",), ("-mcpu=native",), ())
 # Numbers of steps: beyond the first a compiler's optimiser takes too long, beyond the second the compiler.
 _MOST_OPTIMISED, _MOST_STEPS = 4000, 40000
@@ -34,15 +33,17 @@ class CannotBuild(Exception):
 class Compiled:
     """Runs a program like `Interpreter`, on several points at a time and without holding the GIL.
 
-    ``eager`` builds even a program that is too long to be worth the wait.
+    Unless ``fused``, its arithmetic is the interpreter's, bit for bit. ``eager`` builds even a program that is too long to be worth the wait.
     """
 
-    def __init__(self, program: Program, *, eager: bool = False) -> None:
+    def __init__(self, program: Program, *, eager: bool = False, fused: bool = False) -> None:
         if len(program.steps) > _MOST_STEPS and not eager:
             raise CannotBuild("the program is too long")
         listing = Listing(program, LANES, [f"input[{k}]" for k in range(program.inputs)], ["input", "result"])
         level = "-O2" if len(program.steps) <= _MOST_OPTIMISED else "-O1"
-        self._run = _library(render(LANES.template, listing=listing, program=program), level).run
+        # A fused multiply-add is within every error bound, but would spoil the double-double steps.
+        options = [level, f"-ffp-contract={'fast' if fused else 'off'}"]
+        self._run = _library(render(LANES.template, listing=listing, program=program), options).run
         self._run.restype = ctypes.c_int
         self._run.argtypes = [ctypes.c_ssize_t, *[ctypes.c_void_p] * 5]
 
@@ -87,12 +88,12 @@ def _toolchain(*compiler: str) -> tuple[tuple[str, ...], str]:
     raise CannotBuild(f"{compiler[0]} does not work")
 
 
-def _library(source: str, level: str) -> ctypes.CDLL:
+def _library(source: str, options: list[str]) -> ctypes.CDLL:
     compiler = c_compiler()
     if compiler is None:
         raise CannotBuild("no C compiler was found")
     target, processor = _toolchain(*compiler)
-    command = [*compiler, level, *target, *_FLAGS]
+    command = [*compiler, *options, *target, *_FLAGS]
     name = hashlib.sha256(repr((command[1:], processor, source)).encode()).hexdigest()[:40] + ".so"
     try:
         return _cached(cache_folder() / name, source, command)

@@ -1,11 +1,14 @@
 """Balls whose midpoint is a sum of two doubles: about 32 digits through sums, products and roots.
 
-Other functions stay at the accuracy of one double, and say so in their radius. The error-free
+Logarithms, angles and functions of large arguments stay at the accuracy of one double, and say so in their radius. The error-free
 transformations need a compiler that does not fuse or reorder operations.
 """
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
+from math import factorial
+from operator import mul
 from typing import Self
 
 from gaussym.codegen.enclosures import TINY, UNIT, Ball, margin
@@ -13,6 +16,8 @@ from gaussym.codegen.program import Builder, Node
 
 # The error of a product is exact unless it underflows.
 _UNDERFLOW = 8 * TINY
+# Some 26 digits for arguments of exp and sin up to 16, and fewer up to about 100.
+_DOUBLINGS, _TERMS = 7, 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +82,40 @@ class WideBall(Ball):
         correction = (self - first * first).plain / Ball(2 * rough.value, rough.radius)
         better = self._joined(rough.value, correction.value, correction.radius)
         return better.where(margin(self.value, self.plain.radius) > 1e-280, rough)
+
+    def apply(self, name: str) -> Self:
+        rough = Ball.apply(self, name)
+        if name not in ("exp", "sin", "cos", "sinh", "cosh"):
+            return rough
+        square = self * self
+        even, odd = (-square if name in ("sin", "cos") else square)._series()
+        odd = self * odd
+        return (even + odd if name == "exp" else odd if "sin" in name else even)._or_else(rough)
+
+    def entire(self, odd: bool) -> Self:
+        return self._series()[odd]._or_else(Ball.entire(self, odd))
+
+    def _or_else(self, other: Self) -> Self:
+        return self.where(self.radius < other.radius, other)
+
+    def _series(self) -> tuple[Self, Self]:
+        """cosh(sqrt(z)) and sinh(sqrt(z))/sqrt(z), by Taylor series at a fraction of z and doubling."""
+        builder = self.value.builder
+        small = self * self.number(builder, Fraction(1, 4**_DOUBLINGS))
+        size = abs(small.value) + small.plain.radius
+        rest = (size < 1).select(reduce(mul, [size] * _TERMS) * (2 / factorial(2 * _TERMS)), builder.infinity)
+        even, odd = (
+            reduce(
+                lambda total, k: total * small + self.number(builder, Fraction(1, factorial(k))),
+                range(2 * _TERMS - last, -1, -2),
+                self.of(builder.zero),
+            ).widened(rest)
+            for last in (2, 1)
+        )
+        for _ in range(_DOUBLINGS):
+            square = even * even
+            even, odd = square + square - self.of(builder.node(1)), odd * even
+        return even, odd
 
 
 def _two_sum(a: Node, b: Node) -> tuple[Node, Node]:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gaussym.codegen.program import LIBRARY, Band, Program, Step
+from gaussym.codegen import banded
+from gaussym.codegen.program import LIBRARY, Program, Step
 
 _WORKING_DOUBLES, _LONGEST_PIECE = 3_000_000, 8192
 _SPLITTER = 2.0**27 + 1
@@ -18,26 +19,6 @@ def _product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     a_high, b_high = (x * _SPLITTER - (x * _SPLITTER - x) for x in (a, b))
     a_low, b_low = a - a_high, b - b_high
     return (((a_high * b_high - a * b) + a_high * b_low) + a_low * b_high) + a_low * b_low
-
-
-def _matrices(band: Band, *entries: np.ndarray) -> np.ndarray:
-    values = np.broadcast_arrays(*entries, np.zeros(1))[:-1]
-    matrices = np.zeros((len(values[0]), band.size, band.size))
-    rows, columns = zip(*band.places, strict=True)
-    matrices[:, rows, columns] = np.transpose(values)
-    return matrices
-
-
-def _solve(matrices: np.ndarray, *right: np.ndarray) -> np.ndarray:
-    """The solutions, one row for each unknown; NaN where a matrix is singular."""
-    columns = np.transpose(np.broadcast_arrays(*right, matrices[:, 0, 0])[:-1])[..., None]
-    try:
-        solutions = np.linalg.solve(matrices, columns)
-    except np.linalg.LinAlgError:
-        regular = (np.abs(np.linalg.slogdet(matrices).logabsdet) < np.inf)[:, None, None]
-        usable = np.where(regular, matrices, np.eye(len(right)))
-        solutions = np.where(regular, np.linalg.solve(usable, columns), np.nan)
-    return np.ascontiguousarray(solutions[..., 0].T)
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -56,13 +37,13 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "not": np.logical_not,
     "select": np.where,
     "product_error": _product_error,
-    "solve": _solve,
+    "solve": banded.solve,
 }
 
 
 def _function(step: Step) -> Callable[..., Any]:
     if step.op == "factor":
-        return partial(_matrices, step.data)
+        return partial(banded.factor, step.data)
     if step.op == "item":
         return itemgetter(step.data)
     return step.data if step.op == "foreign" else _FUNCTIONS[step.op]
@@ -70,8 +51,6 @@ def _function(step: Step) -> Callable[..., Any]:
 
 class Interpreter:
     """Runs a program with NumPy. A result is dropped as soon as no later step needs it."""
-
-    threaded = False
 
     def __init__(self, program: Program) -> None:
         last_use = {arg: index for index, step in enumerate(program.steps) for arg in step.args}
@@ -92,7 +71,7 @@ class Interpreter:
             self._steps.append((_function(step), [slots[arg] for arg in step.args], slots[-1]))
         self._parts = [[slots[index] for index in part.steps] for part in program.parts]
         self._error, self._status = slots[program.error], slots[program.status]
-        per_point = len(self._start) + len(program.results) + sum(2 * x.size**2 for x in program.bands)
+        per_point = len(self._start) + len(program.results) + sum(band.doubles for band in program.bands)
         per_point += sum(step.data.doubles for step in program.steps if step.op == "foreign")
         self._piece = max(1, min(_LONGEST_PIECE, _WORKING_DOUBLES // per_point))
 

@@ -4,8 +4,9 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import lru_cache
-from math import prod
+from math import inf, prod
 from numbers import Real
 from typing import Any
 
@@ -26,6 +27,8 @@ _BACKENDS = ("compiled", "numpy")
 _LEAST_TOLERANCE = 1e-15
 # One task fills about this many doubles, and all tasks together hold at most the second number.
 _TASK_DOUBLES, _HELD_DOUBLES = 1 << 20, 1 << 22
+# Compiling takes about as long as interpreting so many points, and a call costs as much as the second number.
+_WORTH_COMPILING, _CALL_AS_POINTS = 100_000, 500
 
 Runner = Callable[[Sequence[np.ndarray], Sequence[np.ndarray], np.ndarray, np.ndarray], None]
 
@@ -77,11 +80,16 @@ class Kernel:
             raise InputError(f"the backend is {' or '.join(_BACKENDS)}, not {wanted!r}")
         self._problem, self._wanted, self.rtol, self.parameters = problem, wanted, rtol, problem.names
         self._unused = problem.unused
-        self._precise, self._stages, self._lock = precise(problem), stages(problem), threading.Lock()
-        program = self._stages[0]()
-        self._runners = [self._runner(program, required=wanted == "compiled" and program.standalone)]
-        self.backend = "compiled" if isinstance(self._runners[0], Compiled) else "numpy"
-        self.method = program.method
+        self._precise, (first, *later) = precise(problem), stages(problem)
+        runner: Runner = Interpreter(program := first())
+        if wanted != "numpy" and program.standalone:
+            try:
+                runner = Compiled(program, eager=wanted == "compiled", fused=True)
+            except CannotBuild as cause:
+                if wanted == "compiled":
+                    raise InputError(f'cannot build a compiled kernel: {cause}; use "numpy"') from None
+        self.backend, self.method = "compiled" if isinstance(runner, Compiled) else "numpy", program.method
+        self._runners = [runner, *(_OnDemand(make, self.backend == "compiled") for make in later)]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self._problem, self.rtol, self._wanted)
@@ -112,15 +120,6 @@ class Kernel:
         fields |= {"status": status.reshape(given.shape), "error": error.reshape(given.shape)}
         return BY_OUTPUT[outputs[0].name](**fields)
 
-    def _runner(self, program: Program, *, required: bool = False) -> Runner:
-        if self._wanted != "numpy" and program.standalone:
-            try:
-                return Compiled(program, eager=required)
-            except CannotBuild as problem:
-                if required:
-                    raise InputError(f'cannot build a compiled kernel: {problem}; use "numpy"') from None
-        return Interpreter(program)
-
     def _fill(
         self,
         stage: int,
@@ -129,13 +128,9 @@ class Kernel:
         error: np.ndarray,
         status: np.ndarray,
     ) -> None:
-        if stage == len(self._runners):
-            with self._lock:
-                if stage == len(self._runners):
-                    self._runners.append(self._runner(self._stages[stage]()))
         self._runners[stage](inputs, parts, error, status)
         doubtful = np.flatnonzero(status == Status.DOUBTFUL.value)
-        if stage + 1 == len(self._stages):
+        if stage + 1 == len(self._runners):
             for k in doubtful:
                 self._redo([float(x[k]) for x in inputs[:-1]], k, parts, error, status)
         elif len(doubtful):
@@ -154,6 +149,27 @@ class Kernel:
                 part[k] = np.nan
             else:
                 part[k] = np.array(values[index]).view(float)[:: 1 if output.complex else 2]
+
+
+class _OnDemand:
+    """A later program: made when it is first needed, and compiled once it has been needed often."""
+
+    def __init__(self, make: Callable[[], Program], may_compile: bool) -> None:
+        self._make, self._lock = make, threading.Lock()
+        self._runner: Runner | None = None
+        self._points_left = _WORTH_COMPILING if may_compile else inf
+
+    def __call__(
+        self, inputs: Sequence[np.ndarray], parts: Sequence[np.ndarray], error: np.ndarray, status: np.ndarray
+    ) -> None:
+        with self._lock:
+            self._points_left -= len(status) + _CALL_AS_POINTS
+            if self._points_left < 0:
+                self._points_left = inf
+                with suppress(CannotBuild):
+                    self._runner = Compiled(self._make())
+            self._runner = self._runner or Interpreter(self._make())
+        self._runner(inputs, parts, error, status)
 
 
 @lru_cache(maxsize=8)

@@ -12,7 +12,10 @@ from operator import add, mul
 
 import sympy as sp
 
+from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
+from gaussym.algebra.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
+from gaussym.codegen import spectral
 from gaussym.codegen.enclosures import UNIT, Ball
 from gaussym.codegen.program import Builder, Node
 
@@ -34,6 +37,9 @@ _REWRITTEN: dict[type, Callable[..., sp.Expr]] = {
     sp.acosh: lambda x: sp.log(x + sp.sqrt(x + 1) * sp.sqrt(x - 1)),
     sp.atanh: lambda x: (sp.log(1 + x) - sp.log(1 - x)) / 2,
     sp.Heaviside: lambda x, middle: sp.Piecewise((0, x < 0), (1, x > 0), (middle, True)),
+    sp.KroneckerDelta: lambda a, b: sp.Piecewise((1, sp.Eq(a, b)), (0, True)),
+    sp.chebyshevt: lambda n, x: sp.cosh(n * sp.acosh(x)),
+    sp.chebyshevu: lambda n, x: sp.sinh((n + 1) * sp.acosh(x)) / (sp.sqrt(x + 1) * sp.sqrt(x - 1)),
     sp.sign: lambda x: sp.Piecewise((-1, x < 0), (1, x > 0), (0, True)),
 }
 
@@ -83,6 +89,12 @@ class Lowering:
     def real(self, expr: sp.Expr) -> Ball:
         return self.number(expr).real()
 
+    def duration(self, expr: sp.Expr, discrete: bool) -> Ball:
+        """A time, or a number of steps whose rounding cannot hide a fraction of a step."""
+        time = self.real(expr)
+        unclear = discrete and not (time.radius.equals(0) or expr.is_integer)
+        return time.widened(self.builder.infinity) if unclear else time
+
     def condition(self, condition: sp.Basic) -> tuple[Node, Node]:
         """Where a condition surely holds, and where it surely fails."""
         builder = self.builder
@@ -131,9 +143,23 @@ class Lowering:
             return self._extreme(expr)
         if isinstance(expr, sp.atan2):
             return self._from_real(self.real(expr.args[0]).angle(self.real(expr.args[1])))
+        if isinstance(expr, RootExp | RootExpOverlap | RootPow | RootPowOverlap):
+            return self._root_sum(expr)
+        if isinstance(expr, SymmetricEigenvalue | SymplecticEigenvalue):
+            rank, *upper = expr.args
+            symplectic = isinstance(expr, SymplecticEigenvalue)
+            return self._from_real(spectral.eigenvalue(int(rank), [*map(self.real, upper)], symplectic))
         if isinstance(expr, sp.Function) and len(expr.args) == 1:
             return self._function(expr, self.number(expr.args[0]))
         raise NotInDoubles(expr)
+
+    def _root_sum(self, expr: sp.Expr) -> Number:
+        powers, order = expr.args[: expr.powers], len(expr.coefficients)
+        real = all(self.number(x).im.is_zero for x in expr.coefficients)
+        if not (real and all(k.is_Integer and 0 <= k < order for k in powers)):
+            raise NotInDoubles(expr)
+        time, coefficients = self.duration(expr.time, expr.discrete), [*map(self.real, expr.coefficients)]
+        return self._from_real(spectral.root_sum([*map(int, powers)], time, coefficients, expr.discrete))
 
     def _product(self, expr: sp.Expr) -> Number:
         coefficient, rest = expr.as_coeff_Mul()

@@ -11,21 +11,20 @@ from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
 from gaussym.codegen.interpreter import Interpreter
 from gaussym.codegen.problems import Dynamical, Formulas, Output, Problem, random_point
 from gaussym.codegen.program import Program
-from gaussym.codegen.programs import stages
-from gaussym.codegen.status import Status
+from gaussym.codegen.programs import program
 
-_HALVINGS = 56
+_CANDIDATES, _HALVINGS = 300, 56
 _ROUND_VALUES = (0, 0, 0.25, 0.5, 1, 1, 1, 2, 4)
 _FROM_THRESHOLD = (1e-3, 1e-6, -1e-6, 1e-10, 1e-4, -1e-10, 1e-8, 1e-13)
 _FROM_DEGENERACY = (0, 0, 1e-13, 1e-8)
 
 
-def tabulate(program: Program, rtol: float) -> Callable[[np.ndarray], np.ndarray]:
+def tabulate(planned: Program, rtol: float) -> Callable[[np.ndarray], np.ndarray]:
     """From one row of inputs for each point to one row of results: the parts, the error and the status."""
-    run = Interpreter(program)
+    run = Interpreter(planned)
 
     def table(points: np.ndarray) -> np.ndarray:
-        parts = [np.empty((len(points), len(part.steps))) for part in program.parts]
+        parts = [np.empty((len(points), len(part.steps))) for part in planned.parts]
         error, status = np.empty((2, len(points)))
         run([*np.array(points.T, order="C"), np.full(len(points), rtol)], parts, error, status)
         return np.column_stack([*parts, error, status])
@@ -35,53 +34,72 @@ def tabulate(program: Program, rtol: float) -> Callable[[np.ndarray], np.ndarray
 
 def sample(problem: Problem, count: int) -> dict[str, np.ndarray]:
     """Up to ``count`` points of each kind. A kind is empty if the search finds none."""
-    search = _Search(problem, candidates=25 * count)
     if not problem.symbols:
         return {"ordinary": np.empty((1, 0))}
+    search = _Search(problem)
     for decades in (1.4, 4, 10, 24, 60):
         candidates = search.random(decades)
         if (held := search.holds(candidates)).sum() >= count:
             break
     inside, outside = candidates[held][:count], candidates[~held][:count]
-    wide = np.vstack([search.random(8), search.random(8) * search.scaling(1e6)]).reshape(
-        2, -1, inside.shape[1]
-    )
-    wide = wide.swapaxes(0, 1).reshape(-1, inside.shape[1])
+    wide = np.stack([search.random(8), search.random(8) * search.scaling(1e6)], axis=1)
+    wide = wide[search.holds(wide.reshape(-1, len(problem.symbols))).reshape(-1, 2)]
     return {
         "ordinary": inside,
         "degenerate": search.degenerate(count),
-        "near threshold": search.near_threshold(inside, outside),
-        "wide scales": wide[search.holds(wide)][:count],
+        "near threshold": search.near_threshold(inside, outside if len(outside) else None, wide),
+        "wide scales": wide[:count],
         "unstable": outside[: count // 2],
         "invalid": search.invalid(candidates[0]),
     }
 
 
 class _Search:
-    def __init__(self, problem: Problem, candidates: int) -> None:
-        self._problem, self._candidates, self._draw = problem, candidates, random.Random(0)
-        self._table = tabulate(stages(problem)[0](), 1.0)
+    """Judges points by the eigenvalues of the drift or, for formulas, by their critical expressions."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._draw = problem, random.Random(0)
         self._whole = np.array([bool(symbol.is_integer) for symbol in problem.symbols])
         watched = tuple(problem.drift) if isinstance(problem, Dynamical) else _critical(problem)
-        watch = Formulas(symbols=problem.symbols, outputs=(Output("value", (len(watched),), watched),))
-        self._watched = tabulate(stages(watch)[0](), 1.0)
+        self._watched = self._values(watched, sp.true)
+        self._allowed = self._values((sp.S.One,), sp.And(problem.domain, getattr(problem, "condition", True)))
+
+    def _values(self, exprs: tuple[sp.Expr, ...], condition: sp.Basic) -> Callable[[np.ndarray], np.ndarray]:
+        outputs = (Output("value", (len(exprs),), exprs),)
+        table = tabulate(
+            program(Formulas(symbols=self._problem.symbols, outputs=outputs, condition=condition)), 1
+        )
+        return lambda points: table(points)[:, :-2]
 
     def random(self, decades: float) -> np.ndarray:
         symbols = self._problem.symbols
-        return np.array([random_point(symbols, self._draw, decades) for _ in range(self._candidates)])
+        return np.array([random_point(symbols, self._draw, decades) for _ in range(_CANDIDATES)])
 
     def scaling(self, factor: float) -> np.ndarray:
         """That factor for a random half of the parameters of each point, as if they were in hertz."""
-        shape = self._candidates, len(self._whole)
+        shape = _CANDIDATES, len(self._whole)
         chosen = np.reshape([self._draw.random() < 0.5 for _ in range(prod(shape))], shape)
         return np.where(chosen & ~self._whole, factor, 1)
 
-    def holds(self, points: np.ndarray) -> np.ndarray:
-        return ~np.isnan(self._table(points)[:, 0])
+    def holds(self, points: np.ndarray, margin: float = 0) -> np.ndarray:
+        return (self._allowed(points)[:, 0] == 1) & (self._margin(points) > margin)
 
-    def near_threshold(self, inside: np.ndarray, outside: np.ndarray) -> np.ndarray:
-        inside, outside = inside[: len(outside)], outside[: len(inside)]
-        outside = np.where(self._whole, inside, outside)
+    def _margin(self, points: np.ndarray) -> np.ndarray:
+        """The slowest decay rate, relative to the largest eigenvalue or to one step."""
+        if not isinstance(self._problem, Dynamical):
+            return np.ones(len(points))
+        values = np.linalg.eigvals(self._drifts(points))
+        largest = np.abs(values).max(axis=1)
+        return 1 - largest if self._problem.discrete else -values.real.max(axis=1) / (largest + 1e-300)
+
+    def near_threshold(self, inside: np.ndarray, outside: np.ndarray | None, wide: np.ndarray) -> np.ndarray:
+        """Points on both sides of the threshold or, if there is none, the least damped of ``wide``."""
+        if outside is None:
+            margins = self._margin(wide)
+            return wide[np.argsort(np.where(margins > 1e-13, margins, 1))][
+                : min(len(inside), sum(margins < 1e-4))
+            ]
+        outside = np.where(self._whole, inside, np.resize(outside, inside.shape))
         inside, outside = (x[~self.holds(outside)] for x in (inside, outside))
         edge = _bisected(inside, outside, lambda points: self.holds(points)[:, None])
         return edge + np.resize(_FROM_THRESHOLD, (len(edge), 1)) * (inside - edge)
@@ -92,13 +110,13 @@ class _Search:
         start = signs * np.reshape([self._draw.choice(_ROUND_VALUES) for _ in range(signs.size)], signs.shape)
         start = np.unique(np.where(self._whole, np.ceil(start), start) + 0.0, axis=0)
         start = start[self._draw.sample(range(len(start)), len(start))]
-        start = start[self._table(start)[:, -1] != Status.INVALID]
+        start = start[self._allowed(start)[:, 0] == 1]
         moved = np.eye(len(self._whole), dtype=bool)[np.arange(len(start)) % len(self._whole)] & ~self._whole
         end = np.where(moved, self.random(2)[: len(start)], start)
         crossing = np.flatnonzero((self._regime(start) != self._regime(end)).any(axis=1))[: 3 * count]
         found = []
         for points in (start, _bisected(end[crossing], start[crossing], self._regime)):
-            points = points[self.holds(points) | (self._table(points)[:, -1] == Status.DOUBTFUL)]
+            points = points[self.holds(points, 1e-4)]
             found.append(points[np.argsort(-self._severity(points), kind="stable")])
         edges = found[1][: count // 2]
         points = np.vstack([found[0][: count - len(edges)], edges])
@@ -107,19 +125,19 @@ class _Search:
 
     def _drifts(self, points: np.ndarray) -> np.ndarray:
         size = self._problem.outputs[0].shape[0]
-        return np.nan_to_num(self._watched(points)[:, :-2], posinf=0, neginf=0).reshape(-1, size, size)
+        return np.nan_to_num(self._watched(points), posinf=0, neginf=0).reshape(-1, size, size)
 
     def _regime(self, points: np.ndarray) -> np.ndarray:
         """What changes at an exceptional point: how many real and imaginary parts the eigenvalues have."""
         if not isinstance(self._problem, Dynamical):
-            return self._watched(points)[:, :-2] > 0
+            return self._watched(points) > 0
         values = np.linalg.eigvals(self._drifts(points))
         gap = 1e-7 * np.abs(values).max(axis=1, keepdims=True)
         return np.column_stack([(np.diff(np.sort(x)) > gap).sum(axis=1) for x in (values.real, values.imag)])
 
     def _severity(self, points: np.ndarray) -> np.ndarray:
         if not isinstance(self._problem, Dynamical):
-            return (np.abs(self._watched(points)[:, :-2]) < 1e-12).sum(axis=1)
+            return (np.abs(self._watched(points)) < 1e-12).sum(axis=1)
         values, vectors = np.linalg.eig(self._drifts(points))
         defective = np.linalg.svd(vectors, compute_uv=False)[:, -1] < 1e-5
         meetings = (np.abs(values[:, :, None] - values[:, None, :]) < 1e-5).sum(axis=(1, 2))

@@ -7,7 +7,7 @@ an analysis of rounding errors holds for the program as it was written.
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import product
 from math import prod, sqrt
 from typing import Any, NamedTuple
@@ -30,20 +30,26 @@ class Step(NamedTuple):
     data: Any = None
 
 
-class Band(NamedTuple):
+@dataclass(frozen=True)
+class Band:
     """Where the arguments of a ``factor`` step stand in a banded matrix."""
 
     size: int
     places: tuple[tuple[int, int], ...]
 
-    @property
+    @cached_property
     def lower(self) -> int:
         return max(0, *(i - j for i, j in self.places))
 
-    @property
+    @cached_property
     def upper(self) -> int:
         """The superdiagonals, with room for row exchanges."""
         return min(self.size - 1, self.lower + max(0, *(j - i for i, j in self.places)))
+
+    @property
+    def doubles(self) -> int:
+        """The length of the array that holds it."""
+        return self.size * (self.lower + self.upper + 1)
 
 
 class Part(NamedTuple):
@@ -247,9 +253,11 @@ class Builder:
             return self.sum(distinct)
         return (self.sum(distinct) < self.infinity).select(reduce(Node.max, distinct), self.nan)
 
-    def label(self, node: Node, name: str) -> Node:
-        """Suggest a name for the printed program."""
-        self._labels.setdefault(node.signed()[1].index, name if node.signed()[0] > 0 else f"minus_{name}")
+    def label(self, node: Node, name: str, *, constant: bool = False) -> Node:
+        """Suggest a name for the printed program; a number keeps its digits unless ``constant``."""
+        sign, plain = node.signed()
+        if constant or plain.step.args:
+            self._labels.setdefault(plain.index, name if sign > 0 else f"minus_{name}")
         return node
 
     def heading(self, text: str) -> None:

@@ -3,7 +3,9 @@
 Nothing here is shared with the programs or with the route through Arb.
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any
 
 import mpmath
@@ -143,7 +145,7 @@ def _eliminate(
     left = [{key: mp.mpf(x) for key, x in equation.items() if x} for equation in equations]
     done, open_unknowns = [], list(unknowns)
     while open_unknowns:
-        unknown = min(open_unknowns, key=lambda x: sum(x in equation for equation in left))
+        unknown = min(open_unknowns, key=Counter(chain(*left)).__getitem__)
         open_unknowns.remove(unknown)
         involved = [equation for equation in left if unknown in equation]
         if not involved:

@@ -29,8 +29,7 @@ def steady_program(problem: Steady, *, wide: bool = False) -> Program:
 
     def entry(expr: sp.Expr, name: str) -> Ball:
         ball = lowering.real(expr)
-        if expr.free_symbols:
-            builder.label(ball.value, name)
+        builder.label(ball.value, name)
         return ball
 
     builder.heading("The entries of the model, each with a bound on its rounding error.")
@@ -121,8 +120,7 @@ class _Solver:
 
     def __init__(self, problem: Steady, lowering: Lowering, closed: bool) -> None:
         self._problem, self._builder = problem, lowering.builder
-        # Entries that are rational multiples of each other share a variable.
-        split = {x: _multiple(x) for x in (*problem.drift, *problem.diffusion) if x != 0}
+        split = _multiples([*problem.drift, *problem.diffusion])
         variables = list(dict.fromkeys(split[x][1] for x in problem.drift if x != 0 and split[x][1] != 1))
         context = flint.fmpq_mpoly_ctx.get(("x", max(1, len(variables))))
         generators = dict(zip(variables, context.gens(), strict=False)) | {sp.S.One: context.constant(1)}
@@ -190,11 +188,20 @@ class _Solver:
         return [self._builder.label(largest[key], f"W_{i + 1}") for i, key in enumerate(keys)]
 
 
-def _multiple(expr: sp.Expr) -> tuple[sp.Rational, sp.Expr]:
-    factor, rest = expr.as_coeff_Mul() if not expr.is_Add else expr.primitive()
-    if not 1e-6 < abs(factor) < 1e6:  # powers of an extreme coefficient would leave the range of doubles
-        factor, rest = sp.S.One, expr
-    return (-factor, -rest) if rest.could_extract_minus_sign() else (factor, rest)
+def _multiples(entries: list[sp.Expr]) -> dict[sp.Expr, tuple[sp.Rational, sp.Expr]]:
+    """Each nonzero entry as a simple multiple of the first one like it, or of one."""
+    first: dict[sp.Expr, list[tuple[sp.Rational, sp.Expr]]] = {sp.S.One: [(sp.S.One, sp.S.One)]}
+    found = {}
+    for entry in filter(None, entries):
+        factor, rest = entry.primitive() if entry.is_Add else entry.as_coeff_Mul()
+        factor, rest = (-factor, -rest) if rest.could_extract_minus_sign() else (factor, rest)
+        like = first.setdefault(rest, [])
+        simple = ((factor / size, x) for size, x in like if abs((factor / size).p) * (factor / size).q <= 16)
+        if not (pair := next(simple, None)):
+            like.append((abs(factor), sp.sign(factor) * entry))
+            pair = sp.sign(factor), like[-1][1]
+        found[entry] = pair
+    return found
 
 
 def _nonzero(row: dict[int, Any]) -> dict[int, Any]:

@@ -45,8 +45,8 @@ def conclude(
     method: str,
 ) -> Program:
     """Finish a program. ``holds`` is the best guess at stability, or at a condition; ``decided`` proves it."""
-    builder.label(builder.node(UNIT), "roundoff")
-    builder.label(builder.node(TINY), "underflow")
+    builder.label(builder.node(UNIT), "roundoff", constant=True)
+    builder.label(builder.node(TINY), "underflow", constant=True)
     error = (decided & (error >= 0)).select(error, builder.infinity)
     status = (builder.label(error, "bound") <= builder.tolerance).select(Status.OK, Status.DOUBTFUL)
     status = invalid.select(Status.INVALID, (decided & ~holds).select(Status.UNSTABLE, status))

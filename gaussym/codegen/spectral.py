@@ -1,0 +1,68 @@
+"""Steps for functions without an elementary formula: sums over roots, and ordered eigenvalues.
+
+They call NumPy, so a program with them runs here but cannot be compiled or exported.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from math import isqrt
+from operator import mul
+from typing import Any
+
+import numpy as np
+
+from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
+from gaussym.codegen.enclosures import UNIT, Ball
+from gaussym.codegen.squaring import evolve
+
+
+def root_sum(powers: Sequence[int], time: Ball, coefficients: Sequence[Ball], discrete: bool) -> Ball:
+    """An entry of the propagator of the companion matrix or, given two powers, of its Gramian."""
+    builder, order = time.value.builder, len(coefficients)
+    zero, one = Ball.of(builder.zero), Ball.of(builder.node(1))
+    # In units of the size of the roots the companion matrix is balanced.
+    sizes = (((abs(c.value) + 1e-300).call("log") / k).call("exp") for k, c in enumerate(coefficients, 1))
+    unit = one if discrete else Ball.of(builder.largest(sizes).max(1e-30))
+    scales = [reduce(mul, [unit] * k, one) for k in range(2 * order)]
+    companion = [one if j == i + 1 else zero for i in range(order - 1) for j in range(order)]
+    companion += [-coefficients[k] / scales[k + 1] for k in reversed(range(order))]
+    source = [zero] * (order**2 - 1) + [one if len(powers) == 2 else zero]
+    entries, radius = evolve([companion, source, [zero] * order], time * unit, discrete)[len(powers) - 1]
+    row, column = (*powers, order - 1)[:2]
+    return Ball(entries[row * order + column], radius) / scales[2 * order + len(powers) - 3 - row - column]
+
+
+@dataclass(frozen=True)
+class _Eigenvalues:
+    """From a bound on the norm of the error and an upper triangle, to an error and the eigenvalues."""
+
+    size: int
+    symplectic: bool
+
+    @property
+    def doubles(self) -> int:
+        return 12 * self.size**2
+
+    def __call__(self, *arguments: Any) -> np.ndarray:
+        doubt, *upper = np.broadcast_arrays(*arguments, np.zeros(1))[:-1]
+        matrices, (rows, columns) = np.empty((len(doubt), self.size, self.size)), np.triu_indices(self.size)
+        matrices[:, rows, columns] = matrices[:, columns, rows] = np.transpose(upper)
+        values = SymmetricEigenvalue.of_arrays(matrices)
+        # Weyl's inequality, with a generous allowance for the backward error of LAPACK.
+        error = doubt + 16 * self.size * UNIT * np.abs(values).max(axis=1)
+        if not self.symplectic:
+            return np.vstack([values.T, np.tile(error, (self.size, 1))])
+        # Symplectic eigenvalues grow with the matrix, and in proportion to it.
+        fraction = error / np.maximum(values[:, 0] - 2 * error, 0)
+        values = SymplecticEigenvalue.of_arrays(matrices).T
+        return np.vstack([values, 2 * (fraction * values + error)])
+
+
+def eigenvalue(rank: int, upper: Sequence[Ball], symplectic: bool) -> Ball:
+    """Eigenvalue number ``rank`` of the symmetric matrix with this upper triangle."""
+    builder, size = upper[0].value.builder, isqrt(2 * len(upper))
+    doubt = 2 * builder.sum(x.radius for x in upper)
+    call = builder.step("foreign", doubt, *(x.value for x in upper), data=_Eigenvalues(size, symplectic))
+    count = size // 2 if symplectic else size
+    return Ball(builder.step("item", call, data=rank), builder.step("item", call, data=count + rank))
