@@ -5,6 +5,7 @@ powers of a variable, by a combination that keeps recurring, by completing a squ
 factored in turn. Only the most promising splits are followed.
 """
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
@@ -23,8 +24,9 @@ Factors = tuple[flint.fmpq, list[tuple[Poly, int]]]
 _BY_SOURCE = 0.8
 """A split by noise source is preferred unless another is shorter by more than this factor."""
 _NAMED_FROM = 9.0
-_MOST_HINTS, _MOST_TURNED = 6, 12
+_MOST_HINTS, _MOST_TURNED, _LONGEST_PAIRED = 6, 12, 6
 _BY_NUMBER = 0.97
+_LONG_NUMBER = re.compile(r"\d{4,}")
 _EFFORT = 40_000
 
 
@@ -43,7 +45,8 @@ def total(forms: list[Form]) -> Form:
 def expanded_length(poly: Poly) -> float:
     """The length of a polynomial written term by term."""
     text = str(poly)
-    return text.count("*") + text.count("^") / 2 + 2 * len(poly) - 1
+    digits = sum(len(number) // 4 for number in _LONG_NUMBER.findall(text))
+    return text.count("*") + text.count("^") / 2 + 2 * len(poly) - 1 + digits
 
 
 def groups(poly: Poly, variables: Iterable[int]) -> list[Poly]:
@@ -71,14 +74,6 @@ def remainder(poly: Poly, divisor: Poly, index: int) -> Poly:
     swap = list(poly.context().gens())
     swap[0], swap[index] = swap[index], swap[0]
     return (poly.compose(*swap) % divisor.compose(*swap)).compose(*swap)
-
-
-def _paired(powers: list[tuple[Poly, int]]) -> list[tuple[Poly, int]]:
-    """Factors with (a - b)(a + b) multiplied out; a may have two terms."""
-    for (i, (a, m)), (j, (b, n)) in combinations(enumerate(powers), 2):
-        if m == n and len(a) == len(b) <= 3 and len(a * b) == 2 * len(a) - 2 > 0:
-            return _paired([(a * b, m), *(other for k, other in enumerate(powers) if k not in (i, j))])
-    return powers
 
 
 def _by_number(poly: Poly) -> list[Poly]:
@@ -114,6 +109,7 @@ class Grouping:
         self._seen: Counter[str] = Counter()
         self._short: dict[str, Poly] = {}
         self._hints: list[Poly] = []
+        self._squares: dict[str, list[Poly]] = {}
         self.sources = [
             k
             for k, atom in enumerate(ring.atoms)
@@ -195,9 +191,10 @@ class Grouping:
             top, (below, under) = top / common, self.factors(bottom / common)
         above, over = self.factors(top)
         scale = above / below
-        powers = _paired([*over, *((factor, -power) for factor, power in under)])
+        powers = self._paired([*over, *((factor, -power) for factor, power in under)])
         forms = [write(factor) for factor, _ in powers]
         size = float((abs(scale.p) != 1 or not over) + (scale.q != 1))
+        size += (abs(scale.p) * scale.q).bit_length() // 12
         for (factor, power), form in zip(powers, forms, strict=True):
             bracketed = len(factor) > 1 and (len(powers) > 1 or power != 1 or size > 0)
             size += 2.5 if power < 0 and str(factor) in self._named else form.length + bracketed
@@ -217,6 +214,16 @@ class Grouping:
 
         return Form(size, build)
 
+    def _paired(self, powers: list[tuple[Poly, int]]) -> list[tuple[Poly, int]]:
+        """Factors with (a - b)(a + b) multiplied out, where b is one term."""
+        for (i, (f, m)), (j, (g, n)) in combinations(enumerate(powers), 2):
+            if m == n and 1 < len(f) == len(g) <= _LONGEST_PAIRED:
+                a, b = (f + g) / 2, (f - g) / 2
+                if len(a) + len(b) == len(f) and 1 in (len(a), len(b)):
+                    self._squares[str(f * g)] = [a * a, -b * b]
+                    return self._paired([(f * g, m), *(x for k, x in enumerate(powers) if k not in (i, j))])
+        return powers
+
     def _guess(self, poly: Poly) -> Form:
         size = expanded_length(poly)
         return self._forms.get(str(poly)) or Form(min(size, 1.6 * size**0.8), lambda: self.ring.expr(poly))
@@ -234,6 +241,11 @@ class Grouping:
         best = self._forms[key] = Form(expanded_length(poly), lambda: self.ring.expr(poly))
         if len(poly) < 3:
             return best
+        if key in self._squares:
+            self._forms[key] = total(
+                [self._assemble(part, None, self._irreducible) for part in self._squares[key]]
+            )
+            return self._forms[key]
         splits = [(_BY_SOURCE, split) for split in self._by_source(poly)]
         splits += [(1.0, split) for split in self._splits(poly)]
         splits += [(_BY_NUMBER, _by_number(poly))] if len(poly) <= 4 else []

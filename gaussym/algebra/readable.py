@@ -98,7 +98,7 @@ def as_value(thing: Any) -> sp.Basic:
         return thing.as_immutable()
     return (
         exact_matrix(thing, "the matrix")
-        if isinstance(thing, list | tuple) or getattr(thing, "ndim", 0)
+        if isinstance(thing, list | tuple) or bool(getattr(thing, "shape", ()))
         else exact(thing)
     )
 
@@ -155,7 +155,7 @@ class Writer:
         self, name: str, matrix: sp.ImmutableMatrix, indices: Sequence[str]
     ) -> tuple[list[Formula], sp.Basic]:
         """The lines for a matrix, and the matrix in their terms."""
-        if max(map(length, matrix), default=0) <= _SHORT_ENTRY:
+        if max(map(length, matrix), default=0) <= _SHORT_ENTRY or matrix.has(sp.Float):
             return [Formula(sp.Symbol(name), self.plain(matrix))], self.plain(matrix)
         symmetric = matrix.rows > 1 and matrix.is_square and matrix == matrix.T
         labels = _entry_labels(name, matrix.shape, indices)

@@ -13,7 +13,7 @@ from gaussym.algebra.grouping import Form, Fraction, Grouping, total
 from gaussym.algebra.relations import Relation, Relations
 from gaussym.algebra.ring import Poly, Ring, content
 from gaussym.algebra.spelling import spelled
-from gaussym.algebra.trees import SHORT_LINE, length, product, rebuilt, substitute
+from gaussym.algebra.trees import SHORT_LINE, SIGN, length, negated, product, rebuilt, substitute
 from gaussym.errors import TooLargeError, VerificationError
 
 MOST_TERMS = 20_000
@@ -42,18 +42,24 @@ class Shortener:
 
     def _short_form(self, node: sp.Basic) -> sp.Basic:
         if node.is_Relational and length(node) > _LONG_CONDITION and _is_scalar(gap := node.lhs - node.rhs):
-            return _balanced(node.func(self.shorten(gap), 0, evaluate=False))
+            return _balanced(_compared(node.func, self.shorten(gap)))
         if node.is_Relational or isinstance(node, BooleanFunction | sp.Tuple):
             short = rebuilt(node, [self.shorten(arg) for arg in node.args])
-            return _balanced(short) if short.is_Relational else short
+            if short.is_Relational and short.rhs == 0 and _is_scalar(short.lhs):
+                return _balanced(_compared(short.func, short.lhs))
+            return short
         if not _is_scalar(node) or length(node) <= _SHORT_ENOUGH:
             return node
+        if node.has(SIGN):
+            centre, half = node.xreplace({SIGN: 0}), node.diff(SIGN)
+            if not half.has(SIGN):
+                return self.shorten(centre) + product([SIGN, self.shorten(half)])
         forms = [self.entries([node])[0][1]]
         if turned := _imaginary_symbols(node):
             # With y = i Delta the polynomial is real, and its squares can be completed.
             back = {self._stand_in(sp.I * x): sp.I * x for x in turned}
             real = sp.expand(node.xreplace({x: -sp.I * self._stand_in(sp.I * x) for x in turned}))
-            forms.append(substitute(self.entries([real])[0][1], back))
+            forms.append(_unit_outside(substitute(self.entries([real])[0][1], back)))
             if not _proved([(0, forms[-1])], [node], ()):
                 raise VerificationError("a shortened formula differs from the original; please report this")
         return min(forms, key=length)
@@ -102,6 +108,14 @@ class Shortener:
         return hidden, meanings
 
 
+def _compared(kind: type, gap: sp.Expr) -> sp.Rel:
+    """A comparison with zero, without positive exponentials in front, or a minus sign in an equation."""
+    gap = product(x for x in sp.Mul.make_args(gap) if not (isinstance(x, sp.exp) and x.is_positive))
+    if kind in (sp.Eq, sp.Ne) and gap.is_Add and all(term.as_coeff_Mul()[0] < 0 for term in gap.args):
+        gap = negated(gap)
+    return kind(gap, 0, evaluate=False)
+
+
 def _balanced(relation: sp.Rel) -> sp.Rel:
     """A short inequality a - b > 0 as a > b, and 1 - k > 0 as k < 1."""
     if isinstance(relation, sp.Eq | sp.Ne) or relation.rhs != 0 or length(relation) > SHORT_LINE:
@@ -128,6 +142,14 @@ def _imaginary_symbols(expr: sp.Expr) -> tuple[sp.Symbol, ...]:
             if all(sum(powers[k] for k in chosen) % 2 != number.is_Rational for powers, number in terms):
                 return tuple(symbols[k] for k in chosen)
     return ()
+
+
+def _unit_outside(expr: sp.Expr) -> sp.Expr:
+    """i a - i b as i (a - b), wherever it occurs."""
+    expr = rebuilt(expr, [_unit_outside(arg) for arg in expr.args])
+    if expr.is_Add and all(sp.I in sp.Mul.make_args(term) for term in expr.args):
+        return product([sp.I, sp.Add(*(product([-sp.I, term]) for term in expr.args))])
+    return expr
 
 
 def _preferred(new: sp.Expr, old: sp.Expr) -> sp.Expr:

@@ -10,7 +10,7 @@ from gaussym.algebra.grouping import Fraction, expanded_length, groups, remainde
 from gaussym.algebra.ring import Poly, Ring
 
 _Z = sp.Dummy("z")
-_PREFERENCE = {"multiples": 1.0, "exponentials": 1.05, "powers": 1.25}
+_PREFERENCE = {"multiples": 1.0, "centred": 1.02, "exponentials": 1.05, "powers": 1.25}
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class _Angle:
 
 
 def spelled(exprs: list[sp.Expr], stand_in: Callable[[sp.Expr], sp.Symbol]) -> Spelled:
-    """Expressions as fractions, with each argument's functions in the shortest of three spellings."""
+    """Expressions as fractions, with each argument's functions in the shortest of four spellings."""
     ring = Ring(exprs)
     fractions = [ring.fraction(expr) for expr in exprs]
     angles = _angles(ring)
@@ -41,7 +41,7 @@ def spelled(exprs: list[sp.Expr], stand_in: Callable[[sp.Expr], sp.Symbol]) -> S
     styles = ["multiples"] * len(angles)
     best = _respell(ring, fractions, angles, styles, stand_in)
     for k in range(len(angles)):
-        for style in ("exponentials", "powers"):
+        for style in ("centred", "exponentials", "powers"):
             other = [*styles[:k], style, *styles[k + 1 :]]
             trial = _respell(ring, fractions, angles, other, stand_in)
             if _length(trial) * _PREFERENCE[style] < _length(best) * _PREFERENCE[styles[k]]:
@@ -106,7 +106,7 @@ def _respell(
         meanings[stand_in(function)] = function
         return stand_in(function)
 
-    def write(poly: Poly, shifts: list[int]) -> sp.Expr:
+    def write(poly: Poly, styles: list[str], shifts: list[int]) -> sp.Expr:
         terms = []
         for part in groups(poly, indices):
             powers = part.degrees()
@@ -120,18 +120,33 @@ def _respell(
     pairs = []
     for top, bottom in fractions:
         shifts = [_shift(angle, bottom, style) for angle, style in zip(angles, styles, strict=True)]
-        pairs.append((write(top, shifts), write(bottom, shifts)))
+        own, above, rest = list(styles), list(shifts), []
+        for k, angle in enumerate(angles):
+            if styles[k] == "centred" and (powers := _powers(angle, top)):
+                if (min(powers) + max(powers)) % 2:
+                    own[k] = "exponentials"
+                else:
+                    above[k] = _shift(angle, top, styles[k])
+                    rest.append(variable(sp.exp((above[k] - shifts[k]) * angle.argument)))
+        pairs.append((sp.Mul(write(top, own, above), *rest), write(bottom, styles, shifts)))
     target = Ring([side for pair in pairs for side in pair])
     return Spelled(target, [target.fraction(top / bottom) for top, bottom in pairs], meanings)
 
 
-def _shift(angle: _Angle, bottom: Poly, style: str) -> int:
-    """The power of exp(x) by which both sides of a fraction are divided."""
-    if list(angle.atoms.values()) != [_Z] or style == "powers":
-        return 0
+def _powers(angle: _Angle, side: Poly) -> list[int]:
+    """The powers of exp(x) in a polynomial, if that is the only atom of x."""
+    if list(angle.atoms.values()) != [_Z]:
+        return []
     (index,) = angle.atoms
-    powers = [int(part.degrees()[index]) for part in groups(bottom, [index])]
-    return (min(powers) + max(powers)) // 2 if style == "multiples" else min(powers)
+    return [int(part.degrees()[index]) for part in groups(side, [index])]
+
+
+def _shift(angle: _Angle, side: Poly, style: str) -> int:
+    """The power of exp(x) that is taken out of one side of a fraction."""
+    powers = _powers(angle, side)
+    if not powers or style == "powers":
+        return 0
+    return min(powers) if style == "exponentials" else (min(powers) + max(powers)) // 2
 
 
 def _monomial(

@@ -67,8 +67,8 @@ def run(args: argparse.Namespace) -> int:
     if args.out is not None:
         files = _files(analysis, args)
         write_files(files)
-        kernel = " and kernel.py" if args.out / "kernel.py" in files else ""
-        print(f"\nWrote report.tex{', report.pdf' * args.pdf}, fragments/{kernel} in {args.out}")
+        names = [path.name for path in files if path.parent == args.out]
+        print(f"\nWrote {', '.join(names)} and fragments/ in {args.out}")
         possible = ["kernel.py", "report.pdf", *(f"fragments/{part}.tex" for part in _PARTS)]
         if stale := [
             name for name in possible if args.out / name not in files and (args.out / name).exists()
@@ -158,10 +158,7 @@ def _kernel(analysis: "Analysis") -> str | None:
     """The verified source, or None if there is no steady state to compute."""
     from gaussym.codegen import export
 
-    state = next((section for section in analysis.sections if section.key == "steady_state"), None)
-    if state is None:
-        return None
-    if state.outcome == "none":
+    if any(section.key == "steady_state" and section.outcome == "none" for section in analysis.sections):
         say("no kernel is written, as no steady state was derived")
         return None
     try:

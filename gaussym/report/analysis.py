@@ -1,7 +1,7 @@
 """A model's results, in sections. A part that cannot be had says why, and the others go on."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -10,7 +10,6 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.labels import Phrase
-from gaussym.algebra.naming import stem
 from gaussym.algebra.readable import Writer, quadratures, unused
 from gaussym.algebra.ring import Ring
 from gaussym.algebra.trees import length
@@ -21,7 +20,9 @@ from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors
 from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.size import estimated_terms
 from gaussym.report.layout import Item, parts
+from gaussym.report.nested import nested_lines
 from gaussym.report.operators import tidied
+from gaussym.report.rounding import ROUNDED, rounded
 from gaussym.report.spectrum import low_spectrum
 from gaussym.report.strata import splitting_lines, stratum_lines
 from gaussym.result import Formula
@@ -35,12 +36,11 @@ TITLES = {
     "spectrum": "Spectrum",
 }
 _FEWER_SYMBOLS = "For a shorter result, give some parameters values (name=value)."
-_SPARE = {"a": ("alpha", "b", "e"), "H": ("K", "M"), "m": ("mu", "v")}
 # Terms of a Hurwitz determinant, as `estimated_terms` foresees them.
 _SMALL_DRIFT, _LARGE_DRIFT = 300, 1500
 # Terms before shortening, and lengths after it; a page holds a length of about 1500.
 _MOST_TERMS, _LONGEST_STATE, _LONGEST_FORMULA, _LONGEST_SECTION = 6000, 4000, 600, 2500
-_BEST_GAIN, _INSISTING = 20, 10
+_BEST_GAIN, _INSISTING = 12, 10
 """How much shortening can gain at best, and by how much `only` raises the limits."""
 
 
@@ -53,7 +53,7 @@ class Section:
     definitions
         Those of all the names that the items use, whichever section introduced them.
     outcome
-        "explicit", "nested" (the items are steps), or "none" (the items say why).
+        "explicit", "rounded", "nested" (the items are steps), or "none" (the items say why).
     """
 
     key: str
@@ -138,20 +138,18 @@ class _Work:
         insist: bool,
     ) -> None:
         self._model, self._wanted, self._degree, self._moved = model, observables, degree, moved
-        self._insist = insist
+        self._insist, self._leeway = insist, _INSISTING if insist else 1
         self._taken = {*model.parameters, *model.modes}
         self._writer = Writer(self._taken)
         self._definitions: dict[sp.Basic, Formula] = {}
-        self._nested_keys: set[str] = set()
+        self._outcomes: dict[str, str] = {}
 
     def section(self, key: str) -> Section:
         try:
             items = getattr(self, key)()
         except GaussymError as problem:
             return Section(key, (f"Not derived: {_reason(problem)}",), outcome="none")
-        return Section(
-            key, tuple(items), self._needed(items), "nested" if key in self._nested_keys else "explicit"
-        )
+        return Section(key, tuple(items), self._needed(items), self._outcomes.get(key, "explicit"))
 
     def _needed(self, items: Sequence[Item]) -> tuple[Formula, ...]:
         names = set().union(*(part.atoms(sp.Symbol) for part in parts(items)))
@@ -166,14 +164,20 @@ class _Work:
 
     def _within(self, formulas: Sequence[Formula], longest: float, source: str) -> list[Item]:
         """Short forms, with a remark in place of each formula that stays too long."""
-        longest *= _INSISTING if self._insist else 1
-        hopeless = [length(formula.value) > _BEST_GAIN * longest for formula in formulas]
-        lines = iter(self._write([formula for formula, no in zip(formulas, hopeless, strict=True) if not no]))
+        longest *= self._leeway
+        hopeful = [formula for formula in formulas if length(formula.value) <= _BEST_GAIN * longest]
+        try:
+            written = dict(zip(hopeful, self._write(hopeful), strict=True))
+        except TooLargeError:
+            written = {}
+            for formula in hopeful:
+                with suppress(TooLargeError):
+                    (written[formula],) = self._write([formula])
         items: list[Item] = []
-        for formula, no in zip(formulas, hopeless, strict=True):
-            line = formula if no else next(lines)
-            if no or _length([line, *self._needed([line])]) > longest:
-                items.append(f'Too long to print: "{line.label}". It is in {source}. {_FEWER_SYMBOLS}')
+        for formula in formulas:
+            line = written.get(formula)
+            if line is None or _length([line, *self._needed([line])]) > longest:
+                items.append(f'Too long to print: "{formula.label}". It is in {source}. {_FEWER_SYMBOLS}')
             else:
                 items.append(line)
         return items
@@ -213,17 +217,19 @@ class _Work:
         """The stability condition, mean and covariance, shortened together; None if they are too long."""
         model = self._model
         try:
-            if self._size > _LARGE_DRIFT or self._solve().terms > _MOST_TERMS:
+            if self._size > _LARGE_DRIFT or self._solve().terms > _MOST_TERMS * self._leeway:
                 return None
             state = model.steady_state()
             mean = state.mean if not state.mean.is_zero_matrix else sp.S.Zero
             formulas = [Formula(self._symbol("d"), mean), Formula(self._symbol("S"), state.covariance)]
+            formulas, inexact = rounded(formulas)
+            self._outcomes |= {"steady_state": "rounded"} if inexact else {}
             lines = self._write([Formula("stable where", state.condition), *formulas])
         except TooLargeError:
             return None
         except GaussymError as problem:
             return problem
-        return lines if _length([*lines, *self._needed(lines)]) <= _LONGEST_STATE else None
+        return lines if _length([*lines, *self._needed(lines)]) <= _LONGEST_STATE * self._leeway else None
 
     def _solve(self, **options: Any) -> Any:
         solve: Any = solve_stein if self._model.discrete else solve_lyapunov
@@ -234,10 +240,10 @@ class _Work:
             return [self._state[0]]
         if self._size <= _LARGE_DRIFT or self._insist:
             formula = Formula("stable where", self._model.stability())
-            (item,) = self._within([formula], _LONGEST_FORMULA, "model.stability()")
+            (item,) = self._within([formula], 2 * _LONGEST_FORMULA, "model.stability()")
             if isinstance(item, Formula):
                 return [item]
-        self._nested_keys.add("stability")
+        self._outcomes["stability"] = "nested"
         drift = self._symbol("X" if self._model.discrete else "A")
         return [
             Phrase.of(
@@ -252,19 +258,19 @@ class _Work:
         if isinstance(self._state, GaussymError):
             raise self._state
         if self._state is not None:
-            return list(self._state[1:])
+            return [*self._state[1:], *[ROUNDED] * ("steady_state" in self._outcomes)]
         model = self._model
         if (not model.drift.free_symbols or self._size <= _SMALL_DRIFT) and model.stability() is sp.false:
             model.steady_state()  # raises, and says why
         nested = self._solve(form="nested")
-        self._nested_keys.add("steady_state")
+        self._outcomes["steady_state"] = "nested"
         drift = nested.steps[0].label
         push = sp.MatrixSymbol(self._symbol("delta" if model.discrete else "u").name, drift.rows, 1)
         inverse = sp.Inverse(sp.Identity(drift.rows) - drift) if model.discrete else -sp.Inverse(drift)
         return [
             f"Written out it would be too long, so it is given in nested form, {nested.method}. "
             f"{_FEWER_SYMBOLS} For numbers, use the kernel.",
-            *_renamed(nested.steps[2:], self._taken),
+            *nested_lines(nested.steps[2:], self._taken),
             Formula(self._symbol("d"), inverse * push if any(model.displacement) else sp.S.Zero),
         ]
 
@@ -281,11 +287,22 @@ class _Work:
             known = {sp.true, *sp.And.make_args(sp.And(model.domain, model.stability()))}
             if more := set(sp.And.make_args(quantity.condition)) - known:
                 lines.append(Formula("provided that", sp.And(*more)))
-        return [*self._within(lines, _LONGEST_SECTION, "the Python interface"), *remarks]
+        lines, inexact = rounded(lines)
+        return [
+            *self._within(lines, _LONGEST_SECTION, "the Python interface"),
+            *[ROUNDED] * inexact,
+            *remarks,
+        ]
 
     def exceptional_points(self) -> list[Item]:
         self._check_size(_SMALL_DRIFT, "the exceptional points", "exceptional_points")
-        strata = self._model.exceptional_points(effort=_INSISTING if self._insist else 1).strata
+        try:
+            strata = self._model.exceptional_points(effort=self._leeway).strata
+        except TooLargeError:
+            hint = "" if self._insist else ", or insist with --only exceptional_points"
+            raise TooLargeError(
+                f"the case distinction outgrows its limit. Give some parameters values (name=value){hint}"
+            ) from None
         items: list[Item] = []
         for count, stratum in enumerate(strata):
             if _length([*items, *self._needed(items)]) > _LONGEST_SECTION and not self._insist:
@@ -307,20 +324,3 @@ class _Work:
         explicit = self._size <= _LARGE_DRIFT or self._insist
         formulas, remarks = low_spectrum(self._model, self._degree, explicit=explicit)
         return [*self._within(formulas, _LONGEST_FORMULA, "model.liouvillian().spectrum"), *remarks]
-
-
-def _renamed(steps: Sequence[Formula], taken: set[str]) -> list[Formula]:
-    """The nested steps, under letters that no mode, parameter or other matrix of the report has."""
-    stems = {stem(name) for name in taken} | {"A", "D", "H", "L"}
-    letters: dict[str, str] = {}
-    names: dict[sp.Basic, sp.Basic] = {}
-    for label, _ in steps[:-1]:
-        old, _, index = label.name.rstrip("'").partition("_")
-        if old not in letters:
-            letters[old] = unused(
-                next((x for x in (old, *_SPARE.get(old, ())) if x not in stems), old), stems
-            )
-        letter = letters[old].rstrip("'")
-        name = letter + f"_{index}" * bool(index) + letters[old].removeprefix(letter)
-        names[label] = sp.MatrixSymbol(name, *label.shape) if label.is_Matrix else sp.Symbol(name)
-    return [Formula(names.get(label, label), value.xreplace(names)) for label, value in steps]

@@ -6,7 +6,9 @@ from itertools import pairwise
 
 from gaussym.report import metrics
 
-_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\\\(?:\[\d+pt\])?|\\[A-Za-z]+|\\.|\d+|\S", re.DOTALL)
+_TOKEN = re.compile(
+    r"\\(?:begin|end)\{\w+\*?\}|\\\\(?:\[\d+pt\])?|\\[A-Za-z]+|\\.|\d+(?:\.\d+)?|\S", re.DOTALL
+)
 _UPRIGHT = (r"\mathrm", r"\operatorname", r"\mathsf")
 _TEXT = (r"\text", r"\textrm", r"\texttt", r"\textit", r"\mbox")
 _BOLD = (r"\mathbf", r"\boldsymbol", r"\mathcal", r"\mathbb", r"\mathtt", r"\mathfrak")
@@ -91,7 +93,7 @@ class _Reader:
     def _scripted(self, style: int, display: bool) -> Box:
         start = self._place
         box = Box("", 0.0) if self.peek() in ("^", "_") else self._nucleus(style, display)
-        middle, widths, exponent = self._place, {"^": 0.0, "_": 0.0}, []
+        middle, widths, exponent = self._place, {"^": 0.0, "_": 0.0}, list[Box]()
         while self.peek() in ("^", "_", "'", r"\limits"):
             mark = self.take()
             if mark == "'":
@@ -144,7 +146,7 @@ class _Reader:
             return Box("", metrics.SPACES.get(token, 0.0), "space")
         if token in metrics.FUNCTIONS:
             return Box("", scale * _upright(token[1:]), "operator")
-        size = 5.0 * len(token) if token.isdigit() else metrics.GLYPHS.get(token, metrics.UNKNOWN_GLYPH)
+        size = 5.0 * len(token) if token[:1].isdigit() else metrics.GLYPHS.get(token, metrics.UNKNOWN_GLYPH)
         kind = metrics.KINDS.get(token, "ordinary")
         return Box("", scale * size, kind, height=2 * (kind == "operator" and display))
 
@@ -164,7 +166,7 @@ class _Reader:
             self._place = start
             return Box("", metrics.GLYPHS[token], "open")
         tall = height(inner)
-        each = (4.6, 6.0, 7.4, 8.8)[tall] if stretchy else metrics.GLYPHS[token] * metrics.SCALES[style]
+        each = (4.6, 7.0, 7.4, 8.8)[tall] if stretchy else metrics.GLYPHS[token] * metrics.SCALES[style]
         return Box(
             "", width(inner, style) + 2 * each, "inner" if stretchy else "ordinary", "fence", [inner],
             (opener, self.take()), height=tall,

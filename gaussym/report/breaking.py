@@ -3,13 +3,17 @@
 A fraction, root or matrix that is wider than a line is first respelled in a form that can break.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from gaussym.report import metrics
 from gaussym.report.boxes import Box, height, parse, width
 
 _TIMES = 13.0
+_BETWEEN_TERMS = ("binary", "relation", "comma")
+_DERIVATIVE = re.compile(r"\\frac\{(\\partial|d[}^])|\\(partial|nabla)")
 _SIZES = (("big", 5.9), ("Big", 6.7), ("bigg", 7.5), ("bigg", 7.5))
 _LINE, _DEEPER, _IN_PRODUCT, _OVERFULL = 1.0, 0.35, 0.6, 1000.0
 
@@ -33,7 +37,7 @@ def break_lines(latex: str, room: float, *, first: float | None = None) -> list[
     # best[k]: the least cost of setting the first k pieces, and where its last line starts
     best = [(0.0, 0)]
     for end in range(1, len(pieces) + 1):
-        options, size = [], 0.0
+        options, size = list[tuple[float, int]](), 0.0
         for start in range(end - 1, -1, -1):
             size += pieces[start].width
             slack = 1 - (size + _TIMES * bool(start and pieces[start].prefix)) / (room if start else first)
@@ -69,7 +73,7 @@ def _merged(pieces: Iterator[_Piece]) -> list[_Piece]:
 
 def _pieces(boxes: list[Box], room: float, depth: int) -> Iterator[_Piece]:
     limit = max(room - _TIMES - 8.0 * (depth + 1), room / 2)
-    before = None
+    before, in_short_term = None, _in_short_terms(boxes, room)
     for k, box in enumerate(boxes):
         alone = _stands_alone(boxes, k)
         first, *others = _opened(box, room, limit, depth, alone)
@@ -77,10 +81,19 @@ def _pieces(boxes: list[Box], room: float, depth: int) -> Iterator[_Piece]:
         space = metrics.glue(before.kind, box.kind, 0) if before else 0.0
         if before and before.text == r"\quad" and k > 1 and boxes[k - 2].text.startswith(r"\text"):
             penalty = None
-        penalty = None if penalty is None else penalty + _DEEPER * depth
+        penalty = None if penalty is None else penalty + _DEEPER * depth + 2 * _LINE * in_short_term[k]
         yield _Piece(first.text, first.width + space, penalty, prefix)
         yield from others
         before = box
+
+
+def _in_short_terms(boxes: list[Box], room: float) -> list[bool]:
+    """For each box, whether it is a factor of a term that is better moved whole to the next line."""
+    flags = []
+    for between, run in groupby(boxes, key=lambda box: box.kind in _BETWEEN_TERMS or "quad" in box.text[:6]):
+        term = list(run)
+        flags += [False] + [not between and width(term) < 0.6 * room] * (len(term) - 1)
+    return flags
 
 
 def _stands_alone(boxes: list[Box], k: int) -> bool:
@@ -106,7 +119,8 @@ def _break_between(before: Box | None, box: Box) -> tuple[float | None, str]:
     if box.text in ("/", r"\big/"):
         return 0.1, ""
     # A bracket after a short atom may hold its arguments, as in k(t), so that break gets no times sign.
-    if box.form in ("fence", "group") and before.form not in ("fence", "fraction", "root"):
+    applied = before.form not in ("fence", "fraction", "root") and before.text != r"\,"
+    if (box.form in ("fence", "group", "matrix") and applied) or _DERIVATIVE.match(before.text):
         return 6 * _IN_PRODUCT, ""
     return _IN_PRODUCT * (1 if box.form else 4), r"\times "
 

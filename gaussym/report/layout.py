@@ -71,8 +71,13 @@ def layout(
         blocks.append(" ".join(sentences) + "\n")
     text = ""
     for block in blocks:  # a display continues the paragraph before it
-        text += block if not text or block.startswith("\\begin") else "\n" + block
+        text += after_paragraph(block) if text else block
     return text
+
+
+def after_paragraph(latex: str) -> str:
+    """LaTeX from `layout`, as it follows some prose."""
+    return latex if latex.startswith("\\begin") else "\n" + latex
 
 
 def _is_equation(item: Item) -> bool:

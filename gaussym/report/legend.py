@@ -8,9 +8,9 @@ from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalu
 from gaussym.algebra.functions import PolynomialRoot, SinhcSqrt
 from gaussym.algebra.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
 
-_ROOTS = r"over the roots $r$ of $p(s) = s^n + c_1 s^{n-1} + \dots + c_n$"
-_EXP = rf"The function $\mathcal{{E}}_k(t; c)$ is the sum of $r^k \mathrm{{e}}^{{rt}}/p'(r)$ {_ROOTS}."
-_POW = rf"The function $\mathcal{{P}}_k(m; c)$ is the sum of $r^{{k+m}}/p'(r)$ {_ROOTS}."
+_ROOTS = "over the roots $r$ of the monic polynomial $p$ whose other coefficients are listed"
+_EXP = rf"The function $\mathcal{{E}}_k(t; \dots)$ is the sum of $r^k \mathrm{{e}}^{{rt}}/p'(r)$ {_ROOTS}."
+_POW = rf"The function $\mathcal{{P}}_k(m; \dots)$ is the sum of $r^{{k+m}}/p'(r)$ {_ROOTS}."
 _SENTENCES = {
     SinhcSqrt: [r"The function $\operatorname{sinhc}(z) = \sinh(z)/z$ is 1 at zero; $z$ may be imaginary."],
     PolynomialRoot: [r"The $\operatorname{root}_k$ of a polynomial in $s$ are its roots, counted from 0."],

@@ -36,9 +36,11 @@ def tidied(operator: sp.Expr) -> sp.Expr:
 def _one_root(operator: sp.Expr) -> sp.Expr:
     factors = sp.Mul.make_args(operator)
     roots = [x for x in factors if x.is_Pow and x.exp == sp.S.Half and x.base.is_nonnegative]
+    if any(x.base.is_Rational for x in roots):
+        roots += [x for x in factors if x.is_Rational and 0 < x < 1]
     if len(roots) < 2:
         return operator
-    root = sp.Pow(product(x.base for x in roots), sp.S.Half, evaluate=False)
+    root = sp.Pow(product(x**2 for x in roots), sp.S.Half, evaluate=False)
     return sp.Mul(root, *(x for x in factors if x not in roots), evaluate=False)
 
 

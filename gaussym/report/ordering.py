@@ -9,10 +9,12 @@ import sympy as sp
 
 from gaussym.algebra.trees import SIGN, length
 
+_MOST_PLACES = 9
+
 
 def split_product(expr: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Expr], list[sp.Expr]]:
     """The rational coefficient, the factors above and below the line, and the operators in order."""
-    scale, above, below, operators = sp.S.One, [], [], []
+    scale, above, below, operators = sp.S.One, list[sp.Expr](), [], []
     pending = list(reversed(sp.Mul.make_args(expr)))
     while pending:
         factor = pending.pop()
@@ -33,6 +35,22 @@ def split_product(expr: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Ex
     return scale, sorted(above, key=_place), sorted(below, key=_place), operators
 
 
+def decimal(number: sp.Rational) -> str | None:
+    """The exact digits of the modulus of a number that was surely typed as a decimal, such as 0.37."""
+    places = max(sp.multiplicity(prime, number.q) for prime in (2, 5))
+    if number.q % 5 or number.q == 5 or 10**places % number.q or places > _MOST_PLACES:
+        return None
+    digits = str(abs(number.p) * 10**places // number.q).zfill(places + 1)
+    return f"{digits[:-places]}.{digits[-places:]}" if len(digits) <= 2 * _MOST_PLACES else None
+
+
+def numerals(scale: sp.Rational) -> tuple[list[str], list[str]]:
+    """What a coefficient puts above and below the line, apart from its sign."""
+    if digits := decimal(scale):
+        return [digits], []
+    return [str(abs(scale.p))] * (abs(scale.p) != 1), [str(scale.q)] * (scale.q != 1)
+
+
 def _place(factor: sp.Expr) -> tuple[Any, ...]:
     """Numbers first, then symbols, roots, brackets from short to long, and functions."""
     base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
@@ -41,7 +59,7 @@ def _place(factor: sp.Expr) -> tuple[Any, ...]:
     elif not power.is_Integer:
         rank = 3
     else:
-        rank = 2 if base.is_Symbol else 4 if base.is_Add else 5
+        rank = 2 if base.is_Symbol else 4 if base.is_Add else 6 if base.is_Derivative else 5
     if base.is_Symbol:
         return rank, 0, _lateness(base.name), base.name.lower(), base.name
     size = sum(1 for _ in sp.preorder_traversal(base)) if base.is_Add else 0

@@ -9,7 +9,7 @@ from gaussym.algebra.readable import quadratures, unused
 from gaussym.report.analysis import Analysis, Section
 from gaussym.report.display import Width, points
 from gaussym.report.document import environment
-from gaussym.report.layout import layout, parts
+from gaussym.report.layout import after_paragraph, layout, parts
 from gaussym.report.printer import Printer
 
 
@@ -76,7 +76,7 @@ class Pages:
                 model=model,
                 lindblad=getattr(model, "lindblad", None) is not None,
                 driven=not model.displacement.is_zero_matrix,
-                sections=sections,
+                sections=[(section, after_paragraph(text)) for section, text in sections],
                 modes=[show(sp.Symbol(mode)) for mode in model.modes],
                 quadratures=[show(sp.Symbol(name)) for name in quadratures(model.modes)],
                 parameters=[show(symbol) + _sign(symbol) for symbol in model.parameters.values()],

@@ -13,12 +13,12 @@ from sympy.printing.precedence import PRECEDENCE, precedence_traditional
 from gaussym.algebra.labels import Notation
 from gaussym.algebra.trees import SIGN
 from gaussym.report.metrics import SHAPES
-from gaussym.report.ordering import clauses, has_free_signs, ordered_terms, split_product
+from gaussym.report.ordering import clauses, decimal, has_free_signs, numerals, ordered_terms, split_product
 from gaussym.report.symbols import symbol_latex, symbol_table
 from gaussym.report.text import escape
 
 Names = Mapping[Any, str]
-_MOST_PMATRIX_COLUMNS = 10
+_MOST_PMATRIX_COLUMNS, _TALLEST_COLUMN = 10, 3
 _SIGNED = re.compile(r"-|\\(pm|mp) ")
 
 
@@ -55,6 +55,13 @@ class Printer(LatexPrinter):
         if (mode := _created(expr)) is not None and not options:
             return _raised(self._print(mode), r"\dagger")
         return super()._print(expr, **options)
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        digits = decimal(number)
+        return "-" * (number.p < 0) + digits if digits else super()._print_Rational(number)
+
+    def _print_Determinant(self, expr: sp.Expr) -> str:
+        return r"\det" + _bracket(self._print(expr.arg))
 
     def _print_Str(self, words: sp.Basic) -> str:
         return rf"\text{{{escape(words.name)}}}"
@@ -108,8 +115,9 @@ class Printer(LatexPrinter):
         scale, above, below, operators = split_product(expr)
         sign = ("", "-", r"\pm ", r"\mp ")[(scale.p < 0) + 2 * (SIGN in above)]
         above = [factor for factor in above if factor != SIGN]
-        top = [str(abs(scale.p))] * (abs(scale.p) != 1) + [self._factor(factor) for factor in above]
-        bottom = [str(scale.q)] * (scale.q != 1) + [self._factor(factor) for factor in below]
+        top, bottom = numerals(scale)
+        top += [_bracket(self(x)) if x.is_Derivative and x != above[-1] else self._factor(x) for x in above]
+        bottom += [self._factor(factor) for factor in below]
         after = [self._factor(factor) for factor in operators]
         if bottom and not below and above and above[-1].is_Add and len(above) == 1:
             after.insert(0, top.pop())
@@ -173,6 +181,8 @@ class Printer(LatexPrinter):
     _print_BooleanFalse = _print_BooleanTrue
 
     def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
+        if matrix.cols == 1 and matrix.rows > _TALLEST_COLUMN:
+            return _bracket(", ".join(map(self._print, matrix))) + "^{T}"
         rows = [" & ".join(map(self._print, row)) for row in matrix.tolist()]
         body = (r" \\[3pt] " if any(r"\frac" in row for row in rows) else r" \\ ").join(
             "{}" * row.startswith(("[", "*")) + row for row in rows

@@ -10,9 +10,11 @@ from gaussym.algebra.functions import PolynomialRoot
 from gaussym.algebra.labels import Notation, Phrase
 from gaussym.algebra.trees import length
 from gaussym.errors import GaussymError, VerificationError
+from gaussym.gaussian.liouvillian import Liouvillian
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.quantity import fresh_symbol
 from gaussym.report.ordering import paired
+from gaussym.report.rounding import ROUNDED, approximate, is_unwieldy
 from gaussym.result import Formula
 
 _MOST_LEVELS, _MOST_LISTED = 70, 9
@@ -31,7 +33,8 @@ def low_spectrum(model: Model, degree: int, *, explicit: bool = True) -> tuple[l
         ]
     blocks = model.jordan_blocks()
     distinct = list(dict.fromkeys(block.eigenvalue for block in blocks))
-    pairs = paired(distinct)
+    rounded = not model.drift.free_symbols and any(map(is_unwieldy, distinct))
+    pairs = paired([approximate(x) for x in distinct] if rounded else distinct)
     values = [distinct[k] for _, places in pairs for k in places]
     names = {value: sp.Symbol(f"{stem}_{k}") for k, value in enumerate(values, start=1)}
     formulas, roots = _drift_lines(
@@ -50,19 +53,25 @@ def low_spectrum(model: Model, degree: int, *, explicit: bool = True) -> tuple[l
             formulas.append(Formula(f"with {words}", sp.Tuple(*members)))
     shown = max(n for n in range(min(degree, 60) + 1) if comb(len(blocks) + n, n) <= _MOST_LEVELS or n <= 1)
     remarks = [f"Degrees above {shown} are in model.liouvillian().spectrum({degree})."] * (shown < degree)
+    remarks += [ROUNDED] * rounded
     try:
-        levels = model.liouvillian().spectrum(shown).levels
+        levels = Liouvillian(model, None).spectrum(shown).levels
     except VerificationError:
         raise
     except GaussymError as problem:
-        return formulas, [f"The Liouvillian's levels were not derived: {problem}."]
-    combinations = _combinations(names, shown, model.discrete)
+        return formulas, [*[ROUNDED] * rounded, f"The Liouvillian's levels were not derived: {problem}."]
+    combinations = _combinations(
+        {x.xreplace(roots): name for x, name in names.items()}, shown, model.discrete
+    )
     listed: dict[tuple[int, int], list[sp.Expr]] = {}
+    for sizes, members in kinds.items() if shown else ():
+        listed.setdefault((1, sum(sizes)), []).extend(members)
     for level in levels:
         value = level.eigenvalue.xreplace(roots)
-        if length(value) > _LONGEST_EXPLICIT or level.degree == 1:
-            value = combinations.get(sp.expand(level.eigenvalue, deep=False), value)
-        listed.setdefault((level.degree, level.multiplicity), []).append(value)
+        if length(value) > _LONGEST_EXPLICIT or (rounded and level.degree):
+            value = combinations.get(sp.expand(value), value)
+        if level.degree != 1:
+            listed.setdefault((level.degree, level.multiplicity), []).append(value)
     for (n, times), found in sorted(listed.items()):
         label = f"degree {n}" + f", {times} times{' each' * (len(found) > 1)}" * (times > 1)
         if n > 1 and len(found) == comb(len(blocks) + n - 1, n) > _MOST_LISTED:
@@ -101,8 +110,8 @@ def _drift_lines(
 
 def _combinations(names: dict[sp.Expr, sp.Symbol], degree: int, discrete: bool) -> dict[sp.Expr, sp.Expr]:
     """Each sum or product of up to ``degree`` eigenvalues, written with their names."""
-    operation, found = (sp.Mul if discrete else sp.Add), {}
+    operation, found = (sp.Mul if discrete else sp.Add), dict[sp.Expr, sp.Expr]()
     for count in range(1, degree + 1):
         for chosen in combinations_with_replacement(names, count):
-            found.setdefault(sp.expand(operation(*chosen), deep=False), operation(*map(names.get, chosen)))
+            found.setdefault(sp.expand(operation(*chosen)), operation(*map(names.get, chosen)))
     return found

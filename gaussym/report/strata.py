@@ -1,6 +1,6 @@
 """Exceptional points as they are reported: equations, exclusions, eigenvalues and stability."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -27,7 +27,7 @@ def stratum_lines(stratum: Stratum) -> list[Formula]:
         lines = [Formula(heading, sp.And(*equations)), Formula("provided that", sp.And(*others))]
     else:
         lines = [Formula(heading, stratum.condition)]
-    values = list(dict.fromkeys(_on(stratum, value) for value in stratum.eigenvalues))
+    values = stratum.eigenvalues
     label = "coalescing eigenvalue" + "s" * (len(values) > 1)
     if any(_may_divide_by_zero(value) for value in values):
         label += ", where the denominator is not zero"
@@ -39,7 +39,7 @@ def stratum_lines(stratum: Stratum) -> list[Formula]:
 
 def splitting_lines(found: Splitting, stratum: Stratum | None = None) -> list[Formula]:
     """The branches that leave one eigenvalue, and their condition unless it is the stratum's own."""
-    start = _on(stratum, found.eigenvalue) if stratum else found.eigenvalue
+    start = found.eigenvalue
     if not found.coefficients:
         return [Formula(Phrase.of("a step %s does not split the eigenvalue", found.step), start)]
     branches = [start + found.shift + c * found.step**found.exponent for c in found.coefficients]
@@ -53,15 +53,6 @@ def splitting_lines(found: Splitting, stratum: Stratum | None = None) -> list[Fo
 def _listed(values: Sequence[sp.Expr]) -> sp.Basic:
     merged = [value for value, _ in paired(values)]
     return merged[0] if len(merged) == 1 else sp.Tuple(*merged)
-
-
-def _on(stratum: Stratum, value: sp.Expr) -> sp.Expr:
-    """The value with the stratum's equations put in, if all branches agree on a shorter one."""
-    there: Iterable[sp.Expr] = {value.xreplace(branch) for branch in stratum.solved}
-    match list(there):
-        case [short] if length(short) < length(value) and not short.has(sp.nan, sp.zoo):
-            return short
-    return value
 
 
 def _may_divide_by_zero(value: sp.Expr) -> bool:

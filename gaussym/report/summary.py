@@ -11,8 +11,16 @@ from gaussym.algebra.labels import Heading, Notation
 from gaussym.algebra.readable import quadratures
 from gaussym.algebra.trees import SIGN
 from gaussym.report.analysis import Analysis, Section
-from gaussym.report.layout import Item, chained
-from gaussym.report.ordering import clauses, has_free_signs, is_diagonal, ordered_terms, split_product
+from gaussym.report.layout import Item, chained, parts
+from gaussym.report.ordering import (
+    clauses,
+    decimal,
+    has_free_signs,
+    is_diagonal,
+    numerals,
+    ordered_terms,
+    split_product,
+)
 from gaussym.result import Formula
 
 _COLUMNS, _LONGEST, _MOST_ROWS = 100, 190, 6
@@ -26,6 +34,10 @@ class _Printer(StrPrinter):
             f" {term[0]} {term[1:]}" if term[0] in "-±∓" else f" + {term}" for term in others
         )
 
+    def _print_Rational(self, number: sp.Rational) -> str:
+        digits = decimal(number)
+        return "-" * (number.p < 0) + digits if digits else super()._print_Rational(number)
+
     def _print_Dummy(self, symbol: sp.Dummy) -> str:
         return "±1" if symbol == SIGN else super()._print_Dummy(symbol)
 
@@ -33,8 +45,9 @@ class _Printer(StrPrinter):
         scale, above, below, operators = split_product(expr)
         sign = ("", "-", "±", "∓")[(scale.p < 0) + 2 * (SIGN in above)]
         above = [factor for factor in above if factor != SIGN]
-        top = [str(abs(scale.p))] * (abs(scale.p) != 1) + [self._factor(x) for x in (*above, *operators)]
-        bottom = [str(scale.q)] * (scale.q != 1) + [self._factor(x) for x in below]
+        top, bottom = numerals(scale)
+        top += [self._factor(x) for x in (*above, *operators)]
+        bottom += [self._factor(x) for x in below]
         under = "" if not bottom else f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
         return sign + ("*".join(top) or "1") + under
 
@@ -73,8 +86,8 @@ def summary(analysis: Analysis, *, full: bool = False) -> str:
     """The results as text. Unless ``full``, long formulas and large matrices are left out."""
     model = analysis.model
     kind = "channel" if model.discrete else "generator"
-    name = "".join(char if char.isprintable() else " " for char in model.name)
-    lines = [f"{name} ({kind})" if name else f"Gaussian {kind}"]
+    title = "".join(char if char.isprintable() else " " for char in model.name)
+    lines = [f"{title} ({kind})" if title else f"Gaussian {kind}"]
     lines += _wrapped(
         f"x = ({', '.join(quadratures(model.modes))}) of {', '.join(model.modes)}; hbar = 1, vacuum I/2"
     )
@@ -82,7 +95,14 @@ def summary(analysis: Analysis, *, full: bool = False) -> str:
         lines += _wrapped(
             "fixed: " + ", ".join(f"{key} = {plain(value)}" for key, value in analysis.fixed.items())
         )
-    for section, definitions in analysis.with_new_definitions():
+    defined: set[Formula] = set()
+    for section in analysis.sections:
+        shown = [item for item in section.items if isinstance(item, str) or full or _is_short(item.value)]
+        names = set().union(*(part.atoms(sp.Symbol) for part in parts(shown)))
+        for name, value in reversed(section.definitions):
+            names |= value.atoms(sp.Symbol) if name in names else set()
+        definitions = [line for line in section.definitions if line.label in names and line not in defined]
+        defined.update(definitions)
         lines += ["", section.title, *_section(section, definitions, full)]
     if any(line.endswith(f" {_OMITTED}") for line in lines):
         lines += [
@@ -107,16 +127,19 @@ def _section(section: Section, definitions: list[Formula], full: bool) -> Iterat
             left = " = ".join(map(plain, [label, *equals])) + " ="
         if isinstance(label, Heading) and item is not items[0]:
             yield ""
-        left = "with " * (item in definitions) + left
+        left = ("with " if item == definitions[0] else "and ") + left if item in definitions else left
         if value is sp.true or value is sp.false:
             yield from _wrapped(f"{str(label).removesuffix(' where')}: {'always' if value else 'never'}")
         elif isinstance(value, sp.MatrixBase):
             yield from _matrix(left, value, full)
         else:
-            text = plain(value)
             # The master equation is always shown, so that one sees how it was understood.
-            shown = full or len(text) <= _LONGEST or section.key == "model"
-            yield from _wrapped(f"{left} {text if shown else _OMITTED}")
+            shown = full or _is_short(value) or section.key == "model"
+            yield from _wrapped(f"{left} {plain(value) if shown else _OMITTED}")
+
+
+def _is_short(value: sp.Basic) -> bool:
+    return isinstance(value, sp.MatrixBase) or len(plain(value)) <= _LONGEST
 
 
 def _wrapped(text: str) -> list[str]:

@@ -63,7 +63,8 @@ def _character(char: str) -> str:
         return _TEXT[char]
     if " " <= char <= "~":
         return char
-    base, *marks = parts = unicodedata.normalize("NFKD", char)
+    parts = unicodedata.normalize("NFKD", char)
+    base, marks = parts[0], parts[1:]
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
     if parts != char and all(part in _TEXT or " " <= part <= "~" for part in parts):

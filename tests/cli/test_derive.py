@@ -1,0 +1,106 @@
+import runpy
+from importlib.resources import files
+
+import numpy as np
+import pytest
+
+import gaussym as gs
+from gaussym.cli import main
+
+AMPLIFIER = str(files("gaussym.modelfile") / "examples" / "amplifier.toml")
+
+
+@pytest.fixture
+def derive(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args, model=AMPLIFIER):
+        status = main(["derive", model, *args])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_the_summary(derive, tmp_path):
+    status, out, err = derive()
+    assert (status, err) == (0, "")
+    assert "stable where: 4*Delta^2 + kappa^2 > 4*epsilon^2" in out
+    assert "Delta = ±epsilon and epsilon != 0" in out
+    assert "lambda_1, lambda_2 = -kappa/2 ± sqrt(epsilon^2 - Delta^2)" in out
+    assert not list(tmp_path.iterdir())
+
+
+def test_out_writes_a_report_and_a_kernel_that_runs(derive, tmp_path, program):
+    program("pdflatex")
+    assert derive("--out", "results", "--pdf", "--width", "column")[0] == 0
+    folder = tmp_path / "results"
+    assert (folder / "report.pdf").read_bytes().startswith(b"%PDF")
+    assert "twocolumn" in (folder / "report.tex").read_text()
+    assert r"\pm \epsilon" in (folder / "fragments" / "exceptional_points.tex").read_text()
+    out = runpy.run_path(str(folder / "kernel.py"))["kernel"](Delta=0.0, epsilon=0.25, kappa=1.0)
+    np.testing.assert_allclose(out.covariance, np.diag([1, 1 / 3]), atol=1e-14)
+
+
+@pytest.mark.parametrize("check", ["gaussym.codegen.export", "gaussym.algebra.shortening._proved"])
+def test_a_failed_verification_writes_nothing(derive, tmp_path, monkeypatch, check):
+    def mismatch(*_, **__):
+        raise gs.VerificationError("they differ")
+
+    monkeypatch.setattr(check, mismatch)
+    status, _, err = derive("--out", "results")
+    assert (status, err) == (1, "gaussym: error: they differ\n")
+    assert not list(tmp_path.iterdir())
+
+
+def test_values_observables_and_splitting(derive, tmp_path):
+    options = ("--observe", "occupations", "--observe", "spectrum(a)", "--only", "observables")
+    _, out, _ = derive("Delta=epsilon", *options, "--out", ".")
+    assert "occupation(a) = 2*epsilon^2/kappa^2" in out
+    assert "Steady state" not in out
+    assert (tmp_path / "kernel.py").exists()
+    report = (tmp_path / "report.tex").read_text()
+    assert r"\langle a^{\dagger} a\rangle &= \frac{2 \epsilon^{2}}{\kappa^{2}}" in report
+    assert r"$\Delta = \epsilon$" in report
+    assert "after a step delta_Delta, to leading order: -kappa/2 ± " in derive("--split", "Delta")[1]
+
+
+def test_the_order_of_values_does_not_matter(derive):
+    first, second = derive("Delta=kappa", "kappa=2")[1], derive("kappa=2", "Delta=kappa")[1]
+    assert first.partition("Model")[2] == second.partition("Model")[2] != ""
+
+
+def test_without_a_steady_state_there_is_a_report_and_no_kernel(derive, tmp_path):
+    (tmp_path / "kernel.py").write_text("old")
+    status, out, err = derive("Delta=0", "epsilon=kappa", "--out", ".")
+    assert status == 0
+    assert "stable: never" in out
+    assert "no kernel is written" in err
+    assert "left from an earlier run in .: kernel.py" in err
+    assert "unstable" in (tmp_path / "report.tex").read_text()
+
+
+@pytest.mark.parametrize(
+    ("args", "cause"),
+    [
+        (["--width", "wide"], "width"),
+        (["--degree", "-1"], "negative"),
+        (["--only", "observables"], "--observe"),
+        (["--observe", "purty"], "purity"),
+        (["--split", "kapa"], "kappa"),
+        (["kappa=1", "epsilon=0", "--split", "kappa"], "kappa"),
+        (["kappa=-1"], "kappa"),
+        (["kappa=2*kappa"], "other parameters"),
+        (["kappa=a"], "other parameters"),
+    ],
+)
+def test_refusals(derive, tmp_path, args, cause):
+    status, out, err = derive(*args, "--out", "results")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+    assert not list(tmp_path.iterdir())
+
+
+def test_out_must_be_a_folder(derive, tmp_path):
+    (tmp_path / "taken").write_text("kept")
+    assert derive("--out", "taken")[0] == derive("--pdf")[0] == 2
+    assert (tmp_path / "taken").read_text() == "kept"
