@@ -6,6 +6,7 @@ import numpy as np
 import sympy as sp
 
 import gaussym as gs
+from gaussym.algebra.functions import to_complex
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
@@ -66,7 +67,7 @@ def trimer():
 
 def numbers(thing, point=None):
     """A matrix at an exact point, as an array that is complex only if it has to be."""
-    values = np.array(sp.Matrix(thing).xreplace(point or {}).evalf(20).tolist(), dtype=complex)
+    values = np.array([list(map(to_complex, row)) for row in sp.Matrix(thing).xreplace(point or {}).tolist()])
     return values if np.abs(values.imag).max() > 1e-18 * np.abs(values).max() else values.real
 
 

@@ -6,12 +6,13 @@ They stand in where no formula in square roots exists, and evaluate to any preci
 from math import isqrt
 from typing import Any, ClassVar
 
-import mpmath
+import flint
 import numpy as np
 import sympy as sp
 
-_GUARD_BITS = 64
-_PRECISION_DOUBLINGS = 5
+from gaussym.algebra.functions import evaluated
+
+Balls = list[list[flint.acb]]
 
 
 class _OrderedEigenvalue(sp.Function):
@@ -19,6 +20,7 @@ class _OrderedEigenvalue(sp.Function):
 
     is_real = True
     letter: ClassVar[str]
+    definite: ClassVar[bool]
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -41,26 +43,34 @@ class _OrderedEigenvalue(sp.Function):
         raise NotImplementedError
 
     @staticmethod
-    def _precise(matrix: Any) -> list[Any]:
+    def _metric(size: int) -> flint.acb_mat:
+        """The Hermitian B = B^-1 for which the eigenvalues are among the roots x of det(V - x B)."""
         raise NotImplementedError
 
+    @classmethod
+    def ball(cls, rank: flint.acb, *upper: flint.acb) -> flint.acb:
+        """An enclosure: V - x B has one more negative direction each time x passes an eigenvalue."""
+        if not all(entry.is_finite() and entry.imag.contains(0) for entry in upper):
+            return flint.acb("nan")
+        matrix = flint.acb_mat(_square([entry.real for entry in upper]))
+        metric, index = cls._metric(matrix.nrows()), int(rank.unique_fmpz())
+        if cls.definite and _negative_directions(matrix.tolist()) != 0:
+            return flint.acb("nan")
+        roots = sorted(root.real.mid() for root in (metric * matrix).eig(algorithm="approx"))
+        middle = roots[index + cls.definite * len(roots) // 2]
+        size = max(entry.abs_upper() for entry in upper) or flint.arb(1)
+        for share in (2, 4):
+            radius = (size * flint.arb(2) ** -(flint.ctx.prec // share)).mid()
+            below, above = (
+                _negative_directions((matrix - metric * x).tolist())
+                for x in (middle - radius, middle + radius)
+            )
+            if below is not None and above is not None and below <= index < above:
+                return flint.acb(middle + flint.arb(0, 2 * radius))
+        return flint.acb("nan")
+
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not all(argument.is_number for argument in self.args):
-            return None
-        previous = None
-        for doubling in range(_PRECISION_DOUBLINGS):
-            with mpmath.workprec((prec + _GUARD_BITS) << doubling):
-                upper = [entry.evalf(mpmath.mp.dps) for entry in self.args[1:]]
-                if not all(entry.is_Float or entry.is_Rational for entry in upper):
-                    return None
-                values = self._precise(mpmath.matrix(_square([mpmath.mpmathify(x) for x in upper])))
-                if not values:
-                    return None
-                value = values[int(self.args[0])]
-                if previous is not None and abs(value - previous) <= mpmath.ldexp(abs(value), -prec):
-                    return sp.Float(value, precision=prec)
-                previous = value
-        return None
+        return evaluated(self, prec) if all(argument.is_number for argument in self.args) else None
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         name = rf"{self.letter}_{{{self.args[0] + 1}}}" + (f"^{{{exp}}}" if exp else "")
@@ -70,15 +80,15 @@ class _OrderedEigenvalue(sp.Function):
 class SymmetricEigenvalue(_OrderedEigenvalue):
     """``SymmetricEigenvalue(k, *upper_triangle)``: eigenvalue k of the matrix, counted from the least."""
 
-    letter = r"\lambda"
+    letter, definite = r"\lambda", False
 
     @staticmethod
     def _doubles(matrices: np.ndarray) -> np.ndarray:
         return np.linalg.eigvalsh(matrices)
 
     @staticmethod
-    def _precise(matrix: Any) -> list[Any]:
-        return sorted(mpmath.eigsy(matrix, eigvals_only=True))
+    def _metric(size: int) -> flint.acb_mat:
+        return flint.acb_mat(size, size) ** 0
 
 
 class SymplecticEigenvalue(_OrderedEigenvalue):
@@ -88,7 +98,7 @@ class SymplecticEigenvalue(_OrderedEigenvalue):
     positive eigenvalues of the Hermitian matrix i R^T Sigma R.
     """
 
-    letter = r"\nu"
+    letter, definite = r"\nu", True
 
     @staticmethod
     def _doubles(matrices: np.ndarray) -> np.ndarray:
@@ -100,14 +110,21 @@ class SymplecticEigenvalue(_OrderedEigenvalue):
         return np.where(variances[..., :1] > 0, values, np.nan)
 
     @staticmethod
-    def _precise(matrix: Any) -> list[Any]:
-        half = matrix.rows // 2
-        try:
-            root = mpmath.cholesky(matrix, tol=0)
-        except (ValueError, ZeroDivisionError):
-            return []
-        product = root[:half, :].T * root[half:, :]
-        return sorted(mpmath.eighe(mpmath.j * (product - product.T), eigvals_only=True))[half:]
+    def _metric(size: int) -> flint.acb_mat:
+        return flint.acb_mat((1j * np.kron([[0, 1], [-1, 0]], np.eye(size // 2))).tolist())
+
+
+def _negative_directions(hermitian: Balls) -> int | None:
+    """The number of negative eigenvalues, by Sylvester's law of inertia; None if the balls do not tell."""
+    count = 0
+    while hermitian:
+        (pivot, *top), *rest = hermitian
+        if pivot.real.contains(0) or not pivot.is_finite():
+            return None
+        count += pivot.real < 0
+        ratios = [entry / pivot.real for entry in top]
+        hermitian = [[x - first * y for x, y in zip(row, ratios, strict=True)] for first, *row in rest]
+    return count
 
 
 def _square(upper: Any) -> list[list[Any]]:

@@ -11,7 +11,9 @@ import mpmath
 import sympy as sp
 
 from gaussym.algebra.balls import ball
+from gaussym.errors import UndecidedError
 
+_DOUBLE_BITS = 56
 _GUARD_BITS = 64
 _PRECISION_DOUBLINGS = 6
 
@@ -26,7 +28,10 @@ def enclosed(number: sp.Expr) -> flint.acb:
     value = ball(number.xreplace({x: sp.Rational(x) for x in number.atoms(sp.Float)}))
     if value.is_finite():
         return value
-    parts = number.evalf(flint.ctx.dps + 5).as_real_imag()
+    try:
+        parts = number.evalf(flint.ctx.dps + 5, strict=True).as_real_imag()
+    except sp.PrecisionExhausted:
+        return value
     if not all(part.is_Float or part.is_Rational for part in parts):
         return value
     return flint.acb(*(ball(sp.Rational(part)).real for part in parts))
@@ -48,7 +53,19 @@ def evaluated(call: sp.Function, prec: int) -> sp.Expr | None:
             value = call.ball(*map(enclosed, call.args))
         if value.is_finite() and value.rel_accuracy_bits() >= prec:
             return midpoint(value, prec)
-    return sp.S.Zero if value.is_finite() and value.abs_upper() * 2 ** (bits // 2) < 1 else None
+    return sp.S.Zero if value.contains(0) and value.abs_upper() * 2 ** (bits // 8) < 1 else None
+
+
+def to_complex(number: sp.Expr) -> complex:
+    """A number in doubles. Where terms cancel this is much faster than ``evalf``, and finds a zero."""
+    for bits in precisions(_DOUBLE_BITS):
+        with flint.ctx.workprec(bits):
+            value = enclosed(number)
+        if value.is_finite() and (value.rel_accuracy_bits() > _DOUBLE_BITS or not float(value.abs_upper())):
+            return complex(*(0.0 if x.contains(0) else float(x.mid()) for x in (value.real, value.imag)))
+    if value.is_finite() and value.contains(0) and value.rad() < 1e-150:
+        return 0j
+    raise UndecidedError(f"cannot give a finite numerical value to {str(number)[:200]}")
 
 
 class _EntireInSquare(sp.Function):

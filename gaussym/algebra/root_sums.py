@@ -56,16 +56,22 @@ class _RootSum(sp.Function):
         return whole(args[0]), whole(args[1]) if cls.powers == 2 else len(args) - 3
 
     @classmethod
+    def _table_of(cls, args: tuple[Any, ...]) -> Any:
+        finite = all(x.is_finite() for x in args)
+        return _table(cls.discrete, cls.powers == 2, _Balls(args[cls.powers :])) if finite else None
+
+    @classmethod
     def ball(cls, *args: Any) -> Any:
         """The value on Arb balls."""
-        table = _table(cls.discrete, cls.powers == 2, *args[cls.powers :])
+        table = cls._table_of(args)
         return flint.acb("nan") if table is None else table[cls._place(args, lambda x: int(x.unique_fmpz()))]
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(argument.is_number for argument in self.args):
             return None
         for bits in precisions(prec):
-            table = _table_at(self.discrete, self.powers == 2, self.args[self.powers :], bits)
+            with flint.ctx.workprec(bits):
+                table = self._table_of(tuple(map(enclosed, self.args)))
             if table is None:
                 return None
             value = table[self._place(self.args, int)]
@@ -153,16 +159,27 @@ class RootPowOverlap(_RootSum):
     powers, discrete, letter = 2, True, "P"
 
 
+class _Balls:
+    """Finite balls as a key, so that all sums over one polynomial at one point share their table."""
+
+    def __init__(self, values: tuple[Any, ...]) -> None:
+        parts = (part for x in values for part in (x.real, x.imag))
+        self.values = values
+        self._key = flint.ctx.prec, *(x.man_exp() for part in parts for x in (part.mid(), part.rad()))
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Balls) and self._key == other._key
+
+
 @lru_cache(maxsize=64)
-def _table_at(discrete: bool, overlap: bool, values: tuple[sp.Expr, ...], bits: int) -> Any:
-    with flint.ctx.workprec(bits):
-        return _table(discrete, overlap, *(enclosed(value) for value in values))
-
-
-def _table(discrete: bool, overlap: bool, time: Any, *coefficients: Any) -> Any:
+def _table(discrete: bool, overlap: bool, balls: _Balls) -> Any:
     """The propagator of the companion matrix, or the Gramian of its last column; None if undefined."""
+    time, *coefficients = balls.values
     steps = time.unique_fmpz() if discrete and time.is_exact() else None
-    if not all(x.is_finite() for x in (time, *coefficients)) or (discrete and (steps is None or steps < 0)):
+    if discrete and (steps is None or steps < 0):
         return None
     order = len(coefficients)
     companion, source = flint.acb_mat(order, order), flint.acb_mat(order, order)

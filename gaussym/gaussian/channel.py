@@ -9,6 +9,7 @@ from gaussym.algebra.exact import exact_matrix, square_matrix
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics import Dynamics
 from gaussym.gaussian.state import State
+from gaussym.result import Formula
 
 
 class Channel(Dynamics):
@@ -18,7 +19,6 @@ class Channel(Dynamics):
     """
 
     discrete = True
-    _inherited: Boolean = sp.true
 
     def __init__(self, X: Any, Y: Any, delta: Any = None, **options: Any) -> None:
         super().__init__(X, Y, delta, **options)
@@ -42,7 +42,12 @@ class Channel(Dynamics):
     @property
     def condition(self) -> Boolean:
         """Where X, Y and delta hold as they are written."""
-        return sp.And(self.domain, self._inherited)
+        return self._where_assumed(self.domain)
+
+    def formulas(self) -> list[Formula]:
+        if self._assumed is sp.true:
+            return super().formulas()
+        return [*super().formulas(), Formula("holds where", self.condition)]
 
     def apply(self, state: State) -> State:
         """The state that comes out when ``state`` goes in."""
@@ -74,16 +79,11 @@ class Channel(Dynamics):
             parameters=[*first.parameters.values(), *self.parameters.values()],
             symbol_names=first.symbol_names | self.symbol_names,
         )
-        composed._inherited = sp.And(first._inherited, self._inherited)
+        composed._assumed = sp.And(first._assumed, self._assumed)
         return composed
 
     def _like(self, *matrices: Any, **options: Any) -> Any:
         return Channel(*matrices, **options)
-
-    def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
-        channel = super()._substituted(values)
-        channel._inherited = self._inherited.xreplace(values)
-        return channel
 
 
 def _mirrored(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:

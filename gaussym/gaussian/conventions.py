@@ -19,6 +19,7 @@ import numpy as np
 import sympy as sp
 
 from gaussym.algebra import exact as exactly
+from gaussym.algebra.functions import to_complex
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.channel import Channel
 from gaussym.gaussian.generator import Generator
@@ -169,7 +170,7 @@ def _rounded(value: Any, symmetric: bool) -> Any:
 
 
 def _array(matrix: sp.MatrixBase) -> np.ndarray:
-    return np.array(matrix.evalf(20).tolist(), dtype=complex)
+    return np.array([[to_complex(entry) for entry in row] for row in matrix.tolist()])
 
 
 def _warn_unless_positive(hermitian: sp.MatrixBase, problem: str) -> None:

@@ -9,13 +9,16 @@ import sympy as sp
 
 from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.ring import Ring
+from gaussym.algebra.trees import length
 from gaussym.algebra.zero import normal
 from gaussym.errors import TooLargeError
+from gaussym.gaussian.quantity import replaced
 from gaussym.matrices.polymatrix import determinant, faddeev
 from gaussym.matrices.size import estimated_terms
 from gaussym.matrices.structure import complex_form, components, phase_signs
 
 _MOST_EXPANDED_TERMS = 20_000
+_LONGEST_EXPANDED_ENTRY = 2_000
 _LARGEST_NESTED = 4
 
 Polynomials = Callable[[sp.MatrixBase], list[sp.Expr]]
@@ -24,9 +27,7 @@ Polynomials = Callable[[sp.MatrixBase], list[sp.Expr]]
 def _in_entries(formulas: Polynomials, matrix: sp.MatrixBase, degree: int) -> list[sp.Expr]:
     """Polynomials of this degree in the entries: cancelled, or with whole entries put in, if shorter."""
     candidates = []
-    ring = Ring(matrix)
-    rows, below = ring.matrix(matrix)
-    if estimated_terms([below, *(entry for row in rows for entry in row)], degree) <= _MOST_EXPANDED_TERMS:
+    if _can_expand(matrix, degree):
         candidates.append(formulas(matrix))
     if matrix.rows <= _LARGEST_NESTED:
         names: dict[sp.Expr, sp.Expr] = {}
@@ -36,13 +37,20 @@ def _in_entries(formulas: Polynomials, matrix: sp.MatrixBase, degree: int) -> li
                 names.setdefault(-entry, -names[entry])
         meanings = {name: entry for entry, name in names.items() if name.is_Symbol}
         nested = formulas(matrix.applyfunc(lambda entry: names.get(entry, entry)))
-        candidates.append([formula.xreplace(meanings) for formula in nested])
+        candidates.append([replaced(formula, meanings) for formula in nested])
     if not candidates:
         raise TooLargeError(
             f"this function of the covariance would have over {_MOST_EXPANDED_TERMS} terms; "
-            "take fewer modes with reduced(), or give some parameters values"
+            "take fewer modes with reduced(), give some parameters values, or use gaussym sweep"
         )
-    return [min(forms, key=sp.count_ops) for forms in zip(*candidates, strict=True)]
+    return [min(forms, key=length) for forms in zip(*candidates, strict=True)]
+
+
+def _can_expand(matrix: sp.MatrixBase, degree: int) -> bool:
+    if max(map(length, matrix)) > _LONGEST_EXPANDED_ENTRY:
+        return False
+    rows, below = Ring(matrix).matrix(matrix)
+    return estimated_terms([below, *(entry for row in rows for entry in row)], degree) <= _MOST_EXPANDED_TERMS
 
 
 def _determinant(matrix: sp.MatrixBase) -> sp.Expr:
@@ -95,7 +103,7 @@ def extreme(function: type, values: list[sp.Expr]) -> sp.Expr:
     values = list(dict.fromkeys(values))
     if len(values) == 1:
         return values[0]
-    return function(*values, evaluate=all(value.is_number or sp.count_ops(value) < 20 for value in values))
+    return function(*values, evaluate=all(value.is_number or length(value) < 30 for value in values))
 
 
 def _coupling(matrix: sp.MatrixBase) -> sp.Expr:

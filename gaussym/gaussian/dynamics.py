@@ -1,20 +1,53 @@
 """What follows from the dynamics of a generator or a channel: Liouvillian, correlations and spectra."""
 
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
+from gaussym.errors import InputError
 from gaussym.gaussian import spectra
 from gaussym.gaussian.liouvillian import Liouvillian
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.moments import Quadratic
-from gaussym.gaussian.quantity import Quantity
+from gaussym.gaussian.quantity import Quantity, remaining
 from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.uniqueness import check_unique
 
 
 class Dynamics(Model):
     """The common base of `Generator` and `Channel`."""
+
+    # What the derivation of the matrices needed, and they may no longer show: sqrt(k)**2 is k.
+    _assumed: Boolean = sp.true
+
+    @cached_property
+    def domain(self) -> Boolean:
+        """Where all entries are real and finite, and so are the formulas that they were derived from."""
+        return self._where_assumed(super().domain)
+
+    def stability(self) -> Boolean:
+        """Where every initial state relaxes to one steady state: Re eig A < 0, or spr X < 1."""
+        return self._where_assumed(super().stability())
+
+    def _where_assumed(self, condition: Boolean) -> Boolean:
+        return condition if self._assumed is sp.true else sp.And(condition, self._assumed)
+
+    def _with(self, *matrices: Any, parameters: Any = None) -> Self:
+        model = super()._with(*matrices, parameters=parameters)
+        model._assumed = self._assumed
+        return model
+
+    def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Self:
+        if (assumed := remaining(self._assumed, values)) is sp.false:
+            raise InputError(
+                f"these matrices were derived for {str(self._assumed)[:300]}, which fails at these values; "
+                "put the values into the model that they came from"
+            )
+        model = super()._substituted(values)
+        model._assumed = assumed
+        return model
 
     def expectation(self, operator: Any) -> Quantity:
         """The steady-state mean of a quadratic operator, without solving for the whole covariance."""

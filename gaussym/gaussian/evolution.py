@@ -6,19 +6,21 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.trees import length
 from gaussym.algebra.zero import normal
+from gaussym.errors import TooLargeError
 from gaussym.gaussian.channel import Channel
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.parameters import collect_parameters
-from gaussym.gaussian.quantity import duration
+from gaussym.gaussian.quantity import Quantity, duration
 from gaussym.gaussian.state import State
 from gaussym.matrices.accumulation import accumulated_drive, accumulated_noise
 from gaussym.matrices.exponential import Evolved, propagator
 from gaussym.matrices.pole_shapes import Clock
-from gaussym.result import Formula
 
 # Up to so many steps a power is multiplied out: with symbols, and with rational entries only.
 _MULTIPLIED_OUT, _MULTIPLIED_OUT_RATIONAL = 4, 200
+_LONGEST_TESTED = 2_000
 
 
 class EvolvedChannel(Channel):
@@ -52,16 +54,13 @@ class EvolvedChannel(Channel):
     displacement = property(lambda self: self._drive.matrix)
 
     @cached_property
-    def _inherited(self) -> Boolean:
+    def _assumed(self) -> Boolean:
         own = (part.condition for part in (self._flow, self._noise, self._drive))
-        return sp.And(getattr(self._origin, "_inherited", sp.true), *own)
+        return sp.And(self.domain, *own)
 
     @cached_property
     def domain(self) -> Boolean:
         return self._origin.domain
-
-    def formulas(self) -> list[Formula]:
-        return [*super().formulas(), Formula("holds where", self.condition)]
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
         origin, time = self._origin._substituted(values), self._clock.time.xreplace(values)
@@ -71,12 +70,30 @@ class EvolvedChannel(Channel):
         """Where the origin is stable and the time is positive."""
         return sp.And(self._origin.stability(), self._clock.time > 0)
 
+    def complete_positivity(self) -> Boolean:
+        """Where the channel at this time is physical; everywhere, if its origin is."""
+        if self._origin.complete_positivity() == self.domain:
+            return self.domain
+        if len(self.modes) > 1 and self.Y.free_symbols and length(self.Y) > _LONGEST_TESTED:
+            raise TooLargeError(
+                "the noise of this channel is too long to decide its complete positivity; that of the "
+                "generator or of one step is sufficient, or give some parameters values"
+            )
+        return self._where_assumed(super().complete_positivity())
+
     def steady_state(self) -> State:
         """The steady state of the origin, which its evolution shares."""
         if self._clock.time.is_zero:
             return super().steady_state()
         state = self._origin.steady_state()
         return State(state.mean, state.covariance, sp.And(state.condition, self._clock.time > 0), state.modes)
+
+    def expectation(self, operator: Any) -> Quantity:
+        return self.steady_state().expectation(operator)
+
+    def fixed_point(self) -> sp.ImmutableMatrix:
+        """The mean that the origin leaves in place."""
+        return self._origin.fixed_point()
 
     def power(self, steps: Any, *, everywhere: bool = False) -> Channel:
         time = self._clock.time * duration(steps, self.parameters, True)

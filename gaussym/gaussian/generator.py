@@ -1,12 +1,10 @@
 """Gaussian Markov generators: d' = A d + u and V' = A V + V A^T + D."""
 
 import warnings
-from functools import cached_property
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.exact import exact_matrix, square_matrix
 from gaussym.algebra.zero import is_zero
@@ -47,21 +45,12 @@ class Generator(Dynamics):
     D = property(lambda self: self.diffusion, doc="The diffusion.")
     u = property(lambda self: self.displacement, doc="The drive.")
 
-    @cached_property
-    def domain(self) -> Boolean:
-        """Where all entries are real and finite, and so are the roots in the Hamiltonian and the jumps."""
-        return sp.And(super().domain, self.lindblad.condition if self.lindblad else sp.true)
-
-    def stability(self) -> Boolean:
-        """Where every initial state relaxes to one steady state: Re eig A < 0."""
-        return sp.And(super().stability(), self.lindblad.condition if self.lindblad else sp.true)
-
     @classmethod
     def from_lindblad(cls, H: Any, jumps: Any, modes: Any, **options: Any) -> "Generator":
         """The generator of a quadratic Hamiltonian with jump operators linear in the modes."""
         form = lindblad_form(H, jumps, modes)
         generator = cls(form.drift, form.diffusion, form.drive, modes=form.modes, **options)
-        generator.lindblad = form
+        generator.lindblad, generator._assumed = form, form.condition
         return generator
 
     @classmethod
@@ -113,6 +102,7 @@ class Generator(Dynamics):
         return Generator(*matrices, **options)
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
+        form = self.lindblad and self.lindblad.subs(values)
         generator = super()._substituted(values)
-        generator.lindblad = self.lindblad and self.lindblad.subs(values)
+        generator.lindblad = form
         return generator

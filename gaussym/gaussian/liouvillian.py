@@ -8,6 +8,7 @@ the noise and the drive. What is left acts on homogeneous polynomials through th
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 from math import comb
 from numbers import Integral
 from typing import Any
@@ -18,6 +19,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.exact import exact
 from gaussym.algebra.functions import PolynomialRoot
 from gaussym.algebra.ring import Ring
+from gaussym.algebra.trees import length
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.eigenoperators import Eigenoperators, chains_of_degrees, generic_basis
 from gaussym.gaussian.model import Model
@@ -27,6 +29,7 @@ from gaussym.matrices.symmetric_powers import chain_lengths, occupations, shift_
 from gaussym.result import Formula, Result
 
 _MOST_EIGENVALUES, _MOST_EIGENOPERATORS = 50_000, 2_000
+_LONGEST_EIGENVALUE = 1_000
 
 
 @dataclass(frozen=True)
@@ -131,6 +134,12 @@ class Liouvillian(Result):
     def eigenoperators(self, degree: int) -> Eigenoperators:
         """The Jordan chains up to ``degree``, as polynomials that multiply the `gaussian`."""
         stable, discrete = self._stable(degree, _MOST_EIGENOPERATORS), self.model.discrete
+        values = [block.eigenvalue for block in self.model.jordan_blocks()]
+        if any(value.free_symbols and length(value) > _LONGEST_EIGENVALUE for value in values):
+            raise TooLargeError(
+                "the eigenvalues of the drift are too long to solve for its eigenvectors; give some "
+                "parameters values with subs, or ask for the spectrum only"
+            )
         basis = self.model.jordan_chains()
         chains = [
             chain
@@ -180,7 +189,7 @@ class Liouvillian(Result):
         merged: dict[tuple[int, sp.Expr], list[int]] = {}
         for degrees, value in self._eigenvalues([block.eigenvalue for block in blocks], degree):
             if any(n and zero for n, zero in zip(degrees, singular, strict=True)):
-                lengths = [length for _, length in shift_heads(sizes, degrees, singular)]
+                lengths = [size for _, size in shift_heads(sizes, degrees, singular)]
             else:
                 lengths = chain_lengths(sizes, degrees)
             merged.setdefault((sum(degrees), value), []).extend(lengths)
@@ -193,8 +202,16 @@ class Liouvillian(Result):
         """Where the drift has the same Jordan blocks as for generic values."""
         if not self.model.drift.free_symbols:
             return sp.true
-        blocks, found = self.model.jordan_blocks(), self.model.exceptional_points()
+        blocks = self.model.jordan_blocks()
         sizes = sorted(block.size for block in blocks)
+        try:
+            found = self.model.exceptional_points()
+        except TooLargeError:
+            if sizes[-1] > 1:
+                raise
+            # Sufficient, if not necessary: the minimal polynomial keeps its simple roots.
+            pairs = combinations(dict.fromkeys(block.eigenvalue for block in blocks), 2)
+            return sp.And(*(sp.Ne(first, second, evaluate=False) for first, second in pairs))
         if sizes[-1] == 1:
             return sp.Not(found.condition)
         same = sp.Or(*(stratum.condition for stratum in found.strata if sorted(stratum.blocks) == sizes))

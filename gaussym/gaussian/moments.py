@@ -5,10 +5,13 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from gaussym.algebra.trees import length
 from gaussym.algebra.zero import normal
 from gaussym.gaussian.coefficients import conjugate
 from gaussym.gaussian.operators import quadratic_form
 from gaussym.gaussian.phase_space import symplectic_form
+
+_LONGEST_MULTIPLIED_OUT = 2500
 
 
 class Quadratic(NamedTuple):
@@ -40,6 +43,13 @@ class Quadratic(NamedTuple):
         return self.W * mean + self.w
 
 
+def shortest(product: sp.Expr) -> sp.Expr:
+    """Products of moments as one fraction, unless that is longer or would take long to find."""
+    if length(product) > _LONGEST_MULTIPLIED_OUT:
+        return product
+    return min(normal(product), product, key=length)
+
+
 def ordered_moments(covariance: sp.MatrixBase) -> sp.MatrixBase:
     """<dx dx^T> = V + i Sigma / 2, for dx = x - mean."""
     return covariance + sp.I * symplectic_form(covariance.rows // 2) / 2
@@ -53,4 +63,7 @@ def paired_twice(left: Quadratic, right: Quadratic, moments: sp.MatrixBase) -> s
 def variance(operator: Quadratic, mean: sp.MatrixBase, covariance: sp.MatrixBase) -> sp.Expr:
     """<A^dag A> - |<A>|^2."""
     adjoint, moments = operator.adjoint(), ordered_moments(covariance)
-    return adjoint.slope(mean).dot(moments * operator.slope(mean)) + paired_twice(adjoint, operator, moments)
+    linear = adjoint.slope(mean).dot(moments * operator.slope(mean))
+    if not any(operator.W):
+        return normal(linear)
+    return shortest(linear + paired_twice(adjoint, operator, moments))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain, count
 from typing import Any
 
@@ -9,10 +10,14 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.exact import exact
+from gaussym.algebra.functions import to_complex
+from gaussym.algebra.trees import length
 from gaussym.algebra.zero import decide, sign
 from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.parameters import replacements
 from gaussym.result import Formula, Result
+
+_LONGEST_QUOTED = 200
 
 
 @dataclass(frozen=True)
@@ -51,13 +56,13 @@ class Quantity(Result):
     def __complex__(self) -> complex:
         if isinstance(self.value, sp.MatrixBase):
             raise InputError(f"{self.label} has several entries; take them from .value")
-        if unset := sorted(map(str, self.value.free_symbols | self.condition.free_symbols)):
+        if unset := sorted(map(str, symbols_in([self.value, self.condition]))):
             raise InputError(f"{self.label} still depends on {', '.join(unset)}; give values with .subs")
-        return complex(self.value.evalf(30))
+        return to_complex(self.value)
 
     def __float__(self) -> float:
         number = complex(self)
-        if abs(number.imag) > 1e-20 * abs(number.real) and abs(number) > 1e-100:
+        if abs(number.imag) > 1e-16 * abs(number.real):
             raise InputError(f"{self.label} is not real; use complex()")
         return number.real
 
@@ -66,19 +71,46 @@ def substituted(
     things: list[Any], condition: Boolean, values: Mapping[Any, Any]
 ) -> tuple[list[Any], Boolean]:
     """Expressions and their condition at some values. Names that do not occur are passed over."""
-    symbols = {symbol.name: symbol for thing in (*things, condition) for symbol in thing.free_symbols}
+    symbols = {symbol.name: symbol for symbol in symbols_in([*things, condition])}
     if isinstance(values, Mapping):
         values = {k: v for k, v in values.items() if getattr(k, "is_Function", False) or str(k) in symbols}
     exact_values = replacements(symbols, values)
+    if (left := remaining(condition, exact_values)) is sp.false:
+        needs = f"it needs {condition}" if length(condition) < _LONGEST_QUOTED else "see its condition"
+        raise UnstableError(f"the result does not hold at these values: {needs}")
+    return [replaced(thing, exact_values) for thing in things], left
+
+
+def remaining(condition: Boolean, values: Mapping[sp.Expr, sp.Expr]) -> Boolean:
+    """A condition at some values, with each clause that has no symbols left decided."""
     try:
-        remaining = sp.sympify(condition.xreplace(exact_values))
+        clauses = sp.And.make_args(sp.sympify(replaced(condition, values)))
     except TypeError:  # SymPy refuses to order values that are not real or not finite
-        remaining = sp.false
-    if not remaining.free_symbols and not decide(remaining):
-        raise UnstableError(f"the result does not hold at these values: it needs {str(condition)[:300]}")
-    return [
-        thing.xreplace(exact_values) for thing in things
-    ], remaining if remaining.free_symbols else sp.true
+        return sp.false
+    return sp.And(*(clause if clause.free_symbols else decide(clause) for clause in clauses))
+
+
+def replaced(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
+    """Like ``xreplace``, but a part that recurs, as whole entries of a covariance do, is visited once."""
+
+    @cache
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node in values:
+            return values[node]
+        args = tuple(map(visit, node.args))
+        return node if args == node.args else node.func(*args)
+
+    return thing.applyfunc(visit) if isinstance(thing, sp.MatrixBase) else visit(thing)
+
+
+def symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
+    """The symbols that occur, with each recurring part searched once."""
+    seen: set[sp.Basic] = set()
+    level = set(things)
+    while level:
+        seen |= level
+        level = {arg for node in level for arg in node.args} - seen
+    return {node for node in seen if node.is_Symbol}
 
 
 def fresh_symbol(names: Iterable[str], taken: Collection[str], **assumptions: bool) -> sp.Symbol:

@@ -6,10 +6,9 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.ring import Poly, Ring, Rows
-from gaussym.algebra.zero import normal
 from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.model import Model
-from gaussym.gaussian.moments import Quadratic, ordered_moments, paired_twice
+from gaussym.gaussian.moments import Quadratic, ordered_moments, paired_twice, shortest
 from gaussym.gaussian.phase_space import symplectic_form
 from gaussym.gaussian.quantity import Quantity, duration, fresh_symbol, real_argument
 from gaussym.matrices.characteristic import EIGENVALUE
@@ -17,7 +16,7 @@ from gaussym.matrices.exponential import expansion, propagator
 from gaussym.matrices.inversion import assemble
 from gaussym.matrices.pole_shapes import Clock
 from gaussym.matrices.polymatrix import combine, dot, entrywise, faddeev, multiply, submatrix, transpose
-from gaussym.matrices.resolvent import Factors, check_size, factorised, resolvent
+from gaussym.matrices.resolvent import MOST_TERMS, Factors, check_size, factorised, resolvent
 from gaussym.matrices.structure import complex_form, phase_signs, triangular_blocks
 
 
@@ -50,6 +49,7 @@ def correlation(model: Model, later: Any, earlier: Any, delay: Any, connected: b
 
     ring = Ring([*model.drift, *before, *after, EIGENVALUE])
     (drift, scale), (row, below), (column, under) = map(ring.matrix, (model.drift, before, after))
+    check_size([row, column], MOST_TERMS // len(drift))
     flow = expansion(ring, drift, scale, clock, everywhere=False)
     terms = [
         term._replace(
@@ -62,7 +62,7 @@ def correlation(model: Model, later: Any, earlier: Any, delay: Any, connected: b
     if any(left.W) and any(right.W):
         value += paired_twice(left, right, propagator(model.drift, clock).matrix * moments)
     if not connected:
-        value += normal(left.mean(state.mean, state.covariance) * right.mean(state.mean, state.covariance))
+        value += shortest(left.mean(state.mean, state.covariance) * right.mean(state.mean, state.covariance))
     forwards = sp.true if delay.is_nonnegative else delay >= 0
     condition = sp.And(state.condition, flow.condition, forwards)
     return Quantity("correlation", value, condition, _variables(delay, model))

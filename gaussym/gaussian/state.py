@@ -11,12 +11,24 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.domain import real_matrix
 from gaussym.algebra.exact import exact_matrix, square_matrix
+from gaussym.algebra.trees import length
 from gaussym.algebra.zero import is_zero, normal
 from gaussym.errors import InputError
 from gaussym.gaussian import covariance as forms
 from gaussym.gaussian.moments import Quadratic, variance
-from gaussym.gaussian.quantity import Quantity, dual_names, phase_space_point, quadrature_names, substituted
+from gaussym.gaussian.quantity import (
+    Quantity,
+    dual_names,
+    phase_space_point,
+    quadrature_names,
+    replaced,
+    substituted,
+    symbols_in,
+)
 from gaussym.result import Formula, Result
+
+# SymPy's automatic simplification of roots and exponentials takes too long beyond this length.
+_LONGEST_SIMPLIFIED = 500
 
 
 @dataclass(frozen=True, init=False)
@@ -78,7 +90,7 @@ class State(Result):
     def variance(self, operator: Any) -> Quantity:
         """<A^dag A> - |<A>|^2 for an operator A that is at most quadratic in the modes."""
         value = variance(Quadratic.of(operator, self.modes), self.mean, self.covariance)
-        return self._quantity("variance", normal(value))
+        return self._quantity("variance", value)
 
     def occupation(self, *modes: Any) -> Quantity:
         """The mean number of quanta <a^dag a> of a mode, or the total of several."""
@@ -118,22 +130,20 @@ class State(Result):
     def characteristic_function(self, xi: Any = None) -> Quantity:
         """Tr rho exp(i xi^T x), at a given point or in the symbols xi_1, xi_2, ..."""
         xi = self._point(xi, dual_names(self.modes))
-        value = sp.exp(sp.I * self.mean.dot(xi) - _quadratic(self.covariance, xi) / 2)
+        value = _gaussian(sp.S.One, sp.I * self.mean.dot(xi) - _quadratic(self.covariance, xi) / 2)
         return self._quantity(sp.Symbol("chi"), value, xi)
 
     def wigner_function(self, x: Any = None) -> Quantity:
         """The Wigner function, of integral 1 over dq dp, at a given point or in the symbols q_a, p_a, ..."""
         x = self._point(x, quadrature_names(self.modes))
+        inverse = forms.inverse(self.covariance)
         height = 1 / forms.root_determinant(self.covariance) / (2 * sp.pi) ** len(self.modes)
-        value = height * sp.exp(-_quadratic(forms.inverse(self.covariance), x - self.mean) / 2)
+        value = _gaussian(height, -_quadratic(inverse, x - self.mean) / 2)
         return self._quantity(sp.Symbol("W"), value, x)
 
-    @property
-    def _symbols(self) -> set[sp.Symbol]:
-        return self.mean.free_symbols | self.covariance.free_symbols | self.condition.free_symbols
-
     def _point(self, given: Any, names: list[str]) -> sp.ImmutableMatrix:
-        return phase_space_point(given, names, {symbol.name for symbol in self._symbols})
+        taken = {symbol.name for symbol in symbols_in([self.mean, self.covariance, self.condition])}
+        return phase_space_point(given, names, taken)
 
     def _quantity(self, label: sp.Symbol | str, value: Any, point: Iterable[sp.Expr] = ()) -> Quantity:
         value = _without_signs(value, self.condition)
@@ -145,7 +155,8 @@ def _without_signs(value: Any, condition: Boolean) -> Any:
     plain = {}
     for clause in sp.And.make_args(condition):
         if isinstance(clause, sp.StrictGreaterThan) and clause.rhs == 0 and clause.lhs.is_Add:
-            x = clause.lhs
+            if length(x := clause.lhs) > _LONGEST_SIMPLIFIED:
+                continue
             inside = -x if x.could_extract_minus_sign() else x
             plain |= {
                 sp.Abs(inside, evaluate=False): x,
@@ -153,7 +164,14 @@ def _without_signs(value: Any, condition: Boolean) -> Any:
                 1 / sp.sqrt(1 / x): sp.sqrt(x),
             }
             plain |= {sp.sqrt(-1 / -x): 1 / sp.sqrt(x), 1 / sp.sqrt(-1 / -x): sp.sqrt(x)}
-    return value.xreplace(plain)
+    return replaced(value, plain) if plain else value
+
+
+def _gaussian(height: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if length(exponent) <= _LONGEST_SIMPLIFIED:
+        return height * sp.exp(exponent)
+    bell = sp.exp(exponent, evaluate=False)
+    return bell if height == 1 else sp.Mul(*sp.Mul.make_args(height), bell, evaluate=False)
 
 
 def _quadratic(matrix: sp.MatrixBase, x: sp.MatrixBase) -> sp.Expr:

@@ -5,6 +5,7 @@ is an entire function of the parameters. Time is continuous (exp(L t)) or discre
 """
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -14,7 +15,16 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.ring import Poly, Ring, Rows, common_factor
 from gaussym.algebra.signs import Signs
 from gaussym.matrices.pole_shapes import Clock, general_shapes, shapes
-from gaussym.matrices.polymatrix import combine, determinant, dot, entrywise, faddeev, polynomial_of, shift
+from gaussym.matrices.polymatrix import (
+    combine,
+    determinant,
+    dot,
+    entrywise,
+    faddeev,
+    polynomial_of,
+    shift,
+    transpose,
+)
 from gaussym.matrices.resolvent import Factors, Resolvent, centre, check_size, expanded, shifted, unscaled
 
 
@@ -161,7 +171,13 @@ def assemble(ring: Ring, terms: list[Term], time: sp.Expr, scale: Poly) -> sp.Im
             *(term.shape * ring.quotient(term.numerator[i][j], term.denominator) for term in present)
         )
 
-    shape = len(terms[0].numerator), len(terms[0].numerator[0])
-    return sp.ImmutableMatrix(
-        *shape, lambda i, j: sp.Add(*(e * part(group, i, j) for e, group in groups.items()))
-    )
+    rows, columns = len(terms[0].numerator), len(terms[0].numerator[0])
+    symmetric = rows == columns and all(term.numerator == transpose(term.numerator) for term in terms)
+
+    @cache
+    def entry(i: int, j: int) -> sp.Expr:
+        if symmetric and i > j:
+            return entry(j, i)
+        return sp.Add(*(growth * part(group, i, j) for growth, group in groups.items()))
+
+    return sp.ImmutableMatrix(rows, columns, entry)

@@ -1,10 +1,12 @@
+import math
+
 import numpy as np
 import pytest
 import sympy as sp
 
-from gaussym import CoshSqrt, SinhcSqrt
+from gaussym import CoshSqrt, SinhcSqrt, UndecidedError
 from gaussym.algebra.balls import ball
-from gaussym.algebra.functions import PolynomialRoot
+from gaussym.algebra.functions import PolynomialRoot, to_complex
 
 z = sp.Symbol("z", real=True)
 
@@ -33,6 +35,14 @@ def test_real_and_imaginary_parts_evaluate(function, value):
 
 def test_an_argument_that_is_zero_in_disguise():
     assert complex(SinhcSqrt((1 + sp.I) ** 2 - 2 * sp.I)) == 1
+
+
+def test_doubles_survive_cancellation():
+    value = CoshSqrt(1 + sp.I) ** 2 - (1 + sp.I) * SinhcSqrt(1 + sp.I) ** 2 - 1
+    assert [to_complex(x) for x in (value, value + sp.Rational(1, 10**200))] == [0, 1e-200]
+    assert to_complex(sp.erf(1) + sp.I) == pytest.approx(math.erf(1) + 1j, rel=1e-15)
+    with pytest.raises(UndecidedError, match="finite"):
+        to_complex(1 / value)
 
 
 def test_roots_come_in_order_even_when_repeated():

@@ -189,6 +189,21 @@ def test_a_finite_time_channel_is_a_semigroup_with_the_generators_steady_state()
     assert model.channel(0) == gs.Channel(sp.eye(2), sp.zeros(2))
 
 
+def test_a_finite_time_channel_answers_through_its_generator():
+    model = dimer()
+    step, operator = model.channel(t), gs.Mode("a").q ** 2
+    assert step.complete_positivity() is sp.true
+    assert gs.is_zero(step.expectation(operator).value - model.expectation(operator).value)
+    assert step.fixed_point() == model.fixed_point()
+
+
+def test_too_little_noise_is_unphysical_at_a_finite_time():
+    condition = gs.Generator(-sp.eye(2), mu * sp.eye(2)).channel(t).complete_positivity()
+    assert [bool(condition.subs({t: 1, mu: x})) for x in (R(9, 10), R(11, 10))] == [False, True]
+    with pytest.raises(gs.TooLargeError, match="is sufficient"):
+        gs.Generator(dimer().A, mu * sp.eye(4)).channel(t).complete_positivity()
+
+
 def test_a_composition_keeps_the_condition_of_its_parts():
     composed = gs.Channel.displacing([1, 0]) @ amplifier().channel(t)
     assert not composed.condition.xreplace(at(Delta=0, epsilon=R(1, 2)))
