@@ -222,8 +222,9 @@ def _not_a_channel() -> Iterator[Step]:
     least = min(explicit_cp_matrix(lossy.X, lossy.Y).eigenvals())
     yield proved(
         "Sec. II F",
-        r"""For $\mathcal V_{\pm S}$ that matrix is $\pm S$. Smoothing is therefore physical, and undoing it
-        is not. The gauged map can be unphysical too, which is why its $X$ need not be symplectic.""",
+        r"""For $\mathcal V_{\pm S}$ that matrix is $\pm S$. Smoothing with a positive $S$ is therefore
+        physical, and undoing it is not. The gauged map can be unphysical too, which is why its $X$ need not
+        be symplectic.""",
         Agree((cp_matrix(smoothing(S)), cp_matrix(smoothing(-S))), (S, -S)),
         Witness(
             r"For the gauged attenuator with $\eta = 1/4$:", {r"\lambda_{\min}(Z)": least}, shows=least < 0

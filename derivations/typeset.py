@@ -31,6 +31,7 @@ class PaperPrinter(Printer):
             for letter in letters
         ]
         product = " ".join(rf"\,{text}" if text.startswith(r"\mathrm") else text for text in texts)
+        product = product.removeprefix(r"\,")
         if weight in (1, -1):
             return "-" * (weight == -1) + product
         return (f"({self._print(weight)})" if weight.is_Add else self._print(weight)) + r"\," + product
@@ -41,7 +42,7 @@ class PaperPrinter(Printer):
         texts = [text for _, text in terms]
         lead = next((text for text in texts if text[0] != "-"), texts[0])
         texts.remove(lead)
-        return lead + "".join(f" - {text[1:]}" if text[0] == "-" else f" + {text}" for text in texts)
+        return lead + "".join(f" - {text[1:].lstrip()}" if text[0] == "-" else f" + {text}" for text in texts)
 
 
 def inline(value: Any) -> str:
