@@ -38,15 +38,19 @@ class Language:
         fold = (lambda x: x) if self.case_sensitive else str.lower
         used, names = {fold(name) for name in (*self.reserved, *taken)}, list(names)
         spelled: dict[int, str] = {}
-        for index, name in sorted(enumerate(names), key=lambda x: (_ascii(x[1]) != x[1], not x[1].islower())):
-            plain = _ascii(name)
+        for index, name in sorted(
+            enumerate(names), key=lambda x: (ascii_name(x[1]) != x[1], not x[1].islower())
+        ):
+            plain = ascii_name(name)
             tries = (plain, f"{plain}_", *(f"{plain}_{k}" for k in range(2, len(used) + 3)))
             spelled[index] = next(x for x in tries if fold(x) not in used)
             used.add(fold(spelled[index]))
         return [spelled[index] for index in range(len(names))]
 
 
-def _ascii(name: str) -> str:
+def ascii_name(name: str) -> str:
+    """Letters, digits and single underscores, starting with a letter; Greek is spelled out."""
+
     def letter(character: str) -> str:
         greek = re.match(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)", unicodedata.name(character, ""))
         if greek:

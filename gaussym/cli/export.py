@@ -1,0 +1,119 @@
+"""``gaussym export``: one standalone file, verified before it is written."""
+
+import argparse
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+from gaussym.cli.console import progress, say
+from gaussym.errors import InputError
+from gaussym.files import write_files
+
+_EPILOG = """\
+examples:
+  gaussym export amplifier.toml --to c -o amplifier.c
+  gaussym export optomechanics.toml Delta=-omega_m --to fortran --observe "occupation(b)" --name phonons
+  gaussym export amplifier.toml --to matlab --time t -o evolution.m
+  gaussym export amplifier.toml --to latex --width column
+
+Code is run with its own compiler or interpreter and compared with mpmath; a mismatch is exit
+status 1 and no file. Without that program the file says that it was not run."""
+_SUFFIXES = {".tex": "latex", ".py": "numpy", ".c": "c", ".f90": "fortran", ".m": "matlab", ".wl": "wolfram"}
+
+
+def register(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "export",
+        help="a standalone, verified file: NumPy, C, Fortran, MATLAB, Wolfram or LaTeX",
+        description="Write the steady state, an observable or the evolution as one standalone file.",
+        epilog=_EPILOG,
+    )
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a model file")
+    add("values", nargs="*", default=[], metavar="name=value", help="fix a parameter, or tie it to others")
+    add(
+        "--to",
+        type=str.lower,
+        choices=list(_SUFFIXES.values()),
+        help="the format (default: from FILE's ending)",
+    )
+    add("-o", "--out", type=Path, metavar="FILE", help="the file to write (default: the screen)")
+    add("--observe", action="append", default=[], metavar="TEXT", help="observables in place of the moments")
+    add("--time", metavar="NAME", help="X, Y and delta after this time, or number of steps, in their place")
+    add("--name", help="of the function (default: kernel; for MATLAB the name of FILE)")
+    add("--rtol", type=float, default=1e-10, help="the tolerance behind the status (default 1e-10)")
+    add("--width", default="article", help="of LaTeX: column, article (default), page, or as 8.6cm")
+    add("--document", action="store_true", help="LaTeX for pdflatex, not for \\input")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from gaussym.cli.ties import exact_values
+    from gaussym.cli.values import assignments, unknowns
+    from gaussym.modelfile import load
+
+    to = args.to or (args.out and _SUFFIXES.get(args.out.suffix.lower()))
+    if not to:
+        raise InputError(f"choose a format with --to: {', '.join(_SUFFIXES.values())}")
+    if args.observe and args.time:
+        raise InputError("--observe is about the steady state, so it does not go with --time")
+    model = load(args.model)
+    if args.out and args.out.exists() and args.out.samefile(args.model):
+        raise InputError(f"{args.out} is the model file; choose another output")
+    if args.values:
+        model = model.subs(exact_values(assignments(args.values, unknowns(model)), model))
+    with progress("writing and verifying"):
+        source, note = (_latex(args, model), "") if to == "latex" else _code(args, model, to)
+    if args.out:
+        write_files({args.out: source})
+        print(f"Wrote {args.out}", *filter(None, [note]), sep="\n")
+    else:
+        sys.stdout.write(source)
+    return 0
+
+
+def _evolved(model: Any, name: str) -> Any:
+    import sympy as sp
+
+    if not name.isidentifier() or name in model.parameters:
+        raise InputError(f"--time takes a new name for the duration, such as t or tau, not {name!r}")
+    if model.discrete:
+        return model.power(sp.Symbol(name, integer=True, nonnegative=True))
+    return model.channel(sp.Symbol(name, nonnegative=True))
+
+
+def _latex(args: argparse.Namespace, model: Any) -> str:
+    from gaussym.modelfile.observables import observables
+    from gaussym.report import latex
+
+    thing = [one.closed_form() for one in observables(args.observe, model)]
+    thing = thing or (_evolved(model, args.time) if args.time else model)
+    return latex(thing, names=model.symbol_names, width=args.width, document=args.document)
+
+
+def _code(args: argparse.Namespace, model: Any, to: str) -> tuple[str, str]:
+    import sympy as sp
+
+    from gaussym.codegen import export
+    from gaussym.gaussian.quantity import Quantity
+    from gaussym.modelfile.observables import observables
+
+    name = args.name or "kernel"
+    if to == "matlab" and args.out:
+        name = args.name or args.out.stem
+        if name != args.out.stem or not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+            raise InputError(
+                f"MATLAB calls a function by the name of its file, and {args.out.name} will not do"
+            )
+    thing, options = _evolved(model, args.time) if args.time else model, {}
+    if wanted := observables(args.observe, model):
+        forms = [one.closed_form() for one in wanted]
+        value = forms[0].value if len(forms) == 1 else [form.value for form in forms]
+        thing = Quantity(", ".join(one.label for one in wanted), value, sp.And(*(x.condition for x in forms)))
+        options["parameters"] = model.parameters | {k: x for one in wanted for k, x in one.variables.items()}
+        options["dtype"] = float if all(one.real for one in wanted) else complex
+    made = export(thing, to, name=name, rtol=args.rtol, **options)
+    if not made.verification.ran:
+        say(f"warning: the file was not run, as {made.verification.runner} was not found")
+    return made.source, str(made.verification)

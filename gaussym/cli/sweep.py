@@ -1,0 +1,181 @@
+"""``gaussym sweep``: the steady state over one or two parameters, as a table or a plot."""
+
+import argparse
+import sys
+from math import isfinite, prod
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gaussym.cli.console import progress, say
+from gaussym.errors import InputError
+from gaussym.files import write_files
+
+if TYPE_CHECKING:
+    import sympy as sp
+
+    from gaussym.codegen.sweeps import Axis, Sweep
+
+_EPILOG = """\
+examples:
+  gaussym sweep amplifier.toml epsilon=0:1:11 Delta=0.2 kappa=1
+  gaussym sweep amplifier.toml epsilon=0:1:101 Delta=-1:1:101 kappa=1 --observe purity -o purity.png
+  gaussym sweep optomechanics.toml kappa=0.01:10:200:log Delta=-omega_m omega_m=1 g=kappa/20 \\
+      gamma=1e-6 nth=100 --observe "occupation(b)" -o cooling.csv -o cooling.pdf
+
+A range is low:high:count, both ends included; add :log for equal ratios. A value may use the other
+parameters. Without --observe a table has the mean and the covariance, and a plot the occupations."""
+_TABLES, _PLOTS = (".csv", ".npz"), (".png", ".pdf", ".svg")
+_MOST_NUMBERS = 2 * 10**8
+
+
+def register(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "sweep",
+        help="the steady state over one or two parameters: CSV, NPZ or a plot",
+        description="The steady state, or observables, over one or two parameters. A plot shows the\n"
+        "threshold and the exceptional points.",
+        epilog=_EPILOG,
+    )
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a model file")
+    add("values", nargs="*", default=[], metavar="name=value", help="a value or a range for each parameter")
+    add(
+        "--observe",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help='an observable, such as occupations, purity, "dag(a) b" or spectrum(a); may be repeated',
+    )
+    add(
+        "-o",
+        "--out",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help=f"a file ending in {', '.join(_TABLES + _PLOTS)}; may be repeated (default: CSV on the screen)",
+    )
+    add("--rtol", type=float, default=1e-10, help="the relative tolerance (default 1e-10)")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from gaussym.codegen.sweeps import sweep
+    from gaussym.modelfile import load
+    from gaussym.modelfile.observables import observables
+
+    for path in args.out:
+        if path.suffix.lower() not in _TABLES + _PLOTS:
+            raise InputError(f"cannot tell the format of {path}; end it in {', '.join(_TABLES + _PLOTS)}")
+        if path.exists() and Path(args.model).exists() and path.samefile(args.model):
+            raise InputError(f"{path} is the model file; choose another output")
+    model = load(args.model)
+    wanted = observables(args.observe, model)
+    axes, fixed = _grid(args.values, model, {k: x for one in wanted for k, x in one.variables.items()})
+    with progress("sweeping"):
+        found = sweep(model, axes, fixed, wanted, args.rtol)
+    plots = [path for path in args.out if path.suffix.lower() in _PLOTS]
+    files: dict[Path, str | bytes] = {
+        path: found.npz() if path.suffix.lower() == ".npz" else "".join(found.csv())
+        for path in args.out
+        if path not in plots
+    }
+    if plots:
+        with progress("drawing"):
+            files |= _plots(found, fixed, plots)
+    write_files(files)
+    if files:
+        print(f"Wrote {', '.join(map(str, args.out))}: {_summary(found)}")
+    else:
+        sys.stdout.writelines(found.csv())
+        if (found.status > 2).any():
+            say(f"warning: {_summary(found)}")
+    return 0
+
+
+def _grid(texts: list[str], model: Any, variables: dict[str, Any]) -> tuple[list["Axis"], dict[Any, Any]]:
+    """The axes, and exact values for all else. A call such as k(t) becomes a symbol in order to be swept."""
+    import sympy as sp
+
+    from gaussym.cli.ties import exact_values
+    from gaussym.cli.values import assignments, unknowns
+    from gaussym.gaussian.parameters import replacements
+
+    known = variables | unknowns(model)
+    given = assignments(texts, known)
+    ranges = {key: text for key, text in given.items() if ":" in text}
+    if len(ranges) not in (1, 2):
+        raise InputError(f"give one or two ranges, as in name=low:high:count, not {len(ranges)}")
+    hidden = {call: sp.Dummy() for call in known.values() if not call.is_Symbol}
+    idle = set().union(*(call.free_symbols for call in hidden)) - set().union(
+        *(x.xreplace(hidden).free_symbols for x in (model.drift, model.diffusion, model.displacement))
+    )
+    if missing := [name for name, key in known.items() if key not in given and key not in idle]:
+        raise InputError(f"give a value or a range for {', '.join(missing)}")
+    swept = {
+        key: sp.Symbol(name, real=True) for name, key in known.items() if key in ranges and key in hidden
+    }
+    fixed = exact_values({key: text for key, text in given.items() if key not in ranges}, model)
+    fixed = {key: value.xreplace(swept) for key, value in fixed.items()} | swept
+    fixed = replacements(variables | model.parameters, dict.fromkeys(idle - set(given), sp.S.One) | fixed)
+    axes = [_axis(swept.get(key, key), text, model, fixed) for key, text in ranges.items()]
+    if (points := prod(len(axis.values) for axis in axes)) * len(model.drift) > _MOST_NUMBERS:
+        raise InputError(
+            f"{points} points are too many for one sweep; use fewer, or gaussym.kernel in pieces"
+        )
+    return axes, fixed
+
+
+def _axis(symbol: "sp.Symbol", text: str, model: Any, fixed: dict[Any, Any]) -> "Axis":
+    import numpy as np
+
+    from gaussym.codegen.sweeps import Axis, evenly_spaced
+    from gaussym.modelfile import parse_expression
+    from gaussym.modelfile.limits import check_values
+    from gaussym.modelfile.spelling import visible
+
+    fields, what = [x.strip() for x in text.split(":")], f"the range of {symbol}"
+    logarithmic = fields[3:] == ["log"]
+    if len(fields) != 3 + logarithmic or not all(fields):
+        raise InputError(f"{what} must be low:high:count or low:high:count:log, not {visible(text)!r}")
+    exprs = [parse_expression(field, model, field=what) for field in fields[:3]]
+    check_values(exprs, fixed)
+    low, high, count = (expr.xreplace(fixed) for expr in exprs)
+    if not all(x.is_number and x.is_real and isfinite(float(x)) for x in (low, high)) or low == high:
+        raise InputError(f"{what} needs two different real numbers as its ends, not {visible(text)!r}")
+    if not (count.is_Integer and 2 <= count <= _MOST_NUMBERS // 4):
+        raise InputError(
+            f"{what} ends in the number of points, from 2 to {_MOST_NUMBERS // 4}, not {fields[2]}"
+        )
+    if not logarithmic:
+        return Axis(symbol, evenly_spaced(low, high, int(count)))
+    if not np.sign(float(low)) * np.sign(float(high)) > 0:
+        raise InputError(f"{what} is logarithmic, so its ends must have one sign and cannot be zero")
+    return Axis(symbol, np.geomspace(float(low), float(high), int(count)), True)
+
+
+def _plots(found: "Sweep", fixed: dict[Any, Any], paths: list[Path]) -> dict[Path, bytes]:
+    from gaussym.codegen.landmarks import landmarks
+    from gaussym.report.sweep_plot import rendered, sweep_figure
+
+    def short(value: Any) -> str:
+        return f"{float(value):g}" if value.is_Rational else str(value)
+
+    values = ", ".join(f"{key}={short(value)}" for key, value in fixed.items() if str(key) != str(value))
+    title = ": ".join(filter(None, (found.model.name, values)))
+    curves = found.curves() if found.observed else found.occupations()
+    figure = sweep_figure(title, found.axes, curves, landmarks(found.model, found.axes))
+    return {path: rendered(figure, path.suffix.lower()[1:]) for path in paths}
+
+
+def _summary(found: "Sweep") -> str:
+    from gaussym.codegen import Status
+
+    words = {
+        Status.REFINED: "redone in higher precision",
+        Status.UNSTABLE: "without a steady state",
+        Status.INVALID: "against a declared sign or undefined",
+        Status.DOUBTFUL: "undecided",
+    }
+    counts = ((int((found.status == status).sum()), word) for status, word in words.items())
+    return ", ".join([f"{found.status.size} points", *(f"{count} {word}" for count, word in counts if count)])

@@ -1,0 +1,198 @@
+"""Exact formulas as definitions in the Wolfram Language."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import sympy as sp
+from sympy.printing.mathematica import MCodePrinter
+
+from gaussym.codegen import header
+from gaussym.codegen.languages import ascii_name
+from gaussym.codegen.problems import Formulas, Output, Problem, Steady
+from gaussym.codegen.verification import Verification
+from gaussym.codegen.wolfram_reader import verify_wolfram
+from gaussym.errors import InputError, TooLargeError
+from gaussym.gaussian.channel import Channel
+from gaussym.gaussian.generator import Generator
+from gaussym.matrices.equations import solve_lyapunov, solve_stein
+
+_MOST_MODES, _MOST_TERMS = 3, 1500
+_RESULTS = {"X": "channelX", "Y": "channelY", "delta": "channelDelta"}
+_OWN = (
+    *_RESULTS.values(),
+    "assumptions",
+    "drift",
+    "diffusion",
+    "displacement",
+    "holds",
+    "covariance",
+    "mean",
+    "value",
+)
+_RENAMED = {"re": "Re", "im": "Im", "sign": "Sign", "arg": "Arg", "sinc": "Sinc", "floor": "Floor"}
+_NESTED = (
+    "The expanded solution is too long, so it is given in steps. Assign values to the arguments before "
+    "reading this file. The result is a steady state only where the drift is stable."
+)
+
+Definitions = list[tuple[str, str]]
+
+
+class _Printer(MCodePrinter):
+    def __init__(self, names: dict[sp.Basic, str]) -> None:
+        super().__init__({"strict": True, "user_functions": _RENAMED})
+        self.names = names
+
+    def _print_Symbol(self, expr: sp.Basic) -> str:
+        return self.names[expr]
+
+    _print_Dummy = _print_MatrixSymbol = _print_Symbol
+
+    def _print_CoshSqrt(self, expr: sp.Expr) -> str:
+        return f"Cosh[Sqrt[{self._print(expr.args[0])}]]"
+
+    def _print_SinhcSqrt(self, expr: sp.Expr) -> str:
+        return f"Sinc[Sqrt[{self._print(-expr.args[0])}]]"
+
+    def _print_Function(self, expr: sp.Expr) -> str:
+        if expr.func.__name__ not in self.known_functions:
+            raise InputError(f"{expr.func.__name__} cannot be written for Wolfram; use gaussym.kernel")
+        return super()._print_Function(expr)
+
+    def _print_Piecewise(self, expr: sp.Expr) -> str:
+        pieces = ", ".join(
+            f"{{{self._print(x)}, {self._print(where.to_nnf(False))}}}" for x, where in expr.args
+        )
+        return f"Piecewise[{{{pieces}}}, Indeterminate]"
+
+    def _print_Unequality(self, expr: sp.Expr) -> str:
+        """The same for real numbers as ``!=``, which SymPy's parser cannot read inside a condition."""
+        return "({0} < {1} || {0} > {1})".format(*map(self._print, expr.args))
+
+    def _print_Identity(self, expr: sp.Expr) -> str:
+        return f"IdentityMatrix[{expr.rows}]"
+
+    def _print_Trace(self, expr: sp.Expr) -> str:
+        return f"Tr[{self._print(expr.arg)}]"
+
+    def _print_Inverse(self, expr: sp.Expr) -> str:
+        return f"{type(expr).__name__}[{self._print(expr.arg)}]"
+
+    _print_Transpose = _print_Inverse
+
+    def _print_MatrixElement(self, expr: sp.Expr) -> str:
+        return f"Part[{self._print(expr.parent)}, {expr.i + 1}, {expr.j + 1}]"
+
+    def _print_MatAdd(self, expr: sp.Expr) -> str:
+        return " + ".join(map(self._print, expr.args))
+
+    def _print_MatMul(self, expr: sp.Expr) -> str:
+        factor, matrices = expr.as_coeff_matrices()
+        product = " . ".join(f"({self._print(x)})" if x.is_MatAdd else self._print(x) for x in matrices)
+        return product if factor == 1 else f"({self._print(factor)})*({product})"
+
+
+def wolfram_source(problem: Problem, measured: bool) -> tuple[str, Verification]:
+    """The file, after it has been parsed back and compared with the reference."""
+    spellings = _spellings(problem.names)
+    printer = _Printer(dict(zip(problem.symbols, spellings, strict=True)))
+    definitions = [
+        ("assumptions", printer.doprint(sp.And(problem.domain, *_declared(problem, printer)).to_nnf(False)))
+    ]
+    if isinstance(problem, Steady):
+        definitions += _steady(problem, printer)
+    else:
+        assert isinstance(problem, Formulas)
+        definitions += _results(problem.outputs, sp.And(problem.condition, problem.generic), printer)
+    body = "".join(_statement(name, text) for name, text in definitions)
+    results = [_RESULTS.get(output.name, output.name) for output in problem.outputs]
+    verification = verify_wolfram(problem, body, spellings, results)
+    use = f"It defines {' and '.join(results)}, which are right where assumptions and holds are True."
+    lines = [*header.description(problem, spellings), use if "holds" in dict(definitions) else _NESTED, ""]
+    comment = header.commented(lines + verification.lines(measured=measured), " ")
+    comment = comment.replace("(*", "( *").replace("*)", "* )").replace("\\", "/")
+    return f"(*\n{comment}\n*)\n\n{body}", verification
+
+
+def _spellings(names: tuple[str, ...]) -> list[str]:
+    """An underscore would make a pattern, and all built-in names start with a capital."""
+    found: dict[str, str] = {}
+    for name in sorted(names, key=lambda x: not (x.isascii() and x.isalnum() and x[0].islower())):
+        first, *rest = ascii_name(name).split("_")
+        plain = "cap" * first[0].isupper() + first + "".join(x[:1].upper() + x[1:] for x in rest)
+        while plain in (*_OWN, *found.values()):
+            plain += "x"
+        found[name] = plain
+    return [found[name] for name in names]
+
+
+def _declared(problem: Problem, printer: _Printer) -> Iterator[sp.Basic]:
+    for symbol in problem.symbols:
+        plain = sp.Dummy()  # without assumptions, which would turn the relation into True
+        printer.names[plain] = printer.names[symbol]
+        if symbol.is_nonnegative:
+            yield plain > 0 if symbol.is_positive else plain >= 0
+        elif symbol.is_nonpositive:
+            yield plain < 0 if symbol.is_negative else plain <= 0
+        else:
+            yield sp.Eq(sp.im(plain), 0, evaluate=False)
+
+
+def _fresh(wanted: str, key: sp.Basic, printer: _Printer) -> str:
+    while wanted in printer.names.values():
+        wanted += "x"
+    printer.names[key] = wanted
+    return wanted
+
+
+def _steady(problem: Steady, printer: _Printer) -> Definitions:
+    matrices = problem.drift, problem.diffusion, problem.displacement
+    given = [printer.doprint(x) for x in (*matrices[:2], list(matrices[2]))]
+    definitions = list(zip(("drift", "diffusion", "displacement"), given, strict=True))
+    solve, size = solve_stein if problem.discrete else solve_lyapunov, problem.drift.rows
+    try:
+        if size <= 2 * _MOST_MODES and solve(*matrices[:2]).terms <= _MOST_TERMS:
+            state = (Channel if problem.discrete else Generator)(*matrices).steady_state()
+            covariance, mean = problem.outputs
+            outputs = covariance._replace(entries=(*state.covariance,)), mean._replace(entries=(*state.mean,))
+            return definitions + _results(outputs, state.condition, printer)
+    except TooLargeError:
+        pass
+    (drift, _), (noise, _), *steps = solve(*matrices[:2], form="nested").steps
+    printer.names |= {drift: "drift", noise: "diffusion"}
+    for step in steps:
+        label: Any = step.label
+        name = "step" + "".join(c for c in label.name if c.isalnum())
+        name = "covariance" if step is steps[-1] else _fresh(name, label, printer)
+        definitions.append((name, printer._print(step.value)))
+    shifted = f"IdentityMatrix[{size}] - drift" if problem.discrete else "-drift"
+    return [*definitions, ("mean", f"Inverse[{shifted}] . displacement")]
+
+
+def _results(outputs: tuple[Output, ...], condition: sp.Basic, printer: _Printer) -> Definitions:
+    """Each entry that is long gets a name, and a line, of its own."""
+    definitions = [("holds", printer.doprint(condition.to_nnf(False)))]
+    for output in outputs:
+        name, texts = _RESULTS.get(output.name, output.name), {}
+        for k, entry in enumerate(output.entries):
+            if entry not in texts:
+                texts[entry] = printer.doprint(entry)
+                if output.shape and len(texts[entry]) > 12:
+                    place = divmod(k, output.shape[-1])[-len(output.shape) :]
+                    own = _fresh(name + "x".join(str(x + 1) for x in place), sp.Dummy(), printer)
+                    definitions.append((own, texts[entry]))
+                    texts[entry] = own
+        cells = [texts[entry] for entry in output.entries]
+        for width in reversed(output.shape):
+            cells = [f"{{{', '.join(cells[k : k + width])}}}" for k in range(0, len(cells), width)]
+        definitions.append((name, cells[0]))
+    return definitions
+
+
+def _statement(name: str, text: str) -> str:
+    """A line break ends a statement unless a bracket is open."""
+    if len(name) + len(text) <= 96:
+        return f"{name} = {text};\n"
+    lines = textwrap.wrap(text, 96, break_long_words=False, break_on_hyphens=False)
+    return f"{name} = (\n  " + "\n  ".join(lines) + ");\n"

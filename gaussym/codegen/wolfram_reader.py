@@ -1,0 +1,140 @@
+"""Checking a Wolfram file without Wolfram: SymPy parses it, and mpmath evaluates what was parsed."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from mpmath import mp
+from sympy.parsing.mathematica import parse_mathematica
+
+from gaussym.codegen.problems import Problem, Steady
+from gaussym.codegen.reference import DIGITS, distance, in_mpmath
+from gaussym.codegen.status import Status
+from gaussym.codegen.verification import Verification, cases, verify
+from gaussym.errors import VerificationError
+
+# The file's own names start with a small letter. They are replaced, as the parser gives some a meaning.
+_NAME = re.compile(r"(?<![A-Za-z0-9])[a-z][A-Za-z0-9]*")
+_TOLERANCE = 2.0**-52
+
+
+def _list(*items: Any) -> Any:
+    """A vector becomes a column; anything but numbers or vectors stays a tuple."""
+    if all(isinstance(x, mp.matrix) and x.cols == 1 for x in items):
+        return mp.matrix([list(x) for x in items])
+    return items if any(isinstance(x, bool | tuple) for x in items) else mp.matrix(items)
+
+
+def _dot(*matrices: Any) -> Any:
+    if not all(isinstance(x, mp.matrix) for x in matrices):
+        raise ValueError("Dot of a number")
+    return reduce(mul, matrices)
+
+
+def _times(*factors: Any) -> Any:
+    if sum(isinstance(x, mp.matrix) for x in factors) > 1:
+        raise ValueError("an entrywise product of matrices")
+    return reduce(mul, factors)
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "Add": lambda *terms: reduce(add, terms),
+    "Mul": _times,
+    "Pow": mp.power,
+    "Tuple": _list,
+    "Dot": _dot,
+    "Inverse": mp.inverse,
+    "Transpose": lambda x: x.T,
+    "Tr": lambda x: mp.fsum(x[k, k] for k in range(x.rows)),
+    "IdentityMatrix": lambda n: mp.eye(int(n)),
+    "Part": lambda x, i, j: x[int(i) - 1, int(j) - 1],
+    "Piecewise": lambda pieces, otherwise: next((x for x, holds in pieces if holds), otherwise),
+    "And": lambda *truths: all(truths),
+    "Or": lambda *truths: any(truths),
+    "Not": lambda truth: not truth,
+    "StrictGreaterThan": lambda a, b: mp.re(a) > mp.re(b),
+    "StrictLessThan": lambda a, b: mp.re(a) < mp.re(b),
+    "GreaterThan": lambda a, b: mp.re(a) >= mp.re(b),
+    "LessThan": lambda a, b: mp.re(a) <= mp.re(b),
+    "Equality": lambda a, b: a == b,
+    "KroneckerDelta": lambda a, b: mp.mpf(a == b),
+    "Max": lambda *xs: max(map(mp.re, xs)),
+    "Min": lambda *xs: min(map(mp.re, xs)),
+    "Abs": abs,
+    "Arg": mp.arg,
+    "Conjugate": mp.conj,
+    "Sinc": mp.sinc,
+    "Floor": mp.floor,
+    "Erf": mp.erf,
+    "ChebyshevT": mp.chebyt,
+    "ChebyshevU": lambda n, x: mp.zero if n == -1 else mp.chebyu(n, x),
+}
+
+
+def _value(expr: Any, known: dict[Any, Any]) -> Any:
+    if isinstance(expr, bool | sp.logic.boolalg.BooleanAtom):
+        return bool(expr)
+    if expr not in known:
+        if expr.is_Atom:
+            known[expr] = expr._to_mpmath(mp.prec, allow_ints=False)
+        else:
+            name = expr.func.__name__
+            known[expr] = (_FUNCTIONS.get(name) or getattr(mp, name))(*(_value(x, known) for x in expr.args))
+    return known[expr]
+
+
+def verify_wolfram(
+    problem: Problem, source: str, arguments: Sequence[str], results: Sequence[str]
+) -> Verification:
+    """Compare the definitions, at the points of `verify`, with the reference."""
+    symbols = {
+        name: sp.Symbol(f"v{k}") for k, name in enumerate(dict.fromkeys([*arguments, *_NAME.findall(source)]))
+    }
+    statements = [text.split("=", 1) for text in source.split(";") if text.strip()]
+    try:
+        definitions = {
+            name.strip(): parse_mathematica(_NAME.sub(lambda x: symbols[x[0]].name, " ".join(text.split())))
+            for name, text in statements
+        }
+    except (SyntaxError, ValueError, TypeError, KeyError, IndexError) as failure:
+        raise VerificationError(f"the Wolfram file cannot be parsed back: {failure!r}") from None
+    entries_at = in_mpmath(problem.symbols, problem.entries if isinstance(problem, Steady) else [])
+    width = sum(np.prod(x.shape, dtype=int) * (1 + x.complex) for x in problem.outputs)
+
+    def evaluate(point: np.ndarray) -> list[float] | Status:
+        known = {symbols[name]: mp.mpf(x) for name, x in zip(arguments, point.tolist(), strict=True)}
+        known[sp.Symbol("Indeterminate")] = mp.nan
+        for name, expr in definitions.items():
+            known[symbols[name]] = _value(expr, known)
+            if name in ("assumptions", "holds") and not known[symbols[name]]:
+                return Status.UNSTABLE if name == "holds" else Status.INVALID
+        if isinstance(problem, Steady):
+            read = [x for name in ("drift", "diffusion", "displacement") for x in known[symbols[name]]]
+            if not distance(read, entries_at(*(known[symbols[name]] for name in arguments))) < 1e-50:
+                raise VerificationError("the matrices in the Wolfram file are not those of the model")
+        row: list[float] = []
+        for output, name in zip(problem.outputs, results, strict=True):
+            entries = map(complex, known[symbols[name]] if output.shape else [known[symbols[name]]])
+            row += [part for x in entries for part in (x.real, x.imag)[: 1 + output.complex]]
+        return row
+
+    def row(point: np.ndarray, expected: Any) -> list[float]:
+        found: list[float] | Status = Status.DOUBTFUL
+        try:
+            if np.isfinite(point).all() and (expected or "holds" in definitions):
+                with mp.workdps(4 * DIGITS):
+                    found = evaluate(point)
+        except ZeroDivisionError:
+            pass
+        except (ValueError, TypeError, AttributeError, KeyError) as failure:
+            raise VerificationError(f"the Wolfram file cannot be evaluated: {failure!r}") from None
+        if isinstance(found, list) and np.isfinite(found).all():
+            return [*found, _TOLERANCE, Status.OK]
+        return [np.nan] * width + [np.inf, found if isinstance(found, Status) else Status.DOUBTFUL]
+
+    table = np.array(list(map(row, cases(problem).points, cases(problem).expected)))
+    return verify(problem, _TOLERANCE, "SymPy's parser (not Wolfram)", lambda _: table)
