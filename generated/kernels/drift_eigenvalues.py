@@ -1,0 +1,121 @@
+# Written by gaussym 0.1.0. Do not edit: export it again.
+#
+# Formulas:
+#   value(1,1) = -kappa/2 - sqrt((-Delta - epsilon)*(Delta - epsilon))
+#   value(2,1) = -kappa/2 + sqrt((-Delta - epsilon)*(Delta - epsilon))
+#
+# Conventions: hbar = 1, a = (q + ip)/sqrt(2), vacuum covariance I/2, x = (q1..qN, p1..pN).
+#
+# Arguments, in order:
+#   Delta    real
+#   epsilon  real
+#   kappa    positive
+#
+# Status of a point:
+#   0  ok: each output is within 1e-10 of the exact answer, relative to its largest entry
+#   2  the condition is false; the outputs are NaN
+#   3  invalid: an argument is not finite, is against its sign or is outside the domain; NaN
+#   4  doubtful: doubles are too short here. Rely on the outputs only as far as the error says;
+#      gaussym.kernel redoes such points in higher precision.
+# The error is a bound on the relative error, rounding of every step included.
+#
+# Method: the formulas as given; 97 operations, with the error bound.
+#
+# Verified: run with NumPy, against mpmath at 120 digits.
+"""Call `kernel` with a dictionary or with keywords; the values broadcast. It needs NumPy only."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+PARAMETERS = ('Delta', 'epsilon', 'kappa')
+rtol = 1e-10
+
+
+class Result(NamedTuple):
+    """The leading axes are those of the broadcast arguments."""
+
+    value: np.ndarray  # (..., 2, 1)
+    status: np.ndarray
+    error: np.ndarray
+
+
+def kernel(values=None, /, **keywords):
+    """The outputs, a status and an error bound at each point; see the top of this file."""
+    arrays = _arguments({**(values or {}), **keywords})
+    shape = np.broadcast_shapes(*(array.shape for array in arrays))
+    count = int(np.prod(shape))
+    arrays = [np.broadcast_to(array, shape) for array in arrays]
+    tables = [np.empty((count, width)) for width in (4, 1, 1)]
+    with np.errstate(all="ignore"):
+        for start in range(0, count, 4096):
+            piece = slice(start, start + 4096)
+            found = _evaluate(*(array.flat[piece].astype(float) for array in arrays))
+            for table, entries in zip(tables, found):
+                for column, entry in enumerate(entries):
+                    table[piece, column] = entry
+    return Result(
+        value=tables[0].view(complex).reshape(shape + (2, 1)),
+        status=tables[-1].astype(np.uint8).reshape(shape),
+        error=tables[-2].reshape(shape),
+    )
+
+
+def _evaluate(Delta, epsilon, kappa):
+    # The formulas, each step with a bound on its rounding error.
+    t1 = Delta - epsilon
+    t2 = np.abs(t1)
+    roundoff = 1.1102230246251565e-16
+    t3 = Delta + epsilon
+    t4 = np.abs(t3)
+    t5 = roundoff * t4
+    t6 = t1 * t3
+    underflow = 1e-295
+    t7 = t2 * t5 + roundoff * t2 * (t4 + t5) + (roundoff * np.abs(t6) + underflow)
+    t8 = 2.0 * t7
+    t9 = np.where(0.0 > (-(t6 - t8)), 0.0, t7)
+    t10 = np.sqrt(np.maximum(-t6, 0.0))
+    t11 = t9 / (underflow + np.maximum(t10, np.sqrt(t9))) + roundoff * t10
+    t12 = np.where(0.0 > t6 + t8, 0.0, t7)
+    t13 = np.sqrt(np.maximum(t6, 0.0))
+    t14 = t12 / (underflow + np.maximum(t13, np.sqrt(t12))) + roundoff * t13
+    t15 = 0.5 * kappa
+    t16 = t10 + t15
+    t17 = t11 + (underflow + roundoff * np.abs(t15))
+    t18 = np.abs(t16)
+    t19 = t10 - t15
+    t20 = np.abs(t19)
+    t21 = t14 + (t17 + roundoff * t18)
+    t22 = t14 + (t17 + roundoff * t20)
+    t23 = np.where(np.inf > t20 + (t13 + t18), np.maximum(np.maximum(t18, t13), t20), np.nan)
+    t24 = 1.001 * np.where(np.inf > t21 + t22, np.maximum(t21, t22), np.nan)
+    t25 = underflow + t24
+    t26 = np.where((t23 == 0.0) & (1e-280 > t25), 0.0, np.where(t23 > t25, t25 / (t23 - t25), np.inf))
+
+    # The status.
+    t27 = (np.inf > np.abs(Delta)) & (np.inf > np.abs(epsilon)) & (np.inf > kappa)
+    admissible = t27 & (kappa > 0.0)
+    t28 = ~admissible
+    bound = np.where(t26 >= 0.0, t26, np.inf)
+    verdict = np.where(t28, 3.0, np.where(rtol >= bound, 0.0, 4.0))
+    return (
+        [  # value, row by row, real and imaginary parts in turn
+            np.where(admissible, -t16, np.nan),
+            np.where(admissible, -t13, np.nan),
+            np.where(admissible, t19, np.nan),
+            np.where(admissible, t13, np.nan),
+        ],
+        [np.where(t28, np.nan, bound)],
+        [verdict],
+    )
+
+
+def _arguments(given):
+    given = {str(key): np.asarray(value) for key, value in given.items()}
+    given = {key if key in PARAMETERS else key.removesuffix("_"): value for key, value in given.items()}
+    if set(given) != set(PARAMETERS):
+        raise TypeError(f"expected values for {PARAMETERS}, but got {tuple(given)}")
+    for key, value in given.items():
+        if value.dtype.kind not in "fiub":
+            raise TypeError(f"{key} must be a real number or an array of real numbers")
+    return [given[key] for key in PARAMETERS]
