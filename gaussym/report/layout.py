@@ -9,6 +9,7 @@ import sympy as sp
 from gaussym.algebra.labels import Heading, Notation, Phrase
 from gaussym.report.display import Row, Width, equations, points, size
 from gaussym.report.legend import legend
+from gaussym.report.ordering import clauses, has_free_signs
 from gaussym.report.printer import Printer
 from gaussym.report.text import escape
 from gaussym.result import Formula
@@ -115,7 +116,12 @@ def _sentence(item: Item, printer: Printer, width: Width) -> str:
     room = 0.95 * points(width) - (6.0 if opening else 5.0) * len(item.label)
     if size(math) < room and not isinstance(value, sp.MatrixBase):
         return rf"{line}\enspace $\displaystyle {math}$" + "\n"
-    return f"{line}\n" + equations([(None, value if value.is_Matrix else math)], printer, width=width)
+    rows = [(None, value if value.is_Matrix else math)]
+    if isinstance(value, sp.And) and not has_free_signs(value):
+        texts = [printer.clause(clause) for clause in clauses(value)]
+        if max(map(size, texts)) > points(width):  # then each starts a line
+            rows = [(None, r"\text{and}\quad " * bool(k) + text) for k, text in enumerate(texts)]
+    return f"{line}\n" + equations(rows, printer, width=width)
 
 
 def _words(text: str, printer: Printer) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.readable import quadratures, unused
+from gaussym.gaussian.spectra import delay_symbol, frequency_symbol
 from gaussym.report.analysis import Analysis, Section
 from gaussym.report.display import Width, points
 from gaussym.report.document import environment
@@ -81,6 +82,8 @@ class Pages:
                 quadratures=[show(sp.Symbol(name)) for name in quadratures(model.modes)],
                 parameters=[show(symbol) + _sign(symbol) for symbol in model.parameters.values()],
                 fixed=[f"{show(key)} = {show(value)}" for key, value in self._analysis.fixed.items()],
+                delay=show(delay_symbol(model)),
+                frequency=show(frequency_symbol(model)),
                 observed=" ".join(labels),
                 n={
                     letter: show(sp.Symbol(unused(letter, [*model.parameters, *model.modes])))

@@ -44,6 +44,10 @@ class Printer(LatexPrinter):
             return thing.template % tuple(map(self._print, thing.values))
         return thing if isinstance(thing, str) else self._print(thing)
 
+    def clause(self, condition: sp.Basic) -> str:
+        """A condition as it stands beside others."""
+        return _enclosed(self(condition)) if isinstance(condition, sp.And | sp.Or) else self(condition)
+
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         if symbol == SIGN:
             return r"\pm 1"
@@ -59,6 +63,11 @@ class Printer(LatexPrinter):
     def _print_Rational(self, number: sp.Rational) -> str:
         digits = decimal(number)
         return "-" * (number.p < 0) + digits if digits else super()._print_Rational(number)
+
+    def _print_Transpose(self, expr: sp.Expr) -> str:
+        if isinstance(expr.arg, sp.MatrixSymbol):
+            return _raised(self._print(expr.arg), "T")
+        return super()._print_Transpose(expr)
 
     def _print_Determinant(self, expr: sp.Expr) -> str:
         return r"\det" + _bracket(self._print(expr.arg))
@@ -164,7 +173,7 @@ class Printer(LatexPrinter):
         return self._connect(expr, "or")
 
     def _connect(self, expr: sp.Basic, word: str) -> str:
-        texts = [_enclosed(self(x)) if isinstance(x, sp.And | sp.Or) else self(x) for x in clauses(expr)]
+        texts = map(self.clause, clauses(expr))
         note = r" \quad\text{(signs independent)}" * has_free_signs(expr)
         return rf" \quad\text{{{word}}}\quad ".join(texts) + note
 

@@ -45,7 +45,7 @@ def section(found, key):
 
 def chain(count):
     modes = [gs.Mode(f"a{k + 1}") for k in range(count)]
-    J, epsilon, Delta, kappa, gamma = sp.symbols("J epsilon Delta kappa gamma", positive=True)
+    J, epsilon, Delta, kappa, gamma = sp.symbols("G epsilon Delta kappa gamma", positive=True)
     H = epsilon * (modes[0].a ** 2 + modes[0].dag ** 2) + Delta * sum(m.dag * m.a for m in modes)
     H += J * sum(modes[k].dag * modes[k + 1].a + modes[k + 1].dag * modes[k].a for k in range(count - 1))
     jumps = [sp.sqrt(gamma if k else kappa) * mode.a for k, mode in enumerate(modes)]
@@ -150,7 +150,7 @@ def test_a_large_model_gets_the_nested_form_and_a_way_forward(program):
     assert section(found, "steady_state").outcome == "nested"
     assert "name=value" in section(found, "exceptional_points").items[0]
     source = Pages(found, width="column").document()
-    assert r"\texttt" not in source  # no step is named like a mode
+    assert r"\texttt" not in source  # no step is named like a mode or a parameter
     assert r"{K}_{ij} = {\alpha}_{2 j - i}" in source
     assert compile_pdf(source).overfull == ()
 
