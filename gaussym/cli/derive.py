@@ -10,9 +10,6 @@ from gaussym.errors import GaussymError, InputError, VerificationError
 from gaussym.files import write_files
 
 if TYPE_CHECKING:
-    import sympy as sp
-
-    from gaussym.gaussian.model import Model
     from gaussym.report.analysis import Analysis
 
 _PARTS = ("stability", "steady_state", "observables", "exceptional_points", "spectrum")
@@ -95,14 +92,15 @@ def _check_options(args: argparse.Namespace) -> None:
 
 
 def _analysis(args: argparse.Namespace) -> "Analysis":
-    from gaussym.cli.values import assignments
+    from gaussym.cli.ties import exact_values
+    from gaussym.cli.values import assignments, unknowns
     from gaussym.modelfile import load, parse_expression
     from gaussym.modelfile.observables import observables
     from gaussym.report.analysis import analyse
     from gaussym.report.operators import notation
 
     model = load(args.model)
-    fixed = _fixed(args.values, model)
+    fixed = exact_values(assignments(args.values, unknowns(model)), model)
     model = model.subs(fixed) if fixed else model
     moved = list(assignments([f"{name}=0" for name in args.split], model.parameters))
     if idle := [symbol for symbol in moved if not model.drift.has(symbol)]:
@@ -117,25 +115,6 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
         fixed=fixed,
         progress=progress,
     )
-
-
-def _fixed(texts: list[str], model: "Model") -> dict["sp.Expr", "sp.Expr"]:
-    """The values given, with each put into the others, so that their order does not matter."""
-    from gaussym.cli.values import assignments, unknowns
-    from gaussym.modelfile import parse_expression
-    from gaussym.modelfile.limits import check_values
-
-    values: dict[sp.Expr, sp.Expr] = {}
-    for key, text in assignments(texts, unknowns(model)).items():
-        value = parse_expression(text, model, field=f"the value of {key}")
-        check_values([value], values)
-        value = value.xreplace(values)
-        if not value.is_commutative or value.is_Matrix or value.has(key):
-            raise InputError(f"the value of {key} must be a number, or an expression in the other parameters")
-        check_values(list(values.values()), {key: value})
-        values = {name: old.xreplace({key: value}) for name, old in values.items()} | {key: value}
-    check_values([model.drift, model.diffusion, model.displacement], values)
-    return values
 
 
 def _files(analysis: "Analysis", args: argparse.Namespace) -> dict[Path, str | bytes]:
