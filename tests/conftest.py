@@ -3,6 +3,9 @@ import shutil
 
 import pytest
 
+# The matrices are small, and the tests already run on all cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 @pytest.fixture
 def program():

@@ -23,7 +23,8 @@ def linear_combinations(exprs: list[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], d
         len(places), len(columns), [column.get(p, 0) for p in places for column in columns]
     )
     echelon, rank = table.rref()
-    forward, back = {}, {}
+    forward: dict[sp.Expr, sp.Expr] = {}
+    back = {}
     for row in echelon.tolist()[:rank]:
         terms = [(rational(c), ring.atoms[k]) for c, k in zip(row, variables, strict=True) if c]
         if len(terms) > 1:

@@ -17,6 +17,9 @@ def real_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
 
     A root or logarithm of unknown sign is accepted: it restricts the `domain`.
     """
+    matrix = matrix.xreplace(
+        {node: node.args[0] for node in matrix.atoms(sp.conjugate) if is_real(node.args[0])}
+    )
     if not matrix.has(sp.I, sp.Pow, sp.Function) or all(map(may_be_real, leaves(matrix))):
         return matrix
 

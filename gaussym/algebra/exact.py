@@ -17,7 +17,7 @@ def exact(value: Any) -> sp.Expr:
     """
     if isinstance(value, str | bytes):
         raise InputError(f"expected a number or a SymPy expression, got the text {value!r}")
-    if getattr(value, "shape", None) == () and hasattr(value, "dtype"):
+    if hasattr(value, "dtype") and getattr(value, "shape", None) == ():
         value = value[()]
         value = float(str(value)) if value.dtype.kind == "f" else value.item()
     try:
@@ -28,6 +28,8 @@ def exact(value: Any) -> sp.Expr:
         raise InputError(f"expected a number or a SymPy expression, got {type(value).__name__}")
     if expr.is_Rational:
         return expr
+    if expr.has(sp.Indexed):
+        raise InputError(f"{expr} holds an indexed name; use plain symbols, such as g_0")
     if expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise InputError(f"{expr} is not finite")
     return expr.xreplace({number: _typed(number) for number in expr.atoms(sp.Float)})
@@ -44,6 +46,8 @@ def exact_matrix(value: Any, name: str) -> sp.ImmutableMatrix:
         value = value.as_explicit()
     if isinstance(value, sp.MatrixBase):
         value = value.tolist()
+    elif hasattr(value, "toarray"):
+        value = value.toarray()
     elif hasattr(value, "__array__"):
         value = value.__array__()
     if not _is_sequence(value):
@@ -66,5 +70,6 @@ def square_matrix(value: Any, name: str) -> sp.ImmutableMatrix:
 
 
 def _is_sequence(value: Any) -> bool:
-    scalar = isinstance(value, str | bytes | dict | set) or getattr(value, "shape", None) == ()
-    return isinstance(value, Iterable) and not scalar
+    if isinstance(value, str | bytes | dict | set | sp.Expr) and not isinstance(value, sp.MatrixBase):
+        return False
+    return isinstance(value, Iterable) and getattr(value, "shape", None) != ()

@@ -47,10 +47,14 @@ def ring_with_arguments(exprs: Iterable[sp.Expr]) -> Ring:
 
 
 class Space:
-    """The real values of a ring's atoms under their declared signs and their identities."""
+    """The real values of a ring's atoms under their declared signs and their identities.
 
-    def __init__(self, ring: Ring, effort: float = 1) -> None:
+    A ``coarse`` space does not use the identities to split a single equation into components.
+    """
+
+    def __init__(self, ring: Ring, effort: float = 1, *, coarse: bool = False) -> None:
         self.ring, self.signs, self.effort, self.work = ring, Signs(ring), effort, 0
+        self.coarse = coarse
         self.context = flint.fmpq_mpoly_ctx.get(ring.context.names(), "degrevlex")
         self.i = self.enter(ring.i)
         self.implications: list[tuple[Poly, Poly]] = []
@@ -84,8 +88,12 @@ class Space:
 
     def spend(self, work: int) -> None:
         """Count work, and refuse to go on past the limit."""
+        self.foresee(work)
         self.work += work
-        if self.work > _MOST_WORK * self.effort:
+
+    def foresee(self, work: float) -> None:
+        """Refuse now if so much more work would pass the limit."""
+        if self.work + work > _MOST_WORK * self.effort:
             raise TooLargeError(
                 "the case distinction outgrows its limit; give some parameters values, "
                 "or allow more work with exceptional_points(effort=10)"
@@ -121,7 +129,7 @@ class Locus:
     def reduce(self, poly: Poly) -> Poly:
         """A simplest polynomial with the same values here; complex ones are allowed."""
         poly %= self.space.i**2 + 1
-        self.space.spend(10 * len(poly))
+        self.space.spend(10 * len(poly) + _words(poly) ** 2 // 16)  # for the product that it came from
         degrees = poly.degrees()
         if any(degrees[k] > 0 for k, _ in self.solved):
             values = dict(self.solved)
@@ -163,7 +171,10 @@ class Locus:
     def meet(self, polys: Iterable[Poly], nonzero: Iterable[Poly] = ()) -> list["Locus"]:
         """Loci of common zeros here, which cover those at which none of ``nonzero`` vanishes."""
         limit = self.space.work + _MOST_WORK_ON_PAIRS // (8 if self.space.hurried else 1)
-        found = maximal(_branches(self.assuming(nonzero), [(poly, True) for poly in polys], [], limit))
+        pending = [(poly, True) for poly in polys if poly]
+        if self.space.coarse and len(pending) == 1 and self == self.space.whole:
+            limit = 0
+        found = maximal(_branches(self.assuming(nonzero), pending, [], limit))
         return [replace(locus, facts=locus.facts[: len(self.facts)]) for locus in found]
 
     @property

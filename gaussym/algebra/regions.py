@@ -14,6 +14,7 @@ from gaussym.algebra.functions import PolynomialRoot
 from gaussym.algebra.loci import Space, ring_with_arguments, size
 from gaussym.algebra.ring import Poly, Ring
 from gaussym.algebra.signs import Signs, coefficients, declared_signs
+from gaussym.algebra.zero import normal
 from gaussym.errors import GaussymError
 
 Point = dict[sp.Expr, sp.Expr]
@@ -61,6 +62,14 @@ class Region:
     def never_zero(self, expr: sp.Expr) -> bool:
         """Whether an expression is shown to vanish nowhere on the region."""
         return bool(expr.is_nonzero) or Region((*self.equations, expr), self.nonzero).is_empty()
+
+    def shortest(self, expr: sp.Expr) -> sp.Expr:
+        """The expression, or its value on the solved form if that is one for all branches and shorter."""
+        try:
+            values = {normal(expr.xreplace(branch)) for branch in self.solved}
+        except GaussymError:
+            return expr
+        return min([expr, *values] if len(values) == 1 else [expr], key=sp.count_ops)
 
     @cached_property
     def solved(self) -> tuple[Point, ...]:
@@ -119,9 +128,10 @@ class Region:
     def example(self) -> Point | None:
         """A point of the region, confirmed to 50 digits; None if none was found."""
         names = unknowns([*self.equations, *(x for clause in self.nonzero for x in clause)])
+        angles = {x for e in self.equations for f in e.atoms(sp.sin, sp.cos) for x in f.free_symbols}
         draw = random.Random(0)
         for attempt in range(_ATTEMPTS):
-            point = {name: _draw(draw, name, attempt) for name in names}
+            point = {name: _draw(draw, name, attempt, angle=name in angles) for name in names}
             try:
                 for candidate in self._candidates(point, draw):
                     if self.contains(candidate):
@@ -134,19 +144,22 @@ class Region:
         for branch in self.solved:
             yield point | {name: value.xreplace(point) for name, value in branch.items()}
         if not self.solved and len(self.equations) <= _MOST_IMPLICIT + sum(map(_is_linear, self.equations)):
-            ring = Ring(self.equations)
-            names = sorted(
-                {
-                    ring.atoms[k]
-                    for x in self.equations
-                    for k in _solvable_variables(ring, ring.fraction(x)[0])
-                },
-                key=str,
-            )
-            open_names = draw.sample(names, min(len(names), len(self.equations)))
-            fixed = {name: value for name, value in point.items() if name not in open_names}
-            for rest in _real_solutions([x.xreplace(fixed) for x in self.equations]):
-                yield point | rest
+            logarithms = _logarithms(self.equations)
+            side = draw.choice((1, -1))
+            equations = [
+                x.replace(sp.Abs, lambda inner: side * inner).xreplace(logarithms) for x in self.equations
+            ]
+            ring = Ring(equations)
+            solvable = {
+                ring.atoms[k] for x in equations for k in _solvable_variables(ring, ring.fraction(x)[0])
+            }
+            count = min(len(solvable), sum(bool(x.free_symbols & solvable) for x in equations))
+            fixed = point | {t.args[0]: sp.exp(point[name]) for name, t in logarithms.items()}
+            for name in draw.sample(sorted(solvable, key=str), count):
+                del fixed[name]
+            for rest in _real_solutions([x.xreplace(fixed) for x in equations]):
+                values = fixed | rest
+                yield {name: logarithms.get(name, name).xreplace(values).xreplace(point) for name in point}
 
     def contains(self, point: Point) -> bool:
         """Whether a point lies in the region, to 50 digits."""
@@ -171,14 +184,21 @@ def _negligible(value: flint.acb) -> bool:
     return bool(value.contains(0) and abs(value) < 1e-50)
 
 
-def _draw(draw: random.Random, name: sp.Expr, attempt: int) -> sp.Expr:
-    """Small whole numbers first, then multiples of pi/4 too, then values of all sizes."""
+def _draw(draw: random.Random, name: sp.Expr, attempt: int, *, angle: bool = False) -> sp.Expr:
+    """Small whole numbers first, then values of all sizes; for an angle, often a multiple of pi/4."""
     side = draw.choice(sorted(declared_signs(name) - {0})) if attempt else max(declared_signs(name)) or -1
+    if angle and attempt % 4 and not name.is_integer:
+        return side * sp.pi * sp.Rational((4, 2, 1, 8, 2)[attempt % 5], 4)
     if attempt < 8:
         return sp.Integer(side * draw.randint(1, 5))
-    if attempt < 20 and draw.random() < 0.4 and not name.is_integer:
-        return side * sp.pi * draw.choice([sp.S.One, sp.S.Half, sp.S.One / 4])
     return side * sp.Rational(draw.randint(1, 40), 1 if name.is_integer else draw.randint(1, 40))
+
+
+def _logarithms(equations: tuple[sp.Expr, ...]) -> Point:
+    """The substitution x = log t for symbols x that occur in whole powers of exp(x) alone."""
+    names = {x for equation in equations for power in equation.atoms(sp.exp) for x in power.free_symbols}
+    trials = {name: sp.log(sp.Dummy(name.name, positive=True)) for name in names}
+    return {x: t for x, t in trials.items() if not any(e.xreplace({x: t}).has(t) for e in equations)}
 
 
 def _is_linear(expr: sp.Expr) -> bool:

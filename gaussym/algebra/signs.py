@@ -22,6 +22,8 @@ POSITIVE: SignSet = frozenset({1})
 
 # The search for a completed square is for polynomials of at most this many terms.
 _LONGEST_COMPLETED = 120
+# One search starts at most this many others.
+_MOST_SEARCHES = 40
 
 
 def _times(a: SignSet, b: SignSet) -> SignSet:
@@ -62,6 +64,7 @@ class Signs:
         self.ring = ring
         self.declared = [declared_signs(atom) for atom in ring.atoms]
         self._known: dict[str, tuple[SignSet, list[Poly]]] = {}
+        self._searches = 0
 
     @cached_property
     def _samples(self) -> list[list[flint.fmpq]]:
@@ -102,8 +105,12 @@ class Signs:
             return ANY, []
         key = str(factor)
         if key not in self._known:
+            if self._searches > _MOST_SEARCHES:
+                return ANY, []
+            outermost, self._searches = not self._searches, self._searches + 1
             attempts = (rule(factor) for rule in (self._rootless, self._by_coefficients, self._by_square))
             self._known[key] = next(filter(None, attempts), (ANY, []))
+            self._searches *= not outermost
         possible, consequences = self._known[key]
         return possible, [poly.project_to_context(factor.context()) for poly in consequences]
 
@@ -208,7 +215,8 @@ class Signs:
                 conditions += [core, *(sp.Ne(zero, 0, evaluate=False) for zero in zeros)]
             else:
                 conditions.append(sp.Or(core, *(sp.Eq(zero, 0, evaluate=False) for zero in zeros)))
-        return sp.And(*conditions)
+        implied = [c for c in conditions if isinstance(c, sp.Or) and not {*c.args}.isdisjoint(conditions)]
+        return sp.And(*(condition for condition in conditions if condition not in implied))
 
     def _open_factors(self, poly: Poly) -> tuple[int, list[tuple[Poly, int, SignSet]]]:
         """The sign of what is sure not to vanish, and the other factors."""

@@ -6,7 +6,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from gaussym import __version__
 from gaussym.cli import console
@@ -76,8 +75,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"gaussym {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command", required=True)
     for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
-        if find_spec(f"gaussym.cli.{name}"):
-            import_module(f"gaussym.cli.{name}").register(commands)
+        import_module(f"gaussym.cli.{name}").register(commands)
     if argv and argv[0] in commands.choices:
         command = commands.choices[argv[0]]
         command.formatter_class = argparse.RawDescriptionHelpFormatter

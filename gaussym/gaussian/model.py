@@ -14,14 +14,14 @@ from gaussym.algebra.exact import exact_matrix
 from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.parameters import collect_parameters, replacements
 from gaussym.gaussian.phase_space import interleaved_to_grouped, symplectic_form
+from gaussym.gaussian.physicality import warn_on_construction
 from gaussym.gaussian.state import State, mode_names
-from gaussym.matrices.equations import drift_and_noise, solve_lyapunov, solve_stein
+from gaussym.matrices.equations import drift_and_noise, solution_matrix
 from gaussym.matrices.exceptional import ExceptionalSet, exceptional_points
 from gaussym.matrices.jordan import JordanBlock, JordanChain, jordan_blocks, jordan_chains
 from gaussym.matrices.linear import solve_linear
 from gaussym.matrices.positivity import positive_semidefinite
 from gaussym.matrices.stability import hurwitz, schur
-from gaussym.matrices.uniqueness import check_unique
 from gaussym.result import Formula, Result
 
 
@@ -36,6 +36,11 @@ class Gauge(Result):
     def formulas(self) -> list[Formula]:
         covariance = Formula(sp.Symbol("S"), self.covariance)
         return [covariance, *self.model.formulas(), Formula("holds where", self.condition)]
+
+
+def _both(domain: Boolean, condition: Boolean) -> Boolean:
+    """Like ``And``, which would sort all terms of a long condition again."""
+    return condition if domain is sp.true else sp.And(domain, condition)
 
 
 class Model(Result):
@@ -75,6 +80,7 @@ class Model(Result):
         self.modes = mode_names(modes, size // 2)
         self._parameters = collect_parameters(self._matrices, parameters)
         self._symbol_names = dict(symbol_names or {})
+        warn_on_construction(self.drift, self.diffusion, self.discrete)
 
     @classmethod
     def _labels(cls) -> tuple[str, str, str]:
@@ -141,7 +147,13 @@ class Model(Result):
     @classmethod
     def from_interleaved(cls, drift: Any, diffusion: Any, displacement: Any = None, **options: Any) -> Self:
         """A model from matrices in the ordering (q1, p1, ..., qN, pN)."""
-        given = cls(drift, diffusion, displacement, **options)
+        model = cls._regrouped(drift, diffusion, displacement, **options)
+        warn_on_construction(model.drift, model.diffusion, model.discrete)
+        return model
+
+    @classmethod
+    def _regrouped(cls, *matrices: Any, **options: Any) -> Self:
+        given = cls(*matrices, **options)
         return given._with(*given._permuted(interleaved_to_grouped(len(given.modes))))
 
     def interleaved(self) -> tuple[sp.ImmutableMatrix, ...]:
@@ -162,7 +174,7 @@ class Model(Result):
 
     @cached_property
     def _stability(self) -> Boolean:
-        return sp.And(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
+        return _both(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
 
     def complete_positivity(self) -> Boolean:
         """Where the model is physical; for one mode, a condition on a trace and a determinant."""
@@ -184,13 +196,12 @@ class Model(Result):
 
     @cached_property
     def _steady_state(self) -> State:
-        check_unique(self.drift, self.discrete)
-        condition = sp.And(self.domain, self.stability())
+        covariance = solution_matrix(self.drift, self.diffusion, self.discrete)
+        condition = _both(self.domain, self.stability())
         if condition is sp.false:
             raise UnstableError(
                 "the drift is unstable, so there is no steady state; add damping or lower the gain"
             )
-        covariance = (solve_stein if self.discrete else solve_lyapunov)(self.drift, self.diffusion).matrix
         return State(self.fixed_point(), covariance, condition, self.modes)
 
     def fixed_point(self) -> sp.ImmutableMatrix:

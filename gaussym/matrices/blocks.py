@@ -5,12 +5,12 @@ scale**2 S = M S M^T + C (discrete); the caller puts the scale into the source C
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations_with_replacement
 
 from gaussym.algebra.ring import Poly, Ring, Rows, common_factor, least_multiple
-from gaussym.matrices.hermite import cayley, cayley_weights, moments
+from gaussym.matrices.hermite import cayley, circle_moments, moments, quarter_turn
 from gaussym.matrices.polymatrix import (
     combine,
     dot,
@@ -21,11 +21,13 @@ from gaussym.matrices.polymatrix import (
     submatrix,
     transpose,
 )
-from gaussym.matrices.size import MOST_TERMS, check_expansion
+from gaussym.matrices.size import MOST_TERMS, check_expansion, copies_in_solution
 from gaussym.matrices.structure import complex_form, phase_signs, triangular_blocks
 
 Quotient = tuple[Rows, Poly]
 Place = tuple[int, int]
+Term = tuple[Poly, list[tuple[int, int, Poly]]]
+"""A real moment, and the products B_k C B_m^H that it multiplies, each as k, m and a power of i."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,10 @@ class Equation:
     drift: Rows
     scale: Poly
     discrete: bool
+    most_terms: int = MOST_TERMS
 
     def restricted(self, indices: list[int]) -> "Equation":
-        return Equation(self.ring, submatrix(self.drift, indices, indices), self.scale, self.discrete)
+        return replace(self, drift=submatrix(self.drift, indices, indices))
 
     def is_solved_by(self, numerator: Rows, denominator: Poly, source: Rows) -> bool:
         """Whether a symmetric matrix leaves no residual."""
@@ -121,7 +124,7 @@ def _sylvester(first: Equation, second: Equation, source: Rows) -> Quotient:
         numerator, denominator = _sylvester(second, first, transpose(source))
         return transpose(numerator), denominator
     polynomial, adjugate = faddeev(transpose(second.drift), ring.reduce)
-    check_expansion(ring, polynomial, "the solution", MOST_TERMS // 10)
+    check_expansion(ring, polynomial, "the solution")
     base = first.scale**2 if first.discrete else -ring.one
     polynomial = [c * base**k for k, c in enumerate(polynomial)]
     terms = [multiply(source, combine([base**k], [B])) for k, B in enumerate(adjugate)]
@@ -136,11 +139,12 @@ def _sylvester(first: Equation, second: Equation, source: Rows) -> Quotient:
     return multiply(inverse, total), -determinant
 
 
-def entry_formula(equation: Equation, source: Rows) -> tuple[Callable[[int, int], Poly], Poly]:
+def entry_formula(equation: Equation, source: Rows, entries: int) -> tuple[Callable[[int, int], Poly], Poly]:
     """Numerators, one entry at a time, and the denominator, from the moments of det(sI - M).
 
-    S is the integral of adj(iw) C adj(iw)^H / |p(iw)|**2 dw / (2 pi); the Stein equation takes the
-    same form after a Cayley transform. Phase symmetry halves the size.
+    S is the integral of adj(iw) C adj(iw)^H / |p(iw)|**2 dw / (2 pi); for the Stein equation
+    the integral runs along the unit circle. Phase symmetry halves the size. The limit on the work is
+    checked for the given number of entries.
     """
     ring, drift = equation.ring, equation.drift
     signs = phase_signs(drift, source)
@@ -150,10 +154,12 @@ def entry_formula(equation: Equation, source: Rows) -> tuple[Callable[[int, int]
     polynomial, adjugate = faddeev(drift, ring.reduce)
     if equation.discrete:
         polynomial = cayley(ring, polynomial, equation.scale)
-        adjugate = [combine(row, adjugate) for row in cayley_weights(size - 1, equation.scale)]
-    check_expansion(ring, polynomial, "the solution", MOST_TERMS)
+        adjugate = [combine([equation.scale**k], [B]) for k, B in enumerate(adjugate)]
+    check_expansion(
+        ring, polynomial, "the solution", copies_in_solution(source, entries), equation.most_terms
+    )
     values, denominator = moments(ring, polynomial)
-    turns = [ring.one, ring.i, -ring.one, -ring.i]
+    terms = (_circle_terms if equation.discrete else _axis_terms)(ring, values, size)
 
     @cache
     def left(row: int) -> list[list[Poly]]:
@@ -165,12 +171,11 @@ def entry_formula(equation: Equation, source: Rows) -> tuple[Callable[[int, int]
 
     @cache
     def entry(r: int, c: int) -> Poly:
-        sums = [ring.zero] * len(values)
-        for k, a in enumerate(left(r)):
-            for m, b in enumerate(right(c)):
-                if values[k + m]:
-                    sums[k + m] += turns[(k - m) % 4] * dot(a, b)
-        return dot(values, map(ring.reduce, sums))
+        sums = [
+            ring.reduce(sum(turn * dot(left(r)[k], right(c)[m]) for k, m, turn in pairs))
+            for _, pairs in terms
+        ]
+        return dot([value for value, _ in terms], sums)
 
     def real_entry(r: int, c: int) -> Poly:
         assert signs
@@ -183,13 +188,37 @@ def entry_formula(equation: Equation, source: Rows) -> tuple[Callable[[int, int]
     return real_entry if signs else entry, denominator / 2 if equation.discrete else denominator
 
 
+def _axis_terms(ring: Ring, values: list[Poly], size: int) -> list[Term]:
+    """On the imaginary axis, the weight of B_k C B_m^H is i**(k - m) times moment k + m."""
+    return [
+        (value, [(k, n - k, quarter_turn(ring, 2 * k - n)) for k in range(size) if 0 <= n - k < size])
+        for n, value in enumerate(values)
+        if value
+    ]
+
+
+def _circle_terms(ring: Ring, values: list[Poly], size: int) -> list[Term]:
+    """On the unit circle the weight depends on k - m alone, and reversing that conjugates it."""
+    terms: list[Term] = []
+    for lag, value in enumerate(circle_moments(ring, values)):
+        forward = [(m + lag, m, ring.one) for m in range(size - lag)]
+        backward = [(m, k, one) for k, m, one in forward if lag]
+        real, imaginary = ring.parts(value)
+        terms.append((real, forward + backward))
+        if imaginary:
+            terms.append(
+                (imaginary, [(k, m, ring.i * (1 if k > m else -1)) for k, m, _ in forward + backward])
+            )
+    return terms
+
+
 def _diagonal(equation: Equation, source: Rows) -> Quotient:
     """A diagonal block. Entries that one scalar equation fixes cost a division instead of the formula."""
-    formula, denominator = entry_formula(equation, source)
     size = len(source)
     places = list(combinations_with_replacement(range(size), 2))
-    exact_division = not equation.discrete and len(equation.ring.relations) == 1
-    rules = [(place, _scalar_equation(equation.drift, *place)) for place in places if exact_division]
+    formula, denominator = entry_formula(equation, source, len(places))
+    exact_division = len(equation.ring.relations) == 1
+    rules = [(place, _scalar_equation(equation, *place)) for place in places if exact_division]
     known: dict[Place, Poly] = {}
     while len(known) < len(places):
         step = _next_fixed(rules, known)
@@ -208,14 +237,19 @@ def _diagonal(equation: Equation, source: Rows) -> Quotient:
 Rule = tuple[Place, dict[Place, Poly]]
 
 
-def _scalar_equation(drift: Rows, i: int, j: int) -> dict[Place, Poly]:
-    """The weight of each unknown in entry (i, j) of M S + S M^T."""
+def _scalar_equation(equation: Equation, i: int, j: int) -> dict[Place, Poly]:
+    """The weight of each unknown in entry (i, j) of M S + S M^T, or of M S M^T - scale**2 S."""
+    first, second = (
+        [(k, weight) for k, weight in enumerate(equation.drift[row]) if weight] for row in (i, j)
+    )
+    if equation.discrete:
+        terms = [(i, j, -(equation.scale**2)), *((k, m, a * b) for k, a in first for m, b in second)]
+    else:
+        terms = [*((k, j, a) for k, a in first), *((i, m, b) for m, b in second)]
     weights: dict[Place, Poly] = {}
-    for row, column in ((i, j), (j, i)):
-        for k, weight in enumerate(drift[row]):
-            if weight:
-                place = min(k, column), max(k, column)
-                weights[place] = weights.get(place, 0) + weight
+    for k, m, weight in terms:
+        place = min(k, m), max(k, m)
+        weights[place] = weights.get(place, 0) + weight
     return {place: weight for place, weight in weights.items() if weight}
 
 

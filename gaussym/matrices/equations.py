@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
-from typing import Any, Literal, overload
+from typing import Any, Literal, cast, overload
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -19,7 +19,7 @@ from gaussym.matrices.blocks import Equation
 from gaussym.matrices.characteristic import EIGENVALUE
 from gaussym.matrices.nested import NestedSolution, nested_solution
 from gaussym.matrices.polymatrix import entrywise
-from gaussym.matrices.size import MOST_SYMPY_TERMS, WAYS_FORWARD
+from gaussym.matrices.size import MOST_SYMPY_TERMS, MOST_TERMS, WAYS_FORWARD
 from gaussym.matrices.uniqueness import check_unique, determinant_factors
 from gaussym.matrices.weighted import weighted_solution
 from gaussym.result import Formula, Result
@@ -139,7 +139,13 @@ def drift_and_noise(drift: Any, noise: Any, names: str) -> tuple[sp.ImmutableMat
     return real_matrix(drift, names[0]), noise.as_immutable()
 
 
-def _solve(drift: Any, noise: Any, names: str, form: str, weights: Any) -> Result:
+def solution_matrix(drift: Any, noise: Any, discrete: bool) -> sp.ImmutableMatrix:
+    """The solution as a SymPy matrix. One that would be too long for that is refused before the work."""
+    solution = _solve(drift, noise, "XY" if discrete else "AD", "expanded", None, 2 * MOST_SYMPY_TERMS)
+    return cast(Solution, solution).matrix
+
+
+def _solve(drift: Any, noise: Any, names: str, form: str, weights: Any, limit: int = MOST_TERMS) -> Result:
     if form not in ("expanded", "nested") or (form == "nested" and weights is not None):
         raise InputError(f'form must be "expanded" or, without weights, "nested"; got {form!r}')
     drift, noise = drift_and_noise(drift, noise, names)
@@ -149,7 +155,7 @@ def _solve(drift: Any, noise: Any, names: str, form: str, weights: Any) -> Resul
         return nested_solution(drift, noise, discrete)
     weights = None if weights is None else _weight_matrix(weights, drift.rows)
     ring = Ring([*drift, *noise, *(() if weights is None else weights), EIGENVALUE])
-    equation = Equation(ring, *ring.matrix(drift), discrete)
+    equation = Equation(ring, *ring.matrix(drift), discrete, limit)
     source, below = ring.matrix(noise)
     scale = equation.scale ** (2 if discrete else 1)
     source = entrywise(lambda entry: ring.reduce(entry * scale), source)

@@ -17,10 +17,11 @@ from gaussym.algebra.regions import Region
 from gaussym.algebra.ring import Ring, Rows
 from gaussym.errors import UndecidedError
 from gaussym.matrices.polymatrix import entrywise, shift, submatrix, trace
-from gaussym.matrices.presentation import Part, Piece, Writer
+from gaussym.matrices.presentation import Part, Piece, Writer, length
 from gaussym.matrices.stratify import Family
 from gaussym.matrices.stratum import Stratum
 from gaussym.matrices.structure import complex_form, components, phase_signs
+from gaussym.matrices.symmetry import invariant_blocks
 from gaussym.result import Formula, Result
 
 _LONGEST_RECHECKED = 12
@@ -61,14 +62,15 @@ def exceptional_points(matrix: Any, *, discrete: bool = False, effort: float = 1
     forward, back = linear_combinations([scale, *(entry for part in parts for entry in part.matrix)])
     matrices = [part.matrix.xreplace(forward) for part in parts]
     ring = ring_with_arguments([scale := scale.xreplace(forward), *(x for m in matrices for x in m)])
-    space = Space(ring, effort)
-    pieces = [Piece(Cell(space.whole, ((space.enter(ring.fraction(scale)[0]),),)))]
-    for number, block in enumerate(matrices, start=1):
-        family = Family(entrywise(space.enter, ring.matrix(block)[0]), space)
-        pieces = _refined(pieces, family, last=number == len(matrices))
-    writer = Writer(space, parts, scale, back)
+    versions = []
+    for coarse in (False, True)[: len(ring.relations)]:
+        space = Space(ring, effort, coarse=coarse)
+        versions.append(Writer(space, parts, scale, back).strata(_pieces(space, matrices, scale)))
+        if space.hurried:
+            break
     combined = frozenset(symbol for form in back.values() for symbol in form.free_symbols)
-    strata = [Stratum(*fields, matrix, discrete, combined) for fields in writer.strata(pieces)]
+    shortest = min(versions, key=lambda version: length([fields[2:] for fields in version]))
+    strata = [Stratum(*fields, matrix, discrete, combined) for fields in shortest]
     return ExceptionalSet(tuple(stratum for stratum in strata if not (back and _ruled_out(stratum))))
 
 
@@ -82,13 +84,31 @@ def _parts(matrix: sp.ImmutableMatrix) -> tuple[list[Part], sp.Expr]:
     rows, scale = ring.matrix(matrix)
     parts = []
     for indices in components(rows):
-        block: Rows = submatrix(rows, indices, indices)
-        signs = None if any(ring.parts(x)[1] for row in block for x in row) else phase_signs(block)
-        block = complex_form(block, signs, ring.i) if signs else block
-        centre = trace(block) / len(block)
-        traceless = sp.ImmutableMatrix([[ring.expr(x) for x in row] for row in shift(block, -centre)])
-        parts.append(Part(traceless, ring.expr(centre) / ring.factored(scale), bool(signs)))
+        for block, doubled in _irreducible(ring, submatrix(rows, indices, indices), doubled=False):
+            centre = trace(block) / len(block)
+            traceless = sp.ImmutableMatrix([[ring.expr(x) for x in row] for row in shift(block, -centre)])
+            parts.append(Part(traceless, ring.expr(centre) / ring.factored(scale), doubled))
     return parts, ring.expr(scale)
+
+
+def _irreducible(ring: Ring, block: Rows, *, doubled: bool) -> list[tuple[Rows, bool]]:
+    """The smallest blocks that symmetries leave, and whether each stands beside its complex conjugate."""
+    real = not doubled and not any(ring.parts(x)[1] for row in block for x in row)
+    if signs := real and phase_signs(block):
+        return _irreducible(ring, complex_form(block, signs, ring.i), doubled=True)
+    if len(blocks := invariant_blocks(block)) == 1:
+        return [(block, doubled)]
+    return [part for smaller in blocks for part in _irreducible(ring, smaller, doubled=doubled)]
+
+
+def _pieces(space: Space, matrices: list[sp.ImmutableMatrix], scale: sp.Expr) -> list[Piece]:
+    """The cells on which some of the uncoupled matrices is defective."""
+    ring = space.ring
+    pieces = [Piece(Cell(space.whole, ((space.enter(ring.fraction(scale)[0]),),)))]
+    families = [Family(entrywise(space.enter, ring.matrix(block)[0]), space) for block in matrices]
+    for family in families:
+        pieces = _refined(pieces, family, last=family is families[-1])
+    return pieces
 
 
 def _refined(pieces: list[Piece], family: Family, *, last: bool) -> list[Piece]:

@@ -17,7 +17,7 @@ def is_complex(ring: Ring, polynomial: list[Poly]) -> bool:
 
 
 def _on_axis(ring: Ring, polynomial: list[Poly]) -> tuple[list[Poly], list[Poly]]:
-    parts = [ring.parts(ring.reduce(c * ring.i**k)) for k, c in enumerate(polynomial)]
+    parts = [ring.parts(ring.reduce(c * quarter_turn(ring, k))) for k, c in enumerate(polynomial)]
     return [real for real, _ in parts], [imaginary for _, imaginary in parts]
 
 
@@ -52,7 +52,23 @@ def moments(ring: Ring, polynomial: list[Poly]) -> tuple[list[Poly], Poly]:
     return [ring.reduce(value) for value in values], ring.reduce(denominator)
 
 
-def cayley_weights(degree: int, scale: Poly) -> Rows:
+def quarter_turn(ring: Ring, count: int) -> Poly:
+    """A power of the imaginary unit."""
+    return (ring.one, ring.i, -ring.one, -ring.i)[count % 4]
+
+
+def circle_moments(ring: Ring, values: list[Poly]) -> list[Poly]:
+    """The moments of z**k on the unit circle, from the `moments` of the `cayley` transform."""
+    degree = len(values) // 2
+    plus, minus = flint.fmpz_poly([1, 1]), flint.fmpz_poly([1, -1])
+    weights = (plus ** (degree + k) * minus ** (degree - k) for k in range(degree + 1))
+    return [
+        ring.reduce(dot([quarter_turn(ring, n) * c for n, c in enumerate(w.coeffs())], values))
+        for w in weights
+    ]
+
+
+def _cayley_weights(degree: int, scale: Poly) -> Rows:
     """The matrix that takes a polynomial in z to (1 - s)**degree times it, at z = scale (1 + s)/(1 - s).
 
     The map carries the left half plane onto the disc of radius ``scale``.
@@ -63,4 +79,4 @@ def cayley_weights(degree: int, scale: Poly) -> Rows:
 
 
 def cayley(ring: Ring, polynomial: list[Poly], scale: Poly) -> list[Poly]:
-    return [ring.reduce(dot(row, polynomial)) for row in cayley_weights(len(polynomial) - 1, scale)]
+    return [ring.reduce(dot(row, polynomial)) for row in _cayley_weights(len(polynomial) - 1, scale)]

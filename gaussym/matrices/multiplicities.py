@@ -17,11 +17,15 @@ Relation = dict[tuple[int, ...], int]
 """Integer coefficients of products of power sums, each product given by its indices."""
 
 _HIGHEST_WEIGHT = 16
+# With more distinct eigenvalues the search is slow, and some pattern has no relation of that weight.
+_MOST_DISTINCT = 4
 
 
 @cache
 def patterns(size: int, distinct: int) -> list[list[Relation]]:
     """For each way to have ``distinct`` eigenvalues, relations that hold there and in its limits."""
+    if distinct > _MOST_DISTINCT:
+        return [[]]
     shapes = [_flat(shape) for shape in partitions(size, m=distinct)]
     return [_relations(shape) for shape in shapes if len(shape) == distinct]
 

@@ -13,7 +13,7 @@ A Stein equation is first turned into a Lyapunov equation by a Cayley transform.
 import random
 from dataclasses import dataclass
 from functools import reduce
-from operator import add, mul
+from operator import mul
 from typing import Any
 
 import flint
@@ -24,11 +24,13 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from gaussym.algebra.atoms import leaves
 from gaussym.algebra.balls import unknowns
 from gaussym.algebra.exact import exact
-from gaussym.algebra.ring import rational
 from gaussym.errors import InputError, VerificationError
 from gaussym.result import Formula, Result
 
 _POINTS = 2
+
+Fraction = tuple[Any, Any]
+"""An integer or an integer matrix, and its denominator. Cancelling each entry would cost far more."""
 
 
 @dataclass(frozen=True)
@@ -63,10 +65,10 @@ class NestedSolution(Result):
                 "this point leaves irrational or symbolic entries; substitute it and solve, or use a kernel"
             )
         try:
-            solution = _run(self.steps, numbers)[self.steps[-1].label]
+            top, bottom = _run(self.steps, numbers)[self.steps[-1].label]
         except ZeroDivisionError:
             raise InputError("the equation is singular at this point") from None
-        return sp.ImmutableMatrix([[rational(x) for x in row] for row in solution.tolist()])
+        return sp.ImmutableMatrix([[sp.Rational(int(x), int(bottom)) for x in row] for row in top.tolist()])
 
 
 def nested_solution(drift: sp.ImmutableMatrix, noise: sp.ImmutableMatrix, discrete: bool) -> NestedSolution:
@@ -110,36 +112,53 @@ def _verify(steps: list[Formula], discrete: bool) -> None:
     draw = random.Random(0)
     atoms = leaves([*steps[0].value, *steps[1].value])
     for _ in range(_POINTS):
-        values = _run(steps, {atom: sp.Integer(draw.randrange(1, 2**24)) for atom in atoms})
-        A, D, S = (values[steps[k].label] for k in (0, 1, -1))
-        if (A * S * A.transpose() - S if discrete else A * S + S * A.transpose()) != -D:
+        values = _run(steps, {atom: sp.Integer(draw.randrange(1, 2**16)) for atom in atoms})
+        (A, a), (D, d), (S, s) = (values[steps[k].label] for k in (0, 1, -1))
+        image = A * S * A.transpose() - a * a * S if discrete else a * (A * S + S * A.transpose())
+        if d * image != -a * a * s * D:
             raise VerificationError("the nested solution leaves a residual; please report this model")
 
 
-def _run(steps: Any, point: dict[sp.Expr, sp.Rational]) -> dict[sp.Basic, Any]:
-    """Evaluate the steps as they are written, in FLINT's rationals."""
-    values = {atom: flint.fmpq(number.p, number.q) for atom, number in point.items()}
+def _run(steps: Any, point: dict[sp.Expr, sp.Rational]) -> dict[sp.Basic, Fraction]:
+    """Evaluate the steps as they are written, in FLINT's integers."""
+    values: dict[sp.Basic, Fraction] = {atom: (number.p, number.q) for atom, number in point.items()}
 
-    def value(node: sp.Basic) -> Any:
+    def value(node: sp.Basic) -> Fraction:
         if node in values:
             return values[node]
         if isinstance(node, sp.MatrixBase):
-            return flint.fmpq_mat(*node.shape, [value(entry) for entry in node])
+            return flint.fmpq_mat(*node.shape, [flint.fmpq(*value(entry)) for entry in node]).numer_denom()
         if isinstance(node, sp.Identity):
-            return value(node.as_explicit())
+            return flint.fmpz_mat(node.rows, node.rows) ** 0, 1
         if isinstance(node, sp.Rational):
-            return flint.fmpq(node.p, node.q)
+            return node.p, node.q
+        if isinstance(node, sp.Add):
+            return reduce(_sum, map(value, node.args))
+        if isinstance(node, sp.MatMul) and isinstance(node.args[0], sp.Inverse):
+            (left, below), (right, scale) = value(node.args[0].arg), value(sp.MatMul(*node.args[1:]))
+            return (left.solve(right) * below / scale).numer_denom()
+        if isinstance(node, sp.Mul):
+            tops, bottoms = zip(*map(value, node.args), strict=True)
+            return reduce(mul, tops), reduce(mul, bottoms)
+        top, bottom = value(node.args[0])
         if isinstance(node, MatrixElement):
-            return value(node.parent)[int(node.i), int(node.j)]
-        if isinstance(node, sp.Add | sp.Mul):
-            return reduce(add if isinstance(node, sp.Add) else mul, map(value, node.args))
-        inner = value(node.args[0])
+            return top[int(node.i), int(node.j)], bottom
         if isinstance(node, sp.Trace):
-            return sum(inner[k, k] for k in range(inner.nrows()))
+            return sum(top[k, k] for k in range(top.nrows())), bottom
         if isinstance(node, sp.Transpose):
-            return inner.transpose()
-        return inner.inv() if isinstance(node, sp.Inverse) else inner ** int(node.exp)
+            return top.transpose(), bottom
+        if isinstance(node, sp.Inverse):
+            return (top.inv() * bottom).numer_denom()
+        top, bottom = (top, bottom) if node.exp > 0 else (bottom, top)
+        return top ** abs(int(node.exp)), bottom ** abs(int(node.exp))
 
     for label, definition in steps:
-        values[label] = value(definition)
+        top, bottom = value(definition)
+        common = reduce(flint.fmpz.gcd, top.entries() if label.is_Matrix else [top], flint.fmpz(bottom))
+        values[label] = top / common, bottom / common
     return values
+
+
+def _sum(first: Fraction, second: Fraction) -> Fraction:
+    common = flint.fmpz(first[1]).lcm(second[1])
+    return first[0] * (common // first[1]) + second[0] * (common // second[1]), common

@@ -107,4 +107,18 @@ def cofactors(matrix: Rows, reduce: Reduce) -> list[Poly]:
 
 
 def determinant(matrix: Rows, reduce: Reduce) -> Poly:
-    return reduce(dot(matrix[0], cofactors(matrix, reduce)))
+    """By minors, or for a large matrix by Bareiss's elimination."""
+    if len(matrix) <= _LARGEST_BY_MINORS:
+        return reduce(dot(matrix[0], cofactors(matrix, reduce)))
+    rows, previous, sign = list(matrix), 1, 1
+    while len(rows) > 1:
+        place = next((i for i, row in enumerate(rows) if row[0]), None)
+        if place is None:
+            return rows[0][0]
+        pivot, *top = rows.pop(place)
+        rows = [
+            [(pivot * x - first * y) / previous for x, y in zip(rest, top, strict=True)]
+            for first, *rest in rows
+        ]
+        previous, sign = pivot, sign * (-1) ** place
+    return reduce(sign * rows[0][0])

@@ -14,6 +14,9 @@ from gaussym.algebra.ring import Poly
 from gaussym.matrices.characteristic import roots
 from gaussym.matrices.stratum import Sides
 
+Written = tuple[tuple[int, ...], tuple[sp.Expr, ...], tuple[Sides, ...], tuple[tuple[Sides, ...], ...]]
+"""The blocks, eigenvalues, equations and exclusions of a stratum."""
+
 
 @dataclass(frozen=True)
 class Part:
@@ -50,7 +53,7 @@ class Writer:
     scale: sp.Expr
     back: dict[sp.Expr, sp.Expr]
 
-    def strata(self, pieces: list[Piece]) -> list[tuple[Any, ...]]:
+    def strata(self, pieces: list[Piece]) -> list[Written]:
         drafts = [self._draft(piece) for piece in pieces]
         while pair := next((p for p in combinations(drafts, 2) if _mirror_union(*p)), None):
             drafts = [_mirror_union(*pair) or d if d is pair[0] else d for d in drafts if d is not pair[1]]
@@ -59,8 +62,8 @@ class Writer:
             (
                 draft.blocks,
                 draft.eigenvalues,
-                tuple(sorted(map(self._written, draft.equations), key=_length)),
-                tuple(sorted((tuple(map(self._written, c)) for c in draft.clauses), key=_length)),
+                tuple(sorted(map(self._written, draft.equations), key=length)),
+                tuple(sorted((tuple(map(self._written, c)) for c in draft.clauses), key=length)),
             )
             for draft in drafts
         ]
@@ -73,7 +76,7 @@ class Writer:
             if sizes[0] == order and polynomial[-1]:
                 eigenvalues += self._eigenvalues(part, polynomial)
         clauses = {tuple(map(self._sides, sorted(clause, key=size))) for clause in piece.cell.clauses}
-        for (a,), (b,) in combinations(sorted((c for c in clauses if len(c) == 1), key=_length), 2):
+        for (a,), (b,) in combinations(sorted((c for c in clauses if len(c) == 1), key=length), 2):
             if {(a,), (b,)} <= clauses and (both := _mirrored(a, b)):
                 clauses = clauses - {(a,), (b,)} | {(both,)}
         return _Draft(
@@ -115,12 +118,21 @@ class Writer:
         if len(terms) > 6 or len(negative) == len(terms):
             negative = []
         left, right = sp.Add(*(term for term in terms if term not in negative)), -sp.Add(*negative)
+        if _are_roots(left, right):
+            left, right = left**2, right**2
         return Sides(right, left) if left.is_number else Sides(left, right)
 
 
-def _length(value: Any) -> tuple[int, str]:
-    terms = sum(len(sp.Add.make_args(x)) for x in flatten([value]) if isinstance(x, sp.Expr))
-    return terms, str(value) if terms < 12 else ""
+def _are_roots(*sides: sp.Expr) -> bool:
+    """Whether squaring is harmless and removes a square root."""
+    powers = [factor.as_base_exp()[1] for side in sides for factor in sp.Mul.make_args(side)]
+    return sp.S.Half in powers and all(side.is_nonnegative and not side.is_Add for side in sides)
+
+
+def length(value: Any) -> tuple[int, int, str]:
+    """A sort key that puts short equations first."""
+    terms = [term for x in flatten([value]) if isinstance(x, sp.Expr) for term in sp.Add.make_args(x)]
+    return len(terms), sp.count_ops(terms), str(value)
 
 
 def _mirror_union(first: _Draft, second: _Draft) -> _Draft | None:

@@ -4,12 +4,14 @@ from math import prod
 
 import flint
 
-from gaussym.algebra.ring import Poly, Ring
+from gaussym.algebra.ring import Poly, Ring, Rows
 from gaussym.errors import TooLargeError
 from gaussym.matrices.hermite import is_complex
 
-MOST_TERMS = 1_000_000
-"""The limit on the estimated terms of one polynomial that stays in FLINT."""
+MOST_TERMS = 20_000_000
+"""The limit on the estimated terms of a whole solution that stays in FLINT: about 2 GB."""
+
+_MOST_DETERMINANT_TERMS = 50_000
 
 MOST_SYMPY_TERMS = 1_000_000
 """The limit on the terms that are turned into SymPy expressions at once."""
@@ -41,12 +43,23 @@ def estimated_terms(polynomial: list[Poly], factors: float) -> float:
     return points(edge * factors)
 
 
-def check_expansion(ring: Ring, polynomial: list[Poly], what: str, limit: int = MOST_TERMS // 10) -> None:
-    """Refuse a characteristic polynomial whose Hurwitz determinant would be too long."""
+def check_expansion(
+    ring: Ring, polynomial: list[Poly], what: str, copies: float = 1, limit: int = MOST_TERMS
+) -> None:
+    """Refuse a characteristic polynomial whose Hurwitz determinant would be too long.
+
+    ``what`` names the result, which is about ``copies`` times as long as that determinant.
+    """
     degree = len(polynomial) - 1
     terms = estimated_terms(polynomial, degree if is_complex(ring, polynomial) else (degree + 1) / 2)
-    if terms > limit:
+    limit = min(limit, int(_MOST_DETERMINANT_TERMS * copies))
+    if terms * copies > limit:
         raise TooLargeError(
-            f"{what} would have about {terms:.0e} terms when expanded, beyond the limit of {limit}; "
-            + WAYS_FORWARD
+            f"{what} would have about {terms * copies:.0e} terms when expanded, beyond the limit of "
+            f"{limit:.0e}; {WAYS_FORWARD}"
         )
+
+
+def copies_in_solution(source: Rows, entries: int) -> float:
+    """How many times longer than their denominator some entries are; they are linear in the source."""
+    return 1.5 * entries * max(1, len({powers for row in source for x in row for powers in x.monoms()}))

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.regions import Region
 from gaussym.algebra.ring import Ring
 from gaussym.algebra.zero import normal, real_imag
-from gaussym.errors import GaussymError, UndecidedError
+from gaussym.errors import UndecidedError
 from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, roots
 from gaussym.result import Formula, Result
 
@@ -76,7 +76,7 @@ def splitting(
             guards = [_nonzero(c) for c in (edge[lowest], edge[-1]) if not region.never_zero(c)]
             values = _edge_roots(edge[lowest:], exponent.q, region)
             return Splitting(eigenvalue, step, shift, exponent, values, sp.And(inside, *guards))
-        shift += _shortest(common, region) * step**exponent
+        shift += region.shortest(normal(common)) * step**exponent
     raise _no_term(step)
 
 
@@ -89,9 +89,13 @@ def _vanishing_factors(matrix: sp.ImmutableMatrix, region: Region, eigenvalue: s
         for factor in characteristic_factors(ring, rows, conjugates=True)
     ]
     found = [factor for factor in factors if region.vanishes(factor.xreplace({EIGENVALUE: eigenvalue}))]
-    if not found:
-        raise UndecidedError("cannot confirm the eigenvalue on this stratum; give some parameters values")
-    return sp.Mul(*found)
+    # On a stratum such as u = ±v, each sign may bring its own factor.
+    for product in (sp.Mul(*found), sp.Mul(*factors)):
+        if all(
+            region.vanishes(product.diff(EIGENVALUE, k).xreplace({EIGENVALUE: eigenvalue})) for k in (0, 1)
+        ):
+            return product
+    raise UndecidedError("cannot confirm the eigenvalue on this stratum; give some parameters values")
 
 
 def _first_edge(
@@ -133,21 +137,11 @@ def _no_term(step: sp.Symbol) -> UndecidedError:
 
 def _edge_roots(edge: list[sp.Expr], denominator: int, region: Region) -> tuple[sp.Expr, ...]:
     """The roots of a polynomial in c**denominator."""
-    monic = [_shortest(c / edge[-1], region) for c in edge[::denominator]]
+    monic = [region.shortest(normal(c / edge[-1])) for c in edge[::denominator]]
     ring = Ring(monic)
     powers = [-monic[0]] if len(monic) == 2 else roots(ring, ring.matrix(sp.Matrix([monic]))[0][0], ring.one)
     turns = [sp.expand_complex(sp.exp(2 * sp.pi * sp.I * k / denominator)) for k in range(denominator)]
-    return tuple(turn * sp.root(power, denominator) for power in powers for turn in turns)
-
-
-def _shortest(expr: sp.Expr, region: Region) -> sp.Expr:
-    """The expression, or its value on the solved form if that is one for all branches and shorter."""
-    expr = normal(expr)
-    try:
-        values = {normal(expr.xreplace(branch)) for branch in region.solved}
-    except GaussymError:
-        return expr
-    return min([expr, *values] if len(values) == 1 else [expr], key=sp.count_ops)
+    return tuple(turn * sp.root(region.shortest(power), denominator) for power in powers for turn in turns)
 
 
 def _nonzero(expr: sp.Expr) -> Boolean:

@@ -12,6 +12,8 @@ from gaussym.matrices.hermite import cayley, hermite_matrix, is_complex
 from gaussym.matrices.polymatrix import determinant, submatrix
 from gaussym.matrices.size import check_expansion
 
+_MOST_TERMS = 20_000
+
 
 def hurwitz(A: Any) -> Boolean:
     """The condition that all eigenvalues of A have negative real part."""
@@ -33,7 +35,7 @@ def _stable(matrix: Any, discrete: bool) -> Boolean:
     positive = [scale]
     for factor in characteristic_factors(ring, rows, halve=True):
         polynomial = cayley(ring, factor, scale) if discrete else factor
-        check_expansion(ring, polynomial, "the stability condition")
+        check_expansion(ring, polynomial, "the stability condition", limit=_MOST_TERMS)
         positive += _hurwitz_polynomials(ring, signs, polynomial)
     return signs.inequalities(positive)
 

@@ -31,6 +31,9 @@ from gaussym.matrices.polymatrix import (
     trace,
     transpose,
 )
+from gaussym.matrices.size import estimated_terms
+
+_WORK_PER_TERM = 1000
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,9 @@ class Family:
         adjoint = transpose(entrywise(lambda x: x - 2 * space.i * space.parts(x)[1], matrix))
         commutator = entrywise(sub, multiply(matrix, adjoint), multiply(adjoint, matrix))
         self._commutator = [entry for row in commutator for entry in row]
+        if not space.whole.satisfies(self._commutator):
+            discriminant = estimated_terms(faddeev(matrix, space.whole.reduce)[0], self.size - 1)
+            space.foresee(_WORK_PER_TERM * self.size**2 * discriminant)
 
     def types(self, cell: Cell) -> Iterator[JordanType]:
         """Split a cell into cells of constant Jordan type."""
@@ -158,7 +164,8 @@ class Family:
             return self._on_image(locus, self._nilpotent(locus, found.distinct, order - 1), count)
         # All repeated eigenvalues belong to the largest blocks: they are the roots of p/q.
         remainder = faddeev(entrywise(locus.reduce, self.matrix), locus.reduce)[0]
-        divisor, quotient = self._square_free(locus, found.distinct), []
+        divisor = self._square_free(locus, found.distinct)
+        quotient: list[Poly] = []
         for _ in range(count + 1):
             *remainder, top = remainder
             below = [self.one * 0] * (len(remainder) - found.distinct) + divisor[:-1]

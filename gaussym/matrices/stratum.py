@@ -47,12 +47,10 @@ class Stratum(Result):
     ----------
     blocks : tuple of int
         All block sizes of the matrix, largest first.
-    eigenvalues : tuple of Expr
-        The eigenvalues of the largest blocks, wherever their denominators are not zero.
     """
 
     blocks: tuple[int, ...]
-    eigenvalues: tuple[sp.Expr, ...]
+    _eigenvalues: tuple[sp.Expr, ...] = field(repr=False)
     _equations: tuple[Sides, ...] = field(repr=False)
     _clauses: tuple[tuple[Sides, ...], ...] = field(repr=False)
     _matrix: sp.ImmutableMatrix = field(repr=False)
@@ -63,6 +61,11 @@ class Stratum(Result):
     def order(self) -> int:
         """The size of the largest block."""
         return self.blocks[0]
+
+    @cached_property
+    def eigenvalues(self) -> tuple[sp.Expr, ...]:
+        """The eigenvalues of the largest blocks, wherever their denominators are not zero."""
+        return tuple(dict.fromkeys(map(self._region.shortest, self._eigenvalues)))
 
     @property
     def eigenvalue(self) -> sp.Expr:

@@ -22,8 +22,8 @@ def weighted_solution(equation: Equation, source: Rows, weights: Rows) -> tuple[
         numerator, denominator = _proved(equation, source, weights)
         method = "residual proved zero"
     else:
-        formula, denominator = blocks.entry_formula(equation, source)
         wanted = [(w, i, j) for i, row in enumerate(weights) for j, w in enumerate(row) if w]
+        formula, denominator = blocks.entry_formula(equation, source, max(1, len(wanted)))
         numerator = sum((w * formula(min(i, j), max(i, j)) for w, i, j in wanted), ring.zero)
         _check(equation, source, weights, numerator, denominator)
         method = f"checked exactly at {_POINTS} random rational points"

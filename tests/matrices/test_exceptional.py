@@ -6,7 +6,9 @@ import sympy as sp
 
 import gaussym as gs
 from gaussym.algebra import loci
+from gaussym.algebra.ring import Ring
 from gaussym.algebra.zero import decide
+from gaussym.matrices.symmetry import invariant_blocks
 
 x, y, z, Delta, epsilon, phi = sp.symbols("x y z Delta epsilon phi", real=True)
 kappa, k1, k2, t = sp.symbols("kappa kappa1 kappa2 t", positive=True)
@@ -171,3 +173,30 @@ def test_the_answer_stays_exact_when_simplification_is_cut_short(monkeypatch, se
     draw = random.Random(seed)
     matrix = sp.Matrix(3, 3, lambda i, j: draw.choice([0, 0, 1, x, y, -z, x * y]))
     assert len(check(matrix, grid([x, y, z], (-1, 0, 1)))) > 1
+
+
+def test_a_hidden_dark_mode_is_split_off():
+    star = sp.Matrix([[-x, g, g, g], [-g, -y, 0, 0], [-g, 0, -y, 0], [-g, 0, 0, -y]])
+    ring = Ring(star)
+    assert sorted(map(len, invariant_blocks(ring.matrix(star)[0]))) == [1, 1, 2]
+    points = [{x: 2 * sp.sqrt(3), y: 0, g: 1}, {x: 1, y: 1, g: 0}, {x: 2, y: 0, g: 1}]
+    assert check(star, points) == {(2, 1, 1), (1, 1, 1, 1)}
+
+
+def test_a_squeezed_rotation_has_one_equation():
+    rotation = sp.Matrix([[sp.cos(phi), sp.sin(phi)], [-sp.sin(phi), sp.cos(phi)]])
+    (stratum,) = gs.exceptional_points(rotation * sp.diag(sp.exp(x), sp.exp(-x))).strata
+    assert len(stratum.equations) == 1 and stratum.example is not None
+    on = {x: sp.log(2), phi: sp.acos(sp.Rational(4, 5))}
+    assert decide(stratum.condition.subs(on)) and not decide(stratum.condition.subs({x: 0, phi: 0}))
+
+
+def test_a_large_family_with_one_parameter():
+    ladder = sp.Matrix(9, 9, lambda i, j: int(j == i + 1) if (i, j) != (8, 0) else x**2 - 4)
+    assert check(ladder, grid([x])) == {(9,), (1,) * 9}
+
+
+def test_a_large_discriminant_is_foreseen():
+    chain = sp.Matrix(9, 9, lambda i, j: {0: [x, y, z][i % 3], 1: g, -1: -kappa}.get(j - i, 0))
+    with pytest.raises(gs.TooLargeError, match="parameters values"):
+        gs.exceptional_points(chain)
