@@ -24,23 +24,31 @@ _LARGEST_NESTED = 4
 Polynomials = Callable[[sp.MatrixBase], list[sp.Expr]]
 
 
+def named(
+    matrix: sp.MatrixBase, name: Callable[[int, int], sp.Symbol]
+) -> tuple[sp.ImmutableMatrix, dict[sp.Expr, sp.Expr]]:
+    """The matrix in new symbols, one for entries that are equal up to sign, and what they stand for."""
+    names: dict[sp.Expr, sp.Expr] = {}
+    for place, entry in enumerate(matrix):
+        if not entry.is_number and entry not in names:
+            names[entry] = name(*divmod(place, matrix.cols))
+            names.setdefault(-entry, -names[entry])
+    meanings = {symbol: entry for entry, symbol in names.items() if symbol.is_Symbol}
+    return sp.ImmutableMatrix(matrix.applyfunc(lambda entry: names.get(entry, entry))), meanings
+
+
 def _in_entries(formulas: Polynomials, matrix: sp.MatrixBase, degree: int) -> list[sp.Expr]:
     """Polynomials of this degree in the entries: cancelled, or with whole entries put in, if shorter."""
     candidates = []
     if _can_expand(matrix, degree):
         candidates.append(formulas(matrix))
     if matrix.rows <= _LARGEST_NESTED:
-        names: dict[sp.Expr, sp.Expr] = {}
-        for entry in matrix:
-            if entry.free_symbols and entry not in names:
-                names[entry] = sp.Dummy(real=True)
-                names.setdefault(-entry, -names[entry])
-        meanings = {name: entry for entry, name in names.items() if name.is_Symbol}
-        nested = formulas(matrix.applyfunc(lambda entry: names.get(entry, entry)))
+        short, meanings = named(matrix, lambda i, j: sp.Dummy(real=True))
+        nested = formulas(short)
         candidates.append([replaced(formula, meanings) for formula in nested])
     if not candidates:
         raise TooLargeError(
-            f"this function of the covariance would have over {_MOST_EXPANDED_TERMS} terms; "
+            "this function of the covariance would be too long for a formula; "
             "take fewer modes with reduced(), give some parameters values, or use gaussym sweep"
         )
     return [min(forms, key=length) for forms in zip(*candidates, strict=True)]
@@ -48,6 +56,8 @@ def _in_entries(formulas: Polynomials, matrix: sp.MatrixBase, degree: int) -> li
 
 def _can_expand(matrix: sp.MatrixBase, degree: int) -> bool:
     if max(map(length, matrix)) > _LONGEST_EXPANDED_ENTRY:
+        return False
+    if matrix.rows > _LARGEST_NESTED and len(matrix.free_symbols) > 2 * matrix.rows:
         return False
     rows, below = Ring(matrix).matrix(matrix)
     return estimated_terms([below, *(entry for row in rows for entry in row)], degree) <= _MOST_EXPANDED_TERMS

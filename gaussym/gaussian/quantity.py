@@ -1,7 +1,7 @@
 """A named physical quantity with the condition under which its formula holds."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import chain, count
 from typing import Any
@@ -17,7 +17,11 @@ from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.parameters import replacements
 from gaussym.result import Formula, Result
 
-_LONGEST_QUOTED = 200
+LONGEST_SIMPLIFIED = 500
+"""Beyond this length SymPy's automatic simplification of roots, moduli and exponentials takes too long."""
+
+_PROBING = (sp.Max, sp.Min, sp.Abs, sp.exp, sp.log)
+_LONGEST_QUOTED, _LONGEST_WRITTEN_OUT = 200, 2_500
 
 
 @dataclass(frozen=True)
@@ -32,15 +36,21 @@ class Quantity(Result):
         Where the value holds; for a steady state, where the drift is stable.
     variables : tuple of Symbol
         What the value is a function of, beside the parameters: a frequency, a delay, a point.
+    outline, parts
+        For a long value, a short formula in named moments and the pairs (name, moment). They are
+        what is printed.
     """
 
     label: sp.Basic | str
     value: Any
     condition: Boolean = sp.true
     variables: tuple[sp.Symbol, ...] = ()
+    outline: Any = field(default=None, compare=False, repr=False)
+    parts: tuple[tuple[sp.Symbol, sp.Expr], ...] = field(default=(), compare=False, repr=False)
 
     def formulas(self) -> list[Formula]:
-        return [Formula(self.label, self.value), Formula("holds where", self.condition)]
+        shown = Formula(self.label, self.outline if self.parts else self.value)
+        return [shown, *(Formula(*part) for part in self.parts), Formula("holds where", self.condition)]
 
     def subs(self, values: Mapping[Any, Any]) -> "Quantity":
         """The quantity with symbols, given as such or by name, replaced all at once.
@@ -50,8 +60,15 @@ class Quantity(Result):
         UnstableError
             If the condition fails at these values.
         """
-        (value,), condition = substituted([self.value], self.condition, values)
-        return Quantity(self.label, value, condition, tuple(v for v in self.variables if value.has(v)))
+        names, moments = [name for name, _ in self.parts], [moment for _, moment in self.parts]
+        (value, *moments), condition = substituted([self.value, *moments], self.condition, values)
+        symbols = symbols_in([value])
+        plain = Quantity(self.label, value, condition, tuple(v for v in self.variables if v in symbols))
+        if not self.parts or not are_long(moments) or {x.name for x in symbols} & set(map(str, names)):
+            return plain
+        own = {key: given for key, given in values.items() if str(key) not in map(str, names)}
+        (outline,), _ = substituted([self.outline], sp.true, own)
+        return replace(plain, outline=outline, parts=tuple(zip(names, moments, strict=True)))
 
     def __complex__(self) -> complex:
         if isinstance(self.value, sp.MatrixBase):
@@ -81,6 +98,11 @@ def substituted(
     return [replaced(thing, exact_values) for thing in things], left
 
 
+def are_long(moments: Iterable[sp.Expr]) -> bool:
+    """Whether a function of these moments is better written with a name for each."""
+    return sum(map(length, set(moments))) > _LONGEST_WRITTEN_OUT
+
+
 def remaining(condition: Boolean, values: Mapping[sp.Expr, sp.Expr]) -> Boolean:
     """A condition at some values, with each clause that has no symbols left decided."""
     try:
@@ -98,7 +120,12 @@ def replaced(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
         if node in values:
             return values[node]
         args = tuple(map(visit, node.args))
-        return node if args == node.args else node.func(*args)
+        if args == node.args:
+            return node
+        probing = isinstance(node, _PROBING) or (node.is_Mul and any(isinstance(x, sp.exp) for x in args))
+        if probing and any(length(x) > LONGEST_SIMPLIFIED and not x.is_number for x in args):
+            return node.func(*args, evaluate=False)
+        return node.func(*args)
 
     return thing.applyfunc(visit) if isinstance(thing, sp.MatrixBase) else visit(thing)
 

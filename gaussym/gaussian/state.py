@@ -1,8 +1,8 @@
 """Gaussian states and their observables."""
 
 import string
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -17,8 +17,11 @@ from gaussym.errors import InputError
 from gaussym.gaussian import covariance as forms
 from gaussym.gaussian.moments import Quadratic, variance
 from gaussym.gaussian.quantity import (
+    LONGEST_SIMPLIFIED,
     Quantity,
+    are_long,
     dual_names,
+    fresh_symbol,
     phase_space_point,
     quadrature_names,
     replaced,
@@ -26,9 +29,6 @@ from gaussym.gaussian.quantity import (
     symbols_in,
 )
 from gaussym.result import Formula, Result
-
-# SymPy's automatic simplification of roots and exponentials takes too long beyond this length.
-_LONGEST_SIMPLIFIED = 500
 
 
 @dataclass(frozen=True, init=False)
@@ -89,8 +89,10 @@ class State(Result):
 
     def variance(self, operator: Any) -> Quantity:
         """<A^dag A> - |<A>|^2 for an operator A that is at most quadratic in the modes."""
-        value = variance(Quadratic.of(operator, self.modes), self.mean, self.covariance)
-        return self._quantity("variance", value)
+        form = Quadratic.of(operator, self.modes)
+        if any(form.W):
+            return self._nonlinear("variance", lambda d, V: variance(form, d, V), others=form)
+        return self._quantity("variance", variance(form, self.mean, self.covariance))
 
     def occupation(self, *modes: Any) -> Quantity:
         """The mean number of quanta <a^dag a> of a mode, or the total of several."""
@@ -101,18 +103,19 @@ class State(Result):
 
     def purity(self, *modes: Any) -> Quantity:
         """Tr rho^2 = 1/(2^N sqrt(det V))."""
-        part = self.reduced(*modes)
-        value = 1 / (2 ** len(part.modes) * forms.root_determinant(part.covariance))
-        return self._quantity("purity", value)
+        return self.reduced(*modes)._nonlinear(
+            "purity", lambda _, V: 1 / (2 ** (V.rows // 2) * forms.root_determinant(V))
+        )
 
     def least_variance(self, *modes: Any) -> Quantity:
         """The least variance of any normalised quadrature of these modes; below 1/2 it is squeezed."""
-        return self._quantity("least variance", forms.least_eigenvalue(self.reduced(*modes).covariance))
+        return self.reduced(*modes)._nonlinear("least variance", lambda _, V: forms.least_eigenvalue(V))
 
     def symplectic_eigenvalues(self, *modes: Any) -> Quantity:
         """A column of the symplectic eigenvalues, ascending; all are 1/2 for a pure state."""
-        values = forms.symplectic_eigenvalues(self.reduced(*modes).covariance)
-        return self._quantity("symplectic eigenvalues", sp.ImmutableMatrix(values))
+        return self.reduced(*modes)._nonlinear(
+            "symplectic eigenvalues", lambda _, V: sp.ImmutableMatrix(forms.symplectic_eigenvalues(V))
+        )
 
     def logarithmic_negativity(self, *modes: Any) -> Quantity:
         """The entanglement of these modes with all others, with the natural logarithm.
@@ -120,26 +123,55 @@ class State(Result):
         For two modes none need be named. To ask about two modes out of three, take `reduced` first.
         """
         flips = sp.diag(*transposition(modes, self.modes))
-        values = forms.symplectic_eigenvalues(flips * self.covariance * flips)
-        flipped = len(modes) or 1
         # No more symplectic eigenvalues can fall below 1/2 than the smaller party has modes.
-        values = values[: min(flipped, len(self.modes) - flipped)]
-        total = sp.Add(*(forms.extreme(sp.Max, [sp.S.Zero, -sp.log(2 * value)]) for value in values))
-        return self._quantity(sp.Symbol("E_N"), total)
+        count = min(len(modes) or 1, len(self.modes) - (len(modes) or 1))
+
+        def total(_: sp.MatrixBase, V: sp.MatrixBase) -> sp.Expr:
+            values = forms.symplectic_eigenvalues(flips * V * flips)[:count]
+            return sp.Add(*(forms.extreme(sp.Max, [sp.S.Zero, -sp.log(2 * value)]) for value in values))
+
+        return self._nonlinear(sp.Symbol("E_N"), total)
 
     def characteristic_function(self, xi: Any = None) -> Quantity:
         """Tr rho exp(i xi^T x), at a given point or in the symbols xi_1, xi_2, ..."""
         xi = self._point(xi, dual_names(self.modes))
-        value = _gaussian(sp.S.One, sp.I * self.mean.dot(xi) - _quadratic(self.covariance, xi) / 2)
-        return self._quantity(sp.Symbol("chi"), value, xi)
+        return self._nonlinear(
+            sp.Symbol("chi"), lambda d, V: sp.exp(sp.I * d.dot(xi) - _quadratic(V, xi) / 2), xi, others=xi
+        )
 
     def wigner_function(self, x: Any = None) -> Quantity:
         """The Wigner function, of integral 1 over dq dp, at a given point or in the symbols q_a, p_a, ..."""
         x = self._point(x, quadrature_names(self.modes))
-        inverse = forms.inverse(self.covariance)
-        height = 1 / forms.root_determinant(self.covariance) / (2 * sp.pi) ** len(self.modes)
-        value = _gaussian(height, -_quadratic(inverse, x - self.mean) / 2)
-        return self._quantity(sp.Symbol("W"), value, x)
+
+        def density(d: sp.MatrixBase, V: sp.MatrixBase) -> sp.Expr:
+            bell = sp.exp(-_quadratic(forms.inverse(V), x - d) / 2)
+            return bell / forms.root_determinant(V) / (2 * sp.pi) ** len(self.modes)
+
+        return self._nonlinear(sp.Symbol("W"), density, x, others=x)
+
+    def _nonlinear(
+        self,
+        label: sp.Symbol | str,
+        formula: Callable[[sp.MatrixBase, sp.MatrixBase], Any],
+        point: Iterable[sp.Expr] = (),
+        others: Iterable[sp.Basic] = (),
+    ) -> Quantity:
+        """A function of mean and covariance. Long moments get names, unlike any in ``others``."""
+        if not are_long([*self.mean, *self.covariance]):
+            return self._quantity(label, formula(self.mean, self.covariance), point)
+        taken = {symbol.name for symbol in symbols_in([self.mean, self.covariance, self.condition, *others])}
+        digits = len(str(len(self.mean)))
+
+        def name(letter: str, *indices: int) -> sp.Symbol:
+            suffix = "".join(f"{k + 1:0{digits}}" for k in indices)
+            return fresh_symbol([f"{letter}_{suffix}"], taken, real=True)
+
+        mean, first = forms.named(self.mean, lambda i, _: name("d", i))
+        covariance, second = forms.named(self.covariance, lambda i, j: name("S", i, j))
+        outline = formula(mean, covariance)
+        parts = {key: moment for key, moment in (second | first).items() if outline.has(key)}
+        found = self._quantity(label, replaced(outline, parts), point)
+        return replace(found, outline=outline, parts=tuple(parts.items()))
 
     def _point(self, given: Any, names: list[str]) -> sp.ImmutableMatrix:
         taken = {symbol.name for symbol in symbols_in([self.mean, self.covariance, self.condition])}
@@ -152,10 +184,10 @@ class State(Result):
 
 def _without_signs(value: Any, condition: Boolean) -> Any:
     """|x| and sqrt(1/x) written plainly, for each x that the condition makes positive."""
-    plain = {}
+    plain: dict[sp.Expr, sp.Expr] = {}
     for clause in sp.And.make_args(condition):
         if isinstance(clause, sp.StrictGreaterThan) and clause.rhs == 0 and clause.lhs.is_Add:
-            if length(x := clause.lhs) > _LONGEST_SIMPLIFIED:
+            if length(x := clause.lhs) > LONGEST_SIMPLIFIED:
                 continue
             inside = -x if x.could_extract_minus_sign() else x
             plain |= {
@@ -165,13 +197,6 @@ def _without_signs(value: Any, condition: Boolean) -> Any:
             }
             plain |= {sp.sqrt(-1 / -x): 1 / sp.sqrt(x), 1 / sp.sqrt(-1 / -x): sp.sqrt(x)}
     return replaced(value, plain) if plain else value
-
-
-def _gaussian(height: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    if length(exponent) <= _LONGEST_SIMPLIFIED:
-        return height * sp.exp(exponent)
-    bell = sp.exp(exponent, evaluate=False)
-    return bell if height == 1 else sp.Mul(*sp.Mul.make_args(height), bell, evaluate=False)
 
 
 def _quadratic(matrix: sp.MatrixBase, x: sp.MatrixBase) -> sp.Expr:

@@ -210,7 +210,9 @@ def _symplectic_eigenvalue(label: str, arguments: list[str], model: Dynamics) ->
 
     def exact(state: State) -> Quantity:
         values = state.symplectic_eigenvalues()
-        return replace(values, value=values.value[rank])
+        return replace(
+            values, value=values.value[rank], outline=values.outline[rank] if values.parts else None
+        )
 
     return _of_modes(exact, lambda v: SymplecticEigenvalue.of_arrays(v)[..., rank])(
         label, arguments[1:], model

@@ -128,6 +128,16 @@ def test_more_modes_are_evaluated_numerically():
         assert float(state.logarithmic_negativity(*party).subs({g: 1})) == pytest.approx(expected)
 
 
+def test_a_long_value_is_printed_in_named_moments():
+    state = solved(optomechanics)[0]
+    for found in (state.logarithmic_negativity(), state.wigner_function([0, g, 1, 0]).subs({g: POINT[g]})):
+        (_, outline), *parts, _ = found.formulas()
+        assert {name.name for name, _ in parts} >= {"S_11", "S_24"}
+        moments = {name: moment.xreplace(POINT) for name, moment in parts}
+        assert float(outline.xreplace(moments)) == pytest.approx(value(found), rel=1e-12)
+    assert not state.purity().subs(POINT).parts
+
+
 def test_textbook_forms():
     state = cavity().steady_state()
     assert state.purity().value == 1 / (2 * nth + 1)
