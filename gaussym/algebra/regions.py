@@ -3,7 +3,8 @@
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import mod
 
 import flint
 import sympy as sp
@@ -15,7 +16,7 @@ from gaussym.algebra.loci import Space, ring_with_arguments, size
 from gaussym.algebra.ring import Poly, Ring
 from gaussym.algebra.signs import Signs, coefficients, declared_signs
 from gaussym.algebra.zero import normal
-from gaussym.errors import GaussymError
+from gaussym.errors import GaussymError, TooLargeError
 
 Point = dict[sp.Expr, sp.Expr]
 
@@ -38,10 +39,10 @@ class Region:
     nonzero: tuple[tuple[sp.Expr, ...], ...] = ()
     last: frozenset[sp.Symbol] = frozenset()
 
-    def is_empty(self) -> bool:
+    def is_empty(self, effort: float = 1) -> bool:
         """Whether the region is shown to have no point."""
         clauses = [x for clause in self.nonzero for x in clause]
-        space = Space(ring_with_arguments([*self.equations, *clauses]))
+        space = Space(ring_with_arguments([*self.equations, *clauses]), effort)
 
         def polys(exprs: tuple[sp.Expr, ...]) -> tuple[Poly, ...]:
             numerators = (space.enter(space.ring.fraction(x)[0]) for x in exprs)
@@ -61,15 +62,35 @@ class Region:
 
     def never_zero(self, expr: sp.Expr) -> bool:
         """Whether an expression is shown to vanish nowhere on the region."""
-        return bool(expr.is_nonzero) or Region((*self.equations, expr), self.nonzero).is_empty()
+        try:
+            return bool(expr.is_nonzero) or Region((*self.equations, expr), self.nonzero).is_empty(effort=0.1)
+        except TooLargeError:
+            return False
 
     def shortest(self, expr: sp.Expr) -> sp.Expr:
-        """The expression, or its value on the solved form if that is one for all branches and shorter."""
+        """The shortest form of an expression that the equations, or their solved form, give."""
+        forms = [expr]
         try:
+            if sum(len(sp.Add.make_args(x)) for x in self.equations) <= _LONGEST_SOLVED:
+                forms += self._remainders(expr)
             values = {normal(expr.xreplace(branch)) for branch in self.solved}
-        except GaussymError:
-            return expr
-        return min([expr, *values] if len(values) == 1 else [expr], key=sp.count_ops)
+            forms += values if len(values) == 1 else []
+        except GaussymError:  # the equations make a denominator vanish
+            pass
+        return min(forms, key=lambda form: sp.count_ops(sp.factor_terms(form)))
+
+    def _remainders(self, expr: sp.Expr) -> list[sp.Expr]:
+        """The fraction divided by the equations, with each atom in turn as the one to eliminate."""
+        ring = Ring([expr, *self.equations])
+        names, found = ring.context.names(), []
+        divisors = sorted(filter(None, (ring.fraction(x)[0] for x in self.equations)), key=size)
+        divisors += [*ring.relations.values()]
+        for first in range(len(names)):
+            context = flint.fmpq_mpoly_ctx.get((*names[first:], *names[:first]), "degrevlex")
+            moved = [poly.project_to_context(context) for poly in divisors]
+            sides = (reduce(mod, moved * 2, p.project_to_context(context)) for p in ring.fraction(expr))
+            found.append(ring.quotient(*(side.project_to_context(ring.context) for side in sides)))
+        return found
 
     @cached_property
     def solved(self) -> tuple[Point, ...]:

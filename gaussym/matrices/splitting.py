@@ -28,7 +28,7 @@ class Splitting(Result):
     shift : Expr
         Terms of lower order in the step that all branches share; usually zero.
     exponent : Rational
-        Infinite if the parameter moves along the stratum, so that nothing splits.
+        Infinite if nothing splits, as when the parameter moves along the stratum.
     coefficients : tuple of Expr
         The values of c, one for each branch that leaves at this order.
     condition : Boolean
@@ -64,6 +64,8 @@ def splitting(
     # Where the eigenvalue is a fraction, the expansion needs its denominator.
     region = Region(region.equations, (*region.nonzero, (sp.denom(sp.together(eigenvalue)),)), region.last)
     polynomial = _vanishing_factors(matrix, region, eigenvalue)
+    if not polynomial.has(parameter):
+        return Splitting(eigenvalue, step, sp.S.Zero, sp.oo, (), inside)
     shift = sp.S.Zero
     for _ in range(_HIGHEST_ORDER):
         moved = polynomial.xreplace({parameter: parameter + step}).xreplace({EIGENVALUE: EIGENVALUE + shift})
@@ -81,21 +83,15 @@ def splitting(
 
 
 def _vanishing_factors(matrix: sp.ImmutableMatrix, region: Region, eigenvalue: sp.Expr) -> sp.Expr:
-    """The distinct factors of the characteristic polynomial that have this eigenvalue as a root."""
+    """The distinct factors of the characteristic polynomial that may have this eigenvalue as a root."""
     ring = Ring([*matrix, EIGENVALUE])
     rows, scale = ring.matrix(matrix)
     factors = [
         sp.Add(*(ring.expr(ring.reduce(c * scale**k)) * EIGENVALUE**k for k, c in enumerate(factor)))
         for factor in characteristic_factors(ring, rows, conjugates=True)
     ]
-    found = [factor for factor in factors if region.vanishes(factor.xreplace({EIGENVALUE: eigenvalue}))]
-    # On a stratum such as u = ±v, each sign may bring its own factor.
-    for product in (sp.Mul(*found), sp.Mul(*factors)):
-        if all(
-            region.vanishes(product.diff(EIGENVALUE, k).xreplace({EIGENVALUE: eigenvalue})) for k in (0, 1)
-        ):
-            return product
-    raise UndecidedError("cannot confirm the eigenvalue on this stratum; give some parameters values")
+    # On a stratum such as u = ±v, a factor may vanish for one sign only.
+    return sp.Mul(*(f for f in factors if not region.never_zero(f.xreplace({EIGENVALUE: eigenvalue}))))
 
 
 def _first_edge(

@@ -51,3 +51,19 @@ def test_a_parameter_along_the_stratum_splits_nothing():
     assert (stratum.splitting("kappa").exponent, stratum.splitting(kappa).coefficient) == (sp.oo, 0)
     with pytest.raises(gs.InputError, match="does not depend on y"):
         stratum.splitting(y)
+
+
+def test_each_sign_of_a_mirrored_stratum_has_its_own_partner():
+    u, v, w, pump = sp.symbols("u v w pump", real=True)
+    cascade = [[u + pump, 0, 0, 0], [0, u - pump, 0, 0], [1, 0, v, w], [0, 1, -w, v]]
+    (stratum,) = (s for s in gs.exceptional_points(cascade).strata if s.blocks == (2, 1, 1))
+    found = stratum.splitting(u)
+    assert "±" in str(stratum) and (found.exponent, found.coefficients) == (1, (1,))
+
+
+def test_a_parameter_that_only_changes_the_jordan_type_splits_nothing():
+    u, v = sp.symbols("u v", real=True)
+    (stratum,) = (
+        s for s in gs.exceptional_points([[0, u, 0], [0, 0, v], [0, 0, 0]]).strata if u in s.equations
+    )
+    assert stratum.splitting(u).exponent == sp.oo
