@@ -54,11 +54,15 @@ def test_a_parameter_along_the_stratum_splits_nothing():
 
 
 def test_each_sign_of_a_mirrored_stratum_has_its_own_partner():
-    u, v, w, pump = sp.symbols("u v w pump", real=True)
-    cascade = [[u + pump, 0, 0, 0], [0, u - pump, 0, 0], [1, 0, v, w], [0, 1, -w, v]]
-    (stratum,) = (s for s in gs.exceptional_points(cascade).strata if s.blocks == (2, 1, 1))
-    found = stratum.splitting(u)
-    assert "±" in str(stratum) and (found.exponent, found.coefficients) == (1, (1,))
+    first, second, pump = sp.symbols("first second pump", positive=True)
+    a, b = gs.Mode("a"), gs.Mode("b")
+    detuning, link = sp.Symbol("Delta", real=True), sp.sqrt(first * second)
+    H = sp.I * (pump * (a.dag**2 - a.a**2) + link * (a.dag * b.a - b.dag * a.a)) / 2 + detuning * b.dag * b.a
+    cascade = gs.Generator.from_lindblad(H, [sp.sqrt(first) * a.a + sp.sqrt(second) * b.a], [a, b])
+    (stratum,) = cascade.exceptional_points().strata
+    found = stratum.splitting(first)
+    assert "2*pump = |first - second|" in str(stratum)
+    assert (found.exponent, found.coefficients) == (1, (-sp.S.Half,))
 
 
 def test_a_parameter_that_only_changes_the_jordan_type_splits_nothing():
