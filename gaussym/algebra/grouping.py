@@ -119,7 +119,7 @@ class Grouping:
         ]
         below = [factor for _, bottom in fractions for factor, _ in self.factors(bottom)[1]]
         counts = Counter(map(str, below))
-        self._named = {str(f) for f in below if counts[str(f)] > 1 and expanded_length(f) >= _NAMED_FROM}
+        self._named = {str(f) for f in below if (counts[str(f)] - 1) * expanded_length(f) >= _NAMED_FROM}
         self._survey([*below, *(factor for top, _ in fractions for factor, _ in self.factors(top)[1])])
 
     def _survey(self, polys: list[Poly]) -> None:

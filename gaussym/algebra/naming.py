@@ -35,11 +35,16 @@ class Glossary:
     ) -> tuple[list[sp.Basic], list[tuple[sp.Symbol, sp.Expr]]]:
         """The values with names in them, and the new names' definitions, each after those it uses.
 
-        No definition holds one of the ``labels``. Short lines and clauses are left without names.
+        No definition holds one of the ``labels``. Short clauses hold no names, and short lines only those
+        that longer ones need.
         """
         short = {part: sp.Dummy() for value in values for part in _short_parts(value)}
         trees, definitions = self._abbreviate([_masked(value, short) for value in values], {*labels, SIGN})
-        back = {mask: part for part, mask in short.items()}
+        fresh = {self.meanings[name]: name for name, _ in definitions}
+        back = {
+            mask: substitute(part, fresh) if isinstance(part, sp.Expr) else part
+            for part, mask in short.items()
+        }
         return [substitute(tree, back) for tree in trees], definitions
 
     def _abbreviate(

@@ -78,7 +78,7 @@ class Shortener:
             (k, substitute(form.build(), found.meanings))
             for k, form in _plan(grouping, found.fractions, labels)
         ]
-        lines = [(k, _preferred(expr, plain[k])) for k, expr in lines]
+        lines = [(k, _preferred(expr, plain[k], alone=len(exprs) == 1)) for k, expr in lines]
         if not _proved(lines, plain, labels):
             if not found.meanings:
                 raise VerificationError("a shortened formula differs from the original; please report this")
@@ -152,9 +152,9 @@ def _unit_outside(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
-def _preferred(new: sp.Expr, old: sp.Expr) -> sp.Expr:
-    """A short expression is left as it was written unless that gains something."""
-    allowed = length(old) - 1 if length(old) < _AS_WRITTEN else 1.1 * length(old)
+def _preferred(new: sp.Expr, old: sp.Expr, *, alone: bool) -> sp.Expr:
+    """A short expression is left as it was written unless that gains something, or it has to match others."""
+    allowed = length(old) - 1 if alone and length(old) < _AS_WRITTEN else 1.1 * length(old)
     return new if length(new) <= allowed else old
 
 

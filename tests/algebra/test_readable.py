@@ -13,7 +13,7 @@ n1, n2 = sp.symbols("n1 n2", nonnegative=True)
 
 # Recorded counts; lower them when a form gets shorter.
 OPERATIONS = {
-    "amplifier": 23,
+    "amplifier": 22,
     "brownian_oscillator": 12,
     "cascade": 20,
     "dimer": 38,
