@@ -2,35 +2,40 @@
 
 import difflib
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import prod
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from gaussym.codegen.problems import Formulas, Problem
 from gaussym.errors import InputError
 
 
 class Arguments:
-    """One array for each symbol. Those among ``optional`` play no part, and may be left out."""
+    """One array for each argument of a problem. Those that play no part may be left out.
 
-    def __init__(
-        self,
-        symbols: Sequence[sp.Symbol],
-        optional: Collection[str],
-        values: Any,
-        keywords: Mapping[str, Any],
-    ) -> None:
+    Formulas also take values that they do not know, since a model's parameters can cancel from a result.
+    """
+
+    def __init__(self, problem: Problem, values: Any, keywords: Mapping[str, Any]) -> None:
         if not hasattr(values, "items"):
             raise InputError("a kernel takes a dictionary from names to values, or keywords")
-        names, given = [symbol.name for symbol in symbols], {}
+        symbols, names, given = problem.symbols, problem.names, {}
         for key, value in (*values.items(), *keywords.items()):
             name = _meant(key.name if isinstance(key, sp.Symbol) else str(key), names)
             if name in given:
                 raise InputError(f"{name} is given twice")
             given[name] = _real_array(name, value)
-        if missing := [name for name in names if name not in given and name not in optional]:
+        missing = [name for name in names if name not in given and name not in problem.unused]
+        unknown = [name for name in given if name not in names]
+        if unknown and (missing or not isinstance(problem, Formulas)):
+            near = [(x, y) for x in unknown for y in difflib.get_close_matches(x, missing or names, 1)]
+            if near:
+                raise InputError("the kernel has no parameter {}; did you mean {}?".format(*near[0]))
+            raise InputError(f"the kernel has no parameter {unknown[0]}; it has {', '.join(names) or 'none'}")
+        if missing:
             raise InputError(f"the kernel needs a value for {', '.join(missing)}")
         try:
             self.shape = np.broadcast_shapes(*(array.shape for array in given.values()))
@@ -58,7 +63,7 @@ class Arguments:
             order="C",
             buffersize=stop - start,
         )
-        pieces.iterrange = (start, stop)
+        pieces.iterrange = (start, stop)  # type: ignore[misc]
         for piece in pieces:
             arrays = dict(zip(varying, piece if isinstance(piece, tuple) else [piece], strict=True))
             size = len(arrays[varying[0]])
@@ -66,21 +71,16 @@ class Arguments:
             start += size
 
 
-def _meant(name: str, names: list[str]) -> str:
-    """The parameter's name; ``lambda_`` stands for lambda, which cannot be a keyword."""
-    for spelling in (name, name.removesuffix("_"), name.replace(" ", "")):
-        if spelling in names:
-            return spelling
-    if same := [other for other in names if unicodedata.normalize("NFKC", other) == name]:
-        return same[0]  # Python normalises keywords
-    near = difflib.get_close_matches(name, names, 1)
-    hint = f"did you mean {near[0]}?" if near else f"it has {', '.join(names) or 'none'}"
-    raise InputError(f"the kernel has no parameter {name}; {hint}")
+def _meant(name: str, names: Sequence[str]) -> str:
+    """The parameter's own spelling: ``lambda_`` stands for lambda, and Python normalises keywords."""
+    spellings = (name, name.removesuffix("_"), name.replace(" ", ""))
+    normalised = (other for other in names if unicodedata.normalize("NFKC", other) == name)
+    return next((x for x in (*spellings, *normalised) if x in names), name)
 
 
 def _real_array(name: str, value: Any) -> np.ndarray:
     try:
-        array = value.astype(float).filled(np.nan) if np.ma.isMaskedArray(value) else np.asarray(value)
+        array = np.ma.filled(value * 1.0, np.nan) if np.ma.isMaskedArray(value) else np.asarray(value)
         if array.dtype.kind == "O" and not any(isinstance(x, str | bytes) for x in array.flat):
             array = np.array([float(x) for x in array.flat]).reshape(array.shape)
     except (TypeError, ValueError, OverflowError):

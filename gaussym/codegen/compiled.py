@@ -33,7 +33,8 @@ class CannotBuild(Exception):
 class Compiled:
     """Runs a program like `Interpreter`, on several points at a time and without holding the GIL.
 
-    Unless ``fused``, its arithmetic is the interpreter's, bit for bit. ``eager`` builds even a program that is too long to be worth the wait.
+    Unless ``fused``, its arithmetic is the interpreter's, bit for bit. ``eager`` builds even a
+    program that is too long to be worth the wait.
     """
 
     def __init__(self, program: Program, *, eager: bool = False, fused: bool = False) -> None:
@@ -106,7 +107,7 @@ def _library(source: str, options: list[str]) -> ctypes.CDLL:
 
 
 def _cached(path: Path, source: str, command: list[str]) -> ctypes.CDLL:
-    """A file ends in its own digest and appears whole, so processes may race, or be killed, while building."""
+    """A file ends in its own digest and appears whole, so builders may race or be killed."""
     content = path.read_bytes() if path.is_file() else b""
     if hashlib.sha256(content[:-_DIGEST]).digest() != content[-_DIGEST:]:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -1,7 +1,7 @@
 """Balls whose midpoint is a sum of two doubles: about 32 digits through sums, products and roots.
 
-Logarithms, angles and functions of large arguments stay at the accuracy of one double, and say so in their radius. The error-free
-transformations need a compiler that does not fuse or reorder operations.
+Logarithms, angles and functions of large arguments stay at the accuracy of one double, and say so in
+their radius. The error-free transformations need a compiler that does not fuse or reorder operations.
 """
 
 from dataclasses import dataclass

@@ -15,7 +15,7 @@ UNIT = 2.0**-53
 # Covers underflow, and is large enough to keep the radii themselves from becoming subnormal, which is slow.
 TINY = 1e-295
 SLACK = 1.001
-# The elementary functions of C, Fortran, NumPy and MATLAB are taken to be right to five units in the last place.
+# Each language's elementary functions are taken to be right to five units in the last place.
 _LIBRARY = 10 * UNIT
 
 

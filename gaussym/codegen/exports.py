@@ -85,7 +85,7 @@ def export(
         return f"{header.commented(lines + summary, language.comment)}\n{body}"
 
     if runner := Runner.find(to):
-        run = partial(runner, source([]), name, problem.names, planned)
+        run = partial(runner.run, source([]), name, problem.names, planned)
         verification = verify(problem, rtol, runner.name, run, tabulate(planned, rtol))
     else:
         verification = Verification(False, NEEDS[to])

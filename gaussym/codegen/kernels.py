@@ -72,14 +72,15 @@ class Kernel:
     backend : str
         "compiled" or "numpy": what runs the first program.
     method : str
+    problem : Problem
+        What is computed.
     """
 
     def __init__(self, problem: Problem, rtol: float, backend: str | None) -> None:
         wanted = backend or os.environ.get("GAUSSYM_BACKEND") or None
         if wanted not in (None, *_BACKENDS):
             raise InputError(f"the backend is {' or '.join(_BACKENDS)}, not {wanted!r}")
-        self._problem, self._wanted, self.rtol, self.parameters = problem, wanted, rtol, problem.names
-        self._unused = problem.unused
+        self.problem, self._wanted, self.rtol, self.parameters = problem, wanted, rtol, problem.names
         self._precise, (first, *later) = precise(problem), stages(problem)
         runner: Runner = Interpreter(program := first())
         if wanted != "numpy" and program.standalone:
@@ -89,17 +90,20 @@ class Kernel:
                 if wanted == "compiled":
                     raise InputError(f'cannot build a compiled kernel: {cause}; use "numpy"') from None
         self.backend, self.method = "compiled" if isinstance(runner, Compiled) else "numpy", program.method
-        self._runners = [runner, *(_OnDemand(make, self.backend == "compiled") for make in later)]
+        self._runners: list[Runner] = [
+            runner,
+            *(_OnDemand(make, self.backend == "compiled") for make in later),
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self._problem, self.rtol, self._wanted)
+        return _restored, (self.problem, self.rtol, self._wanted)
 
     def __repr__(self) -> str:
         return f"<Kernel of {', '.join(self.parameters) or 'no parameters'}: {self.method}; {self.backend}>"
 
     def __call__(self, values: Any = None, /, **keywords: Any) -> Any:
-        given = Arguments(self._problem.symbols, self._unused, {} if values is None else values, keywords)
-        outputs = self._problem.outputs
+        given = Arguments(self.problem, {} if values is None else values, keywords)
+        outputs = self.problem.outputs
         widths = [prod(output.shape) * (1 + output.complex) for output in outputs]
         parts = [np.empty((given.count, width)) for width in widths]
         error, status = np.empty(given.count), np.empty(given.count, np.uint8)
@@ -131,7 +135,7 @@ class Kernel:
         self._runners[stage](inputs, parts, error, status)
         doubtful = np.flatnonzero(status == Status.DOUBTFUL.value)
         if stage + 1 == len(self._runners):
-            for k in doubtful:
+            for k in doubtful.tolist():
                 self._redo([float(x[k]) for x in inputs[:-1]], k, parts, error, status)
         elif len(doubtful):
             *redone, bound, verdict = again = [x[doubtful] for x in (*parts, error, status)]
@@ -144,7 +148,7 @@ class Kernel:
         self, point: list[float], k: int, parts: Sequence[np.ndarray], error: np.ndarray, status: np.ndarray
     ) -> None:
         status[k], values, error[k] = self._precise(point)
-        for index, (output, part) in enumerate(zip(self._problem.outputs, parts, strict=True)):
+        for index, (output, part) in enumerate(zip(self.problem.outputs, parts, strict=True)):
             if not values:
                 part[k] = np.nan
             else:

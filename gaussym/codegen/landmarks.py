@@ -76,9 +76,9 @@ def landmarks(model: Model, axes: Sequence[Axis]) -> Landmarks:
             points.append(found)
     drift, size = field(list(model.drift)), model.drift.rows
     isolated = np.vstack(points)
-    isolated = isolated[np.isfinite(drift(isolated)).all(axis=-1)]
+    isolated = isolated[np.isfinite(drift(isolated).sum(axis=-1))]
     matrices = drift(fine).reshape(*fine.shape[:-1], size, size)
-    defined = np.isfinite(matrices).all(axis=(-2, -1))
+    defined = np.isfinite(matrices.sum(axis=(-2, -1)))
     values = np.linalg.eigvals(np.where(defined[..., None, None], matrices, 0))
     growth = np.abs(values).max(axis=-1) - 1 if model.discrete else values.real.max(axis=-1)
     return Landmarks(

@@ -194,17 +194,15 @@ class Lowering:
         return reduce(add, terms), self._from_real(shift)
 
     def _clipped(self, function: type, x: Ball) -> tuple[Number, Number]:
-        limit = self.real(sp.Integer(_ASYMPTOTIC))
-        size = x.root() if function in (CoshSqrt, SinhcSqrt) else abs(x)
-        large = size.value > _ASYMPTOTIC
+        half = self.real(sp.S.Half)
         if function in (CoshSqrt, SinhcSqrt):
-            mantissa = self.real(sp.Integer(_ASYMPTOTIC**2)).where(large, x).entire(function is SinhcSqrt)
-            if function is SinhcSqrt:
-                mantissa = (mantissa * limit / size).where(large, mantissa)
+            size, near = x.root(), x.entire(function is SinhcSqrt)
+            far = half / size if function is SinhcSqrt else half
         else:
-            mantissa = limit.where(x.value > 0, -limit).where(large, x).apply(function.__name__)
-        mantissa = mantissa.widened(UNIT * abs(mantissa.value))
-        return self._from_real(mantissa), self._from_real((size - limit).where(large, self._zero))
+            size, near = abs(x), x.apply(function.__name__)
+            far = half.where(x.value > 0, -half) if function is sp.sinh else half
+        large, far = size.value > _ASYMPTOTIC, far.widened(UNIT * UNIT * abs(far.value))
+        return self._from_real(far.where(large, near)), self._from_real(size.where(large, self._zero))
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Number:
         if exponent.is_Rational and exponent < 0:

@@ -9,6 +9,8 @@ import sympy as sp
 
 from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
 from gaussym.codegen.interpreter import Interpreter
+from gaussym.codegen.kernels import Kernel
+from gaussym.codegen.lowering import NotInDoubles
 from gaussym.codegen.problems import Dynamical, Formulas, Output, Problem, random_point
 from gaussym.codegen.program import Program
 from gaussym.codegen.programs import program
@@ -66,9 +68,12 @@ class _Search:
 
     def _values(self, exprs: tuple[sp.Expr, ...], condition: sp.Basic) -> Callable[[np.ndarray], np.ndarray]:
         outputs = (Output("value", (len(exprs),), exprs),)
-        table = tabulate(
-            program(Formulas(symbols=self._problem.symbols, outputs=outputs, condition=condition)), 1
-        )
+        problem = Formulas(symbols=self._problem.symbols, outputs=outputs, condition=condition)
+        try:
+            table = tabulate(program(problem), 1)
+        except NotInDoubles:
+            run = Kernel(problem, 1e-10, "numpy")
+            return lambda points: run(dict(zip(problem.names, points.T, strict=True))).value
         return lambda points: table(points)[:, :-2]
 
     def random(self, decades: float) -> np.ndarray:
@@ -137,7 +142,7 @@ class _Search:
 
     def _severity(self, points: np.ndarray) -> np.ndarray:
         if not isinstance(self._problem, Dynamical):
-            return (np.abs(self._watched(points)) < 1e-12).sum(axis=1)
+            return (np.abs(self._watched(points)) < 1e-12).any(axis=1) * 1.0
         values, vectors = np.linalg.eig(self._drifts(points))
         defective = np.linalg.svd(vectors, compute_uv=False)[:, -1] < 1e-5
         meetings = (np.abs(values[:, :, None] - values[:, None, :]) < 1e-5).sum(axis=(1, 2))

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import flint
@@ -12,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from gaussym.algebra.exact import exact, exact_matrix
 from gaussym.codegen.arb import Evaluator
 from gaussym.errors import InputError
-from gaussym.gaussian.evolution import ChannelPower, FiniteTimeChannel
+from gaussym.gaussian.evolution import EvolvedChannel, FiniteTimeChannel
 from gaussym.gaussian.liouvillian import Spectrum
 from gaussym.gaussian.model import Gauge, Model
 from gaussym.gaussian.quantity import Quantity
@@ -33,7 +34,7 @@ class Output(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """``symbols`` are the arguments, in order and with distinct names. Outside ``domain`` a point is invalid."""
+    """``symbols`` are the arguments, with distinct names. Outside ``domain`` a point is invalid."""
 
     symbols: tuple[sp.Symbol, ...]
     outputs: tuple[Output, ...]
@@ -45,7 +46,7 @@ class Problem:
     def names(self) -> tuple[str, ...]:
         return tuple(symbol.name for symbol in self.symbols)
 
-    @property
+    @cached_property
     def unused(self) -> set[str]:
         """The names of the arguments on which nothing depends."""
         exprs = [x for x in vars(self).values() if isinstance(x, sp.Basic)]
@@ -99,10 +100,10 @@ def problem_of(thing: Any, parameters: Any = None, dtype: Any = None, *, explici
     if dtype not in (None, float, complex):
         raise InputError(f"dtype is float, complex or None, not {dtype!r}")
     if hasattr(thing, "closed_form"):
-        declared = {**thing.model.parameters, **thing.variables}
+        known = {**thing.model.parameters, **thing.variables}
         dtype = dtype or (float if thing.real else complex)
-        return problem_of(thing.closed_form(), declared if parameters is None else parameters, dtype)
-    evolved = isinstance(thing, FiniteTimeChannel | ChannelPower)
+        return problem_of(thing.closed_form(), known if parameters is None else parameters, dtype)
+    evolved = isinstance(thing, EvolvedChannel)
     if isinstance(thing, Model) and not (evolved and explicit):
         return _dynamical(thing, parameters)
     parts, condition = _parts(thing)
@@ -140,7 +141,7 @@ def _origin(channel: Any) -> tuple[Model, sp.Expr]:
 
 
 def _dynamical(model: Model, parameters: Any) -> Dynamical:
-    evolved = isinstance(model, FiniteTimeChannel | ChannelPower)
+    evolved = isinstance(model, EvolvedChannel)
     origin, time = _origin(model) if evolved else (model, sp.S.Zero)
     given = [origin.drift, origin.diffusion, origin.displacement, sp.And(origin.domain, time >= 0), time]
     symbols, renamed = _arguments(given, parameters, model.parameters.values())
@@ -156,7 +157,7 @@ def _dynamical(model: Model, parameters: Any) -> Dynamical:
 
 def _parts(thing: Any) -> tuple[list[Output], sp.Basic]:
     def whole(name: str, value: Any) -> Output:
-        if isinstance(value, list | tuple) or getattr(value, "shape", ()):
+        if isinstance(value, list | tuple) or getattr(value, "shape", None):
             matrix = exact_matrix(value, "the formulas")
             rows = isinstance(value, sp.MatrixBase | sp.MatrixExpr) or isinstance(value[0], Iterable)
             return Output(name, matrix.shape if rows else (len(matrix),), tuple(matrix))
@@ -166,7 +167,7 @@ def _parts(thing: Any) -> tuple[list[Output], sp.Basic]:
         return whole(name, list(entries))
 
     match thing:
-        case Model():
+        case EvolvedChannel():
             return [whole("X", thing.X), whole("Y", thing.Y), column("delta", thing.delta)], thing.condition
         case State():
             return [whole("covariance", thing.covariance), column("mean", thing.mean)], thing.condition
@@ -212,7 +213,7 @@ def _arguments(
         order = {name: by_name.get(name, _real(name, x)) for name, x in zip(names, listed, strict=True)}
         by_name = order | {x.name: x for x in renamed.values()}
     real = {x: x if x.is_real and type(x) is sp.Symbol else _real(x.name, x) for x in by_name.values()}
-    return tuple(real.values()), renamed | real
+    return tuple(real.values()), renamed | {x: y for x, y in real.items() if x != y}
 
 
 def _real(name: str, like: Any) -> sp.Symbol:

@@ -140,10 +140,9 @@ class Node:
     def __mul__(self, other: "Node | float") -> "Node":
         (sign, a), (other_sign, b) = self.signed(), self.builder.node(other).signed()
         a, b = sorted((a, b), key=lambda x: (x.step.op != "constant", x.index))
-        if a.equals(0) or b.equals(1):
-            result = a
-        else:
-            result = b if b.equals(0) or a.equals(1) else a.call("mul", b)
+        if a.equals(0) or b.equals(0):
+            return self.builder.zero
+        result = b if a.equals(1) else a if b.equals(1) else a.call("mul", b)
         return result if sign == other_sign else -result
 
     def __truediv__(self, other: "Node | float") -> "Node":

@@ -11,16 +11,17 @@ from typing import Any
 import mpmath
 import sympy as sp
 from mpmath import mp
+from sympy.printing.pycode import MpmathPrinter
 
 from gaussym.codegen.problems import Formulas, Problem, Steady
 
 DIGITS = 120
 _SINGULAR = mpmath.mpf(10) ** -90
 _FUNCTIONS = {
-    "CoshSqrt": lambda z: mp.cosh(mp.sqrt(z)),
-    "SinhcSqrt": lambda z: mp.sinc(mp.sqrt(-z)),
-    "chebyshevt": mp.chebyt,
-    "chebyshevu": lambda n, x: 0 if n == -1 else mp.chebyu(n, x),
+    "CoshSqrt": lambda z: _like(z, mp.cosh(mp.sqrt(z))),
+    "SinhcSqrt": lambda z: _like(z, mp.sinc(mp.sqrt(-z))),
+    "chebyshevt": lambda n, x: chebyshev_t(n, x),
+    "chebyshevu": lambda n, x: chebyshev_u(n, x),
 }
 
 #: The entries of each output; an empty list where there is no steady state or a condition fails; None
@@ -28,13 +29,30 @@ _FUNCTIONS = {
 Expected = list[list[Any]] | None
 
 
+def _like(argument: Any, value: Any) -> Any:
+    return value if mp.im(argument) else mp.re(value)
+
+
+def chebyshev_t(n: Any, x: Any) -> Any:
+    return chebyshev_u(n, x) - x * chebyshev_u(n - 1, x)
+
+
+def chebyshev_u(n: Any, x: Any) -> Any:
+    """For a whole n; mpmath's own series does not end for a negative one."""
+    return (mp.matrix([[2 * x, -1], [1, 0]]) ** int(n))[0, 0]
+
+
 def in_mpmath(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic]) -> Callable[..., list[Any]]:
     """The expressions as a function of mpmath numbers."""
-    plain = {symbol: sp.Symbol(f"x{k}", **symbol.assumptions0) for k, symbol in enumerate(symbols)}
-    renamed = [expr.xreplace(plain) for expr in exprs]
-    return sp.lambdify(
-        list(plain.values()), renamed, [_FUNCTIONS, "mpmath"], use_imps=False, docstring_limit=0
-    )
+    names = {symbol: f"x{k}" for k, symbol in enumerate(symbols)}
+
+    class Printer(MpmathPrinter):
+        def _print_Symbol(self, symbol: sp.Symbol) -> str:
+            return names[symbol]
+
+    printer = Printer({"fully_qualified_modules": False, "inline": True, "allow_unknown_functions": True})
+    arguments, modules = sp.symbols(list(names.values())), [_FUNCTIONS, "mpmath"]
+    return sp.lambdify(arguments, list(exprs), modules, printer, use_imps=False, docstring_limit=0)
 
 
 class Reference:
@@ -61,17 +79,15 @@ class Reference:
                 return None
 
     def _formulas(self, point: list[Any]) -> Expected:
-        """The values, at a precision that no cancellation defeats; beside the point if they are 0/0 on it."""
-        before = None
-        for digits in (DIGITS, 2 * DIGITS, 8 * DIGITS, 16 * DIGITS):
+        """The values, at a precision that no cancellation defeats; from both sides where they are 0/0."""
+        before, symbols = None, self._problem.symbols
+        for side, digits in zip((1, -1, 1, -1), (DIGITS, 2 * DIGITS, 12 * DIGITS, 16 * DIGITS), strict=True):
             with mp.workdps(digits):
                 try:
                     values = iter(self._entries(*point))
                 except ZeroDivisionError:
-                    step = mp.mpf(10) ** (-digits // 4)
-                    values = iter(
-                        self._entries(*(x + (k + 2) * step * (x or 1) for k, x in enumerate(point)))
-                    )
+                    steps = (side**k * k * mp.mpf(10) ** (-digits // 4) for k in range(1, len(point) + 1))
+                    values = iter(self._entries(*map(_beside, symbols, point, steps)))
                 found = [[mp.mpmathify(next(values)) for _ in x.entries] for x in self._problem.outputs]
             if before and all(distance(a, b) < 1e-25 for a, b in zip(before, found, strict=True)):
                 return found
@@ -88,13 +104,18 @@ class Reference:
         return steady_state(A, D, list(values), problem.discrete)
 
 
+def _beside(symbol: sp.Symbol, x: Any, step: Any) -> Any:
+    moved = x + step * (x or 1)
+    return x if symbol.is_integer else moved if _allowed(symbol, moved) else -moved
+
+
 def _allowed(symbol: sp.Symbol, x: float) -> bool:
     refused = (
         not mp.isfinite(x),
         symbol.is_nonnegative and x < 0,
         symbol.is_nonpositive and x > 0,
         symbol.is_nonzero and x == 0,
-        symbol.is_integer and x % 1,
+        symbol.is_integer and not mp.isint(x),
     )
     return not any(refused)
 

@@ -47,7 +47,7 @@ class Runner(NamedTuple):
     def name(self) -> str:
         return Path(self.command[0]).name.removesuffix("-cli") if self.command else "NumPy"
 
-    def __call__(
+    def run(
         self, source: str, name: str, parameters: tuple[str, ...], program: Program, points: np.ndarray
     ) -> np.ndarray:
         """One row for each point: the entries of the parts, the error and the status."""

@@ -124,7 +124,7 @@ class _Solver:
         variables = list(dict.fromkeys(split[x][1] for x in problem.drift if x != 0 and split[x][1] != 1))
         context = flint.fmpq_mpoly_ctx.get(("x", max(1, len(variables))))
         generators = dict(zip(variables, context.gens(), strict=False)) | {sp.S.One: context.constant(1)}
-        draw, whole = random.Random(0), lcm(*(factor.q for factor, _ in split.values()))
+        draw, whole = random.Random("entries"), lcm(*(factor.q for factor, _ in split.values()))
         sample = {rest: whole * (draw.getrandbits(60) + 1) for _, rest in split.values()}
 
         def at_sample(x: sp.Expr) -> int:

@@ -59,7 +59,7 @@ class Sweep:
 
     def curves(self) -> dict[str, np.ndarray]:
         """The observables as real arrays or, if there are none, the entries of the moments."""
-        found = {}
+        found: dict[str, np.ndarray] = {}
         for label, values in self.observed.items():
             parts = {f"Re {label}": values.real, f"Im {label}": values.imag}
             found |= parts if np.iscomplexobj(values) else {label: values}
@@ -78,7 +78,7 @@ class Sweep:
         return {f"occupation({mode})": quanta[..., k] for k, mode in enumerate(self.model.modes)}
 
     def csv(self) -> Iterator[str]:
-        """A header, then one row for each point with every digit of each double; the last axis runs fastest."""
+        """A header, then a row for each point, with all digits; the last axis runs fastest."""
         grid = np.meshgrid(*(axis.values for axis in self.axes), indexing="ij", copy=False)
         words = np.array([status.name.lower() for status in Status])
         columns = {"stable": self.moments.stable.astype(np.uint8), "status": self.status, "error": self.error}

@@ -34,7 +34,7 @@ def terms(drift: Sequence[dict[int, Any]], discrete: bool, place: Place) -> list
 
 def classes(drift: Sequence[dict[int, int]], noise: Callable[[Place], int], discrete: bool) -> Classes:
     """The coarsest classes that fit the solutions for this noise and for unit noise."""
-    draw, places = random.Random(0), upper_triangle(len(drift))
+    draw, places = random.Random("unknowns"), upper_triangle(len(drift))
     found = _grouped({place: (int(place[0] == place[1]), noise(place)) for place in places})
     while True:
         values = {leader: draw.getrandbits(60) + 1 for _, leader in found.values()}

@@ -44,7 +44,7 @@ def conclude(
     holds: Node,
     method: str,
 ) -> Program:
-    """Finish a program. ``holds`` is the best guess at stability, or at a condition; ``decided`` proves it."""
+    """Finish a program. ``holds`` is the guess at stability, or at a condition; ``decided`` proves it."""
     builder.label(builder.node(UNIT), "roundoff", constant=True)
     builder.label(builder.node(TINY), "underflow", constant=True)
     error = (decided & (error >= 0)).select(error, builder.infinity)

@@ -16,7 +16,7 @@ from gaussym.errors import VerificationError
 
 
 class Kind(NamedTuple):
-    """The points of one kind: how many, how many the file called doubtful, and the worst error of the rest."""
+    """The points of one kind: how many, how many were called doubtful, and the worst error of the rest."""
 
     kind: str
     points: int

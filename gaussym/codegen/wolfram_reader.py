@@ -12,7 +12,7 @@ from mpmath import mp
 from sympy.parsing.mathematica import parse_mathematica
 
 from gaussym.codegen.problems import Problem, Steady
-from gaussym.codegen.reference import DIGITS, distance, in_mpmath
+from gaussym.codegen.reference import DIGITS, chebyshev_t, chebyshev_u, distance, in_mpmath
 from gaussym.codegen.status import Status
 from gaussym.codegen.verification import Verification, cases, verify
 from gaussym.errors import VerificationError
@@ -70,8 +70,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Sinc": mp.sinc,
     "Floor": mp.floor,
     "Erf": mp.erf,
-    "ChebyshevT": mp.chebyt,
-    "ChebyshevU": lambda n, x: mp.zero if n == -1 else mp.chebyu(n, x),
+    "ChebyshevT": chebyshev_t,
+    "ChebyshevU": chebyshev_u,
 }
 
 

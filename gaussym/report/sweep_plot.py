@@ -111,7 +111,7 @@ def _surface(panel: Axes, axes: Sequence[Any], label: str, values: np.ndarray, m
     ]
     for name, field, style in lines:
         if (field < 0).any() and (field > 0).any():
-            plural = {f"{key}s": [value] for key, value in style.items()}
+            plural: dict[str, Any] = {f"{key}s": [value] for key, value in style.items()}
             panel.contour(*marks.grid, field.T, levels=[0], **plural)
             drawn.add(name)
         elif name != "threshold" and (field == 0).any():  # along an edge of the plot

@@ -1,0 +1,137 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+
+import gaussym as gs
+from gaussym.cli import main
+from gaussym.codegen import sweeps
+from gaussym.codegen.landmarks import landmarks
+from gaussym.modelfile.catalogue import example_text
+from gaussym.report.sweep_plot import rendered, sweep_figure
+
+
+@pytest.fixture
+def run(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(model, *arguments):
+        (tmp_path / "model.toml").write_text(model if "=" in model else example_text(model), encoding="utf-8")
+        return main(["sweep", "model.toml", *arguments]), *capsys.readouterr()
+
+    return run
+
+
+def column(out, name):
+    cells = [row[name] for row in csv.DictReader(io.StringIO(out))]
+    return cells if name == "status" else [float(cell) for cell in cells]
+
+
+def test_the_moments_as_csv(run):
+    status, out, err = run("amplifier", "epsilon=0:0.6:7", "Δ=0", "kappa=1")
+    assert (status, err) == (0, "")
+    assert column(out, "epsilon") == [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6]
+    assert column(out, "status") == ["ok"] * 5 + ["unstable"] * 2
+    expected = [*(0.5 / (1 - 2 * np.arange(5) / 10)), np.nan, np.nan]
+    np.testing.assert_allclose(column(out, "cov(q_a q_a)"), expected, rtol=1e-13)
+
+
+def test_two_axes_as_npz_and_csv(run, tmp_path):
+    arguments = "epsilon=1e-9:0.1:5:log", "kappa=1:3:3", "Delta=epsilon", "--observe", "occupations"
+    assert run("amplifier", *arguments, "-o", "a.npz", "-o", "a.csv")[:2] == (
+        0,
+        "Wrote a.npz, a.csv: 15 points\n",
+    )
+    with np.load("a.npz") as found:
+        expected = 2 * (found["epsilon"][:, None] / found["kappa"]) ** 2
+        np.testing.assert_allclose(found["occupation(a)"], expected, rtol=1e-12)
+        assert found["covariance"].shape == (5, 3, 2, 2)
+        assert (
+            column((tmp_path / "a.csv").read_text(), "occupation(a)")
+            == found["occupation(a)"].ravel().tolist()
+        )
+
+
+def test_the_variable_of_an_observable_is_an_axis(run):
+    values = "Delta=0", "F=0", "kappa=2", "nth=3"
+    _, out, _ = run("driven_cavity", "tau=0:2:3", *values, "--observe", "correlation(dag(a), a)")
+    np.testing.assert_allclose(column(out, "Re correlation(dag(a), a)"), 3 * np.exp([0, -1, -2]), rtol=1e-13)
+
+
+def test_observables_of_large_models_come_from_the_moments(run, monkeypatch):
+    arguments = "epsilon=0:1:5", "Delta=epsilon/2", "kappa=1", "--observe", "purity", "--observe=-q_a^2"
+    exact = run("amplifier", *arguments)[1]
+    monkeypatch.setattr(sweeps, "_MOST_MODES", 0)
+    _, out, err = run("amplifier", *arguments)
+    assert "computed from the moments" in err
+    for name in ("purity", "'-q_a^2"):
+        np.testing.assert_allclose(column(out, name), column(exact, name), rtol=1e-13)
+
+
+@pytest.mark.parametrize("values", [("kappa=-1:1:3", "Delta=0"), ("Delta=-1:1:3", "kappa=Delta")])
+def test_values_against_a_declared_sign_are_marked(run, values):
+    status, out, err = run("amplifier", *values, "epsilon=0")
+    assert (status, column(out, "status")) == (0, ["invalid", "invalid", "ok"])
+    assert "2 against a declared sign" in err
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.svg", b"<?xml")])
+def test_plots(run, tmp_path, name, start):
+    assert run("amplifier", "epsilon=0:1:9", "Delta=1/4", "kappa=1", "-o", name)[0] == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def drawn(name, fixed, **ranges):
+    model = gs.example(name).subs(fixed)
+    axes = [sweeps.Axis(model.parameters[key], np.linspace(*ends, 9)) for key, ends in ranges.items()]
+    curves = sweeps.sweep(model, axes, {}).occupations()
+    return sweep_figure(r"costs $\frac{ 5$", axes, curves, landmarks(model, axes))
+
+
+def test_lines_stand_at_the_threshold_and_the_exceptional_points():
+    figure = drawn("amplifier", {"Delta": 0.375, "kappa": 1}, epsilon=(-0.5, 1))
+    lines = sorted((line.get_xdata()[0], line.get_linestyle()) for line in figure.axes[0].lines[1:])
+    assert lines == [
+        (pytest.approx(x, abs=1e-6), style) for x, style in [(-0.375, "--"), (0.375, "--"), (0.625, "-")]
+    ]
+    assert rendered(figure, "png").startswith(b"\x89PNG")
+
+
+def test_curves_follow_the_threshold_and_the_exceptional_set():
+    _, *contours = drawn("amplifier", {"kappa": 1}, epsilon=(0, 1), Delta=(-1, 1)).axes[0].collections
+    threshold, *exceptional = (contour.get_paths()[0].vertices.T for contour in contours)
+    np.testing.assert_allclose(threshold[0] ** 2 - threshold[1] ** 2, 0.25, atol=1e-4)
+    epsilon, Delta = np.hstack(exceptional)
+    np.testing.assert_allclose(epsilon, np.abs(Delta), atol=1e-9)
+    assert np.ptp(Delta) == pytest.approx(2)
+
+
+def test_an_isolated_exceptional_point_is_marked_and_a_crossing_is_not():
+    fixed = {"kappa2": 1, "nth": 1}
+    (marker,) = drawn("dimer", fixed | {"kappa1": 3}, g=(0, 1.3), Delta=(-1, 2)).axes[0].lines
+    np.testing.assert_allclose(marker.get_xydata(), [[0.5, 0]], atol=1e-9)
+    assert not drawn("dimer", fixed | {"kappa1": 1}, g=(0, 1.3), Delta=(-1, 2)).axes[0].lines
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("epsilon=0 Delta=0 kappa=1", "one or two ranges"),
+        ("epsilon=0:1:3 Delta=0:1:3 kappa=1:2:3", "one or two ranges"),
+        ("epsilon=0:1:3 Delta=0", "for kappa"),
+        ("epsilon=0:1 Delta=0 kappa=1", "low:high:count"),
+        ("epsilon=0:1:0.1 Delta=0 kappa=1", "number of points"),
+        ("epsilon=1:1:3 Delta=0 kappa=1", "two different"),
+        ("epsilon=0:1:3:log Delta=0 kappa=1", "one sign"),
+        ("epsilon=0:1:3 Delta=0 kappa=-1", "declared positive"),
+        ("epsilon=0:1:99999 Delta=0:1:99999 kappa=1", "too many"),
+        ("epsilon=0:1:3 Delta=0 kappa=1 --observe spectrum(a)", "for omega"),
+        ("epsilon=0:1:3 Delta=0 kappa=1 -o a.csv -o a.xls", "cannot tell the format"),
+    ],
+)
+def test_refusals(run, tmp_path, arguments, message):
+    status, out, err = run("amplifier", *arguments.split())
+    assert (status, out) == (2, "")
+    assert message in err
+    assert [path.name for path in tmp_path.iterdir()] == ["model.toml"]
