@@ -77,7 +77,7 @@ class Region:
             forms += values if len(values) == 1 else []
         except GaussymError:  # the equations make a denominator vanish
             pass
-        return min(forms, key=lambda form: sp.count_ops(sp.factor_terms(form)))
+        return min(forms, key=lambda form: sp.count_ops(sp.factor_terms(form)) - (form is expr))
 
     def _remainders(self, expr: sp.Expr) -> list[sp.Expr]:
         """The fraction divided by the equations, with each atom in turn as the one to eliminate."""
