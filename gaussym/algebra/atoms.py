@@ -25,6 +25,7 @@ _RATIOS: dict[type, Callable[[sp.Expr], sp.Expr]] = {
     sp.sech: lambda x: 1 / sp.cosh(x),
     sp.csch: lambda x: 1 / sp.sinh(x),
 }
+_LOGARITHMS = (sp.log, sp.asinh, sp.acosh, sp.atanh)
 _PAIRS = {
     sp.cos: (sp.cos, sp.sin),
     sp.sin: (sp.cos, sp.sin),
@@ -35,8 +36,10 @@ _PAIRS = {
 
 def is_real(expr: sp.Expr) -> bool:
     """Whether ``expr`` is real wherever it is finite, with its symbols and k(t) taken as real."""
-    if expr.is_Symbol or isinstance(expr, AppliedUndef) or expr.is_Rational:
+    if expr.is_Symbol or expr.is_Rational:
         return True
+    if isinstance(expr, AppliedUndef):
+        return all(is_real(arg) for arg in expr.args)
     if expr.is_Pow and expr.exp.is_Integer:
         return is_real(expr.base)
     if expr.is_Add or expr.is_Mul or expr.func in (*_RATIOS, *_PAIRS, sp.exp, CoshSqrt, SinhcSqrt):
@@ -119,14 +122,19 @@ class Atoms:
             return _RATIOS[leaf.func](leaf.args[0])
         if leaf.func in _PAIRS and any(term.as_coefficient(sp.I) for term in _summands(leaf.args[0])):
             simpler = leaf.rewrite(sp.exp, deep=False)
-        elif leaf.func in (CoshSqrt, SinhcSqrt):
-            simpler = leaf.func(sp.expand(leaf.args[0]))
+        elif leaf.func in (sp.exp, sp.cosh, sp.sinh) and leaf.is_number and leaf.has(*_LOGARITHMS):
+            argument = sp.expand(
+                leaf.args[0].xreplace({x: x.rewrite(sp.log) for x in leaf.atoms(*_LOGARITHMS)})
+            )
+            simpler = leaf.func(argument).rewrite(sp.exp)
+        elif leaf.func in (CoshSqrt, SinhcSqrt) or isinstance(leaf, AppliedUndef):
+            simpler = leaf.func(*map(sp.expand, leaf.args))
         elif leaf.func in (sp.conjugate, sp.re, sp.im) and is_real(leaf.args[0]):
             simpler = sp.S.Zero if leaf.func is sp.im else leaf.args[0]
         elif leaf.is_Pow and leaf.exp.is_Rational:
             parts = [part**leaf.exp for part in self._split_root(leaf.base)]
             simpler = sp.Mul(*parts, evaluate=False)
-        elif leaf.is_Pow:
+        elif leaf.is_Pow and (leaf.base.is_nonzero or leaf.exp.is_integer):  # 0**(1 - k) is not 0/0**k
             terms = [term.as_coeff_Mul(rational=True) for term in _summands(leaf.exp)]
             if all(multiple.is_Integer for multiple, _ in terms):
                 parts = [sp.Pow(leaf.base**rest, n, evaluate=n == 1) for n, rest in terms]

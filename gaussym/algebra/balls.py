@@ -5,6 +5,7 @@ which excludes nothing.
 """
 
 import random
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from operator import add, mul
@@ -72,11 +73,16 @@ def unknowns(exprs: Iterable[sp.Basic]) -> list[sp.Expr]:
     return sorted(found, key=sp.default_sort_key)
 
 
-def sample_points(names: list[sp.Expr], count: int) -> Iterator[dict[sp.Expr, sp.Rational]]:
-    """Reproducible rational points in general position that respect the declared signs."""
+def sample_points(names: list[sp.Expr], count: int) -> Iterator[dict[sp.Expr, sp.Expr]]:
+    """Reproducible points in general position that respect the declared signs.
+
+    Values are rational, but for a function that is called twice: equal arguments must give equal values.
+    """
+    calls = Counter(name.func for name in names if name.args)
     draw = random.Random(0)
     for _ in range(count if names else 1):
-        point = {}
+        point: dict[sp.Expr, sp.Expr] = {}
+        scales: dict[object, sp.Expr] = {}
         for name in names:
             size = sp.Rational(draw.randint(100, 2000), 1009)
             if name.is_integer:
@@ -85,4 +91,8 @@ def sample_points(names: list[sp.Expr], count: int) -> Iterator[dict[sp.Expr, sp
                 )
             negative = name.is_nonpositive or (not name.is_nonnegative and draw.random() < 0.5)
             point[name] = -size if negative else size
+            if calls[name.func] > 1:
+                phase = sp.Add(*(k * arg for k, arg in enumerate(name.args, start=1)))
+                wave = 1 if name.is_integer else 2 + sp.sin(phase + sp.Rational(1, 3))
+                point[name] = scales.setdefault(name.func, point[name]) * wave
         yield point

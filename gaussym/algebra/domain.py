@@ -11,6 +11,17 @@ from gaussym.algebra.signs import Signs
 from gaussym.algebra.zero import is_zero, real_imag
 from gaussym.errors import InputError
 
+# What must be nonnegative, or positive, for a function to be real and finite.
+_CLOSED_RANGES = {
+    sp.asin: lambda x: 1 - x**2,
+    sp.acos: lambda x: 1 - x**2,
+    sp.asec: lambda x: x**2 - 1,
+    sp.acsc: lambda x: x**2 - 1,
+    sp.acosh: lambda x: x - 1,
+    sp.asech: lambda x: 1 / x - 1,
+}
+_OPEN_RANGES = {sp.log: lambda x: x, sp.atanh: lambda x: 1 - x**2, sp.acoth: lambda x: x**2 - 1}
+
 
 def real_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
     """The matrix written without the imaginary unit; refused if an entry is not real.
@@ -29,6 +40,10 @@ def real_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
         real, imaginary = real_imag(matrix[i, j])
         if not is_zero(imaginary):
             raise InputError(f"{name} must be real, but row {i + 1}, column {j + 1} is {matrix[i, j]}")
+        if not all(map(may_be_real, leaves([real]))):
+            raise InputError(
+                f"{name}, row {i + 1}, column {j + 1}: write {matrix[i, j]} with real numbers only"
+            )
         return real
 
     return sp.ImmutableMatrix(*matrix.shape, real_entry)
@@ -40,13 +55,16 @@ def may_be_real(leaf: sp.Expr) -> bool:
 
 
 def domain(entries: Iterable[sp.Expr]) -> Boolean:
-    """The condition that no entry divides by zero or takes a root or logarithm of a negative number."""
+    """The condition that no entry divides by zero or leaves the real range of a root or a function."""
     entries = [entry for entry in entries if not entry.is_Rational]
-    nodes = sorted(set().union(*(entry.atoms(sp.Pow, sp.log) for entry in entries)), key=sp.default_sort_key)
+    nodes = sorted(
+        set().union(*(entry.atoms(sp.Pow, sp.Function) for entry in entries)), key=sp.default_sort_key
+    )
     powers = [node for node in nodes if node.is_Pow and not node.base.has(sp.I)]
     nonzero = [node.base for node in powers if node.exp.is_negative]
     nonnegative = [node.base for node in powers if not node.exp.is_integer]
-    positive = [node.args[0] for node in nodes if not node.is_Pow]
+    nonnegative += [_CLOSED_RANGES[node.func](node.args[0]) for node in nodes if node.func in _CLOSED_RANGES]
+    positive = [_OPEN_RANGES[node.func](node.args[0]) for node in nodes if node.func in _OPEN_RANGES]
     ring = Ring([*entries, *nonzero, *nonnegative, *positive])
     signs = Signs(ring)
     return sp.And(

@@ -223,10 +223,12 @@ def _split_root(base: sp.Expr) -> list[sp.Expr]:
     (above, top), (below, bottom) = numerator.factor(), denominator.factor()
     scale = rational(above / below)
     parts, rest = [abs(scale)], [ring.one * int(sp.sign(scale)), ring.one]
+    # Where a factor is zero the radicand is fine, even if the rest is negative.
+    signed = scale > 0 and all(ring.expr(factor).is_nonnegative for factor, _ in (*top, *bottom))
     for side, factors in enumerate((top, bottom)):
         for factor, power in factors:
             expr = ring.expr(factor)
-            if expr.is_nonnegative:
+            if signed or expr.is_positive:
                 parts.append(expr ** int(-power if side else power))
             else:
                 rest[side] *= factor**power

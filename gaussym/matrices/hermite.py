@@ -46,6 +46,10 @@ def moments(ring: Ring, polynomial: list[Poly]) -> tuple[list[Poly], Poly]:
     for k in range(degree - 1):
         following = -dot(recurrence[:-1], values[k:])
         quotient, remainder = divmod(following, leading)
+        if remainder and step == 1:
+            # Identities hide the divisor, and a real part may vanish where the solution is fine.
+            last = cofactors([row[::-1] for row in block[::-1]], ring.reduce)
+            return [*first, *last[-2::-1]], denominator
         if remainder:
             values, denominator, quotient = [v * leading for v in values], denominator * leading, following
         values.append(quotient)

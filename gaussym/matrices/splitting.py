@@ -7,6 +7,7 @@ from math import comb
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.regions import Region
 from gaussym.algebra.ring import Ring
 from gaussym.algebra.zero import normal, real_imag
@@ -15,6 +16,19 @@ from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, 
 from gaussym.result import Formula, Result
 
 _HIGHEST_ORDER = 8
+_ANALYTIC = (
+    sp.exp,
+    sp.log,
+    sp.sin,
+    sp.cos,
+    sp.sinh,
+    sp.cosh,
+    sp.atan,
+    sp.asinh,
+    sp.atanh,
+    CoshSqrt,
+    SinhcSqrt,
+)
 
 
 @dataclass(frozen=True)
@@ -66,6 +80,9 @@ def splitting(
     polynomial = _vanishing_factors(matrix, region, eigenvalue)
     if not polynomial.has(parameter):
         return Splitting(eigenvalue, step, sp.S.Zero, sp.oo, (), inside)
+    corners = _corners(polynomial, parameter)
+    if any(map(region.vanishes, corners)):
+        raise _not_smooth(parameter.name)
     shift = sp.S.Zero
     for _ in range(_HIGHEST_ORDER):
         moved = polynomial.xreplace({parameter: parameter + step}).xreplace({EIGENVALUE: EIGENVALUE + shift})
@@ -75,7 +92,7 @@ def splitting(
         gaps = (c - edge[-1] * comb(degree, j) * (-common) ** (degree - j) for j, c in enumerate(edge))
         if common == 0 or not all(map(region.vanishes, gaps)):
             lowest = next(j for j, c in enumerate(edge) if c != 0)
-            guards = [_nonzero(c) for c in (edge[lowest], edge[-1]) if not region.never_zero(c)]
+            guards = [_nonzero(c) for c in (edge[lowest], edge[-1], *corners) if not region.never_zero(c)]
             values = _edge_roots(edge[lowest:], exponent.q, region)
             return Splitting(eigenvalue, step, shift, exponent, values, sp.And(inside, *guards))
         shift += region.shortest(normal(common)) * step**exponent
@@ -109,7 +126,7 @@ def _first_edge(
     def taylor(j: int, k: int) -> sp.Expr:
         value = derivative(j, k).xreplace({step: 0}).xreplace({EIGENVALUE: eigenvalue})
         if value.has(sp.nan, sp.zoo, sp.Derivative):
-            raise UndecidedError(f"the drift is not a smooth, explicit function of {step.name[6:]} here")
+            raise _not_smooth(step.name.removeprefix("delta_"))
         return sp.S.Zero if region.vanishes(value) else normal(value)
 
     multiplicity = next(j for j in range(10**3) if taylor(j, 0) != 0)
@@ -125,6 +142,24 @@ def _first_edge(
         raise _no_term(step)
     orders = [exponent * (multiplicity - j) for j in range(multiplicity + 1)]
     return exponent, [taylor(j, int(k)) if k.is_Integer else sp.S.Zero for j, k in enumerate(orders)]
+
+
+def _corners(polynomial: sp.Expr, parameter: sp.Symbol) -> list[sp.Expr]:
+    """Expressions at whose zeros a root or a function of the parameter has no Taylor series."""
+    found = []
+    for node in sorted(polynomial.atoms(sp.Pow, sp.Function, sp.Max, sp.Min), key=sp.default_sort_key):
+        if not node.has(parameter) or isinstance(node, _ANALYTIC) or (node.is_Pow and node.exp.is_Integer):
+            continue
+        if not node.is_Pow and not isinstance(node, sp.Abs | sp.asin | sp.acos | sp.acosh):
+            raise _not_smooth(parameter.name)
+        found.append(node.args[0] if node.is_Pow or node.func is sp.Abs else node.args[0] ** 2 - 1)
+    return found
+
+
+def _not_smooth(name: str) -> UndecidedError:
+    return UndecidedError(
+        f"the drift is not a smooth, explicit function of {name} here; take the root as the parameter"
+    )
 
 
 def _no_term(step: sp.Symbol) -> UndecidedError:

@@ -48,7 +48,7 @@ def check_unique(drift: sp.MatrixBase, discrete: bool) -> None:
             raise SingularEquationError(_cause(equation, factor))
 
 
-def _regular_at(drift: sp.MatrixBase, point: dict[sp.Expr, sp.Rational], discrete: bool) -> bool:
+def _regular_at(drift: sp.MatrixBase, point: dict[sp.Expr, sp.Expr], discrete: bool) -> bool:
     """Whether ball arithmetic proves that no two eigenvalues sum to 0, or multiply to 1."""
     size = drift.rows
     with flint.ctx.workprec(128 + 8 * size**2):
