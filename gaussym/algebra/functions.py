@@ -3,7 +3,7 @@
 Each has a static method ``ball`` that evaluates it on Arb balls (see `gaussym.algebra.balls`).
 """
 
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache
 from typing import Any
 
 import flint
@@ -80,6 +80,7 @@ class _EntireInSquare(sp.Function):
 
     @classmethod
     def eval(cls, z: sp.Expr) -> sp.Expr | None:
+        z = sp.expand(z) if z.is_number else z  # the root of a product would be split, and hide pi**2
         if z.is_zero:
             return sp.S.One
         if z.is_number and z.is_positive:
@@ -174,23 +175,7 @@ class PolynomialRoot(sp.Function):
         index, *coefficients = self.args
         if not all(c.is_number for c in coefficients):
             return None
-        # A root of multiplicity m keeps one m-th of the digits.
-        bits = (prec + 64) * len(coefficients)
-        with mpmath.workprec(bits), flint.ctx.workprec(bits):
-            values = [mpmath.mpc(c._to_mpmath(bits)) for c in coefficients]
-            roots = _numeric_roots(values)
-            noise = max(abs(root) for root in roots) * mpmath.ldexp(1, -prec - 32)
-
-            def order(a: mpmath.mpc, b: mpmath.mpc) -> int:
-                gap = a - b
-                return int(mpmath.sign(gap.real if abs(gap.real) > noise else gap.imag))
-
-            root = sorted(roots, key=cmp_to_key(order))[int(index)]
-            real, imag = (
-                sp.Float(part, precision=prec) if abs(part) > noise else sp.S.Zero
-                for part in (root.real, root.imag)
-            )
-        return real + sp.I * imag
+        return _ordered_roots(tuple(coefficients), prec)[int(index)]
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         index, *coefficients = self.args
@@ -221,6 +206,24 @@ class PolynomialRoot(sp.Function):
         except ValueError:
             return []
         return sorted(roots, key=cmp_to_key(order))
+
+
+@lru_cache(maxsize=256)
+def _ordered_roots(coefficients: tuple[sp.Expr, ...], prec: int) -> list[sp.Expr]:
+    # A root of multiplicity m keeps one m-th of the digits.
+    bits = (prec + 64) * len(coefficients)
+    with mpmath.workprec(bits), flint.ctx.workprec(bits):
+        roots = _numeric_roots([mpmath.mpc(c._to_mpmath(bits)) for c in coefficients])
+        noise = max(abs(root) for root in roots) * mpmath.ldexp(1, -prec - 32)
+
+        def order(a: mpmath.mpc, b: mpmath.mpc) -> int:
+            gap = a - b
+            return int(mpmath.sign(gap.real if abs(gap.real) > noise else gap.imag))
+
+        def rounded(part: mpmath.mpf) -> sp.Expr:
+            return sp.Float(part, precision=prec) if abs(part) > noise else sp.S.Zero
+
+        return [rounded(x.real) + sp.I * rounded(x.imag) for x in sorted(roots, key=cmp_to_key(order))]
 
 
 def _numeric_roots(coefficients: list[mpmath.mpc]) -> list[mpmath.mpc]:

@@ -80,8 +80,14 @@ def least_variance(covariance: np.ndarray) -> np.ndarray:
     return SymmetricEigenvalue.of_arrays(covariance)[..., 0]
 
 
-def logarithmic_negativity(covariance: np.ndarray, flips: list[int]) -> np.ndarray:
-    values = SymplecticEigenvalue.of_arrays(covariance * np.outer(flips, flips))
+def reduced(covariance: np.ndarray, modes: list[int]) -> np.ndarray:
+    rows = [*modes, *(k + covariance.shape[-1] // 2 for k in modes)]
+    return covariance[..., rows, :][..., rows]
+
+
+def logarithmic_negativity(covariance: np.ndarray, first: list[int], second: list[int]) -> np.ndarray:
+    flips = [1] * len(first + second) + [-1] * len(first) + [1] * len(second)
+    values = SymplecticEigenvalue.of_arrays(reduced(covariance, first + second) * np.outer(flips, flips))
     return np.maximum(0, -np.log(2 * values)).sum(axis=-1)
 
 

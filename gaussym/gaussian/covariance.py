@@ -89,6 +89,8 @@ def inverse(covariance: sp.MatrixBase) -> sp.ImmutableMatrix:
         ring = Ring(matrix)
         rows, below = ring.matrix(matrix)
         (constant, *_), (adjugate, *_) = faddeev(rows, ring.reduce)
+        if not constant:
+            return [sp.zoo] * len(matrix)
         return [ring.quotient(-below * entry, constant) for row in adjugate for entry in row]
 
     return sp.ImmutableMatrix(*covariance.shape, _in_entries(entries, covariance, covariance.rows))

@@ -4,9 +4,10 @@ A chain v_k of the drift gives coordinates eta_k = v_k . xi, on which the gauged
 drift does on v_k: as a derivation for a generator, and as a substitution for a channel.
 """
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, islice
 from math import factorial, prod
 from typing import Any
 
@@ -15,13 +16,20 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.atoms import is_real
+from gaussym.algebra.balls import ball, excludes_zero, sample_points, unknowns
 from gaussym.algebra.functions import PolynomialRoot
 from gaussym.algebra.ring import Poly, Ring, rational
 from gaussym.algebra.signs import Signs
+from gaussym.errors import TooLargeError
+from gaussym.gaussian.model import Model
+from gaussym.matrices.characteristic import EIGENVALUE
 from gaussym.matrices.jordan import JordanChain
-from gaussym.matrices.polymatrix import determinant
+from gaussym.matrices.polymatrix import determinant, entrywise
+from gaussym.matrices.resolvent import matrix_resolvent, terms_in
 from gaussym.matrices.symmetric_powers import chain_heads, shift_heads
 from gaussym.result import Formula, Result
+
+_MOST_EIGENVECTOR_TERMS = 1_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,53 @@ class Eigenoperators(Result):
             lines.append(Formula(f"degree {chain.degree}, eigenvalue", chain.eigenvalue))
             lines += [Formula(sp.Symbol(f"P_{k}"), value) for k, value in enumerate(chain.polynomials)]
         return [*lines, Formula("holds where", self.condition)]
+
+
+def drift_chains(model: Model) -> Sequence[JordanChain]:
+    """The Jordan chains of the drift, without elimination where its eigenvalues have no square-root form.
+
+    With m the minimal polynomial, the columns of m(s)/(s - M) at a simple root s span its eigenspace.
+    """
+    blocks = model.jordan_blocks()
+    counts = Counter(block.eigenvalue for block in blocks)
+    if blocks[0].size > 1 or not any(value.has(PolynomialRoot) for value in counts):
+        return model.jordan_chains()
+    ring = Ring([*model.drift, EIGENVALUE])
+    fraction = matrix_resolvent(ring, *ring.matrix(model.drift))
+    if terms_in(fraction.numerator) > _MOST_EIGENVECTOR_TERMS and model.drift.free_symbols:
+        raise TooLargeError(
+            "the eigenvectors of the drift are too long for a formula; give some parameters values, or ask "
+            "for the spectrum only"
+        )
+    if len(fraction.numerator) != len(counts):
+        return model.jordan_chains()
+    powers = [sp.Matrix(entrywise(ring.expr, matrix)) for matrix in fraction.numerator]
+    point, scale = next(sample_points(unknowns([model.drift]), 1)), ring.expr(fraction.scale)
+    chains = []
+    for value, count in counts.items():
+
+        def column(j: int, root: sp.Expr = scale * value) -> sp.ImmutableMatrix:
+            terms = [[x * root**k for x in power[:, j]] for k, power in enumerate(powers)]
+            return sp.ImmutableMatrix([sp.Add(*row) for row in zip(*terms, strict=True)])
+
+        vectors = list(islice(_independent(map(column, range(len(blocks))), point), count))
+        if len(vectors) < count:
+            return model.jordan_chains()
+        chains += [JordanChain(value, (vector,)) for vector in vectors]
+    return chains
+
+
+def _independent(vectors: Iterable[sp.MatrixBase], point: dict) -> Iterator[sp.MatrixBase]:
+    """Those vectors that Arb proves independent of the ones before, at a point."""
+    kept: list[list[flint.acb]] = []
+    for vector in vectors:
+        with flint.ctx.workprec(512):
+            row = [ball(entry, point) for entry in vector]
+            rows = flint.acb_mat([*kept, row])
+            independent = excludes_zero((rows * rows.conjugate().transpose()).det())
+        if independent:
+            kept.append(row)
+            yield vector
 
 
 def chains_of_degrees(
@@ -133,6 +188,8 @@ def generic_basis(basis: Sequence[JordanChain], discrete: bool) -> Boolean:
     """Where the chains of the drift, found for generic values, are a basis."""
     columns = sp.Matrix.hstack(*(vector for chain in basis for vector in chain.vectors))
     divisors = [c.eigenvalue for c in basis if discrete and len(c.vectors) > 1 and c.eigenvalue != 0]
+    if not columns.free_symbols and not any(value.free_symbols for value in divisors):
+        return sp.true
     if not columns.has(PolynomialRoot):
         ring = Ring([*columns, *divisors])
         rows, below = ring.matrix(columns)

@@ -19,17 +19,15 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.exact import exact
 from gaussym.algebra.functions import PolynomialRoot
 from gaussym.algebra.ring import Ring
-from gaussym.algebra.trees import length
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.eigenoperators import Eigenoperators, chains_of_degrees, generic_basis
+from gaussym.gaussian.eigenoperators import Eigenoperators, chains_of_degrees, drift_chains, generic_basis
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.quantity import dual_names, phase_space_point
-from gaussym.gaussian.spectra import stable_condition
+from gaussym.gaussian.spectra import MOST_MULTIPLIED_TERMS, manageable_state, stable_condition
 from gaussym.matrices.symmetric_powers import chain_lengths, occupations, shift_heads
 from gaussym.result import Formula, Result
 
 _MOST_EIGENVALUES, _MOST_EIGENOPERATORS = 50_000, 2_000
-_LONGEST_EIGENVALUE = 1_000
 
 
 @dataclass(frozen=True)
@@ -118,7 +116,7 @@ class Liouvillian(Result):
     @cached_property
     def gaussian(self) -> sp.Expr:
         """The characteristic function of the steady state, which every eigenoperator has as a factor."""
-        return self.model.steady_state().characteristic_function(self.xi).value
+        return manageable_state(self.model, MOST_MULTIPLIED_TERMS).characteristic_function(self.xi).value
 
     def spectrum(self, degree: int) -> Spectrum:
         """The sums (for a channel, products) of up to ``degree`` eigenvalues of the drift: Eq. 32."""
@@ -134,13 +132,7 @@ class Liouvillian(Result):
     def eigenoperators(self, degree: int) -> Eigenoperators:
         """The Jordan chains up to ``degree``, as polynomials that multiply the `gaussian`."""
         stable, discrete = self._stable(degree, _MOST_EIGENOPERATORS), self.model.discrete
-        values = [block.eigenvalue for block in self.model.jordan_blocks()]
-        if any(value.free_symbols and length(value) > _LONGEST_EIGENVALUE for value in values):
-            raise TooLargeError(
-                "the eigenvalues of the drift are too long to solve for its eigenvectors; give some "
-                "parameters values with subs, or ask for the spectrum only"
-            )
-        basis = self.model.jordan_chains()
+        basis = drift_chains(self.model)
         chains = [
             chain
             for degrees, value in self._eigenvalues([chain.eigenvalue for chain in basis], degree)

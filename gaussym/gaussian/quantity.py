@@ -95,7 +95,7 @@ def substituted(
     if (left := remaining(condition, exact_values)) is sp.false:
         needs = f"it needs {condition}" if length(condition) < _LONGEST_QUOTED else "see its condition"
         raise UnstableError(f"the result does not hold at these values: {needs}")
-    return [replaced(thing, exact_values) for thing in things], left
+    return [finite(replaced(thing, exact_values)) for thing in things], left
 
 
 def are_long(moments: Iterable[sp.Expr]) -> bool:
@@ -122,22 +122,35 @@ def replaced(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
         args = tuple(map(visit, node.args))
         if args == node.args:
             return node
+        if any(x is sp.zoo or x is sp.nan for x in args) and isinstance(node, _PROBING):
+            return sp.nan
         probing = isinstance(node, _PROBING) or (node.is_Mul and any(isinstance(x, sp.exp) for x in args))
-        if probing and any(length(x) > LONGEST_SIMPLIFIED and not x.is_number for x in args):
+        if probing and any(length(x) > LONGEST_SIMPLIFIED for x in args):
             return node.func(*args, evaluate=False)
         return node.func(*args)
 
     return thing.applyfunc(visit) if isinstance(thing, sp.MatrixBase) else visit(thing)
 
 
-def symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
-    """The symbols that occur, with each recurring part searched once."""
+def _nodes(things: Iterable[sp.Basic]) -> set[sp.Basic]:
     seen: set[sp.Basic] = set()
     level = set(things)
     while level:
         seen |= level
         level = {arg for node in level for arg in node.args} - seen
-    return {node for node in seen if node.is_Symbol}
+    return seen
+
+
+def symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
+    """The symbols that occur, with each recurring part searched once."""
+    return {node for node in _nodes(things) if node.is_Symbol}
+
+
+def finite(value: Any) -> Any:
+    """The value itself, unless it divides by zero."""
+    if _nodes([value]) & {sp.zoo, sp.nan}:
+        raise InputError("the result divides by zero; a singular covariance, for one, is not that of a state")
+    return value
 
 
 def fresh_symbol(names: Iterable[str], taken: Collection[str], **assumptions: bool) -> sp.Symbol:

@@ -6,18 +6,25 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.ring import Poly, Ring, Rows
-from gaussym.errors import InputError, UnstableError
+from gaussym.errors import InputError, TooLargeError, UnstableError
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.moments import Quadratic, ordered_moments, paired_twice, shortest
 from gaussym.gaussian.phase_space import symplectic_form
 from gaussym.gaussian.quantity import Quantity, duration, fresh_symbol, real_argument
+from gaussym.gaussian.state import State
 from gaussym.matrices.characteristic import EIGENVALUE
+from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.exponential import expansion, propagator
 from gaussym.matrices.inversion import assemble
 from gaussym.matrices.pole_shapes import Clock
 from gaussym.matrices.polymatrix import combine, dot, entrywise, faddeev, multiply, submatrix, transpose
-from gaussym.matrices.resolvent import MOST_TERMS, Factors, check_size, factorised, resolvent
+from gaussym.matrices.resolvent import Factors, check_size, factorised, resolvent
 from gaussym.matrices.structure import complex_form, phase_signs, triangular_blocks
+
+MOST_MULTIPLIED_TERMS = 10_000
+"""The limit on a steady state that is multiplied with the eigenvectors or the resolvent of the drift."""
+
+_MOST_STATE_TERMS = 100_000
 
 
 def stable_condition(model: Model, what: str) -> Boolean:
@@ -26,6 +33,18 @@ def stable_condition(model: Model, what: str) -> Boolean:
     if condition is sp.false:
         raise UnstableError(f"{what} holds for a stable drift only, and this drift is not stable")
     return condition
+
+
+def manageable_state(model: Model, most: int = _MOST_STATE_TERMS) -> State:
+    """The steady state, unless it is too long to build further formulas on."""
+    origin = getattr(model, "_origin", model)
+    solve = solve_stein if origin.discrete else solve_lyapunov
+    if origin.drift.free_symbols and (terms := solve(origin.drift, origin.diffusion).terms) > most:
+        raise TooLargeError(
+            f"the steady state has {terms} terms, too many for this formula (the limit is {most}); give some "
+            "parameters values, or evaluate it numerically with gaussym eval or gaussym sweep"
+        )
+    return model.steady_state()
 
 
 def delay_symbol(model: Model) -> sp.Symbol:
@@ -43,13 +62,12 @@ def correlation(model: Model, later: Any, earlier: Any, delay: Any, connected: b
     """See `Dynamics.correlation`. It rests on <dx(tau) dx(0)^T> = X(tau) (S + i Sigma / 2)."""
     left, right = Quadratic.of(later, model.modes), Quadratic.of(earlier, model.modes)
     delay = delay_symbol(model) if delay is None else duration(delay, model.parameters, model.discrete)
-    state, clock = model.steady_state(), Clock(delay, model.discrete)
+    state, clock = manageable_state(model, MOST_MULTIPLIED_TERMS), Clock(delay, model.discrete)
     moments = ordered_moments(state.covariance)
     before, after = left.slope(state.mean).T, moments * right.slope(state.mean)
 
     ring = Ring([*model.drift, *before, *after, EIGENVALUE])
     (drift, scale), (row, below), (column, under) = map(ring.matrix, (model.drift, before, after))
-    check_size([row, column], MOST_TERMS // len(drift))
     flow = expansion(ring, drift, scale, clock, everywhere=False)
     terms = [
         term._replace(

@@ -1,7 +1,7 @@
 """Gaussian states and their observables."""
 
 import string
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 from typing import Any
@@ -21,6 +21,7 @@ from gaussym.gaussian.quantity import (
     Quantity,
     are_long,
     dual_names,
+    finite,
     fresh_symbol,
     phase_space_point,
     quadrature_names,
@@ -117,20 +118,25 @@ class State(Result):
             "symplectic eigenvalues", lambda _, V: sp.ImmutableMatrix(forms.symplectic_eigenvalues(V))
         )
 
-    def logarithmic_negativity(self, *modes: Any) -> Quantity:
-        """The entanglement of these modes with all others, with the natural logarithm.
+    def logarithmic_negativity(self, *parties: Any) -> Quantity:
+        """The entanglement between two parties, with the natural logarithm.
 
-        For two modes none need be named. To ask about two modes out of three, take `reduced` first.
+        A party is a mode or a list of modes. One party is set against all other modes; with two, the
+        other modes are traced out. For a state of two modes none need be named.
         """
-        flips = sp.diag(*transposition(modes, self.modes))
+        first, second = bipartition(parties, self.modes)
+        kept = sorted(first + second)
+        flips = sp.diag(*[1] * len(kept), *(-1 if k in first else 1 for k in kept))
         # No more symplectic eigenvalues can fall below 1/2 than the smaller party has modes.
-        count = min(len(modes) or 1, len(self.modes) - (len(modes) or 1))
+        count = min(len(first), len(second))
 
         def total(_: sp.MatrixBase, V: sp.MatrixBase) -> sp.Expr:
             values = forms.symplectic_eigenvalues(flips * V * flips)[:count]
-            return sp.Add(*(forms.extreme(sp.Max, [sp.S.Zero, -sp.log(2 * value)]) for value in values))
+            return sp.Add(
+                *(forms.extreme(sp.Max, [sp.S.Zero, finite(-sp.log(2 * value))]) for value in values)
+            )
 
-        return self._nonlinear(sp.Symbol("E_N"), total)
+        return self.reduced(*kept)._nonlinear(sp.Symbol("E_N"), total)
 
     def characteristic_function(self, xi: Any = None) -> Quantity:
         """Tr rho exp(i xi^T x), at a given point or in the symbols xi_1, xi_2, ..."""
@@ -178,7 +184,7 @@ class State(Result):
         return phase_space_point(given, names, taken)
 
     def _quantity(self, label: sp.Symbol | str, value: Any, point: Iterable[sp.Expr] = ()) -> Quantity:
-        value = _without_signs(value, self.condition)
+        value = _without_signs(finite(value), self.condition)
         return Quantity(label, value, self.condition, tuple(x for x in point if x.is_Symbol))
 
 
@@ -252,11 +258,16 @@ def mode_indices(chosen: Iterable[Any], modes: tuple[str, ...]) -> list[int]:
     return indices or list(range(len(modes)))
 
 
-def transposition(chosen: tuple[Any, ...], modes: tuple[str, ...]) -> list[int]:
-    """The signs by which transposing the chosen modes multiplies the quadratures."""
-    flipped = mode_indices(chosen or ((0,) if len(modes) == 2 else ()), modes)
-    if len(flipped) == len(modes):
-        raise InputError(
-            f"entanglement needs two parties: name some, but not all, of the modes {', '.join(modes)}"
-        )
-    return [1] * len(modes) + [-1 if k in flipped else 1 for k in range(len(modes))]
+def bipartition(parties: Sequence[Any], modes: tuple[str, ...]) -> tuple[list[int], list[int]]:
+    """The places of the modes of two parties; the second is by default all that the first leaves."""
+    groups = [list(party) if isinstance(party, list | tuple | set) else [party] for party in parties]
+    groups = groups or ([[0]] if len(modes) == 2 else [])
+    if len(groups) in (1, 2) and all(groups):
+        named = mode_indices([mode for group in groups for mode in group], modes)
+        first = named[: len(groups[0])]
+        if second := named[len(first) :] or [k for k in range(len(modes)) if k not in first]:
+            return first, second
+    raise InputError(
+        f"entanglement needs two parties among the modes {', '.join(modes)}: name one, to set it against "
+        "the rest, or two, to trace the rest out. Several modes form a party as a list, or as a+b in text"
+    )

@@ -24,11 +24,12 @@ from gaussym.matrices.pole_shapes import Clock
 from gaussym.matrices.polymatrix import entrywise, multiply, scalar, trace, transpose
 from gaussym.matrices.resolvent import (
     Resolvent,
-    check_size,
+    check_terms,
     factorised,
     matrix_resolvent,
     paired_polynomial,
     resolvent,
+    terms_in,
 )
 from gaussym.matrices.structure import complex_form, components, phase_signs
 
@@ -136,16 +137,15 @@ def _sandwiched(
     ring: Ring, terms: list[Term], middle: Rows, below: Poly, pair: Callable[[sp.Expr, sp.Expr], sp.Expr]
 ) -> list[Term]:
     """The terms of X (middle/below) X^T; ``pair`` combines two shapes."""
-    products: list[Term] = []
-    for left, right in combinations_with_replacement(terms, 2):
-        matrix = entrywise(
-            ring.reduce, multiply(left.numerator, transpose(multiply(right.numerator, middle)))
-        )
+    products, count = [], 0
+    halves = [(term, transpose(multiply(term.numerator, middle))) for term in terms]
+    for (left, _), (right, half) in combinations_with_replacement(halves, 2):
+        matrix = entrywise(ring.reduce, multiply(left.numerator, half))
         if left is not right:
             matrix = entrywise(lambda a, b: a + b, matrix, transpose(matrix))
         bottom = left.denominator * right.denominator * below
         products.append(Term(left.rate + right.rate, pair(left.shape, right.shape), matrix, bottom))
-        check_size([term.numerator for term in products])
+        check_terms(count := count + terms_in([matrix]))
     return products
 
 

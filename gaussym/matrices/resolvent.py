@@ -85,12 +85,20 @@ def resolvent(ring: Ring, apply: LinearMap, start: Rows, annihilator: Factors, s
     return Resolvent(ring, horner(factors)[1:], factors, scale, ring.one)
 
 
+def terms_in(matrices: list[Rows]) -> int:
+    return sum(len(entry) for matrix in matrices for row in matrix for entry in row)
+
+
 def check_size(matrices: list[Rows], limit: int = MOST_TERMS) -> None:
     """Refuse coefficient matrices that are too long to be of use as SymPy expressions."""
-    if sum(len(entry) for matrix in matrices for row in matrix for entry in row) > limit:
+    check_terms(terms_in(matrices), limit)
+
+
+def check_terms(count: int, limit: int = MOST_TERMS) -> None:
+    if count > limit:
         raise TooLargeError(
-            f"the closed form in time or frequency outgrows the limit of {limit} terms; give some "
-            "parameters values with subs, or evaluate it numerically with gaussym eval or gaussym sweep"
+            f"the closed form in time or frequency outgrows the limit of {limit} terms; give some parameters "
+            "values, or get numbers from gaussym.kernel(channel), gaussym eval or gaussym sweep"
         )
 
 

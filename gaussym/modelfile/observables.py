@@ -17,13 +17,13 @@ from gaussym.gaussian.moments import Quadratic
 from gaussym.gaussian.operators import Mode
 from gaussym.gaussian.parameters import replacements
 from gaussym.gaussian.quantity import Quantity, dual_names, phase_space_point, quadrature_names
-from gaussym.gaussian.state import State, mode_indices, transposition
+from gaussym.gaussian.state import State, bipartition, mode_indices
 from gaussym.modelfile.loading import parse_expression
 from gaussym.modelfile.spelling import match, suggestion, visible
 
 OBSERVABLE_HELP = (
     'an observable: an operator such as "dag(a) a", or occupations, occupation(a), variance(q_a), purity, '
-    "least_variance(a), symplectic_eigenvalues, log_negativity(a), wigner(a), characteristic(a), "
+    "least_variance(a), symplectic_eigenvalues, log_negativity(a, b), wigner(a), characteristic(a), "
     "correlation(dag(a), a), spectrum(a); may be repeated"
 )
 
@@ -168,7 +168,10 @@ def _variance(label: str, arguments: list[str], model: Dynamics) -> Observable:
         return arrays.connected(left, right, mean, covariance)
 
     return Observable(
-        label, model, lambda model, given: model.steady_state().variance(operator.subs(given)), numeric
+        label,
+        model,
+        lambda model, given: spectra.manageable_state(model).variance(operator.subs(given)),
+        numeric,
     )
 
 
@@ -186,11 +189,11 @@ def _of_modes(
         point = names and phase_space_point(None, names([model.modes[k] for k in chosen]), model.parameters)
 
         def closed(model: Dynamics, given: Values) -> Quantity:
-            state = model.steady_state().reduced(*chosen)
+            state = spectra.manageable_state(model).reduced(*chosen)
             return exact(state, point) if names else exact(state)
 
         def doubles(mean: np.ndarray, covariance: np.ndarray, values: Mapping[str, Any]) -> np.ndarray:
-            part = covariance[..., rows, :][..., rows]
+            part = arrays.reduced(covariance, chosen)
             return (
                 numeric(mean[..., rows], part, arrays.evaluated(point, values)[..., 0].real)
                 if names
@@ -220,13 +223,13 @@ def _symplectic_eigenvalue(label: str, arguments: list[str], model: Dynamics) ->
 
 
 def _log_negativity(label: str, arguments: list[str], model: Dynamics) -> Observable:
-    chosen = tuple(_indices(arguments, model)) if arguments else ()
-    flips = transposition(chosen, model.modes)
+    parties = [re.findall(r"[^\s+\[\](){},]+", argument) for argument in arguments]
+    first, second = bipartition([names and _indices(names, model) for names in parties], model.modes)
     return Observable(
         label,
         model,
-        lambda model, given: model.steady_state().logarithmic_negativity(*chosen),
-        lambda mean, covariance, values: arrays.logarithmic_negativity(covariance, flips),
+        lambda model, given: spectra.manageable_state(model).logarithmic_negativity(first, second),
+        lambda mean, covariance, values: arrays.logarithmic_negativity(covariance, first, second),
     )
 
 

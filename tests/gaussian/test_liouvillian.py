@@ -10,13 +10,18 @@ from dynamics_models import (
     F,
     Fock,
     R,
+    a,
     amplifier,
+    b,
+    c,
     cavity,
     dimer,
     epsilon,
     g,
     gamma,
+    hop,
     kappa,
+    lindblad,
     nth,
     numbers,
     optomechanics,
@@ -27,6 +32,7 @@ from dynamics_models import (
 from sympy.polys.matrices import DomainMatrix
 
 import gaussym as gs
+from gaussym.algebra.functions import PolynomialRoot
 
 POINT = {
     kappa: 1,
@@ -129,6 +135,21 @@ def test_symbolic_chains_hold_identically(build):
 def test_chains_with_irrational_eigenvalues():
     assert_chains_hold(dimer().liouvillian(), 1, POINT)
     assert_chains_hold(fixed(optomechanics()).liouvillian(), 1)
+
+
+@pytest.mark.parametrize(("detuning", "squeezing"), [(0, 0), (R(1, 2), R(1, 9))])
+def test_chains_of_three_modes_without_square_roots(detuning, squeezing):
+    H = detuning * a.dag * a.a + squeezing * a.q * b.q + hop(a, b) + hop(b, c) / 3 + c.p
+    model = lindblad(H, [a.a, 2 * b.a, c.a, c.dag / 2], "abc")
+    liouvillian = model.liouvillian()
+    found = assert_chains_hold(liouvillian, 1)
+    assert found.chains[1].eigenvalue.has(PolynomialRoot)
+    slopes = sp.Matrix([chain.polynomials[0] for chain in found.chains[1:]]).jacobian(liouvillian.xi)
+    assert np.linalg.matrix_rank(numbers(slopes)) == 6
+
+
+def test_symbolic_chains_without_square_roots():
+    assert_chains_hold(optomechanics().subs({F: 0, nth: 0, kappa: 1, gamma: R(1, 2)}).liouvillian(), 1, POINT)
 
 
 def assert_among(values, reference, tolerance):

@@ -9,17 +9,21 @@ from dynamics_models import (
     a,
     amplifier,
     b,
+    c,
     cavity,
     dimer,
     epsilon,
     g,
     gamma,
+    hop,
     kappa,
+    lindblad,
     mu,
     nth,
     numbers,
     optomechanics,
     qutip,
+    thermal,
     trimer,
     two_mode_squeezer,
     w,
@@ -118,6 +122,13 @@ def test_default_variables_keep_clear_of_the_parameters():
     model = cavity().subs({Delta: omega, kappa: 1 / tau})
     assert str(model.spectrum(a.a).variables) == "(Omega,)"
     assert str(model.correlation(a.dag, a.a).variables) == "(tau_1,)"
+
+
+def test_too_long_a_correlation_is_refused():
+    H = Delta * (a.dag * a.a + b.dag * b.a + c.dag * c.a) + g * (hop(a, b) + hop(b, c)) + epsilon * a.q**2
+    model = lindblad(H, [*thermal(a, kappa), *thermal(b, gamma), sp.sqrt(mu) * c.a], "abc")
+    with pytest.raises(gs.TooLargeError, match="gaussym sweep"):
+        model.correlation(a.dag, a.a)
 
 
 def test_refusals():

@@ -125,7 +125,12 @@ def test_more_modes_are_evaluated_numerically():
     for party in ([0], [1, 3], [0, 1, 2]):
         expected = log_negativity(covariance, modes_A=party, hbar=1)
         assert expected > 0.1
-        assert float(state.logarithmic_negativity(*party).subs({g: 1})) == pytest.approx(expected)
+        assert float(state.logarithmic_negativity(party).subs({g: 1})) == pytest.approx(expected)
+    for parties, kept, party in [((0, "a2"), [0, 1], [0]), (([3, 0], 1), [0, 1, 3], [1])]:
+        rows = [*kept, *(k + 4 for k in kept)]
+        expected = log_negativity(covariance[np.ix_(rows, rows)], modes_A=party, hbar=1)
+        assert expected > 0.01
+        assert float(state.logarithmic_negativity(*parties).subs({g: 1})) == pytest.approx(expected)
 
 
 def test_a_long_value_is_printed_in_named_moments():
@@ -163,10 +168,20 @@ def test_a_quantity_refuses_values_at_which_it_does_not_hold():
     [
         (lambda: gs.State([0], [[1]]), "shape"),
         (lambda: gs.State([0, 0], [[1, 2], [3, 4]]), "symmetric"),
+        (lambda: gs.State([0] * 4, sp.diag(0, 1, 1, 1)).logarithmic_negativity(), "singular"),
+        (
+            lambda: gs.State([0] * 4, sp.diag(nth, 1, 1, 1)).logarithmic_negativity().subs({nth: 0}),
+            "singular",
+        ),
+        (lambda: gs.State([0, 0], sp.diag(0, 1)).purity(), "singular"),
+        (lambda: gs.State([0, 0], sp.diag(0, 1)).wigner_function(), "singular"),
         (lambda: gs.State.vacuum(2).occupation("z"), "no mode z"),
         (lambda: gs.State.vacuum(2).reduced("a", 0), "twice"),
         (lambda: gs.State.vacuum(1).logarithmic_negativity(), "two parties"),
         (lambda: gs.State.vacuum(3).logarithmic_negativity(), "two parties"),
+        (lambda: gs.State.vacuum(3).logarithmic_negativity("a", "b", "c"), "as a list"),
+        (lambda: gs.State.vacuum(3).logarithmic_negativity("a", []), "two parties"),
+        (lambda: gs.State.vacuum(3).logarithmic_negativity("a", ["a", "b"]), "twice"),
         (lambda: gs.State.vacuum(1).expectation(b.a), "not an operator"),
         (lambda: gs.State.vacuum(1).expectation(a.a**3), "degree|quadratic"),
         (lambda: gs.State.vacuum(1).wigner_function([1]), "2 coordinates"),

@@ -8,8 +8,10 @@ from dynamics_models import (
     a,
     amplifier,
     b,
+    c,
     g,
     kappa,
+    lindblad,
     numbers,
     trimer,
     two_mode_squeezer,
@@ -97,6 +99,23 @@ def test_exact_values_and_doubles_agree(text, model):
     assert in_doubles(found) == pytest.approx(complex(found.at(point_for(found))), rel=1e-11)
 
 
+def test_the_arguments_of_the_negativity_are_parties():
+    H = g * (a.a * b.a + a.dag * b.dag) + Delta * (a.a * c.a + a.dag * c.dag)
+    model = lindblad(H, [sp.sqrt(kappa) * a.a, b.a, c.a], "abc")
+    state, values = model.steady_state(), []
+    meanings = {
+        "a, b": state.reduced("a", "b").logarithmic_negativity(),
+        "c,a": state.reduced("a", "c").logarithmic_negativity(),
+        "a+b": state.logarithmic_negativity("c"),
+        "b c, a": state.logarithmic_negativity("a"),
+    }
+    for text, meaning in meanings.items():
+        found = observable(f"log_negativity({text})", model)
+        values.append(float(meaning.subs(POINT)))
+        assert [float(found.at(point_for(found))), in_doubles(found)] == pytest.approx([values[-1]] * 2)
+    assert np.diff(sorted(values)).min() > 1e-3
+
+
 def test_plurals_and_repeats():
     found = observables(["occupations", "occupation(b)", "symplectic_eigenvalues"], SQUEEZER)
     assert [one.label for one in found] == [
@@ -131,7 +150,7 @@ def test_a_point_needs_its_variables_and_a_steady_state():
         ("correlation(a)", "2 operator"),
         ("spectrum(dag(a) a)", "linear"),
         ("symplectic_eigenvalue(3)", "from 1"),
-        ("log_negativity(a, b)", "two parties"),
+        ("log_negativity(a + b)", "two parties"),
         ("a^3", "degree|quadratic"),
         ("purity(a) + purity(b)", "purity"),
         ("", "observable"),
