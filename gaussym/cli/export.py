@@ -43,6 +43,7 @@ def register(subparsers: Any) -> None:
     add("--time", metavar="NAME", help="X, Y and delta after this time, or number of steps, in their place")
     add("--name", help="of the function (default: kernel; for MATLAB the name of FILE)")
     add("--rtol", type=float, default=1e-10, help="the tolerance behind the status (default 1e-10)")
+    add("--extended", action="store_true", default=None, help="double-double arithmetic, as for a high Q")
     add("--width", default="article", help="of LaTeX: column, article (default), page, or as 8.6cm")
     add("--document", action="store_true", help="LaTeX for pdflatex, not for \\input")
     parser.set_defaults(run=run)
@@ -113,7 +114,7 @@ def _code(args: argparse.Namespace, model: Any, to: str) -> tuple[str, str]:
         thing = Quantity(", ".join(one.label for one in wanted), value, sp.And(*(x.condition for x in forms)))
         options["parameters"] = model.parameters | {k: x for one in wanted for k, x in one.variables.items()}
         options["dtype"] = float if all(one.real for one in wanted) else complex
-    made = export(thing, to, name=name, rtol=args.rtol, **options)
+    made = export(thing, to, name=name, rtol=args.rtol, extended=args.extended, **options)
     if not made.verification.ran:
         say(f"warning: the file was not run, as {made.verification.runner} was not found")
     return made.source, str(made.verification)

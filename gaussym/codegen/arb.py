@@ -1,13 +1,14 @@
 """Expressions and conditions evaluated again and again in Arb's ball arithmetic."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial, reduce
+from functools import cmp_to_key, partial, reduce
 from operator import add, mul
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, fmpq, fmpq_poly
 
+from gaussym.algebra.functions import PolynomialRoot
 from gaussym.errors import InputError
 
 #: True, False, or None where the balls do not decide.
@@ -51,6 +52,27 @@ def _known(truth: Truth, chosen: acb, otherwise: acb) -> acb:
     return _NAN if truth is None else chosen if truth else otherwise
 
 
+def rational(x: arb) -> fmpq:
+    """An exact ball as a fraction."""
+    mantissa, exponent = x.man_exp()
+    return fmpq(mantissa) * fmpq(2) ** exponent
+
+
+def _polynomial_root(index: acb, *coefficients: acb) -> acb:
+    """Balls isolate simple roots only; exact coefficients allow multiple ones too."""
+    if coefficients[0].is_zero() or not all(
+        c.is_exact() and c.is_finite() and c.imag.is_zero() for c in coefficients
+    ):
+        return PolynomialRoot.ball(index, *coefficients)
+
+    def order(a: acb, b: acb) -> int:
+        return 1 if ((a - b).imag if a.real.overlaps(b.real) else (a - b).real) > 0 else -1
+
+    roots = fmpq_poly([rational(c.real) for c in reversed(coefficients)]).complex_roots()
+    ordered = sorted((root for root, times in roots for _ in range(times)), key=cmp_to_key(order))
+    return ordered[int(index.unique_fmpz())]
+
+
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **{getattr(sp, name): getattr(acb, name) for name in _METHODS.split()},
     sp.Add: lambda *terms: reduce(add, terms),
@@ -73,6 +95,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.chebyshevu: lambda order, z: acb(0) if order == -1 else z.chebyshev_u(order),
     sp.KroneckerDelta: lambda a, b: _known(_equal(a, b), acb(1), acb(0)),
     sp.Heaviside: lambda x, middle: middle if x.is_zero() else _known(_above(x, acb(0)), acb(1), acb(0)),
+    PolynomialRoot: _polynomial_root,
     sp.Piecewise: _piecewise,
     sp.functions.elementary.piecewise.ExprCondPair: lambda *pair: pair,
     sp.And: _every,

@@ -22,7 +22,7 @@ from gaussym.codegen.program import Program
 _FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math")
 _TARGETS = (("-march=native",), ("-mcpu=native",), ())
 # Numbers of steps: beyond the first a compiler's optimiser takes too long, beyond the second the compiler.
-_MOST_OPTIMISED, _MOST_STEPS = 4000, 40000
+_MOST_OPTIMISED, _MOST_STEPS = 4000, 15000
 _DIGEST = hashlib.sha256().digest_size
 
 
@@ -41,9 +41,9 @@ class Compiled:
         if len(program.steps) > _MOST_STEPS and not eager:
             raise CannotBuild("the program is too long")
         listing = Listing(program, LANES, [f"input[{k}]" for k in range(program.inputs)], ["input", "result"])
-        level = "-O2" if len(program.steps) <= _MOST_OPTIMISED else "-O1"
+        level = ["-O2", "-funroll-loops"] if len(program.steps) <= _MOST_OPTIMISED else ["-O1"]
         # A fused multiply-add is within every error bound, but would spoil the double-double steps.
-        options = [level, f"-ffp-contract={'fast' if fused else 'off'}"]
+        options = [*level, f"-ffp-contract={'fast' if fused else 'off'}"]
         self._run = _library(render(LANES.template, listing=listing, program=program), options).run
         self._run.restype = ctypes.c_int
         self._run.argtypes = [ctypes.c_ssize_t, *[ctypes.c_void_p] * 5]

@@ -129,5 +129,5 @@ def _two_sum(a: Node, b: Node) -> tuple[Node, Node]:
 
 def _product_error(a: Node, b: Node) -> Node:
     (sign, a), (other_sign, b) = a.signed(), b.signed()
-    error = a.call("product_error", b)
+    error = a.call("product_error", b, a * b)
     return error if sign == other_sign else -error

@@ -17,7 +17,8 @@ from gaussym.codegen.problems import Problem, problem_of
 from gaussym.codegen.program import Program
 from gaussym.codegen.programs import program
 from gaussym.codegen.runners import NEEDS, Runner
-from gaussym.codegen.verification import Verification, verify
+from gaussym.codegen.status import Status
+from gaussym.codegen.verification import Verification, cases, verify
 from gaussym.errors import InputError
 from gaussym.files import write_files
 
@@ -43,6 +44,7 @@ def export(
     rtol: float = 1e-10,
     parameters: Any = None,
     dtype: Any = None,
+    extended: bool | None = None,
     measured: bool = True,
 ) -> Export:
     """One standalone file for anything that `kernel` takes.
@@ -56,6 +58,9 @@ def export(
         The name of the function.
     rtol, parameters, dtype
         As for `kernel`.
+    extended
+        Whether to use double-double arithmetic: longer code that is rarely in doubt, also at a high Q.
+        By default only if plain doubles are in doubt at most ordinary points.
     measured
         Whether the header gives the measured errors. Without them it is the same on every machine.
 
@@ -74,7 +79,10 @@ def export(
     language = LANGUAGES[to]
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,49}", name) or language.identifiers([name]) != [name]:
         raise InputError(f"{name!r} cannot name a function in {to}; try {language.identifiers([name])[0]}")
-    planned, spellings = _standalone(problem), language.identifiers(problem.names, [name, f"{name}_module"])
+    planned, spellings = (
+        _chosen(problem, rtol, extended),
+        language.identifiers(problem.names, [name, f"{name}_module"]),
+    )
     listing = Listing(planned, language, [*spellings, "rtol"], [name, f"{name}_module"])
     shown = problem.names if to == "numpy" else spellings
     lines = header.description(problem, shown) + header.promise(problem, planned, rtol)
@@ -90,6 +98,15 @@ def export(
     else:
         verification = Verification(False, NEEDS[to])
     return Export(source(verification.lines(measured=measured)), verification)
+
+
+def _chosen(problem: Problem, rtol: float, extended: bool | None) -> Program:
+    plain = _standalone(problem)
+    if extended is None:
+        kinds, points, _ = cases(problem)
+        status = tabulate(plain, rtol)(points[kinds["ordinary"]])[:, -1]
+        extended = 2 * int((status == Status.DOUBTFUL).sum()) > len(status)
+    return program(problem, wide=True) if extended else plain
 
 
 def _standalone(problem: Problem) -> Program:

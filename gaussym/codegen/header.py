@@ -17,7 +17,7 @@ Status of a point:
   2  {no}; the outputs are NaN
   3  invalid: an argument is not finite, is against its sign or is outside the domain; NaN
   4  doubtful: doubles are too short here. Rely on the outputs only as far as the error says;
-     gaussym.kernel redoes such points in higher precision.
+     gaussym.kernel redoes such points in higher precision, and an extended export has fewer.
 The error is a bound on the relative error, rounding of every step included."""
 
 
@@ -50,8 +50,11 @@ def description(problem: Problem, spellings: Sequence[str]) -> list[str]:
 
 def promise(problem: Problem, program: Program, rtol: float) -> list[str]:
     no = "unstable: there is no steady state" if isinstance(problem, Steady) else "the condition is false"
+    wide = ", with double-double arithmetic" * program.wide
     elimination = " beside the elimination" if program.bands else ""
-    method = f"Method: {program.method}; {program.operations} operations{elimination}, with the error bound."
+    method = (
+        f"Method: {program.method}{wide}; {program.operations} operations{elimination}, with the error bound."
+    )
     return [*_STATUS.format(rtol=rtol, no=no).splitlines(), "", method, ""]
 
 

@@ -14,11 +14,11 @@ _WORKING_DOUBLES, _LONGEST_PIECE = 3_000_000, 8192
 _SPLITTER = 2.0**27 + 1
 
 
-def _product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+def _product_error(a: np.ndarray, b: np.ndarray, rounded: np.ndarray) -> np.ndarray:
     """a b minus its rounded value, exactly (Dekker)."""
     a_high, b_high = (x * _SPLITTER - (x * _SPLITTER - x) for x in (a, b))
     a_low, b_low = a - a_high, b - b_high
-    return (((a_high * b_high - a * b) + a_high * b_low) + a_low * b_high) + a_low * b_low
+    return (((a_high * b_high - rounded) + a_high * b_low) + a_low * b_high) + a_low * b_low
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import lru_cache
@@ -30,7 +30,8 @@ _TASK_DOUBLES, _HELD_DOUBLES = 1 << 20, 1 << 22
 # Compiling takes about as long as interpreting so many points, and a call costs as much as the second number.
 _WORTH_COMPILING, _CALL_AS_POINTS = 100_000, 500
 
-Runner = Callable[[Sequence[np.ndarray], Sequence[np.ndarray], np.ndarray, np.ndarray], None]
+Arrays = Sequence[np.ndarray]
+Runner = Callable[[Arrays, Arrays, np.ndarray, np.ndarray], None]
 
 
 def kernel(
@@ -108,15 +109,24 @@ class Kernel:
         parts = [np.empty((given.count, width)) for width in widths]
         error, status = np.empty(given.count), np.empty(given.count, np.uint8)
 
-        def task(start: int) -> None:
-            for piece, inputs in given.pieces(start, min(start + size, given.count), self.rtol):
-                self._fill(0, inputs, [part[piece] for part in parts], error[piece], status[piece])
-
         threads = _threads() if self.backend == "compiled" else 1
-        size = max(
-            16, min(_TASK_DOUBLES, _HELD_DOUBLES // threads) // (sum(widths) + len(self.parameters) + 2)
-        )
-        _run(task, range(0, given.count, size), threads)
+        size = 1 + min(_TASK_DOUBLES, _HELD_DOUBLES // threads) // (sum(widths) + len(self.parameters) + 2)
+
+        def pieces(start: int) -> Iterator[tuple[Any, ...]]:
+            for piece, inputs in given.pieces(start, min(start + size, given.count), self.rtol):
+                yield inputs, [part[piece] for part in parts], error[piece], status[piece]
+
+        def task(start: int) -> None:
+            for arrays in pieces(start):
+                _fill(self._runners, *arrays)
+
+        starts = range(0, given.count, size)
+        _run(task, starts, threads)
+        # Arb holds the GIL, so threads would gain nothing, and here an interrupt is heard at once.
+        for start in starts:
+            if status[start : start + size].max() == Status.DOUBTFUL.value:
+                for arrays in pieces(start):
+                    self._redo(*arrays)
         fields = {
             output.name: (part.view(complex) if output.complex else part).reshape(given.shape + output.shape)
             for output, part in zip(outputs, parts, strict=True)
@@ -124,35 +134,24 @@ class Kernel:
         fields |= {"status": status.reshape(given.shape), "error": error.reshape(given.shape)}
         return BY_OUTPUT[outputs[0].name](**fields)
 
-    def _fill(
-        self,
-        stage: int,
-        inputs: Sequence[np.ndarray],
-        parts: Sequence[np.ndarray],
-        error: np.ndarray,
-        status: np.ndarray,
-    ) -> None:
-        self._runners[stage](inputs, parts, error, status)
-        doubtful = np.flatnonzero(status == Status.DOUBTFUL.value)
-        if stage + 1 == len(self._runners):
-            for k in doubtful.tolist():
-                self._redo([float(x[k]) for x in inputs[:-1]], k, parts, error, status)
-        elif len(doubtful):
-            *redone, bound, verdict = again = [x[doubtful] for x in (*parts, error, status)]
-            self._fill(stage + 1, [x[doubtful] for x in inputs], redone, bound, verdict)
-            verdict[verdict == Status.OK.value] = Status.REFINED
-            for whole, some in zip((*parts, error, status), again, strict=True):
-                whole[doubtful] = some
+    def _redo(self, inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray) -> None:
+        for k in np.flatnonzero(status == Status.DOUBTFUL.value):
+            status[k], values, error[k] = self._precise([float(x[k]) for x in inputs[:-1]])
+            for index, (output, part) in enumerate(zip(self.problem.outputs, parts, strict=True)):
+                part[k] = np.array(values[index]).view(float)[:: 2 - output.complex] if values else np.nan
 
-    def _redo(
-        self, point: list[float], k: int, parts: Sequence[np.ndarray], error: np.ndarray, status: np.ndarray
-    ) -> None:
-        status[k], values, error[k] = self._precise(point)
-        for index, (output, part) in enumerate(zip(self.problem.outputs, parts, strict=True)):
-            if not values:
-                part[k] = np.nan
-            else:
-                part[k] = np.array(values[index]).view(float)[:: 1 if output.complex else 2]
+
+def _fill(
+    runners: list[Runner], inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray
+) -> None:
+    """Run the first program, and the others where it is in doubt."""
+    runners[0](inputs, parts, error, status)
+    if runners[1:] and len(doubtful := np.flatnonzero(status == Status.DOUBTFUL.value)):
+        *redone, bound, verdict = again = [x[doubtful] for x in (*parts, error, status)]
+        _fill(runners[1:], [x[doubtful] for x in inputs], redone, bound, verdict)
+        verdict[verdict == Status.OK.value] = Status.REFINED
+        for whole, some in zip((*parts, error, status), again, strict=True):
+            whole[doubtful] = some
 
 
 class _OnDemand:
@@ -163,9 +162,7 @@ class _OnDemand:
         self._runner: Runner | None = None
         self._points_left = _WORTH_COMPILING if may_compile else inf
 
-    def __call__(
-        self, inputs: Sequence[np.ndarray], parts: Sequence[np.ndarray], error: np.ndarray, status: np.ndarray
-    ) -> None:
+    def __call__(self, inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray) -> None:
         with self._lock:
             self._points_left -= len(status) + _CALL_AS_POINTS
             if self._points_left < 0:

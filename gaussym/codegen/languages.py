@@ -76,9 +76,11 @@ def _calls(prefix: str = "", **renamed: str) -> dict[str, str]:
 
 _ARITHMETIC = {"add": "{0} + {1}", "sub": "{0} - {1}", "mul": "{0} * {1}", "div": "{0} / {1}", "neg": "-{0}"}
 _ARITHMETIC |= {"gt": "{0} > {1}", "ge": "{0} >= {1}", "eq": "{0} == {1}", "item": "{0}[{index}]"}
+_ARITHMETIC |= {"product_error": "product_error({0}, {1}, {2})"}
 _BITWISE = {"and": "{0} & {1}", "or": "{0} | {1}", "not": "~{0}"}
 _EVERYWHERE = _words(
-    *LIBRARY, "abs sqrt max rtol covariance mean value X Y delta stable status error factor solve pick"
+    *LIBRARY,
+    "abs sqrt max rtol covariance mean value X Y delta stable status error factor solve pick product_error",
 )
 
 NUMPY = Language(
@@ -106,7 +108,7 @@ C = Language(
         "long register restrict return short signed sizeof static struct switch typedef union unsigned void",
         "volatile while asm typeof bool true false nullptr constexpr alignas alignof main linux unix i386",
         "and or not xor class new delete this template namespace operator private public using try catch",
-        "fabs fmax NAN INFINITY HUGE HUGE_VAL HUGE_VALF HUGE_VALL NULL I complex errno MAXFLOAT signgam",
+        "fabs fmax fma NAN INFINITY HUGE HUGE_VAL HUGE_VALF HUGE_VALL NULL I complex errno MAXFLOAT signgam",
         "M_E M_PI M_PI_2 M_PI_4 M_1_PI M_2_PI M_LN2 M_LN10 M_LOG2E M_LOG10E M_SQRT2 M_SQRT1_2 M_2_SQRTPI",
         "isnan isinf isfinite signbit math_errhandling FP_NAN FP_ZERO FP_INFINITE FP_NORMAL FP_SUBNORMAL",
     ),
@@ -120,7 +122,7 @@ LANES = replace(
     operations=_ARITHMETIC
     | _BITWISE
     | _calls("lane_")
-    | {"select": "pick({0}, {1}, {2})", "product_error": "lane_product_error({0}, {1})"},
+    | {"select": "pick({0}, {1}, {2})", "product_error": "lane_product_error({0}, {1}, {2})"},
     constants={"nan": "all(NAN)", "inf": "all(INFINITY)", "True": "~NEVER", "False": "NEVER"},
     assign="const real {name} = {value};",
     assign_logical="const mask {name} = {value};",
@@ -137,7 +139,8 @@ FORTRAN = Language(
     {"nan": "nan", "inf": "infinity", "True": ".true.", "False": ".false."},
     _EVERYWHERE
     | _words(
-        "dp nan infinity merge aint int nint real cmplx min maxloc size ieee_value ieee_quiet_nan",
+        "dp nan infinity scale anint exponent huge",
+        "merge aint int nint real cmplx min maxloc size ieee_value ieee_quiet_nan",
         "ieee_positive_inf ieee_arithmetic iso_fortran_env real64",
     ),
     number=lambda x: f"{x!r}_dp",

@@ -4,7 +4,7 @@ Each coupled part is solved in closed form while that stays short. Otherwise it 
 narrow band and eliminated with row exchanges.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from operator import mul
 from typing import Any
@@ -17,28 +17,37 @@ _MOST_UNKNOWNS, _MOST_TERMS, _MOST_TERMS_IN_ALL = 10, 400, 4000
 
 
 class Polynomials:
-    """Evaluates FLINT polynomials at nodes, by Horner's rule in the most frequent variable."""
+    """Evaluates FLINT polynomials at nodes, by factoring and splitting them in turn.
+
+    The split takes the variable with the fewest distinct powers. Parts are primitive, so they recur.
+    """
 
     def __init__(self, builder: Builder, variables: Sequence[Node]) -> None:
         self.builder, self._variables = builder, variables
 
     def expanded(self, polynomial: Any) -> Node:
-        return self._horner(dict(polynomial.terms()))
+        return self.builder.sum(
+            self._product(number, zip(self._variables, powers, strict=False))
+            for powers, number in polynomial.terms()
+        )
 
     def factored(self, polynomial: Any) -> Node:
         content, factors = polynomial.factor()
-        nodes = [self.expanded(factor) for factor, power in factors for _ in range(power)]
-        return reduce(mul, sorted(nodes, key=lambda x: x.index), self.builder.node(1)) * float(content)
+        return self._product(content, [(self._split(factor), power) for factor, power in factors])
 
-    def _horner(self, terms: dict[tuple[int, ...], Any]) -> Node:
-        counts = [sum(map(bool, powers)) for powers in zip(*terms, strict=True)]
-        if not any(counts):
-            return self.builder.node(float(sum(terms.values())))
-        k = counts.index(max(counts))
-        step = 2 if all(powers[k] != 1 for powers in terms) else 1
-        inner = {(*p[:k], p[k] - step, *p[k + 1 :]): c for p, c in terms.items() if p[k]}
-        factor = reduce(mul, [self._variables[k]] * step)
-        return factor * self._horner(inner) + self._horner({p: c for p, c in terms.items() if not p[k]})
+    def _product(self, number: Any, powers: Iterable[tuple[Node, int]]) -> Node:
+        factors = [x for node, n in powers for x in [node * node] * (n // 2) + [node] * (n % 2)]
+        return reduce(
+            mul, sorted(factors, key=lambda x: x.signed()[1].index), self.builder.node(float(number))
+        )
+
+    def _split(self, polynomial: Any) -> Node:
+        terms = dict(polynomial.terms())
+        if len(terms) == 1:
+            return self.expanded(polynomial)
+        k = min((len(set(powers)), k) for k, powers in enumerate(zip(*terms, strict=True)) if any(powers))[1]
+        part = polynomial.context().from_dict({powers: x for powers, x in terms.items() if powers[k]})
+        return self.factored(part) + self.factored(polynomial - part)
 
 
 class System:

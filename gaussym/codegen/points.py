@@ -16,6 +16,7 @@ from gaussym.codegen.program import Program
 from gaussym.codegen.programs import program
 
 _CANDIDATES, _HALVINGS = 300, 56
+_EXPONENTIAL, _LARGEST_EXPONENT = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, CoshSqrt, SinhcSqrt), 1e15
 _ROUND_VALUES = (0, 0, 0.25, 0.5, 1, 1, 1, 2, 4)
 _FROM_THRESHOLD = (1e-3, 1e-6, -1e-6, 1e-10, 1e-4, -1e-10, 1e-8, 1e-13)
 _FROM_DEGENERACY = (0, 0, 1e-13, 1e-8)
@@ -40,19 +41,20 @@ def sample(problem: Problem, count: int) -> dict[str, np.ndarray]:
         return {"ordinary": np.empty((1, 0))}
     search = _Search(problem)
     for decades in (1.4, 4, 10, 24, 60):
-        candidates = search.random(decades)
+        candidates = search.tame(search.random(decades))
         if (held := search.holds(candidates)).sum() >= count:
             break
     inside, outside = candidates[held][:count], candidates[~held][:count]
     wide = np.stack([search.random(8), search.random(8) * search.scaling(1e6)], axis=1)
-    wide = wide[search.holds(wide.reshape(-1, len(problem.symbols))).reshape(-1, 2)]
+    wide = search.tame(wide.reshape(-1, len(problem.symbols)))
+    wide = wide[search.holds(wide)]
     return {
         "ordinary": inside,
         "degenerate": search.degenerate(count),
         "near threshold": search.near_threshold(inside, outside if len(outside) else None, wide),
         "wide scales": wide[:count],
         "unstable": outside[: count // 2],
-        "invalid": search.invalid(candidates[0]),
+        "invalid": search.invalid(search.random(1)[0]),
     }
 
 
@@ -64,6 +66,9 @@ class _Search:
         self._whole = np.array([bool(symbol.is_integer) for symbol in problem.symbols])
         watched = tuple(problem.drift) if isinstance(problem, Dynamical) else _critical(problem)
         self._watched = self._values(watched, sp.true)
+        calls = set().union(*(entry.atoms(*_EXPONENTIAL) for entry in problem.entries))
+        sizes = (sp.Abs(call.args[0], evaluate=False) for call in sorted(calls, key=sp.default_sort_key))
+        self._exponents = self._values((sp.S.One, *sizes), sp.true)
         self._allowed = self._values((sp.S.One,), sp.And(problem.domain, getattr(problem, "condition", True)))
 
     def _values(self, exprs: tuple[sp.Expr, ...], condition: sp.Basic) -> Callable[[np.ndarray], np.ndarray]:
@@ -79,6 +84,10 @@ class _Search:
     def random(self, decades: float) -> np.ndarray:
         symbols = self._problem.symbols
         return np.array([random_point(symbols, self._draw, decades) for _ in range(_CANDIDATES)])
+
+    def tame(self, points: np.ndarray) -> np.ndarray:
+        """Those points at which no exponent or phase is absurdly large."""
+        return points[~(self._exponents(points) > _LARGEST_EXPONENT).any(axis=1)]
 
     def scaling(self, factor: float) -> np.ndarray:
         """That factor for a random half of the parameters of each point, as if they were in hertz."""

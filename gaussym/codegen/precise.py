@@ -12,7 +12,7 @@ import sympy as sp
 from flint import acb, arb, arb_mat, fmpq, fmpq_mat
 
 from gaussym.codegen import symmetry
-from gaussym.codegen.arb import Evaluator, Truth
+from gaussym.codegen.arb import Evaluator, Truth, rational
 from gaussym.codegen.problems import Dynamical, Evolution, Formulas, Problem, Steady
 from gaussym.codegen.status import Status
 
@@ -130,7 +130,7 @@ class _OfSteady(_OfModel):
         if (stable := is_stable(drift.charpoly().coeffs(), problem.discrete)) is not None:
             return stable
         if all(x.is_exact() for x in drift.entries()):
-            rationals = [fmpq(m) * fmpq(2) ** e for m, e in (x.man_exp() for x in drift.entries())]
+            rationals = list(map(rational, drift.entries()))
         elif self._rational and flint.ctx.prec > _BITS[0]:
             exact = problem.drift.xreplace(dict(zip(problem.symbols, map(sp.Rational, point), strict=True)))
             rationals = [fmpq(x.p, x.q) for x in exact]

@@ -46,11 +46,15 @@ class Problem:
     def names(self) -> tuple[str, ...]:
         return tuple(symbol.name for symbol in self.symbols)
 
+    @property
+    def entries(self) -> list[sp.Expr]:
+        """The expressions from which the outputs are computed."""
+        return [entry for output in self.outputs for entry in output.entries]
+
     @cached_property
     def unused(self) -> set[str]:
         """The names of the arguments on which nothing depends."""
-        exprs = [x for x in vars(self).values() if isinstance(x, sp.Basic)]
-        exprs += [entry for output in self.outputs for entry in output.entries]
+        exprs = [*self.entries, *(x for x in vars(self).values() if isinstance(x, sp.Basic))]
         return set(self.names) - {symbol.name for expr in exprs for symbol in expr.free_symbols}
 
 
@@ -86,10 +90,6 @@ class Formulas(Problem):
 
     condition: sp.Basic = sp.true
     generic: sp.Basic = sp.true
-
-    @property
-    def entries(self) -> list[sp.Expr]:
-        return [entry for output in self.outputs for entry in output.entries]
 
 
 def problem_of(thing: Any, parameters: Any = None, dtype: Any = None, *, explicit: bool = False) -> Problem:

@@ -91,6 +91,11 @@ class Program:
         return [step.data for step in self.steps if step.op == "factor"]
 
     @property
+    def wide(self) -> bool:
+        """Whether it has double-double products, which a compiler must not fuse with sums."""
+        return any(step.op == "product_error" for step in self.steps)
+
+    @property
     def standalone(self) -> bool:
         """Whether it can be printed: a ``foreign`` step calls a Python function on arrays."""
         return all(step.op != "foreign" for step in self.steps)

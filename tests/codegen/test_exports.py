@@ -1,6 +1,7 @@
 """Exported files: they run, they are checked, and a wrong one is caught."""
 
 import ast
+import platform
 import re
 import runpy
 import subprocess
@@ -81,6 +82,15 @@ def test_a_planted_coefficient_is_caught(thing, factor, to, monkeypatch):
     )
     with pytest.raises(gs.VerificationError, match=r"is wrong at|not those of the model"):
         gs.export(thing(), to)
+
+
+def test_a_high_q_gets_double_double(to, monkeypatch):
+    monkeypatch.setenv("CC", "cc -march=native" if platform.machine() == "x86_64" else "cc")
+    monkeypatch.setenv("FC", "gfortran -march=native" if platform.machine() == "x86_64" else "gfortran")
+    model = gs.Generator([[-k / 3, 6e7], [a - 6e7, -k / 7]], sp.diag(k, k * sp.cosh(b)), [1, 0])
+    assert gs.export(model, to).verification.kinds[0].doubtful == 0
+    if to == "numpy":
+        assert gs.export(model, extended=False).verification.kinds[0].doubtful == 16
 
 
 def test_a_wrong_solver_cannot_hide_behind_doubt(monkeypatch):

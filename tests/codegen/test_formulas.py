@@ -128,6 +128,12 @@ def test_functions_that_only_ball_arithmetic_knows():
         gs.kernel(sp.zeta(a))
 
 
+def test_eigenvalues_without_a_formula_on_an_exceptional_point():
+    roots = [block.eigenvalue for block in gs.example("optomechanics").jordan_blocks()]
+    result = value(roots, Delta=-1, omega_m=1, g=0.125, kappa=0.5, gamma=0)
+    np.testing.assert_allclose(result.value + 0.125, np.array([-1j, -1j, 1j, 1j]) * 63**0.5 / 8, rtol=1e-14)
+
+
 def test_a_quantity_has_no_value_where_its_condition_fails():
     state, values = (
         gs.example("amplifier").steady_state(),

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy as sp
-from kernel_cases import a, chain, hard_points, k
+from kernel_cases import a, assert_promise, chain, hard_points, k
 
 import gaussym as gs
 from gaussym.codegen import Status, compiled, kernels
@@ -33,7 +33,7 @@ def amplifier(backend):
 
 
 def test_broadcasting_and_layouts(amplifier, monkeypatch):
-    monkeypatch.setattr(kernels, "_TASK_DOUBLES", 1)
+    monkeypatch.setattr(kernels, "_TASK_DOUBLES", 200)
     Delta, epsilon = np.linspace(-1, 1, 7, dtype=np.float32)[:, None, None], np.linspace(1, 0, 22)[::-2]
     kappa = np.asfortranarray(np.arange(1, 34).reshape(3, 11))
     result = amplifier(Delta=Delta, epsilon=epsilon, kappa=kappa)
@@ -204,3 +204,10 @@ def test_processes_may_race_for_the_cache(cache):
         with racer:
             assert racer.stdout.read() == "9.0\n"
     assert len(list(cache.iterdir())) == 1
+
+
+def test_a_processor_without_wide_vectors(cache, monkeypatch):
+    _, features = compiled._toolchain(*compiled.c_compiler())
+    monkeypatch.setattr(compiled, "_toolchain", lambda *_: ((), features))
+    run = gs.kernel(chain(3), backend="compiled")
+    assert_promise(run, hard_points(run.problem, 2))

@@ -147,7 +147,7 @@ def test_eigenvalues_of_the_covariance():
 
 
 @pytest.mark.parametrize(
-    ("name", "most"), [("amplifier", 260), ("memory_channel", 450), ("trimer", 700), ("optomechanics", 1600)]
+    ("name", "most"), [("amplifier", 260), ("memory_channel", 450), ("trimer", 700), ("optomechanics", 1130)]
 )
 def test_operation_counts(name, most):
     assert program(problem_of(gs.example(name))).operations <= most
