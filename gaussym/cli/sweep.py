@@ -99,6 +99,7 @@ def _grid(texts: list[str], model: Any, variables: dict[str, Any]) -> tuple[list
 
     from gaussym.cli.ties import exact_values
     from gaussym.cli.values import assignments, unknowns
+    from gaussym.codegen.problems import real_symbol
     from gaussym.gaussian.parameters import replacements
 
     known = variables | unknowns(model)
@@ -112,9 +113,7 @@ def _grid(texts: list[str], model: Any, variables: dict[str, Any]) -> tuple[list
     )
     if missing := [name for name, key in known.items() if key not in given and key not in idle]:
         raise InputError(f"give a value or a range for {', '.join(missing)}")
-    swept = {
-        key: sp.Symbol(name, real=True) for name, key in known.items() if key in ranges and key in hidden
-    }
+    swept = {key: real_symbol(name, key) for name, key in known.items() if key in ranges and key in hidden}
     fixed = exact_values({key: text for key, text in given.items() if key not in ranges}, model)
     fixed = {key: value.xreplace(swept) for key, value in fixed.items()} | swept
     fixed = replacements(variables | model.parameters, dict.fromkeys(idle - set(given), sp.S.One) | fixed)

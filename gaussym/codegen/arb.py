@@ -52,6 +52,13 @@ def _known(truth: Truth, chosen: acb, otherwise: acb) -> acb:
     return _NAN if truth is None else chosen if truth else otherwise
 
 
+def _power(base: acb, exponent: acb) -> acb:
+    if base.contains(0) and not base.is_zero() and exponent.imag.is_zero() and exponent.real > 0:
+        around_zero = arb(0, (base.abs_upper() ** exponent.real).upper())
+        return acb(around_zero, around_zero)
+    return base**exponent
+
+
 def rational(x: arb) -> fmpq:
     """An exact ball as a fraction."""
     mantissa, exponent = x.man_exp()
@@ -77,7 +84,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **{getattr(sp, name): getattr(acb, name) for name in _METHODS.split()},
     sp.Add: lambda *terms: reduce(add, terms),
     sp.Mul: lambda *factors: reduce(mul, factors),
-    sp.Pow: pow,
+    sp.Pow: _power,
     sp.Abs: lambda z: acb(abs(z)),
     sp.re: lambda z: acb(z.real),
     sp.im: lambda z: acb(z.imag),

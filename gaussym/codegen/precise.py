@@ -18,7 +18,7 @@ from gaussym.codegen.status import Status
 
 _BITS = (128, 256, 512, 1024, 2048, 4096)
 # To find a limit: how far to step aside, as negative powers of two, and the precision for that.
-_APPROACHES = (((100, 200), 1536), ((2400, 3000), 20000))
+_APPROACHES = (((100, 200), 3072), ((2400, 3000), 32768))
 _CLOSE, _BELOW_DOUBLES = arb(2) ** -56, arb(2) ** -1080
 _ROUNDED = 2.0**-52
 # FLINT's working precision belongs to the process.
@@ -236,11 +236,15 @@ class _OfFormulas(Precise):
         return self._limit(point) or Answer(Status.INVALID if generic else Status.UNSTABLE)
 
     def _limit(self, point: Sequence[float]) -> Answer | None:
-        """The value at a removable singularity: the same doubles from four sides and at two distances."""
+        """The value at a removable singularity: the same doubles along several paths, at two distances.
+
+        Four paths are straight. On each of the others, one argument closes in far faster than the rest.
+        """
         scale, draw = min((abs(x) for x in point if x), default=1.0), random.Random(0)
         symbols = self._problem.symbols
         sides = [[draw.uniform(0.1, 1) * draw.choice((-1, 1)) for _ in point] for _ in range(2)]
         sides += [[-x for x in side] for side in sides]
+        paths = [(side, -1) for side in sides] + [(sides[k % 4], k) for k in range(len(point))]
 
         def moved(symbol: sp.Symbol, x: float, step: arb) -> arb:
             if symbol.is_integer:
@@ -251,7 +255,11 @@ class _OfFormulas(Precise):
 
         for powers, bits in _APPROACHES:
             with flint.ctx.workprec(bits):
-                steps = [[x * arb(2) ** -power for x in side] for power in powers for side in sides]
+                steps = [
+                    [x * arb(2) ** (-power * (3 if k == fast else 1)) for k, x in enumerate(side)]
+                    for power in powers
+                    for side, fast in paths
+                ]
                 near = (self._rounded(self._values(list(map(moved, symbols, point, step)))) for step in steps)
                 first = next(near)
                 if first and first.status is Status.REFINED and all(_agree(first, x) for x in near):

@@ -194,7 +194,7 @@ def _arguments(
 ) -> tuple[tuple[sp.Symbol, ...], dict[sp.Expr, sp.Symbol]]:
     """The arguments as real symbols, and what each stands for. A call such as k(t) is one argument."""
     calls = sorted(set().union(*(expr.atoms(AppliedUndef) for expr in exprs)), key=str)
-    renamed = {call: _real(str(call).replace(" ", ""), call) for call in calls}
+    renamed = {call: real_symbol(str(call).replace(" ", ""), call) for call in calls}
     used = set().union(*(expr.xreplace(renamed).free_symbols for expr in exprs))
     by_name: dict[str, sp.Symbol] = {}
     for symbol in [*declared, *sorted(used - set(last), key=lambda x: x.name), *last]:
@@ -210,13 +210,14 @@ def _arguments(
             raise InputError(f"a parameter is listed twice among {', '.join(names)}")
         if missing := sorted({x.name for x in used - set(renamed.values())} - set(names)):
             raise InputError(f"parameters must list all symbols, but it lacks {', '.join(missing)}")
-        order = {name: by_name.get(name, _real(name, x)) for name, x in zip(names, listed, strict=True)}
+        order = {name: by_name.get(name, real_symbol(name, x)) for name, x in zip(names, listed, strict=True)}
         by_name = order | {x.name: x for x in renamed.values()}
-    real = {x: x if x.is_real and type(x) is sp.Symbol else _real(x.name, x) for x in by_name.values()}
+    real = {x: x if x.is_real and type(x) is sp.Symbol else real_symbol(x.name, x) for x in by_name.values()}
     return tuple(real.values()), renamed | {x: y for x, y in real.items() if x != y}
 
 
-def _real(name: str, like: Any) -> sp.Symbol:
+def real_symbol(name: str, like: Any) -> sp.Symbol:
+    """A real symbol with the sign that ``like`` is declared to have."""
     words = ("positive", "negative", "nonnegative", "nonpositive", "integer")
     return sp.Symbol(name, real=True, **{word: True for word in words if getattr(like, f"is_{word}", False)})
 

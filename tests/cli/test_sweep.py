@@ -135,3 +135,11 @@ def test_refusals(run, tmp_path, arguments, message):
     assert (status, out) == (2, "")
     assert message in err
     assert [path.name for path in tmp_path.iterdir()] == ["model.toml"]
+
+
+def test_an_undefined_function_is_swept_like_a_parameter(run):
+    model = 'X = "k(t) eye(2)"\nY = "eye(2)"\n[parameters]\nt = "positive"\n"k(t)" = "positive"\n'
+    for more in ([], ["t=2", "--observe", "variance(q_a)"]):
+        _, out, _ = run(model, "k=0:1:3", *more)
+        assert column(out, "status") == ["invalid", "ok", "unstable"]
+        assert column(out, "variance(q_a)" if more else "cov(q_a q_a)")[1] == pytest.approx(4 / 3)

@@ -67,6 +67,8 @@ def test_a_real_kernel_never_drops_an_imaginary_part():
     [
         ((1 - sp.cos(a)) / a**2, 0.5),
         (a * sp.log(a**2), 0),
+        (a * sp.cbrt(sp.Abs(b)), 0),
+        (a / sp.sqrt(sp.Abs(b)), np.nan),
         (1 / a, np.nan),
         (sp.log(a**2), np.nan),
         (sp.atan(1 / a), np.nan),
