@@ -12,7 +12,7 @@ import sympy as sp
 from gaussym.algebra.labels import Phrase
 from gaussym.algebra.readable import Writer, quadratures, unused
 from gaussym.algebra.ring import Ring
-from gaussym.algebra.trees import length
+from gaussym.algebra.trees import length, substitute
 from gaussym.errors import GaussymError, TooLargeError, VerificationError
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.quantity import Quantity
@@ -277,19 +277,25 @@ class _Work:
     def observables(self) -> list[Item]:
         self._check_size(_LARGE_DRIFT, "observables", "observables")
         lines, remarks, model = [], list[Item](), self._model
+        moments: dict[sp.Expr, sp.Symbol] = {}  # a quantity numbers its own within its reduced state
         for label, closed_form in self._wanted.items():
             try:
                 quantity = closed_form()
             except GaussymError as problem:
                 remarks.append(f"Not derived, {label}: {_reason(problem)}")
                 continue
-            lines.append(Formula(label, quantity.value))
+            names = {
+                name: moments.setdefault(moment, self._symbol(f"V_{len(moments) + 1}"))
+                for name, moment in quantity.parts
+            }
+            lines.append(Formula(label, substitute(quantity.outline, names) if names else quantity.value))
             known = {sp.true, *sp.And.make_args(sp.And(model.domain, model.stability()))}
             if more := set(sp.And.make_args(quantity.condition)) - known:
                 lines.append(Formula("provided that", sp.And(*more)))
-        lines, inexact = rounded(lines)
+        lines, inexact = rounded([*lines, *(Formula(name, moment) for moment, name in moments.items())])
         return [
             *self._within(lines, _LONGEST_SECTION, "the Python interface"),
+            *["The numbered quantities after the results are moments of the steady state."] * bool(moments),
             *[ROUNDED] * inexact,
             *remarks,
         ]

@@ -1,7 +1,7 @@
 """Whole reports, and `latex` of each kind of result."""
 
 import re
-from functools import cache
+from functools import cache, partial
 
 import mpmath as mp
 import numpy as np
@@ -222,3 +222,15 @@ def test_options_of_latex():
 def test_templates_refuse_an_undefined_name():
     with pytest.raises(Exception, match="'body' is undefined"):
         environment().get_template("plain.tex").render(width=300)
+
+
+def test_observables_of_different_modes_do_not_share_names_for_different_moments():
+    model, name = gs.example("amplifier"), sp.Symbol("S_11")
+    moments = {"first": model.parameters["kappa"], "second": model.parameters["Delta"]}
+    wanted = {
+        label: partial(Quantity, label, 1 / moment, outline=1 / name, parts=((name, moment),))
+        for label, moment in moments.items()
+    }
+    items = analyse(model, observables=wanted, only=["observables"]).sections[-1].items
+    lines = {item.label: item.value for item in items if not isinstance(item, str)}
+    assert {label: lines[1 / lines[label]] for label in moments} == moments
