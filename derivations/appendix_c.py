@@ -14,9 +14,11 @@ from .residuals import solves_lyapunov
 from .steps import Step, definition, proved
 
 MODEL = gs.models.squeezed_reservoir()
+assert MODEL.lindblad is not None
+LINDBLAD = MODEL.lindblad
 kappa, r, phi = (MODEL.parameters[name] for name in ("kappa", "r", "phi"))
 #: The row of coefficients of L in (q, p), as the library reads it off the operator, at unit rate.
-C = at(MODEL.lindblad.C, kappa=1)
+C = at(LINDBLAD.C, kappa=1)
 
 
 def derive() -> Iterator[Step]:
@@ -175,5 +177,5 @@ def _assembled() -> Iterator[Step]:
         r"""The rate $\kappa$ multiplies the jump by $\sqrt\kappa$, and so both parts of $C^\dagger C$ by
         $\kappa$.""",
         Shown(r"C^\dagger C \to \kappa\,C^\dagger C"),
-        Equal("", MODEL.lindblad.gram, printed=kappa * gram()),
+        Equal("", LINDBLAD.gram, printed=kappa * gram()),
     )

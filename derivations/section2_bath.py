@@ -68,7 +68,7 @@ def _collisions() -> Iterator[Step]:
     kick = jacobian(first, x_in)
     found = {A: jacobian(_velocity(x.T * H_S * x / 2) + second, x), D: expand(kick * sigma_in * kick.T)}
     values = {H_S: symmetric("h"), C: generic("c", 2, 2), sigma_in: symmetric("v")}
-    library = gs.Generator.from_bath(*values.values(), sp.zeros(2, 1))
+    library = gs.Generator.from_bath(values[H_S], values[C], values[sigma_in])
     explicit = tuple(evaluate(part, values | {Sigma: SIGMA, Sigma_in: SIGMA}) for part in found.values())
     yield proved(
         "36",

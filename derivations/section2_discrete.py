@@ -189,7 +189,7 @@ def _theorem() -> Iterator[Step]:
         "48, Theorem 2",
         "The Stein equation cancels the noise.",
         Equal(r"\tilde\Psi", tuple(expand(part, STEIN) for part in gauged), printed=(X, ZERO, delta)),
-        Agree((library.X, library.Y), (example.X, 0 * I2)),
+        Agree((library.drift, library.diffusion), (example.X, 0 * I2)),
     )
     yield checked(
         "Theorem 2",
@@ -219,7 +219,7 @@ def _not_a_channel() -> Iterator[Step]:
         key="noiseless-is-symplectic",
     )
     lossy = gs.models.attenuator().subs({"eta": Rational(1, 4), "nbar": 0}).gauge().model
-    least = min(explicit_cp_matrix(lossy.X, lossy.Y).eigenvals())
+    least = min(explicit_cp_matrix(lossy.drift, lossy.diffusion).eigenvals())
     yield proved(
         "Sec. II F",
         r"""For $\mathcal V_{\pm S}$ that matrix is $\pm S$. Smoothing with a positive $S$ is therefore

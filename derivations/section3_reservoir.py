@@ -70,7 +70,7 @@ def _model() -> Iterator[Step]:
         return (position * f + sign * I * p(f)) / sqrt(2)
 
     pump = ladder(1, ladder(1, psi)) + ladder(-1, ladder(-1, psi))
-    H = MODEL.lindblad.H
+    H = appendix_c.LINDBLAD.H
     mixed = position * p(psi) + p(position * psi)
     quadratic = (H[0, 0] * position**2 * psi + H[0, 1] * mixed + H[1, 1] * p(p(psi))) / 2
     yield proved(
@@ -104,7 +104,7 @@ def _model() -> Iterator[Step]:
 
 def _drift_and_diffusion() -> Iterator[Step]:
     real, imaginary = (kappa * appendix_c.gram()).as_real_imag()
-    H = MODEL.lindblad.H
+    H = appendix_c.LINDBLAD.H
     yield proved(
         "56",
         r"The library's drift and diffusion for this model are those of Eq. 14, with $\kappa C^\dagger C$.",

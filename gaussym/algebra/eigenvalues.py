@@ -3,6 +3,7 @@
 They stand in where no formula in square roots exists, and evaluate to any precision.
 """
 
+from abc import abstractmethod
 from math import isqrt
 from typing import Any, ClassVar
 
@@ -39,13 +40,14 @@ class _OrderedEigenvalue(sp.Function):
         return np.where(finite[..., None], values, np.nan)
 
     @staticmethod
+    @abstractmethod
     def _doubles(matrices: np.ndarray) -> np.ndarray:
-        raise NotImplementedError
+        """`of_arrays` for finite matrices."""
 
     @staticmethod
+    @abstractmethod
     def _metric(size: int) -> flint.acb_mat:
         """The Hermitian B = B^-1 for which the eigenvalues are among the roots x of det(V - x B)."""
-        raise NotImplementedError
 
     @classmethod
     def ball(cls, rank: flint.acb, *upper: flint.acb) -> flint.acb:

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gaussym.cli.arguments import add_model
 from gaussym.cli.console import progress, say
 from gaussym.errors import GaussymError, InputError, VerificationError
 from gaussym.files import write_files
@@ -31,14 +32,11 @@ def register(subparsers: argparse._SubParsersAction) -> None:
         description="Derive a model's stability, steady state, exceptional points and low spectrum.",
         epilog=_EPILOG,
     )
+    add_model(parser, values="fix a parameter, to a number or in terms of others")
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a model file")
-    add("values", nargs="*", metavar="name=value", help="fix a parameter, to a number or in terms of others")
     add("--out", type=Path, metavar="DIR", help="write the report, its fragments and the kernel there")
     add("--pdf", action="store_true", help="also compile report.pdf; needs --out and pdflatex")
     add("--width", default="page", help="of the LaTeX: column, article, page (default), or as 8.6cm")
-    add("--observe", action="append", default=[], metavar="TEXT",
-        help="occupations, purity, 'dag(a)*b', 'spectrum(a)' and so on; may be repeated")  # fmt: skip
     add("--split", action="append", default=[], metavar="NAME",
         help="how the eigenvalue splits at each exceptional point when this parameter moves")  # fmt: skip
     add(

@@ -3,6 +3,8 @@
 import argparse
 from typing import Any
 
+from gaussym.cli.arguments import add_model
+
 _EPILOG = """\
 examples:
   gaussym eval amplifier.toml Delta=1/4 epsilon=0.25 kappa=1
@@ -18,20 +20,9 @@ def register(subparsers: Any) -> None:
         "tenth, and sqrt(2)/4 may be an exceptional point that no decimal is.",
         epilog=_EPILOG,
     )
-    parser.add_argument("model", metavar="MODEL", help="a model file")
-    parser.add_argument(
-        "values", nargs="*", default=[], metavar="name=value", help="a value for each parameter"
-    )
+    add_model(parser, values="a value for each parameter")
     parser.add_argument("--json", action="store_true", help="print JSON, with all digits of a double")
     parser.add_argument("--exact", action="store_true", help="also give mean and covariance as exact numbers")
-    parser.add_argument(
-        "--observe",
-        action="append",
-        default=[],
-        metavar="TEXT",
-        help='also give an expectation value such as "dag(a) a", or occupations, variance(q_a), purity, '
-        "least_variance(a), symplectic_eigenvalues, log_negativity(a), spectrum(a); may be repeated",
-    )
     parser.set_defaults(run=run)
 
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from gaussym.cli.arguments import add_model
 from gaussym.cli.console import progress, say
 from gaussym.errors import InputError
 from gaussym.files import write_files
@@ -29,9 +30,8 @@ def register(subparsers: Any) -> None:
         description="Write the steady state, an observable or the evolution as one standalone file.",
         epilog=_EPILOG,
     )
+    add_model(parser, values="fix a parameter, or tie it to others")
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a model file")
-    add("values", nargs="*", default=[], metavar="name=value", help="fix a parameter, or tie it to others")
     add(
         "--to",
         type=str.lower,
@@ -39,7 +39,6 @@ def register(subparsers: Any) -> None:
         help="the format (default: from FILE's ending)",
     )
     add("-o", "--out", type=Path, metavar="FILE", help="the file to write (default: the screen)")
-    add("--observe", action="append", default=[], metavar="TEXT", help="observables in place of the moments")
     add("--time", metavar="NAME", help="X, Y and delta after this time, or number of steps, in their place")
     add("--name", help="of the function (default: kernel; for MATLAB the name of FILE)")
     add("--rtol", type=float, default=1e-10, help="the tolerance behind the status (default 1e-10)")

@@ -6,6 +6,7 @@ from math import isfinite, prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gaussym.cli.arguments import add_model
 from gaussym.cli.console import progress, say
 from gaussym.errors import InputError
 from gaussym.files import write_files
@@ -36,16 +37,8 @@ def register(subparsers: Any) -> None:
         "threshold and the exceptional points.",
         epilog=_EPILOG,
     )
+    add_model(parser, values="a value or a range for each parameter")
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a model file")
-    add("values", nargs="*", default=[], metavar="name=value", help="a value or a range for each parameter")
-    add(
-        "--observe",
-        action="append",
-        default=[],
-        metavar="TEXT",
-        help='an observable, such as occupations, purity, "dag(a) b" or spectrum(a); may be repeated',
-    )
     add(
         "-o",
         "--out",

@@ -21,12 +21,6 @@ from gaussym.gaussian.state import State, bipartition, mode_indices
 from gaussym.modelfile.loading import parse_expression
 from gaussym.modelfile.spelling import match, suggestion, visible
 
-OBSERVABLE_HELP = (
-    'an observable: an operator such as "dag(a) a", or occupations, occupation(a), variance(q_a), purity, '
-    "least_variance(a), symplectic_eigenvalues, log_negativity(a, b), wigner(a), characteristic(a), "
-    "correlation(dag(a), a), spectrum(a); may be repeated"
-)
-
 Values = dict[sp.Expr, sp.Expr]
 
 
