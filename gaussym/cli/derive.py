@@ -99,14 +99,17 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
 
     model = load(args.model)
     fixed = exact_values(assignments(args.values, unknowns(model)), model)
+    parse = partial(parse_expression, model=model, field="the observable")
+    wanted = {
+        notation(x.label, parse): partial(x.closed_form, fixed) for x in observables(args.observe, model)
+    }
     model = model.subs(fixed) if fixed else model
     moved = list(assignments([f"{name}=0" for name in args.split], model.parameters))
     if idle := [symbol for symbol in moved if not model.drift.has(symbol)]:
         raise InputError(f"--split {idle[0]}: the drift does not depend on it, so it moves no eigenvalue")
-    parse = partial(parse_expression, model=model, field="the observable")
     return analyse(
         model,
-        observables={notation(one.label, parse): one.closed_form for one in observables(args.observe, model)},
+        observables=wanted,
         degree=args.degree,
         moved=moved,
         only=args.only,

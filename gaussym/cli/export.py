@@ -3,6 +3,8 @@
 import argparse
 import re
 import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +54,7 @@ def run(args: argparse.Namespace) -> int:
     from gaussym.cli.ties import exact_values
     from gaussym.cli.values import assignments, unknowns
     from gaussym.modelfile import load
+    from gaussym.modelfile.observables import observables
 
     to = args.to or (args.out and _SUFFIXES.get(args.out.suffix.lower()))
     if not to:
@@ -61,10 +64,11 @@ def run(args: argparse.Namespace) -> int:
     model = load(args.model)
     if args.out and args.out.exists() and args.out.samefile(args.model):
         raise InputError(f"{args.out} is the model file; choose another output")
-    if args.values:
-        model = model.subs(exact_values(assignments(args.values, unknowns(model)), model))
+    fixed = exact_values(assignments(args.values, unknowns(model)), model)
     with progress("writing and verifying"):
-        source, note = (_latex(args, model), "") if to == "latex" else _code(args, model, to)
+        wanted = {one: one.closed_form(fixed) for one in observables(args.observe, model)}
+        model = model.subs(fixed) if fixed else model
+        source, note = (_latex(args, model, wanted), "") if to == "latex" else _code(args, model, wanted, to)
     if args.out:
         write_files({args.out: source})
         print(f"Wrote {args.out}", *filter(None, [note]), sep="\n")
@@ -83,21 +87,23 @@ def _evolved(model: Any, name: str) -> Any:
     return model.channel(sp.Symbol(name, nonnegative=True))
 
 
-def _latex(args: argparse.Namespace, model: Any) -> str:
-    from gaussym.modelfile.observables import observables
+def _latex(args: argparse.Namespace, model: Any, wanted: dict[Any, Any]) -> str:
+    from gaussym.modelfile import parse_expression
     from gaussym.report import latex
+    from gaussym.report.operators import notation
 
-    thing = [one.closed_form() for one in observables(args.observe, model)]
-    thing = thing or (_evolved(model, args.time) if args.time else model)
+    thing = [
+        replace(form, label=notation(one.label, partial(parse_expression, model=one.model)))
+        for one, form in wanted.items()
+    ] or (_evolved(model, args.time) if args.time else model)
     return latex(thing, names=model.symbol_names, width=args.width, document=args.document)
 
 
-def _code(args: argparse.Namespace, model: Any, to: str) -> tuple[str, str]:
+def _code(args: argparse.Namespace, model: Any, wanted: dict[Any, Any], to: str) -> tuple[str, str]:
     import sympy as sp
 
     from gaussym.codegen import export
     from gaussym.gaussian.quantity import Quantity
-    from gaussym.modelfile.observables import observables
 
     name = args.name or "kernel"
     if to == "matlab" and args.out:
@@ -107,8 +113,8 @@ def _code(args: argparse.Namespace, model: Any, to: str) -> tuple[str, str]:
                 f"MATLAB calls a function by the name of its file, and {args.out.name} will not do"
             )
     thing, options = _evolved(model, args.time) if args.time else model, {}
-    if wanted := observables(args.observe, model):
-        forms = [one.closed_form() for one in wanted]
+    if wanted:
+        forms = [*wanted.values()]
         value = forms[0].value if len(forms) == 1 else [form.value for form in forms]
         thing = Quantity(", ".join(one.label for one in wanted), value, sp.And(*(x.condition for x in forms)))
         options["parameters"] = model.parameters | {k: x for one in wanted for k, x in one.variables.items()}

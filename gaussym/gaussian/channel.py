@@ -8,7 +8,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.exact import exact_matrix, square_matrix
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics import Dynamics
-from gaussym.gaussian.state import State
+from gaussym.gaussian.state import State, common_modes
 from gaussym.result import Formula
 
 
@@ -55,7 +55,8 @@ class Channel(Dynamics):
             raise InputError(f"this channel acts on a gaussym.State of {len(self.modes)} mode(s)")
         covariance = self.X * state.covariance * self.X.T + self.Y
         condition = sp.And(self.condition, state.condition)
-        return State(self.X * state.mean + self.delta, _mirrored(covariance), condition, self.modes)
+        modes = common_modes(self.modes, state.modes)
+        return State(self.X * state.mean + self.delta, _mirrored(covariance), condition, modes)
 
     def power(self, steps: Any, *, everywhere: bool = False) -> "Channel":
         """The channel applied ``steps`` times: a nonnegative integer, or a symbol that stands for one.
@@ -75,7 +76,7 @@ class Channel(Dynamics):
             self.X * first.X,
             _mirrored(self.X * first.Y * self.X.T + self.Y),
             self.X * first.delta + self.delta,
-            modes=self.modes,
+            modes=common_modes(self.modes, first.modes),
             parameters=[*first.parameters.values(), *self.parameters.values()],
             symbol_names=first.symbol_names | self.symbol_names,
         )

@@ -10,7 +10,6 @@ from gaussym.errors import InputError
 from gaussym.gaussian import spectra
 from gaussym.gaussian.liouvillian import Liouvillian
 from gaussym.gaussian.model import Model
-from gaussym.gaussian.moments import Quadratic
 from gaussym.gaussian.quantity import Quantity, remaining
 from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.uniqueness import check_unique
@@ -51,7 +50,7 @@ class Dynamics(Model):
 
     def expectation(self, operator: Any) -> Quantity:
         """The steady-state mean of a quadratic operator, without solving for the whole covariance."""
-        form, solve = Quadratic.of(operator, self.modes), solve_stein if self.discrete else solve_lyapunov
+        form, solve = spectra.operator_in(self, operator), solve_stein if self.discrete else solve_lyapunov
         check_unique(self.drift, self.discrete)
         condition = spectra.stable_condition(self, "a steady-state expectation value")
         trace = solve(self.drift, self.diffusion, weights=form.W).entry(0, 0) if any(form.W) else sp.S.Zero

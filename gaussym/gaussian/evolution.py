@@ -60,7 +60,8 @@ class EvolvedChannel(Channel):
 
     @cached_property
     def domain(self) -> Boolean:
-        return self._origin.domain
+        time = self._clock.time
+        return self._origin.domain if time.is_nonnegative else sp.And(self._origin.domain, time >= 0)
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
         origin, time = self._origin._substituted(values), self._clock.time.xreplace(values)
@@ -72,7 +73,7 @@ class EvolvedChannel(Channel):
 
     def complete_positivity(self) -> Boolean:
         """Where the channel at this time is physical; everywhere, if its origin is."""
-        if self._origin.complete_positivity() == self.domain:
+        if self._origin.complete_positivity() == self._origin.domain:
             return self.domain
         if len(self.modes) > 1 and self.Y.free_symbols and length(self.Y) > _LONGEST_TESTED:
             raise TooLargeError(

@@ -1,6 +1,6 @@
 """Means and correlations of quadratic operators in a Gaussian state, by Wick's theorem."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -9,6 +9,7 @@ from gaussym.algebra.trees import length
 from gaussym.algebra.zero import normal
 from gaussym.gaussian.coefficients import conjugate
 from gaussym.gaussian.operators import quadratic_form
+from gaussym.gaussian.parameters import by_name
 from gaussym.gaussian.phase_space import symplectic_form
 
 _LONGEST_MULTIPLIED_OUT = 2500
@@ -22,8 +23,10 @@ class Quadratic(NamedTuple):
     c: sp.Expr
 
     @classmethod
-    def of(cls, operator: Any, modes: tuple[str, ...]) -> "Quadratic":
-        return operator if isinstance(operator, cls) else cls(*quadratic_form(operator, modes))
+    def of(cls, operator: Any, modes: tuple[str, ...], known: Collection[sp.Symbol] = ()) -> "Quadratic":
+        """A symbol in the operator that has the name of a ``known`` one is taken for it."""
+        parts = operator if isinstance(operator, cls) else quadratic_form(operator, modes)
+        return cls(*(by_name(part, known) for part in parts))
 
     def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "Quadratic":
         return Quadratic(*(part.xreplace(values) for part in self))

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.exact import exact
 from gaussym.algebra.zero import is_zero, real_imag, sign
@@ -19,6 +20,7 @@ _ALLOWED_SIGNS = {
     "nonpositive": {-1, 0},
     "nonzero": {-1, 1},
 }
+_RELATIONS = dict(zip(_ALLOWED_SIGNS, (sp.Gt, sp.Lt, sp.Ge, sp.Le, sp.Ne), strict=True))
 
 
 def collect_parameters(matrices: Iterable[sp.MatrixBase], declared: Any) -> dict[str, sp.Symbol]:
@@ -45,14 +47,11 @@ def replacements(parameters: Mapping[str, sp.Symbol], values: Mapping[Any, Any])
     if not isinstance(values, Mapping):
         raise InputError("subs takes a dictionary from symbols or names to values")
 
-    def own(expr: sp.Expr) -> sp.Expr:
-        return expr.xreplace({s: parameters.get(s.name, s) for s in expr.free_symbols})
-
     found = {}
     for key, given in values.items():
-        value = own(exact(given))
+        value = by_name(exact(given), parameters.values())
         if isinstance(key, AppliedUndef):
-            key = own(key)
+            key = by_name(key, parameters.values())
         elif (name := getattr(key, "name", str(key))) in parameters:
             key = parameters[name]
         else:
@@ -64,9 +63,27 @@ def replacements(parameters: Mapping[str, sp.Symbol], values: Mapping[Any, Any])
     return found
 
 
+def signs_kept(values: Mapping[sp.Expr, sp.Expr]) -> Boolean:
+    """Where symbolic values have the signs of the symbols that they replace."""
+    clauses = []
+    for key, value in values.items():
+        word = next((word for word in _RELATIONS if getattr(key, f"is_{word}")), None)
+        if word and not value.is_number and not getattr(value, f"is_{word}"):
+            clauses.append(_RELATIONS[word](value, 0))
+    return sp.And(*clauses)
+
+
+def by_name(thing: Any, known: Iterable[sp.Symbol]) -> Any:
+    """An expression or a matrix in which a symbol with the name of a known one is that one."""
+    own = {symbol.name: symbol for symbol in known}
+    return thing.xreplace({symbol: own.get(symbol.name, symbol) for symbol in thing.free_symbols})
+
+
 def _check_value(key: sp.Expr, value: sp.Expr) -> None:
     if (value.is_number or value.has(sp.I)) and not value.is_real and not is_zero(real_imag(value)[1]):
         raise InputError(f"{key} is real, so it cannot be {value}")
+    if key.is_integer and value.is_number and not value.is_integer:
+        raise InputError(f"{key} is a whole number, so it cannot be {value}")
     for word, allowed in _ALLOWED_SIGNS.items():
         if getattr(key, f"is_{word}"):
             if sign(value) not in allowed if value.is_number else getattr(value, f"is_{word}") is False:

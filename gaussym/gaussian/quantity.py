@@ -14,7 +14,7 @@ from gaussym.algebra.functions import to_complex
 from gaussym.algebra.trees import length
 from gaussym.algebra.zero import decide, sign
 from gaussym.errors import InputError, UnstableError
-from gaussym.gaussian.parameters import replacements
+from gaussym.gaussian.parameters import by_name, replacements, signs_kept
 from gaussym.result import Formula, Result
 
 LONGEST_SIMPLIFIED = 500
@@ -50,7 +50,9 @@ class Quantity(Result):
 
     def formulas(self) -> list[Formula]:
         shown = Formula(self.label, self.outline if self.parts else self.value)
-        return [shown, *(Formula(*part) for part in self.parts), Formula("holds where", self.condition)]
+        forwards = [sp.Ge(x, 0, evaluate=False) for x in self.variables if x.is_nonnegative]
+        where = Formula("holds where", sp.And(self.condition, *forwards) if forwards else self.condition)
+        return [shown, *(Formula(*part) for part in self.parts), where]
 
     def subs(self, values: Mapping[Any, Any]) -> "Quantity":
         """The quantity with symbols, given as such or by name, replaced all at once.
@@ -94,8 +96,14 @@ def substituted(
     exact_values = replacements(symbols, values)
     if (left := remaining(condition, exact_values)) is sp.false:
         needs = f"it needs {condition}" if length(condition) < _LONGEST_QUOTED else "see its condition"
-        raise UnstableError(f"the result does not hold at these values: {needs}")
-    return [finite(replaced(thing, exact_values)) for thing in things], left
+        raise UnstableError(
+            f"the result does not hold at these values: {needs}. "
+            "If the drift is stable there, put them into the model first"
+        )
+    kept = signs_kept(exact_values)
+    return [finite(replaced(thing, exact_values)) for thing in things], left if kept is sp.true else sp.And(
+        left, kept
+    )
 
 
 def are_long(moments: Iterable[sp.Expr]) -> bool:
@@ -162,8 +170,7 @@ def fresh_symbol(names: Iterable[str], taken: Collection[str], **assumptions: bo
 
 def real_argument(value: Any, parameters: Mapping[str, sp.Symbol], what: str) -> sp.Expr:
     """An exact real value, in which a symbol with a parameter's name is that parameter."""
-    value = exact(value)
-    value = value.xreplace({symbol: parameters.get(symbol.name, symbol) for symbol in value.free_symbols})
+    value = by_name(exact(value), parameters.values())
     if value.is_real is False or value.has(sp.I):
         raise InputError(f"{what} must be real, not {value}")
     return value

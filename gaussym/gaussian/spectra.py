@@ -1,5 +1,6 @@
 """Two-time correlations and fluctuation spectra in the steady state."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -47,20 +48,25 @@ def manageable_state(model: Model, most: int = _MOST_STATE_TERMS) -> State:
     return model.steady_state()
 
 
-def delay_symbol(model: Model) -> sp.Symbol:
+def operator_in(model: Model, operator: Any) -> Quadratic:
+    """A quadratic operator in a model's modes and symbols."""
+    return Quadratic.of(operator, model.modes, model.parameters.values())
+
+
+def delay_symbol(model: Model, taken: Iterable[str] = ()) -> sp.Symbol:
     """The default delay of a correlation."""
     whole = {"integer": True} if model.discrete else {}
-    return fresh_symbol(["tau"], model.parameters, nonnegative=True, **whole)
+    return fresh_symbol(["tau"], [*model.parameters, *taken], nonnegative=True, **whole)
 
 
-def frequency_symbol(model: Model) -> sp.Symbol:
+def frequency_symbol(model: Model, taken: Iterable[str] = ()) -> sp.Symbol:
     """The default frequency of a spectrum."""
-    return fresh_symbol(["omega", "Omega"], model.parameters, real=True)
+    return fresh_symbol(["omega", "Omega"], [*model.parameters, *taken], real=True)
 
 
 def correlation(model: Model, later: Any, earlier: Any, delay: Any, connected: bool) -> Quantity:
     """See `Dynamics.correlation`. It rests on <dx(tau) dx(0)^T> = X(tau) (S + i Sigma / 2)."""
-    left, right = Quadratic.of(later, model.modes), Quadratic.of(earlier, model.modes)
+    left, right = operator_in(model, later), operator_in(model, earlier)
     delay = delay_symbol(model) if delay is None else duration(delay, model.parameters, model.discrete)
     state, clock = manageable_state(model, MOST_MULTIPLIED_TERMS), Clock(delay, model.discrete)
     moments = ordered_moments(state.covariance)
@@ -88,8 +94,8 @@ def correlation(model: Model, later: Any, earlier: Any, delay: Any, connected: b
 
 def linear_operators(model: Model, later: Any, earlier: Any) -> tuple[Quadratic, Quadratic]:
     """The two operators of a spectrum; one alone is paired with its adjoint."""
-    left = Quadratic.of(later, model.modes)
-    left, right = (left.adjoint(), left) if earlier is None else (left, Quadratic.of(earlier, model.modes))
+    left = operator_in(model, later)
+    left, right = (left.adjoint(), left) if earlier is None else (left, operator_in(model, earlier))
     if any(left.W) or any(right.W):
         raise InputError("a spectrum needs operators that are linear in the modes, as in spectrum(a)")
     return left, right

@@ -3,6 +3,7 @@
 import string
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -16,6 +17,7 @@ from gaussym.algebra.zero import is_zero, normal
 from gaussym.errors import InputError
 from gaussym.gaussian import covariance as forms
 from gaussym.gaussian.moments import Quadratic, variance
+from gaussym.gaussian.parameters import by_name
 from gaussym.gaussian.quantity import (
     LONGEST_SIMPLIFIED,
     Quantity,
@@ -58,9 +60,9 @@ class State(Result):
         )
 
     @classmethod
-    def vacuum(cls, modes: int | Iterable[str] = 1) -> "State":
+    def vacuum(cls, modes: int | Iterable[Any] = 1) -> "State":
         """The vacuum of so many modes, or of the modes with these names."""
-        names = mode_names(None, modes) if isinstance(modes, int) else tuple(modes)
+        names = mode_names(None, modes) if isinstance(modes, int) else _names(modes)
         return cls([0] * 2 * len(names), sp.eye(2 * len(names)) / 2, modes=names)
 
     def formulas(self) -> list[Formula]:
@@ -85,12 +87,13 @@ class State(Result):
     def expectation(self, operator: Any) -> Quantity:
         """The mean of an operator that is at most quadratic in the modes, in the order written."""
         return self._quantity(
-            "expectation value", Quadratic.of(operator, self.modes).mean(self.mean, self.covariance)
+            "expectation value",
+            Quadratic.of(operator, self.modes, self._symbols).mean(self.mean, self.covariance),
         )
 
     def variance(self, operator: Any) -> Quantity:
         """<A^dag A> - |<A>|^2 for an operator A that is at most quadratic in the modes."""
-        form = Quadratic.of(operator, self.modes)
+        form = Quadratic.of(operator, self.modes, self._symbols)
         if any(form.W):
             return self._nonlinear("variance", lambda d, V: variance(form, d, V), others=form)
         return self._quantity("variance", variance(form, self.mean, self.covariance))
@@ -100,6 +103,8 @@ class State(Result):
         part = self.reduced(*modes)
         value = normal((part.covariance.trace() - len(part.modes)) / 2) + normal(part.mean.dot(part.mean) / 2)
         label = sp.Symbol(f"n_{part.modes[0]}") if len(part.modes) == 1 else "total occupation"
+        if str(label) in {symbol.name for symbol in self._symbols}:
+            label = f"occupation of {part.modes[0]}"
         return self._quantity(label, value)
 
     def purity(self, *modes: Any) -> Quantity:
@@ -165,7 +170,7 @@ class State(Result):
         """A function of mean and covariance. Long moments get names, unlike any in ``others``."""
         if not are_long([*self.mean, *self.covariance]):
             return self._quantity(label, formula(self.mean, self.covariance), point)
-        taken = {symbol.name for symbol in symbols_in([self.mean, self.covariance, self.condition, *others])}
+        taken = {symbol.name for symbol in self._symbols | symbols_in(others)}
         digits = len(str(len(self.mean)))
 
         def name(letter: str, *indices: int) -> sp.Symbol:
@@ -180,8 +185,11 @@ class State(Result):
         return replace(found, outline=outline, parts=tuple(parts.items()))
 
     def _point(self, given: Any, names: list[str]) -> sp.ImmutableMatrix:
-        taken = {symbol.name for symbol in symbols_in([self.mean, self.covariance, self.condition])}
-        return phase_space_point(given, names, taken)
+        return by_name(phase_space_point(given, names, {x.name for x in self._symbols}), self._symbols)
+
+    @cached_property
+    def _symbols(self) -> set[sp.Symbol]:
+        return symbols_in([self.mean, self.covariance, self.condition])
 
     def _quantity(self, label: sp.Symbol | str, value: Any, point: Iterable[sp.Expr] = ()) -> Quantity:
         value = _without_signs(finite(value), self.condition)
@@ -235,10 +243,25 @@ def mode_names(modes: Iterable[str] | None, count: int) -> tuple[str, ...]:
     """The given names, checked; by default a, b, c, or a1, a2, ... for more than three modes."""
     if modes is None:
         return tuple(string.ascii_lowercase[:count] if count <= 3 else (f"a{k + 1}" for k in range(count)))
-    names = tuple(modes)
+    names = _names(modes)
     if len(set(names)) != count or len(names) != count or not all(isinstance(name, str) for name in names):
         raise InputError(f"the matrices are for {count} mode(s), so modes must be {count} different name(s)")
     return names
+
+
+def _names(modes: Any) -> tuple[str, ...]:
+    """One name, or several names or `Mode` objects."""
+    return (modes,) if isinstance(modes, str) else tuple(getattr(mode, "name", mode) for mode in modes)
+
+
+def common_modes(own: tuple[str, ...], other: tuple[str, ...]) -> tuple[str, ...]:
+    """The names for two things that are joined place by place; default names give way."""
+    if any(name in own and own.index(name) != place for place, name in enumerate(other)):
+        raise InputError(
+            f"the modes {', '.join(own)} do not line up with {', '.join(other)}; "
+            "reorder a state with reduced(...), or build the channel with matching modes=[...]"
+        )
+    return other if own == mode_names(None, len(own)) else own
 
 
 def mode_indices(chosen: Iterable[Any], modes: tuple[str, ...]) -> list[int]:

@@ -44,9 +44,10 @@ class Observable:
     real: bool = True
     variables: dict[str, sp.Symbol] = field(default_factory=dict)
 
-    def closed_form(self) -> Quantity:
-        """The formula, with the condition under which it holds."""
-        return replace(self._exact(self.model, {}), label=self.label)
+    def closed_form(self, fixed: Values | None = None) -> Quantity:
+        """The formula, with the condition under which it holds, after some parameters are ``fixed``."""
+        model = self.model.subs(fixed) if fixed else self.model
+        return replace(self._exact(model, fixed or {}), label=self.label)
 
     def at(self, values: Mapping[Any, Any]) -> sp.Expr:
         """The exact value. The parameters go in before anything is solved, so any size is within reach."""

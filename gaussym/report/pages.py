@@ -82,8 +82,8 @@ class Pages:
                 quadratures=[show(sp.Symbol(name)) for name in quadratures(model.modes)],
                 parameters=[show(symbol) + _sign(symbol) for symbol in model.parameters.values()],
                 fixed=[f"{show(key)} = {show(value)}" for key, value in self._analysis.fixed.items()],
-                delay=show(delay_symbol(model)),
-                frequency=show(frequency_symbol(model)),
+                delay=show(delay_symbol(model, map(str, self._analysis.fixed))),
+                frequency=show(frequency_symbol(model, map(str, self._analysis.fixed))),
                 observed=" ".join(labels),
                 n={
                     letter: show(sp.Symbol(unused(letter, [*model.parameters, *model.modes])))

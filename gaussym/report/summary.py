@@ -25,6 +25,11 @@ from gaussym.result import Formula
 
 _COLUMNS, _LONGEST, _MOST_ROWS = 100, 190, 6
 _OMITTED = "..."
+_SCOPES = {
+    "steady_state": " (where the drift is stable)",
+    "observables": " (where the drift is stable; a delay is not negative)",
+    "spectrum": " (where the drift is stable; multiplicities for generic values)",
+}
 
 
 class _Printer(StrPrinter):
@@ -103,7 +108,8 @@ def summary(analysis: Analysis, *, full: bool = False) -> str:
             names |= value.atoms(sp.Symbol) if name in names else set()
         definitions = [line for line in section.definitions if line.label in names and line not in defined]
         defined.update(definitions)
-        lines += ["", section.title, *_section(section, definitions, full)]
+        scope = _SCOPES.get(section.key, "") if section.outcome != "none" else ""
+        lines += ["", section.title + scope, *_section(section, definitions, full)]
     if any(line.endswith(f" {_OMITTED}") for line in lines):
         lines += [
             "",
