@@ -1,6 +1,7 @@
 """The frame around the commands: parsing, warnings, errors and the exit status."""
 
 import argparse
+import gc
 import os
 import sys
 import warnings
@@ -30,6 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status. Without ``argv``, act as the program itself."""
     if argv is None:
         console.prepare()
+        gc.set_threshold(100_000)  # SymPy makes many small objects, and few cycles
         supervise()
     try:
         status = _reported(sys.argv[1:] if argv is None else list(argv))

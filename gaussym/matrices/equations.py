@@ -1,5 +1,8 @@
 """Exact solutions of the Lyapunov and Stein equations."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
@@ -81,8 +84,21 @@ class Solution(Result):
                 f"matrix; {WAYS_FORWARD}"
             )
         size = len(self._numerator)
-        upper = {(i, j): build(i, j) for i in range(size) for j in range(i, size)}
+        with _collector_paused():
+            upper = {(i, j): build(i, j) for i in range(size) for j in range(i, size)}
         return sp.ImmutableMatrix(size, size, lambda i, j: upper[min(i, j), max(i, j)])
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Searching a growing expression for cycles again and again would double the time to build it."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @overload
