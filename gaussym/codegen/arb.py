@@ -15,6 +15,7 @@ from gaussym.errors import InputError
 Truth = bool | None
 
 _NAN = acb("nan", "nan")
+_MOST_EXACT_BITS = 100_000
 _METHODS = (
     "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh "
     "sinc conjugate erf erfc erfi gamma"
@@ -144,6 +145,21 @@ class Evaluator:
             values.append(function(*[values[k] for k in places]))
         return [values[k] for k in self._results]
 
+    def sharpened(self, point: Sequence[float]) -> list[Any]:
+        """The same with all rational parts in exact fractions, which tell that x/3 - y is zero."""
+        fractions = {k: fmpq(*x.as_integer_ratio()) for k, x in enumerate(point)}
+        values: list[Any] = [acb(x) for x in point]
+        for expr, (function, places) in zip(list(self._places)[len(point) :], self._steps, strict=True):
+            arguments = [values[k] for k in places]
+            if all(k in fractions for k in places):
+                exact = [fractions[k] for k in places]
+                if expr.is_Relational or isinstance(expr, sp.KroneckerDelta):
+                    arguments = [acb(exact[0] - exact[1]), acb(0)]
+                elif (fraction := _fraction(expr, exact)) is not None:
+                    fractions[len(values)], function, arguments = fraction, acb, [fraction]
+            values.append(function(*arguments))
+        return [values[k] for k in self._results]
+
     def _place(self, expr: sp.Basic) -> int:
         if expr not in self._places:
             function, args = _operation(expr)
@@ -151,6 +167,18 @@ class Evaluator:
             self._steps.append((function, places))
             self._places[expr] = len(self._places)
         return self._places[expr]
+
+
+def _fraction(expr: sp.Basic, arguments: Sequence[fmpq]) -> fmpq | None:
+    """The value of one step, if it is rational in its arguments and not too long."""
+    if expr.is_Atom:
+        return fmpq(expr.p, expr.q) if expr.is_Rational else None
+    power = int(expr.exp) if expr.is_Pow and expr.exp.is_Integer else 1
+    if abs(power) * sum(x.height_bits() for x in arguments) > _MOST_EXACT_BITS:
+        return None
+    if expr.is_Add or expr.is_Mul:
+        return reduce(add if expr.is_Add else mul, arguments)
+    return arguments[0] ** power if power > 1 or (power < 0 and arguments[0] != 0) else None
 
 
 def _operation(expr: sp.Basic) -> tuple[Callable[..., Any], Sequence[sp.Basic]]:

@@ -12,6 +12,9 @@ import sympy as sp
 from gaussym.codegen.problems import Formulas, Problem
 from gaussym.errors import InputError
 
+# float() would read the first two, and drop the imaginary part of the last.
+_NOT_REAL = str, bytes, np.complexfloating
+
 
 class Arguments:
     """One array for each argument of a problem. Those that play no part may be left out.
@@ -44,7 +47,16 @@ class Arguments:
             raise InputError(f"the shapes of the arguments do not broadcast: {shapes}") from None
         self.count = prod(self.shape)
         arrays = [given.get(x.name, np.array(-1.0 if x.is_nonpositive else 1.0)) for x in symbols]
+        self._ignored = [given[name] for name in unknown]
         self._arrays = [np.broadcast_to(array, self.shape) for array in arrays]
+
+    def ignored_but_not_finite(self, size: int) -> Iterator[np.ndarray]:
+        """The points where a value that the problem does not know is NaN or infinite, so many at a time."""
+        for array in self._ignored:
+            if not np.isfinite([array.min(initial=0), array.max(initial=0)]).all():
+                flat = np.broadcast_to(array, self.shape).flat
+                for start in range(0, self.count, size):
+                    yield start + np.flatnonzero(~np.isfinite(flat[start : start + size]))
 
     def pieces(self, start: int, stop: int, last: float) -> Iterator[tuple[slice, list[np.ndarray]]]:
         """Doubles for these points, in C order, and the constant ``last``; each valid until the next."""
@@ -81,7 +93,7 @@ def _meant(name: str, names: Sequence[str]) -> str:
 def _real_array(name: str, value: Any) -> np.ndarray:
     try:
         array = np.ma.filled(value * 1.0, np.nan) if np.ma.isMaskedArray(value) else np.asarray(value)
-        if array.dtype.kind == "O" and not any(isinstance(x, str | bytes) for x in array.flat):
+        if array.dtype.kind == "O" and not any(isinstance(x, _NOT_REAL) for x in array.flat):
             array = np.array([float(x) for x in array.flat]).reshape(array.shape)
     except (TypeError, ValueError, OverflowError):
         array = None

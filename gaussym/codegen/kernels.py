@@ -127,6 +127,10 @@ class Kernel:
             if status[start : start + size].max() == Status.DOUBTFUL.value:
                 for arrays in pieces(start):
                     self._redo(*arrays)
+        for invalid in given.ignored_but_not_finite(size):
+            status[invalid] = Status.INVALID
+            for part in (*parts, error):
+                part[invalid] = np.nan
         fields = {
             output.name: (part.view(complex) if output.complex else part).reshape(given.shape + output.shape)
             for output, part in zip(outputs, parts, strict=True)

@@ -40,7 +40,6 @@ _REWRITTEN: dict[type, Callable[..., sp.Expr]] = {
     sp.KroneckerDelta: lambda a, b: sp.Piecewise((1, sp.Eq(a, b)), (0, True)),
     sp.chebyshevt: lambda n, x: sp.cosh(n * sp.acosh(x)),
     sp.chebyshevu: lambda n, x: sp.sinh((n + 1) * sp.acosh(x)) / (sp.sqrt(x + 1) * sp.sqrt(x - 1)),
-    sp.sign: lambda x: sp.Piecewise((-1, x < 0), (1, x > 0), (0, True)),
 }
 
 
@@ -166,32 +165,36 @@ class Lowering:
         if coefficient != 1:
             return self.number(coefficient) * self.number(rest)
         if any(isinstance(x, sp.exp) for x in expr.args) and expr.has(*_GROWING):
-            mantissa, exponent = self._scaled(expr)
+            mantissa, exponent, _ = self._scaled(expr)
             return mantissa * self._exp(exponent)
         below = [x for x in expr.args if x.is_Pow and x.exp.is_Rational and x.exp < 0]
         top = reduce(mul, (self.number(x) for x in expr.args if x not in below), self.number(sp.S.One))
         return top / reduce(mul, (self.number(x.base**-x.exp) for x in below)) if below else top
 
-    def _scaled(self, expr: sp.Expr) -> tuple[Number, Number]:
-        """A mantissa m and an exponent e with expr = m exp(e), so that growth and decay can cancel."""
+    def _scaled(self, expr: sp.Expr) -> tuple[Number, Number, sp.Expr]:
+        """A mantissa m and an exponent e with expr = m exp(e), so that growth and decay can cancel.
+
+        The last is a name for the exact e: exponents may differ although their balls are the same.
+        """
         nothing = self.number(sp.S.Zero)
         if isinstance(expr, sp.exp):
-            return self.number(sp.S.One), self.number(expr.args[0])
+            return self.number(sp.S.One), self.number(expr.args[0]), expr.args[0]
         if isinstance(expr, _GROWING) and self.number(expr.args[0]).im.is_zero:
-            return self._clipped(expr.func, self.real(expr.args[0]))
+            name = sp.Function("size" if isinstance(expr, sp.cosh | sp.sinh) else "root")(expr.args[0])
+            return *self._clipped(expr.func, self.real(expr.args[0])), name
         if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0 and expr.has(*_GROWING):
-            mantissa, exponent = self._scaled(expr.base)
-            return _raised(mantissa, int(expr.exp)), exponent * self.number(expr.exp)
+            mantissa, exponent, name = self._scaled(expr.base)
+            return _raised(mantissa, int(expr.exp)), exponent * self.number(expr.exp), name * expr.exp
         if not (expr.is_Add or expr.is_Mul) or not expr.has(sp.exp, *_GROWING):
-            return self.number(expr), nothing
-        mantissas, exponents = zip(*map(self._scaled, expr.args), strict=True)
+            return self.number(expr), nothing, sp.S.Zero
+        mantissas, exponents, names = zip(*map(self._scaled, expr.args), strict=True)
         if expr.is_Mul:
-            return reduce(mul, mantissas), reduce(add, exponents)
-        if len({(e.re.value, e.re.radius, e.im.value) for e in exponents}) == 1:
-            return reduce(add, mantissas), exponents[0]
+            return reduce(mul, mantissas), reduce(add, exponents), sp.Add(*names)
+        if len(set(names)) == len({(e.re.value, e.re.radius, e.im.value) for e in exponents}) == 1:
+            return reduce(add, mantissas), exponents[0], names[0]
         shift = self._kind.of(reduce(Node.max, (e.re.value for e in exponents)))
         terms = (m * self._exp(Number(e.re - shift, e.im)) for m, e in zip(mantissas, exponents, strict=True))
-        return reduce(add, terms), self._from_real(shift)
+        return reduce(add, terms), self._from_real(shift), sp.Function("step")(shift.value.index)
 
     def _clipped(self, function: type, x: Ball) -> tuple[Number, Number]:
         half = self.real(sp.S.Half)
@@ -241,6 +244,10 @@ class Lowering:
                 return self._from_real(z.im.angle(z.re))
             case sp.Abs():
                 return self._from_real(abs(z.re) if z.im.is_zero else z.norm().re.root())
+            case sp.sign():
+                if z.im.is_zero:
+                    return self.number(sp.Piecewise((-1, x < 0), (1, x > 0), (0, True)))
+                return z / self._from_real(z.norm().re.root())
             case sp.atan() if z.im.is_zero:
                 return self._from_real(z.re.angle(self.real(sp.S.One)))
             case CoshSqrt() | SinhcSqrt():

@@ -2,7 +2,7 @@
 
 import random
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import inf, isfinite, nan
 from typing import Any, NamedTuple
@@ -213,17 +213,18 @@ class _OfFormulas(Precise):
         self._conditions = Evaluator(problem.symbols, [problem.domain, problem.condition, problem.generic])
         self._entries = Evaluator(problem.symbols, problem.entries)
 
-    def _values(self, point: Sequence[Any]) -> Balls:
-        values = iter(self._entries(point))
+    def _values(self, point: Sequence[Any], evaluate: Callable[..., Any] = Evaluator.__call__) -> Balls:
+        values = iter(evaluate(self._entries, point))
         return [[next(values) for _ in output.entries] for output in self._problem.outputs]
 
     def _enclose(self, point: Sequence[Any]) -> Balls | Status | None:
-        defined, holds, generic = self._conditions(point)
+        evaluate = Evaluator.sharpened if flint.ctx.prec == _BITS[-1] else Evaluator.__call__
+        defined, holds, generic = evaluate(self._conditions, point)
         if defined is False or holds is False:
             return Status.INVALID if defined is False else Status.UNSTABLE
         if holds is None:
             return None
-        values = self._values(point)
+        values = self._values(point, evaluate)
         if generic or not _finite(values):
             return values
         return None if generic is None else Status.UNSTABLE
@@ -232,8 +233,31 @@ class _OfFormulas(Precise):
         if not isinstance(last, list) or _finite(last):
             return super()._undecided(point, last)
         with flint.ctx.workprec(_BITS[-1]):
-            generic = self._conditions(point)[2]
+            generic = self._conditions.sharpened(point)[2]
+            if not self._like_its_neighbours(point):
+                return super()._undecided(point, last)
         return self._limit(point) or Answer(Status.INVALID if generic else Status.UNSTABLE)
+
+    @cached_property
+    def _switches(self) -> tuple[list[sp.Basic], Evaluator]:
+        kinds = sp.Rel, sp.KroneckerDelta, sp.Heaviside, sp.sign, sp.floor, sp.ceiling
+        found = list(sp.Tuple(*self._problem.entries).atoms(*kinds))
+        return found, Evaluator(self._problem.symbols, found)
+
+    def _like_its_neighbours(self, point: Sequence[float]) -> bool:
+        """Whether a limit may stand in: not if the formula may have a case of its own for this point."""
+        switches, evaluate = self._switches
+        for switch, value in zip(switches, evaluate.sharpened(point), strict=True):
+            if value is None or not (switch.is_Relational or (value.is_finite() and value.rad() < _CLOSE)):
+                return False
+            own_case = {sp.Eq: True, sp.Ne: False, sp.KroneckerDelta: 1, sp.sign: 0}.get(switch.func)
+            if (
+                own_case is not None
+                and value == own_case
+                and not all(x.is_integer for x in switch.free_symbols)
+            ):
+                return False
+        return True
 
     def _limit(self, point: Sequence[float]) -> Answer | None:
         """The value at a removable singularity: the same doubles along several paths, at two distances.

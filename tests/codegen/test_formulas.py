@@ -217,3 +217,53 @@ def test_powers_of_a_channel():
         np.testing.assert_allclose(result.Y[index], sum(P @ Y @ P.T for P in powers), rtol=1e-14)
         np.testing.assert_allclose(result.delta[index], sum(P @ delta for P in powers), rtol=1e-14)
     assert result.status.tolist()[3:] == [Status.INVALID] * 2
+
+
+def test_the_sign_of_a_complex_number(backend):
+    result = gs.kernel(sp.sign(a + sp.sqrt(b)), backend=backend)(a=[4, -4, 1], b=[-9, 1, 0])
+    np.testing.assert_allclose(result.value, [0.8 + 0.6j, -1, 1], rtol=1e-14)
+    assert gs.kernel(sp.sign(a + sp.I * b), backend=backend)(a=3, b=1).value.imag == pytest.approx(0.1**0.5)
+
+
+def test_exponents_that_differ_below_the_last_bit():
+    third = sp.Rational(1, 3)
+    gap = sp.exp(a * (third + sp.Rational(1, 10**20))) - sp.exp(a * third)
+    result = value(sp.exp(-a) * sp.cosh(b) * gap, a=3, b=0)
+    np.testing.assert_allclose(result.value, 3e-20 * exp(-2), rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("expr", "expected"),
+    [
+        (sp.Piecewise((7, sp.Eq(a / 3, b)), (0, True)), 7),
+        (sp.Piecewise((7, a / 3 >= b), (0, True)), 7),
+        (sp.KroneckerDelta(a / 3, b), 1),
+        (sp.Heaviside(a / 3 - b), 0.5),
+        (sp.floor(a / 3 + b), 2),
+    ],
+)
+def test_a_rational_boundary_is_decided_exactly(expr, expected):
+    result = value(expr, a=3, b=1)
+    assert (result.value, result.status) == (expected, Status.REFINED)
+
+
+@pytest.mark.parametrize(
+    "expr",
+    [
+        sp.Piecewise((7, sp.Eq(sp.log(a * a), 2 * b * sp.log(a))), (0, True)),
+        sp.KroneckerDelta(a, 3) * sp.sin(b - 1) / (b - 1),
+    ],
+)
+def test_a_limit_does_not_replace_a_case_of_its_own(expr):
+    assert value(expr, a=3, b=1).status == Status.DOUBTFUL
+
+
+def test_a_value_that_cancelled_must_still_be_finite():
+    result = value(a + 1, a=[[1], [2]], gone=[1, np.nan, -np.inf])
+    np.testing.assert_array_equal(result.value, [[2, np.nan, np.nan], [3, np.nan, np.nan]])
+    assert result.status.tolist() == [[Status.OK, Status.INVALID, Status.INVALID]] * 2
+
+
+def test_a_complex_number_among_objects_is_refused():
+    with pytest.raises(gs.InputError, match="real number"):
+        value(a + 1, a=np.array([sp.S.Half, np.complex128(1 + 1j)], object))
