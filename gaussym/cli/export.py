@@ -51,7 +51,7 @@ def register(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gaussym.cli.ties import exact_values
+    from gaussym.cli.ties import admissible, exact_values
     from gaussym.cli.values import assignments, unknowns
     from gaussym.modelfile import load
     from gaussym.modelfile.observables import observables
@@ -68,7 +68,10 @@ def run(args: argparse.Namespace) -> int:
     with progress("writing and verifying"):
         wanted = {one: one.closed_form(fixed) for one in observables(args.observe, model)}
         model = model.subs(fixed) if fixed else model
-        source, note = (_latex(args, model, wanted), "") if to == "latex" else _code(args, model, wanted, to)
+        if to == "latex":
+            source, note = _latex(args, model, wanted), ""
+        else:
+            source, note = _code(args, model, wanted, to, admissible(fixed))
     if args.out:
         write_files({args.out: source})
         print(f"Wrote {args.out}", *filter(None, [note]), sep="\n")
@@ -99,10 +102,14 @@ def _latex(args: argparse.Namespace, model: Any, wanted: dict[Any, Any]) -> str:
     return latex(thing, names=model.symbol_names, width=args.width, document=args.document)
 
 
-def _code(args: argparse.Namespace, model: Any, wanted: dict[Any, Any], to: str) -> tuple[str, str]:
+def _code(
+    args: argparse.Namespace, model: Any, wanted: dict[Any, Any], to: str, within: Any
+) -> tuple[str, str]:
     import sympy as sp
 
-    from gaussym.codegen import export
+    from gaussym.codegen.exports import export_problem
+    from gaussym.codegen.kernels import checked_tolerance
+    from gaussym.codegen.problems import problem_of
     from gaussym.gaussian.quantity import Quantity
 
     name = args.name or "kernel"
@@ -112,14 +119,16 @@ def _code(args: argparse.Namespace, model: Any, wanted: dict[Any, Any], to: str)
             raise InputError(
                 f"MATLAB calls a function by the name of its file, and {args.out.name} will not do"
             )
-    thing, options = _evolved(model, args.time) if args.time else model, {}
+    thing = _evolved(model, args.time) if args.time else model
+    options: dict[str, Any] = {}
     if wanted:
         forms = [*wanted.values()]
         value = forms[0].value if len(forms) == 1 else [form.value for form in forms]
         thing = Quantity(", ".join(one.label for one in wanted), value, sp.And(*(x.condition for x in forms)))
         options["parameters"] = model.parameters | {k: x for one in wanted for k, x in one.variables.items()}
         options["dtype"] = float if all(one.real for one in wanted) else complex
-    made = export(thing, to, name=name, rtol=args.rtol, extended=args.extended, **options)
+    problem = problem_of(thing, explicit=True, within=within, **options)
+    made = export_problem(problem, to, name, checked_tolerance(args.rtol), args.extended)
     if not made.verification.ran:
         say(f"warning: the file was not run, as {made.verification.runner} was not found")
     return made.source, str(made.verification)

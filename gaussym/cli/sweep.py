@@ -133,7 +133,7 @@ def _axis(symbol: "sp.Symbol", text: str, model: Any, fixed: dict[Any, Any]) -> 
     exprs = [parse_expression(field, model, field=what) for field in fields[:3]]
     check_values(exprs, fixed)
     low, high, count = (expr.xreplace(fixed) for expr in exprs)
-    if not all(x.is_number and x.is_real and isfinite(float(x)) for x in (low, high)) or low == high:
+    if len({float(x) for x in (low, high) if x.is_number and x.is_real and isfinite(float(x))}) < 2:
         raise InputError(f"{what} needs two different real numbers as its ends, not {visible(text)!r}")
     if not (count.is_Integer and 2 <= count <= _MOST_NUMBERS // 4):
         raise InputError(

@@ -18,6 +18,7 @@ import numpy as np
 from gaussym.codegen.languages import LANES
 from gaussym.codegen.printer import Listing, render
 from gaussym.codegen.program import Program
+from gaussym.errors import InputError
 
 _FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math")
 _TARGETS = (("-march=native",), ("-mcpu=native",), ())
@@ -67,10 +68,18 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")).absolute() / "gaussym"
 
 
+def command_in(variable: str) -> list[str]:
+    """The words of a variable of the environment."""
+    try:
+        return shlex.split(os.environ.get(variable, ""))
+    except ValueError as problem:
+        raise InputError(f"{variable} is not a command: {str(problem).lower()}") from None
+
+
 def c_compiler() -> list[str] | None:
     """The command in CC, or the first of the usual ones that is installed."""
-    chosen = os.environ.get("CC", "").strip()
-    commands = [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]
+    chosen = command_in("CC")
+    commands = [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]
     return next(([path, *rest] for name, *rest in commands if (path := shutil.which(name))), None)
 
 

@@ -72,13 +72,21 @@ def export(
     if to not in FORMATS:
         raise InputError(f"cannot export to {to!r}; choose one of {', '.join(FORMATS)}")
     rtol, problem = checked_tolerance(rtol), problem_of(thing, parameters, dtype, explicit=True)
+    return export_problem(problem, to, name, rtol, extended, measured)
+
+
+def export_problem(
+    problem: Problem, to: str, name: str, rtol: float, extended: bool | None, measured: bool = True
+) -> Export:
+    """`export`, for a format and a tolerance that are known to be good."""
     if to == "wolfram":
         from gaussym.codegen.wolfram import wolfram_source
 
         return Export(*wolfram_source(problem, measured))
     language = LANGUAGES[to]
-    if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,49}", name) or language.identifiers([name]) != [name]:
-        raise InputError(f"{name!r} cannot name a function in {to}; try {language.identifiers([name])[0]}")
+    (free,) = language.identifiers([name], language.library)
+    if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,49}", name) or free != name:
+        raise InputError(f"{name!r} cannot name a function in {to}; try {free}")
     planned, spellings = (
         _chosen(problem, rtol, extended),
         language.identifiers(problem.names, [name, f"{name}_module"]),

@@ -19,6 +19,8 @@ class Language:
         The spelling of nan, inf, True and False.
     reserved
         Names that the language or the template uses.
+    library
+        Functions that a variable may hide, but that the exported function must not replace.
     """
 
     template: str
@@ -27,6 +29,7 @@ class Language:
     operations: Mapping[str, str]
     constants: Mapping[str, str]
     reserved: frozenset[str]
+    library: frozenset[str] = frozenset()
     assign: str = "{name} = {value}"
     assign_logical: str | None = None
     number: Callable[[float], str] = field(default=repr)
@@ -93,6 +96,7 @@ NUMPY = Language(
     | {"select": "np.where({0}, {1}, {2})"},
     {"nan": "np.nan", "inf": "np.inf", "True": "np.True_", "False": "np.False_"},
     _EVERYWHERE | _words(*keyword.kwlist, "np Result NamedTuple PARAMETERS"),
+    library=_words("int float str set tuple range zip enumerate len TypeError"),
 )
 C = Language(
     "c.c.jinja",
@@ -111,6 +115,11 @@ C = Language(
         "fabs fmax fma NAN INFINITY HUGE HUGE_VAL HUGE_VALF HUGE_VALL NULL I complex errno MAXFLOAT signgam",
         "M_E M_PI M_PI_2 M_PI_4 M_1_PI M_2_PI M_LN2 M_LN10 M_LOG2E M_LOG10E M_SQRT2 M_SQRT1_2 M_2_SQRTPI",
         "isnan isinf isfinite signbit math_errhandling FP_NAN FP_ZERO FP_INFINITE FP_NORMAL FP_SUBNORMAL",
+    ),
+    library=_words(
+        "gamma lgamma tgamma erf erfc j0 j1 jn y0 y1 yn pow hypot cbrt round trunc ceil fmin fmod nan",
+        "tan asin acos atan asinh acosh atanh exp2 expm1 log2 log10 log1p remainder",
+        "fopen fclose fread fwrite",
     ),
     assign="const double {name} = {value};",
     assign_logical="const int {name} = {value};",
@@ -163,8 +172,9 @@ MATLAB = Language(
         "while arguments endparfor endspmd endclassdef endmethods endproperties endevents endenumeration",
         "endarguments end_try_catch end_unwind_protect unwind_protect_cleanup",
         "NaN Inf true false zeros size numel reshape complex isnan double nargin narginchk out points",
-        "shape flat prod",
+        "shape flat prod ans varargin varargout",
     ),
+    library=_words("lu isreal ischar cellfun warning real imag permute fopen fclose fread fwrite"),
     assign="{name} = {value};",
     first_index=1,
 )

@@ -92,26 +92,35 @@ class Formulas(Problem):
     generic: sp.Basic = sp.true
 
 
-def problem_of(thing: Any, parameters: Any = None, dtype: Any = None, *, explicit: bool = False) -> Problem:
+def problem_of(
+    thing: Any,
+    parameters: Any = None,
+    dtype: Any = None,
+    *,
+    explicit: bool = False,
+    within: sp.Basic = sp.true,
+) -> Problem:
     """The problem that a model, a result, an expression or a matrix poses.
 
-    ``explicit`` asks for the closed form of an evolved channel.
+    ``explicit`` asks for the closed form of an evolved channel, and ``within`` narrows the domain.
     """
     if dtype not in (None, float, complex):
         raise InputError(f"dtype is float, complex or None, not {dtype!r}")
     if hasattr(thing, "closed_form"):
         known = {**thing.model.parameters, **thing.variables}
         dtype = dtype or (float if thing.real else complex)
-        return problem_of(thing.closed_form(), known if parameters is None else parameters, dtype)
+        return problem_of(
+            thing.closed_form(), known if parameters is None else parameters, dtype, within=within
+        )
     evolved = isinstance(thing, EvolvedChannel)
     if isinstance(thing, Model) and not (evolved and explicit):
-        return _dynamical(thing, parameters)
+        return _dynamical(thing, parameters, within)
     parts, condition = _parts(thing)
     clauses = sp.And.make_args(condition)
     conditions = (
         sp.And(*(x for x in clauses if not isinstance(x, sp.Ne))),
         sp.And(*(x for x in clauses if isinstance(x, sp.Ne))),
-        sp.And(thing.domain, _origin(thing)[1] >= 0) if evolved else sp.true,
+        sp.And(within, thing.domain, _origin(thing)[1] >= 0) if evolved else within,
     )
     exprs = [*conditions, *(entry for part in parts for entry in part.entries)]
     declared = thing.parameters.values() if evolved else ()
@@ -140,10 +149,11 @@ def _origin(channel: Any) -> tuple[Model, sp.Expr]:
     return channel.channel, channel.steps
 
 
-def _dynamical(model: Model, parameters: Any) -> Dynamical:
+def _dynamical(model: Model, parameters: Any, within: sp.Basic) -> Dynamical:
     evolved = isinstance(model, EvolvedChannel)
     origin, time = _origin(model) if evolved else (model, sp.S.Zero)
-    given = [origin.drift, origin.diffusion, origin.displacement, sp.And(origin.domain, time >= 0), time]
+    domain = sp.And(within, origin.domain, time >= 0)
+    given = [origin.drift, origin.diffusion, origin.displacement, domain, time]
     symbols, renamed = _arguments(given, parameters, model.parameters.values())
     drift, diffusion, displacement, domain, time = (x.xreplace(renamed) for x in given)
     fields = {"drift": drift, "diffusion": diffusion, "displacement": displacement, "domain": domain}

@@ -1,8 +1,6 @@
 """Running an exported file itself, with the compiler or interpreter of its language."""
 
-import os
 import runpy
-import shlex
 import shutil
 import subprocess
 import tempfile
@@ -11,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaussym.codegen.compiled import c_compiler
+from gaussym.codegen.compiled import c_compiler, command_in
 from gaussym.codegen.languages import LANGUAGES
 from gaussym.codegen.printer import render
 from gaussym.codegen.program import Program
@@ -36,7 +34,7 @@ class Runner(NamedTuple):
         if language == "c":
             command = c_compiler()
         elif language == "fortran":
-            name, *options = shlex.split(os.environ.get("FC", "").strip() or "gfortran")
+            name, *options = command_in("FC") or ["gfortran"]
             command = [path, *options] if (path := shutil.which(name)) else None
         else:
             path = shutil.which("octave-cli") or shutil.which("octave")

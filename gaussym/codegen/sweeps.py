@@ -124,8 +124,9 @@ def sweep(
     moments = built(reduced)(grid)
     status, error, observed = moments.status.copy(), moments.error.copy(), {}
     for key, value in fixed.items():
-        if value.free_symbols and key.is_Symbol and (key.is_nonnegative or key.is_nonpositive):
-            signed = built(value, quick=True)(grid).value * (1 if key.is_nonnegative else -1)
+        if value.free_symbols and key.is_Symbol:
+            tied = built(value, quick=True)(grid).value
+            signed = tied if key.is_nonnegative else -tied if key.is_nonpositive else abs(tied)
             status[~(signed > 0 if key.is_nonzero else signed >= 0)] = Status.INVALID
     error[status == Status.INVALID] = np.nan
     moments.covariance[status == Status.INVALID] = moments.mean[status == Status.INVALID] = np.nan
@@ -155,7 +156,8 @@ def evenly_spaced(low: sp.Expr, high: sp.Expr, count: int) -> np.ndarray:
         if max(abs(first), abs(last), scale) * count < 2**52:
             steps = np.arange(count)
             return (first * (count - 1 - steps) + last * steps) / (scale * (count - 1))
-    return np.linspace(float(low), float(high), count)
+    scale = 2.0 if abs(high - low) > 1e308 else 1.0  # the width itself may be beyond the doubles
+    return scale * np.linspace(float(low) / scale, float(high) / scale, count)
 
 
 def _closed_form(observable: Any, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:

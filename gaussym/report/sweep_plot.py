@@ -38,8 +38,11 @@ def sweep_figure(title: str, axes: Sequence[Any], curves: Mapping[str, np.ndarra
         drawn |= (_line if len(axes) == 1 else _surface)(panel, axes, _text(label), values, marks)
         for name, axis in zip("xy", axes, strict=False):
             ends = axis.values.min(), axis.values.max()
-            scale = "log" if axis.logarithmic and ends[0] > 0 else "linear"
-            panel.set(**{f"{name}scale": scale, f"{name}lim": ends, f"{name}label": _text(axis.symbol.name)})
+            if axis.logarithmic and ends[0] > 0:
+                getattr(panel, f"set_{name}scale")("log")
+            elif axis.logarithmic:
+                getattr(panel, f"set_{name}scale")("symlog", linthresh=-ends[1])
+            panel.set(**{f"{name}lim": ends, f"{name}label": _text(axis.symbol.name)})
     note = "; exceptional throughout" if marks.everywhere else ""
     figure.suptitle(_text(textwrap.fill(title + note, int(11 * size[0]))), fontsize=10)
     if labels := [label for label in _LEGEND if label in drawn]:

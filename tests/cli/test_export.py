@@ -74,3 +74,16 @@ def test_refusals(run, arguments, message):
     status, out, err = run(*arguments)
     assert (status, out) == (2, "")
     assert message in err
+
+
+@pytest.mark.parametrize("what", [(), ("--observe", "purity"), ("--time", "t")])
+def test_a_tie_keeps_the_sign_of_its_parameter(run, tmp_path, what):
+    (tmp_path / "model.toml").write_text(example_text("driven_cavity"), encoding="utf-8")
+    assert run("nth=Delta", "F=1", "kappa=1", *what, "-o", "made.py")[0] == 0
+    time = {"t": 1} if "--time" in what else {}
+    assert runpy.run_path("made.py")["kernel"](Delta=[-0.25, 0.25], **time).status.tolist() == [3, 0]
+
+
+def test_a_tie_must_be_real(run):
+    assert run("Delta=sqrt(kappa-1)", "--observe", "purity", "-o", "made.py")[0] == 0
+    assert runpy.run_path("made.py")["kernel"](epsilon=0.1, kappa=[0.5, 2]).status.tolist() == [3, 0]

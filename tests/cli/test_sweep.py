@@ -143,3 +143,22 @@ def test_an_undefined_function_is_swept_like_a_parameter(run):
         _, out, _ = run(model, "k=0:1:3", *more)
         assert column(out, "status") == ["invalid", "ok", "unstable"]
         assert column(out, "variance(q_a)" if more else "cov(q_a q_a)")[1] == pytest.approx(4 / 3)
+
+
+def test_a_tie_must_be_real_also_where_only_its_square_counts(run):
+    model = 'A = [["-1-x^2", 0], [0, "-1-y^2"]]\nD = [["1+x^2", 0], [0, "1+y^2"]]\n'
+    _, out, _ = run(f'{model}[parameters]\nx = "real"\ny = "real"\n', "y=-0.5:0.5:2", "x=sqrt(y)")
+    assert column(out, "status") == ["invalid", "ok"]
+
+
+def test_ranges_at_the_limits_of_doubles(run):
+    assert column(run("amplifier", "Delta=-1e308:1e308:3", "epsilon=0", "kappa=1")[1], "Delta")[1] == 0
+    assert "two different" in run("amplifier", "Delta=1:1+1e-20:3", "epsilon=0", "kappa=1")[2]
+
+
+def test_a_negative_logarithmic_range_is_drawn_with_equal_ratios():
+    model = gs.example("amplifier").subs({"epsilon": 0.25, "kappa": 1})
+    axes = [sweeps.Axis(model.parameters["Delta"], -np.geomspace(0.01, 10, 4), True)]
+    (panel,) = sweep_figure("", axes, {"y": np.arange(4.0)}, landmarks(model, axes)).axes
+    steps = np.diff(panel.xaxis.get_transform().transform(axes[0].values))
+    np.testing.assert_allclose(steps, steps[0])

@@ -118,7 +118,7 @@ def test_awkward_names_and_titles_stay_apart(to):
         "end",
         "np",
     ]
-    names += ["kernel", "κ₁", "a'", "omega_m", "omegaM", "温度", "nan", "_x", "pi"]
+    names += ["kernel", "κ₁", "a'", "omega_m", "omegaM", "温度", "nan", "_x", "pi", "ans", "varargin"]
     symbols = [sp.Symbol(name, positive=True) for name in names]
     rate = sum((index + 1) * symbol for index, symbol in enumerate(symbols))
     title = 'coding: none */ *) (* """ %{ ??/\nexit(3) \u202e \\'
@@ -213,3 +213,14 @@ def test_the_search_finds_exceptional_points_and_the_threshold():
     gaps = found["near threshold"] / 10**0.5 - 1
     assert gaps[gaps < 0].max() > -1e-9 and gaps[gaps > 0].min() < 1e-9
     assert np.ptp(np.log10(found["wide scales"])) > 4
+
+
+@pytest.mark.parametrize(("language", "name"), [("numpy", "range"), ("c", "gamma"), ("matlab", "fopen")])
+def test_a_function_may_not_replace_one_of_the_language(language, name):
+    with pytest.raises(gs.InputError, match=f"try {name}_"):
+        gs.export(a + 1, language, name=name)
+
+
+def test_a_function_may_be_named_like_the_files_of_its_check(program):
+    program("gcc")
+    assert gs.export(a + 1, "c", name="results").verification.ran

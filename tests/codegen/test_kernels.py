@@ -211,3 +211,15 @@ def test_a_processor_without_wide_vectors(cache, monkeypatch):
     monkeypatch.setattr(compiled, "_toolchain", lambda *_: ((), features))
     run = gs.kernel(chain(3), backend="compiled")
     assert_promise(run, hard_points(run.problem, 2))
+
+
+def test_a_compiler_that_may_reorder_sums_is_not_used(program, monkeypatch):
+    monkeypatch.setenv("CC", f"{program('gcc')} -funsafe-math-optimizations")
+    with pytest.raises(gs.InputError, match="IEEE"):
+        gs.kernel(gs.example("amplifier"), backend="compiled")
+
+
+def test_an_open_quote_in_the_compilers_name(monkeypatch):
+    monkeypatch.setenv("CC", 'cc "')
+    with pytest.raises(gs.InputError, match="CC is not a command"):
+        gs.kernel(gs.example("amplifier"), backend="compiled")
