@@ -51,8 +51,9 @@ def register(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gaussym.cli.ties import admissible, exact_values
+    from gaussym.cli.ties import exact_values
     from gaussym.cli.values import assignments, unknowns
+    from gaussym.gaussian.parameters import admissible
     from gaussym.modelfile import load
     from gaussym.modelfile.observables import observables
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from gaussym.algebra.domain import domain
 from gaussym.errors import InputError
 from gaussym.gaussian.model import Model
 from gaussym.modelfile import parse_expression
@@ -24,13 +23,3 @@ def exact_values(texts: Mapping[sp.Expr, str], model: Model) -> dict[sp.Expr, sp
         values = {name: old.xreplace({key: value}) for name, old in values.items()} | {key: value}
     check_values([model.drift, model.diffusion, model.displacement], values)
     return values
-
-
-def admissible(values: Mapping[sp.Expr, sp.Expr]) -> sp.Basic:
-    """Where each value is real and has the sign that its parameter is declared to have."""
-    conditions = [domain(values.values())]
-    for key, value in values.items():
-        if key.is_nonnegative or key.is_nonpositive:
-            signed = value if key.is_nonnegative else -value
-            conditions.append(signed > 0 if key.is_nonzero else signed >= 0)
-    return sp.And(*conditions)

@@ -10,6 +10,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian import spectra
 from gaussym.gaussian.liouvillian import Liouvillian
 from gaussym.gaussian.model import Model
+from gaussym.gaussian.parameters import admissible
 from gaussym.gaussian.quantity import Quantity, remaining
 from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.uniqueness import check_unique
@@ -45,7 +46,7 @@ class Dynamics(Model):
                 "put the values into the model that they came from"
             )
         model = super()._substituted(values)
-        model._assumed = assumed
+        model._assumed = sp.And(assumed, admissible(values))
         return model
 
     def expectation(self, operator: Any) -> Quantity:

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.domain import domain
 from gaussym.algebra.exact import exact
 from gaussym.algebra.zero import is_zero, real_imag, sign
 from gaussym.errors import GaussymWarning, InputError
@@ -63,12 +64,13 @@ def replacements(parameters: Mapping[str, sp.Symbol], values: Mapping[Any, Any])
     return found
 
 
-def signs_kept(values: Mapping[sp.Expr, sp.Expr]) -> Boolean:
-    """Where symbolic values have the signs of the symbols that they replace."""
-    clauses = []
-    for key, value in values.items():
+def admissible(values: Mapping[sp.Expr, sp.Expr]) -> Boolean:
+    """Where symbolic values are real, and have the signs of the symbols that they replace."""
+    symbolic = {key: value for key, value in values.items() if not value.is_number}
+    clauses = [domain(symbolic.values())] if symbolic else []
+    for key, value in symbolic.items():
         word = next((word for word in _RELATIONS if getattr(key, f"is_{word}")), None)
-        if word and not value.is_number and not getattr(value, f"is_{word}"):
+        if word and not getattr(value, f"is_{word}"):
             clauses.append(_RELATIONS[word](value, 0))
     return sp.And(*clauses)
 

@@ -14,7 +14,7 @@ from gaussym.algebra.functions import to_complex
 from gaussym.algebra.trees import length
 from gaussym.algebra.zero import decide, sign
 from gaussym.errors import InputError, UnstableError
-from gaussym.gaussian.parameters import by_name, replacements, signs_kept
+from gaussym.gaussian.parameters import admissible, by_name, replacements
 from gaussym.result import Formula, Result
 
 LONGEST_SIMPLIFIED = 500
@@ -100,7 +100,7 @@ def substituted(
             f"the result does not hold at these values: {needs}. "
             "If the drift is stable there, put them into the model first"
         )
-    kept = signs_kept(exact_values)
+    kept = admissible(exact_values)
     return [finite(replaced(thing, exact_values)) for thing in things], left if kept is sp.true else sp.And(
         left, kept
     )

@@ -19,6 +19,12 @@ def test_a_replaced_symbol_hands_its_sign_on():
         photons.subs({loss: 1, gain: 2, "Delta": 0, "epsilon": 0.3})
 
 
+def test_a_model_holds_where_a_replaced_parameter_keeps_its_sign():
+    tied = WARM.subs({n_a: t})
+    assert tied.steady_state().condition == (t > 0)
+    assert list(gs.kernel(tied, backend="numpy")(t=[1, -0.25]).status) == [gs.Status.OK, gs.Status.INVALID]
+
+
 def test_time_runs_forwards_and_steps_are_whole():
     step = WARM.channel(t)
     assert step.complete_positivity() == (t >= 0)
