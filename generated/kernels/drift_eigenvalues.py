@@ -16,7 +16,7 @@
 #   2  the condition is false; the outputs are NaN
 #   3  invalid: an argument is not finite, is against its sign or is outside the domain; NaN
 #   4  doubtful: doubles are too short here. Rely on the outputs only as far as the error says;
-#      gaussym.kernel redoes such points in higher precision.
+#      gaussym.kernel redoes such points in higher precision, and an extended export has fewer.
 # The error is a bound on the relative error, rounding of every step included.
 #
 # Method: the formulas as given; 97 operations, with the error bound.

@@ -31,10 +31,10 @@
 #   2  unstable: there is no steady state; the outputs are NaN
 #   3  invalid: an argument is not finite, is against its sign or is outside the domain; NaN
 #   4  doubtful: doubles are too short here. Rely on the outputs only as far as the error says;
-#      gaussym.kernel redoes such points in higher precision.
+#      gaussym.kernel redoes such points in higher precision, and an extended export has fewer.
 # The error is a bound on the relative error, rounding of every step included.
 #
-# Method: closed form for the 3 distinct entries of the covariance; 637 operations, with the error
+# Method: closed form for the 3 distinct entries of the covariance; 630 operations, with the error
 # bound.
 #
 # Verified: run with NumPy, against mpmath at 120 digits.
@@ -101,220 +101,214 @@ def _evaluate(lambda_, omega, t, depth, gamma, nu, buffer, s):
     t14 = np.where(0.0 > t12 + 2.0 * t13, 0.0, t13)
     t15 = np.sqrt(np.maximum(t12, 0.0))
     t16 = t14 / (underflow + np.maximum(t15, np.sqrt(t14))) + roundoff * t15
-    t17 = t15 > 40.0
-    t18 = np.where(t17, 1600.0, t12)
-    t19 = np.sqrt(np.maximum(t18, 0.0))
-    t20 = np.sqrt(np.maximum(-t18, 0.0))
-    t21 = t19 + t20
-    t22 = np.cosh(t19)
-    t23 = np.maximum(t21, 1.0)
-    t24 = np.where(t17, 0.0, t13) / t23 + roundoff * t21
-    t25 = t24 / np.maximum(1.0 - 2.0 * t24, 0.0) + 3.3306690738754696e-15
-    t26 = t22 * t25
-    t27 = np.where(t21 > 0.0, (np.sinh(t19) + np.sin(t20)) / t21, 1.0)
-    t28 = 2.0 * t26 / t23
-    t29 = 40.0 * t27
-    t30 = t29 / t15
-    t31 = np.abs(t30)
-    t32 = 40.0 * t28 + (underflow + roundoff * np.abs(t29)) + t16 * (underflow + t31)
-    t33 = underflow + roundoff * t31 + (underflow + t32) / np.maximum(t15 - 2.0 * t16, 0.0)
-    t34 = np.where(t17, t30, t27)
-    t35 = np.abs(t34)
-    t36 = np.where(t17, t33, t28) + roundoff * t35
-    t37 = 40.0 - t15
-    t38 = lambda_ * t
-    t39 = np.abs(t38)
-    t40 = underflow + roundoff * t39
-    t41 = t34 * t38
-    t42 = t35 * t40 + t36 * (t39 + t40) + (underflow + roundoff * np.abs(t41))
-    t43 = t22 * np.cos(t20)
-    t44 = t41 + t43
-    t45 = t42 + (t26 + roundoff * np.abs(t43))
-    t46 = np.abs(t44)
-    t47 = t * nu
-    t48 = np.sin(t47)
-    t49 = underflow + roundoff * np.abs(t47) + (underflow + 1.1102230246251565e-15 * np.abs(t48))
-    t50 = depth * t48
-    t51 = t49 * np.abs(depth) + (underflow + roundoff * np.abs(t50))
-    t52 = t * gamma
-    t53 = underflow + roundoff * np.abs(t52)
-    t54 = t50 - t52
-    t55 = np.where(t17, -t37, 0.0) + t54
-    t56 = np.where(t17, t16 + roundoff * np.abs(t37), 0.0) + (t51 + t53 + roundoff * np.abs(t54))
-    t57 = t56 + roundoff * np.abs(t55)
-    t58 = np.exp(t55)
-    t59 = t57 * (underflow + t58) / np.maximum(1.0 - 2.0 * t57, 0.0)
-    t60 = underflow + 1.1102230246251565e-15 * t58
-    t61 = t59 + t60
-    X_1_1 = t44 * t58
-    t62 = np.abs(X_1_1)
-    t63 = t46 * t61 + (t45 + roundoff * t46) * (t58 + t61) + (underflow + roundoff * t62)
-    t64 = omega * t
-    t65 = np.abs(t64)
-    t66 = underflow + roundoff * t65
-    t67 = t34 * t64
-    t68 = np.abs(t67)
-    t69 = t35 * t66 + t36 * (t65 + t66) + (underflow + roundoff * t68)
-    X_1_2 = t58 * t67
-    t70 = np.abs(X_1_2)
-    t71 = t58 * t69 + t61 * (t68 + t69) + (underflow + roundoff * t70)
-    t72 = t41 - t43
-    t73 = np.abs(t72)
-    t74 = t45 + roundoff * t73
-    minus_X_2_2 = t58 * t72
-    t75 = np.abs(minus_X_2_2)
-    t76 = t58 * t74 + t61 * (t73 + t74) + (underflow + roundoff * t75)
-    t77 = buffer + 0.5
-    t78 = 2.0 * t52
-    t79 = 2.0 * t50
-    t80 = t78 - t79
-    t81 = 2.0 * t53 + (underflow + roundoff * np.abs(t78))
-    t82 = 2.0 * t51 + (underflow + roundoff * np.abs(t79))
-    t83 = t81 + t82 + roundoff * np.abs(t80)
-    t84 = np.exp(-t80)
-    t85 = t83 * (underflow + t84) / np.maximum(1.0 - 2.0 * t83, 0.0)
-    t86 = underflow + 1.1102230246251565e-15 * t84
-    t87 = 0.5 * t84
-    t88 = t77 - t87
-    t89 = roundoff * np.abs(t77) + (0.5 * (t85 + t86) + (underflow + roundoff * np.abs(t87)))
-    t90 = np.abs(t88)
-    t91 = t89 + roundoff * t90
-    t92 = np.exp(s)
-    t93 = underflow + 1.1102230246251565e-15 * t92
-    Y_1_1 = t88 * t92
-    t94 = t90 * t93 + t91 * (t92 + t93) + (underflow + roundoff * np.abs(Y_1_1))
-    t95 = np.exp(-s)
-    t96 = underflow + 1.1102230246251565e-15 * t95
-    Y_2_2 = t88 * t95
-    t97 = t90 * t96 + t91 * (t95 + t96) + (underflow + roundoff * np.abs(Y_2_2))
+    t17 = np.sqrt(np.maximum(-t12, 0.0))
+    t18 = t15 + t17
+    t19 = np.cosh(t15)
+    t20 = np.maximum(t18, 1.0)
+    t21 = t13 / t20 + roundoff * t18
+    t22 = t21 / np.maximum(1.0 - 2.0 * t21, 0.0) + 3.3306690738754696e-15
+    t23 = t19 * t22
+    t24 = 0.5 / t15
+    t25 = np.abs(t24)
+    t26 = (underflow + t16 * (underflow + t25)) / np.maximum(t15 - 2.0 * t16, 0.0)
+    t27 = t15 > 40.0
+    t28 = underflow + roundoff * t25 + t26 + 1.232595164407831e-32 * t25
+    t29 = np.where(t27, t24, np.where(t18 > 0.0, (np.sinh(t15) + np.sin(t17)) / t18, 1.0))
+    t30 = np.where(t27, t28, 2.0 * t23 / t20)
+    t31 = lambda_ * t
+    t32 = np.abs(t31)
+    t33 = underflow + roundoff * t32
+    t34 = t29 * t31
+    t35 = np.abs(t29)
+    t36 = t33 * t35 + t30 * (t32 + t33) + (underflow + roundoff * np.abs(t34))
+    t37 = np.where(t27, 0.5, t19 * np.cos(t17))
+    t38 = t34 + t37
+    t39 = t36 + np.where(t27, 6.162975822039155e-33, t23)
+    t40 = np.abs(t38)
+    t41 = t * nu
+    t42 = np.sin(t41)
+    t43 = underflow + roundoff * np.abs(t41) + (underflow + 1.1102230246251565e-15 * np.abs(t42))
+    t44 = depth * t42
+    t45 = t43 * np.abs(depth) + (underflow + roundoff * np.abs(t44))
+    t46 = t * gamma
+    t47 = underflow + roundoff * np.abs(t46)
+    t48 = t44 - t46
+    t49 = np.where(t27, t15, 0.0) + t48
+    t50 = np.where(t27, t16, 0.0) + (t45 + t47 + roundoff * np.abs(t48))
+    t51 = t50 + roundoff * np.abs(t49)
+    t52 = np.exp(t49)
+    t53 = t51 * (underflow + t52) / np.maximum(1.0 - 2.0 * t51, 0.0)
+    t54 = underflow + 1.1102230246251565e-15 * t52
+    t55 = t53 + t54
+    X_1_1 = t38 * t52
+    t56 = np.abs(X_1_1)
+    t57 = t40 * t55 + (t39 + roundoff * t40) * (t52 + t55) + (underflow + roundoff * t56)
+    t58 = omega * t
+    t59 = np.abs(t58)
+    t60 = underflow + roundoff * t59
+    t61 = t29 * t58
+    t62 = np.abs(t61)
+    t63 = t35 * t60 + t30 * (t59 + t60) + (underflow + roundoff * t62)
+    X_1_2 = t52 * t61
+    t64 = np.abs(X_1_2)
+    t65 = t52 * t63 + t55 * (t62 + t63) + (underflow + roundoff * t64)
+    t66 = t34 - t37
+    t67 = np.abs(t66)
+    t68 = t39 + roundoff * t67
+    minus_X_2_2 = t52 * t66
+    t69 = np.abs(minus_X_2_2)
+    t70 = t52 * t68 + t55 * (t67 + t68) + (underflow + roundoff * t69)
+    t71 = buffer + 0.5
+    t72 = 2.0 * t46
+    t73 = 2.0 * t44
+    t74 = t72 - t73
+    t75 = 2.0 * t47 + (underflow + roundoff * np.abs(t72))
+    t76 = 2.0 * t45 + (underflow + roundoff * np.abs(t73))
+    t77 = t75 + t76 + roundoff * np.abs(t74)
+    t78 = np.exp(-t74)
+    t79 = t77 * (underflow + t78) / np.maximum(1.0 - 2.0 * t77, 0.0)
+    t80 = underflow + 1.1102230246251565e-15 * t78
+    t81 = 0.5 * t78
+    t82 = t71 - t81
+    t83 = roundoff * np.abs(t71) + (0.5 * (t79 + t80) + (underflow + roundoff * np.abs(t81)))
+    t84 = np.abs(t82)
+    t85 = t83 + roundoff * t84
+    t86 = np.exp(s)
+    t87 = underflow + 1.1102230246251565e-15 * t86
+    Y_1_1 = t82 * t86
+    t88 = t84 * t87 + t85 * (t86 + t87) + (underflow + roundoff * np.abs(Y_1_1))
+    t89 = np.exp(-s)
+    t90 = underflow + 1.1102230246251565e-15 * t89
+    Y_2_2 = t82 * t89
+    t91 = t84 * t90 + t85 * (t89 + t90) + (underflow + roundoff * np.abs(Y_2_2))
 
     # The covariance S and the mean d.
-    t98 = X_1_1 * minus_X_2_2
-    t99 = X_1_2 * X_1_2
-    t100 = t98 + (1.0 - t99)
-    t101 = 1.0 + minus_X_2_2
-    t102 = 1.0 - minus_X_2_2
-    t103 = (X_1_1 * t102 + (t99 + t102)) * (t100 * (X_1_1 * t101 - (t99 + t101)))
-    t104 = 1.0 / t103
-    t105 = 1.0 + t99
-    t106 = X_1_1 * (minus_X_2_2 - X_1_1 * t100) + t105
-    t107 = Y_2_2 * t104
-    t108 = t99 * (t98 - t105)
-    t109 = Y_1_1 * t104
-    minus_S_2_2 = t106 * t107 - t108 * t109
-    t110 = X_1_2 * (minus_X_2_2 - X_1_1 * (t98 - t99))
-    t111 = X_1_1 * (1.0 - minus_X_2_2 * minus_X_2_2) + minus_X_2_2 * t99
-    t112 = X_1_2 * t111
-    S_1_2 = t107 * t110 + t109 * t112
-    t113 = t105 + minus_X_2_2 * (X_1_1 - minus_X_2_2 * t100)
-    S_1_1 = t107 * t108 - t109 * t113
+    t92 = X_1_2 * X_1_2
+    t93 = X_1_1 * minus_X_2_2
+    t94 = 1.0 + minus_X_2_2
+    t95 = X_1_1 * t94
+    t96 = 1.0 - minus_X_2_2
+    t97 = (X_1_1 * t96 + (t92 + t96)) * ((t93 + (1.0 - X_1_2) * (1.0 + X_1_2)) * (t95 - (t92 + t94)))
+    t98 = 1.0 / t97
+    t99 = 1.0 - X_1_1
+    t100 = 1.0 + X_1_1
+    t101 = t92 * (1.0 + X_1_1 * X_1_1) + (1.0 + t93) * (t99 * t100)
+    t102 = Y_2_2 * t98
+    t103 = t92 * (t93 - (1.0 + t92))
+    t104 = Y_1_1 * t98
+    minus_S_2_2 = t101 * t102 - t103 * t104
+    t105 = X_1_2 * (X_1_1 * t92 + t100 * (minus_X_2_2 * t99))
+    t106 = X_1_2 * (t95 * t96 + minus_X_2_2 * t92)
+    S_1_2 = t102 * t105 + t104 * t106
+    t107 = t96 * (t93 * t94) + (t92 * (1.0 + minus_X_2_2 * minus_X_2_2) + t94 * t96)
+    S_1_1 = t102 * t103 - t104 * t107
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t114 = np.abs(S_1_1)
-    t115 = np.abs(minus_S_2_2)
-    t116 = np.sqrt(np.where(t114 > 1e-200, t114, 1.0))
-    t117 = np.sqrt(np.where(t115 > 1e-200, t115, 1.0))
-    t118 = t62 * t116 + t70 * t117
-    t119 = t70 * t116 + t75 * t117
-    W_1 = t118 * t118 + t116 * t116
-    W_2 = t119 * t119 + t117 * t117
-    t120 = t104 * W_2
-    t121 = t104 * W_1
-    minus_P_2_2 = t106 * t120 - t108 * t121
-    P_1_2 = t110 * t120 + t112 * t121
-    P_1_1 = t108 * t120 - t113 * t121
-    t122 = 1.0 / np.sqrt(W_1)
-    t123 = 1.0 / np.sqrt(W_2)
-    t124 = X_1_2 * P_1_2
-    t125 = X_1_1 * P_1_1 + t124
-    t126 = X_1_1 * P_1_2 - X_1_2 * minus_P_2_2
-    t127 = X_1_2 * (X_1_2 * P_1_1 + minus_X_2_2 * P_1_2)
-    t128 = minus_X_2_2 * (t124 - minus_X_2_2 * minus_P_2_2)
-    t129 = np.abs(P_1_1)
-    t130 = np.abs(P_1_2)
-    t131 = np.abs(minus_P_2_2)
-    t132 = t63 + 1.6653345369377348e-15 * t62
-    t133 = t71 + 1.6653345369377348e-15 * t70
-    t134 = t76 + 1.6653345369377348e-15 * t75
-    t135 = t62 + t63
-    t136 = t70 + t71
-    t137 = t75 + t76
-    t138 = t122 * t135 + t123 * t136
-    t139 = t122 * t136 + t123 * t137
-    t140 = t129 * t138 + t130 * t139
-    t141 = t130 * t138 + t131 * t139
-    t142 = t122 * t132 + t123 * t133
-    t143 = t122 * t133 + t123 * t134
-    t144 = t129 * t142 + t130 * t143
-    t145 = t130 * t142 + t131 * t143
-    t146 = t135 * t144 + t136 * t145 + 1.6653345369377348e-15 * (t122 * t129 + t123 * t130)
-    t147 = t136 * t144 + t137 * t145 + 1.6653345369377348e-15 * (t122 * t130 + t123 * t131)
-    t148 = np.abs(P_1_2 + (X_1_2 * t125 + minus_X_2_2 * t126))
-    t149 = 1.6e-294 * (t122 + t123)
-    t150 = t122 * np.abs(W_1 - (P_1_1 - (X_1_1 * t125 + X_1_2 * t126))) + t123 * t148
-    t151 = t122 * (t149 + (t146 + (t132 * t140 + t133 * t141 + t150)))
-    t152 = t122 * t148 + t123 * np.abs(W_2 + (minus_P_2_2 + (t127 + t128)))
-    t153 = t123 * (t149 + (t147 + (t133 * t140 + t134 * t141 + t152)))
-    defect = np.where(np.inf > t151 + t153, np.maximum(t151, t153), np.nan)
-    decided = (0.5 > defect) & (t129 > 1e-200) & (t131 > 1e-200)
+    t108 = np.abs(S_1_1)
+    t109 = np.abs(minus_S_2_2)
+    t110 = np.sqrt(np.where(t108 > 1e-200, t108, 1.0))
+    t111 = np.sqrt(np.where(t109 > 1e-200, t109, 1.0))
+    t112 = t56 * t110 + t64 * t111
+    t113 = t64 * t110 + t69 * t111
+    W_1 = t112 * t112 + t110 * t110
+    W_2 = t113 * t113 + t111 * t111
+    t114 = t98 * W_2
+    t115 = t98 * W_1
+    minus_P_2_2 = t101 * t114 - t103 * t115
+    P_1_2 = t105 * t114 + t106 * t115
+    P_1_1 = t103 * t114 - t107 * t115
+    t116 = 1.0 / np.sqrt(W_1)
+    t117 = 1.0 / np.sqrt(W_2)
+    t118 = X_1_2 * P_1_2
+    t119 = X_1_1 * P_1_1 + t118
+    t120 = X_1_1 * P_1_2 - X_1_2 * minus_P_2_2
+    t121 = X_1_2 * (X_1_2 * P_1_1 + minus_X_2_2 * P_1_2)
+    t122 = minus_X_2_2 * (t118 - minus_X_2_2 * minus_P_2_2)
+    t123 = np.abs(P_1_1)
+    t124 = np.abs(P_1_2)
+    t125 = np.abs(minus_P_2_2)
+    t126 = t57 + 1.6653345369377348e-15 * t56
+    t127 = t65 + 1.6653345369377348e-15 * t64
+    t128 = t70 + 1.6653345369377348e-15 * t69
+    t129 = t56 + t57
+    t130 = t64 + t65
+    t131 = t69 + t70
+    t132 = t116 * t129 + t117 * t130
+    t133 = t116 * t130 + t117 * t131
+    t134 = t123 * t132 + t124 * t133
+    t135 = t124 * t132 + t125 * t133
+    t136 = t116 * t126 + t117 * t127
+    t137 = t116 * t127 + t117 * t128
+    t138 = t123 * t136 + t124 * t137
+    t139 = t124 * t136 + t125 * t137
+    t140 = t129 * t138 + t130 * t139 + 1.6653345369377348e-15 * (t116 * t123 + t117 * t124)
+    t141 = t130 * t138 + t131 * t139 + 1.6653345369377348e-15 * (t116 * t124 + t117 * t125)
+    t142 = np.abs(P_1_2 + (X_1_2 * t119 + minus_X_2_2 * t120))
+    t143 = 1.6e-294 * (t116 + t117)
+    t144 = t116 * np.abs(W_1 - (P_1_1 - (X_1_1 * t119 + X_1_2 * t120))) + t117 * t142
+    t145 = t116 * (t143 + (t140 + (t126 * t134 + t127 * t135 + t144)))
+    t146 = t116 * t142 + t117 * np.abs(W_2 + (minus_P_2_2 + (t121 + t122)))
+    t147 = t117 * (t143 + (t141 + (t127 * t134 + t128 * t135 + t146)))
+    defect = np.where(np.inf > t145 + t147, np.maximum(t145, t147), np.nan)
+    decided = (0.5 > defect) & (t123 > 1e-200) & (t125 > 1e-200)
     positive = (P_1_1 > 0.0) & ((-(minus_P_2_2 + P_1_2 * (P_1_2 * (1.0 / P_1_1)))) > 0.0)
-    t154 = np.where(np.inf > t129 + t131, np.maximum(t129, t131), np.nan)
+    t148 = np.where(np.inf > t123 + t125, np.maximum(t123, t125), np.nan)
 
     # Error bounds, from the residuals and P.
-    t155 = X_1_2 * S_1_2
-    t156 = X_1_1 * S_1_1 + t155
-    t157 = X_1_1 * S_1_2 - X_1_2 * minus_S_2_2
-    t158 = X_1_2 * (X_1_2 * S_1_1 + minus_X_2_2 * S_1_2)
-    t159 = minus_X_2_2 * (t155 - minus_X_2_2 * minus_S_2_2)
-    t160 = np.abs(S_1_2)
-    t161 = t63 + 7.771561172376096e-16 * t62
-    t162 = t71 + 7.771561172376096e-16 * t70
-    t163 = t76 + 7.771561172376096e-16 * t75
-    t164 = t114 * t138 + t139 * t160
-    t165 = t138 * t160 + t115 * t139
-    t166 = t122 * t161 + t123 * t162
-    t167 = t122 * t162 + t123 * t163
-    t168 = t114 * t166 + t160 * t167
-    t169 = t160 * t166 + t115 * t167
-    t170 = t135 * t168 + t136 * t169 + 7.771561172376096e-16 * (t114 * t122 + t123 * t160)
-    t171 = t136 * t168 + t137 * t169 + 7.771561172376096e-16 * (t122 * t160 + t115 * t123)
-    t172 = t94 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t156 + X_1_2 * t157)))
-    t173 = np.abs(S_1_2 + (X_1_2 * t156 + minus_X_2_2 * t157))
-    t174 = t170 + (t161 * t164 + t162 * t165 + (t122 * t172 + t123 * t173))
-    t175 = t122 * (t149 + t174)
-    t176 = t122 * t173 + t123 * (t97 + np.abs(Y_2_2 + (minus_S_2_2 + (t158 + t159))))
-    t177 = t123 * (t149 + (t171 + (t162 * t164 + t163 * t165 + t176)))
-    t178 = np.where(np.inf > t175 + t177, np.maximum(t175, t177), np.nan)
-    t179 = np.where(np.inf > t114 + t115, np.maximum(t114, t115), np.nan)
-    t180 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t154 * t178))
-    t181 = (t179 == 0.0) & (1e-280 > t180)
-    t182 = np.where(t179 > t180, t180 / (t179 - t180), np.inf)
-    t183 = np.where(t181, 0.0, t182)
+    t149 = X_1_2 * S_1_2
+    t150 = X_1_1 * S_1_1 + t149
+    t151 = X_1_1 * S_1_2 - X_1_2 * minus_S_2_2
+    t152 = X_1_2 * (X_1_2 * S_1_1 + minus_X_2_2 * S_1_2)
+    t153 = minus_X_2_2 * (t149 - minus_X_2_2 * minus_S_2_2)
+    t154 = np.abs(S_1_2)
+    t155 = t57 + 7.771561172376096e-16 * t56
+    t156 = t65 + 7.771561172376096e-16 * t64
+    t157 = t70 + 7.771561172376096e-16 * t69
+    t158 = t108 * t132 + t133 * t154
+    t159 = t132 * t154 + t109 * t133
+    t160 = t116 * t155 + t117 * t156
+    t161 = t116 * t156 + t117 * t157
+    t162 = t108 * t160 + t154 * t161
+    t163 = t154 * t160 + t109 * t161
+    t164 = t129 * t162 + t130 * t163 + 7.771561172376096e-16 * (t108 * t116 + t117 * t154)
+    t165 = t130 * t162 + t131 * t163 + 7.771561172376096e-16 * (t116 * t154 + t109 * t117)
+    t166 = t88 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t150 + X_1_2 * t151)))
+    t167 = np.abs(S_1_2 + (X_1_2 * t150 + minus_X_2_2 * t151))
+    t168 = t164 + (t155 * t158 + t156 * t159 + (t116 * t166 + t117 * t167))
+    t169 = t116 * (t143 + t168)
+    t170 = t116 * t167 + t117 * (t91 + np.abs(Y_2_2 + (minus_S_2_2 + (t152 + t153))))
+    t171 = t117 * (t143 + (t165 + (t156 * t158 + t157 * t159 + t170)))
+    t172 = np.where(np.inf > t169 + t171, np.maximum(t169, t171), np.nan)
+    t173 = np.where(np.inf > t108 + t109, np.maximum(t108, t109), np.nan)
+    t174 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t148 * t172))
+    t175 = (t173 == 0.0) & (1e-280 > t174)
+    t176 = np.where(t173 > t174, t174 / (t173 - t174), np.inf)
+    t177 = np.where(t175, 0.0, t176)
 
     # The status.
-    t184 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
-    t185 = t184 & (t > 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
-    t186 = t185 & (gamma > 0.0) & (np.inf > nu) & (nu > 0.0) & (np.inf > buffer)
-    admissible = t186 & (buffer >= 0.0) & (np.inf > np.abs(s))
-    t187 = ~admissible
-    bound = np.where(decided & (t183 >= 0.0), t183, np.inf)
-    t188 = decided & (~positive)
-    verdict = np.where(t187, 3.0, np.where(t188, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    t178 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
+    t179 = t178 & (t > 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
+    t180 = t179 & (gamma > 0.0) & (np.inf > nu) & (nu > 0.0) & (np.inf > buffer)
+    admissible = t180 & (buffer >= 0.0) & (np.inf > np.abs(s))
+    t181 = ~admissible
+    bound = np.where(decided & (t177 >= 0.0), t177, np.inf)
+    t182 = decided & (~positive)
+    verdict = np.where(t181, 3.0, np.where(t182, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t189 = np.where(shown, S_1_2, np.nan)
-    t190 = np.where(shown, 0.0, np.nan)
+    t183 = np.where(shown, S_1_2, np.nan)
+    t184 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
             np.where(shown, S_1_1, np.nan),
-            t189,
-            t189,
+            t183,
+            t183,
             np.where(shown, -minus_S_2_2, np.nan),
         ],
         [  # mean
-            t190,
-            t190,
+            t184,
+            t184,
         ],
-        [np.where(t187 | t188, np.nan, bound)],
+        [np.where(t181 | t182, np.nan, bound)],
         [verdict],
     )
 

@@ -30,10 +30,10 @@
 #   2  unstable: there is no steady state; the outputs are NaN
 #   3  invalid: an argument is not finite, is against its sign or is outside the domain; NaN
 #   4  doubtful: doubles are too short here. Rely on the outputs only as far as the error says;
-#      gaussym.kernel redoes such points in higher precision.
+#      gaussym.kernel redoes such points in higher precision, and an extended export has fewer.
 # The error is a bound on the relative error, rounding of every step included.
 #
-# Method: closed form for the 3 distinct entries of the covariance; 587 operations, with the error
+# Method: closed form for the 3 distinct entries of the covariance; 571 operations, with the error
 # bound.
 #
 # Verified: run with NumPy, against mpmath at 120 digits.
@@ -100,213 +100,207 @@ def _evaluate(lambda_, omega, t, depth, gamma, nu, buffer):
     t14 = np.where(0.0 > t12 + 2.0 * t13, 0.0, t13)
     t15 = np.sqrt(np.maximum(t12, 0.0))
     t16 = t14 / (underflow + np.maximum(t15, np.sqrt(t14))) + roundoff * t15
-    t17 = t15 > 40.0
-    t18 = np.where(t17, 1600.0, t12)
-    t19 = np.sqrt(np.maximum(t18, 0.0))
-    t20 = np.sqrt(np.maximum(-t18, 0.0))
-    t21 = t19 + t20
-    t22 = np.cosh(t19)
-    t23 = np.maximum(t21, 1.0)
-    t24 = np.where(t17, 0.0, t13) / t23 + roundoff * t21
-    t25 = t24 / np.maximum(1.0 - 2.0 * t24, 0.0) + 3.3306690738754696e-15
-    t26 = t22 * t25
-    t27 = np.where(t21 > 0.0, (np.sinh(t19) + np.sin(t20)) / t21, 1.0)
-    t28 = 2.0 * t26 / t23
-    t29 = 40.0 * t27
-    t30 = t29 / t15
-    t31 = np.abs(t30)
-    t32 = 40.0 * t28 + (underflow + roundoff * np.abs(t29)) + t16 * (underflow + t31)
-    t33 = underflow + roundoff * t31 + (underflow + t32) / np.maximum(t15 - 2.0 * t16, 0.0)
-    t34 = np.where(t17, t30, t27)
-    t35 = np.abs(t34)
-    t36 = np.where(t17, t33, t28) + roundoff * t35
-    t37 = 40.0 - t15
-    t38 = lambda_ * t
-    t39 = np.abs(t38)
-    t40 = underflow + roundoff * t39
-    t41 = t34 * t38
-    t42 = t35 * t40 + t36 * (t39 + t40) + (underflow + roundoff * np.abs(t41))
-    t43 = t22 * np.cos(t20)
-    t44 = t41 + t43
-    t45 = t42 + (t26 + roundoff * np.abs(t43))
-    t46 = np.abs(t44)
-    t47 = t * nu
-    t48 = np.sin(t47)
-    t49 = underflow + roundoff * np.abs(t47) + (underflow + 1.1102230246251565e-15 * np.abs(t48))
-    t50 = depth * t48
-    t51 = t49 * np.abs(depth) + (underflow + roundoff * np.abs(t50))
-    t52 = t * gamma
-    t53 = underflow + roundoff * np.abs(t52)
-    t54 = t50 - t52
-    t55 = np.where(t17, -t37, 0.0) + t54
-    t56 = np.where(t17, t16 + roundoff * np.abs(t37), 0.0) + (t51 + t53 + roundoff * np.abs(t54))
-    t57 = t56 + roundoff * np.abs(t55)
-    t58 = np.exp(t55)
-    t59 = t57 * (underflow + t58) / np.maximum(1.0 - 2.0 * t57, 0.0)
-    t60 = underflow + 1.1102230246251565e-15 * t58
-    t61 = t59 + t60
-    X_1_1 = t44 * t58
-    t62 = np.abs(X_1_1)
-    t63 = t46 * t61 + (t45 + roundoff * t46) * (t58 + t61) + (underflow + roundoff * t62)
-    t64 = omega * t
-    t65 = np.abs(t64)
-    t66 = underflow + roundoff * t65
-    t67 = t34 * t64
-    t68 = np.abs(t67)
-    t69 = t35 * t66 + t36 * (t65 + t66) + (underflow + roundoff * t68)
-    X_1_2 = t58 * t67
-    t70 = np.abs(X_1_2)
-    t71 = t58 * t69 + t61 * (t68 + t69) + (underflow + roundoff * t70)
-    t72 = t41 - t43
-    t73 = np.abs(t72)
-    t74 = t45 + roundoff * t73
-    minus_X_2_2 = t58 * t72
-    t75 = np.abs(minus_X_2_2)
-    t76 = t58 * t74 + t61 * (t73 + t74) + (underflow + roundoff * t75)
-    t77 = 2.0 * t52
-    t78 = 2.0 * t50
-    t79 = t77 - t78
-    t80 = 2.0 * t53 + (underflow + roundoff * np.abs(t77))
-    t81 = 2.0 * t51 + (underflow + roundoff * np.abs(t78))
-    t82 = t80 + t81 + roundoff * np.abs(t79)
-    t83 = np.exp(-t79)
-    t84 = t82 * (underflow + t83) / np.maximum(1.0 - 2.0 * t82, 0.0)
-    t85 = underflow + 1.1102230246251565e-15 * t83
-    t86 = np.abs(1.0 - t83)
-    t87 = 0.5 * t86
-    t88 = 0.5 * (t84 + t85 + roundoff * t86) + (underflow + roundoff * np.abs(t87))
-    Y_1_1 = buffer + t87
-    t89 = t88 + roundoff * np.abs(Y_1_1)
+    t17 = np.sqrt(np.maximum(-t12, 0.0))
+    t18 = t15 + t17
+    t19 = np.cosh(t15)
+    t20 = np.maximum(t18, 1.0)
+    t21 = t13 / t20 + roundoff * t18
+    t22 = t21 / np.maximum(1.0 - 2.0 * t21, 0.0) + 3.3306690738754696e-15
+    t23 = t19 * t22
+    t24 = 0.5 / t15
+    t25 = np.abs(t24)
+    t26 = (underflow + t16 * (underflow + t25)) / np.maximum(t15 - 2.0 * t16, 0.0)
+    t27 = t15 > 40.0
+    t28 = underflow + roundoff * t25 + t26 + 1.232595164407831e-32 * t25
+    t29 = np.where(t27, t24, np.where(t18 > 0.0, (np.sinh(t15) + np.sin(t17)) / t18, 1.0))
+    t30 = np.where(t27, t28, 2.0 * t23 / t20)
+    t31 = lambda_ * t
+    t32 = np.abs(t31)
+    t33 = underflow + roundoff * t32
+    t34 = t29 * t31
+    t35 = np.abs(t29)
+    t36 = t33 * t35 + t30 * (t32 + t33) + (underflow + roundoff * np.abs(t34))
+    t37 = np.where(t27, 0.5, t19 * np.cos(t17))
+    t38 = t34 + t37
+    t39 = t36 + np.where(t27, 6.162975822039155e-33, t23)
+    t40 = np.abs(t38)
+    t41 = t * nu
+    t42 = np.sin(t41)
+    t43 = underflow + roundoff * np.abs(t41) + (underflow + 1.1102230246251565e-15 * np.abs(t42))
+    t44 = depth * t42
+    t45 = t43 * np.abs(depth) + (underflow + roundoff * np.abs(t44))
+    t46 = t * gamma
+    t47 = underflow + roundoff * np.abs(t46)
+    t48 = t44 - t46
+    t49 = np.where(t27, t15, 0.0) + t48
+    t50 = np.where(t27, t16, 0.0) + (t45 + t47 + roundoff * np.abs(t48))
+    t51 = t50 + roundoff * np.abs(t49)
+    t52 = np.exp(t49)
+    t53 = t51 * (underflow + t52) / np.maximum(1.0 - 2.0 * t51, 0.0)
+    t54 = underflow + 1.1102230246251565e-15 * t52
+    t55 = t53 + t54
+    X_1_1 = t38 * t52
+    t56 = np.abs(X_1_1)
+    t57 = t40 * t55 + (t39 + roundoff * t40) * (t52 + t55) + (underflow + roundoff * t56)
+    t58 = omega * t
+    t59 = np.abs(t58)
+    t60 = underflow + roundoff * t59
+    t61 = t29 * t58
+    t62 = np.abs(t61)
+    t63 = t35 * t60 + t30 * (t59 + t60) + (underflow + roundoff * t62)
+    X_1_2 = t52 * t61
+    t64 = np.abs(X_1_2)
+    t65 = t52 * t63 + t55 * (t62 + t63) + (underflow + roundoff * t64)
+    t66 = t34 - t37
+    t67 = np.abs(t66)
+    t68 = t39 + roundoff * t67
+    minus_X_2_2 = t52 * t66
+    t69 = np.abs(minus_X_2_2)
+    t70 = t52 * t68 + t55 * (t67 + t68) + (underflow + roundoff * t69)
+    t71 = 2.0 * t46
+    t72 = 2.0 * t44
+    t73 = t71 - t72
+    t74 = 2.0 * t47 + (underflow + roundoff * np.abs(t71))
+    t75 = 2.0 * t45 + (underflow + roundoff * np.abs(t72))
+    t76 = t74 + t75 + roundoff * np.abs(t73)
+    t77 = np.exp(-t73)
+    t78 = t76 * (underflow + t77) / np.maximum(1.0 - 2.0 * t76, 0.0)
+    t79 = underflow + 1.1102230246251565e-15 * t77
+    t80 = np.abs(1.0 - t77)
+    t81 = 0.5 * t80
+    t82 = 0.5 * (t78 + t79 + roundoff * t80) + (underflow + roundoff * np.abs(t81))
+    Y_1_1 = buffer + t81
+    t83 = t82 + roundoff * np.abs(Y_1_1)
 
     # The covariance S and the mean d.
-    t90 = X_1_1 * minus_X_2_2
-    t91 = X_1_2 * X_1_2
-    t92 = 1.0 - t91
-    t93 = t90 + t92
-    t94 = 1.0 + minus_X_2_2
-    t95 = 1.0 - minus_X_2_2
-    t96 = (X_1_1 * t95 + (t91 + t95)) * (t93 * (X_1_1 * t94 - (t91 + t94)))
-    t97 = 1.0 / t96
-    t98 = minus_X_2_2 * t92
-    t99 = 1.0 + t91 * (2.0 + t91)
-    t100 = X_1_1 * (X_1_1 * t93 - t98) - t99
-    t101 = Y_1_1 * t97
-    S_2_2 = t100 * t101
-    t102 = (t90 - (1.0 + t91)) * (X_1_2 * (X_1_1 + minus_X_2_2))
-    minus_S_1_2 = t101 * t102
-    t103 = minus_X_2_2 * (t98 + X_1_1 * (t91 - (1.0 - minus_X_2_2 * minus_X_2_2)))
-    t104 = t99 - t103
-    minus_S_1_1 = t101 * t104
+    t84 = X_1_1 * X_1_1
+    t85 = X_1_2 * X_1_2
+    t86 = X_1_1 * minus_X_2_2
+    t87 = 1.0 - X_1_2
+    t88 = 1.0 + X_1_2
+    t89 = t87 * t88
+    t90 = 1.0 + minus_X_2_2
+    t91 = 1.0 - minus_X_2_2
+    t92 = (X_1_1 * t91 + (t85 + t91)) * ((t86 + t89) * (X_1_1 * t90 - (t85 + t90)))
+    t93 = 1.0 / t92
+    t94 = 1.0 + t85
+    t95 = t94 * t94
+    t96 = t86 * (t84 - t89) + (t88 * (t84 * t87) - t95)
+    t97 = Y_1_1 * t93
+    S_2_2 = t96 * t97
+    t98 = (t86 - t94) * (X_1_2 * (X_1_1 + minus_X_2_2))
+    minus_S_1_2 = t97 * t98
+    t99 = t86 * (t85 - t90 * t91) - (t95 - t88 * (minus_X_2_2 * minus_X_2_2 * t87))
+    S_1_1 = t97 * t99
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t105 = np.abs(minus_S_1_1)
-    t106 = np.abs(S_2_2)
-    t107 = np.sqrt(np.where(t105 > 1e-200, t105, 1.0))
-    t108 = np.sqrt(np.where(t106 > 1e-200, t106, 1.0))
-    t109 = t62 * t107 + t70 * t108
-    t110 = t70 * t107 + t75 * t108
-    W_1 = np.maximum(t109 * t109 + t107 * t107, t110 * t110 + t108 * t108)
-    t111 = t97 * W_1
-    P_2_2 = t100 * t111
-    minus_P_1_2 = t102 * t111
-    minus_P_1_1 = t104 * t111
-    t112 = 1.0 / np.sqrt(W_1)
-    t113 = X_1_2 * minus_P_1_2
-    t114 = X_1_1 * minus_P_1_1 + t113
-    t115 = X_1_1 * minus_P_1_2 - X_1_2 * P_2_2
-    t116 = X_1_2 * (X_1_2 * minus_P_1_1 + minus_X_2_2 * minus_P_1_2)
-    t117 = minus_X_2_2 * (t113 - minus_X_2_2 * P_2_2)
-    t118 = np.abs(minus_P_1_1)
-    t119 = np.abs(minus_P_1_2)
-    t120 = np.abs(P_2_2)
-    t121 = t63 + 1.6653345369377348e-15 * t62
-    t122 = t71 + 1.6653345369377348e-15 * t70
-    t123 = t76 + 1.6653345369377348e-15 * t75
-    t124 = t62 + t63
-    t125 = t70 + t71
-    t126 = t75 + t76
-    t127 = t112 * t125
-    t128 = t112 * t124 + t127
-    t129 = t127 + t112 * t126
-    t130 = t118 * t128 + t119 * t129
-    t131 = t119 * t128 + t120 * t129
-    t132 = t112 * t122
-    t133 = t112 * t121 + t132
-    t134 = t132 + t112 * t123
-    t135 = t118 * t133 + t119 * t134
-    t136 = t119 * t133 + t120 * t134
-    t137 = t112 * t119
-    t138 = t124 * t135 + t125 * t136 + 1.6653345369377348e-15 * (t112 * t118 + t137)
-    t139 = t125 * t135 + t126 * t136 + 1.6653345369377348e-15 * (t137 + t112 * t120)
-    t140 = 1.6e-294 * (t112 + t112)
-    t141 = t112 * np.abs(W_1 + (minus_P_1_1 - (X_1_1 * t114 + X_1_2 * t115)))
-    t142 = t112 * np.abs(minus_P_1_2 + (X_1_2 * t114 + minus_X_2_2 * t115))
-    t143 = t112 * (t140 + (t138 + (t121 * t130 + t122 * t131 + (t141 + t142))))
-    t144 = t122 * t130 + t123 * t131 + (t142 + t112 * np.abs(W_1 - (P_2_2 + (t116 + t117))))
-    t145 = t112 * (t140 + (t139 + t144))
-    defect = np.where(np.inf > t143 + t145, np.maximum(t143, t145), np.nan)
-    decided = (0.5 > defect) & (t118 > 1e-200) & (t120 > 1e-200)
-    t146 = P_2_2 + minus_P_1_2 * (minus_P_1_2 * (1.0 / minus_P_1_1)) > 0.0
-    positive = ((-minus_P_1_1) > 0.0) & t146
-    t147 = np.where(np.inf > t118 + t120, np.maximum(t118, t120), np.nan)
+    t100 = np.abs(S_1_1)
+    t101 = np.abs(S_2_2)
+    t102 = np.sqrt(np.where(t100 > 1e-200, t100, 1.0))
+    t103 = np.sqrt(np.where(t101 > 1e-200, t101, 1.0))
+    t104 = t56 * t102 + t64 * t103
+    t105 = t64 * t102 + t69 * t103
+    W_1 = np.maximum(t104 * t104 + t102 * t102, t105 * t105 + t103 * t103)
+    t106 = t93 * W_1
+    P_2_2 = t96 * t106
+    minus_P_1_2 = t98 * t106
+    P_1_1 = t99 * t106
+    t107 = 1.0 / np.sqrt(W_1)
+    t108 = X_1_2 * minus_P_1_2
+    t109 = X_1_1 * P_1_1 - t108
+    t110 = X_1_1 * minus_P_1_2 - X_1_2 * P_2_2
+    t111 = X_1_2 * (X_1_2 * P_1_1 - minus_X_2_2 * minus_P_1_2)
+    t112 = minus_X_2_2 * (t108 - minus_X_2_2 * P_2_2)
+    t113 = np.abs(P_1_1)
+    t114 = np.abs(minus_P_1_2)
+    t115 = np.abs(P_2_2)
+    t116 = t57 + 1.6653345369377348e-15 * t56
+    t117 = t65 + 1.6653345369377348e-15 * t64
+    t118 = t70 + 1.6653345369377348e-15 * t69
+    t119 = t56 + t57
+    t120 = t64 + t65
+    t121 = t69 + t70
+    t122 = t107 * t120
+    t123 = t107 * t119 + t122
+    t124 = t122 + t107 * t121
+    t125 = t113 * t123 + t114 * t124
+    t126 = t114 * t123 + t115 * t124
+    t127 = t107 * t117
+    t128 = t107 * t116 + t127
+    t129 = t127 + t107 * t118
+    t130 = t113 * t128 + t114 * t129
+    t131 = t114 * t128 + t115 * t129
+    t132 = t107 * t114
+    t133 = t119 * t130 + t120 * t131 + 1.6653345369377348e-15 * (t107 * t113 + t132)
+    t134 = t120 * t130 + t121 * t131 + 1.6653345369377348e-15 * (t132 + t107 * t115)
+    t135 = 1.6e-294 * (t107 + t107)
+    t136 = t107 * np.abs(minus_P_1_2 - (X_1_2 * t109 - minus_X_2_2 * t110))
+    t137 = t107 * np.abs(W_1 - (P_1_1 - (X_1_1 * t109 - X_1_2 * t110))) + t136
+    t138 = t107 * (t135 + (t133 + (t116 * t125 + t117 * t126 + t137)))
+    t139 = t117 * t125 + t118 * t126 + (t136 + t107 * np.abs(W_1 - (P_2_2 - (t111 - t112))))
+    t140 = t107 * (t135 + (t134 + t139))
+    defect = np.where(np.inf > t138 + t140, np.maximum(t138, t140), np.nan)
+    decided = (0.5 > defect) & (t113 > 1e-200) & (t115 > 1e-200)
+    positive = (P_1_1 > 0.0) & (P_2_2 - minus_P_1_2 * (minus_P_1_2 * (1.0 / P_1_1)) > 0.0)
+    t141 = np.where(np.inf > t113 + t115, np.maximum(t113, t115), np.nan)
 
     # Error bounds, from the residuals and P.
-    t148 = X_1_2 * minus_S_1_2
-    t149 = X_1_1 * minus_S_1_1 + t148
-    t150 = X_1_1 * minus_S_1_2 - X_1_2 * S_2_2
-    t151 = X_1_2 * (X_1_2 * minus_S_1_1 + minus_X_2_2 * minus_S_1_2)
-    t152 = minus_X_2_2 * (t148 - minus_X_2_2 * S_2_2)
-    t153 = np.abs(minus_S_1_2)
-    t154 = t63 + 7.771561172376096e-16 * t62
-    t155 = t71 + 7.771561172376096e-16 * t70
-    t156 = t76 + 7.771561172376096e-16 * t75
-    t157 = t105 * t128 + t129 * t153
-    t158 = t128 * t153 + t106 * t129
-    t159 = t112 * t155
-    t160 = t112 * t154 + t159
-    t161 = t159 + t112 * t156
-    t162 = t105 * t160 + t153 * t161
-    t163 = t153 * t160 + t106 * t161
-    t164 = t112 * t153
-    t165 = t124 * t162 + t125 * t163 + 7.771561172376096e-16 * (t105 * t112 + t164)
-    t166 = t125 * t162 + t126 * t163 + 7.771561172376096e-16 * (t164 + t106 * t112)
-    t167 = np.abs(Y_1_1 + (minus_S_1_1 - (X_1_1 * t149 + X_1_2 * t150)))
-    t168 = t112 * np.abs(minus_S_1_2 + (X_1_2 * t149 + minus_X_2_2 * t150))
-    t169 = t165 + (t154 * t157 + t155 * t158 + (t112 * (t89 + t167) + t168))
-    t170 = t112 * (t140 + t169)
-    t171 = t168 + t112 * (t89 + np.abs(Y_1_1 - (S_2_2 + (t151 + t152))))
-    t172 = t112 * (t140 + (t166 + (t155 * t157 + t156 * t158 + t171)))
-    t173 = np.where(np.inf > t170 + t172, np.maximum(t170, t172), np.nan)
-    t174 = np.where(np.inf > t105 + t106, np.maximum(t105, t106), np.nan)
-    t175 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t147 * t173))
-    t176 = (t174 == 0.0) & (1e-280 > t175)
-    t177 = np.where(t174 > t175, t175 / (t174 - t175), np.inf)
-    t178 = np.where(t176, 0.0, t177)
+    t142 = X_1_2 * minus_S_1_2
+    t143 = X_1_1 * S_1_1 - t142
+    t144 = X_1_1 * minus_S_1_2 - X_1_2 * S_2_2
+    t145 = X_1_2 * (X_1_2 * S_1_1 - minus_X_2_2 * minus_S_1_2)
+    t146 = minus_X_2_2 * (t142 - minus_X_2_2 * S_2_2)
+    t147 = np.abs(minus_S_1_2)
+    t148 = t57 + 7.771561172376096e-16 * t56
+    t149 = t65 + 7.771561172376096e-16 * t64
+    t150 = t70 + 7.771561172376096e-16 * t69
+    t151 = t100 * t123 + t124 * t147
+    t152 = t123 * t147 + t101 * t124
+    t153 = t107 * t149
+    t154 = t107 * t148 + t153
+    t155 = t153 + t107 * t150
+    t156 = t100 * t154 + t147 * t155
+    t157 = t147 * t154 + t101 * t155
+    t158 = t107 * t147
+    t159 = t119 * t156 + t120 * t157 + 7.771561172376096e-16 * (t100 * t107 + t158)
+    t160 = t120 * t156 + t121 * t157 + 7.771561172376096e-16 * (t158 + t101 * t107)
+    t161 = t83 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t143 - X_1_2 * t144)))
+    t162 = t107 * np.abs(minus_S_1_2 - (X_1_2 * t143 - minus_X_2_2 * t144))
+    t163 = t135 + (t159 + (t148 * t151 + t149 * t152 + (t107 * t161 + t162)))
+    t164 = t107 * t163
+    t165 = t162 + t107 * (t83 + np.abs(Y_1_1 - (S_2_2 - (t145 - t146))))
+    t166 = t107 * (t135 + (t160 + (t149 * t151 + t150 * t152 + t165)))
+    t167 = np.where(np.inf > t164 + t166, np.maximum(t164, t166), np.nan)
+    t168 = np.where(np.inf > t100 + t101, np.maximum(t100, t101), np.nan)
+    t169 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t141 * t167))
+    t170 = (t168 == 0.0) & (1e-280 > t169)
+    t171 = np.where(t168 > t169, t169 / (t168 - t169), np.inf)
+    t172 = np.where(t170, 0.0, t171)
 
     # The status.
-    t179 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
-    t180 = t179 & (t > 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
-    t181 = t180 & (gamma > 0.0) & (np.inf > nu) & (nu > 0.0) & (np.inf > buffer)
-    admissible = t181 & (buffer >= 0.0)
-    t182 = ~admissible
-    bound = np.where(decided & (t178 >= 0.0), t178, np.inf)
-    t183 = decided & (~positive)
-    verdict = np.where(t182, 3.0, np.where(t183, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    t173 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
+    t174 = t173 & (t > 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
+    t175 = t174 & (gamma > 0.0) & (np.inf > nu) & (nu > 0.0) & (np.inf > buffer)
+    admissible = t175 & (buffer >= 0.0)
+    t176 = ~admissible
+    bound = np.where(decided & (t172 >= 0.0), t172, np.inf)
+    t177 = decided & (~positive)
+    verdict = np.where(t176, 3.0, np.where(t177, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t184 = np.where(shown, -minus_S_1_2, np.nan)
-    t185 = np.where(shown, 0.0, np.nan)
+    t178 = np.where(shown, -minus_S_1_2, np.nan)
+    t179 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
-            np.where(shown, -minus_S_1_1, np.nan),
-            t184,
-            t184,
+            np.where(shown, S_1_1, np.nan),
+            t178,
+            t178,
             np.where(shown, S_2_2, np.nan),
         ],
         [  # mean
-            t185,
-            t185,
+            t179,
+            t179,
         ],
-        [np.where(t182 | t183, np.nan, bound)],
+        [np.where(t176 | t177, np.nan, bound)],
         [verdict],
     )
 

@@ -28,10 +28,10 @@
 #   2  unstable: there is no steady state; the outputs are NaN
 #   3  invalid: an argument is not finite, is against its sign or is outside the domain; NaN
 #   4  doubtful: doubles are too short here. Rely on the outputs only as far as the error says;
-#      gaussym.kernel redoes such points in higher precision.
+#      gaussym.kernel redoes such points in higher precision, and an extended export has fewer.
 # The error is a bound on the relative error, rounding of every step included.
 #
-# Method: closed form for the 3 distinct entries of the covariance; 372 operations, with the error
+# Method: closed form for the 3 distinct entries of the covariance; 379 operations, with the error
 # bound.
 #
 # Verified: run with NumPy, against mpmath at 120 digits.
@@ -80,134 +80,137 @@ def kernel(values=None, /, **keywords):
 
 def _evaluate(a, b, c, d, y_11, y_12, y_22):
     # The covariance S and the mean d.
-    t1 = a * d
-    t2 = b * c
-    t3 = t1 - (1.0 + t2)
-    t4 = d - 1.0
-    t5 = d + 1.0
-    t6 = 1.0 / ((a * t5 - (t2 - t5)) * (t3 * (a * t4 - (t2 + t4))))
-    t7 = 1.0 - t2
-    t8 = a * (d - a * t3) - t7
-    t9 = y_22 * t6
-    t10 = d - a * (t1 - t2)
-    t11 = y_12 * t6
-    t12 = t1 + t7
-    t13 = c * c
-    t14 = t12 * t13
-    t15 = y_11 * t6
-    minus_S_2_2 = t14 * t15 - (t8 * t9 - 2.0 * (c * t10) * t11)
-    t16 = b * t10
-    t17 = 1.0 - d * d
-    t18 = b * b
-    t19 = a * t17 + b * (c * d)
-    t20 = c * t19
-    minus_S_1_2 = t15 * t20 + (t9 * t16 - t11 * (a * a * t17 - (t17 - t13 * t18)))
-    t21 = t12 * t18
-    t22 = t7 - d * (a - d * t3)
-    minus_S_1_1 = t15 * t22 + (t9 * t21 + t11 * (2.0 * (b * t19)))
+    t1 = a * a
+    t2 = b * b
+    t3 = c * c
+    t4 = a * d
+    t5 = b * c
+    t6 = d - 1.0
+    t7 = a * t6
+    t8 = d + 1.0
+    t9 = (a * t8 - (t5 - t8)) * ((t4 - (1.0 + t5)) * (t7 - (t5 + t6)))
+    t10 = 1.0 / t9
+    t11 = a - 1.0
+    t12 = a + 1.0
+    t13 = t5 * (t1 + 1.0) + (1.0 - t4) * (t11 * t12)
+    t14 = y_22 * t10
+    t15 = c * (a * b) - t12 * (d * t11)
+    t16 = y_12 * t10
+    t17 = t4 + (1.0 - t5)
+    t18 = t3 * t17
+    t19 = y_11 * t10
+    minus_S_2_2 = t18 * t19 - (t13 * t14 - t15 * (2.0 * c) * t16)
+    t20 = b * t15
+    t21 = t6 * t8
+    t22 = t7 * t8 - d * t5
+    t23 = c * t22
+    S_1_2 = t19 * t23 - (t14 * t20 + t16 * (t8 * (t1 * t6) - (t2 * t3 + t21)))
+    t24 = t2 * t17
+    t25 = t8 * (t4 * t6) - (t21 + t5 * (d * d + 1.0))
+    minus_S_1_1 = t19 * t25 + (t14 * t24 - t16 * (t22 * (2.0 * b)))
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t23 = np.abs(minus_S_1_1)
-    t24 = np.abs(minus_S_2_2)
-    t25 = np.sqrt(np.where(t23 > 1e-200, t23, 1.0))
-    t26 = np.sqrt(np.where(t24 > 1e-200, t24, 1.0))
-    t27 = np.abs(a)
-    t28 = np.abs(b)
-    t29 = t25 * t27 + t26 * t28
-    t30 = np.abs(c)
-    t31 = np.abs(d)
-    t32 = t25 * t30 + t26 * t31
-    W_1 = t29 * t29 + t25 * t25
-    W_2 = t32 * t32 + t26 * t26
-    t33 = t6 * W_2
-    t34 = t6 * W_1
-    P_2_2 = t8 * t33 - t14 * t34
-    minus_P_1_2 = t16 * t33 + t20 * t34
-    minus_P_1_1 = t21 * t33 + t22 * t34
-    t35 = 1.0 / np.sqrt(W_1)
-    t36 = 1.0 / np.sqrt(W_2)
-    t37 = a * minus_P_1_1 + b * minus_P_1_2
-    t38 = a * minus_P_1_2 - b * P_2_2
-    t39 = c * (c * minus_P_1_1 + d * minus_P_1_2) + d * (c * minus_P_1_2 - d * P_2_2)
-    t40 = np.abs(minus_P_1_1)
-    t41 = np.abs(minus_P_1_2)
-    t42 = np.abs(P_2_2)
-    t43 = 1.6653345369377348e-15 * t27
-    t44 = 1.6653345369377348e-15 * t28
-    t45 = 1.6653345369377348e-15 * t30
-    t46 = 1.6653345369377348e-15 * t31
-    t47 = t27 * t35 + t30 * t36
-    t48 = t28 * t35 + t31 * t36
-    t49 = t40 * t47 + t41 * t48
-    t50 = t41 * t47 + t42 * t48
-    t51 = t35 * t43 + t36 * t45
-    t52 = t35 * t44 + t36 * t46
-    t53 = t40 * t51 + t41 * t52
-    t54 = t41 * t51 + t42 * t52
-    t55 = t27 * t53 + t28 * t54 + 1.6653345369377348e-15 * (t35 * t40 + t36 * t41)
-    t56 = t30 * t53 + t31 * t54 + 1.6653345369377348e-15 * (t35 * t41 + t36 * t42)
-    t57 = np.abs(minus_P_1_2 - (c * t37 + d * t38))
-    t58 = 1.6e-294 * (t35 + t36)
-    t59 = t35 * np.abs(W_1 + (minus_P_1_1 - (a * t37 + b * t38))) + t36 * t57
-    t60 = t35 * (t58 + (t55 + (t43 * t49 + t44 * t50 + t59)))
-    t61 = t45 * t49 + t46 * t50 + (t35 * t57 + t36 * np.abs(W_2 - (P_2_2 + t39)))
-    t62 = t36 * (t58 + (t56 + t61))
-    defect = np.where(np.inf > t60 + t62, np.maximum(t60, t62), np.nan)
-    decided = (0.5 > defect) & (t40 > 1e-200) & (t42 > 1e-200)
-    t63 = P_2_2 + minus_P_1_2 * (minus_P_1_2 * (1.0 / minus_P_1_1)) > 0.0
-    positive = ((-minus_P_1_1) > 0.0) & t63
+    t26 = np.abs(minus_S_1_1)
+    t27 = np.abs(minus_S_2_2)
+    t28 = np.sqrt(np.where(t26 > 1e-200, t26, 1.0))
+    t29 = np.sqrt(np.where(t27 > 1e-200, t27, 1.0))
+    t30 = np.abs(a)
+    t31 = np.abs(b)
+    t32 = t28 * t30 + t29 * t31
+    t33 = np.abs(c)
+    t34 = np.abs(d)
+    t35 = t28 * t33 + t29 * t34
+    W_1 = t32 * t32 + t28 * t28
+    W_2 = t35 * t35 + t29 * t29
+    t36 = t10 * W_2
+    t37 = t10 * W_1
+    P_2_2 = t13 * t36 - t18 * t37
+    minus_P_1_2 = t20 * t36 - t23 * t37
+    minus_P_1_1 = t24 * t36 + t25 * t37
+    t38 = 1.0 / np.sqrt(W_1)
+    t39 = 1.0 / np.sqrt(W_2)
+    t40 = a * minus_P_1_1 + b * minus_P_1_2
+    t41 = a * minus_P_1_2 - b * P_2_2
+    t42 = c * (c * minus_P_1_1 + d * minus_P_1_2) + d * (c * minus_P_1_2 - d * P_2_2)
+    t43 = np.abs(minus_P_1_1)
+    t44 = np.abs(minus_P_1_2)
+    t45 = np.abs(P_2_2)
+    t46 = 1.6653345369377348e-15 * t30
+    t47 = 1.6653345369377348e-15 * t31
+    t48 = 1.6653345369377348e-15 * t33
+    t49 = 1.6653345369377348e-15 * t34
+    t50 = t30 * t38 + t33 * t39
+    t51 = t31 * t38 + t34 * t39
+    t52 = t43 * t50 + t44 * t51
+    t53 = t44 * t50 + t45 * t51
+    t54 = t38 * t46 + t39 * t48
+    t55 = t38 * t47 + t39 * t49
+    t56 = t43 * t54 + t44 * t55
+    t57 = t44 * t54 + t45 * t55
+    t58 = t30 * t56 + t31 * t57 + 1.6653345369377348e-15 * (t38 * t43 + t39 * t44)
+    t59 = t33 * t56 + t34 * t57 + 1.6653345369377348e-15 * (t38 * t44 + t39 * t45)
+    t60 = np.abs(minus_P_1_2 - (c * t40 + d * t41))
+    t61 = 1.6e-294 * (t38 + t39)
+    t62 = t38 * np.abs(W_1 + (minus_P_1_1 - (a * t40 + b * t41))) + t39 * t60
+    t63 = t38 * (t61 + (t58 + (t46 * t52 + t47 * t53 + t62)))
+    t64 = t48 * t52 + t49 * t53 + (t38 * t60 + t39 * np.abs(W_2 - (P_2_2 + t42)))
+    t65 = t39 * (t61 + (t59 + t64))
+    defect = np.where(np.inf > t63 + t65, np.maximum(t63, t65), np.nan)
+    decided = (0.5 > defect) & (t43 > 1e-200) & (t45 > 1e-200)
+    t66 = P_2_2 + minus_P_1_2 * (minus_P_1_2 * (1.0 / minus_P_1_1)) > 0.0
+    positive = ((-minus_P_1_1) > 0.0) & t66
 
     # Error bounds, from the residuals and P.
-    t64 = a * minus_S_1_1 + b * minus_S_1_2
-    t65 = a * minus_S_1_2 + b * minus_S_2_2
-    t66 = c * (c * minus_S_1_1 + d * minus_S_1_2) + d * (c * minus_S_1_2 + d * minus_S_2_2)
-    t67 = np.abs(minus_S_1_2)
-    t68 = 7.771561172376096e-16 * t27
-    t69 = 7.771561172376096e-16 * t28
-    t70 = 7.771561172376096e-16 * t30
-    t71 = 7.771561172376096e-16 * t31
-    t72 = t23 * t47 + t48 * t67
-    t73 = t47 * t67 + t24 * t48
-    t74 = t35 * t68 + t36 * t70
-    t75 = t35 * t69 + t36 * t71
-    t76 = t23 * t74 + t67 * t75
-    t77 = t67 * t74 + t24 * t75
-    t78 = t27 * t76 + t28 * t77 + 7.771561172376096e-16 * (t23 * t35 + t36 * t67)
-    t79 = t30 * t76 + t31 * t77 + 7.771561172376096e-16 * (t35 * t67 + t24 * t36)
-    t80 = np.abs(y_12 + (minus_S_1_2 - (c * t64 + d * t65)))
-    t81 = t35 * np.abs(y_11 + (minus_S_1_1 - (a * t64 + b * t65))) + t36 * t80
-    t82 = t35 * (t58 + (t78 + (t68 * t72 + t69 * t73 + t81)))
-    t83 = t70 * t72 + t71 * t73 + (t35 * t80 + t36 * np.abs(y_22 + (minus_S_2_2 - t66)))
-    t84 = t36 * (t58 + (t79 + t83))
-    t85 = np.where(np.inf > t40 + t42, np.maximum(t40, t42), np.nan)
-    t86 = np.where(np.inf > t82 + t84, np.maximum(t82, t84), np.nan)
-    t87 = np.where(np.inf > t23 + t24, np.maximum(t23, t24), np.nan)
+    t67 = a * minus_S_1_1 - b * S_1_2
+    t68 = a * S_1_2 - b * minus_S_2_2
+    t69 = c * (c * minus_S_1_1 - d * S_1_2) - d * (c * S_1_2 - d * minus_S_2_2)
+    t70 = np.abs(S_1_2)
+    t71 = 7.771561172376096e-16 * t30
+    t72 = 7.771561172376096e-16 * t31
+    t73 = 7.771561172376096e-16 * t33
+    t74 = 7.771561172376096e-16 * t34
+    t75 = t26 * t50 + t51 * t70
+    t76 = t50 * t70 + t27 * t51
+    t77 = t38 * t71 + t39 * t73
+    t78 = t38 * t72 + t39 * t74
+    t79 = t26 * t77 + t70 * t78
+    t80 = t70 * t77 + t27 * t78
+    t81 = t30 * t79 + t31 * t80 + 7.771561172376096e-16 * (t26 * t38 + t39 * t70)
+    t82 = t33 * t79 + t34 * t80 + 7.771561172376096e-16 * (t38 * t70 + t27 * t39)
+    t83 = np.abs(y_12 - (S_1_2 + (c * t67 - d * t68)))
+    t84 = t38 * np.abs(y_11 + (minus_S_1_1 - (a * t67 - b * t68))) + t39 * t83
+    t85 = t38 * (t61 + (t81 + (t71 * t75 + t72 * t76 + t84)))
+    t86 = t73 * t75 + t74 * t76 + (t38 * t83 + t39 * np.abs(y_22 + (minus_S_2_2 - t69)))
+    t87 = t39 * (t61 + (t82 + t86))
+    t88 = np.where(np.inf > t43 + t45, np.maximum(t43, t45), np.nan)
+    t89 = np.where(np.inf > t85 + t87, np.maximum(t85, t87), np.nan)
+    t90 = np.where(np.inf > t26 + t27, np.maximum(t26, t27), np.nan)
     underflow = 1e-295
-    t88 = 1.001 * (1.0 / (1.0 - defect) * (t85 * t86)) + underflow
-    t89 = np.where((t87 == 0.0) & (1e-280 > t88), 0.0, np.where(t87 > t88, t88 / (t87 - t88), np.inf))
+    t91 = 1.001 * (1.0 / (1.0 - defect) * (t88 * t89)) + underflow
+    t92 = np.where((t90 == 0.0) & (1e-280 > t91), 0.0, np.where(t90 > t91, t91 / (t90 - t91), np.inf))
 
     # The status.
-    t90 = (np.inf > t27) & (np.inf > t28) & (np.inf > t30) & (np.inf > t31)
-    admissible = t90 & (np.inf > np.abs(y_11)) & (np.inf > np.abs(y_12)) & (np.inf > np.abs(y_22))
-    t91 = ~admissible
-    bound = np.where(decided & (t89 >= 0.0), t89, np.inf)
-    t92 = decided & (~positive)
-    verdict = np.where(t91, 3.0, np.where(t92, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    t93 = (np.inf > t30) & (np.inf > t31) & (np.inf > t33) & (np.inf > t34)
+    admissible = t93 & (np.inf > np.abs(y_11)) & (np.inf > np.abs(y_12)) & (np.inf > np.abs(y_22))
+    t94 = ~admissible
+    bound = np.where(decided & (t92 >= 0.0), t92, np.inf)
+    t95 = decided & (~positive)
+    verdict = np.where(t94, 3.0, np.where(t95, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t93 = np.where(shown, -minus_S_1_2, np.nan)
-    t94 = np.where(shown, 0.0, np.nan)
+    t96 = np.where(shown, S_1_2, np.nan)
+    t97 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
             np.where(shown, -minus_S_1_1, np.nan),
-            t93,
-            t93,
+            t96,
+            t96,
             np.where(shown, -minus_S_2_2, np.nan),
         ],
         [  # mean
-            t94,
-            t94,
+            t97,
+            t97,
         ],
-        [np.where(t91 | t92, np.nan, bound)],
+        [np.where(t94 | t95, np.nan, bound)],
         [verdict],
     )
 

@@ -26,7 +26,7 @@
 #   2  unstable: there is no steady state; the outputs are NaN
 #   3  invalid: an argument is not finite, is against its sign or is outside the domain; NaN
 #   4  doubtful: doubles are too short here. Rely on the outputs only as far as the error says;
-#      gaussym.kernel redoes such points in higher precision.
+#      gaussym.kernel redoes such points in higher precision, and an extended export has fewer.
 # The error is a bound on the relative error, rounding of every step included.
 #
 # Method: closed form for the 3 distinct entries of the covariance; 389 operations, with the error
@@ -123,20 +123,20 @@ def _evaluate(kappa, Delta, epsilon, r, phi):
     # The covariance S and the mean d.
     t34 = minus_A_1_1 * minus_A_1_1
     t35 = A_1_2 * minus_A_2_1
-    t36 = 1.0 / (8.0 * (minus_A_1_1 * (t34 + t35)))
+    t36 = 1.0 / ((t34 + t35) * (8.0 * minus_A_1_1))
     t37 = 2.0 * (t35 + 2.0 * t34)
     t38 = D_2_2 * t36
-    t39 = minus_A_1_1 * minus_A_2_1
+    t39 = 4.0 * minus_A_1_1
     t40 = minus_D_1_2 * t36
     t41 = 2.0 * (minus_A_2_1 * minus_A_2_1)
     t42 = minus_D_1_1 * t36
-    minus_S_2_2 = t41 * t42 - (t37 * t38 + 4.0 * t39 * t40)
-    t43 = minus_A_1_1 * A_1_2
-    t44 = 2.0 * t43
-    t45 = 2.0 * t39
+    minus_S_2_2 = t41 * t42 - (t37 * t38 + minus_A_2_1 * t39 * t40)
+    t43 = 2.0 * minus_A_1_1
+    t44 = A_1_2 * t43
+    t45 = minus_A_2_1 * t43
     S_1_2 = t42 * t45 + (t38 * t44 - t40 * (4.0 * t34))
     t46 = 2.0 * (A_1_2 * A_1_2)
-    minus_S_1_1 = t37 * t42 - (t38 * t46 - t40 * (4.0 * t43))
+    minus_S_1_1 = t37 * t42 - (t38 * t46 - t40 * (A_1_2 * t39))
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
     t47 = np.abs(minus_S_1_1)
