@@ -27,7 +27,7 @@ _COLUMNS, _LONGEST, _MOST_ROWS = 100, 190, 6
 _OMITTED = "..."
 _SCOPES = {
     "steady_state": " (where the drift is stable)",
-    "observables": " (where the drift is stable; a delay is not negative)",
+    "observables": " (where the drift is stable)",
     "spectrum": " (where the drift is stable; multiplicities for generic values)",
 }
 
@@ -109,6 +109,8 @@ def summary(analysis: Analysis, *, full: bool = False) -> str:
         definitions = [line for line in section.definitions if line.label in names and line not in defined]
         defined.update(definitions)
         scope = _SCOPES.get(section.key, "") if section.outcome != "none" else ""
+        if any(not isinstance(item, str) and str(item.label).startswith("correlation") for item in shown):
+            scope = " (where the drift is stable, and for a delay that is not negative)"
         lines += ["", section.title + scope, *_section(section, definitions, full)]
     if any(line.endswith(f" {_OMITTED}") for line in lines):
         lines += [
