@@ -2,6 +2,7 @@
 
 import random
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import inf, isfinite, nan
@@ -35,7 +36,7 @@ class Answer(NamedTuple):
     error: float = nan
 
 
-class Precise:
+class Precise(ABC):
     """Answers a problem at single points that are finite and agree with the declared signs."""
 
     def __init__(self, problem: Problem) -> None:
@@ -50,9 +51,9 @@ class Precise:
                         return answer
             return self._undecided(point, found)
 
+    @abstractmethod
     def _enclose(self, point: Sequence[Any]) -> Balls | Status | None:
         """Enclosures of the outputs, or a status without values, or None if this precision does not tell."""
-        raise NotImplementedError
 
     def _undecided(self, point: Sequence[float], last: Balls | Status | None) -> Answer:
         return Answer(Status.DOUBTFUL, error=inf)
@@ -96,8 +97,9 @@ class _OfModel(Precise):
         found = self._solve(point, *matrices, arb_mat(n, 1, real[2 * square : end]), *real[end:])
         return [[acb(x) for x in part] for part in found] if isinstance(found, list) else found
 
+    @abstractmethod
     def _solve(self, point: Sequence[float], *matrices: Any) -> list[list[arb]] | Status | None:
-        raise NotImplementedError
+        """Like `_enclose`, given the enclosed matrices of the model."""
 
     def _undecided(self, point: Sequence[float], last: Balls | Status | None) -> Answer:
         with flint.ctx.workprec(_BITS[-1]):
