@@ -54,6 +54,11 @@ def may_be_real(leaf: sp.Expr) -> bool:
     return is_real(leaf) or not (leaf.has(sp.I) or leaf.is_number or leaf.is_extended_real is False)
 
 
+def restricted(where: Boolean, condition: Boolean) -> Boolean:
+    """Like ``And``, which would sort all terms of a long condition again when ``where`` is true."""
+    return condition if where is sp.true else sp.And(where, condition)
+
+
 def domain(entries: Iterable[sp.Expr]) -> Boolean:
     """The condition that no entry divides by zero or leaves the real range of a root or a function."""
     entries = [entry for entry in entries if not entry.is_Rational]

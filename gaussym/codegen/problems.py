@@ -102,7 +102,8 @@ def problem_of(
 ) -> Problem:
     """The problem that a model, a result, an expression or a matrix poses.
 
-    ``explicit`` asks for the closed form of an evolved channel, and ``within`` narrows the domain.
+    ``explicit`` asks for the closed form of an evolved channel, and ``within`` is the domain of a formula;
+    a model knows its own.
     """
     if dtype not in (None, float, complex):
         raise InputError(f"dtype is float, complex or None, not {dtype!r}")
@@ -114,13 +115,13 @@ def problem_of(
         )
     evolved = isinstance(thing, EvolvedChannel)
     if isinstance(thing, Model) and not (evolved and explicit):
-        return _dynamical(thing, parameters, within)
+        return _dynamical(thing, parameters)
     parts, condition = _parts(thing)
     clauses = sp.And.make_args(condition)
     conditions = (
         sp.And(*(x for x in clauses if not isinstance(x, sp.Ne))),
         sp.And(*(x for x in clauses if isinstance(x, sp.Ne))),
-        sp.And(within, thing.domain, _origin(thing)[1] >= 0) if evolved else within,
+        thing.domain if evolved else within,
     )
     exprs = [*conditions, *(entry for part in parts for entry in part.entries)]
     declared = thing.parameters.values() if evolved else ()
@@ -149,11 +150,10 @@ def _origin(channel: Any) -> tuple[Model, sp.Expr]:
     return channel.channel, channel.steps
 
 
-def _dynamical(model: Model, parameters: Any, within: sp.Basic) -> Dynamical:
+def _dynamical(model: Model, parameters: Any) -> Dynamical:
     evolved = isinstance(model, EvolvedChannel)
     origin, time = _origin(model) if evolved else (model, sp.S.Zero)
-    domain = sp.And(within, origin.domain, time >= 0)
-    given = [origin.drift, origin.diffusion, origin.displacement, domain, time]
+    given = [origin.drift, origin.diffusion, origin.displacement, model.domain, time]
     symbols, renamed = _arguments(given, parameters, model.parameters.values())
     drift, diffusion, displacement, domain, time = (x.xreplace(renamed) for x in given)
     fields = {"drift": drift, "diffusion": diffusion, "displacement": displacement, "domain": domain}

@@ -124,7 +124,7 @@ def sweep(
     moments = built(reduced)(grid)
     status, error, observed = moments.status.copy(), moments.error.copy(), {}
     for key, value in fixed.items():
-        if value.free_symbols and key.is_Symbol:
+        if value.free_symbols and key not in own:  # the model's domain covers its own parameters
             tied = built(value, quick=True)(grid).value
             signed = tied if key.is_nonnegative else -tied if key.is_nonpositive else abs(tied)
             status[~(signed > 0 if key.is_nonzero else signed >= 0)] = Status.INVALID

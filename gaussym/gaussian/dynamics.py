@@ -6,6 +6,7 @@ from typing import Any, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.domain import restricted
 from gaussym.errors import InputError
 from gaussym.gaussian import spectra
 from gaussym.gaussian.liouvillian import Liouvillian
@@ -32,7 +33,7 @@ class Dynamics(Model):
         return self._where_assumed(super().stability())
 
     def _where_assumed(self, condition: Boolean) -> Boolean:
-        return condition if self._assumed is sp.true else sp.And(condition, self._assumed)
+        return restricted(self._assumed, condition)
 
     def _with(self, *matrices: Any, parameters: Any = None) -> Self:
         model = super()._with(*matrices, parameters=parameters)

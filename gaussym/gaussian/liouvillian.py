@@ -22,6 +22,7 @@ from gaussym.algebra.ring import Ring
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.eigenoperators import Eigenoperators, chains_of_degrees, drift_chains, generic_basis
 from gaussym.gaussian.model import Model
+from gaussym.gaussian.parameters import by_name
 from gaussym.gaussian.quantity import dual_names, phase_space_point
 from gaussym.gaussian.spectra import MOST_MULTIPLIED_TERMS, manageable_state, stable_condition
 from gaussym.matrices.symmetric_powers import chain_lengths, occupations, shift_heads
@@ -99,8 +100,7 @@ class Liouvillian(Result):
     def apply(self, function: Any) -> sp.Expr:
         """The image of an expression in `xi`: Eq. 17 for a generator, Eq. 6 for a channel."""
         function, model, xi = exact(function), self.model, self.xi
-        own = {x.name: x for x in (*xi, *model.parameters.values())}
-        function = function.xreplace({s: own.get(s.name, s) for s in function.free_symbols})
+        function = by_name(function, (*xi, *model.parameters.values()))
         exponent = sp.I * model.displacement.dot(xi) - xi.dot(model.diffusion * xi) / 2
         moved = dict(zip(xi, model.drift.T * xi, strict=True))
         if model.discrete:

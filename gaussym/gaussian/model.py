@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.domain import domain, real_matrix
+from gaussym.algebra.domain import domain, real_matrix, restricted
 from gaussym.algebra.exact import exact_matrix
 from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.parameters import collect_parameters, replacements
@@ -36,11 +36,6 @@ class Gauge(Result):
     def formulas(self) -> list[Formula]:
         covariance = Formula(sp.Symbol("S"), self.covariance)
         return [covariance, *self.model.formulas(), Formula("holds where", self.condition)]
-
-
-def _both(domain: Boolean, condition: Boolean) -> Boolean:
-    """Like ``And``, which would sort all terms of a long condition again."""
-    return condition if domain is sp.true else sp.And(domain, condition)
 
 
 class Model(Result):
@@ -174,7 +169,7 @@ class Model(Result):
 
     @cached_property
     def _stability(self) -> Boolean:
-        return _both(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
+        return restricted(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
 
     def complete_positivity(self) -> Boolean:
         """Where the model is physical; for one mode, a condition on a trace and a determinant."""
@@ -197,7 +192,7 @@ class Model(Result):
     @cached_property
     def _steady_state(self) -> State:
         covariance = solution_matrix(self.drift, self.diffusion, self.discrete)
-        condition = _both(self.domain, self.stability())
+        condition = restricted(self.domain, self.stability())
         if condition is sp.false:
             raise UnstableError(
                 "the drift is unstable, so there is no steady state; add damping or lower the gain"

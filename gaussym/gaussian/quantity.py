@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.domain import restricted
 from gaussym.algebra.exact import exact
 from gaussym.algebra.functions import to_complex
 from gaussym.algebra.trees import length
@@ -100,10 +101,8 @@ def substituted(
             f"the result does not hold at these values: {needs}. "
             "If the drift is stable there, put them into the model first"
         )
-    kept = admissible(exact_values)
-    return [finite(replaced(thing, exact_values)) for thing in things], left if kept is sp.true else sp.And(
-        left, kept
-    )
+    left = restricted(admissible(exact_values), left)
+    return [finite(replaced(thing, exact_values)) for thing in things], left
 
 
 def are_long(moments: Iterable[sp.Expr]) -> bool:
