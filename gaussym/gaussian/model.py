@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.domain import domain, real_matrix, restricted
 from gaussym.algebra.exact import exact_matrix
 from gaussym.errors import InputError, UnstableError
+from gaussym.gaussian.abbreviation import Abbreviation
 from gaussym.gaussian.parameters import collect_parameters, replacements
 from gaussym.gaussian.phase_space import interleaved_to_grouped, symplectic_form
 from gaussym.gaussian.physicality import warn_on_construction
@@ -50,6 +51,7 @@ class Model(Result):
     """
 
     discrete: ClassVar[bool]
+    _abbreviation: Abbreviation | None = None
 
     def __init__(
         self,
@@ -137,7 +139,9 @@ class Model(Result):
             raise InputError("the model is not defined at these values: an entry divides by zero")
         introduced = set().union(*(value.free_symbols for value in values.values()))
         kept = [symbol for symbol in self.parameters.values() if symbol not in values or symbol in introduced]
-        return self._with(*matrices, parameters=kept)
+        model = self._with(*matrices, parameters=kept)
+        model._abbreviation = self._abbreviation and self._abbreviation.subs(values)
+        return model
 
     @classmethod
     def from_interleaved(cls, drift: Any, diffusion: Any, displacement: Any = None, **options: Any) -> Self:
