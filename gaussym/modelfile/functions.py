@@ -13,6 +13,7 @@ from gaussym.gaussian.phase_space import symplectic_form
 from gaussym.matrices.exponential import expm
 from gaussym.modelfile import arithmetic
 from gaussym.modelfile.arithmetic import Value, check_side, is_scalar, kind
+from gaussym.modelfile.constants import bose
 from gaussym.modelfile.limits import check_call
 
 _SAME_AS_SYMPY = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch"
@@ -94,6 +95,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     **_under("inv inverse", arithmetic.inverse),
     **_under("eye identity", lambda n: sp.eye(_side(n)).as_immutable()),
     "ln": partial(_apply, sp.log),
+    "bose": partial(_apply, bose),
     "CoshSqrt": partial(_apply, CoshSqrt),
     "SinhcSqrt": partial(_apply, SinhcSqrt),
     "log10": lambda x: _apply(sp.log, x) / sp.log(10),

@@ -74,12 +74,18 @@ def undefined_calls(model: Model) -> list[sp.Expr]:
     return sorted(set().union(*(matrix.atoms(AppliedUndef) for matrix in matrices)), key=sp.default_sort_key)
 
 
+def _constants(model: Model) -> dict[str, sp.Expr]:
+    """What the names in a laboratory model's formulas stand for."""
+    values = model._abbreviation.spelled_out() if model._abbreviation else {}
+    return {name.name: value for name, value in values.items()}
+
+
 def parse_expression(text: str, model: Model | None = None, *, field: str = "expression") -> sp.Expr:
     """A scalar or an operator, written as in a model file with the model's parameters and modes.
 
     Operators are those of `Mode`. ``field`` is what errors call the text.
     """
-    scope = Scope() if model is None else Scope(model.parameters, model.modes)
+    scope = Scope() if model is None else Scope(_constants(model) | model.parameters, model.modes)
     if model is not None:
         scope.functions.update({call.func.name: call.func for call in undefined_calls(model)})
     value = evaluate(text, field, scope)

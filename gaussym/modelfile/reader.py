@@ -11,18 +11,21 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import GaussymError, GaussymWarning, InputError
+from gaussym.gaussian.abbreviation import Abbreviation, holds_laboratory_number
 from gaussym.gaussian.channel import Channel
 from gaussym.gaussian.generator import Generator
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.operators import Modes
 from gaussym.modelfile import arithmetic, budget
 from gaussym.modelfile.arithmetic import Value, is_scalar, kind
+from gaussym.modelfile.constants import SI
 from gaussym.modelfile.document import Decimal
 from gaussym.modelfile.expressions import evaluate, number
 from gaussym.modelfile.latex_names import checked_latex
 from gaussym.modelfile.limits import MOST_MODES, check_size, within
 from gaussym.modelfile.scope import Scope
 from gaussym.modelfile.spelling import match, suggestion, visible
+from gaussym.modelfile.twin import Names
 
 FORMAT = 1
 SIGNS = ("real", "positive", "nonnegative")
@@ -48,7 +51,23 @@ def read_model(document: dict[str, Any]) -> Model:
     """The model that a parsed file describes."""
     fields = _known_fields(document)
     budget.check_length(fields)
-    scope = Scope()
+    model = _read(fields, Scope())
+    if holds_laboratory_number({entry for matrix in model._matrices for entry in matrix.values()}):
+        model._abbreviation = _abbreviation(fields)
+    return model
+
+
+def _abbreviation(fields: dict[str, Any]) -> Abbreviation | None:
+    """Read the file again, with symbols for its constants. That fails where a value matters, as in eye(n)."""
+    names = Names()
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            return names.abbreviation(_read(fields, Scope(keep=names.keep)))
+        except GaussymError:
+            return None
+
+
+def _read(fields: dict[str, Any], scope: Scope) -> Model:
     parameters = _declare_parameters(_table(fields, "parameters"), scope)
     form = _form(fields)
     with inside("modes"):
@@ -57,11 +76,7 @@ def read_model(document: dict[str, Any]) -> Model:
     for name, given in _table(fields, "definitions").items():
         with inside("definitions"):
             definitions[name] = scope.define(name, partial(_value, given, f"definitions.{name}", scope))
-    options = {
-        "name": _title(fields),
-        "parameters": parameters,
-        "symbol_names": _symbol_names(_table(fields, "latex"), parameters),
-    }
+    title = _title(fields)
     build: Callable[..., Model]
     if form is _OPERATORS:
         hamiltonian, jumps = _hamiltonian(fields, scope), _jumps(fields, scope)
@@ -73,7 +88,10 @@ def read_model(document: dict[str, Any]) -> Model:
         # What stands after [definitions] belongs to it, and a forgotten drive or Hamiltonian would be zero.
         if key in form and key not in fields and not scope.is_used(name) and not is_scalar(value):
             raise InputError(f"definitions: {_misplaced(name)}")
-    return build(**options)
+    nameable = {name: sp.Symbol(name) for name in definitions} | parameters
+    symbol_names = {sp.Symbol(name): SI[name].latex for name in scope.constants}
+    symbol_names |= _symbol_names(_table(fields, "latex"), nameable)
+    return build(name=title, parameters=parameters, symbol_names=symbol_names)
 
 
 def _key(typed: str) -> str:
@@ -184,7 +202,8 @@ def _symbol_names(table: dict[str, Any], parameters: dict[str, sp.Symbol]) -> di
     for name, text in table.items():
         with inside(f"latex.{visible(name)}"):
             if (known := match(name, parameters)) is None:
-                raise InputError(f"there is no such parameter; {suggestion(name, parameters)}".rstrip("; "))
+                hint = suggestion(name, parameters)
+                raise InputError(f"there is no such parameter or definition; {hint}".rstrip("; "))
             if not isinstance(text, str):
                 raise InputError("expected LaTeX in 'single quotes'")
             names[parameters[known]] = checked_latex(text)

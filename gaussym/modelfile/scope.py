@@ -9,6 +9,7 @@ import sympy as sp
 from gaussym.errors import InputError
 from gaussym.gaussian.operators import Mode
 from gaussym.modelfile.arithmetic import Value
+from gaussym.modelfile.constants import SI
 from gaussym.modelfile.functions import FUNCTIONS, builtin
 from gaussym.modelfile.limits import MOST_NESTING, MOST_STEPS, within
 from gaussym.modelfile.spelling import LONGEST_NAME, NAME, match, suggestion, visible, without_hat
@@ -23,9 +24,19 @@ class Scope:
     ----------
     functions : dict
         The undefined functions, such as k in k(t), by name.
+    constants : list of str
+        The constants of the SI that have been used.
     """
 
-    def __init__(self, parameters: Mapping[str, sp.Symbol] | None = None, modes: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        parameters: Mapping[str, sp.Expr] | None = None,
+        modes: Iterable[str] = (),
+        keep: Callable[[str, Value], Value] = lambda _, value: value,
+    ) -> None:
+        """``keep`` is given each definition and constant with its value, and says what stands for it."""
+        self._keep = keep
+        self.constants: list[str] = []
         self.functions: dict[str, sp.FunctionClass] = {}
         self.modes: list[str] = []
         self._declared: dict[str, Callable[[], Value]] = {}
@@ -35,10 +46,23 @@ class Scope:
         self._used: set[Callable[[], Value]] = set()
         self._steps = 0
         self._open: dict[Callable[[], Value], str] = {}
+        self._implied |= {name: partial(self._constant, name) for name in SI}
         for name, symbol in (parameters or {}).items():
             self._declared[name] = partial(_same, symbol)
         for name in modes:
             self._add_mode(name)
+
+    def _constant(self, name: str) -> Value:
+        self.constants += [name] * (name not in self.constants)
+        self._check_units()
+        return self._keep(name, SI[name].value)
+
+    def _check_units(self) -> None:
+        if self.constants and not self._used.isdisjoint(self._implied[name] for name in ("hbar", "ħ")):
+            raise InputError(
+                f"hbar is 1, which does not go with {self.constants[0]}. Write hbar_SI for its value in J s, "
+                "and give the Hamiltonian without the factor hbar, in rad/s"
+            )
 
     def spend(self, steps: int) -> None:
         """Count the work that reading this model takes."""
@@ -87,7 +111,7 @@ class Scope:
         def get() -> Value:
             if not known:
                 self._open[get] = name
-                known.append(compute())
+                known.append(compute() if implied else self._keep(name, compute()))
                 del self._open[get]
             return known[0]
 
@@ -134,6 +158,7 @@ class Scope:
             chain = list(self._open.values())[list(self._open).index(get) :]
             raise InputError(f"{name} is defined in terms of itself ({' -> '.join([*chain, name])})")
         self._used.add(get)
+        self._check_units()
         return get
 
     def _hint(self, name: str) -> str:
@@ -142,6 +167,9 @@ class Scope:
         if self.modes and name in ("x", "q", "p", *(f"x_{mode}" for mode in self.modes)):
             mode = name[2:] or self.modes[0]
             return f"the quadratures of mode {mode} are q_{mode} and p_{mode}"
+        for known, constant in SI.items():
+            if name in constant.usual:
+                return f"declare it in [parameters], or write {known} for the constant of the SI"
         for cut in range(1, min(len(name), 20)):
             if self.find(name[:cut]) and self.find(name[cut:]):
                 return f"for a product write {name[:cut]} {name[cut:]}, or declare it in [parameters]"

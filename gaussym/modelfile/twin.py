@@ -1,0 +1,59 @@
+"""Which definitions keep their names in the formulas of a model with laboratory numbers."""
+
+import sympy as sp
+
+from gaussym.gaussian.abbreviation import Abbreviation, holds_laboratory_number, is_short
+from gaussym.gaussian.model import Model
+from gaussym.modelfile.arithmetic import Value, is_scalar
+
+_SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "real")
+
+
+class Names:
+    """The names that stand in for values while a file is read for the second time."""
+
+    def __init__(self) -> None:
+        self._meanings: dict[sp.Symbol, sp.Expr] = {}
+
+    def keep(self, name: str, value: Value) -> Value:
+        """A symbol for a number, or for an expression that holds one; any other value as it is.
+
+        What may be complex or infinite is written out, so that the twin has the model's domain.
+        """
+        if not is_scalar(value) or is_short(value):
+            return value
+        named = not value.free_symbols.isdisjoint(self._meanings)
+        if not (value.is_number or named or holds_laboratory_number([value])):
+            return value
+        if (sign := _sign(value)) is None:
+            return value
+        symbol = sp.Symbol(name, **{sign: True})
+        self._meanings[symbol] = value
+        return symbol
+
+    def abbreviation(self, twin: Model) -> Abbreviation | None:
+        """The twin with the names that it needs; None if it has none, or is singular at their values."""
+        needed = set(twin.parameters.values())
+        for name, meaning in reversed(self._meanings.items()):
+            needed |= meaning.free_symbols if name in needed else set()
+        meanings = {name: meaning for name, meaning in self._meanings.items() if name in needed}
+        true = [symbol for symbol in twin.parameters.values() if symbol not in meanings]
+        twin._parameters = {symbol.name: symbol for symbol in (*true, *meanings)}
+        found = Abbreviation(twin, meanings)
+        values = found.spelled_out()
+        entries = {entry for matrix in twin._matrices for entry in matrix.values()}
+        singular = any(entry.xreplace(values).has(sp.nan, sp.zoo) for entry in entries)
+        return found if meanings and not singular else None
+
+
+def _sign(value: sp.Expr) -> str | None:
+    """The strongest sign that can be proved. SymPy is told that exp(x) and coth(x) exceed 1 for x > 0."""
+    bounded = {}
+    for call in value.atoms(sp.exp, sp.coth):
+        above_one = 1 + sp.Dummy(positive=True)
+        if call.args[0].is_positive:
+            bounded[call] = above_one
+        elif call.args[0].is_negative and isinstance(call, sp.exp):
+            bounded[call] = 1 / above_one
+    forms = [value, sp.together(value.xreplace(bounded))] if bounded else [value]
+    return next((sign for sign in _SIGNS if any(getattr(form, f"is_{sign}") for form in forms)), None)
