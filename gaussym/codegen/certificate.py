@@ -12,7 +12,7 @@ from functools import cached_property
 
 from gaussym.codegen.enclosures import TINY, UNIT, Ball
 from gaussym.codegen.program import Builder, Node
-from gaussym.codegen.symmetry import Place, upper_triangle
+from gaussym.matrices.distinct import Place, upper_triangle
 
 Symmetric = Mapping[Place, Node]
 

@@ -12,10 +12,10 @@ import flint
 import sympy as sp
 from flint import acb, arb, arb_mat, fmpq, fmpq_mat
 
-from gaussym.codegen import symmetry
-from gaussym.codegen.arb import Evaluator, Truth, rational
+from gaussym.algebra.arb import Evaluator, Truth, rational
 from gaussym.codegen.problems import Dynamical, Evolution, Formulas, Problem, Steady
 from gaussym.codegen.status import Status
+from gaussym.matrices import distinct
 
 _BITS = (128, 256, 512, 1024, 2048, 4096)
 # To find a limit: how far to step aside, as negative powers of two, and the precision for that.
@@ -115,10 +115,10 @@ class _OfSteady(_OfModel):
             return None if stable is None else Status.UNSTABLE
         n, discrete = drift.nrows(), self._problem.discrete
         rows = [{k: x for k, x in enumerate(row) if not x.is_zero()} for row in drift.tolist()]
-        places = {place: k for k, place in enumerate(symmetry.upper_triangle(n))}
+        places = {place: k for k, place in enumerate(distinct.upper_triangle(n))}
         system = arb_mat(len(places), len(places))
         for place, row in places.items():
-            for coefficient, entry in symmetry.terms(rows, discrete, place):
+            for coefficient, entry in distinct.terms(rows, discrete, place):
                 system[row, places[entry]] -= coefficient
         unknowns = system.solve(arb_mat([[noise[place]] for place in places]), nonstop=True)
         mean = ((drift**0 if discrete else 0 * drift) - drift).solve(drive, nonstop=True)

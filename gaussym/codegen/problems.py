@@ -10,8 +10,8 @@ import flint
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from gaussym.algebra.arb import Evaluator
 from gaussym.algebra.exact import exact, exact_matrix
-from gaussym.codegen.arb import Evaluator
 from gaussym.errors import InputError
 from gaussym.gaussian.evolution import EvolvedChannel, FiniteTimeChannel
 from gaussym.gaussian.liouvillian import Spectrum

@@ -10,7 +10,7 @@ from typing import Any
 import flint
 import sympy as sp
 
-from gaussym.codegen import symmetry, verdict
+from gaussym.codegen import verdict
 from gaussym.codegen.certificate import Certificate, Equation, Symmetric
 from gaussym.codegen.double_double import WideBall
 from gaussym.codegen.enclosures import UNIT, Ball
@@ -18,7 +18,8 @@ from gaussym.codegen.linear import Polynomials, System
 from gaussym.codegen.lowering import Lowering
 from gaussym.codegen.problems import Steady
 from gaussym.codegen.program import Builder, Node, Program
-from gaussym.codegen.symmetry import Place, upper_triangle
+from gaussym.matrices import distinct
+from gaussym.matrices.distinct import Place, upper_triangle
 
 
 def steady_program(problem: Steady, *, wide: bool = False) -> Program:
@@ -135,7 +136,7 @@ class _Solver:
 
         rows = [{j: x for j, x in enumerate(row) if x != 0} for row in problem.drift.tolist()]
         numeric = [{j: at_sample(x) for j, x in row.items()} for row in rows]
-        self._classes = symmetry.classes(numeric, lambda p: at_sample(problem.diffusion[p]), problem.discrete)
+        self._classes = distinct.classes(numeric, lambda p: at_sample(problem.diffusion[p]), problem.discrete)
         self._leaders = list(dict.fromkeys(leader for _, leader in self._classes.values()))
         drift = [{j: as_polynomial(x) for j, x in row.items()} for row in rows]
         polynomials = Polynomials(self._builder, [lowering.real(x).value for x in variables])
@@ -149,7 +150,7 @@ class _Solver:
         column, rows = {leader: k for k, leader in enumerate(self._leaders)}, []
         for place in self._leaders:
             row: dict[int, Any] = {}
-            for coefficient, entry in symmetry.terms(drift, self._problem.discrete, place):
+            for coefficient, entry in distinct.terms(drift, self._problem.discrete, place):
                 if entry in self._classes:
                     sign, leader = self._classes[entry]
                     row[column[leader]] = row.get(column[leader], zero) + sign * coefficient

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 import scipy.linalg
 import sympy as sp
-from gaussym.derivations import figures
-from gaussym.derivations.kernels import KERNELS
-from gaussym.derivations.panels import PANELS, configure
 
 import gaussym as gs
 from gaussym.cli import main
+from gaussym.derivations import figures
+from gaussym.derivations.kernels import KERNELS
+from gaussym.derivations.panels import PANELS, configure
 from gaussym.report.document import compile_pdf
 
 

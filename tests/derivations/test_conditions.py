@@ -3,8 +3,9 @@ import random
 
 import pytest
 import sympy as sp
-from gaussym.derivations.conditions import equivalent
 from sympy import Eq, Ne
+
+from gaussym.derivations.conditions import equivalent
 
 x, y = sp.symbols("x y", real=True)
 k = sp.Symbol("k", positive=True)

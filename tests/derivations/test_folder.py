@@ -1,9 +1,9 @@
 import json
 
 import pytest
-from gaussym.derivations.folder import Folder, Output
 
 import gaussym as gs
+from gaussym.derivations.folder import Folder, Output
 
 FILES = {
     "parts/G.tex": Output("one\n", "G"),

@@ -4,6 +4,8 @@ import random
 
 import pytest
 import sympy as sp
+
+import gaussym as gs
 from gaussym.derivations.free_algebra import (
     SIZE,
     Symmetric,
@@ -17,8 +19,6 @@ from gaussym.derivations.free_algebra import (
     vanishes,
     variation,
 )
-
-import gaussym as gs
 
 (A, B), (S,), (Sigma,), (v, w) = (
     square("A B"),

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import pytest
 import sympy as sp
+from sympy.core.relational import Relational
+
 from gaussym.derivations.checks import (
     Agree,
     Departure,
@@ -16,7 +18,6 @@ from gaussym.derivations.checks import (
 )
 from gaussym.derivations.parts import PARTS
 from gaussym.derivations.steps import conditional, proved
-from sympy.core.relational import Relational
 
 LAST_NUMBER = {"": 95, "A": 21, "B": 5, "C": 12, "D": 4, "E": 22, "F": 11, "G": 18}
 x = sp.Symbol("x", real=True)
