@@ -1,14 +1,13 @@
 """Expressions and conditions evaluated again and again in Arb's ball arithmetic."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cmp_to_key, partial, reduce
+from functools import partial, reduce
 from operator import add, mul
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, fmpq, fmpq_poly
+from flint import acb, arb, fmpq
 
-from gaussym.algebra.functions import PolynomialRoot
 from gaussym.errors import InputError
 
 #: True, False, or None where the balls do not decide.
@@ -66,21 +65,6 @@ def rational(x: arb) -> fmpq:
     return fmpq(mantissa) * fmpq(2) ** exponent
 
 
-def _polynomial_root(index: acb, *coefficients: acb) -> acb:
-    """Balls isolate simple roots only; exact coefficients allow multiple ones too."""
-    if coefficients[0].is_zero() or not all(
-        c.is_exact() and c.is_finite() and c.imag.is_zero() for c in coefficients
-    ):
-        return PolynomialRoot.ball(index, *coefficients)
-
-    def order(a: acb, b: acb) -> int:
-        return 1 if ((a - b).imag if a.real.overlaps(b.real) else (a - b).real) > 0 else -1
-
-    roots = fmpq_poly([rational(c.real) for c in reversed(coefficients)]).complex_roots()
-    ordered = sorted((root for root, times in roots for _ in range(times)), key=cmp_to_key(order))
-    return ordered[int(index.unique_fmpz())]
-
-
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **{getattr(sp, name): getattr(acb, name) for name in _METHODS.split()},
     sp.Add: lambda *terms: reduce(add, terms),
@@ -103,7 +87,6 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.chebyshevu: lambda order, z: acb(0) if order == -1 else z.chebyshev_u(order),
     sp.KroneckerDelta: lambda a, b: _known(_equal(a, b), acb(1), acb(0)),
     sp.Heaviside: lambda x, middle: middle if x.is_zero() else _known(_above(x, acb(0)), acb(1), acb(0)),
-    PolynomialRoot: _polynomial_root,
     sp.Piecewise: _piecewise,
     sp.functions.elementary.piecewise.ExprCondPair: lambda *pair: pair,
     sp.And: _every,
@@ -151,7 +134,7 @@ class Evaluator:
         values: list[Any] = [acb(x) for x in point]
         for expr, (function, places) in zip(list(self._places)[len(point) :], self._steps, strict=True):
             arguments = [values[k] for k in places]
-            if all(k in fractions for k in places):
+            if isinstance(expr, sp.Basic) and all(k in fractions for k in places):
                 exact = [fractions[k] for k in places]
                 if expr.is_Relational or isinstance(expr, sp.KroneckerDelta):
                     arguments = [acb(exact[0] - exact[1]), acb(0)]
@@ -162,7 +145,7 @@ class Evaluator:
 
     def _place(self, expr: sp.Basic) -> int:
         if expr not in self._places:
-            function, args = _operation(expr)
+            function, args = operation(expr)
             places = [self._place(arg) for arg in args]
             self._steps.append((function, places))
             self._places[expr] = len(self._places)
@@ -181,7 +164,10 @@ def _fraction(expr: sp.Basic, arguments: Sequence[fmpq]) -> fmpq | None:
     return arguments[0] ** power if power > 1 or (power < 0 and arguments[0] != 0) else None
 
 
-def _operation(expr: sp.Basic) -> tuple[Callable[..., Any], Sequence[sp.Basic]]:
+def operation(expr: Any) -> tuple[Callable[..., Any], Sequence[Any]]:
+    """The function of balls that gives a node's value, and the nodes that it is applied to."""
+    if hasattr(expr, "in_arb"):
+        return expr.in_arb()
     if expr.is_Atom and expr.is_Rational:
         return partial(acb, fmpq(expr.p, expr.q)), ()
     if expr.is_Atom and expr in _CONSTANTS:
@@ -189,6 +175,9 @@ def _operation(expr: sp.Basic) -> tuple[Callable[..., Any], Sequence[sp.Basic]]:
     if expr.is_Pow and expr.exp.is_Rational and expr.exp.q <= 2:
         power = expr.exp.p
         return (lambda z: z**power) if expr.exp.q == 1 else (lambda z: z.sqrt() ** power), [expr.base]
+    if expr.func is sp.hyper:
+        count = len(expr.ap)
+        return (lambda z, *xs: z.hypgeom(xs[:count], xs[count:])), [expr.argument, *expr.ap, *expr.bq]
     if function := _FUNCTIONS.get(expr.func) or getattr(expr.func, "ball", None):
         return function, expr.args
     if isinstance(expr, sp.logic.boolalg.BooleanFunction):

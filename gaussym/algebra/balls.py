@@ -7,27 +7,13 @@ which excludes nothing.
 import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from functools import reduce
-from operator import add, mul
 
 import flint
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-_METHODS = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh"
-_FUNCTIONS = {getattr(sp, name): getattr(flint.acb, name) for name in _METHODS.split()} | {
-    sp.Abs: lambda z: flint.acb(abs(z)),
-    sp.re: lambda z: flint.acb(z.real),
-    sp.im: lambda z: flint.acb(z.imag),
-    sp.arg: lambda z: flint.acb(z.arg()),
-    sp.sign: flint.acb.sgn,
-    sp.sinc: flint.acb.sinc,
-    sp.conjugate: flint.acb.conjugate,
-    sp.atan2: lambda y, x: flint.acb(flint.arb.atan2(y.real, x.real)),
-    sp.Add: lambda *terms: reduce(add, terms),
-    sp.Mul: lambda *factors: reduce(mul, factors),
-}
-_CONSTANTS = {sp.I: lambda: flint.acb(0, 1), sp.pi: flint.acb.pi, sp.E: lambda: flint.acb(1).exp()}
+from gaussym.algebra.arb import operation
+from gaussym.errors import InputError
 
 
 def ball(expr: sp.Expr, point: Mapping[sp.Expr, sp.Expr] | None = None) -> flint.acb:
@@ -40,26 +26,13 @@ def ball(expr: sp.Expr, point: Mapping[sp.Expr, sp.Expr] | None = None) -> flint
         return known[node]
 
     def compute(node: sp.Expr) -> flint.acb:
-        if node.is_Rational:
-            return flint.acb(flint.fmpq(node.p, node.q))
-        if node in _CONSTANTS:
-            return _CONSTANTS[node]()
-        if node.is_Pow:
-            return _power(value(node.base), node.exp, value(node.exp))
-        if node.func is sp.hyper:
-            return value(node.argument).hypgeom([*map(value, node.ap)], [*map(value, node.bq)])
-        function = _FUNCTIONS.get(node.func) or getattr(node.func, "ball", None)
-        return function(*map(value, node.args)) if function else flint.acb("nan", "nan")
+        try:
+            function, arguments = operation(node)
+        except InputError:
+            return flint.acb("nan", "nan")
+        return function(*map(value, arguments))
 
     return value(expr)
-
-
-def _power(base: flint.acb, exponent: sp.Expr, enclosed: flint.acb) -> flint.acb:
-    if exponent.is_Integer:
-        return base ** int(exponent)
-    if exponent.is_Rational and exponent.q == 2:
-        return base.sqrt() ** exponent.p
-    return base**enclosed
 
 
 def excludes_zero(value: flint.acb) -> bool:

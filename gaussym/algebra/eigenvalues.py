@@ -116,6 +116,32 @@ class SymplecticEigenvalue(_OrderedEigenvalue):
         return flint.acb_mat((1j * np.kron([[0, 1], [-1, 0]], np.eye(size // 2))).tolist())
 
 
+class SymmetricDeterminant(sp.Function):
+    """``SymmetricDeterminant(*upper_triangle)``, for a matrix that is too large to expand."""
+
+    is_real = True
+
+    @classmethod
+    def of(cls, matrix: sp.MatrixBase) -> sp.Expr:
+        return cls(*(matrix[i, j] for i in range(matrix.rows) for j in range(i, matrix.rows)))
+
+    @staticmethod
+    def ball(*upper: flint.acb) -> flint.acb:
+        return flint.acb_mat(_square(upper)).det()
+
+    @staticmethod
+    def _imp_(*upper: Any) -> Any:
+        return np.linalg.det(_stacked(upper))
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return evaluated(self, prec) if all(argument.is_number for argument in self.args) else None
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return (
+            r"\det" + (f"^{{{exp}}}" if exp else "") + printer._print(sp.ImmutableMatrix(_square(self.args)))
+        )
+
+
 def _negative_directions(hermitian: Balls) -> int | None:
     """The number of negative eigenvalues, by Sylvester's law of inertia; None if the balls do not tell."""
     count = 0

@@ -10,6 +10,7 @@ import flint
 import mpmath
 import sympy as sp
 
+from gaussym.algebra.arb import rational
 from gaussym.algebra.balls import ball
 from gaussym.errors import UndecidedError
 
@@ -199,6 +200,9 @@ class PolynomialRoot(sp.Function):
 
         if coefficients[0].contains(0) or not all(c.is_finite() for c in coefficients):
             return []
+        if all(c.is_exact() and c.imag.is_zero() for c in coefficients):  # then roots may be multiple
+            found = flint.fmpq_poly([rational(c.real) for c in reversed(coefficients)]).complex_roots()
+            return sorted((root for root, times in found for _ in range(times)), key=cmp_to_key(order))
         polynomial, bits = flint.acb_poly(coefficients[::-1]), flint.ctx.prec
         try:
             polynomial.roots(maxprec=max(128, bits // 4))  # fails sooner than the call below

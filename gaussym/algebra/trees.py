@@ -1,7 +1,8 @@
 """Measuring and rebuilding SymPy expressions without letting SymPy multiply their brackets out."""
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -9,6 +10,10 @@ SIGN = sp.Dummy("sign", real=True)
 """Stands for both 1 and -1: a + SIGN b is written a ± b."""
 SHORT_LINE = 17.0
 """A formula up to this `length` is taken in at a glance."""
+LONGEST_SIMPLIFIED = 500
+"""Beyond this length SymPy's automatic simplification of roots, moduli and exponentials takes too long."""
+
+_PROBING = (sp.Max, sp.Min, sp.Abs, sp.exp, sp.log)
 
 
 @lru_cache(maxsize=2**16)
@@ -82,3 +87,33 @@ def substitute(node: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
         return done[part]
 
     return visit(node)
+
+
+def replaced(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
+    """Like ``xreplace``, but a part that recurs, as whole entries of a covariance do, is visited once."""
+
+    @cache
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node in values:
+            return values[node]
+        args = tuple(map(visit, node.args))
+        if args == node.args:
+            return node
+        if any(x is sp.zoo or x is sp.nan for x in args) and isinstance(node, _PROBING):
+            return sp.nan
+        probing = isinstance(node, _PROBING) or (node.is_Mul and any(isinstance(x, sp.exp) for x in args))
+        if probing and any(length(x) > LONGEST_SIMPLIFIED for x in args):
+            return node.func(*args, evaluate=False)
+        return node.func(*args)
+
+    return thing.applyfunc(visit) if isinstance(thing, sp.MatrixBase) else visit(thing)
+
+
+def nodes(things: Iterable[sp.Basic]) -> set[sp.Basic]:
+    """All parts of some expressions, with each recurring part searched once."""
+    seen: set[sp.Basic] = set()
+    level = set(things)
+    while level:
+        seen |= level
+        level = {arg for node in level for arg in node.args} - seen
+    return seen

@@ -15,7 +15,7 @@ from flint import acb, arb, arb_mat, fmpq, fmpq_mat
 from gaussym.algebra.arb import Evaluator, Truth, rational
 from gaussym.codegen.problems import Dynamical, Evolution, Formulas, Problem, Steady
 from gaussym.codegen.status import Status
-from gaussym.matrices import distinct
+from gaussym.matrices.enclosed import Stationary, evolved, is_stable
 
 _BITS = (128, 256, 512, 1024, 2048, 4096)
 # To find a limit: how far to step aside, as negative powers of two, and the precision for that.
@@ -113,19 +113,8 @@ class _OfSteady(_OfModel):
         stable = self._stable(point, drift)
         if not stable:
             return None if stable is None else Status.UNSTABLE
-        n, discrete = drift.nrows(), self._problem.discrete
-        rows = [{k: x for k, x in enumerate(row) if not x.is_zero()} for row in drift.tolist()]
-        places = {place: k for k, place in enumerate(distinct.upper_triangle(n))}
-        system = arb_mat(len(places), len(places))
-        for place, row in places.items():
-            for coefficient, entry in distinct.terms(rows, discrete, place):
-                system[row, places[entry]] -= coefficient
-        unknowns = system.solve(arb_mat([[noise[place]] for place in places]), nonstop=True)
-        mean = ((drift**0 if discrete else 0 * drift) - drift).solve(drive, nonstop=True)
-        return [
-            [unknowns[places[min(i, j), max(i, j)], 0] for i in range(n) for j in range(n)],
-            mean.entries(),
-        ]
+        found = Stationary(drift, noise, drive, self._problem.discrete)
+        return [found.covariance.entries(), found.mean.entries()]
 
     def _stable(self, point: Sequence[float], drift: arb_mat) -> Truth:
         problem, n = self._problem, drift.nrows()
@@ -149,62 +138,12 @@ class _OfSteady(_OfModel):
         )
 
 
-def is_stable(coefficients: list[Any], discrete: bool) -> Truth:
-    """Routh's test on a characteristic polynomial, constant term first, in balls or in rationals."""
-    if discrete:  # z = (1 + s)/(1 - s) takes the unit disc to the left half plane
-        n, s = len(coefficients) - 1, flint.fmpz_poly([0, 1])
-        images = [((1 + s) ** k * (1 - s) ** (n - k)).coeffs() for k in range(n + 1)]
-        coefficients = [
-            sum(c * x[m] for c, x in zip(coefficients, images, strict=True)) for m in range(n + 1)
-        ]
-    if any(c <= 0 for c in coefficients):
-        return False
-    upper, lower = coefficients[::-2], coefficients[-2::-2]
-    while lower:
-        if not (upper[0] > 0 and lower[0] > 0):
-            return False if lower[0] <= 0 else None
-        ratio = upper[0] / lower[0]
-        upper, lower = lower, [a - ratio * b for a, b in zip(upper[1:], [*lower[1:], 0], strict=False)]
-    return True
-
-
 class _OfEvolution(_OfModel):
     def _solve(self, point: Sequence[float], *matrices: Any) -> list[list[arb]] | Status | None:
         X, Y, delta, time = matrices
-        if self._problem.discrete:
-            if not time.contains_integer():
-                return Status.INVALID
-            count = time.unique_fmpz()
-        else:
-            size = (sum(x.abs_upper() for x in X.entries()) * time.abs_upper() + 1).upper()
-            count = 1 << int(size.log_base(2).upper().ceil().unique_fmpz()) if size < 1e300 else None
-            X, Y, delta = _short_step(X, Y, delta, time / (count or 1))
-        if count is None:
-            return None
-        total = X**0, 0 * Y, 0 * delta
-        for digit in f"{int(count):b}"[::-1]:
-            if digit == "1":
-                total = _after((X, Y, delta), total)
-            X, Y, delta = _after((X, Y, delta), (X, Y, delta))
-        return [matrix.entries() for matrix in total]
-
-
-def _after(second: tuple[Any, ...], first: tuple[Any, ...]) -> tuple[Any, Any, Any]:
-    X, Y, delta = second
-    return X * first[0], X * first[1] * X.transpose() + Y, X * first[2] + delta
-
-
-def _short_step(A: arb_mat, D: arb_mat, u: arb_mat, time: arb) -> tuple[Any, Any, Any]:
-    """The channel over a short time, from one block exponential (Van Loan's method)."""
-    n = A.nrows()
-    # Y and delta are linear in D and u, whose sizes would only slow the exponential down.
-    sizes = [max(x.abs_upper() for x in (matrix * time).entries()) for matrix in (D, u)]
-    noise, drive = (arb(1) if size.is_zero() else size for size in sizes)
-    top = [a + b + c for a, b, c in zip(A.tolist(), (D / noise).tolist(), (u / drive).tolist(), strict=True)]
-    middle = [[0] * n + row + [0] for row in (-A.transpose()).tolist()]
-    rows = (arb_mat([*top, *middle, [0] * (2 * n + 1)]) * time).exp().tolist()[:n]
-    X, mixed, delta = (arb_mat([row[k : k + n] for row in rows]) for k in (0, n, 2 * n))
-    return X, mixed * X.transpose() * (0 if sizes[0] == 0 else noise), delta * (0 if sizes[1] == 0 else drive)
+        if self._problem.discrete and not time.contains_integer():
+            return Status.INVALID
+        return [matrix.entries() for matrix in evolved((X, Y, delta), time, self._problem.discrete)]
 
 
 class _OfFormulas(Precise):

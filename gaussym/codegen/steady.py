@@ -1,9 +1,7 @@
 """The program for a model's steady state: assemble, solve, and prove the result."""
 
-import random
 from collections.abc import Sequence
 from functools import reduce
-from math import lcm
 from operator import add
 from typing import Any
 
@@ -121,22 +119,16 @@ class _Solver:
 
     def __init__(self, problem: Steady, lowering: Lowering, closed: bool) -> None:
         self._problem, self._builder = problem, lowering.builder
-        split = _multiples([*problem.drift, *problem.diffusion])
+        split = distinct.multiples([*problem.drift, *problem.diffusion])
         variables = list(dict.fromkeys(split[x][1] for x in problem.drift if x != 0 and split[x][1] != 1))
         context = flint.fmpq_mpoly_ctx.get(("x", max(1, len(variables))))
         generators = dict(zip(variables, context.gens(), strict=False)) | {sp.S.One: context.constant(1)}
-        draw, whole = random.Random("entries"), lcm(*(factor.q for factor, _ in split.values()))
-        sample = {rest: whole * (draw.getrandbits(60) + 1) for _, rest in split.values()}
-
-        def at_sample(x: sp.Expr) -> int:
-            return int(split[x][0] * sample[split[x][1]]) if x != 0 else 0
 
         def as_polynomial(x: sp.Expr) -> Any:
             return flint.fmpq(split[x][0].p, split[x][0].q) * generators[split[x][1]]
 
         rows = [{j: x for j, x in enumerate(row) if x != 0} for row in problem.drift.tolist()]
-        numeric = [{j: at_sample(x) for j, x in row.items()} for row in rows]
-        self._classes = distinct.classes(numeric, lambda p: at_sample(problem.diffusion[p]), problem.discrete)
+        self._classes = distinct.classes(problem.drift, problem.diffusion, problem.discrete)
         self._leaders = list(dict.fromkeys(leader for _, leader in self._classes.values()))
         drift = [{j: as_polynomial(x) for j, x in row.items()} for row in rows]
         polynomials = Polynomials(self._builder, [lowering.real(x).value for x in variables])
@@ -187,22 +179,6 @@ class _Solver:
         groups = {key: [x for x, other in zip(weights, keys, strict=True) if other == key] for key in keys}
         largest = {key: reduce(Node.max, dict.fromkeys(group)) for key, group in groups.items()}
         return [self._builder.label(largest[key], f"W_{i + 1}") for i, key in enumerate(keys)]
-
-
-def _multiples(entries: list[sp.Expr]) -> dict[sp.Expr, tuple[sp.Rational, sp.Expr]]:
-    """Each nonzero entry as a simple multiple of the first one like it, or of one."""
-    first: dict[sp.Expr, list[tuple[sp.Rational, sp.Expr]]] = {sp.S.One: [(sp.S.One, sp.S.One)]}
-    found = {}
-    for entry in filter(None, entries):
-        factor, rest = entry.primitive() if entry.is_Add else entry.as_coeff_Mul()
-        factor, rest = (-factor, -rest) if rest.could_extract_minus_sign() else (factor, rest)
-        like = first.setdefault(rest, [])
-        simple = ((factor / size, x) for size, x in like if abs((factor / size).p) * (factor / size).q <= 16)
-        if not (pair := next(simple, None)):
-            like.append((abs(factor), sp.sign(factor) * entry))
-            pair = sp.sign(factor), like[-1][1]
-        found[entry] = pair
-    return found
 
 
 def _nonzero(row: dict[int, Any]) -> dict[int, Any]:

@@ -9,10 +9,9 @@ import sympy as sp
 
 from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.ring import Ring
-from gaussym.algebra.trees import length
+from gaussym.algebra.trees import length, replaced
 from gaussym.algebra.zero import normal
 from gaussym.errors import TooLargeError
-from gaussym.gaussian.quantity import replaced
 from gaussym.matrices.polymatrix import determinant, faddeev
 from gaussym.matrices.size import estimated_terms
 from gaussym.matrices.structure import complex_form, components, phase_signs

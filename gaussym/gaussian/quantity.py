@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
 from itertools import chain, count
 from typing import Any
 
@@ -12,16 +11,12 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.domain import restricted
 from gaussym.algebra.exact import exact
 from gaussym.algebra.functions import to_complex
-from gaussym.algebra.trees import length
+from gaussym.algebra.trees import length, nodes, replaced
 from gaussym.algebra.zero import decide, sign
 from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.parameters import admissible, by_name, replacements
 from gaussym.result import Formula, Result
 
-LONGEST_SIMPLIFIED = 500
-"""Beyond this length SymPy's automatic simplification of roots, moduli and exponentials takes too long."""
-
-_PROBING = (sp.Max, sp.Min, sp.Abs, sp.exp, sp.log)
 _LONGEST_QUOTED, _LONGEST_WRITTEN_OUT = 200, 2_500
 
 
@@ -119,43 +114,14 @@ def remaining(condition: Boolean, values: Mapping[sp.Expr, sp.Expr]) -> Boolean:
     return sp.And(*(clause if clause.free_symbols else decide(clause) for clause in clauses))
 
 
-def replaced(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
-    """Like ``xreplace``, but a part that recurs, as whole entries of a covariance do, is visited once."""
-
-    @cache
-    def visit(node: sp.Basic) -> sp.Basic:
-        if node in values:
-            return values[node]
-        args = tuple(map(visit, node.args))
-        if args == node.args:
-            return node
-        if any(x is sp.zoo or x is sp.nan for x in args) and isinstance(node, _PROBING):
-            return sp.nan
-        probing = isinstance(node, _PROBING) or (node.is_Mul and any(isinstance(x, sp.exp) for x in args))
-        if probing and any(length(x) > LONGEST_SIMPLIFIED for x in args):
-            return node.func(*args, evaluate=False)
-        return node.func(*args)
-
-    return thing.applyfunc(visit) if isinstance(thing, sp.MatrixBase) else visit(thing)
-
-
-def _nodes(things: Iterable[sp.Basic]) -> set[sp.Basic]:
-    seen: set[sp.Basic] = set()
-    level = set(things)
-    while level:
-        seen |= level
-        level = {arg for node in level for arg in node.args} - seen
-    return seen
-
-
 def symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
     """The symbols that occur, with each recurring part searched once."""
-    return {node for node in _nodes(things) if node.is_Symbol}
+    return {node for node in nodes(things) if node.is_Symbol}
 
 
 def finite(value: Any) -> Any:
     """The value itself, unless it divides by zero."""
-    if _nodes([value]) & {sp.zoo, sp.nan}:
+    if nodes([value]) & {sp.zoo, sp.nan}:
         raise InputError("the result divides by zero; a singular covariance, for one, is not that of a state")
     return value
 

@@ -12,14 +12,13 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.domain import real_matrix
 from gaussym.algebra.exact import exact_matrix, square_matrix
-from gaussym.algebra.trees import length
+from gaussym.algebra.trees import LONGEST_SIMPLIFIED, length, replaced
 from gaussym.algebra.zero import is_zero, normal
 from gaussym.errors import InputError
 from gaussym.gaussian import covariance as forms
 from gaussym.gaussian.moments import Quadratic, variance
 from gaussym.gaussian.parameters import by_name
 from gaussym.gaussian.quantity import (
-    LONGEST_SIMPLIFIED,
     Quantity,
     are_long,
     dual_names,
@@ -27,7 +26,6 @@ from gaussym.gaussian.quantity import (
     fresh_symbol,
     phase_space_point,
     quadrature_names,
-    replaced,
     substituted,
     symbols_in,
 )

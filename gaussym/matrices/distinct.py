@@ -1,14 +1,17 @@
 """The distinct unknowns of a model's Lyapunov or Stein equation.
 
 Entries of the covariance that vanish, or that equal each other up to a sign, are found by refining
-a partition until the equation maps it to itself. This is done at random numbers; a mistake could
-only cost speed, as the error bound takes the residual of the whole equation.
+a partition until the equation maps it to itself. Polynomials of degree three at most are compared at
+random numbers of 60 bits, so the chance of a mistake is below 1e-12.
 """
 
 import random
 from collections.abc import Callable, Hashable, Sequence
 from itertools import combinations_with_replacement
+from math import lcm
 from typing import Any
+
+import sympy as sp
 
 Place = tuple[int, int]
 #: For each entry of the upper triangle that is not zero: a sign, and the entry that stands for it.
@@ -32,8 +35,36 @@ def terms(drift: Sequence[dict[int, Any]], discrete: bool, place: Place) -> list
     return [(coefficient, (min(entry), max(entry))) for coefficient, entry in found]
 
 
-def classes(drift: Sequence[dict[int, int]], noise: Callable[[Place], int], discrete: bool) -> Classes:
+def classes(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> Classes:
     """The coarsest classes that fit the solutions for this noise and for unit noise."""
+    split, draw = multiples([*drift, *noise]), random.Random("entries")
+    whole = lcm(*(factor.q for factor, _ in split.values()))
+    sample = {rest: whole * (draw.getrandbits(60) + 1) for _, rest in split.values()}
+
+    def at_sample(x: sp.Expr) -> int:
+        return int(split[x][0] * sample[split[x][1]]) if x != 0 else 0
+
+    rows = [{j: at_sample(x) for j, x in enumerate(row) if x != 0} for row in drift.tolist()]
+    return _refined(rows, lambda place: at_sample(noise[place]), discrete)
+
+
+def multiples(entries: list[sp.Expr]) -> dict[sp.Expr, tuple[sp.Rational, sp.Expr]]:
+    """Each nonzero entry as a simple multiple of the first one like it, or of one."""
+    first: dict[sp.Expr, list[tuple[sp.Rational, sp.Expr]]] = {sp.S.One: [(sp.S.One, sp.S.One)]}
+    found = {}
+    for entry in filter(None, entries):
+        factor, rest = entry.primitive() if entry.is_Add else entry.as_coeff_Mul()
+        factor, rest = (-factor, -rest) if rest.could_extract_minus_sign() else (factor, rest)
+        like = first.setdefault(rest, [])
+        simple = ((factor / size, x) for size, x in like if abs((factor / size).p) * (factor / size).q <= 16)
+        if not (pair := next(simple, None)):
+            like.append((abs(factor), sp.sign(factor) * entry))
+            pair = sp.sign(factor), like[-1][1]
+        found[entry] = pair
+    return found
+
+
+def _refined(drift: Sequence[dict[int, int]], noise: Callable[[Place], int], discrete: bool) -> Classes:
     draw, places = random.Random("unknowns"), upper_triangle(len(drift))
     found = _grouped({place: (int(place[0] == place[1]), noise(place)) for place in places})
     while True:

@@ -1,0 +1,208 @@
+"""Formulas in the unknowns of linear systems that nobody has solved.
+
+An observable of any number of modes is a short formula in such unknowns. Arb and the kernels compute them
+from their system, so they need no closed form.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, arb_mat
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.trees import nodes, replaced
+from gaussym.matrices import distinct
+from gaussym.matrices.enclosed import Stationary, evolved
+
+_LARGEST_WITH_CLASSES = 16
+_LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable"}
+
+
+@dataclass(frozen=True)
+class System:
+    """d' = A d + u and V' = A V + V A^T + D, or the channel with these matrices if ``discrete``.
+
+    Without a ``time`` its unknowns are those of the steady state. With one they are X, Y and delta after
+    that time. The matrices are real; noise and drive may hold unknowns of other systems.
+    """
+
+    drift: sp.ImmutableMatrix
+    noise: sp.ImmutableMatrix
+    drive: sp.ImmutableMatrix
+    discrete: bool
+    time: sp.Expr | None = None
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.discrete, *self.inputs))
+
+    def __reduce__(self) -> tuple[Any, ...]:  # a hash is good for one process only
+        return System, (self.drift, self.noise, self.drive, self.discrete, self.time)
+
+    @cached_property
+    def inputs(self) -> tuple[sp.Expr, ...]:
+        """The entries of the three matrices, row by row, and the time if there is one."""
+        entries = self.drift.flat() + self.noise.flat() + self.drive.flat()
+        return tuple(entries if self.time is None else [*entries, self.time])
+
+    @cached_property
+    def parameters(self) -> frozenset[sp.Symbol]:
+        return frozenset(parameters_in(self.inputs))
+
+    @cached_property
+    def flow(self) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix(*self.drift.shape, partial(Unknown, self, "flow"))
+
+    @cached_property
+    def covariance(self) -> sp.ImmutableMatrix:
+        """With one unknown for entries that are always equal up to a sign, and none for those that vanish."""
+        size = self.drift.rows
+        if not any(self.noise):
+            return sp.ImmutableMatrix.zeros(size)
+        if size <= _LARGEST_WITH_CLASSES:
+            classes = distinct.classes(self.drift, self.noise, self.discrete)
+        else:
+            classes = {place: (1, place) for place in distinct.upper_triangle(size)}
+        upper = {place: sign * Unknown(self, "covariance", *own) for place, (sign, own) in classes.items()}
+        return sp.ImmutableMatrix(size, size, lambda i, j: upper.get((min(i, j), max(i, j)), 0))
+
+    @cached_property
+    def mean(self) -> sp.ImmutableMatrix:
+        if not any(self.drive):
+            return self.drive
+        return sp.ImmutableMatrix(*self.drive.shape, partial(Unknown, self, "mean"))
+
+    @property
+    def stable(self) -> Boolean:
+        """That the drift is stable: its unknown ``margin`` is 1 if so, and -1 if not."""
+        return Unknown(self, "margin", 0, 0) > 0
+
+    def in_arb(self) -> tuple[Callable[..., Any], Sequence[sp.Expr]]:
+        return self._enclosed, self.inputs
+
+    def _enclosed(self, *inputs: acb) -> Callable[[str, int, int], arb]:
+        real, n = [x.real if x.imag.contains(0) else arb("nan") for x in inputs], self.drift.rows
+        square, end = n * n, 2 * n * n + n
+        drift, noise = arb_mat(n, n, real[:square]), arb_mat(n, n, real[square : 2 * square])
+        drive = arb_mat(n, 1, real[2 * square : end])
+        if self.time is not None:
+            found = dict(
+                zip(_LETTERS, evolved((drift, noise, drive), real[end], self.discrete), strict=False)
+            )
+            return lambda part, i, j: found[part][i, j]
+        state, margins = Stationary(drift, noise, drive, self.discrete), {True: 1, False: -1, None: "nan"}
+        return lambda part, i, j: (
+            arb(margins[state.stable]) if part == "margin" else getattr(state, part)[i, j]
+        )
+
+
+class Unknown(sp.Symbol):
+    """One entry of the ``flow``, the ``covariance`` or the ``mean`` of a `System`, or its ``margin``."""
+
+    __slots__ = ("part", "place", "system")
+    system: System
+    part: str
+    place: tuple[int, int]
+
+    def __new__(cls, system: System, part: str, row: int, column: int) -> "Unknown":
+        suffix = {"margin": "", "mean": f"_{row + 1}"}.get(part, f"_{row + 1}_{column + 1}")
+        unknown = sp.Symbol.__xnew__(cls, _LETTERS[part] + suffix, real=True)
+        unknown.system, unknown.part, unknown.place = system, part, (int(row), int(column))
+        return unknown
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return Unknown, (self.system, self.part, *self.place)
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return self.name, _Ordered(self.system)
+
+    def in_arb(self) -> tuple[Callable[..., Any], Sequence[Any]]:
+        return (lambda entry: acb(entry(self.part, *self.place))), [self.system]
+
+
+@dataclass(frozen=True)
+class _Ordered:
+    """A system as SymPy needs it to sort terms: in an order that is the same in every run."""
+
+    system: System
+
+    def __gt__(self, other: "_Ordered") -> bool:
+        ours, theirs = (sp.Tuple(int(x.system.discrete), *x.system.inputs) for x in (self, other))
+        return self != other and ours.compare(theirs) > 0
+
+
+def unknowns_in(things: Iterable[sp.Basic]) -> set[Unknown]:
+    """The unknowns that occur themselves, not those inside their systems."""
+    return {node for node in nodes(things) if isinstance(node, Unknown)}
+
+
+def parameters_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
+    """The ordinary symbols on which some formulas depend, through their unknowns too."""
+    symbols = {node for node in nodes(things) if node.is_Symbol}
+    systems = {symbol.system for symbol in symbols if isinstance(symbol, Unknown)}
+    return {x for x in symbols if not isinstance(x, Unknown)}.union(*(x.parameters for x in systems))
+
+
+def substitution(values: Mapping[sp.Expr, sp.Expr]) -> Callable[[Any], Any]:
+    """The function that puts these values into a formula or a matrix, and into the systems behind it."""
+
+    @cache
+    def moved(system: System) -> System:
+        time = None if system.time is None else put(system.time)
+        return System(put(system.drift), put(system.noise), put(system.drive), system.discrete, time)
+
+    def put(thing: Any) -> Any:
+        found = {x: Unknown(moved(x.system), x.part, *x.place) for x in unknowns_in([thing])}
+        return replaced(thing, {**values, **found})
+
+    return put
+
+
+def derivative(thing: Any, symbol: sp.Symbol) -> Any:
+    """The derivative of a formula or a matrix, whose unknowns change with their systems."""
+    if isinstance(thing, sp.MatrixBase):
+        return thing.applyfunc(lambda entry: derivative(entry, symbol))
+    moving = [x for x in unknowns_in([thing]) if symbol in x.system.parameters]
+    return thing.diff(symbol) + sp.Add(
+        *(thing.diff(x) * _slopes(x.system, symbol)[x.part][x.place] for x in moving)
+    )
+
+
+def _slopes(system: System, symbol: sp.Symbol) -> dict[str, sp.MatrixBase]:
+    known = vars(system).setdefault("_slopes", {})
+    if symbol not in known:
+        slopes = (derivative(x, symbol) for x in (system.drift, system.noise, system.drive))
+        known[symbol] = (_steady_slopes if system.time is None else _evolved_slopes)(system, symbol, *slopes)
+    return known[symbol]
+
+
+def _steady_slopes(system: System, _: sp.Symbol, dA: Any, dD: Any, du: Any) -> dict[str, sp.MatrixBase]:
+    """The derivative is the steady state of the same drift, with another noise and drive."""
+    half = dA * system.covariance * (system.drift.T if system.discrete else 1)
+    slope = replace(system, noise=half + half.T + dD, drive=dA * system.mean + du)
+    return {"covariance": slope.covariance, "mean": slope.mean}
+
+
+def _evolved_slopes(system: System, symbol: sp.Symbol, dA: Any, dD: Any, du: Any) -> dict[str, sp.MatrixBase]:
+    """The derivative evolves together with the system, in one of twice the size."""
+    A, n, zero = system.drift, system.drift.rows, sp.ImmutableMatrix.zeros(system.drift.rows)
+    slopes = {"flow": zero, "covariance": zero, "mean": zero[:, 0]}
+    if any(dA) or any(dD) or any(du):
+        drift = A.row_join(zero).col_join(dA.row_join(A))
+        noise = system.noise.row_join(dD / 2).col_join((dD / 2).row_join(zero))
+        both = replace(system, drift=drift, noise=noise, drive=system.drive.col_join(du))
+        half = both.covariance[n:, :n]
+        slopes = {"flow": both.flow[n:, :n], "covariance": half + half.T, "mean": both.mean[n:, :]}
+    pace, half = derivative(system.time, symbol), A * system.covariance
+    rates = {
+        "flow": A * system.flow,
+        "covariance": half + half.T + system.noise,
+        "mean": A * system.mean + system.drive,
+    }
+    return {part: slope + pace * rates[part] for part, slope in slopes.items()}

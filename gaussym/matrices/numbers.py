@@ -1,0 +1,100 @@
+"""Formulas without parameters as numbers whose every digit is certain, and conditions as their truth.
+
+Balls answer first, at a rising precision. Only what they cannot tell, a threshold that is hit exactly,
+goes to exact algebra.
+"""
+
+from collections.abc import Sequence
+from math import ceil, log2
+
+import flint
+import sympy as sp
+from flint import acb, arb
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.arb import Evaluator
+from gaussym.algebra.functions import midpoint
+from gaussym.algebra.trees import nodes
+from gaussym.algebra.zero import decide
+from gaussym.errors import InputError, UndecidedError
+from gaussym.matrices.enclosed import is_stable
+from gaussym.matrices.implicit import System, Unknown, unknowns_in
+from gaussym.matrices.stability import hurwitz, schur
+
+DIGITS = 30
+_BITS = (256, 1408, 5632, 22528)
+# Beyond this size of a drift the higher precisions would take minutes.
+_LARGEST_FOR_ALL_BITS, _BITS_FOR_LARGE = 24, (256, 640)
+# A ball around zero that is this narrow holds no double but zero.
+_UNDERFLOW = arb(2) ** -1100
+
+
+def holds(condition: Boolean) -> bool:
+    """The truth of a condition without parameters."""
+    if isinstance(condition, sp.And):
+        return all(map(holds, sorted(condition.args, key=lambda clause: bool(unknowns_in([clause])))))
+    margins = [x for x in unknowns_in([condition]) if x.part == "margin"]
+    if margins:
+        return holds(condition.xreplace({x: sp.Integer(1 if _is_stable(x) else -1) for x in margins}))
+    truth = _in_balls(condition, _BITS[:2])
+    if truth is None and unknowns_in([condition]):
+        raise UndecidedError(f"cannot decide whether {str(condition)[:200]} at these values")
+    return decide(condition) if truth is None else truth
+
+
+def _in_balls(condition: Boolean, precisions: Sequence[int]) -> bool | None:
+    try:
+        evaluate = Evaluator([], [condition])
+    except InputError:  # a function that Arb lacks
+        return None
+    for bits in precisions:
+        with flint.ctx.workprec(bits):
+            if (truth := evaluate([])[0]) is not None:
+                return truth
+    return None
+
+
+def _is_stable(margin: Unknown) -> bool:
+    system: System = margin.system
+    rational = all(entry.is_Rational for entry in system.drift)
+    if (truth := _in_balls(margin > 0, _BITS[:1] if rational else _BITS[:2])) is not None:
+        return truth
+    if rational:
+        drift = flint.fmpq_mat(*system.drift.shape, [flint.fmpq(x.p, x.q) for x in system.drift])
+        return bool(is_stable(drift.charpoly().coeffs(), system.discrete))
+    return decide((schur if system.discrete else hurwitz)(system.drift))
+
+
+def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
+    """Decimals with so many digits, real or complex. A part that vanishes is exactly zero.
+
+    A part counts as zero if it is below the least double. With more than twelve modes it is enough that
+    it cannot be told from zero at some 190 digits, although its ball shrinks with the precision.
+    """
+    distinct, wanted = list(dict.fromkeys(exprs)), ceil(digits * log2(10)) + 4
+    large = any(x.system.drift.rows > _LARGEST_FOR_ALL_BITS for x in unknowns_in(distinct))
+    precisions = _BITS_FOR_LARGE if large else _BITS
+    floats = {x: sp.Rational(x) for x in nodes(distinct) if x.is_Float}
+    evaluate = Evaluator([], [x.xreplace(floats) for x in distinct] if floats else distinct)
+    floors = [_UNDERFLOW] * len(distinct)
+    for bits in precisions:
+        with flint.ctx.workprec(bits):
+            balls = evaluate([])
+            open_ = [
+                x for x, z, floor in zip(distinct, balls, floors, strict=True) if not _known(z, wanted, floor)
+            ]
+            if not open_:
+                found = {x: midpoint(z, wanted - 1) for x, z in zip(distinct, balls, strict=True)}
+                return [found[x] for x in exprs]
+            if large:
+                floors = [z.rad() * arb(2) ** -64 if z.is_finite() else _UNDERFLOW for z in balls]
+    if not all(z.is_finite() for z in balls):
+        raise InputError("the result divides by zero; a singular covariance, for one, is not that of a state")
+    raise UndecidedError(f"cannot find {digits} digits of {str(open_[0])[:200]}; use less extreme values")
+
+
+def _known(value: acb, bits: int, floor: arb) -> bool:
+    return value.is_finite() and all(
+        abs(part) < floor if part.contains(0) else part.rel_accuracy_bits() > bits
+        for part in (value.real, value.imag)
+    )
