@@ -3,17 +3,22 @@
 import argparse
 import gc
 import os
+import re
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
 from gaussym import __version__
 from gaussym.cli import console
-from gaussym.cli.interrupts import supervise
+from gaussym.cli.interrupts import MEMORY_ADVICE, supervise
 from gaussym.errors import GaussymError, GaussymWarning, VerificationError
 
 _COMMANDS = ("examples", "derive", "eval", "sweep", "export", "reproduce")
+_PRINT_FILES = ("examples", "sweep", "export")
+# How the loader, the system and the threads say that memory is short.
+_NO_MEMORY = re.compile("failed to map segment|cannot allocate memory|can't start new thread", re.IGNORECASE)
 _EPILOG = """\
 examples:
   gaussym examples amplifier                                 write amplifier.toml to start from
@@ -24,25 +29,26 @@ examples:
   gaussym reproduce --list
 
 `gaussym COMMAND --help` tells more.
-Exit status: 0 done, 1 a verification failed, 2 the input was refused."""
+Exit status: 0 done, 1 a verification failed, 2 refused or out of memory, 70 a fault in gaussym."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status. Without ``argv``, act as the program itself."""
     if argv is None:
-        console.prepare()
+        console.prepare(prints_a_file=any(word in _PRINT_FILES for word in sys.argv[1:2]))
         gc.set_threshold(100_000)  # SymPy makes many small objects, and few cycles
         supervise()
     try:
-        status = _reported(sys.argv[1:] if argv is None else list(argv))
-        sys.stdout.flush()
-        return status
+        return _reported(sys.argv[1:] if argv is None else list(argv))
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        # The reader has left, as `head` does. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return 141  # the reader has left, as `head` does
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError:  # Python would complain again when it flushes at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _reported(argv: list[str]) -> int:
@@ -50,21 +56,40 @@ def _reported(argv: list[str]) -> int:
         warnings.simplefilter("default", GaussymWarning)
         warnings.showwarning = lambda message, *_, **__: console.say(f"warning: {message}")
         try:
-            args = _parse(argv)
-            return int(args.run(args))
-        except SystemExit as leaving:
-            return int(leaving.code or 0)
-        except GaussymError as problem:
-            console.say(f"error: {problem}")
-            return 1 if isinstance(problem, VerificationError) else 2
-        except MemoryError:
-            console.say("error: out of memory; fix some parameters, or use fewer modes or points")
-            return 2
+            status = _run(argv)
+            sys.stdout.flush()
+            return status
         except BrokenPipeError:
             raise
-        except OSError as problem:
-            console.say(f"error: {problem}")
-            return 2
+        except Exception as problem:
+            if os.environ.get("GAUSSYM_TRACEBACK"):
+                traceback.print_exc()
+            status, message = _explained(problem)
+        console.say(f"error: {message}")  # only now has the failed calculation given its memory back
+        return status
+
+
+def _run(argv: list[str]) -> int:
+    try:
+        args = _parse(argv)
+        return int(args.run(args))
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+
+
+def _explained(problem: Exception) -> tuple[int, str]:
+    """The exit status and the message."""
+    if isinstance(problem, GaussymError):
+        return 1 if isinstance(problem, VerificationError) else 2, str(problem)
+    if isinstance(problem, MemoryError) or _NO_MEMORY.search(str(problem)):
+        return 2, f"out of memory; {MEMORY_ADVICE}"
+    if isinstance(problem, OSError):
+        return 2, str(problem)
+    what = " ".join(f"{type(problem).__name__}: {problem}".split())[:200]
+    return 70, (
+        f"a fault in gaussym {__version__}, not in your input ({what}). "
+        "For a bug report, run the command again with GAUSSYM_TRACEBACK=1 in the environment."
+    )
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
