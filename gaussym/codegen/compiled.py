@@ -25,6 +25,7 @@ _TARGETS = (("-march=native",), ("-mcpu=native",), ())
 # Numbers of steps: beyond the first a compiler's optimiser takes too long, beyond the second the compiler.
 _MOST_OPTIMISED, _MOST_STEPS = 4000, 15000
 _DIGEST = hashlib.sha256().digest_size
+_WINDOWS = os.name == "nt"
 
 
 class CannotBuild(Exception):
@@ -69,9 +70,14 @@ def cache_folder() -> Path:
 
 
 def command_in(variable: str) -> list[str]:
-    """The words of a variable of the environment."""
+    """The words of a variable of the environment. The path of a program needs no quotes."""
+    text = os.environ.get(variable, "")
+    if shutil.which(text):
+        return [text]
+    words = shlex.shlex(text, posix=True)
+    words.whitespace_split, words.commenters, words.escape = True, "", "" if _WINDOWS else "\\"
     try:
-        return shlex.split(os.environ.get(variable, ""))
+        return list(words)
     except ValueError as problem:
         raise InputError(f"{variable} is not a command: {str(problem).lower()}") from None
 
@@ -103,6 +109,8 @@ def _library(source: str, options: list[str]) -> ctypes.CDLL:
     if compiler is None:
         raise CannotBuild("no C compiler was found")
     target, processor = _toolchain(*compiler)
+    if " __AVX__ " in processor and (" _WIN32 " in processor or " __CYGWIN__ " in processor):
+        target += ("-mprefer-vector-width=128",)  # see LANES in the template
     command = [*compiler, *options, *target, *_FLAGS]
     name = hashlib.sha256(repr((command[1:], processor, source)).encode()).hexdigest()[:40] + ".so"
     try:

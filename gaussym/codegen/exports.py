@@ -1,6 +1,7 @@
 """Standalone files, which are run and checked before they are handed out."""
 
 import re
+import threading
 from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike
@@ -19,10 +20,13 @@ from gaussym.codegen.programs import program
 from gaussym.codegen.runners import NEEDS, Runner
 from gaussym.codegen.status import Status
 from gaussym.codegen.verification import Verification, cases, verify
-from gaussym.errors import InputError
+from gaussym.errors import InputError, VerificationError
 from gaussym.files import write_files
 
 FORMATS = (*LANGUAGES, "wolfram")
+_SAFE_NAME = "kernel"
+# The precisions of mpmath and FLINT belong to the whole process, and a verification sets both.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,8 @@ def export(
     """
     if to not in FORMATS:
         raise InputError(f"cannot export to {to!r}; choose one of {', '.join(FORMATS)}")
-    rtol, problem = checked_tolerance(rtol), problem_of(thing, parameters, dtype, explicit=True)
+    with _ONE_AT_A_TIME:
+        rtol, problem = checked_tolerance(rtol), problem_of(thing, parameters, dtype, explicit=True)
     return export_problem(problem, to, name, rtol, extended, measured)
 
 
@@ -79,10 +84,22 @@ def export_problem(
     problem: Problem, to: str, name: str, rtol: float, extended: bool | None, measured: bool = True
 ) -> Export:
     """`export`, for a format and a tolerance that are known to be good."""
-    if to == "wolfram":
-        from gaussym.codegen.wolfram import wolfram_source
+    with _ONE_AT_A_TIME:
+        if to == "wolfram":
+            from gaussym.codegen.wolfram import wolfram_source
 
-        return Export(*wolfram_source(problem, measured))
+            return Export(*wolfram_source(problem, measured))
+        try:
+            return _code(problem, to, name, rtol, extended, measured)
+        except VerificationError:
+            if name == _SAFE_NAME:
+                raise
+        # No list holds every name that a system's libraries take. If another one works, that was the fault.
+        _code(problem, to, _SAFE_NAME, rtol, extended, measured)
+        raise InputError(f"{name!r} cannot name a function in {to} on this system; try my_{name}")
+
+
+def _code(problem: Problem, to: str, name: str, rtol: float, extended: bool | None, measured: bool) -> Export:
     language = LANGUAGES[to]
     (free,) = language.identifiers([name], language.library)
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,49}", name) or free != name:
@@ -102,7 +119,12 @@ def export_problem(
 
     if runner := Runner.find(to):
         run = partial(runner.run, source([]), name, problem.names, planned)
-        verification = verify(problem, rtol, runner.name, run, tabulate(planned, rtol))
+        try:
+            verification = verify(problem, rtol, runner.name, run, tabulate(planned, rtol))
+        except VerificationError:
+            if runner.works():
+                raise
+            verification = Verification(False, f"{NEEDS[to]} that works")
     else:
         verification = Verification(False, NEEDS[to])
     return Export(source(verification.lines(measured=measured)), verification)

@@ -18,6 +18,11 @@ from gaussym.errors import VerificationError
 _SECONDS, _MOST_OPTIMISED = 900, 4000
 #: What each language needs, for the message that it is missing.
 NEEDS = {"c": "a C compiler", "fortran": "gfortran", "matlab": "GNU Octave"}
+_EMPTY_PROGRAMS = {
+    "c": "#include <stdio.h>\nint main(void) { return 0; }\n",
+    "fortran": "end\n",
+    "matlab": "1;\n",
+}
 
 
 class Runner(NamedTuple):
@@ -45,6 +50,19 @@ class Runner(NamedTuple):
     def name(self) -> str:
         return Path(self.command[0]).name.removesuffix("-cli") if self.command else "NumPy"
 
+    def works(self) -> bool:
+        """Whether it can run anything. A Mac without developer tools has a ``cc`` that cannot."""
+        if self.language == "numpy":
+            return True
+        with tempfile.TemporaryDirectory() as scratch:
+            file = Path(scratch, f"nothing{LANGUAGES[self.language].suffix}")
+            file.write_text(_EMPTY_PROGRAMS[self.language])
+            try:
+                self._execute([file.name], file.parent, "-O0")
+            except VerificationError:
+                return False
+        return True
+
     def run(
         self, source: str, name: str, parameters: tuple[str, ...], program: Program, points: np.ndarray
     ) -> np.ndarray:
@@ -59,16 +77,19 @@ class Runner(NamedTuple):
             context = {"name": name, "inputs": len(parameters), "parts": program.parts, "count": len(points)}
             (folder / driver).write_text(render(f"driver{language.suffix}.jinja", **context))
             points.tofile(folder / "points")
-            if self.language == "matlab":
-                self._call([*self.command, driver], folder)
-            else:
-                level = "-O2" if len(program.steps) <= _MOST_OPTIMISED else "-O0"
-                self._call([*self.command, level, file, driver, "-o", "driver", "-lm"], folder)
-                self._call([str(folder / "driver")], folder)
+            self._execute([file, driver], folder, "-O2" if len(program.steps) <= _MOST_OPTIMISED else "-O0")
             table = np.fromfile(folder / "results") if (folder / "results").exists() else np.empty(0)
         if table.size != len(points) * len(program.results):
             raise VerificationError(f"the exported {self.language} file gave no results under {self.name}")
         return table.reshape(len(points), -1)
+
+    def _execute(self, files: list[str], folder: Path, level: str) -> None:
+        """Run the program whose main file is the last."""
+        if self.language == "matlab":
+            self._call([*self.command, files[-1]], folder)
+        else:
+            self._call([*self.command, level, *files, "-o", "driver", "-lm"], folder)
+            self._call([str(folder / "driver")], folder)
 
     def _call(self, command: list[str], folder: Path) -> None:
         try:

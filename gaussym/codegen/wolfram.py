@@ -31,6 +31,7 @@ _OWN = (
     "value",
 )
 _RENAMED = {"re": "Re", "im": "Im", "sign": "Sign", "arg": "Arg", "sinc": "Sinc", "floor": "Floor"}
+_RENAMED |= {"Abs": "Abs", "ceiling": "Ceiling"}
 _NESTED = (
     "The expanded solution is too long, so it is given in steps. Assign values to the arguments before "
     "reading this file. The result is a steady state only where the drift is stable."
@@ -54,6 +55,11 @@ class _Printer(MCodePrinter):
 
     def _print_SinhcSqrt(self, expr: sp.Expr) -> str:
         return f"Sinc[Sqrt[{self._print(-expr.args[0])}]]"
+
+    def _print_Heaviside(self, expr: sp.Expr) -> str:
+        """HeavisideTheta has no value at zero."""
+        x, middle = map(self._print, expr.args)
+        return f"Piecewise[{{{{0, {x} < 0}}, {{1, {x} > 0}}}}, {middle}]"
 
     def _print_Function(self, expr: sp.Expr) -> str:
         if expr.func.__name__ not in self.known_functions:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import reduce
+from math import prod
 from operator import add, mul
 from typing import Any
 
@@ -69,7 +70,11 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Conjugate": mp.conj,
     "Sinc": mp.sinc,
     "Floor": mp.floor,
+    "Ceiling": mp.ceil,
     "Erf": mp.erf,
+    "Erfc": mp.erfc,
+    "BesselJ": mp.besselj,
+    "BesselI": mp.besseli,
     "ChebyshevT": chebyshev_t,
     "ChebyshevU": chebyshev_u,
 }
@@ -103,7 +108,7 @@ def verify_wolfram(
     except (SyntaxError, ValueError, TypeError, KeyError, IndexError) as failure:
         raise VerificationError(f"the Wolfram file cannot be parsed back: {failure!r}") from None
     entries_at = in_mpmath(problem.symbols, problem.entries if isinstance(problem, Steady) else [])
-    width = sum(np.prod(x.shape, dtype=int) * (1 + x.complex) for x in problem.outputs)
+    width = sum(prod(x.shape) * (1 + x.complex) for x in problem.outputs)
 
     def evaluate(point: np.ndarray) -> list[float] | Status:
         known = {symbols[name]: mp.mpf(x) for name, x in zip(arguments, point.tolist(), strict=True)}
