@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 from mpmath.libmp import prec_to_dps, to_str
+from sympy.core.function import AppliedUndef
 
 from gaussym.errors import InputError
 
@@ -14,6 +15,7 @@ def exact(value: Any) -> sp.Expr:
     """Convert a scalar to SymPy, with each float replaced by the decimal that was typed.
 
     Text is refused: it would have to be run as code. Model text goes through `gaussym.loads`.
+    So is a symbol that is declared complex.
     """
     if isinstance(value, str | bytes):
         raise InputError(f"expected a number or a SymPy expression, got the text {value!r}")
@@ -32,7 +34,18 @@ def exact(value: Any) -> sp.Expr:
         raise InputError(f"{expr} holds an indexed name; use plain symbols, such as g_0")
     if expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise InputError(f"{expr} is not finite")
+    refuse_complex_symbols(expr)
     return expr.xreplace({number: _typed(number) for number in expr.atoms(sp.Float)})
+
+
+def refuse_complex_symbols(thing: sp.Basic) -> None:
+    """Refuse a symbol, or a call such as k(t), that is declared complex: the algebra takes it as real."""
+    for name in sorted(thing.atoms(sp.Symbol, AppliedUndef), key=str):
+        if name.is_commutative and not name.is_real and (name.is_complex or name.is_real is False):
+            raise InputError(
+                f"{name} is not real, but parameters must be; write it as x + I*y or r*exp(I*phi) "
+                "with real symbols"
+            )
 
 
 def _typed(number: sp.Float) -> sp.Rational:
@@ -66,6 +79,8 @@ def square_matrix(value: Any, name: str) -> sp.ImmutableMatrix:
     matrix = exact_matrix(value, name)
     if not matrix.is_square:
         raise InputError(f"{name} has the wrong shape: it must be square, not {matrix.rows}x{matrix.cols}")
+    if operators := sorted(str(x) for x in matrix.free_symbols if not x.is_commutative):
+        raise InputError(f"{name}: {operators[0]} does not commute; parameters are real, commuting symbols")
     return matrix
 
 

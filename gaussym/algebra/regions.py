@@ -8,6 +8,7 @@ from operator import mod
 
 import flint
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls import ball, excludes_zero, unknowns
 from gaussym.algebra.cells import Cell
@@ -15,12 +16,14 @@ from gaussym.algebra.functions import PolynomialRoot
 from gaussym.algebra.loci import Space, ring_with_arguments, size
 from gaussym.algebra.ring import Poly, Ring
 from gaussym.algebra.signs import Signs, coefficients, declared_signs
-from gaussym.algebra.zero import normal
+from gaussym.algebra.zero import decide, normal
 from gaussym.errors import GaussymError, TooLargeError
 
 Point = dict[sp.Expr, sp.Expr]
 
 _ATTEMPTS = 40
+# Further attempts, at powers of ten that a domain in SI units may ask for.
+_DECADES = [k * side for k in range(2, 40, 2) for side in (-1, 1)]
 _MOST_IMPLICIT = 2
 _LONGEST_SOLVED = 40
 
@@ -33,11 +36,14 @@ class Region:
     ----------
     last
         Symbols to solve for only if no other will do.
+    domain
+        A further condition. It selects among branches and points; proofs do without it.
     """
 
     equations: tuple[sp.Expr, ...]
     nonzero: tuple[tuple[sp.Expr, ...], ...] = ()
     last: frozenset[sp.Symbol] = frozenset()
+    domain: Boolean = sp.true
 
     def is_empty(self, effort: float = 1) -> bool:
         """Whether the region is shown to have no point."""
@@ -95,7 +101,27 @@ class Region:
     @cached_property
     def solved(self) -> tuple[Point, ...]:
         """Branches of an explicit solution of the equations; empty if none was found."""
-        return tuple(self._solve(list(self.equations), {}) or ())
+        return tuple(branch for branch in self._branches if _truth(self.domain, branch) is not False)
+
+    @cached_property
+    def _branches(self) -> list[Point]:
+        return self._solve(list(self.equations), {}) or []
+
+    def misses_domain(self) -> bool:
+        """Whether all solutions of the equations are shown to lie outside the domain."""
+        if self.domain is sp.true:
+            return False
+        points = self._branches
+        if not points and len(self.equations) == len(unknowns(self.equations)) == 1:
+            points = list(_real_solutions(list(self.equations)))
+        return bool(points) and all(_truth(self.domain, point) is False for point in points)
+
+    @property
+    def bounds(self) -> list[Boolean]:
+        """The inequalities of the domain that the equations are not shown to imply."""
+        clauses = sorted(sp.And.make_args(self.domain), key=sp.default_sort_key)
+        inequalities = [clause for clause in clauses if clause.has(sp.Ge, sp.Gt, sp.Le, sp.Lt)]
+        return [x for x in inequalities if not all(_truth(x, point) for point in self._branches or [{}])]
 
     def _solve(self, equations: list[sp.Expr], done: Point) -> list[Point] | None:
         ring = Ring(equations)
@@ -147,12 +173,16 @@ class Region:
 
     @cached_property
     def example(self) -> Point | None:
-        """A point of the region, confirmed to 50 digits; None if none was found."""
-        names = unknowns([*self.equations, *(x for clause in self.nonzero for x in clause)])
+        """A point of the region, confirmed in ball arithmetic; None if none was found."""
+        names = unknowns([*self.equations, *(x for clause in self.nonzero for x in clause), self.domain])
         angles = {x for e in self.equations for f in e.atoms(sp.sin, sp.cos) for x in f.free_symbols}
         draw = random.Random(0)
-        for attempt in range(_ATTEMPTS):
+        scales = [0] * _ATTEMPTS + 3 * _DECADES * (bool(self.solved) or self.domain is not sp.true)
+        for attempt, decades in enumerate(scales):
             point = {name: _draw(draw, name, attempt, angle=name in angles) for name in names}
+            for name in names if decades else ():
+                if not name.is_integer and draw.random() < 0.7:
+                    point[name] *= sp.Integer(10) ** decades
             try:
                 for candidate in self._candidates(point, draw):
                     if self.contains(candidate):
@@ -183,26 +213,52 @@ class Region:
                 yield {name: logarithms.get(name, name).xreplace(values).xreplace(point) for name in point}
 
     def contains(self, point: Point) -> bool:
-        """Whether a point lies in the region, to 50 digits."""
+        """Whether a point lies in the region, as far as balls of 800 bits tell."""
         for name, value in point.items():
             number = _enclose(value, {})
             sign = 0 if value == 0 else 1 if number.real > 0 else -1 if number.real < 0 else None
-            if not _negligible(number.imag) or sign not in declared_signs(name):
+            if not _negligible(value, {}, imaginary=True) or sign not in declared_signs(name):
                 return False
-        return all(_negligible(_enclose(x, point)) for x in self.equations) and all(
+        if not _truth(self.domain, point):
+            return False
+        return all(_negligible(x, point) for x in self.equations) and all(
             any(excludes_zero(_enclose(x, point)) for x in clause) for clause in self.nonzero
         )
 
 
-def _enclose(expr: sp.Expr, point: Point) -> flint.acb:
+def _truth(condition: Boolean, point: Point) -> bool | None:
+    """Whether a condition holds once some symbols are replaced; None if that is not shown either way."""
+    if isinstance(condition, sp.And | sp.Or):
+        decisive, truths = isinstance(condition, sp.Or), {_truth(x, point) for x in condition.args}
+        return decisive if decisive in truths else None if None in truths else not decisive
+    if not condition.is_Relational:
+        return bool(condition) if condition in (sp.true, sp.false) else None
+    gap = (condition.lhs - condition.rhs).xreplace(point)
+    try:
+        if gap.is_number:
+            return decide(condition.func(gap, 0, evaluate=False))
+        ring = Ring([gap])
+        top, bottom = ring.fraction(gap)
+    except GaussymError:
+        return None
+    if sp.I in ring.used(top * bottom):
+        return None
+    truths = {bool(condition.func(side, 0)) for side in Signs(ring).of(top * bottom)}
+    return truths.pop() if len(truths) == 1 else None
+
+
+def _enclose(expr: sp.Expr, point: Point, bits: int = 800) -> flint.acb:
     """A ball for the value; unknowns that the point leaves open get sample values."""
     draw = random.Random(1)
-    with flint.ctx.workprec(800):
+    with flint.ctx.workprec(bits):
         return ball(expr, {name: _draw(draw, name, _ATTEMPTS) for name in unknowns([expr])} | point)
 
 
-def _negligible(value: flint.acb) -> bool:
-    return bool(value.contains(0) and abs(value) < 1e-50)
+def _negligible(expr: sp.Expr, point: Point, *, imaginary: bool = False) -> bool:
+    """Whether the balls for a value, or for its imaginary part, close in on zero as the precision grows."""
+    balls = (_enclose(expr, point, bits) for bits in (400, 800))
+    coarse, fine = (value.imag if imaginary else value for value in balls)
+    return bool(fine.contains(0) and fine.abs_upper() <= 1e-20 * coarse.abs_upper())
 
 
 def _draw(draw: random.Random, name: sp.Expr, attempt: int, *, angle: bool = False) -> sp.Expr:

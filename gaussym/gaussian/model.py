@@ -14,15 +14,18 @@ from gaussym.algebra.exact import exact_matrix
 from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.abbreviation import Abbreviation
 from gaussym.gaussian.parameters import collect_parameters, replacements
-from gaussym.gaussian.phase_space import interleaved_to_grouped, symplectic_form
-from gaussym.gaussian.physicality import warn_on_construction
+from gaussym.gaussian.phase_space import interleaved_to_grouped
+from gaussym.gaussian.physicality import (
+    positivity_condition,
+    warn_if_positivity_is_fragile,
+    warn_on_construction,
+)
 from gaussym.gaussian.state import State, mode_names
 from gaussym.matrices.equations import drift_and_noise, solution_matrix
-from gaussym.matrices.exceptional import ExceptionalSet, exceptional_points
+from gaussym.matrices.exceptional import ExceptionalSet, exceptional_set
 from gaussym.matrices.jordan import JordanBlock, JordanChain, jordan_blocks, jordan_chains
 from gaussym.matrices.linear import solve_linear
-from gaussym.matrices.positivity import positive_semidefinite
-from gaussym.matrices.stability import hurwitz, schur
+from gaussym.matrices.stability import hurwitz, schur, warn_if_stability_is_fragile
 from gaussym.result import Formula, Result
 
 
@@ -173,13 +176,13 @@ class Model(Result):
 
     @cached_property
     def _stability(self) -> Boolean:
+        warn_if_stability_is_fragile(self.drift, self.discrete)
         return restricted(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
 
     def complete_positivity(self) -> Boolean:
         """Where the model is physical; for one mode, a condition on a trace and a determinant."""
-        Sigma, M = symplectic_form(len(self.modes)), self.drift
-        commutators = Sigma - M * Sigma * M.T if self.discrete else M * Sigma + Sigma * M.T
-        return sp.And(self.domain, positive_semidefinite(self.diffusion + sp.I / 2 * commutators))
+        warn_if_positivity_is_fragile(self.drift, self.diffusion, self.discrete)
+        return sp.And(self.domain, positivity_condition(self.drift, self.diffusion, self.discrete))
 
     def steady_state(self) -> State:
         """The steady state, which holds where the drift is stable.
@@ -233,4 +236,4 @@ class Model(Result):
 
         ``effort`` multiplies the limit on the work, past which a `TooLargeError` is raised.
         """
-        return exceptional_points(self.drift, discrete=self.discrete, effort=effort)
+        return exceptional_set(self.drift, self.domain, self.discrete, effort)

@@ -1,16 +1,23 @@
-"""A quick numerical test for models that are not completely positive."""
+"""Complete positivity: the exact condition, and a quick numerical test for models that break it."""
 
 import inspect
+import math
 import random
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import flint
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls import ball, unknowns
+from gaussym.algebra.zero import decide
 from gaussym.errors import GaussymWarning
+from gaussym.gaussian.phase_space import symplectic_form
+from gaussym.matrices.fragility import Verdict, warn_if_fragile
+from gaussym.matrices.positivity import positive_semidefinite
 
 _TRIALS = 200
 _CONSTRUCTORS = ("__init__", "from_lindblad", "from_bath", "from_interleaved")
@@ -18,6 +25,37 @@ _CONSTRUCTORS = ("__init__", "from_lindblad", "from_bath", "from_interleaved")
 
 class UnphysicalWarning(GaussymWarning):
     """A model is not completely positive."""
+
+
+def positivity_condition(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> Boolean:
+    """Where a model with these matrices is completely positive."""
+    Sigma = symplectic_form(drift.rows // 2)
+    return positive_semidefinite(noise + sp.I / 2 * _commutators(drift, Sigma, discrete))
+
+
+def warn_if_positivity_is_fragile(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
+    """Warn if the noise is the least allowed but for rounding."""
+
+    def hermitian(M: flint.acb_mat, N: flint.acb_mat) -> flint.acb_mat:
+        Sigma = flint.acb_mat(_symplectic(drift.rows).tolist())
+        return N + _commutators(M, Sigma, discrete) * flint.acb(0, 0.5)
+
+    def margins(eigenvalues: Sequence[Any]) -> list[Any]:
+        return [min(float(z.real) for z in eigenvalues)]
+
+    def answer(M: sp.MatrixBase, N: sp.MatrixBase) -> bool:
+        return decide(positivity_condition(M, N, discrete))
+
+    warn_if_fragile(Verdict("complete positivity", margins, answer, hermitian), drift, noise)
+
+
+def _commutators(M: Any, Sigma: Any, discrete: bool) -> Any:
+    """What the drift takes from the commutators, and the noise must make up for."""
+    return Sigma - M * Sigma * M.transpose() if discrete else M * Sigma + Sigma * M.transpose()
+
+
+def _symplectic(size: int) -> np.ndarray:
+    return np.kron([[0, 1], [-1, 0]], np.eye(size // 2))
 
 
 def warn_on_construction(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
@@ -42,7 +80,7 @@ def warn_if_unphysical(
     for some values only gets no warning here.
     """
     names, failed = unknowns([drift, noise]), False
-    for point in _points(names, max(10, _TRIALS * 16 // len(drift))):
+    for point in _points(names, max(10, _TRIALS * 16 // len(drift)), _decades(drift, noise) if names else 0):
         verdict = _clearly_fails(_numbers(drift, point), _numbers(noise, point), discrete)
         if verdict is False:
             return
@@ -60,11 +98,18 @@ def unphysical_message(where: str) -> str:
     )
 
 
-def _points(names: list[sp.Expr], count: int) -> Iterator[dict[sp.Expr, sp.Rational]]:
+def _decades(*matrices: sp.MatrixBase) -> float:
+    """How many decades the numbers of a model span, together with 1. Its thresholds may lie as far out."""
+    numbers = set().union(*(matrix.atoms(sp.Rational) for matrix in matrices))
+    sizes = [0, *(math.log10(abs(x.p)) - math.log10(x.q) for x in numbers if x)]
+    return min(max(sizes) - min(sizes), 90)
+
+
+def _points(names: list[sp.Expr], count: int, decades: float) -> Iterator[dict[sp.Expr, sp.Rational]]:
     draw = random.Random(0)
     for trial in range(count if names else 1):
         yield {
-            name: sp.Rational(10 ** (draw.uniform(-1, 1) * (1 + trial % 3 * 2)))
+            name: sp.Rational(10 ** (draw.uniform(-1, 1) * (1, 3, 5 + decades)[trial % 3]))
             * (1 if name.is_nonnegative else -1 if name.is_nonpositive else draw.choice((1, -1)))
             for name in names
         }
@@ -83,7 +128,12 @@ def _clearly_fails(drift: np.ndarray, noise: np.ndarray, discrete: bool) -> bool
     """Whether an eigenvalue is negative beyond rounding; None where the model is not defined."""
     if not max(np.abs(drift).max(), 0) < 1e100 or not np.abs(noise).max() < 1e100:
         return None
-    Sigma = np.kron([[0, 1], [-1, 0]], np.eye(len(drift) // 2))
+    Sigma = _symplectic(len(drift))
     commutators = Sigma - drift @ Sigma @ drift.T if discrete else drift @ Sigma + Sigma @ drift.T
-    scale = np.abs(noise).max() + (1 + np.abs(drift).max() ** 2 if discrete else np.abs(drift).max())
-    return bool(np.linalg.eigvalsh(noise + 0.5j * commutators)[0] < -1e-14 * len(drift) * scale)
+    # Each quadrature is measured by its own terms, so that a fast mode does not hide a slow one.
+    half = abs(drift) @ abs(Sigma)
+    terms = abs(Sigma) + half @ abs(drift).T if discrete else (half + half.T) * (commutators != 0)
+    units = np.sqrt((abs(noise) + terms).sum(axis=1))
+    units[units == 0] = 1
+    scaled = (noise + 0.5j * commutators) / np.outer(units, units)
+    return bool(np.linalg.eigvalsh(scaled)[0] < -1e-14 * len(drift))

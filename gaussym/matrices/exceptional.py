@@ -10,12 +10,15 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.atoms import leaves
 from gaussym.algebra.cells import Cell
 from gaussym.algebra.combinations import linear_combinations
-from gaussym.algebra.domain import may_be_real
+from gaussym.algebra.domain import domain, may_be_real
 from gaussym.algebra.exact import square_matrix
 from gaussym.algebra.loci import Space, ring_with_arguments
-from gaussym.algebra.regions import Region
+from gaussym.algebra.regions import Point, Region
 from gaussym.algebra.ring import Ring, Rows
+from gaussym.algebra.rounded import rounded_numbers
 from gaussym.errors import UndecidedError
+from gaussym.matrices.fragility import warn_if_respelling_flips
+from gaussym.matrices.jordan import warn_if_blocks_are_fragile
 from gaussym.matrices.polymatrix import entrywise, shift, submatrix, trace
 from gaussym.matrices.presentation import Part, Piece, Writer, length
 from gaussym.matrices.stratify import Family
@@ -58,6 +61,27 @@ def exceptional_points(matrix: Any, *, discrete: bool = False, effort: float = 1
         If the case distinction would take too long; give some parameters values.
     """
     matrix = square_matrix(matrix, "the matrix")
+    return exceptional_set(matrix, domain(matrix), discrete, effort)
+
+
+def exceptional_set(
+    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, effort: float
+) -> ExceptionalSet:
+    """The exceptional points inside a domain, on which the matrix must be defined."""
+    strata = _strata(matrix, within, discrete, effort)
+
+    def kinds(exact: Point) -> set[tuple[tuple[int, ...], bool]]:
+        found = _strata(matrix.xreplace(exact), within, discrete, effort) if exact else strata
+        return {(stratum.blocks, bool(stratum.equations)) for stratum in found}
+
+    if not warn_if_blocks_are_fragile(matrix) and matrix.free_symbols:
+        warn_if_respelling_flips("which exceptional points there are", rounded_numbers([matrix]), kinds)
+    return ExceptionalSet(strata)
+
+
+def _strata(
+    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, effort: float
+) -> tuple[Stratum, ...]:
     parts, scale = _parts(matrix)
     forward, back = linear_combinations([scale, *(entry for part in parts for entry in part.matrix)])
     matrices = [part.matrix.xreplace(forward) for part in parts]
@@ -70,8 +94,8 @@ def exceptional_points(matrix: Any, *, discrete: bool = False, effort: float = 1
             break
     combined = frozenset(symbol for form in back.values() for symbol in form.free_symbols)
     shortest = min(versions, key=lambda version: length([fields[2:] for fields in version]))
-    strata = [Stratum(*fields, matrix, discrete, combined) for fields in shortest]
-    return ExceptionalSet(tuple(stratum for stratum in strata if not (back and _ruled_out(stratum))))
+    strata = [Stratum(*fields, matrix, discrete, combined, within) for fields in shortest]
+    return tuple(x for x in strata if not (back and _ruled_out(x)) and not x._region.misses_domain())
 
 
 def _parts(matrix: sp.ImmutableMatrix) -> tuple[list[Part], sp.Expr]:

@@ -1,6 +1,8 @@
 """Jordan structure from exact ranks, never through radicals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
@@ -9,6 +11,7 @@ from gaussym.algebra import field
 from gaussym.algebra.exact import square_matrix
 from gaussym.algebra.ring import Poly, Ring, Rows
 from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, have_distinct_roots, roots
+from gaussym.matrices.fragility import Verdict, warn_if_fragile
 from gaussym.matrices.polymatrix import (
     dot,
     entrywise,
@@ -50,6 +53,7 @@ def jordan_blocks(matrix: Any) -> tuple[JordanBlock, ...]:
     there are larger ones.
     """
     matrix = square_matrix(matrix, "the matrix")
+    warn_if_blocks_are_fragile(matrix)
     ring = Ring([*matrix, EIGENVALUE])
     rows, scale = ring.matrix(matrix)
     blocks = [
@@ -59,6 +63,21 @@ def jordan_blocks(matrix: Any) -> tuple[JordanBlock, ...]:
         for size in sizes
     ]
     return tuple(sorted(blocks, key=lambda block: (-block.size, sp.default_sort_key(block.eigenvalue))))
+
+
+def warn_if_blocks_are_fragile(matrix: sp.MatrixBase) -> bool:
+    """Warn if rounding may have split a Jordan block, and say whether it may."""
+
+    def gaps(eigenvalues: Sequence[Any]) -> list[Any]:
+        return [abs(a - b) for a, b in combinations(eigenvalues, 2)]
+
+    def sizes(numbers: sp.MatrixBase) -> list[int]:
+        ring = Ring([*numbers, EIGENVALUE])
+        found = _sizes_by_factor(ring, ring.matrix(numbers)[0])
+        return sorted(size for factor, some in found for size in some * (len(factor) - 1))
+
+    normal = matrix.is_diagonal() or (not matrix.has(sp.I) and matrix == matrix.T)
+    return not normal and warn_if_fragile(Verdict("the Jordan structure", gaps, sizes, generic=True), matrix)
 
 
 def _sizes_by_factor(ring: Ring, rows: Rows) -> list[tuple[list[Poly], list[int]]]:

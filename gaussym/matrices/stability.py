@@ -1,13 +1,17 @@
 """Stability of a real matrix as polynomial inequalities (Routh-Hurwitz and Jury)."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.exact import square_matrix
 from gaussym.algebra.ring import Poly, Ring
 from gaussym.algebra.signs import Signs
+from gaussym.algebra.zero import decide
 from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors
+from gaussym.matrices.fragility import Verdict, warn_if_fragile
 from gaussym.matrices.hermite import cayley, hermite_matrix, is_complex
 from gaussym.matrices.polymatrix import determinant, submatrix
 from gaussym.matrices.size import check_expansion
@@ -23,6 +27,15 @@ def hurwitz(A: Any) -> Boolean:
 def schur(X: Any) -> Boolean:
     """The condition that all eigenvalues of X lie inside the unit circle."""
     return _stable(X, discrete=True)
+
+
+def warn_if_stability_is_fragile(drift: sp.MatrixBase, discrete: bool) -> None:
+    """Warn if the drift is at its threshold but for rounding."""
+
+    def margins(roots: Sequence[Any]) -> list[Any]:
+        return [max(float(abs(z) - 1 if discrete else z.real) for z in roots)]
+
+    warn_if_fragile(Verdict("stability", margins, lambda matrix: decide(_stable(matrix, discrete))), drift)
 
 
 def _stable(matrix: Any, discrete: bool) -> Boolean:

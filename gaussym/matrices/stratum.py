@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.domain import domain
 from gaussym.algebra.regions import Point, Region
 from gaussym.errors import GaussymError, InputError
 from gaussym.matrices.splitting import Splitting, splitting
@@ -56,6 +55,7 @@ class Stratum(Result):
     _matrix: sp.ImmutableMatrix = field(repr=False)
     _discrete: bool = field(repr=False)
     _combined: frozenset[sp.Symbol] = field(repr=False)
+    _domain: Boolean = field(repr=False)
 
     @property
     def order(self) -> int:
@@ -87,11 +87,11 @@ class Stratum(Result):
         """True at exactly the points of this stratum."""
         equations = [sides.relation(sp.Eq) for sides in self._equations]
         clauses = [sp.Or(*(sides.relation(sp.Ne) for sides in clause)) for clause in self._clauses]
-        return sp.And(*equations, *clauses, domain(self._matrix))
+        return sp.And(*equations, *clauses, self._domain)
 
     @cached_property
     def _region(self) -> Region:
-        return Region(self.equations, self.nonzero, self._combined)
+        return Region(self.equations, self.nonzero, self._combined, self._domain)
 
     @property
     def solved(self) -> tuple[Point, ...]:
@@ -154,4 +154,5 @@ class Stratum(Result):
         clauses = [[sides.text("≠") for sides in clause] for clause in self._clauses]
         parts = [sides.text("=") for sides in self._equations]
         parts += [f"({' or '.join(clause)})" if len(clause) > 1 else clause[0] for clause in clauses]
+        parts += [str(bound) for bound in self._region.bounds]
         return f"{self._title}: {', '.join(parts) or 'everywhere'}"

@@ -1,6 +1,8 @@
 """When a Lyapunov or Stein equation has exactly one solution, and why it has not."""
 
-from itertools import combinations
+from collections.abc import Sequence
+from itertools import combinations, combinations_with_replacement
+from typing import Any
 
 import flint
 import sympy as sp
@@ -11,7 +13,8 @@ from gaussym.algebra.zero import surely_vanishes
 from gaussym.errors import SingularEquationError
 from gaussym.matrices.blocks import Equation
 from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, in_eigenvalue
-from gaussym.matrices.hermite import cayley, hermite_matrix
+from gaussym.matrices.fragility import Verdict, warn_if_fragile
+from gaussym.matrices.hermite import cayley, hermite_matrix, is_complex
 from gaussym.matrices.polymatrix import determinant, submatrix
 from gaussym.matrices.size import check_expansion
 
@@ -23,12 +26,17 @@ def _obstacles(equation: Equation) -> list[tuple[Poly, list[Poly]]]:
     mapped = [cayley(ring, f, equation.scale) if equation.discrete else f for f in factors]
     for factor, polynomial in zip(factors, mapped, strict=True):
         check_expansion(ring, polynomial, "the condition for a unique solution")
+        if is_complex(ring, polynomial):
+            found.append((determinant(hermite_matrix(ring, polynomial), ring.reduce), factor))
+            continue
         odd = range(len(polynomial) - 2, -1, -2)
         pairs = determinant(submatrix(hermite_matrix(ring, polynomial), odd, odd), ring.reduce)
         found += [(obstacle, factor) for obstacle in (polynomial[0], polynomial[-1], pairs)]
     for (factor, first), (_, second) in combinations(zip(factors, mapped, strict=True), 2):
-        mirrored = in_eigenvalue(ring, [c * (-1) ** k for k, c in enumerate(second)])
-        found.append((in_eigenvalue(ring, first).resultant(mirrored, ring.atoms.index(EIGENVALUE)), factor))
+        mirrored = in_eigenvalue(ring, [ring.conjugate(c) * (-1) ** k for k, c in enumerate(second)])
+        resultant = in_eigenvalue(ring, first).resultant(mirrored, ring.atoms.index(EIGENVALUE))
+        real, imaginary = ring.parts(ring.reduce(resultant))
+        found.append((real**2 + imaginary**2 if imaginary else real, factor))
     return found
 
 
@@ -38,23 +46,43 @@ def determinant_factors(equation: Equation) -> list[Poly]:
 
 
 def check_unique(drift: sp.MatrixBase, discrete: bool) -> None:
-    """Refuse an equation that is singular for all values of the parameters."""
+    """Refuse an equation that is singular for all parameter values; warn if it is but for rounding."""
+    if cause := _singularity(drift, discrete):
+        raise SingularEquationError(cause)
+
+    def margins(roots: Sequence[Any]) -> list[Any]:
+        pairs = combinations_with_replacement(roots, 2)
+        return [min(float(abs(a * b.conjugate() - 1 if discrete else a + b.conjugate())) for a, b in pairs)]
+
+    def is_unique(matrix: sp.MatrixBase) -> bool:
+        return not _singularity(matrix, discrete)
+
+    warn_if_fragile(Verdict("whether the solution is unique", margins, is_unique, generic=True), drift)
+
+
+def _singularity(drift: sp.MatrixBase, discrete: bool) -> str | None:
+    """Why the equation is singular, if it is."""
     if any(_regular_at(drift, point, discrete) for point in sample_points(unknowns([drift]), 3)):
-        return
+        return None
     ring = Ring([*drift, EIGENVALUE])
     equation = Equation(ring, *ring.matrix(drift), discrete)
     for obstacle, factor in _obstacles(equation):
         if surely_vanishes(ring, obstacle):
-            raise SingularEquationError(_cause(equation, factor))
+            return _cause(equation, factor)
+    return None
 
 
 def _regular_at(drift: sp.MatrixBase, point: dict[sp.Expr, sp.Expr], discrete: bool) -> bool:
     """Whether ball arithmetic proves that no two eigenvalues sum to 0, or multiply to 1."""
     size = drift.rows
+
+    def characteristic(matrix: sp.MatrixBase) -> list[flint.acb]:
+        return flint.acb_mat(size, size, [ball(entry, point) for entry in matrix]).charpoly().coeffs()
+
     with flint.ctx.workprec(128 + 8 * size**2):
-        matrix = flint.acb_mat(size, size, [ball(entry, point) for entry in drift])
-        polynomial = matrix.charpoly().coeffs()
-        mirrored = polynomial[::-1] if discrete else [c * (-1) ** k for k, c in enumerate(polynomial)]
+        polynomial = characteristic(drift)
+        adjoint = characteristic(drift.xreplace({sp.I: -sp.I})) if drift.has(sp.I) else polynomial
+        mirrored = adjoint[::-1] if discrete else [c * (-1) ** k for k, c in enumerate(adjoint)]
         sylvester = [[0] * k + p + [0] * (size - 1 - k) for p in (polynomial, mirrored) for k in range(size)]
         return len(polynomial) == size + 1 and excludes_zero(flint.acb_mat(sylvester).det())
 
@@ -68,6 +96,8 @@ def _cause(equation: Equation, factor: list[Poly]) -> str:
     else:
         culprit = f"a root s of {str(sp.Add(*(c * s**k for k, c in enumerate(terms))))[:200]}"
     name, relation = ("Stein", "multiply to 1") if equation.discrete else ("Lyapunov", "sum to zero")
+    if any(is_complex(ring, row) for row in equation.drift):
+        relation += " once one is conjugated"
     return (
         f"the {name} equation is singular, so there is no unique steady state: two eigenvalues of the drift "
         f"(or one, taken twice) {relation}, among them {culprit}. The cause is a dark or undamped mode, "
