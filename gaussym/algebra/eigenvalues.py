@@ -4,6 +4,7 @@ They stand in where no formula in square roots exists, and evaluate to any preci
 """
 
 from abc import abstractmethod
+from functools import lru_cache
 from math import isqrt
 from typing import Any, ClassVar
 
@@ -11,9 +12,8 @@ import flint
 import numpy as np
 import sympy as sp
 
+from gaussym.algebra.discs import eigenvalue_balls, is_definite
 from gaussym.algebra.functions import evaluated
-
-Balls = list[list[flint.acb]]
 
 
 class _OrderedEigenvalue(sp.Function):
@@ -21,7 +21,6 @@ class _OrderedEigenvalue(sp.Function):
 
     is_real = True
     letter: ClassVar[str]
-    definite: ClassVar[bool]
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -46,30 +45,23 @@ class _OrderedEigenvalue(sp.Function):
 
     @staticmethod
     @abstractmethod
-    def _metric(size: int) -> flint.acb_mat:
-        """The Hermitian B = B^-1 for which the eigenvalues are among the roots x of det(V - x B)."""
+    def _balls(rows: list[list[flint.arb]]) -> list[flint.arb] | None:
+        """All eigenvalues, ascending; None if the balls do not show that they exist."""
 
     @classmethod
     def ball(cls, rank: flint.acb, *upper: flint.acb) -> flint.acb:
-        """An enclosure: V - x B has one more negative direction each time x passes an eigenvalue."""
+        """An enclosure. All ranks of one matrix share the work."""
         if not all(entry.is_finite() and entry.imag.contains(0) for entry in upper):
             return flint.acb("nan")
-        matrix = flint.acb_mat(_square([entry.real for entry in upper]))
-        metric, index = cls._metric(matrix.nrows()), int(rank.unique_fmpz())
-        if cls.definite and _negative_directions(matrix.tolist()) != 0:
-            return flint.acb("nan")
-        roots = sorted(root.real.mid() for root in (metric * matrix).eig(algorithm="approx"))
-        middle = roots[index + cls.definite * len(roots) // 2]
-        size = max(entry.abs_upper() for entry in upper) or flint.arb(1)
-        for share in (2, 4):
-            radius = (size * flint.arb(2) ** -(flint.ctx.prec // share)).mid()
-            below, above = (
-                _negative_directions((matrix - metric * x).tolist())
-                for x in (middle - radius, middle + radius)
-            )
-            if below is not None and above is not None and below <= index < above:
-                return flint.acb(middle + flint.arb(0, 2 * radius))
-        return flint.acb("nan")
+        entries = tuple((x.real.mid().man_exp(), x.real.rad().man_exp()) for x in upper)
+        values = cls._remembered(entries, flint.ctx.prec)
+        return flint.acb(values[int(rank.unique_fmpz())] if values else "nan")
+
+    @classmethod
+    @lru_cache(maxsize=8)
+    def _remembered(cls, entries: tuple[Any, ...], _precision: int) -> list[flint.arb] | None:
+        """Balls have no hash, so each comes as its midpoint and its radius."""
+        return cls._balls(_square([flint.arb(*entry) for entry in entries]))
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         return evaluated(self, prec) if all(argument.is_number for argument in self.args) else None
@@ -82,15 +74,15 @@ class _OrderedEigenvalue(sp.Function):
 class SymmetricEigenvalue(_OrderedEigenvalue):
     """``SymmetricEigenvalue(k, *upper_triangle)``: eigenvalue k of the matrix, counted from the least."""
 
-    letter, definite = r"\lambda", False
+    letter = r"\lambda"
 
     @staticmethod
     def _doubles(matrices: np.ndarray) -> np.ndarray:
         return np.linalg.eigvalsh(matrices)
 
     @staticmethod
-    def _metric(size: int) -> flint.acb_mat:
-        return flint.acb_mat(size, size) ** 0
+    def _balls(rows: list[list[flint.arb]]) -> list[flint.arb] | None:
+        return _ascending(flint.acb_mat(rows))
 
 
 class SymplecticEigenvalue(_OrderedEigenvalue):
@@ -100,7 +92,7 @@ class SymplecticEigenvalue(_OrderedEigenvalue):
     positive eigenvalues of the Hermitian matrix i R^T Sigma R.
     """
 
-    letter, definite = r"\nu", True
+    letter = r"\nu"
 
     @staticmethod
     def _doubles(matrices: np.ndarray) -> np.ndarray:
@@ -112,8 +104,16 @@ class SymplecticEigenvalue(_OrderedEigenvalue):
         return np.where(variances[..., :1] > 0, values, np.nan)
 
     @staticmethod
-    def _metric(size: int) -> flint.acb_mat:
-        return flint.acb_mat((1j * np.kron([[0, 1], [-1, 0]], np.eye(size // 2))).tolist())
+    def _balls(rows: list[list[flint.arb]]) -> list[flint.arb] | None:
+        """The positive eigenvalues of i Sigma V, once each mode is squeezed to equal variances."""
+        if not is_definite(flint.arb_mat(rows)):
+            return None
+        half, squeezing = len(rows) // 2, flint.arb_mat(len(rows), len(rows))
+        for q, p in enumerate(range(half, 2 * half)):
+            squeezing[q, q] = (rows[p][p] / rows[q][q]).root(4).mid()
+            squeezing[p, p] = 1 / squeezing[q, q]
+        turn = flint.acb_mat((1j * np.kron([[0, 1], [-1, 0]], np.eye(half))).tolist())
+        return _ascending(turn * (squeezing * flint.arb_mat(rows) * squeezing))[half:]
 
 
 class SymmetricDeterminant(sp.Function):
@@ -142,17 +142,11 @@ class SymmetricDeterminant(sp.Function):
         )
 
 
-def _negative_directions(hermitian: Balls) -> int | None:
-    """The number of negative eigenvalues, by Sylvester's law of inertia; None if the balls do not tell."""
-    count = 0
-    while hermitian:
-        (pivot, *top), *rest = hermitian
-        if pivot.real.contains(0) or not pivot.is_finite():
-            return None
-        count += pivot.real < 0
-        ratios = [entry / pivot.real for entry in top]
-        hermitian = [[x - first * y for x, y in zip(row, ratios, strict=True)] for first, *row in rest]
-    return count
+def _ascending(matrix: flint.acb_mat) -> list[flint.arb]:
+    """Eigenvalues that are known to be real: the kth lies between the kth lower and the kth upper end."""
+    values = [value.real for value in eigenvalue_balls(matrix)]
+    lower, upper = sorted(x.lower() for x in values), sorted(x.upper() for x in values)
+    return [*map(flint.arb.union, lower, upper)]
 
 
 def _square(upper: Any) -> list[list[Any]]:

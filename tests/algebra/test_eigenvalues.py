@@ -48,3 +48,24 @@ def test_zero_and_negative_eigenvalues():
 def test_an_indefinite_matrix_has_no_symplectic_eigenvalues():
     assert not ball(SymplecticEigenvalue.of(sp.diag(1, -1), 0)).is_finite()
     assert np.isnan(SymplecticEigenvalue.of_arrays(np.diag([1.0, -1.0]))).all()
+
+
+@pytest.mark.parametrize("bits", [256, 1024])
+@pytest.mark.parametrize("values", [[1, 1, 1], [R(1, 2), R(1, 2), 7]])
+def test_degenerate_eigenvalues_of_a_badly_scaled_state_keep_the_precision(values, bits):
+    scales = sp.diag(*(sp.Integer(10) ** k for k in (10, -10, 3, -10, 10, -3)))
+    matrix = scales * planted(SymplecticEigenvalue, values, True) * scales
+    with flint.ctx.workprec(bits):
+        for rank, value in enumerate(values):
+            found = ball(SymplecticEigenvalue.of(matrix, rank))
+            assert found.contains(ball(sp.sympify(value)))
+            assert found.rel_accuracy_bits() > bits - 50
+
+
+@pytest.mark.parametrize("bits", [256, 1024])
+def test_a_small_double_eigenvalue_loses_only_the_bits_of_the_scale(bits):
+    matrix = planted(SymmetricEigenvalue, [R(1, 10**20), R(1, 10**20), 10**20], True)
+    with flint.ctx.workprec(bits):
+        found = ball(SymmetricEigenvalue.of(matrix, 1))
+        assert found.contains(ball(R(1, 10**20)))
+        assert found.rel_accuracy_bits() > bits - 133 - 30

@@ -1,0 +1,105 @@
+"""All eigenvalues of a matrix of balls, enclosed in Gershgorin discs at FLINT's working precision.
+
+The basis comes from NumPy and is refined in Arb. Only the discs of the transformed matrix are
+trusted, so a poor basis gives wide balls, never wrong ones.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import reduce
+from itertools import combinations
+
+import flint
+import numpy as np
+from flint import acb, acb_mat, arb
+from sympy.utilities.iterables import connected_components
+
+# Perturbation theory separates two eigenvalues whose gap is this many times their coupling.
+_APART = 256
+_IDLE_STEPS = 3
+
+
+def eigenvalue_balls(matrix: acb_mat | flint.arb_mat) -> list[acb]:
+    """One ball for each eigenvalue, counted with multiplicity; NaN if an entry is not finite.
+
+    Eigenvalues that cannot be told apart share a ball. The radii are near 2**-precision times the
+    norm, also for multiple eigenvalues; a Jordan block of size k leaves about the kth root of that.
+    """
+    *_, tightest = enclosures(matrix)
+    return tightest
+
+
+def enclosures(matrix: acb_mat | flint.arb_mat) -> Iterator[list[acb]]:
+    """Ever tighter `eigenvalue_balls`, for a caller that stops as soon as it knows enough."""
+    matrix = similar = acb_mat(matrix)
+    indices, basis, best, idle = range(matrix.nrows()), None, arb("inf"), 0
+    if not _finite(matrix):
+        yield [acb("nan", "nan")] * len(indices)
+    while idle < _IDLE_STEPS and _finite(similar):
+        rows = similar.tolist()
+        radii = [sum((rows[i][j].abs_upper() for j in indices if j != i), arb(0)).upper() for i in indices]
+        idle = 0 if 2 * max(radii) < best else idle + 1
+        if not idle:
+            best = max(radii)
+            yield _merged([rows[i][i] + acb(arb(0, radii[i]), arb(0, radii[i])) for i in indices])
+        if max(radii) <= 4 * len(indices) * max(entry.rad() for entry in similar.entries()):
+            return
+        basis = _eigenvectors(rows) if basis is None else (basis * _correction(rows, radii)).mid()
+        similar = basis.solve(matrix * basis, nonstop=True)
+
+
+def is_definite(hermitian: acb_mat | flint.arb_mat) -> bool | None:
+    """True if all eigenvalues are positive, False if one is negative, None if the balls do not tell."""
+    rows = acb_mat(hermitian).tolist()
+    scales = [(row[k].abs_upper() or arb(1)).rsqrt().mid() for k, row in enumerate(rows)]
+    scaled = [
+        [s * x * t for x, t in zip(row, scales, strict=True)] for row, s in zip(rows, scales, strict=True)
+    ]
+    for values in enclosures(acb_mat(scaled)):
+        if all(value.real > 0 for value in values):
+            return True
+        if any(value.real < 0 for value in values):
+            return False
+    return None
+
+
+def _finite(matrix: acb_mat) -> bool:
+    return all(entry.is_finite() for entry in matrix.entries())
+
+
+def _groups(count: int, joined: Callable[[int, int], bool]) -> list[list[int]]:
+    pairs = [pair for pair in combinations(range(count), 2) if joined(*pair)]
+    return connected_components((list(range(count)), pairs))
+
+
+def _merged(discs: list[acb]) -> list[acb]:
+    """Discs that overlap hold as many eigenvalues as they are, but not one each."""
+    groups = _groups(len(discs), lambda i, j: discs[i].overlaps(discs[j]))
+    return [hull for group in groups for hull in [reduce(acb.union, (discs[k] for k in group))] * len(group)]
+
+
+def _eigenvectors(rows: list[list[acb]]) -> acb_mat:
+    """In doubles, after the mean eigenvalue is removed, so that a tight cluster is resolved."""
+    block = acb_mat(rows).mid()
+    block = (block - block**0 * (block.trace() / len(rows))).mid()
+    block /= max(entry.abs_upper() for entry in block.entries()) or arb(1)
+    doubles = np.array([[complex(entry) for entry in row] for row in block.tolist()])
+    # Without noise, the vectors of a Jordan block would be exactly parallel.
+    doubles += np.random.default_rng(0).uniform(-1, 1, doubles.shape) * 2.0**-54
+    return acb_mat(np.linalg.eig(doubles if doubles.imag.any() else doubles.real)[1].tolist())
+
+
+def _correction(rows: list[list[acb]], radii: list[arb]) -> acb_mat:
+    """A better basis: first-order perturbation theory between clusters, and eigenvectors within them."""
+    size = len(rows)
+    step, turn = acb_mat(size, size) ** 0, acb_mat(size, size) ** 0
+    clusters = _groups(size, lambda i, j: not abs(rows[i][i] - rows[j][j]) > _APART * (radii[i] + radii[j]))
+    for cluster in clusters:
+        for i in set(range(size)) - set(cluster):
+            for j in cluster:
+                step[i, j] = rows[i][j].mid() / (rows[j][j].mid() - rows[i][i].mid())
+        inside = max((rows[i][j].abs_upper() for i in cluster for j in cluster if i != j), default=0)
+        if inside * _APART**2 > max(radii[i] for i in cluster):
+            vectors = _eigenvectors([[rows[i][j] for j in cluster] for i in cluster])
+            for a, b in np.ndindex(len(cluster), len(cluster)):
+                turn[cluster[a], cluster[b]] = vectors[a, b]
+    return step.mid() * turn
