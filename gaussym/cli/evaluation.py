@@ -12,9 +12,11 @@ import sympy as sp
 from gaussym.algebra.zero import decide
 from gaussym.cli.values import parse_values, unknowns
 from gaussym.errors import InputError
+from gaussym.gaussian.complete_positivity import is_completely_positive
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.point import rounded, steady_numbers
+from gaussym.matrices.spectrum import numeric_jordan_blocks
 from gaussym.modelfile import load
 
 _SHOWN_DIGITS = 10
@@ -50,9 +52,11 @@ def evaluate(path: str, assignments: list[str], observed: list[str], *, exact: b
     values = parse_values(assignments, model, others=variables)
     point = _at(model, values, variables)
     numbers = steady_numbers(point)
-    blocks = [(rounded(block.eigenvalue), block.size) for block in point.jordan_blocks()]
-    blocks.sort(key=lambda block: (-block[1], *(-part for part in block[0].as_real_imag())))
-    found = Evaluation(point, values, numbers is not None, decide(point.complete_positivity()), blocks)
+    blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(point.drift)]
+    physical = is_completely_positive(
+        point.drift, point.diffusion, point.discrete, getattr(point, "lindblad", None)
+    )
+    found = Evaluation(point, values, numbers is not None, physical, blocks)
     if not found.physical:
         warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
     if numbers is None:
