@@ -64,7 +64,7 @@ def compile_pdf(source: str, *, files: Mapping[str, str | bytes] | None = None, 
     Raises
     ------
     InputError
-        If pdflatex is not installed.
+        If pdflatex, or a package that the document needs, is not installed.
     VerificationError
         If the document does not compile.
     """
@@ -92,6 +92,10 @@ def _run(command: list[str], folder: Path) -> str:
         raise VerificationError(f"pdflatex did not finish within {_SECONDS} s") from None
     log = run.stdout.decode("utf-8", "replace")
     if run.returncode:
+        if missing := re.search(r"File `([\w-]+)\.(?:sty|cls)' not found", log):
+            raise InputError(
+                f"pdflatex lacks the TeX package {missing[1]}; install it, or do without the PDF"
+            )
         cause = " ".join(log[max(log.find("\n!"), 0) :].split())
         raise VerificationError(f"pdflatex failed: {cause[:400]}")
     return log
