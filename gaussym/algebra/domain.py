@@ -28,9 +28,7 @@ def real_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
 
     A root or logarithm of unknown sign is accepted: it restricts the `domain`.
     """
-    matrix = matrix.xreplace(
-        {node: node.args[0] for node in matrix.atoms(sp.conjugate) if is_real(node.args[0])}
-    )
+    matrix = _without_idle_conjugates(matrix)
     if not matrix.has(sp.I, sp.Pow, sp.Function) or all(map(may_be_real, leaves(matrix))):
         return matrix
 
@@ -47,6 +45,32 @@ def real_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
         return real
 
     return sp.ImmutableMatrix(*matrix.shape, real_entry)
+
+
+def cartesian_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
+    """The matrix with entries x + I*y, so that reversing the sign of I conjugates it inside its `domain`."""
+
+    def cartesian(entry: sp.Expr) -> sp.Expr:
+        if all(map(may_be_real, leaves([entry]))):
+            return entry
+        ring = Ring([entry])
+        if all(atom is sp.I or all(map(may_be_real, leaves([atom]))) for atom in ring.atoms):
+            top, bottom = ring.fraction(entry)
+            mirror = ring.conjugate(bottom) if ring.parts(bottom)[1] else ring.one
+            real, imaginary = (
+                ring.quotient(x, bottom * mirror) for x in ring.parts(ring.reduce(top * mirror))
+            )
+        else:
+            real, imaginary = real_imag(entry)
+        if not all(map(may_be_real, leaves([real, imaginary]))):
+            raise InputError(f"{name}: write {entry} as x + I*y with real x and y")
+        return real if is_zero(imaginary) else real + sp.I * imaginary
+
+    return _without_idle_conjugates(matrix).applyfunc(cartesian)
+
+
+def _without_idle_conjugates(matrix: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
+    return matrix.xreplace({x: x.args[0] for x in matrix.atoms(sp.conjugate) if is_real(x.args[0])})
 
 
 def may_be_real(leaf: sp.Expr) -> bool:

@@ -39,8 +39,10 @@ __all__ = [
     "to_walrus",
 ]
 
-# What rounding (relative to the largest entry) and a truncated Fock space may leave of an exact zero.
+# What rounding and a truncated Fock space may leave of an exact zero, relative to the scale of the entries.
 _ROUNDING, _TRUNCATION = 1e-10, 1e-6
+# What is left where the frequencies of a drift cancel, relative to them.
+_CANCELLATION = 1e-13
 
 
 def to_qutip(thing: State | Model, *, exact: bool = False) -> tuple[Any, ...]:
@@ -113,10 +115,9 @@ def _exported(thing: State | Model, hbar: sp.Expr, interleaved: bool, exact: boo
 
 
 def _state(mean: Any, covariance: Any, hbar: sp.Expr, interleaved: bool, modes: Any) -> State:
-    covariance = _matrix(covariance, "the covariance", interleaved, symmetric=True) / hbar
-    state = State(
-        _vector(mean, "the mean", covariance.rows, interleaved) / sp.sqrt(hbar), covariance, modes=modes
-    )
+    covariance = _matrix(covariance, "the covariance", interleaved, hbar, symmetric=True) / hbar
+    mean = _vector(mean, "the mean", covariance.rows, interleaved, sp.sqrt(hbar)) / sp.sqrt(hbar)
+    state = State(mean, covariance, modes=modes)
     _warn_unless_positive(
         covariance + sp.I * symplectic_form(len(state.modes)) / 2, "the state breaks the uncertainty relation"
     )
@@ -127,10 +128,12 @@ def _model(
     kind: Any, drift: Any, noise: Any, shift: Any, hbar: sp.Expr, interleaved: bool, options: dict
 ) -> Any:
     names = kind._labels()
-    drift = _matrix(drift, names[0], interleaved, symmetric=False)
-    noise = _matrix(noise, names[1], interleaved, symmetric=True) / hbar
-    model = kind(drift, noise, _vector(shift, names[2], drift.rows, interleaved) / sp.sqrt(hbar), **options)
-    _warn_unless_positive(input_noise(model), "the model is not completely positive")
+    drift = _matrix(drift, names[0], interleaved, sp.S.Zero, symmetric=False)
+    rate = sp.S.One if kind.discrete else max((abs(x) for x in drift if x.is_Rational), default=sp.S.Zero)
+    noise = _matrix(noise, names[1], interleaved, hbar * rate, symmetric=True) / hbar
+    shift = _vector(shift, names[2], drift.rows, interleaved, sp.sqrt(hbar) * rate) / sp.sqrt(hbar)
+    model = kind(drift, noise, shift, **options)
+    _warn_unless_positive(input_noise(model), "the model is not completely positive", float(rate))
     return model
 
 
@@ -138,30 +141,33 @@ def _order(size: int, interleaved: bool) -> sp.ImmutableMatrix:
     return interleaved_to_grouped(size // 2) if interleaved else sp.ImmutableMatrix.eye(size)
 
 
-def _matrix(value: Any, name: str, interleaved: bool, *, symmetric: bool) -> sp.MatrixBase:
-    matrix = exactly.square_matrix(_rounded(value, symmetric), name)
+def _matrix(value: Any, name: str, interleaved: bool, unit: sp.Expr, *, symmetric: bool) -> sp.MatrixBase:
+    matrix = exactly.square_matrix(_rounded(value, symmetric, unit), name)
     if matrix.rows % 2:
         raise InputError(f"{name} has the wrong shape: N modes need 2N x 2N, not {matrix.rows}x{matrix.rows}")
     P = _order(matrix.rows, interleaved)
     return (P * matrix * P.T).as_mutable()
 
 
-def _vector(value: Any, name: str, size: int, interleaved: bool) -> sp.MatrixBase:
-    vector = exactly.exact_matrix([0] * size if value is None else _rounded(value, False), name)
+def _vector(value: Any, name: str, size: int, interleaved: bool, unit: sp.Expr) -> sp.MatrixBase:
+    vector = exactly.exact_matrix([0] * size if value is None else _rounded(value, False, unit), name)
     if vector.shape not in ((size, 1), (1, size)):
         raise InputError(f"{name} has the wrong shape: it must have {size} entries")
     return (_order(size, interleaved) * vector.reshape(size, 1)).as_mutable()
 
 
-def _rounded(value: Any, symmetric: bool) -> Any:
-    """An array of floats without the imaginary part and the asymmetry that rounding leaves."""
+def _rounded(value: Any, symmetric: bool, unit: sp.Expr) -> Any:
+    """An array of floats without the imaginary part and the asymmetry that rounding leaves.
+
+    ``unit`` is the natural size of the entries, for an array that holds nothing but rounding errors.
+    """
     try:
         array = np.asarray(value)
     except ValueError:
         return value
     if array.dtype.kind not in "fc" or not array.size:
         return value
-    noise = _ROUNDING * max(np.abs(array).max(), 1)
+    noise = _ROUNDING * max(np.abs(array).max(), float(unit) if unit.is_number else 0)
     if np.abs(array.imag).max() <= noise:
         array = array.real
     if symmetric and array.shape == array.T.shape and np.abs(array - array.T).max() <= noise:
@@ -173,10 +179,12 @@ def _array(matrix: sp.MatrixBase) -> np.ndarray:
     return np.array([[to_complex(entry) for entry in row] for row in matrix.tolist()])
 
 
-def _warn_unless_positive(hermitian: sp.MatrixBase, problem: str) -> None:
+def _warn_unless_positive(hermitian: sp.MatrixBase, problem: str, rate: float = 1) -> None:
+    """The imaginary part, which the commutators give, is the measure of what truncation may leave."""
     if not hermitian.free_symbols:
-        values = np.linalg.eigvalsh(_array(hermitian))
-        if values[0] < -_TRUNCATION - _ROUNDING * values[-1]:
+        array = _array(hermitian)
+        least, *_, largest = np.linalg.eigvalsh(array)
+        if least < -2 * _TRUNCATION * np.abs(array.imag).max() - _ROUNDING * largest - _CANCELLATION * rate:
             warnings.warn(
                 f"{problem}; check hbar and the order of the quadratures", GaussymWarning, stacklevel=4
             )

@@ -1,7 +1,8 @@
 """Fraction-free solution of the Lyapunov and Stein equations, block by block.
 
 The drift is M/scale with polynomial M. The equations are M S + S M^T + C = 0 (continuous) and
-scale**2 S = M S M^T + C (discrete); the caller puts the scale into the source C.
+scale**2 S = M S M^T + C (discrete); the caller puts the scale into the source C. With complex
+matrices the adjoint stands for the transpose; the scale and all denominators are real.
 """
 
 from collections.abc import Callable, Iterable
@@ -39,19 +40,27 @@ class Equation:
     scale: Poly
     discrete: bool
     most_terms: int = MOST_TERMS
+    is_complex: bool = False
+
+    def conjugate(self, poly: Poly) -> Poly:
+        return self.ring.conjugate(self.ring.reduce(poly)) if self.is_complex else poly
+
+    def adjoint(self, matrix: Rows) -> Rows:
+        return transpose(entrywise(self.conjugate, matrix))
 
     def restricted(self, indices: list[int]) -> "Equation":
         return replace(self, drift=submatrix(self.drift, indices, indices))
 
     def is_solved_by(self, numerator: Rows, denominator: Poly, source: Rows) -> bool:
-        """Whether a symmetric matrix leaves no residual."""
+        """Whether a Hermitian matrix leaves no residual."""
         product = multiply(self.drift, numerator)
         for i, j in combinations_with_replacement(range(len(source)), 2):
             if self.discrete:
-                image = dot(self.drift[j], product[i]) - self.scale**2 * numerator[i][j]
+                image = dot(product[i], map(self.conjugate, self.drift[j])) - self.scale**2 * numerator[i][j]
             else:
-                image = product[i][j] + product[j][i]
-            if numerator[i][j] != numerator[j][i] or self.ring.reduce(image + denominator * source[i][j]):
+                image = product[i][j] + self.conjugate(product[j][i])
+            mirrored = numerator[i][j] == self.conjugate(numerator[j][i])
+            if not mirrored or self.ring.reduce(image + denominator * source[i][j]):
                 return False
         return True
 
@@ -82,7 +91,7 @@ def solve(equation: Equation, source: Rows) -> Quotient:
         first, second = equation.restricted(blocks[i]), equation.restricted(blocks[j])
         numerator, denominator = _diagonal(first, known) if i == j else _sylvester(first, second, known)
         numerator, denominator = cancelled(ring, numerator, denominator * below)
-        solved[j, i], solved[i, j] = (transpose(numerator), denominator), (numerator, denominator)
+        solved[j, i], solved[i, j] = (equation.adjoint(numerator), denominator), (numerator, denominator)
     common = least_multiple([ring.one, *(denominator for _, denominator in solved.values())])
     whole = [[ring.zero] * len(source) for _ in source]
     for (i, j), (numerator, denominator) in solved.items():
@@ -100,7 +109,7 @@ def _source(
     terms = [(submatrix(source, blocks[i], blocks[j]), equation.ring.one)]
     for (a, b), (numerator, denominator) in solved.items():
         left = submatrix(equation.drift, blocks[i], blocks[a])
-        right = transpose(submatrix(equation.drift, blocks[j], blocks[b]))
+        right = equation.adjoint(submatrix(equation.drift, blocks[j], blocks[b]))
         if equation.discrete:
             fed = multiply(multiply(left, numerator), right)
         elif a == i or b == j:
@@ -121,9 +130,9 @@ def _sylvester(first: Equation, second: Equation, source: Rows) -> Quotient:
     """
     ring = first.ring
     if len(first.drift) > len(second.drift):
-        numerator, denominator = _sylvester(second, first, transpose(source))
-        return transpose(numerator), denominator
-    polynomial, adjugate = faddeev(transpose(second.drift), ring.reduce)
+        numerator, denominator = _sylvester(second, first, first.adjoint(source))
+        return first.adjoint(numerator), denominator
+    polynomial, adjugate = faddeev(second.adjoint(second.drift), ring.reduce)
     check_expansion(ring, polynomial, "the solution")
     base = first.scale**2 if first.discrete else -ring.one
     polynomial = [c * base**k for k, c in enumerate(polynomial)]
@@ -136,7 +145,12 @@ def _sylvester(first: Equation, second: Equation, source: Rows) -> Quotient:
     (determinant, *_), (inverse, *_) = faddeev(
         polynomial_of(polynomial, first.drift, ring.reduce), ring.reduce
     )
-    return multiply(inverse, total), -determinant
+    numerator = multiply(inverse, total)
+    if not first.is_complex:
+        return numerator, -determinant
+    numerator, determinant = cancelled(ring, entrywise(ring.reduce, numerator), determinant)
+    mirror = ring.conjugate(determinant) if ring.parts(determinant)[1] else ring.one
+    return entrywise(lambda x: ring.reduce(x * mirror), numerator), -ring.reduce(determinant * mirror)
 
 
 def entry_formula(equation: Equation, source: Rows, entries: int) -> tuple[Callable[[int, int], Poly], Poly]:
@@ -147,7 +161,7 @@ def entry_formula(equation: Equation, source: Rows, entries: int) -> tuple[Calla
     checked for the given number of entries.
     """
     ring, drift = equation.ring, equation.drift
-    signs = phase_signs(drift, source)
+    signs = None if equation.is_complex else phase_signs(drift, source)
     if signs:
         drift, source = complex_form(drift, signs, ring.i), complex_form(source, signs, ring.i)
     size = len(drift)
@@ -167,7 +181,9 @@ def entry_formula(equation: Equation, source: Rows, entries: int) -> tuple[Calla
 
     @cache
     def right(row: int) -> list[list[Poly]]:
-        return [[ring.conjugate(x) for x in B[row]] if signs else B[row] for B in adjugate]
+        return [
+            [ring.conjugate(x) for x in B[row]] if signs or equation.is_complex else B[row] for B in adjugate
+        ]
 
     @cache
     def entry(r: int, c: int) -> Poly:
@@ -185,7 +201,11 @@ def entry_formula(equation: Equation, source: Rows, entries: int) -> tuple[Calla
             return real * (signs[j] * signs[k] if r_is_p else 1)
         return imaginary * (signs[j] if r_is_p else -signs[k])
 
-    return real_entry if signs else entry, denominator / 2 if equation.discrete else denominator
+    def complex_entry(r: int, c: int) -> Poly:
+        return ring.reduce(entry(r, c))
+
+    formula = real_entry if signs else complex_entry if equation.is_complex else entry
+    return formula, denominator / 2 if equation.discrete else denominator
 
 
 def _axis_terms(ring: Ring, values: list[Poly], size: int) -> list[Term]:
@@ -217,7 +237,7 @@ def _diagonal(equation: Equation, source: Rows) -> Quotient:
     size = len(source)
     places = list(combinations_with_replacement(range(size), 2))
     formula, denominator = entry_formula(equation, source, len(places))
-    exact_division = len(equation.ring.relations) == 1
+    exact_division = len(equation.ring.relations) == 1 and not equation.is_complex
     rules = [(place, _scalar_equation(equation, *place)) for place in places if exact_division]
     known: dict[Place, Poly] = {}
     while len(known) < len(places):
@@ -230,7 +250,9 @@ def _diagonal(equation: Equation, source: Rows) -> Quotient:
         others = [other for other in weights if other != place]
         total = dot([source[i][j], *(weights[o] for o in others)], [denominator, *(known[o] for o in others)])
         known[place] = -total / weights[place]
-    numerator = [[known[min(i, j), max(i, j)] for j in range(size)] for i in range(size)]
+    numerator = [
+        [known[i, j] if i <= j else equation.conjugate(known[j, i]) for j in range(size)] for i in range(size)
+    ]
     return cancelled(equation.ring, numerator, denominator)
 
 

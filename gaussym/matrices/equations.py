@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations_with_replacement
 from typing import Any, Literal, cast, overload
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.domain import real_matrix
+from gaussym.algebra.domain import cartesian_matrix, domain, real_matrix, restricted
 from gaussym.algebra.exact import square_matrix
 from gaussym.algebra.ring import Poly, Ring, Rows, content
 from gaussym.algebra.signs import Signs
@@ -42,6 +42,7 @@ class Solution(Result):
     _numerator: Rows = field(repr=False)
     _denominator: Poly = field(repr=False)
     method: str
+    _domain: Boolean = field(default=sp.true, repr=False)
 
     @property
     def terms(self) -> int:
@@ -57,18 +58,18 @@ class Solution(Result):
     def numerator(self) -> sp.ImmutableMatrix:
         """The expanded matrix that gives S when divided by `denominator`."""
         scale = content(self._denominator)
-        return self._symmetric(lambda i, j: self._equation.ring.expr(self._numerator[i][j] / scale))
+        return self._hermitian(lambda i, j: self._equation.ring.expr(self._numerator[i][j] / scale))
 
     @cached_property
     def matrix(self) -> sp.ImmutableMatrix:
         """S, with each entry cancelled on its own."""
-        return self._symmetric(self.entry)
+        return self._hermitian(self.entry)
 
     @cached_property
     def condition(self) -> Boolean:
         """Where S is the only solution. It is a covariance only where the drift is also stable."""
         polys = [self._equation.scale, self._denominator, *determinant_factors(self._equation)]
-        return Signs(self._equation.ring).nonzero(polys)
+        return restricted(self._domain, Signs(self._equation.ring).nonzero(polys))
 
     def entry(self, i: int, j: int) -> sp.Expr:
         """One entry of S, without building the others."""
@@ -77,7 +78,7 @@ class Solution(Result):
     def formulas(self) -> list[Formula]:
         return [Formula(sp.Symbol("S"), self.matrix), Formula("unique where", self.condition)]
 
-    def _symmetric(self, build: Any) -> sp.ImmutableMatrix:
+    def _hermitian(self, build: Any) -> sp.ImmutableMatrix:
         if self.terms > MOST_SYMPY_TERMS:
             raise TooLargeError(
                 f"the solution has {self.terms} terms, beyond the limit of {MOST_SYMPY_TERMS} for a SymPy "
@@ -85,8 +86,9 @@ class Solution(Result):
             )
         size = len(self._numerator)
         with _collector_paused():
-            upper = {(i, j): build(i, j) for i in range(size) for j in range(i, size)}
-        return sp.ImmutableMatrix(size, size, lambda i, j: upper[min(i, j), max(i, j)])
+            whole = self._equation.is_complex
+            built = {(i, j): build(i, j) for i in range(size) for j in range(0 if whole else i, size)}
+        return sp.ImmutableMatrix(size, size, lambda i, j: built[(i, j) if (i, j) in built else (j, i)])
 
 
 @contextmanager
@@ -106,7 +108,7 @@ def solve_lyapunov(A: Any, D: Any, *, form: Literal["expanded"] = ..., weights: 
 @overload
 def solve_lyapunov(A: Any, D: Any, *, form: Literal["nested"]) -> NestedSolution: ...
 def solve_lyapunov(A: Any, D: Any, *, form: str = "expanded", weights: Any = None) -> Result:
-    """Solve A S + S A^T + D = 0 exactly, for real A and real symmetric D of any size.
+    """Solve A S + S A^H + D = 0 exactly, for real or complex A and Hermitian D of any size.
 
     Parameters
     ----------
@@ -131,28 +133,34 @@ def solve_stein(X: Any, Y: Any, *, form: Literal["expanded"] = ..., weights: Any
 @overload
 def solve_stein(X: Any, Y: Any, *, form: Literal["nested"]) -> NestedSolution: ...
 def solve_stein(X: Any, Y: Any, *, form: str = "expanded", weights: Any = None) -> Result:
-    """Solve S = X S X^T + Y exactly. Options and errors are those of `solve_lyapunov`."""
+    """Solve S = X S X^H + Y exactly. Options and errors are those of `solve_lyapunov`."""
     return _solve(X, Y, "XY", form, weights)
 
 
-def drift_and_noise(drift: Any, noise: Any, names: str) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
-    """Exact matrices of one size, both real and the second symmetric."""
+def drift_and_noise(
+    drift: Any, noise: Any, names: str, *, real: bool = True
+) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
+    """Exact matrices of one size, the second Hermitian. Entries are real, or else written x + I*y."""
     drift, noise = square_matrix(drift, names[0]), square_matrix(noise, names[1])
     if drift.shape != noise.shape:
         raise InputError(
             f"{names[1]} has the wrong shape: it is {noise.rows}x{noise.cols}, "
             f"but {names[0]} is {drift.rows}x{drift.cols}"
         )
-    noise = real_matrix(noise, names[1]).as_mutable()
-    for i, j in combinations(range(noise.rows), 2):
-        if noise[i, j] != noise[j, i]:
-            if not is_zero(noise[i, j] - noise[j, i]):
+    written = real_matrix if real else cartesian_matrix
+    noise = written(noise, names[1]).as_mutable()
+    kind, conjugate = (
+        ("Hermitian", noise.xreplace({sp.I: -sp.I})) if noise.has(sp.I) else ("symmetric", noise)
+    )
+    for i, j in combinations_with_replacement(range(noise.rows), 2):
+        if conjugate[i, j] != noise[j, i]:
+            if not is_zero(conjugate[i, j] - noise[j, i]):
                 raise InputError(
-                    f"{names[1]} must be symmetric, but row {i + 1}, column {j + 1} is {noise[i, j]} "
+                    f"{names[1]} must be {kind}, but row {i + 1}, column {j + 1} is {noise[i, j]} "
                     f"and row {j + 1}, column {i + 1} is {noise[j, i]}"
                 )
-            noise[j, i] = noise[i, j]
-    return real_matrix(drift, names[0]), noise.as_immutable()
+            noise[j, i] = conjugate[i, j]
+    return written(drift, names[0]), noise.as_immutable()
 
 
 def solution_matrix(drift: Any, noise: Any, discrete: bool) -> sp.ImmutableMatrix:
@@ -164,14 +172,14 @@ def solution_matrix(drift: Any, noise: Any, discrete: bool) -> sp.ImmutableMatri
 def _solve(drift: Any, noise: Any, names: str, form: str, weights: Any, limit: int = MOST_TERMS) -> Result:
     if form not in ("expanded", "nested") or (form == "nested" and weights is not None):
         raise InputError(f'form must be "expanded" or, without weights, "nested"; got {form!r}')
-    drift, noise = drift_and_noise(drift, noise, names)
-    discrete = names == "XY"
+    drift, noise = drift_and_noise(drift, noise, names, real=False)
+    discrete, is_complex = names == "XY", drift.has(sp.I) or noise.has(sp.I)
     check_unique(drift, discrete)
     if form == "nested":
         return nested_solution(drift, noise, discrete)
     weights = None if weights is None else _weight_matrix(weights, drift.rows)
     ring = Ring([*drift, *noise, *(() if weights is None else weights), EIGENVALUE])
-    equation = Equation(ring, *ring.matrix(drift), discrete, limit)
+    equation = Equation(ring, *ring.matrix(drift), discrete, limit, is_complex)
     source, below = ring.matrix(noise)
     scale = equation.scale ** (2 if discrete else 1)
     source = entrywise(lambda entry: ring.reduce(entry * scale), source)
@@ -188,14 +196,16 @@ def _solve(drift: Any, noise: Any, names: str, form: str, weights: Any, limit: i
         numerator, denominator = blocks.cancelled(ring, numerator, denominator * below)
     if denominator.leading_coefficient() < 0:
         numerator, denominator = entrywise(lambda entry: -entry, numerator), -denominator
-    return Solution(equation, numerator, denominator, method)
+    return Solution(
+        equation, numerator, denominator, method, domain([*drift, *noise]) if is_complex else sp.true
+    )
 
 
 def _weight_matrix(weights: Any, size: int) -> sp.ImmutableMatrix:
     if isinstance(weights, tuple) and all(isinstance(index, int) for index in weights):
         if len(weights) != 2 or not all(0 <= index < size for index in weights):
             raise InputError(f"an entry is a pair of indices from 0 to {size - 1}, not {weights}")
-        return sp.ImmutableMatrix(size, size, lambda i, j: int((i, j) == weights))
+        return sp.ImmutableMatrix(size, size, lambda i, j: int((j, i) == weights))
     matrix = square_matrix(weights, "weights")
     if matrix.rows != size:
         raise InputError(f"weights has the wrong shape: it must be {size}x{size}")

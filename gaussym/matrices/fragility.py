@@ -27,6 +27,7 @@ _COARSE, _FINE = 1e-11, 1e-14
 # A margin this far below the effect of a nudge is no rounding error: it was built in exactly.
 _BUILT_IN = 1e-6
 _BITS = 192
+# Larger matrices are not examined: that would cost more than the answer.
 _LARGEST = 24
 _MOST_SWITCHED_OFF = 4
 _MOST_NAMED = 4
@@ -61,7 +62,7 @@ class Verdict:
 
 def warn_if_fragile(verdict: Verdict, *matrices: sp.MatrixBase) -> bool:
     """Warn if rounding decides the verdict on these matrices, and say whether it does."""
-    if not (numbers := rounded_numbers(matrices)):
+    if matrices[0].rows > _LARGEST or not (numbers := rounded_numbers(matrices)):
         return False
     points = list(_points(unknowns(matrices), verdict.generic))
     close = (point for point in points if _is_close(verdict, matrices, numbers, point))
@@ -140,7 +141,7 @@ def _is_close(
 
     try:
         (given, size), (moved, _) = margins(0, None), margins(_COARSE, None)
-        if matrices[0].rows > _LARGEST or (abs(given) > 10 * abs(moved - given) + _COARSE * size).all():
+        if (abs(given) > 10 * abs(moved - given) + _COARSE * size).all():
             return False
         given, moved = margins(0, _BITS)[0], margins(_FINE, _BITS)[0]
         shift = abs(moved - given)

@@ -7,10 +7,12 @@ For an n x n drift there are 2n + 4 steps or so, however many parameters it hold
   the integrals of (-1)^(n-1) s^(2(n-1-k)) / (p(s) p(-s)) ds / (2 pi i);
 - S = sum m_((j+k)/2) (-1)^k B_j D B_k^T over j + k even.
 
-A Stein equation is first turned into a Lyapunov equation by a Cayley transform.
+A Stein equation is first turned into a Lyapunov equation by a Cayley transform. Complex matrices
+share the first step, and go on in `complex_steps`.
 """
 
 import random
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import mul
@@ -25,6 +27,7 @@ from gaussym.algebra.atoms import leaves
 from gaussym.algebra.balls import unknowns
 from gaussym.algebra.exact import exact
 from gaussym.errors import InputError, VerificationError
+from gaussym.matrices.complex_steps import complex_steps, run_complex
 from gaussym.result import Formula, Result
 
 _POINTS = 2
@@ -59,12 +62,14 @@ class NestedSolution(Result):
         given = [value for _, value in self.steps[:2]]
         values = {str(key): exact(value) for key, value in point.items()}
         replacements = {name: values.get(str(name), name) for name in unknowns(given)}
-        numbers = {leaf: leaf.xreplace(replacements) for leaf in leaves([*given[0], *given[1]])}
+        numbers = {leaf: leaf.xreplace(replacements) for leaf in _real_leaves(self.steps)}
         if not all(number.is_Rational for number in numbers.values()):
             raise InputError(
                 "this point leaves irrational or symbolic entries; substitute it and solve, or use a kernel"
             )
         try:
+            if _is_complex(self.steps):
+                return run_complex(self.steps, numbers)[-1]
             top, bottom = _run(self.steps, numbers)[self.steps[-1].label]
         except ZeroDivisionError:
             raise InputError("the equation is singular at this point") from None
@@ -89,12 +94,24 @@ def nested_solution(drift: sp.ImmutableMatrix, noise: sp.ImmutableMatrix, discre
     if discrete:
         regular = [A + identity]
         R = name("R", sp.Inverse(A + identity))
-        A, D = name("A", identity - 2 * R), name("D", 2 * R * D * R.T)
+        A, D = (
+            name("A", identity - 2 * R),
+            name("D", 2 * R * D * (sp.Adjoint(R) if _is_complex(steps) else R.T)),
+        )
     a, B = [sp.S.One], [identity]
     for k in range(1, n + 1):
         a.append(name(f"a_{k}", -sp.Trace(A * B[-1]) / k))
         if k < n:
             B.append(name(f"B_{k}", sp.MatAdd(A * B[-1], a[-1] * identity)))
+    inverted = (complex_steps if _is_complex(steps) else _real_steps)(name, A, D, a, B)
+    _verify(steps, discrete)
+    condition = sp.And(*(sp.Ne(sp.Determinant(matrix), 0, evaluate=False) for matrix in [*regular, inverted]))
+    return NestedSolution(tuple(steps), condition, f"checked exactly at {_POINTS} random rational points")
+
+
+def _real_steps(name: Callable[[str, sp.Basic], Any], A: Any, D: Any, a: list[Any], B: list[Any]) -> Any:
+    """Name the steps from the moments to S; return the Hurwitz matrix."""
+    n = A.rows
     hurwitz = [[a[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= n else 0 for j in range(n)] for i in range(n)]
     H = name("H", sp.ImmutableMatrix(hurwitz))
     m = name("m", sp.Inverse(H) * sp.ImmutableMatrix([sp.Rational(1, 2)] + [0] * (n - 1)))
@@ -103,20 +120,33 @@ def nested_solution(drift: sp.ImmutableMatrix, noise: sp.ImmutableMatrix, discre
         partners = [sp.MatMul((-1) ** k * m[(j + k) // 2, 0], B[k]) for k in range(j % 2, n, 2)]
         terms.append(sp.MatMul(B[j], D, sp.Transpose(name(f"G_{j}", sp.MatAdd(*partners)))))
     name("S", sp.MatAdd(*terms))
-    _verify(steps, discrete)
-    condition = sp.And(*(sp.Ne(sp.Determinant(matrix), 0, evaluate=False) for matrix in [*regular, H]))
-    return NestedSolution(tuple(steps), condition, f"checked exactly at {_POINTS} random rational points")
+    return H
+
+
+def _is_complex(steps: Sequence[Formula]) -> bool:
+    return any(value.has(sp.I) for _, value in steps[:2])
+
+
+def _real_leaves(steps: Sequence[Formula]) -> list[sp.Expr]:
+    return [leaf for leaf in leaves([*steps[0].value, *steps[1].value]) if leaf is not sp.I]
 
 
 def _verify(steps: list[Formula], discrete: bool) -> None:
     draw = random.Random(0)
-    atoms = leaves([*steps[0].value, *steps[1].value])
+    atoms = _real_leaves(steps)
     for _ in range(_POINTS):
-        values = _run(steps, {atom: sp.Integer(draw.randrange(1, 2**16)) for atom in atoms})
-        (A, a), (D, d), (S, s) = (values[steps[k].label] for k in (0, 1, -1))
-        image = A * S * A.transpose() - a * a * S if discrete else a * (A * S + S * A.transpose())
-        if d * image != -a * a * s * D:
+        if not _solves(steps, {atom: sp.Integer(draw.randrange(1, 2**16)) for atom in atoms}, discrete):
             raise VerificationError("the nested solution leaves a residual; please report this model")
+
+
+def _solves(steps: list[Formula], point: dict[sp.Expr, sp.Rational], discrete: bool) -> bool:
+    if _is_complex(steps):
+        A, D, S = run_complex(steps, point)
+        return not any((D + (A * S * A.H - S if discrete else A * S + S * A.H)).expand())
+    values = _run(steps, point)
+    (A, a), (D, d), (S, s) = (values[steps[k].label] for k in (0, 1, -1))
+    image = A * S * A.transpose() - a * a * S if discrete else a * (A * S + S * A.transpose())
+    return d * image == -a * a * s * D
 
 
 def _run(steps: Any, point: dict[sp.Expr, sp.Rational]) -> dict[sp.Basic, Fraction]:

@@ -6,7 +6,7 @@ from gaussym.algebra.ring import Poly, Ring, Rows
 from gaussym.errors import VerificationError
 from gaussym.matrices import blocks
 from gaussym.matrices.blocks import Equation
-from gaussym.matrices.polymatrix import dot, entrywise, submatrix
+from gaussym.matrices.polymatrix import dot, entrywise, submatrix, transpose
 from gaussym.matrices.structure import triangular_blocks
 
 _POINTS = 2
@@ -18,7 +18,7 @@ def weighted_solution(equation: Equation, source: Rows, weights: Rows) -> tuple[
     kept = _upstream(equation.drift, weights)
     equation = equation.restricted(kept)
     source, weights = submatrix(source, kept, kept), submatrix(weights, kept, kept)
-    if len(triangular_blocks(equation.drift)) > 1 or len(ring.relations) > 1:
+    if len(triangular_blocks(equation.drift)) > 1 or len(ring.relations) > 1 or equation.is_complex:
         numerator, denominator = _proved(equation, source, weights)
         method = "residual proved zero"
     else:
@@ -43,7 +43,7 @@ def _proved(equation: Equation, source: Rows, weights: Rows) -> tuple[Poly, Poly
     numerator, denominator = blocks.solve(equation, source)
     if not equation.is_solved_by(numerator, denominator, source):
         raise VerificationError("the solution leaves a residual; please report this model")
-    return sum(map(dot, weights, numerator), equation.ring.zero), denominator
+    return sum(map(dot, weights, transpose(numerator)), equation.ring.zero), denominator
 
 
 def _check(equation: Equation, source: Rows, weights: Rows, numerator: Poly, denominator: Poly) -> None:

@@ -102,3 +102,13 @@ def test_mixed_up_conventions_are_noticed():
 def test_refusals(action, cause):
     with pytest.raises(gs.InputError, match=cause):
         action()
+
+
+@pytest.mark.parametrize("rate", [1e-34, 1e-9, 1, 1e15])
+def test_no_tolerance_depends_on_the_unit_of_time(rate):
+    drift = -rate * np.eye(2)
+    conventions.generator_from_qutip(drift, rate * np.eye(2))
+    with pytest.warns(gs.GaussymWarning, match="check hbar"):
+        conventions.generator_from_walrus(drift, rate * np.eye(2))
+    with pytest.raises(gs.InputError, match="symmetric"):
+        conventions.generator_from_qutip(drift, rate * np.array([[2, 1], [0, 2]], dtype=float))

@@ -15,3 +15,11 @@ def test_the_caller_is_warned_only_below_the_least_noise(drift, least, discrete)
     with pytest.warns(UnphysicalWarning) as caught:
         warn_on_construction(drift, least * sp.Rational(999, 1000) * sp.eye(2), discrete)
     assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("rate", [sp.Integer(10) ** k for k in (-34, 9, 15)])
+def test_the_unit_of_time_plays_no_part(rate):
+    warn_on_construction(-rate * sp.eye(2), noise * sp.eye(2), False)
+    warn_on_construction(-noise * sp.eye(2), rate * sp.eye(2), False)
+    with pytest.warns(UnphysicalWarning):
+        warn_on_construction(rate * sp.Matrix([[-1, 10**16], [-(10**16), -1]]), rate / 2 * sp.eye(2), False)

@@ -107,7 +107,7 @@ def test_oversized_work_is_refused_with_a_way_forward():
         ([[1, 2]], [[1]], "square"),
         (-sp.eye(2), [[1]], "shape"),
         (-sp.eye(2), [[1, x], [0, 1]], "symmetric"),
-        ([[-1 + sp.I * x]], [[1]], "real"),
+        ([[-1]], [[1 + sp.I * x]], "Hermitian"),
     ],
 )
 def test_bad_input_names_the_cause(drift, noise, cause):
