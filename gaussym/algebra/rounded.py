@@ -53,7 +53,7 @@ def spelling(number: sp.Rational) -> Spelling | None:
     for power, turns in _FORMS:
         cancelled = (power, turns) == (1, 0) and _significand(number) > 10**15
         short = _short((size / math.pi**turns) ** power, power * _ROUNDING)
-        if short := short or (cancelled and _short(size, _CANCELLATION)):
+        if short := short or (_short(size, _CANCELLATION) if cancelled else None):
             value = sp.root(short.value, power) * sp.pi**turns
             text = short.text if power == 1 else f"sqrt({short.text})"
             text += {0: "", 1: "*pi", 2: "*pi**2", -1: "/pi"}[turns]
