@@ -1,7 +1,7 @@
 """The Jordan blocks of a real matrix without symbols: exact sizes, and eigenvalues as numbers.
 
-Disjoint balls prove eigenvalues simple. Exact algebra gets only the uncoupled blocks in which they
-overlap.
+Disjoint balls prove eigenvalues simple. Exact algebra gets only the uncoupled blocks that balls leave
+open.
 """
 
 from collections import Counter
@@ -13,7 +13,7 @@ import flint
 import sympy as sp
 from flint import acb, arb
 
-from gaussym.algebra.balls import ball
+from gaussym.algebra.balls import ball, excludes_zero
 from gaussym.algebra.discs import enclosures
 from gaussym.algebra.functions import midpoint
 from gaussym.errors import UndecidedError
@@ -67,7 +67,7 @@ def _blocks(rows: Rows) -> Blocks:
 
 def _attempts(rows: Rows) -> Iterator[Blocks]:
     """The blocks with the right sizes, in ever more costly ways."""
-    yield from _simple(rows, _QUICK)
+    yield from _from_balls(rows, _QUICK)
     if scaled := common_factor(rows):
         structure = jordan_structure(scaled[1])
         for bits in (_QUICK, _FINE, _FINEST):
@@ -76,7 +76,7 @@ def _attempts(rows: Rows) -> Iterator[Blocks]:
                 blocks = [(factor * z, k) for f, sizes in structure for z in root_balls(f) for k in sizes]
             yield blocks
     else:
-        yield from _simple(rows, _FINE)
+        yield from _from_balls(rows, _FINE)
         exact = jordan_blocks(rows)
         for bits in (_FINE, _FINEST):
             with flint.ctx.workprec(bits):
@@ -84,18 +84,19 @@ def _attempts(rows: Rows) -> Iterator[Blocks]:
             yield blocks
 
 
-def _simple(rows: Rows, bits: int) -> Iterator[Blocks]:
-    """Ever tighter balls, if they prove every block of size 1.
+def _from_balls(rows: Rows, bits: int) -> Iterator[Blocks]:
+    """Ever tighter balls, as far as they prove the sizes.
 
     A phase-symmetric matrix is similar to the direct sum of its complex form and the conjugate.
+    Identical stages of a cascade are enclosed once, so their multiplicity is exact.
     """
     signs, enclosed = phase_signs(rows), cache(ball)
     form = complex_form(rows, signs, sp.I) if signs else rows
+    is_normal = cache(lambda: _is_normal(sp.Matrix(rows)))
+    counts = Counter(sp.ImmutableMatrix(_part(form, indices)) for indices in triangular_blocks(form))
     with flint.ctx.workprec(bits):
-        stages = [
-            enclosures(flint.acb_mat([[*map(enclosed, row)] for row in _part(form, indices)]))
-            for indices in triangular_blocks(form)
-        ]
+        whole = flint.acb_mat([[*map(enclosed, row)] for row in form])
+        stages = [enclosures(flint.acb_mat(*stage.shape, [*map(enclosed, stage.flat())])) for stage in counts]
     latest: list[list[acb]] = [[] for _ in stages]
     while True:
         with flint.ctx.workprec(bits):
@@ -104,10 +105,31 @@ def _simple(rows: Rows, bits: int) -> Iterator[Blocks]:
                 return
             latest = [new or old for new, old in zip(tighter, latest, strict=True)]
             values = [value for some in latest for value in some]
+            sizes = [count for some, count in zip(latest, counts.values(), strict=True) for _ in some]
+            blocks = list(zip(values if signs else _made_real(values), sizes, strict=True))
             if any(a.overlaps(b) for a, b in combinations(values, 2)):
+                if max(sizes) > 1 or not is_normal():
+                    continue
+            elif not all(size == 1 or _has_one_eigenvector(whole, value) for value, size in blocks):
                 continue
-            values = [*values, *(z.conjugate() for z in values)] if signs else _made_real(values)
-        yield [(value, 1) for value in values]
+            blocks += [(value.conjugate(), size) for value, size in blocks if signs]
+        yield blocks
+
+
+def _is_normal(matrix: sp.Matrix) -> bool:
+    """Whether it is seen to commute with its transpose, as for modes with equal loss: then no EP exists."""
+    balls = flint.acb_mat(*matrix.shape, [*map(cache(ball), matrix.flat())])
+    if not (balls * balls.transpose()).overlaps(balls.transpose() * balls):
+        return False
+    return all(entry.expand() == 0 for entry in (matrix * matrix.T - matrix.T * matrix).values())
+
+
+def _has_one_eigenvector(matrix: flint.acb_mat, value: acb) -> bool:
+    """Whether that is proved: with two, no change of rank one makes the shifted matrix invertible."""
+    size, shifted = matrix.nrows(), matrix - matrix**0 * value
+    left, right = (flint.acb_mat(size, 1, [arb(k + start).sin() for k in range(size)]) for start in (1, 2))
+    scale = max(entry.abs_upper() for entry in shifted.entries())
+    return excludes_zero((shifted + left * right.transpose() * scale).det())
 
 
 def _made_real(values: list[acb]) -> list[acb]:

@@ -80,7 +80,7 @@ def test_uniform_chains(onsite, hopping, without_exact_algebra):
 
 
 @pytest.mark.parametrize("link", [1, sp.sqrt(3)])
-def test_a_cascade_of_identical_modes_is_one_block(link):
+def test_a_cascade_of_identical_modes_is_one_block(link, without_exact_algebra):
     cascade = sp.Matrix(6, 6, lambda i, j: (-1 + I) * int(i == j) - (link if i > j else 0))
     check(real_form(cascade), [(-1 + I, 6), (-1 - I, 6)])
 
@@ -100,3 +100,16 @@ def test_random_matrices_against_mpmath(seed, without_exact_algebra):
     with mpmath.workdps(90):
         values = mpmath.eig(mpmath.matrix(matrix.evalf(90).tolist()), right=False)
         check(matrix, [(sp.sympify(mpmath.chop(value, 1e-60)), 1) for value in values])
+
+
+def test_a_ring_with_equal_loss_is_degenerate_but_has_no_exceptional_point(without_exact_algebra):
+    ring = chain(8, -1 + 5 * I, sp.sqrt(3))
+    ring[0, 7] = ring[7, 0] = ring[0, 1]
+    frequencies = [5 + 2 * sp.sqrt(3) * sp.cos(sp.pi * k / 4) for k in range(8)]
+    check(real_form(ring), [(-1 + s * I * w, 1) for w in frequencies for s in (1, -1)])
+
+
+@pytest.mark.parametrize(("offset", "sizes"), [(0, [1, 1]), (TINY, [2])])
+def test_two_paths_of_a_cascade_may_cancel(offset, sizes):
+    cascade = sp.Matrix([[-1, 0, 0], [sp.sqrt(2), -2, 0], [offset - sp.sqrt(2), 1, -1]])
+    check(cascade, [(-2, 1), *((-1, size) for size in sizes)])
