@@ -14,7 +14,7 @@ import sympy as sp
 from gaussym.algebra.exact import exact
 from gaussym.errors import InputError
 from gaussym.gaussian.coefficients import conjugate, parts
-from gaussym.gaussian.normal_order import NormalOrder, Terms
+from gaussym.gaussian.normal_order import NormalOrder, Terms, cancels
 
 
 class _Annihilation(sp.Symbol):
@@ -129,7 +129,7 @@ class Modes:
         commuting = [x for x in self._paired if x.is_commutative and expr.has(x)]
         if not commuting:
             return expr
-        if not expr.is_commutative or not expr.is_polynomial(*commuting):
+        if not _is_scalar(expr) or not expr.is_polynomial(*commuting):
             raise InputError(f"{expr} is not a linear or quadratic polynomial in the quadratures")
         terms = []
         for powers, coefficient in sp.Poly(expr, *commuting, domain="EX").terms():
@@ -142,8 +142,19 @@ class Modes:
             return self._paired.get(node, node)
         if isinstance(node, sp.adjoint):
             return adjoint(self._translated(node.args[0]))
-        if node.is_commutative and not node.has(sp.adjoint):
+        if _is_scalar(node) and not node.has(sp.adjoint):
             return node
+        if isinstance(node, sp.re | sp.im):
+            x = self._translated(node.args[0])
+            return (x + adjoint(x)) / 2 if node.func is sp.re else sp.I * (adjoint(x) - x) / 2
+        if node.is_Mul and any(x.is_commutative and not _is_scalar(x) for x in node.args):
+            return self._unordered_product(node)
+        hidden = node.is_commutative and not (_is_scalar(node) or node.is_Add or node.is_Mul or node.is_Pow)
+        if hidden or isinstance(node, sp.conjugate | sp.transpose):
+            raise InputError(
+                f"{node} has no clear meaning as a polynomial in the mode operators; write it with a, dag, "
+                "q and p, or with sympy.adjoint, re and im"
+            )
         if node.is_Add or node.is_Mul or node.is_Pow or node.is_Function:
             return node.func(*map(self._translated, node.args))
         if _kind(node) in ("Commutator", "AntiCommutator"):
@@ -154,13 +165,29 @@ class Modes:
             raise InputError(f"{node} is not an operator of the modes {', '.join(self.names)}")
         return self._named[label] if getattr(node, "is_annihilation", True) else adjoint(self._named[label])
 
+    def _unordered_product(self, node: sp.Expr) -> sp.Expr:
+        """A product with re or im of an operator, which SymPy moves about as if it were a number.
+
+        Among themselves these are taken in symmetric order, as in im(a**2) = 2 re(a) im(a).
+        """
+        factors = [self._translated(x) for x in node.args]
+        forward, backward = sp.Mul(*factors), sp.Mul(*reversed(factors))
+        if not node.is_commutative and not all(map(cancels, self.order.terms(forward - backward).values())):
+            raise InputError(f"SymPy does not keep the order of the factors of {node}; write it with q and p")
+        return (forward + backward) / 2
+
+
+def _is_scalar(expr: sp.Expr) -> bool:
+    """SymPy calls every real function commutative, also Abs or im of an operator."""
+    return not any(x.is_commutative is False for x in sp.preorder_traversal(expr))
+
 
 def _with_real_symbols(expr: sp.Expr) -> sp.Expr:
     """Carry out the conjugations that SymPy leaves undone on symbols without assumptions."""
     undone = {sp.conjugate: conjugate, sp.re: lambda x: parts(x)[0], sp.im: lambda x: parts(x)[1]}
     if not expr.has(*undone):
         return expr
-    return expr.replace(lambda x: x.func in undone and x.is_commutative, lambda x: undone[x.func](x.args[0]))
+    return expr.replace(lambda x: x.func in undone and _is_scalar(x), lambda x: undone[x.func](x.args[0]))
 
 
 def _kind(node: Any) -> str:
