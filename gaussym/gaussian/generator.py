@@ -1,6 +1,7 @@
 """Gaussian Markov generators: d' = A d + u and V' = A V + V A^T + D."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
@@ -13,6 +14,7 @@ from gaussym.gaussian.dynamics import Dynamics
 from gaussym.gaussian.evolution import FiniteTimeChannel
 from gaussym.gaussian.lindblad import LindbladForm, lindblad_form
 from gaussym.gaussian.phase_space import symplectic_form
+from gaussym.gaussian.time_dependence import time_dependence, warn_if_frozen
 
 
 class Generator(Dynamics):
@@ -40,6 +42,7 @@ class Generator(Dynamics):
 
     def __init__(self, A: Any, D: Any, u: Any = None, **options: Any) -> None:
         super().__init__(A, D, u, **options)
+        warn_if_frozen(self._matrices)
 
     A = property(lambda self: self.drift, doc="The drift.")
     D = property(lambda self: self.diffusion, doc="The diffusion.")
@@ -98,8 +101,17 @@ class Generator(Dynamics):
             warnings.warn(message, GaussymWarning, stacklevel=2)
         return channel
 
+    def subs(self, values: Mapping[Any, Any]) -> "Generator":
+        """A new model with parameters, given as symbols or names, replaced all at once."""
+        generator = super().subs(values)
+        if time_dependence(self._matrices) is None:
+            warn_if_frozen(generator._matrices)
+        return generator
+
     def _like(self, *matrices: Any, **options: Any) -> Any:
-        return Generator(*matrices, **options)
+        copy = Generator.__new__(Generator)
+        Dynamics.__init__(copy, *matrices, **options)  # without the warning that the original has given
+        return copy
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
         form = self.lindblad and self.lindblad.subs(values)

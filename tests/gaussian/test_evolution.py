@@ -262,7 +262,7 @@ def test_a_million_steps_reach_the_steady_state():
         (lambda: cavity().channel(sp.I), "real"),
         (lambda: cavity().channel("t"), "text"),
         (lambda: channel([[1, 0], [0, 1]]).power(R(1, 2)), "whole"),
-        (lambda: gs.Generator(-sp.Function("k")(t) * sp.eye(2), sp.eye(2)).channel(t), "constant"),
+        (lambda: gs.Generator(-sp.Function("k")(mu) * sp.eye(2), sp.eye(2)).channel(mu), "constant"),
         (lambda: cavity().channel(t).apply(gs.State.vacuum(2)), "1 mode"),
     ],
 )
