@@ -21,9 +21,11 @@ from gaussym.matrices.exponential import Evolved, expansion, real_form
 from gaussym.matrices.inversion import Term, assemble, invert, over_roots
 from gaussym.matrices.linear import solve_linear
 from gaussym.matrices.pole_shapes import Clock
-from gaussym.matrices.polymatrix import entrywise, multiply, scalar, trace, transpose
+from gaussym.matrices.polymatrix import combine, entrywise, multiply, scalar, trace, transpose
 from gaussym.matrices.resolvent import (
     Resolvent,
+    check_digits,
+    check_size,
     check_terms,
     factorised,
     matrix_resolvent,
@@ -35,6 +37,7 @@ from gaussym.matrices.structure import complex_form, components, phase_signs
 
 # The Lyapunov map of a drift whose minimal polynomial has degree n has one of degree n(n + 1)/2.
 _HIGHEST_PAIRED = 6
+_MOST_MULTIPLIED_TERMS = 200_000
 
 
 def accumulated_noise(
@@ -70,6 +73,24 @@ def accumulated_drive(
     return Evolved(total.as_immutable(), sp.And(*conditions))
 
 
+def multiplied_out(drift: sp.MatrixBase, steps: int, added: sp.MatrixBase | None = None) -> Evolved:
+    """X^n by n products; or what builds up from the noise, or the column, that is ``added`` in each step."""
+    start = sp.eye(drift.rows) if added is None else added
+    ring = Ring([*drift, *start])
+    (rows, scale), (source, below) = ring.matrix(drift), ring.matrix(start)
+    two_sided, weight = added is not None and added.is_square, ring.one
+    total = source if added is None else entrywise(lambda entry: entry * 0, source)
+    for _ in range(steps):
+        for _ in range(1 + two_sided):
+            total, weight = entrywise(ring.reduce, multiply(rows, total)), weight * scale
+            total = transpose(total) if two_sided else total
+            check_size([total], _MOST_MULTIPLIED_TERMS)
+        if added is not None:
+            total = combine([ring.one, weight], [total, source])
+    entries = entrywise(lambda entry: ring.quotient(entry, weight * below), total)
+    return Evolved(sp.ImmutableMatrix(entries), sp.true)
+
+
 def _in_rotating_frame(drift: sp.MatrixBase, noise: sp.MatrixBase) -> sp.MatrixBase:
     """The drift without a common rotation that the noise does not feel; the same object if there is none."""
     ring = Ring([*drift, *noise])
@@ -84,6 +105,7 @@ def _in_rotating_frame(drift: sp.MatrixBase, noise: sp.MatrixBase) -> sp.MatrixB
 def _noise_block(drift: sp.MatrixBase, noise: sp.MatrixBase, clock: Clock, *, everywhere: bool) -> Evolved:
     ring = Ring([*drift, *noise, EIGENVALUE])
     (rows, scale), (source, below) = ring.matrix(drift), ring.matrix(noise)
+    check_digits(rows)
     flow = expansion(ring, rows, scale, clock, everywhere=everywhere)
     if flow.elementary and not everywhere:
         with suppress(SingularEquationError, TooLargeError, UndecidedError):
@@ -102,6 +124,7 @@ def _noise_block(drift: sp.MatrixBase, noise: sp.MatrixBase, clock: Clock, *, ev
 def _drive_block(drift: sp.MatrixBase, drive: sp.MatrixBase, clock: Clock, everywhere: bool) -> Evolved:
     ring = Ring([*drift, *drive, EIGENVALUE])
     (rows, scale), (source, below) = ring.matrix(drift), ring.matrix(drive)
+    check_digits(rows)
     flow = expansion(ring, rows, scale, clock, everywhere=everywhere)
     if flow.elementary and not everywhere:
         with suppress(SingularEquationError, UndecidedError):

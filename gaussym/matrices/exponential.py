@@ -6,12 +6,12 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.exact import square_matrix
-from gaussym.algebra.ring import Poly, Ring, Rows
+from gaussym.algebra.ring import Poly, Ring, Rows, least_multiple
 from gaussym.matrices.characteristic import EIGENVALUE
 from gaussym.matrices.inversion import Expansion, Term, assemble, invert
 from gaussym.matrices.pole_shapes import Clock
-from gaussym.matrices.polymatrix import entrywise, submatrix
-from gaussym.matrices.resolvent import matrix_resolvent
+from gaussym.matrices.polymatrix import combine, entrywise, submatrix
+from gaussym.matrices.resolvent import cascade_resolvents, check_digits
 from gaussym.matrices.structure import complex_form, components, phase_signs
 
 
@@ -27,6 +27,7 @@ def expm(matrix: Any) -> sp.ImmutableMatrix:
 
     Eigenvalues that cannot meet give plain exponentials, and pairs that can give `CoshSqrt` and
     `SinhcSqrt`. Larger groups give `RootExp`, a sum over the roots of the minimal polynomial.
+    In a cascade, an entry has only the eigenvalues of the blocks on the way from its column to its row.
     """
     matrix = square_matrix(matrix, "the argument of expm")
     return propagator(matrix, Clock(sp.S.One, False), everywhere=True).matrix
@@ -36,6 +37,7 @@ def propagator(matrix: sp.ImmutableMatrix, clock: Clock, *, everywhere: bool = F
     """exp(M t) or M^n. Unless it must hold ``everywhere``, a defective M gets explicit exponentials."""
     ring = Ring([*matrix, EIGENVALUE])
     rows, scale = ring.matrix(matrix)
+    check_digits(rows)
     found = expansion(ring, rows, scale, clock, everywhere=everywhere)
     return Evolved(assemble(ring, found.terms, clock.time, scale), found.condition)
 
@@ -43,19 +45,33 @@ def propagator(matrix: sp.ImmutableMatrix, clock: Clock, *, everywhere: bool = F
 def expansion(ring: Ring, rows: Rows, scale: Poly, clock: Clock, *, everywhere: bool) -> Expansion:
     """The terms of the `propagator` of rows/scale, found block by block."""
     blocks = [(k, _block(ring, submatrix(rows, k, k), scale, clock, everywhere)) for k in components(rows)]
-    terms = [
-        term._replace(numerator=_embedded(term.numerator, indices, len(rows)))
-        for indices, block in blocks
-        for term in block.terms
-    ]
-    condition = sp.And(*(block.condition for _, block in blocks))
-    return Expansion(terms, condition, all(block.elementary for _, block in blocks))
+    return _joined([(indices, indices, block) for indices, block in blocks], len(rows))
+
+
+def _joined(parts: list[tuple[list[int], list[int], Expansion]], size: int) -> Expansion:
+    """One expansion from those of submatrices, given with their rows and columns."""
+    alike: dict[tuple[str, sp.Expr], list[Term]] = {}
+    for rows, columns, part in parts:
+        for term in part.terms:
+            placed = term._replace(numerator=_embedded(term.numerator, rows, columns, size))
+            alike.setdefault((str(term.rate), term.shape), []).append(placed)
+    condition = sp.And(*(part.condition for *_, part in parts))
+    return Expansion(list(map(_sum, alike.values())), condition, all(part.elementary for *_, part in parts))
+
+
+def _sum(terms: list[Term]) -> Term:
+    """Terms with the same function of time, over one denominator."""
+    below = least_multiple([term.denominator for term in terms])
+    numerator = combine([below / term.denominator for term in terms], [term.numerator for term in terms])
+    return terms[0]._replace(numerator=numerator, denominator=below)
 
 
 def _block(ring: Ring, rows: Rows, scale: Poly, clock: Clock, everywhere: bool) -> Expansion:
     def expand(matrix: Rows) -> Expansion:
-        fraction = matrix_resolvent(ring, matrix, scale)
-        return invert(fraction, clock, on_stratum=fraction.has_multiple_pole and not everywhere)
+        blocks = list(cascade_resolvents(ring, matrix, scale))
+        on_stratum = not everywhere and any(fraction.has_multiple_pole for *_, fraction in blocks)
+        parts = [(i, j, invert(fraction, clock, on_stratum=on_stratum)) for i, j, fraction in blocks]
+        return _joined(parts, len(matrix))
 
     real = not any(ring.parts(entry)[1] for row in (*rows, [scale]) for entry in row)
     signs = phase_signs(rows) if real and not clock.discrete else None
@@ -89,9 +105,9 @@ def real_form(ring: Ring, matrix: Rows, signs: list[int]) -> Rows:
     return upper + [[s * entry for entry in row] for s, row in zip(signs, lower, strict=True)]
 
 
-def _embedded(block: Rows, indices: list[int], size: int) -> Rows:
+def _embedded(block: Rows, rows: list[int], columns: list[int], size: int) -> Rows:
     full = [[block[0][0] * 0] * size for _ in range(size)]
-    for i, row in zip(indices, block, strict=True):
-        for j, entry in zip(indices, row, strict=True):
+    for i, row in zip(rows, block, strict=True):
+        for j, entry in zip(columns, row, strict=True):
             full[i][j] = entry
     return full

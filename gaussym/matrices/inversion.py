@@ -4,6 +4,7 @@ Poles that can meet for some parameter values stay together in one cluster, whos
 is an entire function of the parameters. Time is continuous (exp(L t)) or discrete (L^n).
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
@@ -14,6 +15,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.ring import Poly, Ring, Rows, common_factor
 from gaussym.algebra.signs import Signs
+from gaussym.errors import TooLargeError
 from gaussym.matrices.pole_shapes import Clock, general_shapes, shapes
 from gaussym.matrices.polymatrix import (
     combine,
@@ -25,7 +27,20 @@ from gaussym.matrices.polymatrix import (
     shift,
     transpose,
 )
-from gaussym.matrices.resolvent import Factors, Resolvent, centre, check_size, expanded, shifted, unscaled
+from gaussym.matrices.resolvent import (
+    Factors,
+    Resolvent,
+    centre,
+    check_size,
+    check_terms,
+    expanded,
+    shifted,
+    terms_in,
+    unscaled,
+)
+
+# Partial fractions are given up beforehand if they need so many products for each term that is allowed.
+_PRODUCTS_PER_TERM = 20
 
 
 class Term(NamedTuple):
@@ -55,7 +70,8 @@ def invert(fraction: Resolvent, clock: Clock, *, on_stratum: bool = False) -> Ex
     ring, factors = fraction.ring, fraction.factors
     finest = None
     if all(len(factor) <= 3 for factor, _ in factors):
-        finest = _expand(fraction, [[entry] for entry in factors], clock, generic=True)
+        with suppress(TooLargeError):
+            finest = _expand(fraction, [[entry] for entry in factors], clock, generic=True)
     if finest is None:
         return over_roots(fraction, clock)
     gaps = _gaps(fraction, finest)
@@ -112,6 +128,8 @@ def _terms(
     if not constant:
         return []
     mirror = ring.conjugate(constant) if ring.parts(constant)[1] else ring.one
+    products = terms_in([adjugate]) * len(mirror) * terms_in(fraction.numerator)
+    check_terms(products // _PRODUCTS_PER_TERM)
     columns = [[ring.reduce(-row[0] * mirror) for row in adjugate]]
     for _ in fraction.numerator[1:]:
         columns.append([ring.reduce(dot(row, columns[-1])) for row in times_s])

@@ -4,22 +4,27 @@ Polynomials in s are lists of ring elements, lowest power first. The map is held
 with L' polynomial, and all polynomials here are in s' = scale * s.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from math import comb
 
+import flint
 import sympy as sp
 
 from gaussym.algebra import field
 from gaussym.algebra.ring import Poly, Ring, Rows
 from gaussym.errors import TooLargeError
 from gaussym.matrices.characteristic import EIGENVALUE, by_eigenvalue, have_distinct_roots, in_eigenvalue
-from gaussym.matrices.polymatrix import entrywise, faddeev, multiply, scalar
+from gaussym.matrices.polymatrix import entrywise, faddeev, multiply, scalar, submatrix
+from gaussym.matrices.structure import components, passages, triangular_blocks
 
 MOST_TERMS = 50_000
 """The limit on the terms of all polynomials in one function of time or frequency."""
 
 _MOST_INTERMEDIATE_TERMS = 4 * MOST_TERMS
+_MOST_DIGITS = 1_000_000
+_WAYS_FORWARD = "get numbers from gaussym.kernel(channel), gaussym eval or gaussym sweep"
 
 Factors = list[tuple[list[Poly], int]]
 """Monic, coprime polynomials with their multiplicities."""
@@ -63,6 +68,26 @@ def matrix_resolvent(ring: Ring, matrix: Rows, scale: Poly) -> Resolvent:
     return resolvent(ring, lambda v: multiply(matrix, v), scalar(ring.one, len(matrix)), factors, scale)
 
 
+def cascade_resolvents(
+    ring: Ring, matrix: Rows, scale: Poly
+) -> Iterator[tuple[list[int], list[int], Resolvent]]:
+    """The nonzero blocks of (s - M)^-1 with their rows and columns, each with the poles that it can have."""
+    blocks, count = triangular_blocks(matrix), 0
+    own = [matrix_resolvent(ring, submatrix(matrix, block, block), scale) for block in blocks]
+    for source, target, passed in passages(matrix, blocks):
+        if source == target:
+            yield blocks[target], blocks[source], own[source]
+            continue
+        indices = [i for k in passed for i in blocks[k]]
+        start = submatrix(scalar(ring.one, len(matrix)), indices, blocks[source])
+        polynomial = expanded(ring, [factor for k in passed for factor in own[k].factors])
+        check_terms(count := count + terms_in([[polynomial]]))
+        poles = factorised(ring, polynomial)
+        found = resolvent(ring, partial(multiply, submatrix(matrix, indices, indices)), start, poles, scale)
+        numerator = [[rows[indices.index(i)] for i in blocks[target]] for rows in found.numerator]
+        yield blocks[target], blocks[source], replace(found, numerator=numerator)
+
+
 def resolvent(ring: Ring, apply: LinearMap, start: Rows, annihilator: Factors, scale: Poly) -> Resolvent:
     """(s - L)^-1 start, given factors whose product annihilates ``start``; needless ones are dropped."""
 
@@ -98,8 +123,27 @@ def check_terms(count: int, limit: int = MOST_TERMS) -> None:
     if count > limit:
         raise TooLargeError(
             f"the closed form in time or frequency outgrows the limit of {limit} terms; give some parameters "
-            "values, or get numbers from gaussym.kernel(channel), gaussym eval or gaussym sweep"
+            f"values, or {_WAYS_FORWARD}"
         )
+
+
+def check_digits(matrix: Rows) -> None:
+    """Refuse at once a function of a large matrix of long numbers, such as floats.
+
+    It combines the powers below the degree of the minimal polynomial, and each is longer than the last.
+    """
+    for indices in components(matrix):
+        block = submatrix(matrix, indices, indices)
+        digits = 0.3 * max((c.height_bits() for row in block for x in row for c in x.coeffs()), default=0)
+        if digits * len(block) ** 4 / 2 <= _MOST_DIGITS:
+            continue
+        point = [flint.fmpq(k + 2) for k in range(block[0][0].context().nvars())]
+        degree = flint.fmpq_mat([[x(*point) for x in row] for row in block]).minpoly().degree()
+        if (total := digits * (degree * len(block)) ** 2 / 2) > _MOST_DIGITS:
+            raise TooLargeError(
+                f"the exact closed form in time would hold about {total:.0e} digits, beyond the limit of "
+                f"{_MOST_DIGITS:.0e}; {_WAYS_FORWARD}"
+            )
 
 
 def expanded(ring: Ring, factors: Factors) -> list[Poly]:

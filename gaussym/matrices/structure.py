@@ -28,6 +28,20 @@ def triangular_blocks(matrix: Any) -> list[list[int]]:
     return [sorted(block) for block in strongly_connected_components(_graph(matrix))]
 
 
+def passages(matrix: Any, blocks: list[list[int]]) -> list[tuple[int, int, list[int]]]:
+    """Each of the `triangular_blocks`, each that it drives, and all on the ways between; by their numbers."""
+    rows = _rows(matrix)
+    upstream: list[set[int]] = []
+    for k, block in enumerate(blocks):
+        drivers = (m for m in range(k) if any(rows[i][j] != 0 for i in block for j in blocks[m]))
+        upstream.append({k}.union(*(upstream[m] for m in drivers)))
+    return [
+        (source, target, [k for k in sorted(above) if source in upstream[k]])
+        for target, above in enumerate(upstream)
+        for source in sorted(above)
+    ]
+
+
 def phase_signs(*matrices: Any) -> list[int] | None:
     """Signs s for which real 2N x 2N matrices act complex-linearly on z_k = q_k + i s_k p_k.
 

@@ -66,3 +66,41 @@ def test_too_large_a_formula_is_refused():
     entries = sp.symbols("m:49", real=True)
     with pytest.raises(gs.TooLargeError, match="give some parameters values"):
         gs.expm(sp.Matrix(7, 7, entries))
+
+
+def test_a_cascade_is_short_and_holds_where_its_blocks_meet():
+    time, *rates = sp.symbols("t r1:5", positive=True)
+    M = sp.diag(*[sp.Matrix([[0, 1], [-(r**2), -2 * r]]) for r in rates[:3]], -rates[3])
+    M[6, 0] = M[6, 2] = M[6, 4] = 1
+    found = gs.expm(M * time)
+    assert len(str(found)) < 1500
+    for values in ((1, 1, 1, 1), (1, 2, 3, 2), (10**9, 2 * 10**9, 10**9, 10**9)):
+        point = dict(zip(rates, values, strict=True)) | {time: sp.Rational(1, values[0])}
+        expected = (M * time).subs(point).exp()
+        for x, y in zip(found.subs(point).evalf(30), expected.evalf(30), strict=True):
+            assert abs(x - y) <= 1e-25 * abs(y)
+
+
+def test_powers_of_a_cascade_with_two_ways_hold_where_eigenvalues_meet():
+    steps, (u, v) = sp.Symbol("n", integer=True, nonnegative=True), sp.symbols("u v", real=True)
+    X = sp.Matrix([[u, 0, 0, 0], [1, v, 0, 0], [-1, 0, v, 0], [0, 1, 1, 0]]).T
+    found = gs.Channel(X, 99 * sp.eye(4)).power(steps, everywhere=True).X
+    for point in ({u: 0, v: 0}, {u: 2, v: 2}, {u: -1, v: 0}, {u: 2, v: 3}):
+        for count in (0, 1, 2, 5):
+            assert (found.subs(point | {steps: count}).evalf() - X.subs(point) ** count).norm() < 1e-12
+
+
+def test_a_large_matrix_of_floats_is_refused_at_once():
+    drift = np.random.default_rng(0).normal(size=(22, 22))
+    step = gs.Generator(drift, 99 * np.eye(22), np.ones(22)).channel(1)
+    for call in (lambda: gs.expm(drift), lambda: step.Y, lambda: step.delta):
+        with pytest.raises(gs.TooLargeError, match=r"digits.*kernel"):
+            call()
+
+
+def test_a_long_product_is_refused_only_where_it_is_needed():
+    X = sp.Matrix(6, 6, sp.symbols("x:36", real=True))
+    power = gs.Channel(X, 10**12 * sp.eye(6)).power(4)
+    assert power.X[0, 0] == sp.expand((X**4)[0, 0])
+    with pytest.raises(gs.TooLargeError, match="kernel"):
+        power.formulas()
