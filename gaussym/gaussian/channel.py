@@ -1,13 +1,15 @@
 """Gaussian channels: d -> X d + delta and V -> X V X^T + Y."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.exact import exact_matrix, square_matrix
+from gaussym.algebra.exact import exact, exact_matrix, square_matrix
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics import Dynamics
+from gaussym.gaussian.parameters import replacements
 from gaussym.gaussian.state import State, common_modes
 from gaussym.result import Formula
 
@@ -19,6 +21,8 @@ class Channel(Dynamics):
     """
 
     discrete = True
+    _derived = False  # whether it remembers what its formulas were derived from
+    _durations: frozenset[str] = frozenset()  # the parameters that are only times, or numbers of steps
 
     def __init__(self, X: Any, Y: Any, delta: Any = None, **options: Any) -> None:
         super().__init__(X, Y, delta, **options)
@@ -49,6 +53,15 @@ class Channel(Dynamics):
             return super().formulas()
         return [*super().formulas(), Formula("holds where", self.condition)]
 
+    def subs(self, values: Mapping[Any, Any]) -> Self:
+        """A new channel with parameters replaced all at once. A duration may be 0, even a positive one."""
+        if not self._durations or not isinstance(values, Mapping):
+            return super().subs(values)
+        names = {key: getattr(key, "name", key) for key, value in values.items() if exact(value) == 0}
+        zero = {key: self.parameters[name] for key, name in names.items() if name in self._durations}
+        others = replacements(self.parameters, {key: x for key, x in values.items() if key not in zero})
+        return self._substituted(others | dict.fromkeys(zero.values(), sp.S.Zero))
+
     def apply(self, state: State) -> State:
         """The state that comes out when ``state`` goes in."""
         if not isinstance(state, State) or len(state.modes) != len(self.modes):
@@ -72,16 +85,25 @@ class Channel(Dynamics):
             return NotImplemented
         if len(first.modes) != len(self.modes):
             raise InputError(f"cannot compose channels on {len(self.modes)} and {len(first.modes)} modes")
-        composed = Channel(
-            self.X * first.X,
-            _mirrored(self.X * first.Y * self.X.T + self.Y),
-            self.X * first.delta + self.delta,
-            modes=common_modes(self.modes, first.modes),
-            parameters=[*first.parameters.values(), *self.parameters.values()],
-            symbol_names=first.symbol_names | self.symbol_names,
-        )
-        composed._assumed = sp.And(first._assumed, self._assumed)
+        if self._derived or first._derived:
+            from gaussym.gaussian.composition import Composition  # a subclass of this one
+
+            return Composition(self, first)
+        composed = Channel.__new__(Channel)
+        composed._compose(self, first)
         return composed
+
+    def _compose(self, second: "Channel", first: "Channel") -> None:
+        Channel.__init__(
+            self,
+            second.X * first.X,
+            _mirrored(second.X * first.Y * second.X.T + second.Y),
+            second.X * first.delta + second.delta,
+            modes=common_modes(second.modes, first.modes),
+            parameters=[*first.parameters.values(), *second.parameters.values()],
+            symbol_names=first.symbol_names | second.symbol_names,
+        )
+        self._assumed = sp.And(first._assumed, second._assumed)
 
     def _like(self, *matrices: Any, **options: Any) -> Any:
         return Channel(*matrices, **options)

@@ -6,16 +6,19 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.domain import domain
 from gaussym.algebra.trees import length
-from gaussym.algebra.zero import normal
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.channel import Channel
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.parameters import collect_parameters
 from gaussym.gaussian.quantity import Quantity, duration
 from gaussym.gaussian.state import State
-from gaussym.matrices.accumulation import accumulated_drive, accumulated_noise
+from gaussym.matrices.accumulation import accumulated_drive, accumulated_noise, multiplied_out
+from gaussym.matrices.evolved_jordan import evolved_blocks, evolved_chains, evolved_strata
+from gaussym.matrices.exceptional import ExceptionalSet
 from gaussym.matrices.exponential import Evolved, propagator
+from gaussym.matrices.jordan import JordanBlock, JordanChain
 from gaussym.matrices.pole_shapes import Clock
 
 # Up to so many steps a power is multiplied out: with symbols, and with rational entries only.
@@ -27,26 +30,43 @@ class EvolvedChannel(Channel):
     """A channel that remembers its origin. X, Y and delta are derived when first asked for.
 
     They hold where `condition` is true. `subs` derives them again, so it is right elsewhere too.
+    Stability, positivity and Jordan structure are those of the channel in all of its `domain`.
     """
+
+    _derived = True
 
     def __init__(self, origin: Model, time: Any, *, everywhere: bool = False) -> None:
         time = duration(time, origin.parameters, origin.discrete)
         self._origin, self._clock, self._everywhere = origin, Clock(time, origin.discrete), everywhere
         self.name, self.modes, self._symbol_names = origin.name, origin.modes, origin.symbol_names
         self._parameters = collect_parameters([sp.Matrix([time])], origin.parameters)
+        self._durations = frozenset(self._parameters.keys() - origin.parameters.keys())
+
+    @cached_property
+    def _is_multiplied_out(self) -> bool:
+        steps, discrete = self._clock
+        rational = all(entry.is_Rational for matrix in self._origin._matrices for entry in matrix)
+        most = _MULTIPLIED_OUT_RATIONAL if rational else _MULTIPLIED_OUT
+        return bool(discrete and steps.is_Integer and steps <= most)
 
     @cached_property
     def _flow(self) -> Evolved:
+        if self._is_multiplied_out:
+            return multiplied_out(self._origin.drift, int(self._clock.time))
         return propagator(self._origin.drift, self._clock, everywhere=self._everywhere)
 
     @cached_property
     def _noise(self) -> Evolved:
         origin = self._origin
+        if self._is_multiplied_out:
+            return multiplied_out(origin.drift, int(self._clock.time), origin.diffusion)
         return accumulated_noise(origin.drift, origin.diffusion, self._clock, everywhere=self._everywhere)
 
     @cached_property
     def _drive(self) -> Evolved:
         origin = self._origin
+        if self._is_multiplied_out:
+            return multiplied_out(origin.drift, int(self._clock.time), origin.displacement)
         return accumulated_drive(origin.drift, origin.displacement, self._clock, everywhere=self._everywhere)
 
     drift = property(lambda self: self._flow.matrix)
@@ -56,12 +76,24 @@ class EvolvedChannel(Channel):
     @cached_property
     def _assumed(self) -> Boolean:
         own = (part.condition for part in (self._flow, self._noise, self._drive))
-        return sp.And(self.domain, *own)
+        return sp.And(self.domain, getattr(self._origin, "_assumed", sp.true), *own)
 
     @cached_property
     def domain(self) -> Boolean:
         time = self._clock.time
-        return self._origin.domain if time.is_nonnegative else sp.And(self._origin.domain, time >= 0)
+        return sp.And(self._origin.domain, domain([time]), time.is_nonnegative or time >= 0)
+
+    @cached_property
+    def _entire(self) -> "EvolvedChannel":
+        """The same channel, in formulas that hold in all of its domain."""
+        origin = getattr(self._origin, "_entire", self._origin)
+        if origin is self._origin and (self._everywhere or self._assumed == self.domain):
+            return self
+        return type(self)(origin, self._clock.time, everywhere=True)
+
+    @property
+    def _running(self) -> Boolean:
+        return sp.And(domain([self._clock.time]), self._clock.time > 0)
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
         origin, time = self._origin._substituted(values), self._clock.time.xreplace(values)
@@ -69,25 +101,47 @@ class EvolvedChannel(Channel):
 
     def stability(self) -> Boolean:
         """Where the origin is stable and the time is positive."""
-        return sp.And(self._origin.stability(), self._clock.time > 0)
+        return sp.And(self._origin.stability(), self._running)
 
     def complete_positivity(self) -> Boolean:
         """Where the channel at this time is physical; everywhere, if its origin is."""
-        if self._origin.complete_positivity() == self._origin.domain:
+        if self._clock.time.is_zero or self._origin.complete_positivity() == self._origin.domain:
             return self.domain
+        if self._entire is not self:
+            return self._entire.complete_positivity()
         if len(self.modes) > 1 and self.Y.free_symbols and length(self.Y) > _LONGEST_TESTED:
             raise TooLargeError(
                 "the noise of this channel is too long to decide its complete positivity; that of the "
                 "generator or of one step is sufficient, or give some parameters values"
             )
-        return self._where_assumed(super().complete_positivity())
+        return super().complete_positivity()
+
+    def jordan_blocks(self) -> tuple[JordanBlock, ...]:
+        """The Jordan blocks of X, from those of the origin; while symbols remain, for generic values."""
+        if self._is_multiplied_out:
+            return super().jordan_blocks()
+        return evolved_blocks(self._origin.jordan_blocks(), self._clock)
+
+    def jordan_chains(self) -> tuple[JordanChain, ...]:
+        if self._is_multiplied_out:
+            return super().jordan_chains()
+        return evolved_chains(self._origin.jordan_chains(), self._clock)
+
+    def exceptional_points(self, *, effort: float = 1) -> ExceptionalSet:
+        """Exactly where X is defective: where the origin is, unless a power has emptied a block at zero."""
+        if self._is_multiplied_out:
+            return super().exceptional_points(effort=effort)
+        if self._clock.time.is_zero:
+            return ExceptionalSet(())
+        strata = self._origin.exceptional_points(effort=effort).strata
+        return ExceptionalSet(evolved_strata(strata, self._clock, self.domain, effort))
 
     def steady_state(self) -> State:
         """The steady state of the origin, which its evolution shares."""
         if self._clock.time.is_zero:
             return super().steady_state()
         state = self._origin.steady_state()
-        return State(state.mean, state.covariance, sp.And(state.condition, self._clock.time > 0), state.modes)
+        return State(state.mean, state.covariance, sp.And(state.condition, self._running), state.modes)
 
     def expectation(self, operator: Any) -> Quantity:
         return self.steady_state().expectation(operator)
@@ -116,19 +170,3 @@ class ChannelPower(EvolvedChannel):
 
     channel = property(lambda self: self._origin, doc="The channel of one step.")
     steps = property(lambda self: self._clock.time, doc="The number of steps.")
-
-    def __init__(self, origin: Model, time: Any, *, everywhere: bool = False) -> None:
-        super().__init__(origin, time, everywhere=everywhere)
-        rational = all(entry.is_Rational for matrix in origin._matrices for entry in matrix)
-        if self.steps.is_Integer and self.steps <= (
-            _MULTIPLIED_OUT_RATIONAL if rational else _MULTIPLIED_OUT
-        ):
-            self._flow, self._noise, self._drive = _multiplied_out(origin, int(self.steps))
-
-
-def _multiplied_out(channel: Model, steps: int) -> list[Evolved]:
-    X, Y, delta = channel._matrices
-    flow, noise, drive = sp.eye(X.rows), Y * 0, delta * 0
-    for _ in range(steps):
-        flow, noise, drive = (m.applyfunc(normal) for m in (X * flow, X * noise * X.T + Y, X * drive + delta))
-    return [Evolved(sp.ImmutableMatrix(matrix), sp.true) for matrix in (flow, noise, drive)]

@@ -146,4 +146,4 @@ def test_values_outside_the_derivation_are_refused():
     with pytest.raises(gs.InputError, match="derived for rate >= 0"):
         with_a_root().centred().subs({rate: -0.5})
     with pytest.raises(gs.InputError, match="model that they came from"):
-        (amplifier().channel(t) @ CHANNEL).subs({Delta: 0, epsilon: R(1, 2), kappa: 1})
+        (amplifier().channel(t) @ CHANNEL).centred().subs({Delta: 0, epsilon: R(1, 2), kappa: 1})
