@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gaussym.cli.arguments import add_model
 from gaussym.cli.console import progress, say
@@ -64,7 +64,11 @@ def run(args: argparse.Namespace) -> int:
         write_files(files)
         names = [path.name for path in files if path.parent == args.out]
         print(f"\nWrote {', '.join(names)} and fragments/ in {args.out}")
-        possible = ["kernel.py", "report.pdf", *(f"fragments/{part}.tex" for part in _PARTS)]
+        possible = [
+            "kernel.py",
+            "report.pdf",
+            *(f"fragments/{part}.tex" for part in ("definitions", *_PARTS)),
+        ]
         if stale := [
             name for name in possible if args.out / name not in files and (args.out / name).exists()
         ]:
@@ -103,7 +107,7 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
     wanted = {
         notation(x.label, parse): partial(x.closed_form, fixed) for x in observables(args.observe, model)
     }
-    model = model.subs(fixed) if fixed else model
+    model = _fixed(model, fixed) if fixed else model
     moved = list(assignments([f"{name}=0" for name in args.split], model.parameters))
     if idle := [symbol for symbol in moved if not model.drift.has(symbol)]:
         raise InputError(f"--split {idle[0]}: the drift does not depend on it, so it moves no eigenvalue")
@@ -116,6 +120,16 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
         fixed=fixed,
         progress=progress,
     )
+
+
+def _fixed(model: Any, values: dict[Any, Any]) -> Any:
+    """The model at these values. If some are laboratory numbers, the parameters stay as their names."""
+    from gaussym.gaussian.abbreviation import Abbreviation, holds_laboratory_number
+
+    point = model.subs(values)
+    if point._abbreviation is None and holds_laboratory_number(values.values()):
+        point._abbreviation = Abbreviation(model, {}).subs(values)
+    return point
 
 
 def _files(analysis: "Analysis", args: argparse.Namespace) -> dict[Path, str | bytes]:

@@ -50,15 +50,15 @@ def check_side(side: int) -> None:
 
 def from_rows(rows: list[list[Value]]) -> sp.ImmutableMatrix:
     """A matrix from rows of entries, or from rows of blocks."""
-    blocks = [[x if x.is_Matrix else sp.Matrix([[x]]) for x in row] for row in rows]
-    widths = {sum(block.cols for block in row) for row in blocks}
-    if len(widths) != 1 or 0 in widths or any(len({block.rows for block in row}) != 1 for row in blocks):
+    blocks = [[x.tolist() if x.is_Matrix else [[x]] for x in row] for row in rows]
+    widths = {sum(len(block[0]) for block in row) for row in blocks}
+    if len(widths) != 1 or 0 in widths or any(len(set(map(len, row))) != 1 for row in blocks):
         raise InputError(
             "wrong shape: the rows must be equally long and not empty, and blocks must fit together"
         )
-    check_side(max(*widths, sum(row[0].rows for row in blocks)))
+    check_side(max(*widths, sum(len(row[0]) for row in blocks)))
     return sp.ImmutableMatrix(
-        [[x for block in row for x in block[k, :]] for row in blocks for k in range(row[0].rows)]
+        [[x for block in row for x in block[k]] for row in blocks for k in range(len(row[0]))]
     )
 
 

@@ -35,6 +35,7 @@ _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "
 _KEYS = (*_OPERATORS, *_GENERATOR, *_CHANNEL, *_COMMON)
 _NEVER_NAMES = (*_OPERATORS, "modes", "ordering")
 _SYNONYMS = {"H": "hamiltonian", "c_ops": "jumps", "δ": "delta"}
+_PLANCK = ("hbar_SI", "h_SI", "h_bar", "hbar", "ħ")
 _FORMS = "a model gives modes, hamiltonian and jumps; or A and D; or X and Y"
 
 
@@ -51,10 +52,24 @@ def read_model(document: dict[str, Any]) -> Model:
     """The model that a parsed file describes."""
     fields = _known_fields(document)
     budget.check_length(fields)
-    model = _read(fields, Scope())
-    if holds_laboratory_number({entry for matrix in model._matrices for entry in matrix.values()}):
+    scope = Scope()
+    model = _read(fields, scope)
+    entries = {entry for matrix in model._matrices for entry in matrix.values()}
+    if (fields.get("definitions") or scope.constants) and holds_laboratory_number(entries):
         model._abbreviation = _abbreviation(fields)
+    if model._abbreviation and "hamiltonian" in fields:
+        _warn_of_joules(model._abbreviation.model.lindblad.hamiltonian)
     return model
+
+
+def _warn_of_joules(hamiltonian: sp.Expr) -> None:
+    factors = (factor for term in sp.Add.make_args(hamiltonian) for factor in sp.Mul.make_args(term))
+    if name := next((x.name for x in factors if x.is_Symbol and x.name in _PLANCK), None):
+        warnings.warn(
+            f"the Hamiltonian has the factor {name}, and is not divided by it; give H/hbar, in rad/s",
+            GaussymWarning,
+            stacklevel=2,
+        )
 
 
 def _abbreviation(fields: dict[str, Any]) -> Abbreviation | None:
@@ -314,7 +329,7 @@ def _matrices(fields: dict[str, Any], form: tuple[str, ...], scope: Scope) -> li
             value = sp.zeros(matrices[0].rows, 1 if key == form[2] else matrices[0].rows)
         if not value.is_Matrix:
             raise InputError(f"{key} has the wrong shape: it must be a matrix, not {kind(value)}; see eye(n)")
-        if not all(entry.is_commutative for entry in value):
+        if not all(entry.is_commutative for entry in value.values()):
             raise InputError(f"{key} must hold scalars, not mode operators")
         matrices.append(value)
     return matrices

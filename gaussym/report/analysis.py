@@ -9,18 +9,22 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.balls import unknowns
 from gaussym.algebra.labels import Phrase
 from gaussym.algebra.readable import Writer, quadratures, unused
 from gaussym.algebra.ring import Ring
 from gaussym.algebra.trees import length, substitute
-from gaussym.errors import GaussymError, TooLargeError, VerificationError
+from gaussym.errors import GaussymError, InputError, TooLargeError, UnstableError, VerificationError
 from gaussym.gaussian.model import Model
+from gaussym.gaussian.point import steady_numbers
 from gaussym.gaussian.quantity import Quantity
 from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors
 from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.size import estimated_terms
+from gaussym.report.laboratory import GENERIC, INDEPENDENT, definition_lines
 from gaussym.report.layout import Item, parts
 from gaussym.report.nested import nested_lines
+from gaussym.report.numerals import Numerals
 from gaussym.report.operators import tidied
 from gaussym.report.rounding import ROUNDED, rounded
 from gaussym.report.spectrum import low_spectrum
@@ -29,6 +33,7 @@ from gaussym.result import Formula
 
 TITLES = {
     "model": "Model",
+    "definitions": "Definitions",
     "stability": "Stability",
     "steady_state": "Steady state",
     "observables": "Observables",
@@ -36,12 +41,15 @@ TITLES = {
     "spectrum": "Spectrum",
 }
 _FEWER_SYMBOLS = "For a shorter result, give some parameters values (name=value)."
+_ALL_VALUES = "For numbers, give all parameters values (name=value)."
 # Terms of a Hurwitz determinant, as `estimated_terms` foresees them.
 _SMALL_DRIFT, _LARGE_DRIFT = 300, 1500
 # Terms before shortening, and lengths after it; a page holds a length of about 1500.
 _MOST_TERMS, _LONGEST_STATE, _LONGEST_FORMULA, _LONGEST_SECTION = 6000, 4000, 600, 2500
 _BEST_GAIN, _INSISTING = 12, 10
 """How much shortening can gain at best, and by how much `only` raises the limits."""
+# A case distinction in names that are really numbers says little, so it gets little time.
+_EFFORT_IN_NAMES = 0.15
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,14 @@ class Analysis:
     model: Model
     sections: tuple[Section, ...]
     fixed: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
+
+    def shown_fixed(self) -> list[tuple[sp.Expr, sp.Basic]]:
+        """The fixed values, with long numbers in scientific notation."""
+        numerals, named = Numerals(), self.model._abbreviation is not None
+        return [
+            (key, numerals.number(x) if named and x.is_number else numerals(x))
+            for key, x in self.fixed.items()
+        ]
 
     def with_new_definitions(self) -> list[tuple[Section, list[Formula]]]:
         """Each section with those of its definitions that no earlier one has."""
@@ -109,7 +125,12 @@ def analyse(
     """
     only = set(only)
     work = _Work(model, observables or {}, degree, moved, insist=bool(only))
-    wanted = {"model", *(only or TITLES), "observables"} - (set() if observables else {"observables"})
+    wanted = {"model", "definitions", *(only or TITLES), "observables"}
+    wanted -= {
+        key
+        for key, given in (("observables", observables), ("definitions", model._abbreviation))
+        if not given
+    }
     sections = []
     for key in sorted(wanted, key=list(TITLES).index):
         with progress(TITLES[key].lower()):
@@ -128,6 +149,12 @@ def _length(items: Iterable[Item]) -> float:
     return sum(map(length, parts(items)))
 
 
+def _size(drift: sp.ImmutableMatrix) -> float:
+    ring = Ring([*drift, EIGENVALUE])
+    factors = characteristic_factors(ring, ring.matrix(drift)[0], halve=True)
+    return max(estimated_terms(factor, len(factor) / 2) for factor in factors)
+
+
 class _Work:
     def __init__(
         self,
@@ -139,7 +166,14 @@ class _Work:
     ) -> None:
         self._model, self._wanted, self._degree, self._moved = model, observables, degree, moved
         self._insist, self._leeway = insist, _INSISTING if insist else 1
-        self._taken = {*model.parameters, *model.modes}
+        self._names = model._abbreviation
+        self._shown: Model = self._names.model if self._names else model
+        # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
+        self._judged = self._shown if unknowns([model.drift]) else model
+        self._taken = {*model.parameters, *self._shown.parameters, *model.modes}
+        self._largest = _SMALL_DRIFT if self._names and not insist else _LARGE_DRIFT
+        self._which = "all" if self._names else "some"
+        self._advice = _ALL_VALUES if self._names else _FEWER_SYMBOLS
         self._writer = Writer(self._taken)
         self._definitions: dict[sp.Basic, Formula] = {}
         self._outcomes: dict[str, str] = {}
@@ -149,7 +183,11 @@ class _Work:
             items = getattr(self, key)()
         except GaussymError as problem:
             return Section(key, (f"Not derived: {_reason(problem)}",), outcome="none")
-        return Section(key, tuple(items), self._needed(items), self._outcomes.get(key, "explicit"))
+        numerals = Numerals()
+        definitions = numerals.formulas(self._needed(items))
+        items = [x if isinstance(x, str) else Formula(x.label, numerals(x.value)) for x in items]
+        items += [ROUNDED] * (numerals.inexact and ROUNDED not in items)
+        return Section(key, tuple(items), tuple(definitions), self._outcomes.get(key, "explicit"))
 
     def _needed(self, items: Sequence[Item]) -> tuple[Formula, ...]:
         names = set().union(*(part.atoms(sp.Symbol) for part in parts(items)))
@@ -177,7 +215,7 @@ class _Work:
         for formula in formulas:
             line = written.get(formula)
             if line is None or _length([line, *self._needed([line])]) > longest:
-                items.append(f'Too long to print: "{formula.label}". It is in {source}. {_FEWER_SYMBOLS}')
+                items.append(f'Too long to print: "{formula.label}". It is in {source}. {self._advice}')
             else:
                 items.append(line)
         return items
@@ -187,19 +225,22 @@ class _Work:
 
     @cached_property
     def _size(self) -> float:
-        ring = Ring([*self._model.drift, EIGENVALUE])
-        factors = characteristic_factors(ring, ring.matrix(self._model.drift)[0], halve=True)
-        return max(estimated_terms(factor, len(factor) / 2) for factor in factors)
+        return _size(self._shown.drift)
+
+    @property
+    def _is_numeric(self) -> bool:
+        """Whether the formulas are in names, but the drift has no parameter."""
+        return self._judged is not self._shown
 
     def _check_size(self, limit: int, what: str, option: str) -> None:
         if self._size > limit and not self._insist:
             raise TooLargeError(
                 f"{what} of a drift with so many modes and symbols would take long and fill pages. Give "
-                f"some parameters values (name=value), or insist with --only {option}"
+                f"{self._which} parameters values (name=value), or insist with --only {option}"
             )
 
     def model(self) -> list[Item]:
-        model, form = self._model, getattr(self._model, "lindblad", None)
+        model, form = self._shown, getattr(self._shown, "lindblad", None)
         items: list[Item] = []
         for label, value in [*(form.formulas() if form else []), *model.formulas()]:
             if value is not model.displacement or any(value):
@@ -212,12 +253,15 @@ class _Work:
             return [*items, f"Complete positivity was not decided: {_reason(problem)}"]
         return items + self._within([positive], _LONGEST_FORMULA, "model.complete_positivity()")
 
+    def definitions(self) -> list[Item]:
+        return definition_lines(self._names) if self._names else []
+
     @cached_property
     def _state(self) -> list[Formula] | GaussymError | None:
         """The stability condition, mean and covariance, shortened together; None if they are too long."""
-        model = self._model
+        model = self._shown
         try:
-            if self._size > _LARGE_DRIFT or self._solve().terms > _MOST_TERMS * self._leeway:
+            if self._size > self._largest or self._solve().terms > _MOST_TERMS * self._leeway:
                 return None
             state = model.steady_state()
             mean = state.mean if not state.mean.is_zero_matrix else sp.S.Zero
@@ -233,13 +277,27 @@ class _Work:
 
     def _solve(self, **options: Any) -> Any:
         solve: Any = solve_stein if self._model.discrete else solve_lyapunov
-        return solve(self._model.drift, self._model.diffusion, **options)
+        return solve(self._shown.drift, self._shown.diffusion, **options)
+
+    @cached_property
+    def _is_stable(self) -> bool:
+        """The verdict on a drift of numbers."""
+        return (
+            steady_numbers(self._model._with(self._model.drift, sp.eye(self._model.drift.rows))) is not None
+        )
 
     def stability(self) -> list[Item]:
+        items = self._stability()
+        if not self._is_numeric:
+            return items
+        verdict = f"At the values of the definitions, the drift is {'' if self._is_stable else 'not '}stable."
+        return [verdict] if "stability" in self._outcomes else [*items, verdict]
+
+    def _stability(self) -> list[Item]:
         if isinstance(self._state, list):
             return [self._state[0]]
-        if self._size <= _LARGE_DRIFT or self._insist:
-            formula = Formula("stable where", self._model.stability())
+        if self._size <= self._largest or self._insist:
+            formula = Formula("stable where", self._shown.stability())
             (item,) = self._within([formula], 2 * _LONGEST_FORMULA, "model.stability()")
             if isinstance(item, Formula):
                 return [item]
@@ -251,15 +309,29 @@ class _Work:
                 "positive in the Hurwitz matrix of the characteristic polynomial of %s.",
                 sp.Mul(drift - 1, 1 / (drift + 1)) if self._model.discrete else drift,
             ),
-            _FEWER_SYMBOLS,
+            self._advice,
         ]
 
     def steady_state(self) -> list[Item]:
+        if self._is_numeric and not self._is_stable:
+            raise UnstableError(
+                "the drift is unstable, so there is no steady state; add damping or lower the gain"
+            )
+        if not self._is_numeric or unknowns(self._model._matrices):
+            return self._steady_formulas()
+        formulas = self._state[1:] if isinstance(self._state, list) else []
+        self._outcomes["steady_state"] = "rounded"
+        numerals = Numerals()
+        mean, covariance = (x.applyfunc(numerals.decimals) for x in steady_numbers(self._model) or ())
+        lines = [Formula(self._symbol("d"), mean)] * any(mean) + [Formula(self._symbol("S"), covariance)]
+        return [*formulas, "At the values of the definitions:", *lines, ROUNDED]
+
+    def _steady_formulas(self) -> list[Item]:
         if isinstance(self._state, GaussymError):
             raise self._state
         if self._state is not None:
             return [*self._state[1:], *[ROUNDED] * ("steady_state" in self._outcomes)]
-        model = self._model
+        model = self._shown
         if (not model.drift.free_symbols or self._size <= _SMALL_DRIFT) and model.stability() is sp.false:
             model.steady_state()  # raises, and says why
         nested = self._solve(form="nested")
@@ -269,7 +341,7 @@ class _Work:
         inverse = sp.Inverse(sp.Identity(drift.rows) - drift) if model.discrete else -sp.Inverse(drift)
         return [
             f"Written out it would be too long, so it is given in nested form, {nested.method}. "
-            f"{_FEWER_SYMBOLS} For numbers, use the kernel.",
+            f"{self._advice} For {'many' if self._names else 'numbers'}, use the kernel.",
             *nested_lines(nested.steps[2:], self._taken),
             Formula(self._symbol("d"), inverse * push if any(model.displacement) else sp.S.Zero),
         ]
@@ -301,21 +373,27 @@ class _Work:
         ]
 
     def exceptional_points(self) -> list[Item]:
-        self._check_size(_SMALL_DRIFT, "the exceptional points", "exceptional_points")
+        if self._is_numeric and all(block.size == 1 for block in self._model.jordan_blocks()):
+            return ["At the values of the definitions, the drift is diagonalisable."]
+        if not self._is_numeric:
+            self._check_size(_SMALL_DRIFT, "the exceptional points", "exceptional_points")
         try:
-            strata = self._model.exceptional_points(effort=self._leeway).strata
+            effort = self._leeway if self._insist or self._judged is self._model else _EFFORT_IN_NAMES
+            strata = self._judged.exceptional_points(effort=effort).strata
         except TooLargeError:
             hint = "" if self._insist else ", or insist with --only exceptional_points"
             raise TooLargeError(
-                f"the case distinction outgrows its limit. Give some parameters values (name=value){hint}"
+                f"the case distinction outgrows its limit. Give {self._which} parameters values "
+                f"(name=value){hint}"
             ) from None
-        items: list[Item] = []
+        items: list[Item] = [INDEPENDENT] if strata and self._judged is not self._model else []
         for count, stratum in enumerate(strata):
             if _length([*items, *self._needed(items)]) > _LONGEST_SECTION and not self._insist:
                 return [*items, f"{len(strata) - count} more are listed with --only exceptional_points."]
             lines, remarks = stratum_lines(stratum), []
             for parameter, k in product(self._moved, range(len(stratum.eigenvalues))):
                 try:
+                    self._check_direct(parameter)
                     more = splitting_lines(stratum.splitting(parameter, eigenvalue=k), stratum)
                 except GaussymError as problem:
                     remarks.append(f"The splitting with {parameter} was not derived: {_reason(problem)}")
@@ -326,7 +404,16 @@ class _Work:
             return ["There are none: the drift is diagonalisable for all allowed values."]
         return items or ["The drift is diagonalisable."]
 
+    def _check_direct(self, parameter: sp.Symbol) -> None:
+        """Refuse a step in a parameter that also moves a name, which the formulas hold still."""
+        for name, value in self._names.spelled_out().items() if self._names else ():
+            if value.has(parameter) and self._shown.drift.has(name):
+                raise InputError(f"it acts through the definition {name}; declare {name} as a parameter")
+
     def spectrum(self) -> list[Item]:
-        explicit = self._size <= _LARGE_DRIFT or self._insist
-        formulas, remarks = low_spectrum(self._model, self._degree, explicit=explicit)
+        explicit = self._is_numeric or self._size <= _LARGE_DRIFT or self._insist
+        formulas, remarks = low_spectrum(
+            self._judged, self._degree, self._shown.parameters, explicit=explicit
+        )
+        remarks += [GENERIC] if formulas and self._judged is not self._model else []
         return [*self._within(formulas, _LONGEST_FORMULA, "model.liouvillian().spectrum"), *remarks]

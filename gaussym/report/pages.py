@@ -24,6 +24,8 @@ class Pages:
         model = analysis.model
         items = [item for section in analysis.sections for item in (*section.items, *section.definitions)]
         things = [*parts(items), *model.parameters.values(), *map(sp.Symbol, model.modes), *analysis.fixed]
+        self._taken = [*model.parameters, *model.modes]
+        self._taken += model._abbreviation.model.parameters if model._abbreviation else ()
         self._printer = Printer(things, {**model.symbol_names, **(names or {})})
 
     def document(self) -> str:
@@ -81,20 +83,17 @@ class Pages:
                 modes=[show(sp.Symbol(mode)) for mode in model.modes],
                 quadratures=[show(sp.Symbol(name)) for name in quadratures(model.modes)],
                 parameters=[show(symbol) + _sign(symbol) for symbol in model.parameters.values()],
-                fixed=[f"{show(key)} = {show(value)}" for key, value in self._analysis.fixed.items()],
+                fixed=[f"{show(key)} = {show(value)}" for key, value in self._analysis.shown_fixed()],
                 delay=show(delay_symbol(model, map(str, self._analysis.fixed))),
                 frequency=show(frequency_symbol(model, map(str, self._analysis.fixed))),
                 observed=" ".join(labels),
-                n={
-                    letter: show(sp.Symbol(unused(letter, [*model.parameters, *model.modes])))
-                    for letter in letters
-                },
+                n={letter: show(sp.Symbol(unused(letter, self._taken))) for letter in letters},
             )
         )
 
 
 def _packed(section: Section) -> bool:
-    return section.key in ("model", "spectrum") or section.outcome == "nested"
+    return section.key in ("model", "definitions", "spectrum") or section.outcome == "nested"
 
 
 def _sign(symbol: sp.Symbol) -> str:

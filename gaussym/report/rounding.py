@@ -9,8 +9,8 @@ from gaussym.algebra.trees import length
 from gaussym.errors import UndecidedError
 from gaussym.result import Formula
 
-_DIGITS, _LONGEST_INTEGER, _LONGEST = 8, 10**9, 40.0
-ROUNDED = f"Decimals are rounded to {_DIGITS} digits here; the Python interface gives the exact numbers."
+DIGITS, LONGEST_INTEGER, _LONGEST = 8, 10**9, 40.0
+ROUNDED = f"Decimals are rounded to {DIGITS} digits here; the Python interface gives the exact numbers."
 
 
 def is_unwieldy(value: sp.Basic) -> bool:
@@ -19,7 +19,7 @@ def is_unwieldy(value: sp.Basic) -> bool:
         return all(entry.is_number for entry in value) and any(map(is_unwieldy, value))
     if not (isinstance(value, sp.Expr) and value.is_number):
         return False
-    long = any(max(abs(x.p), x.q) > _LONGEST_INTEGER for x in value.atoms(sp.Rational))
+    long = any(max(abs(x.p), x.q) > LONGEST_INTEGER for x in value.atoms(sp.Rational))
     return long or length(value) > _LONGEST or value.has(PolynomialRoot, sp.CRootOf)
 
 
@@ -27,14 +27,14 @@ def approximate(value: sp.Basic) -> sp.Basic:
     """A number or a matrix in decimals."""
     if isinstance(value, sp.MatrixBase):
         return value.applyfunc(approximate)
-    if value.is_Integer and abs(value) < _LONGEST_INTEGER:
+    if value.is_Integer and abs(value) < LONGEST_INTEGER:
         return value
     try:
-        real, imaginary = value.evalf(4 * _DIGITS, maxn=5000, strict=True).as_real_imag()
+        real, imaginary = value.evalf(4 * DIGITS, maxn=5000, strict=True).as_real_imag()
     except sp.PrecisionExhausted:
         raise UndecidedError("a number in this result could not be told from zero") from None
-    floor = (abs(real) + abs(imaginary)) / 10 ** (3 * _DIGITS)
-    real, imaginary = (sp.Float(x, _DIGITS) if abs(x) > floor else 0 for x in (real, imaginary))
+    floor = (abs(real) + abs(imaginary)) / 10 ** (3 * DIGITS)
+    real, imaginary = (sp.Float(x, DIGITS) if abs(x) > floor else 0 for x in (real, imaginary))
     return real + sp.I * imaginary
 
 

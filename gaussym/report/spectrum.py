@@ -1,5 +1,6 @@
 """The eigenvalues of the drift, and the low levels of the Liouvillian in their terms."""
 
+from collections.abc import Iterable
 from itertools import combinations_with_replacement
 from math import comb
 
@@ -21,9 +22,11 @@ _MOST_LEVELS, _MOST_LISTED = 70, 9
 _LONGEST_EXPLICIT = 16.0
 
 
-def low_spectrum(model: Model, degree: int, *, explicit: bool = True) -> tuple[list[Formula], list[str]]:
+def low_spectrum(
+    model: Model, degree: int, taken: Iterable[str] = (), *, explicit: bool = True
+) -> tuple[list[Formula], list[str]]:
     """Formulas and remarks. Unless ``explicit``, the characteristic polynomial is not written out."""
-    stems = {name.rstrip("0123456789_") for name in model.parameters}
+    stems = {name.rstrip("0123456789_") for name in (*model.parameters, *taken)}
     stem = fresh_symbol(["lambda", "mu", "nu", "zeta"], stems | {"lambda" * ("λ" in stems)}).name
     s = fresh_symbol(["s", "z", "w"], stems)
     if not explicit:

@@ -98,7 +98,7 @@ def summary(analysis: Analysis, *, full: bool = False) -> str:
     )
     if analysis.fixed:
         lines += _wrapped(
-            "fixed: " + ", ".join(f"{key} = {plain(value)}" for key, value in analysis.fixed.items())
+            "fixed: " + ", ".join(f"{key} = {plain(value)}" for key, value in analysis.shown_fixed())
         )
     defined: set[Formula] = set()
     for section in analysis.sections:

@@ -36,6 +36,8 @@ def symbol_latex(name: str) -> str:
     name = "".join(char if char in GREEK else unicodedata.normalize("NFKC", char) for char in name)
     if ("\\" in name or "{" in name or "^" in name) and is_plain_math(name):
         return _as_one_factor(name)
+    if match := re.fullmatch(r"(\d+\.?\d*)(?:e(-?\d+))?", name):
+        return rf"{match[1]}{{\times}}10^{{{match[2]}}}".removeprefix(r"1{\times}") if match[2] else name
     if match := re.fullmatch(r"<(\w+)>", name):
         return rf"\langle {symbol_latex(match[1])}\rangle"
     if match := re.fullmatch(r"([^\W_]+'*)\[([\w,]+)\]", name):

@@ -18,8 +18,10 @@ from gaussym.report.analysis import analyse
 from gaussym.report.display import Width, points
 from gaussym.report.document import environment
 from gaussym.report.layout import layout, parts
+from gaussym.report.numerals import Numerals
 from gaussym.report.pages import Pages
 from gaussym.report.printer import Printer
+from gaussym.report.rounding import ROUNDED
 from gaussym.report.strata import splitting_lines, stratum_lines
 from gaussym.result import Formula, Result
 
@@ -61,8 +63,11 @@ def latex(
     elif short:
         written = Writer().write(lines, quadratures(getattr(thing, "modes", ())))
         lines, definitions = list(written.lines), list(written.definitions)
+    numerals = Numerals()
+    lines, definitions = numerals.formulas(lines), numerals.formulas(definitions)
     printer = Printer(parts([*lines, *definitions]), {**getattr(thing, "symbol_names", {}), **(names or {})})
     body = layout(lines, printer, room, definitions=definitions)
+    body += f"\n{ROUNDED}\n" * numerals.inexact
     return environment().get_template("plain.tex").render(width=room, body=body) if document else body
 
 
@@ -84,7 +89,7 @@ def _lines(thing: Any, label: str | None) -> list[Formula]:
     if isinstance(thing, Result):
         lines = [line for line in thing.formulas() if line != Formula("holds where", sp.true)]
         if label and isinstance(thing, Quantity):
-            lines[0] = Formula(sp.Symbol(label), thing.value)
+            lines[0] = Formula(sp.Symbol(label), lines[0].value)
         return [
             Formula(name, sp.S.Zero if isinstance(value, sp.MatrixBase) and not any(value) else value)
             for name, value in lines

@@ -172,7 +172,7 @@ def test_long_numbers_are_rounded_and_say_so():
     part = section(analyse(model.subs(point)), "steady_state")
     S = next(item.value for item in part.items if str(item[0]) == "S")
     expected = scipy.linalg.solve_continuous_lyapunov(doubles(model.A, point), -doubles(model.D, point))
-    np.testing.assert_allclose(np.array(S, dtype=float), expected, rtol=1e-7, atol=1e-13)
+    np.testing.assert_allclose(np.array(S).astype(str).astype(float), expected, rtol=1e-7, atol=1e-13)
     assert part.outcome == "rounded"
     assert "rounded to 8 digits" in part.items[-1]
 
