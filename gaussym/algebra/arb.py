@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, fmpq
 
+from gaussym.algebra.decay import decaying, saturation
 from gaussym.errors import InputError
 
 #: True, False, or None where the balls do not decide.
@@ -145,11 +146,23 @@ class Evaluator:
 
     def _place(self, expr: sp.Basic) -> int:
         if expr not in self._places:
-            function, args = operation(expr)
+            if isinstance(expr, sp.Basic) and (calm := decaying(expr)) != expr:
+                return self._place(calm)
+            function, args = _with_limit(expr) or operation(expr)
             places = [self._place(arg) for arg in args]
             self._steps.append((function, places))
             self._places[expr] = len(self._places)
         return self._places[expr]
+
+
+def _with_limit(expr: Any) -> tuple[Callable[..., acb], Sequence[sp.Expr]] | None:
+    """Like `operation`, for a function such as exp(-1/T) that has a limit where a positive T is zero."""
+    if not (found := saturation(expr)) or found[1].is_number:
+        return None
+    (top, bottom, limit), function = found, _FUNCTIONS[expr.func]
+    return (
+        lambda x, a, b: acb(limit) if b.is_zero() and a.is_finite() and not a.contains(0) else function(x)
+    ), [expr.args[0], top, bottom]
 
 
 def _fraction(expr: sp.Basic, arguments: Sequence[fmpq]) -> fmpq | None:

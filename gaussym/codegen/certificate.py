@@ -3,11 +3,12 @@
 Write L(S) for A S + S A^T, or X S X^T - S. Let W be diagonal and positive, and P any symmetric
 matrix with L(P) <= -(1 - eta) W, where eta < 1. By the inertia theorem the drift is stable exactly
 if P is positive definite. Then -1/L keeps the order of matrices, so a residual between -e W and e W
-means that no entry of the covariance is off by more than e max(P_ii)/(1 - eta). Nothing here depends
+means that entry ij of the covariance is off by at most e sqrt(P_ii P_jj)/(1 - eta). Nothing here depends
 on how the covariance or P was computed, and residuals include all rounding, that of the drift too.
 """
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cached_property
 
 from gaussym.codegen.enclosures import TINY, UNIT, Ball
@@ -134,21 +135,39 @@ class Certificate:
         in_range = builder.all(x > _LEAST_VARIANCE for x in sizes)
         self.decided = builder.label((defect < _LARGEST_DEFECT) & in_range, "decided")
         self.stable = builder.label(builder.all(x > 0 for x in _pivots(witness, size)), "positive")
-        self._height = builder.largest(sizes)
+        self._sizes = sizes
 
-    def covariance_error(self, covariance: Symmetric, noise: Mapping[Place, Ball]) -> Node:
-        """A bound on the error of each entry."""
-        return self._equation.excess(covariance, noise, self._scales) * self._height * self._gain
+    def doubled(self, equation: Equation) -> "Certificate":
+        """The certificate of [[A, w], [-w, A]]: two copies of P are its witness, whatever w is."""
+        other, n = copy(self), self._equation.size
+        other._equation, other._scales, other._sizes = equation, 2 * self._scales, 2 * self._sizes
+        other._witness = dict.fromkeys(upper_triangle(2 * n), equation.builder.zero) | {
+            (i + k, j + k): x for (i, j), x in self._witness.items() for k in (0, n)
+        }
+        return other
 
-    def mean_error(self, mean: Sequence[Node], drive: Sequence[Ball]) -> Node:
+    def covariance_errors(
+        self, covariance: Symmetric, noise: Mapping[Place, Ball], *, alike: bool
+    ) -> dict[Place, Node]:
+        """A bound on the error of each entry if the drift is stable; one for all if ``alike``."""
+        excess = self._equation.excess(covariance, noise, self._scales)
+        if alike:
+            return dict.fromkeys(noise, excess * self._equation.builder.largest(self._sizes) * self._gain)
+        widths = [x.call("sqrt") for x in self._sizes]
+        return {(i, j): excess * self._gain * widths[i] * widths[j] for i, j in noise}
+
+    def mean_errors(self, mean: Sequence[Node], drive: Sequence[Ball], *, alike: bool) -> list[Node]:
         """A bound on the error of each entry: 2 |W^-1/2 P e_i| |W^-1/2 residual|/(1 - eta)."""
         builder, scales, P = self._equation.builder, self._scales, self._witness
         residual = self._equation.mean_residual(mean, drive)
-        reach = builder.largest(
+        reaches = [
             builder.sum(abs(P[min(i, j), max(i, j)]) * v for j, v in enumerate(scales))
             for i in range(len(mean))
-        )
-        return builder.sum(r * (v * reach) for r, v in zip(residual, scales, strict=True)) * (2 * self._gain)
+        ]
+        return [
+            builder.sum(r * (v * reach) for r, v in zip(residual, scales, strict=True)) * (2 * self._gain)
+            for reach in ([builder.largest(reaches)] * len(mean) if alike else reaches)
+        ]
 
 
 def _pivots(matrix: Symmetric, size: int) -> list[Node]:

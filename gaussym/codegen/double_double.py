@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import reduce
 from math import factorial
 from operator import mul
-from typing import Self
+from typing import ClassVar, Self
 
 from gaussym.codegen.enclosures import TINY, UNIT, Ball, margin
 from gaussym.codegen.program import Builder, Node
@@ -25,6 +25,7 @@ class WideBall(Ball):
     """The exact number is within ``radius`` of ``value + low``, and ``low`` is below one ulp of ``value``."""
 
     low: Node
+    rounding: ClassVar[float] = 100 * UNIT * UNIT
 
     @classmethod
     def of(cls, value: Node, radius: Node | float = 0) -> Self:

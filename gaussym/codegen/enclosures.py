@@ -7,7 +7,7 @@ doubles themselves; `SLACK` covers that once, at the end.
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
+from typing import ClassVar, Self
 
 from gaussym.codegen.program import Builder, Node
 
@@ -25,10 +25,17 @@ class Ball:
 
     value: Node
     radius: Node
+    #: A bound on the error of one operation, relative to its result or, in a sum, to its terms.
+    rounding: ClassVar[float] = UNIT
 
     @classmethod
     def of(cls, value: Node, radius: Node | float = 0) -> Self:
         return cls(value, value.builder.node(radius))
+
+    @classmethod
+    def like(cls, ball: "Ball") -> Self:
+        """A ball of any kind as one of this kind."""
+        return ball if type(ball) is cls else cls.of(ball.value, ball.plain.radius)
 
     @classmethod
     def number(cls, builder: Builder, exact: Fraction) -> Self:

@@ -1,21 +1,30 @@
-"""The program for explicit formulas."""
+"""The program for a problem: its formulas in balls, and the verdict."""
 
 import sympy as sp
 
 from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
 from gaussym.codegen import verdict
 from gaussym.codegen.double_double import WideBall
-from gaussym.codegen.enclosures import Ball
+from gaussym.codegen.enclosures import UNIT, Ball
 from gaussym.codegen.lowering import Lowering
-from gaussym.codegen.problems import Formulas
+from gaussym.codegen.problems import Evolution, Problem, Steady
 from gaussym.codegen.program import Builder, Program
 
 
-def formula_program(problem: Formulas, *, wide: bool = False) -> Program:
-    """The program in doubles or, if ``wide``, in double-double."""
+def _lowering(problem: Problem, wide: bool) -> Lowering:
     builder = Builder(len(problem.symbols))
-    inputs = dict(zip(problem.symbols, builder.parameters, strict=True))
-    lowering = Lowering(builder, inputs, WideBall if wide else Ball)
+    return Lowering(
+        builder, dict(zip(problem.symbols, builder.parameters, strict=True)), WideBall if wide else Ball
+    )
+
+
+def formula_program(problem: Problem, *, wide: bool = False) -> Program:
+    """The program in doubles or, if ``wide``, in double-double."""
+    lowering = _lowering(problem, wide)
+    builder, steady = lowering.builder, [x for x in problem.systems if x.time is None]
+    # The size of a covariance suits the certificate to the units, so a system with noise makes it.
+    for system in sorted(steady, key=lambda x: not any(x.noise)):
+        lowering.systems.certificate(system)
     builder.heading("The formulas, each step with a bound on its rounding error.")
     parts, errors = [], []
     for output in problem.outputs:
@@ -29,14 +38,40 @@ def formula_program(problem: Formulas, *, wide: bool = False) -> Program:
     holds, fails = lowering.condition(problem.condition)
     regular, _ = lowering.condition(problem.generic)
     defined, undefined = lowering.condition(problem.domain)
+    if problem.definition:
+        defined &= verdict.admissible(builder, problem.symbols, closure=False)
+    method = "formulas in the unknowns of linear systems" if problem.systems else "the formulas as given"
     return verdict.conclude(
         builder,
         parts,
         error=builder.largest(errors),
-        invalid=~verdict.admissible(builder, problem.symbols) | undefined,
+        invalid=~verdict.admissible(builder, problem.symbols, problem.closure) | undefined,
         decided=defined & (fails | (holds & regular)),
         holds=~fails,
-        method="the formulas as given",
+        method="repeated squaring" if isinstance(problem, Evolution) else method,
+    )
+
+
+def steady_program(problem: Steady, *, wide: bool = False) -> Program:
+    """A shorter program for the moments themselves, whose entries need no bounds of their own."""
+    lowering, size = _lowering(problem, wide), problem.drift.rows
+    builder, state = lowering.builder, lowering.systems.steady(problem.system)
+    certificate = state.certificate()
+    covariance, mean = state.moments(certificate, alike=True)
+    variances = [covariance[i, i] for i in range(size)]
+    errors = [verdict.relative(part[0].radius, [x.value for x in part]) for part in (variances, mean)]
+    error = builder.largest(errors) + (2 * UNIT if wide else 0)
+    builder.heading("The status.")
+    defined, undefined = lowering.condition(problem.domain)
+    square = [covariance[min(i, j), max(i, j)].value for i in range(size) for j in range(size)]
+    return verdict.conclude(
+        builder,
+        [("covariance", (size, size), square), ("mean", (size,), [x.value for x in mean])],
+        error=error,
+        invalid=~verdict.admissible(builder, problem.symbols, problem.closure) | undefined,
+        decided=certificate.decided & defined,
+        holds=certificate.stable,
+        method=state.solver.method,
     )
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from gaussym.codegen.arguments import Arguments
 from gaussym.codegen.compiled import CannotBuild, Compiled
 from gaussym.codegen.interpreter import Interpreter
-from gaussym.codegen.precise import precise
+from gaussym.codegen.precise import Precise
 from gaussym.codegen.problems import Problem, problem_of
 from gaussym.codegen.program import Program
 from gaussym.codegen.programs import stages
@@ -82,7 +82,7 @@ class Kernel:
         if wanted not in (None, *_BACKENDS):
             raise InputError(f"the backend is {' or '.join(_BACKENDS)}, not {wanted!r}")
         self.problem, self._wanted, self.rtol, self.parameters = problem, wanted, rtol, problem.names
-        self._precise, (first, *later) = precise(problem), stages(problem)
+        self._precise, (first, *later) = Precise(problem), stages(problem)
         runner: Runner = Interpreter(program := first())
         if wanted != "numpy" and program.standalone:
             try:
@@ -172,7 +172,8 @@ class _OnDemand:
             if self._points_left < 0:
                 self._points_left = inf
                 with suppress(CannotBuild):
-                    self._runner = Compiled(self._make())
+                    made = self._make()
+                    self._runner = Compiled(made) if made.standalone else self._runner
             self._runner = self._runner or Interpreter(self._make())
         self._runner(inputs, parts, error, status)
 

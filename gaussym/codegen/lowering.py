@@ -12,16 +12,23 @@ from operator import add, mul
 
 import sympy as sp
 
-from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
+from gaussym.algebra.decay import decaying, saturation
+from gaussym.algebra.eigenvalues import SymmetricDeterminant, SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
-from gaussym.codegen import spectral
-from gaussym.codegen.enclosures import UNIT, Ball
+from gaussym.codegen import rotations, spectral
+from gaussym.codegen.enclosures import TINY, UNIT, Ball
 from gaussym.codegen.program import Builder, Node
+from gaussym.codegen.systems import Systems
+from gaussym.matrices.implicit import Unknown
 
 _GROWING = (sp.cosh, sp.sinh, CoshSqrt, SinhcSqrt)
 # Beyond this argument cosh and sinh are exp/2 to 34 digits.
 _ASYMPTOTIC = 40
+# Beyond this argument exp(-x) is below `TINY`.
+_SATURATED = 690
+# More rows than this would take too many steps in double-double.
+_LARGEST_WIDE_JACOBI = 4
 _REWRITTEN: dict[type, Callable[..., sp.Expr]] = {
     sp.cot: lambda x: sp.cos(x) / sp.sin(x),
     sp.tan: lambda x: sp.sin(x) / sp.cos(x),
@@ -79,20 +86,17 @@ class Lowering:
     def __init__(self, builder: Builder, symbols: Mapping[sp.Symbol, Node], kind: type[Ball] = Ball) -> None:
         self.builder, self._kind, self._zero = builder, kind, kind.of(builder.zero)
         self._known = {symbol: self._from_real(kind.of(node)) for symbol, node in symbols.items()}
+        self._spectra: dict[tuple[object, ...], list[Ball]] = {}
+        self.systems = Systems(builder, self.real, kind)
 
     def number(self, expr: sp.Expr) -> Number:
         if expr not in self._known:
-            self._known[expr] = self._lowered(expr)
+            calm = decaying(expr)
+            self._known[expr] = self._saturated(expr) if calm == expr else self.number(calm)
         return self._known[expr]
 
     def real(self, expr: sp.Expr) -> Ball:
         return self.number(expr).real()
-
-    def duration(self, expr: sp.Expr, discrete: bool) -> Ball:
-        """A time, or a number of steps whose rounding cannot hide a fraction of a step."""
-        time = self.real(expr)
-        unclear = discrete and not (time.radius.equals(0) or expr.is_integer)
-        return time.widened(self.builder.infinity) if unclear else time
 
     def condition(self, condition: sp.Basic) -> tuple[Node, Node]:
         """Where a condition surely holds, and where it surely fails."""
@@ -110,6 +114,7 @@ class Lowering:
             if (plain := sp.to_nnf(condition, simplify=False)) == condition:
                 raise NotInDoubles(condition)
             return self.condition(plain)
+        condition = decaying(condition)
         gap = self.real(condition.lhs - condition.rhs).plain
         x, doubt = (-gap.value if condition.rel_op in ("<", "<=") else gap.value), 2 * gap.radius
         if condition.rel_op in ("==", "!="):
@@ -120,7 +125,18 @@ class Lowering:
     def _from_real(self, ball: Ball) -> Number:
         return Number(ball, self._zero)
 
+    def _saturated(self, expr: sp.Expr) -> Number:
+        """The number, with the limit of a function such as exp(-1/T) where doubles do not tell them apart."""
+        number = self._lowered(expr)
+        if not (found := saturation(expr)):
+            return number
+        top, bottom = (self.real(x).plain for x in found[:2])
+        far = abs(top.value) - 2 * top.radius > _SATURATED * (abs(bottom.value) + 2 * bottom.radius)
+        return self._from_real(self._kind.of(self.builder.node(found[2]), TINY).where(far, number.real()))
+
     def _lowered(self, expr: sp.Expr) -> Number:
+        if isinstance(expr, Unknown):
+            return self._from_real(self.systems.unknown(expr))
         if expr is sp.I:
             return Number(self._zero, self.real(sp.S.One))
         if expr.is_Rational or expr.is_NumberSymbol:
@@ -145,20 +161,41 @@ class Lowering:
         if isinstance(expr, RootExp | RootExpOverlap | RootPow | RootPowOverlap):
             return self._root_sum(expr)
         if isinstance(expr, SymmetricEigenvalue | SymplecticEigenvalue):
-            rank, *upper = expr.args
-            symplectic = isinstance(expr, SymplecticEigenvalue)
-            return self._from_real(spectral.eigenvalue(int(rank), [*map(self.real, upper)], symplectic))
+            return self._from_real(self._eigenvalues(expr.func, expr.args[1:])[int(expr.args[0])])
+        if isinstance(expr, SymmetricDeterminant):
+            return self._from_real(rotations.determinant(rotations.square([*map(self.real, expr.args)])))
         if isinstance(expr, sp.Function) and len(expr.args) == 1:
             return self._function(expr, self.number(expr.args[0]))
         raise NotInDoubles(expr)
+
+    def _eigenvalues(self, function: type, entries: tuple[sp.Expr, ...]) -> list[Ball]:
+        if (function, entries) not in self._spectra:
+            upper, symplectic = [*map(self.real, entries)], function is SymplecticEigenvalue
+            matrix = rotations.square(upper)
+            if len(matrix) > rotations.LARGEST:
+                found = spectral.eigenvalues(upper, symplectic)
+            elif symplectic:
+                found = rotations.symplectic_eigenvalues(matrix)
+            elif len(matrix) > _LARGEST_WIDE_JACOBI:
+                found = rotations.symmetric_eigenvalues(rotations.square([x.plain for x in upper]))
+            else:
+                found = rotations.symmetric_eigenvalues(matrix)
+            self._spectra[function, entries] = [*map(self._kind.like, found)]
+        return self._spectra[function, entries]
 
     def _root_sum(self, expr: sp.Expr) -> Number:
         powers, order = expr.args[: expr.powers], len(expr.coefficients)
         real = all(self.number(x).im.is_zero for x in expr.coefficients)
         if not (real and all(k.is_Integer and 0 <= k < order for k in powers)):
             raise NotInDoubles(expr)
-        time, coefficients = self.duration(expr.time, expr.discrete), [*map(self.real, expr.coefficients)]
-        return self._from_real(spectral.root_sum([*map(int, powers)], time, coefficients, expr.discrete))
+        time, coefficients = (
+            self.systems.duration(expr.time, expr.discrete),
+            [*map(self.real, expr.coefficients)],
+        )
+        found = spectral.root_sum(
+            [*map(int, powers)], time.plain, [x.plain for x in coefficients], expr.discrete
+        )
+        return self._from_real(self._kind.like(found))
 
     def _product(self, expr: sp.Expr) -> Number:
         coefficient, rest = expr.as_coeff_Mul()

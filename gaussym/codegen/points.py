@@ -11,11 +11,15 @@ from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
 from gaussym.codegen.interpreter import Interpreter
 from gaussym.codegen.kernels import Kernel
 from gaussym.codegen.lowering import NotInDoubles
-from gaussym.codegen.problems import Dynamical, Formulas, Output, Problem, random_point
+from gaussym.codegen.problems import Formulas, Output, Problem, random_point
 from gaussym.codegen.program import Program
 from gaussym.codegen.programs import program
+from gaussym.matrices.implicit import unknowns_in
 
 _CANDIDATES, _HALVINGS = 300, 56
+# Where ordinary values say little: so many more points are tried, with these decades for each parameter.
+_MIXED, _DECADES = 12_000, (1, 1, 5, 30, 60)
+_WELL_DAMPED = 1e-4
 _EXPONENTIAL, _LARGEST_EXPONENT = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, CoshSqrt, SinhcSqrt), 1e15
 _ROUND_VALUES = (0, 0, 0.25, 0.5, 1, 1, 1, 2, 4)
 _FROM_THRESHOLD = (1e-3, 1e-6, -1e-6, 1e-10, 1e-4, -1e-10, 1e-8, 1e-13)
@@ -45,6 +49,11 @@ def sample(problem: Problem, count: int) -> dict[str, np.ndarray]:
         if (held := search.holds(candidates)).sum() >= count:
             break
     inside, outside = candidates[held][:count], candidates[~held][:count]
+    if problem.systems and 2 * search.telling(inside).sum() < count:
+        mixed = search.tame(search.mixed())
+        telling = mixed[search.telling(mixed)][: count - count // 4]
+        inside = np.vstack([telling, inside])[:count]
+        outside = np.vstack([outside, mixed[search.unstable(mixed)]])[:count]
     wide = np.stack([search.random(8), search.random(8) * search.scaling(1e6)], axis=1)
     wide = search.tame(wide.reshape(-1, len(problem.symbols)))
     wide = wide[search.holds(wide)]
@@ -64,12 +73,18 @@ class _Search:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._draw = problem, random.Random(0)
         self._whole = np.array([bool(symbol.is_integer) for symbol in problem.symbols])
-        watched = tuple(problem.drift) if isinstance(problem, Dynamical) else _critical(problem)
-        self._watched = self._values(watched, sp.true)
-        calls = set().union(*(entry.atoms(*_EXPONENTIAL) for entry in problem.entries))
+        watched = [x.system for x in unknowns_in([problem.condition]) if x.part == "margin"]
+        self._system = next((x for x in problem.systems if x in watched), None)
+        self._watched = self._values(
+            tuple(self._system.drift) if self._system else _critical(problem), sp.true
+        )
+        entries = {*problem.entries, *(x for system in problem.systems for x in system.inputs)}
+        calls = set().union(*(entry.atoms(*_EXPONENTIAL) for entry in entries))
         sizes = (sp.Abs(call.args[0], evaluate=False) for call in sorted(calls, key=sp.default_sort_key))
         self._exponents = self._values((sp.S.One, *sizes), sp.true)
-        self._allowed = self._values((sp.S.One,), sp.And(problem.domain, getattr(problem, "condition", True)))
+        own = self._system.stable if self._system else None
+        clauses = [x for x in sp.And.make_args(problem.condition) if x != own]
+        self._allowed = self._values((sp.S.One,), sp.And(problem.domain, *clauses))
 
     def _values(self, exprs: tuple[sp.Expr, ...], condition: sp.Basic) -> Callable[[np.ndarray], np.ndarray]:
         outputs = (Output("value", (len(exprs),), exprs),)
@@ -84,6 +99,22 @@ class _Search:
     def random(self, decades: float) -> np.ndarray:
         symbols = self._problem.symbols
         return np.array([random_point(symbols, self._draw, decades) for _ in range(_CANDIDATES)])
+
+    def mixed(self) -> np.ndarray:
+        """Points at which each parameter has a scale of its own, as in SI units."""
+        draw, symbols = self._draw, self._problem.symbols
+        return np.array(
+            [[random_point([x], draw, draw.choice(_DECADES))[0] for x in symbols] for _ in range(_MIXED)]
+        )
+
+    def telling(self, points: np.ndarray) -> np.ndarray:
+        """Where the drift is well damped and the result is not just zero, as entanglement often is."""
+        found = self.holds(points, _WELL_DAMPED)
+        found[found] = (np.abs(tabulate(program(self._problem), 1)(points[found])[:, :-2]) > 0).any(axis=1)
+        return found
+
+    def unstable(self, points: np.ndarray) -> np.ndarray:
+        return self._margin(points) < -_WELL_DAMPED
 
     def tame(self, points: np.ndarray) -> np.ndarray:
         """Those points at which no exponent or phase is absurdly large."""
@@ -100,11 +131,11 @@ class _Search:
 
     def _margin(self, points: np.ndarray) -> np.ndarray:
         """The slowest decay rate, relative to the largest eigenvalue or to one step."""
-        if not isinstance(self._problem, Dynamical):
+        if not self._system:
             return np.ones(len(points))
         values = np.linalg.eigvals(self._drifts(points))
         largest = np.abs(values).max(axis=1)
-        return 1 - largest if self._problem.discrete else -values.real.max(axis=1) / (largest + 1e-300)
+        return 1 - largest if self._system.discrete else -values.real.max(axis=1) / (largest + 1e-300)
 
     def near_threshold(self, inside: np.ndarray, outside: np.ndarray | None, wide: np.ndarray) -> np.ndarray:
         """Points on both sides of the threshold or, if there is none, the least damped of ``wide``."""
@@ -138,19 +169,20 @@ class _Search:
         return points * (1 + noise * ~self._whole * np.resize(_FROM_DEGENERACY, (len(points), 1)))
 
     def _drifts(self, points: np.ndarray) -> np.ndarray:
-        size = self._problem.outputs[0].shape[0]
+        assert self._system
+        size = self._system.drift.rows
         return np.nan_to_num(self._watched(points), posinf=0, neginf=0).reshape(-1, size, size)
 
     def _regime(self, points: np.ndarray) -> np.ndarray:
         """What changes at an exceptional point: how many real and imaginary parts the eigenvalues have."""
-        if not isinstance(self._problem, Dynamical):
+        if not self._system:
             return self._watched(points) > 0
         values = np.linalg.eigvals(self._drifts(points))
         gap = 1e-7 * np.abs(values).max(axis=1, keepdims=True)
         return np.column_stack([(np.diff(np.sort(x)) > gap).sum(axis=1) for x in (values.real, values.imag)])
 
     def _severity(self, points: np.ndarray) -> np.ndarray:
-        if not isinstance(self._problem, Dynamical):
+        if not self._system:
             return (np.abs(self._watched(points)) < 1e-12).any(axis=1) * 1.0
         values, vectors = np.linalg.eig(self._drifts(points))
         defective = np.linalg.svd(vectors, compute_uv=False)[:, -1] < 1e-5

@@ -2,20 +2,21 @@
 
 import random
 import threading
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from math import inf, isfinite, nan
 from typing import Any, NamedTuple
 
 import flint
 import sympy as sp
-from flint import acb, arb, arb_mat, fmpq, fmpq_mat
+from flint import acb, arb
 
-from gaussym.algebra.arb import Evaluator, Truth, rational
-from gaussym.codegen.problems import Dynamical, Evolution, Formulas, Problem, Steady
+from gaussym.algebra.arb import Evaluator, Truth
+from gaussym.codegen.problems import Dynamical, Problem
 from gaussym.codegen.status import Status
-from gaussym.matrices.enclosed import Stationary, evolved, is_stable
+from gaussym.errors import GaussymError
+from gaussym.matrices.implicit import substitution, unknowns_in
+from gaussym.matrices.numbers import holds
 
 _BITS = (128, 256, 512, 1024, 2048, 4096)
 # To find a limit: how far to step aside, as negative powers of two, and the precision for that.
@@ -36,27 +37,85 @@ class Answer(NamedTuple):
     error: float = nan
 
 
-class Precise(ABC):
+class Precise:
     """Answers a problem at single points that are finite and agree with the declared signs."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        # The entries of a model, which must be real and finite.
+        given = [x for x in {x for system in problem.systems for x in system.inputs} if not unknowns_in([x])]
+        steps = [x.time for x in problem.systems if x.discrete and x.time is not None]
+        self._given, self._steps = Evaluator(problem.symbols, given), Evaluator(problem.symbols, steps)
+        self._conditions = [problem.domain, problem.condition, problem.generic]
+        self._entries = [entry for output in problem.outputs for entry in output.entries]
+        self._evaluate = Evaluator(problem.symbols, [*self._conditions, *self._entries])
+        self._exact: dict[sp.Basic, Truth] = {}
+
+    @cached_property
+    def _definition(self) -> "Precise | None":
+        return Precise(self._problem.definition) if self._problem.definition else None
 
     def __call__(self, point: Sequence[float]) -> Answer:
+        at_edge = any(
+            x == 0 and symbol.is_nonzero for symbol, x in zip(self._problem.symbols, point, strict=True)
+        )
         with _PRECISION:
+            if at_edge and self._definition:
+                return self._definition(point)
+            self._exact.clear()
             for bits in _BITS:
                 with flint.ctx.workprec(bits):
                     found = self._enclose(point)
+                    if found is Status.DOUBTFUL:
+                        break
                     if answer := Answer(found) if isinstance(found, Status) else self._rounded(found):
                         return answer
+            if self._definition and (answer := self._definition(point)).status is not Status.DOUBTFUL:
+                return answer
             return self._undecided(point, found)
 
-    @abstractmethod
     def _enclose(self, point: Sequence[Any]) -> Balls | Status | None:
         """Enclosures of the outputs, or a status without values, or None if this precision does not tell."""
+        last = flint.ctx.prec == _BITS[-1]
+        evaluate = Evaluator.sharpened if last else Evaluator.__call__
+        given = evaluate(self._given, point)
+        if any(not x.imag.contains(0) if x.is_finite() else last for x in given):
+            return Status.INVALID
+        if any(not x.real.contains_integer() for x in self._steps(point)):
+            return Status.INVALID
+        if not all(x.is_finite() for x in given):
+            return None
+        found = evaluate(self._evaluate, point)
+        truths = (self._truth(x, known, point) for x, known in zip(self._conditions, found, strict=False))
+        if next(truths) is False:
+            return Status.INVALID
+        if not (stable := next(truths)):
+            return None if stable is None else Status.UNSTABLE
+        values, generic = self._by_output(found), next(truths)
+        if generic is False and self._definition:
+            return Status.DOUBTFUL
+        if generic or not _finite(values):
+            return values
+        return None if generic is None else Status.UNSTABLE
 
-    def _undecided(self, point: Sequence[float], last: Balls | Status | None) -> Answer:
-        return Answer(Status.DOUBTFUL, error=inf)
+    def _truth(self, condition: sp.Basic, known: Truth, point: Sequence[float]) -> Truth:
+        """What the balls say or, once they have failed twice, what exact algebra says."""
+        if known is not None or flint.ctx.prec == _BITS[0]:
+            return known
+        if condition not in self._exact:
+            put = substitution(dict(zip(self._problem.symbols, map(sp.Rational, point), strict=True)))
+            try:
+                self._exact[condition] = holds(put(condition))
+            except (GaussymError, TypeError):  # SymPy refuses to order what is not real or not finite
+                self._exact[condition] = None
+        return self._exact[condition]
+
+    def _by_output(self, found: Sequence[Any]) -> Balls:
+        values = iter(found[len(self._conditions) :])
+        return [[next(values) for _ in output.entries] for output in self._problem.outputs]
+
+    def _values(self, point: Sequence[Any]) -> Balls:
+        return self._by_output(self._evaluate(point))
 
     def _rounded(self, found: Balls | None) -> Answer | None:
         if found is None or not all(x.is_finite() for part in found for x in part):
@@ -73,116 +132,19 @@ class Precise(ABC):
             return Answer(Status.DOUBTFUL, values, inf)
         return Answer(Status.REFINED, values, _ROUNDED)
 
-
-def _double(x: arb) -> float:
-    return 0.0 if x.contains(0) else float(x.mid())
-
-
-class _OfModel(Precise):
-    _problem: Dynamical
-
-    def __init__(self, problem: Dynamical, *extra: sp.Expr) -> None:
-        super().__init__(problem)
-        self._evaluate = Evaluator(problem.symbols, [problem.domain, *problem.entries, *extra])
-
-    def _enclose(self, point: Sequence[Any]) -> Balls | Status | None:
-        defined, *entries = self._evaluate(point)
-        if defined is False or any(x.is_finite() and not x.imag.contains(0) for x in entries):
-            return Status.INVALID
-        if not all(x.is_finite() for x in entries):
-            return None
-        n, real = self._problem.drift.rows, [x.real for x in entries]
-        square, end = n * n, 2 * n * n + n
-        matrices = arb_mat(n, n, real[:square]), arb_mat(n, n, real[square : 2 * square])
-        found = self._solve(point, *matrices, arb_mat(n, 1, real[2 * square : end]), *real[end:])
-        return [[acb(x) for x in part] for part in found] if isinstance(found, list) else found
-
-    @abstractmethod
-    def _solve(self, point: Sequence[float], *matrices: Any) -> list[list[arb]] | Status | None:
-        """Like `_enclose`, given the enclosed matrices of the model."""
-
     def _undecided(self, point: Sequence[float], last: Balls | Status | None) -> Answer:
+        if not isinstance(last, list) or _finite(last) or isinstance(self._problem, Dynamical):
+            return Answer(Status.DOUBTFUL, error=inf)
         with flint.ctx.workprec(_BITS[-1]):
-            finite = all(x.is_finite() for x in self._evaluate(point)[1:])
-        return super()._undecided(point, last) if finite else Answer(Status.INVALID)
-
-
-class _OfSteady(_OfModel):
-    def _solve(self, point: Sequence[float], *matrices: Any) -> list[list[arb]] | Status | None:
-        drift, noise, drive = matrices
-        stable = self._stable(point, drift)
-        if not stable:
-            return None if stable is None else Status.UNSTABLE
-        found = Stationary(drift, noise, drive, self._problem.discrete)
-        return [found.covariance.entries(), found.mean.entries()]
-
-    def _stable(self, point: Sequence[float], drift: arb_mat) -> Truth:
-        problem, n = self._problem, drift.nrows()
-        if (stable := is_stable(drift.charpoly().coeffs(), problem.discrete)) is not None:
-            return stable
-        if all(x.is_exact() for x in drift.entries()):
-            rationals = list(map(rational, drift.entries()))
-        elif self._rational and flint.ctx.prec > _BITS[0]:
-            exact = problem.drift.xreplace(dict(zip(problem.symbols, map(sp.Rational, point), strict=True)))
-            rationals = [fmpq(x.p, x.q) for x in exact]
-        else:
-            return None
-        return is_stable(fmpq_mat(n, n, rationals).charpoly().coeffs(), problem.discrete)
-
-    @cached_property
-    def _rational(self) -> bool:
-        nodes = (node for entry in self._problem.drift for node in sp.preorder_traversal(entry))
-        return all(
-            x.is_Symbol or x.is_Rational or x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer)
-            for x in nodes
-        )
-
-
-class _OfEvolution(_OfModel):
-    def _solve(self, point: Sequence[float], *matrices: Any) -> list[list[arb]] | Status | None:
-        X, Y, delta, time = matrices
-        if self._problem.discrete and not time.contains_integer():
-            return Status.INVALID
-        return [matrix.entries() for matrix in evolved((X, Y, delta), time, self._problem.discrete)]
-
-
-class _OfFormulas(Precise):
-    _problem: Formulas
-
-    def __init__(self, problem: Formulas) -> None:
-        super().__init__(problem)
-        self._conditions = Evaluator(problem.symbols, [problem.domain, problem.condition, problem.generic])
-        self._entries = Evaluator(problem.symbols, problem.entries)
-
-    def _values(self, point: Sequence[Any], evaluate: Callable[..., Any] = Evaluator.__call__) -> Balls:
-        values = iter(evaluate(self._entries, point))
-        return [[next(values) for _ in output.entries] for output in self._problem.outputs]
-
-    def _enclose(self, point: Sequence[Any]) -> Balls | Status | None:
-        evaluate = Evaluator.sharpened if flint.ctx.prec == _BITS[-1] else Evaluator.__call__
-        defined, holds, generic = evaluate(self._conditions, point)
-        if defined is False or holds is False:
-            return Status.INVALID if defined is False else Status.UNSTABLE
-        if holds is None:
-            return None
-        values = self._values(point, evaluate)
-        if generic or not _finite(values):
-            return values
-        return None if generic is None else Status.UNSTABLE
-
-    def _undecided(self, point: Sequence[float], last: Balls | Status | None) -> Answer:
-        if not isinstance(last, list) or _finite(last):
-            return super()._undecided(point, last)
-        with flint.ctx.workprec(_BITS[-1]):
-            generic = self._conditions.sharpened(point)[2]
+            generic = self._evaluate.sharpened(point)[2] or self._definition
             if not self._like_its_neighbours(point):
-                return super()._undecided(point, last)
+                return Answer(Status.DOUBTFUL, error=inf)
         return self._limit(point) or Answer(Status.INVALID if generic else Status.UNSTABLE)
 
     @cached_property
     def _switches(self) -> tuple[list[sp.Basic], Evaluator]:
         kinds = sp.Rel, sp.KroneckerDelta, sp.Heaviside, sp.sign, sp.floor, sp.ceiling
-        found = list(sp.Tuple(*self._problem.entries).atoms(*kinds))
+        found = list(sp.Tuple(*self._entries).atoms(*kinds))
         return found, Evaluator(self._problem.symbols, found)
 
     def _like_its_neighbours(self, point: Sequence[float]) -> bool:
@@ -218,7 +180,7 @@ class _OfFormulas(Precise):
                 step = abs(step) if symbol.is_nonnegative else -abs(step)
             return x + (abs(x) or scale) * step
 
-        for powers, bits in _APPROACHES:
+        for powers, bits in _APPROACHES[: 1 if self._problem.systems else None]:
             with flint.ctx.workprec(bits):
                 steps = [
                     [x * arb(2) ** (-power * (3 if k == fast else 1)) for k, x in enumerate(side)]
@@ -232,6 +194,10 @@ class _OfFormulas(Precise):
         return None
 
 
+def _double(x: arb) -> float:
+    return 0.0 if x.contains(0) else float(x.mid())
+
+
 def _finite(values: Balls) -> bool:
     return all(x.is_finite() for part in values for x in part)
 
@@ -241,13 +207,3 @@ def _agree(first: Answer, second: Answer | None) -> bool:
         max(abs(x - y) for x, y in zip(a, b, strict=True)) <= 2 * _ROUNDED * max(map(abs, a))
         for a, b in zip(first.values, second.values, strict=True)
     )
-
-
-def precise(problem: Problem) -> Precise:
-    """The solver for this kind of problem."""
-    if isinstance(problem, Evolution):
-        return _OfEvolution(problem, problem.time)
-    if isinstance(problem, Steady):
-        return _OfSteady(problem)
-    assert isinstance(problem, Formulas)
-    return _OfFormulas(problem)

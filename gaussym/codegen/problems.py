@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, cmp_to_key
 from typing import Any, NamedTuple
 
 import flint
@@ -19,6 +19,7 @@ from gaussym.gaussian.model import Gauge, Model
 from gaussym.gaussian.quantity import Quantity
 from gaussym.gaussian.state import State
 from gaussym.matrices.equations import Solution
+from gaussym.matrices.implicit import System, Unknown, parameters_in, substitution, unknowns_in
 
 _PROBES = 60
 
@@ -34,11 +35,29 @@ class Output(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """``symbols`` are the arguments, with distinct names. Outside ``domain`` a point is invalid."""
+    """The outputs as formulas in parameters and in the unknowns of linear systems.
+
+    Attributes
+    ----------
+    symbols
+        The arguments, with distinct names.
+    domain, condition
+        A point is invalid outside the first, and unstable where the second fails.
+    generic
+        Where only this fails, a formula may have a limit.
+    closure
+        Whether an argument that is declared positive or negative may be zero.
+    definition
+        For a closed form, the same problem in unknowns. It answers where the closed form says nothing.
+    """
 
     symbols: tuple[sp.Symbol, ...]
     outputs: tuple[Output, ...]
     domain: sp.Basic = sp.true
+    condition: sp.Basic = sp.true
+    generic: sp.Basic = sp.true
+    closure: bool = False
+    definition: "Problem | None" = None
     title: str = field(default="", compare=False)
     modes: tuple[str, ...] = field(default=(), compare=False)
 
@@ -52,10 +71,16 @@ class Problem:
         return [entry for output in self.outputs for entry in output.entries]
 
     @cached_property
+    def systems(self) -> list[System]:
+        return systems_in([self.condition, *self.entries])
+
+    @cached_property
     def unused(self) -> set[str]:
         """The names of the arguments on which nothing depends."""
-        exprs = [*self.entries, *(x for x in vars(self).values() if isinstance(x, sp.Basic))]
-        return set(self.names) - {symbol.name for expr in exprs for symbol in expr.free_symbols}
+        exprs = [*self.entries, self.domain, self.condition, self.generic]
+        return set(self.names) - {
+            x.name for x in parameters_in(exprs).union(*(x.parameters for x in self.systems))
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +95,16 @@ class Dynamical(Problem):
     @property
     def entries(self) -> list[sp.Expr]:
         return [*self.drift, *self.diffusion, *self.displacement]
+
+    @property
+    def system(self) -> System:
+        return System(
+            self.drift, self.diffusion, self.displacement, self.discrete, getattr(self, "time", None)
+        )
+
+    @cached_property
+    def systems(self) -> list[System]:
+        return [self.system]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,10 +121,13 @@ class Evolution(Dynamical):
 
 @dataclass(frozen=True, kw_only=True)
 class Formulas(Problem):
-    """Values that hold under ``condition``. Where only ``generic`` fails, a formula may have a limit."""
+    """Values that hold under ``condition``."""
 
-    condition: sp.Basic = sp.true
-    generic: sp.Basic = sp.true
+
+def systems_in(exprs: Iterable[sp.Basic]) -> list[System]:
+    """The systems behind some formulas, each after those that it needs, in the same order in every run."""
+    own = dict.fromkeys(x.system for x in sorted(unknowns_in(exprs), key=cmp_to_key(sp.Basic.compare)))
+    return list(dict.fromkeys(x for system in own for x in (*systems_in(system.inputs), system)))
 
 
 def problem_of(
@@ -126,10 +164,11 @@ def problem_of(
     exprs = [*conditions, *(entry for part in parts for entry in part.entries)]
     declared = thing.parameters.values() if evolved else ()
     symbols, renamed = _arguments(exprs, parameters, declared, getattr(thing, "variables", ()))
-    condition, generic, domain = (x.xreplace(renamed) for x in conditions)
+    put = substitution(renamed) if renamed else lambda x: x
+    condition, generic, domain = map(put, conditions)
     outputs = []
     for name, shape, entries, _ in parts:
-        entries = tuple(entry.xreplace(renamed) for entry in entries)
+        entries = tuple(map(put, entries))
         real = isinstance(thing, State | Gauge | Model)
         kind = dtype or (complex if not real and _seen_complex(entries, symbols, condition) else float)
         outputs.append(Output(name, shape, entries, kind is complex))
@@ -141,6 +180,8 @@ def problem_of(
         modes=getattr(thing, "modes", ()),
         condition=condition,
         generic=generic,
+        closure=evolved or bool(systems_in(exprs)),
+        definition=_dynamical(thing, symbols) if evolved else None,
     )
 
 
@@ -158,11 +199,15 @@ def _dynamical(model: Model, parameters: Any) -> Dynamical:
     drift, diffusion, displacement, domain, time = (x.xreplace(renamed) for x in given)
     fields = {"drift": drift, "diffusion": diffusion, "displacement": displacement, "domain": domain}
     fields |= {"symbols": symbols, "discrete": origin.discrete, "title": model.name, "modes": model.modes}
+    system = System(drift, diffusion, displacement, origin.discrete, time if evolved else None)
     square, column = drift.shape, (drift.rows,)
+    covariance, mean = tuple(system.covariance.flat()), tuple(system.mean.flat())
     if evolved:
-        outputs = Output("X", square), Output("Y", square), Output("delta", column)
-        return Evolution(outputs=outputs, time=time, **fields)
-    return Steady(outputs=(Output("covariance", square), Output("mean", column)), **fields)
+        flow = Output("X", square, tuple(system.flow.flat()))
+        outputs = flow, Output("Y", square, covariance), Output("delta", column, mean)
+        return Evolution(outputs=outputs, time=time, closure=True, **fields)
+    moments = Output("covariance", square, covariance), Output("mean", column, mean)
+    return Steady(outputs=moments, condition=system.stable, closure=True, **fields)
 
 
 def _parts(thing: Any) -> tuple[list[Output], sp.Basic]:
@@ -203,9 +248,11 @@ def _arguments(
     exprs: Sequence[sp.Basic], chosen: Any, declared: Iterable[sp.Symbol], last: Sequence[sp.Symbol] = ()
 ) -> tuple[tuple[sp.Symbol, ...], dict[sp.Expr, sp.Symbol]]:
     """The arguments as real symbols, and what each stands for. A call such as k(t) is one argument."""
+    exprs = [*exprs, *{x for system in systems_in(exprs) for x in system.inputs}]
     calls = sorted(set().union(*(expr.atoms(AppliedUndef) for expr in exprs)), key=str)
     renamed = {call: real_symbol(str(call).replace(" ", ""), call) for call in calls}
     used = set().union(*(expr.xreplace(renamed).free_symbols for expr in exprs))
+    used = {x for x in used if not isinstance(x, Unknown)}
     by_name: dict[str, sp.Symbol] = {}
     for symbol in [*declared, *sorted(used - set(last), key=lambda x: x.name), *last]:
         if symbol.is_real is False or not symbol.is_Symbol:

@@ -5,31 +5,27 @@ from functools import lru_cache, partial
 from math import prod
 
 from gaussym.codegen import verdict
-from gaussym.codegen.evolution import evolution_program
-from gaussym.codegen.formulas import formula_program
+from gaussym.codegen.formulas import formula_program, steady_program
 from gaussym.codegen.lowering import NotInDoubles
-from gaussym.codegen.problems import Evolution, Formulas, Problem, Steady
+from gaussym.codegen.problems import Problem, Steady
 from gaussym.codegen.program import Builder, Program
-from gaussym.codegen.steady import steady_program
 
 
 def stages(problem: Problem) -> list[Callable[[], Program]]:
-    """What makes each program; most kernels never need the second."""
+    """What makes each program; most kernels need only the first."""
+    later = [lambda: stages(definition)[0]()] if (definition := problem.definition) else []
     try:
         first = program(problem)
     except NotInDoubles:
-        return [partial(_undecided, problem)]
-    return [lambda: first] + ([partial(program, problem, wide=True)] if first.standalone else [])
+        return [partial(_undecided, problem), *later]
+    return [lambda: first, *[partial(program, problem, wide=True)] * first.standalone, *later]
 
 
 @lru_cache(maxsize=16)
 def program(problem: Problem, *, wide: bool = False) -> Program:
     """The program in doubles or, if ``wide``, with double-double where that counts."""
-    if isinstance(problem, Evolution):
-        return evolution_program(problem)
     if isinstance(problem, Steady):
         return steady_program(problem, wide=wide)
-    assert isinstance(problem, Formulas)
     return formula_program(problem, wide=wide)
 
 
@@ -40,7 +36,7 @@ def _undecided(problem: Problem) -> Program:
         builder,
         [(x.name, x.shape, [builder.nan] * prod(x.shape) * (1 + x.complex)) for x in problem.outputs],
         error=builder.infinity,
-        invalid=~verdict.admissible(builder, problem.symbols),
+        invalid=~verdict.admissible(builder, problem.symbols, problem.closure),
         decided=builder.truth(False),
         holds=builder.truth(True),
         method="ball arithmetic at every point",

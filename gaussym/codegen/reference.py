@@ -5,7 +5,9 @@ Nothing here is shared with the programs or with the route through Arb.
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import chain
+from math import isqrt
 from typing import Any
 
 import mpmath
@@ -13,7 +15,8 @@ import sympy as sp
 from mpmath import mp
 from sympy.printing.pycode import MpmathPrinter
 
-from gaussym.codegen.problems import Formulas, Problem, Steady
+from gaussym.codegen.problems import Problem, Steady
+from gaussym.matrices.implicit import System, Unknown, unknowns_in
 
 DIGITS = 120
 _SINGULAR = mpmath.mpf(10) ** -90
@@ -22,6 +25,9 @@ _FUNCTIONS = {
     "SinhcSqrt": lambda z: _like(z, mp.sinc(mp.sqrt(-z))),
     "chebyshevt": lambda n, x: chebyshev_t(n, x),
     "chebyshevu": lambda n, x: chebyshev_u(n, x),
+    "SymmetricDeterminant": lambda *upper: mp.det(_symmetric(upper)),
+    "SymmetricEigenvalue": lambda rank, *upper: mp.eigsy(_symmetric(upper), eigvals_only=True)[int(rank)],
+    "SymplecticEigenvalue": lambda rank, *upper: _symplectic(_symmetric(upper))[int(rank)],
 }
 
 #: The entries of each output; an empty list where there is no steady state or a condition fails; None
@@ -31,6 +37,26 @@ Expected = list[list[Any]] | None
 
 def _like(argument: Any, value: Any) -> Any:
     return value if mp.im(argument) else mp.re(value)
+
+
+def _symmetric(upper: Sequence[Any]) -> Any:
+    size, entries = isqrt(2 * len(upper)), iter(upper)
+    matrix = mp.zeros(size)
+    for i in range(size):
+        for j in range(i, size):
+            matrix[i, j] = matrix[j, i] = next(entries)
+    return matrix
+
+
+def _symplectic(V: Any) -> list[Any]:
+    """The positive eigenvalues of i R^T Sigma R, where V = R R^T."""
+    half = V.rows // 2
+    try:
+        R = mp.cholesky(V, tol=0)
+    except ValueError:
+        raise ZeroDivisionError from None
+    product = R[:half, :].T * R[half:, :]
+    return list(mp.eighe(1j * (product - product.T), eigvals_only=True))[half:]
 
 
 def chebyshev_t(n: Any, x: Any) -> Any:
@@ -55,27 +81,70 @@ def in_mpmath(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic]) -> Callab
     return sp.lambdify(arguments, list(exprs), modules, printer, use_imps=False, docstring_limit=0)
 
 
+class _Unstable(Exception):
+    """A formula needs a steady covariance that does not exist."""
+
+
+class _Formulas:
+    """Expressions in parameters and in the unknowns of steady states, as a function of the parameters."""
+
+    def __init__(self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic]) -> None:
+        self._unknowns = list(unknowns_in(exprs))
+        self._function = in_mpmath([*symbols, *self._unknowns], exprs)
+        self._systems = {x: _Formulas(symbols, x.inputs) for x in {x.system for x in self._unknowns}}
+
+    def __call__(self, *point: Any) -> list[Any]:
+        @cache
+        def solved(system: System, part: str) -> list[Any] | None:
+            entries = [mp.mpmathify(x) for x in self._systems[system](*point)]
+            if any(not mp.isfinite(x) or abs(x.imag) > _SINGULAR * (1 + abs(x)) for x in entries):
+                raise TypeError
+            n, values = system.drift.rows, iter(x.real for x in entries)
+            A, D = ([[next(values) for _ in range(n)] for _ in range(n)] for _ in range(2))
+            if part == "mean":
+                return _mean(A, list(values), system.discrete)
+            return _covariance(A, D, system.discrete)
+
+        def value(unknown: Unknown) -> Any:
+            found = solved(unknown.system, "mean" if unknown.part == "mean" else "covariance")
+            if unknown.part == "margin":
+                return 1 if found else -1
+            if not found:
+                raise _Unstable
+            return found[unknown.place[0]][unknown.place[1]]
+
+        return self._function(*point, *map(value, self._unknowns))
+
+
 class Reference:
     """The exact answer at a point of doubles."""
 
     def __init__(self, problem: Problem) -> None:
-        assert isinstance(problem, Steady | Formulas)
-        self._problem = problem
-        condition = sp.And(problem.condition, problem.generic) if isinstance(problem, Formulas) else sp.true
-        self._conditions = in_mpmath(problem.symbols, [problem.domain, condition])
-        self._entries = in_mpmath(problem.symbols, problem.entries)
+        assert all(system.time is None for system in problem.systems)
+        self._problem, steady = problem, isinstance(problem, Steady)
+        self._domain = _Formulas(problem.symbols, [problem.domain])
+        self._holds = _Formulas(problem.symbols, [sp.true if steady else problem.condition & problem.generic])
+        entries = [x for output in problem.outputs for x in output.entries]
+        self._entries = _Formulas(problem.symbols, [*entries, problem.condition] if steady else entries)
 
     def __call__(self, point: Sequence[float]) -> Expected:
-        if not all(map(_allowed, self._problem.symbols, point)):
+        problem = self._problem
+        pairs = zip(problem.symbols, point, strict=True)
+        if not all(_allowed(symbol, x) or (problem.closure and x == 0) for symbol, x in pairs):
             return None
+        if problem.definition and not all(map(_allowed, problem.symbols, point)):
+            return Reference(problem.definition)(point)
         with mp.workdps(DIGITS):
             exact = [mp.mpf(float(x)) for x in point]
             try:
-                defined, holds = self._conditions(*exact)
-                if not defined or not holds:
-                    return [] if defined else None
-                return self._steady(exact) if isinstance(self._problem, Steady) else self._formulas(exact)
-            except (ZeroDivisionError, TypeError):  # the latter from comparing a complex number
+                if not self._domain(*exact)[0]:
+                    return None
+                if not self._holds(*exact)[0]:
+                    return []
+                return self._steady(exact) if isinstance(problem, Steady) else self._formulas(exact)
+            except _Unstable:
+                return []
+            except (ZeroDivisionError, TypeError):  # the latter from a number that should be real
                 return None
 
     def _formulas(self, point: list[Any]) -> Expected:
@@ -95,13 +164,9 @@ class Reference:
         return None
 
     def _steady(self, point: list[Any]) -> Expected:
-        problem, entries = self._problem, [mp.mpmathify(x) for x in self._entries(*point)]
-        assert isinstance(problem, Steady)
-        if any(not mp.isfinite(x) or abs(x.imag) > _SINGULAR * (1 + abs(x)) for x in entries):
-            return None
-        n, values = problem.drift.rows, iter(x.real for x in entries)
-        A, D = ([[next(values) for _ in range(n)] for _ in range(n)] for _ in range(2))
-        return steady_state(A, D, list(values), problem.discrete)
+        *values, stable = self._entries(*point)
+        entries = map(mp.mpmathify, values)
+        return [[next(entries) for _ in x.entries] for x in self._problem.outputs] if stable else []
 
 
 def _beside(symbol: sp.Symbol, x: Any, step: Any) -> Any:
@@ -131,8 +196,8 @@ def distance(found: Sequence[Any], expected: Sequence[Any]) -> float:
     return float(max(gaps) / size) if size else float("inf")
 
 
-def steady_state(A: list[list[Any]], D: list[list[Any]], u: list[Any], discrete: bool) -> list[list[Any]]:
-    """The entries of the covariance and of the mean; nothing if the drift is not stable."""
+def _covariance(A: list[list[Any]], D: list[list[Any]], discrete: bool) -> list[list[Any]]:
+    """The rows of the steady covariance; none if the drift is not stable."""
     indices = range(len(A))
     pairs = [(i, j) for i in indices for j in indices if i <= j]
     equations = []
@@ -154,9 +219,15 @@ def steady_state(A: list[list[Any]], D: list[list[Any]], u: list[Any], discrete:
         mp.cholesky(mp.matrix(P), tol=0)
     except (ValueError, ZeroDivisionError):
         return []
+    return S
+
+
+def _mean(A: list[list[Any]], u: list[Any], discrete: bool) -> list[list[Any]]:
+    """The fixed point as a column; empty if there is none."""
+    indices = range(len(A))
     rows = [{**{j: A[i][j] - discrete * (i == j) for j in indices}, "drive": u[i]} for i in indices]
     mean = _eliminate(rows, list(indices), ("drive",))
-    return [[x for row in S for x in row], [mean[i][0] for i in indices]] if mean else []
+    return [mean[i] for i in indices] if mean else []
 
 
 def _eliminate(

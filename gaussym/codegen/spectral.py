@@ -1,4 +1,4 @@
-"""Steps for functions without an elementary formula: sums over roots, and ordered eigenvalues.
+"""Steps for functions without an elementary formula: sums over roots, and eigenvalues of large matrices.
 
 They call NumPy, so a program with them runs here but cannot be compiled or exported.
 """
@@ -59,10 +59,12 @@ class _Eigenvalues:
         return np.vstack([values, 2 * (fraction * values + error)])
 
 
-def eigenvalue(rank: int, upper: Sequence[Ball], symplectic: bool) -> Ball:
-    """Eigenvalue number ``rank`` of the symmetric matrix with this upper triangle."""
+def eigenvalues(upper: Sequence[Ball], symplectic: bool) -> list[Ball]:
+    """Those of the symmetric matrix with this upper triangle, ascending."""
     builder, size = upper[0].value.builder, isqrt(2 * len(upper))
-    doubt = 2 * builder.sum(x.radius for x in upper)
+    doubt = 2 * builder.sum(x.plain.radius for x in upper)
     call = builder.step("foreign", doubt, *(x.value for x in upper), data=_Eigenvalues(size, symplectic))
     count = size // 2 if symplectic else size
-    return Ball(builder.step("item", call, data=rank), builder.step("item", call, data=count + rank))
+    return [
+        Ball(*(builder.step("item", call, data=k) for k in (rank, count + rank))) for rank in range(count)
+    ]

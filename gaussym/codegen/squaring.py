@@ -136,6 +136,7 @@ class Evolve:
 def evolve(model: Sequence[Sequence[Ball]], time: Ball, discrete: bool) -> list[tuple[list[Node], Node]]:
     """The entries of X, Y and delta in a program, each list with a bound on the error of its entries."""
     builder, size = time.value.builder, len(model[2])
+    model, time = [[x.plain for x in matrix] for matrix in model], time.plain
     errors = [builder.sum(x.radius for x in matrix) for matrix in model]
     entries = [x.value for matrix in model for x in matrix]
     call = builder.step("foreign", *entries, *errors, time.value, time.radius, data=Evolve(size, discrete))

@@ -1,90 +1,89 @@
-"""The program for a model's steady state: assemble, solve, and prove the result."""
+"""The steady state of one system as steps of a program: assemble, solve, and prove the result."""
 
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, reduce
 from operator import add
 from typing import Any
 
 import flint
 import sympy as sp
 
-from gaussym.codegen import verdict
+from gaussym.codegen import linear
 from gaussym.codegen.certificate import Certificate, Equation, Symmetric
 from gaussym.codegen.double_double import WideBall
-from gaussym.codegen.enclosures import UNIT, Ball
-from gaussym.codegen.linear import Polynomials, System
-from gaussym.codegen.lowering import Lowering
-from gaussym.codegen.problems import Steady
-from gaussym.codegen.program import Builder, Node, Program
+from gaussym.codegen.enclosures import Ball
+from gaussym.codegen.program import Builder, Node
 from gaussym.matrices import distinct
 from gaussym.matrices.distinct import Place, upper_triangle
+from gaussym.matrices.implicit import System
+
+Real = Callable[[sp.Expr], Ball]
 
 
-def steady_program(problem: Steady, *, wide: bool = False) -> Program:
-    """The program in doubles or, if ``wide``, with one correction from residuals in double-double."""
-    builder, size = Builder(len(problem.symbols)), problem.drift.rows
-    inputs = dict(zip(problem.symbols, builder.parameters, strict=True))
-    lowering = Lowering(builder, inputs, WideBall if wide else Ball)
+class SteadyState:
+    """Moments in doubles or, for a wide ``kind``, with one correction from residuals in double-double.
 
-    def entry(expr: sp.Expr, name: str) -> Ball:
-        ball = lowering.real(expr)
-        builder.label(ball.value, name)
-        return ball
+    Their radii hold where a certificate of the drift is decided and, for the covariance, stable.
+    """
 
-    builder.heading("The entries of the model, each with a bound on its rounding error.")
-    A, D, u = ("X", "Y", "delta") if problem.discrete else ("A", "D", "u")
-    drift = [
-        {j: entry(x, f"{A}_{i + 1}_{j + 1}") for j, x in enumerate(row) if x != 0}
-        for i, row in enumerate(problem.drift.tolist())
-    ]
-    noise = {(i, j): entry(problem.diffusion[i, j], f"{D}_{i + 1}_{j + 1}") for i, j in upper_triangle(size)}
-    drive = [entry(x, f"{u}_{i + 1}") for i, x in enumerate(problem.displacement)]
-    equation = Equation(builder, [{k: a.plain for k, a in row.items()} for row in drift], problem.discrete)
-    solver = _Solver(problem, lowering, closed=not wide)
+    def __init__(self, builder: Builder, system: System, real: Real, kind: type[Ball]) -> None:
+        def entry(expr: sp.Expr, name: str) -> Ball:
+            builder.label((ball := real(expr)).value, name)
+            return ball
 
-    builder.heading("The covariance S and the mean d.")
-    covariance = solver.symmetric({place: x.value for place, x in noise.items()}, "S")
-    mean = [builder.label(x, f"d_{i + 1}") for i, x in enumerate(solver.mean([x.value for x in drive]))]
+        self._builder, self._system, self._wide = builder, system, kind is WideBall
+        builder.heading("The entries of the model, each with a bound on its rounding error.")
+        A, D, u = ("X", "Y", "delta") if system.discrete else ("A", "D", "u")
+        self._drift = [
+            {j: entry(x, f"{A}_{i + 1}_{j + 1}") for j, x in enumerate(row) if x != 0}
+            for i, row in enumerate(system.drift.tolist())
+        ]
+        places = upper_triangle(system.drift.rows)
+        self._noise = {(i, j): entry(system.noise[i, j], f"{D}_{i + 1}_{j + 1}") for i, j in places}
+        self._drive = [entry(x, f"{u}_{i + 1}") for i, x in enumerate(system.drive)]
+        rows = [{k: a.plain for k, a in row.items()} for row in self._drift]
+        self.equation = Equation(builder, rows, system.discrete)
+        self.solver = solver = _Solver(builder, system, real, closed=not self._wide)
 
-    builder.heading(
-        "P solves the same equation for a diagonal noise W. It proves stability, or the opposite."
-    )
-    weights = solver.shared(equation.weights(covariance))
-    witness = solver.symmetric({(i, j): weights[i] if i == j else builder.zero for i, j in noise}, "P")
-    certificate = Certificate(equation, weights, witness)
+        builder.heading("The covariance S and the mean d.")
+        self._covariance = solver.symmetric({place: x.value for place, x in self._noise.items()}, "S")
+        mean = solver.mean([x.value for x in self._drive])
+        self._mean = [builder.label(x, f"d_{i + 1}") for i, x in enumerate(mean)]
 
-    builder.heading("Error bounds, from the residuals and P.")
-    driven = any(problem.displacement)
-    if wide:
-        noise, drive = _wide_residuals(drift, noise, drive, covariance, mean, problem.discrete)
-        change = solver.symmetric({place: x.value for place, x in noise.items()}, "dS")
-        shift = solver.mean([x.value for x in drive])
-        covariance = {place: x + change[place] for place, x in covariance.items()}
-        mean = [x + y for x, y in zip(mean, shift, strict=True)]
-    else:
-        change, shift = covariance, mean
-    variances = [covariance[i, i] for i in range(size)]
-    noiseless = not any(problem.diffusion)
-    errors = [
-        builder.zero
-        if noiseless
-        else verdict.relative(certificate.covariance_error(change, noise), variances),
-        verdict.relative(certificate.mean_error(shift, drive), mean) if driven else builder.zero,
-    ]
-    error = builder.largest(errors) + (2 * UNIT if wide else 0)
+    def certificate(self) -> Certificate:
+        """One that serves every system with this drift."""
+        builder, solver = self._builder, self.solver
+        builder.heading(
+            "P solves the same equation for a diagonal noise W. It proves stability, or the opposite."
+        )
+        weights = solver.shared(self.equation.weights(self._covariance))
+        noise = {(i, j): weights[i] if i == j else builder.zero for i, j in self._noise}
+        return Certificate(self.equation, weights, solver.symmetric(noise, "P"))
 
-    builder.heading("The status.")
-    defined, undefined = lowering.condition(problem.domain)
-    square = [covariance[min(i, j), max(i, j)] for i in range(size) for j in range(size)]
-    return verdict.conclude(
-        builder,
-        [("covariance", (size, size), square), ("mean", (size,), mean)],
-        error=error,
-        invalid=~verdict.admissible(builder, problem.symbols) | undefined,
-        decided=certificate.decided & defined,
-        holds=certificate.stable,
-        method=solver.method,
-    )
+    def moments(self, certificate: Certificate, *, alike: bool) -> tuple[dict[Place, Ball], list[Ball]]:
+        """The covariance and the mean. If ``alike``, all entries of each share one radius."""
+        builder, system, noise, drive = self._builder, self._system, self._noise, self._drive
+        builder.heading("Error bounds, from the residuals and P.")
+        change, shift = covariance, mean = self._covariance, self._mean
+        if self._wide:
+            noise, drive = _wide_residuals(self._drift, noise, drive, covariance, mean, system.discrete)
+            change = self.solver.symmetric({place: x.value for place, x in noise.items()}, "dS")
+            shift = self.solver.mean([x.value for x in drive])
+        radii, spreads = dict.fromkeys(noise, builder.zero), [builder.zero] * len(mean)
+        if any(system.noise):
+            radii = certificate.covariance_errors(change, noise, alike=alike)
+        if any(system.drive):
+            spreads = certificate.mean_errors(shift, drive, alike=alike)
+
+        def ball(first: Node, correction: Node, radius: Node) -> Ball:
+            if not self._wide:
+                return Ball(first, radius)
+            total = WideBall.of(first) + WideBall.of(correction)
+            return replace(total, radius=radius)  # the sum of two doubles is exact
+
+        found = {place: ball(x, change[place], radii[place]) for place, x in covariance.items()}
+        return found, list(map(ball, mean, shift, spreads))
 
 
 def _wide_residuals(
@@ -117,32 +116,40 @@ def _wide_residuals(
 class _Solver:
     """The equations for the distinct entries of the covariance, and for the mean."""
 
-    def __init__(self, problem: Steady, lowering: Lowering, closed: bool) -> None:
-        self._problem, self._builder = problem, lowering.builder
-        split = distinct.multiples([*problem.drift, *problem.diffusion])
-        variables = list(dict.fromkeys(split[x][1] for x in problem.drift if x != 0 and split[x][1] != 1))
+    def __init__(self, builder: Builder, system: System, real: Real, closed: bool) -> None:
+        self._system, self._builder, self._closed = system, builder, closed
+        split = distinct.multiples(system.drift.flat())
+        variables = list(dict.fromkeys(rest for _, rest in split.values() if rest != 1))
         context = flint.fmpq_mpoly_ctx.get(("x", max(1, len(variables))))
         generators = dict(zip(variables, context.gens(), strict=False)) | {sp.S.One: context.constant(1)}
 
         def as_polynomial(x: sp.Expr) -> Any:
             return flint.fmpq(split[x][0].p, split[x][0].q) * generators[split[x][1]]
 
-        rows = [{j: x for j, x in enumerate(row) if x != 0} for row in problem.drift.tolist()]
-        self._classes = distinct.classes(problem.drift, problem.diffusion, problem.discrete)
-        self._leaders = list(dict.fromkeys(leader for _, leader in self._classes.values()))
-        drift = [{j: as_polynomial(x) for j, x in row.items()} for row in rows]
-        polynomials = Polynomials(self._builder, [lowering.real(x).value for x in variables])
-        zero = context.constant(0)
-        self._covariance = System(self._reduced(drift, zero), polynomials, closed=closed)
-        if problem.discrete:
-            drift = [_nonzero(row | {i: row.get(i, zero) - 1}) for i, row in enumerate(drift)]
-        self._mean = System(drift, polynomials, closed=closed and any(problem.displacement))
+        drift = [{j: as_polynomial(x) for j, x in enumerate(row) if x != 0} for row in system.drift.tolist()]
+        self._drift, self._zero = drift, context.constant(0)
+        self._polynomials = linear.Polynomials(builder, [real(x).value for x in variables])
+        if system.discrete:
+            drift = [_nonzero(row | {i: row.get(i, self._zero) - 1}) for i, row in enumerate(drift)]
+        self._mean = linear.System(drift, self._polynomials, closed=closed and any(system.drive))
+
+    @cached_property
+    def _classes(self) -> distinct.Classes:
+        return distinct.classes(self._system.drift, self._system.noise, self._system.discrete)
+
+    @cached_property
+    def _leaders(self) -> list[Place]:
+        return list(dict.fromkeys(leader for _, leader in self._classes.values()))
+
+    @cached_property
+    def _covariance(self) -> linear.System:
+        return linear.System(self._reduced(self._drift, self._zero), self._polynomials, closed=self._closed)
 
     def _reduced(self, drift: list[dict[int, Any]], zero: Any) -> list[dict[int, Any]]:
         column, rows = {leader: k for k, leader in enumerate(self._leaders)}, []
         for place in self._leaders:
             row: dict[int, Any] = {}
-            for coefficient, entry in distinct.terms(drift, self._problem.discrete, place):
+            for coefficient, entry in distinct.terms(drift, self._system.discrete, place):
                 if entry in self._classes:
                     sign, leader = self._classes[entry]
                     row[column[leader]] = row.get(column[leader], zero) + sign * coefficient
@@ -156,6 +163,8 @@ class _Solver:
 
     def symmetric(self, noise: Symmetric, name: str) -> dict[Place, Node]:
         """The solution for a noise that has the symmetry of the model's own."""
+        if all(x.equals(0) for x in noise.values()):
+            return dict(noise)
         values = self._covariance.solve([noise[place] for place in self._leaders])
         found = {
             (i, j): self._builder.label(x, f"{name}_{i + 1}_{j + 1}")
@@ -172,7 +181,7 @@ class _Solver:
 
         In a closed form equal noise is enough, as the two solutions then share their coefficients.
         """
-        noise, alike = self._problem.diffusion, self._covariance.closed
+        noise, alike = self._system.noise, self._covariance.closed
         keys = [
             noise[i, i] if alike and noise[i, i] != 0 else self._classes[i, i][1] for i in range(noise.rows)
         ]

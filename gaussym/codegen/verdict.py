@@ -9,14 +9,14 @@ from gaussym.codegen.program import Builder, Node, Program
 from gaussym.codegen.status import NEGLIGIBLE, Status
 
 
-def admissible(builder: Builder, symbols: Sequence[sp.Symbol]) -> Node:
-    """Whether all inputs are finite and agree with their declarations."""
+def admissible(builder: Builder, symbols: Sequence[sp.Symbol], closure: bool) -> Node:
+    """Whether all inputs are finite and agree with their declarations; in the ``closure`` zero does."""
     checks = []
     for symbol, x in zip(symbols, builder.parameters, strict=True):
         checks.append((x if symbol.is_nonnegative else abs(x)) < builder.infinity)
         if symbol.is_nonnegative or symbol.is_nonpositive:
             signed = x if symbol.is_nonnegative else -x
-            checks.append(signed > 0 if symbol.is_nonzero else signed >= 0)
+            checks.append(signed > 0 if symbol.is_nonzero and not closure else signed >= 0)
         elif symbol.is_nonzero:
             checks.append(abs(x) > 0)
         if symbol.is_integer:

@@ -10,11 +10,11 @@ from kernel_cases import a, assert_promise, b, chain, g, hard_points, k, m, rand
 
 import gaussym as gs
 from gaussym.codegen import Status, linear
+from gaussym.codegen.formulas import steady_program
 from gaussym.codegen.points import tabulate
 from gaussym.codegen.problems import problem_of
 from gaussym.codegen.programs import program
 from gaussym.codegen.reference import Reference, distance
-from gaussym.codegen.steady import steady_program
 
 
 @pytest.mark.parametrize("name", ["amplifier", "driven_cavity", "optomechanics", "trimer", "cascade"])

@@ -1,0 +1,53 @@
+"""Bose factors and their kin, written so that nothing overflows at a low temperature, or at zero."""
+
+from functools import lru_cache
+
+import sympy as sp
+
+
+def decaying(node: sp.Basic) -> sp.Basic:
+    """A quotient or a comparison with its growing exponentials divided out; any other node as it is."""
+    if node.is_Relational and any(map(_grows, node.args)):
+        mantissa, exponent = _split(node.lhs - node.rhs)
+        return node if exponent == 0 else node.func(mantissa, 0, evaluate=False)
+    factors = node.args if node.is_Mul else (node,)
+    if not any(x.is_Pow and x.base.is_Add and x.exp.is_negative and _grows(x.base) for x in factors):
+        return node
+    mantissa, exponent = _split(node)
+    return mantissa * sp.exp(exponent) if exponent.is_nonpositive else node
+
+
+def _grows(expr: sp.Expr) -> bool:
+    factors = (x for term in sp.Add.make_args(expr) for x in sp.Mul.make_args(term))
+    return any(isinstance(x, sp.exp) and x.args[0].is_positive for x in factors)
+
+
+@lru_cache(maxsize=4096)
+def _split(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """A mantissa m and a real exponent e with expr = m exp(e)."""
+    if isinstance(expr, sp.exp) and expr.args[0].is_positive:
+        return sp.S.One, expr.args[0]
+    if expr.is_Pow and expr.exp.is_Rational:
+        mantissa, exponent = _split(expr.base)
+        if exponent != 0:
+            return mantissa**expr.exp, exponent * expr.exp
+    elif expr.is_Mul or expr.is_Add:
+        mantissas, exponents = zip(*map(_split, expr.args), strict=True)
+        if any(exponents) and expr.is_Mul:
+            return sp.Mul(*mantissas), sp.Add(*exponents)
+        for top in filter(None, exponents):
+            if all((top - x).is_nonnegative for x in exponents):
+                return sp.Add(*(m * sp.exp(e - top) for m, e in zip(mantissas, exponents, strict=True))), top
+    return expr, sp.S.Zero
+
+
+def saturation(node: sp.Basic) -> tuple[sp.Expr, sp.Expr, int] | None:
+    """For exp(-x), tanh x and coth x of a positive x: its numerator, its denominator and the limit."""
+    if not isinstance(node, sp.exp | sp.tanh | sp.coth):
+        return None
+    falls = isinstance(node, sp.exp)
+    x = -node.args[0] if falls else node.args[0]
+    if not x.is_positive:
+        return None
+    top, bottom = x.as_numer_denom() if x.is_Add else sp.fraction(x)
+    return (top / bottom.as_coeff_Mul()[0], bottom.as_coeff_Mul()[1], int(not falls))

@@ -1,0 +1,89 @@
+"""The unknowns of linear systems as balls of a program, with each system solved once."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from gaussym.codegen.certificate import Certificate
+from gaussym.codegen.enclosures import Ball
+from gaussym.codegen.program import Builder, Node
+from gaussym.codegen.squaring import evolve
+from gaussym.codegen.steady import Real, SteadyState
+from gaussym.matrices.distinct import Place
+from gaussym.matrices.implicit import System, Unknown
+
+Parts = dict[str, dict[Place, Ball]]
+
+
+class Systems:
+    """``real`` lowers the entries of a system, which may hold unknowns of others."""
+
+    def __init__(self, builder: Builder, real: Real, kind: type[Ball]) -> None:
+        self._builder, self._real, self._kind = builder, real, kind
+        self._steady: dict[System, SteadyState] = {}
+        self._parts: dict[System, Parts] = {}
+        self._certificates: dict[tuple[sp.ImmutableMatrix, bool], Certificate] = {}
+
+    def unknown(self, unknown: Unknown) -> Ball:
+        """A ball whose radius is infinite where nothing is proved."""
+        system = unknown.system
+        if unknown.part == "margin":
+            certificate = self.certificate(system)
+            return self._proved(self._kind.of(certificate.stable.select(1, -1)), certificate.decided)
+        if system not in self._parts:
+            self._parts[system] = self._moments(system) if system.time is None else self._evolved(system)
+        return self._parts[system][unknown.part][unknown.place]
+
+    def steady(self, system: System) -> SteadyState:
+        if system not in self._steady:
+            self._steady[system] = SteadyState(self._builder, system, self._real, self._kind)
+        return self._steady[system]
+
+    def certificate(self, system: System) -> Certificate:
+        key = system.drift, system.discrete
+        if key not in self._certificates:
+            state = self.steady(system)  # which may solve another system with this drift
+            if single := undoubled(system):
+                self._certificates[key] = self.certificate(single).doubled(state.equation)
+            elif key not in self._certificates:
+                self._certificates[key] = state.certificate()
+        return self._certificates[key]
+
+    def duration(self, expr: sp.Expr, discrete: bool) -> Ball:
+        """A time, or a number of steps whose rounding cannot hide a fraction of a step."""
+        time = self._real(expr)
+        unclear = discrete and not (time.radius.equals(0) or expr.is_integer)
+        return time.widened(self._builder.infinity) if unclear else time
+
+    def _proved(self, ball: Ball, where: Node) -> Ball:
+        return replace(ball, radius=where.select(ball.radius, self._builder.infinity))
+
+    def _moments(self, system: System) -> Parts:
+        certificate = self.certificate(system)
+        covariance, mean = self.steady(system).moments(certificate, alike=False)
+        self._builder.heading("The formulas in these moments.")
+        stable = certificate.decided & certificate.stable
+        return {
+            "covariance": {place: self._proved(x, stable) for place, x in covariance.items()},
+            "mean": {(i, 0): self._proved(x, certificate.decided) for i, x in enumerate(mean)},
+        }
+
+    def _evolved(self, system: System) -> Parts:
+        matrices = {"flow": system.drift, "covariance": system.noise, "mean": system.drive}
+        model = [[*map(self._real, x)] for x in matrices.values()]
+        found = evolve(model, self.duration(system.time, system.discrete), system.discrete)
+        return {
+            part: {divmod(k, matrix.cols): self._kind.of(x, radius) for k, x in enumerate(entries)}
+            for (part, matrix), (entries, radius) in zip(matrices.items(), found, strict=True)
+        }
+
+
+def undoubled(system: System) -> System | None:
+    """The quiet system of A, if this is the response of the drift [[A, w], [-w, A]] at a frequency w."""
+    drift, n = system.drift, system.drift.rows // 2
+    if system.discrete or system.drift.rows % 4 or any(system.noise):
+        return None
+    A, turn = drift[:n, :n], drift[0, n] * sp.ImmutableMatrix.eye(n)
+    if (drift[n:, n:], drift[:n, n:], drift[n:, :n]) != (A, turn, -turn):
+        return None
+    return System(A, system.noise[:n, :n], system.noise[:n, 0], False)
