@@ -16,6 +16,12 @@ from gaussym.errors import InputError
 _NOT_REAL = str, bytes, np.complexfloating
 
 
+class MissingValues(InputError):
+    """``names`` have no value."""
+
+    names: Sequence[str] = ()
+
+
 class Arguments:
     """One array for each argument of a problem. Those that play no part may be left out.
 
@@ -39,7 +45,7 @@ class Arguments:
                 raise InputError("the kernel has no parameter {}; did you mean {}?".format(*near[0]))
             raise InputError(f"the kernel has no parameter {unknown[0]}; it has {', '.join(names) or 'none'}")
         if missing:
-            raise InputError(f"the kernel needs a value for {', '.join(missing)}")
+            raise _missing(missing)
         try:
             self.shape = np.broadcast_shapes(*(array.shape for array in given.values()))
         except ValueError:
@@ -81,6 +87,12 @@ class Arguments:
             size = len(arrays[varying[0]])
             yield slice(start, start + size), [arrays.get(k, x[:size]) for k, x in enumerate(inputs)]
             start += size
+
+
+def _missing(names: Sequence[str]) -> MissingValues:
+    error = MissingValues(f"the kernel needs a value for {', '.join(names)}")
+    error.names = names
+    return error
 
 
 def _meant(name: str, names: Sequence[str]) -> str:

@@ -12,16 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from gaussym.codegen.arguments import Arguments
+from gaussym.codegen.arguments import Arguments, MissingValues
 from gaussym.codegen.compiled import CannotBuild, Compiled
 from gaussym.codegen.interpreter import Interpreter
 from gaussym.codegen.precise import Precise
-from gaussym.codegen.problems import Problem, problem_of
+from gaussym.codegen.problems import Formulas, Problem, problem_of
 from gaussym.codegen.program import Program
 from gaussym.codegen.programs import stages
 from gaussym.codegen.results import BY_OUTPUT
 from gaussym.codegen.status import Status
-from gaussym.errors import InputError
+from gaussym.errors import InputError, TooLargeError
 
 _BACKENDS = ("compiled", "numpy")
 _LEAST_TOLERANCE = 1e-15
@@ -54,7 +54,9 @@ def kernel(
     dtype
         ``float`` or ``complex``. By default a formula is real unless it is seen to be complex.
     """
-    return Kernel(problem_of(thing, parameters, dtype), checked_tolerance(rtol), backend)
+    problem = problem_of(thing, parameters, dtype)
+    result = thing if isinstance(problem, Formulas) and problem.systems else None
+    return Kernel(problem, checked_tolerance(rtol), backend, result)
 
 
 def checked_tolerance(rtol: Any) -> float:
@@ -77,7 +79,8 @@ class Kernel:
         What is computed.
     """
 
-    def __init__(self, problem: Problem, rtol: float, backend: str | None) -> None:
+    def __init__(self, problem: Problem, rtol: float, backend: str | None, result: Any = None) -> None:
+        self._result = result
         wanted = backend or os.environ.get("GAUSSYM_BACKEND") or None
         if wanted not in (None, *_BACKENDS):
             raise InputError(f"the backend is {' or '.join(_BACKENDS)}, not {wanted!r}")
@@ -97,13 +100,17 @@ class Kernel:
         ]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.problem, self.rtol, self._wanted)
+        return _restored, (self.problem, self.rtol, self._wanted), {"_result": self._result}
 
     def __repr__(self) -> str:
         return f"<Kernel of {', '.join(self.parameters) or 'no parameters'}: {self.method}; {self.backend}>"
 
     def __call__(self, values: Any = None, /, **keywords: Any) -> Any:
-        given = Arguments(self.problem, {} if values is None else values, keywords)
+        values = {} if values is None else values
+        try:
+            given = Arguments(self.problem, values, keywords)
+        except MissingValues as missing:
+            return self._without(missing, values, keywords)
         outputs = self.problem.outputs
         widths = [prod(output.shape) * (1 + output.complex) for output in outputs]
         parts = [np.empty((given.count, width)) for width in widths]
@@ -137,6 +144,30 @@ class Kernel:
         }
         fields |= {"status": status.reshape(given.shape), "error": error.reshape(given.shape)}
         return BY_OUTPUT[outputs[0].name](**fields)
+
+    def _without(self, missing: MissingValues, values: Any, keywords: dict[str, Any]) -> Any:
+        """The answer if the parameters that were left out cancel from the closed form.
+
+        That may take long to build, so numbers are asked first whether they matter.
+        """
+        if self._result is None:
+            raise missing
+        left_out = [x for x in self.problem.symbols if x.name in missing.names]
+        first, second = (
+            self(values, **keywords, **{x.name: -size if x.is_nonpositive else size for x in left_out})
+            for size in (1, 2)
+        )
+        for output in self.problem.outputs:
+            ours, theirs = getattr(first, output.name), getattr(second, output.name)
+            allowed = 4 * self.rtol * np.abs(np.nan_to_num(ours)).max(initial=0)
+            if not np.allclose(ours, theirs, rtol=0, atol=allowed, equal_nan=True):
+                raise missing
+        if not first.ok.any() and not self._result.has_short_form():
+            raise missing
+        with suppress(TooLargeError):
+            if problem_of(self._result, dtype=complex, closed=True).unused.issuperset(missing.names):
+                return first
+        raise missing
 
     def _redo(self, inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray) -> None:
         for k in np.flatnonzero(status == Status.DOUBTFUL.value):

@@ -1,8 +1,8 @@
 """What a kernel computes: a steady state, the evolution over a time, or explicit formulas."""
 
 import random
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, cmp_to_key
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from gaussym.algebra.arb import Evaluator
 from gaussym.algebra.exact import exact, exact_matrix
+from gaussym.algebra.trees import nodes
 from gaussym.errors import InputError
 from gaussym.gaussian.evolution import EvolvedChannel, FiniteTimeChannel
 from gaussym.gaussian.liouvillian import Spectrum
@@ -22,6 +23,11 @@ from gaussym.matrices.equations import Solution
 from gaussym.matrices.implicit import System, Unknown, parameters_in, substitution, unknowns_in
 
 _PROBES = 60
+# A closed form with so many distinct nodes for each entry of the drift costs as much as solving.
+_NODES_PER_ENTRY = 25
+
+#: The arguments as real symbols, and what each stands for.
+Renaming = tuple[tuple[sp.Symbol, ...], dict[sp.Expr, sp.Symbol]]
 
 
 class Output(NamedTuple):
@@ -136,52 +142,112 @@ def problem_of(
     dtype: Any = None,
     *,
     explicit: bool = False,
+    closed: bool = False,
     within: sp.Basic = sp.true,
 ) -> Problem:
     """The problem that a model, a result, an expression or a matrix poses.
 
-    ``explicit`` asks for the closed form of an evolved channel, and ``within`` is the domain of a formula;
-    a model knows its own.
+    ``explicit`` is for a standalone file, which needs the closed form of whatever evolves; ``closed`` asks
+    for the closed form of every result. ``within`` is the domain of a formula; a model knows its own.
     """
     if dtype not in (None, float, complex):
         raise InputError(f"dtype is float, complex or None, not {dtype!r}")
+    if isinstance(parameters, Iterator):
+        parameters = list(parameters)
     if hasattr(thing, "closed_form"):
         known = {**thing.model.parameters, **thing.variables}
         dtype = dtype or (float if thing.real else complex)
         return problem_of(
             thing.closed_form(), known if parameters is None else parameters, dtype, within=within
         )
-    evolved = isinstance(thing, EvolvedChannel)
-    if isinstance(thing, Model) and not (evolved and explicit):
+    if isinstance(thing, EvolvedChannel) and (explicit or closed):
+        form = _Form(*_parts(thing), thing.domain)
+        arguments = _arguments(form.exprs, parameters, thing.parameters.values())
+        problem = _formulas(thing, form, arguments, float if dtype is None else dtype)
+        return replace(problem, closure=True, definition=_dynamical(thing, problem.symbols), title=thing.name)
+    if isinstance(thing, Model):
         return _dynamical(thing, parameters)
-    parts, condition = _parts(thing)
-    clauses = sp.And.make_args(condition)
-    conditions = (
-        sp.And(*(x for x in clauses if not isinstance(x, sp.Ne))),
-        sp.And(*(x for x in clauses if isinstance(x, sp.Ne))),
-        thing.domain if evolved else within,
+    if hasattr(thing, "definition"):
+        return _of_result(thing, parameters, dtype, explicit, closed, within)
+    form = _Form(*_parts(thing), within)
+    dtype = dtype or (float if isinstance(thing, State | Gauge) else None)
+    return _formulas(
+        thing, form, _arguments(form.exprs, parameters, (), getattr(thing, "variables", ())), dtype
     )
-    exprs = [*conditions, *(entry for part in parts for entry in part.entries)]
-    declared = thing.parameters.values() if evolved else ()
-    symbols, renamed = _arguments(exprs, parameters, declared, getattr(thing, "variables", ()))
+
+
+class _Form(NamedTuple):
+    parts: list[Output]
+    condition: sp.Basic
+    domain: sp.Basic
+
+    @property
+    def exprs(self) -> list[sp.Basic]:
+        return [self.condition, self.domain, *(entry for part in self.parts for entry in part.entries)]
+
+
+def _of_result(
+    thing: Any, parameters: Any, dtype: Any, explicit: bool, closed: bool, within: sp.Basic
+) -> Problem:
+    """A state or a quantity: from its closed form where that is cheap, and otherwise from its definition."""
+    value, condition, domain, *_ = thing.definition()
+    is_state, variables = isinstance(thing, State), getattr(thing, "variables", ())
+    parts = _moments(value[:, :-1], value[:, -1]) if is_state else [_whole("value", value)]
+    implicit = _Form(parts, condition, sp.And(domain, within))
+    systems, dtype = systems_in(implicit.exprs), dtype or (float if is_state or thing.real else None)
+    evolves = any(system.time is not None for system in systems)
+    needed = {x.name for x in parameters_in(implicit.exprs)}
+    closed |= (explicit and evolves) or (parameters is not None and not needed <= _listed(parameters).keys())
+    form, used = implicit, needed
+    if closed or (systems and thing.has_short_form()):
+        short = _Form(*_parts(thing), implicit.domain)
+        used = {x.name for x in parameters_in(short.exprs)}
+        if (
+            closed
+            or evolves
+            or len(nodes(short.exprs)) < _NODES_PER_ENTRY * sum(len(x.drift) for x in systems)
+        ):
+            form = short
+    # A standalone file has no argument that is known to cancel, unless it is asked for.
+    names = used | {x.name for x in variables} if explicit else thing.parameters
+    kept = _listed(parameters) if parameters is not None else names
+    cancelled = [x for x in parameters_in(implicit.exprs) if x.name not in kept]
+    put = substitution({x: sp.Integer(-1 if x.is_nonpositive else 1) for x in cancelled})
+    if cancelled:
+        parts = [part._replace(entries=tuple(map(put, part.entries))) for part in parts]
+        general = _Form(parts, put(implicit.condition), implicit.domain)
+        form, implicit = general if form is implicit else form, general
+    declared = [x for name, x in sorted(thing.parameters.items()) if name in kept and x not in variables]
+    arguments = _arguments([*form.exprs, *implicit.exprs], parameters, declared, variables)
+    if form is implicit:
+        problem = _formulas(thing, form, arguments, dtype or (complex if thing.real is False else None))
+        return replace(problem, closure=bool(systems))
+    problem = _formulas(thing, form, arguments, dtype)
+    if not systems:
+        return problem
+    definition = _formulas(thing, implicit, arguments, complex if problem.outputs[0].complex else float)
+    return replace(problem, closure=True, definition=replace(definition, closure=True))
+
+
+def _formulas(thing: Any, form: _Form, arguments: Renaming, dtype: Any) -> Formulas:
+    symbols, renamed = arguments
     put = substitution(renamed) if renamed else lambda x: x
-    condition, generic, domain = map(put, conditions)
-    outputs = []
-    for name, shape, entries, _ in parts:
+    clauses = sp.And.make_args(put(form.condition))
+    # In a closed form an inequation may exclude only where the formula divides by zero.
+    generic = [x for x in clauses if isinstance(x, sp.Ne)]
+    condition, outputs = sp.And(*(x for x in clauses if x not in generic)), []
+    for name, shape, entries, _ in form.parts:
         entries = tuple(map(put, entries))
-        real = isinstance(thing, State | Gauge | Model)
-        kind = dtype or (complex if not real and _seen_complex(entries, symbols, condition) else float)
+        kind = dtype or (complex if _seen_complex(entries, symbols, condition) else float)
         outputs.append(Output(name, shape, entries, kind is complex))
     return Formulas(
         symbols=symbols,
         outputs=tuple(outputs),
-        domain=domain,
-        title=str(getattr(thing, "label", "") or (thing.name if evolved else "")),
+        domain=put(form.domain),
+        title=str(getattr(thing, "label", "")),
         modes=getattr(thing, "modes", ()),
         condition=condition,
-        generic=generic,
-        closure=evolved or bool(systems_in(exprs)),
-        definition=_dynamical(thing, symbols) if evolved else None,
+        generic=sp.And(*generic),
     )
 
 
@@ -210,34 +276,41 @@ def _dynamical(model: Model, parameters: Any) -> Dynamical:
     return Steady(outputs=moments, condition=system.stable, closure=True, **fields)
 
 
+def _whole(name: str, value: Any) -> Output:
+    if isinstance(value, list | tuple) or getattr(value, "shape", None):
+        matrix = exact_matrix(value, "the formulas")
+        rows = isinstance(value, sp.MatrixBase | sp.MatrixExpr) or isinstance(value[0], Iterable)
+        return Output(name, matrix.shape if rows else (len(matrix),), tuple(matrix))
+    return Output(name, (), (exact(value),))
+
+
+def _moments(covariance: sp.MatrixBase, mean: sp.MatrixBase) -> list[Output]:
+    return [_whole("covariance", covariance), _whole("mean", list(mean))]
+
+
 def _parts(thing: Any) -> tuple[list[Output], sp.Basic]:
-    def whole(name: str, value: Any) -> Output:
-        if isinstance(value, list | tuple) or getattr(value, "shape", None):
-            matrix = exact_matrix(value, "the formulas")
-            rows = isinstance(value, sp.MatrixBase | sp.MatrixExpr) or isinstance(value[0], Iterable)
-            return Output(name, matrix.shape if rows else (len(matrix),), tuple(matrix))
-        return Output(name, (), (exact(value),))
-
-    def column(name: str, entries: Iterable[sp.Expr]) -> Output:
-        return whole(name, list(entries))
-
+    """The closed form and its condition."""
     match thing:
         case EvolvedChannel():
-            return [whole("X", thing.X), whole("Y", thing.Y), column("delta", thing.delta)], thing.condition
+            return [
+                _whole("X", thing.X),
+                _whole("Y", thing.Y),
+                _whole("delta", list(thing.delta)),
+            ], thing.condition
         case State():
-            return [whole("covariance", thing.covariance), column("mean", thing.mean)], thing.condition
+            return _moments(thing.covariance, thing.mean), thing.condition
         case Gauge():
-            return [whole("value", thing.covariance)], thing.condition
+            return [_whole("value", thing.covariance)], thing.condition
         case Quantity():
-            return [whole("value", thing.value)], thing.condition
+            return [_whole("value", thing.value)], thing.condition
         case Solution():
-            return [whole("value", thing.matrix)], thing.condition
+            return [_whole("value", thing.matrix)], thing.condition
         case Spectrum():
-            return [column("value", thing.eigenvalues)], thing.condition
+            return [_whole("value", list(thing.eigenvalues))], thing.condition
         case sp.Expr() | sp.MatrixBase() | list() | tuple() | int() | float() | complex():
-            return [whole("value", thing)], sp.true
+            return [_whole("value", thing)], sp.true
     if hasattr(thing, "__array__"):
-        return [whole("value", thing)], sp.true
+        return [_whole("value", thing)], sp.true
     raise InputError(
         f"there is no kernel for {type(thing).__name__}; give a model, a state, a quantity, or a SymPy "
         "expression or matrix"
@@ -246,8 +319,8 @@ def _parts(thing: Any) -> tuple[list[Output], sp.Basic]:
 
 def _arguments(
     exprs: Sequence[sp.Basic], chosen: Any, declared: Iterable[sp.Symbol], last: Sequence[sp.Symbol] = ()
-) -> tuple[tuple[sp.Symbol, ...], dict[sp.Expr, sp.Symbol]]:
-    """The arguments as real symbols, and what each stands for. A call such as k(t) is one argument."""
+) -> Renaming:
+    """A call such as k(t) is one argument."""
     exprs = [*exprs, *{x for system in systems_in(exprs) for x in system.inputs}]
     calls = sorted(set().union(*(expr.atoms(AppliedUndef) for expr in exprs)), key=str)
     renamed = {call: real_symbol(str(call).replace(" ", ""), call) for call in calls}
@@ -260,17 +333,23 @@ def _arguments(
         if by_name.setdefault(symbol.name, symbol) != symbol:
             raise InputError(f"two different symbols are named {symbol.name}; give them the same assumptions")
     if chosen is not None:
-        listed = [chosen] if isinstance(chosen, str | sp.Basic) else chosen
-        listed = list(listed.values() if isinstance(listed, Mapping) else listed)
-        names = [x.name if isinstance(x, sp.Symbol) else str(x).replace(" ", "") for x in listed]
-        if len(set(names)) < len(names):
-            raise InputError(f"a parameter is listed twice among {', '.join(names)}")
+        names = _listed(chosen)
         if missing := sorted({x.name for x in used - set(renamed.values())} - set(names)):
             raise InputError(f"parameters must list all symbols, but it lacks {', '.join(missing)}")
-        order = {name: by_name.get(name, real_symbol(name, x)) for name, x in zip(names, listed, strict=True)}
+        order = {name: by_name.get(name, real_symbol(name, x)) for name, x in names.items()}
         by_name = order | {x.name: x for x in renamed.values()}
     real = {x: x if x.is_real and type(x) is sp.Symbol else real_symbol(x.name, x) for x in by_name.values()}
     return tuple(real.values()), renamed | {x: y for x, y in real.items() if x != y}
+
+
+def _listed(chosen: Any) -> dict[str, Any]:
+    """The parameters that a caller has chosen, by name."""
+    listed = [chosen] if isinstance(chosen, str | sp.Basic) else chosen
+    listed = list(listed.values() if isinstance(listed, Mapping) else listed)
+    names = [x.name if isinstance(x, sp.Symbol) else str(x).replace(" ", "") for x in listed]
+    if len(set(names)) < len(names):
+        raise InputError(f"a parameter is listed twice among {', '.join(names)}")
+    return dict(zip(names, listed, strict=True))
 
 
 def real_symbol(name: str, like: Any) -> sp.Symbol:

@@ -125,7 +125,7 @@ def _relative_change(matrix: Matrix, L: Matrix, widths: Sequence[Node]) -> Node:
 def _tridiagonalise(K: Matrix) -> int:
     """Rotate a skew matrix of norm at most one in place (Givens); the number of rotations."""
     n, zero, turns = len(K), K[0][0], 0
-    for row, q in ((row, q) for row in range(n) for q in range(row + 2, n)):
+    for row, q in [(i, j) for i in range(n) for j in range(i + 2, n)]:
         p = row + 1
         x, y = K[row][p], K[row][q]
         if y.value.equals(0):

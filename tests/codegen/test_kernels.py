@@ -48,7 +48,13 @@ def test_broadcasting_and_layouts(amplifier, monkeypatch):
 def test_a_bad_value_marks_its_point_alone(amplifier):
     kappa = np.ma.array([1, np.nan, np.inf, -1, 0, 1, 1], mask=[0, 0, 0, 0, 0, 1, 0])
     result = amplifier(Delta=0, epsilon=0, kappa=kappa)
-    assert result.status.tolist() == [Status.OK, *[Status.INVALID] * 5, Status.OK]
+    assert result.status.tolist() == [
+        Status.OK,
+        *[Status.INVALID] * 3,
+        Status.UNSTABLE,
+        Status.INVALID,
+        Status.OK,
+    ]
     assert result.stable.tolist() == [True, *[False] * 5, True]
     assert np.isnan(result.covariance[1:-1]).all() and np.isnan(result.mean[1:-1]).all()
     assert result.covariance[-1].tolist() == [[0.5, 0], [0, 0.5]]

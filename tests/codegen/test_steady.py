@@ -83,12 +83,12 @@ def test_rounding_of_an_entry_cannot_decide_stability(backend):
     )
 
 
-def test_a_threshold_that_no_precision_decides_is_said_to_be_doubtful():
+def test_a_threshold_that_no_precision_decides_is_decided_exactly():
     rotation = sp.Matrix([[sp.cos(a), sp.sin(a)], [-sp.sin(a), sp.cos(a)]])
     result = gs.kernel(gs.Channel(k * rotation, sp.eye(2)), backend="numpy")(
         a=0.3, k=[1 - 1e-15, 1, 1 + 1e-15]
     )
-    assert result.status.tolist() == [Status.REFINED, Status.DOUBTFUL, Status.UNSTABLE]
+    assert result.status.tolist() == [Status.REFINED, Status.UNSTABLE, Status.UNSTABLE]
     assert result.stable.tolist() == [True, False, False]
     assert np.isnan(result.covariance[1:]).all()
 
