@@ -51,7 +51,7 @@ def sample(problem: Problem, count: int) -> dict[str, np.ndarray]:
     inside, outside = candidates[held][:count], candidates[~held][:count]
     if problem.systems and 2 * search.telling(inside).sum() < count:
         mixed = search.tame(search.mixed())
-        telling = mixed[search.telling(mixed)][: count - count // 4]
+        telling = mixed[search.telling(mixed)][: (count - 1) // 2]
         inside = np.vstack([telling, inside])[:count]
         outside = np.vstack([outside, mixed[search.unstable(mixed)]])[:count]
     wide = np.stack([search.random(8), search.random(8) * search.scaling(1e6)], axis=1)
