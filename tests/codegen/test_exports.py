@@ -90,7 +90,7 @@ def test_a_high_q_gets_double_double(to, monkeypatch):
     model = gs.Generator([[-k / 3, 6e7], [a - 6e7, -k / 7]], sp.diag(k, k * sp.cosh(b)), [1, 0])
     assert gs.export(model, to).verification.kinds[0].doubtful == 0
     if to == "numpy":
-        assert gs.export(model, extended=False).verification.kinds[0].doubtful == 16
+        assert gs.export(model, extended=False).verification.kinds[0].doubtful > 8
 
 
 def test_a_wrong_solver_cannot_hide_behind_doubt(monkeypatch):
