@@ -43,7 +43,7 @@ class Systems:
         key = system.drift, system.discrete
         if key not in self._certificates:
             state = self.steady(system)  # which may solve another system with this drift
-            if single := undoubled(system):
+            if single := _undoubled(system):
                 self._certificates[key] = self.certificate(single).doubled(state.equation)
             elif key not in self._certificates:
                 self._certificates[key] = state.certificate()
@@ -63,6 +63,8 @@ class Systems:
         covariance, mean = self.steady(system).moments(certificate, alike=False)
         self._builder.heading("The formulas in these moments.")
         stable = certificate.decided & certificate.stable
+        driven, zero = _driven(system), self._kind.of(self._builder.zero)
+        mean = [x if i in driven else zero for i, x in enumerate(mean)]
         return {
             "covariance": {place: self._proved(x, stable) for place, x in covariance.items()},
             "mean": {(i, 0): self._proved(x, certificate.decided) for i, x in enumerate(mean)},
@@ -78,7 +80,15 @@ class Systems:
         }
 
 
-def undoubled(system: System) -> System | None:
+def _driven(system: System) -> set[int]:
+    """The entries of the mean that the drive reaches. The others are exactly zero, as behind an isolator."""
+    links, reached = system.drift.todok(), {i for i, _ in system.drive.todok()}
+    while further := {i for i, j in links if j in reached} - reached:
+        reached |= further
+    return reached
+
+
+def _undoubled(system: System) -> System | None:
     """The quiet system of A, if this is the response of the drift [[A, w], [-w, A]] at a frequency w."""
     drift, n = system.drift, system.drift.rows // 2
     if system.discrete or system.drift.rows % 4 or any(system.noise):

@@ -142,3 +142,9 @@ def test_the_unknowns_of_an_evolution():
     system = System(A, sp.ImmutableMatrix.eye(2), sp.ImmutableMatrix.zeros(2, 1), False, T)
     result = Kernel(posed(system.flow[0, 1] + system.covariance[0, 0]), 1e-10, None)(g=0.5, b=2, T=[0, 1])
     assert result.value.tolist() == [0, pytest.approx(np.exp(-0.5) * np.sin(2) + 1 - np.exp(-1), rel=1e-12)]
+
+
+def test_what_a_drive_cannot_reach_is_zero_in_doubles():
+    system = system_of(gs.Generator([[-k, 0], [a, -k]], sp.eye(2), [0, b]))
+    result = Kernel(posed(system.mean[0], system.stable), 1e-10, "numpy")(a=3, b=1, k=0.1)
+    assert (result.value, result.status) == (0, Status.OK)
