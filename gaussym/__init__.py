@@ -25,6 +25,8 @@ _HOMES = {
     "matrices.exceptional": "exceptional_points",
     "matrices.exponential": "expm",
     "matrices.jordan": "jordan_blocks jordan_chains",
+    "gaussian.quantity": "Quantity",
+    "modelfile.observables": "observe",
     "modelfile": "example load loads",
     "report": "latex",
 }
@@ -53,6 +55,7 @@ if TYPE_CHECKING:
     from gaussym.gaussian.generator import Generator
     from gaussym.gaussian.operators import Mode
     from gaussym.gaussian.phase_space import interleaved_to_grouped, symplectic_form
+    from gaussym.gaussian.quantity import Quantity
     from gaussym.gaussian.state import State
     from gaussym.matrices import builders
     from gaussym.matrices.equations import solve_lyapunov, solve_stein
@@ -60,6 +63,7 @@ if TYPE_CHECKING:
     from gaussym.matrices.exponential import expm
     from gaussym.matrices.jordan import jordan_blocks, jordan_chains
     from gaussym.modelfile import example, load, loads
+    from gaussym.modelfile.observables import observe
     from gaussym.report import latex
 
 

@@ -1,10 +1,14 @@
 """Measuring and rebuilding SymPy expressions without letting SymPy multiply their brackets out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import combinations
 from typing import Any
 
+import flint
 import sympy as sp
+
+from gaussym.algebra.balls import ball
 
 SIGN = sp.Dummy("sign", real=True)
 """Stands for both 1 and -1: a + SIGN b is written a ± b."""
@@ -99,14 +103,30 @@ def replaced(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
         args = tuple(map(visit, node.args))
         if args == node.args:
             return node
-        if any(x is sp.zoo or x is sp.nan for x in args) and isinstance(node, _PROBING):
-            return sp.nan
-        probing = isinstance(node, _PROBING) or (node.is_Mul and any(isinstance(x, sp.exp) for x in args))
-        if probing and any(length(x) > LONGEST_SIMPLIFIED for x in args):
-            return node.func(*args, evaluate=False)
-        return node.func(*args)
+        return applied(node.func, args)
 
     return thing.applyfunc(visit) if isinstance(thing, sp.MatrixBase) else visit(thing)
+
+
+def applied(function: Any, args: Sequence[sp.Basic]) -> sp.Basic:
+    """``function(*args)``, but SymPy is kept from probing what is long, and from guessing signs of numbers."""
+    probes = function in _PROBING or function in sp.Rel.ValidRelationOperator.values()
+    if function in _PROBING and any(x is sp.zoo or x is sp.nan for x in args):
+        return sp.nan
+    slow = function in _PROBING or (function is sp.Mul and any(isinstance(x, sp.exp) for x in args))
+    if slow and any(length(x) > LONGEST_SIMPLIFIED for x in args):
+        return function(*args, evaluate=False)
+    if (probes or (function is sp.Pow and not args[1].is_Integer)) and all(x.is_number for x in args):
+        gaps = args[:1] if function is sp.Pow or len(args) == 1 else [x - y for x, y in combinations(args, 2)]
+        if not all(map(_has_clear_sign, gaps)):
+            return function(*args, evaluate=False)
+    return function(*args)
+
+
+def _has_clear_sign(number: sp.Expr) -> bool:
+    """Whether few digits tell the sign of a number; SymPy's own test takes no more."""
+    with flint.ctx.workprec(64):
+        return number.is_Atom or (length(number) < 100 and ball(number).rel_accuracy_bits() > 32)
 
 
 def nodes(things: Iterable[sp.Basic]) -> set[sp.Basic]:

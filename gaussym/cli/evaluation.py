@@ -7,15 +7,15 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
-from gaussym.algebra.zero import decide
 from gaussym.cli.values import parse_values, unknowns
 from gaussym.errors import InputError
 from gaussym.gaussian.complete_positivity import is_completely_positive
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.physicality import UnphysicalWarning, unphysical_message
-from gaussym.gaussian.point import rounded, steady_numbers
+from gaussym.gaussian.recipe import remaining
 from gaussym.matrices.spectrum import numeric_jordan_blocks
 from gaussym.modelfile import load
 
@@ -48,31 +48,36 @@ def evaluate(path: str, assignments: list[str], observed: list[str], *, exact: b
         warnings.simplefilter("ignore", UnphysicalWarning)  # decided below, exactly
         model = load(path)
     wanted = _observables(observed, model)
-    variables = {name: symbol for one in wanted for name, symbol in one.variables.items()}
+    variables = {symbol.name: symbol for one in wanted for symbol in one.variables}
     values = parse_values(assignments, model, others=variables)
     point = _at(model, values, variables)
-    numbers = steady_numbers(point)
+    moments = point.steady_state()._numbers() if point.stability() else None
     blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(point.drift)]
     physical = is_completely_positive(
         point.drift, point.diffusion, point.discrete, getattr(point, "lindblad", None)
     )
-    found = Evaluation(point, values, numbers is not None, physical, blocks)
+    found = Evaluation(point, values, moments is not None, physical, blocks)
     if not found.physical:
         warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
-    if numbers is None:
+    if moments is None:
         found.note = "there is no steady state, since the drift is not stable at this point"
-    elif any(variance < 0 for variance in numbers[1].diagonal()):
+    elif any(variance < 0 for variance in moments.diagonal()):
         found.note = "there is no steady state, since the noise is unphysical: a variance would be negative"
     else:
-        found.mean, found.covariance = numbers
+        found.mean, found.covariance = moments[:, -1], moments[:, :-1]
         if exact:
-            found.exact = {"mean": point.steady_state().mean, "covariance": point.steady_state().covariance}
-    is_state = found.covariance is not None and (found.physical or found.covariance.is_positive_definite)
+            state = point.steady_state().exact()
+            found.exact = {"mean": state.mean, "covariance": state.covariance}
+    is_state = found.covariance is not None and (found.physical or _is_positive(found.covariance))
     for one in wanted:
-        foreign = set(variables.values()) - set(one.variables.values()) - set(model.parameters.values())
-        own = {key: value for key, value in values.items() if key not in foreign}
-        found.observables[one.label] = rounded(one.at(own)) if is_state else None
+        found.observables[str(one.label)] = one._at(values)._numbers() if is_state else None
     return found
+
+
+def _is_positive(covariance: sp.MatrixBase) -> bool:
+    matrix = np.array(covariance, dtype=float)
+    scales = np.sqrt(matrix.diagonal())
+    return bool(scales.all() and np.linalg.eigvalsh(matrix / np.outer(scales, scales))[0] > 0)
 
 
 def _observables(texts: list[str], model: Model) -> list[Any]:
@@ -86,13 +91,14 @@ def _observables(texts: list[str], model: Model) -> list[Any]:
 def _at(model: Model, values: dict[sp.Expr, sp.Expr], variables: dict[str, sp.Symbol]) -> Model:
     """The model at a point; every parameter that it depends on must have a value."""
     own = unknowns(model)
-    given = {key: value for key, value in values.items() if key in own.values()}
     left = sp.Tuple(model.drift, model.diffusion, model.displacement, model.domain, *variables.values())
     left = left.xreplace({key: sp.Dummy() for key in values if not key.is_Symbol})
     if missing := [name for name, key in (own | variables).items() if key not in values and left.has(key)]:
         raise InputError(f"no value for {', '.join(missing)}; add {' '.join(f'{x}=...' for x in missing)}")
-    point = model.subs(given)
-    if not decide(model.domain.xreplace(given)):
+    # A parameter on which nothing depends needs no value.
+    values |= {key: sp.S.One for key in own.values() if key not in values}
+    point = model._at(values)
+    if remaining(model.domain, values) is sp.false:
         raise InputError(f"the model is not defined at these values: it needs {model.domain}")
     return point
 

@@ -10,7 +10,10 @@ from gaussym.algebra.exact import exact, exact_matrix, square_matrix
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics import Dynamics
 from gaussym.gaussian.parameters import replacements
-from gaussym.gaussian.state import State, common_modes
+from gaussym.gaussian.mode_names import common_modes
+from gaussym.gaussian.moments import Moments
+from gaussym.gaussian.recipe import Recipe, Way
+from gaussym.gaussian.state import State
 from gaussym.result import Formula
 
 
@@ -66,10 +69,8 @@ class Channel(Dynamics):
         """The state that comes out when ``state`` goes in."""
         if not isinstance(state, State) or len(state.modes) != len(self.modes):
             raise InputError(f"this channel acts on a gaussym.State of {len(self.modes)} mode(s)")
-        covariance = self.X * state.covariance * self.X.T + self.Y
-        condition = sp.And(self.condition, state.condition)
         modes = common_modes(self.modes, state.modes)
-        return State(self.X * state.mean + self.delta, _mirrored(covariance), condition, modes)
+        return State._of(Recipe(_applied, self, state._recipe), modes, state._within)
 
     def power(self, steps: Any, *, everywhere: bool = False) -> "Channel":
         """The channel applied ``steps`` times: a nonnegative integer, or a symbol that stands for one.
@@ -107,6 +108,14 @@ class Channel(Dynamics):
 
     def _like(self, *matrices: Any, **options: Any) -> Any:
         return Channel(*matrices, **options)
+
+
+def _applied(way: Way, channel: Channel, state: Moments) -> Moments:
+    implicit = way is Way.IMPLICIT
+    X, Y, delta = channel._defining_matrices if implicit else channel._matrices
+    condition = state.condition if implicit else sp.And(channel.condition, state.condition)
+    covariance = _mirrored(X * state.covariance * X.T + Y)
+    return Moments(way, X * state.mean + delta, covariance, condition, sp.And(channel.domain, state.domain))
 
 
 def _mirrored(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:

@@ -25,8 +25,8 @@ from gaussym.gaussian.channel import Channel
 from gaussym.gaussian.generator import Generator
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.phase_space import interleaved_to_grouped, symplectic_form
-from gaussym.gaussian.spectra import input_noise
 from gaussym.gaussian.state import State
+from gaussym.gaussian.steady import input_noise
 
 __all__ = [
     "channel_from_qutip",

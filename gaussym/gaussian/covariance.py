@@ -4,12 +4,13 @@ The matrix is taken as positive definite, with quadratures in the order (q1..qN,
 """
 
 from collections.abc import Callable
+from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
+from gaussym.algebra.eigenvalues import SymmetricDeterminant, SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.ring import Ring
-from gaussym.algebra.trees import length, replaced
+from gaussym.algebra.trees import applied, length, replaced
 from gaussym.algebra.zero import normal
 from gaussym.errors import TooLargeError
 from gaussym.matrices.polymatrix import determinant, faddeev
@@ -29,7 +30,7 @@ def named(
     """The matrix in new symbols, one for entries that are equal up to sign, and what they stand for."""
     names: dict[sp.Expr, sp.Expr] = {}
     for place, entry in enumerate(matrix):
-        if not entry.is_number and entry not in names:
+        if entry not in names and not (entry.is_Rational and length(entry) < 3):
             names[entry] = name(*divmod(place, matrix.cols))
             names.setdefault(-entry, -names[entry])
     meanings = {symbol: entry for entry, symbol in names.items() if symbol.is_Symbol}
@@ -78,7 +79,7 @@ def root_determinant(covariance: sp.MatrixBase) -> sp.Expr:
             )[0]
         return sp.sqrt(_in_entries(lambda v: [_determinant(v)], covariance, 2 * half)[0])
     except TooLargeError:
-        return sp.Mul(*(SymplecticEigenvalue.of(covariance, rank) for rank in range(half)))
+        return sp.sqrt(SymmetricDeterminant.of(covariance))
 
 
 def inverse(covariance: sp.MatrixBase) -> sp.ImmutableMatrix:
@@ -93,6 +94,27 @@ def inverse(covariance: sp.MatrixBase) -> sp.ImmutableMatrix:
         return [ring.quotient(-below * entry, constant) for row in adjugate for entry in row]
 
     return sp.ImmutableMatrix(*covariance.shape, _in_entries(entries, covariance, covariance.rows))
+
+
+def quadratic_form(matrix: sp.MatrixBase, x: sp.MatrixBase) -> sp.Expr:
+    """x^T M x for a symmetric M, with each distinct entry and denominator written once."""
+    groups: dict[sp.Expr, dict[sp.Expr, sp.Expr]] = {}
+    for i, j in combinations_with_replacement(range(matrix.rows), 2):
+        number, rest = matrix[i, j].as_coeff_Mul()
+        top, bottom = sp.fraction(rest)
+        group = groups.setdefault(bottom, {})
+        group[top] = group.get(top, 0) + (1 if i == j else 2) * number * x[i] * x[j]
+    return sp.Add(
+        *(sp.Add(*(top * sum_ for top, sum_ in group.items())) / bottom for bottom, group in groups.items())
+    )
+
+
+def inverse_form(covariance: sp.MatrixBase, x: sp.MatrixBase) -> sp.Expr:
+    """x^T V^-1 x; for a large V from det(V + x x^T) = (1 + x^T V^-1 x) det V."""
+    try:
+        return quadratic_form(inverse(covariance), x)
+    except TooLargeError:
+        return SymmetricDeterminant.of(covariance + x * x.T) / SymmetricDeterminant.of(covariance) - 1
 
 
 def least_eigenvalue(covariance: sp.MatrixBase) -> sp.Expr:
@@ -114,7 +136,9 @@ def extreme(function: type, values: list[sp.Expr]) -> sp.Expr:
     values = list(dict.fromkeys(values))
     if len(values) == 1:
         return values[0]
-    return function(*values, evaluate=all(value.is_number or length(value) < 30 for value in values))
+    if all(value.is_number for value in values):
+        return applied(function, values)
+    return function(*values, evaluate=all(length(value) < 30 for value in values))
 
 
 def _coupling(matrix: sp.MatrixBase) -> sp.Expr:
@@ -130,13 +154,17 @@ def _ordinary_pair(matrix: sp.MatrixBase) -> list[sp.Expr]:
     return [mean - sp.sqrt(square), mean + sp.sqrt(square)]
 
 
-def symplectic_eigenvalues(covariance: sp.MatrixBase) -> list[sp.Expr]:
-    """The symplectic eigenvalues, ascending: in square roots for one and two modes."""
+def symplectic_eigenvalues(covariance: sp.MatrixBase, count: int | None = None) -> list[sp.Expr]:
+    """The symplectic eigenvalues, or the ``count`` least, ascending: in square roots for one and two modes."""
     half = covariance.rows // 2
     if half == 1:
         return [root_determinant(covariance)]
     if half > 2:
-        return [SymplecticEigenvalue.of(covariance, rank) for rank in range(half)]
+        return [SymplecticEigenvalue.of(covariance, rank) for rank in range(half)[:count]]
+    return _symplectic_pair(covariance)[:count]
+
+
+def _symplectic_pair(covariance: sp.MatrixBase) -> list[sp.Expr]:
     signs = phase_signs(covariance)
     if signs and signs[0] == signs[1]:
         return _ordinary_pair(covariance)

@@ -8,13 +8,12 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.domain import restricted
 from gaussym.errors import InputError
-from gaussym.gaussian import spectra
+from gaussym.gaussian import observables
 from gaussym.gaussian.liouvillian import Liouvillian
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.parameters import admissible
-from gaussym.gaussian.quantity import Quantity, remaining
-from gaussym.matrices.equations import solve_lyapunov, solve_stein
-from gaussym.matrices.uniqueness import check_unique
+from gaussym.gaussian.quantity import Quantity
+from gaussym.gaussian.recipe import remaining
 
 
 class Dynamics(Model):
@@ -52,11 +51,8 @@ class Dynamics(Model):
 
     def expectation(self, operator: Any) -> Quantity:
         """The steady-state mean of a quadratic operator, without solving for the whole covariance."""
-        form, solve = spectra.operator_in(self, operator), solve_stein if self.discrete else solve_lyapunov
-        check_unique(self.drift, self.discrete)
-        condition = spectra.stable_condition(self, "a steady-state expectation value")
-        trace = solve(self.drift, self.diffusion, weights=form.W).entry(0, 0) if any(form.W) else sp.S.Zero
-        return Quantity("expectation value", form.mean_with(self.fixed_point(), trace), condition)
+        self._check_steady()
+        return observables.expectation.of(self, operator)
 
     def liouvillian(self, *, xi: Any = None) -> Liouvillian:
         """The superoperator, acting on characteristic functions of ``xi`` (by default xi_1, xi_2, ...)."""
@@ -76,7 +72,8 @@ class Dynamics(Model):
         connected
             Whether to subtract the product of the two means.
         """
-        return spectra.correlation(self, later, earlier, delay, connected)
+        self._check_steady()
+        return observables.correlation.of(self, later, earlier, delay, connected)
 
     def spectrum(
         self, later: Any, earlier: Any = None, *, frequency: Any = None, symmetrized: bool = False
@@ -95,4 +92,7 @@ class Dynamics(Model):
         symmetrized
             Whether to use half the anticommutator in place of the product.
         """
-        return spectra.spectrum(self, later, earlier, frequency, symmetrized)
+        kind = observables.symmetrized_spectrum if symmetrized else observables.spectrum
+        found = kind.of(self, later, earlier, frequency=frequency)
+        self._check_steady()
+        return found

@@ -9,16 +9,17 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.domain import domain
 from gaussym.algebra.trees import length
 from gaussym.errors import TooLargeError
+from gaussym.gaussian.abbreviation import Abbreviation
 from gaussym.gaussian.channel import Channel
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.parameters import collect_parameters
-from gaussym.gaussian.quantity import Quantity, duration
-from gaussym.gaussian.state import State
 from gaussym.matrices.accumulation import accumulated_drive, accumulated_noise, multiplied_out
 from gaussym.matrices.evolved_jordan import evolved_blocks, evolved_chains, evolved_strata
 from gaussym.matrices.exceptional import ExceptionalSet
 from gaussym.matrices.exponential import Evolved, propagator
 from gaussym.matrices.jordan import JordanBlock, JordanChain
+from gaussym.gaussian.variables import duration
+from gaussym.matrices.implicit import System
 from gaussym.matrices.pole_shapes import Clock
 
 # Up to so many steps a power is multiplied out: with symbols, and with rational entries only.
@@ -95,6 +96,20 @@ class EvolvedChannel(Channel):
     def _running(self) -> Boolean:
         return sp.And(domain([self._clock.time]), self._clock.time > 0)
 
+    _has_evolved = property(lambda self: sp.Gt(self._clock.time, 0, evaluate=False))  # type: ignore[assignment]
+    _inputs = property(lambda self: (*self._origin._inputs, self._clock.time))
+
+    @cached_property
+    def _defining_matrices(self) -> tuple[sp.ImmutableMatrix, ...]:  # type: ignore[override]
+        system = System(*self._origin._matrices, self._origin.discrete, self._clock.time)
+        return system.flow, system.covariance, system.mean
+
+    @cached_property
+    def _abbreviation(self) -> Abbreviation | None:  # type: ignore[override]
+        if (twin := self._origin._abbreviation) is None:
+            return None
+        return twin._replace(model=type(self)(twin.model, self._clock.time, everywhere=self._everywhere))
+
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
         origin, time = self._origin._substituted(values), self._clock.time.xreplace(values)
         return type(self)(origin, time, everywhere=self._everywhere)
@@ -135,16 +150,6 @@ class EvolvedChannel(Channel):
             return ExceptionalSet(())
         strata = self._origin.exceptional_points(effort=effort).strata
         return ExceptionalSet(evolved_strata(strata, self._clock, self.domain, effort))
-
-    def steady_state(self) -> State:
-        """The steady state of the origin, which its evolution shares."""
-        if self._clock.time.is_zero:
-            return super().steady_state()
-        state = self._origin.steady_state()
-        return State(state.mean, state.covariance, sp.And(state.condition, self._running), state.modes)
-
-    def expectation(self, operator: Any) -> Quantity:
-        return self.steady_state().expectation(operator)
 
     def fixed_point(self) -> sp.ImmutableMatrix:
         """The mean that the origin leaves in place."""

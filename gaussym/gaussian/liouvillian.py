@@ -23,8 +23,9 @@ from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.eigenoperators import Eigenoperators, chains_of_degrees, drift_chains, generic_basis
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.parameters import by_name
-from gaussym.gaussian.quantity import dual_names, phase_space_point
-from gaussym.gaussian.spectra import MOST_MULTIPLIED_TERMS, manageable_state, stable_condition
+from gaussym.gaussian.recipe import Way
+from gaussym.gaussian.steady import MOST_MULTIPLIED_TERMS, stable_condition
+from gaussym.gaussian.variables import dual_names, phase_space_point
 from gaussym.matrices.symmetric_powers import chain_lengths, occupations, shift_heads
 from gaussym.result import Formula, Result
 
@@ -109,14 +110,15 @@ class Liouvillian(Result):
 
     def gauged(self) -> "Liouvillian":
         """The similar operator without noise, T L T^-1 with T = exp(xi^T S xi / 2): Eqs. 22 and 48."""
-        stable_condition(self.model, "the gauged form")
+        stable_condition(self.model)
         model = self.model
         return Liouvillian(model._with(model.drift, sp.zeros(len(self.xi)), model.displacement), self.xi)
 
     @cached_property
     def gaussian(self) -> sp.Expr:
         """The characteristic function of the steady state, which every eigenoperator has as a factor."""
-        return manageable_state(self.model, MOST_MULTIPLIED_TERMS).characteristic_function(self.xi).value
+        self.model._recipe.result(Way.CLOSED).limited(MOST_MULTIPLIED_TERMS)
+        return self.model.steady_state().characteristic_function(self.xi).value
 
     def spectrum(self, degree: int) -> Spectrum:
         """The sums (for a channel, products) of up to ``degree`` eigenvalues of the drift: Eq. 32."""
@@ -147,7 +149,7 @@ class Liouvillian(Result):
             raise TooLargeError(
                 f"degree {degree} has {count} functions, beyond the limit of {most}; lower it"
             )
-        return stable_condition(self.model, "the spectral theory of the Liouvillian")
+        return stable_condition(self.model)
 
     def _eigenvalues(self, values: Sequence[sp.Expr], degree: int) -> list[tuple[tuple[int, ...], sp.Expr]]:
         """The degrees in each block with their eigenvalue; values proved equal are one expression."""

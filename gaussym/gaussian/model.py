@@ -9,10 +9,12 @@ from typing import Any, ClassVar, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls import unknowns
 from gaussym.algebra.domain import domain, real_matrix, restricted
 from gaussym.algebra.exact import exact_matrix
-from gaussym.errors import InputError, UnstableError
+from gaussym.errors import InputError
 from gaussym.gaussian.abbreviation import Abbreviation
+from gaussym.gaussian.mode_names import mode_names
 from gaussym.gaussian.parameters import collect_parameters, replacements
 from gaussym.gaussian.phase_space import interleaved_to_grouped
 from gaussym.gaussian.physicality import (
@@ -20,12 +22,17 @@ from gaussym.gaussian.physicality import (
     warn_if_positivity_is_fragile,
     warn_on_construction,
 )
-from gaussym.gaussian.state import State, mode_names
-from gaussym.matrices.equations import drift_and_noise, solution_matrix
+from gaussym.gaussian.recipe import Recipe, Values, Way
+from gaussym.gaussian.state import State
+from gaussym.gaussian.steady import stable_condition, steady
+from gaussym.matrices.equations import drift_and_noise
 from gaussym.matrices.exceptional import ExceptionalSet, exceptional_set
+from gaussym.matrices.implicit import System
 from gaussym.matrices.jordan import JordanBlock, JordanChain, jordan_blocks, jordan_chains
 from gaussym.matrices.linear import solve_linear
+from gaussym.matrices.numbers import holds
 from gaussym.matrices.stability import hurwitz, schur, warn_if_stability_is_fragile
+from gaussym.matrices.uniqueness import check_unique
 from gaussym.result import Formula, Result
 
 
@@ -134,7 +141,17 @@ class Model(Result):
 
     def subs(self, values: Mapping[Any, Any]) -> Self:
         """A new model with parameters, given as symbols or names, replaced all at once."""
-        return self._substituted(replacements(self.parameters, values))
+        return self._at(replacements(self.parameters, values))
+
+    def _at(self, values: Values) -> Self:
+        """`subs` for exact values, of which some may be meant for others. The last model is kept."""
+        own = {key: x for key, x in values.items() if not key.is_Symbol or key in self._parameters.values()}
+        if own and vars(self).get("_last", [None])[0] != own:
+            self._last = own, self._substituted(own)
+        return self._last[1] if own else self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: x for name, x in vars(self).items() if name not in ("_last", "_steady_state")}
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Self:
         matrices = [matrix.xreplace(values) for matrix in self._matrices]
@@ -177,6 +194,9 @@ class Model(Result):
     @cached_property
     def _stability(self) -> Boolean:
         warn_if_stability_is_fragile(self.drift, self.discrete)
+        if not unknowns([self.drift]):
+            stable = System(self.drift, 0 * self.drift, 0 * self.displacement, self.discrete).stable
+            return sp.true if holds(stable) else sp.false
         return restricted(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
 
     def complete_positivity(self) -> Boolean:
@@ -198,13 +218,35 @@ class Model(Result):
 
     @cached_property
     def _steady_state(self) -> State:
-        covariance = solution_matrix(self.drift, self.diffusion, self.discrete)
-        condition = restricted(self.domain, self.stability())
-        if condition is sp.false:
-            raise UnstableError(
-                "the drift is unstable, so there is no steady state; add damping or lower the gain"
-            )
-        return State(self.fixed_point(), covariance, condition, self.modes)
+        state = State._of(self._recipe, self.modes)
+        self._check_steady()
+        if not (self._abbreviation or state._recipe.is_numeric):
+            state.formulas()  # a closed form that is out of reach is refused here
+        return state
+
+    def _check_steady(self) -> None:
+        """Refuse a drift that has no steady state for any values."""
+        recipe, origin = self._recipe, self._origin
+        if not recipe.is_numeric:
+            check_unique(origin.drift, origin.discrete)
+            if not self._abbreviation:
+                _ = recipe.result(Way.CLOSED).condition
+        elif not self.stability():
+            if recipe.is_tidy:
+                check_unique(origin.drift, origin.discrete)
+            stable_condition(self)
+
+    @cached_property
+    def _recipe(self) -> Recipe:
+        """That of the steady state."""
+        return Recipe(steady, self)
+
+    # What an evolved channel has otherwise: the model that it came from, whether any time has passed, its
+    # matrices in unknowns, and all that it depends on.
+    _origin = cached_property(lambda self: self)
+    _has_evolved: Boolean = sp.true
+    _defining_matrices = property(lambda self: self._matrices)
+    _inputs = property(lambda self: (*self._matrices, self.domain))
 
     def fixed_point(self) -> sp.ImmutableMatrix:
         """The mean that the dynamics leaves in place, whether or not it is stable."""

@@ -1,72 +1,117 @@
-"""Means and correlations of quadratic operators in a Gaussian state, by Wick's theorem."""
+"""A state's mean and covariance, taken one way: what the definition of an observable works on."""
 
-from collections.abc import Collection, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.trees import length
+from gaussym.algebra.trees import LONGEST_SIMPLIFIED, length, nodes, replaced
 from gaussym.algebra.zero import normal
-from gaussym.gaussian.coefficients import conjugate
-from gaussym.gaussian.operators import quadratic_form
-from gaussym.gaussian.parameters import by_name
-from gaussym.gaussian.phase_space import symplectic_form
+from gaussym.gaussian import covariance as forms
+from gaussym.gaussian.quadratic import Quadratic
+from gaussym.gaussian.recipe import Form, Way, finite
+from gaussym.gaussian.variables import fresh_symbol
 
-_LONGEST_MULTIPLIED_OUT = 2500
-
-
-class Quadratic(NamedTuple):
-    """The operator x^T W x / 2 + w^T x + c, with W symmetric."""
-
-    W: sp.MatrixBase
-    w: sp.MatrixBase
-    c: sp.Expr
-
-    @classmethod
-    def of(cls, operator: Any, modes: tuple[str, ...], known: Collection[sp.Symbol] = ()) -> "Quadratic":
-        """A symbol in the operator that has the name of a ``known`` one is taken for it."""
-        parts = operator if isinstance(operator, cls) else quadratic_form(operator, modes)
-        return cls(*(by_name(part, known) for part in parts))
-
-    def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "Quadratic":
-        return Quadratic(*(part.xreplace(values) for part in self))
-
-    def adjoint(self) -> "Quadratic":
-        return Quadratic(self.W.applyfunc(conjugate), self.w.applyfunc(conjugate), conjugate(self.c))
-
-    def mean(self, mean: sp.MatrixBase, covariance: sp.MatrixBase) -> sp.Expr:
-        return self.mean_with(mean, sum(self.W.multiply_elementwise(covariance)))
-
-    def mean_with(self, mean: sp.MatrixBase, trace: sp.Expr) -> sp.Expr:
-        """The mean, given tr(W V): one fraction for the fluctuations and one for the displacement."""
-        return normal(trace / 2 + self.c) + normal(mean.dot(self.W * mean) / 2 + self.w.dot(mean))
-
-    def slope(self, mean: sp.MatrixBase) -> sp.MatrixBase:
-        """The coefficients of the part that is linear in x - mean."""
-        return self.W * mean + self.w
+_LONGEST_WRITTEN_OUT = 2_500
 
 
-def shortest(product: sp.Expr) -> sp.Expr:
-    """Products of moments as one fraction, unless that is longer or would take long to find."""
-    if length(product) > _LONGEST_MULTIPLIED_OUT:
-        return product
-    return min(normal(product), product, key=length)
+class Moments:
+    """Closed forms, or formulas in unknowns; see `Form` for ``condition`` and ``domain``."""
+
+    def __init__(
+        self, way: Way, mean: Any, covariance: Any, condition: Boolean, domain: Boolean = sp.true
+    ) -> None:
+        self.way, self.mean, self.covariance = way, mean, covariance
+        self.condition, self.domain = condition, domain
+
+    def tidy(self, expr: sp.Expr) -> sp.Expr:
+        """A closed form as one cancelled fraction. Numbers are best computed from a formula as it stands."""
+        return expr if self.way is Way.IMPLICIT else normal(expr)
+
+    def shortest(self, product: sp.Expr) -> sp.Expr:
+        """Like `tidy`, unless that is longer or would take long to find."""
+        return product if self.way is Way.IMPLICIT else shortest(product)
+
+    def trace(self, weights: sp.MatrixBase) -> sp.Expr:
+        """tr(W V)."""
+        return sp.Add(*(weight * self.covariance[place] for place, weight in weights.todok().items()))
+
+    def mean_of(self, operator: Quadratic) -> sp.Expr:
+        """With one fraction for the fluctuations and one for the displacement."""
+        W, w, c = operator
+        classical = self.mean.dot(W * self.mean) / 2 + w.dot(self.mean) if any(self.mean) else sp.S.Zero
+        return self.tidy(self.trace(W) / 2 + c) + self.tidy(classical)
+
+    def reduced(self, modes: Sequence[int]) -> "Moments":
+        """Those of the modes at these places."""
+        rows = [*modes, *(k + len(self.mean) // 2 for k in modes)]
+        mean, covariance = self.mean.extract(rows, [0]), self.covariance.extract(rows, rows)
+        return Moments(self.way, mean, covariance, self.condition, self.domain)
+
+    def form(self, value: Any, outline: Any = None, parts: Any = ()) -> Form:
+        """A value that holds where these moments do."""
+        return Form(
+            _without_signs(finite(value), self.condition), self.condition, self.domain, outline, parts
+        )
+
+    def nonlinear(self, formula: Callable[[Any, Any], Any], others: Iterable[sp.Basic] = ()) -> Form:
+        """A function of mean and covariance. Long moments get names, unlike any symbol in ``others``."""
+        moments = [*self.mean, *self.covariance]
+        # SymPy would take the roots and signs of irrational numbers by guessing, or take very long.
+        numbers = self.way is Way.IMPLICIT or all(x.is_number for x in moments)
+        if not (are_long(moments) or numbers) or (self.way is not Way.IMPLICIT and _are_small(moments)):
+            return self.form(formula(self.mean, self.covariance))
+        taken, digits = self._names | _names_in(others), len(str(len(self.mean)))
+
+        def name(letter: str, *indices: int) -> sp.Symbol:
+            suffix = "".join(f"{k + 1:0{digits}}" for k in indices)
+            return fresh_symbol([f"{letter}_{suffix}"], taken, real=True)
+
+        mean, first = forms.named(self.mean, lambda i, _: name("d", i))
+        covariance, second = forms.named(self.covariance, lambda i, j: name("S", i, j))
+        outline = formula(mean, covariance)
+        used = nodes([outline])
+        parts = {key: moment for key, moment in (second | first).items() if key in used}
+        value = replaced(outline, parts)
+        return self.form(value) if numbers else self.form(value, outline, tuple(parts.items()))
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return _names_in([self.mean, self.covariance, self.condition, self.domain])
 
 
-def ordered_moments(covariance: sp.MatrixBase) -> sp.MatrixBase:
-    """<dx dx^T> = V + i Sigma / 2, for dx = x - mean."""
-    return covariance + sp.I * symplectic_form(covariance.rows // 2) / 2
+def _names_in(things: Iterable[sp.Basic]) -> set[str]:
+    return {node.name for node in nodes(things) if node.is_Symbol}
 
 
-def paired_twice(left: Quadratic, right: Quadratic, moments: sp.MatrixBase) -> sp.Expr:
-    """What the quadratic parts add to a connected correlation, given <dx(later) dx(earlier)^T>."""
-    return sum((left.W * moments).multiply_elementwise(moments * right.W)) / 2
+def _are_small(moments: Sequence[sp.Expr]) -> bool:
+    return all(x.is_Rational for x in moments) and not are_long(moments)
 
 
-def variance(operator: Quadratic, mean: sp.MatrixBase, covariance: sp.MatrixBase) -> sp.Expr:
-    """<A^dag A> - |<A>|^2."""
-    adjoint, moments = operator.adjoint(), ordered_moments(covariance)
-    linear = adjoint.slope(mean).dot(moments * operator.slope(mean))
-    if not any(operator.W):
-        return normal(linear)
-    return shortest(linear + paired_twice(adjoint, operator, moments))
+def are_long(moments: Iterable[sp.Expr]) -> bool:
+    """Whether a function of these moments is better written with a name for each."""
+    return sum(map(length, set(moments))) > _LONGEST_WRITTEN_OUT
+
+
+def shortest(expr: sp.Expr) -> sp.Expr:
+    """One cancelled fraction, unless that is longer or would take long to find."""
+    return expr if length(expr) > _LONGEST_WRITTEN_OUT else min(normal(expr), expr, key=length)
+
+
+def _without_signs(value: Any, condition: Boolean) -> Any:
+    """|x| and sqrt(1/x) written plainly, for each x that the condition makes positive."""
+    plain: dict[sp.Expr, sp.Expr] = {}
+    for clause in sp.And.make_args(condition):
+        if isinstance(clause, sp.StrictGreaterThan) and clause.rhs == 0 and clause.lhs.is_Add:
+            if length(x := clause.lhs) > LONGEST_SIMPLIFIED:
+                continue
+            inside = -x if x.could_extract_minus_sign() else x
+            plain |= {
+                sp.Abs(inside, evaluate=False): x,
+                sp.sqrt(1 / x): 1 / sp.sqrt(x),
+                1 / sp.sqrt(1 / x): sp.sqrt(x),
+            }
+            plain |= {sp.sqrt(-1 / -x): 1 / sp.sqrt(x), 1 / sp.sqrt(-1 / -x): sp.sqrt(x)}
+    return replaced(value, plain) if plain else value

@@ -15,8 +15,8 @@ from gaussym.algebra.zero import is_zero, real_imag, sign
 from gaussym.errors import GaussymWarning, InputError
 
 _ALLOWED_SIGNS = {
-    "positive": {1},
-    "negative": {-1},
+    "positive": {0, 1},  # zero too: a bath can be switched off, and a time can start at 0
+    "negative": {-1, 0},
     "nonnegative": {0, 1},
     "nonpositive": {-1, 0},
     "nonzero": {-1, 1},

@@ -79,15 +79,45 @@ def warn_if_unphysical(
     The exact condition, ``model.complete_positivity()``, can take long. A model that is physical
     for some values only gets no warning here.
     """
-    names, failed = unknowns([drift, noise]), False
-    for point in _points(names, max(10, _TRIALS * 16 // len(drift)), _decades(drift, noise) if names else 0):
-        verdict = _clearly_fails(_numbers(drift, point), _numbers(noise, point), discrete)
-        if verdict is False:
-            return
-        failed = failed or bool(verdict)
-    if failed:
-        where = " at any of the parameter values that were tried" if names else ""
+    if _fails_throughout(drift, noise, discrete):
+        where = " at any of the parameter values that were tried" if unknowns([drift, noise]) else ""
         warnings.warn(unphysical_message(where), UnphysicalWarning, stacklevel=stacklevel)
+
+
+def warn_if_not_a_state(covariance: sp.MatrixBase) -> None:
+    """Warn if a covariance clearly is not that of a quantum state, wherever it is tried."""
+    zero = sp.zeros(covariance.rows)
+    if _fails_throughout(zero, covariance, discrete=True):  # the channel that prepares this state
+        cause = (
+            "is not positive"
+            if _fails_throughout(zero, covariance, False)
+            else "breaks the uncertainty relation"
+        )
+        message = f"the covariance {cause}, with I/2 for the vacuum; its observables need not make sense"
+        warnings.warn(message, UnphysicalWarning, stacklevel=3)
+
+
+def warn_if_noise_is_classical(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
+    """Warn that an ordered spectrum can be negative, if complete positivity fails somewhere."""
+    if any(_trials(drift, noise, discrete)):
+        message = (
+            "this spectrum can be negative: where the model is not completely positive, its noise is classical "
+            "and too small for the commutators. The symmetrized spectrum does not depend on them"
+        )
+        warnings.warn(message, UnphysicalWarning, stacklevel=5)
+
+
+def _trials(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> Iterator[bool]:
+    """Whether complete positivity clearly fails, at some points where the model is defined."""
+    names = unknowns([drift, noise])
+    for point in _points(names, max(10, _TRIALS * 16 // len(drift)), _decades(drift, noise) if names else 0):
+        if (verdict := _clearly_fails(_numbers(drift, point), _numbers(noise, point), discrete)) is not None:
+            yield verdict
+
+
+def _fails_throughout(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> bool:
+    trials = _trials(drift, noise, discrete)
+    return next(trials, False) and all(trials)
 
 
 def unphysical_message(where: str) -> str:

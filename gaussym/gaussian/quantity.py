@@ -1,172 +1,264 @@
 """A named physical quantity with the condition under which its formula holds."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import chain, count
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partialmethod
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.domain import restricted
 from gaussym.algebra.exact import exact
-from gaussym.algebra.functions import to_complex
-from gaussym.algebra.trees import length, nodes, replaced
-from gaussym.algebra.zero import decide, sign
-from gaussym.errors import InputError, UnstableError
-from gaussym.gaussian.parameters import admissible, by_name, replacements
-from gaussym.result import Formula, Result
+from gaussym.algebra.trees import replaced, substitute
+from gaussym.errors import InputError
+from gaussym.gaussian.lazy import Lazy
+from gaussym.gaussian.moments import shortest
+from gaussym.gaussian.parameters import by_name, replacements
+from gaussym.gaussian.recipe import Form, Held, Recipe, Slot, Values, Way, finite
+from gaussym.gaussian.variables import fresh_symbol
+from gaussym.matrices.implicit import derivative
+from gaussym.result import Formula
 
-_LONGEST_QUOTED, _LONGEST_WRITTEN_OUT = 200, 2_500
 
+class Quantity(Lazy):
+    """An observable. It knows its model, and its closed form is built only when it is asked for.
 
-@dataclass(frozen=True)
-class Quantity(Result):
-    """An observable in closed form. ``float`` and ``complex`` convert one that has no symbols left.
+    Quantities combine with numbers, SymPy expressions and each other by + - * / and **, and their conditions
+    are joined. ``float`` and ``complex`` convert one that has no symbols left, with every digit certain.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> photons = gs.example("amplifier").steady_state().occupation("a")
+    >>> float((2 * photons + 1).subs({"Delta": 0, "epsilon": 0.3, "kappa": 1}))
+    1.5625
 
     Attributes
     ----------
     label : Symbol or str
-    value : Expr or ImmutableMatrix
-    condition : Boolean
-        Where the value holds; for a steady state, where the drift is stable.
-    variables : tuple of Symbol
-        What the value is a function of, beside the parameters: a frequency, a delay, a point.
-    outline, parts
-        For a long value, a short formula in named moments and the pairs (name, moment). They are
-        what is printed.
+    real : bool or None
+        Whether the value is real for all parameters; None if that is not known.
     """
 
-    label: sp.Basic | str
-    value: Any
-    condition: Boolean = sp.true
-    variables: tuple[sp.Symbol, ...] = ()
-    outline: Any = field(default=None, compare=False, repr=False)
-    parts: tuple[tuple[sp.Symbol, sp.Expr], ...] = field(default=(), compare=False, repr=False)
+    # SymPy and NumPy then leave arithmetic with a quantity to it.
+    _op_priority, __array_ufunc__ = 100.0, None
+
+    def __init__(
+        self,
+        label: sp.Basic | str,
+        value: Any,
+        condition: Boolean = sp.true,
+        variables: Iterable[sp.Symbol] = (),
+        *,
+        real: bool | None = None,
+    ) -> None:
+        if not isinstance(value, Recipe):
+            value = value.as_immutable() if isinstance(value, sp.MatrixBase) else exact(value)
+            value = Recipe(_given, value, sp.sympify(condition, strict=True))
+        self.label, self._recipe, self._variables, self.real = label, value, tuple(variables), real
+
+    @staticmethod
+    def _form(result: Form) -> Form:
+        return result
+
+    def _title(self) -> str:
+        return str(self.label)
+
+    @property
+    def value(self) -> Any:
+        """The closed form. Without symbols, a number that would be long in exact form is a decimal."""
+        return self._spelled_out.value
+
+    @property
+    def variables(self) -> tuple[sp.Symbol, ...]:
+        """What the value is a function of, beside the parameters: a frequency, a delay, a point."""
+        return tuple(x for x in self._variables if x.name in self._recipe.parameters)
+
+    @property
+    def outline(self) -> Any:
+        """What is printed of a long value: a short formula in the `parts`."""
+        form, meanings = self._closed
+        return form.outline if form.parts else form.value if meanings else None
+
+    @property
+    def parts(self) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
+        """The pairs (name, meaning) of the `outline`: moments, then the definitions of the model."""
+        return tuple(line for line in self.formulas()[1:] if not isinstance(line.label, str))
 
     def formulas(self) -> list[Formula]:
-        shown = Formula(self.label, self.outline if self.parts else self.value)
+        form, _ = self._closed
+        lines = [
+            Formula(self.label, form.outline if form.parts else form.value),
+            *map(Formula._make, form.parts),
+        ]
         forwards = [sp.Ge(x, 0, evaluate=False) for x in self.variables if x.is_nonnegative]
-        where = Formula("holds where", sp.And(self.condition, *forwards) if forwards else self.condition)
-        return [shown, *(Formula(*part) for part in self.parts), where]
+        where = Formula("holds where", sp.And(form.condition, *forwards) if forwards else form.condition)
+        return [*lines, *self._definitions([*lines, where]), where]
 
-    def subs(self, values: Mapping[Any, Any]) -> "Quantity":
-        """The quantity with symbols, given as such or by name, replaced all at once.
+    def named(self, label: sp.Basic | str) -> "Quantity":
+        """The same quantity under another label."""
+        other = self._like(self._recipe)
+        other.label = label
+        return other
 
-        Raises
-        ------
-        UnstableError
-            If the condition fails at these values.
-        """
-        names, moments = [name for name, _ in self.parts], [moment for _, moment in self.parts]
-        (value, *moments), condition = substituted([self.value, *moments], self.condition, values)
-        symbols = symbols_in([value])
-        plain = Quantity(self.label, value, condition, tuple(v for v in self.variables if v in symbols))
-        if not self.parts or not are_long(moments) or {x.name for x in symbols} & set(map(str, names)):
-            return plain
-        own = {key: given for key, given in values.items() if str(key) not in map(str, names)}
-        (outline,), _ = substituted([self.outline], sp.true, own)
-        return replace(plain, outline=outline, parts=tuple(zip(names, moments, strict=True)))
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Quantity) and (other is self or self._key() == other._key())
+
+    def __hash__(self) -> int:
+        return hash(self.label)
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.label, self.value, self.condition, self.variables
 
     def __complex__(self) -> complex:
-        if isinstance(self.value, sp.MatrixBase):
+        if isinstance(self.definition().value, sp.MatrixBase):
             raise InputError(f"{self.label} has several entries; take them from .value")
-        if unset := sorted(map(str, symbols_in([self.value, self.condition]))):
-            raise InputError(f"{self.label} still depends on {', '.join(unset)}; give values with .subs")
-        return to_complex(self.value)
+        return complex(self._numbers())
 
     def __float__(self) -> float:
         number = complex(self)
-        if abs(number.imag) > 1e-16 * abs(number.real):
+        if number.imag:
             raise InputError(f"{self.label} is not real; use complex()")
         return number.real
 
+    def map(self, function: Callable[[sp.Expr], sp.Expr]) -> "Quantity":
+        """A SymPy function of this quantity, as in ``n.map(sympy.log)``; of each entry, if it has several."""
+        return combine(function, self)
 
-def substituted(
-    things: list[Any], condition: Boolean, values: Mapping[Any, Any]
-) -> tuple[list[Any], Boolean]:
-    """Expressions and their condition at some values. Names that do not occur are passed over."""
-    symbols = {symbol.name: symbol for symbol in symbols_in([*things, condition])}
-    if isinstance(values, Mapping):
-        values = {k: v for k, v in values.items() if getattr(k, "is_Function", False) or str(k) in symbols}
-    exact_values = replacements(symbols, values)
-    if (left := remaining(condition, exact_values)) is sp.false:
-        needs = f"it needs {condition}" if length(condition) < _LONGEST_QUOTED else "see its condition"
-        raise UnstableError(
-            f"the result does not hold at these values: {needs}. "
-            "If the drift is stable there, put them into the model first"
+    def diff(self, parameter: Any) -> "Quantity":
+        """The derivative in a parameter or a variable, given as a symbol or by name."""
+        (symbol,) = replacements(self.parameters, {parameter: self.parameters.get(str(parameter), 1)})
+        if symbol.is_integer:
+            raise InputError(f"{symbol} is a whole number, so there is no derivative in it")
+        other = self._like(Held(_differentiated, self._recipe, (symbol,)))
+        other.label = f"diff({self.label}, {symbol})"
+        return other
+
+    def _binary(self, function: Callable[..., Any], other: Any, swapped: bool = False) -> Any:
+        if not isinstance(other, Quantity):
+            try:
+                other = exact(other)
+            except InputError:
+                return NotImplemented
+        return combine(function, other, self) if swapped else combine(function, self, other)
+
+    __add__, __radd__ = (
+        partialmethod(_binary, operator.add),
+        partialmethod(_binary, operator.add, swapped=True),
+    )
+    __sub__, __rsub__ = (
+        partialmethod(_binary, operator.sub),
+        partialmethod(_binary, operator.sub, swapped=True),
+    )
+    __mul__, __rmul__ = (
+        partialmethod(_binary, operator.mul),
+        partialmethod(_binary, operator.mul, swapped=True),
+    )
+    __pow__, __rpow__ = (
+        partialmethod(_binary, operator.pow),
+        partialmethod(_binary, operator.pow, swapped=True),
+    )
+    __truediv__ = partialmethod(_binary, operator.truediv)
+    __rtruediv__ = partialmethod(_binary, operator.truediv, swapped=True)
+
+    def __neg__(self) -> "Quantity":
+        return combine(operator.neg, self)
+
+    def __abs__(self) -> "Quantity":
+        return combine(sp.Abs, self)
+
+
+def combine(function: Callable[..., Any], *operands: Any) -> Quantity:
+    """A SymPy function of quantities and expressions."""
+    slots = {slot_for(x): x for x in operands if isinstance(x, Quantity)}
+    free = iter(slots)
+    template = function(*(next(free) if isinstance(x, Quantity) else x for x in operands))
+    return from_template(
+        sp.ImmutableMatrix(template) if isinstance(template, list) else exact(template), slots
+    )
+
+
+def slot_for(quantity: Quantity) -> Slot:
+    """A symbol that stands for a quantity in a template."""
+    return Slot("slot", real=True) if quantity.real else Slot("slot")
+
+
+def from_template(template: Any, slots: Mapping[Slot, Quantity]) -> Quantity:
+    """An expression, or a column of them, with quantities in its slots."""
+    quantities = list(slots.values())
+    template = by_name(template, [x for quantity in quantities for x in quantity.parameters.values()])
+    recipe = Recipe(_combined, template, tuple(slots), *(x._recipe for x in quantities))
+    labels = {slot: sp.Symbol(_bracketed(str(x.label))) for slot, x in slots.items()}
+    entries = template if isinstance(template, sp.MatrixBase) else [template]
+    real = all(x.is_real or (all(q.real for q in quantities) and not x.has(sp.I)) for x in entries)
+    variables = dict.fromkeys(x for quantity in quantities for x in quantity.variables)
+    label = ", ".join(str(substitute(x, labels)) for x in entries)
+    found = Quantity(label, recipe, variables=variables, real=real or None)
+    found._within = sp.And(*(x._within for x in quantities))
+    found._exact = any(x._exact for x in quantities)
+    recipe.parameters  # noqa: B018  refuses two symbols of one name
+    return found
+
+
+def _bracketed(label: str) -> str:
+    outside = label.split("(")[0] + label.rpartition(")")[2] * (")" in label)
+    return f"({label})" if any(sign in outside for sign in "+-*/ ") or label.count("(") > 1 else label
+
+
+def _given(_: Way, value: Any, condition: Boolean) -> Form:
+    return Form(value, condition)
+
+
+def _combined(way: Way, template: Any, slots: Sequence[Slot], *forms: Form) -> Form:
+    def filled(values: Sequence[Any]) -> Any:
+        shapes = {x.shape for x in values if isinstance(x, sp.MatrixBase)}
+        if not shapes:
+            return replaced(template, dict(zip(slots, values, strict=True)))
+        if len(shapes) > 1 or isinstance(template, sp.MatrixBase):
+            raise InputError("cannot combine quantities of different shapes")
+        rows, columns = shapes.pop()
+        each = ([x[k] if isinstance(x, sp.MatrixBase) else x for x in values] for k in range(rows * columns))
+        return sp.ImmutableMatrix(rows, columns, [*map(filled, each)])
+
+    value = finite(filled([form.value for form in forms]))
+    conditions = (sp.And(*(form.condition for form in forms)), sp.And(*(form.domain for form in forms)))
+    if not any(form.parts for form in forms):
+        return Form(value if way is Way.IMPLICIT else _each(shortest, value), *conditions)
+    names: dict[sp.Expr, sp.Symbol] = {}
+    outlines = []
+    for form in forms:
+        for name, part in form.parts:
+            taken = {*map(str, names.values()), *map(str, template.free_symbols)}
+            names.setdefault(part, fresh_symbol([name.name], taken, real=True))
+        renamed = {name: names[part] for name, part in form.parts}
+        outlines.append(replaced(form.outline, renamed) if form.parts else form.value)
+    return Form(value, *conditions, filled(outlines), tuple((name, part) for part, name in names.items()))
+
+
+def _each(function: Callable[[sp.Expr], sp.Expr], value: Any) -> Any:
+    return value.applyfunc(function) if isinstance(value, sp.MatrixBase) else function(value)
+
+
+def _differentiated(way: Way, meanings: Values, form: Form, symbols: tuple[sp.Symbol]) -> Form:
+    (symbol,) = symbols
+    if way is Way.IMPLICIT:
+        return form._replace(value=derivative(form.value, symbol))
+
+    @cache
+    def slope(expr: sp.Expr) -> sp.Expr:
+        """Through the names that depend on the symbol, by the chain rule."""
+        moving = [name for name in expr.free_symbols if name in meanings and slope(meanings[name]) != 0]
+        return shortest(
+            derivative(expr, symbol) + sum(derivative(expr, x) * slope(meanings[x]) for x in moving)
         )
-    left = restricted(admissible(exact_values), left)
-    return [finite(replaced(thing, exact_values)) for thing in things], left
 
-
-def are_long(moments: Iterable[sp.Expr]) -> bool:
-    """Whether a function of these moments is better written with a name for each."""
-    return sum(map(length, set(moments))) > _LONGEST_WRITTEN_OUT
-
-
-def remaining(condition: Boolean, values: Mapping[sp.Expr, sp.Expr]) -> Boolean:
-    """A condition at some values, with each clause that has no symbols left decided."""
-    try:
-        clauses = sp.And.make_args(sp.sympify(replaced(condition, values)))
-    except TypeError:  # SymPy refuses to order values that are not real or not finite
-        return sp.false
-    return sp.And(*(clause if clause.free_symbols else decide(clause) for clause in clauses))
-
-
-def symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
-    """The symbols that occur, with each recurring part searched once."""
-    return {node for node in nodes(things) if node.is_Symbol}
-
-
-def finite(value: Any) -> Any:
-    """The value itself, unless it divides by zero."""
-    if nodes([value]) & {sp.zoo, sp.nan}:
-        raise InputError("the result divides by zero; a singular covariance, for one, is not that of a state")
-    return value
-
-
-def fresh_symbol(names: Iterable[str], taken: Collection[str], **assumptions: bool) -> sp.Symbol:
-    """A symbol with the first of the names that is free, or else the first name with a number."""
-    names = list(names)
-    candidates = chain(names, (f"{names[0]}_{k}" for k in count(1)))
-    return sp.Symbol(next(name for name in candidates if name not in taken), **assumptions)
-
-
-def real_argument(value: Any, parameters: Mapping[str, sp.Symbol], what: str) -> sp.Expr:
-    """An exact real value, in which a symbol with a parameter's name is that parameter."""
-    value = by_name(exact(value), parameters.values())
-    if value.is_real is False or value.has(sp.I):
-        raise InputError(f"{what} must be real, not {value}")
-    return value
-
-
-def duration(value: Any, parameters: Mapping[str, sp.Symbol], discrete: bool) -> sp.Expr:
-    """A nonnegative time, or a number of steps."""
-    what = "the number of steps" if discrete else "the time"
-    value = real_argument(value, parameters, what)
-    if sign(value) < 0 if value.is_number else value.is_negative:
-        raise InputError(f"{what} cannot be negative, but it is {value}")
-    if discrete and (not value.is_Integer if value.is_number else value.is_integer is False):
-        raise InputError(f"{what} must be a whole number, not {value}")
-    return value
-
-
-def quadrature_names(modes: Sequence[str]) -> list[str]:
-    """The default coordinates of a Wigner function."""
-    return [f"{quadrature}_{mode}" for quadrature in "qp" for mode in modes]
-
-
-def dual_names(modes: Sequence[str]) -> list[str]:
-    """The default variables of a characteristic function."""
-    return [f"xi_{k + 1}" for k in range(2 * len(modes))]
-
-
-def phase_space_point(given: Any, names: list[str], taken: Collection[str]) -> sp.ImmutableMatrix:
-    """A column of the caller's coordinates, or of real symbols with these names."""
-    if given is None:
-        return sp.ImmutableMatrix([fresh_symbol([name], taken, real=True) for name in names])
-    entries = [exact(entry) for entry in given] if isinstance(given, Iterable | sp.MatrixBase) else []
-    if len(entries) != len(names):
-        raise InputError(f"a point of phase space needs {len(names)} coordinates here: {', '.join(names)}")
-    return sp.ImmutableMatrix(entries)
+    if not form.parts:
+        return form._replace(value=_each(slope, form.value))
+    taken = {str(name) for name, _ in form.parts}
+    primed = {name: fresh_symbol([f"{name}'"], taken, real=True) for name, _ in form.parts}
+    outline = _each(
+        lambda x: slope(x) + sum(derivative(x, name) * primed[name] for name in primed), form.outline
+    )
+    parts = [*form.parts, *((primed[name], slope(part)) for name, part in form.parts)]
+    parts = [(name, part) for name, part in parts if outline.has(name)]
+    return form._replace(value=replaced(outline, dict(parts)), outline=outline, parts=tuple(parts))

@@ -1,6 +1,7 @@
 """Models and expressions from files and text."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 import sympy as sp
@@ -80,12 +81,22 @@ def _constants(model: Model) -> dict[str, sp.Expr]:
     return {name.name: value for name, value in values.items()}
 
 
-def parse_expression(text: str, model: Model | None = None, *, field: str = "expression") -> sp.Expr:
+def parse_expression(
+    text: str,
+    model: Model | None = None,
+    *,
+    field: str = "expression",
+    more: Mapping[str, sp.Expr] | None = None,
+) -> sp.Expr:
     """A scalar or an operator, written as in a model file with the model's parameters and modes.
 
-    Operators are those of `Mode`. ``field`` is what errors call the text.
+    Operators are those of `Mode`. ``field`` is what errors call the text, and ``more`` has further names.
     """
-    scope = Scope() if model is None else Scope(_constants(model) | model.parameters, model.modes)
+    scope = (
+        Scope()
+        if model is None
+        else Scope(_constants(model) | dict(more or {}) | model.parameters, model.modes)
+    )
     if model is not None:
         scope.functions.update({call.func.name: call.func for call in undefined_calls(model)})
     value = evaluate(text, field, scope)

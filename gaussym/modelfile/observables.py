@@ -1,103 +1,187 @@
-"""Observables named in text, as the commands take them with ``--observe``."""
+"""Observables in text, alone or combined with parameters and functions, as after ``--observe``."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
-from gaussym.algebra.eigenvalues import SymplecticEigenvalue
-from gaussym.algebra.zero import is_zero
 from gaussym.errors import InputError
-from gaussym.gaussian import arrays, spectra
-from gaussym.gaussian.dynamics import Dynamics
-from gaussym.gaussian.moments import Quadratic
-from gaussym.gaussian.operators import Mode
-from gaussym.gaussian.parameters import replacements
-from gaussym.gaussian.quantity import Quantity, dual_names, phase_space_point, quadrature_names
-from gaussym.gaussian.state import State, bipartition, mode_indices
+from gaussym.gaussian import observables as definitions
+from gaussym.gaussian.mode_names import mode_indices
+from gaussym.gaussian.quadratic import Quadratic
+from gaussym.gaussian.quantity import Quantity, from_template, slot_for
+from gaussym.gaussian.recipe import Slot
+from gaussym.gaussian.registry import OBSERVABLES, Observable
 from gaussym.modelfile.loading import parse_expression
 from gaussym.modelfile.spelling import match, suggestion, visible
 
-Values = dict[sp.Expr, sp.Expr]
+_BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
+_PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
+_WORD = re.compile(r"[^\W\d]\w*")
+_MOST_NESTED = 20
 
 
-@dataclass(frozen=True, eq=False)
-class Observable:
-    """One scalar function of a model's parameters and of its own variables, in the steady state.
+def observe(model: Any, text: str) -> Quantity:
+    """An observable of a model's steady state, named by the same text as after ``--observe``.
 
-    Attributes
-    ----------
-    label : str
-    variables : dict
-        The symbols that need values beside the parameters (a frequency, a delay, a point), by name.
-    real : bool
-        Whether the value is real for all parameters.
+    Observables combine with parameters and functions, and ``diff(..., name)`` is a derivative.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> decibels = gs.observe(gs.example("amplifier"), "10 log10(2 least_variance(a))")
+    >>> round(float(decibels.subs({"Delta": 0, "epsilon": 0.25, "kappa": 1})), 3)
+    -1.761
     """
-
-    label: str
-    model: Dynamics = field(repr=False)
-    _exact: Callable[[Dynamics, Values], Quantity] = field(repr=False)
-    _numeric: Callable[[np.ndarray, np.ndarray, Mapping[str, Any]], np.ndarray] = field(repr=False)
-    real: bool = True
-    variables: dict[str, sp.Symbol] = field(default_factory=dict)
-
-    def closed_form(self, fixed: Values | None = None) -> Quantity:
-        """The formula, with the condition under which it holds, after some parameters are ``fixed``."""
-        model = self.model.subs(fixed) if fixed else self.model
-        return replace(self._exact(model, fixed or {}), label=self.label)
-
-    def at(self, values: Mapping[Any, Any]) -> sp.Expr:
-        """The exact value. The parameters go in before anything is solved, so any size is within reach."""
-        given = replacements(self.variables | self.model.parameters, values)
-        if missing := [name for name, symbol in self.variables.items() if symbol not in given]:
-            raise InputError(f"{self.label} needs a value for {', '.join(missing)}")
-        own = {key: value for key, value in given.items() if key not in self.variables.values()}
-        return self._exact(self.model.subs(own), given).subs(given).value
-
-    def numeric(self, mean: Any, covariance: Any, values: Mapping[str, Any]) -> np.ndarray:
-        """The value in doubles, from the steady moments at arrays of ``values``; NaN where they are NaN."""
-        mean, covariance = np.asarray(mean, dtype=float), np.asarray(covariance, dtype=float)
-        with np.errstate(all="ignore"):
-            result = self._numeric(mean, covariance, values) + 0 * covariance[..., 0, 0]
-        return result.real if self.real else result
-
-
-def observable(text: str, model: Any) -> Observable:
-    """The one observable that a text names."""
+    if not isinstance(text, str) or not hasattr(model, "steady_state"):
+        raise InputError('observe takes a model and a text, as in observe(model, "occupation(a)")')
     found = observables([text], model)
     if len(found) != 1:
         raise InputError(f"{visible(text)} names several values; choose one, such as {found[0].label}")
     return found[0]
 
 
-def observables(texts: Iterable[str], model: Any) -> list[Observable]:
-    """The observables that the texts name, each once; a plural stands for one for each mode."""
-    found = [one for text in texts for one in _read(" ".join(text.split()), model)]
-    return list({one.label: one for one in found}.values())
+def observables(texts: Iterable[str], model: Any) -> list[Quantity]:
+    """The observables that the texts name, each once and labelled by its text. A plural is one for each mode."""
+    singles = [single for text in texts for single in _singles(text, model)]
+    return [_Reader(model).read(text).named(text) for text in dict.fromkeys(singles)]
 
 
-def _read(text: str, model: Dynamics) -> list[Observable]:
-    call = re.fullmatch(r"(\w+) ?(?:\((.*)\))?", text)
-    declared = [*model.parameters, *model.modes]
-    name = _ALIASES.get(call[1], call[1]) if call and not match(call[1], declared) else ""
+def _singles(text: str, model: Any) -> list[str]:
+    call = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text, re.DOTALL)
     arguments = _arguments(call[2] or "") if call else None
-    if name == "occupations" and arguments is not None:
-        return [_read(f"occupation({model.modes[k]})", model)[0] for k in _indices(arguments, model)]
-    if name == "symplectic_eigenvalues" and arguments is not None:
-        ranks = range(1, len(_indices(arguments, model)) + 1)
-        return [_read(f"symplectic_eigenvalue({', '.join([str(k), *arguments])})", model)[0] for k in ranks]
-    if name in _READERS and arguments is not None:
-        return [_READERS[name](text, arguments, model)]
-    try:
-        return [_mean_of(text, _operator(text, model), model)]
-    except InputError as problem:
-        near = suggestion(name, [*_READERS, "occupations", "symplectic_eigenvalues"])
-        if near and f"undeclared name {name!r}" in str(problem):
-            raise InputError(f"there is no observable {visible(name)}; {near}") from None
-        raise
+    if not call or arguments is None or call[1] not in _PLURALS or _is_declared(call[1], model):
+        return [text if text.isprintable() else " ".join(text.split())]
+    one, places = _PLURALS[call[1]], _places(arguments, model)
+    if "rank" in one.signature.text:
+        return [f"{one.name}({', '.join([str(k + 1), *arguments])})" for k in range(len(places))]
+    return [f"{one.name}({model.modes[k]})" for k in places]
+
+
+def _is_declared(name: str, model: Any) -> bool:
+    return match(name, [*model.parameters, *model.modes]) is not None
+
+
+def _places(names: list[str], model: Any) -> list[int]:
+    return mode_indices([match(name, model.modes) or visible(name) for name in names], model.modes)
+
+
+class _Reader:
+    """Takes the observables out of a text, and leaves the rest to the language of model files."""
+
+    def __init__(self, model: Any, depth: int = 0) -> None:
+        if depth > _MOST_NESTED:
+            raise InputError(f"the observable has more than {_MOST_NESTED} derivatives inside each other")
+        self._model, self._depth = model, depth
+        self._slots: dict[Slot, Quantity] = {}
+        self._names: dict[str, sp.Expr] = {}
+
+    def read(self, text: str) -> Quantity:
+        rest = self._without_observables(text)
+        variables = {x.name: x for one in self._slots.values() for x in one.variables}
+        try:
+            template = parse_expression(
+                rest, self._model, field="the observable", more=variables | self._names
+            )
+        except InputError as problem:
+            raise self._with_a_hint(problem) from None
+        if template in self._slots:
+            return self._slots[template]
+        if template.is_commutative:  # it holds only where there is a steady state, like any other
+            return from_template(template, self._slots or self._slot(self._mean_of(sp.S.One)))
+        if not self._slots:
+            return self._mean_of(template)
+        terms = [
+            term.as_independent(*self._slots, as_Add=False) for term in sp.Add.make_args(sp.expand(template))
+        ]
+        if not all(factor.is_commutative for _, factor in terms):
+            raise InputError(f"{visible(text)}: write the mean of an operator as expectation(...)")
+        means = [next(iter(self._slot(self._mean_of(operator)))) for operator, _ in terms]
+        return from_template(
+            sp.Add(*(x * factor for x, (_, factor) in zip(means, terms, strict=True))), self._slots
+        )
+
+    def _mean_of(self, operator: sp.Expr) -> Quantity:
+        return definitions.expectation.of(self._model, Quadratic.of(operator, self._model.modes))
+
+    def _slot(self, quantity: Quantity) -> dict[Slot, Quantity]:
+        new = {slot_for(quantity): quantity}
+        self._slots |= new
+        return new
+
+    def _without_observables(self, text: str) -> str:
+        """The text with a name in place of each observable."""
+        rest, done = "", 0
+        for word in _WORD.finditer(text):
+            name = word[0]
+            if word.start() < done or name not in (*_BY_NAME, "diff") or _is_declared(name, self._model):
+                continue
+            arguments, end = _call(text, word.end())
+            stand_in = f"{name}_{len(self._names) + 1}"
+            while _is_declared(stand_in, self._model):
+                stand_in += "_"
+            (self._names[stand_in],) = self._slot(self._one(name, arguments, text[word.start() : end]))
+            rest, done = rest + text[done : word.start()] + f" {stand_in} ", end
+        return rest + text[done:]
+
+    def _one(self, name: str, arguments: list[str], text: str) -> Quantity:
+        if name == "diff":
+            if len(arguments) < 2:
+                raise InputError(
+                    f"{visible(text)}: expected an observable and a parameter, as in diff(purity, g)"
+                )
+            found = _Reader(self._model, self._depth + 1).read(arguments[0])
+            for parameter in arguments[1:]:
+                found = found.diff(match(parameter, found.parameters) or visible(parameter))
+            return found
+        one = _BY_NAME[name]
+        kinds = _kinds(one, len(arguments), text)
+        return one.of(
+            self._model, *(_ARGUMENTS[k](x, self._model) for k, x in zip(kinds, arguments, strict=True))
+        )
+
+    def _with_a_hint(self, problem: InputError) -> InputError:
+        unknown = re.search(r"undeclared name '(\w+)'", str(problem))
+        if unknown and unknown[1] in _PLURALS:
+            return InputError(f"{unknown[1]} names several values, so it cannot be combined; choose one")
+        if unknown and (near := suggestion(unknown[1], [*_BY_NAME, *_PLURALS])):
+            return InputError(f"there is no observable {unknown[1]}; {near}")
+        return problem
+
+
+def _kinds(one: Observable, count: int, text: str) -> list[str]:
+    """The kind of each of so many arguments."""
+    kinds = [kind for kind in one.signature.text if not kind.endswith("*")]
+    repeated = [kind for kind in one.signature.text if kind.endswith("*")]
+    if count < sum(not kind.endswith("?") for kind in kinds) or (count > len(kinds) and not repeated):
+        raise InputError(f"{visible(text)}: the wrong number of arguments; write it like {one.example}")
+    return [kind.rstrip("?*") for kind in (kinds + repeated * count)[:count]]
+
+
+def _rank(text: str, _: Any) -> int:
+    return int(text) if text.isascii() and text.isdecimal() and len(text) < 9 else 0
+
+
+_ARGUMENTS: dict[str, Callable[[str, Any], Any]] = {
+    "mode": lambda text, model: match(text, model.modes) or visible(text),
+    "party": lambda text, model: [
+        match(x, model.modes) or visible(x) for x in re.findall(r"[^\s+\[\](){},]+", text)
+    ],
+    "operator": lambda text, model: parse_expression(text, model, field="the observable"),
+    "rank": _rank,
+}
+
+
+def _call(text: str, start: int) -> tuple[list[str], int]:
+    """The arguments in the brackets that open at ``start``, if any do, and where they end."""
+    opening = re.compile(r"\s*\(").match(text, start)
+    if not opening:
+        return [], start
+    for end in range(opening.end(), len(text)):
+        if text[end] == ")" and _arguments(text[opening.end() : end + 1]) is None:
+            return _arguments(text[opening.end() : end]) or [], end + 1
+    raise InputError(f"the observable {visible(text)!r} lacks a closing bracket")
 
 
 def _arguments(text: str) -> list[str] | None:
@@ -112,175 +196,3 @@ def _arguments(text: str) -> list[str] | None:
         else:
             parts[-1] += character
     return [part.strip() for part in parts] if text.strip() else []
-
-
-def _indices(arguments: list[str], model: Dynamics) -> list[int]:
-    return mode_indices([match(name, model.modes) or visible(name) for name in arguments], model.modes)
-
-
-def _operator(text: str, model: Dynamics) -> Quadratic:
-    return Quadratic.of(parse_expression(text, model, field="the observable"), model.modes)
-
-
-def _operators(label: str, arguments: list[str], model: Dynamics, counts: tuple[int, ...]) -> list[Quadratic]:
-    if len(arguments) not in counts:
-        raise InputError(
-            f"{visible(label)}: expected {' or '.join(map(str, counts))} operator(s) in brackets"
-        )
-    return [_operator(argument, model) for argument in arguments]
-
-
-def _are_adjoint(left: Quadratic, right: Quadratic) -> bool:
-    return all(is_zero(x - y) for x, y in zip(left, right.adjoint(), strict=True))
-
-
-def _mean_of(label: str, operator: Quadratic, model: Dynamics) -> Observable:
-    return Observable(
-        label,
-        model,
-        lambda model, given: model.expectation(operator.subs(given)),
-        lambda mean, covariance, values: arrays.expectation(
-            arrays.Operator.of(operator, values), mean, covariance
-        ),
-        _are_adjoint(operator, operator),
-    )
-
-
-def _occupation(label: str, arguments: list[str], model: Dynamics) -> Observable:
-    modes = [Mode(model.modes[k]) for k in _indices(arguments, model)]
-    return _mean_of(label, Quadratic.of(sum(mode.dag * mode.a for mode in modes), model.modes), model)
-
-
-def _expectation(label: str, arguments: list[str], model: Dynamics) -> Observable:
-    return _mean_of(label, _operators(label, arguments, model, (1,))[0], model)
-
-
-def _variance(label: str, arguments: list[str], model: Dynamics) -> Observable:
-    (operator,) = _operators(label, arguments, model, (1,))
-
-    def numeric(mean: np.ndarray, covariance: np.ndarray, values: Mapping[str, Any]) -> np.ndarray:
-        left, right = (arrays.Operator.of(x, values) for x in (operator.adjoint(), operator))
-        return arrays.connected(left, right, mean, covariance)
-
-    return Observable(
-        label,
-        model,
-        lambda model, given: spectra.manageable_state(model).variance(operator.subs(given)),
-        numeric,
-    )
-
-
-def _of_modes(
-    exact: Callable[..., Quantity],
-    numeric: Callable[..., np.ndarray],
-    names: Callable[[list[str]], list[str]] | None = None,
-    real: bool = True,
-) -> Callable[[str, list[str], Dynamics], Observable]:
-    """The reader of a function of the reduced state and, if ``names`` are given, of a point."""
-
-    def read(label: str, arguments: list[str], model: Dynamics) -> Observable:
-        chosen = _indices(arguments, model)
-        rows = [*chosen, *(k + len(model.modes) for k in chosen)]
-        point = names and phase_space_point(None, names([model.modes[k] for k in chosen]), model.parameters)
-
-        def closed(model: Dynamics, given: Values) -> Quantity:
-            state = spectra.manageable_state(model).reduced(*chosen)
-            return exact(state, point) if names else exact(state)
-
-        def doubles(mean: np.ndarray, covariance: np.ndarray, values: Mapping[str, Any]) -> np.ndarray:
-            part = arrays.reduced(covariance, chosen)
-            return (
-                numeric(mean[..., rows], part, arrays.evaluated(point, values)[..., 0].real)
-                if names
-                else numeric(part)
-            )
-
-        return Observable(label, model, closed, doubles, real, {x.name: x for x in point or ()})
-
-    return read
-
-
-def _symplectic_eigenvalue(label: str, arguments: list[str], model: Dynamics) -> Observable:
-    ranks = [str(k + 1) for k in range(len(_indices(arguments[1:], model)))]
-    if not arguments or arguments[0] not in ranks:
-        raise InputError(f"{visible(label)}: give the rank first, from 1 (the least) to {len(ranks)}")
-    rank = ranks.index(arguments[0])
-
-    def exact(state: State) -> Quantity:
-        values = state.symplectic_eigenvalues()
-        return replace(
-            values, value=values.value[rank], outline=values.outline[rank] if values.parts else None
-        )
-
-    return _of_modes(exact, lambda v: SymplecticEigenvalue.of_arrays(v)[..., rank])(
-        label, arguments[1:], model
-    )
-
-
-def _log_negativity(label: str, arguments: list[str], model: Dynamics) -> Observable:
-    parties = [re.findall(r"[^\s+\[\](){},]+", argument) for argument in arguments]
-    first, second = bipartition([names and _indices(names, model) for names in parties], model.modes)
-    return Observable(
-        label,
-        model,
-        lambda model, given: spectra.manageable_state(model).logarithmic_negativity(first, second),
-        lambda mean, covariance, values: arrays.logarithmic_negativity(covariance, first, second),
-    )
-
-
-def _correlation(label: str, arguments: list[str], model: Dynamics) -> Observable:
-    pair, delay = _operators(label, arguments, model, (2,)), spectra.delay_symbol(model)
-
-    def exact(model: Dynamics, given: Values) -> Quantity:
-        return model.correlation(*(x.subs(given) for x in pair), delay=given.get(delay, delay))
-
-    def numeric(mean: np.ndarray, covariance: np.ndarray, values: Mapping[str, Any]) -> np.ndarray:
-        left, right = (arrays.Operator.of(x, values) for x in pair)
-        time = arrays.evaluated(sp.Matrix([delay]), values)[..., 0, 0].real
-        flow = arrays.propagator(arrays.evaluated(model.drift, values).real, time, model.discrete)
-        means = arrays.expectation(left, mean, covariance) * arrays.expectation(right, mean, covariance)
-        return arrays.connected(left, right, mean, covariance, flow) + means
-
-    return Observable(label, model, exact, numeric, False, {delay.name: delay})
-
-
-def _spectrum(label: str, arguments: list[str], model: Dynamics, *, symmetrized: bool = False) -> Observable:
-    later, earlier, *_ = *_operators(label, arguments, model, (1, 2)), None
-    pair, omega = spectra.linear_operators(model, later, earlier), spectra.frequency_symbol(model)
-
-    def exact(model: Dynamics, given: Values) -> Quantity:
-        frequency = given.get(omega, omega)
-        return model.spectrum(*(x.subs(given) for x in pair), frequency=frequency, symmetrized=symmetrized)
-
-    def numeric(mean: np.ndarray, covariance: np.ndarray, values: Mapping[str, Any]) -> np.ndarray:
-        left, right = (arrays.Operator.of(x, values) for x in pair)
-        noise = arrays.evaluated(model.diffusion if symmetrized else spectra.input_noise(model), values)
-        point = 1j * arrays.evaluated(sp.Matrix([omega]), values)[..., 0, 0]
-        drift = arrays.evaluated(model.drift, values).real
-        return arrays.spectrum(left, right, drift, noise, np.exp(point) if model.discrete else point)
-
-    return Observable(label, model, exact, numeric, _are_adjoint(*pair), {omega.name: omega})
-
-
-_READERS: dict[str, Callable[[str, list[str], Dynamics], Observable]] = {
-    "expectation": _expectation,
-    "occupation": _occupation,
-    "variance": _variance,
-    "purity": _of_modes(State.purity, arrays.purity),
-    "least_variance": _of_modes(State.least_variance, arrays.least_variance),
-    "symplectic_eigenvalue": _symplectic_eigenvalue,
-    "log_negativity": _log_negativity,
-    "characteristic": _of_modes(
-        State.characteristic_function, arrays.characteristic_function, dual_names, real=False
-    ),
-    "wigner": _of_modes(State.wigner_function, arrays.wigner_function, quadrature_names),
-    "correlation": _correlation,
-    "spectrum": _spectrum,
-    "symmetrized_spectrum": lambda *read: _spectrum(*read, symmetrized=True),
-}
-_ALIASES = {
-    "logarithmic_negativity": "log_negativity",
-    "characteristic_function": "characteristic",
-    "wigner_function": "wigner",
-    "symmetrised_spectrum": "symmetrized_spectrum",
-}

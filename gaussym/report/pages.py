@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.readable import quadratures, unused
-from gaussym.gaussian.spectra import delay_symbol, frequency_symbol
+from gaussym.gaussian.variables import delay_symbol, frequency_symbol
 from gaussym.report.analysis import Analysis, Section
 from gaussym.report.display import Width, points
 from gaussym.report.document import environment

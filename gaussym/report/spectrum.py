@@ -13,7 +13,7 @@ from gaussym.algebra.trees import length
 from gaussym.errors import GaussymError, VerificationError
 from gaussym.gaussian.liouvillian import Liouvillian
 from gaussym.gaussian.model import Model
-from gaussym.gaussian.quantity import fresh_symbol
+from gaussym.gaussian.variables import fresh_symbol
 from gaussym.report.ordering import paired
 from gaussym.report.rounding import ROUNDED, approximate, is_unwieldy
 from gaussym.result import Formula

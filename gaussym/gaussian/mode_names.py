@@ -1,0 +1,64 @@
+"""The names of modes, and choosing among them."""
+
+import string
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gaussym.errors import InputError
+
+
+def mode_names(modes: Iterable[str] | None, count: int) -> tuple[str, ...]:
+    """The given names, checked; by default a, b, c, or a1, a2, ... for more than three modes."""
+    if modes is None:
+        return tuple(string.ascii_lowercase[:count] if count <= 3 else (f"a{k + 1}" for k in range(count)))
+    names = listed_names(modes)
+    if len(set(names)) != count or len(names) != count or not all(isinstance(name, str) for name in names):
+        raise InputError(f"the matrices are for {count} mode(s), so modes must be {count} different name(s)")
+    return names
+
+
+def listed_names(modes: Any) -> tuple[str, ...]:
+    """One name, or several names or `Mode` objects."""
+    return (modes,) if isinstance(modes, str) else tuple(getattr(mode, "name", mode) for mode in modes)
+
+
+def common_modes(own: tuple[str, ...], other: tuple[str, ...]) -> tuple[str, ...]:
+    """The names for two things that are joined place by place; default names give way."""
+    if any(name in own and own.index(name) != place for place, name in enumerate(other)):
+        raise InputError(
+            f"the modes {', '.join(own)} do not line up with {', '.join(other)}; "
+            "reorder a state with reduced(...), or build the channel with matching modes=[...]"
+        )
+    return other if own == mode_names(None, len(own)) else own
+
+
+def mode_indices(chosen: Iterable[Any], modes: tuple[str, ...]) -> list[int]:
+    """The places of the chosen modes; of all modes if none is chosen."""
+    indices = []
+    for mode in chosen:
+        name = (
+            modes[mode]
+            if isinstance(mode, int) and 0 <= mode < len(modes)
+            else str(getattr(mode, "name", mode))
+        )
+        if name not in modes:
+            raise InputError(f"there is no mode {name}; the modes are {', '.join(modes)}")
+        if modes.index(name) in indices:
+            raise InputError(f"the mode {name} is named twice")
+        indices.append(modes.index(name))
+    return indices or list(range(len(modes)))
+
+
+def bipartition(parties: Sequence[Any], modes: tuple[str, ...]) -> tuple[list[int], list[int]]:
+    """The places of the modes of two parties; the second is by default all that the first leaves."""
+    groups = [list(party) if isinstance(party, list | tuple | set) else [party] for party in parties]
+    groups = groups or ([[0]] if len(modes) == 2 else [])
+    if len(groups) in (1, 2) and all(groups):
+        named = mode_indices([mode for group in groups for mode in group], modes)
+        first = named[: len(groups[0])]
+        if second := named[len(first) :] or [k for k in range(len(modes)) if k not in first]:
+            return first, second
+    raise InputError(
+        f"entanglement needs two parties among the modes {', '.join(modes)}: name one, to set it against "
+        "the rest, or two, to trace the rest out. Several modes form a party as a list, or as a+b in text"
+    )

@@ -1,0 +1,156 @@
+"""The observables, each defined once as a function of a state's moments.
+
+The formula, the number, the kernel, the exports, the LaTeX, ``--help`` and the manual's table all follow from
+that function and its decorator. Its docstring is the meaning that the last two print.
+"""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from gaussym.gaussian import covariance as forms
+from gaussym.gaussian import signatures as takes
+from gaussym.gaussian.moments import Moments
+from gaussym.gaussian.quadratic import Quadratic, ordered_moments, paired_twice
+from gaussym.gaussian.recipe import Form, finite
+from gaussym.gaussian.registry import observable
+from gaussym.gaussian.steady import MOST_MULTIPLIED_TERMS, Steady, input_noise
+
+
+@observable("expectation(dag(a) b)", takes.operator, label="expectation value", latex=r"\langle %s\rangle")
+def expectation(state: Moments, operator: Quadratic) -> sp.Expr:
+    """The mean of an operator of degree two at most, in the order written; the operator alone will do."""
+    return state.mean_of(operator)
+
+
+@observable("occupation(a)", takes.modes, plural="occupations")
+def occupation(state: Moments, modes: Sequence[int]) -> sp.Expr:
+    """The mean number of quanta ⟨a†a⟩; the total, for several modes."""
+    half = len(state.mean) // 2
+    weights = sp.diag(*(int(k % half in modes) for k in range(2 * half)))
+    return state.mean_of(Quadratic(weights, sp.zeros(2 * half, 1), -sp.Rational(len(modes), 2)))
+
+
+@observable("variance(q_a)", takes.one_of_a_pair, latex=r"\operatorname{Var}(%s)")
+def variance(state: Moments, operator: Quadratic) -> sp.Expr | Form:
+    """⟨A†A⟩ − ⟨A†⟩⟨A⟩, for an operator A of degree two at most."""
+    adjoint = operator.adjoint()
+    if not any(operator.W):
+        weights = adjoint.w * operator.w.T
+        commutator = adjoint.w.dot(ordered_moments(0 * weights) * operator.w)
+        return state.tidy(state.trace((weights + weights.T) / 2) + commutator)
+
+    def formula(mean: sp.MatrixBase, covariance: sp.MatrixBase) -> sp.Expr:
+        moments = ordered_moments(covariance)
+        linear = adjoint.slope(mean).dot(moments * operator.slope(mean))
+        return state.shortest(linear + paired_twice(adjoint, operator, moments))
+
+    return state.reduced(range(len(state.mean) // 2)).nonlinear(formula, operator)
+
+
+@observable("purity(a)", takes.modes, latex=r"\operatorname{Tr}\rho_{%s}^2")
+def purity(state: Moments, modes: Sequence[int]) -> Form:
+    """Tr ρ²."""
+    return state.reduced(modes).nonlinear(lambda _, V: 1 / (2 ** len(modes) * forms.root_determinant(V)))
+
+
+@observable("least_variance(a)", takes.modes, latex=r"V_{\min}(%s)")
+def least_variance(state: Moments, modes: Sequence[int]) -> Form:
+    """The least variance of any normalised quadrature of the modes; below 1/2 it is squeezed."""
+    return state.reduced(modes).nonlinear(lambda _, V: forms.least_eigenvalue(V))
+
+
+@observable(
+    "symplectic_eigenvalue(1)",
+    takes.rank_and_modes,
+    label="symplectic eigenvalues",
+    plural="symplectic_eigenvalues",
+    latex=r"\nu(%s)",
+)
+def symplectic_eigenvalue(state: Moments, rank: int | None, modes: Sequence[int]) -> Form:
+    """Counted from the least; all are 1/2 for a pure state."""
+
+    def formula(_: sp.MatrixBase, V: sp.MatrixBase) -> sp.Basic:
+        values = forms.symplectic_eigenvalues(V)
+        return sp.ImmutableMatrix(values) if rank is None else values[rank]
+
+    return state.reduced(modes).nonlinear(formula)
+
+
+@observable(
+    "log_negativity(a, b)",
+    takes.parties,
+    label=sp.Symbol("E_N"),
+    latex=r"E_{\mathcal{N}}(%s)",
+    aliases=["logarithmic_negativity"],
+)
+def log_negativity(state: Moments, first: Sequence[int], second: Sequence[int]) -> Form:
+    """The entanglement between two parties, with the natural logarithm."""
+    kept = sorted([*first, *second])
+    signs = [1] * len(kept) + [-1 if k in first else 1 for k in kept]
+    # No more symplectic eigenvalues can fall below 1/2 than the smaller party has modes.
+    count = min(len(first), len(second))
+
+    def formula(_: sp.MatrixBase, V: sp.MatrixBase) -> sp.Expr:
+        transposed = sp.ImmutableMatrix(*V.shape, lambda i, j: signs[i] * signs[j] * V[i, j])
+        values = forms.symplectic_eigenvalues(transposed, count)
+        return sp.Add(*(forms.extreme(sp.Max, [sp.S.Zero, finite(-sp.log(2 * x))]) for x in values))
+
+    return state.reduced(kept).nonlinear(formula)
+
+
+@observable(
+    "characteristic(a)",
+    takes.dual_point,
+    label=sp.Symbol("chi"),
+    latex=r"\chi_{%s}",
+    aliases=["characteristic_function"],
+)
+def characteristic(state: Moments, modes: Sequence[int], xi: sp.MatrixBase) -> Form:
+    """Tr ρ exp(i ξᵀx), in `xi_1`, `xi_2`, ..."""
+    return state.reduced(modes).nonlinear(
+        lambda d, V: sp.exp(sp.I * d.dot(xi) - forms.quadratic_form(V, xi) / 2), xi
+    )
+
+
+@observable("wigner(a)", takes.point, label=sp.Symbol("W"), latex=r"W_{%s}", aliases=["wigner_function"])
+def wigner(state: Moments, modes: Sequence[int], x: sp.MatrixBase) -> Form:
+    """The Wigner function, of integral 1 over dq dp, in `q_a`, `p_a`, ..."""
+
+    def density(d: sp.MatrixBase, V: sp.MatrixBase) -> sp.Expr:
+        bell = sp.exp(-forms.inverse_form(V, x - d) / 2)
+        return bell / forms.root_determinant(V) / (2 * sp.pi) ** len(modes)
+
+    return state.reduced(modes).nonlinear(density, x)
+
+
+@observable("correlation(dag(a), a)", takes.operators_and_delay, evolves=True)
+def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr, connected: bool) -> Form:
+    """⟨A(τ) B(0)⟩ in `tau` ≥ 0, for operators of degree two at most."""
+    # It rests on <dx(tau) dx(0)^T> = X(tau) (S + i Sigma / 2).
+    mean, moments = state.mean, ordered_moments(state.limited(MOST_MULTIPLIED_TERMS).covariance)
+    value, generic = state.propagated(left.slope(mean).T, delay, moments * right.slope(mean))
+    if any(left.W) and any(right.W):
+        value += paired_twice(left, right, state.flow(delay) * moments)
+    if not connected:
+        value += state.shortest(state.mean_of(left) * state.mean_of(right))
+    forwards = sp.true if delay.is_nonnegative else delay >= 0
+    return Form(value, sp.And(state.condition, generic), sp.And(state.domain, forwards))
+
+
+@observable("spectrum(a)", takes.ordered_operators_and_frequency, latex=r"S_{%s}")
+def spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:
+    """The fluctuation spectrum in `omega`, for linear operators; one operator B stands for B†, B."""
+    return state.filtered(left.w, input_noise(state), right.w, omega)
+
+
+@observable(
+    "symmetrized_spectrum(q_a)",
+    takes.linear_operators_and_frequency,
+    label="spectrum",
+    latex=r"\bar{S}_{%s}",
+    aliases=["symmetrised_spectrum"],
+)
+def symmetrized_spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:
+    """The same with half the anticommutator in place of the product."""
+    return state.filtered(left.w, state.diffusion, right.w, omega)

@@ -1,0 +1,271 @@
+"""How a state or a quantity follows from models, kept unevaluated so that it can be taken two ways.
+
+The *closed* way solves the models exactly. The *implicit* way leaves their solutions as unknowns, which
+Arb and the kernels compute for any number of modes. One function serves both, so the two cannot disagree.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.atoms import leaves
+from gaussym.algebra.trees import nodes, replaced
+from gaussym.errors import InputError, TooLargeError
+from gaussym.matrices.implicit import parameters_in, substitution
+from gaussym.matrices.numbers import holds
+
+Values = Mapping[sp.Expr, sp.Expr]
+
+# Exact numbers are given while they have at most so many bits and, with roots or pi, stay this small.
+_MOST_EXACT_BITS, _MOST_CONSTANTS, _MOST_MODES_WITH_CONSTANTS, _MOST_BITS_WITH_CONSTANTS = 4000, 4, 3, 64
+
+
+class Way(Enum):
+    """`NAMED` is `CLOSED` for the twins of laboratory models, whose definitions keep their names."""
+
+    CLOSED, NAMED, IMPLICIT = range(3)
+
+
+class Form(NamedTuple):
+    """A value, taken one way. Outside ``domain`` it has no meaning; inside, it needs ``condition``.
+
+    A long value has an ``outline``, a short formula in the named ``parts``.
+    """
+
+    value: Any
+    condition: Boolean = sp.true
+    domain: Boolean = sp.true
+    outline: Any = None
+    parts: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+
+
+class Recipe:
+    """``function(way, *arguments)``, where an argument that is a recipe stands for its result.
+
+    The other arguments are models, SymPy objects, constants and tuples of these. The function must be
+    importable, so that results can be pickled.
+    """
+
+    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self.function, self.arguments = function, arguments
+        self._results: dict[Way, Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"function": self.function, "arguments": self.arguments, "_results": {}}
+
+    def result(self, way: Way) -> Any:
+        if way is Way.NAMED and not self.meanings:
+            way = Way.CLOSED
+        if way not in self._results:
+            self._results[way] = self._compute(way)
+        return self._results[way]
+
+    def _compute(self, way: Way) -> Any:
+        def taken(x: Any) -> Any:
+            if isinstance(x, Recipe):
+                return x.result(way)
+            return x._abbreviation.model if way is Way.NAMED and _is_abbreviated(x) else x
+
+        return self.function(way, *_mapped(taken, self.arguments))
+
+    def subs(self, values: Values) -> "Recipe":
+        """The same recipe with exact values put into its models and expressions."""
+
+        def put(x: Any) -> Any:
+            if isinstance(x, Recipe):
+                return x.subs(values)
+            if is_model(x):
+                return x._at(values)
+            return finite(replaced(x, values)) if isinstance(x, sp.Basic) else x
+
+        return Recipe(self.function, *_mapped(put, self.arguments))
+
+    def walk(self) -> Iterator[Any]:
+        """This recipe, and every argument in it at any depth."""
+        yield self
+        for argument in _flat(self.arguments):
+            yield from argument.walk() if isinstance(argument, Recipe) else [argument]
+
+    @cached_property
+    def models(self) -> list[Any]:
+        return list({id(x): x for x in self.walk() if is_model(x)}.values())
+
+    @cached_property
+    def parameters(self) -> dict[str, sp.Symbol]:
+        """Those of the models in their order, whether or not they cancel, then all other symbols."""
+        found: dict[str, sp.Symbol] = {}
+        for x in _flat(self.arguments):
+            if isinstance(x, sp.Basic):
+                own = sorted((s for s in nodes([x]) if s.is_Symbol and not is_slot(s)), key=str)
+            else:
+                own = list(x.parameters.values()) if isinstance(x, Recipe) or is_model(x) else []
+            for symbol in own:
+                if found.setdefault(symbol.name, symbol) != symbol:
+                    raise InputError(
+                        f"two different symbols are named {symbol}; give them the same assumptions"
+                    )
+        return found
+
+    @cached_property
+    def meanings(self) -> dict[sp.Symbol, sp.Expr]:
+        """What the names of the `NAMED` way stand for, each in earlier ones; none if two would clash."""
+        found: dict[str, tuple[sp.Symbol, sp.Expr]] = {}
+        for model in filter(_is_abbreviated, self.models):
+            for pair in model._abbreviation.meanings.items():
+                if found.setdefault(pair[0].name, pair) != pair or pair[0].name in self.parameters:
+                    return {}
+        return dict(found.values())
+
+    def closed(self, build: Callable[[Any], Form]) -> tuple[Form, dict[sp.Symbol, sp.Expr]]:
+        """What ``build`` makes of the result in names, or else of the plain one; and the names' meanings."""
+        if self.meanings and not self.is_numeric:
+            try:
+                return build(self.result(Way.NAMED)), self.meanings
+            except TooLargeError:  # each name is one more symbol, so the plain model may be within reach
+                pass
+        return build(self.result(Way.CLOSED)), {}
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether nothing is left to give a value to."""
+        things = [x for x in self.walk() if isinstance(x, sp.Basic)]
+        parts = nodes([*things, *(x for model in self.models for x in model._inputs)])
+        return not any(
+            isinstance(x, AppliedUndef) or (x.is_Symbol and x.name in self.parameters) for x in parts
+        )
+
+    @cached_property
+    def is_tidy(self) -> bool:
+        """Whether exact numbers would be short and quick to find."""
+        inputs = [x for x in self.walk() if isinstance(x, sp.MatrixBase) and x.rows > 1]
+        return all(map(_is_tidy, inputs)) and all(
+            _is_tidy(model._origin.drift, *model._origin._matrices[1:]) for model in self.models
+        )
+
+
+class Held(Recipe):
+    """``function(way, meanings, form, symbols, *constants)``, which needs ``symbols`` to stay free.
+
+    A derivative is one. Values for those symbols go into its result, and not into the models.
+    """
+
+    def __init__(
+        self, function: Callable[..., Form], *arguments: Any, later: tuple[Values, ...] = ()
+    ) -> None:
+        super().__init__(function, *arguments)
+        self._later = later
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_later": self._later}
+
+    def _compute(self, way: Way) -> Form:
+        inner, *others = self.arguments
+        form = self.function(way, inner.meanings if way is Way.NAMED else {}, inner.result(way), *others)
+        for values in self._later:
+            form = form_at(form, values)
+        return form
+
+    def subs(self, values: Values) -> Recipe:
+        inner, symbols, *others = self.arguments
+        waiting = nodes([*symbols, *(x for later in self._later for pair in later.items() for x in pair)])
+        early = {k: x for k, x in values.items() if x.is_number and k.is_Symbol and k not in waiting}
+        late = {k: x for k, x in values.items() if k not in early}
+        later = (*self._later, late) if late else self._later
+        return Held(self.function, inner.subs(early), symbols, *others, later=later)
+
+    @cached_property
+    def parameters(self) -> dict[str, sp.Symbol]:
+        found = dict(self.arguments[0].parameters)
+        for values in self._later:
+            introduced = sorted(parameters_in(values.values()), key=str)
+            found = {name: x for name, x in found.items() if x not in values} | {
+                x.name: x for x in introduced
+            }
+        return found
+
+    def walk(self) -> Iterator[Any]:
+        yield from super().walk()
+        yield from (x for values in self._later for x in values.values())
+
+    @cached_property
+    def meanings(self) -> dict[sp.Symbol, sp.Expr]:
+        found = self.arguments[0].meanings
+        for values in self._later:
+            if {str(x) for x in parameters_in(values.values())} & set(map(str, found)):
+                return {}
+            found = {name: replaced(meaning, values) for name, meaning in found.items()}
+        return found
+
+
+def form_at(form: Form, values: Values) -> Form:
+    """A finished form with values put in."""
+    put = substitution(values)
+    parts = tuple((name, put(part)) for name, part in form.parts)
+    conditions = (remaining(x, values) for x in (form.condition, form.domain))
+    return Form(finite(put(form.value)), *conditions, put(form.outline) if parts else None, parts)
+
+
+def remaining(condition: Boolean, values: Values) -> Boolean:
+    """A condition at some values, with each clause that has no symbols left decided."""
+    try:
+        clauses = sp.And.make_args(sp.sympify(substitution(values)(condition)))
+    except TypeError:  # SymPy refuses to order values that are not real or not finite
+        return sp.false
+    return sp.And(*(clause if parameters_in([clause]) else holds(clause) for clause in clauses))
+
+
+def finite(value: Any) -> Any:
+    """The value itself, unless it divides by zero."""
+    if nodes([value]) & {sp.zoo, sp.nan}:
+        raise InputError("the result divides by zero; a singular covariance, for one, is not that of a state")
+    return value
+
+
+class Slot(sp.Dummy):
+    """In a template, the place of a value that is put in later."""
+
+
+def is_slot(symbol: sp.Basic) -> bool:
+    return isinstance(symbol, Slot)
+
+
+def is_model(thing: Any) -> bool:
+    return hasattr(type(thing), "steady_state")
+
+
+def _is_abbreviated(thing: Any) -> bool:
+    return is_model(thing) and thing._abbreviation is not None
+
+
+def _mapped(function: Callable[[Any], Any], arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    items = [_mapped(function, x) if isinstance(x, tuple) else function(x) for x in arguments]
+    return getattr(type(arguments), "_make", tuple)(items)
+
+
+def _flat(arguments: tuple[Any, ...]) -> Iterator[Any]:
+    for argument in arguments:
+        yield from _flat(argument) if isinstance(argument, tuple) else [argument]
+
+
+def _is_tidy(matrix: sp.MatrixBase, *sources: sp.MatrixBase) -> bool:
+    """Elimination multiplies the bits of the matrix by the number of unknowns; the sources add theirs."""
+
+    def bits(*things: sp.Basic) -> int:
+        return max(((abs(x.p) + x.q).bit_length() for x in nodes(things) if x.is_Rational), default=0)
+
+    if constants := [
+        x for x in leaves([x for m in (matrix, *sources) for x in m]) if x.is_number and x != sp.I
+    ]:
+        small = matrix.rows <= 2 * _MOST_MODES_WITH_CONSTANTS or not set(constants) & set(leaves(matrix))
+        if not (
+            small
+            and len(constants) <= _MOST_CONSTANTS
+            and bits(matrix, *sources) <= _MOST_BITS_WITH_CONSTANTS
+        ):
+            return False
+    return matrix.rows * (matrix.rows + 1) // 2 * bits(matrix) + bits(*sources) <= _MOST_EXACT_BITS

@@ -1,0 +1,87 @@
+"""The table of observables, and what turns a definition into a `Quantity`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+import sympy as sp
+
+from gaussym.gaussian.quantity import Quantity
+from gaussym.gaussian.recipe import Form, Recipe, Way
+from gaussym.gaussian.signatures import Signature
+
+OBSERVABLES: dict[str, "Observable"] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Observable:
+    """A definition with what the routes need to know of it.
+
+    Attributes
+    ----------
+    example
+        How it is written in text.
+    signature
+        Checks the arguments, and brings them to the form that the definition takes.
+    label
+        What the result is called in Python; by default the name.
+    latex
+        Its symbol, with %s for the arguments; by default the name, in upright letters.
+    plural
+        The name that stands for one for each mode.
+    evolves
+        Whether the closed form needs exp(A t), and so is slow for more than one mode.
+    """
+
+    define: Callable[..., Any]
+    example: str
+    signature: Signature
+    label: sp.Symbol | str = ""
+    latex: str = ""
+    plural: str = ""
+    aliases: Sequence[str] = ()
+    evolves: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.define.__name__
+
+    @property
+    def meaning(self) -> str:
+        return " ".join((self.define.__doc__ or "").split())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _by_name, (self.name,)
+
+    def __call__(self, way: Way, state: Any, *arguments: Any) -> Form:
+        found = self.define(state, *arguments)
+        return found if isinstance(found, Form) else state.form(found)
+
+    def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
+        """This observable of a state, or of a model's steady state."""
+        call = self.signature.check(subject, *arguments, **options)
+        recipe = Recipe(self, subject._recipe, *call.arguments)
+        label = self.label or self.name.replace("_", " ")
+        found = Quantity(label, recipe, variables=call.variables, real=call.real)
+        found._within, found._exact = getattr(subject, "_within", sp.true), getattr(subject, "_exact", False)
+        if not recipe.models:  # moments that were typed in: a fault in them is told at once
+            found.formulas()
+        return found
+
+
+def observable(
+    example: str, signature: Signature, **options: Any
+) -> Callable[[Callable[..., Any]], Observable]:
+    """Register a function of moments as an observable; the arguments are those of `Observable`."""
+
+    def register(define: Callable[..., Any]) -> Observable:
+        OBSERVABLES[define.__name__] = Observable(define, example, signature, **options)
+        return OBSERVABLES[define.__name__]
+
+    return register
+
+
+def _by_name(name: str) -> Observable:
+    import_module("gaussym.gaussian.observables")
+    return OBSERVABLES[name]

@@ -1,0 +1,132 @@
+"""The arguments that observables take: how they are checked, and how they are written in text."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from gaussym.errors import InputError
+from gaussym.gaussian.mode_names import bipartition, mode_indices
+from gaussym.gaussian.parameters import by_name
+from gaussym.gaussian.physicality import warn_if_noise_is_classical
+from gaussym.gaussian.quadratic import Quadratic
+from gaussym.gaussian.variables import (
+    delay_symbol,
+    dual_names,
+    duration,
+    frequency_symbol,
+    phase_space_point,
+    quadrature_names,
+    real_argument,
+)
+
+
+class Call(NamedTuple):
+    """The arguments of a definition, the new symbols among them, and whether its value is real."""
+
+    arguments: tuple[Any, ...]
+    variables: tuple[sp.Symbol, ...] = ()
+    real: bool | None = True
+
+
+class Signature(NamedTuple):
+    """``check(subject, *arguments)`` gives the `Call`.
+
+    ``text`` names the kind of each argument in text. One that ends in ? may be left out, and one that ends
+    in * may be repeated.
+    """
+
+    check: Callable[..., Call]
+    text: Sequence[str]
+
+
+def signature(*text: str) -> Callable[[Callable[..., Call]], Signature]:
+    return lambda check: Signature(check, text)
+
+
+def _quadratic(subject: Any, operator: Any) -> Quadratic:
+    return Quadratic.of(operator, subject.modes, subject.parameters.values())
+
+
+def _new_symbols(subject: Any, *exprs: sp.Expr) -> tuple[sp.Symbol, ...]:
+    symbols = (x for expr in exprs for x in sorted(expr.free_symbols, key=str))
+    return tuple(dict.fromkeys(x for x in symbols if x.name not in subject.parameters))
+
+
+@signature("mode*")
+def modes(subject: Any, *chosen: Any) -> Call:
+    return Call((tuple(mode_indices(chosen, subject.modes)),))
+
+
+@signature("rank", "mode*")
+def rank_and_modes(subject: Any, rank: int | None, *chosen: Any) -> Call:
+    """The rank counts from 1; None stands for all."""
+    places = tuple(mode_indices(chosen, subject.modes))
+    if rank is not None and not 1 <= rank <= len(places):
+        raise InputError(f"give the rank first, from 1 (the least) to {len(places)}")
+    return Call((rank and rank - 1, places))
+
+
+@signature("party*")
+def parties(subject: Any, *chosen: Any) -> Call:
+    return Call(tuple(map(tuple, bipartition(chosen, subject.modes))))
+
+
+@signature("operator")
+def operator(subject: Any, given: Any) -> Call:
+    form = _quadratic(subject, given)
+    return Call((form,), real=form.is_adjoint_of(form))
+
+
+@signature("operator")
+def one_of_a_pair(subject: Any, given: Any) -> Call:
+    """An operator that is multiplied by its adjoint."""
+    return Call((_quadratic(subject, given),))
+
+
+def _at_a_point(subject: Any, chosen: Sequence[Any], given: Any, names: Callable[..., list[str]]) -> Call:
+    places = tuple(mode_indices(chosen, subject.modes))
+    where = phase_space_point(given, names([subject.modes[k] for k in places]), subject.parameters)
+    where = by_name(where, subject.parameters.values())
+    return Call((places, where), tuple(x for x in where if x.is_Symbol))
+
+
+@signature("mode*")
+def point(subject: Any, *chosen: Any, at: Any = None) -> Call:
+    return _at_a_point(subject, chosen, at, quadrature_names)
+
+
+@signature("mode*")
+def dual_point(subject: Any, *chosen: Any, at: Any = None) -> Call:
+    return _at_a_point(subject, chosen, at, dual_names)._replace(real=False)
+
+
+@signature("operator", "operator")
+def operators_and_delay(
+    model: Any, later: Any, earlier: Any, delay: Any = None, connected: bool = False
+) -> Call:
+    delay = delay_symbol(model) if delay is None else duration(delay, model.parameters, model.discrete)
+    pair = _quadratic(model, later), _quadratic(model, earlier)
+    return Call((*pair, delay, connected), _new_symbols(model, delay), real=False)
+
+
+@signature("operator", "operator?")
+def linear_operators_and_frequency(
+    model: Any, later: Any, earlier: Any = None, frequency: Any = None
+) -> Call:
+    """One operator alone is paired with its adjoint."""
+    left = _quadratic(model, later)
+    left, right = (left.adjoint(), left) if earlier is None else (left, _quadratic(model, earlier))
+    if any(left.W) or any(right.W):
+        raise InputError("a spectrum needs operators that are linear in the modes, as in spectrum(a)")
+    omega = frequency_symbol(model) if frequency is None else frequency
+    omega = real_argument(omega, model.parameters, "the frequency")
+    return Call((left, right, omega), _new_symbols(model, omega), real=left.is_adjoint_of(right))
+
+
+@signature(*linear_operators_and_frequency.text)
+def ordered_operators_and_frequency(model: Any, *operators: Any, frequency: Any = None) -> Call:
+    """The same where the order of the operators counts, which takes quantum noise."""
+    if getattr(model._origin, "lindblad", None) is None:
+        warn_if_noise_is_classical(model._origin.drift, model._origin.diffusion, model._origin.discrete)
+    return linear_operators_and_frequency.check(model, *operators, frequency=frequency)

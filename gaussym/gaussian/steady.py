@@ -1,0 +1,206 @@
+"""A model's steady state and its response, solved exactly or left in unknowns."""
+
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.domain import restricted
+from gaussym.algebra.ring import Poly, Ring, Rows
+from gaussym.algebra.zero import real_imag
+from gaussym.errors import TooLargeError, UnstableError
+from gaussym.gaussian.coefficients import conjugate
+from gaussym.gaussian.moments import Moments
+from gaussym.gaussian.phase_space import symplectic_form
+from gaussym.gaussian.recipe import Way
+from gaussym.matrices.characteristic import EIGENVALUE
+from gaussym.matrices.equations import solution_matrix, solve_lyapunov, solve_stein
+from gaussym.matrices.exponential import expansion, propagator
+from gaussym.matrices.implicit import System
+from gaussym.matrices.inversion import assemble
+from gaussym.matrices.pole_shapes import Clock
+from gaussym.matrices.polymatrix import combine, dot, entrywise, faddeev, multiply, submatrix, transpose
+from gaussym.matrices.resolvent import Factors, check_size, factorised, resolvent
+from gaussym.matrices.structure import complex_form, phase_signs, triangular_blocks
+from gaussym.matrices.uniqueness import check_unique
+
+MOST_MULTIPLIED_TERMS = 10_000
+"""The limit on a steady state that is multiplied with the eigenvectors or the resolvent of the drift."""
+
+_MOST_STATE_TERMS = 100_000
+
+
+def steady(way: Way, model: Any) -> "Steady":
+    """The steady state of a model, taken one way."""
+    return Unsolved(model) if way is Way.IMPLICIT else Solved(model)
+
+
+def stable_condition(model: Any) -> Boolean:
+    """Where a model is defined and stable; `UnstableError` if that is nowhere."""
+    condition = restricted(model.domain, model.stability())
+    if condition is sp.false:
+        raise UnstableError(
+            "the drift is unstable, so there is no steady state; add damping or lower the gain"
+        )
+    return condition
+
+
+class Solved(Moments):
+    """Closed forms, each derived when it is first needed."""
+
+    def __init__(self, model: Any) -> None:
+        self.way, self.domain, self.discrete, self._model = Way.CLOSED, model.domain, model.discrete, model
+        self._solve: Any = solve_stein if model._origin.discrete else solve_lyapunov
+        check_unique(model._origin.drift, model._origin.discrete)
+
+    drift = property(lambda self: self._model.drift)
+    diffusion = property(lambda self: self._model.diffusion)
+
+    @cached_property
+    def condition(self) -> Boolean:  # type: ignore[override]
+        return stable_condition(self._model)
+
+    @cached_property
+    def mean(self) -> sp.ImmutableMatrix:  # type: ignore[override]
+        return self._model.fixed_point()
+
+    @cached_property
+    def covariance(self) -> sp.ImmutableMatrix:  # type: ignore[override]
+        origin = self._model._origin
+        return solution_matrix(origin.drift, origin.diffusion, origin.discrete)
+
+    def limited(self, most: int = _MOST_STATE_TERMS) -> "Solved":
+        """This state, unless it is too long to build further formulas on."""
+        if self._terms > most:
+            raise TooLargeError(
+                f"the steady state has {self._terms} terms, too many for this formula (the limit is {most}); "
+                "give some parameters values, or take numbers from gaussym.kernel, eval or sweep"
+            )
+        return self
+
+    @cached_property
+    def _terms(self) -> int:
+        origin = self._model._origin
+        return self._solve(origin.drift, origin.diffusion).terms if origin.drift.free_symbols else 0
+
+    def reduced(self, modes: Any) -> Moments:
+        return Moments.reduced(self if "covariance" in vars(self) else self.limited(), modes)
+
+    def trace(self, weights: sp.MatrixBase) -> sp.Expr:
+        """Without solving for the whole covariance."""
+        if "covariance" in vars(self) or not any(weights):
+            return super().trace(weights)
+        origin = self._model._origin
+        return self._solve(origin.drift, origin.diffusion, weights=weights).entry(0, 0)
+
+    def flow(self, time: sp.Expr) -> sp.MatrixBase:
+        """X after a time, or a number of steps."""
+        return propagator(self.drift, Clock(time, self.discrete)).matrix
+
+    def propagated(self, row: sp.MatrixBase, time: sp.Expr, column: sp.MatrixBase) -> tuple[sp.Expr, Boolean]:
+        """row X(time) column, with one term for each cluster of eigenvalues; and where that form holds."""
+        ring = Ring([*self.drift, *row, *column, EIGENVALUE])
+        (drift, scale), (left, below), (right, under) = map(ring.matrix, (self.drift, row, column))
+        flow = expansion(ring, drift, scale, Clock(time, self.discrete), everywhere=False)
+        terms = [
+            term._replace(
+                numerator=multiply(multiply(left, term.numerator), right),
+                denominator=term.denominator * below * under,
+            )
+            for term in flow.terms
+        ]
+        return assemble(ring, terms, time, scale)[0], flow.condition
+
+    def filtered(
+        self, left: sp.MatrixBase, noise: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr
+    ) -> sp.Expr:
+        """l^T (s - A)^-1 N (s* - A^T)^-1 r with s = i omega, or exp(i omega) for a channel."""
+        points = [sp.exp(sp.I * x) if self.discrete else sp.I * x for x in (omega, -omega)]
+        ring = Ring([*self.drift, *noise, *left, *right, *points, EIGENVALUE])
+        (drift, scale), (middle, below) = ring.matrix(self.drift), ring.matrix(noise)
+        factors = _complex_factors(ring, drift)
+        (first, bottom), (second, under) = (
+            _response(ring, transpose(drift), scale, factors, vector, point)
+            for vector, point in zip((left, right), points, strict=True)
+        )
+        top = ring.reduce(multiply(transpose(first), entrywise(ring.reduce, multiply(middle, second)))[0][0])
+        check_size([[[top]]])
+        return ring.quotient(top, bottom * under * below)
+
+
+class Unsolved(Moments):
+    """The same in the unknowns of linear systems; see `Solved` for the methods."""
+
+    def __init__(self, model: Any) -> None:
+        system = System(*model._origin._matrices, model._origin.discrete)
+        condition = sp.And(system.stable, model._has_evolved)
+        super().__init__(Way.IMPLICIT, system.mean, system.covariance, condition, model.domain)
+        (self.drift, self.diffusion, _), self.discrete = model._defining_matrices, model.discrete
+
+    def limited(self, most: int = 0) -> "Unsolved":
+        return self
+
+    def flow(self, time: sp.Expr) -> sp.MatrixBase:
+        zero = sp.ImmutableMatrix.zeros(self.drift.rows)
+        return System(self.drift, zero, zero[:, 0], self.discrete, time).flow
+
+    def propagated(self, row: sp.MatrixBase, time: sp.Expr, column: sp.MatrixBase) -> tuple[sp.Expr, Boolean]:
+        return (row * self.flow(time) * column)[0], sp.true
+
+    def filtered(
+        self, left: sp.MatrixBase, noise: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr
+    ) -> sp.Expr:
+        first, second = self.response(left, omega), self.response(right.applyfunc(conjugate), omega)
+        return sp.Add(*(first[i] * x * second[j].conjugate() for (i, j), x in noise.todok().items()))
+
+    def response(self, vector: sp.MatrixBase, omega: sp.Expr) -> sp.MatrixBase:
+        """(s - A^T)^-1 vector. Its two parts are the steady mean of a real system of twice the size."""
+        size, one = self.drift.rows, sp.eye(self.drift.rows)
+        drive = sp.Matrix.vstack(*(vector.applyfunc(lambda x, k=k: real_imag(x)[k]) for k in (0, 1)))
+        if self.discrete:
+            turn = sp.Matrix([[sp.cos(omega), sp.sin(omega)], [-sp.sin(omega), sp.cos(omega)]])
+            drift, drive = sp.kronecker_product(turn, self.drift.T), sp.kronecker_product(turn, one) * drive
+        else:
+            drift = sp.Matrix([[self.drift.T, omega * one], [-omega * one, self.drift.T]])
+        matrices = map(sp.ImmutableMatrix, (drift, sp.zeros(2 * size), drive))
+        mean = System(*matrices, self.discrete).mean  # type: ignore[call-arg]
+        return mean[:size, :] + sp.I * mean[size:, :]
+
+
+Steady = Solved | Unsolved
+
+
+def input_noise(model: Any) -> sp.MatrixBase:
+    """The Hermitian matrix of the noise that drives the quadratures; its real part is the diffusion."""
+    Sigma, M = symplectic_form(model.drift.rows // 2), model.drift
+    lost = Sigma - M * Sigma * M.T if model.discrete else -M * Sigma - Sigma * M.T
+    return model.diffusion + sp.I * lost / 2
+
+
+def _complex_factors(ring: Ring, drift: Rows) -> Factors:
+    """Characteristic factors with conjugate ones apart, so that poles that are not excited drop out."""
+    factors: Factors = []
+    for indices in triangular_blocks(drift):
+        block = submatrix(drift, indices, indices)
+        signs = phase_signs(block)
+        found = factorised(
+            ring, faddeev(complex_form(block, signs, ring.i) if signs else block, ring.reduce)[0]
+        )
+        factors += found + [([ring.conjugate(c) for c in factor], count) for factor, count in found if signs]
+    return factors
+
+
+def _response(
+    ring: Ring, matrix: Rows, scale: Poly, factors: Factors, vector: sp.MatrixBase, point: sp.Expr
+) -> tuple[Rows, Poly]:
+    """(point - matrix/scale)^-1 vector, as a column over one denominator."""
+    column, below = ring.matrix(vector)
+    if not any(map(any, column)):
+        return column, below
+    fraction = resolvent(ring, lambda v: multiply(matrix, v), column, factors, scale)
+    top, bottom = ring.fraction(point)
+    order = len(fraction.numerator)
+    powers = [ring.reduce((top * scale) ** k * bottom ** (order - k)) for k in range(order + 1)]
+    numerator = combine([power * scale for power in powers[:-1]], fraction.numerator)
+    return entrywise(ring.reduce, numerator), ring.reduce(dot(powers, fraction.denominator)) * below
