@@ -129,7 +129,7 @@ def _respell(
                     above[k] = _shift(angle, top, styles[k])
                     rest.append(variable(sp.exp((above[k] - shifts[k]) * angle.argument)))
         pairs.append((sp.Mul(write(top, own, above), *rest), write(bottom, styles, shifts)))
-    target = Ring([side for pair in pairs for side in pair])
+    target = Ring([side for top, bottom in pairs for side in (top, bottom, top / bottom)])
     return Spelled(target, [target.fraction(top / bottom) for top, bottom in pairs], meanings)
 
 
