@@ -28,6 +28,8 @@ _FUNCTIONS = {
     "SymmetricDeterminant": lambda *upper: mp.det(_symmetric(upper)),
     "SymmetricEigenvalue": lambda rank, *upper: mp.eigsy(_symmetric(upper), eigvals_only=True)[int(rank)],
     "SymplecticEigenvalue": lambda rank, *upper: _symplectic(_symmetric(upper))[int(rank)],
+    "RootExp": lambda k, t, *cs: _over_roots(lambda r: r**k * mp.exp(r * t), cs),
+    "RootPow": lambda k, m, *cs: _over_roots(lambda r: r ** int(k + m), cs),
 }
 
 #: The entries of each output; an empty list where there is no steady state or a condition fails; None
@@ -57,6 +59,16 @@ def _symplectic(V: Any) -> list[Any]:
         raise ZeroDivisionError from None
     product = R[:half, :].T * R[half:, :]
     return list(mp.eighe(1j * (product - product.T), eigvals_only=True))[half:]
+
+
+def _over_roots(function: Callable[[Any], Any], coefficients: Sequence[Any]) -> Any:
+    """The sum of f(r)/p'(r). The constant term is moved by a hair, which parts equal roots."""
+    *others, last = coefficients
+    with mp.extraprec(3 * mp.prec):
+        companion = mp.matrix([[*others, last + mp.eps**0.5], *(-mp.eye(len(coefficients))).tolist()[:-1]])
+        roots = mp.eig(-companion, right=False)
+        total = mp.fsum(function(r) / mp.fprod(r - s for s in roots if s is not r) for r in roots)
+    return total if any(map(mp.im, coefficients)) else mp.re(total)
 
 
 def chebyshev_t(n: Any, x: Any) -> Any:

@@ -2,6 +2,8 @@
 
 import textwrap
 from collections.abc import Iterator
+from itertools import combinations_with_replacement
+from math import isqrt
 from typing import Any
 
 import sympy as sp
@@ -15,6 +17,7 @@ from gaussym.codegen.wolfram_reader import verify_wolfram
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.channel import Channel
 from gaussym.gaussian.generator import Generator
+from gaussym.gaussian.phase_space import symplectic_form
 from gaussym.matrices.equations import solve_lyapunov, solve_stein
 
 _MOST_MODES, _MOST_TERMS = 3, 1500
@@ -60,6 +63,34 @@ class _Printer(MCodePrinter):
         """HeavisideTheta has no value at zero."""
         x, middle = map(self._print, expr.args)
         return f"Piecewise[{{{{0, {x} < 0}}, {{1, {x} > 0}}}}, {middle}]"
+
+    def _symmetric(self, upper: tuple[sp.Expr, ...]) -> str:
+        size = isqrt(2 * len(upper))
+        entries = dict(zip(combinations_with_replacement(range(size), 2), upper, strict=True))
+        return self._print([[entries[min(i, j), max(i, j)] for j in range(size)] for i in range(size)])
+
+    def _print_SymmetricDeterminant(self, expr: sp.Expr) -> str:
+        return f"Det[{self._symmetric(expr.args)}]"
+
+    def _print_SymmetricEigenvalue(self, expr: sp.Expr) -> str:
+        return f"RankedMin[Re[Eigenvalues[{self._symmetric(expr.args[1:])}]], {expr.args[0] + 1}]"
+
+    def _print_SymplecticEigenvalue(self, expr: sp.Expr) -> str:
+        rank, upper = expr.args[0], expr.args[1:]
+        form = self._print(symplectic_form(isqrt(2 * len(upper)) // 2).tolist())
+        return f"RankedMin[Abs[Eigenvalues[Dot[{form}, {self._symmetric(upper)}]]], {2 * rank + 1}]"
+
+    def _print_RootExp(self, expr: sp.Expr) -> str:
+        """The last column of the companion matrix's exponential, or power, holds the sums over the roots."""
+        size = len(expr.coefficients)
+        companion = sp.Matrix([*sp.eye(size).tolist()[1:], [-c for c in reversed(expr.coefficients)]])
+        if expr.discrete:
+            flow = f"MatrixPower[{self._print(companion.tolist())}, {self._print(expr.time)}]"
+        else:
+            flow = f"MatrixExp[{self._print((expr.time * companion).tolist())}]"
+        return f"Part[{flow}, {expr.args[0] + 1}, {size}]"
+
+    _print_RootPow = _print_RootExp
 
     def _print_Function(self, expr: sp.Expr) -> str:
         if expr.func.__name__ not in self.known_functions:

@@ -2,7 +2,9 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
+from gaussym.algebra.eigenvalues import SymmetricDeterminant, SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
+from gaussym.algebra.root_sums import RootExp, RootPow
 
 x, k = sp.Symbol("x", real=True), sp.Symbol("k", positive=True)
 NAMES = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh"
@@ -33,3 +35,22 @@ def test_a_step_keeps_its_value_at_zero(program, to, middle):
     assert made.verification.worst < 1e-15
     if to == "wolfram":
         assert f"Piecewise[{{{{0, x < 0}}, {{1, x > 0}}}}, {middle}]" in made.source
+
+
+POSITIVE = sp.diag(k, 1, 2, 1 + x**2) + sp.ones(4)
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        SymmetricDeterminant.of(POSITIVE),
+        SymmetricEigenvalue.of(POSITIVE, 1),
+        SymplecticEigenvalue.of(POSITIVE, 1),
+        RootExp(1, k, 3, 3, 1 + 1 / (1 + x**2)),
+        RootPow(1, sp.Symbol("n", integer=True, positive=True), 0, sp.S.Half, 1 / (4 + x**2)),
+    ],
+)
+def test_what_has_no_formula_in_radicals(value):
+    made = gs.export(value, to="wolfram")
+    assert made.verification.worst < 1e-15
+    assert made.verification.kinds[0].doubtful == 0
