@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.exact import exact, exact_matrix
+from gaussym.algebra.exact import exact, exact_matrix, refuse_complex_symbols
 from gaussym.algebra.labels import Phrase
 from gaussym.algebra.naming import Glossary
 from gaussym.algebra.shortening import Shortener
@@ -81,6 +81,7 @@ def readable(thing: Any, *, label: str = "S", indices: Sequence[str] | None = No
     if isinstance(thing, Result):
         return Writer().write(thing.formulas(), indices or quadratures(getattr(thing, "modes", ())))
     value = as_value(thing)
+    refuse_complex_symbols(value)
     name = sp.Symbol(unused(label, {symbol.name for symbol in value.atoms(sp.Symbol)}))
     short = Writer().write(
         [Formula(name if isinstance(value, sp.Expr) else "condition", value)], indices or ()

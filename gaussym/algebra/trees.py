@@ -109,7 +109,7 @@ def replaced(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
 
 
 def applied(function: Any, args: Sequence[sp.Basic]) -> sp.Basic:
-    """``function(*args)``, but SymPy is kept from probing what is long, and from guessing signs of numbers."""
+    """``function(*args)``, but SymPy neither probes what is long nor guesses the signs of numbers."""
     probes = function in _PROBING or function in sp.Rel.ValidRelationOperator.values()
     if function in _PROBING and any(x is sp.zoo or x is sp.nan for x in args):
         return sp.nan

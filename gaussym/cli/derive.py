@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gaussym.cli.arguments import add_model
 from gaussym.cli.console import progress, say
@@ -94,7 +94,7 @@ def _check_options(args: argparse.Namespace) -> None:
 
 
 def _analysis(args: argparse.Namespace) -> "Analysis":
-    from gaussym.cli.ties import exact_values
+    from gaussym.cli.ties import exact_values, with_names
     from gaussym.cli.values import assignments, unknowns
     from gaussym.modelfile import load, parse_expression
     from gaussym.modelfile.observables import observables
@@ -104,10 +104,8 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
     model = load(args.model)
     fixed = exact_values(assignments(args.values, unknowns(model)), model)
     parse = partial(parse_expression, model=model, field="the observable")
-    wanted = {
-        notation(x.label, parse): partial(x.closed_form, fixed) for x in observables(args.observe, model)
-    }
-    model = _fixed(model, fixed) if fixed else model
+    wanted = {notation(str(x.label), parse): partial(x._at, fixed) for x in observables(args.observe, model)}
+    model = with_names(model, fixed)
     moved = list(assignments([f"{name}=0" for name in args.split], model.parameters))
     if idle := [symbol for symbol in moved if not model.drift.has(symbol)]:
         raise InputError(f"--split {idle[0]}: the drift does not depend on it, so it moves no eigenvalue")
@@ -120,16 +118,6 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
         fixed=fixed,
         progress=progress,
     )
-
-
-def _fixed(model: Any, values: dict[Any, Any]) -> Any:
-    """The model at these values. If some are laboratory numbers, the parameters stay as their names."""
-    from gaussym.gaussian.abbreviation import Abbreviation, holds_laboratory_number
-
-    point = model.subs(values)
-    if point._abbreviation is None and holds_laboratory_number(values.values()):
-        point._abbreviation = Abbreviation(model, {}).subs(values)
-    return point
 
 
 def _files(analysis: "Analysis", args: argparse.Namespace) -> dict[Path, str | bytes]:

@@ -12,7 +12,6 @@ import sympy as sp
 
 from gaussym.cli.values import parse_values, unknowns
 from gaussym.errors import InputError
-from gaussym.gaussian.complete_positivity import is_completely_positive
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.recipe import remaining
@@ -53,10 +52,7 @@ def evaluate(path: str, assignments: list[str], observed: list[str], *, exact: b
     point = _at(model, values, variables)
     moments = point.steady_state()._numbers() if point.stability() else None
     blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(point.drift)]
-    physical = is_completely_positive(
-        point.drift, point.diffusion, point.discrete, getattr(point, "lindblad", None)
-    )
-    found = Evaluation(point, values, moments is not None, physical, blocks)
+    found = Evaluation(point, values, moments is not None, bool(point.complete_positivity()), blocks)
     if not found.physical:
         warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
     if moments is None:

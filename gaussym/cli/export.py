@@ -3,7 +3,6 @@
 import argparse
 import re
 import sys
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -51,10 +50,9 @@ def register(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gaussym.cli.ties import exact_values
+    from gaussym.cli.ties import exact_values, with_names
     from gaussym.cli.values import assignments, unknowns
-    from gaussym.gaussian.parameters import admissible
-    from gaussym.modelfile import load
+    from gaussym.modelfile import load, parse_expression
     from gaussym.modelfile.observables import observables
 
     to = args.to or (args.out and _SUFFIXES.get(args.out.suffix.lower()))
@@ -67,12 +65,13 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{args.out} is the model file; choose another output")
     fixed = exact_values(assignments(args.values, unknowns(model)), model)
     with progress("writing and verifying"):
-        wanted = {one: one.closed_form(fixed) for one in observables(args.observe, model)}
-        model = model.subs(fixed) if fixed else model
+        wanted, parse = observables(args.observe, model), partial(parse_expression, model=model)
+        model = with_names(model, fixed) if to == "latex" else model._at(fixed)
+        wanted = [one._at(fixed) for one in wanted]
         if to == "latex":
-            source, note = _latex(args, model, wanted), ""
+            source, note = _latex(args, model, wanted, parse), ""
         else:
-            source, note = _code(args, model, wanted, to, admissible(fixed))
+            source, note = _code(args, model, wanted, to)
     if args.out:
         write_files({args.out: source})
         print(f"Wrote {args.out}", *filter(None, [note]), sep="\n")
@@ -91,27 +90,20 @@ def _evolved(model: Any, name: str) -> Any:
     return model.channel(sp.Symbol(name, nonnegative=True))
 
 
-def _latex(args: argparse.Namespace, model: Any, wanted: dict[Any, Any]) -> str:
-    from gaussym.modelfile import parse_expression
+def _latex(args: argparse.Namespace, model: Any, wanted: list[Any], parse: Any) -> str:
     from gaussym.report import latex
     from gaussym.report.operators import notation
 
-    thing = [
-        replace(form, label=notation(one.label, partial(parse_expression, model=one.model)))
-        for one, form in wanted.items()
-    ] or (_evolved(model, args.time) if args.time else model)
+    labelled = [one.named(notation(one.label, parse)) for one in wanted]
+    thing = labelled or (_evolved(model, args.time) if args.time else model)
     return latex(thing, names=model.symbol_names, width=args.width, document=args.document)
 
 
-def _code(
-    args: argparse.Namespace, model: Any, wanted: dict[Any, Any], to: str, within: Any
-) -> tuple[str, str]:
-    import sympy as sp
-
+def _code(args: argparse.Namespace, model: Any, wanted: list[Any], to: str) -> tuple[str, str]:
     from gaussym.codegen.exports import export_problem
     from gaussym.codegen.kernels import checked_tolerance
     from gaussym.codegen.problems import problem_of
-    from gaussym.gaussian.quantity import Quantity
+    from gaussym.gaussian.quantity import combine
 
     name = args.name or "kernel"
     if to == "matlab" and args.out:
@@ -121,14 +113,10 @@ def _code(
                 f"MATLAB calls a function by the name of its file, and {args.out.name} will not do"
             )
     thing = _evolved(model, args.time) if args.time else model
-    options: dict[str, Any] = {}
     if wanted:
-        forms = [*wanted.values()]
-        value = forms[0].value if len(forms) == 1 else [form.value for form in forms]
-        thing = Quantity(", ".join(one.label for one in wanted), value, sp.And(*(x.condition for x in forms)))
-        options["parameters"] = model.parameters | {k: x for one in wanted for k, x in one.variables.items()}
-        options["dtype"] = float if all(one.real for one in wanted) else complex
-    problem = problem_of(thing, explicit=True, within=within, **options)
+        thing = wanted[0] if len(wanted) == 1 else combine(lambda *entries: list(entries), *wanted)
+        thing = thing.named(", ".join(one.label for one in wanted))
+    problem = problem_of(thing, thing.parameters if wanted else None, explicit=True)
     made = export_problem(problem, to, name, checked_tolerance(args.rtol), args.extended)
     if not made.verification.ran:
         say(f"warning: the file was not run, as {made.verification.runner} was not found")

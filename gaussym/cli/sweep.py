@@ -14,7 +14,8 @@ from gaussym.files import write_files
 if TYPE_CHECKING:
     import sympy as sp
 
-    from gaussym.codegen.sweeps import Axis, Sweep
+    from gaussym.codegen.axes import Axis
+    from gaussym.codegen.sweeps import Sweep
 
 _EPILOG = """\
 examples:
@@ -64,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"{path} is the model file; choose another output")
     model = load(args.model)
     wanted = observables(args.observe, model)
-    axes, fixed = _grid(args.values, model, {k: x for one in wanted for k, x in one.variables.items()})
+    axes, fixed = _grid(args.values, model, {x.name: x for one in wanted for x in one.variables})
     with progress("sweeping"):
         found = sweep(model, axes, fixed, wanted, args.rtol)
     plots = [path for path in args.out if path.suffix.lower() in _PLOTS]
@@ -121,7 +122,7 @@ def _grid(texts: list[str], model: Any, variables: dict[str, Any]) -> tuple[list
 def _axis(symbol: "sp.Symbol", text: str, model: Any, fixed: dict[Any, Any]) -> "Axis":
     import numpy as np
 
-    from gaussym.codegen.sweeps import Axis, evenly_spaced
+    from gaussym.codegen.axes import linear_axis, logarithmic_axis
     from gaussym.modelfile import parse_expression
     from gaussym.modelfile.limits import check_values
     from gaussym.modelfile.spelling import visible
@@ -140,10 +141,10 @@ def _axis(symbol: "sp.Symbol", text: str, model: Any, fixed: dict[Any, Any]) -> 
             f"{what} ends in the number of points, from 2 to {_MOST_NUMBERS // 4}, not {fields[2]}"
         )
     if not logarithmic:
-        return Axis(symbol, evenly_spaced(low, high, int(count)))
+        return linear_axis(symbol, low, high, int(count))
     if not np.sign(float(low)) * np.sign(float(high)) > 0:
         raise InputError(f"{what} is logarithmic, so its ends must have one sign and cannot be zero")
-    return Axis(symbol, np.geomspace(float(low), float(high), int(count)), True)
+    return logarithmic_axis(symbol, low, high, int(count))
 
 
 def _plots(found: "Sweep", fixed: dict[Any, Any], paths: list[Path]) -> dict[Path, bytes]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.abbreviation import Abbreviation, holds_laboratory_number
 from gaussym.gaussian.model import Model
 from gaussym.modelfile import parse_expression
 from gaussym.modelfile.limits import check_values
@@ -23,3 +24,14 @@ def exact_values(texts: Mapping[sp.Expr, str], model: Model) -> dict[sp.Expr, sp
         values = {name: old.xreplace({key: value}) for name, old in values.items()} | {key: value}
     check_values([model.drift, model.diffusion, model.displacement], values)
     return values
+
+
+def with_names(model: Model, values: dict[sp.Expr, sp.Expr]) -> Model:
+    """The model at these values, to be printed: a parameter stays as the name of a laboratory number.
+
+    Observables that are given the same values afterwards find this model, and so print in those names.
+    """
+    point = model._at(values)
+    if point._abbreviation is None and holds_laboratory_number(values.values()):
+        point._abbreviation = Abbreviation(model, {}).subs(values)
+    return point

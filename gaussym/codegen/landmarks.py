@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
+from gaussym.codegen.axes import Axis
 from gaussym.codegen.kernels import kernel
-from gaussym.codegen.sweeps import Axis
 from gaussym.errors import GaussymWarning, TooLargeError, UndecidedError
 from gaussym.gaussian.model import Model
 

@@ -2,31 +2,23 @@
 
 import csv
 import io
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from math import prod
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from gaussym.codegen.kernels import Kernel, kernel
+from gaussym.codegen.axes import Axis
+from gaussym.codegen.kernels import kernel
 from gaussym.codegen.results import Moments
 from gaussym.codegen.status import Status
-from gaussym.errors import GaussymWarning, TooLargeError, UndecidedError
 from gaussym.gaussian.model import Model
+from gaussym.gaussian.quantity import Quantity
 
-# Beyond this the closed forms of observables take too long, and below the second number compiling does.
-_MOST_MODES, _WORTH_COMPILING = 3, 500_000
+# Below so many entries, compiling takes longer than it saves.
+_WORTH_COMPILING = 500_000
 _ROWS_AT_ONCE = 4096
-
-
-class Axis(NamedTuple):
-    symbol: sp.Symbol
-    values: np.ndarray
-    logarithmic: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,65 +100,26 @@ def sweep(
     model: Model,
     axes: Sequence[Axis],
     fixed: Mapping[sp.Expr, sp.Expr],
-    observables: Sequence[Any] = (),
+    observables: Sequence[Quantity] = (),
     rtol: float = 1e-10,
 ) -> Sweep:
     """Evaluate on the grid. The ``fixed`` values are exact, and may be expressions in the axes."""
-    symbols = [axis.symbol for axis in axes]
-    grid = dict(zip(symbols, np.meshgrid(*(x.values for x in axes), indexing="ij", copy=False), strict=True))
-    small = prod(len(axis.values) for axis in axes) * len(model.modes) ** 2 < _WORTH_COMPILING
+    counted = {axis.symbol: axis.exact for axis in axes}
+    values = {key: value.xreplace(counted) for key, value in fixed.items()} | counted
+    counts = np.meshgrid(*(axis.counts for axis in axes), indexing="ij", copy=False)
+    grid = {axis.counter: count for axis, count in zip(axes, counts, strict=True)}
+    small = counts[0].size * len(model.modes) ** 2 < _WORTH_COMPILING
 
-    def built(thing: Any, dtype: Any = float, quick: bool = small) -> Kernel:
-        return kernel(thing, rtol=rtol, backend="numpy" if quick else None, parameters=symbols, dtype=dtype)
+    def run(thing: Any, points: Mapping[sp.Symbol, np.ndarray]) -> Any:
+        return kernel(thing, rtol=rtol, backend="numpy" if small else None, parameters=list(grid))(points)
 
-    own = {key: x for key, x in fixed.items() if not key.is_Symbol or key in model.parameters.values()}
-    reduced = model.subs(own)
-    moments = built(reduced)(grid)
-    status, error, observed = moments.status.copy(), moments.error.copy(), {}
-    for key, value in fixed.items():
-        if value.free_symbols and key not in own:  # the model's domain covers its own parameters
-            tied = built(value, quick=True)(grid).value
-            signed = tied if key.is_nonnegative else -tied if key.is_nonpositive else abs(tied)
-            status[~(signed > 0 if key.is_nonzero else signed >= 0)] = Status.INVALID
-    error[status == Status.INVALID] = np.nan
-    moments.covariance[status == Status.INVALID] = moments.mean[status == Status.INVALID] = np.nan
-    moments = Moments(moments.covariance, moments.mean, status=status.copy(), error=error.copy())
-    stable, given = moments.stable, {**{x: x for x in symbols}, **fixed}
+    moments = run(model._at(values), grid)
+    status, error, observed, stable = moments.status.copy(), moments.error.copy(), {}, moments.stable
     for observable in observables:
-        dtype = float if observable.real else complex
-        relevant = {x: y for x, y in given.items() if x in own or x in observable.variables.values()}
-        formula = _closed_form(observable, relevant) if stable.any() else sp.S.Zero
-        if formula is None:
-            values = {str(x).replace(" ", ""): built(y, quick=True)(grid).value for x, y in given.items()}
-            found = observable.numeric(moments.mean, moments.covariance, values)
-        else:
-            result = built(formula, dtype)({x: y[stable] for x, y in grid.items()})
-            found = np.full(stable.shape, np.nan if observable.real else complex("nan+nanj"))
-            found[stable] = result.value
-            status[stable] = np.maximum(status[stable], result.status)
-            error[stable] = np.maximum(error[stable], result.error)
-        observed[observable.label] = found
-    return Sweep(reduced, tuple(axes), moments, observed, status, error)
-
-
-def evenly_spaced(low: sp.Expr, high: sp.Expr, count: int) -> np.ndarray:
-    """Between simple fractions, the doubles nearest to the exact grid: 0.3, not 0.30000000000000004."""
-    if low.is_Rational and high.is_Rational:
-        first, last, scale = low.p * high.q, high.p * low.q, low.q * high.q
-        if max(abs(first), abs(last), scale) * count < 2**52:
-            steps = np.arange(count)
-            return (first * (count - 1 - steps) + last * steps) / (scale * (count - 1))
-    scale = 2.0 if abs(high - low) > 1e308 else 1.0  # the width itself may be beyond the doubles
-    return scale * np.linspace(float(low) / scale, float(high) / scale, count)
-
-
-def _closed_form(observable: Any, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr | None:
-    if len(observable.model.modes) <= _MOST_MODES:
-        with suppress(TooLargeError, UndecidedError):
-            return observable.at(values)
-    message = (
-        f"{observable.label} is computed from the moments in doubles: the tolerance and the error column "
-        "are about the moments, and a value far smaller than they are has fewer correct digits"
-    )
-    warnings.warn(message, GaussymWarning, stacklevel=3)
-    return None
+        result = run(observable._at(values), {counter: x[stable] for counter, x in grid.items()})
+        found = np.full(stable.shape, complex("nan+nanj") if np.iscomplexobj(result.value) else np.nan)
+        found[stable] = result.value
+        status[stable] = np.maximum(status[stable], result.status)
+        error[stable] = np.maximum(error[stable], result.error)
+        observed[str(observable.label)] = found
+    return Sweep(model._at(fixed), tuple(axes), moments, observed, status, error)

@@ -9,9 +9,9 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.exact import exact, exact_matrix, square_matrix
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics import Dynamics
-from gaussym.gaussian.parameters import replacements
 from gaussym.gaussian.mode_names import common_modes
 from gaussym.gaussian.moments import Moments
+from gaussym.gaussian.parameters import replacements
 from gaussym.gaussian.recipe import Recipe, Way
 from gaussym.gaussian.state import State
 from gaussym.result import Formula

@@ -155,7 +155,7 @@ def _ordinary_pair(matrix: sp.MatrixBase) -> list[sp.Expr]:
 
 
 def symplectic_eigenvalues(covariance: sp.MatrixBase, count: int | None = None) -> list[sp.Expr]:
-    """The symplectic eigenvalues, or the ``count`` least, ascending: in square roots for one and two modes."""
+    """The symplectic eigenvalues, or the ``count`` least, ascending; in roots for one and two modes."""
     half = covariance.rows // 2
     if half == 1:
         return [root_determinant(covariance)]

@@ -13,13 +13,13 @@ from gaussym.gaussian.abbreviation import Abbreviation
 from gaussym.gaussian.channel import Channel
 from gaussym.gaussian.model import Model
 from gaussym.gaussian.parameters import collect_parameters
+from gaussym.gaussian.variables import duration
 from gaussym.matrices.accumulation import accumulated_drive, accumulated_noise, multiplied_out
 from gaussym.matrices.evolved_jordan import evolved_blocks, evolved_chains, evolved_strata
 from gaussym.matrices.exceptional import ExceptionalSet
 from gaussym.matrices.exponential import Evolved, propagator
-from gaussym.matrices.jordan import JordanBlock, JordanChain
-from gaussym.gaussian.variables import duration
 from gaussym.matrices.implicit import System
+from gaussym.matrices.jordan import JordanBlock, JordanChain
 from gaussym.matrices.pole_shapes import Clock
 
 # Up to so many steps a power is multiplied out: with symbols, and with rational entries only.

@@ -14,6 +14,7 @@ from gaussym.algebra.domain import domain, real_matrix, restricted
 from gaussym.algebra.exact import exact_matrix
 from gaussym.errors import InputError
 from gaussym.gaussian.abbreviation import Abbreviation
+from gaussym.gaussian.complete_positivity import is_completely_positive
 from gaussym.gaussian.mode_names import mode_names
 from gaussym.gaussian.parameters import collect_parameters, replacements
 from gaussym.gaussian.phase_space import interleaved_to_grouped
@@ -202,6 +203,11 @@ class Model(Result):
     def complete_positivity(self) -> Boolean:
         """Where the model is physical; for one mode, a condition on a trace and a determinant."""
         warn_if_positivity_is_fragile(self.drift, self.diffusion, self.discrete)
+        if not unknowns(self._matrices[:2]):
+            positive = is_completely_positive(
+                *self._matrices[:2], self.discrete, getattr(self, "lindblad", None)
+            )
+            return self.domain if positive else sp.false
         return sp.And(self.domain, positivity_condition(self.drift, self.diffusion, self.discrete))
 
     def steady_state(self) -> State:

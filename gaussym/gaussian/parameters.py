@@ -21,7 +21,7 @@ _ALLOWED_SIGNS = {
     "nonpositive": {-1, 0},
     "nonzero": {-1, 1},
 }
-_RELATIONS = dict(zip(_ALLOWED_SIGNS, (sp.Gt, sp.Lt, sp.Ge, sp.Le, sp.Ne), strict=True))
+_RELATIONS = dict(zip(_ALLOWED_SIGNS, (sp.Ge, sp.Le, sp.Ge, sp.Le, sp.Ne), strict=True))
 
 
 def collect_parameters(matrices: Iterable[sp.MatrixBase], declared: Any) -> dict[str, sp.Symbol]:

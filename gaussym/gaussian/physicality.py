@@ -101,8 +101,8 @@ def warn_if_noise_is_classical(drift: sp.MatrixBase, noise: sp.MatrixBase, discr
     """Warn that an ordered spectrum can be negative, if complete positivity fails somewhere."""
     if any(_trials(drift, noise, discrete)):
         message = (
-            "this spectrum can be negative: where the model is not completely positive, its noise is classical "
-            "and too small for the commutators. The symmetrized spectrum does not depend on them"
+            "this spectrum can be negative: where the model is not completely positive, its noise is "
+            "classical and too small for the commutators. The symmetrized spectrum does not depend on them"
         )
         warnings.warn(message, UnphysicalWarning, stacklevel=5)
 

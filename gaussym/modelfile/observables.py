@@ -43,7 +43,7 @@ def observe(model: Any, text: str) -> Quantity:
 
 
 def observables(texts: Iterable[str], model: Any) -> list[Quantity]:
-    """The observables that the texts name, each once and labelled by its text. A plural is one for each mode."""
+    """The observables that the texts name, labelled by them. A plural stands for one for each mode."""
     singles = [single for text in texts for single in _singles(text, model)]
     return [_Reader(model).read(text).named(text) for text in dict.fromkeys(singles)]
 

@@ -16,14 +16,13 @@ from gaussym.algebra.ring import Ring
 from gaussym.algebra.trees import length, substitute
 from gaussym.errors import GaussymError, InputError, TooLargeError, UnstableError, VerificationError
 from gaussym.gaussian.model import Model
-from gaussym.gaussian.point import steady_numbers
 from gaussym.gaussian.quantity import Quantity
 from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors
 from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.size import estimated_terms
 from gaussym.report.laboratory import GENERIC, INDEPENDENT, definition_lines
 from gaussym.report.layout import Item, parts
-from gaussym.report.nested import nested_lines
+from gaussym.report.nested import in_steady_moments, nested_lines
 from gaussym.report.numerals import Numerals
 from gaussym.report.operators import tidied
 from gaussym.report.rounding import ROUNDED, rounded
@@ -279,12 +278,10 @@ class _Work:
         solve: Any = solve_stein if self._model.discrete else solve_lyapunov
         return solve(self._shown.drift, self._shown.diffusion, **options)
 
-    @cached_property
+    @property
     def _is_stable(self) -> bool:
         """The verdict on a drift of numbers."""
-        return (
-            steady_numbers(self._model._with(self._model.drift, sp.eye(self._model.drift.rows))) is not None
-        )
+        return self._model.stability() is not sp.false
 
     def stability(self) -> list[Item]:
         items = self._stability()
@@ -322,7 +319,8 @@ class _Work:
         formulas = self._state[1:] if isinstance(self._state, list) else []
         self._outcomes["steady_state"] = "rounded"
         numerals = Numerals()
-        mean, covariance = (x.applyfunc(numerals.decimals) for x in steady_numbers(self._model) or ())
+        moments = self._model.steady_state()._numbers().applyfunc(numerals.decimals)
+        mean, covariance = moments[:, -1], moments[:, :-1]
         lines = [Formula(self._symbol("d"), mean)] * any(mean) + [Formula(self._symbol("S"), covariance)]
         return [*formulas, "At the values of the definitions:", *lines, ROUNDED]
 
@@ -347,30 +345,44 @@ class _Work:
         ]
 
     def observables(self) -> list[Item]:
-        self._check_size(_LARGE_DRIFT, "observables", "observables")
-        lines, remarks, model = [], list[Item](), self._model
+        lines, remarks = list[Formula](), list[Item]()
         moments: dict[sp.Expr, sp.Symbol] = {}  # a quantity numbers its own within its reduced state
-        for label, closed_form in self._wanted.items():
+        for label, get in self._wanted.items():
             try:
-                quantity = closed_form()
+                lines += self._observable(label, get(), moments, remarks)
             except GaussymError as problem:
                 remarks.append(f"Not derived, {label}: {_reason(problem)}")
-                continue
-            names = {
-                name: moments.setdefault(moment, self._symbol(f"V_{len(moments) + 1}"))
-                for name, moment in quantity.parts
-            }
-            lines.append(Formula(label, substitute(quantity.outline, names) if names else quantity.value))
-            known = {sp.true, *sp.And.make_args(sp.And(model.domain, model.stability()))}
-            if more := set(sp.And.make_args(quantity.condition)) - known:
-                lines.append(Formula("provided that", sp.And(*more)))
         lines, inexact = rounded([*lines, *(Formula(name, moment) for moment, name in moments.items())])
         return [
             *self._within(lines, _LONGEST_SECTION, "the Python interface"),
             *["The numbered quantities after the results are moments of the steady state."] * bool(moments),
             *[ROUNDED] * inexact,
-            *remarks,
+            *dict.fromkeys(remarks),
         ]
+
+    def _observable(
+        self, label: str, quantity: Quantity, moments: dict[sp.Expr, sp.Symbol], remarks: list[Item]
+    ) -> list[Formula]:
+        """Its closed form or, where that is out of reach, its formula in the entries of S and d."""
+        try:
+            if not quantity._recipe.is_numeric:
+                self._check_size(self._largest, "observables", "observables")
+            form, _ = quantity._closed
+        except TooLargeError:
+            if (value := in_steady_moments(quantity, self._symbol)) is None:
+                raise
+            remarks.append("Here S is the steady covariance, and d the steady mean.")
+            return [Formula(label, value)]
+        names = {
+            name: moments.setdefault(moment, self._symbol(f"V_{len(moments) + 1}"))
+            for name, moment in form.parts
+        }
+        lines = [Formula(label, substitute(form.outline, names) if names else form.value)]
+        if form.condition is not sp.true:
+            known = sp.And(self._model.domain, self._shown.domain, self._shown.stability())
+            if more := set(sp.And.make_args(form.condition)) - set(sp.And.make_args(known)):
+                lines.append(Formula("provided that", sp.And(*more)))
+        return lines
 
     def exceptional_points(self) -> list[Item]:
         if self._is_numeric and all(block.size == 1 for block in self._model.jordan_blocks()):

@@ -1,0 +1,63 @@
+"""The axes of a sweep, which mean the exact numbers that were typed and not the nearest doubles."""
+
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from gaussym.algebra.functions import to_complex
+from gaussym.codegen.problems import real_symbol
+
+_WHOLE_IN_DOUBLES = 2**52
+
+
+class Axis(NamedTuple):
+    """``symbol`` is ``exact``, an expression in ``counter``, which takes the whole numbers ``counts``.
+
+    Kernels are given those, so that a threshold at 0.3 is hit. ``values`` are the nearest doubles.
+    """
+
+    symbol: sp.Symbol
+    values: np.ndarray
+    logarithmic: bool
+    exact: sp.Expr
+    counter: sp.Symbol
+    counts: np.ndarray
+
+
+def linear_axis(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr, count: int) -> Axis:
+    """Equal steps between two exact real numbers, both included."""
+    steps, unit = np.arange(count, dtype=float), abs(high or low)
+    first, last = low / unit, high / unit
+    if first.is_Rational and max(abs(first.p), first.q) * count < _WHOLE_IN_DOUBLES:
+        # The counter is then a multiple of the value, with its sign, and is zero where that is.
+        counts = first.p * (count - 1 - steps) + int(last * first.q) * steps
+        counter, step = _counter(symbol, symbol), unit / (first.q * (count - 1))
+        return Axis(symbol, _multiples(counts, step), False, counter * step, counter, counts)
+    counter, ends = _counter(symbol, sp.Dummy(nonnegative=True)), [to_complex(x).real for x in (low, high)]
+    fractions = steps / (count - 1)
+    exact = (low * (count - 1 - counter) + high * counter) / (count - 1)
+    return Axis(symbol, ends[0] * (1 - fractions) + ends[1] * fractions, False, exact, counter, steps)
+
+
+def logarithmic_axis(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr, count: int) -> Axis:
+    """Equal ratios between two exact numbers of one sign, both included."""
+    counter, steps = _counter(symbol, sp.Dummy(nonnegative=True)), np.arange(count, dtype=float)
+    values = np.geomspace(to_complex(low).real, to_complex(high).real, count)
+    short = np.array([float(f"{x:.12g}") for x in values])  # 0.1, not 0.09999999999999999
+    values = np.where(np.abs(short - values) <= 8 * np.spacing(np.abs(values)), short, values)
+    return Axis(symbol, values, True, low * (high / low) ** (counter / (count - 1)), counter, steps)
+
+
+def _counter(symbol: sp.Symbol, signed: sp.Symbol) -> sp.Symbol:
+    """Named so that no parameter can be, with the sign of ``signed``."""
+    signs = sp.Dummy(
+        **{word: True for word in ("nonnegative", "nonpositive") if getattr(signed, f"is_{word}")}
+    )
+    return real_symbol(f"{symbol.name}#", signs)
+
+
+def _multiples(counts: np.ndarray, step: sp.Expr) -> np.ndarray:
+    if step.is_Rational and max(step.p * int(np.abs(counts).max()), step.q) < _WHOLE_IN_DOUBLES:
+        return counts * step.p / step.q  # rounded once
+    return counts * to_complex(step).real
