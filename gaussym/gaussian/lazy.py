@@ -3,7 +3,7 @@
 import difflib
 import warnings
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import copy
 from functools import cached_property
 from typing import Any, Self
@@ -16,8 +16,8 @@ from gaussym.algebra.trees import length, replaced
 from gaussym.errors import GaussymWarning, InputError, TooLargeError, UnstableError
 from gaussym.gaussian.abbreviation import Abbreviation
 from gaussym.gaussian.parameters import admissible, replacements
-from gaussym.gaussian.recipe import Form, Recipe, Values, Way, remaining
-from gaussym.gaussian.steady import Solved
+from gaussym.gaussian.recipe import Form, Held, Recipe, Values, Way, remaining
+from gaussym.gaussian.steady import steady
 from gaussym.matrices.implicit import parameters_in
 from gaussym.matrices.numbers import holds, numbers
 from gaussym.result import Formula, Result
@@ -27,6 +27,10 @@ _LONGEST_QUOTED, _MOST_MODES_SOLVED_QUICKLY = 200, 2
 
 class UnknownNameWarning(GaussymWarning):
     """``subs`` was given a name that the result does not have."""
+
+
+class _OutsideTheModel(InputError, UnstableError):
+    """The values are refused by the model, and so break the condition of what follows from it."""
 
 
 class Lazy(Result):
@@ -88,10 +92,13 @@ class Lazy(Result):
                 warnings.warn(message, UnknownNameWarning, stacklevel=2)
             values = calls | {key: x for key, x in values.items() if str(key) in known}
         exact_values = replacements(known, values)
-        other = self._at(exact_values)
+        try:
+            other = self._at(exact_values)
+        except InputError as problem:
+            raise _OutsideTheModel(f"the result does not hold at these values: {problem}") from None
         if other._recipe.is_numeric:
-            other._check_numbers(self._quoted_condition())
-        elif any(remaining(x, exact_values) is sp.false for x in self._known_conditions()):
+            other._check_numbers(self._quoted_condition)
+        elif other._is_ruled_out():
             raise _fails(self._quoted_condition())
         return other
 
@@ -109,22 +116,29 @@ class Lazy(Result):
         return other
 
     def _known_conditions(self) -> list[Boolean]:
-        """The conditions in closed form that cost nothing to get."""
+        """The conditions in closed form that cost little to get."""
         inside = list(self._recipe.walk())
-        solved = (x._results.get(Way.CLOSED) for x in inside if isinstance(x, Recipe))
         given = [x for x in inside if isinstance(x, Boolean) and not isinstance(x, sp.Expr)]
-        return given + [x.condition for x in solved if isinstance(x, Solved) and "condition" in vars(x)]
+        if any(isinstance(x, Held) for x in inside) or not self.has_short_form():
+            return given
+        return given + [x.arguments[0].stability() for x in inside if getattr(x, "function", None) is steady]
+
+    def _is_ruled_out(self) -> bool:
+        """Whether the condition is false, as far as that is quickly seen."""
+        return any(
+            remaining(x, {}) is sp.false for x in [self.definition().domain, *self._known_conditions()]
+        )
 
     def _quoted_condition(self) -> str:
         needs = sp.And(*self._known_conditions())
         return f"it needs {needs}" if needs is not sp.true and length(needs) < _LONGEST_QUOTED else ""
 
-    def _check_numbers(self, needs: str = "") -> None:
+    def _check_numbers(self, needs: Callable[[], str] = str) -> None:
         form = self.definition()
         if not holds(form.domain):
-            raise _fails(needs or f"it needs {str(form.domain)[:_LONGEST_QUOTED]}")
+            raise _fails(f"it needs {str(form.domain)[:_LONGEST_QUOTED]}")
         if not holds(form.condition):
-            raise _fails(needs or "the drift is not stable there")
+            raise _fails(needs() or "the drift is not stable there")
 
     @property
     def _is_decimal(self) -> bool:

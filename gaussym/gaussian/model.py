@@ -2,17 +2,19 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
+import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls import unknowns
+from gaussym.algebra.balls import ball, sample_points, unknowns
 from gaussym.algebra.domain import domain, real_matrix, restricted
 from gaussym.algebra.exact import exact_matrix
-from gaussym.errors import InputError
+from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.abbreviation import Abbreviation
 from gaussym.gaussian.complete_positivity import is_completely_positive
 from gaussym.gaussian.mode_names import mode_names
@@ -23,7 +25,7 @@ from gaussym.gaussian.physicality import (
     warn_if_positivity_is_fragile,
     warn_on_construction,
 )
-from gaussym.gaussian.recipe import Recipe, Values, Way
+from gaussym.gaussian.recipe import Recipe, Values
 from gaussym.gaussian.state import State
 from gaussym.gaussian.steady import stable_condition, steady
 from gaussym.matrices.equations import drift_and_noise
@@ -152,7 +154,8 @@ class Model(Result):
         return self._last[1] if own else self
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: x for name, x in vars(self).items() if name not in ("_last", "_steady_state")}
+        kept = {name: x for name, x in vars(self).items() if x is not self}
+        return {name: x for name, x in kept.items() if name not in ("_last", "_recipe", "_steady_state")}
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Self:
         matrices = [matrix.xreplace(values) for matrix in self._matrices]
@@ -196,8 +199,7 @@ class Model(Result):
     def _stability(self) -> Boolean:
         warn_if_stability_is_fragile(self.drift, self.discrete)
         if not unknowns([self.drift]):
-            stable = System(self.drift, 0 * self.drift, 0 * self.displacement, self.discrete).stable
-            return sp.true if holds(stable) else sp.false
+            return sp.true if holds(self._drift_is_stable) else sp.false
         return restricted(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
 
     def complete_positivity(self) -> Boolean:
@@ -211,7 +213,7 @@ class Model(Result):
         return sp.And(self.domain, positivity_condition(self.drift, self.diffusion, self.discrete))
 
     def steady_state(self) -> State:
-        """The steady state, which holds where the drift is stable.
+        """The steady state, which holds where the drift is stable. Its formulas are derived on demand.
 
         Raises
         ------
@@ -220,27 +222,34 @@ class Model(Result):
         UnstableError
             If the drift is shown to be unstable for all parameter values.
         """
+        self._check_steady()
         return self._steady_state
 
     @cached_property
     def _steady_state(self) -> State:
-        state = State._of(self._recipe, self.modes)
-        self._check_steady()
-        if not (self._abbreviation or state._recipe.is_numeric):
-            state.formulas()  # a closed form that is out of reach is refused here
-        return state
+        return State._of(self._recipe, self.modes)
 
     def _check_steady(self) -> None:
         """Refuse a drift that has no steady state for any values."""
-        recipe, origin = self._recipe, self._origin
-        if not recipe.is_numeric:
-            check_unique(origin.drift, origin.discrete)
-            if not self._abbreviation:
-                _ = recipe.result(Way.CLOSED).condition
-        elif not self.stability():
-            if recipe.is_tidy:
-                check_unique(origin.drift, origin.discrete)
+        if self._recipe.is_numeric and not self._recipe.is_tidy:
             stable_condition(self)
+            return
+        check_unique(self._origin.drift, self._origin.discrete)
+        with suppress(TooLargeError):
+            if self._origin is not self or not self._is_seen_stable:
+                stable_condition(self._abbreviation.model if self._abbreviation else self)
+
+    @cached_property
+    def _is_seen_stable(self) -> bool:
+        """Whether one of a few points is stable, which saves deriving the condition."""
+        stable, names = self._drift_is_stable, unknowns(self._matrices)
+        with flint.ctx.workprec(128):
+            found = (ball(self.domain & stable, point) is True for point in sample_points(names, 8))
+            return bool(names) and any(found)
+
+    @property
+    def _drift_is_stable(self) -> Boolean:
+        return System(self.drift, 0 * self.drift, 0 * self.displacement, self.discrete).stable
 
     @cached_property
     def _recipe(self) -> Recipe:

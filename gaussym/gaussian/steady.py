@@ -41,7 +41,8 @@ def stable_condition(model: Any) -> Boolean:
     condition = restricted(model.domain, model.stability())
     if condition is sp.false:
         raise UnstableError(
-            "the drift is unstable, so there is no steady state; add damping or lower the gain"
+            "the drift is unstable, so there is no steady state, and what holds for a stable drift only is "
+            "not defined; add damping or lower the gain"
         )
     return condition
 
@@ -75,7 +76,7 @@ class Solved(Moments):
         if self._terms > most:
             raise TooLargeError(
                 f"the steady state has {self._terms} terms, too many for this formula (the limit is {most}); "
-                "give some parameters values, or take numbers from gaussym.kernel, eval or sweep"
+                "give some parameters values, or use gaussym.kernel, gaussym eval or gaussym sweep"
             )
         return self
 

@@ -11,7 +11,8 @@ from typing import Any, Literal, cast, overload
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.domain import cartesian_matrix, domain, real_matrix, restricted
+from gaussym.algebra.atoms import leaves
+from gaussym.algebra.domain import cartesian_matrix, domain, may_be_real, real_matrix, restricted
 from gaussym.algebra.exact import square_matrix
 from gaussym.algebra.ring import Poly, Ring, Rows, content
 from gaussym.algebra.signs import Signs
@@ -149,9 +150,11 @@ def drift_and_noise(
         )
     written = real_matrix if real else cartesian_matrix
     noise = written(noise, names[1]).as_mutable()
-    kind, conjugate = (
-        ("Hermitian", noise.xreplace({sp.I: -sp.I})) if noise.has(sp.I) else ("symmetric", noise)
-    )
+    kind, conjugate = "symmetric", noise
+    if not real and not all(map(may_be_real, leaves(noise))):
+        # A real leaf, such as im(f(I x)), keeps its own imaginary unit.
+        real_leaves = {leaf: leaf for leaf in leaves(noise) if may_be_real(leaf)}
+        kind, conjugate = "Hermitian", noise.xreplace(real_leaves | {sp.I: -sp.I})
     for i, j in combinations_with_replacement(range(noise.rows), 2):
         if conjugate[i, j] != noise[j, i]:
             if not is_zero(conjugate[i, j] - noise[j, i]):

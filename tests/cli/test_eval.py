@@ -128,7 +128,7 @@ ROOTED = 'A = "-x^y eye(2)/(x - 2)"\nD = "sqrt(x - 1) eye(2)"\n[parameters]\nx =
     ("model", "values", "cause"),
     [
         ("amplifier", POINT[:1], "no value for epsilon, kappa"),
-        ("amplifier", [*POINT[:2], "kappa=0"], "kappa is declared positive"),
+        ("amplifier", [*POINT[:2], "kappa=-1"], "kappa is declared positive"),
         ("amplifier", [*POINT[:2], "kappa=1+I"], "kappa is real"),
         ("amplifier", [*POINT[:2], "kapa=1"], "did you mean kappa"),
         ("amplifier", [*POINT[:2], "kappa=0,5"], "decimals with a point"),

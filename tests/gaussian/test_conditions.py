@@ -21,7 +21,7 @@ def test_a_replaced_symbol_hands_its_sign_on():
 
 def test_a_model_holds_where_a_replaced_parameter_keeps_its_sign():
     tied = WARM.subs({n_a: t})
-    assert tied.steady_state().condition == (t > 0)
+    assert tied.steady_state().condition == (t >= 0)
     assert list(gs.kernel(tied, backend="numpy")(t=[1, -0.25]).status) == [gs.Status.OK, gs.Status.INVALID]
 
 

@@ -18,7 +18,7 @@ def test_subs_takes_names_or_symbols_and_replaces_all_at_once():
 
 
 @pytest.mark.parametrize(
-    ("values", "cause"), [({"kapa": 1}, "did you mean kappa"), ({kappa: 0}, "positive"), ({x: 1j}, "real")]
+    ("values", "cause"), [({"kapa": 1}, "did you mean kappa"), ({kappa: -1}, "positive"), ({x: 1j}, "real")]
 )
 def test_subs_refuses_with_the_cause(values, cause):
     with pytest.raises(gs.InputError, match=cause):
