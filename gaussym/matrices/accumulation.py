@@ -33,17 +33,19 @@ from gaussym.matrices.resolvent import (
     resolvent,
     terms_in,
 )
-from gaussym.matrices.structure import complex_form, components, phase_signs
+from gaussym.matrices.structure import complex_form, components, phase_signs, triangular_blocks
 
 # The Lyapunov map of a drift whose minimal polynomial has degree n has one of degree n(n + 1)/2.
 _HIGHEST_PAIRED = 6
+# Beyond these sizes the steady state of a cascade, which makes its noise short, takes long itself.
+_LARGEST_CASCADE, _MOST_CASCADE_SYMBOLS = 6, 10
 _MOST_MULTIPLIED_TERMS = 200_000
 
 
 def accumulated_noise(
     drift: sp.MatrixBase, noise: sp.MatrixBase, clock: Clock, *, everywhere: bool
 ) -> Evolved:
-    """Y at the given time: S - X S X^T where that exists and X is elementary, else an entire form."""
+    """Y at the given time: S - X S X^T where that exists and X is short, else an entire form."""
     total, conditions = sp.zeros(drift.rows), []
     pattern = sp.Matrix(*drift.shape, lambda i, j: int(drift[i, j] != 0 or noise[i, j] != 0))
     for indices in components(pattern):
@@ -107,10 +109,14 @@ def _noise_block(drift: sp.MatrixBase, noise: sp.MatrixBase, clock: Clock, *, ev
     (rows, scale), (source, below) = ring.matrix(drift), ring.matrix(noise)
     check_digits(rows)
     flow = expansion(ring, rows, scale, clock, everywhere=everywhere)
-    if flow.elementary and not everywhere:
+    cascade = len(triangular_blocks(rows)) > 1 and len(rows) <= _LARGEST_CASCADE
+    short = cascade and len(drift.free_symbols) <= _MOST_CASCADE_SYMBOLS
+    if (flow.elementary or short) and not everywhere:
         with suppress(SingularEquationError, TooLargeError, UndecidedError):
             limit = (solve_stein if clock.discrete else solve_lyapunov)(drift, noise).matrix
-            return _relaxation(drift, limit, clock)
+            relaxed = _relaxation(drift, limit, clock)
+            if flow.elementary or relaxed.condition == flow.condition:
+                return relaxed
     fraction = matrix_resolvent(ring, rows, scale)
     if flow.elementary and len(fraction.numerator) <= _HIGHEST_PAIRED:
         paired = replace(_paired_resolvent(fraction, rows, source, clock.discrete), below=below)

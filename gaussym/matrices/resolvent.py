@@ -80,12 +80,19 @@ def cascade_resolvents(
             continue
         indices = [i for k in passed for i in blocks[k]]
         start = submatrix(scalar(ring.one, len(matrix)), indices, blocks[source])
-        polynomial = expanded(ring, [factor for k in passed for factor in own[k].factors])
-        check_terms(count := count + terms_in([[polynomial]]))
-        poles = factorised(ring, polynomial)
+        poles = _merged(ring, [factor for k in passed for factor in own[k].factors])
         found = resolvent(ring, partial(multiply, submatrix(matrix, indices, indices)), start, poles, scale)
         numerator = [[rows[indices.index(i)] for i in blocks[target]] for rows in found.numerator]
+        check_terms(count := count + terms_in([*numerator, [found.denominator]]), MOST_TERMS // 2)
         yield blocks[target], blocks[source], replace(found, numerator=numerator)
+
+
+def _merged(ring: Ring, factors: Factors) -> Factors:
+    """The product of some factors, in coprime ones."""
+    if any(len(factor) > 2 for factor, _ in factors):
+        return factorised(ring, expanded(ring, factors))
+    distinct = {str(factor): factor for factor, _ in factors}.values()
+    return [(factor, sum(count for other, count in factors if other == factor)) for factor in distinct]
 
 
 def resolvent(ring: Ring, apply: LinearMap, start: Rows, annihilator: Factors, scale: Poly) -> Resolvent:

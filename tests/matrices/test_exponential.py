@@ -7,7 +7,7 @@ import sympy as sp
 from dynamics_models import R, numbers
 
 import gaussym as gs
-from gaussym.algebra.root_sums import RootExp
+from gaussym.algebra.root_sums import RootExp, RootExpOverlap
 
 x, y = sp.symbols("x y", real=True)
 
@@ -104,3 +104,15 @@ def test_a_long_product_is_refused_only_where_it_is_needed():
     assert power.X[0, 0] == sp.expand((X**4)[0, 0])
     with pytest.raises(gs.TooLargeError, match="kernel"):
         power.formulas()
+
+
+def test_the_noise_of_a_cascade_is_short_and_holds_at_equal_rates():
+    time, *rates = sp.symbols("t r1:4", positive=True)
+    block = sp.Matrix([[-rates[0], 0, 0], [1, -rates[1], 0], [0, 1, -rates[2]]])
+    step = gs.Generator(sp.diag(block, block), sp.eye(6)).channel(time)
+    assert step.condition is sp.true
+    assert not step.Y.has(RootExpOverlap)
+    drift = np.array(block.subs(dict.fromkeys(rates, 1)), dtype=float)
+    limit, flow = scipy.linalg.solve_continuous_lyapunov(drift, -np.eye(3)), scipy.linalg.expm(drift)
+    found = step.Y[:3, :3].subs(dict.fromkeys([time, *rates], 1)).evalf()
+    assert np.allclose(np.array(found, dtype=float), limit - flow @ limit @ flow.T, rtol=1e-12, atol=0)
