@@ -38,7 +38,7 @@ from gaussym.matrices.structure import complex_form, components, phase_signs, tr
 # The Lyapunov map of a drift whose minimal polynomial has degree n has one of degree n(n + 1)/2.
 _HIGHEST_PAIRED = 6
 # Beyond these sizes the steady state of a cascade, which makes its noise short, takes long itself.
-_LARGEST_CASCADE, _MOST_CASCADE_SYMBOLS = 6, 10
+_LARGEST_CASCADE, _MOST_CASCADE_SYMBOLS = 4, 10
 _MOST_MULTIPLIED_TERMS = 200_000
 
 
