@@ -143,23 +143,16 @@ def problem_of(
     *,
     explicit: bool = False,
     closed: bool = False,
-    within: sp.Basic = sp.true,
 ) -> Problem:
     """The problem that a model, a result, an expression or a matrix poses.
 
     ``explicit`` is for a standalone file, which needs the closed form of whatever evolves; ``closed`` asks
-    for the closed form of every result. ``within`` is the domain of a formula; a model knows its own.
+    for the closed form of every result.
     """
     if dtype not in (None, float, complex):
         raise InputError(f"dtype is float, complex or None, not {dtype!r}")
     if isinstance(parameters, Iterator):
         parameters = list(parameters)
-    if hasattr(thing, "closed_form"):
-        known = {**thing.model.parameters, **thing.variables}
-        dtype = dtype or (float if thing.real else complex)
-        return problem_of(
-            thing.closed_form(), known if parameters is None else parameters, dtype, within=within
-        )
     if isinstance(thing, EvolvedChannel) and (explicit or closed):
         form = _Form(*_parts(thing), thing.domain)
         arguments = _arguments(form.exprs, parameters, thing.parameters.values())
@@ -167,13 +160,11 @@ def problem_of(
         return replace(problem, closure=True, definition=_dynamical(thing, problem.symbols), title=thing.name)
     if isinstance(thing, Model):
         return _dynamical(thing, parameters)
-    if hasattr(thing, "definition"):
-        return _of_result(thing, parameters, dtype, explicit, closed, within)
-    form = _Form(*_parts(thing), within)
-    dtype = dtype or (float if isinstance(thing, State | Gauge) else None)
-    return _formulas(
-        thing, form, _arguments(form.exprs, parameters, (), getattr(thing, "variables", ())), dtype
-    )
+    if isinstance(thing, State | Quantity):
+        return _of_result(thing, parameters, dtype, explicit, closed)
+    form = _Form(*_parts(thing), sp.true)
+    dtype = dtype or (float if isinstance(thing, Gauge) else None)
+    return _formulas(thing, form, _arguments(form.exprs, parameters, ()), dtype)
 
 
 class _Form(NamedTuple):
@@ -186,14 +177,12 @@ class _Form(NamedTuple):
         return [self.condition, self.domain, *(entry for part in self.parts for entry in part.entries)]
 
 
-def _of_result(
-    thing: Any, parameters: Any, dtype: Any, explicit: bool, closed: bool, within: sp.Basic
-) -> Problem:
+def _of_result(thing: Any, parameters: Any, dtype: Any, explicit: bool, closed: bool) -> Problem:
     """A state or a quantity: from its closed form where that is cheap, and otherwise from its definition."""
     value, condition, domain, *_ = thing.definition()
     is_state, variables = isinstance(thing, State), getattr(thing, "variables", ())
     parts = _moments(value[:, :-1], value[:, -1]) if is_state else [_whole("value", value)]
-    implicit = _Form(parts, condition, sp.And(domain, within))
+    implicit = _Form(parts, condition, domain)
     systems, dtype = systems_in(implicit.exprs), dtype or (float if is_state or thing.real else None)
     evolves = any(system.time is not None for system in systems)
     needed = {x.name for x in parameters_in(implicit.exprs)}

@@ -166,7 +166,7 @@ def test_each_observable_agrees_with_its_exact_value():
     ]
     for one in observables([*texts, "characteristic(a)", "correlation(dag(b), b)", "spectrum(a)"], model):
         point = {"g": 0.375} | dict.fromkeys(one.variables, 1.5)
-        exact = complex(one.at(point).evalf(30))
+        exact = complex(one.subs(point))
         for rtol in (1e-10, 1e-15):
             result = gs.kernel(one, rtol=rtol, backend="numpy")(point | {"g": [0.375, 2]})
             assert (
