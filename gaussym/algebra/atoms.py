@@ -15,6 +15,8 @@ from gaussym.algebra.functions import CoshSqrt, PolynomialRoot, SinhcSqrt
 
 # Arguments whose ratio needs a higher multiple, as in exp(t) beside exp(t/1000), stay unrelated.
 _HIGHEST_MULTIPLE = 24
+# A higher root, as in 10^(3.0103/20), is an atom without an identity.
+_HIGHEST_ROOT = 1000
 _RATIOS: dict[type, Callable[[sp.Expr], sp.Expr]] = {
     sp.tan: lambda x: sp.sin(x) / sp.cos(x),
     sp.cot: lambda x: sp.cos(x) / sp.sin(x),
@@ -66,6 +68,10 @@ def leaves(exprs: Iterable[sp.Expr]) -> list[sp.Expr]:
     return sorted(found, key=sp.default_sort_key)
 
 
+def _is_low_root(leaf: sp.Expr) -> bool:
+    return bool(leaf.is_Pow and leaf.exp.is_Rational and leaf.exp.q <= _HIGHEST_ROOT)
+
+
 class Atoms:
     """The atoms of some expressions.
 
@@ -102,7 +108,7 @@ class Atoms:
             return
         self._simpler[leaf] = simpler = self._simplify(leaf)
         inner = [] if simpler is None else [simpler]
-        if simpler is None and leaf.is_Pow and leaf.exp.is_Rational:
+        if simpler is None and _is_low_root(leaf):
             self._root_orders[leaf.base] = lcm(self._root_orders.get(leaf.base, 1), leaf.exp.q)
             inner = [leaf.base]
         elif simpler is None and (leaf.func in _PAIRS or leaf.func is sp.exp or leaf is sp.E):
@@ -156,7 +162,7 @@ class Atoms:
         simpler = self._simpler[leaf]
         if simpler is not None:
             return self._rewrite(simpler)
-        if leaf.is_Pow and leaf.exp.is_Rational:
+        if _is_low_root(leaf):
             order = self._root_orders[leaf.base]
             root = self._atom(sp.Pow(leaf.base, sp.Rational(1, order)), order, self._rewrite(leaf.base))
             return root ** (leaf.exp * order)

@@ -4,7 +4,7 @@ import flint
 import sympy as sp
 
 from gaussym.matrices.jordan import block_sizes
-from gaussym.matrices.symmetry import _at
+from gaussym.matrices.symmetry import polynomial_at
 
 
 def common_factor(rows: list[list[sp.Expr]]) -> tuple[sp.Expr, flint.fmpq_mat] | None:
@@ -32,7 +32,7 @@ def _sizes(
         return [1] * count
     if minimal % factor**count == 0:
         return [count]
-    step = power = _at(factor, matrix)
+    step = power = polynomial_at(factor, matrix)
     nullities: list[int] = []
     while count not in nullities:
         nullities.append((matrix.nrows() - power.numer_denom()[0].rank()) // factor.degree())

@@ -21,7 +21,7 @@ def invariant_blocks(matrix: Rows) -> list[Rows]:
     for symmetry in _commutant(matrix) if 2 < len(matrix) <= _LARGEST else ():
         factors = symmetry.charpoly().factor()[1]
         if len(factors) > 1:
-            spaces = [_kernel(_at(factor**power, symmetry)) for factor, power in factors]
+            spaces = [_kernel(polynomial_at(factor**power, symmetry)) for factor, power in factors]
             basis = flint.fmpq_mat([vector for space in spaces for vector in space]).transpose()
             similar = multiply(_constant(basis.inv(), one), multiply(matrix, _constant(basis, one)))
             blocks, start = [], 0
@@ -50,7 +50,7 @@ def _kernel(matrix: flint.fmpq_mat) -> list[list[flint.fmpq]]:
     return flint.fmpq_mat(vectors.transpose().tolist()[:count]).rref()[0].tolist()
 
 
-def _at(polynomial: flint.fmpq_poly, matrix: flint.fmpq_mat) -> flint.fmpq_mat:
+def polynomial_at(polynomial: flint.fmpq_poly, matrix: flint.fmpq_mat) -> flint.fmpq_mat:
     identity = flint.fmpq_mat(flint.fmpz_mat(matrix.nrows(), matrix.nrows()) ** 0)
     value = identity * 0
     for coefficient in reversed(polynomial.coeffs()):

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from math import comb, lcm, log10, prod
+from itertools import combinations
+from math import comb, gcd, lcm, log10, prod
 from typing import NamedTuple
 
 import sympy as sp
@@ -126,14 +127,26 @@ def check_power(base: sp.Expr, exponent: sp.Expr) -> None:
         within(max(_size(base).digits, 0.1) * _magnitude(exponent), MOST_DIGITS, "{} digits in a number")
     else:
         within(_magnitude(exponent), MOST_EXPONENT, "{} for an exponent")
-    within(exponent.as_coeff_Add()[0].q, MOST_ROOT, "{} for the denominator of an exponent")
+    if not _has_cheap_roots(base):
+        within(exponent.as_coeff_Add()[0].q, MOST_ROOT, "{} for the denominator of an exponent")
+
+
+def _has_cheap_roots(base: sp.Expr) -> bool:
+    """Whether this is a small number without a square factor, such as the 10 of decibels.
+
+    Of any other number, SymPy takes out whole powers, and leaves a huge integer under the root.
+    """
+    return bool(base.is_Integer and 1 < base <= 100) and max(sp.factorint(base).values()) == 1
 
 
 def check_roots(exprs: Iterable[sp.Expr]) -> None:
     """Refuse a product of roots of numbers, which SymPy would bring under one root."""
     factors = (factor for expr in exprs for factor in sp.Mul.make_args(expr))
-    orders = (x.exp.q for x in factors if x.is_Pow and x.base.is_Rational and x.exp.is_Rational)
-    within(lcm(*orders), MOST_ROOT, "{} for the denominator of an exponent")
+    roots = [x.args for x in factors if x.is_Pow and x.base.is_Rational and x.exp.is_Rational]
+    high = {base for base, exponent in roots if exponent.q > 2}
+    if all(map(_has_cheap_roots, high)) and all(gcd(a.p, b.p) == 1 for a, b in combinations(high, 2)):
+        return
+    within(lcm(*(exponent.q for _, exponent in roots)), MOST_ROOT, "{} for the denominator of an exponent")
 
 
 def check_call(function: type, argument: sp.Expr) -> None:

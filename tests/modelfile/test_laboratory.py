@@ -116,3 +116,8 @@ def test_numerals(number, text, inexact):
     numerals = Numerals()
     assert plain(numerals(parse_value(number) * sp.Symbol("x"))) == text
     assert numerals.inexact is inexact
+
+
+def test_decibels():
+    model = gs.loads('A = "-eye(2)"\nD = "10^(s/20) eye(2)"\n[definitions]\ns = 3.0103')
+    assert float(model.steady_state().covariance[0, 0]) == pytest.approx(10 ** (3.0103 / 20) / 2)
