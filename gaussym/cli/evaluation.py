@@ -13,6 +13,7 @@ import sympy as sp
 from gaussym.cli.values import parse_values, unknowns
 from gaussym.errors import InputError
 from gaussym.gaussian.model import Model
+from gaussym.gaussian.parameters import at_values
 from gaussym.gaussian.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.recipe import remaining
 from gaussym.matrices.spectrum import numeric_jordan_blocks
@@ -94,7 +95,7 @@ def _at(model: Model, values: dict[sp.Expr, sp.Expr], variables: dict[str, sp.Sy
     # A parameter on which nothing depends needs no value.
     values |= {key: sp.S.One for key in own.values() if key not in values}
     point = model._at(values)
-    if remaining(model.domain, values) is sp.false:
+    if remaining(at_values(model.domain, values), {}) is sp.false:
         raise InputError(f"the model is not defined at these values: it needs {model.domain}")
     return point
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from gaussym.errors import GaussymError
-from gaussym.gaussian.parameters import admissible
+from gaussym.gaussian.parameters import admissible, at_values
 
 _LONGEST_TIDY = 10**5
 
@@ -57,7 +57,7 @@ class Abbreviation(NamedTuple):
         }
         put_in = {key: value for key, value in values.items() if key not in meanings}
         for name, old in self.meanings.items():
-            meaning = old.xreplace(put_in)
+            meaning = at_values(old, put_in)
             (put_in if meaning != old and is_short(meaning) else meanings)[name] = meaning
         try:
             return Abbreviation(self.model._substituted(put_in), meanings) if meanings else None

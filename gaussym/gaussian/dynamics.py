@@ -11,7 +11,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian import observables
 from gaussym.gaussian.liouvillian import Liouvillian
 from gaussym.gaussian.model import Model
-from gaussym.gaussian.parameters import admissible
+from gaussym.gaussian.parameters import admissible, at_values
 from gaussym.gaussian.quantity import Quantity
 from gaussym.gaussian.recipe import remaining
 
@@ -40,7 +40,7 @@ class Dynamics(Model):
         return model
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Self:
-        if (assumed := remaining(self._assumed, values)) is sp.false:
+        if (assumed := remaining(at_values(self._assumed, values), {})) is sp.false:
             raise InputError(
                 f"these matrices were derived for {str(self._assumed)[:300]}, which fails at these values; "
                 "put the values into the model that they came from"

@@ -1,5 +1,6 @@
 """Channels that arise from a generator after a time, or from a channel after several steps."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +19,6 @@ from gaussym.matrices.accumulation import accumulated_drive, accumulated_noise, 
 from gaussym.matrices.evolved_jordan import evolved_blocks, evolved_chains, evolved_strata
 from gaussym.matrices.exceptional import ExceptionalSet
 from gaussym.matrices.exponential import Evolved, propagator
-from gaussym.matrices.implicit import System
 from gaussym.matrices.jordan import JordanBlock, JordanChain
 from gaussym.matrices.pole_shapes import Clock
 
@@ -101,7 +101,7 @@ class EvolvedChannel(Channel):
 
     @cached_property
     def _defining_matrices(self) -> tuple[sp.ImmutableMatrix, ...]:  # type: ignore[override]
-        system = System(*self._origin._matrices, self._origin.discrete, self._clock.time)
+        system = replace(self._origin._system, time=self._clock.time)
         return system.flow, system.covariance, system.mean
 
     @cached_property

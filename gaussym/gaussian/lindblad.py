@@ -23,6 +23,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian.coefficients import conjugate, parts, real_where
 from gaussym.gaussian.normal_order import Terms, cancels, tidied
 from gaussym.gaussian.operators import Modes
+from gaussym.gaussian.parameters import at_values
 from gaussym.result import Formula, Result
 
 
@@ -63,14 +64,14 @@ class LindbladForm(Result):
         """The form with symbols replaced all at once; refused where its `condition` fails."""
         for clause in sp.And.make_args(self.condition):
             try:
-                there = clause.xreplace(values)
+                there = at_values(clause, values)
             except TypeError:  # SymPy will not compare a number that is not real
                 there = sp.false
             if not there.free_symbols and not decide(there):
                 raise InputError(f"the Hamiltonian and the jumps need {clause}, which fails at these values")
         whole = [field.name for field in fields(self) if field.name not in ("modes", "jumps")]
-        changed = {name: getattr(self, name).xreplace(values) for name in whole}
-        return LindbladForm(self.modes, jumps=tuple(x.xreplace(values) for x in self.jumps), **changed)
+        changed = {name: at_values(getattr(self, name), values) for name in whole}
+        return LindbladForm(self.modes, jumps=tuple(at_values(x, values) for x in self.jumps), **changed)
 
 
 def lindblad_form(H: Any, jumps: Any, modes: Any) -> LindbladForm:

@@ -18,7 +18,7 @@ from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.abbreviation import Abbreviation
 from gaussym.gaussian.complete_positivity import is_completely_positive
 from gaussym.gaussian.mode_names import mode_names
-from gaussym.gaussian.parameters import collect_parameters, replacements
+from gaussym.gaussian.parameters import at_values, collect_parameters, replacements
 from gaussym.gaussian.phase_space import interleaved_to_grouped
 from gaussym.gaussian.physicality import (
     positivity_condition,
@@ -97,6 +97,10 @@ class Model(Result):
         return ("X", "Y", "delta") if cls.discrete else ("A", "D", "u")
 
     @property
+    def _system(self) -> System:
+        return System(self.drift, self.diffusion, self.displacement, self.discrete)
+
+    @property
     def _matrices(self) -> tuple[sp.ImmutableMatrix, ...]:
         return self.drift, self.diffusion, self.displacement
 
@@ -158,7 +162,7 @@ class Model(Result):
         return {name: x for name, x in kept.items() if name not in ("_last", "_recipe", "_steady_state")}
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Self:
-        matrices = [matrix.xreplace(values) for matrix in self._matrices]
+        matrices = [at_values(matrix, values) for matrix in self._matrices]
         if any(matrix.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for matrix in matrices):
             raise InputError("the model is not defined at these values: an entry divides by zero")
         introduced = set().union(*(value.free_symbols for value in values.values()))
@@ -207,7 +211,7 @@ class Model(Result):
         warn_if_positivity_is_fragile(self.drift, self.diffusion, self.discrete)
         if not unknowns(self._matrices[:2]):
             positive = is_completely_positive(
-                *self._matrices[:2], self.discrete, getattr(self, "lindblad", None)
+                self.drift, self.diffusion, self.discrete, getattr(self, "lindblad", None)
             )
             return self.domain if positive else sp.false
         return sp.And(self.domain, positivity_condition(self.drift, self.diffusion, self.discrete))

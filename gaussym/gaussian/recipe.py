@@ -206,8 +206,8 @@ def form_at(form: Form, values: Values) -> Form:
     """A finished form with values put in."""
     put = substitution(values)
     parts = tuple((name, put(part)) for name, part in form.parts)
-    conditions = (remaining(x, values) for x in (form.condition, form.domain))
-    return Form(finite(put(form.value)), *conditions, put(form.outline) if parts else None, parts)
+    condition, domain = (remaining(x, values) for x in (form.condition, form.domain))
+    return Form(finite(put(form.value)), condition, domain, put(form.outline) if parts else None, parts)
 
 
 def remaining(condition: Boolean, values: Values) -> Boolean:

@@ -134,7 +134,7 @@ class Unsolved(Moments):
     """The same in the unknowns of linear systems; see `Solved` for the methods."""
 
     def __init__(self, model: Any) -> None:
-        system = System(*model._origin._matrices, model._origin.discrete)
+        system = model._origin._system
         condition = sp.And(system.stable, model._has_evolved)
         super().__init__(Way.IMPLICIT, system.mean, system.covariance, condition, model.domain)
         (self.drift, self.diffusion, _), self.discrete = model._defining_matrices, model.discrete
@@ -164,8 +164,8 @@ class Unsolved(Moments):
             drift, drive = sp.kronecker_product(turn, self.drift.T), sp.kronecker_product(turn, one) * drive
         else:
             drift = sp.Matrix([[self.drift.T, omega * one], [-omega * one, self.drift.T]])
-        matrices = map(sp.ImmutableMatrix, (drift, sp.zeros(2 * size), drive))
-        mean = System(*matrices, self.discrete).mean  # type: ignore[call-arg]
+        zero = sp.ImmutableMatrix.zeros(2 * size)
+        mean = System(drift.as_immutable(), zero, drive.as_immutable(), self.discrete).mean
         return mean[:size, :] + sp.I * mean[size:, :]
 
 

@@ -75,7 +75,7 @@ class Stationary:
 
 def _norm(matrix: arb_mat) -> arb:
     """An exact upper bound on the largest sum of moduli in a row."""
-    sums = [sum(map(abs, row)).upper() for row in matrix.tolist()]
+    sums = [sum(map(abs, row), arb(0)).upper() for row in matrix.tolist()]
     return max(sums) if all(x.is_finite() for x in sums) else arb("nan")
 
 

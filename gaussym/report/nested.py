@@ -10,7 +10,7 @@ from gaussym.algebra.naming import stem
 from gaussym.algebra.readable import quadratures, unused
 from gaussym.algebra.trees import replaced
 from gaussym.gaussian.quantity import Quantity
-from gaussym.matrices.implicit import System, unknowns_in
+from gaussym.matrices.implicit import unknowns_in
 from gaussym.report.layout import Item
 from gaussym.result import Formula
 
@@ -68,7 +68,7 @@ def in_steady_moments(quantity: Quantity, symbol: Callable[[str], sp.Symbol]) ->
     value, models = quantity.definition().value, quantity._recipe.models
     if len(models) != 1:
         return None
-    system, indices = System(*models[0]._matrices, models[0].discrete), quadratures(models[0].modes)
+    system, indices = models[0]._system, quadratures(models[0].modes)
     names = {}
     for unknown in unknowns_in([value]):
         if unknown.system != system:

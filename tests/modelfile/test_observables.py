@@ -12,13 +12,12 @@ from dynamics_models import (
     g,
     kappa,
     lindblad,
-    numbers,
     trimer,
     two_mode_squeezer,
 )
 
 import gaussym as gs
-from gaussym.modelfile.observables import observable, observables
+from gaussym.modelfile.observables import observables
 
 POINT = {
     "kappa": 1,
@@ -57,21 +56,17 @@ MEANINGS = {
 
 
 def point_for(found):
-    return {name: (POINT | VARIABLES)[name] for name in (*found.model.parameters, *found.variables)}
+    return {name: (POINT | VARIABLES)[name] for name in found.parameters}
 
 
 def in_doubles(found):
-    """The value from moments in arrays, beside a point that has no steady state."""
-    point = point_for(found)
-    state = found.model.steady_state().subs(point)
-    mean, covariance = (
-        np.array([x, x * np.nan]) for x in (numbers(state.mean).ravel(), numbers(state.covariance))
+    return complex(
+        gs.kernel(found, backend="numpy")({k: float(x) for k, x in point_for(found).items()}).value
     )
-    value, missing = found.numeric(
-        mean, covariance, {name: np.full(2, float(x)) for name, x in point.items()}
-    )
-    assert np.isnan(missing)
-    return value
+
+
+def in_closed_form(found):
+    return complex(found.value.subs({found.parameters[k]: x for k, x in point_for(found).items()}).evalf(30))
 
 
 @pytest.mark.parametrize(
@@ -80,13 +75,13 @@ def in_doubles(found):
     + [(text, CHANNEL) for text in ("occupation(b)", "spectrum(a, b)")],
 )
 def test_formula_exact_value_and_doubles_agree(text, model):
-    found = observable(text, model)
+    found = gs.observe(model, text)
     point = point_for(found)
     expected = complex(MEANINGS[text](model).subs(point))
     assert abs(expected) > 1e-3
     assert found.real == (abs(expected.imag) < 1e-20)
-    assert complex(found.closed_form().subs(point)) == pytest.approx(expected, rel=1e-12)
-    assert complex(found.at(point)) == pytest.approx(expected, rel=1e-12)
+    assert in_closed_form(found) == pytest.approx(expected, rel=1e-12)
+    assert complex(found.subs(point)) == pytest.approx(expected, rel=1e-12)
     assert in_doubles(found) == pytest.approx(expected, rel=1e-11)
 
 
@@ -95,8 +90,8 @@ def test_formula_exact_value_and_doubles_agree(text, model):
     [("correlation(a, b)", CHANNEL), ("symplectic_eigenvalue(2)", trimer()), ("least_variance", trimer())],
 )
 def test_exact_values_and_doubles_agree(text, model):
-    found = observable(text, model)
-    assert in_doubles(found) == pytest.approx(complex(found.at(point_for(found))), rel=1e-11)
+    found = gs.observe(model, text)
+    assert in_doubles(found) == pytest.approx(complex(found.subs(point_for(found))), rel=1e-11)
 
 
 def test_the_arguments_of_the_negativity_are_parties():
@@ -110,9 +105,9 @@ def test_the_arguments_of_the_negativity_are_parties():
         "b c, a": state.logarithmic_negativity("a"),
     }
     for text, meaning in meanings.items():
-        found = observable(f"log_negativity({text})", model)
+        found = gs.observe(model, f"log_negativity({text})")
         values.append(float(meaning.subs(POINT)))
-        assert [float(found.at(point_for(found))), in_doubles(found)] == pytest.approx([values[-1]] * 2)
+        assert [float(found.subs(point_for(found))), in_doubles(found)] == pytest.approx([values[-1]] * 2)
     assert np.diff(sorted(values)).min() > 1e-3
 
 
@@ -128,16 +123,16 @@ def test_plurals_and_repeats():
 
 def test_a_declared_name_wins():
     model = amplifier().subs({F: sp.Symbol("purity", real=True)})
-    assert observable("purity", model).closed_form().value == model.parameters["purity"]
+    assert gs.observe(model, "purity").value == model.parameters["purity"]
 
 
 def test_a_point_needs_its_variables_and_a_steady_state():
-    found = observable("spectrum(a)", SQUEEZER)
+    found = gs.observe(SQUEEZER, "spectrum(a)")
     point = point_for(found)
     with pytest.raises(gs.UnstableError):
-        found.at(point | {"g": 5})
-    with pytest.raises(gs.InputError, match="needs a value for omega"):
-        found.at({name: point[name] for name in SQUEEZER.parameters})
+        found.subs(point | {"g": 5})
+    with pytest.raises(gs.InputError, match="depends on omega"):
+        float(found.subs({name: point[name] for name in SQUEEZER.parameters}))
 
 
 @pytest.mark.parametrize(
@@ -147,15 +142,18 @@ def test_a_point_needs_its_variables_and_a_steady_state():
         ("spectrun(a)", "did you mean spectrum"),
         ("occupation(z)", "no mode z"),
         ("occupations", "several values"),
-        ("correlation(a)", "2 operator"),
+        ("correlation(a)", "number of arguments"),
         ("spectrum(dag(a) a)", "linear"),
         ("symplectic_eigenvalue(3)", "from 1"),
         ("log_negativity(a + b)", "two parties"),
         ("a^3", "degree|quadratic"),
-        ("purity(a) + purity(b)", "purity"),
+        ("2 occupations", "several values"),
+        ("diff(purity)", "a parameter"),
+        ("diff(purity, kapa)", "did you mean kappa"),
+        ("purity(a", "closing bracket"),
         ("", "observable"),
     ],
 )
 def test_refusals(text, cause):
     with pytest.raises(gs.InputError, match=cause):
-        observable(text, SQUEEZER)
+        gs.observe(SQUEEZER, text)
