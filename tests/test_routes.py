@@ -60,7 +60,7 @@ def command(capsys, *arguments):
     return capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("seed", "text"), enumerate(DIMENSIONS))
+@pytest.mark.parametrize(("seed", "text"), list(enumerate(DIMENSIONS)))
 def test_all_routes_agree_and_scale_as_they_must(seed, text, tmp_path, capsys):
     (path := tmp_path / "model.toml").write_text(MODEL)
     quantity, exponent = gs.observe(gs.load(path), text), (-34, -15, 9, 15)[seed % 4]

@@ -1,6 +1,8 @@
 """Bose factors and their kin, written so that nothing overflows at a low temperature, or at zero."""
 
+from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -51,3 +53,15 @@ def saturation(node: sp.Basic) -> tuple[sp.Expr, sp.Expr, int] | None:
         return None
     top, bottom = x.as_numer_denom() if x.is_Add else sp.fraction(x)
     return (top / bottom.as_coeff_Mul()[0], bottom.as_coeff_Mul()[1], int(not falls))
+
+
+def at_values(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
+    """``xreplace``, but a Bose factor at zero temperature is its limit."""
+    if 0 not in values.values() or not thing.has(sp.exp, sp.tanh, sp.coth):
+        return thing.xreplace(values)
+    thing = thing.replace(lambda node: decaying(node) is not node, decaying)
+    limits = {}
+    for call in thing.atoms(sp.exp, sp.tanh, sp.coth):
+        if (found := saturation(call)) and found[1].xreplace(values) == 0 != found[0].xreplace(values):
+            limits[call] = sp.Integer(found[2])
+    return thing.xreplace(limits).xreplace(values)

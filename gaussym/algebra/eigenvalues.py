@@ -4,8 +4,10 @@ They stand in where no formula in square roots exists, and evaluate to any preci
 """
 
 from abc import abstractmethod
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import combinations_with_replacement
 from math import isqrt
+from operator import mul
 from typing import Any, ClassVar
 
 import flint
@@ -14,6 +16,9 @@ import sympy as sp
 
 from gaussym.algebra.discs import eigenvalue_balls, is_definite
 from gaussym.algebra.functions import evaluated
+from gaussym.errors import TooLargeError
+
+_MOST_ENTRIES_DIFFERENTIATED = 21
 
 
 class _OrderedEigenvalue(sp.Function):
@@ -63,6 +68,22 @@ class _OrderedEigenvalue(sp.Function):
         """Balls have no hash, so each comes as its midpoint and its radius."""
         return cls._balls(_square([flint.arb(*entry) for entry in entries]))
 
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        """In one entry and its mirror image. It divides by zero where another eigenvalue meets this one."""
+        rank, *upper = self.args
+        if len(upper) > _MOST_ENTRIES_DIFFERENTIATED:
+            raise TooLargeError(
+                "the derivative of an ordered eigenvalue is limited to three modes; take fewer"
+            )
+        gradient = self._gradient(sp.ImmutableMatrix(_square(upper)), int(rank))
+        i, j = list(combinations_with_replacement(range(gradient.rows), 2))[argindex - 2]
+        return gradient[i, j] + gradient[j, i] * int(i != j)
+
+    @classmethod
+    @abstractmethod
+    def _gradient(cls, matrix: sp.ImmutableMatrix, rank: int) -> sp.MatrixBase:
+        """The G for which the eigenvalue changes by tr(G dV)."""
+
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         return evaluated(self, prec) if all(argument.is_number for argument in self.args) else None
 
@@ -75,6 +96,10 @@ class SymmetricEigenvalue(_OrderedEigenvalue):
     """``SymmetricEigenvalue(k, *upper_triangle)``: eigenvalue k of the matrix, counted from the least."""
 
     letter = r"\lambda"
+
+    @classmethod
+    def _gradient(cls, matrix: sp.ImmutableMatrix, rank: int) -> sp.MatrixBase:
+        return _projector(matrix, tuple(cls.of(matrix, k) for k in range(matrix.rows)), rank)
 
     @staticmethod
     def _doubles(matrices: np.ndarray) -> np.ndarray:
@@ -93,6 +118,15 @@ class SymplecticEigenvalue(_OrderedEigenvalue):
     """
 
     letter = r"\nu"
+
+    @classmethod
+    def _gradient(cls, matrix: sp.ImmutableMatrix, rank: int) -> sp.MatrixBase:
+        """Each square of one is a double eigenvalue of -(Sigma V)^2."""
+        half = matrix.rows // 2
+        Sigma = sp.ImmutableMatrix(np.kron([[0, 1], [-1, 0]], np.eye(half, dtype=int)))
+        values, turned = [cls.of(matrix, k) for k in range(half)], Sigma * matrix
+        projector = _projector(-turned * turned, tuple(x**2 for x in values), rank)
+        return -projector * turned * Sigma / (2 * values[rank])
 
     @staticmethod
     def _doubles(matrices: np.ndarray) -> np.ndarray:
@@ -133,6 +167,12 @@ class SymmetricDeterminant(sp.Function):
     def _imp_(*upper: Any) -> Any:
         return np.linalg.det(_stacked(upper))
 
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        """A determinant is at most quadratic in one entry, so a central difference is exact."""
+        *before, entry = self.args[:argindex]
+        above, below = (self.func(*before, entry + step, *self.args[argindex:]) for step in (1, -1))
+        return (above - below) / 2
+
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         return evaluated(self, prec) if all(argument.is_number for argument in self.args) else None
 
@@ -140,6 +180,14 @@ class SymmetricDeterminant(sp.Function):
         return (
             r"\det" + (f"^{{{exp}}}" if exp else "") + printer._print(sp.ImmutableMatrix(_square(self.args)))
         )
+
+
+@lru_cache(maxsize=8)
+def _projector(matrix: sp.ImmutableMatrix, values: tuple[sp.Expr, ...], rank: int) -> sp.MatrixBase:
+    """On the eigenvectors of one of the distinct eigenvalues, by Lagrange's formula."""
+    one, others = sp.eye(matrix.rows), values[:rank] + values[rank + 1 :]
+    product = reduce(mul, (matrix - other * one for other in others), one)
+    return product / sp.Mul(*(values[rank] - other for other in others))
 
 
 def _ascending(matrix: flint.acb_mat) -> list[flint.arb]:

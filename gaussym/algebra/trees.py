@@ -119,8 +119,18 @@ def applied(function: Any, args: Sequence[sp.Basic]) -> sp.Basic:
     if (probes or (function is sp.Pow and not args[1].is_Integer)) and all(x.is_number for x in args):
         gaps = args[:1] if function is sp.Pow or len(args) == 1 else [x - y for x, y in combinations(args, 2)]
         if not all(map(_has_clear_sign, gaps)):
-            return function(*args, evaluate=False)
+            return (
+                _chosen(function, args) if function in (sp.Max, sp.Min) else function(*args, evaluate=False)
+            )
     return function(*args)
+
+
+def _chosen(function: Any, numbers: Sequence[sp.Expr]) -> sp.Expr:
+    """``Max`` or ``Min`` of those numbers that Arb does not rule out."""
+    with flint.ctx.workprec(2048):
+        balls = [ball(x).real * (1 if function is sp.Max else -1) for x in numbers]
+        left = [x for x, own in zip(numbers, balls, strict=True) if not any(other > own for other in balls)]
+    return function(*left, evaluate=False) if left[1:] else left[0]
 
 
 def _has_clear_sign(number: sp.Expr) -> bool:

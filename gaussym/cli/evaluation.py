@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from gaussym.algebra.decay import at_values
 from gaussym.cli.values import parse_values, unknowns
 from gaussym.errors import InputError
 from gaussym.gaussian.model import Model
-from gaussym.gaussian.parameters import at_values
 from gaussym.gaussian.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.recipe import remaining
 from gaussym.matrices.spectrum import numeric_jordan_blocks

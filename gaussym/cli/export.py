@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
     fixed = exact_values(assignments(args.values, unknowns(model)), model)
     with progress("writing and verifying"):
         wanted, parse = observables(args.observe, model), partial(parse_expression, model=model)
-        model = with_names(model, fixed) if to == "latex" else model._at(fixed)
+        model = with_names(model, fixed) if to == "latex" else model.subs(fixed)
         wanted = [one._at(fixed) for one in wanted]
         if to == "latex":
             source, note = _latex(args, model, wanted, parse), ""
@@ -116,7 +116,7 @@ def _code(args: argparse.Namespace, model: Any, wanted: list[Any], to: str) -> t
     if wanted:
         thing = wanted[0] if len(wanted) == 1 else combine(lambda *entries: list(entries), *wanted)
         thing = thing.named(", ".join(one.label for one in wanted))
-    problem = problem_of(thing, thing.parameters if wanted else None, explicit=True)
+    problem = problem_of(thing, thing.parameters if wanted else None, explicit=True, closed=to == "wolfram")
     made = export_problem(problem, to, name, checked_tolerance(args.rtol), args.extended)
     if not made.verification.ran:
         say(f"warning: the file was not run, as {made.verification.runner} was not found")

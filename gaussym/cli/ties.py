@@ -31,7 +31,7 @@ def with_names(model: Model, values: dict[sp.Expr, sp.Expr]) -> Model:
 
     Observables that are given the same values afterwards find this model, and so print in those names.
     """
-    point = model._at(values)
+    point = model.subs(values)
     if point._abbreviation is None and holds_laboratory_number(values.values()):
         point._abbreviation = Abbreviation(model, {}).subs(values)
     return point

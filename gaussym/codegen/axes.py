@@ -6,7 +6,6 @@ import numpy as np
 import sympy as sp
 
 from gaussym.algebra.functions import to_complex
-from gaussym.codegen.problems import real_symbol
 
 _WHOLE_IN_DOUBLES = 2**52
 
@@ -51,10 +50,8 @@ def logarithmic_axis(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr, count: int)
 
 def _counter(symbol: sp.Symbol, signed: sp.Symbol) -> sp.Symbol:
     """Named so that no parameter can be, with the sign of ``signed``."""
-    signs = sp.Dummy(
-        **{word: True for word in ("nonnegative", "nonpositive") if getattr(signed, f"is_{word}")}
-    )
-    return real_symbol(f"{symbol.name}#", signs)
+    words = ("positive", "negative", "nonnegative", "nonpositive")
+    return sp.Symbol(f"{symbol.name}#", real=True, **{x: True for x in words if getattr(signed, f"is_{x}")})
 
 
 def _multiples(counts: np.ndarray, step: sp.Expr) -> np.ndarray:

@@ -76,7 +76,10 @@ def export(
     if to not in FORMATS:
         raise InputError(f"cannot export to {to!r}; choose one of {', '.join(FORMATS)}")
     with _ONE_AT_A_TIME:
-        rtol, problem = checked_tolerance(rtol), problem_of(thing, parameters, dtype, explicit=True)
+        rtol, problem = (
+            checked_tolerance(rtol),
+            problem_of(thing, parameters, dtype, explicit=True, closed=to == "wolfram"),
+        )
     return export_problem(problem, to, name, rtol, extended, measured)
 
 

@@ -8,6 +8,7 @@ import sympy as sp
 from gaussym import __version__
 from gaussym.codegen.problems import Formulas, Problem, Steady
 from gaussym.codegen.program import Program
+from gaussym.matrices.implicit import System, unknowns_in
 
 _WIDTH, _LONGEST_FORMULA, _MOST_FORMULAS = 96, 300, 120
 _DECLARATIONS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "real")
@@ -25,9 +26,7 @@ def description(problem: Problem, spellings: Sequence[str]) -> list[str]:
     """What is computed, in which conventions, and from which arguments."""
     lines = [f"Written by gaussym {__version__}. Do not edit: export it again.", ""]
     if isinstance(problem, Steady):
-        equations = (
-            "S = X S X^T + Y, d = X d + delta" if problem.discrete else "A S + S A^T + D = 0, A d + u = 0"
-        )
+        equations = _equations(problem.discrete)
         title = f" of {problem.title}" if problem.title else ""
         lines += [f"The steady state{title}.", f"Its covariance S and mean d solve {equations}, with"]
     else:
@@ -41,6 +40,7 @@ def description(problem: Problem, spellings: Sequence[str]) -> list[str]:
         word = next(word for word in _DECLARATIONS if getattr(symbol, f"is_{word}"))
         notes = (
             word
+            + " or zero" * (problem.closure and word in ("positive", "negative"))
             + ", whole" * bool(symbol.is_integer)
             + f"; {symbol.name} in the model" * (spelling != symbol.name)
         )
@@ -60,11 +60,7 @@ def promise(problem: Problem, program: Program, rtol: float) -> list[str]:
 
 def _formulas(problem: Problem) -> Iterator[str]:
     if isinstance(problem, Steady):
-        names = ("X", "Y", "delta") if problem.discrete else ("A", "D", "u")
-        for name, matrix in zip(names, (problem.drift, problem.diffusion, problem.displacement), strict=True):
-            for (i, j), entry in sorted(matrix.todok().items()):
-                yield f"{name}({i + 1}{f',{j + 1}' * (matrix.cols > 1)}) = {entry}"
-        yield "and zero elsewhere."
+        yield from _matrices(problem.system)
     else:
         assert isinstance(problem, Formulas)
         for name, shape, entries, _ in problem.outputs:
@@ -73,6 +69,24 @@ def _formulas(problem: Problem) -> Iterator[str]:
                 yield f"{name}{f'({place})' * bool(place)} = {_text(entry)}"
         if (condition := sp.And(problem.condition, problem.generic)) != sp.true:
             yield f"where {_text(condition)}"
+        for system in problem.systems:
+            used = sorted(x.name for x in unknowns_in([condition, *problem.entries]) if x.system == system)
+            yield f"{', '.join(used) or 'Further unknowns'} belong to {_equations(system.discrete)}, with"
+            yield from _matrices(system)
+        if problem.systems:
+            yield "stable is 1 where that drift is stable, and -1 where it is not."
+
+
+def _equations(discrete: bool) -> str:
+    return "S = X S X^T + Y, d = X d + delta" if discrete else "A S + S A^T + D = 0, A d + u = 0"
+
+
+def _matrices(system: System) -> Iterator[str]:
+    names = ("X", "Y", "delta") if system.discrete else ("A", "D", "u")
+    for name, matrix in zip(names, (system.drift, system.noise, system.drive), strict=True):
+        for (i, j), entry in sorted(matrix.todok().items()):
+            yield f"{name}({i + 1}{f',{j + 1}' * (matrix.cols > 1)}) = {_text(entry)}"
+    yield "and zero elsewhere."
 
 
 def _text(expr: sp.Basic) -> str:

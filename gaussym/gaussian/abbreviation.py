@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from gaussym.algebra.decay import at_values
 from gaussym.errors import GaussymError
-from gaussym.gaussian.parameters import admissible, at_values
+from gaussym.gaussian.parameters import admissible
 
 _LONGEST_TIDY = 10**5
 

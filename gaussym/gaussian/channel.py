@@ -1,17 +1,16 @@
 """Gaussian channels: d -> X d + delta and V -> X V X^T + Y."""
 
-from collections.abc import Mapping
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.exact import exact, exact_matrix, square_matrix
+from gaussym.algebra.exact import exact_matrix, square_matrix
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics import Dynamics
 from gaussym.gaussian.mode_names import common_modes
 from gaussym.gaussian.moments import Moments
-from gaussym.gaussian.parameters import replacements
 from gaussym.gaussian.recipe import Recipe, Way
 from gaussym.gaussian.state import State
 from gaussym.result import Formula
@@ -25,7 +24,6 @@ class Channel(Dynamics):
 
     discrete = True
     _derived = False  # whether it remembers what its formulas were derived from
-    _durations: frozenset[str] = frozenset()  # the parameters that are only times, or numbers of steps
 
     def __init__(self, X: Any, Y: Any, delta: Any = None, **options: Any) -> None:
         super().__init__(X, Y, delta, **options)
@@ -55,15 +53,6 @@ class Channel(Dynamics):
         if self._assumed is sp.true:
             return super().formulas()
         return [*super().formulas(), Formula("holds where", self.condition)]
-
-    def subs(self, values: Mapping[Any, Any]) -> Self:
-        """A new channel with parameters replaced all at once. A duration may be 0, even a positive one."""
-        if not self._durations or not isinstance(values, Mapping):
-            return super().subs(values)
-        names = {key: getattr(key, "name", key) for key, value in values.items() if exact(value) == 0}
-        zero = {key: self.parameters[name] for key, name in names.items() if name in self._durations}
-        others = replacements(self.parameters, {key: x for key, x in values.items() if key not in zero})
-        return self._substituted(others | dict.fromkeys(zero.values(), sp.S.Zero))
 
     def apply(self, state: State) -> State:
         """The state that comes out when ``state`` goes in."""
@@ -97,9 +86,7 @@ class Channel(Dynamics):
     def _compose(self, second: "Channel", first: "Channel") -> None:
         Channel.__init__(
             self,
-            second.X * first.X,
-            _mirrored(second.X * first.Y * second.X.T + second.Y),
-            second.X * first.delta + second.delta,
+            *composed(second._matrices, first._matrices),
             modes=common_modes(second.modes, first.modes),
             parameters=[*first.parameters.values(), *second.parameters.values()],
             symbol_names=first.symbol_names | second.symbol_names,
@@ -108,6 +95,12 @@ class Channel(Dynamics):
 
     def _like(self, *matrices: Any, **options: Any) -> Any:
         return Channel(*matrices, **options)
+
+
+def composed(second: Sequence[Any], first: Sequence[Any]) -> tuple[sp.ImmutableMatrix, ...]:
+    """X, Y and delta of one channel after another, from theirs."""
+    X, Y, delta = second
+    return X * first[0], _mirrored(X * first[1] * X.T + Y), X * first[2] + delta
 
 
 def _applied(way: Way, channel: Channel, state: Moments) -> Moments:

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.gaussian.channel import Channel
+from gaussym.gaussian.channel import Channel, composed
 from gaussym.gaussian.evolution import EvolvedChannel
 from gaussym.gaussian.state import State
 from gaussym.matrices.exceptional import ExceptionalSet
@@ -20,7 +20,12 @@ class Composition(Channel):
     def __init__(self, second: Channel, first: Channel) -> None:
         self._compose(second, first)
         self._factors = second, first
-        self._durations = second._durations | first._durations
+
+    _inputs = property(lambda self: tuple(x for factor in self._factors for x in factor._inputs))
+
+    @cached_property
+    def _defining_matrices(self) -> tuple[sp.ImmutableMatrix, ...]:  # type: ignore[override]
+        return composed(*(factor._defining_matrices for factor in self._factors))
 
     @cached_property
     def domain(self) -> Boolean:

@@ -6,12 +6,13 @@ from typing import Any, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.decay import at_values
 from gaussym.algebra.domain import restricted
 from gaussym.errors import InputError
 from gaussym.gaussian import observables
 from gaussym.gaussian.liouvillian import Liouvillian
 from gaussym.gaussian.model import Model
-from gaussym.gaussian.parameters import admissible, at_values
+from gaussym.gaussian.parameters import admissible
 from gaussym.gaussian.quantity import Quantity
 from gaussym.gaussian.recipe import remaining
 

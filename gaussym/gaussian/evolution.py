@@ -41,7 +41,6 @@ class EvolvedChannel(Channel):
         self._origin, self._clock, self._everywhere = origin, Clock(time, origin.discrete), everywhere
         self.name, self.modes, self._symbol_names = origin.name, origin.modes, origin.symbol_names
         self._parameters = collect_parameters([sp.Matrix([time])], origin.parameters)
-        self._durations = frozenset(self._parameters.keys() - origin.parameters.keys())
 
     @cached_property
     def _is_multiplied_out(self) -> bool:

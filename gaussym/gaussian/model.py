@@ -12,13 +12,14 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls import ball, sample_points, unknowns
+from gaussym.algebra.decay import at_values
 from gaussym.algebra.domain import domain, real_matrix, restricted
 from gaussym.algebra.exact import exact_matrix
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.abbreviation import Abbreviation
 from gaussym.gaussian.complete_positivity import is_completely_positive
 from gaussym.gaussian.mode_names import mode_names
-from gaussym.gaussian.parameters import at_values, collect_parameters, replacements
+from gaussym.gaussian.parameters import collect_parameters, replacements
 from gaussym.gaussian.phase_space import interleaved_to_grouped
 from gaussym.gaussian.physicality import (
     positivity_condition,

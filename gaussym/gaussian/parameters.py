@@ -64,19 +64,6 @@ def replacements(parameters: Mapping[str, sp.Symbol], values: Mapping[Any, Any])
     return found
 
 
-def at_values(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
-    """``xreplace``, but a Bose factor at zero temperature is its limit.
-
-    That is exp, tanh or coth of an argument that has a declared sign, and grows without bound.
-    """
-    limits = {}
-    for call in thing.atoms(sp.exp, sp.tanh, sp.coth) if 0 in values.values() else ():
-        (x,) = call.args
-        if (x.is_positive or x.is_negative) and (1 / x).xreplace(values) == 0:
-            limits[call] = call.func(sp.oo if x.is_positive else -sp.oo)
-    return thing.xreplace(limits).xreplace(values)
-
-
 def admissible(values: Mapping[sp.Expr, sp.Expr]) -> Boolean:
     """Where symbolic values are real, and have the signs of the symbols that they replace."""
     symbolic = {key: value for key, value in values.items() if not value.is_number}

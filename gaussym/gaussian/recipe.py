@@ -144,7 +144,7 @@ class Recipe:
         """Whether exact numbers would be short and quick to find."""
         inputs = [x for x in self.walk() if isinstance(x, sp.MatrixBase) and x.rows > 1]
         return all(map(_is_tidy, inputs)) and all(
-            _is_tidy(model._origin.drift, *model._origin._matrices[1:]) for model in self.models
+            _is_tidy(*model._origin._matrices) and not model._abbreviation for model in self.models
         )
 
 

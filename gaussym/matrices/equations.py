@@ -176,7 +176,7 @@ def _solve(drift: Any, noise: Any, names: str, form: str, weights: Any, limit: i
     if form not in ("expanded", "nested") or (form == "nested" and weights is not None):
         raise InputError(f'form must be "expanded" or, without weights, "nested"; got {form!r}')
     drift, noise = drift_and_noise(drift, noise, names, real=False)
-    discrete, is_complex = names == "XY", drift.has(sp.I) or noise.has(sp.I)
+    discrete, is_complex = names == "XY", sp.I in leaves([*drift, *noise])
     check_unique(drift, discrete)
     if form == "nested":
         return nested_solution(drift, noise, discrete)

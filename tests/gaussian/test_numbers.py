@@ -71,7 +71,7 @@ def test_a_cold_bath(T, expected):
 def test_formulas_keep_the_names_of_definitions():
     photons = gs.loads(WARM).steady_state().occupation()
     assert str(photons.outline) == "n"
-    assert [str(name) for name, _ in photons.parts][:2] == ["n", "w"]
+    assert {str(name) for name, _ in photons.parts} == {"n", "w", "hbar_SI", "kB_SI"}
     slope = photons.diff("T")
     x, T = 0.2399621536683111 / 0.5, photons.parameters["T"]
     expected = x / 0.5 * np.exp(x) / np.expm1(x) ** 2
@@ -148,3 +148,15 @@ def test_results_can_be_pickled():
     )
     point = {"Delta": 1, "kappa": 1, "omega": 0.5}
     assert float(pickle.loads(pickle.dumps(found)).subs(point)) == float(found.subs(point))
+
+
+@pytest.mark.parametrize("text", ["log_negativity(a)", "least_variance", "purity"])
+def test_derivatives_of_three_modes_match_differences(text):
+    c = gs.Mode("c")
+    H = g * (a.a * b.a + a.dag * b.dag) + (a.dag * c.a + c.dag * a.a) / 3 + b.q**2 / 7 + c.dag * c.a
+    model = gs.Generator.from_lindblad(H, [a.a, 2 * b.a, c.a, c.dag / 5], [a, b, c])
+    quantity, at, step = gs.observe(model, text), sp.Rational(1, 4), sp.Rational(1, 10**9)
+    above, below = (quantity.subs({g: at + x})._numbers() for x in (step, -step))
+    expected = pytest.approx(float((above - below) / (2 * step)), rel=1e-9)
+    assert float(quantity.diff(g).subs({g: at})) == expected
+    assert gs.kernel(quantity.diff(g), backend="numpy")(g=0.25).value == expected
