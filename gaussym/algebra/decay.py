@@ -59,9 +59,11 @@ def at_values(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
     """``xreplace``, but a Bose factor at zero temperature is its limit."""
     if 0 not in values.values() or not thing.has(sp.exp, sp.tanh, sp.coth):
         return thing.xreplace(values)
-    thing = thing.replace(lambda node: decaying(node) is not node, decaying)
+    thing = thing.xreplace(
+        {node: decaying(node) for node in thing.atoms(sp.Mul, sp.Pow, sp.Rel) if decaying(node) != node}
+    )
     limits = {}
     for call in thing.atoms(sp.exp, sp.tanh, sp.coth):
         if (found := saturation(call)) and found[1].xreplace(values) == 0 != found[0].xreplace(values):
             limits[call] = sp.Integer(found[2])
-    return thing.xreplace(limits).xreplace(values)
+    return thing.xreplace({**values, **limits})  # all at once, so that a zero cannot hide an infinity
