@@ -33,12 +33,12 @@
 # Arguments, in order:
 #   lambda  real
 #   omega   real
-#   t       positive
+#   t       positive or zero
 #   depth   nonnegative
-#   gamma   positive
-#   nu      positive
+#   gamma   positive or zero
+#   nu      positive or zero
 #   buffer  nonnegative
-#   alpha   positive
+#   alpha   positive or zero
 #
 # Status of a point:
 #   0  ok: each output is within 1e-10 of the exact answer, relative to its largest entry
@@ -373,38 +373,38 @@ def _evaluate(lambda_, omega, t, depth, gamma, nu, buffer, alpha):
     defect = np.where(np.inf > t253 + t255, np.maximum(t253, t255), np.nan)
     decided = (0.5 > defect) & (t228 > 1e-200) & (t230 > 1e-200)
     positive = (P_1_1 > 0.0) & (P_2_2 - minus_P_1_2 * (minus_P_1_2 * (1.0 / P_1_1)) > 0.0)
-    t256 = np.where(np.inf > t228 + t230, np.maximum(t228, t230), np.nan)
 
     # Error bounds, from the residuals and P.
-    t257 = X_1_2 * minus_S_1_2
-    t258 = X_1_1 * S_1_1 - t257
-    t259 = X_1_1 * minus_S_1_2 - X_1_2 * S_2_2
-    t260 = minus_Y_1_2 - (minus_S_1_2 - (X_1_2 * t258 - minus_X_2_2 * t259))
-    t261 = X_1_2 * (X_1_2 * S_1_1 - minus_X_2_2 * minus_S_1_2)
-    t262 = minus_X_2_2 * (t257 - minus_X_2_2 * S_2_2)
-    t263 = np.abs(minus_S_1_2)
-    t264 = t57 + 7.771561172376096e-16 * t56
-    t265 = t65 + 7.771561172376096e-16 * t64
-    t266 = t70 + 7.771561172376096e-16 * t69
-    t267 = t215 * t238 + t239 * t263
-    t268 = t238 * t263 + t216 * t239
-    t269 = t222 * t265
-    t270 = t222 * t264 + t269
-    t271 = t269 + t222 * t266
-    t272 = t215 * t270 + t263 * t271
-    t273 = t263 * t270 + t216 * t271
-    t274 = t222 * t263
-    t275 = t234 * t272 + t235 * t273 + 7.771561172376096e-16 * (t215 * t222 + t274)
-    t276 = t235 * t272 + t236 * t273 + 7.771561172376096e-16 * (t274 + t216 * t222)
-    t277 = t161 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t258 - X_1_2 * t259)))
-    t278 = t222 * (t192 + t193 + np.abs(t260))
-    t279 = t250 + (t275 + (t264 * t267 + t265 * t268 + (t222 * t277 + t278)))
-    t280 = t222 * t279
-    t281 = t278 + t222 * (t161 + np.abs(Y_1_1 - (S_2_2 - (t261 - t262))))
-    t282 = t222 * (t250 + (t276 + (t265 * t267 + t266 * t268 + t281)))
-    t283 = np.where(np.inf > t280 + t282, np.maximum(t280, t282), np.nan)
+    t256 = X_1_2 * minus_S_1_2
+    t257 = X_1_1 * S_1_1 - t256
+    t258 = X_1_1 * minus_S_1_2 - X_1_2 * S_2_2
+    t259 = minus_Y_1_2 - (minus_S_1_2 - (X_1_2 * t257 - minus_X_2_2 * t258))
+    t260 = X_1_2 * (X_1_2 * S_1_1 - minus_X_2_2 * minus_S_1_2)
+    t261 = minus_X_2_2 * (t256 - minus_X_2_2 * S_2_2)
+    t262 = np.abs(minus_S_1_2)
+    t263 = t57 + 7.771561172376096e-16 * t56
+    t264 = t65 + 7.771561172376096e-16 * t64
+    t265 = t70 + 7.771561172376096e-16 * t69
+    t266 = t215 * t238 + t239 * t262
+    t267 = t238 * t262 + t216 * t239
+    t268 = t222 * t264
+    t269 = t222 * t263 + t268
+    t270 = t268 + t222 * t265
+    t271 = t215 * t269 + t262 * t270
+    t272 = t262 * t269 + t216 * t270
+    t273 = t222 * t262
+    t274 = t234 * t271 + t235 * t272 + 7.771561172376096e-16 * (t215 * t222 + t273)
+    t275 = t235 * t271 + t236 * t272 + 7.771561172376096e-16 * (t273 + t216 * t222)
+    t276 = t161 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t257 - X_1_2 * t258)))
+    t277 = t222 * (t192 + t193 + np.abs(t259))
+    t278 = t250 + (t274 + (t263 * t266 + t264 * t267 + (t222 * t276 + t277)))
+    t279 = t222 * t278
+    t280 = t277 + t222 * (t161 + np.abs(Y_1_1 - (S_2_2 - (t260 - t261))))
+    t281 = t222 * (t250 + (t275 + (t264 * t266 + t265 * t267 + t280)))
+    t282 = np.where(np.inf > t279 + t281, np.maximum(t279, t281), np.nan)
+    t283 = np.where(np.inf > t228 + t230, np.maximum(t228, t230), np.nan)
     t284 = np.where(np.inf > t215 + t216, np.maximum(t215, t216), np.nan)
-    t285 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t256 * t283))
+    t285 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t282 * t283))
     t286 = (t284 == 0.0) & (1e-280 > t285)
     t287 = np.where(t284 > t285, t285 / (t284 - t285), np.inf)
     t288 = np.where(t286, 0.0, t287)
@@ -488,9 +488,9 @@ def _evaluate(lambda_, omega, t, depth, gamma, nu, buffer, alpha):
     t364 = (t127 > t289) & (t119 > t290) & (t122 > t291) & (t359 > t363)
     t365 = (t127 + t289 == 0.0) | (t119 + t290 == 0.0) | (t122 + t291 == 0.0)
     t366 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
-    t367 = t366 & (t > 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
-    t368 = t367 & (gamma > 0.0) & (np.inf > nu) & (nu > 0.0) & (np.inf > buffer)
-    admissible = t368 & (buffer >= 0.0) & (np.inf > alpha) & (alpha > 0.0)
+    t367 = t366 & (t >= 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
+    t368 = t367 & (gamma >= 0.0) & (np.inf > nu) & (nu >= 0.0) & (np.inf > buffer)
+    admissible = t368 & (buffer >= 0.0) & (np.inf > alpha) & (alpha >= 0.0)
     t369 = (~admissible) | t365 | (t359 + t363 == 0.0)
     t370 = decided & t364
     bound = np.where(t370 & (t288 >= 0.0), t288, np.inf)

@@ -19,10 +19,10 @@
 # Arguments, in order:
 #   lambda  real
 #   omega   real
-#   t       positive
+#   t       positive or zero
 #   depth   nonnegative
-#   gamma   positive
-#   nu      positive
+#   gamma   positive or zero
+#   nu      positive or zero
 #   buffer  nonnegative
 #   s       real
 #
@@ -252,43 +252,43 @@ def _evaluate(lambda_, omega, t, depth, gamma, nu, buffer, s):
     defect = np.where(np.inf > t145 + t147, np.maximum(t145, t147), np.nan)
     decided = (0.5 > defect) & (t123 > 1e-200) & (t125 > 1e-200)
     positive = (P_1_1 > 0.0) & ((-(minus_P_2_2 + P_1_2 * (P_1_2 * (1.0 / P_1_1)))) > 0.0)
-    t148 = np.where(np.inf > t123 + t125, np.maximum(t123, t125), np.nan)
 
     # Error bounds, from the residuals and P.
-    t149 = X_1_2 * S_1_2
-    t150 = X_1_1 * S_1_1 + t149
-    t151 = X_1_1 * S_1_2 - X_1_2 * minus_S_2_2
-    t152 = X_1_2 * (X_1_2 * S_1_1 + minus_X_2_2 * S_1_2)
-    t153 = minus_X_2_2 * (t149 - minus_X_2_2 * minus_S_2_2)
-    t154 = np.abs(S_1_2)
-    t155 = t57 + 7.771561172376096e-16 * t56
-    t156 = t65 + 7.771561172376096e-16 * t64
-    t157 = t70 + 7.771561172376096e-16 * t69
-    t158 = t108 * t132 + t133 * t154
-    t159 = t132 * t154 + t109 * t133
+    t148 = X_1_2 * S_1_2
+    t149 = X_1_1 * S_1_1 + t148
+    t150 = X_1_1 * S_1_2 - X_1_2 * minus_S_2_2
+    t151 = X_1_2 * (X_1_2 * S_1_1 + minus_X_2_2 * S_1_2)
+    t152 = minus_X_2_2 * (t148 - minus_X_2_2 * minus_S_2_2)
+    t153 = np.abs(S_1_2)
+    t154 = t57 + 7.771561172376096e-16 * t56
+    t155 = t65 + 7.771561172376096e-16 * t64
+    t156 = t70 + 7.771561172376096e-16 * t69
+    t157 = t108 * t132 + t133 * t153
+    t158 = t132 * t153 + t109 * t133
+    t159 = t116 * t154 + t117 * t155
     t160 = t116 * t155 + t117 * t156
-    t161 = t116 * t156 + t117 * t157
-    t162 = t108 * t160 + t154 * t161
-    t163 = t154 * t160 + t109 * t161
-    t164 = t129 * t162 + t130 * t163 + 7.771561172376096e-16 * (t108 * t116 + t117 * t154)
-    t165 = t130 * t162 + t131 * t163 + 7.771561172376096e-16 * (t116 * t154 + t109 * t117)
-    t166 = t88 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t150 + X_1_2 * t151)))
-    t167 = np.abs(S_1_2 + (X_1_2 * t150 + minus_X_2_2 * t151))
-    t168 = t164 + (t155 * t158 + t156 * t159 + (t116 * t166 + t117 * t167))
-    t169 = t116 * (t143 + t168)
-    t170 = t116 * t167 + t117 * (t91 + np.abs(Y_2_2 + (minus_S_2_2 + (t152 + t153))))
-    t171 = t117 * (t143 + (t165 + (t156 * t158 + t157 * t159 + t170)))
-    t172 = np.where(np.inf > t169 + t171, np.maximum(t169, t171), np.nan)
+    t161 = t108 * t159 + t153 * t160
+    t162 = t153 * t159 + t109 * t160
+    t163 = t129 * t161 + t130 * t162 + 7.771561172376096e-16 * (t108 * t116 + t117 * t153)
+    t164 = t130 * t161 + t131 * t162 + 7.771561172376096e-16 * (t116 * t153 + t109 * t117)
+    t165 = t88 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t149 + X_1_2 * t150)))
+    t166 = np.abs(S_1_2 + (X_1_2 * t149 + minus_X_2_2 * t150))
+    t167 = t163 + (t154 * t157 + t155 * t158 + (t116 * t165 + t117 * t166))
+    t168 = t116 * (t143 + t167)
+    t169 = t116 * t166 + t117 * (t91 + np.abs(Y_2_2 + (minus_S_2_2 + (t151 + t152))))
+    t170 = t117 * (t143 + (t164 + (t155 * t157 + t156 * t158 + t169)))
+    t171 = np.where(np.inf > t168 + t170, np.maximum(t168, t170), np.nan)
+    t172 = np.where(np.inf > t123 + t125, np.maximum(t123, t125), np.nan)
     t173 = np.where(np.inf > t108 + t109, np.maximum(t108, t109), np.nan)
-    t174 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t148 * t172))
+    t174 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t171 * t172))
     t175 = (t173 == 0.0) & (1e-280 > t174)
     t176 = np.where(t173 > t174, t174 / (t173 - t174), np.inf)
     t177 = np.where(t175, 0.0, t176)
 
     # The status.
     t178 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
-    t179 = t178 & (t > 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
-    t180 = t179 & (gamma > 0.0) & (np.inf > nu) & (nu > 0.0) & (np.inf > buffer)
+    t179 = t178 & (t >= 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
+    t180 = t179 & (gamma >= 0.0) & (np.inf > nu) & (nu >= 0.0) & (np.inf > buffer)
     admissible = t180 & (buffer >= 0.0) & (np.inf > np.abs(s))
     t181 = ~admissible
     bound = np.where(decided & (t177 >= 0.0), t177, np.inf)

@@ -19,10 +19,10 @@
 # Arguments, in order:
 #   lambda  real
 #   omega   real
-#   t       positive
+#   t       positive or zero
 #   depth   nonnegative
-#   gamma   positive
-#   nu      positive
+#   gamma   positive or zero
+#   nu      positive or zero
 #   buffer  nonnegative
 #
 # Status of a point:
@@ -242,45 +242,45 @@ def _evaluate(lambda_, omega, t, depth, gamma, nu, buffer):
     defect = np.where(np.inf > t138 + t140, np.maximum(t138, t140), np.nan)
     decided = (0.5 > defect) & (t113 > 1e-200) & (t115 > 1e-200)
     positive = (P_1_1 > 0.0) & (P_2_2 - minus_P_1_2 * (minus_P_1_2 * (1.0 / P_1_1)) > 0.0)
-    t141 = np.where(np.inf > t113 + t115, np.maximum(t113, t115), np.nan)
 
     # Error bounds, from the residuals and P.
-    t142 = X_1_2 * minus_S_1_2
-    t143 = X_1_1 * S_1_1 - t142
-    t144 = X_1_1 * minus_S_1_2 - X_1_2 * S_2_2
-    t145 = X_1_2 * (X_1_2 * S_1_1 - minus_X_2_2 * minus_S_1_2)
-    t146 = minus_X_2_2 * (t142 - minus_X_2_2 * S_2_2)
-    t147 = np.abs(minus_S_1_2)
-    t148 = t57 + 7.771561172376096e-16 * t56
-    t149 = t65 + 7.771561172376096e-16 * t64
-    t150 = t70 + 7.771561172376096e-16 * t69
-    t151 = t100 * t123 + t124 * t147
-    t152 = t123 * t147 + t101 * t124
-    t153 = t107 * t149
-    t154 = t107 * t148 + t153
-    t155 = t153 + t107 * t150
-    t156 = t100 * t154 + t147 * t155
-    t157 = t147 * t154 + t101 * t155
-    t158 = t107 * t147
-    t159 = t119 * t156 + t120 * t157 + 7.771561172376096e-16 * (t100 * t107 + t158)
-    t160 = t120 * t156 + t121 * t157 + 7.771561172376096e-16 * (t158 + t101 * t107)
-    t161 = t83 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t143 - X_1_2 * t144)))
-    t162 = t107 * np.abs(minus_S_1_2 - (X_1_2 * t143 - minus_X_2_2 * t144))
-    t163 = t135 + (t159 + (t148 * t151 + t149 * t152 + (t107 * t161 + t162)))
-    t164 = t107 * t163
-    t165 = t162 + t107 * (t83 + np.abs(Y_1_1 - (S_2_2 - (t145 - t146))))
-    t166 = t107 * (t135 + (t160 + (t149 * t151 + t150 * t152 + t165)))
-    t167 = np.where(np.inf > t164 + t166, np.maximum(t164, t166), np.nan)
+    t141 = X_1_2 * minus_S_1_2
+    t142 = X_1_1 * S_1_1 - t141
+    t143 = X_1_1 * minus_S_1_2 - X_1_2 * S_2_2
+    t144 = X_1_2 * (X_1_2 * S_1_1 - minus_X_2_2 * minus_S_1_2)
+    t145 = minus_X_2_2 * (t141 - minus_X_2_2 * S_2_2)
+    t146 = np.abs(minus_S_1_2)
+    t147 = t57 + 7.771561172376096e-16 * t56
+    t148 = t65 + 7.771561172376096e-16 * t64
+    t149 = t70 + 7.771561172376096e-16 * t69
+    t150 = t100 * t123 + t124 * t146
+    t151 = t123 * t146 + t101 * t124
+    t152 = t107 * t148
+    t153 = t107 * t147 + t152
+    t154 = t152 + t107 * t149
+    t155 = t100 * t153 + t146 * t154
+    t156 = t146 * t153 + t101 * t154
+    t157 = t107 * t146
+    t158 = t119 * t155 + t120 * t156 + 7.771561172376096e-16 * (t100 * t107 + t157)
+    t159 = t120 * t155 + t121 * t156 + 7.771561172376096e-16 * (t157 + t101 * t107)
+    t160 = t83 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t142 - X_1_2 * t143)))
+    t161 = t107 * np.abs(minus_S_1_2 - (X_1_2 * t142 - minus_X_2_2 * t143))
+    t162 = t135 + (t158 + (t147 * t150 + t148 * t151 + (t107 * t160 + t161)))
+    t163 = t107 * t162
+    t164 = t161 + t107 * (t83 + np.abs(Y_1_1 - (S_2_2 - (t144 - t145))))
+    t165 = t107 * (t135 + (t159 + (t148 * t150 + t149 * t151 + t164)))
+    t166 = np.where(np.inf > t163 + t165, np.maximum(t163, t165), np.nan)
+    t167 = np.where(np.inf > t113 + t115, np.maximum(t113, t115), np.nan)
     t168 = np.where(np.inf > t100 + t101, np.maximum(t100, t101), np.nan)
-    t169 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t141 * t167))
+    t169 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t166 * t167))
     t170 = (t168 == 0.0) & (1e-280 > t169)
     t171 = np.where(t168 > t169, t169 / (t168 - t169), np.inf)
     t172 = np.where(t170, 0.0, t171)
 
     # The status.
     t173 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
-    t174 = t173 & (t > 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
-    t175 = t174 & (gamma > 0.0) & (np.inf > nu) & (nu > 0.0) & (np.inf > buffer)
+    t174 = t173 & (t >= 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
+    t175 = t174 & (gamma >= 0.0) & (np.inf > nu) & (nu >= 0.0) & (np.inf > buffer)
     admissible = t175 & (buffer >= 0.0)
     t176 = ~admissible
     bound = np.where(decided & (t172 >= 0.0), t172, np.inf)

@@ -157,8 +157,8 @@ def _evaluate(a, b, c, d, d_11, d_12, d_22):
     t60 = t25 * (t41 + (t15 * t56 + t49 * t57 + t59))
     t61 = t52 * t54 + t53 * t55 + (t25 * t58 + t26 * np.abs(d_22 + (t47 + t47)))
     t62 = t26 * (t41 + (t49 * t56 + t16 * t57 + t61))
-    t63 = np.where(np.inf > t29 + t31, np.maximum(t29, t31), np.nan)
-    t64 = np.where(np.inf > t60 + t62, np.maximum(t60, t62), np.nan)
+    t63 = np.where(np.inf > t60 + t62, np.maximum(t60, t62), np.nan)
+    t64 = np.where(np.inf > t29 + t31, np.maximum(t29, t31), np.nan)
     t65 = np.where(np.inf > t15 + t16, np.maximum(t15, t16), np.nan)
     underflow = 1e-295
     t66 = 1.001 * (1.0 / (1.0 - defect) * (t63 * t64)) + underflow

@@ -182,8 +182,8 @@ def _evaluate(a, b, c, d, y_11, y_12, y_22):
     t85 = t38 * (t61 + (t81 + (t71 * t75 + t72 * t76 + t84)))
     t86 = t73 * t75 + t74 * t76 + (t38 * t83 + t39 * np.abs(y_22 + (minus_S_2_2 - t69)))
     t87 = t39 * (t61 + (t82 + t86))
-    t88 = np.where(np.inf > t43 + t45, np.maximum(t43, t45), np.nan)
-    t89 = np.where(np.inf > t85 + t87, np.maximum(t85, t87), np.nan)
+    t88 = np.where(np.inf > t85 + t87, np.maximum(t85, t87), np.nan)
+    t89 = np.where(np.inf > t43 + t45, np.maximum(t43, t45), np.nan)
     t90 = np.where(np.inf > t26 + t27, np.maximum(t26, t27), np.nan)
     underflow = 1e-295
     t91 = 1.001 * (1.0 / (1.0 - defect) * (t88 * t89)) + underflow

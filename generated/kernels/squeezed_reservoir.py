@@ -15,7 +15,7 @@
 # Conventions: hbar = 1, a = (q + ip)/sqrt(2), vacuum covariance I/2, x = (q_a, p_a).
 #
 # Arguments, in order:
-#   kappa    positive
+#   kappa    positive or zero
 #   Delta    real
 #   epsilon  real
 #   r        nonnegative
@@ -195,14 +195,14 @@ def _evaluate(kappa, Delta, epsilon, r, phi):
     t90 = t53 * (t69 + t89)
     t91 = t78 * t84 + t48 * t85 + (t81 * t82 + t79 * t83 + (t53 * t87 + t54 * t88))
     t92 = t54 * (t69 + t91)
-    t93 = np.where(np.inf > t58 + t60, np.maximum(t58, t60), np.nan)
-    t94 = np.where(np.inf > t90 + t92, np.maximum(t90, t92), np.nan)
+    t93 = np.where(np.inf > t90 + t92, np.maximum(t90, t92), np.nan)
+    t94 = np.where(np.inf > t58 + t60, np.maximum(t58, t60), np.nan)
     t95 = np.where(np.inf > t47 + t48, np.maximum(t47, t48), np.nan)
     t96 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t93 * t94))
     t97 = np.where((t95 == 0.0) & (1e-280 > t96), 0.0, np.where(t95 > t96, t96 / (t95 - t96), np.inf))
 
     # The status.
-    t98 = (np.inf > kappa) & (kappa > 0.0) & (np.inf > np.abs(Delta)) & (np.inf > np.abs(epsilon))
+    t98 = (np.inf > kappa) & (kappa >= 0.0) & (np.inf > np.abs(Delta)) & (np.inf > np.abs(epsilon))
     admissible = t98 & (np.inf > r) & (r >= 0.0) & (np.inf > np.abs(phi))
     t99 = ~admissible
     bound = np.where(decided & (t97 >= 0.0), t97, np.inf)
