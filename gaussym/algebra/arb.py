@@ -195,5 +195,7 @@ def operation(expr: Any) -> tuple[Callable[..., Any], Sequence[Any]]:
         return function, expr.args
     if isinstance(expr, sp.logic.boolalg.BooleanFunction):
         return (lambda truth: truth), [expr.to_nnf(simplify=False)]
+    if expr is sp.nan or expr is sp.zoo:
+        return (lambda: _NAN), ()
     name = expr if expr.is_Atom else expr.func.__name__
     raise InputError(f"a kernel cannot evaluate {name}; give it a value, or write it in elementary functions")

@@ -9,6 +9,7 @@ import flint
 import sympy as sp
 
 from gaussym.algebra.balls import ball
+from gaussym.errors import InputError
 
 SIGN = sp.Dummy("sign", real=True)
 """Stands for both 1 and -1: a + SIGN b is written a ± b."""
@@ -110,6 +111,12 @@ def replaced(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
 
 def applied(function: Any, args: Sequence[sp.Basic]) -> sp.Basic:
     """``function(*args)``, but SymPy neither probes what is long nor guesses the signs of numbers."""
+    if function is sp.Derivative:
+        if not all(variable.is_Symbol for variable, _ in args[1:]):
+            raise InputError(
+                "give the function in a derivative its form first, and then its variable a value"
+            )
+        return sp.diff(*args)
     probes = function in _PROBING or function in sp.Rel.ValidRelationOperator.values()
     if function in _PROBING and any(x is sp.zoo or x is sp.nan for x in args):
         return sp.nan

@@ -116,7 +116,10 @@ def _code(args: argparse.Namespace, model: Any, wanted: list[Any], to: str) -> t
     if wanted:
         thing = wanted[0] if len(wanted) == 1 else combine(lambda *entries: list(entries), *wanted)
         thing = thing.named(", ".join(one.label for one in wanted))
-    problem = problem_of(thing, thing.parameters if wanted else None, explicit=True, closed=to == "wolfram")
+    dtype = complex if any(one.real is False for one in wanted) else None
+    problem = problem_of(
+        thing, thing.parameters if wanted else None, dtype, explicit=True, closed=to == "wolfram"
+    )
     made = export_problem(problem, to, name, checked_tolerance(args.rtol), args.extended)
     if not made.verification.ran:
         say(f"warning: the file was not run, as {made.verification.runner} was not found")

@@ -161,6 +161,10 @@ def problem_of(
     if isinstance(thing, Model):
         return _dynamical(thing, parameters)
     if isinstance(thing, State | Quantity):
+        if closed:
+            _ = (
+                thing._closed
+            )  # refuses what is too long in a laboratory model's names, and far longer without
         return _of_result(thing, parameters, dtype, explicit, closed)
     form = _Form(*_parts(thing), sp.true)
     dtype = dtype or (float if isinstance(thing, Gauge) else None)

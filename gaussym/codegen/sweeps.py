@@ -111,7 +111,9 @@ def sweep(
     small = counts[0].size * len(model.modes) ** 2 < _WORTH_COMPILING
 
     def run(thing: Any, points: Mapping[sp.Symbol, np.ndarray]) -> Any:
-        return kernel(thing, rtol=rtol, backend="numpy" if small else None, parameters=list(grid))(points)
+        dtype = complex if getattr(thing, "real", None) is False else None
+        backend = "numpy" if small else None
+        return kernel(thing, rtol=rtol, backend=backend, parameters=list(grid), dtype=dtype)(points)
 
     moments = run(model._at(values), grid)
     status, error, observed, stable = moments.status.copy(), moments.error.copy(), {}, moments.stable

@@ -3,7 +3,7 @@
 import difflib
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from copy import copy
 from functools import cached_property
 from typing import Any, Self
@@ -11,25 +11,26 @@ from typing import Any, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls import unknowns
 from gaussym.algebra.domain import restricted
-from gaussym.algebra.trees import length, replaced
+from gaussym.algebra.trees import replaced
 from gaussym.errors import GaussymWarning, InputError, TooLargeError, UnstableError
 from gaussym.gaussian.abbreviation import Abbreviation
 from gaussym.gaussian.parameters import admissible, replacements
-from gaussym.gaussian.recipe import Form, Held, Recipe, Values, Way, remaining
+from gaussym.gaussian.recipe import Form, Recipe, Values, Way, remaining
 from gaussym.gaussian.steady import steady
 from gaussym.matrices.implicit import parameters_in
-from gaussym.matrices.numbers import holds, numbers
+from gaussym.matrices.numbers import numbers
 from gaussym.result import Formula, Result
 
-_LONGEST_QUOTED, _MOST_MODES_SOLVED_QUICKLY = 200, 2
+_MOST_MODES_SOLVED_QUICKLY = 2
 
 
 class UnknownNameWarning(GaussymWarning):
     """``subs`` was given a name that the result does not have."""
 
 
-class _OutsideTheModel(InputError, UnstableError):
+class OutsideModelError(InputError, UnstableError):
     """The values are refused by the model, and so break the condition of what follows from it."""
 
 
@@ -95,11 +96,8 @@ class Lazy(Result):
         try:
             other = self._at(exact_values)
         except InputError as problem:
-            raise _OutsideTheModel(f"the result does not hold at these values: {problem}") from None
-        if other._recipe.is_numeric:
-            other._check_numbers(self._quoted_condition)
-        elif other._is_ruled_out():
-            raise _fails(self._quoted_condition())
+            raise OutsideModelError(f"the result does not hold at these values: {problem}") from None
+        other._check_condition()
         return other
 
     def _at(self, values: Values) -> Self:
@@ -115,30 +113,21 @@ class Lazy(Result):
         other._recipe = recipe
         return other
 
-    def _known_conditions(self) -> list[Boolean]:
-        """The conditions in closed form that cost little to get."""
-        inside = list(self._recipe.walk())
-        given = [x for x in inside if isinstance(x, Boolean) and not isinstance(x, sp.Expr)]
-        if any(isinstance(x, Held) for x in inside) or not self.has_short_form():
-            return given
-        return given + [x.arguments[0].stability() for x in inside if getattr(x, "function", None) is steady]
-
-    def _is_ruled_out(self) -> bool:
-        """Whether the condition is false, as far as that is quickly seen."""
-        return any(
-            remaining(x, {}) is sp.false for x in [self.definition().domain, *self._known_conditions()]
-        )
-
-    def _quoted_condition(self) -> str:
-        needs = sp.And(*self._known_conditions())
-        return f"it needs {needs}" if needs is not sp.true and length(needs) < _LONGEST_QUOTED else ""
-
-    def _check_numbers(self, needs: Callable[[], str] = str) -> None:
+    def _check_condition(self) -> None:
+        """Refuse a condition that is false, as far as that is quickly seen."""
         form = self.definition()
-        if not holds(form.domain):
-            raise _fails(f"it needs {str(form.domain)[:_LONGEST_QUOTED]}")
-        if not holds(form.condition):
-            raise _fails(needs() or "the drift is not stable there")
+        if remaining(form.domain, {}) is sp.false:
+            raise UnstableError("the result does not hold at these values: the model is not defined there")
+        if remaining(form.condition, {}) is sp.false or any(
+            x.stability() is sp.false for x in self._judged_quickly()
+        ):
+            cause = "the drift is not stable there" if self._recipe.models else "its condition is false"
+            raise UnstableError(f"the result does not hold at these values: {cause}")
+
+    def _judged_quickly(self) -> list[Any]:
+        """The models whose steady state is needed, and whose stability is quick to derive."""
+        models = [x.arguments[0] for x in self._recipe.walk() if getattr(x, "function", None) is steady]
+        return [x for x in models if self.has_short_form() or not unknowns([x._origin.drift])]
 
     @property
     def _is_decimal(self) -> bool:
@@ -147,7 +136,7 @@ class Lazy(Result):
     def _numbers(self) -> Any:
         """The value in decimals, whose every digit is certain."""
         if self._recipe.is_numeric:
-            self._check_numbers()
+            self._check_condition()
             value = self.definition().value
         else:  # what is left may cancel
             value, unset = self._cancelled()
@@ -172,13 +161,26 @@ class Lazy(Result):
         """The form that is printed, with its whole condition; and what the names in it stand for."""
         if self._is_decimal:
             return Form(self._numbers()), {}
-        form, meanings = self._recipe.closed(self._form)
+        return self._taken(Way.CLOSED if self._recipe.is_numeric else Way.NAMED)
+
+    def _taken(self, way: Way) -> tuple[Form, dict[sp.Symbol, sp.Expr]]:
+        form, meanings = (
+            self._form(self._recipe.result(way)),
+            self._recipe.meanings if way is Way.NAMED else {},
+        )
         domain = self.definition().domain if meanings else restricted(self._within, form.domain)
         return form._replace(condition=_joined(domain, form.condition)), meanings
 
     @cached_property
     def _spelled_out(self) -> Form:
-        form, meanings = self._closed
+        try:
+            form, meanings = self._closed
+        except TooLargeError:
+            if not self._recipe.meanings:
+                raise
+            form, meanings = self._taken(
+                Way.CLOSED
+            )  # each name is one more symbol, so this may be within reach
         if not meanings:
             return form
         values = Abbreviation(None, meanings).spelled_out()
@@ -208,7 +210,3 @@ class Lazy(Result):
 def _joined(domain: Boolean, condition: Boolean) -> Boolean:
     known = set(sp.And.make_args(condition))
     return condition if known.issuperset(sp.And.make_args(domain)) else restricted(domain, condition)
-
-
-def _fails(needs: str) -> UnstableError:
-    return UnstableError(f"the result does not hold at these values: {needs or 'see its condition'}")

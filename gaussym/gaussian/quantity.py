@@ -6,17 +6,20 @@ from functools import cache, partialmethod
 from typing import Any
 
 import sympy as sp
+from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.atoms import is_real
 from gaussym.algebra.exact import exact
+from gaussym.algebra.readable import quadratures, unused
 from gaussym.algebra.trees import replaced, substitute
-from gaussym.errors import InputError
+from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.lazy import Lazy
 from gaussym.gaussian.moments import shortest
 from gaussym.gaussian.parameters import by_name, replacements
 from gaussym.gaussian.recipe import Form, Held, Recipe, Slot, Values, Way, finite
 from gaussym.gaussian.variables import fresh_symbol
-from gaussym.matrices.implicit import derivative
+from gaussym.matrices.implicit import derivative, unknowns_in
 from gaussym.result import Formula
 
 
@@ -86,7 +89,13 @@ class Quantity(Lazy):
         return tuple(line for line in self.formulas()[1:] if not isinstance(line.label, str))
 
     def formulas(self) -> list[Formula]:
-        form, _ = self._closed
+        try:
+            form, _ = self._closed
+        except TooLargeError:
+            if (value := self._in_steady_moments()) is None:
+                raise
+            where = Str("the drift is stable; S is the steady covariance, and d the steady mean")
+            return [Formula(self.label, value), Formula("holds where", where)]
         lines = [
             Formula(self.label, form.outline if form.parts else form.value),
             *map(Formula._make, form.parts),
@@ -94,6 +103,23 @@ class Quantity(Lazy):
         forwards = [sp.Ge(x, 0, evaluate=False) for x in self.variables if x.is_nonnegative]
         where = Formula("holds where", sp.And(form.condition, *forwards) if forwards else form.condition)
         return [*lines, *self._definitions([*lines, where]), where]
+
+    def _in_steady_moments(self) -> Any:
+        """The value in the entries of the steady covariance and mean; None if it needs more than those."""
+        value, models = self.definition().value, self._recipe.models
+        used = unknowns_in([value])
+        if (
+            len(models) != 1
+            or models[0]._origin is not models[0]
+            or any(x.system != models[0]._system for x in used)
+        ):
+            return None
+        indices, names = quadratures(models[0].modes), {}
+        for unknown in used:
+            letter = unused("d" if unknown.part == "mean" else "S", self.parameters)
+            place = unknown.place[:1] if unknown.part == "mean" else unknown.place
+            names[unknown] = sp.Symbol(f"{letter}[{','.join(indices[k] for k in place)}]", real=True)
+        return replaced(value, names)
 
     def named(self, label: sp.Basic | str) -> "Quantity":
         """The same quantity under another label."""
@@ -190,7 +216,7 @@ def from_template(template: Any, slots: Mapping[Slot, Quantity]) -> Quantity:
     recipe = Recipe(_combined, template, tuple(slots), *(x._recipe for x in quantities))
     labels = {slot: sp.Symbol(_bracketed(str(x.label))) for slot, x in slots.items()}
     entries = template if isinstance(template, sp.MatrixBase) else [template]
-    real = all(x.is_real or (all(q.real for q in quantities) and not x.has(sp.I)) for x in entries)
+    real = all(x.is_real or (all(q.real for q in quantities) and is_real(x)) for x in entries)
     variables = dict.fromkeys(x for quantity in quantities for x in quantity.variables)
     label = ", ".join(str(substitute(x, labels)) for x in entries)
     found = Quantity(label, recipe, variables=variables, real=real or None)

@@ -15,7 +15,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.atoms import leaves
 from gaussym.algebra.trees import nodes, replaced
-from gaussym.errors import InputError, TooLargeError
+from gaussym.errors import InputError
 from gaussym.matrices.implicit import parameters_in, substitution
 from gaussym.matrices.numbers import holds
 
@@ -121,15 +121,6 @@ class Recipe:
                     return {}
         return dict(found.values())
 
-    def closed(self, build: Callable[[Any], Form]) -> tuple[Form, dict[sp.Symbol, sp.Expr]]:
-        """What ``build`` makes of the result in names, or else of the plain one; and the names' meanings."""
-        if self.meanings and not self.is_numeric:
-            try:
-                return build(self.result(Way.NAMED)), self.meanings
-            except TooLargeError:  # each name is one more symbol, so the plain model may be within reach
-                pass
-        return build(self.result(Way.CLOSED)), {}
-
     @cached_property
     def is_numeric(self) -> bool:
         """Whether nothing is left to give a value to."""
@@ -222,7 +213,7 @@ def remaining(condition: Boolean, values: Values) -> Boolean:
 def finite(value: Any) -> Any:
     """The value itself, unless it divides by zero."""
     if nodes([value]) & {sp.zoo, sp.nan}:
-        raise InputError("the result divides by zero; a singular covariance, for one, is not that of a state")
+        raise InputError("the result divides by zero, or has a kink or a singular covariance at these values")
     return value
 
 

@@ -105,10 +105,10 @@ class State(Lazy):
     def occupation(self, *modes: Any) -> Quantity:
         """The mean number of quanta <a^dag a> of a mode, or the total of several."""
         first, *others = (self.modes[k] for k in mode_indices(modes, self.modes))
-        label = f"occupation of {first}" if f"n_{first}" in self._taken() else sp.Symbol(f"n_{first}")
+        label = f"occupation of {first}" if f"n_{first}" in self._names() else sp.Symbol(f"n_{first}")
         return observables.occupation.of(self, *modes).named("total occupation" if others else label)
 
-    def _taken(self) -> set[str]:
+    def _names(self) -> set[str]:
         return {*self._recipe.parameters, *map(str, self._recipe.meanings)}
 
     def purity(self, *modes: Any) -> Quantity:

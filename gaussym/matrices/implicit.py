@@ -169,9 +169,19 @@ def derivative(thing: Any, symbol: sp.Symbol) -> Any:
     if isinstance(thing, sp.MatrixBase):
         return thing.applyfunc(lambda entry: derivative(entry, symbol))
     moving = [x for x in unknowns_in([thing]) if symbol in x.system.parameters]
-    return thing.diff(symbol) + sp.Add(
-        *(thing.diff(x) * _slopes(x.system, symbol)[x.part][x.place] for x in moving)
+    return _partial(thing, symbol) + sp.Add(
+        *(_partial(thing, x) * _slopes(x.system, symbol)[x.part][x.place] for x in moving)
     )
+
+
+def _partial(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """It is 0/0 at a kink, where SymPy would give the mean of the two slopes."""
+    slope = expr.diff(symbol)
+    steps = {}
+    for step in slope.atoms(sp.sign, sp.Heaviside) - expr.atoms(sp.sign, sp.Heaviside):
+        sign = step.args[0] / sp.Abs(step.args[0], evaluate=False)
+        steps[step] = sign if isinstance(step, sp.sign) else (1 + sign) / 2
+    return replaced(slope, steps) if steps else slope
 
 
 def _slopes(system: System, symbol: sp.Symbol) -> dict[str, sp.MatrixBase]:

@@ -89,7 +89,7 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
             if large:
                 floors = [z.rad() * arb(2) ** -64 if z.is_finite() else _UNDERFLOW for z in balls]
     if not all(z.is_finite() for z in balls):
-        raise InputError("the result divides by zero; a singular covariance, for one, is not that of a state")
+        raise InputError("the result divides by zero, or has a kink or a singular covariance at these values")
     raise UndecidedError(f"cannot find {digits} digits of {str(open_[0])[:200]}; use less extreme values")
 
 

@@ -162,8 +162,10 @@ def check_call(function: type, argument: sp.Expr) -> None:
 def check_values(exprs: Iterable[sp.Expr], values: Mapping[sp.Expr, sp.Expr]) -> None:
     """Refuse values with which a power or an exponential in ``exprs`` would pass its limit."""
     nodes = set().union(*(expr.atoms(sp.Pow, *_GROWING) for expr in exprs))
+    zeros = {key: value for key, value in values.items() if value == 0}
     for node in sorted(nodes, key=lambda x: sum(1 for _ in sp.preorder_traversal(x))):
-        if not node.args[-1].is_number:
+        # What is infinite here is left to the model: a Bose factor has a limit at zero temperature.
+        if not node.args[-1].is_number and not node.args[-1].xreplace(zeros).has(sp.nan, sp.zoo):
             arguments = [check_size(arg.xreplace(values)) for arg in node.args]
             try:
                 if node.is_Pow:

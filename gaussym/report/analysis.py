@@ -22,7 +22,7 @@ from gaussym.matrices.equations import solve_lyapunov, solve_stein
 from gaussym.matrices.size import estimated_terms
 from gaussym.report.laboratory import GENERIC, INDEPENDENT, definition_lines
 from gaussym.report.layout import Item, parts
-from gaussym.report.nested import in_steady_moments, nested_lines
+from gaussym.report.nested import nested_lines
 from gaussym.report.numerals import Numerals
 from gaussym.report.operators import tidied
 from gaussym.report.rounding import ROUNDED, rounded
@@ -369,7 +369,7 @@ class _Work:
                 self._check_size(self._largest, "observables", "observables")
             form, _ = quantity._closed
         except TooLargeError:
-            if (value := in_steady_moments(quantity, self._symbol)) is None:
+            if (value := quantity._in_steady_moments()) is None:
                 raise
             remarks.append("Here S is the steady covariance, and d the steady mean.")
             return [Formula(label, value)]

@@ -1,16 +1,13 @@
 """The steps of a nested solution, as they stand in a report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from gaussym.algebra.labels import Notation, Phrase
 from gaussym.algebra.naming import stem
-from gaussym.algebra.readable import quadratures, unused
-from gaussym.algebra.trees import replaced
-from gaussym.gaussian.quantity import Quantity
-from gaussym.matrices.implicit import unknowns_in
+from gaussym.algebra.readable import unused
 from gaussym.report.layout import Item
 from gaussym.result import Formula
 
@@ -61,19 +58,3 @@ def _renamed(steps: Sequence[Formula], taken: set[str]) -> list[Formula]:
         name = letter + f"_{index}" * bool(index) + letters[old].removeprefix(letter)
         names[label] = sp.MatrixSymbol(name, *label.shape) if label.is_Matrix else sp.Symbol(name)
     return [Formula(names.get(label, label), value.xreplace(names)) for label, value in steps]
-
-
-def in_steady_moments(quantity: Quantity, symbol: Callable[[str], sp.Symbol]) -> sp.Expr | None:
-    """An observable in the entries of the steady covariance and mean; None if it needs more than those."""
-    value, models = quantity.definition().value, quantity._recipe.models
-    if len(models) != 1:
-        return None
-    system, indices = models[0]._system, quadratures(models[0].modes)
-    names = {}
-    for unknown in unknowns_in([value]):
-        if unknown.system != system:
-            return None
-        row, column = (indices[k] for k in unknown.place)
-        name = f"{symbol('d')}[{row}]" if unknown.part == "mean" else f"{symbol('S')}[{row},{column}]"
-        names[unknown] = sp.Symbol(name, real=True)
-    return replaced(value, names)

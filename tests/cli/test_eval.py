@@ -148,3 +148,8 @@ def test_refusals(run, model, values, cause):
     status, out, err = run(model, *values)
     assert (status, out, err.count("gaussym: error:")) == (2, "", 1)
     assert cause in err
+
+
+def test_zero_temperature(run):
+    model = 'A = "-eye(2)"\nD = "(2 bose(1e-3/T) + 1) eye(2)"\n[parameters]\nT = "positive"'
+    assert run(model, "T=0", "--json")[1]["covariance"] == [[0.5, 0], [0, 0.5]]

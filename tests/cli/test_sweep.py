@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 import gaussym as gs
+from gaussym.algebra.exact import exact
 from gaussym.cli import main
 from gaussym.codegen import sweeps
+from gaussym.codegen.axes import linear_axis, logarithmic_axis
 from gaussym.codegen.landmarks import landmarks
 from gaussym.modelfile.catalogue import example_text
 from gaussym.report.sweep_plot import rendered, sweep_figure
@@ -59,14 +61,9 @@ def test_the_variable_of_an_observable_is_an_axis(run):
     np.testing.assert_allclose(column(out, "Re correlation(dag(a), a)"), 3 * np.exp([0, -1, -2]), rtol=1e-13)
 
 
-def test_observables_of_large_models_come_from_the_moments(run, monkeypatch):
-    arguments = "epsilon=0:1:5", "Delta=epsilon/2", "kappa=1", "--observe", "purity", "--observe=-q_a^2"
-    exact = run("amplifier", *arguments)[1]
-    monkeypatch.setattr(sweeps, "_MOST_MODES", 0)
-    _, out, err = run("amplifier", *arguments)
-    assert "computed from the moments" in err
-    for name in ("purity", "'-q_a^2"):
-        np.testing.assert_allclose(column(out, name), column(exact, name), rtol=1e-13)
+def test_a_column_cannot_be_taken_for_a_spreadsheet_formula(run):
+    _, out, _ = run("amplifier", "epsilon=0:1/4:2", "Delta=0", "kappa=1", "--observe=-q_a^2")
+    np.testing.assert_allclose(column(out, "'-q_a^2"), [-1 / 2, -1])
 
 
 @pytest.mark.parametrize("values", [("kappa=-1:1:3", "Delta=0"), ("Delta=-1:1:3", "kappa=Delta")])
@@ -84,7 +81,7 @@ def test_plots(run, tmp_path, name, start):
 
 def drawn(name, fixed, **ranges):
     model = gs.example(name).subs(fixed)
-    axes = [sweeps.Axis(model.parameters[key], np.linspace(*ends, 9)) for key, ends in ranges.items()]
+    axes = [linear_axis(model.parameters[key], *map(exact, ends), 9) for key, ends in ranges.items()]
     curves = sweeps.sweep(model, axes, {}).occupations()
     return sweep_figure(r"costs $\frac{ 5$", axes, curves, landmarks(model, axes))
 
@@ -141,8 +138,8 @@ def test_an_undefined_function_is_swept_like_a_parameter(run):
     model = 'X = "k(t) eye(2)"\nY = "eye(2)"\n[parameters]\nt = "positive"\n"k(t)" = "positive"\n'
     for more in ([], ["t=2", "--observe", "variance(q_a)"]):
         _, out, _ = run(model, "k=0:1:3", *more)
-        assert column(out, "status") == ["ok", "ok", "unstable"]
-        assert column(out, "variance(q_a)" if more else "cov(q_a q_a)")[1] == pytest.approx(4 / 3)
+        assert column(out, "status")[1:] == ["ok", "unstable"]
+        assert column(out, "variance(q_a)" if more else "cov(q_a q_a)")[:2] == pytest.approx([1, 4 / 3])
 
 
 def test_a_tie_must_be_real_also_where_only_its_square_counts(run):
@@ -158,7 +155,7 @@ def test_ranges_at_the_limits_of_doubles(run):
 
 def test_a_negative_logarithmic_range_is_drawn_with_equal_ratios():
     model = gs.example("amplifier").subs({"epsilon": 0.25, "kappa": 1})
-    axes = [sweeps.Axis(model.parameters["Delta"], -np.geomspace(0.01, 10, 4), True)]
+    axes = [logarithmic_axis(model.parameters["Delta"], exact(-0.01), exact(-10), 4)]
     (panel,) = sweep_figure("", axes, {"y": np.arange(4.0)}, landmarks(model, axes)).axes
     steps = np.diff(panel.xaxis.get_transform().transform(axes[0].values))
     np.testing.assert_allclose(steps, steps[0])

@@ -160,3 +160,41 @@ def test_derivatives_of_three_modes_match_differences(text):
     expected = pytest.approx(float((above - below) / (2 * step)), rel=1e-9)
     assert float(quantity.diff(g).subs({g: at})) == expected
     assert gs.kernel(quantity.diff(g), backend="numpy")(g=0.25).value == expected
+
+
+def test_a_root_of_a_real_quantity_may_be_complex():
+    below = (
+        gs.observe(gs.example("amplifier"), "occupation(a)").subs({"Delta": 0, "epsilon": 0.3, "kappa": 1})
+        - 1
+    )
+    assert float(abs(below.map(sp.sqrt)) ** 2) == 23 / 32
+    assert float(below.map(sp.log).map(sp.im)) == np.pi
+
+
+def test_a_derivative_has_no_value_at_a_kink():
+    slope, point = (
+        gs.observe(gs.example("amplifier"), "diff(least_variance, epsilon)"),
+        {"Delta": 0, "kappa": 1},
+    )
+    found = gs.kernel(slope, backend="numpy")(point | {"epsilon": [-0.25, 0, 0.25]})
+    np.testing.assert_allclose(found.value, [4 / 9, np.nan, -4 / 9])
+    with pytest.raises(gs.InputError, match="kink"):
+        str(slope.subs(point | {"epsilon": 0}))
+
+
+def test_a_derivative_through_an_undefined_function():
+    k = sp.Function("k", positive=True)
+    with pytest.warns(gs.GaussymWarning, match="time"):
+        model = gs.Generator(-k(t) * sp.eye(2), g * sp.eye(2))
+    slope = model.steady_state().occupation().diff(t)
+    assert float(slope.subs({k(t): t**2}).subs({t: 1, g: 1})) == -1
+
+
+def test_a_drift_of_numbers_is_judged_while_the_noise_has_symbols():
+    model = gs.loads(
+        WARM.replace("1e3 n", "x n + 2e3")
+        .replace("(n + 1)", "(1 + x n/1e3)")
+        .replace('T = "', 'x = "positive"\nT = "')
+    )
+    with pytest.raises(gs.UnstableError):
+        gs.observe(model, "occupation(a)").subs({"x": 1})

@@ -128,7 +128,7 @@ def test_too_long_a_correlation_is_refused():
     H = Delta * (a.dag * a.a + b.dag * b.a + c.dag * c.a) + g * (hop(a, b) + hop(b, c)) + epsilon * a.q**2
     model = lindblad(H, [*thermal(a, kappa), *thermal(b, gamma), sp.sqrt(mu) * c.a], "abc")
     with pytest.raises(gs.TooLargeError, match="gaussym sweep"):
-        model.correlation(a.dag, a.a).formulas()
+        str(model.correlation(a.dag, a.a))
 
 
 def test_refusals():

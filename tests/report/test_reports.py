@@ -14,6 +14,7 @@ import gaussym as gs
 from gaussym.algebra.readable import quadratures
 from gaussym.algebra.trees import SIGN
 from gaussym.gaussian.quantity import Quantity
+from gaussym.gaussian.recipe import Form, Recipe
 from gaussym.report.analysis import analyse
 from gaussym.report.display import inline
 from gaussym.report.document import compile_pdf, environment
@@ -228,7 +229,9 @@ def test_observables_of_different_modes_do_not_share_names_for_different_moments
     model, name = gs.example("amplifier"), sp.Symbol("S_11")
     moments = {"first": model.parameters["kappa"], "second": model.parameters["Delta"]}
     wanted = {
-        label: partial(Quantity, label, 1 / moment, outline=1 / name, parts=((name, moment),))
+        label: partial(
+            Quantity, label, Recipe(lambda _, x: Form(1 / x, outline=1 / name, parts=((name, x),)), moment)
+        )
         for label, moment in moments.items()
     }
     items = analyse(model, observables=wanted, only=["observables"]).sections[-1].items
