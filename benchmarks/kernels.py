@@ -13,7 +13,7 @@ from scipy.linalg import solve_continuous_lyapunov, solve_discrete_lyapunov
 
 import gaussym as gs
 from benchmarks.models import chain
-from gaussym.codegen import Status
+from gaussym.numeric.programs.status import Status
 
 POINTS, ROUNDS = 10**6, 5
 # The slower peers are timed on fewer points; their time for each point does not depend on the number.

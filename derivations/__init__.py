@@ -1,5 +1,5 @@
 """The paper that gaussym grew from, derived step by step and compared with what is printed.
 
 F. E. Quintela Rodríguez, "Exceptional points in Gaussian channels: diffusion gauging and
-drift-governed spectrum". `parts.PARTS` lists the sections and appendices; `gaussym reproduce` runs them.
+drift-governed spectrum". `gaussym reproduce` runs the parts that `publishing.parts` lists.
 """

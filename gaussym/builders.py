@@ -13,8 +13,8 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.exact import exact, exact_matrix
-from gaussym.algebra.zero import decide, is_zero, normal
+from gaussym.algebra.rings.exact import exact, exact_matrix
+from gaussym.algebra.rings.zero import decide, is_zero, normal
 from gaussym.errors import InputError, SingularEquationError, UndecidedError, UnstableError
 from gaussym.result import Formula, Result
 

@@ -18,15 +18,15 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from gaussym.algebra import exact as exactly
-from gaussym.algebra.functions import to_complex
+from gaussym.algebra.rings import exact as exactly
+from gaussym.algebra.special.functions import to_complex
 from gaussym.errors import GaussymWarning, InputError
-from gaussym.gaussian.channel import Channel
-from gaussym.gaussian.generator import Generator
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.phase_space import interleaved_to_grouped, symplectic_form
-from gaussym.gaussian.state import State
-from gaussym.gaussian.steady import input_noise
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.channel import Channel
+from gaussym.gaussian.dynamics.generator import Generator
+from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.phase_space.symplectic import interleaved_to_grouped, symplectic_form
+from gaussym.gaussian.quantities.steady import input_noise
 
 __all__ = [
     "channel_from_qutip",

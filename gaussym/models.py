@@ -8,12 +8,12 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.exact import exact
+from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
-from gaussym.gaussian.channel import Channel
-from gaussym.gaussian.generator import Generator
-from gaussym.gaussian.operators import Mode
-from gaussym.matrices.exponential import expm
+from gaussym.gaussian.dynamics.channel import Channel
+from gaussym.gaussian.dynamics.generator import Generator
+from gaussym.gaussian.operators.ladder import Mode
+from gaussym.matrices.exponentials.propagators import expm
 
 __all__ = [
     "NOISE_MODELS",

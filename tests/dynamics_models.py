@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 import gaussym as gs
-from gaussym.algebra.functions import to_complex
+from gaussym.algebra.special.functions import to_complex
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")

@@ -6,10 +6,10 @@ import numpy as np
 import sympy as sp
 
 import gaussym as gs
-from gaussym.codegen import Status
-from gaussym.codegen.points import sample
-from gaussym.codegen.problems import random_point
-from gaussym.codegen.reference import Reference, distance
+from gaussym.codegen.verification.reference import Reference, distance
+from gaussym.codegen.verification.trial_points import sample
+from gaussym.numeric.problems.posing import random_point
+from gaussym.numeric.programs.status import Status
 
 a, b = sp.symbols("a b", real=True)
 k, g = sp.symbols("k g", positive=True)

@@ -8,13 +8,23 @@ import sympy as sp
 from sympy import I
 
 import gaussym as gs
-
-from .calculus import LYAPUNOV, ONE, ORIGIN, RATE, A, D, Jet, N, S, generate, u, xi
-from .checks import Agree, Departure, Equal, Shown, Witness
-from .explicit import E1, I2, block_sizes, jordan_block, on_moments, symmetric
-from .free_algebra import columns, expand
-from .ornstein_uhlenbeck import BASIS as V
-from .ornstein_uhlenbeck import (
+from gaussym.derivations.common.explicit import E1, I2, block_sizes, jordan_block, on_moments, symmetric
+from gaussym.derivations.common.matrix_calculus import (
+    LYAPUNOV,
+    ONE,
+    ORIGIN,
+    RATE,
+    A,
+    D,
+    Jet,
+    N,
+    S,
+    generate,
+    u,
+    xi,
+)
+from gaussym.derivations.common.ornstein_uhlenbeck import BASIS as V
+from gaussym.derivations.common.ornstein_uhlenbeck import (
     DRIFT_ONLY,
     EXPONENT,
     Lambda,
@@ -28,8 +38,10 @@ from .ornstein_uhlenbeck import (
     nabla_eta,
     similarity,
 )
-from .section3_reservoir import drift_eigenvalues
-from .steps import Step, checked, conditional, definition, differs, proved
+from gaussym.derivations.sections.squeezed_reservoir import drift_eigenvalues
+from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness
+from gaussym.proofs.free_algebra import columns, expand
+from gaussym.proofs.steps import Step, checked, conditional, definition, differs, proved
 
 g = Jet.named("g")
 lam = sp.Symbol("lambda", real=True)

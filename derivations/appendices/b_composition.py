@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from sympy import I
 
 import gaussym as gs
-
-from .calculus import Transformed, Triple, X, Y, act, compose, delta, xi
-from .checks import Agree, Equal, Shown
-from .explicit import generic, symmetric
-from .free_algebra import Symmetric, columns, evaluate, square
-from .steps import Step, definition, proved
+from gaussym.derivations.common.explicit import generic, symmetric
+from gaussym.derivations.common.matrix_calculus import Transformed, Triple, X, Y, act, compose, delta, xi
+from gaussym.proofs.checks import Agree, Equal, Shown
+from gaussym.proofs.free_algebra import Symmetric, columns, evaluate, square
+from gaussym.proofs.steps import Step, definition, proved
 
 X1, X2 = square("X_1 X_2")
 Y1, Y2 = square("Y_1 Y_2", Symmetric)

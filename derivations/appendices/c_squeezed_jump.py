@@ -7,11 +7,10 @@ import sympy as sp
 from sympy import I, Matrix, cos, cosh, exp, sin, sinh, sqrt
 
 import gaussym as gs
-
-from .checks import Agree, Equal, Shown
-from .explicit import SIGMA, at
-from .residuals import solves_lyapunov
-from .steps import Step, definition, proved
+from gaussym.derivations.common.explicit import SIGMA, at
+from gaussym.derivations.common.residuals import solves_lyapunov
+from gaussym.proofs.checks import Agree, Equal, Shown
+from gaussym.proofs.steps import Step, definition, proved
 
 MODEL = gs.models.squeezed_reservoir()
 assert MODEL.lindblad is not None

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import sympy as sp
 
 import gaussym as gs
-
-from .calculus import FLOW, ONE, ZERO, A, D, E, S
-from .checks import Agree, Departure, Equal, Shown
-from .explicit import I2, symmetric
-from .free_algebra import expand, square, variation
-from .steps import Step, definition, differs, proved
+from gaussym.derivations.common.explicit import I2, symmetric
+from gaussym.derivations.common.matrix_calculus import FLOW, ONE, ZERO, A, D, E, S
+from gaussym.proofs.checks import Agree, Departure, Equal, Shown
+from gaussym.proofs.free_algebra import expand, square, variation
+from gaussym.proofs.steps import Step, definition, differs, proved
 
 INTEGRAND = E * D * E.T
 DECAY = r"$e^{At}$ decays exponentially for a Hurwitz drift"

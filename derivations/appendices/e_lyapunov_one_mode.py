@@ -8,11 +8,10 @@ from sympy import Matrix
 
 import gaussym as gs
 from gaussym import builders
-
-from .checks import Agree, Equal, Shown
-from .explicit import DRIFT, I2, a, b, c, d, eigenvalues, generic, symmetric
-from .residuals import solves_lyapunov
-from .steps import Step, checked, definition, proved
+from gaussym.derivations.common.explicit import DRIFT, I2, a, b, c, d, eigenvalues, generic, symmetric
+from gaussym.derivations.common.residuals import solves_lyapunov
+from gaussym.proofs.checks import Agree, Equal, Shown
+from gaussym.proofs.steps import Step, checked, definition, proved
 
 A, S, D = DRIFT, symmetric("s"), symmetric("d")
 s11, s12, s22 = builders.vech(S)

@@ -6,13 +6,12 @@ import sympy as sp
 from sympy import I, Matrix
 
 import gaussym as gs
-
-from . import calculus
-from .checks import Agree, Equal, Shown, Witness
-from .explicit import DRIFT, SIGMA, a, b, c, d
-from .free_algebra import evaluate
-from .section2_channels import commutators
-from .steps import Step, checked, definition, proved
+from gaussym.derivations.common import matrix_calculus as calculus
+from gaussym.derivations.common.explicit import DRIFT, SIGMA, a, b, c, d
+from gaussym.derivations.sections.gaussian_channels import commutators
+from gaussym.proofs.checks import Agree, Equal, Shown, Witness
+from gaussym.proofs.free_algebra import evaluate
+from gaussym.proofs.steps import Step, checked, definition, proved
 
 y1, y2, y3 = sp.symbols("y_1 y_2 y_3", real=True)
 alpha = sp.Symbol("alpha", real=True)

@@ -7,13 +7,12 @@ from sympy import Matrix
 
 import gaussym as gs
 from gaussym import builders
-
-from .appendix_e import symmetric_subspace, vec_identity
-from .checks import Agree, Equal, Shown
-from .explicit import DRIFT, a, b, c, d, symmetric
-from .free_algebra import columns, evaluate, square
-from .residuals import solves_stein
-from .steps import Step, definition, proved
+from gaussym.derivations.appendices.e_lyapunov_one_mode import symmetric_subspace, vec_identity
+from gaussym.derivations.common.explicit import DRIFT, a, b, c, d, symmetric
+from gaussym.derivations.common.residuals import solves_stein
+from gaussym.proofs.checks import Agree, Equal, Shown
+from gaussym.proofs.free_algebra import columns, evaluate, square
+from gaussym.proofs.steps import Step, definition, proved
 
 X, S, Y = DRIFT, symmetric("s"), symmetric("y")
 s11, s12, s22 = builders.vech(S)

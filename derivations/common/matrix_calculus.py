@@ -10,7 +10,16 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import I
 
-from .free_algebra import SIZE, Symmetric, Symplectic, columns, expand, gradient, jacobian, square
+from gaussym.proofs.free_algebra import (
+    SIZE,
+    Symmetric,
+    Symplectic,
+    columns,
+    expand,
+    gradient,
+    jacobian,
+    square,
+)
 
 A, X, N = square("A X N")
 D, H, S, V, Y = square("D H S V Y", Symmetric)

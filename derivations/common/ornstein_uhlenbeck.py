@@ -6,8 +6,8 @@ import sympy as sp
 from sympy import I, Rational
 
 import gaussym as gs
-
-from .calculus import (
+from gaussym.derivations.common.explicit import E1, I2, SIGMA, at, block_sizes, generic, on_moments, symmetric
+from gaussym.derivations.common.matrix_calculus import (
     LOG_CHI,
     LYAPUNOV,
     ORIGIN,
@@ -25,11 +25,10 @@ from .calculus import (
     u,
     xi,
 )
-from .checks import Agree, Equal, Shown, Witness
-from .explicit import E1, I2, SIGMA, at, block_sizes, generic, on_moments, symmetric
-from .free_algebra import Symmetric, columns, evaluate, expand, gradient, square
-from .section2_channels import PRINTED_WEYL_PHASE, relabelling
-from .steps import Step, conditional, proved
+from gaussym.derivations.sections.gaussian_channels import PRINTED_WEYL_PHASE, relabelling
+from gaussym.proofs.checks import Agree, Equal, Shown, Witness
+from gaussym.proofs.free_algebra import Symmetric, columns, evaluate, expand, gradient, square
+from gaussym.proofs.steps import Step, conditional, proved
 
 chi, f = Jet.named(r"\chi"), Jet.named("f")
 EXPONENT = xi.T * S * xi / 2

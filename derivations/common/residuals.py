@@ -2,9 +2,9 @@
 
 import sympy as sp
 
-from .calculus import A, D, S, X, Y
-from .checks import Equal
-from .free_algebra import evaluate
+from gaussym.derivations.common.matrix_calculus import A, D, S, X, Y
+from gaussym.proofs.checks import Equal
+from gaussym.proofs.free_algebra import evaluate
 
 
 def solves_lyapunov(solution: sp.MatrixBase, drift: sp.MatrixBase, noise: sp.MatrixBase) -> Equal:

@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 import gaussym as gs
-
-from .panels import Panel, latex
+from gaussym.derivations.figures.panels import Panel, latex
 
 Kernel = Callable[..., Any]
 

@@ -9,8 +9,7 @@ from typing import Any
 import sympy as sp
 
 import gaussym as gs
-
-from .explicit import DRIFT, eigenvalues, symmetric
+from gaussym.derivations.common.explicit import DRIFT, eigenvalues, symmetric
 
 
 @dataclass(frozen=True)

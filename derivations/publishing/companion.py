@@ -7,13 +7,12 @@ from typing import Any
 
 import jinja2
 
-from gaussym.report.document import environment
-
-from .kernels import KERNELS
-from .panels import Panel
-from .parts import PARTS, Part
-from .steps import STATUSES, Step
-from .typeset import cite, fragment, record
+from gaussym.derivations.figures.panels import Panel
+from gaussym.derivations.figures.paper_kernels import KERNELS
+from gaussym.derivations.publishing.parts import PARTS, Part
+from gaussym.proofs.step_text import cite, fragment, record
+from gaussym.proofs.steps import STATUSES, Step
+from gaussym.typesetting.document import environment
 
 Record = dict[str, Any]
 
@@ -61,7 +60,7 @@ def _errata(records: list[Record], status: str) -> list[Record]:
 
 @cache
 def _environment() -> jinja2.Environment:
-    found = environment("gaussym.derivations")
+    found = environment("gaussym.derivations.publishing")
     found.filters["cite"] = cite
     # This spelling keeps Markdown from reading underscores and backslashes inside mathematics.
     found.filters["markdown"] = lambda text: "".join(

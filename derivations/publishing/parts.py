@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import gaussym as gs
 
 if TYPE_CHECKING:
-    from .steps import Step
+    from gaussym.proofs.steps import Step
 
 
 @dataclass(frozen=True)
@@ -19,40 +19,45 @@ class Part:
     heading: str
     title: str
     equations: str
-    modules: str
+    modules: tuple[str, ...]
 
     def derive(self) -> list["Step"]:
-        modules = [import_module(f".{name}", __package__) for name in self.modules.split()]
+        modules = [import_module(f"gaussym.derivations.{name}") for name in self.modules]
         return [step for module in modules for step in module.derive()]
 
 
 PARTS = (
-    Part("IIA", "Section II A", "Gaussian channels", "1-9", "section2_channels"),
-    Part("IIB", "Section II B", "Linear master equations", "10-16", "section2_lindblad"),
-    Part("IIC", "Section II C", "Gauging in continuous time", "17-32", "section2_gauging"),
-    Part("IID", "Section II D", "White-noise baths", "33-39", "section2_bath"),
-    Part("IIE", "Sections II E to II G", "Gauging a single channel", "40-50", "section2_discrete"),
+    Part("IIA", "Section II A", "Gaussian channels", "1-9", ("sections.gaussian_channels",)),
+    Part("IIB", "Section II B", "Linear master equations", "10-16", ("sections.master_equations",)),
+    Part("IIC", "Section II C", "Gauging in continuous time", "17-32", ("sections.continuous_gauging",)),
+    Part("IID", "Section II D", "White-noise baths", "33-39", ("sections.white_noise_baths",)),
+    Part("IIE", "Sections II E to II G", "Gauging a single channel", "40-50", ("sections.discrete_gauging",)),
     Part(
         "IIIA",
         "Section III A",
         "The squeezed reservoir",
         "51-70",
-        "section3_reservoir section3_reservoir_trends",
+        ("sections.squeezed_reservoir", "sections.reservoir_figures"),
     ),
     Part(
         "IIIB",
         "Section III B",
         "Channels with memory",
         "71-95",
-        "section3_jordan section3_noise section3_noise_trends section3_common",
+        (
+            "sections.jordan_drifts",
+            "sections.noise_models",
+            "sections.noise_figures",
+            "sections.common_channels",
+        ),
     ),
-    Part("A", "Appendix A", "The spectrum of the Liouvillian", "A1-A21", "appendix_a"),
-    Part("B", "Appendix B", "The composition rule", "B1-B5", "appendix_b"),
-    Part("C", "Appendix C", "The squeezed jump operator", "C1-C12", "appendix_c"),
-    Part("D", "Appendix D", "The Lyapunov integral", "D1-D4", "appendix_d"),
-    Part("E", "Appendix E", "The one-mode Lyapunov equation", "E1-E22", "appendix_e"),
-    Part("F", "Appendix F", "One-mode complete positivity", "F1-F11", "appendix_f"),
-    Part("G", "Appendix G", "The one-mode Stein equation", "G1-G18", "appendix_g"),
+    Part("A", "Appendix A", "The spectrum of the Liouvillian", "A1-A21", ("appendices.a_spectrum",)),
+    Part("B", "Appendix B", "The composition rule", "B1-B5", ("appendices.b_composition",)),
+    Part("C", "Appendix C", "The squeezed jump operator", "C1-C12", ("appendices.c_squeezed_jump",)),
+    Part("D", "Appendix D", "The Lyapunov integral", "D1-D4", ("appendices.d_lyapunov_integral",)),
+    Part("E", "Appendix E", "The one-mode Lyapunov equation", "E1-E22", ("appendices.e_lyapunov_one_mode",)),
+    Part("F", "Appendix F", "One-mode complete positivity", "F1-F11", ("appendices.f_positivity",)),
+    Part("G", "Appendix G", "The one-mode Stein equation", "G1-G18", ("appendices.g_stein_one_mode",)),
 )
 _ALIASES = {
     "II": ("IIA", "IIB", "IIC", "IID", "IIE"),

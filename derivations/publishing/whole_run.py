@@ -4,16 +4,15 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import gaussym as gs
-from gaussym.report.document import Compiled, compile_pdf
-
-from . import documents
-from .checks import Witness
-from .folder import Folder, Output
-from .kernels import KERNELS
-from .panels import Panel
-from .parts import PARTS, Part
-from .steps import Step
-from .typeset import cite, record
+from gaussym.derivations.figures.panels import Panel
+from gaussym.derivations.figures.paper_kernels import KERNELS
+from gaussym.derivations.publishing import companion as documents
+from gaussym.derivations.publishing.folder import Folder, Output
+from gaussym.derivations.publishing.parts import PARTS, Part
+from gaussym.proofs.checks import Witness
+from gaussym.proofs.step_text import cite, record
+from gaussym.proofs.steps import Step
+from gaussym.typesetting.document import Compiled, compile_pdf
 
 
 class Run:
@@ -33,7 +32,7 @@ class Run:
                 written, functions[kernel.name] = kernel.build()
                 files |= written
         if panels:
-            from .figures import draw
+            from gaussym.derivations.figures.drawing import draw
 
             files |= {panel.path: draw(panel, functions[panel.kernel]) for panel in panels}
         self._records += [record(step, part.name) for step in steps]

@@ -6,10 +6,9 @@ import sympy as sp
 from sympy import Rational
 
 import gaussym as gs
-
-from .checks import Agree, Equal, Witness
-from .explicit import I2, block_sizes, on_moments
-from .steps import Step, conditional, proved
+from gaussym.derivations.common.explicit import I2, block_sizes, on_moments
+from gaussym.proofs.checks import Agree, Equal, Witness
+from gaussym.proofs.steps import Step, conditional, proved
 
 
 def derive() -> Iterator[Step]:

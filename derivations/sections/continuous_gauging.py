@@ -6,9 +6,10 @@ import sympy as sp
 from sympy import I
 
 import gaussym as gs
-
-from . import appendix_d, ornstein_uhlenbeck
-from .calculus import (
+from gaussym.derivations.appendices import d_lyapunov_integral as appendix_d
+from gaussym.derivations.common import ornstein_uhlenbeck
+from gaussym.derivations.common.explicit import E1, I2, block_sizes, jordan_block, on_moments
+from gaussym.derivations.common.matrix_calculus import (
     COMMUTING,
     FLOW,
     LYAPUNOV,
@@ -33,11 +34,10 @@ from .calculus import (
     u,
     xi,
 )
-from .checks import Agree, Equal, Shown, Witness
-from .explicit import E1, I2, block_sizes, jordan_block, on_moments
-from .free_algebra import Symmetric, columns, expand, gradient, square, variation
-from .ornstein_uhlenbeck import EXPONENT
-from .steps import Step, checked, definition, proved
+from gaussym.derivations.common.ornstein_uhlenbeck import EXPONENT
+from gaussym.proofs.checks import Agree, Equal, Shown, Witness
+from gaussym.proofs.free_algebra import Symmetric, columns, expand, gradient, square, variation
+from gaussym.proofs.steps import Step, checked, definition, proved
 
 gauged = Jet.named(r"\tilde\chi")
 (X_t,), (Y_t,), (delta_t,) = square("X_t"), square("Y_t", Symmetric), columns("delta_t")

@@ -6,9 +6,9 @@ import sympy as sp
 from sympy import I, Rational
 
 import gaussym as gs
-
-from .appendix_f import cp_matrix as explicit_cp_matrix
-from .calculus import (
+from gaussym.derivations.appendices.f_positivity import cp_matrix as explicit_cp_matrix
+from gaussym.derivations.common.explicit import E1, I2, SIGMA, block_sizes, jordan_block, on_moments
+from gaussym.derivations.common.matrix_calculus import (
     COMMUTING,
     FLOW,
     LYAPUNOV,
@@ -32,12 +32,11 @@ from .calculus import (
     smoothing,
     x,
 )
-from .checks import Agree, Departure, Equal, Shown, Witness
-from .explicit import E1, I2, SIGMA, block_sizes, jordan_block, on_moments
-from .free_algebra import Symmetric, columns, expand, gradient, square, variation
-from .section2_channels import CHANNEL, complete_positivity
-from .section2_gauging import X_t, Y_t, delta_t, gauged_semigroup
-from .steps import Step, checked, conditional, definition, differs, proved
+from gaussym.derivations.sections.continuous_gauging import X_t, Y_t, delta_t, gauged_semigroup
+from gaussym.derivations.sections.gaussian_channels import CHANNEL, complete_positivity
+from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness
+from gaussym.proofs.free_algebra import Symmetric, columns, expand, gradient, square, variation
+from gaussym.proofs.steps import Step, checked, conditional, definition, differs, proved
 
 (chi,) = columns("chi")
 COMMUTATOR = r"$e^{-G} x e^{G} = x + [x, G]$ for linear $G$"

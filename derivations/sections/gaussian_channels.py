@@ -6,9 +6,9 @@ import sympy as sp
 from sympy import I
 
 import gaussym as gs
-
-from .appendix_b import channel_action, composition_rule
-from .calculus import (
+from gaussym.derivations.appendices.b_composition import channel_action, composition_rule
+from gaussym.derivations.common.explicit import E1, I2, SIGMA
+from gaussym.derivations.common.matrix_calculus import (
     LOG_CHI,
     ONE,
     Sigma,
@@ -27,10 +27,9 @@ from .calculus import (
     x,
     xi,
 )
-from .checks import Agree, Departure, Equal, Shown, Witness
-from .explicit import E1, I2, SIGMA
-from .free_algebra import evaluate, expand, gradient, jacobian
-from .steps import Step, checked, definition, differs, proved
+from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness
+from gaussym.proofs.free_algebra import evaluate, expand, gradient, jacobian
+from gaussym.proofs.steps import Step, checked, definition, differs, proved
 
 CHANNEL = Triple(X, Y, delta)
 PRINTED_WEYL_PHASE = xi.T * Sigma * x

@@ -8,15 +8,14 @@ from sympy import I, Matrix, Rational, cos, cosh, exp, sin, sinh
 
 import gaussym as gs
 from gaussym import builders
-
-from . import calculus
-from .appendix_f import determinant_condition
-from .checks import Agree, Equal, Shown, Witness
-from .explicit import DRIFT, I2, a, at, b, block_sizes, c, d, on_moments, symmetric
-from .free_algebra import evaluate, expand, square
-from .residuals import solves_stein
-from .section2_discrete import stein_series
-from .steps import Step, checked, conditional, definition, proved
+from gaussym.derivations.appendices.f_positivity import determinant_condition
+from gaussym.derivations.common import matrix_calculus as calculus
+from gaussym.derivations.common.explicit import DRIFT, I2, a, at, b, block_sizes, c, d, on_moments, symmetric
+from gaussym.derivations.common.residuals import solves_stein
+from gaussym.derivations.sections.discrete_gauging import stein_series
+from gaussym.proofs.checks import Agree, Equal, Shown, Witness
+from gaussym.proofs.free_algebra import evaluate, expand, square
+from gaussym.proofs.steps import Step, checked, conditional, definition, proved
 
 kappa, alpha, rho = sp.symbols("kappa alpha rho", positive=True)
 #: The paper's family with the memory factor kappa(t) left as one symbol.

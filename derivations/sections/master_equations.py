@@ -7,8 +7,8 @@ import sympy as sp
 from sympy import I
 
 import gaussym as gs
-
-from .calculus import (
+from gaussym.derivations.common.explicit import E1, SIGMA, generic
+from gaussym.derivations.common.matrix_calculus import (
     ONE,
     ORIGIN,
     RATE,
@@ -28,10 +28,18 @@ from .calculus import (
     x,
     xi,
 )
-from .checks import Agree, Departure, Equal, Shown
-from .explicit import E1, SIGMA, generic
-from .free_algebra import Symmetric, columns, evaluate, expand, gradient, jacobian, square, variation
-from .steps import Step, definition, differs, proved
+from gaussym.proofs.checks import Agree, Departure, Equal, Shown
+from gaussym.proofs.free_algebra import (
+    Symmetric,
+    columns,
+    evaluate,
+    expand,
+    gradient,
+    jacobian,
+    square,
+    variation,
+)
+from gaussym.proofs.steps import Step, definition, differs, proved
 
 f, h, m, k = columns("f h m k")
 (ReG,) = square(r"\mathrm{Re}(C^\dagger{C})", Symmetric)

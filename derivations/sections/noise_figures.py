@@ -7,13 +7,19 @@ import sympy as sp
 from sympy import Rational
 
 import gaussym as gs
-
-from .checks import Agree, Departure, Equal, Witness, same
-from .explicit import SIGMA, at, eigenvalues, invariants
-from .section3_jordan import FAMILY, B, kappa, lam, omega, t
-from .section3_noise import STANDARD, STANDARD_TEXT, branch_covariance, buffer, covariance_at, margin
-from .section3_reservoir_trends import MAX, MIN
-from .steps import Step, conditional, differs, proved
+from gaussym.derivations.common.explicit import SIGMA, at, eigenvalues, invariants
+from gaussym.derivations.sections.jordan_drifts import FAMILY, B, kappa, lam, omega, t
+from gaussym.derivations.sections.noise_models import (
+    STANDARD,
+    STANDARD_TEXT,
+    branch_covariance,
+    buffer,
+    covariance_at,
+    margin,
+)
+from gaussym.derivations.sections.reservoir_figures import MAX, MIN
+from gaussym.proofs.checks import Agree, Departure, Equal, Witness, same
+from gaussym.proofs.steps import Step, conditional, differs, proved
 
 
 def derive() -> Iterator[Step]:

@@ -8,14 +8,23 @@ from sympy import exp
 
 import gaussym as gs
 from gaussym import builders
-
-from .appendix_f import cp_matrix
-from .calculus import ONE, N, Y
-from .checks import Agree, Equal, Shown, Witness
-from .explicit import DRIFT, I2, at, eigenvalues, invariants, symmetric
-from .free_algebra import evaluate, expand
-from .section3_jordan import B_SYMBOL, FAMILY, B, jordan_solution, kappa, lam, omega, rho, t
-from .steps import Step, conditional, definition, differs, proved
+from gaussym.derivations.appendices.f_positivity import cp_matrix
+from gaussym.derivations.common.explicit import DRIFT, I2, at, eigenvalues, invariants, symmetric
+from gaussym.derivations.common.matrix_calculus import ONE, N, Y
+from gaussym.derivations.sections.jordan_drifts import (
+    B_SYMBOL,
+    FAMILY,
+    B,
+    jordan_solution,
+    kappa,
+    lam,
+    omega,
+    rho,
+    t,
+)
+from gaussym.proofs.checks import Agree, Equal, Shown, Witness
+from gaussym.proofs.free_algebra import evaluate, expand
+from gaussym.proofs.steps import Step, conditional, definition, differs, proved
 
 MODELS = {noise: gs.models.memory_channel(noise, memory=kappa) for noise in gs.models.NOISE_MODELS}
 buffer, s = (MODELS["anisotropic"].parameters[name] for name in ("buffer", "s"))

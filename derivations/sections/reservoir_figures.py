@@ -5,10 +5,18 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from .checks import Agree, Equal, Witness
-from .explicit import at, eigenvalues, invariants
-from .section3_reservoir import MODEL, Delta, branch_covariance, epsilon, kappa, phi, r
-from .steps import Step, conditional, proved
+from gaussym.derivations.common.explicit import at, eigenvalues, invariants
+from gaussym.derivations.sections.squeezed_reservoir import (
+    MODEL,
+    Delta,
+    branch_covariance,
+    epsilon,
+    kappa,
+    phi,
+    r,
+)
+from gaussym.proofs.checks import Agree, Equal, Witness
+from gaussym.proofs.steps import Step, conditional, proved
 
 MIN, MAX = r"\lambda_{\min}", r"\lambda_{\max}"
 

@@ -8,13 +8,13 @@ from sympy import I, Matrix, Rational, cos, cosh, exp, sin, sinh, sqrt
 
 import gaussym as gs
 from gaussym import builders
-
-from . import appendix_c, appendix_e
-from .appendix_c import MODEL, double_angles
-from .checks import Agree, Departure, Equal, Shown
-from .explicit import DRIFT, SIGMA, eigenvalues, symmetric
-from .residuals import solves_lyapunov
-from .steps import Step, definition, differs, proved
+from gaussym.derivations.appendices import c_squeezed_jump as appendix_c
+from gaussym.derivations.appendices import e_lyapunov_one_mode as appendix_e
+from gaussym.derivations.appendices.c_squeezed_jump import MODEL, double_angles
+from gaussym.derivations.common.explicit import DRIFT, SIGMA, eigenvalues, symmetric
+from gaussym.derivations.common.residuals import solves_lyapunov
+from gaussym.proofs.checks import Agree, Departure, Equal, Shown
+from gaussym.proofs.steps import Step, definition, differs, proved
 
 kappa, Delta, epsilon, r, phi = MODEL.parameters.values()
 Dqq, Dqp, Dpp, sqp = sp.symbols("D_qq D_qp D_pp s_qp", real=True)

@@ -6,13 +6,35 @@ import sympy as sp
 from sympy import I
 
 import gaussym as gs
-
-from .calculus import ORIGIN, ZERO, A, D, Sigma, V, d, linear_map, moment_rates, moments_after, u, x
-from .checks import Agree, Departure, Equal, Shown
-from .explicit import E1, SIGMA, generic, symmetric
-from .free_algebra import SIZE, Symmetric, Symplectic, evaluate, expand, gradient, jacobian, square, variation
-from .section2_lindblad import short_time_positivity
-from .steps import Step, checked, definition, differs, proved
+from gaussym.derivations.common.explicit import E1, SIGMA, generic, symmetric
+from gaussym.derivations.common.matrix_calculus import (
+    ORIGIN,
+    ZERO,
+    A,
+    D,
+    Sigma,
+    V,
+    d,
+    linear_map,
+    moment_rates,
+    moments_after,
+    u,
+    x,
+)
+from gaussym.derivations.sections.master_equations import short_time_positivity
+from gaussym.proofs.checks import Agree, Departure, Equal, Shown
+from gaussym.proofs.free_algebra import (
+    SIZE,
+    Symmetric,
+    Symplectic,
+    evaluate,
+    expand,
+    gradient,
+    jacobian,
+    square,
+    variation,
+)
+from gaussym.proofs.steps import Step, checked, definition, differs, proved
 
 BATH = sp.Symbol("m", integer=True, positive=True)
 (H_S,) = square("H_S", Symmetric)

@@ -1,1 +1,1 @@
-"""SymPy expressions to and from FLINT polynomials; identities; the zero test."""
+"""Exact algebra, without matrices or physics."""

@@ -36,7 +36,7 @@ def prepare(*, prints_a_file: bool = False) -> None:
 
 
 def _spell_out(problem: UnicodeError) -> tuple[str, int]:
-    from gaussym.modelfile.spelling import spelled_out
+    from gaussym.modelfile.language.spelling import spelled_out
 
     if not isinstance(problem, UnicodeEncodeError):
         raise problem

@@ -10,10 +10,10 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from gaussym import __version__
 from gaussym.cli import console
 from gaussym.cli.interrupts import MEMORY_ADVICE, supervise
 from gaussym.errors import GaussymError, GaussymWarning, VerificationError
+from gaussym.version import __version__
 
 _COMMANDS = ("examples", "derive", "eval", "sweep", "export", "reproduce")
 _PRINT_FILES = ("examples", "sweep", "export")
@@ -102,7 +102,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"gaussym {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command", required=True)
     for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
-        import_module(f"gaussym.cli.{name}").register(commands)
+        import_module(f"gaussym.cli.commands.{name}").register(commands)
     if argv and argv[0] in commands.choices:
         command = commands.choices[argv[0]]
         command.formatter_class = argparse.RawDescriptionHelpFormatter

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.gaussian.abbreviation import Abbreviation, holds_laboratory_number
-from gaussym.gaussian.model import Model
-from gaussym.modelfile import parse_expression
-from gaussym.modelfile.limits import check_values
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
+from gaussym.modelfile.language.limits import check_values
+from gaussym.modelfile.loading import parse_expression
 
 
 def exact_values(texts: Mapping[sp.Expr, str], model: Model) -> dict[sp.Expr, sp.Expr]:

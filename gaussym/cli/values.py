@@ -7,11 +7,11 @@ from contextlib import suppress
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.parameters import replacements
-from gaussym.modelfile.limits import check_values
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.modelfile.language.limits import check_values
+from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.loading import parse_expression, undefined_calls
-from gaussym.modelfile.spelling import match, suggestion, visible
 
 
 def parse_value(text: str, *, field: str = "value") -> sp.Expr:

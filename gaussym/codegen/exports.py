@@ -9,19 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from gaussym.codegen import header
-from gaussym.codegen.kernels import checked_tolerance
-from gaussym.codegen.languages import LANGUAGES
-from gaussym.codegen.lowering import NotInDoubles
-from gaussym.codegen.points import tabulate
-from gaussym.codegen.printer import Listing, render
-from gaussym.codegen.problems import Problem, problem_of
-from gaussym.codegen.program import Program
-from gaussym.codegen.programs import program
-from gaussym.codegen.runners import NEEDS, Runner
-from gaussym.codegen.status import Status
-from gaussym.codegen.verification import Verification, cases, verify
+from gaussym.codegen.verification.comparison import Verification, cases, verify
+from gaussym.codegen.verification.runners import NEEDS, Runner
+from gaussym.codegen.verification.trial_points import tabulate
 from gaussym.errors import InputError, VerificationError
 from gaussym.files import write_files
+from gaussym.numeric.kernels.kernel import checked_tolerance
+from gaussym.numeric.problems.posing import Problem, problem_of
+from gaussym.numeric.programs.languages import LANGUAGES
+from gaussym.numeric.programs.listing import Listing, render
+from gaussym.numeric.programs.status import Status
+from gaussym.numeric.programs.straight_line import Program
+from gaussym.numeric.solvers.lowering import NotInDoubles
+from gaussym.numeric.solvers.stages import program
 
 FORMATS = (*LANGUAGES, "wolfram")
 _SAFE_NAME = "kernel"

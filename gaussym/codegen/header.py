@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from gaussym import __version__
-from gaussym.codegen.problems import Formulas, Problem, Steady
-from gaussym.codegen.program import Program
-from gaussym.matrices.implicit import System, unknowns_in
+from gaussym.matrices.implicit.unknowns import System, unknowns_in
+from gaussym.numeric.problems.posing import Formulas, Problem, Steady
+from gaussym.numeric.programs.straight_line import Program
+from gaussym.version import __version__
 
 _WIDTH, _LONGEST_FORMULA, _MOST_FORMULAS = 96, 300, 120
 _DECLARATIONS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "real")

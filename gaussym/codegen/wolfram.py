@@ -10,15 +10,15 @@ import sympy as sp
 from sympy.printing.mathematica import MCodePrinter
 
 from gaussym.codegen import header
-from gaussym.codegen.languages import ascii_name
-from gaussym.codegen.problems import Formulas, Output, Problem, Steady
-from gaussym.codegen.verification import Verification
-from gaussym.codegen.wolfram_reader import verify_wolfram
+from gaussym.codegen.verification.comparison import Verification
+from gaussym.codegen.verification.wolfram_reader import verify_wolfram
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.channel import Channel
-from gaussym.gaussian.generator import Generator
-from gaussym.gaussian.phase_space import symplectic_form
-from gaussym.matrices.equations import solve_lyapunov, solve_stein
+from gaussym.gaussian.dynamics.channel import Channel
+from gaussym.gaussian.dynamics.generator import Generator
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
+from gaussym.numeric.problems.posing import Formulas, Output, Problem, Steady
+from gaussym.numeric.programs.languages import ascii_name
 
 _MOST_MODES, _MOST_TERMS = 3, 1500
 _RESULTS = {"X": "channelX", "Y": "channelY", "delta": "channelDelta"}

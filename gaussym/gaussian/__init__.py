@@ -1,1 +1,1 @@
-"""The physics: phase space, operators, generators, channels and their states."""
+"""The physics, with hbar = 1, x = (q1..qN, p1..pN) and vacuum covariance I/2."""

@@ -1,1 +1,1 @@
-"""Matrix equations, stability, Jordan structure and exponentials; no physics."""
+"""Matrices with parameters, without physics."""

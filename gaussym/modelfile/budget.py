@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.gaussian.normal_order import Terms, Word
-from gaussym.gaussian.operators import Modes
-from gaussym.modelfile.limits import MOST_STEPS, check_size, within
-from gaussym.modelfile.tokens import count_tokens
+from gaussym.gaussian.operators.ladder import Modes
+from gaussym.gaussian.operators.normal_order import Terms, Word
+from gaussym.modelfile.language.limits import MOST_STEPS, check_size, within
+from gaussym.modelfile.language.tokens import count_tokens
 
 # A name in a table costs as much as this many tokens.
 _STEPS_PER_NAME = 20

@@ -3,8 +3,8 @@
 from importlib.resources import files
 
 from gaussym.errors import InputError
-from gaussym.modelfile.document import tables
-from gaussym.modelfile.spelling import suggestion, visible
+from gaussym.modelfile.language.spelling import suggestion, visible
+from gaussym.modelfile.toml_tables import tables
 
 _FOLDER = files("gaussym.modelfile") / "examples"
 

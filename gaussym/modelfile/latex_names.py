@@ -3,7 +3,7 @@
 import re
 
 from gaussym.errors import InputError
-from gaussym.modelfile.spelling import spelled_out, visible
+from gaussym.modelfile.language.spelling import spelled_out, visible
 
 _LETTERS = (
     "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi varpi "

@@ -8,16 +8,16 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from gaussym.errors import InputError
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.physicality import warn_if_unphysical
-from gaussym.modelfile.arithmetic import kind
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.phase_space.physicality import warn_if_unphysical
 from gaussym.modelfile.catalogue import example_names, example_text
-from gaussym.modelfile.document import decode, is_legacy, tables
-from gaussym.modelfile.expressions import evaluate
-from gaussym.modelfile.limits import MOST_BYTES
+from gaussym.modelfile.language.arithmetic import kind
+from gaussym.modelfile.language.expressions import evaluate
+from gaussym.modelfile.language.limits import MOST_BYTES
+from gaussym.modelfile.language.scope import Scope
+from gaussym.modelfile.language.spelling import suggestion, visible
 from gaussym.modelfile.reader import inside, read_model
-from gaussym.modelfile.scope import Scope
-from gaussym.modelfile.spelling import suggestion, visible
+from gaussym.modelfile.toml_tables import decode, is_legacy, tables
 
 
 def load(path: str | os.PathLike[str]) -> Model:

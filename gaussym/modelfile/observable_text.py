@@ -7,14 +7,14 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.gaussian import observables as definitions
-from gaussym.gaussian.mode_names import mode_indices
-from gaussym.gaussian.quadratic import Quadratic
-from gaussym.gaussian.quantity import Quantity, from_template, slot_for
-from gaussym.gaussian.recipe import Slot
-from gaussym.gaussian.registry import OBSERVABLES, Observable
+from gaussym.gaussian.observables import definitions
+from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
+from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.phase_space.mode_names import mode_indices
+from gaussym.gaussian.quantities.quantity import Quantity, from_template, slot_for
+from gaussym.gaussian.quantities.recipe import Slot
+from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.loading import parse_expression
-from gaussym.modelfile.spelling import match, suggestion, visible
 
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
 _PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}

@@ -11,20 +11,21 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import GaussymError, GaussymWarning, InputError
-from gaussym.gaussian.abbreviation import Abbreviation, holds_laboratory_number
-from gaussym.gaussian.channel import Channel
-from gaussym.gaussian.generator import Generator
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.operators import Modes
-from gaussym.modelfile import arithmetic, budget
-from gaussym.modelfile.arithmetic import Value, is_scalar, kind
-from gaussym.modelfile.constants import SI
-from gaussym.modelfile.document import Decimal
-from gaussym.modelfile.expressions import evaluate, number
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.channel import Channel
+from gaussym.gaussian.dynamics.generator import Generator
+from gaussym.gaussian.operators.ladder import Modes
+from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
+from gaussym.modelfile import budget
+from gaussym.modelfile.language import arithmetic
+from gaussym.modelfile.language.arithmetic import Value, is_scalar, kind
+from gaussym.modelfile.language.constants import SI
+from gaussym.modelfile.language.expressions import evaluate, number
+from gaussym.modelfile.language.limits import MOST_MODES, check_size, within
+from gaussym.modelfile.language.scope import Scope
+from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.latex_names import checked_latex
-from gaussym.modelfile.limits import MOST_MODES, check_size, within
-from gaussym.modelfile.scope import Scope
-from gaussym.modelfile.spelling import match, suggestion, visible
+from gaussym.modelfile.toml_tables import Decimal
 from gaussym.modelfile.twin import Names
 
 FORMAT = 1

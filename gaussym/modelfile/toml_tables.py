@@ -8,9 +8,9 @@ from contextlib import suppress
 from typing import Any
 
 from gaussym.errors import GaussymWarning, InputError, TooLargeError
+from gaussym.modelfile.language.limits import MOST_BYTES, MOST_DIGITS, MOST_NESTING, within
+from gaussym.modelfile.language.spelling import visible
 from gaussym.modelfile.latex_names import LATEX_WORDS
-from gaussym.modelfile.limits import MOST_BYTES, MOST_DIGITS, MOST_NESTING, within
-from gaussym.modelfile.spelling import visible
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -2,9 +2,9 @@
 
 import sympy as sp
 
-from gaussym.gaussian.abbreviation import Abbreviation, holds_laboratory_number, is_short
-from gaussym.gaussian.model import Model
-from gaussym.modelfile.arithmetic import Value, is_scalar
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number, is_short
+from gaussym.modelfile.language.arithmetic import Value, is_scalar
 
 _SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "real")
 

@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-import gaussym as gs
+from gaussym.algebra.rings.zero import is_zero
 
 from . import free_algebra
 from .conditions import equivalent
@@ -43,7 +43,7 @@ def same(first: Any, second: Any, given: Substitution) -> bool:
     first, second = (sp.sympify(value, strict=True).xreplace(given) for value in (first, second))
     if is_condition(first):
         return equivalent(first, second)
-    return gs.is_zero(first - second) is True
+    return is_zero(first - second) is True
 
 
 @dataclass(frozen=True)
@@ -162,4 +162,4 @@ def _at(value: Any, point: Substitution) -> Any:
 def _apart(first: Any, second: Any) -> bool:
     if isinstance(first, tuple):
         return any(map(_apart, first, second))
-    return gs.is_zero(first - second) is False
+    return is_zero(first - second) is False

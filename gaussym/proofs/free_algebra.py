@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-import gaussym as gs
+from gaussym.algebra.rings.zero import is_zero
+from gaussym.errors import UndecidedError
 
 SIZE = sp.Symbol("n", integer=True, positive=True)
 
@@ -111,7 +112,7 @@ def _terms(expr: sp.MatrixExpr) -> list[_Term]:
         return [_Term(sp.S.One, ())]
     if isinstance(expr, sp.MatrixSymbol | sp.Inverse):
         return [_Term(sp.S.One, (expr,))]
-    raise gs.UndecidedError(f"{expr} is not a polynomial in matrix symbols")
+    raise UndecidedError(f"{expr} is not a polynomial in matrix symbols")
 
 
 def _product(factors: Iterable[sp.Expr]) -> list[_Term]:
@@ -130,7 +131,7 @@ def _varied(expr: sp.MatrixExpr, rates: Relations) -> list[_Term]:
                 flipped = isinstance(letter, sp.Transpose)
                 rate = rates.get(letter.arg if flipped else letter)
                 if rate is None:
-                    raise gs.UndecidedError(f"cannot differentiate {letter}")
+                    raise UndecidedError(f"cannot differentiate {letter}")
                 for part in _terms(sp.Transpose(rate) if flipped else rate):
                     moved = word[:place] + part.word + word[place + 1 :]
                     terms.append(_Term(coefficient * part.coefficient, moved))
@@ -197,7 +198,7 @@ def _gather(terms: list[_Term], given: Relations) -> list[_Term]:
     for raw in terms:
         for term in map(_split_numbers, _rewrite(raw, rules)):
             totals[term[1:]] = totals.get(term[1:], 0) + term.coefficient.xreplace(scalars)
-    return [_Term(total, *key) for key, total in totals.items() if not (total == 0 or gs.is_zero(total))]
+    return [_Term(total, *key) for key, total in totals.items() if not (total == 0 or is_zero(total))]
 
 
 def _assemble(terms: list[_Term], shape: tuple[sp.Expr, sp.Expr]) -> sp.MatrixExpr:
@@ -207,7 +208,7 @@ def _assemble(terms: list[_Term], shape: tuple[sp.Expr, sp.Expr]) -> sp.MatrixEx
             # A number can stand only where the running dimension is 1.
             cut = 0 if shape[0] == 1 else 1 + next((i for i, x in enumerate(word) if x.cols == 1), -1)
             if numbers and cut == 0 and shape[0] != 1:
-                raise gs.UndecidedError("a 1 x 1 product times a square matrix has no form in matrix symbols")
+                raise UndecidedError("a 1 x 1 product times a square matrix has no form in matrix symbols")
             letters = [*word[:cut], *(letter for number in numbers for letter in number), *word[cut:]]
             factors = [coefficient] * (coefficient != 1) + (letters or [sp.Identity(shape[0])])
             products.append(sp.MatMul(*factors) if len(factors) > 1 else factors[0])

@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.report.display import equations
-from gaussym.report.printer import Printer
+from gaussym.typesetting.display import equations
+from gaussym.typesetting.latex_printer import Printer
 
 from .checks import Agree, Departure, Equal, Shown, Witness, is_condition, same
 from .steps import Step

@@ -1,5 +1,1 @@
-"""LaTeX, reports and plots."""
-
-from gaussym.report.typeset import latex
-
-__all__ = ["latex"]
+"""What is said about a model: its analysis, and that as text, JSON or pages."""

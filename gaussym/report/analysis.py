@@ -9,26 +9,26 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.balls import unknowns
-from gaussym.algebra.labels import Phrase
-from gaussym.algebra.readable import Writer, quadratures, unused
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.trees import length, substitute
+from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.trees import length, substitute
+from gaussym.algebra.shortening.labels import Phrase
+from gaussym.algebra.shortening.readable import Writer, quadratures, unused
 from gaussym.errors import GaussymError, InputError, TooLargeError, UnstableError, VerificationError
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.quantity import Quantity
-from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors
-from gaussym.matrices.equations import solve_lyapunov, solve_stein
-from gaussym.matrices.size import estimated_terms
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
+from gaussym.matrices.polynomial.size_estimates import estimated_terms
+from gaussym.report.ep_lines import splitting_lines, stratum_lines
 from gaussym.report.laboratory import GENERIC, INDEPENDENT, definition_lines
-from gaussym.report.layout import Item, parts
-from gaussym.report.nested import nested_lines
-from gaussym.report.numerals import Numerals
-from gaussym.report.operators import tidied
-from gaussym.report.rounding import ROUNDED, rounded
-from gaussym.report.spectrum import low_spectrum
-from gaussym.report.strata import splitting_lines, stratum_lines
+from gaussym.report.levels import low_spectrum
+from gaussym.report.nested_steps import nested_lines
+from gaussym.report.operator_notation import tidied
 from gaussym.result import Formula
+from gaussym.typesetting.layout import Item, parts
+from gaussym.typesetting.numerals import Numerals
+from gaussym.typesetting.rounding import ROUNDED, rounded
 
 TITLES = {
     "model": "Model",

@@ -6,24 +6,24 @@ from typing import Any
 import sympy as sp
 from sympy.core.symbol import Str
 
-from gaussym.algebra.readable import Readable, Writer, as_value, quadratures, unused
+from gaussym.algebra.shortening.readable import Readable, Writer, as_value, quadratures, unused
 from gaussym.errors import InputError
-from gaussym.gaussian.evolution import ChannelPower, FiniteTimeChannel
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.quantity import Quantity
-from gaussym.matrices.exceptional import ExceptionalSet
-from gaussym.matrices.splitting import Splitting
-from gaussym.matrices.stratum import Stratum
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.evolution import ChannelPower, FiniteTimeChannel
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
+from gaussym.matrices.exceptional.splitting import Splitting
+from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.report.analysis import analyse
-from gaussym.report.display import Width, points
-from gaussym.report.document import environment
-from gaussym.report.layout import layout, parts
-from gaussym.report.numerals import Numerals
+from gaussym.report.ep_lines import splitting_lines, stratum_lines
 from gaussym.report.pages import Pages
-from gaussym.report.printer import Printer
-from gaussym.report.rounding import ROUNDED
-from gaussym.report.strata import splitting_lines, stratum_lines
 from gaussym.result import Formula, Result
+from gaussym.typesetting.display import Width, points
+from gaussym.typesetting.document import environment
+from gaussym.typesetting.latex_printer import Printer
+from gaussym.typesetting.layout import layout, parts
+from gaussym.typesetting.numerals import Numerals
+from gaussym.typesetting.rounding import ROUNDED
 
 
 def latex(

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.core.symbol import Str
 
-from gaussym.algebra.labels import Heading, Phrase
-from gaussym.algebra.trees import length
-from gaussym.matrices.splitting import Splitting
-from gaussym.matrices.stratum import Stratum
-from gaussym.report.ordering import paired
+from gaussym.algebra.rings.trees import length
+from gaussym.algebra.shortening.labels import Heading, Phrase
+from gaussym.matrices.exceptional.splitting import Splitting
+from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.result import Formula
+from gaussym.typesetting.ordering import paired
 
 _ONE_LINE = 26.0
 

@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from gaussym.gaussian.abbreviation import Abbreviation
-from gaussym.report.layout import Item
-from gaussym.report.numerals import Numerals
-from gaussym.report.rounding import ROUNDED
+from gaussym.gaussian.phase_space.abbreviation import Abbreviation
 from gaussym.result import Formula
+from gaussym.typesetting.layout import Item
+from gaussym.typesetting.numerals import Numerals
+from gaussym.typesetting.rounding import ROUNDED
 
 INDEPENDENT = (
     "The names of the definitions count as independent parameters here, so at their values a case may be "

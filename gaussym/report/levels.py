@@ -7,16 +7,16 @@ from math import comb
 import sympy as sp
 from sympy.core.symbol import Str
 
-from gaussym.algebra.functions import PolynomialRoot
-from gaussym.algebra.labels import Notation, Phrase
-from gaussym.algebra.trees import length
+from gaussym.algebra.rings.trees import length
+from gaussym.algebra.shortening.labels import Notation, Phrase
+from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import GaussymError, VerificationError
-from gaussym.gaussian.liouvillian import Liouvillian
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.variables import fresh_symbol
-from gaussym.report.ordering import paired
-from gaussym.report.rounding import ROUNDED, approximate, is_unwieldy
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.liouvillian.superoperator import Liouvillian
+from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.result import Formula
+from gaussym.typesetting.ordering import paired
+from gaussym.typesetting.rounding import ROUNDED, approximate, is_unwieldy
 
 _MOST_LEVELS, _MOST_LISTED = 70, 9
 _LONGEST_EXPLICIT = 16.0

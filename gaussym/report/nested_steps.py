@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from gaussym.algebra.labels import Notation, Phrase
-from gaussym.algebra.naming import stem
-from gaussym.algebra.readable import unused
-from gaussym.report.layout import Item
+from gaussym.algebra.shortening.labels import Notation, Phrase
+from gaussym.algebra.shortening.naming import stem
+from gaussym.algebra.shortening.readable import unused
 from gaussym.result import Formula
+from gaussym.typesetting.layout import Item
 
 _SPARE = {"a": ("alpha", "b", "e"), "H": ("K", "M"), "m": ("mu", "v")}
 _LARGEST_WRITTEN = 6

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from gaussym.algebra.decay import at_values
+from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.cli.values import parse_values, unknowns
 from gaussym.errors import InputError
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.physicality import UnphysicalWarning, unphysical_message
-from gaussym.gaussian.recipe import remaining
-from gaussym.matrices.spectrum import numeric_jordan_blocks
-from gaussym.modelfile import load
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
+from gaussym.gaussian.quantities.recipe import remaining
+from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
+from gaussym.modelfile.loading import load
 
 _SHOWN_DIGITS = 10
 
@@ -80,7 +80,7 @@ def _is_positive(covariance: sp.MatrixBase) -> bool:
 def _observables(texts: list[str], model: Model) -> list[Any]:
     if not texts:
         return []
-    from gaussym.modelfile.observables import observables
+    from gaussym.modelfile.observable_text import observables
 
     return observables(texts, model)
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from gaussym.algebra.labels import Notation
-from gaussym.algebra.trees import length, product
+from gaussym.algebra.rings.trees import length, product
+from gaussym.algebra.shortening.labels import Notation
 from gaussym.errors import GaussymError, VerificationError
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.readable import quadratures, unused
-from gaussym.gaussian.variables import delay_symbol, frequency_symbol
+from gaussym.algebra.shortening.readable import quadratures, unused
+from gaussym.gaussian.phase_space.variables import delay_symbol, frequency_symbol
 from gaussym.report.analysis import Analysis, Section
-from gaussym.report.display import Width, points
-from gaussym.report.document import environment
-from gaussym.report.layout import after_paragraph, layout, parts
-from gaussym.report.printer import Printer
+from gaussym.typesetting.display import Width, points
+from gaussym.typesetting.document import environment
+from gaussym.typesetting.latex_printer import Printer
+from gaussym.typesetting.layout import after_paragraph, layout, parts
 
 
 class Pages:

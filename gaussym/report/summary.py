@@ -7,12 +7,13 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from gaussym.algebra.labels import Heading, Notation
-from gaussym.algebra.readable import quadratures
-from gaussym.algebra.trees import SIGN
+from gaussym.algebra.rings.trees import SIGN
+from gaussym.algebra.shortening.labels import Heading, Notation
+from gaussym.algebra.shortening.readable import quadratures
 from gaussym.report.analysis import Analysis, Section
-from gaussym.report.layout import Item, chained, parts
-from gaussym.report.ordering import (
+from gaussym.result import Formula
+from gaussym.typesetting.layout import Item, chained, parts
+from gaussym.typesetting.ordering import (
     clauses,
     decimal,
     has_free_signs,
@@ -21,7 +22,6 @@ from gaussym.report.ordering import (
     ordered_terms,
     split_product,
 )
-from gaussym.result import Formula
 
 _COLUMNS, _LONGEST, _MOST_ROWS = 100, 190, 6
 _OMITTED = "..."

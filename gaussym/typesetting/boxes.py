@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from gaussym.report import metrics
+from gaussym.typesetting import metrics
 
 _TOKEN = re.compile(
     r"\\(?:begin|end)\{\w+\*?\}|\\\\(?:\[\d+pt\])?|\\[A-Za-z]+|\\.|\d+(?:\.\d+)?|\S", re.DOTALL

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from gaussym.report import metrics
-from gaussym.report.boxes import Box, height, parse, width
+from gaussym.typesetting import metrics
+from gaussym.typesetting.boxes import Box, height, parse, width
 
 _TIMES = 13.0
 _BETWEEN_TERMS = ("binary", "relation", "comma")

@@ -7,10 +7,10 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.report import boxes
-from gaussym.report.breaking import break_lines
-from gaussym.report.ordering import is_diagonal
-from gaussym.report.printer import Names, Printer
+from gaussym.typesetting import boxes
+from gaussym.typesetting.breaking import break_lines
+from gaussym.typesetting.latex_printer import Names, Printer
+from gaussym.typesetting.ordering import is_diagonal
 
 Width = float | str
 Row = tuple[Any, Any]

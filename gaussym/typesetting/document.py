@@ -11,19 +11,19 @@ from pathlib import Path
 import jinja2
 
 from gaussym.errors import InputError, VerificationError
-from gaussym.report.display import display, inline
-from gaussym.report.text import escape
+from gaussym.typesetting.display import display, inline
+from gaussym.typesetting.text import escape
 
 _SECONDS = 120
 
 
-def environment(package: str = "gaussym.report") -> jinja2.Environment:
+def environment(package: str = "gaussym.typesetting") -> jinja2.Environment:
     """Templates from a package's ``templates`` folder, beside gaussym's own ``base.tex``.
 
     Values go in ``<< >>``, statements in ``<% %>`` and comments in ``<# #>``. An undefined name is an
     error. The filters are ``text`` (escape), ``inline`` and ``display``.
     """
-    loaders = [jinja2.PackageLoader(name) for name in dict.fromkeys([package, "gaussym.report"])]
+    loaders = [jinja2.PackageLoader(name) for name in dict.fromkeys([package, "gaussym.typesetting"])]
     found = jinja2.Environment(
         loader=jinja2.ChoiceLoader(loaders),
         undefined=jinja2.StrictUndefined,

@@ -10,12 +10,19 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE, precedence_traditional
 
-from gaussym.algebra.labels import Notation
-from gaussym.algebra.trees import SIGN
-from gaussym.report.metrics import SHAPES
-from gaussym.report.ordering import clauses, decimal, has_free_signs, numerals, ordered_terms, split_product
-from gaussym.report.symbols import symbol_latex, symbol_table
-from gaussym.report.text import escape
+from gaussym.algebra.rings.trees import SIGN
+from gaussym.algebra.shortening.labels import Notation
+from gaussym.typesetting.metrics import SHAPES
+from gaussym.typesetting.ordering import (
+    clauses,
+    decimal,
+    has_free_signs,
+    numerals,
+    ordered_terms,
+    split_product,
+)
+from gaussym.typesetting.symbols import symbol_latex, symbol_table
+from gaussym.typesetting.text import escape
 
 Names = Mapping[Any, str]
 _MOST_PMATRIX_COLUMNS, _TALLEST_COLUMN = 10, 3

@@ -6,13 +6,13 @@ from itertools import groupby
 
 import sympy as sp
 
-from gaussym.algebra.labels import Heading, Notation, Phrase
-from gaussym.report.display import Row, Width, equations, points, size
-from gaussym.report.legend import legend
-from gaussym.report.ordering import clauses, has_free_signs
-from gaussym.report.printer import Printer
-from gaussym.report.text import escape
+from gaussym.algebra.shortening.labels import Heading, Notation, Phrase
 from gaussym.result import Formula
+from gaussym.typesetting.display import Row, Width, equations, points, size
+from gaussym.typesetting.latex_printer import Printer
+from gaussym.typesetting.legend import legend
+from gaussym.typesetting.ordering import clauses, has_free_signs
+from gaussym.typesetting.text import escape
 
 Item = Formula | str
 """A formula, or a remark in plain text."""

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
-from gaussym.algebra.functions import PolynomialRoot, SinhcSqrt
-from gaussym.algebra.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
+from gaussym.algebra.special.functions import PolynomialRoot, SinhcSqrt
+from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
+from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
 
 _ROOTS = "over the roots $r$ of the monic polynomial $p$ whose other coefficients are listed"
 _EXP = rf"The function $\mathcal{{E}}_k(t; \dots)$ is the sum of $r^k \mathrm{{e}}^{{rt}}/p'(r)$ {_ROOTS}."

@@ -5,11 +5,11 @@ from decimal import Context, Decimal
 
 import sympy as sp
 
-from gaussym.algebra.trees import rebuilt
-from gaussym.gaussian.abbreviation import is_short
-from gaussym.report.ordering import decimal
-from gaussym.report.rounding import DIGITS, LONGEST_INTEGER, approximate
+from gaussym.algebra.rings.trees import rebuilt
+from gaussym.gaussian.phase_space.abbreviation import is_short
 from gaussym.result import Formula
+from gaussym.typesetting.ordering import decimal
+from gaussym.typesetting.rounding import DIGITS, LONGEST_INTEGER, approximate
 
 _EXACT_DIGITS, _LARGE = 10, 10**5
 

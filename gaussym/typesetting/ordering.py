@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.trees import SIGN, length
+from gaussym.algebra.rings.trees import SIGN, length
 
 _MOST_PLACES = 9
 

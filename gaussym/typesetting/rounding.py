@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from gaussym.algebra.functions import PolynomialRoot
-from gaussym.algebra.trees import length
+from gaussym.algebra.rings.trees import length
+from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import UndecidedError
 from gaussym.result import Formula
 

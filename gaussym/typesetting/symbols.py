@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 import sympy as sp
 
 from gaussym.errors import GaussymWarning
-from gaussym.report.text import GREEK, escape
+from gaussym.typesetting.text import GREEK, escape
 
 _LETTERS = {name: "\\" + name for name in GREEK.values()} | {
     "eps": r"\epsilon", "lam": r"\lambda", "lamda": r"\lambda", "Lamda": r"\Lambda",

@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from gaussym.cli import examples, main
+from gaussym.cli import main
+from gaussym.cli.commands import examples
 from gaussym.modelfile.catalogue import example_text
 
 PROGRAM = """

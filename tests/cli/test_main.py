@@ -6,7 +6,8 @@ import sys
 import pytest
 
 import gaussym as gs
-from gaussym.cli import console, examples, main
+from gaussym.cli import console, main
+from gaussym.cli.commands import examples
 
 PROGRAM = [sys.executable, "-m", "gaussym"]
 

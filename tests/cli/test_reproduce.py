@@ -12,10 +12,10 @@ import sympy as sp
 
 import gaussym as gs
 from gaussym.cli import main
-from gaussym.derivations import figures
-from gaussym.derivations.kernels import KERNELS
-from gaussym.derivations.panels import PANELS, configure
-from gaussym.report.document import compile_pdf
+from gaussym.derivations.figures import drawing as figures
+from gaussym.derivations.figures.panels import PANELS, configure
+from gaussym.derivations.figures.paper_kernels import KERNELS
+from gaussym.typesetting.document import compile_pdf
 
 
 def reproduce(out, *arguments):

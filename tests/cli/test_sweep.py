@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 import gaussym as gs
-from gaussym.algebra.exact import exact
+from gaussym.algebra.rings.exact import exact
 from gaussym.cli import main
-from gaussym.codegen import sweeps
-from gaussym.codegen.axes import linear_axis, logarithmic_axis
-from gaussym.codegen.landmarks import landmarks
 from gaussym.modelfile.catalogue import example_text
-from gaussym.report.sweep_plot import rendered, sweep_figure
+from gaussym.numeric.sweeps import grid as sweeps
+from gaussym.numeric.sweeps.axes import linear_axis, logarithmic_axis
+from gaussym.numeric.sweeps.landmarks import landmarks
+from gaussym.plots.sweep_plot import rendered, sweep_figure
 
 
 @pytest.fixture

@@ -12,10 +12,13 @@ import sympy as sp
 from kernel_cases import a, b, chain, g, k
 
 import gaussym as gs
-from gaussym.codegen import Status, exports, linear, programs, wolfram
-from gaussym.codegen.languages import LANGUAGES
-from gaussym.codegen.points import sample
-from gaussym.codegen.problems import problem_of
+from gaussym.codegen import exports, wolfram
+from gaussym.codegen.verification.trial_points import sample
+from gaussym.numeric.problems.posing import problem_of
+from gaussym.numeric.programs.languages import LANGUAGES
+from gaussym.numeric.programs.status import Status
+from gaussym.numeric.solvers import elimination as linear
+from gaussym.numeric.solvers import stages as programs
 
 PROGRAMS = {"numpy": None, "c": "cc", "fortran": "gfortran", "matlab": "octave", "wolfram": None}
 

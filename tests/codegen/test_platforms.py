@@ -11,10 +11,10 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.codegen import compiled
-from gaussym.codegen.printer import render
-from gaussym.codegen.problems import problem_of
-from gaussym.codegen.programs import program as program_of
+from gaussym.numeric.problems.posing import problem_of
+from gaussym.numeric.programs import compiled
+from gaussym.numeric.programs.listing import render
+from gaussym.numeric.solvers.stages import program as program_of
 
 x, k = sp.Symbol("x", real=True), sp.Symbol("k", positive=True)
 

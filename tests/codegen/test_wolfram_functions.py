@@ -2,9 +2,13 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.algebra.eigenvalues import SymmetricDeterminant, SymmetricEigenvalue, SymplecticEigenvalue
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.algebra.root_sums import RootExp, RootPow
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
+from gaussym.algebra.special.ordered_eigenvalues import (
+    SymmetricDeterminant,
+    SymmetricEigenvalue,
+    SymplecticEigenvalue,
+)
+from gaussym.algebra.special.root_sums import RootExp, RootPow
 
 x, k = sp.Symbol("x", real=True), sp.Symbol("k", positive=True)
 NAMES = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh"

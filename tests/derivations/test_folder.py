@@ -3,7 +3,7 @@ import json
 import pytest
 
 import gaussym as gs
-from gaussym.derivations.folder import Folder, Output
+from gaussym.derivations.publishing.folder import Folder, Output
 
 FILES = {
     "parts/G.tex": Output("one\n", "G"),

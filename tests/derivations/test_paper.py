@@ -7,17 +7,9 @@ import pytest
 import sympy as sp
 from sympy.core.relational import Relational
 
-from gaussym.derivations.checks import (
-    Agree,
-    Departure,
-    Equal,
-    Shown,
-    Witness,
-    in_matrix_symbols,
-    is_condition,
-)
-from gaussym.derivations.parts import PARTS
-from gaussym.derivations.steps import conditional, proved
+from gaussym.derivations.publishing.parts import PARTS
+from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness, in_matrix_symbols, is_condition
+from gaussym.proofs.steps import conditional, proved
 
 LAST_NUMBER = {"": 95, "A": 21, "B": 5, "C": 12, "D": 4, "E": 22, "F": 11, "G": 18}
 x = sp.Symbol("x", real=True)

@@ -9,10 +9,10 @@ import sympy as sp
 import gaussym as gs
 from gaussym.cli.main import main
 from gaussym.cli.values import parse_value
-from gaussym.modelfile import parse_expression
+from gaussym.modelfile.loading import parse_expression
 from gaussym.report.analysis import analyse
-from gaussym.report.numerals import Numerals
 from gaussym.report.summary import plain, summary
+from gaussym.typesetting.numerals import Numerals
 
 DRUM = """
 modes = ["b"]

@@ -17,7 +17,7 @@ from dynamics_models import (
 )
 
 import gaussym as gs
-from gaussym.modelfile.observables import observables
+from gaussym.modelfile.observable_text import observables
 
 POINT = {
     "kappa": 1,

@@ -9,12 +9,12 @@ from kernel_cases import a, assert_promise, b, g, k
 from mpmath import mp
 
 import gaussym as gs
-from gaussym.codegen import Status
-from gaussym.codegen.points import tabulate
-from gaussym.codegen.problems import problem_of
-from gaussym.codegen.programs import program
-from gaussym.codegen.reference import Reference, distance
-from gaussym.modelfile.observables import observables
+from gaussym.codegen.verification.reference import Reference, distance
+from gaussym.codegen.verification.trial_points import tabulate
+from gaussym.modelfile.observable_text import observables
+from gaussym.numeric.problems.posing import problem_of
+from gaussym.numeric.programs.status import Status
+from gaussym.numeric.solvers.stages import program
 
 t, n = sp.Symbol("t", nonnegative=True), sp.Symbol("n", integer=True, nonnegative=True)
 

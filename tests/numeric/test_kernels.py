@@ -13,7 +13,9 @@ import sympy as sp
 from kernel_cases import a, assert_promise, chain, hard_points, k
 
 import gaussym as gs
-from gaussym.codegen import Status, compiled, kernels
+from gaussym.numeric.kernels import kernel as kernels
+from gaussym.numeric.programs import compiled
+from gaussym.numeric.programs.status import Status
 
 SWEEP = {
     "Delta": 0.375,

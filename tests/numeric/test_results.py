@@ -8,8 +8,8 @@ import sympy as sp
 from kernel_cases import chain
 
 import gaussym as gs
-from gaussym.codegen import Status
-from gaussym.codegen.problems import problem_of
+from gaussym.numeric.problems.posing import problem_of
+from gaussym.numeric.programs.status import Status
 
 t, n = sp.symbols("t n", positive=True)
 

@@ -9,12 +9,13 @@ import sympy as sp
 from kernel_cases import a, assert_promise, b, chain, g, hard_points, k, m, random_model
 
 import gaussym as gs
-from gaussym.codegen import Status, linear
-from gaussym.codegen.formulas import steady_program
-from gaussym.codegen.points import tabulate
-from gaussym.codegen.problems import problem_of
-from gaussym.codegen.programs import program
-from gaussym.codegen.reference import Reference, distance
+from gaussym.codegen.verification.reference import Reference, distance
+from gaussym.codegen.verification.trial_points import tabulate
+from gaussym.numeric.problems.posing import problem_of
+from gaussym.numeric.programs.status import Status
+from gaussym.numeric.solvers import elimination as linear
+from gaussym.numeric.solvers.formula_steps import steady_program
+from gaussym.numeric.solvers.stages import program
 
 
 @pytest.mark.parametrize("name", ["amplifier", "driven_cavity", "optomechanics", "trimer", "cascade"])

@@ -8,15 +8,19 @@ import sympy as sp
 from kernel_cases import a, assert_promise, b, chain, g, hard_points, k
 
 import gaussym as gs
-from gaussym.algebra.eigenvalues import SymmetricDeterminant, SymmetricEigenvalue, SymplecticEigenvalue
-from gaussym.codegen import Status
+from gaussym.algebra.special.ordered_eigenvalues import (
+    SymmetricDeterminant,
+    SymmetricEigenvalue,
+    SymplecticEigenvalue,
+)
 from gaussym.codegen.exports import export_problem
-from gaussym.codegen.kernels import Kernel
-from gaussym.codegen.points import tabulate
-from gaussym.codegen.problems import Formulas, Output, problem_of
-from gaussym.codegen.programs import program
-from gaussym.codegen.reference import Reference, distance
-from gaussym.matrices.implicit import System, derivative, parameters_in
+from gaussym.codegen.verification.reference import Reference, distance
+from gaussym.codegen.verification.trial_points import tabulate
+from gaussym.matrices.implicit.unknowns import System, derivative, parameters_in
+from gaussym.numeric.kernels.kernel import Kernel
+from gaussym.numeric.problems.posing import Formulas, Output, problem_of
+from gaussym.numeric.programs.status import Status
+from gaussym.numeric.solvers.stages import program
 
 T, w = sp.Symbol("T", positive=True), sp.Symbol("w", real=True)
 

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from sympy import Eq, Ne
 
-from gaussym.derivations.conditions import equivalent
+from gaussym.proofs.same_conditions import equivalent
 
 x, y = sp.symbols("x y", real=True)
 k = sp.Symbol("k", positive=True)

@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.derivations.free_algebra import (
+from gaussym.proofs.free_algebra import (
     SIZE,
     Symmetric,
     Symplectic,

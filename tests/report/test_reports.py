@@ -11,18 +11,18 @@ import sympy as sp
 from latex_reader import equations, evaluate
 
 import gaussym as gs
-from gaussym.algebra.readable import quadratures
-from gaussym.algebra.trees import SIGN
-from gaussym.gaussian.quantity import Quantity
-from gaussym.gaussian.recipe import Form, Recipe
+from gaussym.algebra.rings.trees import SIGN
+from gaussym.algebra.shortening.readable import quadratures
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.report.analysis import analyse
-from gaussym.report.display import inline
-from gaussym.report.document import compile_pdf, environment
-from gaussym.report.operators import tidied
+from gaussym.report.ep_lines import stratum_lines
+from gaussym.report.operator_notation import tidied
 from gaussym.report.pages import Pages
-from gaussym.report.strata import stratum_lines
 from gaussym.report.summary import summary
 from gaussym.result import Formula
+from gaussym.typesetting.display import inline
+from gaussym.typesetting.document import compile_pdf, environment
 
 EXAMPLES = [
     "amplifier",

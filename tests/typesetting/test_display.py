@@ -7,12 +7,12 @@ from latex_reader import evaluate
 from random_formulas import POINT, SYMBOLS, close, formula, number
 
 import gaussym as gs
-from gaussym.algebra.trees import SIGN
-from gaussym.report.breaking import break_lines
-from gaussym.report.display import display, inline, points
-from gaussym.report.document import compile_pdf, environment
-from gaussym.report.ordering import paired
+from gaussym.algebra.rings.trees import SIGN
 from gaussym.report.summary import plain
+from gaussym.typesetting.breaking import break_lines
+from gaussym.typesetting.display import display, inline, points
+from gaussym.typesetting.document import compile_pdf, environment
+from gaussym.typesetting.ordering import paired
 
 kappa, gamma, Delta, omega, nth, r = SYMBOLS.values()
 

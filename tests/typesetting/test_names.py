@@ -6,9 +6,9 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.report.display import inline
-from gaussym.report.document import compile_pdf
-from gaussym.report.text import escape
+from gaussym.typesetting.display import inline
+from gaussym.typesetting.document import compile_pdf
+from gaussym.typesetting.text import escape
 
 HOSTILE = r"50% a_b & \input{secret} $x^2$ #1 }{ \end{document} ^^5cinput << 7*7 >> ~"
 

@@ -1,8 +1,8 @@
 import pytest
 
 from gaussym import InputError
-from gaussym.report.document import compile_pdf, environment
-from gaussym.report.text import escape
+from gaussym.typesetting.document import compile_pdf, environment
+from gaussym.typesetting.text import escape
 
 
 def test_a_document_compiles_without_lmodern(program):

@@ -12,7 +12,7 @@ import flint
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from gaussym.algebra.arb import operation
+from gaussym.algebra.balls.evaluator import operation
 from gaussym.errors import InputError
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from gaussym.algebra.decay import decaying, saturation
+from gaussym.algebra.balls.bose_limits import decaying, saturation
 from gaussym.errors import InputError
 
 #: True, False, or None where the balls do not decide.

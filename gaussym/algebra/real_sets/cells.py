@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from gaussym.algebra.loci import Locus, maximal, size
-from gaussym.algebra.ring import Poly, content
+from gaussym.algebra.real_sets.loci import Locus, maximal, size
+from gaussym.algebra.rings.ring import Poly, content
 
 Clause = tuple[Poly, ...]
 """Polynomials that are not all zero."""

@@ -3,7 +3,7 @@
 import flint
 import sympy as sp
 
-from gaussym.algebra.ring import Ring, rational
+from gaussym.algebra.rings.ring import Ring, rational
 
 
 def linear_combinations(exprs: list[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], dict[sp.Expr, sp.Expr]]:

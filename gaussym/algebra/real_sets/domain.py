@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.atoms import is_real, leaves
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.signs import Signs
-from gaussym.algebra.zero import is_zero, real_imag
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.atoms import is_real, leaves
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.zero import is_zero, real_imag
 from gaussym.errors import InputError
 
 # What must be nonnegative, or positive, for a function to be real and finite.

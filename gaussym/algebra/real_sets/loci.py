@@ -12,9 +12,9 @@ from itertools import combinations
 import flint
 import sympy as sp
 
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.algebra.ring import Poly, Ring, content
-from gaussym.algebra.signs import ANY, Signs, SignSet
+from gaussym.algebra.real_sets.signs import ANY, Signs, SignSet
+from gaussym.algebra.rings.ring import Poly, Ring, content
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.errors import TooLargeError
 
 # Work is counted in operations on machine words, so that the outcome does not depend on the machine.

@@ -10,13 +10,13 @@ import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls import ball, excludes_zero, unknowns
-from gaussym.algebra.cells import Cell
-from gaussym.algebra.functions import PolynomialRoot
-from gaussym.algebra.loci import Space, ring_with_arguments, size
-from gaussym.algebra.ring import Poly, Ring
-from gaussym.algebra.signs import Signs, coefficients, declared_signs
-from gaussym.algebra.zero import decide, normal
+from gaussym.algebra.balls.enclosing import ball, excludes_zero, unknowns
+from gaussym.algebra.real_sets.cells import Cell
+from gaussym.algebra.real_sets.loci import Space, ring_with_arguments, size
+from gaussym.algebra.real_sets.signs import Signs, coefficients, declared_signs
+from gaussym.algebra.rings.ring import Poly, Ring
+from gaussym.algebra.rings.zero import decide, normal
+from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import GaussymError, TooLargeError
 
 Point = dict[sp.Expr, sp.Expr]

@@ -12,8 +12,8 @@ import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.ring import Poly, Ring, content
-from gaussym.algebra.zero import sign
+from gaussym.algebra.rings.ring import Poly, Ring, content
+from gaussym.algebra.rings.zero import sign
 from gaussym.errors import GaussymError
 
 SignSet = frozenset[int]

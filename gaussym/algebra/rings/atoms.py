@@ -11,7 +11,7 @@ from math import gcd, lcm
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from gaussym.algebra.functions import CoshSqrt, PolynomialRoot, SinhcSqrt
+from gaussym.algebra.special.functions import CoshSqrt, PolynomialRoot, SinhcSqrt
 
 # Arguments whose ratio needs a higher multiple, as in exp(t) beside exp(t/1000), stay unrelated.
 _HIGHEST_MULTIPLE = 24

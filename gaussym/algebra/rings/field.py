@@ -4,8 +4,8 @@ The field is that of the values of a ring's polynomials, so symbols count as gen
 polynomials (lists of coefficients, lowest power first) are kept up to a nonzero factor.
 """
 
-from gaussym.algebra.ring import Poly, Ring, Rows, common_factor, content, least_multiple
-from gaussym.algebra.zero import surely_vanishes, vanishes
+from gaussym.algebra.rings.ring import Poly, Ring, Rows, common_factor, content, least_multiple
+from gaussym.algebra.rings.zero import surely_vanishes, vanishes
 
 
 def scaled(ring: Ring, entries: list[Poly], pivot: int) -> list[Poly]:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import flint
 import sympy as sp
 
-from gaussym.algebra.atoms import Atoms, leaves
+from gaussym.algebra.rings.atoms import Atoms, leaves
 from gaussym.errors import InputError
 
 Poly: TypeAlias = flint.fmpq_mpoly

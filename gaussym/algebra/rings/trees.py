@@ -8,7 +8,7 @@ from typing import Any
 import flint
 import sympy as sp
 
-from gaussym.algebra.balls import ball
+from gaussym.algebra.balls.enclosing import ball
 from gaussym.errors import InputError
 
 SIGN = sp.Dummy("sign", real=True)

@@ -4,10 +4,10 @@ import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.atoms import is_real
-from gaussym.algebra.balls import ball, excludes_zero, sample_points, unknowns
-from gaussym.algebra.exact import exact
-from gaussym.algebra.ring import Poly, Ring
+from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
+from gaussym.algebra.rings.atoms import is_real
+from gaussym.algebra.rings.exact import exact
+from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.errors import InputError, UndecidedError
 
 _PRECISIONS = (128, 1024, 8192)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import flint
 import sympy as sp
 
-from gaussym.algebra.ring import Poly, Ring, rational
-from gaussym.algebra.trees import negated, product
+from gaussym.algebra.rings.ring import Poly, Ring, rational
+from gaussym.algebra.rings.trees import negated, product
 
 Fraction = tuple[Poly, Poly]
 Factors = tuple[flint.fmpq, list[tuple[Poly, int]]]

@@ -6,7 +6,7 @@ from itertools import count
 
 import sympy as sp
 
-from gaussym.algebra.trees import SHORT_LINE, SIGN, length, substitute
+from gaussym.algebra.rings.trees import SHORT_LINE, SIGN, length, substitute
 
 _LEAST_SAVING = 7.0
 _SHORT_SUM, _LONG_DENOMINATOR = 5.0, 60.0

@@ -6,12 +6,12 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.exact import exact, exact_matrix, refuse_complex_symbols
-from gaussym.algebra.labels import Phrase
-from gaussym.algebra.naming import Glossary
-from gaussym.algebra.shortening import Shortener
-from gaussym.algebra.trees import length, substitute
-from gaussym.algebra.zero import is_zero
+from gaussym.algebra.rings.exact import exact, exact_matrix, refuse_complex_symbols
+from gaussym.algebra.rings.trees import length, substitute
+from gaussym.algebra.rings.zero import is_zero
+from gaussym.algebra.shortening.labels import Phrase
+from gaussym.algebra.shortening.naming import Glossary
+from gaussym.algebra.shortening.shortener import Shortener
 from gaussym.errors import VerificationError
 from gaussym.result import Formula, Result
 

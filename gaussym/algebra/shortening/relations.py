@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import flint
 
-from gaussym.algebra.grouping import Fraction, Grouping, groups, variables
-from gaussym.algebra.ring import Poly, least_multiple
+from gaussym.algebra.rings.ring import Poly, least_multiple
+from gaussym.algebra.shortening.grouping import Fraction, Grouping, groups, variables
 
 _MOST_UNKNOWNS = 220
 _MOST_UNKNOWNS_IF_QUADRATIC = 130

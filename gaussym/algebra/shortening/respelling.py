@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.algebra.grouping import Fraction, expanded_length, groups, remainder
-from gaussym.algebra.ring import Poly, Ring
+from gaussym.algebra.rings.ring import Poly, Ring
+from gaussym.algebra.shortening.grouping import Fraction, expanded_length, groups, remainder
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 
 _Z = sp.Dummy("z")
 _PREFERENCE = {"multiples": 1.0, "centred": 1.02, "exponentials": 1.05, "powers": 1.25}

@@ -7,13 +7,13 @@ from itertools import combinations
 import sympy as sp
 from sympy.logic.boolalg import BooleanFunction
 
-from gaussym.algebra.atoms import leaves
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.algebra.grouping import Form, Fraction, Grouping, total
-from gaussym.algebra.relations import Relation, Relations
-from gaussym.algebra.ring import Poly, Ring, content
-from gaussym.algebra.spelling import spelled
-from gaussym.algebra.trees import SHORT_LINE, SIGN, length, negated, product, rebuilt, substitute
+from gaussym.algebra.rings.atoms import leaves
+from gaussym.algebra.rings.ring import Poly, Ring, content
+from gaussym.algebra.rings.trees import SHORT_LINE, SIGN, length, negated, product, rebuilt, substitute
+from gaussym.algebra.shortening.grouping import Form, Fraction, Grouping, total
+from gaussym.algebra.shortening.relations import Relation, Relations
+from gaussym.algebra.shortening.respelling import spelled
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.errors import TooLargeError, VerificationError
 
 MOST_TERMS = 20_000

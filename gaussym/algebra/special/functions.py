@@ -1,6 +1,6 @@
 """SymPy functions that keep formulas valid where eigenvalues meet.
 
-Each has a static method ``ball`` that evaluates it on Arb balls (see `gaussym.algebra.balls`).
+Each has a static method ``ball`` that evaluates it on Arb balls (see `gaussym.algebra.balls.enclosing`).
 """
 
 from functools import cmp_to_key, lru_cache
@@ -10,8 +10,8 @@ import flint
 import mpmath
 import sympy as sp
 
-from gaussym.algebra.arb import rational
-from gaussym.algebra.balls import ball
+from gaussym.algebra.balls.enclosing import ball
+from gaussym.algebra.balls.evaluator import rational
 from gaussym.errors import UndecidedError
 
 _DOUBLE_BITS = 56

@@ -14,8 +14,8 @@ import flint
 import numpy as np
 import sympy as sp
 
-from gaussym.algebra.discs import eigenvalue_balls, is_definite
-from gaussym.algebra.functions import evaluated
+from gaussym.algebra.balls.discs import eigenvalue_balls, is_definite
+from gaussym.algebra.special.functions import evaluated
 from gaussym.errors import TooLargeError
 
 _MOST_ENTRIES_DIFFERENTIATED = 21

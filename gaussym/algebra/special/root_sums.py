@@ -15,7 +15,7 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
-from gaussym.algebra.functions import enclosed, midpoint, precisions
+from gaussym.algebra.special.functions import enclosed, midpoint, precisions
 
 
 class _RootSum(sp.Function):

@@ -77,8 +77,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check_options(args: argparse.Namespace) -> None:
-    from gaussym.report.display import points
-    from gaussym.report.document import pdflatex
+    from gaussym.typesetting.display import points
+    from gaussym.typesetting.document import pdflatex
 
     points(args.width)
     if args.degree < 0:
@@ -96,10 +96,10 @@ def _check_options(args: argparse.Namespace) -> None:
 def _analysis(args: argparse.Namespace) -> "Analysis":
     from gaussym.cli.ties import exact_values, with_names
     from gaussym.cli.values import assignments, unknowns
-    from gaussym.modelfile import load, parse_expression
-    from gaussym.modelfile.observables import observables
+    from gaussym.modelfile.loading import load, parse_expression
+    from gaussym.modelfile.observable_text import observables
     from gaussym.report.analysis import analyse
-    from gaussym.report.operators import notation
+    from gaussym.report.operator_notation import notation
 
     model = load(args.model)
     fixed = exact_values(assignments(args.values, unknowns(model)), model)
@@ -121,8 +121,8 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
 
 
 def _files(analysis: "Analysis", args: argparse.Namespace) -> dict[Path, str | bytes]:
-    from gaussym.report.document import compile_pdf
     from gaussym.report.pages import Pages
+    from gaussym.typesetting.document import compile_pdf
 
     with progress("typesetting"):
         pages = Pages(analysis, width=args.width)
@@ -138,7 +138,7 @@ def _files(analysis: "Analysis", args: argparse.Namespace) -> dict[Path, str | b
 
 def _kernel(analysis: "Analysis") -> str | None:
     """The verified source, or None if there is no steady state to compute."""
-    from gaussym.codegen import export
+    from gaussym.codegen.exports import export
 
     if any(section.key == "steady_state" and section.outcome == "none" for section in analysis.sections):
         say("no kernel is written, as no steady state was derived")

@@ -28,7 +28,7 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from gaussym.cli.console import progress
-    from gaussym.cli.evaluation import as_json, as_text, evaluate
+    from gaussym.report.one_point import as_json, as_text, evaluate
 
     with progress("evaluating"):
         found = evaluate(args.model, args.values, args.observe, exact=args.exact)

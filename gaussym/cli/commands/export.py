@@ -52,8 +52,8 @@ def register(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from gaussym.cli.ties import exact_values, with_names
     from gaussym.cli.values import assignments, unknowns
-    from gaussym.modelfile import load, parse_expression
-    from gaussym.modelfile.observables import observables
+    from gaussym.modelfile.loading import load, parse_expression
+    from gaussym.modelfile.observable_text import observables
 
     to = args.to or (args.out and _SUFFIXES.get(args.out.suffix.lower()))
     if not to:
@@ -91,8 +91,8 @@ def _evolved(model: Any, name: str) -> Any:
 
 
 def _latex(args: argparse.Namespace, model: Any, wanted: list[Any], parse: Any) -> str:
-    from gaussym.report import latex
-    from gaussym.report.operators import notation
+    from gaussym.report.any_result import latex
+    from gaussym.report.operator_notation import notation
 
     labelled = [one.named(notation(one.label, parse)) for one in wanted]
     thing = labelled or (_evolved(model, args.time) if args.time else model)
@@ -101,9 +101,9 @@ def _latex(args: argparse.Namespace, model: Any, wanted: list[Any], parse: Any) 
 
 def _code(args: argparse.Namespace, model: Any, wanted: list[Any], to: str) -> tuple[str, str]:
     from gaussym.codegen.exports import export_problem
-    from gaussym.codegen.kernels import checked_tolerance
-    from gaussym.codegen.problems import problem_of
-    from gaussym.gaussian.quantity import combine
+    from gaussym.gaussian.quantities.quantity import combine
+    from gaussym.numeric.kernels.kernel import checked_tolerance
+    from gaussym.numeric.problems.posing import problem_of
 
     name = args.name or "kernel"
     if to == "matlab" and args.out:

@@ -47,8 +47,8 @@ def register(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gaussym.derivations.panels import PANELS, configure
-    from gaussym.derivations.parts import select
+    from gaussym.derivations.figures.panels import PANELS, configure
+    from gaussym.derivations.publishing.parts import select
 
     parts = select(args.names)
     names = [part.name for part in parts]
@@ -88,8 +88,8 @@ def _list(parts: list[Any], panels: list[Any]) -> None:
 
 
 def _derive(out: Path, parts: list[Any], panels: list[Any]) -> Any:
-    from gaussym.derivations.reproduce import Run, derive
-    from gaussym.derivations.steps import STATUSES
+    from gaussym.derivations.publishing.whole_run import Run, derive
+    from gaussym.proofs.steps import STATUSES
 
     result, unexpected = Run(out, parts), []
     for part in parts:

@@ -14,8 +14,8 @@ from gaussym.files import write_files
 if TYPE_CHECKING:
     import sympy as sp
 
-    from gaussym.codegen.axes import Axis
-    from gaussym.codegen.sweeps import Sweep
+    from gaussym.numeric.sweeps.axes import Axis
+    from gaussym.numeric.sweeps.grid import Sweep
 
 _EPILOG = """\
 examples:
@@ -54,9 +54,9 @@ def register(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gaussym.codegen.sweeps import sweep
-    from gaussym.modelfile import load
-    from gaussym.modelfile.observables import observables
+    from gaussym.modelfile.loading import load
+    from gaussym.modelfile.observable_text import observables
+    from gaussym.numeric.sweeps.grid import sweep
 
     for path in args.out:
         if path.suffix.lower() not in _TABLES + _PLOTS:
@@ -93,8 +93,8 @@ def _grid(texts: list[str], model: Any, variables: dict[str, Any]) -> tuple[list
 
     from gaussym.cli.ties import exact_values
     from gaussym.cli.values import assignments, unknowns
-    from gaussym.codegen.problems import real_symbol
-    from gaussym.gaussian.parameters import replacements
+    from gaussym.gaussian.phase_space.parameters import replacements
+    from gaussym.numeric.problems.posing import real_symbol
 
     known = variables | unknowns(model)
     given = assignments(texts, known)
@@ -122,10 +122,10 @@ def _grid(texts: list[str], model: Any, variables: dict[str, Any]) -> tuple[list
 def _axis(symbol: "sp.Symbol", text: str, model: Any, fixed: dict[Any, Any]) -> "Axis":
     import numpy as np
 
-    from gaussym.codegen.axes import linear_axis, logarithmic_axis
-    from gaussym.modelfile import parse_expression
-    from gaussym.modelfile.limits import check_values
-    from gaussym.modelfile.spelling import visible
+    from gaussym.modelfile.language.limits import check_values
+    from gaussym.modelfile.language.spelling import visible
+    from gaussym.modelfile.loading import parse_expression
+    from gaussym.numeric.sweeps.axes import linear_axis, logarithmic_axis
 
     fields, what = [x.strip() for x in text.split(":")], f"the range of {symbol}"
     logarithmic = fields[3:] == ["log"]
@@ -148,8 +148,8 @@ def _axis(symbol: "sp.Symbol", text: str, model: Any, fixed: dict[Any, Any]) -> 
 
 
 def _plots(found: "Sweep", fixed: dict[Any, Any], paths: list[Path]) -> dict[Path, bytes]:
-    from gaussym.codegen.landmarks import landmarks
-    from gaussym.report.sweep_plot import rendered, sweep_figure
+    from gaussym.numeric.sweeps.landmarks import landmarks
+    from gaussym.plots.sweep_plot import rendered, sweep_figure
 
     def short(value: Any) -> str:
         return f"{float(value):g}" if value.is_Rational else str(value)
@@ -162,7 +162,7 @@ def _plots(found: "Sweep", fixed: dict[Any, Any], paths: list[Path]) -> dict[Pat
 
 
 def _summary(found: "Sweep") -> str:
-    from gaussym.codegen import Status
+    from gaussym.numeric.programs.status import Status
 
     words = {
         Status.REFINED: "redone in higher precision",

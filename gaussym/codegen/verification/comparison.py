@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gaussym.codegen.points import sample
-from gaussym.codegen.problems import Problem, Steady
-from gaussym.codegen.reference import DIGITS, Expected, Reference, distance
-from gaussym.codegen.status import Status
+from gaussym.codegen.verification.reference import DIGITS, Expected, Reference, distance
+from gaussym.codegen.verification.trial_points import sample
 from gaussym.errors import VerificationError
+from gaussym.numeric.problems.posing import Problem, Steady
+from gaussym.numeric.programs.status import Status
 
 
 class Kind(NamedTuple):

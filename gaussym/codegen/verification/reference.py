@@ -15,8 +15,8 @@ import sympy as sp
 from mpmath import mp
 from sympy.printing.pycode import MpmathPrinter
 
-from gaussym.codegen.problems import Problem, Steady
-from gaussym.matrices.implicit import System, Unknown, unknowns_in
+from gaussym.matrices.implicit.unknowns import System, Unknown, unknowns_in
+from gaussym.numeric.problems.posing import Problem, Steady
 
 DIGITS = 120
 _SINGULAR = mpmath.mpf(10) ** -90

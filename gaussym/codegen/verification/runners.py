@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaussym.codegen.compiled import c_compiler, command_in
-from gaussym.codegen.languages import LANGUAGES
-from gaussym.codegen.printer import render
-from gaussym.codegen.program import Program
 from gaussym.errors import VerificationError
+from gaussym.numeric.programs.compiled import c_compiler, command_in
+from gaussym.numeric.programs.languages import LANGUAGES
+from gaussym.numeric.programs.listing import render
+from gaussym.numeric.programs.straight_line import Program
 
 _SECONDS, _MOST_OPTIMISED = 900, 4000
 #: What each language needs, for the message that it is missing.

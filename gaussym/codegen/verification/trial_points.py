@@ -7,14 +7,14 @@ from math import prod
 import numpy as np
 import sympy as sp
 
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.codegen.interpreter import Interpreter
-from gaussym.codegen.kernels import Kernel
-from gaussym.codegen.lowering import NotInDoubles
-from gaussym.codegen.problems import Formulas, Output, Problem, random_point
-from gaussym.codegen.program import Program
-from gaussym.codegen.programs import program
-from gaussym.matrices.implicit import unknowns_in
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
+from gaussym.matrices.implicit.unknowns import unknowns_in
+from gaussym.numeric.kernels.kernel import Kernel
+from gaussym.numeric.problems.posing import Formulas, Output, Problem, random_point
+from gaussym.numeric.programs.interpreter import Interpreter
+from gaussym.numeric.programs.straight_line import Program
+from gaussym.numeric.solvers.lowering import NotInDoubles
+from gaussym.numeric.solvers.stages import program
 
 _CANDIDATES, _HALVINGS = 300, 56
 # Where ordinary values say little: so many more points are tried, with these decades for each parameter.

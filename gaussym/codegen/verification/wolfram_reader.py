@@ -12,11 +12,11 @@ import sympy as sp
 from mpmath import mp
 from sympy.parsing.mathematica import parse_mathematica
 
-from gaussym.codegen.problems import Problem, Steady
-from gaussym.codegen.reference import DIGITS, chebyshev_t, chebyshev_u, distance, in_mpmath
-from gaussym.codegen.status import Status
-from gaussym.codegen.verification import Verification, cases, verify
+from gaussym.codegen.verification.comparison import Verification, cases, verify
+from gaussym.codegen.verification.reference import DIGITS, chebyshev_t, chebyshev_u, distance, in_mpmath
 from gaussym.errors import VerificationError
+from gaussym.numeric.problems.posing import Problem, Steady
+from gaussym.numeric.programs.status import Status
 
 # The file's own names start with a small letter. They are replaced, as the parser gives some a meaning.
 _NAME = re.compile(r"(?<![A-Za-z0-9])[a-z][A-Za-z0-9]*")

@@ -11,32 +11,32 @@ import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls import ball, sample_points, unknowns
-from gaussym.algebra.decay import at_values
-from gaussym.algebra.domain import domain, real_matrix, restricted
-from gaussym.algebra.exact import exact_matrix
+from gaussym.algebra.balls.bose_limits import at_values
+from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.real_sets.domain import domain, real_matrix, restricted
+from gaussym.algebra.rings.exact import exact_matrix
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.abbreviation import Abbreviation
-from gaussym.gaussian.complete_positivity import is_completely_positive
-from gaussym.gaussian.mode_names import mode_names
-from gaussym.gaussian.parameters import collect_parameters, replacements
-from gaussym.gaussian.phase_space import interleaved_to_grouped
-from gaussym.gaussian.physicality import (
+from gaussym.gaussian.dynamics.complete_positivity import is_completely_positive
+from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.phase_space.abbreviation import Abbreviation
+from gaussym.gaussian.phase_space.mode_names import mode_names
+from gaussym.gaussian.phase_space.parameters import collect_parameters, replacements
+from gaussym.gaussian.phase_space.physicality import (
     positivity_condition,
     warn_if_positivity_is_fragile,
     warn_on_construction,
 )
-from gaussym.gaussian.recipe import Recipe, Values
-from gaussym.gaussian.state import State
-from gaussym.gaussian.steady import stable_condition, steady
-from gaussym.matrices.equations import drift_and_noise
-from gaussym.matrices.exceptional import ExceptionalSet, exceptional_set
-from gaussym.matrices.implicit import System
-from gaussym.matrices.jordan import JordanBlock, JordanChain, jordan_blocks, jordan_chains
-from gaussym.matrices.linear import solve_linear
-from gaussym.matrices.numbers import holds
-from gaussym.matrices.stability import hurwitz, schur, warn_if_stability_is_fragile
-from gaussym.matrices.uniqueness import check_unique
+from gaussym.gaussian.phase_space.symplectic import interleaved_to_grouped
+from gaussym.gaussian.quantities.recipe import Recipe, Values
+from gaussym.gaussian.quantities.steady import stable_condition, steady
+from gaussym.matrices.equations.lyapunov_stein import drift_and_noise
+from gaussym.matrices.equations.uniqueness import check_unique
+from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet, exceptional_set
+from gaussym.matrices.implicit.certain_digits import holds
+from gaussym.matrices.implicit.unknowns import System
+from gaussym.matrices.jordan.exact_blocks import JordanBlock, JordanChain, jordan_blocks, jordan_chains
+from gaussym.matrices.polynomial.linear_solve import solve_linear
+from gaussym.matrices.verdicts.stability import hurwitz, schur, warn_if_stability_is_fragile
 from gaussym.result import Formula, Result
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.exact import exact_matrix, square_matrix
+from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.errors import InputError
-from gaussym.gaussian.dynamics import Dynamics
-from gaussym.gaussian.mode_names import common_modes
-from gaussym.gaussian.moments import Moments
-from gaussym.gaussian.recipe import Recipe, Way
-from gaussym.gaussian.state import State
+from gaussym.gaussian.dynamics.two_times import Dynamics
+from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.phase_space.mode_names import common_modes
+from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.recipe import Recipe, Way
 from gaussym.result import Formula
 
 
@@ -66,7 +66,7 @@ class Channel(Dynamics):
 
         See `Generator.channel` for ``everywhere``.
         """
-        from gaussym.gaussian.evolution import ChannelPower  # a subclass of this one
+        from gaussym.gaussian.dynamics.evolution import ChannelPower
 
         return ChannelPower(self, steps, everywhere=everywhere)
 
@@ -76,7 +76,7 @@ class Channel(Dynamics):
         if len(first.modes) != len(self.modes):
             raise InputError(f"cannot compose channels on {len(self.modes)} and {len(first.modes)} modes")
         if self._derived or first._derived:
-            from gaussym.gaussian.composition import Composition  # a subclass of this one
+            from gaussym.gaussian.dynamics.composition import Composition
 
             return Composition(self, first)
         composed = Channel.__new__(Channel)

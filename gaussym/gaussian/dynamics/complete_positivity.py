@@ -9,13 +9,13 @@ from functools import cache
 import flint
 import sympy as sp
 
-from gaussym.algebra.balls import ball
-from gaussym.algebra.discs import is_definite
-from gaussym.algebra.zero import decide, sign
-from gaussym.gaussian.lindblad import LindbladForm
-from gaussym.matrices.positivity import positive_semidefinite
-from gaussym.matrices.rational import common_factor, is_semidefinite
-from gaussym.matrices.structure import components
+from gaussym.algebra.balls.discs import is_definite
+from gaussym.algebra.balls.enclosing import ball
+from gaussym.algebra.rings.zero import decide, sign
+from gaussym.gaussian.operators.lindblad import LindbladForm
+from gaussym.matrices.jordan.rational_blocks import common_factor, is_semidefinite
+from gaussym.matrices.polynomial.structure import components
+from gaussym.matrices.verdicts.positivity import positive_semidefinite
 
 _BITS = 256
 

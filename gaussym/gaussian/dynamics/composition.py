@@ -6,10 +6,10 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.gaussian.channel import Channel, composed
-from gaussym.gaussian.evolution import EvolvedChannel
-from gaussym.gaussian.state import State
-from gaussym.matrices.exceptional import ExceptionalSet
+from gaussym.gaussian.dynamics.channel import Channel, composed
+from gaussym.gaussian.dynamics.evolution import EvolvedChannel
+from gaussym.gaussian.observables.state import State
+from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
 
 
 class Composition(Channel):

@@ -7,20 +7,20 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.domain import domain
-from gaussym.algebra.trees import length
+from gaussym.algebra.real_sets.domain import domain
+from gaussym.algebra.rings.trees import length
 from gaussym.errors import TooLargeError
-from gaussym.gaussian.abbreviation import Abbreviation
-from gaussym.gaussian.channel import Channel
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.parameters import collect_parameters
-from gaussym.gaussian.variables import duration
-from gaussym.matrices.accumulation import accumulated_drive, accumulated_noise, multiplied_out
-from gaussym.matrices.evolved_jordan import evolved_blocks, evolved_chains, evolved_strata
-from gaussym.matrices.exceptional import ExceptionalSet
-from gaussym.matrices.exponential import Evolved, propagator
-from gaussym.matrices.jordan import JordanBlock, JordanChain
-from gaussym.matrices.pole_shapes import Clock
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.channel import Channel
+from gaussym.gaussian.phase_space.abbreviation import Abbreviation
+from gaussym.gaussian.phase_space.parameters import collect_parameters
+from gaussym.gaussian.phase_space.variables import duration
+from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
+from gaussym.matrices.exponentials.accumulation import accumulated_drive, accumulated_noise, multiplied_out
+from gaussym.matrices.exponentials.evolved_jordan import evolved_blocks, evolved_chains, evolved_strata
+from gaussym.matrices.exponentials.pole_shapes import Clock
+from gaussym.matrices.exponentials.propagators import Evolved, propagator
+from gaussym.matrices.jordan.exact_blocks import JordanBlock, JordanChain
 
 # Up to so many steps a power is multiplied out: with symbols, and with rational entries only.
 _MULTIPLIED_OUT, _MULTIPLIED_OUT_RATIONAL = 4, 200

@@ -7,14 +7,14 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from gaussym.algebra.exact import exact_matrix, square_matrix
-from gaussym.algebra.zero import is_zero
+from gaussym.algebra.rings.exact import exact_matrix, square_matrix
+from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymWarning, InputError
-from gaussym.gaussian.dynamics import Dynamics
-from gaussym.gaussian.evolution import FiniteTimeChannel
-from gaussym.gaussian.lindblad import LindbladForm, lindblad_form
-from gaussym.gaussian.phase_space import symplectic_form
-from gaussym.gaussian.time_dependence import time_dependence, warn_if_frozen
+from gaussym.gaussian.dynamics.evolution import FiniteTimeChannel
+from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
+from gaussym.gaussian.dynamics.two_times import Dynamics
+from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
 
 
 class Generator(Dynamics):

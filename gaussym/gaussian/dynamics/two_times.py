@@ -6,15 +6,15 @@ from typing import Any, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.decay import at_values
-from gaussym.algebra.domain import restricted
+from gaussym.algebra.balls.bose_limits import at_values
+from gaussym.algebra.real_sets.domain import restricted
 from gaussym.errors import InputError
-from gaussym.gaussian import observables
-from gaussym.gaussian.liouvillian import Liouvillian
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.parameters import admissible
-from gaussym.gaussian.quantity import Quantity
-from gaussym.gaussian.recipe import remaining
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.liouvillian.superoperator import Liouvillian
+from gaussym.gaussian.observables import definitions as observables
+from gaussym.gaussian.phase_space.parameters import admissible
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import remaining
 
 
 class Dynamics(Model):

@@ -15,18 +15,17 @@ import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.atoms import is_real
-from gaussym.algebra.balls import ball, excludes_zero, sample_points, unknowns
-from gaussym.algebra.functions import PolynomialRoot
-from gaussym.algebra.ring import Poly, Ring, rational
-from gaussym.algebra.signs import Signs
+from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.atoms import is_real
+from gaussym.algebra.rings.ring import Poly, Ring, rational
+from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import TooLargeError
-from gaussym.gaussian.model import Model
-from gaussym.matrices.characteristic import EIGENVALUE
-from gaussym.matrices.jordan import JordanChain
-from gaussym.matrices.polymatrix import determinant, entrywise
-from gaussym.matrices.resolvent import matrix_resolvent, terms_in
-from gaussym.matrices.symmetric_powers import chain_heads, shift_heads
+from gaussym.matrices.exponentials.resolvent import matrix_resolvent, terms_in
+from gaussym.matrices.jordan.exact_blocks import JordanChain
+from gaussym.matrices.jordan.symmetric_powers import chain_heads, shift_heads
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE
+from gaussym.matrices.polynomial.polymatrix import determinant, entrywise
 from gaussym.result import Formula, Result
 
 _MOST_EIGENVECTOR_TERMS = 1_000
@@ -63,7 +62,7 @@ class Eigenoperators(Result):
         return [*lines, Formula("holds where", self.condition)]
 
 
-def drift_chains(model: Model) -> Sequence[JordanChain]:
+def drift_chains(model: Any) -> Sequence[JordanChain]:
     """The Jordan chains of the drift, without elimination where its eigenvalues have no square-root form.
 
     With m the minimal polynomial, the columns of m(s)/(s - M) at a simple root s span its eigenspace.

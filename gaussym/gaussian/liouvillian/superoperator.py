@@ -16,17 +16,21 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.exact import exact
-from gaussym.algebra.functions import PolynomialRoot
-from gaussym.algebra.ring import Ring
+from gaussym.algebra.rings.exact import exact
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.eigenoperators import Eigenoperators, chains_of_degrees, drift_chains, generic_basis
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.parameters import by_name
-from gaussym.gaussian.recipe import Way
-from gaussym.gaussian.steady import MOST_MULTIPLIED_TERMS, stable_condition
-from gaussym.gaussian.variables import dual_names, phase_space_point
-from gaussym.matrices.symmetric_powers import chain_lengths, occupations, shift_heads
+from gaussym.gaussian.liouvillian.eigenoperators import (
+    Eigenoperators,
+    chains_of_degrees,
+    drift_chains,
+    generic_basis,
+)
+from gaussym.gaussian.phase_space.parameters import by_name
+from gaussym.gaussian.phase_space.variables import dual_names, phase_space_point
+from gaussym.gaussian.quantities.recipe import Way
+from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS, stable_condition
+from gaussym.matrices.jordan.symmetric_powers import chain_lengths, occupations, shift_heads
 from gaussym.result import Formula, Result
 
 _MOST_EIGENVALUES, _MOST_EIGENOPERATORS = 50_000, 2_000
@@ -89,7 +93,7 @@ class Liouvillian(Result):
         The column of variables, conjugate to (q1..qN, p1..pN).
     """
 
-    def __init__(self, model: Model, xi: Any = None) -> None:
+    def __init__(self, model: Any, xi: Any = None) -> None:
         names = dual_names(model.modes)
         self.model, self.xi = model, phase_space_point(xi, names, model.parameters)
         if len({x.name for x in self.xi if x.is_Symbol} - set(model.parameters)) != len(names):

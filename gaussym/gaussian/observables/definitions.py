@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from gaussym.gaussian import covariance as forms
-from gaussym.gaussian import signatures as takes
-from gaussym.gaussian.moments import Moments
-from gaussym.gaussian.quadratic import Quadratic, ordered_moments, paired_twice
-from gaussym.gaussian.recipe import Form, finite
-from gaussym.gaussian.registry import observable
-from gaussym.gaussian.steady import MOST_MULTIPLIED_TERMS, Steady, input_noise
+from gaussym.gaussian.observables import signatures as takes
+from gaussym.gaussian.observables.registry import observable
+from gaussym.gaussian.operators.quadratic import Quadratic, ordered_moments, paired_twice
+from gaussym.gaussian.quantities import covariance as forms
+from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.recipe import Form, finite
+from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS, Steady, input_noise
 
 
 @observable("expectation(dag(a) b)", takes.operator, label="expectation value", latex=r"\langle %s\rangle")

@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.gaussian.quantity import Quantity
-from gaussym.gaussian.recipe import Form, Recipe, Way
-from gaussym.gaussian.signatures import Signature
+from gaussym.gaussian.observables.signatures import Signature
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Form, Recipe, Way
 
 OBSERVABLES: dict[str, "Observable"] = {}
 
@@ -83,5 +83,5 @@ def observable(
 
 
 def _by_name(name: str) -> Observable:
-    import_module("gaussym.gaussian.observables")
+    import_module("gaussym.gaussian.observables.definitions")
     return OBSERVABLES[name]

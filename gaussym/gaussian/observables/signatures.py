@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.gaussian.mode_names import bipartition, mode_indices
-from gaussym.gaussian.parameters import by_name
-from gaussym.gaussian.physicality import warn_if_noise_is_classical
-from gaussym.gaussian.quadratic import Quadratic
-from gaussym.gaussian.variables import (
+from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.phase_space.mode_names import bipartition, mode_indices
+from gaussym.gaussian.phase_space.parameters import by_name
+from gaussym.gaussian.phase_space.physicality import warn_if_noise_is_classical
+from gaussym.gaussian.phase_space.variables import (
     delay_symbol,
     dual_names,
     duration,

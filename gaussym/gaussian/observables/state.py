@@ -6,17 +6,17 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.domain import real_matrix
-from gaussym.algebra.exact import exact_matrix, square_matrix
-from gaussym.algebra.zero import is_zero
+from gaussym.algebra.real_sets.domain import real_matrix
+from gaussym.algebra.rings.exact import exact_matrix, square_matrix
+from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError
-from gaussym.gaussian import observables
-from gaussym.gaussian.lazy import Lazy
-from gaussym.gaussian.mode_names import listed_names, mode_indices, mode_names
-from gaussym.gaussian.moments import Moments
-from gaussym.gaussian.physicality import warn_if_not_a_state
-from gaussym.gaussian.quantity import Quantity
-from gaussym.gaussian.recipe import Form, Recipe, Way
+from gaussym.gaussian.observables import definitions as observables
+from gaussym.gaussian.phase_space.mode_names import listed_names, mode_indices, mode_names
+from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
+from gaussym.gaussian.quantities.lazy_result import Lazy
+from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Form, Recipe, Way
 from gaussym.result import Formula
 
 

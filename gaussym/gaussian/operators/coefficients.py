@@ -11,9 +11,9 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 from sympy.simplify.fu import TR8, hyper_as_trig
 
-from gaussym.algebra.atoms import is_real, leaves
-from gaussym.algebra.domain import domain
-from gaussym.algebra.ring import Poly, Ring
+from gaussym.algebra.real_sets.domain import domain
+from gaussym.algebra.rings.atoms import is_real, leaves
+from gaussym.algebra.rings.ring import Poly, Ring
 
 # For each function, an expression whose `domain` is where the function is real.
 _REAL_LIKE: dict[type, Callable[[sp.Expr], sp.Expr]] = {

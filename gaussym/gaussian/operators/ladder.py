@@ -11,10 +11,10 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.exact import exact
+from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
-from gaussym.gaussian.coefficients import conjugate, parts
-from gaussym.gaussian.normal_order import NormalOrder, Terms, cancels
+from gaussym.gaussian.operators.coefficients import conjugate, parts
+from gaussym.gaussian.operators.normal_order import NormalOrder, Terms, cancels
 
 
 class _Annihilation(sp.Symbol):

@@ -18,12 +18,12 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.decay import at_values
-from gaussym.algebra.zero import decide
+from gaussym.algebra.balls.bose_limits import at_values
+from gaussym.algebra.rings.zero import decide
 from gaussym.errors import InputError
-from gaussym.gaussian.coefficients import conjugate, parts, real_where
-from gaussym.gaussian.normal_order import Terms, cancels, tidied
-from gaussym.gaussian.operators import Modes
+from gaussym.gaussian.operators.coefficients import conjugate, parts, real_where
+from gaussym.gaussian.operators.ladder import Modes
+from gaussym.gaussian.operators.normal_order import Terms, cancels, tidied
 from gaussym.result import Formula, Result
 
 

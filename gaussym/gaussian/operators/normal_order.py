@@ -11,9 +11,9 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from gaussym.algebra.zero import is_zero
+from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError, TooLargeError, UndecidedError
-from gaussym.gaussian.coefficients import conjugate, parts
+from gaussym.gaussian.operators.coefficients import conjugate, parts
 
 Word: TypeAlias = tuple[int, ...]
 Terms: TypeAlias = dict[Word, sp.Expr]

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from gaussym.algebra.zero import is_zero
-from gaussym.gaussian.coefficients import conjugate
-from gaussym.gaussian.operators import quadratic_form
-from gaussym.gaussian.parameters import by_name
-from gaussym.gaussian.phase_space import symplectic_form
+from gaussym.algebra.rings.zero import is_zero
+from gaussym.gaussian.operators.coefficients import conjugate
+from gaussym.gaussian.operators.ladder import quadratic_form
+from gaussym.gaussian.phase_space.parameters import by_name
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
 
 
 class Quadratic(NamedTuple):

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from gaussym.algebra.decay import at_values
+from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.errors import GaussymError
-from gaussym.gaussian.parameters import admissible
+from gaussym.gaussian.phase_space.parameters import admissible
 
 _LONGEST_TIDY = 10**5
 

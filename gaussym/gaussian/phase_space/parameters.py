@@ -9,9 +9,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.domain import domain
-from gaussym.algebra.exact import exact
-from gaussym.algebra.zero import is_zero, real_imag, sign
+from gaussym.algebra.real_sets.domain import domain
+from gaussym.algebra.rings.exact import exact
+from gaussym.algebra.rings.zero import is_zero, real_imag, sign
 from gaussym.errors import GaussymWarning, InputError
 
 _ALLOWED_SIGNS = {

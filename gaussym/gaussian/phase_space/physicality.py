@@ -12,12 +12,12 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls import ball, unknowns
-from gaussym.algebra.zero import decide
+from gaussym.algebra.balls.enclosing import ball, unknowns
+from gaussym.algebra.rings.zero import decide
 from gaussym.errors import GaussymWarning
-from gaussym.gaussian.phase_space import symplectic_form
-from gaussym.matrices.fragility import Verdict, warn_if_fragile
-from gaussym.matrices.positivity import positive_semidefinite
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
+from gaussym.matrices.verdicts.positivity import positive_semidefinite
 
 _TRIALS = 200
 _CONSTRUCTORS = ("__init__", "from_lindblad", "from_bath", "from_interleaved")

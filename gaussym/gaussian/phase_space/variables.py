@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.exact import exact
-from gaussym.algebra.zero import sign
+from gaussym.algebra.rings.exact import exact
+from gaussym.algebra.rings.zero import sign
 from gaussym.errors import InputError
-from gaussym.gaussian.parameters import by_name
+from gaussym.gaussian.phase_space.parameters import by_name
 
 
 def fresh_symbol(names: Iterable[str], taken: Collection[str], **assumptions: bool) -> sp.Symbol:

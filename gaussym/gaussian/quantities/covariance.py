@@ -8,14 +8,18 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from gaussym.algebra.eigenvalues import SymmetricDeterminant, SymmetricEigenvalue, SymplecticEigenvalue
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.trees import applied, length, replaced
-from gaussym.algebra.zero import normal
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.trees import applied, length, replaced
+from gaussym.algebra.rings.zero import normal
+from gaussym.algebra.special.ordered_eigenvalues import (
+    SymmetricDeterminant,
+    SymmetricEigenvalue,
+    SymplecticEigenvalue,
+)
 from gaussym.errors import TooLargeError
-from gaussym.matrices.polymatrix import determinant, faddeev
-from gaussym.matrices.size import estimated_terms
-from gaussym.matrices.structure import complex_form, components, phase_signs
+from gaussym.matrices.polynomial.polymatrix import determinant, faddeev
+from gaussym.matrices.polynomial.size_estimates import estimated_terms
+from gaussym.matrices.polynomial.structure import complex_form, components, phase_signs
 
 _MOST_EXPANDED_TERMS = 20_000
 _LONGEST_EXPANDED_ENTRY = 2_000

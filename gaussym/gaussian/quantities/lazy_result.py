@@ -11,16 +11,16 @@ from typing import Any, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls import unknowns
-from gaussym.algebra.domain import restricted
-from gaussym.algebra.trees import replaced
+from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.real_sets.domain import restricted
+from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import GaussymWarning, InputError, TooLargeError, UnstableError
-from gaussym.gaussian.abbreviation import Abbreviation
-from gaussym.gaussian.parameters import admissible, replacements
-from gaussym.gaussian.recipe import Form, Recipe, Values, Way, remaining
-from gaussym.gaussian.steady import steady
-from gaussym.matrices.implicit import parameters_in
-from gaussym.matrices.numbers import numbers
+from gaussym.gaussian.phase_space.abbreviation import Abbreviation
+from gaussym.gaussian.phase_space.parameters import admissible, replacements
+from gaussym.gaussian.quantities.recipe import Form, Recipe, Values, Way, remaining
+from gaussym.gaussian.quantities.steady import steady
+from gaussym.matrices.implicit.certain_digits import numbers
+from gaussym.matrices.implicit.unknowns import parameters_in
 from gaussym.result import Formula, Result
 
 _MOST_MODES_SOLVED_QUICKLY = 2

@@ -7,12 +7,12 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.trees import LONGEST_SIMPLIFIED, length, nodes, replaced
-from gaussym.algebra.zero import normal
-from gaussym.gaussian import covariance as forms
-from gaussym.gaussian.quadratic import Quadratic
-from gaussym.gaussian.recipe import Form, Way, finite
-from gaussym.gaussian.variables import fresh_symbol
+from gaussym.algebra.rings.trees import LONGEST_SIMPLIFIED, length, nodes, replaced
+from gaussym.algebra.rings.zero import normal
+from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.phase_space.variables import fresh_symbol
+from gaussym.gaussian.quantities import covariance as forms
+from gaussym.gaussian.quantities.recipe import Form, Way, finite
 
 _LONGEST_WRITTEN_OUT = 2_500
 

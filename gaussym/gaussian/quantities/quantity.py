@@ -9,17 +9,17 @@ import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.atoms import is_real
-from gaussym.algebra.exact import exact
-from gaussym.algebra.readable import quadratures, unused
-from gaussym.algebra.trees import replaced, substitute
+from gaussym.algebra.rings.atoms import is_real
+from gaussym.algebra.rings.exact import exact
+from gaussym.algebra.rings.trees import replaced, substitute
+from gaussym.algebra.shortening.readable import quadratures, unused
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.lazy import Lazy
-from gaussym.gaussian.moments import shortest
-from gaussym.gaussian.parameters import by_name, replacements
-from gaussym.gaussian.recipe import Form, Held, Recipe, Slot, Values, Way, finite
-from gaussym.gaussian.variables import fresh_symbol
-from gaussym.matrices.implicit import derivative, unknowns_in
+from gaussym.gaussian.phase_space.parameters import by_name, replacements
+from gaussym.gaussian.phase_space.variables import fresh_symbol
+from gaussym.gaussian.quantities.lazy_result import Lazy
+from gaussym.gaussian.quantities.moments import shortest
+from gaussym.gaussian.quantities.recipe import Form, Held, Recipe, Slot, Values, Way, finite
+from gaussym.matrices.implicit.unknowns import derivative, unknowns_in
 from gaussym.result import Formula
 
 

@@ -13,11 +13,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.atoms import leaves
-from gaussym.algebra.trees import nodes, replaced
+from gaussym.algebra.rings.atoms import leaves
+from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import InputError
-from gaussym.matrices.implicit import parameters_in, substitution
-from gaussym.matrices.numbers import holds
+from gaussym.matrices.implicit.certain_digits import holds
+from gaussym.matrices.implicit.unknowns import parameters_in, substitution
 
 Values = Mapping[sp.Expr, sp.Expr]
 

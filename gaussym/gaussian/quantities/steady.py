@@ -6,24 +6,32 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.domain import restricted
-from gaussym.algebra.ring import Poly, Ring, Rows
-from gaussym.algebra.zero import real_imag
+from gaussym.algebra.real_sets.domain import restricted
+from gaussym.algebra.rings.ring import Poly, Ring, Rows
+from gaussym.algebra.rings.zero import real_imag
 from gaussym.errors import TooLargeError, UnstableError
-from gaussym.gaussian.coefficients import conjugate
-from gaussym.gaussian.moments import Moments
-from gaussym.gaussian.phase_space import symplectic_form
-from gaussym.gaussian.recipe import Way
-from gaussym.matrices.characteristic import EIGENVALUE
-from gaussym.matrices.equations import solution_matrix, solve_lyapunov, solve_stein
-from gaussym.matrices.exponential import expansion, propagator
-from gaussym.matrices.implicit import System
-from gaussym.matrices.inversion import assemble
-from gaussym.matrices.pole_shapes import Clock
-from gaussym.matrices.polymatrix import combine, dot, entrywise, faddeev, multiply, submatrix, transpose
-from gaussym.matrices.resolvent import Factors, check_size, factorised, resolvent
-from gaussym.matrices.structure import complex_form, phase_signs, triangular_blocks
-from gaussym.matrices.uniqueness import check_unique
+from gaussym.gaussian.operators.coefficients import conjugate
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.recipe import Way
+from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
+from gaussym.matrices.equations.uniqueness import check_unique
+from gaussym.matrices.exponentials.partial_fractions import assemble
+from gaussym.matrices.exponentials.pole_shapes import Clock
+from gaussym.matrices.exponentials.propagators import expansion, propagator
+from gaussym.matrices.exponentials.resolvent import Factors, check_size, factorised, resolvent
+from gaussym.matrices.implicit.unknowns import System
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE
+from gaussym.matrices.polynomial.polymatrix import (
+    combine,
+    dot,
+    entrywise,
+    faddeev,
+    multiply,
+    submatrix,
+    transpose,
+)
+from gaussym.matrices.polynomial.structure import complex_form, phase_signs, triangular_blocks
 
 MOST_MULTIPLIED_TERMS = 10_000
 """The limit on a steady state that is multiplied with the eigenvectors or the resolvent of the drift."""

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations_with_replacement
 
-from gaussym.algebra.ring import Poly, Ring, Rows, common_factor, least_multiple
-from gaussym.matrices.hermite import cayley, circle_moments, moments, quarter_turn
-from gaussym.matrices.polymatrix import (
+from gaussym.algebra.rings.ring import Poly, Ring, Rows, common_factor, least_multiple
+from gaussym.matrices.polynomial.hermite import cayley, circle_moments, moments, quarter_turn
+from gaussym.matrices.polynomial.polymatrix import (
     combine,
     dot,
     entrywise,
@@ -22,8 +22,8 @@ from gaussym.matrices.polymatrix import (
     submatrix,
     transpose,
 )
-from gaussym.matrices.size import MOST_TERMS, check_expansion, copies_in_solution
-from gaussym.matrices.structure import complex_form, phase_signs, triangular_blocks
+from gaussym.matrices.polynomial.size_estimates import MOST_TERMS, check_expansion, copies_in_solution
+from gaussym.matrices.polynomial.structure import complex_form, phase_signs, triangular_blocks
 
 Quotient = tuple[Rows, Poly]
 Place = tuple[int, int]

@@ -11,21 +11,21 @@ from typing import Any, Literal, cast, overload
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.atoms import leaves
-from gaussym.algebra.domain import cartesian_matrix, domain, may_be_real, real_matrix, restricted
-from gaussym.algebra.exact import square_matrix
-from gaussym.algebra.ring import Poly, Ring, Rows, content
-from gaussym.algebra.signs import Signs
-from gaussym.algebra.zero import is_zero
+from gaussym.algebra.real_sets.domain import cartesian_matrix, domain, may_be_real, real_matrix, restricted
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.atoms import leaves
+from gaussym.algebra.rings.exact import square_matrix
+from gaussym.algebra.rings.ring import Poly, Ring, Rows, content
+from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError, TooLargeError, VerificationError
-from gaussym.matrices import blocks
-from gaussym.matrices.blocks import Equation
-from gaussym.matrices.characteristic import EIGENVALUE
-from gaussym.matrices.nested import NestedSolution, nested_solution
-from gaussym.matrices.polymatrix import entrywise
-from gaussym.matrices.size import MOST_SYMPY_TERMS, MOST_TERMS, WAYS_FORWARD
-from gaussym.matrices.uniqueness import check_unique, determinant_factors
-from gaussym.matrices.weighted import weighted_solution
+from gaussym.matrices.equations import block_solver as blocks
+from gaussym.matrices.equations.block_solver import Equation
+from gaussym.matrices.equations.nested_solution import NestedSolution, nested_solution
+from gaussym.matrices.equations.uniqueness import check_unique, determinant_factors
+from gaussym.matrices.equations.weighted import weighted_solution
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE
+from gaussym.matrices.polynomial.polymatrix import entrywise
+from gaussym.matrices.polynomial.size_estimates import MOST_SYMPY_TERMS, MOST_TERMS, WAYS_FORWARD
 from gaussym.result import Formula, Result
 
 

@@ -23,11 +23,11 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from gaussym.algebra.atoms import leaves
-from gaussym.algebra.balls import unknowns
-from gaussym.algebra.exact import exact
+from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.rings.atoms import leaves
+from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError, VerificationError
-from gaussym.matrices.complex_steps import complex_steps, run_complex
+from gaussym.matrices.equations.complex_steps import complex_steps, run_complex
 from gaussym.result import Formula, Result
 
 _POINTS = 2

@@ -7,16 +7,16 @@ from typing import Any
 import flint
 import sympy as sp
 
-from gaussym.algebra.balls import ball, excludes_zero, sample_points, unknowns
-from gaussym.algebra.ring import Poly, Ring
-from gaussym.algebra.zero import surely_vanishes
+from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
+from gaussym.algebra.rings.ring import Poly, Ring
+from gaussym.algebra.rings.zero import surely_vanishes
 from gaussym.errors import SingularEquationError
-from gaussym.matrices.blocks import Equation
-from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, in_eigenvalue
-from gaussym.matrices.fragility import Verdict, warn_if_fragile
-from gaussym.matrices.hermite import cayley, hermite_matrix, is_complex
-from gaussym.matrices.polymatrix import determinant, submatrix
-from gaussym.matrices.size import check_expansion
+from gaussym.matrices.equations.block_solver import Equation
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors, in_eigenvalue
+from gaussym.matrices.polynomial.hermite import cayley, hermite_matrix, is_complex
+from gaussym.matrices.polynomial.polymatrix import determinant, submatrix
+from gaussym.matrices.polynomial.size_estimates import check_expansion
+from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
 
 
 def _obstacles(equation: Equation) -> list[tuple[Poly, list[Poly]]]:

@@ -2,12 +2,12 @@
 
 import random
 
-from gaussym.algebra.ring import Poly, Ring, Rows
+from gaussym.algebra.rings.ring import Poly, Ring, Rows
 from gaussym.errors import VerificationError
-from gaussym.matrices import blocks
-from gaussym.matrices.blocks import Equation
-from gaussym.matrices.polymatrix import dot, entrywise, submatrix, transpose
-from gaussym.matrices.structure import triangular_blocks
+from gaussym.matrices.equations import block_solver as blocks
+from gaussym.matrices.equations.block_solver import Equation
+from gaussym.matrices.polynomial.polymatrix import dot, entrywise, submatrix, transpose
+from gaussym.matrices.polynomial.structure import triangular_blocks
 
 _POINTS = 2
 

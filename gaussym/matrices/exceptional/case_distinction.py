@@ -13,12 +13,12 @@ from itertools import combinations
 from math import prod
 from operator import sub
 
-from gaussym.algebra.cells import Cell
-from gaussym.algebra.loci import Locus, Space, size
-from gaussym.algebra.ring import Poly, Rows, common_factor
-from gaussym.matrices.jordan import block_sizes
-from gaussym.matrices.multiplicities import patterns
-from gaussym.matrices.polymatrix import (
+from gaussym.algebra.real_sets.cells import Cell
+from gaussym.algebra.real_sets.loci import Locus, Space, size
+from gaussym.algebra.rings.ring import Poly, Rows, common_factor
+from gaussym.matrices.exceptional.multiplicities import patterns
+from gaussym.matrices.jordan.exact_blocks import block_sizes
+from gaussym.matrices.polynomial.polymatrix import (
     cofactors,
     determinant,
     dot,
@@ -31,7 +31,7 @@ from gaussym.matrices.polymatrix import (
     trace,
     transpose,
 )
-from gaussym.matrices.size import estimated_terms
+from gaussym.matrices.polynomial.size_estimates import estimated_terms
 
 _WORK_PER_TERM = 1000
 

@@ -7,24 +7,24 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.atoms import leaves
-from gaussym.algebra.cells import Cell
-from gaussym.algebra.combinations import linear_combinations
-from gaussym.algebra.domain import domain, may_be_real
-from gaussym.algebra.exact import square_matrix
-from gaussym.algebra.loci import Space, ring_with_arguments
-from gaussym.algebra.regions import Point, Region
-from gaussym.algebra.ring import Ring, Rows
-from gaussym.algebra.rounded import rounded_numbers
+from gaussym.algebra.real_sets.cells import Cell
+from gaussym.algebra.real_sets.combinations import linear_combinations
+from gaussym.algebra.real_sets.domain import domain, may_be_real
+from gaussym.algebra.real_sets.loci import Space, ring_with_arguments
+from gaussym.algebra.real_sets.regions import Point, Region
+from gaussym.algebra.rings.atoms import leaves
+from gaussym.algebra.rings.exact import square_matrix
+from gaussym.algebra.rings.ring import Ring, Rows
+from gaussym.algebra.rings.typed_floats import rounded_numbers
 from gaussym.errors import UndecidedError
-from gaussym.matrices.fragility import warn_if_respelling_flips
-from gaussym.matrices.jordan import warn_if_blocks_are_fragile
-from gaussym.matrices.polymatrix import entrywise, shift, submatrix, trace
-from gaussym.matrices.presentation import Part, Piece, Writer, length
-from gaussym.matrices.stratify import Family
-from gaussym.matrices.stratum import Stratum
-from gaussym.matrices.structure import complex_form, components, phase_signs
-from gaussym.matrices.symmetry import invariant_blocks
+from gaussym.matrices.exceptional.case_distinction import Family
+from gaussym.matrices.exceptional.presentation import Part, Piece, Writer, length
+from gaussym.matrices.exceptional.stratum import Stratum
+from gaussym.matrices.jordan.exact_blocks import warn_if_blocks_are_fragile
+from gaussym.matrices.polynomial.invariant_blocks import invariant_blocks
+from gaussym.matrices.polynomial.polymatrix import entrywise, shift, submatrix, trace
+from gaussym.matrices.polynomial.structure import complex_form, components, phase_signs
+from gaussym.matrices.verdicts.fragility import warn_if_respelling_flips
 from gaussym.result import Formula, Result
 
 _LONGEST_RECHECKED = 12

@@ -11,7 +11,7 @@ from math import prod
 import flint
 from sympy.utilities.iterables import partitions
 
-from gaussym.algebra.ring import Poly
+from gaussym.algebra.rings.ring import Poly
 
 Relation = dict[tuple[int, ...], int]
 """Integer coefficients of products of power sums, each product given by its indices."""

@@ -7,12 +7,12 @@ from typing import Any
 import sympy as sp
 from sympy.utilities.iterables import flatten
 
-from gaussym.algebra.cells import Cell, generators
-from gaussym.algebra.field import scaled
-from gaussym.algebra.loci import Space, size
-from gaussym.algebra.ring import Poly
-from gaussym.matrices.characteristic import roots
-from gaussym.matrices.stratum import Sides
+from gaussym.algebra.real_sets.cells import Cell, generators
+from gaussym.algebra.real_sets.loci import Space, size
+from gaussym.algebra.rings.field import scaled
+from gaussym.algebra.rings.ring import Poly
+from gaussym.matrices.exceptional.stratum import Sides
+from gaussym.matrices.polynomial.characteristic import roots
 
 Written = tuple[tuple[int, ...], tuple[sp.Expr, ...], tuple[Sides, ...], tuple[tuple[Sides, ...], ...]]
 """The blocks, eigenvalues, equations and exclusions of a stratum."""

@@ -7,12 +7,12 @@ from math import comb
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.algebra.regions import Region
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.zero import normal, real_imag
+from gaussym.algebra.real_sets.regions import Region
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.zero import normal, real_imag
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.errors import UndecidedError
-from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, roots
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors, roots
 from gaussym.result import Formula, Result
 
 _HIGHEST_ORDER = 8

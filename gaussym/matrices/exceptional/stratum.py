@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.regions import Point, Region
+from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.errors import GaussymError, InputError
-from gaussym.matrices.splitting import Splitting, splitting
-from gaussym.matrices.stability import hurwitz, schur
+from gaussym.matrices.exceptional.splitting import Splitting, splitting
+from gaussym.matrices.verdicts.stability import hurwitz, schur
 from gaussym.result import Formula, Result
 
 

@@ -11,18 +11,15 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from gaussym.algebra.ring import Poly, Ring, Rows
-from gaussym.algebra.root_sums import RootExpOverlap, RootPowOverlap
-from gaussym.algebra.signs import Signs
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.ring import Poly, Ring, Rows
+from gaussym.algebra.special.root_sums import RootExpOverlap, RootPowOverlap
 from gaussym.errors import SingularEquationError, TooLargeError, UndecidedError
-from gaussym.matrices.characteristic import EIGENVALUE
-from gaussym.matrices.equations import solve_lyapunov, solve_stein
-from gaussym.matrices.exponential import Evolved, expansion, real_form
-from gaussym.matrices.inversion import Term, assemble, invert, over_roots
-from gaussym.matrices.linear import solve_linear
-from gaussym.matrices.pole_shapes import Clock
-from gaussym.matrices.polymatrix import combine, entrywise, multiply, scalar, trace, transpose
-from gaussym.matrices.resolvent import (
+from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
+from gaussym.matrices.exponentials.partial_fractions import Term, assemble, invert, over_roots
+from gaussym.matrices.exponentials.pole_shapes import Clock
+from gaussym.matrices.exponentials.propagators import Evolved, expansion, real_form
+from gaussym.matrices.exponentials.resolvent import (
     Resolvent,
     check_digits,
     check_size,
@@ -33,7 +30,10 @@ from gaussym.matrices.resolvent import (
     resolvent,
     terms_in,
 )
-from gaussym.matrices.structure import complex_form, components, phase_signs, triangular_blocks
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE
+from gaussym.matrices.polynomial.linear_solve import solve_linear
+from gaussym.matrices.polynomial.polymatrix import combine, entrywise, multiply, scalar, trace, transpose
+from gaussym.matrices.polynomial.structure import complex_form, components, phase_signs, triangular_blocks
 
 # The Lyapunov map of a drift whose minimal polynomial has degree n has one of degree n(n + 1)/2.
 _HIGHEST_PAIRED = 6

@@ -12,15 +12,15 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.zero import is_zero, normal
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.errors import UndecidedError
-from gaussym.matrices.exceptional import exceptional_points
-from gaussym.matrices.jordan import JordanBlock, JordanChain
-from gaussym.matrices.pole_shapes import Clock
-from gaussym.matrices.polymatrix import faddeev
-from gaussym.matrices.splitting import Splitting
-from gaussym.matrices.stratum import Sides, Stratum
+from gaussym.matrices.exceptional.exceptional_set import exceptional_points
+from gaussym.matrices.exceptional.splitting import Splitting
+from gaussym.matrices.exceptional.stratum import Sides, Stratum
+from gaussym.matrices.exponentials.pole_shapes import Clock
+from gaussym.matrices.jordan.exact_blocks import JordanBlock, JordanChain
+from gaussym.matrices.polynomial.polymatrix import faddeev
 
 
 def _taylor(eigenvalue: sp.Expr, clock: Clock, order: int = 0) -> sp.Expr:

@@ -13,21 +13,11 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.ring import Poly, Ring, Rows, common_factor
-from gaussym.algebra.signs import Signs
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.ring import Poly, Ring, Rows, common_factor
 from gaussym.errors import TooLargeError
-from gaussym.matrices.pole_shapes import Clock, general_shapes, shapes
-from gaussym.matrices.polymatrix import (
-    combine,
-    determinant,
-    dot,
-    entrywise,
-    faddeev,
-    polynomial_of,
-    shift,
-    transpose,
-)
-from gaussym.matrices.resolvent import (
+from gaussym.matrices.exponentials.pole_shapes import Clock, general_shapes, shapes
+from gaussym.matrices.exponentials.resolvent import (
     Factors,
     Resolvent,
     centre,
@@ -37,6 +27,16 @@ from gaussym.matrices.resolvent import (
     shifted,
     terms_in,
     unscaled,
+)
+from gaussym.matrices.polynomial.polymatrix import (
+    combine,
+    determinant,
+    dot,
+    entrywise,
+    faddeev,
+    polynomial_of,
+    shift,
+    transpose,
 )
 
 # Partial fractions are given up beforehand if they need so many products for each term that is allowed.

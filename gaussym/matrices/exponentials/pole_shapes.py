@@ -8,11 +8,11 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.algebra.ring import Poly, Ring
-from gaussym.algebra.root_sums import RootExp, RootPow
-from gaussym.algebra.signs import Signs
-from gaussym.matrices.resolvent import Factors, centre, expanded, shifted
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.ring import Poly, Ring
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
+from gaussym.algebra.special.root_sums import RootExp, RootPow
+from gaussym.matrices.exponentials.resolvent import Factors, centre, expanded, shifted
 
 # SymPy expands a Chebyshev polynomial of known degree at once.
 _HIGHEST_CHEBYSHEV = 32

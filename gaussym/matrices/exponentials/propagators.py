@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.exact import square_matrix
-from gaussym.algebra.ring import Poly, Ring, Rows, least_multiple
-from gaussym.matrices.characteristic import EIGENVALUE
-from gaussym.matrices.inversion import Expansion, Term, assemble, invert
-from gaussym.matrices.pole_shapes import Clock
-from gaussym.matrices.polymatrix import combine, entrywise, submatrix
-from gaussym.matrices.resolvent import cascade_resolvents, check_digits
-from gaussym.matrices.structure import complex_form, components, phase_signs
+from gaussym.algebra.rings.exact import square_matrix
+from gaussym.algebra.rings.ring import Poly, Ring, Rows, least_multiple
+from gaussym.matrices.exponentials.partial_fractions import Expansion, Term, assemble, invert
+from gaussym.matrices.exponentials.pole_shapes import Clock
+from gaussym.matrices.exponentials.resolvent import cascade_resolvents, check_digits
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE
+from gaussym.matrices.polynomial.polymatrix import combine, entrywise, submatrix
+from gaussym.matrices.polynomial.structure import complex_form, components, phase_signs
 
 
 class Evolved(NamedTuple):

@@ -12,12 +12,17 @@ from math import comb
 import flint
 import sympy as sp
 
-from gaussym.algebra import field
-from gaussym.algebra.ring import Poly, Ring, Rows
+from gaussym.algebra.rings import field
+from gaussym.algebra.rings.ring import Poly, Ring, Rows
 from gaussym.errors import TooLargeError
-from gaussym.matrices.characteristic import EIGENVALUE, by_eigenvalue, have_distinct_roots, in_eigenvalue
-from gaussym.matrices.polymatrix import entrywise, faddeev, multiply, scalar, submatrix
-from gaussym.matrices.structure import components, passages, triangular_blocks
+from gaussym.matrices.polynomial.characteristic import (
+    EIGENVALUE,
+    by_eigenvalue,
+    have_distinct_roots,
+    in_eigenvalue,
+)
+from gaussym.matrices.polynomial.polymatrix import entrywise, faddeev, multiply, scalar, submatrix
+from gaussym.matrices.polynomial.structure import components, passages, triangular_blocks
 
 MOST_TERMS = 50_000
 """The limit on the terms of all polynomials in one function of time or frequency."""

@@ -11,7 +11,7 @@ from typing import Any
 import flint
 from flint import arb, arb_mat
 
-from gaussym.algebra.arb import Truth
+from gaussym.algebra.balls.evaluator import Truth
 
 #: Drift, noise and displacement of a channel.
 Triple = tuple[arb_mat, arb_mat, arb_mat]

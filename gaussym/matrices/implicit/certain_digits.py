@@ -12,14 +12,14 @@ import sympy as sp
 from flint import acb, arb
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.arb import Evaluator
-from gaussym.algebra.functions import midpoint
-from gaussym.algebra.trees import nodes
-from gaussym.algebra.zero import decide
+from gaussym.algebra.balls.evaluator import Evaluator
+from gaussym.algebra.rings.trees import nodes
+from gaussym.algebra.rings.zero import decide
+from gaussym.algebra.special.functions import midpoint
 from gaussym.errors import InputError, UndecidedError
-from gaussym.matrices.enclosed import is_stable
-from gaussym.matrices.implicit import System, Unknown, unknowns_in
-from gaussym.matrices.stability import hurwitz, schur
+from gaussym.matrices.implicit.arb_solvers import is_stable
+from gaussym.matrices.implicit.unknowns import System, Unknown, unknowns_in
+from gaussym.matrices.verdicts.stability import hurwitz, schur
 
 DIGITS = 30
 _BITS = (256, 1408, 5632, 22528)

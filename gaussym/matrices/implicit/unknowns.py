@@ -13,9 +13,9 @@ import sympy as sp
 from flint import acb, arb, arb_mat
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.trees import nodes, replaced
-from gaussym.matrices import distinct
-from gaussym.matrices.enclosed import Stationary, evolved
+from gaussym.algebra.rings.trees import nodes, replaced
+from gaussym.matrices.implicit import distinct_entries as distinct
+from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
 
 _LARGEST_WITH_CLASSES = 16
 _LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable"}

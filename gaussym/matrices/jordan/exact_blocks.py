@@ -7,19 +7,17 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra import field
-from gaussym.algebra.exact import square_matrix
-from gaussym.algebra.ring import Poly, Ring, Rows
-from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors, have_distinct_roots, roots
-from gaussym.matrices.fragility import Verdict, warn_if_fragile
-from gaussym.matrices.polymatrix import (
-    dot,
-    entrywise,
-    faddeev,
-    multiply,
-    polynomial_of,
-    scalar,
+from gaussym.algebra.rings import field
+from gaussym.algebra.rings.exact import square_matrix
+from gaussym.algebra.rings.ring import Poly, Ring, Rows
+from gaussym.matrices.polynomial.characteristic import (
+    EIGENVALUE,
+    characteristic_factors,
+    have_distinct_roots,
+    roots,
 )
+from gaussym.matrices.polynomial.polymatrix import dot, entrywise, faddeev, multiply, polynomial_of, scalar
+from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
 from gaussym.result import Formula, Result
 
 

@@ -13,13 +13,13 @@ import flint
 import sympy as sp
 from flint import acb, arb
 
-from gaussym.algebra.balls import ball, excludes_zero
-from gaussym.algebra.discs import enclosures
-from gaussym.algebra.functions import midpoint
+from gaussym.algebra.balls.discs import enclosures
+from gaussym.algebra.balls.enclosing import ball, excludes_zero
+from gaussym.algebra.special.functions import midpoint
 from gaussym.errors import UndecidedError
-from gaussym.matrices.jordan import JordanBlock, jordan_blocks
-from gaussym.matrices.rational import common_factor, jordan_structure, root_balls
-from gaussym.matrices.structure import complex_form, components, phase_signs, triangular_blocks
+from gaussym.matrices.jordan.exact_blocks import JordanBlock, jordan_blocks
+from gaussym.matrices.jordan.rational_blocks import common_factor, jordan_structure, root_balls
+from gaussym.matrices.polynomial.structure import complex_form, components, phase_signs, triangular_blocks
 
 Rows = list[list[sp.Expr]]
 Blocks = list[tuple[acb, int]]

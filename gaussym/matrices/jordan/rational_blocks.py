@@ -3,8 +3,8 @@
 import flint
 import sympy as sp
 
-from gaussym.matrices.jordan import block_sizes
-from gaussym.matrices.symmetry import polynomial_at
+from gaussym.matrices.jordan.exact_blocks import block_sizes
+from gaussym.matrices.polynomial.invariant_blocks import polynomial_at
 
 
 def common_factor(rows: list[list[sp.Expr]]) -> tuple[sp.Expr, flint.fmpq_mat] | None:

@@ -3,12 +3,12 @@
 import flint
 import sympy as sp
 
-from gaussym.algebra.balls import ball, sample_points, unknowns
-from gaussym.algebra.functions import PolynomialRoot
-from gaussym.algebra.ring import Poly, Ring, Rows, rational
-from gaussym.algebra.signs import coefficients
-from gaussym.matrices.polymatrix import faddeev, submatrix
-from gaussym.matrices.structure import complex_form, phase_signs, triangular_blocks
+from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.real_sets.signs import coefficients
+from gaussym.algebra.rings.ring import Poly, Ring, Rows, rational
+from gaussym.algebra.special.functions import PolynomialRoot
+from gaussym.matrices.polynomial.polymatrix import faddeev, submatrix
+from gaussym.matrices.polynomial.structure import complex_form, phase_signs, triangular_blocks
 
 EIGENVALUE = sp.Dummy("s")
 

@@ -8,8 +8,8 @@ even and an odd half. Polynomials are lists of coefficients, lowest power first.
 
 import flint
 
-from gaussym.algebra.ring import Poly, Ring, Rows
-from gaussym.matrices.polymatrix import cofactors, dot, submatrix
+from gaussym.algebra.rings.ring import Poly, Ring, Rows
+from gaussym.matrices.polynomial.polymatrix import cofactors, dot, submatrix
 
 
 def is_complex(ring: Ring, polynomial: list[Poly]) -> bool:

@@ -9,8 +9,8 @@ from itertools import product
 
 import flint
 
-from gaussym.algebra.ring import Poly, Rows
-from gaussym.matrices.polymatrix import entrywise, multiply, submatrix
+from gaussym.algebra.rings.ring import Poly, Rows
+from gaussym.matrices.polynomial.polymatrix import entrywise, multiply, submatrix
 
 _LARGEST = 16
 

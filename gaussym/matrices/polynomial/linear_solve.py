@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.zero import surely_vanishes
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.zero import surely_vanishes
 from gaussym.errors import SingularEquationError
-from gaussym.matrices.polymatrix import dot, faddeev, submatrix
-from gaussym.matrices.structure import components
+from gaussym.matrices.polynomial.polymatrix import dot, faddeev, submatrix
+from gaussym.matrices.polynomial.structure import components
 
 
 def solve_linear(matrix: sp.MatrixBase, vector: sp.MatrixBase, cause: str) -> sp.ImmutableMatrix:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
 
-from gaussym.algebra.ring import Poly, Rows
+from gaussym.algebra.rings.ring import Poly, Rows
 from gaussym.errors import TooLargeError
 
 Reduce = Callable[[Poly], Poly]

@@ -4,9 +4,9 @@ from math import prod
 
 import flint
 
-from gaussym.algebra.ring import Poly, Ring, Rows
+from gaussym.algebra.rings.ring import Poly, Ring, Rows
 from gaussym.errors import TooLargeError
-from gaussym.matrices.hermite import is_complex
+from gaussym.matrices.polynomial.hermite import is_complex
 
 MOST_TERMS = 20_000_000
 """The limit on the estimated terms of a whole solution that stays in FLINT: about 2 GB."""

@@ -16,8 +16,8 @@ import flint
 import numpy as np
 import sympy as sp
 
-from gaussym.algebra.balls import ball, sample_points, unknowns
-from gaussym.algebra.rounded import Spelling, rounded_numbers, spelling
+from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.rings.typed_floats import Spelling, rounded_numbers, spelling
 from gaussym.errors import GaussymError, GaussymWarning
 
 Point = dict[sp.Expr, sp.Expr]

@@ -3,9 +3,9 @@
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.signs import Signs
-from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.ring import Ring
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
 
 
 def positive_semidefinite(hermitian: sp.MatrixBase) -> Boolean:

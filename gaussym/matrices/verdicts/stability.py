@@ -6,15 +6,15 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.exact import square_matrix
-from gaussym.algebra.ring import Poly, Ring
-from gaussym.algebra.signs import Signs
-from gaussym.algebra.zero import decide
-from gaussym.matrices.characteristic import EIGENVALUE, characteristic_factors
-from gaussym.matrices.fragility import Verdict, warn_if_fragile
-from gaussym.matrices.hermite import cayley, hermite_matrix, is_complex
-from gaussym.matrices.polymatrix import determinant, submatrix
-from gaussym.matrices.size import check_expansion
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.exact import square_matrix
+from gaussym.algebra.rings.ring import Poly, Ring
+from gaussym.algebra.rings.zero import decide
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
+from gaussym.matrices.polynomial.hermite import cayley, hermite_matrix, is_complex
+from gaussym.matrices.polynomial.polymatrix import determinant, submatrix
+from gaussym.matrices.polynomial.size_estimates import check_expansion
+from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
 
 _MOST_TERMS = 20_000
 

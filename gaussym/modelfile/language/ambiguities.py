@@ -8,8 +8,8 @@ import warnings
 from collections.abc import Iterator
 
 from gaussym.errors import GaussymWarning
-from gaussym.modelfile.scope import Scope
-from gaussym.modelfile.tokens import Source, Token
+from gaussym.modelfile.language.scope import Scope
+from gaussym.modelfile.language.tokens import Source, Token
 
 _LETTERS = {"power": "^", "over": "/", "plus": "+", "minus": "-", "comma": ",", "number": "0"}
 _LETTERS |= {"dagger": "†", "prime": "†"}

@@ -6,8 +6,8 @@ from typing import TypeAlias
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.gaussian.operators import adjoint
-from gaussym.modelfile.limits import (
+from gaussym.gaussian.operators.ladder import adjoint
+from gaussym.modelfile.language.limits import (
     MOST_EXPONENT,
     MOST_MODES,
     MOST_STEPS,

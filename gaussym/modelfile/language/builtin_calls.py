@@ -6,15 +6,15 @@ from inspect import signature
 
 import sympy as sp
 
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.errors import InputError
-from gaussym.gaussian.coefficients import parts
-from gaussym.gaussian.phase_space import symplectic_form
-from gaussym.matrices.exponential import expm
-from gaussym.modelfile import arithmetic
-from gaussym.modelfile.arithmetic import Value, check_side, is_scalar, kind
-from gaussym.modelfile.constants import bose
-from gaussym.modelfile.limits import check_call
+from gaussym.gaussian.operators.coefficients import parts
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.matrices.exponentials.propagators import expm
+from gaussym.modelfile.language import arithmetic
+from gaussym.modelfile.language.arithmetic import Value, check_side, is_scalar, kind
+from gaussym.modelfile.language.constants import bose
+from gaussym.modelfile.language.limits import check_call
 
 _SAME_AS_SYMPY = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch"
 _INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")

@@ -11,16 +11,16 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import GaussymError, GaussymWarning, InputError, TooLargeError
-from gaussym.gaussian.operators import Modes
-from gaussym.modelfile import arithmetic
-from gaussym.modelfile.ambiguities import check_ambiguities
-from gaussym.modelfile.arithmetic import Value, entrywise, is_scalar
-from gaussym.modelfile.functions import builtin, call, call_undefined
-from gaussym.modelfile.limits import MOST_DIGITS, MOST_NESTING, check_size, within
-from gaussym.modelfile.scope import Scope
-from gaussym.modelfile.spelling import SUPERSCRIPTS, match
-from gaussym.modelfile.syntax import Tree, parse
-from gaussym.modelfile.tokens import Source, Token, tokenize
+from gaussym.gaussian.operators.ladder import Modes
+from gaussym.modelfile.language import arithmetic
+from gaussym.modelfile.language.ambiguities import check_ambiguities
+from gaussym.modelfile.language.arithmetic import Value, entrywise, is_scalar
+from gaussym.modelfile.language.builtin_calls import builtin, call, call_undefined
+from gaussym.modelfile.language.limits import MOST_DIGITS, MOST_NESTING, check_size, within
+from gaussym.modelfile.language.scope import Scope
+from gaussym.modelfile.language.spelling import SUPERSCRIPTS, match
+from gaussym.modelfile.language.syntax import Tree, parse
+from gaussym.modelfile.language.tokens import Source, Token, tokenize
 
 _POSTFIX = {"dagger": arithmetic.dagger, "transpose": arithmetic.transpose, "conj": arithmetic.conjugate}
 _PRODUCTS = (ast.Mult, ast.MatMult, ast.Div)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from gaussym.algebra.balls import ball
+from gaussym.algebra.balls.enclosing import ball
 from gaussym.errors import InputError, TooLargeError
-from gaussym.modelfile.spelling import visible
+from gaussym.modelfile.language.spelling import visible
 
 MOST_BYTES = 1_000_000
 MOST_MODES = 64

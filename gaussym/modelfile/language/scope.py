@@ -7,12 +7,12 @@ from functools import partial
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.gaussian.operators import Mode
-from gaussym.modelfile.arithmetic import Value
-from gaussym.modelfile.constants import SI
-from gaussym.modelfile.functions import FUNCTIONS, builtin
-from gaussym.modelfile.limits import MOST_NESTING, MOST_STEPS, within
-from gaussym.modelfile.spelling import LONGEST_NAME, NAME, match, suggestion, visible, without_hat
+from gaussym.gaussian.operators.ladder import Mode
+from gaussym.modelfile.language.arithmetic import Value
+from gaussym.modelfile.language.builtin_calls import FUNCTIONS, builtin
+from gaussym.modelfile.language.constants import SI
+from gaussym.modelfile.language.limits import MOST_NESTING, MOST_STEPS, within
+from gaussym.modelfile.language.spelling import LONGEST_NAME, NAME, match, suggestion, visible, without_hat
 
 _CONSTANTS = {"I": sp.I, "i": sp.I, "pi": sp.pi, "hbar": sp.S.One, "ħ": sp.S.One}
 

@@ -13,8 +13,8 @@ from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from gaussym.modelfile.limits import MOST_FACTORS, MOST_NESTING, within
-from gaussym.modelfile.tokens import Source, Token
+from gaussym.modelfile.language.limits import MOST_FACTORS, MOST_NESTING, within
+from gaussym.modelfile.language.tokens import Source, Token
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _OPERANDS = ("name", "number", "conjugate", "open", "root")

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from gaussym.errors import GaussymError, InputError
-from gaussym.modelfile.spelling import LONGEST_NAME, SUPERSCRIPTS, TYPED_NAME, visible, without_latex
+from gaussym.modelfile.language.spelling import LONGEST_NAME, SUPERSCRIPTS, TYPED_NAME, visible, without_latex
 
 _DAGGER_WORD = r"\\?dag(?:ger)?\b"
 _CONJUGATE = r"(?:[hH]\. ?[cC]|[cC]\. ?[cC])(?:\.|\b)"

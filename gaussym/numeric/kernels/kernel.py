@@ -12,16 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from gaussym.codegen.arguments import Arguments, MissingValues
-from gaussym.codegen.compiled import CannotBuild, Compiled
-from gaussym.codegen.interpreter import Interpreter
-from gaussym.codegen.precise import Precise
-from gaussym.codegen.problems import Formulas, Problem, problem_of
-from gaussym.codegen.program import Program
-from gaussym.codegen.programs import stages
-from gaussym.codegen.results import BY_OUTPUT
-from gaussym.codegen.status import Status
 from gaussym.errors import InputError, TooLargeError
+from gaussym.numeric.kernels.single_points import Precise
+from gaussym.numeric.problems.call_values import Arguments, MissingValues
+from gaussym.numeric.problems.outputs import BY_OUTPUT
+from gaussym.numeric.problems.posing import Formulas, Problem, problem_of
+from gaussym.numeric.programs.compiled import CannotBuild, Compiled
+from gaussym.numeric.programs.interpreter import Interpreter
+from gaussym.numeric.programs.status import Status
+from gaussym.numeric.programs.straight_line import Program
+from gaussym.numeric.solvers.stages import stages
 
 _BACKENDS = ("compiled", "numpy")
 _LEAST_TOLERANCE = 1e-15

@@ -11,12 +11,12 @@ import flint
 import sympy as sp
 from flint import acb, arb
 
-from gaussym.algebra.arb import Evaluator, Truth
-from gaussym.codegen.problems import Dynamical, Problem
-from gaussym.codegen.status import Status
+from gaussym.algebra.balls.evaluator import Evaluator, Truth
 from gaussym.errors import GaussymError
-from gaussym.matrices.implicit import substitution, unknowns_in
-from gaussym.matrices.numbers import holds
+from gaussym.matrices.implicit.certain_digits import holds
+from gaussym.matrices.implicit.unknowns import substitution, unknowns_in
+from gaussym.numeric.problems.posing import Dynamical, Problem
+from gaussym.numeric.programs.status import Status
 
 _BITS = (128, 256, 512, 1024, 2048, 4096)
 # To find a limit: how far to step aside, as negative powers of two, and the precision for that.

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from gaussym.codegen.problems import Formulas, Problem
 from gaussym.errors import InputError
+from gaussym.numeric.problems.posing import Formulas, Problem
 
 # float() would read the first two, and drop the imaginary part of the last.
 _NOT_REAL = str, bytes, np.complexfloating

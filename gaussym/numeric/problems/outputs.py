@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaussym.algebra.eigenvalues import SymmetricEigenvalue
-from gaussym.codegen.status import Status
+from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue
+from gaussym.numeric.programs.status import Status
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

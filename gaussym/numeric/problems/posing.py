@@ -10,17 +10,17 @@ import flint
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from gaussym.algebra.arb import Evaluator
-from gaussym.algebra.exact import exact, exact_matrix
-from gaussym.algebra.trees import nodes
+from gaussym.algebra.balls.evaluator import Evaluator
+from gaussym.algebra.rings.exact import exact, exact_matrix
+from gaussym.algebra.rings.trees import nodes
 from gaussym.errors import InputError
-from gaussym.gaussian.evolution import EvolvedChannel, FiniteTimeChannel
-from gaussym.gaussian.liouvillian import Spectrum
-from gaussym.gaussian.model import Gauge, Model
-from gaussym.gaussian.quantity import Quantity
-from gaussym.gaussian.state import State
-from gaussym.matrices.equations import Solution
-from gaussym.matrices.implicit import System, Unknown, parameters_in, substitution, unknowns_in
+from gaussym.gaussian.dynamics.base import Gauge, Model
+from gaussym.gaussian.dynamics.evolution import EvolvedChannel, FiniteTimeChannel
+from gaussym.gaussian.liouvillian.superoperator import Spectrum
+from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.matrices.equations.lyapunov_stein import Solution
+from gaussym.matrices.implicit.unknowns import System, Unknown, parameters_in, substitution, unknowns_in
 
 _PROBES = 60
 # A closed form with so many distinct nodes for each entry of the drift costs as much as solving.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from gaussym.codegen.program import Band
+from gaussym.numeric.programs.straight_line import Band
 
 
 class Factors(NamedTuple):

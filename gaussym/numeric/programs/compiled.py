@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from gaussym.codegen.languages import LANES
-from gaussym.codegen.printer import Listing, render
-from gaussym.codegen.program import Program
 from gaussym.errors import InputError
+from gaussym.numeric.programs.languages import LANES
+from gaussym.numeric.programs.listing import Listing, render
+from gaussym.numeric.programs.straight_line import Program
 
 _FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math")
 _TARGETS = (("-march=native",), ("-mcpu=native",), ())

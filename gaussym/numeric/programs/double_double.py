@@ -11,8 +11,8 @@ from math import factorial
 from operator import mul
 from typing import ClassVar, Self
 
-from gaussym.codegen.enclosures import TINY, UNIT, Ball, margin
-from gaussym.codegen.program import Builder, Node
+from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball, margin
+from gaussym.numeric.programs.straight_line import Builder, Node
 
 # The error of a product is exact unless it underflows.
 _UNDERFLOW = 8 * TINY

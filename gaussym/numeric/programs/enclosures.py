@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, Self
 
-from gaussym.codegen.program import Builder, Node
+from gaussym.numeric.programs.straight_line import Builder, Node
 
 UNIT = 2.0**-53
 # Covers underflow, and is large enough to keep the radii themselves from becoming subnormal, which is slow.

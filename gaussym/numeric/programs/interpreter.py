@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gaussym.codegen import banded
-from gaussym.codegen.program import LIBRARY, Program, Step
+from gaussym.numeric.programs import banded
+from gaussym.numeric.programs.straight_line import LIBRARY, Program, Step
 
 _WORKING_DOUBLES, _LONGEST_PIECE = 3_000_000, 8192
 _SPLITTER = 2.0**27 + 1

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from gaussym.codegen.program import LIBRARY
+from gaussym.numeric.programs.straight_line import LIBRARY
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from gaussym.codegen.languages import Language
-from gaussym.codegen.program import LOGICAL, Band, Program, Step
+from gaussym.numeric.programs.languages import Language
+from gaussym.numeric.programs.straight_line import LOGICAL, Band, Program, Step
 
 _LONGEST_INLINE, _LONGEST_LINE = 60, 92
 _SUM, _PRODUCT, _ATOM = 2, 3, 4
@@ -144,7 +144,7 @@ def _continued(line: str) -> str:
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("gaussym.codegen"),
+        loader=jinja2.PackageLoader("gaussym.numeric.programs"),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

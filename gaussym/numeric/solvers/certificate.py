@@ -11,9 +11,9 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
 
-from gaussym.codegen.enclosures import TINY, UNIT, Ball
-from gaussym.codegen.program import Builder, Node
-from gaussym.matrices.distinct import Place, upper_triangle
+from gaussym.matrices.implicit.distinct_entries import Place, upper_triangle
+from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball
+from gaussym.numeric.programs.straight_line import Builder, Node
 
 Symmetric = Mapping[Place, Node]
 

@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 from operator import mul
 from typing import Any
 
-from gaussym.codegen.program import Band, Builder, Node
+from gaussym.numeric.programs.straight_line import Band, Builder, Node
 
 Row = dict[int, Any]
 

@@ -2,13 +2,13 @@
 
 import sympy as sp
 
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.codegen import verdict
-from gaussym.codegen.double_double import WideBall
-from gaussym.codegen.enclosures import UNIT, Ball
-from gaussym.codegen.lowering import Lowering
-from gaussym.codegen.problems import Evolution, Problem, Steady
-from gaussym.codegen.program import Builder, Program
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
+from gaussym.numeric.problems.posing import Evolution, Problem, Steady
+from gaussym.numeric.programs.double_double import WideBall
+from gaussym.numeric.programs.enclosures import UNIT, Ball
+from gaussym.numeric.programs.straight_line import Builder, Program
+from gaussym.numeric.solvers import verdict
+from gaussym.numeric.solvers.lowering import Lowering
 
 
 def _lowering(problem: Problem, wide: bool) -> Lowering:

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
-from gaussym.codegen.enclosures import UNIT, Ball
-from gaussym.codegen.squaring import evolve
+from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
+from gaussym.numeric.programs.enclosures import UNIT, Ball
+from gaussym.numeric.solvers.squaring import evolve
 
 
 def root_sum(powers: Sequence[int], time: Ball, coefficients: Sequence[Ball], discrete: bool) -> Ball:

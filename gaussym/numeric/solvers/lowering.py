@@ -12,15 +12,20 @@ from operator import add, mul
 
 import sympy as sp
 
-from gaussym.algebra.decay import decaying, saturation
-from gaussym.algebra.eigenvalues import SymmetricDeterminant, SymmetricEigenvalue, SymplecticEigenvalue
-from gaussym.algebra.functions import CoshSqrt, SinhcSqrt
-from gaussym.algebra.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
-from gaussym.codegen import rotations, spectral
-from gaussym.codegen.enclosures import TINY, UNIT, Ball
-from gaussym.codegen.program import Builder, Node
-from gaussym.codegen.systems import Systems
-from gaussym.matrices.implicit import Unknown
+from gaussym.algebra.balls.bose_limits import decaying, saturation
+from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
+from gaussym.algebra.special.ordered_eigenvalues import (
+    SymmetricDeterminant,
+    SymmetricEigenvalue,
+    SymplecticEigenvalue,
+)
+from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
+from gaussym.matrices.implicit.unknowns import Unknown
+from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball
+from gaussym.numeric.programs.straight_line import Builder, Node
+from gaussym.numeric.solvers import lapack_steps as spectral
+from gaussym.numeric.solvers import rotations
+from gaussym.numeric.solvers.system_steps import Systems
 
 _GROWING = (sp.cosh, sp.sinh, CoshSqrt, SinhcSqrt)
 # Beyond this argument cosh and sinh are exp/2 to 34 digits.

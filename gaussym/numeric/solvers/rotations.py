@@ -12,9 +12,9 @@ from itertools import combinations
 from math import isqrt
 from operator import add
 
-from gaussym.codegen.enclosures import TINY, Ball, margin
-from gaussym.codegen.program import Node
-from gaussym.matrices.distinct import upper_triangle
+from gaussym.matrices.implicit.distinct_entries import upper_triangle
+from gaussym.numeric.programs.enclosures import TINY, Ball, margin
+from gaussym.numeric.programs.straight_line import Node
 
 Matrix = list[list[Ball]]
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gaussym.codegen.enclosures import SLACK, TINY, UNIT, Ball
-from gaussym.codegen.program import Node
+from gaussym.numeric.programs.enclosures import SLACK, TINY, UNIT, Ball
+from gaussym.numeric.programs.straight_line import Node
 
 # A step has |A| t <= 1/4, so the map S -> A S + S A^T has a norm of at most 1/2 over it.
 _STEP, _TERMS = 0.25, 15

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from math import prod
 
-from gaussym.codegen import verdict
-from gaussym.codegen.formulas import formula_program, steady_program
-from gaussym.codegen.lowering import NotInDoubles
-from gaussym.codegen.problems import Problem, Steady
-from gaussym.codegen.program import Builder, Program
+from gaussym.numeric.problems.posing import Problem, Steady
+from gaussym.numeric.programs.straight_line import Builder, Program
+from gaussym.numeric.solvers import verdict
+from gaussym.numeric.solvers.formula_steps import formula_program, steady_program
+from gaussym.numeric.solvers.lowering import NotInDoubles
 
 
 def stages(problem: Problem) -> list[Callable[[], Program]]:

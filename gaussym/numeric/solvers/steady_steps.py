@@ -9,14 +9,14 @@ from typing import Any
 import flint
 import sympy as sp
 
-from gaussym.codegen import linear
-from gaussym.codegen.certificate import Certificate, Equation, Symmetric
-from gaussym.codegen.double_double import WideBall
-from gaussym.codegen.enclosures import Ball
-from gaussym.codegen.program import Builder, Node
-from gaussym.matrices import distinct
-from gaussym.matrices.distinct import Place, upper_triangle
-from gaussym.matrices.implicit import System
+from gaussym.matrices.implicit import distinct_entries as distinct
+from gaussym.matrices.implicit.distinct_entries import Place, upper_triangle
+from gaussym.matrices.implicit.unknowns import System
+from gaussym.numeric.programs.double_double import WideBall
+from gaussym.numeric.programs.enclosures import Ball
+from gaussym.numeric.programs.straight_line import Builder, Node
+from gaussym.numeric.solvers import elimination as linear
+from gaussym.numeric.solvers.certificate import Certificate, Equation, Symmetric
 
 Real = Callable[[sp.Expr], Ball]
 

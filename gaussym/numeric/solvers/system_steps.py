@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import sympy as sp
 
-from gaussym.codegen.certificate import Certificate
-from gaussym.codegen.enclosures import Ball
-from gaussym.codegen.program import Builder, Node
-from gaussym.codegen.squaring import evolve
-from gaussym.codegen.steady import Real, SteadyState
-from gaussym.matrices.distinct import Place
-from gaussym.matrices.implicit import System, Unknown
+from gaussym.matrices.implicit.distinct_entries import Place
+from gaussym.matrices.implicit.unknowns import System, Unknown
+from gaussym.numeric.programs.enclosures import Ball
+from gaussym.numeric.programs.straight_line import Builder, Node
+from gaussym.numeric.solvers.certificate import Certificate
+from gaussym.numeric.solvers.squaring import evolve
+from gaussym.numeric.solvers.steady_steps import Real, SteadyState
 
 Parts = dict[str, dict[Place, Ball]]
 

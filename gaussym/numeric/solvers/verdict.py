@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from gaussym.codegen.enclosures import SLACK, TINY, UNIT
-from gaussym.codegen.program import Builder, Node, Program
-from gaussym.codegen.status import NEGLIGIBLE, Status
+from gaussym.numeric.programs.enclosures import SLACK, TINY, UNIT
+from gaussym.numeric.programs.status import NEGLIGIBLE, Status
+from gaussym.numeric.programs.straight_line import Builder, Node, Program
 
 
 def admissible(builder: Builder, symbols: Sequence[sp.Symbol], closure: bool) -> Node:

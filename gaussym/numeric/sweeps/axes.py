@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from gaussym.algebra.functions import to_complex
+from gaussym.algebra.special.functions import to_complex
 
 _WHOLE_IN_DOUBLES = 2**52
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from gaussym.codegen.axes import Axis
-from gaussym.codegen.kernels import kernel
-from gaussym.codegen.results import Moments
-from gaussym.codegen.status import Status
-from gaussym.gaussian.model import Model
-from gaussym.gaussian.quantity import Quantity
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.numeric.kernels.kernel import kernel
+from gaussym.numeric.problems.outputs import Moments
+from gaussym.numeric.programs.status import Status
+from gaussym.numeric.sweeps.axes import Axis
 
 # Below so many entries, compiling takes longer than it saves.
 _WORTH_COMPILING = 500_000

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from gaussym.codegen.axes import Axis
-from gaussym.codegen.kernels import kernel
 from gaussym.errors import GaussymWarning, TooLargeError, UndecidedError
-from gaussym.gaussian.model import Model
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.numeric.kernels.kernel import kernel
+from gaussym.numeric.sweeps.axes import Axis
 
 # Points along each axis, for one axis and for two.
 _FINE, _SEEDS = {1: 4001, 2: 241}, {1: 200, 2: 14}

@@ -2,7 +2,7 @@ import flint
 import numpy as np
 import pytest
 
-from gaussym.algebra.discs import eigenvalue_balls, is_definite
+from gaussym.algebra.balls.discs import eigenvalue_balls, is_definite
 
 
 def mixed(diagonal, above=0):

@@ -4,8 +4,8 @@ import random
 import pytest
 import sympy as sp
 
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.signs import Signs
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.ring import Ring
 
 x, y = sp.symbols("x y", real=True)
 a, b = sp.symbols("a b", positive=True)

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from gaussym import InputError
-from gaussym.algebra.exact import exact, exact_matrix
+from gaussym.algebra.rings.exact import exact, exact_matrix
 
 x = sp.Symbol("x")
 

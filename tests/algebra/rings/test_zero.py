@@ -5,9 +5,9 @@ import sympy as sp
 from sympy import Abs, I, cos, cosh, exp, pi, sin, sinh, sqrt, tan, tanh
 
 from gaussym import CoshSqrt, SinhcSqrt, UndecidedError, is_zero
-from gaussym.algebra.functions import PolynomialRoot
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.zero import decide, normal, real_imag, sign
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.zero import decide, normal, real_imag, sign
+from gaussym.algebra.special.functions import PolynomialRoot
 
 x, y = sp.symbols("x y", real=True)
 a, b = sp.symbols("a b", positive=True)

@@ -4,8 +4,9 @@ import sympy as sp
 from random_formulas import POINT, close, formula, number
 
 import gaussym as gs
-from gaussym.algebra import naming, shortening
-from gaussym.algebra.grouping import Form, Grouping
+from gaussym.algebra.shortening import naming
+from gaussym.algebra.shortening import shortener as shortening
+from gaussym.algebra.shortening.grouping import Form, Grouping
 
 kappa, gamma, g = sp.symbols("kappa gamma g", positive=True)
 Delta, epsilon, r, phi = sp.symbols("Delta epsilon r phi", real=True)

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from gaussym.algebra.balls import ball
-from gaussym.algebra.eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
+from gaussym.algebra.balls.enclosing import ball
+from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 
 R = sp.Rational
 SKEW = sp.Matrix([[0, 1, 2], [-1, 0, R(1, 3)], [-2, R(-1, 3), 0]])

@@ -5,8 +5,8 @@ import pytest
 import sympy as sp
 
 from gaussym import CoshSqrt, SinhcSqrt, UndecidedError
-from gaussym.algebra.balls import ball
-from gaussym.algebra.functions import PolynomialRoot, to_complex
+from gaussym.algebra.balls.enclosing import ball
+from gaussym.algebra.special.functions import PolynomialRoot, to_complex
 
 z = sp.Symbol("z", real=True)
 

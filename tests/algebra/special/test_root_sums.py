@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from gaussym.algebra.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
+from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
 
 s, t, c = sp.symbols("s t c", real=True)
 R = sp.Rational

@@ -1,10 +1,10 @@
 import pytest
 import sympy as sp
 
-from gaussym.gaussian import complete_positivity
-from gaussym.gaussian.complete_positivity import is_completely_positive
-from gaussym.gaussian.lindblad import lindblad_form
-from gaussym.gaussian.operators import Mode
+from gaussym.gaussian.dynamics import complete_positivity
+from gaussym.gaussian.dynamics.complete_positivity import is_completely_positive
+from gaussym.gaussian.operators.ladder import Mode
+from gaussym.gaussian.operators.lindblad import lindblad_form
 
 R = sp.Rational
 OFFSETS = [0, R(1, 10**10), -R(1, 10**10), R(1, 10**200), -R(1, 10**200)]

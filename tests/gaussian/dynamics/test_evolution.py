@@ -26,7 +26,7 @@ from dynamics_models import (
 )
 
 import gaussym as gs
-from gaussym.algebra.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
+from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
 
 t = sp.Symbol("t", positive=True)
 n = sp.Symbol("n", integer=True, nonnegative=True)

@@ -4,7 +4,7 @@ import scipy.sparse
 import sympy as sp
 
 import gaussym as gs
-from gaussym.algebra.zero import decide
+from gaussym.algebra.rings.zero import decide
 
 x, y = sp.symbols("x y", real=True)
 kappa = sp.Symbol("kappa", positive=True)

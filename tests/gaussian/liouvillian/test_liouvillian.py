@@ -32,7 +32,7 @@ from dynamics_models import (
 from sympy.polys.matrices import DomainMatrix
 
 import gaussym as gs
-from gaussym.algebra.functions import PolynomialRoot
+from gaussym.algebra.special.functions import PolynomialRoot
 
 POINT = {
     kappa: 1,

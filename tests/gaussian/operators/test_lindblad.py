@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from gaussym import GaussymWarning, Generator, InputError, Mode
-from gaussym.gaussian.lindblad import lindblad_form
+from gaussym.gaussian.operators.lindblad import lindblad_form
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.physics.quantum.boson import BosonOp
 
 import gaussym as gs
-from gaussym.gaussian.operators import quadratic_form
+from gaussym.gaussian.operators.ladder import quadratic_form
 
 a, b = gs.Mode("a"), gs.Mode("b")
 g, omega, t, phi = sp.symbols("g omega t phi", positive=True)

@@ -8,8 +8,8 @@ import pytest
 import sympy as sp
 
 from gaussym import InputError, Mode, TooLargeError
-from gaussym.gaussian.coefficients import conjugate, parts, real_where
-from gaussym.gaussian.operators import Modes, adjoint, quadratic_form
+from gaussym.gaussian.operators.coefficients import conjugate, parts, real_where
+from gaussym.gaussian.operators.ladder import Modes, adjoint, quadratic_form
 
 a, b = Mode("a"), Mode("b")
 x, y, phi = sp.symbols("x y phi", real=True)

@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from gaussym.gaussian.physicality import UnphysicalWarning, warn_on_construction
+from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, warn_on_construction
 
 noise = sp.Symbol("noise", positive=True)
 

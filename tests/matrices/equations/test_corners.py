@@ -6,7 +6,7 @@ import scipy.linalg
 import sympy as sp
 
 import gaussym as gs
-from gaussym.algebra.zero import decide
+from gaussym.algebra.rings.zero import decide
 
 x, y, r, phi = sp.symbols("x y r phi", real=True)
 a, b = sp.symbols("a b", positive=True)

@@ -6,8 +6,8 @@ import scipy.linalg
 import sympy as sp
 
 import gaussym as gs
-from gaussym.algebra.balls import unknowns
-from gaussym.matrices import blocks
+from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.matrices.equations import block_solver as blocks
 
 x, y, phi = sp.symbols("x y phi", real=True)
 kappa, t = sp.symbols("kappa t", positive=True)

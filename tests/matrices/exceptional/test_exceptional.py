@@ -5,10 +5,10 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.algebra import loci
-from gaussym.algebra.ring import Ring
-from gaussym.algebra.zero import decide
-from gaussym.matrices.symmetry import invariant_blocks
+from gaussym.algebra.real_sets import loci
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.zero import decide
+from gaussym.matrices.polynomial.invariant_blocks import invariant_blocks
 
 x, y, z, Delta, epsilon, phi = sp.symbols("x y z Delta epsilon phi", real=True)
 kappa, k1, k2, t = sp.symbols("kappa kappa1 kappa2 t", positive=True)

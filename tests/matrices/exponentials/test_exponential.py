@@ -7,7 +7,7 @@ import sympy as sp
 from dynamics_models import R, numbers
 
 import gaussym as gs
-from gaussym.algebra.root_sums import RootExp, RootExpOverlap
+from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 
 x, y = sp.symbols("x y", real=True)
 

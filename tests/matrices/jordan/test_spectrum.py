@@ -4,8 +4,8 @@ import pytest
 import sympy as sp
 from sympy import I
 
-from gaussym.matrices import spectrum
-from gaussym.matrices.spectrum import numeric_jordan_blocks
+from gaussym.matrices.jordan import numeric_blocks as spectrum
+from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
 
 R = sp.Rational
 TINY = R(1, 10**30)

@@ -2,7 +2,7 @@ from math import comb
 
 import pytest
 
-from gaussym.matrices.symmetric_powers import chain_heads, chain_lengths, occupations
+from gaussym.matrices.jordan.symmetric_powers import chain_heads, chain_lengths, occupations
 
 
 @pytest.mark.parametrize("degree", range(7))

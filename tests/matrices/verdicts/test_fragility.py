@@ -3,10 +3,10 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.algebra.rounded import rounded_numbers, spelling
-from gaussym.matrices import fragility
-from gaussym.matrices.fragility import RoundingWarning
-from gaussym.matrices.jordan import warn_if_blocks_are_fragile
+from gaussym.algebra.rings.typed_floats import rounded_numbers, spelling
+from gaussym.matrices.jordan.exact_blocks import warn_if_blocks_are_fragile
+from gaussym.matrices.verdicts import fragility
+from gaussym.matrices.verdicts.fragility import RoundingWarning
 
 k, n = sp.symbols("k n", positive=True)
 SCALES = [1e-34, 1e-7, 1, 1e15]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from gaussym.matrices.positivity import positive_semidefinite
-from gaussym.matrices.stability import hurwitz, schur
+from gaussym.matrices.verdicts.positivity import positive_semidefinite
+from gaussym.matrices.verdicts.stability import hurwitz, schur
 
 x, y, Delta, epsilon = sp.symbols("x y Delta epsilon", real=True)
 kappa = sp.Symbol("kappa", positive=True)

@@ -7,8 +7,8 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.modelfile import parse_expression
 from gaussym.modelfile.catalogue import example_names, example_text
+from gaussym.modelfile.loading import parse_expression
 
 MODEL = gs.loads(
     'modes = ["a", "b"]\njumps = []\n[parameters]\nlambda = "real"\nE = "real"\nkappa = "positive"'

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.modelfile import parse_expression
+from gaussym.modelfile.loading import parse_expression
 
 Delta, eps = sp.symbols("Delta eps", real=True)
 kappa = sp.Symbol("kappa", positive=True)

@@ -1,0 +1,1 @@
+"""Appendices A to G of the paper, step by step."""

@@ -1,0 +1,1 @@
+"""Notation, generic matrices and steps that several parts of the paper share."""

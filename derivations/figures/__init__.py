@@ -1,0 +1,1 @@
+"""The paper's figures, and the verified kernels from which they are drawn."""

@@ -1,0 +1,1 @@
+"""Running the parts of the paper, and writing the companion folder."""

@@ -1,0 +1,1 @@
+"""Sections II and III of the paper, step by step."""

@@ -1,0 +1,39 @@
+# The public names. Each loads on first use, so that `gaussym --help` does not wait for SymPy.
+from . import builders as builders
+from . import conventions as conventions
+from . import models as models
+from .algebra.rings.zero import is_zero as is_zero
+from .algebra.shortening.readable import readable as readable
+from .algebra.special.functions import CoshSqrt as CoshSqrt
+from .algebra.special.functions import SinhcSqrt as SinhcSqrt
+from .codegen.exports import export as export
+from .errors import GaussymError as GaussymError
+from .errors import GaussymWarning as GaussymWarning
+from .errors import InputError as InputError
+from .errors import SingularEquationError as SingularEquationError
+from .errors import TooLargeError as TooLargeError
+from .errors import UndecidedError as UndecidedError
+from .errors import UnstableError as UnstableError
+from .errors import VerificationError as VerificationError
+from .gaussian.dynamics.channel import Channel as Channel
+from .gaussian.dynamics.generator import Generator as Generator
+from .gaussian.observables.state import State as State
+from .gaussian.operators.ladder import Mode as Mode
+from .gaussian.phase_space.symplectic import interleaved_to_grouped as interleaved_to_grouped
+from .gaussian.phase_space.symplectic import symplectic_form as symplectic_form
+from .gaussian.quantities.quantity import Quantity as Quantity
+from .matrices.equations.lyapunov_stein import solve_lyapunov as solve_lyapunov
+from .matrices.equations.lyapunov_stein import solve_stein as solve_stein
+from .matrices.exceptional.exceptional_set import exceptional_points as exceptional_points
+from .matrices.exponentials.propagators import expm as expm
+from .matrices.jordan.exact_blocks import jordan_blocks as jordan_blocks
+from .matrices.jordan.exact_blocks import jordan_chains as jordan_chains
+from .modelfile.loading import example as example
+from .modelfile.loading import load as load
+from .modelfile.loading import loads as loads
+from .modelfile.observable_text import observe as observe
+from .numeric.kernels.kernel import kernel as kernel
+from .numeric.programs.status import Status as Status
+from .report.any_result import latex as latex
+
+__version__: str

@@ -1,0 +1,1 @@
+"""Rigorous numbers: expressions, conditions and eigenvalues in Arb's ball arithmetic."""

@@ -1,0 +1,1 @@
+"""Signs, domains and zero sets of polynomials in real parameters."""

@@ -1,0 +1,1 @@
+"""Running an exported file, and comparing it with a reference that shares no code with it."""

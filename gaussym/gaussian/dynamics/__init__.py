@@ -1,0 +1,1 @@
+"""Generators and channels, their evolution and their composition."""

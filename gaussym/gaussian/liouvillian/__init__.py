@@ -1,0 +1,1 @@
+"""The superoperator of a model, its spectrum and its eigenoperators."""

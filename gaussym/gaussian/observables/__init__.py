@@ -1,0 +1,1 @@
+"""States, and the one definition of each observable."""

@@ -1,0 +1,1 @@
+"""Ladder operators, and the way from a master equation to drift and diffusion."""

@@ -1,0 +1,1 @@
+"""Formulas in the unknowns of unsolved linear systems, and their values with certain digits."""

@@ -1,0 +1,1 @@
+"""Jordan blocks and chains, exactly and as certified numbers."""

@@ -1,0 +1,1 @@
+"""Matrices of FLINT polynomials: their structure, characteristic polynomials and foreseen sizes."""

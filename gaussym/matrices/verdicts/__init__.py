@@ -1,0 +1,1 @@
+"""Stability and positivity as inequalities, and whether a rounding error would flip them."""

@@ -1,0 +1,1 @@
+"""The expressions of model files, from tokens to values. Others use `expressions` and `scope`."""

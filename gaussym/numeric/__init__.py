@@ -1,0 +1,1 @@
+"""Numbers at many points, each with a bound on its error."""

@@ -1,0 +1,1 @@
+"""Straight-line programs: building, running, printing and compiling them. They know no physics."""

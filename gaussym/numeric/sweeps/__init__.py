@@ -1,0 +1,1 @@
+"""Observables on a grid, and the thresholds and exceptional points within it."""

@@ -1,0 +1,1 @@
+"""Checked steps of a derivation, for the paper and for any model."""

@@ -1,0 +1,1 @@
+"""LaTeX that fits a given width, for any expression. It knows no physics."""
