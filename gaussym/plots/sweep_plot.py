@@ -119,7 +119,8 @@ def _surface(panel: Axes, axes: Sequence[Any], label: str, values: np.ndarray, m
             drawn.add(name)
         elif name != "threshold" and (field == 0).any():  # along an edge of the plot
             places = [values[index] for values, index in zip(marks.grid, np.nonzero(field == 0), strict=True)]
-            panel.plot(*places, **(style | {"linestyle": "", "marker": ".", "markersize": 3}), clip_on=False)
+            dots: dict[str, Any] = style | {"linestyle": "", "marker": ".", "markersize": 3}
+            panel.plot(*places, **dots, clip_on=False)
             drawn.add(name)
     if len(marks.points):
         panel.plot(*marks.points.T, **_ISOLATED, clip_on=False, zorder=3)

@@ -12,9 +12,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.zero import is_zero
-
-from . import free_algebra
-from .conditions import equivalent
+from gaussym.proofs import free_algebra
+from gaussym.proofs.same_conditions import equivalent
 
 Substitution = Mapping[sp.Basic, Any]
 

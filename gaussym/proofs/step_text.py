@@ -6,11 +6,10 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness, is_condition, same
+from gaussym.proofs.steps import Step
 from gaussym.typesetting.display import equations
 from gaussym.typesetting.latex_printer import Printer
-
-from .checks import Agree, Departure, Equal, Shown, Witness, is_condition, same
-from .steps import Step
 
 Row = tuple[str | None, Any]
 

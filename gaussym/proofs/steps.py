@@ -8,7 +8,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from .checks import Agree, Check, Departure, Equal, Line, Shown, Witness, in_matrix_symbols, is_condition
+from gaussym.proofs.checks import (
+    Agree,
+    Check,
+    Departure,
+    Equal,
+    Line,
+    Shown,
+    Witness,
+    in_matrix_symbols,
+    is_condition,
+)
 
 STATUSES = ("proved", "checked", "conditional", "differs", "definition")
 

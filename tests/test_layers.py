@@ -1,0 +1,78 @@
+"""Imports go one way: between folders as docs/architecture.md draws them, and between files too."""
+
+import ast
+from collections import Counter
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+# From the top down. What stands in one row does not import its neighbours.
+ROWS = [
+    "__main__",
+    "cli",
+    "derivations",
+    "report",
+    "plots codegen",
+    "numeric proofs",
+    "typesetting modelfile models conventions",
+    "gaussian builders",
+    "matrices",
+    "algebra",
+    "files result version",
+    "errors",
+]
+DEPTH = {name: depth for depth, row in enumerate(ROWS) for name in row.split()}
+
+
+def sources():
+    for folder, package in (("gaussym", ()), ("derivations", ("derivations",))):
+        for path in sorted((ROOT / folder).rglob("*.py")):
+            yield (*package, *path.relative_to(ROOT / folder).with_suffix("").parts), path
+
+
+MODULES = dict(sources())
+
+
+def imports(path):
+    """The modules of the package that a file imports anywhere; () is the package itself."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        else:
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        for top, *parts in (name.split(".") for name in names):
+            if top == "gaussym":
+                yield tuple(parts) if tuple(parts) in MODULES else tuple(parts[:-1])
+
+
+GRAPH = {module: set(imports(path)) for module, path in MODULES.items() if module != ("__init__",)}
+
+
+def test_imports_point_down():
+    pairs = {(module, other) for module, others in GRAPH.items() for other in others}
+    # The paper is derived with the public interface, as a user would; nothing else imports that.
+    assert {module[0] for module, other in pairs if not other} == {"derivations"}
+    upward = {(a, b) for a, b in pairs if b and a[0] != b[0] and DEPTH[b[0]] <= DEPTH[a[0]]}
+    assert not upward
+
+
+@pytest.mark.parametrize(
+    "node", [lambda module: module, lambda module: module[:-1] or module], ids=["files", "folders"]
+)
+def test_there_is_no_cycle(node):
+    graph = {}
+    for module, others in GRAPH.items():
+        graph.setdefault(node(module), set()).update({*map(node, others)} - {node(module)})
+    assert len(list(TopologicalSorter(graph).static_order())) > 40
+
+
+def test_folders_are_small_and_names_are_used_once():
+    files = [module for module in MODULES if module[-1] != "__init__"]
+    assert max(Counter(module[:-1] for module in files).values()) <= 15
+    released = {("derivations", name) for name in ("checks", "steps")}
+    assert [
+        name for name, count in Counter(x[-1] for x in files if x not in released).items() if count > 1
+    ] == []
