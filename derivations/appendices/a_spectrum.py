@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import I
 
 import gaussym as gs
+from gaussym.derivations.appendices.c_squeezed_jump import drift_eigenvalues
 from gaussym.derivations.common.explicit import E1, I2, block_sizes, jordan_block, on_moments, symmetric
 from gaussym.derivations.common.matrix_calculus import (
     LYAPUNOV,
@@ -38,7 +39,6 @@ from gaussym.derivations.common.ornstein_uhlenbeck import (
     nabla_eta,
     similarity,
 )
-from gaussym.derivations.sections.squeezed_reservoir import drift_eigenvalues
 from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness
 from gaussym.proofs.free_algebra import columns, expand
 from gaussym.proofs.steps import Step, checked, conditional, definition, differs, proved

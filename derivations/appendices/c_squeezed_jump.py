@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import I, Matrix, cos, cosh, exp, sin, sinh, sqrt
 
 import gaussym as gs
-from gaussym.derivations.common.explicit import SIGMA, at
+from gaussym.derivations.common.explicit import SIGMA, at, eigenvalues
 from gaussym.derivations.common.residuals import solves_lyapunov
 from gaussym.proofs.checks import Agree, Equal, Shown
 from gaussym.proofs.steps import Step, definition, proved
@@ -177,4 +177,21 @@ def _assembled() -> Iterator[Step]:
         $\kappa$.""",
         Shown(r"C^\dagger C \to \kappa\,C^\dagger C"),
         Equal("", LINDBLAD.gram, printed=kappa * gram()),
+    )
+
+
+def drift_eigenvalues(refs: str) -> Step:
+    """The roots of the drift's characteristic polynomial."""
+    Delta, epsilon = MODEL.parameters["Delta"], MODEL.parameters["epsilon"]
+    return proved(
+        refs,
+        "The characteristic polynomial of the drift has the roots",
+        Equal(
+            r"(\lambda_-, \lambda_+)",
+            tuple(map(sp.expand, eigenvalues(MODEL.A))),
+            printed=(
+                -kappa / 2 - sp.sqrt(epsilon**2 - Delta**2),
+                -kappa / 2 + sp.sqrt(epsilon**2 - Delta**2),
+            ),
+        ),
     )

@@ -7,8 +7,7 @@ from sympy import I, Matrix
 
 import gaussym as gs
 from gaussym.derivations.common import matrix_calculus as calculus
-from gaussym.derivations.common.explicit import DRIFT, SIGMA, a, b, c, d
-from gaussym.derivations.sections.gaussian_channels import commutators
+from gaussym.derivations.common.explicit import DRIFT, SIGMA, a, b, c, commutators, d
 from gaussym.proofs.checks import Agree, Equal, Shown, Witness
 from gaussym.proofs.free_algebra import evaluate
 from gaussym.proofs.steps import Step, checked, definition, proved

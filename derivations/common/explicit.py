@@ -77,3 +77,17 @@ def on_moments(model: Any, degree: int, *, lowest: int = 0) -> sp.ImmutableMatri
 
     images = [truncated(operator.apply(monomial)) for monomial in monomials]
     return sp.ImmutableMatrix([[image.coeff_monomial(m) for image in images] for m in monomials])
+
+
+def commutators(modes: int) -> sp.Matrix:
+    """The commutators of the quadratures, from their action on a wave function."""
+    positions = sp.symbols(f"q:{modes}")
+    psi = sp.Function("psi")(*positions)
+
+    def apply(index: int, f: sp.Expr) -> sp.Expr:
+        return positions[index] * f if index < modes else -sp.I * f.diff(positions[index - modes])
+
+    size = 2 * modes
+    return sp.Matrix(
+        size, size, lambda j, k: sp.expand((apply(j, apply(k, psi)) - apply(k, apply(j, psi))) / psi)
+    )

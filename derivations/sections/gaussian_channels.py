@@ -7,7 +7,7 @@ from sympy import I
 
 import gaussym as gs
 from gaussym.derivations.appendices.b_composition import channel_action, composition_rule
-from gaussym.derivations.common.explicit import E1, I2, SIGMA
+from gaussym.derivations.common.explicit import E1, I2, SIGMA, commutators
 from gaussym.derivations.common.matrix_calculus import (
     LOG_CHI,
     ONE,
@@ -48,20 +48,6 @@ def derive() -> Iterator[Step]:
     )
     yield complete_positivity("8")
     yield composition_rule("9")
-
-
-def commutators(modes: int) -> sp.Matrix:
-    """The commutators of the quadratures, from their action on a wave function."""
-    positions = sp.symbols(f"q:{modes}")
-    psi = sp.Function("psi")(*positions)
-
-    def apply(index: int, f: sp.Expr) -> sp.Expr:
-        return positions[index] * f if index < modes else -I * f.diff(positions[index - modes])
-
-    size = 2 * modes
-    return sp.Matrix(
-        size, size, lambda j, k: sp.expand((apply(j, apply(k, psi)) - apply(k, apply(j, psi))) / psi)
-    )
 
 
 def relabelling(phase: sp.MatrixExpr) -> sp.MatrixExpr:

@@ -10,8 +10,8 @@ import gaussym as gs
 from gaussym import builders
 from gaussym.derivations.appendices import c_squeezed_jump as appendix_c
 from gaussym.derivations.appendices import e_lyapunov_one_mode as appendix_e
-from gaussym.derivations.appendices.c_squeezed_jump import MODEL, double_angles
-from gaussym.derivations.common.explicit import DRIFT, SIGMA, eigenvalues, symmetric
+from gaussym.derivations.appendices.c_squeezed_jump import MODEL, double_angles, drift_eigenvalues
+from gaussym.derivations.common.explicit import DRIFT, SIGMA, symmetric
 from gaussym.derivations.common.residuals import solves_lyapunov
 from gaussym.proofs.checks import Agree, Departure, Equal, Shown
 from gaussym.proofs.steps import Step, definition, differs, proved
@@ -30,19 +30,6 @@ def derive() -> Iterator[Step]:
     yield from _lyapunov()
     yield from _gauge_covariance()
     yield from _on_the_branches()
-
-
-def drift_eigenvalues(refs: str) -> Step:
-    """The roots of the drift's characteristic polynomial."""
-    return proved(
-        refs,
-        "The characteristic polynomial of the drift has the roots",
-        Equal(
-            r"(\lambda_-, \lambda_+)",
-            tuple(map(sp.expand, eigenvalues(MODEL.A))),
-            printed=(-kappa / 2 - sqrt(epsilon**2 - Delta**2), -kappa / 2 + sqrt(epsilon**2 - Delta**2)),
-        ),
-    )
 
 
 @cache
