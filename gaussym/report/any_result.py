@@ -9,7 +9,7 @@ from sympy.core.symbol import Str
 from gaussym.algebra.shortening.readable import Readable, Writer, as_value, quadratures, unused
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.evolution import ChannelPower, FiniteTimeChannel
+from gaussym.gaussian.dynamics.channel import ChannelPower, FiniteTimeChannel
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
 from gaussym.matrices.exceptional.splitting import Splitting

@@ -1,29 +1,35 @@
-"""Gaussian channels: d -> X d + delta and V -> X V X^T + Y."""
+"""Gaussian channels: d -> X d + delta and V -> X V X^T + Y.
 
-from collections.abc import Sequence
+A channel is given by its matrices, or evolved, or composed. How the last two are derived is in `evolution`
+and `composition`; here they get the operations of a channel, each of which may give any of the three.
+"""
+
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.domain import restricted
 from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.errors import InputError
-from gaussym.gaussian.dynamics.two_times import Dynamics
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.composition import Product, mirrored, multiplied
+from gaussym.gaussian.dynamics.evolution import Evolution
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.mode_names import common_modes
+from gaussym.gaussian.phase_space.variables import duration
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.recipe import Recipe, Way
 from gaussym.result import Formula
 
 
-class Channel(Dynamics):
+class Channel(Model):
     """A Gaussian map with drift X, noise Y and displacement delta.
 
     It takes the options of `Generator`. ``second @ first`` is the composition.
     """
 
     discrete = True
-    _derived = False  # whether it remembers what its formulas were derived from
 
     def __init__(self, X: Any, Y: Any, delta: Any = None, **options: Any) -> None:
         super().__init__(X, Y, delta, **options)
@@ -47,7 +53,7 @@ class Channel(Dynamics):
     @property
     def condition(self) -> Boolean:
         """Where X, Y and delta hold as they are written."""
-        return self._where_assumed(self.domain)
+        return restricted(self._assumed, self.domain)
 
     def formulas(self) -> list[Formula]:
         if self._assumed is sp.true:
@@ -66,8 +72,6 @@ class Channel(Dynamics):
 
         See `Generator.channel` for ``everywhere``.
         """
-        from gaussym.gaussian.dynamics.evolution import ChannelPower
-
         return ChannelPower(self, steps, everywhere=everywhere)
 
     def __matmul__(self, first: "Channel") -> "Channel":
@@ -75,42 +79,51 @@ class Channel(Dynamics):
             return NotImplemented
         if len(first.modes) != len(self.modes):
             raise InputError(f"cannot compose channels on {len(self.modes)} and {len(first.modes)} modes")
-        if self._derived or first._derived:
-            from gaussym.gaussian.dynamics.composition import Composition
-
+        if isinstance(self, Evolution | Product) or isinstance(first, Evolution | Product):
             return Composition(self, first)
-        composed = Channel.__new__(Channel)
-        composed._compose(self, first)
-        return composed
-
-    def _compose(self, second: "Channel", first: "Channel") -> None:
-        Channel.__init__(
-            self,
-            *composed(second._matrices, first._matrices),
-            modes=common_modes(second.modes, first.modes),
-            parameters=[*first.parameters.values(), *second.parameters.values()],
-            symbol_names=first.symbol_names | second.symbol_names,
-        )
-        self._assumed = sp.And(first._assumed, second._assumed)
+        return multiplied(self, first)
 
     def _like(self, *matrices: Any, **options: Any) -> Any:
         return Channel(*matrices, **options)
 
 
-def composed(second: Sequence[Any], first: Sequence[Any]) -> tuple[sp.ImmutableMatrix, ...]:
-    """X, Y and delta of one channel after another, from theirs."""
-    X, Y, delta = second
-    return X * first[0], _mirrored(X * first[1] * X.T + Y), X * first[2] + delta
+class EvolvedChannel(Evolution, Channel):
+    """The channel of an `Evolution`. Its powers are evolutions of the same origin."""
+
+    def power(self, steps: Any, *, everywhere: bool = False) -> Channel:
+        time = self._clock.time * duration(steps, self.parameters, True)
+        return type(self)(self._origin, time, everywhere=everywhere or self._everywhere)
+
+
+class FiniteTimeChannel(EvolvedChannel):
+    """The channel exp(L t) of a generator L.
+
+    This is Eq. 28 of Quintela Rodríguez, "Exceptional points in Gaussian channels", in closed form.
+    """
+
+    generator = property(lambda self: self._origin, doc="The generator.")
+    time = property(lambda self: self._clock.time, doc="The duration.")
+
+
+class ChannelPower(EvolvedChannel):
+    """A channel applied several times."""
+
+    channel = property(lambda self: self._origin, doc="The channel of one step.")
+    steps = property(lambda self: self._clock.time, doc="The number of steps.")
+
+
+class Composition(Product, Channel):
+    """The channel of a `Product`."""
+
+    def power(self, steps: Any, *, everywhere: bool = False) -> Channel:
+        if isinstance(self._equivalent, EvolvedChannel):
+            return self._equivalent.power(steps, everywhere=everywhere)
+        return super().power(steps, everywhere=everywhere)
 
 
 def _applied(way: Way, channel: Channel, state: Moments) -> Moments:
     implicit = way is Way.IMPLICIT
     X, Y, delta = channel._defining_matrices if implicit else channel._matrices
     condition = state.condition if implicit else sp.And(channel.condition, state.condition)
-    covariance = _mirrored(X * state.covariance * X.T + Y)
+    covariance = mirrored(X * state.covariance * X.T + Y)
     return Moments(way, X * state.mean + delta, covariance, condition, sp.And(channel.domain, state.domain))
-
-
-def _mirrored(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
-    """A symmetric matrix with both triangles written alike."""
-    return sp.ImmutableMatrix(*matrix.shape, lambda i, j: matrix[min(i, j), max(i, j)])

@@ -1,32 +1,74 @@
-"""The exact verdict on complete positivity for a model without parameters.
+"""Complete positivity, exactly: noise + i C / 2 is positive semidefinite, with C the `_commutators`.
 
-Balls cannot decide it alone, since every bath at zero temperature gives an eigenvalue that is
-exactly zero.
+With parameters that is a condition on them. Without, it is a verdict, which balls cannot give alone, since
+every bath at zero temperature has an eigenvalue that is exactly zero. The quick warning that a constructor
+gives is in `phase_space.physicality`.
 """
 
+from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import flint
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.discs import is_definite
-from gaussym.algebra.balls.enclosing import ball
+from gaussym.algebra.balls.enclosing import ball, unknowns
 from gaussym.algebra.rings.zero import decide, sign
 from gaussym.gaussian.operators.lindblad import LindbladForm
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.matrices.jordan.rational_blocks import common_factor, is_semidefinite
 from gaussym.matrices.polynomial.structure import components
+from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
 from gaussym.matrices.verdicts.positivity import positive_semidefinite
 
 _BITS = 256
 
 
+def where_completely_positive(
+    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, form: LindbladForm | None
+) -> Boolean:
+    """Where the noise suffices for the drift. ``form`` is the master equation that gave both, if any."""
+    if unknowns([drift, noise]):
+        return _condition(drift, noise, discrete)
+    return sp.true if is_completely_positive(drift, noise, discrete, form) else sp.false
+
+
+def _condition(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> Boolean:
+    Sigma = symplectic_form(drift.rows // 2)
+    return positive_semidefinite(noise + sp.I / 2 * _commutators(drift, Sigma, discrete))
+
+
+def warn_if_positivity_is_fragile(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
+    """Warn if the noise is the least allowed but for rounding."""
+
+    def hermitian(M: flint.acb_mat, N: flint.acb_mat) -> flint.acb_mat:
+        Sigma = flint.acb_mat([[*map(int, row)] for row in symplectic_form(drift.rows // 2).tolist()])
+        return N + _commutators(M, Sigma, discrete) * flint.acb(0, 0.5)
+
+    def margins(eigenvalues: Sequence[Any]) -> list[Any]:
+        return [min(float(z.real) for z in eigenvalues)]
+
+    def answer(M: sp.MatrixBase, N: sp.MatrixBase) -> bool:
+        return decide(_condition(M, N, discrete))
+
+    warn_if_fragile(Verdict("complete positivity", margins, answer, hermitian), drift, noise)
+
+
+def _commutators(M: Any, Sigma: Any, discrete: bool) -> Any:
+    """What the drift takes from the commutators, and the noise must make up for."""
+    return Sigma - M * Sigma * M.transpose() if discrete else M * Sigma + Sigma * M.transpose()
+
+
 def is_completely_positive(
     drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, form: LindbladForm | None = None
 ) -> bool:
-    """Whether the noise suffices for the drift. ``form`` is the master equation that gave both, if any."""
+    """The verdict for a model without parameters, block by block."""
     if form and _rates_are_positive(form):
         return True
-    real, imaginary = noise.tolist(), (_commutators(drift, discrete) / 2).tolist()
+    Sigma = symplectic_form(drift.rows // 2)
+    real, imaginary = noise.tolist(), (_commutators(drift, Sigma, discrete) / 2).tolist()
     pattern = [
         [x != 0 or y != 0 for x, y in zip(*rows, strict=True)] for rows in zip(real, imaginary, strict=True)
     ]
@@ -44,16 +86,6 @@ def _rates_are_positive(form: LindbladForm) -> bool:
         weights = [sum(x * x for x in row) for row in rows if row]
         missing = sum(weights) - sum(ball(x).real for x in form.gram.diagonal())
         return all(missing < weight for weight in weights)
-
-
-def _commutators(drift: sp.MatrixBase, discrete: bool) -> sp.Matrix:
-    """Sigma - X Sigma X^T, or A Sigma + Sigma A^T."""
-    half = drift.rows // 2
-    turned = sp.Matrix.hstack(-drift[:, half:], drift[:, :half])
-    if not discrete:
-        return turned - turned.T
-    upper = sp.Matrix.from_dok(*drift.shape, {(k, k + half): 1 for k in range(half)})
-    return upper - upper.T - turned * drift.T
 
 
 def _is_semidefinite(real: sp.ImmutableMatrix, imaginary: sp.ImmutableMatrix) -> bool:

@@ -1,5 +1,6 @@
-"""Channels that arise from a generator after a time, or from a channel after several steps."""
+"""What a generator becomes after a time, or a channel after several steps."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,6 @@ from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.rings.trees import length
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.channel import Channel
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation
 from gaussym.gaussian.phase_space.parameters import collect_parameters
 from gaussym.gaussian.phase_space.variables import duration
@@ -27,18 +27,16 @@ _MULTIPLIED_OUT, _MULTIPLIED_OUT_RATIONAL = 4, 200
 _LONGEST_TESTED = 2_000
 
 
-class EvolvedChannel(Channel):
-    """A channel that remembers its origin. X, Y and delta are derived when first asked for.
+class Evolution(Model):
+    """A map that remembers its origin. X, Y and delta are derived when first asked for.
 
     They hold where `condition` is true. `subs` derives them again, so it is right elsewhere too.
     Stability, positivity and Jordan structure are those of the channel in all of its `domain`.
     """
 
-    _derived = True
-
     def __init__(self, origin: Model, time: Any, *, everywhere: bool = False) -> None:
         time = duration(time, origin.parameters, origin.discrete)
-        self._origin, self._clock, self._everywhere = origin, Clock(time, origin.discrete), everywhere
+        self._start, self._clock, self._everywhere = origin, Clock(time, origin.discrete), everywhere
         self.name, self.modes, self._symbol_names = origin.name, origin.modes, origin.symbol_names
         self._parameters = collect_parameters([sp.Matrix([time])], origin.parameters)
 
@@ -57,17 +55,16 @@ class EvolvedChannel(Channel):
 
     @cached_property
     def _noise(self) -> Evolved:
-        origin = self._origin
-        if self._is_multiplied_out:
-            return multiplied_out(origin.drift, int(self._clock.time), origin.diffusion)
-        return accumulated_noise(origin.drift, origin.diffusion, self._clock, everywhere=self._everywhere)
+        return self._accumulated(accumulated_noise, self._origin.diffusion)
 
     @cached_property
     def _drive(self) -> Evolved:
-        origin = self._origin
+        return self._accumulated(accumulated_drive, self._origin.displacement)
+
+    def _accumulated(self, in_closed_form: Callable[..., Evolved], source: sp.ImmutableMatrix) -> Evolved:
         if self._is_multiplied_out:
-            return multiplied_out(origin.drift, int(self._clock.time), origin.displacement)
-        return accumulated_drive(origin.drift, origin.displacement, self._clock, everywhere=self._everywhere)
+            return multiplied_out(self._origin.drift, int(self._clock.time), source)
+        return in_closed_form(self._origin.drift, source, self._clock, everywhere=self._everywhere)
 
     drift = property(lambda self: self._flow.matrix)
     diffusion = property(lambda self: self._noise.matrix)
@@ -76,7 +73,7 @@ class EvolvedChannel(Channel):
     @cached_property
     def _assumed(self) -> Boolean:
         own = (part.condition for part in (self._flow, self._noise, self._drive))
-        return sp.And(self.domain, getattr(self._origin, "_assumed", sp.true), *own)
+        return sp.And(self.domain, self._origin._assumed, *own)
 
     @cached_property
     def domain(self) -> Boolean:
@@ -84,22 +81,26 @@ class EvolvedChannel(Channel):
         return sp.And(self._origin.domain, domain([time]), time.is_nonnegative or time >= 0)
 
     @cached_property
-    def _entire(self) -> "EvolvedChannel":
-        """The same channel, in formulas that hold in all of its domain."""
-        origin = getattr(self._origin, "_entire", self._origin)
+    def _entire(self) -> "Evolution":
+        origin = self._origin._entire
         if origin is self._origin and (self._everywhere or self._assumed == self.domain):
             return self
         return type(self)(origin, self._clock.time, everywhere=True)
 
     @property
-    def _running(self) -> Boolean:
-        return sp.And(domain([self._clock.time]), self._clock.time > 0)
+    def _origin(self) -> Model:
+        return self._start
 
-    _has_evolved = property(lambda self: sp.Gt(self._clock.time, 0, evaluate=False))  # type: ignore[assignment]
-    _inputs = property(lambda self: (*self._origin._inputs, self._clock.time))
+    @property
+    def _has_evolved(self) -> Boolean:
+        return sp.Gt(self._clock.time, 0, evaluate=False)
+
+    @property
+    def _inputs(self) -> tuple[sp.Basic, ...]:
+        return (*self._origin._inputs, self._clock.time)
 
     @cached_property
-    def _defining_matrices(self) -> tuple[sp.ImmutableMatrix, ...]:  # type: ignore[override]
+    def _defining_matrices(self) -> tuple[sp.ImmutableMatrix, ...]:
         system = replace(self._origin._system, time=self._clock.time)
         return system.flow, system.covariance, system.mean
 
@@ -115,7 +116,7 @@ class EvolvedChannel(Channel):
 
     def stability(self) -> Boolean:
         """Where the origin is stable and the time is positive."""
-        return sp.And(self._origin.stability(), self._running)
+        return sp.And(self._origin.stability(), domain([self._clock.time]), self._clock.time > 0)
 
     def complete_positivity(self) -> Boolean:
         """Where the channel at this time is physical; everywhere, if its origin is."""
@@ -123,7 +124,7 @@ class EvolvedChannel(Channel):
             return self.domain
         if self._entire is not self:
             return self._entire.complete_positivity()
-        if len(self.modes) > 1 and self.Y.free_symbols and length(self.Y) > _LONGEST_TESTED:
+        if len(self.modes) > 1 and self.diffusion.free_symbols and length(self.diffusion) > _LONGEST_TESTED:
             raise TooLargeError(
                 "the noise of this channel is too long to decide its complete positivity; that of the "
                 "generator or of one step is sufficient, or give some parameters values"
@@ -153,24 +154,3 @@ class EvolvedChannel(Channel):
     def fixed_point(self) -> sp.ImmutableMatrix:
         """The mean that the origin leaves in place."""
         return self._origin.fixed_point()
-
-    def power(self, steps: Any, *, everywhere: bool = False) -> Channel:
-        time = self._clock.time * duration(steps, self.parameters, True)
-        return type(self)(self._origin, time, everywhere=everywhere or self._everywhere)
-
-
-class FiniteTimeChannel(EvolvedChannel):
-    """The channel exp(L t) of a generator L.
-
-    This is Eq. 28 of Quintela Rodríguez, "Exceptional points in Gaussian channels", in closed form.
-    """
-
-    generator = property(lambda self: self._origin, doc="The generator.")
-    time = property(lambda self: self._clock.time, doc="The duration.")
-
-
-class ChannelPower(EvolvedChannel):
-    """A channel applied several times."""
-
-    channel = property(lambda self: self._origin, doc="The channel of one step.")
-    steps = property(lambda self: self._clock.time, doc="The number of steps.")

@@ -10,14 +10,14 @@ from sympy.core.function import AppliedUndef
 from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymWarning, InputError
-from gaussym.gaussian.dynamics.evolution import FiniteTimeChannel
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.channel import FiniteTimeChannel
 from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
-from gaussym.gaussian.dynamics.two_times import Dynamics
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 
 
-class Generator(Dynamics):
+class Generator(Model):
     """A Gaussian Markov generator with drift A, diffusion D and drive u.
 
     Parameters
@@ -110,7 +110,7 @@ class Generator(Dynamics):
 
     def _like(self, *matrices: Any, **options: Any) -> Any:
         copy = Generator.__new__(Generator)
-        Dynamics.__init__(copy, *matrices, **options)  # without the warning that the original has given
+        Model.__init__(copy, *matrices, **options)  # without the warning that the original has given
         return copy
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:

@@ -115,8 +115,7 @@ class Liouvillian(Result):
     def gauged(self) -> "Liouvillian":
         """The similar operator without noise, T L T^-1 with T = exp(xi^T S xi / 2): Eqs. 22 and 48."""
         stable_condition(self.model)
-        model = self.model
-        return Liouvillian(model._with(model.drift, sp.zeros(len(self.xi)), model.displacement), self.xi)
+        return Liouvillian(self.model._noiseless(), self.xi)
 
     @cached_property
     def gaussian(self) -> sp.Expr:

@@ -1,23 +1,20 @@
-"""Complete positivity: the exact condition, and a quick numerical test for models that break it."""
+"""Warnings for models and states that are clearly unphysical, from a quick test in floating point.
+
+The test can miss a fault, and decides nothing: the exact verdict is in `dynamics.complete_positivity`.
+"""
 
 import inspect
 import math
 import random
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import flint
 import numpy as np
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import ball, unknowns
-from gaussym.algebra.rings.zero import decide
 from gaussym.errors import GaussymWarning
-from gaussym.gaussian.phase_space.symplectic import symplectic_form
-from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
-from gaussym.matrices.verdicts.positivity import positive_semidefinite
 
 _TRIALS = 200
 _CONSTRUCTORS = ("__init__", "from_lindblad", "from_bath", "from_interleaved")
@@ -25,37 +22,6 @@ _CONSTRUCTORS = ("__init__", "from_lindblad", "from_bath", "from_interleaved")
 
 class UnphysicalWarning(GaussymWarning):
     """A model is not completely positive."""
-
-
-def positivity_condition(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> Boolean:
-    """Where a model with these matrices is completely positive."""
-    Sigma = symplectic_form(drift.rows // 2)
-    return positive_semidefinite(noise + sp.I / 2 * _commutators(drift, Sigma, discrete))
-
-
-def warn_if_positivity_is_fragile(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
-    """Warn if the noise is the least allowed but for rounding."""
-
-    def hermitian(M: flint.acb_mat, N: flint.acb_mat) -> flint.acb_mat:
-        Sigma = flint.acb_mat(_symplectic(drift.rows).tolist())
-        return N + _commutators(M, Sigma, discrete) * flint.acb(0, 0.5)
-
-    def margins(eigenvalues: Sequence[Any]) -> list[Any]:
-        return [min(float(z.real) for z in eigenvalues)]
-
-    def answer(M: sp.MatrixBase, N: sp.MatrixBase) -> bool:
-        return decide(positivity_condition(M, N, discrete))
-
-    warn_if_fragile(Verdict("complete positivity", margins, answer, hermitian), drift, noise)
-
-
-def _commutators(M: Any, Sigma: Any, discrete: bool) -> Any:
-    """What the drift takes from the commutators, and the noise must make up for."""
-    return Sigma - M * Sigma * M.transpose() if discrete else M * Sigma + Sigma * M.transpose()
-
-
-def _symplectic(size: int) -> np.ndarray:
-    return np.kron([[0, 1], [-1, 0]], np.eye(size // 2))
 
 
 def warn_on_construction(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
@@ -158,7 +124,7 @@ def _clearly_fails(drift: np.ndarray, noise: np.ndarray, discrete: bool) -> bool
     """Whether an eigenvalue is negative beyond rounding; None where the model is not defined."""
     if not max(np.abs(drift).max(), 0) < 1e100 or not np.abs(noise).max() < 1e100:
         return None
-    Sigma = _symplectic(len(drift))
+    Sigma = np.kron([[0, 1], [-1, 0]], np.eye(len(drift) // 2))
     commutators = Sigma - drift @ Sigma @ drift.T if discrete else drift @ Sigma + Sigma @ drift.T
     # Each quadrature is measured by its own terms, so that a fast mode does not hide a slow one.
     half = abs(drift) @ abs(Sigma)

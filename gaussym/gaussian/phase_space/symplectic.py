@@ -5,7 +5,8 @@ import sympy as sp
 
 def symplectic_form(modes: int) -> sp.ImmutableMatrix:
     """Sigma = [[0, I], [-I, 0]], with [x, x^T] = i Sigma."""
-    return sp.ImmutableMatrix(2 * modes, 2 * modes, lambda i, j: int(j == i + modes) - int(i == j + modes))
+    upper = sp.ImmutableMatrix.from_dok(2 * modes, 2 * modes, {(k, k + modes): 1 for k in range(modes)})
+    return upper - upper.T
 
 
 def interleaved_to_grouped(modes: int) -> sp.ImmutableMatrix:

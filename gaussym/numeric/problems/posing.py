@@ -15,7 +15,7 @@ from gaussym.algebra.rings.exact import exact, exact_matrix
 from gaussym.algebra.rings.trees import nodes
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Gauge, Model
-from gaussym.gaussian.dynamics.evolution import EvolvedChannel, FiniteTimeChannel
+from gaussym.gaussian.dynamics.channel import EvolvedChannel, FiniteTimeChannel
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.quantities.quantity import Quantity
