@@ -11,12 +11,13 @@ from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.physicality import warn_if_unphysical
 from gaussym.modelfile.catalogue import example_names, example_text
+from gaussym.modelfile.file_keys import inside
 from gaussym.modelfile.language.arithmetic import kind
 from gaussym.modelfile.language.expressions import evaluate
 from gaussym.modelfile.language.limits import MOST_BYTES
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import suggestion, visible
-from gaussym.modelfile.reader import inside, read_model
+from gaussym.modelfile.reader import read_model
 from gaussym.modelfile.toml_tables import decode, is_legacy, tables
 
 

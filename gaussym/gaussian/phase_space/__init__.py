@@ -1,1 +1,1 @@
-"""What every model and state is described in: modes, parameters, variables, the symplectic form."""
+"""What models and states share: modes, parameters, variables, the symplectic form, a test of physicality."""

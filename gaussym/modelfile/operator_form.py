@@ -1,0 +1,87 @@
+"""A generator given by a Hamiltonian and jump operators."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from gaussym.errors import GaussymWarning, InputError
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.generator import Generator
+from gaussym.gaussian.operators.ladder import Modes
+from gaussym.modelfile import budget
+from gaussym.modelfile.field_values import read_expression
+from gaussym.modelfile.file_keys import (
+    Fields,
+    inside,
+)
+from gaussym.modelfile.language.limits import check_size
+from gaussym.modelfile.language.scope import Scope
+from gaussym.modelfile.language.spelling import match, visible
+
+_PLANCK = ("hbar_SI", "h_SI", "h_bar", "hbar", "ħ")
+
+
+def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
+    """What builds the generator, given its name and its parameters."""
+    return partial(_from_operators, _hamiltonian(fields, scope), _jumps(fields, scope), scope.modes)
+
+
+def _hamiltonian(fields: Fields, scope: Scope) -> sp.Expr:
+    given = fields.get("hamiltonian", 0)
+    if not isinstance(given, list):
+        return read_expression(0 if given == "" else given, "hamiltonian", scope)
+    total = sp.Add(*(read_expression(term, f"hamiltonian[{k}]", scope) for k, term in enumerate(given, 1)))
+    with inside("hamiltonian"):
+        return check_size(total)
+
+
+def _jumps(fields: Fields, scope: Scope) -> list[tuple[sp.Expr, sp.Expr]]:
+    given, jumps = fields.get("jumps", []), []
+    for k, jump in enumerate(given if isinstance(given, list) else [given], 1):
+        if not isinstance(jump, dict | list):
+            jumps.append((sp.S.One, read_expression(jump, f"jumps[{k}]", scope)))
+        elif isinstance(jump, dict) and "operator" in jump and set(jump) <= {"rate", "operator"}:
+            rate, operator = (
+                read_expression(jump.get(x, 1), f"jumps[{k}].{x}", scope) for x in ("rate", "operator")
+            )
+            jumps.append((rate, operator))
+        else:
+            found = "a list" if isinstance(jump, list) else visible(", ".join(jump)) or "nothing"
+            raise InputError(f'jumps[{k}]: expected {{rate = "...", operator = "..."}}, got {found}')
+    return jumps
+
+
+def _from_operators(
+    hamiltonian: sp.Expr, jumps: list[tuple[sp.Expr, sp.Expr]], modes: list[str], **options: Any
+) -> Generator:
+    system, symbols = Modes(modes), [x.name for x in hamiltonian.free_symbols if x.is_commutative]
+    with inside("hamiltonian"):
+        budget.check_hamiltonian(hamiltonian, system)
+    with inside("jumps"):
+        budget.check_jumps(jumps, system)
+    if hbar := match("hbar", symbols) or match("ħ", symbols):
+        warnings.warn(
+            f"{hbar} is declared, so it stays in the drift: the Hamiltonian is not divided by it. Leave it "
+            "out of [parameters], and it is 1",
+            GaussymWarning,
+            stacklevel=2,
+        )
+    try:
+        return Generator.from_lindblad(hamiltonian, jumps, modes, **options)
+    except InputError as problem:
+        if "not Hermitian" in str(problem) and (units := sorted({"I", "i"} & set(symbols))):
+            raise InputError(f"{problem}. Here {units[0]} is a parameter; the imaginary unit is 1j") from None
+        raise
+
+
+def warn_of_joules(hamiltonian: sp.Expr) -> None:
+    factors = (factor for term in sp.Add.make_args(hamiltonian) for factor in sp.Mul.make_args(term))
+    if name := next((x.name for x in factors if x.is_Symbol and x.name in _PLANCK), None):
+        warnings.warn(
+            f"the Hamiltonian has the factor {name}, and is not divided by it; give H/hbar, in rad/s",
+            GaussymWarning,
+            stacklevel=2,
+        )
