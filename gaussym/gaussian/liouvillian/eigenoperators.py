@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 from math import factorial, prod
-from typing import Any
+from typing import Any, Protocol
 
 import flint
 import sympy as sp
@@ -22,7 +22,7 @@ from gaussym.algebra.rings.ring import Poly, Ring, rational
 from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import TooLargeError
 from gaussym.matrices.exponentials.resolvent import matrix_resolvent, terms_in
-from gaussym.matrices.jordan.exact_blocks import JordanChain
+from gaussym.matrices.jordan.exact_blocks import JordanBlock, JordanChain
 from gaussym.matrices.jordan.symmetric_powers import chain_heads, shift_heads
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE
 from gaussym.matrices.polynomial.polymatrix import determinant, entrywise
@@ -62,7 +62,16 @@ class Eigenoperators(Result):
         return [*lines, Formula("holds where", self.condition)]
 
 
-def drift_chains(model: Any) -> Sequence[JordanChain]:
+class HasDrift(Protocol):
+    """What the chains need of a model."""
+
+    drift: sp.ImmutableMatrix
+
+    def jordan_blocks(self) -> Sequence[JordanBlock]: ...
+    def jordan_chains(self) -> Sequence[JordanChain]: ...
+
+
+def drift_chains(model: HasDrift) -> Sequence[JordanChain]:
     """The Jordan chains of the drift, without elimination where its eigenvalues have no square-root form.
 
     With m the minimal polynomial, the columns of m(s)/(s - M) at a simple root s span its eigenspace.

@@ -4,7 +4,6 @@ Operators are noncommuting SymPy symbols, so that sums and products of them are 
 expressions. They print as a model file spells them.
 """
 
-import string
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +14,7 @@ from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.gaussian.operators.normal_order import NormalOrder, Terms, cancels
+from gaussym.gaussian.phase_space.mode_names import mode_names
 
 
 class _Annihilation(sp.Symbol):
@@ -209,7 +209,7 @@ def _name(mode: Any, index: int, count: int) -> str:
             raise InputError(f"the quadratures (q, p) of a mode must be symbols, got {mode}")
         if str(mode[0]).startswith("q_") and str(mode[1]) == f"p_{str(mode[0])[2:]}":
             return str(mode[0])[2:]
-        return string.ascii_lowercase[index] if count <= 3 else f"a{index + 1}"
+        return mode_names(None, count)[index]
     label = None if isinstance(mode, _Creation | _Quadrature) else _label(mode)
     if label is None:
         raise InputError(
