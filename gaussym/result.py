@@ -1,9 +1,13 @@
 """What all results share: they list their formulas, and so print and typeset alike."""
 
 from abc import ABC, abstractmethod
+from dataclasses import fields, is_dataclass
+from importlib import import_module
 from typing import NamedTuple
 
 import sympy as sp
+
+_LONGEST_REPR = 300
 
 
 class Formula(NamedTuple):
@@ -30,10 +34,19 @@ class Result(ABC):
             for label, value in self.formulas()
         )
 
+    def __init_subclass__(cls) -> None:
+        # A dataclass writes a repr of any length, unless the class has one of its own.
+        cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        kind = type(self).__name__
+        if not is_dataclass(self):
+            return f"<{kind}>"
+        names = [x.name for x in fields(self) if x.repr and not x.name.startswith("_")]
+        text = f"{kind}({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
+        return text if len(text) <= _LONGEST_REPR else f"<{kind} with {', '.join(names)}>"
+
     def _repr_latex_(self) -> str:
-        rows = [
-            (rf"\text{{{label}:}} &\quad " if isinstance(label, str) else f"{sp.latex(label)} &= ")
-            + sp.latex(value)
-            for label, value in self.formulas()
-        ]
-        return "$$\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}$$"
+        # Jupyter asks the result itself, but the notation belongs to the reports, which are built on
+        # results. So this one call goes up, by name and only when a result is shown.
+        return import_module("gaussym.report.notebook").shown(self)

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from gaussym.cli import console
+from gaussym.cli.arguments import Parser
 from gaussym.cli.interrupts import MEMORY_ADVICE, supervise
 from gaussym.errors import GaussymError, GaussymWarning, VerificationError
 from gaussym.version import __version__
@@ -93,7 +94,7 @@ def _explained(problem: Exception) -> tuple[int, str]:
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="gaussym",
         description="Exact formulas, LaTeX and verified numeric code for Gaussian open quantum systems.",
         epilog=_EPILOG,

@@ -1,17 +1,81 @@
-"""Values on the command line: ``name=value``, with the value written as in a model file."""
+"""The first step of every command on a model: reading the file, the observables and ``name=value``."""
 
+import argparse
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 
 import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
 from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.limits import check_values
 from gaussym.modelfile.language.spelling import match, suggestion, visible
-from gaussym.modelfile.loading import parse_expression, undefined_calls
+from gaussym.modelfile.loading import load, parse_expression, undefined_calls
+from gaussym.modelfile.observable_text import observables
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a command was given. ``known`` is all that takes a value, ``given`` the text after each =."""
+
+    model: Model
+    observables: list[Quantity]
+    known: dict[str, sp.Expr]
+    given: dict[sp.Expr, str]
+
+    @property
+    def symbols(self) -> dict[str, sp.Symbol]:
+        """The parameters, and the variables of the observables."""
+        return {name: x for name, x in self.known.items() if x.is_Symbol}
+
+    def values(self) -> dict[sp.Expr, sp.Expr]:
+        """Exact values, checked against the declared signs. They may be expressions in other parameters."""
+        if ranges := [key for key, text in self.given.items() if ":" in text]:
+            raise InputError(f"{ranges[0]} takes one value here; `gaussym sweep` takes ranges")
+        return replacements(self.symbols, exact_values(self.given, self.model))
+
+    def point(self) -> dict[sp.Expr, sp.Expr]:
+        """A number for everything. A parameter on which nothing depends needs none, and gets 1."""
+        values, model = self.values(), self.model
+        for key, value in values.items():
+            if not value.is_number:
+                raise InputError(f"the value of {key} must be a number, not {visible(str(value))}")
+        variables = [x for one in self.observables for x in one.variables]
+        left = sp.Tuple(model.drift, model.diffusion, model.displacement, model.domain, *variables)
+        left = left.xreplace({key: sp.Dummy() for key in values if not key.is_Symbol})
+        if missing := [name for name, key in self.known.items() if key not in values and left.has(key)]:
+            raise InputError(
+                f"no value for {', '.join(missing)}; add {' '.join(f'{x}=...' for x in missing)}"
+            )
+        return values | {key: sp.S.One for key in self.known.values() if key not in values}
+
+    def at(self, values: dict[sp.Expr, sp.Expr], *, in_names: bool) -> tuple[Model, list[Quantity]]:
+        """The model and its observables at some values.
+
+        With ``in_names``, which is for print, a parameter stays as the name of a laboratory number.
+        """
+        own = {key: x for key, x in values.items() if key in unknowns(self.model).values()}
+        model = self.model._at(own)
+        if in_names and model._abbreviation is None and holds_laboratory_number(own.values()):
+            model._abbreviation = Abbreviation(self.model, {}).subs(own)
+        return model, [one._at(values) for one in self.observables]  # they find the model just made
+
+
+def read(args: argparse.Namespace, *, ignoring: Iterable[type[Warning]] = ()) -> Request:
+    """The arguments of `add_model`. The file is loaded without the warnings in ``ignoring``."""
+    with warnings.catch_warnings():
+        for category in ignoring:
+            warnings.simplefilter("ignore", category)
+        model = load(args.model)
+    wanted = observables(args.observe, model)
+    known = unknowns(model) | {x.name: x for one in wanted for x in one.variables}
+    return Request(model, wanted, known, assignments(args.values, known))
 
 
 def parse_value(text: str, *, field: str = "value") -> sp.Expr:
@@ -52,26 +116,16 @@ def assignments(texts: Iterable[str], known: Mapping[str, sp.Expr]) -> dict[sp.E
     return found
 
 
-def parse_values(
-    texts: Iterable[str], model: Model, *, others: Mapping[str, sp.Symbol] | None = None
-) -> dict[sp.Expr, sp.Expr]:
-    """Exact values for some of a model's parameters and ``others``, checked against their declared signs.
-
-    A value may use the parameters that were given before it, as in ``kappa=2 g=kappa/4``.
-    """
-    symbols = {**(others or {}), **model.parameters}
+def exact_values(texts: Mapping[sp.Expr, str], model: Model) -> dict[sp.Expr, sp.Expr]:
+    """The values, with each put into the others, so that their order does not matter."""
     values: dict[sp.Expr, sp.Expr] = {}
-    for key, text in assignments(texts, {**symbols, **unknowns(model)}).items():
-        if ":" in text:
-            raise InputError(f"{key} takes one value here; `gaussym sweep` takes ranges")
-        expr = parse_expression(text, model, field=f"the value of {key}")
-        check_values([expr], values)
-        value = expr.xreplace(values)
-        if not value.is_number:
-            raise InputError(
-                f"the value of {key} must be a number, not {visible(str(value))}; it may use only the "
-                "parameters that were given before it"
-            )
-        values |= replacements(symbols, {key: value})
+    for key, text in texts.items():
+        value = parse_expression(text, model, field=f"the value of {key}")
+        check_values([value], values)
+        value = value.xreplace(values)
+        if not value.is_commutative or value.is_Matrix or value.has(key):
+            raise InputError(f"the value of {key} must be a number, or an expression in the other parameters")
+        check_values(list(values.values()), {key: value})
+        values = {name: old.xreplace({key: value}) for name, old in values.items()} | {key: value}
     check_values([model.drift, model.diffusion, model.displacement], values)
     return values

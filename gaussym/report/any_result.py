@@ -15,15 +15,15 @@ from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
 from gaussym.matrices.exceptional.splitting import Splitting
 from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.report.analysis import analyse
-from gaussym.report.ep_lines import splitting_lines, stratum_lines
 from gaussym.report.pages import Pages
+from gaussym.report.sections.ep_section import splitting_lines, stratum_lines
 from gaussym.result import Formula, Result
 from gaussym.typesetting.display import Width, points
 from gaussym.typesetting.document import environment
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.layout import layout, parts
-from gaussym.typesetting.numerals import Numerals
-from gaussym.typesetting.rounding import ROUNDED
+from gaussym.typesetting.numerals import ROUNDED, Numerals
+from gaussym.typesetting.quantity_labels import is_descriptive, notation
 
 
 def latex(
@@ -57,7 +57,7 @@ def latex(
     if isinstance(thing, Model) and short and not isinstance(thing, FiniteTimeChannel | ChannelPower):
         pages = Pages(analyse(thing), width=room, names=names)
         return pages.document() if document else pages.body()
-    lines, definitions = _lines(thing, label), []
+    lines, definitions = lines_of(thing, label), []
     if isinstance(thing, Readable):
         lines, definitions = list(thing.lines), list(thing.definitions)
     elif short:
@@ -71,9 +71,10 @@ def latex(
     return environment().get_template("plain.tex").render(width=room, body=body) if document else body
 
 
-def _lines(thing: Any, label: str | None) -> list[Formula]:
+def lines_of(thing: Any, label: str | None = None) -> list[Formula]:
+    """The formulas that are printed of anything, before they are shortened."""
     if isinstance(thing, ExceptionalSet) and thing.strata:
-        return _lines(thing.strata, label)
+        return lines_of(thing.strata, label)
     if isinstance(thing, ExceptionalSet):
         return [Formula("exceptional points", Str("none"))]
     if isinstance(thing, Stratum):
@@ -81,7 +82,7 @@ def _lines(thing: Any, label: str | None) -> list[Formula]:
     if isinstance(thing, Splitting):
         return splitting_lines(thing)
     if isinstance(thing, tuple | list) and thing and all(isinstance(part, Result) for part in thing):
-        lines = [line for part in thing for line in _lines(part, None)]
+        lines = [line for part in thing for line in lines_of(part, None)]
         conditions = [line for line in lines if line.label == "holds where"]
         if len(conditions) == len(thing) and len(set(conditions)) == 1:
             return [line for line in lines if line not in conditions] + conditions[:1]
@@ -90,13 +91,28 @@ def _lines(thing: Any, label: str | None) -> list[Formula]:
         lines = [line for line in thing.formulas() if line != Formula("holds where", sp.true)]
         if label and isinstance(thing, Quantity):
             lines[0] = Formula(sp.Symbol(label), lines[0].value)
+        elif isinstance(thing, Quantity) and is_descriptive(thing):
+            lines[0] = Formula(notation(thing), lines[0].value)
         return [
             Formula(name, sp.S.Zero if isinstance(value, sp.MatrixBase) and not any(value) else value)
             for name, value in lines
         ]
     if isinstance(thing, str):
         raise InputError("latex takes a result or a SymPy object, not text; read a model with load first")
-    value = as_value(thing)
+    value = _as_matrix(thing) if isinstance(thing, list | tuple) else as_value(thing)
     if isinstance(value, sp.MatrixBase):
         label = label or unused("M", (symbol.name for symbol in value.atoms(sp.Symbol)))
     return [Formula(sp.Symbol(label) if label and isinstance(value, sp.Expr) else label or "", value)]
+
+
+def _as_matrix(rows: Any) -> sp.Basic:
+    """Like `as_value`, but a symbol may be complex, since it is only printed."""
+    entries = [x for x in sp.flatten(rows) if isinstance(x, sp.Expr)]
+    names = {x: sp.Dummy() for entry in entries for x in entry.atoms(sp.Symbol) if x.is_commutative}
+
+    def hidden(part: Any) -> Any:
+        if isinstance(part, list | tuple):
+            return [*map(hidden, part)]
+        return part.xreplace(names) if isinstance(part, sp.Expr) else part
+
+    return as_value(hidden(rows)).xreplace({dummy: x for x, dummy in names.items()})

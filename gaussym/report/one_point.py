@@ -5,19 +5,17 @@ import math
 import warnings
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
-from gaussym.cli.values import parse_values, unknowns
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
+from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import remaining
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
-from gaussym.modelfile.loading import load
 
 _SHOWN_DIGITS = 10
 
@@ -42,15 +40,13 @@ class Evaluation:
         return [f"{x}_{mode}" for x in "qp" for mode in self.model.modes]
 
 
-def evaluate(path: str, assignments: list[str], observed: list[str], *, exact: bool) -> Evaluation:
-    """Evaluate a model file at the values ``name=value``."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UnphysicalWarning)  # decided below, exactly
-        model = load(path)
-    wanted = _observables(observed, model)
-    variables = {symbol.name: symbol for one in wanted for symbol in one.variables}
-    values = parse_values(assignments, model, others=variables)
-    point = _at(model, values, variables)
+def evaluate(
+    model: Model, values: dict[sp.Expr, sp.Expr], wanted: list[Quantity], *, exact: bool
+) -> Evaluation:
+    """Evaluate a model and its observables, given a number for everything."""
+    point = model._at(values)
+    if remaining(at_values(model.domain, values), {}) is sp.false:
+        raise InputError(f"the model is not defined at these values: it needs {model.domain}")
     moments = point.steady_state()._numbers() if point.stability() else None
     blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(point.drift)]
     found = Evaluation(point, values, moments is not None, bool(point.complete_positivity()), blocks)
@@ -75,29 +71,6 @@ def _is_positive(covariance: sp.MatrixBase) -> bool:
     matrix = np.array(covariance, dtype=float)
     scales = np.sqrt(matrix.diagonal())
     return bool(scales.all() and np.linalg.eigvalsh(matrix / np.outer(scales, scales))[0] > 0)
-
-
-def _observables(texts: list[str], model: Model) -> list[Any]:
-    if not texts:
-        return []
-    from gaussym.modelfile.observable_text import observables
-
-    return observables(texts, model)
-
-
-def _at(model: Model, values: dict[sp.Expr, sp.Expr], variables: dict[str, sp.Symbol]) -> Model:
-    """The model at a point; every parameter that it depends on must have a value."""
-    own = unknowns(model)
-    left = sp.Tuple(model.drift, model.diffusion, model.displacement, model.domain, *variables.values())
-    left = left.xreplace({key: sp.Dummy() for key in values if not key.is_Symbol})
-    if missing := [name for name, key in (own | variables).items() if key not in values and left.has(key)]:
-        raise InputError(f"no value for {', '.join(missing)}; add {' '.join(f'{x}=...' for x in missing)}")
-    # A parameter on which nothing depends needs no value.
-    values |= {key: sp.S.One for key in own.values() if key not in values}
-    point = model._at(values)
-    if remaining(at_values(model.domain, values), {}) is sp.false:
-        raise InputError(f"the model is not defined at these values: it needs {model.domain}")
-    return point
 
 
 def as_json(found: Evaluation) -> str:

@@ -72,7 +72,7 @@ class Pages:
         ]
         letters = ("A", "D", "u", "X", "Y", "delta", "S", "V", "d", "x", "H", "L", "rho")
         return (
-            environment()
+            environment("gaussym.report")
             .get_template(template)
             .render(
                 width=self._width,

@@ -1,13 +1,13 @@
-"""Operators as a physicist writes them, and the notation for observables."""
+"""Operators as a physicist writes them."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import sympy as sp
 
 from gaussym.algebra.rings.trees import length, product
-from gaussym.algebra.shortening.labels import Notation
-from gaussym.errors import GaussymError, VerificationError
+from gaussym.errors import VerificationError
+from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.phase_space.variables import quadrature_names
 
 
 def tidied(operator: sp.Expr) -> sp.Expr:
@@ -44,23 +44,21 @@ def _one_root(operator: sp.Expr) -> sp.Expr:
     return sp.Mul(root, *(x for x in factors if x not in roots), evaluate=False)
 
 
-def notation(text: str, parse: Callable[[str], sp.Expr]) -> str:
-    """The label of an observable that was named by ``text``; ``parse`` reads an operator."""
-    try:
-        return Notation(text, r"\langle %s\rangle", tidied(parse(text)))
-    except GaussymError:
-        call = re.fullmatch(r"([A-Za-z_]+) ?(?:\((.*)\))?", text)
-    try:
-        arguments = (
-            [parse(part) for part in re.split(",", call[2]) if part.strip()] if call and call[2] else []
-        )
-    except GaussymError:
-        return text
-    if call is None:
-        return text
-    if call[1] == "occupation" and arguments:
-        return Notation(text, r"\langle %s\rangle", sp.Add(*(a.adjoint() * a for a in arguments)))
-    if call[1] == "expectation":
-        return Notation(text, r"\langle %s\rangle", *arguments)
-    name = rf"\text{{{call[1].replace('_', ' ')}}}"
-    return Notation(text, name + f"({', '.join(['%s'] * len(arguments))})" * bool(arguments), *arguments)
+def written(operator: Quadratic, modes: Sequence[str]) -> sp.Expr:
+    """An operator in normal order, or in quadratures with q before p, whichever is shorter."""
+    one = sp.eye(len(modes))
+    to_ladder = sp.Matrix(sp.BlockMatrix([[one, one], [sp.I * one, -sp.I * one]])) / sp.sqrt(2)
+    ladder = Quadratic(to_ladder.T * operator.W * to_ladder, to_ladder.T * operator.w, operator.c)
+    in_ladder = _ordered(ladder, [*(f"dag({mode})" for mode in modes), *modes], sp.S.One)
+    in_quadratures = _ordered(operator, quadrature_names(modes), -sp.I)
+    return tidied(min(in_ladder, in_quadratures, key=lambda x: (len(sp.Add.make_args(x)), length(x))))
+
+
+def _ordered(operator: Quadratic, names: Sequence[str], commutator: sp.Expr) -> sp.Expr:
+    """Products in the order of the names; ``commutator`` is [second, first] for the two of one mode."""
+    x, half = [sp.Symbol(name, commutative=False) for name in names], len(names) // 2
+    terms = [sp.expand(operator.c + commutator * sum(operator.W[k, half + k] for k in range(half)) / 2)]
+    for i, first in enumerate(x):
+        terms += [sp.expand(operator.w[i]) * first, sp.expand(operator.W[i, i] / 2) * first**2]
+        terms += [sp.expand(operator.W[i, j]) * first * x[j] for j in range(i + 1, len(x))]
+    return sp.Add(*terms)

@@ -137,7 +137,7 @@ ROOTED = 'A = "-x^y eye(2)/(x - 2)"\nD = "sqrt(x - 1) eye(2)"\n[parameters]\nx =
         ("amplifier", [*POINT[:2], "kappa", "=", "1"], "expected name=value"),
         ("amplifier", [",".join(POINT)], "separate the values by spaces"),
         ("amplifier", [*POINT[:2], "kappa=1:2:5"], "gaussym sweep"),
-        ("amplifier", ["Delta=kappa", *POINT[1:]], "must be a number"),
+        ("amplifier", ["Delta=kappa", "epsilon=0"], "must be a number"),
         ("amplifier", [*POINT, "κ=2"], "kappa is given twice"),
         (ROOTED, ["x=2", "y=1"], "divides by zero"),
         (ROOTED, ["x=1/2", "y=1"], "real"),

@@ -1,7 +1,7 @@
 """Whole reports, and `latex` of each kind of result."""
 
 import re
-from functools import cache, partial
+from functools import cache
 
 import mpmath as mp
 import numpy as np
@@ -16,13 +16,13 @@ from gaussym.algebra.shortening.readable import quadratures
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.report.analysis import analyse
-from gaussym.report.ep_lines import stratum_lines
-from gaussym.report.operator_notation import tidied
 from gaussym.report.pages import Pages
+from gaussym.report.sections.ep_section import stratum_lines
 from gaussym.report.summary import summary
 from gaussym.result import Formula
 from gaussym.typesetting.display import inline
 from gaussym.typesetting.document import compile_pdf, environment
+from gaussym.typesetting.operator_notation import tidied
 
 EXAMPLES = [
     "amplifier",
@@ -160,7 +160,7 @@ def test_an_observable_that_is_too_long_does_not_stop_the_others():
     model = gs.example("amplifier")
     x, y, z = model.parameters.values()
     long = sum((x + k * y + z**k) ** 60 for k in (2, 3, 4)) * (x + y + z + 1) ** 9
-    wanted = {"long": lambda: Quantity("", long), "purity": model.steady_state().purity}
+    wanted = [Quantity("long", long), model.steady_state().purity()]
     remark, line = section(analyse(model, observables=wanted, only=["observables"]), "observables").items
     assert remark.startswith('Too long to print: "long"')
     assert line.label == "purity"
@@ -228,12 +228,10 @@ def test_templates_refuse_an_undefined_name():
 def test_observables_of_different_modes_do_not_share_names_for_different_moments():
     model, name = gs.example("amplifier"), sp.Symbol("S_11")
     moments = {"first": model.parameters["kappa"], "second": model.parameters["Delta"]}
-    wanted = {
-        label: partial(
-            Quantity, label, Recipe(lambda _, x: Form(1 / x, outline=1 / name, parts=((name, x),)), moment)
-        )
+    wanted = [
+        Quantity(label, Recipe(lambda _, x: Form(1 / x, outline=1 / name, parts=((name, x),)), moment))
         for label, moment in moments.items()
-    }
+    ]
     items = analyse(model, observables=wanted, only=["observables"]).sections[-1].items
     lines = {item.label: item.value for item in items if not isinstance(item, str)}
     assert {label: lines[1 / lines[label]] for label in moments} == moments

@@ -1,7 +1,6 @@
 """``gaussym derive``: a model's exact results on the screen, and as a report with a kernel."""
 
 import argparse
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -94,18 +93,12 @@ def _check_options(args: argparse.Namespace) -> None:
 
 
 def _analysis(args: argparse.Namespace) -> "Analysis":
-    from gaussym.cli.ties import exact_values, with_names
-    from gaussym.cli.values import assignments, unknowns
-    from gaussym.modelfile.loading import load, parse_expression
-    from gaussym.modelfile.observable_text import observables
+    from gaussym.cli.values import assignments, read
     from gaussym.report.analysis import analyse
-    from gaussym.report.operator_notation import notation
 
-    model = load(args.model)
-    fixed = exact_values(assignments(args.values, unknowns(model)), model)
-    parse = partial(parse_expression, model=model, field="the observable")
-    wanted = {notation(str(x.label), parse): partial(x._at, fixed) for x in observables(args.observe, model)}
-    model = with_names(model, fixed)
+    request = read(args)
+    fixed = request.values()
+    model, wanted = request.at(fixed, in_names=True)
     moved = list(assignments([f"{name}=0" for name in args.split], model.parameters))
     if idle := [symbol for symbol in moved if not model.drift.has(symbol)]:
         raise InputError(f"--split {idle[0]}: the drift does not depend on it, so it moves no eigenvalue")

@@ -28,9 +28,12 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from gaussym.cli.console import progress
+    from gaussym.cli.values import read
+    from gaussym.gaussian.phase_space.physicality import UnphysicalWarning
     from gaussym.report.one_point import as_json, as_text, evaluate
 
     with progress("evaluating"):
-        found = evaluate(args.model, args.values, args.observe, exact=args.exact)
+        request = read(args, ignoring=[UnphysicalWarning])  # that is decided at the point, exactly
+        found = evaluate(request.model, request.point(), request.observables, exact=args.exact)
     print(as_json(found) if args.json else as_text(found))
     return 0

@@ -3,7 +3,6 @@
 import argparse
 import re
 import sys
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -50,26 +49,20 @@ def register(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gaussym.cli.ties import exact_values, with_names
-    from gaussym.cli.values import assignments, unknowns
-    from gaussym.modelfile.loading import load, parse_expression
-    from gaussym.modelfile.observable_text import observables
+    from gaussym.cli.values import read
 
     to = args.to or (args.out and _SUFFIXES.get(args.out.suffix.lower()))
     if not to:
         raise InputError(f"choose a format with --to: {', '.join(_SUFFIXES.values())}")
     if args.observe and args.time:
         raise InputError("--observe is about the steady state, so it does not go with --time")
-    model = load(args.model)
+    request = read(args)
     if args.out and args.out.exists() and args.out.samefile(args.model):
         raise InputError(f"{args.out} is the model file; choose another output")
-    fixed = exact_values(assignments(args.values, unknowns(model)), model)
     with progress("writing and verifying"):
-        wanted, parse = observables(args.observe, model), partial(parse_expression, model=model)
-        model = with_names(model, fixed) if to == "latex" else model.subs(fixed)
-        wanted = [one._at(fixed) for one in wanted]
+        model, wanted = request.at(request.values(), in_names=to == "latex")
         if to == "latex":
-            source, note = _latex(args, model, wanted, parse), ""
+            source, note = _latex(args, model, wanted), ""
         else:
             source, note = _code(args, model, wanted, to)
     if args.out:
@@ -90,11 +83,11 @@ def _evolved(model: Any, name: str) -> Any:
     return model.channel(sp.Symbol(name, nonnegative=True))
 
 
-def _latex(args: argparse.Namespace, model: Any, wanted: list[Any], parse: Any) -> str:
+def _latex(args: argparse.Namespace, model: Any, wanted: list[Any]) -> str:
     from gaussym.report.any_result import latex
-    from gaussym.report.operator_notation import notation
+    from gaussym.typesetting.quantity_labels import notation
 
-    labelled = [one.named(notation(one.label, parse)) for one in wanted]
+    labelled = [one.named(notation(one)) for one in wanted]
     thing = labelled or (_evolved(model, args.time) if args.time else model)
     return latex(thing, names=model.symbol_names, width=args.width, document=args.document)
 

@@ -14,6 +14,7 @@ from gaussym.files import write_files
 if TYPE_CHECKING:
     import sympy as sp
 
+    from gaussym.cli.values import Request
     from gaussym.numeric.sweeps.axes import Axis
     from gaussym.numeric.sweeps.grid import Sweep
 
@@ -54,8 +55,7 @@ def register(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gaussym.modelfile.loading import load
-    from gaussym.modelfile.observable_text import observables
+    from gaussym.cli.values import read
     from gaussym.numeric.sweeps.grid import sweep
 
     for path in args.out:
@@ -63,11 +63,10 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"cannot tell the format of {path}; end it in {', '.join(_TABLES + _PLOTS)}")
         if path.exists() and Path(args.model).exists() and path.samefile(args.model):
             raise InputError(f"{path} is the model file; choose another output")
-    model = load(args.model)
-    wanted = observables(args.observe, model)
-    axes, fixed = _grid(args.values, model, {x.name: x for one in wanted for x in one.variables})
+    request = read(args)
+    axes, fixed = _grid(request)
     with progress("sweeping"):
-        found = sweep(model, axes, fixed, wanted, args.rtol)
+        found = sweep(request.model, axes, fixed, request.observables, args.rtol)
     plots = [path for path in args.out if path.suffix.lower() in _PLOTS]
     files: dict[Path, str | bytes] = {
         path: found.npz() if path.suffix.lower() == ".npz" else "".join(found.csv())
@@ -87,17 +86,15 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _grid(texts: list[str], model: Any, variables: dict[str, Any]) -> tuple[list["Axis"], dict[Any, Any]]:
+def _grid(request: "Request") -> tuple[list["Axis"], dict[Any, Any]]:
     """The axes, and exact values for all else. A call such as k(t) becomes a symbol in order to be swept."""
     import sympy as sp
 
-    from gaussym.cli.ties import exact_values
-    from gaussym.cli.values import assignments, unknowns
+    from gaussym.cli.values import exact_values
     from gaussym.gaussian.phase_space.parameters import replacements
     from gaussym.numeric.problems.posing import real_symbol
 
-    known = variables | unknowns(model)
-    given = assignments(texts, known)
+    model, known, given = request.model, request.known, request.given
     ranges = {key: text for key, text in given.items() if ":" in text}
     if len(ranges) not in (1, 2):
         raise InputError(f"give one or two ranges, as in name=low:high:count, not {len(ranges)}")
@@ -110,7 +107,7 @@ def _grid(texts: list[str], model: Any, variables: dict[str, Any]) -> tuple[list
     swept = {key: real_symbol(name, key) for name, key in known.items() if key in ranges and key in hidden}
     fixed = exact_values({key: text for key, text in given.items() if key not in ranges}, model)
     fixed = {key: value.xreplace(swept) for key, value in fixed.items()} | swept
-    fixed = replacements(variables | model.parameters, dict.fromkeys(idle - set(given), sp.S.One) | fixed)
+    fixed = replacements(request.symbols, dict.fromkeys(idle - set(given), sp.S.One) | fixed)
     axes = [_axis(swept.get(key, key), text, model, fixed) for key, text in ranges.items()]
     if (points := prod(len(axis.values) for axis in axes)) * len(model.drift) > _MOST_NUMBERS:
         raise InputError(

@@ -23,12 +23,20 @@ def expectation(state: Moments, operator: Quadratic) -> sp.Expr:
     return state.mean_of(operator)
 
 
-@observable("occupation(a)", takes.modes, plural="occupations")
+def _number(count: int, modes: Sequence[int]) -> Quadratic:
+    weights = sp.diag(*(int(k % count in modes) for k in range(2 * count)))
+    return Quadratic(weights, sp.zeros(2 * count, 1), -sp.Rational(len(modes), 2))
+
+
+@observable(
+    "occupation(a)",
+    takes.modes,
+    plural="occupations",
+    latex=lambda count, modes: (r"\langle %s\rangle", _number(count, modes)),
+)
 def occupation(state: Moments, modes: Sequence[int]) -> sp.Expr:
     """The mean number of quanta ⟨a†a⟩; the total, for several modes."""
-    half = len(state.mean) // 2
-    weights = sp.diag(*(int(k % half in modes) for k in range(2 * half)))
-    return state.mean_of(Quadratic(weights, sp.zeros(2 * half, 1), -sp.Rational(len(modes), 2)))
+    return state.mean_of(_number(len(state.mean) // 2, modes))
 
 
 @observable("variance(q_a)", takes.one_of_a_pair, latex=r"\operatorname{Var}(%s)")
@@ -48,7 +56,7 @@ def variance(state: Moments, operator: Quadratic) -> sp.Expr | Form:
     return state.reduced(range(len(state.mean) // 2)).nonlinear(formula, operator)
 
 
-@observable("purity(a)", takes.modes, latex=r"\operatorname{Tr}\rho_{%s}^2")
+@observable("purity(a)", takes.modes, latex=r"\operatorname{Tr}(\rho_{%s}^2)")
 def purity(state: Moments, modes: Sequence[int]) -> Form:
     """Tr ρ²."""
     return state.reduced(modes).nonlinear(lambda _, V: 1 / (2 ** len(modes) * forms.root_determinant(V)))
@@ -65,7 +73,7 @@ def least_variance(state: Moments, modes: Sequence[int]) -> Form:
     takes.rank_and_modes,
     label="symplectic eigenvalues",
     plural="symplectic_eigenvalues",
-    latex=r"\nu(%s)",
+    latex=lambda _, rank, modes: (r"\nu(%s)", modes) if rank is None else (r"\nu_{%s}(%s)", rank + 1, modes),
 )
 def symplectic_eigenvalue(state: Moments, rank: int | None, modes: Sequence[int]) -> Form:
     """Counted from the least; all are 1/2 for a pure state."""
@@ -81,7 +89,7 @@ def symplectic_eigenvalue(state: Moments, rank: int | None, modes: Sequence[int]
     "log_negativity(a, b)",
     takes.parties,
     label=sp.Symbol("E_N"),
-    latex=r"E_{\mathcal{N}}(%s)",
+    latex=r"E_{\mathcal{N}}(%s\,|\,%s)",
     aliases=["logarithmic_negativity"],
 )
 def log_negativity(state: Moments, first: Sequence[int], second: Sequence[int]) -> Form:
@@ -103,7 +111,7 @@ def log_negativity(state: Moments, first: Sequence[int], second: Sequence[int]) 
     "characteristic(a)",
     takes.dual_point,
     label=sp.Symbol("chi"),
-    latex=r"\chi_{%s}",
+    latex=r"\chi_{%s}(%s)",
     aliases=["characteristic_function"],
 )
 def characteristic(state: Moments, modes: Sequence[int], xi: sp.MatrixBase) -> Form:
@@ -113,7 +121,7 @@ def characteristic(state: Moments, modes: Sequence[int], xi: sp.MatrixBase) -> F
     )
 
 
-@observable("wigner(a)", takes.point, label=sp.Symbol("W"), latex=r"W_{%s}", aliases=["wigner_function"])
+@observable("wigner(a)", takes.point, label=sp.Symbol("W"), latex=r"W_{%s}(%s)", aliases=["wigner_function"])
 def wigner(state: Moments, modes: Sequence[int], x: sp.MatrixBase) -> Form:
     """The Wigner function, of integral 1 over dq dp, in `q_a`, `p_a`, ..."""
 
@@ -124,7 +132,13 @@ def wigner(state: Moments, modes: Sequence[int], x: sp.MatrixBase) -> Form:
     return state.reduced(modes).nonlinear(density, x)
 
 
-@observable("correlation(dag(a), a)", takes.operators_and_delay, evolves=True)
+def _two_times(
+    _: int, left: Quadratic, right: Quadratic, delay: sp.Expr, connected: bool
+) -> tuple[object, ...]:
+    return r"\langle %f(%s)\,%f(0)\rangle" + r"_{\mathrm{c}}" * connected, left, delay, right
+
+
+@observable("correlation(dag(a), a)", takes.operators_and_delay, latex=_two_times, evolves=True)
 def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr, connected: bool) -> Form:
     """⟨A(τ) B(0)⟩ in `tau` ≥ 0, for operators of degree two at most."""
     # It rests on <dx(tau) dx(0)^T> = X(tau) (S + i Sigma / 2).
@@ -138,7 +152,7 @@ def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr
     return Form(value, sp.And(state.condition, generic), sp.And(state.domain, forwards))
 
 
-@observable("spectrum(a)", takes.ordered_operators_and_frequency, latex=r"S_{%s}")
+@observable("spectrum(a)", takes.ordered_operators_and_frequency, latex=r"S_{%s,\,%s}(%s)")
 def spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:
     """The fluctuation spectrum in `omega`, for linear operators; one operator B stands for B†, B."""
     return state.filtered(left.w, input_noise(state), right.w, omega)
@@ -148,7 +162,7 @@ def spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -
     "symmetrized_spectrum(q_a)",
     takes.linear_operators_and_frequency,
     label="spectrum",
-    latex=r"\bar{S}_{%s}",
+    latex=r"\bar{S}_{%s,\,%s}(%s)",
     aliases=["symmetrised_spectrum"],
 )
 def symmetrized_spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:

@@ -27,7 +27,9 @@ class Observable:
     label
         What the result is called in Python; by default the name.
     latex
-        Its symbol, with %s for the arguments; by default the name, in upright letters.
+        Its symbol, with %s for each argument and the last for all the rest; by default the upright name.
+        %f is an argument that needs brackets unless it is one symbol.
+        A function of the number of modes and the arguments may give the symbol and what fills it.
     plural
         The name that stands for one for each mode.
     evolves
@@ -38,7 +40,7 @@ class Observable:
     example: str
     signature: Signature
     label: sp.Symbol | str = ""
-    latex: str = ""
+    latex: str | Callable[..., tuple[Any, ...]] = ""
     plural: str = ""
     aliases: Sequence[str] = ()
     evolves: bool = False
@@ -51,17 +53,30 @@ class Observable:
     def meaning(self) -> str:
         return " ".join((self.define.__doc__ or "").split())
 
+    @property
+    def spellings(self) -> list[str]:
+        """What the help and the manual list."""
+        return [self.example, self.plural] if self.plural else [self.example]
+
+    def symbol(self, count: int, *arguments: Any) -> tuple[Any, ...]:
+        """The LaTeX for a state of so many modes, followed by what fills it."""
+        if callable(self.latex):
+            return self.latex(count, *arguments)
+        words = self.name.replace("_", r"\ ")
+        return self.latex or rf"\mathrm{{{words}}}(%s)", *arguments
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _by_name, (self.name,)
 
-    def __call__(self, way: Way, state: Any, *arguments: Any) -> Form:
+    def __call__(self, way: Way, state: Any, modes: Sequence[str], *arguments: Any) -> Form:
+        """As a step of a recipe, which holds the names of the modes for the label."""
         found = self.define(state, *arguments)
         return found if isinstance(found, Form) else state.form(found)
 
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
         """This observable of a state, or of a model's steady state."""
         call = self.signature.check(subject, *arguments, **options)
-        recipe = Recipe(self, subject._recipe, *call.arguments)
+        recipe = Recipe(self, subject._recipe, tuple(subject.modes), *call.arguments)
         label = self.label or self.name.replace("_", " ")
         found = Quantity(label, recipe, variables=call.variables, real=call.real)
         found._within, found._exact = getattr(subject, "_within", sp.true), getattr(subject, "_exact", False)

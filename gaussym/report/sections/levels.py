@@ -14,9 +14,15 @@ from gaussym.errors import GaussymError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.phase_space.variables import fresh_symbol
+from gaussym.report.sections.workbench import (
+    LARGE_DRIFT,
+    LONGEST_FORMULA,
+    Workbench,
+)
 from gaussym.result import Formula
+from gaussym.typesetting.layout import Item
+from gaussym.typesetting.numerals import ROUNDED, approximate, is_unwieldy
 from gaussym.typesetting.ordering import paired
-from gaussym.typesetting.rounding import ROUNDED, approximate, is_unwieldy
 
 _MOST_LEVELS, _MOST_LISTED = 70, 9
 _LONGEST_EXPLICIT = 16.0
@@ -118,3 +124,13 @@ def _combinations(names: dict[sp.Expr, sp.Symbol], degree: int, discrete: bool) 
         for chosen in combinations_with_replacement(names, count):
             found.setdefault(sp.expand(operation(*chosen)), operation(*map(names.get, chosen)))
     return found
+
+
+GENERIC = "Eigenvalues that differ in the names of the definitions may coincide at their values."
+
+
+def spectrum(work: Workbench) -> list[Item]:
+    explicit = work.is_numeric or work.size <= LARGE_DRIFT or work.insist
+    formulas, remarks = low_spectrum(work.judged, work.degree, work.shown.parameters, explicit=explicit)
+    remarks += [GENERIC] if formulas and work.judged is not work.model else []
+    return [*work.within(formulas, LONGEST_FORMULA, "model.liouvillian().spectrum"), *remarks]

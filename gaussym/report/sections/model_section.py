@@ -1,18 +1,18 @@
-"""What a report adds when its formulas are in the names of a model's definitions."""
+"""The sections that state the model and its definitions."""
 
 import sympy as sp
 
+from gaussym.errors import GaussymError
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation
+from gaussym.report.sections.workbench import (
+    LONGEST_FORMULA,
+    Workbench,
+    reason,
+)
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
-from gaussym.typesetting.numerals import Numerals
-from gaussym.typesetting.rounding import ROUNDED
-
-INDEPENDENT = (
-    "The names of the definitions count as independent parameters here, so at their values a case may be "
-    "empty."
-)
-GENERIC = "Eigenvalues that differ in the names of the definitions may coincide at their values."
+from gaussym.typesetting.numerals import ROUNDED, Numerals
+from gaussym.typesetting.operator_notation import tidied
 
 
 def definition_lines(abbreviation: Abbreviation) -> list[Item]:
@@ -28,3 +28,22 @@ def definition_lines(abbreviation: Abbreviation) -> list[Item]:
         else:
             lines.append(Formula(name, numerals(meaning)))
     return [*constants, *lines, *[ROUNDED] * numerals.inexact]
+
+
+def master_equation(work: Workbench) -> list[Item]:
+    model, form = work.shown, getattr(work.shown, "lindblad", None)
+    items: list[Item] = []
+    for label, value in [*(form.formulas() if form else []), *model.formulas()]:
+        if value is not model.displacement or any(value):
+            operator = isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_commutative
+            name = label if isinstance(label, str) else work.symbol(label.name)
+            items.append(Formula(name, tidied(value) if operator else work.writer.plain(value)))
+    try:
+        positive = Formula("completely positive where", model.complete_positivity())
+    except GaussymError as problem:
+        return [*items, f"Complete positivity was not decided: {reason(problem)}"]
+    return items + work.within([positive], LONGEST_FORMULA, "model.complete_positivity()")
+
+
+def definitions(work: Workbench) -> list[Item]:
+    return definition_lines(work.names) if work.names else []

@@ -1,0 +1,54 @@
+"""The section on the observables that were asked for."""
+
+import sympy as sp
+
+from gaussym.algebra.rings.trees import substitute
+from gaussym.errors import GaussymError, TooLargeError
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.report.sections.workbench import LONGEST_SECTION, Workbench, reason
+from gaussym.result import Formula
+from gaussym.typesetting.layout import Item
+from gaussym.typesetting.numerals import ROUNDED, rounded
+from gaussym.typesetting.quantity_labels import notation
+
+
+def observables(work: Workbench) -> list[Item]:
+    lines, remarks = list[Formula](), list[Item]()
+    moments: dict[sp.Expr, sp.Symbol] = {}  # a quantity numbers its own within its reduced state
+    for quantity in work.wanted:
+        label = notation(quantity)
+        try:
+            lines += _observable(work, label, quantity, moments, remarks)
+        except GaussymError as problem:
+            remarks.append(f"Not derived, {label}: {reason(problem)}")
+    lines, inexact = rounded([*lines, *(Formula(name, moment) for moment, name in moments.items())])
+    return [
+        *work.within(lines, LONGEST_SECTION, "the Python interface"),
+        *["The numbered quantities after the results are moments of the steady state."] * bool(moments),
+        *[ROUNDED] * inexact,
+        *dict.fromkeys(remarks),
+    ]
+
+
+def _observable(
+    work: Workbench, label: str, quantity: Quantity, moments: dict[sp.Expr, sp.Symbol], remarks: list[Item]
+) -> list[Formula]:
+    """Its closed form or, where that is out of reach, its formula in the entries of S and d."""
+    try:
+        if not quantity._recipe.is_numeric:
+            work.check_size(work.largest, "observables", "observables")
+        form, _ = quantity._closed
+    except TooLargeError:
+        if (value := quantity._in_steady_moments()) is None:
+            raise
+        remarks.append("Here S is the steady covariance, and d the steady mean.")
+        return [Formula(label, value)]
+    names = {
+        name: moments.setdefault(moment, work.symbol(f"V_{len(moments) + 1}")) for name, moment in form.parts
+    }
+    lines = [Formula(label, substitute(form.outline, names) if names else form.value)]
+    if form.condition is not sp.true:
+        known = sp.And(work.model.domain, work.shown.domain, work.shown.stability())
+        if more := set(sp.And.make_args(form.condition)) - set(sp.And.make_args(known)):
+            lines.append(Formula("provided that", sp.And(*more)))
+    return lines

@@ -1,0 +1,123 @@
+"""What the sections of one report share."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.trees import length
+from gaussym.algebra.shortening.readable import Writer, quadratures, unused
+from gaussym.errors import GaussymError, TooLargeError, VerificationError
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
+from gaussym.matrices.polynomial.size_estimates import estimated_terms
+from gaussym.result import Formula
+from gaussym.typesetting.layout import Item, parts
+
+_FEWER_SYMBOLS = "For a shorter result, give some parameters values (name=value)."
+_ALL_VALUES = "For numbers, give all parameters values (name=value)."
+# Terms of a Hurwitz determinant, as `estimated_terms` foresees them.
+SMALL_DRIFT, LARGE_DRIFT = 300, 1500
+# Lengths after shortening; a page holds a length of about 1500.
+LONGEST_FORMULA, LONGEST_SECTION = 600, 2500
+_BEST_GAIN, _INSISTING = 12, 10
+"""How much shortening can gain at best, and by how much `only` raises the limits."""
+
+
+def reason(problem: GaussymError) -> str:
+    if isinstance(problem, VerificationError):
+        raise problem
+    text = str(problem)
+    return f"{text[:400]}{'...' if len(text) > 400 else '.'}"
+
+
+def total_length(items: Iterable[Item]) -> float:
+    return sum(map(length, parts(items)))
+
+
+def _size(drift: sp.ImmutableMatrix) -> float:
+    ring = Ring([*drift, EIGENVALUE])
+    factors = characteristic_factors(ring, ring.matrix(drift)[0], halve=True)
+    return max(estimated_terms(factor, len(factor) / 2) for factor in factors)
+
+
+class Workbench:
+    """What the sections share: the request, the limits, and the names introduced so far."""
+
+    def __init__(
+        self,
+        model: Model,
+        observables: Sequence[Quantity],
+        degree: int,
+        moved: Sequence[sp.Symbol],
+        insist: bool,
+    ) -> None:
+        self.model, self.wanted, self.degree, self.moved = model, observables, degree, moved
+        self.insist, self.leeway = insist, _INSISTING if insist else 1
+        self.names = model._abbreviation
+        self.shown: Model = self.names.model if self.names else model
+        # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
+        self.judged = self.shown if unknowns([model.drift]) else model
+        self.taken = {*model.parameters, *self.shown.parameters, *model.modes}
+        self.largest = SMALL_DRIFT if self.names and not insist else LARGE_DRIFT
+        self.which = "all" if self.names else "some"
+        self.advice = _ALL_VALUES if self.names else _FEWER_SYMBOLS
+        self.writer = Writer(self.taken)
+        self._definitions: dict[sp.Basic, Formula] = {}
+        self.outcomes: dict[str, str] = {}
+        self.kept: dict[str, Any] = {}  # what one section derives for another
+
+    def needed(self, items: Sequence[Item]) -> tuple[Formula, ...]:
+        names = set().union(*(part.atoms(sp.Symbol) for part in parts(items)))
+        for name, value in reversed(self._definitions.values()):
+            names |= value.atoms(sp.Symbol) if name in names else set()
+        return tuple(line for name, line in self._definitions.items() if name in names)
+
+    def write(self, formulas: Sequence[Formula]) -> list[Formula]:
+        short = self.writer.write(formulas, quadratures(self.model.modes))
+        self._definitions |= {line.label: line for line in short.definitions}
+        return list(short.lines)
+
+    def within(self, formulas: Sequence[Formula], longest: float, source: str) -> list[Item]:
+        """Short forms, with a remark in place of each formula that stays too long."""
+        longest *= self.leeway
+        hopeful = [formula for formula in formulas if length(formula.value) <= _BEST_GAIN * longest]
+        try:
+            written = dict(zip(hopeful, self.write(hopeful), strict=True))
+        except TooLargeError:
+            written = {}
+            for formula in hopeful:
+                with suppress(TooLargeError):
+                    (written[formula],) = self.write([formula])
+        items: list[Item] = []
+        for formula in formulas:
+            line = written.get(formula)
+            if line is None or total_length([line, *self.needed([line])]) > longest:
+                items.append(f'Too long to print: "{formula.label}". It is in {source}. {self.advice}')
+            else:
+                items.append(line)
+        return items
+
+    def symbol(self, name: str) -> sp.Symbol:
+        return sp.Symbol(unused(name, self.taken))
+
+    @cached_property
+    def size(self) -> float:
+        return _size(self.shown.drift)
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether the formulas are in names, but the drift has no parameter."""
+        return self.judged is not self.shown
+
+    def check_size(self, limit: int, what: str, option: str) -> None:
+        if self.size > limit and not self.insist:
+            raise TooLargeError(
+                f"{what} of a drift with so many modes and symbols would take long and fill pages. Give "
+                f"{self.which} parameters values (name=value), or insist with --only {option}"
+            )

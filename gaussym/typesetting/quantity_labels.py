@@ -1,0 +1,104 @@
+"""The mathematical label of a quantity, read from its recipe and the symbols of the observables."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from gaussym.algebra.shortening.labels import Notation
+from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
+from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.quantities.quantity import Quantity, _combined, _differentiated
+from gaussym.gaussian.quantities.recipe import Held, Recipe
+from gaussym.typesetting.operator_notation import written
+
+
+class _Sign(sp.Expr):
+    """LaTeX that acts as one factor. In its template %s is a value, and %f one that may need brackets."""
+
+    is_commutative = True
+
+    def _latex(self, printer: Any) -> str:
+        template, *values = self.args
+
+        def filled(place: re.Match[str]) -> str:
+            value = values.pop(0)
+            text = ", ".join(map(printer, value)) if isinstance(value, sp.Tuple) else printer(value)
+            bare = place[0] == "%s" or value.is_Symbol or isinstance(value, _Sign)
+            return text if bare else rf"\left({text}\right)"
+
+        return re.sub("%[sf]", filled, template.name)
+
+
+def notation(quantity: Quantity) -> Any:
+    """The label as a `Notation`, which a `Printer` typesets.
+
+    The label stays as it is where symbols could not tell the parts apart: if they are of different states,
+    or are not observables.
+    """
+    steps = _steps(quantity._recipe)
+    states = [x.arguments[0] for x in steps if isinstance(x.function, Observable)]
+    known = all(
+        isinstance(x.function, Observable) or x.function in (_combined, _differentiated) for x in steps
+    )
+    if not known or any(
+        (x.function, x.arguments) != (states[0].function, states[0].arguments) for x in states
+    ):
+        return quantity.label
+    return Notation(str(quantity.label), "%s", _formula(quantity._recipe))
+
+
+def is_descriptive(quantity: Quantity) -> bool:
+    """Whether the label is text that speaks of observables or modes, and not a symbol or a chosen name."""
+    if not isinstance(quantity.label, str) or isinstance(quantity.label, Notation):
+        return False
+    names = {str(x) for one in OBSERVABLES.values() for x in (one.name, one.label, *one.aliases) if x}
+    names |= {name.replace("_", " ") for name in names}
+    for step in _steps(quantity._recipe):
+        if isinstance(step.function, Observable):
+            names |= {prefix + mode for mode in step.arguments[1] for prefix in ("", "n_", "q_", "p_")}
+    return any(re.search(rf"\b{re.escape(name)}\b", quantity.label) for name in names)
+
+
+def _steps(recipe: Recipe) -> list[Recipe]:
+    """The recipe and those in it, down to the observables."""
+    inner = () if isinstance(recipe.function, Observable) else recipe.arguments
+    return [recipe, *(step for x in inner if isinstance(x, Recipe) for step in _steps(x))]
+
+
+def _formula(recipe: Recipe) -> sp.Basic:
+    if isinstance(recipe.function, Observable):
+        _, modes, *arguments = recipe.arguments
+        template, *shown = recipe.function.symbol(len(modes), *arguments)
+        values = [_argument(x, modes) for x in shown]
+        last = len(re.findall("%[sf]", template)) - 1
+        if len(values) > last + 1:
+            values[last:] = [sp.Tuple(*values[last:])]
+        return _Sign(Str(template), *values)
+    if isinstance(recipe, Held):
+        inner, (symbol,) = recipe.arguments
+        slope = _Sign(Str(r"\frac{\partial %f}{\partial %s}"), _formula(inner), symbol)
+        for later in recipe._later:
+            place = sp.Tuple(*(sp.Eq(*pair, evaluate=False) for pair in later.items()))
+            slope = _Sign(Str(r"\left.%s\right|_{%s}"), slope, place)
+        return slope
+    template, slots, *operands = recipe.arguments
+    formula = template.xreplace(dict(zip(slots, map(_formula, operands), strict=True)))
+    return formula.replace(lambda x: x.is_Mul and 1 / sp.log(10) in x.args, _to_base_ten)
+
+
+def _argument(value: Any, modes: Sequence[str]) -> sp.Basic:
+    if isinstance(value, Quadratic):
+        return written(value, modes)
+    if isinstance(value, tuple):
+        return sp.Tuple(*(sp.Symbol(modes[k]) for k in value))
+    return sp.Tuple(*value) if isinstance(value, sp.MatrixBase) else sp.sympify(value, strict=True)
+
+
+def _to_base_ten(term: sp.Expr) -> sp.Expr:
+    for factor in term.args:
+        if isinstance(factor, sp.log) and factor.has(_Sign):
+            return term * sp.log(10) / factor * _Sign(Str(r"\log_{10}\left(%s\right)"), *factor.args)
+    return term
