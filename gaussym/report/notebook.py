@@ -9,7 +9,7 @@ from gaussym.algebra.rings.trees import length
 from gaussym.algebra.shortening.labels import Notation
 from gaussym.algebra.shortening.readable import Readable, Writer, quadratures
 from gaussym.errors import GaussymError, TooLargeError, VerificationError
-from gaussym.gaussian.dynamics.evolution import EvolvedChannel
+from gaussym.gaussian.dynamics.channel import EvolvedChannel
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.report.any_result import lines_of
 from gaussym.result import Formula, Result

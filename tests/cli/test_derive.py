@@ -41,7 +41,9 @@ def test_out_writes_a_report_and_a_kernel_that_runs(derive, tmp_path, program):
     np.testing.assert_allclose(out.covariance, np.diag([1, 1 / 3]), atol=1e-14)
 
 
-@pytest.mark.parametrize("check", ["gaussym.codegen.exports.export", "gaussym.algebra.shortening.shortener._proved"])
+@pytest.mark.parametrize(
+    "check", ["gaussym.codegen.exports.export", "gaussym.algebra.shortening.shortener._proved"]
+)
 def test_a_failed_verification_writes_nothing(derive, tmp_path, monkeypatch, check):
     def mismatch(*_, **__):
         raise gs.VerificationError("they differ")
