@@ -13,7 +13,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.rings.exact import exact, exact_matrix
+from gaussym.algebra.rings.exact import exact, exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import decide, is_zero, normal
 from gaussym.errors import InputError, SingularEquationError, UndecidedError, UnstableError
 from gaussym.result import Formula, Result
@@ -121,14 +121,14 @@ def elimination_matrix(size: int) -> sp.ImmutableMatrix:
 
 def lyapunov_kronecker(A: Any) -> sp.ImmutableMatrix:
     """The matrix of S -> AS + SAᵀ on vec(S): I ⊗ A + A ⊗ I (Eq. E3)."""
-    drift = _square(A, "A")
+    drift = square_matrix(A, "A")
     identity = sp.eye(drift.rows)
     return sp.ImmutableMatrix(sp.kronecker_product(identity, drift) + sp.kronecker_product(drift, identity))
 
 
 def stein_kronecker(X: Any) -> sp.ImmutableMatrix:
     """The matrix of S -> S - XSXᵀ on vec(S): I - X ⊗ X (Eq. G5)."""
-    drift = _square(X, "X")
+    drift = square_matrix(X, "X")
     return sp.ImmutableMatrix(sp.eye(drift.rows**2) - sp.kronecker_product(drift, drift))
 
 
@@ -183,7 +183,7 @@ def jordan_series(alpha: Any, N: Any, Y: Any) -> JordanSeries:
 
     Index 2 gives Eq. 78, whose tN is this N.
     """
-    alpha, nilpotent, noise = exact(alpha), _square(N, "N"), _symmetric(Y, "Y")
+    alpha, nilpotent, noise = exact(alpha), square_matrix(N, "N"), _symmetric(Y, "Y")
     if noise.shape != nilpotent.shape:
         raise InputError(f"N has {nilpotent.rows} rows but Y has {noise.rows}")
     powers = _nonzero_powers(nilpotent)
@@ -196,7 +196,7 @@ def jordan_series(alpha: Any, N: Any, Y: Any) -> JordanSeries:
 
 def one_mode_ep_condition(drift: Any) -> sp.Basic:
     """Where a 2 × 2 drift is defective: a double eigenvalue, and not a multiple of the identity."""
-    matrix = _square(drift, "the drift")
+    matrix = square_matrix(drift, "the drift")
     if matrix.rows != 2:
         raise InputError("this condition is for a 2 x 2 drift; exceptional_points takes any size")
     discriminant = normal(matrix.trace() ** 2 - 4 * matrix.det(method="berkowitz"))
@@ -214,15 +214,8 @@ def _power(value: Any) -> int:
     return int(value)
 
 
-def _square(value: Any, name: str) -> sp.ImmutableMatrix:
-    matrix = exact_matrix(value, name)
-    if not matrix.is_square or not matrix.rows:
-        raise InputError(f"{name} must be square, not {matrix.rows} x {matrix.cols}")
-    return matrix
-
-
 def _symmetric(value: Any, name: str) -> sp.ImmutableMatrix:
-    matrix = _square(value, name)
+    matrix = square_matrix(value, name)
     symmetric = is_zero(matrix - matrix.T)
     if symmetric is None:
         raise UndecidedError(f"cannot decide whether {name} is symmetric; write mirrored entries alike")

@@ -1,1 +1,1 @@
-"""Rigorous numbers: expressions, conditions and eigenvalues in Arb's ball arithmetic."""
+"""Rigorous numbers in Arb's ball arithmetic: expressions, conditions, eigenvalues and repeated maps."""

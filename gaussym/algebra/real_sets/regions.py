@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import ball, excludes_zero, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.cells import Cell
 from gaussym.algebra.real_sets.loci import Space, ring_with_arguments, size
 from gaussym.algebra.real_sets.signs import Signs, coefficients, declared_signs
@@ -250,7 +251,7 @@ def _truth(condition: Boolean, point: Point) -> bool | None:
 def _enclose(expr: sp.Expr, point: Point, bits: int = 800) -> flint.acb:
     """A ball for the value; unknowns that the point leaves open get sample values."""
     draw = random.Random(1)
-    with flint.ctx.workprec(bits):
+    with workprec(bits):
         return ball(expr, {name: _draw(draw, name, _ATTEMPTS) for name in unknowns([expr])} | point)
 
 
@@ -319,6 +320,6 @@ def _real_roots(found: list[sp.Expr]) -> list[sp.Expr]:
     """The roots that seem real, for coefficients listed highest first."""
     if len(found) <= 2:
         return [-found[1] / found[0]] if len(found) == 2 and found[0] != 0 else []
-    with flint.ctx.workprec(200):
+    with workprec(200):
         enclosures = PolynomialRoot.all_balls([ball(c) for c in found])
     return [PolynomialRoot(j, *found) for j, root in enumerate(enclosures) if root.imag.contains(0)]

@@ -1,1 +1,1 @@
-"""SymPy expressions to and from FLINT polynomials, and the zero test that rests on that."""
+"""Exact SymPy expressions: from callers' numbers, as trees, as FLINT polynomials, and their zero test."""

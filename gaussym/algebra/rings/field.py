@@ -81,6 +81,14 @@ def divide(ring: Ring, a: list[Poly], b: list[Poly]) -> tuple[list[Poly], list[P
     return trimmed(ring, quotient), trimmed(ring, a)
 
 
+def divide_out(ring: Ring, polynomial: list[Poly], factor: list[Poly]) -> tuple[int, list[Poly]]:
+    """How often a factor divides a polynomial, and what is left then."""
+    count = 0
+    while not (division := divide(ring, polynomial, factor))[1]:
+        polynomial, count = division[0], count + 1
+    return count, polynomial
+
+
 def gcd(ring: Ring, a: list[Poly], b: list[Poly]) -> list[Poly]:
     while b:
         a, b = b, divide(ring, a, b)[1]

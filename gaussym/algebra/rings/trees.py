@@ -1,14 +1,14 @@
 """Measuring and rebuilding SymPy expressions without letting SymPy multiply their brackets out."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache, lru_cache
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
-import flint
 import sympy as sp
 
 from gaussym.algebra.balls.enclosing import ball
+from gaussym.algebra.balls.precision import workprec
 from gaussym.errors import InputError
 
 SIGN = sp.Dummy("sign", real=True)
@@ -81,30 +81,26 @@ def rebuilt(node: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
 
 def substitute(node: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     """Like ``xreplace``, but brackets stay as they are."""
-    done = dict(values)
-
-    def visit(part: sp.Basic) -> sp.Basic:
-        if part not in done:
-            if isinstance(part, sp.MatrixBase):
-                done[part] = part.applyfunc(visit)
-            else:
-                done[part] = rebuilt(part, [visit(arg) for arg in part.args])
-        return done[part]
-
-    return visit(node)
+    return _walked(node, values, rebuilt)
 
 
 def replaced(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
-    """Like ``xreplace``, but a part that recurs, as whole entries of a covariance do, is visited once."""
+    """Like ``xreplace``, but with functions `applied` cautiously."""
+    return _walked(thing, values, lambda node, args: applied(node.func, args))
 
-    @cache
+
+def _walked(thing: Any, values: Mapping[Any, Any], build: Callable[[sp.Basic, list[sp.Basic]], Any]) -> Any:
+    """A part that recurs, as whole entries of a covariance do, is visited once."""
+    done = dict(values)
+
     def visit(node: sp.Basic) -> sp.Basic:
-        if node in values:
-            return values[node]
-        args = tuple(map(visit, node.args))
-        if args == node.args:
-            return node
-        return applied(node.func, args)
+        if node in done:
+            return done[node]
+        if isinstance(node, sp.MatrixBase):
+            return node.applyfunc(visit)
+        args = list(map(visit, node.args))
+        done[node] = node if tuple(args) == node.args else build(node, args)
+        return done[node]
 
     return thing.applyfunc(visit) if isinstance(thing, sp.MatrixBase) else visit(thing)
 
@@ -134,7 +130,7 @@ def applied(function: Any, args: Sequence[sp.Basic]) -> sp.Basic:
 
 def _chosen(function: Any, numbers: Sequence[sp.Expr]) -> sp.Expr:
     """``Max`` or ``Min`` of those numbers that Arb does not rule out."""
-    with flint.ctx.workprec(2048):
+    with workprec(2048):
         balls = [ball(x).real * (1 if function is sp.Max else -1) for x in numbers]
         left = [x for x, own in zip(numbers, balls, strict=True) if not any(other > own for other in balls)]
     return function(*left, evaluate=False) if left[1:] else left[0]
@@ -142,7 +138,7 @@ def _chosen(function: Any, numbers: Sequence[sp.Expr]) -> sp.Expr:
 
 def _has_clear_sign(number: sp.Expr) -> bool:
     """Whether few digits tell the sign of a number; SymPy's own test takes no more."""
-    with flint.ctx.workprec(64):
+    with workprec(64):
         return number.is_Atom or (length(number) < 100 and ball(number).rel_accuracy_bits() > 32)
 
 

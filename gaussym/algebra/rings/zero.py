@@ -1,10 +1,10 @@
 """The zero test, and what rests on it. Every symbol is taken as real."""
 
-import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.ring import Poly, Ring
@@ -36,7 +36,7 @@ def vanishes(ring: Ring, poly: Poly) -> bool | None:
         return False
     expr = ring.expr(poly)
     for precision in _PRECISIONS:
-        with flint.ctx.workprec(precision):
+        with workprec(precision):
             if any(excludes_zero(ball(expr, point)) for point in sample_points(unknowns([expr]), 12)):
                 return False
     if expr.is_number and expr.is_algebraic:  # nested radicals, such as sqrt(3 + 2*sqrt(2)) - sqrt(2) - 1
@@ -84,7 +84,7 @@ def sign(number: sp.Expr) -> int:
     if number.is_Rational:
         return (number.p > 0) - (number.p < 0)
     for precision in _PRECISIONS:
-        with flint.ctx.workprec(precision):
+        with workprec(precision):
             value = ball(number)
         if value.is_finite() and not value.imag.contains(0):
             raise InputError(f"{number} is not real, so it has no sign")

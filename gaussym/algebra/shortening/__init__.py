@@ -1,1 +1,1 @@
-"""Short forms of results, each proved equal to what it replaces. Others use `readable` and `labels`."""
+"""Short forms of results, each proved equal to what it replaces."""

@@ -1,1 +1,1 @@
-"""The functions that gaussym adds to SymPy, which stay finite where eigenvalues meet."""
+"""The functions that gaussym adds to SymPy: roots, eigenvalues, and sums that stay finite where they meet."""

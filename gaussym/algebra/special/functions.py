@@ -3,25 +3,30 @@
 Each has a static method ``ball`` that evaluates it on Arb balls (see `gaussym.algebra.balls.enclosing`).
 """
 
+from collections.abc import Sequence
 from functools import cmp_to_key, lru_cache
 from typing import Any
 
 import flint
 import mpmath
+import numpy as np
 import sympy as sp
 
+from gaussym.algebra.balls.discs import eigenvalue_balls
 from gaussym.algebra.balls.enclosing import ball
 from gaussym.algebra.balls.evaluator import rational
+from gaussym.algebra.balls.precision import UNDERFLOW, is_known, workprec
 from gaussym.errors import UndecidedError
 
 _DOUBLE_BITS = 56
 _GUARD_BITS = 64
-_PRECISION_DOUBLINGS = 6
+# A zero must be enclosed below the least double, and its kth root keeps one kth of the bits.
+_DOUBLINGS_FOR_DOUBLES = 8
 
 
-def precisions(prec: int) -> list[int]:
+def precisions(prec: int, doublings: int = 6) -> list[int]:
     """The working precisions to try in turn for a result of ``prec`` bits."""
-    return [(prec // _GUARD_BITS + 2) * _GUARD_BITS << doubling for doubling in range(_PRECISION_DOUBLINGS)]
+    return [(prec // _GUARD_BITS + 2) * _GUARD_BITS << doubling for doubling in range(doublings)]
 
 
 def enclosed(number: sp.Expr) -> flint.acb:
@@ -48,9 +53,11 @@ def midpoint(value: flint.acb, prec: int) -> sp.Expr:
 
 
 def evaluated(call: sp.Function, prec: int) -> sp.Expr | None:
-    """A function of numbers to ``prec`` bits, by its method ``ball``; None where it is undefined."""
+    """A function of numbers to ``prec`` bits, by its method ``ball``; None where it has no value."""
+    if not all(argument.is_number for argument in call.args):
+        return None
     for bits in precisions(prec):
-        with flint.ctx.workprec(bits):
+        with workprec(bits):
             value = call.ball(*map(enclosed, call.args))
         if value.is_finite() and value.rel_accuracy_bits() >= prec:
             return midpoint(value, prec)
@@ -59,13 +66,11 @@ def evaluated(call: sp.Function, prec: int) -> sp.Expr | None:
 
 def to_complex(number: sp.Expr) -> complex:
     """A number in doubles. Where terms cancel this is much faster than ``evalf``, and finds a zero."""
-    for bits in precisions(_DOUBLE_BITS):
-        with flint.ctx.workprec(bits):
+    for bits in precisions(_DOUBLE_BITS, _DOUBLINGS_FOR_DOUBLES):
+        with workprec(bits):
             value = enclosed(number)
         if value.is_finite() and (value.rel_accuracy_bits() > _DOUBLE_BITS or not float(value.abs_upper())):
             return complex(*(0.0 if x.contains(0) else float(x.mid()) for x in (value.real, value.imag)))
-    if value.is_finite() and value.contains(0) and value.rad() < 1e-150:
-        return 0j
     raise UndecidedError(f"cannot give a finite numerical value to {str(number)[:200]}")
 
 
@@ -91,8 +96,6 @@ class _EntireInSquare(sp.Function):
         return None
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not self.args[0].is_number:
-            return None
         return evaluated(self, prec)
 
     def _eval_rewrite_as_cosh(self, z: sp.Expr, **_: Any) -> sp.Expr:
@@ -131,8 +134,6 @@ class CoshSqrt(_EntireInSquare):
 
     @staticmethod
     def _imp_(z: Any) -> Any:
-        import numpy as np
-
         value = np.cosh(np.sqrt(np.asarray(z, dtype=complex)))
         return value if np.iscomplexobj(z) else value.real
 
@@ -158,8 +159,6 @@ class SinhcSqrt(_EntireInSquare):
 
     @staticmethod
     def _imp_(z: Any) -> Any:
-        import numpy as np
-
         root = np.sqrt(np.asarray(z, dtype=complex))
         value = np.where(root == 0, 1, np.sinh(root) / np.where(root == 0, 1, root))
         return value if np.iscomplexobj(z) else value.real
@@ -176,7 +175,8 @@ class PolynomialRoot(sp.Function):
         index, *coefficients = self.args
         if not all(c.is_number for c in coefficients):
             return None
-        return _ordered_roots(tuple(coefficients), prec)[int(index)]
+        roots = _ordered_roots(tuple(coefficients), prec)
+        return roots[int(index)] if roots else None
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         index, *coefficients = self.args
@@ -193,53 +193,44 @@ class PolynomialRoot(sp.Function):
     @staticmethod
     def all_balls(coefficients: list[flint.acb]) -> list[flint.acb]:
         """Enclosures of all roots in order; none unless Arb can isolate every one."""
-
-        def order(a: flint.acb, b: flint.acb) -> int:
-            gap = (a - b).imag if a.real.overlaps(b.real) else (a - b).real
-            return 1 if gap > 0 else -1
-
         if coefficients[0].contains(0) or not all(c.is_finite() for c in coefficients):
             return []
         if all(c.is_exact() and c.imag.is_zero() for c in coefficients):  # then roots may be multiple
             found = flint.fmpq_poly([rational(c.real) for c in reversed(coefficients)]).complex_roots()
-            return sorted((root for root, times in found for _ in range(times)), key=cmp_to_key(order))
+            return sorted((root for root, times in found for _ in range(times)), key=_place)
         polynomial, bits = flint.acb_poly(coefficients[::-1]), flint.ctx.prec
         try:
             polynomial.roots(maxprec=max(128, bits // 4))  # fails sooner than the call below
             roots = polynomial.roots(tol=flint.arb(2) ** (-bits // 3), maxprec=2 * bits)
         except ValueError:
             return []
-        return sorted(roots, key=cmp_to_key(order))
+        return sorted(roots, key=_place)
+
+
+@cmp_to_key
+def _place(a: flint.acb, b: flint.acb) -> int:
+    gap = (a - b).imag if a.real.overlaps(b.real) else (a - b).real
+    return 1 if gap > 0 else -1
+
+
+def companion(coefficients: Sequence[flint.acb]) -> flint.acb_mat:
+    """A matrix with the characteristic polynomial s^n + c1 s^(n-1) + ... + cn."""
+    order = len(coefficients)
+    shifts = [[int(j == i + 1) for j in range(order)] for i in range(order - 1)]
+    return flint.acb_mat([*shifts, [-c for c in reversed(coefficients)]])
 
 
 @lru_cache(maxsize=256)
 def _ordered_roots(coefficients: tuple[sp.Expr, ...], prec: int) -> list[sp.Expr]:
+    """All roots to ``prec`` bits, or none. Those that Arb cannot isolate are enclosed as eigenvalues."""
     # A root of multiplicity m keeps one m-th of the digits.
-    bits = (prec + 64) * len(coefficients)
-    with mpmath.workprec(bits), flint.ctx.workprec(bits):
-        roots = _numeric_roots([mpmath.mpc(c._to_mpmath(bits)) for c in coefficients])
-        noise = max(abs(root) for root in roots) * mpmath.ldexp(1, -prec - 32)
-
-        def order(a: mpmath.mpc, b: mpmath.mpc) -> int:
-            gap = a - b
-            return int(mpmath.sign(gap.real if abs(gap.real) > noise else gap.imag))
-
-        def rounded(part: mpmath.mpf) -> sp.Expr:
-            return sp.Float(part, precision=prec) if abs(part) > noise else sp.S.Zero
-
-        return [rounded(x.real) + sp.I * rounded(x.imag) for x in sorted(roots, key=cmp_to_key(order))]
-
-
-def _numeric_roots(coefficients: list[mpmath.mpc]) -> list[mpmath.mpc]:
-    try:
-        polynomial = flint.acb_poly([flint.acb(c) for c in reversed(coefficients)])
-        roots = polynomial.roots(tol=flint.arb(2) ** (-flint.ctx.prec // 2), maxprec=4 * flint.ctx.prec)
-        return [mpmath.mpc(mpmath.mpf(root.real.mid()), mpmath.mpf(root.imag.mid())) for root in roots]
-    except ValueError:  # Arb isolates simple roots only
-        size = len(coefficients) - 1
-        companion = mpmath.zeros(size)
-        for k in range(size):
-            companion[0, k] = -coefficients[k + 1] / coefficients[0]
-            if k:
-                companion[k, k - 1] = 1
-        return [mpmath.mpc(value) for value in mpmath.eig(companion, right=False)]
+    for bits in precisions((prec + _GUARD_BITS) * len(coefficients), doublings=4):
+        with workprec(bits):
+            top, *lower = map(enclosed, coefficients)
+            roots = PolynomialRoot.all_balls([top, *lower]) or sorted(
+                eigenvalue_balls(companion([c / top for c in lower])), key=_place
+            )
+            floor = max(root.abs_lower() for root in roots) * flint.arb(2) ** (-prec - 32)
+        if all(is_known(root, prec, floor if floor > 0 else UNDERFLOW) for root in roots):
+            return [midpoint(root, prec) for root in roots]
+    return []

@@ -85,7 +85,7 @@ class _OrderedEigenvalue(sp.Function):
         """The G for which the eigenvalue changes by tr(G dV)."""
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evaluated(self, prec) if all(argument.is_number for argument in self.args) else None
+        return evaluated(self, prec)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         name = rf"{self.letter}_{{{self.args[0] + 1}}}" + (f"^{{{exp}}}" if exp else "")
@@ -174,7 +174,7 @@ class SymmetricDeterminant(sp.Function):
         return (above - below) / 2
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evaluated(self, prec) if all(argument.is_number for argument in self.args) else None
+        return evaluated(self, prec)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         return (

@@ -15,7 +15,9 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
-from gaussym.algebra.special.functions import enclosed, midpoint, precisions
+from gaussym.algebra.balls.affine_maps import repeated, short_step
+from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.special.functions import companion, enclosed, midpoint, precisions
 
 
 class _RootSum(sp.Function):
@@ -70,7 +72,7 @@ class _RootSum(sp.Function):
         if not all(argument.is_number for argument in self.args):
             return None
         for bits in precisions(prec):
-            with flint.ctx.workprec(bits):
+            with workprec(bits):
                 table = self._table_of(tuple(map(enclosed, self.args)))
             if table is None:
                 return None
@@ -182,35 +184,11 @@ def _table(discrete: bool, overlap: bool, balls: _Balls) -> Any:
     if discrete and (steps is None or steps < 0):
         return None
     order = len(coefficients)
-    companion, source = flint.acb_mat(order, order), flint.acb_mat(order, order)
-    for index in range(order):
-        companion[order - 1, index] = -coefficients[order - 1 - index]
-        if index:
-            companion[index - 1, index] = 1
+    drift, source = companion(coefficients), flint.acb_mat(order, order)
     source[order - 1, order - 1] = 1
+    system = drift, source, flint.acb_mat(order, 1)
     if steps is not None:
-        return _repeated(companion, source, int(steps))[overlap]
-    size = max(entry.abs_upper() for entry in (companion * time).entries())
+        return repeated(system, int(steps))[overlap]
+    size = max(entry.abs_upper() for entry in (drift * time).entries())
     count = 1 << int((size + 1).ceil().mid().unique_fmpz()).bit_length()
-    return _repeated(*_short_step(companion, source, time / count), count)[overlap]
-
-
-def _short_step(drift: Any, source: Any, time: Any) -> tuple[Any, Any]:
-    """exp(drift t) and its Gramian, read off one block exponential (Van Loan's method)."""
-    order = drift.nrows()
-    upper = [left + right for left, right in zip(drift.tolist(), source.tolist(), strict=True)]
-    lower = [[0] * order + row for row in (-drift.transpose()).tolist()]
-    rows = (flint.acb_mat(upper + lower) * time).exp().tolist()[:order]
-    propagator = flint.acb_mat([row[:order] for row in rows])
-    return propagator, flint.acb_mat([row[order:] for row in rows]) * propagator.transpose()
-
-
-def _repeated(step: Any, noise: Any, count: int) -> tuple[Any, Any]:
-    """The map V -> step V step^T + noise applied ``count`` times, by repeated squaring."""
-    power, total = step**0, noise * 0
-    while count:
-        if count & 1:
-            power, total = step * power, step * total * step.transpose() + noise
-        step, noise = step * step, step * noise * step.transpose() + noise
-        count >>= 1
-    return power, total
+    return repeated(short_step(*system, time / count), count)[overlap]

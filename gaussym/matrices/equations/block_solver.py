@@ -11,6 +11,7 @@ from functools import cache
 from itertools import combinations_with_replacement
 
 from gaussym.algebra.rings.ring import Poly, Ring, Rows, common_factor, least_multiple
+from gaussym.errors import VerificationError
 from gaussym.matrices.polynomial.hermite import cayley, circle_moments, moments, quarter_turn
 from gaussym.matrices.polynomial.polymatrix import (
     combine,
@@ -79,6 +80,14 @@ def cancelled(ring: Ring, numerator: Rows, denominator: Poly) -> Quotient:
 
 
 def solve(equation: Equation, source: Rows) -> Quotient:
+    """The solution, with its residual proved zero."""
+    numerator, denominator = _cascade(equation, source)
+    if not equation.is_solved_by(numerator, denominator, source):
+        raise VerificationError("the solution leaves a residual; please report this model")
+    return numerator, denominator
+
+
+def _cascade(equation: Equation, source: Rows) -> Quotient:
     """Solve a cascade from the top down; uncoupled blocks are the special case without links."""
     ring, blocks = equation.ring, triangular_blocks(equation.drift)
     if len(blocks) == 1:

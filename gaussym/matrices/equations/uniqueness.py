@@ -8,6 +8,7 @@ import flint
 import sympy as sp
 
 from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.algebra.rings.zero import surely_vanishes
 from gaussym.errors import SingularEquationError
@@ -79,7 +80,7 @@ def _regular_at(drift: sp.MatrixBase, point: dict[sp.Expr, sp.Expr], discrete: b
     def characteristic(matrix: sp.MatrixBase) -> list[flint.acb]:
         return flint.acb_mat(size, size, [ball(entry, point) for entry in matrix]).charpoly().coeffs()
 
-    with flint.ctx.workprec(128 + 8 * size**2):
+    with workprec(128 + 8 * size**2):
         polynomial = characteristic(drift)
         adjoint = characteristic(drift.xreplace({sp.I: -sp.I})) if drift.has(sp.I) else polynomial
         mirrored = adjoint[::-1] if discrete else [c * (-1) ** k for k, c in enumerate(adjoint)]

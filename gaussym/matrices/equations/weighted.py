@@ -41,8 +41,6 @@ def _upstream(drift: Rows, weights: Rows) -> list[int]:
 
 def _proved(equation: Equation, source: Rows, weights: Rows) -> tuple[Poly, Poly]:
     numerator, denominator = blocks.solve(equation, source)
-    if not equation.is_solved_by(numerator, denominator, source):
-        raise VerificationError("the solution leaves a residual; please report this model")
     return sum(map(dot, weights, transpose(numerator)), equation.ring.zero), denominator
 
 

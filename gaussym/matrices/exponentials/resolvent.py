@@ -191,7 +191,7 @@ def factorised(ring: Ring, polynomial: list[Poly]) -> Factors:
         return factors
     basis = field.coprime_basis(ring, distinct)
     if all(factor[-1].is_constant() for factor in basis):
-        refined = [(_monic(factor), _multiplicity(ring, polynomial, factor)) for factor in basis]
+        refined = [(_monic(factor), field.divide_out(ring, polynomial, factor)[0]) for factor in basis]
         if expanded(ring, refined) == polynomial:
             return refined
     return [(polynomial, 1)]
@@ -199,11 +199,6 @@ def factorised(ring: Ring, polynomial: list[Poly]) -> Factors:
 
 def _monic(polynomial: list[Poly]) -> list[Poly]:
     return [coefficient / polynomial[-1] for coefficient in polynomial]
-
-
-def _multiplicity(ring: Ring, polynomial: list[Poly], factor: list[Poly]) -> int:
-    quotient, remainder = field.divide(ring, polynomial, factor)
-    return 0 if remainder else 1 + _multiplicity(ring, quotient, factor)
 
 
 def paired_polynomial(ring: Ring, polynomial: list[Poly], discrete: bool) -> list[Poly]:

@@ -6,15 +6,15 @@ is NaN.
 """
 
 from functools import cached_property
+from operator import mul
 from typing import Any
 
 import flint
 from flint import arb, arb_mat
 
+from gaussym.algebra.balls.affine_maps import Triple, repeated, short_step
 from gaussym.algebra.balls.evaluator import Truth
-
-#: Drift, noise and displacement of a channel.
-Triple = tuple[arb_mat, arb_mat, arb_mat]
+from gaussym.matrices.polynomial.hermite import cayley_weights
 
 
 class Stationary:
@@ -82,11 +82,8 @@ def _norm(matrix: arb_mat) -> arb:
 def is_stable(coefficients: list[Any], discrete: bool) -> Truth:
     """Routh's test on a characteristic polynomial, constant term first, in balls or in rationals."""
     if discrete:  # z = (1 + s)/(1 - s) takes the unit disc to the left half plane
-        n, s = len(coefficients) - 1, flint.fmpz_poly([0, 1])
-        images = [((1 + s) ** k * (1 - s) ** (n - k)).coeffs() for k in range(n + 1)]
-        coefficients = [
-            sum(c * x[m] for c, x in zip(coefficients, images, strict=True)) for m in range(n + 1)
-        ]
+        weights = cayley_weights(len(coefficients) - 1)
+        coefficients = [sum(map(mul, coefficients, row)) for row in weights]
     if any(c <= 0 for c in coefficients):
         return False
     upper, lower = coefficients[::-2], coefficients[-2::-2]
@@ -105,30 +102,7 @@ def evolved(system: Triple, time: arb, discrete: bool) -> Triple:
     else:
         size = (_norm(system[0]) * time.abs_upper() + 1).upper()
         count = 1 << int(size.log_base(2).upper().ceil().unique_fmpz()) if size < 1e300 else None
-        step = _short_step(*system, time / count) if count else system
+        step = short_step(*system, time / count) if count else system
     if count is None:
         return system[0] * arb("nan"), system[1] * arb("nan"), system[2] * arb("nan")
-    total = system[0] ** 0, 0 * system[1], 0 * system[2]
-    for digit in f"{int(count):b}"[::-1]:
-        if digit == "1":
-            total = _after(step, total)
-        step = _after(step, step)
-    return total
-
-
-def _after(second: Triple, first: Triple) -> Triple:
-    X, Y, delta = second
-    return X * first[0], X * first[1] * X.transpose() + Y, X * first[2] + delta
-
-
-def _short_step(A: arb_mat, D: arb_mat, u: arb_mat, time: arb) -> Triple:
-    """The channel over a short time, from one block exponential (Van Loan's method)."""
-    n = A.nrows()
-    # Y and delta are linear in D and u, whose sizes would only slow the exponential down.
-    sizes = [max(x.abs_upper() for x in (matrix * time).entries()) for matrix in (D, u)]
-    noise, drive = (arb(1) if size.is_zero() else size for size in sizes)
-    top = [a + b + c for a, b, c in zip(A.tolist(), (D / noise).tolist(), (u / drive).tolist(), strict=True)]
-    middle = [[0] * n + row + [0] for row in (-A.transpose()).tolist()]
-    rows = (arb_mat([*top, *middle, [0] * (2 * n + 1)]) * time).exp().tolist()[:n]
-    X, mixed, delta = (arb_mat([row[k : k + n] for row in rows]) for k in (0, n, 2 * n))
-    return X, mixed * X.transpose() * (0 if sizes[0] == 0 else noise), delta * (0 if sizes[1] == 0 else drive)
+    return repeated(step, int(count))

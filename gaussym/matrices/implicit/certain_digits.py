@@ -9,10 +9,11 @@ from math import ceil, log2
 
 import flint
 import sympy as sp
-from flint import acb, arb
+from flint import arb
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.evaluator import Evaluator
+from gaussym.algebra.balls.precision import UNDERFLOW, is_known, workprec
 from gaussym.algebra.rings.trees import nodes
 from gaussym.algebra.rings.zero import decide
 from gaussym.algebra.special.functions import midpoint
@@ -25,8 +26,6 @@ DIGITS = 30
 _BITS = (256, 1408, 5632, 22528)
 # Beyond this size of a drift the higher precisions would take minutes.
 _LARGEST_FOR_ALL_BITS, _BITS_FOR_LARGE = 24, (256, 640)
-# A ball around zero that is this narrow holds no double but zero.
-_UNDERFLOW = arb(2) ** -1100
 
 
 def holds(condition: Boolean) -> bool:
@@ -48,7 +47,7 @@ def _in_balls(condition: Boolean, precisions: Sequence[int]) -> bool | None:
     except InputError:  # a function that Arb lacks
         return None
     for bits in precisions:
-        with flint.ctx.workprec(bits):
+        with workprec(bits):
             if (truth := evaluate([])[0]) is not None:
                 return truth
     return None
@@ -76,25 +75,17 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
     precisions = _BITS_FOR_LARGE if large else _BITS
     floats = {x: sp.Rational(x) for x in nodes(distinct) if x.is_Float}
     evaluate = Evaluator([], [x.xreplace(floats) for x in distinct] if floats else distinct)
-    floors = [_UNDERFLOW] * len(distinct)
+    floors = [UNDERFLOW] * len(distinct)
     for bits in precisions:
-        with flint.ctx.workprec(bits):
+        with workprec(bits):
             balls = evaluate([])
-            open_ = [
-                x for x, z, floor in zip(distinct, balls, floors, strict=True) if not _known(z, wanted, floor)
-            ]
-            if not open_:
+            known = [is_known(z, wanted, floor) for z, floor in zip(balls, floors, strict=True)]
+            if all(known):
                 found = {x: midpoint(z, wanted - 1) for x, z in zip(distinct, balls, strict=True)}
                 return [found[x] for x in exprs]
             if large:
-                floors = [z.rad() * arb(2) ** -64 if z.is_finite() else _UNDERFLOW for z in balls]
+                floors = [z.rad() * arb(2) ** -64 if z.is_finite() else UNDERFLOW for z in balls]
     if not all(z.is_finite() for z in balls):
         raise InputError("the result divides by zero, or has a kink or a singular covariance at these values")
-    raise UndecidedError(f"cannot find {digits} digits of {str(open_[0])[:200]}; use less extreme values")
-
-
-def _known(value: acb, bits: int, floor: arb) -> bool:
-    return value.is_finite() and all(
-        abs(part) < floor if part.contains(0) else part.rel_accuracy_bits() > bits
-        for part in (value.real, value.imag)
-    )
+    culprit = str(distinct[known.index(False)])
+    raise UndecidedError(f"cannot find {digits} digits of {culprit[:200]}; use less extreme values")

@@ -1,1 +1,1 @@
-"""Jordan blocks and chains, exactly and as certified numbers."""
+"""Jordan blocks and chains: exact, as certified numbers, and of the map induced on polynomials."""

@@ -122,9 +122,8 @@ def _multiplicities(
 ) -> tuple[list[int], list[Poly]]:
     counts = []
     for factor in basis:
-        counts.append(0)
-        while not (division := field.divide(ring, polynomial, factor))[1]:
-            polynomial, counts[-1] = division[0], counts[-1] + 1
+        count, polynomial = field.divide_out(ring, polynomial, factor)
+        counts.append(count)
     return counts, polynomial
 
 

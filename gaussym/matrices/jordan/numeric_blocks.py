@@ -15,10 +15,12 @@ from flint import acb, arb
 
 from gaussym.algebra.balls.discs import enclosures
 from gaussym.algebra.balls.enclosing import ball, excludes_zero
+from gaussym.algebra.balls.precision import UNDERFLOW, is_known, workprec
 from gaussym.algebra.special.functions import midpoint
 from gaussym.errors import UndecidedError
 from gaussym.matrices.jordan.exact_blocks import JordanBlock, jordan_blocks
 from gaussym.matrices.jordan.rational_blocks import common_factor, jordan_structure, root_balls
+from gaussym.matrices.polynomial.polymatrix import submatrix
 from gaussym.matrices.polynomial.structure import complex_form, components, phase_signs, triangular_blocks
 
 Rows = list[list[sp.Expr]]
@@ -27,40 +29,31 @@ Blocks = list[tuple[acb, int]]
 # Bits for 20 digits, and enough beyond them that equal eigenvalues round alike.
 _SHOWN, _ACCURACY = 70, 96
 _QUICK, _FINE, _FINEST = 192, 1400, 22400
-# A part that is this small, both in itself and beside its matrix, holds no double but zero.
-_UNDERFLOW = arb(2) ** -1100
 
 
 def numeric_jordan_blocks(matrix: sp.MatrixBase) -> list[JordanBlock]:
     """The blocks, largest first and then by falling real and imaginary part, each part to 20 digits."""
     rows = matrix.tolist()
-    uncoupled = Counter(sp.ImmutableMatrix(_part(rows, indices)) for indices in components(rows))
     found = [
         (size, *(midpoint(acb(x), _SHOWN) for x in (z.real, z.imag)))
-        for part, count in uncoupled.items()
+        for part, count in _alike(rows, components(rows)).items()
         for z, size in _blocks(part.tolist()) * count
     ]
     return [JordanBlock(x + sp.I * y, size) for size, x, y in sorted(found, reverse=True)]
 
 
-def _part(rows: Rows, indices: list[int]) -> Rows:
-    return [[rows[i][j] for j in indices] for i in indices]
+def _alike(rows: Rows, blocks: list[list[int]]) -> Counter[sp.ImmutableMatrix]:
+    """The distinct diagonal blocks, and how often each occurs."""
+    return Counter(sp.ImmutableMatrix(submatrix(rows, indices, indices)) for indices in blocks)
 
 
 def _blocks(rows: Rows) -> Blocks:
-    with flint.ctx.workprec(_QUICK):
+    with workprec(_QUICK):
         size = max(ball(entry).abs_lower() for entry in {x for row in rows for x in row})
-    negligible = _UNDERFLOW * min(size, arb(1)) if size > 0 else _UNDERFLOW
-
-    def known(blocks: Blocks) -> bool:
-        return all(
-            abs(x) < negligible if x.contains(0) else x.rel_accuracy_bits() > _ACCURACY
-            for value, _ in blocks
-            for x in (value.real, value.imag)
-        )
-
+    # A part counts as zero if it is that small both in itself and beside its matrix.
+    negligible = UNDERFLOW * min(size, arb(1)) if size > 0 else UNDERFLOW
     for blocks in _attempts(rows):
-        if known(blocks):
+        if all(is_known(value, _ACCURACY, negligible) for value, _ in blocks):
             return blocks
     raise UndecidedError("cannot find 20 digits of the drift's eigenvalues; use less extreme values")
 
@@ -71,7 +64,7 @@ def _attempts(rows: Rows) -> Iterator[Blocks]:
     if scaled := common_factor(rows):
         structure = jordan_structure(scaled[1])
         for bits in (_QUICK, _FINE, _FINEST):
-            with flint.ctx.workprec(bits):
+            with workprec(bits):
                 factor = ball(scaled[0]).real
                 blocks = [(factor * z, k) for f, sizes in structure for z in root_balls(f) for k in sizes]
             yield blocks
@@ -79,7 +72,7 @@ def _attempts(rows: Rows) -> Iterator[Blocks]:
         yield from _from_balls(rows, _FINE)
         exact = jordan_blocks(rows)
         for bits in (_FINE, _FINEST):
-            with flint.ctx.workprec(bits):
+            with workprec(bits):
                 blocks = [(ball(block.eigenvalue), block.size) for block in exact]
             yield blocks
 
@@ -93,13 +86,13 @@ def _from_balls(rows: Rows, bits: int) -> Iterator[Blocks]:
     signs, enclosed = phase_signs(rows), cache(ball)
     form = complex_form(rows, signs, sp.I) if signs else rows
     is_normal = cache(lambda: _is_normal(sp.Matrix(rows)))
-    counts = Counter(sp.ImmutableMatrix(_part(form, indices)) for indices in triangular_blocks(form))
-    with flint.ctx.workprec(bits):
+    counts = _alike(form, triangular_blocks(form))
+    with workprec(bits):
         whole = flint.acb_mat([[*map(enclosed, row)] for row in form])
         stages = [enclosures(flint.acb_mat(*stage.shape, [*map(enclosed, stage.flat())])) for stage in counts]
     latest: list[list[acb]] = [[] for _ in stages]
     while True:
-        with flint.ctx.workprec(bits):
+        with workprec(bits):
             tighter = [next(stage, None) for stage in stages]
             if not any(tighter):
                 return

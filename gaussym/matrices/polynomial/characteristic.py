@@ -4,6 +4,7 @@ import flint
 import sympy as sp
 
 from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.signs import coefficients
 from gaussym.algebra.rings.ring import Poly, Ring, Rows, rational
 from gaussym.algebra.special.functions import PolynomialRoot
@@ -51,7 +52,7 @@ def characteristic_factors(
 def have_distinct_roots(ring: Ring, factors: list[list[Poly]]) -> bool:
     """Whether ball arithmetic separates all roots at one point, which proves them distinct in general."""
     point = next(sample_points(unknowns(ring.atoms), 1))
-    with flint.ctx.workprec(512):
+    with workprec(512):
         product = flint.acb_poly([1])
         for factor in factors:
             product *= flint.acb_poly([ball(ring.expr(c), point) for c in factor])

@@ -63,24 +63,18 @@ def quarter_turn(ring: Ring, count: int) -> Poly:
 
 def circle_moments(ring: Ring, values: list[Poly]) -> list[Poly]:
     """The moments of z**k on the unit circle, from the `moments` of the `cayley` transform."""
-    degree = len(values) // 2
-    plus, minus = flint.fmpz_poly([1, 1]), flint.fmpz_poly([1, -1])
-    weights = (plus ** (degree + k) * minus ** (degree - k) for k in range(degree + 1))
-    return [
-        ring.reduce(dot([quarter_turn(ring, n) * c for n, c in enumerate(w.coeffs())], values))
-        for w in weights
-    ]
+    weights = list(zip(*cayley_weights(len(values) - 1), strict=True))[len(values) // 2 :]
+    return [ring.reduce(dot([quarter_turn(ring, n) * c for n, c in enumerate(w)], values)) for w in weights]
 
 
-def _cayley_weights(degree: int, scale: Poly) -> Rows:
-    """The matrix that takes a polynomial in z to (1 - s)**degree times it, at z = scale (1 + s)/(1 - s).
-
-    The map carries the left half plane onto the disc of radius ``scale``.
-    """
+def cayley_weights(degree: int) -> list[list[flint.fmpz]]:
+    """The matrix that takes a polynomial in z to (1 - s)**degree times it, at z = (1 + s)/(1 - s)."""
     plus, minus = flint.fmpz_poly([1, 1]), flint.fmpz_poly([1, -1])
     columns = [plus**k * minus ** (degree - k) for k in range(degree + 1)]
-    return [[scale**k * column[j] for k, column in enumerate(columns)] for j in range(degree + 1)]
+    return [[column[j] for column in columns] for j in range(degree + 1)]
 
 
 def cayley(ring: Ring, polynomial: list[Poly], scale: Poly) -> list[Poly]:
-    return [ring.reduce(dot(row, polynomial)) for row in _cayley_weights(len(polynomial) - 1, scale)]
+    """The polynomial whose roots are in the left half plane where these have moduli below ``scale``."""
+    scaled = [c * scale**k for k, c in enumerate(polynomial)]
+    return [ring.reduce(dot(scaled, row)) for row in cayley_weights(len(polynomial) - 1)]

@@ -17,6 +17,7 @@ import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.typed_floats import Spelling, rounded_numbers, spelling
 from gaussym.errors import GaussymError, GaussymWarning
 
@@ -131,7 +132,7 @@ def _is_close(
 
     def margins(nudge: float, bits: int | None) -> tuple[np.ndarray, float]:
         values = point | _nudged(numbers, nudge)
-        with flint.ctx.workprec(bits or _BITS):
+        with workprec(bits or _BITS):
             matrix = verdict.matrix(*(_balls(given, values) for given in matrices))
             doubles = np.array(matrix.tolist(), dtype=complex)
             if not np.isfinite(doubles).all():

@@ -50,7 +50,8 @@ def test_signs_and_inequalities_are_sound_on_a_grid():
         polys = [poly(e) for e in exprs]
         conditions = signs.inequalities(polys), signs.inequalities(polys, strict=False), signs.nonzero(polys)
         run = sp.lambdify([x, y, a, g], [*exprs, *conditions], "math")
+        possible = signs.of(polys[0])
         for point in grid:
             first, second, *verdicts = run(*point)
-            assert (first > 0) - (first < 0) in signs.of(polys[0]), (exprs, point)
+            assert (first > 0) - (first < 0) in possible, (exprs, point)
             assert verdicts == [min(first, second) > 0, min(first, second) >= 0, first * second != 0]

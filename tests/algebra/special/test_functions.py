@@ -51,3 +51,20 @@ def test_roots_come_in_order_even_when_repeated():
         sorted(np.roots([1, 2**0.5, 0, 3]), key=lambda r: (round(r.real, 9), r.imag))
     )
     assert [complex(PolynomialRoot(k, 1, 0, -3, 2)) for k in range(3)] == pytest.approx([-2, 1, 1], abs=1e-15)
+
+
+def test_a_small_number_under_a_deep_cancellation_is_not_taken_for_zero():
+    zero = sp.cos(1) ** 2 + sp.sin(1) ** 2 - 1
+    huge = sp.Mul(10**1060, zero, evaluate=False)
+    assert to_complex(sp.Add(huge, sp.Rational(1, 10**200), evaluate=False)) == 1e-200
+    assert to_complex(sp.Pow(zero, sp.Rational(1, 8), evaluate=False)) == 0
+
+
+@pytest.mark.parametrize(
+    "roots", [[0, 0, 0], [sp.sqrt(2) / 10**40, 1, 2], [-1, *[sp.sqrt(2) * 10**15] * 3], [0, 0, sp.pi]]
+)
+def test_each_root_has_its_own_digits(roots):
+    s = sp.Symbol("s")
+    coefficients = sp.Poly(sp.prod(s - root for root in roots), s).all_coeffs()
+    found = [float(PolynomialRoot(k, *coefficients).evalf()) for k in range(len(roots))]
+    assert found == pytest.approx([*map(float, roots)], rel=1e-14, abs=0)

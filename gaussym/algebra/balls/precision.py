@@ -1,0 +1,27 @@
+"""FLINT's working precision, which belongs to the whole process, and when a ball is narrow enough."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import flint
+
+UNDERFLOW = flint.arb(2) ** -1100
+"""A ball around zero that is this narrow holds no double but zero."""
+
+_TURN = threading.RLock()
+
+
+@contextmanager
+def workprec(bits: int) -> Iterator[None]:
+    """Work with so many bits while other threads wait. A generator must leave this before it yields."""
+    with _TURN, flint.ctx.workprec(bits):
+        yield
+
+
+def is_known(value: flint.acb, bits: int, floor: flint.arb) -> bool:
+    """Whether each part, real and imaginary, has so many bits, or may be zero and is below a floor."""
+    return value.is_finite() and all(
+        abs(part) < floor if part.contains(0) else part.rel_accuracy_bits() > bits
+        for part in (value.real, value.imag)
+    )
