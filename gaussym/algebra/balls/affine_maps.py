@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flint import arb
+from gaussym.algebra.balls.precision import or_one
 
 #: X, Y and delta, or the A, D and u that generate them; all ``arb_mat`` or all ``acb_mat``.
 Triple = tuple[Any, Any, Any]
@@ -29,7 +29,7 @@ def short_step(A: Any, D: Any, u: Any, time: Any) -> Triple:
     n, matrix_of = A.nrows(), type(A)
     # Y and delta are linear in D and u, whose sizes would only slow the exponential down.
     sizes = [max(x.abs_upper() for x in (matrix * time).entries()) for matrix in (D, u)]
-    noise, drive = (arb(1) if size.is_zero() else size for size in sizes)
+    noise, drive = map(or_one, sizes)
     top = [a + b + c for a, b, c in zip(A.tolist(), (D / noise).tolist(), (u / drive).tolist(), strict=True)]
     middle = [[0] * n + row + [0] for row in (-A.transpose()).tolist()]
     rows = (matrix_of([*top, *middle, [0] * (2 * n + 1)]) * time).exp().tolist()[:n]

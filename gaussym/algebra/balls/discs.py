@@ -13,6 +13,8 @@ import numpy as np
 from flint import acb, acb_mat, arb
 from sympy.utilities.iterables import connected_components
 
+from gaussym.algebra.balls.precision import or_one
+
 # Perturbation theory separates two eigenvalues whose gap is this many times their coupling.
 _APART = 256
 _IDLE_STEPS = 3
@@ -50,7 +52,7 @@ def enclosures(matrix: acb_mat | flint.arb_mat) -> Iterator[list[acb]]:
 def is_definite(hermitian: acb_mat | flint.arb_mat) -> bool | None:
     """True if all eigenvalues are positive, False if one is negative, None if the balls do not tell."""
     rows = acb_mat(hermitian).tolist()
-    scales = [(row[k].abs_upper() or arb(1)).rsqrt().mid() for k, row in enumerate(rows)]
+    scales = [or_one(row[k].abs_upper()).rsqrt().mid() for k, row in enumerate(rows)]
     scaled = [
         [s * x * t for x, t in zip(row, scales, strict=True)] for row, s in zip(rows, scales, strict=True)
     ]
@@ -81,7 +83,7 @@ def _eigenvectors(rows: list[list[acb]]) -> acb_mat:
     """In doubles, after the mean eigenvalue is removed, so that a tight cluster is resolved."""
     block = acb_mat(rows).mid()
     block = (block - block**0 * (block.trace() / len(rows))).mid()
-    block /= max(entry.abs_upper() for entry in block.entries()) or arb(1)
+    block /= or_one(max(entry.abs_upper() for entry in block.entries()))
     doubles = np.array([[complex(entry) for entry in row] for row in block.tolist()])
     # Without noise, the vectors of a Jordan block would be exactly parallel.
     doubles += np.random.default_rng(0).uniform(-1, 1, doubles.shape) * 2.0**-54

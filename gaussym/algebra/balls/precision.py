@@ -25,3 +25,8 @@ def is_known(value: flint.acb, bits: int, floor: flint.arb) -> bool:
         abs(part) < floor if part.contains(0) else part.rel_accuracy_bits() > bits
         for part in (value.real, value.imag)
     )
+
+
+def or_one(size: flint.arb) -> flint.arb:
+    """A size to divide by. ``size or 1`` would not do: a ball counts as true even if it is zero."""
+    return flint.arb(1) if size.is_zero() else size

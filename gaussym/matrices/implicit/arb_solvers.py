@@ -14,6 +14,7 @@ from flint import arb, arb_mat
 
 from gaussym.algebra.balls.affine_maps import Triple, repeated, short_step
 from gaussym.algebra.balls.evaluator import Truth
+from gaussym.algebra.balls.precision import or_one
 from gaussym.matrices.polynomial.hermite import cayley_weights
 
 
@@ -34,7 +35,7 @@ class Stationary:
         """A channel with this steady covariance: for a generator, its Cayley transform."""
         if self._discrete:
             return self._drift, self._noise
-        shift, one = 2 * _norm(self._drift) or arb(1), self._drift**0
+        shift, one = or_one(2 * _norm(self._drift)), self._drift**0
         resolvent = (one * shift - self._drift).solve(one, nonstop=True)
         return resolvent * (2 * shift) - one, resolvent * self._noise * resolvent.transpose() * (2 * shift)
 

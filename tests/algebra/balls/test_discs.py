@@ -44,3 +44,7 @@ def test_nan_is_passed_on():
 @pytest.mark.parametrize(("coupling", "verdict"), [(0.999, True), (1, None), (1.001, False)])
 def test_definiteness_does_not_depend_on_the_scales(coupling, verdict):
     assert is_definite(flint.arb_mat([[2.0**-200, coupling], [coupling, 2.0**200]])) is verdict
+
+
+def test_a_zero_on_the_diagonal_does_not_hide_a_negative_eigenvalue():
+    assert is_definite(flint.arb_mat([[0, 1], [1, 0]])) is False
