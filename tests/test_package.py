@@ -22,7 +22,7 @@ def test_every_public_name_is_documented():
 
 def test_results_display_in_a_notebook():
     shown = gs.example("amplifier").exceptional_points()._repr_latex_()
-    assert shown.startswith("$$") and r"\Delta = \epsilon" in shown
+    assert shown.startswith("$$") and r"\Delta = \pm \epsilon" in shown
 
 
 def test_a_failed_write_leaves_the_old_files(tmp_path):
