@@ -12,6 +12,7 @@ from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.quantities.quantity import Quantity, _combined, _differentiated
 from gaussym.gaussian.quantities.recipe import Held, Recipe
+from gaussym.typesetting.numerals import Numerals
 from gaussym.typesetting.operator_notation import written
 
 
@@ -47,7 +48,7 @@ def notation(quantity: Quantity) -> Any:
         (x.function, x.arguments) != (states[0].function, states[0].arguments) for x in states
     ):
         return quantity.label
-    return Notation(str(quantity.label), "%s", _formula(quantity._recipe))
+    return Notation(str(quantity.label), "%s", Numerals()(_formula(quantity._recipe)))
 
 
 def is_descriptive(quantity: Quantity) -> bool:

@@ -25,6 +25,7 @@ def label(quantity):
         ("occupation(a)/occupation(b)", rf"\frac{{{N_A}}}{{{N_B}}}"),
         ("diff(occupation(a), g)", rf"\frac{{\partial {N_A}}}{{\partial g}}"),
         ("dag(a) b", r"\langle a^{\dagger} b\rangle"),
+        ("2 pi 5.3e6 occupation(a)", rf"2 \pi \cdot 5.3{{\times}}10^{{6}} {N_A}"),
         ("a dag(a)", r"\langle 1 + a^{\dagger} a\rangle"),
         ("q_a p_a", r"\langle q_{a} p_{a}\rangle"),
         ("symplectic_eigenvalue(2)", r"\nu_{2}(a, b)"),
