@@ -37,6 +37,7 @@ COMMUTING = {E * A: A * E}
 LOG_CHI = I * xi.T * d - xi.T * V * xi / 2
 #: The form in which the master equation moves a Weyl operator: dW/dt = RATE W, symmetrically ordered.
 RATE = I * xi.T * (A * x + u) - xi.T * D * xi / 2
+PRINTED_WEYL_PHASE = xi.T * Sigma * x
 
 
 class Triple(NamedTuple):
@@ -127,3 +128,8 @@ def cp_matrix(channel: Triple) -> sp.MatrixExpr:
     """What a channel adds to V + i Sigma/2, beyond transporting it with X."""
     uncertainty = V + I * Sigma / 2
     return expand(moments_after(channel)[1] + I * Sigma / 2 - channel.X * uncertainty * channel.X.T)
+
+
+def relabelling(phase: sp.MatrixExpr) -> sp.MatrixExpr:
+    """The matrix M for which a Weyl operator exp(i phase) is exp(i xiᵀ M x)."""
+    return jacobian(gradient(phase, xi), x)

@@ -11,6 +11,7 @@ from gaussym.derivations.common.matrix_calculus import (
     LOG_CHI,
     LYAPUNOV,
     ORIGIN,
+    PRINTED_WEYL_PHASE,
     RATE,
     ZERO,
     A,
@@ -22,10 +23,10 @@ from gaussym.derivations.common.matrix_calculus import (
     d,
     generate,
     moment_rates,
+    relabelling,
     u,
     xi,
 )
-from gaussym.derivations.sections.gaussian_channels import PRINTED_WEYL_PHASE, relabelling
 from gaussym.proofs.checks import Agree, Equal, Shown, Witness
 from gaussym.proofs.free_algebra import Symmetric, columns, evaluate, expand, gradient, square
 from gaussym.proofs.steps import Step, conditional, proved

@@ -11,6 +11,7 @@ from gaussym.derivations.common.explicit import E1, I2, SIGMA, commutators
 from gaussym.derivations.common.matrix_calculus import (
     LOG_CHI,
     ONE,
+    PRINTED_WEYL_PHASE,
     Sigma,
     Transformed,
     Triple,
@@ -24,15 +25,15 @@ from gaussym.derivations.common.matrix_calculus import (
     delta,
     linear_map,
     moments_after,
+    relabelling,
     x,
     xi,
 )
 from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness
-from gaussym.proofs.free_algebra import evaluate, expand, gradient, jacobian
+from gaussym.proofs.free_algebra import evaluate, expand
 from gaussym.proofs.steps import Step, checked, definition, differs, proved
 
 CHANNEL = Triple(X, Y, delta)
-PRINTED_WEYL_PHASE = xi.T * Sigma * x
 
 
 def derive() -> Iterator[Step]:
@@ -48,11 +49,6 @@ def derive() -> Iterator[Step]:
     )
     yield complete_positivity("8")
     yield composition_rule("9")
-
-
-def relabelling(phase: sp.MatrixExpr) -> sp.MatrixExpr:
-    """The matrix M for which a Weyl operator exp(i phase) is exp(i xiᵀ M x)."""
-    return jacobian(gradient(phase, xi), x)
 
 
 def complete_positivity(refs: str) -> Step:
