@@ -1,1 +1,1 @@
-"""Standalone files in five languages, which are verified before they are handed out. Others use `exports`."""
+"""Standalone files in five languages, verified before they are handed out. Others use `exports`."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gaussym.codegen import header
+from gaussym.codegen.printing.languages import LANGUAGES, render
 from gaussym.codegen.verification.comparison import Verification, cases, verify
 from gaussym.codegen.verification.runners import NEEDS, Runner
 from gaussym.codegen.verification.trial_points import tabulate
@@ -16,8 +17,7 @@ from gaussym.errors import InputError, VerificationError
 from gaussym.files import write_files
 from gaussym.numeric.kernels.kernel import checked_tolerance
 from gaussym.numeric.problems.posing import Problem, problem_of
-from gaussym.numeric.programs.languages import LANGUAGES
-from gaussym.numeric.programs.listing import Listing, render
+from gaussym.numeric.programs.listing import Listing
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.programs.straight_line import Program
 from gaussym.numeric.solvers.lowering import NotInDoubles

@@ -18,7 +18,7 @@ from gaussym.gaussian.dynamics.generator import Generator
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
 from gaussym.numeric.problems.posing import Formulas, Output, Problem, Steady
-from gaussym.numeric.programs.languages import ascii_name
+from gaussym.numeric.programs.spelling import ascii_name
 
 _MOST_MODES, _MOST_TERMS = 3, 1500
 _RESULTS = {"X": "channelX", "Y": "channelY", "delta": "channelDelta"}

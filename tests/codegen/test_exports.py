@@ -13,9 +13,9 @@ from kernel_cases import a, b, chain, g, k
 
 import gaussym as gs
 from gaussym.codegen import exports, wolfram
+from gaussym.codegen.printing.languages import LANGUAGES
 from gaussym.codegen.verification.trial_points import sample
 from gaussym.numeric.problems.posing import problem_of
-from gaussym.numeric.programs.languages import LANGUAGES
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.solvers import elimination as linear
 from gaussym.numeric.solvers import stages as programs

@@ -13,7 +13,6 @@ import sympy as sp
 import gaussym as gs
 from gaussym.numeric.problems.posing import problem_of
 from gaussym.numeric.programs import compiled
-from gaussym.numeric.programs.listing import render
 from gaussym.numeric.solvers.stages import program as program_of
 
 x, k = sp.Symbol("x", real=True), sp.Symbol("k", positive=True)
@@ -48,8 +47,8 @@ def test_a_compiler_that_cannot_compile_is_no_compiler(monkeypatch, tmp_path, to
 
 
 def test_windows_gets_vectors_that_its_stack_can_hold(monkeypatch, program):
-    sources = []
-    monkeypatch.setattr(compiled, "render", lambda *a, **b: sources.append(render(*a, **b)) or sources[0])
+    sources, build = [], compiled._library
+    monkeypatch.setattr(compiled, "_library", lambda text, flags: sources.append(text) or build(text, flags))
     program("gcc")
     compiled.Compiled(program_of(problem_of(k * x)))
     choice = sources[0][sources[0].index("#error") :].split("#endif", 1)[1].split("#define INLINE")[0]

@@ -199,8 +199,8 @@ def test_a_cache_that_cannot_be_written(cache):
 
 def test_processes_may_race_for_the_cache(cache):
     code = (
-        "import sys, sympy, gaussym.codegen as c; x = sympy.Symbol('x'); print(flush=True); sys.stdin.read();"
-        "print(c.kernel(x**2, backend='compiled')(x=3).value)"
+        "import sys, sympy, gaussym as gs; x = sympy.Symbol('x'); print(flush=True); sys.stdin.read();"
+        "print(gs.kernel(x**2, backend='compiled')(x=3).value)"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     racers = [subprocess.Popen([sys.executable, "-c", code], **pipes) for _ in range(3)]

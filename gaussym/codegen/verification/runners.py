@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaussym.codegen.printing.languages import LANGUAGES, render
 from gaussym.errors import VerificationError
 from gaussym.numeric.programs.compiled import c_compiler, command_in
-from gaussym.numeric.programs.languages import LANGUAGES
-from gaussym.numeric.programs.listing import render
 from gaussym.numeric.programs.straight_line import Program
 
 _SECONDS, _MOST_OPTIMISED = 900, 4000

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from gaussym.errors import InputError
-from gaussym.numeric.programs.languages import LANES
-from gaussym.numeric.programs.listing import Listing, render
+from gaussym.numeric.programs.listing import Listing, templates
+from gaussym.numeric.programs.spelling import LANES
 from gaussym.numeric.programs.straight_line import Program
 
 _FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math")
@@ -26,6 +26,7 @@ _TARGETS = (("-march=native",), ("-mcpu=native",), ())
 _MOST_OPTIMISED, _MOST_STEPS = 4000, 15000
 _DIGEST = hashlib.sha256().digest_size
 _WINDOWS = os.name == "nt"
+_TEMPLATES = templates("gaussym.numeric.programs")
 
 
 class CannotBuild(Exception):
@@ -46,7 +47,8 @@ class Compiled:
         level = ["-O2", "-funroll-loops"] if len(program.steps) <= _MOST_OPTIMISED else ["-O1"]
         # A fused multiply-add is within every error bound, but would spoil the double-double steps.
         options = [*level, f"-ffp-contract={'fast' if fused else 'off'}"]
-        self._run = _library(render(LANES.template, listing=listing, program=program), options).run
+        source = _TEMPLATES.get_template(LANES.template).render(listing=listing, program=program)
+        self._run = _library(source, options).run
         self._run.restype = ctypes.c_int
         self._run.argtypes = [ctypes.c_ssize_t, *[ctypes.c_void_p] * 5]
 

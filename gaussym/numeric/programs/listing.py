@@ -1,15 +1,13 @@
 """A program as statements of a language, ready for that language's template."""
 
-import textwrap
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
 from math import isfinite
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jinja2
 
-from gaussym.numeric.programs.languages import Language
+from gaussym.numeric.programs.spelling import Language
 from gaussym.numeric.programs.straight_line import LOGICAL, Band, Program, Step
 
 _LONGEST_INLINE, _LONGEST_LINE = 60, 92
@@ -127,29 +125,14 @@ class Listing:
         self._texts.append(_Text(statement.text))
 
 
-def render(template: str, **context: Any) -> str:
-    return _templates().get_template(template).render(**context)
-
-
-def _packed(names: Sequence[str]) -> list[str]:
-    """Names with commas between them, in short lines."""
-    return [line.rstrip(",") for line in textwrap.wrap(", ".join(names), 80)]
-
-
-def _continued(line: str) -> str:
-    """A statement within Fortran's limit on the length of a line."""
-    return " &\n        ".join(textwrap.wrap(line, 118, break_long_words=False, break_on_hyphens=False))
-
-
-@cache
-def _templates() -> jinja2.Environment:
+def templates(package: str) -> jinja2.Environment:
+    """Those in a package's folder ``templates``."""
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("gaussym.numeric.programs"),
+        loader=jinja2.PackageLoader(package),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
     environment.globals["zip"] = zip
-    environment.filters |= {"python": ascii, "packed": _packed, "continued": _continued}
     return environment

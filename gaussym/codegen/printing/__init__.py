@@ -1,0 +1,1 @@
+"""The spellings and templates of the languages that programs are exported to."""
