@@ -45,14 +45,6 @@ class Landmarks(NamedTuple):
 
 def landmarks(model: Model, axes: Sequence[Axis]) -> Landmarks:
     """The exceptional set is derived exactly; only its equations are solved numerically."""
-
-    def field(exprs: Sequence[sp.Expr]) -> Field:
-        """Values at fractions of the ranges; those are the last axis."""
-        run = kernel(
-            list(exprs), rtol=1e-6, backend="numpy", parameters=[x.symbol for x in axes], dtype=float
-        )
-        return lambda at: run({x.symbol: _along(x, at[..., k]) for k, x in enumerate(axes)}).value
-
     count = _FINE[len(axes)] // (1 if len(model.modes) <= 3 else 2)
     fine, curves, points, everywhere = _lattice(count, len(axes)), [], [np.empty((0, len(axes)))], False
     try:
@@ -68,13 +60,13 @@ def landmarks(model: Model, axes: Sequence[Axis]) -> Landmarks:
             factors = [
                 x.as_base_exp()[0] for x in sp.Mul.make_args(sp.numer(sp.factor(stratum.equations[0])))
             ]
-            curves += list(np.moveaxis(field([x for x in factors if x.free_symbols])(fine), -1, 0))
+            curves += list(np.moveaxis(_equations([x for x in factors if x.free_symbols], axes)(fine), -1, 0))
         else:
-            found = _common_zeros(field(stratum.equations), len(axes))
+            found = _common_zeros(_equations(stratum.equations, axes), len(axes))
             for clause in stratum.nonzero:
-                found = found[~_vanishing(field(clause), found).all(axis=-1)]
+                found = found[~_vanishing(_equations(clause, axes), found).all(axis=-1)]
             points.append(found)
-    drift, size = field(list(model.drift)), model.drift.rows
+    drift, size = _field(list(model.drift), axes), model.drift.rows
     isolated = np.vstack(points)
     isolated = isolated[np.isfinite(drift(isolated).sum(axis=-1))]
     matrices = drift(fine).reshape(*fine.shape[:-1], size, size)
@@ -88,6 +80,23 @@ def landmarks(model: Model, axes: Sequence[Axis]) -> Landmarks:
         np.column_stack([_along(axis, isolated[:, k]) for k, axis in enumerate(axes)]),
         everywhere,
     )
+
+
+def _field(exprs: list[sp.Expr], axes: Sequence[Axis]) -> Field:
+    """Values at fractions of the ranges, which are the last axis; NaN beyond the range of doubles."""
+    run = kernel(exprs, rtol=1e-6, backend="numpy", parameters=[x.symbol for x in axes], dtype=float)
+
+    def field(at: np.ndarray) -> np.ndarray:
+        values = run({x.symbol: _along(x, at[..., k]) for k, x in enumerate(axes)}).value
+        return np.where(np.isfinite(values), values, np.nan)
+
+    return field
+
+
+def _equations(exprs: Sequence[sp.Expr], axes: Sequence[Axis]) -> Field:
+    """A field with the same zeros. In SI units, whole coefficients can have a thousand digits."""
+    scaled = [x / max(map(abs, x.as_coefficients_dict().values())) if x != 0 else x for x in exprs]
+    return _field(scaled, axes)
 
 
 def _along(axis: Axis, fraction: np.ndarray) -> np.ndarray:
