@@ -8,7 +8,7 @@ import sympy as sp
 import gaussym as gs
 from gaussym.codegen.verification.reference import Reference, distance
 from gaussym.codegen.verification.trial_points import sample
-from gaussym.numeric.problems.posing import random_point
+from gaussym.numeric.problems.problem import random_point
 from gaussym.numeric.programs.status import Status
 
 a, b = sp.symbols("a b", real=True)

@@ -16,7 +16,8 @@ from gaussym.codegen.verification.trial_points import tabulate
 from gaussym.errors import InputError, VerificationError
 from gaussym.files import write_files
 from gaussym.numeric.kernels.kernel import checked_tolerance
-from gaussym.numeric.problems.posing import Problem, problem_of
+from gaussym.numeric.problems.posing import problem_of
+from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.listing import Listing
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.programs.straight_line import Program
@@ -75,11 +76,9 @@ def export(
     """
     if to not in FORMATS:
         raise InputError(f"cannot export to {to!r}; choose one of {', '.join(FORMATS)}")
+    rtol = checked_tolerance(rtol)
     with _ONE_AT_A_TIME:
-        rtol, problem = (
-            checked_tolerance(rtol),
-            problem_of(thing, parameters, dtype, explicit=True, closed=to == "wolfram"),
-        )
+        problem = problem_of(thing, parameters, dtype, explicit=True, closed=to == "wolfram")
     return export_problem(problem, to, name, rtol, extended, measured)
 
 
@@ -107,11 +106,9 @@ def _code(problem: Problem, to: str, name: str, rtol: float, extended: bool | No
     (free,) = language.identifiers([name], language.library)
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,49}", name) or free != name:
         raise InputError(f"{name!r} cannot name a function in {to}; try {free}")
-    planned, spellings = (
-        _chosen(problem, rtol, extended),
-        language.identifiers(problem.names, [name, f"{name}_module"]),
-    )
-    listing = Listing(planned, language, [*spellings, "rtol"], [name, f"{name}_module"])
+    planned, taken = _chosen(problem, rtol, extended), [name, f"{name}_module"]
+    spellings = language.identifiers(problem.names, taken)
+    listing = Listing(planned, language, [*spellings, "rtol"], taken)
     shown = problem.names if to == "numpy" else spellings
     lines = header.description(problem, shown) + header.promise(problem, planned, rtol)
     context = {"name": name, "problem": problem, "arguments": spellings, "rtol": language.number(rtol)}

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from gaussym.matrices.implicit.unknowns import System, unknowns_in
-from gaussym.numeric.problems.posing import Formulas, Problem, Steady
+from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.straight_line import Program
 from gaussym.version import __version__
 
@@ -25,13 +25,14 @@ The error is a bound on the relative error, rounding of every step included."""
 def description(problem: Problem, spellings: Sequence[str]) -> list[str]:
     """What is computed, in which conventions, and from which arguments."""
     lines = [f"Written by gaussym {__version__}. Do not edit: export it again.", ""]
-    if isinstance(problem, Steady):
-        equations = _equations(problem.discrete)
+    if problem.steady:
+        equations = _equations(problem.steady.discrete)
         title = f" of {problem.title}" if problem.title else ""
         lines += [f"The steady state{title}.", f"Its covariance S and mean d solve {equations}, with"]
     else:
         lines.append(f"{problem.title or 'Formulas'}:")
-    formulas = [f"  {_shortened(text)}" for text in _formulas(problem)]
+    texts = _matrices(problem.steady) if problem.steady else _formulas(problem)
+    formulas = [f"  {_shortened(text)}" for text in texts]
     lines += formulas[:_MOST_FORMULAS] + ["  ..."] * (len(formulas) > _MOST_FORMULAS)
     order = ", ".join(f"{x}_{mode}" for x in "qp" for mode in problem.modes) or "q1..qN, p1..pN"
     lines += ["", f"Conventions: hbar = 1, a = (q + ip)/sqrt(2), vacuum covariance I/2, x = ({order}).", ""]
@@ -49,7 +50,7 @@ def description(problem: Problem, spellings: Sequence[str]) -> list[str]:
 
 
 def promise(problem: Problem, program: Program, rtol: float) -> list[str]:
-    no = "unstable: there is no steady state" if isinstance(problem, Steady) else "the condition is false"
+    no = "unstable: there is no steady state" if problem.steady else "the condition is false"
     wide = ", with double-double arithmetic" * program.wide
     elimination = " beside the elimination" if program.bands else ""
     method = (
@@ -59,22 +60,18 @@ def promise(problem: Problem, program: Program, rtol: float) -> list[str]:
 
 
 def _formulas(problem: Problem) -> Iterator[str]:
-    if isinstance(problem, Steady):
-        yield from _matrices(problem.system)
-    else:
-        assert isinstance(problem, Formulas)
-        for name, shape, entries, _ in problem.outputs:
-            for k, entry in enumerate(entries):
-                place = ",".join(str(x + 1) for x in (divmod(k, shape[-1])[-len(shape) :] if shape else ()))
-                yield f"{name}{f'({place})' * bool(place)} = {_text(entry)}"
-        if (condition := sp.And(problem.condition, problem.generic)) != sp.true:
-            yield f"where {_text(condition)}"
-        for system in problem.systems:
-            used = sorted(x.name for x in unknowns_in([condition, *problem.entries]) if x.system == system)
-            yield f"{', '.join(used) or 'Further unknowns'} belong to {_equations(system.discrete)}, with"
-            yield from _matrices(system)
-        if problem.systems:
-            yield "stable is 1 where that drift is stable, and -1 where it is not."
+    for name, shape, entries, _ in problem.outputs:
+        for k, entry in enumerate(entries):
+            place = ",".join(str(x + 1) for x in (divmod(k, shape[-1])[-len(shape) :] if shape else ()))
+            yield f"{name}{f'({place})' * bool(place)} = {_text(entry)}"
+    if (condition := sp.And(problem.condition, problem.generic)) != sp.true:
+        yield f"where {_text(condition)}"
+    for system in problem.systems:
+        used = sorted(x.name for x in unknowns_in([condition, *problem.entries]) if x.system == system)
+        yield f"{', '.join(used) or 'Further unknowns'} belong to {_equations(system.discrete)}, with"
+        yield from _matrices(system)
+    if problem.systems:
+        yield "stable is 1 where that drift is stable, and -1 where it is not."
 
 
 def _equations(discrete: bool) -> str:

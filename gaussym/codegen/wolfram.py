@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Iterator
-from itertools import combinations_with_replacement
 from math import isqrt
 from typing import Any
 
@@ -17,22 +16,15 @@ from gaussym.gaussian.dynamics.channel import Channel
 from gaussym.gaussian.dynamics.generator import Generator
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
-from gaussym.numeric.problems.posing import Formulas, Output, Problem, Steady
-from gaussym.numeric.programs.spelling import ascii_name
+from gaussym.matrices.implicit.unknowns import System
+from gaussym.numeric.problems.problem import Output, Problem
+from gaussym.numeric.programs.dialect import ascii_name
+from gaussym.numeric.solvers.rotations import square
 
 _MOST_MODES, _MOST_TERMS = 3, 1500
 _RESULTS = {"X": "channelX", "Y": "channelY", "delta": "channelDelta"}
-_OWN = (
-    *_RESULTS.values(),
-    "assumptions",
-    "drift",
-    "diffusion",
-    "displacement",
-    "holds",
-    "covariance",
-    "mean",
-    "value",
-)
+_MATRICES = ("drift", "diffusion", "displacement")
+_OWN = (*_RESULTS.values(), *_MATRICES, "assumptions", "holds", "covariance", "mean", "value")
 _RENAMED = {"re": "Re", "im": "Im", "sign": "Sign", "arg": "Arg", "sinc": "Sinc", "floor": "Floor"}
 _RENAMED |= {"Abs": "Abs", "ceiling": "Ceiling"}
 _NESTED = (
@@ -64,21 +56,16 @@ class _Printer(MCodePrinter):
         x, middle = map(self._print, expr.args)
         return f"Piecewise[{{{{0, {x} < 0}}, {{1, {x} > 0}}}}, {middle}]"
 
-    def _symmetric(self, upper: tuple[sp.Expr, ...]) -> str:
-        size = isqrt(2 * len(upper))
-        entries = dict(zip(combinations_with_replacement(range(size), 2), upper, strict=True))
-        return self._print([[entries[min(i, j), max(i, j)] for j in range(size)] for i in range(size)])
-
     def _print_SymmetricDeterminant(self, expr: sp.Expr) -> str:
-        return f"Det[{self._symmetric(expr.args)}]"
+        return f"Det[{self._print(square(expr.args))}]"
 
     def _print_SymmetricEigenvalue(self, expr: sp.Expr) -> str:
-        return f"RankedMin[Re[Eigenvalues[{self._symmetric(expr.args[1:])}]], {expr.args[0] + 1}]"
+        return f"RankedMin[Re[Eigenvalues[{self._print(square(expr.args[1:]))}]], {expr.args[0] + 1}]"
 
     def _print_SymplecticEigenvalue(self, expr: sp.Expr) -> str:
         rank, upper = expr.args[0], expr.args[1:]
         form = self._print(symplectic_form(isqrt(2 * len(upper)) // 2).tolist())
-        return f"RankedMin[Abs[Eigenvalues[Dot[{form}, {self._symmetric(upper)}]]], {2 * rank + 1}]"
+        return f"RankedMin[Abs[Eigenvalues[Dot[{form}, {self._print(square(upper))}]]], {2 * rank + 1}]"
 
     def _print_RootExp(self, expr: sp.Expr) -> str:
         """The last column of the companion matrix's exponential, or power, holds the sums over the roots."""
@@ -137,10 +124,9 @@ def wolfram_source(problem: Problem, measured: bool) -> tuple[str, Verification]
     definitions = [
         ("assumptions", printer.doprint(sp.And(problem.domain, *_declared(problem, printer)).to_nnf(False)))
     ]
-    if isinstance(problem, Steady):
-        definitions += _steady(problem, printer)
+    if problem.steady:
+        definitions += _steady(problem.steady, problem.outputs, printer)
     else:
-        assert isinstance(problem, Formulas)
         definitions += _results(problem.outputs, sp.And(problem.condition, problem.generic), printer)
     body = "".join(_statement(name, text) for name, text in definitions)
     results = [_RESULTS.get(output.name, output.name) for output in problem.outputs]
@@ -183,15 +169,15 @@ def _fresh(wanted: str, key: sp.Basic, printer: _Printer) -> str:
     return wanted
 
 
-def _steady(problem: Steady, printer: _Printer) -> Definitions:
-    matrices = problem.drift, problem.diffusion, problem.displacement
+def _steady(system: System, outputs: tuple[Output, ...], printer: _Printer) -> Definitions:
+    matrices = system.drift, system.noise, system.drive
     given = [printer.doprint(x) for x in (*matrices[:2], list(matrices[2]))]
-    definitions = list(zip(("drift", "diffusion", "displacement"), given, strict=True))
-    solve, size = solve_stein if problem.discrete else solve_lyapunov, problem.drift.rows
+    definitions = list(zip(_MATRICES, given, strict=True))
+    solve, size = solve_stein if system.discrete else solve_lyapunov, system.drift.rows
     try:
         if size <= 2 * _MOST_MODES and solve(*matrices[:2]).terms <= _MOST_TERMS:
-            state = (Channel if problem.discrete else Generator)(*matrices).steady_state()
-            covariance, mean = problem.outputs
+            state = (Channel if system.discrete else Generator)(*matrices).steady_state()
+            covariance, mean = outputs
             outputs = covariance._replace(entries=(*state.covariance,)), mean._replace(entries=(*state.mean,))
             return definitions + _results(outputs, state.condition, printer)
     except TooLargeError:
@@ -203,7 +189,7 @@ def _steady(problem: Steady, printer: _Printer) -> Definitions:
         name = "step" + "".join(c for c in label.name if c.isalnum())
         name = "covariance" if step is steps[-1] else _fresh(name, label, printer)
         definitions.append((name, printer._print(step.value)))
-    shifted = f"IdentityMatrix[{size}] - drift" if problem.discrete else "-drift"
+    shifted = f"IdentityMatrix[{size}] - drift" if system.discrete else "-drift"
     return [*definitions, ("mean", f"Inverse[{shifted}] . displacement")]
 
 

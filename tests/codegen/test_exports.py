@@ -227,3 +227,17 @@ def test_a_function_may_not_replace_one_of_the_language(language, name):
 def test_a_function_may_be_named_like_the_files_of_its_check(program):
     program("gcc")
     assert gs.export(a + 1, "c", name="results").verification.ran
+
+
+@pytest.mark.parametrize("posed", ["formula", "model"])
+def test_degenerate_points_are_found_in_any_units(posed):
+    u, v = sp.symbols("u v", positive=True)
+
+    def degenerate(unit):
+        model = gs.Generator(-unit * sp.diag(u, v), unit * sp.eye(2))
+        thing = model if posed == "model" else sp.sqrt(unit * u - unit * v)
+        return sample(problem_of(thing, dtype=complex), 8)["degenerate"]
+
+    for unit in (1, sp.Rational(1, 2**100)):
+        first = degenerate(unit)[:2]
+        assert len(first) == 2 and np.array_equal(first[:, 0], first[:, 1])

@@ -36,7 +36,7 @@ def test_random_models(seed):
 @pytest.mark.parametrize("seed", [1, 3, 7, 9])
 def test_every_bound_holds_also_above_the_tolerance(seed, wide):
     problem = problem_of(random_model(seed))
-    points, reference, size = hard_points(problem, 12), Reference(problem), problem.drift.rows
+    points, reference, size = hard_points(problem, 12), Reference(problem), problem.model.drift.rows
     table = tabulate(program(problem, wide=wide), 1e-10)(points)
     bounded = np.isfinite(table[:, -2])
     assert bounded.sum() > 12

@@ -18,7 +18,8 @@ from gaussym.codegen.verification.reference import Reference, distance
 from gaussym.codegen.verification.trial_points import tabulate
 from gaussym.matrices.implicit.unknowns import System, derivative, parameters_in
 from gaussym.numeric.kernels.kernel import Kernel
-from gaussym.numeric.problems.posing import Formulas, Output, problem_of
+from gaussym.numeric.problems.posing import problem_of
+from gaussym.numeric.problems.problem import Output, Problem
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.solvers.stages import program
 
@@ -32,7 +33,7 @@ def system_of(model):
 def posed(value, condition=sp.true, symbols=None):
     symbols = symbols or sorted(parameters_in([value, condition]), key=str)
     output = Output("value", (), (value,))
-    return Formulas(symbols=tuple(symbols), outputs=(output,), condition=condition, closure=True)
+    return Problem(symbols=tuple(symbols), outputs=(output,), condition=condition, closure=True)
 
 
 def negativity(system):

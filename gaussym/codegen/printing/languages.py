@@ -5,8 +5,8 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+from gaussym.numeric.programs.dialect import ARITHMETIC, BITWISE, EVERYWHERE, Language, calls, words
 from gaussym.numeric.programs.listing import templates
-from gaussym.numeric.programs.spelling import ARITHMETIC, BITWISE, EVERYWHERE, Language, calls, words
 
 NUMPY = Language(
     "numpy.py.jinja",

@@ -11,7 +11,7 @@ import numpy as np
 from gaussym.codegen.verification.reference import DIGITS, Expected, Reference, distance
 from gaussym.codegen.verification.trial_points import sample
 from gaussym.errors import VerificationError
-from gaussym.numeric.problems.posing import Problem, Steady
+from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.status import Status
 
 
@@ -22,6 +22,14 @@ class Kind(NamedTuple):
     points: int
     doubtful: int
     worst: float
+
+    @property
+    def figure(self) -> str:
+        if self.worst:
+            return f"{self.worst:.1e}"
+        if not self.points:
+            return "none found"
+        return "-" if self.doubtful == self.points else "0"
 
 
 @dataclass(frozen=True)
@@ -48,17 +56,7 @@ class Verification:
         if not measured:
             return [first]
         rows = [f"  {'points':16}count  doubtful  worst error of the others"]
-        for kind, points, doubtful, worst in self.kinds:
-            figure = (
-                "none found"
-                if not points
-                else f"{worst:.1e}"
-                if worst
-                else "-"
-                if doubtful == points
-                else "0"
-            )
-            rows.append(f"  {kind:16}{points:5}{doubtful:10}  {figure}")
+        rows += [f"  {x.kind:16}{x.points:5}{x.doubtful:10}  {x.figure}" for x in self.kinds]
         return [first, *rows]
 
     def __str__(self) -> str:
@@ -82,7 +80,7 @@ class Cases(NamedTuple):
 
 @lru_cache(maxsize=4)
 def cases(problem: Problem) -> Cases:
-    size = problem.drift.rows if isinstance(problem, Steady) else 0
+    size = problem.steady.drift.rows if problem.steady else 0
     found, kinds, start = sample(problem, 16 if size <= 4 else 8 if size <= 8 else 4), {}, 0
     for kind, points in found.items():
         kinds[kind], start = range(start, start + len(points)), start + len(points)

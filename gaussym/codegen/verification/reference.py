@@ -16,7 +16,7 @@ from mpmath import mp
 from sympy.printing.pycode import MpmathPrinter
 
 from gaussym.matrices.implicit.unknowns import System, Unknown, unknowns_in
-from gaussym.numeric.problems.posing import Problem, Steady
+from gaussym.numeric.problems.problem import Problem
 
 DIGITS = 120
 _SINGULAR = mpmath.mpf(10) ** -90
@@ -133,10 +133,10 @@ class Reference:
 
     def __init__(self, problem: Problem) -> None:
         assert all(system.time is None for system in problem.systems)
-        self._problem, steady = problem, isinstance(problem, Steady)
+        self._problem, steady = problem, problem.steady
         self._domain = _Formulas(problem.symbols, [problem.domain])
         self._holds = _Formulas(problem.symbols, [sp.true if steady else problem.condition & problem.generic])
-        entries = [x for output in problem.outputs for x in output.entries]
+        entries = problem.entries
         self._entries = _Formulas(problem.symbols, [*entries, problem.condition] if steady else entries)
 
     def __call__(self, point: Sequence[float]) -> Expected:
@@ -153,7 +153,7 @@ class Reference:
                     return None
                 if not self._holds(*exact)[0]:
                     return []
-                return self._steady(exact) if isinstance(problem, Steady) else self._formulas(exact)
+                return self._steady(exact) if problem.steady else self._formulas(exact)
             except _Unstable:
                 return []
             except (ZeroDivisionError, TypeError):  # the latter from a number that should be real

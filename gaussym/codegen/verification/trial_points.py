@@ -10,7 +10,7 @@ import sympy as sp
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.matrices.implicit.unknowns import unknowns_in
 from gaussym.numeric.kernels.kernel import Kernel
-from gaussym.numeric.problems.posing import Formulas, Output, Problem, random_point
+from gaussym.numeric.problems.problem import Output, Problem, random_point
 from gaussym.numeric.programs.interpreter import Interpreter
 from gaussym.numeric.programs.straight_line import Program
 from gaussym.numeric.solvers.lowering import NotInDoubles
@@ -88,7 +88,7 @@ class _Search:
 
     def _values(self, exprs: tuple[sp.Expr, ...], condition: sp.Basic) -> Callable[[np.ndarray], np.ndarray]:
         outputs = (Output("value", (len(exprs),), exprs),)
-        problem = Formulas(symbols=self._problem.symbols, outputs=outputs, condition=condition)
+        problem = Problem(symbols=self._problem.symbols, outputs=outputs, condition=condition)
         try:
             table = tabulate(program(problem), 1)
         except NotInDoubles:
@@ -141,9 +141,8 @@ class _Search:
         """Points on both sides of the threshold or, if there is none, the least damped of ``wide``."""
         if outside is None:
             margins = self._margin(wide)
-            return wide[np.argsort(np.where(margins > 1e-13, margins, 1))][
-                : min(len(inside), sum(margins < 1e-4))
-            ]
+            least_damped = np.argsort(np.where(margins > 1e-13, margins, 1))
+            return wide[least_damped[: min(len(inside), sum(margins < _WELL_DAMPED))]]
         outside = np.where(self._whole, inside, np.resize(outside, inside.shape))
         inside, outside = (x[~self.holds(outside)] for x in (inside, outside))
         edge = _bisected(inside, outside, lambda points: self.holds(points)[:, None])
@@ -161,7 +160,7 @@ class _Search:
         crossing = np.flatnonzero((self._regime(start) != self._regime(end)).any(axis=1))[: 3 * count]
         found = []
         for points in (start, _bisected(end[crossing], start[crossing], self._regime)):
-            points = points[self.holds(points, 1e-4)]
+            points = points[self.holds(points, _WELL_DAMPED)]
             found.append(points[np.argsort(-self._severity(points), kind="stable")])
         edges = found[1][: count // 2]
         points = np.vstack([found[0][: count - len(edges)], edges])
@@ -182,11 +181,14 @@ class _Search:
         return np.column_stack([(np.diff(np.sort(x)) > gap).sum(axis=1) for x in (values.real, values.imag)])
 
     def _severity(self, points: np.ndarray) -> np.ndarray:
+        """How degenerate each point is, in any units."""
         if not self._system:
-            return (np.abs(self._watched(points)) < 1e-12).any(axis=1) * 1.0
+            nearby = points * (1 + ~self._whole * np.linspace(0.01, 0.02, len(self._whole)))
+            return (np.abs(self._watched(points)) <= 1e-10 * np.abs(self._watched(nearby))).any(axis=1) * 1.0
         values, vectors = np.linalg.eig(self._drifts(points))
         defective = np.linalg.svd(vectors, compute_uv=False)[:, -1] < 1e-5
-        meetings = (np.abs(values[:, :, None] - values[:, None, :]) < 1e-5).sum(axis=(1, 2))
+        gaps, largest = np.abs(values[:, :, None] - values[:, None, :]), np.abs(values).max(axis=1)
+        meetings = (gaps <= 1e-5 * largest[:, None, None]).sum(axis=(1, 2))
         return np.where(defective, 10**6, meetings)
 
     def invalid(self, point: np.ndarray) -> np.ndarray:
@@ -199,9 +201,7 @@ class _Search:
 
 def _critical(problem: Problem) -> tuple[sp.Expr, ...]:
     """The denominators, radicands and like arguments at whose zeros a formula changes its nature."""
-    nodes = set().union(
-        *(x.atoms(sp.Pow, CoshSqrt, SinhcSqrt) for out in problem.outputs for x in out.entries)
-    )
+    nodes = sp.Tuple(*problem.entries).atoms(sp.Pow, CoshSqrt, SinhcSqrt)
     found = {x.args[0] for x in nodes if not (x.is_Pow and x.exp.is_Integer and x.exp > 0)}
     return (*sorted((x for x in found if x.free_symbols), key=sp.default_sort_key)[:20], sp.S.One)
 

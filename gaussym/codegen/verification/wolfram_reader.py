@@ -15,7 +15,7 @@ from sympy.parsing.mathematica import parse_mathematica
 from gaussym.codegen.verification.comparison import Verification, cases, verify
 from gaussym.codegen.verification.reference import DIGITS, chebyshev_t, chebyshev_u, distance, in_mpmath
 from gaussym.errors import VerificationError
-from gaussym.numeric.problems.posing import Problem, Steady
+from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.status import Status
 
 # The file's own names start with a small letter. They are replaced, as the parser gives some a meaning.
@@ -113,7 +113,7 @@ def verify_wolfram(
         }
     except (SyntaxError, ValueError, TypeError, KeyError, IndexError) as failure:
         raise VerificationError(f"the Wolfram file cannot be parsed back: {failure!r}") from None
-    entries_at = in_mpmath(problem.symbols, problem.entries if isinstance(problem, Steady) else [])
+    entries_at = in_mpmath(problem.symbols, problem.steady.inputs if problem.steady else [])
     width = sum(prod(x.shape) * (1 + x.complex) for x in problem.outputs)
 
     def evaluate(point: np.ndarray) -> list[float] | Status:
@@ -123,7 +123,7 @@ def verify_wolfram(
             known[symbols[name]] = _value(expr, known)
             if name in ("assumptions", "holds") and not known[symbols[name]]:
                 return Status.UNSTABLE if name == "holds" else Status.INVALID
-        if isinstance(problem, Steady):
+        if problem.steady:
             read = [x for name in ("drift", "diffusion", "displacement") for x in known[symbols[name]]]
             if not distance(read, entries_at(*(known[symbols[name]] for name in arguments))) < 1e-50:
                 raise VerificationError("the matrices in the Wolfram file are not those of the model")

@@ -1,1 +1,1 @@
-"""Kernels: a fast program for all points, then Arb for those it cannot vouch for."""
+"""Kernels: a fast program for all points, then double-double and Arb for those it cannot vouch for."""

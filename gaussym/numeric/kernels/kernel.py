@@ -16,7 +16,8 @@ from gaussym.errors import InputError, TooLargeError
 from gaussym.numeric.kernels.single_points import Precise
 from gaussym.numeric.problems.call_values import Arguments, MissingValues
 from gaussym.numeric.problems.outputs import BY_OUTPUT
-from gaussym.numeric.problems.posing import Formulas, Problem, problem_of
+from gaussym.numeric.problems.posing import problem_of
+from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.compiled import CannotBuild, Compiled
 from gaussym.numeric.programs.interpreter import Interpreter
 from gaussym.numeric.programs.status import Status
@@ -55,7 +56,7 @@ def kernel(
         ``float`` or ``complex``. By default a formula is real unless it is seen to be complex.
     """
     problem = problem_of(thing, parameters, dtype)
-    result = thing if isinstance(problem, Formulas) and problem.systems else None
+    result = thing if problem.systems and not problem.model else None
     return Kernel(problem, checked_tolerance(rtol), backend, result)
 
 

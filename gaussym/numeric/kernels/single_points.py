@@ -15,7 +15,7 @@ from gaussym.algebra.balls.evaluator import Evaluator, Truth
 from gaussym.errors import GaussymError
 from gaussym.matrices.implicit.certain_digits import holds
 from gaussym.matrices.implicit.unknowns import substitution, unknowns_in
-from gaussym.numeric.problems.posing import Dynamical, Problem
+from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.status import Status
 
 _BITS = (128, 256, 512, 1024, 2048, 4096)
@@ -47,8 +47,7 @@ class Precise:
         steps = [x.time for x in problem.systems if x.discrete and x.time is not None]
         self._given, self._steps = Evaluator(problem.symbols, given), Evaluator(problem.symbols, steps)
         self._conditions = [problem.domain, problem.condition, problem.generic]
-        self._entries = [entry for output in problem.outputs for entry in output.entries]
-        self._evaluate = Evaluator(problem.symbols, [*self._conditions, *self._entries])
+        self._evaluate = Evaluator(problem.symbols, [*self._conditions, *problem.entries])
         self._exact: dict[sp.Basic, Truth] = {}
 
     @cached_property
@@ -118,7 +117,7 @@ class Precise:
         return self._by_output(self._evaluate(point))
 
     def _rounded(self, found: Balls | None) -> Answer | None:
-        if found is None or not all(x.is_finite() for part in found for x in part):
+        if found is None or not _finite(found):
             return None
         values = []
         for output, part in zip(self._problem.outputs, found, strict=True):
@@ -133,7 +132,7 @@ class Precise:
         return Answer(Status.REFINED, values, _ROUNDED)
 
     def _undecided(self, point: Sequence[float], last: Balls | Status | None) -> Answer:
-        if not isinstance(last, list) or _finite(last) or isinstance(self._problem, Dynamical):
+        if not isinstance(last, list) or _finite(last) or self._problem.model:
             return Answer(Status.DOUBTFUL, error=inf)
         with flint.ctx.workprec(_BITS[-1]):
             generic = self._evaluate.sharpened(point)[2] or self._definition
@@ -144,7 +143,7 @@ class Precise:
     @cached_property
     def _switches(self) -> tuple[list[sp.Basic], Evaluator]:
         kinds = sp.Rel, sp.KroneckerDelta, sp.Heaviside, sp.sign, sp.floor, sp.ceiling
-        found = list(sp.Tuple(*self._entries).atoms(*kinds))
+        found = list(sp.Tuple(*self._problem.entries).atoms(*kinds))
         return found, Evaluator(self._problem.symbols, found)
 
     def _like_its_neighbours(self, point: Sequence[float]) -> bool:

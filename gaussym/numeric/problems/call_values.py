@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.numeric.problems.posing import Formulas, Problem
+from gaussym.numeric.problems.problem import Problem
 
 # float() would read the first two, and drop the imaginary part of the last.
 _NOT_REAL = str, bytes, np.complexfloating
@@ -39,7 +39,7 @@ class Arguments:
             given[name] = _real_array(name, value)
         missing = [name for name in names if name not in given and name not in problem.unused]
         unknown = [name for name in given if name not in names]
-        if unknown and (missing or not isinstance(problem, Formulas)):
+        if unknown and (missing or problem.model):
             near = [(x, y) for x in unknown for y in difflib.get_close_matches(x, missing or names, 1)]
             if near:
                 raise InputError("the kernel has no parameter {}; did you mean {}?".format(*near[0]))

@@ -1,1 +1,1 @@
-"""Straight-line programs: building, running, printing and compiling them. They know no physics."""
+"""Straight-line programs: building, running, listing and compiling them. They know no physics."""

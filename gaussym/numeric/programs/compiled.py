@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from gaussym.errors import InputError
+from gaussym.numeric.programs.dialect import LANES
 from gaussym.numeric.programs.listing import Listing, templates
-from gaussym.numeric.programs.spelling import LANES
 from gaussym.numeric.programs.straight_line import Program
 
 _FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import jinja2
 
-from gaussym.numeric.programs.spelling import Language
+from gaussym.numeric.programs.dialect import Language
 from gaussym.numeric.programs.straight_line import LOGICAL, Band, Program, Step
 
 _LONGEST_INLINE, _LONGEST_LINE = 60, 92

@@ -1,1 +1,1 @@
-"""From a problem to a program that solves it and bounds its error. Others use `stages`."""
+"""From a problem to a program that solves it and bounds its error. `stages` is the way in."""

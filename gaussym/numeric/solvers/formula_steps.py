@@ -3,7 +3,7 @@
 import sympy as sp
 
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
-from gaussym.numeric.problems.posing import Evolution, Problem, Steady
+from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.double_double import WideBall
 from gaussym.numeric.programs.enclosures import UNIT, Ball
 from gaussym.numeric.programs.straight_line import Builder, Program
@@ -48,14 +48,15 @@ def formula_program(problem: Problem, *, wide: bool = False) -> Program:
         invalid=~verdict.admissible(builder, problem.symbols, problem.closure) | undefined,
         decided=defined & (fails | (holds & regular)),
         holds=~fails,
-        method="repeated squaring" if isinstance(problem, Evolution) else method,
+        method="repeated squaring" if problem.model else method,
     )
 
 
-def steady_program(problem: Steady, *, wide: bool = False) -> Program:
+def steady_program(problem: Problem, *, wide: bool = False) -> Program:
     """A shorter program for the moments themselves, whose entries need no bounds of their own."""
-    lowering, size = _lowering(problem, wide), problem.drift.rows
-    builder, state = lowering.builder, lowering.systems.steady(problem.system)
+    assert problem.steady
+    lowering, size = _lowering(problem, wide), problem.steady.drift.rows
+    builder, state = lowering.builder, lowering.systems.steady(problem.steady)
     certificate = state.certificate()
     covariance, mean = state.moments(certificate, alike=True)
     variances = [covariance[i, i] for i in range(size)]

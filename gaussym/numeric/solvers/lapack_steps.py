@@ -16,6 +16,9 @@ from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, Sym
 from gaussym.numeric.programs.enclosures import UNIT, Ball
 from gaussym.numeric.solvers.squaring import evolve
 
+# Keeps the powers of the unit from underflowing. Any unit is exact; a poor one only widens the radius.
+_LEAST_UNIT = 1e-30
+
 
 def root_sum(powers: Sequence[int], time: Ball, coefficients: Sequence[Ball], discrete: bool) -> Ball:
     """An entry of the propagator of the companion matrix or, given two powers, of its Gramian."""
@@ -23,7 +26,7 @@ def root_sum(powers: Sequence[int], time: Ball, coefficients: Sequence[Ball], di
     zero, one = Ball.of(builder.zero), Ball.of(builder.node(1))
     # In units of the size of the roots the companion matrix is balanced.
     sizes = (((abs(c.value) + 1e-300).call("log") / k).call("exp") for k, c in enumerate(coefficients, 1))
-    unit = one if discrete else Ball.of(builder.largest(sizes).max(1e-30))
+    unit = one if discrete else Ball.of(builder.largest(sizes).max(_LEAST_UNIT))
     scales = [reduce(mul, [unit] * k, one) for k in range(2 * order)]
     companion = [one if j == i + 1 else zero for i in range(order - 1) for j in range(order)]
     companion += [-coefficients[k] / scales[k + 1] for k in reversed(range(order))]

@@ -23,8 +23,7 @@ from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, 
 from gaussym.matrices.implicit.unknowns import Unknown
 from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball
 from gaussym.numeric.programs.straight_line import Builder, Node
-from gaussym.numeric.solvers import lapack_steps as spectral
-from gaussym.numeric.solvers import rotations
+from gaussym.numeric.solvers import lapack_steps, rotations
 from gaussym.numeric.solvers.system_steps import Systems
 
 _GROWING = (sp.cosh, sp.sinh, CoshSqrt, SinhcSqrt)
@@ -178,7 +177,7 @@ class Lowering:
             upper, symplectic = [*map(self.real, entries)], function is SymplecticEigenvalue
             matrix = rotations.square(upper)
             if len(matrix) > rotations.LARGEST:
-                found = spectral.eigenvalues(upper, symplectic)
+                found = lapack_steps.eigenvalues(upper, symplectic)
             elif symplectic:
                 found = rotations.symplectic_eigenvalues(matrix)
             elif len(matrix) > _LARGEST_WIDE_JACOBI:
@@ -193,13 +192,9 @@ class Lowering:
         real = all(self.number(x).im.is_zero for x in expr.coefficients)
         if not (real and all(k.is_Integer and 0 <= k < order for k in powers)):
             raise NotInDoubles(expr)
-        time, coefficients = (
-            self.systems.duration(expr.time, expr.discrete),
-            [*map(self.real, expr.coefficients)],
-        )
-        found = spectral.root_sum(
-            [*map(int, powers)], time.plain, [x.plain for x in coefficients], expr.discrete
-        )
+        time = self.systems.duration(expr.time, expr.discrete).plain
+        coefficients = [self.real(x).plain for x in expr.coefficients]
+        found = lapack_steps.root_sum([*map(int, powers)], time, coefficients, expr.discrete)
         return self._from_real(self._kind.like(found))
 
     def _product(self, expr: sp.Expr) -> Number:

@@ -10,7 +10,8 @@ from dataclasses import replace
 from functools import reduce
 from itertools import combinations
 from math import isqrt
-from operator import add
+from operator import add, mul
+from typing import Any
 
 from gaussym.matrices.implicit.distinct_entries import upper_triangle
 from gaussym.numeric.programs.enclosures import TINY, Ball, margin
@@ -26,7 +27,8 @@ _ROUNDINGS = 9
 _NOTHING = 1e-100
 
 
-def square(upper: Sequence[Ball]) -> Matrix:
+def square(upper: Sequence[Any]) -> list[list[Any]]:
+    """The rows of the symmetric matrix with this upper triangle."""
     size = isqrt(2 * len(upper))
     entry = dict(zip(upper_triangle(size), upper, strict=True))
     return [[entry[min(i, j), max(i, j)] for j in range(size)] for i in range(size)]
@@ -39,7 +41,7 @@ def determinant(matrix: Matrix) -> Ball:
         for i in range(k + 1, size):
             ratio = left[k][i] / left[k][k]
             left[i][i:] = [x - ratio * y for x, y in zip(left[i][i:], left[k][i:], strict=True)]
-    return reduce(lambda a, b: a * b, (left[k][k] for k in range(size)))
+    return reduce(mul, (left[k][k] for k in range(size)))
 
 
 def symmetric_eigenvalues(matrix: Matrix) -> list[Ball]:

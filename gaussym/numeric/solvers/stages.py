@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from math import prod
 
-from gaussym.numeric.problems.posing import Problem, Steady
+from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.straight_line import Builder, Program
 from gaussym.numeric.solvers import verdict
 from gaussym.numeric.solvers.formula_steps import formula_program, steady_program
@@ -24,7 +24,7 @@ def stages(problem: Problem) -> list[Callable[[], Program]]:
 @lru_cache(maxsize=16)
 def program(problem: Problem, *, wide: bool = False) -> Program:
     """The program in doubles or, if ``wide``, with double-double where that counts."""
-    if isinstance(problem, Steady):
+    if problem.steady:
         return steady_program(problem, wide=wide)
     return formula_program(problem, wide=wide)
 

@@ -1,1 +1,1 @@
-"""Observables on a grid, and the thresholds and exceptional points within it."""
+"""Steady states and observables on a grid, and the thresholds and exceptional points within it."""
