@@ -98,6 +98,7 @@ class SymmetricEigenvalue(_OrderedEigenvalue):
     letter = r"\lambda"
 
     @classmethod
+    @lru_cache(maxsize=8)
     def _gradient(cls, matrix: sp.ImmutableMatrix, rank: int) -> sp.MatrixBase:
         return _projector(matrix, tuple(cls.of(matrix, k) for k in range(matrix.rows)), rank)
 
@@ -120,6 +121,7 @@ class SymplecticEigenvalue(_OrderedEigenvalue):
     letter = r"\nu"
 
     @classmethod
+    @lru_cache(maxsize=8)
     def _gradient(cls, matrix: sp.ImmutableMatrix, rank: int) -> sp.MatrixBase:
         """Each square of one is a double eigenvalue of -(Sigma V)^2."""
         half = matrix.rows // 2
@@ -182,7 +184,6 @@ class SymmetricDeterminant(sp.Function):
         )
 
 
-@lru_cache(maxsize=8)
 def _projector(matrix: sp.ImmutableMatrix, values: tuple[sp.Expr, ...], rank: int) -> sp.MatrixBase:
     """On the eigenvectors of one of the distinct eigenvalues, by Lagrange's formula."""
     one, others = sp.eye(matrix.rows), values[:rank] + values[rank + 1 :]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.domain import domain, restricted
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.dynamics.complete_positivity import (
@@ -107,7 +107,7 @@ class Model(Description):
     def _is_seen_stable(self) -> bool:
         """Whether one of a few points is stable, which saves deriving the condition."""
         stable, names = self._drift_is_stable, unknowns(self._matrices)
-        with flint.ctx.workprec(128):
+        with workprec(128):
             found = (ball(self.domain & stable, point) is True for point in sample_points(names, 8))
             return bool(names) and any(found)
 

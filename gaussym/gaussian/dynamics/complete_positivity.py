@@ -15,6 +15,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.discs import is_definite
 from gaussym.algebra.balls.enclosing import ball, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.zero import decide, sign
 from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
@@ -81,7 +82,7 @@ def is_completely_positive(
 
 def _rates_are_positive(form: LindbladForm) -> bool:
     """Whether balls prove it: a jump with a negative rate takes twice its weight from the trace of gram."""
-    with flint.ctx.workprec(_BITS):
+    with workprec(_BITS):
         rows = [[abs(ball(x)) for x in row if x != 0] for row in form.C.tolist()]
         weights = [sum(x * x for x in row) for row in rows if row]
         missing = sum(weights) - sum(ball(x).real for x in form.gram.diagonal())
@@ -91,7 +92,7 @@ def _rates_are_positive(form: LindbladForm) -> bool:
 def _is_semidefinite(real: sp.ImmutableMatrix, imaginary: sp.ImmutableMatrix) -> bool:
     """For the Hermitian matrix with these parts."""
     hermitian, enclosed = real + sp.I * imaginary, cache(ball)
-    with flint.ctx.workprec(_BITS):
+    with workprec(_BITS):
         verdict = is_definite(flint.acb_mat([[*map(enclosed, row)] for row in hermitian.tolist()]))
     if verdict is not None:
         return verdict

@@ -16,6 +16,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.signs import Signs
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.ring import Poly, Ring, rational
@@ -109,7 +110,7 @@ def _independent(vectors: Iterable[sp.MatrixBase], point: dict) -> Iterator[sp.M
     """Those vectors that Arb proves independent of the ones before, at a point."""
     kept: list[list[flint.acb]] = []
     for vector in vectors:
-        with flint.ctx.workprec(512):
+        with workprec(512):
             row = [ball(entry, point) for entry in vector]
             rows = flint.acb_mat([*kept, row])
             independent = excludes_zero((rows * rows.conjugate().transpose()).det())

@@ -9,11 +9,11 @@ import random
 import warnings
 from collections.abc import Iterator, Mapping
 
-import flint
 import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.enclosing import ball, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.errors import GaussymWarning
 
 _TRIALS = 200
@@ -113,7 +113,7 @@ def _points(names: list[sp.Expr], count: int, decades: float) -> Iterator[dict[s
 
 def _numbers(matrix: sp.MatrixBase, point: Mapping[sp.Expr, sp.Expr]) -> np.ndarray:
     numbers = np.zeros(matrix.shape)
-    with flint.ctx.workprec(128):
+    with workprec(128):
         for place, entry in matrix.todok().items():
             value = ball(entry, point)
             numbers[place] = float(value.real) if value.is_finite() and value.imag.contains(0) else np.nan
