@@ -12,6 +12,7 @@ import sympy as sp
 from flint import acb, arb
 
 from gaussym.algebra.balls.evaluator import Evaluator, Truth
+from gaussym.algebra.balls.precision import workprec
 from gaussym.errors import GaussymError
 from gaussym.matrices.implicit.certain_digits import holds
 from gaussym.matrices.implicit.unknowns import substitution, unknowns_in
@@ -63,7 +64,7 @@ class Precise:
                 return self._definition(point)
             self._exact.clear()
             for bits in _BITS:
-                with flint.ctx.workprec(bits):
+                with workprec(bits):
                     found = self._enclose(point)
                     if found is Status.DOUBTFUL:
                         break
@@ -134,7 +135,7 @@ class Precise:
     def _undecided(self, point: Sequence[float], last: Balls | Status | None) -> Answer:
         if not isinstance(last, list) or _finite(last) or self._problem.model:
             return Answer(Status.DOUBTFUL, error=inf)
-        with flint.ctx.workprec(_BITS[-1]):
+        with workprec(_BITS[-1]):
             generic = self._evaluate.sharpened(point)[2] or self._definition
             if not self._like_its_neighbours(point):
                 return Answer(Status.DOUBTFUL, error=inf)
@@ -180,7 +181,7 @@ class Precise:
             return x + (abs(x) or scale) * step
 
         for powers, bits in _APPROACHES[: 1 if self._problem.systems else None]:
-            with flint.ctx.workprec(bits):
+            with workprec(bits):
                 steps = [
                     [x * arb(2) ** (-power * (3 if k == fast else 1)) for k, x in enumerate(side)]
                     for power in powers

@@ -5,11 +5,11 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import flint
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from gaussym.algebra.balls.evaluator import Evaluator
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.exact import exact, exact_matrix
 from gaussym.algebra.rings.trees import nodes
 from gaussym.errors import InputError
@@ -261,7 +261,7 @@ def _seen_complex(entries: Sequence[sp.Expr], symbols: Sequence[sp.Symbol], cond
     """Whether some entry has an imaginary part at some of a fixed set of points."""
     evaluate, draw = Evaluator(symbols, [condition, *entries]), random.Random(0)
     tried = 0
-    with flint.ctx.workprec(192):
+    with workprec(192):
         for k in range(_PROBES):
             holds, *values = evaluate(random_point(symbols, draw, (1, 3, 8, 24)[k % 4]))
             tried += bool(holds)
