@@ -14,6 +14,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.proofs import free_algebra
 from gaussym.proofs.same_conditions import equivalent
+from gaussym.proofs.terms import Term, term
 
 Substitution = Mapping[sp.Basic, Any]
 
@@ -51,6 +52,36 @@ class Shown:
 
     label: str
     computed: Any = None
+
+
+@dataclass(frozen=True, init=False)
+class Chain:
+    """``first = second = ...``, displayed from the very terms whose values must be identical.
+
+    Conditions are joined by "if and only if". ``given`` and ``cases`` are those of `Equal`.
+    """
+
+    sides: tuple[Term, ...]
+    given: Substitution
+    cases: Sequence[Substitution]
+
+    def __init__(
+        self, *sides: Any, given: Substitution | None = None, cases: Sequence[Substitution] = ({},)
+    ) -> None:
+        if len(sides) < 2:
+            raise TypeError("a chain needs two sides")
+        vars(self).update(sides=tuple(map(term, sides)), given=given or {}, cases=cases)
+
+    @property
+    def computed(self) -> Any:
+        return self.sides[0].value
+
+    def holds(self) -> bool:
+        return all(
+            same(self.computed, side.value, {**self.given, **case})
+            for side in self.sides[1:]
+            for case in self.cases
+        )
 
 
 @dataclass(frozen=True)
@@ -148,7 +179,7 @@ class Witness:
         return self.shows is True or self.shows is sp.true
 
 
-Check = Equal | Agree | Departure | Witness
+Check = Chain | Equal | Agree | Departure | Witness
 Line = Check | Shown
 
 

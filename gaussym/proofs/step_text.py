@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness, is_condition, same
+from gaussym.proofs.checks import Agree, Chain, Departure, Equal, Shown, Witness, is_condition, same
 from gaussym.proofs.steps import Step
 from gaussym.typesetting.display import equations
 from gaussym.typesetting.latex_printer import Printer
@@ -51,7 +51,21 @@ def inline(value: Any) -> str:
 
 def rows(step: Step) -> list[Row]:
     """The step's formulas, as pairs of a left side, or None, and a right side."""
-    return [row for line in step.lines if not isinstance(line, Witness) and line.label for row in _rows(line)]
+    found: list[Row] = []
+    for line in step.lines:
+        if isinstance(line, Chain):
+            found.append(chain_row(line, PaperPrinter([x for side in line.sides for x in side.shown()])))
+        elif not isinstance(line, Witness) and line.label:
+            found += _rows(line)
+    return found
+
+
+def chain_row(chain: Chain, printer: Printer) -> Row:
+    """The LaTeX of a chain, as a left side and the rest."""
+    first, *others = (side.latex(printer) for side in chain.sides)
+    if is_condition(chain.computed):
+        return None, r" \iff ".join([first, *others])
+    return first, " = ".join(others)
 
 
 def fragment(step: Step) -> str:

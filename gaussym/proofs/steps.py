@@ -10,6 +10,7 @@ from typing import Any
 
 from gaussym.proofs.checks import (
     Agree,
+    Chain,
     Check,
     Departure,
     Equal,
@@ -83,13 +84,13 @@ def definition(refs: str, text: str, *lines: Line, **options: str) -> Step:
 
 def proved(refs: str, text: str, *lines: Line, **options: str) -> Step:
     """An exact identity, for all sizes and values that the claim is about."""
-    _require(refs, lines, Equal | Agree)
+    _require(refs, lines, Chain | Equal | Agree)
     return _step("proved", refs, text, lines, options)
 
 
 def checked(refs: str, text: str, *lines: Line, scope: str, **options: str) -> Step:
     """A claim that holds for the sizes or at the points named by ``scope``."""
-    _require(refs, lines, Equal | Agree | Witness)
+    _require(refs, lines, Chain | Equal | Agree | Witness)
     return _step("checked", refs, text, lines, options | {"scope": scope})
 
 
