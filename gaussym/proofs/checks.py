@@ -48,7 +48,7 @@ def same(first: Any, second: Any, given: Substitution) -> bool:
 
 @dataclass(frozen=True)
 class Shown:
-    """A line that is displayed and asserts nothing. Without a value, the label is the whole line."""
+    """Notation: a line that asserts nothing, and is marked so. Without a value, the label is all of it."""
 
     label: str
     computed: Any = None

@@ -22,6 +22,13 @@ from gaussym.proofs.checks import (
 )
 
 STATUSES = ("proved", "checked", "conditional", "differs", "definition")
+#: How much a finding matters, most first.
+RANKS = {
+    "result": "changes a result",
+    "convention": "a sign or convention",
+    "hypothesis": "a missing hypothesis",
+    "remark": "a remark",
+}
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,9 @@ class Step:
     using
         Standard facts that the argument takes as known.
     finding
-        What holds instead, for a ``conditional`` or ``differs`` verdict.
+        What holds instead, for a ``conditional`` or ``differs`` verdict; or a remark on any step.
+    rank
+        The key of `RANKS` for the finding.
     """
 
     expected: str
@@ -48,6 +57,7 @@ class Step:
     scope: str = ""
     using: str = ""
     finding: str = ""
+    rank: str = ""
 
     @property
     def id(self) -> str:

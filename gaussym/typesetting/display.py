@@ -59,12 +59,14 @@ def equations(
     width: Width = "page",
     tag: str | None = None,
     packed: bool = False,
+    label: str | None = None,
 ) -> str:
     """Pairs (left or None, right) in one ``align*``, lined up at their equals signs where they fit so.
 
     A named matrix that is too wide is listed by its entries. If ``packed``, short pairs share a line.
+    With a ``label`` the display is one numbered equation, which that name refers to.
     """
-    room = _MARGIN * points(width) - (size(rf"\text{{({tag})}}") + 12 if tag else 0)
+    room = _MARGIN * points(width) - (size(rf"\text{{({tag or 'A00'})}}") + 12 if tag or label else 0)
     texts = [text for left, right in rows for text in _printed(left, right, printer, room)]
     margin = max(size(left) for left, _ in texts)
     widest = max(size(right) + _EQUALS for _, right in texts)
@@ -82,8 +84,9 @@ def equations(
                 "&" + (r"\mathopen{}" if first.startswith(("-", "+", r"\pm", r"\mp")) else "") + first
             )
         lines += [rf"&\quad {line}" for line in others]
-    label = rf" \tag{{{tag}}}" if tag else ""
-    body = "\\begin{align*}\n" + " \\\\\n".join(lines) + label + "\n\\end{align*}\n"
+    ending = (rf" \tag{{{tag}}}" if tag else "") + (rf" \label{{{label}}}" if label else "")
+    kind, between = ("align", r" \notag \\") if label else ("align*", r" \\")
+    body = f"\\begin{{{kind}}}\n" + f"{between}\n".join(lines) + f"{ending}\n\\end{{{kind}}}\n"
     return f"\\begingroup\\allowdisplaybreaks\n{body}\\endgroup\n" if len(lines) > _UNBROKEN_LINES else body
 
 
