@@ -91,7 +91,8 @@ class Equal:
     Parameters
     ----------
     label
-        LaTeX for the left side. An empty label keeps the line out of the document.
+        The left side: a name in LaTeX, or a `Term`, whose value is then checked too. An empty label keeps
+        the line out of the document.
     printed
         The transcription, or a list of them where the paper prints a chain of equalities.
     given
@@ -104,7 +105,7 @@ class Equal:
         Display the printed form, because it is the shorter way to write the computed one.
     """
 
-    label: str
+    label: str | Term
     computed: Any
     _: KW_ONLY
     printed: Any
@@ -113,13 +114,17 @@ class Equal:
     via: Callable[[Any], Any] = lambda printed: printed
     as_printed: bool = False
 
+    @property
+    def displayed(self) -> Any:
+        return self.printed if self.as_printed else self.computed
+
     def holds(self) -> bool:
         forms = self.printed if isinstance(self.printed, list) else [self.printed]
         return all(
             same(self.computed, self.via(form), {**self.given, **case})
             for form in forms
             for case in self.cases
-        )
+        ) and _label_holds(self, self.cases)
 
 
 @dataclass(frozen=True)
@@ -131,10 +136,15 @@ class Agree:
     _: KW_ONLY
     given: Substitution = field(default_factory=dict)
     cases: Sequence[Substitution] = ({},)
-    label: str = ""
+    label: str | Term = ""
+
+    @property
+    def displayed(self) -> Any:
+        return self.computed
 
     def holds(self) -> bool:
-        return all(same(self.computed, self.other, {**self.given, **case}) for case in self.cases)
+        agree = all(same(self.computed, self.other, {**self.given, **case}) for case in self.cases)
+        return agree and _label_holds(self, self.cases)
 
 
 @dataclass(frozen=True)
@@ -145,7 +155,7 @@ class Departure:
     and it pins the transcription down as an `Equal` does.
     """
 
-    label: str
+    label: str | Term
     computed: Any
     _: KW_ONLY
     printed: Any
@@ -153,6 +163,10 @@ class Departure:
     arises: Any
     at: Substitution
     given: Substitution = field(default_factory=dict)
+
+    @property
+    def displayed(self) -> Any:
+        return self.corrected
 
     def values(self) -> tuple[Any, Any]:
         """The computed and the printed side at the point."""
@@ -163,6 +177,7 @@ class Departure:
             same(self.computed, self.corrected, self.given)
             and same(self.arises, self.printed, self.given)
             and _apart(*self.values())
+            and _label_holds(self, [{}])
         )
 
 
@@ -181,6 +196,14 @@ class Witness:
 
 Check = Chain | Equal | Agree | Departure | Witness
 Line = Check | Shown
+
+
+def _label_holds(line: Equal | Agree | Departure, cases: Sequence[Substitution]) -> bool:
+    """Whether a term on the left has the value that is displayed on the right. A name always has."""
+    if not isinstance(line.label, Term):
+        return True
+    forms = line.displayed if isinstance(line.displayed, list) else [line.displayed]
+    return all(same(line.label.value, form, {**line.given, **case}) for form in forms for case in cases)
 
 
 def _at(value: Any, point: Substitution) -> Any:

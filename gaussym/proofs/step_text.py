@@ -8,6 +8,7 @@ import sympy as sp
 
 from gaussym.proofs.checks import Agree, Chain, Departure, Equal, Shown, Witness, is_condition, same
 from gaussym.proofs.steps import Step
+from gaussym.proofs.terms import Term
 from gaussym.typesetting.display import equations
 from gaussym.typesetting.latex_printer import Printer
 
@@ -117,24 +118,23 @@ def cite(refs: list[str]) -> str:
 
 
 def _rows(line: Shown | Equal | Agree | Departure) -> list[Row]:
-    value = line.computed
-    if isinstance(line, Equal) and line.as_printed:
-        value = line.printed
-    elif isinstance(line, Departure):
-        value = line.corrected
+    value = line.computed if isinstance(line, Shown) else line.displayed
+    label = line.label
+    if isinstance(label, Term):
+        label = label.latex(PaperPrinter([*label.shown(), value]))
     if value is None:
-        return [(None, line.label)]
+        return [(None, label)]
     if is_condition(value):
-        return [(None, rf"{line.label} \iff {inline(value)}")]
+        return [(None, rf"{label} \iff {inline(value)}")]
     if not isinstance(value, tuple):
-        return [(line.label, value)]
-    labels = line.label.removeprefix("(").removesuffix(")").split(", ")
-    if line.label.startswith("(") and line.label.endswith(")") and len(labels) == len(value):
+        return [(label, value)]
+    labels = label.removeprefix("(").removesuffix(")").split(", ")
+    if label.startswith("(") and label.endswith(")") and len(labels) == len(value):
         pairs: list[Row] = list(zip(labels, value, strict=True))
         if all(isinstance(part, sp.MatrixBase) for part in value):
             return [(None, r", \quad ".join(f"{name} = {inline(part)}" for name, part in pairs))]
         return pairs
-    return [(line.label, r"\bigl(" + r",\ ".join(map(inline, value)) + r"\bigr)")]
+    return [(label, r"\bigl(" + r",\ ".join(map(inline, value)) + r"\bigr)")]
 
 
 def _named(label: str, value: Any) -> str:

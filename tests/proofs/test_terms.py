@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from gaussym.proofs.checks import Chain
+from gaussym.proofs.checks import Agree, Chain, Departure, Equal
 from gaussym.proofs.free_algebra import square
 from gaussym.proofs.step_text import fragment
 from gaussym.proofs.steps import proved
@@ -37,3 +37,18 @@ def test_terms_of_matrix_symbols_hold_for_every_size():
     P, Q = map(term, square("P Q"))
     assert Chain((P * Q).T, Q.T * P.T).holds()
     assert not Chain((P * Q).T, P.T * Q.T).holds()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        lambda left: Equal(left, a * d - b * c, printed=d * a - c * b),
+        lambda left: Agree(a * d - b * c, X.value.det(), label=left),
+        lambda left: Departure(
+            left, X.value.det(), printed=a, corrected=a * d - b * c, arises=a, at={a: 1, b: 2, c: 3, d: 4}
+        ),
+    ],
+)
+def test_a_term_on_the_left_is_displayed_and_checked(line):
+    assert line(det(X)).holds() and not line(det(-X * X)).holds()
+    assert r"\det X &= a d - b c" in fragment(proved("1", "", line(det(X)), Chain(det(X), det(X.T))))
