@@ -21,7 +21,7 @@ from gaussym.result import Formula, Result
 from gaussym.typesetting.display import Width, points
 from gaussym.typesetting.document import environment
 from gaussym.typesetting.latex_printer import Printer
-from gaussym.typesetting.layout import layout, parts
+from gaussym.typesetting.layout import Style, layout, parts
 from gaussym.typesetting.numerals import ROUNDED, Numerals
 from gaussym.typesetting.quantity_labels import is_descriptive, notation
 
@@ -34,6 +34,9 @@ def latex(
     label: str | None = None,
     names: Mapping[Any, str] | None = None,
     short: bool = True,
+    number: str | None = None,
+    prose: bool = True,
+    bare: bool = False,
 ) -> str:
     r"""LaTeX for a result, an expression, a matrix or a condition; for a model, its whole report.
 
@@ -52,11 +55,23 @@ def latex(
         LaTeX for some symbols, keyed by symbol or name; for instance ``model.symbol_names``.
     short
         Use the form found by `readable`. If false, the formulas are printed as they are.
+    number
+        Number the displays, and label the first with this name, such as "eq:phonons"; the next get -2, -3.
+    prose
+        If false, there are displays only. Where they hold, and any remark, is said in comments.
+    bare
+        Give the right side of one formula alone, on one line, to stand in mathematics of your own.
     """
-    room = points(width)
+    room, style = points(width), Style(number, prose=prose)
+    if bare:
+        if document or number:
+            raise InputError("a bare formula is neither a document nor numbered; leave one of them out")
+        return _bare(thing, names, short)
     if isinstance(thing, Model) and short and not isinstance(thing, FiniteTimeChannel | ChannelPower):
-        pages = Pages(analyse(thing), width=room, names=names)
-        return pages.document() if document else pages.body()
+        pages = Pages(analyse(thing), width=room, names=names, style=style)
+        if prose:
+            return pages.document() if document else pages.body()
+        return _wrapped("".join(pages.fragments().values()), room, document)
     lines, definitions = lines_of(thing, label), []
     if isinstance(thing, Readable):
         lines, definitions = list(thing.lines), list(thing.definitions)
@@ -66,9 +81,25 @@ def latex(
     numerals = Numerals()
     lines, definitions = numerals.formulas(lines), numerals.formulas(definitions)
     printer = Printer(parts([*lines, *definitions]), {**getattr(thing, "symbol_names", {}), **(names or {})})
-    body = layout(lines, printer, room, definitions=definitions)
-    body += f"\n{ROUNDED}\n" * numerals.inexact
+    body = layout(lines, printer, room, definitions=definitions, style=style)
+    return _wrapped(body + ("\n" + style.words(f"{ROUNDED}\n")) * numerals.inexact, room, document)
+
+
+def _wrapped(body: str, room: float, document: bool) -> str:
     return environment().get_template("plain.tex").render(width=room, body=body) if document else body
+
+
+def _bare(thing: Any, names: Mapping[Any, str] | None, short: bool) -> str:
+    """The names of a laboratory model are the user's own, and may stand in it; no other name does."""
+    if isinstance(thing, list | tuple) and len(thing) == 1 and isinstance(thing[0], Quantity):
+        (thing,) = thing
+    values = [thing._closed[0].value] if isinstance(thing, Quantity) else [x.value for x in lines_of(thing)]
+    if len(values) > 1:
+        raise InputError(
+            "a bare formula is one expression, matrix or observable; choose one, or do without prose"
+        )
+    value = Numerals()(Writer().plain(values[0]) if short else values[0])
+    return Printer([value], names)(value)
 
 
 def lines_of(thing: Any, label: str | None = None) -> list[Formula]:

@@ -11,16 +11,21 @@ from gaussym.report.analysis import Analysis, Section
 from gaussym.typesetting.display import Width, points
 from gaussym.typesetting.document import environment
 from gaussym.typesetting.latex_printer import Printer
-from gaussym.typesetting.layout import after_paragraph, layout, parts
+from gaussym.typesetting.layout import Style, after_paragraph, layout, parts
 
 
 class Pages:
     """The LaTeX of one analysis, in which a symbol looks the same throughout."""
 
     def __init__(
-        self, analysis: Analysis, *, width: Width = "page", names: Mapping[Any, str] | None = None
+        self,
+        analysis: Analysis,
+        *,
+        width: Width = "page",
+        names: Mapping[Any, str] | None = None,
+        style: Style | None = None,
     ) -> None:
-        self._analysis, self._width = analysis, points(width)
+        self._analysis, self._width, self._style = analysis, points(width), style
         model = analysis.model
         items = [item for section in analysis.sections for item in (*section.items, *section.definitions)]
         things = [*parts(items), *model.parameters.values(), *map(sp.Symbol, model.modes), *analysis.fixed]
@@ -46,6 +51,7 @@ class Pages:
                 self._width,
                 definitions=section.definitions,
                 packed=_packed(section),
+                style=self._style,
             )
             for section in self._analysis.sections
         }
@@ -62,6 +68,7 @@ class Pages:
                     self._width,
                     definitions=new,
                     packed=_packed(section),
+                    style=self._style,
                     explained=explained,
                 ),
             )

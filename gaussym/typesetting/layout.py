@@ -7,6 +7,7 @@ from itertools import groupby
 import sympy as sp
 
 from gaussym.algebra.shortening.labels import Heading, Notation, Phrase
+from gaussym.errors import InputError
 from gaussym.result import Formula
 from gaussym.typesetting.display import Row, Width, equations, points, size
 from gaussym.typesetting.latex_printer import Printer
@@ -17,6 +18,27 @@ from gaussym.typesetting.text import escape
 Item = Formula | str
 """A formula, or a remark in plain text."""
 _LEADING_ON = (" where", " that", " of", " also")
+
+
+class Style:
+    """Whether displays are numbered, and whether sentences stand between them.
+
+    With the ``stem`` "eq:n" the displays are labelled eq:n, eq:n-2, ... in turn. Without ``prose``, what the
+    sentences say is kept in comments.
+    """
+
+    def __init__(self, stem: str | None = None, *, prose: bool = True) -> None:
+        if stem is not None and not (isinstance(stem, str) and re.fullmatch(r"[\w:.+-]+", stem, re.ASCII)):
+            raise InputError(f"a label has letters, digits and :._+- only, as in eq:phonons; got {stem!r}")
+        self.prose, self._stem, self._count = prose, stem, 0
+
+    def display(self, rows: Sequence[Row], printer: Printer, width: Width, *, packed: bool = False) -> str:
+        self._count += 1
+        label = self._stem and self._stem + f"-{self._count}" * (self._count > 1)
+        return equations(rows, printer, width=width, packed=packed, label=label)
+
+    def words(self, latex: str) -> str:
+        return latex if self.prose else "".join(f"% {line}\n" for line in latex.splitlines())
 
 
 def parts(items: Iterable[Item]) -> list[sp.Basic]:
@@ -52,24 +74,25 @@ def layout(
     definitions: Sequence[Formula] = (),
     packed: bool = False,
     explained: set[str] | None = None,
+    style: Style | None = None,
 ) -> str:
     """LaTeX for the items, followed by the definitions of the names and rare functions in them.
 
     ``explained`` holds the sentences on functions that were given before, and gains the new ones.
     """
-    blocks = []
+    blocks, style = [], style or Style()
     for displayed, run in groupby(chained(items), key=lambda pair: _is_equation(pair[1])):
         if displayed:
             rows = [_row(item, equals, printer) for equals, item in run if isinstance(item, Formula)]
-            blocks.append(equations(rows, printer, width=width, packed=packed))
+            blocks.append(style.display(rows, printer, width, packed=packed))
         else:
-            blocks += [_sentence(item, printer, width) for _, item in run]
+            blocks += [_sentence(item, printer, width, style) for _, item in run]
     if definitions:
-        blocks.append(_definitions(definitions, printer, width))
+        blocks.append(_definitions(definitions, printer, width, style))
     explained = set() if explained is None else explained
     if sentences := [text for text in legend(parts([*items, *definitions])) if text not in explained]:
         explained.update(sentences)
-        blocks.append(" ".join(sentences) + "\n")
+        blocks.append(style.words(" ".join(sentences) + "\n"))
     text = ""
     for block in blocks:  # a display continues the paragraph before it
         text += after_paragraph(block) if text else block
@@ -78,7 +101,7 @@ def layout(
 
 def after_paragraph(latex: str) -> str:
     """LaTeX from `layout`, as it follows some prose."""
-    return latex if latex.startswith("\\begin") else "\n" + latex
+    return latex if latex.startswith(("\\begin", "%")) else "\n" + latex
 
 
 def _is_equation(item: Item) -> bool:
@@ -92,17 +115,21 @@ def _row(formula: Formula, equals: list[sp.Basic], printer: Printer) -> Row:
     return label, " = ".join(map(printer, [*equals, formula.value])) if equals else formula.value
 
 
-def _definitions(definitions: Sequence[Formula], printer: Printer, width: Width) -> str:
+def _definitions(definitions: Sequence[Formula], printer: Printer, width: Width, style: Style) -> str:
     texts = [f"{printer(name)} = {printer(value)}" for name, value in definitions]
-    if len(texts) <= 2 and size(r"\text{Here and .}".join(["", *texts])) < 0.9 * points(width):
+    if (
+        style.prose
+        and len(texts) <= 2
+        and size(r"\text{Here and .}".join(["", *texts])) < 0.9 * points(width)
+    ):
         return "Here " + " and ".join(rf"$\displaystyle {text}$" for text in texts) + ".\n"
-    return "Here\n" + equations(definitions, printer, width=width, packed=True)
+    return "Here\n" * style.prose + style.display(definitions, printer, width, packed=True)
 
 
-def _sentence(item: Item, printer: Printer, width: Width) -> str:
+def _sentence(item: Item, printer: Printer, width: Width, style: Style) -> str:
     """A remark, or a formula with a label in words: in the line if it is short, and displayed if not."""
     if isinstance(item, str):
-        return _words(item, printer) + "\n"
+        return style.words(_words(item, printer) + "\n")
     label, value = _words(item.label, printer), item.value
     label = label[0].upper() + label[1:] if re.match(r"[a-z]{2,}([ ,]|$)", label) else label
     opening, closing = (
@@ -110,18 +137,20 @@ def _sentence(item: Item, printer: Printer, width: Width) -> str:
     )
     if value is sp.true or value is sp.false:
         label = label.removesuffix(" where") + ":" * bool(opening)
-        return f"{opening}{label}{closing} {'for all' if value else 'for no'} values of the parameters.\n"
+        where = "for all" if value else "for no"
+        return style.words(f"{opening}{label}{closing} {where} values of the parameters.\n")
     math = r",\quad ".join(map(printer, value)) if isinstance(value, sp.Tuple) else printer(value)
     line = f"{opening}{label}{'' if label.endswith(_LEADING_ON) else ':'}{closing}"
     room = 0.95 * points(width) - (6.0 if opening else 5.0) * len(item.label)
-    if size(math) < room and not isinstance(value, sp.MatrixBase):
-        return rf"{line}\enspace $\displaystyle {math}$" + "\n"
+    fits = size(math) < room and not isinstance(value, sp.MatrixBase)
+    if fits if style.prose else item.label == "holds where":
+        return style.words(rf"{line}\enspace $\displaystyle {math}$" + "\n")
     rows = [(None, value if value.is_Matrix else math)]
     if isinstance(value, sp.And) and not has_free_signs(value):
         texts = [printer.clause(clause) for clause in clauses(value)]
         if max(map(size, texts)) > points(width):  # then each starts a line
             rows = [(None, r"\text{and}\quad " * bool(k) + text) for k, text in enumerate(texts)]
-    return f"{line}\n" + equations(rows, printer, width=width)
+    return style.words(f"{line}\n") + style.display(rows, printer, width)
 
 
 def _words(text: str, printer: Printer) -> str:

@@ -45,6 +45,14 @@ def register(subparsers: Any) -> None:
     add("--extended", action="store_true", default=None, help="double-double arithmetic, as for a high Q")
     add("--width", default="article", help="of LaTeX: column, article (default), page, or as 8.6cm")
     add("--document", action="store_true", help="LaTeX for pdflatex, not for \\input")
+    add("--number", metavar="LABEL", help="LaTeX with numbered equations, labelled as in eq:phonons")
+    add(
+        "--no-prose",
+        dest="prose",
+        action="store_false",
+        help="LaTeX with displays only, and words in comments",
+    )
+    add("--bare", action="store_true", help="LaTeX for the right side of one observable alone")
     parser.set_defaults(run=run)
 
 
@@ -56,6 +64,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"choose a format with --to: {', '.join(_SUFFIXES.values())}")
     if args.observe and args.time:
         raise InputError("--observe is about the steady state, so it does not go with --time")
+    if to != "latex" and (args.number or args.bare or not args.prose):
+        raise InputError("--number, --no-prose and --bare are about LaTeX; add --to latex")
     request = read(args)
     if args.out and args.out.exists() and args.out.samefile(args.model):
         raise InputError(f"{args.out} is the model file; choose another output")
@@ -89,7 +99,8 @@ def _latex(args: argparse.Namespace, model: Any, wanted: list[Any]) -> str:
 
     labelled = [one.named(notation(one)) for one in wanted]
     thing = labelled or (_evolved(model, args.time) if args.time else model)
-    return latex(thing, names=model.symbol_names, width=args.width, document=args.document)
+    options = {name: getattr(args, name) for name in ("width", "document", "number", "prose", "bare")}
+    return latex(thing, names=model.symbol_names, **options) + "\n" * args.bare
 
 
 def _code(args: argparse.Namespace, model: Any, wanted: list[Any], to: str) -> tuple[str, str]:
