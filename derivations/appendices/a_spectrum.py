@@ -9,6 +9,7 @@ from sympy import I
 
 import gaussym as gs
 from gaussym.derivations.appendices.c_squeezed_jump import drift_eigenvalues
+from gaussym.derivations.common import written as w
 from gaussym.derivations.common.explicit import E1, I2, block_sizes, jordan_block, on_moments, symmetric
 from gaussym.derivations.common.matrix_calculus import (
     LYAPUNOV,
@@ -31,17 +32,20 @@ from gaussym.derivations.common.ornstein_uhlenbeck import (
     Lambda,
     additive_spectrum,
     chain_rule,
+    drift_operator,
     eta,
     euler_form,
     f,
+    gauged_rate,
     generator,
     lyapunov_equation,
     nabla_eta,
     similarity,
 )
-from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness
-from gaussym.proofs.free_algebra import columns, expand
+from gaussym.proofs.checks import Agree, Chain, Departure, Equal, Shown, Witness
+from gaussym.proofs.free_algebra import columns
 from gaussym.proofs.steps import Step, checked, conditional, definition, differs, proved
+from gaussym.proofs.terms import POWER, PRODUCT, RELATION, Operation, named, term
 
 g = Jet.named("g")
 lam = sp.Symbol("lambda", real=True)
@@ -75,8 +79,10 @@ def _function_space() -> Step:
             {"f": schwartz.subs(radius, 5), "Tf": (factor * schwartz).subs(radius, 5)},
             shows=sp.limit(factor * schwartz, radius, sp.oo) == sp.oo and not factor.is_polynomial(radius),
         ),
-        finding=r"""$T$ leads out of both. It takes the functions $p(\xi)\exp(-\xi^T S\xi/2)$ one to one onto
-        the polynomials $p$, and that is all the argument needs.""",
+        finding=r"""The space to name is that of the functions $p(\xi)\exp(-\xi^T S\xi/2)$ with polynomial
+        $p$. $T$ takes it one to one onto the polynomials, which is all that the argument needs, whereas it
+        leads out of both spaces that are offered.""",
+        rank="remark",
         key="test-functions",
     )
 
@@ -87,16 +93,16 @@ def _change_of_representation() -> Iterator[Step]:
     )
     yield similarity().restated("A4, Proposition 3")
     raised = g.times_exp(EXPONENT)
+    # Jets leave the Gaussian factor out, so T⁻¹ has been applied already.
+    lowered = Operation("T^{-1} %s", lambda value: value, PRODUCT)
+    quadratic = -w.half * w.xi.T * w.D * w.xi + w.xi.T * w.A * w.S * w.xi
     yield proved(
         "Proposition 3",
         r"The printed proof puts $f = Tg$, and its displayed lines are right.",
-        Equal(r"T^{-1}\nabla f", expand(raised.gradient), printed=g.gradient + S * xi * g.value),
-        Equal(
-            r"T^{-1}\mathcal{L} f",
-            generate(raised),
-            printed=(A.T * xi).T * g.gradient
-            + (-xi.T * D * xi / 2 + xi.T * A * S * xi) * g.value
-            + I * u.T * xi * g.value,
+        Chain(lowered(w.nabla(w.called("f", raised))), w.nabla(w.function(g)) + w.S * w.xi * g.value),
+        Chain(
+            lowered(Operation(r"\mathcal{L} %s", generate)(w.called("f", raised))),
+            w.drift_term(g) + quadratic * g.value + w.drive_term(g),
         ),
         key="proposition-algebra",
     )
@@ -107,8 +113,9 @@ def _change_of_representation() -> Iterator[Step]:
     yield differs(
         "Proposition 3",
         r"The proof then says that the Lyapunov equation cancels $-\xi^T D\xi/2 + \xi^T AS\xi$.",
+        Chain(quadratic, -w.xi.T * w.D * w.xi, given=LYAPUNOV),
         Departure(
-            r"\xi^T AS\xi - \xi^T D\xi/2",
+            "",
             leftover(EXPONENT),
             printed=sp.ZeroMatrix(1, 1),
             corrected=-xi.T * D * xi,
@@ -116,8 +123,9 @@ def _change_of_representation() -> Iterator[Step]:
             given=LYAPUNOV,
             at={A: -I2 / 2, D: I2, S: I2, xi: E1},
         ),
-        finding=r"""The two terms add, because the proof computes $T^{-1}\mathcal{L}T$. With $f = T^{-1}g$
-        they cancel, and the proposition stands.""",
+        finding=r"""The proof should put $f = T^{-1}g$: then the two terms cancel, and the proposition stands.
+        With $f = Tg$ it computes $T^{-1}\mathcal{L}T$, in which they add.""",
+        rank="convention",
         key="proposition-sign",
     )
 
@@ -126,10 +134,10 @@ def _diagonalisable() -> Iterator[Step]:
     yield proved(
         "A5",
         "Without a drive only the drift term is left.",
-        Equal(
-            r"\tilde{\mathcal L} f",
-            expand(generate(f.times_exp(-EXPONENT)), LYAPUNOV | {u: ORIGIN}),
-            printed=(A.T * xi).T * f.gradient,
+        Chain(
+            Operation(drift_operator.template, gauged_rate.function)(w.function(f)),
+            w.drift_term(f),
+            given=LYAPUNOV | {u: ORIGIN},
         ),
     )
     yield definition(
@@ -138,10 +146,11 @@ def _diagonalisable() -> Iterator[Step]:
     yield proved(
         "A7",
         "By the chain rule,",
-        Equal(r"\nabla_\xi f", chain_rule(), printed=V.inv().T * nabla_eta),
-        Equal(
-            r"A^T\xi", expand(A.T * xi, {A.T: V * Lambda * V.inv(), xi: V * eta}), printed=V * Lambda * eta
+        Chain(
+            w.nabla(w.called("f", Jet(f.value, chain_rule()))),
+            Operation("%s^{-T}", lambda basis: basis.inv().T, POWER)(V) * nabla_eta,
         ),
+        Chain(w.A.T * w.xi, term(V) * Lambda * eta, given={A.T: V * Lambda * V.inv(), xi: V * eta}),
     )
     yield euler_form().restated("A8")
     yield definition("A9", "Consider the monomials", Shown(r"m_n = \prod_j \eta_j^{n_j}"))
@@ -151,10 +160,13 @@ def _diagonalisable() -> Iterator[Step]:
     yield checked(
         "A10",
         "Each is an eigenfunction. For two modes, with any exponents,",
-        Equal(
-            r"\tilde{\mathcal L} m_n / m_n",
-            sp.expand(operator.apply(monomial) / monomial),
-            printed=sum(n * rate for n, rate in zip(powers, rates, strict=True)),
+        Chain(
+            _applied(operator)(named("m_n", monomial)),
+            sum(
+                (term(n) * rate for n, rate in zip(powers[1:], rates[1:], strict=True)),
+                term(powers[0]) * rates[0],
+            )
+            * named("m_n", monomial),
         ),
         scope="N = 2, which includes N = 1",
     )
@@ -176,6 +188,11 @@ def _role_of_the_drive() -> Step:
     )
 
 
+def _applied(operator: Any) -> Operation:
+    """The library's operator, acting on an explicit function."""
+    return Operation(drift_operator.template, lambda function: sp.expand(operator.apply(function)), PRODUCT)
+
+
 def _highest_power(matrix: sp.MatrixBase, shift: sp.Expr) -> sp.MatrixBase:
     """Zero exactly if the shifted matrix is nilpotent."""
     return (matrix - shift * sp.eye(matrix.rows)) ** matrix.rows
@@ -185,24 +202,31 @@ def _defective() -> Iterator[Step]:
     yield definition(
         "A12", "Now take a Jordan block.", Shown(r"A^T = \lambda I + N, \quad N \ne 0, \quad N^k = 0")
     )
+    slope = w.nabla(w.function(f))
     yield proved(
         "A13",
         "The term in $\\lambda$ multiplies by the degree, and the term in $N$ shifts monomials.",
-        Equal(
-            r"\tilde{\mathcal L} f",
-            expand(generate(f, DRIFT_ONLY), {A.T: lam * ONE + N}),
-            printed=lam * xi.T * f.gradient + (N * xi).T * f.gradient,
-            as_printed=True,
+        Chain(
+            drift_operator(w.function(f)),
+            w.dot((term(lam) * w.one + w.N) * w.xi, slope),
+            term(lam) * w.group(w.dot(w.xi, slope)) + w.dot(w.N * w.xi, slope),
+            given={A.T: lam * ONE + N},
         ),
     )
     model = gs.Generator(jordan_block(lam, 2).T, sp.zeros(2))
     blocks = {degree: on_moments(model, degree, lowest=degree) for degree in (0, 1, 2, 3)}
     lengths = tuple(block_sizes(block)[0] for block in blocks.values())
+    shift = on_moments(gs.Generator(jordan_block(0, 2).T, sp.zeros(2)), 3, lowest=3)
     yield conditional(
         "A14",
         r"""On the polynomials of each degree $\ell \ge 0$ the generator is $\ell\lambda$ plus a nilpotent
         part that is not zero.""",
-        Shown(r"\tilde{\mathcal L} = \ell\lambda I + \mathcal N_\ell, \quad \mathcal N_\ell^m = 0"),
+        Chain(
+            named(r"\tilde{\mathcal L}_\ell", blocks[3]),
+            named(r"\ell", 3) * lam * named("I", sp.eye(4)) + named(r"\mathcal{N}_\ell", shift),
+        ),
+        Chain(named(r"\mathcal{N}_\ell", shift) ** named("m", 4), named("0", sp.zeros(4))),
+        Agree(lengths, tuple(level.sizes[0] for level in model.liouvillian().blocks(3).levels)),
         *(
             Equal(
                 "",
@@ -217,7 +241,8 @@ def _defective() -> Iterator[Step]:
             {r"\text{chain lengths}": lengths},
             shows=lengths[0] == 1 and min(lengths[1:]) > 1,
         ),
-        finding=r"The nilpotent part vanishes on constants, so a Jordan block needs $\ell \ge 1$.",
+        finding=r"Read $\ell \ge 1$: on constants the nilpotent part vanishes. The conclusion is unchanged.",
+        rank="remark",
         scope="a block of size 2, up to degree 3",
     )
     yield from _chain(model.liouvillian())
@@ -227,35 +252,40 @@ def _chain(operator: Any) -> Iterator[Step]:
     xi1, xi2 = operator.xi
     degree, j = sp.symbols("ell j", integer=True, nonnegative=True)
     function = sp.Function("f")(xi1, xi2)
+    unknown, applied = named("f", function), _applied(operator)
     slopes = {function.diff(v): sp.Symbol(f"f_{k}") for k, v in ((1, xi1), (2, xi2))}
-    f1, f2 = slopes.values()
+    partial_of = Operation(r"\partial_{%s} %s", lambda variable, value: value.diff(variable), PRODUCT)
+    f1, f2 = partial_of(xi1, unknown), partial_of(xi2, unknown)
     yield proved(
         "A15",
-        r"For one block of size 2, with $f_j = \partial f/\partial\xi_j$,",
-        Equal(
-            r"\tilde{\mathcal L} f",
-            operator.apply(function).xreplace(slopes),
-            printed=lam * (xi1 * f1 + xi2 * f2) + xi2 * f1,
-        ),
+        "For one block of size 2,",
+        Chain(applied(unknown), term(lam) * (term(xi1) * f1 + term(xi2) * f2) + term(xi2) * f1, given=slopes),
     )
 
-    def p(index: sp.Expr) -> sp.Expr:
-        return xi1 ** (degree - index) * xi2**index
-
-    def shifted(index: sp.Expr) -> sp.Expr:
-        return sp.expand(operator.apply(p(index)) - degree * lam * p(index))
-
+    p = Operation("p_{%s}", lambda index: xi1 ** (degree - index) * xi2**index)
+    shifted = Operation(
+        r"(\tilde{\mathcal L} - %s)\,%s",
+        lambda value, vector: sp.expand(operator.apply(vector) - value * vector),
+    )
+    eigenvalue = term(degree) * lam
     yield proved(
         "A16",
         r"""The monomials $p_j = \xi_1^{\ell - j}\xi_2^j$ form one chain of length $\ell + 1$, for every
-        $\ell$.""",
-        Equal(
-            r"(\tilde{\mathcal L} - \ell\lambda)\,p_j / p_{j+1}",
-            sp.powsimp(sp.expand(shifted(j) / p(j + 1))),
-            printed=degree - j,
-        ),
-        Equal(r"(\tilde{\mathcal L} - \ell\lambda)\,p_\ell", shifted(degree), printed=sp.S.Zero),
+        $\ell$. With noise and a drive, the library's chains up to degree 2 have these lengths too.""",
+        Chain(shifted(eigenvalue, p(j)), (term(degree) - j) * p(term(j) + 1)),
+        Chain(shifted(eigenvalue, p(degree)), 0),
+        *_library_chains(),
     )
+
+
+def _library_chains() -> Iterator[Agree]:
+    operator = gs.Generator(jordan_block(-1, 2).T, [[2, 1], [1, 3]], [1, -2]).liouvillian()
+    chains = operator.eigenoperators(2).chains
+    yield Agree(tuple((c.eigenvalue, len(c.functions)) for c in chains), ((0, 1), (-1, 2), (-2, 3)))
+    yield Agree(tuple(int(chain.functions[0] != 0) for chain in chains), (1, 1, 1))
+    for chain in chains:
+        images = tuple(operator.apply(link) - chain.eigenvalue * link for link in chain.functions)
+        yield Agree(images, (0, *chain.functions[:-1]))
 
 
 def _squeezed_reservoir() -> Iterator[Step]:
@@ -266,37 +296,52 @@ def _squeezed_reservoir() -> Iterator[Step]:
     slope = sp.Matrix([function]).jacobian(operator.xi)
     slopes = dict(zip(slope, sp.symbols(r"\tilde{\chi}_1 \tilde{\chi}_2"), strict=True))
     exponent = -(operator.xi.T * symmetric("s") * operator.xi)[0] / 2
-    gauged = sp.expand(operator.apply(sp.exp(exponent) * function) / sp.exp(exponent)).xreplace(slopes)
+    unknown = named(r"\tilde\chi", function)
+    nabla = Operation(
+        w.nabla.template, lambda value: sp.Matrix([value]).jacobian(operator.xi).T.xreplace(slopes)
+    )
+
+    def rate(value: sp.Expr) -> sp.Matrix:
+        image = sp.expand(operator.apply(sp.exp(exponent) * value) / sp.exp(exponent))
+        return sp.Matrix([image.xreplace(slopes).xreplace({function: sp.Symbol("chi")})])
+
     solved = dict(zip(symmetric("s"), model.gauge().covariance, strict=True))
     yield definition(
         "A18", "For the squeezed reservoir, let", Shown(r"\tilde\chi = \exp(\xi^T S\xi/2)\,\chi")
     )
     yield proved(
         "A19",
-        r"""With the model's $S$, the squeezing $(r, \phi)$ drops out. Subscripts of $\tilde\chi$ are
-        derivatives.""",
-        Equal(
-            r"\partial_t\tilde\chi",
-            gauged.xreplace({function: sp.Symbol(r"\tilde\chi")}),
-            printed=(slope.xreplace(slopes) * model.A.T * operator.xi)[0],
+        r"With the model's $S$, the squeezing $(r, \phi)$ drops out.",
+        Chain(
+            Operation(r"\partial_t %s", rate)(unknown),
+            w.dot(named(A, model.A).T * named(xi, operator.xi), nabla(unknown)),
             given=solved,
-            as_printed=True,
         ),
     )
     yield drift_eigenvalues("A20")
     on_branch = on_moments(gs.models.squeezed_reservoir(branch=1), 2)
-    yield proved(
+    threshold = model.subs({"kappa": 2, "epsilon": 1, "Delta": 0, "r": 0, "phi": 0})
+    in_drift, in_liouvillian = block_sizes(threshold.A)[0], block_sizes(on_moments(threshold, 2), 0)[0]
+    defective = Operation(r"%s \text{ is defective}", gs.builders.one_mode_ep_condition, RELATION)
+    yield conditional(
         "A21",
-        r"""On the polynomials of degree 1 the gauged generator is the drift, and a diagonalisable drift gives
-        a basis of eigenfunctions. So the Liouvillian is defective exactly where the drift is. On
-        $\Delta = \epsilon$, for generic squeezing, its blocks at $-\kappa/2$ and $-\kappa$ have sizes 2 and
-        3.""",
-        Equal(
-            r"\text{defective}",
-            gs.builders.one_mode_ep_condition(on_moments(model, 1, lowest=1)),
-            printed=sp.Eq(Delta**2, epsilon**2) & sp.Ne(epsilon, 0),
-            as_printed=True,
+        r"""Let the drift be Hurwitz. On the polynomials of degree 1 the gauged generator is the drift, and a
+        diagonalisable drift gives a basis of eigenfunctions. So the Liouvillian is defective exactly where
+        the drift is. On $\Delta = \epsilon$, for generic squeezing, its blocks at $-\kappa/2$ and $-\kappa$
+        have sizes 2 and 3.""",
+        Chain(
+            defective(named(r"\tilde{\mathcal L}_1", on_moments(model, 1, lowest=1))),
+            sp.Eq(Delta**2, epsilon**2) & sp.Ne(epsilon, 0),
         ),
         Agree((block_sizes(on_branch, -kappa / 2), block_sizes(on_branch, -kappa)), ((2,), (3,))),
+        Witness(
+            r"At the threshold $\kappa = 2$, $\epsilon = 1$, $\Delta = r = 0$, the largest block sizes are",
+            {r"k_A": in_drift, r"k_{\mathcal L}": in_liouvillian},
+            shows=in_drift == 1 < in_liouvillian,
+        ),
+        finding=r"""The stable regime, assumed for Eq. A18, is needed here too. At the threshold
+        $\kappa^2 = 4(\epsilon^2 - \Delta^2)$ the drift is diagonalisable, but diffusion makes a variance grow
+        linearly in time: the Liouvillian has a Jordan block at 0.""",
+        rank="hypothesis",
         using="Eqs. A4 and A10",
     )

@@ -5,44 +5,51 @@ from collections.abc import Iterator
 import sympy as sp
 
 import gaussym as gs
+from gaussym.derivations.common import flows
+from gaussym.derivations.common import written as w
 from gaussym.derivations.common.explicit import I2, symmetric
-from gaussym.derivations.common.matrix_calculus import FLOW, ONE, ZERO, A, D, E, S
-from gaussym.proofs.checks import Agree, Departure, Equal, Shown
-from gaussym.proofs.free_algebra import expand, square, variation
+from gaussym.derivations.common.matrix_calculus import A, D, E, S
+from gaussym.proofs.checks import Agree, Chain, Departure, Shown
+from gaussym.proofs.free_algebra import expand, variation
 from gaussym.proofs.steps import Step, definition, differs, proved
+from gaussym.proofs.terms import PRODUCT, Operation, named
 
-INTEGRAND = E * D * E.T
-DECAY = r"$e^{At}$ decays exponentially for a Hurwitz drift"
+INTEGRAND = flows.CARRIED_NOISE
+#: By linearity, with S as the name of the integral of D1. That S solves anything is not used.
+_integral = Operation(r"\int_0^\infty %s\,dt", lambda value: expand(value, {INTEGRAND.value: S}), PRODUCT)
+_SLOPE = flows.d_dt(INTEGRAND)
+CALCULUS = f"the fundamental theorem of calculus, and that {flows.DECAY}"
 
 
 def derive() -> Iterator[Step]:
-    yield definition("D1", "For a Hurwitz drift, let", Shown(r"S = \int_0^\infty F\,dt, \quad F", INTEGRAND))
-    slope = variation(INTEGRAND, FLOW)
+    yield definition("D1", "For a Hurwitz drift, let", Shown(r"S = \int_0^\infty e^{At}\,D\,e^{A^T t}\,dt"))
     yield proved(
         "D2",
         r"The product rule, with $\frac{d}{dt} e^{At} = A e^{At}$, gives",
-        Equal(r"\dot F", slope, printed=A * E * D * E.T + E * D * E.T * A.T),
+        Chain(_SLOPE, w.A * INTEGRAND + INTEGRAND * w.A.T),
     )
     yield proved(
         "D3",
-        r"""The right side is $AF + FA^T$, so it integrates to $AS + SA^T$. The left side integrates to the
-        boundary values, where $e^{At}$ is $0$ and $I$.""",
-        Agree(slope, A * INTEGRAND + INTEGRAND * A.T),
-        Equal("AS + SA^T", boundary_values(), printed=-D),
-        using=DECAY,
+        r"""Integrate Eq. D2. Constant factors come out of the integral, which gives the first line. The
+        integral is also the difference of the boundary values, where $e^{At}$ is $0$ and $I$.""",
+        Chain(w.A * w.S + w.S * w.A.T, _integral(_SLOPE)),
+        Chain(flows.boundary(INTEGRAND), -w.D),
+        using=CALCULUS,
     )
     yield proved(
         "D4",
-        "So the integral solves the Lyapunov equation.",
-        Equal("0", A * S + S * A.T - boundary_values(), printed=A * S + S * A.T + D),
-        using=DECAY,
+        "The two values of the integral in Eq. D3 are equal, so $S$ solves the Lyapunov equation.",
+        integral_solves(),
+        integrated_example(),
+        using=CALCULUS,
     )
     yield _uniqueness()
 
 
-def boundary_values() -> sp.MatrixExpr:
-    """The integrand at infinite time minus the integrand at time zero."""
-    return expand(expand(INTEGRAND, {E: ZERO}) - expand(INTEGRAND, {E: ONE}))
+def integral_solves() -> Chain:
+    """The Lyapunov equation, from nothing but the equality of the two values of the integral of D2."""
+    vanishing = _integral(_SLOPE).value - flows.boundary(INTEGRAND).value
+    return Chain(w.A * w.S + w.S * w.A.T + w.D, w.zero, given={D: expand(D - vanishing)})
 
 
 def integrated_example() -> Agree:
@@ -57,7 +64,7 @@ def integrated_example() -> Agree:
 
 
 def _uniqueness() -> Step:
-    (back,) = square("e^{-At}")
+    back = flows.BACK
     residual = A * S + S * A.T
     forward = (-5 * I2 / 2).exp()
 
@@ -73,16 +80,19 @@ def _uniqueness() -> Step:
         r"""For uniqueness, the paper takes a solution of $AS + SA^T = 0$ and lets the constant
         $F(t) = e^{-At} S e^{-A^T t}$ tend to zero.""",
         Agree((decaying_slope, growing_slope), (E * residual * E.T, -back * residual * back.T)),
+        Chain(named("F", decaying), flows.exp_t(w.A) * w.S * flows.exp_t(w.A.T)),
         Departure(
-            "F(t)",
+            "",
             decaying,
             printed=back * S * back.T,
             corrected=E * S * E.T,
             arises=growing,
             at={S: I2, E: forward, back: forward.inv()},
         ),
-        finding=r"""For a Hurwitz drift $e^{-At}$ diverges. With $e^{At}$, $F$ is constant too and does tend
-        to zero, so the solution is unique as claimed. The witness has $A = -I/2$ and $t = 5$.""",
+        finding=r"""The exponents should have the other sign, since $e^{-At}$ grows for a Hurwitz drift.
+        $F = e^{At} S e^{A^T t}$ is constant too and does tend to zero, so the solution is unique as claimed.
+        The witness has $A = -I/2$ and $t = 5$.""",
+        rank="convention",
         key="uniqueness-proof",
-        using=DECAY,
+        using=flows.DECAY,
     )

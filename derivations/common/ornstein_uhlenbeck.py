@@ -3,10 +3,17 @@
 from functools import cache
 
 import sympy as sp
-from sympy import I, Rational
+from sympy import Rational
 
 import gaussym as gs
+from gaussym.derivations.appendices import d_lyapunov_integral as appendix_d
+from gaussym.derivations.common import flows
+from gaussym.derivations.common import written as w
 from gaussym.derivations.common.explicit import E1, I2, SIGMA, at, block_sizes, generic, on_moments, symmetric
+from gaussym.derivations.common.library_models import (
+    GENERIC,
+    explicit,
+)
 from gaussym.derivations.common.matrix_calculus import (
     LOG_CHI,
     LYAPUNOV,
@@ -27,9 +34,10 @@ from gaussym.derivations.common.matrix_calculus import (
     u,
     xi,
 )
-from gaussym.proofs.checks import Agree, Equal, Shown, Witness
+from gaussym.proofs.checks import Agree, Chain, Equal, Witness
 from gaussym.proofs.free_algebra import Symmetric, columns, evaluate, expand, gradient, square
 from gaussym.proofs.steps import Step, conditional, proved
+from gaussym.proofs.terms import PRODUCT, Operation, named, term
 
 chi, f = Jet.named(r"\chi"), Jet.named("f")
 EXPONENT = xi.T * S * xi / 2
@@ -37,6 +45,9 @@ DRIFT_ONLY = RATE.xreplace({D: ZERO, u: ORIGIN})
 #: The paper's V again, here the matrix of eigenvectors and not a covariance.
 (BASIS,) = square("V")
 (Lambda,), (eta, nabla_eta) = square("Lambda", Symmetric), columns(r"eta \nabla_\eta{f}")
+drift_operator = Operation(r"\tilde{\mathcal L} %s", lambda jet: generate(jet, DRIFT_ONLY), PRODUCT)
+#: The time derivative of the gauged function, by Eqs. 17 and 21.
+gauged_rate = Operation(r"\partial_t %s", lambda jet: generate(jet.times_exp(-EXPONENT)), PRODUCT)
 
 
 @cache
@@ -53,10 +64,9 @@ def generator() -> Step:
         "17",
         r"""The characteristic function obeys an Ornstein-Uhlenbeck equation with the coefficients
         $(A, D, u)$.""",
-        Equal(
-            r"\partial_t\chi",
-            generate(chi),
-            printed=-xi.T * D * xi / 2 * chi.value + (A.T * xi).T * chi.gradient + I * u.T * xi * chi.value,
+        Chain(
+            Operation(r"\partial_t %s", generate)(w.function(chi)),
+            -w.half * w.xi.T * w.D * w.xi * chi.value + w.drift_term(chi) + w.drive_term(chi),
         ),
         _against_library(),
         Witness(
@@ -65,8 +75,9 @@ def generator() -> Step:
             {r"\partial_t\chi": true, r"\text{right side}": by_formula},
             shows=abs(true - by_formula) > 0,
         ),
-        finding=r"""It follows from the master equation if $W(\xi) = \exp(i\xi^T x)$, because under the trace
-        $xW$ becomes $-i\nabla\chi$. It does not hold with the $W$ of Eq. 3.""",
+        finding=r"""It holds for $W(\xi) = \exp(i\xi^T x)$, where $xW$ becomes $-i\nabla\chi$ under the trace.
+        With the $W$ of Eq. 3, the coefficients must be turned by $\Sigma$, as in Eq. 6.""",
+        rank="convention",
     )
 
 
@@ -80,12 +91,21 @@ def _against_library() -> Agree:
     return Agree(ours, operator.apply(function).xreplace(named))
 
 
+@cache
 def lyapunov_equation() -> Step:
-    """The condition for a stationary covariance."""
+    """The condition for a stationary covariance, and that it has exactly one solution."""
+    stationary = expand(moment_rates()[1], {V: S})
+    solved = gs.solve_lyapunov(GENERIC[A], GENERIC[D]).matrix
     return proved(
         "19",
-        "A covariance $S$ is stationary under Eq. 13 when it solves the Lyapunov equation.",
-        Equal("0", expand(moment_rates()[1], {V: S}), printed=A * S + S * A.T + D),
+        """A covariance $S$ is stationary under Eq. 13 when it solves the Lyapunov equation. For a Hurwitz
+        drift the integral of Eq. 20 solves it (Appendix D), and every symmetric solution equals that
+        integral. So there is exactly one.""",
+        appendix_d.integral_solves(),
+        Equal("", stationary, printed=A * S + S * A.T + D),
+        Agree(flows.over_all_times(flows.CARRIED_NOISE).value, S),
+        Agree(explicit([stationary], {S: solved}), (0 * I2,)),
+        using=appendix_d.CALCULUS,
     )
 
 
@@ -94,15 +114,12 @@ def similarity() -> Step:
     """The generator after the change of representation."""
     noisy = gs.models.squeezed_reservoir(branch=1).subs({"kappa": 1, "epsilon": 1, "r": sp.log(2), "phi": 0})
     sizes = [block_sizes(on_moments(model, 2), -1) for model in (noisy, noisy.gauge().model)]
+    conjugated = Operation(r"T \mathcal{L} T^{-1} %s", gauged_rate.function)
     return proved(
         "30",
         r"""With $T$ the multiplication by $\exp(\xi^T S\xi/2)$, the generator $T\mathcal{L}T^{-1}$ has no
         diffusion term. $T$ is invertible, so $D$ moves neither an eigenvalue nor a Jordan block.""",
-        Equal(
-            r"T\mathcal{L}T^{-1} f",
-            expand(generate(f.times_exp(-EXPONENT)), LYAPUNOV),
-            printed=(A.T * xi).T * f.gradient + I * u.T * xi * f.value,
-        ),
+        Chain(conjugated(w.function(f)), w.drift_term(f) + w.drive_term(f), given=LYAPUNOV),
         Agree(*sizes),
         using="similar operators have the same eigenvalues and Jordan blocks",
     )
@@ -116,11 +133,11 @@ def euler_form() -> Step:
         "31",
         r"""If $u = 0$ and $A^T = V\Lambda V^{-1}$, then in the coordinates $\eta = V^{-1}\xi$ the gauged
         generator is $\sum_j \lambda_j \eta_j \partial_{\eta_j}$.""",
-        Equal(
-            r"\tilde{\mathcal L} f",
-            expand(generate(f, DRIFT_ONLY), in_eta),
-            printed=(Lambda * eta).T * nabla_eta,
-            as_printed=True,
+        Chain(
+            drift_operator(w.function(f)),
+            w.drift_term(f),
+            w.dot(term(Lambda) * eta, nabla_eta),
+            given=in_eta,
         ),
     )
 
@@ -129,8 +146,16 @@ def euler_form() -> Step:
 def additive_spectrum() -> Step:
     """The spectrum on polynomials times a Gaussian, and an eigenoperator outside that class."""
     first, second, z = sp.symbols("lambda_1 lambda_2 z", real=True)
-    model = gs.Generator([[first, 1], [0, second]], symmetric("d"))
-    sums = [j * first + k * second for j in range(3) for k in range(3 - j)]
+    model = gs.Generator([[first, 1], [0, second]], symmetric("d"), GENERIC[u])
+
+    def sums(drift: sp.MatrixBase) -> sp.Expr:
+        one, other = drift.eigenvals()
+        return sp.prod(z - j * one - k * other for j in range(3) for k in range(3 - j))
+
+    # A spectrum with its multiplicities is held as the polynomial that has these roots.
+    spectrum = Operation(r"\mathrm{spec}(%s)", lambda M: (z * sp.eye(M.rows) - M).det(method="berkowitz"))
+    additive = Operation(r"\Bigl\{\sum_j n_j\,\lambda_j(%s) : n_j \in \mathbb{N}_0\Bigr\}", sums)
+    found = spectrum(named(r"\mathcal{L}", on_moments(model, 2)))
     n, order = sp.Symbol("n", integer=True, positive=True), Rational(3, 10)
     population = sp.gamma(n - order) / sp.gamma(n + 1)
     eigenvalue = sp.cancel((n + 1) * sp.hypersimp(population, n) - n)
@@ -141,12 +166,8 @@ def additive_spectrum() -> Step:
         "32",
         r"""The spectrum of the Liouvillian is the set of sums $\sum_j n_j \lambda_j(A)$ with integers
         $n_j \ge 0$.""",
-        Shown(r"\mathrm{spec}\,\mathcal{L} = \Bigl\{\sum_j n_j \lambda_j(A) : n_j = 0, 1, 2, \dots\Bigr\}"),
-        Equal(
-            "",
-            (z * sp.eye(6) - on_moments(model, 2)).det(method="berkowitz"),
-            printed=sp.prod(z - s for s in sums),
-        ),
+        Chain(found, additive(named(A, model.A))),
+        Agree(found.value, sp.prod(z - value for value in model.liouvillian().spectrum(2).eigenvalues)),
         Agree(sp.cancel(loss.apply(function) / function), eigenvalue),
         Witness(
             r"""Pure loss at rate 1 has $\dot p_n = (n + 1) p_{n+1} - n p_n$, and the formula allows only
@@ -155,8 +176,9 @@ def additive_spectrum() -> Step:
             {r"\dot p_n / p_n": eigenvalue},
             shows=(2 * eigenvalue).is_integer is False,
         ),
-        finding="""This is the spectrum on polynomials times the stationary Gaussian. On all trace-class
-        operators there are further eigenvalues.""",
+        finding="""The space should be named: this is the spectrum on polynomials times the stationary
+        Gaussian. On all trace-class operators there are further eigenvalues.""",
+        rank="hypothesis",
         scope="one mode up to degree 2, as far as the sums are concerned",
     )
 

@@ -3,19 +3,24 @@
 from collections.abc import Iterator
 
 import sympy as sp
-from sympy import I
 
 import gaussym as gs
 from gaussym.derivations.appendices import d_lyapunov_integral as appendix_d
-from gaussym.derivations.common import ornstein_uhlenbeck
-from gaussym.derivations.common.explicit import E1, I2, block_sizes, jordan_block, on_moments
+from gaussym.derivations.common import flows, ornstein_uhlenbeck
+from gaussym.derivations.common import written as w
+from gaussym.derivations.common.explicit import block_sizes, generic, jordan_block, on_moments
+from gaussym.derivations.common.library_models import (
+    GENERIC,
+    explicit,
+    generic_generator,
+    parameters,
+    same_stability,
+)
 from gaussym.derivations.common.matrix_calculus import (
     COMMUTING,
     FLOW,
     LYAPUNOV,
     ONE,
-    ORIGIN,
-    RATE,
     ZERO,
     A,
     D,
@@ -26,7 +31,6 @@ from gaussym.derivations.common.matrix_calculus import (
     V,
     compose,
     d,
-    generate,
     linear_map,
     moment_rates,
     moments_after,
@@ -34,10 +38,11 @@ from gaussym.derivations.common.matrix_calculus import (
     u,
     xi,
 )
-from gaussym.derivations.common.ornstein_uhlenbeck import EXPONENT
-from gaussym.proofs.checks import Agree, Equal, Shown, Witness
+from gaussym.derivations.common.ornstein_uhlenbeck import EXPONENT, gauged_rate
+from gaussym.proofs.checks import Agree, Chain, Equal, Shown, Witness
 from gaussym.proofs.free_algebra import Symmetric, columns, expand, gradient, square, variation
 from gaussym.proofs.steps import Step, checked, definition, proved
+from gaussym.proofs.terms import PRODUCT, Operation, named, term
 
 gauged = Jet.named(r"\tilde\chi")
 (X_t,), (Y_t,), (delta_t,) = square("X_t"), square("Y_t", Symmetric), columns("delta_t")
@@ -55,22 +60,21 @@ def derive() -> Iterator[Step]:
 
 
 def _lyapunov() -> Iterator[Step]:
-    yield definition("18", "The drift is assumed to be Hurwitz.", Shown(r"\mathrm{Re}\,\lambda(A) < 0"))
+    yield definition(
+        "18",
+        "The drift is assumed to be Hurwitz.",
+        Shown(r"\mathrm{Re}\,\lambda(A) < 0"),
+        same_stability(gs.Generator, lambda root: sp.re(root) < 0),
+    )
     yield ornstein_uhlenbeck.lyapunov_equation()
     yield proved(
         "20",
-        r"""The solution is an integral, because its integrand obeys $\dot F = AF + FA^T$ and
-        falls from $D$ to $0$ (Appendix D). For a Jordan drift the integral was also done explicitly.""",
-        Shown("S", r"\int_0^\infty F\,dt"),
-        Equal(
-            "F",
-            (ZERO, D, ZERO),
-            printed=E * D * E.T,
-            via=lambda F: (variation(F, FLOW) - A * F - F * A.T, expand(F, {E: ONE}), expand(F, {E: ZERO})),
-            as_printed=True,
-        ),
+        r"""If $S$ solves the Lyapunov equation, the integrand below is the derivative of
+        $-e^{At} S e^{A^T t}$, which rises from $-S$ to $0$. For a Jordan drift the integral was also done
+        explicitly.""",
+        Chain(w.S, flows.over_all_times(flows.CARRIED_NOISE)),
         appendix_d.integrated_example(),
-        using=appendix_d.DECAY,
+        using=appendix_d.CALCULUS,
     )
 
 
@@ -78,23 +82,23 @@ def _theorem() -> Iterator[Step]:
     yield definition(
         "21", "Theorem 1 divides out a Gaussian.", Shown(r"\tilde\chi = \exp(\xi^T S \xi/2)\,\chi")
     )
-    original, g, grad = gauged.times_exp(-EXPONENT), gauged.value, gauged.gradient
+    original, g, grad = gauged.times_exp(-EXPONENT), term(gauged.value), w.nabla(w.function(gauged))
+    # Jets leave the Gaussian factor out, so the gradient of chi is shown with it divided away.
+    scaled = Operation(r"e^{\xi^T S \xi/2}\,%s", lambda value: value, PRODUCT)
     yield proved(
         "23",
         "The factor does not depend on time, and the product rule gives",
-        Equal(r"e^{\xi^T S\xi/2}\,\nabla\chi", expand(original.gradient), printed=grad - S * xi * g),
+        Chain(scaled(w.nabla(w.called(r"\chi", original))), grad - w.S * w.xi * g),
     )
-    rate = generate(original)
+    rate, diffusion = gauged_rate(w.function(gauged)), -w.half * w.xi.T * w.D * w.xi
+    drift, drive = w.drift_term(gauged), w.drive_term(gauged)
     yield proved(
         "24",
         "Inserting this in Eq. 17 gives",
-        Equal(
-            r"\partial_t\tilde\chi",
+        Chain(
             rate,
-            printed=[
-                -xi.T * D * xi / 2 * g + (A.T * xi).T * (grad - S * xi * g) + I * u.T * xi * g,
-                (A.T * xi).T * grad + (-xi.T * D * xi / 2 - xi.T * A * S * xi) * g + I * u.T * xi * g,
-            ],
+            diffusion * g + w.dot(w.A.T * w.xi, grad - w.S * w.xi * g) + drive,
+            drift + (diffusion - w.xi.T * w.A * w.S * w.xi) * g + drive,
         ),
     )
     yield definition(
@@ -102,25 +106,34 @@ def _theorem() -> Iterator[Step]:
         "The dot is the Euclidean pairing.",
         Shown(r"(A^T\xi) \cdot \nabla = \sum_j (A^T\xi)_j\,\partial_{\xi_j}"),
     )
-    pairing = expand((A.T * xi).T * gradient(EXPONENT, xi))
     yield proved(
         "26",
         "Paired with the gradient of the exponent, the drift gives a quadratic form.",
-        Equal(r"(A^T\xi) \cdot (S\xi)", pairing, printed=xi.T * A * S * xi),
+        Chain(w.dot(w.A.T * w.xi, w.S * w.xi), w.xi.T * w.A * w.S * w.xi),
+        Equal("", gradient(EXPONENT, xi), printed=S * xi),
     )
     yield proved(
         "27",
         "A quadratic form sees only the symmetric part of its matrix.",
-        Equal(r"\xi^T AS\xi", pairing, printed=xi.T * (A * S + S * A.T) * xi / 2, as_printed=True),
+        Chain(w.xi.T * w.group(w.A * w.S) * w.xi, w.half * w.xi.T * (w.A * w.S + w.S * w.A.T) * w.xi),
     )
     yield proved(
         "22, Theorem 1",
         "The Lyapunov equation therefore cancels the quadratic term.",
-        Equal(
-            r"\partial_t\tilde\chi", expand(rate, LYAPUNOV), printed=(A.T * xi).T * grad + I * u.T * xi * g
-        ),
-        Agree(expand(rate, LYAPUNOV), generate(gauged, expand(RATE, {D: ZERO}))),
+        Chain(rate, drift + drive, given=LYAPUNOV),
+        *_library_gauge(expand(rate.value, LYAPUNOV)),
     )
+
+
+def _library_gauge(rate: sp.MatrixExpr) -> list[Agree]:
+    model, slope = generic_generator(), generic("g", 2, 1)
+    operator, gauge = model.liouvillian().gauged(), model.gauge()
+    value = gauged.value + slope.dot(operator.xi)
+    (ours,) = explicit([rate], {xi: operator.xi, gauged.gradient: slope})
+    return [
+        Agree(ours[0].xreplace({gauged.value: value}), operator.apply(value)),
+        Agree(parameters(gauge.model), explicit((A, A * S + S * A.T + D, u), {S: gauge.covariance})),
+    ]
 
 
 def gauged_semigroup() -> Triple:
@@ -129,34 +142,31 @@ def gauged_semigroup() -> Triple:
 
 
 def _semigroup() -> Iterator[Step]:
-    mean_rate, covariance_rate = moment_rates()
-    carried = moments_after(linear_map(E))
-    sources = {d: expand(mean_rate, {d: ORIGIN}), V: expand(covariance_rate, {V: ZERO})}
-    homogeneous = tuple(
-        expand(rate.xreplace({d: carried[0], V: carried[1], u: ORIGIN, D: ZERO})) for rate in moment_rates()
-    )
+    evolution = compose(Triple(ONE, S, flows.MEAN), linear_map(E), Triple(ONE, -S, -flows.MEAN))
+    moments = moments_after(evolution)
+    at_time_t = dict(zip((d, V), moments, strict=True))
     yield proved(
         "28",
-        r"""Without $u$ and $D$, Eq. 13 is solved by the linear map $X_t$. What $u$ and $D$ add at each
-        instant is carried along by that map, so $\delta_t$ and $Y_t$ start from zero and grow at these
-        rates.""",
-        Shown("X_t", E),
-        Agree(tuple(variation(moment, FLOW) for moment in carried), homogeneous),
-        Equal(
-            r"(\dot\delta_t, \dot Y_t)",
-            tuple(moment.xreplace(sources) for moment in carried),
-            printed=(E * u, E * D * E.T),
+        r"""For a Hurwitz drift, the distance from the steady moments is carried along by $e^{At}$. The
+        resulting moments obey Eq. 13 and start from $d$ and $V$. Comparing them with Eq. 7 gives""",
+        Chain(named(X_t, evolution.X), flows.exp_t(w.A)),
+        Chain(named(delta_t, evolution.delta), flows.up_to_t(flows.exp_remaining(w.A) * w.u)),
+        Chain(named(Y_t, evolution.Y), flows.NOISE_UP_TO_T),
+        Agree(
+            tuple(variation(moment, FLOW) for moment in moments),
+            tuple(rate.xreplace(at_time_t) for rate in moment_rates()),
+            given=flows.STEADY,
         ),
-        *_explicit_semigroup(),
-        using="variation of constants",
+        Agree(tuple(expand(moment, {E: ONE}) for moment in moments), (d, V)),
+        _library_semigroup(evolution),
+        using="a linear differential equation has one solution for each initial value",
     )
     yield proved(
         "29",
         r"The smoothing map $\mathcal V_S = (I, S, 0)$ changes only the noise.",
-        Equal(
-            r"\mathcal V_S^{-1} \circ \Psi_t \circ \mathcal V_S",
-            gauged_semigroup(),
-            printed=(X_t, Y_t + X_t * S * X_t.T - S, delta_t),
+        Chain(
+            w.gauged(w.triple(X_t, Y_t, delta_t)),
+            w.triple(X_t, term(Y_t) + term(X_t) * w.S * term(X_t).T - w.S, delta_t),
         ),
     )
     needed = expand(-gauged_semigroup().Y, {Y_t: ZERO, X_t: E})
@@ -164,7 +174,7 @@ def _semigroup() -> Iterator[Step]:
         "Theorem 1",
         r"""The gauged noise vanishes if $Y_t$ equals the matrix $F$ below. When $S$ solves the Lyapunov
         equation, $F$ starts from zero and obeys $\dot F = AF + FA^T + D$, as $Y_t$ does.""",
-        Equal("F", needed, printed=S - E * S * E.T),
+        Chain(named("F", needed), w.S - flows.exp_t(w.A) * w.S * flows.exp_t(w.A.T)),
         Agree(expand(needed, {E: ONE}), ZERO),
         Equal("", variation(needed, FLOW), printed=A * needed + needed * A.T + D, given=LYAPUNOV | COMMUTING),
         using="a linear differential equation has one solution for each initial value",
@@ -172,17 +182,12 @@ def _semigroup() -> Iterator[Step]:
     )
 
 
-def _explicit_semigroup() -> list[Agree]:
-    t = sp.Symbol("t", positive=True)
-    model = gs.models.critically_damped_oscillator()
-    channel = gs.Generator(model.A, model.D, E1).channel(t)
-    flow = (model.A * t).exp()
-    return [
-        Agree(
-            (channel.X, channel.delta.diff(t), channel.Y.diff(t)), (flow, flow * E1, flow * model.D * flow.T)
-        ),
-        Agree((channel.delta.subs(t, 0), channel.Y.subs(t, 0)), (0 * E1, 0 * I2)),
-    ]
+def _library_semigroup(evolution: Triple) -> Agree:
+    """On an exceptional point, with any noise and drive."""
+    t, rate = sp.symbols("t k", positive=True)
+    model = gs.Generator(jordan_block(-rate, 2), GENERIC[D], GENERIC[u])
+    steady = {S: model.gauge().covariance, flows.MEAN: model.fixed_point()}
+    return Agree(explicit(evolution, steady | {E: (model.A * t).exp()}), parameters(model.channel(t)))
 
 
 def _growing_chains() -> Step:

@@ -1,45 +1,60 @@
 """Sections II E to II G: displacements, and Theorem 2 on gauging the noise of a single channel away."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 from sympy import I, Rational
 
 import gaussym as gs
-from gaussym.derivations.appendices.f_positivity import cp_matrix as explicit_cp_matrix
-from gaussym.derivations.common.explicit import E1, I2, SIGMA, block_sizes, jordan_block, on_moments
+from gaussym.derivations.common import flows
+from gaussym.derivations.common import written as w
+from gaussym.derivations.common.explicit import E1, I2, SIGMA, block_sizes, generic, jordan_block, on_moments
+from gaussym.derivations.common.library_models import (
+    GENERIC,
+    explicit,
+    generic_channel,
+    parameters,
+    same_stability,
+)
 from gaussym.derivations.common.matrix_calculus import (
     COMMUTING,
     FLOW,
-    LYAPUNOV,
     ONE,
     ORIGIN,
     STEIN,
     ZERO,
-    A,
-    D,
     E,
     S,
     Sigma,
+    Transformed,
     Triple,
     V,
     X,
     Y,
+    act,
     compose,
     cp_matrix,
     delta,
     moments_after,
     smoothing,
     x,
+    xi,
 )
 from gaussym.derivations.sections.continuous_gauging import X_t, Y_t, delta_t, gauged_semigroup
 from gaussym.derivations.sections.gaussian_channels import CHANNEL, complete_positivity
-from gaussym.proofs.checks import Agree, Departure, Equal, Shown, Witness
+from gaussym.proofs.checks import Agree, Chain, Departure, Equal, Shown, Witness
 from gaussym.proofs.free_algebra import Symmetric, columns, expand, gradient, square, variation
 from gaussym.proofs.steps import Step, checked, conditional, definition, differs, proved
+from gaussym.proofs.terms import Operation, named, term
 
 (chi,) = columns("chi")
 COMMUTATOR = r"$e^{-G} x e^{G} = x + [x, G]$ for linear $G$"
+GEOMETRIC = r"$X^n$ decays geometrically for a stable channel"
+#: The channel used n times, without its displacement.
+REPEATED = Triple(flows.POWER_OF_X, *square("Y_n", Symmetric), ORIGIN)
+SUMMAND = flows.nth_power(w.X) * w.Y * flows.nth_power(w.X.T)
+SERIES = flows.series(SUMMAND)
 
 
 def derive() -> Iterator[Step]:
@@ -53,18 +68,23 @@ def derive() -> Iterator[Step]:
 
 
 def _all_times() -> Step:
-    gauged = Triple(*(part.xreplace({X_t: E}) for part in gauged_semigroup()))
-    slope = variation(gauged.Y, FLOW | {Y_t: E * D * E.T})
+    noise = gauged_semigroup().Y.xreplace({X_t: E})
+    slope = Operation(
+        r"\partial_t %s", lambda value: variation(value, FLOW | {Y_t: flows.CARRIED_NOISE.value})
+    )
     return proved(
         "40",
-        r"""The gauged noise is zero at $t = 0$, and its time derivative is shown below. It stays zero for all
-        $t$ exactly when $S$ solves the Lyapunov equation, and the gauged map then has no noise.""",
-        Agree(E * (A * S + S * A.T + D) * E.T, slope, given=COMMUTING, label=r"\partial_t\tilde Y_t"),
-        Agree(slope, ZERO, given=LYAPUNOV | COMMUTING),
-        Equal(
-            r"\tilde\Psi_t",
-            (gauged.X, expand(gauged.Y, {E: ONE, Y_t: ZERO}), gauged.delta),
-            printed=(E, ZERO, delta_t),
+        r"""If $S$ solves the Lyapunov equation, Eq. 28 gives the first line at all times. For any $S$ the
+        gauged noise changes as in the second, so at $t = 0$ no other $S$ keeps it zero.""",
+        Chain(
+            w.gauged(w.triple(X_t, Y_t, delta_t)),
+            w.triple(X_t, w.zero, delta_t),
+            given={X_t: E, Y_t: flows.NOISE_UP_TO_T.value},
+        ),
+        Chain(
+            slope(named(r"\tilde Y_t", noise)),
+            flows.exp_t(w.A) * (w.A * w.S + w.S * w.A.T + w.D) * flows.exp_t(w.A.T),
+            given=COMMUTING,
         ),
     )
 
@@ -86,15 +106,25 @@ def _displacements() -> Iterator[Step]:
             arises=_displacement(-chi),
             at={chi: sp.Matrix([Rational(1, 2), Rational(1, 5)])},
         ),
-        finding=r"It is $(I, 0, -\chi)$. The operator that displaces by $\chi$ is $\exp(-i\chi^T\Sigma x)$.",
+        finding=r"""With that $W$ it is $(I, 0, -\chi)$. The operator that displaces by $\chi$ is
+        $\exp(-i\chi^T\Sigma x)$.""",
+        rank="convention",
         using=COMMUTATOR,
         key="displacement-channel",
     )
+    # Both sides turn a Weyl operator into a multiple of itself; the values are the exponents of the factors.
+    adjoint = Operation(
+        r"\Phi_{%s}^\dagger\bigl(e^{i\xi^T x}\bigr)",
+        lambda by: act(_displacement(by), Transformed()).exponent,
+    )
+    direct = Operation(r"\Phi_{%s}\bigl(e^{i\xi^T x}\bigr)", lambda by: -I * xi.T * _displacement(by).delta)
     yield proved(
         "Sec. II F",
-        r"The adjoint of a unitary channel is its inverse, and that is the displacement by $-\chi$.",
+        r"""Eq. 6 gives the adjoint's action on a Weyl operator, and the commutator gives that of the
+        conjugation itself. The adjoint is the opposite displacement, which is also the inverse.""",
+        Chain(adjoint(chi), direct(-term(chi))),
         Equal("", compose(_displacement(chi), _displacement(-chi)), printed=(ONE, ZERO, ORIGIN)),
-        using=COMMUTATOR,
+        using=f"{COMMUTATOR}, and that Weyl operators determine a map",
         key="adjoint-displacement",
     )
     yield definition(
@@ -107,13 +137,18 @@ def _displacements() -> Iterator[Step]:
         return compose(_displacement(amount), CHANNEL, _displacement(-amount))
 
     (inverse,) = square("K")
+    channel, shift = generic_channel(), generic("c", 2, 1)
+    library = gs.Channel.displacing(shift) @ channel @ gs.Channel.displacing(-shift)
     yield conditional(
         "42",
         r"""Conjugation by $\Phi_\chi$ turns $\delta$ into $\delta + (I - X)\chi$, which
         $\chi = -(I - X)^{-1}\delta$ cancels.""",
-        Equal(r"\Psi_\chi", conjugated(-chi), printed=(X, Y, delta + (ONE - X) * chi)),
+        Chain(w.called(r"\Psi_\chi", conjugated(-chi)), w.triple(w.X, w.Y, w.delta + (w.one - w.X) * chi)),
+        Agree(explicit(conjugated(-chi), {chi: shift}), parameters(library)),
+        Agree(explicit(conjugated(-chi), {chi: -channel.fixed_point()}), parameters(channel.centred())),
+        Agree(channel.centred().delta, 0 * E1),
         Departure(
-            r"\Psi_{\chi,\,\text{printed } W}",
+            r"\Psi_W",
             conjugated(chi),
             printed=(X, Y, delta + (ONE - X) * chi),
             corrected=(X, Y, delta - (ONE - X) * chi),
@@ -128,7 +163,8 @@ def _displacements() -> Iterator[Step]:
             given={X * inverse: inverse - ONE},
         ),
         finding=r"""Both statements hold if $\Phi_\chi$ means the channel $(I, 0, \chi)$. If it means
-        conjugation by the $W(\chi)$ of Eq. 3, the sign of $\chi$ is reversed.""",
+        conjugation by the $W(\chi)$ of Eq. 3, the sign of $\chi$ is reversed, as in $\Psi_W$.""",
+        rank="convention",
         using=COMMUTATOR,
     )
 
@@ -137,7 +173,8 @@ def _stein() -> Iterator[Step]:
     yield definition(
         "43",
         r"The smoothing map adds a covariance, and $(I, -S, 0)$ undoes it.",
-        Equal(r"\mathcal V_S", smoothing(S), printed=(ONE, S, ORIGIN)),
+        Chain(w.smoothing(w.S), w.triple(w.one, w.S, w.origin)),
+        Agree(explicit(smoothing(S)), parameters(gs.Channel.smoothing(GENERIC[S]))),
         Equal(
             "",
             (ONE, ZERO, ORIGIN),
@@ -145,29 +182,54 @@ def _stein() -> Iterator[Step]:
             via=lambda it: compose(Triple(*it), smoothing(S)),
         ),
     )
-    yield definition("44", "The channel is assumed to be stable.", Shown(r"\mathrm{spr}\,X < 1"))
+    yield definition(
+        "44",
+        "The channel is assumed to be stable.",
+        Shown(r"\mathrm{spr}\,X < 1"),
+        same_stability(gs.Channel, lambda root: abs(root) < 1),
+    )
+    image = expand(moments_after(CHANNEL)[1], {V: S})
+    solved = gs.solve_stein(GENERIC[X], GENERIC[Y]).matrix
     yield proved(
         "45",
-        "A covariance $S$ is a fixed point of Eq. 7 when it solves the Stein equation.",
-        Equal("S", expand(moments_after(CHANNEL)[1], {V: S}), printed=X * S * X.T + Y),
+        r"""The Stein equation asks for a fixed point of Eq. 7. The noise of $n$ uses of the channel obeys the
+        recursion below. It converges for a stable channel, and its limit is a solution. Every symmetric
+        solution equals the series of Eq. 46, so there is exactly one.""",
+        Shown("S = X S X^T + Y"),
+        Chain(named("Y_{n+1}", compose(CHANNEL, REPEATED).Y), w.X * REPEATED.Y * w.X.T + w.Y),
+        Equal("", image, printed=X * S * X.T + Y),
+        Agree(SERIES.value, S),
+        Agree(explicit([image], {S: solved}), (solved,)),
+        using=GEOMETRIC,
     )
     yield stein_series("46")
 
 
 def stein_series(refs: str) -> Step:
-    """The series solution, by induction on the number of uses of the channel."""
-    (power,), (noise,) = square("X^n"), square("Y_n", Symmetric)
-    following = compose(Triple(power, noise, ORIGIN), CHANNEL)
+    """The series solution, whose partial sums are the noise of repeated uses of the channel."""
     return proved(
         refs,
-        r"""Let $Y_n$ be the noise of $n$ uses of the channel. One more use adds the term below, which is
-        positive semidefinite if $Y$ is. By induction any solution has $S = Y_n + X^n S (X^n)^T$, so it is the
-        sum of all these terms.""",
-        Equal("Y_{n+1} - Y_n", expand(following.Y - noise), printed=power * Y * power.T),
-        Shown("S", r"\sum_{n=0}^\infty X^n Y (X^n)^T"),
-        Agree(following.Y + following.X * S * following.X.T, noise + power * S * power.T, given=STEIN),
-        using=r"$X^n$ decays geometrically for a stable channel",
+        r"""For any solution $S$, the term below is $X^n S (X^T)^n$ minus the same at $n + 1$, so the sum
+        telescopes. The term is the noise that one more use of the channel adds, and it is positive
+        semidefinite if $Y$ is.""",
+        Chain(w.S, SERIES),
+        Agree(compose(REPEATED, CHANNEL).Y - REPEATED.Y, SUMMAND.value),
+        *_library_powers(),
+        using=GEOMETRIC,
     )
+
+
+@cache
+def _library_powers() -> list[Agree]:
+    """Three uses of a defective channel, directly and from the closed form in n."""
+    n, channel = sp.Symbol("n", integer=True, positive=True), _defective_channel()
+    thrice = explicit(compose(CHANNEL, CHANNEL, CHANNEL), {X: channel.X})
+    closed = tuple(part.subs(n, 3) for part in parameters(channel.power(n)))
+    return [Agree(thrice, parameters(channel.power(3))), Agree(thrice, closed)]
+
+
+def _defective_channel() -> gs.Channel:
+    return gs.Channel(jordan_block(Rational(1, 2), 2), GENERIC[Y], GENERIC[delta])
 
 
 def _theorem() -> Iterator[Step]:
@@ -176,19 +238,19 @@ def _theorem() -> Iterator[Step]:
         "Theorem 2 conjugates the channel by the smoothing map.",
         Shown(r"\tilde\Psi = \mathcal V_S^{-1} \circ \Psi \circ \mathcal V_S"),
     )
-    gauged = compose(smoothing(-S), CHANNEL, smoothing(S))
+    gauged, gauge = w.gauged(w.triple(*CHANNEL)), generic_channel().gauge()
     yield proved(
         "49",
         "The composition rule gives",
-        Equal(r"\tilde\Psi", gauged, printed=(X, Y + X * S * X.T - S, delta)),
+        Chain(gauged, w.triple(w.X, w.Y + w.X * w.S * w.X.T - w.S, w.delta)),
     )
-    example = gs.Channel(jordan_block(Rational(1, 2), 2), [[2, 1], [1, 3]])
+    example = gs.Channel(jordan_block(Rational(1, 2), 2), [[2, 1], [1, 3]], [1, -2])
     library = example.gauge().model
     yield proved(
         "48, Theorem 2",
         "The Stein equation cancels the noise.",
-        Equal(r"\tilde\Psi", tuple(expand(part, STEIN) for part in gauged), printed=(X, ZERO, delta)),
-        Agree((library.drift, library.diffusion), (example.X, 0 * I2)),
+        Chain(named(r"\tilde\Psi", gauged), w.triple(w.X, w.zero, w.delta), given=STEIN),
+        Agree(explicit(gauged.value, {S: gauge.covariance}), parameters(gauge.model)),
     )
     yield checked(
         "Theorem 2",
@@ -213,12 +275,12 @@ def _not_a_channel() -> Iterator[Step]:
         "Sec. II F",
         r"""Without noise the matrix of Eq. 50 is minus its own transpose. Its eigenvalues come in opposite
         pairs, so a channel without noise needs $Z = 0$: a symplectic $X$.""",
-        Equal("Z", noiseless, printed=I / 2 * (Sigma - X * Sigma * X.T), as_printed=True),
+        Chain(named("Z", noiseless), w.i / 2 * (w.Sigma - w.X * w.Sigma * w.X.T)),
         Agree(noiseless.T, -noiseless),
         key="noiseless-is-symplectic",
     )
     lossy = gs.models.attenuator().subs({"eta": Rational(1, 4), "nbar": 0}).gauge().model
-    least = min(explicit_cp_matrix(lossy.drift, lossy.diffusion).eigenvals())
+    least = min(explicit([cp_matrix(CHANNEL)], {X: lossy.drift, Y: lossy.diffusion})[0].eigenvals())
     yield proved(
         "Sec. II F",
         r"""For $\mathcal V_{\pm S}$ that matrix is $\pm S$. Smoothing with a positive $S$ is therefore

@@ -7,7 +7,11 @@ import sympy as sp
 from sympy import I
 
 import gaussym as gs
+from gaussym.derivations.common import written as w
 from gaussym.derivations.common.explicit import E1, SIGMA, generic
+from gaussym.derivations.common.library_models import (
+    same_positivity,
+)
 from gaussym.derivations.common.matrix_calculus import (
     ONE,
     ORIGIN,
@@ -18,17 +22,15 @@ from gaussym.derivations.common.matrix_calculus import (
     H,
     Sigma,
     Triple,
-    V,
     X,
     Y,
     cp_matrix,
-    d,
     moment_rates,
     u,
     x,
     xi,
 )
-from gaussym.proofs.checks import Agree, Departure, Equal, Shown
+from gaussym.proofs.checks import Agree, Chain, Departure, Equal, Shown
 from gaussym.proofs.free_algebra import (
     Symmetric,
     columns,
@@ -40,6 +42,7 @@ from gaussym.proofs.free_algebra import (
     variation,
 )
 from gaussym.proofs.steps import Step, definition, differs, proved
+from gaussym.proofs.terms import named
 
 f, h, m, k = columns("f h m k")
 (ReG,) = square(r"\mathrm{Re}(C^\dagger{C})", Symmetric)
@@ -48,6 +51,7 @@ f, h, m, k = columns("f h m k")
 ONE_TERM = {H: h * h.T, ReG: m * m.T + k * k.T, ImG: m * k.T - k * m.T}
 MOYAL = r"""in symmetric order, $x$ acts from the left as $x + \frac{i}{2}\Sigma\nabla$ and from the right as
 $x - \frac{i}{2}\Sigma\nabla$"""
+GENERATOR_CP = w.D + w.i / 2 * (w.A * w.Sigma + w.Sigma * w.A.T)
 
 
 def derive() -> Iterator[Step]:
@@ -105,7 +109,8 @@ def _master_equation() -> Iterator[Step]:
         jump $\ell = m + ik$. In the Heisenberg picture it multiplies $e^{i\xi^T x}$ by a polynomial $P$ of
         the following form. The moments of any state therefore obey closed equations.""",
         Agree(RATE, weyl_rate(), given=coefficients(weyl_rate()), label="P"),
-        Equal(r"(\dot d, \dot V)", moment_rates(), printed=(A * d + u, A * V + V * A.T + D)),
+        Chain(named(r"\dot d", moment_rates()[0]), w.A * w.d + w.u),
+        Chain(named(r"\dot V", moment_rates()[1]), w.A * w.V + w.V * w.A.T + w.D),
         using=MOYAL,
     )
 
@@ -118,7 +123,7 @@ def _coefficients() -> Iterator[Step]:
         Equal("A", found[A], printed=Sigma * (H + ImG), given=ONE_TERM, as_printed=True),
         Equal("D", found[D], printed=Sigma * ReG * Sigma.T, given=ONE_TERM, as_printed=True),
         Agree((m - I * k) * (m + I * k).T, ReG + I * ImG, given=ONE_TERM),
-        _against_library(found),
+        _against_library(found, A, D),
         using=MOYAL,
     )
     yield differs(
@@ -132,12 +137,22 @@ def _coefficients() -> Iterator[Step]:
             arises=coefficients(weyl_rate(-f))[u],
             at={f: E1, Sigma: SIGMA},
         ),
-        finding=r"The sign is the opposite one. The printed drive belongs to the term $+f^T x$.",
+        _against_library(found, u),
+        finding=r"""With $-f^T x$ in Eq. 11 the drive is $u = -\Sigma f$; the printed one belongs to $+f^T x$.
+        No spectrum or covariance depends on this sign.""",
+        rank="convention",
         using=MOYAL,
     )
 
 
-def _against_library(found: dict[sp.MatrixSymbol, sp.MatrixExpr]) -> Agree:
+def _against_library(found: dict[sp.MatrixSymbol, sp.MatrixExpr], *letters: sp.MatrixSymbol) -> Agree:
+    values, model = _two_modes()
+    ours = tuple(evaluate(found[letter], values) for letter in letters)
+    return Agree(ours, tuple(getattr(model, letter.name) for letter in letters))
+
+
+@cache
+def _two_modes() -> tuple[dict[sp.MatrixSymbol, sp.MatrixBase], gs.Generator]:
     modes = [gs.Mode("a"), gs.Mode("b")]
     quadratures = [mode.q for mode in modes] + [mode.p for mode in modes]
     values = {vector: generic(vector.name, 4, 1) for vector in (f, h, m, k)}
@@ -148,8 +163,7 @@ def _against_library(found: dict[sp.MatrixSymbol, sp.MatrixExpr]) -> Agree:
     model = gs.Generator.from_lindblad(
         operator(h) ** 2 / 2 - operator(f), [operator(m) + I * operator(k)], modes
     )
-    explicit = tuple(evaluate(found[key], values | {Sigma: gs.symplectic_form(2)}) for key in (A, D, u))
-    return Agree(explicit, (model.A, model.D, model.u))
+    return values | {Sigma: gs.symplectic_form(2)}, model
 
 
 def short_time_positivity() -> sp.MatrixExpr:
@@ -160,12 +174,17 @@ def short_time_positivity() -> sp.MatrixExpr:
 
 def _generator_positivity() -> Step:
     Z, column = short_time_positivity(), Sigma * (m + I * k)
+    growth = variation(cp_matrix(Triple(X, Y, ORIGIN)), {X: X * A, Y: X * D * X.T})
     return proved(
         "16",
-        r"""After a short time $X = I + At$ and $Y = Dt$. To first order, the matrix of Eq. 8 is $t$ times the
-        transpose of the matrix below, which has the same spectrum. For a master equation it is the sum of
-        $(\Sigma\ell)(\Sigma\ell)^\dagger$ over the jumps, and so positive semidefinite.""",
-        Shown(r"\text{completely positive} \iff \dot Z^T \succeq 0"),
-        Equal(r"\dot Z^T", Z, printed=D + I / 2 * (A * Sigma + Sigma * A.T), as_printed=True),
+        r"""Along the evolution $\dot X = XA$ and $\dot Y = XDX^T$. The matrix $Z$ of Eq. 8 starts from zero
+        and grows at the rate $XM^TX^T$, and $M^T$ has the spectrum of $M$. So $M \succeq 0$ is necessary, by
+        the first order in $t$, and sufficient at all times, by integration. For a master equation $M$ is the
+        sum of $(\Sigma\ell)(\Sigma\ell)^\dagger$ over the jumps, and the condition holds.""",
+        Chain(named("M", Z), GENERATOR_CP),
+        Shown(r"M \succeq 0"),
+        Agree(growth, X * Z.T * X.T),
         Agree(Z, column * (Sigma * (m - I * k)).T, given=coefficients(weyl_rate())),
+        same_positivity(gs.Generator, Z, (A, D)),
+        using="Eqs. 8 and 28, and that an integral of positive semidefinite matrices is one too",
     )
