@@ -216,6 +216,7 @@ def _defective() -> Iterator[Step]:
     model = gs.Generator(jordan_block(lam, 2).T, sp.zeros(2))
     blocks = {degree: on_moments(model, degree, lowest=degree) for degree in (0, 1, 2, 3)}
     lengths = tuple(block_sizes(block)[0] for block in blocks.values())
+    levels: Any = model.liouvillian().blocks(3).levels
     shift = on_moments(gs.Generator(jordan_block(0, 2).T, sp.zeros(2)), 3, lowest=3)
     yield conditional(
         "A14",
@@ -226,7 +227,7 @@ def _defective() -> Iterator[Step]:
             named(r"\ell", 3) * lam * named("I", sp.eye(4)) + named(r"\mathcal{N}_\ell", shift),
         ),
         Chain(named(r"\mathcal{N}_\ell", shift) ** named("m", 4), named("0", sp.zeros(4))),
-        Agree(lengths, tuple(level.sizes[0] for level in model.liouvillian().blocks(3).levels)),
+        Agree(lengths, tuple(level.sizes[0] for level in levels)),
         *(
             Equal(
                 "",

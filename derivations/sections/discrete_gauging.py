@@ -52,7 +52,7 @@ from gaussym.proofs.terms import Operation, named, term
 COMMUTATOR = r"$e^{-G} x e^{G} = x + [x, G]$ for linear $G$"
 GEOMETRIC = r"$X^n$ decays geometrically for a stable channel"
 #: The channel used n times, without its displacement.
-REPEATED = Triple(flows.POWER_OF_X, *square("Y_n", Symmetric), ORIGIN)
+REPEATED = Triple(flows.POWER_OF_X, square("Y_n", Symmetric)[0], ORIGIN)
 SUMMAND = flows.nth_power(w.X) * w.Y * flows.nth_power(w.X.T)
 SERIES = flows.series(SUMMAND)
 

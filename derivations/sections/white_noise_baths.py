@@ -68,7 +68,8 @@ def _velocity(hamiltonian: sp.MatrixExpr, quadratures: sp.MatrixSymbol = x) -> s
 
 @cache
 def _library_bath() -> gs.Generator:
-    return gs.Generator.from_bath(*(TWO_BATH_MODES[letter] for letter in (H_S, C, sigma_in)), GENERIC[u])
+    system, coupling, bath = (TWO_BATH_MODES[letter] for letter in (H_S, C, sigma_in))
+    return gs.Generator.from_bath(system, coupling, bath, GENERIC[u])
 
 
 def _model() -> Iterator[Step]:
