@@ -4,13 +4,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: reproduce test lint bench clean
+.PHONY: reproduce test mutation lint bench clean
 
 reproduce: $(VENV)/.run
 	$(BIN)/gaussym reproduce
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n auto -rs
+
+mutation: $(VENV)/.test
+	$(BIN)/python -m pytest tests/derivations/planted_faults.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

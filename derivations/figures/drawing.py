@@ -22,8 +22,8 @@ _EIGENVALUES = (r"\lambda_{\min}", r"\lambda_{\max}")
 _CURVE, _GRID = 400, 280
 
 
-def draw(panel: Panel, kernel: Kernel) -> bytes:
-    """The panel as a PNG image."""
+def draw(panel: Panel, kernel: Kernel) -> dict[str, bytes]:
+    """The panel as a PNG image and as a vector PDF, by path. Neither holds a date or a version."""
     painter, size = {
         "1": (_drift_eigenvalues, (4.8, 2.9)),
         "3": (_plane, (6.4, 2.9)),
@@ -31,9 +31,13 @@ def draw(panel: Panel, kernel: Kernel) -> bytes:
     figure = Figure(figsize=size, layout="constrained")
     painter(figure, panel, kernel)
     figure.suptitle(f"Fig. {panel.name}:  {panel.values}", fontsize=9)
-    image = io.BytesIO()
+    image, vector = io.BytesIO(), io.BytesIO()
     figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
-    return image.getvalue()
+    figure.set_layout_engine("none")  # the layout is found, and finding it again is slow
+    figure.savefig(
+        vector, format="pdf", dpi=150, metadata=dict.fromkeys(["Creator", "Producer", "CreationDate"])
+    )
+    return {panel.path: image.getvalue(), panel.vector_path: vector.getvalue()}
 
 
 def gauge_eigenvalues(kernel: Kernel, values: dict[str, Any]) -> np.ndarray:

@@ -31,6 +31,10 @@ class Panel:
         return f"figures/fig-{self.name}.png"
 
     @property
+    def vector_path(self) -> str:
+        return f"figures/fig-{self.name}.pdf"
+
+    @property
     def fixed(self) -> dict[str, float]:
         return {name: value for name, value in self.settings.items() if not isinstance(value, tuple)}
 

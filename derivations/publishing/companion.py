@@ -10,11 +10,22 @@ import jinja2
 from gaussym.derivations.figures.panels import Panel
 from gaussym.derivations.figures.paper_kernels import KERNELS
 from gaussym.derivations.publishing.parts import PARTS, Part
-from gaussym.proofs.step_text import cite, fragment, record
+from gaussym.proofs.step_text import NOTATION, cite, displayed, fragment, record
 from gaussym.proofs.steps import STATUSES, Step
+from gaussym.typesetting.display import display
 from gaussym.typesetting.document import environment
 
 Record = dict[str, Any]
+
+#: For each rank of a finding, the heading and the opening sentence of its part of the errata.
+_HEADINGS = {
+    "result": ("Corrections that change a result", "Here we arrive at a different formula or conclusion."),
+    "convention": ("Signs and conventions", "The argument stands once a sign or a convention is adjusted."),
+    "hypothesis": ("Hypotheses worth stating", "These statements hold under one more condition."),
+    "remark": ("Remarks", "These are not errata: we offer them in case they help a reader."),
+}
+_USUAL_RANK = {"differs": "result", "conditional": "hypothesis"}
+_PAGES = ("companion.tex", "companion-revtex.tex", "errata.tex", "errata.md", "README.md")
 
 
 def of_part(part: Part, steps: list[Step], panels: list[Panel]) -> dict[str, str]:
@@ -35,33 +46,45 @@ def of_paper(records: list[Record], paths: list[str]) -> dict[str, str]:
     context = {
         "parts": parts,
         "partial": len(parts) < len(PARTS),
-        "errata": {status: _errata(records, status) for status in ("differs", "conditional")},
+        "errata": {rank: _errata(records, rank) for rank in _HEADINGS},
+        "headings": _HEADINGS,
         "statuses": STATUSES,
         "totals": Counter(entry["status"] for entry in records),
         "counts": Counter((entry["part"], entry["status"]) for entry in records),
-        "figures": sorted(path for path in paths if path.startswith("figures/")),
+        "figures": sorted(path for path in paths if path.endswith(".png")),
         "kernels": [kernel for kernel in KERNELS if kernel.path in paths],
     }
-    pages = {
-        name: _render(name, **context) for name in ("companion.tex", "errata.tex", "errata.md", "README.md")
-    }
+    pages = {name: _render(name, **context) for name in _PAGES}
     return pages | {"claims.json": json.dumps(records, indent=1) + "\n"}
 
 
-def _errata(records: list[Record], status: str) -> list[Record]:
-    """The records with this status. A statement that the paper repeats is listed once, with all numbers."""
+def _errata(records: list[Record], rank: str) -> list[Record]:
+    """The findings of this rank. A statement that the paper repeats is listed once, with all numbers."""
     merged: dict[str, Record] = {}
     for entry in records:
-        if entry["status"] == status:
+        if "finding" in entry and (entry.get("rank") or _USUAL_RANK.get(entry["status"], "remark")) == rank:
             first = merged.setdefault(entry["statement"], entry | {"refs": []})
             first["refs"] += entry["refs"]
     return list(merged.values())
 
 
+def _marked(entry: Record) -> list[str]:
+    return [formula + NOTATION * (formula in entry.get("notation", ())) for formula in entry["formulas"]]
+
+
+def _fitted(thing: Step | str) -> str:
+    """A display for a page and, where that differs, one for a column; the document takes what fits."""
+    wide, narrow = (
+        displayed(thing, width) if isinstance(thing, Step) else display(thing, width=width)
+        for width in ("page", "column")
+    )
+    return wide.strip() if wide == narrow else f"\\ifdim\\linewidth>400pt\n{wide}\\else\n{narrow}\\fi"
+
+
 @cache
 def _environment() -> jinja2.Environment:
     found = environment("gaussym.derivations.publishing")
-    found.filters["cite"] = cite
+    found.filters.update(cite=cite, marked=_marked, fitted=_fitted)
     # This spelling keeps Markdown from reading underscores and backslashes inside mathematics.
     found.filters["markdown"] = lambda text: "".join(
         f"$`{piece}`$" if index % 2 else piece for index, piece in enumerate(text.split("$"))

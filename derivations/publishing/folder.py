@@ -20,7 +20,8 @@ MEASURED = "measured"
 _BY_PRODUCTS = {
     "__pycache__",
     ".DS_Store",
-    *(f"companion.{end}" for end in ["pdf", "aux", "log", "out", "toc"]),
+    "companion-revtexNotes.bib",
+    *(f"companion{kind}.{end}" for kind in ("", "-revtex") for end in ["pdf", "aux", "log", "out", "toc"]),
 }
 
 
@@ -121,7 +122,7 @@ def _digest(data: bytes) -> str:
 
 def _essence(path: str, data: bytes) -> Any:
     """The part of a file that is the same on every machine."""
-    if path.endswith(".png"):
+    if path.endswith((".png", ".pdf")):
         return data[:4]
     if path.endswith(".json"):
         try:

@@ -34,7 +34,8 @@ class Run:
         if panels:
             from gaussym.derivations.figures.drawing import draw
 
-            files |= {panel.path: draw(panel, functions[panel.kernel]) for panel in panels}
+            for panel in panels:
+                files |= draw(panel, functions[panel.kernel])
         self._records += [record(step, part.name) for step in steps]
         self._files |= {path: Output(content, part.name) for path, content in files.items()}
 

@@ -2,6 +2,7 @@
 
 import re
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike
@@ -23,6 +24,8 @@ from gaussym.numeric.programs.status import Status
 from gaussym.numeric.programs.straight_line import Program
 from gaussym.numeric.solvers.lowering import NotInDoubles
 from gaussym.numeric.solvers.stages import program
+
+Relabel = Callable[[Program], Program]
 
 FORMATS = (*LANGUAGES, "wolfram")
 _SAFE_NAME = "kernel"
@@ -83,30 +86,38 @@ def export(
 
 
 def export_problem(
-    problem: Problem, to: str, name: str, rtol: float, extended: bool | None, measured: bool = True
+    problem: Problem,
+    to: str,
+    name: str,
+    rtol: float,
+    extended: bool | None,
+    measured: bool = True,
+    relabel: Relabel = lambda planned: planned,
 ) -> Export:
-    """`export`, for a format and a tolerance that are known to be good."""
+    """`export`, for a format and a tolerance that are known to be good. ``relabel`` may name steps."""
     with _ONE_AT_A_TIME:
         if to == "wolfram":
             from gaussym.codegen.wolfram import wolfram_source
 
             return Export(*wolfram_source(problem, measured))
         try:
-            return _code(problem, to, name, rtol, extended, measured)
+            return _code(problem, to, name, rtol, extended, measured, relabel)
         except VerificationError:
             if name == _SAFE_NAME:
                 raise
         # No list holds every name that a system's libraries take. If another one works, that was the fault.
-        _code(problem, to, _SAFE_NAME, rtol, extended, measured)
+        _code(problem, to, _SAFE_NAME, rtol, extended, measured, relabel)
         raise InputError(f"{name!r} cannot name a function in {to} on this system; try my_{name}")
 
 
-def _code(problem: Problem, to: str, name: str, rtol: float, extended: bool | None, measured: bool) -> Export:
+def _code(
+    problem: Problem, to: str, name: str, rtol: float, extended: bool | None, measured: bool, relabel: Relabel
+) -> Export:
     language = LANGUAGES[to]
     (free,) = language.identifiers([name], language.library)
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,49}", name) or free != name:
         raise InputError(f"{name!r} cannot name a function in {to}; try {free}")
-    planned, taken = _chosen(problem, rtol, extended), [name, f"{name}_module"]
+    planned, taken = relabel(_chosen(problem, rtol, extended)), [name, f"{name}_module"]
     spellings = language.identifiers(problem.names, taken)
     listing = Listing(planned, language, [*spellings, "rtol"], taken)
     shown = problem.names if to == "numpy" else spellings

@@ -9,10 +9,11 @@ import sympy as sp
 from gaussym.proofs.checks import Agree, Chain, Departure, Equal, Shown, Witness, is_condition, same
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
-from gaussym.typesetting.display import equations
+from gaussym.typesetting.display import Width, equations, points, size
 from gaussym.typesetting.latex_printer import Printer
 
 Row = tuple[str | None, Any]
+NOTATION = r" \quad\text{[notation]}"
 
 
 class PaperPrinter(Printer):
@@ -50,12 +51,17 @@ def inline(value: Any) -> str:
     return PaperPrinter([value])(value)
 
 
-def rows(step: Step) -> list[Row]:
-    """The step's formulas, as pairs of a left side, or None, and a right side."""
+def rows(step: Step, *, marked: bool = False) -> list[Row]:
+    """The step's formulas, as pairs of a left side, or None, and a right side.
+
+    If ``marked``, those that are not checked say that they are notation.
+    """
     found: list[Row] = []
     for line in step.lines:
         if isinstance(line, Chain):
             found.append(chain_row(line, PaperPrinter([x for side in line.sides for x in side.shown()])))
+        elif isinstance(line, Shown) and line.label and marked:
+            found += [(left, inline(right) + NOTATION) for left, right in _rows(line)]
         elif not isinstance(line, Witness) and line.label:
             found += _rows(line)
     return found
@@ -69,16 +75,31 @@ def chain_row(chain: Chain, printer: Printer) -> Row:
     return first, " = ".join(others)
 
 
+def displayed(step: Step, width: Width) -> str:
+    """The step's formulas as the companion shows them, with the paper's number. Empty if it has none."""
+    pairs = rows(step, marked=True)
+    return _display(pairs, width, tag=_tag(step)) if pairs else ""
+
+
 def fragment(step: Step) -> str:
-    """The step's formulas as one display, tagged with the paper's number. Empty if it has none."""
+    r"""The step's formulas for a journal's column, with a label. Empty if it has none.
+
+    It bears the paper's number, unless the document has said ``\newcommand{\papertag}[1]{}``.
+    """
     pairs = rows(step)
-    tag = None if step.key else step.refs[0] + ", corrected" * (step.expected == "differs")
-    return equations(pairs, PaperPrinter([value for _, value in pairs]), tag=tag) if pairs else ""
+    if not pairs:
+        return ""
+    number = rf"\tag{{{tag}}}" if (tag := _tag(step)) else r"\tag*{}"
+    text = _display(pairs, "column", label=f"paper:{step.id}")
+    return "\\providecommand{\\papertag}[1]{#1}%\n" + text.replace(
+        r"\label{", rf"\papertag{{{number}}} \label{{"
+    )
 
 
 def record(step: Step, part: str) -> dict[str, Any]:
     """What claims.json says about the step."""
-    formulas = [f"{left} = {inline(right)}" if left else inline(right) for left, right in rows(step)]
+    formulas = [_formula(*row) for row in rows(step)]
+    notation = [_formula(*row) for x in step.lines if isinstance(x, Shown) and x.label for row in _rows(x)]
     entry = {
         "id": step.id,
         "refs": list(step.refs),
@@ -87,9 +108,10 @@ def record(step: Step, part: str) -> dict[str, Any]:
         "method": step.method,
         "part": part,
         "formulas": formulas,
+        "notation": notation,
         "witnesses": list(witnesses(step)),
     }
-    return entry | ({"finding": step.finding} if step.finding else {})
+    return entry | ({"finding": step.finding, "rank": step.rank} if step.finding else {})
 
 
 def witnesses(step: Step) -> Iterator[str]:
@@ -117,6 +139,25 @@ def cite(refs: list[str]) -> str:
     return ", ".join(first + [ref for ref in refs if " " in ref])
 
 
+def _tag(step: Step) -> str | None:
+    return None if step.key else step.refs[0] + ", corrected" * (step.expected == "differs")
+
+
+def _formula(left: str | None, right: Any) -> str:
+    return f"{left} = {inline(right)}" if left else inline(right)
+
+
+def _display(pairs: list[Row], width: Width, tag: str | None = None, label: str | None = None) -> str:
+    """Where the number would cost a matrix its shape, or much room, LaTeX moves it below the formula."""
+    printer = PaperPrinter([value for _, value in pairs])
+    margin = size(rf"\text{{({tag or 'A00'})}}") + 12 if tag or label else 0
+    beside, below = (
+        equations(pairs, printer, width=points(width) + extra, tag=tag, label=label) for extra in (0, margin)
+    )
+    crowded = margin > points(width) / 5 or below.count("matrix}") > beside.count("matrix}")
+    return below if crowded else beside
+
+
 def _rows(line: Shown | Equal | Agree | Departure) -> list[Row]:
     value = line.computed if isinstance(line, Shown) else line.displayed
     label = line.label
@@ -124,6 +165,8 @@ def _rows(line: Shown | Equal | Agree | Departure) -> list[Row]:
         label = label.latex(PaperPrinter([*label.shown(), value]))
     if value is None:
         return [(None, label)]
+    if isinstance(value, list):
+        return [(label, " = ".join(map(inline, value)))]
     if is_condition(value):
         return [(None, rf"{label} \iff {inline(value)}")]
     if not isinstance(value, tuple):

@@ -117,6 +117,8 @@ def differs(refs: str, text: str, *lines: Line, finding: str, **options: str) ->
 
 
 def _step(expected: str, refs: str, text: str, lines: tuple[Line, ...], options: dict[str, str]) -> Step:
+    if options.get("rank", "remark") not in RANKS:
+        raise TypeError(f"the rank of the step for {refs} must be one of {', '.join(RANKS)}")
     words = {name: " ".join(value.split()) for name, value in options.items()}
     return Step(expected, tuple(refs.split(", ")), " ".join(text.split()), lines, **words)
 

@@ -4,6 +4,7 @@ import re
 import runpy
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from gaussym.cli import main
 from gaussym.derivations.figures import drawing as figures
 from gaussym.derivations.figures.panels import PANELS, configure
 from gaussym.derivations.figures.paper_kernels import KERNELS
+from gaussym.proofs.steps import RANKS
 from gaussym.typesetting.document import compile_pdf
 
 
@@ -49,6 +51,8 @@ def test_the_whole_run_writes_claims_errata_and_ten_panels(whole):
     assert all(r["finding"] and r["witnesses"] for r in records if r["status"] in ("differs", "conditional"))
     assert all(f"formulas/{r['id']}.tex" in files for r in records if r["id"].startswith("eq-"))
     assert len([path for path in files if path.endswith(".png")]) == 10
+    vectors = [data for path, data in files.items() if path.endswith(".pdf")]
+    assert len(vectors) == 10 and all(b"/Font" in data and b"CreationDate" not in data for data in vectors)
     assert r"u = -\Sigma f" in files["errata.md"].decode()
     assert sum(map(len, files.values())) < 3e6
 
@@ -65,6 +69,52 @@ def test_the_companion_compiles_without_an_overfull_line(whole, program):
     files = contents(whole)
     compiled = compile_pdf(files["companion.tex"].decode(), files=files, runs=2)
     assert compiled.pages > 20 and compiled.overfull == ()
+
+
+def test_the_companion_fits_two_columns_of_revtex(whole, program):
+    program("pdflatex")
+    files = contents(whole)
+    assert compile_pdf(files["companion-revtex.tex"].decode(), files=files).overfull == ()
+
+
+@pytest.mark.parametrize(("preamble", "number"), [("", "G4"), (r"\newcommand{\papertag}[1]{}", "1")])
+def test_every_fragment_fits_a_revtex_column_with_either_number(whole, program, preamble, number):
+    program("pdflatex")
+    files = {path: data for path, data in contents(whole).items() if path.startswith("formulas/")}
+    inputs = (rf"Text \input{{{path}}}\par" for path in sorted(files, key=lambda path: "eq-G4." not in path))
+    source = (
+        r"\documentclass[aps,pra,twocolumn]{revtex4-2}\usepackage{amsmath,amssymb}"
+        + preamble
+        + r"\begin{document}See \eqref{paper:eq-G4}."
+        + "\n".join(inputs)
+        + r"\end{document}"
+    )
+    compiled = compile_pdf(source, files=files, runs=2)
+    assert compiled.overfull == ()
+    text = subprocess.run(
+        [program("pdftotext"), "-l", "1", "-", "-"], input=compiled.pdf, capture_output=True
+    )
+    assert f"See ({number})." in text.stdout.decode()
+
+
+def test_the_errata_come_by_rank_with_the_remarks_last(whole):
+    text = (whole / "errata.md").read_text("utf-8")
+    sections = dict(zip(RANKS, text.split("\n## ")[1:], strict=True))
+    findings = [record for record in claims(whole) if record.get("finding") and "eq-" not in record["id"]]
+    assert findings and all(f"#{r['id'].lower()})" in sections[r["rank"]] for r in findings)
+    assert sections["remark"].startswith("Remarks")
+
+
+def test_a_kernel_has_the_papers_formulas_and_names(whole):
+    text = (whole / "kernels/one_mode_stein.py").read_text()
+    assert re.search(r"#   det_M = .*tau.*\(G13\)", text) and re.search(r"\n    (minus_)?det_M = ", text)
+
+
+def test_a_head_that_is_not_what_the_kernel_computes_is_refused():
+    kernel = next(kernel for kernel in KERNELS if kernel.name == "one_mode_lyapunov")
+    wrong = replace(kernel, formulas=lambda model: kernel.formulas(gs.Generator(model.A.T, model.D)))
+    with pytest.raises(gs.VerificationError, match="does not compute s_12"):
+        wrong.build()
 
 
 def test_another_process_with_another_hash_seed_writes_the_same_text(whole):

@@ -15,16 +15,6 @@ LAST_NUMBER = {"": 95, "A": 21, "B": 5, "C": 12, "D": 4, "E": 22, "F": 11, "G": 
 x = sp.Symbol("x", real=True)
 
 
-@pytest.fixture(scope="module")
-def paper():
-    return {part.name: part.derive() for part in PARTS}
-
-
-@pytest.fixture(scope="module")
-def steps(paper):
-    return [step for part in paper.values() for step in part]
-
-
 def mutants(value):
     """The value with one thing changed: the sign of a term, a zero, or the bound in a relation."""
     if isinstance(value, list | tuple):
