@@ -7,10 +7,24 @@ import sympy as sp
 from sympy import I, Matrix, cos, cosh, exp, sin, sinh, sqrt
 
 import gaussym as gs
-from gaussym.derivations.common.explicit import SIGMA, at, eigenvalues
+from gaussym.derivations.common.explicit import at, eigenvalues
+from gaussym.derivations.common.one_mode_terms import (
+    FORM,
+    conjugate,
+    half,
+    imaginary_part,
+    real_part,
+)
 from gaussym.derivations.common.residuals import solves_lyapunov
-from gaussym.proofs.checks import Agree, Equal, Shown
+from gaussym.proofs.checks import Agree, Chain, Equal, Shown
 from gaussym.proofs.steps import Step, definition, proved
+from gaussym.proofs.terms import (
+    dagger,
+    matrix,
+    modulus,
+    named,
+    term,
+)
 
 MODEL = gs.models.squeezed_reservoir()
 assert MODEL.lindblad is not None
@@ -18,6 +32,8 @@ LINDBLAD = MODEL.lindblad
 kappa, r, phi = (MODEL.parameters[name] for name in ("kappa", "r", "phi"))
 #: The row of coefficients of L in (q, p), as the library reads it off the operator, at unit rate.
 C = at(LINDBLAD.C, kappa=1)
+GRAM = dagger(named("C", C)) * named("C", C)
+C_q, C_p = map(named, ("C_q", "C_p"), C)
 
 
 def derive() -> Iterator[Step]:
@@ -48,14 +64,13 @@ def gram() -> sp.ImmutableMatrix:
 
 def gram_parts(real_refs: str, imaginary_refs: str) -> Iterator[Step]:
     """Its real and imaginary parts, which Section III quotes from this appendix."""
-    real, imaginary = gram().as_real_imag()
     yield proved(
         real_refs,
         r"The real part of $C^\dagger C$ carries the squeezing.",
-        Equal(
-            r"2\,\mathrm{Re}\,C^\dagger C",
-            2 * real,
-            printed=Matrix(
+        Chain(
+            real_part(GRAM),
+            half
+            * Matrix(
                 [
                     [cosh(2 * r) + sinh(2 * r) * cos(phi), sinh(2 * r) * sin(phi)],
                     [sinh(2 * r) * sin(phi), cosh(2 * r) - sinh(2 * r) * cos(phi)],
@@ -66,7 +81,7 @@ def gram_parts(real_refs: str, imaginary_refs: str) -> Iterator[Step]:
     yield proved(
         imaginary_refs,
         r"The imaginary part is $\Sigma/2$, as for plain loss.",
-        Equal(r"\mathrm{Im}\,C^\dagger C", imaginary, printed=[Matrix([[0, 1], [-1, 0]]) / 2, SIGMA / 2]),
+        Chain(imaginary_part(GRAM), half * Matrix([[0, 1], [-1, 0]]), half * FORM),
     )
 
 
@@ -75,10 +90,11 @@ def jump_row(refs: str) -> Step:
     return proved(
         refs,
         r"Inserting $a = (q + ip)/\sqrt2$ in the jump operator gives $L = c^T x$.",
-        Equal(
-            r"\sqrt2\,c",
-            sp.expand(sqrt(2) * C.T),
-            printed=Matrix([cosh(r) + exp(I * phi) * sinh(r), I * (cosh(r) - exp(I * phi) * sinh(r))]),
+        Chain(
+            named("c", C.T),
+            term(1)
+            / sqrt(2)
+            * Matrix([cosh(r) + exp(I * phi) * sinh(r), I * (cosh(r) - exp(I * phi) * sinh(r))]),
         ),
     )
 
@@ -98,50 +114,36 @@ def _coefficients() -> Iterator[Step]:
             ),
         ),
     )
-    q, p = sp.symbols("C_q C_p")
-    row = Matrix([[q, p]])
     yield proved(
         "C5",
         "In these two components,",
-        Equal(
-            r"C^\dagger C",
-            row.H * row,
-            printed=Matrix([[q * q.conjugate(), q.conjugate() * p], [p.conjugate() * q, p * p.conjugate()]]),
+        Chain(
+            GRAM,
+            matrix([[modulus(C_q) ** 2, conjugate(C_q) * C_p], [conjugate(C_p) * C_q, modulus(C_p) ** 2]]),
         ),
     )
 
 
 def _entries() -> Iterator[Step]:
-    G = gram()
+    G, squares, mixed = gram(), cosh(r) ** 2 + sinh(r) ** 2, 2 * cosh(r) * sinh(r) * cos(phi)
     yield proved(
         "C6",
         "Double angles shorten the diagonal entries.",
-        Equal(
-            "|C_q|^2",
-            G[0, 0],
-            printed=[
-                (cosh(r) ** 2 + sinh(r) ** 2 + 2 * cosh(r) * sinh(r) * cos(phi)) / 2,
-                (cosh(2 * r) + sinh(2 * r) * cos(phi)) / 2,
-            ],
-        ),
+        Chain(modulus(C_q) ** 2, half * (term(squares) + mixed), half * (2 * G[0, 0])),
+        Equal("", G[0, 0], printed=(cosh(2 * r) + sinh(2 * r) * cos(phi)) / 2),
     )
     yield proved(
         "C7",
         "The other one has the opposite sign of the phase term.",
-        Equal(
-            "|C_p|^2",
-            G[1, 1],
-            printed=[
-                (cosh(r) ** 2 + sinh(r) ** 2 - 2 * cosh(r) * sinh(r) * cos(phi)) / 2,
-                (cosh(2 * r) - sinh(2 * r) * cos(phi)) / 2,
-            ],
-        ),
+        Chain(modulus(C_p) ** 2, half * (term(squares) - mixed), half * (2 * G[1, 1])),
+        Equal("", G[1, 1], printed=(cosh(2 * r) - sinh(2 * r) * cos(phi)) / 2),
     )
     yield proved(
         "C8",
         r"Off the diagonal, $\cosh^2 r - \sinh^2 r = 1$ leaves a constant imaginary part.",
+        Chain(conjugate(C_q) * C_p, G[0, 1]),
         Equal(
-            "C_q^* C_p",
+            "",
             G[0, 1],
             printed=[
                 (cosh(r) + exp(-I * phi) * sinh(r)) * I * (cosh(r) - exp(I * phi) * sinh(r)) / 2,
@@ -158,10 +160,10 @@ def _assembled() -> Iterator[Step]:
     yield proved(
         "C9",
         "The four entries make up the matrix.",
-        Equal(
-            r"2\,C^\dagger C",
-            2 * gram(),
-            printed=Matrix(
+        Chain(
+            GRAM,
+            half
+            * Matrix(
                 [
                     [cosh(2 * r) + sinh(2 * r) * cos(phi), sinh(2 * r) * sin(phi) + I],
                     [sinh(2 * r) * sin(phi) - I, cosh(2 * r) - sinh(2 * r) * cos(phi)],
@@ -171,11 +173,12 @@ def _assembled() -> Iterator[Step]:
         Agree(gram(), C.H * C),
     )
     yield from gram_parts("C10", "C11")
+    with_rate = named(r"C_\kappa", LINDBLAD.C)
     yield proved(
         "C12",
-        r"""The rate $\kappa$ multiplies the jump by $\sqrt\kappa$, and so both parts of $C^\dagger C$ by
-        $\kappa$.""",
-        Shown(r"C^\dagger C \to \kappa\,C^\dagger C"),
+        r"""The rate multiplies the jump by $\sqrt\kappa$. Its row $C_\kappa$ therefore scales both the real and
+        the imaginary part:""",
+        Chain(dagger(with_rate) * with_rate, kappa * GRAM),
         Equal("", LINDBLAD.gram, printed=kappa * gram()),
     )
 

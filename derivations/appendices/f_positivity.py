@@ -7,10 +7,24 @@ from sympy import I, Matrix
 
 import gaussym as gs
 from gaussym.derivations.common import matrix_calculus as calculus
-from gaussym.derivations.common.explicit import DRIFT, SIGMA, a, b, c, commutators, d
-from gaussym.proofs.checks import Agree, Equal, Shown, Witness
+from gaussym.derivations.common.explicit import DRIFT, SIGMA, a, b, c, commutators, d, generic
+from gaussym.derivations.common.one_mode_terms import (
+    FORM,
+    bracket,
+    completely_positive,
+    i,
+    semidefinite,
+)
+from gaussym.proofs.checks import Agree, Chain, Equal, Shown, Witness
 from gaussym.proofs.free_algebra import evaluate
 from gaussym.proofs.steps import Step, checked, definition, proved
+from gaussym.proofs.terms import (
+    Operation,
+    det,
+    matrix,
+    named,
+    term,
+)
 
 y1, y2, y3 = sp.symbols("y_1 y_2 y_3", real=True)
 alpha = sp.Symbol("alpha", real=True)
@@ -35,21 +49,19 @@ def cp_matrix(drift: sp.MatrixBase, noise: sp.MatrixBase) -> sp.ImmutableMatrix:
 
 def determinant_condition(refs: str) -> Step:
     """The one-mode criterion, which Section III quotes from this appendix."""
-    X = OF_ALPHA
-    Z, cases = cp_matrix(X, Y), _all_signatures()
-    minors = sp.And(Z[0, 0].expand() >= 0, Z[1, 1].expand() >= 0, sp.expand(Z.det()) >= 0)
+    drift, noise, cases = named("X_t", OF_ALPHA), named("Y_t", Y), _all_signatures()
+    physical = semidefinite(cp_matrix(OF_ALPHA, Y)).value
     return proved(
         refs,
-        r"""For one mode, all principal minors of $Z$ are non-negative exactly when $Y \succeq 0$ and
-        $\det Y \ge ((1 - \det X)/2)^2$. By Eq. F6 only $\det X = 1 - 2\alpha$ matters. The conditions are
-        compared for each pair of signs of the eigenvalues of $Y$, and so is the library's criterion.""",
-        Equal(
-            r"Z \succeq 0",
-            minors,
-            printed=(y1 >= 0) & (y2 >= 0) & (Y.det() >= 0) & (Y.det() >= ((1 - X.det()) / 2) ** 2),
+        r"""For one mode, the drift enters the CP matrix only through $\det X_t$ (Eq. F6). The principal minors
+        of that matrix, the library's test of complete positivity (CP) and the printed criterion are compared
+        for each pair of signs of the eigenvalues of $Y_t$.""",
+        Chain(
+            completely_positive(drift, noise),
+            semidefinite(noise) & (det(noise) >= ((1 - det(drift)) / 2) ** 2),
             cases=cases,
         ),
-        Agree(minors, gs.Channel(X, Y).complete_positivity(), cases=cases),
+        Agree(physical, gs.Channel(OF_ALPHA, Y, generic("delta", 2, 1)).complete_positivity(), cases=cases),
         using="""a Hermitian matrix is positive semidefinite exactly when its principal minors are
         non-negative""",
     )
@@ -69,70 +81,57 @@ def _area_scaling() -> Iterator[Step]:
         r"For one mode, $q$ and $p = -i\,\partial_q$ have the commutators $i\Sigma$ with",
         Equal(r"\Sigma", commutators(1) / I, printed=Matrix([[0, 1], [-1, 0]])),
     )
-    Z = cp_matrix(X, Y)
-    yield proved(
+    drift, noise, Z = named("X_t", X), named("Y_t", Y), named("Z_t", cp_matrix(X, Y))
+    lost = FORM - drift * FORM * drift.T
+    yield definition(
         "F2",
-        r"The channel is completely positive when the matrix $Z$ of Eq. 8 is positive semidefinite.",
-        Shown(r"Z = Y + \tfrac{i}{2} (\Sigma - X\Sigma X^T) \succeq 0"),
-        Equal("", Z, printed=Y + I / 2 * (SIGMA - X * SIGMA * X.T)),
+        r"""The appendix starts from the standard criterion of Eq. 8: a channel is completely positive when this
+        matrix is positive semidefinite.""",
+        Chain(Z, noise + i / 2 * lost),
     )
-    yield proved(
-        "F3",
-        "For a drift with rows $(a, b)$ and $(c, d)$,",
-        Equal(r"X\Sigma", X * SIGMA, printed=Matrix([[-b, a], [-d, c]])),
-    )
-    image = X * SIGMA * X.T
+    plain, product = named("X", X), Matrix([[-b, a], [-d, c]])
+    yield proved("F3", "For any drift,", Chain(plain * FORM, term(X) * SIGMA, product))
     yield proved(
         "F4",
-        r"So $X$ multiplies the area form $\Sigma$ by $\det X$.",
-        Equal(
-            r"X\Sigma X^T",
-            image,
-            printed=[Matrix([[0, a * d - b * c], [-(a * d - b * c), 0]]), X.det() * SIGMA],
+        r"So $X$ multiplies the area form $\Sigma$ by its determinant.",
+        Chain(
+            plain * FORM * plain.T,
+            term(product) * X.T,
+            matrix([[0, a * d - b * c], [-term(a * d - b * c), 0]]),
+            bracket(det(plain)) * FORM,
         ),
     )
     yield proved(
         "F5",
         r"What is lost of that form is a multiple of it.",
-        Equal(r"\Sigma - X\Sigma X^T", SIGMA - image, printed=(1 - X.det()) * SIGMA),
+        Chain(lost, FORM - bracket(det(drift)) * FORM, (1 - det(drift)) * FORM),
     )
-    weight = sp.expand((Z - Y)[0, 1] / I)
+    weight = named(r"\alpha_t", sp.expand((Z.value - Y)[0, 1] / I))
     yield proved(
         "F6",
-        r"Hence $Z = Y + i\alpha\Sigma$, and the drift enters through one number.",
-        Equal(r"\alpha", weight, printed=(1 - X.det()) / 2),
-        Equal("", Z, printed=Y + I * alpha * SIGMA, given={alpha: weight}),
+        "Hence the drift enters through one number.",
+        Chain(Z, noise + i / 2 * lost, noise + i * weight * FORM),
+        Chain(weight, (1 - det(drift)) / 2),
     )
 
 
 def _minors() -> Iterator[Step]:
-    yield definition("F7", "Name the entries of the noise.", Shown("Y", Y))
-    Z = cp_matrix(OF_ALPHA, Y).expand()
-    yield proved(
-        "F8", "In these entries,", Equal("Z", Z, printed=Matrix([[y1, y3 + I * alpha], [y3 - I * alpha, y2]]))
-    )
-    determinant = sp.expand(Z.det())
+    yield definition("F7", "Name the entries of the noise.", Shown("Y_t", Y))
+    Z, noise, weight = named("Z_t", cp_matrix(OF_ALPHA, Y)), named("Y_t", Y), named(r"\alpha_t", alpha)
+    above, below = y3 + i * weight, y3 - i * weight
+    yield proved("F8", "In these entries,", Chain(Z, matrix([[y1, above], [below, y2]])))
     yield proved(
         "F9",
-        r"Its diagonal is that of $Y$, and its determinant is $\det Y - \alpha^2$.",
-        Equal(
-            r"\det Z",
-            determinant,
-            printed=[
-                y1 * y2 - (y3 + I * alpha) * (y3 - I * alpha),
-                y1 * y2 - (y3**2 + alpha**2),
-                Y.det() - alpha**2,
-            ],
-        ),
+        "Its diagonal is that of $Y_t$, and its determinant is",
+        Chain(det(Z), y1 * y2 - above * below, y1 * y2 - (y3**2 + weight**2), det(noise) - weight**2),
     )
+    determinant = Operation(r"\det %s", lambda x: sp.expand(x.det()))
     yield proved(
         "F10",
-        "So the only condition beyond those on $Y$ is",
-        Equal(
-            r"\det Z \ge 0",
-            sp.expand(cp_matrix(X, Y).det()) >= 0,
-            printed=Y.det() >= ((1 - X.det()) / 2) ** 2,
-            as_printed=True,
+        "So the only condition beyond those on $Y_t$ is",
+        Chain(
+            determinant(named("Z_t", cp_matrix(X, Y))) >= 0,
+            det(noise) >= ((1 - det(named("X_t", X))) / 2) ** 2,
         ),
     )
 

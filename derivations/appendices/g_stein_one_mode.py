@@ -7,24 +7,40 @@ from sympy import Matrix
 
 import gaussym as gs
 from gaussym import builders
-from gaussym.derivations.appendices.e_lyapunov_one_mode import symmetric_subspace, vec_identity
+from gaussym.derivations.appendices.e_lyapunov_one_mode import D2, L2, symmetric_subspace, vec_identity
 from gaussym.derivations.common.explicit import DRIFT, a, b, c, d, symmetric
+from gaussym.derivations.common.one_mode_terms import (
+    bracket,
+    contracting,
+)
 from gaussym.derivations.common.residuals import solves_stein
-from gaussym.proofs.checks import Agree, Equal, Shown
-from gaussym.proofs.free_algebra import columns, evaluate, square
+from gaussym.proofs.checks import Agree, Chain, Equal, Shown
 from gaussym.proofs.steps import Step, definition, proved
+from gaussym.proofs.terms import (
+    adj,
+    det,
+    kron,
+    matrix,
+    named,
+    term,
+    tr,
+    vec,
+)
 
 X, S, Y = DRIFT, symmetric("s"), symmetric("y")
 s11, s12, s22 = builders.vech(S)
 y11, y12, y22 = builders.vech(Y)
 tau, Delta = sp.symbols("tau Delta", real=True)
 INVARIANTS = {tau: X.trace(), Delta: X.det()}
-vec, kron = builders.vec, sp.kronecker_product
+#: The Stein equation as a hypothesis: any S, with the Y that it solves the equation for.
+EQUATION = dict(zip(Y, S - X * S * X.T, strict=True))
+KRONECKER = named("I_4", sp.eye(4)) - kron(named("X", X), named("X", X))
 
 
 def derive() -> Iterator[Step]:
     yield from _vectorise()
     yield from _reduce()
+    yield from _determinant()
     yield from _invert()
     yield _jury()
 
@@ -38,17 +54,22 @@ def _vectorise() -> Iterator[Step]:
     )
     yield definition("G2", "Name the entries.", Shown("(X, Y, S)", (X, Y, S)))
     yield vec_identity("G3")
+    drift, covariance, noise = named("X", X), named("S", S), named("Y", Y)
     yield proved(
         "G4",
         "The Stein equation becomes",
-        Shown(r"\mathrm{vec}(S) = (X \otimes X)\,\mathrm{vec}(S) + \mathrm{vec}(Y)"),
-        Equal("", vec(X * S * X.T + Y), printed=kron(X, X) * vec(S) + vec(Y)),
+        Chain(
+            vec(covariance),
+            vec(drift * covariance * drift.T) + vec(noise),
+            kron(drift, drift) * vec(covariance) + vec(noise),
+            given=EQUATION,
+        ),
     )
     yield proved(
         "G5",
-        r"That is $K\,\mathrm{vec}(S) = \mathrm{vec}(Y)$ with $K = I_4 - X \otimes X$.",
-        Equal("K", builders.stein_kronecker(X), printed=sp.eye(4) - kron(X, X)),
-        Agree(vec(S - X * S * X.T), builders.stein_kronecker(X) * vec(S)),
+        "With the unknowns on the left,",
+        Chain(KRONECKER * vec(covariance), vec(noise), given=EQUATION),
+        Equal("", builders.stein_kronecker(X), printed=KRONECKER.value),
     )
 
 
@@ -60,20 +81,19 @@ def _reduce() -> Iterator[Step]:
         Equal("(s, y)", (s, y), printed=(Matrix([s11, s12, s22]), Matrix([y11, y12, y22]))),
     )
     yield from symmetric_subspace("G7", "G8")
-    D2, L2, M = builders.duplication_matrix(2), builders.elimination_matrix(2), builders.stein_system(X)
-    entries = builders.vech(S - X * S * X.T)
+    M = named("M", builders.stein_system(X))
     yield proved(
         "G9",
         "On those entries the equation is",
-        Shown(r"Ms = y, \quad M = L_2 (I_4 - X \otimes X) D_2"),
-        Equal("", entries.jacobian(s), printed=L2 * (sp.eye(4) - kron(X, X)) * D2),
+        Chain(M * named("s", s), named("y", y), given=EQUATION),
+        Chain(M, L2 * KRONECKER * D2),
     )
     yield proved(
         "G10",
         "Multiplied out,",
         Equal(
             "M",
-            M,
+            M.value,
             printed=Matrix(
                 [
                     [1 - a**2, -2 * a * b, -(b**2)],
@@ -85,94 +105,91 @@ def _reduce() -> Iterator[Step]:
     )
     yield proved(
         "G11",
-        "Its three rows are the three independent entries of $S - XSX^T = Y$.",
-        Shown("M (s_{11}, s_{12}, s_{22})^T = (y_{11}, y_{12}, y_{22})^T"),
-        Equal("", entries - y, printed=M * Matrix([s11, s12, s22]) - Matrix([y11, y12, y22])),
+        "Its three rows are the three independent entries of the Stein equation.",
+        Chain(M * s, y, given=EQUATION),
     )
 
 
-def _invert() -> Iterator[Step]:
-    closed = builders.stein_closed_form(X, Y)
+def _determinant() -> Iterator[Step]:
+    closed, M = builders.stein_closed_form(X, Y), named("M", builders.stein_system(X))
     yield definition(
         "G12",
         "The drift has two invariants.",
-        Equal(r"(\tau, \Delta)", (X.trace(), X.det()), printed=(a + d, a * d - b * c)),
+        Chain(tau, tr(named("X", X)), a + d, given=INVARIANTS),
+        Chain(Delta, det(named("X", X)), a * d - b * c, given=INVARIANTS),
     )
-    in_invariants = sp.factor(closed.determinant.xreplace({a: 0, b: 1, c: -Delta, d: tau}))
+    adjugate = closed.adjugate.applyfunc(_without_bc)
+    yield proved(
+        "App. G",
+        r"""The adjugate holds the signed $2 \times 2$ minors of $M$. With $bc$ written as $ad - \Delta$, and
+        the unit vectors $e_j$, its three columns are""",
+        *(
+            Chain(adj(M) * named(f"e_{j + 1}", sp.eye(3)[:, j]), adjugate[:, j], given=INVARIANTS)
+            for j in range(3)
+        ),
+        key="stein-adjugate",
+    )
+    first, second, third = (bracket(M.value[0, j]) * adjugate[j, 0] for j in range(3))
+    in_invariants = sp.expand(_without_bc(closed.determinant).xreplace({d: tau - a}))
+    one = term(1)
+    printed = (one - Delta) * (one - tau + Delta) * (one + tau + Delta)
     yield proved(
         "G13",
-        r"The determinant $\mathcal D$ of $M$ depends on nothing else.",
-        Equal(
-            r"\mathcal D",
-            in_invariants,
-            printed=(1 - Delta) * (1 - tau + Delta) * (1 + tau + Delta),
-            as_printed=True,
-        ),
-        Agree(in_invariants, closed.determinant, given=INVARIANTS),
+        r"""Expand the determinant $\mathcal D$ of $M$ along the first row, which meets the first column of the
+        adjugate. The entries of $X$ combine into $\tau$ and $\Delta$, and the result factors.""",
+        Chain(det(M), first + second + third, given=INVARIANTS),
+        Chain(det(M), in_invariants, given=INVARIANTS),
+        Chain(named(r"\mathcal D", in_invariants), printed),
     )
-    (adjugate,), (y,), denominator = square(r"\mathrm{adj}(M)"), columns("y"), sp.Symbol(r"\mathcal{D}")
-    values = {adjugate: closed.adjugate, y: closed.right_side, denominator: closed.determinant}
+
+
+def _without_bc(polynomial: sp.Expr) -> sp.Expr:
+    """The polynomial with ad - Delta for each product bc."""
+    return sp.factor(sp.reduced(polynomial, [b * c - a * d + Delta], b, c, a, d, Delta)[1])
+
+
+def _invert() -> Iterator[Step]:
+    closed, M = builders.stein_closed_form(X, Y), named("M", builders.stein_system(X))
+    denominator = named(r"\mathcal D", closed.determinant)
+    solution = list(map(named, builders.vech(S), builders.vech(gs.solve_stein(X, Y).matrix)))
     yield proved(
         "G14",
         """Where it does not vanish, the adjugate gives the solution. So does the library's solver, which does
         not vectorise.""",
-        Equal(
-            "s",
-            builders.vech(gs.solve_stein(X, Y).matrix),
-            printed=adjugate * y / denominator,
-            via=lambda formula: evaluate(formula, values),
-            as_printed=True,
-        ),
+        Chain(matrix([[entry] for entry in solution]), 1 / denominator * adj(M) * builders.vech(Y)),
+    )
+    printed_rows = (
+        (a * d**3 - a * d - b * c * d**2 - b * c - d**2 + 1) * y11
+        + (-2 * a * b * d**2 + 2 * a * b + 2 * b**2 * c * d) * y12
+        + (a * b**2 * d - b**3 * c + b**2) * y22,
+        (-a * c * d**2 + a * c + b * c**2 * d) * y11
+        + (a**2 * d**2 - a**2 - b**2 * c**2 - d**2 + 1) * y12
+        + (-(a**2) * b * d + a * b**2 * c + b * d) * y22,
+        (a * c**2 * d - b * c**3 + c**2) * y11
+        + (-2 * a**2 * c * d + 2 * a * b * c**2 + 2 * c * d) * y12
+        + (a**3 * d - a**2 * b * c - a**2 - a * d - b * c + 1) * y22,
     )
     rows = closed.adjugate * closed.right_side
-    yield proved(
-        "G15",
-        "The first row of the adjugate gives",
-        Equal(
-            r"\mathcal D\,s_{11}",
-            rows[0],
-            printed=(a * d**3 - a * d - b * c * d**2 - b * c - d**2 + 1) * y11
-            + (-2 * a * b * d**2 + 2 * a * b + 2 * b**2 * c * d) * y12
-            + (a * b**2 * d - b**3 * c + b**2) * y22,
-        ),
-    )
-    yield proved(
-        "G16",
-        "The second gives",
-        Equal(
-            r"\mathcal D\,s_{12}",
-            rows[1],
-            printed=(-a * c * d**2 + a * c + b * c**2 * d) * y11
-            + (a**2 * d**2 - a**2 - b**2 * c**2 - d**2 + 1) * y12
-            + (-(a**2) * b * d + a * b**2 * c + b * d) * y22,
-        ),
-    )
-    yield proved(
-        "G17",
-        "The third gives",
-        Equal(
-            r"\mathcal D\,s_{22}",
-            rows[2],
-            printed=(a * c**2 * d - b * c**3 + c**2) * y11
-            + (-2 * a**2 * c * d + 2 * a * b * c**2 + 2 * c * d) * y12
-            + (a**3 * d - a**2 * b * c - a**2 - a * d - b * c + 1) * y22,
-        ),
-    )
+    for k, place in enumerate(("first", "second", "third")):
+        first, second, third = (term(printed_rows[k].coeff(entry)) * entry for entry in (y11, y12, y22))
+        yield proved(
+            f"G{15 + k}",
+            f"The {place} row of the adjugate gives",
+            Chain(denominator * solution[k], first + second + third),
+            Equal("", rows[k], printed=printed_rows[k]),
+        )
 
 
 def _jury() -> Step:
-    stable = gs.Channel([[0, 1], [-Delta, tau]], sp.eye(2)).stability()
+    condition, one = contracting(named("X", Matrix([[0, 1], [-Delta, tau]]))), term(1)
+    stable = condition.value
     spectra = list(_all_spectra())
     return proved(
         "G18",
         r"""The library derives the stability conditions from the characteristic polynomial. They are then
         compared with $|\lambda| < 1$ for every place that two real roots, or a conjugate pair, can take
         relative to the unit circle. They are the three factors of $\mathcal D$, so $\mathcal D > 0$.""",
-        Equal(
-            r"\mathrm{spr}\,X < 1",
-            stable,
-            printed=(1 - Delta > 0) & (1 - tau + Delta > 0) & (1 + tau + Delta > 0),
-        ),
+        Chain(condition, (one - Delta > 0) & (one - tau + Delta > 0) & (one + tau + Delta > 0)),
         *(Agree(stable, inside, given={tau: trace, Delta: product}) for trace, product, inside in spectra),
     )
 

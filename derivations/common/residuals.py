@@ -2,28 +2,19 @@
 
 import sympy as sp
 
-from gaussym.derivations.common.matrix_calculus import A, D, S, X, Y
-from gaussym.proofs.checks import Equal
-from gaussym.proofs.free_algebra import evaluate
+from gaussym.proofs.checks import Chain
+from gaussym.proofs.terms import named
 
 
-def solves_lyapunov(solution: sp.MatrixBase, drift: sp.MatrixBase, noise: sp.MatrixBase) -> Equal:
-    """The line 0 = AS + SAᵀ + D."""
-    return Equal(
-        "0",
-        sp.zeros(drift.rows),
-        printed=A * S + S * A.T + D,
-        via=lambda formula: evaluate(formula, {A: drift, S: solution, D: noise}),
-        as_printed=True,
-    )
+def solves_lyapunov(solution: sp.MatrixBase, drift: sp.MatrixBase, noise: sp.MatrixBase) -> Chain:
+    """The line AS + SAᵀ + D = 0."""
+    A, S, D = named("A", drift), named("S", solution), named("D", noise)
+    return Chain(A * S + S * A.T + D, named("0", sp.zeros(drift.rows)))
 
 
-def solves_stein(solution: sp.MatrixBase, drift: sp.MatrixBase, noise: sp.MatrixBase) -> Equal:
-    """The line S = XSXᵀ + Y."""
-    return Equal(
-        "S",
-        solution,
-        printed=X * S * X.T + Y,
-        via=lambda formula: evaluate(formula, {X: drift, S: solution, Y: noise}),
-        as_printed=True,
-    )
+def solves_stein(
+    solution: sp.MatrixBase, drift: sp.MatrixBase, noise: sp.MatrixBase, index: str = ""
+) -> Chain:
+    """The line S = XSXᵀ + Y, with an index such as "_t" on each matrix."""
+    X, S, Y = named("X" + index, drift), named("S" + index, solution), named("Y" + index, noise)
+    return Chain(S, X * S * X.T + Y)
