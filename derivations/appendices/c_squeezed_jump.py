@@ -176,7 +176,7 @@ def _assembled() -> Iterator[Step]:
     with_rate = named(r"C_\kappa", LINDBLAD.C)
     yield proved(
         "C12",
-        r"""The rate multiplies the jump by $\sqrt\kappa$. Its row $C_\kappa$ therefore scales both the real and
+        r"""The rate multiplies the jump by $\sqrt\kappa$. Its row $C_\kappa$ therefore scales the real and
         the imaginary part:""",
         Chain(dagger(with_rate) * with_rate, kappa * GRAM),
         Equal("", LINDBLAD.gram, printed=kappa * gram()),

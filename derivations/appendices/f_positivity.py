@@ -53,8 +53,8 @@ def determinant_condition(refs: str) -> Step:
     physical = semidefinite(cp_matrix(OF_ALPHA, Y)).value
     return proved(
         refs,
-        r"""For one mode, the drift enters the CP matrix only through $\det X_t$ (Eq. F6). The principal minors
-        of that matrix, the library's test of complete positivity (CP) and the printed criterion are compared
+        r"""For one mode, the drift enters the CP matrix only through $\det X_t$ (Eq. F6). Its principal
+        minors, the library's test of complete positivity (CP) and the printed criterion are compared
         for each pair of signs of the eigenvalues of $Y_t$.""",
         Chain(
             completely_positive(drift, noise),
@@ -85,7 +85,7 @@ def _area_scaling() -> Iterator[Step]:
     lost = FORM - drift * FORM * drift.T
     yield definition(
         "F2",
-        r"""The appendix starts from the standard criterion of Eq. 8: a channel is completely positive when this
+        r"""Start from the standard criterion of Eq. 8: a channel is completely positive when this
         matrix is positive semidefinite.""",
         Chain(Z, noise + i / 2 * lost),
     )

@@ -135,8 +135,8 @@ def _determinant() -> Iterator[Step]:
     printed = (one - Delta) * (one - tau + Delta) * (one + tau + Delta)
     yield proved(
         "G13",
-        r"""Expand the determinant $\mathcal D$ of $M$ along the first row, which meets the first column of the
-        adjugate. The entries of $X$ combine into $\tau$ and $\Delta$, and the result factors.""",
+        r"""Expand the determinant $\mathcal D$ of $M$ along the first row, which meets the first column of
+        the adjugate. The entries of $X$ combine into $\tau$ and $\Delta$, and the result factors.""",
         Chain(det(M), first + second + third, given=INVARIANTS),
         Chain(det(M), in_invariants, given=INVARIANTS),
         Chain(named(r"\mathcal D", in_invariants), printed),

@@ -1,4 +1,4 @@
-"""What the formulas for one mode are written with, beyond arithmetic: conditions, and a few fixed matrices."""
+"""What the formulas for one mode are written with, beyond arithmetic: conditions, and fixed matrices."""
 
 import sympy as sp
 

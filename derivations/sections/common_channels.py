@@ -6,9 +6,17 @@ import sympy as sp
 from sympy import Rational
 
 import gaussym as gs
-from gaussym.derivations.common.explicit import I2, block_sizes, on_moments
-from gaussym.proofs.checks import Agree, Equal, Witness
-from gaussym.proofs.steps import Step, conditional, proved
+from gaussym.derivations.common.explicit import I2, block_sizes, generic, on_moments, symmetric
+from gaussym.derivations.common.one_mode_terms import (
+    UNIT,
+    defective,
+    zero,
+)
+from gaussym.proofs.checks import Agree, Chain, Equal, Witness
+from gaussym.proofs.steps import Step, differs, proved
+from gaussym.proofs.terms import (
+    named,
+)
 
 
 def derive() -> Iterator[Step]:
@@ -38,25 +46,31 @@ def _attenuator() -> Step:
 
 
 def _quadrature_diffusion() -> Step:
-    model = gs.models.quadrature_diffusion()
+    model, n = gs.models.quadrature_diffusion(), sp.Symbol("n", integer=True, positive=True)
     (sigma,) = model.parameters.values()
+    state = gs.State(mean=generic("d", 2, 1), covariance=symmetric("v"))
+    after = named("V_n", model.power(n).apply(state).covariance)
+    step = on_moments(model, 2) - sp.eye(6)
     example = model.subs({sigma: sp.sqrt(Rational(3, 10))})
-    sizes = block_sizes(on_moments(example, 2), 1)
-    variances = tuple((I2 / 2 + example.power(n).Y)[1, 1] for n in (1, 2, 3))
-    return conditional(
+    longest = tuple(max(block_sizes(on_moments(example, degree), 1)) for degree in (2, 4))
+    return differs(
         "95",
-        "Pure quadrature diffusion is free of exceptional points, because its drift is the identity.",
+        """Pure quadrature diffusion is called free of exceptional points, because its drift is the identity.
+        But over $n$ uses the covariance grows linearly, which is the mark of a Jordan block.""",
         Equal("(X, Y)", (model.X, model.Y), printed=(I2, sp.diag(0, sigma**2))),
+        Chain(after, named("V_0", state.covariance) + n * named("Y", model.Y)),
         Agree((model.exceptional_points().condition, model.stability()), (sp.false, sp.false)),
         Agree(gs.builders.stein_system(model.X), sp.zeros(3)),
+        Agree((step * step, step.norm() ** 2), (sp.zeros(6), sigma**4 / 4)),
         Witness(
-            r"""For $\sigma^2 = 0.3$, the blocks at the eigenvalue 1 on moments up to degree 2, and the
-            variance of $p$ after one to three uses on the vacuum:""",
-            {r"\text{sizes}": sizes, r"\langle p^2 \rangle": variances},
-            shows=max(sizes) == 2,
+            r"For $\sigma^2 = 0.3$, the longest Jordan block of the channel on moments up to degree 2 and 4:",
+            {r"\text{sizes}": longest},
+            shows=longest == (2, 3),
         ),
-        finding=r"""The drift has no Jordan block, but it is not stable, and no $S$ gauges this noise away.
-        The channel itself does have one: $p^2 \to p^2 + \sigma^2$.""",
+        finding=r"""The statement holds for the drift only. The channel is defective for every
+        $\sigma \ne 0$: it maps $p^2 \to p^2 + \sigma^2$ and $1 \to 1$, a Jordan block that the noise alone
+        makes. Theorem 2 does not apply, since $\mathrm{spr}\,X = 1$ and no $S$ solves the Stein equation.""",
+        rank="result",
     )
 
 
@@ -64,13 +78,14 @@ def _critical_damping() -> Step:
     model, t = gs.models.critically_damped_oscillator(), sp.Symbol("t", positive=True)
     general = gs.models.damped_oscillator()
     omega_0, gamma = general.parameters["omega_0"], general.parameters["gamma"]
-    N = model.A - model.A.trace() / 2 * I2
+    N = named("N", model.A - model.A.trace() / 2 * I2)
     return proved(
         "Sec. III B 3",
         r"""An oscillator with friction $\gamma$ is defective exactly at critical damping. There the traceless
-        part $N$ of its drift squares to zero, and $X_t = e^{-\omega_0 t} (I + tN)$.""",
-        Agree(general.exceptional_points().condition, sp.Eq(gamma, 2 * omega_0), label=r"\text{defective}"),
-        Equal("X_t", model.channel(t).X, printed=sp.exp(-omega_0 * t) * (I2 + t * N)),
-        Equal("", N**2, printed=0 * I2),
+        part $N$ of its drift squares to zero.""",
+        Chain(defective(named("A", general.A)), sp.Eq(gamma, 2 * omega_0)),
+        Agree(general.exceptional_points().condition, sp.Eq(gamma, 2 * omega_0)),
+        Chain(named("X_t", model.channel(t).X), sp.exp(-omega_0 * t) * (UNIT + t * N)),
+        Chain(N**2, zero),
         key="critical-damping",
     )

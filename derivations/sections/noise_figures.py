@@ -8,6 +8,9 @@ from sympy import Rational
 
 import gaussym as gs
 from gaussym.derivations.common.explicit import SIGMA, at, eigenvalues, invariants
+from gaussym.derivations.common.one_mode_terms import (
+    half,
+)
 from gaussym.derivations.sections.jordan_drifts import FAMILY, B, kappa, lam, omega, t
 from gaussym.derivations.sections.noise_models import (
     STANDARD,
@@ -17,9 +20,14 @@ from gaussym.derivations.sections.noise_models import (
     covariance_at,
     margin,
 )
-from gaussym.derivations.sections.reservoir_figures import MAX, MIN
-from gaussym.proofs.checks import Agree, Departure, Equal, Witness, same
-from gaussym.proofs.steps import Step, conditional, differs, proved
+from gaussym.derivations.sections.reservoir_figures import MAX, MIN, POINTS
+from gaussym.proofs.checks import Agree, Chain, Equal, Witness, same
+from gaussym.proofs.steps import Step, checked, differs, proved
+from gaussym.proofs.terms import (
+    modulus,
+    named,
+    term,
+)
 
 
 def derive() -> Iterator[Step]:
@@ -43,19 +51,11 @@ def _turned(noise: str) -> Agree:
 
 
 def _saturation() -> Step:
-    strength = FAMILY.Y[0, 0].xreplace({buffer: margin})
-    return conditional(
+    strength = named("y", FAMILY.Y[0, 0].xreplace({buffer: margin}))
+    return proved(
         "Fig. 3a",
-        "According to the caption, Eq. 86 holds with equality in this panel.",
-        Departure(
-            "y",
-            strength,
-            printed=abs(1 - kappa**2) / 2,
-            corrected=abs(1 - kappa**2) / 2 + margin,
-            arises=strength.subs(margin, 0),
-            at={kappa: sp.S.Half, margin: Rational(1, 1000)},
-        ),
-        finding="Equality needs $\\varepsilon = 0$, while Eq. 87 has $\\varepsilon > 0$.",
+        "The noise of this panel saturates the bound of Eq. 86 up to the buffer.",
+        Chain(strength - half * modulus(1 - term(kappa) ** 2), margin),
         key="fig-3a",
     )
 
@@ -67,9 +67,9 @@ def _whole_plane() -> Step:
         [eigenvalues(covariance_at(noise, value, 0))[0] for value in (-0.25, 0)]
         for noise in ("isotropic", "anisotropic")
     )
-    return conditional(
+    return checked(
         "Fig. 3a, Fig. 3b, Fig. 3c",
-        r"At all $(\lambda, \omega)$, the eigenvalues of $S_t$ are said to look alike for the three models.",
+        "In the stable regime, the text finds the three models broadly similar.",
         Agree(invariants(FAMILY.X), (2 * kappa * gs.CoshSqrt(t**2 * (lam**2 - omega**2)), kappa**2)),
         Witness(
             rf"For isotropic noise with {STANDARD_TEXT}, at $(\lambda, \omega) = (1, 0)$:",
@@ -81,9 +81,11 @@ def _whole_plane() -> Step:
             {r"\text{isotropic}": tuple(even), r"\text{anisotropic}": tuple(uneven)},
             shows=(even[0] < even[1]) & (uneven[0] > uneven[1]),
         ),
-        finding=r"""$S_t$ is a covariance only where
-        $\kappa(t) \exp(t\,\mathrm{Re}\sqrt{\lambda^2 - \omega^2}) < 1$, so the rest of the plane is masked
-        here. In the stable part, the least eigenvalues of two models can slope in opposite directions.""",
+        finding=r"""The stable regime is $\kappa(t) \exp(t\,\mathrm{Re}\sqrt{\lambda^2 - \omega^2}) < 1$,
+        and our panels mask the rest of the plane. Inside it, the least eigenvalues of two models can slope in
+        opposite directions.""",
+        rank="remark",
+        scope=POINTS,
         key="fig-3",
     )
 
@@ -108,7 +110,7 @@ def _isotropic_branches() -> Step:
 def _anisotropic_branches() -> Step:
     plus, minus = branch_covariance("anisotropic", 1), branch_covariance("anisotropic", -1)
     spectra = [_spectrum("anisotropic", branch, value) for branch, value in ((1, 1), (-1, 1), (-1, -1))]
-    return conditional(
+    return checked(
         "Fig. 4b",
         "With anisotropic noise, the two lines are said to have different eigenvalues.",
         Agree(invariants(minus.xreplace({omega: -omega})), invariants(plus)),
@@ -121,8 +123,10 @@ def _anisotropic_branches() -> Step:
             ),
             shows=spectra[0][1] > spectra[1][1],
         ),
-        finding=r"""It does when the lines are compared at equal $\omega$, as they are here. At equal
-        $\lambda$ the eigenvalues coincide exactly.""",
+        finding=r"""They differ when the lines are compared at equal $\omega$, as in our panel. At equal
+        $\lambda$ they coincide exactly.""",
+        rank="remark",
+        scope=POINTS,
         key="fig-4b",
     )
 
@@ -135,7 +139,7 @@ def _where_the_gap_shows() -> Step:
         _spectrum("anisotropic", -1, w)[0] - _spectrum("anisotropic", 1, w)[0] for w in (0.1, 0.5, 5)
     )
     relative = tuple(2 * (plus - minus) / (plus + minus) for plus, minus in pairs)
-    return conditional(
+    return checked(
         "Fig. 4b",
         "With anisotropic noise, the two lines are said to differ most near the origin.",
         Agree(gap, omega * gap.subs(omega, 1)),
@@ -155,6 +159,8 @@ def _where_the_gap_shows() -> Step:
         finding=r"""That describes the smaller eigenvalue, or the gap over the mean, and both peak away from
         the origin. At $\omega = 0$ the lines share one $S_t$, and their traces part in proportion to
         $\omega$.""",
+        rank="remark",
+        scope=POINTS,
         key="fig-4b-location",
     )
 
@@ -172,8 +178,10 @@ def _no_splitting() -> Step:
             {r"\text{on } \lambda = \omega": spectra[0], r"\text{on } \lambda = -\omega": spectra[1]},
             shows=same(spectra[0], spectra[1], {}),
         ),
-        finding=r"""The curves coincide. For all parameters $S_- = \Sigma S_+ \Sigma^T$, so the eigenvalues
-        are equal, at equal $\omega$ and also at equal $\lambda$. Only the axes of $S_t$ turn.""",
+        finding=r"""The sign change of the correlations turns the axes of $S_t$ but leaves its
+        eigenvalues: $S_- = \Sigma S_+ \Sigma^T$ for all parameters. So Eqs. 91 to 93 give the same curves on
+        both lines, at equal $\omega$ and also at equal $\lambda$.""",
+        rank="result",
         key="fig-4c",
     )
 
@@ -185,7 +193,7 @@ def _strongest_features() -> Step:
     gaps = tuple(
         _spectrum(noise, 1, 1)[1] - _spectrum(noise, -1, 1)[1] for noise in ("aligned", "anisotropic")
     )
-    return conditional(
+    return checked(
         "Fig. 4c",
         "Of the three models, the third is said to respond most to the exceptional points.",
         Witness(
@@ -201,5 +209,7 @@ def _strongest_features() -> Step:
         ),
         finding="""That fits the point $B = 0$, where this noise jumps (Eq. 92). Elsewhere the eigenvalues
         cross the lines without a kink, and only the anisotropic model tells the lines apart.""",
+        rank="remark",
+        scope=POINTS,
         key="fig-4c-features",
     )

@@ -11,10 +11,17 @@ from gaussym import builders
 from gaussym.derivations.appendices.f_positivity import cp_matrix
 from gaussym.derivations.common.explicit import DRIFT, I2, at, eigenvalues, invariants, symmetric
 from gaussym.derivations.common.matrix_calculus import ONE, N, Y
+from gaussym.derivations.common.one_mode_terms import (
+    UNIT,
+    completely_positive,
+    half,
+)
 from gaussym.derivations.sections.jordan_drifts import (
     B_SYMBOL,
     FAMILY,
+    MEMORY,
     B,
+    closed_form,
     jordan_solution,
     kappa,
     lam,
@@ -22,9 +29,16 @@ from gaussym.derivations.sections.jordan_drifts import (
     rho,
     t,
 )
-from gaussym.proofs.checks import Agree, Equal, Shown, Witness
+from gaussym.proofs.checks import Agree, Chain, Equal, Shown, Witness
 from gaussym.proofs.free_algebra import evaluate, expand
-from gaussym.proofs.steps import Step, conditional, definition, differs, proved
+from gaussym.proofs.steps import Step, checked, conditional, definition, proved
+from gaussym.proofs.terms import (
+    det,
+    modulus,
+    named,
+    term,
+    tr,
+)
 
 MODELS = {noise: gs.models.memory_channel(noise, memory=kappa) for noise in gs.models.NOISE_MODELS}
 buffer, s = (MODELS["anisotropic"].parameters[name] for name in ("buffer", "s"))
@@ -35,6 +49,7 @@ BRANCHES = [{lam: omega}, {lam: -omega}]
 #: The values behind every witness of this section, unless it names others.
 STANDARD = {"kappa": 0.5, "t": 1, "buffer": 0.001, "s": 0.5, "alpha": 1}
 STANDARD_TEXT = r"$\kappa(t) = s = 1/2$, $t = \alpha = 1$ and $\varepsilon = 0.001$"
+TARGET = ((1 - MEMORY**2) / 2 + margin) ** 2
 
 
 def derive() -> Iterator[Step]:
@@ -80,7 +95,7 @@ def _reason_for_the_buffer() -> Step:
         return sp.sqrt(max(squares) / min(squares))
 
     bare, buffered = conditioning(0), conditioning(0.001)
-    return differs(
+    return checked(
         "Sec. III B 2",
         r"""The noise is kept a buffer $\varepsilon$ above the least that is allowed, because on that boundary
         the Stein problem is said to risk being ill-conditioned.""",
@@ -90,8 +105,10 @@ def _reason_for_the_buffer() -> Step:
             {r"\mathrm{cond}(I - X \otimes X)": (bare, buffered)},
             shows=bare == buffered,
         ),
-        finding=r"""The operator $I - X \otimes X$ does not contain $Y$, so the buffer leaves its conditioning
-        as it is. The buffer is harmless.""",
+        finding=r"""The buffer keeps the channel strictly completely positive. The conditioning of the Stein
+        problem is set by $I - X \otimes X$, which does not contain $Y$.""",
+        rank="remark",
+        scope="the isotropic model",
         key="reason-for-the-buffer",
     )
 
@@ -110,15 +127,14 @@ def _isotropic() -> Iterator[Step]:
     determinant = invariants(cp_matrix(kappa * I2, y * I2))[1]
     yield proved(
         "86",
-        r"Eq. 72 sees only $\det X_t$, and that is $\kappa^2$.",
-        Equal("", invariants(FAMILY.X)[1], printed=kappa**2),
-        Equal(
-            r"\text{completely positive}",
-            sp.expand(determinant) >= 0,
-            printed=y >= abs(1 - kappa**2) / 2,
+        r"Eq. 72 sees only $\det X_t$, so a multiple of the identity can stand for the drift.",
+        Chain(det(named("X_t", FAMILY.X)), MEMORY**2),
+        Chain(
+            completely_positive(MEMORY * UNIT, y * UNIT),
+            term(y) >= half * modulus(1 - MEMORY**2),
             cases=below_and_above,
-            as_printed=True,
         ),
+        Equal("", sp.expand(determinant) >= 0, printed=y >= abs(1 - kappa**2) / 2, cases=below_and_above),
     )
     strength = FAMILY.Y[0, 0].xreplace(NAMED)
     yield definition(
@@ -130,29 +146,44 @@ def _isotropic() -> Iterator[Step]:
             for case in below_and_above
         ),
     )
-    B = B_SYMBOL
-    S = expand(jordan_solution(), {N: B, Y: y * ONE})
+    S = expand(jordan_solution(), {N: B_SYMBOL, Y: y * ONE})
+    B, gap = named("B", B_SYMBOL), 1 - term(rho)
     yield proved(
         "88",
         r"""On both lines Eq. 78 applies with $N = B$ and $\rho = \kappa^2$. The library's Stein solver gives
         the same matrix.""",
-        Equal(
-            "S_t",
-            S,
-            printed=y / (1 - rho) * ONE
-            + y * rho / (1 - rho) ** 2 * t * (B + B.T)
-            + y * rho * (1 + rho) / (1 - rho) ** 3 * t**2 * B * B.T,
-            as_printed=True,
+        Chain(
+            named("S_t", S),
+            y / gap * named("I_2", ONE)
+            + y * term(rho) / gap**2 * t * (B + B.T)
+            + y * term(rho) * (1 + term(rho)) / gap**3 * t**2 * B * B.T,
         ),
         *_against_solver(S, y * I2),
     )
 
 
-def _strictly_positive(noise: str) -> Agree:
-    """For kappa < 1, the determinant of the noise exceeds the bound of Eq. 72."""
-    w = sp.Symbol("w", positive=True)
-    excess = invariants(MODELS[noise].Y)[1] - ((1 - kappa**2) / 2) ** 2
-    return Agree(excess.xreplace(NAMED) > 0, sp.true, given={kappa: 1 / sp.sqrt(1 + w)})
+def _meets_target(refs: str, model: str, shape: sp.MatrixBase) -> Step:
+    """The noise is a positive multiple of a positive definite shape, with the target determinant."""
+    noise, w = MODELS[model].Y.xreplace(NAMED), sp.Symbol("w", positive=True)
+    scale, stable = (1 - kappa**2) / 2 + margin, {kappa: 1 / sp.sqrt(1 + w)}
+    excess = invariants(noise)[1] - ((1 - kappa**2) / 2) ** 2
+    below, above = (
+        MODELS[model].subs({"kappa": value, "t": 1, "lambda": 1, "omega": 1}) for value in (0.5, 2)
+    )
+    verdicts = tuple(
+        gs.Channel(at(c.X, **STANDARD), at(c.Y, **STANDARD)).complete_positivity() for c in (below, above)
+    )
+    return proved(
+        refs,
+        r"""The noise meets the target. For $\kappa(t) < 1$, which Eq. 81 ensures at $t > 0$, it is a
+        positive multiple of a positive definite matrix, and its determinant exceeds the bound of Eq. 72. So
+        the channel is strictly completely positive; with $\kappa(t) > 1$ that can fail.""",
+        Chain(det(named("Y_t", noise)), TARGET),
+        Agree(noise * sp.sqrt(sp.factor(shape.det())), scale * shape),
+        Agree(sp.And(scale > 0, excess > 0), sp.true, given=stable),
+        Agree(verdicts, (sp.true, sp.false)),
+        using=r"$\sin x \le x$ for $x \ge 0$, and that $e^{\pm s}$ and $I + \alpha BB^T$ are positive",
+    )
 
 
 def _anisotropic() -> Iterator[Step]:
@@ -168,26 +199,13 @@ def _anisotropic() -> Iterator[Step]:
             as_printed=True,
         ),
     )
-    yield proved(
-        "90",
-        r"""This noise meets the target, and is strictly completely positive for $\kappa < 1$, which stability
-        implies.""",
-        Equal(r"\det Y_t", invariants(noise)[1], printed=((1 - kappa**2) / 2 + margin) ** 2),
-        _strictly_positive("anisotropic"),
-    )
+    yield _meets_target("90", "anisotropic", sp.diag(exp(s), exp(-s)))
     B = B_SYMBOL
     S = expand(jordan_solution(), {N: B})
     yield proved(
         "91",
         "Eq. 78 applies on both lines to any symmetric noise, and the solver agrees again.",
-        Equal(
-            "S_t",
-            S,
-            printed=Y / (1 - rho)
-            + rho / (1 - rho) ** 2 * t * (B * Y + Y * B.T)
-            + rho * (1 + rho) / (1 - rho) ** 3 * t**2 * B * Y * B.T,
-            as_printed=True,
-        ),
+        Chain(named("S_t", S), closed_form(named("B", B), named("Y_t", Y))),
         *_against_solver(S, symmetric("y")),
         Agree(_jordan_series(1), evaluate(S, {B: _on_line(1), Y: symmetric("y")}), given={rho: kappa**2}),
     )
@@ -196,28 +214,24 @@ def _anisotropic() -> Iterator[Step]:
 def _aligned() -> Iterator[Step]:
     noise = MODELS["aligned"].Y.xreplace(NAMED)
     prefactor = sp.factor(noise.trace() / (2 + alpha))
+    tensor = named("B", B) * named("B", B).T
+    shape = UNIT + alpha * (tensor / tr(tensor))
     step = sp.Rational(1, 10**12)
     along, across = (eigenvalues(covariance_at("aligned", diagonal, step)) for diagonal in (step, 0))
     yield conditional(
         "92",
         r"""The third model stretches the noise along $BB^T$, and is used over the whole drift
         plane.""",
-        Shown(r"Y_t = \nu \left(I + \alpha \frac{BB^T}{\mathrm{Tr}\,BB^T}\right)"),
-        Equal("", noise, printed=prefactor * (I2 + alpha * B * B.T / (B * B.T).trace())),
+        Chain(named("Y_t", noise), named(r"\nu", prefactor) * shape),
         Witness(
             rf"For {STANDARD_TEXT}, the eigenvalues of $S_t$ at $\omega = 10^{{-12}}$ are",
             {r"\text{along } \lambda = \omega": along, r"\text{along } \lambda = 0": across},
             shows=along[0] < 0.9 * across[0],
         ),
         finding=r"It needs $B \ne 0$. At the origin it is $0/0$, with a limit that depends on the direction.",
+        rank="hypothesis",
     )
-    yield proved(
-        "93",
-        r"""Its prefactor is chosen to meet the same target, so it is strictly completely positive for
-        $\kappa < 1$.""",
-        Equal(r"\det Y_t", invariants(noise)[1], printed=((1 - kappa**2) / 2 + margin) ** 2, as_printed=True),
-        _strictly_positive("aligned"),
-    )
+    yield _meets_target("93", "aligned", shape.value)
     plus, minus = (
         tuple(
             M[0, 1]

@@ -15,10 +15,16 @@ from gaussym.derivations.sections.squeezed_reservoir import (
     phi,
     r,
 )
-from gaussym.proofs.checks import Agree, Equal, Witness
-from gaussym.proofs.steps import Step, conditional, proved
+from gaussym.proofs.checks import Agree, Chain, Witness
+from gaussym.proofs.steps import Step, checked, proved
+from gaussym.proofs.terms import (
+    named,
+    term,
+)
 
 MIN, MAX = r"\lambda_{\min}", r"\lambda_{\max}"
+#: The scope of whatever is said about a plot.
+POINTS = "the stated points, since we have not seen the plots"
 
 
 def derive() -> Iterator[Step]:
@@ -41,16 +47,16 @@ def _mirrored() -> Agree:
 
 
 def _square_root_gap() -> Step:
-    lower, upper = eigenvalues(MODEL.A)
+    lower, upper = map(named, (r"\lambda_-", r"\lambda_+"), eigenvalues(MODEL.A))
     h = sp.Symbol("h", real=True)
     return proved(
         "Fig. 1",
-        r"""At the distance $h$ from either branch, $\Delta = \pm(\epsilon - h)$, the gap opens like
-        $\sqrt h$.""",
-        Equal(
-            r"(\lambda_+ - \lambda_-)^2",
-            sp.expand(((upper - lower) ** 2).xreplace({Delta: epsilon - h})),
-            printed=4 * (epsilon**2 - Delta**2),
+        r"""The figure is said to show a square-root coalescence. At $\Delta = \pm(\epsilon - h)$ with
+        $\epsilon \ne 0$, the squared gap has a simple zero in $h$, so the gap opens like $\sqrt h$. This
+        concerns the eigenvalues of Eq. 61, not the plot itself.""",
+        Chain(
+            (upper - lower) ** 2,
+            4 * term(h) * (term(2 * epsilon) - h),
             cases=[{Delta: epsilon - h}, {Delta: h - epsilon}],
         ),
         key="fig-1",
@@ -61,9 +67,9 @@ def _against_damping() -> Step:
     least = [_spectrum(1, kappa=value, epsilon=1, r=0, phi=0)[0] for value in (1, 4)]
     largest = [_spectrum(1, kappa=value, epsilon=1, r=0.5, phi=-sp.pi / 2)[1] for value in (4, 10)]
     limit = branch_covariance(1).xreplace({kappa: sp.oo})
-    return conditional(
+    return checked(
         "Fig. 2a",
-        r"Stronger damping $\kappa$ is said to shrink $S$ along both of its axes.",
+        r"The text describes eigenvalues of $S$ that fall with the damping $\kappa$.",
         Agree(invariants(limit), invariants(sp.diag(sp.exp(-2 * r), sp.exp(2 * r)) / 2)),
         Witness(
             r"On $\Delta = \epsilon = 1$ with $r = 0$, at $\kappa = 1, 4$:",
@@ -75,8 +81,10 @@ def _against_damping() -> Step:
             {MAX: tuple(largest)},
             shows=largest[0] < largest[1],
         ),
-        finding=r"""Not in general. As $\kappa$ grows the eigenvalues tend to those of the
-        reservoir, $e^{\mp 2r}/2$, and either can do so from below.""",
+        finding=r"""The trend depends on the parameters. As $\kappa$ grows the eigenvalues tend to those of
+        the reservoir, $e^{\mp 2r}/2$, and either can do so from below.""",
+        rank="remark",
+        scope=POINTS,
         key="fig-2a",
     )
 
@@ -84,24 +92,26 @@ def _against_damping() -> Step:
 def _against_squeezing() -> Step:
     before, after = (_spectrum(1, kappa=1, epsilon=1, r=value, phi=0) for value in (0, 0.5))
     noise = branch_covariance(1)[0, 0]
-    return conditional(
+    return checked(
         "Fig. 2b",
-        r"Stronger squeezing $r$ is said to enlarge $S$ along both of its axes.",
+        r"The text describes eigenvalues of $S$ that grow with the squeezing $r$.",
         Agree(invariants(branch_covariance(1))[1], sp.S(1) / 4 + (2 * epsilon * noise / kappa) ** 2),
         Witness(
             r"On $\Delta = \epsilon = \kappa = 1$ with $\phi = 0$, at $r = 0, 1/2$:",
             {MIN: (before[0], after[0]), MAX: (before[1], after[1])},
             shows=(after[0] < before[0]) & (after[1] < before[1]),
         ),
-        finding=r"""Not in general. On $\Delta = \epsilon$ the product of the eigenvalues is
+        finding=r"""The trend depends on $\phi$. On $\Delta = \epsilon$ the product of the eigenvalues is
         $1/4 + (2\epsilon s_{qq}/\kappa)^2$, which falls at first whenever $\cos\phi > 0$.""",
+        rank="remark",
+        scope=POINTS,
         key="fig-2b",
     )
 
 
 def _both_branches() -> Step:
     plus, minus = ([_spectrum(s, kappa=1, epsilon=1, r=v, phi=0)[0] for v in (0, 1, 2)] for s in (1, -1))
-    return conditional(
+    return checked(
         "Fig. 2a, Fig. 2b",
         r"The response of $S$ to $\kappa$ and $r$ is said to depend little on the branch.",
         _mirrored(),
@@ -112,6 +122,8 @@ def _both_branches() -> Step:
         ),
         finding=r"""The eigenvalues on one branch at $\phi$ are those on the other at $\pi - \phi$. They
         coincide where $\cos\phi = 0$, and elsewhere their trends can be opposite.""",
+        rank="remark",
+        scope=POINTS,
         key="fig-2-branches",
     )
 
@@ -131,7 +143,7 @@ def _against_phase() -> Step:
 
     weak, strong = separation(0.1), separation(5)
     peaks = (peak(1, 0.1), peak(-1, 0.1))
-    return conditional(
+    return checked(
         "Fig. 2c",
         r"As functions of $\phi$, the eigenvalues of the two branches are said to be in antiphase.",
         _mirrored(),
@@ -148,5 +160,7 @@ def _against_phase() -> Step:
         ),
         finding=r"""What holds always is that $\phi \to \pi - \phi$ exchanges the branches. That amounts to
         antiphase for a strong pump, $\epsilon \gg \kappa$; for a weak one the peaks nearly coincide.""",
+        rank="remark",
+        scope=POINTS,
         key="fig-2c",
     )

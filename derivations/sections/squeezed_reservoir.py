@@ -11,10 +11,26 @@ from gaussym import builders
 from gaussym.derivations.appendices import c_squeezed_jump as appendix_c
 from gaussym.derivations.appendices import e_lyapunov_one_mode as appendix_e
 from gaussym.derivations.appendices.c_squeezed_jump import MODEL, double_angles, drift_eigenvalues
-from gaussym.derivations.common.explicit import DRIFT, SIGMA, symmetric
+from gaussym.derivations.common.explicit import DRIFT, SIGMA, generic, symmetric
+from gaussym.derivations.common.one_mode_terms import (
+    FORM,
+    bracket,
+    defective,
+    half,
+    hurwitz,
+    imaginary_part,
+    real_part,
+)
 from gaussym.derivations.common.residuals import solves_lyapunov
-from gaussym.proofs.checks import Agree, Departure, Equal, Shown
-from gaussym.proofs.steps import Step, definition, differs, proved
+from gaussym.proofs.checks import Agree, Chain, Departure, Equal, Shown
+from gaussym.proofs.steps import Step, checked, definition, differs, proved
+from gaussym.proofs.terms import POWER as TIGHT
+from gaussym.proofs.terms import (
+    Operation,
+    dagger,
+    named,
+    term,
+)
 
 kappa, Delta, epsilon, r, phi = MODEL.parameters.values()
 Dqq, Dqp, Dpp, sqp = sp.symbols("D_qq D_qp D_pp s_qp", real=True)
@@ -56,18 +72,24 @@ def _model() -> Iterator[Step]:
     def ladder(sign: int, f: sp.Expr) -> sp.Expr:
         return (position * f + sign * I * p(f)) / sqrt(2)
 
-    pump = ladder(1, ladder(1, psi)) + ladder(-1, ladder(-1, psi))
-    H = appendix_c.LINDBLAD.H
-    mixed = position * p(psi) + p(position * psi)
-    quadratic = (H[0, 0] * position**2 * psi + H[0, 1] * mixed + H[1, 1] * p(p(psi))) / 2
+    def quadratic(M: sp.MatrixBase, f: sp.Expr) -> sp.Expr:
+        return (
+            M[0, 0] * position**2 * f
+            + M[0, 1] * position * p(f)
+            + M[1, 0] * p(position * f)
+            + M[1, 1] * p(p(f))
+        )
+
+    a = Operation("a %s", lambda f: ladder(1, f), TIGHT)
+    a_dag = Operation(r"a^\dagger %s", lambda f: ladder(-1, f), TIGHT)
+    form = Operation(r"x^T %s x\,%s", quadratic, TIGHT)
+    H, wave = appendix_c.LINDBLAD.H, named(r"\psi", psi)
     yield proved(
         "52",
-        r"""The Hamiltonian $\Delta a^\dagger a + \epsilon (a^2 + a^{\dagger 2})/2$ is $x^T H_S x/2$ plus a
-        constant, as their actions on a wave function show.""",
-        Equal(
-            r"H - x^T H_S x/2",
-            sp.expand((Delta * ladder(-1, ladder(1, psi)) + epsilon / 2 * pump - quadratic) / psi),
-            printed=-Delta / 2,
+        r"The Hamiltonian is a quadratic form plus a constant, as its action on any $\psi(q)$ shows.",
+        Chain(
+            Delta * a_dag(a(wave)) + epsilon / 2 * (a(a(wave)) + a_dag(a_dag(wave))),
+            half * form(named("H_S", H), wave) - Delta / 2 * wave,
         ),
     )
     yield proved(
@@ -89,36 +111,45 @@ def _model() -> Iterator[Step]:
     yield appendix_c.jump_row("55")
 
 
-def _drift_and_diffusion() -> Iterator[Step]:
-    real, imaginary = (kappa * appendix_c.gram()).as_real_imag()
-    H = appendix_c.LINDBLAD.H
-    yield proved(
-        "56",
-        r"The library's drift and diffusion for this model are those of Eq. 14, with $\kappa C^\dagger C$.",
-        Shown(r"A = \Sigma (H_S + \kappa\,\mathrm{Im}\,C^\dagger C)"),
-        Shown(r"D = \kappa\,\Sigma\,\mathrm{Re}(C^\dagger C)\,\Sigma^T"),
-        Equal("", (MODEL.A, MODEL.D), printed=(SIGMA * (H + imaginary), SIGMA * real * SIGMA.T)),
+def _any_jump() -> Step:
+    mode, force = gs.Mode("a"), generic("f", 2, 1)
+    H, C = symmetric("h"), generic("u", 1, 2) + I * generic("v", 1, 2)
+    q, p = mode.q, mode.p
+    hamiltonian = (H[0, 0] * q * q + H[0, 1] * (q * p + p * q) + H[1, 1] * p * p) / 2
+    model = gs.Generator.from_lindblad(
+        hamiltonian + force[0] * q + force[1] * p, [C[0] * q + C[1] * p], [mode]
     )
+    gram = dagger(named("C", C)) * named("C", C)
+    return checked(
+        "56",
+        "The drift and the diffusion that the library reads off the operators are those of Eq. 14.",
+        Chain(named("A", model.A), FORM * (named("H_S", H) + imaginary_part(gram))),
+        Chain(named("D", model.D), FORM * real_part(gram) * FORM.T),
+        Agree(model.u, SIGMA * force),
+        scope="one mode with any driven quadratic Hamiltonian and any one linear jump, the case in use",
+    )
+
+
+def _drift_and_diffusion() -> Iterator[Step]:
+    H = named("H_S", appendix_c.LINDBLAD.H)
+    yield _any_jump()
     yield from appendix_c.gram_parts("57", "58")
     yield proved(
         "59",
         "So the squeezing does not enter the drift.",
-        Equal(
-            "A",
-            MODEL.A,
-            printed=[
-                SIGMA * H + SIGMA * (kappa / 2 * SIGMA),
-                Matrix([[-kappa / 2, Delta - epsilon], [-(Delta + epsilon), -kappa / 2]]),
-            ],
+        Chain(
+            named("A", MODEL.A),
+            FORM * H + FORM * bracket(kappa / 2 * FORM),
+            Matrix([[-kappa / 2, Delta - epsilon], [-(Delta + epsilon), -kappa / 2]]),
         ),
     )
     yield proved(
         "60",
         "The squeezing makes the diffusion depend on the phase.",
-        Equal(
-            r"\frac{2}{\kappa} D",
-            (2 * MODEL.D / kappa).applyfunc(double_angles),
-            printed=Matrix(
+        Chain(
+            named("D", MODEL.D),
+            term(kappa / 2)
+            * Matrix(
                 [
                     [cosh(2 * r) - sinh(2 * r) * cos(phi), -sinh(2 * r) * sin(phi)],
                     [-sinh(2 * r) * sin(phi), cosh(2 * r) + sinh(2 * r) * cos(phi)],
@@ -134,7 +165,8 @@ def _exceptional_points() -> Step:
         "62",
         """The roots merge where the square root vanishes, and the drift is defective there unless it is a
         multiple of the identity. The library's general search and the one-mode rule agree.""",
-        Equal(r"\text{defective}", found, printed=sp.Eq(Delta**2, epsilon**2) & sp.Ne(epsilon, 0)),
+        Chain(defective(named("A", MODEL.A)), sp.Eq(Delta**2, epsilon**2) & sp.Ne(epsilon, 0)),
+        Agree(found, defective(MODEL.A).value),
         Agree(found, builders.one_mode_ep_condition(MODEL.A)),
     )
 
@@ -142,16 +174,13 @@ def _exceptional_points() -> Step:
 def _stability() -> Step:
     w = sp.Symbol("w", positive=True)
     gap = sqrt(sp.Max(epsilon**2 - Delta**2, 0))
+    cases = [{Delta**2: epsilon**2 + sign * w**2} for sign in (-1, 0, 1)]
     return proved(
         "Sec. III A",
         r"""The Routh-Hurwitz conditions leave one inequality. It holds if $\epsilon^2 \le \Delta^2$, and
         otherwise if $\kappa > 2\sqrt{\epsilon^2 - \Delta^2}$.""",
-        Equal(
-            r"\text{stable}",
-            MODEL.stability(),
-            printed=(epsilon**2 - Delta**2 <= 0) | (kappa > 2 * gap),
-            cases=[{Delta**2: epsilon**2 + sign * w**2} for sign in (-1, 0, 1)],
-        ),
+        Chain(hurwitz(named("A", MODEL.A)), term(kappa**2) > 4 * (term(epsilon**2) - Delta**2)),
+        Equal("", MODEL.stability(), printed=(epsilon**2 - Delta**2 <= 0) | (kappa > 2 * gap), cases=cases),
         key="reservoir-stability",
     )
 
@@ -238,7 +267,9 @@ def _on_the_branches() -> Iterator[Step]:
             arises=tuple(builders.vech(reversed_pump)),
             at={kappa: sp.S.One, epsilon: Rational(3, 10), r: Rational(3, 10), phi: Rational(7, 10)},
         ),
-        finding=r"""That recipe reverses the pump as well, and so stays on $\Delta = \epsilon$. For the other
-        branch keep $\epsilon$, exchange $q$ and $p$, and replace $\phi$ by $\pi - \phi$.""",
+        finding=r"""In Eq. 70, $\epsilon \to -\epsilon$ reverses both $\Delta$ and the pump, and so stays on
+        $\Delta = \epsilon$. The other branch follows by exchanging $q$ and $p$ and replacing $\phi$ by
+        $\pi - \phi$. Eqs. 68 and 69 hold on both.""",
+        rank="result",
         key="second-branch",
     )
