@@ -195,8 +195,8 @@ def _stein() -> Iterator[Step]:
         r"""The Stein equation asks for a fixed point of Eq. 7. The noise of $n$ uses of the channel obeys the
         recursion below. It converges for a stable channel, and its limit is a solution. Every symmetric
         solution equals the series of Eq. 46, so there is exactly one.""",
-        Shown("S = X S X^T + Y"),
         Chain(named("Y_{n+1}", compose(CHANNEL, REPEATED).Y), w.X * REPEATED.Y * w.X.T + w.Y),
+        Shown("S = X S X^T + Y"),
         Equal("", image, printed=X * S * X.T + Y),
         Agree(SERIES.value, S),
         Agree(explicit([image], {S: solved}), (solved,)),

@@ -138,8 +138,8 @@ def _weyl_convention() -> Step:
     return differs(
         "3, 6",
         r"""The characteristic function is defined with $W(\xi) = \exp(i\xi^T\Sigma x)$, and the triple
-        $(X, Y, \delta)$ in Eq. 6 is said to be the one that acts on the moments in Eq. 7. With that
-        $W$, the triple in Eq. 6 is""",
+        $(X, Y, \delta)$ in Eq. 6 is said to be the one that acts on the moments in Eq. 7. The triple
+        that belongs to this $W$ is shown below.""",
         Departure(
             r"(X_W, Y_W, \delta_W)",
             rule_for(PRINTED_WEYL_PHASE),

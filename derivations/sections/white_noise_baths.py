@@ -79,7 +79,7 @@ def _model() -> Iterator[Step]:
     yield differs(
         "33",
         r"""The Hamiltonian $x^T H_S x/2 - u^T x$ is said to give the drive $u$ of $\dot d = Ad + u$. Its
-        drive $u_S$, and the Hamiltonian whose drive is $u$, are""",
+        drive $u_S$ and the Hamiltonian whose drive is $u$ are shown below.""",
         Departure(
             "u_S",
             drive(-u.T * x),
@@ -127,10 +127,10 @@ def _collisions() -> Iterator[Step]:
         "37",
         r"""The bath obeys the uncertainty relation. The matrix of Eq. 16 is the transpose of a congruence of
         the bath's, so the generator is completely positive.""",
-        Shown(r"\sigma_\mathrm{in} + \frac{i}{2}\,\Sigma_\mathrm{in} \succeq 0"),
         Chain(
             GENERATOR_CP, (w.Sigma * c * (term(sigma_in) + w.i / 2 * form) * c.T * w.Sigma.T).T, given=found
         ),
+        Shown(r"\sigma_\mathrm{in} + \frac{i}{2}\,\Sigma_\mathrm{in} \succeq 0"),
     )
 
 
