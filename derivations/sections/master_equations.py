@@ -186,5 +186,5 @@ def _generator_positivity() -> Step:
         Agree(growth, X * Z.T * X.T),
         Agree(Z, column * (Sigma * (m - I * k)).T, given=coefficients(weyl_rate())),
         same_positivity(gs.Generator, Z, (A, D)),
-        using="the composition rule for the rates, Eq. 8, and that an integral of positive matrices is positive",
+        using="Eq. 8, Eq. 9 for the rates, and that an integral of positive matrices is positive",
     )
