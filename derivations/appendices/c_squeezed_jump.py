@@ -12,6 +12,7 @@ from gaussym.derivations.common.one_mode_terms import (
     FORM,
     conjugate,
     half,
+    i,
     imaginary_part,
     real_part,
 )
@@ -105,14 +106,8 @@ def _coefficients() -> Iterator[Step]:
     yield proved(
         "C4",
         "The two components of the row are",
-        Equal(
-            "(C_q, C_p)",
-            tuple(map(sp.factor_terms, C)),
-            printed=(
-                (cosh(r) + exp(I * phi) * sinh(r)) / sqrt(2),
-                I * (cosh(r) - exp(I * phi) * sinh(r)) / sqrt(2),
-            ),
-        ),
+        Chain(C_q, term(1) / sqrt(2) * (term(cosh(r)) + exp(I * phi) * sinh(r))),
+        Chain(C_p, i / sqrt(2) * (term(cosh(r)) - exp(I * phi) * sinh(r))),
     )
     yield proved(
         "C5",
@@ -186,15 +181,10 @@ def _assembled() -> Iterator[Step]:
 def drift_eigenvalues(refs: str) -> Step:
     """The roots of the drift's characteristic polynomial."""
     Delta, epsilon = MODEL.parameters["Delta"], MODEL.parameters["epsilon"]
+    (lower, upper), root = eigenvalues(MODEL.A), sp.sqrt(epsilon**2 - Delta**2)
     return proved(
         refs,
         "The characteristic polynomial of the drift has the roots",
-        Equal(
-            r"(\lambda_-, \lambda_+)",
-            tuple(map(sp.expand, eigenvalues(MODEL.A))),
-            printed=(
-                -kappa / 2 - sp.sqrt(epsilon**2 - Delta**2),
-                -kappa / 2 + sp.sqrt(epsilon**2 - Delta**2),
-            ),
-        ),
+        Chain(named(r"\lambda_+", upper), -term(kappa / 2) + root),
+        Chain(named(r"\lambda_-", lower), -term(kappa / 2) - root),
     )

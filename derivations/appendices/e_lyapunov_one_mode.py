@@ -11,6 +11,7 @@ from gaussym import builders
 from gaussym.derivations.common.explicit import DRIFT, I2, a, b, c, d, eigenvalues, generic, symmetric
 from gaussym.derivations.common.one_mode_terms import (
     bracket,
+    summand,
 )
 from gaussym.derivations.common.residuals import solves_lyapunov
 from gaussym.proofs.checks import Agree, Chain, Equal
@@ -31,7 +32,7 @@ HALF = sp.S.Half
 #: The Lyapunov equation as a hypothesis: any S, with the D that it solves the equation for.
 EQUATION = dict(zip(D, -A * S - S * A.T, strict=True))
 D2, L2 = named("D_2", builders.duplication_matrix(2)), named("L_2", builders.elimination_matrix(2))
-KRONECKER_SUM = kron(named("I", I2), named("A", A)) + kron(named("A", A), named("I", I2))
+KRONECKER_SUM = kron(named("I", I2), named("A", A)) + summand(kron(named("A", A), named("I", I2)))
 PRINTED_S11 = -((term(d11) + 2 * b * s12) / (2 * a))
 PRINTED_S22 = -((term(d22) + 2 * c * s12) / (2 * d))
 
@@ -247,10 +248,10 @@ def solution(off_diagonal_refs: str, diagonal_refs: str) -> Iterator[Step]:
     yield proved(
         off_diagonal_refs,
         "Elimination gives the off-diagonal entry.",
-        Equal(
-            "s_{12}",
-            entry,
-            printed=(a * b * d22 + c * d * d11 - 2 * a * d * d12) / (2 * (a + d) * (a * d - b * c)),
+        Chain(
+            named(s12, entry),
+            (term(a * b) * d22 + term(c * d) * d11 - term(2 * a * d) * d12)
+            / (2 * term(a + d) * (a * d - b * c)),
         ),
     )
     yield proved(

@@ -12,6 +12,7 @@ from gaussym.derivations.common.explicit import DRIFT, a, b, c, d, symmetric
 from gaussym.derivations.common.one_mode_terms import (
     bracket,
     contracting,
+    summand,
 )
 from gaussym.derivations.common.residuals import solves_stein
 from gaussym.proofs.checks import Agree, Chain, Equal, Shown
@@ -34,7 +35,7 @@ tau, Delta = sp.symbols("tau Delta", real=True)
 INVARIANTS = {tau: X.trace(), Delta: X.det()}
 #: The Stein equation as a hypothesis: any S, with the Y that it solves the equation for.
 EQUATION = dict(zip(Y, S - X * S * X.T, strict=True))
-KRONECKER = named("I_4", sp.eye(4)) - kron(named("X", X), named("X", X))
+KRONECKER = named("I_4", sp.eye(4)) - summand(kron(named("X", X), named("X", X)))
 
 
 def derive() -> Iterator[Step]:

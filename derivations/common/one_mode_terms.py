@@ -4,7 +4,7 @@ import sympy as sp
 
 import gaussym as gs
 from gaussym.derivations.common.explicit import I2, SIGMA, invariants
-from gaussym.proofs.terms import ATOM, POWER, RELATION, Operation, named, term
+from gaussym.proofs.terms import ATOM, POWER, PRODUCT, RELATION, Operation, named, term
 
 UNIT, FORM = named("I_2", I2), named(r"\Sigma", SIGMA)
 half, i, zero = term(1) / 2, named("i", sp.I), named("0", sp.zeros(2))
@@ -15,6 +15,7 @@ def _minors_are_nonnegative(hermitian: sp.MatrixBase) -> sp.Basic:
 
 
 bracket = Operation(r"\left(%s\right)", lambda x: x)
+summand = Operation("%s", lambda x: x, PRODUCT)  # a Kronecker product needs no brackets in a sum
 conjugate = Operation("%s^{*}", sp.conjugate, POWER, [ATOM])
 exponential = Operation("e^{%s}", gs.expm, POWER)
 real_part = Operation(r"\operatorname{Re}[%s]", lambda x: x.expand(complex=True).as_real_imag()[0])

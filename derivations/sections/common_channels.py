@@ -16,6 +16,7 @@ from gaussym.proofs.checks import Agree, Chain, Equal, Witness
 from gaussym.proofs.steps import Step, differs, proved
 from gaussym.proofs.terms import (
     named,
+    term,
 )
 
 
@@ -35,11 +36,8 @@ def _attenuator() -> Step:
         "94",
         r"""Thermal loss at unit rate, integrated over the time $t$ with $\eta = e^{-t}$, is the attenuator.
         Its drift is a multiple of the identity, so it is never defective.""",
-        Equal(
-            "(X, Y)",
-            (model.X, model.Y),
-            printed=(sp.sqrt(eta) * I2, (1 - eta) / 2 * (2 * nbar + 1) * I2),
-        ),
+        Chain(named("X", model.X), sp.sqrt(eta) * UNIT),
+        Chain(named("Y", model.Y), (1 - term(eta)) / 2 * (2 * nbar + 1) * UNIT),
         Agree((loss.X, loss.Y, loss.delta), (model.X, model.Y, model.delta), given={eta: sp.exp(-t)}),
         Agree(model.exceptional_points().condition, sp.false),
     )

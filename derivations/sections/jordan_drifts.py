@@ -175,7 +175,7 @@ def _jordan_drift() -> Iterator[Step]:
         "76",
         r"""The binomial series of its powers stops after two terms. Induction confirms this: a further factor
         $X_t$ raises $n$ by one.""",
-        Chain(power(drift), named(r"\alpha_t", alpha) ** n * (named("I_2", ONE) + n * t * nilpotent)),
+        Chain(power(drift), named(r"\alpha_t", alpha) ** n * (named("I_2", ONE) + term(n) * t * nilpotent)),
         Agree(_nth_power(X), alpha**n * POWER),
         Agree(expand(POWER, {n: sp.S.Zero}), ONE),
         Agree(X * POWER / alpha, expand(POWER, {n: n + 1}), given=NILPOTENT),
@@ -216,11 +216,14 @@ def _family() -> Iterator[Step]:
     )
     memory = gs.models.memory_factor()
     gamma, depth, nu = (gs.models.memory_channel().parameters[name] for name in ("gamma", "depth", "nu"))
-    r = sp.Symbol("r")
+    r, exponential_of = sp.Symbol("r"), Operation(r"\exp[%s]", exp)
     yield definition(
         "81",
         r"The memory factor is modulated, with $0 < r < \gamma/\nu$.",
-        Equal(r"\kappa(t)", memory.xreplace({depth: r}), printed=exp(-gamma * t + r * sin(nu * t))),
+        Chain(
+            named(r"\kappa(t)", memory.xreplace({depth: r})),
+            exponential_of(-term(gamma) * t + r * sin(nu * t)),
+        ),
     )
     once, twice = (at(memory, gamma=1, depth=0.3, nu=2, t=time) for time in (1, 2))
     yield checked(

@@ -140,7 +140,7 @@ def _isotropic() -> Iterator[Step]:
     yield definition(
         "87",
         "The figures add the buffer to that bound, which makes the inequality strict.",
-        Equal("y", strength, printed=abs(1 - kappa**2) / 2 + margin),
+        Chain(named("y", strength), half * modulus(1 - MEMORY**2) + margin),
         *(
             Agree(sp.expand(determinant).subs(y, strength) > 0, sp.true, given=case)
             for case in below_and_above

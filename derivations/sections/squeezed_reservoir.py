@@ -210,19 +210,17 @@ def _gauge_covariance() -> Iterator[Step]:
     yield proved(
         "68",
         "With the amplifier's drift,",
-        Equal(
-            "s_{qp}",
-            off_diagonal,
-            printed=(kappa * Dqp + (Delta - epsilon) * Dpp - (Delta + epsilon) * Dqq)
-            / (kappa**2 + 4 * (Delta**2 - epsilon**2)),
-            as_printed=True,
+        Chain(
+            named(sqp, off_diagonal),
+            (term(kappa) * Dqp + term(Delta - epsilon) * Dpp - term(Delta + epsilon) * Dqq)
+            / (kappa**2 + 4 * term(Delta**2 - epsilon**2)),
         ),
     )
     yield proved(
         "69",
         "The diagonal follows. The library's solver gives the same matrix.",
-        Equal("s_{qq}", first, printed=Dqq / kappa + 2 * (Delta - epsilon) / kappa * sqp),
-        Equal("s_{pp}", second, printed=Dpp / kappa - 2 * (Delta + epsilon) / kappa * sqp),
+        Chain(named("s_{qq}", first), Dqq / kappa + 2 * term(Delta - epsilon) / kappa * sqp),
+        Chain(named("s_{pp}", second), Dpp / kappa - 2 * term(Delta + epsilon) / kappa * sqp),
         Agree(
             Matrix([[first, sqp], [sqp, second]]),
             gs.solve_lyapunov(MODEL.A, OPAQUE_NOISE).matrix,
@@ -233,24 +231,18 @@ def _gauge_covariance() -> Iterator[Step]:
 
 def _on_the_branches() -> Iterator[Step]:
     plus, minus = branch_covariance(1), branch_covariance(-1)
-    squeezed = cosh(2 * r) - sinh(2 * r) * cos(phi)
+    cosh2r, sinh2r = term(cosh(2 * r)), term(sinh(2 * r))
+    squeezed = cosh2r - sinh2r * cos(phi)
     yield proved(
         "70",
         r"On the branch $\Delta = \epsilon$, with the diffusion of Eq. 60,",
-        Equal("s_{qq}", plus[0, 0], printed=squeezed / 2, as_printed=True),
-        Equal(
-            "s_{qp}",
-            plus[0, 1],
-            printed=-sinh(2 * r) * sin(phi) / 2 - epsilon / kappa * squeezed,
-            as_printed=True,
-        ),
-        Equal(
-            "s_{pp}",
-            plus[1, 1],
-            printed=(cosh(2 * r) + sinh(2 * r) * cos(phi)) / 2
-            + 2 * epsilon / kappa * sinh(2 * r) * sin(phi)
+        Chain(named("s_{qq}", plus[0, 0]), half * squeezed),
+        Chain(named("s_{qp}", plus[0, 1]), -half * sinh2r * sin(phi) - epsilon / kappa * squeezed),
+        Chain(
+            named("s_{pp}", plus[1, 1]),
+            half * (cosh2r + sinh2r * cos(phi))
+            + 2 * epsilon / kappa * sinh2r * sin(phi)
             + 4 * epsilon**2 / kappa**2 * squeezed,
-            as_printed=True,
         ),
     )
     qq, qp, pp = builders.vech(plus)
