@@ -12,7 +12,8 @@ from gaussym.modelfile.catalogue import example_text
 
 PROGRAM = """
 import os, signal, sys, time
-from gaussym.cli import console, examples, main
+from gaussym.cli import console, main
+from gaussym.cli.commands import examples
 
 def run(args):
     {work}

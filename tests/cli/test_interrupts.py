@@ -11,7 +11,8 @@ pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs POSIX sig
 
 PROGRAM = """
 import os, sys, tempfile, time
-from gaussym.cli import examples, main
+from gaussym.cli import main
+from gaussym.cli.commands import examples
 
 def run(args):
     import flint
