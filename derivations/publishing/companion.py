@@ -12,8 +12,9 @@ from gaussym.derivations.figures.paper_kernels import KERNELS
 from gaussym.derivations.publishing.parts import PARTS, Part
 from gaussym.proofs.step_text import NOTATION, cite, displayed, fragment, record
 from gaussym.proofs.steps import STATUSES, Step
-from gaussym.typesetting.display import display
+from gaussym.typesetting.display import equations
 from gaussym.typesetting.document import environment
+from gaussym.typesetting.latex_printer import Printer
 
 Record = dict[str, Any]
 
@@ -72,10 +73,12 @@ def _marked(entry: Record) -> list[str]:
     return [formula + NOTATION * (formula in entry.get("notation", ())) for formula in entry["formulas"]]
 
 
-def _fitted(thing: Step | str) -> str:
+def _fitted(thing: Step | list[str]) -> str:
     """A display for a page and, where that differs, one for a column; the document takes what fits."""
     wide, narrow = (
-        displayed(thing, width) if isinstance(thing, Step) else display(thing, width=width)
+        displayed(thing, width)
+        if isinstance(thing, Step)
+        else equations([(None, x) for x in thing], Printer([]), width=width)
         for width in ("page", "column")
     )
     return wide.strip() if wide == narrow else f"\\ifdim\\linewidth>400pt\n{wide}\\else\n{narrow}\\fi"

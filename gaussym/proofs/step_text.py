@@ -148,13 +148,13 @@ def _formula(left: str | None, right: Any) -> str:
 
 
 def _display(pairs: list[Row], width: Width, tag: str | None = None, label: str | None = None) -> str:
-    """Where the number would cost a matrix its shape, or much room, LaTeX moves it below the formula."""
+    """Where the number would cost a matrix its shape, or a break, LaTeX moves it below the formula."""
     printer = PaperPrinter([value for _, value in pairs])
     margin = size(rf"\text{{({tag or 'A00'})}}") + 12 if tag or label else 0
     beside, below = (
         equations(pairs, printer, width=points(width) + extra, tag=tag, label=label) for extra in (0, margin)
     )
-    crowded = margin > points(width) / 5 or below.count("matrix}") > beside.count("matrix}")
+    crowded = below.count("\n") < beside.count("\n") or below.count("matrix}") > beside.count("matrix}")
     return below if crowded else beside
 
 

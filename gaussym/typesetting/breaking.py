@@ -114,6 +114,8 @@ def _break_between(before: Box | None, box: Box) -> tuple[float | None, str]:
         return -0.6, ""
     if box.kind == "space" or before.text in (r"\quad", r"\qquad", r"\!"):
         return None, ""
+    if box.text in ("=", r"\iff"):
+        return -0.3, ""
     if box.kind in ("binary", "relation"):
         return (0.0 if box.kind == "binary" else 0.3), ""
     if box.text in ("/", r"\big/"):
