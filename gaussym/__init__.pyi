@@ -35,5 +35,6 @@ from .modelfile.observable_text import observe as observe
 from .numeric.kernels.kernel import kernel as kernel
 from .numeric.programs.status import Status as Status
 from .report.any_result import latex as latex
+from .report.worked.derivation import derivation as derivation
 
 __version__: str

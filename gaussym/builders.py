@@ -6,7 +6,9 @@ shows every intermediate matrix and shares no algorithm with `gaussym.solve_lyap
 `gaussym.solve_stein`, which are much faster beyond one mode.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
 from math import isqrt
 from numbers import Integral
 from typing import Any
@@ -14,8 +16,10 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.rings.exact import exact, exact_matrix, square_matrix
-from gaussym.algebra.rings.zero import decide, is_zero, normal
+from gaussym.algebra.rings.ring import Poly, Ring
+from gaussym.algebra.rings.zero import decide, is_zero, normal, vanishes
 from gaussym.errors import InputError, SingularEquationError, UndecidedError, UnstableError
+from gaussym.matrices.polynomial.polymatrix import Rows, determinant, dot, submatrix
 from gaussym.result import Formula, Result
 
 __all__ = [
@@ -38,20 +42,79 @@ __all__ = [
     "vech",
 ]
 
+# Expansion by minors divides nothing, so it is far quicker than elimination in many symbols.
+_LARGEST_BY_MINORS = 10
+
 
 @dataclass(frozen=True)
 class ClosedForm(Result):
-    """The solution of ``system * vech(S) = right_side`` as adjugate over determinant."""
+    """The solution of ``system * vech(S) = right_side`` as adjugate over determinant.
+
+    Each member is multiplied out when it is first asked for.
+    """
 
     system: sp.ImmutableMatrix
     right_side: sp.ImmutableMatrix
-    determinant: sp.Expr
-    adjugate: sp.ImmutableMatrix
+
+    @cached_property
+    def _polynomials(self) -> tuple[Ring, Rows, Poly]:
+        ring = Ring([*self.system, *self.right_side])
+        return ring, *ring.matrix(self.system)
+
+    @cached_property
+    def _minor(self) -> Callable[[tuple[int, ...], tuple[int, ...]], Poly]:
+        """The minor of some rows and columns. Determinant and adjugate share the smaller ones."""
+        ring, entries, _ = self._polynomials
+
+        @cache
+        def minor(rows: tuple[int, ...], columns: tuple[int, ...]) -> Poly:
+            if not rows:
+                return ring.one
+            if len(entries) > _LARGEST_BY_MINORS:
+                return determinant(submatrix(entries, rows, columns), ring.reduce)
+            top = [(k, entries[rows[0]][j]) for k, j in enumerate(columns)]
+            terms = ((-1) ** k * x * minor(rows[1:], _without(columns, k)) for k, x in top if x)
+            return ring.reduce(sum(terms, ring.zero))
+
+        return minor
 
     @property
+    def _determinant(self) -> Poly:
+        every = tuple(range(self.system.rows))
+        return self._minor(every, every)
+
+    @property
+    def _adjugate(self) -> Rows:
+        every = tuple(range(self.system.rows))
+        return [
+            [(-1) ** (i + j) * self._minor(_without(every, j), _without(every, i)) for j in every]
+            for i in every
+        ]
+
+    @cached_property
+    def determinant(self) -> sp.Expr:
+        """That of the system, factored."""
+        ring, rows, scale = self._polynomials
+        return ring.quotient(self._determinant, scale ** len(rows))
+
+    @cached_property
+    def adjugate(self) -> sp.ImmutableMatrix:
+        """That of the system."""
+        ring, rows, scale = self._polynomials
+        below = ring.expr(scale ** (len(rows) - 1))
+        return sp.ImmutableMatrix([[ring.expr(entry) / below for entry in row] for row in self._adjugate])
+
+    @cached_property
     def matrix(self) -> sp.ImmutableMatrix:
         """The symmetric solution S."""
-        return unvech((self.adjugate * self.right_side / self.determinant).applyfunc(normal))
+        ring, _, scale = self._polynomials
+        (source,), below = ring.matrix(self.right_side.T)
+        entries = [
+            ring.quotient(scale * dot(row, source), below * self._determinant) for row in self._adjugate
+        ]
+        size = (isqrt(8 * len(entries) + 1) - 1) // 2
+        at = dict(zip(_pairs(size), entries, strict=True))
+        return sp.ImmutableMatrix(size, size, lambda i, j: at[min(i, j), max(i, j)])
 
     @property
     def condition(self) -> sp.Basic:
@@ -204,6 +267,10 @@ def one_mode_ep_condition(drift: Any) -> sp.Basic:
     return ~_nonzero(discriminant) & (_nonzero(matrix[0, 1]) | _nonzero(matrix[1, 0]))
 
 
+def _without(indices: tuple[int, ...], place: int) -> tuple[int, ...]:
+    return indices[:place] + indices[place + 1 :]
+
+
 def _pairs(size: int) -> list[tuple[int, int]]:
     return [(i, j) for i in range(size) for j in range(i, size)]
 
@@ -232,12 +299,10 @@ def _on_symmetric(kronecker: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
 def _invert(system: sp.ImmutableMatrix, right_side: sp.ImmutableMatrix, cause: str) -> ClosedForm:
     if right_side.rows != system.rows:
         raise InputError("the drift and the diffusion matrix differ in size")
-    # Adjugate and determinant are polynomial in the entries, so functions can stand as unknowns.
-    adjugate, determinant = system.to_DM(composite=True).adj_det()
-    determinant = normal(adjugate.domain.to_sympy(determinant))
-    if is_zero(determinant):
+    closed = ClosedForm(system, right_side)
+    if vanishes(closed._polynomials[0], closed._determinant):
         raise SingularEquationError(f"the equation has no unique solution: {cause}")
-    return ClosedForm(system, right_side, determinant, sp.ImmutableMatrix(adjugate.to_Matrix()))
+    return closed
 
 
 def _nonzero_powers(nilpotent: sp.ImmutableMatrix) -> list[sp.ImmutableMatrix]:

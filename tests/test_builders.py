@@ -106,3 +106,10 @@ def test_the_ep_condition_agrees_with_diagonalisability_on_a_grid():
 def test_bad_input_is_refused_with_its_cause(call, error, cause):
     with pytest.raises(error, match=cause):
         call()
+
+
+def test_a_generic_drift_of_two_modes():
+    drift = sp.Matrix(4, 4, sp.symbols("a:16", real=True))
+    point = {x: sp.Integer(k * k % 11 - 4) for k, x in enumerate(drift)}
+    closed = builders.lyapunov_closed_form(drift, sp.eye(4))
+    assert closed.determinant.xreplace(point) == closed.system.xreplace(point).det() != 0

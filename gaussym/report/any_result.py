@@ -17,6 +17,7 @@ from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.report.analysis import analyse
 from gaussym.report.pages import Pages
 from gaussym.report.sections.ep_section import splitting_lines, stratum_lines
+from gaussym.report.worked.derivation import Derivation
 from gaussym.result import Formula, Result
 from gaussym.typesetting.display import Width, points
 from gaussym.typesetting.document import environment
@@ -63,6 +64,12 @@ def latex(
         Give the right side of one formula alone, on one line, to stand in mathematics of your own.
     """
     room, style = points(width), Style(number, prose=prose)
+    if isinstance(thing, Derivation):
+        if bare or not prose:
+            raise InputError(
+                "a derivation is prose with numbered displays; for one formula, pass that result"
+            )
+        return thing._typeset(room, document, number, names)
     if bare:
         if document or number:
             raise InputError("a bare formula is neither a document nor numbered; leave one of them out")

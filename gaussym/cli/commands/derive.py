@@ -19,6 +19,7 @@ examples:
   gaussym derive amplifier.toml --out results --pdf --width column
   gaussym derive optomechanics.toml Delta=-omega_m --observe "occupation(b)"
   gaussym derive dimer.toml --only exceptional_points --split g
+  gaussym derive amplifier.toml --steps --pdf --observe "occupation(a)"
 
 DIR gets report.tex, a file to \\input for each section in fragments/, and kernel.py."""
 
@@ -34,8 +35,8 @@ def register(subparsers: argparse._SubParsersAction) -> None:
     add_model(parser, values="fix a parameter, to a number or in terms of others")
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="write the report, its fragments and the kernel there")
-    add("--pdf", action="store_true", help="also compile report.pdf; needs --out and pdflatex")
-    add("--width", default="page", help="of the LaTeX: column, article, page (default), or as 8.6cm")
+    add("--pdf", action="store_true", help="also compile the PDF; needs pdflatex, and --out or --steps")
+    add("--width", help="of the LaTeX: column (default with --steps), article, page (default), or as 8.6cm")
     add("--split", action="append", default=[], metavar="NAME",
         help="how the eigenvalue splits at each exceptional point when this parameter moves")  # fmt: skip
     add(
@@ -48,6 +49,8 @@ def register(subparsers: argparse._SubParsersAction) -> None:
     add("--only", action="append", default=[], choices=_PARTS, metavar="PART",
         help=f"derive just this, with higher limits: {', '.join(_PARTS)}; may be repeated")  # fmt: skip
     add("--full", action="store_true", help="print long formulas too")
+    add("--steps", action="store_true",
+        help="write a worked, checked appendix instead: derivation.tex, in DIR or here")  # fmt: skip
     parser.set_defaults(run=run)
 
 
@@ -55,7 +58,11 @@ def run(args: argparse.Namespace) -> int:
     """Derive, print the summary, and write all files or none."""
     from gaussym.report.summary import summary
 
+    if args.width is None:
+        args.width = "column" if args.steps else "page"
     _check_options(args)
+    if args.steps:
+        return _write_steps(args)
     analysis = _analysis(args)
     print(summary(analysis, full=args.full), flush=True)
     if args.out is not None:
@@ -75,11 +82,35 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _write_steps(args: argparse.Namespace) -> int:
+    from gaussym.cli.values import read
+    from gaussym.report.any_result import latex
+    from gaussym.report.worked.derivation import derivation
+    from gaussym.typesetting.document import compile_pdf
+
+    request, folder = read(args), args.out or Path()
+    model, wanted = request.at(request.values(), in_names=True)
+    with progress("deriving and checking the steps"):
+        worked = derivation(model, observe=wanted)
+    with progress("typesetting"):
+        source = latex(worked, width=args.width, document=True)
+        files: dict[Path, str | bytes] = {folder / "derivation.tex": source}
+        if args.pdf:
+            files[folder / "derivation.pdf"] = compile_pdf(source, runs=2).pdf
+    write_files(files)
+    print(f"{worked}\nWrote {' and '.join(map(str, files))}")
+    if not args.pdf and (folder / "derivation.pdf").exists():
+        say(f"warning: left from an earlier run: {folder / 'derivation.pdf'}")
+    return 0
+
+
 def _check_options(args: argparse.Namespace) -> None:
     from gaussym.typesetting.display import points
     from gaussym.typesetting.document import pdflatex
 
     points(args.width)
+    if args.steps and (args.only or args.split):
+        raise InputError("--steps writes the whole derivation; --only and --split belong to the report")
     if args.degree < 0:
         raise InputError(f"--degree cannot be negative, but it is {args.degree}")
     if "observables" in args.only and not args.observe:
@@ -87,7 +118,7 @@ def _check_options(args: argparse.Namespace) -> None:
     if args.out is not None and args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out needs a folder, but {args.out} is a file")
     if args.pdf:
-        if args.out is None:
+        if args.out is None and not args.steps:
             raise InputError("--pdf needs --out DIR, the folder to write to")
         pdflatex()
 

@@ -1,0 +1,1 @@
+"""A worked appendix for any model: sections of checked steps, and how they are written out."""

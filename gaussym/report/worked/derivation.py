@@ -1,0 +1,122 @@
+"""The worked derivation of a model: its sections in order, each checked as it is derived."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sympy.core.symbol import Str
+
+from gaussym.errors import GaussymError, InputError, VerificationError
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.modelfile.observable_text import observables as read_observables
+from gaussym.proofs.steps import Step
+from gaussym.proofs.terms import Term
+from gaussym.report.sections.workbench import reason
+from gaussym.report.worked import exceptional, motion, observables, stability, steady
+from gaussym.report.worked.sheet import Sheet, escape_words, step
+from gaussym.report.worked.writing import Writing, displayed
+from gaussym.result import Formula, Result
+from gaussym.typesetting.display import Width, points
+from gaussym.typesetting.document import environment
+
+Part = Callable[[Sheet], Iterator[Step]]
+# Each title with the parts under it. A section that yields nothing is left out.
+SECTIONS: dict[str, tuple[Part, ...]] = {
+    "Equations of motion": (motion.model, motion.equations_of_motion),
+    "Steady state": (steady.reduction, steady.inverse, steady.closed_form, steady.mean),
+    "Stability": (stability.characteristic_polynomial, stability.criterion),
+    "Exceptional points": (exceptional.manifold, exceptional.strata),
+    "Observables": (observables.observables,),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Derivation(Result):
+    """A worked appendix. Print it, show it in Jupyter, or pass it to `gaussym.latex`.
+
+    Attributes
+    ----------
+    sections
+        Pairs of a title and its steps. A step's ``status`` is "proved" for an exact identity, "checked" for a
+        comparison at sample points, and "definition" for notation or a remark.
+    """
+
+    model: Model
+    sections: tuple[tuple[str, tuple[Step, ...]], ...] = field(repr=False)
+    _taken: tuple[str, ...] = ()
+
+    def formulas(self) -> list[Formula]:
+        """The first and the last side of each displayed line."""
+        lines = [line for _, steps in self.sections for one in steps for line in displayed(one)]
+        return [Formula("where" if line[0] is None else _bare(line[0]), _bare(line[-1])) for line in lines]
+
+    def __str__(self) -> str:
+        return self._writing().text()
+
+    def _repr_markdown_(self) -> str:
+        return self._writing().markdown()
+
+    def _repr_latex_(self) -> str:
+        return re.sub(r"(?m)^### (.*)", r"$\\textbf{\1.}$", self._repr_markdown_())
+
+    def _typeset(
+        self, width: Width, document: bool, prefix: str | None = None, names: Mapping[Any, str] | None = None
+    ) -> str:
+        """The labels start with the model's name, so that a manuscript can hold several derivations."""
+        prefix = "-".join(re.findall(r"[A-Za-z0-9:]+", prefix or self.model.name or "")) or "derivation"
+        body = self._writing(names).latex(points(width), prefix)
+        template = environment("gaussym.report.worked").get_template("derivation.tex")
+        return template.render(width=points(width), body=body) if document else body
+
+    def _writing(self, names: Mapping[Any, str] | None = None) -> Writing:
+        return Writing(self.sections, self._taken, {**self.model.symbol_names, **(names or {})})
+
+
+def derivation(model: Model, *, observe: str | Quantity | Iterable[str | Quantity] = ()) -> Derivation:
+    """Derive a model's results step by step, as for the appendix of a paper, and check each step.
+
+    Parameters
+    ----------
+    observe
+        Observables of this model's steady state: texts such as "occupation(a)", or quantities.
+
+    Raises
+    ------
+    VerificationError
+        If a check fails.
+    """
+    if not isinstance(model, Model):
+        raise InputError("derivation takes a Generator or a Channel; read a model file with load first")
+    wanted: list[Quantity] = []
+    for one in observe if isinstance(observe, Iterable) and not isinstance(observe, str) else [observe]:
+        if not isinstance(one, str | Quantity):
+            raise InputError(f'observe takes texts such as "occupation(a)", or quantities, not {one!r}')
+        if isinstance(one, Quantity) and any(x._matrices != model._matrices for x in one._recipe.models):
+            raise InputError(f"{one.label} is an observable of another model")
+        wanted += read_observables([one], model) if isinstance(one, str) else [one]
+    sheet = Sheet(model, wanted)
+    sections = [(title, tuple(_section(sheet, title, parts))) for title, parts in SECTIONS.items()]
+    return Derivation(model, tuple(x for x in sections if x[1]), tuple(sheet.taken))
+
+
+def _section(sheet: Sheet, title: str, parts: Iterable[Part]) -> Iterator[Step]:
+    """The steps, checked. A part that cannot be had says why, and ends its section."""
+    try:
+        for part in parts:
+            for one in part(sheet):
+                if one.failures:
+                    raise VerificationError(
+                        f'the step "{one.key or one.text[:60]}" of "{title}" failed its check; '
+                        "please report this"
+                    )
+                yield one
+    except GaussymError as problem:
+        yield step(r"\par The derivation ends here: " + escape_words(reason(problem)))
+
+
+def _bare(side: Any) -> Any:
+    if isinstance(side, Term):
+        return side.shown()[0] if side.operation is None else Str(side.latex(str))
+    return Str(side) if type(side) is str else side

@@ -1,0 +1,215 @@
+"""The exceptional points, and on each stratum the nilpotent part and the Jordan series with its sum."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import reduce
+from itertools import product
+from operator import add, mul
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.trees import length, replaced
+from gaussym.algebra.rings.zero import is_zero, normal
+from gaussym.errors import GaussymError, TooLargeError, UndecidedError
+from gaussym.matrices.exceptional.stratum import Stratum
+from gaussym.matrices.jordan.exact_blocks import jordan_blocks
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors, roots
+from gaussym.proofs.checks import Agree, Chain
+from gaussym.proofs.steps import Step
+from gaussym.proofs.terms import Operation, Term, term
+from gaussym.report.sections.ep_section import _EFFORT_IN_NAMES
+from gaussym.report.sections.workbench import LONGEST_FORMULA, SMALL_DRIFT, reason
+from gaussym.report.worked.sheet import Point, Sheet, combination, escape_words, notation, step
+from gaussym.report.worked.steady import covariance
+from gaussym.result import Formula
+
+_MOST_WRITTEN_OUT = 4
+
+
+def manifold(sheet: Sheet) -> Iterator[Step]:
+    """The discriminant, whose zeros hold the exceptional points."""
+    c = sheet.coefficients
+    text = r"""At an exceptional point (EP) the drift is not diagonalisable. That needs a multiple root of
+        Eq.~\eqref{polynomial}, and so a zero of its discriminant"""
+    if len(c) == 3 and c[1] in sheet.given:
+        discriminant = term(c[1]) ** 2 - 4 * term(c[2])
+        short = sheet.writer.plain(normal(discriminant.value.xreplace(sheet.given)))
+        yield step(text, sheet.equal(discriminant, short), key="discriminant")
+    else:
+        yield step(text + ". The ranks of the powers of $@A - @{lambda} @I$ then fix the Jordan blocks."
+                   .replace("@A", "@X" if sheet.discrete else "@A"))  # fmt: skip
+
+
+def strata(sheet: Sheet) -> Iterator[Step]:
+    """Each stratum with its Jordan type, and the series on each of its branches."""
+    try:
+        if sheet.size > SMALL_DRIFT and not sheet.is_numeric:
+            raise TooLargeError("too many cases")
+        found = sheet.judged.exceptional_points(effort=1 if sheet.judged is sheet.model else _EFFORT_IN_NAMES)
+    except TooLargeError:
+        yield step("In these parameters, the distinction of cases is too long to list.")
+        yield from _general_series(sheet)
+        return
+    if not found.strata:
+        where = "At the values of the definitions" if sheet.is_numeric else "For all allowed values"
+        yield step(f"{where} the drift is diagonalisable, so there is no EP.")
+    elif sheet.names:
+        yield step("The definitions count as independent here, so at their values a case may be empty.")
+    for number, stratum in enumerate(found.strata, 1):
+        yield from _stratum(sheet, stratum, f"ep-{number}")
+        if not stratum.equations or stratum.solved:
+            for k, branch in enumerate(stratum.solved or [{}], 1):
+                try:
+                    yield from list(_branch(sheet, stratum, branch, f"ep-{number}-{k}"))
+                except GaussymError as problem:
+                    yield step("Its series is not summed: " + escape_words(reason(problem)))
+        else:
+            yield from _general_series(sheet)
+
+
+def _stratum(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]:
+    sizes = ", ".join(map(str, stratum.blocks))
+    text = f"\\par There is an EP of order {stratum.order}, with Jordan blocks of sizes {sizes},"
+    if len(stratum.blocks) == 1:
+        text = f"\\par There is an EP of order {stratum.order}"
+    checks = []
+    if (point := stratum.example) is None:
+        text += " possibly at no real point,"
+    else:
+        with suppress(UndecidedError):  # at a point with roots of a high degree
+            blocks = jordan_blocks(replaced(sheet.judged.drift, point))
+            checks = [Agree(max(block.size for block in blocks), stratum.order)]
+    if stratum.condition is sp.true:
+        yield step(text + " for all allowed values.", *checks)
+        return
+    (line,) = sheet.within([Formula("where", stratum.condition)], LONGEST_FORMULA, "")
+    if isinstance(line, Formula):
+        yield step(text + " where", notation(None, line.value), *checks, key=key)
+        yield from sheet.new_names([line])
+    else:
+        yield step(
+            text + " on a part of the zero set of the discriminant that is too long to print.", *checks
+        )
+
+
+def _general_series(sheet: Sheet) -> Iterator[Step]:
+    """The series in named quantities, stated once."""
+    if sheet.kept.setdefault("series", False):
+        yield step(r"There $@S$ is given by Eq.~\eqref{series}.")
+        return
+    sheet.kept["series"] = True
+    drift, noise = ("@X", "@Y") if sheet.discrete else ("@A", "@D")
+    kernel = r"(1 - @{lambda}_a @{lambda}_b)^{-1}" if sheet.discrete else r"(-@{lambda}_a - @{lambda}_b)^{-1}"
+    yield step(
+        rf"""Let $@P_a$ project on the generalised eigenspace of the eigenvalue $@{{lambda}}_a$. Then
+        $@N = {drift} - \sum_a @{{lambda}}_a @P_a$ is nilpotent. With $@w^{{ab}}_{{jk}}$ the Taylor
+        coefficient of ${kernel}$ of order $j$ in $@{{lambda}}_a$ and $k$ in $@{{lambda}}_b$,
+        a stable drift has the finite Jordan series""",
+        notation(sheet.symbol("S"), rf"\sum_{{a,b,j,k}} @w^{{ab}}_{{jk}}\, @N^j @P_a {noise} (@N^k @P_b)^T"),
+        key="series",
+    )
+
+
+def _weight(sheet: Sheet, j: int, k: int, left: sp.Expr, right: sp.Expr) -> sp.Expr:
+    x, y = sp.Dummy(), sp.Dummy()
+    kernel = 1 / (1 - x * y) if sheet.discrete else -1 / (x + y)
+    taylor = kernel.diff((x, j), (y, k)) / (sp.factorial(j) * sp.factorial(k))
+    return normal(taylor.xreplace({x: left, y: right}))
+
+
+def _eigenvalues(drift: sp.ImmutableMatrix, order: int) -> list[sp.Expr]:
+    """The distinct ones; none if they are roots of more than a quadratic."""
+    centre = normal(drift.trace() / drift.rows)
+    if is_zero((drift - centre * sp.eye(drift.rows)) ** order):
+        return [centre]
+    ring = Ring([*drift, EIGENVALUE])
+    rows, scale = ring.matrix(drift)
+    factors = characteristic_factors(ring, rows, conjugates=True)
+    if any(len(factor) > 3 for factor in factors):
+        return []
+    return list(dict.fromkeys(normal(x) for factor in factors for x in roots(ring, factor, scale)))
+
+
+def _projector(drift: sp.ImmutableMatrix, own: sp.Expr, values: list[sp.Expr], order: int) -> Any:
+    one = sp.eye(drift.rows)
+    others = reduce(mul, [(drift - x * one) / (own - x) for x in values if x != own], one)
+    unipotent = (others.applyfunc(normal) ** order).applyfunc(normal)
+    return (one - (one - unipotent) ** order).applyfunc(normal)
+
+
+def _branch(sheet: Sheet, stratum: Stratum, branch: Point, key: str) -> Iterator[Step]:
+    """One solution of the stratum's equations, put into the model."""
+    drift, noise = (replaced(x, branch).applyfunc(normal) for x in sheet.judged._matrices[:2])
+    values, order = _eigenvalues(drift, stratum.order), stratum.order
+    sheet.kept["branches"] = sheet.kept.get("branches", 0) + 1
+    roots_in_them = any(not x.exp.is_Integer and x.free_symbols for x in sp.Tuple(*values).atoms(sp.Pow))
+    if not values or sheet.kept["branches"] > _MOST_WRITTEN_OUT or (roots_in_them and len(values) > 1):
+        yield from _general_series(sheet)
+        return
+    if branch:
+        yield step("Take the solution", *(notation(*pair) for pair in branch.items()))
+    projectors = [_projector(drift, x, values, order) for x in values]
+    semisimple = reduce(add, map(mul, values, projectors))
+    N = sheet.name("N", sheet.writer.plain((drift - semisimple).applyfunc(normal)))
+    letter = sheet.symbol("lambda" if "lambda" not in sheet.taken else "mu")
+    vanishing = Chain(N**order, _NOTHING(0 * drift))
+    if len(values) == 1:
+        own = Term(None, name=letter, leaf=values[0])
+        split = Term(None, name=sheet.drift.name, leaf=drift) - own * sheet.identity
+        text = "The drift then has a single eigenvalue and a nilpotent part,"
+        yield step(text, sheet.short(own), Chain(N, split, N.value), vanishing, key=key)
+    else:
+        yield from _general_series(sheet)
+        lines = [
+            notation(sheet.symbol(f"lambda_{k}"), sheet.writer.plain(x)) for k, x in enumerate(values, 1)
+        ]
+        commutes = Agree(N.value * drift, drift * N.value)
+        text = "Where they are distinct, the eigenvalues and the nilpotent part are"
+        yield step(text, *lines, Chain(N, N.value), vanishing, commutes, key=key)
+    if stratum.stable is sp.false:
+        yield step("The drift is nowhere stable here, so the Jordan series diverges.")
+        return
+    S = sheet.solve(drift, noise)
+    if len(values) == 1:
+        yield _single_series(sheet, letter, values[0], N, order, noise, S, f"{key}-series")
+    else:
+        parts = [
+            (j, x, N.value**j * P) for j in range(order) for x, P in zip(values, projectors, strict=True)
+        ]
+        terms = [
+            _weight(sheet, j, k, x, y) * P * noise * Q.T for (j, x, P), (k, y, Q) in product(parts, parts)
+        ]
+        yield step("", Agree(reduce(add, terms), S))
+    if sum(map(length, S)) <= 4 * LONGEST_FORMULA:
+        yield from covariance(sheet, S, f"{key}-sum", "The sum of the series is")
+
+
+def _single_series(
+    sheet: Sheet, letter: sp.Symbol, value: sp.Expr, N: Term, order: int, noise: Any, S: Any, key: str
+) -> Step:
+    """The series for one eigenvalue, with the terms of equal weight together."""
+    source, groups = Term(None, name=sheet.noise.name, leaf=noise), dict[sp.Expr, list[Term]]()
+    for j, k in sorted(product(range(order), repeat=2), key=lambda pair: (sum(pair), pair[1])):
+        left, right = [N**j if j > 1 else N][:j], [(N**k if k > 1 else N).T][:k]
+        groups.setdefault(_weight(sheet, j, k, letter, letter), []).append(
+            reduce(mul, [*left, source, *right])
+        )
+    series = combination([(weight, reduce(add, members)) for weight, members in groups.items()])
+    chain = Chain(sheet.name("S", S), series, given={letter: value})
+    if first := sheet.kept.get(f"series of order {order}"):
+        return step(
+            rf"Equation~\eqref{{{first}}} applies again.", Agree(S, chain.sides[1].value, given=chain.given)
+        )
+    sheet.kept[f"series of order {order}"] = key
+    if sheet.discrete:
+        origin = r"$@S = \sum_n @X^n @Y (@X^T)^n$. The binomial expansion of $@X^n$"
+    else:
+        origin = r"""$@S = \int_0^\infty \mathrm{e}^{@A @t} @D\, \mathrm{e}^{@A^T @t}\, \mathrm{d}@t$. The
+            expansion of $\mathrm{e}^{@N @t}$"""
+    text = f"Where the drift is stable, {origin} in powers of $@N$ ends, which leaves the Jordan series"
+    return step(text, chain, key=key)
+
+
+_NOTHING = Operation("0%.0s", lambda zero: zero)

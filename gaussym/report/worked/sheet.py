@@ -1,0 +1,191 @@
+"""What the sections of one derivation share, and the kinds of line that they write."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.rings.trees import length, replaced
+from gaussym.algebra.shortening.readable import Writer, quadratures
+from gaussym.errors import UndecidedError
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
+from gaussym.proofs.checks import Chain, Line, Shown, is_condition
+from gaussym.proofs.steps import Step
+from gaussym.proofs.terms import Term, named, term
+from gaussym.report.sections.workbench import Workbench
+from gaussym.result import Formula
+from gaussym.typesetting.text import escape
+
+Point = dict[sp.Expr, sp.Expr]
+_LONGEST_ENTRY, _POINTS, _BITS = 20, 60, 400
+
+
+class Sampled(Chain):
+    """A chain whose sides agree at each of its ``cases``: as truth values, or to 12 digits."""
+
+    def holds(self) -> bool:
+        values = [replaced(side.value, self.given) for side in self.sides]
+        with workprec(_BITS):
+            return bool(self.cases) and all(
+                _agree(values[0], other, point) for other in values[1:] for point in self.cases
+            )
+
+
+class Unseen(Sampled):
+    """One that is not displayed, since a sentence states it."""
+
+
+class Labelled(Sampled):
+    """A number and a formula that has this value. The label is displayed for the number."""
+
+    label: Any
+
+    def __init__(self, label: Any, number: Any, formula: Any, **options: Any) -> None:
+        super().__init__(number, formula, **options)
+        vars(self)["label"] = label
+
+
+def _agree(first: Any, second: Any, point: Any) -> bool:
+    if isinstance(first, sp.MatrixBase):
+        return all(_agree(x, y, point) for x, y in zip(first, second, strict=True))
+    x, y = ball(first, point), ball(second, point)
+    if is_condition(first):
+        return x is not None and x == y
+    return bool(abs(x - y) <= 1e-12 * abs(x) + 1e-60)
+
+
+def step(text: str, *lines: Line, key: str = "") -> Step:
+    r"""Sentences that lead up to one display.
+
+    In the text, ``@A`` is the letter A, primed if the model has a symbol of that name, and ``\eqref{key}``
+    cites an earlier display. Only chains and `Shown` lines are displayed.
+    """
+    checks = [line for line in lines if not isinstance(line, Shown)]
+    sampled = any(isinstance(line, Sampled) for line in checks)
+    verdict = "checked" if sampled else "proved" if checks else "definition"
+    return Step(verdict, (key,), " ".join(text.split()), lines, key=key)
+
+
+class Sheet(Workbench):
+    """The model in the names that are printed, and what those names stand for.
+
+    Attributes
+    ----------
+    given
+        The value of each name that has been displayed, in the symbols of the model.
+    coefficients
+        1, and the names of the other coefficients of the characteristic polynomial.
+    """
+
+    def __init__(self, model: Model, observables: Sequence[Quantity]) -> None:
+        super().__init__(model, observables, 0, (), insist=False)
+        self.discrete, self.indices = model.discrete, quadratures(model.modes)
+        letters = ("X", "Y", "delta") if self.discrete else ("A", "D", "u")
+        self.drift, self.noise, self.drive = map(self.name, letters, self.shown._matrices)
+        self.identity = self.name("I", sp.eye(len(self.indices)))
+        self.given: dict[sp.Basic, Any] = {}
+        letter = next(x for x in ("alpha", "beta", "f", "e") if not {f"{x}_1", f"{x}1"} & self.taken)
+        numbers = range(1, len(self.indices) + 1)
+        self.coefficients = [sp.S.One, *(self.symbol(f"{letter}_{k}") for k in numbers)]
+        # An abbreviation must not get a name that the sections use.
+        own = {f"{x}_{k}" for x in (letter, "h", "lambda", "L", "P") for k in range(1, 100)}
+        self.writer = Writer({*self.taken, *own, *"HIMNOVbswxz", "lambda", "mu"})
+
+    def name(self, letter: str, value: Any) -> Term:
+        """A value under a letter that the model does not use."""
+        return named(self.symbol(letter), value)
+
+    def entry(self, letter: str, *place: int) -> sp.Symbol:
+        """The name of an entry, indexed by quadratures."""
+        return sp.Symbol(f"{self.symbol(letter)}[{','.join(self.indices[k] for k in place)}]")
+
+    def equal(self, *sides: Any) -> Chain:
+        """An identity in which names stand for what was displayed."""
+        return Chain(*sides, given=dict(self.given))
+
+    def short(self, *sides: Any) -> Chain:
+        """The same, continued by a short form of the last side."""
+        return self.equal(*sides, self.writer.plain(term(sides[-1]).value))
+
+    def written(
+        self, lines: Sequence[Formula], values: dict[Any, Any], key: str, text: str
+    ) -> Iterator[Step]:
+        """Lines from `write`, each checked against the value of its label, and then their new names."""
+        new = self.new_names(lines)
+        known, chains = dict(self.given), []
+        for label, short in lines:
+            if label in values:
+                chains.append(Chain(named(label, values[label]), short, given=dict(known)))
+                known[label] = values[label]
+        zeros = any(isinstance(label, str) for label, _ in lines)
+        yield step(text + ", with zero for entries that are not listed," * zeros, *chains, key=key)
+        yield from new
+
+    def new_names(self, lines: Sequence[Formula]) -> list[Step]:
+        """The definitions that some lines need, and that have not been displayed."""
+        new = [line for line in self.needed(lines) if line.label not in self.given]
+        for name, value in new:
+            self.given[name] = value.xreplace(self.given)
+        return [step("where", *(notation(*line) for line in new))] if new else []
+
+    @cached_property
+    def lettered(self) -> sp.ImmutableMatrix:
+        """The drift; if it has long entries, with a name for each that is not a number or a symbol."""
+        drift, letter = self.drift.value, self.drift.name
+        if max(map(length, drift)) <= _LONGEST_ENTRY:
+            return drift
+        return sp.ImmutableMatrix(
+            *drift.shape,
+            lambda i, j: drift[i, j] if drift[i, j].is_Atom else sp.Symbol(f"{letter}[{i + 1},{j + 1}]"),
+        )
+
+    def residual(self, drift: Any, covariance: Any, noise: Any) -> Any:
+        """What vanishes for a steady covariance; of terms or of matrices."""
+        if self.discrete:
+            return drift * covariance * drift.T - covariance + noise
+        return drift * covariance + covariance * drift.T + noise
+
+    def solve(self, drift: sp.MatrixBase, noise: sp.MatrixBase) -> sp.ImmutableMatrix:
+        """The covariance according to the library's solver."""
+        solver: Any = solve_stein if self.discrete else solve_lyapunov
+        return solver(drift, noise).matrix
+
+    def points(self, *things: sp.Basic, where: sp.Basic = sp.true) -> list[Point]:
+        """Allowed values for the model and for the other symbols in some things."""
+        allowed = self.shown.domain & where
+        names = unknowns([*self.shown._matrices, allowed, *(x.xreplace(self.given) for x in things)])
+        with workprec(_BITS):
+            found = [point for point in sample_points(names, _POINTS) if ball(allowed, point) is True]
+        if not found:
+            raise UndecidedError("no values of the parameters were found at which to check it")
+        return found
+
+
+def notation(label: Any, value: Any) -> Shown:
+    """A definition. Its label is a SymPy object, a `Notation`, or None for a condition."""
+    return Shown("", (label, value))
+
+
+def escape_words(text: str) -> str:
+    """Words that are not ours, as they go into the text of a step."""
+    return escape(text.replace("@", " at "))
+
+
+def combination(pairs: Sequence[tuple[sp.Expr, Term | None]]) -> Term:
+    """The sum of weights times terms, with minus signs in front. None stands for 1."""
+    total = None
+    for weight, one in pairs:
+        if weight != 0:
+            negative = weight.could_extract_minus_sign()
+            size = -weight if negative else weight
+            part = term(size) if one is None else one if size == 1 else term(size) * one
+            if total is None:
+                total = -part if negative else part
+            else:
+                total = total - part if negative else total + part
+    return term(0) if total is None else total

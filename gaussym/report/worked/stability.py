@@ -1,0 +1,88 @@
+"""Stability from the characteristic polynomial, by the criteria of Routh and Hurwitz, or of Jury."""
+
+from collections.abc import Iterator
+from functools import reduce
+from operator import and_
+
+import sympy as sp
+
+from gaussym.algebra.rings.trees import length
+from gaussym.proofs.steps import Step
+from gaussym.proofs.terms import Term, matrix, named, term
+from gaussym.report.sections.workbench import LONGEST_FORMULA
+from gaussym.report.worked.minors import by_traces, det
+from gaussym.report.worked.sheet import Sampled, Sheet, Unseen, notation, step
+from gaussym.result import Formula
+
+
+def characteristic_polynomial(sheet: Sheet) -> Iterator[Step]:
+    """Its coefficients, which get the names of `Sheet.coefficients`."""
+    size, z = len(sheet.indices), sheet.symbol("z")
+    c = sheet.coefficients
+    powers = [term(z ** (size - k)) for k in range(size)]
+    polynomial = sum((x * power for x, power in zip(c[1:], powers[1:], strict=False)), powers[0]) + c[-1]
+    left, text = det(z * sheet.identity - sheet.drift), "The drift has the characteristic polynomial"
+    values = by_traces(sheet.drift.value) if size <= 8 or sheet.size <= sheet.largest else []
+    if not values or sum(map(length, values)) > 3 * LONGEST_FORMULA:
+        yield step(text, notation(left, polynomial), key="polynomial")
+        yield step("Its coefficients are long sums of principal minors, and we keep them under these names.")
+        return
+    sheet.given |= {x: sheet.writer.plain(value) for x, value in zip(c[1:], values[1:], strict=True)}
+    yield step(text, sheet.equal(left, polynomial), key="polynomial")
+    yield step("with the coefficients", *(notation(x, sheet.given[x]) for x in c[1:]), key="coefficients")
+
+
+def criterion(sheet: Sheet) -> Iterator[Step]:
+    """The inequalities in those names, and then in the parameters."""
+    c, size = sheet.coefficients, len(sheet.indices)
+    if sheet.discrete:
+        w = sp.Dummy("w")
+        moved = sum(x * (1 + w) ** (size - k) * (1 - w) ** k for k, x in enumerate(c))
+        c = sp.Poly(moved, w).all_coeffs()
+        text = r"""Every state relaxes if all roots of Eq.~\eqref{polynomial} lie inside the unit circle. The
+            map $@z = (1 + @w)/(1 - @w)$ takes its inside to the left half plane, and so yields Jury's
+            conditions"""
+    else:
+        text = r"""Every state relaxes if all roots of Eq.~\eqref{polynomial} have a negative real part.
+            By the Routh--Hurwitz criterion in the form of Li\'enard and Chipart, this means"""
+    positive = [term(x) for x in c if x != 1]
+    minors = [_minor(sheet, c, order) for order in range(3, size, 2)]
+    condition = reduce(and_, [x > 0 for x in [*positive, *(named(name, x) for name, x in minors)]])
+    yield step(text, notation(None, condition), key="criterion")
+    if minors:
+        entries = r"the coefficient of $@w^{%d - 2j + i}$" % size if sheet.discrete else ""  # noqa: UP031
+        entries = (
+            entries or rf"$@{{{c[1].name.split('_')[0]}}}_{{2j - i}}$, counting the leading 1 as number zero"
+        )
+        yield step(
+            rf"Here $@h_k$ is the determinant of order $k$ whose entry $(i, j)$ is {entries}. In particular,",
+            notation(minors[0][0], sp.expand(minors[0][1].value)),
+        )
+    if sheet.size <= sheet.largest and sheet.coefficients[1] in sheet.given:
+        yield from _in_parameters(sheet, condition)
+    if sheet.is_numeric:
+        verdict = "fail" if sheet.model.stability() is sp.false else "hold"
+        yield step(f"At the values of the definitions, these conditions {verdict}.")
+
+
+def _minor(sheet: Sheet, c: list[sp.Expr], order: int) -> tuple[sp.Symbol, Term]:
+    places = [[2 * j - i + 1 for j in range(order)] for i in range(order)]
+    rows = [[c[k] if 0 <= k < len(c) else 0 for k in row] for row in places]
+    return sheet.symbol(f"h_{order}"), det(matrix(rows))
+
+
+def _in_parameters(sheet: Sheet, condition: Term) -> Iterator[Step]:
+    stable = sheet.shown.stability()
+    (line,) = sheet.within([Formula("stable where", stable)], 2 * LONGEST_FORMULA, "")
+    if not isinstance(line, Formula):
+        return
+    names = sheet.new_names([line])
+    cited = named(r"\text{Eq.~\eqref{criterion}}", condition)
+    chain = Sampled(cited, line.value, given=dict(sheet.given), cases=sheet.points())
+    if stable in (sp.true, sp.false):
+        verdict = "always" if stable else "never"
+        check = Unseen(*chain.sides, given=chain.given, cases=chain.cases)
+        yield step(rf"With Eq.~\eqref{{coefficients}}, these conditions {verdict} hold.", check)
+    else:
+        yield step(r"With Eq.~\eqref{coefficients}, this becomes", chain, key="stable")
+        yield from names
