@@ -82,7 +82,7 @@ def _function_space() -> Step:
         finding=r"""The space to name is that of the functions $p(\xi)\exp(-\xi^T S\xi/2)$ with polynomial
         $p$. $T$ takes it one to one onto the polynomials, which is all that the argument needs, whereas it
         leads out of both spaces that are offered.""",
-        rank="remark",
+        rank="hypothesis",
         key="test-functions",
     )
 
@@ -101,7 +101,7 @@ def _change_of_representation() -> Iterator[Step]:
         r"The printed proof puts $f = Tg$, and its displayed lines are right.",
         Chain(lowered(w.nabla(w.called("f", raised))), w.nabla(w.function(g)) + w.S * w.xi * g.value),
         Chain(
-            lowered(Operation(r"\mathcal{L} %s", generate)(w.called("f", raised))),
+            lowered(w.operator(r"\mathcal{L} %s", generate)(w.called("f", raised))),
             w.drift_term(g) + quadratic * g.value + w.drive_term(g),
         ),
         key="proposition-algebra",
@@ -217,6 +217,7 @@ def _defective() -> Iterator[Step]:
     blocks = {degree: on_moments(model, degree, lowest=degree) for degree in (0, 1, 2, 3)}
     lengths = tuple(block_sizes(block)[0] for block in blocks.values())
     levels: Any = model.liouvillian().blocks(3).levels
+    power = Operation("%s^{m}", partial(_highest_power, shift=0), POWER)
     shift = on_moments(gs.Generator(jordan_block(0, 2).T, sp.zeros(2)), 3, lowest=3)
     yield conditional(
         "A14",
@@ -226,7 +227,7 @@ def _defective() -> Iterator[Step]:
             named(r"\tilde{\mathcal L}_\ell", blocks[3]),
             named(r"\ell", 3) * lam * named("I", sp.eye(4)) + named(r"\mathcal{N}_\ell", shift),
         ),
-        Chain(named(r"\mathcal{N}_\ell", shift) ** named("m", 4), named("0", sp.zeros(4))),
+        Chain(power(named(r"\mathcal{N}_\ell", shift)), named("0", sp.zeros(4))),
         Agree(lengths, tuple(level.sizes[0] for level in levels)),
         *(
             Equal(

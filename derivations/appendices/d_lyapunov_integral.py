@@ -31,9 +31,10 @@ def derive() -> Iterator[Step]:
     yield proved(
         "D3",
         r"""Integrate Eq. D2. Constant factors come out of the integral, which gives the first line. The
-        integral is also the difference of the boundary values, where $e^{At}$ is $0$ and $I$.""",
+        integral is also the difference of the boundary values of the integrand $F$ of Eq. D1, where $e^{At}$
+        is $0$ and $I$.""",
         Chain(w.A * w.S + w.S * w.A.T, _integral(_SLOPE)),
-        Chain(flows.boundary(INTEGRAND), -w.D),
+        Chain(flows.boundary(named("F", INTEGRAND)), -w.D),
         using=CALCULUS,
     )
     yield proved(

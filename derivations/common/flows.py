@@ -8,7 +8,6 @@ import sympy as sp
 
 from gaussym.derivations.common import written as w
 from gaussym.derivations.common.matrix_calculus import FLOW, LYAPUNOV, ONE, STEIN, ZERO, A, E, S, X, u
-from gaussym.errors import UndecidedError
 from gaussym.proofs.free_algebra import columns, expand, square, vanishes, variation
 from gaussym.proofs.terms import ATOM, POWER, PRODUCT, Operation
 
@@ -18,8 +17,15 @@ BACK, EARLIER, REMAINING, POWER_OF_X = square("e^{-At} e^{As} e^{A(t-s)} X^n")
 DECAY = r"$e^{At}$ decays exponentially for a Hurwitz drift"
 
 
-def _exponential(template: str, flow: sp.MatrixSymbol) -> Operation:
-    return Operation(template, {A: flow, A.T: flow.T}.__getitem__, POWER)
+def _unknown(operation: str, operand: sp.MatrixExpr) -> sp.MatrixSymbol:
+    """What cannot be evaluated is a new letter, which equals nothing else: its check fails."""
+    return sp.MatrixSymbol(f"{operation}({operand})", *operand.shape)
+
+
+def _function_of(drift: sp.MatrixSymbol, template: str, letter: sp.MatrixSymbol, *needs: int) -> Operation:
+    """A power series in the drift or in its transpose, for which ``letter`` stands."""
+    known = {drift: letter, drift.T: letter.T}
+    return Operation(template, lambda matrix: known.get(matrix, _unknown(template, matrix)), POWER, needs)
 
 
 def _between(primitive: sp.MatrixExpr, flow: sp.MatrixSymbol, *ends: sp.MatrixExpr) -> sp.MatrixExpr:
@@ -36,20 +42,21 @@ def _integral(integrand: sp.MatrixExpr) -> sp.MatrixExpr:
     for primitive in (carried, -carried):
         if vanishes(variation(primitive, {flow: flow * rate}) - integrand, STEADY):
             return _between(primitive, flow, *ends)
-    raise UndecidedError(f"found no primitive of {integrand}")
+    return _unknown("integral", integrand)
 
 
 def _series(summand: sp.MatrixExpr) -> sp.MatrixExpr:
     """A sum that telescopes."""
     primitive = -POWER_OF_X * S * POWER_OF_X.T
     if not vanishes(primitive.xreplace({POWER_OF_X: POWER_OF_X * X}) - primitive - summand, STEIN):
-        raise UndecidedError(f"the sum of {summand} does not telescope")
+        return _unknown("sum", summand)
     return _between(primitive, POWER_OF_X, ONE, ZERO)
 
 
-exp_t = _exponential("e^{%s t}", E)
-exp_s, exp_remaining = _exponential("e^{%s s}", EARLIER), _exponential("e^{%s (t - s)}", REMAINING)
-nth_power = Operation("%s^{n}", {X: POWER_OF_X, X.T: POWER_OF_X.T}.__getitem__, POWER, [ATOM])
+exp_t = _function_of(A, "e^{%s t}", E)
+exp_s = _function_of(A, "e^{%s s}", EARLIER)
+exp_remaining = _function_of(A, "e^{%s (t - s)}", REMAINING)
+nth_power = _function_of(X, "%s^{n}", POWER_OF_X, ATOM)
 d_dt = Operation(r"\frac{d}{dt}\left(%s\right)", lambda value: variation(value, FLOW), PRODUCT)
 boundary = Operation(r"\Bigl[%s\Bigr]_{t=0}^{t=\infty}", lambda value: _between(value, E, ONE, ZERO))
 over_all_times = Operation(r"\int_0^\infty %s\,dt", _integral, PRODUCT, [PRODUCT])

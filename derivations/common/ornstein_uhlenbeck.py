@@ -37,7 +37,7 @@ from gaussym.derivations.common.matrix_calculus import (
 from gaussym.proofs.checks import Agree, Chain, Equal, Witness
 from gaussym.proofs.free_algebra import Symmetric, columns, evaluate, expand, gradient, square
 from gaussym.proofs.steps import Step, conditional, proved
-from gaussym.proofs.terms import PRODUCT, Operation, named, term
+from gaussym.proofs.terms import Operation, named, term
 
 chi, f = Jet.named(r"\chi"), Jet.named("f")
 EXPONENT = xi.T * S * xi / 2
@@ -45,9 +45,9 @@ DRIFT_ONLY = RATE.xreplace({D: ZERO, u: ORIGIN})
 #: The paper's V again, here the matrix of eigenvectors and not a covariance.
 (BASIS,) = square("V")
 (Lambda,), (eta, nabla_eta) = square("Lambda", Symmetric), columns(r"eta \nabla_\eta{f}")
-drift_operator = Operation(r"\tilde{\mathcal L} %s", lambda jet: generate(jet, DRIFT_ONLY), PRODUCT)
+drift_operator = w.operator(r"\tilde{\mathcal L} %s", lambda jet: generate(jet, DRIFT_ONLY))
 #: The time derivative of the gauged function, by Eqs. 17 and 21.
-gauged_rate = Operation(r"\partial_t %s", lambda jet: generate(jet.times_exp(-EXPONENT)), PRODUCT)
+gauged_rate = w.operator(r"\partial_t %s", lambda jet: generate(jet.times_exp(-EXPONENT)))
 
 
 @cache
@@ -65,7 +65,7 @@ def generator() -> Step:
         r"""The characteristic function obeys an Ornstein-Uhlenbeck equation with the coefficients
         $(A, D, u)$.""",
         Chain(
-            Operation(r"\partial_t %s", generate)(w.function(chi)),
+            w.operator(r"\partial_t %s", generate)(w.function(chi)),
             -w.half * w.xi.T * w.D * w.xi * chi.value + w.drift_term(chi) + w.drive_term(chi),
         ),
         _against_library(),

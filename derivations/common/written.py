@@ -1,5 +1,6 @@
 """The letters and operations of Section II as terms, so that a formula keeps the paper's order of factors."""
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -16,10 +17,15 @@ one, zero, origin = named("I", calculus.ONE), named("0", calculus.ZERO), named("
 group = Operation(r"\left(%s\right)", lambda value: value)
 dot = Operation(r"%s \cdot %s", lambda left, right: left.T * right, PRODUCT, [ATOM, ATOM])
 triple = Operation(r"\bigl(%s,\ %s,\ %s\bigr)", calculus.Triple)
-after = Operation(r"%s \circ %s", calculus.compose, PRODUCT, [PRODUCT, PRODUCT])
+after = Operation(
+    r"%s \circ %s",
+    lambda *maps: calculus.compose(*map(calculus.Triple._make, maps)),
+    PRODUCT,
+    [PRODUCT, PRODUCT],
+)
 smoothing = Operation(r"\mathcal{V}_{%s}", calculus.smoothing)
 unsmoothing = Operation(r"\mathcal{V}_{%s}^{-1}", lambda noise: calculus.smoothing(-noise), POWER)
-nabla = Operation(r"\nabla_\xi %s", lambda jet: jet.gradient)
+nabla = Operation(r"\nabla_\xi %s", lambda jet: calculus.Jet(*jet).gradient)
 
 
 def called(name: str, value: Any) -> Term:
@@ -30,6 +36,11 @@ def called(name: str, value: Any) -> Term:
 def function(jet: calculus.Jet) -> Term:
     """A function of xi, for an operator to act on."""
     return called(jet.value.name, jet)
+
+
+def operator(template: str, action: Callable[[calculus.Jet], sp.MatrixExpr]) -> Operation:
+    """An operator of first order, which acts on a `function`."""
+    return Operation(template, lambda jet: action(calculus.Jet(*jet)), PRODUCT)
 
 
 def gauged(channel: Term) -> Term:
