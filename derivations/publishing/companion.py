@@ -23,7 +23,7 @@ _HEADINGS = {
     "result": ("Corrections that change a result", "Here we arrive at a different formula or conclusion."),
     "convention": ("Signs and conventions", "The argument stands once a sign or a convention is adjusted."),
     "hypothesis": ("Hypotheses worth stating", "These statements hold under one more condition."),
-    "remark": ("Remarks", "These are not errata: we offer them in case they help a reader."),
+    "remark": ("Remarks", "These change nothing in the argument; we offer them in case they help a reader."),
 }
 _USUAL_RANK = {"differs": "result", "conditional": "hypothesis"}
 _PAGES = ("companion.tex", "companion-revtex.tex", "errata.tex", "errata.md", "README.md")

@@ -78,7 +78,7 @@ def test_ids_are_unique_file_names(steps):
 
 def test_the_departures_are_the_known_ones(steps):
     assert {step.id for step in steps if step.status == "differs"} == {
-        *("eq-3", "eq-15", "eq-33", "displacement-channel", "second-branch", "reason-for-the-buffer"),
+        *("eq-3", "eq-15", "eq-33", "displacement-channel", "second-branch", "eq-95"),
         *("fig-4c", "test-functions", "proposition-sign", "uniqueness-proof"),
     }
 
