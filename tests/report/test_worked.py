@@ -12,7 +12,7 @@ import gaussym as gs
 from gaussym.cli.main import main
 from gaussym.gaussian.dynamics import generator
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.report.worked import exceptional, stability, steady
+from gaussym.report.worked import cramer, criteria, exceptional
 from gaussym.report.worked.sheet import Sheet
 from gaussym.typesetting.document import compile_pdf
 
@@ -61,6 +61,13 @@ def test_kinds_of_model(model, words):
     assert words in str(gs.derivation(model()))
 
 
+def test_a_laboratory_model_at_its_values():
+    text = """A = "-rate eye(2)/2"\nD = "rate (n + 1/2) eye(2)"
+        [definitions]\nrate = "2 pi 350e3"\nn = "bose(hbar_SI 2 pi 1.2e6/(kB_SI 4))"\n"""
+    worked = gs.derivation(gs.loads(text), observe="occupation(a)")
+    assert "observable-1" in keys(worked) and "69454" in str(worked).replace(".", "")
+
+
 def doubled(function, change=lambda value: 2 * value):
     return lambda *arguments: change(function(*arguments))
 
@@ -76,13 +83,13 @@ def test_wrong_matrices_are_caught(monkeypatch, part, key):
 @pytest.mark.parametrize(
     ("owner", "name", "change", "key"),
     [
-        (steady, "by_traces", lambda c: [2 * x for x in c], "determinant"),
-        (stability, "by_traces", lambda c: [2 * x for x in c], "polynomial"),
+        (cramer, "by_traces", lambda c: [2 * x for x in c], "determinant"),
+        (criteria, "by_traces", lambda c: [2 * x for x in c], "polynomial"),
         (Model, "fixed_point", lambda d: -d, "Steady state"),
         (Model, "stability", lambda _: k > z, "stable"),
         (exceptional, "_weight", lambda w: 2 * w, "series"),
         (exceptional, "_eigenvalues", lambda values: [2 * x for x in values], "ep-1-1"),
-        (Sheet, "solve", lambda S: 2 * S, "series"),
+        (Sheet, "solve", lambda S: 2 * S, "cramer"),
         (gs.Quantity, "_numbers", lambda x: 1.000001 * x, "observable"),
     ],
 )

@@ -14,7 +14,7 @@ from gaussym.modelfile.observable_text import observables as read_observables
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
 from gaussym.report.sections.workbench import reason
-from gaussym.report.worked import exceptional, motion, observables, stability, steady
+from gaussym.report.worked import cramer, criteria, exceptional, motion, observables
 from gaussym.report.worked.sheet import Sheet, escape_words, step
 from gaussym.report.worked.writing import Writing, displayed
 from gaussym.result import Formula, Result
@@ -25,8 +25,8 @@ Part = Callable[[Sheet], Iterator[Step]]
 # Each title with the parts under it. A section that yields nothing is left out.
 SECTIONS: dict[str, tuple[Part, ...]] = {
     "Equations of motion": (motion.model, motion.equations_of_motion),
-    "Steady state": (steady.reduction, steady.inverse, steady.closed_form, steady.mean),
-    "Stability": (stability.characteristic_polynomial, stability.criterion),
+    "Steady state": (cramer.reduction, cramer.inverse, cramer.closed_form, cramer.mean),
+    "Stability": (criteria.characteristic_polynomial, criteria.criterion),
     "Exceptional points": (exceptional.manifold, exceptional.strata),
     "Observables": (observables.observables,),
 }

@@ -21,8 +21,8 @@ from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Operation, Term, term
 from gaussym.report.sections.ep_section import _EFFORT_IN_NAMES
 from gaussym.report.sections.workbench import LONGEST_FORMULA, SMALL_DRIFT, reason
+from gaussym.report.worked.cramer import covariance
 from gaussym.report.worked.sheet import Point, Sheet, combination, escape_words, notation, step
-from gaussym.report.worked.steady import covariance
 from gaussym.result import Formula
 
 _MOST_WRITTEN_OUT = 4
@@ -54,7 +54,8 @@ def strata(sheet: Sheet) -> Iterator[Step]:
         return
     if not found.strata:
         where = "At the values of the definitions" if sheet.is_numeric else "For all allowed values"
-        yield step(f"{where} the drift is diagonalisable, so there is no EP.")
+        subject = f"{where} the" if sheet.shown.parameters else "The"
+        yield step(f"{subject} drift is diagonalisable, so there is no EP.")
     elif sheet.names:
         yield step("The definitions count as independent here, so at their values a case may be empty.")
     for number, stratum in enumerate(found.strata, 1):
@@ -71,18 +72,18 @@ def strata(sheet: Sheet) -> Iterator[Step]:
 
 def _stratum(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]:
     sizes = ", ".join(map(str, stratum.blocks))
-    text = f"\\par There is an EP of order {stratum.order}, with Jordan blocks of sizes {sizes},"
+    text = f"\\par There is an EP of order {stratum.order}, with Jordan blocks of sizes {sizes}"
     if len(stratum.blocks) == 1:
         text = f"\\par There is an EP of order {stratum.order}"
     checks = []
     if (point := stratum.example) is None:
-        text += " possibly at no real point,"
+        text += " (possibly at no real point)"
     else:
         with suppress(UndecidedError):  # at a point with roots of a high degree
             blocks = jordan_blocks(replaced(sheet.judged.drift, point))
             checks = [Agree(max(block.size for block in blocks), stratum.order)]
     if stratum.condition is sp.true:
-        yield step(text + " for all allowed values.", *checks)
+        yield step(text + " for all allowed values" * bool(sheet.judged.parameters) + ".", *checks)
         return
     (line,) = sheet.within([Formula("where", stratum.condition)], LONGEST_FORMULA, "")
     if isinstance(line, Formula):

@@ -47,7 +47,6 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
     names = sheet.new_names([line])
     point = _point(sheet, quantity)
     number = (quantity.subs(point) if point else quantity)._numbers()
-    number = number.xreplace({x: sp.Rational(x) for x in number.atoms(sp.Float)})
     spelled = sheet.names.spelled_out() if sheet.names else meanings
     given = {name: replaced(value, spelled) for name, value in sheet.given.items()} | spelled
     text = "Inserting them gives" if in_moments is not None else r"\par Where the drift is stable,"

@@ -30,6 +30,7 @@ class Sampled(Chain):
 
     def holds(self) -> bool:
         values = [replaced(side.value, self.given) for side in self.sides]
+        values = [x.xreplace({y: sp.Rational(y) for y in x.atoms(sp.Float)}) for x in values]
         with workprec(_BITS):
             return bool(self.cases) and all(
                 _agree(values[0], other, point) for other in values[1:] for point in self.cases
@@ -116,6 +117,10 @@ class Sheet(Workbench):
         self, lines: Sequence[Formula], values: dict[Any, Any], key: str, text: str
     ) -> Iterator[Step]:
         """Lines from `write`, each checked against the value of its label, and then their new names."""
+        whole = next(label for label, value in values.items() if value.is_Matrix)
+        if not unknowns([values[whole]]):  # numbers read best as a matrix
+            yield step(text, Chain(named(whole, values[whole]), values[whole]), key=key)
+            return
         new = self.new_names(lines)
         known, chains = dict(self.given), []
         for label, short in lines:

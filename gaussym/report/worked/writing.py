@@ -89,7 +89,7 @@ class Writing:
         text = self._counted(self._joined("== %s ==", _spelled, display))
         for pattern, plain in _PLAIN:
             text = re.sub(pattern, plain, text)
-        return text
+        return text + f"\n{ROUNDED}\n" * self._numerals.inexact
 
     def _counted(self, text: str) -> str:
         return _CITATION.sub(lambda match: f"({self._numbers[match[1]]})", text)
@@ -138,6 +138,8 @@ def _is_packed(rows: list[Row]) -> bool:
 
 
 def _spelled(thing: Any) -> str:
+    if isinstance(thing, sp.Eq):
+        return f"{thing.lhs} = {thing.rhs}"
     return str(thing.tolist() if isinstance(thing, sp.MatrixBase) else thing)
 
 

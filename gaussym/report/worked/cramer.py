@@ -136,7 +136,7 @@ def closed_form(sheet: Sheet) -> Iterator[Step]:
         yield step(cramer, notation(sheet.symbol("s"), rule), key="cramer")
         yield step("Multiplied out, these entries would fill pages, so we keep them in this form.")
         return
-    S = sheet.shown.steady_state().covariance
+    S = sheet.solve(sheet.drift.value, sheet.noise.value)
     entries = sheet.name("s", sp.Matrix([S[place] for place in places]))
     solves = Agree(sheet.residual(sheet.drift.value, S, sheet.noise.value), 0 * S)
     if len(places) <= _LARGEST_ADJUGATE:
@@ -147,7 +147,7 @@ def closed_form(sheet: Sheet) -> Iterator[Step]:
     # The short form that told us it fits serves again, unless it is rounded.
     letter = sheet.symbol("S").name
     lines = [x for x in state if str(getattr(x.label, "values", [x.label])[0]).split("[")[0] == letter]
-    exact = "steady_state" not in sheet.outcomes
+    exact = not any(line.value.has(sp.Float) for line in state)
     yield from covariance(sheet, S, "covariance", "Written out, the covariance is", lines * exact)
 
 

@@ -80,9 +80,10 @@ def _in_parameters(sheet: Sheet, condition: Term) -> Iterator[Step]:
     cited = named(r"\text{Eq.~\eqref{criterion}}", condition)
     chain = Sampled(cited, line.value, given=dict(sheet.given), cases=sheet.points())
     if stable in (sp.true, sp.false):
-        verdict = "always" if stable else "never"
+        verdict = "hold" if stable else "fail"
+        verdict += " for all allowed values" * bool(sheet.shown.parameters)
         check = Unseen(*chain.sides, given=chain.given, cases=chain.cases)
-        yield step(rf"With Eq.~\eqref{{coefficients}}, these conditions {verdict} hold.", check)
+        yield step(rf"With Eq.~\eqref{{coefficients}}, these conditions {verdict}.", check)
     else:
         yield step(r"With Eq.~\eqref{coefficients}, this becomes", chain, key="stable")
         yield from names
