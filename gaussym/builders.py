@@ -7,8 +7,9 @@ shows every intermediate matrix and shares no algorithm with `gaussym.solve_lyap
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
+from itertools import combinations
 from math import isqrt
 from numbers import Integral
 from typing import Any
@@ -18,7 +19,7 @@ import sympy as sp
 from gaussym.algebra.rings.exact import exact, exact_matrix, square_matrix
 from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.algebra.rings.zero import decide, is_zero, normal, vanishes
-from gaussym.errors import InputError, SingularEquationError, UndecidedError, UnstableError
+from gaussym.errors import InputError, SingularEquationError, TooLargeError, UndecidedError, UnstableError
 from gaussym.matrices.polynomial.polymatrix import Rows, determinant, dot, submatrix
 from gaussym.result import Formula, Result
 
@@ -44,6 +45,7 @@ __all__ = [
 
 # Expansion by minors divides nothing, so it is far quicker than elimination in many symbols.
 _LARGEST_BY_MINORS = 10
+_MOST_SYMBOLS_EXPANDED = 10
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class ClosedForm(Result):
 
     system: sp.ImmutableMatrix
     right_side: sp.ImmutableMatrix
+    # Smaller systems whose determinants multiply to this one's, where that would be too long to factor.
+    _factors: tuple["ClosedForm", ...] = field(default=(), repr=False, compare=False)
 
     @cached_property
     def _polynomials(self) -> tuple[Ring, Rows, Poly]:
@@ -85,6 +89,11 @@ class ClosedForm(Result):
 
     @property
     def _adjugate(self) -> Rows:
+        if self._factors:
+            raise TooLargeError(
+                "this adjugate would have millions of terms; give some entries values, or use "
+                'solve_stein(X, Y, form="nested")'
+            )
         every = tuple(range(self.system.rows))
         return [
             [(-1) ** (i + j) * self._minor(_without(every, j), _without(every, i)) for j in every]
@@ -94,6 +103,8 @@ class ClosedForm(Result):
     @cached_property
     def determinant(self) -> sp.Expr:
         """That of the system, factored."""
+        if self._factors:
+            return sp.Mul(*(factor.determinant for factor in self._factors))
         ring, rows, scale = self._polynomials
         return ring.quotient(self._determinant, scale ** len(rows))
 
@@ -212,7 +223,15 @@ def lyapunov_closed_form(A: Any, D: Any) -> ClosedForm:
 
 def stein_closed_form(X: Any, Y: Any) -> ClosedForm:
     """Solve S = XSXᵀ + Y with the determinant and adjugate of `stein_system` (Eq. G14)."""
-    return _invert(stein_system(X), vech(_symmetric(Y, "Y")), "two eigenvalues of X have the product 1")
+    X, right_side = square_matrix(X, "X"), vech(_symmetric(Y, "Y"))
+    cause = "two eigenvalues of X have the product 1"
+    if X.rows < 4 or len(X.free_symbols) <= _MOST_SYMBOLS_EXPANDED or len(right_side) != len(_pairs(X.rows)):
+        return _invert(stein_system(X), right_side, cause)
+    # The product of 1 - x y over pairs of eigenvalues splits into 1 - x, 1 + x and the pairs x != y.
+    pairs = list(combinations(range(X.rows), 2))
+    wedge = sp.ImmutableMatrix([[X.extract(rows, columns).det() for columns in pairs] for rows in pairs])
+    factors = (_invert(sp.eye(M.rows) - M, M[:, 0], cause) for M in (X, -X, wedge))
+    return ClosedForm(stein_system(X), right_side, tuple(factors))
 
 
 def power_sum(power: int, ratio: Any) -> sp.Expr:

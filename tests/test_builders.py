@@ -113,3 +113,12 @@ def test_a_generic_drift_of_two_modes():
     point = {x: sp.Integer(k * k % 11 - 4) for k, x in enumerate(drift)}
     closed = builders.lyapunov_closed_form(drift, sp.eye(4))
     assert closed.determinant.xreplace(point) == closed.system.xreplace(point).det() != 0
+
+
+def test_the_stein_determinant_of_a_generic_drift_comes_in_factors():
+    X = sp.Matrix(4, 4, sp.symbols("x:16", real=True))
+    closed = builders.stein_closed_form(X, sp.eye(4))
+    point = {x: sp.Rational(k * k % 11 - 4, 7) for k, x in enumerate(X)}
+    assert closed.determinant.xreplace(point) == closed.system.xreplace(point).det() != 0
+    with pytest.raises(gs.TooLargeError, match="nested"):
+        _ = closed.adjugate

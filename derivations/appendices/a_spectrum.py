@@ -9,6 +9,23 @@ from sympy import I
 
 import gaussym as gs
 from gaussym.derivations.appendices.c_squeezed_jump import drift_eigenvalues
+from gaussym.derivations.appendices.ornstein_uhlenbeck import BASIS as V
+from gaussym.derivations.appendices.ornstein_uhlenbeck import (
+    DRIFT_ONLY,
+    EXPONENT,
+    Lambda,
+    additive_spectrum,
+    chain_rule,
+    drift_operator,
+    eta,
+    euler_form,
+    f,
+    gauged_rate,
+    generator,
+    lyapunov_equation,
+    nabla_eta,
+    similarity,
+)
 from gaussym.derivations.common import written as w
 from gaussym.derivations.common.explicit import E1, I2, block_sizes, jordan_block, on_moments, symmetric
 from gaussym.derivations.common.matrix_calculus import (
@@ -24,23 +41,6 @@ from gaussym.derivations.common.matrix_calculus import (
     generate,
     u,
     xi,
-)
-from gaussym.derivations.common.ornstein_uhlenbeck import BASIS as V
-from gaussym.derivations.common.ornstein_uhlenbeck import (
-    DRIFT_ONLY,
-    EXPONENT,
-    Lambda,
-    additive_spectrum,
-    chain_rule,
-    drift_operator,
-    eta,
-    euler_form,
-    f,
-    gauged_rate,
-    generator,
-    lyapunov_equation,
-    nabla_eta,
-    similarity,
 )
 from gaussym.proofs.checks import Agree, Chain, Departure, Equal, Shown, Witness
 from gaussym.proofs.free_algebra import columns

@@ -6,7 +6,9 @@ import sympy as sp
 
 import gaussym as gs
 from gaussym.derivations.appendices import d_lyapunov_integral as appendix_d
-from gaussym.derivations.common import flows, ornstein_uhlenbeck
+from gaussym.derivations.appendices import ornstein_uhlenbeck
+from gaussym.derivations.appendices.ornstein_uhlenbeck import EXPONENT, gauged_rate
+from gaussym.derivations.common import flows
 from gaussym.derivations.common import written as w
 from gaussym.derivations.common.explicit import block_sizes, generic, jordan_block, on_moments
 from gaussym.derivations.common.library_models import (
@@ -38,7 +40,6 @@ from gaussym.derivations.common.matrix_calculus import (
     u,
     xi,
 )
-from gaussym.derivations.common.ornstein_uhlenbeck import EXPONENT, gauged_rate
 from gaussym.proofs.checks import Agree, Chain, Equal, Shown, Witness
 from gaussym.proofs.free_algebra import Symmetric, columns, expand, gradient, square, variation
 from gaussym.proofs.steps import Step, checked, definition, proved

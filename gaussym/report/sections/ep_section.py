@@ -25,7 +25,7 @@ from gaussym.typesetting.ordering import paired
 
 _ONE_LINE = 26.0
 # A case distinction in names that are really numbers says little, so it gets little time.
-_EFFORT_IN_NAMES = 0.15
+EFFORT_IN_NAMES = 0.15
 _INDEPENDENT = (
     "The names of the definitions count as independent parameters here, so at their values a case may be "
     "empty."
@@ -82,7 +82,7 @@ def exceptional_points(work: Workbench) -> list[Item]:
     if not work.is_numeric:
         work.check_size(SMALL_DRIFT, "the exceptional points", "exceptional_points")
     try:
-        effort = work.leeway if work.insist or work.judged is work.model else _EFFORT_IN_NAMES
+        effort = work.leeway if work.insist or work.judged is work.model else EFFORT_IN_NAMES
         strata = work.judged.exceptional_points(effort=effort).strata
     except TooLargeError:
         hint = "" if work.insist else ", or insist with --only exceptional_points"

@@ -18,13 +18,13 @@ from gaussym.typesetting.numerals import ROUNDED, Numerals, rounded
 _MOST_TERMS, _LONGEST_STATE = 6000, 4000
 
 
-def _state(work: Workbench) -> list[Formula] | GaussymError | None:
+def short_state(work: Workbench) -> list[Formula] | GaussymError | None:
     if "state" not in work.kept:
-        work.kept["state"] = _short_state(work)
+        work.kept["state"] = _derive_short(work)
     return work.kept["state"]
 
 
-def _short_state(work: Workbench) -> list[Formula] | GaussymError | None:
+def _derive_short(work: Workbench) -> list[Formula] | GaussymError | None:
     """The stability condition, mean and covariance, shortened together; None if they are too long."""
     model = work.shown
     try:
@@ -62,7 +62,7 @@ def stability(work: Workbench) -> list[Item]:
 
 
 def _stability(work: Workbench) -> list[Item]:
-    if isinstance(state := _state(work), list):
+    if isinstance(state := short_state(work), list):
         return [state[0]]
     if work.size <= work.largest or work.insist:
         formula = Formula("stable where", work.shown.stability())
@@ -88,7 +88,7 @@ def steady_state(work: Workbench) -> list[Item]:
         )
     if not work.is_numeric or unknowns(work.model._matrices):
         return _steady_formulas(work)
-    formulas = state[1:] if isinstance(state := _state(work), list) else []
+    formulas = state[1:] if isinstance(state := short_state(work), list) else []
     work.outcomes["steady_state"] = "rounded"
     numerals = Numerals()
     moments = work.model.steady_state()._numbers().applyfunc(numerals.decimals)
@@ -98,7 +98,7 @@ def steady_state(work: Workbench) -> list[Item]:
 
 
 def _steady_formulas(work: Workbench) -> list[Item]:
-    if isinstance(state := _state(work), GaussymError):
+    if isinstance(state := short_state(work), GaussymError):
         raise state
     if state is not None:
         return [*state[1:], *[ROUNDED] * ("steady_state" in work.outcomes)]

@@ -12,7 +12,7 @@ from gaussym.errors import GaussymError, UnstableError
 from gaussym.proofs.checks import Agree, Line
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import PRODUCT, Operation, Term
-from gaussym.report.sections.steady_section import _state
+from gaussym.report.sections.steady_section import short_state
 from gaussym.report.sections.workbench import LONGEST_FORMULA
 from gaussym.report.worked.minors import adj, by_traces, det
 from gaussym.report.worked.sheet import Sheet, notation, step
@@ -124,7 +124,7 @@ def closed_form(sheet: Sheet) -> Iterator[Step]:
     if sheet.is_numeric and sheet.model.stability() is sp.false:
         raise UnstableError("the drift is unstable at the values of the definitions")
     sheet.shown.steady_state()
-    state = _state(sheet)
+    state = short_state(sheet)
     if isinstance(state, GaussymError):
         raise state
     if "system" not in sheet.kept:

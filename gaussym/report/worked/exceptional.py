@@ -19,7 +19,7 @@ from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristi
 from gaussym.proofs.checks import Agree, Chain
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Operation, Term, term
-from gaussym.report.sections.ep_section import _EFFORT_IN_NAMES
+from gaussym.report.sections.ep_section import EFFORT_IN_NAMES
 from gaussym.report.sections.workbench import LONGEST_FORMULA, SMALL_DRIFT, reason
 from gaussym.report.worked.cramer import covariance
 from gaussym.report.worked.sheet import Point, Sheet, combination, escape_words, notation, step
@@ -47,7 +47,7 @@ def strata(sheet: Sheet) -> Iterator[Step]:
     try:
         if sheet.size > SMALL_DRIFT and not sheet.is_numeric:
             raise TooLargeError("too many cases")
-        found = sheet.judged.exceptional_points(effort=1 if sheet.judged is sheet.model else _EFFORT_IN_NAMES)
+        found = sheet.judged.exceptional_points(effort=1 if sheet.judged is sheet.model else EFFORT_IN_NAMES)
     except TooLargeError:
         yield step("In these parameters, the distinction of cases is too long to list.")
         yield from _general_series(sheet)
