@@ -13,6 +13,10 @@ from gaussym.typesetting.display import Width, equations, points, size
 from gaussym.typesetting.latex_printer import Printer
 
 Row = tuple[str | None, Any]
+_BESIDE_A_MATRIX = 20.0
+_CLOSING_MATRIX = re.compile(
+    r"(?P<factor>[^=&]+)\\,(?P<matrix>\\begin\{pmatrix\}(?P<entries>(?:(?!\\begin).)*)\\end\{pmatrix\})"
+)
 NOTATION = r" \quad\text{[notation]}"
 
 
@@ -150,12 +154,23 @@ def _formula(left: str | None, right: Any) -> str:
 def _display(pairs: list[Row], width: Width, tag: str | None = None, label: str | None = None) -> str:
     """Where the number would cost a matrix its shape, or a break, LaTeX moves it below the formula."""
     printer = PaperPrinter([value for _, value in pairs])
+    pairs = [row for left, right in pairs for row in _shrunk(left, right, points(width))]
     margin = size(rf"\text{{({tag or 'A00'})}}") + 12 if tag or label else 0
     beside, below = (
         equations(pairs, printer, width=points(width) + extra, tag=tag, label=label) for extra in (0, margin)
     )
     crowded = below.count("\n") < beside.count("\n") or below.count("matrix}") > beside.count("matrix}")
     return below if crowded else beside
+
+
+def _shrunk(left: str | None, right: Any, room: float) -> list[Row]:
+    """A closing matrix that no line would hold goes onto a line of its own, in small type."""
+    found = _CLOSING_MATRIX.fullmatch(right) if isinstance(right, str) else None
+    if not found or size(found["matrix"]) <= room - _BESIDE_A_MATRIX:
+        return [(left, right)]
+    entries = found["entries"].replace("&", r"&\;").replace(r"\\ ", r"\\[3pt] ")
+    small = rf"\left(\begin{{smallmatrix}}{entries}\end{{smallmatrix}}\right)"
+    return [(left, found["factor"]), (None, rf"{{\times}}{small}")]
 
 
 def _rows(line: Shown | Equal | Agree | Departure) -> list[Row]:

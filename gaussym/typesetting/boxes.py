@@ -189,6 +189,8 @@ class _Reader:
     def _matrix(self, token: str, style: int) -> Box:
         if "array" in token:
             self._argument(0, False)
+        small = "small" in token
+        style = max(style, small)
         rows: list[list[list[Box]]] = [[]]
         while True:
             rows[-1].append(self.sequence(style, False))
@@ -199,7 +201,7 @@ class _Reader:
                 rows.append([])
         columns = max(map(len, rows))
         sizes = [max(width(row[j], style) for row in rows if j < len(row)) for j in range(columns)]
-        fences = 0.0 if token in (r"\begin{matrix}", r"\begin{array}") else 20.0
+        fences = 0.0 if small or token in (r"\begin{matrix}", r"\begin{array}") else 20.0
         entries = [entry for row in rows for entry in row + [[]] * (columns - len(row))]
         size = sum(sizes) + 10.0 * (columns - 1) + fences
         return Box(

@@ -19,8 +19,6 @@ LETTER = rf"(?:{STYLE}\s*)*(?:\\[A-Za-z]+|[A-Za-z]|{GROUP})"
 UPPER = rf"\{{\([^()]*\)\}}|[+-]|\\pm|\{{\\(?:mathrm|text){GROUP}\}}"
 INDEX = rf"_(?:{GROUP}|\\[A-Za-z]+(?:{GROUP})?|.)|'|\^(?:{UPPER})"
 NAME = rf"{LETTER}(?:{INDEX})*(?:\({LETTER}(?:{INDEX})*\))?"
-# Without the transpose the product also starts from D and decays, so the equation stays true.
-STILL_TRUE = {("eq-D3", r"A^{T} in \Bigl[e^{A t}\,D\,e^{A^{T} t}\Bigr]_{t=0}^{t=\infty}")}
 x, y = sp.symbols("x y", real=True)
 
 
@@ -96,7 +94,7 @@ def survivors(check):
 @pytest.mark.parametrize("part", [part.name for part in PARTS])
 def test_a_change_to_any_displayed_term_fails_its_check(paper, part):
     found = {(step.id, text) for step in paper[part] for check in step.checks for text in survivors(check)}
-    assert found - STILL_TRUE == set()
+    assert found == set()
 
 
 def test_an_operand_that_is_only_displayed_is_found():
