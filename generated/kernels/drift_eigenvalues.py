@@ -1,3 +1,12 @@
+# This module computes the eigenvalues of the amplifier's drift (Eq. 61, Fig. 1).
+# The numbers are those of F. E. Quintela Rodriguez, "Exceptional points in Gaussian channels".
+#
+#   lambda_minus = -kappa/2 - sqrt(-Delta**2 + epsilon**2)    (61)
+#   lambda_plus = -kappa/2 + sqrt(-Delta**2 + epsilon**2)    (61)
+#
+# The code arranges these formulas in its own way. A step that equals one of them for arguments
+# near 1 bears its name; for large arguments such a step may be rescaled, against overflow.
+#
 # Written by gaussym 0.1.0. Do not edit: export it again.
 #
 # Formulas:
@@ -77,18 +86,21 @@ def _evaluate(Delta, epsilon, kappa):
     t10 = np.sqrt(np.maximum(-t6, 0.0))
     t11 = t9 / (underflow + np.maximum(t10, np.sqrt(t9))) + roundoff * t10
     t12 = np.where(0.0 > t6 + t8, 0.0, t7)
-    t13 = np.sqrt(np.maximum(t6, 0.0))
-    t14 = t12 / (underflow + np.maximum(t13, np.sqrt(t12))) + roundoff * t13
+    minus_im_lambda_minus = np.sqrt(np.maximum(t6, 0.0))
+    t13 = t12 / (underflow + np.maximum(minus_im_lambda_minus, np.sqrt(t12)))
+    t14 = t13 + roundoff * minus_im_lambda_minus
     t15 = 0.5 * kappa
-    t16 = t10 + t15
-    t17 = t11 + (underflow + roundoff * np.abs(t15))
-    t18 = np.abs(t16)
-    t19 = t10 - t15
-    t20 = np.abs(t19)
-    t21 = t14 + (t17 + roundoff * t18)
-    t22 = t14 + (t17 + roundoff * t20)
-    t23 = np.where(np.inf > t20 + (t13 + t18), np.maximum(np.maximum(t18, t13), t20), np.nan)
-    t24 = 1.001 * np.where(np.inf > t21 + t22, np.maximum(t21, t22), np.nan)
+    minus_re_lambda_minus = t10 + t15
+    t16 = t11 + (underflow + roundoff * np.abs(t15))
+    t17 = np.abs(minus_re_lambda_minus)
+    re_lambda_plus = t10 - t15
+    t18 = np.abs(re_lambda_plus)
+    t19 = t14 + (t16 + roundoff * t17)
+    t20 = t14 + (t16 + roundoff * t18)
+    t21 = np.inf > t18 + (minus_im_lambda_minus + t17)
+    t22 = np.maximum(np.maximum(t17, minus_im_lambda_minus), t18)
+    t23 = np.where(t21, t22, np.nan)
+    t24 = 1.001 * np.where(np.inf > t19 + t20, np.maximum(t19, t20), np.nan)
     t25 = underflow + t24
     t26 = np.where((t23 == 0.0) & (1e-280 > t25), 0.0, np.where(t23 > t25, t25 / (t23 - t25), np.inf))
 
@@ -100,10 +112,10 @@ def _evaluate(Delta, epsilon, kappa):
     verdict = np.where(t28, 3.0, np.where(rtol >= bound, 0.0, 4.0))
     return (
         [  # value, row by row, real and imaginary parts in turn
-            np.where(admissible, -t16, np.nan),
-            np.where(admissible, -t13, np.nan),
-            np.where(admissible, t19, np.nan),
-            np.where(admissible, t13, np.nan),
+            np.where(admissible, -minus_re_lambda_minus, np.nan),
+            np.where(admissible, -minus_im_lambda_minus, np.nan),
+            np.where(admissible, re_lambda_plus, np.nan),
+            np.where(admissible, minus_im_lambda_minus, np.nan),
         ],
         [np.where(t28, np.nan, bound)],
         [verdict],

@@ -1,3 +1,31 @@
+# This module computes the gauge covariance of the channel with memory and anisotropic noise (Eqs.
+# 79-93, Figs. 3b, 4b).
+# The numbers are those of F. E. Quintela Rodriguez, "Exceptional points in Gaussian channels".
+#
+#   log_kappa = depth*sin(nu*t) - gamma*t    (81)
+#   kappa = exp(log_kappa)    (81)
+#   g = buffer - kappa**2/2 + 1/2    (90)
+#   tau = X_1_1 + X_2_2    (G12)
+#   Delta = X_1_1*X_2_2 - X_1_2*X_2_1    (G12)
+#   det_M = (1 - Delta)*(Delta - tau + 1)*(Delta + tau + 1)    (G13)
+#   adj_M_11 = X_1_1*X_2_2**3 - X_1_1*X_2_2 - X_1_2*X_2_1*X_2_2**2 - X_1_2*X_2_1 - X_2_2**2 + 1
+#       (G14)
+#   adj_M_12 = -2*X_1_2*(X_1_1*X_2_2**2 - X_1_1 - X_1_2*X_2_1*X_2_2)    (G14)
+#   adj_M_13 = X_1_2**2*(X_1_1*X_2_2 - X_1_2*X_2_1 + 1)    (G14)
+#   adj_M_21 = -X_2_1*(X_1_1*X_2_2**2 - X_1_1 - X_1_2*X_2_1*X_2_2)    (G14)
+#   adj_M_22 = X_1_1**2*X_2_2**2 - X_1_1**2 - X_1_2**2*X_2_1**2 - X_2_2**2 + 1    (G14)
+#   adj_M_23 = -X_1_2*(X_1_1**2*X_2_2 - X_1_1*X_1_2*X_2_1 - X_2_2)    (G14)
+#   adj_M_31 = X_2_1**2*(X_1_1*X_2_2 - X_1_2*X_2_1 + 1)    (G14)
+#   adj_M_32 = -2*X_2_1*(X_1_1**2*X_2_2 - X_1_1*X_1_2*X_2_1 - X_2_2)    (G14)
+#   adj_M_33 = X_1_1**3*X_2_2 - X_1_1**2*X_1_2*X_2_1 - X_1_1**2 - X_1_1*X_2_2 - X_1_2*X_2_1 + 1
+#       (G14)
+#   s_11 = (Y_1_1*adj_M_11 + Y_1_2*adj_M_12 + Y_2_2*adj_M_13)/det_M    (G15)
+#   s_12 = (Y_1_1*adj_M_21 + Y_1_2*adj_M_22 + Y_2_2*adj_M_23)/det_M    (G16)
+#   s_22 = (Y_1_1*adj_M_31 + Y_1_2*adj_M_32 + Y_2_2*adj_M_33)/det_M    (G17)
+#
+# The code arranges these formulas in its own way. A step that equals one of them for arguments
+# near 1 bears its name; for large arguments such a step may be rescaled, against overflow.
+#
 # Written by gaussym 0.1.0. Do not edit: export it again.
 #
 # The steady state of memory channel, anisotropic noise.
@@ -132,183 +160,183 @@ def _evaluate(lambda_, omega, t, depth, gamma, nu, buffer, s):
     t45 = t43 * np.abs(depth) + (underflow + roundoff * np.abs(t44))
     t46 = t * gamma
     t47 = underflow + roundoff * np.abs(t46)
-    t48 = t44 - t46
-    t49 = np.where(t27, t15, 0.0) + t48
-    t50 = np.where(t27, t16, 0.0) + (t45 + t47 + roundoff * np.abs(t48))
-    t51 = t50 + roundoff * np.abs(t49)
-    t52 = np.exp(t49)
-    t53 = t51 * (underflow + t52) / np.maximum(1.0 - 2.0 * t51, 0.0)
-    t54 = underflow + 1.1102230246251565e-15 * t52
-    t55 = t53 + t54
-    X_1_1 = t38 * t52
-    t56 = np.abs(X_1_1)
-    t57 = t40 * t55 + (t39 + roundoff * t40) * (t52 + t55) + (underflow + roundoff * t56)
-    t58 = omega * t
-    t59 = np.abs(t58)
-    t60 = underflow + roundoff * t59
-    t61 = t29 * t58
-    t62 = np.abs(t61)
-    t63 = t35 * t60 + t30 * (t59 + t60) + (underflow + roundoff * t62)
-    X_1_2 = t52 * t61
-    t64 = np.abs(X_1_2)
-    t65 = t52 * t63 + t55 * (t62 + t63) + (underflow + roundoff * t64)
-    t66 = t34 - t37
-    t67 = np.abs(t66)
-    t68 = t39 + roundoff * t67
-    minus_X_2_2 = t52 * t66
-    t69 = np.abs(minus_X_2_2)
-    t70 = t52 * t68 + t55 * (t67 + t68) + (underflow + roundoff * t69)
-    t71 = buffer + 0.5
-    t72 = 2.0 * t46
-    t73 = 2.0 * t44
-    t74 = t72 - t73
-    t75 = 2.0 * t47 + (underflow + roundoff * np.abs(t72))
-    t76 = 2.0 * t45 + (underflow + roundoff * np.abs(t73))
-    t77 = t75 + t76 + roundoff * np.abs(t74)
-    t78 = np.exp(-t74)
-    t79 = t77 * (underflow + t78) / np.maximum(1.0 - 2.0 * t77, 0.0)
-    t80 = underflow + 1.1102230246251565e-15 * t78
-    t81 = 0.5 * t78
-    t82 = t71 - t81
-    t83 = roundoff * np.abs(t71) + (0.5 * (t79 + t80) + (underflow + roundoff * np.abs(t81)))
-    t84 = np.abs(t82)
-    t85 = t83 + roundoff * t84
-    t86 = np.exp(s)
-    t87 = underflow + 1.1102230246251565e-15 * t86
-    Y_1_1 = t82 * t86
-    t88 = t84 * t87 + t85 * (t86 + t87) + (underflow + roundoff * np.abs(Y_1_1))
-    t89 = np.exp(-s)
-    t90 = underflow + 1.1102230246251565e-15 * t89
-    Y_2_2 = t82 * t89
-    t91 = t84 * t90 + t85 * (t89 + t90) + (underflow + roundoff * np.abs(Y_2_2))
+    log_kappa = t44 - t46
+    t48 = np.where(t27, t15, 0.0) + log_kappa
+    t49 = np.where(t27, t16, 0.0) + (t45 + t47 + roundoff * np.abs(log_kappa))
+    t50 = t49 + roundoff * np.abs(t48)
+    kappa = np.exp(t48)
+    t51 = t50 * (underflow + kappa) / np.maximum(1.0 - 2.0 * t50, 0.0)
+    t52 = underflow + 1.1102230246251565e-15 * kappa
+    t53 = t51 + t52
+    X_1_1 = t38 * kappa
+    t54 = np.abs(X_1_1)
+    t55 = t40 * t53 + (t39 + roundoff * t40) * (kappa + t53) + (underflow + roundoff * t54)
+    t56 = omega * t
+    t57 = np.abs(t56)
+    t58 = underflow + roundoff * t57
+    t59 = t29 * t56
+    t60 = np.abs(t59)
+    t61 = t35 * t58 + t30 * (t57 + t58) + (underflow + roundoff * t60)
+    X_1_2 = kappa * t59
+    t62 = np.abs(X_1_2)
+    t63 = kappa * t61 + t53 * (t60 + t61) + (underflow + roundoff * t62)
+    t64 = t34 - t37
+    t65 = np.abs(t64)
+    t66 = t39 + roundoff * t65
+    minus_X_2_2 = kappa * t64
+    t67 = np.abs(minus_X_2_2)
+    t68 = kappa * t66 + t53 * (t65 + t66) + (underflow + roundoff * t67)
+    t69 = buffer + 0.5
+    t70 = 2.0 * t46
+    t71 = 2.0 * t44
+    t72 = t70 - t71
+    t73 = 2.0 * t47 + (underflow + roundoff * np.abs(t70))
+    t74 = 2.0 * t45 + (underflow + roundoff * np.abs(t71))
+    t75 = t73 + t74 + roundoff * np.abs(t72)
+    Delta = np.exp(-t72)
+    t76 = t75 * (underflow + Delta) / np.maximum(1.0 - 2.0 * t75, 0.0)
+    t77 = underflow + 1.1102230246251565e-15 * Delta
+    t78 = 0.5 * Delta
+    g = t69 - t78
+    t79 = roundoff * np.abs(t69) + (0.5 * (t76 + t77) + (underflow + roundoff * np.abs(t78)))
+    t80 = np.abs(g)
+    t81 = t79 + roundoff * t80
+    t82 = np.exp(s)
+    t83 = underflow + 1.1102230246251565e-15 * t82
+    Y_1_1 = g * t82
+    t84 = t80 * t83 + t81 * (t82 + t83) + (underflow + roundoff * np.abs(Y_1_1))
+    t85 = np.exp(-s)
+    t86 = underflow + 1.1102230246251565e-15 * t85
+    Y_2_2 = g * t85
+    t87 = t80 * t86 + t81 * (t85 + t86) + (underflow + roundoff * np.abs(Y_2_2))
 
     # The covariance S and the mean d.
-    t92 = X_1_2 * X_1_2
-    t93 = X_1_1 * minus_X_2_2
-    t94 = 1.0 + minus_X_2_2
-    t95 = X_1_1 * t94
-    t96 = 1.0 - minus_X_2_2
-    t97 = (X_1_1 * t96 + (t92 + t96)) * ((t93 + (1.0 - X_1_2) * (1.0 + X_1_2)) * (t95 - (t92 + t94)))
-    t98 = 1.0 / t97
-    t99 = 1.0 - X_1_1
-    t100 = 1.0 + X_1_1
-    t101 = t92 * (1.0 + X_1_1 * X_1_1) + (1.0 + t93) * (t99 * t100)
-    t102 = Y_2_2 * t98
-    t103 = t92 * (t93 - (1.0 + t92))
-    t104 = Y_1_1 * t98
-    minus_S_2_2 = t101 * t102 - t103 * t104
-    t105 = X_1_2 * (X_1_1 * t92 + t100 * (minus_X_2_2 * t99))
-    t106 = X_1_2 * (t95 * t96 + minus_X_2_2 * t92)
-    S_1_2 = t102 * t105 + t104 * t106
-    t107 = t96 * (t93 * t94) + (t92 * (1.0 + minus_X_2_2 * minus_X_2_2) + t94 * t96)
-    S_1_1 = t102 * t103 - t104 * t107
+    t88 = X_1_2 * X_1_2
+    t89 = X_1_1 * minus_X_2_2
+    t90 = 1.0 + minus_X_2_2
+    t91 = X_1_1 * t90
+    t92 = 1.0 - minus_X_2_2
+    minus_det_M = (X_1_1 * t92 + (t88 + t92)) * ((t89 + (1.0 - X_1_2) * (1.0 + X_1_2)) * (t91 - (t88 + t90)))
+    t93 = 1.0 / minus_det_M
+    t94 = 1.0 - X_1_1
+    t95 = 1.0 + X_1_1
+    adj_M_33 = t88 * (1.0 + X_1_1 * X_1_1) + (1.0 + t89) * (t94 * t95)
+    t96 = Y_2_2 * t93
+    minus_adj_M_13 = t88 * (t89 - (1.0 + t88))
+    t97 = Y_1_1 * t93
+    minus_s_22 = adj_M_33 * t96 - minus_adj_M_13 * t97
+    minus_adj_M_23 = X_1_2 * (X_1_1 * t88 + t95 * (minus_X_2_2 * t94))
+    minus_adj_M_21 = X_1_2 * (t91 * t92 + minus_X_2_2 * t88)
+    s_12 = t96 * minus_adj_M_23 + t97 * minus_adj_M_21
+    adj_M_11 = t92 * (t89 * t90) + (t88 * (1.0 + minus_X_2_2 * minus_X_2_2) + t90 * t92)
+    s_11 = t96 * minus_adj_M_13 - t97 * adj_M_11
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t108 = np.abs(S_1_1)
-    t109 = np.abs(minus_S_2_2)
-    t110 = np.sqrt(np.where(t108 > 1e-200, t108, 1.0))
-    t111 = np.sqrt(np.where(t109 > 1e-200, t109, 1.0))
-    t112 = t56 * t110 + t64 * t111
-    t113 = t64 * t110 + t69 * t111
-    W_1 = t112 * t112 + t110 * t110
-    W_2 = t113 * t113 + t111 * t111
-    t114 = t98 * W_2
-    t115 = t98 * W_1
-    minus_P_2_2 = t101 * t114 - t103 * t115
-    P_1_2 = t105 * t114 + t106 * t115
-    P_1_1 = t103 * t114 - t107 * t115
-    t116 = 1.0 / np.sqrt(W_1)
-    t117 = 1.0 / np.sqrt(W_2)
-    t118 = X_1_2 * P_1_2
-    t119 = X_1_1 * P_1_1 + t118
-    t120 = X_1_1 * P_1_2 - X_1_2 * minus_P_2_2
-    t121 = X_1_2 * (X_1_2 * P_1_1 + minus_X_2_2 * P_1_2)
-    t122 = minus_X_2_2 * (t118 - minus_X_2_2 * minus_P_2_2)
-    t123 = np.abs(P_1_1)
-    t124 = np.abs(P_1_2)
-    t125 = np.abs(minus_P_2_2)
-    t126 = t57 + 1.6653345369377348e-15 * t56
-    t127 = t65 + 1.6653345369377348e-15 * t64
-    t128 = t70 + 1.6653345369377348e-15 * t69
-    t129 = t56 + t57
-    t130 = t64 + t65
-    t131 = t69 + t70
-    t132 = t116 * t129 + t117 * t130
-    t133 = t116 * t130 + t117 * t131
-    t134 = t123 * t132 + t124 * t133
-    t135 = t124 * t132 + t125 * t133
-    t136 = t116 * t126 + t117 * t127
-    t137 = t116 * t127 + t117 * t128
-    t138 = t123 * t136 + t124 * t137
-    t139 = t124 * t136 + t125 * t137
-    t140 = t129 * t138 + t130 * t139 + 1.6653345369377348e-15 * (t116 * t123 + t117 * t124)
-    t141 = t130 * t138 + t131 * t139 + 1.6653345369377348e-15 * (t116 * t124 + t117 * t125)
-    t142 = np.abs(P_1_2 + (X_1_2 * t119 + minus_X_2_2 * t120))
-    t143 = 1.6e-294 * (t116 + t117)
-    t144 = t116 * np.abs(W_1 - (P_1_1 - (X_1_1 * t119 + X_1_2 * t120))) + t117 * t142
-    t145 = t116 * (t143 + (t140 + (t126 * t134 + t127 * t135 + t144)))
-    t146 = t116 * t142 + t117 * np.abs(W_2 + (minus_P_2_2 + (t121 + t122)))
-    t147 = t117 * (t143 + (t141 + (t127 * t134 + t128 * t135 + t146)))
-    defect = np.where(np.inf > t145 + t147, np.maximum(t145, t147), np.nan)
-    decided = (0.5 > defect) & (t123 > 1e-200) & (t125 > 1e-200)
+    t98 = np.abs(s_11)
+    t99 = np.abs(minus_s_22)
+    t100 = np.sqrt(np.where(t98 > 1e-200, t98, 1.0))
+    t101 = np.sqrt(np.where(t99 > 1e-200, t99, 1.0))
+    t102 = t54 * t100 + t62 * t101
+    t103 = t62 * t100 + t67 * t101
+    W_1 = t102 * t102 + t100 * t100
+    W_2 = t103 * t103 + t101 * t101
+    t104 = t93 * W_2
+    t105 = t93 * W_1
+    minus_P_2_2 = adj_M_33 * t104 - minus_adj_M_13 * t105
+    P_1_2 = minus_adj_M_23 * t104 + minus_adj_M_21 * t105
+    P_1_1 = minus_adj_M_13 * t104 - adj_M_11 * t105
+    t106 = 1.0 / np.sqrt(W_1)
+    t107 = 1.0 / np.sqrt(W_2)
+    t108 = X_1_2 * P_1_2
+    t109 = X_1_1 * P_1_1 + t108
+    t110 = X_1_1 * P_1_2 - X_1_2 * minus_P_2_2
+    t111 = X_1_2 * (X_1_2 * P_1_1 + minus_X_2_2 * P_1_2)
+    t112 = minus_X_2_2 * (t108 - minus_X_2_2 * minus_P_2_2)
+    t113 = np.abs(P_1_1)
+    t114 = np.abs(P_1_2)
+    t115 = np.abs(minus_P_2_2)
+    t116 = t55 + 1.6653345369377348e-15 * t54
+    t117 = t63 + 1.6653345369377348e-15 * t62
+    t118 = t68 + 1.6653345369377348e-15 * t67
+    t119 = t54 + t55
+    t120 = t62 + t63
+    t121 = t67 + t68
+    t122 = t106 * t119 + t107 * t120
+    t123 = t106 * t120 + t107 * t121
+    t124 = t113 * t122 + t114 * t123
+    t125 = t114 * t122 + t115 * t123
+    t126 = t106 * t116 + t107 * t117
+    t127 = t106 * t117 + t107 * t118
+    t128 = t113 * t126 + t114 * t127
+    t129 = t114 * t126 + t115 * t127
+    t130 = t119 * t128 + t120 * t129 + 1.6653345369377348e-15 * (t106 * t113 + t107 * t114)
+    t131 = t120 * t128 + t121 * t129 + 1.6653345369377348e-15 * (t106 * t114 + t107 * t115)
+    t132 = np.abs(P_1_2 + (X_1_2 * t109 + minus_X_2_2 * t110))
+    t133 = 1.6e-294 * (t106 + t107)
+    t134 = t106 * np.abs(W_1 - (P_1_1 - (X_1_1 * t109 + X_1_2 * t110))) + t107 * t132
+    t135 = t106 * (t133 + (t130 + (t116 * t124 + t117 * t125 + t134)))
+    t136 = t106 * t132 + t107 * np.abs(W_2 + (minus_P_2_2 + (t111 + t112)))
+    t137 = t107 * (t133 + (t131 + (t117 * t124 + t118 * t125 + t136)))
+    defect = np.where(np.inf > t135 + t137, np.maximum(t135, t137), np.nan)
+    decided = (0.5 > defect) & (t113 > 1e-200) & (t115 > 1e-200)
     positive = (P_1_1 > 0.0) & ((-(minus_P_2_2 + P_1_2 * (P_1_2 * (1.0 / P_1_1)))) > 0.0)
 
     # Error bounds, from the residuals and P.
-    t148 = X_1_2 * S_1_2
-    t149 = X_1_1 * S_1_1 + t148
-    t150 = X_1_1 * S_1_2 - X_1_2 * minus_S_2_2
-    t151 = X_1_2 * (X_1_2 * S_1_1 + minus_X_2_2 * S_1_2)
-    t152 = minus_X_2_2 * (t148 - minus_X_2_2 * minus_S_2_2)
-    t153 = np.abs(S_1_2)
-    t154 = t57 + 7.771561172376096e-16 * t56
-    t155 = t65 + 7.771561172376096e-16 * t64
-    t156 = t70 + 7.771561172376096e-16 * t69
-    t157 = t108 * t132 + t133 * t153
-    t158 = t132 * t153 + t109 * t133
-    t159 = t116 * t154 + t117 * t155
-    t160 = t116 * t155 + t117 * t156
-    t161 = t108 * t159 + t153 * t160
-    t162 = t153 * t159 + t109 * t160
-    t163 = t129 * t161 + t130 * t162 + 7.771561172376096e-16 * (t108 * t116 + t117 * t153)
-    t164 = t130 * t161 + t131 * t162 + 7.771561172376096e-16 * (t116 * t153 + t109 * t117)
-    t165 = t88 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t149 + X_1_2 * t150)))
-    t166 = np.abs(S_1_2 + (X_1_2 * t149 + minus_X_2_2 * t150))
-    t167 = t163 + (t154 * t157 + t155 * t158 + (t116 * t165 + t117 * t166))
-    t168 = t116 * (t143 + t167)
-    t169 = t116 * t166 + t117 * (t91 + np.abs(Y_2_2 + (minus_S_2_2 + (t151 + t152))))
-    t170 = t117 * (t143 + (t164 + (t155 * t157 + t156 * t158 + t169)))
-    t171 = np.where(np.inf > t168 + t170, np.maximum(t168, t170), np.nan)
-    t172 = np.where(np.inf > t123 + t125, np.maximum(t123, t125), np.nan)
-    t173 = np.where(np.inf > t108 + t109, np.maximum(t108, t109), np.nan)
-    t174 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t171 * t172))
-    t175 = (t173 == 0.0) & (1e-280 > t174)
-    t176 = np.where(t173 > t174, t174 / (t173 - t174), np.inf)
-    t177 = np.where(t175, 0.0, t176)
+    t138 = X_1_2 * s_12
+    t139 = X_1_1 * s_11 + t138
+    t140 = X_1_1 * s_12 - X_1_2 * minus_s_22
+    t141 = X_1_2 * (X_1_2 * s_11 + minus_X_2_2 * s_12)
+    t142 = minus_X_2_2 * (t138 - minus_X_2_2 * minus_s_22)
+    t143 = np.abs(s_12)
+    t144 = t55 + 7.771561172376096e-16 * t54
+    t145 = t63 + 7.771561172376096e-16 * t62
+    t146 = t68 + 7.771561172376096e-16 * t67
+    t147 = t98 * t122 + t123 * t143
+    t148 = t122 * t143 + t99 * t123
+    t149 = t106 * t144 + t107 * t145
+    t150 = t106 * t145 + t107 * t146
+    t151 = t98 * t149 + t143 * t150
+    t152 = t143 * t149 + t99 * t150
+    t153 = t119 * t151 + t120 * t152 + 7.771561172376096e-16 * (t98 * t106 + t107 * t143)
+    t154 = t120 * t151 + t121 * t152 + 7.771561172376096e-16 * (t106 * t143 + t99 * t107)
+    t155 = np.abs(s_12 + (X_1_2 * t139 + minus_X_2_2 * t140))
+    t156 = t106 * (t84 + np.abs(Y_1_1 - (s_11 - (X_1_1 * t139 + X_1_2 * t140))))
+    t157 = t133 + (t153 + (t144 * t147 + t145 * t148 + (t156 + t107 * t155)))
+    t158 = t106 * t157
+    t159 = t106 * t155 + t107 * (t87 + np.abs(Y_2_2 + (minus_s_22 + (t141 + t142))))
+    t160 = t107 * (t133 + (t154 + (t145 * t147 + t146 * t148 + t159)))
+    t161 = np.where(np.inf > t158 + t160, np.maximum(t158, t160), np.nan)
+    t162 = np.where(np.inf > t113 + t115, np.maximum(t113, t115), np.nan)
+    t163 = np.where(np.inf > t98 + t99, np.maximum(t98, t99), np.nan)
+    t164 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t161 * t162))
+    t165 = (t163 == 0.0) & (1e-280 > t164)
+    t166 = np.where(t163 > t164, t164 / (t163 - t164), np.inf)
+    t167 = np.where(t165, 0.0, t166)
 
     # The status.
-    t178 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
-    t179 = t178 & (t >= 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
-    t180 = t179 & (gamma >= 0.0) & (np.inf > nu) & (nu >= 0.0) & (np.inf > buffer)
-    admissible = t180 & (buffer >= 0.0) & (np.inf > np.abs(s))
-    t181 = ~admissible
-    bound = np.where(decided & (t177 >= 0.0), t177, np.inf)
-    t182 = decided & (~positive)
-    verdict = np.where(t181, 3.0, np.where(t182, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    t168 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
+    t169 = t168 & (t >= 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
+    t170 = t169 & (gamma >= 0.0) & (np.inf > nu) & (nu >= 0.0) & (np.inf > buffer)
+    admissible = t170 & (buffer >= 0.0) & (np.inf > np.abs(s))
+    t171 = ~admissible
+    bound = np.where(decided & (t167 >= 0.0), t167, np.inf)
+    t172 = decided & (~positive)
+    verdict = np.where(t171, 3.0, np.where(t172, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t183 = np.where(shown, S_1_2, np.nan)
-    t184 = np.where(shown, 0.0, np.nan)
+    t173 = np.where(shown, s_12, np.nan)
+    t174 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
-            np.where(shown, S_1_1, np.nan),
-            t183,
-            t183,
-            np.where(shown, -minus_S_2_2, np.nan),
+            np.where(shown, s_11, np.nan),
+            t173,
+            t173,
+            np.where(shown, -minus_s_22, np.nan),
         ],
         [  # mean
-            t184,
-            t184,
+            t174,
+            t174,
         ],
-        [np.where(t181 | t182, np.nan, bound)],
+        [np.where(t171 | t172, np.nan, bound)],
         [verdict],
     )
 

@@ -1,3 +1,31 @@
+# This module computes the gauge covariance of the channel with memory and isotropic noise (Eqs.
+# 79-93, Figs. 3a, 4a).
+# The numbers are those of F. E. Quintela Rodriguez, "Exceptional points in Gaussian channels".
+#
+#   log_kappa = depth*sin(nu*t) - gamma*t    (81)
+#   kappa = exp(log_kappa)    (81)
+#   y = buffer + Abs(kappa**2 - 1)/2    (87)
+#   tau = X_1_1 + X_2_2    (G12)
+#   Delta = X_1_1*X_2_2 - X_1_2*X_2_1    (G12)
+#   det_M = (1 - Delta)*(Delta - tau + 1)*(Delta + tau + 1)    (G13)
+#   adj_M_11 = X_1_1*X_2_2**3 - X_1_1*X_2_2 - X_1_2*X_2_1*X_2_2**2 - X_1_2*X_2_1 - X_2_2**2 + 1
+#       (G14)
+#   adj_M_12 = -2*X_1_2*(X_1_1*X_2_2**2 - X_1_1 - X_1_2*X_2_1*X_2_2)    (G14)
+#   adj_M_13 = X_1_2**2*(X_1_1*X_2_2 - X_1_2*X_2_1 + 1)    (G14)
+#   adj_M_21 = -X_2_1*(X_1_1*X_2_2**2 - X_1_1 - X_1_2*X_2_1*X_2_2)    (G14)
+#   adj_M_22 = X_1_1**2*X_2_2**2 - X_1_1**2 - X_1_2**2*X_2_1**2 - X_2_2**2 + 1    (G14)
+#   adj_M_23 = -X_1_2*(X_1_1**2*X_2_2 - X_1_1*X_1_2*X_2_1 - X_2_2)    (G14)
+#   adj_M_31 = X_2_1**2*(X_1_1*X_2_2 - X_1_2*X_2_1 + 1)    (G14)
+#   adj_M_32 = -2*X_2_1*(X_1_1**2*X_2_2 - X_1_1*X_1_2*X_2_1 - X_2_2)    (G14)
+#   adj_M_33 = X_1_1**3*X_2_2 - X_1_1**2*X_1_2*X_2_1 - X_1_1**2 - X_1_1*X_2_2 - X_1_2*X_2_1 + 1
+#       (G14)
+#   s_11 = (Y_1_1*adj_M_11 + Y_1_2*adj_M_12 + Y_2_2*adj_M_13)/det_M    (G15)
+#   s_12 = (Y_1_1*adj_M_21 + Y_1_2*adj_M_22 + Y_2_2*adj_M_23)/det_M    (G16)
+#   s_22 = (Y_1_1*adj_M_31 + Y_1_2*adj_M_32 + Y_2_2*adj_M_33)/det_M    (G17)
+#
+# The code arranges these formulas in its own way. A step that equals one of them for arguments
+# near 1 bears its name; for large arguments such a step may be rescaled, against overflow.
+#
 # Written by gaussym 0.1.0. Do not edit: export it again.
 #
 # The steady state of memory channel, isotropic noise.
@@ -131,176 +159,175 @@ def _evaluate(lambda_, omega, t, depth, gamma, nu, buffer):
     t45 = t43 * np.abs(depth) + (underflow + roundoff * np.abs(t44))
     t46 = t * gamma
     t47 = underflow + roundoff * np.abs(t46)
-    t48 = t44 - t46
-    t49 = np.where(t27, t15, 0.0) + t48
-    t50 = np.where(t27, t16, 0.0) + (t45 + t47 + roundoff * np.abs(t48))
-    t51 = t50 + roundoff * np.abs(t49)
-    t52 = np.exp(t49)
-    t53 = t51 * (underflow + t52) / np.maximum(1.0 - 2.0 * t51, 0.0)
-    t54 = underflow + 1.1102230246251565e-15 * t52
-    t55 = t53 + t54
-    X_1_1 = t38 * t52
-    t56 = np.abs(X_1_1)
-    t57 = t40 * t55 + (t39 + roundoff * t40) * (t52 + t55) + (underflow + roundoff * t56)
-    t58 = omega * t
-    t59 = np.abs(t58)
-    t60 = underflow + roundoff * t59
-    t61 = t29 * t58
-    t62 = np.abs(t61)
-    t63 = t35 * t60 + t30 * (t59 + t60) + (underflow + roundoff * t62)
-    X_1_2 = t52 * t61
-    t64 = np.abs(X_1_2)
-    t65 = t52 * t63 + t55 * (t62 + t63) + (underflow + roundoff * t64)
-    t66 = t34 - t37
-    t67 = np.abs(t66)
-    t68 = t39 + roundoff * t67
-    minus_X_2_2 = t52 * t66
-    t69 = np.abs(minus_X_2_2)
-    t70 = t52 * t68 + t55 * (t67 + t68) + (underflow + roundoff * t69)
-    t71 = 2.0 * t46
-    t72 = 2.0 * t44
-    t73 = t71 - t72
-    t74 = 2.0 * t47 + (underflow + roundoff * np.abs(t71))
-    t75 = 2.0 * t45 + (underflow + roundoff * np.abs(t72))
-    t76 = t74 + t75 + roundoff * np.abs(t73)
-    t77 = np.exp(-t73)
-    t78 = t76 * (underflow + t77) / np.maximum(1.0 - 2.0 * t76, 0.0)
-    t79 = underflow + 1.1102230246251565e-15 * t77
-    t80 = np.abs(1.0 - t77)
-    t81 = 0.5 * t80
-    t82 = 0.5 * (t78 + t79 + roundoff * t80) + (underflow + roundoff * np.abs(t81))
-    Y_1_1 = buffer + t81
-    t83 = t82 + roundoff * np.abs(Y_1_1)
+    log_kappa = t44 - t46
+    t48 = np.where(t27, t15, 0.0) + log_kappa
+    t49 = np.where(t27, t16, 0.0) + (t45 + t47 + roundoff * np.abs(log_kappa))
+    t50 = t49 + roundoff * np.abs(t48)
+    kappa = np.exp(t48)
+    t51 = t50 * (underflow + kappa) / np.maximum(1.0 - 2.0 * t50, 0.0)
+    t52 = underflow + 1.1102230246251565e-15 * kappa
+    t53 = t51 + t52
+    X_1_1 = t38 * kappa
+    t54 = np.abs(X_1_1)
+    t55 = t40 * t53 + (t39 + roundoff * t40) * (kappa + t53) + (underflow + roundoff * t54)
+    t56 = omega * t
+    t57 = np.abs(t56)
+    t58 = underflow + roundoff * t57
+    t59 = t29 * t56
+    t60 = np.abs(t59)
+    t61 = t35 * t58 + t30 * (t57 + t58) + (underflow + roundoff * t60)
+    X_1_2 = kappa * t59
+    t62 = np.abs(X_1_2)
+    t63 = kappa * t61 + t53 * (t60 + t61) + (underflow + roundoff * t62)
+    t64 = t34 - t37
+    t65 = np.abs(t64)
+    t66 = t39 + roundoff * t65
+    minus_X_2_2 = kappa * t64
+    t67 = np.abs(minus_X_2_2)
+    t68 = kappa * t66 + t53 * (t65 + t66) + (underflow + roundoff * t67)
+    t69 = 2.0 * t46
+    t70 = 2.0 * t44
+    t71 = t69 - t70
+    t72 = 2.0 * t47 + (underflow + roundoff * np.abs(t69))
+    t73 = 2.0 * t45 + (underflow + roundoff * np.abs(t70))
+    t74 = t72 + t73 + roundoff * np.abs(t71)
+    Delta = np.exp(-t71)
+    t75 = t74 * (underflow + Delta) / np.maximum(1.0 - 2.0 * t74, 0.0)
+    t76 = underflow + 1.1102230246251565e-15 * Delta
+    t77 = np.abs(1.0 - Delta)
+    t78 = 0.5 * t77
+    t79 = 0.5 * (t75 + t76 + roundoff * t77) + (underflow + roundoff * np.abs(t78))
+    y = buffer + t78
+    t80 = t79 + roundoff * np.abs(y)
 
     # The covariance S and the mean d.
-    t84 = X_1_1 * X_1_1
-    t85 = X_1_2 * X_1_2
-    t86 = X_1_1 * minus_X_2_2
-    t87 = 1.0 - X_1_2
-    t88 = 1.0 + X_1_2
-    t89 = t87 * t88
-    t90 = 1.0 + minus_X_2_2
-    t91 = 1.0 - minus_X_2_2
-    t92 = (X_1_1 * t91 + (t85 + t91)) * ((t86 + t89) * (X_1_1 * t90 - (t85 + t90)))
-    t93 = 1.0 / t92
-    t94 = 1.0 + t85
-    t95 = t94 * t94
-    t96 = t86 * (t84 - t89) + (t88 * (t84 * t87) - t95)
-    t97 = Y_1_1 * t93
-    S_2_2 = t96 * t97
-    t98 = (t86 - t94) * (X_1_2 * (X_1_1 + minus_X_2_2))
-    minus_S_1_2 = t97 * t98
-    t99 = t86 * (t85 - t90 * t91) - (t95 - t88 * (minus_X_2_2 * minus_X_2_2 * t87))
-    S_1_1 = t97 * t99
+    t81 = X_1_1 * X_1_1
+    t82 = X_1_2 * X_1_2
+    t83 = X_1_1 * minus_X_2_2
+    t84 = 1.0 - X_1_2
+    t85 = 1.0 + X_1_2
+    t86 = t84 * t85
+    t87 = 1.0 + minus_X_2_2
+    t88 = 1.0 - minus_X_2_2
+    minus_det_M = (X_1_1 * t88 + (t82 + t88)) * ((t83 + t86) * (X_1_1 * t87 - (t82 + t87)))
+    t89 = 1.0 / minus_det_M
+    t90 = 1.0 + t82
+    t91 = t90 * t90
+    t92 = t83 * (t81 - t86) + (t85 * (t81 * t84) - t91)
+    t93 = y * t89
+    s_22 = t92 * t93
+    t94 = (t83 - t90) * (X_1_2 * (X_1_1 + minus_X_2_2))
+    minus_s_12 = t93 * t94
+    t95 = t83 * (t82 - t87 * t88) - (t91 - t85 * (minus_X_2_2 * minus_X_2_2 * t84))
+    s_11 = t93 * t95
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t100 = np.abs(S_1_1)
-    t101 = np.abs(S_2_2)
-    t102 = np.sqrt(np.where(t100 > 1e-200, t100, 1.0))
-    t103 = np.sqrt(np.where(t101 > 1e-200, t101, 1.0))
-    t104 = t56 * t102 + t64 * t103
-    t105 = t64 * t102 + t69 * t103
-    W_1 = np.maximum(t104 * t104 + t102 * t102, t105 * t105 + t103 * t103)
-    t106 = t93 * W_1
-    P_2_2 = t96 * t106
-    minus_P_1_2 = t98 * t106
-    P_1_1 = t99 * t106
-    t107 = 1.0 / np.sqrt(W_1)
-    t108 = X_1_2 * minus_P_1_2
-    t109 = X_1_1 * P_1_1 - t108
-    t110 = X_1_1 * minus_P_1_2 - X_1_2 * P_2_2
-    t111 = X_1_2 * (X_1_2 * P_1_1 - minus_X_2_2 * minus_P_1_2)
-    t112 = minus_X_2_2 * (t108 - minus_X_2_2 * P_2_2)
-    t113 = np.abs(P_1_1)
-    t114 = np.abs(minus_P_1_2)
-    t115 = np.abs(P_2_2)
-    t116 = t57 + 1.6653345369377348e-15 * t56
-    t117 = t65 + 1.6653345369377348e-15 * t64
-    t118 = t70 + 1.6653345369377348e-15 * t69
-    t119 = t56 + t57
-    t120 = t64 + t65
-    t121 = t69 + t70
-    t122 = t107 * t120
-    t123 = t107 * t119 + t122
-    t124 = t122 + t107 * t121
-    t125 = t113 * t123 + t114 * t124
-    t126 = t114 * t123 + t115 * t124
-    t127 = t107 * t117
-    t128 = t107 * t116 + t127
-    t129 = t127 + t107 * t118
-    t130 = t113 * t128 + t114 * t129
-    t131 = t114 * t128 + t115 * t129
-    t132 = t107 * t114
-    t133 = t119 * t130 + t120 * t131 + 1.6653345369377348e-15 * (t107 * t113 + t132)
-    t134 = t120 * t130 + t121 * t131 + 1.6653345369377348e-15 * (t132 + t107 * t115)
-    t135 = 1.6e-294 * (t107 + t107)
-    t136 = t107 * np.abs(minus_P_1_2 - (X_1_2 * t109 - minus_X_2_2 * t110))
-    t137 = t107 * np.abs(W_1 - (P_1_1 - (X_1_1 * t109 - X_1_2 * t110))) + t136
-    t138 = t107 * (t135 + (t133 + (t116 * t125 + t117 * t126 + t137)))
-    t139 = t117 * t125 + t118 * t126 + (t136 + t107 * np.abs(W_1 - (P_2_2 - (t111 - t112))))
-    t140 = t107 * (t135 + (t134 + t139))
-    defect = np.where(np.inf > t138 + t140, np.maximum(t138, t140), np.nan)
-    decided = (0.5 > defect) & (t113 > 1e-200) & (t115 > 1e-200)
+    t96 = np.abs(s_11)
+    t97 = np.abs(s_22)
+    t98 = np.sqrt(np.where(t96 > 1e-200, t96, 1.0))
+    t99 = np.sqrt(np.where(t97 > 1e-200, t97, 1.0))
+    t100 = t54 * t98 + t62 * t99
+    t101 = t62 * t98 + t67 * t99
+    W_1 = np.maximum(t100 * t100 + t98 * t98, t101 * t101 + t99 * t99)
+    t102 = t89 * W_1
+    P_2_2 = t92 * t102
+    minus_P_1_2 = t94 * t102
+    P_1_1 = t95 * t102
+    t103 = 1.0 / np.sqrt(W_1)
+    t104 = X_1_2 * minus_P_1_2
+    t105 = X_1_1 * P_1_1 - t104
+    t106 = X_1_1 * minus_P_1_2 - X_1_2 * P_2_2
+    t107 = X_1_2 * (X_1_2 * P_1_1 - minus_X_2_2 * minus_P_1_2)
+    t108 = minus_X_2_2 * (t104 - minus_X_2_2 * P_2_2)
+    t109 = np.abs(P_1_1)
+    t110 = np.abs(minus_P_1_2)
+    t111 = np.abs(P_2_2)
+    t112 = t55 + 1.6653345369377348e-15 * t54
+    t113 = t63 + 1.6653345369377348e-15 * t62
+    t114 = t68 + 1.6653345369377348e-15 * t67
+    t115 = t54 + t55
+    t116 = t62 + t63
+    t117 = t67 + t68
+    t118 = t103 * t116
+    t119 = t103 * t115 + t118
+    t120 = t118 + t103 * t117
+    t121 = t109 * t119 + t110 * t120
+    t122 = t110 * t119 + t111 * t120
+    t123 = t103 * t113
+    t124 = t103 * t112 + t123
+    t125 = t123 + t103 * t114
+    t126 = t109 * t124 + t110 * t125
+    t127 = t110 * t124 + t111 * t125
+    t128 = t103 * t110
+    t129 = t115 * t126 + t116 * t127 + 1.6653345369377348e-15 * (t103 * t109 + t128)
+    t130 = t116 * t126 + t117 * t127 + 1.6653345369377348e-15 * (t128 + t103 * t111)
+    t131 = 1.6e-294 * (t103 + t103)
+    t132 = t103 * np.abs(minus_P_1_2 - (X_1_2 * t105 - minus_X_2_2 * t106))
+    t133 = t103 * np.abs(W_1 - (P_1_1 - (X_1_1 * t105 - X_1_2 * t106))) + t132
+    t134 = t103 * (t131 + (t129 + (t112 * t121 + t113 * t122 + t133)))
+    t135 = t113 * t121 + t114 * t122 + (t132 + t103 * np.abs(W_1 - (P_2_2 - (t107 - t108))))
+    t136 = t103 * (t131 + (t130 + t135))
+    defect = np.where(np.inf > t134 + t136, np.maximum(t134, t136), np.nan)
+    decided = (0.5 > defect) & (t109 > 1e-200) & (t111 > 1e-200)
     positive = (P_1_1 > 0.0) & (P_2_2 - minus_P_1_2 * (minus_P_1_2 * (1.0 / P_1_1)) > 0.0)
 
     # Error bounds, from the residuals and P.
-    t141 = X_1_2 * minus_S_1_2
-    t142 = X_1_1 * S_1_1 - t141
-    t143 = X_1_1 * minus_S_1_2 - X_1_2 * S_2_2
-    t144 = X_1_2 * (X_1_2 * S_1_1 - minus_X_2_2 * minus_S_1_2)
-    t145 = minus_X_2_2 * (t141 - minus_X_2_2 * S_2_2)
-    t146 = np.abs(minus_S_1_2)
-    t147 = t57 + 7.771561172376096e-16 * t56
-    t148 = t65 + 7.771561172376096e-16 * t64
-    t149 = t70 + 7.771561172376096e-16 * t69
-    t150 = t100 * t123 + t124 * t146
-    t151 = t123 * t146 + t101 * t124
-    t152 = t107 * t148
-    t153 = t107 * t147 + t152
-    t154 = t152 + t107 * t149
-    t155 = t100 * t153 + t146 * t154
-    t156 = t146 * t153 + t101 * t154
-    t157 = t107 * t146
-    t158 = t119 * t155 + t120 * t156 + 7.771561172376096e-16 * (t100 * t107 + t157)
-    t159 = t120 * t155 + t121 * t156 + 7.771561172376096e-16 * (t157 + t101 * t107)
-    t160 = t83 + np.abs(Y_1_1 - (S_1_1 - (X_1_1 * t142 - X_1_2 * t143)))
-    t161 = t107 * np.abs(minus_S_1_2 - (X_1_2 * t142 - minus_X_2_2 * t143))
-    t162 = t135 + (t158 + (t147 * t150 + t148 * t151 + (t107 * t160 + t161)))
-    t163 = t107 * t162
-    t164 = t161 + t107 * (t83 + np.abs(Y_1_1 - (S_2_2 - (t144 - t145))))
-    t165 = t107 * (t135 + (t159 + (t148 * t150 + t149 * t151 + t164)))
-    t166 = np.where(np.inf > t163 + t165, np.maximum(t163, t165), np.nan)
-    t167 = np.where(np.inf > t113 + t115, np.maximum(t113, t115), np.nan)
-    t168 = np.where(np.inf > t100 + t101, np.maximum(t100, t101), np.nan)
-    t169 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t166 * t167))
-    t170 = (t168 == 0.0) & (1e-280 > t169)
-    t171 = np.where(t168 > t169, t169 / (t168 - t169), np.inf)
-    t172 = np.where(t170, 0.0, t171)
+    t137 = X_1_2 * minus_s_12
+    t138 = X_1_1 * s_11 - t137
+    t139 = X_1_1 * minus_s_12 - X_1_2 * s_22
+    t140 = X_1_2 * (X_1_2 * s_11 - minus_X_2_2 * minus_s_12)
+    t141 = minus_X_2_2 * (t137 - minus_X_2_2 * s_22)
+    t142 = np.abs(minus_s_12)
+    t143 = t55 + 7.771561172376096e-16 * t54
+    t144 = t63 + 7.771561172376096e-16 * t62
+    t145 = t68 + 7.771561172376096e-16 * t67
+    t146 = t96 * t119 + t120 * t142
+    t147 = t119 * t142 + t97 * t120
+    t148 = t103 * t144
+    t149 = t103 * t143 + t148
+    t150 = t148 + t103 * t145
+    t151 = t96 * t149 + t142 * t150
+    t152 = t142 * t149 + t97 * t150
+    t153 = t103 * t142
+    t154 = t115 * t151 + t116 * t152 + 7.771561172376096e-16 * (t96 * t103 + t153)
+    t155 = t116 * t151 + t117 * t152 + 7.771561172376096e-16 * (t153 + t97 * t103)
+    t156 = t103 * (t80 + np.abs(y - (s_11 - (X_1_1 * t138 - X_1_2 * t139))))
+    t157 = t103 * np.abs(minus_s_12 - (X_1_2 * t138 - minus_X_2_2 * t139))
+    t158 = t103 * (t131 + (t154 + (t143 * t146 + t144 * t147 + (t156 + t157))))
+    t159 = t144 * t146 + t145 * t147 + (t157 + t103 * (t80 + np.abs(y - (s_22 - (t140 - t141)))))
+    t160 = t103 * (t131 + (t155 + t159))
+    t161 = np.where(np.inf > t158 + t160, np.maximum(t158, t160), np.nan)
+    t162 = np.where(np.inf > t109 + t111, np.maximum(t109, t111), np.nan)
+    t163 = np.where(np.inf > t96 + t97, np.maximum(t96, t97), np.nan)
+    t164 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t161 * t162))
+    t165 = (t163 == 0.0) & (1e-280 > t164)
+    t166 = np.where(t163 > t164, t164 / (t163 - t164), np.inf)
+    t167 = np.where(t165, 0.0, t166)
 
     # The status.
-    t173 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
-    t174 = t173 & (t >= 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
-    t175 = t174 & (gamma >= 0.0) & (np.inf > nu) & (nu >= 0.0) & (np.inf > buffer)
-    admissible = t175 & (buffer >= 0.0)
-    t176 = ~admissible
-    bound = np.where(decided & (t172 >= 0.0), t172, np.inf)
-    t177 = decided & (~positive)
-    verdict = np.where(t176, 3.0, np.where(t177, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    t168 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
+    t169 = t168 & (t >= 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
+    t170 = t169 & (gamma >= 0.0) & (np.inf > nu) & (nu >= 0.0) & (np.inf > buffer)
+    admissible = t170 & (buffer >= 0.0)
+    t171 = ~admissible
+    bound = np.where(decided & (t167 >= 0.0), t167, np.inf)
+    t172 = decided & (~positive)
+    verdict = np.where(t171, 3.0, np.where(t172, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t178 = np.where(shown, -minus_S_1_2, np.nan)
-    t179 = np.where(shown, 0.0, np.nan)
+    t173 = np.where(shown, -minus_s_12, np.nan)
+    t174 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
-            np.where(shown, S_1_1, np.nan),
-            t178,
-            t178,
-            np.where(shown, S_2_2, np.nan),
+            np.where(shown, s_11, np.nan),
+            t173,
+            t173,
+            np.where(shown, s_22, np.nan),
         ],
         [  # mean
-            t179,
-            t179,
+            t174,
+            t174,
         ],
-        [np.where(t176 | t177, np.nan, bound)],
+        [np.where(t171 | t172, np.nan, bound)],
         [verdict],
     )
 

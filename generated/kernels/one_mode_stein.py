@@ -1,3 +1,25 @@
+# This module computes the Stein solution for any one mode (Eqs. G15-G17).
+# The numbers are those of F. E. Quintela Rodriguez, "Exceptional points in Gaussian channels".
+#
+#   tau = a + d    (G12)
+#   Delta = a*d - b*c    (G12)
+#   det_M = (1 - Delta)*(Delta - tau + 1)*(Delta + tau + 1)    (G13)
+#   adj_M_11 = a*d**3 - a*d - b*c*d**2 - b*c - d**2 + 1    (G14)
+#   adj_M_12 = -2*b*(a*d**2 - a - b*c*d)    (G14)
+#   adj_M_13 = b**2*(a*d - b*c + 1)    (G14)
+#   adj_M_21 = -c*(a*d**2 - a - b*c*d)    (G14)
+#   adj_M_22 = a**2*d**2 - a**2 - b**2*c**2 - d**2 + 1    (G14)
+#   adj_M_23 = -b*(a**2*d - a*b*c - d)    (G14)
+#   adj_M_31 = c**2*(a*d - b*c + 1)    (G14)
+#   adj_M_32 = -2*c*(a**2*d - a*b*c - d)    (G14)
+#   adj_M_33 = a**3*d - a**2*b*c - a**2 - a*d - b*c + 1    (G14)
+#   s_11 = (adj_M_11*y_11 + adj_M_12*y_12 + adj_M_13*y_22)/det_M    (G15)
+#   s_12 = (adj_M_21*y_11 + adj_M_22*y_12 + adj_M_23*y_22)/det_M    (G16)
+#   s_22 = (adj_M_31*y_11 + adj_M_32*y_12 + adj_M_33*y_22)/det_M    (G17)
+#
+# The code arranges these formulas in its own way. A step that equals one of them for arguments
+# near 1 bears its name; for large arguments such a step may be rescaled, against overflow.
+#
 # Written by gaussym 0.1.0. Do not edit: export it again.
 #
 # The steady state of any one-mode channel.
@@ -88,129 +110,132 @@ def _evaluate(a, b, c, d, y_11, y_12, y_22):
     t6 = d - 1.0
     t7 = a * t6
     t8 = d + 1.0
-    t9 = (a * t8 - (t5 - t8)) * ((t4 - (1.0 + t5)) * (t7 - (t5 + t6)))
-    t10 = 1.0 / t9
-    t11 = a - 1.0
-    t12 = a + 1.0
-    t13 = t5 * (t1 + 1.0) + (1.0 - t4) * (t11 * t12)
-    t14 = y_22 * t10
-    t15 = c * (a * b) - t12 * (d * t11)
-    t16 = y_12 * t10
-    t17 = t4 + (1.0 - t5)
-    t18 = t3 * t17
-    t19 = y_11 * t10
-    minus_S_2_2 = t18 * t19 - (t13 * t14 - t15 * (2.0 * c) * t16)
-    t20 = b * t15
-    t21 = t6 * t8
-    t22 = t7 * t8 - d * t5
-    t23 = c * t22
-    S_1_2 = t19 * t23 - (t14 * t20 + t16 * (t8 * (t1 * t6) - (t2 * t3 + t21)))
-    t24 = t2 * t17
-    t25 = t8 * (t4 * t6) - (t21 + t5 * (d * d + 1.0))
-    minus_S_1_1 = t19 * t25 + (t14 * t24 - t16 * (t22 * (2.0 * b)))
+    minus_det_M = (a * t8 - (t5 - t8)) * ((t4 - (1.0 + t5)) * (t7 - (t5 + t6)))
+    t9 = 1.0 / minus_det_M
+    t10 = a - 1.0
+    t11 = a + 1.0
+    minus_adj_M_33 = t5 * (t1 + 1.0) + (1.0 - t4) * (t10 * t11)
+    t12 = y_22 * t9
+    t13 = c * (a * b) - t11 * (d * t10)
+    adj_M_32 = t13 * (2.0 * c)
+    t14 = y_12 * t9
+    t15 = t4 + (1.0 - t5)
+    adj_M_31 = t3 * t15
+    t16 = y_11 * t9
+    minus_s_22 = adj_M_31 * t16 - (minus_adj_M_33 * t12 - adj_M_32 * t14)
+    adj_M_23 = b * t13
+    t17 = t6 * t8
+    adj_M_22 = t8 * (t1 * t6) - (t2 * t3 + t17)
+    t18 = t7 * t8 - d * t5
+    minus_adj_M_21 = c * t18
+    s_12 = t16 * minus_adj_M_21 - (t12 * adj_M_23 + t14 * adj_M_22)
+    adj_M_13 = t2 * t15
+    minus_adj_M_12 = t18 * (2.0 * b)
+    adj_M_11 = t8 * (t4 * t6) - (t17 + t5 * (d * d + 1.0))
+    minus_s_11 = t16 * adj_M_11 + (t12 * adj_M_13 - t14 * minus_adj_M_12)
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t26 = np.abs(minus_S_1_1)
-    t27 = np.abs(minus_S_2_2)
-    t28 = np.sqrt(np.where(t26 > 1e-200, t26, 1.0))
-    t29 = np.sqrt(np.where(t27 > 1e-200, t27, 1.0))
-    t30 = np.abs(a)
-    t31 = np.abs(b)
-    t32 = t28 * t30 + t29 * t31
-    t33 = np.abs(c)
-    t34 = np.abs(d)
-    t35 = t28 * t33 + t29 * t34
-    W_1 = t32 * t32 + t28 * t28
-    W_2 = t35 * t35 + t29 * t29
-    t36 = t10 * W_2
-    t37 = t10 * W_1
-    P_2_2 = t13 * t36 - t18 * t37
-    minus_P_1_2 = t20 * t36 - t23 * t37
-    minus_P_1_1 = t24 * t36 + t25 * t37
-    t38 = 1.0 / np.sqrt(W_1)
-    t39 = 1.0 / np.sqrt(W_2)
-    t40 = a * minus_P_1_1 + b * minus_P_1_2
-    t41 = a * minus_P_1_2 - b * P_2_2
-    t42 = c * (c * minus_P_1_1 + d * minus_P_1_2) + d * (c * minus_P_1_2 - d * P_2_2)
-    t43 = np.abs(minus_P_1_1)
-    t44 = np.abs(minus_P_1_2)
-    t45 = np.abs(P_2_2)
-    t46 = 1.6653345369377348e-15 * t30
-    t47 = 1.6653345369377348e-15 * t31
-    t48 = 1.6653345369377348e-15 * t33
-    t49 = 1.6653345369377348e-15 * t34
-    t50 = t30 * t38 + t33 * t39
-    t51 = t31 * t38 + t34 * t39
-    t52 = t43 * t50 + t44 * t51
-    t53 = t44 * t50 + t45 * t51
-    t54 = t38 * t46 + t39 * t48
-    t55 = t38 * t47 + t39 * t49
-    t56 = t43 * t54 + t44 * t55
-    t57 = t44 * t54 + t45 * t55
-    t58 = t30 * t56 + t31 * t57 + 1.6653345369377348e-15 * (t38 * t43 + t39 * t44)
-    t59 = t33 * t56 + t34 * t57 + 1.6653345369377348e-15 * (t38 * t44 + t39 * t45)
-    t60 = np.abs(minus_P_1_2 - (c * t40 + d * t41))
-    t61 = 1.6e-294 * (t38 + t39)
-    t62 = t38 * np.abs(W_1 + (minus_P_1_1 - (a * t40 + b * t41))) + t39 * t60
-    t63 = t38 * (t61 + (t58 + (t46 * t52 + t47 * t53 + t62)))
-    t64 = t48 * t52 + t49 * t53 + (t38 * t60 + t39 * np.abs(W_2 - (P_2_2 + t42)))
-    t65 = t39 * (t61 + (t59 + t64))
-    defect = np.where(np.inf > t63 + t65, np.maximum(t63, t65), np.nan)
-    decided = (0.5 > defect) & (t43 > 1e-200) & (t45 > 1e-200)
-    t66 = P_2_2 + minus_P_1_2 * (minus_P_1_2 * (1.0 / minus_P_1_1)) > 0.0
-    positive = ((-minus_P_1_1) > 0.0) & t66
+    t19 = np.abs(minus_s_11)
+    t20 = np.abs(minus_s_22)
+    t21 = np.sqrt(np.where(t19 > 1e-200, t19, 1.0))
+    t22 = np.sqrt(np.where(t20 > 1e-200, t20, 1.0))
+    t23 = np.abs(a)
+    t24 = np.abs(b)
+    t25 = t21 * t23 + t22 * t24
+    t26 = np.abs(c)
+    t27 = np.abs(d)
+    t28 = t21 * t26 + t22 * t27
+    W_1 = t25 * t25 + t21 * t21
+    W_2 = t28 * t28 + t22 * t22
+    t29 = t9 * W_2
+    t30 = t9 * W_1
+    P_2_2 = minus_adj_M_33 * t29 - adj_M_31 * t30
+    minus_P_1_2 = adj_M_23 * t29 - minus_adj_M_21 * t30
+    minus_P_1_1 = adj_M_13 * t29 + adj_M_11 * t30
+    t31 = 1.0 / np.sqrt(W_1)
+    t32 = 1.0 / np.sqrt(W_2)
+    t33 = a * minus_P_1_1 + b * minus_P_1_2
+    t34 = a * minus_P_1_2 - b * P_2_2
+    t35 = c * (c * minus_P_1_1 + d * minus_P_1_2) + d * (c * minus_P_1_2 - d * P_2_2)
+    t36 = np.abs(minus_P_1_1)
+    t37 = np.abs(minus_P_1_2)
+    t38 = np.abs(P_2_2)
+    t39 = 1.6653345369377348e-15 * t23
+    t40 = 1.6653345369377348e-15 * t24
+    t41 = 1.6653345369377348e-15 * t26
+    t42 = 1.6653345369377348e-15 * t27
+    t43 = t23 * t31 + t26 * t32
+    t44 = t24 * t31 + t27 * t32
+    t45 = t36 * t43 + t37 * t44
+    t46 = t37 * t43 + t38 * t44
+    t47 = t31 * t39 + t32 * t41
+    t48 = t31 * t40 + t32 * t42
+    t49 = t36 * t47 + t37 * t48
+    t50 = t37 * t47 + t38 * t48
+    t51 = t23 * t49 + t24 * t50 + 1.6653345369377348e-15 * (t31 * t36 + t32 * t37)
+    t52 = t26 * t49 + t27 * t50 + 1.6653345369377348e-15 * (t31 * t37 + t32 * t38)
+    t53 = np.abs(minus_P_1_2 - (c * t33 + d * t34))
+    t54 = 1.6e-294 * (t31 + t32)
+    t55 = t31 * np.abs(W_1 + (minus_P_1_1 - (a * t33 + b * t34))) + t32 * t53
+    t56 = t31 * (t54 + (t51 + (t39 * t45 + t40 * t46 + t55)))
+    t57 = t41 * t45 + t42 * t46 + (t31 * t53 + t32 * np.abs(W_2 - (P_2_2 + t35)))
+    t58 = t32 * (t54 + (t52 + t57))
+    defect = np.where(np.inf > t56 + t58, np.maximum(t56, t58), np.nan)
+    decided = (0.5 > defect) & (t36 > 1e-200) & (t38 > 1e-200)
+    t59 = P_2_2 + minus_P_1_2 * (minus_P_1_2 * (1.0 / minus_P_1_1)) > 0.0
+    positive = ((-minus_P_1_1) > 0.0) & t59
 
     # Error bounds, from the residuals and P.
-    t67 = a * minus_S_1_1 - b * S_1_2
-    t68 = a * S_1_2 - b * minus_S_2_2
-    t69 = c * (c * minus_S_1_1 - d * S_1_2) - d * (c * S_1_2 - d * minus_S_2_2)
-    t70 = np.abs(S_1_2)
-    t71 = 7.771561172376096e-16 * t30
-    t72 = 7.771561172376096e-16 * t31
-    t73 = 7.771561172376096e-16 * t33
-    t74 = 7.771561172376096e-16 * t34
-    t75 = t26 * t50 + t51 * t70
-    t76 = t50 * t70 + t27 * t51
-    t77 = t38 * t71 + t39 * t73
-    t78 = t38 * t72 + t39 * t74
-    t79 = t26 * t77 + t70 * t78
-    t80 = t70 * t77 + t27 * t78
-    t81 = t30 * t79 + t31 * t80 + 7.771561172376096e-16 * (t26 * t38 + t39 * t70)
-    t82 = t33 * t79 + t34 * t80 + 7.771561172376096e-16 * (t38 * t70 + t27 * t39)
-    t83 = np.abs(y_12 - (S_1_2 + (c * t67 - d * t68)))
-    t84 = t38 * np.abs(y_11 + (minus_S_1_1 - (a * t67 - b * t68))) + t39 * t83
-    t85 = t38 * (t61 + (t81 + (t71 * t75 + t72 * t76 + t84)))
-    t86 = t73 * t75 + t74 * t76 + (t38 * t83 + t39 * np.abs(y_22 + (minus_S_2_2 - t69)))
-    t87 = t39 * (t61 + (t82 + t86))
-    t88 = np.where(np.inf > t85 + t87, np.maximum(t85, t87), np.nan)
-    t89 = np.where(np.inf > t43 + t45, np.maximum(t43, t45), np.nan)
-    t90 = np.where(np.inf > t26 + t27, np.maximum(t26, t27), np.nan)
+    t60 = a * minus_s_11 - b * s_12
+    t61 = a * s_12 - b * minus_s_22
+    t62 = c * (c * minus_s_11 - d * s_12) - d * (c * s_12 - d * minus_s_22)
+    t63 = np.abs(s_12)
+    t64 = 7.771561172376096e-16 * t23
+    t65 = 7.771561172376096e-16 * t24
+    t66 = 7.771561172376096e-16 * t26
+    t67 = 7.771561172376096e-16 * t27
+    t68 = t19 * t43 + t44 * t63
+    t69 = t43 * t63 + t20 * t44
+    t70 = t31 * t64 + t32 * t66
+    t71 = t31 * t65 + t32 * t67
+    t72 = t19 * t70 + t63 * t71
+    t73 = t63 * t70 + t20 * t71
+    t74 = t23 * t72 + t24 * t73 + 7.771561172376096e-16 * (t19 * t31 + t32 * t63)
+    t75 = t26 * t72 + t27 * t73 + 7.771561172376096e-16 * (t31 * t63 + t20 * t32)
+    t76 = np.abs(y_12 - (s_12 + (c * t60 - d * t61)))
+    t77 = t31 * np.abs(y_11 + (minus_s_11 - (a * t60 - b * t61))) + t32 * t76
+    t78 = t31 * (t54 + (t74 + (t64 * t68 + t65 * t69 + t77)))
+    t79 = t66 * t68 + t67 * t69 + (t31 * t76 + t32 * np.abs(y_22 + (minus_s_22 - t62)))
+    t80 = t32 * (t54 + (t75 + t79))
+    t81 = np.where(np.inf > t78 + t80, np.maximum(t78, t80), np.nan)
+    t82 = np.where(np.inf > t36 + t38, np.maximum(t36, t38), np.nan)
+    t83 = np.where(np.inf > t19 + t20, np.maximum(t19, t20), np.nan)
     underflow = 1e-295
-    t91 = 1.001 * (1.0 / (1.0 - defect) * (t88 * t89)) + underflow
-    t92 = np.where((t90 == 0.0) & (1e-280 > t91), 0.0, np.where(t90 > t91, t91 / (t90 - t91), np.inf))
+    t84 = 1.001 * (1.0 / (1.0 - defect) * (t81 * t82)) + underflow
+    t85 = np.where((t83 == 0.0) & (1e-280 > t84), 0.0, np.where(t83 > t84, t84 / (t83 - t84), np.inf))
 
     # The status.
-    t93 = (np.inf > t30) & (np.inf > t31) & (np.inf > t33) & (np.inf > t34)
-    admissible = t93 & (np.inf > np.abs(y_11)) & (np.inf > np.abs(y_12)) & (np.inf > np.abs(y_22))
-    t94 = ~admissible
-    bound = np.where(decided & (t92 >= 0.0), t92, np.inf)
-    t95 = decided & (~positive)
-    verdict = np.where(t94, 3.0, np.where(t95, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    t86 = (np.inf > t23) & (np.inf > t24) & (np.inf > t26) & (np.inf > t27)
+    admissible = t86 & (np.inf > np.abs(y_11)) & (np.inf > np.abs(y_12)) & (np.inf > np.abs(y_22))
+    t87 = ~admissible
+    bound = np.where(decided & (t85 >= 0.0), t85, np.inf)
+    t88 = decided & (~positive)
+    verdict = np.where(t87, 3.0, np.where(t88, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t96 = np.where(shown, S_1_2, np.nan)
-    t97 = np.where(shown, 0.0, np.nan)
+    t89 = np.where(shown, s_12, np.nan)
+    t90 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
-            np.where(shown, -minus_S_1_1, np.nan),
-            t96,
-            t96,
-            np.where(shown, -minus_S_2_2, np.nan),
+            np.where(shown, -minus_s_11, np.nan),
+            t89,
+            t89,
+            np.where(shown, -minus_s_22, np.nan),
         ],
         [  # mean
-            t97,
-            t97,
+            t90,
+            t90,
         ],
-        [np.where(t94 | t95, np.nan, bound)],
+        [np.where(t87 | t88, np.nan, bound)],
         [verdict],
     )
 

@@ -1,3 +1,17 @@
+# This module computes the gauge covariance in a squeezed reservoir (Eqs. 68-70, Fig. 2).
+# The numbers are those of F. E. Quintela Rodriguez, "Exceptional points in Gaussian channels".
+#
+#   D_qq = kappa*(-cos(phi)*sinh(2*r) + cosh(2*r))/2
+#   D_qp = -kappa*sin(phi)*sinh(2*r)/2
+#   D_pp = kappa*(cos(phi)*sinh(2*r) + cosh(2*r))/2
+#   s_qp = (D_pp*(Delta - epsilon) + D_qp*kappa - D_qq*(Delta + epsilon))/(4*Delta**2 -
+#       4*epsilon**2 + kappa**2)    (68)
+#   s_qq = (D_qq + 2*s_qp*(Delta - epsilon))/kappa    (69)
+#   s_pp = (D_pp - 2*s_qp*(Delta + epsilon))/kappa    (69)
+#
+# The code arranges these formulas in its own way. A step that equals one of them for arguments
+# near 1 bears its name; for large arguments such a step may be rescaled, against overflow.
+#
 # Written by gaussym 0.1.0. Do not edit: export it again.
 #
 # The steady state of squeezed reservoir.
@@ -107,40 +121,40 @@ def _evaluate(kappa, Delta, epsilon, r, phi):
     t22 = t17 + (underflow + roundoff * np.abs(t16)) + t20
     t23 = kappa * t21
     t24 = t1 * (t22 + roundoff * np.abs(t21)) + (underflow + roundoff * np.abs(t23))
-    minus_D_1_1 = 0.5 * t23
+    minus_D_qq = 0.5 * t23
     t25 = np.sin(phi)
     t26 = kappa * t25
     t27 = np.abs(t26)
     t28 = t1 * (underflow + 1.1102230246251565e-15 * np.abs(t25)) + (underflow + roundoff * t27)
     t29 = t12 * t26
     t30 = t13 * t28 + t15 * (t27 + t28) + (underflow + roundoff * np.abs(t29))
-    minus_D_1_2 = 0.5 * t29
+    minus_D_qp = 0.5 * t29
     t31 = t16 + t18
     t32 = kappa * t31
     t33 = t1 * (t22 + roundoff * np.abs(t31)) + (underflow + roundoff * np.abs(t32))
-    D_2_2 = 0.5 * t32
+    D_pp = 0.5 * t32
 
     # The covariance S and the mean d.
     t34 = minus_A_1_1 * minus_A_1_1
     t35 = A_1_2 * minus_A_2_1
     t36 = 1.0 / ((t34 + t35) * (8.0 * minus_A_1_1))
     t37 = 2.0 * (t35 + 2.0 * t34)
-    t38 = D_2_2 * t36
+    t38 = D_pp * t36
     t39 = 4.0 * minus_A_1_1
-    t40 = minus_D_1_2 * t36
+    t40 = minus_D_qp * t36
     t41 = 2.0 * (minus_A_2_1 * minus_A_2_1)
-    t42 = minus_D_1_1 * t36
-    minus_S_2_2 = t41 * t42 - (t37 * t38 + minus_A_2_1 * t39 * t40)
+    t42 = minus_D_qq * t36
+    minus_s_pp = t41 * t42 - (t37 * t38 + minus_A_2_1 * t39 * t40)
     t43 = 2.0 * minus_A_1_1
     t44 = A_1_2 * t43
     t45 = minus_A_2_1 * t43
-    S_1_2 = t42 * t45 + (t38 * t44 - t40 * (4.0 * t34))
+    s_qp = t42 * t45 + (t38 * t44 - t40 * (4.0 * t34))
     t46 = 2.0 * (A_1_2 * A_1_2)
-    minus_S_1_1 = t37 * t42 - (t38 * t46 - t40 * (A_1_2 * t39))
+    minus_s_qq = t37 * t42 - (t38 * t46 - t40 * (A_1_2 * t39))
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t47 = np.abs(minus_S_1_1)
-    t48 = np.abs(minus_S_2_2)
+    t47 = np.abs(minus_s_qq)
+    t48 = np.abs(minus_s_pp)
     t49 = np.sqrt(np.where(t47 > 1e-200, t47, 1.0))
     t50 = np.sqrt(np.where(t48 > 1e-200, t48, 1.0))
     W_1 = 1e-200 + t49 * (t2 * t49 + t4 * t50)
@@ -176,11 +190,11 @@ def _evaluate(kappa, Delta, epsilon, r, phi):
     positive = (P_1_1 > 0.0) & (P_2_2 - P_1_2 * (P_1_2 * (1.0 / P_1_1)) > 0.0)
 
     # Error bounds, from the residuals and P.
-    t74 = minus_A_1_1 * minus_S_1_1 + A_1_2 * S_1_2
-    t75 = minus_A_1_1 * S_1_2
-    t76 = minus_A_2_1 * S_1_2 - minus_A_1_1 * minus_S_2_2
-    t77 = t75 + A_1_2 * minus_S_2_2 + (t75 - minus_A_2_1 * minus_S_1_1)
-    t78 = np.abs(S_1_2)
+    t74 = minus_A_1_1 * minus_s_qq + A_1_2 * s_qp
+    t75 = minus_A_1_1 * s_qp
+    t76 = minus_A_2_1 * s_qp - minus_A_1_1 * minus_s_pp
+    t77 = minus_D_qp + (t75 + A_1_2 * minus_s_pp + (t75 - minus_A_2_1 * minus_s_qq))
+    t78 = np.abs(s_qp)
     t79 = t3 + 5.551115123125783e-16 * t2
     t80 = t5 + 5.551115123125783e-16 * t4
     t81 = t7 + 5.551115123125783e-16 * t6
@@ -188,9 +202,9 @@ def _evaluate(kappa, Delta, epsilon, r, phi):
     t83 = t53 * t78 + t48 * t54
     t84 = t53 * t79 + t54 * t81
     t85 = t53 * t80 + t54 * t79
-    t86 = 0.5 * t24 + (underflow + roundoff * np.abs(minus_D_1_1)) + np.abs(minus_D_1_1 - (t74 + t74))
-    t87 = 0.5 * t30 + (underflow + roundoff * np.abs(minus_D_1_2)) + np.abs(minus_D_1_2 + t77)
-    t88 = 0.5 * t33 + (underflow + roundoff * np.abs(D_2_2)) + np.abs(D_2_2 - (t76 + t76))
+    t86 = 0.5 * t24 + (underflow + roundoff * np.abs(minus_D_qq)) + np.abs(minus_D_qq - (t74 + t74))
+    t87 = 0.5 * t30 + (underflow + roundoff * np.abs(minus_D_qp)) + np.abs(t77)
+    t88 = 0.5 * t33 + (underflow + roundoff * np.abs(D_pp)) + np.abs(D_pp - (t76 + t76))
     t89 = t47 * t84 + t78 * t85 + (t79 * t82 + t80 * t83 + (t53 * t86 + t54 * t87))
     t90 = t53 * (t69 + t89)
     t91 = t78 * t84 + t48 * t85 + (t81 * t82 + t79 * t83 + (t53 * t87 + t54 * t88))
@@ -209,14 +223,14 @@ def _evaluate(kappa, Delta, epsilon, r, phi):
     t100 = decided & (~positive)
     verdict = np.where(t99, 3.0, np.where(t100, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t101 = np.where(shown, S_1_2, np.nan)
+    t101 = np.where(shown, s_qp, np.nan)
     t102 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
-            np.where(shown, -minus_S_1_1, np.nan),
+            np.where(shown, -minus_s_qq, np.nan),
             t101,
             t101,
-            np.where(shown, -minus_S_2_2, np.nan),
+            np.where(shown, -minus_s_pp, np.nan),
         ],
         [  # mean
             t102,
