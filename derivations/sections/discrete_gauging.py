@@ -260,6 +260,11 @@ def _theorem() -> Iterator[Step]:
             Agree(_jordan_data(on_moments(example, degree)), _jordan_data(on_moments(library, degree)))
             for degree in (2, 3)
         ),
+        Agree(parameters(example.liouvillian().gauged().model), parameters(library)),
+        Agree(
+            tuple(sorted(example.liouvillian().spectrum(2).eigenvalues)),
+            tuple(sorted(on_moments(example, 2).eigenvals(multiple=True))),
+        ),
         scope="a defective one-mode channel, up to degree 3",
         key="channel-spectrum",
     )
