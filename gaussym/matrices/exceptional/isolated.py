@@ -1,0 +1,199 @@
+"""The isolated exceptional points of a matrix with one or two parameters, as numbers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from flint import acb_mat, arb
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.evaluator import Evaluator, rational
+from gaussym.algebra.balls.precision import workprec
+from gaussym.errors import InputError, UndecidedError
+from gaussym.matrices.exceptional.isolated_balls import (
+    ImpreciseError,
+    Structure,
+    distinct_eigenvalues,
+    repeated_eigenvalues,
+)
+from gaussym.matrices.exceptional.isolated_candidates import Collisions, Place
+from gaussym.result import Formula, Result
+
+_DIGITS = 20
+_SIGNS = {"positive": sp.Gt, "negative": sp.Lt, "nonnegative": sp.Ge, "nonpositive": sp.Le, "nonzero": sp.Ne}
+
+
+@dataclass(frozen=True)
+class IsolatedPoint(Result):
+    """One exceptional point.
+
+    Attributes
+    ----------
+    values
+        The value of each parameter, to twenty certain digits.
+    eigenvalues
+        The eigenvalues of the largest blocks.
+    blocks
+        All block sizes of the matrix, largest first.
+    stable
+        Whether the matrix is stable here; a marginal one is not.
+    """
+
+    values: Mapping[sp.Symbol, sp.Expr]
+    eigenvalues: tuple[sp.Expr, ...]
+    blocks: tuple[int, ...]
+    stable: bool
+
+    @property
+    def order(self) -> int:
+        """The size of the largest block."""
+        return self.blocks[0]
+
+    @property
+    def _title(self) -> str:
+        return (
+            f"order {self.order}, blocks {', '.join(map(str, self.blocks))}, {'un' * (not self.stable)}stable"
+        )
+
+    def formulas(self) -> list[Formula]:
+        place = sp.And(*(sp.Eq(*pair, evaluate=False) for pair in self.values.items()))
+        return [Formula(self._title, place), *(Formula("coalescing eigenvalue", x) for x in self.eigenvalues)]
+
+    def __str__(self) -> str:
+        return f"{self._title}: {', '.join(f'{name} = {value}' for name, value in self.values.items())}"
+
+
+def isolated_points(
+    matrix: sp.ImmutableMatrix, within: Boolean = sp.true, *, discrete: bool = False, effort: float = 1
+) -> tuple[IsolatedPoint, ...]:
+    """All exceptional points in a domain that do not lie on a curve of their own Jordan type.
+
+    Their places are enclosed roots of exact polynomials. The Jordan type comes from ranks in ball
+    arithmetic, where a pivot counts as zero once it is enclosed around zero to at least 75 digits.
+
+    Raises
+    ------
+    InputError
+        Unless there are one or two parameters, and a general point is not exceptional.
+    TooLargeError, UndecidedError
+        If the list could not be made complete.
+    """
+    symbols = unknowns(matrix)
+    if len(symbols) not in (1, 2) or not all(x.is_Symbol for x in symbols):
+        raise InputError(
+            "isolated exceptional points need one or two free parameters, but the drift has "
+            f"{', '.join(map(str, symbols)) or 'none'}; choose which ones get values"
+        )
+    if any(is_defective(matrix, point) for point in sample_points(symbols, 4)):
+        raise InputError("a general point is exceptional, so none is isolated; see the strata")
+    collisions = Collisions(matrix, symbols, effort)
+    for bits in _precisions(matrix):
+        try:
+            with workprec(bits):
+                points = _Search(matrix, symbols, within, collisions).points(discrete)
+        except ImpreciseError:
+            continue
+        return tuple(sorted(points, key=lambda point: tuple(point.values.values())))
+    raise UndecidedError(
+        "the exceptional points could not be told apart; if constants of the drift obey an identity, "
+        "simplify them, or else plot a sweep"
+    )
+
+
+def is_defective(matrix: sp.ImmutableMatrix, point: Mapping[sp.Expr, sp.Expr]) -> bool:
+    """Whether ball arithmetic finds a Jordan block at an exact point."""
+    for bits in _precisions(matrix):
+        with workprec(bits):
+            entries = [ball(x, point) for x in matrix]
+            if not all(x.is_finite() for x in entries):
+                return False
+            try:
+                return any(max(x) > 1 for _, x in repeated_eigenvalues(acb_mat(*matrix.shape, entries)))
+            except ImpreciseError:
+                continue
+    raise UndecidedError("the Jordan type of the drift could not be decided; simplify its constants")
+
+
+def _precisions(matrix: sp.ImmutableMatrix) -> list[int]:
+    """Long numbers in the matrix can make for near misses, and so call for more bits."""
+    longest = max(((abs(x.p) * x.q).bit_length() for x in matrix.atoms(sp.Rational)), default=0)
+    return [(2048 + 8 * longest) * k for k in (1, 3, 9)]
+
+
+class _Search:
+    """Sorts out the candidates, at FLINT's working precision."""
+
+    def __init__(
+        self,
+        matrix: sp.ImmutableMatrix,
+        symbols: Sequence[sp.Symbol],
+        within: Boolean,
+        collisions: Collisions,
+    ) -> None:
+        self._size, self._symbols, self._collisions = matrix.rows, symbols, collisions
+        self._entries = Evaluator(symbols, matrix)
+        declared = [
+            kind(x, 0, evaluate=False)
+            for x in symbols
+            for name, kind in _SIGNS.items()
+            if getattr(x, f"is_{name}")
+        ]
+        self._bounds = [*declared, *(x for x in sp.And.make_args(within) if x.free_symbols <= set(symbols))]
+
+    def points(self, discrete: bool) -> list[IsolatedPoint]:
+        seen: list[Place] = []
+        found = []
+        for at in self._collisions.candidates():
+            if any(all(a.overlaps(b) for a, b in zip(at, other, strict=True)) for other in seen):
+                continue
+            seen.append(at)
+            structure = self._structure(at)
+            blocks = self._blocks(structure)
+            nearby = self._collisions.neighbours(at) if len(at) == 2 else ()
+            if blocks[0] > 1 and all(self._blocks(self._structure(x)) != blocks for x in nearby):
+                values = dict(zip(self._symbols, map(_decimal, at), strict=True))
+                largest = [x for x, sizes in structure if max(sizes) == blocks[0]]
+                eigenvalues = [_decimal(x.real) + sp.I * _decimal(x.imag) for x in largest]
+                eigenvalues.sort(key=lambda x: x.as_real_imag())
+                found.append(IsolatedPoint(values, tuple(eigenvalues), blocks, self._stable(at, discrete)))
+        return found
+
+    def _matrix(self, at: Place) -> acb_mat:
+        return acb_mat(self._size, self._size, self._entries(at))
+
+    def _structure(self, at: Place) -> Structure:
+        """Empty outside the domain."""
+        inside = all(self._holds(bound, at) for bound in self._bounds)
+        whole = all(
+            x.contains_integer() for x, name in zip(at, self._symbols, strict=True) if name.is_integer
+        )
+        if inside and whole and all(x.is_finite() for x in (matrix := self._matrix(at)).entries()):
+            return repeated_eigenvalues(matrix)
+        return []
+
+    def _holds(self, bound: Any, at: Place) -> bool:
+        """A point whose ball meets a boundary lies on it."""
+        truths = {}
+        for relation in bound.atoms(sp.core.relational.Relational):
+            left, right = Evaluator(self._symbols, relation.args)(at)
+            gap = (left - right).real
+            truths[relation] = relation.func(int(gap > 0) - int(gap < 0), 0)
+        return bool(bound.xreplace(truths))
+
+    def _blocks(self, structure: Structure) -> tuple[int, ...]:
+        sizes = sorted((size for _, sizes in structure for size in sizes), reverse=True)
+        return (*sizes, *[1] * (self._size - sum(sizes)))
+
+    def _stable(self, at: Place, discrete: bool) -> bool:
+        return all(abs(x) < 1 if discrete else x.real < 0 for x in distinct_eigenvalues(self._matrix(at)))
+
+
+def _decimal(x: arb) -> sp.Expr:
+    if x.contains(0):
+        return sp.S.Zero
+    if x.rel_accuracy_bits() < 4 * _DIGITS:
+        raise ImpreciseError
+    middle = rational(x.mid())
+    return sp.Float(sp.Rational(int(middle.p), int(middle.q)), _DIGITS)
