@@ -169,7 +169,8 @@ class _Search:
         whole = all(
             x.contains_integer() for x, name in zip(at, self._symbols, strict=True) if name.is_integer
         )
-        if inside and whole and all(x.is_finite() for x in (matrix := self._matrix(at)).entries()):
+        matrix = self._matrix(at)
+        if inside and whole and all(x.is_finite() for x in matrix.entries()):
             return repeated_eigenvalues(matrix)
         return []
 
