@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import mod
@@ -27,6 +28,7 @@ _ATTEMPTS = 40
 _DECADES = [k * side for k in range(2, 40, 2) for side in (-1, 1)]
 _MOST_IMPLICIT = 2
 _LONGEST_SOLVED = 40
+_LONGEST_SEARCHED = 300
 
 
 @dataclass(frozen=True)
@@ -109,9 +111,12 @@ class Region:
         return self._solve(list(self.equations), {}) or []
 
     def misses_domain(self) -> bool:
-        """Whether all solutions of the equations are shown to lie outside the domain."""
-        if self.domain is sp.true:
-            return False
+        """Whether the region is shown to have no point inside its domain."""
+        if self.domain is not sp.true and self._solutions_miss_domain():
+            return True
+        return self._is_small and self._sampled is None and self._searched[0]
+
+    def _solutions_miss_domain(self) -> bool:
         points = self._branches
         if not points and len(self.equations) == len(unknowns(self.equations)) == 1:
             points = list(_real_solutions(list(self.equations)))
@@ -172,10 +177,36 @@ class Region:
         sides = sorted(declared_signs(symbol) - {0}, reverse=True)
         return [side * _signless(sp.sqrt(v), sides) for v in values for side in sides] if even else values
 
-    @cached_property
+    @property
     def example(self) -> Point | None:
         """A point of the region, confirmed in ball arithmetic; None if none was found."""
-        names = unknowns([*self.equations, *(x for clause in self.nonzero for x in clause), self.domain])
+        return self._searched[1] if self._sampled is None and self._is_small else self._sampled
+
+    @cached_property
+    def _names(self) -> list[sp.Expr]:
+        return unknowns([*self.equations, *(x for clause in self.nonzero for x in clause), self.domain])
+
+    @cached_property
+    def _is_small(self) -> bool:
+        return sum(len(sp.Add.make_args(x)) for x in self.equations) <= _LONGEST_SEARCHED
+
+    @cached_property
+    def _searched(self) -> tuple[bool, Point | None]:
+        """Whether the solver proves the region empty, and else the point that it leads to, if any."""
+        from gaussym.algebra.real_sets.nlsat import RealSystem
+
+        others = {name: _draw(random.Random(0), name, 0) for name in self._names}
+        with suppress(GaussymError):
+            for candidate in RealSystem(self.equations, self.nonzero, self.domain).candidates():
+                if candidate is None:
+                    return True, None
+                if self.contains(others | candidate):
+                    return False, others | candidate
+        return False, None
+
+    @cached_property
+    def _sampled(self) -> Point | None:
+        names = self._names
         angles = {x for e in self.equations for f in e.atoms(sp.sin, sp.cos) for x in f.free_symbols}
         draw = random.Random(0)
         scales = [0] * _ATTEMPTS + 3 * _DECADES * (bool(self.solved) or self.domain is not sp.true)
@@ -188,7 +219,7 @@ class Region:
                 for candidate in self._candidates(point, draw):
                     if self.contains(candidate):
                         return candidate
-            except GaussymError:  # a sample that divides by zero
+            except (GaussymError, ValueError):  # it divides by zero, or SymPy fails to factor a radicand
                 continue
         return None
 
@@ -219,6 +250,8 @@ class Region:
             number = _enclose(value, {})
             sign = 0 if value == 0 else 1 if number.real > 0 else -1 if number.real < 0 else None
             if not _negligible(value, {}, imaginary=True) or sign not in declared_signs(name):
+                return False
+            if name.is_integer and not value.is_integer:
                 return False
         if not _truth(self.domain, point):
             return False
