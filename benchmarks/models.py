@@ -16,3 +16,50 @@ def chain(length: int) -> gs.Generator:
     noise = sp.diag(kappa, *[gamma * (2 * n + 1)] * (length - 1)) / 2
     drift = sp.Matrix([[-damping, hopping - pump], [-hopping - pump, -damping]])
     return gs.Generator(drift, sp.diag(noise, noise), name=f"pumped chain of {length} modes")
+
+
+_POSITIVE = ("g", "kappa", "gamma", "omega")
+
+
+def _from_text(name: str, modes: str, hamiltonian: str, names: str) -> gs.Generator:
+    """Each mode x leaks at the rate kappa_x."""
+    rates = {mode: f"kappa_{mode}" for mode in modes}
+    signs = {x: "positive" if x.startswith(_POSITIVE) else "real" for x in (*names.split(), *rates.values())}
+    lines = [
+        f'name = "{name}"',
+        f"modes = {list(modes)}",
+        f'hamiltonian = "{hamiltonian}"',
+        f"jumps = {[f'sqrt({rate})*{mode}' for mode, rate in rates.items()]}",
+        "[parameters]",
+        *(f'{x} = "{sign}"' for x, sign in signs.items()),
+    ]
+    return gs.loads("\n".join(lines))
+
+
+def brownian_optomechanics() -> gs.Generator:
+    """Friction acts on the mirror's momentum alone."""
+    Delta = sp.Symbol("Delta", real=True)
+    omega, g, kappa, gamma = sp.symbols("omega g kappa gamma", positive=True)
+    drift = [
+        [-kappa / 2, 0, Delta, 0],
+        [0, 0, 0, omega],
+        [-Delta, 2 * g, -kappa / 2, 0],
+        [2 * g, -omega, 0, -gamma],
+    ]
+    return gs.Generator(drift, sp.diag(kappa / 2, gamma, kappa / 2, gamma), name="Brownian optomechanics")
+
+
+def magnomechanics() -> gs.Generator:
+    """A magnon between a photon and a phonon."""
+    free = "Delta_c*dag(c)*c + Delta_m*dag(m)*m + omega*dag(b)*b"
+    coupling = "g_c*(dag(m)*c + dag(c)*m) + g_b*(m + dag(m))*(b + dag(b))"
+    return _from_text("magnomechanics", "cmb", f"{free} + {coupling}", "Delta_c Delta_m omega g_c g_b")
+
+
+def two_cavities() -> gs.Generator:
+    """Both push on one resonator, beyond the rotating wave."""
+    free = "Delta_a*dag(a)*a + Delta_c*dag(c)*c + omega*dag(b)*b"
+    coupling = "(g_a*(a + dag(a)) + g_c*(c + dag(c)))*(b + dag(b))"
+    return _from_text(
+        "two cavities on a resonator", "acb", f"{free} + {coupling}", "Delta_a Delta_c omega g_a g_c"
+    )
