@@ -54,6 +54,10 @@ def _singles(text: str, model: Any) -> list[str]:
     if not call or arguments is None or call[1] not in _PLURALS or _is_declared(call[1], model):
         return [text if text.isprintable() else " ".join(text.split())]
     one, places = _PLURALS[call[1]], _places(arguments, model)
+    if "branch" in one.signature.text:
+        if arguments:
+            raise InputError(f"{one.plural} belong to the whole drift, and take no arguments")
+        return [f"{one.name}({k + 1})" for k in range(2 * len(places))]
     if "rank" in one.signature.text:
         return [f"{one.name}({', '.join([str(k + 1), *arguments])})" for k in range(len(places))]
     return [f"{one.name}({model.modes[k]})" for k in places]
@@ -170,6 +174,7 @@ _ARGUMENTS: dict[str, Callable[[str, Any], Any]] = {
     ],
     "operator": lambda text, model: parse_expression(text, model, field="the observable"),
     "rank": _rank,
+    "branch": _rank,
 }
 
 

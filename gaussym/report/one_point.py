@@ -63,7 +63,8 @@ def evaluate(
             found.exact = {"mean": state.mean, "covariance": state.covariance}
     is_state = found.covariance is not None and (found.physical or _is_positive(found.covariance))
     for one in wanted:
-        found.observables[str(one.label)] = one._at(values)._numbers() if is_state else None
+        defined = is_state or not one._needs_state
+        found.observables[str(one.label)] = one._at(values)._numbers() if defined else None
     return found
 
 

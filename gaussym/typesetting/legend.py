@@ -6,12 +6,18 @@ import sympy as sp
 
 from gaussym.algebra.special.functions import PolynomialRoot, SinhcSqrt
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
 
 _ROOTS = "over the roots $r$ of the monic polynomial $p$ whose other coefficients are listed"
 _EXP = rf"The function $\mathcal{{E}}_k(t; \dots)$ is the sum of $r^k \mathrm{{e}}^{{rt}}/p'(r)$ {_ROOTS}."
 _POW = rf"The function $\mathcal{{P}}_k(m; \dots)$ is the sum of $r^{{k+m}}/p'(r)$ {_ROOTS}."
+_ORDER = "by falling real part, and then by falling imaginary part"
+_EIG = rf"The $\operatorname{{eig}}_k$ of a matrix are its eigenvalues, {_ORDER}."
 _SENTENCES = {
+    Ranked: [rf"The $\operatorname{{ranked}}_k$ of a list are its members, {_ORDER}."],
+    Eigenvalue: [_EIG],
+    PetermannFactor: [_EIG, r"$\operatorname{K}_k$ is the Petermann factor of $\operatorname{eig}_k$."],
     SinhcSqrt: [r"The function $\operatorname{sinhc}(z) = \sinh(z)/z$ is 1 at zero; $z$ may be imaginary."],
     PolynomialRoot: [r"The $\operatorname{root}_k$ of a polynomial in $s$ are its roots, counted from 0."],
     SymmetricEigenvalue: [r"The $\lambda_k$ of a matrix are its eigenvalues, from the least."],

@@ -1,10 +1,10 @@
-"""The observables, each defined once as a function of a state's moments.
+"""The observables, each defined once as a function of a state's moments or of a model's drift.
 
 The formula, the number, the kernel, the exports, the LaTeX, ``--help`` and the manual's table all follow from
 that function and its decorator. Its docstring is the meaning that the last two print.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import sympy as sp
 
@@ -12,6 +12,7 @@ from gaussym.gaussian.observables import signatures as takes
 from gaussym.gaussian.observables.registry import observable
 from gaussym.gaussian.operators.quadratic import Quadratic, ordered_moments, paired_twice
 from gaussym.gaussian.quantities import covariance as forms
+from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.recipe import Form, finite
 from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS, Steady, input_noise
@@ -168,3 +169,26 @@ def spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -
 def symmetrized_spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:
     """The same with half the anticommutator in place of the product."""
     return state.filtered(left.w, state.diffusion, right.w, omega)
+
+
+def _indexed(letter: str) -> Callable[..., tuple[object, ...]]:
+    return lambda _, rank: (letter,) if rank is None else (letter + "_{%s}", rank + 1)
+
+
+@observable(
+    "eigenvalue(1)",
+    takes.complex_branch,
+    label="eigenvalues",
+    plural="eigenvalues",
+    latex=_indexed(r"\lambda"),
+    of_drift=True,
+)
+def eigenvalue(drift: Drift, rank: int | None) -> Form:
+    """Of the drift, stable or not, by falling real and then imaginary part; a sweep follows each branch."""
+    return drift.eigenvalue(rank)
+
+
+@observable("petermann(1)", takes.branch, label="Petermann factor", latex=_indexed("K"), of_drift=True)
+def petermann(drift: Drift, rank: int | None) -> Form:
+    """The Petermann factor of that eigenvalue: 1 for orthogonal eigenvectors, infinite on an EP."""
+    return drift.petermann_factor(rank)

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.gaussian.observables.signatures import Signature
+from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Form, Recipe, Way
 
@@ -34,6 +35,8 @@ class Observable:
         The name that stands for one for each mode.
     evolves
         Whether the closed form needs exp(A t), and so is slow for more than one mode.
+    of_drift
+        Whether it is a function of the model's `Drift`, and so needs no steady state.
     """
 
     define: Callable[..., Any]
@@ -44,6 +47,7 @@ class Observable:
     plural: str = ""
     aliases: Sequence[str] = ()
     evolves: bool = False
+    of_drift: bool = False
 
     @property
     def name(self) -> str:
@@ -76,7 +80,8 @@ class Observable:
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
         """This observable of a state, or of a model's steady state."""
         call = self.signature.check(subject, *arguments, **options)
-        recipe = Recipe(self, subject._recipe, tuple(subject.modes), *call.arguments)
+        source = Recipe(Drift, subject) if self.of_drift else subject._recipe
+        recipe = Recipe(self, source, tuple(subject.modes), *call.arguments)
         label = self.label or self.name.replace("_", " ")
         found = Quantity(label, recipe, variables=call.variables, real=call.real)
         found._within, found._exact = getattr(subject, "_within", sp.true), getattr(subject, "_exact", False)

@@ -16,9 +16,11 @@ from gaussym.algebra.shortening.readable import quadratures, unused
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.phase_space.parameters import by_name, replacements
 from gaussym.gaussian.phase_space.variables import fresh_symbol
+from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.gaussian.quantities.moments import shortest
 from gaussym.gaussian.quantities.recipe import Form, Held, Recipe, Slot, Values, Way, finite
+from gaussym.gaussian.quantities.steady import steady
 from gaussym.matrices.implicit.unknowns import derivative, unknowns_in
 from gaussym.result import Formula
 
@@ -76,6 +78,12 @@ class Quantity(Lazy):
     def variables(self) -> tuple[sp.Symbol, ...]:
         """What the value is a function of, beside the parameters: a frequency, a delay, a point."""
         return tuple(x for x in self._variables if x.name in self._recipe.parameters)
+
+    @property
+    def _needs_state(self) -> bool:
+        """False if it follows from the drift alone, and so has a value where that is unstable."""
+        steps = [x.function for x in self._recipe.walk() if isinstance(x, Recipe)]
+        return Drift not in steps or steady in steps
 
     @property
     def outline(self) -> Any:
@@ -255,7 +263,7 @@ def _combined(way: Way, template: Any, slots: Sequence[Slot], *forms: Form) -> F
     for form in forms:
         for name, part in form.parts:
             taken = {*map(str, names.values()), *map(str, template.free_symbols)}
-            names.setdefault(part, fresh_symbol([name.name], taken, real=True))
+            names.setdefault(part, fresh_symbol([name.name], taken, real=name.is_real))
         renamed = {name: names[part] for name, part in form.parts}
         outlines.append(replaced(form.outline, renamed) if form.parts else form.value)
     return Form(value, *conditions, filled(outlines), tuple((name, part) for part, name in names.items()))

@@ -1,7 +1,8 @@
 """How a coalesced eigenvalue splits when one parameter moves: the first edge of the Newton polygon."""
 
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
 from math import comb
 
 import sympy as sp
@@ -11,8 +12,10 @@ from gaussym.algebra.real_sets.regions import Region
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
-from gaussym.errors import UndecidedError
-from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors, roots
+from gaussym.errors import InputError, UndecidedError
+from gaussym.matrices.exceptional.puiseux import edge_roots, puiseux_series, taylor_terms
+from gaussym.matrices.jordan.closed_eigenvalues import halves
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
 from gaussym.result import Formula, Result
 
 _HIGHEST_ORDER = 8
@@ -46,7 +49,10 @@ class Splitting(Result):
     coefficients : tuple of Expr
         The values of c, one for each branch that leaves at this order.
     condition : Boolean
-        Where this is the leading term.
+        Where this is the leading term, and where the further terms hold.
+    branches : tuple of Expr
+        With several terms: the series of every branch, also of those that leave later or stay.
+        With one term: the branches of the `coefficients`.
     """
 
     eigenvalue: sp.Expr
@@ -55,23 +61,43 @@ class Splitting(Result):
     exponent: sp.Expr
     coefficients: tuple[sp.Expr, ...]
     condition: Boolean
+    _series: tuple[sp.Expr, ...] = field(default=(), repr=False)
+    _petermann: Callable[["Splitting"], tuple[sp.Expr, ...]] | None = field(
+        default=None, repr=False, compare=False
+    )
 
     @property
     def coefficient(self) -> sp.Expr:
         """The first of the `coefficients`; zero if nothing splits."""
         return self.coefficients[0] if self.coefficients else sp.S.Zero
 
+    @property
+    def branches(self) -> tuple[sp.Expr, ...]:
+        leading = [self.shift + c * self.step**self.exponent for c in self.coefficients]
+        return tuple(self.eigenvalue + series for series in self._series or leading)
+
+    @cached_property
+    def petermann(self) -> tuple[sp.Expr, ...]:
+        """The leading divergence of the Petermann factor in the step, for each of the `coefficients`."""
+        return self._petermann(self) if self._petermann else ()
+
     def formulas(self) -> list[Formula]:
         start = self.eigenvalue + self.shift
-        branches = [start + c * self.step**self.exponent for c in self.coefficients]
-        lines = [Formula("branch", branch) for branch in branches] or [Formula("no splitting of", start)]
+        lines = [Formula("branch", branch) for branch in self.branches] or [Formula("no splitting of", start)]
         return [*lines, Formula("holds where", self.condition)]
 
 
 def splitting(
-    matrix: sp.ImmutableMatrix, region: Region, eigenvalue: sp.Expr, parameter: sp.Symbol, inside: Boolean
+    matrix: sp.ImmutableMatrix,
+    region: Region,
+    eigenvalue: sp.Expr,
+    parameter: sp.Symbol,
+    inside: Boolean,
+    terms: int = 1,
 ) -> Splitting:
     """Expand the characteristic polynomial about an eigenvalue and a region on which it is repeated."""
+    if not isinstance(terms, int | sp.Integer) or terms < 1:
+        raise InputError(f"terms is a whole number from 1 on, not {terms!r}")
     step = sp.Symbol(f"delta_{parameter.name}", real=True)
     if not any(equation.has(parameter) for equation in region.equations):
         return Splitting(eigenvalue, step, sp.S.Zero, sp.oo, (), inside)
@@ -92,11 +118,51 @@ def splitting(
         gaps = (c - edge[-1] * comb(degree, j) * (-common) ** (degree - j) for j, c in enumerate(edge))
         if common == 0 or not all(map(region.vanishes, gaps)):
             lowest = next(j for j, c in enumerate(edge) if c != 0)
-            guards = [_nonzero(c) for c in (edge[lowest], edge[-1], *corners) if not region.never_zero(c)]
-            values = _edge_roots(edge[lowest:], exponent.q, region)
-            return Splitting(eigenvalue, step, shift, exponent, values, sp.And(inside, *guards))
+            series, divisors = [], [edge[lowest], edge[-1], *corners]
+            if terms > 1:
+                table = taylor_terms(polynomial, eigenvalue, parameter, region, _HIGHEST_ORDER + 2 * terms)
+                series = puiseux_series(table, step, region, terms, divisors)
+            guards = [_nonzero(c) for c in divisors if not region.never_zero(c)]
+            values = edge_roots(edge[lowest:], exponent.q, region)
+            petermann = partial(_divergences, matrix, region, parameter)
+            condition = sp.And(inside, *guards)
+            return Splitting(eigenvalue, step, shift, exponent, values, condition, tuple(series), petermann)
         shift += region.shortest(normal(common)) * step**exponent
     raise _no_term(step)
+
+
+def _divergences(
+    matrix: sp.ImmutableMatrix, region: Region, parameter: sp.Symbol, found: Splitting
+) -> tuple[sp.Expr, ...]:
+    """K = |adj(s - M)|^2 / |p'(s)|^2, in the half of a phase-symmetric drift that has the branch."""
+    factors: dict[sp.Expr, sp.Expr] = {}
+    for half in halves(matrix):
+        pencil = EIGENVALUE * sp.eye(half.rows) - half
+        polynomial = pencil.det(method="berkowitz")
+        if not region.vanishes(polynomial.xreplace({EIGENVALUE: found.eigenvalue})):
+            continue
+        adjugate = pencil.adjugate().xreplace({EIGENVALUE: found.eigenvalue})
+        size = sp.Add(*(_squared(x, region) for x in adjugate))
+        moved = polynomial.xreplace({parameter: parameter + found.step, EIGENVALUE: EIGENVALUE + found.shift})
+        exponent, edge = _first_edge(moved, region, found.eigenvalue, found.step)
+        for c in found.coefficients if exponent == found.exponent and not region.vanishes(size) else ():
+            slope = sp.Add(*(j * x * c ** (j - 1) for j, x in enumerate(edge)))
+            if region.vanishes(sp.Add(*(x * c**j for j, x in enumerate(edge)))) and not region.vanishes(
+                slope
+            ):
+                below = sp.Abs(sp.factor_terms(slope)) ** 2
+                power = 2 * exponent * (len(edge) - 2)
+                factors[c] = region.shortest(normal(size)) / below / sp.Abs(found.step) ** power
+    if len(factors) < len(set(found.coefficients)):
+        raise UndecidedError(
+            "the Petermann factor's divergence needs one Jordan block whose branches part at the leading "
+            "order; evaluate the observable petermann(k) near the point instead"
+        )
+    return tuple(factors[c] for c in found.coefficients)
+
+
+def _squared(value: sp.Expr, region: Region) -> sp.Expr:
+    return sp.Abs(region.shortest(normal(value))) ** 2
 
 
 def _vanishing_factors(matrix: sp.ImmutableMatrix, region: Region, eigenvalue: sp.Expr) -> sp.Expr:
@@ -164,15 +230,6 @@ def _not_smooth(name: str) -> UndecidedError:
 
 def _no_term(step: sp.Symbol) -> UndecidedError:
     return UndecidedError(f"found no splitting in the first orders of {step}; it may move along the stratum")
-
-
-def _edge_roots(edge: list[sp.Expr], denominator: int, region: Region) -> tuple[sp.Expr, ...]:
-    """The roots of a polynomial in c**denominator."""
-    monic = [region.shortest(normal(c / edge[-1])) for c in edge[::denominator]]
-    ring = Ring(monic)
-    powers = [-monic[0]] if len(monic) == 2 else roots(ring, ring.matrix(sp.Matrix([monic]))[0][0], ring.one)
-    turns = [sp.expand_complex(sp.exp(2 * sp.pi * sp.I * k / denominator)) for k in range(denominator)]
-    return tuple(turn * sp.root(region.shortest(power), denominator) for power in powers for turn in turns)
 
 
 def _nonzero(expr: sp.Expr) -> Boolean:

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
-from gaussym.numeric.programs.enclosures import UNIT, Ball
+from gaussym.algebra.special.ranked_spectrum import TIE, height
+from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball
 from gaussym.numeric.solvers.squaring import evolve
 
 # Keeps the powers of the unit from underflowing. Any unit is exact; a poor one only widens the radius.
@@ -71,3 +72,57 @@ def eigenvalues(upper: Sequence[Ball], symplectic: bool) -> list[Ball]:
     return [
         Ball(*(builder.step("item", call, data=k) for k in (rank, count + rank))) for rank in range(count)
     ]
+
+
+@dataclass(frozen=True)
+class _RankedEigenvalues:
+    """From a bound on the entries' errors and the entries, to real parts, imaginary parts and errors."""
+
+    size: int
+
+    @property
+    def doubles(self) -> int:
+        return 24 * self.size**2
+
+    def __call__(self, *arguments: Any) -> np.ndarray:
+        doubt, *entries = np.broadcast_arrays(*arguments, np.zeros(1))[:-1]
+        matrices = np.transpose(entries).reshape(-1, self.size, self.size)
+        finite = np.isfinite(matrices).all(axis=(1, 2))
+        values, radius = self._enclosed(np.where(finite[:, None, None], matrices, 0), doubt)
+        values = np.take_along_axis(values, np.argsort(-values.real), axis=1)
+        gaps, tie = -np.diff(values.real), TIE * np.abs(values).max(axis=1, keepdims=True)
+        decided = finite[:, None] & (np.abs(gaps - tie) > 3 * radius).all(axis=1, keepdims=True)
+        groups = np.cumsum(np.insert(gaps > tie, 0, False, axis=1), axis=1)
+        values = np.take_along_axis(values, np.lexsort((-height(values), groups)), axis=1)
+        # Any value of the same group and nearly the same height may have the rank.
+        differences = values[:, :, None] - values[:, None, :]
+        rivals = (groups[:, :, None] == groups[:, None, :]) & (
+            abs(height(differences)) <= 3 * radius[..., None]
+        )
+        errors = np.where(decided, radius + (rivals * np.abs(differences)).max(axis=2), np.inf)
+        return np.vstack([values.real.T, values.imag.T, errors.T])
+
+    def _enclosed(self, matrices: np.ndarray, doubt: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The eigenvalues and one radius, from Gershgorin's discs in the basis of the eigenvectors."""
+        values, vectors = np.linalg.eig(matrices)
+        one, rounding = np.eye(self.size), (self.size + 4) * UNIT
+        inverse = np.linalg.inv(np.where(np.abs(np.linalg.det(vectors))[:, None, None] > 0, vectors, one))
+        scaled, sizes = vectors * values[:, None, :], np.abs(vectors)
+        residual = np.abs(matrices @ vectors - scaled) + 4 * UNIT * np.abs(scaled) + TINY
+        residual += (rounding * np.abs(matrices) + doubt[:, None, None]) @ sizes
+        defect = (
+            (np.abs(inverse @ vectors - one) + 2 * rounding * np.abs(inverse) @ sizes).sum(axis=2).max(axis=1)
+        )
+        disc = np.where(defect < 0.01, 1.1 * (np.abs(inverse) @ residual).sum(axis=2).max(axis=1), np.inf)
+        # Discs that overlap hold as many eigenvalues as they are, but not one each.
+        near = np.abs(values[:, :, None] - values[:, None, :]) <= 2 * self.size * disc[:, None, None]
+        return values.astype(complex), ((2 * near.sum(axis=2).max(axis=1) - 1) * disc)[:, None]
+
+
+def ranked_eigenvalue(entries: Sequence[Ball], rank: int) -> tuple[Ball, Ball]:
+    """The real and the imaginary part, for the real matrix with these entries."""
+    builder, size = entries[0].value.builder, isqrt(len(entries))
+    doubt = builder.largest(x.plain.radius for x in entries)
+    call = builder.step("foreign", doubt, *(x.value for x in entries), data=_RankedEigenvalues(size))
+    real, imaginary, error = (builder.step("item", call, data=rank + k * size) for k in range(3))
+    return Ball(real, error), Ball(imaginary, error)

@@ -19,6 +19,7 @@ from gaussym.algebra.special.ordered_eigenvalues import (
     SymmetricEigenvalue,
     SymplecticEigenvalue,
 )
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
 from gaussym.matrices.implicit.unknowns import Unknown
 from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball
@@ -166,6 +167,9 @@ class Lowering:
             return self._root_sum(expr)
         if isinstance(expr, SymmetricEigenvalue | SymplecticEigenvalue):
             return self._from_real(self._eigenvalues(expr.func, expr.args[1:])[int(expr.args[0])])
+        if isinstance(expr, Eigenvalue):
+            parts = lapack_steps.ranked_eigenvalue([*map(self.real, expr.args[1:])], int(expr.args[0]))
+            return Number(*map(self._kind.like, parts))
         if isinstance(expr, SymmetricDeterminant):
             return self._from_real(rotations.determinant(rotations.square([*map(self.real, expr.args)])))
         if isinstance(expr, sp.Function) and len(expr.args) == 1:

@@ -10,11 +10,13 @@ import numpy as np
 import sympy as sp
 
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.observables.definitions import eigenvalue
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.kernels.kernel import kernel
 from gaussym.numeric.problems.outputs import Moments
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.sweeps.axes import Axis
+from gaussym.numeric.sweeps.branches import along_branches, branch_ranks, branches_in
 
 # Below so many entries, compiling takes longer than it saves.
 _WORTH_COMPILING = 500_000
@@ -117,11 +119,18 @@ def sweep(
 
     moments = run(model._at(values), grid)
     status, error, observed, stable = moments.status.copy(), moments.error.copy(), {}, moments.stable
+    ranks = np.zeros((*stable.shape, 0), int)
+    if any(map(branches_in, observables)):
+        ranks = branch_ranks(run(eigenvalue.of(model, None)._at(values), grid).value[..., 0])
     for observable in observables:
-        result = run(observable._at(values), {counter: x[stable] for counter, x in grid.items()})
-        found = np.full(stable.shape, complex("nan+nanj") if np.iscomplexobj(result.value) else np.nan)
-        found[stable] = result.value
-        status[stable] = np.maximum(status[stable], result.status)
-        error[stable] = np.maximum(error[stable], result.error)
+        found = np.full(stable.shape, complex("nan+nanj") if observable.real is False else np.nan)
+        wanted = stable if observable._needs_state else np.ones_like(stable)
+        for ranked, where in along_branches(observable._at(values), ranks, wanted):
+            result = run(ranked, {counter: x[where] for counter, x in grid.items()})
+            if np.iscomplexobj(result.value) and not np.iscomplexobj(found):
+                found = np.where(np.isnan(found), complex("nan+nanj"), found)
+            found[where] = result.value
+            status[where] = np.maximum(status[where], result.status)
+            error[where] = np.maximum(error[where], result.error)
         observed[str(observable.label)] = found
     return Sweep(model._at(fixed), tuple(axes), moments, observed, status, error)

@@ -22,9 +22,12 @@ def observables(work: Workbench) -> list[Item]:
         except GaussymError as problem:
             remarks.append(f"Not derived, {label}: {reason(problem)}")
     lines, inexact = rounded([*lines, *(Formula(name, moment) for moment, name in moments.items())])
+    roots = sum(name.name.startswith("mu") for name in moments.values())
     return [
         *work.within(lines, LONGEST_SECTION, "the Python interface"),
-        *["The numbered quantities after the results are moments of the steady state."] * bool(moments),
+        *["The numbered quantities after the results are moments of the steady state."]
+        * (len(moments) > roots),
+        *["The numbered μ are the eigenvalues of the drift, in no order."] * bool(roots),
         *[ROUNDED] * inexact,
         *dict.fromkeys(remarks),
     ]
@@ -35,7 +38,7 @@ def _observable(
 ) -> list[Formula]:
     """Its closed form or, where that is out of reach, its formula in the entries of S and d."""
     try:
-        if not quantity._recipe.is_numeric:
+        if quantity._needs_state and not quantity._recipe.is_numeric:
             work.check_size(work.largest, "observables", "observables")
         form, _ = quantity._closed
     except TooLargeError:
@@ -44,11 +47,13 @@ def _observable(
         remarks.append("Here S is the steady covariance, and d the steady mean.")
         return [Formula(label, value)]
     names = {
-        name: moments.setdefault(moment, work.symbol(f"V_{len(moments) + 1}")) for name, moment in form.parts
+        name: moments.setdefault(part, work.symbol(f"{'V' if name.is_real else 'mu'}_{len(moments) + 1}"))
+        for name, part in form.parts
     }
     lines = [Formula(label, substitute(form.outline, names) if names else form.value)]
     if form.condition is not sp.true:
-        known = sp.And(work.model.domain, work.shown.domain, work.shown.stability())
+        stable = work.shown.stability() if quantity._needs_state else sp.true
+        known = sp.And(work.model.domain, work.shown.domain, stable)
         if more := set(sp.And.make_args(form.condition)) - set(sp.And.make_args(known)):
             lines.append(Formula("provided that", sp.And(*more)))
     return lines

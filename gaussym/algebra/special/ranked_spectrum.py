@@ -1,0 +1,154 @@
+"""Complex eigenvalues by their rank, and their Petermann factors, as functions that evaluate to any precision.
+
+The rank counts from 0 by falling real part. Real parts that follow each other within `TIE` times the largest
+modulus count as equal, which numbers can prove; among those the order is by falling `height`.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial, reduce
+from itertools import pairwise
+from math import isqrt
+from operator import mul
+from typing import Any
+
+import flint
+import sympy as sp
+from flint import acb, acb_mat, arb, fmpq
+
+from gaussym.algebra.balls.discs import eigenvalue_balls
+from gaussym.algebra.balls.evaluator import rational
+from gaussym.algebra.special.functions import evaluated
+from gaussym.errors import InputError
+
+TIE = 1e-11
+# An odd slope, so that only equal eigenvalues have the same height.
+_SLOPE = 0.0123456789
+_NAN = acb("nan", "nan")
+
+
+def height(value: Any) -> Any:
+    """The imaginary part, and a little of the real part for where that is equal too."""
+    return value.imag + _SLOPE * value.real
+
+
+def ranked(values: Sequence[acb]) -> list[acb]:
+    """A ball for each rank. It holds every value that may have that rank."""
+    if not all(x.is_finite() for x in values):
+        return [_NAN] * len(values)
+    doubt = 4 * max(x.rad() for x in values)
+    tie = TIE * reduce(arb.max, map(abs, values))
+    falling = sorted(values, key=lambda x: x.real.mid(), reverse=True)
+    groups = [falling[:1]]
+    for before, value in pairwise(falling):
+        gap = before.real.mid() - value.real.mid()
+        if gap - doubt > tie:
+            groups.append([])
+        elif not gap + doubt <= tie:
+            return [reduce(acb.union, values)] * len(values)
+        groups[-1].append(value)
+    return [
+        reduce(acb.union, (y for y in group if not abs(height(x) - height(y)) > doubt))
+        for group in groups
+        for x in sorted(group, key=lambda x: height(x).mid(), reverse=True)
+    ]
+
+
+class _ByRank(sp.Function):
+    """The first argument is the rank."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        raise InputError(
+            "an eigenvalue that is chosen by its rank has no derivative here; differentiate its closed form, "
+            "which is among the .parts of the eigenvalues"
+        )
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return evaluated(self, prec)
+
+
+class Ranked(_ByRank):
+    """``Ranked(k, *values)``: the value that has rank k."""
+
+    @staticmethod
+    def ball(rank: acb, *values: acb) -> acb:
+        return ranked(values)[int(rank.unique_fmpz())]
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        name = rf"\operatorname{{ranked}}_{{{self.args[0] + 1}}}" + (f"^{{{exp}}}" if exp else "")
+        return name + rf"\left({', '.join(map(printer._print, self.args[1:]))}\right)"
+
+
+class _OfMatrix(_ByRank):
+    """After the rank come the entries of a real matrix, row by row."""
+
+    @classmethod
+    def of(cls, matrix: sp.MatrixBase, rank: int) -> sp.Expr:
+        return cls(rank, *matrix)
+
+    def in_arb(self) -> tuple[Callable[..., acb], Sequence[sp.Expr]]:
+        """Fractions stay exact, so that a multiple eigenvalue is known to be one."""
+        rank, *entries = self.args
+        if all(x.is_Rational for x in entries):
+            return partial(self.ball, acb(int(rank)), *(fmpq(x.p, x.q) for x in entries)), ()
+        return self.ball, self.args
+
+    @classmethod
+    def ball(cls, rank: acb, *entries: Any) -> acb:
+        balls = [*map(acb, entries)]
+        if not all(x.is_finite() and x.imag.contains(0) for x in balls):
+            return _NAN
+        key = tuple(
+            (x, fmpq(0)) if isinstance(x, fmpq) else (rational(x.real.mid()), rational(x.real.rad()))
+            for x in entries
+        )
+        size = isqrt(len(balls))
+        values = _spectrum(key, flint.ctx.prec)
+        return cls._from_spectrum(acb_mat(size, size, balls), values, int(rank.unique_fmpz()))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        name = rf"\operatorname{{{self.word}}}_{{{self.args[0] + 1}}}" + (f"^{{{exp}}}" if exp else "")
+        size = isqrt(len(self.args) - 1)
+        return name + printer._print(sp.ImmutableMatrix(size, size, self.args[1:]))
+
+
+@lru_cache(maxsize=8)
+def _spectrum(entries: tuple[tuple[fmpq, fmpq], ...], _precision: int) -> list[acb]:
+    """The ranked eigenvalues, from the midpoint and the radius of each entry."""
+    size = isqrt(len(entries))
+    if any(radius != 0 for _, radius in entries):
+        return ranked(eigenvalue_balls(flint.arb_mat(size, size, [arb(*entry) for entry in entries])))
+    roots = flint.fmpq_mat(size, size, [x for x, _ in entries]).charpoly().numer().complex_roots()
+    return ranked([root for root, count in roots for _ in range(count)])
+
+
+class Eigenvalue(_OfMatrix):
+    """``Eigenvalue(k, *entries)``: the eigenvalue of rank k."""
+
+    word = "eig"
+
+    @staticmethod
+    def _from_spectrum(_: acb_mat, values: list[acb], rank: int) -> acb:
+        return values[rank]
+
+
+class PetermannFactor(_OfMatrix):
+    """``PetermannFactor(k, *entries)``: tr(P^dag P)/tr P for the projector P of the eigenvalue of rank k.
+
+    Eigenvalues that the working precision does not tell apart count as one. In a Jordan block it is NaN.
+    """
+
+    word, is_real = "K", True
+
+    @staticmethod
+    def _from_spectrum(matrix: acb_mat, values: list[acb], rank: int) -> acb:
+        own, one = values[rank], matrix**0
+        others = [x for x in values if not x.overlaps(own)]
+        projector = reduce(mul, ((matrix - one * x) / (own - x) for x in others), one)
+        rest = ((matrix - one * own) * projector).entries()
+        if not all(x.is_finite() and x.contains(0) for x in rest):
+            return _NAN
+        # A wide ball may hold several eigenvalues, so its width counts as doubt about the result.
+        size = max(x.abs_upper() for x in matrix.entries())
+        doubt = arb(0, (own.rad() / size).upper()) if size > 0 else 0
+        squares = sum(x.real * x.real + x.imag * x.imag for x in projector.entries())
+        return acb(squares / (len(values) - len(others)) + doubt)

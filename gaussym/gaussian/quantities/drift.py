@@ -1,0 +1,58 @@
+"""A model's drift, taken one way: what an observable that needs no steady state works on."""
+
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked
+from gaussym.errors import InputError
+from gaussym.gaussian.phase_space.variables import fresh_symbol
+from gaussym.gaussian.quantities.recipe import Form, Way, finite
+from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues, in_order, pair_petermann_factor
+
+
+class Drift:
+    """Its results hold wherever the model is defined, stable or not. A rank of None stands for all."""
+
+    def __init__(self, way: Way, model: Any) -> None:
+        self.way, self.discrete, self._model = way, model.discrete, model
+        implicit = way is Way.IMPLICIT
+        self.matrix = model._defining_matrices[0] if implicit else model.drift
+        self._condition = model._has_evolved if implicit else getattr(model, "condition", sp.true)
+
+    def form(self, value: Any, outline: Any = None, parts: Any = ()) -> Form:
+        return Form(finite(value), self._condition, self._model.domain, outline, parts)
+
+    def closed_eigenvalues(self) -> list[sp.Expr] | None:
+        """In no order. For numbers, more than one mode is best left to an eigensolver."""
+        return None if self.way is Way.IMPLICIT and self.matrix.rows > 2 else closed_eigenvalues(self.matrix)
+
+    def eigenvalue(self, rank: int | None) -> Form:
+        """Closed forms whose order depends on the parameters get names, and are ranked by those."""
+        values = self.closed_eigenvalues()
+        if values is None:
+            return self.form(self._chosen(rank, lambda k: Eigenvalue.of(self.matrix, k)))
+        if ordered := in_order(values):
+            return self.form(self._chosen(rank, ordered.__getitem__))
+        taken = {*self._model.parameters, *map(str, self.matrix.free_symbols)}
+        names = {x: fresh_symbol([f"mu_{k}"], taken) for k, x in enumerate(dict.fromkeys(values), start=1)}
+        return self.form(
+            self._chosen(rank, lambda k: Ranked(k, *values)),
+            self._chosen(rank, lambda k: Ranked(k, *map(names.get, values))),
+            tuple((name, value) for value, name in names.items()),
+        )
+
+    def petermann_factor(self, rank: int | None) -> Form:
+        pair = pair_petermann_factor(self.matrix)
+        if pair is None:
+            return self.form(self._chosen(rank, lambda k: PetermannFactor.of(self.matrix, k)))
+        size, gap = pair
+        if gap == 0 and size.is_nonzero:
+            raise InputError("the Petermann factor is infinite on an exceptional point; move off it")
+        factor = sp.S.One if size == 0 else sp.S.Half + size / (2 * gap)
+        if factor != 1 and not size.is_nonzero:  # equal modes without coupling have orthogonal eigenvectors
+            factor = sp.Piecewise((1, sp.Eq(size, 0)), (factor, True))
+        return self.form(self._chosen(rank, lambda _: factor))
+
+    def _chosen(self, rank: int | None, entry: Any) -> Any:
+        return sp.ImmutableMatrix([*map(entry, range(self.matrix.rows))]) if rank is None else entry(rank)

@@ -1,0 +1,121 @@
+"""The eigenvalues of a real matrix and their Petermann factors, in closed form where a short one exists."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.trees import length
+from gaussym.algebra.rings.zero import normal, real_imag
+from gaussym.matrices.polynomial.characteristic import (
+    EIGENVALUE,
+    by_eigenvalue,
+    in_eigenvalue,
+    roots,
+    square_root,
+)
+from gaussym.matrices.polynomial.polymatrix import faddeev
+from gaussym.matrices.polynomial.structure import complex_form, phase_signs, triangular_blocks
+
+# A characteristic polynomial is factored up to this product of the rows and the symbols of its block.
+_MOST_FACTORED = 48
+_LONGEST_ROOT = 2_000
+
+
+def halves(matrix: sp.MatrixBase) -> list[sp.Matrix]:
+    """The complex form of a phase-symmetric matrix and its conjugate; otherwise the matrix alone."""
+    signs = phase_signs(matrix)
+    return (
+        [sp.Matrix(complex_form(matrix, signs, i)) for i in (-sp.I, sp.I)] if signs else [sp.Matrix(matrix)]
+    )
+
+
+def closed_eigenvalues(matrix: sp.MatrixBase) -> list[sp.Expr] | None:
+    """All of them with their multiplicities, in no order; None unless square roots and cosines will do."""
+    found = []
+    for half in halves(matrix):
+        for indices in triangular_blocks(half):
+            block = half.extract(indices, indices)
+            values = _of_uniform_chain(block) or _in_square_roots(block)
+            if values is None:
+                return None
+            found += values
+    return found if max(map(length, found)) <= _LONGEST_ROOT else None
+
+
+def _of_uniform_chain(block: sp.Matrix) -> list[sp.Expr] | None:
+    """For three or more equal sites in a row, in any order. The block is connected."""
+    size = block.rows
+    bonds = [(i, j) for i in range(size) for j in range(i) if block[i, j] != 0 or block[j, i] != 0]
+    if size < 3 or len(bonds) != size - 1 or any(sum(k in bond for bond in bonds) > 2 for k in range(size)):
+        return None
+    products = {normal(block[i, j] * block[j, i]) for i, j in bonds}
+    if len(products) > 1 or len({normal(x) for x in block.diagonal()}) > 1:
+        return None
+    ring = Ring(products)
+    top, bottom = ring.fraction(products.pop())
+    hopping = square_root(ring, top * bottom) / ring.factored(bottom)
+    # SymPy would write some of the cosines in nested roots.
+    angles = [sp.pi * n / (size + 1) for n in range(1, size // 2 + 1)]
+    offsets = [2 * hopping * sp.cos(x, evaluate=(x / sp.pi).q in (3, 4, 6)) for x in angles]
+    return [block[0, 0] + x for x in (*offsets, *[0] * (size % 2), *(-x for x in reversed(offsets)))]
+
+
+def _in_square_roots(block: sp.Matrix) -> list[sp.Expr] | None:
+    if block.rows == 1:
+        return [block[0, 0]]
+    if block.rows > 2 and block.rows * len(block.free_symbols) > _MOST_FACTORED:
+        return None
+    ring = Ring([*block, EIGENVALUE])
+    rows, scale = ring.matrix(block)
+    found = []
+    for factor, count in in_eigenvalue(ring, faddeev(rows, ring.reduce)[0]).factor()[1]:
+        polynomial = by_eigenvalue(ring, factor)
+        if len(polynomial) > 3:
+            return None
+        found += roots(ring, polynomial, scale) * count
+    return found
+
+
+def in_order(values: Sequence[sp.Expr]) -> list[sp.Expr] | None:
+    """Closed forms by their rank, if that is the same for all values of the parameters."""
+    if len(values) == 2:
+        return _ordered_pair(*values)
+    ordered: list[sp.Expr] = []
+    for value in values:
+        place = next((k for k, other in enumerate(ordered) if not _precedes(other, value)), len(ordered))
+        if place < len(ordered) and not _precedes(value, ordered[place]):
+            return None
+        ordered.insert(place, value)
+    return ordered
+
+
+def _precedes(first: sp.Expr, second: sp.Expr) -> bool:
+    """Whether neither the real nor the imaginary part can be less."""
+    real, imaginary = sp.expand_mul(first - second).as_independent(sp.I, as_Add=True)
+    return bool(real.is_nonnegative and sp.expand_mul(imaginary / sp.I).is_nonnegative)
+
+
+def _ordered_pair(first: sp.Expr, second: sp.Expr) -> list[sp.Expr]:
+    """Those of a real 2 x 2 matrix differ by the root of a real number, and the principal root leads."""
+    centre, offset = (sp.factor_terms(sp.expand_mul(x / 2)) for x in (first + second, first - second))
+    offset = sp.sqrt(offset**2)
+    return [centre + offset, centre - offset]
+
+
+def pair_petermann_factor(matrix: sp.MatrixBase) -> tuple[sp.Expr, sp.Expr] | None:
+    """For one mode, or two with a phase symmetry: s and g in K = (1 + s/g)/2; g is the squared gap."""
+    half = halves(matrix)[0]
+    if half.rows > 2:
+        return None
+    if half.rows == 1 or half.is_diagonal():
+        return sp.S.One, sp.S.One
+    (a, b), (c, d) = half.tolist()
+
+    def square(z: sp.Expr) -> sp.Expr:
+        return sp.Add(*(part**2 for part in real_imag(z)))
+
+    real, imaginary = (normal(part) for part in real_imag((a - d) ** 2 + 4 * b * c))
+    gap = sp.sqrt(real**2 + imaginary**2)
+    size = normal(square(a - d) + 2 * square(b) + 2 * square(c))
+    return size, gap
