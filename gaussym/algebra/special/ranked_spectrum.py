@@ -1,4 +1,4 @@
-"""Complex eigenvalues by their rank, and their Petermann factors, as functions that evaluate to any precision.
+"""Complex eigenvalues by their rank, and their Petermann factors, as functions of any precision.
 
 The rank counts from 0 by falling real part. Real parts that follow each other within `TIE` times the largest
 modulus count as equal, which numbers can prove; among those the order is by falling `height`.

@@ -24,8 +24,11 @@ class Drift:
         return Form(finite(value), self._condition, self._model.domain, outline, parts)
 
     def closed_eigenvalues(self) -> list[sp.Expr] | None:
-        """In no order. For numbers, more than one mode is best left to an eigensolver."""
-        return None if self.way is Way.IMPLICIT and self.matrix.rows > 2 else closed_eigenvalues(self.matrix)
+        """In no order. For numbers, only if the drift is small and each rank has its own formula."""
+        if self.way is not Way.IMPLICIT:
+            return closed_eigenvalues(self.matrix)
+        values = closed_eigenvalues(self.matrix) if self.matrix.rows <= 4 else None
+        return values if values and in_order(values) else None
 
     def eigenvalue(self, rank: int | None) -> Form:
         """Closed forms whose order depends on the parameters get names, and are ranked by those."""

@@ -145,20 +145,28 @@ def _divergences(
         size = sp.Add(*(_squared(x, region) for x in adjugate))
         moved = polynomial.xreplace({parameter: parameter + found.step, EIGENVALUE: EIGENVALUE + found.shift})
         exponent, edge = _first_edge(moved, region, found.eigenvalue, found.step)
-        for c in found.coefficients if exponent == found.exponent and not region.vanishes(size) else ():
-            slope = sp.Add(*(j * x * c ** (j - 1) for j, x in enumerate(edge)))
-            if region.vanishes(sp.Add(*(x * c**j for j, x in enumerate(edge)))) and not region.vanishes(
-                slope
-            ):
-                below = sp.Abs(sp.factor_terms(slope)) ** 2
-                power = 2 * exponent * (len(edge) - 2)
-                factors[c] = region.shortest(normal(size)) / below / sp.Abs(found.step) ** power
+        if exponent != found.exponent or region.vanishes(size):
+            continue
+        for c in found.coefficients:
+            if (below := _squared_slope(edge, c, region)) != 0:
+                factor = region.shortest(normal(size / below))
+                factors[c] = factor / sp.Abs(found.step) ** (2 * exponent * (len(edge) - 2))
     if len(factors) < len(set(found.coefficients)):
         raise UndecidedError(
             "the Petermann factor's divergence needs one Jordan block whose branches part at the leading "
             "order; evaluate the observable petermann(k) near the point instead"
         )
     return tuple(factors[c] for c in found.coefficients)
+
+
+def _squared_slope(edge: list[sp.Expr], c: sp.Expr, region: Region) -> sp.Expr:
+    """|edge'(c)|^2, or zero unless c is a simple root. Roots of a binomial, or its conjugate, share it."""
+    degree = len(edge) - 1
+    if all(x == 0 for x in edge[1:-1]):
+        first, last = (sp.Abs(region.shortest(normal(x))) for x in (edge[0], edge[-1]))
+        return (degree * last * (first / last) ** (1 - sp.Rational(1, degree))) ** 2
+    value, slope = (sp.Add(*(j**k * x * c ** (j - k) for j, x in enumerate(edge))) for k in (0, 1))
+    return _squared(slope, region) if region.vanishes(value) and not region.vanishes(slope) else sp.S.Zero
 
 
 def _squared(value: sp.Expr, region: Region) -> sp.Expr:

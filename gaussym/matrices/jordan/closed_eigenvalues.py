@@ -92,7 +92,11 @@ def in_order(values: Sequence[sp.Expr]) -> list[sp.Expr] | None:
 
 def _precedes(first: sp.Expr, second: sp.Expr) -> bool:
     """Whether neither the real nor the imaginary part can be less."""
-    real, imaginary = sp.expand_mul(first - second).as_independent(sp.I, as_Add=True)
+    gap = sp.expand_mul(first - second)
+    size, root = gap.as_coeff_Mul()
+    if root.is_Pow and root.exp is sp.S.Half and root.base.is_real:
+        return bool(size > 0)
+    real, imaginary = gap.as_independent(sp.I, as_Add=True)
     return bool(real.is_nonnegative and sp.expand_mul(imaginary / sp.I).is_nonnegative)
 
 
@@ -113,9 +117,9 @@ def pair_petermann_factor(matrix: sp.MatrixBase) -> tuple[sp.Expr, sp.Expr] | No
     (a, b), (c, d) = half.tolist()
 
     def square(z: sp.Expr) -> sp.Expr:
-        return sp.Add(*(part**2 for part in real_imag(z)))
+        return sp.Add(*(normal(part) ** 2 for part in real_imag(z)))
 
     real, imaginary = (normal(part) for part in real_imag((a - d) ** 2 + 4 * b * c))
     gap = sp.sqrt(real**2 + imaginary**2)
-    size = normal(square(a - d) + 2 * square(b) + 2 * square(c))
+    size = square(a - d) + 2 * square(b) + 2 * square(c)
     return size, gap

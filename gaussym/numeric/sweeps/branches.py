@@ -73,7 +73,11 @@ def _followed(values: np.ndarray) -> np.ndarray:
         here = np.take_along_axis(here, ranks[..., None], axis=1)
         slope = np.where(known, here - last, 0)
         last = np.where(np.isfinite(here).all(axis=(1, 2), keepdims=True), here, last)
-    return found
+    if len(values) > 2:  # the first step had no slope, so it is taken again from the other side
+        second, third = (np.take_along_axis(values[k], found[k][..., None], axis=1) for k in (1, 2))
+        known = np.isfinite(values[:3]).all(axis=(0, 2, 3))
+        found[0] = np.where(known[:, None], _nearest(2 * second - third, values[0]), found[0])
+    return np.take_along_axis(found, np.argsort(found[:1]), axis=-1)
 
 
 def _nearest(expected: np.ndarray, values: np.ndarray) -> np.ndarray:
