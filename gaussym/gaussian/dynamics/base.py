@@ -147,12 +147,13 @@ class Model(Description):
         """One chain of generalised eigenvectors of the drift for each Jordan block."""
         return jordan_chains(self.drift)
 
-    def exceptional_points(self, *, effort: float = 1) -> ExceptionalSet:
+    def exceptional_points(self, *, effort: float = 1, order: int | None = None) -> ExceptionalSet:
         """Exactly where the drift is defective, split by Jordan type. The noise plays no part.
 
-        ``effort`` multiplies the limit on the work, past which a `TooLargeError` is raised.
+        ``effort`` multiplies the limit on the work, past which the answer is implicit.
+        ``order`` keeps the points whose largest block has this size.
         """
-        return exceptional_set(self.drift, self.domain, self.discrete, effort)
+        return exceptional_set(self.drift, self.domain, self.discrete, effort, order)
 
     def expectation(self, operator: Any) -> Quantity:
         """The steady-state mean of a quadratic operator, without solving for the whole covariance."""

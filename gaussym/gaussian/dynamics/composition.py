@@ -90,8 +90,8 @@ class Product(Model):
             return self.domain
         return self._equivalent.complete_positivity()
 
-    def exceptional_points(self, *, effort: float = 1) -> ExceptionalSet:
-        return self._equivalent.exceptional_points(effort=effort)
+    def exceptional_points(self, *, effort: float = 1, order: int | None = None) -> ExceptionalSet:
+        return self._equivalent.exceptional_points(effort=effort, order=order)
 
     def steady_state(self) -> State:
         return self._equivalent.steady_state()

@@ -15,9 +15,9 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation
 from gaussym.gaussian.phase_space.parameters import collect_parameters
 from gaussym.gaussian.phase_space.variables import duration
-from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
+from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet, check_order
 from gaussym.matrices.exponentials.accumulation import accumulated_drive, accumulated_noise, multiplied_out
-from gaussym.matrices.exponentials.evolved_jordan import evolved_blocks, evolved_chains, evolved_strata
+from gaussym.matrices.exponentials.evolved_jordan import evolved_blocks, evolved_chains, evolved_set
 from gaussym.matrices.exponentials.pole_shapes import Clock
 from gaussym.matrices.exponentials.propagators import Evolved, propagator
 from gaussym.matrices.jordan.exact_blocks import JordanBlock, JordanChain
@@ -142,14 +142,14 @@ class Evolution(Model):
             return super().jordan_chains()
         return evolved_chains(self._origin.jordan_chains(), self._clock)
 
-    def exceptional_points(self, *, effort: float = 1) -> ExceptionalSet:
+    def exceptional_points(self, *, effort: float = 1, order: int | None = None) -> ExceptionalSet:
         """Exactly where X is defective: where the origin is, unless a power has emptied a block at zero."""
         if self._is_multiplied_out:
-            return super().exceptional_points(effort=effort)
+            return super().exceptional_points(effort=effort, order=order)
+        check_order(order)
         if self._clock.time.is_zero:
             return ExceptionalSet(())
-        strata = self._origin.exceptional_points(effort=effort).strata
-        return ExceptionalSet(evolved_strata(strata, self._clock, self.domain, effort))
+        return evolved_set(self._origin.drift, self._clock, self.domain, self._origin.domain, effort, order)
 
     def fixed_point(self) -> sp.ImmutableMatrix:
         """The mean that the origin leaves in place."""

@@ -1,7 +1,8 @@
 """Where a parametrised matrix is defective, and with which Jordan type."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import permutations
+from numbers import Integral
 from typing import Any
 
 import sympy as sp
@@ -9,21 +10,20 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.cells import Cell
 from gaussym.algebra.real_sets.combinations import linear_combinations
-from gaussym.algebra.real_sets.domain import domain, may_be_real
+from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.real_sets.loci import Space, ring_with_arguments
 from gaussym.algebra.real_sets.regions import Point, Region
-from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.exact import square_matrix
-from gaussym.algebra.rings.ring import Ring, Rows
 from gaussym.algebra.rings.typed_floats import rounded_numbers
-from gaussym.errors import UndecidedError
+from gaussym.errors import InputError, TooLargeError
 from gaussym.matrices.exceptional.case_distinction import Family
-from gaussym.matrices.exceptional.presentation import Part, Piece, Writer, length
-from gaussym.matrices.exceptional.stratum import Stratum
+from gaussym.matrices.exceptional.defective import Defective
+from gaussym.matrices.exceptional.implicit_strata import Unclassified, implicit_strata
+from gaussym.matrices.exceptional.presentation import Piece, Writer, length
+from gaussym.matrices.exceptional.stratum import Sides, Stratum
+from gaussym.matrices.exceptional.uncoupled import uncoupled_parts
 from gaussym.matrices.jordan.exact_blocks import warn_if_blocks_are_fragile
-from gaussym.matrices.polynomial.invariant_blocks import invariant_blocks
-from gaussym.matrices.polynomial.polymatrix import entrywise, shift, submatrix, trace
-from gaussym.matrices.polynomial.structure import complex_form, components, phase_signs
+from gaussym.matrices.polynomial.polymatrix import entrywise
 from gaussym.matrices.verdicts.fragility import warn_if_respelling_flips
 from gaussym.result import Formula, Result
 
@@ -32,42 +32,98 @@ _LONGEST_RECHECKED = 12
 
 @dataclass(frozen=True)
 class ExceptionalSet(Result):
-    """The real parameter values at which a matrix is not diagonalisable, in disjoint `strata`."""
+    """The real parameter values at which a matrix is not diagonalisable, in disjoint `strata`.
+
+    If the case distinction was too long, the strata are implicit: the generic one comes first, and
+    those that are not ``resolved`` are the Jordan types that a point of `unclassified` may have.
+    """
 
     strata: tuple[Stratum, ...]
+    _implicit: Boolean | None = field(default=None, repr=False)
 
     @property
     def condition(self) -> Boolean:
         """True at exactly the exceptional points."""
+        if self._implicit is not None:
+            return self._implicit
         return sp.Or(*(stratum.condition for stratum in self.strata))
 
+    @property
+    def resolved(self) -> tuple[Stratum, ...]:
+        """The strata outside `unclassified`."""
+        return tuple(stratum for stratum in self.strata if stratum.resolved)
+
+    @property
+    def unclassified(self) -> Unclassified | None:
+        """What the resolved strata leave out; None if they are known to be all."""
+        if self._implicit is None:
+            return None
+        known = (x for stratum in self.resolved for x in stratum.condition.atoms(Defective))
+        return Unclassified(sp.And(self._implicit, *map(sp.Not, known)))
+
+    @property
+    def _shown(self) -> list[Result]:
+        return [*self.resolved, *filter(None, [self.unclassified])]
+
     def formulas(self) -> list[Formula]:
-        lines = [line for stratum in self.strata for line in stratum.formulas()]
+        lines = [line for part in self._shown for line in part.formulas()]
         return lines or [Formula("exceptional points", sp.S.EmptySet)]
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.strata)) or "no exceptional points"
+        return "\n".join(map(str, self._shown)) or "no exceptional points"
 
 
-def exceptional_points(matrix: Any, *, discrete: bool = False, effort: float = 1) -> ExceptionalSet:
+def exceptional_points(
+    matrix: Any, *, discrete: bool = False, effort: float = 1, order: int | None = None
+) -> ExceptionalSet:
     """The exceptional points of a real or complex matrix with real parameters.
 
     ``discrete`` says which stability the strata report: that of a map, or that of a flow.
-    ``effort`` multiplies the limit on the work, which is a few seconds.
-
-    Raises
-    ------
-    TooLargeError
-        If the case distinction would take too long; give some parameters values.
+    ``effort`` multiplies the limit on the work, a few seconds, past which the answer is implicit.
+    ``order`` keeps the points whose largest block has this size.
     """
     matrix = square_matrix(matrix, "the matrix")
-    return exceptional_set(matrix, domain(matrix), discrete, effort)
+    return exceptional_set(matrix, domain(matrix), discrete, effort, order)
 
 
 def exceptional_set(
-    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, effort: float
+    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, effort: float, order: int | None = None
 ) -> ExceptionalSet:
     """The exceptional points inside a domain, on which the matrix must be defined."""
+    check_order(order)
+    try:
+        strata = explicit_strata(matrix, within, discrete, effort)
+    except TooLargeError:
+        if types := implicit_strata(matrix, within, discrete, order):
+            return ExceptionalSet(types, sp.And(Defective(matrix, (), order or 0), within))
+        return ExceptionalSet(())
+    return ExceptionalSet(tuple(_solved_form(x) for x in strata if x.order == order) if order else strata)
+
+
+def check_order(order: int | None) -> None:
+    """Refuse what cannot be the order of an exceptional point."""
+    if order is not None and not (isinstance(order, Integral) and order >= 2):
+        raise InputError(f"the order of an exceptional point is a whole number from 2 on, not {order!r}")
+
+
+def _solved_form(stratum: Stratum) -> Stratum:
+    """The stratum with its equations solved for parameters, if that is shown to be the same set."""
+    if len(stratum.equations) < 2 or (found := stratum.parametrisation) is None or found.variables:
+        return stratum
+    if not all(sp.denom(value).is_nonzero for _, value in found.values):
+        return stratum
+    solved = replace(stratum, _equations=tuple(Sides(*pair) for pair in found.values))
+    try:
+        same = all(all(map(a._region.vanishes, b.equations)) for a, b in permutations((stratum, solved)))
+    except TooLargeError:
+        return stratum
+    return solved if same else stratum
+
+
+def explicit_strata(
+    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, effort: float
+) -> tuple[Stratum, ...]:
+    """All strata with their equations, or a `TooLargeError`."""
     strata = _strata(matrix, within, discrete, effort)
 
     def kinds(exact: Point) -> set[tuple[tuple[int, ...], bool]]:
@@ -76,13 +132,13 @@ def exceptional_set(
 
     if not warn_if_blocks_are_fragile(matrix) and matrix.free_symbols:
         warn_if_respelling_flips("which exceptional points there are", rounded_numbers([matrix]), kinds)
-    return ExceptionalSet(strata)
+    return strata
 
 
 def _strata(
     matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, effort: float
 ) -> tuple[Stratum, ...]:
-    parts, scale = _parts(matrix)
+    parts, scale = uncoupled_parts(matrix)
     forward, back = linear_combinations([scale, *(entry for part in parts for entry in part.matrix)])
     matrices = [part.matrix.xreplace(forward) for part in parts]
     ring = ring_with_arguments([scale := scale.xreplace(forward), *(x for m in matrices for x in m)])
@@ -96,33 +152,6 @@ def _strata(
     shortest = min(versions, key=lambda version: length([fields[2:] for fields in version]))
     strata = [Stratum(*fields, matrix, discrete, combined, within) for fields in shortest]
     return tuple(x for x in strata if not (back and _ruled_out(x)) and not x._region.misses_domain())
-
-
-def _parts(matrix: sp.ImmutableMatrix) -> tuple[list[Part], sp.Expr]:
-    ring = Ring(matrix)
-    for atom in ring.atoms:
-        if atom is not sp.I and not all(map(may_be_real, leaves([atom]))):
-            raise UndecidedError(
-                f"cannot split {atom} into its real and imaginary part; write it in that form"
-            )
-    rows, scale = ring.matrix(matrix)
-    parts = []
-    for indices in components(rows):
-        for block, doubled in _irreducible(ring, submatrix(rows, indices, indices), doubled=False):
-            centre = trace(block) / len(block)
-            traceless = sp.ImmutableMatrix([[ring.expr(x) for x in row] for row in shift(block, -centre)])
-            parts.append(Part(traceless, ring.expr(centre) / ring.factored(scale), doubled))
-    return parts, ring.expr(scale)
-
-
-def _irreducible(ring: Ring, block: Rows, *, doubled: bool) -> list[tuple[Rows, bool]]:
-    """The smallest blocks that symmetries leave, and whether each stands beside its complex conjugate."""
-    real = not doubled and not any(ring.parts(x)[1] for row in block for x in row)
-    if signs := real and phase_signs(block):
-        return _irreducible(ring, complex_form(block, signs, ring.i), doubled=True)
-    if len(blocks := invariant_blocks(block)) == 1:
-        return [(block, doubled)]
-    return [part for smaller in blocks for part in _irreducible(ring, smaller, doubled=doubled)]
 
 
 def _pieces(space: Space, matrices: list[sp.ImmutableMatrix], scale: sp.Expr) -> list[Piece]:

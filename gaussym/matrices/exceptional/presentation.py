@@ -12,19 +12,11 @@ from gaussym.algebra.real_sets.loci import Space, size
 from gaussym.algebra.rings.field import scaled
 from gaussym.algebra.rings.ring import Poly
 from gaussym.matrices.exceptional.stratum import Sides
+from gaussym.matrices.exceptional.uncoupled import Part
 from gaussym.matrices.polynomial.characteristic import roots
 
 Written = tuple[tuple[int, ...], tuple[sp.Expr, ...], tuple[Sides, ...], tuple[tuple[Sides, ...], ...]]
 """The blocks, eigenvalues, equations and exclusions of a stratum."""
-
-
-@dataclass(frozen=True)
-class Part:
-    """An uncoupled block, as centre + matrix/scale; if ``doubled``, beside its complex conjugate."""
-
-    matrix: sp.ImmutableMatrix
-    centre: sp.Expr
-    doubled: bool
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.errors import GaussymError, InputError
+from gaussym.matrices.exceptional.parametrisation import Parametrisation, manifolds
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.verdicts.stability import hurwitz, schur
 from gaussym.result import Formula, Result
@@ -61,6 +62,22 @@ class Stratum(Result):
     def order(self) -> int:
         """The size of the largest block."""
         return self.blocks[0]
+
+    @property
+    def implicit(self) -> bool:
+        """Whether the condition is decided by ranks, and the equations still hold the eigenvalue."""
+        return False
+
+    @property
+    def resolved(self) -> bool:
+        """False for a Jordan type that is listed only because it was not ruled out."""
+        return True
+
+    @property
+    def parametrisation(self) -> Parametrisation | None:
+        """Some parameters as functions of the eigenvalue; None if no such form was found."""
+        found = manifolds(self._matrix, self._domain, self.order)
+        return next((x.parametrisation for x in found if self._region.contains(x.point)), None)
 
     @cached_property
     def eigenvalues(self) -> tuple[sp.Expr, ...]:

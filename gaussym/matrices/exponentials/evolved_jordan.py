@@ -12,10 +12,13 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.zero import is_zero, normal
-from gaussym.errors import UndecidedError
-from gaussym.matrices.exceptional.exceptional_set import exceptional_points
+from gaussym.errors import TooLargeError, UndecidedError
+from gaussym.matrices.exceptional.defective import Defective
+from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet, explicit_strata
+from gaussym.matrices.exceptional.implicit_strata import implicit_strata
 from gaussym.matrices.exceptional.splitting import Splitting
 from gaussym.matrices.exceptional.stratum import Sides, Stratum
 from gaussym.matrices.exponentials.pole_shapes import Clock
@@ -78,6 +81,11 @@ class _EvolvedStratum(Stratum):
     def eigenvalues(self) -> tuple[sp.Expr, ...]:
         return tuple(_taylor(value, self._clock) for value in self._origin.eigenvalues)
 
+    @property
+    def parametrisation(self) -> Any:
+        found = self._origin.parametrisation
+        return found and replace(found, eigenvalue=_taylor(found.eigenvalue, self._clock))
+
     def splitting(self, parameter: Any, *, eigenvalue: int = 0) -> Splitting:
         found = self._origin.splitting(parameter, eigenvalue=eigenvalue)
         start, time = found.eigenvalue, self._clock.time
@@ -124,7 +132,30 @@ def _later_than(clock: Clock, last: int) -> list[tuple[Sides, ...]]:
     return [(Sides(clock.time, sp.Integer(k)),) for k in range(last + 1)]
 
 
-def evolved_strata(
+def evolved_set(
+    matrix: sp.ImmutableMatrix,
+    clock: Clock,
+    within: Boolean,
+    inner: Boolean,
+    effort: float,
+    order: int | None,
+) -> ExceptionalSet:
+    """The exceptional set after a time; ``within`` is its domain, and ``inner`` that of the matrix."""
+    try:
+        strata = _evolved_strata(
+            explicit_strata(matrix, inner, clock.discrete, effort), clock, within, effort
+        )
+        return ExceptionalSet(tuple(x for x in strata if order in (None, x.order)))
+    except TooLargeError:
+        within = sp.And(within, sp.Ne(clock.time, 0))
+    steps = clock.time if clock.discrete else sp.S.One
+    types = tuple(replace(x, _steps=steps) for x in implicit_strata(matrix, within, clock.discrete, order))
+    if not types:
+        return ExceptionalSet(())
+    return ExceptionalSet(types, sp.And(Defective(types[0]._power, (), order or 0), within))
+
+
+def _evolved_strata(
     strata: tuple[Stratum, ...], clock: Clock, within: Boolean, effort: float
 ) -> tuple[Stratum, ...]:
     """The exceptional strata after a time, from those of the matrix; ``within`` is the domain."""
@@ -154,9 +185,7 @@ def _singular_powers(stratum: Stratum, clock: Clock, effort: float) -> Iterator[
         if not exactly and not later:
             continue
         power = (stratum._matrix**steps).applyfunc(normal)
-        for other in (
-            exceptional_points(power, discrete=True, effort=effort).strata if steps > 1 else [stratum]
-        ):
+        for other in explicit_strata(power, domain(power), True, effort) if steps > 1 else [stratum]:
             where = [*other._equations], [*other._clauses]
             for base in exactly:
                 own = {"blocks": other.blocks, "_matrix": power, "_eigenvalues": other._eigenvalues}

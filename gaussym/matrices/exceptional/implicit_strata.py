@@ -1,0 +1,167 @@
+"""Strata of a set whose case distinction is too long: each Jordan type with an implicit condition."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+from sympy.utilities.iterables import ordered_partitions
+
+from gaussym.algebra.real_sets.regions import Point
+from gaussym.algebra.rings.ring import Ring
+from gaussym.errors import GaussymError, TooLargeError
+from gaussym.matrices.exceptional.defective import Defective, sizes_at
+from gaussym.matrices.exceptional.parametrisation import Manifold, Parametrisation, drawn, manifolds, witness
+from gaussym.matrices.exceptional.splitting import Splitting
+from gaussym.matrices.exceptional.stratum import Stratum
+from gaussym.matrices.exceptional.uncoupled import Part, uncoupled_parts
+from gaussym.matrices.polynomial.polymatrix import faddeev
+from gaussym.result import Formula, Result
+
+Blocks = tuple[int, ...]
+
+_MOST_TYPES, _LONGEST_SHOWN = 700, 400
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImplicitStratum(Stratum):
+    """All points of one Jordan type. The eigenvalue stays in the equations, as a witness."""
+
+    _resolved: bool = field(repr=False)
+    _steps: sp.Expr = field(repr=False, default=sp.S.One)
+
+    @property
+    def implicit(self) -> bool:
+        return True
+
+    @property
+    def resolved(self) -> bool:
+        return self._resolved
+
+    @cached_property
+    def condition(self) -> Boolean:
+        return sp.And(Defective(self._power, self.blocks), self._domain)
+
+    @property
+    def _power(self) -> Any:
+        return self._matrix if self._steps == 1 else sp.MatPow(self._matrix, self._steps)
+
+    @cached_property
+    def eigenvalues(self) -> tuple[sp.Expr, ...]:
+        return (witness(self._matrix),)
+
+    @cached_property
+    def equations(self) -> tuple[sp.Expr, ...]:
+        """p(λ), p'(λ), ..., which vanish here at the `eigenvalue`."""
+        shifted = self._matrix - self.eigenvalue * sp.eye(self._matrix.rows)
+        ring = Ring(shifted)
+        return tuple(map(ring.expr, faddeev(ring.matrix(shifted)[0], ring.reduce)[0][: self.order]))
+
+    @property
+    def solved(self) -> tuple[Point, ...]:
+        return ()
+
+    @cached_property
+    def _manifold(self) -> Manifold | None:
+        found = manifolds(self._matrix, self._domain, self.order) if self._steps == 1 else ()
+        return next((x for x in found if x.blocks == self.blocks), None)
+
+    @property
+    def parametrisation(self) -> Parametrisation | None:
+        return self._manifold.parametrisation if self._manifold else None
+
+    @property
+    def example(self) -> Point | None:
+        if self._manifold:
+            return dict(self._manifold.point)
+        point = _any_point(self._matrix, self._domain) if self._steps == 1 else None
+        return point if point and self.condition.xreplace(point) == sp.true else None
+
+    def splitting(self, parameter: Any, *, eigenvalue: int = 0, terms: int = 1) -> Splitting:
+        raise TooLargeError(
+            "the splitting needs explicit equations; give all but one or two parameters values, "
+            "such as those of this stratum's example"
+        )
+
+    def _short_values(self) -> list[Formula]:
+        found = self.parametrisation
+        short = found and sum(sp.count_ops(value) for _, value in found.values) <= _LONGEST_SHOWN
+        return found.formulas() if found and short else []
+
+    def formulas(self) -> list[Formula]:
+        return [Formula(self._title, self.condition), *self._short_values()]
+
+    def __str__(self) -> str:
+        lines = [f"{self._title}: {self.condition}"]
+        if self._short_values():
+            lines += str(self.parametrisation).splitlines()
+        elif found := self.parametrisation:
+            lines.append(f".parametrisation has {', '.join(str(left) for left, _ in found.values)}")
+        return "\n    ".join(lines)
+
+
+@dataclass(frozen=True)
+class Unclassified(Result):
+    """The exceptional points outside the resolved strata; there may be none."""
+
+    condition: Boolean
+
+    def formulas(self) -> list[Formula]:
+        return [Formula("not yet classified", self.condition)]
+
+
+def implicit_strata(
+    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, order: int | None
+) -> tuple[ImplicitStratum, ...]:
+    """The generic stratum, others on which a point was found, and then every other conceivable type."""
+    try:
+        parts = uncoupled_parts(matrix)[0]
+    except GaussymError:
+        parts = [Part(matrix, sp.S.Zero, False)]
+    types = sorted(x for x in _types(parts) if x[0] > 1 and order in (None, x[0]))
+    everywhere = [x for x in _generic_type(matrix, within) if x[0] > 1 and order in (None, x[0])]
+    solved = [manifold.blocks for manifold in manifolds(matrix, within, order or 2)]
+    resolved = [*everywhere, *solved] or types[:1]
+    return tuple(
+        ImplicitStratum(x, (), (), (), matrix, discrete, frozenset(), within, _resolved=x in resolved)
+        for x in dict.fromkeys([*resolved, *types])
+    )
+
+
+def _types(parts: list[Part]) -> list[Blocks]:
+    """The block sizes that the parts allow; if those are very many, the ones with the shortest blocks."""
+    types: list[Blocks] = [()]
+    for part in parts:
+        own = [x * (1 + part.doubled) for x in islice(_shapes(part.matrix), _MOST_TYPES)]
+        types = sorted({tuple(sorted(a + b, reverse=True)) for a in types for b in own})[:_MOST_TYPES]
+    return types
+
+
+def _shapes(matrix: sp.ImmutableMatrix) -> Iterator[Blocks]:
+    if (matrix * matrix.H - matrix.H * matrix).expand().is_zero_matrix:  # normal, so diagonalisable
+        return iter([(1,) * matrix.rows])
+    return map(tuple, ordered_partitions(matrix.rows))
+
+
+def _any_point(matrix: sp.ImmutableMatrix, within: Boolean) -> Point | None:
+    draw, names = random.Random(0), sorted(matrix.free_symbols | within.free_symbols, key=str)
+    for _ in range(50):
+        point = {name: drawn(draw, name, sp.Rational(draw.randint(50, 99), 101)) for name in names}
+        try:
+            if within.xreplace(point) == sp.true:
+                return point
+        except TypeError:  # a comparison of numbers that are not real
+            continue
+    return None
+
+
+def _generic_type(matrix: sp.ImmutableMatrix, within: Boolean) -> list[Blocks]:
+    """The block sizes at one arbitrary point, if they can be found."""
+    try:
+        return [sizes_at(matrix.xreplace(point))] if (point := _any_point(matrix, within)) else []
+    except GaussymError:
+        return []

@@ -1,0 +1,83 @@
+"""Sets whose case distinction is too long, at planted points."""
+
+import pickle
+
+import pytest
+import sympy as sp
+
+import gaussym as gs
+
+a, b, c, d = sp.symbols("a b c d", real=True)
+G, J, gamma, gamma_m, kappa = sp.symbols("G J gamma gamma_m kappa", positive=True)
+s = sp.Symbol("s")
+COMPANION = sp.Matrix([[0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [-d, -c, -b, -a]])
+GAIN_LOSS = sp.Matrix([[-gamma_m, -sp.I * G, 0], [-sp.I * G, -gamma, -sp.I * J], [0, -sp.I * J, kappa]])
+
+
+@pytest.fixture(scope="module")
+def found():
+    return gs.exceptional_points(COMPANION, effort=1e-9)
+
+
+def types_at(found, point):
+    return [x.blocks for x in found.strata if x.condition.subs(point)]
+
+
+@pytest.mark.parametrize(
+    ("polynomial", "blocks"),
+    [
+        ((s - 1) ** 2 * (s**2 + 2), [(2, 1, 1)]),
+        ((s**2 + s + 1) ** 2, [(2, 2)]),
+        ((s - sp.sqrt(2)) ** 3 * s, [(3, 1)]),
+        ((s + 10**9) ** 4, [(4,)]),
+        (s**4 - 1, []),
+    ],
+)
+def test_planted_points_are_told_their_type(found, polynomial, blocks):
+    point = dict(zip((a, b, c, d), sp.Poly(polynomial, s).all_coeffs()[1:], strict=True))
+    assert types_at(found, point) == blocks
+    assert found.condition.xreplace(point) == bool(blocks)
+    assert found.unclassified.condition.subs(point) == (blocks in ([(3, 1)], [(4,)]))
+
+
+def test_a_crossing_is_no_exceptional_point():
+    found = gs.exceptional_points(sp.Matrix([[a, c, 0], [0, b, d], [0, 0, 1]]), effort=1e-9)
+    assert found.condition.subs({a: 2, b: 2, c: 0, d: 1}) is sp.false
+    assert types_at(found, {a: 2, b: 2, c: 1, d: 1}) == [(2, 1)]
+
+
+def test_everywhere_and_nowhere():
+    always = gs.exceptional_points(sp.Matrix([[a, b, c], [0, a, d], [0, 0, a]]), effort=1e-9)
+    assert always.strata[0].blocks == (3,)
+    assert not gs.exceptional_points(sp.Matrix([[a, b], [b, c]]), effort=1e-9).strata
+
+
+def test_the_condition_survives_and_prints(found):
+    for condition in (found.condition, found.unclassified.condition):
+        assert pickle.loads(pickle.dumps(condition)) == condition == sp.simplify(condition)
+    assert "p(λ) = p′(λ) = 0 and rank (M - λ) > rank (M - λ)^2" in str(found)
+    assert r"p(\lambda) = p'(\lambda) = 0" in gs.latex(found)
+
+
+def test_parametrisations_give_double_roots(found):
+    assert [x.blocks for x in found.resolved] == [(2, 1, 1), (2, 2)]
+    for stratum in found.resolved:
+        p = COMPANION.charpoly(s).as_expr().subs(s, s)
+        form = stratum.parametrisation
+        for equation in (p, p.diff(s)):
+            assert sp.simplify(equation.subs(s, form.eigenvalue).subs(form.values[::-1])) == 0
+        assert types_at(found, stratum.example) == [stratum.blocks]
+
+
+@pytest.mark.parametrize("effort", [1, 1e-9])
+def test_third_order_of_gain_and_loss(effort):
+    (stratum,) = gs.exceptional_points(GAIN_LOSS, order=3, effort=effort).strata
+    assert "J**2 = (gamma + gamma_m + 2*kappa)**3/(27*(gamma_m + kappa))" in str(stratum)
+    value = dict(stratum.parametrisation.values)[G**2]
+    assert sp.cancel(value - (kappa + 2 * gamma_m - gamma) ** 3 / (27 * (kappa + gamma_m))) == 0
+
+
+@pytest.mark.parametrize("order", [1, 2.5, "3"])
+def test_a_bad_order_is_refused(order):
+    with pytest.raises(gs.InputError, match="whole number"):
+        gs.exceptional_points(COMPANION, order=order)
