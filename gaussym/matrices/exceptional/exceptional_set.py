@@ -1,6 +1,8 @@
 """Where a parametrised matrix is defective, and with which Jordan type."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from itertools import permutations
 from numbers import Integral
 from typing import Any
@@ -19,6 +21,7 @@ from gaussym.errors import InputError, TooLargeError
 from gaussym.matrices.exceptional.case_distinction import Family
 from gaussym.matrices.exceptional.defective import Defective
 from gaussym.matrices.exceptional.implicit_strata import Unclassified, implicit_strata
+from gaussym.matrices.exceptional.isolated import IsolatedPoint, isolated_points
 from gaussym.matrices.exceptional.presentation import Piece, Writer, length
 from gaussym.matrices.exceptional.stratum import Sides, Stratum
 from gaussym.matrices.exceptional.uncoupled import uncoupled_parts
@@ -40,6 +43,7 @@ class ExceptionalSet(Result):
 
     strata: tuple[Stratum, ...]
     _implicit: Boolean | None = field(default=None, repr=False)
+    _isolated: Callable[[], tuple[IsolatedPoint, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property
     def condition(self) -> Boolean:
@@ -60,6 +64,11 @@ class ExceptionalSet(Result):
             return None
         known = (x for stratum in self.resolved for x in stratum.condition.atoms(Defective))
         return Unclassified(sp.And(self._implicit, *map(sp.Not, known)))
+
+    @cached_property
+    def points(self) -> tuple[IsolatedPoint, ...]:
+        """The isolated exceptional points as certified numbers, for one or two free parameters."""
+        return self._isolated()
 
     @property
     def _shown(self) -> list[Result]:
@@ -91,13 +100,23 @@ def exceptional_set(
 ) -> ExceptionalSet:
     """The exceptional points inside a domain, on which the matrix must be defined."""
     check_order(order)
+    points = partial(_points, matrix, within, discrete, effort, order)
     try:
         strata = explicit_strata(matrix, within, discrete, effort)
     except TooLargeError:
         if types := implicit_strata(matrix, within, discrete, order):
-            return ExceptionalSet(types, sp.And(Defective(matrix, (), order or 0), within))
+            return ExceptionalSet(types, sp.And(Defective(matrix, (), order or 0), within), points)
         return ExceptionalSet(())
-    return ExceptionalSet(tuple(_solved_form(x) for x in strata if x.order == order) if order else strata)
+    if order:
+        strata = tuple(_solved_form(x) for x in strata if x.order == order)
+    return ExceptionalSet(strata, None, points)
+
+
+def _points(
+    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, effort: float, order: int | None
+) -> tuple[IsolatedPoint, ...]:
+    found = isolated_points(matrix, within, discrete=discrete, effort=effort)
+    return tuple(point for point in found if order in (None, point.order))
 
 
 def check_order(order: int | None) -> None:

@@ -65,9 +65,13 @@ class ImplicitStratum(Stratum):
     def solved(self) -> tuple[Point, ...]:
         return ()
 
+    @property
+    def _is_searched(self) -> bool:
+        return self._resolved and self._steps == 1
+
     @cached_property
     def _manifold(self) -> Manifold | None:
-        found = manifolds(self._matrix, self._domain, self.order) if self._steps == 1 else ()
+        found = manifolds(self._matrix, self._domain, self.order) if self._is_searched else ()
         return next((x for x in found if x.blocks == self.blocks), None)
 
     @property
@@ -78,7 +82,7 @@ class ImplicitStratum(Stratum):
     def example(self) -> Point | None:
         if self._manifold:
             return dict(self._manifold.point)
-        point = _any_point(self._matrix, self._domain) if self._steps == 1 else None
+        point = _any_point(self._matrix, self._domain) if self._is_searched else None
         return point if point and self.condition.xreplace(point) == sp.true else None
 
     def splitting(self, parameter: Any, *, eigenvalue: int = 0, terms: int = 1) -> Splitting:

@@ -126,7 +126,10 @@ def _solutions(
     if max(map(len, equations)) > _MOST_TERMS:
         return
     signs = Signs(ring)
-    factors = [[f for f, _ in e.factor()[1] if 0 in signs.of_factor(f)] for e in equations]
+    factors = [
+        [f for f, _ in e.factor()[1] if len(f) > _LONGEST_SUBSTITUTED or 0 in signs.of_factor(f)]
+        for e in equations
+    ]
     if not all(factors):
         return
     equations = [max(some, key=len) for some in factors]

@@ -15,6 +15,8 @@ from gaussym.matrices.exceptional.stratum import Sides
 from gaussym.matrices.exceptional.uncoupled import Part
 from gaussym.matrices.polynomial.characteristic import roots
 
+_WORK_PER_WRITTEN_TERM = 20_000
+
 Written = tuple[tuple[int, ...], tuple[sp.Expr, ...], tuple[Sides, ...], tuple[tuple[Sides, ...], ...]]
 """The blocks, eigenvalues, equations and exclusions of a stratum."""
 
@@ -46,6 +48,8 @@ class Writer:
     back: dict[sp.Expr, sp.Expr]
 
     def strata(self, pieces: list[Piece]) -> list[Written]:
+        polys = [p for x in pieces for some in (x.cell.locus.equations, *x.cell.clauses) for p in some]
+        self.space.foresee(_WORK_PER_WRITTEN_TERM * sum(map(len, polys)) - self.space.work)
         drafts = [self._draft(piece) for piece in pieces]
         while pair := next((p for p in combinations(drafts, 2) if _mirror_union(*p)), None):
             drafts = [_mirror_union(*pair) or d if d is pair[0] else d for d in drafts if d is not pair[1]]

@@ -7,7 +7,7 @@ time zero, and in a power at the eigenvalue zero, where it falls into n shorter 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -15,7 +15,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.zero import is_zero, normal
-from gaussym.errors import TooLargeError, UndecidedError
+from gaussym.errors import InputError, TooLargeError, UndecidedError
 from gaussym.matrices.exceptional.defective import Defective
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet, explicit_strata
 from gaussym.matrices.exceptional.implicit_strata import implicit_strata
@@ -145,14 +145,18 @@ def evolved_set(
         strata = _evolved_strata(
             explicit_strata(matrix, inner, clock.discrete, effort), clock, within, effort
         )
-        return ExceptionalSet(tuple(x for x in strata if order in (None, x.order)))
+        return ExceptionalSet(tuple(x for x in strata if order in (None, x.order)), None, _no_points)
     except TooLargeError:
         within = sp.And(within, sp.Ne(clock.time, 0))
     steps = clock.time if clock.discrete else sp.S.One
     types = tuple(replace(x, _steps=steps) for x in implicit_strata(matrix, within, clock.discrete, order))
     if not types:
         return ExceptionalSet(())
-    return ExceptionalSet(types, sp.And(Defective(types[0]._power, (), order or 0), within))
+    return ExceptionalSet(types, sp.And(Defective(types[0]._power, (), order or 0), within), _no_points)
+
+
+def _no_points() -> NoReturn:
+    raise InputError("isolated exceptional points are found before the evolution; ask the model that evolves")
 
 
 def _evolved_strata(

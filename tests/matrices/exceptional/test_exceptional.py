@@ -162,9 +162,9 @@ def test_a_stratum_knows_its_solved_form_and_where_it_is_stable():
     assert [decide(stratum.stable.subs({x: v, y: v})) for v in (-2, sp.S.Half, 1)] == [False, True, False]
 
 
-def test_oversized_work_is_refused():
-    with pytest.raises(gs.TooLargeError, match="parameters values"):
-        gs.exceptional_points(AMPLIFIER, effort=1e-6)
+def test_oversized_work_is_left_implicit():
+    assert gs.exceptional_points(AMPLIFIER, effort=1e-6).strata[0].implicit
+    assert gs.exceptional_points(AMPLIFIER).unclassified is None
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -198,5 +198,4 @@ def test_a_large_family_with_one_parameter():
 
 def test_a_large_discriminant_is_foreseen():
     chain = sp.Matrix(9, 9, lambda i, j: {0: [x, y, z][i % 3], 1: g, -1: -kappa}.get(j - i, 0))
-    with pytest.raises(gs.TooLargeError, match="parameters values"):
-        gs.exceptional_points(chain)
+    assert gs.exceptional_points(chain).strata[0].implicit
