@@ -73,10 +73,11 @@ def _followed(values: np.ndarray) -> np.ndarray:
         here = np.take_along_axis(here, ranks[..., None], axis=1)
         slope = np.where(known, here - last, 0)
         last = np.where(np.isfinite(here).all(axis=(1, 2), keepdims=True), here, last)
-    if len(values) > 2:  # the first step had no slope, so it is taken again from the other side
-        second, third = (np.take_along_axis(values[k], found[k][..., None], axis=1) for k in (1, 2))
-        known = np.isfinite(values[:3]).all(axis=(0, 2, 3))
-        found[0] = np.where(known[:, None], _nearest(2 * second - third, values[0]), found[0])
+    # The first steps had no slope to go by, so they are taken again from the other side.
+    for step in reversed(range(min(2, len(values) - 2))):
+        near, far = (np.take_along_axis(values[k], found[k][..., None], axis=1) for k in (step + 1, step + 2))
+        known = np.isfinite(values[step] + near + far).all(axis=(1, 2))
+        found[step] = np.where(known[:, None], _nearest(2 * near - far, values[step]), found[step])
     return np.take_along_axis(found, np.argsort(found[:1]), axis=-1)
 
 
