@@ -5,10 +5,12 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
+from gaussym.cli.main import main
 from gaussym.errors import InputError
 from gaussym.gaussian.observables.definitions import eigenvalue, petermann
 from gaussym.numeric.sweeps.branches import branch_ranks
 from gaussym.report.one_point import evaluate
+from gaussym.report.sections.levels import low_spectrum
 
 g, w = sp.symbols("g w", real=True)
 
@@ -70,3 +72,21 @@ def test_branches_pass_through_crossings_along_two_axes():
     true = np.stack([-x - y, x + y], axis=-1) + 0j
     ranked = -np.sort(-true)
     assert np.array_equal(np.take_along_axis(ranked, branch_ranks(ranked), axis=-1), true)
+
+
+def test_the_report_uses_the_cosines():
+    formulas, _ = low_spectrum(CHAIN, 1)
+    assert formulas[0].value.has(sp.cos) and not any(x.value.has(sp.sqrt(5)) for x in formulas)
+
+
+def test_a_sweep_follows_a_branch_through_a_crossing_and_past_the_threshold(tmp_path):
+    path, out = tmp_path / "pair.toml", tmp_path / "pair.npz"
+    path.write_text(
+        'modes = ["a", "b"]\njumps = ["sqrt(2) a", "2 b", "sqrt(2 x) dag(b)"]\n[parameters]\nx = "nonnegative"'
+    )
+    texts = ["--observe=eigenvalues", "--observe=re(eigenvalue(1) - eigenvalue(3))"]
+    assert main(["sweep", str(path), "x=0:3:13", *texts, "-o", str(out)]) == 0
+    with np.load(out) as found:
+        assert np.allclose(found["eigenvalue(1)"], -1) and np.allclose(found["eigenvalue(4)"], found["x"] - 2)
+        assert np.allclose(found["re(eigenvalue(1) - eigenvalue(3))"], 1 - found["x"])
+        assert not found["stable"][-1] and found["error"][-1] < 1e-10

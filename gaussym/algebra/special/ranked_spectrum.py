@@ -58,8 +58,8 @@ class _ByRank(sp.Function):
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         raise InputError(
-            "an eigenvalue that is chosen by its rank has no derivative here; differentiate its closed form, "
-            "which is among the .parts of the eigenvalues"
+            "there is no derivative of an eigenvalue whose rank has no formula of its own; sweep it, or "
+            "differentiate a closed form among the .parts of the eigenvalues"
         )
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:

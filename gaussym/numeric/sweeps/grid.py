@@ -131,6 +131,7 @@ def sweep(
                 found = np.where(np.isnan(found), complex("nan+nanj"), found)
             found[where] = result.value
             status[where] = np.maximum(status[where], result.status)
-            error[where] = np.maximum(error[where], result.error)
+            bound = np.where(stable[where], error[where], np.nan_to_num(error[where], posinf=np.inf))
+            error[where] = np.maximum(bound, result.error)
         observed[str(observable.label)] = found
     return Sweep(model._at(fixed), tuple(axes), moments, observed, status, error)

@@ -7,6 +7,8 @@ from math import comb
 import sympy as sp
 from sympy.core.symbol import Str
 
+from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.shortening.labels import Notation, Phrase
 from gaussym.algebra.special.functions import PolynomialRoot
@@ -14,6 +16,7 @@ from gaussym.errors import GaussymError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.phase_space.variables import fresh_symbol
+from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues
 from gaussym.report.sections.workbench import (
     LARGE_DRIFT,
     LONGEST_FORMULA,
@@ -35,6 +38,10 @@ def low_spectrum(
     stems = {name.rstrip("0123456789_") for name in (*model.parameters, *taken)}
     stem = fresh_symbol(["lambda", "mu", "nu", "zeta"], stems | {"lambda" * ("λ" in stems)}).name
     s = fresh_symbol(["s", "z", "w"], stems)
+    closed = closed_eigenvalues(model.drift)
+    if closed and not explicit:
+        listing = enumerate(dict.fromkeys(closed), start=1)
+        return [Formula(sp.Symbol(f"{stem}_{k}"), value) for k, value in listing], []
     if not explicit:
         return [], [
             f"The {model.drift.rows} eigenvalues of the drift are roots of a characteristic polynomial that "
@@ -43,7 +50,9 @@ def low_spectrum(
     blocks = model.jordan_blocks()
     distinct = list(dict.fromkeys(block.eigenvalue for block in blocks))
     rounded = not model.drift.free_symbols and any(map(is_unwieldy, distinct))
-    pairs = paired([approximate(x) for x in distinct] if rounded else distinct)
+    cosines = _in_cosines(distinct, closed or [])
+    rounded = rounded and not cosines
+    pairs = paired(cosines or ([approximate(x) for x in distinct] if rounded else distinct))
     values = [distinct[k] for _, places in pairs for k in places]
     names = {value: sp.Symbol(f"{stem}_{k}") for k, value in enumerate(values, start=1)}
     formulas, roots = _drift_lines(
@@ -77,7 +86,7 @@ def low_spectrum(
         listed.setdefault((1, sum(sizes)), []).extend(members)
     for level in levels:
         value = level.eigenvalue.xreplace(roots)
-        if length(value) > _LONGEST_EXPLICIT or (rounded and level.degree):
+        if length(value) > _LONGEST_EXPLICIT or ((rounded or cosines) and level.degree):
             value = combinations.get(sp.expand(value), value)
         if level.degree != 1:
             listed.setdefault((level.degree, level.multiplicity), []).append(value)
@@ -90,6 +99,17 @@ def low_spectrum(
             merged = found if n == 1 else [value for value, _ in paired(found)]
             formulas.append(Formula(label, sp.Tuple(*merged)))
     return formulas, remarks
+
+
+def _in_cosines(distinct: list[sp.Expr], closed: list[sp.Expr]) -> list[sp.Expr]:
+    """The eigenvalues of a uniform chain, each in the place of the root that it equals; else nothing."""
+    if not any(x.has(sp.pi) for x in closed):
+        return []
+    point = next(sample_points(unknowns([*distinct, *closed]), 1))
+    with workprec(256):
+        balls = {x: ball(x, point) for x in (*distinct, *closed)}
+        equal = [[x for x in dict.fromkeys(closed) if balls[x].overlaps(balls[root])] for root in distinct]
+    return [x for (x,) in equal] if all(len(found) == 1 for found in equal) else []
 
 
 def _drift_lines(
