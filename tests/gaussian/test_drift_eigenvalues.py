@@ -82,7 +82,8 @@ def test_the_report_uses_the_cosines():
 def test_a_sweep_follows_a_branch_through_a_crossing_and_past_the_threshold(tmp_path):
     path, out = tmp_path / "pair.toml", tmp_path / "pair.npz"
     path.write_text(
-        'modes = ["a", "b"]\njumps = ["sqrt(2) a", "2 b", "sqrt(2 x) dag(b)"]\n[parameters]\nx = "nonnegative"'
+        'modes = ["a", "b"]\njumps = ["sqrt(2) a", "2 b", "sqrt(2 x) dag(b)"]\n'
+        '[parameters]\nx = "nonnegative"'
     )
     texts = ["--observe=eigenvalues", "--observe=re(eigenvalue(1) - eigenvalue(3))"]
     assert main(["sweep", str(path), "x=0:3:13", *texts, "-o", str(out)]) == 0

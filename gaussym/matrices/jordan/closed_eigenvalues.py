@@ -97,7 +97,7 @@ def _precedes(first: sp.Expr, second: sp.Expr) -> bool:
     if root.is_Pow and root.exp is sp.S.Half and root.base.is_real:
         return bool(size > 0)
     real, imaginary = gap.as_independent(sp.I, as_Add=True)
-    return bool(real.is_nonnegative and sp.expand_mul(imaginary / sp.I).is_nonnegative)
+    return all(sp.factor_terms(x).is_nonnegative for x in (real, sp.expand_mul(imaginary / sp.I)))
 
 
 def _ordered_pair(first: sp.Expr, second: sp.Expr) -> list[sp.Expr]:
