@@ -18,17 +18,22 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.regions import Point
 from gaussym.algebra.real_sets.signs import Signs, coefficients, declared_signs
 from gaussym.algebra.rings.ring import Poly, Ring
+from gaussym.algebra.rings.zero import normal
 from gaussym.errors import GaussymError
 from gaussym.matrices.exceptional.defective import sizes_at
 from gaussym.matrices.exceptional.uncoupled import uncoupled_parts
 from gaussym.matrices.polynomial.polymatrix import faddeev
 from gaussym.result import Formula, Result
 
-_MOST_TERMS, _MOST_PRODUCT, _LONGEST_SUBSTITUTED = 2500, 400_000, 60
+_MOST_TERMS, _MOST_PRODUCT, _LONGEST_SUBSTITUTED = 4000, 2_000_000, 60
 _MOST_STEPS, _SOLUTIONS, _DRAWS, _LARGEST_PART = 12, 2, 300, 10
+_LONGEST_VALUE, _SECTIONS = 150, 8
 
 Step = tuple[int, int, Poly, Poly]
-"""A variable, its power, and the numerator and denominator of that power's value."""
+"""A variable, its power, and the numerator and denominator of that power's value.
+
+The power zero marks a root of the numerator, which is then quadratic in the variable.
+"""
 
 
 @dataclass(frozen=True)
@@ -58,9 +63,9 @@ class Parametrisation(Result):
 
 @dataclass(frozen=True)
 class Manifold:
-    """A parametrisation, one exact point on it, and the block sizes there."""
+    """One exact point, the block sizes there, and a parametrisation through it if there is a short one."""
 
-    parametrisation: Parametrisation
+    parametrisation: Parametrisation | None
     point: Point
     blocks: tuple[int, ...]
 
@@ -72,8 +77,36 @@ def witness(matrix: sp.MatrixBase, name: str = "lambda", **assumptions: bool) ->
     return sp.Symbol(name, **assumptions)
 
 
-def manifolds(matrix: sp.ImmutableMatrix, within: Boolean, order: int) -> Iterator[Manifold]:
-    """The manifolds with a longest block of this size that can be solved for, large ones first."""
+@lru_cache(maxsize=8)
+def manifolds(matrix: sp.ImmutableMatrix, within: Boolean, order: int) -> tuple[Manifold, ...]:
+    """Manifolds with a longest block of this size, large ones first.
+
+    If none can be solved for, they are sought in sections, where most parameters have values.
+    """
+    found = tuple(solved_manifolds(matrix, within, order))
+    draw, names = random.Random(0), sorted(matrix.free_symbols, key=str)
+    for attempt in range(_SECTIONS):
+        kept = order * (1 + attempt % 2) + attempt // 4
+        if found or kept >= len(names):
+            continue
+        fixed = {name: drawn(draw, name) for name in draw.sample(names, len(names) - kept)}
+        try:
+            inner = within.xreplace(fixed)
+        except TypeError:  # a comparison of numbers that are not real
+            continue
+        if inner != sp.false:
+            section = solved_manifolds(matrix.xreplace(fixed), inner, order, roots=True)
+            found = tuple(Manifold(None, fixed | x.point, x.blocks) for x in islice(section, 1))
+    return found
+
+
+def solved_manifolds(
+    matrix: sp.ImmutableMatrix, within: Boolean, order: int, *, roots: bool = False
+) -> Iterator[Manifold]:
+    """The manifolds with a longest block of this size that can be solved for, large ones first.
+
+    With ``roots``, the last equation may be quadratic.
+    """
     try:
         parts, scale = uncoupled_parts(matrix)
     except GaussymError:
@@ -83,12 +116,17 @@ def manifolds(matrix: sp.ImmutableMatrix, within: Boolean, order: int) -> Iterat
             size = part.matrix.rows
             if order <= size <= _LARGEST_PART and not (complex_root and size == order):
                 block = part.matrix / scale + part.centre * sp.eye(size)
-                yield from _manifolds(matrix, within, sp.ImmutableMatrix(block), order, complex_root)
+                yield from _manifolds(matrix, within, sp.ImmutableMatrix(block), order, complex_root, roots)
 
 
 @lru_cache(maxsize=32)
 def _manifolds(
-    matrix: sp.ImmutableMatrix, within: Boolean, block: sp.ImmutableMatrix, order: int, complex_root: bool
+    matrix: sp.ImmutableMatrix,
+    within: Boolean,
+    block: sp.ImmutableMatrix,
+    order: int,
+    complex_root: bool,
+    roots: bool,
 ) -> tuple[Manifold, ...]:
     names = ("lambda_r", "lambda_i") if complex_root else ("lambda",) * (block.rows > order)
     variables = tuple(witness(matrix, name, real=True) for name in names)
@@ -100,7 +138,9 @@ def _manifolds(
         hidden = {x for e in equations for a in ring.used(e) if not a.is_Symbol for x in a.free_symbols}
         free = block.free_symbols - hidden
         unknowns = [k for k, atom in enumerate(ring.atoms) if atom in free and not atom.is_integer]
-        for steps in islice(_solutions(ring, equations, unknowns, iter(range(_MOST_STEPS))), _SOLUTIONS):
+        for steps in islice(
+            _solutions(ring, equations, unknowns, iter(range(_MOST_STEPS)), roots), _SOLUTIONS
+        ):
             found = Parametrisation(root, variables, _written(ring, steps))
             if steps and (point := _point(found, matrix, block, within)):
                 sizes = sizes_at(matrix.xreplace(point))
@@ -117,7 +157,7 @@ def _repeated_root(ring: Ring, block: sp.ImmutableMatrix, root: sp.Expr, order: 
 
 
 def _solutions(
-    ring: Ring, equations: list[Poly], unknowns: list[int], budget: Iterator[int]
+    ring: Ring, equations: list[Poly], unknowns: list[int], budget: Iterator[int], roots: bool
 ) -> Iterator[list[Step]]:
     """Triangular solutions, in the order of evaluation. Of each equation the longest factor is followed."""
     if not equations:
@@ -134,16 +174,18 @@ def _solutions(
         return
     equations = [max(some, key=len) for some in factors]
     options = [step for k in unknowns for step in _steps(equations, k)]
+    if roots and not options and len(equations) == 1:
+        yield from ([(k, 0, equations[0], ring.one)] for k in unknowns if equations[0].degrees()[k] == 2)
     for k, power, top, bottom in sorted(options, key=lambda s: (-s[1], len(s[3]), len(s[2]))):
-        if next(budget, None) is None:
-            return
         degree = max(int(e.degrees()[k]) for e in equations) // power
         if max(len(top), len(bottom)) ** degree * max(map(len, equations)) > _MOST_PRODUCT * degree**2:
             continue
+        if next(budget, None) is None:
+            return
         step = k, power, top, bottom
         rest = [new for e in equations if (new := ring.reduce(_substituted(e, step)))]
         rest = [_without(e, bottom) for e in rest]
-        for earlier in islice(_solutions(ring, rest, [u for u in unknowns if u != k], budget), 1):
+        for earlier in islice(_solutions(ring, rest, [u for u in unknowns if u != k], budget, roots), 1):
             yield [*earlier, step]
 
 
@@ -171,6 +213,11 @@ def _without(poly: Poly, denominator: Poly) -> Poly:
 
 def _written(ring: Ring, steps: list[Step]) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
     """The values, with earlier ones put into later ones while they are short."""
+    if steps and steps[0][1] == 0:
+        c, b, a = map(ring.expr, coefficients(steps[0][2], steps[0][0]))
+        return (ring.atoms[steps[0][0]], (sp.sqrt(b * b - 4 * a * c) - b) / (2 * a)), *_written(
+            ring, steps[1:]
+        )
     done: list[Step] = []
     for k, power, top, bottom in steps:
         for step in done:
@@ -225,7 +272,9 @@ def _point(
 def _completed(found: Parametrisation, point: Point, within: Boolean) -> Point | None:
     for left, value in found.values:
         symbol, power = left.as_base_exp()
-        x = value.xreplace(point)
+        x = normal(value.xreplace(point))
+        if sp.count_ops(x) > _LONGEST_VALUE:  # nested roots, whose ranks would take long
+            return None
         x = x if power == 1 else max(declared_signs(symbol) - {0}) * sp.sqrt(x)
         if not x.is_real or sp.sign(x) not in declared_signs(symbol) - {0}:
             return None

@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.errors import GaussymError, InputError
-from gaussym.matrices.exceptional.parametrisation import Parametrisation, manifolds
+from gaussym.matrices.exceptional.parametrisation import Parametrisation, solved_manifolds
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.verdicts.stability import hurwitz, schur
 from gaussym.result import Formula, Result
@@ -76,7 +76,7 @@ class Stratum(Result):
     @property
     def parametrisation(self) -> Parametrisation | None:
         """Some parameters as functions of the eigenvalue; None if no such form was found."""
-        found = manifolds(self._matrix, self._domain, self.order)
+        found = solved_manifolds(self._matrix, self._domain, self.order)
         return next((x.parametrisation for x in found if self._region.contains(x.point)), None)
 
     @cached_property

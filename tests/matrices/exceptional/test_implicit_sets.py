@@ -81,3 +81,26 @@ def test_third_order_of_gain_and_loss(effort):
 def test_a_bad_order_is_refused(order):
     with pytest.raises(gs.InputError, match="whole number"):
         gs.exceptional_points(COMPANION, order=order)
+
+
+def test_a_section_finds_the_type_of_a_symmetric_spectrum():
+    form = sp.Matrix([[a, 0, G, 0], [0, a, 0, J], [G, 0, b, 0], [0, J, 0, b]])
+    drift = sp.diag(*[sp.Matrix([[0, 1], [-1, 0]])] * 2) * form - kappa * sp.eye(4)
+    generic = gs.exceptional_points(drift, effort=1e-9).strata[0]
+    assert tuple(x.size for x in gs.jordan_blocks(drift.subs(generic.example))) == generic.blocks
+
+
+def test_an_evolution_keeps_an_implicit_set():
+    model, t = gs.example("gain_loss"), sp.Symbol("t", nonnegative=True)
+    on = {model.parameters[name]: value for name, value in {"g": 1, "gamma": 1, "kappa": 3}.items()}
+    on = dict.fromkeys(model.parameters.values(), 1) | on
+    found = model.evolve(t).exceptional_points(effort=1e-9)
+    assert types_at(found, on | {t: 2}) == [(2, 2)]
+    assert found.condition.subs(on | {t: 0}) is sp.false
+
+
+def test_isolated_points_come_with_the_set():
+    (point,) = gs.exceptional_points(sp.Matrix([[0, 1], [G**2 - 2, 0]])).points
+    assert abs(point.values[G] - sp.sqrt(2)) < 1e-18
+    with pytest.raises(gs.InputError, match="one or two"):
+        _ = gs.exceptional_points(COMPANION, effort=1e-9).points
