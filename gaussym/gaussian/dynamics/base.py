@@ -139,6 +139,14 @@ class Model(Description):
     def _noiseless(self) -> Self:
         return self._with(self.drift, sp.zeros(self.drift.rows), self.displacement)
 
+    def eigenvalues(self) -> Quantity:
+        """The eigenvalues of the drift as a column, by falling real and then imaginary part."""
+        return observables.eigenvalue.of(self, None)
+
+    def petermann_factor(self, rank: int | None = None) -> Quantity:
+        """The Petermann factor of one of the `eigenvalues`, counted from 1; by default of all."""
+        return observables.petermann.of(self, rank)
+
     def jordan_blocks(self) -> tuple[JordanBlock, ...]:
         """The Jordan blocks of the drift; while symbols remain, those for generic values."""
         return jordan_blocks(self.drift)

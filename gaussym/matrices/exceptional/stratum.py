@@ -142,8 +142,8 @@ class Stratum(Result):
         )
         return min(general, sp.Or(*map(sp.And, places, verdicts)), key=sp.count_ops)
 
-    def splitting(self, parameter: Any, *, eigenvalue: int = 0) -> Splitting:
-        """The leading Puiseux term by which one of the `eigenvalues` splits when a parameter is moved."""
+    def splitting(self, parameter: Any, *, eigenvalue: int = 0, terms: int = 1) -> Splitting:
+        """The first Puiseux ``terms`` by which one of the `eigenvalues` splits when a parameter moves."""
         name = getattr(parameter, "name", parameter)
         symbols = {symbol.name: symbol for symbol in self._matrix.free_symbols}
         if name not in symbols:
@@ -155,7 +155,7 @@ class Stratum(Result):
                 f"this stratum has {len(self.eigenvalues)} coalescing eigenvalue(s), counted from 0"
             )
         return splitting(
-            self._matrix, self._region, self.eigenvalues[eigenvalue], symbols[name], self.condition
+            self._matrix, self._region, self.eigenvalues[eigenvalue], symbols[name], self.condition, terms
         )
 
     @property

@@ -86,8 +86,8 @@ class _EvolvedStratum(Stratum):
         found = self._origin.parametrisation
         return found and replace(found, eigenvalue=_taylor(found.eigenvalue, self._clock))
 
-    def splitting(self, parameter: Any, *, eigenvalue: int = 0) -> Splitting:
-        found = self._origin.splitting(parameter, eigenvalue=eigenvalue)
+    def splitting(self, parameter: Any, *, eigenvalue: int = 0, terms: int = 1) -> Splitting:
+        found = self._origin.splitting(parameter, eigenvalue=eigenvalue, terms=terms)
         start, time = found.eigenvalue, self._clock.time
         if time == 1 and self._clock.discrete:
             return found
@@ -96,13 +96,15 @@ class _EvolvedStratum(Stratum):
         moved = {
             x: x + found.step for x in time.free_symbols if x.name == getattr(parameter, "name", parameter)
         }
-        value = _taylor(start, self._clock)
+        value, later = _taylor(start, self._clock), self._clock._replace(time=time.xreplace(moved))
         return replace(
             found,
             eigenvalue=value,
-            shift=_taylor(start + found.shift, self._clock._replace(time=time.xreplace(moved))) - value,
+            shift=_taylor(start + found.shift, later) - value,
             coefficients=tuple(slope * c for c in found.coefficients),
             condition=sp.And(found.condition, not self._clock.discrete or sp.Ne(start, 0)),
+            _series=tuple(_taylor(start + series, later) - value for series in found._series),
+            _petermann=lambda _: found.petermann,  # a function of the matrix has the same eigenvectors
         )
 
 

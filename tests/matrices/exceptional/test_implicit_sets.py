@@ -94,13 +94,35 @@ def test_an_evolution_keeps_an_implicit_set():
     model, t = gs.example("gain_loss"), sp.Symbol("t", nonnegative=True)
     on = {model.parameters[name]: value for name, value in {"g": 1, "gamma": 1, "kappa": 3}.items()}
     on = dict.fromkeys(model.parameters.values(), 1) | on
-    found = model.evolve(t).exceptional_points(effort=1e-9)
+    found = model.channel(t).exceptional_points(effort=1e-9)
     assert types_at(found, on | {t: 2}) == [(2, 2)]
     assert found.condition.subs(on | {t: 0}) is sp.false
 
 
 def test_isolated_points_come_with_the_set():
-    (point,) = gs.exceptional_points(sp.Matrix([[0, 1], [G**2 - 2, 0]])).points
+    (point,) = gs.exceptional_points(sp.Matrix([[-1, 1], [G**2 - 2, -1]])).points
     assert abs(point.values[G] - sp.sqrt(2)) < 1e-18
     with pytest.raises(gs.InputError, match="one or two"):
         _ = gs.exceptional_points(COMPANION, effort=1e-9).points
+
+
+def test_a_power_empties_an_implicit_block_at_zero():
+    n = sp.Symbol("n", integer=True, positive=True)
+    channel = gs.Channel(sp.Matrix([[a, 1], [b, a]]), 100 * sp.eye(2))
+    found = channel.power(n).exceptional_points(effort=1e-9)
+    points = [{a: 0, b: 0, n: 1}, {a: 0, b: 0, n: 2}, {a: 1, b: 0, n: 2}]
+    assert [types_at(found, point) for point in points] == [[(2,)], [], [(2,)]]
+
+
+def test_terms_reach_the_splitting_of_an_evolution():
+    model = gs.example("gain_loss")
+    first, later = (
+        x.exceptional_points().strata[0].splitting("g", terms=2) for x in (model, model.channel(2))
+    )
+    assert later.branches == tuple(sp.exp(2 * branch) for branch in first.branches)
+
+
+def test_a_model_has_its_eigenvalues_and_petermann_factors():
+    model = gs.Generator(sp.Matrix([[-1, 1], [0, -2]]), 9 * sp.eye(2))
+    assert list(model.eigenvalues().value) == [-1, -2]
+    assert model.petermann_factor(rank=2).value == 2
