@@ -179,6 +179,10 @@ class Printer(LatexPrinter):
     def _print_Or(self, expr: sp.Basic) -> str:
         return self._connect(expr, "or")
 
+    def _print_Not(self, expr: sp.Basic) -> str:
+        inner = self(expr.args[0])
+        return rf"\neg {_enclosed(inner)}" if inner.startswith(r"\exists") else super()._print_Not(expr)
+
     def _connect(self, expr: sp.Basic, word: str) -> str:
         texts = map(self.clause, clauses(expr))
         note = r" \quad\text{(signs independent)}" * has_free_signs(expr)

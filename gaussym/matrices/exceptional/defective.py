@@ -22,18 +22,22 @@ _LATEX = {
 class Defective(Boolean):
     """That a matrix is not diagonalisable; exact ranks decide it once there are numbers.
 
-    ``Defective(M, blocks, order)`` also asks for exactly these block sizes, or for this size of the
-    largest block. It prints in terms of M and its characteristic polynomial p.
+    ``Defective(M, blocks, order, others)`` also asks for exactly these block sizes, for this size of the
+    largest block, or for none of the other lists of sizes.
+    It prints in terms of M and its characteristic polynomial p.
     """
 
-    def __new__(cls, matrix: Any, blocks: Iterable[int] = (), order: int = 0) -> Boolean:
-        wanted = sp.Tuple(*blocks)
+    def __new__(
+        cls, matrix: Any, blocks: Iterable[int] = (), order: int = 0, others: Iterable[Iterable[int]] = ()
+    ) -> Boolean:
+        wanted, unwanted = sp.Tuple(*blocks), sp.Tuple(*(sp.Tuple(*x) for x in others))
         if matrix.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
             return sp.false
         if matrix.free_symbols:
-            return sp.Basic.__new__(cls, matrix, wanted, sp.Integer(order))
+            return sp.Basic.__new__(cls, matrix, wanted, sp.Integer(order), unwanted)
         sizes = sizes_at(sp.ImmutableMatrix(matrix.doit()))
-        return sp.sympify(sizes[0] > 1 and tuple(wanted) in ((), sizes) and order in (0, sizes[0]))
+        fits = tuple(wanted) in ((), sizes) and order in (0, sizes[0]) and sp.Tuple(*sizes) not in unwanted
+        return sp.sympify(sizes[0] > 1 and fits)
 
     def __bool__(self) -> bool:
         names = ", ".join(sorted(map(str, self.free_symbols)))
@@ -51,7 +55,7 @@ class Defective(Boolean):
 
     def _lines(self, style: dict[str, str]) -> tuple[str, str]:
         """The equations for a repeated eigenvalue, and the rank that makes it one long block."""
-        _, blocks, asked = self.args
+        _, blocks, asked, _ = self.args
         order = int(blocks[0] if blocks else asked or 2)
         marks = (style["prime"] * k if k < 4 else style["high"].format(k) for k in range(order))
         equations = " = ".join([*map(style["p"].format, marks), "0"])
@@ -61,10 +65,11 @@ class Defective(Boolean):
 
     @property
     def _qualifier(self) -> str:
-        _, blocks, order = self.args
+        _, blocks, order, others = self.args
         if blocks:
             return f", with blocks {', '.join(map(str, blocks))}"
-        return ", with no longer block" * bool(order)
+        rest = f", with blocks other than {' or '.join(map(str, others))}" * bool(others)
+        return ", with no longer block" * bool(order) + rest
 
     def _sympystr(self, _: Any) -> str:
         return "({} and {} for some λ{})".format(*self._lines(_TEXT), self._qualifier)

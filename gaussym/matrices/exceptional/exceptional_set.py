@@ -62,8 +62,9 @@ class ExceptionalSet(Result):
         """What the resolved strata leave out; None if they are known to be all."""
         if self._implicit is None:
             return None
-        known = (x for stratum in self.resolved for x in stratum.condition.atoms(Defective))
-        return Unclassified(sp.And(self._implicit, *map(sp.Not, known)))
+        known = [stratum.blocks for stratum in self.resolved]
+        rest = {x: Defective(x.args[0], (), x.args[2], known) for x in self._implicit.atoms(Defective)}
+        return Unclassified(self._implicit.xreplace(rest))
 
     @cached_property
     def points(self) -> tuple[IsolatedPoint, ...]:

@@ -247,13 +247,15 @@ def _point(
     constants = [abs(x) for entry in block if (x := entry.as_coeff_Add()[0])]
     scales = sorted({sp.S.One, *(sp.Integer(10) ** round(np.log10(float(x))) for x in constants)})
     draw = random.Random(0)
-    for _ in range(_DRAWS):
+    for attempt in range(_DRAWS):
         point = {name: drawn(draw, name, draw.choice(scales)) for name in names}
+        digits = int(attempt >= _DRAWS // 3)  # round numbers first
+        point = {name: sp.Rational(f"{float(x):.{digits}e}") for name, x in point.items()}
         try:
             with np.errstate(all="raise"):
                 near = draw.choice(list(np.linalg.eigvals(numeric(*map(float, point.values())))))
             for variable, x in zip(found.variables, (near.real, near.imag), strict=False):
-                point[variable] = sp.Rational(f"{x * draw.choice([1, draw.uniform(-1, 3)]):.1e}")
+                point[variable] = sp.Rational(f"{x * draw.choice([1, draw.uniform(-1, 3)]):.{digits}e}")
             rough = {name: float(x) for name, x in point.items()}
             for (left, _), value in zip(found.values, values, strict=True):
                 symbol, power = left.as_base_exp()
