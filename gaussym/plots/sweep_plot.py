@@ -108,20 +108,13 @@ def _surface(panel: Axes, axes: Sequence[Any], label: str, values: np.ndarray, m
             axes[0].values, axes[1].values, shown.T, norm=norm, shading="nearest", rasterized=True
         )
         panel.figure.colorbar(mesh, ax=panel, extend="max" if top < finite.max() else "neither")
-    lines = [
-        ("threshold", marks.growth, _THRESHOLD),
-        *(("exceptional points", x, _EXCEPTIONAL) for x in marks.curves),
-    ]
-    for name, field, style in lines:
-        if (field < 0).any() and (field > 0).any():
-            plural: dict[str, Any] = {f"{key}s": [value] for key, value in style.items()}
-            panel.contour(*marks.grid, field.T, levels=[0], **plural)
-            drawn.add(name)
-        elif name != "threshold" and (field == 0).any():  # along an edge of the plot
-            places = [values[index] for values, index in zip(marks.grid, np.nonzero(field == 0), strict=True)]
-            dots: dict[str, Any] = style | {"linestyle": "", "marker": ".", "markersize": 3}
-            panel.plot(*places, **dots, clip_on=False)
-            drawn.add(name)
+    if (marks.growth < 0).any() and (marks.growth > 0).any():
+        plural: dict[str, Any] = {f"{key}s": [value] for key, value in _THRESHOLD.items()}
+        panel.contour(*marks.grid, marks.growth.T, levels=[0], **plural)
+        drawn.add("threshold")
+    for curve in marks.curves:
+        panel.plot(*curve.T, **_EXCEPTIONAL, clip_on=False)
+        drawn.add("exceptional points")
     if len(marks.points):
         panel.plot(*marks.points.T, **_ISOLATED, clip_on=False, zorder=3)
         drawn.add("exceptional point")

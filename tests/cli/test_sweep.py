@@ -96,8 +96,9 @@ def test_lines_stand_at_the_threshold_and_the_exceptional_points():
 
 
 def test_curves_follow_the_threshold_and_the_exceptional_set():
-    _, *contours = drawn("amplifier", {"kappa": 1}, epsilon=(0, 1), Delta=(-1, 1)).axes[0].collections
-    threshold, *exceptional = (contour.get_paths()[0].vertices.T for contour in contours)
+    panel = drawn("amplifier", {"kappa": 1}, epsilon=(0, 1), Delta=(-1, 1)).axes[0]
+    threshold = panel.collections[1].get_paths()[0].vertices.T
+    exceptional = [line.get_xydata().T for line in panel.lines]
     np.testing.assert_allclose(threshold[0] ** 2 - threshold[1] ** 2, 0.25, atol=1e-4)
     epsilon, Delta = np.hstack(exceptional)
     np.testing.assert_allclose(epsilon, np.abs(Delta), atol=1e-9)

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, ctx
 
+from gaussym.algebra.balls.precision import workprec
 from gaussym.matrices.jordan.exact_blocks import block_sizes
 
 Structure = list[tuple[acb, list[int]]]
@@ -27,9 +28,18 @@ def real_roots(coefficients: list[arb]) -> list[arb]:
 
 
 def _positive_roots(coefficients: list[arb]) -> list[arb]:
+    try:
+        with workprec(min(ctx.prec, 128 + 2 * len(coefficients))):
+            intervals = _isolating([+c for c in coefficients])
+    except ImpreciseError:
+        intervals = _isolating(coefficients)
+    return [_narrowed(arb_poly(coefficients), *ends) for ends in intervals]
+
+
+def _isolating(coefficients: list[arb]) -> list[tuple[arb, arb]]:
     """Bisection by Descartes' rule of signs, at ratios that no root is likely to have."""
     poly, found = arb_poly(coefficients), []
-    pending = [((1 / _root_bound(coefficients[::-1])).mid(), _root_bound(coefficients))]
+    pending = [((0.7391 / _root_bound(coefficients[::-1])).mid(), _root_bound(coefficients))]
     while pending:
         low, high = pending.pop()
         moved = arb_poly(poly(arb_poly([low, high - low])).coeffs()[::-1])(arb_poly([1, 1])).coeffs()
@@ -37,7 +47,7 @@ def _positive_roots(coefficients: list[arb]) -> list[arb]:
             raise ImpreciseError
         changes = sum((a > 0) != (b > 0) for a, b in pairwise(moved))
         if changes == 1:
-            found.append(_narrowed(poly, low, high))
+            found.append((low, high))
         elif changes:
             middle = (low * (high / low) ** arb(0.4871)).mid()
             pending += [(middle, high), (low, middle)]

@@ -16,12 +16,11 @@ from flint import arb
 from gaussym.algebra.balls.enclosing import ball
 from gaussym.algebra.real_sets.signs import coefficients
 from gaussym.algebra.rings.ring import Poly, Ring
-from gaussym.errors import TooLargeError, UndecidedError
+from gaussym.errors import UndecidedError
 from gaussym.matrices.exceptional.isolated_balls import real_roots
+from gaussym.matrices.exceptional.isolated_resultants import Resultants
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors, in_eigenvalue
-
-# In the units of `_work`; a few seconds.
-_MOST_WORK = 4e10
+from gaussym.matrices.polynomial.structure import complex_form, phase_signs
 
 Place = tuple[arb, ...]
 
@@ -35,7 +34,7 @@ class Collisions:
     def __init__(self, matrix: sp.ImmutableMatrix, symbols: Sequence[sp.Symbol], effort: float) -> None:
         self._ring = ring = Ring([*matrix, EIGENVALUE, *symbols])
         self._places = [ring.atoms.index(x) for x in symbols]
-        self._budget = _MOST_WORK * effort
+        self._resultant = Resultants(effort)
         self.curves: list[Poly] = []
         self.systems: list[tuple[Poly, ...]] = []
         for condition in self._conditions(matrix):
@@ -71,6 +70,9 @@ class Collisions:
         """The discriminants and mutual resultants of the factors of the characteristic polynomial."""
         ring = self._ring
         rows, scale = ring.matrix(matrix)
+        real = not any(ring.parts(x)[1] for row in rows for x in row)
+        if signs := real and phase_signs(rows):  # the conjugate half is defective at the same points
+            rows = complex_form(rows, signs, ring.i)
         place, factors = ring.atoms.index(EIGENVALUE), []
         for scaled in characteristic_factors(ring, rows, conjugates=True):
             whole = ring.reduce(in_eigenvalue(ring, [c * scale**k for k, c in enumerate(scaled)]))
@@ -116,24 +118,13 @@ class Collisions:
         for other in self._places[::-1]:
             if len(system) == 2:
                 sides.append(self._factors(self._resultant(*system, other)))
+            elif system[0].degrees()[other] == 0:  # parallel lines
+                sides.append([])
             else:  # a singular point is a multiple root, unlike a mere turning point
                 turns = self._resultant(system[0], system[0].derivative(other), other)
                 multiple = [f for f, count in turns.factor_squarefree()[1] if count > 1]
                 sides.append([factor for f in multiple for factor in self._factors(f)])
         return sides
-
-    def _resultant(self, f: Poly, g: Poly, place: int) -> Poly:
-        if not g:
-            return self._ring.one
-        if f.degrees()[place] == g.degrees()[place] == 0:
-            return f.gcd(g)
-        self._budget -= _work(f, g, place, self._places)
-        if self._budget < 0:
-            raise TooLargeError(
-                "finding every isolated exceptional point would take too long; raise effort, give a "
-                "parameter a value, or plot a sweep, which searches numerically"
-            )
-        return f.resultant(g, place)
 
     def _factors(self, poly: Poly) -> list[Poly]:
         return [f for f, _ in poly.factor()[1] if any(f.degrees()[k] > 0 for k in self._places)]
@@ -147,13 +138,3 @@ class Collisions:
         values = {k: given[k] if k in given else ball(self._ring.atoms[k]).real for k in used}
         terms = (prod((values[k] ** int(n[k]) for k in used if n[k]), start=arb(c)) for n, c in poly.terms())
         return sum(terms, arb(0))
-
-
-def _work(f: Poly, g: Poly, place: int, parameters: list[int]) -> float:
-    """An estimate for a resultant: its steps, times its terms, times their length."""
-    a, b = ([max(int(n), 0) for n in x.degrees()] for x in (f, g))
-    terms = prod(a[place] * b[k] + b[place] * a[k] + 1 for k in parameters if k != place)
-    bits = b[place] * max(c.height_bits() for c in f.coeffs()) + a[place] * max(
-        c.height_bits() for c in g.coeffs()
-    )
-    return float(min(a[place], b[place]) ** 2 * terms**1.5 * (bits + 200))
