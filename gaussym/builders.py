@@ -48,7 +48,7 @@ _LARGEST_BY_MINORS = 10
 _MOST_SYMBOLS_EXPANDED = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class ClosedForm(Result):
     """The solution of ``system * vech(S) = right_side`` as adjugate over determinant.
 
@@ -59,6 +59,10 @@ class ClosedForm(Result):
     right_side: sp.ImmutableMatrix
     # Smaller systems whose determinants multiply to this one's, where that would be too long to factor.
     _factors: tuple["ClosedForm", ...] = field(default=(), repr=False, compare=False)
+
+    def __init__(self, system: Any, right_side: Any, determinant: Any = None, adjugate: Any = None) -> None:
+        given = {"system": system, "right_side": right_side, "determinant": determinant, "adjugate": adjugate}
+        vars(self).update({name: value for name, value in given.items() if value is not None})
 
     @cached_property
     def _polynomials(self) -> tuple[Ring, Rows, Poly]:
@@ -231,7 +235,9 @@ def stein_closed_form(X: Any, Y: Any) -> ClosedForm:
     pairs = list(combinations(range(X.rows), 2))
     wedge = sp.ImmutableMatrix([[X.extract(rows, columns).det() for columns in pairs] for rows in pairs])
     factors = (_invert(sp.eye(M.rows) - M, M[:, 0], cause) for M in (X, -X, wedge))
-    return ClosedForm(stein_system(X), right_side, tuple(factors))
+    closed = ClosedForm(stein_system(X), right_side)
+    vars(closed)["_factors"] = tuple(factors)
+    return closed
 
 
 def power_sum(power: int, ratio: Any) -> sp.Expr:
