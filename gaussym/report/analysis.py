@@ -82,6 +82,8 @@ def analyse(
     observables: Sequence[Quantity] = (),
     degree: int = 2,
     moved: Sequence[sp.Symbol] = (),
+    terms: int = 1,
+    order: int | None = None,
     only: Iterable[str] = (),
     fixed: Mapping[sp.Expr, sp.Expr] | None = None,
     progress: Callable[[str], AbstractContextManager[Any]] = nullcontext,
@@ -94,11 +96,15 @@ def analyse(
         How far the Liouvillian's spectrum is listed.
     moved
         The parameters for which the splitting at each exceptional point is wanted.
+    terms
+        How many terms of that splitting.
+    order
+        Keeps the exceptional points of this order.
     only
         Keys of `SECTIONS`. A part that is named here is tried even if the model is large.
     """
     only = set(only)
-    work = Workbench(model, observables, degree, moved, insist=bool(only))
+    work = Workbench(model, observables, degree, moved, insist=bool(only), order=order, terms=terms)
     wanted = {"model", "definitions", *(only or SECTIONS), "observables"}
     wanted -= {
         key

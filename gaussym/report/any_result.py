@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
-from sympy.core.symbol import Str
 
 from gaussym.algebra.shortening.readable import Readable, Writer, as_value, quadratures, unused
 from gaussym.errors import InputError
@@ -12,11 +11,12 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.channel import ChannelPower, FiniteTimeChannel
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
+from gaussym.matrices.exceptional.isolated import IsolatedPoint
 from gaussym.matrices.exceptional.splitting import Splitting
 from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.report.analysis import analyse
 from gaussym.report.pages import Pages
-from gaussym.report.sections.ep_section import splitting_lines, stratum_lines
+from gaussym.report.sections import ep_lines
 from gaussym.report.worked.derivation import Derivation
 from gaussym.result import Formula, Result
 from gaussym.typesetting.display import Width, points
@@ -111,14 +111,15 @@ def _bare(thing: Any, names: Mapping[Any, str] | None, short: bool) -> str:
 
 def lines_of(thing: Any, label: str | None = None) -> list[Formula]:
     """The formulas that are printed of anything, before they are shortened."""
-    if isinstance(thing, ExceptionalSet) and thing.strata:
-        return lines_of(thing.strata, label)
     if isinstance(thing, ExceptionalSet):
-        return [Formula("exceptional points", Str("none"))]
+        return ep_lines.set_lines(thing)
     if isinstance(thing, Stratum):
-        return stratum_lines(thing)
+        letters = [ep_lines.letters()] * thing.implicit
+        return [*ep_lines.stratum_lines(thing), *letters, *ep_lines.solved_lines(thing)]
+    if isinstance(thing, IsolatedPoint):
+        return ep_lines.point_lines(thing)
     if isinstance(thing, Splitting):
-        return splitting_lines(thing)
+        return ep_lines.splitting_lines(thing)
     if isinstance(thing, tuple | list) and thing and all(isinstance(part, Result) for part in thing):
         lines = [line for part in thing for line in lines_of(part, None)]
         conditions = [line for line in lines if line.label == "holds where"]

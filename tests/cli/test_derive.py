@@ -86,6 +86,9 @@ def test_without_a_steady_state_there_is_a_report_and_no_kernel(derive, tmp_path
     [
         (["--width", "wide"], "width"),
         (["--degree", "-1"], "negative"),
+        (["--order", "1"], "2 or more"),
+        (["--terms", "2"], "--split"),
+        (["--terms", "0", "--split", "Delta"], "1 or more"),
         (["--only", "observables"], "--observe"),
         (["--observe", "purty"], "purity"),
         (["--split", "kapa"], "kappa"),
@@ -106,3 +109,18 @@ def test_out_must_be_a_folder(derive, tmp_path):
     (tmp_path / "taken").write_text("kept")
     assert derive("--out", "taken")[0] == derive("--pdf")[0] == 2
     assert (tmp_path / "taken").read_text() == "kept"
+
+
+def test_an_order_and_further_terms(derive):
+    only = ("--only", "exceptional_points")
+    assert "There are none of order 3." in derive(*only, "--order", "3")[1]
+    assert "Delta = ±epsilon" in derive(*only, "--order", "2")[1]
+    series = derive(*only, "--split", "Delta", "--terms", "2", "--full")[1]
+    assert "in a Puiseux series" in series
+    assert "delta_Delta^(3/2)" in series
+
+
+def test_isolated_points_are_given_in_decimals(derive):
+    out = derive("epsilon=4/3", "kappa=3", "--only", "exceptional_points")[1]
+    assert "isolated point of order 2, Jordan block 2, stable: Delta = -1.3333333" in out
+    assert "coalescing eigenvalue: -1.5" in out

@@ -17,7 +17,7 @@ from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.report.analysis import analyse
 from gaussym.report.pages import Pages
-from gaussym.report.sections.ep_section import stratum_lines
+from gaussym.report.sections.ep_lines import stratum_lines
 from gaussym.report.summary import summary
 from gaussym.result import Formula
 from gaussym.typesetting.display import inline
@@ -149,7 +149,7 @@ def test_a_large_model_gets_the_nested_form_and_a_way_forward(program):
     program("pdflatex")
     found = analyse(chain(4))
     assert section(found, "steady_state").outcome == "nested"
-    assert "name=value" in section(found, "exceptional_points").items[0]
+    assert "name=value" in section(found, "exceptional_points").items[-1]
     source = Pages(found, width="column").document()
     assert r"\texttt" not in source  # no step is named like a mode or a parameter
     assert r"{K}_{ij} = {\alpha}_{2 j - i}" in source

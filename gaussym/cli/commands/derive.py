@@ -18,7 +18,8 @@ examples:
   gaussym derive amplifier.toml
   gaussym derive amplifier.toml --out results --pdf --width column
   gaussym derive optomechanics.toml Delta=-omega_m --observe "occupation(b)"
-  gaussym derive dimer.toml --only exceptional_points --split g
+  gaussym derive dimer.toml --only exceptional_points --split g --terms 3
+  gaussym derive trimer.toml --only exceptional_points --order 3
   gaussym derive amplifier.toml --steps --pdf --observe "occupation(a)"
 
 DIR gets report.tex, a file to \\input for each section in fragments/, and kernel.py."""
@@ -39,6 +40,8 @@ def register(subparsers: argparse._SubParsersAction) -> None:
     add("--width", help="of the LaTeX: column (default with --steps), article, page (default), or as 8.6cm")
     add("--split", action="append", default=[], metavar="NAME",
         help="how the eigenvalue splits at each exceptional point when this parameter moves")  # fmt: skip
+    add("--terms", type=int, metavar="N", help="with --split, this many terms of each branch (default 1)")
+    add("--order", type=int, metavar="N", help="only the exceptional points of this order")
     add(
         "--degree",
         type=int,
@@ -109,8 +112,16 @@ def _check_options(args: argparse.Namespace) -> None:
     from gaussym.typesetting.document import pdflatex
 
     points(args.width)
-    if args.steps and (args.only or args.split):
-        raise InputError("--steps writes the whole derivation; --only and --split belong to the report")
+    if args.steps and (args.only or args.split or args.order is not None):
+        raise InputError("--steps writes the whole derivation; --only, --split and --order need the report")
+    if args.order is not None and args.order < 2:
+        raise InputError(f"an exceptional point has an --order of 2 or more, not {args.order}")
+    if args.order and args.only and "exceptional_points" not in args.only:
+        raise InputError("--order selects exceptional points; add --only exceptional_points")
+    if args.terms is not None and args.terms < 1:
+        raise InputError(f"--terms is 1 or more, not {args.terms}")
+    if args.terms and not args.split:
+        raise InputError("--terms counts the terms of a splitting; add --split NAME")
     if args.degree < 0:
         raise InputError(f"--degree cannot be negative, but it is {args.degree}")
     if "observables" in args.only and not args.observe:
@@ -138,6 +149,8 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
         observables=wanted,
         degree=args.degree,
         moved=moved,
+        terms=args.terms or 1,
+        order=args.order,
         only=args.only,
         fixed=fixed,
         progress=progress,

@@ -1,16 +1,15 @@
-"""Exceptional points as they are reported: equations, exclusions, eigenvalues and stability."""
+"""The report's section on exceptional points: the strata, what they leave, and isolated points."""
 
-from collections.abc import Sequence
 from itertools import product
 
 import sympy as sp
-from sympy.core.symbol import Str
 
-from gaussym.algebra.rings.trees import length
-from gaussym.algebra.shortening.labels import Heading, Phrase
-from gaussym.errors import GaussymError, InputError, TooLargeError
-from gaussym.matrices.exceptional.splitting import Splitting
+from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.errors import GaussymError, InputError
+from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
+from gaussym.matrices.exceptional.isolated import isolated_points
 from gaussym.matrices.exceptional.stratum import Stratum
+from gaussym.report.sections import ep_lines
 from gaussym.report.sections.workbench import (
     LONGEST_FORMULA,
     LONGEST_SECTION,
@@ -21,91 +20,91 @@ from gaussym.report.sections.workbench import (
 )
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
-from gaussym.typesetting.ordering import paired
+from gaussym.typesetting.numerals import DIGITS, Numerals
 
-_ONE_LINE = 26.0
-# A case distinction in names that are really numbers says little, so it gets little time.
-EFFORT_IN_NAMES = 0.15
+# A case distinction gets little time if it would fill pages, or is in names that are really numbers.
+_LITTLE_EFFORT = 0.15
 _INDEPENDENT = (
     "The names of the definitions count as independent parameters here, so at their values a case may be "
     "empty."
 )
+_SOURCE = "model.exceptional_points()"
+_ROUNDED = f"Isolated points are rounded to {DIGITS} digits here; {_SOURCE}.points has more."
 
 
-def stratum_lines(stratum: Stratum) -> list[Formula]:
-    """The lines for one stratum; the first has a heading."""
-    sizes = ", ".join(map(str, stratum.blocks))
-    title = f"order {stratum.order}, Jordan block{'s' * (len(stratum.blocks) > 1)} {sizes}"
-    heading = Heading(title + " (no point found; may be empty)" * (stratum.example is None))
-    clauses = sp.And.make_args(stratum.condition)
-    equations = [clause for clause in clauses if clause.has(sp.Eq)]
-    others = [clause for clause in clauses if clause not in equations]
-    if equations and others and length(stratum.condition) > _ONE_LINE:
-        lines = [Formula(heading, sp.And(*equations)), Formula("provided that", sp.And(*others))]
-    else:
-        lines = [Formula(heading, stratum.condition)]
-    values = stratum.eigenvalues
-    label = "coalescing eigenvalue" + "s" * (len(values) > 1)
-    if any(_may_divide_by_zero(value) for value in values):
-        label += ", where the denominator is not zero"
-    lines += [Formula(label, _listed(values))] if values else []
-    if stratum.stable in (sp.true, sp.false):
-        return [*lines, Formula("stable", Str("throughout" if stratum.stable else "nowhere"))]
-    return [*lines, Formula("stable where", stratum.stable)]
+def drift_letter(work: Workbench) -> sp.Symbol:
+    """The drift's name in a report."""
+    return work.symbol("X" if work.model.discrete else "A")
 
 
-def splitting_lines(found: Splitting, stratum: Stratum | None = None) -> list[Formula]:
-    """The branches that leave one eigenvalue, and their condition unless it is the stratum's own."""
-    start = found.eigenvalue
-    if not found.coefficients:
-        return [Formula(Phrase.of("a step %s does not split the eigenvalue", found.step), start)]
-    branches = [start + found.shift + c * found.step**found.exponent for c in found.coefficients]
-    lines = [Formula(Phrase.of("after a step %s, to leading order", found.step), _listed(branches))]
-    if stratum is None:
-        return [*lines, Formula("holds where", found.condition)]
-    more = set(sp.And.make_args(found.condition)) - {sp.true, *sp.And.make_args(stratum.condition)}
-    return [*lines, Formula("if also", sp.And(*more))] if more else lines
+def exceptional_set(work: Workbench) -> ExceptionalSet:
+    """The set, with the effort that suits a report."""
+    worthwhile = work.is_numeric or (work.judged is work.model and work.size <= SMALL_DRIFT)
+    effort = work.leeway if work.insist or worthwhile else _LITTLE_EFFORT
+    return work.judged.exceptional_points(effort=effort, order=work.order)
 
 
-def _listed(values: Sequence[sp.Expr]) -> sp.Basic:
-    merged = [value for value, _ in paired(values)]
-    return merged[0] if len(merged) == 1 else sp.Tuple(*merged)
-
-
-def _may_divide_by_zero(value: sp.Expr) -> bool:
-    return any(power.exp.is_negative and not power.base.is_nonzero for power in value.atoms(sp.Pow))
+def isolated(work: Workbench) -> list[Item]:
+    """The isolated points in decimals, if one or two parameters are free; or why they are missing."""
+    model, numerals = work.model, Numerals()
+    if len(unknowns([model.drift])) not in (1, 2):
+        return []
+    try:
+        points = isolated_points(model.drift, model.domain, discrete=model.discrete, effort=work.leeway)
+    except InputError:  # every point is exceptional, as the strata say
+        return []
+    except GaussymError as problem:
+        return [f"Isolated points were not listed: {reason(problem)}"]
+    lines = [line for x in points if work.order in (None, x.order) for line in ep_lines.point_lines(x)]
+    return [
+        Formula(label, value.xreplace({x: numerals.decimals(x) for x in value.atoms(sp.Float)}))
+        for label, value in lines
+    ]
 
 
 def exceptional_points(work: Workbench) -> list[Item]:
     if work.is_numeric and all(block.size == 1 for block in work.model.jordan_blocks()):
         return ["At the values of the definitions, the drift is diagonalisable."]
-    if not work.is_numeric:
-        work.check_size(SMALL_DRIFT, "the exceptional points", "exceptional_points")
-    try:
-        effort = work.leeway if work.insist or work.judged is work.model else EFFORT_IN_NAMES
-        strata = work.judged.exceptional_points(effort=effort).strata
-    except TooLargeError:
-        hint = "" if work.insist else ", or insist with --only exceptional_points"
-        raise TooLargeError(
-            f"the case distinction outgrows its limit. Give {work.which} parameters values (name=value){hint}"
-        ) from None
-    items: list[Item] = [_INDEPENDENT] if strata and work.judged is not work.model else []
-    for count, stratum in enumerate(strata):
+    found = exceptional_set(work)
+    if not found.strata:
+        if work.order:
+            return [f"There are none of order {work.order}."]
+        if work.model.drift.free_symbols:
+            return ["There are none: the drift is diagonalisable for all allowed values."]
+        return ["The drift is diagonalisable."]
+    items: list[Item] = [_INDEPENDENT] if work.judged is not work.model else []
+    for count, stratum in enumerate(found.resolved):
         if total_length([*items, *work.needed(items)]) > LONGEST_SECTION and not work.insist:
-            return [*items, f"{len(strata) - count} more are listed with --only exceptional_points."]
-        lines, remarks = stratum_lines(stratum), []
-        for parameter, k in product(work.moved, range(len(stratum.eigenvalues))):
-            try:
-                _check_direct(work, parameter)
-                more = splitting_lines(stratum.splitting(parameter, eigenvalue=k), stratum)
-            except GaussymError as problem:
-                remarks.append(f"The splitting with {parameter} was not derived: {reason(problem)}")
-            else:
-                lines += more if more[0] not in lines else []
-        items += [*work.within(lines, LONGEST_FORMULA, "model.exceptional_points()"), *remarks]
-    if not items and work.model.drift.free_symbols:
-        return ["There are none: the drift is diagonalisable for all allowed values."]
-    return items or ["The drift is diagonalisable."]
+            items.append(f"{len(found.resolved) - count} more are listed with --only exceptional_points.")
+            break
+        items += _stratum(work, stratum)
+    if found.unclassified is not None:
+        hint = "" if work.insist else ", or try --only exceptional_points"
+        items += ep_lines.unclassified_lines(found, drift_letter(work))
+        items.append(f"For explicit equations, give {work.which} parameters values (name=value){hint}.")
+    points = isolated(work)
+    return [*items, *points, *[_ROUNDED] * any(isinstance(x, Formula) for x in points)]
+
+
+def _stratum(work: Workbench, stratum: Stratum) -> list[Item]:
+    lines, remarks = ep_lines.stratum_lines(stratum, drift_letter(work)), []
+    for parameter, k in product(work.moved, range(len(stratum.eigenvalues))):
+        try:
+            _check_direct(work, parameter)
+            found = stratum.splitting(parameter, eigenvalue=k, terms=work.terms)
+        except GaussymError as problem:
+            remarks.append(f"The splitting with {parameter} was not derived: {reason(problem)}")
+        else:
+            more = ep_lines.splitting_lines(found, stratum)
+            lines += more if more[0] not in lines else []
+    items = [*lines] if stratum.implicit else work.within(lines, LONGEST_FORMULA, _SOURCE)
+    solved = work.within(ep_lines.solved_lines(stratum), LONGEST_FORMULA, _SOURCE)
+    if solved and all(isinstance(line, Formula) for line in solved):
+        items += solved
+    elif stratum.implicit and stratum.parametrisation:
+        names = ", ".join(str(left).replace("**", "^") for left, _ in stratum.parametrisation.values)
+        remarks.append(f"Solved for {names}, it is too long to print; see the stratum's parametrisation.")
+    return [*items, *remarks]
 
 
 def _check_direct(work: Workbench, parameter: sp.Symbol) -> None:

@@ -56,7 +56,10 @@ class Workbench:
         degree: int,
         moved: Sequence[sp.Symbol],
         insist: bool,
+        order: int | None = None,
+        terms: int = 1,
     ) -> None:
+        self.order, self.terms = order, terms
         self.model, self.wanted, self.degree, self.moved = model, observables, degree, moved
         self.insist, self.leeway = insist, _INSISTING if insist else 1
         self.names = model._abbreviation

@@ -12,15 +12,16 @@ import sympy as sp
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.trees import length, replaced
 from gaussym.algebra.rings.zero import is_zero, normal
-from gaussym.errors import GaussymError, TooLargeError, UndecidedError
+from gaussym.algebra.shortening.labels import Heading
+from gaussym.errors import GaussymError, UndecidedError
 from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.matrices.jordan.exact_blocks import jordan_blocks
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors, roots
 from gaussym.proofs.checks import Agree, Chain
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Operation, Term, term
-from gaussym.report.sections.ep_section import EFFORT_IN_NAMES
-from gaussym.report.sections.workbench import LONGEST_FORMULA, SMALL_DRIFT, reason
+from gaussym.report.sections import ep_lines, ep_section
+from gaussym.report.sections.workbench import LONGEST_FORMULA, reason
 from gaussym.report.worked.cramer import covariance
 from gaussym.report.worked.sheet import Point, Sheet, combination, escape_words, notation, step
 from gaussym.result import Formula
@@ -44,23 +45,17 @@ def manifold(sheet: Sheet) -> Iterator[Step]:
 
 def strata(sheet: Sheet) -> Iterator[Step]:
     """Each stratum with its Jordan type, and the series on each of its branches."""
-    try:
-        if sheet.size > SMALL_DRIFT and not sheet.is_numeric:
-            raise TooLargeError("too many cases")
-        found = sheet.judged.exceptional_points(effort=1 if sheet.judged is sheet.model else EFFORT_IN_NAMES)
-    except TooLargeError:
-        yield step("In these parameters, the distinction of cases is too long to list.")
-        yield from _general_series(sheet)
-        return
+    found = ep_section.exceptional_set(sheet)
     if not found.strata:
         where = "At the values of the definitions" if sheet.is_numeric else "For all allowed values"
         subject = f"{where} the" if sheet.shown.parameters else "The"
         yield step(f"{subject} drift is diagonalisable, so there is no EP.")
     elif sheet.names:
         yield step("The definitions count as independent here, so at their values a case may be empty.")
-    for number, stratum in enumerate(found.strata, 1):
+    for number, stratum in enumerate(found.resolved, 1):
         yield from _stratum(sheet, stratum, f"ep-{number}")
-        if not stratum.equations or stratum.solved:
+        yield from _parametrisation(sheet, stratum, f"ep-{number}-solved")
+        if not stratum.implicit and (not stratum.equations or stratum.solved):
             for k, branch in enumerate(stratum.solved or [{}], 1):
                 try:
                     yield from list(_branch(sheet, stratum, branch, f"ep-{number}-{k}"))
@@ -68,6 +63,33 @@ def strata(sheet: Sheet) -> Iterator[Step]:
                     yield step("Its series is not summed: " + escape_words(reason(problem)))
         else:
             yield from _general_series(sheet)
+    if found.unclassified is not None:
+        yield step(r"\par Any other point at which the drift is not diagonalisable is not classified here.")
+    if found.strata:
+        yield from _isolated(sheet)
+
+
+def _isolated(sheet: Sheet) -> Iterator[Step]:
+    for item in ep_section.isolated(sheet):
+        if isinstance(item, str):
+            yield step(escape_words(item))
+        elif isinstance(item.label, Heading):
+            yield step(rf"\par In rounded decimals, there is an {item.label}, at", notation(None, item.value))
+
+
+def _parametrisation(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]:
+    if (found := ep_lines.short_parametrisation(stratum)) is None:
+        return
+    formulas = [Formula("", found.eigenvalue), *(Formula(*pair) for pair in found.values)]
+    lines = [x for x in sheet.within(formulas, LONGEST_FORMULA, "") if isinstance(x, Formula)]
+    if len(lines) == len(formulas):
+        if found.eigenvalue == sp.Symbol("lambda", real=True):
+            text = r"As the repeated eigenvalue $\lambda$ runs, and where the signs are allowed, this gives"
+        else:
+            yield step("Let the repeated eigenvalue be", notation(None, lines[0].value))
+            text = "Where the signs are allowed, this gives"
+        yield step(text, *(notation(*line) for line in lines[1:]), key=key)
+        yield from sheet.new_names(lines)
 
 
 def _stratum(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]:
@@ -84,6 +106,11 @@ def _stratum(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]:
             checks = [Agree(max(block.size for block in blocks), stratum.order)]
     if stratum.condition is sp.true:
         yield step(text + " for all allowed values" * bool(sheet.judged.parameters) + ".", *checks)
+        return
+    if stratum.implicit:
+        text += ", among the points where the characteristic polynomial $p$ and the drift satisfy"
+        condition = ep_lines.lettered(stratum.condition, ep_section.drift_letter(sheet))
+        yield step(text, notation(None, condition), *checks, key=key)
         return
     (line,) = sheet.within([Formula("where", stratum.condition)], LONGEST_FORMULA, "")
     if isinstance(line, Formula):
