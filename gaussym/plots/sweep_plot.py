@@ -47,7 +47,8 @@ def sweep_figure(title: str, axes: Sequence[Any], curves: Mapping[str, np.ndarra
     figure.suptitle(_text(textwrap.fill(title + note, int(11 * size[0]))), fontsize=10)
     if labels := [label for label in _LEGEND if label in drawn]:
         handles = [_LEGEND[label] for label in labels]
-        figure.legend(handles, labels, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+        across = 2 if len(labels) == 4 and columns == 1 else 4
+        figure.legend(handles, labels, loc="outside lower center", ncols=across, frameon=False, fontsize=9)
     return figure
 
 

@@ -151,7 +151,7 @@ class _Search:
             seen.append(at)
             structure = self._structure(at)
             blocks = self._blocks(structure)
-            nearby = self._collisions.neighbours(at) if len(at) == 2 else ()
+            nearby = self._collisions.neighbours(at)
             if blocks[0] > 1 and all(self._blocks(self._structure(x)) != blocks for x in nearby):
                 values = dict(zip(self._symbols, map(_decimal, at), strict=True))
                 largest = [x for x, sizes in structure if max(sizes) == blocks[0]]

@@ -57,8 +57,11 @@ class Collisions:
             yield from (at for at in product(*lines) if all(self._value(f, at).contains(0) for f in system))
 
     def neighbours(self, at: Place) -> Iterator[Place]:
-        """A point very close by on each branch of the curves through a point of the plane."""
+        """A point very close by on each branch of the curves through a point; on a line, on each side."""
         steps = [(arb(2) ** -40 if x.contains(0) else abs(x)).mid() * arb(2) ** -40 for x in at]
+        if len(at) == 1:
+            yield from (((at[0] + sign * steps[0]).mid(),) for sign in (1, -1))
+            return
         through = [curve for curve in self.curves if self._value(curve, at).contains(0)]
         for curve, k, sign in product(through, (0, 1), (1, -1)):
             line = [(x + sign * step).mid() for x, step in zip(at, steps, strict=True)]

@@ -14,7 +14,7 @@ Field = Callable[[np.ndarray], np.ndarray]
 
 _EQUAL, _REACHED, _SAME = 1e-11, 1e-8, 1e-6
 _ASIDE = (1e-3, -1e-3, 2e-5, -2e-5)
-_NEWTON_STEPS = 40
+_NEWTON_STEPS, _TIP = 40, 0.03
 # Whole steps suit a zero of order one; the others a crossing, and blocks of size four and three.
 _STRIDES = (1, 2, 1 / 2, 2 / 3)
 
@@ -48,8 +48,11 @@ def on_lines(drift: Field, lattice: np.ndarray, values: np.ndarray, axis: int) -
     return _defective(drift, ends.chosen(reached)), ends.chosen(~reached)
 
 
-def in_plane(drift: Field, starts: Pairs) -> Pairs:
-    """The exceptional points near these places that lie on no curve of zeros."""
+def in_plane(drift: Field, starts: Pairs, curves: np.ndarray) -> Pairs:
+    """The exceptional points near these places that lie on no curve of zeros.
+
+    Next to the points of known ``curves`` the test is finer, since those may end in a narrow tip.
+    """
     ends = _distinct(_newton(drift, starts, [0, 1]))
     ends = _defective(drift, ends.chosen(_reached(drift, ends, [0, 1])))
     for axis, distance in product((0, 1), _ASIDE):
@@ -57,6 +60,8 @@ def in_plane(drift: Field, starts: Pairs) -> Pairs:
         other = _newton(drift, start, [axis])
         left = np.abs(start.at - ends.at).max(axis=-1) > abs(distance) / 2
         near = np.abs(other.at - ends.at).max(axis=-1) < 10 * abs(distance)
+        if abs(distance) < max(_ASIDE):
+            near &= (np.abs(ends.at[:, None] - curves).max(axis=-1) < _TIP).any(axis=-1)
         ends = ends.chosen(~(left & near & _reached(drift, other, [axis])))
     return ends
 

@@ -78,8 +78,9 @@ def _exceptional(
         return [], hits.at
     paths = traced(hits.at, hits.centre, len(lattice) - 1)
     alone = hits.chosen(np.array([path[0] for path in paths if len(path) == 1], dtype=int))
-    points = _apart(in_plane(drift, _joined([alone, misses])))
-    return [hits.at[path] for path in paths if len(path) > 1], points.at
+    curves = [hits.at[path] for path in paths if len(path) > 1]
+    points = in_plane(drift, _joined([alone, misses]), np.vstack([np.empty((0, 2)), *curves]))
+    return curves, _apart(points).at
 
 
 def _joined(parts: Sequence[Pairs]) -> Pairs:

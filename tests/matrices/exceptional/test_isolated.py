@@ -43,6 +43,10 @@ def test_roots_of_the_parameter_keep_their_sign():
     assert found([[0, 1], [sp.sqrt(x) + 2, 0]], x >= 0) == []
 
 
+def test_the_end_of_an_exceptional_interval_is_not_isolated():
+    assert found([[0, 1], [abs(x - 100) - x + 100, 0]]) == []
+
+
 def test_the_cusp_is_isolated_and_the_curves_are_not():
     cubic = sp.Matrix([[0, 1, 0], [0, 0, 1], [y - 2, x - 1, 0]])
     assert found(hidden(sp.diag(cubic, 1))) == [(1, 2, (3, 1))]
