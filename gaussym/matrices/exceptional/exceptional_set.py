@@ -17,7 +17,7 @@ from gaussym.algebra.real_sets.loci import Space, ring_with_arguments
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.algebra.rings.exact import square_matrix
 from gaussym.algebra.rings.typed_floats import rounded_numbers
-from gaussym.errors import InputError, TooLargeError
+from gaussym.errors import InputError, TooLargeError, UndecidedError
 from gaussym.matrices.exceptional.case_distinction import Family
 from gaussym.matrices.exceptional.defective import Defective
 from gaussym.matrices.exceptional.implicit_strata import Unclassified, implicit_strata
@@ -104,7 +104,7 @@ def exceptional_set(
     points = partial(_points, matrix, within, discrete, effort, order)
     try:
         strata = explicit_strata(matrix, within, discrete, effort)
-    except TooLargeError:
+    except (TooLargeError, UndecidedError):
         if types := implicit_strata(matrix, within, discrete, order):
             return ExceptionalSet(types, sp.And(Defective(matrix, (), order or 0), within), points)
         return ExceptionalSet(())

@@ -126,3 +126,8 @@ def test_a_model_has_its_eigenvalues_and_petermann_factors():
     model = gs.Generator(sp.Matrix([[-1, 1], [0, -2]]), 9 * sp.eye(2))
     assert list(model.eigenvalues().value) == [-1, -2]
     assert model.petermann_factor(rank=2).value == 2
+
+
+def test_an_entry_without_real_and_imaginary_parts_is_left_implicit():
+    found = gs.exceptional_points(sp.Matrix([[0, 1], [sp.sqrt(a + sp.I * b) - 1, 0]]))
+    assert [types_at(found, {a: x, b: 0}) for x in (1, 4)] == [[(2,)], []]
