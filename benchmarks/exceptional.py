@@ -32,7 +32,7 @@ def own(name: str) -> Callable[[], Any]:
 
     def work() -> str:
         found = model.exceptional_points()
-        return f"{len(found.strata)}{' and a rest' * bool(found.unclassified)}"
+        return f"{len(found.resolved)}{' and a rest' * bool(found.unclassified)}"
 
     return work
 

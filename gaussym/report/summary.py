@@ -102,7 +102,7 @@ def summary(analysis: Analysis, *, full: bool = False) -> str:
         )
     defined: set[Formula] = set()
     for section in analysis.sections:
-        shown = [item for item in section.items if isinstance(item, str) or full or _is_short(item.value)]
+        shown = [item for item in section.items if isinstance(item, str) or full or _is_short(item)]
         names = set().union(*(part.atoms(sp.Symbol) for part in parts(shown)))
         for name, value in reversed(section.definitions):
             names |= value.atoms(sp.Symbol) if name in names else set()
@@ -142,12 +142,14 @@ def _section(section: Section, definitions: list[Formula], full: bool) -> Iterat
             yield from _matrix(left, value, full)
         else:
             # The master equation is always shown, so that one sees how it was understood.
-            shown = full or _is_short(value) or section.key == "model"
+            shown = full or _is_short(item) or section.key == "model"
             yield from _wrapped(f"{left} {plain(value) if shown else _OMITTED}")
 
 
-def _is_short(value: sp.Basic) -> bool:
-    return isinstance(value, sp.MatrixBase) or len(plain(value)) <= _LONGEST
+def _is_short(line: Formula) -> bool:
+    """A splitting was asked for by name, and so may be longer."""
+    longest = _LONGEST * (5 if str(line.label).startswith("after a step") else 1)
+    return isinstance(line.value, sp.MatrixBase) or len(plain(line.value)) <= longest
 
 
 def _wrapped(text: str) -> list[str]:

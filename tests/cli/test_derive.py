@@ -115,7 +115,7 @@ def test_an_order_and_further_terms(derive):
     only = ("--only", "exceptional_points")
     assert "There are none of order 3." in derive(*only, "--order", "3")[1]
     assert "Delta = ±epsilon" in derive(*only, "--order", "2")[1]
-    series = derive(*only, "--split", "Delta", "--terms", "2", "--full")[1]
+    series = derive(*only, "--split", "Delta", "--terms", "2")[1]
     assert "in a Puiseux series" in series
     assert "delta_Delta^(3/2)" in series
 
