@@ -201,11 +201,8 @@ class Liouvillian(Result):
             return sp.true
         blocks = self.model.jordan_blocks()
         sizes = sorted(block.size for block in blocks)
-        try:
-            found = self.model.exceptional_points()
-        except TooLargeError:
-            if sizes[-1] > 1:
-                raise
+        found = self.model.exceptional_points()
+        if found.unclassified and sizes[-1] == 1:
             # Sufficient, if not necessary: the minimal polynomial keeps its simple roots.
             pairs = combinations(dict.fromkeys(block.eigenvalue for block in blocks), 2)
             return sp.And(*(sp.Ne(first, second, evaluate=False) for first, second in pairs))
