@@ -128,7 +128,7 @@ def splitting_lines(found: Splitting, stratum: Stratum | None = None) -> list[Fo
 
 
 def _listed(values: Sequence[sp.Expr]) -> sp.Basic:
-    merged = [value for value, _ in paired(values)]
+    merged = list(dict.fromkeys(value for value, _ in paired(values)))
     return merged[0] if len(merged) == 1 else sp.Tuple(*merged)
 
 
