@@ -173,6 +173,7 @@ _ARGUMENTS: dict[str, Callable[[str, Any], Any]] = {
         match(x, model.modes) or visible(x) for x in re.findall(r"[^\s+\[\](){},]+", text)
     ],
     "operator": lambda text, model: parse_expression(text, model, field="the observable"),
+    "parameter": lambda text, model: match(text, model.parameters) or visible(text),
     "rank": _rank,
     "branch": _rank,
 }
