@@ -11,22 +11,28 @@ from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.generator import Generator
 from gaussym.gaussian.operators.ladder import Modes
+from gaussym.gaussian.operators.ports import PORT_KEYS, Port
 from gaussym.modelfile import budget
 from gaussym.modelfile.field_values import read_expression
 from gaussym.modelfile.file_keys import (
+    KEYS,
     Fields,
     inside,
+    misplaced,
+    table_of,
 )
 from gaussym.modelfile.language.limits import check_size
 from gaussym.modelfile.language.scope import Scope
-from gaussym.modelfile.language.spelling import match, visible
+from gaussym.modelfile.language.spelling import match, suggestion, visible
 
 _PLANCK = ("hbar_SI", "h_SI", "h_bar", "hbar", "ħ")
 
 
 def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
     """What builds the generator, given its name and its parameters."""
-    return partial(_from_operators, _hamiltonian(fields, scope), _jumps(fields, scope), scope.modes)
+    hamiltonian, jumps = _hamiltonian(fields, scope), _jumps(fields, scope)
+    ports = [_port(name, given, scope) for name, given in table_of(fields, "ports").items()]
+    return partial(_from_operators, hamiltonian, jumps, ports, scope.modes)
 
 
 def _hamiltonian(fields: Fields, scope: Scope) -> sp.Expr:
@@ -54,14 +60,35 @@ def _jumps(fields: Fields, scope: Scope) -> list[tuple[sp.Expr, sp.Expr]]:
     return jumps
 
 
+def _port(name: str, given: Any, scope: Scope) -> Port:
+    field = f"ports.{visible(name)}"
+    if name in KEYS and not isinstance(given, dict):
+        raise InputError(f"ports: {misplaced(name)}")
+    if not isinstance(given, dict) or "operator" not in given:
+        raise InputError(f'{field}: expected {{operator = "...", rate = "..."}}')
+    for key in given:
+        if key not in PORT_KEYS:
+            hint = suggestion(key, PORT_KEYS) or f"the keys are {', '.join(PORT_KEYS)}"
+            raise InputError(f"{field}: unknown key {visible(key)!r}; {hint}")
+    return Port(name, **{key: read_expression(x, f"{field}.{key}", scope) for key, x in given.items()})
+
+
 def _from_operators(
-    hamiltonian: sp.Expr, jumps: list[tuple[sp.Expr, sp.Expr]], modes: list[str], **options: Any
+    hamiltonian: sp.Expr,
+    jumps: list[tuple[sp.Expr, sp.Expr]],
+    ports: list[Port],
+    modes: list[str],
+    **options: Any,
 ) -> Generator:
     system, symbols = Modes(modes), [x.name for x in hamiltonian.free_symbols if x.is_commutative]
     with inside("hamiltonian"):
         budget.check_hamiltonian(hamiltonian, system)
     with inside("jumps"):
         budget.check_jumps(jumps, system)
+    with inside("ports"):
+        # Stand-ins as large as the jumps of the ports, which take work to find.
+        sizes = [(x.rate * (1 + x.occupation + x.squeezing**2), x.operator) for x in ports]
+        budget.check_jumps(jumps + sizes if ports else [], system)
     if hbar := match("hbar", symbols) or match("ħ", symbols):
         warnings.warn(
             f"{hbar} is declared, so it stays in the drift: the Hamiltonian is not divided by it. Leave it "
@@ -70,7 +97,7 @@ def _from_operators(
             stacklevel=2,
         )
     try:
-        return Generator.from_lindblad(hamiltonian, jumps, modes, **options)
+        return Generator.from_lindblad(hamiltonian, jumps, modes, ports=ports, **options)
     except InputError as problem:
         if "not Hermitian" in str(problem) and (units := sorted({"I", "i"} & set(symbols))):
             raise InputError(f"{problem}. Here {units[0]} is a parameter; the imaginary unit is 1j") from None

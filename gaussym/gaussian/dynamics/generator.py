@@ -14,6 +14,8 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.channel import FiniteTimeChannel
 from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
+from gaussym.gaussian.operators.ports import Port
+from gaussym.gaussian.phase_space.parameters import collect_parameters
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 
 
@@ -49,12 +51,38 @@ class Generator(Model):
     u = property(lambda self: self.displacement, doc="The drive.")
 
     @classmethod
-    def from_lindblad(cls, H: Any, jumps: Any, modes: Any, **options: Any) -> "Generator":
-        """The generator of a quadratic Hamiltonian with jump operators linear in the modes."""
-        form = lindblad_form(H, jumps, modes)
+    def from_lindblad(
+        cls, H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: Any
+    ) -> "Generator":
+        """The generator of a quadratic Hamiltonian with jump operators linear in the modes.
+
+        ``ports`` are named inputs, which damp like jumps: ``{"line": {"operator": a, "rate": kappa}}``,
+        perhaps with an ``"occupation"`` and a ``"squeezing"``.
+        """
+        form = lindblad_form(H, jumps, modes, ports)
         generator = cls(form.drift, form.diffusion, form.drive, modes=form.modes, **options)
         generator.lindblad, generator._assumed = form, form.condition
+        generator._add_port_parameters()
         return generator
+
+    @property
+    def ports(self) -> dict[str, Port]:
+        """The ports by name; each has an operator, a rate, an occupation and a squeezing."""
+        return {port.name: port for port in self.lindblad.ports} if self.lindblad else {}
+
+    @property
+    def _port_expressions(self) -> list[sp.Expr]:
+        inputs = (*self.lindblad.ports, *self.lindblad.unnamed) if self.lindblad and self.ports else ()
+        return [x for port in inputs for x in port.expressions]
+
+    @property
+    def _inputs(self) -> tuple[sp.Basic, ...]:
+        return *super()._inputs, *self._port_expressions
+
+    def _add_port_parameters(self) -> None:
+        """The phase of a port cancels from the matrices, but not from what is scattered."""
+        if symbols := {x for expr in self._port_expressions for x in expr.free_symbols if x.is_commutative}:
+            self._parameters = collect_parameters([sp.Tuple(*symbols)], self._parameters)
 
     @classmethod
     def from_bath(cls, H_S: Any, C: Any, sigma_in: Any, f: Any = None, **options: Any) -> "Generator":
@@ -117,4 +145,5 @@ class Generator(Model):
         form = self.lindblad and self.lindblad.subs(values)
         generator = super()._substituted(values)
         generator.lindblad = form
+        generator._add_port_parameters()
         return generator

@@ -11,7 +11,8 @@ is printed with the other sign.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -24,6 +25,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import conjugate, parts, real_where
 from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.normal_order import Terms, cancels, tidied
+from gaussym.gaussian.operators.ports import Port, listed_ports
 from gaussym.result import Formula, Result
 
 
@@ -40,7 +42,11 @@ class LindbladForm(Result):
     C, gram
         The rows of C are the jumps, and gram is C^dag C. A rate enters gram with its sign.
     condition
-        Where the roots and logarithms in the coefficients are real, as they were taken to be.
+        Where the roots and logarithms in the coefficients are real, as they were taken to be, and
+        the ports are physical.
+    ports, unnamed
+        The inputs: the ports, and the jumps that were given, as vacuum ports without a name whose rates may
+        have either sign. ``jumps`` and the matrices hold both.
     """
 
     modes: tuple[str, ...]
@@ -54,6 +60,8 @@ class LindbladForm(Result):
     diffusion: sp.ImmutableMatrix
     drive: sp.ImmutableMatrix
     condition: Boolean
+    ports: tuple[Port, ...] = ()
+    unnamed: tuple[Port, ...] = ()
 
     def formulas(self) -> list[Formula]:
         jumps = [Formula(sp.Symbol(f"L_{k}"), jump) for k, jump in enumerate(self.jumps, 1)]
@@ -62,6 +70,10 @@ class LindbladForm(Result):
 
     def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "LindbladForm":
         """The form with symbols replaced all at once; refused where its `condition` fails."""
+        ports, unnamed = (tuple(port.subs(values) for port in some) for some in (self.ports, self.unnamed))
+        for port in ports:
+            with suppress(TypeError):  # what is not real fails a clause below
+                port.condition()
         for clause in sp.And.make_args(self.condition):
             try:
                 there = at_values(clause, values)
@@ -69,12 +81,13 @@ class LindbladForm(Result):
                 there = sp.false
             if not there.free_symbols and not decide(there):
                 raise InputError(f"the Hamiltonian and the jumps need {clause}, which fails at these values")
-        whole = [field.name for field in fields(self) if field.name not in ("modes", "jumps")]
+        whole = [field.name for field in fields(self) if not isinstance(getattr(self, field.name), tuple)]
         changed = {name: at_values(getattr(self, name), values) for name in whole}
-        return LindbladForm(self.modes, jumps=tuple(at_values(x, values) for x in self.jumps), **changed)
+        jumps = tuple(at_values(x, values) for x in self.jumps)
+        return replace(self, jumps=jumps, ports=ports, unnamed=unnamed, **changed)
 
 
-def lindblad_form(H: Any, jumps: Any, modes: Any) -> LindbladForm:
+def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None) -> LindbladForm:
     """Read off the matrices of a Gaussian master equation.
 
     Parameters
@@ -85,11 +98,18 @@ def lindblad_form(H: Any, jumps: Any, modes: Any) -> LindbladForm:
         Operators linear in the modes, perhaps with a constant term, or pairs (rate, operator).
     modes
         As for `Modes`.
+    ports
+        As for `listed_ports`.
     """
     system = Modes(modes)
     hamiltonian = _operator(system, 0 if H is None else H, "the Hamiltonian")
     W, w, _ = system.order.in_quadratures(_hermitian_terms(system, hamiltonian))
     rated = [_rated(system, jump, f"jump {k}") for k, jump in enumerate(_listed(jumps), 1)]
+    unnamed = tuple(Port("", jump, rate) for rate, jump in rated)
+    named = tuple(_port(system, port) for port in listed_ports(ports))
+    physical = sp.And(*(port.condition() for port in named))
+    given = [hamiltonian, *(x for port in (*unnamed, *named) for x in port.expressions)]
+    rated += [jump for port in named for jump in port.jumps()]
     rows = [(rate, _row(system, jump, f"jump {k}")) for k, (rate, jump) in enumerate(rated, 1)]
     size = 2 * len(system.names)
     real, imaginary, pushed = _dissipation(rows, size)
@@ -105,7 +125,9 @@ def lindblad_form(H: Any, jumps: Any, modes: Any) -> LindbladForm:
         drift=_sigma(_tidy(W + imaginary)),
         diffusion=_sigma(_sigma(real).T),
         drive=-_sigma(f),
-        condition=real_where([hamiltonian, *(x for pair in rated for x in pair)]),
+        condition=sp.And(real_where(given), physical),
+        ports=named,
+        unnamed=unnamed,
     )
 
 
@@ -174,6 +196,18 @@ def _rated(system: Modes, jump: Any, subject: str) -> tuple[sp.Expr, sp.Expr]:
     if operator.is_commutative and operator != 0:
         raise InputError(f"{subject} has no mode operator in it: it is {operator}")
     return tidied(rate) if rate.has(sp.I) else rate, operator
+
+
+def _port(system: Modes, port: Port) -> Port:
+    subject = f"the port {port.name}"
+    rate, operator = _rated(system, (port.rate, port.operator), subject)
+    _row(system, operator, subject)
+    N, M = (_operator(system, x, subject) for x in (port.occupation, port.squeezing))
+    if not N.is_commutative or not cancels(parts(N)[1]):
+        raise InputError(f"the occupation of {subject} must be a real number, not {N}")
+    if not M.is_commutative:
+        raise InputError(f"the squeezing of {subject} must be a number, not {M}")
+    return Port(port.name, operator, rate, tidied(N) if N.has(sp.I) else N, M)
 
 
 def _row(system: Modes, jump: sp.Expr, subject: str) -> Terms:
