@@ -51,6 +51,11 @@ class _Printer(MCodePrinter):
     def _print_SinhcSqrt(self, expr: sp.Expr) -> str:
         return f"Sinc[Sqrt[{self._print(-expr.args[0])}]]"
 
+    def _print_ModeEntropy(self, expr: sp.Expr) -> str:
+        return self._print(expr.cases())
+
+    _print_MeasuredEigenvalue = _print_ModeEntropy
+
     def _print_Heaviside(self, expr: sp.Expr) -> str:
         """HeavisideTheta has no value at zero."""
         x, middle = map(self._print, expr.args)

@@ -5,6 +5,12 @@ from collections.abc import Iterable
 import sympy as sp
 
 from gaussym.algebra.special.functions import PolynomialRoot, SinhcSqrt
+from gaussym.algebra.special.information import (
+    CovarianceInformation,
+    FidelityFactor,
+    MeasuredEigenvalue,
+    ModeEntropy,
+)
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
@@ -22,6 +28,21 @@ _SENTENCES = {
     PolynomialRoot: [r"The $\operatorname{root}_k$ of a polynomial in $s$ are its roots, counted from 0."],
     SymmetricEigenvalue: [r"The $\lambda_k$ of a matrix are its eigenvalues, from the least."],
     SymplecticEigenvalue: [r"The $\nu_k$ of a matrix are its symplectic eigenvalues, from the least."],
+    ModeEntropy: [
+        r"The entropy of a mode is $\operatorname{f}(\nu) = (\nu + 1/2)\ln(\nu + 1/2) - "
+        r"(\nu - 1/2)\ln(\nu - 1/2)$."
+    ],
+    MeasuredEigenvalue: [
+        r"$\nu_{\mathrm{m}}(A, B, C, D) = \sqrt{E^{\min}}/2$ is the least symplectic eigenvalue left by a "
+        r"Gaussian measurement (Adesso and Datta, Quantum versus classical correlations in Gaussian states)."
+    ],
+    CovarianceInformation: [
+        r"$\mathcal{I}(V, V') = \operatorname{tr}(LV')/2$, where $VLV + \Sigma L\Sigma/4 = V'$."
+    ],
+    FidelityFactor: [
+        r"$\Phi(V, W)$ is the product of $w + \sqrt{w^2 - 1}$ over the positive eigenvalues $w$ of "
+        r"$2\mathrm{i}(V + W)^{-1}(\Sigma/4 + W\Sigma V)$."
+    ],
     RootExp: [_EXP],
     RootPow: [_POW],
     RootExpOverlap: [

@@ -28,6 +28,9 @@ _FUNCTIONS = {
     "SymmetricDeterminant": lambda *upper: mp.det(_symmetric(upper)),
     "SymmetricEigenvalue": lambda rank, *upper: mp.eigsy(_symmetric(upper), eigvals_only=True)[int(rank)],
     "SymplecticEigenvalue": lambda rank, *upper: _symplectic(_symmetric(upper))[int(rank)],
+    "ModeEntropy": lambda nu: _entropy(mp.re(nu) - 0.5),
+    "MeasuredEigenvalue": lambda *determinants: _measured(*determinants),
+    "CovarianceInformation": lambda *entries: _information(entries),
     "RootExp": lambda k, t, *cs: _over_roots(lambda r: r**k * mp.exp(r * t), cs),
     "RootPow": lambda k, m, *cs: _over_roots(lambda r: r ** int(k + m), cs),
 }
@@ -59,6 +62,38 @@ def _symplectic(V: Any) -> list[Any]:
         raise ZeroDivisionError from None
     product = R[:half, :].T * R[half:, :]
     return list(mp.eighe(1j * (product - product.T), eigvals_only=True))[half:]
+
+
+def _entropy(n: Any) -> Any:
+    if n < -(mp.eps**0.25):
+        raise TypeError
+    return mp.log1p(n) + n * mp.log1p(1 / n) if n > mp.eps**0.75 else mp.zero
+
+
+def _measured(A: Any, B: Any, C: Any, D: Any) -> Any:
+    if mp.eps**0.5 > B - 1:
+        return mp.sqrt(A) / 2
+    if (D - A * B) ** 2 <= (1 + B) * C**2 * (D + A):
+        cross = (B - 1) * (D - A)
+        least = (2 * C**2 + cross + 2 * abs(C) * mp.sqrt(C**2 + cross)) / (B - 1) ** 2
+    else:
+        least = (A * B - C**2 + D - mp.sqrt((A * B - C**2 + D) ** 2 - 4 * A * B * D)) / (2 * B)
+    return mp.re(mp.sqrt(least)) / 2
+
+
+def _information(entries: Sequence[Any]) -> Any:
+    """A sum over pairs of normal modes, without the pairs of pure ones that would divide by zero."""
+    V, slope = _symmetric(entries[: len(entries) // 2]), _symmetric(entries[len(entries) // 2 :])
+    half, indices = V.rows // 2, range(V.rows)
+    try:
+        R = mp.inverse(mp.cholesky(V, tol=0))
+    except ValueError:
+        raise ZeroDivisionError from None
+    product = R[:, :half] * R[:, half:].T
+    w, U = mp.eighe(0.5j * (product - product.T))
+    change = U.H * R * slope * R.T * U
+    terms = ((abs(change[j, k]) ** 2, 1 - w[j] * w[k]) for j in indices for k in indices)
+    return mp.fsum(top / gap for top, gap in terms if abs(gap) > mp.eps**0.75) / 2
 
 
 def _over_roots(function: Callable[[Any], Any], coefficients: Sequence[Any]) -> Any:

@@ -19,6 +19,7 @@ from gaussym.gaussian.dynamics.complete_positivity import (
 from gaussym.gaussian.dynamics.description import Description
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.observables import definitions as observables
+from gaussym.gaussian.observables import measures
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Recipe
@@ -147,6 +148,10 @@ class Model(Description):
         """The Petermann factor of one of the `eigenvalues`, counted from 1; by default of all."""
         return observables.petermann.of(self, rank)
 
+    def decay_rate(self) -> Quantity:
+        """-max Re eig A, or -log spr X for a channel; negative where the drift is unstable."""
+        return measures.decay_rate.of(self)
+
     def jordan_blocks(self) -> tuple[JordanBlock, ...]:
         """The Jordan blocks of the drift; while symbols remain, those for generic values."""
         return jordan_blocks(self.drift)
@@ -188,6 +193,11 @@ class Model(Description):
         """
         self._check_steady()
         return observables.correlation.of(self, later, earlier, delay, connected)
+
+    def g2(self, mode: Any = None, *, delay: Any = None) -> Quantity:
+        """The normalised intensity correlation of a mode in the steady state; see `correlation`."""
+        self._check_steady()
+        return measures.g2.of(self, mode, delay)
 
     def spectrum(
         self, later: Any, earlier: Any = None, *, frequency: Any = None, symmetrized: bool = False

@@ -144,3 +144,17 @@ def ordered_operators_and_frequency(model: Any, *operators: Any, frequency: Any 
     if getattr(model._origin, "lindblad", None) is None:
         warn_if_noise_is_classical(model._origin.drift, model._origin.diffusion, model._origin.discrete)
     return linear_operators_and_frequency.check(model, *operators, frequency=frequency)
+
+
+@signature("mode?")
+def mode_and_delay(model: Any, mode: Any = None, delay: Any = None) -> Call:
+    first, *others = mode_indices([] if mode is None else [mode], model.modes)
+    if others:
+        raise InputError(f"name one of the modes {', '.join(model.modes)}, as in g2({model.modes[0]})")
+    delay = delay_symbol(model) if delay is None else duration(delay, model.parameters, model.discrete)
+    return Call((first, delay), _new_symbols(model, delay))
+
+
+@signature()
+def nothing(_: Any) -> Call:
+    return Call(())

@@ -11,7 +11,8 @@ from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError
 from gaussym.gaussian.observables import definitions as observables
-from gaussym.gaussian.phase_space.mode_names import listed_names, mode_indices, mode_names
+from gaussym.gaussian.observables import fidelity, fisher, measures
+from gaussym.gaussian.phase_space.mode_names import common_modes, listed_names, mode_indices, mode_names
 from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.gaussian.quantities.moments import Moments
@@ -130,6 +131,35 @@ class State(Lazy):
         other modes are traced out. For a state of two modes none need be named.
         """
         return observables.log_negativity.of(self, *parties)
+
+    def entropy(self, *modes: Any) -> Quantity:
+        """The von Neumann entropy, with the natural logarithm."""
+        return measures.entropy.of(self, *modes)
+
+    def mutual_information(self, *parties: Any) -> Quantity:
+        """S(a) + S(b) - S(a, b), for parties as in `logarithmic_negativity`."""
+        return measures.mutual_information.of(self, *parties)
+
+    def steering(self, *parties: Any) -> Quantity:
+        """How much the first party steers the second by Gaussian measurements."""
+        return measures.steering.of(self, *parties)
+
+    def discord(self, *modes: Any) -> Quantity:
+        """The Gaussian discord of two modes, measured on the second."""
+        return measures.discord.of(self, *modes)
+
+    def fisher(self, parameter: Any, *modes: Any) -> Quantity:
+        """The quantum Fisher information of these modes in a parameter, mean included."""
+        return fisher.FISHER.of(self, parameter, *modes)
+
+    def fidelity(self, other: "State") -> Quantity:
+        """(Tr sqrt(sqrt(rho) sigma sqrt(rho)))^2, which is |<psi|phi>|^2 for pure states."""
+        if not isinstance(other, State) or len(other.modes) != len(self.modes):
+            raise InputError(f"the fidelity needs another State of {len(self.modes)} mode(s); see reduced()")
+        common_modes(self.modes, other.modes)
+        found = Quantity("fidelity", Recipe(fidelity.fidelity, self._recipe, other._recipe), real=True)
+        found._within, found._exact = self._within & other._within, self._exact or other._exact
+        return found
 
     def characteristic_function(self, xi: Any = None) -> Quantity:
         """Tr rho exp(i xi^T x), at a given point or in the symbols xi_1, xi_2, ..."""

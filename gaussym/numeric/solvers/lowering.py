@@ -14,6 +14,7 @@ import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import decaying, saturation
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
+from gaussym.algebra.special.information import CovarianceInformation, MeasuredEigenvalue, ModeEntropy
 from gaussym.algebra.special.ordered_eigenvalues import (
     SymmetricDeterminant,
     SymmetricEigenvalue,
@@ -24,7 +25,7 @@ from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, 
 from gaussym.matrices.implicit.unknowns import Unknown
 from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball
 from gaussym.numeric.programs.straight_line import Builder, Node
-from gaussym.numeric.solvers import lapack_steps, rotations
+from gaussym.numeric.solvers import information_steps, lapack_steps, rotations
 from gaussym.numeric.solvers.system_steps import Systems
 
 _GROWING = (sp.cosh, sp.sinh, CoshSqrt, SinhcSqrt)
@@ -172,6 +173,15 @@ class Lowering:
             return Number(*map(self._kind.like, parts))
         if isinstance(expr, SymmetricDeterminant):
             return self._from_real(rotations.determinant(rotations.square([*map(self.real, expr.args)])))
+        if isinstance(expr, ModeEntropy):
+            return self._from_real(self._kind.like(information_steps.mode_entropy(self.real(expr.args[0]))))
+        if isinstance(expr, MeasuredEigenvalue):
+            return self._from_real(information_steps.measured_eigenvalue([*map(self.real, expr.args)]))
+        if (
+            isinstance(expr, CovarianceInformation)
+            and len(expr.args) <= information_steps.MOST_FISHER_ENTRIES
+        ):
+            return self._from_real(information_steps.covariance_information([*map(self.real, expr.args)]))
         if isinstance(expr, sp.Function) and len(expr.args) == 1:
             return self._function(expr, self.number(expr.args[0]))
         raise NotInDoubles(expr)

@@ -1,0 +1,100 @@
+"""The quantum Fisher information, which needs the derivatives of the moments."""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.rings.zero import is_zero, normal
+from gaussym.algebra.special.information import CovarianceInformation
+from gaussym.errors import InputError
+from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
+from gaussym.gaussian.observables.signatures import Call, signature
+from gaussym.gaussian.phase_space.mode_names import mode_indices
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.quantities import covariance as forms
+from gaussym.gaussian.quantities.moments import Moments, are_long
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Form, Way
+from gaussym.gaussian.quantities.slopes import sloped
+
+
+@signature("parameter", "mode*")
+def _parameter_and_modes(subject: Any, parameter: Any, *chosen: Any) -> Call:
+    known, name = subject.parameters, str(parameter)
+    if name not in known:
+        raise InputError(f"there is no parameter {name}; the parameters are {', '.join(known) or 'none'}")
+    if known[name].is_integer:
+        raise InputError(f"{name} is a whole number, so there is no Fisher information in it")
+    return Call((name, tuple(mode_indices(chosen, subject.modes))))
+
+
+class _OfSlopes(Observable):
+    """Its definition gets the `sloped` moments of the chosen modes."""
+
+    def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
+        name, modes = self.signature.check(subject, *arguments, **options).arguments
+        source = _Source(subject, sloped(subject._recipe, subject.parameters[name], modes))
+        return super().of(source, *arguments, **options)
+
+
+class _Source:
+    """A model or a state with another recipe."""
+
+    def __init__(self, subject: Any, recipe: Any) -> None:
+        self._subject, self._recipe = subject, recipe
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._subject, name)
+
+
+def fisher(state: Moments, _: str, modes: Sequence[int]) -> Form:
+    """The quantum Fisher information in a parameter, mean included; modes may follow the parameter."""
+    n = 2 * len(modes)
+    V, Sigma = state.covariance[:n, :n], symplectic_form(len(modes))
+    closed = state.way is not Way.IMPLICIT and not are_long(state.covariance)
+    pure = closed and is_zero(4 * V * Sigma * V - Sigma)
+    moving = state.covariance[n:, n:]
+    if pure and not is_zero(moving * Sigma * V + V * Sigma * moving):
+        raise InputError("the Fisher information is infinite: the state is pure, and mixes at first order")
+
+    def formula(mean: sp.MatrixBase, both: sp.MatrixBase) -> sp.Expr:
+        V, slope = both[:n, :n], both[n:, n:]
+        shift = state.shortest(forms.inverse_form(V, mean[:n, :])) if any(mean) else sp.S.Zero
+        if not any(slope):
+            return shift
+        if pure:
+            return shift + state.shortest(((Sigma * V * Sigma * slope) ** 2).trace() * 4)
+        if closed and n == 2:
+            return shift + state.shortest(_of_one_mode(V, slope))
+        upper = [x[i, j] for x in (V, slope) for i in range(n) for j in range(i, n)]
+        return shift + CovarianceInformation(*upper)
+
+    if closed and n == 2 and not pure:  # it jumps where the state turns pure
+        state = copy(state)
+        state.condition &= sp.Ne(sp.numer(normal(4 * _det(V) - 1)), 0)
+    return state.nonlinear(formula)
+
+
+def _det(M: sp.MatrixBase) -> sp.Expr:
+    return M[0, 0] * M[1, 1] - M[0, 1] ** 2
+
+
+def _of_one_mode(V: sp.MatrixBase, slope: sp.MatrixBase) -> sp.Expr:
+    det = normal(_det(V))
+    change = normal(V[0, 0] * slope[1, 1] + V[1, 1] * slope[0, 0] - 2 * V[0, 1] * slope[0, 1])
+    return normal(8 * change**2 / (4 * det - 1) - 4 * _det(slope)) / normal(4 * det + 1)
+
+
+FISHER = OBSERVABLES["fisher"] = _OfSlopes(
+    fisher,
+    "fisher(g)",
+    _parameter_and_modes,
+    label="Fisher information",
+    latex=lambda count, name, modes: (
+        (r"\mathcal{F}_{%s}", sp.Symbol(name))
+        if len(modes) == count
+        else (r"\mathcal{F}_{%s}(%s)", sp.Symbol(name), modes)
+    ),
+)

@@ -1,0 +1,130 @@
+"""Entropies, correlations between parties, the intensity correlation and the decay rate."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.rings.trees import replaced
+from gaussym.algebra.special.information import MeasuredEigenvalue, ModeEntropy
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue
+from gaussym.errors import InputError
+from gaussym.gaussian.observables import signatures as takes
+from gaussym.gaussian.observables.registry import observable
+from gaussym.gaussian.quantities import covariance as forms
+from gaussym.gaussian.quantities.drift import Drift
+from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.recipe import Form, finite
+from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS, Steady
+
+
+def _parties(V: sp.MatrixBase, count: int) -> tuple[list[int], list[int]]:
+    """The rows of the first so many modes, and those of the others."""
+    half = V.rows // 2
+    return [k for k in range(V.rows) if k % half < count], [k for k in range(V.rows) if k % half >= count]
+
+
+def _entropy(V: sp.MatrixBase) -> sp.Expr:
+    return sp.Add(*map(ModeEntropy, forms.symplectic_eigenvalues(V)))
+
+
+@observable("entropy(a)", takes.modes, latex=r"S(\rho_{%s})")
+def entropy(state: Moments, modes: Sequence[int]) -> Form:
+    """The von Neumann entropy −Tr ρ ln ρ."""
+    return state.reduced(modes).nonlinear(lambda _, V: _entropy(V))
+
+
+@observable("mutual_information(a, b)", takes.parties, latex=r"I(%s : %s)")
+def mutual_information(state: Moments, first: Sequence[int], second: Sequence[int]) -> Form:
+    """S(a) + S(b) − S(a, b), for two parties."""
+
+    def formula(_: sp.MatrixBase, V: sp.MatrixBase) -> sp.Expr:
+        a, b = _parties(V, len(first))
+        return _entropy(V[a, a]) + _entropy(V[b, b]) - _entropy(V) if any(V[a, b]) else sp.S.Zero
+
+    return state.reduced([*first, *second]).nonlinear(formula)
+
+
+@observable("steering(a, b)", takes.parties, latex=r"\mathcal{G}(%s \to %s)")
+def steering(state: Moments, first: Sequence[int], second: Sequence[int]) -> Form:
+    """How much the first party steers the second by Gaussian measurements."""
+
+    def formula(_: sp.MatrixBase, V: sp.MatrixBase) -> sp.Expr:
+        a, b = _parties(V, len(first))
+        if len(second) == 1:
+            values = [state.shortest(forms.root_determinant(V) / forms.root_determinant(V[a, a]))]
+        else:  # those of the Schur complement, of which no more than len(first) fall below 1/2
+            rest = V[b, b] - V[b, a] * forms.inverse(V[a, a]) * V[a, b]
+            rest = sp.ImmutableMatrix(*rest.shape, lambda i, j: state.shortest(rest[min(i, j), max(i, j)]))
+            names, meanings = forms.named(rest, lambda *_: sp.Dummy(real=True))
+            values = [replaced(x, meanings) for x in forms.symplectic_eigenvalues(names, len(first))]
+        return sp.Add(*(forms.extreme(sp.Max, [sp.S.Zero, finite(-sp.log(2 * x))]) for x in values))
+
+    return state.reduced([*first, *second]).nonlinear(formula)
+
+
+@takes.signature("party*")
+def _two_modes(subject: Any, *chosen: Any) -> takes.Call:
+    call = takes.parties.check(subject, *chosen)
+    if any(len(party) > 1 for party in call.arguments):
+        raise InputError("the Gaussian discord is between two single modes; name them, as in discord(a, b)")
+    return call
+
+
+@observable("discord(a, b)", _two_modes, latex=r"\mathcal{D}(%s\,|\,%s)")
+def discord(state: Moments, first: Sequence[int], second: Sequence[int]) -> Form:
+    """The Gaussian discord of two modes, measured on the second."""
+
+    def formula(_: sp.MatrixBase, V: sp.MatrixBase) -> sp.Expr:
+        a, b = _parties(V, 1)
+        if not any(V[a, b]):
+            return sp.S.Zero
+        blocks = V[a, a], V[b, b], V[a, b]
+        minors = [state.shortest(4 * (M[0, 0] * M[1, 1] - M[0, 1] * M[1, 0])) for M in blocks]
+        left = MeasuredEigenvalue(*minors, 16 * forms.root_determinant(V) ** 2)
+        return _entropy(V[b, b]) - _entropy(V) + ModeEntropy(left)
+
+    return state.reduced([*first, *second]).nonlinear(formula)
+
+
+@observable(
+    "g2(a)",
+    takes.mode_and_delay,
+    latex=lambda _, mode, delay: (r"g^{(2)}_{%s}(%s)", (mode,), delay),
+    evolves=True,
+)
+def g2(state: Steady, mode: int, delay: sp.Expr) -> Form:
+    """⟨a†(0) a†(τ) a(τ) a(0)⟩ / ⟨a†a⟩², in `tau` ≥ 0."""
+    # By Wick's theorem, from the normally ordered correlations X(tau) (S - 1/2) of the two quadratures.
+    one = sp.eye(len(state.mean))
+    normal, rows = state.limited(MOST_MULTIPLIED_TERMS).covariance - one / 2, (mode, mode + one.rows // 2)
+    d = state.mean
+    photons = state.tidy(sum(normal[i, i] for i in rows) / 2) + state.tidy(sum(d[i] ** 2 for i in rows) / 2)
+    if photons == 0:
+        raise InputError("g2 is not defined for a mode in the vacuum; add a drive, a pump or thermal noise")
+    excess, conditions = sp.S.Zero, []
+    for i, j in product(rows, rows):
+        if any(normal[:, j]):
+            c, generic = state.propagated(one[i, :], delay, normal[:, j])
+            excess += c**2 / 2 + d[i] * d[j] * c
+            conditions.append(generic)
+    forwards = sp.true if delay.is_nonnegative else delay >= 0
+    return Form(1 + excess / photons**2, sp.And(state.condition, *conditions), state.domain & forwards)
+
+
+@observable("decay_rate", takes.nothing, latex=lambda _: (r"\Gamma_{\mathrm{slow}}",), of_drift=True)
+def decay_rate(drift: Drift) -> Form:
+    """−max Re λ of the drift, negative if it is unstable; for a channel −ln of the spectral radius."""
+    matrix = drift.matrix
+    values = drift.closed_eigenvalues() or [Eigenvalue.of(matrix, k) for k in range(matrix.rows)]
+    if drift.discrete:
+        radius = forms.extreme(sp.Max, [sp.Abs(x, evaluate=bool(x.is_real)) for x in values])
+        return drift.form(-sp.log(radius))
+    return drift.form(-forms.extreme(sp.Max, [*map(_real_part, values)]))
+
+
+def _real_part(value: sp.Expr) -> sp.Expr:
+    """SymPy would write that of a root in angles."""
+    terms = sp.Add.make_args(value)
+    return sp.Add(*(x if x.is_real else 0 if (sp.I * x).is_real else sp.re(x, evaluate=False) for x in terms))
