@@ -167,6 +167,18 @@ def _rank(text: str, _: Any) -> int:
     return int(text) if text.isascii() and text.isdecimal() and len(text) < 9 else 0
 
 
+def _port(text: str, model: Any) -> str:
+    dagged = re.fullmatch(r"dag\s*\(\s*(.*?)\s*\)|(.*?)\s*†", text)
+    name = (dagged[1] or dagged[2] or "") if dagged else text
+    name = match(name, getattr(model, "ports", ())) or visible(name)
+    return f"dag({name})" if dagged else name
+
+
+def _angle(text: str, model: Any) -> sp.Expr:
+    """The name theta needs no declaration."""
+    return parse_expression(text, model, field="the angle", more={"theta": sp.Symbol("theta", real=True)})
+
+
 _ARGUMENTS: dict[str, Callable[[str, Any], Any]] = {
     "mode": lambda text, model: match(text, model.modes) or visible(text),
     "party": lambda text, model: [
@@ -174,6 +186,8 @@ _ARGUMENTS: dict[str, Callable[[str, Any], Any]] = {
     ],
     "operator": lambda text, model: parse_expression(text, model, field="the observable"),
     "parameter": lambda text, model: match(text, model.parameters) or visible(text),
+    "port": _port,
+    "angle": _angle,
     "rank": _rank,
     "branch": _rank,
 }

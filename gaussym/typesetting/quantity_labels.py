@@ -10,6 +10,7 @@ from sympy.core.symbol import Str
 from gaussym.algebra.shortening.labels import Notation
 from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.quantities.outputs import Field
 from gaussym.gaussian.quantities.quantity import Quantity, _combined, _differentiated
 from gaussym.gaussian.quantities.recipe import Held, Recipe
 from gaussym.typesetting.numerals import Numerals
@@ -93,6 +94,9 @@ def _formula(recipe: Recipe) -> sp.Basic:
 def _argument(value: Any, modes: Sequence[str]) -> sp.Basic:
     if isinstance(value, Quadratic):
         return written(value, modes)
+    if isinstance(value, Field):
+        name = sp.Symbol(value.port)
+        return _Sign(Str(r"{%s}^{\dagger}"), name) if value.plain == 0 else name
     if isinstance(value, tuple):
         return sp.Tuple(*(sp.Symbol(modes[k]) for k in value))
     return sp.Tuple(*value) if isinstance(value, sp.MatrixBase) else sp.sympify(value, strict=True)

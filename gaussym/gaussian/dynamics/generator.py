@@ -13,10 +13,12 @@ from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.channel import FiniteTimeChannel
 from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
+from gaussym.gaussian.observables import port_observables as at_ports
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.parameters import collect_parameters
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.quantities.quantity import Quantity
 
 
 class Generator(Model):
@@ -128,6 +130,43 @@ class Generator(Model):
             message = f"{channel.time} is both the duration and a parameter; the generator is held constant"
             warnings.warn(message, GaussymWarning, stacklevel=2)
         return channel
+
+    def scattering(self, to: Any = None, source: Any = None, *, frequency: Any = None) -> Quantity:
+        """The output b[omega] of one port per input of another; "dag(name)" stands for b[-omega]^dag.
+
+        Without ports it is the whole matrix, on b[omega] of all `ports` and then b[-omega]^dag of all.
+        The frequency is by default the symbol omega, or Omega if that name is taken.
+        """
+        return self._measured(at_ports.scattering, to, source, frequency)
+
+    def gain(self, to: Any, source: Any, *, frequency: Any = None) -> Quantity:
+        """The squared modulus of an entry of `scattering`."""
+        return self._measured(at_ports.gain, to, source, frequency)
+
+    def output_spectrum(self, port: Any, *, frequency: Any = None) -> Quantity:
+        """The quanta per time and frequency that leave a port, without the coherent peak."""
+        return self._measured(at_ports.output_spectrum, port, frequency)
+
+    def homodyne_spectrum(self, port: Any, angle: Any = None, *, frequency: Any = None) -> Quantity:
+        """The symmetrised spectrum of the output quadrature at an angle, by default the symbol theta."""
+        return self._measured(at_ports.homodyne_spectrum, port, angle, frequency)
+
+    def added_noise(self, to: Any, source: Any, *, frequency: Any = None) -> Quantity:
+        """The noise in quanta that is added on the way from ``source``, referred to that input."""
+        return self._measured(at_ports.added_noise, to, source, frequency)
+
+    def output_log_negativity(self, port: Any, other: Any, *, frequency: Any = None) -> Quantity:
+        """The entanglement between the output of one port at +omega and that of the other at -omega."""
+        return self._measured(at_ports.output_log_negativity, port, other, frequency)
+
+    def flux(self, port: Any) -> Quantity:
+        """The net quanta per time that leave through a port, the coherent part included."""
+        return self._measured(at_ports.flux, port)
+
+    def _measured(self, kind: Any, *arguments: Any) -> Quantity:
+        found = kind.of(self, *arguments)
+        self._check_steady()
+        return found
 
     def subs(self, values: Mapping[Any, Any]) -> "Generator":
         """A new model with parameters, given as symbols or names, replaced all at once."""

@@ -104,4 +104,5 @@ def observable(
 
 def _by_name(name: str) -> Observable:
     import_module("gaussym.gaussian.observables.definitions")
+    import_module("gaussym.gaussian.observables.port_observables")
     return OBSERVABLES[name]

@@ -13,7 +13,7 @@ from gaussym.errors import TooLargeError, UnstableError
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.recipe import Way
+from gaussym.gaussian.quantities.recipe import Way, finite
 from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
 from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exponentials.partial_fractions import assemble
@@ -21,7 +21,7 @@ from gaussym.matrices.exponentials.pole_shapes import Clock
 from gaussym.matrices.exponentials.propagators import expansion, propagator
 from gaussym.matrices.exponentials.resolvent import Factors, check_size, factorised, resolvent
 from gaussym.matrices.implicit.unknowns import System
-from gaussym.matrices.polynomial.characteristic import EIGENVALUE
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, by_eigenvalue, in_eigenvalue
 from gaussym.matrices.polynomial.polymatrix import (
     combine,
     dot,
@@ -65,6 +65,7 @@ class Solved(Moments):
 
     drift = property(lambda self: self._model.drift)
     diffusion = property(lambda self: self._model.diffusion)
+    lindblad = property(lambda self: self._model.lindblad)
 
     @cached_property
     def condition(self) -> Boolean:  # type: ignore[override]
@@ -137,6 +138,34 @@ class Solved(Moments):
         check_size([[[top]]])
         return ring.quotient(top, bottom * under * below)
 
+    def transfer(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, direct: sp.Expr) -> sp.Expr:
+        """direct + l^T (s - A)^-1 r at s = -i omega, for a generator.
+
+        It is cancelled and factored as a function of s, since FLINT finds no factors once i^2 is -1.
+        """
+        ring = Ring([*self.drift, *left, *right, direct, EIGENVALUE])
+        (drift, scale), (row, below), (column, under) = map(ring.matrix, (self.drift, left.T, right))
+        if not any(map(any, column)):
+            return direct
+        poles = resolvent(ring, lambda v: multiply(drift, v), column, _complex_factors(ring, drift), scale)
+        above, beneath = ring.fraction(direct)
+        top = in_eigenvalue(ring, [multiply(row, x)[0][0] for x in poles.numerator]) * scale * beneath
+        top = ring.reduce(top + above * below * under * in_eigenvalue(ring, poles.denominator))
+        check_size([[[top]]])
+        if top.is_zero():
+            return sp.S.Zero
+
+        def unscaled(polynomial: list[Poly]) -> Poly:
+            return ring.reduce(in_eigenvalue(ring, [x * scale**k for k, x in enumerate(polynomial)]))
+
+        zeros, value = by_eigenvalue(ring, top), sp.S.One
+        for factor, count in poles.factors:
+            while count and (fewer := _divided(ring, zeros, factor)):
+                zeros, count = fewer, count - 1
+            value *= ring.factored(unscaled(factor)) ** -count
+        value *= ring.quotient(unscaled(zeros), below * under * beneath)
+        return sp.Mul(*finite(value.xreplace({EIGENVALUE: -sp.I * omega})).as_content_primitive())
+
 
 class Unsolved(Moments):
     """The same in the unknowns of linear systems; see `Solved` for the methods."""
@@ -146,6 +175,7 @@ class Unsolved(Moments):
         condition = sp.And(system.stable, model._has_evolved)
         super().__init__(Way.IMPLICIT, system.mean, system.covariance, condition, model.domain)
         (self.drift, self.diffusion, _), self.discrete = model._defining_matrices, model.discrete
+        self.lindblad: Any = getattr(model, "lindblad", None)
 
     def limited(self, most: int = 0) -> "Unsolved":
         return self
@@ -162,6 +192,9 @@ class Unsolved(Moments):
     ) -> sp.Expr:
         first, second = self.response(left, omega), self.response(right.applyfunc(conjugate), omega)
         return sp.Add(*(first[i] * x * second[j].conjugate() for (i, j), x in noise.todok().items()))
+
+    def transfer(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, direct: sp.Expr) -> sp.Expr:
+        return direct + self.response(left, -omega).dot(right)
 
     def response(self, vector: sp.MatrixBase, omega: sp.Expr) -> sp.MatrixBase:
         """(s - A^T)^-1 vector. Its two parts are the steady mean of a real system of twice the size."""
@@ -198,6 +231,17 @@ def _complex_factors(ring: Ring, drift: Rows) -> Factors:
         )
         factors += found + [([ring.conjugate(c) for c in factor], count) for factor, count in found if signs]
     return factors
+
+
+def _divided(ring: Ring, polynomial: list[Poly], monic: list[Poly]) -> list[Poly]:
+    """The exact quotient of two polynomials, lowest power first; empty if there is a remainder."""
+    quotient: list[Poly] = []
+    while len(polynomial) >= len(monic):
+        *rest, top = polynomial
+        aligned = [ring.zero] * (len(polynomial) - len(monic)) + monic[:-1]
+        polynomial = [ring.reduce(x - top * y) for x, y in zip(rest, aligned, strict=True)]
+        quotient.insert(0, top)
+    return [] if any(polynomial) else quotient
 
 
 def _response(
