@@ -105,7 +105,7 @@ def exceptional_set(
     try:
         strata = explicit_strata(matrix, within, discrete, effort)
     except (TooLargeError, UndecidedError):
-        if types := implicit_strata(matrix, within, discrete, order):
+        if types := implicit_strata(matrix, within, discrete, order, effort):
             return ExceptionalSet(types, sp.And(Defective(matrix, (), order or 0), within), points)
         return ExceptionalSet(())
     if order:

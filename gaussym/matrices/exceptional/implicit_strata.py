@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -12,13 +13,14 @@ from sympy.logic.boolalg import Boolean
 from sympy.utilities.iterables import ordered_partitions
 
 from gaussym.algebra.real_sets.regions import Point
+from gaussym.algebra.real_sets.solved_region import SolvedRegion
 from gaussym.algebra.rings.ring import Ring
 from gaussym.errors import GaussymError, TooLargeError
 from gaussym.matrices.exceptional.defective import Defective, sizes_at
 from gaussym.matrices.exceptional.parametrisation import Manifold, Parametrisation, drawn, manifolds, witness
-from gaussym.matrices.exceptional.splitting import Splitting
+from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.exceptional.stratum import Stratum
-from gaussym.matrices.exceptional.uncoupled import Part, uncoupled_parts
+from gaussym.matrices.exceptional.uncoupled import Part, is_normal, short_discriminant, uncoupled_parts
 from gaussym.matrices.polynomial.polymatrix import faddeev
 from gaussym.result import Formula, Result
 
@@ -32,6 +34,7 @@ class ImplicitStratum(Stratum):
     """All points of one Jordan type. The eigenvalue stays in the equations, as a witness."""
 
     _resolved: bool = field(repr=False)
+    _generic: bool = field(repr=False, default=False)
     _steps: sp.Expr = field(repr=False, default=sp.S.One)
 
     @property
@@ -56,10 +59,16 @@ class ImplicitStratum(Stratum):
 
     @cached_property
     def equations(self) -> tuple[sp.Expr, ...]:
-        """p(λ), p'(λ), ..., which vanish here at the `eigenvalue`."""
+        """What vanishes here: a short discriminant, or else p(λ), p'(λ), ... at the `eigenvalue`."""
+        if self._discriminant:
+            return self._discriminant
         shifted = self._matrix - self.eigenvalue * sp.eye(self._matrix.rows)
         ring = Ring(shifted)
         return tuple(map(ring.expr, faddeev(ring.matrix(shifted)[0], ring.reduce)[0][: self.order]))
+
+    @cached_property
+    def _discriminant(self) -> tuple[sp.Expr, ...]:
+        return short_discriminant(self._matrix) if self._is_searched and self._generic else ()
 
     @property
     def solved(self) -> tuple[Point, ...]:
@@ -86,9 +95,16 @@ class ImplicitStratum(Stratum):
         return point if point and self.condition.xreplace(point) == sp.true else None
 
     def splitting(self, parameter: Any, *, eigenvalue: int = 0, terms: int = 1) -> Splitting:
+        """The splitting along the `parametrisation`, in terms of its variables."""
+        symbol = self._moved(parameter, eigenvalue)
+        if (found := self.parametrisation) and self._short_values():
+            region = SolvedRegion.of(found.values)
+            inside = sp.And(self.condition, *(sp.Eq(*pair, evaluate=False) for pair in found.values))
+            with suppress(TooLargeError):
+                return splitting(self._matrix, region, found.eigenvalue, symbol, inside, terms)
         raise TooLargeError(
-            "the splitting needs explicit equations; give all but one or two parameters values, "
-            "such as those of this stratum's example"
+            "the splitting needs explicit equations or a short parametrisation; give all but one or two "
+            "parameters values, such as those of this stratum's example"
         )
 
     def _short_values(self) -> list[Formula]:
@@ -101,6 +117,10 @@ class ImplicitStratum(Stratum):
 
     def __str__(self) -> str:
         lines = [f"{self._title}: {self.condition}"]
+        if sum(map(sp.count_ops, self._discriminant)) > _LONGEST_SHOWN:
+            lines.append(".equations has the discriminant")
+        else:
+            lines += [f"{equation} = 0" for equation in self._discriminant]
         if self._short_values():
             lines += str(self.parametrisation).splitlines()
         elif found := self.parametrisation:
@@ -119,19 +139,26 @@ class Unclassified(Result):
 
 
 def implicit_strata(
-    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, order: int | None
+    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, order: int | None, effort: float = 1
 ) -> tuple[ImplicitStratum, ...]:
-    """The generic stratum, others on which a point was found, and then every other conceivable type."""
+    """The generic stratum, others on which a point was found, and then every other conceivable type.
+
+    Each doubling of the effort extends the search for points to the next order.
+    """
     try:
         parts = uncoupled_parts(matrix)[0]
     except GaussymError:
         parts = [Part(matrix, sp.S.Zero, False)]
     types = sorted(x for x in _types(parts) if x[0] > 1 and order in (None, x[0]))
     everywhere = [x for x in _generic_type(matrix, within) if x[0] > 1 and order in (None, x[0])]
-    solved = [manifold.blocks for manifold in manifolds(matrix, within, order or 2)]
+    lowest = order or 2
+    solved = [manifold.blocks for manifold in manifolds(matrix, within, lowest)]
     resolved = [*everywhere, *solved] or types[:1]
+    for higher in sorted({x[0] for x in types if x[0] > lowest and 2 ** (x[0] - lowest) <= effort}):
+        resolved += [manifold.blocks for manifold in manifolds(matrix, within, higher)]
+    shared = (), (), (), matrix, discrete, frozenset[sp.Symbol](), within
     return tuple(
-        ImplicitStratum(x, (), (), (), matrix, discrete, frozenset(), within, _resolved=x in resolved)
+        ImplicitStratum(x, *shared, _resolved=x in resolved, _generic=x == resolved[0] and x[0] == 2)
         for x in dict.fromkeys([*resolved, *types])
     )
 
@@ -146,7 +173,7 @@ def _types(parts: list[Part]) -> list[Blocks]:
 
 
 def _shapes(matrix: sp.ImmutableMatrix) -> Iterator[Blocks]:
-    if (matrix * matrix.H - matrix.H * matrix).expand().is_zero_matrix:  # normal, so diagonalisable
+    if is_normal(matrix):
         return iter([(1,) * matrix.rows])
     return map(tuple, ordered_partitions(matrix.rows))
 

@@ -27,7 +27,7 @@ from gaussym.result import Formula, Result
 
 _MOST_TERMS, _MOST_PRODUCT, _LONGEST_SUBSTITUTED = 4000, 2_000_000, 60
 _MOST_STEPS, _SOLUTIONS, _DRAWS, _LARGEST_PART = 12, 2, 300, 10
-_LONGEST_VALUE, _SECTIONS = 150, 8
+_LONGEST_VALUE, _SECTIONS, _POINTS = 150, 8, 3
 
 Step = tuple[int, int, Poly, Poly]
 """A variable, its power, and the numerator and denominator of that power's value.
@@ -142,12 +142,25 @@ def _manifolds(
             _solutions(ring, equations, unknowns, iter(range(_MOST_STEPS)), roots), _SOLUTIONS
         ):
             found = Parametrisation(root, variables, _written(ring, steps))
-            if steps and (point := _point(found, matrix, block, within)):
-                sizes = sizes_at(matrix.xreplace(point))
-                return (Manifold(found, point, sizes),) * (sizes[0] == order)
+            if steps and (typical := _typical(found, matrix, _points(found, matrix, block, within), order)):
+                return (typical,) * (typical.blocks[0] == order)
     except GaussymError:  # the polynomial is too long, or the ranks at the point are undecided
         pass
     return ()
+
+
+def _typical(
+    found: Parametrisation, matrix: sp.ImmutableMatrix, points: Iterator[Point], order: int
+) -> Manifold | None:
+    """The manifold at one of its points; several are tried, as round numbers may hit a special type."""
+    seen: list[Manifold] = []
+    for point in islice(points, _POINTS):
+        sizes = sizes_at(matrix.xreplace(point))
+        again = any(x.blocks == sizes for x in seen)
+        seen.append(Manifold(found, point, sizes))
+        if sizes[0] == order and (again or sizes.count(1) == len(sizes) - 1):
+            break
+    return min(seen, key=lambda x: (x.blocks[0] != order, x.blocks), default=None)
 
 
 def _repeated_root(ring: Ring, block: sp.ImmutableMatrix, root: sp.Expr, order: int) -> list[Poly]:
@@ -227,7 +240,17 @@ def _written(ring: Ring, steps: list[Step]) -> tuple[tuple[sp.Expr, sp.Expr], ..
                 degree = (max(map(len, sides)) - 1) // step[1]
                 top, bottom = ring.cancel(*(_substituted(side, step, degree) for side in (top, bottom)))
         done.append((k, power, top, bottom))
-    return tuple((ring.atoms[k] ** power, ring.quotient(top, bottom)) for k, power, top, bottom in done)
+    return tuple((ring.atoms[k] ** power, _unsigned(ring.quotient(*sides))) for k, power, *sides in done)
+
+
+def _unsigned(value: sp.Expr) -> sp.Expr:
+    """A product with its minus sign taken into a difference, if it has one to an odd power."""
+    number, factors = value.as_coeff_mul()
+    for factor in factors if number < 0 else ():
+        base, power = factor.as_base_exp()
+        if base.is_Add and power.is_odd and any(term.could_extract_minus_sign() for term in base.args):
+            return -number * sp.Mul(*((-base) ** power if x is factor else x for x in factors))
+    return value
 
 
 def drawn(draw: random.Random, symbol: sp.Symbol, scale: sp.Expr = sp.S.One) -> sp.Expr:
@@ -236,10 +259,10 @@ def drawn(draw: random.Random, symbol: sp.Symbol, scale: sp.Expr = sp.S.One) -> 
     return sign * (sp.Integer(draw.randint(1, 5)) if symbol.is_integer else scale * draw.randint(1, 30) / 10)
 
 
-def _point(
+def _points(
     found: Parametrisation, matrix: sp.ImmutableMatrix, block: sp.MatrixBase, within: Boolean
-) -> Point | None:
-    """An exact point with the declared signs, sought in floats about the eigenvalues of random points."""
+) -> Iterator[Point]:
+    """Exact points with the declared signs, sought in floats about the eigenvalues of random points."""
     names = sorted(matrix.free_symbols | within.free_symbols, key=str)
     arguments = [*names, *found.variables]
     values = [sp.lambdify(arguments, value, "math", docstring_limit=0) for _, value in found.values]
@@ -265,10 +288,9 @@ def _point(
                     break
             else:
                 if exact := _completed(found, point, within):
-                    return {name: exact[name] for name in names}
+                    yield {name: exact[name] for name in names}
         except (ArithmeticError, ValueError, TypeError, NameError):  # outside the domain of a function
             continue
-    return None
 
 
 def _completed(found: Parametrisation, point: Point, within: Boolean) -> Point | None:

@@ -1,7 +1,7 @@
 """How a coalesced eigenvalue splits when one parameter moves: the first edge of the Newton polygon."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from math import comb
 
@@ -102,7 +102,7 @@ def splitting(
     if not any(equation.has(parameter) for equation in region.equations):
         return Splitting(eigenvalue, step, sp.S.Zero, sp.oo, (), inside)
     # Where the eigenvalue is a fraction, the expansion needs its denominator.
-    region = Region(region.equations, (*region.nonzero, (sp.denom(sp.together(eigenvalue)),)), region.last)
+    region = replace(region, nonzero=(*region.nonzero, (sp.denom(sp.together(eigenvalue)),)), domain=sp.true)
     polynomial = _vanishing_factors(matrix, region, eigenvalue)
     if not polynomial.has(parameter):
         return Splitting(eigenvalue, step, sp.S.Zero, sp.oo, (), inside)

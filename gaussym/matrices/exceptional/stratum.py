@@ -65,7 +65,7 @@ class Stratum(Result):
 
     @property
     def implicit(self) -> bool:
-        """Whether the condition is decided by ranks, and the equations still hold the eigenvalue."""
+        """Whether the condition is decided by ranks, and the equations may still hold the eigenvalue."""
         return False
 
     @property
@@ -144,6 +144,13 @@ class Stratum(Result):
 
     def splitting(self, parameter: Any, *, eigenvalue: int = 0, terms: int = 1) -> Splitting:
         """The first Puiseux ``terms`` by which one of the `eigenvalues` splits when a parameter moves."""
+        symbol = self._moved(parameter, eigenvalue)
+        return splitting(
+            self._matrix, self._region, self.eigenvalues[eigenvalue], symbol, self.condition, terms
+        )
+
+    def _moved(self, parameter: Any, eigenvalue: int) -> sp.Symbol:
+        """The symbol that a splitting moves, once its arguments are checked."""
         name = getattr(parameter, "name", parameter)
         symbols = {symbol.name: symbol for symbol in self._matrix.free_symbols}
         if name not in symbols:
@@ -154,9 +161,7 @@ class Stratum(Result):
             raise InputError(
                 f"this stratum has {len(self.eigenvalues)} coalescing eigenvalue(s), counted from 0"
             )
-        return splitting(
-            self._matrix, self._region, self.eigenvalues[eigenvalue], symbols[name], self.condition, terms
-        )
+        return symbols[name]
 
     @property
     def _title(self) -> str:

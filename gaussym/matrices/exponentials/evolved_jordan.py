@@ -151,7 +151,9 @@ def evolved_set(
     except TooLargeError:
         within = sp.And(within, sp.Ne(clock.time, 0))
     steps = clock.time if clock.discrete else sp.S.One
-    types = tuple(replace(x, _steps=steps) for x in implicit_strata(matrix, within, clock.discrete, order))
+    types = tuple(
+        replace(x, _steps=steps) for x in implicit_strata(matrix, within, clock.discrete, order, effort)
+    )
     if not types:
         return ExceptionalSet(())
     return ExceptionalSet(types, sp.And(Defective(types[0]._power, (), order or 0), within), _no_points)

@@ -6,6 +6,7 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
+from gaussym.matrices.exceptional.implicit_strata import implicit_strata
 
 a, b, c, d = sp.symbols("a b c d", real=True)
 G, J, gamma, gamma_m, kappa = sp.symbols("G J gamma gamma_m kappa", positive=True)
@@ -131,3 +132,39 @@ def test_a_model_has_its_eigenvalues_and_petermann_factors():
 def test_an_entry_without_real_and_imaginary_parts_is_left_implicit():
     found = gs.exceptional_points(sp.Matrix([[0, 1], [sp.sqrt(a + sp.I * b) - 1, 0]]))
     assert [types_at(found, {a: x, b: 0}) for x in (1, 4)] == [[(2,)], []]
+
+
+CHAIN = sp.Matrix([[-gamma, G, 0, 0], [-G, -kappa, J, 0], [0, -J, 0, 0], [0, 0, 0, -1]])
+
+
+def test_a_special_first_point_does_not_lose_the_parametrisation():
+    x, y = sp.symbols("a b", positive=True)
+    generic = gs.exceptional_points(CHAIN.subs({gamma: x, kappa: y}), effort=1e-9).strata[0]
+    assert {left for left, _ in generic.parametrisation.values} == {G**2, J**2}
+
+
+def test_the_generic_equation_is_the_discriminant(found):
+    (equation,) = found.strata[0].equations
+    assert sp.cancel(equation / sp.discriminant(s**4 + a * s**3 + b * s**2 + c * s + d, s)).is_Rational
+
+
+def test_more_effort_resolves_higher_orders():
+    little, more = (implicit_strata(sp.ImmutableMatrix(COMPANION), sp.true, False, None, x) for x in (1, 4))
+    assert [x.blocks for x in little if not x.resolved] == [(3, 1), (4,)]
+    assert all(x.resolved for x in more)
+
+
+def test_a_minus_sign_goes_into_the_difference():
+    (stratum,) = gs.exceptional_points(GAIN_LOSS, order=3).strata
+    assert "G**2 = (-gamma + 2*gamma_m + kappa)**3/(27*(gamma_m + kappa))" in str(stratum)
+
+
+@pytest.mark.parametrize(("order", "root"), [(2, -1), (3, -1)])
+def test_an_implicit_stratum_splits_along_its_parametrisation(order, root):
+    stratum = gs.exceptional_points(COMPANION, order=order, effort=1e-9).strata[0]
+    split, other = stratum.splitting(d), (s - 2) * (s - 3) ** (3 - order)
+    values = sp.Poly((s - root) ** order * other, s).all_coeffs()[1:]
+    point = dict(zip((a, b, c, d), values, strict=True)) | {split.eigenvalue: root}
+    assert split.exponent == sp.Rational(1, order)
+    assert split.condition.subs(point)
+    assert {sp.expand(x.subs(point) ** order) for x in split.coefficients} == {-1 / other.subs(s, root)}
