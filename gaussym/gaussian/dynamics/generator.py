@@ -11,7 +11,8 @@ from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.channel import FiniteTimeChannel
+from gaussym.gaussian.dynamics.channel import Channel, FiniteTimeChannel
+from gaussym.gaussian.dynamics.networks import cascade, frequency_channel
 from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
 from gaussym.gaussian.observables import port_observables as at_ports
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
@@ -162,6 +163,22 @@ class Generator(Model):
     def flux(self, port: Any) -> Quantity:
         """The net quanta per time that leave through a port, the coherent part included."""
         return self._measured(at_ports.flux, port)
+
+    def scattering_channel(self, frequency: Any = None, ports: Any = None) -> Channel:
+        """The channel from the inputs to the outputs of some ports, by default all, at one frequency.
+
+        Its modes are the sidebands ``line_plus`` and ``line_minus`` of a port ``line``, or ``line`` alone at
+        the frequency 0. All other inputs are its noise.
+        """
+        return frequency_channel(self, frequency, ports)
+
+    def cascade(self, other: "Generator", connect: str | Mapping[str, str] | None = None) -> "Generator":
+        """Both devices as one, with outputs of this one sent one way into inputs of the other.
+
+        ``connect`` maps ports of this one to those that they feed, or is a name that both use. A joined port
+        keeps this one's name and input.
+        """
+        return cascade(self, other, connect)
 
     def _measured(self, kind: Any, *arguments: Any) -> Quantity:
         found = kind.of(self, *arguments)
