@@ -95,3 +95,36 @@ def test_the_amplifier_on_its_exceptional_point():
     assert float(model.g2(delay=0).subs(point)) == pytest.approx(2 + abs(pairs / n) ** 2)
     with pytest.raises(InputError, match="no parameter x"):
         gs.observe(model, "fisher(x)")
+
+
+def test_the_closed_form_of_two_modes():
+    information = gs.example("two_mode_squeezer").steady_state().fisher("g")
+    point = {
+        x: sp.Rational(1, 5) if name == "g" else len(name) + k
+        for k, (name, x) in enumerate(information.parameters.items())
+    }
+    assert information.value.is_rational_function()
+    assert float(information.value.subs(point)) == pytest.approx(float(information.subs(point)))
+
+
+def test_against_the_walrus():
+    walrus = pytest.importorskip("thewalrus.quantum")
+    V, W, d = covariance(0, [0.6, 1, 2]), covariance(1, [0.7, 0.9, 1]), np.arange(6) / 8
+    expected = walrus.fidelity(d, V, 0 * d, W, hbar=1)
+    assert float(gs.State(d.tolist(), V.tolist()).fidelity(state(W))) == pytest.approx(expected)
+
+
+def test_driven_g2_and_entropy_against_qutip(tmp_path):
+    qutip = pytest.importorskip("qutip")
+    path = tmp_path / "driven.toml"
+    path.write_text(
+        'modes = ["a"]\njumps = ["a"]\n'
+        'hamiltonian = "dag(a) a/3 + (a a + dag(a) dag(a))/12 + (a + dag(a))/4"\n'
+    )
+    model, a = gs.load(path), qutip.destroy(16)
+    H = a.dag() * a / 3 + (a * a + a.dag() * a.dag()) / 12 + (a + a.dag()) / 4
+    rho = qutip.steadystate(H, [a])
+    later = qutip.mesolve(H, a * rho * a.dag(), [0, 1], [a]).states[-1]
+    expected = qutip.expect(a.dag() * a, later) / qutip.expect(a.dag() * a, rho) ** 2
+    assert float(model.g2(delay=1)) == pytest.approx(expected, rel=1e-5)
+    assert float(model.steady_state().entropy()) == pytest.approx(qutip.entropy_vn(rho), rel=1e-5)

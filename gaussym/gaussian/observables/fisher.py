@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.algebra.special.information import CovarianceInformation
 from gaussym.errors import InputError
@@ -16,8 +17,11 @@ from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.moments import Moments, are_long
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.gaussian.quantities.recipe import Form, Way
+from gaussym.gaussian.quantities.recipe import Form, Way, finite
 from gaussym.gaussian.quantities.slopes import sloped
+
+# The information in the covariance of two modes is written out while its entries are together this short.
+_LONGEST_ELIMINATED, _MOST_PARAMETERS = 400, 4
 
 
 @signature("parameter", "mode*")
@@ -55,6 +59,7 @@ def fisher(state: Moments, _: str, modes: Sequence[int]) -> Form:
     V, Sigma = state.covariance[:n, :n], symplectic_form(len(modes))
     closed = state.way is not Way.IMPLICIT and not are_long(state.covariance)
     pure = closed and is_zero(4 * V * Sigma * V - Sigma)
+    short = closed and n == 4 and _is_short(state.covariance)
     moving = state.covariance[n:, n:]
     if pure and not is_zero(moving * Sigma * V + V * Sigma * moving):
         raise InputError("the Fisher information is infinite: the state is pure, and mixes at first order")
@@ -69,12 +74,40 @@ def fisher(state: Moments, _: str, modes: Sequence[int]) -> Form:
         if closed and n == 2:
             return shift + state.shortest(_of_one_mode(V, slope))
         upper = [x[i, j] for x in (V, slope) for i in range(n) for j in range(i, n)]
-        return shift + CovarianceInformation(*upper)
+        return shift + (_eliminated(upper) if short else CovarianceInformation(*upper))
 
-    if closed and n == 2 and not pure:  # it jumps where the state turns pure
+    if (short or (closed and n == 2)) and not pure and any(moving):  # it jumps where a mode turns pure
         state = copy(state)
-        state.condition &= sp.Ne(sp.numer(normal(4 * _det(V) - 1)), 0)
+        factors = sp.Mul.make_args(sp.numer(_mixedness(V, Sigma)))
+        state.condition &= sp.And(*(sp.Ne(x.base if x.is_Pow else x, 0) for x in factors))
     return state.nonlinear(formula)
+
+
+def _is_short(both: sp.MatrixBase) -> bool:
+    symbols, entries = both.free_symbols, set(both)
+    rational = all(x.is_rational_function(*symbols) and not x.atoms(sp.Function) for x in entries)
+    return rational and len(symbols) <= _MOST_PARAMETERS and sum(map(length, entries)) <= _LONGEST_ELIMINATED
+
+
+def _mixedness(V: sp.MatrixBase, Sigma: sp.MatrixBase) -> sp.Expr:
+    """The product of nu^2 - 1/4 over those of one or two modes that are not always pure."""
+    total = normal(-((Sigma * V) ** 2).trace() / 2 - sp.Rational(V.rows, 8))
+    both = normal(forms.root_determinant(V) ** 2 - total / 4 - sp.Rational(1, 16)) if V.rows > 2 else 0
+    return total if both == 0 else both
+
+
+def _eliminated(upper: Sequence[sp.Expr]) -> sp.Expr:
+    """`CovarianceInformation` as one fraction. A pure mode gives a pivot that vanishes with its row."""
+    rows, x = CovarianceInformation.equations(upper, sp.Rational(1, 4))
+    rows, total = [[*map(normal, row)] for row in rows], sp.S.Zero
+    for k, row in enumerate(rows):
+        if row[k] != 0 or x[k] != 0:
+            total = normal(finite(total + x[k] ** 2 / row[k]))
+        for i in (i for i in range(k + 1, len(rows)) if row[i] != 0):
+            ratio = normal(row[i] / row[k])
+            x[i] = normal(x[i] - ratio * x[k])
+            rows[i][i:] = [normal(a - ratio * b) for a, b in zip(rows[i][i:], row[i:], strict=True)]
+    return total
 
 
 def _det(M: sp.MatrixBase) -> sp.Expr:

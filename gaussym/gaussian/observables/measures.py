@@ -121,7 +121,14 @@ def decay_rate(drift: Drift) -> Form:
     if drift.discrete:
         radius = forms.extreme(sp.Max, [sp.Abs(x, evaluate=bool(x.is_real)) for x in values])
         return drift.form(-sp.log(radius))
-    return drift.form(-forms.extreme(sp.Max, [*map(_real_part, values)]))
+    slower = [x for x in values if not _is_left_of_its_partner(x, values)]
+    return drift.form(-forms.extreme(sp.Max, [*map(_real_part, slower)]))
+
+
+def _is_left_of_its_partner(value: sp.Expr, values: Sequence[sp.Expr]) -> bool:
+    """Whether it is c - sqrt(z) beside c + sqrt(z); a principal root has no negative real part."""
+    gaps = ((other - value).as_coeff_Mul() for other in values)
+    return any(factor > 0 and root.is_Pow and root.exp == sp.S.Half for factor, root in gaps)
 
 
 def _real_part(value: sp.Expr) -> sp.Expr:
