@@ -135,11 +135,13 @@ class CovarianceInformation(_OfMoments):
 
     @classmethod
     def ball(cls, *entries: acb) -> acb:
-        for quarter in (arb(0.25), 0.25 - arb(2) ** _PURE):
+        # A pure mode is taken as barely mixed. A value that grows as the inverse of that is infinite.
+        barely = arb(2) ** _PURE
+        for quarter, most in ((arb(0.25), arb("inf")), (0.25 - barely, barely.rsqrt())):
             rows, slope = cls.equations([x.real for x in entries], quarter)
             x = arb_mat(len(slope), 1, slope)
             value = (x.transpose() * arb_mat(rows).solve(x, nonstop=True, algorithm="precond"))[0, 0]
-            if abs(value) < arb(2) ** 1024:
+            if value.is_finite() and value < most:
                 return acb(value)
         return acb("nan")
 
