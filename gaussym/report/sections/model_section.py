@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from gaussym.algebra.shortening.labels import Notation, Phrase
 from gaussym.errors import GaussymError
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation
 from gaussym.report.sections.workbench import (
@@ -30,6 +31,28 @@ def definition_lines(abbreviation: Abbreviation) -> list[Item]:
     return [*constants, *lines, *[ROUNDED] * numerals.inexact]
 
 
+def port_lines(work: Workbench) -> list[Formula]:
+    """The coupling K of each port, and the occupation N and the squeezing M of its input unless zero."""
+    lines = []
+    for name, port in getattr(work.shown, "ports", {}).items():
+        coupling = tidied(sp.sqrt(port.rate) * port.operator)
+        for letter, value in zip("KNM", (coupling, port.occupation, port.squeezing), strict=True):
+            if value != 0 or letter == "K":
+                symbol = work.symbol(letter)
+                lines.append(Formula(Notation(f"{symbol}[{name}]", "{%s}_{%s}", symbol, sp.Symbol(name)), value))
+    return lines
+
+
+def _ports(work: Workbench) -> list[Item]:
+    lines = port_lines(work)
+    remark = Phrase.of(
+        "The jumps include those of the ports. The output of a port is its input plus %s. An input has the "
+        "occupation %s and the squeezing %s, which are zero unless listed.",
+        *map(work.symbol, "KNM"),
+    )
+    return [remark, *lines] if lines else []
+
+
 def master_equation(work: Workbench) -> list[Item]:
     model, form = work.shown, getattr(work.shown, "lindblad", None)
     items: list[Item] = []
@@ -41,8 +64,8 @@ def master_equation(work: Workbench) -> list[Item]:
     try:
         positive = Formula("completely positive where", model.complete_positivity())
     except GaussymError as problem:
-        return [*items, f"Complete positivity was not decided: {reason(problem)}"]
-    return items + work.within([positive], LONGEST_FORMULA, "model.complete_positivity()")
+        return [*items, f"Complete positivity was not decided: {reason(problem)}", *_ports(work)]
+    return items + work.within([positive], LONGEST_FORMULA, "model.complete_positivity()") + _ports(work)
 
 
 def definitions(work: Workbench) -> list[Item]:

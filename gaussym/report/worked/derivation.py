@@ -14,7 +14,7 @@ from gaussym.modelfile.observable_text import observables as read_observables
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
 from gaussym.report.sections.workbench import reason
-from gaussym.report.worked import cramer, criteria, exceptional, motion, observables
+from gaussym.report.worked import cramer, criteria, exceptional, input_output, motion, observables
 from gaussym.report.worked.sheet import Sheet, escape_words, step
 from gaussym.report.worked.writing import Writing, displayed
 from gaussym.result import Formula, Result
@@ -28,6 +28,7 @@ SECTIONS: dict[str, tuple[Part, ...]] = {
     "Steady state": (cramer.reduction, cramer.inverse, cramer.closed_form, cramer.mean),
     "Stability": (criteria.characteristic_polynomial, criteria.criterion),
     "Exceptional points": (exceptional.manifold, exceptional.strata),
+    "Input and output": (input_output.input_and_output,),
     "Observables": (observables.observables,),
 }
 

@@ -21,7 +21,7 @@ from gaussym.result import Formula
 from gaussym.typesetting.operator_notation import tidied
 
 
-class _Weyl:
+class Weyl:
     """The algebra of the modes, on polynomials in x = (q1..qN, p1..pN)."""
 
     def __init__(self, modes: Sequence[str], x: Sequence[sp.Symbol]) -> None:
@@ -105,7 +105,7 @@ def _by_commutators(sheet: Sheet, hamiltonian: sp.Expr, jumps: Sequence[sp.Expr]
     )
 
     x = [sp.Symbol(f"<{name}>", real=True) for name in sheet.indices]
-    weyl = _Weyl(sheet.model.modes, x)
+    weyl = Weyl(sheet.model.modes, x)
     H, *Ls = (weyl.symbol(line.computed[1]) for line in operators)
     lowered = [[weyl.commutator(one, L) for one in x] for L in Ls]
     raised = [[weyl.commutator(conjugate(L), one) for one in x] for L in Ls]
