@@ -39,7 +39,9 @@ def port_lines(work: Workbench) -> list[Formula]:
         for letter, value in zip("KNM", (coupling, port.occupation, port.squeezing), strict=True):
             if value != 0 or letter == "K":
                 symbol = work.symbol(letter)
-                lines.append(Formula(Notation(f"{symbol}[{name}]", "{%s}_{%s}", symbol, sp.Symbol(name)), value))
+                lines.append(
+                    Formula(Notation(f"{symbol}[{name}]", "{%s}_{%s}", symbol, sp.Symbol(name)), value)
+                )
     return lines
 
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from gaussym.algebra.rings.trees import length
+from gaussym.algebra.shortening.labels import Notation
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.gaussian.operators.ladder import Mode
@@ -29,7 +30,7 @@ _LARGEST_SHOWN, _LARGEST_INVERTED = 3, 6
 
 
 class _Langevin(NamedTuple):
-    """dz/dt = M z + B f_in and f_out = f_in + C z. Fields are named as `Generator.scattering` takes them."""
+    """dv/dt = M v + B y_in and y_out = y_in + C v. Fields are named as `Generator.scattering` takes them."""
 
     operators: list[sp.Expr]
     fields: list[sp.Expr]
@@ -44,22 +45,22 @@ def input_and_output(sheet: Sheet) -> Iterator[Step]:
     if not getattr(model, "ports", None):
         return
     yield step(
-        r"""The jumps include those of the ports. The field $@f$ of a port couples through an operator $@K$ and
-        leaves as $@f_{\mathrm{out}} = @f_{\mathrm{in}} + @K$. Its input is white noise, with the occupation
-        $@N$ and the squeezing $@M$, which are zero unless they are listed:""",
+        r"""The jumps include those of the ports. The field $@y$ of a port couples through an operator $@K$
+        and leaves as $@y_{\mathrm{out}} = @y_{\mathrm{in}} + @K$. Its input is white noise, with the
+        occupation $@N$ and the squeezing $@M$, which are zero unless they are listed:""",
         *(notation(*line) for line in port_lines(sheet)),
         key="ports",
     )
     system = _without_adjoints(_by_commutators(model))
     others = ", the noise of the other jumps aside," * bool(model.lindblad.unnamed)
     yield step(
-        rf"""An input adds $[@K^\dagger, @O] @f_{{\mathrm{{in}}}} + [@O, @K] @f_{{\mathrm{{in}}}}^\dagger$
+        rf"""An input adds $[@K^\dagger, @O] @y_{{\mathrm{{in}}}} + [@O, @K] @y_{{\mathrm{{in}}}}^\dagger$
         to the rate of change of an operator $@O$. With the drift of Eq.~\eqref{{drift}}, the fluctuations
-        obey{others} the Langevin equation $\dot{{@z}} = @F @z + @B @f_{{\mathrm{{in}}}}$, and
-        $@f_{{\mathrm{{out}}}} = @f_{{\mathrm{{in}}}} + @C @z$. Here the fields carry the names of their
+        obey{others} the Langevin equation $\dot{{@v}} = @F @v + @B @y_{{\mathrm{{in}}}}$, and
+        $@y_{{\mathrm{{out}}}} = @y_{{\mathrm{{in}}}} + @C @v$. Here the fields carry the names of their
         ports, and""",
-        notation(sheet.symbol("z"), sp.ImmutableMatrix(system.operators)),
-        notation(sheet.symbol("f"), sp.ImmutableMatrix(system.fields)),
+        notation(sheet.symbol("v"), sp.ImmutableMatrix(system.operators)),
+        notation(sheet.symbol("y"), sp.ImmutableMatrix(system.fields)),
         *(sheet.short(sheet.name(letter, matrix)) for letter, matrix in zip("FBC", system[2:], strict=True)),
         key="langevin",
     )
@@ -129,9 +130,9 @@ def _susceptibility(
     sheet: Sheet, omega: sp.Symbol, inverse: sp.MatrixBase, determinant: sp.Expr, adjugate: sp.MatrixBase
 ) -> Iterator[Step]:
     w = "\\" + omega.name.replace("_", "_{") + "}" * ("_" in omega.name)
-    text = rf"""For fields that go as $\mathrm{{e}}^{{-\mathrm{{i}}{w} t}}$ and a stable drift, the modes respond
-    as $@z = @{{chi}} @B @f_{{\mathrm{{in}}}}$, with the susceptibility
-    $@{{chi}} = (-\mathrm{{i}}{w} - @F)^{{-1}}$"""
+    text = rf"""For fields that go as $\exp(-\mathrm{{i}}\,{w} t)$ and a stable drift, the modes respond
+    as $@v = @{{chi}} @B @y_{{\mathrm{{in}}}}$, with the susceptibility
+    $@{{chi}} = (-\mathrm{{i}}\,{w} - @F)^{{-1}}$"""
     residual = Agree(inverse * adjugate, determinant * sp.eye(inverse.rows))
     if inverse.rows > _LARGEST_SHOWN or length(determinant) + sum(map(length, adjugate)) > LONGEST_FORMULA:
         yield step(text + ".", residual)
@@ -151,11 +152,15 @@ def _scattering(
             if (value := entry._closed[0].value) == 0:
                 zeros.append(Agree(scattered[i, j], value))
             else:
-                formulas.append(Formula(quantity_labels.notation(entry), value))
+                label = quantity_labels.notation(entry)
+                label = Notation(f"s[{to.name}, {source.name}]", label.template, *label.values)
+                formulas.append(Formula(label, value))
                 derived.append(scattered[i, j])
     items = sheet.within(formulas, LONGEST_FORMULA, "")
     lines = [item for item in items if isinstance(item, Formula)]
-    text = r"The scattering matrix, with $@f_{\mathrm{out}} = @s @f_{\mathrm{in}}$, is $@s = @I + @C @{chi} @B$."
+    text = (
+        r"The scattering matrix, with $@y_{\mathrm{out}} = @s @y_{\mathrm{in}}$, is $@s = @I + @C @{chi} @B$."
+    )
     if len(lines) < len(items):
         checks = [Agree(derived[k], formula.value) for k, formula in enumerate(formulas)]
         yield step(text + " Its entries would fill pages.", *zeros, *checks)

@@ -96,3 +96,14 @@ def test_a_drive_travels_down_the_line():
 def test_bad_requests_name_their_cause(call, message):
     with pytest.raises(gs.InputError, match=message):
         call()
+
+
+def test_the_vacuum_comes_out_with_the_output_and_homodyne_spectra():
+    model, w = squeezer(), R(2, 3)
+    out = model.scattering_channel(w, "line").apply(gs.State.vacuum(["line_plus", "line_minus"]))
+    for mode, frequency in (("line_plus", w), ("line_minus", -w)):
+        assert gs.is_zero(
+            out.occupation(mode).value - model.output_spectrum("line", frequency=frequency).value
+        )
+    expected = model.homodyne_spectrum("line", sp.pi / 4, frequency=w)
+    assert gs.is_zero(sum(out.covariance) / 4 - expected.value)
