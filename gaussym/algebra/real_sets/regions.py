@@ -114,7 +114,12 @@ class Region:
         """Whether the region is shown to have no point inside its domain."""
         if self.domain is not sp.true and self._solutions_miss_domain():
             return True
-        return self._is_small and self._sampled is None and self._searched[0]
+        if not self._is_small or self._sampled is not None:
+            return False
+        with suppress(TooLargeError):
+            if self.is_empty(effort=0.1):
+                return True
+        return self._searched[0]
 
     def _solutions_miss_domain(self) -> bool:
         points = self._branches

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.regions import Point, Region
-from gaussym.errors import GaussymError, InputError
+from gaussym.errors import GaussymError, InputError, TooLargeError
 from gaussym.matrices.exceptional.parametrisation import Parametrisation, solved_manifolds
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.verdicts.stability import hurwitz, schur
@@ -145,9 +145,14 @@ class Stratum(Result):
     def splitting(self, parameter: Any, *, eigenvalue: int = 0, terms: int = 1) -> Splitting:
         """The first Puiseux ``terms`` by which one of the `eigenvalues` splits when a parameter moves."""
         symbol = self._moved(parameter, eigenvalue)
-        return splitting(
-            self._matrix, self._region, self.eigenvalues[eigenvalue], symbol, self.condition, terms
-        )
+        try:
+            return splitting(
+                self._matrix, self._region, self.eigenvalues[eigenvalue], symbol, self.condition, terms
+            )
+        except TooLargeError:  # more effort would not reach this step
+            raise TooLargeError(
+                "the equations are too long for a splitting; give some parameters values"
+            ) from None
 
     def _moved(self, parameter: Any, eigenvalue: int) -> sp.Symbol:
         """The symbol that a splitting moves, once its arguments are checked."""

@@ -2,6 +2,7 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
+from gaussym.algebra.real_sets.regions import Region
 
 w, g = sp.symbols("w g", positive=True)
 a, b = gs.Mode("a"), gs.Mode("b")
@@ -53,3 +54,10 @@ def test_a_complex_symbol_is_refused(use, kind):
     for z in (sp.Symbol("z", **kind), sp.Function("z", **kind)(w)):
         with pytest.raises(gs.InputError, match=r"is not real.*x \+ I\*y"):
             use(sp.Matrix([[z, 1], [1, -z]]))
+
+
+def test_a_region_that_division_empties_needs_no_solver(monkeypatch):
+    x, y = sp.symbols("x y", real=True)
+    monkeypatch.setattr(Region, "_searched", (False, None))
+    assert Region((x - y,), ((x**2 - y**2,),)).misses_domain()
+    assert not Region((x - y,), ((x + y,),)).misses_domain()
