@@ -5,7 +5,7 @@ import sympy as sp
 
 import gaussym as gs
 from gaussym.cli.main import main
-from gaussym.gaussian.quantities.outputs import Outputs
+from gaussym.gaussian.observables.port_observables import Outputs
 
 kappa, g, n, omega = sp.symbols("kappa g n omega", positive=True)
 a, b, c = map(gs.Mode, "abc")
