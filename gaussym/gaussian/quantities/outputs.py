@@ -53,7 +53,7 @@ class Outputs:
         return self._tidy(self._weight(to, to, far) * self.squared(self._share(to, far, source.plain == 0)))
 
     def power(self, field: Field) -> sp.Expr:
-        """The spectrum <F^dag F>. Unless an input is squeezed no term is negative, so that nothing cancels."""
+        """The spectrum <F^dag F>. With physical inputs that are not squeezed, no terms cancel."""
         terms = []
         for port in self._inputs:
             N, M = port.occupation, port.squeezing
@@ -92,7 +92,7 @@ class Outputs:
 
     def _tidy(self, products: sp.Expr) -> sp.Expr:
         if self._state.way is not Way.IMPLICIT:
-            check_terms(length(products))
+            check_terms(int(length(products)))
         return self._state.tidy(products)
 
     def _share(self, field: Field, source: Port, dagged: bool) -> sp.Expr:
