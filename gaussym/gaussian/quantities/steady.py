@@ -8,7 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.domain import restricted
 from gaussym.algebra.rings.ring import Poly, Ring, Rows
-from gaussym.algebra.rings.zero import real_imag
+from gaussym.algebra.rings.zero import is_zero, real_imag
 from gaussym.errors import TooLargeError, UnstableError
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
@@ -194,7 +194,21 @@ class Unsolved(Moments):
         return sp.Add(*(first[i] * x * second[j].conjugate() for (i, j), x in noise.todok().items()))
 
     def transfer(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, direct: sp.Expr) -> sp.Expr:
+        """What no coupling carries is left out, since a zero takes long to prove by numbers."""
+        reached, size = _ladder_support(right, sp.I), -1
+        while len(reached) > size:
+            size = len(reached)
+            reached |= {target for source in reached for target in self._couplings[source]}
+        if reached.isdisjoint(_ladder_support(left, -sp.I)):
+            return direct
         return direct + self.response(left, -omega).dot(right)
+
+    @cached_property
+    def _couplings(self) -> list[set[int]]:
+        """For each of (a_1..a_N, a_1^dag..a_N^dag), those that it drives."""
+        A, half = self.drift, self.drift.rows // 2
+        columns = [A[:, k] + unit * A[:, k + half] for unit in (-sp.I, sp.I) for k in range(half)]
+        return [_ladder_support(column, sp.I) for column in columns]
 
     def response(self, vector: sp.MatrixBase, omega: sp.Expr) -> sp.MatrixBase:
         """(s - A^T)^-1 vector. Its two parts are the steady mean of a real system of twice the size."""
@@ -231,6 +245,13 @@ def _complex_factors(ring: Ring, drift: Rows) -> Factors:
         )
         factors += found + [([ring.conjugate(c) for c in factor], count) for factor, count in found if signs]
     return factors
+
+
+def _ladder_support(vector: sp.MatrixBase, unit: sp.Expr) -> set[int]:
+    """The places at which (q + unit p, q - unit p) may be nonzero."""
+    half = vector.rows // 2
+    entries = [vector[k] + sign * unit * vector[k + half] for sign in (1, -1) for k in range(half)]
+    return {k for k, x in enumerate(entries) if x != 0 and not is_zero(x)}
 
 
 def _divided(ring: Ring, polynomial: list[Poly], monic: list[Poly]) -> list[Poly]:

@@ -112,6 +112,13 @@ def test_the_isolator_is_short():
         float(model.added_noise("left", "right"))
 
 
+def test_what_no_coupling_carries_is_zero_without_solving():
+    H = Delta * a.dag * a.a + g * (sp.I * a.dag * b.a - sp.I * b.dag * a.a + b.dag * c.dag + b.a * c.a)
+    model = device(H, [(1, b.a)], "a b c", one=port(a.a, kappa), two=port(c.a, Gamma))
+    paths = [("two", "one"), ("one", "dag(one)"), ("two", "dag(one)"), ("one", "dag(two)")]
+    assert [model.gain(*path).definition().value == 0 for path in paths] == [True, True, False, False]
+
+
 def test_a_passive_network_in_equilibrium_returns_thermal_noise():
     H = Delta * a.dag * a.a + g * (a.dag * b.a + b.dag * a.a)
     model = device(H, [], "a b", one=port(a.a, kappa, n), two=port(a.a + sp.I * b.a, Gamma, n))
