@@ -10,7 +10,7 @@ from sympy.core.symbol import Str
 from gaussym.algebra.shortening.labels import Notation
 from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.operators.quadratic import Quadratic
-from gaussym.gaussian.quantities.outputs import Field
+from gaussym.gaussian.quantities.output_fields import Field
 from gaussym.gaussian.quantities.quantity import Quantity, _combined, _differentiated
 from gaussym.gaussian.quantities.recipe import Held, Recipe
 from gaussym.typesetting.numerals import Numerals

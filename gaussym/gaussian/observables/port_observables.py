@@ -15,7 +15,7 @@ from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.variables import frequency_symbol, fresh_symbol, real_argument
 from gaussym.gaussian.quantities.covariance import extreme
 from gaussym.gaussian.quantities.moments import are_long
-from gaussym.gaussian.quantities.outputs import Field, Outputs
+from gaussym.gaussian.quantities.output_fields import Field, Outputs
 from gaussym.gaussian.quantities.recipe import Form, Way
 from gaussym.gaussian.quantities.steady import Steady
 
