@@ -103,6 +103,6 @@ def observable(
 
 
 def _by_name(name: str) -> Observable:
-    import_module("gaussym.gaussian.observables.definitions")
+    import_module("gaussym.gaussian.observables.state")
     import_module("gaussym.gaussian.observables.port_observables")
     return OBSERVABLES[name]

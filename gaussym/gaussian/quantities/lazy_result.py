@@ -57,7 +57,7 @@ class Lazy(Result):
         return form._replace(domain=restricted(self._within, form.domain))
 
     def has_short_form(self) -> bool:
-        """Whether the closed form is at hand or sure to be quick, and is no laboratory model's."""
+        """Whether the closed form is sure to be quick, and is no laboratory model's."""
         models = self._recipe.models
         if any(model._abbreviation for model in models) or self._is_decimal:
             return False
@@ -65,7 +65,7 @@ class Lazy(Result):
             getattr(getattr(x, "function", None), "evolves", False) for x in self._recipe.walk()
         )
         most = 1 if evolves else _MOST_MODES_SOLVED_QUICKLY
-        return "_closed" in vars(self) or all(len(x.modes) <= most and x._recipe.is_tidy for x in models)
+        return all(len(x.modes) <= most and x._recipe.is_tidy for x in models)
 
     def exact(self) -> Self:
         """The same with exact numbers, however long they are and however long they take."""
