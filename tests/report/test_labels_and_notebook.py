@@ -54,8 +54,9 @@ def test_the_manual_and_the_help_list_the_registry(capsys):
     rows = [
         f"| {', '.join(f'`{x}`' for x in one.spellings)} | {one.meaning} |" for one in OBSERVABLES.values()
     ]
-    table = "\n".join(["|---|---|", *rows, "\n"])
-    assert table in (Path(__file__).parents[2] / "docs" / "observables.md").read_text("utf-8"), table
+    page = (Path(__file__).parents[2] / "docs" / "observables.md").read_text("utf-8")
+    table = page.split("| text | meaning |\n|---|---|\n")[1].split("\n\n")[0]
+    assert sorted(table.splitlines()) == sorted(rows)
     main(["eval", "--help"])
     shown = " ".join(capsys.readouterr().out.split())
     assert all(f"{', '.join(one.spellings)} {one.meaning}" in shown for one in OBSERVABLES.values())

@@ -150,7 +150,7 @@ def test_results_can_be_pickled():
     assert float(pickle.loads(pickle.dumps(found)).subs(point)) == float(found.subs(point))
 
 
-@pytest.mark.parametrize("text", ["log_negativity(a)", "least_variance", "purity"])
+@pytest.mark.parametrize("text", ["log_negativity(a)", "least_variance(a, b)", "purity"])
 def test_derivatives_of_three_modes_match_differences(text):
     c = gs.Mode("c")
     H = g * (a.a * b.a + a.dag * b.dag) + (a.dag * c.a + c.dag * a.a) / 3 + b.q**2 / 7 + c.dag * c.a
