@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.shortening.ratios import ratios_among
 from gaussym.errors import GaussymError, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
@@ -74,4 +75,6 @@ def _read(fields: Fields, scope: Scope) -> Model:
     nameable = {name: sp.Symbol(name) for name in definitions} | parameters
     symbol_names = {sp.Symbol(name): SI[name].latex for name in scope.constants}
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
-    return build(name=title, parameters=parameters, symbol_names=symbol_names)
+    model = build(name=title, parameters=parameters, symbol_names=symbol_names)
+    model._ratios = ratios_among({name: get() for name, get in definitions.items()})
+    return model

@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from gaussym.algebra.shortening.ratios import ratios_among
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number, is_short
 from gaussym.modelfile.language.arithmetic import Value, is_scalar
@@ -39,6 +40,8 @@ class Names:
         meanings = {name: meaning for name, meaning in self._meanings.items() if name in needed}
         true = [symbol for symbol in twin.parameters.values() if symbol not in meanings]
         twin._parameters = {symbol.name: symbol for symbol in (*true, *meanings)}
+        spare = {name: x for name, x in self._meanings.items() if name not in needed}
+        twin._ratios = {**twin._ratios, **ratios_among(spare)}
         found = Abbreviation(twin, meanings)
         values = found.spelled_out()
         entries = {entry for matrix in twin._matrices for entry in matrix.values()}

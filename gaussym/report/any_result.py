@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.shortening.ratios import ratios_of
 from gaussym.algebra.shortening.readable import Readable, Writer, as_value, quadratures, unused
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
@@ -83,7 +84,7 @@ def latex(
     if isinstance(thing, Readable):
         lines, definitions = list(thing.lines), list(thing.definitions)
     elif short:
-        written = Writer().write(lines, quadratures(getattr(thing, "modes", ())))
+        written = Writer(ratios=ratios_of(thing)).write(lines, quadratures(getattr(thing, "modes", ())))
         lines, definitions = list(written.lines), list(written.definitions)
     numerals = Numerals()
     lines, definitions = numerals.formulas(lines), numerals.formulas(definitions)

@@ -7,6 +7,7 @@ import sympy as sp
 
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.shortening.labels import Notation
+from gaussym.algebra.shortening.ratios import ratios_of
 from gaussym.algebra.shortening.readable import Readable, Writer, quadratures
 from gaussym.errors import GaussymError, TooLargeError, VerificationError
 from gaussym.gaussian.dynamics.channel import EvolvedChannel
@@ -53,7 +54,8 @@ def _short_form(result: Result) -> str:
         return ""
     if not isinstance(result, Readable):
         with suppress(TooLargeError):
-            lines = Writer().write(lines, quadratures(getattr(result, "modes", ()))).formulas()
+            writer = Writer(ratios=ratios_of(result))
+            lines = writer.write(lines, quadratures(getattr(result, "modes", ()))).formulas()
     numerals = Numerals()
     lines = numerals.formulas(lines)
     owners = result._recipe.models if isinstance(result, Lazy) else [result]

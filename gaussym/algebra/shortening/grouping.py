@@ -151,7 +151,7 @@ class Grouping:
     def fraction(self, top: Poly, bottom: Poly) -> Form:
         """The shortest form found for a fraction, which may be a sum of fractions."""
         forms = [self.quotient(top, bottom)]
-        if not bottom.is_constant() and len(top) > 1:
+        if not bottom.is_constant() and len(top) > 1 and not self._is_square(top, bottom):
             splits = [*self._whole_parts(top, bottom), *self._by_source(top)]
             if len(bottom) == 1:
                 splits += [groups(top, [index]) for index in variables(top)]
@@ -162,6 +162,10 @@ class Grouping:
                 if sum(self.estimate(part, bottom) for part in split) < promising:
                     forms.append(total([self.quotient(part, bottom) for part in split]))
         return min(forms, key=lambda form: form.length)
+
+    def _is_square(self, *polys: Poly) -> bool:
+        """A square, such as a gain, is recognised more easily than a sum that is a little shorter."""
+        return all(power % 2 == 0 for poly in polys for _, power in self.factors(poly)[1])
 
     def _whole_parts(self, top: Poly, bottom: Poly) -> Iterator[list[Poly]]:
         """Splits like 1/2 + n + (a fraction)."""

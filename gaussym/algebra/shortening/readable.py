@@ -1,6 +1,6 @@
 """The shortest faithful form of a result."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +11,9 @@ from gaussym.algebra.rings.trees import length, substitute
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.algebra.shortening.labels import Phrase
 from gaussym.algebra.shortening.naming import Glossary
+from gaussym.algebra.shortening.ratios import Ratios, checked_ratios, in_ratios, ratios_of
 from gaussym.algebra.shortening.shortener import Shortener
-from gaussym.errors import VerificationError
+from gaussym.errors import InputError, VerificationError
 from gaussym.result import Formula, Result
 
 _SHORT_ENTRY = 9.0
@@ -56,7 +57,13 @@ class Readable(Result):
         return sum(int(sp.count_ops(value)) for _, value in self.formulas())
 
 
-def readable(thing: Any, *, label: str = "S", indices: Sequence[str] | None = None) -> Readable:
+def readable(
+    thing: Any,
+    *,
+    label: str = "S",
+    indices: Sequence[str] | None = None,
+    using: Mapping[Any, Any] | None = None,
+) -> Readable:
     """The shortest form found for an expression, a matrix, a condition or a whole result.
 
     Denominators are factored, and named where they recur. Numerators are grouped by noise source,
@@ -70,6 +77,9 @@ def readable(thing: Any, *, label: str = "S", indices: Sequence[str] | None = No
         What an expression or a matrix is called.
     indices
         Names for the rows and columns of a matrix. A state's are its quadratures.
+    using
+        Ratios by name, such as ``{"C": 4 * g**2 / (kappa * gamma)}``. The result is written in them, and
+        in those of its model file's definitions, where that is shorter.
 
     Raises
     ------
@@ -77,16 +87,29 @@ def readable(thing: Any, *, label: str = "S", indices: Sequence[str] | None = No
         If the expanded input has more than 20 000 terms.
     """
     if isinstance(thing, Readable):
+        if using:
+            raise InputError("this is a short form already; give using together with the result itself")
         return thing
     if isinstance(thing, Result):
-        return Writer().write(thing.formulas(), indices or quadratures(getattr(thing, "modes", ())))
+        return _writer(thing, thing.formulas(), using).write(
+            thing.formulas(), indices or quadratures(getattr(thing, "modes", ()))
+        )
     value = as_value(thing)
     refuse_complex_symbols(value)
     name = sp.Symbol(unused(label, {symbol.name for symbol in value.atoms(sp.Symbol)}))
-    short = Writer().write(
-        [Formula(name if isinstance(value, sp.Expr) else "condition", value)], indices or ()
-    )
+    formulas = [Formula(name if isinstance(value, sp.Expr) else "condition", value)]
+    short = _writer(value, formulas, using).write(formulas, indices or ())
     return Readable(short.lines, short.definitions, short.value[0], short._meanings)
+
+
+def _writer(thing: Any, formulas: Sequence[Formula], using: Mapping[Any, Any] | None) -> "Writer":
+    given = {} if using is None else checked_ratios(using, _symbols(formulas))
+    return Writer(ratios=ratios_of(thing) | given)
+
+
+def _symbols(formulas: Sequence[Formula]) -> set[sp.Symbol]:
+    parts = [part for formula in formulas for part in formula if not isinstance(part, str)]
+    return set().union(*(part.atoms(sp.Symbol) for part in parts))
 
 
 def as_value(thing: Any) -> sp.Basic:
@@ -123,16 +146,15 @@ def quadratures(modes: Sequence[str]) -> tuple[str, ...]:
 class Writer:
     """Writes several results in turn, so that a later one can use the names of an earlier one."""
 
-    def __init__(self, reserved: Iterable[str] = ()) -> None:
-        self._reserved = set(reserved)
+    def __init__(self, reserved: Iterable[str] = (), ratios: Ratios | None = None) -> None:
+        self._ratios = dict(ratios or {})
+        self._reserved = {*reserved, *map(str, self._ratios)}
         self._shortener, self._glossary = Shortener(), Glossary(self._reserved)
 
     def write(self, formulas: Sequence[Formula], indices: Sequence[str] = ()) -> Readable:
         """The short form of some formulas."""
-        symbols = [
-            part.atoms(sp.Symbol) for formula in formulas for part in formula if not isinstance(part, str)
-        ]
-        self._glossary.reserve(symbol.name for symbol in set().union(*symbols))
+        taken = {symbol.name for symbol in _symbols(formulas)}
+        self._glossary.reserve(taken)
         parameters = {symbol.name for _, value in formulas for symbol in value.atoms(sp.Symbol)}
         lines, entries, values = list[Formula](), list[Formula](), []
         for label, value in formulas:
@@ -145,7 +167,8 @@ class Writer:
                 more = [Formula(label, short)]
             lines += more
             values.append(short)
-        return self._named(lines, entries, values)
+        ratios = {name: meaning for name, meaning in self._ratios.items() if name.name not in taken}
+        return self._named(lines, entries, values, ratios)
 
     def plain(self, value: sp.Basic) -> sp.Basic:
         """A short form without names, and for a matrix with each entry on its own."""
@@ -185,12 +208,16 @@ class Writer:
             lines.append(Formula(Phrase.of(words, sp.Symbol(name)), sp.S.Zero))
         return lines, short.as_immutable()
 
-    def _named(self, lines: list[Formula], entries: list[Formula], values: list[sp.Basic]) -> Readable:
+    def _named(
+        self, lines: list[Formula], entries: list[Formula], values: list[sp.Basic], ratios: Ratios
+    ) -> Readable:
         labels = {label for label, _ in lines if isinstance(label, sp.Symbol)}
         plain = [value for _, value in lines]
-        named, definitions = self._glossary.abbreviate(plain, labels)
+        short = [in_ratios(value, ratios, self._shortener.shorten) for value in plain]
+        used = [(name, meaning) for name, meaning in ratios.items() if any(x.has(name) for x in short)]
+        named, definitions = self._glossary.abbreviate(short, labels)
         meanings = self._glossary.meanings
-        for before, after in zip(plain, named, strict=True):
+        for before, after in zip(short, named, strict=True):
             if not _same(before, substitute(after, meanings)):
                 raise VerificationError(
                     "an abbreviated formula differs from the original; please report this"
@@ -198,9 +225,9 @@ class Writer:
         renamed = dict(zip(plain, named, strict=True))
         return Readable(
             tuple(Formula(label, renamed[value]) for label, value in lines),
-            tuple(Formula(*definition) for definition in definitions),
+            tuple(Formula(*definition) for definition in (*used, *definitions)),
             tuple(_renamed(value, renamed) for value in values),
-            (*(Formula(*meaning) for meaning in meanings.items()), *entries),
+            (*(Formula(*meaning) for meaning in (*used, *meanings.items())), *entries),
         )
 
 

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
 import sympy as sp
@@ -11,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.real_sets.domain import domain, real_matrix, restricted
 from gaussym.algebra.rings.exact import exact_matrix
+from gaussym.algebra.shortening.ratios import Ratios, ratios_among
 from gaussym.errors import InputError
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation
 from gaussym.gaussian.phase_space.mode_names import mode_names
@@ -30,6 +32,8 @@ class Description(Result):
 
     discrete: ClassVar[bool]
     _abbreviation: Abbreviation | None = None
+    # The definitions that results may be written in.
+    _ratios: Ratios = MappingProxyType({})
     # What the derivation of the matrices needed, and they may no longer show: sqrt(k)**2 is k.
     _assumed: Boolean = sp.true
 
@@ -111,7 +115,7 @@ class Description(Result):
         parameters = self.parameters if parameters is None else parameters
         options = {"name": self.name, "modes": self.modes, "symbol_names": self.symbol_names}
         model = self._like(*matrices, parameters=parameters, **options)
-        model._assumed = self._assumed
+        model._assumed, model._ratios = self._assumed, dict(self._ratios)
         return model
 
     def subs(self, values: Mapping[Any, Any]) -> Self:
@@ -142,6 +146,7 @@ class Description(Result):
         kept = [symbol for symbol in self.parameters.values() if symbol not in values or symbol in introduced]
         model = self._with(*matrices, parameters=kept)
         model._assumed = sp.And(assumed, admissible(values))
+        model._ratios = ratios_among({name: x.xreplace(values) for name, x in self._ratios.items()})
         model._abbreviation = self._abbreviation and self._abbreviation.subs(values)
         return model
 

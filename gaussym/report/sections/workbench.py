@@ -10,6 +10,7 @@ import sympy as sp
 from gaussym.algebra.balls.enclosing import unknowns
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.trees import length
+from gaussym.algebra.shortening.ratios import ratios_of
 from gaussym.algebra.shortening.readable import Writer, quadratures, unused
 from gaussym.errors import GaussymError, TooLargeError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
@@ -27,6 +28,8 @@ SMALL_DRIFT, LARGE_DRIFT = 300, 1500
 LONGEST_FORMULA, LONGEST_SECTION = 600, 2500
 _BEST_GAIN, _INSISTING = 12, 10
 """How much shortening can gain at best, and by how much `only` raises the limits."""
+_LETTERS = {*"ADHKLMNSVXYdux", "delta", "lambda", "rho"}
+"""What the report itself gives a meaning to, so that no result is written in a ratio of that name."""
 
 
 def reason(problem: GaussymError) -> str:
@@ -70,7 +73,8 @@ class Workbench:
         self.largest = SMALL_DRIFT if self.names and not insist else LARGE_DRIFT
         self.which = "all" if self.names else "some"
         self.advice = _ALL_VALUES if self.names else _FEWER_SYMBOLS
-        self.writer = Writer(self.taken)
+        ratios = {x: value for x, value in ratios_of(model).items() if x.name not in self.taken | _LETTERS}
+        self.writer = Writer(self.taken, ratios)
         self._definitions: dict[sp.Basic, Formula] = {}
         self.outcomes: dict[str, str] = {}
         self.kept: dict[str, Any] = {}  # what one section derives for another
