@@ -130,19 +130,7 @@ CASES = {
     "parametric EP": (lambda: model("detuned").exceptional_points().condition, "Eq(Delta**2, epsilon**2)"),
 }
 # The operations of those that miss the aim. They may shrink, and not grow.
-LONGER = {
-    "driven amplitude": 11,
-    "thermalisation": 8,
-    "growth of squeezed light": 6,
-    "state swap": 6,
-    "amplified quanta": 7,
-    "first-order coherence": 8,
-    "induced transparency": 19,
-    "parametric purity": 10,
-    "growing entanglement": 41,
-    "stationary entanglement": 6,
-    "parametric EP": 4,
-}
+LONGER = {"growing entanglement": 41, "stationary entanglement": 6, "parametric EP": 4}
 
 
 def operations(short):

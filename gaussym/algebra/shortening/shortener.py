@@ -11,6 +11,7 @@ from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.ring import Poly, Ring, content
 from gaussym.algebra.rings.trees import SHORT_LINE, SIGN, length, negated, product, rebuilt, substitute
 from gaussym.algebra.shortening.grouping import Form, Fraction, Grouping, total
+from gaussym.algebra.shortening.idioms import idiomatic
 from gaussym.algebra.shortening.relations import Relation, Relations
 from gaussym.algebra.shortening.respelling import spelled
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
@@ -62,7 +63,9 @@ class Shortener:
             forms.append(_unit_outside(substitute(self.entries([real])[0][1], back)))
             if not _proved([(0, forms[-1])], [node], ()):
                 raise VerificationError("a shortened formula differs from the original; please report this")
-        return min(forms, key=length)
+        return idiomatic(
+            min(forms, key=length), self.shorten, lambda new, old: _proved([(0, new)], [old], ())
+        )
 
     def entries(self, exprs: list[sp.Expr], labels: Sequence[sp.Symbol] = ()) -> list[tuple[int, sp.Expr]]:
         """Pairs (k, a short form of ``exprs[k]``). Each may use the labels of those listed before it."""
