@@ -100,6 +100,5 @@ def _self_energy(node: sp.Expr) -> Iterator[sp.Expr]:
                     continue
                 whole, rest = map(sp.expand, sp.div(below.base, f, variable))
                 if rest == 0 or (sp.re(f).is_nonzero and not rest.is_Add):
-                    yield from (
-                        product([s, *others, 1 / (sp.expand(s * whole) + s * rest / f)]) for s in _UNITS
-                    )
+                    for s in (s for s in _UNITS if not (s * rest).could_extract_minus_sign()):
+                        yield product([s, *others, 1 / (sp.expand(s * whole) + s * rest / f)])
