@@ -58,6 +58,8 @@ def checked_ratios(using: Any, symbols: set[sp.Symbol]) -> dict[sp.Symbol, sp.Ex
         raise InputError('using takes names with their meanings, as in {"C": 4 * g**2 / (kappa * gamma)}')
     known, found = {symbol.name: symbol for symbol in symbols}, {}
     for name, given in using.items():
+        if not str(name).isidentifier():
+            raise InputError(f"{name!r} cannot name a ratio: use a letter, then letters, digits and _")
         if str(name) in known:
             raise InputError(f"the result already has a symbol {name}; give the ratio another name")
         value = exact(given)

@@ -91,7 +91,9 @@ def test_no_new_divisor_can_vanish():
     assert gs.readable(value.subs(loss, gamma), using={"C": COOPERATIVITY}).value == 1 / (C + 1)
 
 
-@pytest.mark.parametrize("using", [{"g": kappa / gamma}, {"C": sp.exp(g)}, {"C": sp.I * g}, {"C": 2}, [g]])
+@pytest.mark.parametrize(
+    "using", [{"g": kappa / gamma}, {"C": sp.exp(g)}, {"C": sp.I * g}, {"C": 2}, {3: g / n}, [g]]
+)
 def test_what_is_no_ratio_is_refused(using):
     with pytest.raises(gs.InputError):
         gs.readable(PHONONS, using=using)
