@@ -2,15 +2,17 @@
 
 import argparse
 import os
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.nonlinear.linearized import Linearized
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -34,6 +36,18 @@ class Request:
         """The parameters, and the variables of the observables."""
         return {name: x for name, x in self.known.items() if x.is_Symbol}
 
+    def on_branches(self) -> "Request":
+        """For a command that solves for the amplitudes of a linearised model, which then take no value."""
+        assert isinstance(self.model, Linearized)
+        self.model._check_free(self.given)
+        for one in self.observables:
+            if re.search(r"\b(diff|fisher|limit|series)\s*\(", str(one.label)):
+                raise InputError(
+                    f"{one.label} would hold the mean field fixed, though it moves with the parameters; "
+                    "take differences along a sweep"
+                )
+        return replace(self, known={k: x for k, x in self.known.items() if k not in self.model.amplitudes})
+
     def values(self) -> dict[sp.Expr, sp.Expr]:
         """Exact values, checked against the declared signs. They may be expressions in other parameters."""
         if ranges := [key for key, text in self.given.items() if ":" in text]:
@@ -47,6 +61,7 @@ class Request:
             if not value.is_number:
                 raise InputError(f"the value of {key} must be a number, not {visible(str(value))}")
         variables = [x for one in self.observables for x in one.variables]
+        variables += model.mean_field.rates if isinstance(model, Linearized) else ()
         left = sp.Tuple(model.drift, model.diffusion, model.displacement, model.domain, *variables)
         left = left.xreplace({key: sp.Dummy() for key in values if not key.is_Symbol})
         if missing := [name for name, key in self.known.items() if key not in values and left.has(key)]:

@@ -38,7 +38,7 @@ def declare_parameters(table: dict[str, Any], scope: Scope) -> dict[str, sp.Symb
 
 
 def _wrong_sign(name: str, given: Any, sign: str) -> str:
-    if name in NEVER_NAMES or (name in KEYS and isinstance(given, list)):
+    if name in NEVER_NAMES or (name in KEYS and isinstance(given, list | bool)):
         return misplaced(name)
     if sign == "complex":
         hint = f'declare two real ones, and put {name} = "x + I*y" in [definitions]'

@@ -13,11 +13,15 @@ Fields = dict[str, Any]
 FORMAT = 1
 SIGNS = ("real", "positive", "nonnegative")
 
-OPERATORS, GENERATOR, CHANNEL = ("hamiltonian", "jumps", "ports"), ("A", "D", "u"), ("X", "Y", "delta")
+OPERATORS, GENERATOR, CHANNEL = (
+    ("hamiltonian", "jumps", "ports", "linearize"),
+    ("A", "D", "u"),
+    ("X", "Y", "delta"),
+)
 _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "definitions", "latex")
 KEYS = (*OPERATORS, *GENERATOR, *CHANNEL, *_COMMON)
 NEVER_NAMES = ("hamiltonian", "jumps", "modes", "ordering")
-_SYNONYMS = {"H": "hamiltonian", "c_ops": "jumps", "δ": "delta"}
+_SYNONYMS = {"linearise": "linearize", "H": "hamiltonian", "c_ops": "jumps", "δ": "delta"}
 _FORMS = "a model gives modes, hamiltonian and jumps; or A and D; or X and Y"
 
 

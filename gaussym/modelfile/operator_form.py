@@ -10,6 +10,7 @@ import sympy as sp
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.generator import Generator
+from gaussym.gaussian.nonlinear.linearized import linearize
 from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.ports import PORT_KEYS, Port
 from gaussym.modelfile import budget
@@ -32,7 +33,10 @@ def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
     """What builds the generator, given its name and its parameters."""
     hamiltonian, jumps = _hamiltonian(fields, scope), _jumps(fields, scope)
     ports = [_port(name, given, scope) for name, given in table_of(fields, "ports").items()]
-    return partial(_from_operators, hamiltonian, jumps, ports, scope.modes)
+    if not isinstance(nonlinear := fields.get("linearize", False), bool):
+        raise InputError("linearize is true or false, without quotes")
+    build = linearize if nonlinear else Generator.from_lindblad
+    return partial(_from_operators, build, hamiltonian, jumps, ports, scope.modes)
 
 
 def _hamiltonian(fields: Fields, scope: Scope) -> sp.Expr:
@@ -74,6 +78,7 @@ def _port(name: str, given: Any, scope: Scope) -> Port:
 
 
 def _from_operators(
+    build: Callable[..., Generator],
     hamiltonian: sp.Expr,
     jumps: list[tuple[sp.Expr, sp.Expr]],
     ports: list[Port],
@@ -97,7 +102,7 @@ def _from_operators(
             stacklevel=2,
         )
     try:
-        return Generator.from_lindblad(hamiltonian, jumps, modes, ports=ports, **options)
+        return build(hamiltonian, jumps, modes, ports=ports, **options)
     except InputError as problem:
         if "not Hermitian" in str(problem) and (units := sorted({"I", "i"} & set(symbols))):
             raise InputError(f"{problem}. Here {units[0]} is a parameter; the imaginary unit is 1j") from None

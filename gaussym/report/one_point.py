@@ -41,13 +41,18 @@ class Evaluation:
 
 
 def evaluate(
-    model: Model, values: dict[sp.Expr, sp.Expr], wanted: list[Quantity], *, exact: bool
+    model: Model,
+    values: dict[sp.Expr, sp.Expr],
+    wanted: list[Quantity],
+    *,
+    exact: bool,
+    stable: bool | None = None,
 ) -> Evaluation:
-    """Evaluate a model and its observables, given a number for everything."""
+    """Evaluate a model and its observables, given a number for everything, and ``stable`` if it is known."""
     point = model._at(values)
     if remaining(at_values(model.domain, values), {}) is sp.false:
         raise InputError(f"the model is not defined at these values: it needs {model.domain}")
-    moments = point.steady_state()._numbers() if point.stability() else None
+    moments = point.steady_state()._numbers() if (point.stability() if stable is None else stable) else None
     blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(point.drift)]
     found = Evaluation(point, values, moments is not None, bool(point.complete_positivity()), blocks)
     if not found.physical:

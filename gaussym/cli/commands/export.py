@@ -67,6 +67,8 @@ def run(args: argparse.Namespace) -> int:
     if to != "latex" and (args.number or args.bare or not args.prose):
         raise InputError("--number, --no-prose and --bare are about LaTeX; add --to latex")
     request = read(args)
+    if amplitudes := getattr(request.model, "amplitudes", None):
+        say(f"no branch is chosen: {', '.join(amplitudes)} must solve the mean-field equations")
     if args.out and args.out.exists() and args.out.samefile(args.model):
         raise InputError(f"{args.out} is the model file; choose another output")
     with progress("writing and verifying"):

@@ -56,6 +56,7 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from gaussym.cli.values import read
+    from gaussym.gaussian.nonlinear.linearized import Linearized
     from gaussym.numeric.sweeps.grid import sweep
 
     for path in args.out:
@@ -64,6 +65,8 @@ def run(args: argparse.Namespace) -> int:
         if path.exists() and Path(args.model).exists() and path.samefile(args.model):
             raise InputError(f"{path} is the model file; choose another output")
     request = read(args)
+    if isinstance(request.model, Linearized):
+        return _run_on_branches(args, request.on_branches())
     axes, fixed = _grid(request)
     with progress("sweeping"):
         found = sweep(request.model, axes, fixed, request.observables, args.rtol)
@@ -83,6 +86,34 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.writelines(found.csv())
         if (found.status > 2).any():
             say(f"warning: {_summary(found)}")
+    return 0
+
+
+def _run_on_branches(args: argparse.Namespace, request: Any) -> int:
+    from gaussym.numeric.sweeps.mean_field_sweep import sweep_branches
+
+    axes, fixed = _grid(request)
+    plots = [path for path in args.out if path.suffix.lower() in _PLOTS]
+    if plots and len(axes) > 1:
+        raise InputError("branches are plotted over one range; for two, write a table")
+    with progress("solving for the mean fields"):
+        found = sweep_branches(request.model, axes, fixed, request.observables, args.rtol)
+    files: dict[Path, str | bytes] = {
+        path: found.npz() if path.suffix.lower() == ".npz" else "".join(found.csv())
+        for path in args.out
+        if path not in plots
+    }
+    if plots:
+        from gaussym.plots.branch_plot import branch_figure
+        from gaussym.plots.sweep_plot import rendered
+
+        figure = branch_figure(_title(request.model, fixed), found)
+        files |= {path: rendered(figure, path.suffix.lower()[1:]) for path in plots}
+    write_files(files)
+    summary = (
+        f"Wrote {', '.join(map(str, args.out))}: {len(found.stable)} rows, {found.stable.sum()} stable\n"
+    )
+    sys.stdout.writelines([summary] if files else found.csv())
     return 0
 
 
@@ -144,15 +175,19 @@ def _axis(symbol: "sp.Symbol", text: str, model: Any, fixed: dict[Any, Any]) -> 
     return logarithmic_axis(symbol, low, high, int(count))
 
 
-def _plots(found: "Sweep", fixed: dict[Any, Any], paths: list[Path]) -> dict[Path, bytes]:
-    from gaussym.numeric.sweeps.landmarks import landmarks
-    from gaussym.plots.sweep_plot import rendered, sweep_figure
-
+def _title(model: Any, fixed: dict[Any, Any]) -> str:
     def short(value: Any) -> str:
         return f"{float(value):g}" if value.is_Rational else str(value)
 
     values = ", ".join(f"{key}={short(value)}" for key, value in fixed.items() if str(key) != str(value))
-    title = ": ".join(filter(None, (found.model.name, values)))
+    return ": ".join(filter(None, (model.name, values)))
+
+
+def _plots(found: "Sweep", fixed: dict[Any, Any], paths: list[Path]) -> dict[Path, bytes]:
+    from gaussym.numeric.sweeps.landmarks import landmarks
+    from gaussym.plots.sweep_plot import rendered, sweep_figure
+
+    title = _title(found.model, fixed)
     curves = found.curves() if found.observed else found.occupations()
     figure = sweep_figure(title, found.axes, curves, landmarks(found.model, found.axes))
     return {path: rendered(figure, path.suffix.lower()[1:]) for path in paths}

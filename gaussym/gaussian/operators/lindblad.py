@@ -24,7 +24,7 @@ from gaussym.algebra.rings.zero import decide
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import conjugate, parts, real_where
 from gaussym.gaussian.operators.ladder import Modes
-from gaussym.gaussian.operators.normal_order import Terms, cancels, tidied
+from gaussym.gaussian.operators.normal_order import MOST_DEGREE, Terms, cancels, tidied
 from gaussym.gaussian.operators.ports import Port, listed_ports
 from gaussym.result import Formula, Result
 
@@ -164,8 +164,14 @@ def _operator(system: Modes, given: Any, subject: str) -> sp.Expr:
     return expr
 
 
-def _hermitian_terms(system: Modes, hamiltonian: sp.Expr) -> Terms:
-    terms = system.order.up_to(2, system.order.terms(hamiltonian), "the Hamiltonian")
+def polynomial_terms(system: Modes, H: Any) -> Terms:
+    """The normally ordered terms of a Hermitian Hamiltonian of any degree."""
+    terms = _hermitian_terms(system, _operator(system, 0 if H is None else H, "the Hamiltonian"), MOST_DEGREE)
+    return {word: x for word, x in terms.items() if not cancels(x)}
+
+
+def _hermitian_terms(system: Modes, hamiltonian: sp.Expr, degree: int = 2) -> Terms:
+    terms = system.order.up_to(degree, system.order.terms(hamiltonian), "the Hamiltonian")
     word = system.order.unpaired(terms)
     if word == ():
         raise InputError(

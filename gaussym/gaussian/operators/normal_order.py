@@ -20,6 +20,7 @@ Terms: TypeAlias = dict[Word, sp.Expr]
 
 MOST_DEGREE = 12
 MOST_PRODUCTS = 20_000
+_LINEARIZE = "Linearise it about the mean field, with linearize = true in a model file or gaussym.linearize"
 _ROOT_HALF = sp.sqrt(2) / 2
 
 
@@ -131,7 +132,8 @@ class NormalOrder:
             if len(word) > degree and not cancels(terms[word]):
                 raise InputError(
                     f"{subject} is not {'linear' if degree == 1 else 'quadratic'} in the mode operators: "
-                    f"it has the term {self.describe(word, terms[word])}. Linearise it about the mean field"
+                    f"it has the term {self.describe(word, terms[word])}. "
+                    + (_LINEARIZE if subject == "the Hamiltonian" else "Linearise it about the mean field")
                 )
         return {word: coefficient for word, coefficient in terms.items() if len(word) <= degree}
 
