@@ -20,12 +20,15 @@ _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *on
 _PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
 _WORD = re.compile(r"[^\W\d]\w*")
 _MOST_NESTED = 20
+_OPERATIONS = ("diff", "limit", "series")
+_INFINITE = re.compile(r"([+-]?)\s*(?:oo|inf|infinity|∞)")
 
 
 def observe(model: Any, text: str) -> Quantity:
     """An observable of a model's steady state, named by the same text as after ``--observe``.
 
     Observables combine with parameters and functions, and ``diff(..., name)`` is a derivative.
+    ``limit(..., name, point)`` and ``series(..., name, order)`` are those of `Quantity`.
 
     Examples
     --------
@@ -76,7 +79,9 @@ class _Reader:
 
     def __init__(self, model: Any, depth: int = 0) -> None:
         if depth > _MOST_NESTED:
-            raise InputError(f"the observable has more than {_MOST_NESTED} derivatives inside each other")
+            raise InputError(
+                f"the observable has more than {_MOST_NESTED} derivatives or limits inside each other"
+            )
         self._model, self._depth = model, depth
         self._slots: dict[Slot, Quantity] = {}
         self._names: dict[str, sp.Expr] = {}
@@ -119,7 +124,11 @@ class _Reader:
         rest, done = "", 0
         for word in _WORD.finditer(text):
             name = word[0]
-            if word.start() < done or name not in (*_BY_NAME, "diff") or _is_declared(name, self._model):
+            if (
+                word.start() < done
+                or name not in (*_BY_NAME, *_OPERATIONS)
+                or _is_declared(name, self._model)
+            ):
                 continue
             arguments, end = _call(text, word.end())
             stand_in = f"{name}_{len(self._names) + 1}"
@@ -139,17 +148,37 @@ class _Reader:
             for parameter in arguments[1:]:
                 found = found.diff(match(parameter, found.parameters) or visible(parameter))
             return found
+        if name in _OPERATIONS:
+            return self._approached(name, arguments, text)
         one = _BY_NAME[name]
         kinds = _kinds(one, len(arguments), text)
         return one.of(
             self._model, *(_ARGUMENTS[k](x, self._model) for k, x in zip(kinds, arguments, strict=True))
         )
 
+    def _approached(self, name: str, arguments: list[str], text: str) -> Quantity:
+        if len(arguments) not in (3, 4):
+            raise InputError(
+                f"{visible(text)}: write it like {name}(purity, g, {0 if name == 'limit' else 4})"
+            )
+        inner, names, third, *last = arguments
+        found = _Reader(self._model, self._depth + 1).read(inner)
+        weights = _weights(names, found)
+
+        def point(text: str) -> sp.Expr:
+            if (infinite := _INFINITE.fullmatch(text)) and not _is_declared(text.lstrip("+- "), self._model):
+                return -sp.oo if infinite[1] == "-" else sp.oo
+            return parse_expression(text, self._model, field="the point", more=found.parameters)
+
+        if name == "limit":
+            return found.limit(weights, point(third), side=last[0] if last else None)
+        return found.series(weights, _rank(third, None), *map(point, last))
+
     def _with_a_hint(self, problem: InputError) -> InputError:
         unknown = re.search(r"undeclared name '(\w+)'", str(problem))
         if unknown and unknown[1] in _PLURALS:
             return InputError(f"{unknown[1]} names several values, so it cannot be combined; choose one")
-        if unknown and (near := suggestion(unknown[1], [*_BY_NAME, *_PLURALS])):
+        if unknown and (near := suggestion(unknown[1], [*_BY_NAME, *_PLURALS, *_OPERATIONS])):
             return InputError(f"there is no observable {unknown[1]}; {near}")
         return problem
 
@@ -165,6 +194,19 @@ def _kinds(one: Observable, count: int, text: str) -> list[str]:
 
 def _rank(text: str, _: Any) -> int:
     return int(text) if text.isascii() and text.isdecimal() and len(text) < 9 else 0
+
+
+def _weights(text: str, quantity: Quantity) -> dict[str, int]:
+    """From a name, or a list such as [g, gamma: 2, 1/kappa]."""
+    found, items = {}, text.strip("[]{}").split(",")
+    for item in items:
+        name, colon, weight = (x.strip() for x in item.partition(":"))
+        plain = re.sub(r"^1\s*/\s*", "", name)
+        known = match(plain, quantity.parameters) or visible(plain)
+        found["1/" * (plain != name) + known] = _rank(weight, None) if colon else 1
+    if len(found) < len(items):
+        raise InputError(f"{visible(text)}: name each small parameter once")
+    return found
 
 
 def _port(text: str, model: Any) -> str:

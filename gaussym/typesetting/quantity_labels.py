@@ -10,6 +10,7 @@ from sympy.core.symbol import Str
 from gaussym.algebra.shortening.labels import Notation
 from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.quantities.asymptotics import Approach, approached
 from gaussym.gaussian.quantities.output_fields import Field
 from gaussym.gaussian.quantities.quantity import Quantity, _combined, _differentiated
 from gaussym.gaussian.quantities.recipe import Held, Recipe
@@ -43,7 +44,8 @@ def notation(quantity: Quantity) -> Any:
     steps = _steps(quantity._recipe)
     states = [x.arguments[0] for x in steps if isinstance(x.function, Observable)]
     known = all(
-        isinstance(x.function, Observable) or x.function in (_combined, _differentiated) for x in steps
+        isinstance(x.function, Observable) or x.function in (_combined, _differentiated, approached)
+        for x in steps
     )
     if not known or any(
         (x.function, x.arguments) != (states[0].function, states[0].arguments) for x in states
@@ -80,8 +82,11 @@ def _formula(recipe: Recipe) -> sp.Basic:
             values[last:] = [sp.Tuple(*values[last:])]
         return _Sign(Str(template), *values)
     if isinstance(recipe, Held):
-        inner, (symbol,) = recipe.arguments
-        slope = _Sign(Str(r"\frac{\partial %f}{\partial %s}"), _formula(inner), symbol)
+        inner, symbols, *path = recipe.arguments
+        if path:
+            slope = _approach(_formula(inner), path[0])
+        else:
+            slope = _Sign(Str(r"\frac{\partial %f}{\partial %s}"), _formula(inner), *symbols)
         for later in recipe._later:
             place = sp.Tuple(*(sp.Eq(*pair, evaluate=False) for pair in later.items()))
             slope = _Sign(Str(r"\left.%s\right|_{%s}"), slope, place)
@@ -89,6 +94,22 @@ def _formula(recipe: Recipe) -> sp.Basic:
     template, slots, *operands = recipe.arguments
     formula = template.xreplace(dict(zip(slots, map(_formula, operands), strict=True)))
     return formula.replace(lambda x: x.is_Mul and 1 / sp.log(10) in x.args, _to_base_ten)
+
+
+def _approach(inner: sp.Basic, path: Approach) -> sp.Basic:
+    """A limit; or a series, as its terms below an order. Symbols that tend together are joined by ~."""
+    if (x := path.removed) is not None and path.side:
+        side = "+" if path.side > 0 else "-"
+        if path.weights[0][1] < 0:
+            return _Sign(Str(rf"\lim_{{%s \to {side.strip('+')}\infty}} %f"), x, inner)
+        return _Sign(Str(rf"\lim_{{%s \to %f^{{{side}}}}} %f"), x, path.point, inner)
+    small = [(x - path.point) ** sp.Rational(1, weight) for x, weight in path.weights]
+    joined = r" \sim ".join(["%s"] * len(small))
+    if path.order is None:
+        small = [path.weights[0][0]] if path.point != 0 else small
+        return _Sign(Str(rf"\lim_{{{joined} \to %s}} %f"), *small, path.point, inner)
+    powers = (x**path.order for x in small)
+    return _Sign(Str(rf"\left[%s\right]_{{\text{{below }} {joined}}}"), inner, *powers)
 
 
 def _argument(value: Any, modes: Sequence[str]) -> sp.Basic:

@@ -2,14 +2,19 @@
 
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
-from gaussym.errors import GaussymWarning, InputError
+from gaussym.algebra.shortening.shortener import Shortener
+from gaussym.errors import GaussymWarning, InputError, TooLargeError
+from gaussym.gaussian.dynamics.adiabatic import Reduction, reduction
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.channel import Channel, FiniteTimeChannel
 from gaussym.gaussian.dynamics.networks import cascade, frequency_channel
@@ -17,9 +22,13 @@ from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_f
 from gaussym.gaussian.observables import port_observables as at_ports
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
 from gaussym.gaussian.operators.ports import Port
+from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.phase_space.parameters import collect_parameters
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.quantities.asymptotics import weights_of
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import remaining
+from gaussym.result import Formula
 
 
 class Generator(Model):
@@ -180,6 +189,31 @@ class Generator(Model):
         """
         return cascade(self, other, connect)
 
+    def eliminate(self, modes: Any, *, small: Any) -> "Eliminated":
+        """The generator of the other modes, to second order in their coupling to these.
+
+        ``small`` names the couplings, as for `Quantity.series`. The other modes keep their own oscillation;
+        their damping is left out of the induced rates if it is named as small too.
+        """
+        gone = mode_indices(list(modes) if isinstance(modes, list | tuple) else [modes], self.modes)
+        kept = [mode for k, mode in enumerate(self.modes) if k not in gone]
+        if not kept or len(kept) == len(self.modes):
+            raise InputError("eliminate one mode at least, and keep one at least")
+        if time_dependence(self._matrices) is not None:
+            raise InputError("eliminate needs a constant generator; go to a rotating frame first")
+        named = self._abbreviation
+        weights = weights_of(small, (named.model.parameters if named else {}) | self.parameters)
+        if not named or all(x in self._parameters.values() for x, _ in weights):
+            return Eliminated._of(self, kept, reduction(self._matrices, gone, weights))
+        # Names that a laboratory model defines are small, so its twin is reduced.
+        found, values = reduction(named.model._matrices, gone, weights), named.spelled_out()
+        *matrices, rates = (at_values(x, values) for x in (*found.matrices, found.rates))
+        model = Eliminated._of(
+            self, kept, Reduction(tuple(matrices), rates, remaining(found.condition, values))
+        )
+        model._abbreviation = named._replace(model=Eliminated._of(named.model, kept, found))
+        return model
+
     def _measured(self, kind: Any, *arguments: Any) -> Quantity:
         found = kind.of(self, *arguments)
         self._check_steady()
@@ -203,3 +237,65 @@ class Generator(Model):
         generator.lindblad = form
         generator._add_port_parameters()
         return generator
+
+
+class Eliminated(Generator):
+    """The modes that `Generator.eliminate` keeps, with what the others add to each of them."""
+
+    _rates: sp.ImmutableMatrix
+
+    @classmethod
+    def _of(cls, full: Generator, modes: list[str], found: Reduction) -> "Eliminated":
+        model = cls(
+            *found.matrices,
+            name=full.name,
+            modes=modes,
+            parameters=full.parameters,
+            symbol_names=full.symbol_names,
+        )
+        model._rates, model._assumed = found.rates, sp.And(full.domain, found.condition)
+        return model
+
+    @property
+    def condition(self) -> Boolean:
+        """Where the eliminated modes decay by themselves, and share no eigenvalue with the others."""
+        return self.domain
+
+    def frequency_shift(self, mode: Any = None) -> Quantity:
+        """The optical spring: what is added to the frequency of a mode."""
+        return self._rate("delta_omega", mode, 1, 0, 0)
+
+    def cooling_rate(self, mode: Any = None) -> Quantity:
+        """A-, the added rate at which a mode loses each quantum."""
+        return self._rate("A_-", mode, 0, 1, 0)
+
+    def heating_rate(self, mode: Any = None) -> Quantity:
+        """A+, the added noise: the quanta per time that a mode gains in its ground state."""
+        return self._rate("A_+", mode, 0, 0, 1)
+
+    def induced_damping(self, mode: Any = None) -> Quantity:
+        """The optical damping A- minus A+, which adds to the decay rate of a mode's energy."""
+        return self._rate("Gamma_opt", mode, 0, 1, -1)
+
+    def _rate(self, name: str, mode: Any, *weights: int) -> Quantity:
+        if mode is None and len(self.modes) > 1:
+            raise InputError(f"name one of the modes {', '.join(self.modes)}")
+        (k,) = [0] if mode is None else mode_indices([mode], self.modes)
+        label = sp.Symbol(name if len(self.modes) == 1 else f"{name}^{self.modes[k]}")
+        value = self._rates[k, :].dot(weights)
+        with suppress(TooLargeError):
+            if not self._abbreviation:
+                value = sp.Add(*map(Shortener().shorten, sp.Add.make_args(value)))
+        return Quantity(label, value, self.condition, real=True)
+
+    def formulas(self) -> list[Formula]:
+        if named := self._abbreviation:
+            return [*named.model.formulas(), *map(Formula._make, reversed([*named.meanings.items()]))]
+        kinds = self.frequency_shift, self.cooling_rate, self.heating_rate, self.induced_damping
+        rates = [kind(mode).formulas()[0] for mode in self.modes for kind in kinds]
+        return [*rates, *super().formulas(), Formula("holds where", self.condition)]
+
+    def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
+        model = super()._substituted(values)
+        model.__class__, model._rates = Eliminated, at_values(self._rates, values)
+        return model

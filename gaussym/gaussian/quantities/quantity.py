@@ -16,6 +16,14 @@ from gaussym.algebra.shortening.readable import quadratures, unused
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.phase_space.parameters import by_name, replacements
 from gaussym.gaussian.phase_space.variables import fresh_symbol
+from gaussym.gaussian.quantities.asymptotics import (
+    Approach,
+    Limit,
+    approach,
+    approached,
+    has_limit,
+    without_guards,
+)
 from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.gaussian.quantities.moments import shortest
@@ -167,6 +175,35 @@ class Quantity(Lazy):
         other = self._like(Held(_differentiated, self._recipe, (symbol,)))
         other.label = f"diff({self.label}, {symbol})"
         return other
+
+    def limit(self, parameter: Any, point: Any = 0, *, side: str | None = None) -> "Quantity":
+        """The limit at a value or at ``sympy.oo``, from the sides where the result holds.
+
+        ``parameter`` may be a list, or a dictionary of weights, as for `series`; their ratios stay fixed.
+        ``side`` is "+" for a limit from above and "-" for one from below.
+        """
+        return self._approached(approach(self.parameters, parameter, point, side=side))
+
+    def series(self, parameter: Any, order: int, point: Any = 0) -> "Quantity":
+        """The expansion about a point, without the terms of this order and above.
+
+        ``parameter`` is a name, a list of names that are small together, or a dictionary of their weights:
+        with ``{"g": 1, "gamma": 2, "1/kappa": 1}``, gamma counts as g^2 and kappa as 1/g.
+        """
+        return self._approached(approach(self.parameters, parameter, point, 0 if order is None else order))
+
+    def _approached(self, path: Approach) -> "Quantity":
+        held = {*dict(path.weights), *path.point.free_symbols, *self._within.free_symbols}
+        other = self._like(Limit(approached, self._recipe, tuple(sorted(held, key=str)), path, self._within))
+        other.label, other._within = f"{'series' if path.order else 'limit'}({self.label}, {path})", sp.true
+        return other
+
+    def _taken(self, way: Way) -> tuple[Form, dict[sp.Symbol, sp.Expr]]:
+        if not has_limit(self._recipe):
+            return super()._taken(way)
+        form = self._recipe.result(way)
+        condition = without_guards(sp.And(self._within, form.domain, form.condition))
+        return form._replace(condition=condition), self._recipe.meanings if way is Way.NAMED else {}
 
     def _binary(self, function: Callable[..., Any], other: Any, swapped: bool = False) -> Any:
         if not isinstance(other, Quantity):

@@ -156,10 +156,18 @@ class Held(Recipe):
 
     def _compute(self, way: Way) -> Form:
         inner, *others = self.arguments
-        form = self.function(way, inner.meanings if way is Way.NAMED else {}, inner.result(way), *others)
+        form = self.function(way, inner.meanings if way is Way.NAMED else {}, self._inner(way), *others)
         for values in self._later:
             form = form_at(form, values)
         return form
+
+    def _inner(self, way: Way) -> Form:
+        return self.arguments[0].result(way)
+
+    @property
+    def _own_parameters(self) -> dict[str, sp.Symbol]:
+        """Those before any values are put in."""
+        return self.arguments[0].parameters
 
     def subs(self, values: Values) -> Recipe:
         inner, symbols, *others = self.arguments
@@ -167,11 +175,11 @@ class Held(Recipe):
         early = {k: x for k, x in values.items() if x.is_number and k.is_Symbol and k not in waiting}
         late = {k: x for k, x in values.items() if k not in early}
         later = (*self._later, late) if late else self._later
-        return Held(self.function, inner.subs(early), symbols, *others, later=later)
+        return type(self)(self.function, inner.subs(early), symbols, *others, later=later)
 
     @cached_property
     def parameters(self) -> dict[str, sp.Symbol]:
-        found = dict(self.arguments[0].parameters)
+        found = dict(self._own_parameters)
         for values in self._later:
             introduced = sorted(parameters_in(values.values()), key=str)
             found = {name: x for name, x in found.items() if x not in values} | {

@@ -1,0 +1,80 @@
+"""What an expansion may take for granted, and what it has had to assume."""
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.real_sets.signs import Signs
+from gaussym.algebra.rings.atoms import is_real
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.zero import is_zero, normal
+from gaussym.errors import UndecidedError
+
+
+def is_nothing(value: sp.Expr) -> bool:
+    """Whether a coefficient vanishes identically."""
+    if (verdict := is_zero(value)) is None:
+        raise UndecidedError(f"cannot tell whether {str(value)[:200]} vanishes; give some parameters values")
+    return verdict
+
+
+def positive(*values: sp.Expr) -> Boolean:
+    """The condition that all are positive, without what the declared signs make trivial."""
+    ring = Ring(values)
+    return Signs(ring).inequalities([top * bottom for top, bottom in map(ring.fraction, values)])
+
+
+class Assumptions:
+    """``clauses`` hold, and nothing in ``nonzero`` vanishes. An expansion adds to both."""
+
+    def __init__(self) -> None:
+        self.clauses: list[Boolean] = []
+        self.nonzero: list[sp.Expr] = []
+
+    def sign(self, value: sp.Expr) -> int | None:
+        """The sign of a value wherever it is not zero; None if that is not seen."""
+        if value.has(sp.I) or not (is_real(value) or value.is_number):
+            return None
+        facts = [x.gts - x.lts for x in sp.And.make_args(sp.And(*self.clauses)) if x.func in (sp.Gt, sp.Lt)]
+        ring = Ring([value, *facts])
+        signs, known = Signs(ring), [ring.fraction(x) for x in facts]
+        top, bottom = ring.fraction(value)
+        rest = top * bottom
+        if rest.is_zero():
+            return 0
+        for fact in (above * below for above, below in known):
+            if {-1, 1} <= signs.of(fact) and any(
+                n % 2 and f.gcd(fact) == f / f.leading_coefficient() for f, n in rest.factor()[1]
+            ):
+                rest *= fact
+        possible = signs.of(rest) - {0}
+        return next(iter(possible)) if len(possible) == 1 else None
+
+    def modulus(self, value: sp.Expr) -> sp.Expr:
+        """That of a real value."""
+        return sp.Abs(value) if (side := self.sign(value)) is None else side * value
+
+    def power(self, value: sp.Expr, exponent: sp.Rational) -> sp.Expr:
+        """The principal power, with the factors of known sign taken out."""
+        if exponent.is_Integer:
+            return value**exponent
+        outside, inside = sp.S.One, sp.S.One
+        for factor in sp.Mul.make_args(normal(value)):
+            base, count = factor.as_base_exp()
+            if count.is_Integer and (side := self.sign(base)):
+                outside, inside = outside * (side * base) ** (count * exponent), inside * sp.S(side) ** count
+            elif count.is_even and is_real(base):
+                outside *= sp.Abs(base) ** (count * exponent)
+            else:
+                inside *= factor
+        return outside * inside**exponent
+
+    def guards(self) -> list[Boolean]:
+        """That no factor vanishes, also if it is declared positive: it may be switched off later."""
+        factors = {
+            factor.as_base_exp()[0]
+            for value in set(self.nonzero)
+            for factor in sp.Mul.make_args(sp.numer(normal(value)))
+            if factor.func is not sp.exp
+        }
+        plain = {x.args[0] if x.func is sp.Abs else x for x in factors if not x.is_number}
+        return [sp.Ne(x, 0, evaluate=False) for x in sorted(plain, key=sp.default_sort_key)]
