@@ -26,16 +26,16 @@ _LONGEST_COMPLETED = 120
 _MOST_SEARCHES = 40
 
 
-def _times(a: SignSet, b: SignSet) -> SignSet:
+def times(a: SignSet, b: SignSet) -> SignSet:
     return frozenset(x * y for x, y in product(a, b))
 
 
-def _power(a: SignSet, exponent: int) -> SignSet:
+def power(a: SignSet, exponent: int) -> SignSet:
     return frozenset(x ** int(exponent) for x in a)
 
 
-def _plus(a: SignSet, b: SignSet) -> SignSet:
-    return ANY if -1 in _times(a, b) else frozenset(x or y for x, y in product(a, b))
+def plus(a: SignSet, b: SignSet) -> SignSet:
+    return ANY if -1 in times(a, b) else frozenset(x or y for x, y in product(a, b))
 
 
 def declared_signs(atom: sp.Expr) -> SignSet:
@@ -83,7 +83,7 @@ class Signs:
         constant, factors = poly.factor()
         possible = frozenset({1 if constant > 0 else -1})
         for factor, exponent in factors:
-            possible = _times(possible, _power(self.of_factor(factor), exponent))
+            possible = times(possible, power(self.of_factor(factor), exponent))
         return possible
 
     def of_factor(self, factor: Poly) -> SignSet:
@@ -130,8 +130,8 @@ class Signs:
             term = frozenset({1 if poly.coefficient(index) > 0 else -1})
             for declared, exponent in zip(self.declared, poly.monomial(index), strict=True):
                 if exponent:
-                    term = _times(term, _power(declared, exponent))
-            total = _plus(total, term)
+                    term = times(term, power(declared, exponent))
+            total = plus(total, term)
             if total == ANY:
                 break
         return total
@@ -152,7 +152,7 @@ class Signs:
         ratio = flint.fmpq_poly([0])
         for powers, coefficient in poly.terms():
             ratio[int(powers[used[0]])] = coefficient
-        sides = _times(self.declared[used[0]], self.declared[used[1]]) if form else self.declared[used[0]]
+        sides = times(self.declared[used[0]], self.declared[used[1]]) if form else self.declared[used[0]]
         real = [root.real for root, _ in ratio.complex_roots() if root.imag == 0]
         if any(not root * side < 0 for root in real for side in sides - {0}):
             return None
@@ -160,7 +160,7 @@ class Signs:
         if not form:
             return side, []
         origin = {0} if all(0 in self.declared[k] for k in used) else set()
-        possible = _times(side, _power(self.declared[used[1]] - {0}, degree)) | origin
+        possible = times(side, power(self.declared[used[1]] - {0}, degree)) | origin
         return possible, [poly.context().gen(k) for k in used]
 
     def _by_coefficients(self, poly: Poly) -> tuple[SignSet, list[Poly]] | None:
@@ -168,9 +168,7 @@ class Signs:
         for variable, declared in enumerate(self.declared):
             found = coefficients(poly, variable)
             if len(found) > 1:
-                possible = reduce(
-                    _plus, (_times(self.of(c), _power(declared, k)) for k, c in enumerate(found))
-                )
+                possible = reduce(plus, (times(self.of(c), power(declared, k)) for k, c in enumerate(found)))
                 if possible != ANY:
                     return possible, [c * poly.context().gen(variable) ** k for k, c in enumerate(found)]
         return None
@@ -201,7 +199,7 @@ class Signs:
             odd, zeros = [], []
             for factor, exponent, possible in factors:
                 possible = next((frozenset({s}) for f, s in settled if f == factor), possible)
-                possible = _power(possible, exponent)
+                possible = power(possible, exponent)
                 if {-1, 1} <= possible:
                     odd.append(factor)
                     continue

@@ -13,6 +13,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import unknowns
 from gaussym.algebra.real_sets.domain import restricted
+from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import GaussymWarning, InputError, TooLargeError, UnstableError
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation
@@ -169,7 +170,7 @@ class Lazy(Result):
             self._recipe.meanings if way is Way.NAMED else {},
         )
         domain = self.definition().domain if meanings else restricted(self._within, form.domain)
-        return form._replace(condition=_joined(domain, form.condition)), meanings
+        return _resolved(form._replace(condition=_joined(domain, form.condition))), meanings
 
     @cached_property
     def _spelled_out(self) -> Form:
@@ -205,6 +206,13 @@ class Lazy(Result):
     @abstractmethod
     def _title(self) -> str:
         """What this is, without its formulas."""
+
+
+def _resolved(form: Form) -> Form:
+    """Written for where its condition holds. Only what is printed is; numbers come from the definition."""
+    resolve = Resolver(form.condition)
+    parts = tuple((name, resolve(part)) for name, part in form.parts)
+    return form._replace(value=resolve(form.value), parts=parts)
 
 
 def _joined(domain: Boolean, condition: Boolean) -> Boolean:

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.rings.trees import LONGEST_SIMPLIFIED, length, nodes, replaced
+from gaussym.algebra.rings.trees import length, nodes, replaced
 from gaussym.algebra.rings.zero import normal
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.variables import fresh_symbol
@@ -52,9 +52,7 @@ class Moments:
 
     def form(self, value: Any, outline: Any = None, parts: Any = ()) -> Form:
         """A value that holds where these moments do."""
-        return Form(
-            _without_signs(finite(value), self.condition), self.condition, self.domain, outline, parts
-        )
+        return Form(finite(value), self.condition, self.domain, outline, parts)
 
     def nonlinear(self, formula: Callable[[Any, Any], Any], others: Iterable[sp.Basic] = ()) -> Form:
         """A function of mean and covariance. Long moments get names, unlike any symbol in ``others``."""
@@ -98,20 +96,3 @@ def are_long(moments: Iterable[sp.Expr]) -> bool:
 def shortest(expr: sp.Expr) -> sp.Expr:
     """One cancelled fraction, unless that is longer or would take long to find."""
     return expr if length(expr) > _LONGEST_WRITTEN_OUT else min(normal(expr), expr, key=length)
-
-
-def _without_signs(value: Any, condition: Boolean) -> Any:
-    """|x| and sqrt(1/x) written plainly, for each x that the condition makes positive."""
-    plain: dict[sp.Expr, sp.Expr] = {}
-    for clause in sp.And.make_args(condition):
-        if isinstance(clause, sp.StrictGreaterThan) and clause.rhs == 0 and clause.lhs.is_Add:
-            if length(x := clause.lhs) > LONGEST_SIMPLIFIED:
-                continue
-            inside = -x if x.could_extract_minus_sign() else x
-            plain |= {
-                sp.Abs(inside, evaluate=False): x,
-                sp.sqrt(1 / x): 1 / sp.sqrt(x),
-                1 / sp.sqrt(1 / x): sp.sqrt(x),
-            }
-            plain |= {sp.sqrt(-1 / -x): 1 / sp.sqrt(x), 1 / sp.sqrt(-1 / -x): sp.sqrt(x)}
-    return replaced(value, plain) if plain else value
