@@ -13,7 +13,7 @@ from gaussym.algebra.real_sets.signs import POSITIVE
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.trees import LONGEST_SIMPLIFIED, applied, length, product, rebuilt
 
-_LONGEST_DENOMINATOR = 30
+_LONGEST_BRACKET = 30
 # A sum is given up for one fraction only if that is shorter by this factor.
 _WORTHWHILE = 0.8
 
@@ -45,6 +45,8 @@ class Resolver:
                 self._branched.add(node)
         elif self._branched and not self._branched.isdisjoint(node.args):
             self._branched.add(node)
+        if new.is_Add and len(new.args) == 2 and _is_hyperbolic(new):
+            return self._cancelled(new)
         if node not in self._branched or length(new) > LONGEST_SIMPLIFIED:
             return self._oriented(new)
         if _is_root(new):
@@ -75,7 +77,7 @@ class Resolver:
 
     def _is_negative(self, bracket: sp.Expr, divides: bool) -> bool:
         asked = bracket in self._signs.stated or (
-            divides and len(bracket.args) < 5 and length(bracket) <= _LONGEST_DENOMINATOR
+            divides and len(bracket.args) < 5 and length(bracket) <= _LONGEST_BRACKET
         )
         return asked and side(self._signs.of(bracket, thorough=False)) < 0
 
@@ -160,12 +162,15 @@ class Resolver:
         """One fraction, perhaps with its root moved below the line, if that is clearly shorter."""
         if not (found := self._signs.factors(node)):
             return node
-        number, factors = found
+        known, number, unknown = self._split(*found)
+        factors = known + unknown
         forms = [product([number, _multiplied(factors)])]
         for factor, exponent in factors:
             for partner in self._partners(factor) if exponent == 1 else ():
                 if above := self._signs.factors(forms[0] * partner):
                     forms.append(product([above[0], _multiplied(above[1]), 1 / partner]))
+        if _is_hyperbolic(node) and (found := self._signs.factors(node.rewrite([sp.cosh, sp.sinh], sp.exp))):
+            forms.append(product([found[0], _multiplied(found[1])]))
         best = min(map(self._polished, forms), key=length)
         return best if length(best) < _WORTHWHILE * length(node) else node
 
@@ -207,6 +212,11 @@ class Resolver:
 
 def _is_root(node: sp.Basic) -> bool:
     return bool(node.is_Pow and node.exp.is_Rational and node.exp.q == 2)
+
+
+def _is_hyperbolic(node: sp.Expr) -> bool:
+    """Whether it is short and has both cosh and sinh, which may add up to an exponential."""
+    return length(node) <= _LONGEST_BRACKET and node.has(sp.cosh) and node.has(sp.sinh)
 
 
 def _multiplied(factors: Factors) -> sp.Expr:

@@ -14,7 +14,7 @@ from gaussym.gaussian.operators.quadratic import Quadratic, ordered_moments, pai
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.recipe import Form, finite
+from gaussym.gaussian.quantities.recipe import Form
 from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS, Steady, input_noise
 
 
@@ -103,7 +103,7 @@ def log_negativity(state: Moments, first: Sequence[int], second: Sequence[int]) 
     def formula(_: sp.MatrixBase, V: sp.MatrixBase) -> sp.Expr:
         transposed = sp.ImmutableMatrix(*V.shape, lambda i, j: signs[i] * signs[j] * V[i, j])
         values = forms.symplectic_eigenvalues(transposed, count)
-        return sp.Add(*(forms.extreme(sp.Max, [sp.S.Zero, finite(-sp.log(2 * x))]) for x in values))
+        return sp.Add(*map(forms.below_vacuum, values))
 
     return state.reduced(kept).nonlinear(formula)
 

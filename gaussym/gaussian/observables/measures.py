@@ -15,7 +15,7 @@ from gaussym.gaussian.observables.registry import observable
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.recipe import Form, finite
+from gaussym.gaussian.quantities.recipe import Form
 from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS, Steady
 
 
@@ -26,7 +26,8 @@ def _parties(V: sp.MatrixBase, count: int) -> tuple[list[int], list[int]]:
 
 
 def _entropy(V: sp.MatrixBase) -> sp.Expr:
-    return sp.Add(*map(ModeEntropy, forms.symplectic_eigenvalues(V)))
+    blocks = forms.uncorrelated(V)
+    return sp.Add(*(ModeEntropy(x) for block in blocks for x in forms.symplectic_eigenvalues(block)))
 
 
 @observable("entropy(a)", takes.modes, latex=r"S(\rho_{%s})")
@@ -59,7 +60,7 @@ def steering(state: Moments, first: Sequence[int], second: Sequence[int]) -> For
             rest = sp.ImmutableMatrix(*rest.shape, lambda i, j: state.shortest(rest[min(i, j), max(i, j)]))
             names, meanings = forms.named(rest, lambda *_: sp.Dummy(real=True))
             values = [replaced(x, meanings) for x in forms.symplectic_eigenvalues(names, len(first))]
-        return sp.Add(*(forms.extreme(sp.Max, [sp.S.Zero, finite(-sp.log(2 * x))]) for x in values))
+        return sp.Add(*map(forms.below_vacuum, values))
 
     return state.reduced([*first, *second]).nonlinear(formula)
 

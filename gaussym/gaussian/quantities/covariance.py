@@ -17,6 +17,7 @@ from gaussym.algebra.special.ordered_eigenvalues import (
     SymplecticEigenvalue,
 )
 from gaussym.errors import TooLargeError
+from gaussym.gaussian.quantities.recipe import finite
 from gaussym.matrices.polynomial.polymatrix import determinant, faddeev
 from gaussym.matrices.polynomial.size_estimates import estimated_terms
 from gaussym.matrices.polynomial.structure import complex_form, components, phase_signs
@@ -168,7 +169,23 @@ def symplectic_eigenvalues(covariance: sp.MatrixBase, count: int | None = None) 
     return _symplectic_pair(covariance)[:count]
 
 
+def uncorrelated(covariance: sp.MatrixBase) -> list[sp.MatrixBase]:
+    """The covariances of the groups of modes that have no correlation with each other."""
+    half = covariance.rows // 2
+    linked = sp.Matrix(half, half, lambda i, j: int(any(x != 0 for x in covariance[i::half, j::half])))
+    groups = ([*modes, *(k + half for k in modes)] for modes in components(linked))
+    return [covariance.extract(rows, rows) for rows in groups]
+
+
+def below_vacuum(value: sp.Expr) -> sp.Expr:
+    """max(0, -ln 2 nu) for a symplectic eigenvalue nu, which may be the least of several."""
+    values = value.args if isinstance(value, sp.Min) else [value]
+    return extreme(sp.Max, [sp.S.Zero, *(finite(-sp.log(2 * x)) for x in values)])
+
+
 def _symplectic_pair(covariance: sp.MatrixBase) -> list[sp.Expr]:
+    if len(blocks := uncorrelated(covariance)) == 2:
+        return [extreme(function, [*map(root_determinant, blocks)]) for function in (sp.Min, sp.Max)]
     signs = phase_signs(covariance)
     if signs and signs[0] == signs[1]:
         return _ordinary_pair(covariance)

@@ -22,6 +22,8 @@ STEADY = model(PAIRS, [(k, a.a), (k, b.a)], [a, b]).steady_state()
 UNEQUAL = model(PAIRS, [(k, a.a), (c, b.a)], [a, b])
 SPLITTER = model(g * (a.dag * b.a + b.dag * a.a), [*WARM, (k, b.a)], [a, b]).steady_state()
 DEGENERATE = model(PUMP, [(k, a.a)], [a]).steady_state()
+APART = model(PUMP, [(k, a.a), (c * (n + 1), b.a), (c * n, b.dag)], [a, b]).steady_state()
+BATH = [sp.cosh(g) * x.a + sp.sinh(g) * y.dag for x, y in ((a, b), (b, a))]
 DETUNED = model(PUMP + Delta * a.dag * a.a, WARM, [a]).steady_state()
 
 
@@ -32,6 +34,9 @@ DETUNED = model(PUMP + Delta * a.dag * a.a, WARM, [a]).steady_state()
         (LOSSY.logarithmic_negativity(), sp.log((k + 2 * g) / (k + 2 * g * sp.exp(-t * (k + 2 * g))))),
         (STEADY.logarithmic_negativity(), sp.log((k + 2 * g) / k)),
         (SPLITTER.logarithmic_negativity(), 0),
+        (APART.logarithmic_negativity(), 0),
+        (APART.entropy(), APART.entropy("a").value + APART.entropy("b").value),
+        (model(0, BATH, [a, b]).steady_state().logarithmic_negativity(), 2 * g),
         (DEGENERATE.least_variance(), k / (k + 2 * g) / 2),
         (DEGENERATE.variance(a.q), k / (k - 2 * g) / 2),
         (DEGENERATE.purity(), sp.sqrt(k**2 - 4 * g**2) / k),
@@ -49,7 +54,7 @@ def test_a_real_decay_rate_has_no_real_part_taken():
     assert not gs.observe(UNEQUAL, "decay_rate").value.has(sp.re)
 
 
-@pytest.mark.parametrize("state", [FREE, LOSSY, UNEQUAL.steady_state(), SPLITTER, DETUNED])
+@pytest.mark.parametrize("state", [FREE, LOSSY, UNEQUAL.steady_state(), SPLITTER, APART, DETUNED])
 def test_resolved_and_unresolved_forms_agree_within_the_condition(state):
     quantities = [state.purity(), state.least_variance(), state.symplectic_eigenvalues()]
     if len(state.modes) == 2:
