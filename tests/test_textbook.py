@@ -130,7 +130,7 @@ CASES = {
     "parametric EP": (lambda: model("detuned").exceptional_points().condition, "Eq(Delta**2, epsilon**2)"),
 }
 # The operations of those that miss the aim. They may shrink, and not grow.
-LONGER = {"growing entanglement": 41, "stationary entanglement": 6, "parametric EP": 4}
+LONGER = {"parametric EP": 4}
 
 
 def operations(short):
