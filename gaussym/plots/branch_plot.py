@@ -18,12 +18,15 @@ def branch_figure(title: str, found: Any) -> Figure:
     """One panel for each curve of a `BranchSweep` with one axis."""
     (axis,), paths = found.axes, _paths(found.place, found.amplitudes)
     figure = Figure(figsize=(6, 1.2 + 2.3 * len(found.curves)), layout="constrained")
+
+    def is_solid(pair: tuple[int, int]) -> bool:
+        kinds = set(found.kinds[list(pair)])
+        return "stable" in kinds and kinds <= {"stable", "marginal"}
+
     for index, label in enumerate(found.curves, 1):
         panel = figure.add_subplot(len(found.curves), 1, index)
         for path in paths:
-            for stable, steps in groupby(
-                pairwise(path), key=lambda pair: bool(found.stable[list(pair)].all())
-            ):
+            for stable, steps in groupby(pairwise(path), key=is_solid):
                 pairs = list(steps)
                 rows = [pairs[0][0], *(end for _, end in pairs)]
                 x, y = axis.values[found.place[rows]], found.columns[label][rows]
@@ -39,7 +42,7 @@ def branch_figure(title: str, found: Any) -> Figure:
 
 
 def _paths(place: np.ndarray, amplitudes: np.ndarray) -> list[list[int]]:
-    """Rows joined to the nearest at the next point. Two that begin or end together meet in a fold."""
+    """Rows joined to the nearest at the next point; two loose ends meet in a fold or a pitchfork."""
 
     def nearest(left: list[int], right: list[int]) -> dict[int, int]:
         pairs: dict[int, int] = {}
@@ -50,6 +53,14 @@ def _paths(place: np.ndarray, amplitudes: np.ndarray) -> list[list[int]]:
                 pairs[j] = k
         return pairs
 
+    def joined(loose: list[int], across: list[int]) -> list[list[int]]:
+        links = []
+        for j, k in ((j, k) for j, k in nearest(loose, loose).items() if j < k):
+            middle, gap = (amplitudes[j] + amplitudes[k]) / 2, np.abs(amplitudes[j] - amplitudes[k]).sum()
+            stems = [x for x in across if np.abs(amplitudes[x] - middle).sum() < gap / 4]
+            links += [[j, stems[0], k]] if stems else [[j, k]]
+        return links
+
     points = [np.flatnonzero(place == k).tolist() for k in np.unique(place)]
     paths = {row: [row] for row in points[0]} if points else {}
     folds = []
@@ -59,5 +70,5 @@ def _paths(place: np.ndarray, amplitudes: np.ndarray) -> list[list[int]]:
             paths[k] = [*paths.pop(j), k]
         ended, begun = [j for j in before if j not in pairs], [k for k in after if k not in pairs.values()]
         paths |= {k: [k] for k in begun}
-        folds += [[j, k] for loose in (ended, begun) for j, k in nearest(loose, loose).items() if j < k]
+        folds += joined(ended, after) + joined(begun, before)
     return [*paths.values(), *folds]

@@ -44,7 +44,7 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
     )
     uses = [Counter(letter % count for letter in word) for word in nonlinear]
     expanded = {k for use in uses for k in use if use[k] == max(use.values())}
-    mean_field = MeanField(amplitudes, (), tuple(sorted(expanded)))
+    mean_field = MeanField(system.own(0 if H is None else H), amplitudes, (), tuple(sorted(expanded)))
     letters = mean_field.letters
     energy = sp.Add(*(x * sp.Mul(*(letters[k] for k in word)) for word, x in terms.items()))
     rates = [

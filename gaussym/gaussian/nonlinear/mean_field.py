@@ -51,12 +51,15 @@ class MeanField(Result):
 
     Attributes
     ----------
+    hamiltonian
+        Before the linearisation.
     rates
         d alpha/dt of each mode, as a polynomial in ``alpha`` and ``star`` of the ``amplitudes``.
     expanded
         The modes whose fluctuations must be small beside their own mean field.
     """
 
+    hamiltonian: sp.Expr
     amplitudes: tuple[Amplitude, ...]
     rates: tuple[sp.Expr, ...]
     expanded: tuple[int, ...]
@@ -79,12 +82,14 @@ class MeanField(Result):
         return photon_polynomial(self.rates, self.amplitudes)
 
     def formulas(self) -> list[Formula]:
-        lines = [Formula(sp.Symbol(x.alpha.name), x.value) for x in self.amplitudes]
+        lines = [Formula("linearised from", self.hamiltonian)]
+        lines += [Formula(sp.Symbol(x.alpha.name), x.value) for x in self.amplitudes]
         lines += [Formula("the mean field solves", equation) for equation in self.equations]
         return lines + ([] if self.polynomial is None else [Formula("and so", self.polynomial)])
 
     def _at(self, values: Mapping[sp.Expr, sp.Expr]) -> "MeanField":
-        return replace(self, rates=tuple(at_values(rate, values) for rate in self.rates))
+        rates = tuple(at_values(rate, values) for rate in self.rates)
+        return replace(self, hamiltonian=at_values(self.hamiltonian, values), rates=rates)
 
     @cached_property
     def _terms(self) -> list[dict[tuple[int, ...], tuple[sp.Expr, sp.Expr]]]:

@@ -26,7 +26,7 @@ class BranchSweep:
     axes: tuple[Axis, ...]
     place: np.ndarray
     amplitudes: np.ndarray
-    stable: np.ndarray
+    kinds: np.ndarray
     columns: dict[str, np.ndarray]
     curves: list[str]
 
@@ -66,7 +66,8 @@ def sweep_branches(
             ) from None
         rows += [(place, steps, k, branch) for k, branch in enumerate(branches, 1)]
     amplitudes = np.array([row[3].amplitudes for row in rows], dtype=complex).reshape(-1, len(model.modes))
-    stable = np.array([row[3].stable for row in rows], dtype=bool)
+    kinds = np.array([row[3].kind for row in rows], dtype=str)
+    stable = kinds == "stable"
     inputs = {x.symbol: x.values[[row[1][k] for row in rows]] for k, x in enumerate(axes)}
     columns = {x.name: values for x, values in inputs.items()}
 
@@ -78,7 +79,7 @@ def sweep_branches(
 
     add("branch", np.array([row[2] for row in rows]))
     add("stable", stable.astype(np.uint8))
-    add("kind", np.array([row[3].kind for row in rows]))
+    add("kind", kinds)
     curves = []
     for one, z in zip(model.mean_field.amplitudes, amplitudes.T, strict=True):
         known = {one.n: np.abs(z) ** 2, one.phi: np.angle(z), one.re: z.real, one.im: z.imag}
@@ -107,4 +108,4 @@ def sweep_branches(
     for i, x in names:
         for j, y in names[i:]:
             add(f"cov({x} {y})", covariance[:, i, j])
-    return BranchSweep(tuple(axes), np.array([row[0] for row in rows]), amplitudes, stable, columns, curves)
+    return BranchSweep(tuple(axes), np.array([row[0] for row in rows]), amplitudes, kinds, columns, curves)

@@ -11,6 +11,8 @@ from itertools import count
 import sympy as sp
 
 from gaussym.algebra.rings.zero import is_zero
+from gaussym.gaussian.nonlinear.linearized import Linearized
+from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.proofs.steps import Step
@@ -76,6 +78,8 @@ def model(sheet: Sheet) -> Iterator[Step]:
 def equations_of_motion(sheet: Sheet) -> Iterator[Step]:
     """How the mean and the covariance evolve, with the drift, the noise and the drive."""
     form = getattr(sheet.shown, "lindblad", None)
+    if isinstance(sheet.shown, Linearized):
+        yield from _mean_field(sheet, sheet.shown.mean_field)
     # A jump with a negative rate is not the operator that is printed for it.
     if form and is_zero(form.gram - form.C.applyfunc(conjugate).T * form.C):
         yield from _by_commutators(sheet, form.hamiltonian, form.jumps)
@@ -84,6 +88,19 @@ def equations_of_motion(sheet: Sheet) -> Iterator[Step]:
     sheet.given |= {x: y for x, y in zip(sheet.lettered, sheet.drift.value, strict=True) if x != y}
     if sheet.shown.domain is not sp.true:
         yield step("Throughout we assume", notation(None, sheet.shown.domain))
+
+
+def _mean_field(sheet: Sheet, field: MeanField) -> Iterator[Step]:
+    """Stated, and not checked by a second method."""
+    yield step("We start from", notation(sheet.symbol("H_0"), tidied(field.hamiltonian)))
+    yield step(
+        "In normal order, we replace each mode operator by its mean,",
+        *(notation(sp.Symbol(x.alpha.name), x.value) for x in field.amplitudes),
+    )
+    yield step("With the damping, these are stationary where", *(notation(None, x) for x in field.equations))
+    if field.polynomial is not None:
+        yield step("which implies", notation(None, field.polynomial))
+    yield step("We expand to second order about such a solution, and use its equations in the linear terms.")
 
 
 def _as_given(sheet: Sheet) -> Iterator[Step]:

@@ -131,3 +131,11 @@ def test_sweep_has_a_row_for_each_branch(run):
 def test_a_plot_joins_the_branches_into_an_s():
     paths = _paths(np.array([0, 1, 1, 1, 2]), np.array([[0], [1], [4], [5], [6]]))
     assert sorted(x for x in paths if len(x) > 1) == [[0, 1], [1, 2], [2, 3], [3, 4]]
+
+
+def test_the_worked_appendix_states_the_mean_field():
+    assert "n_a*(kappa**2/4 + (Delta - U*n_a)**2)" in str(gs.derivation(KERR))
+
+
+def test_a_plot_joins_a_pitchfork_to_its_stem():
+    assert [2, 0, 3] in _paths(np.array([0, 1, 1, 1]), np.array([[0], [0], [-1], [1]]))
