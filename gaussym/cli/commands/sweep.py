@@ -110,7 +110,8 @@ def _run_on_branches(args: argparse.Namespace, request: Any) -> int:
         figure = branch_figure(_title(request.model, fixed), found)
         files |= {path: rendered(figure, path.suffix.lower()[1:]) for path in plots}
     write_files(files)
-    summary = f"Wrote {', '.join(map(str, args.out))}: {len(found.kinds)} rows, {sum(found.kinds == 'stable')} stable\n"
+    counts = f"{len(found.kinds)} rows, {sum(found.kinds == 'stable')} stable"
+    summary = f"Wrote {', '.join(map(str, args.out))}: {counts}\n"
     sys.stdout.writelines([summary] if files else found.csv())
     return 0
 
