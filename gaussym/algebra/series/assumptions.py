@@ -6,6 +6,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.signs import Signs
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.errors import UndecidedError
 
@@ -30,6 +31,12 @@ class Assumptions:
         self.clauses: list[Boolean] = []
         self.nonzero: list[sp.Expr] = []
 
+    def copy(self) -> "Assumptions":
+        """The same clauses, to which others may be added on trial."""
+        other = Assumptions()
+        other.clauses += self.clauses
+        return other
+
     def sign(self, value: sp.Expr) -> int | None:
         """The sign of a value wherever it is not zero; None if that is not seen."""
         if value.has(sp.I) or not (is_real(value) or value.is_number):
@@ -49,9 +56,10 @@ class Assumptions:
         possible = signs.of(rest) - {0}
         return next(iter(possible)) if len(possible) == 1 else None
 
-    def modulus(self, value: sp.Expr) -> sp.Expr:
-        """That of a real value."""
-        return sp.Abs(value) if (side := self.sign(value)) is None else side * value
+    def without_moduli(self, expr: sp.Expr) -> sp.Expr:
+        """With x or -x for each |x| whose sign is known."""
+        sides = {x: self.sign(x.args[0]) for x in nodes([expr]) if x.func is sp.Abs}
+        return replaced(expr, {x: side * x.args[0] for x, side in sides.items() if side})
 
     def power(self, value: sp.Expr, exponent: sp.Rational) -> sp.Expr:
         """The principal power, with the factors of known sign taken out."""
@@ -71,7 +79,7 @@ class Assumptions:
     def guards(self) -> list[Boolean]:
         """That no factor vanishes, also if it is declared positive: it may be switched off later."""
         factors = {
-            factor.as_base_exp()[0]
+            factor.as_base_exp()[0].primitive()[1]
             for value in set(self.nonzero)
             for factor in sp.Mul.make_args(sp.numer(normal(value)))
             if factor.func is not sp.exp

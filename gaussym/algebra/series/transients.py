@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import sympy as sp
 
-from gaussym.algebra.rings.atoms import leaves
+from gaussym.algebra.rings.atoms import is_real, leaves
 from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.algebra.rings.trees import applied, nodes, replaced
-from gaussym.algebra.rings.zero import normal, real_imag
+from gaussym.algebra.rings.zero import is_zero, normal, real_imag
 from gaussym.algebra.series.assumptions import Assumptions, is_nothing, positive
 from gaussym.algebra.series.truncated_series import SMALL, expansion
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
@@ -32,12 +32,24 @@ def settled(expr: sp.Expr, assumed: Assumptions, *, up_to_growth: bool = False) 
     """
     if not any(_is_exponential(x) or x == FADING for x in nodes([expr])):
         return expr
-    transients = _Transients(assumed)
-    exponent, amplitude = transients.dominant(transients.marked(expr))
-    if exponent == 0 or (up_to_growth and not exponent.has(sp.I)):
-        return amplitude
-    transients.require_decay(exponent)
-    return sp.S.Zero
+    found, choice, choices = [], 0, 1
+    while choice < choices:  # each choice is a regime, in which another exponential is the largest
+        regime = assumed.copy()
+        transients = _Transients(regime, choice)
+        try:
+            found.append((transients.value(expr, up_to_growth), regime))
+        except (NoLimitError, UndecidedError):
+            if transients.choices == choices == 1:
+                raise
+        choice, choices = choice + 1, max(choices, transients.choices)
+    if choices > 1:
+        found = [(value, x) for value, x in found if sp.And(*x.clauses) is not sp.false]
+    if not found or not all(value == found[0][0] or is_zero(value - found[0][0]) for value, _ in found):
+        raise UndecidedError("the limit depends on which exponential is the largest; give the rates values")
+    known = len(assumed.clauses)
+    assumed.clauses.append(sp.Or(*(sp.And(*x.clauses[known:]) for _, x in found)))
+    assumed.nonzero += [value for _, x in found for value in x.nonzero]
+    return found[0][0]
 
 
 def _is_exponential(node: sp.Basic) -> bool:
@@ -47,9 +59,17 @@ def _is_exponential(node: sp.Basic) -> bool:
 class _Transients:
     """Each exponential of something infinite is a symbol, whose exponent is kept aside."""
 
-    def __init__(self, assumed: Assumptions) -> None:
-        self._assumed = assumed
+    def __init__(self, assumed: Assumptions, choice: int) -> None:
+        self._assumed, self._choice, self.choices = assumed, choice, 1
         self._exponents: dict[sp.Symbol, sp.Expr] = {}
+
+    def value(self, expr: sp.Expr, up_to_growth: bool) -> sp.Expr:
+        """See `settled`."""
+        exponent, amplitude = self.dominant(self.marked(expr))
+        if exponent == 0 or (up_to_growth and is_real(exponent)):
+            return amplitude
+        self.require_decay(exponent)
+        return sp.S.Zero
 
     def marked(self, expr: sp.Expr) -> sp.Expr:
         """As a fraction in those symbols and `FADING`."""
@@ -58,7 +78,12 @@ class _Transients:
     def _leaf(self, leaf: sp.Expr) -> sp.Expr:
         args = [self.marked(x) for x in leaf.args]
         if any(x.has(FADING, *self._exponents) for x in args):
-            return self._function_of_transients(leaf, args)
+            try:
+                return self._function_of_transients(leaf, args)
+            except NoLimitError:  # the whole may have one all the same
+                raise UndecidedError(
+                    f"the limit is not found: an argument of {leaf.func.__name__} grows or oscillates"
+                ) from None
         if not _is_exponential(leaf):
             return leaf
         if leaf.is_Pow:
@@ -82,11 +107,15 @@ class _Transients:
         return symbol * sp.exp(normal(exponent - pole))
 
     def _function_of_transients(self, leaf: sp.Expr, args: list[sp.Expr]) -> sp.Expr:
+        if leaf.func is sp.Abs and (side := self._final_sign(args[0])):
+            return side * args[0]
+        if leaf.func in (sp.Max, sp.Min) and len(args) == 2 and (side := self._final_sign(args[0] - args[1])):
+            return args[(side > 0) != (leaf.func is sp.Max)]
         if leaf.func is sp.log or (leaf.is_Pow and leaf.exp.is_Rational):
             exponent, amplitude = self.dominant(args[0])
             if amplitude == 0 and leaf.is_Pow and leaf.exp > 0 and exponent == 0:
                 return FADING
-            if amplitude != 0 and not exponent.has(sp.I):
+            if amplitude != 0 and is_real(exponent):
                 self._assumed.nonzero += [amplitude] * (exponent != 0 and not amplitude.has(SMALL))
                 if leaf.func is sp.log:
                     return exponent + sp.log(amplitude) + FADING
@@ -98,8 +127,17 @@ class _Transients:
             return applied(leaf.func, [x if exponent == 0 else sp.S.Zero for exponent, x in found]) + FADING
         raise UndecidedError(f"the limit of {leaf.func.__name__} of these exponentials is not found")
 
+    def _final_sign(self, marked: sp.Expr) -> int | None:
+        exponent, amplitude = self.dominant(marked)
+        series = expansion(amplitude, None, self._assumed)
+        if not is_real(exponent) or not series.terms or not (side := self._assumed.sign(series.first)):
+            return None
+        self._assumed.nonzero.append(series.first)
+        return side
+
     def dominant(self, marked: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The exponent and the amplitude of the term that outlasts the others."""
+        marked = self._assumed.without_moduli(marked)
         ring = Ring([marked, FADING])
         top, bottom = (self._by_exponent(ring, x) for x in ring.fraction(marked))
         if not top:
@@ -130,11 +168,20 @@ class _Transients:
         return {exponent: x for exponent, x in groups.items() if not x.is_zero()}
 
     def _largest(self, groups: dict[sp.Expr, Poly], expected: sp.Expr) -> sp.Expr:
-        """The exponent that is seen to be the largest; or the expected one, which is then assumed to be."""
-        best = next(
-            (x for x in groups if all(x == y or self._growth(y - x) == -1 for y in groups)),
-            expected,
-        )
+        """The exponent that is seen to be the largest, or else is assumed to be: the expected one if it can."""
+
+        def is_beaten(x: sp.Expr) -> bool:
+            return any(x != y and self._growth(x - y) == -1 for y in groups)
+
+        left = sorted((x for x in groups if not is_beaten(x)), key=sp.default_sort_key)
+        real = [x for x in left if is_real(x)]
+        if len(left) == 1:
+            (best,) = left
+        elif not real or not is_beaten(expected):
+            best = expected
+        else:
+            self.choices = max(self.choices, len(real))
+            best = real[min(self._choice, len(real) - 1)]
         for other in groups.keys() - {best}:
             self.require_decay(other - best)
         return best
@@ -149,7 +196,12 @@ class _Transients:
     def require_decay(self, exponent: sp.Expr) -> None:
         """Assume that an exponential decays; for a + sqrt(z), with either root."""
         rate = sp.expand(self._rate(exponent))
-        roots = [x for x in rate.atoms(sp.Pow) if x.exp == sp.S.Half and self._assumed.sign(x.base) != 1]
+        if self._growth(exponent) == -1:
+            self._assumed.nonzero.append(real_imag(rate)[0] if rate.has(sp.I) else rate)
+            return
+        roots = [x for x in rate.atoms(sp.Pow) if x.exp == sp.S.Half and not x.is_number]
+        if self._assumed.sign(rate.as_independent(*roots, as_Add=True)[0]) != -1:
+            roots = [x for x in roots if self._assumed.sign(x.base) != 1]
         plain, root = rate.as_independent(*roots, as_Add=True) if roots else (rate, sp.S.Zero)
         plain = real_imag(plain)[0] if plain.has(sp.I) else plain
         if len(roots) > 1 or root.has(sp.I):

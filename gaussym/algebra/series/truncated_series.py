@@ -4,7 +4,7 @@ Whatever is a fraction in `SMALL` is expanded in FLINT at one go; only functions
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import sympy as sp
 from gaussym.algebra.real_sets.signs import coefficients
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.ring import Ring
-from gaussym.algebra.rings.trees import applied
+from gaussym.algebra.rings.trees import applied, nodes, replaced
 from gaussym.algebra.rings.zero import normal, surely_vanishes
 from gaussym.algebra.series.assumptions import Assumptions, is_nothing
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
@@ -38,6 +38,19 @@ _ZERO, _ONE = sp.S.Zero, sp.S.One
 
 class _TooShallowError(Exception):
     """All known terms have cancelled where the first is needed."""
+
+
+class _Part(sp.Function):
+    """``_Part(0, z)`` is re z, and ``_Part(1, z)`` is im z, which SymPy would write in angles."""
+
+    is_real = True
+
+
+def moved(expr: sp.Expr, step: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """An expression with some symbols written in terms of `SMALL`."""
+    parts = [x for x in nodes([expr]) if x.func in (sp.re, sp.im) and x.has(*step)]
+    inert = {x: _Part(int(x.func is sp.im), moved(x.args[0], step)) for x in parts}
+    return replaced(expr, {**step, **inert})
 
 
 class Series(NamedTuple):
@@ -150,10 +163,12 @@ class _Expander:
         if expr.func in (sp.Max, sp.Min):
             side = sp.S(1 if expr.func is sp.Max else -1)
             return _scaled(reduce(self._larger, (self.of(side * x) for x in expr.args)), side)
+        if expr.func is _Part:
+            return self._function((sp.re, sp.im)[expr.args[0]], expr.args[1])
         if expr.func in _CONTINUOUS:
             values = [self._split(self.of(x), expr.func)[0] for x in expr.args]
             return _series([(_ZERO, applied(expr.func, values))], BARELY)
-        if expr.func in (*_SMOOTH, sp.log, sp.Abs, sp.re, sp.im, sp.conjugate, ModeEntropy):
+        if expr.func in (*_SMOOTH, sp.log, sp.Abs, sp.conjugate, ModeEntropy):
             return self._function(expr.func, expr.args[0])
         raise UndecidedError(
             f"there is no expansion of {expr.func.__name__}; give the other parameters values, and sweep"
@@ -162,7 +177,7 @@ class _Expander:
     def _function(self, function: type, argument: sp.Expr) -> Series:
         inner = self.of(argument)
         if function in (sp.re, sp.im, sp.conjugate):
-            return _series(((k, function(x)) for k, x in inner.terms.items()), inner.error)
+            return _series(((k, applied(function, [x])) for k, x in inner.terms.items()), inner.error)
         if function is sp.log:
             return self._log(inner)
         if function is sp.Abs:

@@ -11,7 +11,7 @@ from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.algebra.series.assumptions import Assumptions, positive
 from gaussym.algebra.series.transients import FADING, NoLimitError, settled
-from gaussym.algebra.series.truncated_series import BARELY, LOGARITHM, SMALL, expansion
+from gaussym.algebra.series.truncated_series import BARELY, LOGARITHM, SMALL, expansion, moved
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError, UndecidedError, UnstableError
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation
@@ -193,11 +193,11 @@ def _along(value: Any, clauses: list[Boolean], step: Values, path: Approach) -> 
         return None
 
     def expanded(entry: sp.Expr) -> sp.Expr:
-        entry = settled(_relaxed(replaced(entry, step), assumed), assumed)
+        entry = settled(_relaxed(moved(entry, step), assumed), assumed)
         terms = expansion(entry, path.order or BARELY, assumed).terms
         if path.order is None and any(power < 0 or x.has(LOGARITHM) for power, x in terms.items()):
             raise NoLimitError("it diverges; a series shows how")
-        return replaced(sp.Add(*terms.values()), {LOGARITHM: sp.S.Zero})
+        return assumed.without_moduli(replaced(sp.Add(*terms.values()), {LOGARITHM: sp.S.Zero}))
 
     value = value.applyfunc(expanded) if isinstance(value, sp.MatrixBase) else expanded(value)
     found = sp.And.make_args(sp.And(*assumed.clauses))
@@ -224,7 +224,7 @@ def _eventually(clause: Boolean, step: Values, assumed: Assumptions) -> Boolean:
     if not clause.is_Relational:
         raise UndecidedError(f"the limit of the condition {str(clause)[:200]} is not found")
     is_order = not isinstance(clause, sp.Eq | sp.Ne)
-    gap = replaced(clause.gts - clause.lts if is_order else clause.lhs - clause.rhs, step)
+    gap = moved(clause.gts - clause.lts if is_order else clause.lhs - clause.rhs, step)
     series = expansion(settled(gap, assumed, up_to_growth=True), None, assumed)
     if not series.terms:
         return clause.func(0, 0)

@@ -117,6 +117,13 @@ def test_transients_end_in_the_steady_state():
     assert late.condition == steady.condition
 
 
+def test_entanglement_saturates_on_both_sides_of_the_threshold():
+    model = gs.Generator.from_lindblad(g * (a.dag * b.dag + a.a * b.a), [(kappa, a.a), (kappa, b.a)], [a, b])
+    late = model.channel(t).apply(gs.State.vacuum(2)).logarithmic_negativity("a", "b").limit(t, sp.oo)
+    values = gs.kernel(late)(g=[0.25, 2], kappa=1).value
+    np.testing.assert_allclose(values, np.log([1.5, 5]))
+
+
 def test_a_laboratory_model_follows_its_definitions():
     phonons = gs.observe(gs.example("membrane_si"), "occupation(b)")
     point = {"Delta": 7e6, "T": 4}
