@@ -39,6 +39,9 @@ class Assumptions:
 
     def sign(self, value: sp.Expr) -> int | None:
         """The sign of a value wherever it is not zero; None if that is not seen."""
+        number, rest = value.as_coeff_Mul()
+        if rest.func is sp.log and self.sign(rest.args[0]) == 1:
+            return self.sign(number * (rest.args[0] - 1))
         if value.has(sp.I) or not (is_real(value) or value.is_number):
             return None
         facts = [x.gts - x.lts for x in sp.And.make_args(sp.And(*self.clauses)) if x.func in (sp.Gt, sp.Lt)]

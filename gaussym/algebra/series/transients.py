@@ -47,7 +47,10 @@ def settled(expr: sp.Expr, assumed: Assumptions, *, up_to_growth: bool = False) 
     if not found or not all(value == found[0][0] or is_zero(value - found[0][0]) for value, _ in found):
         raise UndecidedError("the limit depends on which exponential is the largest; give the rates values")
     known = len(assumed.clauses)
-    assumed.clauses.append(sp.Or(*(sp.And(*x.clauses[known:]) for _, x in found)))
+    regimes = [sp.And(*x.clauses[known:]) for _, x in found]
+    if len(regimes) == 2 and all(x.func is sp.Gt for x in regimes) and regimes[0].lhs == -regimes[1].lhs:
+        regimes = [sp.Ne(regimes[0].lhs, 0)]
+    assumed.clauses.append(sp.Or(*regimes))
     assumed.nonzero += [value for _, x in found for value in x.nonzero]
     return found[0][0]
 
@@ -168,7 +171,7 @@ class _Transients:
         return {exponent: x for exponent, x in groups.items() if not x.is_zero()}
 
     def _largest(self, groups: dict[sp.Expr, Poly], expected: sp.Expr) -> sp.Expr:
-        """The exponent that is seen to be the largest, or else is assumed to be: the expected one if it can."""
+        """The exponent that is seen, or else assumed, to be the largest; if possible the expected one."""
 
         def is_beaten(x: sp.Expr) -> bool:
             return any(x != y and self._growth(x - y) == -1 for y in groups)

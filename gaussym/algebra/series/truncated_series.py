@@ -177,7 +177,7 @@ class _Expander:
     def _function(self, function: type, argument: sp.Expr) -> Series:
         inner = self.of(argument)
         if function in (sp.re, sp.im, sp.conjugate):
-            return _series(((k, applied(function, [x])) for k, x in inner.terms.items()), inner.error)
+            return _series(((k, _without_angles(function, x)) for k, x in inner.terms.items()), inner.error)
         if function is sp.log:
             return self._log(inner)
         if function is sp.Abs:
@@ -276,6 +276,11 @@ class _Expander:
             return self._sum(step, lambda k: 1 / sp.factorial(2 * k + (function is SinhcSqrt)))
         x = sp.Dummy()
         return self._sum(step, lambda k: function(x).diff(x, k).xreplace({x: value}) / sp.factorial(k))
+
+
+def _without_angles(part: type, value: sp.Expr) -> sp.Expr:
+    found = applied(part, [value])
+    return part(value, evaluate=False) if found.has(sp.atan2, sp.arg) else found
 
 
 def _is_fraction(expr: sp.Expr) -> bool:

@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
+from gaussym.algebra.shortening.labels import Notation
 from gaussym.algebra.shortening.shortener import Shortener
 from gaussym.errors import GaussymWarning, InputError, TooLargeError
 from gaussym.gaussian.dynamics.adiabatic import Reduction, reduction
@@ -263,25 +264,27 @@ class Eliminated(Generator):
 
     def frequency_shift(self, mode: Any = None) -> Quantity:
         """The optical spring: what is added to the frequency of a mode."""
-        return self._rate("delta_omega", mode, 1, 0, 0)
+        return self._rate("delta_omega", r"\delta\omega", mode, 1, 0, 0)
 
     def cooling_rate(self, mode: Any = None) -> Quantity:
         """A-, the added rate at which a mode loses each quantum."""
-        return self._rate("A_-", mode, 0, 1, 0)
+        return self._rate("A_-", "A_{-}", mode, 0, 1, 0)
 
     def heating_rate(self, mode: Any = None) -> Quantity:
         """A+, the added noise: the quanta per time that a mode gains in its ground state."""
-        return self._rate("A_+", mode, 0, 0, 1)
+        return self._rate("A_+", "A_{+}", mode, 0, 0, 1)
 
     def induced_damping(self, mode: Any = None) -> Quantity:
         """The optical damping A- minus A+, which adds to the decay rate of a mode's energy."""
-        return self._rate("Gamma_opt", mode, 0, 1, -1)
+        return self._rate("Gamma_opt", r"\Gamma_{\mathrm{opt}}", mode, 0, 1, -1)
 
-    def _rate(self, name: str, mode: Any, *weights: int) -> Quantity:
+    def _rate(self, name: str, latex: str, mode: Any, *weights: int) -> Quantity:
         if mode is None and len(self.modes) > 1:
             raise InputError(f"name one of the modes {', '.join(self.modes)}")
         (k,) = [0] if mode is None else mode_indices([mode], self.modes)
-        label = sp.Symbol(name if len(self.modes) == 1 else f"{name}^{self.modes[k]}")
+        label = Notation(name, latex)
+        if len(self.modes) > 1:
+            label = Notation(f"{name}({self.modes[k]})", latex + "^{(%s)}", sp.Symbol(self.modes[k]))
         value = self._rates[k, :].dot(weights)
         with suppress(TooLargeError):
             if not self._abbreviation:

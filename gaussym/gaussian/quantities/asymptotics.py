@@ -16,7 +16,7 @@ from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError, UndecidedError, UnstableError
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation
 from gaussym.gaussian.phase_space.parameters import admissible, by_name, replacements
-from gaussym.gaussian.quantities.recipe import Form, Held, Recipe, Values, Way, remaining
+from gaussym.gaussian.quantities.recipe import Form, Held, Recipe, Values, Way, remaining, with_guards
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov
 from gaussym.matrices.verdicts.stability import hurwitz
 
@@ -108,7 +108,7 @@ class Limit(Held):
         if way is Way.IMPLICIT:
             value, condition, domain, *_ = self.result(Way.NAMED)
             names = Abbreviation(None, self.meanings).spelled_out()
-            return Form(replaced(value, names), remaining(condition, names), _with_guards(domain, names))
+            return Form(replaced(value, names), remaining(condition, names), with_guards(domain, names))
         return super()._compute(way)
 
     def _inner(self, way: Way) -> Form:
@@ -131,17 +131,6 @@ class Limit(Held):
 def has_limit(recipe: Recipe) -> bool:
     """Whether a limit or a series is taken anywhere in it."""
     return any(isinstance(x, Limit) for x in recipe.walk())
-
-
-def _with_guards(domain: Boolean, values: Values) -> Boolean:
-    """Like `remaining`, but an inequation stays even if the declared signs imply it."""
-    clauses = []
-    for clause in sp.And.make_args(domain):
-        if isinstance(clause, sp.Ne) and (gap := replaced(clause.lhs - clause.rhs, values)).free_symbols:
-            clauses.append(sp.Ne(gap, 0, evaluate=False))
-        else:
-            clauses.append(remaining(clause, values))
-    return sp.And(*clauses)
 
 
 def without_guards(condition: Boolean) -> Boolean:

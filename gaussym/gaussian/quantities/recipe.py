@@ -205,7 +205,7 @@ def form_at(form: Form, values: Values) -> Form:
     """A finished form with values put in."""
     put = substitution(values)
     parts = tuple((name, put(part)) for name, part in form.parts)
-    condition, domain = (remaining(x, values) for x in (form.condition, form.domain))
+    condition, domain = remaining(form.condition, values), with_guards(form.domain, values)
     return Form(finite(put(form.value)), condition, domain, put(form.outline) if parts else None, parts)
 
 
@@ -216,6 +216,17 @@ def remaining(condition: Boolean, values: Values) -> Boolean:
     except TypeError:  # SymPy refuses to order values that are not real or not finite
         return sp.false
     return sp.And(*(clause if parameters_in([clause]) else holds(clause) for clause in clauses))
+
+
+def with_guards(domain: Boolean, values: Values) -> Boolean:
+    """Like `remaining`, but an inequation stays even if the declared signs imply it: a rate may yet be 0."""
+    clauses = []
+    for clause in sp.And.make_args(domain):
+        if isinstance(clause, sp.Ne) and (gap := replaced(clause.lhs - clause.rhs, values)).free_symbols:
+            clauses.append(sp.Ne(gap, 0, evaluate=False))
+        else:
+            clauses.append(remaining(clause, values))
+    return sp.And(*clauses)
 
 
 def finite(value: Any) -> Any:
