@@ -42,7 +42,9 @@ def test_the_order_of_limits_matters_and_is_shown():
 def test_a_rate_that_is_switched_off_afterwards():
     share = given(gamma / (gamma + g**2)).limit(g, 0)
     assert (share.value, share.subs({gamma: 0}).value) == (1, 0)
-    np.testing.assert_array_equal(gs.kernel(share)(gamma=[1, 0]).value, [1, np.nan])
+    rate = sp.Symbol("rate", nonnegative=True)
+    run = gs.kernel(given(rate / (rate + g**2)).limit(g, 0))
+    np.testing.assert_array_equal(run(rate=[1, 0]).value, [1, np.nan])
     with pytest.raises(gs.UnstableError):
         share.subs({gamma: kappa}).subs({kappa: 0})
 
