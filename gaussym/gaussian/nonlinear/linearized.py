@@ -134,6 +134,11 @@ class Linearized(Generator):
         return self._expansion.mean_field
 
     @property
+    def _moving_the_mean_field(self) -> set[sp.Symbol]:
+        used = {symbol for rate in self.mean_field.rates for symbol in rate.free_symbols}
+        return used & set(self.parameters.values()) - set(self.amplitudes.values())
+
+    @property
     def amplitudes(self) -> dict[str, sp.Symbol]:
         """The parameters that are not free, but fixed by the `mean_field`."""
         return {x.name: x for one in self.mean_field.amplitudes for x in one.symbols}

@@ -4,6 +4,7 @@ The *closed* way solves the models exactly. The *implicit* way leaves their solu
 Arb and the kernels compute for any number of modes. One function serves both, so the two cannot disagree.
 """
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
 from functools import cached_property
@@ -15,7 +16,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.trees import nodes, replaced
-from gaussym.errors import InputError
+from gaussym.errors import GaussymWarning, InputError
 from gaussym.matrices.implicit.certain_digits import holds
 from gaussym.matrices.implicit.unknowns import parameters_in, substitution
 
@@ -146,10 +147,17 @@ class Held(Recipe):
     """
 
     def __init__(
-        self, function: Callable[..., Form], *arguments: Any, later: tuple[Values, ...] = ()
+        self, function: Callable[..., Form], *arguments: Any, later: tuple[Values, ...] | None = None
     ) -> None:
         super().__init__(function, *arguments)
-        self._later = later
+        self._later = later or ()
+        inner, symbols, *_ = arguments
+        for model in inner.models if later is None else ():
+            if moving := set(symbols) & getattr(model, "_moving_the_mean_field", set()):
+                message = (
+                    f"the mean field moves with {min(moving, key=str)}, but its amplitudes are held fixed"
+                )
+                warnings.warn(message, GaussymWarning, stacklevel=3)
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"_later": self._later}

@@ -139,3 +139,8 @@ def test_the_worked_appendix_states_the_mean_field():
 
 def test_a_plot_joins_a_pitchfork_to_its_stem():
     assert [2, 0, 3] in _paths(np.array([0, 1, 1, 1]), np.array([[0], [0], [-1], [1]]))
+
+
+def test_a_derivative_says_that_it_holds_the_amplitudes_fixed():
+    with pytest.warns(gs.GaussymWarning, match="moves with Delta"):
+        gs.observe(gs.example("kerr"), "diff(purity, Delta)")
