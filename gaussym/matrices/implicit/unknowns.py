@@ -20,6 +20,9 @@ from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
 _LARGEST_WITH_CLASSES = 16
 _LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable"}
 
+#: The time inside a varying `System`, and the time inside an `Average`. Both are bound: no parameters.
+CLOCK, PHASE = sp.Symbol("t'", real=True), sp.Symbol("t''", nonnegative=True)
+
 
 @dataclass(frozen=True)
 class System:
@@ -27,6 +30,9 @@ class System:
 
     Without a ``time`` its unknowns are those of the steady state. With one they are X, Y and delta after
     that time. The matrices are real; noise and drive may hold unknowns of other systems.
+
+    Matrices that hold `CLOCK` vary, and the evolution is that from 0 to ``time``. If they have a ``period``,
+    a late time costs one period and a power.
     """
 
     drift: sp.ImmutableMatrix
@@ -34,6 +40,7 @@ class System:
     drive: sp.ImmutableMatrix
     discrete: bool
     time: sp.Expr | None = None
+    period: sp.Expr | None = None
 
     def __hash__(self) -> int:
         return self._hash
@@ -43,13 +50,21 @@ class System:
         return hash((self.discrete, *self.inputs))
 
     def __reduce__(self) -> tuple[Any, ...]:  # a hash is good for one process only
-        return System, (self.drift, self.noise, self.drive, self.discrete, self.time)
+        return System, (self.drift, self.noise, self.drive, self.discrete, self.time, self.period)
 
     @cached_property
     def inputs(self) -> tuple[sp.Expr, ...]:
-        """The entries of the three matrices, row by row, and the time if there is one."""
+        """The entries of the three matrices, row by row, and the time and the period if there are any."""
         entries = self.drift.flat() + self.noise.flat() + self.drive.flat()
-        return tuple(entries if self.time is None else [*entries, self.time])
+        return (*entries, *(x for x in (self.time, self.period) if x is not None))
+
+    @cached_property
+    def varying(self) -> bool:
+        return CLOCK in nodes(self.inputs)
+
+    @cached_property
+    def estimated(self) -> bool:
+        return self.varying or is_estimated(self.inputs)
 
     @cached_property
     def parameters(self) -> frozenset[sp.Symbol]:
@@ -126,6 +141,25 @@ class Unknown(sp.Symbol):
         return (lambda entry: acb(entry(self.part, *self.place))), [self.system]
 
 
+class Average(sp.Expr):
+    """``Average(expr, period)``: the mean of ``expr`` over `PHASE` from 0 to ``period``."""
+
+    is_commutative, is_number = True, False
+
+    def __new__(cls, expr: Any, period: Any) -> Any:
+        expr = sp.sympify(expr)
+        return super().__new__(cls, expr, sp.sympify(period)) if PHASE in _symbols_in([expr]) else expr
+
+    @property
+    def free_symbols(self) -> set[sp.Basic]:
+        return super().free_symbols - {PHASE}
+
+    def _eval_is_real(self) -> bool | None:
+        return self.args[0].is_real or None
+
+    _eval_is_extended_real = _eval_is_real
+
+
 @dataclass(frozen=True)
 class _Ordered:
     """A system as SymPy needs it to sort terms: in an order that is the same in every run."""
@@ -146,7 +180,24 @@ def parameters_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
     """The ordinary symbols on which some formulas depend, through their unknowns too."""
     symbols = {node for node in nodes(things) if node.is_Symbol}
     systems = {symbol.system for symbol in symbols if isinstance(symbol, Unknown)}
-    return {x for x in symbols if not isinstance(x, Unknown)}.union(*(x.parameters for x in systems))
+    return {x for x in symbols if not isinstance(x, Unknown)}.union(*(x.parameters for x in systems)) - {
+        CLOCK,
+        PHASE,
+    }
+
+
+def _symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
+    """All symbols, the bound ones too, here and in the systems behind."""
+    symbols = {node for node in nodes(things) if node.is_Symbol}
+    systems = {symbol.system for symbol in symbols if isinstance(symbol, Unknown)}
+    return symbols.union(*(_symbols_in(x.inputs) for x in systems))
+
+
+def is_estimated(things: Iterable[sp.Basic]) -> bool:
+    """Whether some formulas need numerical integration: they hold a varying system or an `Average`."""
+    parts = nodes(things)
+    systems = {x.system for x in parts if isinstance(x, Unknown)}
+    return any(isinstance(x, Average) for x in parts) or any(x.estimated for x in systems)
 
 
 def substitution(values: Mapping[sp.Expr, sp.Expr]) -> Callable[[Any], Any]:
@@ -154,11 +205,11 @@ def substitution(values: Mapping[sp.Expr, sp.Expr]) -> Callable[[Any], Any]:
 
     @cache
     def moved(system: System) -> System:
-        time = None if system.time is None else put(system.time)
-        return System(put(system.drift), put(system.noise), put(system.drive), system.discrete, time)
+        time, period = (None if x is None else put(x) for x in (system.time, system.period))
+        return System(put(system.drift), put(system.noise), put(system.drive), system.discrete, time, period)
 
     def put(thing: Any) -> Any:
-        found = {x: Unknown(moved(x.system), x.part, *x.place) for x in unknowns_in([thing])}
+        found = {x: Unknown(moved(x.system), x.part, *x.place) for x in unknowns_in([thing]) - set(values)}
         return replaced(thing, {**values, **found})
 
     return put

@@ -17,7 +17,8 @@ class Numbers:
     status : ndarray of uint8
         The values of `Status`.
     error : ndarray
-        A bound on the error of each output relative to its largest entry; NaN where there is none.
+        A bound on the error of each output relative to its largest entry; NaN where there is none. For
+        what was integrated numerically it is an estimate.
     """
 
     status: np.ndarray
@@ -26,7 +27,7 @@ class Numbers:
     @property
     def ok(self) -> np.ndarray:
         """Where there are values, and they are within the tolerance."""
-        return self.status <= Status.REFINED
+        return (self.status <= Status.REFINED) | (self.status == Status.ESTIMATED)
 
 
 @dataclass(frozen=True, eq=False)

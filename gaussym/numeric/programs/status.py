@@ -19,3 +19,5 @@ class Status(IntEnum):
     INVALID = 3
     #: Nothing is promised beyond the error bound, which may be infinite.
     DOUBTFUL = 4
+    #: Integrated numerically, and within the tolerance by an error that is an estimate, not a bound.
+    ESTIMATED = 5
