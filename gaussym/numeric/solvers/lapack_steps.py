@@ -32,9 +32,9 @@ def root_sum(powers: Sequence[int], time: Ball, coefficients: Sequence[Ball], di
     companion = [one if j == i + 1 else zero for i in range(order - 1) for j in range(order)]
     companion += [-coefficients[k] / scales[k + 1] for k in reversed(range(order))]
     source = [zero] * (order**2 - 1) + [one if len(powers) == 2 else zero]
-    entries, radius = evolve([companion, source, [zero] * order], time * unit, discrete)[len(powers) - 1]
+    entries = evolve([companion, source, [zero] * order], time * unit, discrete)[len(powers) - 1]
     row, column = (*powers, order - 1)[:2]
-    return Ball(entries[row * order + column], radius) / scales[2 * order + len(powers) - 3 - row - column]
+    return entries[row * order + column] / scales[2 * order + len(powers) - 3 - row - column]
 
 
 @dataclass(frozen=True)

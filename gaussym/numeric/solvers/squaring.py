@@ -6,106 +6,120 @@ like any other. Each stack of matrices carries a bound on its error in the spect
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from math import factorial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from gaussym.numeric.programs.double_double import WideBall
 from gaussym.numeric.programs.enclosures import SLACK, TINY, UNIT, Ball
-from gaussym.numeric.programs.straight_line import Node
+from gaussym.numeric.solvers.wide_arrays import Wide, entrywise, product, rounded, roundoff
 
-# A step has |A| t <= 1/4, so the map S -> A S + S A^T has a norm of at most 1/2 over it.
-_STEP, _TERMS = 0.25, 15
-_REMAINDER = 2 * 0.5**_TERMS / factorial(_TERMS + 1)
-_MOST_STEPS = 2.0**50
+# A step has |A| t <= 1/4 or, in double-double, 1/32. The map S -> A S + S A^T has twice that norm.
+_STEP, _WIDE_STEP, _TERMS = 1 / 4, 1 / 32, 15
+_MOST_STEPS = 2.0**53
+# So many entries of a stack are worked on at once, which keeps them in the cache.
+_CACHED = 12_000
 
 
-class Stack(NamedTuple):
-    """Matrices (points, rows, columns), and a bound on the norm of the error of each."""
+@dataclass(frozen=True)
+class Stack:
+    """Matrices (rows, columns, points), plain or `Wide`, and a bound on the norm of the error of each."""
 
-    value: np.ndarray
-    error: np.ndarray
+    value: Any
+    error: Any
 
-    @property
+    @cached_property
     def size(self) -> np.ndarray:
         """A bound on the spectral norm of the absolute values, free of underflow."""
-        sizes = np.abs(self.value)
-        return np.sqrt(np.einsum("pij->pi", sizes).max(1)) * np.sqrt(np.einsum("pij->pj", sizes).max(1))
+        sizes = np.abs(rounded(self.value))
+        return np.sqrt(sizes.sum(1).max(0)) * np.sqrt(sizes.sum(0).max(0))
 
-    @property
+    @cached_property
     def norm(self) -> np.ndarray:
         """A bound on the spectral norm that is sharp for a damped rotation."""
         size = self.size + TINY
-        unit = self.value / size[:, None, None]
-        gram = np.einsum("pij->pi", np.abs(unit @ unit.swapaxes(1, 2))).max(1)
-        return size * np.sqrt(gram + (unit.shape[2] + 4) * UNIT)
+        unit = rounded(self.value) / size
+        gram = np.abs(product(unit, unit.swapaxes(0, 1))).sum(1).max(0)
+        return size * np.sqrt(gram + (len(unit) + 6) * UNIT)
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.size.any() or self.error.any())
 
     def plus(self, other: "Stack") -> "Stack":
         total = Stack(self.value + other.value, self.error + other.error)
-        return total._replace(error=total.error + UNIT * total.size)
+        return Stack(total.value, total.error + roundoff(total.value) * total.size)
 
     def times(self, other: "Stack", norms: tuple[Any, Any] = (None, None)) -> "Stack":
-        inner, sizes = self.value.shape[2], (self.size, other.size)
+        inner, sizes = len(rounded(other.value)), (self.size, other.size)
         left, right = (size if norm is None else norm for size, norm in zip(sizes, norms, strict=True))
-        rounding = (inner + 1) * UNIT * sizes[0] * sizes[1] + inner**2 * TINY * (sizes[1] > 0)
+        rounding = (inner + 1) * roundoff(self.value) * sizes[0] * sizes[1] + inner**2 * TINY * (sizes[1] > 0)
         error = (left + self.error) * other.error + self.error * right + rounding
-        return Stack(self.value @ other.value, error)
+        return Stack(product(self.value, other.value), error)
 
-    def scaled(self, factor: np.ndarray, doubt: Any = 0) -> "Stack":
-        """Times a nonnegative number that is known to within a rounding and ``doubt``."""
-        size = self.size
-        error = (factor + doubt) * self.error + (2 * UNIT * factor + doubt) * size
-        return Stack(self.value * factor[:, None, None], error + self.value.shape[1] * TINY * (size > 0))
+    def scaled(self, time: "Stack") -> "Stack":
+        """Times a nonnegative number."""
+        factor, size = time.size, self.size
+        error = (factor + time.error) * self.error + (2 * roundoff(self.value) * factor + time.error) * size
+        return Stack(self.value * time.value, error + len(rounded(self.value)) * TINY * (size > 0))
 
     def transposed(self) -> "Stack":
-        return Stack(self.value.swapaxes(1, 2), self.error)
+        return Stack(self.value.swapaxes(0, 1), self.error)
 
     def where(self, chosen: np.ndarray, other: "Stack") -> "Stack":
-        value = np.where(chosen[:, None, None], self.value, other.value)
-        return Stack(value, np.where(chosen, self.error, other.error))
+        choose = partial(np.where, chosen)
+        return Stack(entrywise(choose, self.value, other.value), choose(self.error, other.error))
 
 
 Triple = tuple[Stack, Stack, Stack]
 
 
-def evolved(model: Triple, time: np.ndarray, doubt: np.ndarray, discrete: bool) -> Triple:
-    """X, Y and delta, for a time that is known to within ``doubt``."""
-    one = Stack(np.broadcast_to(np.eye(model[0].value.shape[1]), model[0].value.shape), np.zeros(len(time)))
+def evolved(model: Triple, time: Stack, discrete: bool) -> Triple:
+    """X, Y and delta, for a stack of times with one row and one column."""
+    duration, wide, exact = rounded(time.value)[0, 0], isinstance(time.value, Wide), np.zeros_like(time.error)
+    total: Any = [Stack(entrywise(np.zeros_like, x.value), exact) for x in model]
+    np.einsum("iip->ip", rounded(total[0].value))[:] = 1
     if discrete:
-        step, count = model, np.where((time == np.floor(time)) & (doubt < 0.5), time, np.nan)
+        step, count = model, np.where((duration == np.floor(duration)) & (time.error < 0.5), duration, np.nan)
     else:
-        reach = (model[0].size + model[0].error) * (time + doubt) * SLACK
-        count = np.exp2(np.ceil(np.log2(np.maximum(reach / _STEP, 1))))
-        step = _short_step(model, one, time / count, doubt / count)
-    usable = (time >= 0) & (count < _MOST_STEPS)
-    count = np.where(usable, count, 0).astype(np.int64)
-    total = one, *(Stack(np.zeros_like(x.value), one.error) for x in model[1:])
+        longest = _WIDE_STEP if wide else _STEP
+        reach = (model[0].size + model[0].error) * (duration + time.error) * SLACK
+        count = np.exp2(np.ceil(np.log2(np.maximum(reach / longest, 1))))
+        short = Stack(entrywise(lambda x: x / count, time.value), time.error / count)
+        step = _short_step(model, total[0], short, longest)
+    usable = (duration >= 0) & (count < _MOST_STEPS)
+    count = np.where(usable & (time.size + time.error > 0), count, 0).astype(np.int64)
     while count.any():
         if (odd := count % 2 == 1).any():
             following = _after(step, total) if discrete else step
-            total = tuple(x.where(odd, y) for x, y in zip(following, total, strict=True))
+            total = [x.where(odd, y) for x, y in zip(following, total, strict=True)]
         count //= 2
         step = _after(step, step) if count.any() else step
-    X, Y, delta = (x._replace(error=np.where(usable, x.error, np.nan)) for x in total)
+    X, Y, delta = (Stack(x.value, np.where(usable & np.isfinite(x.size), x.error, np.nan)) for x in total)
     return X, Y, delta
 
 
 def _after(second: Triple, first: Any) -> Triple:
     X, Y, delta = second
-    norm = X.norm
-    noise = X.times(first[1], (norm, None)).times(X.transposed(), (None, norm))
-    flow = X.times(first[0], (norm, norm if first is second else None))
-    return flow, noise.plus(Y), X.times(first[2], (norm, None)).plus(delta)
+    if not first[1].is_zero:
+        Y = X.times(first[1], (X.norm, None)).times(X.transposed(), (None, X.norm)).plus(Y)
+    if not first[2].is_zero:
+        delta = X.times(first[2], (X.norm, None)).plus(delta)
+    return X.times(first[0], (X.norm, X.norm if first is second else None)), Y, delta
 
 
-def _short_step(model: Triple, one: Stack, time: np.ndarray, doubt: np.ndarray) -> Triple:
-    A, D, u = (x.scaled(time, doubt) for x in model)
+def _short_step(model: Triple, one: Stack, time: Stack, longest: float) -> Triple:
+    A, D, u = (x.scaled(time) for x in model)
     series, Y = one.value, D.value
     for order in range(_TERMS, 1, -1):
-        half = A.value @ Y / order
-        series, Y = one.value + A.value @ series / order, D.value + (half + half.swapaxes(1, 2))
+        part = A.value / order
+        half = product(part, Y)
+        series, Y = one.value + product(part, series), D.value + (half + half.swapaxes(0, 1))
     # Horner's rule contracts by 1/4 or more at each step, so the roundings add up to a fixed multiple.
-    rounding = (len(one.value[0]) + 6) * UNIT + _REMAINDER
+    remainder = 2 * (2 * longest) ** _TERMS / factorial(_TERMS + 1)
+    rounding = (len(rounded(Y)) + 6) * roundoff(Y) + remainder
     integral = Stack(series, rounding + A.error)
     noise = Stack(Y, 2 * (D.error + (rounding + A.error) * (D.size + D.error)) + TINY * (D.size > 0))
     return one.plus(A.times(integral)), noise, integral.times(u)
@@ -113,33 +127,58 @@ def _short_step(model: Triple, one: Stack, time: np.ndarray, doubt: np.ndarray) 
 
 @dataclass(frozen=True)
 class Evolve:
-    """The ``foreign`` step: from entries and three errors, then a time and its error, to the like."""
+    """The ``foreign`` step, from A, D, u and the time to X, Y and delta.
+
+    Each is given by its entries, then their low parts if ``wide``, then its error.
+    """
 
     size: int
     discrete: bool
+    wide: bool
 
     @property
     def doubles(self) -> int:
-        return 24 * self.size**2
+        return 12 * self.size**2 * (1 + self.wide)
 
     def __call__(self, *arguments: np.ndarray) -> np.ndarray:
-        n, columns = self.size, np.array(np.broadcast_arrays(*arguments, np.zeros(1))[:-1])
-        *matrices, errors, (time, doubt) = np.split(columns, np.cumsum([n * n, n * n, n, 3]))
-        A, D, u = (
-            Stack(np.ascontiguousarray(x.T).reshape(len(time), n, -1), error)
-            for x, error in zip(matrices, errors, strict=True)
+        columns = np.array(np.broadcast_arrays(*arguments, np.zeros(1))[:-1])
+        # Points that need equally many squarings go together.
+        order = np.argsort(np.abs(columns[: self.size**2]).sum(0) * columns[-2 - self.wide])
+        found, length = np.empty_like(columns[: -2 - self.wide]), 1 + _CACHED // self.size**2
+        for start in range(0, len(order), length):
+            chosen = order[start : start + length]
+            found[:, chosen] = self._rows(columns.take(chosen, axis=1))
+        return found
+
+    def _rows(self, columns: np.ndarray) -> np.ndarray:
+        n, points, stacks = self.size, columns.shape[1], []
+        for shape in ((n, n), (n, n), (n, 1), (1, 1)):
+            end = shape[0] * shape[1] * (1 + self.wide)
+            parts = columns[:end].reshape(-1, *shape, points)
+            stacks.append(Stack(Wide(*parts) if self.wide else parts[0], columns[end]))
+            columns = columns[end + 1 :]
+        A, D, u, time = stacks
+        return np.vstack(
+            [
+                part.reshape(-1, points)
+                for x in evolved((A, D, u), time, self.discrete)
+                for part in ((x.value.high, x.value.low, x.error) if self.wide else (x.value, x.error))
+            ]
         )
-        found = evolved((A, D, u), time, doubt, self.discrete)
-        return np.vstack([*(x.value.reshape(len(time), -1).T for x in found), *(x.error for x in found)])
 
 
-def evolve(model: Sequence[Sequence[Ball]], time: Ball, discrete: bool) -> list[tuple[list[Node], Node]]:
-    """The entries of X, Y and delta in a program, each list with a bound on the error of its entries."""
-    builder, size = time.value.builder, len(model[2])
-    model, time = [[x.plain for x in matrix] for matrix in model], time.plain
-    errors = [builder.sum(x.radius for x in matrix) for matrix in model]
-    entries = [x.value for matrix in model for x in matrix]
-    call = builder.step("foreign", *entries, *errors, time.value, time.radius, data=Evolve(size, discrete))
-    items = (builder.step("item", call, data=k) for k in range(len(entries) + 3))
-    matrices = [[next(items) for _ in matrix] for matrix in model]
-    return list(zip(matrices, items, strict=True))
+def evolve(model: Sequence[Sequence[Ball]], time: Ball, discrete: bool) -> list[list[Ball]]:
+    """The entries of X, Y and delta in a program, in the precision of the time."""
+    builder, kind, arguments = time.value.builder, type(time), []
+    wide = kind is WideBall
+    for matrix in (*model, [kind.like(time.plain) if discrete else time]):
+        balls: list[Any] = [kind.like(x) for x in matrix]
+        lows = [x.low for x in balls if wide]
+        arguments += [*(x.value for x in balls), *lows, builder.sum(x.radius for x in balls)]
+    call = builder.step("foreign", *arguments, data=Evolve(len(model[2]), discrete, wide))
+    items, found = (builder.step("item", call, data=k) for k in range(len(arguments))), []
+    for matrix in model:
+        parts = [[next(items) for _ in matrix] for _ in range(1 + wide)]
+        radius = next(items)
+        found.append([kind(value, radius, *low) for value, *low in zip(*parts, strict=True)])
+    return found

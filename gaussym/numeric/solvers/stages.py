@@ -13,12 +13,26 @@ from gaussym.numeric.solvers.lowering import NotInDoubles
 
 def stages(problem: Problem) -> list[Callable[[], Program]]:
     """What makes each program; most kernels need only the first."""
-    later = [lambda: stages(definition)[0]()] if (definition := problem.definition) else []
+    later: list[Callable[[], Program]] = []
+    if definition := problem.definition:
+        later = [partial(_attempt, definition, wide) for wide in (False, True)[: 1 + _evolves(definition)]]
     try:
         first = program(problem)
     except NotInDoubles:
         return [partial(_undecided, problem), *later]
-    return [lambda: first, *[partial(program, problem, wide=True)] * first.standalone, *later]
+    widens = first.standalone or _evolves(problem)
+    return [lambda: first, *[partial(program, problem, wide=True)] * widens, *later]
+
+
+def _evolves(problem: Problem) -> bool:
+    return any(system.time is not None for system in problem.systems)
+
+
+def _attempt(problem: Problem, wide: bool) -> Program:
+    try:
+        return program(problem, wide=True) if wide else program(problem)
+    except NotInDoubles:
+        return _undecided(problem)
 
 
 @lru_cache(maxsize=16)

@@ -74,15 +74,25 @@ class Systems:
         matrices = {"flow": system.drift, "covariance": system.noise, "mean": system.drive}
         model = [[*map(self._real, x)] for x in matrices.values()]
         found = evolve(model, self.duration(system.time, system.discrete), system.discrete)
+        flow, covariance, mean = found
+        size, zero, driven = system.drift.rows, self._kind.of(self._builder.zero), _driven(system)
+        reached = [_reached(system, {j}) for j in range(size)]
+        places = [divmod(k, size) for k in range(size * size)]
         return {
-            part: {divmod(k, matrix.cols): self._kind.of(x, radius) for k, x in enumerate(entries)}
-            for (part, matrix), (entries, radius) in zip(matrices.items(), found, strict=True)
+            "flow": {(i, j): flow[i * size + j] if i in reached[j] else zero for i, j in places},
+            "covariance": dict(zip(places, covariance, strict=True)),
+            "mean": {(i, 0): x if i in driven else zero for i, x in enumerate(mean)},
         }
 
 
 def _driven(system: System) -> set[int]:
     """The entries of the mean that the drive reaches. The others are exactly zero, as behind an isolator."""
-    links, reached = system.drift.todok(), {i for i, _ in system.drive.todok()}
+    return _reached(system, {i for i, _ in system.drive.todok()})
+
+
+def _reached(system: System, sources: set[int]) -> set[int]:
+    """The quadratures into which the drift carries these."""
+    links, reached = system.drift.todok(), set(sources)
     while further := {i for i, j in links if j in reached} - reached:
         reached |= further
     return reached
