@@ -1,0 +1,110 @@
+"""The constant generator that stands for a fast periodic one: van Vleck's expansion in 1/Omega."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.rings.zero import is_zero
+from gaussym.errors import InputError
+from gaussym.gaussian.dynamics.piecewise import Piece, constant_pieces, held
+from gaussym.gaussian.phase_space.parameters import by_name
+from gaussym.gaussian.phase_space.variables import duration
+
+#: A, D and u.
+Matrices = Sequence[sp.MatrixBase]
+#: A sum of generators, each with its weight.
+Terms = list[tuple[sp.Expr, Matrices]]
+
+_TURN = sp.Dummy("turn", positive=True)  # stands for exp(i Omega t)
+
+
+def averaged(generator: Any, time: sp.Symbol, period: Any, order: int = 0) -> Any:
+    """The mean of a generator over a period and, at ``order=1``, its first correction in 1/Omega.
+
+    The correction is the sum of [S_m, C_m]/(2 m Omega), where C_m and S_m go with the cosine and the sine of
+    m Omega t. It does not depend on the phase of the drive. Its moments are those without the micromotion.
+    """
+    if order not in (0, 1):
+        raise InputError(f"the order of an averaged generator is 0 or 1, not {order!r}")
+    time = by_name(time, generator.parameters.values())
+    period = duration(period, generator.parameters, False)
+    if period.is_zero or period.has(time):
+        raise InputError(f"a period is positive and does not depend on the time, unlike {period}")
+    if pieces := constant_pieces(generator, time, 0, period):
+        mean, correction = _of_pieces(pieces, period)
+        assumed = sp.And(*(piece.value.domain for piece in pieces))
+    else:
+        mean, correction = _of_harmonics(generator._matrices, time, period)
+        # A clause with the time in it is one on the given model, such as that a rate stays positive.
+        assumed = sp.And(*(x for x in sp.And.make_args(generator.domain) if not x.has(time)))
+    matrices = [_summed(mean, k) for k in range(3)]
+    if order and correction:
+        matrices = [x + _summed(correction, k).applyfunc(sp.factor) for k, x in enumerate(matrices)]
+    return held(generator, time, matrices[0], matrices[1], matrices[2], assumed)
+
+
+def _summed(terms: Terms, part: int) -> sp.MatrixBase:
+    first, *others = (weight * matrices[part] for weight, matrices in terms)
+    return sum(others, first).applyfunc(sp.expand_mul)
+
+
+def _commutator(one: Matrices, other: Matrices) -> Matrices:
+    """That of two generators as maps on the moments, which is a generator again."""
+    (A, D, u), (B, E, v) = one, other
+    half = A * E - B * D
+    return A * B - B * A, half + half.T, A * v - B * u
+
+
+def _of_pieces(pieces: list[Piece], period: sp.Expr) -> tuple[Terms, Terms]:
+    """Summed over all harmonics, the correction weighs two pieces with a sawtooth in their distance."""
+    shares = [((x.end - x.start) / period, (x.start + x.end) / 2, x.value._matrices) for x in pieces]
+    correction = [
+        (share * other * (period / 2 - (late - early)), _commutator(later, earlier))
+        for (share, early, earlier), (other, late, later) in combinations(shares, 2)
+    ]
+    return [(share, matrices) for share, _, matrices in shares], correction
+
+
+def _of_harmonics(matrices: Matrices, time: sp.Symbol, period: sp.Expr) -> tuple[Terms, Terms]:
+    series = [[_fourier(entry, time, period) for entry in matrix] for matrix in matrices]
+
+    def combined(weights: dict[int, Any]) -> Matrices:
+        return [
+            sp.Matrix(
+                *matrix.shape, [sp.expand(sum(w * x.get(m, 0) for m, w in weights.items())) for x in xs]
+            )
+            for matrix, xs in zip(matrices, series, strict=True)
+        ]
+
+    correction = [
+        (period / (4 * sp.pi * m), _commutator(combined({m: sp.I, -m: -sp.I}), combined({m: 1, -m: 1})))
+        for m in sorted({m for entries in series for entry in entries for m in entry if m > 0})
+    ]
+    return [(sp.S.One, combined({0: 1}))], correction
+
+
+def _fourier(entry: sp.Expr, time: sp.Symbol, period: sp.Expr) -> dict[int, sp.Expr]:
+    """The coefficients of exp(i m Omega t) in a polynomial of sines and cosines."""
+    waves = {}
+    for wave in entry.atoms(sp.sin, sp.cos):
+        slope = wave.args[0].diff(time)
+        if slope != 0 and wave.args[0].is_polynomial(time) and not slope.has(time):
+            phase, turn = wave.args[0].xreplace({time: 0}), _TURN ** sp.cancel(slope * period / (2 * sp.pi))
+            ahead = wave.func(phase + sp.pi / 2)
+            waves[wave] = wave.func(phase) * (turn + 1 / turn) / 2 - sp.I * ahead * (turn - 1 / turn) / 2
+    found: dict[Any, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for term in sp.Add.make_args(sp.expand(entry.xreplace(waves))):
+        factor, turn = sp.factor_terms(term).as_independent(_TURN, time, as_Add=False)
+        base, harmonic = (_TURN, sp.S.Zero) if turn == 1 or term == 0 else sp.powsimp(turn).as_base_exp()
+        if base != _TURN or harmonic.has(time, _TURN):
+            raise InputError(
+                f"cannot average {str(entry)[:120]} in closed form: write it as a polynomial in sines and "
+                "cosines of the time, or as constant between jumps whose order follows from the declared signs"
+            )
+        found[sp.expand(harmonic)] += factor
+    if any(not m.is_Integer and not is_zero(x) for m, x in found.items()):
+        raise InputError(f"{str(entry)[:120]} does not have the period {period}")
+    return {int(m): x for m, x in found.items() if m.is_Integer}
