@@ -62,6 +62,7 @@ class Request:
                 raise InputError(f"the value of {key} must be a number, not {visible(str(value))}")
         variables = [x for one in self.observables for x in one.variables]
         variables += model.mean_field.rates if isinstance(model, Linearized) else ()
+        variables += model._timing.expressions if model._timing else ()
         left = sp.Tuple(model.drift, model.diffusion, model.displacement, model.domain, *variables)
         left = left.xreplace({key: sp.Dummy() for key in values if not key.is_Symbol})
         if missing := [name for name, key in self.known.items() if key not in values and left.has(key)]:
@@ -82,15 +83,27 @@ class Request:
         return model, [one._at(values) for one in self.observables]  # they find the model just made
 
 
-def read(args: argparse.Namespace, *, ignoring: Iterable[type[Warning]] = ()) -> Request:
-    """The arguments of `add_model`. The file is loaded without the warnings in ``ignoring``."""
+def read(
+    args: argparse.Namespace, *, ignoring: Iterable[type[Warning]] = (), formulas: bool = False
+) -> Request:
+    """The arguments of `add_model`. The file is loaded without the warnings in ``ignoring``.
+
+    Unless ``formulas`` are wanted, the time is 0 if it is left out and none of the observables has it.
+    """
     with warnings.catch_warnings():
         for category in ignoring:
             warnings.simplefilter("ignore", category)
         model = load(args.model)
     wanted = observables(args.observe, model)
     known = unknowns(model) | {x.name: x for one in wanted for x in one.variables}
-    return Request(model, wanted, known, assignments(args.values, known))
+    given = assignments(args.values, known)
+    if timing := model._timing:
+        timing.check_values(
+            {x: parse_expression(text, model) for x, text in given.items() if ":" not in text}
+        )
+        if wanted and not formulas and not any(timing.symbol.name in x.parameters for x in wanted):
+            given.setdefault(timing.symbol, "0")
+    return Request(model, wanted, known, given)
 
 
 def parse_value(text: str, *, field: str = "value") -> sp.Expr:

@@ -11,6 +11,7 @@ from gaussym.modelfile.file_keys import (
     KEYS,
     NEVER_NAMES,
     SIGNS,
+    TIMING,
     inside,
     misplaced,
 )
@@ -38,7 +39,7 @@ def declare_parameters(table: dict[str, Any], scope: Scope) -> dict[str, sp.Symb
 
 
 def _wrong_sign(name: str, given: Any, sign: str) -> str:
-    if name in NEVER_NAMES or (name in KEYS and isinstance(given, list | bool)):
+    if name in NEVER_NAMES or (name in KEYS and isinstance(given, list | bool)) or _is_timing(name, sign):
         return misplaced(name)
     if sign == "complex":
         hint = f'declare two real ones, and put {name} = "x + I*y" in [definitions]'
@@ -50,6 +51,13 @@ def _wrong_sign(name: str, given: Any, sign: str) -> str:
         hint = suggestion(sign, SIGNS)
     problem = f'a parameter is "real", "positive" or "nonnegative", not {visible(repr(given))}'
     return f"{problem}; {hint}" if hint else problem
+
+
+def _is_timing(name: str, sign: str) -> bool:
+    """Whether it is the key, and not a parameter of that name with a misspelt sign."""
+    return (
+        name in TIMING and not suggestion(sign, SIGNS) and sign not in ("complex", "negative", "nonpositive")
+    )
 
 
 def declare_modes(given: Any, scope: Scope) -> None:

@@ -5,12 +5,13 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.modelfile.file_keys import inside
+from gaussym.modelfile.file_keys import KEYS, Fields, inside, misplaced, table_of
 from gaussym.modelfile.language import arithmetic
 from gaussym.modelfile.language.arithmetic import Value, kind
 from gaussym.modelfile.language.expressions import evaluate, number
 from gaussym.modelfile.language.limits import check_size
 from gaussym.modelfile.language.scope import Scope
+from gaussym.modelfile.language.spelling import match, visible
 from gaussym.modelfile.toml_tables import Decimal
 
 
@@ -48,3 +49,30 @@ def read_expression(given: Any, field: str, scope: Scope) -> sp.Expr:
     if value.is_Matrix:
         raise InputError(f"{field}: wrong shape: expected one expression, got {kind(value)}")
     return value
+
+
+def read_timing(fields: Fields, parameters: dict[str, sp.Symbol], scope: Scope) -> dict[str, Any]:
+    """The options ``time``, ``period`` and ``initial`` of a generator, as far as the file has them."""
+    options: dict[str, Any] = {}
+    if "time" in fields:
+        name = match(fields["time"], parameters) if isinstance(fields["time"], str) else None
+        if name is None:
+            raise InputError('time names a parameter: time = "t", with t = "nonnegative" under [parameters]')
+        options["time"] = parameters[name]
+    if "period" in fields:
+        options["period"] = read_expression(fields["period"], "period", scope)
+    if "initial" in fields:
+        table = {} if fields["initial"] == "vacuum" else table_of(fields, "initial")
+        options["initial"] = dict(_initial_mode(name, given, scope) for name, given in table.items())
+        if len(options["initial"]) < len(table):
+            raise InputError("initial: a mode is given twice")
+    return options
+
+
+def _initial_mode(name: str, given: Any, scope: Scope) -> tuple[str, Any]:
+    mode = match(name, scope.modes) or visible(name)
+    if name in KEYS and mode not in scope.modes:
+        raise InputError(f"initial: {misplaced(name)}")
+    if isinstance(given, dict):
+        given = {key: read_expression(x, f"initial.{mode}.{visible(key)}", scope) for key, x in given.items()}
+    return mode, given

@@ -19,7 +19,8 @@ OPERATORS, GENERATOR, CHANNEL = (
     ("X", "Y", "delta"),
 )
 _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "definitions", "latex")
-KEYS = (*OPERATORS, *GENERATOR, *CHANNEL, *_COMMON)
+TIMING = ("time", "initial", "period")
+KEYS = (*OPERATORS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING)
 NEVER_NAMES = ("hamiltonian", "jumps", "modes", "ordering")
 _SYNONYMS = {"linearise": "linearize", "H": "hamiltonian", "c_ops": "jumps", "δ": "delta"}
 _FORMS = "a model gives modes, hamiltonian and jumps; or A and D; or X and Y"
@@ -71,6 +72,8 @@ def form_of(fields: Fields) -> tuple[str, ...]:
             raise InputError(f"{key} is missing: before the first [table], {_FORMS}")
     if forms[0] is OPERATORS and "ordering" in fields:
         raise InputError("ordering applies to a model given by matrices; results are always grouped")
+    if forms[0] is CHANNEL and (timed := [key for key in TIMING if key in fields]):
+        raise InputError(f"{timed[0]} belongs to a generator; a channel has steps, and no time")
     return forms[0]
 
 

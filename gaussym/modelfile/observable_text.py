@@ -20,15 +20,15 @@ _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *on
 _PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
 _WORD = re.compile(r"[^\W\d]\w*")
 _MOST_NESTED = 20
-_OPERATIONS = ("diff", "limit", "series")
+_OPERATIONS = ("diff", "limit", "series", "average")
 _INFINITE = re.compile(r"([+-]?)\s*(?:oo|inf|infinity|∞)")
 
 
 def observe(model: Any, text: str) -> Quantity:
-    """An observable of a model's steady state, named by the same text as after ``--observe``.
+    """An observable of a model's steady state or its state at a time, named as after ``--observe``.
 
     Observables combine with parameters and functions, and ``diff(..., name)`` is a derivative.
-    ``limit(..., name, point)`` and ``series(..., name, order)`` are those of `Quantity`.
+    ``limit(..., name, point)``, ``series(..., name, order)`` and ``average(...)`` are those of `Quantity`.
 
     Examples
     --------
@@ -148,6 +148,10 @@ class _Reader:
             for parameter in arguments[1:]:
                 found = found.diff(match(parameter, found.parameters) or visible(parameter))
             return found
+        if name == "average":
+            if len(arguments) != 1:
+                raise InputError(f"{visible(text)}: write it like average(occupation(a))")
+            return _Reader(self._model, self._depth + 1).read(arguments[0]).average()
         if name in _OPERATIONS:
             return self._approached(name, arguments, text)
         one = _BY_NAME[name]

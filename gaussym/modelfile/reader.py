@@ -12,7 +12,7 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
 from gaussym.modelfile import budget
 from gaussym.modelfile.declarations import declare_modes, declare_parameters, latex_names
-from gaussym.modelfile.field_values import read_value
+from gaussym.modelfile.field_values import read_timing, read_value
 from gaussym.modelfile.file_keys import (
     OPERATORS,
     Fields,
@@ -67,6 +67,7 @@ def _read(fields: Fields, scope: Scope) -> Model:
             definitions[name] = scope.define(name, partial(read_value, given, f"definitions.{name}", scope))
     title = title_of(fields)
     build = read_operators(fields, scope) if form is OPERATORS else read_matrices(fields, form, scope)
+    timing = read_timing(fields, parameters, scope)
     for name, get in definitions.items():
         value, key = get(), standard_key(name)
         # What stands after [definitions] belongs to it, and a forgotten drive or Hamiltonian would be zero.
@@ -75,6 +76,6 @@ def _read(fields: Fields, scope: Scope) -> Model:
     nameable = {name: sp.Symbol(name) for name in definitions} | parameters
     symbol_names = {sp.Symbol(name): SI[name].latex for name in scope.constants}
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
-    model = build(name=title, parameters=parameters, symbol_names=symbol_names)
+    model = build(name=title, parameters=parameters, symbol_names=symbol_names, **timing)
     model._ratios = ratios_among({name: get() for name, get in definitions.items()})
     return model

@@ -5,13 +5,15 @@ import math
 import warnings
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
-from gaussym.errors import InputError
+from gaussym.errors import InputError, UndecidedError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import remaining
@@ -22,11 +24,14 @@ _SHOWN_DIGITS = 10
 
 @dataclass
 class Evaluation:
-    """Numbers at one point. Where ``note`` says why there is no state, mean and covariance are None."""
+    """Numbers at one point. Where ``note`` says why there is no state, mean and covariance are None.
+
+    Varying coefficients have no ``blocks``, and without a period it is not said whether they are ``stable``.
+    """
 
     model: Model
     values: dict[sp.Expr, sp.Expr]
-    stable: bool
+    stable: bool | None
     physical: bool
     blocks: list[tuple[sp.Expr, int]]
     note: str = ""
@@ -34,6 +39,11 @@ class Evaluation:
     covariance: sp.Matrix | None = None
     observables: dict[str, sp.Expr | None] = field(default_factory=dict)
     exact: dict[str, sp.MatrixBase] = field(default_factory=dict)
+    multipliers: list[sp.Expr] = field(default_factory=list)
+
+    @property
+    def estimated(self) -> bool:
+        return bool(self.model._timing and self.model._timing.varying)
 
     @property
     def quadratures(self) -> list[str]:
@@ -52,25 +62,48 @@ def evaluate(
     point = model._at(values)
     if remaining(at_values(model.domain, values), {}) is sp.false:
         raise InputError(f"the model is not defined at these values: it needs {model.domain}")
-    moments = point.steady_state()._numbers() if (point.stability() if stable is None else stable) else None
-    blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(point.drift)]
-    found = Evaluation(point, values, moments is not None, bool(point.complete_positivity()), blocks)
+    timing, stable = point._timing, _stability(point) if stable is None else stable
+    state = State._of(point._recipe, point.modes) if timing else point.steady_state() if stable else None
+    moments = state._numbers() if state and (stable or timing.initial) else None
+    found = Evaluation(point, values, stable, bool(point.complete_positivity()), [])
+    if not found.estimated:
+        found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(point.drift)]
+    elif timing.period is not None:
+        found.multipliers = _multipliers(point)
     if not found.physical:
         warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
-    if moments is None:
+    if moments is None and found.estimated:
+        found.note = "there is no periodic steady state, since a multiplier is not inside the unit circle"
+    elif moments is None:
         found.note = "there is no steady state, since the drift is not stable at this point"
     elif any(variance < 0 for variance in moments.diagonal()):
         found.note = "there is no steady state, since the noise is unphysical: a variance would be negative"
     else:
         found.mean, found.covariance = moments[:, -1], moments[:, :-1]
-        if exact:
-            state = point.steady_state().exact()
+        if exact and state:
+            state = state.exact()
             found.exact = {"mean": state.mean, "covariance": state.covariance}
     is_state = found.covariance is not None and (found.physical or _is_positive(found.covariance))
     for one in wanted:
         defined = is_state or not one._needs_state
         found.observables[str(one.label)] = one._at(values)._numbers() if defined else None
     return found
+
+
+def _stability(point: Model) -> bool | None:
+    """None where a transient needs no verdict, and none can be had."""
+    if not (point._timing and point._timing.initial and point._timing.varying):
+        return bool(point.stability())
+    try:
+        return None if point._timing.period is None else bool(point.stability())
+    except UndecidedError:
+        return None
+
+
+def _multipliers(point: Any) -> list[sp.Expr]:
+    """By falling modulus."""
+    values = np.linalg.eigvals(np.array(point.floquet().X, dtype=float))
+    return [sp.sympify(complex(x)) for x in sorted(values, key=lambda x: (-abs(x), -x.imag))]
 
 
 def _is_positive(covariance: sp.MatrixBase) -> bool:
@@ -91,6 +124,10 @@ def as_json(found: Evaluation) -> str:
         else [[*map(_double, x)] for x in found.covariance.tolist()],
         "jordan_blocks": [{"eigenvalue": _complex(value), "size": size} for value, size in found.blocks],
     }
+    if found.model._timing:
+        record |= {"time": _double(found.model._timing.now), "estimated": found.estimated}
+    if found.multipliers:
+        record["floquet_multipliers"] = [*map(_complex, found.multipliers)]
     observed = {
         label: None if x is None else _double(x) if x.is_real else _complex(x)
         for label, x in found.observables.items()
@@ -117,23 +154,26 @@ def as_text(found: Evaluation) -> str:
     """A summary for the screen."""
     point = ", ".join(f"{key} = {value}" for key, value in found.values.items())
     lines = [" at ".join(filter(None, [found.model.name or "model", point]))]
-    lines.append(f"stable: {'yes' if found.stable else 'no'}" + (f"; {found.note}" if found.note else ""))
+    timing = found.model._timing
+    verdict = [] if found.stable is None else [f"stable: {'yes' if found.stable else 'no'}"]
+    lines += filter(None, ["; ".join(filter(None, [*verdict, found.note]))])
+    if found.estimated:
+        lines.append("the digits are estimates from integrating at two step sizes, not certain")
     if found.mean is not None and found.covariance is not None:
         rows = [["", "mean", *found.quadratures]]
         for k, name in enumerate(found.quadratures):
             rows.append([name, *map(_decimal, [found.mean[k], *found.covariance[k, :]])])
-        lines += ["", "steady state: the mean, and the covariance (I/2 for the vacuum)", *_aligned(rows)]
+        title = "steady state"
+        if timing:
+            title = (
+                f"{'state' if timing.initial else 'periodic steady state'} at {timing.symbol} = {timing.now}"
+            )
+        lines += ["", f"{title}: the mean, and the covariance (I/2 for the vacuum)", *_aligned(rows)]
     lines += [
         f"exact {name}: {matrix.flat() if name == 'mean' else matrix.tolist()}"
         for name, matrix in found.exact.items()
     ]
-    order = max(size for _, size in found.blocks)
-    verdict = f"an exceptional point of order {order}" if order > 1 else "not an exceptional point"
-    rows = [["eigenvalue", "size", "count"]]
-    rows += [
-        [_decimal(value), str(size), str(count)] for (value, size), count in Counter(found.blocks).items()
-    ]
-    lines += ["", f"Jordan blocks of the drift: {verdict}", *_aligned(rows)]
+    lines += _spectrum(found)
     if found.observables:
         lines += [
             "",
@@ -143,6 +183,19 @@ def as_text(found: Evaluation) -> str:
             ),
         ]
     return "\n".join(lines)
+
+
+def _spectrum(found: Evaluation) -> list[str]:
+    if found.estimated:
+        rows = [["multiplier", "modulus"], *([_decimal(x), _decimal(abs(x))] for x in found.multipliers)]
+        return ["", "Floquet multipliers", *_aligned(rows)] if found.multipliers else []
+    order = max(size for _, size in found.blocks)
+    verdict = f"an exceptional point of order {order}" if order > 1 else "not an exceptional point"
+    rows = [["eigenvalue", "size", "count"]]
+    rows += [
+        [_decimal(value), str(size), str(count)] for (value, size), count in Counter(found.blocks).items()
+    ]
+    return ["", f"Jordan blocks of the drift: {verdict}", *_aligned(rows)]
 
 
 def _decimal(number: sp.Expr) -> str:

@@ -12,7 +12,7 @@ from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.quantities.asymptotics import Approach, approached
 from gaussym.gaussian.quantities.output_fields import Field
-from gaussym.gaussian.quantities.quantity import Quantity, _combined, _differentiated
+from gaussym.gaussian.quantities.quantity import Quantity, _averaged, _combined, _differentiated
 from gaussym.gaussian.quantities.recipe import Held, Recipe
 from gaussym.typesetting.numerals import Numerals
 from gaussym.typesetting.operator_notation import written
@@ -44,7 +44,8 @@ def notation(quantity: Quantity) -> Any:
     steps = _steps(quantity._recipe)
     states = [x.arguments[0] for x in steps if isinstance(x.function, Observable)]
     known = all(
-        isinstance(x.function, Observable) or x.function in (_combined, _differentiated, approached)
+        isinstance(x.function, Observable)
+        or x.function in (_averaged, _combined, _differentiated, approached)
         for x in steps
     )
     if not known or any(
@@ -81,6 +82,8 @@ def _formula(recipe: Recipe) -> sp.Basic:
         if len(values) > last + 1:
             values[last:] = [sp.Tuple(*values[last:])]
         return _Sign(Str(template), *values)
+    if recipe.function is _averaged:
+        return _Sign(Str(r"\overline{%s}"), _formula(recipe.arguments[0]))
     if isinstance(recipe, Held):
         inner, symbols, *path = recipe.arguments
         if path:

@@ -91,7 +91,7 @@ def _write_steps(args: argparse.Namespace) -> int:
     from gaussym.report.worked.derivation import derivation
     from gaussym.typesetting.document import compile_pdf
 
-    request, folder = read(args), args.out or Path()
+    request, folder = read(args, formulas=True), args.out or Path()
     model, wanted = request.at(request.values(), in_names=True)
     with progress("deriving and checking the steps"):
         worked = derivation(model, observe=wanted)
@@ -138,7 +138,7 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
     from gaussym.cli.values import assignments, read
     from gaussym.report.analysis import analyse
 
-    request = read(args)
+    request = read(args, formulas=True)
     fixed = request.values()
     model, wanted = request.at(fixed, in_names=True)
     moved = list(assignments([f"{name}=0" for name in args.split], model.parameters))

@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--observe is about the steady state, so it does not go with --time")
     if to != "latex" and (args.number or args.bare or not args.prose):
         raise InputError("--number, --no-prose and --bare are about LaTeX; add --to latex")
-    request = read(args)
+    request = read(args, formulas=True)
     if amplitudes := getattr(request.model, "amplitudes", None):
         say(f"no branch is chosen: {', '.join(amplitudes)} must solve the mean-field equations")
     if args.out and args.out.exists() and args.out.samefile(args.model):

@@ -140,8 +140,15 @@ class Model(Description):
     def _noiseless(self) -> Self:
         return self._with(self.drift, sp.zeros(self.drift.rows), self.displacement)
 
+    def _spectral(self) -> tuple[Any, ...]:
+        """The arguments of the `Drift` whose eigenvalues are the model's."""
+        return (self,)
+
     def eigenvalues(self) -> Quantity:
-        """The eigenvalues of the drift as a column, by falling real and then imaginary part."""
+        """The eigenvalues of the drift as a column, by falling real and then imaginary part.
+
+        For a generator with a period they are the Floquet multipliers.
+        """
         return observables.eigenvalue.of(self, None)
 
     def petermann_factor(self, rank: int | None = None) -> Quantity:

@@ -32,6 +32,8 @@ class Description(Result):
 
     discrete: ClassVar[bool]
     _abbreviation: Abbreviation | None = None
+    # The `Timing` of a model that has a time.
+    _timing: Any = None
     # The definitions that results may be written in.
     _ratios: Ratios = MappingProxyType({})
     # What the derivation of the matrices needed, and they may no longer show: sqrt(k)**2 is k.
@@ -93,7 +95,10 @@ class Description(Result):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Description):
             return False
-        return self.discrete == other.discrete and self._matrices == other._matrices
+        return (self.discrete, self._timing) == (
+            other.discrete,
+            other._timing,
+        ) and self._matrices == other._matrices
 
     def __hash__(self) -> int:
         return hash(self._matrices)

@@ -18,6 +18,7 @@ from gaussym.errors import GaussymWarning, InputError, TooLargeError
 from gaussym.gaussian.dynamics.adiabatic import Reduction, reduction
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.channel import Channel, FiniteTimeChannel
+from gaussym.gaussian.dynamics.in_time import InTime
 from gaussym.gaussian.dynamics.networks import cascade, frequency_channel
 from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
 from gaussym.gaussian.observables import port_observables as at_ports
@@ -26,13 +27,16 @@ from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.phase_space.parameters import collect_parameters
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.phase_space.variables import duration
 from gaussym.gaussian.quantities.asymptotics import weights_of
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import remaining
 from gaussym.result import Formula
 
+_TIMING = ("time", "initial", "period")
 
-class Generator(Model):
+
+class Generator(InTime):
     """A Gaussian Markov generator with drift A, diffusion D and drive u.
 
     Parameters
@@ -45,6 +49,9 @@ class Generator(Model):
         Symbols to list first and in this order, even if they do not occur.
     symbol_names
         LaTeX for some of the symbols.
+    time, initial, period
+        The symbol that is the time, with the state at the time 0 or a period of the coefficients; see `state`.
+        ``initial`` is "vacuum", a `State`, or like ``{"b": {"amplitude": 1, "occupation": n, "squeezing": 0}}``.
 
     Attributes
     ----------
@@ -56,8 +63,17 @@ class Generator(Model):
     lindblad: LindbladForm | None = None
 
     def __init__(self, A: Any, D: Any, u: Any = None, **options: Any) -> None:
+        timing = [options.pop(key, None) for key in _TIMING]
         super().__init__(A, D, u, **options)
-        warn_if_frozen(self._matrices)
+        self._set_timing(*timing)
+        if self._timing is None:
+            warn_if_frozen(self._matrices)
+
+    @classmethod
+    def _regrouped(cls, *matrices: Any, **options: Any) -> Any:
+        model = super()._regrouped(*matrices, **options)
+        model._set_timing(*map(options.get, _TIMING))
+        return model
 
     A = property(lambda self: self.drift, doc="The drift.")
     D = property(lambda self: self.diffusion, doc="The diffusion.")
@@ -76,6 +92,10 @@ class Generator(Model):
         generator = cls(form.drift, form.diffusion, form.drive, modes=form.modes, **options)
         generator.lindblad, generator._assumed = form, form.condition
         generator._add_port_parameters()
+        if generator._timing:  # again, with the ports and with the conditions on the rates
+            generator._timing = None
+            vars(generator).pop("domain", None)
+            generator._set_timing(*map(options.get, _TIMING))
         return generator
 
     @property
@@ -119,12 +139,12 @@ class Generator(Model):
         A = Sigma * H_S + Sigma * C * Sigma_in * C.T / 2
         return cls(A, Sigma * C * sigma_in * C.T * Sigma.T, -Sigma * f, **options)
 
-    def channel(self, time: Any, *, everywhere: bool = False) -> FiniteTimeChannel:
+    def channel(self, time: Any, *, everywhere: bool = False) -> Any:
         """The evolution over a time, as a channel in closed form. The drift may be unstable.
 
         The formulas hold on and on both sides of an exceptional point. Like the steady state, Y and
         delta may divide by zero at a threshold; the channel's ``condition`` says where, and its
-        ``subs`` is right there too.
+        ``subs`` is right there too. Coefficients that vary with the generator's `time` are integrated from 0.
 
         Parameters
         ----------
@@ -133,6 +153,8 @@ class Generator(Model):
         everywhere
             Use only entire functions, so that the formulas hold for all parameter values.
         """
+        if self._timing:
+            return self._evolution(duration(time, self.parameters, False), everywhere)
         channel = FiniteTimeChannel(self, time, everywhere=everywhere)
         calls = set().union(*(matrix.atoms(AppliedUndef) for matrix in self._matrices))
         if varying := sorted(str(call) for call in calls if call.has(*channel.time.free_symbols)):
@@ -180,7 +202,8 @@ class Generator(Model):
         Its modes are the sidebands ``line_plus`` and ``line_minus`` of a port ``line``, or ``line`` alone at
         the frequency 0. All other inputs are its noise.
         """
-        return frequency_channel(self, frequency, ports)
+        self._refuse_if_varying("scattering_channel()")
+        return frequency_channel(self._constant if self._timing else self, frequency, ports)
 
     def cascade(self, other: "Generator", connect: str | Mapping[str, str] | None = None) -> "Generator":
         """Both devices as one, with outputs of this one sent one way into inputs of the other.
@@ -188,6 +211,8 @@ class Generator(Model):
         ``connect`` maps ports of this one to those that they feed, or is a name that both use. A joined port
         keeps this one's name and input.
         """
+        if self._timing or getattr(other, "_timing", None):
+            raise InputError("cascade joins generators without a time; write the joined model with its time")
         return cascade(self, other, connect)
 
     def eliminate(self, modes: Any, *, small: Any) -> "Eliminated":
@@ -196,6 +221,9 @@ class Generator(Model):
         ``small`` names the couplings, as for `Quantity.series`. The other modes keep their own oscillation;
         their damping is left out of the induced rates if it is named as small too.
         """
+        if self._timing:
+            self._refuse_if_varying("eliminate()")
+            return self._constant.eliminate(modes, small=small)
         gone = mode_indices(list(modes) if isinstance(modes, list | tuple) else [modes], self.modes)
         kept = [mode for k, mode in enumerate(self.modes) if k not in gone]
         if not kept or len(kept) == len(self.modes):
@@ -223,7 +251,7 @@ class Generator(Model):
     def subs(self, values: Mapping[Any, Any]) -> "Generator":
         """A new model with parameters, given as symbols or names, replaced all at once."""
         generator = super().subs(values)
-        if time_dependence(self._matrices) is None:
+        if self._timing is None and time_dependence(self._matrices) is None:
             warn_if_frozen(generator._matrices)
         return generator
 

@@ -37,7 +37,8 @@ def warn_if_frozen(matrices: Iterable[sp.MatrixBase]) -> None:
         frame, level = frame.f_back, level + 1
     warnings.warn(
         f"{str(varying)[:120]} seems to depend on time, but every result holds the generator constant, "
-        "frozen at one instant. Go to a frame in which it is constant, or rename the symbol if it is no time",
+        "frozen at one instant. Name it with time, and give initial or period; or go to a frame in which it "
+        "is constant; or rename the symbol if it is no time",
         GaussymWarning,
         stacklevel=level,
     )

@@ -32,6 +32,11 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
     The arguments are those of `Generator.from_lindblad`. The amplitudes become parameters: ``n_a`` and
     ``phi_a`` for a mode with dag(a) a in a nonlinear term, and otherwise ``re_a`` and ``im_a``.
     """
+    if any(options.get(key) is not None for key in ("time", "initial", "period")):
+        raise InputError(
+            "linearize expands about a stationary mean field, so it takes no time, initial or period; for "
+            "transients about a branch use its model.channel(t), or write the linearised Hamiltonian out"
+        )
     system = Modes(modes)
     terms, damping = polynomial_terms(system, H), lindblad_form(0, jumps, modes, ports)
     inputs = [x for port in (*damping.ports, *damping.unnamed) for x in port.expressions]

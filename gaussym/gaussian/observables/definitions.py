@@ -139,7 +139,9 @@ def _two_times(
     return r"\langle %f(%s)\,%f(0)\rangle" + r"_{\mathrm{c}}" * connected, left, delay, right
 
 
-@observable("correlation(dag(a), a)", takes.operators_and_delay, latex=_two_times, evolves=True)
+@observable(
+    "correlation(dag(a), a)", takes.operators_and_delay, latex=_two_times, evolves=True, stationary=True
+)
 def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr, connected: bool) -> Form:
     """⟨A(τ) B(0)⟩ in `tau` ≥ 0, for operators of degree two at most."""
     # It rests on <dx(tau) dx(0)^T> = X(tau) (S + i Sigma / 2).
@@ -153,7 +155,7 @@ def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr
     return Form(value, sp.And(state.condition, generic), sp.And(state.domain, forwards))
 
 
-@observable("spectrum(a)", takes.ordered_operators_and_frequency, latex=r"S_{%s,\,%s}(%s)")
+@observable("spectrum(a)", takes.ordered_operators_and_frequency, latex=r"S_{%s,\,%s}(%s)", stationary=True)
 def spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:
     """The fluctuation spectrum in `omega`, for linear operators; one operator B stands for B†, B."""
     return state.filtered(left.w, input_noise(state), right.w, omega)
@@ -165,6 +167,7 @@ def spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -
     label="spectrum",
     latex=r"\bar{S}_{%s,\,%s}(%s)",
     aliases=["symmetrised_spectrum"],
+    stationary=True,
 )
 def symmetrized_spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:
     """The same with half the anticommutator in place of the product."""

@@ -94,6 +94,7 @@ def discord(state: Moments, first: Sequence[int], second: Sequence[int]) -> Form
     takes.mode_and_delay,
     latex=lambda _, mode, delay: (r"g^{(2)}_{%s}(%s)", (mode,), delay),
     evolves=True,
+    stationary=True,
 )
 def g2(state: Steady, mode: int, delay: sp.Expr) -> Form:
     """⟨a†(0) a†(τ) a(τ) a(0)⟩ / ⟨a†a⟩², in `tau` ≥ 0."""
@@ -121,7 +122,7 @@ def decay_rate(drift: Drift) -> Form:
     values = drift.closed_eigenvalues() or [Eigenvalue.of(matrix, k) for k in range(matrix.rows)]
     if drift.discrete:
         radius = forms.extreme(sp.Max, [sp.Abs(x, evaluate=bool(x.is_real)) for x in values])
-        return drift.form(-sp.log(radius))
+        return drift.form(-sp.log(radius) / drift.step)
     slower = [x for x in values if not _is_left_of_its_partner(x, values)]
     return drift.form(-forms.extreme(sp.Max, [*map(_real_part, slower)]))
 

@@ -90,6 +90,7 @@ def _quadrature(model: Any, port: Any, angle: Any = None, frequency: Any = None)
     "scattering(to, from)",
     _entry_or_all,
     latex=lambda _, to, source, omega: (r"s_{%s,\,%s}(%s)", to, source, omega) if to else ("s(%s)", omega),
+    stationary=True,
 )
 def scattering(state: Steady, to: Field | None, source: Field | None, omega: sp.Expr) -> sp.Basic:
     """The output of one port per input of another, in `omega`; with `dag(from)`, per conjugate input."""
@@ -100,19 +101,21 @@ def scattering(state: Steady, to: Field | None, source: Field | None, omega: sp.
     return sp.ImmutableMatrix([[outputs.scattering(row, column) for column in fields] for row in fields])
 
 
-@observable("gain(to, from)", _path, latex=r"G_{%s,\,%s}(%s)")
+@observable("gain(to, from)", _path, latex=r"G_{%s,\,%s}(%s)", stationary=True)
 def gain(state: Steady, to: Field, source: Field, omega: sp.Expr) -> sp.Expr:
     """The squared modulus of `scattering`."""
     return Outputs(state, omega).gain(to, source)
 
 
-@observable("output_spectrum(port)", _one_at_frequency, latex=r"S^{\mathrm{out}}_{%s}(%s)")
+@observable("output_spectrum(port)", _one_at_frequency, latex=r"S^{\mathrm{out}}_{%s}(%s)", stationary=True)
 def output_spectrum(state: Steady, port: Field, omega: sp.Expr) -> sp.Expr:
     """The quanta per time and frequency that leave a port, without the coherent peak; 0 for the vacuum."""
     return Outputs(state, omega).power(port)
 
 
-@observable("homodyne_spectrum(port, 0)", _quadrature, latex=r"\bar{S}^{\mathrm{out}}_{%s}(%s;\,%s)")
+@observable(
+    "homodyne_spectrum(port, 0)", _quadrature, latex=r"\bar{S}^{\mathrm{out}}_{%s}(%s;\,%s)", stationary=True
+)
 def homodyne_spectrum(state: Steady, port: Field, theta: sp.Expr, omega: sp.Expr) -> sp.Expr:
     """The symmetrised spectrum of the output quadrature at that angle; 1/2 for the vacuum."""
     # An output quadrature commutes with itself at all times, so its spectrum is symmetric as it is.
@@ -128,7 +131,7 @@ def homodyne_spectrum(state: Steady, port: Field, theta: sp.Expr, omega: sp.Expr
     return sp.Add(*(weight * spectrum for weight, spectrum in spectra))
 
 
-@observable("added_noise(to, from)", _path, latex=r"n^{\mathrm{add}}_{%s,\,%s}(%s)")
+@observable("added_noise(to, from)", _path, latex=r"n^{\mathrm{add}}_{%s,\,%s}(%s)", stationary=True)
 def added_noise(state: Steady, to: Field, source: Field, omega: sp.Expr) -> sp.Expr:
     """The noise in quanta that the device adds, referred to its input."""
     outputs = Outputs(state, omega)
@@ -143,6 +146,7 @@ def added_noise(state: Steady, to: Field, source: Field, omega: sp.Expr) -> sp.E
     "output_log_negativity(port, other)",
     _two_at_frequency,
     latex=r"E^{\mathrm{out}}_{\mathcal{N}}(%s\,|\,%s;\,%s)",
+    stationary=True,
 )
 def output_log_negativity(state: Steady, first: Field, second: Field, omega: sp.Expr) -> Form:
     """The entanglement between the output of one port at +`omega` and that of the other at −`omega`."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.errors import InputError
 from gaussym.gaussian.observables.signatures import Signature
 from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -37,6 +38,8 @@ class Observable:
         Whether the closed form needs exp(A t), and so is slow for more than one mode.
     of_drift
         Whether it is a function of the model's `Drift`, and so needs no steady state.
+    stationary
+        Whether it relates two times of a stationary state, and so is refused for a model with a time.
     """
 
     define: Callable[..., Any]
@@ -48,6 +51,7 @@ class Observable:
     aliases: Sequence[str] = ()
     evolves: bool = False
     of_drift: bool = False
+    stationary: bool = False
 
     @property
     def name(self) -> str:
@@ -78,9 +82,14 @@ class Observable:
         return found if isinstance(found, Form) else state.form(found)
 
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
-        """This observable of a state, or of a model's steady state."""
+        """This observable of a state, or of a model's steady state or its state at a time."""
+        if self.stationary and getattr(subject, "_timing", None):
+            raise InputError(
+                f"{self.name} needs a stationary state, and this model's depends on the time; take it from a "
+                "model without time, initial and period, such as averaged() of a periodic one"
+            )
         call = self.signature.check(subject, *arguments, **options)
-        source = Recipe(Drift, subject) if self.of_drift else subject._recipe
+        source = Recipe(Drift, *subject._spectral()) if self.of_drift else subject._recipe
         recipe = Recipe(self, source, tuple(subject.modes), *call.arguments)
         label = self.label or self.name.replace("_", " ")
         found = Quantity(label, recipe, variables=call.variables, real=call.real)

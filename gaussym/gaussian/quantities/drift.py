@@ -12,10 +12,13 @@ from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues, in_or
 
 
 class Drift:
-    """Its results hold wherever the model is defined, stable or not. A rank of None stands for all."""
+    """Its results hold wherever the model is defined, stable or not. A rank of None stands for all.
 
-    def __init__(self, way: Way, model: Any) -> None:
-        self.way, self.discrete, self._model = way, model.discrete, model
+    ``step`` is the time that one step of a channel stands for.
+    """
+
+    def __init__(self, way: Way, model: Any, step: sp.Expr = sp.S.One) -> None:
+        self.way, self.discrete, self._model, self.step = way, model.discrete, model, step
         implicit = way is Way.IMPLICIT
         self.matrix = model._defining_matrices[0] if implicit else model.drift
         self._condition = model._has_evolved if implicit else getattr(model, "condition", sp.true)
@@ -25,6 +28,8 @@ class Drift:
 
     def closed_eigenvalues(self) -> list[sp.Expr] | None:
         """In no order. For numbers, only if the drift is small and each rank has its own formula."""
+        if self._model._timing:  # the entries are estimates
+            return None
         if self.way is not Way.IMPLICIT:
             return closed_eigenvalues(self.matrix)
         values = closed_eigenvalues(self.matrix) if self.matrix.rows <= 4 else None

@@ -128,6 +128,7 @@ class Lazy(Result):
     def _judged_quickly(self) -> list[Any]:
         """The models whose steady state is needed, and whose stability is quick to derive."""
         models = [x.arguments[0] for x in self._recipe.walk() if getattr(x, "function", None) is steady]
+        models = [x for x in models if x._origin._timing is None]
         return [x for x in models if self.has_short_form() or not unknowns([x._origin.drift])]
 
     @property

@@ -29,7 +29,7 @@ from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.gaussian.quantities.moments import shortest
 from gaussym.gaussian.quantities.recipe import Form, Held, Recipe, Slot, Values, Way, finite
 from gaussym.gaussian.quantities.steady import steady
-from gaussym.matrices.implicit.unknowns import derivative, unknowns_in
+from gaussym.matrices.implicit.unknowns import PHASE, Average, derivative, unknowns_in
 from gaussym.result import Formula
 
 
@@ -91,7 +91,11 @@ class Quantity(Lazy):
     def _needs_state(self) -> bool:
         """False if it follows from the drift alone, and so has a value where that is unstable."""
         steps = [x.function for x in self._recipe.walk() if isinstance(x, Recipe)]
-        return Drift not in steps or steady in steps
+        return (
+            Drift not in steps
+            or steady in steps
+            or any(not x.discrete and x._timing for x in self._recipe.models)
+        )
 
     @property
     def outline(self) -> Any:
@@ -126,6 +130,7 @@ class Quantity(Lazy):
         used = unknowns_in([value])
         if (
             len(models) != 1
+            or models[0]._timing
             or models[0]._origin is not models[0]
             or any(x.system != models[0]._system for x in used)
         ):
@@ -174,6 +179,20 @@ class Quantity(Lazy):
             raise InputError(f"{symbol} is a whole number, so there is no derivative in it")
         other = self._like(Held(_differentiated, self._recipe, (symbol,)))
         other.label = f"diff({self.label}, {symbol})"
+        return other
+
+    def average(self) -> "Quantity":
+        """The mean over one period, in the periodic steady state."""
+        timings = [x._timing for x in self._recipe.models if x._timing and not x.discrete]
+        if not timings or any(x.period is None or x.initial for x in timings):
+            raise InputError(
+                "an average is over the periodic steady state: it needs a period, and no [initial]"
+            )
+        time, period = timings[0].symbol, timings[0].period
+        if any(x.now != time or x.period != period for x in timings) or time.name not in self.parameters:
+            raise InputError(f"an average needs one period, and the time {time} without a value")
+        other = self._like(Recipe(_averaged, self._recipe.subs({time: PHASE}), period))
+        other.label = f"average({self.label})"
         return other
 
     def limit(self, parameter: Any, point: Any = 0, *, side: str | None = None) -> "Quantity":
@@ -304,6 +323,17 @@ def _combined(way: Way, template: Any, slots: Sequence[Slot], *forms: Form) -> F
         renamed = {name: names[part] for name, part in form.parts}
         outlines.append(replaced(form.outline, renamed) if form.parts else form.value)
     return Form(value, *conditions, filled(outlines), tuple((name, part) for part, name in names.items()))
+
+
+def _averaged(way: Way, form: Form, period: sp.Expr) -> Form:
+    def mean(expr: sp.Expr) -> sp.Expr:
+        moves = expr.has(PHASE) or any(sp.Tuple(*x.system.inputs).has(PHASE) for x in unknowns_in([expr]))
+        if moves and way is not Way.IMPLICIT:
+            raise TooLargeError("an average has no closed form; give all parameters values, or use a kernel")
+        return Average(expr, period) if moves else expr
+
+    always = (sp.And(*(x for x in sp.And.make_args(c) if not x.has(PHASE))) for c in form[1:3])
+    return Form(_each(mean, form.value), *always)
 
 
 def _each(function: Callable[[sp.Expr], sp.Expr], value: Any) -> Any:

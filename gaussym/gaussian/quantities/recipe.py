@@ -18,7 +18,7 @@ from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.matrices.implicit.certain_digits import holds
-from gaussym.matrices.implicit.unknowns import parameters_in, substitution
+from gaussym.matrices.implicit.unknowns import PHASE, parameters_in, substitution
 
 Values = Mapping[sp.Expr, sp.Expr]
 
@@ -105,7 +105,7 @@ class Recipe:
                 own = sorted((s for s in nodes([x]) if s.is_Symbol and not is_slot(s)), key=str)
             else:
                 own = list(x.parameters.values()) if isinstance(x, Recipe) or is_model(x) else []
-            for symbol in own:
+            for symbol in (x for x in own if x != PHASE):
                 if found.setdefault(symbol.name, symbol) != symbol:
                     raise InputError(
                         f"two different symbols are named {symbol}; give them the same assumptions"
@@ -134,6 +134,8 @@ class Recipe:
     @cached_property
     def is_tidy(self) -> bool:
         """Whether exact numbers would be short and quick to find."""
+        if any(model._origin._timing for model in self.models):
+            return False
         inputs = [x for x in self.walk() if isinstance(x, sp.MatrixBase) and x.rows > 1]
         return all(map(_is_tidy, inputs)) and all(
             _is_tidy(*model._origin._matrices) and not model._abbreviation for model in self.models
