@@ -50,8 +50,8 @@ class Generator(InTime):
     symbol_names
         LaTeX for some of the symbols.
     time, initial, period
-        The symbol that is the time, with the state at the time 0 or a period of the coefficients; see `state`.
-        ``initial`` is "vacuum", a `State`, or like ``{"b": {"amplitude": 1, "occupation": n, "squeezing": 0}}``.
+        The symbol that is the time, with the state at 0 or a period of the coefficients; see `state`.
+        ``initial`` is "vacuum", a `State`, or like ``{"b": {"amplitude": 1, "occupation": n}}``.
 
     Attributes
     ----------

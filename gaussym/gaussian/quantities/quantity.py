@@ -327,10 +327,9 @@ def _combined(way: Way, template: Any, slots: Sequence[Slot], *forms: Form) -> F
 
 def _averaged(way: Way, form: Form, period: sp.Expr) -> Form:
     def mean(expr: sp.Expr) -> sp.Expr:
-        moves = expr.has(PHASE) or any(sp.Tuple(*x.system.inputs).has(PHASE) for x in unknowns_in([expr]))
-        if moves and way is not Way.IMPLICIT:
+        if way is not Way.IMPLICIT and expr.has(PHASE):
             raise TooLargeError("an average has no closed form; give all parameters values, or use a kernel")
-        return Average(expr, period) if moves else expr
+        return Average(expr, period)
 
     always = (sp.And(*(x for x in sp.And.make_args(c) if not x.has(PHASE))) for c in form[1:3])
     return Form(_each(mean, form.value), *always)

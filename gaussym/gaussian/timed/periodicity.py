@@ -21,8 +21,8 @@ def check_period(coefficients: Iterable[sp.Expr], time: sp.Symbol, period: sp.Ex
     for entry in sorted({x for x in coefficients if x.has(time)}, key=sp.default_sort_key):
         if not _is_seen_periodic(entry, time, period) and not _agrees_at_points(entry, time, period):
             raise InputError(
-                f"{period} is no period of the coefficient {str(entry)[:120]}. Give one that all coefficients "
-                "have for all values of the parameters, or leave it out and give an initial state"
+                f"{period} is no period of the coefficient {str(entry)[:120]}. Give one that all "
+                "coefficients have for all values of the parameters, or leave it out and give an initial state"
             )
 
 

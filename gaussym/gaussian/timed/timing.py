@@ -90,8 +90,8 @@ def timing_of(model: Any, time: Any, initial: Any, period: Any, more: Sequence[s
         raise InputError('an initial state or a period needs the name of the time, as in time = "t"')
     if initial is None and period is None:
         raise InputError(
-            "time needs a state to speak of: give [initial] (which may be empty, for the vacuum), or a period "
-            "for the periodic steady state. In a file, period comes before the first [table]"
+            "time needs a state to speak of: give [initial] (which may be empty, for the vacuum), or a "
+            "period for the periodic steady state. In a file, period comes before the first [table]"
         )
     if not isinstance(time, sp.Symbol | str) or not str(time).isidentifier():
         raise InputError(f"the time must be one symbol or its name, not {time!r:.60}")
