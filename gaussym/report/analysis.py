@@ -7,10 +7,18 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.errors import GaussymError
+from gaussym.errors import GaussymError, InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.in_time import InTime
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.report.sections import ep_section, levels, model_section, observables_section, steady_section
+from gaussym.report.sections import (
+    ep_section,
+    levels,
+    model_section,
+    observables_section,
+    steady_section,
+    time_section,
+)
 from gaussym.report.sections.workbench import (
     Workbench,
     reason,
@@ -25,10 +33,15 @@ SECTIONS: dict[str, tuple[str, Callable[[Workbench], list[Item]]]] = {
     "definitions": ("Definitions", model_section.definitions),
     "stability": ("Stability", steady_section.stability),
     "steady_state": ("Steady state", steady_section.steady_state),
+    "state": ("State in time", time_section.state_at_time),
+    "floquet": ("One period", time_section.one_period),
+    "averaged": ("Averaged generator", time_section.averaged),
     "observables": ("Observables", observables_section.observables),
     "exceptional_points": ("Exceptional points", ep_section.exceptional_points),
     "spectrum": ("Spectrum", levels.spectrum),
 }
+_OF_TIME = {"state", "floquet", "averaged"}
+_OF_CONSTANTS = {"stability", "steady_state", "exceptional_points", "spectrum"}
 
 
 @dataclass(frozen=True)
@@ -105,7 +118,7 @@ def analyse(
     """
     only = set(only)
     work = Workbench(model, observables, degree, moved, insist=bool(only), order=order, terms=terms)
-    wanted = {"model", "definitions", *(only or SECTIONS), "observables"}
+    wanted = {"model", "definitions", *(only or _applicable(model, bool(moved or order))), "observables"}
     wanted -= {
         key
         for key, given in (("observables", observables), ("definitions", model._abbreviation))
@@ -119,9 +132,22 @@ def analyse(
     return Analysis(model, tuple(sections), fixed or {})
 
 
+def _applicable(model: Model, asked_for_points: bool) -> set[str]:
+    timing, keys = model._timing, set(SECTIONS)
+    if timing is None:
+        return keys - _OF_TIME
+    if timing.varying:
+        keys -= _OF_CONSTANTS - ({"exceptional_points"} if asked_for_points else set())
+    return keys if timing.varying and timing.period is not None else keys - {"floquet", "averaged"}
+
+
 def _section(work: Workbench, key: str) -> Section:
     title, derive = SECTIONS[key]
     try:
+        if key in _OF_TIME and not work.model._timing:
+            raise InputError("the model has no time")
+        if key in _OF_CONSTANTS and isinstance(work.model, InTime):
+            work.model._refuse_if_varying("this")
         items = derive(work)
     except GaussymError as problem:
         return Section(key, title, (f"Not derived: {reason(problem)}",), outcome="none")

@@ -111,6 +111,8 @@ def summary(analysis: Analysis, *, full: bool = False) -> str:
         scope = _SCOPES.get(section.key, "") if section.outcome != "none" else ""
         if any(not isinstance(item, str) and str(item.label).startswith("correlation") for item in shown):
             scope = " (where the drift is stable, and for a delay that is not negative)"
+        if model._timing and section.key == "observables":
+            scope = f" (at the time {plain(model._timing.now)})"
         lines += ["", section.title + scope, *_section(section, definitions, full)]
     if any(line.endswith(f" {_OMITTED}") for line in lines):
         lines += [

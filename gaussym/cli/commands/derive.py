@@ -12,7 +12,16 @@ from gaussym.files import write_files
 if TYPE_CHECKING:
     from gaussym.report.analysis import Analysis
 
-_PARTS = ("stability", "steady_state", "observables", "exceptional_points", "spectrum")
+_PARTS = (
+    "stability",
+    "steady_state",
+    "state",
+    "floquet",
+    "averaged",
+    "observables",
+    "exceptional_points",
+    "spectrum",
+)
 _EPILOG = """\
 examples:
   gaussym derive amplifier.toml

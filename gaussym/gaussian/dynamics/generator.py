@@ -154,7 +154,7 @@ class Generator(InTime):
             Use only entire functions, so that the formulas hold for all parameter values.
         """
         if self._timing:
-            return self._evolution(duration(time, self.parameters, False), everywhere)
+            return self._exact_evolution(duration(time, self.parameters, False), everywhere)
         channel = FiniteTimeChannel(self, time, everywhere=everywhere)
         calls = set().union(*(matrix.atoms(AppliedUndef) for matrix in self._matrices))
         if varying := sorted(str(call) for call in calls if call.has(*channel.time.free_symbols)):

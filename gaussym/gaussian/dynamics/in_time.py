@@ -1,5 +1,6 @@
 """A generator with a time: its state at that time, the channel of a period, and what it refuses."""
 
+from contextlib import suppress
 from functools import cached_property, wraps
 from typing import Any, NoReturn
 
@@ -7,8 +8,10 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.errors import InputError, TooLargeError, UnstableError
+from gaussym.gaussian.dynamics.averaging import averaged
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.channel import Channel, FiniteTimeChannel, _applied
+from gaussym.gaussian.dynamics.piecewise import piecewise_channel
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.parameters import collect_parameters
 from gaussym.gaussian.quantities.moments import Moments
@@ -16,7 +19,7 @@ from gaussym.gaussian.quantities.recipe import Recipe, Way
 from gaussym.gaussian.quantities.steady import steady
 from gaussym.gaussian.timed.timing import Timing, timing_of
 from gaussym.matrices.implicit.certain_digits import holds, numbers
-from gaussym.matrices.implicit.unknowns import System, parameters_in
+from gaussym.matrices.implicit.unknowns import CLOCK, System, parameters_in
 
 _NO_FORMULA = (
     "coefficients that vary in time give no closed form; for numbers give all parameters values, or use "
@@ -149,7 +152,31 @@ class InTime(Model):
         """The channel of one period, from the time 0. Its eigenvalues are the Floquet multipliers."""
         if self.period is None:
             raise InputError("floquet() needs a generator with a time and a period")
-        return self._evolution(self.period)
+        return self._exact_evolution(self.period)
+
+    def averaged(self, *, order: int = 0) -> Any:
+        """The constant generator for a fast drive: the mean over a period, which is the rotating-wave
+        approximation, and with ``order=1`` its first correction in the period.
+        """
+        if self.period is None:
+            raise InputError("averaged() needs a generator with a time and a period")
+        return averaged(self._in_clock, CLOCK, self.period, order)
+
+    @cached_property
+    def _in_clock(self) -> Any:
+        """A generator without a time, which has `CLOCK` as one more parameter."""
+        assert self._timing is not None
+        model = self._with(*self._timing.matrices, parameters=self._timeless_parameters)
+        model._assumed = self._timing.assumed
+        return model
+
+    def _exact_evolution(self, time: sp.Expr, everywhere: bool = False) -> Channel:
+        """Like `_evolution`, but a composition in closed form if the coefficients only jump."""
+        if self._timing and self._timing.varying:
+            with suppress(TooLargeError):
+                if (found := piecewise_channel(self._in_clock, CLOCK, 0, time)) is not None:
+                    return found
+        return self._evolution(time, everywhere)
 
     def _evolution(self, time: sp.Expr, everywhere: bool = False) -> Channel:
         """From 0 to this time."""
@@ -192,7 +219,8 @@ class InTime(Model):
     def stability(self) -> Boolean:
         """Where every initial state relaxes to one steady state, which with a period is the periodic one."""
         if self._timing and self._timing.varying and self.period is not None:
-            return self.floquet().stability()
+            symbolic = parameters_in([self._timing.matrices[0], self.period])
+            return (self.floquet() if symbolic else self._evolution(self.period)).stability()
         return self._if_constant("stability")
 
     def _check_steady(self) -> None:
@@ -203,7 +231,7 @@ class InTime(Model):
         if self._timing is None:
             return (self,)
         if self.period is not None:
-            return self.floquet(), self.period
+            return self._evolution(self.period), self.period
         self._refuse_if_varying("an eigenvalue or a decay rate")
         return (self._constant,)
 
@@ -229,12 +257,17 @@ for _name in (
 
 
 def _at_time(way: Way, model: Any) -> Moments:
+    def until(time: sp.Expr) -> Channel:
+        channel = model._evolution(time) if way is Way.IMPLICIT else model._exact_evolution(time)
+        if way is not Way.IMPLICIT and channel._timing:
+            raise TooLargeError(_NO_FORMULA)
+        return channel
+
     timing: Timing = model._timing
-    if timing.varying and way is not Way.IMPLICIT:
-        raise TooLargeError(_NO_FORMULA)
-    start = Moments(way, *timing.initial[:2], sp.true) if timing.initial else steady(way, model.floquet())
-    if timing.now != 0 and (timing.initial or timing.varying):
-        start = _applied(way, model._evolution(timing.now), start)
-    found: Any = Moments(way, start.mean, start.covariance, start.condition, model.domain)
+    moves = timing.now != 0 and (timing.initial or timing.varying)
+    evolution = until(timing.now) if moves else None
+    state = Moments(way, *timing.initial[:2], sp.true) if timing.initial else steady(way, until(model.period))
+    state = _applied(way, evolution, state) if evolution else state
+    found: Any = Moments(way, state.mean, state.covariance, state.condition, model.domain)
     found.lindblad = model.lindblad
     return found

@@ -22,7 +22,7 @@ def check_period(coefficients: Iterable[sp.Expr], time: sp.Symbol, period: sp.Ex
         if not _is_seen_periodic(entry, time, period) and not _agrees_at_points(entry, time, period):
             raise InputError(
                 f"{period} is no period of the coefficient {str(entry)[:120]}. Give one that all "
-                "coefficients have for all values of the parameters, or leave it out and give an initial state"
+                "coefficients have for all values of the parameters, or give an initial state instead"
             )
 
 

@@ -5,6 +5,7 @@ import sympy as sp
 from gaussym.algebra.shortening.labels import Notation, Phrase
 from gaussym.errors import GaussymError
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation
+from gaussym.report.sections.time_section import timing_lines
 from gaussym.report.sections.workbench import (
     LONGEST_FORMULA,
     Workbench,
@@ -63,6 +64,7 @@ def master_equation(work: Workbench) -> list[Item]:
             operator = isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_commutative
             name = label if isinstance(label, str) else work.symbol(label.name)
             items.append(Formula(name, tidied(value) if operator else work.writer.plain(value)))
+    items += timing_lines(work)
     try:
         positive = Formula("completely positive where", model.complete_positivity())
     except GaussymError as problem:

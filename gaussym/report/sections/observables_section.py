@@ -22,15 +22,19 @@ def observables(work: Workbench) -> list[Item]:
         except GaussymError as problem:
             remarks.append(f"Not derived, {label}: {reason(problem)}")
     lines, inexact = rounded([*lines, *(Formula(name, moment) for moment, name in moments.items())])
+    state = "state" if work.model._timing else "steady state"
     roots = sum(name.name.startswith("mu") for name in moments.values())
     return [
         *work.within(lines, LONGEST_SECTION, "the Python interface"),
-        *["The numbered quantities after the results are moments of the steady state."]
-        * (len(moments) > roots),
+        *[f"The numbered quantities after the results are moments of the {state}."] * (len(moments) > roots),
         *["The numbered μ are the eigenvalues of the drift, in no order."] * bool(roots),
         *[ROUNDED] * inexact,
         *dict.fromkeys(remarks),
     ]
+
+
+def _varies(work: Workbench) -> bool:
+    return bool(work.model._timing and work.model._timing.varying)
 
 
 def _observable(
@@ -38,7 +42,7 @@ def _observable(
 ) -> list[Formula]:
     """Its closed form or, where that is out of reach, its formula in the entries of S and d."""
     try:
-        if quantity._needs_state and not quantity._recipe.is_numeric:
+        if quantity._needs_state and not quantity._recipe.is_numeric and not _varies(work):
             work.check_size(work.largest, "observables", "observables")
         form, _ = quantity._closed
     except TooLargeError:
@@ -52,7 +56,7 @@ def _observable(
     }
     lines = [Formula(label, substitute(form.outline, names) if names else form.value)]
     if form.condition is not sp.true:
-        stable = work.shown.stability() if quantity._needs_state else sp.true
+        stable = work.shown.stability() if quantity._needs_state and not work.model._timing else sp.true
         known = sp.And(work.model.domain, work.shown.domain, stable)
         if more := set(sp.And.make_args(form.condition)) - set(sp.And.make_args(known)):
             lines.append(Formula("provided that", sp.And(*more)))

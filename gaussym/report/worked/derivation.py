@@ -90,6 +90,11 @@ def derivation(model: Model, *, observe: str | Quantity | Iterable[str | Quantit
     """
     if not isinstance(model, Model):
         raise InputError("derivation takes a Generator or a Channel; read a model file with load first")
+    if model._timing:
+        raise InputError(
+            "a worked derivation is about a steady state, and this model has a time; use the report, or a "
+            "model without time, initial and period, such as averaged() of a periodic one"
+        )
     wanted: list[Quantity] = []
     for one in observe if isinstance(observe, Iterable) and not isinstance(observe, str) else [observe]:
         if not isinstance(one, str | Quantity):
