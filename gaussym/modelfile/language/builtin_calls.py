@@ -70,6 +70,13 @@ def _abs(value: Value) -> Value:
     return sp.Abs(value) if imaginary == 0 else sp.sqrt(parts(real**2 + imaginary**2)[0])
 
 
+def _switch(function: sp.FunctionClass, value: Value) -> Value:
+    real, imaginary = parts(_scalar(value))
+    if imaginary != 0:
+        raise InputError("this function takes a real argument")
+    return function(real)
+
+
 def _expm(value: Value) -> Value:
     matrix = arithmetic.small_square(value)
     for entry in matrix.diagonal():
@@ -94,6 +101,8 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     **_under("Matrix array", _matrix),
     **_under("inv inverse", arithmetic.inverse),
     **_under("eye identity", lambda n: sp.eye(_side(n)).as_immutable()),
+    "sign": partial(_switch, sp.sign),
+    **_under("heaviside Heaviside", partial(_switch, sp.Heaviside)),
     "ln": partial(_apply, sp.log),
     "bose": partial(_apply, bose),
     "CoshSqrt": partial(_apply, CoshSqrt),

@@ -4,9 +4,15 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.shortening.labels import Notation, Phrase
+from gaussym.algebra.shortening.labels import Phrase
 from gaussym.errors import TooLargeError
-from gaussym.report.sections.workbench import LONGEST_SECTION, SMALL_DRIFT, Workbench
+from gaussym.report.sections.workbench import (
+    _BEST_GAIN,
+    LONGEST_SECTION,
+    SMALL_DRIFT,
+    Workbench,
+    total_length,
+)
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
 
@@ -28,41 +34,41 @@ def timing_lines(work: Workbench) -> list[Item]:
 def state_at_time(work: Workbench) -> list[Item]:
     if not work.shown._timing.varying:
         work.check_size(SMALL_DRIFT, "the evolution", "state")
-    form, _ = work.model.state()._closed
+    model: Any = work.model
+    form, _ = model.state()._closed
     mean, covariance = form.value[:, -1], form.value[:, :-1]
     lines = [
         Formula(work.symbol("d"), mean if any(mean) else sp.S.Zero),
         Formula(work.symbol("V"), covariance),
     ]
-    return work.within([*lines, Formula("holds where", form.condition)], LONGEST_SECTION, "model.state()")
+    return _written(work, [*lines, Formula("holds where", form.condition)], "model.state()")
 
 
 def one_period(work: Workbench) -> list[Item]:
-    channel = _timed(work).floquet()
-    X, Y, V = map(work.symbol, "XYV")
+    model: Any = work.shown
+    channel = model.floquet()
     remark = Phrase.of(
-        "One period from the time 0 maps the covariance %s to %s. The Floquet multipliers are the eigenvalues "
-        "of %s. If all lie inside the unit circle, the fixed point of this map is the periodic steady state.",
-        V,
-        Notation(f"{X} {V} {X}^T + {Y}", "%s %s {%s}^T + %s", X, V, X, Y),
-        X,
+        "One period from the time 0 is a channel with the drift %s and the noise %s. The Floquet multipliers "
+        "are the eigenvalues of that drift. If all lie inside the unit circle, the steady state of the "
+        "channel is the periodic steady state at the time 0.",
+        *map(work.symbol, "XY"),
     )
     if channel._timing:
         return [remark, "These coefficients give it no closed form; gaussym eval and sweep compute it."]
     lines = [Formula(x if isinstance(x, str) else work.symbol(x.name), y) for x, y in channel.formulas()]
-    return [remark, *work.within(lines, LONGEST_SECTION, "model.floquet()")]
+    return [remark, *_written(work, lines, "model.floquet()")]
 
 
 def averaged(work: Workbench) -> list[Item]:
     """The mean of each matrix, and what the first order in the period adds to it."""
-    model = _timed(work)
+    model: Any = work.shown
     mean, items = model.averaged(), list[Item]()
     try:
         changes = [y - x for x, y in zip(mean._matrices, model.averaged(order=1)._matrices, strict=True)]
     except TooLargeError:
         changes, items = [], ["The first correction is too long to derive."]
     lines = [
-        Formula(sp.Symbol(f"{work.symbol(letter)}_{order}"), matrix)
+        Formula(sp.Symbol(f"{work.symbol(letter)}_{order}"), work.writer.plain(matrix))
         for order, matrices in enumerate((mean._matrices, changes))
         for letter, matrix in zip("ADu", matrices, strict=False)
         if any(matrix)
@@ -71,8 +77,14 @@ def averaged(work: Workbench) -> list[Item]:
         "This is an approximation for a drive that is fast beside all rates. The index 0 marks the mean over "
         "a period, and 1 the first correction in the period; matrices that vanish are left out."
     )
-    return [remark, *work.within(lines, LONGEST_SECTION, "model.averaged(order=1)"), *items]
+    return [remark, *lines, *items]
 
 
-def _timed(work: Workbench) -> Any:
-    return work.shown
+def _written(work: Workbench, formulas: list[Formula], source: str) -> list[Item]:
+    """Short forms, entry by entry; or where to find them, if they would fill pages."""
+    longest = LONGEST_SECTION * work.leeway
+    if total_length(formulas) <= _BEST_GAIN * longest:
+        lines = work.write(formulas)
+        if total_length([*lines, *work.needed(lines)]) <= longest:
+            return [*lines]
+    return [f"The formulas are too long to print. They are in {source}. {work.advice}"]
