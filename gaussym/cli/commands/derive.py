@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gaussym.cli.arguments import add_model
 from gaussym.cli.console import progress, say
@@ -186,12 +186,14 @@ def _kernel(analysis: "Analysis") -> str | None:
     """The verified source, or None if there is no steady state to compute."""
     from gaussym.codegen.exports import export
 
-    if any(section.key == "steady_state" and section.outcome == "none" for section in analysis.sections):
-        say("no kernel is written, as no steady state was derived")
+    model: Any = analysis.model
+    key, thing = ("state", model.state()) if model._timing else ("steady_state", model)
+    if any(section.key == key and section.outcome == "none" for section in analysis.sections):
+        say(f"no kernel is written, as no {key.replace('_', ' ')} was derived")
         return None
     try:
         with progress("writing and verifying the kernel"):
-            return export(analysis.model, to="numpy").source
+            return export(thing, to="numpy").source
     except VerificationError:
         raise
     except GaussymError as problem:

@@ -118,7 +118,7 @@ def _code(args: argparse.Namespace, model: Any, wanted: list[Any], to: str) -> t
             raise InputError(
                 f"MATLAB calls a function by the name of its file, and {args.out.name} will not do"
             )
-    thing = _evolved(model, args.time) if args.time else model
+    thing = _evolved(model, args.time) if args.time else model.state() if model._timing else model
     if wanted:
         thing = wanted[0] if len(wanted) == 1 else combine(lambda *entries: list(entries), *wanted)
         thing = thing.named(", ".join(one.label for one in wanted))
