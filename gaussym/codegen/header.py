@@ -68,10 +68,16 @@ def _formulas(problem: Problem) -> Iterator[str]:
         yield f"where {_text(condition)}"
     for system in problem.systems:
         used = sorted(x.name for x in unknowns_in([condition, *problem.entries]) if x.system == system)
-        yield f"{', '.join(used) or 'Further unknowns'} belong to {_equations(system.discrete)}, with"
+        yield f"{', '.join(used) or 'Further unknowns'} belong to {_meaning(system)}, with"
         yield from _matrices(system)
-    if problem.systems:
+    if any(system.time is None for system in problem.systems):
         yield "stable is 1 where that drift is stable, and -1 where it is not."
+
+
+def _meaning(system: System) -> str:
+    if system.time is None:
+        return _equations(system.discrete)
+    return f"X' = A X, S' = A S + S A^T + D, d' = A d + u from (1, 0, 0), after the time {_text(system.time)}"
 
 
 def _equations(discrete: bool) -> str:

@@ -11,6 +11,7 @@ from math import isqrt
 from typing import Any
 
 import mpmath
+import numpy as np
 import sympy as sp
 from mpmath import mp
 from sympy.printing.pycode import MpmathPrinter
@@ -133,7 +134,7 @@ class _Unstable(Exception):
 
 
 class _Formulas:
-    """Expressions in parameters and in the unknowns of steady states, as a function of the parameters."""
+    """Expressions in parameters and in the unknowns of systems, as a function of the parameters."""
 
     def __init__(self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic]) -> None:
         self._unknowns = list(unknowns_in(exprs))
@@ -142,17 +143,22 @@ class _Formulas:
 
     def __call__(self, *point: Any) -> list[Any]:
         @cache
-        def solved(system: System, part: str) -> list[Any] | None:
+        def solved(system: System, part: str) -> Any:
             entries = [mp.mpmathify(x) for x in self._systems[system](*point)]
             if any(not mp.isfinite(x) or abs(x.imag) > _SINGULAR * (1 + abs(x)) for x in entries):
                 raise TypeError
             n, values = system.drift.rows, iter(x.real for x in entries)
             A, D = ([[next(values) for _ in range(n)] for _ in range(n)] for _ in range(2))
+            if part == "evolved":
+                *u, time = values
+                return _evolved(np.array(A), np.array(D), np.array(u)[:, None], time)
             if part == "mean":
                 return _mean(A, list(values), system.discrete)
             return _covariance(A, D, system.discrete)
 
         def value(unknown: Unknown) -> Any:
+            if unknown.system.time is not None:
+                return solved(unknown.system, "evolved")[unknown.part][unknown.place]
             found = solved(unknown.system, "mean" if unknown.part == "mean" else "covariance")
             if unknown.part == "margin":
                 return 1 if found else -1
@@ -167,7 +173,7 @@ class Reference:
     """The exact answer at a point of doubles."""
 
     def __init__(self, problem: Problem) -> None:
-        assert all(system.time is None for system in problem.systems)
+        assert not any(x.estimated or (x.discrete and x.time is not None) for x in problem.systems)
         self._problem, steady = problem, problem.steady
         self._domain = _Formulas(problem.symbols, [problem.domain])
         self._holds = _Formulas(problem.symbols, [sp.true if steady else problem.condition & problem.generic])
@@ -241,6 +247,24 @@ def distance(found: Sequence[Any], expected: Sequence[Any]) -> float:
     if max(gaps) == 0 or (size < 1e-280 and max(gaps) < 1e-280):
         return 0.0
     return float(max(gaps) / size) if size else float("inf")
+
+
+def _evolved(A: np.ndarray, D: np.ndarray, u: np.ndarray, time: Any) -> dict[str, np.ndarray]:
+    """Taylor's series of the moment equations over a tiny part of the time, which is then doubled."""
+    if time < 0:
+        raise TypeError
+    bits, reach = isqrt(mp.prec), abs(A).sum() * time
+    doublings = max(0, mp.mag(reach) + bits) if reach else 0
+    A, D, u = (x * mp.ldexp(time, -doublings) for x in (A, D, u))
+    terms = A, D, u
+    X, Y, delta = np.eye(len(A), dtype=object) + A, D, u
+    for order in range(2, bits + 3):
+        flow, half, mean = (A @ x / order for x in terms)
+        terms = flow, half + half.T, mean
+        X, Y, delta = X + flow, Y + terms[1], delta + mean
+    for _ in range(doublings):
+        X, Y, delta = X @ X, X @ Y @ X.T + Y, X @ delta + delta
+    return {"flow": X, "covariance": Y, "mean": delta}
 
 
 def _covariance(A: list[list[Any]], D: list[list[Any]], discrete: bool) -> list[list[Any]]:

@@ -11,16 +11,19 @@ from gaussym.numeric.solvers import verdict
 from gaussym.numeric.solvers.lowering import Lowering
 
 
-def _lowering(problem: Problem, wide: bool) -> Lowering:
+def _lowering(problem: Problem, wide: bool, written: bool = False) -> Lowering:
     builder = Builder(len(problem.symbols))
     return Lowering(
-        builder, dict(zip(problem.symbols, builder.parameters, strict=True)), WideBall if wide else Ball
+        builder,
+        dict(zip(problem.symbols, builder.parameters, strict=True)),
+        WideBall if wide else Ball,
+        written,
     )
 
 
-def formula_program(problem: Problem, *, wide: bool = False) -> Program:
-    """The program in doubles or, if ``wide``, in double-double."""
-    lowering = _lowering(problem, wide)
+def formula_program(problem: Problem, *, wide: bool = False, written: bool = False) -> Program:
+    """The program in doubles or, if ``wide``, in double-double; ``written`` is for a standalone file."""
+    lowering = _lowering(problem, wide, written)
     builder, steady = lowering.builder, [x for x in problem.systems if x.time is None]
     # The size of a covariance suits the certificate to the units, so a system with noise makes it.
     for system in sorted(steady, key=lambda x: not any(x.noise)):

@@ -89,11 +89,17 @@ class Number:
 class Lowering:
     """Writes expressions in the given symbols into a program, each subexpression once."""
 
-    def __init__(self, builder: Builder, symbols: Mapping[sp.Symbol, Node], kind: type[Ball] = Ball) -> None:
+    def __init__(
+        self,
+        builder: Builder,
+        symbols: Mapping[sp.Symbol, Node],
+        kind: type[Ball] = Ball,
+        written: bool = False,
+    ) -> None:
         self.builder, self._kind, self._zero = builder, kind, kind.of(builder.zero)
         self._known = {symbol: self._from_real(kind.of(node)) for symbol, node in symbols.items()}
         self._spectra: dict[tuple[object, ...], list[Ball]] = {}
-        self.systems = Systems(builder, self.real, kind)
+        self.systems = Systems(builder, self.real, kind, written)
 
     def number(self, expr: sp.Expr) -> Number:
         if expr not in self._known:

@@ -36,11 +36,11 @@ def _attempt(problem: Problem, wide: bool) -> Program:
 
 
 @lru_cache(maxsize=16)
-def program(problem: Problem, *, wide: bool = False) -> Program:
-    """The program in doubles or, if ``wide``, with double-double where that counts."""
+def program(problem: Problem, *, wide: bool = False, written: bool = False) -> Program:
+    """In doubles or, if ``wide``, with double-double where that counts; ``written`` is for a file."""
     if problem.steady:
         return steady_program(problem, wide=wide)
-    return formula_program(problem, wide=wide)
+    return formula_program(problem, wide=wide, written=written)
 
 
 def _undecided(problem: Problem) -> Program:

@@ -11,15 +11,19 @@ from gaussym.numeric.programs.straight_line import Builder, Node
 from gaussym.numeric.solvers.certificate import Certificate
 from gaussym.numeric.solvers.squaring import evolve
 from gaussym.numeric.solvers.steady_steps import Real, SteadyState
+from gaussym.numeric.solvers.written_squaring import written_evolution
 
 Parts = dict[str, dict[Place, Ball]]
 
 
 class Systems:
-    """``real`` lowers the entries of a system, which may hold unknowns of others."""
+    """``real`` lowers the entries of a system, which may hold unknowns of others.
 
-    def __init__(self, builder: Builder, real: Real, kind: type[Ball]) -> None:
-        self._builder, self._real, self._kind = builder, real, kind
+    If ``written``, a generator evolves in loops that a standalone file can hold.
+    """
+
+    def __init__(self, builder: Builder, real: Real, kind: type[Ball], written: bool) -> None:
+        self._builder, self._real, self._kind, self._written = builder, real, kind, written
         self._steady: dict[System, SteadyState] = {}
         self._parts: dict[System, Parts] = {}
         self._certificates: dict[tuple[sp.ImmutableMatrix, bool], Certificate] = {}
@@ -73,8 +77,10 @@ class Systems:
     def _evolved(self, system: System) -> Parts:
         matrices = {"flow": system.drift, "covariance": system.noise, "mean": system.drive}
         model = [[*map(self._real, x)] for x in matrices.values()]
-        found = evolve(model, self.duration(system.time, system.discrete), system.discrete)
-        flow, covariance, mean = found
+        time, written = self.duration(system.time, system.discrete), self._written and not system.discrete
+        flow, covariance, mean = (
+            written_evolution(model, time) if written else evolve(model, time, system.discrete)
+        )
         size, zero, driven = system.drift.rows, self._kind.of(self._builder.zero), _driven(system)
         reached = [_reached(system, {j}) for j in range(size)]
         places = [divmod(k, size) for k in range(size * size)]
