@@ -1,5 +1,6 @@
 # The public names. Each loads on first use, so that `gaussym --help` does not wait for SymPy.
 from . import builders as builders
+from . import channels as channels
 from . import conventions as conventions
 from . import models as models
 from .algebra.rings.zero import is_zero as is_zero

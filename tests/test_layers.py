@@ -16,7 +16,7 @@ ROWS = [
     "report",
     "plots codegen",
     "numeric proofs",
-    "typesetting modelfile models conventions",
+    "typesetting modelfile models conventions channels",
     "gaussian builders",
     "matrices",
     "algebra",

@@ -102,7 +102,7 @@ def _fourier(entry: sp.Expr, time: sp.Symbol, period: sp.Expr) -> dict[int, sp.E
         if base != _TURN or harmonic.has(time, _TURN):
             raise InputError(
                 f"cannot average {str(entry)[:120]} in closed form: write it as a polynomial in sines and "
-                "cosines of the time, or as constant between jumps whose order follows from the declared signs"
+                "cosines of the time, or as constant between jumps that the declared signs put in order"
             )
         found[sp.expand(harmonic)] += factor
     if any(not m.is_Integer and not is_zero(x) for m, x in found.items()):

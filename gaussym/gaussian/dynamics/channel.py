@@ -4,6 +4,8 @@ A channel is given by its matrices, or evolved, or composed. How the last two ar
 and `composition`; here they get the operations of a channel, each of which may give any of the three.
 """
 
+import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
@@ -11,12 +13,18 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.domain import restricted
 from gaussym.algebra.rings.exact import exact_matrix, square_matrix
-from gaussym.errors import InputError
+from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.composition import Product, mirrored, multiplied
+from gaussym.gaussian.dynamics.composition import Product, Step, mirrored, multiplied
 from gaussym.gaussian.dynamics.evolution import Evolution
 from gaussym.gaussian.observables.state import State
-from gaussym.gaussian.phase_space.mode_names import common_modes
+from gaussym.gaussian.phase_space.mode_names import (
+    Naming,
+    common_modes,
+    joined_by_name,
+    mode_indices,
+    mode_names,
+)
 from gaussym.gaussian.phase_space.variables import duration
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.recipe import Recipe, Way
@@ -30,9 +38,12 @@ class Channel(Model):
     """
 
     discrete = True
+    _naming = Naming.GIVEN
 
     def __init__(self, X: Any, Y: Any, delta: Any = None, **options: Any) -> None:
         super().__init__(X, Y, delta, **options)
+        if options.get("modes") is None:
+            self._naming = Naming.NONE
 
     X = property(lambda self: self.drift, doc="The drift.")
     Y = property(lambda self: self.diffusion, doc="The added noise.")
@@ -60,12 +71,25 @@ class Channel(Model):
             return super().formulas()
         return [*super().formulas(), Formula("holds where", self.condition)]
 
+    def on(self, *modes: Any) -> "Channel":
+        """This channel on the modes with these names, by default its own. It meets others by name only."""
+        names = mode_names(modes or self.modes, len(self.modes))
+        return in_turn([Step(self, names)], names, Naming.BINDING)
+
     def apply(self, state: State) -> State:
-        """The state that comes out when ``state`` goes in."""
-        if not isinstance(state, State) or len(state.modes) != len(self.modes):
-            raise InputError(f"this channel acts on a gaussym.State of {len(self.modes)} mode(s)")
-        modes = common_modes(self.modes, state.modes)
-        return State._of(Recipe(_applied, self, state._recipe), modes, state._within)
+        """The state that comes out when ``state`` goes in. It may have more modes than the channel."""
+        channel = self
+        if isinstance(state, State) and joined_by_name(self.modes, state.modes, [self._naming]):
+            mode_indices(self.modes, state.modes)
+            if self.modes != state.modes:
+                channel = in_turn([Step(self, self.modes)], state.modes, self._naming)
+        elif not isinstance(state, State) or len(state.modes) != len(self.modes):
+            raise InputError(
+                f"this channel acts on a gaussym.State of {len(self.modes)} mode(s); "
+                "choose them in a larger one with channel.on(...)"
+            )
+        modes = common_modes(channel.modes, state.modes)
+        return State._of(Recipe(_applied, channel, state._recipe), modes, state._within)
 
     def power(self, steps: Any, *, everywhere: bool = False) -> "Channel":
         """The channel applied ``steps`` times: a nonnegative integer, or a symbol that stands for one.
@@ -77,11 +101,32 @@ class Channel(Model):
     def __matmul__(self, first: "Channel") -> "Channel":
         if not isinstance(first, Channel):
             return NotImplemented
+        namings = self._naming, first._naming
+        if joined_by_name(self.modes, first.modes, namings):
+            both = tuple(dict.fromkeys(first.modes + self.modes))
+            modes = self.modes if len(first.modes) < len(self.modes) == len(both) else both
+            return in_turn([Step(first, first.modes), Step(self, self.modes)], modes, Naming.BINDING)
         if len(first.modes) != len(self.modes):
-            raise InputError(f"cannot compose channels on {len(self.modes)} and {len(first.modes)} modes")
-        if isinstance(self, Evolution | Product) or isinstance(first, Evolution | Product):
-            return Composition(self, first)
-        return multiplied(self, first)
+            raise InputError(
+                f"cannot compose channels on {len(self.modes)} and {len(first.modes)} modes; "
+                "name their modes with channel.on(...)"
+            )
+        modes = common_modes(self.modes, first.modes)
+        if Naming.NONE not in namings and 0 < len({*self.modes} & {*first.modes}) < len(modes):
+            warnings.warn(
+                f"the modes {', '.join(self.modes)} are joined with {', '.join(first.modes)} place by place; "
+                "use channel.on() to join them by name",
+                GaussymWarning,
+                stacklevel=2,
+            )
+        if Naming.BINDING in namings:
+            modes = max(self, first, key=lambda x: x._naming).modes
+        return in_turn([Step(first, modes), Step(self, modes)], modes, max(namings))
+
+    def _with(self, *matrices: Any, parameters: Any = None) -> Any:
+        channel = super()._with(*matrices, parameters=parameters)
+        channel._naming = self._naming
+        return channel
 
     def _like(self, *matrices: Any, **options: Any) -> Any:
         return Channel(*matrices, **options)
@@ -89,6 +134,8 @@ class Channel(Model):
 
 class EvolvedChannel(Evolution, Channel):
     """The channel of an `Evolution`. Its powers are evolutions of the same origin."""
+
+    _naming = property(lambda self: getattr(self._origin, "_naming", Naming.GIVEN))  # type: ignore[assignment]
 
     def power(self, steps: Any, *, everywhere: bool = False) -> Channel:
         time = self._clock.time * duration(steps, self.parameters, True)
@@ -116,9 +163,23 @@ class Composition(Product, Channel):
     """The channel of a `Product`."""
 
     def power(self, steps: Any, *, everywhere: bool = False) -> Channel:
-        if isinstance(self._equivalent, EvolvedChannel):
-            return self._equivalent.power(steps, everywhere=everywhere)
+        if isinstance(self._evolution, EvolvedChannel):
+            power = self._evolution.power(steps, everywhere=everywhere)
+            return power.on() if self._naming is Naming.BINDING else power
         return super().power(steps, everywhere=everywhere)
+
+    def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
+        channel = super()._substituted(values)
+        channel._naming = self._naming
+        return channel
+
+
+def in_turn(steps: Sequence[Step], modes: tuple[str, ...], naming: Naming) -> Channel:
+    """The channel of some steps, the earliest first. It stays lazy if one of them is."""
+    lazy = any(isinstance(step.channel, Evolution | Product) for step in steps)
+    channel = Composition(steps, modes) if lazy else multiplied(steps, modes)
+    channel._naming = naming
+    return channel
 
 
 def _applied(way: Way, channel: Channel, state: Moments) -> Moments:

@@ -2,9 +2,16 @@
 
 import string
 from collections.abc import Iterable, Sequence
+from enum import IntEnum
 from typing import Any
 
 from gaussym.errors import InputError
+
+
+class Naming(IntEnum):
+    """How much the names of a channel's modes count when it meets other modes."""
+
+    NONE, GIVEN, BINDING = range(3)
 
 
 def mode_names(modes: Iterable[str] | None, count: int) -> tuple[str, ...]:
@@ -24,12 +31,28 @@ def listed_names(modes: Any) -> tuple[str, ...]:
 
 def common_modes(own: tuple[str, ...], other: tuple[str, ...]) -> tuple[str, ...]:
     """The names for two things that are joined place by place; default names give way."""
-    if any(name in own and own.index(name) != place for place, name in enumerate(other)):
+    if not _line_up(own, other):
         raise InputError(
             f"the modes {', '.join(own)} do not line up with {', '.join(other)}; "
             "reorder a state with reduced(...), or build the channel with matching modes=[...]"
         )
     return other if own == mode_names(None, len(own)) else own
+
+
+def _line_up(own: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    return all(own.index(name) == place for place, name in enumerate(other) if name in own)
+
+
+def joined_by_name(own: tuple[str, ...], other: tuple[str, ...], namings: Sequence[Naming]) -> bool:
+    """Whether two sets of modes meet by name; otherwise they meet place by place."""
+    if Naming.NONE in namings:
+        return False
+    return Naming.BINDING in namings or len(own) != len(other) or not _line_up(own, other)
+
+
+def quadrature_rows(chosen: Sequence[str], modes: Sequence[str]) -> list[int]:
+    """Where the q and then the p of some modes stand among those of all."""
+    return [modes.index(name) + offset for offset in (0, len(modes)) for name in chosen]
 
 
 def mode_indices(chosen: Iterable[Any], modes: tuple[str, ...]) -> list[int]:

@@ -35,12 +35,13 @@ def test_time_runs_forwards_and_steps_are_whole():
     assert "tau >= 0" in str(WARM.correlation(a.dag, a.a))
 
 
-def test_modes_in_another_order_are_not_joined():
+def test_modes_in_another_order_are_joined_by_name():
     swapped = gs.Generator.from_lindblad(0 * a.a, [b.a], [b, a]).channel(1)
+    ordered = gs.Generator.from_lindblad(0 * a.a, [b.a], [a, b]).channel(1)
+    assert swapped.apply(WARM.steady_state()) == ordered.apply(WARM.steady_state())
+    assert swapped @ WARM.channel(1) == ordered @ WARM.channel(1)
     with pytest.raises(gs.InputError, match="do not line up"):
-        swapped.apply(WARM.steady_state())
-    with pytest.raises(gs.InputError, match="do not line up"):
-        swapped @ WARM.channel(1)
+        gs.Channel.displacing([1, 0, 0, 0]).apply(gs.State.vacuum([b, a]))
     assert gs.Channel.displacing([1, 0]).apply(gs.State.vacuum("cavity")).modes == ("cavity",)
 
 
