@@ -89,6 +89,7 @@ def test_pulses_on_three_modes_need_no_formula():
         assert float(pickle.loads(pickle.dumps(photons)).subs(point)) == pytest.approx(expected)
         assert gs.kernel(photons, backend="numpy")(**point).value == pytest.approx(expected)
     assert period.subs(point).stability() is sp.true
+    assert numbers(period.subs(point).steady_state().covariance) == pytest.approx(V)
     assert not any("_flow" in vars(x) for x in (*pulses, *period.subs(point)._factors))
 
 
@@ -109,3 +110,13 @@ def test_pulses_on_three_modes_need_no_formula():
 def test_bad_input_is_refused(call, cause):
     with pytest.raises(gs.InputError, match=cause):
         call()
+
+
+def test_a_kicked_cavity_has_its_exceptional_points_and_its_state():
+    kick = ch.loss(g) @ ch.rotation(t) @ ch.squeezer(r)
+    where, photons = kick.exceptional_points().condition, kick.steady_state().occupation()
+    for angle, defective in ((sp.pi / 3, True), (2 * sp.pi / 3, True), (sp.pi / 4, False)):
+        assert bool(where.subs({t: angle, r: sp.acosh(2), g: sp.S.Half})) is defective
+    point = {g: 0.5, t: 1, r: 0.25}
+    V = solve_discrete_lyapunov(numbers(kick.X.subs(point)), np.eye(2) / 4)
+    assert float(photons.subs(point)) == pytest.approx((V.trace() - 1) / 2)

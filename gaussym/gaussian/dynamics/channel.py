@@ -176,7 +176,7 @@ class Composition(Product, Channel):
 
 def in_turn(steps: Sequence[Step], modes: tuple[str, ...], naming: Naming) -> Channel:
     """The channel of some steps, the earliest first. It stays lazy if one of them is."""
-    lazy = any(isinstance(step.channel, Evolution | Product) for step in steps)
+    lazy = any(isinstance(x, Evolution | Product) or x._timing for x, _ in steps)
     channel = Composition(steps, modes) if lazy else multiplied(steps, modes)
     channel._naming = naming
     return channel

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.evolution import Evolution
 from gaussym.gaussian.observables.state import State
@@ -112,13 +113,20 @@ class Product(Model):
 
     @cached_property
     def _origin(self) -> Any:
-        """Beyond one mode, where formulas are not quick, the same channel in the unknowns of its steps."""
-        if len(self.modes) == 1:
+        """Where formulas are not quick, the same channel in the unknowns of its steps."""
+        if not self._is_integrated and len(self.modes) <= (1 if self.parameters else 2):
             return self
         X, Y, delta = self._defining_matrices
         origin = self._like(sp.eye(X.rows), sp.zeros(X.rows), modes=self.modes, parameters=self.parameters)
         vars(origin).update(drift=X, diffusion=Y, displacement=delta, domain=self.domain)
+        origin._timing = self._steps  # as for an integrated channel, numbers are then decimals
         return origin
+
+    @cached_property
+    def _is_integrated(self) -> bool:
+        """Whether a step has no closed form at all."""
+        origins = (x._origin if isinstance(x, Evolution) else x for x in self._factors)
+        return any(x._is_integrated if isinstance(x, Product) else x._timing for x in origins)
 
     @cached_property
     def domain(self) -> Boolean:
@@ -143,6 +151,11 @@ class Product(Model):
     @property
     def _equivalent(self) -> Model:
         """The channel that gives the verdicts."""
+        if self._is_integrated:
+            raise InputError(
+                "a step of this channel is known by estimates, which give no formula and decide no exact "
+                "property; give all parameters values and ask for numbers, or use gaussym.kernel"
+            )
         return self._evolution or self._entire
 
     def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
@@ -166,7 +179,7 @@ class Product(Model):
         return self._evolution.steady_state() if self._evolution else super().steady_state()
 
     def _check_steady(self) -> None:
-        if self._evolution or self._origin is self:
+        if self._evolution or (len(self.modes) == 1 and not self._is_integrated):
             self._equivalent._check_steady()
 
     @cached_property
