@@ -1,6 +1,6 @@
 """The state from which a generator starts: each mode coherent, thermal or squeezed, or any `State`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -25,7 +25,7 @@ class Initial(NamedTuple):
     condition: Boolean
 
 
-def initial_state(given: Any, modes: Sequence[str]) -> Initial:
+def initial_state(given: Any, modes: tuple[str, ...]) -> Initial:
     """From a `State`, "vacuum", or a dictionary of modes, each "vacuum" or a dictionary of `INITIAL_KEYS`."""
     if isinstance(given, State):
         if len(given.modes) != len(modes):

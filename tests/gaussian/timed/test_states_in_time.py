@@ -18,7 +18,7 @@ PARAMETERS = '\n[parameters]\ng = "positive"\nw = "positive"\nt = "nonnegative"\
 
 
 def text(top, tables=""):
-    return f'modes = ["a"]\n{top}{PARAMETERS}{tables}'
+    return f'modes = ["a"]\njumps = []\n{top}{PARAMETERS}{tables}'
 
 
 def damped(H, **timing):
