@@ -1,0 +1,1 @@
+"""The moment equations with coefficients that vary in time, integrated in doubles at many points at once."""

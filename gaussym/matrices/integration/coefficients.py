@@ -1,0 +1,202 @@
+"""Functions of time in NumPy: their values at instants, and their ranges over intervals."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
+
+from gaussym.algebra.balls.evaluator import Evaluator
+from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.rings.trees import nodes
+from gaussym.errors import InputError
+
+#: The least and the greatest value. A condition has the values 0 and 1.
+Range = tuple[np.ndarray, np.ndarray]
+
+# Each is monotonic on either side of zero, but for the waves.
+_UNARY: dict[Any, Callable[[Any], Any]] = {
+    **{getattr(sp, x): getattr(np, x) for x in "exp log sin cos sinh cosh tanh sign floor".split()},
+    **{getattr(sp, f"a{x}"): getattr(np, f"arc{x}") for x in "sin cos tan sinh cosh tanh".split()},
+    **{getattr(sp, x): np.vectorize(getattr(math, x), otypes=[float]) for x in ("erf", "erfc")},
+    sp.Abs: np.abs,
+    sp.ceiling: np.ceil,
+    sp.sech: lambda x: 1 / np.cosh(x),
+}
+_CRESTS = {sp.sin: np.pi / 2, sp.cos: 0.0}
+_RISING: dict[Any, Any] = {sp.Add: np.add, sp.Max: np.maximum, sp.Min: np.minimum}
+_RISING |= {sp.Or: np.maximum, sp.And: np.minimum}
+_ORDERS = {sp.Gt: (1, 0.0), sp.Ge: (1, 1.0), sp.Lt: (-1, 0.0), sp.Le: (-1, 1.0)}
+_REWRITTEN: dict[Any, Callable[..., sp.Expr]] = {
+    sp.tan: lambda x: sp.Mul(sp.sin(x), 1 / sp.cos(x)),
+    sp.cot: lambda x: sp.Mul(sp.cos(x), 1 / sp.sin(x)),
+    sp.sec: lambda x: 1 / sp.cos(x),
+    sp.csc: lambda x: 1 / sp.sin(x),
+    sp.coth: lambda x: 1 / sp.tanh(x),
+    sp.csch: lambda x: 1 / sp.sinh(x),
+    sp.sinc: lambda x: sp.sin(x) / x,
+    sp.frac: lambda x: x - sp.floor(x),
+    sp.Mod: lambda x, y: x - y * sp.floor(x / y),
+}
+_JUMPING = sp.sign, sp.Heaviside, sp.floor, sp.ceiling, *_ORDERS
+_KNOWN = {*_UNARY, *_RISING, *_JUMPING, sp.Mul, sp.Pow, sp.Piecewise, ExprCondPair, sp.Not, sp.Eq, sp.Ne}
+
+
+def in_doubles(exprs: Sequence[sp.Basic], symbols: Sequence[sp.Symbol], points: np.ndarray) -> np.ndarray:
+    """A row for each formula, correctly rounded; NaN where it is not real. A column is a point."""
+    found = np.empty((len(exprs), points.shape[1]))
+    for row, expr in zip(found, exprs, strict=True):
+        if expr in symbols:
+            row[:] = points[symbols.index(expr)]
+            continue
+        behind = any(x.is_Symbol and x not in symbols for x in nodes([expr]))
+        used = [k for k, x in enumerate(symbols) if behind or expr.has(x)]
+        distinct, back = distinct_columns(points[used])
+        evaluate = Evaluator([symbols[k] for k in used], [expr])
+        with workprec(192):
+            row[:] = np.array([_double(evaluate(point)[0]) for point in distinct.T.tolist()])[back]
+    return found
+
+
+def _double(x: Any) -> float:
+    if x is None or isinstance(x, bool):
+        return math.nan if x is None else float(x)
+    return float(x.real.mid()) if x.is_finite() and x.imag.contains(0) else math.nan
+
+
+def distinct_columns(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct columns, and where each column is among them."""
+    order = np.lexsort(points) if len(points) else np.arange(points.shape[1])
+    new, back = np.ones(len(order), bool), np.empty(len(order), int)
+    new[1:] = (points[:, order[1:]] != points[:, order[:-1]]).any(axis=0)
+    back[order] = np.cumsum(new) - 1
+    return points[:, order[new]], back
+
+
+class Coefficients:
+    """Real formulas in a ``clock``. Their ``constants`` are the parts without it, and are given as rows.
+
+    Attributes
+    ----------
+    switches
+        Parts that jump where a formula jumps or has a kink.
+    curved
+        The parts that can hide a narrow feature: all but sums, products and low powers.
+    """
+
+    def __init__(self, entries: Sequence[sp.Expr], clock: sp.Symbol) -> None:
+        self.clock, self._rows = clock, dict[sp.Basic, int]()
+        self._parts: dict[sp.Basic, None] = {}
+        self.entries = [self._plain(x) for x in entries]
+        for entry in self.entries:
+            self._enter(entry)
+        self.switches = [x for part in list(self._parts) for x in _switches(part)]
+        for switch in self.switches:
+            self._enter(switch)
+        self.constants = list(self._rows)
+        smooth = (x for x in self._parts if x.is_Pow or (x.func in _UNARY and not list(_switches(x))))
+        self.curved = [x for x in smooth if not (x.is_Pow and x.exp in (2, 3, 4))]
+
+    def _plain(self, entry: sp.Expr) -> sp.Expr:
+        if not entry.has(self.clock):
+            return entry
+        if entry.has(sp.I, sp.re, sp.im):
+            entry = sp.re(sp.expand_complex(entry))
+        entry = entry.replace(lambda x: x.func in _REWRITTEN, lambda x: _REWRITTEN[x.func](*x.args))
+        return entry.replace(
+            lambda x: x.is_Pow and x.exp.has(self.clock),
+            lambda x: sp.exp(x.exp * sp.log(x.base), evaluate=False),
+        )
+
+    def _enter(self, node: sp.Basic) -> None:
+        if node == self.clock or node in self._parts:
+            return
+        arithmetic = node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer)
+        if not (node.has(self.clock) or (arithmetic and node.free_symbols) or node.func is ExprCondPair):
+            self._rows.setdefault(node, len(self._rows))
+            return
+        if node.func not in _KNOWN:
+            raise InputError(
+                f"cannot integrate through {node.func.__name__} of the time; write it in elementary functions"
+            )
+        for arg in node.args:
+            self._enter(arg)
+        self._parts[node] = None
+
+    def _walk(self, known: dict[Any, Any], rule: Callable[..., Any]) -> Callable[[sp.Basic], Any]:
+        def visit(node: sp.Basic) -> Any:
+            if node not in known:
+                args = [visit(arg) for arg in node.args]
+                known[node] = args if node.func is ExprCondPair else rule(node.func, *args)
+            return known[node]
+
+        return visit
+
+    def at(self, constants: np.ndarray, time: np.ndarray) -> Callable[[sp.Basic], np.ndarray]:
+        """What gives the values of any part."""
+        return self._walk({self.clock: time, **dict(zip(self._rows, constants, strict=True))}, _value)
+
+    def over(self, constants: np.ndarray, low: np.ndarray, high: np.ndarray) -> Callable[[sp.Basic], Range]:
+        """What gives the ranges of any part, by interval arithmetic."""
+        known = {node: (x, x) for node, x in zip(self._rows, constants, strict=True)}
+        return self._walk({self.clock: (low, high), **known}, _range)
+
+
+def _switches(part: sp.Basic) -> Iterator[sp.Basic]:
+    if part.func in _JUMPING:
+        yield part
+    elif part.func is sp.Abs:
+        yield sp.sign(part.args[0], evaluate=False)
+    elif part.func in (sp.Max, sp.Min):
+        yield from (sp.sign(x - y, evaluate=False) for k, x in enumerate(part.args) for y in part.args[:k])
+
+
+def _value(function: Any, *args: Any) -> np.ndarray:
+    if function in _UNARY:
+        return _UNARY[function](args[0])
+    if function in _RISING or function is sp.Mul:
+        return reduce(_RISING.get(function, np.multiply), args)
+    if function in _ORDERS:
+        sign, middle = _ORDERS[function]
+        return np.heaviside(sign * (args[0] - args[1]), middle)
+    if function is sp.Piecewise:
+        return np.select([truth == 1 for _, truth in args], [value for value, _ in args], np.nan)
+    if function in (sp.Eq, sp.Ne):  # a single instant adds nothing to an integral
+        return np.full_like(args[0], function is sp.Ne)
+    if function is sp.Not:
+        return 1 - args[0]
+    return np.power(*args) if function is sp.Pow else np.heaviside(*args)
+
+
+def _hull(*values: np.ndarray) -> Range:
+    return reduce(np.fmin, values), reduce(np.fmax, values)
+
+
+def _range(function: Any, *args: Any) -> Range:
+    if function is sp.Mul:
+        return reduce(lambda a, b: _hull(*(x * y for x in a for y in b)), args)
+    if function is sp.Piecewise:
+        still_open, values = True, []
+        for value, (surely, maybe) in args:
+            values += [np.where(still_open & (maybe == 1), x, np.nan) for x in value]
+            still_open = still_open & (surely != 1)
+        return _hull(*values)
+    low, high = args[0]
+    if function in _ORDERS:
+        return _hull(_value(function, low, args[1][1]), _value(function, high, args[1][0]))
+    if function in _RISING:
+        return _value(function, *(x[0] for x in args)), _value(function, *(x[1] for x in args))
+    inner, others = [np.clip(0, low, high)], [x[0] for x in args[1:]]
+    if function in _CRESTS:
+        crest = _CRESTS[function] + np.pi * np.ceil((low - _CRESTS[function]) / np.pi)
+        inner = [np.minimum(crest, high), np.minimum(crest + np.pi, high)]
+    elif function is sp.Pow:  # a pole has two sides
+        inner.append(np.where((low < 0) & (high > 0), -0.0, low))
+    least, most = _hull(*(_value(function, x, *others) for x in (low, high, *inner)))
+    if function in _CRESTS:
+        unbounded = np.isinf(high - low)
+        return np.where(unbounded, -1, least), np.where(unbounded, 1, most)
+    return least, most

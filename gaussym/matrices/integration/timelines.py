@@ -1,0 +1,130 @@
+"""The channel from time 0 at many points, of which those that differ only in the time share one integration."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+
+from gaussym.matrices.integration import magnus
+from gaussym.matrices.integration.coefficients import Coefficients, distinct_columns, in_doubles
+from gaussym.matrices.integration.magnus import EPSILON
+from gaussym.matrices.integration.meshes import Mesh, Panels, affordable, mesh
+
+# So many doubles of channels are worked on at once, which the processor's cache holds.
+_BLOCK = 1 << 15
+
+
+class Timeline:
+    """Integrates the generator [A | D | u], a matrix in the ``clock`` and the ``symbols``.
+
+    Each ``level`` halves the steps. Levels also lean their rounding to alternate sides, by as much as it may
+    amount to: two that agree are then not merely rounded alike.
+    """
+
+    def __init__(self, generator: sp.MatrixBase, clock: sp.Symbol, symbols: Sequence[sp.Symbol]) -> None:
+        self._size, self._symbols = generator.rows, symbols
+        self._functions = Coefficients(generator.flat(), clock)
+        self._block = max(_BLOCK // len(generator), 256)
+
+    def __call__(
+        self, points: np.ndarray, time: np.ndarray, period: np.ndarray | None, level: int
+    ) -> np.ndarray:
+        """[X | Y | delta], with the points along the last axis; NaN where it is out of reach."""
+        side, cycle = (-1) ** level, np.full(len(time), np.inf) if period is None else period
+        valid = (time >= 0) & (time < np.inf) & (cycle > 0)
+        time, cycle = np.where(valid, time, 0), np.where(valid, cycle, np.inf)
+        constants = in_doubles(self._functions.constants, self._symbols, points)
+        distinct, owner = distinct_columns(np.vstack([constants, cycle]))
+        constants, span = distinct[:-1], np.zeros(distinct.shape[1])
+        np.maximum.at(span, owner, np.minimum(time, cycle))
+        steps = _leaning(self._mesh(constants, span, level), side)
+
+        late = np.flatnonzero(time > cycle)
+        cycles, rest = np.divmod(time[late], cycle[late])
+        within = time.copy()
+        within[late] = np.clip(rest + side * EPSILON / 2 * time[late], 0, cycle[late])
+        found = self._until(steps, constants, np.r_[owner, owner[late]], np.r_[within, cycle[late]], side)
+        found, whole = found[..., : len(time)], found[..., len(time) :]
+        found[..., late] = magnus.composed(found[..., late], magnus.power(whole, cycles))
+        found[..., ~valid | steps.lost[owner]] = np.nan
+        return found
+
+    def _mesh(self, constants: np.ndarray, span: np.ndarray, level: int) -> Mesh:
+        n = self._size
+        rows = [slice(i * (2 * n + 1), i * (2 * n + 1) + n) for i in range(n)]
+        found = mesh(self._functions, rows, constants, span, level)
+        return affordable(found._replace(counts=np.where(found.steady, 2.0**level, found.counts)))
+
+    def _until(
+        self, steps: Mesh, constants: np.ndarray, owner: np.ndarray, time: np.ndarray, side: int
+    ) -> np.ndarray:
+        """The whole steps before each time, and then the part of a step that is left."""
+        panels, starts = steps.panels, np.r_[0, np.cumsum(steps.counts)]
+        panel = _panel_at(panels, owner, time)
+        low, length, count = panels.low[panel], (panels.high - panels.low)[panel], steps.counts[panel]
+        taken = np.minimum(np.floor(np.nan_to_num((time - low) / length) * count), count).astype(int)
+        origins = starts[np.searchsorted(panels.owner, np.arange(constants.shape[1]))]
+        found = self._whole_steps(steps, constants, origins, owner, starts[panel] + taken, side)
+
+        reached = np.where(taken == count, time, low + taken * (length / count))
+        parts, unfinished = 1 + (side > 0), np.flatnonzero(reached != time)
+        for start in range(0, len(unfinished), self._block):
+            some = unfinished[start : start + self._block]
+            own, piece = constants.take(owner[some], axis=1), (time - reached)[some] / parts
+            for k in range(parts):  # no two successive levels take the same step, however early the time
+                last = self._steps(own, reached[some] + k * piece, piece, steps.steady[panel[some]], side)
+                found[..., some] = magnus.composed(last, found.take(some, axis=-1))
+        rounding = EPSILON * (1 + np.sqrt(starts[panel] + taken - origins[owner]) / 4) * (time > 0)
+        uneven = np.random.default_rng(0).uniform(0.5, 1.5, (*found.shape[:2], 1))
+        return found + found * uneven * (side * rounding)
+
+    def _whole_steps(
+        self,
+        steps: Mesh,
+        constants: np.ndarray,
+        origins: np.ndarray,
+        owner: np.ndarray,
+        ends: np.ndarray,
+        side: int,
+    ) -> np.ndarray:
+        """The product of an owner's steps before each of the ``ends``; the steps of all are numbered on."""
+        panels, starts = steps.panels, np.r_[0, np.cumsum(steps.counts)]
+        lengths, blocks = (panels.high - panels.low) / steps.counts, np.arange(0, starts[-1], self._block)
+        cuts, stretches = np.unique(np.r_[origins, ends, blocks, starts[-1]]), []
+        for start in blocks:
+            index = np.arange(start, min(start + self._block, starts[-1]))
+            panel = np.searchsorted(starts, index, "right") - 1
+            low = panels.low[panel] + (index - starts[panel]) * lengths[panel]
+            own = constants.take(panels.owner[panel], axis=1)
+            channels = self._steps(own, low, lengths[panel], steps.steady[panel], side)
+            stretches.append(magnus.products(channels, np.searchsorted(cuts, index, "right")))
+        owners = np.searchsorted(origins, cuts[:-1], "right")
+        running = magnus.running_products(np.concatenate(stretches, axis=-1), owners)
+        found = running.take(np.searchsorted(cuts, ends) - 1, axis=-1)
+        found[..., ends == origins[owner]] = magnus.identity(self._size, 1)
+        return found
+
+    def _steps(
+        self, constants: np.ndarray, low: np.ndarray, length: np.ndarray, steady: np.ndarray, side: int
+    ) -> np.ndarray:
+        values = (self._functions.at(constants, low + node * length) for node in magnus.NODES)
+        samples = [np.array([at(x) for x in self._functions.entries]) for at in values]
+        return magnus.step([x.reshape(self._size, -1, len(low)) for x in samples], length, steady, side)
+
+
+def _leaning(steps: Mesh, side: int) -> Mesh:
+    """With the inner edges moved by their rounding, which counts for a short pulse at a late time."""
+    owner, low, high = steps.panels
+    moved = low * (1 + side * EPSILON / 2 * (-1) ** magnus.places_in_runs(owner))
+    inner = np.diff(owner, append=-1) == 0
+    return steps._replace(panels=Panels(owner, moved, np.where(inner, np.roll(moved, -1), high)))
+
+
+def _panel_at(panels: Panels, owner: np.ndarray, time: np.ndarray) -> np.ndarray:
+    """The last panel of each owner that starts before the time, or its first."""
+    first, last = np.searchsorted(panels.owner, owner), np.searchsorted(panels.owner, owner, "right") - 1
+    while (first < last).any():
+        middle = (first + last + 1) // 2
+        before = panels.low[middle] < time
+        first, last = np.where(before, middle, first), np.where(before, last, np.maximum(middle - 1, first))
+    return first
