@@ -1,7 +1,7 @@
 """Formulas without parameters as numbers whose every digit is certain, and conditions as their truth.
 
 Balls answer first, at a rising precision. Only what they cannot tell, a threshold that is hit exactly,
-goes to exact algebra.
+goes to exact algebra. What has to be integrated numerically is the exception: its digits are an estimate.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from gaussym.algebra.rings.zero import decide
 from gaussym.algebra.special.functions import midpoint
 from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.implicit.arb_solvers import is_stable
-from gaussym.matrices.implicit.unknowns import System, Unknown, unknowns_in
+from gaussym.matrices.implicit.unknowns import System, Unknown, is_estimated, unknowns_in
 from gaussym.matrices.verdicts.stability import hurwitz, schur
 
 DIGITS = 30
@@ -32,6 +32,10 @@ def holds(condition: Boolean) -> bool:
     """The truth of a condition without parameters."""
     if isinstance(condition, sp.And):
         return all(map(holds, sorted(condition.args, key=lambda clause: bool(unknowns_in([clause])))))
+    if is_estimated([condition]):
+        from gaussym.matrices.implicit.estimates import estimated_truth
+
+        return estimated_truth(condition, holds)
     margins = [x for x in unknowns_in([condition]) if x.part == "margin"]
     if margins:
         return holds(condition.xreplace({x: sp.Integer(1 if _is_stable(x) else -1) for x in margins}))
@@ -70,6 +74,13 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
     A part counts as zero if it is below the least double. With more than twelve modes it is enough that
     it cannot be told from zero at some 190 digits, although its ball shrinks with the precision.
     """
+    if is_estimated(exprs):
+        from gaussym.matrices.implicit.estimates import estimated_numbers
+
+        integrated = list(dict.fromkeys(x for x in exprs if is_estimated([x])))
+        others = [x for x in exprs if x not in integrated]
+        both = [*estimated_numbers(integrated, digits), *numbers(others, digits)]
+        return list(map(dict(zip([*integrated, *others], both, strict=True)).get, exprs))
     distinct, wanted = list(dict.fromkeys(exprs)), ceil(digits * log2(10)) + 4
     large = any(x.system.drift.rows > _LARGEST_FOR_ALL_BITS for x in unknowns_in(distinct))
     precisions = _BITS_FOR_LARGE if large else _BITS

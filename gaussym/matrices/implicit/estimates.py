@@ -15,7 +15,6 @@ from gaussym.matrices.implicit.unknowns import (
     Average,
     System,
     Unknown,
-    is_estimated,
     substitution,
 )
 from gaussym.matrices.integration.coefficients import Coefficients, distinct_columns, in_doubles
@@ -201,7 +200,6 @@ def estimated_truth(condition: sp.Basic, holds: Callable[[sp.Basic], bool]) -> b
 
 def estimated_numbers(exprs: Sequence[sp.Expr], digits: int) -> list[sp.Expr]:
     """Decimals with those digits on which two levels agree. What cancels to rounding is zero."""
-    assert is_estimated(exprs)
     found, gaps, evaluate = list[np.ndarray](), list[np.ndarray](), None
     aim, trusted = max(10.0**-digits, _AIM), False
     for staged, values, settled in _levels(exprs):

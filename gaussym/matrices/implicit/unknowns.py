@@ -14,6 +14,7 @@ from flint import acb, arb, arb_mat
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.trees import nodes, replaced
+from gaussym.errors import InputError
 from gaussym.matrices.implicit import distinct_entries as distinct
 from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
 
@@ -71,6 +72,11 @@ class System:
         return frozenset(parameters_in(self.inputs))
 
     @cached_property
+    def symbols(self) -> frozenset[sp.Symbol]:
+        """The bound ones too."""
+        return frozenset(_symbols_in(self.inputs))
+
+    @cached_property
     def flow(self) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix(*self.drift.shape, partial(Unknown, self, "flow"))
 
@@ -99,6 +105,8 @@ class System:
         return Unknown(self, "margin", 0, 0) > 0
 
     def in_arb(self) -> tuple[Callable[..., Any], Sequence[sp.Expr]]:
+        if self.varying:
+            raise InputError("what varies in time is integrated numerically; ask for numbers or a kernel")
         return self._enclosed, self.inputs
 
     def _enclosed(self, *inputs: acb) -> Callable[[str, int, int], arb]:
@@ -190,7 +198,7 @@ def _symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
     """All symbols, the bound ones too, here and in the systems behind."""
     symbols = {node for node in nodes(things) if node.is_Symbol}
     systems = {symbol.system for symbol in symbols if isinstance(symbol, Unknown)}
-    return symbols.union(*(_symbols_in(x.inputs) for x in systems))
+    return symbols.union(*(x.symbols for x in systems))
 
 
 def is_estimated(things: Iterable[sp.Basic]) -> bool:
@@ -219,10 +227,50 @@ def derivative(thing: Any, symbol: sp.Symbol) -> Any:
     """The derivative of a formula or a matrix, whose unknowns change with their systems."""
     if isinstance(thing, sp.MatrixBase):
         return thing.applyfunc(lambda entry: derivative(entry, symbol))
-    moving = [x for x in unknowns_in([thing]) if symbol in x.system.parameters]
+    if averages := [x for x in nodes([thing]) if isinstance(x, Average)]:
+        held = {x: sp.Dummy(real=x.is_real) for x in averages}
+        plain = replaced(thing, held)
+        outer = {average: x for average, x in held.items() if plain.has(x) and symbol != PHASE}
+        chain = (_partial(plain, x) * _slope_of_average(average, symbol) for average, x in outer.items())
+        return replaced(derivative(plain, symbol) + sp.Add(*chain), {x: y for y, x in held.items()})
+    moving = [x for x in unknowns_in([thing]) if symbol in x.system.symbols]
     return _partial(thing, symbol) + sp.Add(
         *(_partial(thing, x) * _slopes(x.system, symbol)[x.part][x.place] for x in moving)
     )
+
+
+def _slope_of_average(average: Average, symbol: sp.Symbol) -> sp.Expr:
+    """At a fixed fraction of the period, which may itself change."""
+    expr, period = average.args
+    if any(x.has(PHASE) for x in _jumps(expr)):
+        raise InputError("cannot differentiate the average of what jumps in time; take finite differences")
+    stretch = derivative(period, symbol) / period
+    return Average(derivative(expr, symbol) + (stretch and stretch * PHASE * derivative(expr, PHASE)), period)
+
+
+def _jumps(thing: Any) -> list[sp.Expr]:
+    """What changes its sign, or passes a whole number, where a formula or a matrix jumps."""
+    steps = [x.args[0] for x in thing.atoms(sp.Heaviside, sp.sign, sp.floor, sp.ceiling, sp.frac)]
+    return steps + [x.lhs - x.rhs for x in thing.atoms(sp.Rel)] + [x / y for x, y in (x.args for x in thing.atoms(sp.Mod))]
+
+
+def _slope_in_time(matrix: sp.MatrixBase, symbol: sp.Symbol, period: sp.Expr) -> sp.MatrixBase:
+    """The derivative of a varying rate in a time that stretches with the period, so that it stays periodic."""
+    fixed = sp.Dummy(positive=True)
+    stretched = matrix.xreplace({CLOCK: CLOCK * period / fixed}) * (period / fixed)
+    moving = [x for x in _jumps(stretched) if x.has(CLOCK) and x.has(symbol)]
+    # A jump stays in its place if the symbol only scales what changes its sign there.
+    if any(sp.cancel(x.diff(symbol) / x).has(CLOCK) for x in moving) or any(
+        x.has(CLOCK) and x.has(symbol) for x in stretched.atoms(sp.floor, sp.ceiling, sp.frac, sp.Mod)
+    ):
+        raise InputError(
+            f"cannot differentiate by {symbol}, which moves a jump in time; smooth the jump with tanh, or "
+            "compose the channels of the pieces"
+        )
+    steps = stretched.atoms(sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
+    held = {x: sp.Dummy(real=True) for x in steps if x.has(CLOCK)}
+    slope = derivative(stretched.xreplace(held), symbol)
+    return slope.xreplace({x: step for step, x in held.items()}).xreplace({fixed: period})
 
 
 def _partial(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
@@ -238,7 +286,8 @@ def _partial(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
 def _slopes(system: System, symbol: sp.Symbol) -> dict[str, sp.MatrixBase]:
     known = vars(system).setdefault("_slopes", {})
     if symbol not in known:
-        slopes = (derivative(x, symbol) for x in (system.drift, system.noise, system.drive))
+        slope = partial(_slope_in_time, period=system.period or sp.S.One) if system.varying else derivative
+        slopes = (slope(x, symbol) for x in (system.drift, system.noise, system.drive))
         known[symbol] = (_steady_slopes if system.time is None else _evolved_slopes)(system, symbol, *slopes)
     return known[symbol]
 
@@ -260,10 +309,13 @@ def _evolved_slopes(system: System, symbol: sp.Symbol, dA: Any, dD: Any, du: Any
         both = replace(system, drift=drift, noise=noise, drive=system.drive.col_join(du))
         half = both.covariance[n:, :n]
         slopes = {"flow": both.flow[n:, :n], "covariance": half + half.T, "mean": both.mean[n:, :]}
-    pace, half = derivative(system.time, symbol), A * system.covariance
+    period = (system.varying and system.period) or sp.S.One
+    pace = derivative(system.time, symbol) - system.time * derivative(period, symbol) / period
+    A, D, u = (x.xreplace({CLOCK: system.time}) for x in (A, system.noise, system.drive))
+    half = A * system.covariance
     rates = {
         "flow": A * system.flow,
-        "covariance": half + half.T + system.noise,
-        "mean": A * system.mean + system.drive,
+        "covariance": half + half.T + D,
+        "mean": A * system.mean + u,
     }
     return {part: slope + pace * rates[part] for part, slope in slopes.items()}

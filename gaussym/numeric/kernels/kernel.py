@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from gaussym.errors import InputError, TooLargeError
+from gaussym.numeric.kernels.refinement import Refinement
 from gaussym.numeric.kernels.single_points import Precise
 from gaussym.numeric.problems.call_values import Arguments, MissingValues
 from gaussym.numeric.problems.outputs import BY_OUTPUT
@@ -44,7 +45,8 @@ def kernel(
     ----------
     thing
         A model, for its steady state; ``generator.channel(t)`` or ``channel.power(n)``, for X, Y and
-        delta; or a state, a quantity, an expression or a matrix, for its value.
+        delta; or a state, a quantity, an expression or a matrix, for its value. What varies in time is
+        integrated numerically: its error is an estimate, and its status says so.
     rtol
         The tolerance, relative to the largest entry of each output.
     backend
@@ -86,6 +88,12 @@ class Kernel:
         if wanted not in (None, *_BACKENDS):
             raise InputError(f"the backend is {' or '.join(_BACKENDS)}, not {wanted!r}")
         self.problem, self._wanted, self.rtol, self.parameters = problem, wanted, rtol, problem.names
+        self._runners: list[Runner]
+        if problem.estimated:
+            refinement = Refinement(problem, lambda ordinary: Kernel(ordinary, rtol / 4, wanted or "numpy"))
+            self.backend, self.method = "numpy", f"Magnus steps, then {refinement.final.method}"
+            self._runners = [refinement]
+            return
         self._precise, (first, *later) = Precise(problem), stages(problem)
         runner: Runner = Interpreter(program := first())
         if wanted != "numpy" and program.standalone:
@@ -95,7 +103,7 @@ class Kernel:
                 if wanted == "compiled":
                     raise InputError(f'cannot build a compiled kernel: {cause}; use "numpy"') from None
         self.backend, self.method = "compiled" if isinstance(runner, Compiled) else "numpy", program.method
-        self._runners: list[Runner] = [
+        self._runners = [
             runner,
             *(_OnDemand(make, self.backend == "compiled") for make in later),
         ]
@@ -131,7 +139,7 @@ class Kernel:
         starts = range(0, given.count, size)
         _run(task, starts, threads)
         # Arb holds the GIL, so threads would gain nothing, and here an interrupt is heard at once.
-        for start in starts:
+        for start in () if self.problem.estimated else starts:
             if status[start : start + size].max() == Status.DOUBTFUL.value:
                 for arrays in pieces(start):
                     self._redo(*arrays)
@@ -151,7 +159,7 @@ class Kernel:
 
         That may take long to build, so numbers are asked first whether they matter.
         """
-        if self._result is None:
+        if self._result is None or self.problem.estimated:
             raise missing
         left_out = [x for x in self.problem.symbols if x.name in missing.names]
         first, second = (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from gaussym.matrices.implicit.unknowns import System, parameters_in, unknowns_in
+from gaussym.matrices.implicit.unknowns import System, is_estimated, parameters_in, unknowns_in
 
 
 class Output(NamedTuple):
@@ -67,6 +67,11 @@ class Problem:
     @cached_property
     def systems(self) -> list[System]:
         return [self.model] if self.model else systems_in([self.condition, *self.entries])
+
+    @cached_property
+    def estimated(self) -> bool:
+        """Whether it needs numerical integration."""
+        return is_estimated([self.domain, self.condition, *self.entries])
 
     @cached_property
     def unused(self) -> set[str]:
