@@ -26,7 +26,8 @@ examples:
       gamma=1e-6 nth=100 --observe "occupation(b)" -o cooling.csv -o cooling.pdf
 
 A range is low:high:count, both ends included; add :log for equal ratios. A value may use the other
-parameters. Without --observe a table has the mean and the covariance, and a plot the occupations."""
+parameters. Without --observe a table has the mean and the covariance, and a plot the occupations.
+For a model with a time they are those at that time, which may be a range too."""
 _TABLES, _PLOTS = (".csv", ".npz"), (".png", ".pdf", ".svg")
 _MOST_NUMBERS = 2 * 10**8
 
@@ -57,6 +58,7 @@ def register(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from gaussym.cli.values import read
     from gaussym.gaussian.nonlinear.linearized import Linearized
+    from gaussym.numeric.programs.status import Status
     from gaussym.numeric.sweeps.grid import sweep
 
     for path in args.out:
@@ -84,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
         print(f"Wrote {', '.join(map(str, args.out))}: {_summary(found)}")
     else:
         sys.stdout.writelines(found.csv())
-        if (found.status > 2).any():
+        if ((found.status == Status.INVALID) | (found.status == Status.DOUBTFUL)).any():
             say(f"warning: {_summary(found)}")
     return 0
 
@@ -197,6 +199,7 @@ def _summary(found: "Sweep") -> str:
 
     words = {
         Status.REFINED: "redone in higher precision",
+        Status.ESTIMATED: "integrated, with an estimated error",
         Status.UNSTABLE: "without a steady state",
         Status.INVALID: "against a declared sign or undefined",
         Status.DOUBTFUL: "undecided",

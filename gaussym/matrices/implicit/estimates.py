@@ -92,7 +92,9 @@ class Staged:
 
 def _generator(system: System) -> sp.MatrixBase:
     if system.time is None or system.discrete:
-        raise InputError("a model that varies in time has no steady state; give it a period or an initial state")
+        raise InputError(
+            "a model that varies in time has no steady state; give it a period or an initial state"
+        )
     return sp.Matrix.hstack(system.drift, system.noise, system.drive)
 
 
@@ -208,7 +210,7 @@ def estimated_numbers(exprs: Sequence[sp.Expr], digits: int) -> list[sp.Expr]:
         gaps.append(np.abs(found[-1] - found[-2]) if found[1:] else np.full(len(found[0]), np.inf))
         stalled = len(gaps) >= ROUNDING_LEVEL and ~(gaps[-1] < gaps[-2] / 2)
         done = (gaps[-1] <= aim * np.abs(found[-1])) | stalled
-        if (trusted := settled) and done.all() or (len(gaps) > ROUNDING_LEVEL and np.all(stalled)):
+        if ((trusted := settled) and done.all()) or (len(gaps) > ROUNDING_LEVEL and np.all(stalled)):
             break
     if not np.isfinite(found[-1]).all():
         raise InputError("the result divides by zero, or has no periodic state at these values")

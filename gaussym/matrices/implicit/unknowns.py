@@ -251,7 +251,11 @@ def _slope_of_average(average: Average, symbol: sp.Symbol) -> sp.Expr:
 def _jumps(thing: Any) -> list[sp.Expr]:
     """What changes its sign, or passes a whole number, where a formula or a matrix jumps."""
     steps = [x.args[0] for x in thing.atoms(sp.Heaviside, sp.sign, sp.floor, sp.ceiling, sp.frac)]
-    return steps + [x.lhs - x.rhs for x in thing.atoms(sp.Rel)] + [x / y for x, y in (x.args for x in thing.atoms(sp.Mod))]
+    return (
+        steps
+        + [x.lhs - x.rhs for x in thing.atoms(sp.Rel)]
+        + [x / y for x, y in (x.args for x in thing.atoms(sp.Mod))]
+    )
 
 
 def _slope_in_time(matrix: sp.MatrixBase, symbol: sp.Symbol, period: sp.Expr) -> sp.MatrixBase:

@@ -19,8 +19,8 @@ Range = tuple[np.ndarray, np.ndarray]
 
 # Each is monotonic on either side of zero, but for the waves.
 _UNARY: dict[Any, Callable[[Any], Any]] = {
-    **{getattr(sp, x): getattr(np, x) for x in "exp log sin cos sinh cosh tanh sign floor".split()},
-    **{getattr(sp, f"a{x}"): getattr(np, f"arc{x}") for x in "sin cos tan sinh cosh tanh".split()},
+    **{getattr(sp, x): getattr(np, x) for x in ["exp", "log", "sin", "cos", "sinh", "cosh", "tanh", "sign", "floor"]},
+    **{getattr(sp, f"a{x}"): getattr(np, f"arc{x}") for x in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]},
     **{getattr(sp, x): np.vectorize(getattr(math, x), otypes=[float]) for x in ("erf", "erfc")},
     sp.Abs: np.abs,
     sp.ceiling: np.ceil,

@@ -115,7 +115,9 @@ class Timeline:
 def _leaning(steps: Mesh, side: int) -> Mesh:
     """With the inner edges moved by their rounding, which counts for a short pulse at a late time."""
     owner, low, high = steps.panels
-    moved = low * (1 + side * EPSILON / 2 * (-1) ** magnus.places_in_runs(owner))
+    wide = high - low > 16 * steps.panels.blur  # edges that rounding has split move together
+    before = np.cumsum(wide) - wide
+    moved = low * (1 + side * EPSILON * (-1) ** (before - before[np.searchsorted(owner, owner)]))
     inner = np.diff(owner, append=-1) == 0
     return steps._replace(panels=Panels(owner, moved, np.where(inner, np.roll(moved, -1), high)))
 

@@ -28,7 +28,9 @@ class Refinement:
 
     def _integrand(self, symbols: Sequence[sp.Symbol], expr: sp.Expr, condition: sp.Basic) -> Any:
         output = Output("value", (), (expr,), expr.has(sp.I) or not expr.is_real)
-        run = self._kernel(Problem(symbols=tuple(symbols), outputs=(output,), condition=condition, closure=True))
+        run = self._kernel(
+            Problem(symbols=tuple(symbols), outputs=(output,), condition=condition, closure=True)
+        )
         return lambda points: run(dict(zip(symbols, points, strict=True))).value
 
     def __call__(self, inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray) -> None:

@@ -19,7 +19,15 @@ from gaussym.gaussian.liouvillian.superoperator import Spectrum
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import Solution
-from gaussym.matrices.implicit.unknowns import System, Unknown, parameters_in, substitution
+from gaussym.matrices.implicit.unknowns import (
+    CLOCK,
+    PHASE,
+    System,
+    Unknown,
+    is_estimated,
+    parameters_in,
+    substitution,
+)
 from gaussym.numeric.problems.problem import Output, Problem, random_point, systems_in
 
 _PROBES = 60
@@ -48,6 +56,10 @@ def problem_of(
         raise InputError(f"dtype is float, complex or None, not {dtype!r}")
     if isinstance(parameters, Iterator):
         parameters = list(parameters)
+    if isinstance(thing, Model) and thing._timing:
+        if not thing.discrete:
+            return problem_of(thing.state(), parameters, dtype, explicit=explicit, closed=closed)
+        _refuse_to_integrate(explicit or closed)
     if isinstance(thing, EvolvedChannel) and (explicit or closed):
         form = _Form(*_parts(thing), thing.domain)
         arguments = _arguments(form.exprs, parameters, thing.parameters.values())
@@ -56,12 +68,22 @@ def problem_of(
     if isinstance(thing, Model):
         return _of_model(thing, parameters)
     if isinstance(thing, State | Quantity):
+        value, condition, *_ = thing.definition()
+        _refuse_to_integrate((explicit or closed) and is_estimated([value, condition]))
         if closed:  # this refuses what is too long in a laboratory model's names, and far longer without
             _ = thing._closed
         return _of_result(thing, parameters, dtype, explicit, closed)
     form = _Form(*_parts(thing), sp.true)
     dtype = dtype or (float if isinstance(thing, Gauge) else None)
     return _formulas(thing, form, _arguments(form.exprs, parameters, ()), dtype)
+
+
+def _refuse_to_integrate(needed: bool) -> None:
+    if needed:
+        raise InputError(
+            "this is integrated numerically over the time, which a standalone file cannot do; use "
+            "gaussym.kernel or gaussym sweep, or export the averaged() generator of a periodic model"
+        )
 
 
 class _Form(NamedTuple):
@@ -102,11 +124,12 @@ def _of_result(thing: Any, parameters: Any, dtype: Any, explicit: bool, closed: 
     # Only the closed form can show that a parameter which the caller leaves out cancels.
     leaves_out = parameters is not None and not implicit.names <= _listed(parameters).keys()
     required = closed or leaves_out or (explicit and evolves)
-    short = _Form(*_parts(thing), domain) if required or (systems and thing.has_short_form()) else None
+    wanted = not is_estimated(implicit.exprs) and (required or (systems and thing.has_short_form()))
+    short = _Form(*_parts(thing), domain) if wanted else None
 
     kept: Container[str] = thing.parameters
     if parameters is not None:
-        kept = _listed(parameters)
+        kept = _listed(parameters).keys() | (() if short else implicit.names)
     elif explicit:  # a standalone file has no argument that is known to cancel
         kept = (short or implicit).names | {x.name for x in variables}
     implicit = implicit.with_only(kept)
@@ -147,6 +170,8 @@ def _formulas(thing: Any, form: _Form, arguments: Renaming, dtype: Any) -> Probl
 
 
 def _system_of(model: Model) -> System:
+    if model._timing:
+        return model._timing.system
     origin, time = model, None
     if isinstance(model, FiniteTimeChannel):
         origin, time = model.generator, model.time
@@ -160,8 +185,8 @@ def _of_model(model: Model, parameters: Any) -> Problem:
     given = _system_of(model)
     symbols, renamed = _arguments([*set(given.inputs), model.domain], parameters, model.parameters.values())
     drift, noise, drive = (x.xreplace(renamed) for x in (given.drift, given.noise, given.drive))
-    time = None if given.time is None else given.time.xreplace(renamed)
-    system = System(drift, noise, drive, given.discrete, time)
+    time, period = (None if x is None else x.xreplace(renamed) for x in (given.time, given.period))
+    system = System(drift, noise, drive, given.discrete, time, period)
     covariance = Output("covariance", drift.shape, tuple(system.covariance.flat()))
     mean = Output("mean", (drift.rows,), tuple(system.mean.flat()))
     outputs: tuple[Output, ...] = covariance, mean
@@ -224,7 +249,7 @@ def _arguments(
     calls = sorted(set().union(*(expr.atoms(AppliedUndef) for expr in exprs)), key=str)
     renamed = {call: real_symbol(str(call).replace(" ", ""), call) for call in calls}
     used = set().union(*(expr.xreplace(renamed).free_symbols for expr in exprs))
-    used = {x for x in used if not isinstance(x, Unknown)}
+    used = {x for x in used if not isinstance(x, Unknown)} - {CLOCK, PHASE}
     by_name: dict[str, sp.Symbol] = {}
     for symbol in [*declared, *sorted(used - set(last), key=lambda x: x.name), *last]:
         if symbol.is_real is False or not symbol.is_Symbol:
@@ -259,6 +284,8 @@ def real_symbol(name: str, like: Any) -> sp.Symbol:
 
 def _seen_complex(entries: Sequence[sp.Expr], symbols: Sequence[sp.Symbol], condition: sp.Basic) -> bool:
     """Whether some entry has an imaginary part at some of a fixed set of points."""
+    if is_estimated([condition, *entries]):
+        return not all(entry.is_real for entry in entries)
     evaluate, draw = Evaluator(symbols, [condition, *entries]), random.Random(0)
     tried = 0
     with workprec(192):

@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+import numpy as np
+
 #: A result that is zero in doubles stands for an exact one of at most this size.
 NEGLIGIBLE = 1e-280
 
@@ -21,3 +23,14 @@ class Status(IntEnum):
     DOUBTFUL = 4
     #: Integrated numerically, and within the tolerance by an error that is an estimate, not a bound.
     ESTIMATED = 5
+
+
+_WORST_LAST = np.array(
+    [Status.OK, Status.REFINED, Status.ESTIMATED, Status.UNSTABLE, Status.INVALID, Status.DOUBTFUL], np.uint8
+)
+
+
+def worse(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """At each point the status that promises less."""
+    rank = np.argsort(_WORST_LAST)
+    return _WORST_LAST[np.maximum(rank[first], rank[second])]

@@ -1,4 +1,4 @@
-"""A model's steady state and observables on a grid of one or two axes."""
+"""A model's steady state, or its state at a time, and observables on a grid of one or two axes."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ from gaussym.gaussian.observables.definitions import eigenvalue
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.kernels.kernel import kernel
 from gaussym.numeric.problems.outputs import Moments
-from gaussym.numeric.programs.status import Status
+from gaussym.numeric.programs.status import Status, worse
 from gaussym.numeric.sweeps.axes import Axis
 from gaussym.numeric.sweeps.branches import along_branches, branch_ranks, branches_in
 
@@ -130,7 +130,7 @@ def sweep(
             if np.iscomplexobj(result.value) and not np.iscomplexobj(found):
                 found = np.where(np.isnan(found), complex("nan+nanj"), found)
             found[where] = result.value
-            status[where] = np.maximum(status[where], result.status)
+            status[where] = worse(status[where], result.status)
             bound = np.where(stable[where], error[where], np.nan_to_num(error[where], posinf=np.inf))
             error[where] = np.maximum(bound, result.error)
         observed[str(observable.label)] = found
