@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from typing import Any
 
 import sympy as sp
 
@@ -25,6 +26,8 @@ _NOT_IN_MATHJAX = re.compile(r"\\(ensuremath|allowbreak|texttt)|@\{")
 def shown(result: Result) -> str:
     """One display."""
     advice = "Too long to show here; gaussym.latex gives it in full."
+    if any(getattr(x._timing, "varying", False) for x in _models(result)):
+        advice = "Its coefficients vary in time; give values with subs for numbers."
     try:
         if _is_quick(result) and (body := _short_form(result)):
             return rf"$$\begin{{aligned}}{body}\end{{aligned}}$$"
@@ -34,6 +37,10 @@ def shown(result: Result) -> str:
         advice = advice if isinstance(problem, TooLargeError) else f"Not derived: {problem}."
     what = repr(result)[1:-1] if repr(result).startswith("<") else type(result).__name__
     return f"$${_text(f'{what[:200]}. {advice[:200]}')}$$"
+
+
+def _models(result: Result) -> list[Any]:
+    return result._recipe.models if isinstance(result, Lazy) else [result] * hasattr(result, "_timing")
 
 
 def _is_quick(result: Result) -> bool:

@@ -109,11 +109,26 @@ def timing_of(model: Any, time: Any, initial: Any, period: Any, more: Sequence[s
         raise InputError(f"neither the period nor the initial state can depend on the time {symbol}")
     if period is not None:
         check_period(coefficients, symbol, period)
-    matrices = tuple(matrix.xreplace({symbol: CLOCK}) for matrix in model._matrices)
-    return Timing(matrices, symbol, symbol, period, initial, without(model.domain, symbol))
+    matrices = tuple(
+        matrix.xreplace({symbol: CLOCK}).applyfunc(_in_one_exponent) for matrix in model._matrices
+    )
+    return Timing(matrices, symbol, symbol, period, initial, _without(model.domain, symbol))
 
 
-def without(condition: Boolean, symbol: sp.Symbol) -> Boolean:
+def _in_one_exponent(entry: sp.Expr) -> sp.Expr:
+    """A late Gaussian pulse comes as exp(60 t) exp(-t^2) exp(-900), each of which doubles cannot hold."""
+
+    def merged(product: sp.Expr) -> sp.Expr:
+        powers = [x for x in product.args if x.as_base_exp()[0] is sp.E]
+        exponent = sp.Add(*(x.as_base_exp()[1] for x in powers))
+        if len(powers) < 2 or not exponent.has(CLOCK):
+            return product
+        return sp.exp(sp.factor(exponent)) * sp.Mul(*(x for x in product.args if x not in powers))
+
+    return entry.replace(lambda x: x.is_Mul, merged) if entry.has(CLOCK) else entry
+
+
+def _without(condition: Boolean, symbol: sp.Symbol) -> Boolean:
     """The clauses that do not speak of this symbol."""
     return sp.And(*(clause for clause in sp.And.make_args(condition) if not clause.has(symbol)))
 

@@ -5,6 +5,7 @@ import sympy as sp
 from gaussym.algebra.rings.trees import substitute
 from gaussym.errors import GaussymError, TooLargeError
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.report.sections.time_section import ESTIMATES
 from gaussym.report.sections.workbench import LONGEST_SECTION, Workbench, reason
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
@@ -29,6 +30,7 @@ def observables(work: Workbench) -> list[Item]:
         *[f"The numbered quantities after the results are moments of the {state}."] * (len(moments) > roots),
         *["The numbered μ are the eigenvalues of the drift, in no order."] * bool(roots),
         *[ROUNDED] * inexact,
+        *[ESTIMATES] * (inexact and _varies(work)),
         *dict.fromkeys(remarks),
     ]
 

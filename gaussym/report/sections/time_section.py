@@ -15,6 +15,9 @@ from gaussym.report.sections.workbench import (
 )
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
+from gaussym.typesetting.numerals import Numerals
+
+ESTIMATES = "Numbers that come from integrating over time are estimates, and their digits are not certain."
 
 
 def timing_lines(work: Workbench) -> list[Item]:
@@ -32,7 +35,7 @@ def timing_lines(work: Workbench) -> list[Item]:
 
 
 def state_at_time(work: Workbench) -> list[Item]:
-    if not work.shown._timing.varying:
+    if not (work.shown._timing.varying or work.model._recipe.is_numeric):
         work.check_size(SMALL_DRIFT, "the evolution", "state")
     model: Any = work.model
     form, _ = model.state()._closed
@@ -41,6 +44,12 @@ def state_at_time(work: Workbench) -> list[Item]:
         Formula(work.symbol("d"), mean if any(mean) else sp.S.Zero),
         Formula(work.symbol("V"), covariance),
     ]
+    if model._recipe.is_numeric:
+        numerals = Numerals()
+        numbers: list[Item] = [
+            Formula(x, y.applyfunc(numerals.decimals) if y.is_Matrix else y) for x, y in lines
+        ]
+        return numbers + [ESTIMATES] * model._timing.varying
     return _written(work, [*lines, Formula("holds where", form.condition)], "model.state()")
 
 

@@ -44,6 +44,11 @@ def test_interleaved_matrices_keep_their_time():
     assert [*map(float, model.state().subs({t: 1}).mean)] == pytest.approx(np.exp([-1, -3, -2, -2]))
 
 
+def test_a_late_pulse_has_its_area():
+    model = gs.Generator.from_lindblad(sp.exp(-((t - 30) ** 2)) * PUMP, [], [a], time=t, initial="vacuum")
+    assert float(model.state().occupation().subs({t: 40})) == pytest.approx(math.sinh(math.pi**0.5) ** 2)
+
+
 def test_the_flux_of_a_port_is_that_at_the_time():
     tables = '[initial]\na = {amplitude = 3}\n[ports]\nline = {operator = "a", rate = "2 t"}'
     flux = gs.observe(gs.loads(text('time = "t"', tables)), "flux(line)")
