@@ -1,13 +1,14 @@
 """One map after another, each on some of the modes."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.errors import InputError
+from gaussym.errors import InputError, UndecidedError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.evolution import Evolution
 from gaussym.gaussian.observables.state import State
@@ -163,7 +164,8 @@ class Product(Model):
 
     def stability(self) -> Boolean:
         if self._origin is not self and not self._evolution and self._recipe.is_numeric:
-            return sp.true if holds(self._system.stable) else sp.false
+            with suppress(UndecidedError):  # on the edge only a formula can tell
+                return sp.true if holds(self._system.stable) else sp.false
         return self._equivalent.stability()
 
     def complete_positivity(self) -> Boolean:
