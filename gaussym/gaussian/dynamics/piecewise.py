@@ -29,11 +29,16 @@ class _Unrecognised(Exception):
     """The jumps cannot be found, or cannot be put in order."""
 
 
-def piecewise_channel(generator: Any, time: sp.Symbol, start: Any, end: Any) -> Any:
+def piecewise_channel(
+    generator: Any, time: sp.Symbol, start: Any, end: Any, *, everywhere: bool = False
+) -> Any:
     """The exact channel from ``start`` to ``end``, or None if there are no `constant_pieces`."""
     if (pieces := constant_pieces(generator, time, start, end)) is None:
         return None
-    steps = [piece.value.channel(sp.factor_terms(sp.expand(piece.end - piece.start))) for piece in pieces]
+    steps = [
+        piece.value.channel(sp.factor_terms(sp.expand(piece.end - piece.start)), everywhere=everywhere)
+        for piece in pieces
+    ]
     return reduce(lambda earlier, later: later @ earlier, steps)
 
 

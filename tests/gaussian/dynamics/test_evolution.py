@@ -263,7 +263,7 @@ def test_a_million_steps_reach_the_steady_state():
         (lambda: cavity().channel("t"), "text"),
         (lambda: channel([[1, 0], [0, 1]]).power(R(1, 2)), "whole"),
         (lambda: gs.Generator(-sp.Function("k")(mu) * sp.eye(2), sp.eye(2)).channel(mu), "constant"),
-        (lambda: cavity().channel(t).apply(gs.State.vacuum(2)), "1 mode"),
+        (lambda: cavity().channel(t).apply(gs.State.vacuum(["x", "y"])), "no mode a"),
     ],
 )
 def test_refusals(action, cause):
