@@ -19,6 +19,7 @@ _EXCEPTIONAL: dict[str, Any] = {"color": "#D55E00", "linewidth": 1.6, "linestyle
 _ISOLATED: dict[str, Any] = {"color": "#D55E00", "marker": "o", "markeredgecolor": "white", "linestyle": ""}
 _LEGEND = {
     "no steady state": Patch(color=_NO_STATE),
+    "no value": Patch(color=_NO_STATE),
     "threshold": Line2D([], [], **_THRESHOLD),
     "exceptional points": Line2D([], [], **_EXCEPTIONAL),
     "exceptional point": Line2D([], [], **_ISOLATED),
@@ -47,7 +48,8 @@ def sweep_figure(title: str, axes: Sequence[Any], curves: Mapping[str, np.ndarra
     figure.suptitle(_text(textwrap.fill(title + note, int(11 * size[0]))), fontsize=10)
     if labels := [label for label in _LEGEND if label in drawn]:
         handles = [_LEGEND[label] for label in labels]
-        across = 2 if len(labels) == 4 and columns == 1 else 4
+        labels = [x.replace("exceptional", "Floquet exceptional") if marks.floquet else x for x in labels]
+        across = 2 if len(labels) + marks.floquet >= 4 and columns == 1 else 4
         figure.legend(handles, labels, loc="outside lower center", ncols=across, frameon=False, fontsize=9)
     return figure
 
@@ -78,6 +80,8 @@ def _line(panel: Axes, axes: Sequence[Any], label: str, values: np.ndarray, mark
     panel.ticklabel_format(axis="y", useOffset=False)
     if _spans_decades(values):
         panel.set_yscale("log", nonpositive="mask")
+    if growth is None:
+        return set()
     missing = ~(growth < 0)
     panel.fill_between(fine, 0, 1, where=missing, color=_NO_STATE, transform=panel.get_xaxis_transform())
     crossings = np.flatnonzero(np.diff(missing) & np.isfinite(np.diff(growth)))
@@ -98,10 +102,11 @@ def _line(panel: Axes, axes: Sequence[Any], label: str, values: np.ndarray, mark
 def _surface(panel: Axes, axes: Sequence[Any], label: str, values: np.ndarray, marks: Any) -> set[str]:
     panel.set_facecolor(_NO_STATE)
     panel.set_title(label, fontsize=10)
-    drawn = {"no steady state"} if np.isnan(values).any() else set()
+    growth = np.empty(0) if marks.growth is None else marks.growth
+    drawn = {"no steady state" if growth.size else "no value"} if np.isnan(values).any() else set()
     if len(finite := values[np.isfinite(values)]):
         # Values diverge at a threshold; the colours stop short of that.
-        top = np.percentile(finite, 99) if (marks.growth >= 0).any() else finite.max()
+        top = np.percentile(finite, 99) if (growth >= 0).any() else finite.max()
         low = np.percentile(finite[finite > 0], 1) if _spans_decades(values) else None
         norm = LogNorm(low, top, clip=True) if low else Normalize(finite.min(), top)
         shown = np.maximum(values, low) if low else values
@@ -109,9 +114,9 @@ def _surface(panel: Axes, axes: Sequence[Any], label: str, values: np.ndarray, m
             axes[0].values, axes[1].values, shown.T, norm=norm, shading="nearest", rasterized=True
         )
         panel.figure.colorbar(mesh, ax=panel, extend="max" if top < finite.max() else "neither")
-    if (marks.growth < 0).any() and (marks.growth > 0).any():
+    if (growth < 0).any() and (growth > 0).any():
         plural: dict[str, Any] = {f"{key}s": [value] for key, value in _THRESHOLD.items()}
-        panel.contour(*marks.grid, marks.growth.T, levels=[0], **plural)
+        panel.contour(*marks.grid, growth.T, levels=[0], **plural)
         drawn.add("threshold")
     for curve in marks.curves:
         panel.plot(*curve.T, **_EXCEPTIONAL, clip_on=False)

@@ -1,13 +1,15 @@
 """Where the threshold and the exceptional points lie within the ranges of a sweep."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.matrices.exceptional.isolated import is_defective
+from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.matrices.polynomial.structure import complex_form, phase_signs
 from gaussym.numeric.kernels.kernel import kernel
 from gaussym.numeric.sweeps.axes import Axis
@@ -18,6 +20,8 @@ from gaussym.numeric.sweeps.tracing import traced
 _FINE = {1: 4001, 2: 241}
 _GENERAL = np.array([[0.0731, 0.6113], [0.3877, 0.1291], [0.6491, 0.9173], [0.9341, 0.4219]])
 _SAME = 1e-5
+# Of an integrated matrix: the eigenvalues that drown in its error, and the eigenvectors that coincide.
+_DROWNED, _PARALLEL = 1e-5, 1e6
 
 
 class Landmarks(NamedTuple):
@@ -29,42 +33,65 @@ class Landmarks(NamedTuple):
         The values along each axis of a fine grid.
     growth
         On it, the largest real part of an eigenvalue of the drift, or the spectral radius minus one.
+        A transient has none.
     curves
         With two axes, the exceptional curves, each with one row for a point.
     points
         One row for each isolated exceptional point.
     everywhere
         Whether a general point of the sweep is exceptional.
+    floquet
+        Whether all this is said of the matrix of one period.
     """
 
     grid: list[np.ndarray]
-    growth: np.ndarray
+    growth: np.ndarray | None
     curves: list[np.ndarray]
     points: np.ndarray
     everywhere: bool
+    floquet: bool = False
 
 
 def landmarks(model: Model, axes: Sequence[Axis]) -> Landmarks:
-    """Found in floating point from the drift alone. What lies within one cell of the grid may merge."""
-    count = _FINE[len(axes)] // (1 if len(model.modes) <= 3 else 2) | 1
-    lattice, drift = _lattice(count, len(axes)), _field(model.drift, axes)
-    general = _values(axes, _GENERAL[np.isfinite(drift(_GENERAL)).all(axis=(1, 2))])
-    everywhere = any(
-        is_defective(model.drift, {axis.symbol: sp.Rational(x) for axis, x in zip(axes, at, strict=True)})
-        for at in general
-    )
+    """Found in floating point from the drift or, if that is periodic, from the matrix of one period.
+
+    What lies within one cell of the grid may merge.
+    """
+    timing, none = model._timing, np.empty((0, len(axes)))
+    if timing and timing.period is None:
+        return Landmarks([axis.values for axis in axes], None, [], none, False)
+    matrix = timing.matrices[0] if timing else model.drift
+    floquet = matrix.has(CLOCK)
+    count = _FINE[len(axes)] // (2 if floquet or len(model.modes) > 3 else 1) | 1
+    lattice, signs = _lattice(count, len(axes)), phase_signs(matrix)
+    drift = _field(_one_period(timing) if floquet else matrix, signs, axes)
+    general = _GENERAL[np.isfinite(drift(_GENERAL)).all(axis=(1, 2))]
+    if floquet:
+        vectors = np.linalg.eig(drift(general))[1]
+        everywhere = bool(len(general) and (np.linalg.cond(vectors) > _PARALLEL).all())
+    else:
+        everywhere = any(
+            is_defective(matrix, {axis.symbol: sp.Rational(x) for axis, x in zip(axes, at, strict=True)})
+            for at in _values(axes, general)
+        )
     with np.errstate(all="ignore"):
         values = eigenvalues(drift(lattice))
-        curves, points = (
-            ([], np.empty((0, len(axes)))) if everywhere else _exceptional(drift, lattice, values)
-        )
+        radius = np.abs(values).max(axis=-1, keepdims=True)
+        seen = np.where(np.abs(values) < _DROWNED * radius, 0, values) if floquet else values
+        curves, points = ([], none) if everywhere else _exceptional(drift, lattice, seen)
     return Landmarks(
         [_along(axis, np.linspace(0, 1, count)) for axis in axes],
-        np.abs(values).max(axis=-1) - 1 if model.discrete else values.real.max(axis=-1),
+        radius[..., 0] - 1 if floquet or model.discrete else values.real.max(axis=-1),
         [_values(axes, curve) for curve in curves],
         _values(axes, points),
         everywhere,
+        floquet,
     )
+
+
+def _one_period(timing: Any) -> sp.ImmutableMatrix:
+    system = timing.until(timing.period).system
+    return replace(system, noise=0 * system.noise, drive=0 * system.drive).flow
 
 
 def _exceptional(
@@ -94,12 +121,11 @@ def _apart(pairs: Pairs) -> Pairs:
     return pairs.chosen(np.array(first, dtype=bool))
 
 
-def _field(matrix: sp.ImmutableMatrix, axes: Sequence[Axis]) -> Field:
+def _field(matrix: sp.ImmutableMatrix, signs: Any, axes: Sequence[Axis]) -> Field:
     """The matrix at fractions of the ranges, which are the last axis; NaN beyond the range of doubles.
 
-    With a phase symmetry it is the complex half, whose eigenvalues do not cross their conjugates.
+    With the ``signs`` of a phase symmetry it is the complex half, whose eigenvalues do not cross their conjugates.
     """
-    signs = phase_signs(matrix)
     entries = {x: k for k, x in enumerate(dict.fromkeys(matrix))}
     places = np.array([entries[x] for x in matrix])
     parameters = [x.symbol for x in axes]
