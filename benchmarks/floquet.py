@@ -14,8 +14,8 @@ SIDE, SAMPLE, TIMES, DAMPING = 100, 50, 5000, 0.1
 _COOLING = {"Delta": -1, "omega_m": 1, "g": 0.1, "kappa": 0.3, "gamma": 0.01, "nth": 1}
 _TRANSIENTS = [
     ("two_mode_squeezer", "below threshold", {"g": 0.3, "kappa1": 1, "kappa2": 0.7}, 40),
-    ("two_mode_squeezer", "above it, to 4e5 quanta", {"g": 1, "kappa1": 1, "kappa2": 0.7}, 12),
-    ("two_mode_squeezer", "above it, to 4e19 quanta", {"g": 1, "kappa1": 1, "kappa2": 0.7}, 40),
+    ("two_mode_squeezer", "above it, until t = 12", {"g": 1, "kappa1": 1, "kappa2": 0.7}, 12),
+    ("two_mode_squeezer", "above it, until t = 40", {"g": 1, "kappa1": 1, "kappa2": 0.7}, 40),
     ("optomechanics", "cooling", _COOLING, 40),
     ("optomechanics", "above threshold", _COOLING | {"Delta": 1, "g": 0.2}, 40),
 ]
