@@ -66,7 +66,9 @@ def floquet_map() -> None:
             if worst(theirs, exact) <= error:
                 break
         loop = seconds * len(a) / SAMPLE
-        print(f"| {rtol:g} | {own:.2f} | {error:.0e} | {loop:.1f} | {worst(theirs, exact):.0e} | {loop / own:.0f} |")
+        print(
+            f"| {rtol:g} | {own:.2f} | {error:.0e} | {loop:.1f} | {worst(theirs, exact):.0e} | {loop / own:.0f} |"
+        )
 
 
 def transients() -> None:
