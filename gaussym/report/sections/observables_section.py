@@ -30,7 +30,7 @@ def observables(work: Workbench) -> list[Item]:
         *[f"The numbered quantities after the results are moments of the {state}."] * (len(moments) > roots),
         *["The numbered μ are the eigenvalues of the drift, in no order."] * bool(roots),
         *[ROUNDED] * inexact,
-        *[ESTIMATES] * (inexact and _varies(work)),
+        *[ESTIMATES] * (_varies(work) and any(x._is_decimal for x in work.wanted)),
         *dict.fromkeys(remarks),
     ]
 

@@ -25,6 +25,8 @@ def timing_lines(work: Workbench) -> list[Item]:
     if (timing := work.shown._timing) is None:
         return []
     items: list[Item] = [Phrase.of("The time is %s.", timing.now)]
+    if timing.varying and timing.now != timing.symbol:
+        items.append("The coefficients above are those at that time; the results follow them as they vary.")
     if timing.period is not None:
         items.append(Formula("period", timing.period))
     if timing.initial:
