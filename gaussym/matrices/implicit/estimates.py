@@ -1,6 +1,7 @@
 """Formulas with varying systems or averages, as ordinary formulas in numbers that are integrated first."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from math import log10
 
 import numpy as np
 import sympy as sp
@@ -17,9 +18,9 @@ from gaussym.matrices.implicit.unknowns import (
     Unknown,
     substitution,
 )
-from gaussym.matrices.integration.coefficients import Coefficients, distinct_columns, in_doubles
 from gaussym.matrices.integration.magnus import places_in_runs
 from gaussym.matrices.integration.meshes import affordable, mesh
+from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, in_doubles
 from gaussym.matrices.integration.timelines import Timeline
 
 #: How often the steps are halved, and from where on an error that has stopped falling is rounding.
@@ -27,7 +28,9 @@ LEVELS, ROUNDING_LEVEL = range(1, 11), 5
 #: Two levels that give the same verdict are believed once their channels differ by no more than this.
 SETTLED = 1e-9
 _NODES_AT_ONCE = 1 << 16
-_AIM, _LEAST_DIGITS = 1e-12, 4
+_AIM, _LEAST_DIGITS = 1e-12, 3
+# A value below this that two levels do not tell from zero is zero.
+_NOTHING = 1e-11
 
 #: Makes the function that gives an ordinary formula at some points, or NaN where a condition fails.
 Machine = Callable[[Sequence[sp.Symbol], sp.Expr, sp.Basic], Callable[[np.ndarray], np.ndarray]]
@@ -39,7 +42,7 @@ class Staged:
     def __init__(self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic], machine: Machine) -> None:
         self._given, self.symbols = list(symbols), list(symbols)
         self._unknowns: dict[System, list[Unknown]] = {}
-        found, values = list(dict.fromkeys(_integrated(exprs))), {}
+        found, values = list(_integrated(exprs)), dict[sp.Expr, sp.Expr]()
         for unknown in found:
             if isinstance(unknown, Unknown):
                 self._unknowns.setdefault(unknown.system, []).append(unknown)
@@ -87,7 +90,7 @@ class Staged:
         """Where a time is negative, or a period is not positive."""
         times = in_doubles([x.time for x in self._unknowns], self._given, points)
         periods = in_doubles([x.period for x in self._unknowns if x.period is not None], self._given, points)
-        return ~((times >= 0).all(axis=0) & (periods > 0).all(axis=0))
+        return np.asarray(~np.vstack([times >= 0, periods > 0]).all(axis=0))
 
 
 def _generator(system: System) -> sp.MatrixBase:
@@ -202,23 +205,26 @@ def estimated_truth(condition: sp.Basic, holds: Callable[[sp.Basic], bool]) -> b
 
 def estimated_numbers(exprs: Sequence[sp.Expr], digits: int) -> list[sp.Expr]:
     """Decimals with those digits on which two levels agree. What cancels to rounding is zero."""
-    found, gaps, evaluate = list[np.ndarray](), list[np.ndarray](), None
-    aim, trusted = max(10.0**-digits, _AIM), False
-    for staged, values, settled in _levels(exprs):
+    aim, evaluate = max(10.0**-digits, _AIM), None
+    parts, gaps = np.full((2, 2 * len(exprs)), np.inf)
+    for level, (staged, values, settled) in zip(LEVELS, _levels(exprs), strict=False):
         evaluate = evaluate or Evaluator(staged.symbols, staged.exprs)
-        found.append(_midpoints(evaluate, values).astype(complex).view(float))
-        gaps.append(np.abs(found[-1] - found[-2]) if found[1:] else np.full(len(found[0]), np.inf))
-        stalled = len(gaps) >= ROUNDING_LEVEL and ~(gaps[-1] < gaps[-2] / 2)
-        done = (gaps[-1] <= aim * np.abs(found[-1])) | stalled
-        if ((trusted := settled) and done.all()) or (len(gaps) > ROUNDING_LEVEL and np.all(stalled)):
+        coarse, parts = parts, _midpoints(evaluate, values).astype(complex).view(float)
+        earlier, gaps = gaps, np.abs(parts - coarse)
+        stalled = (level >= ROUNDING_LEVEL) & ~(gaps < earlier / 2)
+        if ((gaps <= aim * np.abs(parts)) | stalled).all() and (settled or level > ROUNDING_LEVEL):
             break
-    if not np.isfinite(found[-1]).all():
+    if not np.isfinite(parts).all():
         raise InputError("the result divides by zero, or has no periodic state at these values")
-    sizes = np.abs(found[-1])
-    zero = (sizes <= 4 * gaps[-1]) & (gaps[-1] <= (SETTLED if trusted else 0))
-    errors = np.maximum(gaps[-1] / np.where(zero | (sizes == 0), 1, sizes), aim)
-    places = np.floor(1e-9 - np.log10(np.where(sizes + gaps[-1] > 0, np.minimum(errors, 1), aim)))
-    if ((places < min(digits, _LEAST_DIGITS)) & (gaps[-1] > _AIM) | (places < 1))[~zero].any():
+    # One difference of roundings may be small by chance.
+    gaps = np.where(stalled, np.fmax(gaps, earlier), gaps)
+    decimals = [_decimal(x, gap, aim) for x, gap in zip(parts.tolist(), gaps.tolist(), strict=True)]
+    return [real + sp.I * imaginary for real, imaginary in zip(decimals[::2], decimals[1::2], strict=True)]
+
+
+def _decimal(value: float, gap: float, aim: float) -> sp.Expr:
+    if abs(value) <= 10 * gap <= _NOTHING:
+        return sp.S.Zero
+    if not gap <= abs(value) / (10 if gap < _NOTHING else 10**_LEAST_DIGITS):
         raise UndecidedError("numerical integration in doubles gives too few digits; use less extreme values")
-    parts = [sp.S.Zero if z else sp.Float(x, int(n)) for x, n, z in zip(found[-1], places, zero, strict=True)]
-    return [real + sp.I * imaginary for real, imaginary in zip(parts[::2], parts[1::2], strict=True)]
+    return sp.Float(value, int(1e-9 - log10(max(gap / abs(value), aim))))

@@ -259,7 +259,7 @@ def _jumps(thing: Any) -> list[sp.Expr]:
 
 
 def _slope_in_time(matrix: sp.MatrixBase, symbol: sp.Symbol, period: sp.Expr) -> sp.MatrixBase:
-    """The derivative of a varying rate in a time that stretches with the period, so that it stays periodic."""
+    """The derivative of a varying rate in a time that stretches with the period: it stays periodic."""
     fixed = sp.Dummy(positive=True)
     stretched = matrix.xreplace({CLOCK: CLOCK * period / fixed}) * (period / fixed)
     moving = [x for x in _jumps(stretched) if x.has(CLOCK) and x.has(symbol)]

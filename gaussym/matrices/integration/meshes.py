@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from gaussym.matrices.integration.coefficients import Coefficients, Range
 from gaussym.matrices.integration.magnus import EPSILON, NODES
+from gaussym.matrices.integration.time_functions import Coefficients, Range
 
 # A change below this part of a function's peak is none; nor is a time below this part of the whole.
 _STILL, _INSTANT = 1e-17, 1e-40

@@ -1,4 +1,4 @@
-"""The channel from time 0 at many points, of which those that differ only in the time share one integration."""
+"""The channel from time 0 at many points; those that differ only in the time share one integration."""
 
 from collections.abc import Sequence
 
@@ -6,9 +6,9 @@ import numpy as np
 import sympy as sp
 
 from gaussym.matrices.integration import magnus
-from gaussym.matrices.integration.coefficients import Coefficients, distinct_columns, in_doubles
 from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.matrices.integration.meshes import Mesh, Panels, affordable, mesh
+from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, in_doubles
 
 # So many doubles of channels are worked on at once, which the processor's cache holds.
 _BLOCK = 1 << 15

@@ -15,6 +15,7 @@ from gaussym.algebra.rings.trees import nodes
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Gauge, Model
 from gaussym.gaussian.dynamics.channel import ChannelPower, EvolvedChannel, FiniteTimeChannel
+from gaussym.gaussian.dynamics.in_time import InTime
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -57,7 +58,7 @@ def problem_of(
     if isinstance(parameters, Iterator):
         parameters = list(parameters)
     if isinstance(thing, Model) and thing._timing:
-        if not thing.discrete:
+        if isinstance(thing, InTime):
             return problem_of(thing.state(), parameters, dtype, explicit=explicit, closed=closed)
         _refuse_to_integrate(explicit or closed)
     if isinstance(thing, EvolvedChannel) and (explicit or closed):

@@ -19,7 +19,9 @@ Range = tuple[np.ndarray, np.ndarray]
 
 # Each is monotonic on either side of zero, but for the waves.
 _UNARY: dict[Any, Callable[[Any], Any]] = {
-    **{getattr(sp, x): getattr(np, x) for x in ["exp", "log", "sin", "cos", "sinh", "cosh", "tanh", "sign", "floor"]},
+    **{getattr(sp, x): getattr(np, x) for x in ("exp", "log", "sin", "cos", "sinh", "cosh", "tanh")},
+    sp.sign: np.sign,
+    sp.floor: np.floor,
     **{getattr(sp, f"a{x}"): getattr(np, f"arc{x}") for x in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]},
     **{getattr(sp, x): np.vectorize(getattr(math, x), otypes=[float]) for x in ("erf", "erfc")},
     sp.Abs: np.abs,
