@@ -114,7 +114,7 @@ def _is_positive(covariance: sp.MatrixBase) -> bool:
 
 def as_json(found: Evaluation) -> str:
     """One JSON object, with one line for each key. A complex number is {"re": ..., "im": ...}."""
-    record = {
+    record: dict[str, Any] = {
         "stable": found.stable,
         "completely_positive": found.physical,
         "quadratures": found.quadratures,
