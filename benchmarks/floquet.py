@@ -65,10 +65,8 @@ def floquet_map() -> None:
             seconds, theirs = timed(partial(looped, points, tolerance))
             if worst(theirs, exact) <= error:
                 break
-        loop = seconds * len(a) / SAMPLE
-        print(
-            f"| {rtol:g} | {own:.2f} | {error:.0e} | {loop:.1f} | {worst(theirs, exact):.0e} | {loop / own:.0f} |"
-        )
+        loop, missed = seconds * len(a) / SAMPLE, worst(theirs, exact)
+        print(f"| {rtol:g} | {own:.2f} | {error:.0e} | {loop:.1f} | {missed:.0e} | {loop / own:.0f} |")
 
 
 def transients() -> None:

@@ -7,8 +7,8 @@ import sympy as sp
 
 import gaussym as gs
 from gaussym.numeric.kernels.kernel import Kernel
-from gaussym.numeric.solvers.squaring import Stack, evolved
-from gaussym.numeric.solvers.wide_arrays import Wide
+from gaussym.numeric.solvers.evolution.squaring import Stack, evolved
+from gaussym.numeric.solvers.evolution.wide_arrays import Wide
 
 
 @pytest.mark.parametrize("g", [0.3, 0.5, 1.0], ids=["below", "at threshold", "above"])

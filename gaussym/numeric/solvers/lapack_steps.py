@@ -15,7 +15,7 @@ import numpy as np
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.special.ranked_spectrum import TIE, height
 from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball
-from gaussym.numeric.solvers.squaring import evolve
+from gaussym.numeric.solvers.evolution.squaring import evolve
 
 # Keeps the powers of the unit from underflowing. Any unit is exact; a poor one only widens the radius.
 _LEAST_UNIT = 1e-30

@@ -9,9 +9,9 @@ from gaussym.matrices.implicit.unknowns import System, Unknown
 from gaussym.numeric.programs.enclosures import Ball
 from gaussym.numeric.programs.straight_line import Builder, Node
 from gaussym.numeric.solvers.certificate import Certificate
-from gaussym.numeric.solvers.squaring import evolve
+from gaussym.numeric.solvers.evolution.squaring import evolve
+from gaussym.numeric.solvers.evolution.written_squaring import written_evolution
 from gaussym.numeric.solvers.steady_steps import Real, SteadyState
-from gaussym.numeric.solvers.written_squaring import written_evolution
 
 Parts = dict[str, dict[Place, Ball]]
 

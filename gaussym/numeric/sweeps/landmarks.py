@@ -124,7 +124,7 @@ def _apart(pairs: Pairs) -> Pairs:
 def _field(matrix: sp.ImmutableMatrix, signs: Any, axes: Sequence[Axis]) -> Field:
     """The matrix at fractions of the ranges, which are the last axis; NaN beyond the range of doubles.
 
-    With the ``signs`` of a phase symmetry it is the complex half, whose eigenvalues do not cross their conjugates.
+    With the ``signs`` of a phase symmetry it is the complex half, whose spectrum lacks the conjugates.
     """
     entries = {x: k for k, x in enumerate(dict.fromkeys(matrix))}
     places = np.array([entries[x] for x in matrix])

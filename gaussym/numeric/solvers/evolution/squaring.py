@@ -14,7 +14,7 @@ import numpy as np
 
 from gaussym.numeric.programs.double_double import WideBall
 from gaussym.numeric.programs.enclosures import SLACK, TINY, UNIT, Ball
-from gaussym.numeric.solvers.wide_arrays import Wide, entrywise, product, rounded, roundoff
+from gaussym.numeric.solvers.evolution.wide_arrays import Wide, entrywise, product, rounded, roundoff
 
 # A step has |A| t <= 1/4 or, in double-double, 1/32. The map S -> A S + S A^T has twice that norm.
 _STEP, _WIDE_STEP, _TERMS = 1 / 4, 1 / 32, 15

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gaussym.numeric.programs.enclosures import SLACK, Ball
-from gaussym.numeric.solvers.loops import repeated
+from gaussym.numeric.solvers.evolution.loops import repeated
 
 _STEP, _TERMS, _MOST_SQUARINGS = 1 / 32, 15, 100
 _REMAINDER = 2 * (2 * _STEP) ** _TERMS / factorial(_TERMS + 1)
