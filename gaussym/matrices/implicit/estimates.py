@@ -217,7 +217,7 @@ def estimated_numbers(exprs: Sequence[sp.Expr], digits: int) -> list[sp.Expr]:
     if not np.isfinite(parts).all():
         raise InputError("the result divides by zero, or has no periodic state at these values")
     # One difference of roundings may be small by chance.
-    gaps = np.where(stalled, np.fmax(gaps, earlier), gaps)
+    gaps[stalled] = np.fmax(gaps, earlier)[stalled]
     decimals = [_decimal(x, gap, aim) for x, gap in zip(parts.tolist(), gaps.tolist(), strict=True)]
     return [real + sp.I * imaginary for real, imaginary in zip(decimals[::2], decimals[1::2], strict=True)]
 

@@ -69,8 +69,7 @@ def problem_of(
     if isinstance(thing, Model):
         return _of_model(thing, parameters)
     if isinstance(thing, State | Quantity):
-        value, condition, *_ = thing.definition()
-        _refuse_to_integrate((explicit or closed) and is_estimated([value, condition]))
+        _refuse_to_integrate((explicit or closed) and is_estimated(sp.Tuple(*thing.definition()[:2])))
         if closed:  # this refuses what is too long in a laboratory model's names, and far longer without
             _ = thing._closed
         return _of_result(thing, parameters, dtype, explicit, closed)
