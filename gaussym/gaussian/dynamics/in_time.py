@@ -174,7 +174,9 @@ class InTime(Model):
         """Like `_evolution`, but a composition in closed form if the coefficients only jump."""
         if self._timing and self._timing.varying:
             with suppress(TooLargeError):
-                if (found := piecewise_channel(self._in_clock, CLOCK, 0, time)) is not None:
+                if (
+                    found := piecewise_channel(self._in_clock, CLOCK, 0, time, everywhere=everywhere)
+                ) is not None:
                     return found
         return self._evolution(time, everywhere)
 

@@ -30,6 +30,8 @@ def _is_seen_periodic(expr: sp.Basic, time: sp.Symbol, period: sp.Expr) -> bool:
     """Whether the time occurs only in sines, cosines and phases that advance by whole turns."""
     if not expr.has(time) or expr == time:
         return expr != time
+    if isinstance(expr, sp.Mod) and (expr.args[0].diff(time) * period / expr.args[1]).is_Integer:
+        return not expr.args[0].has(sp.Piecewise, sp.sign, sp.Heaviside)
     if isinstance(expr, sp.sin | sp.cos | sp.exp):
         turns = expr.args[0].diff(time) * period / (2 * sp.pi * (sp.I if isinstance(expr, sp.exp) else 1))
         if turns.is_Integer and not expr.args[0].has(sp.Piecewise, sp.sign, sp.Heaviside):
