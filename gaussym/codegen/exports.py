@@ -9,8 +9,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.codegen import header
 from gaussym.codegen.printing.languages import LANGUAGES, render
+from gaussym.codegen.printing.loop_listing import LoopListing
 from gaussym.codegen.verification.comparison import Verification, cases, verify
 from gaussym.codegen.verification.runners import NEEDS, Runner
 from gaussym.codegen.verification.trial_points import tabulate
@@ -19,9 +21,9 @@ from gaussym.files import write_files
 from gaussym.numeric.kernels.kernel import checked_tolerance
 from gaussym.numeric.problems.posing import problem_of
 from gaussym.numeric.problems.problem import Problem
-from gaussym.numeric.programs.listing import Listing
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.programs.straight_line import Program
+from gaussym.numeric.solvers.evolution.loops import printable
 from gaussym.numeric.solvers.lowering import NotInDoubles
 from gaussym.numeric.solvers.stages import program
 
@@ -100,6 +102,8 @@ def export_problem(
             from gaussym.codegen.wolfram import wolfram_source
 
             return Export(*wolfram_source(problem, measured))
+        if problem.definition and any(x.has(RootExp, RootExpOverlap) for x in problem.entries):
+            problem = problem.definition
         try:
             return _code(problem, to, name, rtol, extended, measured, relabel)
         except VerificationError:
@@ -119,7 +123,7 @@ def _code(
         raise InputError(f"{name!r} cannot name a function in {to}; try {free}")
     planned, taken = relabel(_chosen(problem, rtol, extended)), [name, f"{name}_module"]
     spellings = language.identifiers(problem.names, taken)
-    listing = Listing(planned, language, [*spellings, "rtol"], taken)
+    listing = LoopListing(planned, language, [*spellings, "rtol"], taken)
     shown = problem.names if to == "numpy" else spellings
     lines = header.description(problem, shown) + header.promise(problem, planned, rtol)
     context = {"name": name, "problem": problem, "arguments": spellings, "rtol": language.number(rtol)}
@@ -147,16 +151,16 @@ def _chosen(problem: Problem, rtol: float, extended: bool | None) -> Program:
         kinds, points, _ = cases(problem)
         status = tabulate(plain, rtol)(points[kinds["ordinary"]])[:, -1]
         extended = 2 * int((status == Status.DOUBTFUL).sum()) > len(status)
-    return program(problem, wide=True) if extended else plain
+    return program(problem, wide=True, written=True) if extended else plain
 
 
 def _standalone(problem: Problem) -> Program:
     try:
-        found = program(problem)
+        found = program(problem, written=True)
     except NotInDoubles as part:
         what = "a number beyond the range of doubles" if part.args[0].is_Atom else part.args[0].func.__name__
     else:
-        if found.standalone:
+        if printable(found):
             return found
         what = "eigenvalues or a matrix exponential without a closed form"
     raise InputError(f"this needs {what}, which standalone code cannot compute; use gaussym.kernel")
