@@ -22,6 +22,7 @@ class Axis(NamedTuple):
     exact: sp.Expr
     counter: sp.Symbol
     counts: np.ndarray
+    listed: bool = False
 
 
 def linear_axis(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr, count: int) -> Axis:

@@ -33,6 +33,8 @@ class Sweep:
     observed: dict[str, np.ndarray]
     status: np.ndarray
     error: np.ndarray
+    quantities: dict[str, Quantity]
+    fixed: Mapping[sp.Expr, sp.Expr]
 
     def arrays(self) -> dict[str, np.ndarray]:
         """Everything by name; a name that is taken gets an underscore."""
@@ -134,4 +136,5 @@ def sweep(
             bound = np.where(stable[where], error[where], np.nan_to_num(error[where], posinf=np.inf))
             error[where] = np.maximum(bound, result.error)
         observed[str(observable.label)] = found
-    return Sweep(model._at(fixed), tuple(axes), moments, observed, status, error)
+    quantities = {str(x.label): x for x in observables}
+    return Sweep(model._at(fixed), tuple(axes), moments, observed, status, error, quantities, fixed)

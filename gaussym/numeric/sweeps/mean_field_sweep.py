@@ -29,6 +29,8 @@ class BranchSweep:
     kinds: np.ndarray
     columns: dict[str, np.ndarray]
     curves: list[str]
+    quantities: dict[str, Quantity]
+    fixed: Mapping[sp.Expr, sp.Expr]
 
     def csv(self) -> Iterator[str]:
         text = io.StringIO()
@@ -108,4 +110,5 @@ def sweep_branches(
     for i, x in names:
         for j, y in names[i:]:
             add(f"cov({x} {y})", covariance[:, i, j])
-    return BranchSweep(tuple(axes), np.array([row[0] for row in rows]), amplitudes, kinds, columns, curves)
+    places, quantities = np.array([row[0] for row in rows]), {str(x.label): x for x in observables}
+    return BranchSweep(tuple(axes), places, amplitudes, kinds, columns, curves, quantities, fixed)
