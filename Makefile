@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: reproduce test mutation lint bench clean
+.PHONY: reproduce test mutation lint notebook bench clean
 
 reproduce: $(VENV)/.run
 	$(BIN)/gaussym reproduce
@@ -19,6 +19,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+notebook: $(VENV)/.dev
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter execute docs/tour.ipynb
 
 bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -4,6 +4,12 @@ This is the route of F. E. Quintela Rodríguez, "Exceptional points in Gaussian 
 gauging and drift-governed spectrum", Appendices E and G and Eqs. 75-78, for matrices of any size. It
 shows every intermediate matrix and shares no algorithm with `gaussym.solve_lyapunov` and
 `gaussym.solve_stein`, which are much faster beyond one mode.
+
+Examples
+--------
+>>> import gaussym as gs
+>>> gs.builders.lyapunov_system([[-1, 2], [0, -3]]).tolist()
+[[-2, 4, 0], [0, -4, 2], [0, 0, -6]]
 """
 
 from collections.abc import Callable

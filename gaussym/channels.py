@@ -3,6 +3,13 @@
 Each is stated by what it does to the annihilation operators, with the signs and phases of The Walrus. It acts
 on the modes that it is given, as names or as `Mode` objects, and leaves all others alone. Without them it
 meets another channel or a state place by place.
+
+Examples
+--------
+>>> import gaussym as gs, sympy as sp
+>>> r = sp.Symbol("r", positive=True)
+>>> gs.channels.two_mode_squeezer(r).apply(gs.State.vacuum(2)).logarithmic_negativity().value
+2*r
 """
 
 from collections.abc import Sequence

@@ -10,6 +10,12 @@ The Walrus   2     q1..qN, p1..pN        I
 
 Neither library is imported. What comes in is checked against the uncertainty relation or for
 complete positivity, because a violation usually means that the conventions were mixed up.
+
+Examples
+--------
+>>> import gaussym as gs
+>>> gs.conventions.to_walrus(gs.State.vacuum())[1].tolist()
+[[1.0, 0.0], [0.0, 1.0]]
 """
 
 import warnings

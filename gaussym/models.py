@@ -2,6 +2,12 @@
 
 They are those of F. E. Quintela Rodríguez, "Exceptional points in Gaussian channels: diffusion
 gauging and drift-governed spectrum", Section III. Fix parameters with ``model.subs({"kappa": 1})``.
+
+Examples
+--------
+>>> import gaussym as gs
+>>> list(gs.models.squeezed_reservoir().parameters)
+['kappa', 'Delta', 'epsilon', 'r', 'phi']
 """
 
 from typing import Any

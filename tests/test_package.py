@@ -1,3 +1,5 @@
+import doctest
+import inspect
 import subprocess
 import sys
 from pathlib import Path
@@ -32,3 +34,10 @@ def test_a_failed_write_leaves_the_old_files(tmp_path):
         write_files({tmp_path / "first": "new", tmp_path / "folder": "text"})
     assert sorted(path.name for path in tmp_path.iterdir()) == ["first", "folder"]
     assert (tmp_path / "first").read_text() == "old"
+
+
+@pytest.mark.parametrize("name", gs.__all__)
+def test_the_help_of_every_public_name_has_an_example_that_runs(name):
+    test = doctest.DocTestParser().get_doctest(inspect.getdoc(getattr(gs, name)), {}, name, None, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
+    assert outcome.attempted and not outcome.failed

@@ -78,6 +78,12 @@ def export(
     ------
     VerificationError
         If the file, when it is run, disagrees with an independent solution in mpmath.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> "def kernel(" in gs.export(gs.example("amplifier"), to="numpy").source
+    True
     """
     if to not in FORMATS:
         raise InputError(f"cannot export to {to!r}; choose one of {', '.join(FORMATS)}")

@@ -28,6 +28,11 @@ def load(path: str | os.PathLike[str]) -> Model:
     ------
     InputError, TooLargeError
         With the file, the field and the place in the expression.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> gs.load("amplifier.toml")  # doctest: +SKIP
     """
     if not isinstance(path, str | os.PathLike) or "\n" in str(path):
         raise InputError("load takes the path of a model file; for the text of one, use loads")
@@ -51,7 +56,14 @@ def _contents(path: Path) -> bytes:
 
 
 def loads(text: str | bytes) -> Model:
-    """The `Generator` or `Channel` that the text of a model file describes."""
+    """The `Generator` or `Channel` that the text of a model file describes.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> gs.loads('A = "-eye(2)"\\nD = "eye(2)"')
+    <Generator: modes a; parameters none>
+    """
     if not isinstance(text, str | bytes):
         raise InputError("loads takes the text of a model file; for a path, use load")
     decoded = decode(text) if isinstance(text, bytes) else text
@@ -66,7 +78,14 @@ def loads(text: str | bytes) -> Model:
 
 
 def example(name: str) -> Model:
-    """One of the models that `gaussym examples` lists."""
+    """One of the models that `gaussym examples` lists.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> gs.example("amplifier")
+    <Generator 'degenerate parametric amplifier': modes a; parameters Delta, epsilon, kappa>
+    """
     return loads(example_text(name))
 
 

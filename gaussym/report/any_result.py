@@ -63,6 +63,12 @@ def latex(
         If false, there are displays only. Where they hold, and any remark, is said in comments.
     bare
         Give the right side of one formula alone, on one line, to stand in mathematics of your own.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> print(gs.latex(gs.observe(gs.example("amplifier"), "occupation(a)"), bare=True))
+    \frac{2 \epsilon^{2}}{4 \Delta^{2} - 4 \epsilon^{2} + \kappa^{2}}
     """
     room, style = points(width), Style(number, prose=prose)
     if isinstance(thing, Derivation):

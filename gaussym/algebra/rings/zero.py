@@ -20,6 +20,13 @@ def is_zero(value: sp.Expr | sp.MatrixBase) -> bool | None:
     -------
     True when that is proved, False when there is a point at which it provably does not vanish, and
     None when neither could be shown.
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> r = sp.Symbol("r", real=True)
+    >>> gs.is_zero(sp.cosh(2 * r) - 2 * sp.sinh(r) ** 2 - 1)
+    True
     """
     entries = [exact(entry) for entry in (value if isinstance(value, sp.MatrixBase) else [value])]
     ring = Ring(entries)

@@ -85,6 +85,13 @@ def readable(
     ------
     TooLargeError
         If the expanded input has more than 20 000 terms.
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> x, y = sp.symbols("x y", positive=True)
+    >>> gs.readable(sp.expand((x + y) ** 3 / (1 + x))).value
+    (x + y)**3/(x + 1)
     """
     if isinstance(thing, Readable):
         if using:

@@ -115,7 +115,14 @@ class _EntireInSquare(sp.Function):
 
 
 class CoshSqrt(_EntireInSquare):
-    """cosh(sqrt(z)): a cosine for negative z, and 1 at z = 0."""
+    """cosh(sqrt(z)): a cosine for negative z, and 1 at z = 0.
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> gs.CoshSqrt(-sp.pi**2)
+    -1
+    """
 
     @staticmethod
     def of_root(root: sp.Expr) -> sp.Expr:
@@ -139,7 +146,14 @@ class CoshSqrt(_EntireInSquare):
 
 
 class SinhcSqrt(_EntireInSquare):
-    """sinh(sqrt(z))/sqrt(z): sin(x)/x for negative z, and 1 at z = 0."""
+    """sinh(sqrt(z))/sqrt(z): sin(x)/x for negative z, and 1 at z = 0.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> gs.SinhcSqrt(0), gs.SinhcSqrt(4)
+    (1, sinh(2)/2)
+    """
 
     @staticmethod
     def of_root(root: sp.Expr) -> sp.Expr:

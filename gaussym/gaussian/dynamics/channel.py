@@ -35,6 +35,13 @@ class Channel(Model):
     """A Gaussian map with drift X, noise Y and displacement delta.
 
     It takes the options of `Generator`. ``second @ first`` is the composition.
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> loss = gs.Channel(sp.eye(2) / 2, 3 * sp.eye(2) / 8)
+    >>> (loss @ loss).X[0, 0], loss.complete_positivity()
+    (1/4, True)
     """
 
     discrete = True

@@ -57,6 +57,13 @@ class Generator(InTime):
     ----------
     lindblad : LindbladForm or None
         The Hamiltonian and the jumps, if the generator was built from them.
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> kappa, a = sp.Symbol("kappa", positive=True), gs.Mode("a")
+    >>> gs.Generator.from_lindblad(a.dag * a.a, [(kappa, a.a)], [a]).A.tolist()
+    [[-kappa/2, 1], [-1, -kappa/2]]
     """
 
     discrete = False

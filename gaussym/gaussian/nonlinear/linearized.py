@@ -31,6 +31,15 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
 
     The arguments are those of `Generator.from_lindblad`. The amplitudes become parameters: ``n_a`` and
     ``phi_a`` for a mode with dag(a) a in a nonlinear term, and otherwise ``re_a`` and ``im_a``.
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> U, F = sp.symbols("U F", positive=True)
+    >>> a = gs.Mode("a")
+    >>> model = gs.linearize(U * a.dag**2 * a.a**2 / 2 + F * (a.a + a.dag), [a.a], [a])
+    >>> list(model.amplitudes)
+    ['n_a', 'phi_a']
     """
     if any(options.get(key) is not None for key in ("time", "initial", "period")):
         raise InputError(

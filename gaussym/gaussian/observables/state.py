@@ -31,6 +31,12 @@ class State(Lazy):
     Attributes
     ----------
     modes : tuple of str
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> float(gs.State([0, 0], sp.eye(2)).purity())
+    0.5
     """
 
     def __init__(self, mean: Any, covariance: Any, condition: Boolean = sp.true, modes: Any = None) -> None:

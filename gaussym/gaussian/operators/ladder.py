@@ -41,7 +41,8 @@ class Mode:
 
     Examples
     --------
-    >>> cavity = Mode("a")
+    >>> import gaussym as gs
+    >>> cavity = gs.Mode("a")
     >>> cavity.dag * cavity.a + cavity.q
     dag(a)*a + q_a
     """

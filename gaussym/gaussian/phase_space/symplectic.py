@@ -4,11 +4,25 @@ import sympy as sp
 
 
 def symplectic_form(modes: int) -> sp.ImmutableMatrix:
-    """Sigma = [[0, I], [-I, 0]], with [x, x^T] = i Sigma."""
+    """Sigma = [[0, I], [-I, 0]], with [x, x^T] = i Sigma.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> gs.symplectic_form(1).tolist()
+    [[0, 1], [-1, 0]]
+    """
     upper = sp.ImmutableMatrix.from_dok(2 * modes, 2 * modes, {(k, k + modes): 1 for k in range(modes)})
     return upper - upper.T
 
 
 def interleaved_to_grouped(modes: int) -> sp.ImmutableMatrix:
-    """The permutation P with x = P r, for r = (q1, p1, ..., qN, pN)."""
+    """The permutation P with x = P r, for r = (q1, p1, ..., qN, pN).
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> list(gs.interleaved_to_grouped(2) * sp.Matrix(sp.symbols("q1 p1 q2 p2")))
+    [q1, q2, p1, p2]
+    """
     return sp.ImmutableMatrix(2 * modes, 2 * modes, lambda i, j: int(j == 2 * (i % modes) + i // modes))

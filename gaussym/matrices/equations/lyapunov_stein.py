@@ -125,6 +125,12 @@ def solve_lyapunov(A: Any, D: Any, *, form: str = "expanded", weights: Any = Non
         If two eigenvalues of A sum to zero whatever the parameters are.
     TooLargeError
         If the expanded solution would be too long.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> gs.solve_lyapunov([[0, 1], [-1, -1]], [[0, 0], [0, 1]]).matrix.tolist()
+    [[1/2, 0], [0, 1/2]]
     """
     return _solve(A, D, "AD", form, weights)
 
@@ -134,7 +140,14 @@ def solve_stein(X: Any, Y: Any, *, form: Literal["expanded"] = ..., weights: Any
 @overload
 def solve_stein(X: Any, Y: Any, *, form: Literal["nested"]) -> NestedSolution: ...
 def solve_stein(X: Any, Y: Any, *, form: str = "expanded", weights: Any = None) -> Result:
-    """Solve S = X S X^H + Y exactly. Options and errors are those of `solve_lyapunov`."""
+    """Solve S = X S X^H + Y exactly. Options and errors are those of `solve_lyapunov`.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> gs.solve_stein([[0.5]], [[1]]).entry(0, 0)
+    4/3
+    """
     return _solve(X, Y, "XY", form, weights)
 
 

@@ -91,6 +91,13 @@ def exceptional_points(
     ``discrete`` says which stability the strata report: that of a map, or that of a flow.
     ``effort`` multiplies the limit on the work, a few seconds, past which the answer is implicit.
     ``order`` keeps the points whose largest block has this size.
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> g, gamma = sp.symbols("g gamma", positive=True)
+    >>> print(gs.exceptional_points([[sp.I * gamma, g], [g, -sp.I * gamma]]))
+    order 2, blocks 2: g = gamma
     """
     matrix = square_matrix(matrix, "the matrix")
     return exceptional_set(matrix, domain(matrix), discrete, effort, order)

@@ -28,6 +28,13 @@ def expm(matrix: Any) -> sp.ImmutableMatrix:
     Eigenvalues that cannot meet give plain exponentials, and pairs that can give `CoshSqrt` and
     `SinhcSqrt`. Larger groups give `RootExp`, a sum over the roots of the minimal polynomial.
     In a cascade, an entry has only the eigenvalues of the blocks on the way from its column to its row.
+
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> t = sp.Symbol("t", real=True)
+    >>> gs.expm([[0, t], [0, 0]]).tolist()
+    [[1, t], [0, 1]]
     """
     matrix = square_matrix(matrix, "the argument of expm")
     return propagator(matrix, Clock(sp.S.One, False), everywhere=True).matrix

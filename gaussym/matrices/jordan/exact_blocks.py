@@ -49,6 +49,12 @@ def jordan_blocks(matrix: Any) -> tuple[JordanBlock, ...]:
 
     While symbols remain, the blocks are those for generic values; `exceptional_points` says where
     there are larger ones.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> [(block.eigenvalue, block.size) for block in gs.jordan_blocks([[0, 1], [-1, -2]])]
+    [(-1, 2)]
     """
     matrix = square_matrix(matrix, "the matrix")
     warn_if_blocks_are_fragile(matrix)
@@ -128,7 +134,15 @@ def _multiplicities(
 
 
 def jordan_chains(matrix: Any) -> tuple[JordanChain, ...]:
-    """One chain for each of the `jordan_blocks`; together their vectors are a basis."""
+    """One chain for each of the `jordan_blocks`; together their vectors are a basis.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> (chain,) = gs.jordan_chains([[2, 1], [0, 2]])
+    >>> [list(vector) for vector in chain.vectors]
+    [[1, 0], [0, 1]]
+    """
     matrix = square_matrix(matrix, "the matrix")
     sizes: dict[sp.Expr, list[int]] = {}
     for block in jordan_blocks(matrix):

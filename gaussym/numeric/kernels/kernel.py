@@ -56,6 +56,13 @@ def kernel(
         The arguments as symbols or names, if there are to be more than those that occur.
     dtype
         ``float`` or ``complex``. By default a formula is real unless it is seen to be complex.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> photons = gs.kernel(gs.observe(gs.example("amplifier"), "occupation(a)"))
+    >>> photons(Delta=0, epsilon=[0.3, 1], kappa=1).value.round(5).tolist()
+    [0.28125, nan]
     """
     problem = problem_of(thing, parameters, dtype)
     result = thing if problem.systems and not problem.model else None

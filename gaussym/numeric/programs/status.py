@@ -9,7 +9,15 @@ NEGLIGIBLE = 1e-280
 
 
 class Status(IntEnum):
-    """The verdict on one point. Values are NaN for `UNSTABLE` and `INVALID`."""
+    """The verdict on one point. Values are NaN for `UNSTABLE` and `INVALID`.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> out = gs.kernel(gs.example("amplifier"))(Delta=0, epsilon=[0.25, 1], kappa=1)
+    >>> [gs.Status(x).name for x in out.status]
+    ['OK', 'UNSTABLE']
+    """
 
     #: Within the tolerance, in doubles.
     OK = 0

@@ -87,6 +87,13 @@ def derivation(model: Model, *, observe: str | Quantity | Iterable[str | Quantit
     ------
     VerificationError
         If a check fails.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> appendix = gs.derivation(gs.example("amplifier"), observe="occupation(a)")
+    >>> "Equations of motion" in gs.latex(appendix)
+    True
     """
     if not isinstance(model, Model):
         raise InputError("derivation takes a Generator or a Channel; read a model file with load first")
