@@ -1,44 +1,55 @@
 """The branches of a mean field over one parameter, with the unstable parts dashed."""
 
-import textwrap
+from collections.abc import Sequence
 from itertools import groupby, pairwise, product
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+import sympy as sp
 
-_STYLES: dict[bool, dict[str, Any]] = {
-    True: {"color": "#0072B2", "linestyle": "-", "label": "stable"},
-    False: {"color": "#D55E00", "linestyle": "--", "label": "not stable"},
+from gaussym.numeric.sweeps.mean_field_sweep import BranchSweep
+from gaussym.plots.lettering import Lettering
+from gaussym.plots.panels import COLOURS, Canvas, set_range
+from gaussym.plots.value_scale import Scale
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "stable": {"color": COLOURS[0], "linestyle": "-", "zorder": 3},
+    "not stable": {"color": "#D55E00", "linestyle": "--", "zorder": 2},
 }
 
 
-def branch_figure(title: str, found: Any) -> Figure:
-    """One panel for each curve of a `BranchSweep` with one axis."""
+def draw_branches(
+    on: Canvas, found: BranchSweep, labels: Sequence[str], letters: Lettering, scale: Scale
+) -> None:
+    """One panel for each of these columns."""
     (axis,), paths = found.axes, _paths(found.place, found.amplitudes)
-    figure = Figure(figsize=(6, 1.2 + 2.3 * len(found.curves)), layout="constrained")
 
-    def is_solid(pair: tuple[int, int]) -> bool:
+    def style(pair: tuple[int, int]) -> str:
         kinds = set(found.kinds[list(pair)])
-        return "stable" in kinds and kinds <= {"stable", "marginal"}
+        return "stable" if "stable" in kinds and kinds <= {"stable", "marginal"} else "not stable"
 
-    for index, label in enumerate(found.curves, 1):
-        panel = figure.add_subplot(len(found.curves), 1, index)
+    for panel, label in zip(on.panels, labels, strict=True):
         for path in paths:
-            for stable, steps in groupby(pairwise(path), key=is_solid):
+            for name, steps in groupby(pairwise(path), key=style):
                 pairs = list(steps)
                 rows = [pairs[0][0], *(end for _, end in pairs)]
                 x, y = axis.values[found.place[rows]], found.columns[label][rows]
-                panel.plot(x, y, zorder=2 + stable, **_STYLES[stable])
-        panel.set_xscale("log" if axis.logarithmic and axis.values[0] > 0 else "linear")
-        panel.set_xlim(axis.values.min(), axis.values.max())
-        panel.set_xlabel(axis.symbol.name, parse_math=False)
-        panel.set_ylabel(label, parse_math=False)
-    figure.suptitle(textwrap.fill(title, 66), fontsize=10, parse_math=False)
-    handles = [Line2D([], [], **style) for style in _STYLES.values()]
-    figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False, fontsize=9)
-    return figure
+                if np.isfinite(y[1:] + y[:-1]).any():
+                    (on.legend[name],) = panel.plot(x, y, **_STYLES[name])
+        set_range(panel, "x", axis, letters.symbol(axis.symbol))
+        is_observed = {label, label[3:]} & set(found.quantities)
+        shown = letters.curve(label) if is_observed else letters.symbol(sp.Symbol(label))
+        scale.set_heights(panel, found.columns[label], shown)
+
+
+def branch_figure(title: str, found: Any) -> Any:
+    from gaussym.plots.panels import canvas
+
+    with canvas(None, len(found.curves), 1.9) as on:
+        draw_branches(
+            on, found, found.curves, Lettering(None, [], found.quantities), Scale("linear", (None, None))
+        )
+    return on.panels[0].figure
 
 
 def _paths(place: np.ndarray, amplitudes: np.ndarray) -> list[list[int]]:

@@ -1,127 +1,180 @@
-"""Plots of a sweep, with the threshold and the exceptional set drawn in."""
+"""Plots of a sweep: a curve, a family of curves, a map, or the eigenvalues."""
 
-import io
-import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm, Normalize
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+import sympy as sp
 from matplotlib.patches import Patch
 
-_CURVE, _NO_STATE = "#0072B2", "0.85"
-_THRESHOLD: dict[str, Any] = {"color": "black", "linewidth": 1.4}
-_EXCEPTIONAL: dict[str, Any] = {"color": "#D55E00", "linewidth": 1.6, "linestyle": "--"}
-_ISOLATED: dict[str, Any] = {"color": "#D55E00", "marker": "o", "markeredgecolor": "white", "linestyle": ""}
-_LEGEND = {
-    "no steady state": Patch(color=_NO_STATE),
-    "no value": Patch(color=_NO_STATE),
-    "threshold": Line2D([], [], **_THRESHOLD),
-    "exceptional points": Line2D([], [], **_EXCEPTIONAL),
-    "exceptional point": Line2D([], [], **_ISOLATED),
-}
-_UNDATED = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
-FORMATS = tuple(_UNDATED)
+from gaussym.errors import InputError
+from gaussym.gaussian.observables.definitions import occupation
+from gaussym.numeric.programs.status import Status
+from gaussym.numeric.sweeps.grid import Sweep
+from gaussym.numeric.sweeps.landmarks import Landmarks, landmarks
+from gaussym.numeric.sweeps.mean_field_sweep import BranchSweep
+from gaussym.numeric.sweeps.sheets import Spectrum
+from gaussym.plots.branch_plot import draw_branches
+from gaussym.plots.eigenvalue_plot import PARTS, draw_eigenvalues, draw_sheets
+from gaussym.plots.former_plot import sweep_figure
+from gaussym.plots.lettering import Lettering, fit
+from gaussym.plots.overlays import NO_STATE, chosen_overlays, mark_line, mark_member, mark_plane
+from gaussym.plots.panels import (
+    COLOURS,
+    Canvas,
+    canvas,
+    chosen_curves,
+    colours,
+    rendered,
+    set_range,
+    tidy_numbers,
+)
+from gaussym.plots.value_scale import Scale, room
+
+__all__ = ["draw", "rendered", "sweep_figure"]
+
+_KINDS = ("auto", "eigenvalues", "sheets")
+_MOST_PIXELS, _MOST_DOTS = 1500, 30
 
 
-def sweep_figure(title: str, axes: Sequence[Any], curves: Mapping[str, np.ndarray], marks: Any) -> Figure:
-    """One panel for each curve, over the `Axis` or the two of a sweep, with its `Landmarks`."""
-    columns = 2 if len(curves) == 4 else 1 if len(axes) == 1 and len(curves) < 4 else min(len(curves), 3)
-    rows = -(-len(curves) // columns)
-    size = max(6.0, 4.4 * columns), 1.2 + (2.3 if len(axes) == 1 else 3.3) * rows
-    figure, drawn = Figure(figsize=size, layout="constrained"), set()
-    for index, (label, values) in enumerate(curves.items()):
-        panel = figure.add_subplot(rows, columns, index + 1)
-        drawn |= (_line if len(axes) == 1 else _surface)(panel, axes, _text(label), values, marks)
-        for name, axis in zip("xy", axes, strict=False):
-            ends = axis.values.min(), axis.values.max()
-            if axis.logarithmic and ends[0] > 0:
-                getattr(panel, f"set_{name}scale")("log")
-            elif axis.logarithmic:
-                getattr(panel, f"set_{name}scale")("symlog", linthresh=-ends[1])
-            panel.set(**{f"{name}lim": ends, f"{name}label": _text(axis.symbol.name)})
-    note = "; exceptional throughout" if marks.everywhere else ""
-    figure.suptitle(_text(textwrap.fill(title + note, int(11 * size[0]))), fontsize=10)
-    if labels := [label for label in _LEGEND if label in drawn]:
-        handles = [_LEGEND[label] for label in labels]
-        labels = [x.replace("exceptional", "Floquet exceptional") if marks.floquet else x for x in labels]
-        across = 2 if len(labels) + marks.floquet >= 4 and columns == 1 else 4
-        figure.legend(handles, labels, loc="outside lower center", ncols=across, frameon=False, fontsize=9)
-    return figure
+def draw(
+    found: Sweep | BranchSweep,
+    ax: Any = None,
+    *,
+    kind: str = "auto",
+    observable: Any = None,
+    scale: str | None = None,
+    limits: Any = None,
+    overlays: Any = True,
+) -> Any:
+    """Draw a sweep, and return the axes: one, or an array with one for each panel.
+
+    Parameters
+    ----------
+    ax
+        Matplotlib axes, one for each panel. Without them a figure for a journal column is made.
+    kind
+        "auto" for the observables, or else the occupations; "eigenvalues" along one range; "sheets" over two.
+    observable
+        The panels to draw, by label or quantity: one or a list. For eigenvalues and sheets, "Re" or "Im".
+    scale, limits
+        "linear" or "log", and (low, high), for the colours of a map or the height of a curve.
+    overlays
+        True, False, "threshold" or "exceptional". What is not drawn is not computed.
+    """
+    if kind not in _KINDS:
+        raise InputError(f"kind must be one of {', '.join(map(repr, _KINDS))}, not {kind!r}")
+    values, wanted = Scale.of(scale, limits), chosen_overlays(overlays)
+    if isinstance(found, BranchSweep):
+        return _branches(found, ax, kind, observable, Scale(values.kind or "linear", values.limits))
+    model = found.model
+    quantities = found.quantities or {f"occupation({x})": occupation.of(model, x) for x in model.modes}
+    letters = Lettering(model, [*found.fixed, *(x.symbol for x in found.axes)], quantities)
+    if kind != "auto":
+        return _spectrum(found, ax, kind == "sheets", observable, letters, values, wanted)
+    curves = chosen_curves(found.curves() if found.observed else found.occupations(), observable, quantities)
+    is_map = len(found.axes) == 2 and not any(x.listed for x in found.axes)
+    with canvas(ax, len(curves), 2.2 if is_map else 1.9 if len(curves) == 1 else 1.5) as on:
+        on.title += letters.title(found.fixed)
+        labelled = [(letters.curve(label), x) for label, x in curves.items()]
+        (_maps if is_map else _lines)(on, found, labelled, letters, values, wanted)
+    return on.axes
 
 
-def rendered(figure: Figure, kind: str) -> bytes:
-    content = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "gaussym"}):
-        figure.savefig(content, format=kind, dpi=150, metadata=_UNDATED[kind])
-    return content.getvalue()
+def _marks(on: Canvas, model: Any, axes: Any, wanted: Mapping[str, bool], where: str = "") -> Landmarks:
+    marks = landmarks(model, axes, **wanted)
+    on.title += [f"(exceptional throughout{where})"] * marks.everywhere
+    return marks
 
 
-def _text(text: str) -> str:
-    """Text that Matplotlib does not read as mathematics."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text).replace("$", r"\$")
+def _branches(found: BranchSweep, ax: Any, kind: str, observable: Any, scale: Scale) -> Any:
+    if len(found.axes) > 1:
+        raise InputError("branches are plotted over one range; for two, write a table")
+    if kind != "auto":
+        raise InputError(f"{kind} are drawn for a linear model; take that of one branch")
+    labels = list(chosen_curves(dict.fromkeys(found.curves), observable, found.quantities))
+    letters = Lettering(getattr(found, "model", None), [*found.fixed, found.axes[0].symbol], found.quantities)
+    with canvas(ax, len(labels), 1.9 if len(labels) == 1 else 1.5) as on:
+        on.title += letters.title(found.fixed)
+        draw_branches(on, found, labels, letters, scale)
+    return on.axes
 
 
-def _spans_decades(values: np.ndarray) -> bool:
-    finite = values[np.isfinite(values)]
-    return bool(len(finite) and (finite >= 0).all() and np.mean(finite > 0) > 0.9) and bool(
-        finite.max() > 30 * np.median(finite) or np.median(finite) > 100 * np.percentile(finite, 10) > 0
-    )
+def _spectrum(
+    found: Sweep, ax: Any, sheets: bool, part: Any, letters: Lettering, scale: Scale, wanted: dict[str, bool]
+) -> Any:
+    if len(found.axes) != 1 + sheets or any(np.ptp(x.values) == 0 for x in found.axes):
+        raise InputError("'eigenvalues' are drawn along one range, and 'sheets' over two")
+    if sheets and scale not in (Scale(None, (None, None)), Scale("linear", (None, None))):
+        raise InputError("sheets are drawn whole, on a linear scale; narrow the ranges to see less")
+    parts, spectrum = list(chosen_curves(PARTS, part, {})), Spectrum(found.model, found.axes)
+    with canvas(ax, len(parts), 2.4 if sheets else 1.4, solid=sheets) as on:
+        on.title += letters.title(found.fixed) + ["(conjugates left out)"] * spectrum.halved
+        marks = _marks(on, found.model, found.axes, wanted | ({"threshold": False} if sheets else {}))
+        if sheets:
+            draw_sheets(on, parts, spectrum, marks, letters)
+        else:
+            draw_eigenvalues(on, parts, spectrum, marks, letters, Scale(scale.kind or "linear", scale.limits))
+    return on.axes
 
 
-def _line(panel: Axes, axes: Sequence[Any], label: str, values: np.ndarray, marks: Any) -> set[str]:
-    (fine,), growth = marks.grid, marks.growth
-    panel.plot(axes[0].values, values, color=_CURVE, marker="." if len(values) <= 30 else "")
-    panel.set_ylabel(label)
-    panel.ticklabel_format(axis="y", useOffset=False)
-    if _spans_decades(values):
-        panel.set_yscale("log", nonpositive="mask")
-    if growth is None:
-        return set()
-    missing = ~(growth < 0)
-    panel.fill_between(fine, 0, 1, where=missing, color=_NO_STATE, transform=panel.get_xaxis_transform())
-    crossings = np.flatnonzero(np.diff(missing) & np.isfinite(np.diff(growth)))
-    for k in crossings:
-        panel.axvline(
-            fine[k] + (fine[k + 1] - fine[k]) * growth[k] / (growth[k] - growth[k + 1]), **_THRESHOLD
-        )
-    for (place,) in marks.points:
-        panel.axvline(place, **_EXCEPTIONAL)
-    shown = {
-        "no steady state": missing.any(),
-        "threshold": len(crossings),
-        "exceptional points": len(marks.points),
-    }
-    return {name for name, present in shown.items() if present}
+def _lines(
+    on: Canvas, found: Sweep, curves: list[Any], letters: Lettering, scale: Scale, wanted: dict[str, bool]
+) -> None:
+    """Along the range, with one curve for each value of a list. Of two lists, the first is the abscissa."""
+    axis, *others = sorted(found.axes, key=lambda x: x.listed)
+    order = np.argsort(axis.values)
+    members = [{x.symbol: sp.Rational(str(value))} for x in others for value in x.values]
+    names = [letters.equation(*pair) for member in members for pair in member.items()]
+    marks = [
+        _marks(on, found.model._at(member), [axis], wanted, f" at {name}")
+        for member, name in zip(members, names, strict=True)
+    ] or [_marks(on, found.model, [axis], wanted)]
+    style = {"marker": "." if len(order) <= _MOST_DOTS else "", "markersize": 4}
+    for panel, (label, values) in zip(on.panels, curves, strict=True):
+        rows = np.atleast_2d(values.T if axis is found.axes[0] else values)[:, order]
+        shades = colours(len(rows)) if others else [COLOURS[0] if on.own else None]
+        lines = [
+            panel.plot(axis.values[order], y, color=c, **style)[0] for y, c in zip(rows, shades, strict=True)
+        ]
+        set_range(panel, "x", axis, letters.symbol(axis.symbol))
+        scale.set_heights(panel, rows, label)
+        if others:
+            on.legend |= dict(zip(names, lines, strict=True))
+            for mark, line in zip(marks, lines, strict=True):
+                mark_member(on, panel, mark, line)
+        else:
+            mark_line(on, panel, marks[0])
 
 
-def _surface(panel: Axes, axes: Sequence[Any], label: str, values: np.ndarray, marks: Any) -> set[str]:
-    panel.set_facecolor(_NO_STATE)
-    panel.set_title(label, fontsize=10)
-    growth = np.empty(0) if marks.growth is None else marks.growth
-    drawn = {"no steady state" if growth.size else "no value"} if np.isnan(values).any() else set()
-    if len(finite := values[np.isfinite(values)]):
-        # Values diverge at a threshold; the colours stop short of that.
-        top = np.percentile(finite, 99) if (growth >= 0).any() else finite.max()
-        low = np.percentile(finite[finite > 0], 1) if _spans_decades(values) else None
-        norm = LogNorm(low, top, clip=True) if low else Normalize(finite.min(), top)
-        shown = np.maximum(values, low) if low else values
-        mesh = panel.pcolormesh(
-            axes[0].values, axes[1].values, shown.T, norm=norm, shading="nearest", rasterized=True
-        )
-        panel.figure.colorbar(mesh, ax=panel, extend="max" if top < finite.max() else "neither")
-    if (growth < 0).any() and (growth > 0).any():
-        plural: dict[str, Any] = {f"{key}s": [value] for key, value in _THRESHOLD.items()}
-        panel.contour(*marks.grid, growth.T, levels=[0], **plural)
-        drawn.add("threshold")
-    for curve in marks.curves:
-        panel.plot(*curve.T, **_EXCEPTIONAL, clip_on=False)
-        drawn.add("exceptional points")
-    if len(marks.points):
-        panel.plot(*marks.points.T, **_ISOLATED, clip_on=False, zorder=3)
-        drawn.add("exceptional point")
-    return drawn
+def _maps(
+    on: Canvas, found: Sweep, curves: list[Any], letters: Lettering, scale: Scale, wanted: dict[str, bool]
+) -> None:
+    marks = _marks(on, found.model, found.axes, wanted)
+    kept = [np.linspace(0, n - 1, min(n, _MOST_PIXELS)).round().astype(int) for n in found.status.shape]
+    x, y = (axis.values[k] for axis, k in zip(found.axes, kept, strict=True))
+    unstable = found.status[np.ix_(*kept)] == Status.UNSTABLE
+    shades = matplotlib.colormaps["viridis" if on.own else matplotlib.rcParams["image.cmap"]]
+    for panel, (label, whole) in zip(on.panels, curves, strict=True):
+        values = whole[np.ix_(*kept)]
+        missing, norm, clipped = ~np.isfinite(values), None, "neither"
+        if not missing.all():
+            norm, clipped = scale.colours(values[~missing], diverging=bool((missing & unstable).any()))
+            if isinstance(norm, matplotlib.colors.LogNorm):
+                values = np.where(missing, np.nan, np.maximum(values, norm.vmin / 2))
+        cmap = shades.with_extremes(bad=NO_STATE)
+        mesh = panel.pcolormesh(x, y, values.T, norm=norm, cmap=cmap, shading="nearest", rasterized=True)
+        if missing.any():
+            name = "no steady state" if unstable[missing].all() else "no value"
+            on.legend[name] = Patch(facecolor=NO_STATE)
+        if norm is None:
+            panel.set_title(label)
+        else:
+            bar = panel.figure.colorbar(mesh, ax=panel, extend=clipped)
+            tidy_numbers(bar.ax.yaxis)
+            bar.ax.yaxis.set_offset_position("left")
+            fit(bar.ax.yaxis.label, label, room(panel), "(colour scale clipped)" * (clipped != "neither"))
+        mark_plane(on, panel, marks)
+        for name, axis in zip("xy", found.axes, strict=True):
+            set_range(panel, name, axis, letters.symbol(axis.symbol))

@@ -7,7 +7,6 @@ from scipy.special import mathieu_a, mathieu_b
 import gaussym as gs
 from gaussym.numeric.sweeps.axes import linear_axis
 from gaussym.numeric.sweeps.landmarks import landmarks
-from gaussym.plots.sweep_plot import sweep_figure
 
 a, t = sp.Symbol("a", real=True), sp.Symbol("t", nonnegative=True)
 LOSS = sp.eye(2) / 20
@@ -25,5 +24,4 @@ def test_floquet_exceptional_points_are_the_edges_of_the_undamped_tongues():
 
 def test_a_transient_has_no_frozen_landmarks():
     found = landmarks(gs.Generator(DRIFT, LOSS, time=t, initial="vacuum"), [AXIS])
-    figure = sweep_figure("", [AXIS], {"x": AXIS.values}, found)
-    assert (len(figure.axes[0].lines), len(figure.axes[0].collections), figure.legends) == (1, 0, [])
+    assert (found.growth, len(found.points)) == (None, 0)

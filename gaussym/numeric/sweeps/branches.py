@@ -69,7 +69,7 @@ def _followed(values: np.ndarray) -> np.ndarray:
     last, slope = np.full(values.shape[1:], complex("nan")), np.zeros(values.shape[1:], complex)
     for step, here in enumerate(values):
         known = np.isfinite(here + last).all(axis=(1, 2), keepdims=True)
-        found[step] = ranks = np.where(known[..., 0], _nearest(last + slope, here), ranks)
+        found[step] = ranks = np.where(known[..., 0], nearest(last + slope, here), ranks)
         here = np.take_along_axis(here, ranks[..., None], axis=1)
         slope = np.where(known, here - last, 0)
         last = np.where(np.isfinite(here).all(axis=(1, 2), keepdims=True), here, last)
@@ -77,11 +77,11 @@ def _followed(values: np.ndarray) -> np.ndarray:
     for step in reversed(range(min(2, len(values) - 2))):
         near, far = (np.take_along_axis(values[k], found[k][..., None], axis=1) for k in (step + 1, step + 2))
         known = np.isfinite(values[step] + near + far).all(axis=(1, 2))
-        found[step] = np.where(known[:, None], _nearest(2 * near - far, values[step]), found[step])
+        found[step] = np.where(known[:, None], nearest(2 * near - far, values[step]), found[step])
     return np.take_along_axis(found, np.argsort(found[:1]), axis=-1)
 
 
-def _nearest(expected: np.ndarray, values: np.ndarray) -> np.ndarray:
+def nearest(expected: np.ndarray, values: np.ndarray) -> np.ndarray:
     """For each expected value the place of its partner; the closest pairs are joined first."""
     distances = np.nan_to_num(np.abs(expected[:, :, None] - values[:, None, :]).sum(axis=-1))
     lines, size = np.arange(len(values)), values.shape[1]

@@ -52,40 +52,53 @@ class Landmarks(NamedTuple):
     floquet: bool = False
 
 
-def landmarks(model: Model, axes: Sequence[Axis]) -> Landmarks:
+def landmarks(
+    model: Model, axes: Sequence[Axis], threshold: bool = True, exceptional: bool = True
+) -> Landmarks:
     """Found in floating point from the drift or, if that is periodic, from the matrix of one period.
 
-    What lies within one cell of the grid may merge.
+    What lies within one cell of the grid may merge. Either kind can be left out.
     """
     timing, none = model._timing, np.empty((0, len(axes)))
-    if timing and timing.period is None:
+    extended = all(np.ptp(axis.values) for axis in axes)
+    if (timing and timing.period is None) or not (extended and (threshold or exceptional)):
         return Landmarks([axis.values for axis in axes], None, [], none, False)
     matrix = timing.matrices[0] if timing else model.drift
     floquet = matrix.has(CLOCK)
     count = _FINE[len(axes)] // (2 if floquet or len(model.modes) > 3 else 1) | 1
-    lattice, signs = _lattice(count, len(axes)), phase_signs(matrix)
-    drift = _field(_one_period(timing) if floquet else matrix, signs, axes)
-    general = _GENERAL[np.isfinite(drift(_GENERAL)).all(axis=(1, 2))]
-    if floquet:
-        vectors = np.linalg.eig(drift(general))[1]
-        everywhere = bool(len(general) and (np.linalg.cond(vectors) > _PARALLEL).all())
-    else:
-        everywhere = any(
-            is_defective(matrix, {axis.symbol: sp.Rational(x) for axis, x in zip(axes, at, strict=True)})
-            for at in _values(axes, general)
-        )
+    lattice, drift = lattice_of(count, len(axes)), matrix_field(model, axes)
+    everywhere = exceptional and _is_exceptional_everywhere(matrix, drift, axes)
     with np.errstate(all="ignore"):
         values = eigenvalues(drift(lattice))
         radius = np.abs(values).max(axis=-1, keepdims=True)
         seen = np.where(np.abs(values) < _DROWNED * radius, 0, values) if floquet else values
-        curves, points = ([], none) if everywhere else _exceptional(drift, lattice, seen)
+        curves, points = _exceptional(drift, lattice, seen) if exceptional and not everywhere else ([], none)
+    growth = radius[..., 0] - 1 if floquet or model.discrete else values.real.max(axis=-1)
     return Landmarks(
-        [_along(axis, np.linspace(0, 1, count)) for axis in axes],
-        radius[..., 0] - 1 if floquet or model.discrete else values.real.max(axis=-1),
+        [along(axis, np.linspace(0, 1, count)) for axis in axes],
+        growth if threshold else None,
         [_values(axes, curve) for curve in curves],
         _values(axes, points),
         everywhere,
         floquet,
+    )
+
+
+def matrix_field(model: Model, axes: Sequence[Axis]) -> Field:
+    """The drift or, if that is periodic, the matrix of one period, at fractions of the ranges."""
+    timing = model._timing
+    matrix = timing.matrices[0] if timing else model.drift
+    return _field(_one_period(timing) if matrix.has(CLOCK) else matrix, phase_signs(matrix), axes)
+
+
+def _is_exceptional_everywhere(matrix: sp.ImmutableMatrix, drift: Field, axes: Sequence[Axis]) -> bool:
+    general = _GENERAL[np.isfinite(drift(_GENERAL)).all(axis=(1, 2))]
+    if matrix.has(CLOCK):
+        vectors = np.linalg.eig(drift(general))[1]
+        return bool(len(general) and (np.linalg.cond(vectors) > _PARALLEL).all())
+    return any(
+        is_defective(matrix, {axis.symbol: sp.Rational(x) for axis, x in zip(axes, at, strict=True)})
+        for at in _values(axes, general)
     )
 
 
@@ -134,7 +147,7 @@ def _field(matrix: sp.ImmutableMatrix, signs: Any, axes: Sequence[Axis]) -> Fiel
     def field(at: np.ndarray) -> np.ndarray:
         if not at.size:
             return np.empty((0, len(signs), len(signs)) if signs else (0, *matrix.shape))
-        values = run({x.symbol: _along(x, at[..., k]) for k, x in enumerate(axes)}).value
+        values = run({x.symbol: along(x, at[..., k]) for k, x in enumerate(axes)}).value
         whole = np.where(np.isfinite(values), values, np.nan)[..., places.reshape(matrix.shape)]
         if not signs:
             return whole
@@ -145,13 +158,19 @@ def _field(matrix: sp.ImmutableMatrix, signs: Any, axes: Sequence[Axis]) -> Fiel
 
 
 def _values(axes: Sequence[Axis], at: np.ndarray) -> np.ndarray:
-    return np.column_stack([_along(axis, at[:, k]) for k, axis in enumerate(axes)])
+    return np.column_stack([along(axis, at[:, k]) for k, axis in enumerate(axes)])
 
 
-def _along(axis: Axis, fraction: np.ndarray) -> np.ndarray:
-    low, high = axis.values[0], axis.values[-1]
+def along(axis: Axis, fraction: np.ndarray) -> np.ndarray:
+    """The values at these fractions of a range, counted from its lower end."""
+    low, high = axis.values.min(), axis.values.max()
     return low * (high / low) ** fraction if axis.logarithmic else low + (high - low) * fraction
 
 
-def _lattice(count: int, dimension: int) -> np.ndarray:
+def fraction_of(axis: Axis, value: np.ndarray) -> np.ndarray:
+    low, high = axis.values.min(), axis.values.max()
+    return np.log(value / low) / np.log(high / low) if axis.logarithmic else (value - low) / (high - low)
+
+
+def lattice_of(count: int, dimension: int) -> np.ndarray:
     return np.stack(np.meshgrid(*[np.linspace(0, 1, count)] * dimension, indexing="ij"), axis=-1)
