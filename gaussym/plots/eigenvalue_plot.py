@@ -59,9 +59,11 @@ def draw_sheets(
             if len(places):
                 points = _placed(rulers, np.column_stack([places, PARTS[part](spectrum.coalesced(places))]))
                 (line,) = panel.plot(*points.T, **style | {"color": "black", "zorder": 4})
-                on.legend[exceptional_name(marks, style is EXCEPTIONAL)] = line
+                on.legend[exceptional_name(marks, "line" if style is EXCEPTIONAL else "point")] = line
         for axis, ruler in zip((panel.xaxis, panel.yaxis, panel.zaxis), rulers, strict=True):
             axis.set_label_text(ruler.label)
+            axis.set_rotate_label(False)
+            axis.label.set_rotation(90 * (axis is panel.zaxis))
             axis.set_major_locator(MaxNLocator(4))
             tidy_numbers(axis)
             if on.own:

@@ -61,7 +61,7 @@ class Lettering:
         if value.is_number and value.is_real and not value.is_Number:
             turns = value / (2 * sp.pi)
             if turns.is_Number and abs(turns) > 2:
-                latex = rf"2\pi{{\times}}{number(float(turns))}"
+                latex = "-" * bool(turns < 0) + rf"2\pi{{\times}}{number(float(abs(turns)))}"
             elif len(latex) > 20:
                 latex = number(float(value))
         return mathematics(f"{self._printer(symbol)} = {latex}", f"{symbol} = {value}")

@@ -35,8 +35,8 @@ def chosen_overlays(overlays: Any) -> dict[str, bool]:
     return {name: name in names for name in _NAMES}
 
 
-def exceptional_name(marks: Landmarks, several: bool) -> str:
-    return "Floquet " * marks.floquet + "exceptional point" + "s" * several
+def exceptional_name(marks: Landmarks, shape: str = "point") -> str:
+    return "Floquet " * marks.floquet + f"exceptional {shape}"
 
 
 def thresholds(marks: Landmarks) -> np.ndarray:
@@ -59,7 +59,7 @@ def mark_line(on: Canvas, panel: Axes, marks: Landmarks) -> None:
     for place in thresholds(marks):
         on.legend["threshold"] = panel.axvline(place, **THRESHOLD)
     for (place,) in marks.points:
-        on.legend[exceptional_name(marks, len(marks.points) > 1)] = panel.axvline(place, **EXCEPTIONAL)
+        on.legend[exceptional_name(marks)] = panel.axvline(place, **EXCEPTIONAL)
 
 
 def mark_member(on: Canvas, panel: Axes, marks: Landmarks, curve: Line2D) -> None:
@@ -71,7 +71,7 @@ def mark_member(on: Canvas, panel: Axes, marks: Landmarks, curve: Line2D) -> Non
     heights = np.interp(marks.points[:, 0], *np.transpose(curve.get_xydata()))
     if (shown := np.isfinite(heights)).any():
         panel.plot(marks.points[shown, 0], heights[shown], **ISOLATED | {"color": curve.get_color()})
-        on.legend[exceptional_name(marks, False)] = Line2D([], [], **ISOLATED | {"color": "black"})
+        on.legend[exceptional_name(marks)] = Line2D([], [], **ISOLATED | {"color": "black"})
 
 
 def mark_plane(on: Canvas, panel: Axes, marks: Landmarks) -> None:
@@ -80,6 +80,6 @@ def mark_plane(on: Canvas, panel: Axes, marks: Landmarks) -> None:
         panel.contour(*marks.grid, marks.growth.T, levels=[0], **plural)
         on.legend["threshold"] = Line2D([], [], **THRESHOLD)
     for curve in marks.curves:
-        (on.legend[exceptional_name(marks, True)],) = panel.plot(*curve.T, **EXCEPTIONAL, clip_on=False)
+        (on.legend[exceptional_name(marks, "line")],) = panel.plot(*curve.T, **EXCEPTIONAL, clip_on=False)
     if len(marks.points):
-        (on.legend[exceptional_name(marks, False)],) = panel.plot(*marks.points.T, **ISOLATED, clip_on=False)
+        (on.legend[exceptional_name(marks)],) = panel.plot(*marks.points.T, **ISOLATED, clip_on=False)

@@ -89,6 +89,12 @@ def canvas(ax: Any, count: int, height: float, solid: bool = False) -> Iterator[
             panel._repr_png_ = figure._repr_png_  # type: ignore[attr-defined]
         found = Canvas(panels, own=True)
         yield found
+        for panel in panels[:-columns] if not solid else ():
+            panel.set_xlabel("")
+            panel.tick_params(axis="x", which="both", labelbottom=False)
+            panel.xaxis.offsetText.set_visible(False)
+        if not solid:
+            figure.align_ylabels(panels)
         _add_margins(figure, found)
 
 

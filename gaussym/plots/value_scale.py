@@ -39,7 +39,7 @@ class Scale:
             raise InputError("no value is positive, so the scale cannot be logarithmic; use a linear one")
         if self.kind or self.limits != (None, None):
             return self.kind == "log"
-        return bool(len(finite) and (finite >= 0).all() and np.mean(finite > 0) > 0.9) and bool(
+        return bool(len(finite) and not _has_negative(finite) and np.mean(finite > 0) > 0.9) and bool(
             finite.max() > 30 * np.median(finite) or np.median(finite) > 100 * np.percentile(finite, 10) > 0
         )
 
@@ -47,7 +47,7 @@ class Scale:
         finite, note = values[np.isfinite(values)], ""
         if self.is_logarithmic(finite):
             panel.set_yscale("log", nonpositive="mask")
-            note = "(where positive)" * bool((finite < 0).any())
+            note = "(where positive)" * _has_negative(finite)
         if self.limits != (None, None):
             panel.set_ylim(self._ends(*panel.get_ylim()))
         tidy_numbers(panel.yaxis)
@@ -73,6 +73,11 @@ class Scale:
         if first >= last and self.limits != (None, None):
             raise InputError(f"the values lie from {low:g} to {high:g}, beyond that limit; give both limits")
         return first, last
+
+
+def _has_negative(finite: np.ndarray) -> bool:
+    """Beyond what rounding leaves of a zero."""
+    return bool((finite < -1e-13 * finite.max(initial=0)).any())
 
 
 def room(panel: Any) -> float:

@@ -14,6 +14,7 @@ from gaussym.matrices.polynomial.structure import complex_form, phase_signs
 from gaussym.numeric.kernels.kernel import kernel
 from gaussym.numeric.sweeps.axes import Axis
 from gaussym.numeric.sweeps.coalescence import Field, Pairs, eigenvalues, in_plane, on_lines
+from gaussym.numeric.sweeps.surrogate import interpolated
 from gaussym.numeric.sweeps.tracing import traced
 
 # Points along each axis, for one axis and for two.
@@ -88,7 +89,10 @@ def matrix_field(model: Model, axes: Sequence[Axis]) -> Field:
     """The drift or, if that is periodic, the matrix of one period, at fractions of the ranges."""
     timing = model._timing
     matrix = timing.matrices[0] if timing else model.drift
-    return _field(_one_period(timing) if matrix.has(CLOCK) else matrix, phase_signs(matrix), axes)
+    if not matrix.has(CLOCK):
+        return _field(matrix, phase_signs(matrix), axes)
+    field = _field(_one_period(timing), phase_signs(matrix), axes)
+    return (interpolated(field, _GENERAL) if len(axes) == 2 else None) or field
 
 
 def _is_exceptional_everywhere(matrix: sp.ImmutableMatrix, drift: Field, axes: Sequence[Axis]) -> bool:
