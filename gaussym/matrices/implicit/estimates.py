@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import log10
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.balls.precision import workprec
-from gaussym.algebra.rings.trees import nodes
+from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.implicit.unknowns import (
     CLOCK,
@@ -17,6 +18,7 @@ from gaussym.matrices.implicit.unknowns import (
     System,
     Unknown,
     substitution,
+    unknowns_in,
 )
 from gaussym.matrices.integration.magnus import places_in_runs
 from gaussym.matrices.integration.meshes import affordable, mesh
@@ -31,6 +33,8 @@ _NODES_AT_ONCE = 1 << 16
 _AIM, _LEAST_DIGITS = 1e-12, 3
 # A value below this that two levels do not tell from zero is zero.
 _NOTHING = 1e-11
+# Rounding moves the multipliers of an undamped mode off the unit circle, but by less than this.
+_RIM = 1e-12
 
 #: Makes the function that gives an ordinary formula at some points, or NaN where a condition fails.
 Machine = Callable[[Sequence[sp.Symbol], sp.Expr, sp.Basic], Callable[[np.ndarray], np.ndarray]]
@@ -48,12 +52,24 @@ class Staged:
                 self._unknowns.setdefault(unknown.system, []).append(unknown)
         for unknowns in self._unknowns.values():
             values |= {x: self._fresh() for x in unknowns}
+        self._maps: dict[sp.ImmutableMatrix, sp.Symbol] = {}
+        verdicts = self._beyond_rounding(exprs, substitution(values))
         self._first_average = len(self.symbols)
         averages = [x for x in found if isinstance(x, Average)]
         values |= {x: self._fresh() + (0 if x.is_real else sp.I * self._fresh()) for x in averages}
         self._averages = [(_Mean(self._given, x, machine), x.is_real) for x in averages]
         self._timelines = {x: Timeline(_generator(x), CLOCK, self._given) for x in self._unknowns}
-        self.exprs = list(map(substitution(values), exprs))
+        self.exprs = list(map(substitution(values), (replaced(x, verdicts) for x in exprs)))
+
+    def _beyond_rounding(self, exprs: Sequence[sp.Basic], put: Callable[[Any], Any]) -> dict[Any, sp.Basic]:
+        """That an integrated channel is stable, with its multipliers clear of the unit circle."""
+        verdicts = {}
+        for system in {x.system for x in unknowns_in(exprs) if x.part == "margin" and x.system.discrete}:
+            if (matrix := put(system.drift)) != system.drift:
+                if matrix not in self._maps:
+                    self._maps[matrix] = self._fresh()
+                verdicts[system.stable] = system.stable & (self._maps[matrix] > 0)
+        return verdicts
 
     def _fresh(self) -> sp.Symbol:
         self.symbols.append(sp.Symbol(f"integrated'{len(self.symbols)}", real=True))
@@ -74,6 +90,9 @@ class Staged:
                 channel = self._timelines[system](points, time, period[0] if period else None, level)
                 offsets = {"flow": 0, "covariance": n, "mean": 2 * n}
                 rows += [channel[x.place[0], offsets[x.part] + x.place[1]] for x in unknowns]
+            for matrix in self._maps:
+                entries = in_doubles(matrix.flat(), self.symbols[: len(rows)], np.array(rows))
+                rows.append(1 - _RIM - _spectral_radius(entries, matrix.rows))
             for mean, real in self._averages:
                 value = mean(points, level)
                 rows += [value.real] if real else [value.real, value.imag]
@@ -91,6 +110,12 @@ class Staged:
         times = in_doubles([x.time for x in self._unknowns], self._given, points)
         periods = in_doubles([x.period for x in self._unknowns if x.period is not None], self._given, points)
         return np.asarray(~np.vstack([times >= 0, periods > 0]).all(axis=0))
+
+
+def _spectral_radius(entries: np.ndarray, size: int) -> np.ndarray:
+    """Of the matrix in each column. What could not be integrated is reported by its own rows."""
+    distinct, back = distinct_columns(np.where(np.isfinite(entries), entries, 0))
+    return np.asarray(np.abs(np.linalg.eigvals(distinct.T.reshape(-1, size, size))).max(axis=1)[back])
 
 
 def _generator(system: System) -> sp.MatrixBase:
