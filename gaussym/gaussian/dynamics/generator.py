@@ -16,6 +16,7 @@ from gaussym.algebra.shortening.labels import Notation
 from gaussym.algebra.shortening.shortener import Shortener
 from gaussym.errors import GaussymWarning, InputError, TooLargeError
 from gaussym.gaussian.dynamics.adiabatic import Reduction, reduction
+from gaussym.gaussian.dynamics.averaging import averaged
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.channel import Channel, FiniteTimeChannel
 from gaussym.gaussian.dynamics.in_time import InTime
@@ -31,6 +32,7 @@ from gaussym.gaussian.phase_space.variables import duration
 from gaussym.gaussian.quantities.asymptotics import weights_of
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import remaining
+from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.result import Formula
 
 _TIMING = ("time", "initial", "period")
@@ -110,6 +112,12 @@ class Generator(InTime):
         """The ports by name; each has an operator, a rate, an occupation and a squeezing."""
         return {port.name: port for port in self.lindblad.ports} if self.lindblad else {}
 
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) and self.ports == getattr(other, "ports", {})
+
+    def __hash__(self) -> int:
+        return super().__hash__()
+
     @property
     def _port_expressions(self) -> list[sp.Expr]:
         inputs = (*self.lindblad.ports, *self.lindblad.unnamed) if self.lindblad and self.ports else ()
@@ -118,6 +126,25 @@ class Generator(InTime):
     @property
     def _inputs(self) -> tuple[sp.Basic, ...]:
         return *super()._inputs, *self._port_expressions
+
+    @property
+    def _has_varying_inputs(self) -> bool:
+        """The phase of a port may turn while the matrices stay constant."""
+        return bool(self._timing and sp.Tuple(*self._port_expressions).has(self._timing.symbol))
+
+    def averaged(self, *, order: int = 0) -> Any:
+        """The constant generator for a fast drive: the mean over a period, which is the rotating-wave
+        approximation, and with ``order=1`` its first correction in the period.
+
+        It keeps the ports if only the Hamiltonian varies.
+        """
+        if self._timing is None or self.period is None:
+            raise InputError("averaged() needs a generator with a time and a period")
+        model = averaged(self._in_clock, CLOCK, self.period, order)
+        if self.lindblad and self.ports and self.time == self._timing.symbol and not self._has_varying_inputs:
+            model.lindblad = self.lindblad.with_motion(model.drift, model.displacement)
+            model._add_port_parameters()
+        return model
 
     def _add_port_parameters(self) -> None:
         """The phase of a port cancels from the matrices, but not from what is scattered."""
@@ -210,6 +237,8 @@ class Generator(InTime):
         the frequency 0. All other inputs are its noise.
         """
         self._refuse_if_varying("scattering_channel()")
+        if self._has_varying_inputs:
+            raise InputError("scattering_channel() needs constant ports; go to the frame in which they are")
         return frequency_channel(self._constant if self._timing else self, frequency, ports)
 
     def cascade(self, other: "Generator", connect: str | Mapping[str, str] | None = None) -> "Generator":

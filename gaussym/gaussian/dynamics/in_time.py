@@ -8,7 +8,6 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.errors import InputError, TooLargeError, UnstableError
-from gaussym.gaussian.dynamics.averaging import averaged
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.channel import Channel, FiniteTimeChannel, _applied
 from gaussym.gaussian.dynamics.piecewise import piecewise_channel
@@ -153,14 +152,6 @@ class InTime(Model):
         if self.period is None:
             raise InputError("floquet() needs a generator with a time and a period")
         return self._exact_evolution(self.period)
-
-    def averaged(self, *, order: int = 0) -> Any:
-        """The constant generator for a fast drive: the mean over a period, which is the rotating-wave
-        approximation, and with ``order=1`` its first correction in the period.
-        """
-        if self.period is None:
-            raise InputError("averaged() needs a generator with a time and a period")
-        return averaged(self._in_clock, CLOCK, self.period, order)
 
     @cached_property
     def _in_clock(self) -> Any:

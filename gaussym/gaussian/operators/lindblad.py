@@ -23,7 +23,7 @@ from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.zero import decide
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import conjugate, parts, real_where
-from gaussym.gaussian.operators.ladder import Modes
+from gaussym.gaussian.operators.ladder import Mode, Modes
 from gaussym.gaussian.operators.normal_order import MOST_DEGREE, Terms, cancels, tidied
 from gaussym.gaussian.operators.ports import Port, listed_ports
 from gaussym.result import Formula, Result
@@ -85,6 +85,14 @@ class LindbladForm(Result):
         changed = {name: at_values(getattr(self, name), values) for name in whole}
         jumps = tuple(at_values(x, values) for x in self.jumps)
         return replace(self, jumps=jumps, ports=ports, unnamed=unnamed, **changed)
+
+    def with_motion(self, drift: sp.MatrixBase, drive: sp.MatrixBase) -> "LindbladForm":
+        """The same inputs, with the Hamiltonian that gives this drift and this drive."""
+        jumps, modes = [(x.rate, x.operator) for x in self.unnamed], [*map(Mode, self.modes)]
+        bath = lindblad_form(0, jumps, modes, self.ports)
+        x = sp.Matrix([*(mode.q for mode in modes), *(mode.p for mode in modes)])
+        H, f = _tidy(_sigma(bath.drift - drift)), _sigma(drive - bath.drive)
+        return lindblad_form((x.T * H * x / 2 - f.T * x)[0], jumps, modes, self.ports)
 
 
 def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None) -> LindbladForm:

@@ -225,7 +225,7 @@ def remaining(condition: Boolean, values: Values) -> Boolean:
         clauses = sp.And.make_args(sp.sympify(substitution(values)(condition)))
     except TypeError:  # SymPy refuses to order values that are not real or not finite
         return sp.false
-    return sp.And(*(clause if parameters_in([clause]) else holds(clause) for clause in clauses))
+    return sp.And(*(x if parameters_in([x]) or PHASE in x.free_symbols else holds(x) for x in clauses))
 
 
 def with_guards(domain: Boolean, values: Values) -> Boolean:

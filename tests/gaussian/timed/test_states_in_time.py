@@ -148,3 +148,48 @@ def test_commands_on_an_amplifying_transient(tmp_path, capsys, pump, estimated):
     out = capsys.readouterr().out
     assert "State in time" in out
     assert ("Exceptional points" in out) != estimated
+
+
+def test_rounding_gives_an_undamped_mode_no_periodic_state():
+    model = damped(a.dag * a.a + sp.cos(w * t) * a.q**2 / 5, period=2 * sp.pi / w)
+    photons, drives = gs.observe(model, "occupation(a)"), np.linspace(2.5, 6, 30)
+    assert not any(model.subs({kappa: 0, w: x}).stability() for x in range(3, 8))
+    run = gs.kernel(photons)
+    assert np.isnan(run(kappa=0, w=drives, t=0).value).all()
+    assert (run(kappa=1e-9, w=drives, t=0, rtol=1e-3).value > 0).all()
+    then_free = damped(a.dag * a.a, period=1).floquet() @ model.floquet()
+    assert np.isnan(gs.kernel(then_free.steady_state().occupation())(kappa=0, w=drives).value).all()
+
+
+def test_an_average_takes_a_modulated_port():
+    port = {"operator": a.a, "rate": kappa * (1 + sp.cos(t) / 2), "occupation": 3}
+    model = gs.Generator.from_lindblad(0, [], [a], ports={"p": port}, time=t, period=2 * sp.pi)
+    assert float(gs.observe(model, "average(occupation(a))").subs({kappa: 1})) == pytest.approx(3)
+
+
+@pytest.mark.parametrize("order", [0, 1])
+def test_an_averaged_generator_keeps_its_ports(order):
+    pump = g * sp.cos(t) * (sp.exp(sp.I * t) * a.dag**2 + sp.exp(-sp.I * t) * a.a**2)
+    ports = {"p": {"operator": a.a, "rate": w, "occupation": 1}}
+    slow = damped(pump + a.dag + a.a, period=sp.pi, ports=ports).averaged(order=order)
+    # The term that turns shifts the frequency by -g^2/2.
+    H = g * (a.dag**2 + a.a**2) / 2 + a.dag + a.a - order * g**2 / 2 * a.dag * a.a
+    by_hand = gs.Generator.from_lindblad(H, [(kappa, a.a)], [a], ports=ports)
+    for found, expected in zip(slow._matrices, by_hand._matrices, strict=True):
+        assert gs.is_zero(found - expected)
+    assert gs.is_zero(slow.lindblad.H - by_hand.lindblad.H)
+    assert gs.is_zero(slow.lindblad.f - by_hand.lindblad.f)
+    assert gs.is_zero(slow.output_spectrum("p").value - by_hand.output_spectrum("p").value)
+
+
+def test_a_turning_port_is_not_frozen():
+    model = damped(0, initial="vacuum", ports={"p": a.a * sp.exp(sp.I * t)})
+    with pytest.raises(gs.InputError, match="constant ports"):
+        model.scattering_channel(0)
+
+
+def test_generators_with_other_ports_differ():
+    def cavity(p, q):
+        return gs.Generator.from_lindblad(0, [], [a], ports={"p": p * a.a, "q": q * a.a})
+
+    assert len({cavity(1, 2), cavity(2, 1), cavity(1, 2)}) == 2
