@@ -10,6 +10,7 @@ import sympy as sp
 from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import nodes, replaced
+from gaussym.algebra.special.information import ModeEntropy
 from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.implicit.unknowns import (
     CLOCK,
@@ -17,6 +18,7 @@ from gaussym.matrices.implicit.unknowns import (
     Average,
     System,
     Unknown,
+    parameters_in,
     substitution,
     unknowns_in,
 )
@@ -59,7 +61,8 @@ class Staged:
         values |= {x: self._fresh() + (0 if x.is_real else sp.I * self._fresh()) for x in averages}
         self._averages = [(_Mean(self._given, x, machine), x.is_real) for x in averages]
         self._timelines = {x: Timeline(_generator(x), CLOCK, self._given) for x in self._unknowns}
-        self.exprs = list(map(substitution(values), (replaced(x, verdicts) for x in exprs)))
+        ordinary = map(substitution(values), (replaced(x, verdicts) for x in exprs))
+        self.exprs = [_with_pure_modes(x, set(self.symbols) - set(symbols)) for x in ordinary]
 
     def _beyond_rounding(self, exprs: Sequence[sp.Basic], put: Callable[[Any], Any]) -> dict[Any, sp.Basic]:
         """That an integrated channel is stable, with its multipliers clear of the unit circle."""
@@ -110,6 +113,16 @@ class Staged:
         times = in_doubles([x.time for x in self._unknowns], self._given, points)
         periods = in_doubles([x.period for x in self._unknowns if x.period is not None], self._given, points)
         return np.asarray(~np.vstack([times >= 0, periods > 0]).all(axis=0))
+
+
+def _with_pure_modes(expr: sp.Basic, integrated: set[sp.Symbol]) -> sp.Basic:
+    """An integrated symplectic eigenvalue that has slipped just below 1/2 is 1/2 in an entropy."""
+    raised, slip = {}, sp.Rational(SETTLED)
+    for entropy in (x for x in nodes([expr]) if isinstance(x, ModeEntropy)):
+        if parameters_in([nu := entropy.args[0]]) & integrated:
+            floor = sp.Min(sp.S.Half, nu + slip, evaluate=False)
+            raised[entropy] = ModeEntropy(sp.Max(nu, floor, evaluate=False))
+    return replaced(expr, raised) if raised else expr
 
 
 def _spectral_radius(entries: np.ndarray, size: int) -> np.ndarray:

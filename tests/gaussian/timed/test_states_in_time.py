@@ -193,3 +193,15 @@ def test_generators_with_other_ports_differ():
         return gs.Generator.from_lindblad(0, [], [a], ports={"p": p * a.a, "q": q * a.a})
 
     assert len({cavity(1, 2), cavity(2, 1), cavity(1, 2)}) == 2
+
+
+def test_an_integrated_pure_state_has_no_entropy():
+    b = gs.Mode("b")
+    H = a.dag * a.a + b.dag * b.a + sp.cos(3 * t) * a.q * b.q / 10
+    state = gs.Generator.from_lindblad(H, [], [a, b], time=t, initial="vacuum").state()
+    for now in (1, 3):
+        whole, part, shared = (
+            float(x.subs({t: now}))
+            for x in (state.entropy(), state.entropy(a), state.mutual_information(a, b))
+        )
+        assert whole == 0 and shared == pytest.approx(2 * part) and part > 1e-3
