@@ -38,5 +38,6 @@ from .numeric.kernels.kernel import kernel as kernel
 from .numeric.programs.status import Status as Status
 from .report.any_result import latex as latex
 from .report.worked.derivation import derivation as derivation
+from .scans.sweeping import sweep as sweep
 
 __version__: str

@@ -6,7 +6,7 @@ import signal
 import stat
 import threading
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -16,8 +16,11 @@ from gaussym.errors import InputError
 _PIECE = 1 << 20
 _DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+")
 
+#: A function writes into the open file, and so need not hold all of it.
+Content = str | bytes | Callable[[BinaryIO], None]
 
-def write_files(contents: Mapping[Path, str | bytes]) -> None:
+
+def write_files(contents: Mapping[Path, Content]) -> None:
     """Write each file (text as UTF-8), making folders as needed.
 
     All files are staged beside their targets before the first one is moved into place, so a
@@ -53,7 +56,7 @@ def _is_stream(path: Path) -> bool:
     return bool(_DESCRIPTOR.fullmatch(path.as_posix())) or (path.exists() and not path.is_file())
 
 
-def _stage(content: str | bytes, temporary: Path, target: Path) -> None:
+def _stage(content: Content, temporary: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     old = target.stat() if os.path.lexists(target) else None
     with temporary.open("xb") as file:
@@ -66,8 +69,11 @@ def _stage(content: str | bytes, temporary: Path, target: Path) -> None:
         _pour(content, file)
 
 
-def _pour(content: str | bytes, file: BinaryIO) -> None:
+def _pour(content: Content, file: BinaryIO) -> None:
     """In pieces, because Python notices Ctrl-C only between two calls."""
+    if callable(content):
+        content(file)
+        return
     for start in range(0, len(content), _PIECE):
         piece = content[start : start + _PIECE]
         file.write(piece.encode() if isinstance(piece, str) else piece)

@@ -13,7 +13,7 @@ ROWS = [
     "__main__",
     "cli",
     "derivations",
-    "report",
+    "report scans",
     "plots codegen",
     "numeric proofs",
     "typesetting modelfile models conventions channels",

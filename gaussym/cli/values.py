@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import re
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -16,10 +15,10 @@ from gaussym.gaussian.nonlinear.linearized import Linearized
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.modelfile.language.limits import check_values
-from gaussym.modelfile.language.spelling import match, suggestion, visible
-from gaussym.modelfile.loading import load, parse_expression, undefined_calls
+from gaussym.modelfile.language.spelling import visible
+from gaussym.modelfile.loading import load, parse_expression
 from gaussym.modelfile.observable_text import observables
+from gaussym.scans.assigning import check_on_branches, exact_values, is_axis, meant, unknowns, with_time
 
 
 @dataclass(frozen=True)
@@ -39,13 +38,7 @@ class Request:
     def on_branches(self) -> "Request":
         """For a command that solves for the amplitudes of a linearised model, which then take no value."""
         assert isinstance(self.model, Linearized)
-        self.model._check_free(self.given)
-        for one in self.observables:
-            if re.search(r"\b(diff|fisher|limit|series)\s*\(", str(one.label)):
-                raise InputError(
-                    f"{one.label} would hold the mean field fixed, though it moves with the parameters; "
-                    "take differences along a sweep"
-                )
+        check_on_branches(self.model, self.given, self.observables)
         return replace(self, known={k: x for k, x in self.known.items() if k not in self.model.amplitudes})
 
     def values(self) -> dict[sp.Expr, sp.Expr]:
@@ -97,12 +90,11 @@ def read(
     wanted = observables(args.observe, model)
     known = unknowns(model) | {x.name: x for one in wanted for x in one.variables}
     given = assignments(args.values, known)
-    if timing := model._timing:
-        timing.check_values(
-            {x: parse_expression(text, model) for x, text in given.items() if ":" not in text}
+    if model._timing:
+        model._timing.check_values(
+            {x: parse_expression(v, model) for x, v in given.items() if not is_axis(v)}
         )
-        if wanted and not formulas and not any(timing.symbol.name in x.parameters for x in wanted):
-            given.setdefault(timing.symbol, "0")
+    given = given if formulas else with_time(given, model, wanted)
     return Request(model, wanted, known, given)
 
 
@@ -118,13 +110,8 @@ def _as_typed(text: str) -> str:
     return text
 
 
-def unknowns(model: Model) -> dict[str, sp.Expr]:
-    """What needs a value, by name: the parameters, and calls such as k(t)."""
-    return model.parameters | {str(call).replace(" ", ""): call for call in undefined_calls(model)}
-
-
 def assignments(texts: Iterable[str], known: Mapping[str, sp.Expr]) -> dict[sp.Expr, str]:
-    """The text after each ``name=``. A name may be spelled in Greek or out, and k stands for a lone k(t)."""
+    """The text after each ``name=``."""
     found: dict[sp.Expr, str] = {}
     for text in texts:
         name, equals, value = _as_typed(text).partition("=")
@@ -133,27 +120,5 @@ def assignments(texts: Iterable[str], known: Mapping[str, sp.Expr]) -> dict[sp.E
             raise InputError(f"expected name=value, without spaces around =, but got {visible(text)!r}")
         if "=" in value or value.endswith(","):
             raise InputError(f"separate the values by spaces, as in x=1 y=2, not as in {visible(text)!r}")
-        calls = [other for other in known if other.startswith(f"{name}(")]
-        meant = match(name, known) or (calls[0] if len(calls) == 1 else None)
-        if meant is None:
-            hint = suggestion(name, known) or f"it has {', '.join(known) or 'none'}"
-            raise InputError(f"the model has no parameter {visible(name)}; {hint}")
-        if known[meant] in found:
-            raise InputError(f"{meant} is given twice")
-        found[known[meant]] = value
+        found[meant(name, known, found)] = value
     return found
-
-
-def exact_values(texts: Mapping[sp.Expr, str], model: Model) -> dict[sp.Expr, sp.Expr]:
-    """The values, with each put into the others, so that their order does not matter."""
-    values: dict[sp.Expr, sp.Expr] = {}
-    for key, text in texts.items():
-        value = parse_expression(text, model, field=f"the value of {key}")
-        check_values([value], values)
-        value = value.xreplace(values)
-        if not value.is_commutative or value.is_Matrix or value.has(key):
-            raise InputError(f"the value of {key} must be a number, or an expression in the other parameters")
-        check_values(list(values.values()), {key: value})
-        values = {name: old.xreplace({key: value}) for name, old in values.items()} | {key: value}
-    check_values([model.drift, model.diffusion, model.displacement], values)
-    return values

@@ -1,5 +1,8 @@
 """The axes of a sweep, which mean the exact numbers that were typed and not the nearest doubles."""
 
+from collections.abc import Sequence
+from fractions import Fraction
+from math import gcd, lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +17,7 @@ class Axis(NamedTuple):
     """``symbol`` is ``exact``, an expression in ``counter``, which takes the whole numbers ``counts``.
 
     Kernels are given those, so that a threshold at 0.3 is hit. ``values`` are the nearest doubles.
+    A list may need ``more`` expressions; ``form`` then says which of all the `forms` holds at each place.
     """
 
     symbol: sp.Symbol
@@ -23,6 +27,21 @@ class Axis(NamedTuple):
     counter: sp.Symbol
     counts: np.ndarray
     listed: bool = False
+    more: tuple[sp.Expr, ...] = ()
+    form: np.ndarray | None = None
+
+    @property
+    def forms(self) -> tuple[sp.Expr, ...]:
+        return self.exact, *self.more
+
+    def at(self, place: int) -> sp.Expr:
+        """The exact value."""
+        form = self.forms[0 if self.form is None else self.form[place]]
+        return form.xreplace({self.counter: sp.Rational(self.counts[place])})
+
+    def cut(self, part: slice) -> "Axis":
+        form = None if self.form is None else self.form[part]
+        return self._replace(values=self.values[part], counts=self.counts[part], form=form)
 
 
 def linear_axis(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr, count: int) -> Axis:
@@ -47,6 +66,45 @@ def logarithmic_axis(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr, count: int)
     short = np.array([float(f"{x:.12g}") for x in values])  # 0.1, not 0.09999999999999999
     values = np.where(np.abs(short - values) <= 8 * np.spacing(np.abs(values)), short, values)
     return Axis(symbol, values, True, low * (high / low) ** (counter / (count - 1)), counter, steps)
+
+
+def listed_axis(symbol: sp.Symbol, entries: Sequence[sp.Expr | float]) -> Axis:
+    """Exact real numbers, as whole multiples of as few units as will do. A float is that very double."""
+    counts, form = np.zeros(len(entries)), np.zeros(len(entries), int)
+    by_factor: dict[sp.Expr, list[tuple[Fraction, int]]] = {}
+    units = []
+    for place, entry in enumerate(entries):
+        if isinstance(entry, float):
+            counts[place], units = entry, [sp.S.One]
+        else:
+            ratio, factor = entry.as_coeff_Mul(rational=True)
+            sign = -1 if to_complex(factor).real < 0 else 1
+            by_factor.setdefault(sign * factor, []).append((sign * Fraction(ratio.p, ratio.q), place))
+    for factor, ratios in by_factor.items():
+        for unit, members in _commensurate(ratios):
+            for ratio, place in members:
+                counts[place], form[place] = ratio / unit, len(units)
+            units.append(sp.Rational(unit) * factor)
+    values = np.array(
+        [float(x) if isinstance(x, float | sp.Rational) else to_complex(x).real for x in entries]
+    )
+    counter = _counter(symbol, symbol)
+    first, *more = (counter * unit for unit in units)
+    return Axis(symbol, values, False, first, counter, counts, True, tuple(more), form if more else None)
+
+
+def _commensurate(ratios: list[tuple[Fraction, int]]) -> list[tuple[Fraction, list[tuple[Fraction, int]]]]:
+    """Groups, each with a unit of which its members are multiples that doubles can count."""
+    groups: list[tuple[Fraction, list[tuple[Fraction, int]]]] = []
+    unit, members = Fraction(0), []
+    for ratio, place in sorted(ratios, key=lambda x: abs(x[0])):
+        common = Fraction(gcd(unit.numerator, ratio.numerator), lcm(unit.denominator, ratio.denominator))
+        if abs(ratio) > common * _WHOLE_IN_DOUBLES:
+            groups.append((unit, members))
+            common, members = abs(ratio), []
+        unit = common
+        members.append((ratio, place))
+    return [*groups, (unit or Fraction(1), members)]
 
 
 def _counter(symbol: sp.Symbol, signed: sp.Symbol) -> sp.Symbol:

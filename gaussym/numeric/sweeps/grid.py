@@ -1,26 +1,31 @@
 """A model's steady state, or its state at a time, and observables on a grid of one or two axes."""
 
-import csv
-import io
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.definitions import eigenvalue
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.numeric.kernels.kernel import kernel
+from gaussym.numeric.kernels.kernel import Kernel, kernel
 from gaussym.numeric.problems.outputs import Moments
 from gaussym.numeric.programs.status import Status, worse
 from gaussym.numeric.sweeps.axes import Axis
-from gaussym.numeric.sweeps.branches import along_branches, branch_ranks, branches_in
+from gaussym.numeric.sweeps.branches import along_branches, branches_in
+from gaussym.numeric.sweeps.pieces import Piece, followed_ranks, pieces, shared_out
 
 # Below so many entries, compiling takes longer than it saves.
 _WORTH_COMPILING = 500_000
-_ROWS_AT_ONCE = 4096
+_DOUBLES_IN_A_PIECE = 1 << 23
+# A grid is cut into so many pieces for a cluster to share, unless they would have fewer points than this.
+_SHARES, _FEWEST_POINTS = 64, 1 << 14
+_TAKEN = "covariance", "mean", "stable", "status", "error", "file", "allow_pickle"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,20 +43,12 @@ class Sweep:
 
     def arrays(self) -> dict[str, np.ndarray]:
         """Everything by name; a name that is taken gets an underscore."""
-        found = {
-            "covariance": self.moments.covariance,
-            "mean": self.moments.mean,
-            "stable": self.moments.stable,
-        }
-        found |= {"status": self.status, "error": self.error}
-        for name, values in (*((x.symbol.name, x.values) for x in self.axes), *self.observed.items()):
-            found[_free(name, [*found, "file", "allow_pickle"])] = values
+        moments = self.moments
+        found = {"covariance": moments.covariance, "mean": moments.mean, "stable": moments.stable}
+        found |= {"status": self.status, "error": self.error} | axis_arrays(self.axes)
+        for name, values in self.observed.items():
+            found[free_name(name, [*found, *_TAKEN])] = values
         return found
-
-    def npz(self) -> bytes:
-        content, arrays = io.BytesIO(), self.arrays()
-        np.savez(content, **arrays)  # type: ignore[arg-type]
-        return content.getvalue()
 
     def curves(self) -> dict[str, np.ndarray]:
         """The observables as real arrays or, if there are none, the entries of the moments."""
@@ -73,31 +70,28 @@ class Sweep:
         quanta = (np.add(*np.split(squares, 2, axis=-1)) - 1) / 2
         return {f"occupation({mode})": quanta[..., k] for k, mode in enumerate(self.model.modes)}
 
-    def csv(self) -> Iterator[str]:
-        """A header, then a row for each point, with all digits; the last axis runs fastest."""
+    def columns(self) -> dict[str, np.ndarray]:
+        """The table, with a row for each point; the last axis runs fastest."""
         grid = np.meshgrid(*(axis.values for axis in self.axes), indexing="ij", copy=False)
-        words = np.array([status.name.lower() for status in Status])
-        columns = {"stable": self.moments.stable.astype(np.uint8), "status": self.status, "error": self.error}
-        names = [_free(axis.symbol.name, list(columns)) for axis in self.axes]
+        words = np.array([status.name.lower() for status in Status], object)
+        columns = {"stable": self.moments.stable, "status": words[self.status], "error": self.error}
+        names = [free_name(axis.symbol.name, list(columns)) for axis in self.axes]
         columns = dict(zip(names, grid, strict=True)) | columns
         for label, values in self.curves().items():
-            # A spreadsheet would run a cell that starts like a formula.
-            columns[_free("'" * label.startswith(tuple("=+-@")) + label, list(columns))] = values
-        yield _rows([list(columns)])
-        for start in range(0, self.status.size, _ROWS_AT_ONCE):
-            cells = {name: x.flat[start : start + _ROWS_AT_ONCE] for name, x in columns.items()}
-            cells["status"] = words[cells["status"]]
-            yield _rows(zip(*(x.tolist() for x in cells.values()), strict=True))
+            columns[free_name(label, list(columns))] = values
+        return {name: x.ravel() for name, x in columns.items()}
 
 
-def _rows(rows: Any) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()
+def axis_arrays(axes: Sequence[Axis]) -> dict[str, np.ndarray]:
+    """The values of the axes, under the names that they have among the arrays."""
+    found: dict[str, np.ndarray] = {}
+    for axis in axes:
+        found[free_name(axis.symbol.name, [*found, *_TAKEN])] = axis.values
+    return found
 
 
-def _free(name: str, taken: list[str]) -> str:
-    return _free(f"{name}_", taken) if name in taken else name
+def free_name(name: str, taken: Sequence[str]) -> str:
+    return free_name(f"{name}_", taken) if name in taken else name
 
 
 def sweep(
@@ -106,35 +100,152 @@ def sweep(
     fixed: Mapping[sp.Expr, sp.Expr],
     observables: Sequence[Quantity] = (),
     rtol: float = 1e-10,
+    client: Any = None,
 ) -> Sweep:
     """Evaluate on the grid. The ``fixed`` values are exact, and may be expressions in the axes."""
-    counted = {axis.symbol: axis.exact for axis in axes}
-    values = {key: value.xreplace(counted) for key, value in fixed.items()} | counted
-    counts = np.meshgrid(*(axis.counts for axis in axes), indexing="ij", copy=False)
-    grid = {axis.counter: count for axis, count in zip(axes, counts, strict=True)}
-    small = counts[0].size * len(model.modes) ** 2 < _WORTH_COMPILING
+    shape, whole, start = tuple(len(axis.values) for axis in axes), [], 0
+    for part in sweep_in_pieces(model, axes, fixed, observables, rtol, client):
+        arrays = [*vars(part.moments).values(), part.status, part.error, *part.observed.values()]
+        whole = whole or [np.empty(shape + x.shape[len(shape) :], x.dtype) for x in arrays]
+        for target, x in zip(whole, arrays, strict=True):
+            target.reshape(prod(shape), -1)[start : start + part.status.size] = x.reshape(
+                part.status.size, -1
+            )
+        start += part.status.size
+    filled = iter(whole)
+    moments = Moments(**{name: next(filled) for name in vars(part.moments)})
+    status, error, observed = next(filled), next(filled), dict(zip(part.observed, filled, strict=True))
+    return replace(part, axes=tuple(axes), moments=moments, observed=observed, status=status, error=error)
 
-    def run(thing: Any, points: Mapping[sp.Symbol, np.ndarray]) -> Any:
-        dtype = complex if getattr(thing, "real", None) is False else None
-        backend = "numpy" if small else None
-        return kernel(thing, rtol=rtol, backend=backend, parameters=list(grid), dtype=dtype)(points)
 
-    moments = run(model._at(values), grid)
-    status, error, observed, stable = moments.status.copy(), moments.error.copy(), {}, moments.stable
-    ranks = np.zeros((*stable.shape, 0), int)
-    if any(map(branches_in, observables)):
-        ranks = branch_ranks(run(eigenvalue.of(model, None)._at(values), grid).value[..., 0])
-    for observable in observables:
-        found = np.full(stable.shape, complex("nan+nanj") if observable.real is False else np.nan)
-        wanted = stable if observable._needs_state else np.ones_like(stable)
-        for ranked, where in along_branches(observable._at(values), ranks, wanted):
-            result = run(ranked, {counter: x[where] for counter, x in grid.items()})
-            if np.iscomplexobj(result.value) and not np.iscomplexobj(found):
-                found = np.where(np.isnan(found), complex("nan+nanj"), found)
-            found[where] = result.value
-            status[where] = worse(status[where], result.status)
-            bound = np.where(stable[where], error[where], np.nan_to_num(error[where], posinf=np.inf))
-            error[where] = np.maximum(bound, result.error)
-        observed[str(observable.label)] = found
+def sweep_in_pieces(
+    model: Model,
+    axes: Sequence[Axis],
+    fixed: Mapping[sp.Expr, sp.Expr],
+    observables: Sequence[Quantity] = (),
+    rtol: float = 1e-10,
+    client: Any = None,
+) -> Iterator[Sweep]:
+    """The sweeps of consecutive parts of the grid, which are the same with a Dask client and without."""
+    shape, size = tuple(len(axis.values) for axis in axes), len(model.drift)
+    backend = "numpy" if prod(shape) * len(model.modes) ** 2 < _WORTH_COMPILING else None
     quantities = {str(x.label): x for x in observables}
-    return Sweep(model._at(fixed), tuple(axes), moments, observed, status, error, quantities, fixed)
+    work = _Work(model, dict(fixed), quantities, rtol, backend)
+    most = _DOUBLES_IN_A_PIECE // (size + model.drift.rows + 6 + 2 * len(quantities))
+
+    def cut(piece: Piece) -> tuple[Axis, ...]:
+        return tuple(axis.cut(part) for axis, part in zip(axes, piece, strict=True))
+
+    ranks = np.zeros((*shape, 0), np.uint8)
+    if any(map(branches_in, observables)):
+        ranks = followed_ranks(
+            axes, most, lambda parts: shared_out(work, "eigenvalues", ((cut(x),) for x in parts), client)
+        )
+    parts = list(pieces(shape, min(most, max(_FEWEST_POINTS, prod(shape) // _SHARES))))
+    results, at = shared_out(work, "numbers", ((cut(x), ranks[x]) for x in parts), client), model._at(fixed)
+    for piece, numbers in zip(parts, results, strict=True):
+        yield Sweep(at, cut(piece), *numbers, quantities, fixed)
+
+
+@dataclass
+class _Work:
+    """What all pieces have in common. Each kernel is built once."""
+
+    model: Model
+    fixed: dict[sp.Expr, sp.Expr]
+    quantities: dict[str, Quantity]
+    rtol: float
+    backend: str | None
+    _kernels: dict[Any, Kernel] = field(default_factory=dict)
+    _dtypes: dict[str, type] = field(default_factory=dict)
+
+    def eigenvalues(self, axes: Sequence[Axis]) -> np.ndarray:
+        found = np.empty((*(len(axis.values) for axis in axes), self.model.drift.rows), complex)
+        for values, here, points in self._regions(axes):
+            run = self._kernel(eigenvalue.of(self.model, None)._at(values), axes, values, "ranked", complex)
+            found[here] = run(points).value[..., 0]
+        return found
+
+    def numbers(
+        self, axes: Sequence[Axis], ranks: np.ndarray
+    ) -> tuple[Moments, dict[str, np.ndarray], np.ndarray, np.ndarray]:
+        moments = self._moments(axes)
+        status, error, observed, stable = moments.status.copy(), moments.error.copy(), {}, moments.stable
+        for label, observable in self.quantities.items():
+            dtype = self._dtype(label, axes)
+            found = observed[label] = np.full(stable.shape, np.nan if dtype is float else complex("nan+nanj"))
+            wanted = stable if observable._needs_state else np.ones_like(stable)
+            for values, here, points in self._regions(axes):
+                for run, where in self._ranked(label, axes, values, ranks, wanted & here, dtype):
+                    result = run({counter: x[where[here]] for counter, x in points.items()})
+                    found[where] = result.value
+                    status[where] = worse(status[where], result.status)
+                    bound = np.where(stable[where], error[where], np.nan_to_num(error[where], posinf=np.inf))
+                    error[where] = np.maximum(bound, result.error)
+        return moments, observed, status, error
+
+    def _moments(self, axes: Sequence[Axis]) -> Moments:
+        fields: dict[str, np.ndarray] = {}
+        for values, here, points in self._regions(axes):
+            result = self._kernel(self.model._at(values), axes, values, "moments", None)(points)
+            if not isinstance(result, Moments):
+                raise InputError("this channel has evolved for a time; sweep its generator, or use a kernel")
+            for name, x in vars(result).items():
+                if here.all():
+                    fields[name] = x.reshape(here.shape + x.shape[1:])
+                else:
+                    fields.setdefault(name, np.empty(here.shape + x.shape[1:], x.dtype))[here] = x
+        return Moments(**fields)
+
+    def _forms(self, axes: Sequence[Axis]) -> Iterator[tuple[tuple[int, ...], dict[sp.Expr, sp.Expr]]]:
+        """For each choice of the forms of the axes, all values in terms of the counters."""
+        for choice in product(*(range(len(axis.forms)) for axis in axes)):
+            counted = {axis.symbol: axis.forms[k] for axis, k in zip(axes, choice, strict=True)}
+            yield choice, {key: value.xreplace(counted) for key, value in self.fixed.items()} | counted
+
+    def _regions(self, axes: Sequence[Axis]) -> Iterator[tuple[Any, np.ndarray, dict[Any, np.ndarray]]]:
+        """Those values, the points where they hold, and the counters there."""
+        counts = np.meshgrid(*(axis.counts for axis in axes), indexing="ij", copy=False)
+        forms = np.ix_(*(np.zeros(len(x.counts), int) if x.form is None else x.form for x in axes))
+        for choice, values in self._forms(axes):
+            here = np.ones(counts[0].shape, bool)
+            for form, k in zip(forms, choice, strict=True):
+                here &= form == k
+            if here.any():
+                yield values, here, {axis.counter: x[here] for axis, x in zip(axes, counts, strict=True)}
+
+    def _dtype(self, label: str, axes: Sequence[Axis]) -> type:
+        """The same in every piece: complex if it is so for some form, with some rank for its branches."""
+        if label not in self._dtypes:
+            real, size = self.quantities[label].real, self.model.drift.rows
+            turns, everywhere = np.add.outer(range(size), range(size)) % size, np.ones(size, bool)
+            if real is None:
+                real = not any(
+                    run.problem.outputs[0].complex
+                    for _, values in self._forms(axes)
+                    for run, _ in self._ranked(label, axes, values, turns, everywhere, None)
+                )
+            self._dtypes[label] = float if real else complex
+        return self._dtypes[label]
+
+    def _ranked(
+        self, label: str, axes: Sequence[Axis], values: Any, ranks: np.ndarray, wanted: np.ndarray, dtype: Any
+    ) -> Iterator[tuple[Kernel, np.ndarray]]:
+        """A kernel for each part of ``wanted`` in which the branches keep their ranks."""
+        observable = self.quantities[label]
+        branches = branches_in(observable)
+        for ranked, where in along_branches(observable._at(values), ranks, wanted):
+            chosen = ranks[where][:1, branches].tolist() if branches else []
+            run = self._kernel(ranked, axes, values, (label, str(chosen)), dtype)
+            if run.problem.outputs[0].shape:
+                raise InputError(f"{label} is a matrix; observe its entries one by one")
+            yield run, where
+
+    def _kernel(self, thing: Any, axes: Sequence[Axis], values: Any, name: Any, dtype: Any) -> Kernel:
+        key = name, *(values[axis.symbol] for axis in axes)
+        known = self._kernels.get(key)
+        if known is None or (dtype and known.problem.outputs[0].complex != (dtype is complex)):
+            counters = [axis.counter for axis in axes]
+            known = kernel(thing, rtol=self.rtol, backend=self.backend, parameters=counters, dtype=dtype)
+        self._kernels[key] = known
+        return known

@@ -1,11 +1,9 @@
 """Every branch of a linearised model on a grid: one row for each point and branch."""
 
-import csv
-import io
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -15,8 +13,12 @@ from gaussym.errors import GaussymError, GaussymWarning
 from gaussym.gaussian.nonlinear.linearized import Linearized
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.kernels.kernel import kernel
-from gaussym.numeric.programs.status import Status
+from gaussym.numeric.programs.status import Status, worse
 from gaussym.numeric.sweeps.axes import Axis
+from gaussym.numeric.sweeps.grid import axis_arrays, free_name
+from gaussym.numeric.sweeps.pieces import shared_out
+
+_POINTS_IN_A_TASK = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +33,39 @@ class BranchSweep:
     curves: list[str]
     quantities: dict[str, Quantity]
     fixed: Mapping[sp.Expr, sp.Expr]
+    numbers: dict[str, np.ndarray]
+    model: Linearized
 
-    def csv(self) -> Iterator[str]:
-        text = io.StringIO()
-        header = ["'" * name.startswith(tuple("=+-@")) + name for name in self.columns]
-        rows = zip(*(x.tolist() for x in self.columns.values()), strict=True)
-        csv.writer(text, lineterminator="\n").writerows([header, *rows])
-        yield text.getvalue()
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The ``numbers`` of the rows on the grid, with a further axis that counts the branches."""
+        shape = [len(axis.values) for axis in self.axes]
+        branch = np.arange(len(self.place)) - np.searchsorted(self.place, self.place)
+        absent = {"b": False, "u": Status.INVALID, "U": "", "f": np.nan, "c": complex("nan+nanj")}
+        found = axis_arrays(self.axes)
+        for label, x in self.numbers.items():
+            name = free_name(label, list(found))
+            found[name] = np.full(
+                (*shape, branch.max(initial=0) + 1, *x.shape[1:]), absent[x.dtype.kind], x.dtype
+            )
+            found[name][(*np.unravel_index(self.place, shape), branch)] = x
+        return found
 
-    def npz(self) -> bytes:
-        content = io.BytesIO()
-        named = {name + "_" * (name in ("file", "allow_pickle")): x for name, x in self.columns.items()}
-        np.savez(content, **named)  # type: ignore[arg-type]
-        return content.getvalue()
+
+@dataclass
+class _MeanFields:
+    model: Linearized
+
+    def solve(self, points: list[dict[sp.Symbol, sp.Expr]]) -> list[list[tuple[list[complex], str]]]:
+        """The amplitudes and the kind of each branch at each point."""
+        found, known = [], self.model.parameters
+        for point in points:
+            try:
+                branches = self.model.branches({x: value for x, value in point.items() if x.name in known})
+            except GaussymError as problem:
+                where = ", ".join(f"{x} = {y}" for x, y in point.items())
+                raise type(problem)(f"at {where}: {problem}") from None
+            found.append([([complex(z) for z in x.amplitudes], x.kind) for x in branches])
+        return found
 
 
 def sweep_branches(
@@ -52,31 +74,22 @@ def sweep_branches(
     fixed: Mapping[sp.Expr, sp.Expr],
     observables: Sequence[Quantity] = (),
     rtol: float = 1e-10,
+    client: Any = None,
 ) -> BranchSweep:
     """The mean fields are solved at the exact points; kernels then get them as doubles."""
-    at, rows = model._at(fixed), []
-    for place, steps in enumerate(product(*(range(len(axis.values)) for axis in axes))):
-        point = {
-            x.symbol: x.exact.xreplace({x.counter: sp.Integer(int(x.counts[k]))})
-            for x, k in zip(axes, steps, strict=True)
-        }
-        try:
-            branches = at.branches({x: value for x, value in point.items() if x.name in at.parameters})
-        except GaussymError as problem:
-            raise type(problem)(
-                f"at {', '.join(f'{x} = {y}' for x, y in point.items())}: {problem}"
-            ) from None
-        rows += [(place, steps, k, branch) for k, branch in enumerate(branches, 1)]
-    amplitudes = np.array([row[3].amplitudes for row in rows], dtype=complex).reshape(-1, len(model.modes))
-    kinds = np.array([row[3].kind for row in rows], dtype=str)
+    at, grid = model._at(fixed), list(product(*(range(len(axis.values)) for axis in axes)))
+    points = [{x.symbol: x.at(k) for x, k in zip(axes, steps, strict=True)} for steps in grid]
+    tasks = ((points[k : k + _POINTS_IN_A_TASK],) for k in range(0, len(points), _POINTS_IN_A_TASK))
+    solved = chain.from_iterable(shared_out(_MeanFields(at), "solve", tasks, client))
+    rows = [(place, grid[place], k, *x) for place, found in enumerate(solved) for k, x in enumerate(found, 1)]
+    amplitudes = np.array([row[3] for row in rows], dtype=complex).reshape(-1, len(model.modes))
+    kinds = np.array([row[4] for row in rows], dtype=str)
     stable = kinds == "stable"
     inputs = {x.symbol: x.values[[row[1][k] for row in rows]] for k, x in enumerate(axes)}
     columns = {x.name: values for x, values in inputs.items()}
 
     def add(name: str, values: np.ndarray) -> str:
-        if name in columns:
-            return add(f"{name}_", values)
-        columns[name] = values
+        columns[name := free_name(name, list(columns))] = values
         return name
 
     add("branch", np.array([row[2] for row in rows]))
@@ -97,18 +110,32 @@ def sweep_branches(
             warnings.warn(message, GaussymWarning, stacklevel=2)
         return result
 
-    covariance = np.where(stable[:, None, None], run(at).covariance, np.nan)
+    moments = run(at)
+    covariance = np.where(stable[:, None, None], moments.covariance, np.nan)
+    status = np.where(stable, moments.status, Status.UNSTABLE).astype(np.uint8)
+    error = np.where(stable, moments.error, np.nan)
+    mean = np.sqrt(2) * np.hstack([amplitudes.real, amplitudes.imag])
+    numbers = {"covariance": covariance, "mean": mean, "stable": stable, "status": status, "error": error}
+    numbers |= {"kind": kinds}
+    for name in curves:
+        numbers[free_name(name, list(numbers))] = columns[name]
     crowded = model._crowded(amplitudes, covariance).any(axis=-1)
     add("small_fluctuations", (stable & ~crowded).astype(np.uint8))
     model._warn_if_crowded(amplitudes, covariance, f"in {crowded.sum()} of {len(rows)} rows")
     for observable in observables:
-        values = run(observable._at(fixed), complex if observable.real is False else None).value
-        values = np.where(stable | (not observable._needs_state), values, np.nan * values)
+        result = run(observable._at(fixed), complex if observable.real is False else None)
+        wanted = stable | (not observable._needs_state)
+        values = np.where(wanted, result.value, np.nan * result.value)
+        numbers[free_name(str(observable.label), list(numbers))] = values
+        status[wanted] = worse(status, result.status)[wanted]
+        error[wanted] = np.maximum(np.where(stable, error, 0), result.error)[wanted]
         parts = {"Re ": values.real, "Im ": values.imag} if np.iscomplexobj(values) else {"": values}
         curves += [add(f"{word}{observable.label}", part) for word, part in parts.items()]
     names = [] if observables else list(enumerate(f"{x}_{mode}" for x in "qp" for mode in model.modes))
     for i, x in names:
         for j, y in names[i:]:
             add(f"cov({x} {y})", covariance[:, i, j])
-    places, quantities = np.array([row[0] for row in rows]), {str(x.label): x for x in observables}
-    return BranchSweep(tuple(axes), places, amplitudes, kinds, columns, curves, quantities, fixed)
+    places, quantities = np.array([row[0] for row in rows], int), {str(x.label): x for x in observables}
+    return BranchSweep(
+        tuple(axes), places, amplitudes, kinds, columns, curves, quantities, fixed, numbers, at
+    )

@@ -1,0 +1,91 @@
+"""Names and values as a user gives them, to a command or to a sweep."""
+
+import re
+from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.rings.exact import exact
+from gaussym.errors import InputError
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.nonlinear.linearized import Linearized
+from gaussym.gaussian.phase_space.parameters import by_name
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.modelfile.language.limits import check_values
+from gaussym.modelfile.language.spelling import match, suggestion, visible
+from gaussym.modelfile.loading import parse_expression, undefined_calls
+from gaussym.modelfile.observable_text import _arguments
+
+
+def unknowns(model: Model) -> dict[str, sp.Expr]:
+    """What needs a value, by name: the parameters, and calls such as k(t)."""
+    return model.parameters | {str(call).replace(" ", ""): call for call in undefined_calls(model)}
+
+
+def meant(name: str, known: Mapping[str, sp.Expr], taken: Container[sp.Expr]) -> sp.Expr:
+    """A name may be spelled in Greek or out, k stands for a lone k(t), and lambda_ for lambda."""
+    calls = [other for other in known if other.startswith(f"{name}(")]
+    found = match(name, known) or (calls[0] if len(calls) == 1 else match(name.removesuffix("_"), known))
+    if found is None:
+        hint = suggestion(name, known) or f"it has {', '.join(known) or 'none'}"
+        raise InputError(f"the model has no parameter {visible(name)}; {hint}")
+    if known[found] in taken:
+        raise InputError(f"{found} is given twice")
+    return known[found]
+
+
+def items(text: str) -> list[str]:
+    """The entries of a list such as ``0, 1, bose(1, 2)``."""
+    return _arguments(text) or [text]
+
+
+def is_axis(value: Any) -> bool:
+    """Whether a value is a range or a list."""
+    if isinstance(value, str):
+        return ":" in value or len(items(value)) > 1
+    return isinstance(value, Sequence) or bool(getattr(value, "shape", ()))
+
+
+def expression(value: Any, model: Model, field: str) -> sp.Expr:
+    """A text, a number or an expression, exact and in the model's own symbols."""
+    if isinstance(value, str):
+        return parse_expression(value, model, field=field)
+    try:
+        return by_name(exact(value), model.parameters.values())
+    except InputError as problem:
+        raise InputError(f"{field}: {problem}") from None
+
+
+def exact_values(given: Mapping[sp.Expr, Any], model: Model) -> dict[sp.Expr, sp.Expr]:
+    """The values, with each put into the others, so that their order does not matter."""
+    values: dict[sp.Expr, sp.Expr] = {}
+    for key, typed in given.items():
+        value = expression(typed, model, f"the value of {key}")
+        check_values([value], values)
+        value = value.xreplace(values)
+        if not value.is_commutative or value.is_Matrix or value.has(key):
+            raise InputError(f"the value of {key} must be a number, or an expression in the other parameters")
+        check_values(list(values.values()), {key: value})
+        values = {name: old.xreplace({key: value}) for name, old in values.items()} | {key: value}
+    check_values([model.drift, model.diffusion, model.displacement], values)
+    return values
+
+
+def with_time(given: dict[sp.Expr, Any], model: Model, wanted: Sequence[Quantity]) -> dict[sp.Expr, Any]:
+    """The time is 0 if it is left out and none of the observables has it."""
+    timing = model._timing
+    if timing and wanted and not any(timing.symbol.name in x.parameters for x in wanted):
+        return given | {timing.symbol: given.get(timing.symbol, "0")}
+    return given
+
+
+def check_on_branches(model: Linearized, given: Mapping[sp.Expr, Any], wanted: Iterable[Quantity]) -> None:
+    """Where the amplitudes are solved for, they take no value and cannot be held fixed."""
+    model._check_free(given)
+    for one in wanted:
+        if re.search(r"\b(diff|fisher|limit|series)\s*\(", str(one.label)):
+            raise InputError(
+                f"{one.label} would hold the mean field fixed, though it moves with the parameters; "
+                "take differences along a sweep"
+            )

@@ -1,0 +1,172 @@
+"""Sweeps from Python: values, labelled arrays, pieces and clusters."""
+
+import io
+import sys
+
+import numpy as np
+import pytest
+import sympy as sp
+from matplotlib.figure import Figure
+
+import gaussym as gs
+from gaussym.cli import main
+from gaussym.modelfile.catalogue import example_text
+from gaussym.numeric.sweeps import grid
+from gaussym.numeric.sweeps.branches import branch_ranks
+from gaussym.scans import labelled
+
+AMPLIFIER = gs.example("amplifier")
+CROSSING = gs.loads('A = [["-1-x", 0], [0, "-2-y"]]\nD = "9 eye(2)"\n[parameters]\nx = "real"\ny = "real"')
+HEATED = 'A = "-eye(2)/2"\nD = "(n + 1/2) eye(2)"\n[parameters]\nn = "nonnegative"\n'
+
+
+def photons(epsilon, Delta):
+    return 2 * epsilon**2 / (1 + 4 * Delta**2 - 4 * epsilon**2)
+
+
+@pytest.fixture
+def in_pieces(monkeypatch):
+    """Of five points or fewer, and not kept."""
+    monkeypatch.setattr(grid, "_DOUBLES_IN_A_PIECE", 75)
+    monkeypatch.setattr(labelled, "_KEPT_ANYWAY", 0)
+
+
+@pytest.fixture(scope="module")
+def family():
+    quantity = 2 * AMPLIFIER.steady_state().occupation("a")
+    values = {AMPLIFIER.parameters["epsilon"]: (0, 0.5, 3), "Δ": [0.4, 0, "sqrt(2)/4", -1e-30]}
+    return gs.sweep(AMPLIFIER, values, kappa=1, observe=["occupation(a)", quantity]), quantity
+
+
+def test_lists_are_exact_and_arrays_are_labelled(family):
+    found, quantity = family
+    assert list(found.axes) == ["epsilon", "Delta"]
+    expected = photons(np.array([[0], [0.25]]), np.array([0.4, 0, 2**0.5 / 4, -1e-30]))
+    np.testing.assert_allclose(found["occupation(a)"][:2], expected, rtol=1e-10)
+    np.testing.assert_allclose(found["occupation(a)"][2], [0.5 / 0.64, np.nan, 1, 1.25e59], rtol=1e-10)
+    np.testing.assert_allclose(found[quantity], 2 * found["occupation(a)"], rtol=1e-9)
+    assert found.stable[2].tolist() == [True, False, True, True]
+    with pytest.raises(KeyError, match="it has covariance"):
+        found["purity"]
+
+
+def test_xarray_and_pandas(family, monkeypatch):
+    pytest.importorskip("xarray")
+    data, frame = family[0].to_xarray(), family[0].to_pandas()
+    point = data.sel(epsilon=0.25, Delta=0)
+    assert float(point["occupation(a)"]) == pytest.approx(1 / 6)
+    assert float(point["covariance"].sel(row="q_a", column="q_a")) == pytest.approx(1)
+    assert frame[~frame.stable][["epsilon", "Delta", "status"]].values.tolist() == [[0.5, 0, "unstable"]]
+    monkeypatch.setitem(sys.modules, "xarray", None)
+    with pytest.raises(gs.InputError, match="pip install xarray"):
+        family[0].to_xarray()
+
+
+def test_a_list_is_drawn_as_a_family_on_the_given_axes(family):
+    ax = Figure().add_subplot()
+    assert family[0].plot(ax=ax, observable="occupation(a)", overlays=False) is ax
+    np.testing.assert_array_equal([x.get_ydata() for x in ax.lines], family[0]["occupation(a)"].T)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [[0.2, 0.3], np.linspace(0, 0.7, 8), np.arange(0, 0.75, 0.1), np.array([0.3, *np.arange(1, 12) / 71])],
+)
+def test_a_threshold_at_a_decimal_is_hit(values):
+    found = gs.sweep(AMPLIFIER, epsilon=values, Delta=0, kappa=0.6)
+    np.testing.assert_allclose(found.axes["epsilon"], values, rtol=1e-15)
+    assert found.stable.tolist() == [round(x, 9) < 0.3 for x in values]
+
+
+def test_a_neighbour_of_the_threshold_stays_one():
+    values = np.linspace(0, 0.5, 6)
+    values[3] = np.nextafter(0.3, 0)
+    assert gs.sweep(AMPLIFIER, epsilon=values, Delta=0, kappa=0.6).stable[3]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"epsilon": []}, "empty"),
+        ({"epsilon": [0, 1j]}, "real numbers"),
+        ({"epsilon": [0, np.nan]}, "not finite"),
+        ({"epsilon": (0, 1)}, "such a tuple"),
+        ({"epsilon": np.eye(2)}, "one dimension"),
+        ({"kappa": sp.Symbol("k")}, "not a parameter"),
+        ({"kapa": 1}, "kappa"),
+        ({"observe": 3}, "texts"),
+        ({"client": 3}, "Dask client"),
+        ({"epsilon": "0:1:9000", "Delta": "0:1:9000"}, "out="),
+    ],
+)
+def test_refusals(changes, message):
+    with pytest.raises(gs.InputError, match=message):
+        gs.sweep(AMPLIFIER, **{"epsilon": [0, 1], "Delta": 0, "kappa": 1} | changes)
+
+
+@pytest.mark.parametrize("y", ["0:2:9", "0:0.25:2", [2, 0, 1]])
+def test_branches_are_followed_across_pieces(y, in_pieces, tmp_path):
+    gs.sweep(CROSSING, x="0:3:7", y=y, observe="eigenvalue(1)", out=tmp_path / "a.npz")
+    with np.load(tmp_path / "a.npz") as found:
+        x, y = np.meshgrid(found["x"], found["y"], indexing="ij")
+        np.testing.assert_allclose(found["eigenvalue(1)"], -1 - x, rtol=1e-10)
+        np.testing.assert_allclose(found["covariance"][..., 1, 1], 4.5 / (2 + y), rtol=1e-10)
+
+
+def test_pieces_are_joined_as_the_whole_grid_is_around_an_exceptional_point(in_pieces):
+    from gaussym.numeric.sweeps.axes import linear_axis
+    from gaussym.numeric.sweeps.pieces import followed_ranks
+
+    axes = [linear_axis(x, -sp.S.One, sp.S.One, 12) for x in sp.symbols("x y", real=True)]
+    roots = np.sqrt(axes[0].values[:, None] + 1j * axes[1].values)
+    values = np.stack([roots, -roots], axis=-1)
+    ranks = followed_ranks(axes, 30, lambda parts: (values[x] for x in parts))
+    np.testing.assert_array_equal(ranks, branch_ranks(values))
+    assert np.ptp(ranks[..., 0])
+
+
+def test_a_time_runs_on_across_pieces_of_a_table(in_pieces, tmp_path):
+    model = gs.loads(f'time = "t"\n{HEATED}t = "nonnegative"\n[initial]')
+    gs.sweep(model, n=[1, 10], t="0:3:7", observe="occupation(a)", out=tmp_path / "a.csv")
+    n, t, quanta = np.loadtxt(tmp_path / "a.csv", delimiter=",", skiprows=1, usecols=(0, 1, 5)).T
+    assert (n.tolist(), t.tolist()) == ([1] * 7 + [10] * 7, [k / 2 for k in range(7)] * 2)
+    np.testing.assert_allclose(quanta, n * (1 - np.exp(-t)), rtol=1e-9)
+
+
+def test_a_failure_in_a_later_piece_leaves_the_old_file(in_pieces, tmp_path, monkeypatch):
+    def failing(*arguments):
+        yield next(grid.sweep_in_pieces(*arguments))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(labelled, "sweep_in_pieces", failing)
+    (path := tmp_path / "a.npz").write_text("old")
+    with pytest.raises(KeyboardInterrupt):
+        gs.sweep(CROSSING, x="0:3:17", y=0, out=path)
+    assert [x.read_text() for x in tmp_path.iterdir()] == ["old"]
+
+
+def kerr(**more):
+    return gs.sweep(gs.example("kerr"), F=[10, 28], Delta=2, U=0.001, kappa=1, observe="purity", **more)
+
+
+def test_the_branches_of_a_mean_field_are_one_more_axis():
+    found = kerr()
+    assert found["kind"][0].tolist() == ["stable", "", ""]
+    assert found.status[1].tolist() == [gs.Status.OK, gs.Status.UNSTABLE, gs.Status.OK]
+    assert np.isfinite(found["purity"]).tolist() == found.stable.tolist()
+    np.testing.assert_allclose(found["n_a"], (found.mean**2).sum(axis=-1) / 2)
+
+
+def test_a_cluster_gives_the_same_numbers(in_pieces, tmp_path, capsys):
+    distributed = pytest.importorskip("distributed")
+    (path := tmp_path / "a.toml").write_text(example_text("amplifier"), encoding="utf-8")
+    command = ["sweep", str(path), "epsilon=0:1:6", "Delta=0,0.5", "kappa=1", "--observe", "eigenvalue(1)"]
+    options = {"n_workers": 2, "processes": False, "protocol": "tcp://", "host": "127.0.0.1"}
+    with distributed.LocalCluster(**options, dashboard_address=None) as cluster:
+        assert main([*command, "--scheduler", cluster.scheduler_address]) == 0
+        shared = capsys.readouterr().out
+        assert sum(worker.state.executed_count for worker in cluster.workers.values()) > 3
+        with distributed.Client(cluster) as client:
+            np.testing.assert_array_equal(kerr(client=client)["purity"], kerr()["purity"])
+    assert (main(command), capsys.readouterr().out) == (0, shared)
+    assert np.loadtxt(io.StringIO(shared), delimiter=",", skiprows=1, usecols=1).tolist() == [0, 0.5] * 6
