@@ -1,7 +1,11 @@
 """SymPy expressions to and from FLINT polynomials."""
 
+from bisect import insort
+from collections import deque
 from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache
+from inspect import unwrap
+from operator import getitem, itemgetter
 from typing import Any, TypeAlias
 
 import flint
@@ -15,6 +19,13 @@ Rows: TypeAlias = list[list[Poly]]
 
 # Longer numerators are left expanded: factoring them takes long and rarely finds anything.
 _LONGEST_FACTORED = 400
+_CANONICAL = cmp_to_key(sp.Basic.compare)
+# Without SymPy's cache, which many different coefficients would only flush.
+_new_integer = unwrap(sp.Integer.__new__)
+_NUMBER_RANK = {
+    type(x): rank
+    for rank, x in enumerate(sorted(map(sp.Rational, ("-1", "1/2", "2", "1/3")), key=_CANONICAL))
+}
 
 
 class Ring:
@@ -34,6 +45,7 @@ class Ring:
         self.atoms: list[sp.Expr] = [found.meanings[name] for name in names]
         self.relations: dict[int, Poly] = {}
         self._recipes = found.recipes
+        self._denominators: deque[tuple[Poly, tuple[flint.fmpq, list[sp.Expr]]]] = deque(maxlen=8)
         self._fractions = {
             name: (gen, self.one) for name, gen in zip(names, self.context.gens(), strict=True)
         }
@@ -131,15 +143,14 @@ class Ring:
 
     def expr(self, poly: Poly) -> sp.Expr:
         """A polynomial as an expanded SymPy expression."""
-        terms = list(poly.terms())
-        if len(terms) > 50 and all(atom.is_Symbol for atom in self.used(poly)):
-            return _long_sum(self.atoms, terms)
+        if len(poly) > 50 and all(atom.is_Symbol for atom in self.used(poly)):
+            return _long_sum(self.atoms, poly)
         return sp.Add(
             *(
                 sp.Mul(
                     rational(c), *(atom ** int(n) for atom, n in zip(self.atoms, powers, strict=True) if n)
                 )
-                for powers, c in terms
+                for powers, c in poly.terms()
             )
         )
 
@@ -155,22 +166,30 @@ class Ring:
         else:
             above = content(numerator)
             top = [(numerator / above, 1)]
-        below, bottom = denominator.factor()
-        factors = [self.expr(f) ** int(n) for f, n in top] + [self.expr(f) ** -int(n) for f, n in bottom]
-        return rational(above / below) * sp.Mul(*factors)
+        below, bottom = self._inverse_factors(denominator)
+        return rational(above / below) * sp.Mul(*(self.expr(f) ** int(n) for f, n in top), *bottom)
+
+    def _inverse_factors(self, denominator: Poly) -> tuple[flint.fmpq, list[sp.Expr]]:
+        """Its constant, and the inverses of its factors. The entries of a matrix share long ones."""
+        for known, found in self._denominators:
+            if known == denominator:
+                return found
+        constant, factors = denominator.factor()
+        found = constant, [self.expr(f) ** -int(n) for f, n in factors]
+        self._denominators.appendleft((denominator, found))
+        return found
 
 
 def rational(number: flint.fmpq) -> sp.Rational:
     """A FLINT rational as a SymPy one."""
-    return sp.Rational(int(number.p), int(number.q))
+    p, q = int(number.p), int(number.q)
+    return _new_integer(sp.Integer, p) if q == 1 else sp.Rational(p, q)
 
 
 def content(poly: Poly) -> flint.fmpq:
     """The positive rational that leaves coprime integer coefficients when divided out."""
-    top, bottom = flint.fmpz(0), flint.fmpz(1)
-    for coefficient in poly.coeffs():
-        top, bottom = top.gcd(coefficient.p), bottom.lcm(coefficient.q)
-    return flint.fmpq(top or 1, bottom)
+    coefficients = flint.fmpq_poly(poly.coeffs())
+    return flint.fmpq(coefficients.numer().content() or 1, coefficients.denom())
 
 
 def least_multiple(polys: list[Poly]) -> Poly:
@@ -193,22 +212,34 @@ def common_factor(polys: Iterable[Poly]) -> Poly:
     return common
 
 
-def _long_sum(symbols: list[sp.Expr], terms: list[tuple[tuple[Any, ...], flint.fmpq]]) -> sp.Expr:
-    """What ``Add`` and ``Mul`` would build, without their search for terms to merge."""
-    canonical = cmp_to_key(sp.Basic.compare)
-    occurring = {(k, int(n)) for powers, _ in terms for k, n in enumerate(powers) if n}
-    factors = sorted(((symbols[k] ** n, k, n) for k, n in occurring), key=lambda item: canonical(item[0]))
-    rank = {(k, n): place for place, (_, k, n) in enumerate(factors)}
-    keyed, constant = [], []
-    for powers, coefficient in terms:
-        places = sorted(rank[k, int(n)] for k, n in enumerate(powers) if n)
-        args = [rational(coefficient)] * (coefficient != 1 or not places) + [factors[p][0] for p in places]
-        if places:
-            keyed.append(((len(args), coefficient == 1, coefficient, places), sp.Mul._from_args(args, True)))
+def _long_sum(symbols: list[sp.Expr], poly: Poly) -> sp.Expr:
+    """What ``Add`` and ``Mul`` would build, without their search for terms to merge.
+
+    SymPy orders products by their length, and then factor by factor: numbers by their class and then by
+    numerator and denominator, before all else. So each power is ranked once, and plain tuples are sorted.
+    """
+    powers = [[x**n for n in range(degree + 1)] for x, degree in zip(symbols, poly.degrees(), strict=True)]
+    factors = sorted({sp.S.One}.union(*powers), key=_CANONICAL)  # 1 has the rank 0, and is filtered out
+    rank = {x: place for place, x in enumerate(factors)}
+    tables = [[rank[x] for x in row] for row in powers]
+    factor, product = factors.__getitem__, sp.Mul._from_args
+    keyed, others = [], []
+    for monomial, coefficient in zip(poly.monoms(), poly.coeffs(), strict=True):
+        ranks: list[Any] = sorted(filter(None, map(getitem, tables, monomial)))
+        number = rational(coefficient)
+        if number is not sp.S.One and ranks:
+            key = (len(ranks) + 1, _NUMBER_RANK[type(number)], number.p, number.q, ranks)
+            keyed.append((key, product((number, *map(factor, ranks)), True)))
+        elif len(ranks) > 1:
+            key = (len(ranks), len(_NUMBER_RANK), 1, 1, ranks)
+            keyed.append((key, product(tuple(map(factor, ranks)), True)))
         else:
-            constant = args
-    keyed.sort(key=lambda item: item[0])  # nearly SymPy's order, so that its own sort takes linear time
-    return sp.Add._from_args(constant + sorted((term for _, term in keyed), key=canonical), True)
+            others.append(factor(ranks[0]) if ranks else number)
+    keyed.sort(key=itemgetter(0))
+    terms = [term for _, term in keyed]
+    for term in others:
+        insort(terms, term, key=_CANONICAL)
+    return sp.Add._from_args(terms, True)
 
 
 @lru_cache(maxsize=1024)

@@ -28,6 +28,8 @@ from gaussym.matrices.polynomial.polymatrix import entrywise
 from gaussym.matrices.polynomial.size_estimates import MOST_SYMPY_TERMS, MOST_TERMS, WAYS_FORWARD
 from gaussym.result import Formula, Result
 
+_MANY_OBJECTS = 100_000
+
 
 @dataclass(frozen=True, eq=False)
 class Solution(Result):
@@ -101,6 +103,9 @@ def _collector_paused() -> Iterator[None]:
         yield
     finally:
         if enabled:
+            if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+                gc.freeze()  # with `unfreeze`, this makes the new objects old without searching them
+                gc.unfreeze()
             gc.enable()
 
 

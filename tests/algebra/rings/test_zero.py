@@ -82,3 +82,15 @@ def test_signs_and_conditions_are_exact():
     assert [sign(tiny), sign(-tiny), sign(sin(1) ** 2 + cos(1) ** 2 - 1)] == [1, -1, 0]
     assert decide(sp.Eq(cos(2), 1 - 2 * sin(1) ** 2, evaluate=False) & sp.Gt(tiny, 0, evaluate=False))
     assert not decide(sp.Eq(tiny, 0, evaluate=False))
+
+
+@pytest.mark.parametrize("constant", [0, 1, sp.Rational(-2, 3)])
+def test_long_sums_order_every_kind_of_coefficient_and_symbol(constant):
+    symbols = [sp.Symbol("b", real=True), sp.Symbol("a", positive=True), sp.Dummy("c", real=True)]
+    numbers = list(map(sp.Rational, ("1", "-1", "1/2", "-1/2", "7", "1", "-12", "5/3", "5/2", "2", "1")))
+    monomials = sorted(sp.itermonomials(symbols, 7), key=sp.default_sort_key)[1:]
+    expr = sp.Add(constant, *(numbers[k % 11] * x for k, x in enumerate(monomials)))
+    for each in (expr, sp.Add(constant, *monomials)):
+        ring = Ring([each])
+        built = ring.expr(ring.fraction(each)[0])
+        assert (built.args, hash(built)) == (each.args, hash(each))
