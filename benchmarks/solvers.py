@@ -13,7 +13,8 @@ import gaussym as gs
 from benchmarks.isolated import Timing, isolated
 from benchmarks.models import chain
 
-LIMIT, MAXIMA_LIMIT = 30, 60
+# Seconds, for a peer and for gaussym.
+LIMIT, OWN_LIMIT = 3, 60
 
 
 def matrices(modes: int) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
@@ -69,10 +70,10 @@ def maxima(modes: int, discrete: bool) -> Timing | None:
     )
     try:
         run = subprocess.run(
-            ["maxima", "--very-quiet"], input=script, capture_output=True, text=True, timeout=MAXIMA_LIMIT
+            ["maxima", "--very-quiet"], input=script, capture_output=True, text=True, timeout=LIMIT
         )
     except subprocess.TimeoutExpired:
-        return Timing(MAXIMA_LIMIT, finished=False)
+        return Timing(LIMIT, finished=False)
     printed = re.search(rf"solved {len(unknowns)} (\S+)", run.stdout)
     return Timing(float(printed[1])) if printed else None
 
@@ -93,13 +94,15 @@ def main() -> None:
         peers: list[Timing | None] = [Timing(0)] * 3
         for modes in sizes:
             case = modes, discrete
-            ours = isolated(own, *case, limit=10 * LIMIT, repeats=5)
-            building = isolated(to_sympy, *case, limit=2 * LIMIT) if ours.remark < 10**6 else None
+            ours = isolated(own, *case, limit=OWN_LIMIT, repeats=1 if modes > 4 else 2)
+            building = isolated(to_sympy, *case, limit=OWN_LIMIT, repeats=1) if ours.remark < 10**6 else None
+            if building and case == (4, False):
+                conversion = building.seconds / ours.seconds
             # A peer that has run into its limit is not tried on a larger model.
             alive = [peer is not None and peer.finished for peer in peers]
             peers = [
-                isolated(sympy_solve, *case, limit=LIMIT) if alive[0] else None,
-                isolated(solve_den, *case, limit=LIMIT) if alive[1] else None,
+                isolated(sympy_solve, *case, limit=LIMIT, repeats=1) if alive[0] else None,
+                isolated(solve_den, *case, limit=LIMIT, repeats=1) if alive[1] else None,
                 maxima(*case) if alive[2] else None,
             ]
             cells = [
@@ -112,7 +115,8 @@ def main() -> None:
                 *(beside(peer, ours) for peer in peers),
             ]
             print(f"| {' | '.join(cells)} |", flush=True)
+    print(f"\nExact four-mode covariance as SymPy, over its solution in FLINT: {conversion:.1f}×.")
     for discrete in (False, True):
-        steps = isolated(nested, 8, discrete, limit=LIMIT)
+        steps = isolated(nested, 8, discrete, limit=OWN_LIMIT, repeats=1)
         name = "Stein" if discrete else "Lyapunov"
         print(f"\nNested {name} form of the 8-mode chain: {steps.remark} steps in {steps.seconds:.2g} s.")
