@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
+from sympy.core.symbol import Str
 
+from gaussym.algebra.shortening.labels import Notation
 from gaussym.errors import GaussymError, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.in_time import InTime
@@ -20,6 +22,7 @@ from gaussym.report.sections import (
     time_section,
 )
 from gaussym.report.sections.workbench import (
+    LeftOut,
     Workbench,
     reason,
 )
@@ -27,18 +30,19 @@ from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
 from gaussym.typesetting.numerals import ROUNDED, Numerals
 
-# The title of each section and the function that derives it, in the order of the report.
+# The title of each section and the function that derives it, in the order of the report: what was
+# asked for comes first, and the slowest last.
 SECTIONS: dict[str, tuple[str, Callable[[Workbench], list[Item]]]] = {
     "model": ("Model", model_section.master_equation),
     "definitions": ("Definitions", model_section.definitions),
+    "observables": ("Observables", observables_section.observables),
     "stability": ("Stability", steady_section.stability),
     "steady_state": ("Steady state", steady_section.steady_state),
     "state": ("State in time", time_section.state_at_time),
     "floquet": ("One period", time_section.one_period),
     "averaged": ("Averaged generator", time_section.averaged),
-    "observables": ("Observables", observables_section.observables),
-    "exceptional_points": ("Exceptional points", ep_section.exceptional_points),
     "spectrum": ("Spectrum", levels.spectrum),
+    "exceptional_points": ("Exceptional points", ep_section.exceptional_points),
 }
 _OF_TIME = {"state", "floquet", "averaged"}
 _OF_CONSTANTS = {"stability", "steady_state", "exceptional_points", "spectrum"}
@@ -54,6 +58,10 @@ class Section:
         Those of all the names that the items use, whichever section introduced them.
     outcome
         "explicit", "rounded", "nested" (the items are steps), or "none" (the items say why).
+    left_out
+        The names of the results that are too long.
+    needs_state
+        False for observables of which some follow from the drift alone.
     """
 
     key: str
@@ -61,6 +69,8 @@ class Section:
     items: tuple[Item, ...]
     definitions: tuple[Formula, ...] = ()
     outcome: str = "explicit"
+    left_out: tuple[str, ...] = ()
+    needs_state: bool = True
 
 
 @dataclass(frozen=True)
@@ -78,6 +88,13 @@ class Analysis:
             (key, numerals.number(x) if named and x.is_number else numerals(x))
             for key, x in self.fixed.items()
         ]
+
+    def left_out(self, sections: Iterable[Section] | None = None) -> list[str]:
+        """The line that sums up what is too long in these sections, or in all; none if nothing is."""
+        names = [x for section in (self.sections if sections is None else sections) for x in section.left_out]
+        which = "all" if self.model._abbreviation else "some"
+        advice = f"Give {which} parameters values (name=value), or ask for a part with --only or in Python."
+        return [f"Left out as too long: {'; '.join(names)}. {advice}"] if names else []
 
     def with_new_definitions(self) -> list[tuple[Section, list[Formula]]]:
         """Each section with those of its definitions that no earlier one has."""
@@ -100,6 +117,7 @@ def analyse(
     only: Iterable[str] = (),
     fixed: Mapping[sp.Expr, sp.Expr] | None = None,
     progress: Callable[[str], AbstractContextManager[Any]] = nullcontext,
+    ready: Callable[[Analysis], None] = lambda _: None,
 ) -> Analysis:
     """Derive a model's results.
 
@@ -115,6 +133,8 @@ def analyse(
         Keeps the exceptional points of this order.
     only
         Keys of `SECTIONS`. A part that is named here is tried even if the model is large.
+    ready
+        Is given the analysis so far, after each section.
     """
     only = set(only)
     work = Workbench(model, observables, degree, moved, insist=bool(only), order=order, terms=terms)
@@ -129,6 +149,7 @@ def analyse(
         if key in wanted:
             with progress(title.lower()):
                 sections.append(_section(work, key))
+            ready(Analysis(model, tuple(sections), fixed or {}))
     return Analysis(model, tuple(sections), fixed or {})
 
 
@@ -151,8 +172,30 @@ def _section(work: Workbench, key: str) -> Section:
         items = derive(work)
     except GaussymError as problem:
         return Section(key, title, (f"Not derived: {reason(problem)}",), outcome="none")
+    items, left_out = _without_long(items, key)
     numerals = Numerals()
     definitions = numerals.formulas(work.needed(items))
     items = [x if isinstance(x, str) else Formula(x.label, numerals(x.value)) for x in items]
     items += [ROUNDED] * (numerals.inexact and ROUNDED not in items)
-    return Section(key, title, tuple(items), tuple(definitions), work.outcomes.get(key, "explicit"))
+    needs_state = key != "observables" or all(x._needs_state for x in work.wanted)
+    outcome = work.outcomes.get(key, "explicit")
+    return Section(key, title, tuple(items), tuple(definitions), outcome, left_out, needs_state)
+
+
+def _without_long(items: list[Item], key: str) -> tuple[list[Item], tuple[str, ...]]:
+    """The items to show, and the names of the others.
+
+    A heading or a proviso keeps its place, as the lines around it would be misread without it.
+    """
+    shown, names = list[Item](), []
+    labels = [getattr(item, "label", None) for item in items]
+    for k, (item, label) in enumerate(zip(items, labels, strict=True)):
+        in_words = isinstance(label, str) and not isinstance(label, Notation) and key != "observables"
+        if not isinstance(item, LeftOut):
+            shown.append(item)
+        elif in_words or "provided that" in labels[k : k + 2]:
+            shown.append(Formula(item.label, Str("left out")))
+            names.append(f"the marked lines under {SECTIONS[key][0]}")
+        else:
+            names.append(str(item))
+    return shown, tuple(dict.fromkeys(names))

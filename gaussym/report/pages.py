@@ -46,7 +46,7 @@ class Pages:
         return {
             section.key: f"% {section.title}, written by gaussym. Needs amsmath and amssymb.\n"
             + layout(
-                section.items,
+                [*section.items, *self._analysis.left_out([section])],
                 self._printer,
                 self._width,
                 definitions=section.definitions,
@@ -73,6 +73,7 @@ class Pages:
                 ),
             )
             for section, new in self._analysis.with_new_definitions()
+            if section.items
         ]
         labels = [
             str(item[0]) for section, _ in sections if section.key == "observables" for item in section.items
@@ -93,6 +94,7 @@ class Pages:
                 fixed=[f"{show(key)} = {show(value)}" for key, value in self._analysis.shown_fixed()],
                 delay=show(delay_symbol(model, map(str, self._analysis.fixed))),
                 frequency=show(frequency_symbol(model, map(str, self._analysis.fixed))),
+                left_out=self._analysis.left_out(),
                 observed=" ".join(labels),
                 n={letter: show(sp.Symbol(unused(letter, self._taken))) for letter in letters},
             )

@@ -27,7 +27,6 @@ _COLUMNS, _LONGEST, _MOST_ROWS = 100, 190, 6
 _OMITTED = "..."
 _SCOPES = {
     "steady_state": " (where the drift is stable)",
-    "observables": " (where the drift is stable)",
     "spectrum": " (where the drift is stable; multiplicities for generic values)",
 }
 
@@ -89,6 +88,64 @@ def plain(thing: Any) -> str:
 
 def summary(analysis: Analysis, *, full: bool = False) -> str:
     """The results as text. Unless ``full``, long formulas and large matrices are left out."""
+    screen = Screen(full=full)
+    return "\n".join([*screen.news(analysis), *screen.closing(analysis)])
+
+
+class Screen:
+    """The lines of a `summary`, in portions as the analysis grows."""
+
+    def __init__(self, *, full: bool = False) -> None:
+        self._full, self._done, self._omits = full, 0, False
+        self._defined: set[Formula] = set()
+
+    def news(self, analysis: Analysis) -> list[str]:
+        """The sections that were not given yet, the first after a title."""
+        lines = [] if self._done else _title(analysis)
+        for section in analysis.sections[self._done :]:
+            if section.items and (self._full or not _is_nested(section)):
+                lines += self._lines(analysis, section)
+        self._done = len(analysis.sections)
+        self._omits |= any(line.endswith(f" {_OMITTED}") for line in lines)
+        return lines
+
+    def closing(self, analysis: Analysis) -> list[str]:
+        """What was too long, and how to get it."""
+        hidden = [f"what is shown as {_OMITTED} here"] * self._omits
+        hidden += ["the nested steady state"] * (not self._full and any(map(_is_nested, analysis.sections)))
+        more = [f"--full prints, and --out typesets, {' and '.join(hidden)}."] * bool(hidden)
+        text = " ".join([*analysis.left_out(), *more])
+        return ["", *textwrap.wrap(text, _COLUMNS, break_on_hyphens=False)] if text else []
+
+    def _lines(self, analysis: Analysis, section: Section) -> list[str]:
+        shown = [item for item in section.items if isinstance(item, str) or self._full or _is_short(item)]
+        names = set().union(*(part.atoms(sp.Symbol) for part in parts(shown)))
+        for name, value in reversed(section.definitions):
+            names |= value.atoms(sp.Symbol) if name in names else set()
+        definitions = [x for x in section.definitions if x.label in names and x not in self._defined]
+        self._defined.update(definitions)
+        return ["", section.title + _scope(analysis, section), *_section(section, definitions, self._full)]
+
+
+def _is_nested(section: Section) -> bool:
+    return section.outcome == "nested" and section.key == "steady_state"
+
+
+def _scope(analysis: Analysis, section: Section) -> str:
+    """Where the lines of a section hold."""
+    if section.outcome == "none":
+        return ""
+    if section.key != "observables":
+        return _SCOPES.get(section.key, "")
+    if timing := analysis.model._timing:
+        return f" (at the time {plain(timing.now)})"
+    limits = ["where the drift is stable"] * section.needs_state
+    if any(not isinstance(x, str) and str(x.label).startswith("correlation") for x in section.items):
+        limits.append("for a delay that is not negative")
+    return f" ({', and '.join(limits)})" if limits else ""
+
+
+def _title(analysis: Analysis) -> list[str]:
     model = analysis.model
     kind = "channel" if model.discrete else "generator"
     title = "".join(char if char.isprintable() else " " for char in model.name)
@@ -100,32 +157,16 @@ def summary(analysis: Analysis, *, full: bool = False) -> str:
         lines += _wrapped(
             "fixed: " + ", ".join(f"{key} = {plain(value)}" for key, value in analysis.shown_fixed())
         )
-    defined: set[Formula] = set()
-    for section in analysis.sections:
-        shown = [item for item in section.items if isinstance(item, str) or full or _is_short(item)]
-        names = set().union(*(part.atoms(sp.Symbol) for part in parts(shown)))
-        for name, value in reversed(section.definitions):
-            names |= value.atoms(sp.Symbol) if name in names else set()
-        definitions = [line for line in section.definitions if line.label in names and line not in defined]
-        defined.update(definitions)
-        scope = _SCOPES.get(section.key, "") if section.outcome != "none" else ""
-        if any(not isinstance(item, str) and str(item.label).startswith("correlation") for item in shown):
-            scope = " (where the drift is stable, and for a delay that is not negative)"
-        if model._timing and section.key == "observables":
-            scope = f" (at the time {plain(model._timing.now)})"
-        lines += ["", section.title + scope, *_section(section, definitions, full)]
-    if any(line.endswith(f" {_OMITTED}") for line in lines):
-        lines += [
-            "",
-            f"Long formulas are shown as {_OMITTED} here. --full prints them, and --out typesets them.",
-        ]
-    return "\n".join(lines)
+    return lines
 
 
 def _section(section: Section, definitions: list[Formula], full: bool) -> Iterator[str]:
     items: list[Item] = [*section.items, *definitions]
-    if section.outcome == "nested" and section.key == "steady_state" and not full:
-        items = [items[0], Formula("the steps", sp.Symbol(_OMITTED))]
+    if section.key == "steady_state" and not full:
+        long = [x for x in section.items if not isinstance(x, str) and not _is_short(x)]
+        items = [x for x in items if x not in long]
+        if long:
+            items.insert(0, Formula(", ".join(plain(x.label) for x in long), sp.Symbol(_OMITTED)))
     for equals, item in chained(items):
         if isinstance(item, str):
             yield from _wrapped(item)

@@ -124,3 +124,23 @@ def test_isolated_points_are_given_in_decimals(derive):
     out = derive("epsilon=4/3", "kappa=3", "--only", "exceptional_points")[1]
     assert "isolated point of order 2, Jordan block 2, stable: Delta = -1.3333333" in out
     assert "coalescing eigenvalue: -1.5" in out
+
+
+def test_sections_are_printed_as_they_become_ready_and_observables_first(derive, monkeypatch):
+    def mismatch(*_, **__):
+        raise gs.VerificationError("they differ")
+
+    monkeypatch.setattr("gaussym.report.sections.ep_section.exceptional_set", mismatch)
+    status, out, _ = derive("--observe", "purity")
+    assert status == 1
+    assert (
+        out.index("Observables (where the drift is stable)") < out.index("Stability") < out.index("Spectrum")
+    )
+
+
+@pytest.mark.parametrize("more", [(), ("--observe", "purity")])
+def test_an_observable_of_the_drift_alone_is_not_said_to_need_stability(derive, tmp_path, more):
+    out = derive("--observe", "decay_rate", *more, "--only", "observables", "--out", ".")[1]
+    assert "\nObservables\n" in out
+    assert ("where the drift is stable: purity." in out) == bool(more)
+    assert "These are taken in the steady state" not in (tmp_path / "report.tex").read_text()

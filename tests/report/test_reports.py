@@ -149,8 +149,11 @@ def test_a_large_model_gets_the_nested_form_and_a_way_forward(program):
     program("pdflatex")
     found = analyse(chain(4))
     assert section(found, "steady_state").outcome == "nested"
-    assert "name=value" in section(found, "exceptional_points").items[-1]
     source = Pages(found, width="column").document()
+    for text in (source, summary(found)):
+        assert text.count("too long") == text.count("the stability conditions") == 1
+        assert "Stability" not in text
+    assert "name=value" in summary(found)
     assert r"\texttt" not in source  # no step is named like a mode or a parameter
     assert r"{K}_{ij} = {\alpha}_{2 j - i}" in source
     assert compile_pdf(source).overfull == ()
@@ -161,8 +164,9 @@ def test_an_observable_that_is_too_long_does_not_stop_the_others():
     x, y, z = model.parameters.values()
     long = sum((x + k * y + z**k) ** 60 for k in (2, 3, 4)) * (x + y + z + 1) ** 9
     wanted = [Quantity("long", long), model.steady_state().purity()]
-    remark, line = section(analyse(model, observables=wanted, only=["observables"]), "observables").items
-    assert remark.startswith('Too long to print: "long"')
+    part = section(analyse(model, observables=wanted, only=["observables"]), "observables")
+    (line,) = part.items
+    assert part.left_out == ("long",)
     assert line.label == "purity"
 
 

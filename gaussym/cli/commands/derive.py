@@ -68,15 +68,12 @@ def register(subparsers: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Derive, print the summary, and write all files or none."""
-    from gaussym.report.summary import summary
-
     if args.width is None:
         args.width = "column" if args.steps else "page"
     _check_options(args)
     if args.steps:
         return _write_steps(args)
     analysis = _analysis(args)
-    print(summary(analysis, full=args.full), flush=True)
     if args.out is not None:
         files = _files(analysis, args)
         write_files(files)
@@ -144,8 +141,10 @@ def _check_options(args: argparse.Namespace) -> None:
 
 
 def _analysis(args: argparse.Namespace) -> "Analysis":
+    """Derive the sections, and print each as it becomes ready."""
     from gaussym.cli.values import assignments, read
     from gaussym.report.analysis import analyse
+    from gaussym.report.summary import Screen
 
     request = read(args, formulas=True)
     fixed = request.values()
@@ -153,7 +152,8 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
     moved = list(assignments([f"{name}=0" for name in args.split], model.parameters))
     if idle := [symbol for symbol in moved if not model.drift.has(symbol)]:
         raise InputError(f"--split {idle[0]}: the drift does not depend on it, so it moves no eigenvalue")
-    return analyse(
+    screen = Screen(full=args.full)
+    analysis = analyse(
         model,
         observables=wanted,
         degree=args.degree,
@@ -163,7 +163,15 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
         only=args.only,
         fixed=fixed,
         progress=progress,
+        ready=lambda so_far: _print(screen.news(so_far)),
     )
+    _print(screen.closing(analysis))
+    return analysis
+
+
+def _print(lines: list[str]) -> None:
+    if lines:
+        print("\n".join(lines), flush=True)
 
 
 def _files(analysis: "Analysis", args: argparse.Namespace) -> dict[Path, str | bytes]:

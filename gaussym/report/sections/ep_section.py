@@ -14,6 +14,7 @@ from gaussym.report.sections.workbench import (
     LONGEST_FORMULA,
     LONGEST_SECTION,
     SMALL_DRIFT,
+    LeftOut,
     Workbench,
     reason,
     total_length,
@@ -22,8 +23,9 @@ from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
 from gaussym.typesetting.numerals import DIGITS, Numerals
 
-# A case distinction gets little time if it would fill pages, or is in names that are really numbers.
-_LITTLE_EFFORT = 0.15
+# A case distinction gets little time if it would fill pages, has many parameters, or is in names that are
+# really numbers.
+_LITTLE_EFFORT, _MOST_PARAMETERS = 0.15, 7
 _INDEPENDENT = (
     "The names of the definitions count as independent parameters here, so at their values a case may be "
     "empty."
@@ -39,7 +41,8 @@ def drift_letter(work: Workbench) -> sp.Symbol:
 
 def exceptional_set(work: Workbench) -> ExceptionalSet:
     """The set, with the effort that suits a report."""
-    worthwhile = work.is_numeric or (work.judged is work.model and work.size <= SMALL_DRIFT)
+    few = len(unknowns([work.model.drift])) <= _MOST_PARAMETERS
+    worthwhile = work.is_numeric or (work.judged is work.model and few and work.size <= SMALL_DRIFT)
     effort = work.leeway if work.insist or worthwhile else _LITTLE_EFFORT
     return work.judged.exceptional_points(effort=effort, order=work.order)
 
@@ -79,9 +82,8 @@ def exceptional_points(work: Workbench) -> list[Item]:
             break
         items += _stratum(work, stratum)
     if found.unclassified is not None:
-        hint = "" if work.insist else ", or try --only exceptional_points"
         items += ep_lines.unclassified_lines(found, drift_letter(work))
-        items.append(f"For explicit equations, give {work.which} parameters values (name=value){hint}.")
+        items.append(LeftOut("explicit equations for all exceptional points"))
     points = isolated(work)
     return [*items, *points, *[_ROUNDED] * any(isinstance(x, Formula) for x in points)]
 
@@ -97,13 +99,12 @@ def _stratum(work: Workbench, stratum: Stratum) -> list[Item]:
         else:
             more = ep_lines.splitting_lines(found, stratum)
             lines += more if more[0] not in lines else []
-    items = [*lines] if stratum.implicit else work.within(lines, LONGEST_FORMULA, _SOURCE)
-    solved = work.within(ep_lines.solved_lines(stratum), LONGEST_FORMULA, _SOURCE)
+    items = [*lines] if stratum.implicit else work.within(lines, LONGEST_FORMULA)
+    solved = work.within(ep_lines.solved_lines(stratum), LONGEST_FORMULA)
     if solved and all(isinstance(line, Formula) for line in solved):
         items += solved
     elif stratum.implicit and stratum.parametrisation:
-        names = ", ".join(str(left).replace("**", "^") for left, _ in stratum.parametrisation.values)
-        remarks.append(f"Solved for {names}, it is too long to print; see the stratum's parametrisation.")
+        remarks.append(LeftOut("a parametrisation of exceptional points"))
     return [*items, *remarks]
 
 

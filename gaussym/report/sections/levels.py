@@ -20,6 +20,7 @@ from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues
 from gaussym.report.sections.workbench import (
     LARGE_DRIFT,
     LONGEST_FORMULA,
+    LeftOut,
     Workbench,
 )
 from gaussym.result import Formula
@@ -43,10 +44,7 @@ def low_spectrum(
         listing = enumerate(dict.fromkeys(closed), start=1)
         return [Formula(sp.Symbol(f"{stem}_{k}"), value) for k, value in listing], []
     if not explicit:
-        return [], [
-            f"The {model.drift.rows} eigenvalues of the drift are roots of a characteristic polynomial that "
-            "is too long to write out. Give some parameters values (name=value) to see them."
-        ]
+        return [], [LeftOut("the eigenvalues of the drift")]
     blocks = model.jordan_blocks()
     distinct = list(dict.fromkeys(block.eigenvalue for block in blocks))
     rounded = not model.drift.free_symbols and any(map(is_unwieldy, distinct))
@@ -153,4 +151,4 @@ def spectrum(work: Workbench) -> list[Item]:
     explicit = work.is_numeric or work.size <= LARGE_DRIFT or work.insist
     formulas, remarks = low_spectrum(work.judged, work.degree, work.shown.parameters, explicit=explicit)
     remarks += [GENERIC] if formulas and work.judged is not work.model else []
-    return [*work.within(formulas, LONGEST_FORMULA, "model.liouvillian().spectrum"), *remarks]
+    return [*work.within(formulas, LONGEST_FORMULA), *remarks]

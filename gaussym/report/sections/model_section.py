@@ -69,7 +69,7 @@ def master_equation(work: Workbench) -> list[Item]:
         positive = Formula("completely positive where", model.complete_positivity())
     except GaussymError as problem:
         return [*items, f"Complete positivity was not decided: {reason(problem)}", *_ports(work)]
-    return items + work.within([positive], LONGEST_FORMULA, "model.complete_positivity()") + _ports(work)
+    return items + work.within([positive], LONGEST_FORMULA) + _ports(work)
 
 
 def definitions(work: Workbench) -> list[Item]:

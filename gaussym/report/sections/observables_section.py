@@ -23,10 +23,13 @@ def observables(work: Workbench) -> list[Item]:
         except GaussymError as problem:
             remarks.append(f"Not derived, {label}: {reason(problem)}")
     lines, inexact = rounded([*lines, *(Formula(name, moment) for moment, name in moments.items())])
+    steady = [str(notation(x)) for x in work.wanted if x._needs_state]
+    if 0 < len(steady) < len(work.wanted) and not work.model._timing:
+        remarks.append(f"Taken in the steady state, where the drift is stable: {', '.join(steady)}.")
     state = "state" if work.model._timing else "steady state"
     roots = sum(name.name.startswith("mu") for name in moments.values())
     return [
-        *work.within(lines, LONGEST_SECTION, "the Python interface"),
+        *work.within(lines, LONGEST_SECTION),
         *[f"The numbered quantities after the results are moments of the {state}."] * (len(moments) > roots),
         *["The numbered μ are the eigenvalues of the drift, in no order."] * bool(roots),
         *[ROUNDED] * inexact,

@@ -5,17 +5,26 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.balls.enclosing import unknowns
-from gaussym.algebra.shortening.labels import Phrase
+from gaussym.algebra.rings.trees import length
 from gaussym.errors import GaussymError, TooLargeError, UnstableError
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
 from gaussym.report.sections.nested_steps import nested_lines
-from gaussym.report.sections.workbench import LONGEST_FORMULA, SMALL_DRIFT, Workbench, total_length
+from gaussym.report.sections.workbench import (
+    _BEST_GAIN,
+    LONGEST_FORMULA,
+    SMALL_DRIFT,
+    LeftOut,
+    Workbench,
+    total_length,
+)
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
 from gaussym.typesetting.numerals import ROUNDED, Numerals, rounded
 
 # Terms before shortening, and the length after it.
 _MOST_TERMS, _LONGEST_STATE = 6000, 4000
+# Shortening a long Hurwitz determinant is slow, and gains little.
+_CONDITION_GAIN = 2
 
 
 def short_state(work: Workbench) -> list[Formula] | GaussymError | None:
@@ -34,6 +43,8 @@ def _derive_short(work: Workbench) -> list[Formula] | GaussymError | None:
         mean = state.mean if not state.mean.is_zero_matrix else sp.S.Zero
         formulas = [Formula(work.symbol("d"), mean), Formula(work.symbol("S"), state.covariance)]
         formulas, inexact = rounded(formulas)
+        if total_length(formulas) > _BEST_GAIN * _LONGEST_STATE * work.leeway:
+            return None
         work.outcomes |= {"steady_state": "rounded"} if inexact else {}
         lines = work.write([Formula("stable where", state.condition), *formulas])
     except TooLargeError:
@@ -65,20 +76,13 @@ def _stability(work: Workbench) -> list[Item]:
     if isinstance(state := short_state(work), list):
         return [state[0]]
     if work.size <= work.largest or work.insist:
-        formula = Formula("stable where", work.shown.stability())
-        (item,) = work.within([formula], 2 * LONGEST_FORMULA, "model.stability()")
-        if isinstance(item, Formula):
-            return [item]
+        condition, longest = work.shown.stability(), 2 * LONGEST_FORMULA
+        if length(condition) <= _CONDITION_GAIN * longest * work.leeway:
+            (item,) = work.within([Formula("stable where", condition)], longest)
+            if isinstance(item, Formula):
+                return [item]
     work.outcomes["stability"] = "nested"
-    drift = work.symbol("X" if work.model.discrete else "A")
-    return [
-        Phrase.of(
-            "The conditions are too long to write out. They say that all leading principal minors are "
-            "positive in the Hurwitz matrix of the characteristic polynomial of %s.",
-            sp.Mul(drift - 1, 1 / (drift + 1)) if work.model.discrete else drift,
-        ),
-        work.advice,
-    ]
+    return [LeftOut("the stability conditions")]
 
 
 def steady_state(work: Workbench) -> list[Item]:
@@ -111,8 +115,8 @@ def _steady_formulas(work: Workbench) -> list[Item]:
     push = sp.MatrixSymbol(work.symbol("delta" if model.discrete else "u").name, drift.rows, 1)
     inverse = sp.Inverse(sp.Identity(drift.rows) - drift) if model.discrete else -sp.Inverse(drift)
     return [
-        f"Written out it would be too long, so it is given in nested form, {nested.method}. "
-        f"{work.advice} For {'many' if work.names else 'numbers'}, use the kernel.",
+        f"It is given in nested form, {nested.method}.",
+        LeftOut("the steady state written out"),
         *nested_lines(nested.steps[2:], work.taken),
         Formula(work.symbol("d"), inverse * push if any(model.displacement) else sp.S.Zero),
     ]

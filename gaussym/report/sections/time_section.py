@@ -10,6 +10,7 @@ from gaussym.report.sections.workbench import (
     _BEST_GAIN,
     LONGEST_SECTION,
     SMALL_DRIFT,
+    LeftOut,
     Workbench,
     total_length,
 )
@@ -52,7 +53,7 @@ def state_at_time(work: Workbench) -> list[Item]:
             Formula(x, y.applyfunc(numerals.decimals) if y.is_Matrix else y) for x, y in lines
         ]
         return numbers + [ESTIMATES] * model._timing.varying
-    return _written(work, [*lines, Formula("holds where", form.condition)], "model.state()")
+    return _written(work, [*lines, Formula("holds where", form.condition)], "the state in time")
 
 
 def one_period(work: Workbench) -> list[Item]:
@@ -67,7 +68,7 @@ def one_period(work: Workbench) -> list[Item]:
     if channel._timing:
         return [remark, "These coefficients give it no closed form; gaussym eval and sweep compute it."]
     lines = [Formula(x if isinstance(x, str) else work.symbol(x.name), y) for x, y in channel.formulas()]
-    return [remark, *_written(work, lines, "model.floquet()")]
+    return [remark, *_written(work, lines, "the channel of one period")]
 
 
 def averaged(work: Workbench) -> list[Item]:
@@ -77,7 +78,7 @@ def averaged(work: Workbench) -> list[Item]:
     try:
         changes = [y - x for x, y in zip(mean._matrices, model.averaged(order=1)._matrices, strict=True)]
     except TooLargeError:
-        changes, items = [], ["The first correction is too long to derive."]
+        changes, items = [], [LeftOut("the first correction to the averaged generator")]
     lines = [
         Formula(sp.Symbol(f"{work.symbol(letter)}_{order}"), work.writer.plain(matrix))
         for order, matrices in enumerate((mean._matrices, changes))
@@ -91,11 +92,11 @@ def averaged(work: Workbench) -> list[Item]:
     return [remark, *lines, *items]
 
 
-def _written(work: Workbench, formulas: list[Formula], source: str) -> list[Item]:
-    """Short forms, entry by entry; or where to find them, if they would fill pages."""
+def _written(work: Workbench, formulas: list[Formula], what: str) -> list[Item]:
+    """Short forms, entry by entry, unless they would fill pages."""
     longest = LONGEST_SECTION * work.leeway
     if total_length(formulas) <= _BEST_GAIN * longest:
         lines = work.write(formulas)
         if total_length([*lines, *work.needed(lines)]) <= longest:
             return [*lines]
-    return [f"The formulas are too long to print. They are in {source}. {work.advice}"]
+    return [LeftOut(what)]

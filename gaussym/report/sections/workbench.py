@@ -20,8 +20,6 @@ from gaussym.matrices.polynomial.size_estimates import estimated_terms
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item, parts
 
-_FEWER_SYMBOLS = "For a shorter result, give some parameters values (name=value)."
-_ALL_VALUES = "For numbers, give all parameters values (name=value)."
 # Terms of a Hurwitz determinant, as `estimated_terms` foresees them.
 SMALL_DRIFT, LARGE_DRIFT = 300, 1500
 # Lengths after shortening; a page holds a length of about 1500.
@@ -30,6 +28,18 @@ _BEST_GAIN, _INSISTING = 12, 10
 """How much shortening can gain at best, and by how much `only` raises the limits."""
 _LETTERS = {*"ADHKLMNSVXYdux", "delta", "lambda", "rho"}
 """What the report itself gives a meaning to, so that no result is written in a ratio of that name."""
+
+
+class LeftOut(str):
+    """Stands for a result that is too long, and names it. A report sums these up in one line."""
+
+    label: Any = None
+
+    @classmethod
+    def of(cls, formula: Formula) -> "LeftOut":
+        found = cls(formula.label)
+        found.label = formula.label
+        return found
 
 
 def reason(problem: GaussymError) -> str:
@@ -72,7 +82,6 @@ class Workbench:
         self.taken = {*model.parameters, *self.shown.parameters, *model.modes}
         self.largest = SMALL_DRIFT if self.names and not insist else LARGE_DRIFT
         self.which = "all" if self.names else "some"
-        self.advice = _ALL_VALUES if self.names else _FEWER_SYMBOLS
         ratios = {x: value for x, value in ratios_of(model).items() if x.name not in self.taken | _LETTERS}
         self.writer = Writer(self.taken, ratios)
         self._definitions: dict[sp.Basic, Formula] = {}
@@ -90,8 +99,8 @@ class Workbench:
         self._definitions |= {line.label: line for line in short.definitions}
         return list(short.lines)
 
-    def within(self, formulas: Sequence[Formula], longest: float, source: str) -> list[Item]:
-        """Short forms, with a remark in place of each formula that stays too long."""
+    def within(self, formulas: Sequence[Formula], longest: float) -> list[Item]:
+        """Short forms, with a `LeftOut` in place of each formula that stays too long."""
         longest *= self.leeway
         hopeful = [formula for formula in formulas if length(formula.value) <= _BEST_GAIN * longest]
         try:
@@ -105,7 +114,7 @@ class Workbench:
         for formula in formulas:
             line = written.get(formula)
             if line is None or total_length([line, *self.needed([line])]) > longest:
-                items.append(f'Too long to print: "{formula.label}". It is in {source}. {self.advice}')
+                items.append(LeftOut.of(formula))
             else:
                 items.append(line)
         return items

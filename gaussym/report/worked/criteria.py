@@ -73,7 +73,7 @@ def _minor(sheet: Sheet, c: list[sp.Expr], order: int) -> tuple[sp.Symbol, Term]
 
 def _in_parameters(sheet: Sheet, condition: Term) -> Iterator[Step]:
     stable = sheet.shown.stability()
-    (line,) = sheet.within([Formula("stable where", stable)], 2 * LONGEST_FORMULA, "")
+    (line,) = sheet.within([Formula("stable where", stable)], 2 * LONGEST_FORMULA)
     if not isinstance(line, Formula):
         return
     names = sheet.new_names([line])

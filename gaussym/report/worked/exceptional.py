@@ -81,7 +81,7 @@ def _parametrisation(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]
     if (found := ep_lines.short_parametrisation(stratum)) is None:
         return
     formulas = [Formula("", found.eigenvalue), *(Formula(*pair) for pair in found.values)]
-    lines = [x for x in sheet.within(formulas, LONGEST_FORMULA, "") if isinstance(x, Formula)]
+    lines = [x for x in sheet.within(formulas, LONGEST_FORMULA) if isinstance(x, Formula)]
     if len(lines) == len(formulas):
         if found.eigenvalue == sp.Symbol("lambda", real=True):
             text = r"As the repeated eigenvalue $\lambda$ runs, and where the signs are allowed, this gives"
@@ -112,7 +112,7 @@ def _stratum(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]:
         condition = ep_lines.lettered(stratum.condition, ep_section.drift_letter(sheet))
         yield step(text, notation(None, condition), *checks, key=key)
         return
-    (line,) = sheet.within([Formula("where", stratum.condition)], LONGEST_FORMULA, "")
+    (line,) = sheet.within([Formula("where", stratum.condition)], LONGEST_FORMULA)
     if isinstance(line, Formula):
         yield step(text + " where", notation(None, line.value), *checks, key=key)
         yield from sheet.new_names([line])

@@ -156,7 +156,7 @@ def _scattering(
                 label = Notation(f"s[{to.name}, {source.name}]", label.template, *label.values)
                 formulas.append(Formula(label, value))
                 derived.append(scattered[i, j])
-    items = sheet.within(formulas, LONGEST_FORMULA, "")
+    items = sheet.within(formulas, LONGEST_FORMULA)
     lines = [item for item in items if isinstance(item, Formula)]
     text = (
         r"The scattering matrix, with $@y_{\mathrm{out}} = @s @y_{\mathrm{in}}$, is $@s = @I + @C @{chi} @B$."

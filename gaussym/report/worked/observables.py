@@ -37,7 +37,7 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
     try:
         sheet.check_size(sheet.largest, "observables", "observables")
         form, meanings = quantity._closed
-        (line,) = sheet.within([Formula(label, form.value)], 2 * LONGEST_FORMULA, "")
+        (line,) = sheet.within([Formula(label, form.value)], 2 * LONGEST_FORMULA)
         if not isinstance(line, Formula):
             raise TooLargeError("its closed form would fill pages")
     except TooLargeError:
