@@ -10,6 +10,7 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
+from gaussym.gaussian.observables.registry import OBSERVABLES
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.quantity_labels import is_descriptive, notation
@@ -74,7 +75,9 @@ class Lettering:
                 return _PARTS[label[:3]] + (f"[{whole}]" if re.search(" [-+] ", whole) else whole)
             return plain(label)
         quantity = self._quantities[label]
-        shown = notation(quantity) if is_descriptive(quantity) else quantity.label
+        shown = quantity.label
+        if type(shown) is str and _is_formula(quantity):
+            shown = notation(quantity)
         return plain(label) if type(shown) is str else mathematics(self._printer(shown), label)
 
     def title(self, fixed: Mapping[sp.Expr, sp.Expr]) -> list[str]:
@@ -82,6 +85,18 @@ class Lettering:
         values = [self.equation(key, value) for key, value in fixed.items() if str(key) != str(value)]
         name = plain(self._name + ":" * bool(values)).split() if self._name else []
         return name + [f"{x}," for x in values[:-1]] + values[-1:]
+
+
+def _is_formula(quantity: Quantity) -> bool:
+    """Whether the label was made or typed as one. In a user's text, other words stand side by side."""
+    label = str(quantity.label).rstrip("_")
+    names = {str(x.label or x.name).replace("_", " ") for x in OBSERVABLES.values()} | {"total occupation"}
+    rest = label
+    for name in sorted(names, key=len, reverse=True):
+        rest = re.sub(rf"\b{re.escape(name)}\b", "observable", rest)
+    known = {*quantity.parameters, "pi"}
+    pairs = re.findall(r"\b([^\W\d_]{2,}) (?=([^\W\d_]{2,})\b(?!\())", rest)
+    return is_descriptive(quantity.named(label)) and all(known & {*pair} for pair in pairs)
 
 
 def _width(line: str, font: FontProperties) -> float:

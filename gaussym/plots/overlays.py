@@ -11,7 +11,8 @@ from gaussym.numeric.sweeps.landmarks import Landmarks
 from gaussym.plots.panels import Canvas
 
 NO_STATE = "0.87"
-THRESHOLD: dict[str, Any] = {"color": "black", "linewidth": 0.9}
+BLACK: dict[str, Any] = {"color": "black"}
+THRESHOLD: dict[str, Any] = BLACK | {"linewidth": 0.9}
 EXCEPTIONAL: dict[str, Any] = {"color": "#D55E00", "linewidth": 1.1, "linestyle": "--"}
 ISOLATED: dict[str, Any] = {
     "color": "#D55E00",
@@ -64,14 +65,15 @@ def mark_line(on: Canvas, panel: Axes, marks: Landmarks) -> None:
 
 def mark_member(on: Canvas, panel: Axes, marks: Landmarks, curve: Line2D) -> None:
     """For one curve of a family, in its colour: a dotted threshold, and dots on the curve."""
-    dotted = THRESHOLD | {"linestyle": ":"}
+    dotted: dict[str, Any] = THRESHOLD | {"linestyle": ":"}
+    own: dict[str, Any] = {"color": curve.get_color()}
     for place in thresholds(marks):
-        panel.axvline(place, **dotted | {"color": curve.get_color()})
+        panel.axvline(place, **dotted | own)
         on.legend["threshold"] = Line2D([], [], **dotted)
     heights = np.interp(marks.points[:, 0], *np.transpose(curve.get_xydata()))
     if (shown := np.isfinite(heights)).any():
-        panel.plot(marks.points[shown, 0], heights[shown], **ISOLATED | {"color": curve.get_color()})
-        on.legend[exceptional_name(marks)] = Line2D([], [], **ISOLATED | {"color": "black"})
+        panel.plot(marks.points[shown, 0], heights[shown], **ISOLATED | own)
+        on.legend[exceptional_name(marks)] = Line2D([], [], **ISOLATED | BLACK)
 
 
 def mark_plane(on: Canvas, panel: Axes, marks: Landmarks) -> None:

@@ -16,8 +16,9 @@ from gaussym.errors import InputError
 from gaussym.plots.lettering import wrapped
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#7F3C8D")
-# In inches: one column and both columns of the Physical Review.
+# In inches: one column and both columns of the Physical Review, and the height of ticks with a label.
 _COLUMN, _PAGE = 3.375, 7.0
+_ABSCISSA = 0.4
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "font.size": 9,
@@ -82,7 +83,9 @@ def canvas(ax: Any, count: int, height: float, solid: bool = False) -> Iterator[
     columns = 1 if count < 4 else 2
     rows, width = -(-count // columns), _COLUMN if columns == 1 else _PAGE
     with matplotlib.rc_context(_STYLE):
-        figure = ColumnFigure(figsize=(width, 0.4 + rows * height), layout="constrained")
+        figure = ColumnFigure(figsize=(width, _ABSCISSA + rows * height), layout="constrained")
+        # Near what the layout will make of them, since labels are fitted to the panels before that.
+        figure.subplotpars.update(bottom=_ABSCISSA / figure.get_figheight(), top=1, hspace=0.05)
         projection = "3d" if solid else None
         panels = [figure.add_subplot(rows, columns, k + 1, projection=projection) for k in range(count)]
         for panel in panels:

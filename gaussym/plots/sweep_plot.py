@@ -6,6 +6,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 import sympy as sp
+from matplotlib.colors import LogNorm
 from matplotlib.patches import Patch
 
 from gaussym.errors import InputError
@@ -73,13 +74,18 @@ def draw(
     letters = Lettering(model, [*found.fixed, *(x.symbol for x in found.axes)], quantities)
     if kind != "auto":
         return _spectrum(found, ax, kind == "sheets", observable, letters, values, wanted)
-    curves = chosen_curves(found.curves() if found.observed else found.occupations(), observable, quantities)
+    curves = chosen_curves(found.curves() if found.observed else _occupations(found), observable, quantities)
     is_map = len(found.axes) == 2 and not any(x.listed for x in found.axes)
     with canvas(ax, len(curves), 2.2 if is_map else 1.9 if len(curves) == 1 else 1.5) as on:
         on.title += letters.title(found.fixed)
         labelled = [(letters.curve(label), x) for label, x in curves.items()]
         (_maps if is_map else _lines)(on, found, labelled, letters, values, wanted)
     return on.axes
+
+
+def _occupations(found: Sweep) -> dict[str, np.ndarray]:
+    """They are differences from the vacuum's half, whose rounding is not worth drawing."""
+    return {label: np.where(np.abs(x) < 1e-14, 0, x) for label, x in found.occupations().items()}
 
 
 def _marks(on: Canvas, model: Any, axes: Any, wanted: Mapping[str, bool], where: str = "") -> Landmarks:
@@ -161,7 +167,7 @@ def _maps(
         missing, norm, clipped = ~np.isfinite(values), None, "neither"
         if not missing.all():
             norm, clipped = scale.colours(values[~missing], diverging=bool((missing & unstable).any()))
-            if isinstance(norm, matplotlib.colors.LogNorm):
+            if isinstance(norm, LogNorm) and norm.vmin:  # zero is below the scale, not missing
                 values = np.where(missing, np.nan, np.maximum(values, norm.vmin / 2))
         cmap = shades.with_extremes(bad=NO_STATE)
         mesh = panel.pcolormesh(x, y, values.T, norm=norm, cmap=cmap, shading="nearest", rasterized=True)

@@ -11,6 +11,8 @@ from gaussym.errors import InputError
 from gaussym.plots.lettering import fit
 from gaussym.plots.panels import tidy_numbers
 
+_ROUNDING = 1e-13
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -64,6 +66,8 @@ class Scale:
             low = bottom if bottom - low > upper - lower > 0 else low
         if logarithmic and not self.kind:
             low = max(low, np.percentile(shown, 1) / 10)
+        if high - low <= _ROUNDING * abs(high):  # one colour, not a picture of the rounding
+            low, high = sorted((0.9 * high, 1.1 * high)) if high else (-1, 1)
         low, high = self._ends(low, high)
         clipped = ("neither", "min", "max", "both")[int(finite.min() < low) + 2 * int(finite.max() > high)]
         return (LogNorm if logarithmic else Normalize)(low, high), clipped
@@ -77,9 +81,9 @@ class Scale:
 
 def _has_negative(finite: np.ndarray) -> bool:
     """Beyond what rounding leaves of a zero."""
-    return bool((finite < -1e-13 * finite.max(initial=0)).any())
+    return bool((finite < -_ROUNDING * finite.max(initial=0)).any())
 
 
 def room(panel: Any) -> float:
     """The height of a panel in points, less what the layout may yet take."""
-    return 0.9 * 72 * panel.bbox.height / panel.figure.dpi
+    return 0.95 * 72 * panel.bbox.height / panel.figure.dpi

@@ -1,5 +1,7 @@
+import matplotlib
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import gaussym as gs
 from gaussym.algebra.rings.exact import exact
@@ -46,3 +48,76 @@ def test_a_negative_logarithmic_range_is_drawn_with_equal_ratios():
     panel = draw(sweep(model, axes, {}), overlays=False)
     steps = np.diff(panel.xaxis.get_transform().transform(axes[0].values))
     np.testing.assert_allclose(steps, steps[0])
+
+
+AMPLIFIER = gs.example("amplifier").subs({"kappa": 1})
+EPSILON = linear_axis(AMPLIFIER.parameters["epsilon"], exact(0), exact(1), 11)
+DELTA = linear_axis(AMPLIFIER.parameters["Delta"], exact(0.3), exact(0.6), 2)
+
+
+@pytest.fixture(scope="module")
+def found():
+    return sweep(AMPLIFIER, [EPSILON, DELTA], {})
+
+
+def legend(panel):
+    return [x.get_text() for x in (panel.get_legend() or panel.figure.legends[0]).texts]
+
+
+def test_the_users_axes_and_settings_are_kept(found, monkeypatch):
+    monkeypatch.setattr("gaussym.numeric.sweeps.landmarks.matrix_field", None)
+    before, panel = dict(matplotlib.rcParams.copy()), Figure().subplots()
+    panel.plot([0, 1], [0.3, 0.6], label="mine")
+    assert draw(found, panel, overlays=False) is panel
+    assert legend(panel) == ["mine", "no steady state"]
+    assert (panel.get_xlabel(), panel.get_ylabel()) == (r"$\epsilon$", r"$\Delta$")
+    assert dict(matplotlib.rcParams.copy()) == before
+
+
+@pytest.mark.parametrize(
+    ("scale", "limits", "ends"),
+    [("linear", (0, 100), "neither"), ("linear", (None, 1), "max"), ("log", None, "min")],
+)
+def test_a_clipped_scale_says_so(found, scale, limits, ends):
+    bar = draw(found, scale=scale, limits=limits, overlays=False).collections[0].colorbar
+    assert (bar.extend, bar.ax.get_yscale()) == (ends, scale)
+    assert ("clipped" in bar.ax.get_ylabel()) == (ends != "neither")
+
+
+def test_a_list_gives_a_family_with_a_threshold_for_each():
+    panel = draw(sweep(AMPLIFIER, [DELTA._replace(listed=True), EPSILON], {}), overlays="threshold")
+    assert legend(panel) == [r"$\Delta = 0.3$", r"$\Delta = 0.6$", "threshold"]
+    for Delta, curve, line in zip((0.3, 0.6), panel.lines[:2], panel.lines[2:], strict=True):
+        assert curve.get_ydata()[4] == pytest.approx(0.08 / (0.25 + Delta**2 - 0.16))
+        assert line.get_xdata()[0] == pytest.approx(np.hypot(0.5, Delta), abs=1e-6)
+
+
+def test_a_long_label_fits_a_column_in_embedded_truetype():
+    name = "the purity of the light in the cavity, as it is measured by the second of our two detectors"
+    long = gs.observe(AMPLIFIER, "purity").named(name)
+    panel = draw(sweep(AMPLIFIER, [EPSILON], {DELTA.symbol: exact(0)}, [long]), overlays=False)
+    before = dict(matplotlib.rcParams.copy())
+    pdf = rendered(panel, "pdf")
+    assert (b"/FontFile2" in pdf, b"/Type3" in pdf, len(pdf) < 40_000) == (True, False, True)
+    assert dict(matplotlib.rcParams.copy()) == before
+    assert panel.figure.get_figwidth() == 3.375
+    assert panel.get_ylabel().split() == name.split()
+    panel.figure.draw_without_rendering()
+    assert all(panel.figure.bbox.contains(*x) for x in panel.yaxis.label.get_window_extent().corners())
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"kind": "bars"}, "kind must be"),
+        ({"kind": "eigenvalues"}, "along one range"),
+        ({"observable": "purity"}, r"choose from 'occupation\(a\)'"),
+        ({"limits": (2, 1)}, "lower one first"),
+        ({"limits": (0, 1), "scale": "log"}, "must be positive"),
+        ({"overlays": "all"}, "overlays must be"),
+        ({"ax": Figure().subplots(2)}, "has 1 panel, and ax has 2"),
+    ],
+)
+def test_refusals(found, options, message):
+    with pytest.raises(gs.InputError, match=message):
+        draw(found, **options)
