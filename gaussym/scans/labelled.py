@@ -125,6 +125,8 @@ class SweepResult:
 
     def save(self, *paths: str | os.PathLike[str], **options: Any) -> None:
         """Write all of these files (.csv, .npz, .png, .pdf, .svg) or none, with the options of `plot`."""
+        if not all(isinstance(path, str | os.PathLike) for path in paths):
+            raise InputError('a file is given by its name, as in "sweep.npz"')
         kinds = {Path(path): format_of(Path(path)) for path in paths}
         plots = [path for path, kind in kinds.items() if kind in PLOTS]
         if not kinds or (options and not plots):

@@ -1,6 +1,5 @@
 """`sweep`: a model over one or two parameters."""
 
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -62,7 +61,7 @@ def sweep(
         if out is None:
             result._hold()
         else:
-            result.save(*([out] if isinstance(out, str | os.PathLike) else out))
+            result.save(*(out if isinstance(out, list | tuple) else [out]))
     result._client = None  # it may be closed before the result is read
     return result
 

@@ -86,6 +86,10 @@ def test_plots(run, tmp_path, name, start):
         ("epsilon=0:1:3 Delta=0 kappa=-1", "declared positive"),
         ("epsilon=0:1:99999 Delta=0:1:99999 kappa=1", "too many"),
         ("epsilon=0:1:3 Delta=0 kappa=1 --observe spectrum(a)", "for omega"),
+        ("epsilon=0,1,Delta Delta=0:1:3 kappa=1", "real numbers"),
+        ("epsilon=0:1:3 Delta=0 kappa=1 --scale log -o a.csv", "need a file to draw"),
+        ("epsilon=0:1:3 Delta=0 kappa=1 --limits 1 -o a.png", "low:high"),
+        ("epsilon=0:1:3 Delta=0 kappa=1 --kind sheets -o a.csv -o a.png", "over two"),
         ("epsilon=0:1:3 Delta=0 kappa=1 -o a.csv -o a.xls", "cannot tell the format"),
     ],
 )

@@ -95,6 +95,7 @@ def test_a_neighbour_of_the_threshold_stays_one():
         ({"kappa": sp.Symbol("k")}, "not a parameter"),
         ({"kapa": 1}, "kappa"),
         ({"observe": 3}, "texts"),
+        ({"out": 3}, "by its name"),
         ({"client": 3}, "Dask client"),
         ({"epsilon": "0:1:9000", "Delta": "0:1:9000"}, "out="),
     ],
