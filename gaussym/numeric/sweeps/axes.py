@@ -96,7 +96,8 @@ def listed_axis(symbol: sp.Symbol, entries: Sequence[sp.Expr | float]) -> Axis:
 def _commensurate(ratios: list[tuple[Fraction, int]]) -> list[tuple[Fraction, list[tuple[Fraction, int]]]]:
     """Groups, each with a unit of which its members are multiples that doubles can count."""
     groups: list[tuple[Fraction, list[tuple[Fraction, int]]]] = []
-    unit, members = Fraction(0), []
+    members: list[tuple[Fraction, int]] = []
+    unit = Fraction(0)
     for ratio, place in sorted(ratios, key=lambda x: abs(x[0])):
         common = Fraction(gcd(unit.numerator, ratio.numerator), lcm(unit.denominator, ratio.denominator))
         if abs(ratio) > common * _WHOLE_IN_DOUBLES:

@@ -103,7 +103,8 @@ def sweep(
     client: Any = None,
 ) -> Sweep:
     """Evaluate on the grid. The ``fixed`` values are exact, and may be expressions in the axes."""
-    shape, whole, start = tuple(len(axis.values) for axis in axes), [], 0
+    shape, start = tuple(len(axis.values) for axis in axes), 0
+    whole: list[np.ndarray] = []
     for part in sweep_in_pieces(model, axes, fixed, observables, rtol, client):
         arrays = [*vars(part.moments).values(), part.status, part.error, *part.observed.values()]
         whole = whole or [np.empty(shape + x.shape[len(shape) :], x.dtype) for x in arrays]
@@ -143,8 +144,8 @@ def sweep_in_pieces(
         )
     parts = list(pieces(shape, min(most, max(_FEWEST_POINTS, prod(shape) // _SHARES))))
     results, at = shared_out(work, "numbers", ((cut(x), ranks[x]) for x in parts), client), model._at(fixed)
-    for piece, numbers in zip(parts, results, strict=True):
-        yield Sweep(at, cut(piece), *numbers, quantities, fixed)
+    for piece, (moments, observed, status, error) in zip(parts, results, strict=True):
+        yield Sweep(at, cut(piece), moments, observed, status, error, quantities, fixed)
 
 
 @dataclass

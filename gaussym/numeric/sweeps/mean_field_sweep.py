@@ -81,7 +81,9 @@ def sweep_branches(
     points = [{x.symbol: x.at(k) for x, k in zip(axes, steps, strict=True)} for steps in grid]
     tasks = ((points[k : k + _POINTS_IN_A_TASK],) for k in range(0, len(points), _POINTS_IN_A_TASK))
     solved = chain.from_iterable(shared_out(_MeanFields(at), "solve", tasks, client))
-    rows = [(place, grid[place], k, *x) for place, found in enumerate(solved) for k, x in enumerate(found, 1)]
+    rows: list[Any] = [
+        (place, grid[place], k, *x) for place, found in enumerate(solved) for k, x in enumerate(found, 1)
+    ]
     amplitudes = np.array([row[3] for row in rows], dtype=complex).reshape(-1, len(model.modes))
     kinds = np.array([row[4] for row in rows], dtype=str)
     stable = kinds == "stable"
