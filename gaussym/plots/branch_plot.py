@@ -22,7 +22,8 @@ def draw_branches(
     on: Canvas, found: BranchSweep, labels: Sequence[str], letters: Lettering, scale: Scale
 ) -> None:
     """One panel for each of these columns."""
-    (axis,), paths = found.axes, _paths(found.place, found.amplitudes)
+    (axis,) = found.axes
+    paths = _paths(np.argsort(np.argsort(axis.values))[found.place], found.amplitudes)
 
     def style(pair: tuple[int, int]) -> str:
         kinds = set(found.kinds[list(pair)])
@@ -40,16 +41,6 @@ def draw_branches(
         is_observed = {label, label[3:]} & set(found.quantities)
         shown = letters.curve(label) if is_observed else letters.symbol(sp.Symbol(label))
         scale.set_heights(panel, found.columns[label], shown)
-
-
-def branch_figure(title: str, found: Any) -> Any:
-    from gaussym.plots.panels import canvas
-
-    with canvas(None, len(found.curves), 1.9) as on:
-        draw_branches(
-            on, found, found.curves, Lettering(None, [], found.quantities), Scale("linear", (None, None))
-        )
-    return on.panels[0].figure
 
 
 def _paths(place: np.ndarray, amplitudes: np.ndarray) -> list[list[int]]:

@@ -67,8 +67,8 @@ def draw_sheets(
             axis.set_major_locator(MaxNLocator(4))
             tidy_numbers(axis)
             if on.own:
-                axis.labelpad = -2
-                axis.set_tick_params(pad=-1)
+                axis.labelpad = 1
+                axis.set_tick_params(pad=1 if axis is panel.zaxis else -1)
                 axis.set_pane_color("white")
         if on.own:
             panel.view_init(elev=22, azim=-125)
@@ -84,7 +84,7 @@ class _Ruler(NamedTuple):
     @classmethod
     def of(cls, values: np.ndarray, label: str, logarithmic: bool) -> "_Ruler":
         if logarithmic:
-            return cls(rf"$\log_{{10}}$ |{label}|", None)
+            return cls(r"$\log_{10}$ " + (label if values[0] > 0 else f"|{label}|"), None)
         power = int(np.floor(np.log10(np.abs(values).max(initial=0) or 1)))
         return cls(label, 1) if -3 < power < 3 else cls(f"{label} / $10^{{{power}}}$", 10.0**power)
 

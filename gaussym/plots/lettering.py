@@ -50,14 +50,13 @@ class Lettering:
     """Labels with a model's own names for its symbols."""
 
     def __init__(self, model: Any, symbols: Iterable[Any], quantities: Mapping[str, Quantity]) -> None:
-        self._name, self._quantities = getattr(model, "name", ""), quantities
-        self._printer = Printer(symbols, getattr(model, "symbol_names", {}))
+        self._name, self._quantities = model.name, quantities
+        self._printer = Printer(symbols, model.symbol_names)
 
     def symbol(self, symbol: sp.Expr) -> str:
         return mathematics(self._printer(symbol), str(symbol))
 
-    def equation(self, symbol: sp.Expr, value: Any) -> str:
-        value = sp.sympify(value, strict=True)
+    def equation(self, symbol: sp.Expr, value: sp.Expr) -> str:
         latex = number(float(value)) if value.is_Number else self._printer(value)
         if value.is_number and value.is_real and not value.is_Number:
             turns = value / (2 * sp.pi)

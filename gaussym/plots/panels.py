@@ -33,6 +33,13 @@ _STYLE: dict[Any, Any] = {
     "ps.fonttype": 42,
     "svg.hashsalt": "gaussym",
 } | {f"{x}tick.{key}": value for x in "xy" for key, value in (("labelsize", 8), ("major.width", 0.6))}
+_LEGEND: dict[str, Any] = {
+    "loc": "outside lower center",
+    "frameon": False,
+    "handlelength": 1.6,
+    "handletextpad": 0.5,
+    "columnspacing": 1.2,
+}
 _UNDATED = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
@@ -121,9 +128,7 @@ def _add_margins(figure: Figure, found: Canvas) -> None:
     if found.title:
         parts.append(figure.suptitle(wrapped(found.title, 72 * room, 8), fontsize=8))
     for across in range(min(len(found.legend), 6), 0, -1):
-        spacing: dict[str, Any] = {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 1.2}
-        handles, place = found.legend.values(), "outside lower center"
-        legend = figure.legend(handles, found.legend, loc=place, ncols=across, frameon=False, **spacing)
+        legend = figure.legend(found.legend.values(), found.legend, ncols=across, **_LEGEND)
         if across == 1 or legend.get_window_extent().width < room * figure.dpi:
             parts.append(legend)
             break
@@ -165,7 +170,7 @@ def chosen_curves(curves: Mapping[str, Any], wanted: Any, quantities: Mapping[st
     """Those asked for by label or by quantity, one or a list. A complex observable has two."""
     if wanted is None:
         return dict(curves)
-    found = {}
+    found: dict[str, Any] = {}
     for one in wanted if isinstance(wanted, list | tuple) and wanted else [wanted]:
         label = next((x for x in quantities if quantities[x] is one), str(getattr(one, "label", one)))
         if not (names := [x for x in (label, f"Re {label}", f"Im {label}") if x in curves]):

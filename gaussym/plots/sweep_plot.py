@@ -5,7 +5,6 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-import sympy as sp
 from matplotlib.colors import LogNorm
 from matplotlib.patches import Patch
 
@@ -18,7 +17,6 @@ from gaussym.numeric.sweeps.mean_field_sweep import BranchSweep
 from gaussym.numeric.sweeps.sheets import Spectrum
 from gaussym.plots.branch_plot import draw_branches
 from gaussym.plots.eigenvalue_plot import PARTS, draw_eigenvalues, draw_sheets
-from gaussym.plots.former_plot import sweep_figure
 from gaussym.plots.lettering import Lettering, fit
 from gaussym.plots.overlays import NO_STATE, chosen_overlays, mark_line, mark_member, mark_plane
 from gaussym.plots.panels import (
@@ -33,7 +31,7 @@ from gaussym.plots.panels import (
 )
 from gaussym.plots.value_scale import Scale, room
 
-__all__ = ["draw", "rendered", "sweep_figure"]
+__all__ = ["draw", "rendered"]
 
 _KINDS = ("auto", "eigenvalues", "sheets")
 _MOST_PIXELS, _MOST_DOTS = 1500, 30
@@ -100,7 +98,7 @@ def _branches(found: BranchSweep, ax: Any, kind: str, observable: Any, scale: Sc
     if kind != "auto":
         raise InputError(f"{kind} are drawn for a linear model; take that of one branch")
     labels = list(chosen_curves(dict.fromkeys(found.curves), observable, found.quantities))
-    letters = Lettering(getattr(found, "model", None), [*found.fixed, found.axes[0].symbol], found.quantities)
+    letters = Lettering(found.model, [*found.fixed, found.axes[0].symbol], found.quantities)
     with canvas(ax, len(labels), 1.9 if len(labels) == 1 else 1.5) as on:
         on.title += letters.title(found.fixed)
         draw_branches(on, found, labels, letters, scale)
@@ -128,10 +126,10 @@ def _spectrum(
 def _lines(
     on: Canvas, found: Sweep, curves: list[Any], letters: Lettering, scale: Scale, wanted: dict[str, bool]
 ) -> None:
-    """Along the range, with one curve for each value of a list. Of two lists, the first is the abscissa."""
-    axis, *others = sorted(found.axes, key=lambda x: x.listed)
+    """Along the range, with one curve for each value of a list. Of two lists, the longer is the abscissa."""
+    axis, *others = sorted(found.axes, key=lambda x: (x.listed, -len(x.values)))
     order = np.argsort(axis.values)
-    members = [{x.symbol: sp.Rational(str(value))} for x in others for value in x.values]
+    members = [{x.symbol: x.at(k)} for x in others for k in range(len(x.values))]
     names = [letters.equation(*pair) for member in members for pair in member.items()]
     marks = [
         _marks(on, found.model._at(member), [axis], wanted, f" at {name}")
@@ -154,11 +152,18 @@ def _lines(
             mark_line(on, panel, marks[0])
 
 
+def _pixels(values: np.ndarray) -> np.ndarray:
+    """The places of the values in rising order, thinned to what a page can show."""
+    return np.argsort(values)[
+        np.linspace(0, len(values) - 1, min(len(values), _MOST_PIXELS)).round().astype(int)
+    ]
+
+
 def _maps(
     on: Canvas, found: Sweep, curves: list[Any], letters: Lettering, scale: Scale, wanted: dict[str, bool]
 ) -> None:
     marks = _marks(on, found.model, found.axes, wanted)
-    kept = [np.linspace(0, n - 1, min(n, _MOST_PIXELS)).round().astype(int) for n in found.status.shape]
+    kept = [_pixels(axis.values) for axis in found.axes]
     x, y = (axis.values[k] for axis, k in zip(found.axes, kept, strict=True))
     unstable = found.status[np.ix_(*kept)] == Status.UNSTABLE
     shades = matplotlib.colormaps["viridis" if on.own else matplotlib.rcParams["image.cmap"]]

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 import gaussym as gs
 from gaussym.algebra.rings.exact import exact
+from gaussym.modelfile.catalogue import example_text
 from gaussym.numeric.sweeps.axes import linear_axis, logarithmic_axis
 from gaussym.numeric.sweeps.grid import sweep
 from gaussym.plots.sweep_plot import draw, rendered
@@ -121,3 +122,11 @@ def test_a_long_label_fits_a_column_in_embedded_truetype():
 def test_refusals(found, options, message):
     with pytest.raises(gs.InputError, match=message):
         draw(found, **options)
+
+
+def test_long_arrays_give_a_map_in_the_models_own_symbols():
+    model = gs.loads(example_text("amplifier").split("[latex]")[0] + "\n[latex]\nDelta = 'd_0'\n")
+    found = gs.sweep(model, epsilon=np.linspace(0.4, 0, 11), Delta=np.geomspace(0.01, 1, 11), kappa=1)
+    panel = found.plot(overlays=False, scale="linear")
+    assert (panel.get_yscale(), panel.get_ylabel(), panel.figure.legends) == ("log", "$d_0$", [])
+    assert panel.collections[0].get_array()[-1, -1] == pytest.approx(0.08 / 1.09)
