@@ -8,8 +8,8 @@ import numpy as np
 import sympy as sp
 
 from gaussym.numeric.sweeps.mean_field_sweep import BranchSweep
+from gaussym.plots.canvases import COLOURS, Canvas, set_range
 from gaussym.plots.lettering import Lettering
-from gaussym.plots.panels import COLOURS, Canvas, set_range
 from gaussym.plots.value_scale import Scale
 
 _STYLES: dict[str, dict[str, Any]] = {

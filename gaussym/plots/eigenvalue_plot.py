@@ -11,9 +11,9 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from gaussym.numeric.sweeps.landmarks import Landmarks
 from gaussym.numeric.sweeps.sheets import Spectrum
+from gaussym.plots.canvases import Canvas, colours, set_range, tidy_numbers
 from gaussym.plots.lettering import Lettering
 from gaussym.plots.overlays import EXCEPTIONAL, ISOLATED, exceptional_name, mark_line
-from gaussym.plots.panels import Canvas, colours, set_range, tidy_numbers
 from gaussym.plots.value_scale import Scale
 
 PARTS = {"Re": np.real, "Im": np.imag}

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from gaussym.errors import InputError
 from gaussym.numeric.sweeps.landmarks import Landmarks
-from gaussym.plots.panels import Canvas
+from gaussym.plots.canvases import Canvas
 
 NO_STATE = "0.87"
 BLACK: dict[str, Any] = {"color": "black"}

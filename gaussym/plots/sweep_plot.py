@@ -16,10 +16,7 @@ from gaussym.numeric.sweeps.landmarks import Landmarks, landmarks
 from gaussym.numeric.sweeps.mean_field_sweep import BranchSweep
 from gaussym.numeric.sweeps.sheets import Spectrum
 from gaussym.plots.branch_plot import draw_branches
-from gaussym.plots.eigenvalue_plot import PARTS, draw_eigenvalues, draw_sheets
-from gaussym.plots.lettering import Lettering, fit
-from gaussym.plots.overlays import NO_STATE, chosen_overlays, mark_line, mark_member, mark_plane
-from gaussym.plots.panels import (
+from gaussym.plots.canvases import (
     COLOURS,
     Canvas,
     canvas,
@@ -29,6 +26,9 @@ from gaussym.plots.panels import (
     set_range,
     tidy_numbers,
 )
+from gaussym.plots.eigenvalue_plot import PARTS, draw_eigenvalues, draw_sheets
+from gaussym.plots.lettering import Lettering, fit
+from gaussym.plots.overlays import NO_STATE, chosen_overlays, mark_line, mark_member, mark_plane
 from gaussym.plots.value_scale import Scale, room
 
 __all__ = ["draw", "rendered"]

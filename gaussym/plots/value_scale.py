@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 
 from gaussym.errors import InputError
+from gaussym.plots.canvases import tidy_numbers
 from gaussym.plots.lettering import fit
-from gaussym.plots.panels import tidy_numbers
 
 _ROUNDING = 1e-13
 
