@@ -53,7 +53,7 @@ def observables(texts: Iterable[str], model: Any) -> list[Quantity]:
 
 def _singles(text: str, model: Any) -> list[str]:
     call = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text, re.DOTALL)
-    arguments = _arguments(call[2] or "") if call else None
+    arguments = split_arguments(call[2] or "") if call else None
     if not call or arguments is None or call[1] not in _PLURALS or _is_declared(call[1], model):
         return [text if text.isprintable() else " ".join(text.split())]
     one, places = _PLURALS[call[1]], _places(arguments, model)
@@ -245,12 +245,12 @@ def _call(text: str, start: int) -> tuple[list[str], int]:
     if not opening:
         return [], start
     for end in range(opening.end(), len(text)):
-        if text[end] == ")" and _arguments(text[opening.end() : end + 1]) is None:
-            return _arguments(text[opening.end() : end]) or [], end + 1
+        if text[end] == ")" and split_arguments(text[opening.end() : end + 1]) is None:
+            return split_arguments(text[opening.end() : end]) or [], end + 1
     raise InputError(f"the observable {visible(text)!r} lacks a closing bracket")
 
 
-def _arguments(text: str) -> list[str] | None:
+def split_arguments(text: str) -> list[str] | None:
     """The text split at its outermost commas; None if it is not the inside of one pair of brackets."""
     depth, parts = 0, [""]
     for character in text:

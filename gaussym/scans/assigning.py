@@ -15,7 +15,7 @@ from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.limits import check_values
 from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.loading import parse_expression, undefined_calls
-from gaussym.modelfile.observable_text import _arguments
+from gaussym.modelfile.observable_text import split_arguments
 
 
 def unknowns(model: Model) -> dict[str, sp.Expr]:
@@ -37,7 +37,7 @@ def meant(name: str, known: Mapping[str, sp.Expr], taken: Container[sp.Expr]) ->
 
 def items(text: str) -> list[str]:
     """The entries of a list such as ``0, 1, bose(1, 2)``."""
-    return _arguments(text) or [text]
+    return split_arguments(text) or [text]
 
 
 def is_axis(value: Any) -> bool:

@@ -157,3 +157,17 @@ def test_a_point_needs_its_variables_and_a_steady_state():
 def test_refusals(text, cause):
     with pytest.raises(gs.InputError, match=cause):
         gs.observe(SQUEEZER, text)
+
+
+def test_the_parts_of_a_complex_observable():
+    model = gs.example("dimer").subs({"g": 1, "Delta": 0, "kappa1": 3, "kappa2": 1, "nth": 1})
+    z = complex(-1, 3**0.5 / 2)
+    expected = {
+        "re(@)": z.real,
+        "im(@)": z.imag,
+        "conj(@)": z.conjugate(),
+        "dag(@)": z.conjugate(),
+        "abs(@ + I)": abs(z + 1j),
+    }
+    found = {text: complex(gs.observe(model, text.replace("@", "eigenvalue(1)"))) for text in expected}
+    assert found == pytest.approx(expected)

@@ -12,7 +12,7 @@ import gaussym as gs
 from gaussym.cli import main
 from gaussym.modelfile.catalogue import example_text
 from gaussym.numeric.sweeps import grid
-from gaussym.numeric.sweeps.branches import branch_ranks
+from gaussym.numeric.sweeps.branches import branch_ranks, followed_ranks
 from gaussym.scans import labelled
 
 AMPLIFIER = gs.example("amplifier")
@@ -116,7 +116,6 @@ def test_branches_are_followed_across_pieces(y, in_pieces, tmp_path):
 
 def test_pieces_are_joined_as_the_whole_grid_is_around_an_exceptional_point(in_pieces):
     from gaussym.numeric.sweeps.axes import linear_axis
-    from gaussym.numeric.sweeps.pieces import followed_ranks
 
     axes = [linear_axis(x, -sp.S.One, sp.S.One, 12) for x in sp.symbols("x y", real=True)]
     roots = np.sqrt(axes[0].values[:, None] + 1j * axes[1].values)

@@ -7,6 +7,7 @@ import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.ladder import adjoint
+from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.modelfile.language.limits import (
     MOST_EXPONENT,
     MOST_MODES,
@@ -174,13 +175,26 @@ def transpose(value: Value) -> Value:
     return value.T
 
 
+def has_complex_slot(value: sp.Expr) -> bool:
+    """Parameters are real, but an observable in a text need not be."""
+    return any(not x.is_real for x in value.atoms(Slot))
+
+
+def _adjoint(value: sp.Expr) -> sp.Expr:
+    if not has_complex_slot(value):
+        return adjoint(value)
+    if not value.is_commutative:
+        raise InputError("take the adjoint of the operator and the conjugate of the observable separately")
+    return sp.conjugate(value)
+
+
 def dagger(value: Value) -> Value:
     """The Hermitian conjugate."""
-    return entrywise(adjoint, value.T if value.is_Matrix else value)
+    return entrywise(_adjoint, value.T if value.is_Matrix else value)
 
 
 def conjugate(value: Value) -> Value:
     """The complex conjugate of a scalar or of a matrix of scalars."""
     if not all(entry.is_commutative for entry in (value if value.is_Matrix else [value])):
         raise InputError("the complex conjugate of an operator is ambiguous; for its adjoint write dag(a)")
-    return entrywise(adjoint, value)
+    return entrywise(_adjoint, value)

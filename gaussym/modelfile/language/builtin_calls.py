@@ -65,8 +65,14 @@ def _trace(value: Value) -> Value:
     return sp.Add(*value.diagonal())
 
 
+def _parts(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    return (sp.re(value), sp.im(value)) if arithmetic.has_complex_slot(value) else parts(value)
+
+
 def _abs(value: Value) -> Value:
-    real, imaginary = parts(_scalar(value))
+    if arithmetic.has_complex_slot(_scalar(value)):
+        return sp.Abs(value)
+    real, imaginary = parts(value)
     return sp.Abs(value) if imaginary == 0 else sp.sqrt(parts(real**2 + imaginary**2)[0])
 
 
@@ -95,8 +101,8 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     **_under("dag Dag dagger Dagger adjoint", arithmetic.dagger),
     **_under("conj conjugate", arithmetic.conjugate),
     **_under("abs Abs", _abs),
-    **_under("re Re", lambda x: parts(_scalar(x))[0]),
-    **_under("im Im", lambda x: parts(_scalar(x))[1]),
+    **_under("re Re", lambda x: _parts(_scalar(x))[0]),
+    **_under("im Im", lambda x: _parts(_scalar(x))[1]),
     **_under("tr trace", _trace),
     **_under("Matrix array", _matrix),
     **_under("inv inverse", arithmetic.inverse),

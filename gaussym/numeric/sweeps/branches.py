@@ -1,6 +1,6 @@
 """The eigenvalues on a grid, joined into continuous branches."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from typing import Any
 
@@ -9,6 +9,8 @@ import numpy as np
 from gaussym.gaussian.observables.registry import Observable
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Recipe
+from gaussym.numeric.sweeps.axes import Axis
+from gaussym.numeric.sweeps.pieces import Piece, pieces
 
 _SLIGHT = 1e-6
 
@@ -60,6 +62,32 @@ def branch_ranks(values: np.ndarray) -> np.ndarray:
     # Curves are joined by their starts and, where those coincide, by the rest.
     marks = np.stack([curves[:, 0], _SLIGHT * curves.mean(axis=1)], axis=-1)
     return np.take_along_axis(within, _followed(marks[:, None]), axis=-1)
+
+
+def followed_ranks(
+    axes: Sequence[Axis], most: int, eigenvalues: Callable[[list[Piece]], Iterator[np.ndarray]]
+) -> np.ndarray:
+    """`branch_ranks` of a grid, from some lines at a time. No branch is followed along a list."""
+    shape = tuple(len(axis.values) for axis in axes)
+    along = max(range(len(axes)), key=lambda k: (not axes[k].listed, k))
+    if len(axes) == 1:
+        (values,) = eigenvalues([(slice(None),)])
+        return np.indices(values.shape)[1] if axes[0].listed else branch_ranks(values)
+    lines = [x for (x,) in pieces((shape[1 - along],), max(1, most // shape[along]))]
+    parts: list[Piece] = [(x, slice(None)) if along else (slice(None), x) for x in lines]
+    ranks, marks = None, []
+    for part, values in zip(parts, eigenvalues(parts), strict=True):
+        size = values.shape[-1]
+        ranks = np.empty((*shape, size), np.min_scalar_type(size)) if ranks is None else ranks
+        steps = values.swapaxes(0, along)[..., None]
+        ranks[part] = np.arange(size) if axes[along].listed else _followed(steps).swapaxes(0, along)
+        curves = np.nan_to_num(np.take_along_axis(values, ranks[part], axis=-1))
+        marks.append(np.stack([curves[:, 0], _SLIGHT * curves.mean(axis=1)], axis=-1))
+    assert ranks is not None
+    if not any(axis.listed for axis in axes):
+        for line, order in zip(ranks, _followed(np.concatenate(marks)[:, None])[:, 0], strict=True):
+            line[:] = line[:, order]
+    return ranks
 
 
 def _followed(values: np.ndarray) -> np.ndarray:

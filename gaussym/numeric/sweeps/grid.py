@@ -17,8 +17,8 @@ from gaussym.numeric.kernels.kernel import Kernel, kernel
 from gaussym.numeric.problems.outputs import Moments
 from gaussym.numeric.programs.status import Status, worse
 from gaussym.numeric.sweeps.axes import Axis
-from gaussym.numeric.sweeps.branches import along_branches, branches_in
-from gaussym.numeric.sweeps.pieces import Piece, followed_ranks, pieces, shared_out
+from gaussym.numeric.sweeps.branches import along_branches, branches_in, followed_ranks
+from gaussym.numeric.sweeps.pieces import Piece, pieces, shared_out
 
 # Below so many entries, compiling takes longer than it saves.
 _WORTH_COMPILING = 500_000

@@ -1,17 +1,13 @@
-"""A grid in pieces: cutting it, sharing the pieces with a Dask cluster, and following branches across."""
+"""A grid in pieces: cutting it, and sharing the pieces with a Dask cluster."""
 
 import pickle
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from gaussym.errors import GaussymError
-from gaussym.numeric.sweeps.axes import Axis
-from gaussym.numeric.sweeps.branches import _SLIGHT, _followed, branch_ranks
 
 Piece = tuple[slice, ...]
 
@@ -55,29 +51,3 @@ def _on_a_worker(work: bytes, method: str, task: bytes) -> Any:
 def _received(work: bytes) -> Any:
     """A worker keeps the work, with its kernels, from one task to the next."""
     return pickle.loads(work)
-
-
-def followed_ranks(
-    axes: Sequence[Axis], most: int, eigenvalues: Callable[[list[Piece]], Iterator[np.ndarray]]
-) -> np.ndarray:
-    """`branch_ranks` of a grid, from some lines at a time. No branch is followed along a list."""
-    shape = tuple(len(axis.values) for axis in axes)
-    along = max(range(len(axes)), key=lambda k: (not axes[k].listed, k))
-    if len(axes) == 1:
-        (values,) = eigenvalues([(slice(None),)])
-        return np.indices(values.shape)[1] if axes[0].listed else branch_ranks(values)
-    lines = [x for (x,) in pieces((shape[1 - along],), max(1, most // shape[along]))]
-    parts: list[Piece] = [(x, slice(None)) if along else (slice(None), x) for x in lines]
-    ranks, marks = None, []
-    for part, values in zip(parts, eigenvalues(parts), strict=True):
-        size = values.shape[-1]
-        ranks = np.empty((*shape, size), np.min_scalar_type(size)) if ranks is None else ranks
-        steps = values.swapaxes(0, along)[..., None]
-        ranks[part] = np.arange(size) if axes[along].listed else _followed(steps).swapaxes(0, along)
-        curves = np.nan_to_num(np.take_along_axis(values, ranks[part], axis=-1))
-        marks.append(np.stack([curves[:, 0], _SLIGHT * curves.mean(axis=1)], axis=-1))
-    assert ranks is not None
-    if not any(axis.listed for axis in axes):
-        for line, order in zip(ranks, _followed(np.concatenate(marks)[:, None])[:, 0], strict=True):
-            line[:] = line[:, order]
-    return ranks
