@@ -118,7 +118,9 @@ class Screen:
         return ["", *textwrap.wrap(text, _COLUMNS, break_on_hyphens=False)] if text else []
 
     def _lines(self, analysis: Analysis, section: Section) -> list[str]:
-        shown = [item for item in section.items if isinstance(item, str) or self._full or _is_short(item)]
+        shown = [
+            item for item in section.items if isinstance(item, str) or self._full or _is_short(item, section)
+        ]
         names = set().union(*(part.atoms(sp.Symbol) for part in parts(shown)))
         for name, value in reversed(section.definitions):
             names |= value.atoms(sp.Symbol) if name in names else set()
@@ -163,7 +165,7 @@ def _title(analysis: Analysis) -> list[str]:
 def _section(section: Section, definitions: list[Formula], full: bool) -> Iterator[str]:
     items: list[Item] = [*section.items, *definitions]
     if section.key == "steady_state" and not full:
-        long = [x for x in section.items if not isinstance(x, str) and not _is_short(x)]
+        long = [x for x in section.items if not isinstance(x, str) and not _is_short(x, section)]
         items = [x for x in items if x not in long]
         if long:
             items.insert(0, Formula(", ".join(plain(x.label) for x in long), sp.Symbol(_OMITTED)))
@@ -185,13 +187,14 @@ def _section(section: Section, definitions: list[Formula], full: bool) -> Iterat
             yield from _matrix(left, value, full)
         else:
             # The master equation is always shown, so that one sees how it was understood.
-            shown = full or _is_short(item) or section.key == "model"
+            shown = full or _is_short(item, section) or section.key == "model"
             yield from _wrapped(f"{left} {plain(value) if shown else _OMITTED}")
 
 
-def _is_short(line: Formula) -> bool:
-    """A splitting was asked for by name, and so may be longer."""
-    longest = _LONGEST * (5 if str(line.label).startswith("after a step") else 1)
+def _is_short(line: Formula, section: Section) -> bool:
+    """An observable or a splitting was asked for by name, and so may be longer."""
+    asked = section.key == "observables" or str(line.label).startswith("after a step")
+    longest = _LONGEST * (5 if asked else 1)
     return isinstance(line.value, sp.MatrixBase) or len(plain(line.value)) <= longest
 
 

@@ -26,6 +26,8 @@ SMALL_DRIFT, LARGE_DRIFT = 300, 1500
 LONGEST_FORMULA, LONGEST_SECTION = 600, 2500
 _BEST_GAIN, _INSISTING = 12, 10
 """How much shortening can gain at best, and by how much `only` raises the limits."""
+_LONGEST_SHORTENED = 7500
+"""A single formula beyond this length keeps the shortener busy for too long."""
 _LETTERS = {*"ADHKLMNSVXYdux", "delta", "lambda", "rho"}
 """What the report itself gives a meaning to, so that no result is written in a ratio of that name."""
 
@@ -102,7 +104,8 @@ class Workbench:
     def within(self, formulas: Sequence[Formula], longest: float) -> list[Item]:
         """Short forms, with a `LeftOut` in place of each formula that stays too long."""
         longest *= self.leeway
-        hopeful = [formula for formula in formulas if length(formula.value) <= _BEST_GAIN * longest]
+        most = min(_BEST_GAIN * longest, _LONGEST_SHORTENED * self.leeway)
+        hopeful = [formula for formula in formulas if length(formula.value) <= most]
         try:
             written = dict(zip(hopeful, self.write(hopeful), strict=True))
         except TooLargeError:
