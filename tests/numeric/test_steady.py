@@ -115,7 +115,7 @@ def test_extreme_sizes(backend):
 
 def test_eight_modes():
     run = gs.kernel(chain(8), backend="numpy", parameters=[a, b, g, k, m])
-    assert run.method.startswith("banded elimination")
+    assert run.method.startswith("matrix doubling, then banded elimination")
     points = np.array([[0.3, 0.01, 0.5, 1, 2], [3e7, 1e-3, 5e7, 1, 2], [0, 3, 0.5, 1, 2]])
     assert assert_promise(run, points).status.tolist() == [Status.OK, Status.REFINED, Status.UNSTABLE]
 

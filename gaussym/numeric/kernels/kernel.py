@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import inf, prod
 from numbers import Real
 from typing import Any
@@ -23,7 +23,7 @@ from gaussym.numeric.programs.compiled import CannotBuild, Compiled
 from gaussym.numeric.programs.interpreter import Interpreter
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.programs.straight_line import Program
-from gaussym.numeric.solvers.stages import stages
+from gaussym.numeric.solvers.stages import shortcut, stages
 
 _BACKENDS = ("compiled", "numpy")
 _LEAST_TOLERANCE = 1e-15
@@ -110,6 +110,9 @@ class Kernel:
                 if wanted == "compiled":
                     raise InputError(f'cannot build a compiled kernel: {cause}; use "numpy"') from None
         self.backend, self.method = "compiled" if isinstance(runner, Compiled) else "numpy", program.method
+        if self.backend == "numpy" and (quick := shortcut(problem, program)):
+            runner = partial(_fill, [Interpreter(quick), runner], success=Status.OK)
+            self.method = f"matrix doubling, then {self.method}"
         self._runners = [
             runner,
             *(_OnDemand(make, self.backend == "compiled") for make in later),
@@ -193,14 +196,19 @@ class Kernel:
 
 
 def _fill(
-    runners: list[Runner], inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray
+    runners: list[Runner],
+    inputs: Arrays,
+    parts: Arrays,
+    error: np.ndarray,
+    status: np.ndarray,
+    success: Status = Status.REFINED,
 ) -> None:
-    """Run the first program, and the others where it is in doubt."""
+    """Run the first program, and the others where it is in doubt; ``success`` is the status that they give."""
     runners[0](inputs, parts, error, status)
     if runners[1:] and len(doubtful := np.flatnonzero(status == Status.DOUBTFUL.value)):
         *redone, bound, verdict = again = [x[doubtful] for x in (*parts, error, status)]
         _fill(runners[1:], [x[doubtful] for x in inputs], redone, bound, verdict)
-        verdict[verdict == Status.OK.value] = Status.REFINED
+        verdict[verdict == Status.OK.value] = success
         for whole, some in zip((*parts, error, status), again, strict=True):
             whole[doubtful] = some
 

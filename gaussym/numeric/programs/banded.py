@@ -3,6 +3,7 @@
 The operations are those of ``templates/lanes.c.jinja``, in the same order, so the results are equal.
 """
 
+from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,15 @@ from gaussym.numeric.programs.straight_line import Band
 
 
 class Factors(NamedTuple):
-    """``matrix`` may be read within the band only. Its diagonal holds reciprocals."""
+    """``matrix`` may be read within the band only. Its diagonal holds reciprocals.
+
+    ``ends`` are those of its rows, and ``pivots`` has the columns at which some point exchanged rows.
+    """
 
     band: Band
     matrix: np.ndarray
-    pivots: list[np.ndarray]
+    ends: list[int]
+    pivots: dict[int, np.ndarray]
 
 
 def factor(band: Band, *entries: np.ndarray) -> Factors:
@@ -28,30 +33,39 @@ def factor(band: Band, *entries: np.ndarray) -> Factors:
     )
     for place, entry in zip(band.places, entries, strict=True):
         matrix[place] = entry
-    pivots = []
-    for k in range(size):
-        window = matrix[k : k + lower + 1, k : k + upper + 1]
-        pivots.append(np.abs(window[:, 0]).argmax(axis=0))
-        _exchange(window, pivots[-1])
+    ends, pivots, end, scratch = [], {}, 0, np.empty((upper, count))
+    for k, bottom in enumerate(band.last_rows):
+        sizes, furthest = np.abs(matrix[k : bottom + 1, k]), k
+        if (small := sizes.max(axis=0) > band.reluctance * sizes[0]).any():
+            pivots[k] = sizes.argmax(axis=0) * small
+            furthest += pivots[k].max()
+        ends.append(end := max(end, band.last_columns[furthest] + 1))
+        window = matrix[k : bottom + 1, k:end]
+        if k in pivots:
+            _exchange(window, pivots[k])
         window[0, 0] = 1 / window[0, 0]
         window[1:, 0] *= window[0, 0]
-        width = window.shape[1] - int(window[0].any(axis=1)[::-1].argmax())
+        top, product = window[0, 1:], scratch[: end - k - 1]
         for row in np.flatnonzero(window[1:, 0].any(axis=1)) + 1:
-            window[row, 1:width] -= window[row, 0] * window[0, 1:width]
-    return Factors(band, matrix, pivots)
+            changed = window[row, 1:]
+            changed -= np.multiply(window[row, 0], top, out=product)
+    return Factors(band, matrix, ends, pivots)
 
 
 def solve(factors: Factors, *right: np.ndarray) -> np.ndarray:
     """One row for each unknown."""
-    band, matrix, pivots = factors
-    size, lower, upper = band.size, band.lower, band.upper
-    x = np.array(np.broadcast_arrays(*right, matrix[0, 0])[:-1])
-    for k, pivot in enumerate(pivots):
-        _exchange(x[k : k + lower + 1], pivot)
-        x[k + 1 : k + lower + 1] -= matrix[k + 1 : k + lower + 1, k] * x[k]
-    for k in reversed(range(size)):
+    band, matrix, ends, pivots = factors
+    x = np.empty((band.size, max(matrix.shape[-1], *map(np.size, right))))
+    for k, entry in enumerate(right):
+        x[k] = entry
+    for k, bottom in enumerate(band.last_rows):
+        if k in pivots:
+            _exchange(x[k : bottom + 1], pivots[k])
+        x[k + 1 : bottom + 1] -= matrix[k + 1 : bottom + 1, k] * x[k]
+    for k in reversed(range(band.size)):
         x[k] *= matrix[k, k]
-        x[max(0, k - upper) : k] -= matrix[max(0, k - upper) : k, k] * x[k]
+        top = bisect_right(ends, k)
+        x[top:k] -= matrix[top:k, k] * x[k]
     return x
 
 

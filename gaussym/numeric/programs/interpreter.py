@@ -84,7 +84,10 @@ class Interpreter:
                 piece, values = slice(start, start + self._piece), self._start.copy()
                 values[: len(inputs)] = [x[piece] if x.strides[0] else x[0] for x in inputs]
                 for function, args, slot in self._steps:
-                    values[slot] = function(*[values[k] for k in args])
+                    if len(args) == 2:  # nearly all, and a list would cost as much as a short array
+                        values[slot] = function(values[args[0]], values[args[1]])
+                    else:
+                        values[slot] = function(*[values[k] for k in args])
                 for part, slots in zip(parts, self._parts, strict=True):
                     rows = np.empty(part[piece].shape[::-1])
                     for row, slot in zip(rows, slots, strict=True):

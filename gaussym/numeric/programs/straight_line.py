@@ -8,9 +8,9 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from itertools import product
+from itertools import accumulate, product
 from math import prod, sqrt
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 LOGICAL = frozenset({"gt", "ge", "eq", "and", "or", "not"})
 LIBRARY = ("exp", "log", "sin", "cos", "sinh", "cosh", "tanh", "atan2", "floor")
@@ -36,6 +36,8 @@ class Band:
 
     size: int
     places: tuple[tuple[int, int], ...]
+    #: Rows are exchanged only for a pivot so many times larger, as each exchange widens the band.
+    reluctance: ClassVar[int] = 8
 
     @cached_property
     def lower(self) -> int:
@@ -45,6 +47,27 @@ class Band:
     def upper(self) -> int:
         """The superdiagonals, with room for row exchanges."""
         return min(self.size - 1, self.lower + max(0, *(j - i for i, j in self.places)))
+
+    @cached_property
+    def last_rows(self) -> list[int]:
+        """For each column, the last row with an entry there or further left."""
+        return self._envelope((j, i) for i, j in self.places)
+
+    @cached_property
+    def last_columns(self) -> list[int]:
+        """For each row, the last column with an entry there or further up."""
+        return self._envelope(self.places)
+
+    @property
+    def products(self) -> int:
+        """How many an elimination without exchanges takes at most."""
+        return sum(
+            (i - k) * (j - k) for k, (i, j) in enumerate(zip(self.last_rows, self.last_columns, strict=True))
+        )
+
+    def _envelope(self, places: Iterable[tuple[int, int]]) -> list[int]:
+        last = dict(sorted(places))
+        return list(accumulate((max(k, last.get(k, k)) for k in range(self.size)), max))
 
     @property
     def doubles(self) -> int:
@@ -114,10 +137,11 @@ class Program:
 class Node:
     """The result of a step, with Python's operators; ``&``, ``|`` and ``~`` are the logical ones."""
 
-    __slots__ = ("builder", "index", "step")
+    __slots__ = ("builder", "constant", "index", "step")
 
     def __init__(self, builder: "Builder", index: int, step: Step) -> None:
         self.builder, self.index, self.step = builder, index, step
+        self.constant: bool = self.signed()[1].step.op == "constant"
 
     def equals(self, value: float) -> bool:
         """Whether this is that constant."""
@@ -135,19 +159,22 @@ class Node:
         return plain if sign < 0 or self.equals(0) else self.call("neg")
 
     def __add__(self, other: "Node | float") -> "Node":
-        first, second = sorted((self, self.builder.node(other)), key=lambda x: x.signed()[1].index)
-        if first.equals(0) or second.equals(0):
-            return second if first.equals(0) else first
-        (sign, a), (other_sign, b) = first.signed(), second.signed()
-        total = a.call("add" if sign == other_sign else "sub", b)
+        other, zero = self.builder.node(other), self.builder.zero
+        if self is zero or other is zero:
+            return other if self is zero else self
+        (sign, a), (other_sign, b) = self.signed(), other.signed()
+        if a.index > b.index:
+            sign, a, other_sign, b = other_sign, b, sign, a
+        total = self.builder.step("add" if sign == other_sign else "sub", a, b)
         return total if sign > 0 else -total
 
     def __mul__(self, other: "Node | float") -> "Node":
         (sign, a), (other_sign, b) = self.signed(), self.builder.node(other).signed()
-        a, b = sorted((a, b), key=lambda x: (x.step.op != "constant", x.index))
-        if a.equals(0) or b.equals(0):
+        if (b.constant, a.index) > (a.constant, b.index):
+            a, b = b, a
+        if a is self.builder.zero or b is self.builder.zero:
             return self.builder.zero
-        result = b if a.equals(1) else a if b.equals(1) else a.call("mul", b)
+        result = b if a.equals(1) else a if b.equals(1) else self.builder.step("mul", a, b)
         return result if sign == other_sign else -result
 
     def __truediv__(self, other: "Node | float") -> "Node":
@@ -213,9 +240,10 @@ class Node:
 
 
 class Builder:
-    """Collects the steps of one program."""
+    """Collects the steps of one program. If ``batched``, they are for NumPy and may trade reach for speed."""
 
-    def __init__(self, parameters: int) -> None:
+    def __init__(self, parameters: int, batched: bool = False) -> None:
+        self.batched = batched
         self.nodes: list[Node] = []
         self._known: dict[Step, Node] = {}
         self._labels: dict[int, str] = {}
@@ -224,15 +252,15 @@ class Builder:
         self.zero, self.nan, self.infinity = (self.node(float(x)) for x in ("0", "nan", "inf"))
 
     def step(self, op: str, *args: Node | float, data: Any = None) -> Node:
-        nodes = [self.node(arg) for arg in args]
-        if op in _FOLDED and all(x.signed()[1].step.op == "constant" for x in nodes):
+        nodes = [arg if isinstance(arg, Node) else self.node(arg) for arg in args]
+        if op in _FOLDED and nodes[0].constant and nodes[-1].constant:
             value = _FOLDED[op](*(sign * x.step.data for sign, x in map(Node.signed, nodes)))
             return self.truth(value) if op in LOGICAL else self.node(value)
-        step = Step(op, tuple(x.index for x in nodes), data)
-        if step not in self._known:
-            self._known[step] = Node(self, len(self.nodes), step)
-            self.nodes.append(self._known[step])
-        return self._known[step]
+        step = Step(op, tuple([x.index for x in nodes]), data)
+        if (known := self._known.get(step)) is None:
+            self._known[step] = known = Node(self, len(self.nodes), step)
+            self.nodes.append(known)
+        return known
 
     def node(self, value: Node | float) -> Node:
         if isinstance(value, Node):
@@ -284,7 +312,7 @@ class Builder:
         steps = [self.nodes[old].step for old in place]
         return Program(
             len(self.parameters) + 1,
-            tuple(step._replace(args=tuple(place[arg] for arg in step.args)) for step in steps),
+            tuple(Step(op, tuple([place[arg] for arg in args]), data) for op, args, data in steps),
             tuple(Part(name, shape, tuple(place[x.index] for x in nodes)) for name, shape, nodes in parts),
             place[error.index],
             place[status.index],

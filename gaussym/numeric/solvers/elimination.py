@@ -62,6 +62,11 @@ class System:
         """Whether all of the solution is in closed form."""
         return all(part.inverse for part in self._parts)
 
+    @property
+    def products(self) -> int:
+        """The cost of the eliminations."""
+        return sum(part.band.products for part in self._parts if not part.inverse)
+
     def solve(self, right: Sequence[Node]) -> list[Node]:
         solution = [self._zero] * len(right)
         for part in self._parts:
@@ -88,10 +93,13 @@ class _Part:
         return [builder.step("item", solution, data=k) for k in range(len(right))]
 
     @cached_property
+    def band(self) -> Band:
+        return Band(len(self._rows), tuple((i, j) for i, row in enumerate(self._rows) for j in sorted(row)))
+
+    @cached_property
     def _factors(self) -> Node:
-        entries = {(i, j): entry for i, row in enumerate(self._rows) for j, entry in sorted(row.items())}
-        values = map(self._polynomials.expanded, entries.values())
-        return self._polynomials.builder.step("factor", *values, data=Band(len(self._rows), tuple(entries)))
+        values = (self._polynomials.expanded(self._rows[i][j]) for i, j in self.band.places)
+        return self._polynomials.builder.step("factor", *values, data=self.band)
 
     def _closed_form(self, right: list[Node], adjugate: list[list[Any]], determinant: Any) -> list[Node]:
         columns: dict[Node, list[Any]] = {}

@@ -11,8 +11,8 @@ from gaussym.numeric.solvers import verdict
 from gaussym.numeric.solvers.lowering import Lowering
 
 
-def _lowering(problem: Problem, wide: bool, written: bool = False) -> Lowering:
-    builder = Builder(len(problem.symbols))
+def _lowering(problem: Problem, wide: bool, written: bool = False, batched: bool = False) -> Lowering:
+    builder = Builder(len(problem.symbols), batched)
     return Lowering(
         builder,
         dict(zip(problem.symbols, builder.parameters, strict=True)),
@@ -21,9 +21,11 @@ def _lowering(problem: Problem, wide: bool, written: bool = False) -> Lowering:
     )
 
 
-def formula_program(problem: Problem, *, wide: bool = False, written: bool = False) -> Program:
+def formula_program(
+    problem: Problem, *, wide: bool = False, written: bool = False, batched: bool = False
+) -> Program:
     """The program in doubles or, if ``wide``, in double-double; ``written`` is for a standalone file."""
-    lowering = _lowering(problem, wide, written)
+    lowering = _lowering(problem, wide, written, batched)
     builder, steady = lowering.builder, [x for x in problem.systems if x.time is None]
     # The size of a covariance suits the certificate to the units, so a system with noise makes it.
     for system in sorted(steady, key=lambda x: not any(x.noise)):
@@ -55,10 +57,10 @@ def formula_program(problem: Problem, *, wide: bool = False, written: bool = Fal
     )
 
 
-def steady_program(problem: Problem, *, wide: bool = False) -> Program:
+def steady_program(problem: Problem, *, wide: bool = False, batched: bool = False) -> Program:
     """A shorter program for the moments themselves, whose entries need no bounds of their own."""
     assert problem.steady
-    lowering, size = _lowering(problem, wide), problem.steady.drift.rows
+    lowering, size = _lowering(problem, wide, batched=batched), problem.steady.drift.rows
     builder, state = lowering.builder, lowering.systems.steady(problem.steady)
     certificate = state.certificate()
     covariance, mean = state.moments(certificate, alike=True)

@@ -7,6 +7,7 @@ from math import prod
 from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.straight_line import Builder, Program
 from gaussym.numeric.solvers import verdict
+from gaussym.numeric.solvers.cayley_doubling import pays
 from gaussym.numeric.solvers.formula_steps import formula_program, steady_program
 from gaussym.numeric.solvers.lowering import NotInDoubles
 
@@ -24,6 +25,14 @@ def stages(problem: Problem) -> list[Callable[[], Program]]:
     return [lambda: first, *[partial(program, problem, wide=True)] * widens, *later]
 
 
+def shortcut(problem: Problem, first: Program) -> Program | None:
+    """A program that NumPy runs faster than the first, but that leaves unstable points in doubt."""
+    products = sum(band.products for band in first.bands)
+    if any(x.time is None and pays(x.drift.rows, products) for x in problem.systems):
+        return program(problem, batched=True)
+    return None
+
+
 def _evolves(problem: Problem) -> bool:
     return any(system.time is not None for system in problem.systems)
 
@@ -36,11 +45,11 @@ def _attempt(problem: Problem, wide: bool) -> Program:
 
 
 @lru_cache(maxsize=16)
-def program(problem: Problem, *, wide: bool = False, written: bool = False) -> Program:
+def program(problem: Problem, *, wide: bool = False, written: bool = False, batched: bool = False) -> Program:
     """In doubles or, if ``wide``, with double-double where that counts; ``written`` is for a file."""
     if problem.steady:
-        return steady_program(problem, wide=wide)
-    return formula_program(problem, wide=wide, written=written)
+        return steady_program(problem, wide=wide, batched=batched)
+    return formula_program(problem, wide=wide, written=written, batched=batched)
 
 
 def _undecided(problem: Problem) -> Program:

@@ -16,6 +16,7 @@ from gaussym.numeric.programs.double_double import WideBall
 from gaussym.numeric.programs.enclosures import Ball
 from gaussym.numeric.programs.straight_line import Builder, Node
 from gaussym.numeric.solvers import elimination as linear
+from gaussym.numeric.solvers.cayley_doubling import Doubling, pays
 from gaussym.numeric.solvers.certificate import Certificate, Equation, Symmetric
 
 Real = Callable[[sp.Expr], Ball]
@@ -117,7 +118,7 @@ class _Solver:
     """The equations for the distinct entries of the covariance, and for the mean."""
 
     def __init__(self, builder: Builder, system: System, real: Real, closed: bool) -> None:
-        self._system, self._builder, self._closed = system, builder, closed
+        self._system, self._builder, self._closed, self._real = system, builder, closed, real
         split = distinct.multiples(system.drift.flat())
         variables = list(dict.fromkeys(rest for _, rest in split.values() if rest != 1))
         context = flint.fmpq_mpoly_ctx.get(("x", max(1, len(variables))))
@@ -145,6 +146,14 @@ class _Solver:
     def _covariance(self) -> linear.System:
         return linear.System(self._reduced(self._drift, self._zero), self._polynomials, closed=self._closed)
 
+    @cached_property
+    def _doubling(self) -> Doubling | None:
+        system = self._system
+        if not (self._builder.batched and pays(system.drift.rows, self._covariance.products)):
+            return None
+        drift = {place: self._real(x).value for place, x in system.drift.todok().items()}
+        return Doubling(self._builder, system.drift.rows, drift, system.discrete)
+
     def _reduced(self, drift: list[dict[int, Any]], zero: Any) -> list[dict[int, Any]]:
         column, rows = {leader: k for k, leader in enumerate(self._leaders)}, []
         for place in self._leaders:
@@ -165,7 +174,10 @@ class _Solver:
         """The solution for a noise that has the symmetry of the model's own."""
         if all(x.equals(0) for x in noise.values()):
             return dict(noise)
-        values = self._covariance.solve([noise[place] for place in self._leaders])
+        if self._doubling:
+            values = self._doubling.solve(noise, self._leaders)
+        else:
+            values = self._covariance.solve([noise[place] for place in self._leaders])
         found = {
             (i, j): self._builder.label(x, f"{name}_{i + 1}_{j + 1}")
             for (i, j), x in zip(self._leaders, values, strict=True)
