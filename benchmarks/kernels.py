@@ -15,9 +15,9 @@ import gaussym as gs
 from benchmarks.models import chain
 from gaussym.numeric.programs.status import Status
 
-POINTS, ROUNDS = 10**6, 5
+POINTS, ROUNDS = 10**6, 3
 # The slower peers are timed on fewer points; their time for each point does not depend on the number.
-LOOPED, BATCHED = 2000, 20_000
+LOOPED, BATCHED = 1000, 20_000
 
 Values = dict[str, np.ndarray]
 
@@ -134,7 +134,7 @@ def main() -> None:
         ("optomechanics, 2 modes", optomechanics, _OPTOMECHANICS, POINTS, True),
         ("the same in hertz, Q = 1e7", optomechanics, _IN_HERTZ, POINTS // 5, False),
         ("chain, 3 modes", chain(3), _CHAIN, POINTS // 5, False),
-        ("chain, 8 modes", chain(8), _CHAIN, POINTS // 200, False),
+        ("chain, 8 modes", chain(8), _CHAIN, POINTS // 50, False),
     ]
     others = ("SciPy loop", "batched solve", "lambdify")
     print(
@@ -155,8 +155,8 @@ def main() -> None:
             f"| {times['SciPy loop'] / plain:.1f} | {own / times['write']:.1f} |",
             flush=True,
         )
-    memory = ", ".join(f"{x} {extra_megabytes(x, 10 * POINTS):.0f} MB" for x in ("compiled", "numpy"))
-    print(f"\nMemory beyond inputs and outputs, optomechanics at {10 * POINTS} points: {memory}.")
+    memory = ", ".join(f"{x} {extra_megabytes(x, 3 * POINTS):.0f} MB" for x in ("compiled", "numpy"))
+    print(f"\nMemory beyond inputs and outputs, optomechanics at {3 * POINTS} points: {memory}.")
 
 
 if __name__ == "__main__":

@@ -63,3 +63,20 @@ def two_cavities() -> gs.Generator:
     return _from_text(
         "two cavities on a resonator", "acb", f"{free} + {coupling}", "Delta_a Delta_c omega g_a g_c"
     )
+
+
+#: The detunings x and y are in units of the phonon's frequency. The microwave baths are taken as empty.
+MAGNOMECHANICS_IN_HERTZ = """
+modes = ["c", "m", "b"]
+hamiltonian = "omega*(x*dag(c)*c + y*dag(m)*m + dag(b)*b) \
++ g*(dag(c)*m + dag(m)*c + (m + dag(m))*(b + dag(b))/2)"
+jumps = ["sqrt(kappa)*c", "sqrt(kappa)*m", "sqrt(gamma*(n + 1))*b", "sqrt(gamma*n)*dag(b)"]
+parameters = { x = "real", y = "real", T = "positive" }
+
+[definitions]
+omega = "2*pi*1e7"
+g = "2*pi*3.2e6"
+kappa = "2*pi*2e6"
+gamma = "2*pi*100"
+n = "1/(exp(7.638e-12*omega/T) - 1)"
+"""

@@ -20,7 +20,7 @@ from gaussym.numeric.problems.outputs import BY_OUTPUT
 from gaussym.numeric.problems.posing import problem_of
 from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.compiled import CannotBuild, Compiled
-from gaussym.numeric.programs.interpreter import Interpreter
+from gaussym.numeric.programs.interpreter import Interpreter, even_share
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.programs.straight_line import Program
 from gaussym.numeric.solvers.stages import shortcut, stages
@@ -136,7 +136,8 @@ class Kernel:
         error, status = np.empty(given.count), np.empty(given.count, np.uint8)
 
         threads = _threads() if self.backend == "compiled" else 1
-        size = 1 + min(_TASK_DOUBLES, _HELD_DOUBLES // threads) // (sum(widths) + len(self.parameters) + 2)
+        most = 1 + min(_TASK_DOUBLES, _HELD_DOUBLES // threads) // (sum(widths) + len(self.parameters) + 2)
+        size = even_share(given.count, most, threads)
 
         def pieces(start: int) -> Iterator[tuple[Any, ...]]:
             for piece, inputs in given.pieces(start, min(start + size, given.count), self.rtol):

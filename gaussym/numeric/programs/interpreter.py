@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from math import ceil
 from operator import itemgetter
 from typing import Any
 
@@ -49,6 +50,12 @@ def _function(step: Step) -> Callable[..., Any]:
     return step.data if step.op == "foreign" else _FUNCTIONS[step.op]
 
 
+def even_share(count: int, most: int, workers: int = 1) -> int:
+    """The size of equal pieces of at most so many points; if there are several, as many for each worker."""
+    pieces = ceil(count / (most * workers)) * workers
+    return most if count <= most else ceil(count / pieces)
+
+
 class Interpreter:
     """Runs a program with NumPy. A result is dropped as soon as no later step needs it."""
 
@@ -79,9 +86,10 @@ class Interpreter:
         self, inputs: Sequence[np.ndarray], parts: Sequence[np.ndarray], error: np.ndarray, status: np.ndarray
     ) -> None:
         """Fill the parts, one row for each point. An input that does not vary has stride zero."""
+        size = even_share(len(status), self._piece)
         with np.errstate(all="ignore"):
-            for start in range(0, len(status), self._piece):
-                piece, values = slice(start, start + self._piece), self._start.copy()
+            for start in range(0, len(status), size):
+                piece, values = slice(start, start + size), self._start.copy()
                 values[: len(inputs)] = [x[piece] if x.strides[0] else x[0] for x in inputs]
                 for function, args, slot in self._steps:
                     if len(args) == 2:  # nearly all, and a list would cost as much as a short array

@@ -60,7 +60,7 @@ class SteadyState:
         )
         weights = solver.shared(self.equation.weights(self._covariance))
         noise = {(i, j): weights[i] if i == j else builder.zero for i, j in self._noise}
-        return Certificate(self.equation, weights, solver.symmetric(noise, "P"))
+        return Certificate(self.equation, weights, solver.symmetric(noise, "P", rough=True))
 
     def moments(self, certificate: Certificate, *, alike: bool) -> tuple[dict[Place, Ball], list[Ball]]:
         """The covariance and the mean. If ``alike``, all entries of each share one radius."""
@@ -170,12 +170,12 @@ class _Solver:
         how = "closed form" if self._covariance.closed else "banded elimination"
         return f"{how} for the {len(self._leaders)} distinct entries of the covariance"
 
-    def symmetric(self, noise: Symmetric, name: str) -> dict[Place, Node]:
-        """The solution for a noise that has the symmetry of the model's own."""
+    def symmetric(self, noise: Symmetric, name: str, rough: bool = False) -> dict[Place, Node]:
+        """The solution for a noise that has the symmetry of the model's own; a few digits do if ``rough``."""
         if all(x.equals(0) for x in noise.values()):
             return dict(noise)
         if self._doubling:
-            values = self._doubling.solve(noise, self._leaders)
+            values = self._doubling.solve(noise, self._leaders, rough)
         else:
             values = self._covariance.solve([noise[place] for place in self._leaders])
         found = {
