@@ -204,7 +204,7 @@ def _fill(
     status: np.ndarray,
     success: Status = Status.REFINED,
 ) -> None:
-    """Run the first program, and the others where it is in doubt; ``success`` is the status that they give."""
+    """Run the first program, and the others where it is in doubt; ``success`` is the status they give."""
     runners[0](inputs, parts, error, status)
     if runners[1:] and len(doubtful := np.flatnonzero(status == Status.DOUBTFUL.value)):
         *redone, bound, verdict = again = [x[doubtful] for x in (*parts, error, status)]
