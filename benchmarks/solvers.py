@@ -14,7 +14,7 @@ from benchmarks.isolated import Timing, isolated
 from benchmarks.models import chain
 
 # Seconds, for a peer and for gaussym.
-LIMIT, OWN_LIMIT = 3, 60
+LIMIT, OWN_LIMIT = 30, 60
 
 
 def matrices(modes: int) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
