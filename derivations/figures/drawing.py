@@ -71,11 +71,15 @@ def _drift_eigenvalues(figure: Figure, panel: Panel, kernel: Kernel) -> None:
     axes.legend(fontsize=8, frameon=False, loc="upper right")
 
 
+def _spread(span: tuple[float, float], count: int) -> np.ndarray:
+    return np.linspace(*span, count)
+
+
 def _branches(figure: Figure, panel: Panel, kernel: Kernel) -> None:
     ((name, span),) = panel.axes.items()
     reservoir = panel.kernel == "squeezed_reservoir"
     tied, free, matrix = ("Delta", "epsilon", "S") if reservoir else ("lambda", "omega", "S_t")
-    values: dict[str, Any] = {**panel.fixed, name: np.linspace(*span, num=_CURVE)}
+    values: dict[str, Any] = {**panel.fixed, name: _spread(span, _CURVE)}
     axes = figure.subplots()
     for (sign, mark, style), colour in zip(_BRANCHES, _COLOURS, strict=True):
         eigenvalues = _require_some(panel, gauge_eigenvalues(kernel, values | {tied: sign * values[free]}))
@@ -88,7 +92,7 @@ def _branches(figure: Figure, panel: Panel, kernel: Kernel) -> None:
 
 
 def _plane(figure: Figure, panel: Panel, kernel: Kernel) -> None:
-    across, up = (np.linspace(*panel.axes[name], num=_GRID) for name in ("lambda", "omega"))
+    across, up = (_spread(panel.axes[name], _GRID) for name in ("lambda", "omega"))
     grid = {"lambda": across[None, :], "omega": up[:, None]}
     eigenvalues = _require_some(panel, gauge_eigenvalues(kernel, {**panel.fixed, **grid}))
     for index, axes in enumerate(figure.subplots(1, 2, sharey=True)):
