@@ -10,6 +10,7 @@ from sympy.printing.str import StrPrinter
 from gaussym.algebra.rings.trees import SIGN
 from gaussym.algebra.shortening.labels import Heading, Notation
 from gaussym.algebra.shortening.readable import quadratures
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor
 from gaussym.report.analysis import Analysis, Section
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item, chained, parts
@@ -72,6 +73,12 @@ class _Printer(StrPrinter):
 
     def _print_Abs(self, expr: sp.Expr) -> str:
         return f"|{self._print(expr.args[0])}|"
+
+    def _print_Eigenvalue(self, expr: Eigenvalue | PetermannFactor) -> str:
+        rows = ", ".join(f"[{self.stringify(row, ', ')}]" for row in expr.matrix.tolist())
+        return f"{expr.word}_{expr.args[0] + 1}([{rows}])"
+
+    _print_PetermannFactor = _print_Eigenvalue
 
     def _print_adjoint(self, expr: sp.Expr) -> str:
         return f"dag({self._print(expr.args[0])})"

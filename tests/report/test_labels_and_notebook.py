@@ -6,8 +6,10 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue
 from gaussym.cli import main
 from gaussym.modelfile.observable_text import OBSERVABLES
+from gaussym.report.summary import plain
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.quantity_labels import notation
 
@@ -75,3 +77,8 @@ def test_repr_is_short():
 
 def test_a_complex_symbol_prints_in_a_list():
     assert "z & 1" in gs.latex([[sp.Symbol("z", complex=True), 1]])
+
+
+def test_an_eigenvalue_without_a_closed_form_prints_with_the_users_rank():
+    a, g = sp.symbols("a g")
+    assert plain(Eigenvalue.of(sp.Matrix([[a, g], [1, -a / 2]]), 0)) == "eig_1([[a, g], [1, -a/2]])"

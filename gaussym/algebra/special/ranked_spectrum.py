@@ -85,6 +85,11 @@ class _OfMatrix(_ByRank):
     def of(cls, matrix: sp.MatrixBase, rank: int) -> sp.Expr:
         return cls(rank, *matrix)
 
+    @property
+    def matrix(self) -> sp.ImmutableMatrix:
+        size = isqrt(len(self.args) - 1)
+        return sp.ImmutableMatrix(size, size, self.args[1:])
+
     def in_arb(self) -> tuple[Callable[..., acb], Sequence[sp.Expr]]:
         """Fractions stay exact, so that a multiple eigenvalue is known to be one."""
         rank, *entries = self.args
@@ -107,8 +112,7 @@ class _OfMatrix(_ByRank):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         name = rf"\operatorname{{{self.word}}}_{{{self.args[0] + 1}}}" + (f"^{{{exp}}}" if exp else "")
-        size = isqrt(len(self.args) - 1)
-        return name + printer._print(sp.ImmutableMatrix(size, size, self.args[1:]))
+        return name + printer._print(self.matrix)
 
 
 @lru_cache(maxsize=8)
