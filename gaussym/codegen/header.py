@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
+from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.matrices.implicit.unknowns import System, unknowns_in
 from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.straight_line import Program
@@ -34,7 +35,7 @@ def description(problem: Problem, spellings: Sequence[str]) -> list[str]:
     texts = _matrices(problem.steady) if problem.steady else _formulas(problem)
     formulas = [f"  {_shortened(text)}" for text in texts]
     lines += formulas[:_MOST_FORMULAS] + ["  ..."] * (len(formulas) > _MOST_FORMULAS)
-    order = ", ".join(f"{x}_{mode}" for x in "qp" for mode in problem.modes) or "q1..qN, p1..pN"
+    order = ", ".join(quadrature_names(problem.modes)) or "q1..qN, p1..pN"
     lines += ["", f"Conventions: hbar = 1, a = (q + ip)/sqrt(2), vacuum covariance I/2, x = ({order}).", ""]
     lines.append("Arguments, in order:" if spellings else "There are no arguments.")
     for symbol, spelling in zip(problem.symbols, spellings, strict=True):

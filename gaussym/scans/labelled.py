@@ -15,6 +15,7 @@ from gaussym.errors import InputError
 from gaussym.files import Content, write_files
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nonlinear.linearized import Linearized
+from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.sweeps.axes import Axis
@@ -96,7 +97,7 @@ class SweepResult:
     def to_xarray(self) -> Any:
         """An ``xarray.Dataset`` of all arrays. ``row`` and ``column`` count the quadratures."""
         xarray, arrays = _optional("xarray"), self._hold().arrays()
-        names = [f"{x}_{mode}" for x in "qp" for mode in self._task[0].modes]
+        names = quadrature_names(self._task[0].modes)
         axes = axis_arrays(self._task[1])
         if self._on_branches:
             axes[free_name("branch", list(arrays))] = np.arange(1, self.status.shape[-1] + 1)

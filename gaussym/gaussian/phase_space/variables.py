@@ -39,7 +39,7 @@ def duration(value: Any, parameters: Mapping[str, sp.Symbol], discrete: bool) ->
 
 
 def quadrature_names(modes: Sequence[str]) -> list[str]:
-    """The default coordinates of a Wigner function."""
+    """q_a, q_b, p_a, p_b: the rows of the moments, and the default coordinates of a Wigner function."""
     return [f"{quadrature}_{mode}" for quadrature in "qp" for mode in modes]
 
 

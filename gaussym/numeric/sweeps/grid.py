@@ -12,6 +12,7 @@ import sympy as sp
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.definitions import eigenvalue
+from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.kernels.kernel import Kernel, kernel
 from gaussym.numeric.problems.outputs import Moments
@@ -54,15 +55,12 @@ class Sweep:
         """The observables as real arrays or, if there are none, the entries of the moments."""
         found: dict[str, np.ndarray] = {}
         for label, values in self.observed.items():
-            parts = {f"Re {label}": values.real, f"Im {label}": values.imag}
-            found |= parts if np.iscomplexobj(values) else {label: values}
+            found |= real_curves(label, values)
         if found:
             return found
-        names = list(enumerate(f"{x}_{mode}" for x in "qp" for mode in self.model.modes))
-        found = {f"mean({x})": self.moments.mean[..., i] for i, x in names}
-        return found | {
-            f"cov({x} {y})": self.moments.covariance[..., i, j] for i, x in names for j, y in names[i:]
-        }
+        names = quadrature_names(self.model.modes)
+        found = {f"mean({x})": self.moments.mean[..., i] for i, x in enumerate(names)}
+        return found | covariance_curves(self.moments.covariance, self.model.modes)
 
     def occupations(self) -> dict[str, np.ndarray]:
         """The mean number of quanta of each mode, accurate enough for a plot."""
@@ -80,6 +78,19 @@ class Sweep:
         for label, values in self.curves().items():
             columns[free_name(label, list(columns))] = values
         return {name: x.ravel() for name, x in columns.items()}
+
+
+def real_curves(label: str, values: np.ndarray) -> dict[str, np.ndarray]:
+    """An observable under its label or, if it is complex, its two parts."""
+    if np.iscomplexobj(values):
+        return {f"Re {label}": values.real, f"Im {label}": values.imag}
+    return {label: values}
+
+
+def covariance_curves(covariance: np.ndarray, modes: Sequence[str]) -> dict[str, np.ndarray]:
+    """The entries of the upper triangle, by name."""
+    names = list(enumerate(quadrature_names(modes)))
+    return {f"cov({x} {y})": covariance[..., i, j] for i, x in names for j, y in names[i:]}
 
 
 def axis_arrays(axes: Sequence[Axis]) -> dict[str, np.ndarray]:

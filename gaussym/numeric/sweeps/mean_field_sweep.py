@@ -15,7 +15,7 @@ from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.kernels.kernel import kernel
 from gaussym.numeric.programs.status import Status, worse
 from gaussym.numeric.sweeps.axes import Axis
-from gaussym.numeric.sweeps.grid import axis_arrays, free_name
+from gaussym.numeric.sweeps.grid import axis_arrays, covariance_curves, free_name, real_curves
 from gaussym.numeric.sweeps.pieces import shared_out
 
 _POINTS_IN_A_TASK = 32
@@ -131,12 +131,10 @@ def sweep_branches(
         numbers[free_name(str(observable.label), list(numbers))] = values
         status[wanted] = worse(status, result.status)[wanted]
         error[wanted] = np.maximum(np.where(stable, error, 0), result.error)[wanted]
-        parts = {"Re ": values.real, "Im ": values.imag} if np.iscomplexobj(values) else {"": values}
-        curves += [add(f"{word}{observable.label}", part) for word, part in parts.items()]
-    names = [] if observables else list(enumerate(f"{x}_{mode}" for x in "qp" for mode in model.modes))
-    for i, x in names:
-        for j, y in names[i:]:
-            add(f"cov({x} {y})", covariance[:, i, j])
+        curves += [add(name, part) for name, part in real_curves(str(observable.label), values).items()]
+    if not observables:
+        for name, entry in covariance_curves(covariance, model.modes).items():
+            add(name, entry)
     places, quantities = np.array([row[0] for row in rows], int), {str(x.label): x for x in observables}
     return BranchSweep(
         tuple(axes), places, amplitudes, kinds, columns, curves, quantities, fixed, numbers, at
