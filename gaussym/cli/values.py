@@ -56,7 +56,7 @@ class Request:
         variables = [x for one in self.observables for x in one.variables]
         variables += model.mean_field.rates if isinstance(model, Linearized) else ()
         variables += model._timing.expressions if model._timing else ()
-        left = sp.Tuple(model.drift, model.diffusion, model.displacement, model.domain, *variables)
+        left = sp.Tuple(*model._matrices, model.domain, *variables)
         left = left.xreplace({key: sp.Dummy() for key in values if not key.is_Symbol})
         if missing := [name for name, key in self.known.items() if key not in values and left.has(key)]:
             raise InputError(

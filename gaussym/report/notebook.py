@@ -26,7 +26,7 @@ _NOT_IN_MATHJAX = re.compile(r"\\(ensuremath|allowbreak|texttt)|@\{")
 def shown(result: Result) -> str:
     """One display."""
     advice = "Too long to show here; gaussym.latex gives it in full."
-    if any(getattr(x._timing, "varying", False) for x in _models(result)):
+    if any(x._varies for x in _models(result)):
         advice = "Its coefficients vary in time; give values with subs for numbers."
     try:
         if _is_quick(result) and (body := _short_form(result)):

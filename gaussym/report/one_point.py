@@ -15,6 +15,7 @@ from gaussym.errors import InputError, UndecidedError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
+from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import remaining
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
@@ -43,11 +44,11 @@ class Evaluation:
 
     @property
     def estimated(self) -> bool:
-        return bool(self.model._timing and self.model._timing.varying)
+        return self.model._varies
 
     @property
     def quadratures(self) -> list[str]:
-        return [f"{x}_{mode}" for x in "qp" for mode in self.model.modes]
+        return quadrature_names(self.model.modes)
 
 
 def evaluate(
@@ -92,7 +93,7 @@ def evaluate(
 
 def _stability(point: Model) -> bool | None:
     """None where a transient needs no verdict, and none can be had."""
-    if not (point._timing and point._timing.initial and point._timing.varying):
+    if not (point._varies and point._timing.initial):
         return bool(point.stability())
     try:
         return None if point._timing.period is None else bool(point.stability())

@@ -68,7 +68,7 @@ def exact_values(given: Mapping[sp.Expr, Any], model: Model) -> dict[sp.Expr, sp
             raise InputError(f"the value of {key} must be a number, or an expression in the other parameters")
         check_values(list(values.values()), {key: value})
         values = {name: old.xreplace({key: value}) for name, old in values.items()} | {key: value}
-    check_values([model.drift, model.diffusion, model.displacement], values)
+    check_values(list(model._matrices), values)
     return values
 
 

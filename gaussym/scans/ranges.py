@@ -33,7 +33,7 @@ def grid_of(
         raise InputError(f"give one or two ranges or lists, as in name=low:high:count, not {len(ranges)}")
     hidden = {call: sp.Dummy() for call in known.values() if not call.is_Symbol}
     idle = set().union(*(call.free_symbols for call in hidden)) - set().union(
-        *(x.xreplace(hidden).free_symbols for x in (model.drift, model.diffusion, model.displacement))
+        *(x.xreplace(hidden).free_symbols for x in model._matrices)
     )
     if missing := [name for name, key in known.items() if key not in given and key not in idle]:
         raise InputError(f"give a value or a range for {', '.join(missing)}")

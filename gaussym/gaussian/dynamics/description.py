@@ -78,6 +78,11 @@ class Description(Result):
         return self.drift, self.diffusion, self.displacement
 
     @property
+    def _varies(self) -> bool:
+        """Whether the coefficients vary in time."""
+        return getattr(self._timing, "varying", False)
+
+    @property
     def parameters(self) -> dict[str, sp.Symbol]:
         """The parameters by name."""
         return dict(self._parameters)

@@ -163,7 +163,7 @@ class InTime(Model):
 
     def _exact_evolution(self, time: sp.Expr, everywhere: bool = False) -> Channel:
         """Like `_evolution`, but a composition in closed form if the coefficients only jump."""
-        if self._timing and self._timing.varying:
+        if self._varies:
             with suppress(TooLargeError):
                 if (
                     found := piecewise_channel(self._in_clock, CLOCK, 0, time, everywhere=everywhere)
@@ -197,7 +197,7 @@ class InTime(Model):
         return model
 
     def _refuse_if_varying(self, what: str) -> None:
-        if self._timing and self._timing.varying:
+        if self._varies:
             more = "" if self.period is None else ", floquet() for the channel of a period, or averaged()"
             raise InputError(
                 f"{what} needs constant coefficients, but these vary in time; use state() or channel(t){more}"
@@ -211,7 +211,7 @@ class InTime(Model):
 
     def stability(self) -> Boolean:
         """Where every initial state relaxes to one steady state, which with a period is the periodic one."""
-        if self._timing and self._timing.varying and self.period is not None:
+        if self._timing and self._varies and self.period is not None:
             symbolic = parameters_in([self._timing.matrices[0], self.period])
             return (self.floquet() if symbolic else self._evolution(self.period)).stability()
         return self._if_constant("stability")

@@ -33,13 +33,9 @@ def observables(work: Workbench) -> list[Item]:
         *[f"The numbered quantities after the results are moments of the {state}."] * (len(moments) > roots),
         *["The numbered μ are the eigenvalues of the drift, in no order."] * bool(roots),
         *[ROUNDED] * inexact,
-        *[ESTIMATES] * (_varies(work) and any(x._is_decimal for x in work.wanted)),
+        *[ESTIMATES] * (work.model._varies and any(x._is_decimal for x in work.wanted)),
         *dict.fromkeys(remarks),
     ]
-
-
-def _varies(work: Workbench) -> bool:
-    return bool(work.model._timing and work.model._timing.varying)
 
 
 def _observable(
@@ -47,7 +43,7 @@ def _observable(
 ) -> list[Formula]:
     """Its closed form or, where that is out of reach, its formula in the entries of S and d."""
     try:
-        if quantity._needs_state and not quantity._recipe.is_numeric and not _varies(work):
+        if quantity._needs_state and not quantity._recipe.is_numeric and not work.model._varies:
             work.check_size(work.largest, "observables", "observables")
         form, _ = quantity._closed
     except TooLargeError:
