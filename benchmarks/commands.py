@@ -59,7 +59,7 @@ def derive_time(text: str) -> float:
 
 def main() -> None:
     unit = import_time("import sympy")
-    constant = [name for name in example_names() if not gs.example(name)._varies]
+    constant = [name for name in example_names() if not gs.example(name).node.varies]
     points = {name: isolated(exceptional, name, limit=LIMIT, repeats=1) for name in constant}
     slowest, runner_up = sorted(points, key=lambda name: points[name].seconds, reverse=True)[:2]
     stopped = {name: "" if timing.finished else ", stopped" for name, timing in points.items()}

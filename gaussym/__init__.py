@@ -5,6 +5,16 @@ Conventions: hbar = 1, a = (q + ip)/sqrt(2), x = (q1..qN, p1..pN), vacuum covari
 
 import lazy_loader
 
+from gaussym.result import Result as _Result
 from gaussym.version import __version__
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def _typeset(result: _Result) -> str:
+    from gaussym.report.notebook import shown
+
+    return shown(result)
+
+
+_Result.typesetter = staticmethod(_typeset)

@@ -18,7 +18,7 @@ from .errors import UnstableError as UnstableError
 from .errors import VerificationError as VerificationError
 from .gaussian.dynamics.channel import Channel as Channel
 from .gaussian.dynamics.generator import Generator as Generator
-from .gaussian.nonlinear.linearized import linearize as linearize
+from .gaussian.dynamics.generator import linearize as linearize
 from .gaussian.observables.state import State as State
 from .gaussian.operators.ladder import Mode as Mode
 from .gaussian.phase_space.symplectic import interleaved_to_grouped as interleaved_to_grouped

@@ -20,13 +20,15 @@ import sympy as sp
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.zero import real_imag, sign
 from gaussym.errors import InputError
-from gaussym.gaussian.dynamics.channel import Channel, in_turn
-from gaussym.gaussian.dynamics.composition import Step
-from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.dynamics.channel import Channel
+from gaussym.gaussian.nodes.composition import Step, in_turn
+from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.phase_space.mode_names import Naming, mode_names, quadrature_rows
 from gaussym.gaussian.phase_space.variables import real_argument
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.recipe import Recipe, Way
+from gaussym.gaussian.quantities.plan import Plan
+from gaussym.gaussian.quantities.recipe import Recipe
 
 __all__ = [
     "amplifier",
@@ -92,7 +94,7 @@ def tensor(*parts: Any, modes: Any = None) -> Any:
     if not parts or not any(all(isinstance(x, kind) for x in parts) for kind in (Channel, State)):
         raise InputError("a tensor product takes channels only, or states only")
     own = [name for part in parts for name in part.modes]
-    namings = [getattr(part, "_naming", Naming.GIVEN) for part in parts]
+    namings = [part.node.names.naming if isinstance(part, Channel) else Naming.GIVEN for part in parts]
     naming = Naming.NONE if modes is None and max(namings) is Naming.NONE else Naming.BINDING
     if modes is None and len(set(own)) == len(own):
         modes = own
@@ -104,11 +106,10 @@ def tensor(*parts: Any, modes: Any = None) -> Any:
     unused = iter(names)
     groups = [tuple(next(unused) for _ in part.modes) for part in parts]
     if isinstance(parts[0], Channel):
-        return in_turn(list(map(Step, parts, groups)), names, naming)
+        return Channel.of(in_turn(list(map(Step, (x.node for x in parts), groups)), names, naming))
     rows = tuple(row for group in groups for row in quadrature_rows(group, names))
-    recipe = Recipe(_side_by_side, rows, *(part._recipe for part in parts))
-    _ = recipe.parameters  # refuses two symbols of one name
-    return State._of(recipe, names, sp.And(*(part._within for part in parts)))
+    recipe = Recipe(_side_by_side, rows, *(part.plan.recipe for part in parts))
+    return planned_state(Plan.of(recipe, *(part.plan for part in parts)), names)
 
 
 def _side_by_side(way: Way, rows: Sequence[int], *states: Moments) -> Moments:

@@ -30,6 +30,7 @@ from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.channel import Channel
 from gaussym.gaussian.dynamics.generator import Generator
+from gaussym.gaussian.nodes.given import matrix_labels
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.symplectic import interleaved_to_grouped, symplectic_form
 from gaussym.gaussian.quantities.steady import input_noise
@@ -133,7 +134,7 @@ def _state(mean: Any, covariance: Any, hbar: sp.Expr, interleaved: bool, modes: 
 def _model(
     kind: Any, drift: Any, noise: Any, shift: Any, hbar: sp.Expr, interleaved: bool, options: dict
 ) -> Any:
-    names = kind._labels()
+    names = matrix_labels(kind.discrete)
     drift = _matrix(drift, names[0], interleaved, sp.S.Zero, symmetric=False)
     rate = sp.S.One if kind.discrete else max((abs(x) for x in drift if x.is_Rational), default=sp.S.Zero)
     noise = _matrix(noise, names[1], interleaved, hbar * rate, symmetric=True) / hbar

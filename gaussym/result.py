@@ -1,11 +1,12 @@
 """What all results share: they list their formulas, and so print and typeset alike."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
-from importlib import import_module
-from typing import NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
-import sympy as sp
+if TYPE_CHECKING:  # importing the package must not wait for SymPy
+    import sympy as sp
 
 _LONGEST_REPR = 300
 
@@ -17,12 +18,20 @@ class Formula(NamedTuple):
     ``label: value``. The value is an expression, a matrix or a Boolean.
     """
 
-    label: sp.Basic | str
-    value: sp.Basic
+    label: "sp.Basic | str"
+    value: "sp.Basic"
 
 
 class Result(ABC):
     """An immutable result that can be printed, shown in Jupyter and passed to `gaussym.latex`."""
+
+    #: What writes a result for Jupyter. The package sets it, since notation is built on results.
+    typesetter: ClassVar[Callable[["Result"], str]]
+
+    @property
+    def ratios(self) -> "Mapping[sp.Symbol, sp.Expr]":
+        """The definitions of the model, such as a cooperativity, in which short forms may be written."""
+        return {}
 
     @abstractmethod
     def formulas(self) -> list[Formula]:
@@ -47,6 +56,4 @@ class Result(ABC):
         return text if len(text) <= _LONGEST_REPR else f"<{kind} with {', '.join(names)}>"
 
     def _repr_latex_(self) -> str:
-        # Jupyter asks the result itself, but the notation belongs to the reports, which are built on
-        # results. So this one call goes up, by name and only when a result is shown.
-        return import_module("gaussym.report.notebook").shown(self)
+        return Result.typesetter(self)

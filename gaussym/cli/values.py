@@ -11,9 +11,8 @@ import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.nonlinear.linearized import Linearized
-from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
 from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.spelling import visible
 from gaussym.modelfile.loading import load, parse_expression
@@ -23,12 +22,16 @@ from gaussym.scans.assigning import check_on_branches, exact_values, is_axis, me
 
 @dataclass(frozen=True)
 class Request:
-    """What a command was given. ``known`` is all that takes a value, ``given`` the text after each =."""
+    """What a command was given. ``known`` is all that takes a value, ``given`` the text after each =.
+
+    ``texts`` are the ``observables`` as they were typed.
+    """
 
     model: Model
     observables: list[Quantity]
     known: dict[str, sp.Expr]
     given: dict[sp.Expr, str]
+    texts: list[str]
 
     @property
     def symbols(self) -> dict[str, sp.Symbol]:
@@ -37,9 +40,10 @@ class Request:
 
     def on_branches(self) -> "Request":
         """For a command that solves for the amplitudes of a linearised model, which then take no value."""
-        assert isinstance(self.model, Linearized)
         check_on_branches(self.model, self.given, self.observables)
-        return replace(self, known={k: x for k, x in self.known.items() if k not in self.model.amplitudes})
+        return replace(
+            self, known={k: x for k, x in self.known.items() if k not in self.model.node.amplitudes}
+        )
 
     def values(self) -> dict[sp.Expr, sp.Expr]:
         """Exact values, checked against the declared signs. They may be expressions in other parameters."""
@@ -54,9 +58,8 @@ class Request:
             if not value.is_number:
                 raise InputError(f"the value of {key} must be a number, not {visible(str(value))}")
         variables = [x for one in self.observables for x in one.variables]
-        variables += model.mean_field.rates if isinstance(model, Linearized) else ()
-        variables += model._timing.expressions if model._timing else ()
-        left = sp.Tuple(*model._matrices, model.domain, *variables)
+        variables += model.node.mean_field.rates if model.node.mean_field else ()
+        left = sp.Tuple(*model.node.inputs, *variables)
         left = left.xreplace({key: sp.Dummy() for key in values if not key.is_Symbol})
         if missing := [name for name, key in self.known.items() if key not in values and left.has(key)]:
             raise InputError(
@@ -70,10 +73,12 @@ class Request:
         With ``in_names``, which is for print, a parameter stays as the name of a laboratory number.
         """
         own = {key: x for key, x in values.items() if key in unknowns(self.model).values()}
-        model = self.model._at(own)
-        if in_names and model._abbreviation is None and holds_laboratory_number(own.values()):
-            model._abbreviation = Abbreviation(self.model, {}).subs(own)
-        return model, [one._at(values) for one in self.observables]  # they find the model just made
+        model = self.model.substituted(own)
+        if in_names and not model.node.names.abbreviation and holds_laboratory_number(own.values()):
+            named = self.model.node.renamed(abbreviation=Abbreviation(self.model.node, {}))
+            model = Model.of(named)
+            return model.substituted(own), [x.substituted(values) for x in observables(self.texts, model)]
+        return model, [one.substituted(values) for one in self.observables]
 
 
 def read(
@@ -90,12 +95,12 @@ def read(
     wanted = observables(args.observe, model)
     known = unknowns(model) | {x.name: x for one in wanted for x in one.variables}
     given = assignments(args.values, known)
-    if model._timing:
-        model._timing.check_values(
+    if model.node.timing:
+        model.node.timing.check_values(
             {x: parse_expression(v, model) for x, v in given.items() if not is_axis(v)}
         )
     given = given if formulas else with_time(given, model, wanted)
-    return Request(model, wanted, known, given)
+    return Request(model, wanted, known, given, args.observe)
 
 
 def parse_value(text: str, *, field: str = "value") -> sp.Expr:

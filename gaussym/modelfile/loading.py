@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.physicality import warn_if_unphysical
+from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.modelfile.catalogue import example_names, example_text
 from gaussym.modelfile.file_keys import inside
 from gaussym.modelfile.language.arithmetic import kind
@@ -91,13 +92,13 @@ def example(name: str) -> Model:
 
 def undefined_calls(model: Model) -> list[sp.Expr]:
     """The calls of undefined functions, such as k(t), in a model."""
-    matrices = model.drift, model.diffusion, model.displacement
+    matrices = model.node.inputs
     return sorted(set().union(*(matrix.atoms(AppliedUndef) for matrix in matrices)), key=sp.default_sort_key)
 
 
 def _constants(model: Model) -> dict[str, sp.Expr]:
     """What the names in a laboratory model's formulas stand for."""
-    values = model._abbreviation.spelled_out() if model._abbreviation else {}
+    values = spelled_out(named.meanings) if (named := model.node.names.abbreviation) else {}
     return {name.name: value for name, value in values.items()}
 
 

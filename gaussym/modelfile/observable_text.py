@@ -11,7 +11,7 @@ from gaussym.gaussian.observables import definitions
 from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.mode_names import mode_indices
-from gaussym.gaussian.quantities.quantity import Quantity, from_template, slot_for
+from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.loading import parse_expression
@@ -48,7 +48,7 @@ def observe(model: Any, text: str) -> Quantity:
 def observables(texts: Iterable[str], model: Any) -> list[Quantity]:
     """The observables that the texts name, labelled by them. A plural stands for one for each mode."""
     singles = [single for text in texts for single in _singles(text, model)]
-    return [_Reader(model).read(text).named(text) for text in dict.fromkeys(singles)]
+    return [_Reader(model).read(text).named(Spelling(text)) for text in dict.fromkeys(singles)]
 
 
 def _singles(text: str, model: Any) -> list[str]:

@@ -9,8 +9,7 @@ import sympy as sp
 
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.generator import Generator
-from gaussym.gaussian.nonlinear.linearized import linearize
+from gaussym.gaussian.dynamics.generator import Generator, linearize
 from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.ports import PORT_KEYS, Port
 from gaussym.modelfile import budget

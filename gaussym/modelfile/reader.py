@@ -9,7 +9,7 @@ import sympy as sp
 from gaussym.algebra.shortening.ratios import ratios_among
 from gaussym.errors import GaussymError, InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
+from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number
 from gaussym.modelfile import budget
 from gaussym.modelfile.declarations import declare_modes, declare_parameters, latex_names
 from gaussym.modelfile.field_values import read_timing, read_value
@@ -38,11 +38,11 @@ def read_model(document: dict[str, Any]) -> Model:
     budget.check_length(fields)
     scope = Scope()
     model = _read(fields, scope)
-    entries = {entry for matrix in model._matrices for entry in matrix.values()}
+    entries = {entry for matrix in model.node.matrices() for entry in matrix.values()}
     if (fields.get("definitions") or scope.constants) and holds_laboratory_number(entries):
-        model._abbreviation = _abbreviation(fields)
-    if model._abbreviation and "hamiltonian" in fields:
-        warn_of_joules(model._abbreviation.model.lindblad.hamiltonian)
+        model = Model.of(model.node.renamed(abbreviation=_abbreviation(fields)))
+    if model.node.names.abbreviation and "hamiltonian" in fields:
+        warn_of_joules(model.node.abbreviated.lindblad.hamiltonian)
     return model
 
 
@@ -51,7 +51,7 @@ def _abbreviation(fields: Fields) -> Abbreviation | None:
     names = Names()
     with warnings.catch_warnings(action="ignore"):
         try:
-            return names.abbreviation(_read(fields, Scope(keep=names.keep)))
+            return names.abbreviation(_read(fields, Scope(keep=names.keep)).node)
         except GaussymError:
             return None
 
@@ -77,5 +77,6 @@ def _read(fields: Fields, scope: Scope) -> Model:
     symbol_names = {sp.Symbol(name): SI[name].latex for name in scope.constants}
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
     model = build(name=title, parameters=parameters, symbol_names=symbol_names, **timing)
-    model._ratios = ratios_among({name: get() for name, get in definitions.items()})
-    return model
+    return Model.of(
+        model.node.renamed(ratios=ratios_among({name: get() for name, get in definitions.items()}))
+    )

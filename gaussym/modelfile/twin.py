@@ -3,8 +3,8 @@
 import sympy as sp
 
 from gaussym.algebra.shortening.ratios import ratios_among
-from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number, is_short
+from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number, is_short, spelled_out
+from gaussym.gaussian.protocol.node import Node
 from gaussym.modelfile.language.arithmetic import Value, is_scalar
 
 _SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "real")
@@ -32,19 +32,20 @@ class Names:
         self._meanings[symbol] = value
         return symbol
 
-    def abbreviation(self, twin: Model) -> Abbreviation | None:
+    def abbreviation(self, twin: Node) -> Abbreviation | None:
         """The twin with the names that it needs; None if it has none, or is singular at their values."""
         needed = set(twin.parameters.values())
         for name, meaning in reversed(self._meanings.items()):
             needed |= meaning.free_symbols if name in needed else set()
         meanings = {name: meaning for name, meaning in self._meanings.items() if name in needed}
         true = [symbol for symbol in twin.parameters.values() if symbol not in meanings]
-        twin._parameters = {symbol.name: symbol for symbol in (*true, *meanings)}
         spare = {name: x for name, x in self._meanings.items() if name not in needed}
-        twin._ratios = {**twin._ratios, **ratios_among(spare)}
+        twin = twin.renamed(
+            parameters=(*true, *meanings), ratios={**twin.names.ratios, **ratios_among(spare)}
+        )
         found = Abbreviation(twin, meanings)
-        values = found.spelled_out()
-        entries = {entry for matrix in twin._matrices for entry in matrix.values()}
+        values = spelled_out(meanings)
+        entries = {entry for matrix in twin.matrices() for entry in matrix.values()}
         singular = any(entry.xreplace(values).has(sp.nan, sp.zoo) for entry in entries)
         return found if meanings and not singular else None
 

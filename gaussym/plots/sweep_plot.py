@@ -132,7 +132,7 @@ def _lines(
     members = [{x.symbol: x.at(k)} for x in others for k in range(len(x.values))]
     names = [letters.equation(*pair) for member in members for pair in member.items()]
     marks = [
-        _marks(on, found.model._at(member), [axis], wanted, f" at {name}")
+        _marks(on, found.model.substituted(member), [axis], wanted, f" at {name}")
         for member, name in zip(members, names, strict=True)
     ] or [_marks(on, found.model, [axis], wanted)]
     style = {"marker": "." if len(order) <= _MOST_DOTS else "", "markersize": 4}

@@ -11,7 +11,7 @@ from sympy.core.symbol import Str
 from gaussym.algebra.shortening.labels import Notation
 from gaussym.errors import GaussymError, InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.in_time import InTime
+from gaussym.gaussian.observables.registry import Observable
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.report.sections import (
     ep_section,
@@ -62,6 +62,8 @@ class Section:
         The names of the results that are too long.
     needs_state
         False for observables of which some follow from the drift alone.
+    observed
+        The names of the observables that its formulas are made of.
     """
 
     key: str
@@ -71,6 +73,7 @@ class Section:
     outcome: str = "explicit"
     left_out: tuple[str, ...] = ()
     needs_state: bool = True
+    observed: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,7 @@ class Analysis:
 
     def shown_fixed(self) -> list[tuple[sp.Expr, sp.Basic]]:
         """The fixed values, with long numbers in scientific notation."""
-        numerals, named = Numerals(), self.model._abbreviation is not None
+        numerals, named = Numerals(), self.model.node.names.abbreviation is not None
         return [
             (key, numerals.number(x) if named and x.is_number else numerals(x))
             for key, x in self.fixed.items()
@@ -92,7 +95,7 @@ class Analysis:
     def left_out(self, sections: Iterable[Section] | None = None) -> list[str]:
         """The line that sums up what is too long in these sections, or in all; none if nothing is."""
         names = [x for section in (self.sections if sections is None else sections) for x in section.left_out]
-        which = "all" if self.model._abbreviation else "some"
+        which = "all" if self.model.node.names.abbreviation else "some"
         advice = f"Give {which} parameters values (name=value), or ask for a part with --only or in Python."
         return [f"Left out as too long: {'; '.join(names)}. {advice}"] if names else []
 
@@ -141,7 +144,7 @@ def analyse(
     wanted = {"model", "definitions", *(only or _applicable(model, bool(moved or order))), "observables"}
     wanted -= {
         key
-        for key, given in (("observables", observables), ("definitions", model._abbreviation))
+        for key, given in (("observables", observables), ("definitions", model.node.names.abbreviation))
         if not given
     }
     sections = []
@@ -154,21 +157,21 @@ def analyse(
 
 
 def _applicable(model: Model, asked_for_points: bool) -> set[str]:
-    timing, keys = model._timing, set(SECTIONS)
+    timing, keys = model.node.timing, set(SECTIONS)
     if timing is None:
         return keys - _OF_TIME
-    if timing.varying:
+    if model.node.varies:
         keys -= _OF_CONSTANTS - ({"exceptional_points"} if asked_for_points else set())
-    return keys if timing.varying and timing.period is not None else keys - {"floquet", "averaged"}
+    return keys if model.node.varies and timing.period is not None else keys - {"floquet", "averaged"}
 
 
 def _section(work: Workbench, key: str) -> Section:
     title, derive = SECTIONS[key]
     try:
-        if key in _OF_TIME and not work.model._timing:
+        if key in _OF_TIME and not work.model.node.timing:
             raise InputError("the model has no time")
-        if key in _OF_CONSTANTS and isinstance(work.model, InTime):
-            work.model._refuse_if_varying("this")
+        if key in _OF_CONSTANTS:
+            work.model.node.constant("this")
         items = derive(work)
     except GaussymError as problem:
         return Section(key, title, (f"Not derived: {reason(problem)}",), outcome="none")
@@ -177,9 +180,11 @@ def _section(work: Workbench, key: str) -> Section:
     definitions = numerals.formulas(work.needed(items))
     items = [x if isinstance(x, str) else Formula(x.label, numerals(x.value)) for x in items]
     items += [ROUNDED] * (numerals.inexact and ROUNDED not in items)
-    needs_state = key != "observables" or all(x._needs_state for x in work.wanted)
+    needs_state = key != "observables" or all(x.plan.needs_state for x in work.wanted)
     outcome = work.outcomes.get(key, "explicit")
-    return Section(key, title, tuple(items), tuple(definitions), outcome, left_out, needs_state)
+    steps = [x for one in work.wanted for x in one.plan.recipe.steps] if key == "observables" else []
+    observed = frozenset(x.function.name for x in steps if isinstance(x.function, Observable))
+    return Section(key, title, tuple(items), tuple(definitions), outcome, left_out, needs_state, observed)
 
 
 def _without_long(items: list[Item], key: str) -> tuple[list[Item], tuple[str, ...]]:

@@ -9,8 +9,7 @@ from gaussym.algebra.shortening.ratios import ratios_of
 from gaussym.algebra.shortening.readable import Readable, Writer, as_value, quadratures, unused
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.channel import ChannelPower, FiniteTimeChannel
-from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.quantity import Quantity, Spelling
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
 from gaussym.matrices.exceptional.isolated import IsolatedPoint
 from gaussym.matrices.exceptional.splitting import Splitting
@@ -25,7 +24,7 @@ from gaussym.typesetting.document import environment
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.layout import Style, layout, parts
 from gaussym.typesetting.numerals import ROUNDED, Numerals
-from gaussym.typesetting.quantity_labels import is_descriptive, notation
+from gaussym.typesetting.quantity_labels import notation
 
 
 def latex(
@@ -76,12 +75,12 @@ def latex(
             raise InputError(
                 "a derivation is prose with numbered displays; for one formula, pass that result"
             )
-        return thing._typeset(room, document, number, names)
+        return thing.typeset(room, document, number, names)
     if bare:
         if document or number:
             raise InputError("a bare formula is neither a document nor numbered; leave one of them out")
         return _bare(thing, names, short)
-    if isinstance(thing, Model) and short and not isinstance(thing, FiniteTimeChannel | ChannelPower):
+    if isinstance(thing, Model) and short and not thing.node.evolution:
         pages = Pages(analyse(thing), width=room, names=names, style=style)
         if prose:
             return pages.document() if document else pages.body()
@@ -107,7 +106,9 @@ def _bare(thing: Any, names: Mapping[Any, str] | None, short: bool) -> str:
     """The names of a laboratory model are the user's own, and may stand in it; no other name does."""
     if isinstance(thing, list | tuple) and len(thing) == 1 and isinstance(thing[0], Quantity):
         (thing,) = thing
-    values = [thing._closed[0].value] if isinstance(thing, Quantity) else [x.value for x in lines_of(thing)]
+    values = (
+        [thing.plan.closed[0].value] if isinstance(thing, Quantity) else [x.value for x in lines_of(thing)]
+    )
     if len(values) > 1:
         raise InputError(
             "a bare formula is one expression, matrix or observable; choose one, or do without prose"
@@ -137,7 +138,7 @@ def lines_of(thing: Any, label: str | None = None) -> list[Formula]:
         lines = [line for line in thing.formulas() if line != Formula("holds where", sp.true)]
         if label and isinstance(thing, Quantity):
             lines[0] = Formula(sp.Symbol(label), lines[0].value)
-        elif isinstance(thing, Quantity) and is_descriptive(thing):
+        elif isinstance(thing, Quantity) and isinstance(thing.label, Spelling):
             lines[0] = Formula(notation(thing), lines[0].value)
         return [
             Formula(name, sp.S.Zero if isinstance(value, sp.MatrixBase) and not any(value) else value)

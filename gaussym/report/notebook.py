@@ -2,7 +2,6 @@
 
 import re
 from contextlib import suppress
-from typing import Any
 
 import sympy as sp
 
@@ -11,7 +10,8 @@ from gaussym.algebra.shortening.labels import Notation
 from gaussym.algebra.shortening.ratios import ratios_of
 from gaussym.algebra.shortening.readable import Readable, Writer, quadratures
 from gaussym.errors import GaussymError, TooLargeError, VerificationError
-from gaussym.gaussian.dynamics.channel import EvolvedChannel
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.protocol.node import Accuracy, Node
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.report.any_result import lines_of
 from gaussym.result import Formula, Result
@@ -26,7 +26,7 @@ _NOT_IN_MATHJAX = re.compile(r"\\(ensuremath|allowbreak|texttt)|@\{")
 def shown(result: Result) -> str:
     """One display."""
     advice = "Too long to show here; gaussym.latex gives it in full."
-    if any(x._varies for x in _models(result)):
+    if any(x.accuracy is Accuracy.ESTIMATED for x in _models(result)):
         advice = "Its coefficients vary in time; give values with subs for numbers."
     try:
         if _is_quick(result) and (body := _short_form(result)):
@@ -39,17 +39,23 @@ def shown(result: Result) -> str:
     return f"$${_text(f'{what[:200]}. {advice[:200]}')}$$"
 
 
-def _models(result: Result) -> list[Any]:
-    return result._recipe.models if isinstance(result, Lazy) else [result] * hasattr(result, "_timing")
+def _models(result: Result) -> list[Node]:
+    return (
+        result.plan.recipe.models
+        if isinstance(result, Lazy)
+        else [result.node]
+        if isinstance(result, Model)
+        else []
+    )
 
 
 def _is_quick(result: Result) -> bool:
-    if isinstance(result, EvolvedChannel):
+    if isinstance(result, Model) and result.node.evolves:
         return len(result.modes) == 1
-    if not isinstance(result, Lazy) or "_closed" in vars(result):
+    if not isinstance(result, Lazy) or result.plan.is_derived:
         return True
-    models = result._recipe.models
-    if result._is_decimal:
+    models = result.plan.recipe.models
+    if result.plan.is_decimal:
         return all(len(model.modes) <= _MOST_MODES_IN_NUMBERS for model in models)
     return result.has_short_form() or all(len(model.modes) == 1 for model in models)
 
@@ -65,8 +71,7 @@ def _short_form(result: Result) -> str:
             lines = writer.write(lines, quadratures(getattr(result, "modes", ()))).formulas()
     numerals = Numerals()
     lines = numerals.formulas(lines)
-    owners = result._recipe.models if isinstance(result, Lazy) else [result]
-    names = {key: name for owner in owners for key, name in getattr(owner, "symbol_names", {}).items()}
+    names = {key: name for model in _models(result) for key, name in model.names.latex.items()}
     printer = Printer(parts(lines), names)
     rows = [_row(line, printer) for line in lines]
     rows += ["&" + _text(f"Decimals are rounded to {DIGITS} digits.")] * numerals.inexact

@@ -13,11 +13,11 @@ import sympy as sp
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.errors import InputError, UndecidedError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.phase_space.at_point import remaining
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.phase_space.variables import quadrature_names
+from gaussym.gaussian.protocol.node import Accuracy
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.gaussian.quantities.recipe import remaining
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
 
 _SHOWN_DIGITS = 10
@@ -44,7 +44,7 @@ class Evaluation:
 
     @property
     def estimated(self) -> bool:
-        return self.model._varies
+        return self.model.node.accuracy is Accuracy.ESTIMATED
 
     @property
     def quadratures(self) -> list[str]:
@@ -60,16 +60,16 @@ def evaluate(
     stable: bool | None = None,
 ) -> Evaluation:
     """Evaluate a model and its observables, given a number for everything, and ``stable`` if it is known."""
-    point = model._at(values)
+    point = model.substituted(values)
     if remaining(at_values(model.domain, values), {}) is sp.false:
         raise InputError(f"the model is not defined at these values: it needs {model.domain}")
-    timing, stable = point._timing, _stability(point) if stable is None else stable
-    state = State._of(point._recipe, point.modes) if timing else point.steady_state() if stable else None
-    moments = state._numbers() if state and (stable or timing.initial) else None
+    timing, stable = point.node.timing, _stability(point) if stable is None else stable
+    state = point.state() if timing or stable else None
+    moments = state.plan.numbers() if state and (stable or timing.initial) else None
     found = Evaluation(point, values, stable, bool(point.complete_positivity()), [])
     if not found.estimated:
         found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(point.drift)]
-    elif timing.period is not None:
+    elif point.discrete or timing.period is not None:
         found.multipliers = _multipliers(point)
     if not found.physical:
         warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
@@ -86,24 +86,24 @@ def evaluate(
             found.exact = {"mean": state.mean, "covariance": state.covariance}
     is_state = found.covariance is not None and (found.physical or _is_positive(found.covariance))
     for one in wanted:
-        defined = is_state or not one._needs_state
-        found.observables[str(one.label)] = one._at(values)._numbers() if defined else None
+        defined = is_state or not one.plan.needs_state
+        found.observables[str(one.label)] = one.substituted(values).plan.numbers() if defined else None
     return found
 
 
 def _stability(point: Model) -> bool | None:
     """None where a transient needs no verdict, and none can be had."""
-    if not (point._varies and point._timing.initial):
+    if not (point.node.varies and point.node.timing.initial):
         return bool(point.stability())
     try:
-        return None if point._timing.period is None else bool(point.stability())
+        return None if point.node.timing.period is None else bool(point.stability())
     except UndecidedError:
         return None
 
 
 def _multipliers(point: Any) -> list[sp.Expr]:
     """By falling modulus."""
-    values = np.linalg.eigvals(np.array(point.floquet().X, dtype=float))
+    values = np.linalg.eigvals(np.array(point.node.spectral[0].drift, dtype=float))
     return [sp.sympify(complex(x)) for x in sorted(values, key=lambda x: (-abs(x), -x.imag))]
 
 
@@ -125,8 +125,8 @@ def as_json(found: Evaluation) -> str:
         else [[*map(_double, x)] for x in found.covariance.tolist()],
         "jordan_blocks": [{"eigenvalue": _complex(value), "size": size} for value, size in found.blocks],
     }
-    if found.model._timing:
-        record |= {"time": _double(found.model._timing.now), "estimated": found.estimated}
+    if found.model.node.timing:
+        record |= {"time": _double(found.model.node.timing.now), "estimated": found.estimated}
     if found.multipliers:
         record["floquet_multipliers"] = [*map(_complex, found.multipliers)]
     observed = {
@@ -155,7 +155,7 @@ def as_text(found: Evaluation) -> str:
     """A summary for the screen."""
     point = ", ".join(f"{key} = {value}" for key, value in found.values.items())
     lines = [" at ".join(filter(None, [found.model.name or "model", point]))]
-    timing = found.model._timing
+    timing = found.model.node.timing
     verdict = [] if found.stable is None else [f"stable: {'yes' if found.stable else 'no'}"]
     lines += filter(None, ["; ".join(filter(None, [*verdict, found.note]))])
     if found.estimated:

@@ -30,7 +30,7 @@ class Pages:
         items = [item for section in analysis.sections for item in (*section.items, *section.definitions)]
         things = [*parts(items), *model.parameters.values(), *map(sp.Symbol, model.modes), *analysis.fixed]
         self._taken = [*model.parameters, *model.modes]
-        self._taken += model._abbreviation.model.parameters if model._abbreviation else ()
+        self._taken += model.node.abbreviated.parameters
         self._printer = Printer(things, {**model.symbol_names, **(names or {})})
 
     def document(self) -> str:
@@ -75,9 +75,6 @@ class Pages:
             for section, new in self._analysis.with_new_definitions()
             if section.items
         ]
-        labels = [
-            str(item[0]) for section, _ in sections if section.key == "observables" for item in section.items
-        ]
         letters = ("A", "D", "u", "X", "Y", "delta", "S", "V", "d", "x", "H", "L", "rho")
         return (
             environment("gaussym.report")
@@ -85,7 +82,7 @@ class Pages:
             .render(
                 width=self._width,
                 model=model,
-                lindblad=getattr(model, "lindblad", None) is not None,
+                lindblad=model.node.lindblad is not None,
                 driven=not model.displacement.is_zero_matrix,
                 sections=[(section, after_paragraph(text)) for section, text in sections],
                 modes=[show(sp.Symbol(mode)) for mode in model.modes],
@@ -95,7 +92,7 @@ class Pages:
                 delay=show(delay_symbol(model, map(str, self._analysis.fixed))),
                 frequency=show(frequency_symbol(model, map(str, self._analysis.fixed))),
                 left_out=self._analysis.left_out(),
-                observed=" ".join(labels),
+                timing=model.node.timing,
                 n={letter: show(sp.Symbol(unused(letter, self._taken))) for letter in letters},
             )
         )

@@ -146,10 +146,10 @@ def _scope(analysis: Analysis, section: Section) -> str:
         return ""
     if section.key != "observables":
         return _SCOPES.get(section.key, "")
-    if timing := analysis.model._timing:
+    if timing := analysis.model.node.timing:
         return f" (at the time {plain(timing.now)})"
     limits = ["where the drift is stable"] * section.needs_state
-    if any(not isinstance(x, str) and str(x.label).startswith("correlation") for x in section.items):
+    if "correlation" in section.observed:
         limits.append("for a delay that is not negative")
     return f" ({', and '.join(limits)})" if limits else ""
 

@@ -9,7 +9,7 @@ import sympy as sp
 from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.nonlinear.linearized import Linearized
+from gaussym.gaussian.dynamics.branch import check_free
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.limits import check_values
@@ -68,21 +68,21 @@ def exact_values(given: Mapping[sp.Expr, Any], model: Model) -> dict[sp.Expr, sp
             raise InputError(f"the value of {key} must be a number, or an expression in the other parameters")
         check_values(list(values.values()), {key: value})
         values = {name: old.xreplace({key: value}) for name, old in values.items()} | {key: value}
-    check_values(list(model._matrices), values)
+    check_values(list(model.node.matrices()), values)
     return values
 
 
 def with_time(given: dict[sp.Expr, Any], model: Model, wanted: Sequence[Quantity]) -> dict[sp.Expr, Any]:
     """The time is 0 if it is left out and none of the observables has it."""
-    timing = model._timing
+    timing = model.node.timing
     if timing and wanted and not any(timing.symbol.name in x.parameters for x in wanted):
         return given | {timing.symbol: given.get(timing.symbol, "0")}
     return given
 
 
-def check_on_branches(model: Linearized, given: Mapping[sp.Expr, Any], wanted: Iterable[Quantity]) -> None:
+def check_on_branches(model: Model, given: Mapping[sp.Expr, Any], wanted: Iterable[Quantity]) -> None:
     """Where the amplitudes are solved for, they take no value and cannot be held fixed."""
-    model._check_free(given)
+    check_free(model.node, given)
     for one in wanted:
         if re.search(r"\b(diff|fisher|limit|series)\s*\(", str(one.label)):
             raise InputError(

@@ -14,7 +14,6 @@ import sympy as sp
 from gaussym.errors import InputError
 from gaussym.files import Content, write_files
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.nonlinear.linearized import Linearized
 from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.programs.status import Status
@@ -62,7 +61,7 @@ class SweepResult:
     ) -> None:
         self.axes = {axis.symbol.name: axis.values for axis in axes}
         self._task, self._client = (model, axes, fixed, observables, rtol), client
-        self._shape, self._on_branches = tuple(map(len, self.axes.values())), isinstance(model, Linearized)
+        self._shape, self._on_branches = tuple(map(len, self.axes.values())), bool(model.node.amplitudes)
         self._entries = prod(self._shape) * len(model.drift)
         self._found: Sweep | BranchSweep | None = None
         self._counts = np.zeros(len(Status), int)

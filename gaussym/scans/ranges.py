@@ -33,14 +33,14 @@ def grid_of(
         raise InputError(f"give one or two ranges or lists, as in name=low:high:count, not {len(ranges)}")
     hidden = {call: sp.Dummy() for call in known.values() if not call.is_Symbol}
     idle = set().union(*(call.free_symbols for call in hidden)) - set().union(
-        *(x.xreplace(hidden).free_symbols for x in model._matrices)
+        *(x.xreplace(hidden).free_symbols for x in model.node.matrices())
     )
     if missing := [name for name, key in known.items() if key not in given and key not in idle]:
         raise InputError(f"give a value or a range for {', '.join(missing)}")
     swept = {key: real_symbol(name, key) for name, key in known.items() if key in ranges and key in hidden}
     fixed = exact_values({key: value for key, value in given.items() if key not in ranges}, model)
-    if model._timing:
-        model._timing.check_values(fixed)
+    if model.node.timing:
+        model.node.timing.check_values(fixed)
     if foreign := {x.name for value in fixed.values() for x in value.free_symbols} - set(known):
         raise InputError(f"a value uses {', '.join(sorted(foreign))}, which is not a parameter")
     fixed = {key: value.xreplace(swept) for key, value in fixed.items()} | swept

@@ -6,7 +6,6 @@ from typing import Any
 
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.nonlinear.linearized import Linearized
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.observable_text import observables
 from gaussym.numeric.kernels.kernel import checked_tolerance
@@ -80,7 +79,7 @@ def planned(
     given: dict[Any, Any] = {}
     for name, value in values:
         given[meant(str(name).replace(" ", ""), known, given)] = value
-    if isinstance(model, Linearized):
+    if model.node.amplitudes:
         check_on_branches(model, given, wanted)
         known = {name: x for name, x in known.items() if name not in model.amplitudes}
     axes, fixed = grid_of(model, known, with_time(given, model, wanted))

@@ -8,7 +8,7 @@ import sympy as sp
 from gaussym.algebra.rings.trees import length, rebuilt
 from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import UndecidedError
-from gaussym.gaussian.phase_space.abbreviation import is_short
+from gaussym.gaussian.protocol.model_names import is_short
 from gaussym.result import Formula
 from gaussym.typesetting.ordering import decimal
 

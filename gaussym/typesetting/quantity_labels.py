@@ -1,19 +1,20 @@
 """The mathematical label of a quantity, read from its recipe and the symbols of the observables."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
 
 from gaussym.algebra.shortening.labels import Notation
-from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
+from gaussym.gaussian.observables.registry import Observable
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.quantities.asymptotics import Approach, approached
+from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.output_fields import Field
-from gaussym.gaussian.quantities.quantity import Quantity, _averaged, _combined, _differentiated
-from gaussym.gaussian.quantities.recipe import Held, Recipe
+from gaussym.gaussian.quantities.quantity import Mark, Quantity, averaged, combined, differentiated
+from gaussym.gaussian.quantities.recipe import Deferred, Recipe
 from gaussym.typesetting.numerals import Numerals
 from gaussym.typesetting.operator_notation import written
 
@@ -41,30 +42,36 @@ def notation(quantity: Quantity) -> Any:
     The label stays as it is where symbols could not tell the parts apart: if they are of different states,
     or are not observables.
     """
-    steps = _steps(quantity._recipe)
-    states = [x.arguments[0] for x in steps if isinstance(x.function, Observable)]
+    steps = _steps(quantity.plan.recipe)
     known = all(
-        isinstance(x.function, Observable)
-        or x.function in (_averaged, _combined, _differentiated, approached)
+        isinstance(x.function, Observable) or x.function in (averaged, combined, differentiated, approached)
         for x in steps
     )
-    if not known or any(
-        (x.function, x.arguments) != (states[0].function, states[0].arguments) for x in states
-    ):
+    if not known or not _are_told_apart(quantity.plan.recipe):
         return quantity.label
-    return Notation(str(quantity.label), "%s", Numerals()(_formula(quantity._recipe)))
+    return Notation(str(quantity.label), "%s", Numerals()(_formula(quantity.plan.recipe)))
 
 
-def is_descriptive(quantity: Quantity) -> bool:
-    """Whether the label is text that speaks of observables or modes, and not a symbol or a chosen name."""
-    if not isinstance(quantity.label, str) or isinstance(quantity.label, Notation):
-        return False
-    names = {str(x) for one in OBSERVABLES.values() for x in (one.name, one.label, *one.aliases) if x}
-    names |= {name.replace("_", " ") for name in names}
-    for step in _steps(quantity._recipe):
+def _are_told_apart(recipe: Recipe) -> bool:
+    """Whether all parts with the same values marked on them are observables of one model or state."""
+    seen: dict[tuple[Any, ...], list[Any]] = {}
+
+    def visit(step: Recipe, marks: tuple[Mark, ...]) -> bool:
         if isinstance(step.function, Observable):
-            names |= {prefix + mode for mode in step.arguments[1] for prefix in ("", "n_", "q_", "p_")}
-    return any(re.search(rf"\b{re.escape(name)}\b", quantity.label) for name in names)
+            own = [x for x in step.arguments[0].walk() if not isinstance(x, Recipe)]
+            source = step.arguments[0].function is Drift
+            return seen.setdefault((*(m for m in marks if m.values), source), own) == own
+        if step.function is combined:
+            _, _, own_marks, *parts = step.arguments
+            return all(visit(x, (*marks, mark)) for x, mark in zip(parts, own_marks, strict=True))
+        return visit(step.arguments[0], marks)
+
+    return visit(recipe, ())
+
+
+def _at(formula: sp.Basic, values: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Basic:
+    place = sp.Tuple(*(sp.Eq(*pair, evaluate=False) for pair in values))
+    return _Sign(Str(r"\left.%s\right|_{%s}"), formula, place) if place else formula
 
 
 def _steps(recipe: Recipe) -> list[Recipe]:
@@ -82,20 +89,20 @@ def _formula(recipe: Recipe) -> sp.Basic:
         if len(values) > last + 1:
             values[last:] = [sp.Tuple(*values[last:])]
         return _Sign(Str(template), *values)
-    if recipe.function is _averaged:
+    if recipe.function is averaged:
         return _Sign(Str(r"\overline{%s}"), _formula(recipe.arguments[0]))
-    if isinstance(recipe, Held):
+    if isinstance(recipe, Deferred):
         inner, symbols, *path = recipe.arguments
         if path:
             slope = _approach(_formula(inner), path[0])
         else:
             slope = _Sign(Str(r"\frac{\partial %f}{\partial %s}"), _formula(inner), *symbols)
-        for later in recipe._later:
-            place = sp.Tuple(*(sp.Eq(*pair, evaluate=False) for pair in later.items()))
-            slope = _Sign(Str(r"\left.%s\right|_{%s}"), slope, place)
+        for later in recipe.later:
+            slope = _at(slope, later.items())
         return slope
-    template, slots, *operands = recipe.arguments
-    formula = template.xreplace(dict(zip(slots, map(_formula, operands), strict=True)))
+    template, slots, marks, *operands = recipe.arguments
+    parts = [_at(_formula(x), mark.values) for x, mark in zip(operands, marks, strict=True)]
+    formula = template.xreplace(dict(zip(slots, parts, strict=True)))
     return formula.replace(lambda x: x.is_Mul and 1 / sp.log(10) in x.args, _to_base_ten)
 
 

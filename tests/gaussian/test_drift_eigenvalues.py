@@ -40,7 +40,7 @@ def test_formula_numbers_and_kernel_agree_on_the_rank(model, which):
     point = {g: sp.Rational(-3, 4), w: sp.Rational(1, 2)}
     quantity, true = (eigenvalue, petermann)[which].of(model, None), reference(model, point)[which]
     assert np.allclose(np.array(quantity.value.xreplace(point).evalf(), complex)[:, 0], true)
-    assert np.allclose(np.array(quantity.subs(point)._numbers(), complex)[:, 0], true)
+    assert np.allclose(np.array(quantity.subs(point).plan.numbers(), complex)[:, 0], true)
     assert np.allclose(gs.kernel(quantity, backend="numpy")(g=-0.75, w=0.5).value[:, 0], true)
 
 

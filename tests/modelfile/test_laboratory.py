@@ -57,18 +57,18 @@ def test_the_two_meanings_of_hbar_are_not_mixed_in_silence():
 @pytest.mark.parametrize("values", [{}, {"x": 0}, {"x": -1, "T": 0.4}, {"x": 0.37}])
 def test_the_twin_is_the_model(values):
     model = gs.loads(DRUM).subs(values)
-    twin, meanings = model._abbreviation.model, model._abbreviation.spelled_out()
+    twin, meanings = model.node.names.abbreviation.model, model.node.names.abbreviation.spelled_out()
     assert twin.diffusion.free_symbols == set(sp.symbols("gamma n", positive=True))
-    for named, true in zip(twin._matrices, model._matrices, strict=True):
+    for named, true in zip(twin.node.matrices(), model.node.matrices(), strict=True):
         assert (named.xreplace(meanings) - true).applyfunc(sp.simplify).is_zero_matrix
 
 
 def test_only_proved_signs_are_given_to_names():
-    names = gs.loads(DRUM.replace('"2 pi 3e6"', '"omega sqrt(x)"'))._abbreviation.meanings
+    names = gs.loads(DRUM.replace('"2 pi 3e6"', '"omega sqrt(x)"')).node.names.abbreviation.meanings
     signs = {name.name: name.is_positive for name in names}
     assert signs["Delta"] is None
     assert "epsilon" not in signs
-    assert gs.example("optomechanics")._abbreviation is None
+    assert gs.example("optomechanics").node.names.abbreviation is None
 
 
 def test_a_report_is_in_the_names():

@@ -16,6 +16,7 @@ from sympy.logic.boolalg import BooleanFunction
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.trees import length, nodes, product, rebuilt, substitute
 from gaussym.errors import InputError, TooLargeError
+from gaussym.result import Result
 
 Ratios = Mapping[sp.Symbol, sp.Expr]
 _LONGEST_RATIO, _HIGHEST_POWER, _LONGEST_REWRITTEN, _MOST_TRIALS = 40.0, 8, 250.0, 12
@@ -46,10 +47,7 @@ def ratios_of(thing: Any) -> dict[sp.Symbol, sp.Expr]:
     """The ratios of a model, or of the models that a result or a list of results follows from."""
     if isinstance(thing, list | tuple):
         return {name: x for part in thing for name, x in ratios_of(part).items()}
-    if not hasattr(thing, "_ratios"):
-        return ratios_of(thing._recipe.models) if hasattr(thing, "_recipe") else {}
-    twin = thing._origin._abbreviation
-    return {**thing._origin._ratios, **(twin.model._ratios if twin else {})}
+    return dict(thing.ratios) if isinstance(thing, Result) else {}
 
 
 def checked_ratios(using: Any, symbols: set[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:

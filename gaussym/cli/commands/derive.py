@@ -34,7 +34,7 @@ examples:
 DIR gets report.tex, a file to \\input for each section in fragments/, and kernel.py."""
 
 
-def register(subparsers: argparse._SubParsersAction) -> None:
+def register(subparsers: Any) -> None:
     """Add the command to the parser."""
     parser = subparsers.add_parser(
         "derive",
@@ -195,7 +195,7 @@ def _kernel(analysis: "Analysis") -> str | None:
     from gaussym.codegen.exports import export
 
     model: Any = analysis.model
-    key, thing = ("state", model.state()) if model._timing else ("steady_state", model)
+    key, thing = ("state", model.state()) if model.node.timing else ("steady_state", model)
     if any(section.key == key and section.outcome == "none" for section in analysis.sections):
         say(f"no kernel is written, as no {key.replace('_', ' ')} was derived")
         return None

@@ -29,14 +29,13 @@ def register(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from gaussym.cli.console import progress
     from gaussym.cli.values import read
-    from gaussym.gaussian.nonlinear.linearized import Linearized
     from gaussym.gaussian.phase_space.physicality import UnphysicalWarning
     from gaussym.report.branch_points import branches_as_json, branches_as_text, evaluate_branches
     from gaussym.report.one_point import as_json, as_text, evaluate
 
     with progress("evaluating"):
         request = read(args, ignoring=[UnphysicalWarning])  # that is decided at the point, exactly
-        if isinstance(model := request.model, Linearized):
+        if (model := request.model).node.amplitudes:
             point = request.on_branches().point()
             branches = evaluate_branches(model, point, request.observables, exact=args.exact)
             text = branches_as_json(branches) if args.json else branches_as_text(model, point, branches)

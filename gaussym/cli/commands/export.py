@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     if to != "latex" and (args.number or args.bare or not args.prose):
         raise InputError("--number, --no-prose and --bare are about LaTeX; add --to latex")
     request = read(args, formulas=True)
-    if amplitudes := getattr(request.model, "amplitudes", None):
+    if amplitudes := request.model.node.amplitudes:
         say(f"no branch is chosen: {', '.join(amplitudes)} must solve the mean-field equations")
     if args.out and args.out.exists() and args.out.samefile(args.model):
         raise InputError(f"{args.out} is the model file; choose another output")
@@ -118,7 +118,7 @@ def _code(args: argparse.Namespace, model: Any, wanted: list[Any], to: str) -> t
             raise InputError(
                 f"MATLAB calls a function by the name of its file, and {args.out.name} will not do"
             )
-    thing = _evolved(model, args.time) if args.time else model.state() if model._timing else model
+    thing = _evolved(model, args.time) if args.time else model.state() if model.node.timing else model
     if wanted:
         thing = wanted[0] if len(wanted) == 1 else combine(lambda *entries: list(entries), *wanted)
         thing = thing.named(", ".join(one.label for one in wanted))

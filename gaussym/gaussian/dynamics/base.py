@@ -1,36 +1,29 @@
 """What can be asked of every generator and channel: verdicts, steady state, structure and spectra."""
 
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
-from gaussym.algebra.balls.precision import workprec
-from gaussym.algebra.real_sets.domain import domain, restricted
-from gaussym.errors import TooLargeError
-from gaussym.gaussian.dynamics.complete_positivity import (
-    warn_if_positivity_is_fragile,
-    where_completely_positive,
-)
-from gaussym.gaussian.dynamics.description import Description
+from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
+from gaussym.gaussian.nodes.given import Given, checked_matrices, declared_names, matrix_labels
 from gaussym.gaussian.observables import definitions as observables
 from gaussym.gaussian.observables import measures
-from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.observables.state import State, planned_state
+from gaussym.gaussian.phase_space.at_point import Values
+from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.gaussian.phase_space.symplectic import interleaved_to_grouped
+from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node
+from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Recipe
-from gaussym.gaussian.quantities.steady import stable_condition, steady
-from gaussym.matrices.equations.uniqueness import check_unique
-from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet, exceptional_set
-from gaussym.matrices.implicit.certain_digits import holds
-from gaussym.matrices.implicit.unknowns import System
-from gaussym.matrices.jordan.exact_blocks import JordanBlock, JordanChain, jordan_blocks, jordan_chains
-from gaussym.matrices.polynomial.linear_solve import solve_linear
-from gaussym.matrices.verdicts.stability import hurwitz, schur, warn_if_stability_is_fragile
+from gaussym.gaussian.quantities.steady import state_of
+from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
+from gaussym.matrices.jordan.exact_blocks import JordanBlock, JordanChain
 from gaussym.result import Formula, Result
 
 
@@ -47,35 +40,127 @@ class Gauge(Result):
         return [covariance, *self.model.formulas(), Formula("holds where", self.condition)]
 
 
-class Model(Description):
+class Model(Result):
     """A Gaussian generator or channel, with x = (q1..qN, p1..pN), hbar = 1 and vacuum covariance I/2.
 
-    Attributes
-    ----------
-    drift, diffusion, displacement : ImmutableMatrix
-        A, D and u of a generator; X, Y and delta of a channel.
-    name : str
-    modes : tuple of str
+    It is the public face of one frozen `Node`, and has no other state.
     """
 
-    def stability(self) -> Boolean:
-        """Where every initial state relaxes to one steady state: Re eig A < 0, or spr X < 1."""
-        return restricted(self._assumed, self._stability)
+    discrete: ClassVar[bool]
+    _faces: ClassVar[dict[bool, type["Model"]]] = {}
 
-    @cached_property
-    def _stability(self) -> Boolean:
-        warn_if_stability_is_fragile(self.drift, self.discrete)
-        if not unknowns([self.drift]):
-            return sp.true if holds(self._drift_is_stable) else sp.false
-        return restricted(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls._faces.setdefault(cls.discrete, cls)
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+
+    @classmethod
+    def of(cls, node: Node) -> Any:
+        """The `Generator` or the `Channel` that shows a node."""
+        kind = cls if getattr(cls, "discrete", None) == node.discrete else cls._faces[node.discrete]
+        model = kind.__new__(kind)
+        Model.__init__(model, node)
+        return model
+
+    @classmethod
+    def _given(cls, drift: Any, diffusion: Any, displacement: Any, **options: Any) -> Given:
+        """The node of a constructor's arguments."""
+        matrices = checked_matrices(drift, diffusion, displacement, cls.discrete)
+        names = declared_names(matrices.drift.rows // 2, **options).including(*matrices)
+        return Given(names, matrices, cls.discrete)
+
+    node = property(lambda self: self._node, doc="What the model consists of; for the package's own use.")
+    drift = property(lambda self: self._node.drift, doc="A of a generator, X of a channel.")
+    diffusion = property(lambda self: self._node.diffusion, doc="D of a generator, Y of a channel.")
+    displacement = property(lambda self: self._node.displacement, doc="u of a generator, delta of a channel.")
+    name = property(lambda self: self._node.names.title, doc="The title.")
+    modes = property(lambda self: self._node.modes, doc="The names of the modes.")
+
+    @property
+    def parameters(self) -> dict[str, sp.Symbol]:
+        """The parameters by name."""
+        return self._node.parameters
+
+    @property
+    def symbol_names(self) -> dict[sp.Symbol, str]:
+        """LaTeX for the parameters that were given their own."""
+        return dict(self._node.names.latex)
+
+    @property
+    def ratios(self) -> Ratios:
+        return self._node.ratios
+
+    @property
+    def domain(self) -> Boolean:
+        """Where all entries are real and finite, and so are the formulas that they were derived from."""
+        return self._node.domain
+
+    @property
+    def condition(self) -> Boolean:
+        """Where the three matrices hold as they are written."""
+        return self._node.condition
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_node": self._node}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._node.content == other.node.content
+
+    def __hash__(self) -> int:
+        return hash(self._node.content)
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        modes, parameters = ", ".join(self.modes), ", ".join(self.parameters) or "none"
+        return f"<{type(self).__name__}{name}: modes {modes}; parameters {parameters}>"
+
+    def formulas(self) -> list[Formula]:
+        labels = map(sp.Symbol, matrix_labels(self.discrete))
+        return [*map(Formula, labels, self._node.matrices())]
+
+    def subs(self, values: Mapping[Any, Any]) -> Self:
+        """A new model with parameters, given as symbols or names, replaced all at once."""
+        return self.substituted(replacements(self.parameters, values))
+
+    def substituted(self, values: Values) -> Self:
+        """`subs` for exact values keyed by symbols, of which some may be meant for others."""
+        node = self._node.subs(values)
+        return self if node is self._node else self.of(node)
+
+    @classmethod
+    def from_interleaved(cls, drift: Any, diffusion: Any, displacement: Any = None, **options: Any) -> Self:
+        """A model from matrices in the ordering (q1, p1, ..., qN, pN)."""
+        matrices = checked_matrices(drift, diffusion, displacement, cls.discrete)
+        return cls(*_permuted(matrices, interleaved_to_grouped(matrices.drift.rows // 2)), **options)
+
+    def interleaved(self) -> tuple[sp.ImmutableMatrix, ...]:
+        """Drift, diffusion and displacement in the ordering (q1, p1, ..., qN, pN)."""
+        return _permuted(self._node.matrices(), interleaved_to_grouped(len(self.modes)).T)
+
+    def stability(self) -> Boolean:
+        """Where every initial state relaxes to one steady state: Re eig A < 0, or spr X < 1.
+
+        With a period, that state is the periodic one.
+        """
+        return self._node.stability()
 
     def complete_positivity(self) -> Boolean:
         """Where the model is physical; for one mode, a condition on a trace and a determinant."""
-        warn_if_positivity_is_fragile(self.drift, self.diffusion, self.discrete)
-        positive = where_completely_positive(
-            self.drift, self.diffusion, self.discrete, getattr(self, "lindblad", None)
-        )
-        return sp.And(self.domain, positive)
+        return self._node.complete_positivity()
+
+    @cached_property
+    def plan(self) -> Plan:
+        """How `state` is obtained; for the package's own use."""
+        return Plan(Recipe(state_of, self._node))
+
+    def state(self) -> State:
+        """The state that observables speak of: the steady state or, for a generator with a time, the state
+        then. That has evolved from the initial one, or else is the periodic steady state.
+        """
+        self._node.check_steady()
+        return planned_state(self.plan, self.modes)
 
     def steady_state(self) -> State:
         """The steady state, which holds where the drift is stable. Its formulas are derived on demand.
@@ -87,62 +172,26 @@ class Model(Description):
         UnstableError
             If the drift is shown to be unstable for all parameter values.
         """
-        self._check_steady()
-        return self._steady_state
-
-    @cached_property
-    def _steady_state(self) -> State:
-        return State._of(self._recipe, self.modes)
-
-    def _check_steady(self) -> None:
-        """Refuse a drift that has no steady state for any values."""
-        if self._recipe.is_numeric and not self._recipe.is_tidy:
-            stable_condition(self)
-            return
-        check_unique(self._origin.drift, self._origin.discrete)
-        with suppress(TooLargeError):
-            if self._origin is not self or not self._is_seen_stable:
-                stable_condition(self._abbreviation.model if self._abbreviation else self)
-
-    @cached_property
-    def _is_seen_stable(self) -> bool:
-        """Whether one of a few points is stable, which saves deriving the condition."""
-        stable, names = self._drift_is_stable, unknowns(self._matrices)
-        with workprec(128):
-            found = (ball(self.domain & stable, point) is True for point in sample_points(names, 8))
-            return bool(names) and any(found)
-
-    @property
-    def _drift_is_stable(self) -> Boolean:
-        return System(self.drift, 0 * self.drift, 0 * self.displacement, self.discrete).stable
-
-    @cached_property
-    def _recipe(self) -> Recipe:
-        """That of the steady state."""
-        return Recipe(steady, self)
+        return self.of(self._node.constant("steady_state()")).state() if self._node.timing else self.state()
 
     def fixed_point(self) -> sp.ImmutableMatrix:
         """The mean that the dynamics leaves in place, whether or not it is stable."""
-        matrix = (sp.eye(self.drift.rows) if self.discrete else sp.zeros(self.drift.rows)) - self.drift
-        cause = f"the drift has the eigenvalue {int(self.discrete)}, so the displacement cannot be removed"
-        return solve_linear(matrix, self.displacement, cause)
+        return (self._node.constant("fixed_point()") if self._node.timing else self._node).fixed_point()
 
     def centred(self) -> Self:
-        """The similar model without displacement: the origin is moved to the `fixed_point`."""
-        self.fixed_point()
-        return self._with(self.drift, self.diffusion, None)
+        """The similar model without displacement: the origin is moved to the `fixed_point`.
+
+        The ports and the time stay. Under coefficients that vary, the origin moves with the mean.
+        """
+        if self._node.accuracy is not Accuracy.ESTIMATED:
+            self._node.origin.fixed_point()
+        return self.of(self._node.without("displacement"))
 
     def gauge(self) -> Gauge:
         """Gauge the noise away by conjugation with the smoothing map (I, S, 0)."""
-        state = self.steady_state()
-        return Gauge(state.covariance, self._noiseless(), state.condition)
-
-    def _noiseless(self) -> Self:
-        return self._with(self.drift, sp.zeros(self.drift.rows), self.displacement)
-
-    def _spectral(self) -> tuple[Any, ...]:
-        """The arguments of the `Drift` whose eigenvalues are the model's."""
-        return (self,)
+        model = self.of(self._node.constant("gauge()")) if self._node.timing else self
+        state = model.state()
+        return Gauge(state.covariance, self.of(model.node.without("diffusion")), state.condition)
 
     def eigenvalues(self) -> Quantity:
         """The eigenvalues of the drift as a column, by falling real and then imaginary part.
@@ -161,11 +210,11 @@ class Model(Description):
 
     def jordan_blocks(self) -> tuple[JordanBlock, ...]:
         """The Jordan blocks of the drift; while symbols remain, those for generic values."""
-        return jordan_blocks(self.drift)
+        return self._node.constant("jordan_blocks()").jordan_blocks()
 
     def jordan_chains(self) -> tuple[JordanChain, ...]:
         """One chain of generalised eigenvectors of the drift for each Jordan block."""
-        return jordan_chains(self.drift)
+        return self._node.constant("jordan_chains()").jordan_chains()
 
     def exceptional_points(self, *, effort: float = 1, order: int | None = None) -> ExceptionalSet:
         """Exactly where the drift is defective, split by Jordan type. The noise plays no part.
@@ -173,16 +222,16 @@ class Model(Description):
         ``effort`` multiplies the limit on the work, past which the answer is implicit.
         ``order`` keeps the points whose largest block has this size.
         """
-        return exceptional_set(self.drift, self.domain, self.discrete, effort, order)
+        return self._node.constant("exceptional_points()").exceptional_points(effort, order)
 
     def expectation(self, operator: Any) -> Quantity:
         """The steady-state mean of a quadratic operator, without solving for the whole covariance."""
-        self._check_steady()
+        self.node.check_steady()
         return observables.expectation.of(self, operator)
 
     def liouvillian(self, *, xi: Any = None) -> Liouvillian:
         """The superoperator, acting on characteristic functions of ``xi`` (by default xi_1, xi_2, ...)."""
-        return Liouvillian(self, xi)
+        return Liouvillian(self.of(self.node.constant("liouvillian()")), xi)
 
     def correlation(
         self, later: Any, earlier: Any, *, delay: Any = None, connected: bool = False
@@ -198,12 +247,12 @@ class Model(Description):
         connected
             Whether to subtract the product of the two means.
         """
-        self._check_steady()
+        self.node.check_steady()
         return observables.correlation.of(self, later, earlier, delay, connected)
 
     def g2(self, mode: Any = None, *, delay: Any = None) -> Quantity:
         """The normalised intensity correlation of a mode in the steady state; see `correlation`."""
-        self._check_steady()
+        self.node.check_steady()
         return measures.g2.of(self, mode, delay)
 
     def spectrum(
@@ -225,5 +274,9 @@ class Model(Description):
         """
         kind = observables.symmetrized_spectrum if symmetrized else observables.spectrum
         found = kind.of(self, later, earlier, frequency=frequency)
-        self._check_steady()
+        self.node.check_steady()
         return found
+
+
+def _permuted(matrices: Matrices, P: sp.ImmutableMatrix) -> tuple[sp.ImmutableMatrix, ...]:
+    return P * matrices.drift * P.T, P * matrices.diffusion * P.T, P * matrices.displacement

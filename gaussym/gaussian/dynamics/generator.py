@@ -2,43 +2,47 @@
 
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls.bose_limits import at_values
-from gaussym.algebra.rings.exact import exact_matrix, square_matrix
+from gaussym.algebra.rings.exact import exact, exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
-from gaussym.algebra.shortening.labels import Notation
-from gaussym.algebra.shortening.shortener import Shortener
-from gaussym.errors import GaussymWarning, InputError, TooLargeError
-from gaussym.gaussian.dynamics.adiabatic import Reduction, reduction
-from gaussym.gaussian.dynamics.averaging import averaged
+from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.channel import Channel, FiniteTimeChannel
-from gaussym.gaussian.dynamics.in_time import InTime
-from gaussym.gaussian.dynamics.networks import cascade, frequency_channel
+from gaussym.gaussian.dynamics.branch import Branch, branches_of
+from gaussym.gaussian.dynamics.channel import Channel
+from gaussym.gaussian.dynamics.induced_rates import induced_rate, reduced_formulas
 from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
+from gaussym.gaussian.nodes.adiabatic import Eliminated, eliminated
+from gaussym.gaussian.nodes.averaging import averaged
+from gaussym.gaussian.nodes.cascading import cascade
+from gaussym.gaussian.nodes.evolution import Evolved
+from gaussym.gaussian.nodes.given import Given, declared_names
+from gaussym.gaussian.nodes.in_time import Timed
+from gaussym.gaussian.nodes.linearised import Linearised
+from gaussym.gaussian.nodes.networks import frequency_channel
+from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.observables import port_observables as at_ports
+from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
 from gaussym.gaussian.operators.ports import Port
-from gaussym.gaussian.phase_space.mode_names import mode_indices
-from gaussym.gaussian.phase_space.parameters import collect_parameters
+from gaussym.gaussian.phase_space.mode_names import common_modes, mode_indices
+from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.gaussian.phase_space.physicality import warn_on_construction
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import duration
+from gaussym.gaussian.protocol.node import Node, Way, derived
 from gaussym.gaussian.quantities.asymptotics import weights_of
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.gaussian.quantities.recipe import remaining
-from gaussym.matrices.implicit.unknowns import CLOCK
+from gaussym.gaussian.timed.initial_state import Initial, initial_state
 from gaussym.result import Formula
 
-_TIMING = ("time", "initial", "period")
 
-
-class Generator(InTime):
+class Generator(Model):
     """A Gaussian Markov generator with drift A, diffusion D and drive u.
 
     Parameters
@@ -55,11 +59,6 @@ class Generator(InTime):
         The symbol that is the time, with the state at 0 or a period of the coefficients; see `state`.
         ``initial`` is "vacuum", a `State`, or like ``{"b": {"amplitude": 1, "occupation": n}}``.
 
-    Attributes
-    ----------
-    lindblad : LindbladForm or None
-        The Hamiltonian and the jumps, if the generator was built from them.
-
     Examples
     --------
     >>> import gaussym as gs, sympy as sp
@@ -69,20 +68,20 @@ class Generator(InTime):
     """
 
     discrete = False
-    lindblad: LindbladForm | None = None
 
-    def __init__(self, A: Any, D: Any, u: Any = None, **options: Any) -> None:
-        timing = [options.pop(key, None) for key in _TIMING]
-        super().__init__(A, D, u, **options)
-        self._set_timing(*timing)
-        if self._timing is None:
-            warn_if_frozen(self._matrices)
-
-    @classmethod
-    def _regrouped(cls, *matrices: Any, **options: Any) -> Any:
-        model = super()._regrouped(*matrices, **options)
-        model._set_timing(*map(options.get, _TIMING))
-        return model
+    def __init__(
+        self,
+        A: Any,
+        D: Any,
+        u: Any = None,
+        *,
+        time: Any = None,
+        initial: Any = None,
+        period: Any = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(_with_time(self._given(A, D, u, **options), time, initial, period))
+        warn_on_construction(self.drift, self.diffusion, False)
 
     A = property(lambda self: self.drift, doc="The drift.")
     D = property(lambda self: self.diffusion, doc="The diffusion.")
@@ -90,7 +89,16 @@ class Generator(InTime):
 
     @classmethod
     def from_lindblad(
-        cls, H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: Any
+        cls,
+        H: Any,
+        jumps: Any,
+        modes: Any,
+        *,
+        ports: Any = None,
+        time: Any = None,
+        initial: Any = None,
+        period: Any = None,
+        **options: Any,
     ) -> "Generator":
         """The generator of a quadratic Hamiltonian with jump operators linear in the modes.
 
@@ -98,58 +106,49 @@ class Generator(InTime):
         perhaps with an ``"occupation"`` and a ``"squeezing"``.
         """
         form = lindblad_form(H, jumps, modes, ports)
-        generator = cls(form.drift, form.diffusion, form.drive, modes=form.modes, **options)
-        generator.lindblad, generator._assumed = form, form.condition
-        generator._add_port_parameters()
-        if generator._timing:  # again, with the ports and with the conditions on the rates
-            generator._timing = None
-            vars(generator).pop("domain", None)
-            generator._set_timing(*map(options.get, _TIMING))
-        return generator
+        node = Given.from_form(declared_names(len(form.modes), modes=form.modes, **options), form)
+        warn_on_construction(form.drift, form.diffusion, False)
+        return cls.of(_with_time(node, time, initial, period))
+
+    @property
+    def lindblad(self) -> LindbladForm | None:
+        """The Hamiltonian and the jumps, if the generator was built from them."""
+        return self.node.lindblad
 
     @property
     def ports(self) -> dict[str, Port]:
         """The ports by name; each has an operator, a rate, an occupation and a squeezing."""
-        return {port.name: port for port in self.lindblad.ports} if self.lindblad else {}
-
-    def __eq__(self, other: object) -> bool:
-        return super().__eq__(other) and self.ports == getattr(other, "ports", {})
-
-    def __hash__(self) -> int:
-        return super().__hash__()
+        return self.node.ports
 
     @property
-    def _port_expressions(self) -> list[sp.Expr]:
-        inputs = (*self.lindblad.ports, *self.lindblad.unnamed) if self.lindblad and self.ports else ()
-        return [x for port in inputs for x in port.expressions]
+    def time(self) -> sp.Expr | None:
+        """The symbol of the time, or the value that it was given; None for a generator without one."""
+        return self.node.timing and self.node.timing.now
 
     @property
-    def _inputs(self) -> tuple[sp.Basic, ...]:
-        return *super()._inputs, *self._port_expressions
+    def period(self) -> sp.Expr | None:
+        """The period of the coefficients, if one was given."""
+        return self.node.timing and self.node.timing.period
 
-    @property
-    def _has_varying_inputs(self) -> bool:
-        """The phase of a port may turn while the matrices stay constant."""
-        return bool(self._timing and sp.Tuple(*self._port_expressions).has(self._timing.symbol))
+    def formulas(self) -> list[Formula]:
+        if isinstance(self.node, Eliminated):
+            return reduced_formulas(self.node)
+        expanded = isinstance(self.node, Linearised) and not self.node.centred
+        return [*super().formulas(), *(self.node.field.formulas() if expanded else ())]
 
-    def averaged(self, *, order: int = 0) -> Any:
+    def floquet(self) -> Channel:
+        """The channel of one period, from the time 0. Its eigenvalues are the Floquet multipliers."""
+        if self.period is None:
+            raise InputError("floquet() needs a generator with a time and a period")
+        return self.channel(self.period)
+
+    def averaged(self, *, order: int = 0) -> "Generator":
         """The constant generator for a fast drive: the mean over a period, which is the rotating-wave
         approximation, and with ``order=1`` its first correction in the period.
 
         It keeps the ports if only the Hamiltonian varies.
         """
-        if self._timing is None or self.period is None:
-            raise InputError("averaged() needs a generator with a time and a period")
-        model = averaged(self._in_clock, CLOCK, self.period, order)
-        if self.lindblad and self.ports and self.time == self._timing.symbol and not self._has_varying_inputs:
-            model.lindblad = self.lindblad.with_motion(model.drift, model.displacement)
-            model._add_port_parameters()
-        return model
-
-    def _add_port_parameters(self) -> None:
-        """The phase of a port cancels from the matrices, but not from what is scattered."""
-        if symbols := {x for expr in self._port_expressions for x in expr.free_symbols if x.is_commutative}:
-            self._parameters = collect_parameters([sp.Tuple(*symbols)], self._parameters)
+        return self.of(derived(lambda node: averaged(node, order), self.node))
 
     @classmethod
     def from_bath(cls, H_S: Any, C: Any, sigma_in: Any, f: Any = None, **options: Any) -> "Generator":
@@ -173,7 +172,7 @@ class Generator(InTime):
         A = Sigma * H_S + Sigma * C * Sigma_in * C.T / 2
         return cls(A, Sigma * C * sigma_in * C.T * Sigma.T, -Sigma * f, **options)
 
-    def channel(self, time: Any, *, everywhere: bool = False) -> Any:
+    def channel(self, time: Any, *, everywhere: bool = False) -> Channel:
         """The evolution over a time, as a channel in closed form. The drift may be unstable.
 
         The formulas hold on and on both sides of an exceptional point. Like the steady state, Y and
@@ -187,16 +186,18 @@ class Generator(InTime):
         everywhere
             Use only entire functions, so that the formulas hold for all parameter values.
         """
-        if self._timing:
-            return self._exact_evolution(duration(time, self.parameters, False), everywhere)
-        channel = FiniteTimeChannel(self, time, everywhere=everywhere)
-        calls = set().union(*(matrix.atoms(AppliedUndef) for matrix in self._matrices))
-        if varying := sorted(str(call) for call in calls if call.has(*channel.time.free_symbols)):
+        time = duration(time, self.parameters, False)
+        if isinstance(self.node, Timed):
+            return Channel.of(self.node.until(time, Way.CLOSED, everywhere))
+        matrices = sp.Tuple(*self.node.matrices())
+        if varying := sorted(
+            str(call) for call in matrices.atoms(AppliedUndef) if call.has(*time.free_symbols)
+        ):
             raise InputError(f"channel(t) needs a constant generator, but {varying[0]} depends on the time")
-        if channel.time.is_Symbol and any(matrix.has(channel.time) for matrix in self._matrices):
-            message = f"{channel.time} is both the duration and a parameter; the generator is held constant"
+        if time.is_Symbol and matrices.has(time):
+            message = f"{time} is both the duration and a parameter; the generator is held constant"
             warnings.warn(message, GaussymWarning, stacklevel=2)
-        return channel
+        return Channel.of(derived(lambda node: Evolved.of(node, time, everywhere), self.node))
 
     def scattering(self, to: Any = None, source: Any = None, *, frequency: Any = None) -> Quantity:
         """The output b[omega] of one port per input of another; "dag(name)" stands for b[-omega]^dag.
@@ -236,133 +237,132 @@ class Generator(InTime):
         Its modes are the sidebands ``line_plus`` and ``line_minus`` of a port ``line``, or ``line`` alone at
         the frequency 0. All other inputs are its noise.
         """
-        self._refuse_if_varying("scattering_channel()")
-        if self._has_varying_inputs:
+        if isinstance(self.node, Timed) and self.node.has_varying_ports:
             raise InputError("scattering_channel() needs constant ports; go to the frame in which they are")
-        return frequency_channel(self._constant if self._timing else self, frequency, ports)
+        return Channel.of(frequency_channel(self.node.constant("scattering_channel()"), frequency, ports))
 
-    def cascade(self, other: "Generator", connect: str | Mapping[str, str] | None = None) -> "Generator":
+    def cascade(
+        self, other: "Generator", connect: str | Mapping[str, str] | None = None, *, modes: Any = None
+    ) -> "Generator":
         """Both devices as one, with outputs of this one sent one way into inputs of the other.
 
-        ``connect`` maps ports of this one to those that they feed, or is a name that both use. A joined port
-        keeps this one's name and input.
+        Parameters
+        ----------
+        connect
+            For each port of this device that is joined, the port of the other that it feeds; or one name that
+            both use. It may be left out if each has one port. A joined port keeps this one's name and input.
+        modes
+            Names for the modes of both, in order. By default they keep theirs, and a mode or a port of the
+            other device whose name is taken gets the suffix _2.
         """
-        if self._timing or getattr(other, "_timing", None):
-            raise InputError("cascade joins generators without a time; write the joined model with its time")
-        return cascade(self, other, connect)
+        if not isinstance(other, Generator):
+            raise InputError(f"a generator feeds another Generator, not a {type(other).__name__}")
+        return self.of(derived(lambda *both: cascade(*both, connect, modes), self.node, other.node))
 
-    def eliminate(self, modes: Any, *, small: Any) -> "Eliminated":
+    def eliminate(self, modes: Any, *, small: Any) -> "Generator":
         """The generator of the other modes, to second order in their coupling to these.
 
         ``small`` names the couplings, as for `Quantity.series`. The other modes keep their own oscillation;
-        their damping is left out of the induced rates if it is named as small too.
+        their damping is left out of the induced rates if it is named as small too. The result's ``condition``
+        is that the eliminated modes decay by themselves, and share no eigenvalue with the others.
         """
-        if self._timing:
-            self._refuse_if_varying("eliminate()")
-            return self._constant.eliminate(modes, small=small)
+        node = self.node.constant("eliminate()")
         gone = mode_indices(list(modes) if isinstance(modes, list | tuple) else [modes], self.modes)
-        kept = [mode for k, mode in enumerate(self.modes) if k not in gone]
-        if not kept or len(kept) == len(self.modes):
-            raise InputError("eliminate one mode at least, and keep one at least")
-        if time_dependence(self._matrices) is not None:
+        if time_dependence(node.matrices()) is not None:
             raise InputError("eliminate needs a constant generator; go to a rotating frame first")
-        named = self._abbreviation
-        weights = weights_of(small, (named.model.parameters if named else {}) | self.parameters)
-        if not named or all(x in self._parameters.values() for x, _ in weights):
-            return Eliminated._of(self, kept, reduction(self._matrices, gone, weights))
-        # Names that a laboratory model defines are small, so its twin is reduced.
-        found, values = reduction(named.model._matrices, gone, weights), named.spelled_out()
-        *matrices, rates = (at_values(x, values) for x in (*found.matrices, found.rates))
-        model = Eliminated._of(
-            self, kept, Reduction(tuple(matrices), rates, remaining(found.condition, values))
+        return self.of(
+            eliminated(node, gone, weights_of(small, node.abbreviated.parameters | node.parameters))
         )
-        model._abbreviation = named._replace(model=Eliminated._of(named.model, kept, found))
-        return model
+
+    def frequency_shift(self, mode: Any = None) -> Quantity:
+        """After `eliminate`, the optical spring: what is added to the frequency of a mode."""
+        return induced_rate(self.node, "frequency_shift", mode)
+
+    def cooling_rate(self, mode: Any = None) -> Quantity:
+        """After `eliminate`, the added rate A- at which a mode loses each quantum."""
+        return induced_rate(self.node, "cooling_rate", mode)
+
+    def heating_rate(self, mode: Any = None) -> Quantity:
+        """After `eliminate`, the added noise A+: the quanta per time that a mode gains when it is empty."""
+        return induced_rate(self.node, "heating_rate", mode)
+
+    def induced_damping(self, mode: Any = None) -> Quantity:
+        """After `eliminate`, the optical damping A- minus A+, which adds to the decay of a mode's energy."""
+        return induced_rate(self.node, "induced_damping", mode)
+
+    @property
+    def mean_field(self) -> MeanField | None:
+        """After `linearize`, the ``equations`` of the amplitudes, and their ``polynomial`` if any."""
+        return self.node.mean_field
+
+    @property
+    def amplitudes(self) -> dict[str, sp.Symbol]:
+        """The parameters that are not free, but fixed by the `mean_field`."""
+        return self.node.amplitudes
+
+    @cached_property
+    def fluctuations(self) -> "Generator":
+        """The generator of a - <a>, whose mean is zero."""
+        return self.of(self.node.without("displacement"))
+
+    def branches(self, values: Mapping[Any, Any] | None = None) -> list[Branch]:
+        """After `linearize`, every stationary mean field at these numbers, by rising number of quanta."""
+        return branches_of(self, replacements(self.parameters, values or {}))
 
     def _measured(self, kind: Any, *arguments: Any) -> Quantity:
         found = kind.of(self, *arguments)
-        self._check_steady()
+        self.node.check_steady()
         return found
 
     def subs(self, values: Mapping[Any, Any]) -> "Generator":
         """A new model with parameters, given as symbols or names, replaced all at once."""
         generator = super().subs(values)
-        if self._timing is None and time_dependence(self._matrices) is None:
-            warn_if_frozen(generator._matrices)
-        return generator
-
-    def _like(self, *matrices: Any, **options: Any) -> Any:
-        copy = Generator.__new__(Generator)
-        Model.__init__(copy, *matrices, **options)  # without the warning that the original has given
-        return copy
-
-    def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
-        form = self.lindblad and self.lindblad.subs(values)
-        generator = super()._substituted(values)
-        generator.lindblad = form
-        generator._add_port_parameters()
+        if self.node.timing is None and time_dependence(self.node.matrices()) is None:
+            warn_if_frozen(generator.node.matrices())
         return generator
 
 
-class Eliminated(Generator):
-    """The modes that `Generator.eliminate` keeps, with what the others add to each of them."""
+def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: Any) -> Generator:
+    """The generator of a polynomial Hamiltonian, to second order about its mean field.
 
-    _rates: sp.ImmutableMatrix
+    The arguments are those of `Generator.from_lindblad`. The amplitudes become parameters: ``n_a`` and
+    ``phi_a`` for a mode with dag(a) a in a nonlinear term, and otherwise ``re_a`` and ``im_a``.
 
-    @classmethod
-    def _of(cls, full: Generator, modes: list[str], found: Reduction) -> "Eliminated":
-        model = cls(
-            *found.matrices,
-            name=full.name,
-            modes=modes,
-            parameters=full.parameters,
-            symbol_names=full.symbol_names,
+    Examples
+    --------
+    >>> import gaussym as gs, sympy as sp
+    >>> U, F = sp.symbols("U F", positive=True)
+    >>> a = gs.Mode("a")
+    >>> model = gs.linearize(U * a.dag**2 * a.a**2 / 2 + F * (a.a + a.dag), [a.a], [a])
+    >>> list(model.amplitudes)
+    ['n_a', 'phi_a']
+    """
+    timing = [options.pop(key, None) for key in ("time", "initial", "period")]
+    if any(x is not None for x in timing):
+        raise InputError(
+            "linearize expands about a stationary mean field, so it takes no time, initial or period; for "
+            "transients about a branch use its model.channel(t), or write the linearised Hamiltonian out"
         )
-        model._rates, model._assumed = found.rates, sp.And(full.domain, found.condition)
-        return model
+    damping = lindblad_form(0, jumps, modes, ports)
+    names = declared_names(len(damping.modes), modes=damping.modes, **options)
+    node = Linearised.expanding(names, Modes(modes).own(0 if H is None else H), damping)
+    return Generator.of(_with_time(node, *timing))
 
-    @property
-    def condition(self) -> Boolean:
-        """Where the eliminated modes decay by themselves, and share no eigenvalue with the others."""
-        return self.domain
 
-    def frequency_shift(self, mode: Any = None) -> Quantity:
-        """The optical spring: what is added to the frequency of a mode."""
-        return self._rate("delta_omega", r"\delta\omega", mode, 1, 0, 0)
-
-    def cooling_rate(self, mode: Any = None) -> Quantity:
-        """A-, the added rate at which a mode loses each quantum."""
-        return self._rate("A_-", "A_{-}", mode, 0, 1, 0)
-
-    def heating_rate(self, mode: Any = None) -> Quantity:
-        """A+, the added noise: the quanta per time that a mode gains in its ground state."""
-        return self._rate("A_+", "A_{+}", mode, 0, 0, 1)
-
-    def induced_damping(self, mode: Any = None) -> Quantity:
-        """The optical damping A- minus A+, which adds to the decay rate of a mode's energy."""
-        return self._rate("Gamma_opt", r"\Gamma_{\mathrm{opt}}", mode, 0, 1, -1)
-
-    def _rate(self, name: str, latex: str, mode: Any, *weights: int) -> Quantity:
-        if mode is None and len(self.modes) > 1:
-            raise InputError(f"name one of the modes {', '.join(self.modes)}")
-        (k,) = [0] if mode is None else mode_indices([mode], self.modes)
-        label = Notation(name, latex)
-        if len(self.modes) > 1:
-            label = Notation(f"{name}({self.modes[k]})", latex + "^{(%s)}", sp.Symbol(self.modes[k]))
-        value = self._rates[k, :].dot(weights)
-        with suppress(TooLargeError):
-            if not self._abbreviation:
-                value = sp.Add(*map(Shortener().shorten, sp.Add.make_args(value)))
-        return Quantity(label, value, self.condition, real=True)
-
-    def formulas(self) -> list[Formula]:
-        if named := self._abbreviation:
-            return [*named.model.formulas(), *map(Formula._make, reversed([*named.meanings.items()]))]
-        kinds = self.frequency_shift, self.cooling_rate, self.heating_rate, self.induced_damping
-        rates = [kind(mode).formulas()[0] for mode in self.modes for kind in kinds]
-        return [*rates, *super().formulas(), Formula("holds where", self.condition)]
-
-    def _substituted(self, values: dict[sp.Expr, sp.Expr]) -> Any:
-        model = super()._substituted(values)
-        model.__class__, model._rates = Eliminated, at_values(self._rates, values)
-        return model
+def _with_time(node: Given, time: Any, initial: Any, period: Any) -> Node:
+    """The node under the options ``time``, ``initial`` and ``period`` of a constructor."""
+    if time is None and initial is None and period is None:
+        warn_if_frozen(node.entries)
+        return node
+    if isinstance(initial, State):
+        if len(initial.modes) != len(node.modes):
+            raise InputError(
+                f"the initial state has {len(initial.modes)} mode(s), and the model {len(node.modes)}"
+            )
+        common_modes(node.modes, initial.modes)
+        initial = Initial(
+            initial.mean.applyfunc(exact), initial.covariance.applyfunc(exact), initial.condition
+        )
+    elif initial is not None:
+        initial = initial_state(initial, node.modes)
+    return Timed.of(node, time, initial, period)

@@ -28,8 +28,8 @@ from gaussym.gaussian.liouvillian.eigenoperators import (
 )
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.phase_space.variables import dual_names, phase_space_point
-from gaussym.gaussian.quantities.recipe import Way
-from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS, stable_condition
+from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS
 from gaussym.matrices.jordan.symmetric_powers import chain_lengths, occupations, shift_heads
 from gaussym.result import Formula, Result
 
@@ -114,13 +114,13 @@ class Liouvillian(Result):
 
     def gauged(self) -> "Liouvillian":
         """The similar operator without noise, T L T^-1 with T = exp(xi^T S xi / 2): Eqs. 22 and 48."""
-        stable_condition(self.model)
-        return Liouvillian(self.model._noiseless(), self.xi)
+        self.model.node.stable_condition()
+        return Liouvillian(self.model.of(self.model.node.without("diffusion")), self.xi)
 
     @cached_property
     def gaussian(self) -> sp.Expr:
         """The characteristic function of the steady state, which every eigenoperator has as a factor."""
-        self.model._recipe.result(Way.CLOSED).limited(MOST_MULTIPLIED_TERMS)
+        self.model.plan.recipe.result(Way.CLOSED).limited(MOST_MULTIPLIED_TERMS)
         return self.model.steady_state().characteristic_function(self.xi).value
 
     def spectrum(self, degree: int) -> Spectrum:
@@ -152,7 +152,7 @@ class Liouvillian(Result):
             raise TooLargeError(
                 f"degree {degree} has {count} functions, beyond the limit of {most}; lower it"
             )
-        return stable_condition(self.model)
+        return self.model.node.stable_condition()
 
     def _eigenvalues(self, values: Sequence[sp.Expr], degree: int) -> list[tuple[tuple[int, ...], sp.Expr]]:
         """The degrees in each block with their eigenvalue; values proved equal are one expression."""

@@ -1,16 +1,21 @@
 """The classical equations of motion of a normally ordered Hamiltonian with linear damping."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
+from gaussym.errors import GaussymWarning
 from gaussym.gaussian.nonlinear.photon_polynomial import photon_polynomial
 from gaussym.gaussian.operators.coefficients import parts
 from gaussym.result import Formula, Result
+
+_SMALL, _ROUNDING = 0.1, 1e-12
 
 
 class Amplitude(NamedTuple):
@@ -57,12 +62,20 @@ class MeanField(Result):
         d alpha/dt of each mode, as a polynomial in ``alpha`` and ``star`` of the ``amplitudes``.
     expanded
         The modes whose fluctuations must be small beside their own mean field.
+    given
+        The symbols of amplitudes that were given a value, or were used in one, and so are not solved for.
     """
 
     hamiltonian: sp.Expr
     amplitudes: tuple[Amplitude, ...]
     rates: tuple[sp.Expr, ...]
     expanded: tuple[int, ...]
+    given: frozenset[sp.Symbol] = frozenset()
+
+    @property
+    def symbols(self) -> list[sp.Symbol]:
+        """All symbols that can stand for a part of an amplitude."""
+        return [x for one in self.amplitudes for x in (one.re, one.im, one.n, one.phi)]
 
     @property
     def letters(self) -> list[sp.Symbol]:
@@ -87,12 +100,31 @@ class MeanField(Result):
         lines += [Formula("the mean field solves", equation) for equation in self.equations]
         return lines + ([] if self.polynomial is None else [Formula("and so", self.polynomial)])
 
-    def _at(self, values: Mapping[sp.Expr, sp.Expr]) -> "MeanField":
+    def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "MeanField":
+        """The equations with symbols replaced all at once."""
+        given = self.given | (sp.Tuple(*values, *values.values()).free_symbols & set(self.symbols))
         rates = tuple(at_values(rate, values) for rate in self.rates)
-        return replace(self, hamiltonian=at_values(self.hamiltonian, values), rates=rates)
+        return replace(self, hamiltonian=at_values(self.hamiltonian, values), rates=rates, given=given)
+
+    def crowded(self, amplitudes: Any, covariance: Any) -> np.ndarray:
+        """For each mode, on the last axis: whether its fluctuations are not small beside its mean field."""
+        quanta = (np.add(*np.split(np.einsum("...ii->...i", covariance), 2, axis=-1)) - 1) / 2
+        matters = np.isin(np.arange(len(self.amplitudes)), self.expanded)
+        return matters & (quanta > _SMALL * np.abs(amplitudes) ** 2 + _ROUNDING)
+
+    def warn_if_crowded(self, amplitudes: Any, covariance: Any, where: str) -> None:
+        """Warn of the modes that are `crowded` at some point."""
+        crowded = self.crowded(amplitudes, covariance).reshape(-1, len(self.amplitudes)).sum(axis=0)
+        if names := [one.mode for one, x in zip(self.amplitudes, crowded, strict=True) if x]:
+            warnings.warn(
+                f"{where} the fluctuations of {', '.join(names)} hold over a tenth of the quanta of its mean "
+                "field, so the linearisation may be poor",
+                GaussymWarning,
+                stacklevel=3,
+            )
 
     @cached_property
-    def _terms(self) -> list[dict[tuple[int, ...], tuple[sp.Expr, sp.Expr]]]:
+    def terms(self) -> list[dict[tuple[int, ...], tuple[sp.Expr, sp.Expr]]]:
         """For each rate, the real and imaginary part of the coefficient of each power of the `letters`."""
         return [{k: parts(x) for k, x in coefficients(rate, self.letters).items()} for rate in self.rates]
 

@@ -81,7 +81,7 @@ def stationary(field: MeanField, values: Mapping[sp.Expr, sp.Expr]) -> list[Stat
     """By rising number of quanta."""
     rates = [
         {k: z for k, pair in terms.items() if (z := _numbers(pair, values)) != (0, 0)}
-        for terms in field._terms
+        for terms in field.terms
     ]
     system, found = _System(rates), list[Stationary]()
     charges = [

@@ -47,7 +47,7 @@ def variance(state: Moments, operator: Quadratic) -> sp.Expr | Form:
     if not any(operator.W):
         weights = adjoint.w * operator.w.T
         commutator = adjoint.w.dot(ordered_moments(0 * weights) * operator.w)
-        return state.tidy(state.trace((weights + weights.T) / 2) + commutator)
+        return state.cancelled(state.trace((weights + weights.T) / 2) + commutator)
 
     def formula(mean: sp.MatrixBase, covariance: sp.MatrixBase) -> sp.Expr:
         moments = ordered_moments(covariance)

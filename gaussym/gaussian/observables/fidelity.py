@@ -4,9 +4,10 @@ import sympy as sp
 
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.special.information import FidelityFactor
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.recipe import Form, Way
+from gaussym.gaussian.quantities.recipe import Form
 
 
 def fidelity(way: Way, first: Moments, second: Moments) -> Form:

@@ -12,12 +12,13 @@ from gaussym.algebra.special.information import CovarianceInformation
 from gaussym.errors import InputError
 from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.observables.signatures import Call, signature
+from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.moments import Moments, are_long
-from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.gaussian.quantities.recipe import Form, Way, finite
+from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.gaussian.quantities.slopes import sloped
 
 # The information in the covariance of two modes is written out while its entries are together this short.
@@ -37,20 +38,9 @@ def _parameter_and_modes(subject: Any, parameter: Any, *chosen: Any) -> Call:
 class _OfSlopes(Observable):
     """Its definition gets the `sloped` moments of the chosen modes."""
 
-    def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
-        name, modes = self.signature.check(subject, *arguments, **options).arguments
-        source = _Source(subject, sloped(subject._recipe, subject.parameters[name], modes))
-        return super().of(source, *arguments, **options)
-
-
-class _Source:
-    """A model or a state with another recipe."""
-
-    def __init__(self, subject: Any, recipe: Any) -> None:
-        self._subject, self._recipe = subject, recipe
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._subject, name)
+    def _source(self, subject: Any, call: Call) -> Recipe:
+        name, modes = call.arguments
+        return sloped(subject.plan.recipe, subject.parameters[name], modes)
 
 
 def fisher(state: Moments, _: str, modes: Sequence[int]) -> Form:

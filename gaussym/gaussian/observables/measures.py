@@ -102,7 +102,9 @@ def g2(state: Steady, mode: int, delay: sp.Expr) -> Form:
     one = sp.eye(len(state.mean))
     normal, rows = state.limited(MOST_MULTIPLIED_TERMS).covariance - one / 2, (mode, mode + one.rows // 2)
     d = state.mean
-    photons = state.tidy(sum(normal[i, i] for i in rows) / 2) + state.tidy(sum(d[i] ** 2 for i in rows) / 2)
+    photons = state.cancelled(sum(normal[i, i] for i in rows) / 2) + state.cancelled(
+        sum(d[i] ** 2 for i in rows) / 2
+    )
     if photons == 0:
         raise InputError("g2 is not defined for a mode in the vacuum; add a drive, a pump or thermal noise")
     excess, conditions = sp.S.Zero, []

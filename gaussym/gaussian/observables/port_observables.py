@@ -9,14 +9,15 @@ import sympy as sp
 from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import InputError
 from gaussym.gaussian.observables.registry import observable
-from gaussym.gaussian.observables.signatures import Call, _new_symbols, signature
+from gaussym.gaussian.observables.signatures import Call, new_symbols, signature
 from gaussym.gaussian.operators.ladder import adjoint
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.variables import frequency_symbol, fresh_symbol, real_argument
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.covariance import extreme
 from gaussym.gaussian.quantities.moments import are_long
 from gaussym.gaussian.quantities.output_fields import Field, Outputs
-from gaussym.gaussian.quantities.recipe import Form, Way
+from gaussym.gaussian.quantities.recipe import Form
 from gaussym.gaussian.quantities.steady import Steady
 
 _ZERO, _ONE, _HALF = sp.S.Zero, sp.S.One, sp.S.Half
@@ -44,7 +45,7 @@ def _field(model: Any, given: Any, may_be_dagged: bool = False) -> Field:
 def _at_frequency(model: Any, frequency: Any, *arguments: Any) -> Call:
     omega = frequency_symbol(model) if frequency is None else frequency
     omega = real_argument(omega, model.parameters, "the frequency")
-    return Call((*arguments, omega), _new_symbols(model, omega))
+    return Call((*arguments, omega), new_symbols(model, omega))
 
 
 @signature("port", "port")
@@ -83,7 +84,7 @@ def _quadrature(model: Any, port: Any, angle: Any = None, frequency: Any = None)
     if not theta.is_commutative:
         raise InputError(f"the angle must be real, not the operator {theta}")
     call = _at_frequency(model, frequency, _field(model, port), theta)
-    return call._replace(variables=_new_symbols(model, call.arguments[-1], theta))
+    return call._replace(variables=new_symbols(model, call.arguments[-1], theta))
 
 
 @observable(
@@ -123,7 +124,7 @@ def homodyne_spectrum(state: Steady, port: Field, theta: sp.Expr, omega: sp.Expr
     terms = [
         (sp.cos(theta) ** 2, lambda: outputs.power(q)),
         (sp.sin(theta) ** 2, lambda: outputs.power(p)),
-        (sp.sin(2 * theta), lambda: state.tidy(outputs.real(outputs.correlation(q, p)))),
+        (sp.sin(2 * theta), lambda: state.cancelled(outputs.real(outputs.correlation(q, p)))),
     ]
     spectra = [(weight, spectrum() / 2) for weight, spectrum in terms if weight != 0]
     if len(spectra) == 3 and spectra[0][1] == spectra[1][1] and spectra[2][1] == 0:
@@ -137,7 +138,7 @@ def added_noise(state: Steady, to: Field, source: Field, omega: sp.Expr) -> sp.E
     outputs = Outputs(state, omega)
     if (amplification := outputs.gain(to, source)) == 0:
         raise InputError(f"the added noise is infinite: this input of {source.port} does not reach {to.port}")
-    return state.tidy(
+    return state.cancelled(
         (outputs.power(to) + _HALF) / amplification - outputs.ports[source.port].occupation - _HALF
     )
 
@@ -151,14 +152,14 @@ def added_noise(state: Steady, to: Field, source: Field, omega: sp.Expr) -> sp.E
 def output_log_negativity(state: Steady, first: Field, second: Field, omega: sp.Expr) -> Form:
     """The entanglement between the output of one port at +`omega` and that of the other at −`omega`."""
     outputs, mirrored = Outputs(state, omega), Field(second.port, _ZERO, _ONE)
-    pairs = state.tidy(outputs.squared(outputs.correlation(mirrored, first)))
+    pairs = state.cancelled(outputs.squared(outputs.correlation(mirrored, first)))
     moments = [outputs.power(first), Outputs(state, -omega).power(second), pairs]
 
     def formula(n: sp.Expr, m: sp.Expr, pairs: sp.Expr) -> sp.Expr:
         if pairs == 0:
             return _ZERO
-        root = sp.sqrt(state.tidy((n - m) ** 2 + 4 * pairs))
-        return extreme(sp.Max, [_ZERO, -sp.log(state.tidy(1 + n + m) - root)])
+        root = sp.sqrt(state.cancelled((n - m) ** 2 + 4 * pairs))
+        return extreme(sp.Max, [_ZERO, -sp.log(state.cancelled(1 + n + m) - root)])
 
     if state.way is Way.IMPLICIT or not are_long(moments):
         return state.form(formula(*moments))

@@ -8,10 +8,12 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.gaussian.observables.signatures import Signature
+from gaussym.gaussian.observables.signatures import Call, Signature
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.drift import Drift
-from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.gaussian.quantities.recipe import Form, Recipe, Way
+from gaussym.gaussian.quantities.plan import Plan
+from gaussym.gaussian.quantities.quantity import Quantity, Spelling
+from gaussym.gaussian.quantities.recipe import Form, Recipe
 
 OBSERVABLES: dict[str, "Observable"] = {}
 
@@ -83,20 +85,26 @@ class Observable:
 
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
         """This observable of a state, or of a model's steady state or its state at a time."""
-        if self.stationary and getattr(subject, "_timing", None):
+        if self.stationary and subject.node.timing:
             raise InputError(
                 f"{self.name} needs a stationary state, and this model's depends on the time; take it from a "
                 "model without time, initial and period, such as averaged() of a periodic one"
             )
         call = self.signature.check(subject, *arguments, **options)
-        source = Recipe(Drift, *subject._spectral()) if self.of_drift else subject._recipe
-        recipe = Recipe(self, source, tuple(subject.modes), *call.arguments)
-        label = self.label or self.name.replace("_", " ")
-        found = Quantity(label, recipe, variables=call.variables, real=call.real)
-        found._within, found._exact = getattr(subject, "_within", sp.true), getattr(subject, "_exact", False)
+        recipe = Recipe(self, self._source(subject, call), tuple(subject.modes), *call.arguments)
+        label = (
+            self.label
+            if isinstance(self.label, sp.Symbol)
+            else Spelling(self.label or self.name.replace("_", " "))
+        )
+        found = Quantity(label, Plan.of(recipe, subject.plan), variables=call.variables, real=call.real)
         if not recipe.models:  # moments that were typed in: a fault in them is told at once
             found.formulas()
         return found
+
+    def _source(self, subject: Any, call: Call) -> Recipe:
+        """The recipe of what the definition works on."""
+        return Recipe(Drift, *subject.node.spectral) if self.of_drift else subject.plan.recipe
 
 
 def observable(

@@ -19,6 +19,7 @@ from gaussym.gaussian.phase_space.variables import (
     quadrature_names,
     real_argument,
 )
+from gaussym.gaussian.protocol.node import Accuracy
 
 
 class Call(NamedTuple):
@@ -48,7 +49,7 @@ def _quadratic(subject: Any, operator: Any) -> Quadratic:
     return Quadratic.of(operator, subject.modes, subject.parameters.values())
 
 
-def _new_symbols(subject: Any, *exprs: sp.Expr) -> tuple[sp.Symbol, ...]:
+def new_symbols(subject: Any, *exprs: sp.Expr) -> tuple[sp.Symbol, ...]:
     symbols = (x for expr in exprs for x in sorted(expr.free_symbols, key=str))
     return tuple(dict.fromkeys(x for x in symbols if x.name not in subject.parameters))
 
@@ -121,7 +122,7 @@ def operators_and_delay(
 ) -> Call:
     delay = delay_symbol(model) if delay is None else duration(delay, model.parameters, model.discrete)
     pair = _quadratic(model, later), _quadratic(model, earlier)
-    return Call((*pair, delay, connected), _new_symbols(model, delay), real=False)
+    return Call((*pair, delay, connected), new_symbols(model, delay), real=False)
 
 
 @signature("operator", "operator?")
@@ -135,14 +136,14 @@ def linear_operators_and_frequency(
         raise InputError("a spectrum needs operators that are linear in the modes, as in spectrum(a)")
     omega = frequency_symbol(model) if frequency is None else frequency
     omega = real_argument(omega, model.parameters, "the frequency")
-    return Call((left, right, omega), _new_symbols(model, omega), real=left.is_adjoint_of(right))
+    return Call((left, right, omega), new_symbols(model, omega), real=left.is_adjoint_of(right))
 
 
 @signature(*linear_operators_and_frequency.text)
 def ordered_operators_and_frequency(model: Any, *operators: Any, frequency: Any = None) -> Call:
     """The same where the order of the operators counts, which takes quantum noise."""
-    if getattr(model._origin, "lindblad", None) is None:
-        warn_if_noise_is_classical(model._origin.drift, model._origin.diffusion, model._origin.discrete)
+    if model.node.accuracy is not Accuracy.ESTIMATED and (origin := model.node.origin).lindblad is None:
+        warn_if_noise_is_classical(origin.drift, origin.diffusion, origin.discrete)
     return linear_operators_and_frequency.check(model, *operators, frequency=frequency)
 
 
@@ -152,7 +153,7 @@ def mode_and_delay(model: Any, mode: Any = None, delay: Any = None) -> Call:
     if others:
         raise InputError(f"name one of the modes {', '.join(model.modes)}, as in g2({model.modes[0]})")
     delay = delay_symbol(model) if delay is None else duration(delay, model.parameters, model.discrete)
-    return Call((first, delay), _new_symbols(model, delay))
+    return Call((first, delay), new_symbols(model, delay))
 
 
 @signature()

@@ -14,10 +14,12 @@ from gaussym.gaussian.observables import definitions as observables
 from gaussym.gaussian.observables import fidelity, fisher, measures
 from gaussym.gaussian.phase_space.mode_names import common_modes, listed_names, mode_indices, mode_names
 from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.gaussian.quantities.recipe import Form, Recipe, Way
+from gaussym.gaussian.quantities.plan import Plan
+from gaussym.gaussian.quantities.quantity import Quantity, Spelling
+from gaussym.gaussian.quantities.recipe import Recipe
 from gaussym.result import Formula
 
 
@@ -43,13 +45,7 @@ class State(Lazy):
         mean, covariance = _moments(mean, covariance)
         warn_if_not_a_state(covariance)
         self.modes = mode_names(modes or None, covariance.rows // 2)
-        self._recipe = Recipe(Moments, mean, covariance, sp.sympify(condition, strict=True))
-
-    @classmethod
-    def _of(cls, recipe: Recipe, modes: Sequence[str], within: Boolean = sp.true) -> "State":
-        state = cls.__new__(cls)
-        state._recipe, state.modes, state._within = recipe, tuple(modes), within
-        return state
+        self.plan = Plan(Recipe(Moments, mean, covariance, sp.sympify(condition, strict=True)))
 
     @classmethod
     def vacuum(cls, modes: int | Iterable[Any] = 1) -> "State":
@@ -57,38 +53,29 @@ class State(Lazy):
         names = mode_names(None, modes) if isinstance(modes, int) else listed_names(modes)
         return cls([0] * 2 * len(names), sp.eye(2 * len(names)) / 2, modes=names)
 
-    @staticmethod
-    def _form(moments: Moments) -> Form:
-        both = sp.ImmutableMatrix.hstack(moments.covariance, moments.mean)
-        return Form(both, moments.condition, moments.domain)
-
-    @property
-    def _is_decimal(self) -> bool:
-        return bool(self._recipe.models) and super()._is_decimal  # what was typed in stays as it is
-
     def _title(self) -> str:
         return f"modes {', '.join(self.modes)}"
 
     @property
     def mean(self) -> sp.ImmutableMatrix:
         """The column <x>."""
-        return self._spelled_out.value[:, -1]
+        return self.plan.spelled_out.value[:, -1]
 
     @property
     def covariance(self) -> sp.ImmutableMatrix:
         """The symmetrised second moments about the mean."""
-        return self._spelled_out.value[:, :-1]
+        return self.plan.spelled_out.value[:, :-1]
 
     def formulas(self) -> list[Formula]:
-        form, _ = self._closed
+        form, _ = self.plan.closed
         moments = [Formula(sp.Symbol("d"), form.value[:, -1]), Formula(sp.Symbol("S"), form.value[:, :-1])]
         where = Formula("holds where", form.condition)
-        return [*moments, *self._definitions([*moments, where]), where]
+        return [*moments, *self.plan.definitions([*moments, where]), where]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, State) and (self.modes, self._spelled_out) == (
+        return isinstance(other, State) and (self.modes, self.plan.spelled_out) == (
             other.modes,
-            other._spelled_out,
+            other.plan.spelled_out,
         )
 
     def __hash__(self) -> int:
@@ -97,9 +84,8 @@ class State(Lazy):
     def reduced(self, *modes: Any) -> "State":
         """The state of some modes, in the given order, with the others traced out."""
         chosen = tuple(mode_indices(modes, self.modes))
-        state = self._like(Recipe(_reduced, self._recipe, chosen))
-        state.modes = tuple(self.modes[k] for k in chosen)
-        return state
+        recipe = Recipe(_reduced, self.plan.recipe, chosen)
+        return planned_state(Plan.of(recipe, self.plan), [self.modes[k] for k in chosen])
 
     def expectation(self, operator: Any) -> Quantity:
         """The mean of an operator that is at most quadratic in the modes, in the order written."""
@@ -112,11 +98,15 @@ class State(Lazy):
     def occupation(self, *modes: Any) -> Quantity:
         """The mean number of quanta <a^dag a> of a mode, or the total of several."""
         first, *others = (self.modes[k] for k in mode_indices(modes, self.modes))
-        label = f"occupation of {first}" if f"n_{first}" in self._names() else sp.Symbol(f"n_{first}")
-        return observables.occupation.of(self, *modes).named("total occupation" if others else label)
+        label = (
+            Spelling(f"occupation of {first}") if f"n_{first}" in self._names() else sp.Symbol(f"n_{first}")
+        )
+        return observables.occupation.of(self, *modes).named(
+            Spelling("total occupation") if others else label
+        )
 
     def _names(self) -> set[str]:
-        return {*self._recipe.parameters, *map(str, self._recipe.meanings)}
+        return {*self.plan.recipe.parameters, *map(str, self.plan.recipe.meanings)}
 
     def purity(self, *modes: Any) -> Quantity:
         """Tr rho^2 = 1/(2^N sqrt(det V))."""
@@ -163,9 +153,8 @@ class State(Lazy):
         if not isinstance(other, State) or len(other.modes) != len(self.modes):
             raise InputError(f"the fidelity needs another State of {len(self.modes)} mode(s); see reduced()")
         common_modes(self.modes, other.modes)
-        found = Quantity("fidelity", Recipe(fidelity.fidelity, self._recipe, other._recipe), real=True)
-        found._within, found._exact = self._within & other._within, self._exact or other._exact
-        return found
+        recipe = Recipe(fidelity.fidelity, self.plan.recipe, other.plan.recipe)
+        return Quantity("fidelity", Plan.of(recipe, self.plan, other.plan), real=True)
 
     def characteristic_function(self, xi: Any = None) -> Quantity:
         """Tr rho exp(i xi^T x), at a given point or in the symbols xi_1, xi_2, ..."""
@@ -174,6 +163,13 @@ class State(Lazy):
     def wigner_function(self, x: Any = None) -> Quantity:
         """The Wigner function, of integral 1 over dq dp, at a given point or in the symbols q_a, p_a, ..."""
         return observables.wigner.of(self, at=x)
+
+
+def planned_state(plan: Plan, modes: Sequence[str]) -> State:
+    """The state whose moments a plan gives."""
+    state = State.__new__(State)
+    state.plan, state.modes = plan, tuple(modes)
+    return state
 
 
 def _reduced(_: Way, moments: Moments, modes: Sequence[int]) -> Moments:

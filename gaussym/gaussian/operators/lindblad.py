@@ -86,6 +86,22 @@ class LindbladForm(Result):
         jumps = tuple(at_values(x, values) for x in self.jumps)
         return replace(self, jumps=jumps, ports=ports, unnamed=unnamed, **changed)
 
+    def undriven(self) -> "LindbladForm":
+        """The same without the linear terms of the Hamiltonian, and without the constants of the jumps."""
+        modes = [*map(Mode, self.modes)]
+        operators = [x for mode in modes for x in (mode.a, mode.dag, mode.q, mode.p)]
+
+        def even(term: sp.Expr) -> sp.Expr:
+            mirrored = term.xreplace({x: -x for x in operators})
+            return term if sp.expand(term - mirrored) == 0 else sp.expand((term + mirrored) / 2)
+
+        def linear(port: Port) -> Port:
+            return replace(port, operator=port.operator - port.operator.xreplace(dict.fromkeys(operators, 0)))
+
+        H = sp.Add(*map(even, sp.Add.make_args(self.hamiltonian)))
+        jumps = [(x.rate, x.operator) for x in map(linear, self.unnamed)]
+        return lindblad_form(H, jumps, modes, [*map(linear, self.ports)])
+
     def with_motion(self, drift: sp.MatrixBase, drive: sp.MatrixBase) -> "LindbladForm":
         """The same inputs, with the Hamiltonian that gives this drift and this drive."""
         jumps, modes = [(x.rate, x.operator) for x in self.unnamed], [*map(Mode, self.modes)]

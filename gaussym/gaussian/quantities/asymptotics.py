@@ -14,9 +14,11 @@ from gaussym.algebra.series.transients import FADING, NoLimitError, settled
 from gaussym.algebra.series.truncated_series import BARELY, LOGARITHM, SMALL, expansion, moved
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError, UndecidedError, UnstableError
-from gaussym.gaussian.phase_space.abbreviation import Abbreviation
+from gaussym.gaussian.phase_space.at_point import Values, remaining, with_guards
 from gaussym.gaussian.phase_space.parameters import admissible, by_name, replacements
-from gaussym.gaussian.quantities.recipe import Form, Held, Recipe, Values, Way, remaining, with_guards
+from gaussym.gaussian.protocol.model_names import spelled_out
+from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov
 from gaussym.matrices.verdicts.stability import hurwitz
 
@@ -101,13 +103,13 @@ def approach(
     return found
 
 
-class Limit(Held):
+class Limit(Deferred):
     """A limit or a series. It has only a closed form, which is therefore its implicit form too."""
 
     def _compute(self, way: Way) -> Form:
         if way is Way.IMPLICIT:
             value, condition, domain, *_ = self.result(Way.NAMED)
-            names = Abbreviation(None, self.meanings).spelled_out()
+            names = spelled_out(self.meanings)
             return Form(replaced(value, names), remaining(condition, names), with_guards(domain, names))
         return super()._compute(way)
 
@@ -115,7 +117,7 @@ class Limit(Held):
         form = super()._inner(way)
         if way is not Way.NAMED or has_limit(self.arguments[0]):
             return form
-        # The twin of a laboratory model does not know where its definitions are real and finite.
+        # An abbreviated model does not know where its definitions are real and finite.
         return form._replace(domain=sp.And(form.domain, self.arguments[0].result(Way.IMPLICIT).domain))
 
     @property

@@ -17,7 +17,7 @@ from gaussym.algebra.special.ordered_eigenvalues import (
     SymplecticEigenvalue,
 )
 from gaussym.errors import TooLargeError
-from gaussym.gaussian.quantities.recipe import finite
+from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.matrices.polynomial.polymatrix import determinant, faddeev
 from gaussym.matrices.polynomial.size_estimates import estimated_terms
 from gaussym.matrices.polynomial.structure import complex_form, components, phase_signs

@@ -6,8 +6,10 @@ import sympy as sp
 
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked
 from gaussym.errors import InputError
+from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.variables import fresh_symbol
-from gaussym.gaussian.quantities.recipe import Form, Way, finite
+from gaussym.gaussian.protocol.node import Accuracy, Node, Way
+from gaussym.gaussian.quantities.recipe import Form
 from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues, in_order, pair_petermann_factor
 
 
@@ -17,18 +19,18 @@ class Drift:
     ``step`` is the time that one step of a channel stands for.
     """
 
-    def __init__(self, way: Way, model: Any, step: sp.Expr = sp.S.One) -> None:
+    def __init__(self, way: Way, model: Node, step: sp.Expr = sp.S.One) -> None:
         self.way, self.discrete, self._model, self.step = way, model.discrete, model, step
         implicit = way is Way.IMPLICIT
-        self.matrix = model._defining_matrices[0] if implicit else model.drift
-        self._condition = model._has_evolved if implicit else getattr(model, "condition", sp.true)
+        self.matrix = model.matrices(way).drift if implicit else model.drift
+        self._condition = model.relaxes if implicit else model.condition
 
     def form(self, value: Any, outline: Any = None, parts: Any = ()) -> Form:
         return Form(finite(value), self._condition, self._model.domain, outline, parts)
 
     def closed_eigenvalues(self) -> list[sp.Expr] | None:
         """In no order. For numbers, only if the drift is small and each rank has its own formula."""
-        if self._model._timing:  # the entries are estimates
+        if self._model.accuracy is Accuracy.ESTIMATED:
             return None
         if self.way is not Way.IMPLICIT:
             return closed_eigenvalues(self.matrix)

@@ -9,29 +9,41 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.trees import length, nodes, replaced
 from gaussym.algebra.rings.zero import normal
+from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.variables import fresh_symbol
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities import covariance as forms
-from gaussym.gaussian.quantities.recipe import Form, Way, finite
+from gaussym.gaussian.quantities.recipe import Form
 
 _LONGEST_WRITTEN_OUT = 2_500
 
 
 class Moments:
-    """Closed forms, or formulas in unknowns; see `Form` for ``condition`` and ``domain``."""
+    """Closed forms, or formulas in unknowns; see `Form` for ``condition`` and ``domain``.
+
+    ``lindblad`` is the master equation of the generator whose state this is, with its ports.
+    """
 
     def __init__(
-        self, way: Way, mean: Any, covariance: Any, condition: Boolean, domain: Boolean = sp.true
+        self,
+        way: Way,
+        mean: Any,
+        covariance: Any,
+        condition: Boolean,
+        domain: Boolean = sp.true,
+        lindblad: LindbladForm | None = None,
     ) -> None:
         self.way, self.mean, self.covariance = way, mean, covariance
-        self.condition, self.domain = condition, domain
+        self.condition, self.domain, self.lindblad = condition, domain, lindblad
 
-    def tidy(self, expr: sp.Expr) -> sp.Expr:
+    def cancelled(self, expr: sp.Expr) -> sp.Expr:
         """A closed form as one cancelled fraction. Numbers are best computed from a formula as it stands."""
         return expr if self.way is Way.IMPLICIT else normal(expr)
 
     def shortest(self, product: sp.Expr) -> sp.Expr:
-        """Like `tidy`, unless that is longer or would take long to find."""
+        """Like `cancelled`, unless that is longer or would take long to find."""
         return product if self.way is Way.IMPLICIT else shortest(product)
 
     def trace(self, weights: sp.MatrixBase) -> sp.Expr:
@@ -42,7 +54,7 @@ class Moments:
         """With one fraction for the fluctuations and one for the displacement."""
         W, w, c = operator
         classical = self.mean.dot(W * self.mean) / 2 + w.dot(self.mean) if any(self.mean) else sp.S.Zero
-        return self.tidy(self.trace(W) / 2 + c) + self.tidy(classical)
+        return self.cancelled(self.trace(W) / 2 + c) + self.cancelled(classical)
 
     def reduced(self, modes: Sequence[int]) -> "Moments":
         """Those of the modes at these places."""

@@ -13,7 +13,7 @@ from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
-from gaussym.gaussian.quantities.recipe import Way
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.steady import Steady
 from gaussym.matrices.exponentials.resolvent import check_terms
 from gaussym.matrices.implicit.unknowns import unknowns_in
@@ -50,7 +50,9 @@ class Outputs:
     def gain(self, to: Field, source: Field) -> sp.Expr:
         """The squared modulus of `scattering`."""
         far = self.ports[source.port]
-        return self._tidy(self._weight(to, to, far) * self.squared(self._share(to, far, source.plain == 0)))
+        return self._cancelled(
+            self._weight(to, to, far) * self.squared(self._share(to, far, source.plain == 0))
+        )
 
     def power(self, field: Field) -> sp.Expr:
         """The spectrum <F^dag F>. With physical inputs that are not squeezed, no terms cancel."""
@@ -62,7 +64,7 @@ class Outputs:
             noise = N * self.squared(plain) + (N + 1) * self.squared(dagged)
             noise += 2 * self.real(M * plain * conjugate(dagged)) if M != 0 else 0
             terms.append(self._weight(field, field, port) * noise)
-        return self._tidy(sp.Add(*terms))
+        return self._cancelled(sp.Add(*terms))
 
     def correlation(self, left: Field, right: Field) -> sp.Expr:
         """The cross spectrum <left^dag right>."""
@@ -78,7 +80,7 @@ class Outputs:
                 for (first, second), moment in moments.items()
                 if moment != 0
             ]
-        return self._tidy(sp.Add(*terms))
+        return self._cancelled(sp.Add(*terms))
 
     def real(self, value: sp.Expr) -> sp.Expr:
         """The real part."""
@@ -90,10 +92,10 @@ class Outputs:
             return sp.Add(*(part**2 for part in _split(value)))
         return value * conjugate(value)
 
-    def _tidy(self, products: sp.Expr) -> sp.Expr:
+    def _cancelled(self, products: sp.Expr) -> sp.Expr:
         if self._state.way is not Way.IMPLICIT:
             check_terms(int(length(products)))
-        return self._state.tidy(products)
+        return self._state.cancelled(products)
 
     def _share(self, field: Field, source: Port, dagged: bool) -> sp.Expr:
         """That of an input in an output, but for the roots of both rates if they are of different ports."""

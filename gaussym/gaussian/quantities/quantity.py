@@ -1,7 +1,9 @@
 """A named physical quantity with the condition under which its formula holds."""
 
 import operator
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partialmethod
 from typing import Any
 
@@ -12,25 +14,37 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.trees import replaced, substitute
-from gaussym.algebra.shortening.readable import quadratures, unused
 from gaussym.errors import InputError, TooLargeError
+from gaussym.gaussian.phase_space.at_point import Values, finite
 from gaussym.gaussian.phase_space.parameters import by_name, replacements
 from gaussym.gaussian.phase_space.variables import fresh_symbol
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.asymptotics import (
     Approach,
     Limit,
     approach,
     approached,
-    has_limit,
-    without_guards,
 )
-from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.gaussian.quantities.moments import shortest
-from gaussym.gaussian.quantities.recipe import Form, Held, Recipe, Slot, Values, Way, finite
-from gaussym.gaussian.quantities.steady import steady
-from gaussym.matrices.implicit.unknowns import PHASE, Average, derivative, unknowns_in
+from gaussym.gaussian.quantities.plan import Plan
+from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe, Slot
+from gaussym.matrices.implicit.unknowns import PHASE, Average, derivative
 from gaussym.result import Formula
+
+
+class Spelling(str):
+    """A label that spells a quantity as text does. In LaTeX it gives way to mathematical notation."""
+
+
+@dataclass(frozen=True)
+class Mark:
+    """The values that tell a part of a combined quantity from others with its label."""
+
+    values: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+
+    def __str__(self) -> str:
+        return f"[{', '.join(f'{key} = {x}' for key, x in self.values)}]" if self.values else ""
 
 
 class Quantity(Lazy):
@@ -65,14 +79,10 @@ class Quantity(Lazy):
         *,
         real: bool | None = None,
     ) -> None:
-        if not isinstance(value, Recipe):
+        if not isinstance(value, Plan):
             value = value.as_immutable() if isinstance(value, sp.MatrixBase) else exact(value)
-            value = Recipe(_given, value, sp.sympify(condition, strict=True))
-        self.label, self._recipe, self._variables, self.real = label, value, tuple(variables), real
-
-    @staticmethod
-    def _form(result: Form) -> Form:
-        return result
+            value = Plan(Recipe(_given, value, sp.sympify(condition, strict=True)))
+        self.label, self.plan, self._variables, self.real = label, value, tuple(variables), real
 
     def _title(self) -> str:
         return str(self.label)
@@ -80,27 +90,17 @@ class Quantity(Lazy):
     @property
     def value(self) -> Any:
         """The closed form. Without symbols, a number that would be long in exact form is a decimal."""
-        return self._spelled_out.value
+        return self.plan.spelled_out.value
 
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
         """What the value is a function of, beside the parameters: a frequency, a delay, a point."""
-        return tuple(x for x in self._variables if x.name in self._recipe.parameters)
-
-    @property
-    def _needs_state(self) -> bool:
-        """False if it follows from the drift alone, and so has a value where that is unstable."""
-        steps = [x.function for x in self._recipe.walk() if isinstance(x, Recipe)]
-        return (
-            Drift not in steps
-            or steady in steps
-            or any(not x.discrete and x._timing for x in self._recipe.models)
-        )
+        return tuple(x for x in self._variables if x.name in self.plan.recipe.parameters)
 
     @property
     def outline(self) -> Any:
         """What is printed of a long value: a short formula in the `parts`."""
-        form, meanings = self._closed
+        form, meanings = self.plan.closed
         return form.outline if form.parts else form.value if meanings else None
 
     @property
@@ -110,9 +110,9 @@ class Quantity(Lazy):
 
     def formulas(self) -> list[Formula]:
         try:
-            form, _ = self._closed
+            form, _ = self.plan.closed
         except TooLargeError:
-            if (value := self._in_steady_moments()) is None:
+            if (value := self.plan.in_steady_moments()) is None:
                 raise
             where = Str("the drift is stable; S is the steady covariance, and d the steady mean")
             return [Formula(self.label, value), Formula("holds where", where)]
@@ -122,29 +122,11 @@ class Quantity(Lazy):
         ]
         forwards = [sp.Ge(x, 0, evaluate=False) for x in self.variables if x.is_nonnegative]
         where = Formula("holds where", sp.And(form.condition, *forwards) if forwards else form.condition)
-        return [*lines, *self._definitions([*lines, where]), where]
-
-    def _in_steady_moments(self) -> Any:
-        """The value in the entries of the steady covariance and mean; None if it needs more than those."""
-        value, models = self.definition().value, self._recipe.models
-        used = unknowns_in([value])
-        if (
-            len(models) != 1
-            or models[0]._timing
-            or models[0]._origin is not models[0]
-            or any(x.system != models[0]._system for x in used)
-        ):
-            return None
-        indices, names = quadratures(models[0].modes), {}
-        for unknown in used:
-            letter = unused("d" if unknown.part == "mean" else "S", self.parameters)
-            place = unknown.place[:1] if unknown.part == "mean" else unknown.place
-            names[unknown] = sp.Symbol(f"{letter}[{','.join(indices[k] for k in place)}]", real=True)
-        return replaced(value, names)
+        return [*lines, *self.plan.definitions([*lines, where]), where]
 
     def named(self, label: sp.Basic | str) -> "Quantity":
         """The same quantity under another label."""
-        other = self._like(self._recipe)
+        other = self.with_plan(self.plan)
         other.label = label
         return other
 
@@ -160,7 +142,7 @@ class Quantity(Lazy):
     def __complex__(self) -> complex:
         if isinstance(self.definition().value, sp.MatrixBase):
             raise InputError(f"{self.label} has several entries; take them from .value")
-        return complex(self._numbers())
+        return complex(self.plan.numbers(self._title()))
 
     def __float__(self) -> float:
         number = complex(self)
@@ -177,13 +159,16 @@ class Quantity(Lazy):
         (symbol,) = replacements(self.parameters, {parameter: self.parameters.get(str(parameter), 1)})
         if symbol.is_integer:
             raise InputError(f"{symbol} is a whole number, so there is no derivative in it")
-        other = self._like(Held(_differentiated, self._recipe, (symbol,)))
-        other.label = f"diff({self.label}, {symbol})"
-        return other
+        recipe = Deferred(differentiated, self.plan.recipe, (symbol,))
+        return self._operated(replace(self.plan, recipe=recipe), "diff", symbol)
+
+    def _operated(self, plan: Plan, operation: str, *arguments: Any) -> "Quantity":
+        text = f"{operation}({', '.join(map(str, (self.label, *arguments)))})"
+        return self.with_plan(plan).named(text if type(self.label) is str else Spelling(text))
 
     def average(self) -> "Quantity":
         """The mean over one period, in the periodic steady state."""
-        timings = [x._timing for x in self._recipe.models if x._timing and not x.discrete]
+        timings = [x.timing for x in self.plan.recipe.models if x.timing]
         if not timings or any(x.period is None or x.initial for x in timings):
             raise InputError(
                 "an average is over the periodic steady state: it needs a period, and no [initial]"
@@ -191,9 +176,8 @@ class Quantity(Lazy):
         time, period = timings[0].symbol, timings[0].period
         if any(x.now != time or x.period != period for x in timings) or time.name not in self.parameters:
             raise InputError(f"an average needs one period, and the time {time} without a value")
-        other = self._like(Recipe(_averaged, self._recipe.subs({time: PHASE}), period))
-        other.label = f"average({self.label})"
-        return other
+        recipe = Recipe(averaged, self.plan.recipe.subs({time: PHASE}), period)
+        return self._operated(replace(self.plan, recipe=recipe), "average")
 
     def limit(self, parameter: Any, point: Any = 0, *, side: str | None = None) -> "Quantity":
         """The limit at a value or at ``sympy.oo``, from the sides where the result holds.
@@ -212,17 +196,11 @@ class Quantity(Lazy):
         return self._approached(approach(self.parameters, parameter, point, 0 if order is None else order))
 
     def _approached(self, path: Approach) -> "Quantity":
-        held = {*dict(path.weights), *path.point.free_symbols, *self._within.free_symbols}
-        other = self._like(Limit(approached, self._recipe, tuple(sorted(held, key=str)), path, self._within))
-        other.label, other._within = f"{'series' if path.order else 'limit'}({self.label}, {path})", sp.true
-        return other
-
-    def _taken(self, way: Way) -> tuple[Form, dict[sp.Symbol, sp.Expr]]:
-        if not has_limit(self._recipe):
-            return super()._taken(way)
-        form = self._recipe.result(way)
-        condition = without_guards(sp.And(self._within, form.domain, form.condition))
-        return form._replace(condition=condition), self._recipe.meanings if way is Way.NAMED else {}
+        within = self.plan.within
+        free = {*dict(path.weights), *path.point.free_symbols, *within.free_symbols}
+        recipe = Limit(approached, self.plan.recipe, tuple(sorted(free, key=str)), path, within)
+        plan = replace(self.plan, recipe=recipe, within=sp.true)
+        return self._operated(plan, "series" if path.order else "limit", path)
 
     def _binary(self, function: Callable[..., Any], other: Any, swapped: bool = False) -> Any:
         if not isinstance(other, Quantity):
@@ -277,17 +255,28 @@ def from_template(template: Any, slots: Mapping[Slot, Quantity]) -> Quantity:
     """An expression, or a column of them, with quantities in its slots."""
     quantities = list(slots.values())
     template = by_name(template, [x for quantity in quantities for x in quantity.parameters.values()])
-    recipe = Recipe(_combined, template, tuple(slots), *(x._recipe for x in quantities))
-    labels = {slot: sp.Symbol(_bracketed(str(x.label))) for slot, x in slots.items()}
+    marks = _marks(quantities)
+    recipe = Recipe(combined, template, tuple(slots), marks, *(x.plan.recipe for x in quantities))
+    labels, seen = {}, Counter[str]()
+    for (slot, x), mark in zip(slots.items(), marks, strict=True):
+        text = f"{_bracketed(str(x.label))}{mark}"
+        labels[slot] = sp.Symbol(text + "'" * seen[text])  # equal symbols would cancel
+        seen[text] += 1
     entries = template if isinstance(template, sp.MatrixBase) else [template]
     real = all(x.is_real or (all(q.real for q in quantities) and is_real(x)) for x in entries)
     variables = dict.fromkeys(x for quantity in quantities for x in quantity.variables)
     label = ", ".join(str(substitute(x, labels)) for x in entries)
-    found = Quantity(label, recipe, variables=variables, real=real or None)
-    found._within = sp.And(*(x._within for x in quantities))
-    found._exact = any(x._exact for x in quantities)
-    recipe.parameters  # noqa: B018  refuses two symbols of one name
-    return found
+    spelled = label if all(type(x.label) is str for x in quantities) else Spelling(label)
+    plan = Plan.of(recipe, *(x.plan for x in quantities))
+    return Quantity(spelled, plan, variables=variables, real=real or None)
+
+
+def _marks(quantities: Sequence[Quantity]) -> tuple[Mark, ...]:
+    """For each quantity, the values that were put into it and not into all others."""
+    return tuple(
+        Mark(tuple(pair for pair in x.plan.given if any(pair not in y.plan.given for y in quantities)))
+        for x in quantities
+    )
 
 
 def _bracketed(label: str) -> str:
@@ -299,7 +288,9 @@ def _given(_: Way, value: Any, condition: Boolean) -> Form:
     return Form(value, condition)
 
 
-def _combined(way: Way, template: Any, slots: Sequence[Slot], *forms: Form) -> Form:
+def combined(way: Way, template: Any, slots: Sequence[Slot], _: Sequence[Mark], *forms: Form) -> Form:
+    """The step of a recipe that puts forms into the slots of a template."""
+
     def filled(values: Sequence[Any]) -> Any:
         shapes = {x.shape for x in values if isinstance(x, sp.MatrixBase)}
         if not shapes:
@@ -325,7 +316,9 @@ def _combined(way: Way, template: Any, slots: Sequence[Slot], *forms: Form) -> F
     return Form(value, *conditions, filled(outlines), tuple((name, part) for part, name in names.items()))
 
 
-def _averaged(way: Way, form: Form, period: sp.Expr) -> Form:
+def averaged(way: Way, form: Form, period: sp.Expr) -> Form:
+    """The step of a recipe that takes the mean over `PHASE`."""
+
     def mean(expr: sp.Expr) -> sp.Expr:
         if way is not Way.IMPLICIT and expr.has(PHASE):
             raise TooLargeError("an average has no closed form; give all parameters values, or use a kernel")
@@ -339,7 +332,8 @@ def _each(function: Callable[[sp.Expr], sp.Expr], value: Any) -> Any:
     return value.applyfunc(function) if isinstance(value, sp.MatrixBase) else function(value)
 
 
-def _differentiated(way: Way, meanings: Values, form: Form, symbols: tuple[sp.Symbol]) -> Form:
+def differentiated(way: Way, meanings: Values, form: Form, symbols: tuple[sp.Symbol]) -> Form:
+    """The step of a recipe that takes a derivative."""
     (symbol,) = symbols
     if way is Way.IMPLICIT:
         return form._replace(value=derivative(form.value, symbol))

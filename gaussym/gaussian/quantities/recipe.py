@@ -5,8 +5,7 @@ Arb and the kernels compute for any number of modes. One function serves both, s
 """
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from enum import Enum
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,22 +13,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import GaussymWarning, InputError
-from gaussym.matrices.implicit.certain_digits import holds
+from gaussym.gaussian.phase_space.at_point import Values, finite, remaining, with_guards
+from gaussym.gaussian.protocol.exact_numbers import has_short_solution
+from gaussym.gaussian.protocol.model_names import joined_meanings
+from gaussym.gaussian.protocol.node import Accuracy, Node, Way
 from gaussym.matrices.implicit.unknowns import PHASE, parameters_in, substitution
-
-Values = Mapping[sp.Expr, sp.Expr]
-
-# Exact numbers are given while they have at most so many bits and, with roots or pi, stay this small.
-_MOST_EXACT_BITS, _MOST_CONSTANTS, _MOST_MODES_WITH_CONSTANTS, _MOST_BITS_WITH_CONSTANTS = 4000, 4, 3, 64
-
-
-class Way(Enum):
-    """`NAMED` is `CLOSED` for the twins of laboratory models, whose definitions keep their names."""
-
-    CLOSED, NAMED, IMPLICIT = range(3)
 
 
 class Form(NamedTuple):
@@ -48,7 +38,7 @@ class Form(NamedTuple):
 class Recipe:
     """``function(way, *arguments)``, where an argument that is a recipe stands for its result.
 
-    The other arguments are models, SymPy objects, constants and tuples of these. The function must be
+    The other arguments are the nodes of models, SymPy objects, constants and tuples of these. The function must be
     importable, so that results can be pickled.
     """
 
@@ -70,7 +60,7 @@ class Recipe:
         def taken(x: Any) -> Any:
             if isinstance(x, Recipe):
                 return x.result(way)
-            return x._abbreviation.model if way is Way.NAMED and _is_abbreviated(x) else x
+            return x.abbreviated if way is Way.NAMED and isinstance(x, Node) else x
 
         return self.function(way, *_mapped(taken, self.arguments))
 
@@ -78,10 +68,8 @@ class Recipe:
         """The same recipe with exact values put into its models and expressions."""
 
         def put(x: Any) -> Any:
-            if isinstance(x, Recipe):
+            if isinstance(x, Recipe | Node):
                 return x.subs(values)
-            if is_model(x):
-                return x._at(values)
             return finite(replaced(x, values)) if isinstance(x, sp.Basic) else x
 
         return Recipe(self.function, *_mapped(put, self.arguments))
@@ -92,9 +80,14 @@ class Recipe:
         for argument in _flat(self.arguments):
             yield from argument.walk() if isinstance(argument, Recipe) else [argument]
 
+    @property
+    def steps(self) -> list["Recipe"]:
+        """This recipe, and all recipes in it."""
+        return [x for x in self.walk() if isinstance(x, Recipe)]
+
     @cached_property
-    def models(self) -> list[Any]:
-        return list({id(x): x for x in self.walk() if is_model(x)}.values())
+    def models(self) -> list[Node]:
+        return list({id(x): x for x in self.walk() if isinstance(x, Node)}.values())
 
     @cached_property
     def parameters(self) -> dict[str, sp.Symbol]:
@@ -104,7 +97,7 @@ class Recipe:
             if isinstance(x, sp.Basic):
                 own = sorted((s for s in nodes([x]) if s.is_Symbol and not is_slot(s)), key=str)
             else:
-                own = list(x.parameters.values()) if isinstance(x, Recipe) or is_model(x) else []
+                own = list(x.parameters.values()) if isinstance(x, Recipe | Node) else []
             for symbol in (x for x in own if x != PHASE):
                 if found.setdefault(symbol.name, symbol) != symbol:
                     raise InputError(
@@ -115,34 +108,26 @@ class Recipe:
     @cached_property
     def meanings(self) -> dict[sp.Symbol, sp.Expr]:
         """What the names of the `NAMED` way stand for, each in earlier ones; none if two would clash."""
-        found: dict[str, tuple[sp.Symbol, sp.Expr]] = {}
-        for model in filter(_is_abbreviated, self.models):
-            for pair in model._abbreviation.meanings.items():
-                if found.setdefault(pair[0].name, pair) != pair or pair[0].name in self.parameters:
-                    return {}
-        return dict(found.values())
+        abbreviations = (x.names.abbreviation for x in self.models)
+        return joined_meanings((x.meanings for x in abbreviations if x), self.parameters)
 
     @cached_property
     def is_numeric(self) -> bool:
         """Whether nothing is left to give a value to."""
         things = [x for x in self.walk() if isinstance(x, sp.Basic)]
-        parts = nodes([*things, *(x for model in self.models for x in model._inputs)])
+        parts = nodes([*things, *(x for model in self.models for x in model.inputs)])
         return not any(
             isinstance(x, AppliedUndef) or (x.is_Symbol and x.name in self.parameters) for x in parts
         )
 
     @cached_property
-    def is_tidy(self) -> bool:
+    def has_short_numbers(self) -> bool:
         """Whether exact numbers would be short and quick to find."""
-        if any(model._origin._timing for model in self.models):
-            return False
         inputs = [x for x in self.walk() if isinstance(x, sp.MatrixBase) and x.rows > 1]
-        return all(map(_is_tidy, inputs)) and all(
-            _is_tidy(*model._origin._matrices) and not model._abbreviation for model in self.models
-        )
+        return all(x.accuracy is Accuracy.EXACT for x in self.models) and all(map(has_short_solution, inputs))
 
 
-class Held(Recipe):
+class Deferred(Recipe):
     """``function(way, meanings, form, symbols, *constants)``, which needs ``symbols`` to stay free.
 
     A derivative is one. Values for those symbols go into its result, and not into the models.
@@ -152,22 +137,23 @@ class Held(Recipe):
         self, function: Callable[..., Form], *arguments: Any, later: tuple[Values, ...] | None = None
     ) -> None:
         super().__init__(function, *arguments)
-        self._later = later or ()
+        self.later = later or ()
         inner, symbols, *_ = arguments
         for model in inner.models if later is None else ():
-            if moving := set(symbols) & getattr(model, "_moving_the_mean_field", set()):
+            field = model.names.mean_field
+            if field and (moving := set(symbols) & sp.Tuple(*field.rates).free_symbols):
                 message = (
                     f"the mean field moves with {min(moving, key=str)}, but its amplitudes are held fixed"
                 )
                 warnings.warn(message, GaussymWarning, stacklevel=3)
 
     def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_later": self._later}
+        return super().__getstate__() | {"later": self.later}
 
     def _compute(self, way: Way) -> Form:
         inner, *others = self.arguments
         form = self.function(way, inner.meanings if way is Way.NAMED else {}, self._inner(way), *others)
-        for values in self._later:
+        for values in self.later:
             form = form_at(form, values)
         return form
 
@@ -181,16 +167,16 @@ class Held(Recipe):
 
     def subs(self, values: Values) -> Recipe:
         inner, symbols, *others = self.arguments
-        waiting = nodes([*symbols, *(x for later in self._later for pair in later.items() for x in pair)])
+        waiting = nodes([*symbols, *(x for later in self.later for pair in later.items() for x in pair)])
         early = {k: x for k, x in values.items() if x.is_number and k.is_Symbol and k not in waiting}
         late = {k: x for k, x in values.items() if k not in early}
-        later = (*self._later, late) if late else self._later
+        later = (*self.later, late) if late else self.later
         return type(self)(self.function, inner.subs(early), symbols, *others, later=later)
 
     @cached_property
     def parameters(self) -> dict[str, sp.Symbol]:
         found = dict(self._own_parameters)
-        for values in self._later:
+        for values in self.later:
             introduced = sorted(parameters_in(values.values()), key=str)
             found = {name: x for name, x in found.items() if x not in values} | {
                 x.name: x for x in introduced
@@ -199,12 +185,12 @@ class Held(Recipe):
 
     def walk(self) -> Iterator[Any]:
         yield from super().walk()
-        yield from (x for values in self._later for x in values.values())
+        yield from (x for values in self.later for x in values.values())
 
     @cached_property
     def meanings(self) -> dict[sp.Symbol, sp.Expr]:
         found = self.arguments[0].meanings
-        for values in self._later:
+        for values in self.later:
             if {str(x) for x in parameters_in(values.values())} & set(map(str, found)):
                 return {}
             found = {name: replaced(meaning, values) for name, meaning in found.items()}
@@ -219,47 +205,12 @@ def form_at(form: Form, values: Values) -> Form:
     return Form(finite(put(form.value)), condition, domain, put(form.outline) if parts else None, parts)
 
 
-def remaining(condition: Boolean, values: Values) -> Boolean:
-    """A condition at some values, with each clause that has no symbols left decided."""
-    try:
-        clauses = sp.And.make_args(sp.sympify(substitution(values)(condition)))
-    except TypeError:  # SymPy refuses to order values that are not real or not finite
-        return sp.false
-    return sp.And(*(x if parameters_in([x]) or PHASE in x.free_symbols else holds(x) for x in clauses))
-
-
-def with_guards(domain: Boolean, values: Values) -> Boolean:
-    """Like `remaining`, but an inequation stays even if the declared signs imply it: a rate may yet be 0."""
-    clauses = []
-    for clause in sp.And.make_args(domain):
-        if isinstance(clause, sp.Ne) and (gap := replaced(clause.lhs - clause.rhs, values)).free_symbols:
-            clauses.append(sp.Ne(gap, 0, evaluate=False))
-        else:
-            clauses.append(remaining(clause, values))
-    return sp.And(*clauses)
-
-
-def finite(value: Any) -> Any:
-    """The value itself, unless it divides by zero."""
-    if nodes([value]) & {sp.zoo, sp.nan}:
-        raise InputError("the result divides by zero, or has a kink or a singular covariance at these values")
-    return value
-
-
 class Slot(sp.Dummy):
     """In a template, the place of a value that is put in later."""
 
 
 def is_slot(symbol: sp.Basic) -> bool:
     return isinstance(symbol, Slot)
-
-
-def is_model(thing: Any) -> bool:
-    return hasattr(type(thing), "steady_state")
-
-
-def _is_abbreviated(thing: Any) -> bool:
-    return is_model(thing) and thing._abbreviation is not None
 
 
 def _mapped(function: Callable[[Any], Any], arguments: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -270,22 +221,3 @@ def _mapped(function: Callable[[Any], Any], arguments: tuple[Any, ...]) -> tuple
 def _flat(arguments: tuple[Any, ...]) -> Iterator[Any]:
     for argument in arguments:
         yield from _flat(argument) if isinstance(argument, tuple) else [argument]
-
-
-def _is_tidy(matrix: sp.MatrixBase, *sources: sp.MatrixBase) -> bool:
-    """Elimination multiplies the bits of the matrix by the number of unknowns; the sources add theirs."""
-
-    def bits(*things: sp.Basic) -> int:
-        return max(((abs(x.p) + x.q).bit_length() for x in nodes(things) if x.is_Rational), default=0)
-
-    if constants := [
-        x for x in leaves([x for m in (matrix, *sources) for x in m]) if x.is_number and x != sp.I
-    ]:
-        small = matrix.rows <= 2 * _MOST_MODES_WITH_CONSTANTS or not set(constants) & set(leaves(matrix))
-        if not (
-            small
-            and len(constants) <= _MOST_CONSTANTS
-            and bits(matrix, *sources) <= _MOST_BITS_WITH_CONSTANTS
-        ):
-            return False
-    return matrix.rows * (matrix.rows + 1) // 2 * bits(matrix) + bits(*sources) <= _MOST_EXACT_BITS

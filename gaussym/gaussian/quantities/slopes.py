@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import sympy as sp
 
 from gaussym.algebra.rings.zero import normal
+from gaussym.gaussian.phase_space.at_point import Values
+from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.quantity import _differentiated
-from gaussym.gaussian.quantities.recipe import Form, Held, Recipe, Values, Way
+from gaussym.gaussian.quantities.quantity import differentiated
+from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe
 
 
 def sloped(state: Recipe, symbol: sp.Symbol, modes: Sequence[int]) -> Recipe:
@@ -15,7 +17,7 @@ def sloped(state: Recipe, symbol: sp.Symbol, modes: Sequence[int]) -> Recipe:
 
     Values for the parameter go into these, so what follows from them sees whether the state is pure there.
     """
-    return Recipe(_as_moments, Held(_with_slopes, state, (symbol,), tuple(modes)))
+    return Recipe(_as_moments, Deferred(_with_slopes, state, (symbol,), tuple(modes)))
 
 
 def _with_slopes(
@@ -23,7 +25,7 @@ def _with_slopes(
 ) -> Form:
     state = state.reduced(modes)
     both = Form(sp.ImmutableMatrix.hstack(state.covariance, state.mean))
-    slopes = _differentiated(way, meanings, both, symbols).value
+    slopes = differentiated(way, meanings, both, symbols).value
     return Form(sp.ImmutableMatrix.hstack(state.covariance, slopes), state.condition, state.domain)
 
 

@@ -6,14 +6,15 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.real_sets.domain import restricted
 from gaussym.algebra.rings.ring import Poly, Ring, Rows
 from gaussym.algebra.rings.zero import is_zero, real_imag
-from gaussym.errors import TooLargeError, UnstableError
+from gaussym.errors import TooLargeError
+from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.operators.coefficients import conjugate
+from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.recipe import Way, finite
 from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
 from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exponentials.partial_fractions import assemble
@@ -39,37 +40,42 @@ MOST_MULTIPLIED_TERMS = 10_000
 _MOST_STATE_TERMS = 100_000
 
 
-def steady(way: Way, model: Any) -> "Steady":
-    """The steady state of a model, taken one way."""
-    return Unsolved(model) if way is Way.IMPLICIT else Solved(model)
+def state_of(way: Way, model: Node) -> Moments:
+    """The state that a model's observables speak of: its steady state, or its state at a time."""
+    start, channel = model.history(way)
+    if isinstance(start, Node):
+        state: Moments = Unsolved(start) if way is Way.IMPLICIT else Solved(start)
+    else:
+        state = Moments(way, start.mean, start.covariance, sp.true)
+    if not model.timing:
+        return state
+    state = sent_through(way, channel, state) if channel else state
+    return Moments(way, state.mean, state.covariance, state.condition, model.domain, model.lindblad)
 
 
-def stable_condition(model: Any) -> Boolean:
-    """Where a model is defined and stable; `UnstableError` if that is nowhere."""
-    condition = restricted(model.domain, model.stability())
-    if condition is sp.false:
-        raise UnstableError(
-            "the drift is unstable, so there is no steady state, and what holds for a stable drift only is "
-            "not defined; add damping or lower the gain"
-        )
-    return condition
+def sent_through(way: Way, channel: Node, state: Moments) -> Moments:
+    """The state that comes out of a channel."""
+    X, Y, delta = channel.matrices(way)
+    condition = state.condition if way is Way.IMPLICIT else sp.And(channel.condition, state.condition)
+    covariance = mirrored(X * state.covariance * X.T + Y)
+    return Moments(way, X * state.mean + delta, covariance, condition, sp.And(channel.domain, state.domain))
 
 
 class Solved(Moments):
     """Closed forms, each derived when it is first needed."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Node) -> None:
         self.way, self.domain, self.discrete, self._model = Way.CLOSED, model.domain, model.discrete, model
-        self._solve: Any = solve_stein if model._origin.discrete else solve_lyapunov
-        check_unique(model._origin.drift, model._origin.discrete)
+        self._solve: Any = solve_stein if model.origin.discrete else solve_lyapunov
+        self.lindblad = model.lindblad
+        check_unique(model.origin.drift, model.origin.discrete)
 
     drift = property(lambda self: self._model.drift)
     diffusion = property(lambda self: self._model.diffusion)
-    lindblad = property(lambda self: self._model.lindblad)
 
     @cached_property
     def condition(self) -> Boolean:  # type: ignore[override]
-        return stable_condition(self._model)
+        return self._model.stable_condition()
 
     @cached_property
     def mean(self) -> sp.ImmutableMatrix:  # type: ignore[override]
@@ -77,7 +83,7 @@ class Solved(Moments):
 
     @cached_property
     def covariance(self) -> sp.ImmutableMatrix:  # type: ignore[override]
-        origin = self._model._origin
+        origin = self._model.origin
         return solution_matrix(origin.drift, origin.diffusion, origin.discrete)
 
     def limited(self, most: int = _MOST_STATE_TERMS) -> "Solved":
@@ -91,7 +97,7 @@ class Solved(Moments):
 
     @cached_property
     def _terms(self) -> int:
-        origin = self._model._origin
+        origin = self._model.origin
         return self._solve(origin.drift, origin.diffusion).terms if origin.drift.free_symbols else 0
 
     def reduced(self, modes: Any) -> Moments:
@@ -101,7 +107,7 @@ class Solved(Moments):
         """Without solving for the whole covariance."""
         if "covariance" in vars(self) or not any(weights):
             return super().trace(weights)
-        origin = self._model._origin
+        origin = self._model.origin
         return self._solve(origin.drift, origin.diffusion, weights=weights).entry(0, 0)
 
     def flow(self, time: sp.Expr) -> sp.MatrixBase:
@@ -170,12 +176,13 @@ class Solved(Moments):
 class Unsolved(Moments):
     """The same in the unknowns of linear systems; see `Solved` for the methods."""
 
-    def __init__(self, model: Any) -> None:
-        system = model._origin._system
-        condition = sp.And(system.stable, model._has_evolved)
-        super().__init__(Way.IMPLICIT, system.mean, system.covariance, condition, model.domain)
-        (self.drift, self.diffusion, _), self.discrete = model._defining_matrices, model.discrete
-        self.lindblad: Any = getattr(model, "lindblad", None)
+    def __init__(self, model: Node) -> None:
+        system = model.system
+        condition = sp.And(system.stable, model.relaxes)
+        super().__init__(
+            Way.IMPLICIT, system.mean, system.covariance, condition, model.domain, model.lindblad
+        )
+        (self.drift, self.diffusion, _), self.discrete = model.matrices(Way.IMPLICIT), model.discrete
 
     def limited(self, most: int = 0) -> "Unsolved":
         return self

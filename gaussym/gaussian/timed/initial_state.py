@@ -1,4 +1,4 @@
-"""The state from which a generator starts: each mode coherent, thermal or squeezed, or any `State`."""
+"""The state from which a generator starts: each mode coherent, thermal or squeezed."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -9,10 +9,9 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
-from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.operators.coefficients import parts, real_where
 from gaussym.gaussian.operators.ports import Port
-from gaussym.gaussian.phase_space.mode_names import common_modes, mode_indices
+from gaussym.gaussian.phase_space.mode_names import mode_indices
 
 INITIAL_KEYS = ("amplitude", "occupation", "squeezing")
 
@@ -26,12 +25,7 @@ class Initial(NamedTuple):
 
 
 def initial_state(given: Any, modes: tuple[str, ...]) -> Initial:
-    """From a `State`, "vacuum", or a dictionary of modes, each "vacuum" or a dictionary of `INITIAL_KEYS`."""
-    if isinstance(given, State):
-        if len(given.modes) != len(modes):
-            raise InputError(f"the initial state has {len(given.modes)} mode(s), and the model {len(modes)}")
-        common_modes(modes, given.modes)
-        return Initial(given.mean.applyfunc(exact), given.covariance.applyfunc(exact), given.condition)
+    """From "vacuum", or a dictionary of modes, each "vacuum" or a dictionary of `INITIAL_KEYS`."""
     given = {} if isinstance(given, str) and given == "vacuum" else given
     if not isinstance(given, Mapping):
         raise InputError('initial is "vacuum", a State, or a dictionary such as {"a": {"amplitude": 1}}')

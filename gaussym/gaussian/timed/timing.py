@@ -1,7 +1,7 @@
-"""A generator's coefficients as functions of the time, with the instant at which it is looked at."""
+"""The time of a generator: the instant at which it is looked at, its period and its initial state."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
@@ -12,51 +12,36 @@ from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.rings.zero import sign
 from gaussym.errors import InputError
+from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.phase_space.variables import duration, real_argument
-from gaussym.gaussian.quantities.recipe import remaining
-from gaussym.gaussian.timed.initial_state import Initial, initial_state
+from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.periodicity import check_period
-from gaussym.matrices.implicit.unknowns import CLOCK, System
 
 
 @dataclass(frozen=True)
 class Timing:
-    """``matrices`` hold `CLOCK` for the time, so that a value for ``symbol`` changes ``now`` alone.
+    """``symbol`` is the name of the time, and ``now`` is that symbol or the value that it was given."""
 
-    ``assumed`` is the part of the generator's domain that is the same at all times.
-    """
-
-    matrices: tuple[sp.ImmutableMatrix, ...]
     symbol: sp.Symbol
     now: sp.Expr
     period: sp.Expr | None
     initial: Initial | None
-    assumed: Boolean
-
-    @property
-    def varying(self) -> bool:
-        return any(matrix.has(CLOCK) for matrix in self.matrices)
-
-    @property
-    def system(self) -> System:
-        """That of the evolution until ``now``."""
-        drift, noise, drive = self.matrices
-        return System(drift, noise, drive, False, self.now, self.period if self.varying else None)
 
     @property
     def expressions(self) -> tuple[sp.Basic, ...]:
-        """All that matters beside the matrices."""
+        """The time first, then the period and the initial moments if there are any."""
         return self.now, *([] if self.period is None else [self.period]), *(self.initial or ())
 
     @property
     def domain(self) -> Boolean:
-        clauses = [self.assumed, domain([self.now]), self.now.is_nonnegative or self.now >= 0]
+        """Where the time is not negative, the period is positive, and the initial state is a state."""
+        clauses = [domain([self.now]), self.now.is_nonnegative or self.now >= 0]
         if self.period is not None:
             clauses += [domain([self.period]), self.period.is_positive or self.period > 0]
-        return sp.And(*clauses)
+        return sp.And(*clauses, not self.initial or self.initial.condition)
 
-    def check_values(self, values: Mapping[sp.Expr, sp.Expr]) -> None:
+    def check_values(self, values: Values) -> None:
         """Refuse a value that would follow the time in some places and stay constant in others."""
         for key, value in values.items():
             if self.now == self.symbol != key and value.has(self.symbol):
@@ -64,7 +49,7 @@ class Timing:
                     f"the value of {key} cannot depend on the time {self.symbol}; write that into the model"
                 )
 
-    def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "Timing":
+    def subs(self, values: Values) -> "Timing":
         self.check_values(values)
         period = None if self.period is None else _positive(at_values(self.period, values))
         initial = None
@@ -75,17 +60,17 @@ class Timing:
                 raise InputError(
                     f"the initial state needs {self.initial.condition}, which these values break"
                 )
-        matrices = tuple(at_values(matrix, values) for matrix in self.matrices)
-        now = duration(self.now.xreplace(values), {}, False)
-        return Timing(matrices, self.symbol, now, period, initial, remaining(self.assumed, values))
-
-    def until(self, time: sp.Expr) -> "Timing":
-        """The evolution alone, from 0 to this time."""
-        return replace(self, now=time, initial=None)
+        return Timing(self.symbol, duration(self.now.xreplace(values), {}, False), period, initial)
 
 
-def timing_of(model: Any, time: Any, initial: Any, period: Any, more: Sequence[sp.Expr] = ()) -> Timing:
-    """The checked options of a generator; ``more`` has coefficients that its matrices need not show."""
+def timing_of(
+    time: Any,
+    initial: Initial | None,
+    period: Any,
+    parameters: Mapping[str, sp.Symbol],
+    coefficients: Sequence[sp.Expr],
+) -> Timing:
+    """The checked options of a generator with these parameters and coefficients."""
     if time is None:
         raise InputError('an initial state or a period needs the name of the time, as in time = "t"')
     if initial is None and period is None:
@@ -96,41 +81,19 @@ def timing_of(model: Any, time: Any, initial: Any, period: Any, more: Sequence[s
     if not isinstance(time, sp.Symbol | str) or not str(time).isidentifier():
         raise InputError(f"the time must be one symbol or its name, not {time!r:.60}")
     given = time if isinstance(time, sp.Symbol) else sp.Symbol(time, nonnegative=True)
-    symbol = model.parameters.get(given.name, given)
-    known = model.parameters | {symbol.name: symbol}
-    coefficients = [x for matrix in model._matrices for x in matrix.values()] + list(more)
+    symbol = parameters.get(given.name, given)
+    known = parameters | {symbol.name: symbol}
     if calls := [x for x in sp.Tuple(*coefficients).atoms(AppliedUndef) if x.has(symbol)]:
         raise InputError(f"{min(calls, key=str)} cannot be integrated over the time; write the function out")
     if period is not None:
         period = _positive(real_argument(period, known, "the period"))
     if initial is not None:
-        initial = Initial(*(by_name(x, known.values()) for x in initial_state(initial, model.modes)))
+        initial = Initial(*(by_name(x, known.values()) for x in initial))
     if any(x is not None and x.has(symbol) for x in (period, *(initial or ()))):
         raise InputError(f"neither the period nor the initial state can depend on the time {symbol}")
     if period is not None:
         check_period(coefficients, symbol, period)
-    matrices = tuple(
-        matrix.xreplace({symbol: CLOCK}).applyfunc(_in_one_exponent) for matrix in model._matrices
-    )
-    return Timing(matrices, symbol, symbol, period, initial, _without(model.domain, symbol))
-
-
-def _in_one_exponent(entry: sp.Expr) -> sp.Expr:
-    """A late Gaussian pulse comes as exp(60 t) exp(-t^2) exp(-900), each of which doubles cannot hold."""
-
-    def merged(product: sp.Expr) -> sp.Expr:
-        powers = [x for x in product.args if x.as_base_exp()[0] is sp.E]
-        exponent = sp.Add(*(x.as_base_exp()[1] for x in powers))
-        if len(powers) < 2 or not exponent.has(CLOCK):
-            return product
-        return sp.exp(sp.factor(exponent)) * sp.Mul(*(x for x in product.args if x not in powers))
-
-    return entry.replace(lambda x: x.is_Mul, merged) if entry.has(CLOCK) else entry
-
-
-def _without(condition: Boolean, symbol: sp.Symbol) -> Boolean:
-    """The clauses that do not speak of this symbol."""
-    return sp.And(*(clause for clause in sp.And.make_args(condition) if not clause.has(symbol)))
+    return Timing(symbol, symbol, period, initial)
 
 
 def _positive(period: sp.Expr) -> sp.Expr:

@@ -14,10 +14,9 @@ from gaussym.algebra.rings.exact import exact, exact_matrix
 from gaussym.algebra.rings.trees import nodes
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Gauge, Model
-from gaussym.gaussian.dynamics.channel import ChannelPower, EvolvedChannel, FiniteTimeChannel
-from gaussym.gaussian.dynamics.in_time import InTime
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
-from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.observables.state import State, planned_state
+from gaussym.gaussian.protocol.node import Accuracy
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import Solution
 from gaussym.matrices.implicit.unknowns import (
@@ -57,11 +56,13 @@ def problem_of(
         raise InputError(f"dtype is float, complex or None, not {dtype!r}")
     if isinstance(parameters, Iterator):
         parameters = list(parameters)
-    if isinstance(thing, Model) and thing._timing:
-        if isinstance(thing, InTime):
-            return problem_of(thing.state(), parameters, dtype, explicit=explicit, closed=closed)
-        _refuse_to_integrate(explicit or closed)
-    if isinstance(thing, EvolvedChannel) and (explicit or closed):
+    node = thing.node if isinstance(thing, Model) else None
+    if node and (node.timing or (node.evolves and not node.evolution)):
+        return problem_of(
+            planned_state(thing.plan, thing.modes), parameters, dtype, explicit=explicit, closed=closed
+        )
+    if node and node.evolution and (explicit or closed):
+        _refuse_to_integrate(node.accuracy is Accuracy.ESTIMATED)
         form = _Form(*_parts(thing), thing.domain)
         arguments = _arguments(form.exprs, parameters, thing.parameters.values())
         problem = _formulas(thing, form, arguments, float if dtype is None else dtype)
@@ -71,7 +72,7 @@ def problem_of(
     if isinstance(thing, State | Quantity):
         _refuse_to_integrate((explicit or closed) and is_estimated(sp.Tuple(*thing.definition()[:2])))
         if closed:  # this refuses what is too long in a laboratory model's names, and far longer without
-            _ = thing._closed
+            _ = thing.plan.closed
         return _of_result(thing, parameters, dtype, explicit, closed)
     form = _Form(*_parts(thing), sp.true)
     dtype = dtype or (float if isinstance(thing, Gauge) else None)
@@ -169,24 +170,14 @@ def _formulas(thing: Any, form: _Form, arguments: Renaming, dtype: Any) -> Probl
     )
 
 
-def _system_of(model: Model) -> System:
-    if model._timing:
-        return model._timing.system
-    origin, time = model, None
-    if isinstance(model, FiniteTimeChannel):
-        origin, time = model.generator, model.time
-    elif isinstance(model, ChannelPower):
-        origin, time = model.channel, model.steps
-    return System(origin.drift, origin.diffusion, origin.displacement, origin.discrete, time)
-
-
 def _of_model(model: Model, parameters: Any) -> Problem:
     """The steady moments or, for a model that has evolved, X, Y and delta."""
-    given = _system_of(model)
+    given = model.node.evolution or model.node.system
     symbols, renamed = _arguments([*set(given.inputs), model.domain], parameters, model.parameters.values())
-    drift, noise, drive = (x.xreplace(renamed) for x in (given.drift, given.noise, given.drive))
-    time, period = (None if x is None else x.xreplace(renamed) for x in (given.time, given.period))
-    system = System(drift, noise, drive, given.discrete, time, period)
+    put = substitution(renamed) if renamed else lambda x: x
+    drift, noise, drive = map(put, (given.drift, given.noise, given.drive))
+    time, period = (None if x is None else put(x) for x in (given.time, given.period))
+    system = replace(given, drift=drift, noise=noise, drive=drive, time=time, period=period)
     covariance = Output("covariance", drift.shape, tuple(system.covariance.flat()))
     mean = Output("mean", (drift.rows,), tuple(system.mean.flat()))
     outputs: tuple[Output, ...] = covariance, mean
@@ -220,8 +211,12 @@ def _moments(covariance: sp.MatrixBase, mean: sp.MatrixBase) -> list[Output]:
 def _parts(thing: Any) -> tuple[list[Output], sp.Basic]:
     """The closed form and its condition."""
     match thing:
-        case EvolvedChannel():
-            parts = [_whole("X", thing.X), _whole("Y", thing.Y), _whole("delta", list(thing.delta))]
+        case Model():
+            parts = [
+                _whole("X", thing.drift),
+                _whole("Y", thing.diffusion),
+                _whole("delta", list(thing.displacement)),
+            ]
             return parts, thing.condition
         case State():
             return _moments(thing.covariance, thing.mean), thing.condition

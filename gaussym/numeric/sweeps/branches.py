@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ _SLIGHT = 1e-6
 
 def branches_in(quantity: Quantity) -> list[int]:
     """The ranks of the eigenvalues that a quantity speaks of."""
-    return sorted({x.arguments[-1] for x in quantity._recipe.walk() if _is_of_branch(x)})
+    return sorted({x.arguments[-1] for x in quantity.plan.recipe.walk() if _is_of_branch(x)})
 
 
 def along_branches(
@@ -29,8 +30,11 @@ def along_branches(
         yield quantity, wanted
         return
     for chosen in np.unique(ranks[wanted][:, branches], axis=0):
-        recipe = _with_ranks(quantity._recipe, dict(zip(branches, chosen.tolist(), strict=True)))
-        yield quantity._like(recipe), wanted & (ranks[..., branches] == chosen).all(axis=-1)
+        recipe = _with_ranks(quantity.plan.recipe, dict(zip(branches, chosen.tolist(), strict=True)))
+        yield (
+            quantity.with_plan(replace(quantity.plan, recipe=recipe)),
+            wanted & (ranks[..., branches] == chosen).all(axis=-1),
+        )
 
 
 def _is_of_branch(step: Any) -> bool:

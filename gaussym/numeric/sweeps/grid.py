@@ -154,7 +154,10 @@ def sweep_in_pieces(
             axes, most, lambda parts: shared_out(work, "eigenvalues", ((cut(x),) for x in parts), client)
         )
     parts = list(pieces(shape, min(most, max(_FEWEST_POINTS, prod(shape) // _SHARES))))
-    results, at = shared_out(work, "numbers", ((cut(x), ranks[x]) for x in parts), client), model._at(fixed)
+    results, at = (
+        shared_out(work, "numbers", ((cut(x), ranks[x]) for x in parts), client),
+        model.substituted(fixed),
+    )
     for piece, (moments, observed, status, error) in zip(parts, results, strict=True):
         yield Sweep(at, cut(piece), moments, observed, status, error, quantities, fixed)
 
@@ -174,7 +177,9 @@ class _Work:
     def eigenvalues(self, axes: Sequence[Axis]) -> np.ndarray:
         found = np.empty((*(len(axis.values) for axis in axes), self.model.drift.rows), complex)
         for values, here, points in self._regions(axes):
-            run = self._kernel(eigenvalue.of(self.model, None)._at(values), axes, values, "ranked", complex)
+            run = self._kernel(
+                eigenvalue.of(self.model, None).substituted(values), axes, values, "ranked", complex
+            )
             found[here] = run(points).value[..., 0]
         return found
 
@@ -186,7 +191,7 @@ class _Work:
         for label, observable in self.quantities.items():
             dtype = self._dtype(label, axes)
             found = observed[label] = np.full(stable.shape, np.nan if dtype is float else complex("nan+nanj"))
-            wanted = stable if observable._needs_state else np.ones_like(stable)
+            wanted = stable if observable.plan.needs_state else np.ones_like(stable)
             for values, here, points in self._regions(axes):
                 for run, where in self._ranked(label, axes, values, ranks, wanted & here, dtype):
                     result = run({counter: x[where[here]] for counter, x in points.items()})
@@ -199,7 +204,7 @@ class _Work:
     def _moments(self, axes: Sequence[Axis]) -> Moments:
         fields: dict[str, np.ndarray] = {}
         for values, here, points in self._regions(axes):
-            result = self._kernel(self.model._at(values), axes, values, "moments", None)(points)
+            result = self._kernel(self.model.substituted(values), axes, values, "moments", None)(points)
             if not isinstance(result, Moments):
                 raise InputError("this channel has evolved for a time; sweep its generator, or use a kernel")
             for name, x in vars(result).items():
@@ -246,7 +251,7 @@ class _Work:
         """A kernel for each part of ``wanted`` in which the branches keep their ranks."""
         observable = self.quantities[label]
         branches = branches_in(observable)
-        for ranked, where in along_branches(observable._at(values), ranks, wanted):
+        for ranked, where in along_branches(observable.substituted(values), ranks, wanted):
             chosen = ranks[where][:1, branches].tolist() if branches else []
             run = self._kernel(ranked, axes, values, (label, str(chosen)), dtype)
             if run.problem.outputs[0].shape:

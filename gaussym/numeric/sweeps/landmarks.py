@@ -60,7 +60,7 @@ def landmarks(
 
     What lies within one cell of the grid may merge. Either kind can be left out.
     """
-    timing, none = model._timing, np.empty((0, len(axes)))
+    timing, none = model.node.timing, np.empty((0, len(axes)))
     extended = all(np.ptp(axis.values) for axis in axes)
     if (timing and timing.period is None) or not (extended and (threshold or exceptional)):
         return Landmarks([axis.values for axis in axes], None, [], none, False)
@@ -87,7 +87,7 @@ def landmarks(
 
 def matrix_field(model: Model, axes: Sequence[Axis]) -> Field:
     """The drift or, if that is periodic, the matrix of one period, at fractions of the ranges."""
-    timing = model._timing
+    timing = model.node.timing
     matrix = timing.matrices[0] if timing else model.drift
     if not matrix.has(CLOCK):
         return _field(matrix, phase_signs(matrix), axes)

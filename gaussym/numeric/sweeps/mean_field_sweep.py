@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from gaussym.errors import GaussymError, GaussymWarning
-from gaussym.gaussian.nonlinear.linearized import Linearized
+from gaussym.gaussian.dynamics.generator import Generator
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.kernels.kernel import kernel
 from gaussym.numeric.programs.status import Status, worse
@@ -34,7 +34,7 @@ class BranchSweep:
     quantities: dict[str, Quantity]
     fixed: Mapping[sp.Expr, sp.Expr]
     numbers: dict[str, np.ndarray]
-    model: Linearized
+    model: Generator
 
     def arrays(self) -> dict[str, np.ndarray]:
         """The ``numbers`` of the rows on the grid, with a further axis that counts the branches."""
@@ -53,7 +53,7 @@ class BranchSweep:
 
 @dataclass
 class _MeanFields:
-    model: Linearized
+    model: Generator
 
     def solve(self, points: list[dict[sp.Symbol, sp.Expr]]) -> list[list[tuple[list[complex], str]]]:
         """The amplitudes and the kind of each branch at each point."""
@@ -69,7 +69,7 @@ class _MeanFields:
 
 
 def sweep_branches(
-    model: Linearized,
+    model: Generator,
     axes: Sequence[Axis],
     fixed: Mapping[sp.Expr, sp.Expr],
     observables: Sequence[Quantity] = (),
@@ -77,7 +77,7 @@ def sweep_branches(
     client: Any = None,
 ) -> BranchSweep:
     """The mean fields are solved at the exact points; kernels then get them as doubles."""
-    at, grid = model._at(fixed), list(product(*(range(len(axis.values)) for axis in axes)))
+    at, grid = model.substituted(fixed), list(product(*(range(len(axis.values)) for axis in axes)))
     points = [{x.symbol: x.at(k) for x, k in zip(axes, steps, strict=True)} for steps in grid]
     tasks = ((points[k : k + _POINTS_IN_A_TASK],) for k in range(0, len(points), _POINTS_IN_A_TASK))
     solved = chain.from_iterable(shared_out(_MeanFields(at), "solve", tasks, client))
@@ -121,12 +121,12 @@ def sweep_branches(
     numbers |= {"kind": kinds}
     for name in curves:
         numbers[free_name(name, list(numbers))] = columns[name]
-    crowded = model._crowded(amplitudes, covariance).any(axis=-1)
+    crowded = model.mean_field.crowded(amplitudes, covariance).any(axis=-1)
     add("small_fluctuations", (stable & ~crowded).astype(np.uint8))
-    model._warn_if_crowded(amplitudes, covariance, f"in {crowded.sum()} of {len(rows)} rows")
+    model.mean_field.warn_if_crowded(amplitudes, covariance, f"in {crowded.sum()} of {len(rows)} rows")
     for observable in observables:
-        result = run(observable._at(fixed), complex if observable.real is False else None)
-        wanted = stable | (not observable._needs_state)
+        result = run(observable.substituted(fixed), complex if observable.real is False else None)
+        wanted = stable | (not observable.plan.needs_state)
         values = np.where(wanted, result.value, np.nan * result.value)
         numbers[free_name(str(observable.label), list(numbers))] = values
         status[wanted] = worse(status, result.status)[wanted]

@@ -23,7 +23,7 @@ class Spectrum:
     """
 
     def __init__(self, model: Model, axes: Sequence[Axis]) -> None:
-        timing = model._timing
+        timing = model.node.timing
         matrix = timing.matrices[0] if timing else model.drift
         if timing and timing.period is None and matrix.has(CLOCK):
             raise InputError("eigenvalues are drawn for a drift that is constant or has a period")

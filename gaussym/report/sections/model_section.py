@@ -4,7 +4,7 @@ import sympy as sp
 
 from gaussym.algebra.shortening.labels import Notation, Phrase
 from gaussym.errors import GaussymError
-from gaussym.gaussian.phase_space.abbreviation import Abbreviation
+from gaussym.gaussian.protocol.model_names import Abbreviation, spelled_out
 from gaussym.report.sections.time_section import timing_lines
 from gaussym.report.sections.workbench import (
     LONGEST_FORMULA,
@@ -19,7 +19,7 @@ from gaussym.typesetting.operator_notation import tidied
 
 def definition_lines(abbreviation: Abbreviation) -> list[Item]:
     """Each name with its meaning, and with its value if that is a number. Constants come first."""
-    numerals, values = Numerals(), abbreviation.spelled_out()
+    numerals, values = Numerals(), spelled_out(abbreviation.meanings)
     constants, lines = list[Item](), list[Item]()
     for name, meaning in abbreviation.meanings.items():
         if meaning.is_number:

@@ -23,17 +23,17 @@ def observables(work: Workbench) -> list[Item]:
         except GaussymError as problem:
             remarks.append(f"Not derived, {label}: {reason(problem)}")
     lines, inexact = rounded([*lines, *(Formula(name, moment) for moment, name in moments.items())])
-    steady = [str(notation(x)) for x in work.wanted if x._needs_state]
-    if 0 < len(steady) < len(work.wanted) and not work.model._timing:
+    steady = [str(notation(x)) for x in work.wanted if x.plan.needs_state]
+    if 0 < len(steady) < len(work.wanted) and not work.model.node.timing:
         remarks.append(f"Taken in the steady state, where the drift is stable: {', '.join(steady)}.")
-    state = "state" if work.model._timing else "steady state"
+    state = "state" if work.model.node.timing else "steady state"
     roots = sum(name.name.startswith("mu") for name in moments.values())
     return [
         *work.within(lines, LONGEST_SECTION),
         *[f"The numbered quantities after the results are moments of the {state}."] * (len(moments) > roots),
         *["The numbered μ are the eigenvalues of the drift, in no order."] * bool(roots),
         *[ROUNDED] * inexact,
-        *[ESTIMATES] * (work.model._varies and any(x._is_decimal for x in work.wanted)),
+        *[ESTIMATES] * (work.model.node.varies and any(x.plan.is_decimal for x in work.wanted)),
         *dict.fromkeys(remarks),
     ]
 
@@ -43,11 +43,11 @@ def _observable(
 ) -> list[Formula]:
     """Its closed form or, where that is out of reach, its formula in the entries of S and d."""
     try:
-        if quantity._needs_state and not quantity._recipe.is_numeric and not work.model._varies:
+        if quantity.plan.needs_state and not quantity.plan.recipe.is_numeric and not work.model.node.varies:
             work.check_size(work.largest, "observables", "observables")
-        form, _ = quantity._closed
+        form, _ = quantity.plan.closed
     except TooLargeError:
-        if (value := quantity._in_steady_moments()) is None:
+        if (value := quantity.plan.in_steady_moments()) is None:
             raise
         remarks.append("Here S is the steady covariance, and d the steady mean.")
         return [Formula(label, value)]
@@ -57,7 +57,9 @@ def _observable(
     }
     lines = [Formula(label, substitute(form.outline, names) if names else form.value)]
     if form.condition is not sp.true:
-        stable = work.shown.stability() if quantity._needs_state and not work.model._timing else sp.true
+        stable = (
+            work.shown.stability() if quantity.plan.needs_state and not work.model.node.timing else sp.true
+        )
         known = sp.And(work.model.domain, work.shown.domain, stable)
         if more := set(sp.And.make_args(form.condition)) - set(sp.And.make_args(known)):
             lines.append(Formula("provided that", sp.And(*more)))

@@ -10,7 +10,7 @@ from gaussym.errors import GaussymError, TooLargeError, UnstableError
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
 from gaussym.report.sections.nested_steps import nested_lines
 from gaussym.report.sections.workbench import (
-    _BEST_GAIN,
+    BEST_GAIN,
     LONGEST_FORMULA,
     SMALL_DRIFT,
     LeftOut,
@@ -43,7 +43,7 @@ def _derive_short(work: Workbench) -> list[Formula] | GaussymError | None:
         mean = state.mean if not state.mean.is_zero_matrix else sp.S.Zero
         formulas = [Formula(work.symbol("d"), mean), Formula(work.symbol("S"), state.covariance)]
         formulas, inexact = rounded(formulas)
-        if total_length(formulas) > _BEST_GAIN * _LONGEST_STATE * work.leeway:
+        if total_length(formulas) > BEST_GAIN * _LONGEST_STATE * work.leeway:
             return None
         work.outcomes |= {"steady_state": "rounded"} if inexact else {}
         lines = work.write([Formula("stable where", state.condition), *formulas])
@@ -90,12 +90,12 @@ def steady_state(work: Workbench) -> list[Item]:
         raise UnstableError(
             "the drift is unstable, so there is no steady state; add damping or lower the gain"
         )
-    if not work.is_numeric or unknowns(work.model._matrices):
+    if not work.is_numeric or unknowns(work.model.node.matrices()):
         return _steady_formulas(work)
     formulas = state[1:] if isinstance(state := short_state(work), list) else []
     work.outcomes["steady_state"] = "rounded"
     numerals = Numerals()
-    moments = work.model.steady_state()._numbers().applyfunc(numerals.decimals)
+    moments = work.model.steady_state().plan.numbers().applyfunc(numerals.decimals)
     mean, covariance = moments[:, -1], moments[:, :-1]
     lines = [Formula(work.symbol("d"), mean)] * any(mean) + [Formula(work.symbol("S"), covariance)]
     return [*formulas, "At the values of the definitions:", *lines, ROUNDED]

@@ -6,8 +6,9 @@ import sympy as sp
 
 from gaussym.algebra.shortening.labels import Phrase
 from gaussym.errors import TooLargeError
+from gaussym.gaussian.protocol.node import Accuracy
 from gaussym.report.sections.workbench import (
-    _BEST_GAIN,
+    BEST_GAIN,
     LONGEST_SECTION,
     SMALL_DRIFT,
     LeftOut,
@@ -23,10 +24,10 @@ ESTIMATES = "Numbers that come from integrating over time are estimates, and the
 
 def timing_lines(work: Workbench) -> list[Item]:
     """The time, the period and the initial moments."""
-    if (timing := work.shown._timing) is None:
+    if (timing := work.shown.node.timing) is None:
         return []
     items: list[Item] = [Phrase.of("The time is %s.", timing.now)]
-    if timing.varying and timing.now != timing.symbol:
+    if work.shown.node.varies and timing.now != timing.symbol:
         items.append("The coefficients above are those at that time; the results follow them as they vary.")
     if timing.period is not None:
         items.append(Formula("period", timing.period))
@@ -38,21 +39,21 @@ def timing_lines(work: Workbench) -> list[Item]:
 
 
 def state_at_time(work: Workbench) -> list[Item]:
-    if not (work.shown._timing.varying or work.model._recipe.is_numeric):
+    if not (work.shown.node.varies or work.model.node.is_numeric):
         work.check_size(SMALL_DRIFT, "the evolution", "state")
     model: Any = work.model
-    form, _ = model.state()._closed
+    form, _ = model.state().plan.closed
     mean, covariance = form.value[:, -1], form.value[:, :-1]
     lines = [
         Formula(work.symbol("d"), mean if any(mean) else sp.S.Zero),
         Formula(work.symbol("V"), covariance),
     ]
-    if model._recipe.is_numeric:
+    if model.node.is_numeric:
         numerals = Numerals()
         numbers: list[Item] = [
             Formula(x, y.applyfunc(numerals.decimals) if y.is_Matrix else y) for x, y in lines
         ]
-        return numbers + [ESTIMATES] * model._timing.varying
+        return numbers + [ESTIMATES] * model.node.varies
     return _written(work, [*lines, Formula("holds where", form.condition)], "the state in time")
 
 
@@ -65,7 +66,7 @@ def one_period(work: Workbench) -> list[Item]:
         "channel is the periodic steady state at the time 0.",
         *map(work.symbol, "XY"),
     )
-    if channel._timing:
+    if channel.node.accuracy is Accuracy.ESTIMATED:
         return [remark, "These coefficients give it no closed form; gaussym eval and sweep compute it."]
     lines = [Formula(x if isinstance(x, str) else work.symbol(x.name), y) for x, y in channel.formulas()]
     return [remark, *_written(work, lines, "the channel of one period")]
@@ -76,12 +77,14 @@ def averaged(work: Workbench) -> list[Item]:
     model: Any = work.shown
     mean, items = model.averaged(), list[Item]()
     try:
-        changes = [y - x for x, y in zip(mean._matrices, model.averaged(order=1)._matrices, strict=True)]
+        changes = [
+            y - x for x, y in zip(mean.node.matrices(), model.averaged(order=1).node.matrices(), strict=True)
+        ]
     except TooLargeError:
         changes, items = [], [LeftOut("the first correction to the averaged generator")]
     lines = [
         Formula(sp.Symbol(f"{work.symbol(letter)}_{order}"), work.writer.plain(matrix))
-        for order, matrices in enumerate((mean._matrices, changes))
+        for order, matrices in enumerate((mean.node.matrices(), changes))
         for letter, matrix in zip("ADu", matrices, strict=False)
         if any(matrix)
     ]
@@ -95,7 +98,7 @@ def averaged(work: Workbench) -> list[Item]:
 def _written(work: Workbench, formulas: list[Formula], what: str) -> list[Item]:
     """Short forms, entry by entry, unless they would fill pages."""
     longest = LONGEST_SECTION * work.leeway
-    if total_length(formulas) <= _BEST_GAIN * longest:
+    if total_length(formulas) <= BEST_GAIN * longest:
         lines = work.write(formulas)
         if total_length([*lines, *work.needed(lines)]) <= longest:
             return [*lines]

@@ -24,7 +24,7 @@ from gaussym.typesetting.layout import Item, parts
 SMALL_DRIFT, LARGE_DRIFT = 300, 1500
 # Lengths after shortening; a page holds a length of about 1500.
 LONGEST_FORMULA, LONGEST_SECTION = 600, 2500
-_BEST_GAIN, _INSISTING = 12, 10
+BEST_GAIN, _INSISTING = 12, 10
 """How much shortening can gain at best, and by how much `only` raises the limits."""
 _LONGEST_SHORTENED = 7500
 """A single formula beyond this length keeps the shortener busy for too long."""
@@ -77,8 +77,8 @@ class Workbench:
         self.order, self.terms = order, terms
         self.model, self.wanted, self.degree, self.moved = model, observables, degree, moved
         self.insist, self.leeway = insist, _INSISTING if insist else 1
-        self.names = model._abbreviation
-        self.shown: Model = self.names.model if self.names else model
+        self.names = model.node.names.abbreviation
+        self.shown: Model = Model.of(self.names.model) if self.names else model
         # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
         self.judged = self.shown if unknowns([model.drift]) else model
         self.taken = {*model.parameters, *self.shown.parameters, *model.modes}
@@ -104,7 +104,7 @@ class Workbench:
     def within(self, formulas: Sequence[Formula], longest: float) -> list[Item]:
         """Short forms, with a `LeftOut` in place of each formula that stays too long."""
         longest *= self.leeway
-        most = min(_BEST_GAIN * longest, _LONGEST_SHORTENED * self.leeway)
+        most = min(BEST_GAIN * longest, _LONGEST_SHORTENED * self.leeway)
         hopeful = [formula for formula in formulas if length(formula.value) <= most]
         try:
             written = dict(zip(hopeful, self.write(hopeful), strict=True))

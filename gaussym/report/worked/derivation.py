@@ -62,7 +62,7 @@ class Derivation(Result):
     def _repr_latex_(self) -> str:
         return re.sub(r"(?m)^### (.*)", r"$\\textbf{\1.}$", self._repr_markdown_())
 
-    def _typeset(
+    def typeset(
         self, width: Width, document: bool, prefix: str | None = None, names: Mapping[Any, str] | None = None
     ) -> str:
         """The labels start with the model's name, so that a manuscript can hold several derivations."""
@@ -97,7 +97,7 @@ def derivation(model: Model, *, observe: str | Quantity | Iterable[str | Quantit
     """
     if not isinstance(model, Model):
         raise InputError("derivation takes a Generator or a Channel; read a model file with load first")
-    if model._timing:
+    if model.node.timing:
         raise InputError(
             "a worked derivation is about a steady state, and this model has a time; use the report, or a "
             "model without time, initial and period, such as averaged() of a periodic one"
@@ -106,7 +106,9 @@ def derivation(model: Model, *, observe: str | Quantity | Iterable[str | Quantit
     for one in observe if isinstance(observe, Iterable) and not isinstance(observe, str) else [observe]:
         if not isinstance(one, str | Quantity):
             raise InputError(f'observe takes texts such as "occupation(a)", or quantities, not {one!r}')
-        if isinstance(one, Quantity) and any(x._matrices != model._matrices for x in one._recipe.models):
+        if isinstance(one, Quantity) and any(
+            x.matrices() != model.node.matrices() for x in one.plan.recipe.models
+        ):
             raise InputError(f"{one.label} is an observable of another model")
         wanted += read_observables([one], model) if isinstance(one, str) else [one]
     sheet = Sheet(model, wanted)

@@ -169,7 +169,7 @@ def _projector(drift: sp.ImmutableMatrix, own: sp.Expr, values: list[sp.Expr], o
 
 def _branch(sheet: Sheet, stratum: Stratum, branch: Point, key: str) -> Iterator[Step]:
     """One solution of the stratum's equations, put into the model."""
-    drift, noise = (replaced(x, branch).applyfunc(normal) for x in sheet.judged._matrices[:2])
+    drift, noise = (replaced(x, branch).applyfunc(normal) for x in sheet.judged.node.matrices()[:2])
     values, order = _eigenvalues(drift, stratum.order), stratum.order
     sheet.kept["branches"] = sheet.kept.get("branches", 0) + 1
     roots_in_them = any(not x.exp.is_Integer and x.free_symbols for x in sp.Tuple(*values).atoms(sp.Pow))

@@ -149,7 +149,7 @@ def _scattering(
     for (i, to), (j, source) in product(enumerate(fields), repeat=2):
         if to.adjoint() not in fields[:i]:  # else it is the adjoint of an earlier row
             entry = model.scattering(to.name, source.name, frequency=omega)
-            if (value := entry._closed[0].value) == 0:
+            if (value := entry.plan.closed[0].value) == 0:
                 zeros.append(Agree(scattered[i, j], value))
             else:
                 label = quantity_labels.notation(entry)

@@ -11,7 +11,6 @@ from itertools import count
 import sympy as sp
 
 from gaussym.algebra.rings.zero import is_zero
-from gaussym.gaussian.nonlinear.linearized import Linearized
 from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ladder import Mode
@@ -78,7 +77,7 @@ def model(sheet: Sheet) -> Iterator[Step]:
 def equations_of_motion(sheet: Sheet) -> Iterator[Step]:
     """How the mean and the covariance evolve, with the drift, the noise and the drive."""
     form = getattr(sheet.shown, "lindblad", None)
-    if isinstance(sheet.shown, Linearized):
+    if sheet.shown.node.mean_field:
         yield from _mean_field(sheet, sheet.shown.mean_field)
     # A jump with a negative rate is not the operator that is printed for it.
     if form and is_zero(form.gram - form.C.applyfunc(conjugate).T * form.C):

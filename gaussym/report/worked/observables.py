@@ -31,12 +31,12 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
     label: Any = quantity_labels.notation(quantity)
     if type(label) is str:
         label = sp.core.symbol.Str(label)
-    in_moments = quantity._in_steady_moments() if unknowns_in([quantity.definition().value]) else None
+    in_moments = quantity.plan.in_steady_moments() if unknowns_in([quantity.definition().value]) else None
     if in_moments is not None:
         yield step(r"\par In terms of the steady moments,", notation(label, in_moments), key=f"{key}-moments")
     try:
         sheet.check_size(sheet.largest, "observables", "observables")
-        form, meanings = quantity._closed
+        form, meanings = quantity.plan.closed
         (line,) = sheet.within([Formula(label, form.value)], 2 * LONGEST_FORMULA)
         if not isinstance(line, Formula):
             raise TooLargeError("its closed form would fill pages")
@@ -46,7 +46,7 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
         return
     names = sheet.new_names([line])
     point = _point(sheet, quantity)
-    number = (quantity.subs(point) if point else quantity)._numbers()
+    number = (quantity.subs(point) if point else quantity).plan.numbers()
     spelled = sheet.names.spelled_out() if sheet.names else meanings
     given = {name: replaced(value, spelled) for name, value in sheet.given.items()} | spelled
     text = "Inserting them gives" if in_moments is not None else r"\par Where the drift is stable,"
@@ -59,7 +59,7 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
 
 def _point(sheet: Sheet, quantity: Quantity) -> Point:
     form = quantity.definition()
-    names = unknowns([*sheet.model._matrices, *quantity.parameters.values()])
+    names = unknowns([*sheet.model.node.matrices(), *quantity.parameters.values()])
     with workprec(256):
         for point in sample_points(names, 200):
             if ball(form.domain & form.condition, point) is True:

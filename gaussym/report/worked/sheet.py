@@ -87,7 +87,7 @@ class Sheet(Workbench):
         super().__init__(model, observables, 0, (), insist=False)
         self.discrete, self.indices = model.discrete, quadratures(model.modes)
         letters = ("X", "Y", "delta") if self.discrete else ("A", "D", "u")
-        self.drift, self.noise, self.drive = map(self.name, letters, self.shown._matrices)
+        self.drift, self.noise, self.drive = map(self.name, letters, self.shown.node.matrices())
         self.identity = self.name("I", sp.eye(len(self.indices)))
         self.given: dict[sp.Basic, Any] = {}
         letter = next(x for x in ("alpha", "beta", "f", "e") if not {f"{x}_1", f"{x}1"} & self.taken)
@@ -163,7 +163,7 @@ class Sheet(Workbench):
     def points(self, *things: sp.Basic, where: sp.Basic = sp.true) -> list[Point]:
         """Allowed values for the model and for the other symbols in some things."""
         allowed = self.shown.domain & where
-        names = unknowns([*self.shown._matrices, allowed, *(x.xreplace(self.given) for x in things)])
+        names = unknowns([*self.shown.node.matrices(), allowed, *(x.xreplace(self.given) for x in things)])
         with workprec(_BITS):
             found = [point for point in sample_points(names, _POINTS) if ball(allowed, point) is True]
         if not found:

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.gaussian.dynamics.networks import cascade, frequency_channel
+from gaussym.gaussian.nodes.networks import cascade, frequency_channel
 
 kappa, gamma, n, g = sp.symbols("kappa gamma n g", positive=True)
 Delta, omega = sp.symbols("Delta omega", real=True)

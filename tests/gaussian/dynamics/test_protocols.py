@@ -7,8 +7,8 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 import gaussym as gs
-from gaussym.gaussian.dynamics.averaging import averaged
-from gaussym.gaussian.dynamics.piecewise import constant_pieces, piecewise_channel
+from gaussym.gaussian.nodes.averaging import averaged
+from gaussym.gaussian.nodes.piecewise import constant_pieces, piecewise_channel
 
 s = sp.Symbol("s", real=True)
 T, U, W, g = sp.symbols("T U W g", positive=True)
@@ -60,7 +60,7 @@ def test_a_protocol_is_its_integral():
     model = modulated(sp.Heaviside(s - 0.25), sp.sign(0.5 - s))
     channel, reference = piecewise_channel(model, s, 0, 1), integrated(model, 1)
     assert not channel.parameters
-    for ours, theirs in zip(channel._matrices, np.s_[(4, 5), :4, 4:6], strict=True):
+    for ours, theirs in zip(channel.node.matrices(), np.s_[(4, 5), :4, 4:6], strict=True):
         expected = reference[4:6, 4:6] if theirs == (4, 5) else reference[theirs, 6]
         np.testing.assert_allclose(np.array(ours.evalf(), float).ravel(), expected.ravel(), atol=1e-7)
 
@@ -90,7 +90,7 @@ def test_the_correction_leaves_an_error_of_second_order(f, h):
         slope = lambda t, y, m=matrices: np.append(lifted(*m(t)) @ y[:7], y[:6])  # noqa: E731
         mean = solve_ivp(slope, (0, period), [*start, *[0] * 6], rtol=1e-12, atol=1e-14).y[7:, -1] / period
         for slow in orders:
-            M = lifted(*(x.subs(W, frequency) for x in slow._matrices))
+            M = lifted(*(x.subs(W, frequency) for x in slow.node.matrices()))
             found, true = (np.sort_complex(np.linalg.eigvals(x[4:6, 4:6])) for x in (expm(M * period), exact))
             off = abs(np.linalg.solve(M[:6, :6], -M[:6, 6]) - mean)
             errors.append([abs(np.log(found / true)).max() / period, off[:4].max(), off[4:].max()])

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.gaussian.quantities.recipe import Way
+from gaussym.gaussian.protocol.node import Way
 
 g, k, c, n, t = sp.symbols("g kappa gamma n t", positive=True)
 Delta = sp.Symbol("Delta", real=True)
@@ -65,7 +65,7 @@ def test_resolved_and_unresolved_forms_agree_within_the_condition(state):
         inside = [point for point in points if quantity.condition.xreplace(point)]
         assert inside
         for point in inside[:5]:
-            forms = quantity.value, quantity._recipe.result(Way.CLOSED).value
+            forms = quantity.value, quantity.plan.recipe.result(Way.CLOSED).value
             np.testing.assert_allclose(*(np.array(x.xreplace(point), complex) for x in forms), atol=1e-20)
 
 

@@ -156,7 +156,7 @@ def test_derivatives_of_three_modes_match_differences(text):
     H = g * (a.a * b.a + a.dag * b.dag) + (a.dag * c.a + c.dag * a.a) / 3 + b.q**2 / 7 + c.dag * c.a
     model = gs.Generator.from_lindblad(H, [a.a, 2 * b.a, c.a, c.dag / 5], [a, b, c])
     quantity, at, step = gs.observe(model, text), sp.Rational(1, 4), sp.Rational(1, 10**9)
-    above, below = (quantity.subs({g: at + x})._numbers() for x in (step, -step))
+    above, below = (quantity.subs({g: at + x}).plan.numbers() for x in (step, -step))
     expected = pytest.approx(float((above - below) / (2 * step)), rel=1e-9)
     assert float(quantity.diff(g).subs({g: at})) == expected
     assert gs.kernel(quantity.diff(g), backend="numpy")(g=0.25).value == expected

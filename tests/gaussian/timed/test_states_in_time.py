@@ -175,7 +175,7 @@ def test_an_averaged_generator_keeps_its_ports(order):
     # The term that turns shifts the frequency by -g^2/2.
     H = g * (a.dag**2 + a.a**2) / 2 + a.dag + a.a - order * g**2 / 2 * a.dag * a.a
     by_hand = gs.Generator.from_lindblad(H, [(kappa, a.a)], [a], ports=ports)
-    for found, expected in zip(slow._matrices, by_hand._matrices, strict=True):
+    for found, expected in zip(slow.node.matrices(), by_hand.node.matrices(), strict=True):
         assert gs.is_zero(found - expected)
     assert gs.is_zero(slow.lindblad.H - by_hand.lindblad.H)
     assert gs.is_zero(slow.lindblad.f - by_hand.lindblad.f)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -9,9 +10,11 @@ import sympy as sp
 
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError
-from gaussym.gaussian.dynamics.piecewise import Piece, constant_pieces, held
-from gaussym.gaussian.phase_space.parameters import by_name
-from gaussym.gaussian.phase_space.variables import duration
+from gaussym.gaussian.nodes.given import Given
+from gaussym.gaussian.nodes.in_time import Timed
+from gaussym.gaussian.nodes.piecewise import Piece, constant_like, constant_pieces
+from gaussym.gaussian.protocol.node import Node
+from gaussym.matrices.implicit.unknowns import CLOCK
 
 #: A, D and u.
 Matrices = Sequence[sp.MatrixBase]
@@ -21,7 +24,7 @@ Terms = list[tuple[sp.Expr, Matrices]]
 _TURN = sp.Dummy("turn", positive=True)  # stands for exp(i Omega t)
 
 
-def averaged(generator: Any, time: sp.Symbol, period: Any, order: int = 0) -> Any:
+def averaged(node: Node, order: int = 0) -> Node:
     """The mean of a generator over a period and, at ``order=1``, its first correction in 1/Omega.
 
     The correction is the sum of [S_m, C_m]/(2 m Omega), where C_m and S_m go with the cosine and the sine of
@@ -29,21 +32,22 @@ def averaged(generator: Any, time: sp.Symbol, period: Any, order: int = 0) -> An
     """
     if order not in (0, 1):
         raise InputError(f"the order of an averaged generator is 0 or 1, not {order!r}")
-    time = by_name(time, generator.parameters.values())
-    period = duration(period, generator.parameters, False)
-    if period.is_zero or period.has(time):
-        raise InputError(f"a period is positive and does not depend on the time, unlike {period}")
-    if pieces := constant_pieces(generator, time, 0, period):
+    if not isinstance(node, Timed) or (period := node.clock.period) is None:
+        raise InputError("averaged() needs a generator with a time and a period")
+    generator = node.timeless(replace(node.coefficients, premise=node.always))
+    if pieces := constant_pieces(generator, CLOCK, 0, period):
         mean, correction = _of_pieces(pieces, period)
-        assumed = sp.And(*(piece.value.domain for piece in pieces))
+        premise = sp.And(*(piece.value.domain for piece in pieces))
     else:
-        mean, correction = _of_harmonics(generator._matrices, time, period)
-        # A clause with the time in it is one on the given model, such as that a rate stays positive.
-        assumed = sp.And(*(x for x in sp.And.make_args(generator.domain) if not x.has(time)))
+        (mean, correction), premise = _of_harmonics(generator.matrices(), CLOCK, period), node.always
     matrices = [_summed(mean, k) for k in range(3)]
     if order and correction:
         matrices = [x + _summed(correction, k).applyfunc(sp.factor) for k, x in enumerate(matrices)]
-    return held(generator, time, matrices[0], matrices[1], matrices[2], assumed)
+    found = constant_like(generator, CLOCK, matrices, premise)
+    if not (generator.lindblad and generator.ports) or node.has_varying_ports:
+        return found
+    form = generator.lindblad.with_motion(found.drift, found.displacement)
+    return replace(found, names=Given.from_form(found.names, form).names, form=form)
 
 
 def _summed(terms: Terms, part: int) -> sp.MatrixBase:
@@ -60,7 +64,7 @@ def _commutator(one: Matrices, other: Matrices) -> Matrices:
 
 def _of_pieces(pieces: list[Piece], period: sp.Expr) -> tuple[Terms, Terms]:
     """Summed over all harmonics, the correction weighs two pieces with a sawtooth in their distance."""
-    shares = [((x.end - x.start) / period, (x.start + x.end) / 2, x.value._matrices) for x in pieces]
+    shares = [((x.end - x.start) / period, (x.start + x.end) / 2, x.value.matrices()) for x in pieces]
     correction = [
         (share * other * (period / 2 - (late - early)), _commutator(later, earlier))
         for (share, early, earlier), (other, late, later) in combinations(shares, 2)

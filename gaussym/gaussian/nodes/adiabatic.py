@@ -5,18 +5,24 @@ A_ss X - X A_ff = -A_sf, which frees them from f, and N restores their commutato
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.algebra.series.assumptions import Assumptions
 from gaussym.algebra.series.truncated_series import LOGARITHM, SMALL, expansion
 from gaussym.errors import InputError, UnstableError
+from gaussym.gaussian.nodes.given import Given
+from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.protocol.model_names import spelled_out
+from gaussym.gaussian.protocol.node import Node
 from gaussym.matrices.polynomial.linear_solve import solve_linear
 from gaussym.matrices.polynomial.polymatrix import faddeev
 from gaussym.matrices.verdicts.stability import hurwitz
@@ -32,8 +38,42 @@ class Reduction(NamedTuple):
     condition: Boolean
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Eliminated(Given):
+    """The generator of the slow modes, with the ``rates`` of its `Reduction`."""
+
+    rates: sp.ImmutableMatrix
+
+    def _substituted(self, values: Values) -> Given:
+        found = super()._substituted(values)
+        assert isinstance(found, Eliminated)
+        return replace(found, rates=at_values(self.rates, values))
+
+
+def eliminated(full: Node, gone: Sequence[int], weights: Weights) -> Eliminated:
+    """The generator without the modes at the places ``gone``, to second order in the ``weights``."""
+    kept = tuple(mode for k, mode in enumerate(full.modes) if k not in gone)
+    if not kept or len(kept) == len(full.modes):
+        raise InputError("eliminate one mode at least, and keep one at least")
+
+    def node(source: Node, found: Reduction) -> Eliminated:
+        names = replace(source.names, modes=kept, ratios={}, abbreviation=None)
+        given = Given.of(names, found.matrices, False)
+        premise = sp.And(source.domain, found.condition)
+        return Eliminated(given.names, given.entries, False, premise, rates=found.rates)
+
+    named = full.names.abbreviation
+    if not named or all(x in full.names.parameters for x, _ in weights):
+        return node(full, reduction(full.matrices(), gone, weights))
+    # A name that a laboratory model defines is small, so the abbreviated model is reduced.
+    found, values = reduction(named.model.matrices(), gone, weights), spelled_out(named.meanings)
+    *matrices, rates = (at_values(x, values) for x in (*found.matrices, found.rates))
+    true = node(full, Reduction(tuple(matrices), rates, remaining(found.condition, values)))
+    return true.renamed(abbreviation=replace(named, model=node(named.model, found)))
+
+
 def reduction(matrices: Sequence[sp.MatrixBase], gone: Sequence[int], weights: Weights) -> Reduction:
-    """Without the modes at the places ``gone``."""
+    """The matrices and the rates that are left without the modes at the places ``gone``."""
     count = matrices[0].rows // 2
     s, f = ([k for k in range(2 * count) if (k % count in gone) == fast] for fast in (False, True))
     A, D, u = (_by_order(x, weights) for x in matrices)

@@ -1,6 +1,6 @@
 """Generators that are constant between jumps, whose evolution is an exact composition of channels."""
 
-from functools import reduce
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,8 +9,11 @@ from sympy.core.relational import Relational
 
 from gaussym.algebra.rings.zero import sign
 from gaussym.errors import InputError
-from gaussym.gaussian.phase_space.parameters import by_name
+from gaussym.gaussian.nodes.composition import Step, in_turn
+from gaussym.gaussian.nodes.evolution import Evolved
+from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.phase_space.variables import real_argument
+from gaussym.gaussian.protocol.node import Node
 
 _NOW = sp.Dummy("now", real=True)
 _SWITCHES = sp.Heaviside, sp.sign, sp.floor, sp.ceiling, Relational
@@ -30,19 +33,19 @@ class _Unrecognised(Exception):
 
 
 def piecewise_channel(
-    generator: Any, time: sp.Symbol, start: Any, end: Any, *, everywhere: bool = False
-) -> Any:
+    generator: Node, time: sp.Symbol, start: Any, end: Any, *, everywhere: bool = False
+) -> Node | None:
     """The exact channel from ``start`` to ``end``, or None if there are no `constant_pieces`."""
     if (pieces := constant_pieces(generator, time, start, end)) is None:
         return None
-    steps = [
-        piece.value.channel(sp.factor_terms(sp.expand(piece.end - piece.start)), everywhere=everywhere)
+    first, *others = (
+        Evolved.of(piece.value, sp.factor_terms(sp.expand(piece.end - piece.start)), everywhere)
         for piece in pieces
-    ]
-    return reduce(lambda earlier, later: later @ earlier, steps)
+    )
+    return in_turn([Step(x, x.modes) for x in (first, *others)], first.modes) if others else first
 
 
-def constant_pieces(generator: Any, time: sp.Symbol, start: Any, end: Any) -> list[Piece] | None:
+def constant_pieces(generator: Node, time: sp.Symbol, start: Any, end: Any) -> list[Piece] | None:
     """The constant generators that follow each other from ``start`` to ``end``.
 
     None if a coefficient varies between jumps, or if the declared signs leave the order of the jumps open.
@@ -50,8 +53,7 @@ def constant_pieces(generator: Any, time: sp.Symbol, start: Any, end: Any) -> li
     start, end = (real_argument(x, generator.parameters, "a time") for x in (start, end))
     if (end - start).is_negative:
         raise InputError(f"time runs forwards, but {end} is before {start}")
-    time = by_name(time, generator.parameters.values())
-    varying = sp.Tuple(*generator._matrices, generator._assumed).xreplace({time: _NOW})
+    varying = sp.Tuple(*generator.matrices(), generator.assumed).xreplace({time: _NOW})
     varying = varying.replace(
         lambda x: isinstance(x, sp.Mod | sp.frac) and x.has(_NOW), lambda x: _with_floor(*x.args)
     )
@@ -59,14 +61,16 @@ def constant_pieces(generator: Any, time: sp.Symbol, start: Any, end: Any) -> li
         pieces = _resolved(Piece(start, end, varying))
     except _Unrecognised:
         return None
-    return [piece._replace(value=held(generator, time, *piece.value)) for piece in _merged(pieces)]
+    return [
+        piece._replace(value=constant_like(generator, time, piece.value[:3], piece.value[3]))
+        for piece in _merged(pieces)
+    ]
 
 
-def held(generator: Any, time: sp.Symbol, A: Any, D: Any, u: Any, assumed: Any) -> Any:
+def constant_like(generator: Node, time: sp.Symbol, matrices: Any, premise: Any) -> Given:
     """A constant generator under the names of one that depends on the time."""
-    model = generator._with(A, D, u, parameters=[x for x in generator.parameters.values() if x != time])
-    model._assumed = assumed
-    return model
+    parameters = tuple(x for x in generator.names.parameters if x != time)
+    return Given.of(replace(generator.names, parameters=parameters), matrices, False, premise)
 
 
 def _with_floor(x: sp.Expr, modulus: sp.Expr = sp.S.One) -> sp.Expr:

@@ -1,0 +1,50 @@
+"""What eliminated modes add to each of the others: a shift of its frequency, damping and noise."""
+
+from contextlib import suppress
+from typing import Any
+
+import sympy as sp
+
+from gaussym.algebra.shortening.labels import Notation
+from gaussym.algebra.shortening.shortener import Shortener
+from gaussym.errors import InputError, TooLargeError
+from gaussym.gaussian.nodes.adiabatic import Eliminated
+from gaussym.gaussian.nodes.given import matrix_labels
+from gaussym.gaussian.phase_space.mode_names import mode_indices
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.result import Formula
+
+# The name and the LaTeX of each, and its weights on the shift, the cooling rate and the heating rate.
+_RATES = {
+    "frequency_shift": ("delta_omega", r"\delta\omega", (1, 0, 0)),
+    "cooling_rate": ("A_-", "A_{-}", (0, 1, 0)),
+    "heating_rate": ("A_+", "A_{+}", (0, 0, 1)),
+    "induced_damping": ("Gamma_opt", r"\Gamma_{\mathrm{opt}}", (0, 1, -1)),
+}
+
+
+def induced_rate(node: Node, kind: str, mode: Any) -> Quantity:
+    """One of the four rates of a mode, which may be None if only one is left."""
+    if not isinstance(node, Eliminated):
+        raise InputError(f"{kind}() is what eliminated modes add; call eliminate(...) first")
+    if mode is None and len(node.modes) > 1:
+        raise InputError(f"name one of the modes {', '.join(node.modes)}")
+    (k,), (name, latex, weights) = [0] if mode is None else mode_indices([mode], node.modes), _RATES[kind]
+    label = Notation(name, latex)
+    if len(node.modes) > 1:
+        label = Notation(f"{name}({node.modes[k]})", latex + "^{(%s)}", sp.Symbol(node.modes[k]))
+    value = node.rates[k, :].dot(weights)
+    with suppress(TooLargeError):
+        if not node.names.abbreviation:
+            value = sp.Add(*map(Shortener().shorten, sp.Add.make_args(value)))
+    return Quantity(label, value, node.domain, real=True)
+
+
+def reduced_formulas(node: Node) -> list[Formula]:
+    """The rates of each mode that is left, the three matrices, and where they hold."""
+    if named := node.names.abbreviation:
+        return [*reduced_formulas(named.model), *map(Formula._make, reversed([*named.meanings.items()]))]
+    rates = [induced_rate(node, kind, mode).formulas()[0] for mode in node.modes for kind in _RATES]
+    matrices = map(Formula, map(sp.Symbol, matrix_labels(False)), node.matrices())
+    return [*rates, *matrices, Formula("holds where", node.domain)]

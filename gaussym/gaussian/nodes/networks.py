@@ -1,0 +1,96 @@
+"""A device with ports as a channel: from its inputs to its outputs, at one frequency."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from gaussym.errors import InputError
+from gaussym.gaussian.nodes.composition import mirrored
+from gaussym.gaussian.nodes.given import Given
+from gaussym.gaussian.operators.coefficients import conjugate, parts
+from gaussym.gaussian.operators.ladder import quadratic_form
+from gaussym.gaussian.operators.ports import Port
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.phase_space.variables import frequency_symbol, real_argument
+from gaussym.gaussian.protocol.node import Node
+from gaussym.matrices.polynomial.linear_solve import solve_linear
+
+
+def frequency_channel(generator: Node, frequency: Any = None, ports: Any = None) -> Node:
+    """The channel from the inputs to the outputs of some ports, at the sidebands +omega and -omega.
+
+    Its modes are ``line_plus`` and ``line_minus`` for a port ``line``, or ``line`` alone at the frequency 0.
+    The inputs of these ports are the channel's, so their own occupation and squeezing play no part; all
+    other inputs are noise in Y. The carrier that a drive sends out is left out. It holds where the drift is
+    stable.
+
+    Parameters
+    ----------
+    frequency
+        A number or an expression; by default the symbol omega, or Omega if that name is taken.
+    ports
+        A name or several; by default all ports.
+    """
+    chosen = chosen_ports(generator, ports, "the model")
+    omega = frequency_symbol(generator) if frequency is None else frequency
+    omega = real_argument(omega, generator.parameters, "the frequency")
+    stable = generator.stable_condition()
+
+    # With y = (Q1..QK, P1..PK) for the fields, y_out = y_in + C x and dx/dt = A x + B y_in + other noise.
+    C = _output_rows(chosen, generator.modes)
+    B = symplectic_form(len(generator.modes)) * C.T * symplectic_form(len(chosen))
+    other_noise = (generator.diffusion - B * _input_covariance(chosen) * B.T).applyfunc(lambda x: parts(x)[0])
+    inverse = -sp.I * omega * sp.eye(C.cols) - generator.drift.T
+    cause = "a mode is undamped at this frequency"
+    response = sp.Matrix.vstack(*(solve_linear(inverse, C[k, :].T, cause).T for k in range(C.rows)))
+    X = sp.eye(C.rows) + response * B
+    Y = response * other_noise * response.applyfunc(conjugate).T
+
+    modes = [port.name for port in chosen]
+    if omega != 0:
+        X, Y = _on_sidebands(X), _on_sidebands(Y)
+        modes = [f"{name}_{side}" for name in modes for side in ("plus", "minus")]
+    names = replace(generator.names, modes=tuple(modes), abbreviation=None).including(omega)
+    X, Y = (matrix.applyfunc(lambda x: parts(x)[0]) for matrix in (X, Y.upper_triangular()))
+    return Given.of(names, (X, mirrored(Y), None), True, stable)
+
+
+def chosen_ports(generator: Node, names: Any, subject: str) -> list[Port]:
+    """The ports with these names, or all for None. Errors call the model ``subject``."""
+    ports = generator.ports
+    if not ports:
+        raise InputError(f"{subject} has no ports; give it [ports] in its file, or ports= in from_lindblad")
+    names = list(ports if names is None else names if isinstance(names, list | tuple) else [names])
+    for name in names:
+        if not isinstance(name, str) or name not in ports:
+            raise InputError(f"{subject} has no port {name!r:.60}; its ports are {', '.join(ports)}")
+        if names.count(name) > 1:
+            raise InputError(f"the port {name} is named twice")
+    if not names:
+        raise InputError(f"name at least one port of {subject}: {', '.join(ports)}")
+    return [ports[name] for name in names]
+
+
+def _output_rows(ports: Sequence[Port], modes: Sequence[str]) -> sp.MatrixBase:
+    """The C with L = (Q + iP)/sqrt(2) for (Q1..QK, P1..PK) = C x, constants aside."""
+    rows = [(sp.sqrt(port.rate), sp.sqrt(2) * quadratic_form(port.operator, modes)[1]) for port in ports]
+    return sp.Matrix([[root * parts(x)[k] for x in row] for k in (0, 1) for root, row in rows])
+
+
+def _input_covariance(ports: Sequence[Port]) -> sp.MatrixBase:
+    thermal = sp.diag(*(port.occupation + sp.S.Half for port in ports))
+    real, imaginary = (sp.diag(*(parts(port.squeezing)[k] for port in ports)) for k in (0, 1))
+    return (thermal + real).row_join(imaginary).col_join(imaginary.row_join(thermal - real))
+
+
+def _on_sidebands(matrix: sp.MatrixBase) -> sp.MatrixBase:
+    """A matrix whose real part acts on the sidebands' quadratures as the given one does on y[omega].
+
+    Q[omega] = (b_+ + b_-^dag)/sqrt(2) and P[omega] = (b_+ - b_-^dag)/(i sqrt(2)) make up T x/2.
+    """
+    each = sp.eye(matrix.rows // 2)
+    total, difference = (sp.kronecker_product(each, sp.Matrix([[1, sign]])) for sign in (1, -1))
+    T = total.row_join(sp.I * difference).col_join((-sp.I * difference).row_join(total))
+    return T.H * matrix * T / 2
