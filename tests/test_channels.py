@@ -90,7 +90,9 @@ def test_pulses_on_three_modes_need_no_formula():
         assert gs.kernel(photons, backend="numpy")(**point).value == pytest.approx(expected)
     assert period.subs(point).stability() is sp.true
     assert numbers(period.subs(point).steady_state().covariance) == pytest.approx(V)
-    assert not any("_flow" in vars(x) for x in (*pulses, *period.subs(point)._factors))
+    assert not any(
+        "_flow" in vars(x) for x in (*(x.node for x in pulses), *dict(period.subs(point).node.steps))
+    )
 
 
 @pytest.mark.parametrize(

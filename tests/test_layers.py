@@ -1,6 +1,10 @@
-"""Imports go one way: between folders as docs/architecture.md draws them, and between files too."""
+"""Imports go one way: between folders as docs/architecture.md draws them, and between files too.
+
+Nothing gets round them by reading what is private to another object or module.
+"""
 
 import ast
+import re
 from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -76,3 +80,40 @@ def test_folders_are_small_and_names_are_used_once():
     assert [
         name for name, count in Counter(x[-1] for x in files if x not in released).items() if count > 1
     ] == []
+
+
+# The documented underscore names of named tuples, SymPy, mpmath, IPython and Python itself.
+OF_LIBRARIES = {"_replace", "_make", "_asdict", "_fields", "_print", "_mpf_", "_prec", "_to_mpmath"}
+OF_LIBRARIES |= {"_from_args", "_repr_png_", "_getframe"}
+
+
+def is_private(name):
+    return name.startswith("_") and not name.startswith("__") and name not in OF_LIBRARIES
+
+
+def trespasses(node, own=frozenset()):
+    """Private names that are imported, or read from another object outside the class that defines them."""
+    if isinstance(node, ast.ClassDef):
+        parts = list(ast.walk(node))
+        own = {x.name for x in parts if isinstance(x, ast.FunctionDef)}
+        own |= {x.target.id for x in node.body if isinstance(x, ast.AnnAssign)}
+        own |= {x.attr for x in parts if isinstance(x, ast.Attribute) and ast.unparse(x.value) == "self"}
+    elif isinstance(node, ast.ImportFrom):
+        yield from (x.name for x in node.names if is_private(x.name))
+    elif isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "cls", "super()"):
+        yield from [ast.unparse(node)] * (is_private(node.attr) and node.attr not in own)
+    elif isinstance(node, ast.Call) and ast.unparse(node.func) in ("getattr", "hasattr", "setattr"):
+        yield from [ast.unparse(node)] * is_private(str(getattr(node.args[1], "value", "")))
+    for child in ast.iter_child_nodes(node):
+        yield from trespasses(child, own)
+
+
+def test_nothing_private_is_read_from_outside():
+    planted = (
+        "from a import _b\nx._c\ngetattr(x, '_d')\nclass K:\n def _e(self, k): return k._e, k._f, self._g"
+    )
+    assert list(trespasses(ast.parse(planted))) == ["_b", "x._c", "getattr(x, '_d')", "k._f"]
+    sources = {path: ast.parse(path.read_text(encoding="utf-8")) for path in MODULES.values()}
+    assert [(path.name, x) for path, tree in sources.items() for x in trespasses(tree)] == []
+    templates = {x.name: x.read_text(encoding="utf-8") for x in ROOT.glob("gaussym/**/templates/*")}
+    assert [name for name, text in templates.items() if re.search(r"\w\._[a-z]", text)] == []

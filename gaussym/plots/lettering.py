@@ -11,9 +11,9 @@ from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from gaussym.gaussian.observables.registry import OBSERVABLES
-from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.quantity import Quantity, Spelling
 from gaussym.typesetting.latex_printer import Printer
-from gaussym.typesetting.quantity_labels import is_descriptive, notation
+from gaussym.typesetting.quantity_labels import notation
 
 _PARSER = MathTextParser("path")
 _PARTS = {"Re ": r"$\mathrm{Re}$ ", "Im ": r"$\mathrm{Im}$ "}
@@ -95,7 +95,7 @@ def _is_formula(quantity: Quantity) -> bool:
         rest = re.sub(rf"\b{re.escape(name)}\b", "observable", rest)
     known = {*quantity.parameters, "pi"}
     pairs = re.findall(r"\b([^\W\d_]{2,}) (?=([^\W\d_]{2,})\b(?!\())", rest)
-    return is_descriptive(quantity.named(label)) and all(known & {*pair} for pair in pairs)
+    return isinstance(quantity.label, Spelling) and all(known & {*pair} for pair in pairs)
 
 
 def _width(line: str, font: FontProperties) -> float:

@@ -5,12 +5,11 @@ import textwrap
 import warnings
 from itertools import combinations
 
-import numpy as np
 import sympy as sp
 
 from gaussym.errors import GaussymWarning
-from gaussym.gaussian.dynamics.branch import Branch
-from gaussym.gaussian.dynamics.generator import Generator
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.branch import Branch, branches_of
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.report.one_point import Evaluation, as_json, as_text, evaluate
 
@@ -23,10 +22,10 @@ Branches = list[tuple[Branch, Evaluation]]
 
 
 def evaluate_branches(
-    model: Generator, values: dict[sp.Expr, sp.Expr], wanted: list[Quantity], *, exact: bool
+    model: Model, values: dict[sp.Expr, sp.Expr], wanted: list[Quantity], *, exact: bool
 ) -> Branches:
     found = []
-    for k, branch in enumerate(model.branches({x: values[x] for x in values if _is_own(model, x)}), 1):
+    for k, branch in enumerate(branches_of(model, {x: values[x] for x in values if _is_own(model, x)}), 1):
         is_exact, point = branch.is_exact, values | branch.point
         one = evaluate(model, point, wanted, exact=exact and is_exact, stable=branch.stable)
         one.values, one.note = {}, _NOTES.get(branch.kind, one.note)
@@ -38,14 +37,12 @@ def evaluate_branches(
             )
             warnings.warn(message, GaussymWarning, stacklevel=2)
         if one.covariance is not None:
-            model.node.mean_field.warn_if_crowded(
-                branch.amplitudes, np.array(one.covariance, dtype=float), f"on branch {k}"
-            )
+            branch.warn_if_crowded(one.covariance, f"on branch {k}")
         found.append((branch, one))
     return found
 
 
-def _is_own(model: Generator, key: sp.Expr) -> bool:
+def _is_own(model: Model, key: sp.Expr) -> bool:
     """Whether a value is the model's, and not a variable of an observable."""
     return not key.is_Symbol or key in model.parameters.values()
 
@@ -65,13 +62,13 @@ def branches_as_json(found: Branches) -> str:
     return '{\n  "branches": [\n' + textwrap.indent(",\n".join(records), "    ") + "\n  ]\n}"
 
 
-def branches_as_text(model: Generator, values: dict[sp.Expr, sp.Expr], found: Branches) -> str:
+def branches_as_text(model: Model, values: dict[sp.Expr, sp.Expr], found: Branches) -> str:
     point = ", ".join(f"{key} = {value}" for key, value in values.items())
     lines = [" at ".join(filter(None, [model.name or "model", point]))]
     lines.append(f"stationary mean fields: {len(found)}, of which {sum(x.stable for x, _ in found)} stable")
     for k, (branch, one) in enumerate(found, 1):
         lines += ["", f"branch {k}"]
-        for mode, z in zip(model.node.mean_field.amplitudes, branch.amplitudes, strict=True):
+        for mode, z in zip(branch.equations.amplitudes, branch.amplitudes, strict=True):
             lines.append(f"  <{mode.mode}> = {z.real:.10g} {z.imag:+.10g}i, {mode.n} = {abs(z) ** 2:.10g}")
         lines.append(textwrap.indent(as_text(one).partition("\n")[2], "  "))
     return "\n".join(lines)

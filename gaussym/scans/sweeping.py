@@ -81,7 +81,7 @@ def planned(
         given[meant(str(name).replace(" ", ""), known, given)] = value
     if model.node.amplitudes:
         check_on_branches(model, given, wanted)
-        known = {name: x for name, x in known.items() if name not in model.amplitudes}
+        known = {name: x for name, x in known.items() if name not in model.node.amplitudes}
     axes, fixed = grid_of(model, known, with_time(given, model, wanted))
     return SweepResult(model, axes, fixed, wanted, checked_tolerance(rtol), client)
 

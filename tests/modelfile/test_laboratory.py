@@ -9,6 +9,7 @@ import sympy as sp
 import gaussym as gs
 from gaussym.cli.main import main
 from gaussym.cli.values import parse_value
+from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.modelfile.loading import parse_expression
 from gaussym.report.analysis import analyse
 from gaussym.report.summary import plain, summary
@@ -57,9 +58,9 @@ def test_the_two_meanings_of_hbar_are_not_mixed_in_silence():
 @pytest.mark.parametrize("values", [{}, {"x": 0}, {"x": -1, "T": 0.4}, {"x": 0.37}])
 def test_the_twin_is_the_model(values):
     model = gs.loads(DRUM).subs(values)
-    twin, meanings = model.node.names.abbreviation.model, model.node.names.abbreviation.spelled_out()
+    twin, meanings = model.node.names.abbreviation.model, spelled_out(model.node.names.abbreviation.meanings)
     assert twin.diffusion.free_symbols == set(sp.symbols("gamma n", positive=True))
-    for named, true in zip(twin.node.matrices(), model.node.matrices(), strict=True):
+    for named, true in zip(twin.matrices(), model.node.matrices(), strict=True):
         assert (named.xreplace(meanings) - true).applyfunc(sp.simplify).is_zero_matrix
 
 

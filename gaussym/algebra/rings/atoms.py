@@ -100,7 +100,7 @@ class Atoms:
             self._survey(leaf)
         self.imaginary = self._atom(sp.I, 2, sp.S.NegativeOne)
         for leaf in found:
-            self.plan.recipe(leaf)
+            self._recipe(leaf)
 
     def _survey(self, leaf: sp.Expr) -> None:
         """Note which multiples of each angle and which roots of each base occur."""
@@ -151,7 +151,7 @@ class Atoms:
         found = leaves([expr])
         for leaf in found:
             self._survey(leaf)
-        return expr.xreplace({leaf: self.plan.recipe(leaf) for leaf in found})
+        return expr.xreplace({leaf: self._recipe(leaf) for leaf in found})
 
     def _recipe(self, leaf: sp.Expr) -> sp.Expr:
         if leaf not in self.recipes:

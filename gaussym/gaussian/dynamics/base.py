@@ -102,6 +102,11 @@ class Model(Result):
         """Where the three matrices hold as they are written."""
         return self._node.condition
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if isinstance(getattr(type(self), name, None), property):
+            raise AttributeError("a model is immutable; use subs, or build a new one")
+        super().__setattr__(name, value)
+
     def __getstate__(self) -> dict[str, Any]:
         return {"_node": self._node}
 

@@ -39,7 +39,7 @@ class Branch:
     """One stationary mean field at numbers."""
 
     _parent: Model
-    _equations: MeanField
+    equations: MeanField
     _given: Values = field(hash=False)
     _found: Stationary
 
@@ -50,7 +50,7 @@ class Branch:
     is_exact = property(lambda self: self._found.exact() is not None, doc="Whether `values` are not rounded.")
 
     def __repr__(self) -> str:
-        pairs = zip(self._equations.amplitudes, self.amplitudes, strict=True)
+        pairs = zip(self.equations.amplitudes, self.amplitudes, strict=True)
         return f"<Branch {', '.join(f'{x.mode} = {z:.6g}' for x, z in pairs)}: {self.kind}>"
 
     @property
@@ -61,7 +61,7 @@ class Branch:
     @cached_property
     def point(self) -> dict[sp.Expr, sp.Expr]:
         """`values` keyed by symbols, with each amplitude in polar and in Cartesian form."""
-        return {**self._given, **self._found.values(self._equations)}
+        return {**self._given, **self._found.values(self.equations)}
 
     @property
     def values(self) -> dict[str, sp.Expr]:
@@ -78,7 +78,10 @@ class Branch:
         if not self.stable:
             raise UnstableError(f"this branch has no steady state: it is {self.kind}")
         state = self.model.steady_state()
-        if len(state.modes) == len(self.amplitudes):
-            covariance = np.array(state.plan.numbers()[:, :-1], dtype=float)
-            self._equations.warn_if_crowded(self.amplitudes, covariance, "on this branch")
+        self.warn_if_crowded(state.plan.numbers()[:, :-1], "on this branch")
         return state
+
+    def warn_if_crowded(self, covariance: sp.MatrixBase, where: str) -> None:
+        """Warn if these fluctuations, of all modes, are not small beside the mean field."""
+        if covariance.rows == 2 * len(self.amplitudes):
+            self.equations.warn_if_crowded(self.amplitudes, np.array(covariance, dtype=float), where)

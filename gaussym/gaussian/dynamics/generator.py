@@ -257,7 +257,7 @@ class Generator(Model):
         """
         if not isinstance(other, Generator):
             raise InputError(f"a generator feeds another Generator, not a {type(other).__name__}")
-        return self.of(derived(lambda *both: cascade(*both, connect, modes), self.node, other.node))
+        return self.of(derived(lambda x, y: cascade(x, y, connect, modes), self.node, other.node))
 
     def eliminate(self, modes: Any, *, small: Any) -> "Generator":
         """The generator of the other modes, to second order in their coupling to these.

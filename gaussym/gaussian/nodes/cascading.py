@@ -100,7 +100,7 @@ def _device(node: Node, modes: Sequence[str], time: sp.Symbol) -> _Device:
 
 def _free_names(names: Sequence[str], taken: Iterable[str]) -> list[str]:
     """The names, with the first free suffix of _2, _3, ... on those that are taken."""
-    used, found = set(taken), []
+    used, found = set(taken), list[str]()
     for name in names:
         others = [f"{name}_{k}" for k in range(2, len(used) + len(names) + 3)]
         found.append(fresh_symbol(others, {*used, *names, *found}).name if name in used else name)
@@ -131,7 +131,9 @@ def _joined_timing(parts: Sequence[Node], groups: Sequence[Sequence[str]]) -> Ti
     if len({None if x.now == x.symbol else x.now for x in timings}) > 1:
         raise InputError("the two models are at different times; cascade them first, and give the time then")
     period = None
-    periods = [x.timing.period for x in parts if x.timing and (x.varies or x.timing.period is not None)]
+    periods: list[Any] = [
+        x.timing.period for x in parts if x.timing and (x.varies or x.timing.period is not None)
+    ]
     if periods and None not in periods and (ratio := sp.cancel(periods[0] / periods[-1])).is_Rational:
         period = periods[0] * ratio.q
     if not any(x.initial for x in timings):

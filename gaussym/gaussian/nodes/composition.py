@@ -160,7 +160,7 @@ class Composed(Node):
     def history(self, way: Way) -> History:
         return History((self.merged or self) if way is Way.IMPLICIT else self._equivalent)
 
-    def without(self, source: Source) -> Node:
+    def _without(self, source: Source) -> Node:
         return replace(self, steps=tuple(Step(x.without(source), modes) for x, modes in self.steps))
 
     def _substituted(self, values: Values) -> Node:

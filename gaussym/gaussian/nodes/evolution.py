@@ -129,7 +129,7 @@ class Evolved(Node):
     def relaxes(self) -> Boolean:
         return sp.And(sp.Gt(self.time, 0, evaluate=False), self.start.relaxes)
 
-    def without(self, source: Source) -> Node:
+    def _without(self, source: Source) -> Node:
         return replace(self, start=self.start.without(source))
 
     def _substituted(self, values: Values) -> Node:

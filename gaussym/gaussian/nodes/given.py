@@ -90,7 +90,7 @@ class Given(Node):
     def inputs(self) -> tuple[sp.Basic, ...]:
         return *self.entries, self.domain, *port_expressions(self.form)
 
-    def without(self, source: Source) -> Node:
+    def _without(self, source: Source) -> Node:
         """The ports stay if the drive goes. Without its noise, a model has no master equation."""
         entries = self.entries._replace(**{source: 0 * getattr(self.entries, source)})
         form = self.form.undriven() if self.form and source == "displacement" else None

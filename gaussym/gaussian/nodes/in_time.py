@@ -88,13 +88,14 @@ class Timed(Node):
     def accuracy(self) -> Accuracy:
         return Accuracy.ESTIMATED if self.varies else Accuracy.CERTIFIED
 
-    def without(self, source: Source) -> Node:
+    def _without(self, source: Source) -> Node:
         """Without the drive, the origin moves to the fixed point or, if there is none, with the mean."""
         clock = self.clock
         if source == "displacement" and (initial := clock.initial):
             mean = 0 * initial.mean if self.varies else initial.mean - self.instant.fixed_point()
             clock = replace(clock, initial=initial._replace(mean=mean))
         instant, coefficients = self.instant.without(source), self.coefficients.without(source)
+        assert isinstance(coefficients, Given)
         return replace(self, instant=instant, coefficients=coefficients, clock=clock)
 
     def _substituted(self, values: Values) -> Node:
@@ -196,7 +197,7 @@ class Integrated(Node):
             raise TooLargeError(_NO_FORMULA)
         return Matrices(*(sp.ImmutableMatrix(*x.shape, numbers(x.flat())) for x in matrices))
 
-    def without(self, source: Source) -> Node:
+    def _without(self, source: Source) -> Node:
         return replace(self, coefficients=self.coefficients.without(source))
 
     def _substituted(self, values: Values) -> Node:

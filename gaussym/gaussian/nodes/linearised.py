@@ -77,7 +77,7 @@ class Linearised(Given):
         means = [x.re + sp.I * x.im for x in self.field.amplitudes]
         return _about(names, self.energy, self.damping, means, self.centred)
 
-    def without(self, source: Source) -> Node:
+    def _without(self, source: Source) -> Node:
         if source != "displacement":
             return super()._without(source)
         about = _about(self.names, self.energy, self.damping, [x.value for x in self.field.amplitudes], True)

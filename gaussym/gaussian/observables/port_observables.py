@@ -172,6 +172,7 @@ def output_log_negativity(state: Steady, first: Field, second: Field, omega: sp.
 @observable("flux(port)", _one, latex=r"\Phi_{%s}")
 def flux(state: Steady, field: Field) -> sp.Expr:
     """The net quanta per time that leave through a port, the coherent part included."""
+    assert state.lindblad is not None
     (port,) = (x for x in state.lindblad.ports if x.name == field.port)
     L, dagged = port.operator, adjoint(port.operator)
     net = (port.occupation + 1) * dagged * L - port.occupation * L * dagged

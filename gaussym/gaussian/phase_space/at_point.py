@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import InputError
 from gaussym.matrices.implicit.certain_digits import holds
-from gaussym.matrices.implicit.unknowns import PHASE, parameters_in, substitution
+from gaussym.matrices.implicit.unknowns import CLOCK, PHASE, parameters_in, substitution
 
 #: Exact values, each for a symbol or for a call such as k(t).
 Values = Mapping[sp.Expr, sp.Expr]
@@ -21,7 +21,7 @@ def remaining(condition: Boolean, values: Values) -> Boolean:
         clauses = sp.And.make_args(sp.sympify(substitution(values)(condition)))
     except TypeError:  # SymPy refuses to order values that are not real or not finite
         return sp.false
-    return sp.And(*(x if parameters_in([x]) or PHASE in x.free_symbols else holds(x) for x in clauses))
+    return sp.And(*(x if parameters_in([x]) or x.has_free(CLOCK, PHASE) else holds(x) for x in clauses))
 
 
 def with_guards(domain: Boolean, values: Values) -> Boolean:

@@ -1,6 +1,6 @@
 """Warnings for models and states that are clearly unphysical, from a quick test in floating point.
 
-The test can miss a fault, and decides nothing: the exact verdict is in `dynamics.complete_positivity`.
+The test can miss a fault, and decides nothing: the exact verdict is in `protocol.complete_positivity`.
 """
 
 import inspect

@@ -32,6 +32,7 @@ class Outputs:
 
     def __init__(self, state: Steady, omega: sp.Expr) -> None:
         self._state, self._omega, form = state, omega, state.lindblad
+        assert form is not None
         self.ports = {port.name: port for port in form.ports}
         # Each row is sqrt(2) c, without the rate, so that a and dag(a) bring no roots.
         self._rows = {

@@ -38,7 +38,7 @@ class Form(NamedTuple):
 class Recipe:
     """``function(way, *arguments)``, where an argument that is a recipe stands for its result.
 
-    The other arguments are the nodes of models, SymPy objects, constants and tuples of these. The function must be
+    The other arguments are nodes, SymPy objects, constants and tuples of these. The function must be
     importable, so that results can be pickled.
     """
 

@@ -82,7 +82,7 @@ def timing_of(
         raise InputError(f"the time must be one symbol or its name, not {time!r:.60}")
     given = time if isinstance(time, sp.Symbol) else sp.Symbol(time, nonnegative=True)
     symbol = parameters.get(given.name, given)
-    known = parameters | {symbol.name: symbol}
+    known = {**parameters, symbol.name: symbol}
     if calls := [x for x in sp.Tuple(*coefficients).atoms(AppliedUndef) if x.has(symbol)]:
         raise InputError(f"{min(calls, key=str)} cannot be integrated over the time; write the function out")
     if period is not None:

@@ -6,6 +6,7 @@ import sympy as sp
 
 from gaussym.algebra.balls.enclosing import unknowns
 from gaussym.errors import GaussymError, InputError
+from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
 from gaussym.matrices.exceptional.isolated import isolated_points
 from gaussym.matrices.exceptional.stratum import Stratum
@@ -110,6 +111,6 @@ def _stratum(work: Workbench, stratum: Stratum) -> list[Item]:
 
 def _check_direct(work: Workbench, parameter: sp.Symbol) -> None:
     """Refuse a step in a parameter that also moves a name, which the formulas hold still."""
-    for name, value in work.names.spelled_out().items() if work.names else ():
+    for name, value in spelled_out(work.names.meanings).items() if work.names else ():
         if value.has(parameter) and work.shown.drift.has(name):
             raise InputError(f"it acts through the definition {name}; declare {name} as a parameter")

@@ -77,8 +77,8 @@ def model(sheet: Sheet) -> Iterator[Step]:
 def equations_of_motion(sheet: Sheet) -> Iterator[Step]:
     """How the mean and the covariance evolve, with the drift, the noise and the drive."""
     form = getattr(sheet.shown, "lindblad", None)
-    if sheet.shown.node.mean_field:
-        yield from _mean_field(sheet, sheet.shown.mean_field)
+    if field := sheet.shown.node.mean_field:
+        yield from _mean_field(sheet, field)
     # A jump with a negative rate is not the operator that is printed for it.
     if form and is_zero(form.gram - form.C.applyfunc(conjugate).T * form.C):
         yield from _by_commutators(sheet, form.hamiltonian, form.jumps)

@@ -9,6 +9,7 @@ from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import GaussymError, TooLargeError, UndecidedError
+from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.implicit.unknowns import unknowns_in
 from gaussym.proofs.steps import Step
@@ -47,7 +48,7 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
     names = sheet.new_names([line])
     point = _point(sheet, quantity)
     number = (quantity.subs(point) if point else quantity).plan.numbers()
-    spelled = sheet.names.spelled_out() if sheet.names else meanings
+    spelled = spelled_out(sheet.names.meanings if sheet.names else meanings)
     given = {name: replaced(value, spelled) for name, value in sheet.given.items()} | spelled
     text = "Inserting them gives" if in_moments is not None else r"\par Where the drift is stable,"
     yield step(text, Labelled(label, number, line.value, given=given, cases=[point]), key=key)

@@ -1,10 +1,10 @@
 import pytest
 import sympy as sp
 
-from gaussym.gaussian.dynamics import complete_positivity
-from gaussym.gaussian.dynamics.complete_positivity import is_completely_positive
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.operators.lindblad import lindblad_form
+from gaussym.gaussian.protocol import complete_positivity
+from gaussym.gaussian.protocol.complete_positivity import is_completely_positive
 
 R = sp.Rational
 OFFSETS = [0, R(1, 10**10), -R(1, 10**10), R(1, 10**200), -R(1, 10**200)]

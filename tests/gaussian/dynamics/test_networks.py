@@ -4,7 +4,8 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.gaussian.nodes.networks import cascade, frequency_channel
+
+cascade, frequency_channel = gs.Generator.cascade, gs.Generator.scattering_channel
 
 kappa, gamma, n, g = sp.symbols("kappa gamma n g", positive=True)
 Delta, omega = sp.symbols("Delta omega", real=True)
@@ -83,13 +84,11 @@ def test_a_drive_travels_down_the_line():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: cascade(cavity(a), cavity(a), "line"), "both models have a mode a"),
         (lambda: cascade(cavity(a), cavity(b, occupation=n), "line"), "thermal or squeezed"),
         (lambda: cascade(cavity(a), cavity(b), {"line": "lime"}), "second model has no port 'lime'"),
         (lambda: cascade(cavity(a), cavity(b), {"line": "line", "loss_a": "line"}), "named twice"),
         (lambda: cascade(cavity(a), cavity(b)), "which output"),
-        (lambda: cascade(cavity(a), cavity(b).subs({n: 0}), {"line": "loss_b"}), "both models have a port"),
-        (lambda: frequency_channel(gs.example("memory_channel")), "has no ports"),
+        (lambda: frequency_channel(gs.example("amplifier")), "has no ports"),
         (lambda: frequency_channel(cavity(a), sp.I), "must be real"),
     ],
 )

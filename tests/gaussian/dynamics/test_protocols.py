@@ -7,7 +7,6 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 import gaussym as gs
-from gaussym.gaussian.nodes.averaging import averaged
 from gaussym.gaussian.nodes.piecewise import constant_pieces, piecewise_channel
 
 s = sp.Symbol("s", real=True)
@@ -17,6 +16,10 @@ T, U, W, g = sp.symbols("T U W g", positive=True)
 def modulated(f, h=0):
     A = [[f - 1, 1 + h], [-1, -1 - f]]
     return gs.Generator(A, [[5 + h, f], [f, 5]], [h, 1 + f])
+
+
+def averaged(model, period, order=0):
+    return gs.Generator(*model.node.matrices(), time=s, period=period).averaged(order=order)
 
 
 def lifted(A, D, u):
@@ -45,29 +48,29 @@ def integrated(model, end):
     ],
 )
 def test_jumps_are_found(f, end, ends, values):
-    pieces = constant_pieces(modulated(f), s, 0, end)
-    assert [(x.end, x.value.A[0, 0] + 1) for x in pieces] == list(zip(ends, values, strict=True))
+    pieces = constant_pieces(modulated(f).node, s, 0, end)
+    assert [(x.end, x.value.drift[0, 0] + 1) for x in pieces] == list(zip(ends, values, strict=True))
 
 
 @pytest.mark.parametrize(
     "f", [sp.cos(s), s * sp.Heaviside(s - T / 2), sp.Heaviside(s - U), sp.sign(s**2 - 1)]
 )
 def test_what_varies_or_has_no_order_is_not_composed(f):
-    assert piecewise_channel(modulated(f), s, 0, T) is None
+    assert piecewise_channel(modulated(f).node, s, 0, T) is None
 
 
 def test_a_protocol_is_its_integral():
     model = modulated(sp.Heaviside(s - 0.25), sp.sign(0.5 - s))
-    channel, reference = piecewise_channel(model, s, 0, 1), integrated(model, 1)
+    channel, reference = piecewise_channel(model.node, s, 0, 1), integrated(model, 1)
     assert not channel.parameters
-    for ours, theirs in zip(channel.node.matrices(), np.s_[(4, 5), :4, 4:6], strict=True):
+    for ours, theirs in zip(channel.matrices(), np.s_[(4, 5), :4, 4:6], strict=True):
         expected = reference[4:6, 4:6] if theirs == (4, 5) else reference[theirs, 6]
         np.testing.assert_allclose(np.array(ours.evalf(), float).ravel(), expected.ravel(), atol=1e-7)
 
 
 def test_the_rotating_wave():
     model = modulated(g * sp.cos(W * s + U) * sp.cos(W * s))
-    assert gs.is_zero(averaged(model, s, sp.pi / W).A - modulated(g * sp.cos(U) / 2).A)
+    assert gs.is_zero(averaged(model, sp.pi / W).A - modulated(g * sp.cos(U) / 2).A)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +83,7 @@ def test_the_rotating_wave():
 )
 def test_the_correction_leaves_an_error_of_second_order(f, h):
     model, errors = modulated(f, h), []
-    orders = [averaged(model, s, 2 * sp.pi / W, order) for order in (0, 1)]
+    orders = [averaged(model, 2 * sp.pi / W, order) for order in (0, 1)]
     for frequency in (400, 800):
         period, at = 2 * np.pi / frequency, model.subs({W: frequency})
         exact = integrated(at, period)
@@ -101,8 +104,8 @@ def test_the_correction_leaves_an_error_of_second_order(f, h):
 
 @pytest.mark.parametrize(
     ("f", "cause"),
-    [(sp.cos(W * s / 2), "not have the period"), (sp.cos(g * s), "not have the period"), (s, "closed form")],
+    [(sp.cos(W * s / 2), "no period"), (sp.cos(g * s), "no period"), (sp.exp(sp.cos(W * s)), "closed form")],
 )
 def test_what_cannot_be_averaged_is_refused(f, cause):
     with pytest.raises(gs.InputError, match=cause):
-        averaged(modulated(f), s, 2 * sp.pi / W)
+        averaged(modulated(f), 2 * sp.pi / W)

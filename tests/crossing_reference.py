@@ -1,0 +1,89 @@
+"""Small Gaussian systems solved with SciPy alone, in the ordering (q1, p1, q2, p2)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.linalg import block_diag, solve_discrete_lyapunov
+
+SETTLED = 16 * np.pi  # a whole number of periods, after which the initial state is forgotten
+
+
+@dataclass(frozen=True)
+class Map:
+    """d -> X d + delta and V -> X V X^T + Y."""
+
+    X: np.ndarray
+    Y: np.ndarray
+    delta: np.ndarray
+
+    def then(self, other):
+        X = other.X
+        return Map(X @ self.X, X @ self.Y @ X.T + other.Y, X @ self.delta + other.delta)
+
+    def centred(self):
+        return replace(self, delta=0 * self.delta)
+
+    def moments(self):
+        return np.linalg.solve(np.eye(2) - self.X, self.delta), solve_discrete_lyapunov(self.X, self.Y)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """d' = force(t, d), with the fluctuations linearised about d, from the vacuum until the time ``end``.
+
+    The last mode has a port of rate 2. ``offset`` is taken from the mean at the end.
+    """
+
+    force: Callable
+    noise: np.ndarray
+    end: float = SETTLED
+    offset: np.ndarray | float = 0
+
+    def evolved(self, mean, covariance, end):
+        n = len(mean)
+
+        def slope(t, y):
+            d, V, X = y[:n], y[n : n + n * n].reshape(n, n), y[n + n * n :].reshape(n, n)
+            A = np.array([self.force(t, d + 1e-30j * e).imag for e in np.eye(n)]).T * 1e30
+            return np.concatenate([self.force(t, d), (A @ V + V @ A.T + self.noise).ravel(), (A @ X).ravel()])
+
+        start = np.concatenate([mean, covariance.ravel(), np.eye(n).ravel()])
+        y = solve_ivp(slope, (0, end), start, method="DOP853", rtol=1e-10, atol=1e-12).y[:, -1]
+        return Map(y[n + n * n :].reshape(n, n), y[n : n + n * n].reshape(n, n), y[:n])
+
+    def channel(self, time):
+        return self.evolved(np.zeros(2), np.zeros((2, 2)), time)
+
+    def moments(self):
+        found = self.evolved(np.zeros(len(self.noise)), np.eye(len(self.noise)) / 2, self.end)
+        return found.delta - self.offset, found.Y
+
+    def centred(self, about=None):
+        """With the origin at the mean that is reached at the time ``about``, by default at the end."""
+        return replace(self, offset=replace(self, end=about or self.end).moments()[0])
+
+    def cascade(self, other):
+        def force(t, d):
+            return np.concatenate([self.force(t, d[:2]), other.force(t, d[2:]) - 2 * d[:2]])
+
+        noise = block_diag(self.noise, other.noise) + np.kron([[0, 1], [1, 0]], np.eye(2))
+        return Flow(force, noise, self.end if self.end != SETTLED else other.end)
+
+
+def cavity(pump=lambda t: 0, drive=0.0, kerr=0.0, end=SETTLED):
+    """H = a^dag a/2 + pump (a^dag^2 + a^2)/2 + drive (a + a^dag) + kerr a^dag^2 a^2/2, with loss rate 2."""
+
+    def force(t, d):
+        (q, p), g = d, pump(t)
+        turn = 0.5 + kerr * (q * q + p * p) / 2
+        return np.array([(turn - g) * p - q, -(turn + g) * q - p - np.sqrt(2) * drive])
+
+    return Flow(force, np.eye(2), end)
+
+
+def quanta(moments):
+    """The mean number of quanta of all modes."""
+    mean, covariance = moments
+    return (np.trace(covariance) + mean @ mean - len(mean) / 2) / 2

@@ -1,0 +1,200 @@
+"""Every kind of model, under every change, by every route: all agree with SciPy, or `REFUSED` says why."""
+
+import json
+import pickle
+from functools import cache
+
+import numpy as np
+import pytest
+import sympy as sp
+from crossing_reference import SETTLED, Map, cavity, quanta
+
+import gaussym as gs
+from gaussym.cli import main
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*linearisation may be poor")
+
+G, T = 0.25, 1.5
+CAVITY = """
+modes = ["a"]
+hamiltonian = "dag(a) a/2 + ({pump}) (dag(a)^2 + a^2)/2 + a + dag(a) {more}"
+{keys}
+[ports]
+line = {{operator = "a", rate = 2}}
+[parameters]
+g = "nonnegative"
+"""
+DECLARED = '[parameters]\ng = "nonnegative"'
+TIME = 't = "nonnegative"\n'
+TRANSIENT, PERIODIC = 'time = "t"\ninitial = "vacuum"', 'time = "t"\nperiod = "pi"'
+
+
+def text(pump="g", more="", keys=""):
+    return CAVITY.format(pump=pump, more=more, keys=keys) + TIME * ("time" in keys)
+
+
+STEADY = cavity(lambda t: G, 1)
+STEP = Map(np.array([[0.5, G], [0, 0.25]]), np.eye(2), np.array([1.0, 0]))
+# The text of each kind that a model file can state, with its reference.
+FILES = {
+    "matrices": (
+        'A = [[-1, "1/2 - g"], ["-1/2 - g", -1]]\nD = "eye(2)"\nu = [0, "-sqrt(2)"]\n' + DECLARED,
+        STEADY,
+    ),
+    "lindblad": (text(), STEADY),
+    "laboratory": (
+        text("g w/(2 pi 1234567)") + '[definitions]\nw = "2 pi 1e6"',
+        cavity(lambda t: G / 1.234567, 1),
+    ),
+    "linearised": (text(0, "+ g dag(a)^2 a^2/2", "linearize = true"), cavity(drive=1, kerr=G)),
+    "transient": (text(keys=TRANSIENT), cavity(lambda t: G, 1, end=T)),
+    "pulse": (text("g exp(-t^2)", keys=TRANSIENT), cavity(lambda t: G * np.exp(-t * t), 1, end=T)),
+    "periodic": (text("g cos(t)^2", keys=PERIODIC), cavity(lambda t: G * np.cos(t) ** 2, 1, end=SETTLED + T)),
+    "channel": ('X = [[0.5, "g"], [0, 0.25]]\nY = "eye(2)"\ndelta = [1, 0]\n' + DECLARED, STEP),
+}
+FILTER = (
+    'modes = ["f"]\nhamiltonian = "dag(f) f/2 + (f + dag(f))/2"\n[ports]\nline = {operator = "f", rate = 2}'
+)
+
+
+@cache
+def kind(name):
+    """A model and its reference."""
+    if name in FILES:
+        return gs.loads(FILES[name][0]), FILES[name][1]
+    if name == "averaged":
+        return kind("periodic")[0].averaged(), cavity(lambda t: G / 2, 1)
+    if name == "finite time":
+        return kind("lindblad")[0].channel(1), STEADY.channel(1)
+    if name == "Floquet":
+        return kind("periodic")[0].floquet(), kind("periodic")[1].channel(np.pi)
+    if name == "pulse sequence":
+        model = gs.loads(text("g heaviside(sin(2 t))", keys=PERIODIC))
+        return model.floquet(), STEADY.channel(np.pi / 2).then(cavity(drive=1).channel(np.pi / 2))
+    assert name == "eliminated"  # a fast mode that adds the loss rate 4 g^2/kappa = 1
+    g, x, a, b = *sp.symbols("g x", positive=True), gs.Mode("a"), gs.Mode("b")
+    H = (a.dag * a.a + b.dag * b.a) / 2 + g * (a.dag**2 + a.a**2) / 2
+    full = gs.Generator.from_lindblad(H + x * (a.dag * b.a + b.dag * a.a), [(x**2, a.a), (4, b.a)], [a, b])
+    model = full.eliminate("b", small={"x": 1, "g": 2}).subs({x: 1})
+    return model, cavity(lambda t: G)
+
+
+GENERATORS = [*(x for x in FILES if x != "channel"), "averaged", "eliminated"]
+CHANNELS = ["channel", "finite time", "Floquet", "pulse sequence"]
+
+
+def substituted(model, reference):
+    h = sp.Symbol("h", nonnegative=True)
+    return model.subs({"g": h / 2}).subs({h: 2 * model.parameters["g"]}), reference
+
+
+def centred(model, reference):
+    constant = not model.discrete and model.time is not None and not model.node.varies
+    return model.centred(), reference.centred(SETTLED) if constant else reference.centred()
+
+
+# Each change, with the kinds to which it applies.
+CHANGES = {
+    "none": (GENERATORS + CHANNELS, lambda *both: both),
+    "subs": (GENERATORS + CHANNELS, substituted),
+    "pickle": (GENERATORS + CHANNELS, lambda model, same: (pickle.loads(pickle.dumps(model)), same)),
+    "centred": (GENERATORS + CHANNELS, centred),
+    "feeds": (GENERATORS, lambda x, y: (x.cascade(gs.loads(FILTER)), y.cascade(cavity(drive=0.5)))),
+    "is fed": (GENERATORS, lambda x, y: (gs.loads(FILTER).cascade(x), cavity(drive=0.5).cascade(y))),
+    "power": (CHANNELS, lambda x, y: (x.power(3) @ kind("channel")[0], STEP.then(y).then(y).then(y))),
+    "composition": (CHANNELS, lambda x, y: (kind("channel")[0] @ x, y.then(STEP))),
+}
+NO_PORTS = gs.InputError, "has no ports"  # matrices do not say which part of the damping leaves as a field
+NO_FORMULA = gs.GaussymError, "no closed form|integrated numerically"  # a linear ODE that varies has none
+REFUSED = {
+    **{(x, y): NO_PORTS for x in ("matrices", "eliminated") for y in ("feeds", "is fed")},
+    **{(x, y): NO_FORMULA for x in ("pulse", "periodic", "Floquet") for y in ("formula", "export")},
+}
+
+
+def point(model):
+    return {"g": G} | ({"t": T} if "t" in model.parameters else {})
+
+
+def with_amplitudes(model):
+    if not model.node.amplitudes:
+        return point(model)
+    (branch,) = model.branches(point(model))
+    return branch.values
+
+
+def by_number(model, photons):
+    return float(photons.subs(with_amplitudes(model)))
+
+
+def by_kernel(model, photons):
+    values = {name: float(x) for name, x in with_amplitudes(model).items()}
+    return gs.kernel(photons, backend="numpy")(values).value
+
+
+def by_sweep(model, photons):
+    found = gs.sweep(model, point(model) | {"g": [G, 0]}, observe=[photons])
+    assert found.status.ravel()[0] in (gs.Status.OK, gs.Status.REFINED, gs.Status.ESTIMATED)
+    return found[photons].ravel()[0]
+
+
+def by_formula(model, photons):
+    values = {model.parameters[name]: sp.nsimplify(x) for name, x in with_amplitudes(model).items()}
+    return complex(photons.value.xreplace(values).evalf(20))
+
+
+def by_export(model, photons):
+    namespace, values = {}, with_amplitudes(model)
+    exec(gs.export(photons, "numpy", parameters=list(values)).source, namespace)
+    return namespace["kernel"](**{name: float(x) for name, x in values.items()}).value
+
+
+ROUTES = {
+    "number": by_number,
+    "kernel": by_kernel,
+    "sweep": by_sweep,
+    "formula": by_formula,
+    "export": by_export,
+}
+CASES = [(name, change) for change, (names, _) in CHANGES.items() for name in names]
+
+
+@pytest.mark.parametrize(("name", "change"), CASES)
+def test_all_routes_agree(name, change):
+    if (name, change) in REFUSED:
+        with pytest.raises(REFUSED[name, change][0], match=REFUSED[name, change][1]):
+            CHANGES[change][1](*kind(name))
+        return
+    model, reference = CHANGES[change][1](*kind(name))
+    photons, expected = gs.observe(model, "occupation"), quanta(reference.moments())
+    # Closed forms of two modes in time, and of long products, take seconds each; numbers need none.
+    for route in ROUTES if change in ("none", "centred") else ("number", "kernel", "sweep"):
+        if (name, route) in REFUSED:
+            with pytest.raises(NO_FORMULA[0], match=NO_FORMULA[1]):
+                ROUTES[route](model, photons)
+        else:
+            assert ROUTES[route](model, photons) == pytest.approx(expected, rel=1e-7), route
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_command_runs_on_every_file(name, tmp_path, capsys):
+    (path := tmp_path / "model.toml").write_text(FILES[name][0])
+    model, reference = kind(name)
+    values, observe = [f"{x}={y}" for x, y in point(model).items()], ["--observe", "occupation(a)"]
+    assert main(["eval", str(path), *values, *observe, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    expected = pytest.approx(quanta(reference.moments()), rel=1e-7)
+    assert found.get("branches", [found])[0]["observables"]["occupation(a)"] == expected
+    assert main(["sweep", str(path), f"g={G},0", *values[1:], *observe, "-o", str(tmp_path / "x.npz")]) == 0
+    with np.load(tmp_path / "x.npz") as arrays:
+        assert arrays["occupation(a)"].ravel()[0] == expected and {"status", "error"} <= set(arrays)
+    assert main(["derive", str(path), *observe, "--out", str(tmp_path / "report")]) == 0
+    assert (tmp_path / "report/kernel.py").exists() == ((name, "export") not in REFUSED)
+    assert main(["export", str(path), "-o", str(tmp_path / "model.tex")]) == 0
+
+
+@pytest.mark.parametrize("name", GENERATORS[1:-1])
+def test_changes_keep_the_ports(name):
+    model = kind(name)[0]
+    for change in ("subs", "pickle", "centred", "feeds", "is fed"):
+        assert list(CHANGES[change][1](*kind(name))[0].ports) == list(model.ports) == ["line"]
