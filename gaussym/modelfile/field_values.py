@@ -12,6 +12,7 @@ from gaussym.modelfile.language.expressions import evaluate, number
 from gaussym.modelfile.language.limits import check_size
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import match, visible
+from gaussym.modelfile.language.tokens import tokenize
 from gaussym.modelfile.toml_tables import Decimal
 
 
@@ -33,7 +34,7 @@ def read_value(given: Any, field: str, scope: Scope) -> Value:
 
 def _entry(given: Any, field: str, scope: Scope) -> Value:
     if isinstance(given, str) and not isinstance(given, Decimal):
-        return evaluate(given, field, scope)
+        return evaluate(tokenize(given, field), scope)
     with inside(field):
         scope.spend(1)
         if isinstance(given, int) and not isinstance(given, bool):

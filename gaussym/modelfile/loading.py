@@ -1,7 +1,7 @@
 """Models and expressions from files and text."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import sympy as sp
@@ -12,11 +12,12 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.physicality import warn_if_unphysical
 from gaussym.modelfile.catalogue import example_names, example_text
 from gaussym.modelfile.file_keys import inside
-from gaussym.modelfile.language.arithmetic import kind
+from gaussym.modelfile.language.arithmetic import Value, kind
 from gaussym.modelfile.language.expressions import evaluate
 from gaussym.modelfile.language.limits import MOST_BYTES
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import suggestion, visible
+from gaussym.modelfile.language.tokens import Phrase, tokenize
 from gaussym.modelfile.reader import read_model
 from gaussym.modelfile.toml_tables import decode, is_legacy, tables
 
@@ -95,31 +96,33 @@ def undefined_calls(model: Model) -> list[sp.Expr]:
     return sorted(set().union(*(matrix.atoms(AppliedUndef) for matrix in matrices)), key=sp.default_sort_key)
 
 
-def _constants(model: Model) -> dict[str, sp.Expr]:
-    """What the names in a laboratory model's formulas stand for."""
-    values = model._abbreviation.spelled_out() if model._abbreviation else {}
-    return {name.name: value for name, value in values.items()}
+class ModelScope(Scope):
+    """The names of a finished model: its parameters, modes, undefined functions and definitions."""
+
+    def __init__(self, model: Model, more: Mapping[str, sp.Expr] | None = None) -> None:
+        constants = model._abbreviation.spelled_out() if model._abbreviation else {}
+        self.definitions = {name.name: x for name, x in constants.items()} | {**model._origin._definitions}
+        super().__init__({**self.definitions, **(more or {}), **model.parameters}, model.modes)
+        self.functions.update({call.func.name: call.func for call in undefined_calls(model)})
+
+    def getter(self, name: str) -> Callable[[], Value]:
+        get = super().getter(name)
+        if get().has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise InputError(f"the definition {name} has no finite value at the values that were put in")
+        return get
 
 
-def parse_expression(
-    text: str,
-    model: Model | None = None,
-    *,
-    field: str = "expression",
-    more: Mapping[str, sp.Expr] | None = None,
-) -> sp.Expr:
-    """A scalar or an operator, written as in a model file with the model's parameters and modes.
-
-    Operators are those of `Mode`. ``field`` is what errors call the text, and ``more`` has further names.
-    """
-    scope = (
-        Scope()
-        if model is None
-        else Scope(_constants(model) | dict(more or {}) | model.parameters, model.modes)
-    )
-    if model is not None:
-        scope.functions.update({call.func.name: call.func for call in undefined_calls(model)})
-    value = evaluate(text, field, scope)
+def expression_of(phrase: Phrase, scope: Scope) -> sp.Expr:
+    """The scalar or the operator that a phrase stands for."""
+    value = evaluate(phrase, scope)
     if value.is_Matrix:
-        raise InputError(f"{field}: expected one expression, got {kind(value)}")
+        raise InputError(f"{phrase.source.field}: expected one expression, got {kind(value)}")
     return value
+
+
+def parse_expression(text: str, model: Model | None = None, *, field: str = "expression") -> sp.Expr:
+    """A scalar or an operator, written as in a model file with the names of the model.
+
+    Operators are those of `Mode`, and ``field`` is what errors call the text.
+    """
+    return expression_of(tokenize(text, field), Scope() if model is None else ModelScope(model))

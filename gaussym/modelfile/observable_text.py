@@ -1,33 +1,64 @@
-"""Observables in text, alone or combined with parameters and functions, as after ``--observe``."""
+"""Observables in text, as after ``--observe``: they are calls in the language of model files.
+
+An observable takes the arguments that its signature lists. An operation on observables, such as a
+derivative, is a row of `_OPERATIONS`. Each kind of argument is read by its entry in `_ARGUMENTS`.
+"""
 
 import re
-from collections.abc import Callable, Iterable
-from typing import Any
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial, reduce
+from typing import Any, NamedTuple
 
 import sympy as sp
 
-from gaussym.errors import InputError
+from gaussym.errors import GaussymWarning, InputError
+from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables import definitions
-from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
+from gaussym.gaussian.observables.registry import OBSERVABLES
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.quantities.quantity import Quantity, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
+from gaussym.modelfile.language.limits import MOST_OBSERVABLES, within
 from gaussym.modelfile.language.spelling import match, suggestion, visible
-from gaussym.modelfile.loading import parse_expression
+from gaussym.modelfile.language.syntax import Call, as_call
+from gaussym.modelfile.language.tokens import Phrase, tokenize
+from gaussym.modelfile.loading import ModelScope, expression_of
 
+
+class _Form(NamedTuple):
+    """How a call is written, the kinds of its arguments as in a `Signature`, and what it does with them."""
+
+    example: str
+    kinds: Sequence[str]
+    apply: Callable[..., Quantity]
+
+
+_OPERATIONS = {
+    "diff": _Form(
+        "diff(purity, g), with an observable and a parameter",
+        ("observable", "parameter", "parameter*"),
+        lambda x, *names: reduce(Quantity.diff, names, x),
+    ),
+    "limit": _Form(
+        "limit(purity, g, 0)",
+        ("observable", "weights", "point", "side?"),
+        lambda x, weights, point, side=None: x.limit(weights, point, side=side),
+    ),
+    "series": _Form("series(purity, g, 4)", ("observable", "weights", "point", "point?"), Quantity.series),
+    "average": _Form("average(occupation(a))", ("observable",), Quantity.average),
+}
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
 _PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
-_WORD = re.compile(r"[^\W\d]\w*")
-_MOST_NESTED = 20
-_OPERATIONS = ("diff", "limit", "series", "average")
-_INFINITE = re.compile(r"([+-]?)\s*(?:oo|inf|infinity|∞)")
+_CALLS = {*_OPERATIONS, *_BY_NAME, *_PLURALS}
+_INFINITE = re.compile(r"([+-]?)\s*(oo|inf|infinity|∞)")
 
 
 def observe(model: Any, text: str) -> Quantity:
     """An observable of a model's steady state or its state at a time, named as after ``--observe``.
 
-    Observables combine with parameters and functions, and ``diff(..., name)`` is a derivative.
+    Observables combine with parameters, definitions and functions;  ``diff(..., name)`` is a derivative.
     ``limit(..., name, point)``, ``series(..., name, order)`` and ``average(...)`` are those of `Quantity`.
 
     Examples
@@ -48,16 +79,23 @@ def observe(model: Any, text: str) -> Quantity:
 def observables(texts: Iterable[str], model: Any) -> list[Quantity]:
     """The observables that the texts name, labelled by them. A plural stands for one for each mode."""
     singles = [single for text in texts for single in _singles(text, model)]
-    return [_Reader(model).read(text).named(text) for text in dict.fromkeys(singles)]
+    return [_Reader(model).read(_phrase(text)).named(text) for text in dict.fromkeys(singles)]
 
 
-def _singles(text: str, model: Any) -> list[str]:
-    call = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text, re.DOTALL)
-    arguments = split_arguments(call[2] or "") if call else None
-    if not call or arguments is None or call[1] not in _PLURALS or _is_declared(call[1], model):
+def _phrase(text: str) -> Phrase:
+    phrase = tokenize(text, "the observable")
+    within(sum(x.text in _CALLS for x in phrase.tokens), MOST_OBSERVABLES, "{} observables in one text")
+    return phrase
+
+
+def _singles(text: str, model: Model) -> list[str]:
+    """The texts that a plural stands for; any other text stands for itself."""
+    call = as_call(_phrase(text), *_PLURALS)
+    if call is None or match(call.name, [*model.parameters, *model.modes]):
         return [text if text.isprintable() else " ".join(text.split())]
-    one, places = _PLURALS[call[1]], _places(arguments, model)
-    if "branch" in one.signature.text:
+    one, arguments, reader = _PLURALS[call.name], [x.text for x in call.arguments], _Reader(model)
+    places = mode_indices([reader.mode(x) for x in call.arguments], model.modes)
+    if "sheet" in one.signature.text:
         if arguments:
             raise InputError(f"{one.plural} belong to the whole drift, and take no arguments")
         return [f"{one.name}({k + 1})" for k in range(2 * len(places))]
@@ -66,188 +104,168 @@ def _singles(text: str, model: Any) -> list[str]:
     return [f"{one.name}({model.modes[k]})" for k in places]
 
 
-def _is_declared(name: str, model: Any) -> bool:
-    return match(name, [*model.parameters, *model.modes]) is not None
+class _Reader(ModelScope):
+    """The names of a model together with its observables, each of which stands in the value as a `Slot`."""
 
-
-def _places(names: list[str], model: Any) -> list[int]:
-    return mode_indices([match(name, model.modes) or visible(name) for name in names], model.modes)
-
-
-class _Reader:
-    """Takes the observables out of a text, and leaves the rest to the language of model files."""
-
-    def __init__(self, model: Any, depth: int = 0) -> None:
-        if depth > _MOST_NESTED:
-            raise InputError(
-                f"the observable has more than {_MOST_NESTED} derivatives or limits inside each other"
-            )
-        self._model, self._depth = model, depth
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._model = model
         self._slots: dict[Slot, Quantity] = {}
-        self._names: dict[str, sp.Expr] = {}
+        # An operation's further arguments speak of the parameters and variables of its first one.
+        self._parameters = model.parameters
 
-    def read(self, text: str) -> Quantity:
-        rest = self._without_observables(text)
-        variables = {x.name: x for one in self._slots.values() for x in one.variables}
-        try:
-            template = parse_expression(
-                rest, self._model, field="the observable", more=variables | self._names
-            )
-        except InputError as problem:
-            raise self._with_a_hint(problem) from None
+    def read(self, phrase: Phrase) -> Quantity:
+        """The quantity that a phrase stands for. An operator stands for its mean."""
+        template = expression_of(phrase, self)
+        for name in {x.name for one in self._slots.values() for x in one.variables} & set(self.definitions):
+            if self.is_used(name):
+                _warn_of_definition(name, "the variable of the observable")
         if template in self._slots:
             return self._slots[template]
         if template.is_commutative:  # it holds only where there is a steady state, like any other
-            return from_template(template, self._slots or self._slot(self._mean_of(sp.S.One)))
-        if not self._slots:
-            return self._mean_of(template)
-        terms = [
-            term.as_independent(*self._slots, as_Add=False) for term in sp.Add.make_args(sp.expand(template))
-        ]
-        if not all(factor.is_commutative for _, factor in terms):
-            raise InputError(f"{visible(text)}: write the mean of an operator as expectation(...)")
-        means = [next(iter(self._slot(self._mean_of(operator)))) for operator, _ in terms]
-        return from_template(
-            sp.Add(*(x * factor for x, (_, factor) in zip(means, terms, strict=True))), self._slots
-        )
+            if not self._slots:
+                self._slot(self._mean_of(sp.S.One))
+            return from_template(template, self._slots)
+        with phrase.source.at(phrase.span):
+            if not self._slots:
+                return self._mean_of(template)
+            terms = sp.Add.make_args(sp.expand(template))
+            pairs = [term.as_independent(*self._slots, as_Add=False) for term in terms]
+            if not all(factor.is_commutative for _, factor in pairs):
+                raise InputError("write the mean of an operator as expectation(...)")
+            means = [self._slot(self._mean_of(operator)) * factor for operator, factor in pairs]
+        return from_template(sp.Add(*means), self._slots)
 
     def _mean_of(self, operator: sp.Expr) -> Quantity:
         return definitions.expectation.of(self._model, Quadratic.of(operator, self._model.modes))
 
-    def _slot(self, quantity: Quantity) -> dict[Slot, Quantity]:
-        new = {slot_for(quantity): quantity}
-        self._slots |= new
-        return new
+    def _slot(self, quantity: Quantity) -> Slot:
+        self._slots[slot := slot_for(quantity)] = quantity
+        self.bind({x.name: x for x in quantity.variables})
+        return slot
 
-    def _without_observables(self, text: str) -> str:
-        """The text with a name in place of each observable."""
-        rest, done = "", 0
-        for word in _WORD.finditer(text):
-            name = word[0]
-            if (
-                word.start() < done
-                or name not in (*_BY_NAME, *_OPERATIONS)
-                or _is_declared(name, self._model)
-            ):
-                continue
-            arguments, end = _call(text, word.end())
-            stand_in = f"{name}_{len(self._names) + 1}"
-            while _is_declared(stand_in, self._model):
-                stand_in += "_"
-            (self._names[stand_in],) = self._slot(self._one(name, arguments, text[word.start() : end]))
-            rest, done = rest + text[done : word.start()] + f" {stand_in} ", end
-        return rest + text[done:]
+    def is_call(self, name: str, bracket: bool) -> bool:
+        """A parameter or a mode hides an observable. A definition does only where that lacks arguments."""
+        if name not in _CALLS or match(name, [*self._model.parameters, *self.modes]):
+            return False
+        if bracket or name not in self.definitions:
+            return True
+        if complete := name in _BY_NAME and not _required(_BY_NAME[name].signature.text):
+            _warn_of_definition(name, "the observable")
+        return complete
 
-    def _one(self, name: str, arguments: list[str], text: str) -> Quantity:
-        if name == "diff":
-            if len(arguments) < 2:
-                raise InputError(
-                    f"{visible(text)}: expected an observable and a parameter, as in diff(purity, g)"
-                )
-            found = _Reader(self._model, self._depth + 1).read(arguments[0])
-            for parameter in arguments[1:]:
-                found = found.diff(match(parameter, found.parameters) or visible(parameter))
-            return found
-        if name == "average":
-            if len(arguments) != 1:
-                raise InputError(f"{visible(text)}: write it like average(occupation(a))")
-            return _Reader(self._model, self._depth + 1).read(arguments[0]).average()
-        if name in _OPERATIONS:
-            return self._approached(name, arguments, text)
-        one = _BY_NAME[name]
-        kinds = _kinds(one, len(arguments), text)
-        return one.of(
-            self._model, *(_ARGUMENTS[k](x, self._model) for k, x in zip(kinds, arguments, strict=True))
-        )
-
-    def _approached(self, name: str, arguments: list[str], text: str) -> Quantity:
-        if len(arguments) not in (3, 4):
-            raise InputError(
-                f"{visible(text)}: write it like {name}(purity, g, {0 if name == 'limit' else 4})"
+    def call(self, call: Call) -> Slot:
+        source, span, count = call.whole.source, call.whole.span, len(call.arguments)
+        if call.name in _PLURALS:
+            raise source.error(
+                f"{call.name} names several values, so it cannot be combined; choose one", span
             )
-        inner, names, third, *last = arguments
-        found = _Reader(self._model, self._depth + 1).read(inner)
-        weights = _weights(names, found)
+        if one := _BY_NAME.get(call.name):
+            form = _Form(one.example, one.signature.text, partial(one.of, self._model))
+        else:
+            form = _OPERATIONS[call.name]
+        kinds = [*form.kinds, *(kind for kind in form.kinds if kind.endswith("*") for _ in range(count))]
+        if not _required(form.kinds) <= count <= len(kinds) or not all(x.tokens for x in call.arguments):
+            raise source.error(f"the wrong number of arguments; write it like {form.example}", span)
+        self._parameters = self._model.parameters
+        values = [_ARGUMENTS[k.rstrip("?*")](self, x) for k, x in zip(kinds, call.arguments, strict=False)]
+        with source.at(span):
+            return self._slot(form.apply(*values))
 
-        def point(text: str) -> sp.Expr:
-            if (infinite := _INFINITE.fullmatch(text)) and not _is_declared(text.lstrip("+- "), self._model):
-                return -sp.oo if infinite[1] == "-" else sp.oo
-            return parse_expression(text, self._model, field="the point", more=found.parameters)
+    def _hint(self, name: str) -> str:
+        near = suggestion(name, sorted(_CALLS))
+        if near and near == suggestion(name, [*sorted(_CALLS), *self._declared]):
+            return f"there is no observable {name}; {near}"
+        return super()._hint(name)
 
-        if name == "limit":
-            return found.limit(weights, point(third), side=last[0] if last else None)
-        return found.series(weights, _rank(third, None), *map(point, last))
+    def observable(self, argument: Phrase) -> Quantity:
+        found = _Reader(self._model).read(argument)
+        self._parameters = found.parameters
+        return found
 
-    def _with_a_hint(self, problem: InputError) -> InputError:
-        unknown = re.search(r"undeclared name '(\w+)'", str(problem))
-        if unknown and unknown[1] in _PLURALS:
-            return InputError(f"{unknown[1]} names several values, so it cannot be combined; choose one")
-        if unknown and (near := suggestion(unknown[1], [*_BY_NAME, *_PLURALS, *_OPERATIONS])):
-            return InputError(f"there is no observable {unknown[1]}; {near}")
-        return problem
+    def expression(self, argument: Phrase) -> sp.Expr:
+        return expression_of(argument, ModelScope(self._model, self._parameters))
+
+    def angle(self, argument: Phrase) -> sp.Expr:
+        """The name theta needs no declaration."""
+        free = {} if match("theta", self.definitions) else {"theta": sp.Symbol("theta", real=True)}
+        return expression_of(argument, ModelScope(self._model, free))
+
+    def point(self, argument: Phrase) -> sp.Expr:
+        """An expression, or an infinity."""
+        if (infinite := _INFINITE.fullmatch(argument.text)) and not self.is_declared(infinite[2]):
+            return -sp.oo if infinite[1] == "-" else sp.oo
+        return self.expression(argument)
+
+    def whole_number(self, argument: Phrase) -> int:
+        """Anything else counts as 0, which the observable refuses with the range that it takes."""
+        value = self.expression(argument)
+        return int(value) if value.is_Integer else 0
+
+    def _meant(self, name: str, known: Iterable[str]) -> str:
+        """The known name that is meant, perhaps by way of a definition. The observable checks it."""
+        found, defined = match(name, [*known]), match(name, self.definitions)
+        return found or visible(str(self.definitions[defined]) if defined else name)
+
+    def mode(self, argument: Phrase) -> str:
+        return self._meant(argument.text, self.modes)
+
+    def party(self, argument: Phrase) -> list[str]:
+        """Modes that are joined by + or listed."""
+        names = partial(re.findall, r"[^\s+\[\](){},]+")
+        return [mode for name in names(argument.text) for mode in names(self._meant(name, self.modes))]
+
+    def port(self, argument: Phrase) -> str:
+        """The name of a port; with a dagger, that of its conjugate input."""
+        dagged = re.fullmatch(r"dag\s*\(\s*(.*?)\s*\)|(.*?)\s*†", argument.text)
+        name = (dagged[1] or dagged[2] or "") if dagged else argument.text
+        name = match(name, getattr(self._model, "ports", ())) or visible(name)
+        return f"dag({name})" if dagged else name
+
+    def parameter(self, argument: Phrase) -> str:
+        name = self._meant(argument.text, self._parameters)
+        if name not in self._parameters and match(argument.text, self.definitions):
+            message = f"{argument.text} is defined as {name}, so it cannot vary by itself; name a parameter"
+            raise argument.source.error(message, argument.span)
+        return name
+
+    def weights(self, argument: Phrase) -> dict[str, int]:
+        """The small parameters with their weights, from a name or a list such as [g, gamma: 2, 1/kappa]."""
+        found: dict[str, int] = {}
+        listed = argument.tokens[0].kind == "open" and argument.tokens[-1].kind == "close"
+        for item in (argument[1:-1] if listed else argument).split(","):
+            name, *weight = item.split(":") or [item]
+            inverse = [x.text for x in name.tokens[:2]] == ["1", "/"]
+            key = "1/" * inverse + self.parameter(name[2 * inverse :])
+            if key in found or len(weight) > 1:
+                raise argument.source.error("name each small parameter once, with one weight", argument.span)
+            found[key] = self.whole_number(weight[0]) if weight else 1
+        return found
 
 
-def _kinds(one: Observable, count: int, text: str) -> list[str]:
-    """The kind of each of so many arguments."""
-    kinds = [kind for kind in one.signature.text if not kind.endswith("*")]
-    repeated = [kind for kind in one.signature.text if kind.endswith("*")]
-    if count < sum(not kind.endswith("?") for kind in kinds) or (count > len(kinds) and not repeated):
-        raise InputError(f"{visible(text)}: the wrong number of arguments; write it like {one.example}")
-    return [kind.rstrip("?*") for kind in (kinds + repeated * count)[:count]]
-
-
-def _rank(text: str, _: Any) -> int:
-    return int(text) if text.isascii() and text.isdecimal() and len(text) < 9 else 0
-
-
-def _weights(text: str, quantity: Quantity) -> dict[str, int]:
-    """From a name, or a list such as [g, gamma: 2, 1/kappa]."""
-    found, items = {}, text.strip("[]{}").split(",")
-    for item in items:
-        name, colon, weight = (x.strip() for x in item.partition(":"))
-        plain = re.sub(r"^1\s*/\s*", "", name)
-        known = match(plain, quantity.parameters) or visible(plain)
-        found["1/" * (plain != name) + known] = _rank(weight, None) if colon else 1
-    if len(found) < len(items):
-        raise InputError(f"{visible(text)}: name each small parameter once")
-    return found
-
-
-def _port(text: str, model: Any) -> str:
-    dagged = re.fullmatch(r"dag\s*\(\s*(.*?)\s*\)|(.*?)\s*†", text)
-    name = (dagged[1] or dagged[2] or "") if dagged else text
-    name = match(name, getattr(model, "ports", ())) or visible(name)
-    return f"dag({name})" if dagged else name
-
-
-def _angle(text: str, model: Any) -> sp.Expr:
-    """The name theta needs no declaration."""
-    return parse_expression(text, model, field="the angle", more={"theta": sp.Symbol("theta", real=True)})
-
-
-_ARGUMENTS: dict[str, Callable[[str, Any], Any]] = {
-    "mode": lambda text, model: match(text, model.modes) or visible(text),
-    "party": lambda text, model: [
-        match(x, model.modes) or visible(x) for x in re.findall(r"[^\s+\[\](){},]+", text)
-    ],
-    "operator": lambda text, model: parse_expression(text, model, field="the observable"),
-    "parameter": lambda text, model: match(text, model.parameters) or visible(text),
-    "port": _port,
-    "angle": _angle,
-    "rank": _rank,
-    "branch": _rank,
+_ARGUMENTS: dict[str, Callable[[_Reader, Phrase], Any]] = {
+    "observable": _Reader.observable,
+    "operator": _Reader.expression,
+    "angle": _Reader.angle,
+    "point": _Reader.point,
+    "rank": _Reader.whole_number,
+    "sheet": _Reader.whole_number,
+    "mode": _Reader.mode,
+    "party": _Reader.party,
+    "port": _Reader.port,
+    "parameter": _Reader.parameter,
+    "weights": _Reader.weights,
+    "side": lambda _, argument: visible(argument.text),
 }
 
 
-def _call(text: str, start: int) -> tuple[list[str], int]:
-    """The arguments in the brackets that open at ``start``, if any do, and where they end."""
-    opening = re.compile(r"\s*\(").match(text, start)
-    if not opening:
-        return [], start
-    for end in range(opening.end(), len(text)):
-        if text[end] == ")" and split_arguments(text[opening.end() : end + 1]) is None:
-            return split_arguments(text[opening.end() : end]) or [], end + 1
-    raise InputError(f"the observable {visible(text)!r} lacks a closing bracket")
+def _required(kinds: Sequence[str]) -> int:
+    return sum(not kind.endswith(("?", "*")) for kind in kinds)
+
+
+def _warn_of_definition(name: str, meaning: str) -> None:
+    message = f"{name} is read as {meaning} here, and not as the definition; rename that to use it"
+    warnings.warn(message, GaussymWarning, stacklevel=2)
 
 
 def split_arguments(text: str) -> list[str] | None:

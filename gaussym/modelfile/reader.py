@@ -77,5 +77,6 @@ def _read(fields: Fields, scope: Scope) -> Model:
     symbol_names = {sp.Symbol(name): SI[name].latex for name in scope.constants}
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
     model = build(name=title, parameters=parameters, symbol_names=symbol_names, **timing)
+    model._definitions = {name: get() for name, get in definitions.items()}
     model._ratios = ratios_among({name: get() for name, get in definitions.items()})
     return model

@@ -27,6 +27,14 @@ from gaussym.matrices.implicit.unknowns import System
 from gaussym.result import Formula, Result
 
 
+def _defined_at(definition: Any, values: Values) -> Any:
+    """A definition at these values, or nan where it has none: the model itself may not need it."""
+    try:
+        return at_values(definition, values)
+    except (ArithmeticError, TypeError, ValueError):
+        return sp.nan
+
+
 class Description(Result):
     """The matrices of a `Model` with their names and their domain, and how values are put into them."""
 
@@ -36,6 +44,8 @@ class Description(Result):
     _timing: Any = None
     # The definitions that results may be written in.
     _ratios: Ratios = MappingProxyType({})
+    # The values of all definitions of the model's file, which observables in text may use.
+    _definitions: Mapping[str, Any] = MappingProxyType({})
     # What the derivation of the matrices needed, and they may no longer show: sqrt(k)**2 is k.
     _assumed: Boolean = sp.true
 
@@ -126,6 +136,7 @@ class Description(Result):
         options = {"name": self.name, "modes": self.modes, "symbol_names": self.symbol_names}
         model = self._like(*matrices, parameters=parameters, **options)
         model._assumed, model._ratios = self._assumed, dict(self._ratios)
+        model._definitions = dict(self._definitions)
         return model
 
     def subs(self, values: Mapping[Any, Any]) -> Self:
@@ -157,6 +168,7 @@ class Description(Result):
         model = self._with(*matrices, parameters=kept)
         model._assumed = sp.And(assumed, admissible(values))
         model._ratios = ratios_among({name: x.xreplace(values) for name, x in self._ratios.items()})
+        model._definitions = {name: _defined_at(x, values) for name, x in self._definitions.items()}
         model._abbreviation = self._abbreviation and self._abbreviation.subs(values)
         return model
 

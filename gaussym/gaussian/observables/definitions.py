@@ -180,7 +180,7 @@ def _indexed(letter: str) -> Callable[..., tuple[object, ...]]:
 
 @observable(
     "eigenvalue(1)",
-    takes.complex_branch,
+    takes.complex_sheet,
     label="eigenvalues",
     plural="eigenvalues",
     latex=_indexed(r"\lambda"),
@@ -191,7 +191,7 @@ def eigenvalue(drift: Drift, rank: int | None) -> Form:
     return drift.eigenvalue(rank)
 
 
-@observable("petermann(1)", takes.branch, label="Petermann factor", latex=_indexed("K"), of_drift=True)
+@observable("petermann(1)", takes.sheet, label="Petermann factor", latex=_indexed("K"), of_drift=True)
 def petermann(drift: Drift, rank: int | None) -> Form:
     """The Petermann factor of that eigenvalue: 1 for orthogonal eigenvectors, infinite on an EP."""
     return drift.petermann_factor(rank)

@@ -67,8 +67,8 @@ def rank_and_modes(subject: Any, rank: int | None, *chosen: Any) -> Call:
     return Call((rank and rank - 1, places))
 
 
-@signature("branch")
-def branch(model: Any, rank: int | None) -> Call:
+@signature("sheet")
+def sheet(model: Any, rank: int | None) -> Call:
     """One of the drift's eigenvalues, counted from 1; None stands for all."""
     count = 2 * len(model.modes)
     if rank is not None and rank not in range(1, count + 1):
@@ -76,9 +76,9 @@ def branch(model: Any, rank: int | None) -> Call:
     return Call((None if rank is None else int(rank) - 1,))
 
 
-@signature("branch")
-def complex_branch(model: Any, rank: int | None) -> Call:
-    return branch.check(model, rank)._replace(real=False)
+@signature("sheet")
+def complex_sheet(model: Any, rank: int | None) -> Call:
+    return sheet.check(model, rank)._replace(real=False)
 
 
 @signature("party*")

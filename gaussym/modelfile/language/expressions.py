@@ -19,25 +19,27 @@ from gaussym.modelfile.language.builtin_calls import builtin, call, call_undefin
 from gaussym.modelfile.language.limits import MOST_DIGITS, MOST_NESTING, check_size, within
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import SUPERSCRIPTS, match
-from gaussym.modelfile.language.syntax import Tree, parse
-from gaussym.modelfile.language.tokens import Source, Token, tokenize
+from gaussym.modelfile.language.syntax import Tree, parse, with_calls
+from gaussym.modelfile.language.tokens import Phrase, Token
 
 _POSTFIX = {"dagger": arithmetic.dagger, "transpose": arithmetic.transpose, "conj": arithmetic.conjugate}
 _PRODUCTS = (ast.Mult, ast.MatMult, ast.Div)
 
 
-def evaluate(text: str, field: str, scope: Scope) -> Value:
-    """The scalar, operator or matrix that a text stands for; errors name the field and the place."""
-    source = Source(text, field)
-    tokens = [piece for token in tokenize(source) for piece in _in_context(token, scope)]
+def evaluate(phrase: Phrase, scope: Scope) -> Value:
+    """The scalar, operator or matrix that a phrase stands for; errors name the field and the place."""
+    source, (tokens, calls) = phrase.source, with_calls(phrase, scope.is_call)
+    tokens = [piece for token in tokens for piece in _in_context(token, scope)]
     with source.at(Token("", "", 0, 0)):
         scope.spend(len(tokens))
     try:
         tree = parse(source, tokens, scope.is_function)
+        # Calls come first, since they bring names with them: a spectrum brings its frequency.
+        called = {token: scope.call(one) for token, one in calls.items()}
         check_ambiguities(source, tokens, scope)
-        return _Evaluator(tree, scope).value(tree.root)
+        return _Evaluator(tree, scope, called).value(tree.root)
     except (RecursionError, MemoryError):
-        raise TooLargeError(f"{field}: nested beyond the limit of {MOST_NESTING} levels") from None
+        raise TooLargeError(f"{source.field}: nested beyond the limit of {MOST_NESTING} levels") from None
 
 
 def _in_context(token: Token, scope: Scope) -> list[Token]:
@@ -66,8 +68,8 @@ def _unsigned(node: ast.expr) -> ast.expr:
 
 
 class _Evaluator:
-    def __init__(self, tree: Tree, scope: Scope) -> None:
-        self.tree, self.source, self.scope = tree, tree.source, scope
+    def __init__(self, tree: Tree, scope: Scope, called: dict[Token, Value]) -> None:
+        self.tree, self.source, self.scope, self.called = tree, tree.source, scope, called
 
     def value(self, node: ast.expr) -> Value:
         match node:
@@ -100,7 +102,7 @@ class _Evaluator:
             return entrywise(check_size, result)
 
     def _bare(self, node: ast.expr) -> Token:
-        """The token of a lone name or number, after any signs."""
+        """The token of a lone name, number or observable, after any signs."""
         node = _unsigned(node)
         return self.tree.token(node.id) if isinstance(node, ast.Name) else Token("", "", 0, 0)
 
@@ -108,6 +110,8 @@ class _Evaluator:
         return self.source.error(message, self.tree.span(node))
 
     def _leaf(self, token: Token) -> Value:
+        if token.kind == "call":
+            return self.called[token]
         with self.source.at(token):
             if token.kind == "conjugate":
                 raise InputError("h.c. must be a term of its own, after the terms that it conjugates")
@@ -227,7 +231,7 @@ class _Evaluator:
         root = _unsigned(before)
         if isinstance(root, ast.Call) and self._bare(root.func).kind == "root":
             under = self._bare(root.args[0])
-            if under.kind == "name" and under.end == after.start:
+            if under.kind in ("name", "call") and under.end == after.start:
                 raise self._refuse(step, "it is ambiguous how far this root reaches; write sqrt(...)")
 
     def _is_euler(self, node: ast.expr) -> bool:

@@ -23,6 +23,7 @@ MOST_ROOT = 1000
 MOST_ARGUMENT = 10**15
 MOST_TERMS = 20_000
 MOST_STEPS = 200_000
+MOST_OBSERVABLES = 5000
 
 _GROWING = (sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)
 _ADDITION_THEOREMS = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, *_GROWING)

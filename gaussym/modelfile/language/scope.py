@@ -13,6 +13,7 @@ from gaussym.modelfile.language.builtin_calls import FUNCTIONS, builtin
 from gaussym.modelfile.language.constants import SI
 from gaussym.modelfile.language.limits import MOST_NESTING, MOST_STEPS, within
 from gaussym.modelfile.language.spelling import LONGEST_NAME, NAME, match, suggestion, visible, without_hat
+from gaussym.modelfile.language.syntax import Call
 
 _CONSTANTS = {"I": sp.I, "i": sp.I, "pi": sp.pi, "hbar": sp.S.One, "ħ": sp.S.One}
 
@@ -47,10 +48,14 @@ class Scope:
         self._steps = 0
         self._open: dict[Callable[[], Value], str] = {}
         self._implied |= {name: partial(self._constant, name) for name in SI}
-        for name, symbol in (parameters or {}).items():
-            self._declared[name] = partial(_same, symbol)
+        self.bind(parameters or {})
         for name in modes:
             self._add_mode(name)
+
+    def bind(self, values: Mapping[str, Value]) -> None:
+        """Give these names their values, whatever they stood for before."""
+        self._declared |= {name: partial(_same, value) for name, value in values.items()}
+        self._found.clear()
 
     def _constant(self, name: str) -> Value:
         self.constants += [name] * (name not in self.constants)
@@ -135,6 +140,14 @@ class Scope:
     def is_function(self, name: str) -> bool:
         """Whether this name takes arguments."""
         return self.find(name) is None and bool(match(name, self.functions) or builtin(name))
+
+    def is_call(self, name: str, bracket: bool) -> bool:
+        """Whether this name, with or without a bracket after it, starts a `Call`. None does in a file."""
+        return False
+
+    def call(self, call: Call) -> Value:
+        """The value of a call, for a scope that has any."""
+        raise NotImplementedError
 
     def find(self, name: str) -> Callable[[], Value] | None:
         """What gets the value of a name, if it has one."""

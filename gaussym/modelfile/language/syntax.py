@@ -6,21 +6,57 @@ so any name may be declared, and errors point into the text as it was typed:
     a name or a number         t3           a bracket or a call       t3(x, y)
     a dagger, a superscript    x.t3         a product without sign    x @ y
     a sum, kept flat           x or +y or -z
+
+An observable is a `Call`, which is a leaf of the tree. Its arguments need not be expressions, since they
+may name ports or list modes, so each is parsed when the observable asks for its value.
 """
 
 import ast
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gaussym.modelfile.language.limits import MOST_FACTORS, MOST_NESTING, within
-from gaussym.modelfile.language.tokens import Source, Token
+from gaussym.modelfile.language.tokens import Phrase, Source, Token, unexpected
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_OPERANDS = ("name", "number", "conjugate", "open", "root")
+_OPERANDS = ("name", "number", "conjugate", "open", "root", "call")
 _POSTFIX = ("dagger", "prime", "transpose", "conj", "superscript")
 _BINARY = {"times": "*", "over": "/", "power": "**", "plus": " or +", "minus": " or -", "comma": ","}
 _DECLARE = "or declare it in [parameters]"
+
+
+class Call(NamedTuple):
+    """A name with the arguments in the round brackets after it, if it has any."""
+
+    name: str
+    arguments: list[Phrase]
+    whole: Phrase
+
+
+def with_calls(phrase: Phrase, is_call: Callable[[str, bool], bool]) -> tuple[list[Token], dict[Token, Call]]:
+    """The tokens with one for each call. ``is_call`` is given a name, and whether a bracket follows it."""
+    tokens, calls, start = [], {}, 0
+    while start < len(phrase.tokens):
+        token, last = phrase.tokens[start], start
+        bracket = phrase[start + 1 : start + 2].text == "("
+        if token.kind == "name" and is_call(token.text, bracket):
+            if bracket:
+                last = next((k for k, depth in phrase.depths(start + 1) if not depth), start)
+                if phrase.tokens[last].text != ")":
+                    raise phrase.source.error(f"{token.text} lacks a closing bracket", token)
+            token = token._replace(kind="call", end=phrase.tokens[last].end)
+            calls[token] = Call(token.text, phrase[start + 2 : last].split(","), phrase[start : last + 1])
+        tokens.append(token)
+        start = last + 1
+    return tokens, calls
+
+
+def as_call(phrase: Phrase, *names: str) -> Call | None:
+    """The call of one of these names, if that is all that the phrase consists of."""
+    tokens, calls = with_calls(phrase, lambda name, _: name in names)
+    return calls.get(tokens[0]) if len(tokens) == 1 else None
 
 
 @dataclass(frozen=True)
@@ -98,7 +134,7 @@ class _Writer:
             self._open([piece, "", "", "("], f".t{index + 2}")
         elif kinds == ["power", "open", "number", "close", "open"] and self._braced_digits(index + 2):
             self._open([piece, "", "", "", "", "("], f".t{index + 3}")
-        elif token.kind == "root" and kinds[:1] in (["name"], ["number"]):
+        elif token.kind == "root" and kinds[:1] in (["name"], ["number"], ["call"]):
             if kinds[:2] == ["number", "name"] and self.tokens[index + 1].end == self.tokens[index + 2].start:
                 raise self.source.error("it is ambiguous how far this root reaches; use brackets", token)
             self.pieces += [piece + "(", f"t{index + 1})"]
@@ -147,6 +183,8 @@ def parse(source: Source, tokens: list[Token], is_function: Callable[[str], bool
     """The tree of an expression. Only a function's name takes the bracket after it as its arguments."""
     if not tokens:
         raise source.error("the expression is empty; write 0 for nothing", Token("", "", 0, 0))
+    if stray := next((token for token in tokens if token.kind == "other"), None):
+        raise unexpected(stray, source)
     writer = _Writer(source, tokens, is_function)
     writer.write()
     offsets = [0]

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from gaussym.errors import GaussymError, InputError
+from gaussym.modelfile.language.limits import MOST_NESTING, MOST_STEPS, within
 from gaussym.modelfile.language.spelling import LONGEST_NAME, SUPERSCRIPTS, TYPED_NAME, visible, without_latex
 
 _DAGGER_WORD = r"\\?dag(?:ger)?\b"
@@ -37,6 +38,7 @@ _KINDS = {
     "close": r"[)\]]|\\?\}",
     "comma": r",",
     "name": TYPED_NAME,
+    "other": r".",
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))
 _HINTS = {
@@ -44,6 +46,7 @@ _HINTS = {
     "=": "give only the right-hand side",
     ".": "only .dag(), .conj() and .T may follow a dot; write sqrt for np.sqrt, and * for a product",
     ";": "a matrix is a list of rows, as in [[1, 2], [3, 4]]",
+    "%": "write mod(x, y)",
     "°": "angles are in radians, as in 30 pi/180",
     **dict.fromkeys("<⟨", "name the operator alone, without the brackets of an expectation value"),
     "?": "the file may have been saved in a code page that lacks a symbol; save it as UTF-8",
@@ -90,19 +93,59 @@ class Source:
             raise type(problem)(self.located(str(problem), token.start, token.end)) from None
 
 
-def tokenize(source: Source) -> list[Token]:
+@dataclass(frozen=True)
+class Phrase:
+    """Consecutive tokens of a text: a whole expression, or one argument of a call in it."""
+
+    source: Source
+    tokens: list[Token]
+
+    @property
+    def span(self) -> Token:
+        """The place of the phrase in its text."""
+        ends = (self.tokens[0].start, self.tokens[-1].end) if self.tokens else (0, 0)
+        return Token("span", "", *ends)
+
+    @property
+    def text(self) -> str:
+        """The phrase as it was typed."""
+        return self.source.text[self.span.start : self.span.end]
+
+    def __getitem__(self, part: slice) -> "Phrase":
+        return Phrase(self.source, self.tokens[part])
+
+    def depths(self, start: int = 0) -> Iterator[tuple[int, int]]:
+        """The index of each token from ``start`` on, with the number of brackets that are open after it."""
+        depth = 0
+        for index in range(start, len(self.tokens)):
+            token = self.tokens[index]
+            depth += (token.kind == "open") - (token.kind == "close")
+            if token.kind == "open":
+                with self.source.at(token):
+                    within(depth, MOST_NESTING, "{} nested brackets")
+            yield index, depth
+
+    def split(self, sign: str) -> list["Phrase"]:
+        """The parts between the signs that stand outside all brackets. An empty phrase has none."""
+        cuts = [k for k, depth in self.depths() if not depth and self.tokens[k].text == sign]
+        return [self[i + 1 : j] for i, j in pairwise([-1, *cuts, len(self.tokens)]) if self.tokens]
+
+
+def tokenize(text: str, field: str) -> Phrase:
     """The tokens of an expression, without white space and comments."""
-    tokens: list[Token] = []
-    place = 0
-    while place < len(source.text):
-        found = _TOKEN.match(source.text, place)
-        if found is None or (found.lastgroup == "space" and "\f" in found[0]):
-            character = source.text[place] if found is None else "\f"
-            hint = f"; {_HINTS[character]}" if character in _HINTS else ""
-            raise source.error(f"unexpected character {character!r}{hint}", Token("", "", place, place + 1))
-        tokens += _meant(Token(str(found.lastgroup), found[0], place, found.end()), source)
-        place = found.end()
-    return _with_quotients(tokens, source)
+    source, tokens = Source(text, field), []
+    for found in _TOKEN.finditer(text):
+        if found.lastgroup == "space" and "\f" in found[0]:
+            raise unexpected(Token("other", "\f", found.start(), found.start() + 1), source)
+        tokens += _meant(Token(str(found.lastgroup), found[0], *found.span()), source)
+        within(len(tokens), MOST_STEPS, "{} tokens in an expression")
+    return Phrase(source, _with_quotients(tokens, source))
+
+
+def unexpected(token: Token, source: Source) -> InputError:
+    """The error for a character that has no meaning in an expression."""
+    hint = f"; {_HINTS[token.text]}" if token.text in _HINTS else ""
+    return source.error(f"unexpected character {token.text!r}{hint}", token)
 
 
 def count_tokens(text: str, most: int) -> int:

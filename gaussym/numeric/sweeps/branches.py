@@ -35,7 +35,7 @@ def along_branches(
 
 def _is_of_branch(step: Any) -> bool:
     function = getattr(step, "function", None)
-    return isinstance(function, Observable) and "branch" in function.signature.text
+    return isinstance(function, Observable) and "sheet" in function.signature.text
 
 
 def _with_ranks(step: Any, ranks: Mapping[int, int]) -> Any:
