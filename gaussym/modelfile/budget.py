@@ -50,7 +50,7 @@ def check_jumps(jumps: list[tuple[sp.Expr, sp.Expr]], modes: Modes) -> None:
 
 
 def _by_modes(terms: Terms, modes: Modes) -> Terms:
-    """A stand-in for the entries that belong to each set of modes; weights keep terms from cancelling."""
+    """For each set of modes, a sum as long as its entries. Weights keep the terms from cancelling."""
     sums: dict[Word, list[sp.Expr]] = defaultdict(list)
     for word, coefficient in terms.items():
         key = tuple(sorted(letter % len(modes.names) for letter in word))

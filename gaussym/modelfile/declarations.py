@@ -7,14 +7,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.modelfile.file_keys import (
-    KEYS,
-    NEVER_NAMES,
-    SIGNS,
-    TIMING,
-    inside,
-    misplaced,
-)
+from gaussym.modelfile.file_keys import SIGNS, inside
 from gaussym.modelfile.language.limits import MOST_MODES, within
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import match, suggestion, visible
@@ -39,8 +32,6 @@ def declare_parameters(table: dict[str, Any], scope: Scope) -> dict[str, sp.Symb
 
 
 def _wrong_sign(name: str, given: Any, sign: str) -> str:
-    if name in NEVER_NAMES or (name in KEYS and isinstance(given, list | bool)) or _is_timing(name, sign):
-        return misplaced(name)
     if sign == "complex":
         hint = f'declare two real ones, and put {name} = "x + I*y" in [definitions]'
     elif sign in ("negative", "nonpositive"):
@@ -51,13 +42,6 @@ def _wrong_sign(name: str, given: Any, sign: str) -> str:
         hint = suggestion(sign, SIGNS)
     problem = f'a parameter is "real", "positive" or "nonnegative", not {visible(repr(given))}'
     return f"{problem}; {hint}" if hint else problem
-
-
-def _is_timing(name: str, sign: str) -> bool:
-    """Whether it is the key, and not a parameter of that name with a misspelt sign."""
-    return (
-        name in TIMING and not suggestion(sign, SIGNS) and sign not in ("complex", "negative", "nonpositive")
-    )
 
 
 def declare_modes(given: Any, scope: Scope) -> None:

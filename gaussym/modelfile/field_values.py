@@ -5,7 +5,8 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.modelfile.file_keys import KEYS, Fields, inside, misplaced, table_of
+from gaussym.gaussian.timed.initial_state import INITIAL_KEYS
+from gaussym.modelfile.file_keys import Fields, check_keys, inside, table_of
 from gaussym.modelfile.language import arithmetic
 from gaussym.modelfile.language.arithmetic import Value, kind
 from gaussym.modelfile.language.expressions import evaluate, number
@@ -63,7 +64,12 @@ def read_timing(fields: Fields, parameters: dict[str, sp.Symbol], scope: Scope) 
     if "period" in fields:
         options["period"] = read_expression(fields["period"], "period", scope)
     if "initial" in fields:
-        table = {} if fields["initial"] == "vacuum" else table_of(fields, "initial")
+        if isinstance(given := fields["initial"], str) and not _is_vacuum(given):
+            raise InputError(
+                f'initial is "vacuum", not {visible(given)!r}; for any other state write [initial], '
+                f"then lines such as a = {{amplitude = 1}}, with the keys {', '.join(INITIAL_KEYS)}"
+            )
+        table = {} if _is_vacuum(given) else table_of(fields, "initial")
         options["initial"] = dict(_initial_mode(name, given, scope) for name, given in table.items())
         if len(options["initial"]) < len(table):
             raise InputError("initial: a mode is given twice")
@@ -72,8 +78,11 @@ def read_timing(fields: Fields, parameters: dict[str, sp.Symbol], scope: Scope) 
 
 def _initial_mode(name: str, given: Any, scope: Scope) -> tuple[str, Any]:
     mode = match(name, scope.modes) or visible(name)
-    if name in KEYS and mode not in scope.modes:
-        raise InputError(f"initial: {misplaced(name)}")
     if isinstance(given, dict):
+        check_keys(given, INITIAL_KEYS, f"initial.{mode}")
         given = {key: read_expression(x, f"initial.{mode}.{visible(key)}", scope) for key, x in given.items()}
-    return mode, given
+    return mode, "vacuum" if _is_vacuum(given) else given
+
+
+def _is_vacuum(given: Any) -> bool:
+    return isinstance(given, str) and given.strip().lower() == "vacuum"

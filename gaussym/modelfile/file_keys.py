@@ -1,12 +1,13 @@
 """The keys that a model file may have, and which of them belong together."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from gaussym.errors import GaussymError, InputError
-from gaussym.modelfile.language.spelling import suggestion, visible
+from gaussym.modelfile.language.spelling import match, suggestion, visible
 
 Fields = dict[str, Any]
 
@@ -23,6 +24,13 @@ TIMING = ("time", "initial", "period")
 KEYS = (*OPERATORS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING)
 NEVER_NAMES = ("hamiltonian", "jumps", "modes", "ordering")
 _SYNONYMS = {"linearise": "linearize", "H": "hamiltonian", "c_ops": "jumps", "δ": "delta"}
+_ENTRIES = {
+    "parameters": 'kappa = "positive"',
+    "definitions": 'n = "2 g"',
+    "latex": "nth = 'n_T'",
+    "ports": 'line = {operator = "a", rate = "kappa"}',
+    "initial": "a = {amplitude = 1}",
+}
 _FORMS = "a model gives modes, hamiltonian and jumps; or A and D; or X and Y"
 
 
@@ -62,9 +70,6 @@ def form_of(fields: Fields) -> tuple[str, ...]:
     if len(forms) > 1:
         first, second = (next(key for key in form if key in fields) for form in forms[:2])
         raise InputError(f"{first} and {second} belong to different forms: {_FORMS}")
-    for table in ("definitions", "latex"):
-        if strays := [key for key in table_of(fields, table) if key in NEVER_NAMES]:
-            raise InputError(f"{table}: {misplaced(strays[0])}")
     if not forms:
         raise InputError(f"there is no model here: before the first [table], {_FORMS}")
     for key in ("modes",) if forms[0] is OPERATORS else forms[0][:2]:
@@ -77,14 +82,56 @@ def form_of(fields: Fields) -> tuple[str, ...]:
     return forms[0]
 
 
-def misplaced(key: str) -> str:
-    return f"{key} must come before the first [table], or TOML counts it as part of that table"
+def misplaced(key: str, table: str) -> str:
+    return f"{key} must come before the first [table]; where it stands, TOML counts it as part of [{table}]"
+
+
+def check_places(fields: Fields) -> None:
+    """Refuse a key of the file that was typed below a table's heading, and cannot be an entry there."""
+    tables = {key: x for key, x in fields.items() if isinstance(x, dict)}
+    tables |= {f"{key}.{name}": x for key, table in tables.items() for name, x in table.items()}
+    if isinstance(fields.get("jumps"), list) and fields["jumps"]:
+        tables["[jumps]"] = fields["jumps"][-1]
+    for place, table in tables.items():
+        for name, value in table.items() if isinstance(table, dict) else ():
+            if standard_key(name) in KEYS and _is_misplaced(name, value, place, fields):
+                raise InputError(misplaced(name, visible(place)))
+
+
+def _is_misplaced(name: str, value: Any, table: str, fields: Fields) -> bool:
+    """Whether an entry with the name of a key makes no sense in this table, and would as the key."""
+    text = value if isinstance(value, str) else ""
+    if table == "definitions":
+        timed = {key for key in TIMING if key in fields}
+        lacking = "period" if timed == {"time"} else "time" if timed and "time" not in timed else None
+        return name in (*NEVER_NAMES, lacking) or isinstance(value, bool)
+    if standard_key(name) in (*GENERATOR, *CHANNEL) and not (isinstance(value, list) or "(" in text):
+        return False  # more likely a parameter, such as Delta, with a fault of its own
+    if table == "parameters":
+        return not suggestion(re.sub(r"[-\s_.]", "", text), (*SIGNS, "complex", "negative"))
+    if table == "latex":
+        declared = [*table_of(fields, "parameters"), *table_of(fields, "definitions")]
+        return name in NEVER_NAMES or not match(name, declared)
+    if table in ("ports", "initial"):
+        return not isinstance(value, dict) and (table == "ports" or text.lower() != "vacuum")
+    return name != "name"  # in a port or a jump, that is meant as its own
+
+
+def check_keys(table: dict[str, Any], keys: tuple[str, ...], field: str) -> None:
+    """Refuse a key that an inner table, such as that of a port, does not have."""
+    for key in table:
+        if key not in keys:
+            near = suggestion(key, keys, least=0.7) or f"the keys are {', '.join(keys)}"
+            raise InputError(f"{field}: unknown key {visible(key)!r}; {near}")
 
 
 def table_of(fields: Fields, key: str) -> dict[str, Any]:
     table = fields.get(key, {})
     if not isinstance(table, dict):
-        raise InputError(f'{key} must be a table: a line [{key}], then lines such as name = "..."')
+        listed = isinstance(table, list) and table and isinstance(table[0], dict)
+        found = f", not a list of tables as after [[{key}]]" if listed else ""
+        entry = _ENTRIES[key]
+        raise InputError(f"{key} must be a table{found}: write a line [{key}], then lines such as {entry}")
     return table
 
 

@@ -20,6 +20,7 @@ from gaussym.modelfile.language.spelling import suggestion, visible
 from gaussym.modelfile.language.tokens import Phrase, tokenize
 from gaussym.modelfile.reader import read_model
 from gaussym.modelfile.toml_tables import decode, is_legacy, tables
+from gaussym.modelfile.units import warn_of_units
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -117,6 +118,7 @@ def expression_of(phrase: Phrase, scope: Scope) -> sp.Expr:
     value = evaluate(phrase, scope)
     if value.is_Matrix:
         raise InputError(f"{phrase.source.field}: expected one expression, got {kind(value)}")
+    warn_of_units([value], scope)
     return value
 
 

@@ -16,7 +16,7 @@ from gaussym.modelfile.language.scope import Scope
 
 
 def read_matrices(fields: Fields, form: tuple[str, ...], scope: Scope) -> Callable[..., Model]:
-    """What builds the model, given its name and its parameters."""
+    """Read the matrices, and return a function that builds the model from its name and its parameters."""
     return partial(_constructor(fields, form), *_matrices(fields, form, scope), modes=scope.modes or None)
 
 

@@ -20,7 +20,7 @@ from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.quantities.quantity import Quantity, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
-from gaussym.modelfile.language.limits import MOST_OBSERVABLES, within
+from gaussym.modelfile.language.limits import MOST_OBSERVABLES, expanded, within
 from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.language.syntax import Call, as_call
 from gaussym.modelfile.language.tokens import Phrase, tokenize
@@ -129,7 +129,7 @@ class _Reader(ModelScope):
         with phrase.source.at(phrase.span):
             if not self._slots:
                 return self._mean_of(template)
-            terms = sp.Add.make_args(sp.expand(template))
+            terms = sp.Add.make_args(expanded(template))
             pairs = [term.as_independent(*self._slots, as_Add=False) for term in terms]
             if not all(factor.is_commutative for _, factor in pairs):
                 raise InputError("write the mean of an operator as expectation(...)")

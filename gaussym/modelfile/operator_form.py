@@ -15,22 +15,14 @@ from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.ports import PORT_KEYS, Port
 from gaussym.modelfile import budget
 from gaussym.modelfile.field_values import read_expression
-from gaussym.modelfile.file_keys import (
-    KEYS,
-    Fields,
-    inside,
-    misplaced,
-    table_of,
-)
+from gaussym.modelfile.file_keys import Fields, check_keys, inside, table_of
 from gaussym.modelfile.language.limits import check_size
 from gaussym.modelfile.language.scope import Scope
-from gaussym.modelfile.language.spelling import match, suggestion, visible
-
-_PLANCK = ("hbar_SI", "h_SI", "h_bar", "hbar", "ħ")
+from gaussym.modelfile.language.spelling import match, visible
 
 
 def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
-    """What builds the generator, given its name and its parameters."""
+    """Read the operators, and return a function that builds the model from its name and its parameters."""
     hamiltonian, jumps = _hamiltonian(fields, scope), _jumps(fields, scope)
     ports = [_port(name, given, scope) for name, given in table_of(fields, "ports").items()]
     if not isinstance(nonlinear := fields.get("linearize", False), bool):
@@ -51,29 +43,31 @@ def _hamiltonian(fields: Fields, scope: Scope) -> sp.Expr:
 def _jumps(fields: Fields, scope: Scope) -> list[tuple[sp.Expr, sp.Expr]]:
     given, jumps = fields.get("jumps", []), []
     for k, jump in enumerate(given if isinstance(given, list) else [given], 1):
-        if not isinstance(jump, dict | list):
-            jumps.append((sp.S.One, read_expression(jump, f"jumps[{k}]", scope)))
-        elif isinstance(jump, dict) and "operator" in jump and set(jump) <= {"rate", "operator"}:
-            rate, operator = (
-                read_expression(jump.get(x, 1), f"jumps[{k}].{x}", scope) for x in ("rate", "operator")
-            )
-            jumps.append((rate, operator))
+        if isinstance(jump, dict | list):
+            jump = _checked_keys(jump, ("rate", "operator"), f"jumps[{k}]")
+            rate = read_expression(jump.get("rate", 1), f"jumps[{k}].rate", scope)
+            jumps.append((rate, read_expression(jump["operator"], f"jumps[{k}].operator", scope)))
         else:
-            found = "a list" if isinstance(jump, list) else visible(", ".join(jump)) or "nothing"
-            raise InputError(f'jumps[{k}]: expected {{rate = "...", operator = "..."}}, got {found}')
+            jumps.append((sp.S.One, read_expression(jump, f"jumps[{k}]", scope)))
     return jumps
+
+
+def _checked_keys(given: Any, keys: tuple[str, ...], field: str) -> dict[str, Any]:
+    """The table of a jump or a port, which must have an operator."""
+    expected = f'{field}: expected {{rate = "...", operator = "..."}}'
+    if not isinstance(given, dict):
+        raise InputError(f"{expected}, got {'a list' if isinstance(given, list) else visible(repr(given))}")
+    check_keys(given, keys, field)
+    if "operator" not in given:
+        raise InputError(f"{expected}, but the operator is missing")
+    return given
 
 
 def _port(name: str, given: Any, scope: Scope) -> Port:
     field = f"ports.{visible(name)}"
-    if name in KEYS and not isinstance(given, dict):
-        raise InputError(f"ports: {misplaced(name)}")
-    if not isinstance(given, dict) or "operator" not in given:
-        raise InputError(f'{field}: expected {{operator = "...", rate = "..."}}')
-    for key in given:
-        if key not in PORT_KEYS:
-            hint = suggestion(key, PORT_KEYS) or f"the keys are {', '.join(PORT_KEYS)}"
-            raise InputError(f"{field}: unknown key {visible(key)!r}; {hint}")
+    if name in PORT_KEYS and not isinstance(given, dict):
+        raise InputError(f'{field}: a port needs a name, as in line = {{operator = "a", rate = "kappa"}}')
+    given = _checked_keys(given, PORT_KEYS, field)
     return Port(name, **{key: read_expression(x, f"{field}.{key}", scope) for key, x in given.items()})
 
 
@@ -107,13 +101,3 @@ def _from_operators(
         if "not Hermitian" in str(problem) and (units := sorted({"I", "i"} & set(symbols))):
             raise InputError(f"{problem}. Here {units[0]} is a parameter; the imaginary unit is 1j") from None
         raise
-
-
-def warn_of_joules(hamiltonian: sp.Expr) -> None:
-    factors = (factor for term in sp.Add.make_args(hamiltonian) for factor in sp.Mul.make_args(term))
-    if name := next((x.name for x in factors if x.is_Symbol and x.name in _PLANCK), None):
-        warnings.warn(
-            f"the Hamiltonian has the factor {name}, and is not divided by it; give H/hbar, in rad/s",
-            GaussymWarning,
-            stacklevel=2,
-        )

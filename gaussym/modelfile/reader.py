@@ -1,13 +1,14 @@
 """From the tables of a model file to a generator or a channel: the order in which its parts are read."""
 
 import warnings
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from gaussym.algebra.shortening.ratios import ratios_among
-from gaussym.errors import GaussymError, InputError
+from gaussym.errors import GaussymError, GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.abbreviation import Abbreviation, holds_laboratory_number
 from gaussym.modelfile import budget
@@ -16,6 +17,7 @@ from gaussym.modelfile.field_values import read_timing, read_value
 from gaussym.modelfile.file_keys import (
     OPERATORS,
     Fields,
+    check_places,
     form_of,
     inside,
     known_fields,
@@ -24,36 +26,49 @@ from gaussym.modelfile.file_keys import (
     table_of,
     title_of,
 )
-from gaussym.modelfile.language.arithmetic import is_scalar
+from gaussym.modelfile.kept_names import KeptNames
+from gaussym.modelfile.language.arithmetic import Value, is_scalar
 from gaussym.modelfile.language.constants import SI
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.matrix_form import read_matrices
-from gaussym.modelfile.operator_form import read_operators, warn_of_joules
-from gaussym.modelfile.twin import Names
+from gaussym.modelfile.operator_form import read_operators
+from gaussym.modelfile.units import warn_of_joules, warn_of_units
 
 
 def read_model(document: dict[str, Any]) -> Model:
     """The model that a parsed file describes."""
     fields = known_fields(document)
     budget.check_length(fields)
+    check_places(fields)
     scope = Scope()
     model = _read(fields, scope)
     entries = {entry for matrix in model._matrices for entry in matrix.values()}
     if (fields.get("definitions") or scope.constants) and holds_laboratory_number(entries):
         model._abbreviation = _abbreviation(fields)
     if model._abbreviation and "hamiltonian" in fields:
-        warn_of_joules(model._abbreviation.model.lindblad.hamiltonian)
+        warn_of_joules(model._abbreviation.model.lindblad.hamiltonian, model._abbreviation.spelled_out())
+    warn_of_units([*entries, *model._definitions.values()], scope)
     return model
 
 
 def _abbreviation(fields: Fields) -> Abbreviation | None:
     """Read the file again, with symbols for its constants. That fails where a value matters, as in eye(n)."""
-    names = Names()
+    names = KeptNames()
     with warnings.catch_warnings(action="ignore"):
         try:
             return names.abbreviation(_read(fields, Scope(keep=names.keep)))
         except GaussymError:
             return None
+
+
+def _value_of(name: str, get: Callable[[], Value]) -> Value:
+    """The value of a definition. A key whose value is a plain text has none, if it was typed among them."""
+    try:
+        return get()
+    except InputError as problem:
+        if name not in ("name", "description", "initial"):
+            raise
+        raise InputError(f"{misplaced(name, 'definitions')}. As a definition: {problem}") from None
 
 
 def _read(fields: Fields, scope: Scope) -> Model:
@@ -68,15 +83,20 @@ def _read(fields: Fields, scope: Scope) -> Model:
     title = title_of(fields)
     build = read_operators(fields, scope) if form is OPERATORS else read_matrices(fields, form, scope)
     timing = read_timing(fields, parameters, scope)
-    for name, get in definitions.items():
-        value, key = get(), standard_key(name)
+    values = {name: _value_of(name, get) for name, get in definitions.items()}
+    for name, value in values.items():
         # What stands after [definitions] belongs to it, and a forgotten drive or Hamiltonian would be zero.
-        if key in form and key not in fields and not scope.is_used(name) and not is_scalar(value):
-            raise InputError(f"definitions: {misplaced(name)}")
+        if (key := standard_key(name)) in fields or scope.is_used(name):
+            continue
+        if key in form and not is_scalar(value):
+            raise InputError(misplaced(name, "definitions"))
+        if (key == "period" and "time" in fields) or (key == "time" and value in parameters.values()):
+            message = f"{misplaced(name, 'definitions')}. Here it is a definition that the model does not use"
+            warnings.warn(message, GaussymWarning, stacklevel=2)
     nameable = {name: sp.Symbol(name) for name in definitions} | parameters
     symbol_names = {sp.Symbol(name): SI[name].latex for name in scope.constants}
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
     model = build(name=title, parameters=parameters, symbol_names=symbol_names, **timing)
-    model._definitions = {name: get() for name, get in definitions.items()}
-    model._ratios = ratios_among({name: get() for name, get in definitions.items()})
+    model._definitions = values
+    model._ratios = ratios_among(values)
     return model

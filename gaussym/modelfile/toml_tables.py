@@ -54,7 +54,21 @@ _HINTS = {
     "Unclosed array": 'entries are separated by commas, and expressions go in quotes, as in "1/2"',
     "Expected newline": 'expressions go in quotes, as in "1/2"',
     "Illegal character '\\n'": 'close the quotes, or put a text of several lines between """ and """',
+    "Unclosed inline table": 'entries are separated by commas, and expressions go in quotes, as in "1/2"',
     "Cannot overwrite": "a name is given twice",
+    "Duplicate inline table key": "a name is given twice",
+    "Unterminated string": "a quote is never closed",
+    "Expected '='": "each entry is key = value, and decimals have a point, as in rate = 0.5",
+    "Cannot declare": "a table has one heading, with all of its entries below it",
+}
+# What the faulty line shows once its texts are emptied. The last slip that matches is the one that is told.
+_SLIPS = {
+    r"\{[^}]*$": "a table in braces must be closed with } on the same line",
+    r",\s*\}": "no comma may stand before the closing }",
+    r"\{\s*\"\"\s*[,}]": 'each entry in braces has a key, as in {rate = "kappa", operator = "a"}',
+    r";": "entries are separated by commas",
+    r"(?:^|[{,])\s*(?:\w+|\"\")\s*:": "write = between a key and its value, not a colon",
+    r"=\s*(?:True|False|TRUE|FALSE|[yY]es|[nN]o)\s*$": "write true or false, in small letters",
 }
 
 
@@ -160,7 +174,10 @@ def tables(text: str) -> dict[str, Any]:
 
 
 def _explained(problem: str, text: str) -> str:
-    hint = next((f"; {hint}" for start, hint in _HINTS.items() if problem.startswith(start)), "")
     row = re.search(r"at line (\d+)", problem)
-    line = f"\n    {visible(text.split(chr(10))[int(row[1]) - 1].strip())}" if row else ""
-    return f"not valid TOML: {visible(problem, 200)}{hint}{line}"
+    line = text.split("\n")[int(row[1]) - 1] if row else text.rpartition("\n")[2]
+    shape = re.sub(r"\"[^\"]*\"|'[^']*'", '""', line[:1000]).partition("#")[0]
+    hints = [hint for slip, hint in _SLIPS.items() if re.search(slip, shape)]
+    hints = [hint for start, hint in _HINTS.items() if problem.startswith(start)] + hints
+    hint = "".join(f"; {hint}" for hint in hints[-1:])
+    return f"not valid TOML: {visible(problem, 200)}{hint}\n    {visible(line.strip())}".rstrip()

@@ -55,11 +55,11 @@ def test_the_two_meanings_of_hbar_are_not_mixed_in_silence():
 
 
 @pytest.mark.parametrize("values", [{}, {"x": 0}, {"x": -1, "T": 0.4}, {"x": 0.37}])
-def test_the_twin_is_the_model(values):
+def test_the_abbreviated_model_is_the_model(values):
     model = gs.loads(DRUM).subs(values)
-    twin, meanings = model._abbreviation.model, model._abbreviation.spelled_out()
-    assert twin.diffusion.free_symbols == set(sp.symbols("gamma n", positive=True))
-    for named, true in zip(twin._matrices, model._matrices, strict=True):
+    abbreviated, meanings = model._abbreviation.model, model._abbreviation.spelled_out()
+    assert abbreviated.diffusion.free_symbols == set(sp.symbols("gamma n", positive=True))
+    for named, true in zip(abbreviated._matrices, model._matrices, strict=True):
         assert (named.xreplace(meanings) - true).applyfunc(sp.simplify).is_zero_matrix
 
 
@@ -121,3 +121,26 @@ def test_numerals(number, text, inexact):
 def test_decibels():
     model = gs.loads('A = "-eye(2)"\nD = "10^(s/20) eye(2)"\n[definitions]\ns = 3.0103')
     assert float(model.steady_state().covariance[0, 0]) == pytest.approx(10 ** (3.0103 / 20) / 2)
+
+
+WARM = 'modes = ["b"]\njumps = ["sqrt(n + 1) b", "sqrt(n) dag(b)"]\nH = "hbar 2 pi 1e7 dag(b) b"\n'
+WARM += '[parameters]\nT = "positive"\n[definitions]\n'
+
+
+@pytest.mark.parametrize(
+    ("definitions", "cause"),
+    [
+        ('kB = 1.380649e-23\nn = "bose(hbar 2 pi 1e7/(kB 0.05))"', "hbar is 1 here"),
+        ('n = "bose(hbar 2 pi 1e7/T)"', "hbar is 1 here"),
+        ('n = "1/(exp(2 pi 1e7/(1.38e-23 T)) - 1)"', "seems to be missing"),
+        ('h = 6.6e-34\nn = "bose(h 1e7/T)"', "seems to be missing"),
+    ],
+)
+def test_mixed_units_get_a_warning(definitions, cause):
+    with pytest.warns(gs.GaussymWarning, match=cause):
+        gs.loads(WARM + definitions)
+
+
+def test_consistent_units_get_no_warning():
+    model = gs.loads(WARM + 'n = "bose(6.62607015e-34 * 1e7/(1.380649e-23 T))"')
+    assert float(gs.observe(model, "occupation(b)").subs({"T": 0.05})) == pytest.approx(103.6838955)

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -171,3 +173,96 @@ def test_the_parts_of_a_complex_observable():
     }
     found = {text: complex(gs.observe(model, text.replace("@", "eigenvalue(1)"))) for text in expected}
     assert found == pytest.approx(expected)
+
+
+DEFINED = """
+modes = ["a", "b"]
+jumps = ["sqrt(n + 1) a", "sqrt(n) dag(a)", "b"]
+[parameters]
+x = "nonnegative"
+[definitions]
+n = "2 x"
+B = "(a + dag(b))/sqrt(2)"
+M = [["n", 0], [0, 1]]
+cavity = "a"
+small = "x"
+two = 2
+inverse = "1/x"
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("occupation(a)/n", 1),
+        ("dag(B) B", R(7, 2)),
+        ("variance(n q_a)", 36 * R(13, 2)),
+        ("tr(M) occupation(cavity)", 42),
+        ("symplectic_eigenvalue(two)", R(13, 2)),
+    ],
+)
+def test_definitions_are_known_also_after_subs_and_pickling(text, expected):
+    model = gs.loads(DEFINED)
+    assert gs.observe(model, text).subs({"x": 3}).value == expected
+    assert gs.observe(pickle.loads(pickle.dumps(model.subs({"x": 3}))), text).value == expected
+
+
+def test_definitions_in_operations():
+    model = gs.loads(DEFINED)
+    x = model.parameters["x"]
+    assert gs.observe(model, "diff(n occupation(a), small)").value == 8 * x
+    assert gs.observe(model, "limit(occupation(a), x, two)").value == 4
+    assert gs.observe(model, "series(purity(a), [small], two)").value == 1 - 4 * x
+    with pytest.raises(gs.InputError, match=r"n is defined as 2\*x"):
+        gs.observe(model, "diff(purity, n)")
+    with pytest.raises(gs.InputError, match="inverse has no finite value"):
+        gs.observe(model.subs({"x": 0}), "inverse purity")
+
+
+def test_a_definition_does_not_hide_an_observable_or_its_variable():
+    model = gs.loads(DEFINED + "gain = 5\noccupation = 7\nomega = 9").subs({"x": 3})
+    assert gs.observe(model, "gain occupation(a)").value == 30
+    with pytest.warns(gs.GaussymWarning, match="read as the observable"):
+        assert gs.observe(model, "occupation").value == 6
+    with pytest.warns(gs.GaussymWarning, match="read as the variable"):
+        assert gs.observe(model, "omega spectrum(a)").subs({"omega": 0}).value == 0
+
+
+def test_an_error_marks_its_place_in_what_was_typed():
+    text = "purity(a) + diff(variance(y q_a), g)"
+    with pytest.raises(gs.InputError, match="column 27: undeclared name 'y'") as caught:
+        gs.observe(SQUEEZER, text)
+    assert str(caught.value).splitlines()[1:] == [f"    {text}", " " * 30 + "^"]
+
+
+@pytest.mark.parametrize("name", ["tr", "gain", "1", "2a"])
+def test_a_port_may_have_any_name(name):
+    model = gs.loads(f'modes = ["a"]\n[ports]\n{name} = {{operator = "a"}}')
+    assert gs.observe(model, f"gain({name}, {name})").value == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "diff(purity" + ", g" * 30 + ")",
+        "diff(purity" + ", g" * 300 + ")",
+        "diff(2 " * 7 + "purity" + ", g)" * 7,
+        "diff(" * 20000 + "purity" + ", g)" * 20000,
+        "(" * 20000 + "purity" + ")" * 20000,
+    ],
+    ids=len,
+)
+def test_limits(text):
+    with pytest.raises(gs.TooLargeError, match="limit"):
+        gs.observe(SQUEEZER, text).subs(POINT)
+
+
+def test_a_short_closed_form_has_high_derivatives():
+    model = gs.loads(DEFINED)
+    found = gs.observe(model, "diff(purity(a)" + ", x" * 10 + ")").value
+    assert found.subs(model.parameters["x"], 0) == 4**10 * sp.factorial(10)
+
+
+def test_remainders_and_whole_parts():
+    model = gs.loads(DEFINED.replace('"2 x"', '"mod(-x, 3) + floor(x/2) + 10 ceil(x/2)"'))
+    assert float(gs.observe(model, "occupation(a)").subs({"x": 4.5})) == 1.5 + 2 + 30

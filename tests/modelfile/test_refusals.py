@@ -1,11 +1,14 @@
 """Bad model files get one error that names the cause."""
 
+import math
+
 import pytest
 
 import gaussym as gs
 
 PARAMETERS = '\n[parameters]\ng = "real"\nj = "real"\nkappa = "positive"\n'
 MATRICES = 'A = "-eye(2)"\nD = "eye(2)"\n'
+LOSSY = 'modes = ["a"]\njumps = ["a"]\n'
 
 
 def with_hamiltonian(text):
@@ -79,6 +82,8 @@ def test_an_error_names_the_file_the_field_and_the_place(tmp_path):
         ("q_a^3", "not quadratic"),
         ("dag(a) b", "not Hermitian"),
         ("eye(2)", "expected one expression"),
+        ("mod(g, 0) q_a", "division by zero"),
+        ("floor(I g) q_a", "real argument"),
         ("a.real", "may follow a dot"),
         ("open(g)", "undeclared name 'open'"),
     ],
@@ -101,7 +106,10 @@ def test_expressions(text, cause):
         ('modes = ["a"]\nH = "0"\n[definitions]\njumps = ["a"]', "jumps must come before the first"),
         ('modes = ["a", "a"]\njumps = []', "a is declared twice"),
         ('modes = ["g"]\njumps = []' + PARAMETERS, "g is declared twice"),
-        ('modes = ["a"]\njumps = [{rates = 1, operator = "a"}]', r"jumps\[1\]: expected \{rate"),
+        (
+            'modes = ["a"]\njumps = [{rates = 1, operator = "a"}]',
+            r"jumps\[1\]: .*did you mean rate",
+        ),
         ('modes = ["a"]\njumps = ["a a"]', "jump 1 is not linear"),
         (MATRICES + 'modes = ["a", "b"]', "1 mode"),
         (MATRICES + '[parameters]\n"a b" = "real"', "cannot be a name"),
@@ -138,6 +146,23 @@ def test_expressions(text, cause):
         (MATRICES + 'u = "A[1, 2]"', "no indices"),
         ('A = "-eye(2)"\nD = "A^T"\n[definitions]\nT = 2', "T is a whole number"),
         ('A = "-eye(2)"\nD = "diag(A)"', "not a 2x2 matrix alone"),
+        (LOSSY + "linearize = True", "true or false, in small letters"),
+        ('modes = ["a"]\njumps = ["a^2"]\nlinearize = true', "linear even with linearize"),
+        (LOSSY + '[ports]\nline = {oprator = "a"}', "unknown key 'oprator'; did you mean operator"),
+        (LOSSY + '[ports]\noperator = "a"', "a port needs a name"),
+        (LOSSY + '[[ports]]\noperator = "a"', r"not a list of tables as after \[\[ports"),
+        (LOSSY + '[ports]\nline = {operator = "a" rate = 1}', "separated by commas"),
+        (LOSSY + '[ports]\nline = {operator: "a"}', "not a colon"),
+        (LOSSY + '[ports]\nline = {operator = "a",}', "no comma may stand"),
+        (LOSSY + '[ports]\nline = {operator = "a",\nrate = 1}', "on the same line"),
+        (LOSSY + 'time = "g"\ninitial = "thermal"' + PARAMETERS, "not 'thermal'"),
+        (LOSSY + 'time = "g"' + PARAMETERS + "[initial]\na = {amplitud = 1}", "did you mean amplitude"),
+        (LOSSY + 'time = "g"' + PARAMETERS + "[definitions]\nperiod = 1", "^period must come before"),
+        *(
+            (f"{LOSSY}[{table}]\n{line}", rf"^{line.split()[0]} must come before.*part of \[{table}\]")
+            for table in ("parameters", "definitions", "latex", "ports", "ports.line")
+            for line in ("linearize = true", 'description = "A cavity."', 'initial = "vacuum"')
+        ),
         ('A = "[1, 0; 0, 1]"\nD = 0', "list of rows"),
         (MATRICES + PARAMETERS + "[latex]\ng = '\\input{x}'", r"\\input is not allowed"),
         *(
@@ -209,6 +234,23 @@ def test_real_use_is_within_the_limits():
     hopping = " + ".join(f"g dag(a{i}) a{j}" for i in range(24) for j in range(i))
     model = gs.loads(f'modes = {[f"a{k}" for k in range(24)]}\nhamiltonian = "{hopping} + h.c."{PARAMETERS}')
     assert model.A[0, 47] == model.parameters["g"]
+
+
+def test_long_coefficients_are_not_multiplied_out():
+    shift = " + ".join(f"(D + {w})/((kappa^2 + D^2) (kappa^2 + (D + {w})^2))" for w in (1, 2, 3, 4, 5))
+    definitions = f'[definitions]\nD = "g + sin(j)"\nS = "{shift}"'
+    model = gs.loads(with_hamiltonian("S (exp(I) dag(a) b + h.c.)") + definitions)
+    D = 0.5 + math.sin(2)
+    S = sum((D + w) / ((9 + D**2) * (9 + (D + w) ** 2)) for w in range(1, 6))
+    row = model.subs({"g": 0.5, "j": 2, "kappa": 3}).A[0, :]
+    assert [*map(float, row)] == pytest.approx([0, S * math.sin(1), 0, S * math.cos(1)])
+    assert model.A[0, 1].count_ops() < 100
+
+
+def test_a_key_among_the_definitions_is_not_lost_in_silence():
+    with pytest.warns(gs.GaussymWarning, match="period must come before"):
+        model = gs.loads(LOSSY + 'time = "g"\ninitial = "Vacuum"' + PARAMETERS + "[definitions]\nperiod = 1")
+    assert model.period is None
 
 
 def test_missing_files_and_wrong_arguments(tmp_path):

@@ -19,7 +19,7 @@ from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.operators.coefficients import conjugate, real_where
 from gaussym.gaussian.operators.ladder import Mode, Modes
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form, polynomial_terms
-from gaussym.gaussian.operators.normal_order import tidied
+from gaussym.gaussian.operators.normal_order import cartesian
 from gaussym.gaussian.phase_space.parameters import collect_parameters, replacements
 from gaussym.result import Formula
 
@@ -76,10 +76,10 @@ def _damping_rates(damping: LindbladForm, amplitudes: tuple[Amplitude, ...]) -> 
     count, rates = len(amplitudes), []
     for k in range(count):
         row = damping.drift[k, :] + sp.I * damping.drift[k + count, :]
-        rate = tidied((damping.drive[k] + sp.I * damping.drive[k + count]) / sp.sqrt(2))
+        rate = cartesian((damping.drive[k] + sp.I * damping.drive[k + count]) / sp.sqrt(2))
         for j, one in enumerate(amplitudes):
-            rate += tidied((row[j] - sp.I * row[j + count]) / 2) * one.alpha
-            rate += tidied((row[j] + sp.I * row[j + count]) / 2) * one.star
+            rate += cartesian((row[j] - sp.I * row[j + count]) / 2) * one.alpha
+            rate += cartesian((row[j] + sp.I * row[j + count]) / 2) * one.star
         rates.append(rate)
     return rates
 

@@ -4,8 +4,9 @@ Symbols and undefined functions are real. A root, logarithm or inverse function 
 some values of its argument is taken where it is, and `real_where` gives that condition.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from math import prod
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -24,9 +25,12 @@ _REAL_LIKE: dict[type, Callable[[sp.Expr], sp.Expr]] = {
     sp.acosh: lambda x: sp.sqrt(x - 1),
 }
 _REAL_ON_REALS = (sp.exp, sp.sin, sp.cos, sp.tan, sp.cot, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech)
+_REAL_FUNCTIONS = (*_REAL_ON_REALS, sp.atan, sp.asinh, sp.atan2, sp.Mod, sp.floor, sp.ceiling)
 
+# A coefficient that may have more terms than this keeps its real factors as they were written.
+_MOST_MULTIPLIED_OUT = 2000
 # Sums of more terms, or of higher degree in sines and cosines, are not searched for multiple angles.
-_LONGEST_TIDIED, _HIGHEST_TIDIED = 40, 6
+_LONGEST_SEARCHED, _HIGHEST_SEARCHED = 40, 6
 
 
 @lru_cache(maxsize=4096)
@@ -38,7 +42,7 @@ def _taken_as_real(expr: sp.Expr) -> bool:
             return bool(expr.exp.is_integer or not expr.base.is_negative)
         if expr.func in _REAL_LIKE:
             return not expr.args[0].is_negative or expr.func not in (sp.log, sp.acosh)
-        if expr.is_Add or expr.is_Mul or expr.func in (*_REAL_ON_REALS, sp.atan, sp.asinh, sp.atan2):
+        if expr.is_Add or expr.is_Mul or expr.func in _REAL_FUNCTIONS:
             return True
     return not (expr.is_Add or expr.is_Mul) and is_real(expr)
 
@@ -76,25 +80,53 @@ def conjugate(expr: sp.Expr) -> sp.Expr:
 
 
 @lru_cache(maxsize=4096)
+def _terms(expr: sp.Expr) -> int:
+    """Roughly how many terms an expression has over a common denominator, up to the limit."""
+    if expr.is_Add:
+        below = {x for term in expr.args for x in sp.Mul.make_args(term) if x.is_Pow and x.exp.is_negative}
+        count = sum(map(_terms, expr.args)) * prod(map(_terms, below))
+    elif expr.is_Mul:
+        count = prod(map(_terms, expr.args))
+    else:
+        count = _terms(expr.base) ** min(abs(expr.exp.p), 20) if expr.is_Pow and expr.exp.is_Integer else 1
+    return min(count, _MOST_MULTIPLIED_OUT + 1)
+
+
+def _real_sums(expr: sp.Expr) -> Iterator[sp.Expr]:
+    """The outermost real sums in a polynomial or a quotient that hold further sums."""
+    if expr.is_Add and _taken_as_real(expr):
+        yield from [expr] * (_terms(expr) > len(expr.args))
+    elif expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        yield from (x for arg in expr.args for x in _real_sums(arg))
+
+
+@lru_cache(maxsize=4096)
 def parts(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """The real and the imaginary part, cancelled and written with multiple angles where that is shorter."""
+    """The real and the imaginary part, cancelled and written with multiple angles where that is shorter.
+
+    A long coefficient, such as a sum of Lorentzians, is not multiplied out.
+    """
     if expr.is_Rational:
         return expr, sp.S.Zero
     expr = _in_real_leaves(expr)
+    if _terms(expr) > _MOST_MULTIPLIED_OUT and (whole := {x: sp.Dummy(real=True) for x in _real_sums(expr)}):
+        real, imaginary = (x.xreplace({y: x for x, y in whole.items()}) for x in parts(expr.xreplace(whole)))
+        return real, imaginary
     ring = Ring([expr])
     numerator, denominator = ring.fraction(expr)
     if ring.parts(denominator)[1]:
         mirror = ring.conjugate(denominator)
         numerator, denominator = ring.reduce(numerator * mirror), ring.reduce(denominator * mirror)
     real, imaginary = ring.parts(numerator)
-    return _tidy(ring, real, denominator), _tidy(ring, imaginary, denominator)
+    return _short_quotient(ring, real, denominator), _short_quotient(ring, imaginary, denominator)
 
 
-def _tidy(ring: Ring, numerator: Poly, denominator: Poly) -> sp.Expr:
+def _short_quotient(ring: Ring, numerator: Poly, denominator: Poly) -> sp.Expr:
+    """The cancelled quotient, with multiple angles in its numerator if that is shorter."""
     plain = ring.quotient(numerator, denominator)
     angles = [k for k, atom in enumerate(ring.atoms) if atom.func in (sp.sin, sp.cos, sp.sinh, sp.cosh)]
     degree = max((sum(powers[k] for k in angles) for powers in numerator.monoms()), default=0)
-    if not 2 <= degree <= _HIGHEST_TIDIED or len(numerator) > _LONGEST_TIDIED:
+    if not 2 <= degree <= _HIGHEST_SEARCHED or len(numerator) > _LONGEST_SEARCHED:
         return plain
     top, bottom = sp.fraction(plain)
     hyperbolic = _hyperbolic_sums(top)

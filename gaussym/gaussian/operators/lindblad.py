@@ -24,7 +24,7 @@ from gaussym.algebra.rings.zero import decide
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import conjugate, parts, real_where
 from gaussym.gaussian.operators.ladder import Mode, Modes
-from gaussym.gaussian.operators.normal_order import MOST_DEGREE, Terms, cancels, tidied
+from gaussym.gaussian.operators.normal_order import MOST_DEGREE, Terms, cancels, cartesian
 from gaussym.gaussian.operators.ports import Port, listed_ports
 from gaussym.result import Formula, Result
 
@@ -91,7 +91,7 @@ class LindbladForm(Result):
         jumps, modes = [(x.rate, x.operator) for x in self.unnamed], [*map(Mode, self.modes)]
         bath = lindblad_form(0, jumps, modes, self.ports)
         x = sp.Matrix([*(mode.q for mode in modes), *(mode.p for mode in modes)])
-        H, f = _tidy(_sigma(bath.drift - drift)), _sigma(drive - bath.drive)
+        H, f = _cancelled(_sigma(bath.drift - drift)), _sigma(drive - bath.drive)
         return lindblad_form((x.T * H * x / 2 - f.T * x)[0], jumps, modes, self.ports)
 
 
@@ -121,7 +121,7 @@ def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None) -> Lindblad
     rows = [(rate, _row(system, jump, f"jump {k}")) for k, (rate, jump) in enumerate(rated, 1)]
     size = 2 * len(system.names)
     real, imaginary, pushed = _dissipation(rows, size)
-    f = _tidy(pushed - w)
+    f = _cancelled(pushed - w)
     return LindbladForm(
         modes=system.names,
         hamiltonian=hamiltonian,
@@ -130,7 +130,7 @@ def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None) -> Lindblad
         f=f,
         C=sp.ImmutableMatrix(len(rows), size, lambda k, j: sp.sqrt(rows[k][0]) * rows[k][1].get((j,), 0)),
         gram=real + sp.I * imaginary,
-        drift=_sigma(_tidy(W + imaginary)),
+        drift=_sigma(_cancelled(W + imaginary)),
         diffusion=_sigma(_sigma(real).T),
         drive=-_sigma(f),
         condition=sp.And(real_where(given), physical),
@@ -145,7 +145,7 @@ def _sigma(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(matrix[half:, :].col_join(-matrix[:half, :]))
 
 
-def _tidy(real: sp.MatrixBase) -> sp.ImmutableMatrix:
+def _cancelled(real: sp.MatrixBase) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(real.applyfunc(lambda entry: parts(entry)[0]))
 
 
@@ -209,7 +209,7 @@ def _rated(system: Modes, jump: Any, subject: str) -> tuple[sp.Expr, sp.Expr]:
         raise InputError(f"the rate of {subject} must be a real number, not {rate}")
     if operator.is_commutative and operator != 0:
         raise InputError(f"{subject} has no mode operator in it: it is {operator}")
-    return tidied(rate) if rate.has(sp.I) else rate, operator
+    return cartesian(rate) if rate.has(sp.I) else rate, operator
 
 
 def _port(system: Modes, port: Port) -> Port:
@@ -221,7 +221,7 @@ def _port(system: Modes, port: Port) -> Port:
         raise InputError(f"the occupation of {subject} must be a real number, not {N}")
     if not M.is_commutative:
         raise InputError(f"the squeezing of {subject} must be a number, not {M}")
-    return Port(port.name, operator, rate, tidied(N) if N.has(sp.I) else N, M)
+    return Port(port.name, operator, rate, cartesian(N) if N.has(sp.I) else N, M)
 
 
 def _row(system: Modes, jump: sp.Expr, subject: str) -> Terms:

@@ -21,6 +21,11 @@ Terms: TypeAlias = dict[Word, sp.Expr]
 MOST_DEGREE = 12
 MOST_PRODUCTS = 20_000
 _LINEARIZE = "Linearise it about the mean field, with linearize = true in a model file or gaussym.linearize"
+_LINEAR_JUMPS = (
+    "Jumps and ports must be linear even with linearize, which expands only the Hamiltonian. Expand it by "
+    "hand about the mean field alpha: a^2 becomes 2 alpha a - alpha^2"
+)
+_WICK = "Write it with the means of operators of degree two at most"
 _ROOT_HALF = sp.sqrt(2) / 2
 
 
@@ -31,7 +36,7 @@ def _collected(terms: Iterable[tuple[Word, sp.Expr]]) -> Terms:
     return {word: total for word, some in sums.items() if (total := sp.Add(*some)) != 0}
 
 
-def tidied(coefficient: sp.Expr) -> sp.Expr:
+def cartesian(coefficient: sp.Expr) -> sp.Expr:
     """A complex coefficient as x + I*y, each part cancelled."""
     real, imaginary = parts(coefficient)
     return real + sp.I * imaginary
@@ -123,8 +128,8 @@ class NormalOrder:
         return words
 
     def describe(self, word: Word, coefficient: sp.Expr) -> str:
-        """One term, for a message."""
-        return _short(tidied(coefficient) * sp.Mul(*(self._ladder[letter] for letter in word)))
+        """One term as it is shown in a message."""
+        return _short(cartesian(coefficient) * sp.Mul(*(self._ladder[letter] for letter in word)))
 
     def up_to(self, degree: int, terms: Terms, subject: str) -> Terms:
         """The terms of a linear (1) or quadratic (2) operator; those of higher degree must cancel."""
@@ -133,7 +138,13 @@ class NormalOrder:
                 raise InputError(
                     f"{subject} is not {'linear' if degree == 1 else 'quadratic'} in the mode operators: "
                     f"it has the term {self.describe(word, terms[word])}. "
-                    + (_LINEARIZE if subject == "the Hamiltonian" else "Linearise it about the mean field")
+                    + (
+                        _LINEARIZE
+                        if subject == "the Hamiltonian"
+                        else _LINEAR_JUMPS
+                        if degree == 1
+                        else _WICK
+                    )
                 )
         return {word: coefficient for word, coefficient in terms.items() if len(word) <= degree}
 
@@ -142,7 +153,7 @@ class NormalOrder:
         return tuple(sorted((letter + self.count) % (2 * self.count) for letter in word))
 
     def unpaired(self, terms: Terms) -> Word | None:
-        """A word, the longest, whose conjugate lacks the conjugate coefficient; None if Hermitian."""
+        """The longest word whose conjugate lacks the conjugate coefficient, or None for a Hermitian sum."""
         for word in sorted(terms, key=len, reverse=True):
             if not cancels(conjugate(terms[word]) - terms.get(self.mirrored(word), sp.S.Zero)):
                 return word
@@ -169,7 +180,9 @@ class NormalOrder:
         found = self.quadrature_terms(terms)
         for indices, coefficient in found.items():
             if len(indices) == 2:
-                W[indices] = W[indices[::-1]] = tidied(coefficient * (2 if indices[0] == indices[1] else 1))
+                W[indices] = W[indices[::-1]] = cartesian(
+                    coefficient * (2 if indices[0] == indices[1] else 1)
+                )
             elif indices:
-                w[indices[0]] = tidied(coefficient)
-        return W.as_immutable(), w.as_immutable(), tidied(found.get((), sp.S.Zero))
+                w[indices[0]] = cartesian(coefficient)
+        return W.as_immutable(), w.as_immutable(), cartesian(found.get((), sp.S.Zero))

@@ -55,7 +55,7 @@ class Port:
         return [lowering] if weight == 0 else [lowering, (rate * weight, adjoint(operator))]
 
     def condition(self) -> Boolean:
-        """Where the port is physical; `InputError` if that is seen to be nowhere."""
+        """The condition for the port to be physical. A port that never is raises `InputError`."""
         needs = [
             (self.rate, "its rate is negative; for gain, put a dag in its operator"),
             (self.occupation, "its occupation is negative"),

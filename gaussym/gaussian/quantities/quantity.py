@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
-from gaussym.algebra.rings.trees import replaced, substitute
+from gaussym.algebra.rings.trees import nodes, replaced, substitute
 from gaussym.algebra.shortening.readable import quadratures, unused
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.phase_space.parameters import by_name, replacements
@@ -31,6 +31,10 @@ from gaussym.gaussian.quantities.recipe import Form, Held, Recipe, Slot, Values,
 from gaussym.gaussian.quantities.steady import steady
 from gaussym.matrices.implicit.unknowns import PHASE, Average, derivative, unknowns_in
 from gaussym.result import Formula
+
+# Numbers take some six times as long with each derivative. A closed form may go further, while the size of
+# each derivative, times the number that are still to come, stays within the budget.
+_MOST_DERIVATIVES, _MOST_CLOSED_DERIVATIVES, _BUDGET = 6, 40, 4000
 
 
 class Quantity(Lazy):
@@ -177,7 +181,9 @@ class Quantity(Lazy):
         (symbol,) = replacements(self.parameters, {parameter: self.parameters.get(str(parameter), 1)})
         if symbol.is_integer:
             raise InputError(f"{symbol} is a whole number, so there is no derivative in it")
-        other = self._like(Held(_differentiated, self._recipe, (symbol,)))
+        if len(_derivatives(self._recipe)) >= _MOST_CLOSED_DERIVATIVES:
+            raise TooLargeError(f"beyond the limit of {_MOST_CLOSED_DERIVATIVES} derivatives")
+        other = self._like(_Derivative(_differentiated, self._recipe, (symbol,)))
         other.label = f"diff({self.label}, {symbol})"
         return other
 
@@ -337,6 +343,26 @@ def _averaged(way: Way, form: Form, period: sp.Expr) -> Form:
 
 def _each(function: Callable[[sp.Expr], sp.Expr], value: Any) -> Any:
     return value.applyfunc(function) if isinstance(value, sp.MatrixBase) else function(value)
+
+
+class _Derivative(Held):
+    """A derivative, which is refused before the work starts if its order is too high."""
+
+    def _inner(self, way: Way) -> Form:
+        *lower, _ = _derivatives(self)
+        work = ((len(lower) - k) * len(nodes([x.result(way).value])) for k, x in enumerate(lower))
+        if len(lower) >= _MOST_DERIVATIVES and (way is Way.IMPLICIT or any(x > _BUDGET for x in work)):
+            raise TooLargeError(
+                f"beyond the limit of {_MOST_DERIVATIVES} derivatives; only a short closed form may have "
+                "more. Give the other parameters values in the model, and ask for .value"
+            )
+        return super()._inner(way)
+
+
+def _derivatives(recipe: Recipe) -> list[Recipe]:
+    """The longest run of derivatives that are taken one after the other, from the first to the last."""
+    inner = (_derivatives(x) for x in recipe.arguments if isinstance(x, Recipe))
+    return max(inner, key=len, default=[]) + [recipe] * isinstance(recipe, _Derivative)
 
 
 def _differentiated(way: Way, meanings: Values, form: Form, symbols: tuple[sp.Symbol]) -> Form:

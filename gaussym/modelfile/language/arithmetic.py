@@ -16,6 +16,7 @@ from gaussym.modelfile.language.limits import (
     check_roots,
     check_size,
     count_terms,
+    expanded,
     within,
 )
 
@@ -159,7 +160,7 @@ def determinant(value: Value) -> sp.Expr:
 def inverse(value: Value) -> sp.ImmutableMatrix:
     """The inverse, as cofactors over the determinant."""
     matrix, below = small_square(value), determinant(value)
-    if sp.expand(below) == 0:
+    if expanded(below) == 0:
         raise InputError("this matrix is singular, so it has no inverse")
 
     def cofactor(i: int, j: int) -> sp.Expr:

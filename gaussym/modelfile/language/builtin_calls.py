@@ -76,11 +76,18 @@ def _abs(value: Value) -> Value:
     return sp.Abs(value) if imaginary == 0 else sp.sqrt(parts(real**2 + imaginary**2)[0])
 
 
-def _switch(function: sp.FunctionClass, value: Value) -> Value:
+def _real(value: Value) -> sp.Expr:
     real, imaginary = parts(_scalar(value))
     if imaginary != 0:
         raise InputError("this function takes a real argument")
-    return function(real)
+    return real
+
+
+def _mod(value: Value, modulus: Value) -> Value:
+    """The remainder x - y floor(x/y), which has the sign of y."""
+    if _real(modulus) == 0:
+        raise InputError("division by zero")
+    return sp.Mod(_real(value), _real(modulus))
 
 
 def _expm(value: Value) -> Value:
@@ -107,8 +114,11 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     **_under("Matrix array", _matrix),
     **_under("inv inverse", arithmetic.inverse),
     **_under("eye identity", lambda n: sp.eye(_side(n)).as_immutable()),
-    "sign": partial(_switch, sp.sign),
-    **_under("heaviside Heaviside", partial(_switch, sp.Heaviside)),
+    **_under("heaviside Heaviside", lambda x: sp.Heaviside(_real(x))),
+    **_under("ceil ceiling", lambda x: sp.ceiling(_real(x))),
+    "floor": lambda x: sp.floor(_real(x)),
+    "sign": lambda x: sp.sign(_real(x)),
+    "mod": _mod,
     "ln": partial(_apply, sp.log),
     "bose": partial(_apply, bose),
     "CoshSqrt": partial(_apply, CoshSqrt),

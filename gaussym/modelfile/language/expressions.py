@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import GaussymError, GaussymWarning, InputError, TooLargeError
+from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.operators.ladder import Modes
 from gaussym.modelfile.language import arithmetic
 from gaussym.modelfile.language.ambiguities import check_ambiguities
@@ -37,7 +38,7 @@ def evaluate(phrase: Phrase, scope: Scope) -> Value:
         # Calls come first, since they bring names with them: a spectrum brings its frequency.
         called = {token: scope.call(one) for token, one in calls.items()}
         check_ambiguities(source, tokens, scope)
-        return _Evaluator(tree, scope, called).value(tree.root)
+        return _Evaluator(tree, scope, called).whole()
     except (RecursionError, MemoryError):
         raise TooLargeError(f"{source.field}: nested beyond the limit of {MOST_NESTING} levels") from None
 
@@ -70,6 +71,17 @@ def _unsigned(node: ast.expr) -> ast.expr:
 class _Evaluator:
     def __init__(self, tree: Tree, scope: Scope, called: dict[Token, Value]) -> None:
         self.tree, self.source, self.scope, self.called = tree, tree.source, scope, called
+
+    def whole(self) -> Value:
+        """The value of the tree. As a factor of an operator hbar = 1 is right in any units; elsewhere not."""
+        root, value = self.tree.root, self.value(self.tree.root)
+        if places := [x for x in self.tree.tokens if self.scope.is_bare_hbar(x.text)]:
+            calls = (x for x in ast.walk(root) if isinstance(x, ast.Call))
+            functions = [x for x in calls if self._bare(x.func).kind != "open"]
+            spans = map(self.tree.span, [root] if value.is_Matrix or value.is_commutative else functions)
+            if any(span.start <= x.start < span.end for span in spans for x in places):
+                self.scope.bare_hbar = self.source.field
+        return value
 
     def value(self, node: ast.expr) -> Value:
         match node:
@@ -170,7 +182,7 @@ class _Evaluator:
     def _is_hermitian(self, value: sp.Expr, mirror: sp.Expr) -> bool:
         if value.free_symbols != mirror.free_symbols:
             return False
-        return all(sp.expand(x) == 0 for x in Modes(self.scope.modes).terms(value - mirror).values())
+        return all(parts(x) == (0, 0) for x in Modes(self.scope.modes).terms(value - mirror).values())
 
     def _product(self, node: ast.expr) -> Value:
         chain, first = [], node

@@ -22,6 +22,8 @@ MOST_EXPONENT = 100
 MOST_ROOT = 1000
 MOST_ARGUMENT = 10**15
 MOST_TERMS = 20_000
+# A sum of fractions is brought over one denominator only inside FLINT, which is far quicker than SymPy.
+MOST_FRACTION_TERMS = 2_000_000
 MOST_STEPS = 200_000
 MOST_OBSERVABLES = 5000
 
@@ -36,7 +38,10 @@ def within(amount: float, limit: int, what: str) -> None:
 
 
 class Size(NamedTuple):
-    """Upper bounds on an expression as it is written, and once it is multiplied out."""
+    """Upper bounds on an expression as it is written, and once it is multiplied out.
+
+    It is then a numerator of so many ``terms``, over the product of its ``divisors`` to their powers.
+    """
 
     depth: int
     written: int
@@ -62,7 +67,9 @@ def _size(expr: sp.Expr) -> Size:
     within(size.digits, MOST_DIGITS, "{} digits in a number")
     within(size.degree, 2 * MOST_EXPONENT, "degree {}")
     within(size.written, MOST_STEPS, "{} symbols in an expression, definitions included")
-    within(size.terms, MOST_TERMS, "{} terms, once multiplied out")
+    if (terms := _most_terms(size)) > MOST_TERMS:
+        divides = any(x.exp.is_negative and x.base.is_Add for x in expr.atoms(sp.Pow))
+        within(terms, MOST_FRACTION_TERMS if divides else MOST_TERMS, "{} terms, once multiplied out")
     return size
 
 
@@ -78,7 +85,7 @@ def _estimate(expr: sp.Expr, parts: list[Size]) -> Size:
     if expr.is_Add:
         for part in parts if expr.is_commutative else ():
             divisors |= part.divisors
-        terms = sum(part.terms for part in parts) * prod(_power_terms(*item) for item in divisors.items())
+        terms = sum(part.terms * _product_terms(divisors - part.divisors) for part in parts)
         degree = max(p.degree for p in parts) + sum(_size(x).degree * n for x, n in divisors.items())
         digits = max(part.digits for part in parts)
     elif expr.is_Mul:
@@ -88,26 +95,47 @@ def _estimate(expr: sp.Expr, parts: list[Size]) -> Size:
     elif expr.is_Pow:
         check_roots([expr])
         power = _magnitude(expr.exp)
-        terms, degree, digits = (
-            _power_terms(expr.base, power),
-            parts[0].degree * power,
-            parts[0].digits * power,
-        )
-        if expr.exp.is_negative and parts[0].terms > 1:
-            divisors[expr.base] = int(power) or 1
+        degree, digits = parts[0].degree * power, parts[0].digits * power
+        terms, divisors = _power_terms(expr.base, power), _raised(parts[0].divisors, power)
+        if expr.exp.is_negative:
+            terms, divisors = _product_terms(divisors), _raised(Counter([expr.base] * (terms > 1)), power)
         leaves |= set() if expr.exp.is_Integer else {expr}
     else:
         splits = expr.func in _ADDITION_THEOREMS and (expr.func is not sp.exp or expr.has(sp.I))
         terms = 2 ** min(parts[0].terms - (expr.func is not sp.exp), 64) if splits else 1
         return Size(depth, written, terms, 1, 0, frozenset({expr}), divisors)
-    if terms > MOST_TERMS and all(not leaf.args for leaf in leaves):
-        terms = min(terms, comb(int(degree) + len(leaves), len(leaves)))
-    return Size(depth, written, terms, degree, digits, leaves, divisors)
+    return Size(depth, written, _capped(terms, degree, leaves), degree, digits, leaves, divisors)
 
 
 def count_terms(expr: sp.Expr) -> int:
     """An upper bound on the terms of an expression, once it is multiplied out."""
-    return _size(expr).terms
+    return _most_terms(_size(expr))
+
+
+def expanded(expr: sp.Expr, **hints: bool) -> sp.Expr:
+    """The expression multiplied out by SymPy, unless that passes the limit."""
+    within(count_terms(expr), MOST_TERMS, "{} terms, once multiplied out")
+    return sp.expand(expr, **hints)
+
+
+def _most_terms(size: Size) -> int:
+    """The terms of the numerator or of the denominator, whichever has more."""
+    return max(size.terms, _capped(_product_terms(size.divisors), size.degree, size.leaves))
+
+
+def _capped(terms: int, degree: float, leaves: frozenset[sp.Basic]) -> int:
+    """A polynomial in a few symbols has no more terms than there are monomials of its degree."""
+    if terms > MOST_TERMS and all(not leaf.args for leaf in leaves):
+        return min(terms, comb(int(degree) + len(leaves), len(leaves)))
+    return terms
+
+
+def _product_terms(powers: Counter[sp.Expr]) -> int:
+    return prod(_power_terms(base, power) for base, power in powers.items())
+
+
+def _raised(powers: Counter[sp.Expr], power: float) -> Counter[sp.Expr]:
+    return Counter({base: n * (int(power) or 1) for base, n in powers.items()})
 
 
 def _power_terms(base: sp.Expr, power: float) -> int:
@@ -117,7 +145,7 @@ def _power_terms(base: sp.Expr, power: float) -> int:
 
 def _magnitude(exponent: sp.Expr) -> float:
     """The largest numerical factor in any term."""
-    terms = sp.Add.make_args(sp.expand(exponent))
+    terms = sp.Add.make_args(expanded(exponent))
     factors = [sp.Mul(*(x for x in sp.Mul.make_args(term) if x.is_number)) for term in terms]
     return max(abs(float(x)) if x.is_Rational else float(abs(ball(x)).upper()) for x in factors)
 
@@ -153,7 +181,7 @@ def check_roots(exprs: Iterable[sp.Expr]) -> None:
 def check_call(function: type, argument: sp.Expr) -> None:
     """Refuse an exponential or hyperbolic function before it is calculated."""
     if function in _GROWING:
-        for term in sp.Add.make_args(sp.expand(argument, log=False)):
+        for term in sp.Add.make_args(expanded(argument, log=False)):
             if term.is_number and not (function is sp.exp and term.is_imaginary):
                 within(_magnitude(term), MOST_ARGUMENT, f"{{}} for a number in {function.__name__}")
             for logarithm in term.atoms(sp.log) & set(sp.Mul.make_args(term)):

@@ -27,6 +27,8 @@ class Scope:
         The undefined functions, such as k in k(t), by name.
     constants : list of str
         The constants of the SI that have been used.
+    bare_hbar : str
+        A field in which hbar stood for 1, other than as a factor of an operator; empty if there is none.
     """
 
     def __init__(
@@ -38,6 +40,7 @@ class Scope:
         """``keep`` is given each definition and constant with its value, and says what stands for it."""
         self._keep = keep
         self.constants: list[str] = []
+        self.bare_hbar = ""
         self.functions: dict[str, sp.FunctionClass] = {}
         self.modes: list[str] = []
         self._declared: dict[str, Callable[[], Value]] = {}
@@ -110,7 +113,7 @@ class Scope:
     def define(
         self, name: str, compute: Callable[[], Value], *, implied: bool = False
     ) -> Callable[[], Value]:
-        """Name a value that is computed once, when it is first needed; returns what gets it."""
+        """Name a value that is computed once, when it is first needed; return the function that gives it."""
         known: list[Value] = []
 
         def get() -> Value:
@@ -128,6 +131,10 @@ class Scope:
     def is_declared(self, name: str) -> bool:
         """Whether the model itself gives this name a value."""
         return name in self._declared
+
+    def is_bare_hbar(self, name: str) -> bool:
+        """Whether this name is an undeclared hbar, which stands for 1."""
+        return self._found.get(name) in (self._implied["hbar"], self._implied["ħ"])
 
     def is_used(self, name: str) -> bool:
         """Whether an expression has asked for this declared name."""
@@ -150,7 +157,7 @@ class Scope:
         raise NotImplementedError
 
     def find(self, name: str) -> Callable[[], Value] | None:
-        """What gets the value of a name, if it has one."""
+        """The function that returns the value of a name, or None if the name has no value."""
         if name not in self._found:
             self._found[name] = None
             tables = (name, self._declared), (name, self._implied), (without_hat(name), self._operators)

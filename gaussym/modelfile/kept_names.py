@@ -1,4 +1,4 @@
-"""Which definitions keep their names in the formulas of a model with laboratory numbers."""
+"""The abbreviated model: the same model, in which laboratory constants keep their names."""
 
 import sympy as sp
 
@@ -10,7 +10,7 @@ from gaussym.modelfile.language.arithmetic import Value, is_scalar
 _SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "real")
 
 
-class Names:
+class KeptNames:
     """The names that stand in for values while a file is read for the second time."""
 
     def __init__(self) -> None:
@@ -19,7 +19,7 @@ class Names:
     def keep(self, name: str, value: Value) -> Value:
         """A symbol for a number, or for an expression that holds one; any other value as it is.
 
-        What may be complex or infinite is written out, so that the twin has the model's domain.
+        What may be complex or infinite is written out, so that both models have the same domain.
         """
         if not is_scalar(value) or is_short(value):
             return value
@@ -32,19 +32,19 @@ class Names:
         self._meanings[symbol] = value
         return symbol
 
-    def abbreviation(self, twin: Model) -> Abbreviation | None:
-        """The twin with the names that it needs; None if it has none, or is singular at their values."""
-        needed = set(twin.parameters.values())
+    def abbreviation(self, model: Model) -> Abbreviation | None:
+        """The abbreviated model with the names that it needs; None if it has none, or is singular there."""
+        needed = set(model.parameters.values())
         for name, meaning in reversed(self._meanings.items()):
             needed |= meaning.free_symbols if name in needed else set()
         meanings = {name: meaning for name, meaning in self._meanings.items() if name in needed}
-        true = [symbol for symbol in twin.parameters.values() if symbol not in meanings]
-        twin._parameters = {symbol.name: symbol for symbol in (*true, *meanings)}
+        true = [symbol for symbol in model.parameters.values() if symbol not in meanings]
+        model._parameters = {symbol.name: symbol for symbol in (*true, *meanings)}
         spare = {name: x for name, x in self._meanings.items() if name not in needed}
-        twin._ratios = {**twin._ratios, **ratios_among(spare)}
-        found = Abbreviation(twin, meanings)
+        model._ratios = {**model._ratios, **ratios_among(spare)}
+        found = Abbreviation(model, meanings)
         values = found.spelled_out()
-        entries = {entry for matrix in twin._matrices for entry in matrix.values()}
+        entries = {entry for matrix in model._matrices for entry in matrix.values()}
         singular = any(entry.xreplace(values).has(sp.nan, sp.zoo) for entry in entries)
         return found if meanings and not singular else None
 
