@@ -13,8 +13,9 @@ from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.quantities.asymptotics import Approach, approached
 from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.output_fields import Field
-from gaussym.gaussian.quantities.quantity import Mark, Quantity, averaged, combined, differentiated
+from gaussym.gaussian.quantities.quantity import Mark, Quantity, averaged, combined
 from gaussym.gaussian.quantities.recipe import Deferred, Recipe
+from gaussym.gaussian.quantities.slopes import differentiated
 from gaussym.typesetting.numerals import Numerals
 from gaussym.typesetting.operator_notation import written
 

@@ -13,6 +13,7 @@ from latex_reader import equations, evaluate
 import gaussym as gs
 from gaussym.algebra.rings.trees import SIGN
 from gaussym.algebra.shortening.readable import quadratures
+from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.report.analysis import analyse
@@ -233,7 +234,7 @@ def test_observables_of_different_modes_do_not_share_names_for_different_moments
     model, name = gs.example("amplifier"), sp.Symbol("S_11")
     moments = {"first": model.parameters["kappa"], "second": model.parameters["Delta"]}
     wanted = [
-        Quantity(label, Recipe(lambda _, x: Form(1 / x, outline=1 / name, parts=((name, x),)), moment))
+        Quantity(label, Plan(Recipe(lambda _, x: Form(1 / x, outline=1 / name, parts=((name, x),)), moment)))
         for label, moment in moments.items()
     ]
     items = analyse(model, observables=wanted, only=["observables"]).sections[-1].items

@@ -12,6 +12,7 @@ import gaussym as gs
 from gaussym.cli.main import main
 from gaussym.gaussian.dynamics import generator
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.quantities.plan import Plan
 from gaussym.report.worked import cramer, criteria, exceptional
 from gaussym.report.worked.sheet import Sheet
 from gaussym.typesetting.document import compile_pdf
@@ -90,7 +91,7 @@ def test_wrong_matrices_are_caught(monkeypatch, part, key):
         (exceptional, "_weight", lambda w: 2 * w, "series"),
         (exceptional, "_eigenvalues", lambda values: [2 * x for x in values], "ep-1-1"),
         (Sheet, "solve", lambda S: 2 * S, "cramer"),
-        (gs.Quantity, "_numbers", lambda x: 1.000001 * x, "observable"),
+        (Plan, "numbers", lambda x: 1.000001 * x, "observable"),
     ],
 )
 def test_planted_faults_are_caught(monkeypatch, owner, name, change, key):

@@ -180,18 +180,18 @@ def _indexed(letter: str) -> Callable[..., tuple[object, ...]]:
 
 @observable(
     "eigenvalue(1)",
-    takes.complex_branch,
+    takes.complex_sheet,
     label="eigenvalues",
     plural="eigenvalues",
     latex=_indexed(r"\lambda"),
     of_drift=True,
 )
 def eigenvalue(drift: Drift, rank: int | None) -> Form:
-    """Of the drift, stable or not, by falling real and then imaginary part; a sweep follows each branch."""
+    """Of the drift, stable or not, by falling real and then imaginary part; a sweep follows each sheet."""
     return drift.eigenvalue(rank)
 
 
-@observable("petermann(1)", takes.branch, label="Petermann factor", latex=_indexed("K"), of_drift=True)
+@observable("petermann(1)", takes.sheet, label="Petermann factor", latex=_indexed("K"), of_drift=True)
 def petermann(drift: Drift, rank: int | None) -> Form:
     """The Petermann factor of that eigenvalue: 1 for orthogonal eigenvectors, infinite on an EP."""
     return drift.petermann_factor(rank)

@@ -1,6 +1,6 @@
 """The names in a model: of its modes, of its parameters, and of the laboratory constants in its formulas."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Protocol, Self, TypeVar
 
@@ -103,8 +103,10 @@ class Names(Generic[Kind]):
         LaTeX for the symbols that were given their own.
     naming
         How much the names of the modes count when a channel meets other modes.
+    definitions
+        The values of all definitions of the model's file, which observables in text may use.
     ratios
-        The definitions in which results may be written, such as a cooperativity.
+        Those in which results may be written, such as a cooperativity.
     mean_field
         The equations that fix some of the parameters, the amplitudes of a linearised model.
     """
@@ -114,6 +116,7 @@ class Names(Generic[Kind]):
     title: str = ""
     latex: Mapping[sp.Symbol, str] = field(default_factory=dict)
     naming: Naming = Naming.GIVEN
+    definitions: Mapping[str, Any] = field(default_factory=dict)
     ratios: Ratios = field(default_factory=dict)
     abbreviation: Abbreviation[Kind] | None = None
     mean_field: MeanField | None = None
@@ -129,6 +132,7 @@ class Names(Generic[Kind]):
         return replace(
             self,
             parameters=tuple(x for x in self.parameters if x not in values or x in introduced),
+            definitions={name: _defined_at(x, values) for name, x in self.definitions.items()},
             ratios=ratios_among({name: x.xreplace(values) for name, x in self.ratios.items()}),
             abbreviation=self.abbreviation and self.abbreviation.subs(values),
             mean_field=self.mean_field and self.mean_field.subs(values),
@@ -138,17 +142,27 @@ class Names(Generic[Kind]):
     def joined(cls, parts: Sequence[Self], modes: tuple[str, ...]) -> Self:
         """The names of a model that is built from several. Parameters of one name are one parameter."""
         fields = {part.mean_field for part in parts} - {None}
-        ratios = {pair for part in parts for pair in part.ratios.items()}
+        parameters = collect_parameters([], [x for part in parts for x in part.parameters])
+        definitions = _agreed([part.definitions for part in parts], {*parameters, *modes})
         return cls(
             modes,
-            tuple(collect_parameters([], [x for part in parts for x in part.parameters]).values()),
+            tuple(parameters.values()),
             latex={x: text for part in parts for x, text in part.latex.items()},
-            ratios={
-                name: x
-                for part in parts
-                for name, x in part.ratios.items()
-                if sum(name == other for other, _ in ratios) == 1
-                and all(name.name != symbol.name for other in parts for symbol in other.parameters)
-            },
+            definitions={name: x for name, x in definitions.items() if x.is_commutative},
+            ratios=_agreed([part.ratios for part in parts], parameters),
             mean_field=fields.pop() if len(fields) == 1 else None,
         )
+
+
+def _agreed(tables: Sequence[Mapping[Any, Any]], taken: Container[str]) -> dict[Any, Any]:
+    """The entries whose name has one value in all tables, and is not taken."""
+    found = {name: x for table in tables for name, x in table.items() if str(name) not in taken}
+    return {name: x for name, x in found.items() if all(table.get(name, x) == x for table in tables)}
+
+
+def _defined_at(definition: Any, values: Values) -> Any:
+    """A definition at these values, or nan where it has none: the model itself may not need it."""
+    try:
+        return at_values(definition, values)
+    except (ArithmeticError, TypeError, ValueError):
+        return sp.nan

@@ -108,3 +108,8 @@ def are_long(moments: Iterable[sp.Expr]) -> bool:
 def shortest(expr: sp.Expr) -> sp.Expr:
     """One cancelled fraction, unless that is longer or would take long to find."""
     return expr if length(expr) > _LONGEST_WRITTEN_OUT else min(normal(expr), expr, key=length)
+
+
+def each_entry(function: Callable[[sp.Expr], sp.Expr], value: Any) -> Any:
+    """A function of an expression, or of each entry of a matrix."""
+    return value.applyfunc(function) if isinstance(value, sp.MatrixBase) else function(value)

@@ -4,7 +4,7 @@ import operator
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partialmethod
+from functools import partialmethod
 from typing import Any
 
 import sympy as sp
@@ -15,7 +15,7 @@ from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.trees import replaced, substitute
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.phase_space.at_point import Values, finite
+from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.parameters import by_name, replacements
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.node import Way
@@ -26,10 +26,11 @@ from gaussym.gaussian.quantities.asymptotics import (
     approached,
 )
 from gaussym.gaussian.quantities.lazy_result import Lazy
-from gaussym.gaussian.quantities.moments import shortest
+from gaussym.gaussian.quantities.moments import each_entry, shortest
 from gaussym.gaussian.quantities.plan import Plan
-from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe, Slot
-from gaussym.matrices.implicit.unknowns import PHASE, Average, derivative
+from gaussym.gaussian.quantities.recipe import Form, Recipe, Slot
+from gaussym.gaussian.quantities.slopes import derivative_of
+from gaussym.matrices.implicit.unknowns import PHASE, Average
 from gaussym.result import Formula
 
 
@@ -159,7 +160,7 @@ class Quantity(Lazy):
         (symbol,) = replacements(self.parameters, {parameter: self.parameters.get(str(parameter), 1)})
         if symbol.is_integer:
             raise InputError(f"{symbol} is a whole number, so there is no derivative in it")
-        recipe = Deferred(differentiated, self.plan.recipe, (symbol,))
+        recipe = derivative_of(self.plan.recipe, symbol)
         return self._operated(replace(self.plan, recipe=recipe), "diff", symbol)
 
     def _operated(self, plan: Plan, operation: str, *arguments: Any) -> "Quantity":
@@ -304,7 +305,7 @@ def combined(way: Way, template: Any, slots: Sequence[Slot], _: Sequence[Mark], 
     value = finite(filled([form.value for form in forms]))
     conditions = (sp.And(*(form.condition for form in forms)), sp.And(*(form.domain for form in forms)))
     if not any(form.parts for form in forms):
-        return Form(value if way is Way.IMPLICIT else _each(shortest, value), *conditions)
+        return Form(value if way is Way.IMPLICIT else each_entry(shortest, value), *conditions)
     names: dict[sp.Expr, sp.Symbol] = {}
     outlines = []
     for form in forms:
@@ -325,34 +326,4 @@ def averaged(way: Way, form: Form, period: sp.Expr) -> Form:
         return Average(expr, period)
 
     always = (sp.And(*(x for x in sp.And.make_args(c) if not x.has(PHASE))) for c in form[1:3])
-    return Form(_each(mean, form.value), *always)
-
-
-def _each(function: Callable[[sp.Expr], sp.Expr], value: Any) -> Any:
-    return value.applyfunc(function) if isinstance(value, sp.MatrixBase) else function(value)
-
-
-def differentiated(way: Way, meanings: Values, form: Form, symbols: tuple[sp.Symbol]) -> Form:
-    """The step of a recipe that takes a derivative."""
-    (symbol,) = symbols
-    if way is Way.IMPLICIT:
-        return form._replace(value=derivative(form.value, symbol))
-
-    @cache
-    def slope(expr: sp.Expr) -> sp.Expr:
-        """Through the names that depend on the symbol, by the chain rule."""
-        moving = [name for name in expr.free_symbols if name in meanings and slope(meanings[name]) != 0]
-        return shortest(
-            derivative(expr, symbol) + sum(derivative(expr, x) * slope(meanings[x]) for x in moving)
-        )
-
-    if not form.parts:
-        return form._replace(value=_each(slope, form.value))
-    taken = {str(name) for name, _ in form.parts}
-    primed = {name: fresh_symbol([f"{name}'"], taken, real=True) for name, _ in form.parts}
-    outline = _each(
-        lambda x: slope(x) + sum(derivative(x, name) * primed[name] for name in primed), form.outline
-    )
-    parts = [*form.parts, *((primed[name], slope(part)) for name, part in form.parts)]
-    parts = [(name, part) for name, part in parts if outline.has(name)]
-    return form._replace(value=replaced(outline, dict(parts)), outline=outline, parts=tuple(parts))
+    return Form(each_entry(mean, form.value), *always)

@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import GaussymError, GaussymWarning, InputError, TooLargeError
+from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.operators.ladder import Modes
 from gaussym.modelfile.language import arithmetic
 from gaussym.modelfile.language.ambiguities import check_ambiguities
@@ -19,25 +20,27 @@ from gaussym.modelfile.language.builtin_calls import builtin, call, call_undefin
 from gaussym.modelfile.language.limits import MOST_DIGITS, MOST_NESTING, check_size, within
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import SUPERSCRIPTS, match
-from gaussym.modelfile.language.syntax import Tree, parse
-from gaussym.modelfile.language.tokens import Source, Token, tokenize
+from gaussym.modelfile.language.syntax import Tree, parse, with_calls
+from gaussym.modelfile.language.tokens import Phrase, Token
 
 _POSTFIX = {"dagger": arithmetic.dagger, "transpose": arithmetic.transpose, "conj": arithmetic.conjugate}
 _PRODUCTS = (ast.Mult, ast.MatMult, ast.Div)
 
 
-def evaluate(text: str, field: str, scope: Scope) -> Value:
-    """The scalar, operator or matrix that a text stands for; errors name the field and the place."""
-    source = Source(text, field)
-    tokens = [piece for token in tokenize(source) for piece in _in_context(token, scope)]
+def evaluate(phrase: Phrase, scope: Scope) -> Value:
+    """The scalar, operator or matrix that a phrase stands for; errors name the field and the place."""
+    source, (tokens, calls) = phrase.source, with_calls(phrase, scope.is_call)
+    tokens = [piece for token in tokens for piece in _in_context(token, scope)]
     with source.at(Token("", "", 0, 0)):
         scope.spend(len(tokens))
     try:
         tree = parse(source, tokens, scope.is_function)
+        # Calls come first, since they bring names with them: a spectrum brings its frequency.
+        called = {token: scope.call(one) for token, one in calls.items()}
         check_ambiguities(source, tokens, scope)
-        return _Evaluator(tree, scope).value(tree.root)
+        return _Evaluator(tree, scope, called).whole()
     except (RecursionError, MemoryError):
-        raise TooLargeError(f"{field}: nested beyond the limit of {MOST_NESTING} levels") from None
+        raise TooLargeError(f"{source.field}: nested beyond the limit of {MOST_NESTING} levels") from None
 
 
 def _in_context(token: Token, scope: Scope) -> list[Token]:
@@ -66,8 +69,19 @@ def _unsigned(node: ast.expr) -> ast.expr:
 
 
 class _Evaluator:
-    def __init__(self, tree: Tree, scope: Scope) -> None:
-        self.tree, self.source, self.scope = tree, tree.source, scope
+    def __init__(self, tree: Tree, scope: Scope, called: dict[Token, Value]) -> None:
+        self.tree, self.source, self.scope, self.called = tree, tree.source, scope, called
+
+    def whole(self) -> Value:
+        """The value of the tree. As a factor of an operator hbar = 1 is right in any units; elsewhere not."""
+        root, value = self.tree.root, self.value(self.tree.root)
+        if places := [x for x in self.tree.tokens if self.scope.is_bare_hbar(x.text)]:
+            calls = (x for x in ast.walk(root) if isinstance(x, ast.Call))
+            functions = [x for x in calls if self._bare(x.func).kind != "open"]
+            spans = map(self.tree.span, [root] if value.is_Matrix or value.is_commutative else functions)
+            if any(span.start <= x.start < span.end for span in spans for x in places):
+                self.scope.bare_hbar = self.source.field
+        return value
 
     def value(self, node: ast.expr) -> Value:
         match node:
@@ -100,7 +114,7 @@ class _Evaluator:
             return entrywise(check_size, result)
 
     def _bare(self, node: ast.expr) -> Token:
-        """The token of a lone name or number, after any signs."""
+        """The token of a lone name, number or observable, after any signs."""
         node = _unsigned(node)
         return self.tree.token(node.id) if isinstance(node, ast.Name) else Token("", "", 0, 0)
 
@@ -108,6 +122,8 @@ class _Evaluator:
         return self.source.error(message, self.tree.span(node))
 
     def _leaf(self, token: Token) -> Value:
+        if token.kind == "call":
+            return self.called[token]
         with self.source.at(token):
             if token.kind == "conjugate":
                 raise InputError("h.c. must be a term of its own, after the terms that it conjugates")
@@ -166,7 +182,7 @@ class _Evaluator:
     def _is_hermitian(self, value: sp.Expr, mirror: sp.Expr) -> bool:
         if value.free_symbols != mirror.free_symbols:
             return False
-        return all(sp.expand(x) == 0 for x in Modes(self.scope.modes).terms(value - mirror).values())
+        return all(parts(x) == (0, 0) for x in Modes(self.scope.modes).terms(value - mirror).values())
 
     def _product(self, node: ast.expr) -> Value:
         chain, first = [], node
@@ -227,7 +243,7 @@ class _Evaluator:
         root = _unsigned(before)
         if isinstance(root, ast.Call) and self._bare(root.func).kind == "root":
             under = self._bare(root.args[0])
-            if under.kind == "name" and under.end == after.start:
+            if under.kind in ("name", "call") and under.end == after.start:
                 raise self._refuse(step, "it is ambiguous how far this root reaches; write sqrt(...)")
 
     def _is_euler(self, node: ast.expr) -> bool:

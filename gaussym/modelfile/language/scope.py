@@ -13,6 +13,7 @@ from gaussym.modelfile.language.builtin_calls import FUNCTIONS, builtin
 from gaussym.modelfile.language.constants import SI
 from gaussym.modelfile.language.limits import MOST_NESTING, MOST_STEPS, within
 from gaussym.modelfile.language.spelling import LONGEST_NAME, NAME, match, suggestion, visible, without_hat
+from gaussym.modelfile.language.syntax import Call
 
 _CONSTANTS = {"I": sp.I, "i": sp.I, "pi": sp.pi, "hbar": sp.S.One, "ħ": sp.S.One}
 
@@ -26,6 +27,8 @@ class Scope:
         The undefined functions, such as k in k(t), by name.
     constants : list of str
         The constants of the SI that have been used.
+    bare_hbar : str
+        A field in which hbar stood for 1, other than as a factor of an operator; empty if there is none.
     """
 
     def __init__(
@@ -37,6 +40,7 @@ class Scope:
         """``keep`` is given each definition and constant with its value, and says what stands for it."""
         self._keep = keep
         self.constants: list[str] = []
+        self.bare_hbar = ""
         self.functions: dict[str, sp.FunctionClass] = {}
         self.modes: list[str] = []
         self._declared: dict[str, Callable[[], Value]] = {}
@@ -47,10 +51,14 @@ class Scope:
         self._steps = 0
         self._open: dict[Callable[[], Value], str] = {}
         self._implied |= {name: partial(self._constant, name) for name in SI}
-        for name, symbol in (parameters or {}).items():
-            self._declared[name] = partial(_same, symbol)
+        self.bind(parameters or {})
         for name in modes:
             self._add_mode(name)
+
+    def bind(self, values: Mapping[str, Value]) -> None:
+        """Give these names their values, whatever they stood for before."""
+        self._declared |= {name: partial(_same, value) for name, value in values.items()}
+        self._found.clear()
 
     def _constant(self, name: str) -> Value:
         self.constants += [name] * (name not in self.constants)
@@ -105,7 +113,7 @@ class Scope:
     def define(
         self, name: str, compute: Callable[[], Value], *, implied: bool = False
     ) -> Callable[[], Value]:
-        """Name a value that is computed once, when it is first needed; returns what gets it."""
+        """Name a value that is computed once, when it is first needed; return the function that gives it."""
         known: list[Value] = []
 
         def get() -> Value:
@@ -124,6 +132,10 @@ class Scope:
         """Whether the model itself gives this name a value."""
         return name in self._declared
 
+    def is_bare_hbar(self, name: str) -> bool:
+        """Whether this name is an undeclared hbar, which stands for 1."""
+        return self._found.get(name) in (self._implied["hbar"], self._implied["ħ"])
+
     def is_used(self, name: str) -> bool:
         """Whether an expression has asked for this declared name."""
         return self._declared[name] in self._used
@@ -136,8 +148,16 @@ class Scope:
         """Whether this name takes arguments."""
         return self.find(name) is None and bool(match(name, self.functions) or builtin(name))
 
+    def is_call(self, name: str, bracket: bool) -> bool:
+        """Whether this name, with or without a bracket after it, starts a `Call`. None does in a file."""
+        return False
+
+    def call(self, call: Call) -> Value:
+        """The value of a call, for a scope that has any."""
+        raise NotImplementedError
+
     def find(self, name: str) -> Callable[[], Value] | None:
-        """What gets the value of a name, if it has one."""
+        """The function that returns the value of a name, or None if the name has no value."""
         if name not in self._found:
             self._found[name] = None
             tables = (name, self._declared), (name, self._implied), (without_hat(name), self._operators)

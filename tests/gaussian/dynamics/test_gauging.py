@@ -143,7 +143,12 @@ def test_a_rate_under_a_root_stays_nonnegative(condition):
 def test_values_outside_the_derivation_are_refused():
     with pytest.raises(gs.InputError, match="jumps need"):
         with_a_root().subs({rate: -0.5})
-    with pytest.raises(gs.InputError, match="derived for rate >= 0"):
+    with pytest.raises(gs.InputError, match="jumps need"):
         with_a_root().centred().subs({rate: -0.5})
-    with pytest.raises(gs.InputError, match="model that they came from"):
-        (amplifier().channel(t) @ CHANNEL).centred().subs({Delta: 0, epsilon: R(1, 2), kappa: 1})
+    with pytest.raises(gs.InputError, match=r"derived for rate >= 0.*model that they came from"):
+        with_a_root().gauge().model.subs({rate: -0.5})
+
+
+def test_a_centred_composition_is_right_at_a_threshold():
+    threshold, composed = {Delta: 0, epsilon: R(1, 2), kappa: 1}, amplifier().channel(t) @ CHANNEL
+    assert composed.centred().subs(threshold).Y == composed.subs(threshold).Y

@@ -1,4 +1,4 @@
-"""Which definitions keep their names in the formulas of a model with laboratory numbers."""
+"""The abbreviated model: the same model, in which laboratory constants keep their names."""
 
 import sympy as sp
 
@@ -10,7 +10,7 @@ from gaussym.modelfile.language.arithmetic import Value, is_scalar
 _SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "real")
 
 
-class Names:
+class KeptNames:
     """The names that stand in for values while a file is read for the second time."""
 
     def __init__(self) -> None:
@@ -19,7 +19,7 @@ class Names:
     def keep(self, name: str, value: Value) -> Value:
         """A symbol for a number, or for an expression that holds one; any other value as it is.
 
-        What may be complex or infinite is written out, so that the twin has the model's domain.
+        What may be complex or infinite is written out, so that both models have the same domain.
         """
         if not is_scalar(value) or is_short(value):
             return value
@@ -32,20 +32,20 @@ class Names:
         self._meanings[symbol] = value
         return symbol
 
-    def abbreviation(self, twin: Node) -> Abbreviation | None:
-        """The twin with the names that it needs; None if it has none, or is singular at their values."""
-        needed = set(twin.parameters.values())
+    def abbreviation(self, model: Node) -> Abbreviation | None:
+        """The abbreviated model with the names that it needs; None if it has none, or is singular there."""
+        needed = set(model.parameters.values())
         for name, meaning in reversed(self._meanings.items()):
             needed |= meaning.free_symbols if name in needed else set()
         meanings = {name: meaning for name, meaning in self._meanings.items() if name in needed}
-        true = [symbol for symbol in twin.parameters.values() if symbol not in meanings]
+        true = [symbol for symbol in model.parameters.values() if symbol not in meanings]
         spare = {name: x for name, x in self._meanings.items() if name not in needed}
-        twin = twin.renamed(
-            parameters=(*true, *meanings), ratios={**twin.names.ratios, **ratios_among(spare)}
+        model = model.renamed(
+            parameters=(*true, *meanings), ratios={**model.names.ratios, **ratios_among(spare)}
         )
-        found = Abbreviation(twin, meanings)
+        found = Abbreviation(model, meanings)
         values = spelled_out(meanings)
-        entries = {entry for matrix in twin.matrices() for entry in matrix.values()}
+        entries = {entry for matrix in model.matrices() for entry in matrix.values()}
         singular = any(entry.xreplace(values).has(sp.nan, sp.zoo) for entry in entries)
         return found if meanings and not singular else None
 
