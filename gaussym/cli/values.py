@@ -18,7 +18,7 @@ from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.spelling import visible
 from gaussym.modelfile.loading import load, parse_expression
 from gaussym.modelfile.observable_text import observables
-from gaussym.scans.assigning import check_on_branches, exact_values, is_axis, meant, unknowns, with_time
+from gaussym.scans.assigning import assignable, check_on_branches, exact_values, is_axis, meant, with_time
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Request:
 
         With ``in_names``, which is for print, a parameter stays as the name of a laboratory number.
         """
-        own = {key: x for key, x in values.items() if key in unknowns(self.model).values()}
+        own = {key: x for key, x in values.items() if key in assignable(self.model).values()}
         model = self.model._at(own)
         if in_names and model._abbreviation is None and holds_laboratory_number(own.values()):
             model._abbreviation = Abbreviation(self.model, {}).subs(own)
@@ -88,7 +88,7 @@ def read(
             warnings.simplefilter("ignore", category)
         model = load(args.model)
     wanted = observables(args.observe, model)
-    known = unknowns(model) | {x.name: x for one in wanted for x in one.variables}
+    known = assignable(model) | {x.name: x for one in wanted for x in one.variables}
     given = assignments(args.values, known)
     if model._timing:
         model._timing.check_values(

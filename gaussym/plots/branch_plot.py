@@ -5,9 +5,8 @@ from itertools import groupby, pairwise, product
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
-from gaussym.numeric.sweeps.mean_field_sweep import BranchSweep
+from gaussym.numeric.sweeps.record import Sweep
 from gaussym.plots.canvases import COLOURS, Canvas, set_range
 from gaussym.plots.lettering import Lettering
 from gaussym.plots.value_scale import Scale
@@ -19,28 +18,28 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def draw_branches(
-    on: Canvas, found: BranchSweep, labels: Sequence[str], letters: Lettering, scale: Scale
+    on: Canvas, found: Sweep, curves: Sequence[tuple[str, np.ndarray]], letters: Lettering, scale: Scale
 ) -> None:
-    """One panel for each of these columns."""
-    (axis,) = found.axes
-    paths = _paths(np.argsort(np.argsort(axis.values))[found.place], found.amplitudes)
+    """Draw one panel for each label and its values."""
+    (axis,), present = found.axes, found.branches["kind"] != ""
+    place, kinds = np.nonzero(present)[0], found.branches["kind"][present]
+    q, p = np.split(found.state["mean"][present], 2, axis=-1)
+    paths = _paths(np.argsort(np.argsort(axis.values))[place], q + 1j * p)
 
     def style(pair: tuple[int, int]) -> str:
-        kinds = set(found.kinds[list(pair)])
-        return "stable" if "stable" in kinds and kinds <= {"stable", "marginal"} else "not stable"
+        ends = set(kinds[list(pair)])
+        return "stable" if "stable" in ends and ends <= {"stable", "marginal"} else "not stable"
 
-    for panel, label in zip(on.panels, labels, strict=True):
+    for panel, (label, values) in zip(on.panels, curves, strict=True):
         for path in paths:
             for name, steps in groupby(pairwise(path), key=style):
                 pairs = list(steps)
                 rows = [pairs[0][0], *(end for _, end in pairs)]
-                x, y = axis.values[found.place[rows]], found.columns[label][rows]
+                x, y = axis.values[place[rows]], values[present][rows]
                 if np.isfinite(y[1:] + y[:-1]).any():
                     (on.legend[name],) = panel.plot(x, y, **_STYLES[name])
         set_range(panel, "x", axis, letters.symbol(axis.symbol))
-        is_observed = {label, label[3:]} & set(found.quantities)
-        shown = letters.curve(label) if is_observed else letters.symbol(sp.Symbol(label))
-        scale.set_heights(panel, found.columns[label], shown)
+        scale.set_heights(panel, values, label)
 
 
 def _paths(place: np.ndarray, amplitudes: np.ndarray) -> list[list[int]]:

@@ -1,9 +1,10 @@
 """The panels that a plot is drawn on: the user's own, or those of a figure for a journal column."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import matplotlib
@@ -95,8 +96,8 @@ def canvas(ax: Any, count: int, height: float, solid: bool = False) -> Iterator[
         figure.subplotpars.update(bottom=_ABSCISSA / figure.get_figheight(), top=1, hspace=0.05)
         projection = "3d" if solid else None
         panels = [figure.add_subplot(rows, columns, k + 1, projection=projection) for k in range(count)]
-        for panel in panels:
-            panel._repr_png_ = figure._repr_png_  # type: ignore[attr-defined]
+        for panel in panels:  # so that a notebook shows the axes that a plot returns
+            vars(panel)["_repr_png_"] = partial(rendered, figure, "png", dpi=150)
         found = Canvas(panels, own=True)
         yield found
         for panel in panels[:-columns] if not solid else ():
@@ -155,25 +156,12 @@ def set_range(panel: Axes, name: str, axis: Any, label: str) -> None:
     if low < high and not axis.listed:
         panel.set(**{f"{name}lim": (low, high)})
     panel.set(**{f"{name}label": label})
-    tidy_numbers(getattr(panel, f"{name}axis"))
+    print_powers(getattr(panel, f"{name}axis"))
 
 
-def tidy_numbers(axis: Any) -> None:
-    """Powers of ten as they are printed."""
+def print_powers(axis: Any) -> None:
+    """Write the common factor of an axis as a power of ten, and not as 1e6."""
     formatter = axis.get_major_formatter()
     if hasattr(formatter, "set_powerlimits"):
         formatter.set_useMathText(True)
         formatter.set_powerlimits((-3, 4))
-
-
-def chosen_curves(curves: Mapping[str, Any], wanted: Any, quantities: Mapping[str, Any]) -> dict[str, Any]:
-    """Those asked for by label or by quantity, one or a list. A complex observable has two."""
-    if wanted is None:
-        return dict(curves)
-    found: dict[str, Any] = {}
-    for one in wanted if isinstance(wanted, list | tuple) and wanted else [wanted]:
-        label = next((x for x in quantities if quantities[x] is one), str(getattr(one, "label", one)))
-        if not (names := [x for x in (label, f"Re {label}", f"Im {label}") if x in curves]):
-            raise InputError(f"there is no {label!r} to draw; choose from {', '.join(map(repr, curves))}")
-        found |= {name: curves[name] for name in names}
-    return found

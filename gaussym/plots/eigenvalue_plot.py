@@ -11,7 +11,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from gaussym.numeric.sweeps.landmarks import Landmarks
 from gaussym.numeric.sweeps.sheets import Spectrum
-from gaussym.plots.canvases import Canvas, colours, set_range, tidy_numbers
+from gaussym.plots.canvases import Canvas, colours, print_powers, set_range
 from gaussym.plots.lettering import Lettering
 from gaussym.plots.overlays import EXCEPTIONAL, ISOLATED, exceptional_name, mark_line
 from gaussym.plots.value_scale import Scale
@@ -26,11 +26,11 @@ def _label(part: str, spectrum: Spectrum) -> str:
 def draw_eigenvalues(
     on: Canvas, parts: Sequence[str], spectrum: Spectrum, marks: Landmarks, letters: Lettering, scale: Scale
 ) -> None:
-    """A colour for each branch. Later ones are thinner, so that those which coincide all show."""
-    (axis,), (places, branches) = spectrum.axes, spectrum.branches(marks.points[:, 0])
-    count = branches.shape[1]
+    """Each sheet has a colour. Later ones are thinner, so that those which coincide all show."""
+    (axis,), (places, sheets) = spectrum.axes, spectrum.curves(marks.points[:, 0])
+    count = sheets.shape[1]
     for panel, part in zip(on.panels, parts, strict=True):
-        values = PARTS[part](branches)
+        values = PARTS[part](sheets)
         for curve, colour, width in zip(values.T, colours(count), np.linspace(2, 0.9, count), strict=True):
             panel.plot(places, curve, color=colour, linewidth=width)
         set_range(panel, "x", axis, letters.symbol(axis.symbol))
@@ -65,7 +65,7 @@ def draw_sheets(
             axis.set_rotate_label(False)
             axis.label.set_rotation(90 * (axis is panel.zaxis))
             axis.set_major_locator(MaxNLocator(4))
-            tidy_numbers(axis)
+            print_powers(axis)
             if on.own:
                 axis.labelpad = 1
                 axis.set_tick_params(pad=1 if axis is panel.zaxis else -1)

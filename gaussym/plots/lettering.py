@@ -10,13 +10,14 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
+from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.registry import OBSERVABLES
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.numeric.sweeps.record import Curve
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.quantity_labels import is_descriptive, notation
 
 _PARSER = MathTextParser("path")
-_PARTS = {"Re ": r"$\mathrm{Re}$ ", "Im ": r"$\mathrm{Im}$ "}
 
 
 def plain(text: str) -> str:
@@ -49,8 +50,8 @@ def number(value: float) -> str:
 class Lettering:
     """Labels with a model's own names for its symbols."""
 
-    def __init__(self, model: Any, symbols: Iterable[Any], quantities: Mapping[str, Quantity]) -> None:
-        self._name, self._quantities = model.name, quantities
+    def __init__(self, model: Model, symbols: Iterable[sp.Expr]) -> None:
+        self._name = model.name
         self._printer = Printer(symbols, model.symbol_names)
 
     def symbol(self, symbol: sp.Expr) -> str:
@@ -66,18 +67,17 @@ class Lettering:
                 latex = number(float(value))
         return mathematics(f"{self._printer(symbol)} = {latex}", f"{symbol} = {value}")
 
-    def curve(self, label: str) -> str:
-        """For an observable, or its real or imaginary part. A name that the user chose stays text."""
-        if label not in self._quantities:
-            if label[:3] in _PARTS and label[3:] in self._quantities:
-                whole = self.curve(label[3:])
-                return _PARTS[label[:3]] + (f"[{whole}]" if re.search(" [-+] ", whole) else whole)
-            return plain(label)
-        quantity = self._quantities[label]
-        shown = quantity.label
-        if type(shown) is str and _is_formula(quantity):
-            shown = notation(quantity)
-        return plain(label) if type(shown) is str else mathematics(self._printer(shown), label)
+    def curve(self, curve: Curve) -> str:
+        """The label of a curve. A name that the user chose stays text; one without a quantity is a symbol."""
+        if (quantity := curve.quantity) is None:
+            return self.symbol(sp.Symbol(curve.label))
+        shown = (
+            notation(quantity) if type(quantity.label) is str and _is_formula(quantity) else quantity.label
+        )
+        whole = plain(curve.label) if type(shown) is str else mathematics(self._printer(shown), curve.label)
+        if not curve.part:
+            return whole
+        return rf"$\mathrm{{{curve.part}}}$ " + (f"[{whole}]" if re.search(" [-+] ", whole) else whole)
 
     def title(self, fixed: Mapping[sp.Expr, sp.Expr]) -> list[str]:
         """The model's name and the fixed values, as phrases between which a line may break."""
@@ -88,14 +88,13 @@ class Lettering:
 
 def _is_formula(quantity: Quantity) -> bool:
     """Whether the label was made or typed as one. In a user's text, other words stand side by side."""
-    label = str(quantity.label).rstrip("_")
     names = {str(x.label or x.name).replace("_", " ") for x in OBSERVABLES.values()} | {"total occupation"}
-    rest = label
+    rest = str(quantity.label)
     for name in sorted(names, key=len, reverse=True):
         rest = re.sub(rf"\b{re.escape(name)}\b", "observable", rest)
     known = {*quantity.parameters, "pi"}
     pairs = re.findall(r"\b([^\W\d_]{2,}) (?=([^\W\d_]{2,})\b(?!\())", rest)
-    return is_descriptive(quantity.named(label)) and all(known & {*pair} for pair in pairs)
+    return is_descriptive(quantity) and all(known & {*pair} for pair in pairs)
 
 
 def _width(line: str, font: FontProperties) -> float:

@@ -1,6 +1,6 @@
 """Plots of a sweep: a curve, a family of curves, a map, or the eigenvalues."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib
@@ -9,50 +9,33 @@ from matplotlib.colors import LogNorm
 from matplotlib.patches import Patch
 
 from gaussym.errors import InputError
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.nonlinear.linearized import Linearized
 from gaussym.gaussian.observables.definitions import occupation
+from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.programs.status import Status
-from gaussym.numeric.sweeps.grid import Sweep
+from gaussym.numeric.sweeps.axes import Axis
 from gaussym.numeric.sweeps.landmarks import Landmarks, landmarks
-from gaussym.numeric.sweeps.mean_field_sweep import BranchSweep
+from gaussym.numeric.sweeps.record import Curve, Sweep
 from gaussym.numeric.sweeps.sheets import Spectrum
 from gaussym.plots.branch_plot import draw_branches
-from gaussym.plots.canvases import (
-    COLOURS,
-    Canvas,
-    canvas,
-    chosen_curves,
-    colours,
-    rendered,
-    set_range,
-    tidy_numbers,
-)
+from gaussym.plots.canvases import COLOURS, Canvas, canvas, colours, print_powers, set_range
 from gaussym.plots.eigenvalue_plot import PARTS, draw_eigenvalues, draw_sheets
 from gaussym.plots.lettering import Lettering, fit
 from gaussym.plots.overlays import NO_STATE, chosen_overlays, mark_line, mark_member, mark_plane
 from gaussym.plots.value_scale import Scale, room
 
-__all__ = ["draw", "rendered"]
-
 _KINDS = ("auto", "eigenvalues", "sheets")
 _MOST_PIXELS, _MOST_DOTS = 1500, 30
 
+Labelled = Sequence[tuple[str, np.ndarray]]
 
-def draw(
-    found: Sweep | BranchSweep,
-    ax: Any = None,
-    *,
-    kind: str = "auto",
-    observable: Any = None,
-    scale: str | None = None,
-    limits: Any = None,
-    overlays: Any = True,
-) -> Any:
-    """Draw a sweep, and return the axes: one, or an array with one for each panel.
+
+class Plot:
+    """How a sweep of this model over these axes is to be drawn. What cannot be drawn is refused at once.
 
     Parameters
     ----------
-    ax
-        Matplotlib axes, one for each panel. Without them a figure for a journal column is made.
     kind
         "auto" for the observables, or else the occupations; "eigenvalues" along one range; "sheets" over two.
     observable
@@ -62,71 +45,107 @@ def draw(
     overlays
         True, False, "threshold" or "exceptional". What is not drawn is not computed.
     """
-    if kind not in _KINDS:
-        raise InputError(f"kind must be one of {', '.join(map(repr, _KINDS))}, not {kind!r}")
-    values, wanted = Scale.of(scale, limits), chosen_overlays(overlays)
-    if isinstance(found, BranchSweep):
-        return _branches(found, ax, kind, observable, Scale(values.kind or "linear", values.limits))
-    model = found.model
-    quantities = found.quantities or {f"occupation({x})": occupation.of(model, x) for x in model.modes}
-    letters = Lettering(model, [*found.fixed, *(x.symbol for x in found.axes)], quantities)
-    if kind != "auto":
-        return _spectrum(found, ax, kind == "sheets", observable, letters, values, wanted)
-    curves = chosen_curves(found.curves() if found.observed else _occupations(found), observable, quantities)
-    is_map = len(found.axes) == 2 and not any(x.listed for x in found.axes)
-    with canvas(ax, len(curves), 2.2 if is_map else 1.9 if len(curves) == 1 else 1.5) as on:
-        on.title += letters.title(found.fixed)
-        labelled = [(letters.curve(label), x) for label, x in curves.items()]
-        (_maps if is_map else _lines)(on, found, labelled, letters, values, wanted)
-    return on.axes
+
+    def __init__(
+        self,
+        model: Model,
+        axes: Sequence[Axis],
+        *,
+        kind: str = "auto",
+        observable: Any = None,
+        scale: str | None = None,
+        limits: Any = None,
+        overlays: Any = True,
+    ) -> None:
+        if kind not in _KINDS:
+            raise InputError(f"kind must be one of {', '.join(map(repr, _KINDS))}, not {kind!r}")
+        linearised, sheets = isinstance(model, Linearized), kind == "sheets"
+        if len(axes) > 2 - linearised:
+            room = "branches are plotted over one range" if linearised else "a plot has one or two axes"
+            raise InputError(
+                f"{room}, and this sweep has {len(axes)}: {', '.join(x.symbol.name for x in axes)}; give "
+                f"{len(axes) - 2 + linearised} of them a single value, or write a table (.csv or .npz)"
+            )
+        if linearised and kind != "auto":
+            raise InputError(f"{kind} are drawn for a linear model; take that of one branch")
+        if kind != "auto" and (len(axes) != 1 + sheets or any(np.ptp(x.values) == 0 for x in axes)):
+            raise InputError("'eigenvalues' are drawn along one range, and 'sheets' over two")
+        self._kind, self._panels, self._overlays = kind, observable, chosen_overlays(overlays)
+        self._scale = Scale.of(scale or ("linear" if linearised or kind != "auto" else None), limits)
+        if sheets and self._scale != Scale("linear", (None, None)):
+            raise InputError("sheets are drawn whole, on a linear scale; narrow the ranges to see less")
+
+    def draw(self, found: Sweep, ax: Any = None) -> Any:
+        """Draw on these axes, one for each panel, or on a figure for a journal column, and return them."""
+        letters = Lettering(found.model, [*found.fixed, *(x.symbol for x in found.axes)])
+        if self._kind != "auto":
+            return self._spectrum(found, ax, letters)
+        quanta = [Curve(name, x) for name, x in found.quanta().items()]
+        curves = _chosen(quanta + found.curves() or _occupations(found), self._panels, found)
+        is_map = len(found.axes) == 2 and not any(x.listed for x in found.axes)
+        with canvas(ax, len(curves), 2.2 if is_map else 1.9 if len(curves) == 1 else 1.5) as on:
+            on.title += letters.title(found.fixed)
+            labelled = [(letters.curve(x), x.values) for x in curves]
+            if found.branches:
+                draw_branches(on, found, labelled, letters, self._scale)
+            else:
+                (_maps if is_map else _lines)(on, found, labelled, letters, self._scale, self._overlays)
+        return on.axes
+
+    def _spectrum(self, found: Sweep, ax: Any, letters: Lettering) -> Any:
+        sheets, spectrum = self._kind == "sheets", Spectrum(found.model, found.axes)
+        parts = [x.label for x in _chosen([Curve(part, np.empty(0)) for part in PARTS], self._panels, found)]
+        with canvas(ax, len(parts), 2.4 if sheets else 1.4, solid=sheets) as on:
+            on.title += letters.title(found.fixed) + ["(conjugates left out)"] * spectrum.halved
+            marks = _marks(
+                on, found.model, found.axes, self._overlays | ({"threshold": False} if sheets else {})
+            )
+            if sheets:
+                draw_sheets(on, parts, spectrum, marks, letters)
+            else:
+                draw_eigenvalues(on, parts, spectrum, marks, letters, self._scale)
+        return on.axes
 
 
-def _occupations(found: Sweep) -> dict[str, np.ndarray]:
-    """They are differences from the vacuum's half, whose rounding is not worth drawing."""
-    return {label: np.where(np.abs(x) < 1e-14, 0, x) for label, x in found.occupations().items()}
+def _chosen(curves: list[Curve], wanted: Any, found: Sweep) -> list[Curve]:
+    """The curves that are asked for by name or by quantity, one or a list. A complex observable has two."""
+    if wanted is None:
+        return curves
+    places = []
+    for one in wanted if isinstance(wanted, list | tuple) and wanted else [wanted]:
+        if isinstance(one, Quantity):
+            label = found.label_of(one)
+            named = [k for k, x in enumerate(curves) if x.quantity is not None and x.label == label]
+        else:
+            named = [k for k, x in enumerate(curves) if str(one) in (x.label, x.name)]
+        if not named:
+            names = ", ".join(repr(x.name) for x in curves)
+            raise InputError(f"there is no {str(getattr(one, 'label', one))!r} to draw; choose from {names}")
+        places += named
+    return [curves[k] for k in dict.fromkeys(places)]
 
 
-def _marks(on: Canvas, model: Any, axes: Any, wanted: Mapping[str, bool], where: str = "") -> Landmarks:
+def _occupations(found: Sweep) -> list[Curve]:
+    """The quanta of each mode. They are differences from the vacuum's half, whose rounding is not drawn."""
+    squares = np.einsum("...ii->...i", found.state["covariance"]) + found.state["mean"] ** 2
+    quanta = (np.add(*np.split(squares, 2, axis=-1)) - 1) / 2
+    quanta[np.abs(quanta) < 1e-14] = 0
+    modes = enumerate(found.model.modes)
+    return [Curve(f"occupation({x})", quanta[..., k], occupation.of(found.model, x)) for k, x in modes]
+
+
+def _marks(
+    on: Canvas, model: Model, axes: Sequence[Axis], wanted: Mapping[str, bool], where: str = ""
+) -> Landmarks:
     marks = landmarks(model, axes, **wanted)
     on.title += [f"(exceptional throughout{where})"] * marks.everywhere
     return marks
 
 
-def _branches(found: BranchSweep, ax: Any, kind: str, observable: Any, scale: Scale) -> Any:
-    if len(found.axes) > 1:
-        raise InputError("branches are plotted over one range; for two, write a table")
-    if kind != "auto":
-        raise InputError(f"{kind} are drawn for a linear model; take that of one branch")
-    labels = list(chosen_curves(dict.fromkeys(found.curves), observable, found.quantities))
-    letters = Lettering(found.model, [*found.fixed, found.axes[0].symbol], found.quantities)
-    with canvas(ax, len(labels), 1.9 if len(labels) == 1 else 1.5) as on:
-        on.title += letters.title(found.fixed)
-        draw_branches(on, found, labels, letters, scale)
-    return on.axes
-
-
-def _spectrum(
-    found: Sweep, ax: Any, sheets: bool, part: Any, letters: Lettering, scale: Scale, wanted: dict[str, bool]
-) -> Any:
-    if len(found.axes) != 1 + sheets or any(np.ptp(x.values) == 0 for x in found.axes):
-        raise InputError("'eigenvalues' are drawn along one range, and 'sheets' over two")
-    if sheets and scale not in (Scale(None, (None, None)), Scale("linear", (None, None))):
-        raise InputError("sheets are drawn whole, on a linear scale; narrow the ranges to see less")
-    parts, spectrum = list(chosen_curves(PARTS, part, {})), Spectrum(found.model, found.axes)
-    with canvas(ax, len(parts), 2.4 if sheets else 1.4, solid=sheets) as on:
-        on.title += letters.title(found.fixed) + ["(conjugates left out)"] * spectrum.halved
-        marks = _marks(on, found.model, found.axes, wanted | ({"threshold": False} if sheets else {}))
-        if sheets:
-            draw_sheets(on, parts, spectrum, marks, letters)
-        else:
-            draw_eigenvalues(on, parts, spectrum, marks, letters, Scale(scale.kind or "linear", scale.limits))
-    return on.axes
-
-
 def _lines(
-    on: Canvas, found: Sweep, curves: list[Any], letters: Lettering, scale: Scale, wanted: dict[str, bool]
+    on: Canvas, found: Sweep, curves: Labelled, letters: Lettering, scale: Scale, wanted: dict[str, bool]
 ) -> None:
-    """Along the range, with one curve for each value of a list. Of two lists, the longer is the abscissa."""
+    """Draw along the range, one curve for each value of a list. Of two lists, the longer is the abscissa."""
     axis, *others = sorted(found.axes, key=lambda x: (x.listed, -len(x.values)))
     order = np.argsort(axis.values)
     members = [{x.symbol: x.at(k)} for x in others for k in range(len(x.values))]
@@ -160,12 +179,12 @@ def _pixels(values: np.ndarray) -> np.ndarray:
 
 
 def _maps(
-    on: Canvas, found: Sweep, curves: list[Any], letters: Lettering, scale: Scale, wanted: dict[str, bool]
+    on: Canvas, found: Sweep, curves: Labelled, letters: Lettering, scale: Scale, wanted: dict[str, bool]
 ) -> None:
     marks = _marks(on, found.model, found.axes, wanted)
     kept = [_pixels(axis.values) for axis in found.axes]
     x, y = (axis.values[k] for axis, k in zip(found.axes, kept, strict=True))
-    unstable = found.status[np.ix_(*kept)] == Status.UNSTABLE
+    unstable = found.state["status"][np.ix_(*kept)] == Status.UNSTABLE
     shades = matplotlib.colormaps["viridis" if on.own else matplotlib.rcParams["image.cmap"]]
     for panel, (label, whole) in zip(on.panels, curves, strict=True):
         values = whole[np.ix_(*kept)]
@@ -183,7 +202,7 @@ def _maps(
             panel.set_title(label)
         else:
             bar = panel.figure.colorbar(mesh, ax=panel, extend=clipped)
-            tidy_numbers(bar.ax.yaxis)
+            print_powers(bar.ax.yaxis)
             bar.ax.yaxis.set_offset_position("left")
             fit(bar.ax.yaxis.label, label, room(panel), "(colour scale clipped)" * (clipped != "neither"))
         mark_plane(on, panel, marks)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 
 from gaussym.errors import InputError
-from gaussym.plots.canvases import tidy_numbers
+from gaussym.plots.canvases import print_powers
 from gaussym.plots.lettering import fit
 
 _ROUNDING = 1e-13
@@ -52,7 +52,7 @@ class Scale:
             note = "(where positive)" * _has_negative(finite)
         if self.limits != (None, None):
             panel.set_ylim(self._ends(*panel.get_ylim()))
-        tidy_numbers(panel.yaxis)
+        print_powers(panel.yaxis)
         fit(panel.yaxis.label, label, room(panel), note)
 
     def colours(self, finite: np.ndarray, diverging: bool) -> tuple[Normalize, str]:
@@ -80,7 +80,7 @@ class Scale:
 
 
 def _has_negative(finite: np.ndarray) -> bool:
-    """Beyond what rounding leaves of a zero."""
+    """Whether a value is more negative than what rounding leaves of a zero."""
     return bool((finite < -_ROUNDING * finite.max(initial=0)).any())
 
 

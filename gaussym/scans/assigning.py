@@ -1,6 +1,5 @@
 """Names and values as a user gives them, to a command or to a sweep."""
 
-import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -12,19 +11,20 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nonlinear.linearized import Linearized
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Held
 from gaussym.modelfile.language.limits import check_values
 from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.loading import parse_expression, undefined_calls
 from gaussym.modelfile.observable_text import split_arguments
 
 
-def unknowns(model: Model) -> dict[str, sp.Expr]:
-    """What needs a value, by name: the parameters, and calls such as k(t)."""
+def assignable(model: Model) -> dict[str, sp.Expr]:
+    """All that needs a value, by name: the parameters, and calls such as k(t)."""
     return model.parameters | {str(call).replace(" ", ""): call for call in undefined_calls(model)}
 
 
 def meant(name: str, known: Mapping[str, sp.Expr], taken: Container[sp.Expr]) -> sp.Expr:
-    """A name may be spelled in Greek or out, k stands for a lone k(t), and lambda_ for lambda."""
+    """The parameter that a name means. Greek may be spelled out, k is a lone k(t), and lambda_ is lambda."""
     calls = [other for other in known if other.startswith(f"{name}(")]
     found = match(name, known) or (calls[0] if len(calls) == 1 else match(name.removesuffix("_"), known))
     if found is None:
@@ -84,8 +84,16 @@ def check_on_branches(model: Linearized, given: Mapping[sp.Expr, Any], wanted: I
     """Where the amplitudes are solved for, they take no value and cannot be held fixed."""
     model._check_free(given)
     for one in wanted:
-        if re.search(r"\b(diff|fisher|limit|series)\s*\(", str(one.label)):
+        if _holds_the_mean_field_fixed(one, model):
             raise InputError(
                 f"{one.label} would hold the mean field fixed, though it moves with the parameters; "
                 "take differences along a sweep"
             )
+
+
+def _holds_the_mean_field_fixed(quantity: Quantity, model: Linearized) -> bool:
+    """Whether a derivative, a limit or a series in the quantity varies what moves the mean field."""
+    moving = sp.Tuple(*model.mean_field.rates, *model.amplitudes.values()).free_symbols
+    idle, recipe = set(model.parameters.values()) - moving, quantity._recipe
+    moving |= {x for inner in recipe.models for x in inner.parameters.values()} - idle
+    return any(isinstance(step, Held) and moving & set(step.arguments[1]) for step in recipe.walk())

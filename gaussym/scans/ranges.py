@@ -1,7 +1,8 @@
 """The axes of a sweep from ranges, lists and arrays, and exact values for everything else."""
 
 from collections.abc import Callable, Mapping
-from math import isfinite
+from functools import partial
+from math import isfinite, prod
 from typing import Any
 
 import numpy as np
@@ -17,20 +18,27 @@ from gaussym.numeric.problems.posing import real_symbol
 from gaussym.numeric.sweeps.axes import Axis, linear_axis, listed_axis, logarithmic_axis
 from gaussym.scans.assigning import exact_values, expression, is_axis, items
 
-_LONGEST_AXIS = 5 * 10**7
+_LONGEST_AXIS, _MOST_AXES = 5 * 10**7, 29
 # A longer list that is in order is drawn as an axis, and not as a family of curves.
 _LARGEST_FAMILY = 10
 
 Reader = Callable[[Any], sp.Expr]
+#: The length of an axis, and a function that makes it.
+Promised = tuple[int, Callable[[], Axis]]
 
 
 def grid_of(
-    model: Model, known: Mapping[str, sp.Expr], given: Mapping[sp.Expr, Any]
+    model: Model, known: Mapping[str, sp.Expr], given: Mapping[sp.Expr, Any], check: Callable[[int], None]
 ) -> tuple[list[Axis], dict[sp.Expr, sp.Expr]]:
-    """The axes, and exact values for all else. A call such as k(t) becomes a symbol in order to be swept."""
+    """The axes, and exact values for all else. A call such as k(t) becomes a symbol in order to be swept.
+
+    ``check`` is given the number of points before any axis is made, since a long one takes time and memory.
+    """
     ranges = {key: value for key, value in given.items() if is_axis(value)}
-    if len(ranges) not in (1, 2):
-        raise InputError(f"give one or two ranges or lists, as in name=low:high:count, not {len(ranges)}")
+    if not ranges:
+        raise InputError("give at least one range or list, as in name=low:high:count")
+    if len(ranges) > _MOST_AXES:
+        raise InputError(f"{len(ranges)} axes are more than the {_MOST_AXES} that arrays allow; use fewer")
     hidden = {call: sp.Dummy() for call in known.values() if not call.is_Symbol}
     idle = set().union(*(call.free_symbols for call in hidden)) - set().union(
         *(x.xreplace(hidden).free_symbols for x in model._matrices)
@@ -46,10 +54,12 @@ def grid_of(
     fixed = {key: value.xreplace(swept) for key, value in fixed.items()} | swept
     symbols = {name: x for name, x in known.items() if x.is_Symbol}
     fixed = replacements(symbols, dict.fromkeys(idle - set(given), sp.S.One) | fixed)
-    return [_axis(swept.get(key, key), value, model, fixed) for key, value in ranges.items()], fixed
+    axes = [_axis(swept.get(key, key), value, model, fixed) for key, value in ranges.items()]
+    check(prod(length for length, _ in axes))
+    return [make() for _, make in axes], fixed
 
 
-def _axis(symbol: sp.Symbol, value: Any, model: Model, fixed: Mapping[sp.Expr, sp.Expr]) -> Axis:
+def _axis(symbol: sp.Symbol, value: Any, model: Model, fixed: Mapping[sp.Expr, sp.Expr]) -> Promised:
     def read(entry: Any) -> sp.Expr:
         found = expression(entry, model, f"the range of {symbol}")
         if not found.is_Rational:
@@ -60,13 +70,23 @@ def _axis(symbol: sp.Symbol, value: Any, model: Model, fixed: Mapping[sp.Expr, s
         return _range(symbol, list(value), str(value), read)
     if isinstance(value, str) and ":" in value:
         return _range(symbol, [x.strip() for x in value.split(":")], value, read)
+    if isinstance(value, range) and value[_LARGEST_FAMILY:]:
+        return _range(
+            symbol, [value[0], value[-1], (value[-1] - value[0]) // value.step + 1], str(value), read
+        )
     if isinstance(value, str | list | range):
-        return _list(symbol, items(value) if isinstance(value, str) else list(value), read)
+        entries = items(value) if isinstance(value, str) else list(value)
+        return len(entries), partial(_list, symbol, entries, read)
     if np.ma.is_masked(value) or np.ndim(value) != 1:
         raise InputError(
             f"the array of {symbol} must have one dimension and no mask; the sweep makes the grid"
         )
-    array = np.asarray(value)
+    if len(value) > _LONGEST_AXIS:
+        raise InputError(f"the array of {symbol} has more than {_LONGEST_AXIS} entries; use fewer")
+    return len(value), partial(_array, symbol, np.asarray(value), read)
+
+
+def _array(symbol: sp.Symbol, array: np.ndarray, read: Reader) -> Axis:
     spaced = _spaced(symbol, array)
     if spaced is None:
         return _list(symbol, list(array), read)
@@ -79,7 +99,7 @@ def _is_real(x: sp.Expr) -> bool:
     return bool(x.is_number and x.is_real and isfinite(float(x)))
 
 
-def _range(symbol: sp.Symbol, fields: list[Any], typed: str, read: Reader) -> Axis:
+def _range(symbol: sp.Symbol, fields: list[Any], typed: str, read: Reader) -> Promised:
     what, words = f"the range of {symbol}", [str(x) for x in fields]
     logarithmic = words[3:] == ["log"]
     if len(fields) != 3 + logarithmic or not all(words):
@@ -91,15 +111,15 @@ def _range(symbol: sp.Symbol, fields: list[Any], typed: str, read: Reader) -> Ax
         raise InputError(f"{what} needs two different real numbers as its ends, not {visible(typed)!r}")
     if not (count.is_Integer and 2 <= count <= _LONGEST_AXIS):
         raise InputError(f"{what} ends in the number of points, from 2 to {_LONGEST_AXIS}, not {words[2]}")
-    if not logarithmic:
-        return linear_axis(symbol, low, high, int(count))
-    if not np.sign(float(low)) * np.sign(float(high)) > 0:
+    if logarithmic and not np.sign(float(low)) * np.sign(float(high)) > 0:
         raise InputError(f"{what} is logarithmic, so its ends must have one sign and cannot be zero")
-    return logarithmic_axis(symbol, low, high, int(count))
+    return int(count), partial(
+        logarithmic_axis if logarithmic else linear_axis, symbol, low, high, int(count)
+    )
 
 
 def _is_typed(x: float) -> bool:
-    """Nearly every computed double has more digits."""
+    """Whether a float has at most 13 digits. Nearly every computed double has more."""
     return float(f"{x:.13g}") == x
 
 

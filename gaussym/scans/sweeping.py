@@ -1,7 +1,8 @@
-"""`sweep`: a model over one or two parameters."""
+"""`sweep`: a model over a grid of its parameters."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from gaussym.errors import InputError
@@ -10,9 +11,10 @@ from gaussym.gaussian.nonlinear.linearized import Linearized
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.observable_text import observables
 from gaussym.numeric.kernels.kernel import checked_tolerance
-from gaussym.numeric.sweeps.grid import free_name
-from gaussym.scans.assigning import check_on_branches, meant, unknowns, with_time
+from gaussym.numeric.sweeps.record import free_name
+from gaussym.scans.assigning import assignable, check_on_branches, meant, with_time
 from gaussym.scans.labelled import SweepResult
+from gaussym.scans.plan import Plan, check_size, has_plot
 from gaussym.scans.ranges import grid_of
 
 _SECONDS_TO_CONNECT = 10
@@ -29,12 +31,12 @@ def sweep(
     client: Any = None,
     **keywords: Any,
 ) -> SweepResult:
-    """The steady state, or the state at a time, and observables over one or two parameters.
+    """The steady state, or the state at a time, and observables over a grid of parameters.
 
     Parameters
     ----------
     values, **keywords
-        For each parameter a number, or an expression or a text in the others. One or two are axes: a range
+        For each parameter a number, or an expression or a text in the others. Any can be an axis: a range
         ``"low:high:count"`` or ``(low, high, count)``, with ``"log"`` as a fourth field for equal ratios,
         or a list or an array. A float means the decimal that was typed.
     observe
@@ -56,23 +58,26 @@ def sweep(
     """
     if not (values is None or isinstance(values, Mapping)):
         raise InputError('sweep takes a dictionary or keywords, as in sweep(model, g="0:1:11", kappa=1)')
+    given = [*(values or {}).items(), *keywords.items()]
+    paths = [] if out is None else out if isinstance(out, list | tuple) else [out]
     with connected(client) as cluster:
-        result = planned(model, [*(values or {}).items(), *keywords.items()], observe, rtol, cluster)
+        plan = planned(model, given, observe, rtol, cluster, keep=out is None or has_plot(paths))
         if out is None:
-            result._hold()
+            plan.whole()
         else:
-            result.save(*(out if isinstance(out, list | tuple) else [out]))
-    result._client = None  # it may be closed before the result is read
-    return result
+            plan.save(paths, {})
+    plan.client = None  # it may be closed before the result is read
+    return SweepResult(plan)
 
 
 def planned(
-    model: Model, values: Iterable[tuple[Any, Any]], observe: Any, rtol: float, client: Any
-) -> SweepResult:
-    """A sweep that is checked, but not yet computed."""
+    model: Model, values: Iterable[tuple[Any, Any]], observe: Any, rtol: float, client: Any, *, keep: bool
+) -> Plan:
+    """A sweep that is checked, but not yet computed. With ``keep``, memory must be able to hold it."""
     if not isinstance(model, Model):
         raise InputError(f"sweep takes a model first, not {type(model).__name__}; gaussym.load reads a file")
-    wanted, known = _quantities(observe, model), unknowns(model)
+    quantities, known = _quantities(observe, model), assignable(model)
+    wanted = list(quantities.values())
     for one in wanted:
         for name, symbol in one.parameters.items():
             if known.setdefault(name, symbol) != symbol:
@@ -83,22 +88,22 @@ def planned(
     if isinstance(model, Linearized):
         check_on_branches(model, given, wanted)
         known = {name: x for name, x in known.items() if name not in model.amplitudes}
-    axes, fixed = grid_of(model, known, with_time(given, model, wanted))
-    return SweepResult(model, axes, fixed, wanted, checked_tolerance(rtol), client)
+    axes, fixed = grid_of(model, known, with_time(given, model, wanted), partial(check_size, model, keep))
+    return Plan(model, axes, fixed, quantities, checked_tolerance(rtol), client)
 
 
-def _quantities(observe: Any, model: Model) -> list[Quantity]:
-    """A text counts once. Of two quantities with one label, the later gets an underscore."""
-    found: dict[str, Quantity] = {}
-    for one in observe if isinstance(observe, list | tuple) else [] if observe is None else [observe]:
-        if isinstance(one, Quantity):
-            label = free_name(str(one.label), list(found))
-            found[label] = one if label == str(one.label) else one.named(label)
-        elif isinstance(one, str):
-            found = found | {str(x.label): x for x in observables([one], model) if str(x.label) not in found}
-        else:
-            raise InputError(f'observe takes texts such as "purity", or quantities, not {type(one).__name__}')
-    return list(found.values())
+def _quantities(observe: Any, model: Model) -> dict[str, Quantity]:
+    """The observables by label. A text counts once; a quantity whose label is taken gets an underscore."""
+    asked = observe if isinstance(observe, list | tuple) else [] if observe is None else [observe]
+    if wrong := [type(x).__name__ for x in asked if not isinstance(x, str | Quantity)]:
+        raise InputError(f'observe takes texts such as "purity", or quantities, not {wrong[0]}')
+    read = {
+        text: {str(x.label): x for x in observables([text], model)} for text in asked if isinstance(text, str)
+    }
+    typed, found = [label for some in read.values() for label in some], dict[str, Quantity]()
+    for one in asked:
+        found |= read[one] if isinstance(one, str) else {free_name(str(one.label), [*found, *typed]): one}
+    return found
 
 
 @contextmanager

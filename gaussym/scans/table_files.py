@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 import numpy as np
 
@@ -41,28 +41,36 @@ def _cells(column: np.ndarray) -> list[str]:
     return np.array(list(map(repr, bits.view(column.dtype).tolist())), object)[places].tolist()
 
 
-def write_npz(file: BinaryIO, whole: Arrays, parts: Iterator[Arrays], grid: tuple[int, ...]) -> None:
-    """Arrays over the grid from their consecutive parts, and others that are given whole.
+def write_npz(file: BinaryIO, whole: Arrays, parts: Iterator[Arrays], grid: tuple[int, ...] | None) -> None:
+    """Arrays from their consecutive parts, and others that are given whole.
 
-    An archive takes one array after another, so all but the first wait in files beside it.
+    The parts cover the ``grid`` or, without one, any number of rows. An archive takes one array after
+    another, each after its shape, so the others wait in files beside it.
     """
-    first, folder = next(parts, {}), Path(file.name).parent if Path(file.name).is_file() else None
+    first, folder = next(parts), Path(file.name).parent if Path(file.name).is_file() else None
     names = [name for name in first if name not in whole]
     with zipfile.ZipFile(_Forwards(file) if "a" in file.mode else file, "w") as archive, ExitStack() as stack:
-        waiting = {name: stack.enter_context(TemporaryFile(dir=folder)) for name in names[1:]}
-        for name in names:
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                shape = grid + first[name].shape[len(grid) :]
-                header = {"descr": first[name].dtype.str, "fortran_order": False, "shape": shape}
-                np.lib.format.write_array_header_1_0(member, header)
-                if name in waiting:
-                    waiting[name].seek(0)
-                    shutil.copyfileobj(waiting[name], member, 1 << 20)
-                    waiting[name].close()
-                    continue
-                for part in chain([first], parts):
-                    for key in names:
-                        waiting.get(key, member).write(np.ascontiguousarray(part[key]).data.cast("B"))
+
+        def opened(name: str, leading: tuple[int, ...]) -> IO[bytes]:
+            member = stack.enter_context(archive.open(f"{name}.npy", "w", force_zip64=True))
+            shape = leading + first[name].shape[len(leading) :]
+            header = {"descr": first[name].dtype.str, "fortran_order": False, "shape": shape}
+            np.lib.format.write_array_header_1_0(member, header)
+            return member
+
+        direct = {names[0]: opened(names[0], grid)} if grid else {}
+        waiting = {name: stack.enter_context(TemporaryFile(dir=folder)) for name in names[len(direct) :]}
+        rows = 0
+        for part in chain([first], parts):
+            rows += len(part[names[0]])
+            for name, target in (direct | waiting).items():
+                target.write(np.ascontiguousarray(part[name]).reshape(-1).view(np.uint8).data)
+        for member in direct.values():
+            member.close()
+        for name, source in waiting.items():
+            with opened(name, grid or (rows,)) as member, source:
+                source.seek(0)
+                shutil.copyfileobj(source, member, 1 << 20)
         for name, array in whole.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)

@@ -76,8 +76,8 @@ def test_plots(run, tmp_path, name, start):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("epsilon=0 Delta=0 kappa=1", "one or two ranges"),
-        ("epsilon=0:1:3 Delta=0:1:3 kappa=1:2:3", "one or two ranges"),
+        ("epsilon=0 Delta=0 kappa=1", "at least one range"),
+        ("epsilon=0:1:3 Delta=0:1:3 kappa=1:2:3 -o a.csv -o a.png", "give 1 of them a single value"),
         ("epsilon=0:1:3 Delta=0", "for kappa"),
         ("epsilon=0:1 Delta=0 kappa=1", "low:high:count"),
         ("epsilon=0:1:0.1 Delta=0 kappa=1", "number of points"),

@@ -8,7 +8,7 @@ import gaussym as gs
 from gaussym.cli.main import main
 from gaussym.errors import InputError
 from gaussym.gaussian.observables.definitions import eigenvalue, petermann
-from gaussym.numeric.sweeps.branches import branch_ranks
+from gaussym.numeric.sweeps.continuation import sheet_ranks
 from gaussym.report.one_point import evaluate
 from gaussym.report.sections.levels import low_spectrum
 
@@ -67,11 +67,11 @@ def test_no_stability_is_needed():
     assert float(found["eigenvalue(1)"]) == pytest.approx(0.8) and found["purity"] is None
 
 
-def test_branches_pass_through_crossings_along_two_axes():
+def test_sheets_pass_through_crossings_along_two_axes():
     x, y = np.meshgrid(np.linspace(-1, 1, 11), np.linspace(-1, 1, 9), indexing="ij")
     true = np.stack([-x - y, x + y], axis=-1) + 0j
     ranked = -np.sort(-true)
-    assert np.array_equal(np.take_along_axis(ranked, branch_ranks(ranked), axis=-1), true)
+    assert np.array_equal(np.take_along_axis(ranked, sheet_ranks(ranked), axis=-1), true)
 
 
 def test_the_report_uses_the_cosines():
@@ -79,7 +79,7 @@ def test_the_report_uses_the_cosines():
     assert formulas[0].value.has(sp.cos) and not any(x.value.has(sp.sqrt(5)) for x in formulas)
 
 
-def test_a_sweep_follows_a_branch_through_a_crossing_and_past_the_threshold(tmp_path):
+def test_a_sweep_follows_a_sheet_through_a_crossing_and_past_the_threshold(tmp_path):
     path, out = tmp_path / "pair.toml", tmp_path / "pair.npz"
     path.write_text(
         'modes = ["a", "b"]\njumps = ["sqrt(2) a", "2 b", "sqrt(2 x) dag(b)"]\n'

@@ -4,10 +4,8 @@ import sympy as sp
 
 import gaussym as gs
 from gaussym.numeric.sweeps.axes import linear_axis
-from gaussym.numeric.sweeps.grid import sweep
 from gaussym.numeric.sweeps.sheets import Spectrum
 from gaussym.numeric.sweeps.surrogate import interpolated
-from gaussym.plots.sweep_plot import draw
 
 UNIT = sp.Integer(10**6)
 DIMER = gs.example("dimer").subs({"kappa1": 3 * UNIT, "kappa2": UNIT, "nth": 0})
@@ -15,8 +13,8 @@ G = linear_axis(DIMER.parameters["g"], sp.S.Zero, UNIT * 13 / 10, 3)
 DELTA = linear_axis(DIMER.parameters["Delta"], -UNIT, UNIT * 11 / 10, 3)
 
 
-def test_the_branches_meet_in_the_exceptional_point():
-    real, imaginary = draw(sweep(DIMER, [G], {DELTA.symbol: sp.S.Zero}), kind="eigenvalues")
+def test_the_sheets_meet_in_the_exceptional_point():
+    real, imaginary = gs.sweep(DIMER, g="0:1.3e6:3", Delta=0).plot(kind="eigenvalues")
     g = real.lines[0].get_xdata()
     first, second = (real.lines[k].get_ydata() + 1j * imaginary.lines[k].get_ydata() for k in (0, 1))
     np.testing.assert_allclose(first + second, -2e6)
@@ -39,7 +37,7 @@ def test_sheets_have_no_seam_and_no_wall(part):
 
 
 def test_sheets_mark_the_exceptional_point_in_the_units_of_their_labels():
-    panel = draw(sweep(DIMER, [G, DELTA], {}), kind="sheets", observable="Re")
+    panel = gs.sweep(DIMER, g="0:1.3e6:3", Delta="-1e6:1.1e6:3").plot(kind="sheets", observable="Re")
     np.testing.assert_allclose(np.ravel(panel.lines[0].get_data_3d()), [0.5, 0, -1], atol=1e-6)
     assert panel.get_xlabel() == "$g$ / $10^{6}$"
 

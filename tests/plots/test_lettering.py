@@ -4,6 +4,7 @@ from matplotlib.mathtext import MathTextParser
 
 import gaussym as gs
 from gaussym.gaussian.observables.registry import OBSERVABLES
+from gaussym.numeric.sweeps.record import Curve
 from gaussym.plots.lettering import Lettering, mathematics
 
 g, kappa = sp.symbols("g kappa", positive=True)
@@ -13,7 +14,7 @@ MODEL = gs.Generator.from_lindblad(g * (a.dag * b.a + b.dag * a.a), [], [a, b], 
 
 
 def label(quantity, part=""):
-    return Lettering(MODEL, [], {str(quantity.label): quantity}).curve(f"{part}{quantity.label}")
+    return Lettering(MODEL, []).curve(Curve(str(quantity.label), None, quantity, part))
 
 
 def test_every_observable_and_its_combinations_are_mathematics():
@@ -29,7 +30,7 @@ def test_quantities_made_in_python():
     state = MODEL.steady_state()
     assert label(state.least_variance("a")) == r"$V_{\min}(a)$"
     assert label(state.occupation("a") - state.occupation("b")).count(r"\dagger") == 2
-    assert label(gs.observe(MODEL, "eigenvalue(2)"), "Im ") == r"$\mathrm{Im}$ $\lambda_{2}$"
+    assert label(gs.observe(MODEL, "eigenvalue(2)"), "Im") == r"$\mathrm{Im}$ $\lambda_{2}$"
 
 
 @pytest.mark.parametrize("name", ["purity of the cavity", r"costs $\frac{ 5$", "x_1"])
@@ -42,5 +43,5 @@ def test_what_mathtext_cannot_set_is_plain():
 
 
 def test_values_in_si_units():
-    title = Lettering(MODEL, [g, kappa], {}).title({g: -2 * sp.pi * 10**7, kappa: sp.Rational(3, 2 * 10**6)})
+    title = Lettering(MODEL, [g, kappa]).title({g: -2 * sp.pi * 10**7, kappa: sp.Rational(3, 2 * 10**6)})
     assert title == [r"$g = -2\pi{\times}10^{7}$,", r"$\kappa = 1.5{\times}10^{-6}$"]

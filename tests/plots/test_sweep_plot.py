@@ -4,17 +4,14 @@ import pytest
 from matplotlib.figure import Figure
 
 import gaussym as gs
-from gaussym.algebra.rings.exact import exact
 from gaussym.modelfile.catalogue import example_text
-from gaussym.numeric.sweeps.axes import linear_axis, logarithmic_axis
-from gaussym.numeric.sweeps.grid import sweep
-from gaussym.plots.sweep_plot import draw, rendered
+from gaussym.plots.canvases import rendered
 
 
 def drawn(name, fixed, **ranges):
     model = gs.example(name).subs(fixed)
-    axes = [linear_axis(model.parameters[key], *map(exact, ends), 9) for key, ends in ranges.items()]
-    return draw(sweep(model, axes, {}), observable=f"occupation({model.modes[0]})")
+    found = gs.sweep(model, {key: (*ends, 9) for key, ends in ranges.items()})
+    return found.plot(observable=f"occupation({model.modes[0]})")
 
 
 def test_lines_stand_at_the_threshold_and_the_exceptional_points():
@@ -45,20 +42,18 @@ def test_an_isolated_exceptional_point_is_marked_and_a_crossing_is_not():
 
 def test_a_negative_logarithmic_range_is_drawn_with_equal_ratios():
     model = gs.example("amplifier").subs({"epsilon": 0.25, "kappa": 1})
-    axes = [logarithmic_axis(model.parameters["Delta"], exact(-0.01), exact(-10), 4)]
-    panel = draw(sweep(model, axes, {}), overlays=False)
-    steps = np.diff(panel.xaxis.get_transform().transform(axes[0].values))
+    panel = gs.sweep(model, Delta="-0.01:-10:4:log").plot(overlays=False)
+    steps = np.diff(panel.xaxis.get_transform().transform(-np.geomspace(0.01, 10, 4)))
     np.testing.assert_allclose(steps, steps[0])
 
 
 AMPLIFIER = gs.example("amplifier").subs({"kappa": 1})
-EPSILON = linear_axis(AMPLIFIER.parameters["epsilon"], exact(0), exact(1), 11)
-DELTA = linear_axis(AMPLIFIER.parameters["Delta"], exact(0.3), exact(0.6), 2)
+EPSILON = "0:1:11"
 
 
 @pytest.fixture(scope="module")
 def found():
-    return sweep(AMPLIFIER, [EPSILON, DELTA], {})
+    return gs.sweep(AMPLIFIER, epsilon=EPSILON, Delta="0.3:0.6:2")
 
 
 def legend(panel):
@@ -69,7 +64,7 @@ def test_the_users_axes_and_settings_are_kept(found, monkeypatch):
     monkeypatch.setattr("gaussym.numeric.sweeps.landmarks.matrix_field", None)
     before, panel = dict(matplotlib.rcParams.copy()), Figure().subplots()
     panel.plot([0, 1], [0.3, 0.6], label="mine")
-    assert draw(found, panel, overlays=False) is panel
+    assert found.plot(panel, overlays=False) is panel
     assert legend(panel) == ["mine", "no steady state"]
     assert (panel.get_xlabel(), panel.get_ylabel()) == (r"$\epsilon$", r"$\Delta$")
     assert dict(matplotlib.rcParams.copy()) == before
@@ -80,13 +75,13 @@ def test_the_users_axes_and_settings_are_kept(found, monkeypatch):
     [("linear", (0, 100), "neither"), ("linear", (None, 1), "max"), ("log", None, "min")],
 )
 def test_a_clipped_scale_says_so(found, scale, limits, ends):
-    bar = draw(found, scale=scale, limits=limits, overlays=False).collections[0].colorbar
+    bar = found.plot(scale=scale, limits=limits, overlays=False).collections[0].colorbar
     assert (bar.extend, bar.ax.get_yscale()) == (ends, scale)
     assert ("clipped" in bar.ax.get_ylabel()) == (ends != "neither")
 
 
 def test_a_list_gives_a_family_with_a_threshold_for_each():
-    panel = draw(sweep(AMPLIFIER, [DELTA._replace(listed=True), EPSILON], {}), overlays="threshold")
+    panel = gs.sweep(AMPLIFIER, Delta=[0.3, 0.6], epsilon=EPSILON).plot(overlays="threshold")
     assert legend(panel) == [r"$\Delta = 0.3$", r"$\Delta = 0.6$", "threshold"]
     for Delta, curve, line in zip((0.3, 0.6), panel.lines[:2], panel.lines[2:], strict=True):
         assert curve.get_ydata()[4] == pytest.approx(0.08 / (0.25 + Delta**2 - 0.16))
@@ -96,7 +91,7 @@ def test_a_list_gives_a_family_with_a_threshold_for_each():
 def test_a_long_label_fits_a_column_in_embedded_truetype():
     name = "the purity of the light in the cavity, as it is measured by the second of our two detectors"
     long = gs.observe(AMPLIFIER, "purity").named(name)
-    panel = draw(sweep(AMPLIFIER, [EPSILON], {DELTA.symbol: exact(0)}, [long]), overlays=False)
+    panel = gs.sweep(AMPLIFIER, epsilon=EPSILON, Delta=0, observe=long).plot(overlays=False)
     before = dict(matplotlib.rcParams.copy())
     pdf = rendered(panel, "pdf")
     assert (b"/FontFile2" in pdf, b"/Type3" in pdf, len(pdf) < 40_000) == (True, False, True)
@@ -121,7 +116,7 @@ def test_a_long_label_fits_a_column_in_embedded_truetype():
 )
 def test_refusals(found, options, message):
     with pytest.raises(gs.InputError, match=message):
-        draw(found, **options)
+        found.plot(**options)
 
 
 def test_long_arrays_give_a_map_in_the_models_own_symbols():

@@ -12,8 +12,8 @@ import gaussym as gs
 from gaussym.cli import main
 from gaussym.modelfile.catalogue import example_text
 from gaussym.numeric.sweeps import grid
-from gaussym.numeric.sweeps.branches import branch_ranks, followed_ranks
-from gaussym.scans import labelled
+from gaussym.numeric.sweeps.continuation import followed_ranks, sheet_ranks
+from gaussym.scans import plan
 
 AMPLIFIER = gs.example("amplifier")
 CROSSING = gs.loads('A = [["-1-x", 0], [0, "-2-y"]]\nD = "9 eye(2)"\n[parameters]\nx = "real"\ny = "real"')
@@ -28,7 +28,7 @@ def photons(epsilon, Delta):
 def in_pieces(monkeypatch):
     """Of five points or fewer, and not kept."""
     monkeypatch.setattr(grid, "_DOUBLES_IN_A_PIECE", 75)
-    monkeypatch.setattr(labelled, "_KEPT_ANYWAY", 0)
+    monkeypatch.setattr(plan, "_KEPT_ANYWAY", 0)
 
 
 @pytest.fixture(scope="module")
@@ -106,7 +106,7 @@ def test_refusals(changes, message):
 
 
 @pytest.mark.parametrize("y", ["0:2:9", "0:0.25:2", [2, 0, 1]])
-def test_branches_are_followed_across_pieces(y, in_pieces, tmp_path):
+def test_sheets_are_followed_across_pieces(y, in_pieces, tmp_path):
     gs.sweep(CROSSING, x="0:3:7", y=y, observe="eigenvalue(1)", out=tmp_path / "a.npz")
     with np.load(tmp_path / "a.npz") as found:
         x, y = np.meshgrid(found["x"], found["y"], indexing="ij")
@@ -121,7 +121,7 @@ def test_pieces_are_joined_as_the_whole_grid_is_around_an_exceptional_point(in_p
     roots = np.sqrt(axes[0].values[:, None] + 1j * axes[1].values)
     values = np.stack([roots, -roots], axis=-1)
     ranks = followed_ranks(axes, 30, lambda parts: (values[x] for x in parts))
-    np.testing.assert_array_equal(ranks, branch_ranks(values))
+    np.testing.assert_array_equal(ranks, sheet_ranks(values))
     assert np.ptp(ranks[..., 0])
 
 
@@ -138,7 +138,7 @@ def test_a_failure_in_a_later_piece_leaves_the_old_file(in_pieces, tmp_path, mon
         yield next(grid.sweep_in_pieces(*arguments))
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(labelled, "sweep_in_pieces", failing)
+    monkeypatch.setattr(plan, "sweep_in_pieces", failing)
     (path := tmp_path / "a.npz").write_text("old")
     with pytest.raises(KeyboardInterrupt):
         gs.sweep(CROSSING, x="0:3:17", y=0, out=path)

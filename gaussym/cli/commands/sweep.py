@@ -1,4 +1,4 @@
-"""``gaussym sweep``: the steady state over one or two parameters, as a table or a plot."""
+"""``gaussym sweep``: the steady state over a grid of parameters, as a table or a plot."""
 
 import argparse
 import sys
@@ -26,9 +26,9 @@ occupations. For a model with a time they are those at that time, which may be a
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "sweep",
-        help="the steady state over one or two parameters: CSV, NPZ or a plot",
-        description="The steady state, or observables, over one or two parameters. A plot shows the\n"
-        "threshold and the exceptional points.",
+        help="the steady state over a grid of parameters: CSV, NPZ or a plot",
+        description="The steady state, or observables, over any number of parameters. A plot, over one or\n"
+        "two, shows the threshold and the exceptional points.",
         epilog=_EPILOG,
     )
     add_model(parser, values="a value, a range or a list for each parameter")
@@ -56,30 +56,32 @@ def register(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from gaussym.cli.values import read
     from gaussym.numeric.programs.status import Status
-    from gaussym.scans.labelled import PLOTS, format_of
+    from gaussym.scans.plan import has_plot
     from gaussym.scans.sweeping import connected, planned
 
-    formats, options = {format_of(path) for path in args.out}, _plot_options(args)
+    plotted, options = has_plot(args.out), _plot_options(args)
     for path in args.out:
         if path.exists() and Path(args.model).exists() and path.samefile(args.model):
             raise InputError(f"{path} is the model file; choose another output")
-    if options and formats.isdisjoint(PLOTS):
+    if options and not plotted:
         raise InputError("the options of a plot need a file to draw it in, such as -o plot.pdf")
     request = read(args)
     with connected(args.scheduler) as client:
-        found = planned(request.model, request.given.items(), request.observables, args.rtol, client)
+        found = planned(
+            request.model, request.given.items(), request.observables, args.rtol, client, keep=plotted
+        )
         with progress("sweeping"):
             if args.out:
-                found.save(*args.out, **options)
+                found.save(args.out, options)
             else:
-                header = next(rows := found._csv())
+                header = next(rows := found.csv())
         if args.out:
-            print(f"Wrote {', '.join(map(str, args.out))}: {found._summary()}")
+            print(f"Wrote {', '.join(map(str, args.out))}: {found.summary()}")
             return 0
         sys.stdout.write(header)
         sys.stdout.writelines(rows)
-    if found._counts[[Status.INVALID, Status.DOUBTFUL]].any():
-        say(f"warning: {found._summary()}")
+    if found.counts[[Status.INVALID, Status.DOUBTFUL]].any():
+        say(f"warning: {found.summary()}")
     return 0
 
 

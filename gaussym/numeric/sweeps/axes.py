@@ -14,10 +14,10 @@ _WHOLE_IN_DOUBLES = 2**52
 
 
 class Axis(NamedTuple):
-    """``symbol`` is ``exact``, an expression in ``counter``, which takes the whole numbers ``counts``.
+    """The values of one parameter, ``symbol``, as an ``exact`` expression in a whole number, ``counter``.
 
-    Kernels are given those, so that a threshold at 0.3 is hit. ``values`` are the nearest doubles.
-    A list may need ``more`` expressions; ``form`` then says which of all the `forms` holds at each place.
+    Kernels are given the ``counts`` of the counter, so that a threshold at 0.3 is hit. ``values`` are the
+    nearest doubles. A list may need ``more`` expressions; ``form`` picks one of the `forms` at each place.
     """
 
     symbol: sp.Symbol
@@ -35,7 +35,7 @@ class Axis(NamedTuple):
         return self.exact, *self.more
 
     def at(self, place: int) -> sp.Expr:
-        """The exact value."""
+        """The exact value at a place along the axis."""
         form = self.forms[0 if self.form is None else self.form[place]]
         return form.xreplace({self.counter: sp.Rational(self.counts[place])})
 
@@ -63,8 +63,10 @@ def logarithmic_axis(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr, count: int)
     """Equal ratios between two exact numbers of one sign, both included."""
     counter, steps = _counter(symbol, sp.Dummy(nonnegative=True)), np.arange(count, dtype=float)
     values = np.geomspace(to_complex(low).real, to_complex(high).real, count)
-    short = np.array([float(f"{x:.12g}") for x in values])  # 0.1, not 0.09999999999999999
-    values = np.where(np.abs(short - values) <= 8 * np.spacing(np.abs(values)), short, values)
+    digits = 10 ** (np.log10(np.abs(values)) % 1 + 11)
+    for k in np.flatnonzero(np.abs(digits - digits.round()) < 0.02):
+        if abs((short := float(f"{values[k]:.12g}")) - values[k]) <= 8 * abs(np.spacing(values[k])):
+            values[k] = short  # 0.1, not 0.09999999999999999
     return Axis(symbol, values, True, low * (high / low) ** (counter / (count - 1)), counter, steps)
 
 
@@ -109,7 +111,7 @@ def _commensurate(ratios: list[tuple[Fraction, int]]) -> list[tuple[Fraction, li
 
 
 def _counter(symbol: sp.Symbol, signed: sp.Symbol) -> sp.Symbol:
-    """Named so that no parameter can be, with the sign of ``signed``."""
+    """A symbol with the sign of ``signed``, and with a name that no parameter can have."""
     words = ("positive", "negative", "nonnegative", "nonpositive")
     return sp.Symbol(f"{symbol.name}#", real=True, **{x: True for x in words if getattr(signed, f"is_{x}")})
 

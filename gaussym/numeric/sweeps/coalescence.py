@@ -34,7 +34,7 @@ class Pairs(NamedTuple):
 
 
 def eigenvalues(matrices: np.ndarray) -> np.ndarray:
-    """NaN for a matrix that is not defined."""
+    """The eigenvalues of each matrix, or NaN for one that is not defined."""
     defined = np.isfinite(matrices).all(axis=(-2, -1))
     values = np.linalg.eigvals(np.where(defined[..., None, None], matrices, 0))
     return np.where(defined[..., None], values, np.nan).astype(complex)
@@ -104,7 +104,7 @@ def _distinct(pairs: Pairs, resolution: float = 1e-4) -> Pairs:
 
 
 def _slopes(drift: Field, pairs: Pairs, value: np.ndarray, axes: list[int], width: np.ndarray) -> np.ndarray:
-    """By differences that stay inside the ranges."""
+    """The slopes of the variance along the axes, by differences that stay inside the ranges."""
     steps = np.where(pairs.at < 0.5, 1, -1) * width[:, None]
     unit = np.eye(pairs.at.shape[1])
     return np.column_stack(

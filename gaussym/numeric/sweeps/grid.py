@@ -1,162 +1,88 @@
-"""A model's steady state, or its state at a time, and observables on a grid of one or two axes."""
+"""A model's steady state, or its state at a time, and observables on a grid with any number of axes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.observables.definitions import eigenvalue
-from gaussym.gaussian.phase_space.variables import quadrature_names
+from gaussym.gaussian.nonlinear.linearized import Linearized
+from gaussym.gaussian.observables.definitions import eigenvalue, petermann
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Recipe
 from gaussym.numeric.kernels.kernel import Kernel, kernel
 from gaussym.numeric.problems.outputs import Moments
-from gaussym.numeric.programs.status import Status, worse
+from gaussym.numeric.programs.status import worse
 from gaussym.numeric.sweeps.axes import Axis
-from gaussym.numeric.sweeps.branches import along_branches, branches_in, followed_ranks
+from gaussym.numeric.sweeps.continuation import followed_ranks
+from gaussym.numeric.sweeps.mean_field_sweep import MeanFields, with_one_warning
 from gaussym.numeric.sweeps.pieces import Piece, pieces, shared_out
+from gaussym.numeric.sweeps.record import Arrays, Sweep, absent
 
 # Below so many entries, compiling takes longer than it saves.
 _WORTH_COMPILING = 500_000
 _DOUBLES_IN_A_PIECE = 1 << 23
 # A grid is cut into so many pieces for a cluster to share, unless they would have fewer points than this.
-_SHARES, _FEWEST_POINTS = 64, 1 << 14
-_TAKEN = "covariance", "mean", "stable", "status", "error", "file", "allow_pickle"
+_SHARES, _FEWEST_POINTS, _FEWEST_MEAN_FIELDS = 64, 1 << 14, 32
+_STATE = "covariance", "mean", "stable", "status", "error"
 
-
-@dataclass(frozen=True, eq=False)
-class Sweep:
-    """The leading axes of all arrays are those of the grid. ``model`` has the fixed values put in."""
-
-    model: Model
-    axes: tuple[Axis, ...]
-    moments: Moments
-    observed: dict[str, np.ndarray]
-    status: np.ndarray
-    error: np.ndarray
-    quantities: dict[str, Quantity]
-    fixed: Mapping[sp.Expr, sp.Expr]
-
-    def arrays(self) -> dict[str, np.ndarray]:
-        """Everything by name; a name that is taken gets an underscore."""
-        moments = self.moments
-        found = {"covariance": moments.covariance, "mean": moments.mean, "stable": moments.stable}
-        found |= {"status": self.status, "error": self.error} | axis_arrays(self.axes)
-        for name, values in self.observed.items():
-            found[free_name(name, [*found, *_TAKEN])] = values
-        return found
-
-    def curves(self) -> dict[str, np.ndarray]:
-        """The observables as real arrays or, if there are none, the entries of the moments."""
-        found: dict[str, np.ndarray] = {}
-        for label, values in self.observed.items():
-            found |= real_curves(label, values)
-        if found:
-            return found
-        names = quadrature_names(self.model.modes)
-        found = {f"mean({x})": self.moments.mean[..., i] for i, x in enumerate(names)}
-        return found | covariance_curves(self.moments.covariance, self.model.modes)
-
-    def occupations(self) -> dict[str, np.ndarray]:
-        """The mean number of quanta of each mode, accurate enough for a plot."""
-        squares = np.einsum("...ii->...i", self.moments.covariance) + self.moments.mean**2
-        quanta = (np.add(*np.split(squares, 2, axis=-1)) - 1) / 2
-        return {f"occupation({mode})": quanta[..., k] for k, mode in enumerate(self.model.modes)}
-
-    def columns(self) -> dict[str, np.ndarray]:
-        """The table, with a row for each point; the last axis runs fastest."""
-        grid = np.meshgrid(*(axis.values for axis in self.axes), indexing="ij", copy=False)
-        words = np.array([status.name.lower() for status in Status], object)
-        columns = {"stable": self.moments.stable, "status": words[self.status], "error": self.error}
-        names = [free_name(axis.symbol.name, list(columns)) for axis in self.axes]
-        columns = dict(zip(names, grid, strict=True)) | columns
-        for label, values in self.curves().items():
-            columns[free_name(label, list(columns))] = values
-        return {name: x.ravel() for name, x in columns.items()}
-
-
-def real_curves(label: str, values: np.ndarray) -> dict[str, np.ndarray]:
-    """An observable under its label or, if it is complex, its two parts."""
-    if np.iscomplexobj(values):
-        return {f"Re {label}": values.real, f"Im {label}": values.imag}
-    return {label: values}
-
-
-def covariance_curves(covariance: np.ndarray, modes: Sequence[str]) -> dict[str, np.ndarray]:
-    """The entries of the upper triangle, by name."""
-    names = list(enumerate(quadrature_names(modes)))
-    return {f"cov({x} {y})": covariance[..., i, j] for i, x in names for j, y in names[i:]}
-
-
-def axis_arrays(axes: Sequence[Axis]) -> dict[str, np.ndarray]:
-    """The values of the axes, under the names that they have among the arrays."""
-    found: dict[str, np.ndarray] = {}
-    for axis in axes:
-        found[free_name(axis.symbol.name, [*found, *_TAKEN])] = axis.values
-    return found
-
-
-def free_name(name: str, taken: Sequence[str]) -> str:
-    return free_name(f"{name}_", taken) if name in taken else name
-
-
-def sweep(
-    model: Model,
-    axes: Sequence[Axis],
-    fixed: Mapping[sp.Expr, sp.Expr],
-    observables: Sequence[Quantity] = (),
-    rtol: float = 1e-10,
-    client: Any = None,
-) -> Sweep:
-    """Evaluate on the grid. The ``fixed`` values are exact, and may be expressions in the axes."""
-    shape, start = tuple(len(axis.values) for axis in axes), 0
-    whole: list[np.ndarray] = []
-    for part in sweep_in_pieces(model, axes, fixed, observables, rtol, client):
-        arrays = [*vars(part.moments).values(), part.status, part.error, *part.observed.values()]
-        whole = whole or [np.empty(shape + x.shape[len(shape) :], x.dtype) for x in arrays]
-        for target, x in zip(whole, arrays, strict=True):
-            target.reshape(prod(shape), -1)[start : start + part.status.size] = x.reshape(
-                part.status.size, -1
-            )
-        start += part.status.size
-    filled = iter(whole)
-    moments = Moments(**{name: next(filled) for name in vars(part.moments)})
-    status, error, observed = next(filled), next(filled), dict(zip(part.observed, filled, strict=True))
-    return replace(part, axes=tuple(axes), moments=moments, observed=observed, status=status, error=error)
+Values = dict[sp.Expr, sp.Expr]
 
 
 def sweep_in_pieces(
     model: Model,
     axes: Sequence[Axis],
     fixed: Mapping[sp.Expr, sp.Expr],
-    observables: Sequence[Quantity] = (),
+    quantities: Mapping[str, Quantity],
     rtol: float = 1e-10,
     client: Any = None,
 ) -> Iterator[Sweep]:
-    """The sweeps of consecutive parts of the grid, which are the same with a Dask client and without."""
-    shape, size = tuple(len(axis.values) for axis in axes), len(model.drift)
-    backend = "numpy" if prod(shape) * len(model.modes) ** 2 < _WORTH_COMPILING else None
-    quantities = {str(x.label): x for x in observables}
-    work = _Work(model, dict(fixed), quantities, rtol, backend)
-    most = _DOUBLES_IN_A_PIECE // (size + model.drift.rows + 6 + 2 * len(quantities))
+    """The sweeps of consecutive parts of the grid, which are the same with a Dask client and without.
+
+    The ``fixed`` values are exact, and may be expressions in the axes.
+    """
+    shape, at = tuple(len(axis.values) for axis in axes), model._at(fixed)
+    linearised = isinstance(model, Linearized)
+    backend = "numpy" if linearised or prod(shape) * len(model.modes) ** 2 < _WORTH_COMPILING else None
+    work = _Work(model, dict(fixed), dict(quantities), rtol, backend)
+    most = _DOUBLES_IN_A_PIECE // (len(model.drift) + model.drift.rows + 6 + 2 * len(quantities))
 
     def cut(piece: Piece) -> tuple[Axis, ...]:
         return tuple(axis.cut(part) for axis, part in zip(axes, piece, strict=True))
 
-    ranks = np.zeros((*shape, 0), np.uint8)
-    if any(map(branches_in, observables)):
+    ranks = None
+    if not linearised and any(map(_sheets_in, quantities.values())):
         ranks = followed_ranks(
-            axes, most, lambda parts: shared_out(work, "eigenvalues", ((cut(x),) for x in parts), client)
+            axes, most, lambda boxes: shared_out(work, "eigenvalues", ((cut(x),) for x in boxes), client)
         )
-    parts = list(pieces(shape, min(most, max(_FEWEST_POINTS, prod(shape) // _SHARES))))
-    results, at = shared_out(work, "numbers", ((cut(x), ranks[x]) for x in parts), client), model._at(fixed)
-    for piece, (moments, observed, status, error) in zip(parts, results, strict=True):
-        yield Sweep(at, cut(piece), moments, observed, status, error, quantities, fixed)
+    fewest = _FEWEST_MEAN_FIELDS if linearised else _FEWEST_POINTS
+    parts = list(pieces(shape, min(most, max(fewest, prod(shape) // _SHARES))))
+    results = shared_out(
+        work, "numbers", ((cut(x), None if ranks is None else ranks[x]) for x in parts), client
+    )
+    found = (Sweep(at, cut(x), fixed, quantities, *arrays) for x, arrays in zip(parts, results, strict=True))
+    return with_one_warning(model, found) if isinstance(model, Linearized) else found
+
+
+class _Region(NamedTuple):
+    """The points ``here`` of a piece, at which the parameters are the same ``values`` in the counters.
+
+    The ``inputs`` of a kernel, which are the counters and any amplitudes, cover the whole piece.
+    """
+
+    values: Values
+    here: np.ndarray
+    inputs: dict[sp.Symbol, np.ndarray]
+
+    def at(self, where: np.ndarray) -> dict[sp.Symbol, np.ndarray]:
+        return {symbol: x[where] for symbol, x in self.inputs.items()}
 
 
 @dataclass
@@ -164,100 +90,134 @@ class _Work:
     """What all pieces have in common. Each kernel is built once."""
 
     model: Model
-    fixed: dict[sp.Expr, sp.Expr]
+    fixed: Values
     quantities: dict[str, Quantity]
     rtol: float
     backend: str | None
     _kernels: dict[Any, Kernel] = field(default_factory=dict)
     _dtypes: dict[str, type] = field(default_factory=dict)
 
+    @cached_property
+    def _with_fixed_values(self) -> Model:
+        return self.model._at(self.fixed)
+
     def eigenvalues(self, axes: Sequence[Axis]) -> np.ndarray:
+        """The ranked eigenvalues of the drift, along one more axis."""
         found = np.empty((*(len(axis.values) for axis in axes), self.model.drift.rows), complex)
-        for values, here, points in self._regions(axes):
-            run = self._kernel(eigenvalue.of(self.model, None)._at(values), axes, values, "ranked", complex)
-            found[here] = run(points).value[..., 0]
+        for region in self._regions(axes):
+            run = self._kernel(eigenvalue.of(self.model, None), region, "eigenvalues", complex)
+            found[region.here] = run(region.at(region.here)).value[..., 0]
         return found
 
-    def numbers(
-        self, axes: Sequence[Axis], ranks: np.ndarray
-    ) -> tuple[Moments, dict[str, np.ndarray], np.ndarray, np.ndarray]:
-        moments = self._moments(axes)
-        status, error, observed, stable = moments.status.copy(), moments.error.copy(), {}, moments.stable
-        for label, observable in self.quantities.items():
-            dtype = self._dtype(label, axes)
-            found = observed[label] = np.full(stable.shape, np.nan if dtype is float else complex("nan+nanj"))
-            wanted = stable if observable._needs_state else np.ones_like(stable)
-            for values, here, points in self._regions(axes):
-                for run, where in self._ranked(label, axes, values, ranks, wanted & here, dtype):
-                    result = run({counter: x[where[here]] for counter, x in points.items()})
+    def numbers(self, axes: Sequence[Axis], ranks: np.ndarray | None) -> tuple[Arrays, Arrays, Arrays]:
+        """The ``state``, ``branches`` and ``observed`` of a `Sweep`, given the ranks of any sheets."""
+        at = self._with_fixed_values
+        fields = MeanFields(at, axes) if isinstance(at, Linearized) else None
+        regions = list(self._regions(axes, fields))
+        state = fields.corrected(self._state(regions)) if fields else self._state(regions)
+        stable, status, error, observed = state["stable"], state["status"], state["error"], {}
+        for label, quantity in self.quantities.items():
+            dtype = self._dtype(label, regions)
+            found = observed[label] = absent(stable.shape, dtype)
+            for region in regions:
+                wanted = region.here & stable if quantity._needs_state else region.here
+                for run, where in self._ranked(label, region, ranks, wanted, dtype):
+                    result = run(region.at(where))
                     found[where] = result.value
                     status[where] = worse(status[where], result.status)
                     bound = np.where(stable[where], error[where], np.nan_to_num(error[where], posinf=np.inf))
                     error[where] = np.maximum(bound, result.error)
-        return moments, observed, status, error
+        return state, fields.described(state) if fields else {}, observed
 
-    def _moments(self, axes: Sequence[Axis]) -> Moments:
-        fields: dict[str, np.ndarray] = {}
-        for values, here, points in self._regions(axes):
-            result = self._kernel(self.model._at(values), axes, values, "moments", None)(points)
+    def _state(self, regions: Sequence[_Region]) -> Arrays:
+        found: Arrays = {}
+        for region in regions:
+            here = region.here
+            result = self._kernel(self.model, region, "state", None)(region.at(here))
             if not isinstance(result, Moments):
                 raise InputError("this channel has evolved for a time; sweep its generator, or use a kernel")
-            for name, x in vars(result).items():
+            for name in _STATE:
+                x = getattr(result, name)
                 if here.all():
-                    fields[name] = x.reshape(here.shape + x.shape[1:])
+                    found[name] = x.reshape(here.shape + x.shape[1:])
                 else:
-                    fields.setdefault(name, np.empty(here.shape + x.shape[1:], x.dtype))[here] = x
-        return Moments(**fields)
+                    found.setdefault(name, absent(here.shape + x.shape[1:], x.dtype))[here] = x
+        return found
 
-    def _forms(self, axes: Sequence[Axis]) -> Iterator[tuple[tuple[int, ...], dict[sp.Expr, sp.Expr]]]:
-        """For each choice of the forms of the axes, all values in terms of the counters."""
+    def _regions(self, axes: Sequence[Axis], fields: MeanFields | None = None) -> Iterator[_Region]:
+        """One region for each choice of the forms of the axes. It may have no point in this piece."""
+        present = fields.kinds != "" if fields else np.ones([len(axis.values) for axis in axes], bool)
+        places = list(zip(axes, np.indices(present.shape, sparse=True), strict=False))
+        inputs = {axis.counter: np.broadcast_to(axis.counts[k], present.shape) for axis, k in places}
+        inputs |= fields.inputs() if fields else {}
         for choice in product(*(range(len(axis.forms)) for axis in axes)):
-            counted = {axis.symbol: axis.forms[k] for axis, k in zip(axes, choice, strict=True)}
-            yield choice, {key: value.xreplace(counted) for key, value in self.fixed.items()} | counted
+            here, counted = present, {}
+            for (axis, k), form in zip(places, choice, strict=True):
+                counted[axis.symbol] = axis.forms[form]
+                here = here if axis.form is None else here & (axis.form[k] == form)
+            yield _Region({key: x.xreplace(counted) for key, x in self.fixed.items()} | counted, here, inputs)
 
-    def _regions(self, axes: Sequence[Axis]) -> Iterator[tuple[Any, np.ndarray, dict[Any, np.ndarray]]]:
-        """Those values, the points where they hold, and the counters there."""
-        counts = np.meshgrid(*(axis.counts for axis in axes), indexing="ij", copy=False)
-        forms = np.ix_(*(np.zeros(len(x.counts), int) if x.form is None else x.form for x in axes))
-        for choice, values in self._forms(axes):
-            here = np.ones(counts[0].shape, bool)
-            for form, k in zip(forms, choice, strict=True):
-                here &= form == k
-            if here.any():
-                yield values, here, {axis.counter: x[here] for axis, x in zip(axes, counts, strict=True)}
-
-    def _dtype(self, label: str, axes: Sequence[Axis]) -> type:
-        """The same in every piece: complex if it is so for some form, with some rank for its branches."""
+    def _dtype(self, label: str, regions: Sequence[_Region]) -> type:
+        """Complex if the observable is so in some region with some ranks, so that all pieces agree."""
         if label not in self._dtypes:
             real, size = self.quantities[label].real, self.model.drift.rows
             turns, everywhere = np.add.outer(range(size), range(size)) % size, np.ones(size, bool)
             if real is None:
                 real = not any(
                     run.problem.outputs[0].complex
-                    for _, values in self._forms(axes)
-                    for run, _ in self._ranked(label, axes, values, turns, everywhere, None)
+                    for region in regions
+                    for run, _ in self._ranked(label, region, turns, everywhere, None)
                 )
             self._dtypes[label] = float if real else complex
         return self._dtypes[label]
 
     def _ranked(
-        self, label: str, axes: Sequence[Axis], values: Any, ranks: np.ndarray, wanted: np.ndarray, dtype: Any
+        self, label: str, region: _Region, ranks: np.ndarray | None, wanted: np.ndarray, dtype: type | None
     ) -> Iterator[tuple[Kernel, np.ndarray]]:
-        """A kernel for each part of ``wanted`` in which the branches keep their ranks."""
-        observable = self.quantities[label]
-        branches = branches_in(observable)
-        for ranked, where in along_branches(observable._at(values), ranks, wanted):
-            chosen = ranks[where][:1, branches].tolist() if branches else []
-            run = self._kernel(ranked, axes, values, (label, str(chosen)), dtype)
+        """A kernel for each part of ``wanted`` in which the sheets of an observable keep their ranks."""
+        quantity = self.quantities[label]
+        sheets = _sheets_in(quantity)
+        parts = [(sheets, wanted)]
+        if sheets and ranks is not None:
+            choices = np.unique(ranks[wanted][:, sheets], axis=0).tolist()
+            parts = [(x, wanted & (ranks[..., sheets] == x).all(axis=-1)) for x in choices]
+        for chosen, where in parts:
+            ranked = quantity._like(_with_ranks(quantity._recipe, dict(zip(sheets, chosen, strict=True))))
+            run = self._kernel(ranked, region, (label, *chosen), dtype)
             if run.problem.outputs[0].shape:
                 raise InputError(f"{label} is a matrix; observe its entries one by one")
             yield run, where
 
-    def _kernel(self, thing: Any, axes: Sequence[Axis], values: Any, name: Any, dtype: Any) -> Kernel:
-        key = name, *(values[axis.symbol] for axis in axes)
+    def _kernel(self, thing: Model | Quantity, region: _Region, name: Any, dtype: type | None) -> Kernel:
+        key = name, *region.values.values()
         known = self._kernels.get(key)
         if known is None or (dtype and known.problem.outputs[0].complex != (dtype is complex)):
-            counters = [axis.counter for axis in axes]
-            known = kernel(thing, rtol=self.rtol, backend=self.backend, parameters=counters, dtype=dtype)
+            at, inputs = thing._at(region.values), list(region.inputs)
+            known = kernel(at, rtol=self.rtol, backend=self.backend, parameters=inputs, dtype=dtype)
         self._kernels[key] = known
         return known
+
+
+def _sheets_in(quantity: Quantity) -> list[int]:
+    """The ranks of the eigenvalues that a quantity speaks of."""
+    return sorted({x.arguments[-1] for x in quantity._recipe.walk() if _is_of_a_sheet(x)})
+
+
+def _is_of_a_sheet(step: object) -> bool:
+    return (
+        isinstance(step, Recipe)
+        and step.function in (eigenvalue, petermann)
+        and step.arguments[-1] is not None
+    )
+
+
+def _with_ranks(step: Any, ranks: Mapping[int, int]) -> Any:
+    """A recipe, or an argument of one, with other ranks for its eigenvalues."""
+    if not (ranks and isinstance(step, Recipe)):
+        return step
+    other = copy(step)
+    if _is_of_a_sheet(step):
+        other.arguments = (*step.arguments[:-1], ranks[step.arguments[-1]])
+    else:
+        other.arguments = tuple(_with_ranks(x, ranks) for x in step.arguments)
+    return other

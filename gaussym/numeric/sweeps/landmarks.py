@@ -56,9 +56,9 @@ class Landmarks(NamedTuple):
 def landmarks(
     model: Model, axes: Sequence[Axis], threshold: bool = True, exceptional: bool = True
 ) -> Landmarks:
-    """Found in floating point from the drift or, if that is periodic, from the matrix of one period.
+    """The threshold and the exceptional points of the drift or, if that is periodic, of one period's matrix.
 
-    What lies within one cell of the grid may merge. Either kind can be left out.
+    They are found in floating point, and may merge within one cell of the grid. Either kind can be left out.
     """
     timing, none = model._timing, np.empty((0, len(axes)))
     extended = all(np.ptp(axis.values) for axis in axes)

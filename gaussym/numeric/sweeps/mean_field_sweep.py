@@ -1,141 +1,81 @@
-"""Every branch of a linearised model on a grid: one row for each point and branch."""
+"""The branches of a linearised model on a grid, which form one more axis of its sweep."""
 
-import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import chain, product
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import sympy as sp
 
-from gaussym.errors import GaussymError, GaussymWarning
-from gaussym.gaussian.nonlinear.linearized import Linearized
-from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.numeric.kernels.kernel import kernel
-from gaussym.numeric.programs.status import Status, worse
+from gaussym.errors import GaussymError, InputError
+from gaussym.gaussian.nonlinear.linearized import Branch, Linearized
+from gaussym.numeric.programs.status import Status
 from gaussym.numeric.sweeps.axes import Axis
-from gaussym.numeric.sweeps.grid import axis_arrays, covariance_curves, free_name, real_curves
-from gaussym.numeric.sweeps.pieces import shared_out
-
-_POINTS_IN_A_TASK = 32
+from gaussym.numeric.sweeps.record import Arrays, Sweep, absent
 
 
-@dataclass(frozen=True, eq=False)
-class BranchSweep:
-    """``columns`` is the table; ``curves`` names those to plot. ``place`` counts the points of the grid."""
+class MeanFields:
+    """The mean fields, solved at the exact points of a grid. Kernels then get their amplitudes as doubles."""
 
-    axes: tuple[Axis, ...]
-    place: np.ndarray
-    amplitudes: np.ndarray
-    kinds: np.ndarray
-    columns: dict[str, np.ndarray]
-    curves: list[str]
-    quantities: dict[str, Quantity]
-    fixed: Mapping[sp.Expr, sp.Expr]
-    numbers: dict[str, np.ndarray]
-    model: Linearized
+    def __init__(self, model: Linearized, axes: Sequence[Axis]) -> None:
+        self._model, shape = model, tuple(len(axis.values) for axis in axes)
+        solved = {
+            place: self._solved({x.symbol: x.at(k) for x, k in zip(axes, place, strict=True)})
+            for place in np.ndindex(shape)
+        }
+        shape += (max(1, *map(len, solved.values())),)
+        self.kinds = absent(shape, np.dtype("U9"))
+        self._amplitudes = absent((*shape, len(model.modes)), complex)
+        for place, branches in solved.items():
+            for k, branch in enumerate(branches):
+                self.kinds[place][k], self._amplitudes[place][k] = branch.kind, branch.amplitudes
 
-    def arrays(self) -> dict[str, np.ndarray]:
-        """The ``numbers`` of the rows on the grid, with a further axis that counts the branches."""
-        shape = [len(axis.values) for axis in self.axes]
-        branch = np.arange(len(self.place)) - np.searchsorted(self.place, self.place)
-        absent = {"b": False, "u": Status.INVALID, "U": "", "f": np.nan, "c": complex("nan+nanj")}
-        found = axis_arrays(self.axes)
-        for label, x in self.numbers.items():
-            name = free_name(label, list(found))
-            found[name] = np.full(
-                (*shape, branch.max(initial=0) + 1, *x.shape[1:]), absent[x.dtype.kind], x.dtype
+    def _solved(self, point: dict[sp.Symbol, sp.Expr]) -> list[Branch]:
+        """A point at which the model is not defined has no branch."""
+        try:
+            return self._model.branches({x: y for x, y in point.items() if x.name in self._model.parameters})
+        except GaussymError as problem:
+            if isinstance(problem, InputError):
+                return []
+            where = ", ".join(f"{x} = {y}" for x, y in point.items())
+            raise type(problem)(f"at {where}: {problem}") from None
+
+    def inputs(self) -> dict[sp.Symbol, np.ndarray]:
+        """The values of those parameters of the model that stand for the amplitudes."""
+        found = {}
+        for one, z in zip(
+            self._model.mean_field.amplitudes, np.moveaxis(self._amplitudes, -1, 0), strict=True
+        ):
+            found |= dict(
+                zip(one.symbols, (abs(z) ** 2, np.angle(z)) if one.polar else (z.real, z.imag), strict=True)
             )
-            found[name][(*np.unravel_index(self.place, shape), branch)] = x
         return found
 
+    def corrected(self, state: Arrays) -> Arrays:
+        """A kernel's state with the exact verdict on stability, and with the mean of every branch."""
+        stable, z = self.kinds == "stable", self._amplitudes
+        unstable = ~stable & (self.kinds != "")
+        state["covariance"][unstable] = state["error"][unstable] = np.nan
+        state["status"][unstable] = Status.UNSTABLE
+        return state | {"mean": np.sqrt(2) * np.concatenate([z.real, z.imag], axis=-1), "stable": stable}
 
-@dataclass
-class _MeanFields:
-    model: Linearized
-
-    def solve(self, points: list[dict[sp.Symbol, sp.Expr]]) -> list[list[tuple[list[complex], str]]]:
-        """The amplitudes and the kind of each branch at each point."""
-        found, known = [], self.model.parameters
-        for point in points:
-            try:
-                branches = self.model.branches({x: value for x, value in point.items() if x.name in known})
-            except GaussymError as problem:
-                where = ", ".join(f"{x} = {y}" for x, y in point.items())
-                raise type(problem)(f"at {where}: {problem}") from None
-            found.append([([complex(z) for z in x.amplitudes], x.kind) for x in branches])
-        return found
+    def described(self, state: Arrays) -> Arrays:
+        """The arrays that a `Sweep` has as its ``branches``."""
+        amplitudes = self._model.mean_field.amplitudes
+        quanta = {one.n.name: np.abs(self._amplitudes[..., k]) ** 2 for k, one in enumerate(amplitudes)}
+        small = state["stable"] & ~self._model._crowded(self._amplitudes, state["covariance"]).any(axis=-1)
+        return {"kind": self.kinds, **quanta, "small_fluctuations": small}
 
 
-def sweep_branches(
-    model: Linearized,
-    axes: Sequence[Axis],
-    fixed: Mapping[sp.Expr, sp.Expr],
-    observables: Sequence[Quantity] = (),
-    rtol: float = 1e-10,
-    client: Any = None,
-) -> BranchSweep:
-    """The mean fields are solved at the exact points; kernels then get them as doubles."""
-    at, grid = model._at(fixed), list(product(*(range(len(axis.values)) for axis in axes)))
-    points = [{x.symbol: x.at(k) for x, k in zip(axes, steps, strict=True)} for steps in grid]
-    tasks = ((points[k : k + _POINTS_IN_A_TASK],) for k in range(0, len(points), _POINTS_IN_A_TASK))
-    solved = chain.from_iterable(shared_out(_MeanFields(at), "solve", tasks, client))
-    rows: list[Any] = [
-        (place, grid[place], k, *x) for place, found in enumerate(solved) for k, x in enumerate(found, 1)
-    ]
-    amplitudes = np.array([row[3] for row in rows], dtype=complex).reshape(-1, len(model.modes))
-    kinds = np.array([row[4] for row in rows], dtype=str)
-    stable = kinds == "stable"
-    inputs = {x.symbol: x.values[[row[1][k] for row in rows]] for k, x in enumerate(axes)}
-    columns = {x.name: values for x, values in inputs.items()}
-
-    def add(name: str, values: np.ndarray) -> str:
-        columns[name := free_name(name, list(columns))] = values
-        return name
-
-    add("branch", np.array([row[2] for row in rows]))
-    add("stable", stable.astype(np.uint8))
-    add("kind", kinds)
-    curves = []
-    for one, z in zip(model.mean_field.amplitudes, amplitudes.T, strict=True):
-        known = {one.n: np.abs(z) ** 2, one.phi: np.angle(z), one.re: z.real, one.im: z.imag}
-        inputs |= {x: known[x] for x in one.symbols}
-        curves.append(add(one.n.name, known[one.n]))
-        add(f"mean(q_{one.mode})", np.sqrt(2) * z.real)
-        add(f"mean(p_{one.mode})", np.sqrt(2) * z.imag)
-
-    def run(thing: Any, dtype: type | None = None) -> Any:
-        result = kernel(thing, rtol=rtol, backend="numpy", parameters=list(inputs), dtype=dtype)(inputs)
-        if lost := (stable & (result.status > Status.REFINED)).sum():
-            message = f"in {lost} stable rows a value is undefined or undecided; try `gaussym eval` there"
-            warnings.warn(message, GaussymWarning, stacklevel=2)
-        return result
-
-    moments = run(at)
-    covariance = np.where(stable[:, None, None], moments.covariance, np.nan)
-    status = np.where(stable, moments.status, Status.UNSTABLE).astype(np.uint8)
-    error = np.where(stable, moments.error, np.nan)
-    mean = np.sqrt(2) * np.hstack([amplitudes.real, amplitudes.imag])
-    numbers = {"covariance": covariance, "mean": mean, "stable": stable, "status": status, "error": error}
-    numbers |= {"kind": kinds}
-    for name in curves:
-        numbers[free_name(name, list(numbers))] = columns[name]
-    crowded = model._crowded(amplitudes, covariance).any(axis=-1)
-    add("small_fluctuations", (stable & ~crowded).astype(np.uint8))
-    model._warn_if_crowded(amplitudes, covariance, f"in {crowded.sum()} of {len(rows)} rows")
-    for observable in observables:
-        result = run(observable._at(fixed), complex if observable.real is False else None)
-        wanted = stable | (not observable._needs_state)
-        values = np.where(wanted, result.value, np.nan * result.value)
-        numbers[free_name(str(observable.label), list(numbers))] = values
-        status[wanted] = worse(status, result.status)[wanted]
-        error[wanted] = np.maximum(np.where(stable, error, 0), result.error)[wanted]
-        curves += [add(name, part) for name, part in real_curves(str(observable.label), values).items()]
-    if not observables:
-        for name, entry in covariance_curves(covariance, model.modes).items():
-            add(name, entry)
-    places, quantities = np.array([row[0] for row in rows], int), {str(x.label): x for x in observables}
-    return BranchSweep(
-        tuple(axes), places, amplitudes, kinds, columns, curves, quantities, fixed, numbers, at
-    )
+def with_one_warning(model: Linearized, parts: Iterable[Sweep]) -> Iterator[Sweep]:
+    """The pieces of a sweep, followed by a warning if the fluctuations are not small in some of them."""
+    count, rows, examples = 0, 0, {}
+    for part in parts:
+        poor = part.state["stable"] & ~part.branches["small_fluctuations"]
+        sizes = np.sqrt(np.stack(list(part.quanta().values()), axis=-1)[poor])
+        covariances = part.state["covariance"][poor]
+        for row, mode in np.argwhere(model._crowded(sizes, covariances)):
+            examples[mode] = sizes[row], covariances[row]
+        count, rows = count + poor.sum(), rows + part.rows().sum()
+        yield part
+    if examples:
+        sizes, covariances = map(np.array, zip(*examples.values(), strict=True))
+        model._warn_if_crowded(sizes, covariances, f"in {count} of {rows} rows")

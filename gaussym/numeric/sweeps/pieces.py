@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 from gaussym.errors import GaussymError
@@ -16,12 +17,11 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 def pieces(shape: tuple[int, ...], most: int) -> Iterator[Piece]:
-    """Rectangles of at most so many points, in the order in which an array holds them."""
-    if len(shape) == 1:
-        return ((slice(k, k + most),) for k in range(0, shape[0], most))
-    if rows := most // shape[1]:
-        return ((*part, slice(None)) for part in pieces(shape[:1], rows))
-    return ((slice(k, k + 1), *part) for k in range(shape[0]) for part in pieces(shape[1:], most))
+    """Boxes of at most so many points, in the order in which an array holds them."""
+    first, rest = shape[0], shape[1:]
+    if layers := most // prod(rest):
+        return ((slice(k, k + layers), *[slice(None)] * len(rest)) for k in range(0, first, layers))
+    return ((slice(k, k + 1), *part) for k in range(first) for part in pieces(rest, most))
 
 
 def shared_out(work: Any, method: str, tasks: Iterable[tuple[Any, ...]], client: Any) -> Iterator[Any]:

@@ -8,8 +8,8 @@ from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.numeric.sweeps.axes import Axis
-from gaussym.numeric.sweeps.branches import branch_ranks, nearest
 from gaussym.numeric.sweeps.coalescence import eigenvalues
+from gaussym.numeric.sweeps.continuation import nearest, sheet_ranks
 from gaussym.numeric.sweeps.landmarks import along, fraction_of, lattice_of, matrix_field
 
 _ALONG, _ACROSS = 801, 61
@@ -17,7 +17,7 @@ _ROUNDING = 1e-13
 
 
 class Spectrum:
-    """Of the drift, or of the matrix of one step or one period, whose eigenvalues are ``multipliers``.
+    """The eigenvalues of the drift, or the ``multipliers`` of one step or one period, over the ranges.
 
     Complex conjugates are left out where they form a family of their own; it is then ``halved``.
     """
@@ -39,7 +39,7 @@ class Spectrum:
         self.halved, self._values = self._upper or not whole, self._kept(values)
 
     def _kept(self, values: np.ndarray) -> np.ndarray:
-        """By falling real part, and without parts that are only rounding."""
+        """The eigenvalues to draw, by falling real part. A part that is only rounding becomes zero."""
         if self._upper:
             values = np.take_along_axis(values, np.argsort(-values.imag)[..., : values.shape[-1] // 2], -1)
         floor = _ROUNDING * np.abs(values).max(axis=-1, keepdims=True)
@@ -50,10 +50,10 @@ class Spectrum:
         fractions = np.column_stack([fraction_of(x, places[:, k]) for k, x in enumerate(self.axes)])
         return self._kept(eigenvalues(self._field(fractions)))
 
-    def branches(self, through: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Places along the one axis, with ``through`` among them, and a column for each branch."""
+    def curves(self, through: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Places along the one axis, with ``through`` among them, and a column of values for each sheet."""
         places = along(self.axes[0], self._lattice[:, 0])
-        values = np.take_along_axis(self._values, branch_ranks(self._values), axis=-1)
+        values = np.take_along_axis(self._values, sheet_ranks(self._values), axis=-1)
         through = np.sort(through)
         rows = np.searchsorted(places, through).clip(max=len(places) - 1)
         exact = _matched(values[rows], self._at(through[:, None]))
@@ -73,7 +73,7 @@ class Spectrum:
     def tiles(self, part: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """For each cell and sheet, the two parameters and the part of the eigenvalue at four corners.
 
-        Corners are joined within their cell, so no branch cut is needed. Where eigenvalues are too close
+        Corners are joined within their cell, so no cut is needed. Where eigenvalues are too close
         to be followed, they are joined in the order of that part, which is continuous.
         """
         places = np.stack([along(x, self._lattice[..., k]) for k, x in enumerate(self.axes)], axis=-1)
@@ -88,13 +88,11 @@ class Spectrum:
 
 
 def _corners(grid: np.ndarray) -> np.ndarray:
-    """With the axes (cell, corner, entry)."""
+    """The entries at the four corners of each cell, with the axes (cell, corner, entry)."""
     around = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
     return np.stack(around, axis=2).reshape(-1, 4, grid.shape[-1])
 
 
 def _matched(expected: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Each row of values in the order of the nearest expected ones."""
-    if not len(values):
-        return values
-    return np.take_along_axis(values, nearest(expected[..., None], values[..., None]), axis=-1)
+    return np.take_along_axis(values, nearest(expected, values), axis=-1)
