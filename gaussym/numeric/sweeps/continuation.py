@@ -7,7 +7,6 @@ of a spanning tree are used, the most certain first. A sheet then goes round a d
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
-from math import prod
 
 import numpy as np
 
@@ -17,33 +16,37 @@ from gaussym.numeric.sweeps.pieces import Piece
 
 # Two eigenvalues are equal within this part of their size, and two directions are at a right angle.
 _EQUAL, _RIGHT_ANGLE = 1e-13, 1e-3
-# A link with less doubt than the first is certain. The second is added where a line has no slope to go by.
-_CERTAIN, _WITHOUT_SLOPE = 0.5, 2
-_OVERLAP, _MOST_LINKS = 4, 1 << 24
+# The doubt below which a link is certain, that of a link across a line of exceptional points, which is less
+# than that of a crossing, and what is added where a line has no slope to go by.
+_CERTAIN, _ACROSS_A_LINE, _WITHOUT_SLOPE = 0.5, 0.75, 2
+_MARGIN, _MOST_LINKS = 4, 1 << 24
 
 
 def followed_ranks(
     axes: Sequence[Axis], most: int, eigenvalues: Callable[[list[Piece]], Iterator[np.ndarray]]
 ) -> np.ndarray:
-    """`sheet_ranks` of a grid, from overlapping boxes of about ``most`` points. Lists are not followed."""
+    """`sheet_ranks` of a grid, in boxes of about ``most`` points. No sheet is followed along a list.
+
+    Each box is taken with a margin, in which it meets the earlier boxes and looks ahead into the later ones.
+    """
     shape, ranges = [len(x.values) for x in axes], [k for k, x in enumerate(axes) if not x.listed]
-    sides, overlaps = list(shape), [_OVERLAP * (not x.listed) for x in axes]
-    while (size := prod(map(min, np.add(sides, overlaps).tolist(), shape))) > most:
-        if not (long := [k for k, side in enumerate(sides) if side > max(1, overlaps[k])]):
-            break
-        longest = max(long, key=sides.__getitem__)
+    sides, margins = np.array(shape), np.array([_MARGIN * (not x.listed) for x in axes])
+    while (size := np.minimum(sides + 2 * margins, shape).prod()) > most and (long := sides > margins + 1).any():
+        longest = (sides * long).argmax()
         sides[longest] -= sides[longest] // 2
     if size * len(ranges) > _MOST_LINKS:
         raise InputError(f"eigenvalues cannot be followed along {len(ranges)} ranges; give some as lists")
     corners = list(product(*(range(0, n, side) for n, side in zip(shape, sides, strict=True))))
-    boxes = [tuple(map(slice, np.subtract(x, overlaps).clip(0), np.add(x, sides))) for x in corners]
+    boxes = [tuple(map(slice, (x - margins).clip(0), x + sides + margins)) for x in corners]
     ranks = np.empty(0)
     for corner, box, values in zip(corners, boxes, eigenvalues(boxes), strict=True):
-        if not ranks.size:
-            ranks = np.empty((*shape, values.shape[-1]), np.min_scalar_type(values.shape[-1]))
-        new = tuple(slice(start - part.start, None) for start, part in zip(corner, box, strict=True))
-        known = np.ones(values.shape[:-1], bool)
-        known[new], ranks[box][new] = False, np.arange(values.shape[-1])
+        *extent, count = values.shape
+        ranks = ranks if ranks.size else np.empty((*shape, count), np.min_scalar_type(count))
+        known = np.zeros(extent, bool)
+        for k, places in reversed(list(enumerate(np.indices(extent, sparse=True)))):
+            offsets = places + box[k].start - corner[k]
+            known = (offsets < 0) | (known & (offsets < sides[k]))
+        ranks[box][~known] = np.arange(count)
         ranks[box] = sheet_ranks(values, ranges, ranks[box], known)
     return ranks
 
@@ -107,7 +110,7 @@ def _links(values: np.ndarray, points: np.ndarray) -> Iterator[tuple[np.ndarray,
 def _doubt(here: np.ndarray, there: np.ndarray, *bends: np.ndarray) -> np.ndarray:
     """How much the difference of two eigenvalues changes and bends along a link, relative to its size.
 
-    It is that of the worst pair: 1 for a clean crossing, more at an exceptional point, and 0 if it is small.
+    It is that of the worst pair: 1 for a clean crossing, more next to a degeneracy, and 0 if it is small.
     """
     worst = np.zeros(here.shape[:-1])
     for k in range(1, here.shape[-1]):
@@ -117,6 +120,7 @@ def _doubt(here: np.ndarray, there: np.ndarray, *bends: np.ndarray) -> np.ndarra
             doubt = np.abs(first - second) / (near + far)
             doubt += (np.fmax(*map(np.abs, bent)) + noise) / np.minimum(near, far)
         doubt = np.where(near + far <= noise, 0, np.nan_to_num(doubt, nan=np.inf))
+        doubt[_at_a_right_angle(first, second) & (np.minimum(near, far) > noise)] = _ACROSS_A_LINE
         worst = np.maximum(worst, doubt.max(axis=-1))
     return np.where(worst < _CERTAIN, 0, worst)
 
@@ -129,7 +133,7 @@ def _steps(values: np.ndarray) -> np.ndarray:
     """
 
     def continued(previous: np.ndarray, here: np.ndarray, following: np.ndarray) -> np.ndarray:
-        return nearest(here + np.nan_to_num(here - previous), following)
+        return nearest(here, following, np.nan_to_num(here - previous))
 
     count, lines, size = values.shape
     flat = values.reshape(-1, size)
@@ -147,17 +151,18 @@ def _steps(values: np.ndarray) -> np.ndarray:
     return steps
 
 
-def nearest(expected: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """For each expected value in each row, the place of its partner among the values.
+def nearest(last: np.ndarray, values: np.ndarray, slopes: np.ndarray | float = 0) -> np.ndarray:
+    """For each of the ``last`` values in each row, moved on by its slope, its partner's place in ``values``.
 
     The closest pairs are joined first. Partners are then exchanged while that lowers the sum of the squared
     distances. At an exceptional point the difference of two eigenvalues turns by a right angle, so that
     both pairings are equally good. They then keep their order, which is the same choice on every line.
     """
-    count, size = values.shape
+    (count, size), slopes = values.shape, np.broadcast_to(slopes, last.shape)
     if count > (most := 1 + (1 << 18) // size**2):
         parts = (slice(k, k + most) for k in range(0, count, most))
-        return np.concatenate([nearest(expected[x], values[x]) for x in parts])
+        return np.concatenate([nearest(last[x], values[x], slopes[x]) for x in parts])
+    expected = last + slopes
     distances = np.nan_to_num(np.abs(expected[:, :, None] - values[:, None, :]))
     partners = distances.argmin(axis=-1).astype(np.min_scalar_type(size))
     rows = np.flatnonzero((np.sort(partners) != np.arange(size)).any(axis=-1))
@@ -168,10 +173,11 @@ def nearest(expected: np.ndarray, values: np.ndarray) -> np.ndarray:
         distances[each, sheet, :] = distances[each, :, place] = np.inf
     rows, (first, second) = np.arange(count), np.triu_indices(size, 1)
     for _ in first:
-        both = expected[rows], _taken(values[rows], partners[rows])
-        old, new = (_direction(x[:, first], x[:, second]) for x in both)
-        cosine, reverse = (old * new.conj()).real, partners[rows][:, first] > partners[rows][:, second]
-        wrong = np.where(np.abs(cosine) < _RIGHT_ANGLE, reverse, cosine < 0)
+        three = last[rows], expected[rows], _taken(values[rows], partners[rows])
+        old, aimed, new = (_direction(x[:, first], x[:, second]) for x in three)
+        undecided = _at_a_right_angle(old, new) | _at_a_right_angle(aimed, new) | (aimed == 0) | (new == 0)
+        reverse = partners[rows][:, first] > partners[rows][:, second]
+        wrong = np.where(undecided, reverse, (aimed * new.conj()).real < 0)
         rows, pair = rows[wrong.any(axis=-1)], wrong.argmax(axis=-1)[wrong.any(axis=-1)]
         if not len(rows):
             break
@@ -181,11 +187,14 @@ def nearest(expected: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def _direction(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The difference divided by its length, or zero where the two are equal or undefined."""
+    """The direction from one eigenvalue to another, or zero where they are equal or undefined."""
     length = np.abs(first - second)
-    return np.divide(
-        first - second, length, np.zeros(first.shape, complex), where=length > _EQUAL * abs(first)
-    )
+    return np.divide(first - second, length, np.zeros_like(first), where=length > _EQUAL * np.abs(first))
+
+
+def _at_a_right_angle(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    turn = np.abs(np.angle(first) - np.angle(second)) % np.pi
+    return (np.abs(turn - np.pi / 2) < _RIGHT_ANGLE) & (first != 0) & (second != 0)
 
 
 def _along_a_tree(

@@ -40,7 +40,7 @@ class MeanFields:
 
     def inputs(self) -> dict[sp.Symbol, np.ndarray]:
         """The values of those parameters of the model that stand for the amplitudes."""
-        found = {}
+        found: dict[sp.Symbol, np.ndarray] = {}
         for one, z in zip(
             self._model.mean_field.amplitudes, np.moveaxis(self._amplitudes, -1, 0), strict=True
         ):

@@ -95,7 +95,7 @@ class Sweep:
         """The table, in which the last axis runs fastest. A name that is taken gets an underscore."""
         state, rows, modes = self.state, self.rows(), self.model.modes
         names = list(enumerate(quadrature_names(modes)))
-        places = np.indices(rows.shape, sparse=True)
+        places = np.ix_(*map(np.arange, rows.shape))
         words = np.array([status.name.lower() for status in Status], object)
         stable, status = ("stable", state["stable"]), ("status", words[state["status"]])
         verdict = [status, ("error", state["error"])]
