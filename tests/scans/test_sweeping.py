@@ -170,3 +170,80 @@ def test_a_cluster_gives_the_same_numbers(in_pieces, tmp_path, capsys):
             np.testing.assert_array_equal(kerr(client=client)["purity"], kerr()["purity"])
     assert (main(command), capsys.readouterr().out) == (0, shared)
     assert np.loadtxt(io.StringIO(shared), delimiter=",", skiprows=1, usecols=1).tolist() == [0, 0.5] * 6
+
+
+def test_three_axes_in_memory_and_in_pieces(in_pieces, tmp_path):
+    values = {"epsilon": "0:0.2:3", "kappa": [1, "sqrt(2)"], "Delta": "0:1:7"}
+    found = gs.sweep(AMPLIFIER, values, observe="occupation(a)", out=[tmp_path / "a.npz", tmp_path / "a.csv"])
+    epsilon, kappa, Delta = np.meshgrid(*found.axes.values(), indexing="ij")
+    expected = photons(epsilon / kappa, Delta / kappa)
+    table = np.loadtxt(tmp_path / "a.csv", delimiter=",", skiprows=1, usecols=(0, 1, 2, 6)).T
+    np.testing.assert_allclose(table, np.reshape([epsilon, kappa, Delta, expected], (4, -1)), rtol=1e-9)
+    with np.load(tmp_path / "a.npz") as stored:
+        np.testing.assert_allclose(
+            [stored["occupation(a)"], found["occupation(a)"]], [expected] * 2, rtol=1e-9
+        )
+
+
+def test_a_linearised_sweep_is_written_in_pieces_with_its_status(in_pieces, tmp_path):
+    values = {"Delta": [0, 2], "U": [0.001, 0.0011], "F": [-1, 10, 28], "kappa": 1}
+    found = gs.sweep(gs.example("kerr"), values, observe="expectation(a)", out=tmp_path / "a.npz")
+    with np.load(tmp_path / "a.npz") as rows:
+        Delta, U, F, n = (rows[name][rows["branch"] > 0] for name in ("Delta", "U", "F", "n_a"))
+        np.testing.assert_allclose(n * (1 / 4 + (Delta - U * n) ** 2), F**2)
+        assert rows["status"][-5:].tolist() == [
+            gs.Status[x] for x in ("INVALID", "OK", "OK", "UNSTABLE", "OK")
+        ]
+        assert (rows["error"] < 1e-10).tolist() == rows["stable"].tolist()
+        np.testing.assert_allclose(abs(rows["expectation(a)"][-1]) ** 2, n[-1])
+    assert found.status.shape == (2, 2, 3, 3)
+    np.testing.assert_array_equal(found["n_a"][found["kind"] != ""], n)
+    assert (found.status[found["kind"] == ""] == gs.Status.INVALID).all()
+
+
+def test_a_quantity_is_found_by_its_definition_and_not_by_its_label():
+    state = AMPLIFIER.steady_state()
+    n = state.occupation("a")
+    asked = [n.named("purity"), (2 * n).named("purity"), (3 * n).named("error"), (4 * n).named("epsilon")]
+    found = gs.sweep(AMPLIFIER, epsilon=[0.25], Delta=0, kappa=1, observe=[*asked, "purity"])
+    assert [found[x][0] for x in asked] == pytest.approx([1 / 6, 2 / 6, 3 / 6, 4 / 6])
+    assert found[2 * n][0] == pytest.approx(2 / 6)
+    assert found["purity"] == found[gs.observe(gs.example("amplifier"), "purity")] == pytest.approx(0.75**0.5)
+    assert found.plot(observable=asked[1], overlays=False).lines[0].get_ydata() == pytest.approx(2 / 6)
+    with pytest.raises(KeyError, match="not observed"):
+        found[(5 * n).named("purity")]
+
+
+def test_a_derivative_on_a_branch_is_judged_by_what_it_varies():
+    model, values = gs.example("kerr"), {"F": [10], "Delta": 2, "U": 0.001, "kappa": 1}
+    n, spectrum = gs.observe(model, "occupation(a)"), gs.observe(model, "spectrum(a)")
+    with pytest.warns(gs.GaussymWarning, match="held fixed"):
+        slope = (1 + n.diff("F")).named("slope")
+    with pytest.raises(gs.InputError, match="slope would hold the mean field fixed"):
+        gs.sweep(model, values, observe=slope)
+    asked = [n.named("diff(n)"), spectrum, spectrum.diff("omega")]
+    found = gs.sweep(model, values, omega=[0.9999, 1, 1.0001], observe=asked)
+    low, _, high = found[spectrum].ravel()
+    assert found[asked[2]][0, 1, 0] == pytest.approx((high - low) / 2e-4, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "message"),
+    [
+        ("amplifier", {"epsilon": "1:2:50000000:log", "Delta": "1:2:99:log", "out": "a.npz"}, "one sweep"),
+        ("amplifier", {"epsilon": range(10**7), "Delta": "1:2:9"}, "to hold"),
+        ("amplifier", {"epsilon": range(10**12), "Delta": 0}, "number of points"),
+        ("kerr", {"F": "1:2:5000", "Delta": "1:2:5000", "U": 1, "out": "a.csv"}, "linearised"),
+    ],
+)
+def test_a_limit_is_met_before_an_axis_is_made(name, values, message, monkeypatch):
+    for maker in ("linear_axis", "logarithmic_axis", "listed_axis"):
+        monkeypatch.setattr(f"gaussym.scans.ranges.{maker}", lambda *_: pytest.fail("an axis was made"))
+    with pytest.raises(gs.InputError, match=message):
+        gs.sweep(gs.example(name), kappa=1, **values)
+
+
+def test_a_plot_of_three_axes_is_refused_before_the_work(monkeypatch):
+    monkeypatch.setattr(plan, "sweep_in_pieces", lambda *_: pytest.fail("the sweep was begun"))
+    with pytest.raises(gs.InputError, match="give 1 of them a single value"):
+        gs.sweep(AMPLIFIER, epsilon=[0, 1], Delta=[0, 1], kappa=[1, 2], out=["a.csv", "a.png"])

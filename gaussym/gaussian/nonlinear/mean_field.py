@@ -1,16 +1,20 @@
 """The classical equations of motion of a normally ordered Hamiltonian with linear damping."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
+from gaussym.errors import TooLargeError
 from gaussym.gaussian.nonlinear.photon_polynomial import photon_polynomial
 from gaussym.gaussian.operators.coefficients import parts
 from gaussym.result import Formula, Result
+
+_MOST_KERR_MODES = 3
 
 
 class Amplitude(NamedTuple):
@@ -95,6 +99,28 @@ class MeanField(Result):
     def _terms(self) -> list[dict[tuple[int, ...], tuple[sp.Expr, sp.Expr]]]:
         """For each rate, the real and imaginary part of the coefficient of each power of the `letters`."""
         return [{k: parts(x) for k, x in coefficients(rate, self.letters).items()} for rate in self.rates]
+
+
+def check_kerr_modes(rates: Sequence[Collection[tuple[int, ...]]]) -> None:
+    """Refuse driven Kerr modes that feed each other, if they are too many to solve for.
+
+    Each rate is given by its terms, as powers of the `MeanField.letters`. A term that does not turn with a
+    common phase of all modes is a drive.
+    """
+    count = len(rates)
+    feeds, (kerr, driven) = np.eye(count, dtype=bool), np.zeros((2, count), bool)
+    for k, terms in enumerate(rates):
+        for stars, plain in np.reshape(list(terms), (-1, 2, count)):
+            degrees = stars + plain
+            kerr[k] |= degrees[k] == degrees.sum() > 2
+            driven[k] |= plain.sum() - stars.sum() != 1
+            feeds[k] |= (degrees > 0) & (degrees[k] == 0)
+    feeds = np.linalg.matrix_power(feeds, count)
+    if (most := ((feeds & feeds.T & kerr).sum(axis=1) * (feeds @ driven)).max()) > _MOST_KERR_MODES:
+        raise TooLargeError(
+            f"{most} driven Kerr modes that are coupled have too many mean fields to find them all exactly; "
+            f"keep the nonlinearity of at most {_MOST_KERR_MODES}"
+        )
 
 
 def coefficients(polynomial: sp.Expr, letters: Sequence[sp.Symbol]) -> dict[tuple[int, ...], sp.Expr]:

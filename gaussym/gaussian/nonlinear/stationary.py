@@ -16,7 +16,7 @@ from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.balls.enclosing import ball
 from gaussym.algebra.balls.precision import workprec
 from gaussym.errors import InputError, UndecidedError
-from gaussym.gaussian.nonlinear.mean_field import MeanField
+from gaussym.gaussian.nonlinear.mean_field import MeanField, check_kerr_modes
 from gaussym.gaussian.nonlinear.real_solutions import Solution, real_solutions
 
 _BITS, _PRECISIONS, _MOST_ROOTS = 136, (512, 4096, 32768), 2
@@ -83,6 +83,7 @@ def stationary(field: MeanField, values: Mapping[sp.Expr, sp.Expr]) -> list[Stat
         {k: z for k, pair in terms.items() if (z := _numbers(pair, values)) != (0, 0)}
         for terms in field._terms
     ]
+    check_kerr_modes(rates)
     system, found = _System(rates), list[Stationary]()
     charges = [
         [powers[j + len(rates)] - powers[j] - (j == k) for j in range(len(rates))]

@@ -187,7 +187,7 @@ def _indexed(letter: str) -> Callable[..., tuple[object, ...]]:
     of_drift=True,
 )
 def eigenvalue(drift: Drift, rank: int | None) -> Form:
-    """Of the drift, stable or not, by falling real and then imaginary part; a sweep follows each branch."""
+    """Of the drift, stable or not, by falling real and then imaginary part; a sweep follows each sheet."""
     return drift.eigenvalue(rank)
 
 

@@ -31,7 +31,9 @@ def followed_ranks(
     """
     shape, ranges = [len(x.values) for x in axes], [k for k, x in enumerate(axes) if not x.listed]
     sides, margins = np.array(shape), np.array([_MARGIN * (not x.listed) for x in axes])
-    while (size := np.minimum(sides + 2 * margins, shape).prod()) > most and (long := sides > margins + 1).any():
+    while (size := np.minimum(sides + 2 * margins, shape).prod()) > most and (
+        long := sides > margins + 1
+    ).any():
         longest = (sides * long).argmax()
         sides[longest] -= sides[longest] // 2
     if size * len(ranges) > _MOST_LINKS:
@@ -93,6 +95,7 @@ def _links(values: np.ndarray, points: np.ndarray) -> Iterator[tuple[np.ndarray,
     # The second differences at both ends of each link, in the order of the ranks at its start.
     before, after = np.zeros((2, *here.shape), complex)
     before[1:] = there[1:] - 2 * here[1:] + _taken(here[:-1], np.argsort(steps[:-1]))
+    before = np.nan_to_num(before)
     after[:-1] = _taken(before[1:], steps[:-1])
     doubts = _doubt(here, there, before, after)
     yield (
@@ -102,8 +105,9 @@ def _links(values: np.ndarray, points: np.ndarray) -> Iterator[tuple[np.ndarray,
         doubts.ravel() + _WITHOUT_SLOPE * (len(values) == 2),
     )
     over = (doubts[:-1] > 0) & (doubts[1:] > 0)
-    leaps = _taken(steps[1:][over], steps[:-1][over])
-    doubts = _doubt(here[:-1][over], _taken(values[2:][over], leaps), before[:-1][over], after[:-1][over])
+    leaps, last = (_taken(x[1:][over], steps[:-1][over]) for x in (steps, after))
+    bends = before[:-1][over], after[:-1][over], last
+    doubts = _doubt(here[:-1][over], _taken(values[2:][over], leaps), *bends)
     yield points[:-2][over], points[2:][over], leaps, np.maximum(doubts, _CERTAIN)
 
 
@@ -118,7 +122,7 @@ def _doubt(here: np.ndarray, there: np.ndarray, *bends: np.ndarray) -> np.ndarra
         near, far, noise = np.abs(first), np.abs(second), _EQUAL * np.abs(here[..., k, None])
         with np.errstate(all="ignore"):
             doubt = np.abs(first - second) / (near + far)
-            doubt += (np.fmax(*map(np.abs, bent)) + noise) / np.minimum(near, far)
+            doubt += (np.abs(bent).max(axis=0) + noise) / np.minimum(near, far)
         doubt = np.where(near + far <= noise, 0, np.nan_to_num(doubt, nan=np.inf))
         doubt[_at_a_right_angle(first, second) & (np.minimum(near, far) > noise)] = _ACROSS_A_LINE
         worst = np.maximum(worst, doubt.max(axis=-1))

@@ -1,5 +1,6 @@
 import csv
 import json
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -144,3 +145,14 @@ def test_a_plot_joins_a_pitchfork_to_its_stem():
 def test_a_derivative_says_that_it_holds_the_amplitudes_fixed():
     with pytest.warns(gs.GaussymWarning, match="moves with Delta"):
         gs.observe(gs.example("kerr"), "diff(purity, Delta)")
+
+
+def test_four_coupled_kerr_modes_are_refused_before_they_are_solved(monkeypatch):
+    modes, J = [a, b, c, gs.Mode("d")], sp.Symbol("J", real=True)
+    H = sum(x.dag**2 * x.a**2 for x in modes) + a.a + a.dag
+    H += J * sum(x.dag * y.a + y.dag * x.a for x, y in pairwise(modes))
+    model = gs.linearize(H, [x.a for x in modes], modes)
+    assert [x.kind for x in model.branches({J: 0})] == ["stable"]
+    monkeypatch.setattr("gaussym.gaussian.nonlinear.stationary.real_solutions", None)
+    with pytest.raises(gs.TooLargeError, match="at J = 1: 4 driven Kerr modes"):
+        gs.sweep(model, J=[1, 2])
