@@ -105,22 +105,25 @@ def check_kerr_modes(rates: Sequence[Collection[tuple[int, ...]]]) -> None:
     """Refuse driven Kerr modes that feed each other, if they are too many to solve for.
 
     Each rate is given by its terms, as powers of the `MeanField.letters`. A term that does not turn with a
-    common phase of all modes is a drive.
+    common phase of all modes is a drive. A cavity that pushes a mirror of its own counts as a Kerr mode.
     """
     count = len(rates)
-    feeds, (kerr, driven) = np.eye(count, dtype=bool), np.zeros((2, count), bool)
+    feeds, shifts = np.eye(count, dtype=bool), np.zeros((count, count), bool)
+    driven = np.zeros(count, bool)
     for k, terms in enumerate(rates):
         for stars, plain in np.reshape(list(terms), (-1, 2, count)):
             degrees = stars + plain
-            kerr[k] |= degrees[k] == degrees.sum() > 2
-            driven[k] |= plain.sum() - stars.sum() != 1
+            driven[k] |= plain.sum() - stars.sum() != 1 and (degrees.sum() < 2 or not plain[k])
             feeds[k] |= (degrees > 0) & (degrees[k] == 0)
+            if degrees[k] and degrees.sum() > 1:  # these modes shift the frequency of this one
+                shifts[k] |= degrees > (np.arange(count) == k)
     feeds = np.linalg.matrix_power(feeds, count)
-    if (most := ((feeds & feeds.T & kerr).sum(axis=1) * (feeds @ driven)).max()) > _MOST_KERR_MODES:
-        raise TooLargeError(
-            f"{most} driven Kerr modes that are coupled have too many mean fields to find them all exactly; "
-            f"keep the nonlinearity of at most {_MOST_KERR_MODES}"
-        )
+    for group in (feeds & feeds.T)[feeds @ driven]:
+        if (kerr := min(shifts[group].any(axis=k).sum() for k in (0, 1))) > _MOST_KERR_MODES:
+            raise TooLargeError(
+                f"{kerr} driven Kerr modes that are coupled have too many mean fields to find them all "
+                f"exactly; keep the nonlinearity of at most {_MOST_KERR_MODES}"
+            )
 
 
 def coefficients(polynomial: sp.Expr, letters: Sequence[sp.Symbol]) -> dict[tuple[int, ...], sp.Expr]:

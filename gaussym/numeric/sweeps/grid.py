@@ -14,6 +14,7 @@ import sympy as sp
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nonlinear.linearized import Linearized
+from gaussym.gaussian.nonlinear.mean_field import check_kerr_modes, coefficients
 from gaussym.gaussian.observables.definitions import eigenvalue, petermann
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Recipe
@@ -50,6 +51,8 @@ def sweep_in_pieces(
     """
     shape, at = tuple(len(axis.values) for axis in axes), model._at(fixed)
     linearised = isinstance(model, Linearized)
+    if isinstance(at, Linearized):
+        check_kerr_modes([coefficients(rate, at.mean_field.letters) for rate in at.mean_field.rates])
     backend = "numpy" if linearised or prod(shape) * len(model.modes) ** 2 < _WORTH_COMPILING else None
     work = _Work(model, dict(fixed), dict(quantities), rtol, backend)
     most = _DOUBLES_IN_A_PIECE // (len(model.drift) + model.drift.rows + 6 + 2 * len(quantities))

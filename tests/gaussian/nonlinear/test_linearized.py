@@ -154,5 +154,7 @@ def test_four_coupled_kerr_modes_are_refused_before_they_are_solved(monkeypatch)
     model = gs.linearize(H, [x.a for x in modes], modes)
     assert [x.kind for x in model.branches({J: 0})] == ["stable"]
     monkeypatch.setattr("gaussym.gaussian.nonlinear.stationary.real_solutions", None)
-    with pytest.raises(gs.TooLargeError, match="at J = 1: 4 driven Kerr modes"):
-        gs.sweep(model, J=[1, 2])
+    with pytest.raises(gs.TooLargeError, match="4 driven Kerr modes"):
+        gs.sweep(model, J=[0, 1])
+    with pytest.raises(gs.TooLargeError, match="4 driven Kerr modes"):
+        model.branches({J: 1})
