@@ -10,13 +10,13 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from gaussym.gaussian.observables.registry import OBSERVABLES
-from gaussym.gaussian.quantities.quantity import Quantity, Spelling
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.quantities.quantity import Spelling
+from gaussym.numeric.sweeps.record import Curve
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.quantity_labels import notation
 
 _PARSER = MathTextParser("path")
-_PARTS = {"Re ": r"$\mathrm{Re}$ ", "Im ": r"$\mathrm{Im}$ "}
 
 
 def plain(text: str) -> str:
@@ -49,8 +49,8 @@ def number(value: float) -> str:
 class Lettering:
     """Labels with a model's own names for its symbols."""
 
-    def __init__(self, model: Any, symbols: Iterable[Any], quantities: Mapping[str, Quantity]) -> None:
-        self._name, self._quantities = model.name, quantities
+    def __init__(self, model: Model, symbols: Iterable[sp.Expr]) -> None:
+        self._name = model.name
         self._printer = Printer(symbols, model.symbol_names)
 
     def symbol(self, symbol: sp.Expr) -> str:
@@ -66,36 +66,25 @@ class Lettering:
                 latex = number(float(value))
         return mathematics(f"{self._printer(symbol)} = {latex}", f"{symbol} = {value}")
 
-    def curve(self, label: str) -> str:
-        """For an observable, or its real or imaginary part. A name that the user chose stays text."""
-        if label not in self._quantities:
-            if label[:3] in _PARTS and label[3:] in self._quantities:
-                whole = self.curve(label[3:])
-                return _PARTS[label[:3]] + (f"[{whole}]" if re.search(" [-+] ", whole) else whole)
-            return plain(label)
-        quantity = self._quantities[label]
-        shown = quantity.label
-        if type(shown) is str and _is_formula(quantity):
-            shown = notation(quantity)
-        return plain(label) if type(shown) is str else mathematics(self._printer(shown), label)
+    def curve(self, curve: Curve) -> str:
+        """The label of a curve. A name that the user chose stays text; one without a quantity is a symbol."""
+        if (quantity := curve.quantity) is None:
+            return self.symbol(sp.Symbol(curve.label))
+        shown = notation(quantity) if isinstance(quantity.label, Spelling) else quantity.label
+        whole = (
+            plain(curve.label)
+            if type(shown) in (str, Spelling)
+            else mathematics(self._printer(shown), curve.label)
+        )
+        if not curve.part:
+            return whole
+        return rf"$\mathrm{{{curve.part}}}$ " + (f"[{whole}]" if re.search(" [-+] ", whole) else whole)
 
     def title(self, fixed: Mapping[sp.Expr, sp.Expr]) -> list[str]:
         """The model's name and the fixed values, as phrases between which a line may break."""
         values = [self.equation(key, value) for key, value in fixed.items() if str(key) != str(value)]
         name = plain(self._name + ":" * bool(values)).split() if self._name else []
         return name + [f"{x}," for x in values[:-1]] + values[-1:]
-
-
-def _is_formula(quantity: Quantity) -> bool:
-    """Whether the label was made or typed as one. In a user's text, other words stand side by side."""
-    label = str(quantity.label).rstrip("_")
-    names = {str(x.label or x.name).replace("_", " ") for x in OBSERVABLES.values()} | {"total occupation"}
-    rest = label
-    for name in sorted(names, key=len, reverse=True):
-        rest = re.sub(rf"\b{re.escape(name)}\b", "observable", rest)
-    known = {*quantity.parameters, "pi"}
-    pairs = re.findall(r"\b([^\W\d_]{2,}) (?=([^\W\d_]{2,})\b(?!\())", rest)
-    return isinstance(quantity.label, Spelling) and all(known & {*pair} for pair in pairs)
 
 
 def _width(line: str, font: FontProperties) -> float:

@@ -82,6 +82,5 @@ class Branch:
         return state
 
     def warn_if_crowded(self, covariance: sp.MatrixBase, where: str) -> None:
-        """Warn if these fluctuations, of all modes, are not small beside the mean field."""
-        if covariance.rows == 2 * len(self.amplitudes):
-            self.equations.warn_if_crowded(self.amplitudes, np.array(covariance, dtype=float), where)
+        """Warn if these fluctuations are not small beside the mean field."""
+        self.equations.warn_if_crowded(self.amplitudes, np.array(covariance, dtype=float), where)

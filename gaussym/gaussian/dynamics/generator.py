@@ -133,8 +133,8 @@ class Generator(Model):
     def formulas(self) -> list[Formula]:
         if isinstance(self.node, Eliminated):
             return reduced_formulas(self.node)
-        expanded = isinstance(self.node, Linearised) and not self.node.centred
-        return [*super().formulas(), *(self.node.field.formulas() if expanded else ())]
+        field = self.node.mean_field if self.node.has_the_mean_field_as_mean else None
+        return [*super().formulas(), *(field.formulas() if field else ())]
 
     def floquet(self) -> Channel:
         """The channel of one period, from the time 0. Its eigenvalues are the Floquet multipliers."""

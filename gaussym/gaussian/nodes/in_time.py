@@ -63,6 +63,7 @@ class Timed(Node):
     lindblad = property(lambda self: self.instant.lindblad)
     assumed = property(lambda self: self.instant.assumed)
     content = property(lambda self: (self.coefficients.content, self.clock))
+    drift_varies = property(lambda self: self.coefficients.drift.has(CLOCK))
 
     def matrices(self, way: Way = Way.CLOSED) -> Matrices:
         return self.instant.matrices(way)

@@ -63,6 +63,8 @@ class Linearised(Given):
         about = _about(names, energy, damping, [x.value for x in amplitudes], centred=False)
         return Linearised(**_fields(about), energy=energy, damping=damping)
 
+    has_the_mean_field_as_mean = property(lambda self: not self.centred)
+
     @property
     def field(self) -> MeanField:
         assert self.names.mean_field is not None

@@ -1,7 +1,7 @@
 """The classical equations of motion of a normally ordered Hamiltonian with linear damping."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,12 +10,13 @@ import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
-from gaussym.errors import GaussymWarning
+from gaussym.errors import GaussymWarning, TooLargeError
 from gaussym.gaussian.nonlinear.photon_polynomial import photon_polynomial
 from gaussym.gaussian.operators.coefficients import parts
 from gaussym.result import Formula, Result
 
 _SMALL, _ROUNDING = 0.1, 1e-12
+_MOST_KERR_MODES = 3
 
 
 class Amplitude(NamedTuple):
@@ -108,6 +109,8 @@ class MeanField(Result):
 
     def crowded(self, amplitudes: Any, covariance: Any) -> np.ndarray:
         """For each mode, on the last axis: whether its fluctuations are not small beside its mean field."""
+        if np.shape(covariance)[-1] != 2 * len(self.amplitudes):  # some modes have been eliminated
+            return np.zeros(np.shape(amplitudes), bool)
         quanta = (np.add(*np.split(np.einsum("...ii->...i", covariance), 2, axis=-1)) - 1) / 2
         matters = np.isin(np.arange(len(self.amplitudes)), self.expanded)
         return matters & (quanta > _SMALL * np.abs(amplitudes) ** 2 + _ROUNDING)
@@ -127,6 +130,31 @@ class MeanField(Result):
     def terms(self) -> list[dict[tuple[int, ...], tuple[sp.Expr, sp.Expr]]]:
         """For each rate, the real and imaginary part of the coefficient of each power of the `letters`."""
         return [{k: parts(x) for k, x in coefficients(rate, self.letters).items()} for rate in self.rates]
+
+
+def check_kerr_modes(rates: Sequence[Collection[tuple[int, ...]]]) -> None:
+    """Refuse driven Kerr modes that feed each other, if they are too many to solve for.
+
+    Each rate is given by its terms, as powers of the `MeanField.letters`. A term that does not turn with a
+    common phase of all modes is a drive. A cavity that pushes a mirror of its own counts as a Kerr mode.
+    """
+    count = len(rates)
+    feeds, shifts = np.eye(count, dtype=bool), np.zeros((count, count), bool)
+    driven = np.zeros(count, bool)
+    for k, terms in enumerate(rates):
+        for stars, plain in np.reshape(list(terms), (-1, 2, count)):
+            degrees = stars + plain
+            driven[k] |= plain.sum() - stars.sum() != 1 and (degrees.sum() < 2 or not plain[k])
+            feeds[k] |= (degrees > 0) & (degrees[k] == 0)
+            if degrees[k] and degrees.sum() > 1:  # these modes shift the frequency of this one
+                shifts[k] |= degrees > (np.arange(count) == k)
+    feeds = np.linalg.matrix_power(feeds, count)
+    for group in (feeds & feeds.T)[feeds @ driven]:
+        if (kerr := min(shifts[group].any(axis=k).sum() for k in (0, 1))) > _MOST_KERR_MODES:
+            raise TooLargeError(
+                f"{kerr} driven Kerr modes that are coupled have too many mean fields to find them all "
+                f"exactly; keep the nonlinearity of at most {_MOST_KERR_MODES}"
+            )
 
 
 def coefficients(polynomial: sp.Expr, letters: Sequence[sp.Symbol]) -> dict[tuple[int, ...], sp.Expr]:

@@ -141,6 +141,11 @@ class Node(ABC):
         return self.names.modes
 
     @property
+    def size(self) -> int:
+        """The number of quadratures."""
+        return 2 * len(self.modes)
+
+    @property
     def parameters(self) -> dict[str, sp.Symbol]:
         return {x.name: x for x in self.names.parameters}
 
@@ -160,6 +165,11 @@ class Node(ABC):
         """The parameters that are not free, but are solved for."""
         parts = self.mean_field.amplitudes if self.mean_field else ()
         return {x.name: x for one in parts for x in one.symbols}
+
+    @property
+    def has_the_mean_field_as_mean(self) -> bool:
+        """Whether the amplitudes are the steady mean, so that they cannot be chosen freely."""
+        return False
 
     @property
     def ratios(self) -> Ratios:
@@ -227,6 +237,11 @@ class Node(ABC):
     @property
     def varies(self) -> bool:
         """Whether this is a generator whose coefficients vary in time."""
+        return False
+
+    @property
+    def drift_varies(self) -> bool:
+        """Whether its drift does, and not only its noise or its drive."""
         return False
 
     @property

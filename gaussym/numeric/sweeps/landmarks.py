@@ -1,15 +1,15 @@
 """Where the threshold and the exceptional points lie within the ranges of a sweep."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.protocol.node import Way
 from gaussym.matrices.exceptional.isolated import is_defective
-from gaussym.matrices.implicit.unknowns import CLOCK
+from gaussym.matrices.implicit.unknowns import Unknown, is_estimated, unknowns_in
 from gaussym.matrices.polynomial.structure import complex_form, phase_signs
 from gaussym.numeric.kernels.kernel import kernel
 from gaussym.numeric.sweeps.axes import Axis
@@ -56,16 +56,16 @@ class Landmarks(NamedTuple):
 def landmarks(
     model: Model, axes: Sequence[Axis], threshold: bool = True, exceptional: bool = True
 ) -> Landmarks:
-    """Found in floating point from the drift or, if that is periodic, from the matrix of one period.
+    """The threshold and the exceptional points of the drift or, if that is periodic, of one period's matrix.
 
-    What lies within one cell of the grid may merge. Either kind can be left out.
+    They are found in floating point, and may merge within one cell of the grid. Either kind can be left out.
     """
     timing, none = model.node.timing, np.empty((0, len(axes)))
     extended = all(np.ptp(axis.values) for axis in axes)
     if (timing and timing.period is None) or not (extended and (threshold or exceptional)):
         return Landmarks([axis.values for axis in axes], None, [], none, False)
-    matrix = timing.matrices[0] if timing else model.drift
-    floquet = matrix.has(CLOCK)
+    matrix = _spectral_matrix(model)
+    floquet = is_estimated([matrix])
     count = _FINE[len(axes)] // (2 if floquet or len(model.modes) > 3 else 1) | 1
     lattice, drift = lattice_of(count, len(axes)), matrix_field(model, axes)
     everywhere = exceptional and _is_exceptional_everywhere(matrix, drift, axes)
@@ -87,17 +87,16 @@ def landmarks(
 
 def matrix_field(model: Model, axes: Sequence[Axis]) -> Field:
     """The drift or, if that is periodic, the matrix of one period, at fractions of the ranges."""
-    timing = model.node.timing
-    matrix = timing.matrices[0] if timing else model.drift
-    if not matrix.has(CLOCK):
-        return _field(matrix, phase_signs(matrix), axes)
-    field = _field(_one_period(timing), phase_signs(matrix), axes)
-    return (interpolated(field, _GENERAL) if len(axes) == 2 else None) or field
+    matrix = _spectral_matrix(model)
+    drifts = {x.system.drift for x in unknowns_in([matrix])}
+    only_a_flow = len(drifts) == 1 and all(isinstance(x, Unknown) for x in matrix)
+    field = _field(matrix, phase_signs(drifts.pop() if only_a_flow else matrix), axes)
+    return (interpolated(field, _GENERAL) if len(axes) == 2 and is_estimated([matrix]) else None) or field
 
 
 def _is_exceptional_everywhere(matrix: sp.ImmutableMatrix, drift: Field, axes: Sequence[Axis]) -> bool:
     general = _GENERAL[np.isfinite(drift(_GENERAL)).all(axis=(1, 2))]
-    if matrix.has(CLOCK):
+    if unknowns_in([matrix]):
         vectors = np.linalg.eig(drift(general))[1]
         return bool(len(general) and (np.linalg.cond(vectors) > _PARALLEL).all())
     return any(
@@ -106,9 +105,11 @@ def _is_exceptional_everywhere(matrix: sp.ImmutableMatrix, drift: Field, axes: S
     )
 
 
-def _one_period(timing: Any) -> sp.ImmutableMatrix:
-    system = timing.until(timing.period).system
-    return replace(system, noise=0 * system.noise, drive=0 * system.drive).flow
+def _spectral_matrix(model: Model) -> sp.ImmutableMatrix:
+    """The drift or, if that is periodic, the matrix of one period. What has evolved is in unknowns."""
+    node = model.node.spectral[0] if model.node.drift_varies else model.node
+    quiet = node.without("diffusion").without("displacement") if node.evolves else node
+    return quiet.matrices(Way.IMPLICIT).drift
 
 
 def _exceptional(
