@@ -99,7 +99,7 @@ class PlannedSweep:
     def _write(self, kind: str, file: BinaryIO) -> None:
         if kind == ".csv":
             file.writelines(text.encode() for text in self.csv())
-        elif isinstance(self.model, Linearized):
+        elif self.model.node.amplitudes:
             write_npz(file, {}, (x.stored() for x in self._pieces()), None)
         else:
             write_npz(file, axis_arrays(self.axes), (x.stored() for x in self._pieces()), self.shape)
@@ -107,7 +107,7 @@ class PlannedSweep:
     def summary(self) -> str:
         """The size of the sweep, and how often each status other than OK occurs."""
         words, size = dict(_STATUS_WORDS), f"{prod(self.shape)} points"
-        if isinstance(self.model, Linearized):
+        if self.model.node.amplitudes:
             size = f"{self.counts.sum()} rows, {self._stable} stable"
             del words[Status.UNSTABLE]
         return ", ".join([size, *(f"{self.counts[x]} {word}" for x, word in words.items() if self.counts[x])])
@@ -122,9 +122,9 @@ def check_size(model: Model, keep: bool, points: int) -> None:
         )
     if points > _MOST_POINTS:
         raise InputError(f"{points} points are too many for one sweep; use at most {_MOST_POINTS}")
-    if keep and points * model.node.size**2 > _MOST_KEPT:
+    if keep and points > (most := _MOST_KEPT // model.node.size**2):
         raise InputError(
-            f"{points} points are too many to hold or to plot; use at most {_MOST_KEPT // model.node.size**2}, "
+            f"{points} points are too many to hold or to plot; use at most {most}, "
             'or write only a table, as with out="large.npz"'
         )
 

@@ -13,7 +13,7 @@ from gaussym.cli import main
 from gaussym.modelfile.catalogue import example_text
 from gaussym.numeric.sweeps import grid
 from gaussym.numeric.sweeps.continuation import followed_ranks, sheet_ranks
-from gaussym.scans import plan
+from gaussym.scans import planned_sweep
 
 AMPLIFIER = gs.example("amplifier")
 CROSSING = gs.loads('A = [["-1-x", 0], [0, "-2-y"]]\nD = "9 eye(2)"\n[parameters]\nx = "real"\ny = "real"')
@@ -28,7 +28,7 @@ def photons(epsilon, Delta):
 def in_pieces(monkeypatch):
     """Of five points or fewer, and not kept."""
     monkeypatch.setattr(grid, "_DOUBLES_IN_A_PIECE", 75)
-    monkeypatch.setattr(plan, "_KEPT_ANYWAY", 0)
+    monkeypatch.setattr(planned_sweep, "_KEPT_ANYWAY", 0)
 
 
 @pytest.fixture(scope="module")
@@ -138,7 +138,7 @@ def test_a_failure_in_a_later_piece_leaves_the_old_file(in_pieces, tmp_path, mon
         yield next(grid.sweep_in_pieces(*arguments))
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(plan, "sweep_in_pieces", failing)
+    monkeypatch.setattr(planned_sweep, "sweep_in_pieces", failing)
     (path := tmp_path / "a.npz").write_text("old")
     with pytest.raises(KeyboardInterrupt):
         gs.sweep(CROSSING, x="0:3:17", y=0, out=path)
@@ -244,6 +244,6 @@ def test_a_limit_is_met_before_an_axis_is_made(name, values, message, monkeypatc
 
 
 def test_a_plot_of_three_axes_is_refused_before_the_work(monkeypatch):
-    monkeypatch.setattr(plan, "sweep_in_pieces", lambda *_: pytest.fail("the sweep was begun"))
+    monkeypatch.setattr(planned_sweep, "sweep_in_pieces", lambda *_: pytest.fail("the sweep was begun"))
     with pytest.raises(gs.InputError, match="give 1 of them a single value"):
         gs.sweep(AMPLIFIER, epsilon=[0, 1], Delta=[0, 1], kappa=[1, 2], out=["a.csv", "a.png"])
