@@ -25,7 +25,7 @@ C = Language(
     ".c",
     "//",
     ARITHMETIC
-    | calls(abs="fabs", max="fmax")
+    | calls(abs="fabs")
     | {"and": "{0} && {1}", "or": "{0} || {1}", "not": "!{0}", "select": "{0} ? {1} : {2}"},
     {"nan": "NAN", "inf": "INFINITY", "True": "1", "False": "0"},
     EVERYWHERE

@@ -18,7 +18,7 @@ import numpy as np
 from gaussym.errors import InputError
 from gaussym.numeric.programs.dialect import LANES
 from gaussym.numeric.programs.listing import Listing, templates
-from gaussym.numeric.programs.straight_line import Program
+from gaussym.numeric.programs.straight_line import LIBRARY, Program
 
 _FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math")
 _TARGETS = (("-march=native",), ("-mcpu=native",), ())
@@ -47,7 +47,7 @@ class Compiled:
         level = ["-O2", "-funroll-loops"] if len(program.steps) <= _MOST_OPTIMISED else ["-O1"]
         # A fused multiply-add is within every error bound, but would spoil the double-double steps.
         options = [*level, f"-ffp-contract={'fast' if fused else 'off'}"]
-        source = _TEMPLATES.get_template(LANES.template).render(listing=listing, program=program)
+        source = _TEMPLATES.get_template(LANES.template).render(listing=listing, program=program, library=LIBRARY)
         self._run = _library(source, options).run
         self._run.restype = ctypes.c_int
         self._run.argtypes = [ctypes.c_ssize_t, *[ctypes.c_void_p] * 5]

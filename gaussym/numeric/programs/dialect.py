@@ -69,9 +69,14 @@ def words(*texts: str) -> frozenset[str]:
 
 
 def calls(prefix: str = "", **renamed: str) -> dict[str, str]:
-    two = ("atan2", "max")
+    """The formats of the library's functions.
+
+    The maximum of C, Fortran and MATLAB may drop a NaN, and with it the news of an overflow. So each
+    template defines ``max_or_nan``.
+    """
+    renamed = {"max": "max_or_nan", **renamed}
     return {
-        name: f"{prefix}{renamed.get(name, name)}({'{0}, {1}' if name in two else '{0}'})"
+        name: f"{prefix}{renamed.get(name, name)}({'{0}, {1}' if name in ('atan2', 'max') else '{0}'})"
         for name in (*LIBRARY, "abs", "sqrt", "max")
     }
 
@@ -83,6 +88,7 @@ BITWISE = {"and": "{0} & {1}", "or": "{0} | {1}", "not": "~{0}"}
 EVERYWHERE = words(
     *LIBRARY,
     "abs sqrt max rtol covariance mean value X Y delta stable status error factor solve pick product_error",
+    "max_or_nan",
 )
 
 #: C on short vectors, one point in each lane. No name of a user's reaches it.

@@ -17,7 +17,7 @@ LIBRARY = ("exp", "log", "sin", "cos", "sinh", "cosh", "tanh", "atan2", "floor")
 _FOLDED: dict[str, Callable[..., Any]] = {
     x: getattr(operator, x) for x in ("add", "sub", "mul", "gt", "ge", "eq")
 }
-_FOLDED |= {"div": operator.truediv, "sqrt": sqrt, "max": max}
+_FOLDED |= {"div": operator.truediv, "sqrt": sqrt, "max": lambda a, b: a if a > b or a != a else b}
 # One object, so that dictionaries find it again.
 _NAN = float("nan")
 
@@ -116,12 +116,17 @@ class Program:
     @property
     def wide(self) -> bool:
         """Whether it has double-double products, which a compiler must not fuse with sums."""
-        return any(step.op == "product_error" for step in self.steps)
+        return self.uses("product_error")
 
     @property
     def standalone(self) -> bool:
         """Whether it can be printed: a ``foreign`` step calls a Python function on arrays."""
-        return all(step.op != "foreign" for step in self.steps)
+        return not self.uses("foreign")
+
+    def uses(self, op: str) -> bool:
+        """Whether one of the steps is this operation, be it in the body of a loop."""
+        bodies = (step.data.body for step in self.steps if hasattr(step.data, "body"))
+        return any(step.op == op for step in self.steps) or any(body.uses(op) for body in bodies)
 
     @property
     def piece(self) -> int:
@@ -235,7 +240,7 @@ class Node:
         return self.call("select", chosen, otherwise)
 
     def max(self, other: "Node | float") -> "Node":
-        """The larger of the two. Languages differ on whether a NaN survives this; see `Builder.largest`."""
+        """The larger of the two, or NaN if either is NaN."""
         return self if self is other else self.call("max", other)
 
 
@@ -279,7 +284,7 @@ class Builder:
         return reduce(Node.__add__, sorted(terms, key=lambda x: x.signed()[1].index), self.zero)
 
     def largest(self, sizes: Iterable[Node]) -> Node:
-        """The largest of some nonnegative numbers; NaN, in any language, if one of them is not finite."""
+        """The largest of some nonnegative numbers; NaN if one of them is not finite."""
         distinct = [size for size in dict.fromkeys(sizes) if not size.equals(0)]
         if len(distinct) < 2:
             return self.sum(distinct)

@@ -24,13 +24,14 @@ def _log1p(x: Ball) -> Ball:
 
 
 def mode_entropy(nu: Ball) -> Ball:
-    """The function rises from 0, so near there its value at the upper end is a bound."""
+    """The entropy f(nu) of one mode. It rises from f(1/2) = 0, so near 1/2 the upper end bounds it."""
     n = (nu - _constant(nu, 2)).plain
     clear, upper = n.value > 4 * n.radius + TINY, n.value + 2 * n.radius
     top = n.where(clear, n.of(upper.max(0) + TINY))
     value = _log1p(top) + top * _log1p(_constant(top) / top)
     bound = (upper < 0).select(upper.builder.infinity, value.value + value.radius)
-    return value.where(clear, n.of(upper.builder.zero, bound))
+    nothing = (bound < upper.builder.infinity).select(0, upper.builder.nan)
+    return value.where(clear, n.of(nothing, bound))
 
 
 def _either(a: Ball, b: Ball) -> Ball:

@@ -97,6 +97,7 @@ class Lowering:
         written: bool = False,
     ) -> None:
         self.builder, self._kind, self._zero = builder, kind, kind.of(builder.zero)
+        self._unknown = kind.of(builder.nan, builder.nan)
         self._known = {symbol: self._from_real(kind.of(node)) for symbol, node in symbols.items()}
         self._spectra: dict[tuple[object, ...], list[Ball]] = {}
         self.systems = Systems(builder, self.real, kind, written)
@@ -318,7 +319,7 @@ class Lowering:
     def _extreme(self, expr: sp.Expr) -> Number:
         def larger(a: Ball, b: Ball) -> Ball:
             gap = (a - b).plain
-            either = a.where(gap.value > 0, b)
+            either = a.where(gap.value > 0, b.where(gap.value <= 0, self._unknown))
             return either.widened((abs(gap.value) > 2 * gap.radius).select(0, 2 * gap.radius))
 
         if isinstance(expr, sp.Max):
@@ -326,13 +327,12 @@ class Lowering:
         return self._from_real(-reduce(larger, (-self.real(x) for x in expr.args)))
 
     def _piecewise(self, expr: sp.Expr) -> Number:
-        unknown = self._kind.of(self.builder.nan, self.builder.nan)
-        re, im = unknown, self._zero
+        re, im = self._unknown, self._zero
         for piece, condition in reversed(expr.args):
             (holds, fails), value = self.condition(condition), self.number(piece)
-            re = value.re.where(holds, re.where(fails, unknown))
+            re = value.re.where(holds, re.where(fails, self._unknown))
             if not (im.is_zero and value.im.is_zero):
-                im = value.im.where(holds, im.where(fails, unknown))
+                im = value.im.where(holds, im.where(fails, self._unknown))
         return Number(re, im)
 
 
