@@ -5,7 +5,9 @@ there are: "no solution" is a proof, but a solution is a candidate for the calle
 """
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
+from math import prod
 from operator import mul
 from typing import Any
 
@@ -25,14 +27,19 @@ from gaussym.algebra.special.functions import PolynomialRoot
 
 Point = dict[sp.Expr, sp.Expr]
 
-# z3 counts its own steps, so a verdict is repeatable. Some of its loops count none; the clock ends those.
-_STEPS, _MILLISECONDS = 500_000, 1500
+# z3 is limited by the steps that it counts, never by a clock, so that a verdict does not depend on the load.
+# A step takes ever longer as the degree of its algebraic numbers grows, which the product of the degrees of
+# the equations bounds (Bezout). So the steps are divided by that product. Reading a term takes some more.
+_STEPS, _FEWEST_STEPS, _STEPS_TO_READ = 300_000, 12_000, 100
 _SLICES, _SHORT = 12, 40
 _COMPARISONS = {"==": "__eq__", "!=": "__ne__", "<": "__lt__", "<=": "__le__", ">": "__gt__", ">=": "__ge__"}
 
 
 class RealSystem:
-    """All ``equations`` are zero, in each tuple of ``nonzero`` something is not, and ``domain`` holds."""
+    """All ``equations`` are zero, in each tuple of ``nonzero`` something is not, and ``domain`` holds.
+
+    Each system has a z3 context of its own, as threads cannot share one.
+    """
 
     def __init__(
         self, equations: Sequence[sp.Expr], nonzero: Sequence[Sequence[sp.Expr]], domain: Boolean
@@ -44,14 +51,21 @@ class RealSystem:
         self._ring, self._context = Ring(exprs), z3.Context()
         self._unknowns = [z3.Real(name, self._context) for name in self._ring.context.names()]
         polys = sorted((part for x in equations for part in self._parts(x)), key=len)
-        self._count = len(polys)
+        self._count, self._terms, self._highest_degree = len(polys), 0, 1
         self._short = [*self._facts(), *map(self._condition, bounds)]
         self._short += [self._term(poly) == 0 for poly in polys if len(poly) <= _SHORT]
+        self._short_steps = self._steps([poly for poly in polys if len(poly) <= _SHORT])
         self._long = [self._term(poly) == 0 for poly in polys if len(poly) > _SHORT]
         self._exclusions = [
             z3.Or([self._term(part) != 0 for x in clause for part in self._parts(x)], self._context)
             for clause in nonzero
         ]
+        self._all_steps = self._steps(polys)
+
+    def _steps(self, equations: list[Poly]) -> int:
+        """The steps that z3 may take for these equations and the conditions that were written so far."""
+        degree = max(prod(int(poly.total_degree()) for poly in equations), self._highest_degree)
+        return max(_STEPS // degree, _FEWEST_STEPS) + _STEPS_TO_READ * self._terms
 
     def candidates(self) -> Iterator[Point | None]:
         """Values of the symbols that may solve the system; None if it is proved that none do."""
@@ -61,12 +75,13 @@ class RealSystem:
         conditions: list[z3.BoolRef] = []
         for more in filter(None, (self._short, self._long, self._exclusions)):
             conditions += more
-            verdict, point = self._solve(conditions)
+            steps = self._short_steps if more is self._short else self._all_steps
+            verdict, point = self._solve(conditions, steps)
             if verdict == z3.unknown:
                 break
             yield point
         for pins in self._slices():
-            verdict, point = self._solve(self._short + pins)
+            verdict, point = self._solve(self._short + pins, self._short_steps)
             if point:
                 yield point
             elif verdict == z3.unknown:
@@ -83,11 +98,11 @@ class RealSystem:
                 for k, (atom, unknown) in enumerate(turned[:count])
             ]
 
-    def _solve(self, conditions: list[z3.BoolRef]) -> tuple[z3.CheckSatResult, Point | None]:
+    def _solve(self, conditions: list[z3.BoolRef], steps: int) -> tuple[z3.CheckSatResult, Point | None]:
         solver = z3.Tactic("qfnra-nlsat", self._context).solver()
-        solver.set(rlimit=_STEPS, timeout=_MILLISECONDS)
+        solver.set(rlimit=steps, ctrl_c=False)
         solver.add(conditions)
-        if (verdict := solver.check()) != z3.sat:
+        if (verdict := _checked(solver)) != z3.sat:
             return verdict, None
         model = solver.model()
         values = (_number(model.eval(x, model_completion=True)) for x in self._unknowns)
@@ -124,6 +139,8 @@ class RealSystem:
         return z3.RealVal(str(number), self._context)
 
     def _term(self, poly: Poly) -> z3.ArithRef:
+        self._terms += len(poly)
+        self._highest_degree = max(self._highest_degree, int(poly.total_degree()))
         terms = [
             reduce(
                 mul,
@@ -133,6 +150,19 @@ class RealSystem:
             for powers, coefficient in poly.terms()
         ]
         return z3.Sum(terms) if terms else self._constant(flint.fmpq(0))
+
+
+def _checked(solver: z3.Solver) -> z3.CheckSatResult:
+    """z3's verdict. It works in another thread, so that Ctrl-C is raised in this one and then stops it.
+
+    Its own handler would take Ctrl-C for "unknown", and the calculation would go on to another result.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(solver.check).result()
+        except BaseException:
+            solver.ctx.interrupt()
+            raise
 
 
 def _is_algebraic(condition: Boolean) -> bool:
