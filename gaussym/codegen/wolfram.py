@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.printing.mathematica import MCodePrinter
 
+from gaussym.algebra.special.ordered_eigenvalues import symmetric_rows
 from gaussym.codegen import header
 from gaussym.codegen.verification.comparison import Verification
 from gaussym.codegen.verification.wolfram_reader import verify_wolfram
@@ -19,7 +20,6 @@ from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stei
 from gaussym.matrices.implicit.unknowns import System
 from gaussym.numeric.problems.problem import Output, Problem
 from gaussym.numeric.programs.dialect import ascii_name
-from gaussym.numeric.solvers.rotations import square
 
 _MOST_MODES, _MOST_TERMS = 3, 1500
 _RESULTS = {"X": "channelX", "Y": "channelY", "delta": "channelDelta"}
@@ -62,15 +62,17 @@ class _Printer(MCodePrinter):
         return f"Piecewise[{{{{0, {x} < 0}}, {{1, {x} > 0}}}}, {middle}]"
 
     def _print_SymmetricDeterminant(self, expr: sp.Expr) -> str:
-        return f"Det[{self._print(square(expr.args))}]"
+        return f"Det[{self._print(symmetric_rows(expr.args))}]"
 
     def _print_SymmetricEigenvalue(self, expr: sp.Expr) -> str:
-        return f"RankedMin[Re[Eigenvalues[{self._print(square(expr.args[1:]))}]], {expr.args[0] + 1}]"
+        return f"RankedMin[Re[Eigenvalues[{self._print(symmetric_rows(expr.args[1:]))}]], {expr.args[0] + 1}]"
 
     def _print_SymplecticEigenvalue(self, expr: sp.Expr) -> str:
         rank, upper = expr.args[0], expr.args[1:]
         form = self._print(symplectic_form(isqrt(2 * len(upper)) // 2).tolist())
-        return f"RankedMin[Abs[Eigenvalues[Dot[{form}, {self._print(square(upper))}]]], {2 * rank + 1}]"
+        return (
+            f"RankedMin[Abs[Eigenvalues[Dot[{form}, {self._print(symmetric_rows(upper))}]]], {2 * rank + 1}]"
+        )
 
     def _print_RootExp(self, expr: sp.Expr) -> str:
         """The last column of the companion matrix's exponential, or power, holds the sums over the roots."""
@@ -193,7 +195,7 @@ def _steady(system: System, outputs: tuple[Output, ...], printer: _Printer) -> D
         label: Any = step.label
         name = "step" + "".join(c for c in label.name if c.isalnum())
         name = "covariance" if step is steps[-1] else _fresh(name, label, printer)
-        definitions.append((name, printer._print(step.value)))
+        definitions.append((name, printer.doprint(step.value)))
     shifted = f"IdentityMatrix[{size}] - drift" if system.discrete else "-drift"
     return [*definitions, ("mean", f"Inverse[{shifted}] . displacement")]
 

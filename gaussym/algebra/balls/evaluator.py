@@ -9,6 +9,7 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from gaussym.algebra.balls.bose_limits import decaying, saturation
+from gaussym.algebra.balls.elementary import FUNCTIONS, in_simpler_functions, of_reals
 from gaussym.errors import InputError
 
 #: True, False, or None where the balls do not decide.
@@ -16,10 +17,6 @@ Truth = bool | None
 
 _NAN = acb("nan", "nan")
 _MOST_EXACT_BITS = 100_000
-_METHODS = (
-    "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh "
-    "sinc conjugate erf erfc erfi gamma"
-)
 
 
 def _every(*truths: Truth) -> Truth:
@@ -45,14 +42,6 @@ def _piecewise(*pairs: tuple[acb, Truth]) -> acb:
     return value if truth else _NAN
 
 
-def _of_reals(function: Callable[..., arb]) -> Callable[..., acb]:
-    return lambda *xs: acb(function(*(x.real for x in xs))) if all(x.imag.contains(0) for x in xs) else _NAN
-
-
-def _known(truth: Truth, chosen: acb, otherwise: acb) -> acb:
-    return _NAN if truth is None else chosen if truth else otherwise
-
-
 def _power(base: acb, exponent: acb) -> acb:
     if base.contains(0) and not base.is_zero() and exponent.imag.is_zero() and exponent.real > 0:
         around_zero = arb(0, (base.abs_upper() ** exponent.real).upper())
@@ -67,27 +56,12 @@ def rational(x: arb) -> fmpq:
 
 
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
-    **{getattr(sp, name): getattr(acb, name) for name in _METHODS.split()},
+    **{function: row.ball for function, row in FUNCTIONS.items() if row.ball},
     sp.Add: lambda *terms: reduce(add, terms),
     sp.Mul: lambda *factors: reduce(mul, factors),
     sp.Pow: _power,
-    sp.Abs: lambda z: acb(abs(z)),
-    sp.re: lambda z: acb(z.real),
-    sp.im: lambda z: acb(z.imag),
-    sp.arg: lambda z: acb(z.arg()),
-    sp.sign: acb.sgn,
-    sp.atan2: _of_reals(arb.atan2),
-    sp.floor: _of_reals(arb.floor),
-    sp.ceiling: _of_reals(arb.ceil),
-    sp.Max: _of_reals(lambda *xs: reduce(arb.max, xs)),
-    sp.Min: _of_reals(lambda *xs: reduce(arb.min, xs)),
-    sp.factorial: lambda z: (z + 1).gamma(),
-    sp.besselj: lambda order, z: z.bessel_j(order),
-    sp.besseli: lambda order, z: z.bessel_i(order),
-    sp.chebyshevt: lambda order, z: z.chebyshev_t(order),
-    sp.chebyshevu: lambda order, z: acb(0) if order == -1 else z.chebyshev_u(order),
-    sp.KroneckerDelta: lambda a, b: _known(_equal(a, b), acb(1), acb(0)),
-    sp.Heaviside: lambda x, middle: middle if x.is_zero() else _known(_above(x, acb(0)), acb(1), acb(0)),
+    sp.Max: of_reals(lambda *xs: reduce(arb.max, xs)),
+    sp.Min: of_reals(lambda *xs: reduce(arb.min, xs)),
     sp.Piecewise: _piecewise,
     sp.functions.elementary.piecewise.ExprCondPair: lambda *pair: pair,
     sp.And: _every,
@@ -137,7 +111,7 @@ class Evaluator:
             arguments = [values[k] for k in places]
             if isinstance(expr, sp.Basic) and all(k in fractions for k in places):
                 exact = [fractions[k] for k in places]
-                if expr.is_Relational or isinstance(expr, sp.KroneckerDelta):
+                if expr.is_Relational:
                     arguments = [acb(exact[0] - exact[1]), acb(0)]
                 elif (fraction := _fraction(expr, exact)) is not None:
                     fractions[len(values)], function, arguments = fraction, acb, [fraction]
@@ -193,6 +167,8 @@ def operation(expr: Any) -> tuple[Callable[..., Any], Sequence[Any]]:
         return (lambda z, *xs: z.hypgeom(xs[:count], xs[count:])), [expr.argument, *expr.ap, *expr.bq]
     if function := _FUNCTIONS.get(expr.func) or getattr(expr.func, "ball", None):
         return function, expr.args
+    if (simpler := in_simpler_functions(expr)) is not None:
+        return (lambda value: value), [simpler]
     if isinstance(expr, sp.logic.boolalg.BooleanFunction):
         return (lambda truth: truth), [expr.to_nnf(simplify=False)]
     if expr is sp.nan or expr is sp.zoo:

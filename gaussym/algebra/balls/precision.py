@@ -1,4 +1,4 @@
-"""FLINT's working precision, which belongs to the whole process, and when a ball is narrow enough."""
+"""FLINT's working precision, which belongs to the whole process, and the ladder by which it is raised."""
 
 import threading
 from collections.abc import Iterator
@@ -9,11 +9,20 @@ import flint
 UNDERFLOW = flint.arb(2) ** -1100
 """A ball around zero that is this narrow holds no double but zero."""
 
+ORDINARY, FINE, FINEST = 256, 1408, 22528
+"""Bits for a first try, for a ball around zero that is narrower than `UNDERFLOW`, and for the last try."""
+
+_RUNGS = (ORDINARY, 640, FINE, 5632, FINEST, 4 * FINEST)
 _TURN = threading.RLock()
 
 
+def precisions(least: int = ORDINARY, most: int = FINEST) -> list[int]:
+    """The working precisions to try in turn, in bits, until balls are narrow enough."""
+    return sorted({least, *(bits for bits in _RUNGS if 2 * least <= bits <= most / 2), max(least, most)})
+
+
 @contextmanager
-def workprec(bits: int) -> Iterator[None]:
+def workprec(bits: int = ORDINARY) -> Iterator[None]:
     """Work with so many bits while other threads wait. A generator must leave this before it yields."""
     with _TURN, flint.ctx.workprec(bits):
         yield

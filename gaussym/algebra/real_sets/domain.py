@@ -5,22 +5,12 @@ from collections.abc import Iterable
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.elementary import ANALYTIC
 from gaussym.algebra.real_sets.signs import Signs
 from gaussym.algebra.rings.atoms import is_real, leaves
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.zero import is_zero, real_imag
 from gaussym.errors import InputError
-
-# What must be nonnegative, or positive, for a function to be real and finite.
-_CLOSED_RANGES = {
-    sp.asin: lambda x: 1 - x**2,
-    sp.acos: lambda x: 1 - x**2,
-    sp.asec: lambda x: x**2 - 1,
-    sp.acsc: lambda x: x**2 - 1,
-    sp.acosh: lambda x: x - 1,
-    sp.asech: lambda x: 1 / x - 1,
-}
-_OPEN_RANGES = {sp.log: lambda x: x, sp.atanh: lambda x: 1 - x**2, sp.acoth: lambda x: x**2 - 1}
 
 
 def real_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
@@ -92,8 +82,9 @@ def domain(entries: Iterable[sp.Expr]) -> Boolean:
     powers = [node for node in nodes if node.is_Pow and not node.base.has(sp.I)]
     nonzero = [node.base for node in powers if node.exp.is_negative]
     nonnegative = [node.base for node in powers if not node.exp.is_integer]
-    nonnegative += [_CLOSED_RANGES[node.func](node.args[0]) for node in nodes if node.func in _CLOSED_RANGES]
-    positive = [_OPEN_RANGES[node.func](node.args[0]) for node in nodes if node.func in _OPEN_RANGES]
+    calls = [(ANALYTIC[node.func], node.args[0]) for node in nodes if node.func in ANALYTIC]
+    nonnegative += [row.nonnegative(x) for row, x in calls if row.nonnegative]
+    positive = [row.positive(x) for row, x in calls if row.positive]
     ring = Ring([*entries, *nonzero, *nonnegative, *positive])
     signs = Signs(ring)
     return sp.And(

@@ -11,6 +11,7 @@ import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.elementary import REAL_ON_REALS
 from gaussym.algebra.real_sets.signs import ANY, POSITIVE, Signs, SignSet, coefficients, plus, power, times
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.ring import Poly, Ring, rational
@@ -24,7 +25,6 @@ _LONGEST_ASKED, _MOST_QUESTIONS, _MOST_TERMS, _MOST_ATOMS = 600, 150, 150, 12
 _MOST_RATES, _HIGHEST_DEGREE = 4, 24
 # What z3 is asked: polynomials of so many terms, of this degree, in so many symbols.
 _SOLVER_TERMS, _SOLVER_DEGREE, _SOLVER_SYMBOLS = 8, 4, 4
-_REAL_FOR_REAL = (sp.Abs, sp.exp, sp.cosh, sp.sinh, sp.tanh, sp.cos, sp.sin)
 
 
 def side(possible: SignSet) -> int:
@@ -58,7 +58,7 @@ class KnownSigns:
     def _is_real_leaf(self, leaf: sp.Expr) -> bool:
         if leaf.is_Pow and leaf.exp.is_Rational:
             return -1 not in self.of(leaf.base)
-        if leaf.func in _REAL_FOR_REAL:
+        if leaf.func in (sp.Abs, *REAL_ON_REALS):
             return self.is_real(leaf.args[0])
         return bool(leaf.is_Atom and leaf.is_real)
 

@@ -358,6 +358,6 @@ def _real_roots(found: list[sp.Expr]) -> list[sp.Expr]:
     """The roots that seem real, for coefficients listed highest first."""
     if len(found) <= 2:
         return [-found[1] / found[0]] if len(found) == 2 and found[0] != 0 else []
-    with workprec(200):
+    with workprec():
         enclosures = PolynomialRoot.all_balls([ball(c) for c in found])
     return [PolynomialRoot(j, *found) for j, root in enumerate(enclosures) if root.imag.contains(0)]

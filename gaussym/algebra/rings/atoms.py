@@ -11,22 +11,13 @@ from math import gcd, lcm
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from gaussym.algebra.balls.elementary import QUOTIENTS, REAL_ON_REALS, in_simpler_functions
 from gaussym.algebra.special.functions import CoshSqrt, PolynomialRoot, SinhcSqrt
 
 # Arguments whose ratio needs a higher multiple, as in exp(t) beside exp(t/1000), stay unrelated.
 _HIGHEST_MULTIPLE = 24
 # A higher root, as in 10^(3.0103/20), is an atom without an identity.
 _HIGHEST_ROOT = 1000
-_RATIOS: dict[type, Callable[[sp.Expr], sp.Expr]] = {
-    sp.tan: lambda x: sp.sin(x) / sp.cos(x),
-    sp.cot: lambda x: sp.cos(x) / sp.sin(x),
-    sp.sec: lambda x: 1 / sp.cos(x),
-    sp.csc: lambda x: 1 / sp.sin(x),
-    sp.tanh: lambda x: sp.sinh(x) / sp.cosh(x),
-    sp.coth: lambda x: sp.cosh(x) / sp.sinh(x),
-    sp.sech: lambda x: 1 / sp.cosh(x),
-    sp.csch: lambda x: 1 / sp.sinh(x),
-}
 _LOGARITHMS = (sp.log, sp.asinh, sp.acosh, sp.atanh)
 _PAIRS = {
     sp.cos: (sp.cos, sp.sin),
@@ -44,7 +35,7 @@ def is_real(expr: sp.Expr) -> bool:
         return all(is_real(arg) for arg in expr.args)
     if expr.is_Pow and expr.exp.is_Integer:
         return is_real(expr.base)
-    if expr.is_Add or expr.is_Mul or expr.func in (*_RATIOS, *_PAIRS, sp.exp, CoshSqrt, SinhcSqrt):
+    if expr.is_Add or expr.is_Mul or expr.func in (*REAL_ON_REALS, CoshSqrt, SinhcSqrt):
         return all(is_real(arg) for arg in expr.args)
     plain = [s for s in expr.free_symbols | expr.atoms(AppliedUndef) if not s.is_real]
     return bool(expr.xreplace({s: sp.Dummy(real=True) for s in plain}).is_extended_real)
@@ -124,8 +115,8 @@ class Atoms:
     def _simplify(self, leaf: sp.Expr) -> sp.Expr | None:
         """An equal expression in more basic leaves, if there is one."""
         simpler = leaf
-        if leaf.func in _RATIOS:
-            return _RATIOS[leaf.func](leaf.args[0])
+        if leaf.func in QUOTIENTS:
+            return in_simpler_functions(leaf)
         if leaf.func in _PAIRS and any(term.as_coefficient(sp.I) for term in _summands(leaf.args[0])):
             simpler = leaf.rewrite(sp.exp, deep=False)
         elif leaf.func in (sp.exp, sp.cosh, sp.sinh) and leaf.is_number and leaf.has(*_LOGARITHMS):

@@ -4,13 +4,13 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
-from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.balls.precision import precisions, workprec
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.errors import InputError, UndecidedError
 
-_PRECISIONS = (128, 1024, 8192)
+_PRECISIONS = precisions(128, 8192)
 
 
 def is_zero(value: sp.Expr | sp.MatrixBase) -> bool | None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from gaussym.algebra.balls.elementary import SMOOTH
 from gaussym.algebra.real_sets.signs import coefficients
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.ring import Ring
@@ -30,7 +31,6 @@ SMALL, LOGARITHM = sp.Dummy("small", positive=True), sp.Dummy("log_small", real=
 #: An error of this order only tends to zero.
 BARELY = sp.Rational(1, 1000)
 
-_SMOOTH = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.asinh, CoshSqrt, SinhcSqrt)
 _CONTINUOUS = (SymmetricDeterminant, SymmetricEigenvalue, SymplecticEigenvalue, RootExp, RootExpOverlap)
 _MOST_EXTRA_DEPTH = 8
 _ZERO, _ONE = sp.S.Zero, sp.S.One
@@ -168,7 +168,7 @@ class _Expander:
         if expr.func in _CONTINUOUS:
             values = [self._split(self.of(x), expr.func)[0] for x in expr.args]
             return _series([(_ZERO, applied(expr.func, values))], BARELY)
-        if expr.func in (*_SMOOTH, sp.log, sp.Abs, sp.conjugate, ModeEntropy):
+        if expr.func in (*SMOOTH, CoshSqrt, SinhcSqrt, sp.log, sp.Abs, sp.conjugate, ModeEntropy):
             return self._function(expr.func, expr.args[0])
         raise UndecidedError(
             f"there is no expansion of {expr.func.__name__}; give the other parameters values, and sweep"

@@ -3,7 +3,7 @@
 Each has a static method ``ball`` that evaluates it on Arb balls (see `gaussym.algebra.balls.enclosing`).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cmp_to_key, lru_cache
 from typing import Any
 
@@ -15,18 +15,19 @@ import sympy as sp
 from gaussym.algebra.balls.discs import eigenvalue_balls
 from gaussym.algebra.balls.enclosing import ball
 from gaussym.algebra.balls.evaluator import rational
-from gaussym.algebra.balls.precision import UNDERFLOW, is_known, workprec
+from gaussym.algebra.balls.precision import UNDERFLOW, is_known, precisions, workprec
 from gaussym.errors import UndecidedError
+
+Show = Callable[[Any], str]
 
 _DOUBLE_BITS = 56
 _GUARD_BITS = 64
-# A zero must be enclosed below the least double, and its kth root keeps one kth of the bits.
-_DOUBLINGS_FOR_DOUBLES = 8
 
 
-def precisions(prec: int, doublings: int = 6) -> list[int]:
-    """The working precisions to try in turn for a result of ``prec`` bits."""
-    return [(prec // _GUARD_BITS + 2) * _GUARD_BITS << doubling for doubling in range(doublings)]
+def precisions_for(prec: int, factor: int = 32) -> list[int]:
+    """The working precisions for a result of ``prec`` bits. The last is ``factor`` times the first."""
+    least = (prec // _GUARD_BITS + 2) * _GUARD_BITS
+    return precisions(least, factor * least)
 
 
 def enclosed(number: sp.Expr) -> flint.acb:
@@ -52,21 +53,36 @@ def midpoint(value: flint.acb, prec: int) -> sp.Expr:
     return real + sp.I * imag
 
 
-def evaluated(call: sp.Function, prec: int) -> sp.Expr | None:
-    """A function of numbers to ``prec`` bits, by its method ``ball``; None where it has no value."""
-    if not all(argument.is_number for argument in call.args):
-        return None
-    for bits in precisions(prec):
-        with workprec(bits):
-            value = call.ball(*map(enclosed, call.args))
-        if value.is_finite() and value.rel_accuracy_bits() >= prec:
-            return midpoint(value, prec)
-    return sp.S.Zero if value.contains(0) and value.abs_upper() * 2 ** (bits // 8) < 1 else None
+class BallFunction(sp.Function):
+    """A function that Arb evaluates, for SymPy too. A subclass defines ``ball`` and `latex_parts`."""
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not all(argument.is_number for argument in self.args):
+            return None
+        for bits in precisions_for(prec):
+            with workprec(bits):
+                value = self.ball(*map(enclosed, self.args))
+            if value.is_finite() and value.rel_accuracy_bits() >= prec:
+                return midpoint(value, prec)
+        return sp.S.Zero if value.contains(0) and value.abs_upper() * 2 ** (bits // 8) < 1 else None
+
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        """The LaTeX of its name and of its arguments. A power is written between the two."""
+        raise TypeError("abstract")
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return (f"^{{{exp}}}" if exp else "").join(self.latex_parts(printer._print))
+
+
+def bracketed(*arguments: str) -> str:
+    """The LaTeX of a function's arguments."""
+    return rf"\!\left({', '.join(arguments)}\right)"
 
 
 def to_complex(number: sp.Expr) -> complex:
     """A number in doubles. Where terms cancel this is much faster than ``evalf``, and finds a zero."""
-    for bits in precisions(_DOUBLE_BITS, _DOUBLINGS_FOR_DOUBLES):
+    # A zero must be enclosed below the least double, and its kth root keeps one kth of the bits.
+    for bits in precisions_for(_DOUBLE_BITS, 128):
         with workprec(bits):
             value = enclosed(number)
         if value.is_finite() and (value.rel_accuracy_bits() > _DOUBLE_BITS or not float(value.abs_upper())):
@@ -74,7 +90,7 @@ def to_complex(number: sp.Expr) -> complex:
     raise UndecidedError(f"cannot give a finite numerical value to {str(number)[:200]}")
 
 
-class _EntireInSquare(sp.Function):
+class _EntireInSquare(BallFunction):
     """An even entire function of sqrt(z), written as a function of z."""
 
     nargs = 1
@@ -94,9 +110,6 @@ class _EntireInSquare(sp.Function):
         if z.is_number and z.is_negative:
             return cls.of_root(sp.I * sp.sqrt(-z))
         return None
-
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evaluated(self, prec)
 
     def _eval_rewrite_as_cosh(self, z: sp.Expr, **_: Any) -> sp.Expr:
         return self.of_root(sp.sqrt(z))
@@ -131,9 +144,8 @@ class CoshSqrt(_EntireInSquare):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return SinhcSqrt(self.args[0]) / 2
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        power = f"^{{{exp}}}" if exp else ""
-        return rf"\cosh{power}\!\left(\sqrt{{{printer._print(self.args[0])}}}\right)"
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        return r"\cosh", bracketed(rf"\sqrt{{{show(self.args[0])}}}")
 
     @staticmethod
     def ball(z: flint.acb) -> flint.acb:
@@ -163,9 +175,8 @@ class SinhcSqrt(_EntireInSquare):
         z = self.args[0]
         return sp.hyper([], [sp.Rational(5, 2)], z / 4) / 6
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        power = f"^{{{exp}}}" if exp else ""
-        return rf"\operatorname{{sinhc}}{power}\!\left(\sqrt{{{printer._print(self.args[0])}}}\right)"
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        return r"\operatorname{sinhc}", bracketed(rf"\sqrt{{{show(self.args[0])}}}")
 
     @staticmethod
     def ball(z: flint.acb) -> flint.acb:
@@ -178,7 +189,7 @@ class SinhcSqrt(_EntireInSquare):
         return value if np.iscomplexobj(z) else value.real
 
 
-class PolynomialRoot(sp.Function):
+class PolynomialRoot(BallFunction):
     """``PolynomialRoot(k, c_n, ..., c_0)``: root number k of c_n s^n + ... + c_0.
 
     Roots count from 0, by real part and then by imaginary part. Unlike SymPy's ``CRootOf`` the
@@ -192,12 +203,11 @@ class PolynomialRoot(sp.Function):
         roots = _ordered_roots(tuple(coefficients), prec)
         return roots[int(index)] if roots else None
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def latex_parts(self, show: Show) -> tuple[str, str]:
         index, *coefficients = self.args
         s = sp.Dummy("s")
         polynomial = sum(c * s**k for k, c in enumerate(reversed(coefficients)))
-        power = f"^{{{exp}}}" if exp else ""
-        return rf"\operatorname{{root}}_{{{index}}}{power}\!\left({printer._print(polynomial)}\right)"
+        return rf"\operatorname{{root}}_{{{index}}}", bracketed(show(polynomial))
 
     @classmethod
     def ball(cls, index: flint.acb, *coefficients: flint.acb) -> flint.acb:
@@ -238,7 +248,7 @@ def companion(coefficients: Sequence[flint.acb]) -> flint.acb_mat:
 def _ordered_roots(coefficients: tuple[sp.Expr, ...], prec: int) -> list[sp.Expr]:
     """All roots to ``prec`` bits, or none. Those that Arb cannot isolate are enclosed as eigenvalues."""
     # A root of multiplicity m keeps one m-th of the digits.
-    for bits in precisions((prec + _GUARD_BITS) * len(coefficients), doublings=4):
+    for bits in precisions_for((prec + _GUARD_BITS) * len(coefficients), 8):
         with workprec(bits):
             top, *lower = map(enclosed, coefficients)
             roots = PolynomialRoot.all_balls([top, *lower]) or sorted(

@@ -9,23 +9,19 @@ import numpy as np
 import sympy as sp
 from flint import acb, acb_mat, arb, arb_mat
 
-from gaussym.algebra.special.functions import evaluated
-from gaussym.algebra.special.ordered_eigenvalues import _ascending, _square
+from gaussym.algebra.special.functions import BallFunction, Show, bracketed
+from gaussym.algebra.special.ordered_eigenvalues import real_eigenvalues, symmetric_rows
 from gaussym.errors import InputError
 
+NO_QUANTUM_STATE = "a symplectic eigenvalue is below 1/2, so this is no quantum state"
 # A mode counts as pure if it is less than 2 to this power above the vacuum, far below the least double.
 _PURE = -1200
 
 
-class _OfMoments(sp.Function):
-    is_real = True
-
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evaluated(self, prec)
-
-
-class _InCases(_OfMoments):
+class _InCases(BallFunction):
     """A function with an elementary formula for each of some cases, which balls need not tell apart."""
+
+    is_real = True
 
     def cases(self) -> sp.Expr:
         raise TypeError("abstract")
@@ -40,7 +36,7 @@ class ModeEntropy(_InCases):
     @classmethod
     def eval(cls, nu: sp.Expr) -> sp.Expr | None:
         if nu.is_Rational and 2 * nu < 1:
-            raise InputError("a symplectic eigenvalue is below 1/2, so this is no quantum state")
+            raise InputError(NO_QUANTUM_STATE)
         return sp.S.Zero if nu == sp.S.Half else None
 
     def cases(self) -> sp.Expr:
@@ -50,9 +46,8 @@ class ModeEntropy(_InCases):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return sp.log((2 * self.args[0] + 1) / (2 * self.args[0] - 1))
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        power = f"^{{{exp}}}" if exp else ""
-        return rf"\operatorname{{f}}{power}\!\left({printer._print(self.args[0])}\right)"
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        return r"\operatorname{f}", bracketed(show(self.args[0]))
 
     @staticmethod
     def ball(nu: acb) -> acb:
@@ -93,9 +88,8 @@ class MeasuredEigenvalue(_InCases):
         slope = self.func(*names).cases().doit().diff(names[argindex - 1])
         return slope.xreplace(dict(zip(names, self.args, strict=True)))
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        power = f"^{{{exp}}}" if exp else ""
-        return rf"\nu_{{\mathrm{{m}}}}{power}\!\left({', '.join(map(printer._print, self.args))}\right)"
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        return r"\nu_{\mathrm{m}}", bracketed(*map(show, self.args))
 
     @classmethod
     def ball(cls, *determinants: acb) -> acb:
@@ -106,18 +100,20 @@ class MeasuredEigenvalue(_InCases):
         return acb((value if B > 1 else (D / B).sqrt().union(A.sqrt())) / 2)
 
 
-class CovarianceInformation(_OfMoments):
+class CovarianceInformation(BallFunction):
     """The quantum Fisher information in a covariance V with the slope V', given as two upper triangles.
 
     It is tr(L V')/2, where V L V + Sigma L Sigma / 4 = V'. Pure modes leave a part of L open, which
     does not count.
     """
 
+    is_real = True
+
     @staticmethod
     def equations(entries: Sequence[Any], quarter: Any) -> tuple[list[list[Any]], list[Any]]:
         """A positive matrix G and a column x, in numbers of any kind, with the value x^T G^-1 x."""
         slope = list(entries[len(entries) // 2 :])
-        V = _square(entries[: len(slope)])
+        V = symmetric_rows(entries[: len(slope)])
         half, pairs = len(V) // 2, list(combinations_with_replacement(range(len(V)), 2))
 
         def product(i: int, j: int, k: int, m: int) -> Any:
@@ -130,8 +126,8 @@ class CovarianceInformation(_OfMoments):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         raise InputError("the Fisher information has no derivative here; sweep it, and take differences")
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return r"\mathcal{I}" + (f"^{{{exp}}}" if exp else "") + _two_matrices(self.args, printer)
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        return r"\mathcal{I}", _two_matrices(self.args, show)
 
     @classmethod
     def ball(cls, *entries: acb) -> acb:
@@ -146,34 +142,35 @@ class CovarianceInformation(_OfMoments):
         return acb("nan")
 
 
-class FidelityFactor(_OfMoments):
+class FidelityFactor(BallFunction):
     """The fidelity over the overlap Tr(rho sigma), for two covariances given as upper triangles.
 
     It is the product of w + sqrt(w^2 - 1) over the eigenvalues w >= 1 of 2i (V + W)^-1 (Sigma/4 + W Sigma V);
     see Banchi, Braunstein and Pirandola, "Quantum fidelity for arbitrary Gaussian states".
     """
 
+    is_real = True
+
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         raise InputError("the fidelity of several modes has no derivative here; sweep it instead")
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return r"\Phi" + (f"^{{{exp}}}" if exp else "") + _two_matrices(self.args, printer)
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        return r"\Phi", _two_matrices(self.args, show)
 
     @staticmethod
     def ball(*entries: acb) -> acb:
         count = len(entries) // 2
-        V, W = (acb_mat(_square(x)) for x in (entries[:count], entries[count:]))
+        V, W = (acb_mat(symmetric_rows(x)) for x in (entries[:count], entries[count:]))
         half = V.nrows() // 2
         Sigma = acb_mat(np.kron([[0, 1], [-1, 0]], np.eye(half, dtype=int)).tolist())
         matrix = (V + W).solve(Sigma / 4 + W * Sigma * V, nonstop=True) * acb(0, 2)
         if not all(x.is_finite() for x in matrix.entries()):
             return acb("nan")
-        return acb(prod(w + (w * w - 1).nonnegative_part().sqrt() for w in _ascending(matrix)[half:]))
+        return acb(prod(w + (w * w - 1).nonnegative_part().sqrt() for w in real_eigenvalues(matrix)[half:]))
 
 
-def _two_matrices(entries: Sequence[sp.Expr], printer: Any) -> str:
+def _two_matrices(entries: Sequence[sp.Expr], show: Show) -> str:
     count = len(entries) // 2
-    first, second = (
-        printer._print(sp.ImmutableMatrix(_square(x))) for x in (entries[:count], entries[count:])
+    return bracketed(
+        *(show(sp.ImmutableMatrix(symmetric_rows(x))) for x in (entries[:count], entries[count:]))
     )
-    return rf"\!\left({first}, {second}\right)"

@@ -15,13 +15,13 @@ import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.discs import eigenvalue_balls, is_definite
-from gaussym.algebra.special.functions import evaluated
+from gaussym.algebra.special.functions import BallFunction, Show
 from gaussym.errors import TooLargeError
 
 _MOST_ENTRIES_DIFFERENTIATED = 21
 
 
-class _OrderedEigenvalue(sp.Function):
+class _OrderedEigenvalue(BallFunction):
     """Arguments: the rank (0 is the least), then the upper triangle, row by row."""
 
     is_real = True
@@ -66,7 +66,7 @@ class _OrderedEigenvalue(sp.Function):
     @lru_cache(maxsize=8)
     def _remembered(cls, entries: tuple[Any, ...], _precision: int) -> list[flint.arb] | None:
         """Balls have no hash, so each comes as its midpoint and its radius."""
-        return cls._balls(_square([flint.arb(*entry) for entry in entries]))
+        return cls._balls(symmetric_rows([flint.arb(*entry) for entry in entries]))
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         """In one entry and its mirror image. It divides by zero where another eigenvalue meets this one."""
@@ -75,7 +75,7 @@ class _OrderedEigenvalue(sp.Function):
             raise TooLargeError(
                 "the derivative of an ordered eigenvalue is limited to three modes; take fewer"
             )
-        gradient = self._gradient(sp.ImmutableMatrix(_square(upper)), int(rank))
+        gradient = self._gradient(sp.ImmutableMatrix(symmetric_rows(upper)), int(rank))
         i, j = list(combinations_with_replacement(range(gradient.rows), 2))[argindex - 2]
         return gradient[i, j] + gradient[j, i] * int(i != j)
 
@@ -84,12 +84,10 @@ class _OrderedEigenvalue(sp.Function):
     def _gradient(cls, matrix: sp.ImmutableMatrix, rank: int) -> sp.MatrixBase:
         """The G for which the eigenvalue changes by tr(G dV)."""
 
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evaluated(self, prec)
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        name = rf"{self.letter}_{{{self.args[0] + 1}}}" + (f"^{{{exp}}}" if exp else "")
-        return name + printer._print(sp.ImmutableMatrix(_square(self.args[1:])))
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        return rf"{self.letter}_{{{self.args[0] + 1}}}", show(
+            sp.ImmutableMatrix(symmetric_rows(self.args[1:]))
+        )
 
 
 class SymmetricEigenvalue(_OrderedEigenvalue):
@@ -108,7 +106,7 @@ class SymmetricEigenvalue(_OrderedEigenvalue):
 
     @staticmethod
     def _balls(rows: list[list[flint.arb]]) -> list[flint.arb] | None:
-        return _ascending(flint.acb_mat(rows))
+        return real_eigenvalues(flint.acb_mat(rows))
 
 
 class SymplecticEigenvalue(_OrderedEigenvalue):
@@ -149,10 +147,10 @@ class SymplecticEigenvalue(_OrderedEigenvalue):
             squeezing[q, q] = (rows[p][p] / rows[q][q]).root(4).mid()
             squeezing[p, p] = 1 / squeezing[q, q]
         turn = flint.acb_mat((1j * np.kron([[0, 1], [-1, 0]], np.eye(half))).tolist())
-        return _ascending(turn * (squeezing * flint.arb_mat(rows) * squeezing))[half:]
+        return real_eigenvalues(turn * (squeezing * flint.arb_mat(rows) * squeezing))[half:]
 
 
-class SymmetricDeterminant(sp.Function):
+class SymmetricDeterminant(BallFunction):
     """``SymmetricDeterminant(*upper_triangle)``, for a matrix that is too large to expand."""
 
     is_real = True
@@ -163,7 +161,7 @@ class SymmetricDeterminant(sp.Function):
 
     @staticmethod
     def ball(*upper: flint.acb) -> flint.acb:
-        return flint.acb_mat(_square(upper)).det()
+        return flint.acb_mat(symmetric_rows(upper)).det()
 
     @staticmethod
     def _imp_(*upper: Any) -> Any:
@@ -175,13 +173,8 @@ class SymmetricDeterminant(sp.Function):
         above, below = (self.func(*before, entry + step, *self.args[argindex:]) for step in (1, -1))
         return (above - below) / 2
 
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evaluated(self, prec)
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return (
-            r"\det" + (f"^{{{exp}}}" if exp else "") + printer._print(sp.ImmutableMatrix(_square(self.args)))
-        )
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        return r"\det", show(sp.ImmutableMatrix(symmetric_rows(self.args)))
 
 
 def _projector(matrix: sp.ImmutableMatrix, values: tuple[sp.Expr, ...], rank: int) -> sp.MatrixBase:
@@ -191,18 +184,19 @@ def _projector(matrix: sp.ImmutableMatrix, values: tuple[sp.Expr, ...], rank: in
     return product / sp.Mul(*(values[rank] - other for other in others))
 
 
-def _ascending(matrix: flint.acb_mat) -> list[flint.arb]:
+def real_eigenvalues(matrix: flint.acb_mat) -> list[flint.arb]:
     """Eigenvalues that are known to be real: the kth lies between the kth lower and the kth upper end."""
     values = [value.real for value in eigenvalue_balls(matrix)]
     lower, upper = sorted(x.lower() for x in values), sorted(x.upper() for x in values)
     return [*map(flint.arb.union, lower, upper)]
 
 
-def _square(upper: Any) -> list[list[Any]]:
+def symmetric_rows(upper: Any) -> list[list[Any]]:
+    """The rows of the symmetric matrix with this upper triangle."""
     size = (isqrt(8 * len(upper) + 1) - 1) // 2
     entry = dict(zip(((i, j) for i in range(size) for j in range(i, size)), upper, strict=True))
     return [[entry[min(i, j), max(i, j)] for j in range(size)] for i in range(size)]
 
 
 def _stacked(upper: tuple[Any, ...]) -> np.ndarray:
-    return np.moveaxis(np.array(_square(np.broadcast_arrays(*upper)), dtype=float), (0, 1), (-2, -1))
+    return np.moveaxis(np.array(symmetric_rows(np.broadcast_arrays(*upper)), dtype=float), (0, 1), (-2, -1))

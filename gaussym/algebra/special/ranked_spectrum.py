@@ -17,7 +17,7 @@ from flint import acb, acb_mat, arb, fmpq
 
 from gaussym.algebra.balls.discs import eigenvalue_balls
 from gaussym.algebra.balls.evaluator import rational
-from gaussym.algebra.special.functions import evaluated
+from gaussym.algebra.special.functions import BallFunction, Show
 from gaussym.errors import InputError
 
 TIE = 1e-11
@@ -53,7 +53,7 @@ def ranked(values: Sequence[acb]) -> list[acb]:
     ]
 
 
-class _ByRank(sp.Function):
+class _ByRank(BallFunction):
     """The first argument is the rank."""
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
@@ -61,9 +61,6 @@ class _ByRank(sp.Function):
             "there is no derivative of an eigenvalue whose rank has no formula of its own; sweep it, or "
             "differentiate a closed form among the .parts of the eigenvalues"
         )
-
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evaluated(self, prec)
 
 
 class Ranked(_ByRank):
@@ -73,9 +70,9 @@ class Ranked(_ByRank):
     def ball(rank: acb, *values: acb) -> acb:
         return ranked(values)[int(rank.unique_fmpz())]
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        name = rf"\operatorname{{ranked}}_{{{self.args[0] + 1}}}" + (f"^{{{exp}}}" if exp else "")
-        return name + rf"\left({', '.join(map(printer._print, self.args[1:]))}\right)"
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        name = rf"\operatorname{{ranked}}_{{{self.args[0] + 1}}}"
+        return name, rf"\left({', '.join(map(show, self.args[1:]))}\right)"
 
 
 class _OfMatrix(_ByRank):
@@ -110,9 +107,9 @@ class _OfMatrix(_ByRank):
         values = _spectrum(key, flint.ctx.prec)
         return cls._from_spectrum(acb_mat(size, size, balls), values, int(rank.unique_fmpz()))
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        name = rf"\operatorname{{{self.word}}}_{{{self.args[0] + 1}}}" + (f"^{{{exp}}}" if exp else "")
-        return name + printer._print(self.matrix)
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        name = rf"\operatorname{{{self.word}}}_{{{self.args[0] + 1}}}"
+        return name, show(self.matrix)
 
 
 @lru_cache(maxsize=8)

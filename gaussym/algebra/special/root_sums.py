@@ -17,10 +17,17 @@ from sympy.core.function import ArgumentIndexError
 
 from gaussym.algebra.balls.affine_maps import repeated, short_step
 from gaussym.algebra.balls.precision import workprec
-from gaussym.algebra.special.functions import companion, enclosed, midpoint, precisions
+from gaussym.algebra.special.functions import (
+    BallFunction,
+    Show,
+    companion,
+    enclosed,
+    midpoint,
+    precisions_for,
+)
 
 
-class _RootSum(sp.Function):
+class _RootSum(BallFunction):
     """Arguments: the powers of the root, then the time, then c1..cn."""
 
     powers: ClassVar[int]
@@ -71,7 +78,7 @@ class _RootSum(sp.Function):
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(argument.is_number for argument in self.args):
             return None
-        for bits in precisions(prec):
+        for bits in precisions_for(prec):
             with workprec(bits):
                 table = self._table_of(tuple(map(enclosed, self.args)))
             if table is None:
@@ -82,11 +89,11 @@ class _RootSum(sp.Function):
         largest = max(entry.abs_lower() for entry in table.entries())
         return sp.S.Zero if value.abs_upper() * 2 ** (bits // 2) < largest else None
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        powers = ",".join(printer._print(power) for power in self.args[: self.powers])
-        coefficients = ", ".join(printer._print(value) for value in self.coefficients)
-        name = rf"\mathcal{{{self.letter}}}_{{{powers}}}" + (f"^{{{exp}}}" if exp else "")
-        return rf"{name}\left({printer._print(self.time)}; {coefficients}\right)"
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        powers = ",".join(show(power) for power in self.args[: self.powers])
+        coefficients = ", ".join(show(value) for value in self.coefficients)
+        name = rf"\mathcal{{{self.letter}}}_{{{powers}}}"
+        return name, rf"\left({show(self.time)}; {coefficients}\right)"
 
 
 def _on_arrays(function: type) -> Callable[..., Any]:

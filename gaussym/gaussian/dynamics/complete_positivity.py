@@ -24,8 +24,6 @@ from gaussym.matrices.polynomial.structure import components
 from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
 from gaussym.matrices.verdicts.positivity import positive_semidefinite
 
-_BITS = 256
-
 
 def where_completely_positive(
     drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, form: LindbladForm | None
@@ -82,7 +80,7 @@ def is_completely_positive(
 
 def _rates_are_positive(form: LindbladForm) -> bool:
     """Whether balls prove it: a jump with a negative rate takes twice its weight from the trace of gram."""
-    with workprec(_BITS):
+    with workprec():
         rows = [[abs(ball(x)) for x in row if x != 0] for row in form.C.tolist()]
         weights = [sum(x * x for x in row) for row in rows if row]
         missing = sum(weights) - sum(ball(x).real for x in form.gram.diagonal())
@@ -92,7 +90,7 @@ def _rates_are_positive(form: LindbladForm) -> bool:
 def _is_semidefinite(real: sp.ImmutableMatrix, imaginary: sp.ImmutableMatrix) -> bool:
     """For the Hermitian matrix with these parts."""
     hermitian, enclosed = real + sp.I * imaginary, cache(ball)
-    with workprec(_BITS):
+    with workprec():
         verdict = is_definite(flint.acb_mat([[*map(enclosed, row)] for row in hermitian.tolist()]))
     if verdict is not None:
         return verdict

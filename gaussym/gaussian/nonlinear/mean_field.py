@@ -92,7 +92,7 @@ class MeanField(Result):
         return replace(self, hamiltonian=at_values(self.hamiltonian, values), rates=rates)
 
     @cached_property
-    def _terms(self) -> list[dict[tuple[int, ...], tuple[sp.Expr, sp.Expr]]]:
+    def terms(self) -> list[dict[tuple[int, ...], tuple[sp.Expr, sp.Expr]]]:
         """For each rate, the real and imaginary part of the coefficient of each power of the `letters`."""
         return [{k: parts(x) for k, x in coefficients(rate, self.letters).items()} for rate in self.rates]
 

@@ -14,12 +14,14 @@ from flint import acb, arb, arb_mat, fmpq, fmpq_mpoly_ctx
 
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.balls.enclosing import ball
-from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.balls.precision import precisions, workprec
 from gaussym.errors import InputError, UndecidedError
 from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.nonlinear.real_solutions import Solution, real_solutions
 
-_BITS, _PRECISIONS, _MOST_ROOTS = 136, (512, 4096, 32768), 2
+# Bits: those of a rounded number, those of a solution, and the most with which its stability is tested.
+_ROUNDED, _ACCURATE, _MOST_FOR_STABILITY = 136, 512, 4096
+_MOST_ROOTS = 2
 Rates = list[dict[tuple[int, ...], tuple[sp.Expr, sp.Expr]]]
 
 
@@ -45,7 +47,7 @@ class Stationary:
         return [complex(float(x), float(y)) for x, y in zip(self.balls, self.balls[half:], strict=False)]
 
     def exact(self) -> list[sp.Expr] | None:
-        """The parts, where they are short."""
+        """The real and imaginary parts in exact form, or None if that would be long."""
         if all(x.is_zero() for x in self.balls):
             return [sp.S.Zero] * len(self.balls)
         found = None if self.rounded else self.solution.exact()
@@ -57,7 +59,7 @@ class Stationary:
         numbers = exact or [_rounded(x) for x in self.balls]
         for k, one in enumerate(field.amplitudes):
             x, y = numbers[k], numbers[k + half]
-            with workprec(_PRECISIONS[0]):
+            with workprec(_ACCURATE):
                 z = acb(self.balls[k], self.balls[k + half])
                 phi = (
                     _rounded(z.arg())
@@ -72,16 +74,16 @@ class Stationary:
 
 
 def _rounded(x: arb) -> sp.Rational:
-    with workprec(_BITS):
+    with workprec(_ROUNDED):
         mantissa, exponent = (+x.mid()).mid().man_exp()
     return sp.Integer(int(mantissa)) * sp.Integer(2) ** int(exponent)
 
 
 def stationary(field: MeanField, values: Mapping[sp.Expr, sp.Expr]) -> list[Stationary]:
-    """By rising number of quanta."""
+    """All stationary mean fields at these values, by rising number of quanta."""
     rates = [
         {k: z for k, pair in terms.items() if (z := _numbers(pair, values)) != (0, 0)}
-        for terms in field._terms
+        for terms in field.terms
     ]
     system, found = _System(rates), list[Stationary]()
     charges = [
@@ -148,7 +150,7 @@ class _System:
         if x.is_Add or x.is_Mul:
             return (sum if x.is_Add else prod)(map(self._constant, x.args))
         base, power = x.as_base_exp()
-        with workprec(_PRECISIONS[0]):
+        with workprec(_ACCURATE):
             value = ball(x)
             if not (value.is_finite() and value.imag.contains(0)):
                 raise InputError(f"the model is not defined at these values: it holds {str(x)[:80]}")
@@ -163,7 +165,7 @@ class _System:
         equations += [x[self.size - 1] * prod(x[k] for k in positive) - 1]
         equations += [self._constant(root) ** 2 - self._constant(root.base) for root in self.roots]
         for solution in real_solutions(equations + self.flow, self.size):
-            balls = self._balls(solution, _PRECISIONS[0])
+            balls = self._balls(solution, _ACCURATE)
             if all(balls[k] > 0 for k in (*positive, *range(2 * half, self.size - 1))):
                 verdict = None if positive else self._is_stable(solution, balls)
                 yield Stationary(
@@ -171,7 +173,7 @@ class _System:
                 )
 
     def _balls(self, solution: Solution, accuracy: int) -> list[arb]:
-        for bits in (accuracy * 2**k for k in range(1, 9)):
+        for bits in precisions(2 * accuracy, 256 * accuracy):
             with workprec(bits):
                 balls = solution.balls()
             if all(x.is_zero() or x.rel_accuracy_bits() > accuracy for x in balls):
@@ -180,8 +182,8 @@ class _System:
 
     def _is_stable(self, solution: Solution, balls: list[arb]) -> bool | None:
         """None if a pivot of Routh's table cannot be told from zero with a thousand digits."""
-        for bits in _PRECISIONS[:2]:
-            balls = balls if bits == _PRECISIONS[0] else self._balls(solution, bits)
+        for bits in precisions(_ACCURATE, _MOST_FOR_STABILITY):
+            balls = balls if bits == _ACCURATE else self._balls(solution, bits)
             with workprec(bits):
                 drift = [[_value(f.derivative(k), balls) for k in range(2 * self.half)] for f in self.flow]
                 if (verdict := _routh(arb_mat(drift).charpoly().coeffs()[::-1])) is not None:

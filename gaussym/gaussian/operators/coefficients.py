@@ -4,26 +4,17 @@ Symbols and undefined functions are real. A root, logarithm or inverse function 
 some values of its argument is taken where it is, and `real_where` gives that condition.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 from sympy.simplify.fu import TR8, hyper_as_trig
 
+from gaussym.algebra.balls.elementary import REAL_ON_REALS, RESTRICTED, SINGLE_VALUED
 from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.rings.atoms import is_real, leaves
 from gaussym.algebra.rings.ring import Poly, Ring
-
-# For each function, an expression whose `domain` is where the function is real.
-_REAL_LIKE: dict[type, Callable[[sp.Expr], sp.Expr]] = {
-    sp.log: sp.log,
-    sp.asin: lambda x: sp.sqrt(1 - x**2),
-    sp.acos: lambda x: sp.sqrt(1 - x**2),
-    sp.atanh: lambda x: sp.log(1 - x**2),
-    sp.acosh: lambda x: sp.sqrt(x - 1),
-}
-_REAL_ON_REALS = (sp.exp, sp.sin, sp.cos, sp.tan, sp.cot, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech)
 
 # Sums of more terms, or of higher degree in sines and cosines, are not searched for multiple angles.
 _LONGEST_TIDIED, _HIGHEST_TIDIED = 40, 6
@@ -36,9 +27,9 @@ def _taken_as_real(expr: sp.Expr) -> bool:
     if expr.args and all(map(_taken_as_real, expr.args)):
         if expr.is_Pow:
             return bool(expr.exp.is_integer or not expr.base.is_negative)
-        if expr.func in _REAL_LIKE:
+        if expr.func in RESTRICTED:
             return not expr.args[0].is_negative or expr.func not in (sp.log, sp.acosh)
-        if expr.is_Add or expr.is_Mul or expr.func in (*_REAL_ON_REALS, sp.atan, sp.asinh, sp.atan2):
+        if expr.is_Add or expr.is_Mul or expr.func in (*REAL_ON_REALS, sp.atan2):
             return True
     return not (expr.is_Add or expr.is_Mul) and is_real(expr)
 
@@ -67,7 +58,7 @@ def conjugate(expr: sp.Expr) -> sp.Expr:
         return expr
     if expr is sp.I:
         return -sp.I
-    if expr.is_Add or expr.is_Mul or expr.func in _REAL_ON_REALS:
+    if expr.is_Add or expr.is_Mul or expr.func in SINGLE_VALUED:
         return expr.func(*map(conjugate, expr.args))
     if expr.is_Pow and (expr.exp.is_Integer or expr.base.is_positive):
         return conjugate(expr.base) ** conjugate(expr.exp)
@@ -115,8 +106,6 @@ def _hyperbolic_sums(expr: sp.Expr) -> sp.Expr:
 
 def real_where(exprs: Iterable[sp.Expr]) -> Boolean:
     """The condition under which the roots, logarithms and inverse functions in ``exprs`` are real."""
-    nodes = set().union(*(expr.atoms(sp.Pow, *_REAL_LIKE) for expr in exprs))
+    nodes = set().union(*(expr.atoms(sp.Pow, *RESTRICTED) for expr in exprs))
     doubtful = [x for x in nodes if x.is_commutative and not is_real(x) and _taken_as_real(x)]
-    if not doubtful:
-        return sp.true
-    return domain(x if x.is_Pow else _REAL_LIKE[x.func](x.args[0]) for x in doubtful)
+    return domain(doubtful) if doubtful else sp.true

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
 from gaussym.algebra.balls.evaluator import Evaluator, rational
-from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.balls.precision import precisions, workprec
 from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.exceptional.isolated_balls import (
     ImpreciseError,
@@ -119,7 +119,7 @@ def is_defective(matrix: sp.ImmutableMatrix, point: Mapping[sp.Expr, sp.Expr]) -
 def _precisions(matrix: sp.ImmutableMatrix) -> list[int]:
     """Long numbers in the matrix can make for near misses, and so call for more bits."""
     longest = max(((abs(x.p) * x.q).bit_length() for x in matrix.atoms(sp.Rational)), default=0)
-    return [(2048 + 8 * longest) * k for k in (1, 3, 9)]
+    return precisions(least := 2048 + 8 * longest, 9 * least)
 
 
 class _Search:

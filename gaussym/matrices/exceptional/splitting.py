@@ -8,6 +8,7 @@ from math import comb
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.elementary import SMOOTH
 from gaussym.algebra.real_sets.regions import Region
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.zero import normal, real_imag
@@ -19,19 +20,7 @@ from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristi
 from gaussym.result import Formula, Result
 
 _HIGHEST_ORDER = 8
-_ANALYTIC = (
-    sp.exp,
-    sp.log,
-    sp.sin,
-    sp.cos,
-    sp.sinh,
-    sp.cosh,
-    sp.atan,
-    sp.asinh,
-    sp.atanh,
-    CoshSqrt,
-    SinhcSqrt,
-)
+_ANALYTIC = (*SMOOTH, sp.log, sp.atanh, CoshSqrt, SinhcSqrt)
 
 
 @dataclass(frozen=True)

@@ -13,19 +13,19 @@ from flint import arb
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.evaluator import Evaluator
-from gaussym.algebra.balls.precision import UNDERFLOW, is_known, workprec
+from gaussym.algebra.balls.precision import FINE, ORDINARY, UNDERFLOW, is_known, precisions, workprec
 from gaussym.algebra.rings.trees import nodes
 from gaussym.algebra.rings.zero import decide
 from gaussym.algebra.special.functions import midpoint
+from gaussym.algebra.special.information import NO_QUANTUM_STATE, ModeEntropy
 from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.implicit.arb_solvers import is_stable
 from gaussym.matrices.implicit.unknowns import System, Unknown, is_estimated, unknowns_in
 from gaussym.matrices.verdicts.stability import hurwitz, schur
 
 DIGITS = 30
-_BITS = (256, 1408, 5632, 22528)
 # Beyond this size of a drift the higher precisions would take minutes.
-_LARGEST_FOR_ALL_BITS, _BITS_FOR_LARGE = 24, (256, 640)
+_LARGEST_FOR_ALL_BITS, _BITS_FOR_LARGE = 24, 640
 
 
 def holds(condition: Boolean) -> bool:
@@ -39,18 +39,18 @@ def holds(condition: Boolean) -> bool:
     margins = [x for x in unknowns_in([condition]) if x.part == "margin"]
     if margins:
         return holds(condition.xreplace({x: sp.Integer(1 if _is_stable(x) else -1) for x in margins}))
-    truth = _in_balls(condition, _BITS[:2])
+    truth = _in_balls(condition, FINE)
     if truth is None and unknowns_in([condition]):
         raise UndecidedError(f"cannot decide whether {str(condition)[:200]} at these values")
     return decide(condition) if truth is None else truth
 
 
-def _in_balls(condition: Boolean, precisions: Sequence[int]) -> bool | None:
+def _in_balls(condition: Boolean, most_bits: int) -> bool | None:
     try:
         evaluate = Evaluator([], [condition])
     except InputError:  # a function that Arb lacks
         return None
-    for bits in precisions:
+    for bits in precisions(most=most_bits):
         with workprec(bits):
             if (truth := evaluate([])[0]) is not None:
                 return truth
@@ -60,7 +60,7 @@ def _in_balls(condition: Boolean, precisions: Sequence[int]) -> bool | None:
 def _is_stable(margin: Unknown) -> bool:
     system: System = margin.system
     rational = all(entry.is_Rational for entry in system.drift)
-    if (truth := _in_balls(margin > 0, _BITS[:1] if rational else _BITS[:2])) is not None:
+    if (truth := _in_balls(margin > 0, ORDINARY if rational else FINE)) is not None:
         return truth
     if rational:
         drift = flint.fmpq_mat(*system.drift.shape, [flint.fmpq(x.p, x.q) for x in system.drift])
@@ -83,11 +83,10 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
         return list(map(dict(zip([*integrated, *others], both, strict=True)).get, exprs))
     distinct, wanted = list(dict.fromkeys(exprs)), ceil(digits * log2(10)) + 4
     large = any(x.system.drift.rows > _LARGEST_FOR_ALL_BITS for x in unknowns_in(distinct))
-    precisions = _BITS_FOR_LARGE if large else _BITS
     floats = {x: sp.Rational(x) for x in nodes(distinct) if x.is_Float}
     evaluate = Evaluator([], [x.xreplace(floats) for x in distinct] if floats else distinct)
     floors = [UNDERFLOW] * len(distinct)
-    for bits in precisions:
+    for bits in precisions(most=_BITS_FOR_LARGE) if large else precisions():
         with workprec(bits):
             balls = evaluate([])
             known = [is_known(z, wanted, floor) for z, floor in zip(balls, floors, strict=True)]
@@ -97,6 +96,9 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
             if large:
                 floors = [z.rad() * arb(2) ** -64 if z.is_finite() else UNDERFLOW for z in balls]
     if not all(z.is_finite() for z in balls):
+        entropies = (x for x in nodes(distinct) if isinstance(x, ModeEntropy))
+        if any(_in_balls(sp.Lt(2 * x.args[0], 1, evaluate=False), FINE) for x in entropies):
+            raise InputError(NO_QUANTUM_STATE)
         raise InputError("the result divides by zero, or has a kink or a singular covariance at these values")
     culprit = str(distinct[known.index(False)])
     raise UndecidedError(f"cannot find {digits} digits of {culprit[:200]}; use less extreme values")

@@ -15,7 +15,7 @@ from flint import acb, arb
 
 from gaussym.algebra.balls.discs import enclosures
 from gaussym.algebra.balls.enclosing import ball, excludes_zero
-from gaussym.algebra.balls.precision import UNDERFLOW, is_known, workprec
+from gaussym.algebra.balls.precision import FINE, ORDINARY, UNDERFLOW, is_known, precisions, workprec
 from gaussym.algebra.special.functions import midpoint
 from gaussym.errors import UndecidedError
 from gaussym.matrices.jordan.exact_blocks import JordanBlock, jordan_blocks
@@ -28,7 +28,6 @@ Blocks = list[tuple[acb, int]]
 
 # Bits for 20 digits, and enough beyond them that equal eigenvalues round alike.
 _SHOWN, _ACCURACY = 70, 96
-_QUICK, _FINE, _FINEST = 192, 1400, 22400
 
 
 def numeric_jordan_blocks(matrix: sp.MatrixBase) -> list[JordanBlock]:
@@ -48,7 +47,7 @@ def _alike(rows: Rows, blocks: list[list[int]]) -> Counter[sp.ImmutableMatrix]:
 
 
 def _blocks(rows: Rows) -> Blocks:
-    with workprec(_QUICK):
+    with workprec():
         size = max(ball(entry).abs_lower() for entry in {x for row in rows for x in row})
     # A part counts as zero if it is that small both in itself and beside its matrix.
     negligible = UNDERFLOW * min(size, arb(1)) if size > 0 else UNDERFLOW
@@ -60,18 +59,18 @@ def _blocks(rows: Rows) -> Blocks:
 
 def _attempts(rows: Rows) -> Iterator[Blocks]:
     """The blocks with the right sizes, in ever more costly ways."""
-    yield from _from_balls(rows, _QUICK)
+    yield from _from_balls(rows, ORDINARY)
     if scaled := common_factor(rows):
         structure = jordan_structure(scaled[1])
-        for bits in (_QUICK, _FINE, _FINEST):
+        for bits in precisions():
             with workprec(bits):
                 factor = ball(scaled[0]).real
                 blocks = [(factor * z, k) for f, sizes in structure for z in root_balls(f) for k in sizes]
             yield blocks
     else:
-        yield from _from_balls(rows, _FINE)
+        yield from _from_balls(rows, FINE)
         exact = jordan_blocks(rows)
-        for bits in (_FINE, _FINEST):
+        for bits in precisions(FINE):
             with workprec(bits):
                 blocks = [(ball(block.eigenvalue), block.size) for block in exact]
             yield blocks

@@ -17,7 +17,7 @@ import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
-from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.balls.precision import ORDINARY, workprec
 from gaussym.algebra.rings.typed_floats import Spelling, rounded_numbers, spelling
 from gaussym.errors import GaussymError, GaussymWarning
 
@@ -27,7 +27,6 @@ Point = dict[sp.Expr, sp.Expr]
 _COARSE, _FINE = 1e-11, 1e-14
 # A margin this far below the effect of a nudge is no rounding error: it was built in exactly.
 _BUILT_IN = 1e-6
-_BITS = 192
 # Larger matrices are not examined: that would cost more than the answer.
 _LARGEST = 24
 _MOST_SWITCHED_OFF = 4
@@ -132,7 +131,7 @@ def _is_close(
 
     def margins(nudge: float, bits: int | None) -> tuple[np.ndarray, float]:
         values = point | _nudged(numbers, nudge)
-        with workprec(bits or _BITS):
+        with workprec(bits or ORDINARY):
             matrix = verdict.matrix(*(_balls(given, values) for given in matrices))
             doubles = np.array(matrix.tolist(), dtype=complex)
             if not np.isfinite(doubles).all():
@@ -144,12 +143,12 @@ def _is_close(
         (given, size), (moved, _) = margins(0, None), margins(_COARSE, None)
         if (abs(given) > 10 * abs(moved - given) + _COARSE * size).all():
             return False
-        given, moved = margins(0, _BITS)[0], margins(_FINE, _BITS)[0]
+        given, moved = margins(0, ORDINARY)[0], margins(_FINE, ORDINARY)[0]
         shift = abs(moved - given)
         if not (close := (_BUILT_IN * shift < abs(given)) & (abs(given) < shift)).any():
             return False
         # What is left of an exact zero changes with the precision.
-        return bool((close & (abs(margins(0, 2 * _BITS)[0] - given) < abs(given) / 100)).any())
+        return bool((close & (abs(margins(0, 2 * ORDINARY)[0] - given) < abs(given) / 100)).any())
     except FloatingPointError:  # the matrices are not defined at this point
         return False
 

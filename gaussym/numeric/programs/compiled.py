@@ -47,7 +47,9 @@ class Compiled:
         level = ["-O2", "-funroll-loops"] if len(program.steps) <= _MOST_OPTIMISED else ["-O1"]
         # A fused multiply-add is within every error bound, but would spoil the double-double steps.
         options = [*level, f"-ffp-contract={'fast' if fused else 'off'}"]
-        source = _TEMPLATES.get_template(LANES.template).render(listing=listing, program=program, library=LIBRARY)
+        source = _TEMPLATES.get_template(LANES.template).render(
+            listing=listing, program=program, library=LIBRARY
+        )
         self._run = _library(source, options).run
         self._run.restype = ctypes.c_int
         self._run.argtypes = [ctypes.c_ssize_t, *[ctypes.c_void_p] * 5]

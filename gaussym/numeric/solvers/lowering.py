@@ -4,7 +4,7 @@ Every expression is a pair of real balls, so roots and logarithms take their pri
 imaginary part of a real expression is a structural zero and costs nothing.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -13,18 +13,20 @@ from operator import add, mul
 import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import decaying, saturation
+from gaussym.algebra.balls.elementary import in_simpler_functions
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.special.information import CovarianceInformation, MeasuredEigenvalue, ModeEntropy
 from gaussym.algebra.special.ordered_eigenvalues import (
     SymmetricDeterminant,
     SymmetricEigenvalue,
     SymplecticEigenvalue,
+    symmetric_rows,
 )
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
 from gaussym.matrices.implicit.unknowns import Unknown
 from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball
-from gaussym.numeric.programs.straight_line import Builder, Node
+from gaussym.numeric.programs.straight_line import LIBRARY, Builder, Node
 from gaussym.numeric.solvers import information_steps, lapack_steps, rotations
 from gaussym.numeric.solvers.system_steps import Systems
 
@@ -35,25 +37,6 @@ _ASYMPTOTIC = 40
 _SATURATED = 690
 # More rows than this would take too many steps in double-double.
 _LARGEST_WIDE_JACOBI = 4
-_REWRITTEN: dict[type, Callable[..., sp.Expr]] = {
-    sp.cot: lambda x: sp.cos(x) / sp.sin(x),
-    sp.tan: lambda x: sp.sin(x) / sp.cos(x),
-    sp.sec: lambda x: 1 / sp.cos(x),
-    sp.csc: lambda x: 1 / sp.sin(x),
-    sp.coth: lambda x: 1 / sp.tanh(x),
-    sp.sech: lambda x: 1 / sp.cosh(x),
-    sp.csch: lambda x: 1 / sp.sinh(x),
-    sp.sinc: lambda x: SinhcSqrt(-(x**2)),
-    sp.asin: lambda x: -sp.I * sp.log(sp.I * x + sp.sqrt(1 - x**2)),
-    sp.acos: lambda x: -sp.I * sp.log(x + sp.I * sp.sqrt(1 - x**2)),
-    sp.asinh: lambda x: sp.log(x + sp.sqrt(x**2 + 1)),
-    sp.acosh: lambda x: sp.log(x + sp.sqrt(x + 1) * sp.sqrt(x - 1)),
-    sp.atanh: lambda x: (sp.log(1 + x) - sp.log(1 - x)) / 2,
-    sp.Heaviside: lambda x, middle: sp.Piecewise((0, x < 0), (1, x > 0), (middle, True)),
-    sp.KroneckerDelta: lambda a, b: sp.Piecewise((1, sp.Eq(a, b)), (0, True)),
-    sp.chebyshevt: lambda n, x: sp.cosh(n * sp.acosh(x)),
-    sp.chebyshevu: lambda n, x: sp.sinh((n + 1) * sp.acosh(x)) / (sp.sqrt(x + 1) * sp.sqrt(x - 1)),
-}
 
 
 class NotInDoubles(Exception):
@@ -163,8 +146,8 @@ class Lowering:
             return self._product(expr)
         if expr.is_Pow:
             return self._power(*expr.args)
-        if expr.func in _REWRITTEN:
-            return self.number(_REWRITTEN[expr.func](*expr.args))
+        if expr.func.__name__ not in LIBRARY and (simpler := in_simpler_functions(expr)) is not None:
+            return self.number(simpler)
         if isinstance(expr, sp.Piecewise):
             return self._piecewise(expr)
         if isinstance(expr, sp.Max | sp.Min):
@@ -179,7 +162,7 @@ class Lowering:
             parts = lapack_steps.ranked_eigenvalue([*map(self.real, expr.args[1:])], int(expr.args[0]))
             return Number(*map(self._kind.like, parts))
         if isinstance(expr, SymmetricDeterminant):
-            return self._from_real(rotations.determinant(rotations.square([*map(self.real, expr.args)])))
+            return self._from_real(rotations.determinant(symmetric_rows([*map(self.real, expr.args)])))
         if isinstance(expr, ModeEntropy):
             return self._from_real(self._kind.like(information_steps.mode_entropy(self.real(expr.args[0]))))
         if isinstance(expr, MeasuredEigenvalue):
@@ -196,13 +179,13 @@ class Lowering:
     def _eigenvalues(self, function: type, entries: tuple[sp.Expr, ...]) -> list[Ball]:
         if (function, entries) not in self._spectra:
             upper, symplectic = [*map(self.real, entries)], function is SymplecticEigenvalue
-            matrix = rotations.square(upper)
+            matrix = symmetric_rows(upper)
             if len(matrix) > rotations.LARGEST:
                 found = lapack_steps.eigenvalues(upper, symplectic)
             elif symplectic:
                 found = rotations.symplectic_eigenvalues(matrix)
             elif len(matrix) > _LARGEST_WIDE_JACOBI:
-                found = rotations.symmetric_eigenvalues(rotations.square([x.plain for x in upper]))
+                found = rotations.symmetric_eigenvalues(symmetric_rows([x.plain for x in upper]))
             else:
                 found = rotations.symmetric_eigenvalues(matrix)
             self._spectra[function, entries] = [*map(self._kind.like, found)]
@@ -306,6 +289,8 @@ class Lowering:
                 if z.im.is_zero:
                     return self.number(sp.Piecewise((-1, x < 0), (1, x > 0), (0, True)))
                 return z / self._from_real(z.norm().re.root())
+            case sp.sinc():
+                return self.number(SinhcSqrt(-(x**2)))
             case sp.atan() if z.im.is_zero:
                 return self._from_real(z.re.angle(self.real(sp.S.One)))
             case CoshSqrt() | SinhcSqrt():

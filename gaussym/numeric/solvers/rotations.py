@@ -9,9 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import combinations
-from math import isqrt
 from operator import add, mul
-from typing import Any
 
 from gaussym.matrices.implicit.distinct_entries import upper_triangle
 from gaussym.numeric.programs.enclosures import TINY, Ball, margin
@@ -25,13 +23,6 @@ _SWEEPS = {1: 0, 2: 2, 3: 4, 4: 5, 5: 6, 6: 6, 7: 7, 8: 7}
 _ROUNDINGS = 9
 # Beside a matrix of norm one this is nothing, and its square does not underflow.
 _NOTHING = 1e-100
-
-
-def square(upper: Sequence[Any]) -> list[list[Any]]:
-    """The rows of the symmetric matrix with this upper triangle."""
-    size = isqrt(2 * len(upper))
-    entry = dict(zip(upper_triangle(size), upper, strict=True))
-    return [[entry[min(i, j), max(i, j)] for j in range(size)] for i in range(size)]
 
 
 def determinant(matrix: Matrix) -> Ball:
