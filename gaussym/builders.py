@@ -110,9 +110,14 @@ class ClosedForm(Result):
             for i in every
         ]
 
+    @property
+    def is_singular(self) -> bool:
+        """Whether the determinant is shown to vanish for all values of the parameters."""
+        return bool(vanishes(self._polynomials[0], self._determinant))
+
     @cached_property
     def determinant(self) -> sp.Expr:
-        """That of the system, factored."""
+        """The determinant of the system, factored."""
         if self._factors:
             return sp.Mul(*(factor.determinant for factor in self._factors))
         ring, rows, scale = self._polynomials
@@ -120,7 +125,7 @@ class ClosedForm(Result):
 
     @cached_property
     def adjugate(self) -> sp.ImmutableMatrix:
-        """That of the system."""
+        """The adjugate of the system."""
         ring, rows, scale = self._polynomials
         below = ring.expr(scale ** (len(rows) - 1))
         return sp.ImmutableMatrix([[ring.expr(entry) / below for entry in row] for row in self._adjugate])
@@ -331,7 +336,7 @@ def _invert(system: sp.ImmutableMatrix, right_side: sp.ImmutableMatrix, cause: s
     if right_side.rows != system.rows:
         raise InputError("the drift and the diffusion matrix differ in size")
     closed = ClosedForm(system, right_side)
-    if vanishes(closed._polynomials[0], closed._determinant):
+    if closed.is_singular:
         raise SingularEquationError(f"the equation has no unique solution: {cause}")
     return closed
 

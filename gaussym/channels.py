@@ -17,8 +17,9 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.rings.exact import exact
-from gaussym.algebra.rings.zero import real_imag, sign
+from gaussym.algebra.rings.zero import real_imag
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.channel import Channel, in_turn
 from gaussym.gaussian.dynamics.composition import Step
@@ -148,5 +149,5 @@ def _real(value: Any, what: str) -> sp.Expr:
 
 
 def _check(complaint: str, *nonnegative: sp.Expr) -> None:
-    if any(sign(x) < 0 if x.is_number else x.is_negative for x in nonnegative):
+    if any(signs_of(x) == {-1} for x in nonnegative):
         raise InputError(complaint)

@@ -1,24 +1,35 @@
-"""The signs that an expression can take where a condition holds.
+"""The signs that an expression can take where a condition holds: `signs_of` is the one way to ask.
 
-The answers are sound, not complete. The work is bounded by counts, so an answer is repeatable.
+A number goes to Arb (`rings.zero`), a polynomial to `signs`, and a small question that is still open to z3
+(`nlsat`). The answers are sound, not complete. The work is bounded by counts, so an answer is repeatable.
 """
 
-import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 
-import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.elementary import REAL_ON_REALS
-from gaussym.algebra.real_sets.signs import ANY, POSITIVE, Signs, SignSet, coefficients, plus, power, times
+from gaussym.algebra.real_sets.domain import domain, may_be_real
+from gaussym.algebra.real_sets.signs import (
+    ANY,
+    NEGATIVE,
+    NONNEGATIVE,
+    POSITIVE,
+    Signs,
+    SignSet,
+    coefficients,
+    plus,
+    power,
+    times,
+)
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.ring import Poly, Ring, rational
 from gaussym.algebra.rings.trees import length
+from gaussym.algebra.rings.zero import decide, sign
+from gaussym.errors import GaussymError
 
-NONNEGATIVE: SignSet = frozenset({0, 1})
-NEGATIVE: SignSet = frozenset({-1})
 Factors = list[tuple[sp.Expr, int]]
 
 _LONGEST_ASKED, _MOST_QUESTIONS, _MOST_TERMS, _MOST_ATOMS = 600, 150, 150, 12
@@ -27,23 +38,90 @@ _MOST_RATES, _HIGHEST_DEGREE = 4, 24
 _SOLVER_TERMS, _SOLVER_DEGREE, _SOLVER_SYMBOLS = 8, 4, 4
 
 
+_DECLARATIONS = {
+    "positive": POSITIVE,
+    "negative": NEGATIVE,
+    "nonnegative": NONNEGATIVE,
+    "nonpositive": ANY - POSITIVE,
+    "real": ANY,
+}
+
+
+def signs_of(expr: sp.Expr, where: Boolean = sp.true) -> SignSet:
+    """Those of -1, 0 and 1 that the sign of an expression may be, inside its `domain` and a condition.
+
+    What may be complex gets all three. A number gets exactly one, or an error that says why it has none.
+    """
+    if expr.is_number:
+        return frozenset({sign(expr)})
+    stated = KnownSigns(where)
+    strict = sorted((x for x in stated.gaps if stated.gaps[x] == POSITIVE), key=sp.default_sort_key)
+    ring = Ring([expr, *strict])
+    signs, (top, bottom) = Signs(ring), ring.fraction(expr)
+    if not all(map(may_be_real, ring.used(product := top * bottom))):
+        return ANY
+    # A positive factor changes no sign, and it may complete a square.
+    for above, below in map(ring.fraction, strict):
+        if not side(signs.of(fact := above * below)) and any(
+            n % 2 and f.gcd(fact) == f / f.leading_coefficient() for f, n in product.factor()[1]
+        ):
+            product *= fact
+    return possible if side(possible := signs.of(product)) else possible & stated.of(expr, thorough=False)
+
+
+def truth(condition: Boolean, point: Mapping[sp.Expr, sp.Expr]) -> bool | None:
+    """Whether a condition holds once some symbols are replaced; None if that is not shown either way."""
+    if isinstance(condition, sp.And | sp.Or):
+        decisive, truths = isinstance(condition, sp.Or), {truth(x, point) for x in condition.args}
+        return decisive if decisive in truths else None if None in truths else not decisive
+    if not condition.is_Relational:
+        return bool(condition) if condition in (sp.true, sp.false) else None
+    gap = (condition.lhs - condition.rhs).xreplace(point)
+    try:
+        if gap.is_number:
+            return decide(condition.func(gap, 0, evaluate=False))
+        truths = {bool(condition.func(x, 0)) for x in signs_of(gap)}
+    except GaussymError:
+        return None
+    return truths.pop() if len(truths) == 1 else None
+
+
+def declaration(value: sp.Expr) -> str | None:
+    """The strongest assumption of SymPy for a symbol of this value; None unless it is real and finite."""
+    if not all(map(may_be_real, leaves([value]))) or not truth(domain([value]), {}):
+        return None
+    possible = signs_of(value)
+    return next(word for word, allowed in _DECLARATIONS.items() if possible <= allowed)
+
+
 def side(possible: SignSet) -> int:
     """1 for what is never negative, -1 for what is never positive, else 0."""
     return 1 if -1 not in possible else -1 if 1 not in possible else 0
 
 
 class KnownSigns:
-    """Reasons from the declared signs and from the inequalities that a condition joins by "and"."""
+    """Reasons from the declared signs and from the inequalities that a condition joins by "and".
+
+    It remembers its answers and leaves long expressions alone, which suits many questions about one formula.
+
+    Attributes
+    ----------
+    gaps
+        For each inequality, the greater side minus the lesser, with its signs.
+    stated
+        The signs of the short gaps and of their negatives.
+    """
 
     def __init__(self, condition: Boolean) -> None:
         self.stated: dict[sp.Expr, SignSet] = {}
+        self.gaps: dict[sp.Expr, SignSet] = {}
         self._bounds: list[sp.Expr] = []
         for clause in sp.And.make_args(condition):
             if isinstance(clause, sp.Gt | sp.Ge | sp.Lt | sp.Le):
                 gap = clause.gts - clause.lts if clause.lts != 0 else clause.gts
+                self.gaps[gap] = possible = POSITIVE if isinstance(clause, sp.Gt | sp.Lt) else NONNEGATIVE
                 if length(gap) > _LONGEST_ASKED:
                     continue
-                possible = POSITIVE if isinstance(clause, sp.Gt | sp.Lt) else NONNEGATIVE
                 self.stated |= {gap: possible, -gap: times(NEGATIVE, possible)}
                 if all(x.is_Symbol and x.is_real for x in leaves([gap])) and gap.is_polynomial():
                     self._bounds.append(gap)
@@ -52,7 +130,7 @@ class KnownSigns:
         self._factors: dict[sp.Expr, tuple[sp.Rational, Factors] | None] = {}
 
     def is_real(self, expr: sp.Expr) -> bool:
-        """Whether it is proved real, wherever it is finite."""
+        """Whether an expression is proved real, wherever it is finite."""
         return expr in self.stated or all(map(self._is_real_leaf, leaves([expr])))
 
     def _is_real_leaf(self, leaf: sp.Expr) -> bool:
@@ -82,7 +160,7 @@ class KnownSigns:
         return rational(above / below), [(ring.expr(f), n) for f, n in powers]
 
     def of(self, expr: sp.Expr, *, thorough: bool = True) -> SignSet:
-        """The signs that it may take; all three unless it is real. Only if ``thorough`` is z3 asked."""
+        """The signs that an expression may take: all three unless it is real. ``thorough`` admits z3."""
         if expr.is_Rational:
             return frozenset({int(sp.sign(expr))})
         if expr in self.stated:
@@ -222,11 +300,8 @@ def _by_solver(signs: Signs, poly: Poly, gaps: list[Poly]) -> SignSet:
         return ANY
     if len(used) > _SOLVER_SYMBOLS or not all(atom.is_Symbol for atom in used):
         return ANY
-    draw, sides = random.Random(0), [sorted(possible - {0}) or [0] for possible in signs.declared]
-    points = (
-        [flint.fmpq(draw.choice(s) * int(2 ** draw.uniform(3, 11))) / 64 for s in sides] for _ in range(200)
-    )
-    seen = {poly(*x) > 0 for x in points if all(gap(*x) > 0 for gap in gaps) and poly(*x) != 0}
+    inside = (x for x in signs.points(200) if all(gap(*x) > 0 for gap in gaps))
+    seen = {poly(*x) > 0 for x in inside if poly(*x) != 0}
     if len(seen) != 1:
         return ANY
     from gaussym.algebra.real_sets.nlsat import RealSystem

@@ -188,10 +188,10 @@ class Locus:
         while pending:
             poly, new = pending.pop()
             if poly := locus.reduce(poly):
-                locus, pending = locus._with(poly, new, pending)
+                locus, pending = locus.with_equation(poly, new, pending)
         return locus
 
-    def _with(self, poly: Poly, new: bool, pending: list[Pending]) -> tuple["Locus", list[Pending]]:
+    def with_equation(self, poly: Poly, new: bool, pending: list[Pending]) -> tuple["Locus", list[Pending]]:
         """Add a reduced equation. Old ones that must be reduced and added again join the pending ones."""
         variable = self._variable_to_eliminate(poly)
         if variable is None:
@@ -231,7 +231,7 @@ class Locus:
 
         return min(linear, key=cost, default=None)
 
-    def _forced(self) -> list[Poly] | None:
+    def forced_equations(self) -> list[Poly] | None:
         """Equations that the facts force; None if they contradict each other."""
         forced = [then for given, then in self.space.implications if not self.reduce(given)]
         for fact, allowed in self.facts:
@@ -288,8 +288,8 @@ def _branches(
         else:
             factors, new = eliminated, True
         for k, factor in enumerate(factors):
-            branch, later = locus.assuming(factors[:k])._with(locus.reduce(factor), new, pending)
-            if (forced := branch._forced()) is None:
+            branch, later = locus.assuming(factors[:k]).with_equation(locus.reduce(factor), new, pending)
+            if (forced := branch.forced_equations()) is None:
                 continue
             later += [(poly, True) for poly in (*forced, *space.signs.consequences(factor))]
             fresh = [(old, branch.basis[-1]) for old in branch.basis[:-1]]

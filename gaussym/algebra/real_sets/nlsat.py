@@ -29,8 +29,9 @@ Point = dict[sp.Expr, sp.Expr]
 
 # z3 is limited by the steps that it counts, never by a clock, so that a verdict does not depend on the load.
 # A step takes ever longer as the degree of its algebraic numbers grows, which the product of the degrees of
-# the equations bounds (Bezout). So the steps are divided by that product. Reading a term takes some more.
-_STEPS, _FEWEST_STEPS, _STEPS_TO_READ = 300_000, 12_000, 100
+# the equations bounds (Bezout). So the steps are divided by that product, and halved for each equation,
+# as even a linear one fills the others with terms. Reading a term takes some more.
+_STEPS, _FEWEST_STEPS, _STEPS_TO_READ = 1_200_000, 12_000, 100
 _SLICES, _SHORT = 12, 40
 _COMPARISONS = {"==": "__eq__", "!=": "__ne__", "<": "__lt__", "<=": "__le__", ">": "__gt__", ">=": "__ge__"}
 
@@ -64,7 +65,9 @@ class RealSystem:
 
     def _steps(self, equations: list[Poly]) -> int:
         """The steps that z3 may take for these equations and the conditions that were written so far."""
-        degree = max(prod(int(poly.total_degree()) for poly in equations), self._highest_degree)
+        degree = max(
+            prod(2 * max(1, int(poly.total_degree())) for poly in equations), 2 * self._highest_degree
+        )
         return max(_STEPS // degree, _FEWEST_STEPS) + _STEPS_TO_READ * self._terms
 
     def candidates(self) -> Iterator[Point | None]:

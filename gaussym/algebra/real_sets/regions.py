@@ -14,10 +14,11 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.enclosing import ball, excludes_zero, unknowns
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.cells import Cell
+from gaussym.algebra.real_sets.known_signs import truth
 from gaussym.algebra.real_sets.loci import Space, ring_with_arguments, size
 from gaussym.algebra.real_sets.signs import Signs, coefficients, declared_signs
 from gaussym.algebra.rings.ring import Poly, Ring
-from gaussym.algebra.rings.zero import decide, normal
+from gaussym.algebra.rings.zero import normal
 from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import GaussymError, TooLargeError
 
@@ -104,7 +105,7 @@ class Region:
     @cached_property
     def solved(self) -> tuple[Point, ...]:
         """Branches of an explicit solution of the equations; empty if none was found."""
-        return tuple(branch for branch in self._branches if _truth(self.domain, branch) is not False)
+        return tuple(branch for branch in self._branches if truth(self.domain, branch) is not False)
 
     @cached_property
     def _branches(self) -> list[Point]:
@@ -125,14 +126,14 @@ class Region:
         points = self._branches
         if not points and len(self.equations) == len(unknowns(self.equations)) == 1:
             points = list(_real_solutions(list(self.equations)))
-        return bool(points) and all(_truth(self.domain, point) is False for point in points)
+        return bool(points) and all(truth(self.domain, point) is False for point in points)
 
     @property
     def bounds(self) -> list[Boolean]:
         """The inequalities of the domain that the equations are not shown to imply."""
         clauses = sorted(sp.And.make_args(self.domain), key=sp.default_sort_key)
         inequalities = [clause for clause in clauses if clause.has(sp.Ge, sp.Gt, sp.Le, sp.Lt)]
-        return [x for x in inequalities if not all(_truth(x, point) for point in self._branches or [{}])]
+        return [x for x in inequalities if not all(truth(x, point) for point in self._branches or [{}])]
 
     def _solve(self, equations: list[sp.Expr], done: Point) -> list[Point] | None:
         ring = Ring(equations)
@@ -258,32 +259,11 @@ class Region:
                 return False
             if name.is_integer and not value.is_integer:
                 return False
-        if not _truth(self.domain, point):
+        if not truth(self.domain, point):
             return False
         return all(_negligible(x, point) for x in self.equations) and all(
             any(excludes_zero(_enclose(x, point)) for x in clause) for clause in self.nonzero
         )
-
-
-def _truth(condition: Boolean, point: Point) -> bool | None:
-    """Whether a condition holds once some symbols are replaced; None if that is not shown either way."""
-    if isinstance(condition, sp.And | sp.Or):
-        decisive, truths = isinstance(condition, sp.Or), {_truth(x, point) for x in condition.args}
-        return decisive if decisive in truths else None if None in truths else not decisive
-    if not condition.is_Relational:
-        return bool(condition) if condition in (sp.true, sp.false) else None
-    gap = (condition.lhs - condition.rhs).xreplace(point)
-    try:
-        if gap.is_number:
-            return decide(condition.func(gap, 0, evaluate=False))
-        ring = Ring([gap])
-        top, bottom = ring.fraction(gap)
-    except GaussymError:
-        return None
-    if sp.I in ring.used(top * bottom):
-        return None
-    truths = {bool(condition.func(side, 0)) for side in Signs(ring).of(top * bottom)}
-    return truths.pop() if len(truths) == 1 else None
 
 
 def _enclose(expr: sp.Expr, point: Point, bits: int = 800) -> flint.acb:

@@ -8,8 +8,8 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.real_sets.known_signs import NEGATIVE, Factors, KnownSigns, side
-from gaussym.algebra.real_sets.signs import POSITIVE
+from gaussym.algebra.real_sets.known_signs import Factors, KnownSigns, side
+from gaussym.algebra.real_sets.signs import NEGATIVE, POSITIVE
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.trees import LONGEST_SIMPLIFIED, applied, length, product, rebuilt
 

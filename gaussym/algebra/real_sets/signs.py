@@ -1,6 +1,7 @@
 """Which signs a polynomial can take under the declared signs, and the inequalities that are left.
 
-The answers are sound, not complete: a sign that is ruled out cannot occur.
+The answers are sound, not complete: a sign that is ruled out cannot occur. For the signs of a SymPy
+expression, ask `known_signs.signs_of`.
 """
 
 import random
@@ -19,6 +20,8 @@ from gaussym.errors import GaussymError
 SignSet = frozenset[int]
 ANY: SignSet = frozenset({-1, 0, 1})
 POSITIVE: SignSet = frozenset({1})
+NEGATIVE: SignSet = frozenset({-1})
+NONNEGATIVE: SignSet = frozenset({0, 1})
 
 # The search for a completed square is for polynomials of at most this many terms.
 _LONGEST_COMPLETED = 120
@@ -43,7 +46,7 @@ def declared_signs(atom: sp.Expr) -> SignSet:
     if atom.func in (sp.exp, sp.cosh):
         return POSITIVE
     if atom.is_Pow and atom.exp.is_Rational and not atom.is_positive:
-        return frozenset({0, 1})
+        return NONNEGATIVE
     possible = {-1: not atom.is_nonnegative, 0: atom.is_zero is not False, 1: not atom.is_nonpositive}
     return frozenset(value for value, can in possible.items() if can)
 
@@ -66,14 +69,18 @@ class Signs:
         self._known: dict[str, tuple[SignSet, list[Poly]]] = {}
         self._searches = 0
 
-    @cached_property
-    def _samples(self) -> list[list[flint.fmpq]]:
+    def points(self, count: int) -> list[list[flint.fmpq]]:
+        """Reproducible values of the atoms, with their declared signs."""
         draw = random.Random(0)
         sides = [sorted(possible - {0}) or [0] for possible in self.declared]
         return [
             [flint.fmpq(draw.choice(s) * int(2 ** draw.uniform(3, 11))) / 64 for s in sides]
-            for _ in range(48)
+            for _ in range(count)
         ]
+
+    @cached_property
+    def _samples(self) -> list[list[flint.fmpq]]:
+        return self.points(48)
 
     def of(self, poly: Poly) -> SignSet:
         """The signs that a polynomial may take."""

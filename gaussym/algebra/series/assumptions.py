@@ -3,12 +3,13 @@
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.real_sets.signs import Signs
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.rings.zero import is_zero, normal
-from gaussym.errors import UndecidedError
+from gaussym.errors import GaussymError, UndecidedError
 
 
 def is_nothing(value: sp.Expr) -> bool:
@@ -44,20 +45,11 @@ class Assumptions:
             return self.sign(number * (rest.args[0] - 1))
         if value.has(sp.I) or not (is_real(value) or value.is_number):
             return None
-        facts = [x.gts - x.lts for x in sp.And.make_args(sp.And(*self.clauses)) if x.func in (sp.Gt, sp.Lt)]
-        ring = Ring([value, *facts])
-        signs, known = Signs(ring), [ring.fraction(x) for x in facts]
-        top, bottom = ring.fraction(value)
-        rest = top * bottom
-        if rest.is_zero():
-            return 0
-        for fact in (above * below for above, below in known):
-            if {-1, 1} <= signs.of(fact) and any(
-                n % 2 and f.gcd(fact) == f / f.leading_coefficient() for f, n in rest.factor()[1]
-            ):
-                rest *= fact
-        possible = signs.of(rest) - {0}
-        return next(iter(possible)) if len(possible) == 1 else None
+        try:
+            possible = signs_of(value, sp.And(*self.clauses)) - {0}
+        except GaussymError:  # a number that is complex, or too close to zero
+            return None
+        return sum(possible) if len(possible) < 2 else None
 
     def without_moduli(self, expr: sp.Expr) -> sp.Expr:
         """With x or -x for each |x| whose sign is known."""

@@ -1,7 +1,7 @@
 """The shortest faithful form of a result."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -106,7 +106,7 @@ def readable(
     name = sp.Symbol(unused(label, {symbol.name for symbol in value.atoms(sp.Symbol)}))
     formulas = [Formula(name if isinstance(value, sp.Expr) else "condition", value)]
     short = _writer(value, formulas, using).write(formulas, indices or ())
-    return Readable(short.lines, short.definitions, short.value[0], short._meanings)
+    return replace(short, value=short.value[0])
 
 
 def _writer(thing: Any, formulas: Sequence[Formula], using: Mapping[Any, Any] | None) -> "Writer":

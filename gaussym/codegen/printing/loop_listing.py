@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gaussym.numeric.programs.listing import Listing, Statement, _Text
+from gaussym.numeric.programs.listing import Code, Listing, Statement
 from gaussym.numeric.programs.straight_line import Step
 
 
@@ -24,12 +24,12 @@ _BY_SUFFIX = {
 class LoopListing(Listing):
     """Every ``foreign`` step must be a `Loop`. Its state is a list of variables."""
 
-    def _operation(self, step: Step) -> _Text:
+    def _operation(self, step: Step) -> Code:
         if step.op == "foreign":
             self._loop(step)
-            return _Text("")
+            return Code("")
         if step.op == "item" and self.program.steps[step.args[0]].op == "foreign":
-            return _Text(self._state_name(step.args[0], step.data))
+            return Code(self._state_name(step.args[0], step.data))
         return super()._operation(step)
 
     def _state_name(self, loop: int, place: int, prefix: str = "state") -> str:
@@ -41,7 +41,7 @@ class LoopListing(Listing):
             self._name(arg)
         given = [self._texts[arg].code for arg in step.args]
         state, following = ([self._state_name(index, k, x) for k in range(length)] for x in ("state", "next"))
-        taken = [*self._taken, *(f"t{k + 1}" for k in range(self._count))]
+        taken = [*self._taken, *(f"t{k + 1}" for k in range(self.numbered))]
         body = Listing(step.data.body, self._language, [*state, *given[length:]], taken)
         inside = [
             *(statement.text for statement in body.statements),
@@ -53,4 +53,4 @@ class LoopListing(Listing):
         self.statements += [Statement("line", line) for line in lines if line]
         self.reals += [*state, *following, *body.reals]
         self.logicals += body.logicals
-        self._count = max(self._count, body._count)
+        self.numbered = max(self.numbered, body.numbered)

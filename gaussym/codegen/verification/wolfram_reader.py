@@ -91,7 +91,7 @@ def _value(expr: Any, known: dict[Any, Any]) -> Any:
         return bool(expr)
     if expr not in known:
         if expr.is_Atom:
-            known[expr] = expr._to_mpmath(mp.prec, allow_ints=False)
+            known[expr] = mp.j if expr is sp.I else mp.mpf(expr.evalf(mp.dps + 5))
         else:
             name = expr.func.__name__
             known[expr] = (_FUNCTIONS.get(name) or getattr(mp, name))(*(_value(x, known) for x in expr.args))

@@ -16,7 +16,8 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.discs import is_definite
 from gaussym.algebra.balls.enclosing import ball, unknowns
 from gaussym.algebra.balls.precision import workprec
-from gaussym.algebra.rings.zero import decide, sign
+from gaussym.algebra.real_sets.known_signs import signs_of
+from gaussym.algebra.rings.zero import decide
 from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.matrices.jordan.rational_blocks import common_factor, is_semidefinite
@@ -95,5 +96,5 @@ def _is_semidefinite(real: sp.ImmutableMatrix, imaginary: sp.ImmutableMatrix) ->
     if verdict is not None:
         return verdict
     if scaled := common_factor(real.row_join(-imaginary).tolist() + imaginary.row_join(real).tolist()):
-        return is_semidefinite(scaled[1] * sign(scaled[0]))
+        return is_semidefinite(scaled[1] * max(signs_of(scaled[0])))
     return decide(positive_semidefinite(hermitian))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.relational import Relational
 
-from gaussym.algebra.rings.zero import sign
+from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.errors import InputError
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.phase_space.variables import real_argument
@@ -147,11 +147,10 @@ def _slope(expr: sp.Expr) -> sp.Expr:
 
 
 def _strict_sign(expr: sp.Expr) -> sp.Integer:
-    if not (expr.is_positive or expr.is_negative):
+    if (possible := signs_of(expr)) not in ({1}, {-1}):
         raise _Unrecognised
-    return sp.Integer(1 if expr.is_positive else -1)
+    return sp.Integer(*possible)
 
 
 def _in_order(earlier: sp.Expr, later: sp.Expr) -> bool:
-    gap = sp.expand(later - earlier)
-    return sign(gap) >= 0 if gap.is_number else bool(gap.is_nonnegative or sp.factor(gap).is_nonnegative)
+    return -1 not in signs_of(sp.expand(later - earlier))

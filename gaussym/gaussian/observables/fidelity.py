@@ -4,6 +4,7 @@ import sympy as sp
 
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.special.information import FidelityFactor
+from gaussym.gaussian.phase_space.rounded_states import nearest_state
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.recipe import Form, Way
@@ -15,7 +16,7 @@ def fidelity(way: Way, first: Moments, second: Moments) -> Form:
     both = Moments(
         way,
         (first.mean - second.mean).col_join(sp.zeros(n, 1)),
-        sp.ImmutableMatrix(sp.diag(first.covariance, second.covariance)),
+        sp.ImmutableMatrix(sp.diag(nearest_state(first.covariance), nearest_state(second.covariance))),
         first.condition & second.condition,
         first.domain & second.domain,
     )

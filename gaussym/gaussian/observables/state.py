@@ -14,6 +14,7 @@ from gaussym.gaussian.observables import definitions as observables
 from gaussym.gaussian.observables import fidelity, fisher, measures
 from gaussym.gaussian.phase_space.mode_names import common_modes, listed_names, mode_indices, mode_names
 from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
+from gaussym.gaussian.phase_space.rounded_states import nearest_state, warn_if_too_squeezed
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -184,10 +185,12 @@ def _moments(mean: Any, covariance: Any) -> tuple[sp.ImmutableMatrix, sp.Immutab
     """Checked moments. Immutable matrices are not searched entry by entry: a steady state can be huge."""
     if not isinstance(mean, sp.ImmutableMatrix):
         mean = real_matrix(exact_matrix(mean, "the mean"), "the mean")
-    if not isinstance(covariance, sp.ImmutableMatrix):
+    if not isinstance(covariance, sp.ImmutableMatrix) or any(x.is_Float for x in covariance):
         covariance = real_matrix(square_matrix(covariance, "the covariance"), "the covariance")
     if len(mean) % 2 or covariance.shape != (len(mean),) * 2 or 1 not in mean.shape:
         raise InputError("wrong shape: a state of N modes has a mean of 2N entries and a 2N x 2N covariance")
+    warn_if_too_squeezed(covariance)
+    covariance = nearest_state(covariance)
     if covariance != covariance.T and not is_zero(covariance - covariance.T):
         raise InputError("the covariance must be symmetric")
     return mean.reshape(len(mean), 1), covariance

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.real_sets.domain import domain
-from gaussym.algebra.rings.zero import sign
+from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.gaussian.operators.ladder import adjoint
@@ -65,8 +65,8 @@ class Port:
             needs.append((self._impurity, cause))
         clauses = []
         for value, cause in needs:
-            clauses.append(sp.sympify(sign(value) >= 0) if value.is_number else domain([sp.sqrt(value)]))
-            if clauses[-1] is sp.false or (value.free_symbols and value.is_negative):
+            clauses.append(sp.true if value.is_number else domain([sp.sqrt(value)]))
+            if clauses[-1] is sp.false or signs_of(value) == {-1}:
                 raise InputError(f"the port {self.name} is unphysical: {cause}")
         return sp.And(*clauses)
 

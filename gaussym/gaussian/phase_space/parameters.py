@@ -10,8 +10,9 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.domain import domain
+from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.rings.exact import exact
-from gaussym.algebra.rings.zero import is_zero, real_imag, sign
+from gaussym.algebra.rings.zero import is_zero, real_imag
 from gaussym.errors import GaussymWarning, InputError
 
 _ALLOWED_SIGNS = {
@@ -88,6 +89,6 @@ def _check_value(key: sp.Expr, value: sp.Expr) -> None:
         raise InputError(f"{key} is a whole number, so it cannot be {value}")
     for word, allowed in _ALLOWED_SIGNS.items():
         if getattr(key, f"is_{word}"):
-            if sign(value) not in allowed if value.is_number else getattr(value, f"is_{word}") is False:
+            if signs_of(value).isdisjoint(allowed):
                 raise InputError(f"{key} is declared {word}, so it cannot be {value}")
             return

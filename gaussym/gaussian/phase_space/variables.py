@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.rings.exact import exact
-from gaussym.algebra.rings.zero import sign
 from gaussym.errors import InputError
 from gaussym.gaussian.phase_space.parameters import by_name
 
@@ -31,7 +31,7 @@ def duration(value: Any, parameters: Mapping[str, sp.Symbol], discrete: bool) ->
     """A nonnegative time, or a number of steps."""
     what = "the number of steps" if discrete else "the time"
     value = real_argument(value, parameters, what)
-    if sign(value) < 0 if value.is_number else value.is_negative:
+    if signs_of(value) == {-1}:
         raise InputError(f"{what} cannot be negative, but it is {value}")
     if discrete and (not value.is_Integer if value.is_number else value.is_integer is False):
         raise InputError(f"{what} must be a whole number, not {value}")

@@ -17,6 +17,7 @@ from gaussym.algebra.special.ordered_eigenvalues import (
     SymplecticEigenvalue,
 )
 from gaussym.errors import TooLargeError
+from gaussym.gaussian.phase_space.rounded_states import uncorrelated_rows
 from gaussym.gaussian.quantities.recipe import finite
 from gaussym.matrices.polynomial.polymatrix import determinant, faddeev
 from gaussym.matrices.polynomial.size_estimates import estimated_terms
@@ -88,7 +89,7 @@ def root_determinant(covariance: sp.MatrixBase) -> sp.Expr:
 
 
 def inverse(covariance: sp.MatrixBase) -> sp.ImmutableMatrix:
-    """V^-1."""
+    """The inverse V^-1 of a covariance."""
 
     def entries(matrix: sp.MatrixBase) -> list[sp.Expr]:
         ring = Ring(matrix)
@@ -171,10 +172,7 @@ def symplectic_eigenvalues(covariance: sp.MatrixBase, count: int | None = None) 
 
 def uncorrelated(covariance: sp.MatrixBase) -> list[sp.MatrixBase]:
     """The covariances of the groups of modes that have no correlation with each other."""
-    half = covariance.rows // 2
-    linked = sp.Matrix(half, half, lambda i, j: int(any(x != 0 for x in covariance[i::half, j::half])))
-    groups = ([*modes, *(k + half for k in modes)] for modes in components(linked))
-    return [covariance.extract(rows, rows) for rows in groups]
+    return [covariance.extract(rows, rows) for rows in uncorrelated_rows(covariance)]
 
 
 def below_vacuum(value: sp.Expr) -> sp.Expr:

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.rings.trees import length, nodes, replaced
 from gaussym.algebra.rings.zero import normal
 from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.phase_space.rounded_states import nearest_state
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.recipe import Form, Way, finite
@@ -47,7 +48,7 @@ class Moments:
     def reduced(self, modes: Sequence[int]) -> "Moments":
         """Those of the modes at these places."""
         rows = [*modes, *(k + len(self.mean) // 2 for k in modes)]
-        mean, covariance = self.mean.extract(rows, [0]), self.covariance.extract(rows, rows)
+        mean, covariance = self.mean.extract(rows, [0]), nearest_state(self.covariance.extract(rows, rows))
         return Moments(self.way, mean, covariance, self.condition, self.domain)
 
     def form(self, value: Any, outline: Any = None, parts: Any = ()) -> Form:

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.real_sets.domain import domain
-from gaussym.algebra.rings.zero import sign
+from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.errors import InputError
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.phase_space.variables import duration, real_argument
@@ -135,6 +135,6 @@ def _without(condition: Boolean, symbol: sp.Symbol) -> Boolean:
 
 def _positive(period: sp.Expr) -> sp.Expr:
     broken = period.has(sp.nan, sp.zoo, sp.oo) or not period.is_commutative
-    if broken or (sign(period) <= 0 if period.is_number else period.is_nonpositive):
+    if broken or 1 not in signs_of(period):
         raise InputError(f"the period must be positive and finite, not {period}")
     return period

@@ -139,9 +139,9 @@ def _solved_form(stratum: Stratum) -> Stratum:
         return stratum
     if not all(sp.denom(value).is_nonzero for _, value in found.values):
         return stratum
-    solved = replace(stratum, _equations=tuple(Sides(*pair) for pair in found.values))
+    solved = replace(stratum, equation_sides=tuple(Sides(*pair) for pair in found.values))
     try:
-        same = all(all(map(a._region.vanishes, b.equations)) for a, b in permutations((stratum, solved)))
+        same = all(all(map(a.region.vanishes, b.equations)) for a, b in permutations((stratum, solved)))
     except TooLargeError:
         return stratum
     return solved if same else stratum
@@ -178,7 +178,7 @@ def _strata(
     combined = frozenset(symbol for form in back.values() for symbol in form.free_symbols)
     shortest = min(versions, key=lambda version: length([fields[2:] for fields in version]))
     strata = [Stratum(*fields, matrix, discrete, combined, within) for fields in shortest]
-    return tuple(x for x in strata if not (back and _ruled_out(x)) and not x._region.misses_domain())
+    return tuple(x for x in strata if not (back and _ruled_out(x)) and not x.region.misses_domain())
 
 
 def _pieces(space: Space, matrices: list[sp.ImmutableMatrix], scale: sp.Expr) -> list[Piece]:

@@ -47,28 +47,29 @@ class ImplicitStratum(Stratum):
 
     @cached_property
     def condition(self) -> Boolean:
-        return sp.And(Defective(self._power, self.blocks), self._domain)
+        return sp.And(Defective(self.power, self.blocks), self._domain)
 
     @property
-    def _power(self) -> Any:
-        return self._matrix if self._steps == 1 else sp.MatPow(self._matrix, self._steps)
+    def power(self) -> Any:
+        """The matrix, or that power of it whose Jordan type is meant."""
+        return self.matrix if self._steps == 1 else sp.MatPow(self.matrix, self._steps)
 
     @cached_property
     def eigenvalues(self) -> tuple[sp.Expr, ...]:
-        return (witness(self._matrix),)
+        return (witness(self.matrix),)
 
     @cached_property
     def equations(self) -> tuple[sp.Expr, ...]:
         """What vanishes here: a short discriminant, or else p(λ), p'(λ), ... at the `eigenvalue`."""
         if self._discriminant:
             return self._discriminant
-        shifted = self._matrix - self.eigenvalue * sp.eye(self._matrix.rows)
+        shifted = self.matrix - self.eigenvalue * sp.eye(self.matrix.rows)
         ring = Ring(shifted)
         return tuple(map(ring.expr, faddeev(ring.matrix(shifted)[0], ring.reduce)[0][: self.order]))
 
     @cached_property
     def _discriminant(self) -> tuple[sp.Expr, ...]:
-        return short_discriminant(self._matrix) if self._is_searched and self._generic else ()
+        return short_discriminant(self.matrix) if self._is_searched and self._generic else ()
 
     @property
     def solved(self) -> tuple[Point, ...]:
@@ -80,7 +81,7 @@ class ImplicitStratum(Stratum):
 
     @cached_property
     def _manifold(self) -> Manifold | None:
-        found = manifolds(self._matrix, self._domain, self.order) if self._is_searched else ()
+        found = manifolds(self.matrix, self._domain, self.order) if self._is_searched else ()
         return next((x for x in found if x.blocks == self.blocks), None)
 
     @property
@@ -91,7 +92,7 @@ class ImplicitStratum(Stratum):
     def example(self) -> Point | None:
         if self._manifold:
             return dict(self._manifold.point)
-        point = _any_point(self._matrix, self._domain) if self._is_searched else None
+        point = _any_point(self.matrix, self._domain) if self._is_searched else None
         return point if point and self.condition.xreplace(point) == sp.true else None
 
     def splitting(self, parameter: Any, *, eigenvalue: int = 0, terms: int = 1) -> Splitting:
@@ -101,7 +102,7 @@ class ImplicitStratum(Stratum):
             region = SolvedRegion.of(found.values)
             inside = sp.And(self.condition, *(sp.Eq(*pair, evaluate=False) for pair in found.values))
             with suppress(TooLargeError):
-                return splitting(self._matrix, region, found.eigenvalue, symbol, inside, terms)
+                return splitting(self.matrix, region, found.eigenvalue, symbol, inside, terms)
         raise TooLargeError(
             "the splitting needs explicit equations or a short parametrisation; give all but one or two "
             "parameters values, such as those of this stratum's example"

@@ -42,6 +42,8 @@ class Splitting(Result):
     branches : tuple of Expr
         With several terms: the series of every branch, also of those that leave later or stay.
         With one term: the branches of the `coefficients`.
+    offsets : tuple of Expr
+        Each branch minus the eigenvalue, if more than the leading order was asked for.
     """
 
     eigenvalue: sp.Expr
@@ -50,7 +52,7 @@ class Splitting(Result):
     exponent: sp.Expr
     coefficients: tuple[sp.Expr, ...]
     condition: Boolean
-    _series: tuple[sp.Expr, ...] = field(default=(), repr=False)
+    offsets: tuple[sp.Expr, ...] = field(default=(), repr=False)
     _petermann: Callable[["Splitting"], tuple[sp.Expr, ...]] | None = field(
         default=None, repr=False, compare=False
     )
@@ -63,7 +65,7 @@ class Splitting(Result):
     @property
     def branches(self) -> tuple[sp.Expr, ...]:
         leading = [self.shift + c * self.step**self.exponent for c in self.coefficients]
-        return tuple(self.eigenvalue + series for series in self._series or leading)
+        return tuple(self.eigenvalue + series for series in self.offsets or leading)
 
     @cached_property
     def petermann(self) -> tuple[sp.Expr, ...]:

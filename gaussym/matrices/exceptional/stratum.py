@@ -47,13 +47,18 @@ class Stratum(Result):
     ----------
     blocks : tuple of int
         All block sizes of the matrix, largest first.
+    matrix : Matrix
+        The matrix whose exceptional points these are.
+    unreduced_eigenvalues, equation_sides, clause_sides
+        The `eigenvalues` before the equations shorten them, and the `equations` and the exclusions
+        in `nonzero` as they are printed, each with two sides.
     """
 
     blocks: tuple[int, ...]
-    _eigenvalues: tuple[sp.Expr, ...] = field(repr=False)
-    _equations: tuple[Sides, ...] = field(repr=False)
-    _clauses: tuple[tuple[Sides, ...], ...] = field(repr=False)
-    _matrix: sp.ImmutableMatrix = field(repr=False)
+    unreduced_eigenvalues: tuple[sp.Expr, ...] = field(repr=False)
+    equation_sides: tuple[Sides, ...] = field(repr=False)
+    clause_sides: tuple[tuple[Sides, ...], ...] = field(repr=False)
+    matrix: sp.ImmutableMatrix = field(repr=False)
     _discrete: bool = field(repr=False)
     _combined: frozenset[sp.Symbol] = field(repr=False)
     _domain: Boolean = field(repr=False)
@@ -76,13 +81,13 @@ class Stratum(Result):
     @property
     def parametrisation(self) -> Parametrisation | None:
         """Some parameters as functions of the eigenvalue; None if no such form was found."""
-        found = solved_manifolds(self._matrix, self._domain, self.order)
-        return next((x.parametrisation for x in found if self._region.contains(x.point)), None)
+        found = solved_manifolds(self.matrix, self._domain, self.order)
+        return next((x.parametrisation for x in found if self.region.contains(x.point)), None)
 
     @cached_property
     def eigenvalues(self) -> tuple[sp.Expr, ...]:
         """The eigenvalues of the largest blocks, wherever their denominators are not zero."""
-        return tuple(dict.fromkeys(map(self._region.shortest, self._eigenvalues)))
+        return tuple(dict.fromkeys(map(self.region.shortest, self.unreduced_eigenvalues)))
 
     @property
     def eigenvalue(self) -> sp.Expr:
@@ -92,28 +97,29 @@ class Stratum(Result):
     @property
     def equations(self) -> tuple[sp.Expr, ...]:
         """The expressions that vanish here."""
-        return tuple(sides.expr for sides in self._equations)
+        return tuple(sides.expr for sides in self.equation_sides)
 
     @property
     def nonzero(self) -> tuple[tuple[sp.Expr, ...], ...]:
         """What must not vanish: in each tuple, at least one expression is not zero."""
-        return tuple(tuple(sides.expr for sides in clause) for clause in self._clauses)
+        return tuple(tuple(sides.expr for sides in clause) for clause in self.clause_sides)
 
     @cached_property
     def condition(self) -> Boolean:
         """True at exactly the points of this stratum."""
-        equations = [sides.relation(sp.Eq) for sides in self._equations]
-        clauses = [sp.Or(*(sides.relation(sp.Ne) for sides in clause)) for clause in self._clauses]
+        equations = [sides.relation(sp.Eq) for sides in self.equation_sides]
+        clauses = [sp.Or(*(sides.relation(sp.Ne) for sides in clause)) for clause in self.clause_sides]
         return sp.And(*equations, *clauses, self._domain)
 
     @cached_property
-    def _region(self) -> Region:
+    def region(self) -> Region:
+        """The set of parameter values, which answers questions such as whether it is empty."""
         return Region(self.equations, self.nonzero, self._combined, self._domain)
 
     @property
     def solved(self) -> tuple[Point, ...]:
         """The equations solved for some parameters, one dictionary a branch; empty if not possible."""
-        return tuple(map(dict, self._region.solved))
+        return tuple(map(dict, self.region.solved))
 
     @property
     def example(self) -> Point | None:
@@ -121,16 +127,16 @@ class Stratum(Result):
 
         None if no point was found. The stratum is then still exact, but it may be empty.
         """
-        return None if self._region.example is None else dict(self._region.example)
+        return None if self.region.example is None else dict(self.region.example)
 
     @cached_property
     def stable(self) -> Boolean:
         """Where on this stratum the matrix is stable."""
         criterion = schur if self._discrete else hurwitz
-        general = criterion(self._matrix)
+        general = criterion(self.matrix)
         if general in (sp.true, sp.false) or not self.solved:
             return general
-        branches = [self._matrix.xreplace(branch) for branch in self.solved]
+        branches = [self.matrix.xreplace(branch) for branch in self.solved]
         try:
             verdicts = [criterion(matrix) for matrix in branches]
         except GaussymError:
@@ -147,7 +153,7 @@ class Stratum(Result):
         symbol = self._moved(parameter, eigenvalue)
         try:
             return splitting(
-                self._matrix, self._region, self.eigenvalues[eigenvalue], symbol, self.condition, terms
+                self.matrix, self.region, self.eigenvalues[eigenvalue], symbol, self.condition, terms
             )
         except TooLargeError:  # more effort would not reach this step
             raise TooLargeError(
@@ -157,7 +163,7 @@ class Stratum(Result):
     def _moved(self, parameter: Any, eigenvalue: int) -> sp.Symbol:
         """The symbol that a splitting moves, once its arguments are checked."""
         name = getattr(parameter, "name", parameter)
-        symbols = {symbol.name: symbol for symbol in self._matrix.free_symbols}
+        symbols = {symbol.name: symbol for symbol in self.matrix.free_symbols}
         if name not in symbols:
             raise InputError(
                 f"the drift does not depend on {name}; it depends on {', '.join(sorted(symbols))}"
@@ -178,8 +184,8 @@ class Stratum(Result):
         return [Formula(self._title, self.condition), *values, Formula("stable where", self.stable)]
 
     def __str__(self) -> str:
-        clauses = [[sides.text("≠") for sides in clause] for clause in self._clauses]
-        parts = [sides.text("=") for sides in self._equations]
+        clauses = [[sides.text("≠") for sides in clause] for clause in self.clause_sides]
+        parts = [sides.text("=") for sides in self.equation_sides]
         parts += [f"({' or '.join(clause)})" if len(clause) > 1 else clause[0] for clause in clauses]
-        parts += [str(bound) for bound in self._region.bounds]
+        parts += [str(bound) for bound in self.region.bounds]
         return f"{self._title}: {', '.join(parts) or 'everywhere'}"

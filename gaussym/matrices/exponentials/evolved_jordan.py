@@ -103,7 +103,7 @@ class _EvolvedStratum(Stratum):
             shift=_taylor(start + found.shift, later) - value,
             coefficients=tuple(slope * c for c in found.coefficients),
             condition=sp.And(found.condition, not self._clock.discrete or sp.Ne(start, 0)),
-            _series=tuple(_taylor(start + series, later) - value for series in found._series),
+            offsets=tuple(_taylor(start + series, later) - value for series in found.offsets),
             _petermann=lambda _: found.petermann,  # a function of the matrix has the same eigenvectors
         )
 
@@ -123,11 +123,11 @@ def _narrowed(
     clauses = [clause for clause in clauses if not any(sides.expr.is_nonzero for sides in clause)]
     part = replace(
         stratum,
-        _equations=tuple(dict.fromkeys([*stratum._equations, *equations])),
-        _clauses=tuple(dict.fromkeys([*stratum._clauses, *clauses])),
+        equation_sides=tuple(dict.fromkeys([*stratum.equation_sides, *equations])),
+        clause_sides=tuple(dict.fromkeys([*stratum.clause_sides, *clauses])),
         **changes,
     )
-    return [] if (equations or clauses) and part._region.is_empty() else [part]
+    return [] if (equations or clauses) and part.region.is_empty() else [part]
 
 
 def _later_than(clock: Clock, last: int) -> list[tuple[Sides, ...]]:
@@ -156,7 +156,7 @@ def evolved_set(
     )
     if not types:
         return ExceptionalSet(())
-    return ExceptionalSet(types, sp.And(Defective(types[0]._power, (), order or 0), within), _no_points)
+    return ExceptionalSet(types, sp.And(Defective(types[0].power, (), order or 0), within), _no_points)
 
 
 def _no_points() -> NoReturn:
@@ -168,7 +168,7 @@ def _evolved_strata(
 ) -> tuple[Stratum, ...]:
     """The exceptional strata after a time, from those of the matrix; ``within`` is the domain."""
     found: list[tuple[Stratum, Clock]] = []
-    double_zero = _double_zero(strata[0]._matrix) if strata and clock.discrete else []
+    double_zero = _double_zero(strata[0].matrix) if strata and clock.discrete else []
     for stratum in (replace(stratum, _domain=within) for stratum in strata):
         singular = _narrowed(stratum, double_zero, []) if clock.discrete else []
         clauses = _later_than(clock, 0) + [tuple(double_zero)] * len(singular)
@@ -192,11 +192,15 @@ def _singular_powers(stratum: Stratum, clock: Clock, effort: float) -> Iterator[
         later = _narrowed(stratum, [], _later_than(clock, steps)) if steps == stratum.order else []
         if not exactly and not later:
             continue
-        power = (stratum._matrix**steps).applyfunc(normal)
+        power = (stratum.matrix**steps).applyfunc(normal)
         for other in explicit_strata(power, domain(power), True, effort) if steps > 1 else [stratum]:
-            where = [*other._equations], [*other._clauses]
+            where = [*other.equation_sides], [*other.clause_sides]
             for base in exactly:
-                own = {"blocks": other.blocks, "_matrix": power, "_eigenvalues": other._eigenvalues}
+                own = {
+                    "blocks": other.blocks,
+                    "matrix": power,
+                    "unreduced_eigenvalues": other.unreduced_eigenvalues,
+                }
                 yield from ((part, Clock(sp.S.One, True)) for part in _narrowed(base, *where, **own))
             for part in (part for base in later for part in _narrowed(base, *where, blocks=other.blocks)):
                 if other.order < stratum.order:
@@ -204,4 +208,7 @@ def _singular_powers(stratum: Stratum, clock: Clock, effort: float) -> Iterator[
                         "cannot name the eigenvalue of a block that outlasts a larger one at zero; "
                         f"power({steps}) has the exceptional points of all higher powers"
                     )
-                yield replace(part, _eigenvalues=tuple(x for x in part.eigenvalues if not is_zero(x))), clock
+                yield (
+                    replace(part, unreduced_eigenvalues=tuple(x for x in part.eigenvalues if not is_zero(x))),
+                    clock,
+                )

@@ -25,7 +25,9 @@ class Statement(NamedTuple):
     matrix: str = ""
 
 
-class _Text(NamedTuple):
+class Code(NamedTuple):
+    """An expression of the language, how tightly it binds, and its outermost operation."""
+
     code: str
     rank: int = _ATOM
     op: str = ""
@@ -38,6 +40,8 @@ class Listing:
     ----------
     reals, logicals : list of str
         The variables that the statements assign to.
+    numbered : int
+        How many names with a number are used up.
     """
 
     def __init__(
@@ -47,20 +51,20 @@ class Listing:
         self.statements: list[Statement] = []
         self.reals: list[str] = []
         self.logicals: list[str] = []
-        self._texts: list[_Text] = []
+        self._texts: list[Code] = []
         labels = language.identifiers(program.labels.values(), [*inputs, *taken])
         self._labels = dict(zip(program.labels, labels, strict=True))
-        self._taken, self._count = {name.lower() for name in (*inputs, *taken, *labels)}, 0
+        self._taken, self.numbered = {name.lower() for name in (*inputs, *taken, *labels)}, 0
         uses = Counter([*(arg for step in program.steps for arg in step.args), *program.results])
         named = {*self._labels, program.status}
         for index, step in enumerate(program.steps):
             if index in program.headings:
                 self.statements.append(Statement("comment", program.headings[index]))
             if step.op == "input":
-                self._texts.append(_Text(inputs[step.data]))
+                self._texts.append(Code(inputs[step.data]))
             elif not step.args:
                 labelled = index in named and step.op == "constant"
-                self._texts.append(_Text(self._constant(step.data), op=step.op if labelled else ""))
+                self._texts.append(Code(self._constant(step.data), op=step.op if labelled else ""))
                 self._name(index)
             elif step.op in ("factor", "solve"):
                 self._linear_algebra(step)
@@ -79,9 +83,9 @@ class Listing:
 
     def _fresh(self, prefix: str) -> str:
         while True:
-            self._count += 1
-            if f"{prefix}{self._count}" not in self._taken:
-                return f"{prefix}{self._count}"
+            self.numbered += 1
+            if f"{prefix}{self.numbered}" not in self._taken:
+                return f"{prefix}{self.numbered}"
 
     def _name(self, index: int) -> None:
         text, language = self._texts[index], self._language
@@ -90,21 +94,21 @@ class Listing:
             (self.logicals if logical else self.reals).append(name)
             form = (logical and language.assign_logical) or language.assign
             self.statements.append(Statement("line", form.format(name=name, value=text.code)))
-            self._texts[index] = _Text(name)
+            self._texts[index] = Code(name)
 
     def _constant(self, value: float | bool) -> str:
         if isinstance(value, bool) or not isfinite(value):
             return self._language.constants[repr(value)]
         return self._language.number(value)
 
-    def _operation(self, step: Step) -> _Text:
+    def _operation(self, step: Step) -> Code:
         form, arguments = self._language.operations[step.op], [self._texts[k] for k in step.args]
         if step.op == "item":
-            return _Text(
+            return Code(
                 form.format(arguments[0].code, index=step.data + self._language.first_index), op="item"
             )
         if form.endswith(")"):
-            return _Text(form.format(*(x.code for x in arguments)), op=step.op)
+            return Code(form.format(*(x.code for x in arguments)), op=step.op)
         rank = _RANKS.get(step.op, 0)
         # The left operand may have the same rank; whatever has none is in brackets, and has its operands so.
         least = [rank + (k > 0 or rank < _SUM) if rank else _ATOM for k in range(len(arguments))]
@@ -112,7 +116,7 @@ class Listing:
             x.code if x.rank >= needed or x.op == step.op in ("and", "or") else f"({x.code})"
             for x, needed in zip(arguments, least, strict=True)
         )
-        return _Text(form.format(*codes), rank, step.op)
+        return Code(form.format(*codes), rank, step.op)
 
     def _linear_algebra(self, step: Step) -> None:
         codes = [self._texts[k].code for k in step.args]
@@ -122,7 +126,7 @@ class Listing:
             band = self.program.steps[step.args[0]].data
             statement = Statement("solve", self._fresh("solution"), codes[1:], band, codes[0])
         self.statements.append(statement)
-        self._texts.append(_Text(statement.text))
+        self._texts.append(Code(statement.text))
 
 
 def templates(package: str) -> jinja2.Environment:

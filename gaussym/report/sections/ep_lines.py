@@ -119,7 +119,7 @@ def splitting_lines(found: Splitting, stratum: Stratum | None = None) -> list[Fo
     start = found.eigenvalue
     if not found.coefficients:
         return [Formula(Phrase.of("a step %s does not split the eigenvalue", found.step), start)]
-    reach = "in a Puiseux series" if found._series else "to leading order"
+    reach = "in a Puiseux series" if found.offsets else "to leading order"
     lines = [Formula(Phrase.of(f"after a step %s, {reach}", found.step), _listed(found.branches))]
     if stratum is None:
         return [*lines, Formula("holds where", found.condition)]
