@@ -104,7 +104,7 @@ class Evaluator:
         return [values[k] for k in self._results]
 
     def sharpened(self, point: Sequence[float]) -> list[Any]:
-        """The same with all rational parts in exact fractions, which tell that x/3 - y is zero."""
+        """The values, with all rational parts in exact fractions, which tell that x/3 - y is zero."""
         fractions = {k: fmpq(*x.as_integer_ratio()) for k, x in enumerate(point)}
         values: list[Any] = [acb(x) for x in point]
         for expr, (function, places) in zip(list(self._places)[len(point) :], self._steps, strict=True):

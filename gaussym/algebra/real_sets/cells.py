@@ -48,7 +48,7 @@ class Cell:
             rest = Cell(self.locus, (*rest.clauses, clause))
         return cells, rest
 
-    def tidied(self) -> "Cell | None":
+    def simplified(self) -> "Cell | None":
         """The same set with the simplest clauses; None if it turns out to be empty."""
         whole = Cell(self.locus)
         kept = maximal(locus for clause in self.clauses for locus in whole.zeros(clause))
@@ -69,7 +69,7 @@ class Cell:
                 for clause in remaining:
                     zeros, rest = rest.split(lambda _, clause=clause: clause) if rest else ([], None)  # type: ignore[misc]
                     left += zeros
-                return filled.tidied() or filled, left
+                return filled.simplified() or filled, left
         return None
 
 

@@ -69,7 +69,7 @@ def may_be_real(leaf: sp.Expr) -> bool:
 
 
 def restricted(where: Boolean, condition: Boolean) -> Boolean:
-    """Like ``And``, which would sort all terms of a long condition again when ``where`` is true."""
+    """Both conditions. ``And`` would sort all terms of a long one again even if ``where`` is true."""
     return condition if where is sp.true else sp.And(where, condition)
 
 

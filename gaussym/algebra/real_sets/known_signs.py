@@ -48,7 +48,7 @@ _DECLARATIONS = {
 
 
 def signs_of(expr: sp.Expr, where: Boolean = sp.true) -> SignSet:
-    """Those of -1, 0 and 1 that the sign of an expression may be, inside its `domain` and a condition.
+    """The signs, among -1, 0 and 1, that an expression may take inside its `domain` and a condition.
 
     What may be complex gets all three. A number gets exactly one, or an error that says why it has none.
     """

@@ -170,7 +170,7 @@ class Ring:
         return rational(above / below) * sp.Mul(*(self.expr(f) ** int(n) for f, n in top), *bottom)
 
     def _inverse_factors(self, denominator: Poly) -> tuple[flint.fmpq, list[sp.Expr]]:
-        """Its constant, and the inverses of its factors. The entries of a matrix share long ones."""
+        """A denominator's constant and the inverses of its factors, which matrix entries share."""
         for known, found in self._denominators:
             if known == denominator:
                 return found

@@ -55,7 +55,7 @@ def vanishes(ring: Ring, poly: Poly) -> bool | None:
 
 
 def surely_vanishes(ring: Ring, poly: Poly) -> bool:
-    """Like `vanishes`, for callers that cannot go on without a verdict."""
+    """Whether a polynomial `vanishes`; it is an error if that cannot be decided."""
     verdict = vanishes(ring, poly)
     if verdict is None:
         raise UndecidedError(
@@ -65,7 +65,7 @@ def surely_vanishes(ring: Ring, poly: Poly) -> bool:
 
 
 def normal(expr: sp.Expr) -> sp.Expr:
-    """One cancelled and factored fraction."""
+    """An expression as one cancelled and factored fraction."""
     ring = Ring([expr])
     return ring.quotient(*ring.fraction(expr))
 

@@ -52,7 +52,7 @@ class Assumptions:
         return sum(possible) if len(possible) < 2 else None
 
     def without_moduli(self, expr: sp.Expr) -> sp.Expr:
-        """With x or -x for each |x| whose sign is known."""
+        """The expression with x or -x for each |x| whose sign is known."""
         sides = {x: self.sign(x.args[0]) for x in nodes([expr]) if x.func is sp.Abs}
         return replaced(expr, {x: side * x.args[0] for x, side in sides.items() if side})
 
@@ -72,7 +72,7 @@ class Assumptions:
         return outside * inside**exponent
 
     def guards(self) -> list[Boolean]:
-        """That no factor vanishes, also if it is declared positive: it may be switched off later."""
+        """The conditions that no factor vanishes. Even a positive parameter may be set to zero later."""
         factors = {
             factor.as_base_exp()[0].primitive()[1]
             for value in set(self.nonzero)

@@ -75,7 +75,7 @@ class _Transients:
         return sp.S.Zero
 
     def marked(self, expr: sp.Expr) -> sp.Expr:
-        """As a fraction in those symbols and `FADING`."""
+        """The expression as a fraction in the symbols for its exponentials and `FADING`."""
         return replaced(expr, {x: self._leaf(x) for x in leaves([expr]) if x.args and x.has(SMALL, FADING)})
 
     def _leaf(self, leaf: sp.Expr) -> sp.Expr:

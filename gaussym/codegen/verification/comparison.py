@@ -63,7 +63,7 @@ class Verification:
         return "\n".join(self.lines())
 
     def record(self) -> dict[str, Any]:
-        """For JSON. What may differ between machines stands under "measured"."""
+        """The summary for JSON. What may differ between machines stands under "measured"."""
         measured = {
             x.kind: {"points": x.points, "doubtful": x.doubtful, "worst": x.worst} for x in self.kinds
         }

@@ -112,7 +112,7 @@ def chebyshev_t(n: Any, x: Any) -> Any:
 
 
 def chebyshev_u(n: Any, x: Any) -> Any:
-    """For a whole n; mpmath's own series does not end for a negative one."""
+    """Chebyshev's U_n(x) for a whole n; mpmath's own series does not end for a negative one."""
     return (mp.matrix([[2 * x, -1], [1, 0]]) ** int(n))[0, 0]
 
 

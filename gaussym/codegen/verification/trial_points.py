@@ -117,11 +117,11 @@ class _Search:
         return self._margin(points) < -_WELL_DAMPED
 
     def tame(self, points: np.ndarray) -> np.ndarray:
-        """Those points at which no exponent or phase is absurdly large."""
+        """The points at which no exponent or phase is absurdly large."""
         return points[~(self._exponents(points) > _LARGEST_EXPONENT).any(axis=1)]
 
     def scaling(self, factor: float) -> np.ndarray:
-        """That factor for a random half of the parameters of each point, as if they were in hertz."""
+        """A large factor for a random half of the parameters of each point, as if they were in hertz."""
         shape = _CANDIDATES, len(self._whole)
         chosen = np.reshape([self._draw.random() < 0.5 for _ in range(prod(shape))], shape)
         return np.where(chosen & ~self._whole, factor, 1)

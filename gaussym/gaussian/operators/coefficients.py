@@ -17,7 +17,7 @@ from gaussym.algebra.rings.atoms import is_real, leaves
 from gaussym.algebra.rings.ring import Poly, Ring
 
 # Sums of more terms, or of higher degree in sines and cosines, are not searched for multiple angles.
-_LONGEST_TIDIED, _HIGHEST_TIDIED = 40, 6
+_LONGEST_SEARCHED, _HIGHEST_SEARCHED = 40, 6
 
 
 @lru_cache(maxsize=4096)
@@ -78,14 +78,14 @@ def parts(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         mirror = ring.conjugate(denominator)
         numerator, denominator = ring.reduce(numerator * mirror), ring.reduce(denominator * mirror)
     real, imaginary = ring.parts(numerator)
-    return _tidy(ring, real, denominator), _tidy(ring, imaginary, denominator)
+    return _with_multiple_angles(ring, real, denominator), _with_multiple_angles(ring, imaginary, denominator)
 
 
-def _tidy(ring: Ring, numerator: Poly, denominator: Poly) -> sp.Expr:
+def _with_multiple_angles(ring: Ring, numerator: Poly, denominator: Poly) -> sp.Expr:
     plain = ring.quotient(numerator, denominator)
     angles = [k for k, atom in enumerate(ring.atoms) if atom.func in (sp.sin, sp.cos, sp.sinh, sp.cosh)]
     degree = max((sum(powers[k] for k in angles) for powers in numerator.monoms()), default=0)
-    if not 2 <= degree <= _HIGHEST_TIDIED or len(numerator) > _LONGEST_TIDIED:
+    if not 2 <= degree <= _HIGHEST_SEARCHED or len(numerator) > _LONGEST_SEARCHED:
         return plain
     top, bottom = sp.fraction(plain)
     hyperbolic = _hyperbolic_sums(top)

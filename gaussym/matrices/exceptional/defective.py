@@ -20,7 +20,7 @@ _LATEX = {
 
 
 class Defective(Boolean):
-    """That a matrix is not diagonalisable; exact ranks decide it once there are numbers.
+    """The condition that a matrix is not diagonalisable. Exact ranks decide it at numbers.
 
     ``Defective(M, blocks, order, others)`` also asks for exactly these block sizes, for this size of the
     largest block, or for none of the other lists of sizes.

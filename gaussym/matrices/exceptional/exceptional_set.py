@@ -197,7 +197,7 @@ def _refined(pieces: list[Piece], family: Family, *, last: bool) -> list[Piece]:
     for piece in pieces:
         for kind in family.types(piece.cell):
             sizes = (*piece.sizes, kind.sizes)
-            if (not last or max(map(max, sizes)) > 1) and (cell := kind.cell.tidied()):
+            if (not last or max(map(max, sizes)) > 1) and (cell := kind.cell.simplified()):
                 coalescing = family.coalescing(kind) if kind.sizes[0] > 1 else []
                 found.append(Piece(cell, sizes, (*piece.coalescing, coalescing)))
     while step := next(filter(None, (_absorbed(found, *pair) for pair in permutations(found, 2))), None):
@@ -218,7 +218,7 @@ def _absorbed(pieces: list[Piece], large: Piece, small: Piece) -> list[Piece] | 
             return None
     if (union := large.cell.absorbing(small.cell)) is None:
         return None
-    left = [replace(small, cell=cell) for cell in filter(None, (cell.tidied() for cell in union[1]))]
+    left = [replace(small, cell=cell) for cell in filter(None, (cell.simplified() for cell in union[1]))]
     return [replace(large, cell=union[0]) if p is large else p for p in pieces if p is not small] + left
 
 

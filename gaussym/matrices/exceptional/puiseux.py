@@ -83,7 +83,7 @@ def _lowest_points(table: Table, region: Region) -> dict[int, sp.Rational]:
 
 
 def _moved(table: Table, c: sp.Expr, exponent: sp.Rational) -> Table:
-    """With x + c step**exponent in place of x."""
+    """The polynomial with x + c step**exponent in place of x."""
     sums = defaultdict(list)
     for (j, k), value in table.terms.items():
         for i in range(j + 1):

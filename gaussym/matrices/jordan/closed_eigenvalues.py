@@ -44,7 +44,7 @@ def closed_eigenvalues(matrix: sp.MatrixBase) -> list[sp.Expr] | None:
 
 
 def _of_uniform_chain(block: sp.Matrix) -> list[sp.Expr] | None:
-    """For three or more equal sites in a row, in any order. The block is connected."""
+    """The eigenvalues of a connected block of three or more equal sites in a row, in any order."""
     size = block.rows
     bonds = [(i, j) for i in range(size) for j in range(i) if block[i, j] != 0 or block[j, i] != 0]
     if size < 3 or len(bonds) != size - 1 or any(sum(k in bond for bond in bonds) > 2 for k in range(size)):
@@ -101,7 +101,7 @@ def _precedes(first: sp.Expr, second: sp.Expr) -> bool:
 
 
 def _ordered_pair(first: sp.Expr, second: sp.Expr) -> list[sp.Expr]:
-    """Those of a real 2 x 2 matrix differ by the root of a real number, and the principal root leads."""
+    """The eigenvalues of a real 2 x 2 matrix differ by a square root; the principal one leads."""
     centre, offset = (sp.factor_terms(sp.expand_mul(x / 2)) for x in (first + second, first - second))
     offset = sp.sqrt(offset**2)
     return [centre + offset, centre - offset]

@@ -107,7 +107,7 @@ def cofactors(matrix: Rows, reduce: Reduce) -> list[Poly]:
 
 
 def determinant(matrix: Rows, reduce: Reduce) -> Poly:
-    """By minors, or for a large matrix by Bareiss's elimination."""
+    """The determinant by minors, or for a large matrix by Bareiss's elimination."""
     if len(matrix) <= _LARGEST_BY_MINORS:
         return reduce(dot(matrix[0], cofactors(matrix, reduce)))
     rows, previous, sign = list(matrix), 1, 1

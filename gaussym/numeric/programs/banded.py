@@ -53,7 +53,7 @@ def factor(band: Band, *entries: np.ndarray) -> Factors:
 
 
 def solve(factors: Factors, *right: np.ndarray) -> np.ndarray:
-    """One row for each unknown."""
+    """The solution of the factored system, with one row for each unknown."""
     band, matrix, ends, pivots = factors
     x = np.empty((band.size, max(matrix.shape[-1], *map(np.size, right))))
     for k, entry in enumerate(right):

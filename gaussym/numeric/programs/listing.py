@@ -130,7 +130,7 @@ class Listing:
 
 
 def templates(package: str) -> jinja2.Environment:
-    """Those in a package's folder ``templates``."""
+    """The Jinja templates in a package's folder ``templates``."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(package),
         undefined=jinja2.StrictUndefined,

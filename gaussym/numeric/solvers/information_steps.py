@@ -7,7 +7,7 @@ from gaussym.algebra.special.information import CovarianceInformation, MeasuredE
 from gaussym.numeric.programs.enclosures import TINY, Ball
 
 MOST_FISHER_ENTRIES = 72
-"""Those of four modes; the steps grow as the sixth power of the number of modes."""
+"""Four modes have so many entries in V and its slope. The steps grow as the sixth power of the modes."""
 
 
 def _constant(like: Ball, denominator: int = 1) -> Ball:
@@ -50,7 +50,7 @@ def measured_eigenvalue(determinants: Sequence[Ball]) -> Ball:
 
 
 def covariance_information(entries: Sequence[Ball]) -> Ball:
-    """By symmetric elimination, which needs no pivoting for a positive matrix."""
+    """The Fisher information by symmetric elimination, which needs no pivoting for a positive matrix."""
     rows, x = CovarianceInformation.equations(entries, _constant(entries[0], 4))
     total = entries[0].of(entries[0].value.builder.zero)
     for k, row in enumerate(rows):

@@ -64,7 +64,7 @@ class _Eigenvalues:
 
 
 def eigenvalues(upper: Sequence[Ball], symplectic: bool) -> list[Ball]:
-    """Those of the symmetric matrix with this upper triangle, ascending."""
+    """The eigenvalues of the symmetric matrix with this upper triangle, ascending."""
     builder, size = upper[0].value.builder, isqrt(2 * len(upper))
     doubt = 2 * builder.sum(x.plain.radius for x in upper)
     call = builder.step("foreign", doubt, *(x.value for x in upper), data=_Eigenvalues(size, symplectic))

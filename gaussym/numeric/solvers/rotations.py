@@ -36,7 +36,7 @@ def determinant(matrix: Matrix) -> Ball:
 
 
 def symmetric_eigenvalues(matrix: Matrix) -> list[Ball]:
-    """Ascending, by Jacobi's method and Weyl's inequality."""
+    """The eigenvalues in ascending order, by Jacobi's method and Weyl's inequality."""
     n, first = len(matrix), matrix[0][0]
     builder, pairs = first.value.builder, list(combinations(range(n), 2)) * _SWEEPS[n]
     size = first.of(builder.sum(abs(x.value) for row in matrix for x in row) + TINY)
@@ -55,7 +55,7 @@ def symmetric_eigenvalues(matrix: Matrix) -> list[Ball]:
 
 
 def symplectic_eigenvalues(matrix: Matrix) -> list[Ball]:
-    """Ascending. With V = L L^T they are the singular values of the skew matrix L^T Sigma L."""
+    """The symplectic eigenvalues of V = L L^T, ascending, as the singular values of L^T Sigma L."""
     n, first = len(matrix), matrix[0][0]
     builder, half = first.value.builder, n // 2
     widths = [abs(matrix[k][k].value).call("sqrt") for k in range(n)]

@@ -53,7 +53,7 @@ class SteadyState:
         self._mean = [builder.label(x, f"d_{i + 1}") for i, x in enumerate(mean)]
 
     def certificate(self) -> Certificate:
-        """One that serves every system with this drift."""
+        """A certificate of stability that serves every system with this drift."""
         builder, solver = self._builder, self.solver
         builder.heading(
             "P solves the same equation for a diagonal noise W. It proves stability, or the opposite."
