@@ -2,12 +2,11 @@
 
 import sympy as sp
 
+from gaussym.algebra.real_sets.known_signs import declaration
 from gaussym.algebra.shortening.ratios import ratios_among
 from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number, is_short, spelled_out
 from gaussym.gaussian.protocol.node import Node
 from gaussym.modelfile.language.arithmetic import Value, is_scalar
-
-_SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "real")
 
 
 class KeptNames:
@@ -26,7 +25,7 @@ class KeptNames:
         named = not value.free_symbols.isdisjoint(self._meanings)
         if not (value.is_number or named or holds_laboratory_number([value])):
             return value
-        if (sign := _sign(value)) is None:
+        if (sign := declaration(value)) is None:
             return value
         symbol = sp.Symbol(name, **{sign: True})
         self._meanings[symbol] = value
@@ -48,16 +47,3 @@ class KeptNames:
         entries = {entry for matrix in model.matrices() for entry in matrix.values()}
         singular = any(entry.xreplace(values).has(sp.nan, sp.zoo) for entry in entries)
         return found if meanings and not singular else None
-
-
-def _sign(value: sp.Expr) -> str | None:
-    """The strongest sign that can be proved. SymPy is told that exp(x) and coth(x) exceed 1 for x > 0."""
-    bounded = {}
-    for call in value.atoms(sp.exp, sp.coth):
-        above_one = 1 + sp.Dummy(positive=True)
-        if call.args[0].is_positive:
-            bounded[call] = above_one
-        elif call.args[0].is_negative and isinstance(call, sp.exp):
-            bounded[call] = 1 / above_one
-    forms = [value, sp.together(value.xreplace(bounded))] if bounded else [value]
-    return next((sign for sign in _SIGNS if any(getattr(form, f"is_{sign}") for form in forms)), None)

@@ -4,13 +4,13 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
-from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.balls.precision import precisions, workprec
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.errors import InputError, UndecidedError
 
-_PRECISIONS = (128, 1024, 8192)
+_PRECISIONS = precisions(128, 8192)
 
 
 def is_zero(value: sp.Expr | sp.MatrixBase) -> bool | None:
@@ -55,7 +55,7 @@ def vanishes(ring: Ring, poly: Poly) -> bool | None:
 
 
 def surely_vanishes(ring: Ring, poly: Poly) -> bool:
-    """Like `vanishes`, for callers that cannot go on without a verdict."""
+    """Whether a polynomial `vanishes`; it is an error if that cannot be decided."""
     verdict = vanishes(ring, poly)
     if verdict is None:
         raise UndecidedError(
@@ -65,7 +65,7 @@ def surely_vanishes(ring: Ring, poly: Poly) -> bool:
 
 
 def normal(expr: sp.Expr) -> sp.Expr:
-    """One cancelled and factored fraction."""
+    """An expression as one cancelled and factored fraction."""
     ring = Ring([expr])
     return ring.quotient(*ring.fraction(expr))
 

@@ -16,15 +16,14 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.discs import is_definite
 from gaussym.algebra.balls.enclosing import ball, unknowns
 from gaussym.algebra.balls.precision import workprec
-from gaussym.algebra.rings.zero import decide, sign
+from gaussym.algebra.real_sets.known_signs import signs_of
+from gaussym.algebra.rings.zero import decide
 from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.matrices.jordan.rational_blocks import common_factor, is_semidefinite
 from gaussym.matrices.polynomial.structure import components
 from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
 from gaussym.matrices.verdicts.positivity import positive_semidefinite
-
-_BITS = 256
 
 
 def where_completely_positive(
@@ -82,7 +81,7 @@ def is_completely_positive(
 
 def _rates_are_positive(form: LindbladForm) -> bool:
     """Whether balls prove it: a jump with a negative rate takes twice its weight from the trace of gram."""
-    with workprec(_BITS):
+    with workprec():
         rows = [[abs(ball(x)) for x in row if x != 0] for row in form.C.tolist()]
         weights = [sum(x * x for x in row) for row in rows if row]
         missing = sum(weights) - sum(ball(x).real for x in form.gram.diagonal())
@@ -92,10 +91,10 @@ def _rates_are_positive(form: LindbladForm) -> bool:
 def _is_semidefinite(real: sp.ImmutableMatrix, imaginary: sp.ImmutableMatrix) -> bool:
     """For the Hermitian matrix with these parts."""
     hermitian, enclosed = real + sp.I * imaginary, cache(ball)
-    with workprec(_BITS):
+    with workprec():
         verdict = is_definite(flint.acb_mat([[*map(enclosed, row)] for row in hermitian.tolist()]))
     if verdict is not None:
         return verdict
     if scaled := common_factor(real.row_join(-imaginary).tolist() + imaginary.row_join(real).tolist()):
-        return is_semidefinite(scaled[1] * sign(scaled[0]))
+        return is_semidefinite(scaled[1] * max(signs_of(scaled[0])))
     return decide(positive_semidefinite(hermitian))

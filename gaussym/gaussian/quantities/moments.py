@@ -12,6 +12,7 @@ from gaussym.algebra.rings.zero import normal
 from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.at_point import finite
+from gaussym.gaussian.phase_space.rounded_states import nearest_state
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities import covariance as forms
@@ -59,7 +60,7 @@ class Moments:
     def reduced(self, modes: Sequence[int]) -> "Moments":
         """Those of the modes at these places."""
         rows = [*modes, *(k + len(self.mean) // 2 for k in modes)]
-        mean, covariance = self.mean.extract(rows, [0]), self.covariance.extract(rows, rows)
+        mean, covariance = self.mean.extract(rows, [0]), nearest_state(self.covariance.extract(rows, rows))
         return Moments(self.way, mean, covariance, self.condition, self.domain)
 
     def form(self, value: Any, outline: Any = None, parts: Any = ()) -> Form:

@@ -8,6 +8,7 @@ from math import comb
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.elementary import SMOOTH
 from gaussym.algebra.real_sets.regions import Region
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.zero import normal, real_imag
@@ -19,19 +20,7 @@ from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristi
 from gaussym.result import Formula, Result
 
 _HIGHEST_ORDER = 8
-_ANALYTIC = (
-    sp.exp,
-    sp.log,
-    sp.sin,
-    sp.cos,
-    sp.sinh,
-    sp.cosh,
-    sp.atan,
-    sp.asinh,
-    sp.atanh,
-    CoshSqrt,
-    SinhcSqrt,
-)
+_ANALYTIC = (*SMOOTH, sp.log, sp.atanh, CoshSqrt, SinhcSqrt)
 
 
 @dataclass(frozen=True)
@@ -53,6 +42,8 @@ class Splitting(Result):
     branches : tuple of Expr
         With several terms: the series of every branch, also of those that leave later or stay.
         With one term: the branches of the `coefficients`.
+    offsets : tuple of Expr
+        Each branch minus the eigenvalue, if more than the leading order was asked for.
     """
 
     eigenvalue: sp.Expr
@@ -61,7 +52,7 @@ class Splitting(Result):
     exponent: sp.Expr
     coefficients: tuple[sp.Expr, ...]
     condition: Boolean
-    _series: tuple[sp.Expr, ...] = field(default=(), repr=False)
+    offsets: tuple[sp.Expr, ...] = field(default=(), repr=False)
     _petermann: Callable[["Splitting"], tuple[sp.Expr, ...]] | None = field(
         default=None, repr=False, compare=False
     )
@@ -74,7 +65,7 @@ class Splitting(Result):
     @property
     def branches(self) -> tuple[sp.Expr, ...]:
         leading = [self.shift + c * self.step**self.exponent for c in self.coefficients]
-        return tuple(self.eigenvalue + series for series in self._series or leading)
+        return tuple(self.eigenvalue + series for series in self.offsets or leading)
 
     @cached_property
     def petermann(self) -> tuple[sp.Expr, ...]:

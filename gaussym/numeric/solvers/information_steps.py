@@ -7,7 +7,7 @@ from gaussym.algebra.special.information import CovarianceInformation, MeasuredE
 from gaussym.numeric.programs.enclosures import TINY, Ball
 
 MOST_FISHER_ENTRIES = 72
-"""Those of four modes; the steps grow as the sixth power of the number of modes."""
+"""Four modes have so many entries in V and its slope. The steps grow as the sixth power of the modes."""
 
 
 def _constant(like: Ball, denominator: int = 1) -> Ball:
@@ -24,13 +24,14 @@ def _log1p(x: Ball) -> Ball:
 
 
 def mode_entropy(nu: Ball) -> Ball:
-    """The function rises from 0, so near there its value at the upper end is a bound."""
+    """The entropy f(nu) of one mode. It rises from f(1/2) = 0, so near 1/2 the upper end bounds it."""
     n = (nu - _constant(nu, 2)).plain
     clear, upper = n.value > 4 * n.radius + TINY, n.value + 2 * n.radius
     top = n.where(clear, n.of(upper.max(0) + TINY))
     value = _log1p(top) + top * _log1p(_constant(top) / top)
     bound = (upper < 0).select(upper.builder.infinity, value.value + value.radius)
-    return value.where(clear, n.of(upper.builder.zero, bound))
+    nothing = (bound < upper.builder.infinity).select(0, upper.builder.nan)
+    return value.where(clear, n.of(nothing, bound))
 
 
 def _either(a: Ball, b: Ball) -> Ball:
@@ -49,7 +50,7 @@ def measured_eigenvalue(determinants: Sequence[Ball]) -> Ball:
 
 
 def covariance_information(entries: Sequence[Ball]) -> Ball:
-    """By symmetric elimination, which needs no pivoting for a positive matrix."""
+    """The Fisher information by symmetric elimination, which needs no pivoting for a positive matrix."""
     rows, x = CovarianceInformation.equations(entries, _constant(entries[0], 4))
     total = entries[0].of(entries[0].value.builder.zero)
     for k, row in enumerate(rows):

@@ -9,9 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import combinations
-from math import isqrt
 from operator import add, mul
-from typing import Any
 
 from gaussym.matrices.implicit.distinct_entries import upper_triangle
 from gaussym.numeric.programs.enclosures import TINY, Ball, margin
@@ -27,13 +25,6 @@ _ROUNDINGS = 9
 _NOTHING = 1e-100
 
 
-def square(upper: Sequence[Any]) -> list[list[Any]]:
-    """The rows of the symmetric matrix with this upper triangle."""
-    size = isqrt(2 * len(upper))
-    entry = dict(zip(upper_triangle(size), upper, strict=True))
-    return [[entry[min(i, j), max(i, j)] for j in range(size)] for i in range(size)]
-
-
 def determinant(matrix: Matrix) -> Ball:
     """The product of the pivots, without exchanges: a definite matrix needs none."""
     left, size = [row.copy() for row in matrix], len(matrix)
@@ -45,7 +36,7 @@ def determinant(matrix: Matrix) -> Ball:
 
 
 def symmetric_eigenvalues(matrix: Matrix) -> list[Ball]:
-    """Ascending, by Jacobi's method and Weyl's inequality."""
+    """The eigenvalues in ascending order, by Jacobi's method and Weyl's inequality."""
     n, first = len(matrix), matrix[0][0]
     builder, pairs = first.value.builder, list(combinations(range(n), 2)) * _SWEEPS[n]
     size = first.of(builder.sum(abs(x.value) for row in matrix for x in row) + TINY)
@@ -64,7 +55,7 @@ def symmetric_eigenvalues(matrix: Matrix) -> list[Ball]:
 
 
 def symplectic_eigenvalues(matrix: Matrix) -> list[Ball]:
-    """Ascending. With V = L L^T they are the singular values of the skew matrix L^T Sigma L."""
+    """The symplectic eigenvalues of V = L L^T, ascending, as the singular values of L^T Sigma L."""
     n, first = len(matrix), matrix[0][0]
     builder, half = first.value.builder, n // 2
     widths = [abs(matrix[k][k].value).call("sqrt") for k in range(n)]
