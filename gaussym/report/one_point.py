@@ -92,7 +92,7 @@ def evaluate(
 
 
 def _stability(point: Model) -> bool | None:
-    """None where a transient needs no verdict, and none can be had."""
+    """Whether the model is stable; None where a transient needs no verdict, and none can be had."""
     if not (point.node.varies and point.node.timing.initial):
         return bool(point.stability())
     try:
@@ -102,7 +102,7 @@ def _stability(point: Model) -> bool | None:
 
 
 def _multipliers(point: Any) -> list[sp.Expr]:
-    """By falling modulus."""
+    """The eigenvalues of the matrix of one period, by falling modulus."""
     values = np.linalg.eigvals(np.array(point.node.spectral[0].drift, dtype=float))
     return [sp.sympify(complex(x)) for x in sorted(values, key=lambda x: (-abs(x), -x.imag))]
 

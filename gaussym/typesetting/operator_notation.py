@@ -10,7 +10,7 @@ from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.variables import quadrature_names
 
 
-def tidied(operator: sp.Expr) -> sp.Expr:
+def collected(operator: sp.Expr) -> sp.Expr:
     """An operator with equal coefficients taken out, and each rate under one root."""
     groups: dict[sp.Expr, list[sp.Expr]] = {}
     for term in sp.Add.make_args(operator):
@@ -51,7 +51,7 @@ def written(operator: Quadratic, modes: Sequence[str]) -> sp.Expr:
     ladder = Quadratic(to_ladder.T * operator.W * to_ladder, to_ladder.T * operator.w, operator.c)
     in_ladder = _ordered(ladder, [*(f"dag({mode})" for mode in modes), *modes], sp.S.One)
     in_quadratures = _ordered(operator, quadrature_names(modes), -sp.I)
-    return tidied(min(in_ladder, in_quadratures, key=lambda x: (len(sp.Add.make_args(x)), length(x))))
+    return collected(min(in_ladder, in_quadratures, key=lambda x: (len(sp.Add.make_args(x)), length(x))))
 
 
 def _ordered(operator: Quadratic, names: Sequence[str], commutator: sp.Expr) -> sp.Expr:

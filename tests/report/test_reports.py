@@ -23,7 +23,7 @@ from gaussym.report.summary import summary
 from gaussym.result import Formula
 from gaussym.typesetting.display import inline
 from gaussym.typesetting.document import compile_pdf, environment
-from gaussym.typesetting.operator_notation import tidied
+from gaussym.typesetting.operator_notation import collected
 
 EXAMPLES = [
     "amplifier",
@@ -187,10 +187,10 @@ def test_tidied_operators_are_equal():
     a, b = gs.Mode("a"), gs.Mode("b")
     g, n = sp.symbols("g n", positive=True)
     pump = sp.I * g * a.dag**2 / 2 - sp.I * g * a.a**2 / 2
-    assert inline(tidied(pump)) == r"\frac{\mathrm{i} g}{2} (a^{\dagger 2} - a^{2})"
-    assert inline(tidied(sp.sqrt(g) * sp.sqrt(n + 1) * a.a)) == r"\sqrt{g (n + 1)}\,a"
+    assert inline(collected(pump)) == r"\frac{\mathrm{i} g}{2} (a^{\dagger 2} - a^{2})"
+    assert inline(collected(sp.sqrt(g) * sp.sqrt(n + 1) * a.a)) == r"\sqrt{g (n + 1)}\,a"
     for operator in (pump - n * a.dag * b.a - n * b.dag * a.a + n, -sp.sqrt(3) * sp.sqrt(g) * a.a / 10):
-        assert sp.expand(tidied(operator).doit() - operator) == 0
+        assert sp.expand(collected(operator).doit() - operator) == 0
 
 
 def test_every_kind_of_result_fits_one_column_of_a_plain_article(program):

@@ -39,7 +39,7 @@ def is_ratio(value: Any) -> bool:
 
 
 def ratios_among(definitions: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
-    """Those definitions that can be the variables of a result."""
+    """The definitions that can be the variables of a result."""
     return {sp.Symbol(str(name), real=True): x for name, x in definitions.items() if is_ratio(x)}
 
 

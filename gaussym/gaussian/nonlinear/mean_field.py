@@ -80,7 +80,7 @@ class MeanField(Result):
 
     @property
     def letters(self) -> list[sp.Symbol]:
-        """In the order of `NormalOrder`: the conjugates first."""
+        """The symbols of the conjugate amplitudes and then of the amplitudes, as in `NormalOrder`."""
         return [x.star for x in self.amplitudes] + [x.alpha for x in self.amplitudes]
 
     @property

@@ -36,7 +36,7 @@ def _parameter_and_modes(subject: Any, parameter: Any, *chosen: Any) -> Call:
 
 
 class _OfSlopes(Observable):
-    """Its definition gets the `sloped` moments of the chosen modes."""
+    """An observable whose definition gets the `sloped` moments of the chosen modes."""
 
     def _source(self, subject: Any, call: Call) -> Recipe:
         name, modes = call.arguments

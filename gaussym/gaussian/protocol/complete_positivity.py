@@ -89,7 +89,7 @@ def _rates_are_positive(form: LindbladForm) -> bool:
 
 
 def _is_semidefinite(real: sp.ImmutableMatrix, imaginary: sp.ImmutableMatrix) -> bool:
-    """For the Hermitian matrix with these parts."""
+    """Whether the Hermitian matrix with these parts is positive semidefinite."""
     hermitian, enclosed = real + sp.I * imaginary, cache(ball)
     with workprec():
         verdict = is_definite(flint.acb_mat([[*map(enclosed, row)] for row in hermitian.tolist()]))

@@ -110,7 +110,7 @@ class Node(ABC):
 
     @abstractmethod
     def _without(self, source: Source) -> "Node":
-        """That model, but for its abbreviation."""
+        """The model with this matrix set to zero; `without` sees to its abbreviated model."""
 
     @abstractmethod
     def _substituted(self, values: Values) -> "Node":

@@ -58,7 +58,7 @@ class Moments:
         return self.cancelled(self.trace(W) / 2 + c) + self.cancelled(classical)
 
     def reduced(self, modes: Sequence[int]) -> "Moments":
-        """Those of the modes at these places."""
+        """The moments of the modes at these places, with the others traced out."""
         rows = [*modes, *(k + len(self.mean) // 2 for k in modes)]
         mean, covariance = self.mean.extract(rows, [0]), nearest_state(self.covariance.extract(rows, rows))
         return Moments(self.way, mean, covariance, self.condition, self.domain)

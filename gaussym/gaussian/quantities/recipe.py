@@ -130,7 +130,8 @@ class Recipe:
 class Deferred(Recipe):
     """``function(way, meanings, form, symbols, *constants)``, which needs ``symbols`` to stay free.
 
-    A derivative is one. Values for those symbols go into its result, and not into the models.
+    A derivative is such a step. Values for those symbols are kept for ``later``: they go into its result,
+    and not into the models.
     """
 
     def __init__(
@@ -162,7 +163,7 @@ class Deferred(Recipe):
 
     @property
     def _own_parameters(self) -> dict[str, sp.Symbol]:
-        """Those before any values are put in."""
+        """The parameters before the deferred values are put in."""
         return self.arguments[0].parameters
 
     def subs(self, values: Values) -> Recipe:

@@ -104,7 +104,7 @@ class Solved(Moments):
         return Moments.reduced(self if "covariance" in vars(self) else self.limited(), modes)
 
     def trace(self, weights: sp.MatrixBase) -> sp.Expr:
-        """Without solving for the whole covariance."""
+        """tr(W V), found without solving for the whole covariance."""
         if "covariance" in vars(self) or not any(weights):
             return super().trace(weights)
         origin = self._model.origin
@@ -174,7 +174,7 @@ class Solved(Moments):
 
 
 class Unsolved(Moments):
-    """The same in the unknowns of linear systems; see `Solved` for the methods."""
+    """The steady state in the unknowns of linear systems; see `Solved` for the methods."""
 
     def __init__(self, model: Node) -> None:
         system = model.system
@@ -212,7 +212,7 @@ class Unsolved(Moments):
 
     @cached_property
     def _couplings(self) -> list[set[int]]:
-        """For each of (a_1..a_N, a_1^dag..a_N^dag), those that it drives."""
+        """For each of the operators (a_1..a_N, a_1^dag..a_N^dag), the places of those that it drives."""
         A, half = self.drift, self.drift.rows // 2
         columns = [A[:, k] + unit * A[:, k + half] for unit in (-sp.I, sp.I) for k in range(half)]
         return [_ladder_support(column, sp.I) for column in columns]

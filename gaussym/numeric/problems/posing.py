@@ -101,7 +101,7 @@ class _Form(NamedTuple):
         return {x.name for x in parameters_in(self.exprs)}
 
     def with_only(self, kept: Container[str]) -> "_Form":
-        """With numbers for the other parameters, which are known to cancel."""
+        """The form with numbers for all parameters but those ``kept``; the others are known to cancel."""
         cancelled = [x for x in parameters_in(self.exprs) if x.name not in kept]
         if not cancelled:
             return self

@@ -14,7 +14,7 @@ from gaussym.report.sections.workbench import (
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
 from gaussym.typesetting.numerals import ROUNDED, Numerals
-from gaussym.typesetting.operator_notation import tidied
+from gaussym.typesetting.operator_notation import collected
 
 
 def definition_lines(abbreviation: Abbreviation) -> list[Item]:
@@ -36,7 +36,7 @@ def port_lines(work: Workbench) -> list[Formula]:
     """The coupling K of each port, and the occupation N and the squeezing M of its input unless zero."""
     lines = []
     for name, port in getattr(work.shown, "ports", {}).items():
-        coupling = tidied(sp.sqrt(port.rate) * port.operator)
+        coupling = collected(sp.sqrt(port.rate) * port.operator)
         for letter, value in zip("KNM", (coupling, port.occupation, port.squeezing), strict=True):
             if value != 0 or letter == "K":
                 symbol = work.symbol(letter)
@@ -63,7 +63,7 @@ def master_equation(work: Workbench) -> list[Item]:
         if value is not model.displacement or any(value):
             operator = isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_commutative
             name = label if isinstance(label, str) else work.symbol(label.name)
-            items.append(Formula(name, tidied(value) if operator else work.writer.plain(value)))
+            items.append(Formula(name, collected(value) if operator else work.writer.plain(value)))
     items += timing_lines(work)
     try:
         positive = Formula("completely positive where", model.complete_positivity())

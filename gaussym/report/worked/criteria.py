@@ -16,7 +16,7 @@ from gaussym.result import Formula
 
 
 def characteristic_polynomial(sheet: Sheet) -> Iterator[Step]:
-    """Its coefficients, which get the names of `Sheet.coefficients`."""
+    """The coefficients of the characteristic polynomial, under the names of `Sheet.coefficients`."""
     size, z = len(sheet.indices), sheet.symbol("z")
     c = sheet.coefficients
     powers = [term(z ** (size - k)) for k in range(size)]

@@ -19,7 +19,7 @@ from gaussym.proofs.terms import Operation, Term, named, term
 from gaussym.report.sections.model_section import definition_lines
 from gaussym.report.worked.sheet import Sheet, combination, notation, step
 from gaussym.result import Formula
-from gaussym.typesetting.operator_notation import tidied
+from gaussym.typesetting.operator_notation import collected
 
 
 class Weyl:
@@ -91,7 +91,7 @@ def equations_of_motion(sheet: Sheet) -> Iterator[Step]:
 
 def _mean_field(sheet: Sheet, field: MeanField) -> Iterator[Step]:
     """Stated, and not checked by a second method."""
-    yield step("We start from", notation(sheet.symbol("H_0"), tidied(field.hamiltonian)))
+    yield step("We start from", notation(sheet.symbol("H_0"), collected(field.hamiltonian)))
     yield step(
         "In normal order, we replace each mode operator by its mean,",
         *(notation(sp.Symbol(x.alpha.name), x.value) for x in field.amplitudes),
@@ -114,8 +114,8 @@ def _as_given(sheet: Sheet) -> Iterator[Step]:
 
 
 def _by_commutators(sheet: Sheet, hamiltonian: sp.Expr, jumps: Sequence[sp.Expr]) -> Iterator[Step]:
-    operators = [notation(sheet.symbol(f"L_{k}"), tidied(jump)) for k, jump in enumerate(jumps, 1)]
-    operators.insert(0, notation(sheet.symbol("H"), tidied(hamiltonian)))
+    operators = [notation(sheet.symbol(f"L_{k}"), collected(jump)) for k, jump in enumerate(jumps, 1)]
+    operators.insert(0, notation(sheet.symbol("H"), collected(hamiltonian)))
     yield step(
         "The Hamiltonian" + (" and the jump operators are" if jumps else " is"), *operators, key="model"
     )

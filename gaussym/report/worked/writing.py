@@ -69,7 +69,7 @@ class Writing:
         return _CITATION.sub(rf"\\eqref{{{prefix}:\1}}", body) + "".join(f"\n{note}\n" for note in notes)
 
     def markdown(self) -> str:
-        """With mathematics that MathJax knows."""
+        """The derivation as Markdown, with mathematics that MathJax knows."""
 
         def display(step: Step, number: int) -> str:
             rows = [(left, self._printer(right)) for left, right in self._rows(step, self._printer)]
@@ -80,7 +80,7 @@ class Writing:
         return text.replace("~", " ").replace(r"\'e", "é").replace("h--H", "h–H")
 
     def text(self) -> str:
-        """For a terminal."""
+        """The derivation as plain text for a terminal."""
 
         def display(step: Step, number: int) -> str:
             rows = [f"{left} = {right}" if left else str(right) for left, right in self._rows(step, _spelled)]
