@@ -34,11 +34,11 @@ def test_parts_with_one_label_are_told_apart_by_their_values():
 
 def test_parts_of_different_models_keep_their_text():
     first, second = (gs.observe(gs.Generator(-sp.eye(2), n * sp.eye(2)), "purity") for n in (1, 2))
-    assert (first - second).label == "purity - purity'" and "purity - purity" in gs.latex(first - second)
+    assert (first - second).label == "purity - purity'" and "Purity - purity" in gs.latex(first - second)
 
 
 def test_a_chosen_name_stays_even_if_it_speaks_of_an_observable():
-    assert "purity of a" in gs.latex(gs.observe(gs.example("amplifier"), "purity").named("purity of a"))
+    assert "Purity of a" in gs.latex(gs.observe(gs.example("amplifier"), "purity").named("purity of a"))
 
 
 def test_a_model_feeds_a_copy_of_itself():
