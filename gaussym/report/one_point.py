@@ -13,11 +13,13 @@ import sympy as sp
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.errors import InputError, UndecidedError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.observables.definitions import eigenvalue
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import remaining
+from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
 
 _SHOWN_DIGITS = 10
@@ -102,9 +104,9 @@ def _stability(point: Model) -> bool | None:
 
 
 def _multipliers(point: Any) -> list[sp.Expr]:
-    """By falling modulus."""
-    values = np.linalg.eigvals(np.array(point.floquet().X, dtype=float))
-    return [sp.sympify(complex(x)) for x in sorted(values, key=lambda x: (-abs(x), -x.imag))]
+    """The Floquet multipliers by falling modulus, each with the digits that are known."""
+    values = numbers(eigenvalue.of(point, None).definition().value.flat())
+    return sorted(values, key=lambda x: (-sp.Float(abs(x), 9), -sp.im(x)))
 
 
 def _is_positive(covariance: sp.MatrixBase) -> bool:

@@ -97,7 +97,7 @@ class Generator(InTime):
         ``ports`` are named inputs, which damp like jumps: ``{"line": {"operator": a, "rate": kappa}}``,
         perhaps with an ``"occupation"`` and a ``"squeezing"``.
         """
-        form = lindblad_form(H, jumps, modes, ports)
+        form = lindblad_form(H, jumps, modes, ports, options.get("time"))
         generator = cls(form.drift, form.diffusion, form.drive, modes=form.modes, **options)
         generator.lindblad, generator._assumed = form, form.condition
         generator._add_port_parameters()

@@ -90,6 +90,35 @@ def parts(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return _tidy(ring, real, denominator), _tidy(ring, imaginary, denominator)
 
 
+class Envelopes(dict[sp.Expr, sp.Expr]):
+    """Real symbols that stand for pulse shapes while the coefficients around them are simplified.
+
+    `parts` would write cosh(t - 50) as the difference of two huge products, tanh(t) as a quotient that
+    overflows, and a sum over one denominator, which spreads a pole to where its term is switched off.
+    """
+
+    def __init__(self, time: str | None) -> None:
+        self._time = time
+
+    def hidden(self, expr: sp.Expr) -> sp.Expr:
+        """The expression with a symbol for each shape, of which `shown` is the inverse."""
+        if self._time is None or not expr.args or self._time not in map(str, expr.free_symbols):
+            return expr
+        if expr.func in (sp.exp, sp.cosh, sp.sinh):
+            is_shape = sp.expand(expr.args[0]).is_Add
+        elif expr.is_Pow:
+            is_shape = not (expr.exp.is_Integer and expr.exp > 0)
+        else:
+            is_shape = expr.func in (sp.tanh, sp.coth, sp.sech, sp.csch)
+        if is_shape and _taken_as_real(expr):
+            return self.setdefault(expr, sp.Dummy(real=True, positive=expr.is_positive or None))
+        arithmetic = expr.is_Add or expr.is_Mul or expr.is_Pow
+        return expr.func(*map(self.hidden, expr.args)) if arithmetic else expr
+
+    def shown(self, matrix: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
+        return matrix.xreplace({name: shape for shape, name in self.items()})
+
+
 def _tidy(ring: Ring, numerator: Poly, denominator: Poly) -> sp.Expr:
     plain = ring.quotient(numerator, denominator)
     angles = [k for k, atom in enumerate(ring.atoms) if atom.func in (sp.sin, sp.cos, sp.sinh, sp.cosh)]

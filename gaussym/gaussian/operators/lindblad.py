@@ -22,7 +22,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.zero import decide
 from gaussym.errors import InputError
-from gaussym.gaussian.operators.coefficients import conjugate, parts, real_where
+from gaussym.gaussian.operators.coefficients import Envelopes, conjugate, parts, real_where
 from gaussym.gaussian.operators.ladder import Mode, Modes
 from gaussym.gaussian.operators.normal_order import MOST_DEGREE, Terms, cancels, tidied
 from gaussym.gaussian.operators.ports import Port, listed_ports
@@ -95,7 +95,7 @@ class LindbladForm(Result):
         return lindblad_form((x.T * H * x / 2 - f.T * x)[0], jumps, modes, self.ports)
 
 
-def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None) -> LindbladForm:
+def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None, time: Any = None) -> LindbladForm:
     """Read off the matrices of a Gaussian master equation.
 
     Parameters
@@ -108,10 +108,13 @@ def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None) -> Lindblad
         As for `Modes`.
     ports
         As for `listed_ports`.
+    time
+        The symbol of the time or its name, if there is one. Pulse shapes then stay as they were written.
     """
-    system = Modes(modes)
+    system, shapes = Modes(modes), Envelopes(None if time is None else str(time))
     hamiltonian = _operator(system, 0 if H is None else H, "the Hamiltonian")
-    W, w, _ = system.order.in_quadratures(_hermitian_terms(system, hamiltonian))
+    terms = {word: shapes.hidden(x) for word, x in _hermitian_terms(system, hamiltonian).items()}
+    W, w, _ = system.order.in_quadratures(terms)
     rated = [_rated(system, jump, f"jump {k}") for k, jump in enumerate(_listed(jumps), 1)]
     unnamed = tuple(Port("", jump, rate) for rate, jump in rated)
     named = tuple(_port(system, port) for port in listed_ports(ports))
@@ -120,8 +123,9 @@ def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None) -> Lindblad
     rated += [jump for port in named for jump in port.jumps()]
     rows = [(rate, _row(system, jump, f"jump {k}")) for k, (rate, jump) in enumerate(rated, 1)]
     size = 2 * len(system.names)
-    real, imaginary, pushed = _dissipation(rows, size)
-    f = _tidy(pushed - w)
+    real, imaginary, pushed = _dissipation(rows, size, shapes)
+    found = W, real, imaginary, _tidy(pushed - w), _tidy(W + imaginary)
+    W, real, imaginary, f, motion = map(shapes.shown, found)
     return LindbladForm(
         modes=system.names,
         hamiltonian=hamiltonian,
@@ -130,7 +134,7 @@ def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None) -> Lindblad
         f=f,
         C=sp.ImmutableMatrix(len(rows), size, lambda k, j: sp.sqrt(rows[k][0]) * rows[k][1].get((j,), 0)),
         gram=real + sp.I * imaginary,
-        drift=_sigma(_tidy(W + imaginary)),
+        drift=_sigma(motion),
         diffusion=_sigma(_sigma(real).T),
         drive=-_sigma(f),
         condition=sp.And(real_where(given), physical),
@@ -228,7 +232,9 @@ def _row(system: Modes, jump: sp.Expr, subject: str) -> Terms:
     return system.order.quadrature_terms(system.order.up_to(1, system.order.terms(jump), subject))
 
 
-def _dissipation(rows: list[tuple[sp.Expr, Terms]], size: int) -> tuple[sp.ImmutableMatrix, ...]:
+def _dissipation(
+    rows: list[tuple[sp.Expr, Terms]], size: int, shapes: Envelopes
+) -> tuple[sp.ImmutableMatrix, ...]:
     """The real and imaginary parts of C^dag C, and what the jumps add to f.
 
     A jump l^T x + c acts as l^T x together with the Hamiltonian -Im(conj(c) l)^T x.
@@ -236,7 +242,7 @@ def _dissipation(rows: list[tuple[sp.Expr, Terms]], size: int) -> tuple[sp.Immut
     sums = defaultdict(list)
     for rate, row in rows:
         for left, right in combinations_with_replacement(sorted(row), 2):
-            sums[left + right].append(rate * conjugate(row[left]) * row[right])
+            sums[left + right].append(shapes.hidden(rate * conjugate(row[left]) * row[right]))
     real, imaginary, pushed = sp.zeros(size), sp.zeros(size), sp.zeros(size, 1)
     for indices, terms in sums.items():
         if len(indices) == 2:

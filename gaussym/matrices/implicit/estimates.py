@@ -1,17 +1,25 @@
-"""Formulas with varying systems or averages, as ordinary formulas in numbers that are integrated first."""
+"""Formulas with varying systems or averages, as ordinary formulas in numbers that are integrated first.
 
+The error of the method shows in the difference of two step sizes. Rounding does not always show there, so it
+is carried through the formula in balls. Where it matters, the integration is repeated in Arb.
+"""
+
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
+from functools import cached_property
 from math import log10
 from typing import Any
 
 import numpy as np
 import sympy as sp
+from flint import acb, arb
 
-from gaussym.algebra.balls.evaluator import Evaluator
+from gaussym.algebra.balls.evaluator import Evaluator, rational
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.special.information import ModeEntropy
-from gaussym.errors import InputError, UndecidedError
+from gaussym.errors import GaussymWarning, InputError, UndecidedError
 from gaussym.matrices.implicit.unknowns import (
     CLOCK,
     PHASE,
@@ -22,30 +30,43 @@ from gaussym.matrices.implicit.unknowns import (
     substitution,
     unknowns_in,
 )
-from gaussym.matrices.integration.magnus import places_in_runs
+from gaussym.matrices.integration.magnus import EPSILON, places_in_runs
 from gaussym.matrices.integration.meshes import affordable, mesh
 from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, in_doubles
 from gaussym.matrices.integration.timelines import Timeline
 
 #: How often the steps are halved, and from where on an error that has stopped falling is rounding.
 LEVELS, ROUNDING_LEVEL = range(1, 11), 5
-#: Two levels that give the same verdict are believed once their channels differ by no more than this.
-SETTLED = 1e-9
-_NODES_AT_ONCE = 1 << 16
-_AIM, _LEAST_DIGITS = 1e-12, 3
-# A value below this that two levels do not tell from zero is zero.
-_NOTHING = 1e-11
+# Two levels that give the same verdict are believed once their channels differ by no more than this.
+_SETTLED = 1e-9
+#: The precisions of the integration, in bits; 0 stands for doubles. The third tells zero from any double.
+PRECISIONS = (0, 256, 1280, 5120)
+# A result that is known to be below this is zero.
+_NEGLIGIBLE = 1e-280
+_NODES_AT_ONCE, _MOST_NODES_IN_ARB = 1 << 16, 1 << 12
+# Doubles aim at the first relative error. Above the second Arb takes over, and above the third one is warned.
+_AIM, _ENOUGH, _POOR, _USELESS = 1e-12, 1e-10, 1e-8, 1e-3
 # Rounding moves the multipliers of an undamped mode off the unit circle, but by less than this.
 _RIM = 1e-12
+_OUT_OF_REACH = (
+    "cannot integrate at these values: a coefficient has no value, the moments overflow, or it takes millions "
+    "of steps; give a period, a shorter time or a rotating frame"
+)
+_TOO_FEW_DIGITS = "numerical integration gives too few digits within its limit of steps; use a shorter time"
 
-#: Makes the function that gives an ordinary formula at some points, or NaN where a condition fails.
-Machine = Callable[[Sequence[sp.Symbol], sp.Expr, sp.Basic], Callable[[np.ndarray], np.ndarray]]
+#: Makes a fast function for a formula and its condition. At some points that gives the values, which are NaN
+#: where the condition fails, and says where rounding may have spoilt them.
+Machine = Callable[
+    [Sequence[sp.Symbol], sp.Expr, sp.Basic], Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+]
 
 
 class Staged:
     """``exprs`` are ordinary formulas in ``symbols``: the given ones, and more for what is integrated."""
 
-    def __init__(self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic], machine: Machine) -> None:
+    def __init__(
+        self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic], machine: Machine | None = None
+    ) -> None:
         self._given, self.symbols = list(symbols), list(symbols)
         self._unknowns: dict[System, list[Unknown]] = {}
         found, values = list(_integrated(exprs)), dict[sp.Expr, sp.Expr]()
@@ -60,12 +81,14 @@ class Staged:
         averages = [x for x in found if isinstance(x, Average)]
         values |= {x: self._fresh() + (0 if x.is_real else sp.I * self._fresh()) for x in averages}
         self._averages = [(_Mean(self._given, x, machine), x.is_real) for x in averages]
-        self._timelines = {x: Timeline(_generator(x), CLOCK, self._given) for x in self._unknowns}
+        self._generators = {x: _generator(x, {y.part for y in own}) for x, own in self._unknowns.items()}
+        self._timelines: dict[tuple[System, bool], Timeline] = {}
         ordinary = map(substitution(values), (replaced(x, verdicts) for x in exprs))
         self.exprs = [_with_pure_modes(x, set(self.symbols) - set(symbols)) for x in ordinary]
+        self._solves = bool(unknowns_in(self.exprs))
 
     def _beyond_rounding(self, exprs: Sequence[sp.Basic], put: Callable[[Any], Any]) -> dict[Any, sp.Basic]:
-        """That an integrated channel is stable, with its multipliers clear of the unit circle."""
+        """Stricter conditions for the stability of integrated channels: no multiplier near the unit circle."""
         verdicts = {}
         for system in {x.system for x in unknowns_in(exprs) if x.part == "margin" and x.system.discrete}:
             if (matrix := put(system.drift)) != system.drift:
@@ -83,30 +106,64 @@ class Staged:
         """The symbols that stand for averages."""
         return slice(self._first_average, None)
 
-    def values(self, points: np.ndarray, level: int) -> np.ndarray:
-        """A row for each of the `symbols`, from those of the given ones."""
+    def values(self, points: np.ndarray, level: int, bits: int = 0) -> np.ndarray:
+        """A row for each of the `symbols`, from those of the given ones. With ``bits`` they are balls."""
         rows = list(points)
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), workprec(bits) if bits else nullcontext():
             for system, unknowns in self._unknowns.items():
                 n, times = system.drift.rows, [x for x in (system.time, system.period) if x is not None]
                 time, *period = in_doubles(times, self._given, points)
-                channel = self._timelines[system](points, time, period[0] if period else None, level)
+                if (key := (system, bool(bits))) not in self._timelines:
+                    self._timelines[key] = Timeline(self._generators[system], CLOCK, self._given, bool(bits))
+                channel = self._timelines[key](points, time, period[0] if period else None, level)
                 offsets = {"flow": 0, "covariance": n, "mean": 2 * n}
                 rows += [channel[x.place[0], offsets[x.part] + x.place[1]] for x in unknowns]
             for matrix in self._maps:
-                entries = in_doubles(matrix.flat(), self.symbols[: len(rows)], np.array(rows))
+                entries = in_doubles(matrix.flat(), self.symbols[: len(rows)], np.array(rows).astype(float))
                 rows.append(1 - _RIM - _spectral_radius(entries, matrix.rows))
             for mean, real in self._averages:
-                value = mean(points, level)
-                rows += [value.real] if real else [value.real, value.imag]
-        return np.array(rows).reshape(len(rows), points.shape[1])
+                rows += mean(points, level, bits)[: 1 if real else 2]
+        return np.array(rows, object if bits else float).reshape(len(rows), points.shape[1])
 
-    def change(self, coarse: np.ndarray, fine: np.ndarray) -> np.ndarray:
-        """How far the integrated numbers of two levels differ, relative to their size or to one."""
-        coarse, fine = coarse[len(self._given) :], fine[len(self._given) :]
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self.symbols, self.exprs)
+
+    def enclosed(self, column: np.ndarray, bits: int) -> list[Any]:
+        """The `exprs` at one column of `values`, as truths or as balls that hold the effect of rounding."""
+        point, given = column.tolist(), len(self._given)
+        with workprec(bits or 256):
+            if bits:
+                return self._evaluator(point)
+            blurred = [arb(x, EPSILON * abs(x) + 2.0**-1070) for x in point[given:]]
+            found = self._evaluator(point[:given] + blurred)
+            if not self._solves:
+                return found
+            # Balls grow far too much in a solver. The levels show what it makes of a small rounding.
+            narrow = (isinstance(z, acb) and z.rad() < _USELESS * abs(z.mid()) for z in found)
+            return [
+                y if small else z for z, y, small in zip(found, self._evaluator(point), narrow, strict=True)
+            ]
+
+    def beyond(self, coarse: np.ndarray, fine: np.ndarray, bits: int) -> np.ndarray:
+        """The mirror image of the coarse level in the fine one. The exact numbers lie between it and the coarse.
+
+        Two levels agree exactly on a plateau, such as a negativity of zero, even if the exact value is off it.
+        """
+        with np.errstate(all="ignore"), workprec(bits or 53):
+            return np.asarray(fine + (fine - coarse))
+
+    def settled(self, coarse: np.ndarray, fine: np.ndarray, level: int) -> np.ndarray:
+        """Where two levels are close enough for a verdict that they share to be believed."""
         with np.errstate(all="ignore"):
-            gap = np.nan_to_num(np.abs(coarse - fine)).max(axis=0, initial=0)
-            return gap / np.nan_to_num(np.abs(fine)).max(axis=0, initial=1)
+            coarse, fine = (np.nan_to_num(x[len(self._given) :].astype(float)) for x in (coarse, fine))
+            change = np.abs(coarse - fine).max(axis=0, initial=0) / np.abs(fine).max(axis=0, initial=1)
+        return np.asarray(change <= (_USELESS if level > ROUNDING_LEVEL else _SETTLED))
+
+    def has_evolved(self, points: np.ndarray) -> np.ndarray:
+        """Where anything is integrated, and so rounded. At the time 0 a transient is exact."""
+        times = in_doubles([x.time for x in self._unknowns], self._given, points)
+        return np.asarray(times.any(axis=0) | bool(self._averages))
 
     def before_the_start(self, points: np.ndarray) -> np.ndarray:
         """Where a time is negative, or a period is not positive."""
@@ -117,7 +174,7 @@ class Staged:
 
 def _with_pure_modes(expr: sp.Basic, integrated: set[sp.Symbol]) -> sp.Basic:
     """An integrated symplectic eigenvalue that has slipped just below 1/2 is 1/2 in an entropy."""
-    raised, slip = {}, sp.Rational(SETTLED)
+    raised, slip = {}, sp.Rational(_SETTLED)
     for entropy in (x for x in nodes([expr]) if isinstance(x, ModeEntropy)):
         if parameters_in([nu := entropy.args[0]]) & integrated:
             floor = sp.Min(sp.S.Half, nu + slip, evaluate=False)
@@ -126,17 +183,20 @@ def _with_pure_modes(expr: sp.Basic, integrated: set[sp.Symbol]) -> sp.Basic:
 
 
 def _spectral_radius(entries: np.ndarray, size: int) -> np.ndarray:
-    """Of the matrix in each column. What could not be integrated is reported by its own rows."""
+    """The spectral radius of the matrix in each column. What could not be integrated is reported by its own rows."""
     distinct, back = distinct_columns(np.where(np.isfinite(entries), entries, 0))
     return np.asarray(np.abs(np.linalg.eigvals(distinct.T.reshape(-1, size, size))).max(axis=1)[back])
 
 
-def _generator(system: System) -> sp.MatrixBase:
+def _generator(system: System, parts: Iterable[str] = ("covariance", "mean")) -> sp.MatrixBase:
+    """[A | D | u], without the noise or the drive unless these parts of the evolution need them."""
     if system.time is None or system.discrete:
         raise InputError(
             "a model that varies in time has no steady state; give it a period or an initial state"
         )
-    return sp.Matrix.hstack(system.drift, system.noise, system.drive)
+    return sp.Matrix.hstack(
+        system.drift, system.noise * int("covariance" in parts), system.drive * int("mean" in parts)
+    )
 
 
 def _integrated(exprs: Iterable[sp.Basic]) -> Iterator[sp.Basic]:
@@ -160,13 +220,13 @@ def _unknowns_behind(exprs: Iterable[sp.Basic]) -> set[Unknown]:
 class _Mean:
     """An `Average` by Gauss's rule on the integrator's own steps, which end at the jumps of a drive."""
 
-    def __init__(self, symbols: Sequence[sp.Symbol], average: Average, machine: Machine) -> None:
+    def __init__(self, symbols: Sequence[sp.Symbol], average: Average, machine: Machine | None) -> None:
         (expr, self._period), unknowns = average.args, _unknowns_behind(average.args[:1])
         self._symbols = [x for x in symbols if x != PHASE]
         self._rows_used = [symbols.index(x) for x in self._symbols]
         steady = {x.system for x in unknowns if x.system.time is None and x.part == "covariance"}
         self._staged = Staged([*self._symbols, PHASE], [expr, sp.And(*(x.stable for x in steady))], machine)
-        self._evaluate = machine(self._staged.symbols, *self._staged.exprs)
+        self._fast = machine and machine(self._staged.symbols, *self._staged.exprs)
         moving = {x.system for x in unknowns if x.system.time is not None and x.system.time.has(PHASE)}
         entries, self._rows = list[sp.Expr](), []
         for system in moving:
@@ -180,89 +240,149 @@ class _Mean:
                 entries += part.as_real_imag() if part.has(sp.I) else [part]
         self._functions = Coefficients(entries or [CLOCK], CLOCK)
 
-    def __call__(self, points: np.ndarray, level: int) -> np.ndarray:
+    def __call__(self, points: np.ndarray, level: int, bits: int) -> list[np.ndarray]:
+        """The real and the imaginary part. In doubles, the levels lean to either side by the rounding."""
         points, back = distinct_columns(points[self._rows_used])
         period = in_doubles([self._period], self._symbols, points)[0]
         constants = in_doubles(self._functions.constants, self._symbols, points)
         span = np.where((period > 0) & (period < np.inf), period, 0)
-        panels, counts, _, lost = affordable(mesh(self._functions, self._rows, constants, span, level - 1))
+        steps = mesh(self._functions, self._rows, constants, span, level - 1)
+        panels, counts, _, lost = affordable(steps, _MOST_NODES_IN_ARB / 4 if bits else np.inf)
         panel = np.repeat(np.arange(len(counts)), counts)
         length = ((panels.high - panels.low) / counts)[panel]
-        low, total = panels.low[panel] + places_in_runs(panel) * length, np.zeros(len(span), complex)
+        low, total = panels.low[panel] + places_in_runs(panel) * length, np.zeros((len(span), 4))
         places, weights = np.polynomial.legendre.leggauss(4)
         for start in range(0, len(panel), _NODES_AT_ONCE // 4):
             some = slice(start, start + _NODES_AT_ONCE // 4)
             owner, half = panels.owner[panel[some]], length[some, None] / 2
             phases = low[some, None] + half * (1 + places)
             at_nodes = np.vstack([np.repeat(points[:, owner], 4, axis=1), phases.ravel()])
-            values = self._evaluate(self._staged.values(at_nodes, level)).reshape(-1, 4)
-            np.add.at(total, owner, (values * half) @ weights)
-        return np.where(lost, np.nan, total / span)[back]
+            values = self._integrand(self._staged.values(at_nodes, level, bits), bits).reshape(-1, 4, 4)
+            np.add.at(total, owner, (weights @ values) * half)
+        middle, radius = np.split(np.where(lost, np.nan, total.T / span)[:, back], 2)
+        return list(np.frompyfunc(arb, 2, 1)(middle, radius) if bits else middle + (-1) ** level * radius)
+
+    def _integrand(self, columns: np.ndarray, bits: int) -> np.ndarray:
+        """For each node the real and the imaginary part, and how far rounding may have moved each."""
+        found, spoilt = np.zeros((columns.shape[1], 4)), np.ones(columns.shape[1], bool)
+        if self._fast and not bits:
+            values, spoilt = self._fast(columns)
+            found[:, 0], found[:, 1] = values.real, values.imag
+        for k in np.flatnonzero(spoilt):
+            z, stable = self._staged.enclosed(columns[:, k], bits)
+            found[k] = [*map(float, (z.real, z.imag, z.real.rad(), z.imag.rad()))] if stable else np.nan
+        return found
 
 
-def _in_arb(symbols: Sequence[sp.Symbol], expr: sp.Expr, _: sp.Basic) -> Callable[[np.ndarray], np.ndarray]:
-    evaluate = Evaluator(symbols, [expr])
-    return lambda points: np.array([_midpoints(evaluate, point)[0] for point in points.T])
-
-
-def _midpoints(evaluate: Evaluator, point: np.ndarray) -> np.ndarray:
-    with workprec(256):
-        balls = evaluate(point.tolist())
-        return np.array([np.nan if not z.is_finite() else 0 if z.contains(0) else complex(z) for z in balls])
-
-
-def _levels(exprs: Sequence[sp.Basic]) -> Iterator[tuple[Staged, np.ndarray, bool]]:
-    """The integrated numbers of formulas without parameters at each level, and whether they have settled."""
+def _staged(exprs: Sequence[sp.Basic]) -> Staged:
     floats = {x: sp.Rational(x) for x in nodes(exprs) if x.is_Float}
-    staged, coarse = Staged([], [x.xreplace(floats) for x in exprs], _in_arb), None
+    staged = Staged([], [x.xreplace(floats) for x in exprs])
     if staged.before_the_start(np.empty((0, 1)))[0]:
         raise InputError("an evolution starts at time 0, so the time cannot be negative nor the period zero")
+    return staged
+
+
+def _levels(staged: Staged, bits: int) -> Iterator[tuple[int, np.ndarray]]:
+    """The integrated numbers of formulas without parameters, at each level that is within reach."""
     for level in LEVELS:
-        fine = staged.values(np.empty((0, 1)), level)
-        if not np.isfinite(fine).all():
-            break
-        yield staged, fine[:, 0], coarse is not None and staged.change(coarse, fine)[0] <= SETTLED
-        coarse = fine
-    if coarse is None:
-        raise UndecidedError(
-            "cannot integrate at these values: a coefficient has no value, the moments overflow, or it takes "
-            "millions of steps; give a period, a shorter time or a rotating frame"
-        )
+        values = staged.values(np.empty((0, 1)), level, bits)
+        if not all(arb(x).is_finite() for x in values.flat):
+            return
+        yield level, values
 
 
 def estimated_truth(condition: sp.Basic, holds: Callable[[sp.Basic], bool]) -> bool:
     """The verdict of ``holds`` on which two levels agree once they have settled."""
-    verdicts = []
-    for staged, values, settled in _levels([condition]):
-        put = substitution(dict(zip(staged.symbols, map(sp.Rational, values.tolist()), strict=True)))
-        verdicts.append(holds(put(staged.exprs[0])))
-        if len(set(verdicts[-2:])) == 1 and (settled or len(verdicts) > ROUNDING_LEVEL):
-            return verdicts[-1]
+    staged, coarse, earlier = _staged([condition]), None, None
+    for level, fine in _levels(staged, 0):
+        put = substitution(dict(zip(staged.symbols, map(sp.Rational, fine[:, 0].tolist()), strict=True)))
+        verdict = holds(put(staged.exprs[0]))
+        if coarse is not None and verdict == earlier and staged.settled(coarse, fine, level)[0]:
+            return verdict
+        coarse, earlier = fine, verdict
+    if coarse is None:
+        raise UndecidedError(_OUT_OF_REACH)
     raise UndecidedError("these values are too near a threshold for numerical integration; move off it")
 
 
 def estimated_numbers(exprs: Sequence[sp.Expr], digits: int) -> list[sp.Expr]:
-    """Decimals with those digits on which two levels agree. What cancels to rounding is zero."""
-    aim, evaluate = max(10.0**-digits, _AIM), None
-    parts, gaps = np.full((2, 2 * len(exprs)), np.inf)
-    for level, (staged, values, settled) in zip(LEVELS, _levels(exprs), strict=False):
-        evaluate = evaluate or Evaluator(staged.symbols, staged.exprs)
-        coarse, parts = parts, _midpoints(evaluate, values).astype(complex).view(float)
-        earlier, gaps = gaps, np.abs(parts - coarse)
-        stalled = (level >= ROUNDING_LEVEL) & ~(gaps < earlier / 2)
-        if ((gaps <= aim * np.abs(parts)) | stalled).all() and (settled or level > ROUNDING_LEVEL):
+    """Decimals with those digits that neither the step size nor rounding leaves in doubt."""
+    staged, aim, best = _staged(exprs), max(10.0**-digits, _AIM), None
+    enough, moments = max(aim, _ENOUGH), [not x.atoms(sp.Function) for x in exprs]
+    for bits in PRECISIONS:
+        found, starved = _converged(staged, bits, enough if bits else aim, moments)
+        if found:
+            best = [x if _width(x) < _width(y) else y for x, y in zip(found, best or found, strict=True)]
+        if (best and _are_within(enough, best, moments)) or (bits and not starved):
             break
-    if not np.isfinite(parts).all():
+    if not best:
+        raise UndecidedError(_OUT_OF_REACH)
+    if not all(z.is_finite() for z in best):
+        if not starved:
+            raise UndecidedError(_TOO_FEW_DIGITS)
         raise InputError("the result divides by zero, or has no periodic state at these values")
-    # One difference of roundings may be small by chance.
-    gaps[stalled] = np.fmax(gaps, earlier)[stalled]
-    decimals = [_decimal(x, gap, aim) for x, gap in zip(parts.tolist(), gaps.tolist(), strict=True)]
-    return [real + sp.I * imaginary for real, imaginary in zip(decimals[::2], decimals[1::2], strict=True)]
+    parts = zip(best, _sizes(best, moments), strict=True)
+    return [_decimal(z.real, size, aim) + sp.I * _decimal(z.imag, size, aim) for z, size in parts]
 
 
-def _decimal(value: float, gap: float, aim: float) -> sp.Expr:
-    if abs(value) <= 10 * gap <= _NOTHING:
+def _converged(staged: Staged, bits: int, aim: float, moments: list[bool]) -> tuple[list[acb], bool]:
+    """Balls with the estimated errors as radii, and whether it is for want of bits that they are no smaller."""
+    found, coarse, before, earlier = list[acb](), None, list[acb](), list[acb]()
+    for level, fine in _levels(staged, bits):
+        now = staged.enclosed(fine[:, 0], bits)
+        starved = not _are_within(max(aim, _ENOUGH), now, moments)
+        if starved and (bits or not all(z.is_finite() for z in now)) and (bits or level > 2):
+            return found or [acb("nan")] * len(now), True
+        if coarse is not None:
+            if any(z.is_exact() for z in now):
+                past = staged.enclosed(staged.beyond(coarse, fine, bits)[:, 0], bits)
+                before = [y if z == x else x for x, y, z in zip(before, past, now, strict=True)]
+            earlier, found = found, [*map(_widened, now, before)]
+            if _are_within(aim, found, moments):
+                break
+            falling = (2 * _width(x) < _width(y) for x, y in zip(found, earlier, strict=False))
+            if level >= ROUNDING_LEVEL and not any(falling):  # one difference may be small by chance
+                return [max(x, y, key=_width) for x, y in zip(found, earlier, strict=True)], False
+        coarse, before = fine, now
+    return found, False
+
+
+def _widened(fine: acb, coarse: acb) -> acb:
+    with workprec(256):
+        gap = fine.mid() - coarse.mid()
+        return fine + acb(arb(0, gap.real.abs_upper()), arb(0, gap.imag.abs_upper()))
+
+
+def _width(z: acb) -> arb:
+    return z.rad() if z.is_finite() else arb("inf")
+
+
+def _sizes(balls: list[acb], moments: list[bool]) -> list[arb]:
+    """What each error is measured against: the value, but in a matrix of moments also the largest, up to 1."""
+    largest = min(max(z.abs_lower() for z in balls), arb(1))
+    return [max(z.abs_lower(), largest) if x else z.abs_lower() for z, x in zip(balls, moments, strict=True)]
+
+
+def _are_within(tolerance: float, balls: list[acb], moments: list[bool]) -> bool:
+    return all(z.is_finite() for z in balls) and all(
+        z.rad() <= tolerance * size or abs(z) < _NEGLIGIBLE
+        for z, size in zip(balls, _sizes(balls, moments), strict=True)
+    )
+
+
+def _decimal(part: arb, size: arb, aim: float) -> sp.Expr:
+    """The digits of a real ball. They come with a warning if they are few, since `float` does not show that."""
+    error, is_zero = part.rad(), not abs(part.mid()) > 10 * part.rad()
+    if not (error <= _POOR * size or abs(part) < _NEGLIGIBLE):
+        if not (error <= _USELESS * size or error < _AIM):
+            raise UndecidedError(_TOO_FEW_DIGITS)
+        bound = (error * (11 if is_zero else 1)).str(2, radius=False)
+        warnings.warn(
+            f"numerical integration gives this value only to within {bound}", GaussymWarning, stacklevel=2
+        )
+    if is_zero:
         return sp.S.Zero
-    if not gap <= abs(value) / (10 if gap < _NOTHING else 10**_LEAST_DIGITS):
-        raise UndecidedError("numerical integration in doubles gives too few digits; use less extreme values")
-    return sp.Float(value, int(1e-9 - log10(max(gap / abs(value), aim))))
+    value = rational(part.mid())
+    return sp.Float(
+        sp.Rational(int(value.p), int(value.q)), int(1e-9 - log10(max(float(error / abs(part.mid())), aim)))
+    )

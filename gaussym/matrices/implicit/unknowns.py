@@ -4,16 +4,18 @@ An observable of any number of modes is a short formula in such unknowns. Arb an
 from their system, so they need no closed form.
 """
 
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from dataclasses import dataclass, fields, replace
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any
+from weakref import WeakValueDictionary
 
 import sympy as sp
 from flint import acb, arb, arb_mat
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.rings.trees import nodes, replaced
+from gaussym.algebra.rings.trees import nodes, replaced, substitute
 from gaussym.errors import InputError
 from gaussym.matrices.implicit import distinct_entries as distinct
 from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
@@ -24,8 +26,11 @@ _LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable"}
 #: The time inside a varying `System`, and the time inside an `Average`. Both are bound: no parameters.
 CLOCK, PHASE = sp.Symbol("t'", real=True), sp.Symbol("t''", nonnegative=True)
 
+_SYSTEMS: WeakValueDictionary[tuple[Any, ...], "System"] = WeakValueDictionary()
+_MAKING_A_SYSTEM = threading.RLock()
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False, init=False)
 class System:
     """d' = A d + u and V' = A V + V A^T + D, or the channel with these matrices if ``discrete``.
 
@@ -34,6 +39,8 @@ class System:
 
     Matrices that hold `CLOCK` vary, and the evolution is that from 0 to ``time``. If they have a ``period``,
     a late time costs one period and a power.
+
+    Equal systems are one object. SymPy compares unknowns all the time, and so need not compare their matrices.
     """
 
     drift: sp.ImmutableMatrix
@@ -42,6 +49,15 @@ class System:
     discrete: bool
     time: sp.Expr | None = None
     period: sp.Expr | None = None
+
+    def __new__(
+        cls, drift: Any, noise: Any, drive: Any, discrete: bool, time: Any = None, period: Any = None
+    ) -> "System":
+        system, values = super().__new__(cls), (drift, noise, drive, discrete, time, period)
+        for field, value in zip(fields(cls), values, strict=True):
+            object.__setattr__(system, field.name, value)
+        with _MAKING_A_SYSTEM:
+            return _SYSTEMS.setdefault(values, system)
 
     def __hash__(self) -> int:
         return self._hash
@@ -73,7 +89,7 @@ class System:
 
     @cached_property
     def symbols(self) -> frozenset[sp.Symbol]:
-        """The bound ones too."""
+        """The parameters, and also `CLOCK` and `PHASE` where they occur."""
         return frozenset(_symbols_in(self.inputs))
 
     @cached_property
@@ -231,16 +247,50 @@ def derivative(thing: Any, symbol: sp.Symbol) -> Any:
         held = {x: sp.Dummy(real=x.is_real) for x in averages}
         plain = replaced(thing, held)
         outer = {average: x for average, x in held.items() if plain.has(x) and symbol != PHASE}
-        chain = (_partial(plain, x) * _slope_of_average(average, symbol) for average, x in outer.items())
+        chain = (derivative(plain, x) * _slope_of_average(average, symbol) for average, x in outer.items())
         return replaced(derivative(plain, symbol) + sp.Add(*chain), {x: y for y, x in held.items()})
-    moving = [x for x in unknowns_in([thing]) if symbol in x.system.symbols]
-    return _partial(thing, symbol) + sp.Add(
-        *(_partial(thing, x) * _slopes(x.system, symbol)[x.part][x.place] for x in moving)
-    )
+    return _by_chain_rule(thing, symbol) if unknowns_in([thing]) else _partial(thing, symbol)
+
+
+def _by_chain_rule(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """Each recurring part is differentiated once, and SymPy sees only one operation at a time."""
+
+    @cache
+    def has_unknown(node: sp.Basic) -> bool:
+        return isinstance(node, Unknown) or any(map(has_unknown, node.args))
+
+    @cache
+    def slope(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, Unknown):
+            moves = symbol in node.system.symbols
+            return _slopes(node.system, symbol)[node.part][node.place] if moves else sp.S.Zero
+        if not has_unknown(node):
+            return _partial(node, symbol)
+        if isinstance(node, sp.Piecewise):
+            return sp.Piecewise(*((slope(x), truth) for x, truth in node.args), evaluate=False)
+        if node.is_Add:
+            return sp.Add(*map(slope, node.args))
+        if node.is_Mul:
+            return sp.Add(
+                *(sp.Mul(*node.args[:k], slope(x), *node.args[k + 1 :]) for k, x in enumerate(node.args))
+            )
+        if isinstance(node, sp.re | sp.im | sp.conjugate):
+            return node.func(slope(node.args[0]), evaluate=False)
+        if isinstance(node, sp.Abs | sp.arg) and not node.args[0].is_real:
+            ratio = slope(node.args[0]) / node.args[0]
+            return (
+                sp.im(ratio, evaluate=False) if node.func is sp.arg else node * sp.re(ratio, evaluate=False)
+            )
+        names = {x: sp.Dummy(real=True) for x in node.args if x.free_symbols}
+        outer = node.func(*(names.get(x, x) for x in node.args))
+        chain = (_partial(outer, name) * slope(x) for x, name in names.items() if slope(x) != 0)
+        return sp.Add(*(substitute(term, {name: x for x, name in names.items()}) for term in chain))
+
+    return slope(expr)
 
 
 def _slope_of_average(average: Average, symbol: sp.Symbol) -> sp.Expr:
-    """At a fixed fraction of the period, which may itself change."""
+    """The integrand is differentiated at a fixed fraction of the period, which may itself change."""
     expr, period = average.args
     if any(x.has(PHASE) for x in _jumps(expr)):
         raise InputError("cannot differentiate the average of what jumps in time; take finite differences")
@@ -278,7 +328,7 @@ def _slope_in_time(matrix: sp.MatrixBase, symbol: sp.Symbol, period: sp.Expr) ->
 
 
 def _partial(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    """It is 0/0 at a kink, where SymPy would give the mean of the two slopes."""
+    """The partial derivative. It is 0/0 at a kink, where SymPy would give the mean of the two slopes."""
     slope = expr.diff(symbol)
     steps = {}
     for step in slope.atoms(sp.sign, sp.Heaviside) - expr.atoms(sp.sign, sp.Heaviside):
@@ -287,13 +337,12 @@ def _partial(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     return replaced(slope, steps) if steps else slope
 
 
+@lru_cache(maxsize=64)
 def _slopes(system: System, symbol: sp.Symbol) -> dict[str, sp.MatrixBase]:
-    known = vars(system).setdefault("_slopes", {})
-    if symbol not in known:
-        slope = partial(_slope_in_time, period=system.period or sp.S.One) if system.varying else derivative
-        slopes = (slope(x, symbol) for x in (system.drift, system.noise, system.drive))
-        known[symbol] = (_steady_slopes if system.time is None else _evolved_slopes)(system, symbol, *slopes)
-    return known[symbol]
+    """The derivatives of a system's flow, covariance and mean, as unknowns of other systems."""
+    slope = partial(_slope_in_time, period=system.period or sp.S.One) if system.varying else derivative
+    slopes = (slope(x, symbol) for x in (system.drift, system.noise, system.drive))
+    return (_steady_slopes if system.time is None else _evolved_slopes)(system, symbol, *slopes)
 
 
 def _steady_slopes(system: System, _: sp.Symbol, dA: Any, dD: Any, du: Any) -> dict[str, sp.MatrixBase]:

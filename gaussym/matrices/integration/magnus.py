@@ -1,11 +1,15 @@
-"""Channels in doubles: one step of the sixth-order Magnus method, and their composition.
+"""Channels as arrays: one step of the sixth-order Magnus method, and their composition.
 
 A generator [A | D | u] and a channel [X | Y | delta] are arrays of shape (n, 2n + 1, count). Generators form
 a Lie algebra, so a step is a channel again. No inverse of X occurs, which strong damping would overflow.
+The entries are doubles, or Arb's balls as objects.
 The scheme is that of Blanes, Casas and Ros, "Improved high order integrators based on the Magnus expansion".
 """
 
 import numpy as np
+from flint import arb_mat
+
+from gaussym.algebra.balls.affine_maps import repeated, short_step
 
 EPSILON = 2.0**-52
 #: Where a step looks at the generator, as fractions of its length.
@@ -54,6 +58,14 @@ def _exponential(generator: np.ndarray, terms: int) -> np.ndarray:
     return total
 
 
+def _exponential_in_arb(generator: np.ndarray, halvings: int) -> np.ndarray:
+    n = len(generator)
+    A, D, u = (arb_mat(generator[:, k : k + n].tolist()) for k in (0, n, 2 * n))
+    channel = short_step(A, D, u, 0.5**halvings)
+    X, Y, delta = (x.tolist() for x in (repeated(channel, 1 << halvings) if halvings else channel))
+    return np.array([x + y + z for x, y, z in zip(X, Y, delta, strict=True)], object)
+
+
 def step(samples: list[np.ndarray], length: np.ndarray, steady: np.ndarray, side: int) -> np.ndarray:
     """The channels of steps with these generators at the `NODES`.
 
@@ -66,9 +78,12 @@ def step(samples: list[np.ndarray], length: np.ndarray, steady: np.ndarray, side
     first = _bracket(value, slope)
     second = _bracket(value, 2 * curve + first)
     exponent = value + curve / 12 + _bracket(first - 20 * value - curve, slope - second / 60) / 240
-    if not steady.any():
+    if not steady.any() and exponent.dtype != object:
         return _exponential(exponent, _TERMS_SHORT)
-    norm = np.abs(exponent[:, : len(exponent)]).sum(axis=1).max(axis=0)
+    norm = np.abs(exponent[:, : len(exponent)].astype(float)).sum(axis=1).max(axis=0)
+    if exponent.dtype == object:
+        halvings = np.maximum(np.frexp(norm / 4)[1], 0).tolist()
+        return np.stack([_exponential_in_arb(exponent[..., k], x) for k, x in enumerate(halvings)], axis=-1)
     halvings = np.maximum(np.frexp(4 * norm)[1], 0)
     found = _exponential(np.ldexp(exponent, -halvings), _TERMS_LONG)
     found *= 1 + side * EPSILON * (halvings > 0)

@@ -5,7 +5,7 @@ time either has an argument that moves little, or does not move itself.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -46,11 +46,17 @@ class Mesh(NamedTuple):
 
 
 def mesh(
-    functions: Coefficients, rows: Sequence[slice], constants: np.ndarray, span: np.ndarray, level: int
+    functions: Coefficients,
+    rows: Sequence[slice],
+    constants: np.ndarray,
+    span: np.ndarray,
+    level: int,
+    reach: float = 1,
 ) -> Mesh:
     """Steps from 0 to ``span``, halved ``level`` times. ``rows`` are those of a drift among the entries.
 
-    Without rows there is nothing but the functions to resolve.
+    Before the halving, no step is longer than ``reach`` over the norm of the drift. Without rows there is
+    nothing but the functions to resolve.
     """
     lost = np.zeros(len(span), bool)
     panels = Panels(np.arange(len(span)), np.zeros(len(span)), span)
@@ -61,18 +67,22 @@ def mesh(
 
     def jumps(some: Panels) -> np.ndarray:
         of = ranges(some, 0)
-        return np.any([of(x)[0] < of(x)[1] for x in functions.switches], axis=0)
+        used = functions.in_use(of)
+        return np.any([(of(x)[0] < of(x)[1]) & used[part] for x, part in functions.switches.items()], axis=0)
 
     peaks = {x: np.zeros(len(span)) for x in (*functions.curved, *functions.entries)}
 
-    def moves(part: sp.Basic, of: Callable[[sp.Basic], Range], owner: np.ndarray) -> np.ndarray:
-        least, most = of(part)
+    def moves(
+        part: sp.Basic, of: Callable[[sp.Basic], Range], owner: np.ndarray, used: Any = True
+    ) -> np.ndarray:
+        least, most = (np.where(used, x, 0) for x in of(part))
         np.fmax.at(peaks[part], owner, np.nan_to_num(np.abs(np.clip(0, least, most)), posinf=0))
-        return most - least > _STILL * peaks[part][owner]
+        # However large an exponential gets, it may matter beside 1, as in 1/(1 + exp(-t)).
+        return most - least > _STILL * np.minimum(peaks[part][owner], 1 if part.func is sp.exp else np.inf)
 
     def rough(some: Panels) -> np.ndarray:
-        of = ranges(some, 8)
-        return np.any([moves(x, of, some.owner) & _hurries(x, of) for x in functions.curved], axis=0)
+        used = functions.in_use(of := ranges(some, 8))
+        return np.any([moves(x, of, some.owner, used[x]) & _hurries(x, of) for x in functions.curved], axis=0)
 
     if functions.switches:
         fine = _halved(panels, jumps, span, lost)
@@ -86,14 +96,16 @@ def mesh(
         at = functions.at(own, panels.low + node * length)
         for row in rows:
             rate = np.fmax(rate, sum(np.abs(at(x)) for x in functions.entries[row]))
-    counts = np.maximum(np.ceil(np.nan_to_num(rate * length)), 1)
+    counts = np.maximum(np.ceil(np.nan_to_num(rate * length / reach)), 1)
     return Mesh(panels, counts * 2.0**level, steady, lost)
 
 
-def affordable(found: Mesh) -> Mesh:
-    """With whole counts, and with the points given up that need too many steps."""
+def affordable(found: Mesh, in_all: float = np.inf) -> Mesh:
+    """The mesh with whole counts. The costliest points are given up, until ``in_all`` steps will do."""
     owner = found.panels.owner
-    lost = found.lost | (np.bincount(owner, found.counts) > _MOST_STEPS)
+    totals = np.bincount(owner, found.counts)
+    lost, cheapest_first = found.lost | (totals > _MOST_STEPS), np.argsort(totals, kind="stable")
+    lost[cheapest_first] |= np.cumsum(totals[cheapest_first]) > in_all
     return found._replace(counts=np.where(lost[owner], 1, found.counts).astype(int), lost=lost)
 
 

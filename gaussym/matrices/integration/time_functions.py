@@ -1,6 +1,7 @@
 """Functions of time in NumPy: their values at instants, and their ranges over intervals."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any
@@ -54,13 +55,18 @@ def in_doubles(exprs: Sequence[sp.Basic], symbols: Sequence[sp.Symbol], points: 
         if expr in symbols:
             row[:] = points[symbols.index(expr)]
             continue
-        behind = any(x.is_Symbol and x not in symbols for x in nodes([expr]))
-        used = [k for k, x in enumerate(symbols) if behind or expr.has(x)]
+        used = needed_by([expr], symbols)
         distinct, back = distinct_columns(points[used])
         evaluate = Evaluator([symbols[k] for k in used], [expr])
         with workprec(192):
             row[:] = np.array([_double(evaluate(point)[0]) for point in distinct.T.tolist()])[back]
     return found
+
+
+def needed_by(exprs: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) -> list[int]:
+    """The places of the symbols that occur; of all, if another symbol occurs that may stand for them."""
+    found = {x for x in nodes(exprs) if x.is_Symbol}
+    return [k for k, x in enumerate(symbols) if x in found or not found <= set(symbols)]
 
 
 def _double(x: Any) -> float:
@@ -79,12 +85,13 @@ def distinct_columns(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Coefficients:
-    """Real formulas in a ``clock``. Their ``constants`` are the parts without it, and are given as rows.
+    """Real formulas in a ``clock``. Their ``constants`` are the parts without it, and are given as the first rows
+    of an array.
 
     Attributes
     ----------
     switches
-        Parts that jump where a formula jumps or has a kink.
+        Step functions that jump where a formula jumps or has a kink, each with the part that it belongs to.
     curved
         The parts that can hide a narrow feature: all but sums, products and low powers.
     """
@@ -95,7 +102,7 @@ class Coefficients:
         self.entries = [self._plain(x) for x in entries]
         for entry in self.entries:
             self._enter(entry)
-        self.switches = [x for part in list(self._parts) for x in _switches(part)]
+        self.switches = {x: part for part in list(self._parts) for x in _switches(part)}
         for switch in self.switches:
             self._enter(switch)
         self.constants = list(self._rows)
@@ -108,10 +115,37 @@ class Coefficients:
         if entry.has(sp.I, sp.re, sp.im):
             entry = sp.re(sp.expand_complex(entry))
         entry = entry.replace(lambda x: x.func in _REWRITTEN, lambda x: _REWRITTEN[x.func](*x.args))
-        return entry.replace(
+        entry = entry.replace(
             lambda x: x.is_Pow and x.exp.has(self.clock),
             lambda x: sp.exp(x.exp * sp.log(x.base), evaluate=False),
         )
+        return entry.replace(lambda x: x.is_Mul, self._switched)
+
+    def _switched(self, product: sp.Expr) -> sp.Expr:
+        """A product is zero where a step function in it is, even if another factor has a pole there."""
+        steps = [x for x in product.args if x.has(self.clock) and self._is_step(x)]
+        if not steps or self._is_step(product):
+            return product
+        is_on = sp.Gt(sp.Abs(sp.Mul(*steps), evaluate=False), 0, evaluate=False)
+        return sp.Piecewise((product, is_on), (0, True), evaluate=False)
+
+    def _is_step(self, node: sp.Basic) -> bool:
+        return node.func in _JUMPING or (node != self.clock and all(map(self._is_step, node.args)))
+
+    def in_use(self, of: Callable[[sp.Basic], Range]) -> dict[sp.Basic, Any]:
+        """For each part, the intervals with these ranges in which it is not only in branches that are off."""
+        used: dict[sp.Basic, Any] = defaultdict(bool, dict.fromkeys(self.entries, True))
+        for part in reversed(self._parts):
+            still_open = used[part]
+            for arg in part.args:
+                if arg.func is ExprCondPair:
+                    surely, maybe = of(arg.cond)
+                    used[arg.cond] = used[arg.cond] | still_open
+                    used[arg.expr] = used[arg.expr] | (still_open & (maybe == 1))
+                    still_open = still_open & (surely != 1)
+                else:
+                    used[arg] = used[arg] | still_open
+        return used
 
     def _enter(self, node: sp.Basic) -> None:
         if node == self.clock or node in self._parts:
@@ -138,12 +172,12 @@ class Coefficients:
         return visit
 
     def at(self, constants: np.ndarray, time: np.ndarray) -> Callable[[sp.Basic], np.ndarray]:
-        """What gives the values of any part."""
-        return self._walk({self.clock: time, **dict(zip(self._rows, constants, strict=True))}, _value)
+        """The function that gives the values of any part at these times."""
+        return self._walk({self.clock: time, **dict(zip(self._rows, constants, strict=False))}, _value)
 
     def over(self, constants: np.ndarray, low: np.ndarray, high: np.ndarray) -> Callable[[sp.Basic], Range]:
-        """What gives the ranges of any part, by interval arithmetic."""
-        known = {node: (x, x) for node, x in zip(self._rows, constants, strict=True)}
+        """The function that gives the ranges of any part in these intervals, by interval arithmetic."""
+        known = {node: (x, x) for node, x in zip(self._rows, constants, strict=False)}
         return self._walk({self.clock: (low, high), **known}, _range)
 
 

@@ -4,27 +4,47 @@ from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
+from flint import arb
 
+from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.matrices.integration import magnus
 from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.matrices.integration.meshes import Mesh, Panels, affordable, mesh
-from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, in_doubles
+from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, in_doubles, needed_by
 
 # So many doubles of channels are worked on at once, which the processor's cache holds.
 _BLOCK = 1 << 15
+# In Arb, a level may take this many steps divided by the size of the drift, which is some seconds of work.
+_WORK_IN_ARB = 1 << 15
+# Arb's exponential is exact, so its steps may be this much longer. Magnus's series still converges.
+_REACH_IN_ARB = 4
 
 
 class Timeline:
     """Integrates the generator [A | D | u], a matrix in the ``clock`` and the ``symbols``.
 
     Each ``level`` halves the steps. Levels also lean their rounding to alternate sides, by as much as it may
-    amount to: two that agree are then not merely rounded alike.
+    amount to, so that it shows in their difference.
+
+    With ``in_arb`` the coefficients, the steps and their product are balls at FLINT's working precision.
+    They enclose the rounding but not the error of the method, and they neither overflow nor underflow.
     """
 
-    def __init__(self, generator: sp.MatrixBase, clock: sp.Symbol, symbols: Sequence[sp.Symbol]) -> None:
-        self._size, self._symbols = generator.rows, symbols
-        self._functions = Coefficients(generator.flat(), clock)
-        self._block = max(_BLOCK // len(generator), 256)
+    def __init__(
+        self, generator: sp.MatrixBase, clock: sp.Symbol, symbols: Sequence[sp.Symbol], in_arb: bool
+    ) -> None:
+        n, count, entries = generator.rows, len(generator), generator.flat()
+        self._size, self._symbols, self._block = n, symbols, max(_BLOCK // count, 256)
+        self._rows = [slice(k, k + n) for k in range(0, count, 2 * n + 1)]
+        if in_arb and not any(generator[:, n:]):  # a uniform damping commutes with the rest of the drift
+            entries += (generator[:, :n] - sp.eye(n) * generator[:, :n].trace() / n).flat()
+            self._rows = [slice(k, k + n) for k in range(count, len(entries), n)]
+        self._functions = Coefficients(entries, clock)
+        self._entries = self._functions.entries[:count]
+        self._used = [k - 1 for k in needed_by(entries, [clock, *symbols]) if k and in_arb]
+        self._in_arb = (
+            Evaluator([clock, *(symbols[k] for k in self._used)], self._entries) if in_arb else None
+        )
 
     def __call__(
         self, points: np.ndarray, time: np.ndarray, period: np.ndarray | None, level: int
@@ -32,28 +52,30 @@ class Timeline:
         """[X | Y | delta], with the points along the last axis; NaN where it is out of reach."""
         side, cycle = (-1) ** level, np.full(len(time), np.inf) if period is None else period
         valid = (time >= 0) & (time < np.inf) & (cycle > 0)
-        time, cycle = np.where(valid, time, 0), np.where(valid, cycle, np.inf)
+        time, cycle = np.where(valid, time * (1 + side * EPSILON), 0), np.where(valid, cycle, np.inf)
         constants = in_doubles(self._functions.constants, self._symbols, points)
-        distinct, owner = distinct_columns(np.vstack([constants, cycle]))
+        distinct, owner = distinct_columns(np.vstack([constants, points[self._used], cycle]))
         constants, span = distinct[:-1], np.zeros(distinct.shape[1])
         np.maximum.at(span, owner, np.minimum(time, cycle))
         steps = _leaning(self._mesh(constants, span, level), side)
+        valid &= ~steps.lost[owner]
+        if not valid.any():
+            return np.full((self._size, 2 * self._size + 1, len(time)), np.nan)
 
         late = np.flatnonzero(time > cycle)
         cycles, rest = np.divmod(time[late], cycle[late])
         within = time.copy()
-        within[late] = np.clip(rest + side * EPSILON / 2 * time[late], 0, cycle[late])
+        within[late] = rest
         found = self._until(steps, constants, np.r_[owner, owner[late]], np.r_[within, cycle[late]], side)
         found, whole = found[..., : len(time)], found[..., len(time) :]
         found[..., late] = magnus.composed(found[..., late], magnus.power(whole, cycles))
-        found[..., ~valid | steps.lost[owner]] = np.nan
+        found[..., ~valid] = np.nan
         return found
 
     def _mesh(self, constants: np.ndarray, span: np.ndarray, level: int) -> Mesh:
-        n = self._size
-        rows = [slice(i * (2 * n + 1), i * (2 * n + 1) + n) for i in range(n)]
-        found = mesh(self._functions, rows, constants, span, level)
-        return affordable(found._replace(counts=np.where(found.steady, 2.0**level, found.counts)))
+        reach, work = (_REACH_IN_ARB, _WORK_IN_ARB / self._size) if self._in_arb else (1, np.inf)
+        found = mesh(self._functions, self._rows, constants, span, level, reach)
+        return affordable(found._replace(counts=np.where(found.steady, 2.0**level, found.counts)), work)
 
     def _until(
         self, steps: Mesh, constants: np.ndarray, owner: np.ndarray, time: np.ndarray, side: int
@@ -74,6 +96,8 @@ class Timeline:
             for k in range(parts):  # no two successive levels take the same step, however early the time
                 last = self._steps(own, reached[some] + k * piece, piece, steps.steady[panel[some]], side)
                 found[..., some] = magnus.composed(last, found.take(some, axis=-1))
+        if self._in_arb:
+            return found
         rounding = EPSILON * (1 + np.sqrt(starts[panel] + taken - origins[owner]) / 4) * (time > 0)
         uneven = np.random.default_rng(0).uniform(0.5, 1.5, (*found.shape[:2], 1))
         return found + found * uneven * (side * rounding)
@@ -107,13 +131,20 @@ class Timeline:
     def _steps(
         self, constants: np.ndarray, low: np.ndarray, length: np.ndarray, steady: np.ndarray, side: int
     ) -> np.ndarray:
-        values = (self._functions.at(constants, low + node * length) for node in magnus.NODES)
-        samples = [np.array([at(x) for x in self._functions.entries]) for at in values]
+        samples = [self._generator(constants, low + node * length) for node in magnus.NODES]
         return magnus.step([x.reshape(self._size, -1, len(low)) for x in samples], length, steady, side)
+
+    def _generator(self, constants: np.ndarray, time: np.ndarray) -> np.ndarray:
+        """A row for each entry. The last rows of the constants are the parameters that Arb needs."""
+        if not self._in_arb:
+            return np.array([*map(self._functions.at(constants, time), self._entries)])
+        points = np.vstack([time, constants[len(self._functions.constants) :]]).T.tolist()
+        balls = [[z.real if z.imag.contains(0) else arb("nan") for z in self._in_arb(x)] for x in points]
+        return np.array(balls, object).T
 
 
 def _leaning(steps: Mesh, side: int) -> Mesh:
-    """With the inner edges moved by their rounding, which counts for a short pulse at a late time."""
+    """The mesh with its inner edges moved by their rounding, which counts for a short pulse at a late time."""
     owner, low, high = steps.panels
     wide = high - low > 16 * steps.panels.blur  # edges that rounding has split move together
     before = np.cumsum(wide) - wide

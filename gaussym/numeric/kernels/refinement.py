@@ -2,16 +2,38 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
+from flint import acb, arb
 
-from gaussym.matrices.implicit.estimates import LEVELS, ROUNDING_LEVEL, SETTLED, Staged
+from gaussym.algebra.rings.trees import substitute
+from gaussym.matrices.implicit.estimates import LEVELS, PRECISIONS, ROUNDING_LEVEL, Staged
+from gaussym.matrices.implicit.unknowns import is_estimated
+from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.numeric.problems.problem import Output, Problem
-from gaussym.numeric.programs.status import Status
+from gaussym.numeric.programs.status import NEGLIGIBLE, Status
 
 Arrays = Sequence[np.ndarray]
+
+# Of the points of one call that doubles leave in doubt, so many are integrated again in Arb.
+_MOST_IN_ARB = 1024
+_WITHOUT_VALUES = Status.UNSTABLE, Status.INVALID
+# A kernel takes its arguments as exact. It allows for their rounding if it has to multiply them by this 1.
+_ONE = sp.Symbol("one'", positive=True)
+
+
+class _Results(NamedTuple):
+    """For each point: all outputs in one real row, their relative error, and the status."""
+
+    values: np.ndarray
+    error: np.ndarray
+    status: np.ndarray
+
+    def update(self, where: np.ndarray, others: "_Results", chosen: Any = slice(None)) -> None:
+        for ours, theirs in zip(self, others, strict=True):
+            ours[where[chosen]] = theirs[chosen]
 
 
 class Refinement:
@@ -19,71 +41,162 @@ class Refinement:
 
     def __init__(self, problem: Problem, kernel: Callable[[Problem], Any]) -> None:
         self._problem, self._kernel = problem, kernel
-        conditions = [problem.domain, problem.condition, problem.generic]
+        self._edges = np.cumsum([0, *(len(x.entries) * (1 + x.complex) for x in problem.outputs)])
+        clauses = sp.And.make_args(problem.domain)
+        plain = sp.And(*(x for x in clauses if not is_estimated([x])))
+        nothing = Output("value", (), (sp.S.One,))
+        self._defined = kernel(
+            Problem(symbols=problem.symbols, outputs=(nothing,), domain=plain, closure=problem.closure)
+        )
+        conditions = [sp.And(*(x for x in clauses if is_estimated([x]))), problem.condition, problem.generic]
         self._staged = Staged(problem.symbols, [*conditions, *problem.entries], self._integrand)
         domain, condition, generic, *entries = self._staged.exprs
+        entries = self._rounded(self._staged.symbols, entries)
         outputs = [x._replace(entries=tuple(entries.pop(0) for _ in x.entries)) for x in problem.outputs]
-        ordinary = replace(problem, symbols=tuple(self._staged.symbols), outputs=tuple(outputs), model=None)
+        ordinary = replace(problem, symbols=(*self._staged.symbols, _ONE), outputs=tuple(outputs), model=None)
         self.final = kernel(replace(ordinary, domain=domain, condition=condition, generic=generic))
 
+    def _rounded(self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> list[sp.Expr]:
+        """The formulas with `_ONE` as a factor of each integrated number, but not inside a solver."""
+        factors = {x: x * _ONE for x in symbols if x not in self._problem.symbols}
+        return [substitute(x, factors) for x in exprs]
+
     def _integrand(self, symbols: Sequence[sp.Symbol], expr: sp.Expr, condition: sp.Basic) -> Any:
-        output = Output("value", (), (expr,), expr.has(sp.I) or not expr.is_real)
+        output = Output("value", (), (*self._rounded(symbols, [expr]),), expr.has(sp.I) or not expr.is_real)
         run = self._kernel(
-            Problem(symbols=tuple(symbols), outputs=(output,), condition=condition, closure=True)
+            Problem(symbols=(*symbols, _ONE), outputs=(output,), condition=condition, closure=True)
         )
-        return lambda points: run(dict(zip(symbols, points, strict=True))).value
+
+        def at_nodes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            found = run({_ONE: 1, **dict(zip(symbols, points, strict=True))})
+            return found.value, found.status == Status.REFINED
+
+        return at_nodes
 
     def __call__(self, inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray) -> None:
         points, rtol = np.array(inputs[:-1]).reshape(len(inputs) - 1, len(status)), inputs[-1][0]
-        for array in (*parts, error):
-            array[:] = np.nan
-        status[:] = Status.INVALID
-        left = np.flatnonzero(self._admissible(points))
-        coarse, error[left] = None, np.inf
+        best, left = self._blank(len(status), Status.INVALID), np.flatnonzero(self._admissible(points))
+        for bits in PRECISIONS:
+            found, starved = self._refined(points[:, left], rtol, bits)
+            doubtful = found.status == Status.DOUBTFUL
+            best.update(left, found, ~doubtful | (found.error < best.error[left]) | (bits == 0))
+            left = left[starved if bits else doubtful][:_MOST_IN_ARB]
+        error[:], status[:] = np.where(np.isin(best.status, _WITHOUT_VALUES), np.nan, best.error), best.status
+        for part, values in zip(parts, np.split(best.values, self._edges[1:-1], axis=1), strict=True):
+            part[:] = values
+
+    def _blank(self, count: int, status: Status) -> _Results:
+        return _Results(
+            np.full((count, self._edges[-1]), np.nan),
+            np.full(count, np.inf),
+            np.full(count, status, np.uint8),
+        )
+
+    def _refined(self, points: np.ndarray, rtol: float, bits: int) -> tuple[_Results, np.ndarray]:
+        """The results at one precision, and where it is for want of bits that they are doubtful."""
+        found, starved = self._blank(points.shape[1], Status.DOUBTFUL), np.zeros(points.shape[1], bool)
+        left, coarse = np.arange(points.shape[1]), None
         for level in LEVELS:
             if not len(left):
                 break
-            integrated = self._staged.values(points[:, left], level)
-            values, bound, verdict = self._finish(integrated)
+            fine = self._staged.values(points[:, left], level, bits)
+            (values, bound, verdict), refined = self._finish(fine, bits)
             gap, agreed = np.full(len(left), np.inf), np.zeros(len(left), bool)
             if coarse is not None:
-                gap = np.max([_gap(part[left], x) for part, x in zip(parts, values, strict=True)], axis=0)
-                settled = (self._staged.change(coarse, integrated) <= SETTLED) | (level > ROUNDING_LEVEL)
-                agreed = settled & (verdict == status[left]) & (verdict != Status.ESTIMATED)
-                # Values that do not differ at all may be a plateau, as that of a negativity.
+                gap, settled = (
+                    self._gap(found.values[left], values),
+                    self._staged.settled(coarse, fine, level),
+                )
+                flat = np.flatnonzero((gap == 0) & settled)
+                beyond = self._staged.beyond(coarse[:, flat], fine[:, flat], bits)
+                gap[flat] = self._gap(self._finish(beyond, bits)[0].values, values[flat])
+                agreed = settled & (verdict == found.status[left]) & (verdict != Status.ESTIMATED)
                 agreed |= (gap + bound <= rtol) & (settled | (gap > 0))
+                check = np.flatnonzero(agreed & refined & self._staged.has_evolved(points[:, left]))
+                _, bound[check], verdict[check] = self._enclosed(fine[:, check], 0)
+                agreed[check] &= (gap[check] + bound[check] <= rtol) | np.isin(
+                    verdict[check], _WITHOUT_VALUES
+                )
             estimate = np.nan_to_num(gap + bound, nan=np.inf, posinf=np.inf)
-            stalled = (level > ROUNDING_LEVEL) & ~(estimate < error[left] / 2) | (level == LEVELS[-1])
-            lost = verdict == Status.DOUBTFUL
-            kept = ~lost | (coarse is None)
-            for part, x in zip(parts, values, strict=True):
-                part[left[kept]] = x[kept]
-            error[left[kept]] = np.where(agreed & (verdict != Status.ESTIMATED), np.nan, estimate)[kept]
-            status[left] = np.where((stalled & ~agreed) | lost, Status.DOUBTFUL, verdict)
-            going = ~(agreed | stalled | lost)
-            left, coarse = left[going], integrated[:, going]
+            starved[left] = (bound > rtol) & ~np.isin(verdict, _WITHOUT_VALUES)
+            stalled = (level > ROUNDING_LEVEL) & ~(estimate < found.error[left] / 2) | (level == LEVELS[-1])
+            done = agreed | stalled | starved[left] | (verdict == Status.DOUBTFUL)
+            found.update(
+                left, _Results(values, estimate, verdict), ~np.isnan(bound) | (verdict != Status.DOUBTFUL)
+            )
+            found.status[left[done & ~agreed]] = Status.DOUBTFUL
+            left, coarse = left[~done], fine[:, ~done]
+        return found, starved
 
     def _admissible(self, points: np.ndarray) -> np.ndarray:
-        fine = np.isfinite(points).all(axis=0)
-        for symbol, row in zip(self._problem.symbols, points, strict=True):
-            fine &= row >= 0 if symbol.is_nonnegative else row <= 0 if symbol.is_nonpositive else True
+        """Where the values lie in the domain, as far as that is known before any integration."""
+        found = self._defined(dict(zip(self._problem.symbols, points, strict=True)))
+        fine = np.full(points.shape[1], True) & (found.status != Status.INVALID)
         fine[fine] = ~self._staged.before_the_start(points[:, fine])
         return fine
 
-    def _finish(self, integrated: np.ndarray) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
-        """The outputs as real rows, the bound on this last stage, and the status if the level is right."""
+    def _finish(self, integrated: np.ndarray, bits: int) -> tuple[_Results, np.ndarray]:
+        """The results if this level is right, and where their error may lack the rounding of the integrals.
+
+        The error is NaN where the integration was out of reach.
+        """
+        if bits or not integrated.shape[1]:
+            return self._enclosed(integrated, bits), np.zeros(integrated.shape[1], bool)
         missing, given = ~np.isfinite(integrated).all(axis=0), integrated.copy()
         # An average has no value where the state is unstable, which the last stage is to tell.
         given[self._staged.averaged] = np.nan_to_num(given[self._staged.averaged], nan=1)
-        found = self.final(dict(zip(self._staged.symbols, given, strict=True)))
+        found = self.final({_ONE: 1, **dict(zip(self._staged.symbols, given, strict=True))})
         verdict = np.where(found.ok, Status.ESTIMATED, found.status)
         verdict[missing & (verdict != Status.UNSTABLE)] = Status.DOUBTFUL
-        values = [getattr(found, x.name).reshape(len(missing), -1).view(float) for x in self._problem.outputs]
-        return [np.where(missing[:, None], np.nan, x) for x in values], found.error, verdict
+        values = np.hstack(
+            [getattr(found, x.name).reshape(len(missing), -1).view(float) for x in self._problem.outputs]
+        )
+        values[missing], found.error[missing] = np.nan, np.nan
+        return _Results(values, found.error, verdict), np.isin(found.status, (Status.REFINED, Status.INVALID))
+
+    def _enclosed(self, integrated: np.ndarray, bits: int) -> _Results:
+        """The formulas in balls, one point at a time."""
+        found = self._blank(integrated.shape[1], Status.DOUBTFUL)
+        for k, column in enumerate(integrated.T):
+            domain, condition, _, *balls = self._staged.enclosed(column, bits)
+            if domain is False or condition is False:
+                found.status[k] = Status.INVALID if domain is False else Status.UNSTABLE
+            elif not all(arb(x).is_finite() for x in column):
+                found.error[k] = np.nan
+            elif domain and condition and all(z.is_finite() for z in balls):
+                rows, errors = zip(
+                    *(_in_doubles(x, [balls.pop(0) for _ in x.entries]) for x in self._problem.outputs),
+                    strict=True,
+                )
+                if np.isnan(errors).any():
+                    found.status[k] = Status.INVALID
+                    continue
+                found.values[k], found.error[k] = np.hstack(rows), max(errors)
+                found.status[k] = Status.ESTIMATED if np.isfinite(found.values[k]).all() else Status.DOUBTFUL
+            elif bits == PRECISIONS[-1]:
+                found.status[k] = Status.INVALID
+        return found
+
+    def _gap(self, coarse: np.ndarray, fine: np.ndarray) -> np.ndarray:
+        """The difference of two levels, relative to the largest entry of each output."""
+        with np.errstate(all="ignore"):
+            gap, size = (
+                np.maximum.reduceat(np.abs(x), self._edges[:-1], axis=1) for x in (coarse - fine, fine)
+            )
+            return np.asarray(np.where((gap == 0) | (gap + size < NEGLIGIBLE), 0, gap / size).max(axis=1))
 
 
-def _gap(coarse: np.ndarray, fine: np.ndarray) -> np.ndarray:
-    """The difference of two levels, relative to the largest entry."""
-    with np.errstate(all="ignore"):
-        gap = np.abs(coarse - fine).max(axis=1)
-        return np.where(gap == 0, 0, gap / np.abs(fine).max(axis=1))
+def _in_doubles(output: Output, balls: list[acb]) -> tuple[np.ndarray, float]:
+    """An output as a real row, and its relative error, which is NaN if it should be real and is not."""
+    size, radius = max(z.abs_lower() for z in balls), max(z.rad() for z in balls)
+    row = np.array([0 if z.contains(0) else complex(z) for z in balls], complex)
+    error = (
+        0
+        if all(abs(z) < NEGLIGIBLE for z in balls)
+        else float(radius / size) + EPSILON
+        if size > 0
+        else np.inf
+    )
+    if not output.complex and any(z.imag.abs_lower() > EPSILON * size for z in balls):
+        error = np.nan
+    return row.view(float)[:: 2 - output.complex], error
