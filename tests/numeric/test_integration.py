@@ -114,10 +114,10 @@ def test_a_million_periods():
     rate = k * (1 + sp.cos(t))
     model = gs.Generator(TURN - rate * ONE / 2, 3 * rate * ONE, time=t, period=2 * sp.pi, initial="vacuum")
     exact = 3 - 2.5 * np.exp(-1e-7 * (7e6 + np.sin(7e6)))
-    for rtol, status in ((1e-7, Status.ESTIMATED), (1e-12, Status.DOUBTFUL)):
+    for rtol in (1e-7, 1e-12):
         found = gs.kernel(model, rtol=rtol)(k=1e-7, t=7e6)
-        assert found.status == status
-        assert abs(found.covariance[0, 0] / exact - 1) <= found.error < 1e-6
+        assert found.status == Status.ESTIMATED
+        assert abs(found.covariance[0, 0] / exact - 1) <= found.error < rtol
 
 
 def test_averages_and_their_derivatives():

@@ -93,8 +93,8 @@ def parts(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 class Envelopes(dict[sp.Expr, sp.Expr]):
     """Real symbols that stand for pulse shapes while the coefficients around them are simplified.
 
-    `parts` would write cosh(t - 50) as the difference of two huge products, tanh(t) as a quotient that
-    overflows, and a sum over one denominator, which spreads a pole to where its term is switched off.
+    `parts` would write cosh(t - 50) as the difference of two huge products, tanh(t) and 1 - exp(-t) as
+    quotients that overflow, and a sum over one denominator, which spreads a pole to where it is switched off.
     """
 
     def __init__(self, time: str | None) -> None:
@@ -104,12 +104,12 @@ class Envelopes(dict[sp.Expr, sp.Expr]):
         """The expression with a symbol for each shape, of which `shown` is the inverse."""
         if self._time is None or not expr.args or self._time not in map(str, expr.free_symbols):
             return expr
-        if expr.func in (sp.exp, sp.cosh, sp.sinh):
+        if expr.func in (sp.cosh, sp.sinh):
             is_shape = sp.expand(expr.args[0]).is_Add
         elif expr.is_Pow:
             is_shape = not (expr.exp.is_Integer and expr.exp > 0)
         else:
-            is_shape = expr.func in (sp.tanh, sp.coth, sp.sech, sp.csch)
+            is_shape = expr.func in (sp.exp, sp.tanh, sp.coth, sp.sech, sp.csch)
         if is_shape and _taken_as_real(expr):
             return self.setdefault(expr, sp.Dummy(real=True, positive=expr.is_positive or None))
         arithmetic = expr.is_Add or expr.is_Mul or expr.is_Pow

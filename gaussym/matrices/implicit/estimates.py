@@ -49,8 +49,8 @@ _AIM, _ENOUGH, _POOR, _USELESS = 1e-12, 1e-10, 1e-8, 1e-3
 # Rounding moves the multipliers of an undamped mode off the unit circle, but by less than this.
 _RIM = 1e-12
 _OUT_OF_REACH = (
-    "cannot integrate at these values: a coefficient has no value, the moments overflow, or it takes millions "
-    "of steps; give a period, a shorter time or a rotating frame"
+    "cannot integrate at these values: a coefficient has no value, the moments overflow, or it takes "
+    "millions of steps; give a period, a shorter time or a rotating frame"
 )
 _TOO_FEW_DIGITS = "numerical integration gives too few digits within its limit of steps; use a shorter time"
 
@@ -88,7 +88,7 @@ class Staged:
         self._solves = bool(unknowns_in(self.exprs))
 
     def _beyond_rounding(self, exprs: Sequence[sp.Basic], put: Callable[[Any], Any]) -> dict[Any, sp.Basic]:
-        """Stricter conditions for the stability of integrated channels: no multiplier near the unit circle."""
+        """Stricter conditions for stability: no integrated multiplier is near the unit circle."""
         verdicts = {}
         for system in {x.system for x in unknowns_in(exprs) if x.part == "margin" and x.system.discrete}:
             if (matrix := put(system.drift)) != system.drift:
@@ -146,9 +146,9 @@ class Staged:
             ]
 
     def beyond(self, coarse: np.ndarray, fine: np.ndarray, bits: int) -> np.ndarray:
-        """The mirror image of the coarse level in the fine one. The exact numbers lie between it and the coarse.
+        """The coarse level mirrored in the fine one. The exact numbers lie between the two images.
 
-        Two levels agree exactly on a plateau, such as a negativity of zero, even if the exact value is off it.
+        On a plateau, such as a negativity of zero, two levels agree even if the exact value is off it.
         """
         with np.errstate(all="ignore"), workprec(bits or 53):
             return np.asarray(fine + (fine - coarse))
@@ -183,7 +183,7 @@ def _with_pure_modes(expr: sp.Basic, integrated: set[sp.Symbol]) -> sp.Basic:
 
 
 def _spectral_radius(entries: np.ndarray, size: int) -> np.ndarray:
-    """The spectral radius of the matrix in each column. What could not be integrated is reported by its own rows."""
+    """The spectral radius of the matrix in each column. Entries without a value are reported elsewhere."""
     distinct, back = distinct_columns(np.where(np.isfinite(entries), entries, 0))
     return np.asarray(np.abs(np.linalg.eigvals(distinct.T.reshape(-1, size, size))).max(axis=1)[back])
 
@@ -326,12 +326,12 @@ def estimated_numbers(exprs: Sequence[sp.Expr], digits: int) -> list[sp.Expr]:
 
 
 def _converged(staged: Staged, bits: int, aim: float, moments: list[bool]) -> tuple[list[acb], bool]:
-    """Balls with the estimated errors as radii, and whether it is for want of bits that they are no smaller."""
+    """Balls with the estimated errors as radii, and whether more bits would make them smaller."""
     found, coarse, before, earlier = list[acb](), None, list[acb](), list[acb]()
     for level, fine in _levels(staged, bits):
         now = staged.enclosed(fine[:, 0], bits)
         starved = not _are_within(max(aim, _ENOUGH), now, moments)
-        if starved and (bits or not all(z.is_finite() for z in now)) and (bits or level > 2):
+        if starved and (bits or (level > 2 and not all(z.is_finite() for z in now))):
             return found or [acb("nan")] * len(now), True
         if coarse is not None:
             if any(z.is_exact() for z in now):
@@ -358,7 +358,7 @@ def _width(z: acb) -> arb:
 
 
 def _sizes(balls: list[acb], moments: list[bool]) -> list[arb]:
-    """What each error is measured against: the value, but in a matrix of moments also the largest, up to 1."""
+    """What each error is measured against: the value, or among moments the largest one, up to 1."""
     largest = min(max(z.abs_lower() for z in balls), arb(1))
     return [max(z.abs_lower(), largest) if x else z.abs_lower() for z, x in zip(balls, moments, strict=True)]
 
@@ -371,7 +371,7 @@ def _are_within(tolerance: float, balls: list[acb], moments: list[bool]) -> bool
 
 
 def _decimal(part: arb, size: arb, aim: float) -> sp.Expr:
-    """The digits of a real ball. They come with a warning if they are few, since `float` does not show that."""
+    """The digits of a real ball, with a warning if they are few, which `float` would not show."""
     error, is_zero = part.rad(), not abs(part.mid()) > 10 * part.rad()
     if not (error <= _POOR * size or abs(part) < _NEGLIGIBLE):
         if not (error <= _USELESS * size or error < _AIM):

@@ -40,7 +40,7 @@ class System:
     Matrices that hold `CLOCK` vary, and the evolution is that from 0 to ``time``. If they have a ``period``,
     a late time costs one period and a power.
 
-    Equal systems are one object. SymPy compares unknowns all the time, and so need not compare their matrices.
+    Equal systems are one object. SymPy often compares unknowns, and so need not compare matrices.
     """
 
     drift: sp.ImmutableMatrix
@@ -98,7 +98,7 @@ class System:
 
     @cached_property
     def covariance(self) -> sp.ImmutableMatrix:
-        """With one unknown for entries that are always equal up to a sign, and none for those that vanish."""
+        """The covariance. Entries that are always equal up to a sign share an unknown; zeros have none."""
         size = self.drift.rows
         if not any(self.noise):
             return sp.ImmutableMatrix.zeros(size)
@@ -117,7 +117,7 @@ class System:
 
     @property
     def stable(self) -> Boolean:
-        """That the drift is stable: its unknown ``margin`` is 1 if so, and -1 if not."""
+        """The condition that the drift is stable: its unknown ``margin`` is 1 if so, and -1 if not."""
         return Unknown(self, "margin", 0, 0) > 0
 
     def in_arb(self) -> tuple[Callable[..., Any], Sequence[sp.Expr]]:

@@ -85,13 +85,12 @@ def distinct_columns(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Coefficients:
-    """Real formulas in a ``clock``. Their ``constants`` are the parts without it, and are given as the first rows
-    of an array.
+    """Real formulas in a ``clock``. Their ``constants``, the parts without it, are an array's first rows.
 
     Attributes
     ----------
     switches
-        Step functions that jump where a formula jumps or has a kink, each with the part that it belongs to.
+        Step functions that jump where a part jumps or has a kink, each with that part.
     curved
         The parts that can hide a narrow feature: all but sums, products and low powers.
     """
@@ -119,7 +118,12 @@ class Coefficients:
             lambda x: x.is_Pow and x.exp.has(self.clock),
             lambda x: sp.exp(x.exp * sp.log(x.base), evaluate=False),
         )
-        return entry.replace(lambda x: x.is_Mul, self._switched)
+        return entry.replace(lambda x: x.is_Mul, self._switched).replace(lambda x: x.is_Add, self._grouped)
+
+    def _grouped(self, total: sp.Expr) -> sp.Expr:
+        """A sum in which the terms without the time are one constant."""
+        constant, varying = total.as_independent(self.clock, as_Add=True)
+        return sp.Add(constant, varying, evaluate=False) if constant.is_Add and varying != 0 else total
 
     def _switched(self, product: sp.Expr) -> sp.Expr:
         """A product is zero where a step function in it is, even if another factor has a pole there."""
@@ -150,7 +154,8 @@ class Coefficients:
     def _enter(self, node: sp.Basic) -> None:
         if node == self.clock or node in self._parts:
             return
-        arithmetic = node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer)
+        # Doubles may multiply parameters, but a sum of them can cancel, and every level would round it alike.
+        arithmetic = node.is_Mul or (node.is_Pow and node.exp.is_Integer)
         if not (node.has(self.clock) or (arithmetic and node.free_symbols) or node.func is ExprCondPair):
             self._rows.setdefault(node, len(self._rows))
             return

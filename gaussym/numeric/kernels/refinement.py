@@ -80,7 +80,8 @@ class Refinement:
             found, starved = self._refined(points[:, left], rtol, bits)
             doubtful = found.status == Status.DOUBTFUL
             best.update(left, found, ~doubtful | (found.error < best.error[left]) | (bits == 0))
-            left = left[starved if bits else doubtful][:_MOST_IN_ARB]
+            if not len(left := left[starved if bits else doubtful][:_MOST_IN_ARB]):
+                break
         error[:], status[:] = np.where(np.isin(best.status, _WITHOUT_VALUES), np.nan, best.error), best.status
         for part, values in zip(parts, np.split(best.values, self._edges[1:-1], axis=1), strict=True):
             part[:] = values
@@ -95,7 +96,7 @@ class Refinement:
     def _refined(self, points: np.ndarray, rtol: float, bits: int) -> tuple[_Results, np.ndarray]:
         """The results at one precision, and where it is for want of bits that they are doubtful."""
         found, starved = self._blank(points.shape[1], Status.DOUBTFUL), np.zeros(points.shape[1], bool)
-        left, coarse = np.arange(points.shape[1]), None
+        left, coarse, evolved = np.arange(points.shape[1]), None, self._staged.has_evolved(points)
         for level in LEVELS:
             if not len(left):
                 break
@@ -107,12 +108,13 @@ class Refinement:
                     self._gap(found.values[left], values),
                     self._staged.settled(coarse, fine, level),
                 )
-                flat = np.flatnonzero((gap == 0) & settled)
+                plateau = (gap == 0) & ((bound == 0) | (bits == 0))
+                flat = np.flatnonzero(plateau & settled)
                 beyond = self._staged.beyond(coarse[:, flat], fine[:, flat], bits)
                 gap[flat] = self._gap(self._finish(beyond, bits)[0].values, values[flat])
                 agreed = settled & (verdict == found.status[left]) & (verdict != Status.ESTIMATED)
-                agreed |= (gap + bound <= rtol) & (settled | (gap > 0))
-                check = np.flatnonzero(agreed & refined & self._staged.has_evolved(points[:, left]))
+                agreed |= (gap + bound <= rtol) & (settled | ~plateau)
+                check = np.flatnonzero(agreed & refined & evolved[left])
                 _, bound[check], verdict[check] = self._enclosed(fine[:, check], 0)
                 agreed[check] &= (gap[check] + bound[check] <= rtol) | np.isin(
                     verdict[check], _WITHOUT_VALUES
@@ -190,13 +192,10 @@ def _in_doubles(output: Output, balls: list[acb]) -> tuple[np.ndarray, float]:
     """An output as a real row, and its relative error, which is NaN if it should be real and is not."""
     size, radius = max(z.abs_lower() for z in balls), max(z.rad() for z in balls)
     row = np.array([0 if z.contains(0) else complex(z) for z in balls], complex)
-    error = (
-        0
-        if all(abs(z) < NEGLIGIBLE for z in balls)
-        else float(radius / size) + EPSILON
-        if size > 0
-        else np.inf
-    )
+    if all(abs(z) < NEGLIGIBLE for z in balls):
+        error = NEGLIGIBLE if radius > 0 else 0.0
+    else:
+        error = float(radius / size) + EPSILON if size > 0 else np.inf
     if not output.complex and any(z.imag.abs_lower() > EPSILON * size for z in balls):
         error = np.nan
     return row.view(float)[:: 2 - output.complex], error

@@ -1,7 +1,6 @@
 """One point at a time, from its exact double inputs, in Arb at rising precision."""
 
 import random
-import threading
 from collections.abc import Sequence
 from functools import cached_property
 from math import inf, isfinite, nan
@@ -24,8 +23,6 @@ _BITS = (128, 256, 512, 1024, 2048, 4096)
 _APPROACHES = (((100, 200), 3072), ((2400, 3000), 32768))
 _CLOSE, _BELOW_DOUBLES = arb(2) ** -56, arb(2) ** -1080
 _ROUNDED = 2.0**-52
-# FLINT's working precision belongs to the process.
-_PRECISION = threading.RLock()
 
 Balls = list[list[acb]]
 
@@ -59,7 +56,7 @@ class Precise:
         at_edge = any(
             x == 0 and symbol.is_nonzero for symbol, x in zip(self._problem.symbols, point, strict=True)
         )
-        with _PRECISION:
+        with workprec(_BITS[0]):  # other threads wait, so that `_exact` is about this point
             if at_edge and self._definition:
                 return self._definition(point)
             self._exact.clear()

@@ -100,7 +100,7 @@ class _Form(NamedTuple):
         return {x.name for x in parameters_in(self.exprs)}
 
     def with_only(self, kept: Container[str]) -> "_Form":
-        """With numbers for the other parameters, which are known to cancel."""
+        """The form with numbers in place of the other parameters, which are known to cancel."""
         cancelled = [x for x in parameters_in(self.exprs) if x.name not in kept]
         if not cancelled:
             return self
@@ -244,7 +244,7 @@ def _parts(thing: Any) -> tuple[list[Output], sp.Basic]:
 def _arguments(
     exprs: Sequence[sp.Basic], chosen: Any, declared: Iterable[sp.Symbol], last: Sequence[sp.Symbol] = ()
 ) -> Renaming:
-    """A call such as k(t) is one argument."""
+    """The arguments of a kernel for these formulas, in order. A call such as k(t) is one argument."""
     exprs = [*exprs, *{x for system in systems_in(exprs) for x in system.inputs}]
     calls = sorted(set().union(*(expr.atoms(AppliedUndef) for expr in exprs)), key=str)
     renamed = {call: real_symbol(str(call).replace(" ", ""), call) for call in calls}
