@@ -119,6 +119,12 @@ def test_the_slope_of_a_transient_negativity():
     assert found == pytest.approx((negativity(0.25001) - negativity(0.24999)) / 2e-5, rel=1e-8)
 
 
+def test_the_slope_of_an_entropy_where_two_symplectic_eigenvalues_meet():
+    model = gs.Generator.from_lindblad(g * t * PAIRS, [a.a, b.a], [a, b], time=t, initial="vacuum")
+    below, above = gs.kernel(gs.observe(model, "entropy(a, b)"), rtol=1e-12)(t=1, g=[0.9999, 1.0001]).value
+    check(model, "diff(entropy(a, b), g)", {"t": 1, "g": 1}, (above - below) / 2e-4, 1e-7)
+
+
 def test_equal_systems_are_one_object():
     def system(rate):
         return System(*map(sp.ImmutableMatrix, (-rate * sp.eye(2), sp.eye(2), [0, 0])), False)

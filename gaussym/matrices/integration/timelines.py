@@ -144,7 +144,7 @@ class Timeline:
 
 
 def _leaning(steps: Mesh, side: int) -> Mesh:
-    """The mesh with its inner edges moved by their rounding, which counts for a short pulse at a late time."""
+    """The mesh with its inner edges moved by their rounding, which counts for a short late pulse."""
     owner, low, high = steps.panels
     wide = high - low > 16 * steps.panels.blur  # edges that rounding has split move together
     before = np.cumsum(wide) - wide

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import acb, arb
 
 from gaussym.algebra.rings.trees import substitute
-from gaussym.matrices.implicit.estimates import LEVELS, PRECISIONS, ROUNDING_LEVEL, Staged
+from gaussym.matrices.implicit.staging import LEVELS, PRECISIONS, ROUNDING_LEVEL, Staged
 from gaussym.matrices.implicit.unknowns import is_estimated
 from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.numeric.problems.problem import Output, Problem
