@@ -191,11 +191,11 @@ class Refinement:
 def _in_doubles(output: Output, balls: list[acb]) -> tuple[np.ndarray, float]:
     """An output as a real row, and its relative error, which is NaN if it should be real and is not."""
     size, radius = max(z.abs_lower() for z in balls), max(z.rad() for z in balls)
-    row = np.array([0 if z.contains(0) else complex(z) for z in balls], complex)
+    row = np.array([0.0 if x.contains(0) else float(x) for z in balls for x in (z.real, z.imag)])
     if all(abs(z) < NEGLIGIBLE for z in balls):
         error = NEGLIGIBLE if radius > 0 else 0.0
     else:
         error = float(radius / size) + EPSILON if size > 0 else np.inf
     if not output.complex and any(z.imag.abs_lower() > EPSILON * size for z in balls):
         error = np.nan
-    return row.view(float)[:: 2 - output.complex], error
+    return row[:: 2 - output.complex], error
