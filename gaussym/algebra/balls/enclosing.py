@@ -40,7 +40,7 @@ def excludes_zero(value: flint.acb) -> bool:
     return bool(value.is_finite() and not value.contains(0))
 
 
-def unknowns(exprs: Iterable[sp.Basic]) -> list[sp.Expr]:
+def free_inputs(exprs: Iterable[sp.Basic]) -> list[sp.Expr]:
     """The symbols and the undefined functions, such as k(t), in a fixed order."""
     found = set().union(*(expr.free_symbols | expr.atoms(AppliedUndef) for expr in exprs))
     return sorted(found, key=sp.default_sort_key)

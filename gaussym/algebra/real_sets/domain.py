@@ -76,6 +76,11 @@ def restricted(where: Boolean, condition: Boolean) -> Boolean:
 def domain(entries: Iterable[sp.Expr]) -> Boolean:
     """The condition that no entry divides by zero or leaves the real range of a root or a function."""
     entries = [entry for entry in entries if not entry.is_Rational]
+    if switched := {x: sp.Dummy(real=True) for entry in entries for x in entry.atoms(sp.Piecewise)}:
+        hidden = [entry.xreplace(switched) for entry in entries]
+        used = {x: name for x, name in switched.items() if sp.Tuple(*hidden).has(name)}
+        outside = domain(hidden).xreplace({name: x for x, name in used.items()})
+        return sp.And(outside, *map(_where_chosen, used))
     nodes = sorted(
         set().union(*(entry.atoms(sp.Pow, sp.Function) for entry in entries)), key=sp.default_sort_key
     )
@@ -92,3 +97,12 @@ def domain(entries: Iterable[sp.Expr]) -> Boolean:
         signs.inequalities([top * bottom for top, bottom in map(ring.fraction, nonnegative)], strict=False),
         signs.inequalities([top * bottom for top, bottom in map(ring.fraction, positive)]),
     )
+
+
+def _where_chosen(cases: sp.Piecewise) -> Boolean:
+    """The `domain` of a function by cases. Each case needs a value only where it is the one chosen."""
+    clauses, earlier = [], []
+    for value, condition in cases.args:
+        clauses.append(sp.Or(*earlier, sp.Not(condition), domain([value])))
+        earlier.append(condition)
+    return sp.And(*clauses)

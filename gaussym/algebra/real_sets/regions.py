@@ -11,7 +11,7 @@ import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls.enclosing import ball, excludes_zero, unknowns
+from gaussym.algebra.balls.enclosing import ball, excludes_zero, free_inputs
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.cells import Cell
 from gaussym.algebra.real_sets.known_signs import truth
@@ -124,7 +124,7 @@ class Region:
 
     def _solutions_miss_domain(self) -> bool:
         points = self._branches
-        if not points and len(self.equations) == len(unknowns(self.equations)) == 1:
+        if not points and len(self.equations) == len(free_inputs(self.equations)) == 1:
             points = list(_real_solutions(list(self.equations)))
         return bool(points) and all(truth(self.domain, point) is False for point in points)
 
@@ -190,7 +190,7 @@ class Region:
 
     @cached_property
     def _names(self) -> list[sp.Expr]:
-        return unknowns([*self.equations, *(x for clause in self.nonzero for x in clause), self.domain])
+        return free_inputs([*self.equations, *(x for clause in self.nonzero for x in clause), self.domain])
 
     @cached_property
     def _is_small(self) -> bool:
@@ -270,7 +270,7 @@ def _enclose(expr: sp.Expr, point: Point, bits: int = 800) -> flint.acb:
     """A ball for the value; unknowns that the point leaves open get sample values."""
     draw = random.Random(1)
     with workprec(bits):
-        return ball(expr, {name: _draw(draw, name, _ATTEMPTS) for name in unknowns([expr])} | point)
+        return ball(expr, {name: _draw(draw, name, _ATTEMPTS) for name in free_inputs([expr])} | point)
 
 
 def _negligible(expr: sp.Expr, point: Point, *, imaginary: bool = False) -> bool:

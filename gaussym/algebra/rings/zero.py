@@ -3,7 +3,7 @@
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, excludes_zero, free_inputs, sample_points
 from gaussym.algebra.balls.precision import precisions, workprec
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
@@ -44,7 +44,7 @@ def vanishes(ring: Ring, poly: Poly) -> bool | None:
     expr = ring.expr(poly)
     for precision in _PRECISIONS:
         with workprec(precision):
-            if any(excludes_zero(ball(expr, point)) for point in sample_points(unknowns([expr]), 12)):
+            if any(excludes_zero(ball(expr, point)) for point in sample_points(free_inputs([expr]), 12)):
                 return False
     if expr.is_number and expr.is_algebraic:  # nested radicals, such as sqrt(3 + 2*sqrt(2)) - sqrt(2) - 1
         try:

@@ -186,7 +186,7 @@ class Model(Result):
     def centred(self) -> Self:
         """The similar model without displacement: the origin is moved to the `fixed_point`.
 
-        The ports and the time stay. Under coefficients that vary, the origin moves with the mean.
+        The ports and the time stay. If coefficients vary, the origin follows the response to the drive.
         """
         if self._node.accuracy is not Accuracy.ESTIMATED:
             self._node.origin.fixed_point()

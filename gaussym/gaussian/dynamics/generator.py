@@ -105,7 +105,7 @@ class Generator(Model):
         ``ports`` are named inputs, which damp like jumps: ``{"line": {"operator": a, "rate": kappa}}``,
         perhaps with an ``"occupation"`` and a ``"squeezing"``.
         """
-        form = lindblad_form(H, jumps, modes, ports)
+        form = lindblad_form(H, jumps, modes, ports, time)
         node = Given.from_form(declared_names(len(form.modes), modes=form.modes, **options), form)
         warn_on_construction(form.drift, form.diffusion, False)
         return cls.of(_with_time(node, time, initial, period))
@@ -302,7 +302,9 @@ class Generator(Model):
 
     @cached_property
     def fluctuations(self) -> "Generator":
-        """The generator of a - <a>, whose mean is zero."""
+        """After `linearize`, the generator of a - alpha, whose mean is zero."""
+        if self.node.names.mean_field is None:
+            raise InputError("fluctuations are those about a mean field; for a linear model use centred()")
         return self.of(self.node.without("displacement"))
 
     def branches(self, values: Mapping[Any, Any] | None = None) -> list[Branch]:

@@ -15,7 +15,7 @@ import flint
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, excludes_zero, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.signs import Signs
 from gaussym.algebra.rings.atoms import is_real
@@ -91,7 +91,7 @@ def drift_chains(model: HasDrift) -> Sequence[JordanChain]:
     if len(fraction.numerator) != len(counts):
         return model.jordan_chains()
     powers = [sp.Matrix(entrywise(ring.expr, matrix)) for matrix in fraction.numerator]
-    point, scale = next(sample_points(unknowns([model.drift]), 1)), ring.expr(fraction.scale)
+    point, scale = next(sample_points(free_inputs([model.drift]), 1)), ring.expr(fraction.scale)
     chains = []
     for value, count in counts.items():
 

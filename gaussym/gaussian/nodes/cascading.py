@@ -18,7 +18,7 @@ from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.nodes.linearised import Linearised
 from gaussym.gaussian.nodes.networks import chosen_ports
-from gaussym.gaussian.operators.ladder import Mode, adjoint
+from gaussym.gaussian.operators.ladder import adjoint, renaming
 from gaussym.gaussian.operators.lindblad import lindblad_form
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.mode_names import mode_names, quadrature_rows
@@ -56,6 +56,9 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
             "that linearize gave, and take the branches or the fluctuations of the result"
         )
 
+    if timing and any(x.names.mean_field and any(x.displacement) for x in (first, second)):
+        raise InputError("a model about a stationary mean field has no transient; cascade its fluctuations")
+
     hamiltonian, ports = source.hamiltonian + receiver.hamiltonian, dict(source.ports)
     for name, fed in joined.items():
         sent, taken = (sp.sqrt(port.rate) * port.operator for port in (ports[name], receiver.ports[fed]))
@@ -68,9 +71,9 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
     }
 
     nonlinear = source.nonlinear or receiver.nonlinear
-    names = _joined_names((first, second), (source, receiver), both)
+    names = _joined_names((first, second), (source, receiver), groups)
     jumps = [(x.rate, x.operator) for x in source.jumps + receiver.jumps]
-    form = lindblad_form(0 if nonlinear else hamiltonian, jumps, both, ports.values())
+    form = lindblad_form(0 if nonlinear else hamiltonian, jumps, both, ports.values(), time)
     node = Linearised.expanding(names, hamiltonian, form) if nonlinear else Given.from_form(names, form)
     node = replace(node, premise=sp.And(node.premise, source.premise, receiver.premise))
     if timing is None:
@@ -81,9 +84,7 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
 
 
 def _device(node: Node, modes: Sequence[str], time: sp.Symbol) -> _Device:
-    pairs = zip(map(Mode, node.modes), map(Mode, modes), strict=True)
-    moved = {getattr(old, x): getattr(new, x) for old, new in pairs for x in ("a", "dag", "q", "p")}
-    moved[CLOCK] = time
+    moved = renaming(node.modes, modes) | {CLOCK: time}
     if isinstance(node, Timed):
         node = node.coefficients
     elif sp.Tuple(*node.inputs).has(time):
@@ -107,7 +108,9 @@ def _free_names(names: Sequence[str], taken: Iterable[str]) -> list[str]:
     return found
 
 
-def _joined_names(parts: Sequence[Node], devices: Sequence[_Device], modes: tuple[str, ...]) -> Names[Node]:
+def _joined_names(
+    parts: Sequence[Node], devices: Sequence[_Device], groups: Sequence[tuple[str, ...]]
+) -> Names[Node]:
     """A model that is expanded anew loses its old amplitudes."""
     own = [
         replace(
@@ -120,7 +123,9 @@ def _joined_names(parts: Sequence[Node], devices: Sequence[_Device], modes: tupl
         for x, device in zip(parts, devices, strict=True)
     ]
     titles = [x.title for x in own]
-    return replace(Names.joined(own, modes), title=" into ".join(titles) if all(titles) else "")
+    return replace(
+        Names.joined(own, groups, sum(groups, ())), title=" into ".join(titles) if all(titles) else ""
+    )
 
 
 def _joined_timing(parts: Sequence[Node], groups: Sequence[Sequence[str]]) -> Timing | None:

@@ -32,7 +32,9 @@ def in_turn(steps: Sequence[Step], modes: tuple[str, ...], naming: Naming = Nami
     """The channel of some steps, the earliest first. It remembers them if one has to be derived."""
 
     def build(*channels: Node) -> Node:
-        names = replace(Names.joined([x.names for x in channels], modes), naming=naming)
+        names = replace(
+            Names.joined([x.names for x in channels], [x.modes for x in steps], modes), naming=naming
+        )
         own = tuple(Step(x, step.modes) for x, step in zip(channels, steps, strict=True))
         return Composed(names, own) if any(x.evolves for x in channels) else _multiplied(names, own)
 

@@ -90,10 +90,10 @@ class Timed(Node):
         return Accuracy.ESTIMATED if self.varies else Accuracy.CERTIFIED
 
     def _without(self, source: Source) -> Node:
-        """Without the drive, the origin moves to the fixed point or, if there is none, with the mean."""
+        """Without the drive, the origin moves to the fixed point or, if there is none, with the response."""
         clock = self.clock
-        if source == "displacement" and (initial := clock.initial):
-            mean = 0 * initial.mean if self.varies else initial.mean - self.instant.fixed_point()
+        if source == "displacement" and (initial := clock.initial) and not self.varies:
+            mean = initial.mean - self.instant.fixed_point()
             clock = replace(clock, initial=initial._replace(mean=mean))
         instant, coefficients = self.instant.without(source), self.coefficients.without(source)
         assert isinstance(coefficients, Given)

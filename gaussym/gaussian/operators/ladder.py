@@ -74,6 +74,12 @@ class Mode:
         return _Quadrature(f"p_{self.name}", commutative=False)
 
 
+def renaming(old: Iterable[str], new: Iterable[str]) -> dict[sp.Expr, sp.Expr]:
+    """The operators of the modes with the ``new`` names, each keyed by the one that it replaces."""
+    pairs = zip(map(Mode, old), map(Mode, new), strict=True)
+    return {getattr(x, kind): getattr(y, kind) for x, y in pairs for kind in ("a", "dag", "q", "p")}
+
+
 def adjoint(expr: sp.Expr) -> sp.Expr:
     """The Hermitian conjugate of a polynomial in the operators of `Mode`, with all symbols real."""
     if expr.is_commutative:

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import ball, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs
 from gaussym.algebra.balls.precision import workprec
 from gaussym.errors import GaussymWarning
 
@@ -46,7 +46,7 @@ def warn_if_unphysical(
     for some values only gets no warning here.
     """
     if _fails_throughout(drift, noise, discrete):
-        where = " at any of the parameter values that were tried" if unknowns([drift, noise]) else ""
+        where = " at any of the parameter values that were tried" if free_inputs([drift, noise]) else ""
         warnings.warn(unphysical_message(where), UnphysicalWarning, stacklevel=stacklevel)
 
 
@@ -75,7 +75,7 @@ def warn_if_noise_is_classical(drift: sp.MatrixBase, noise: sp.MatrixBase, discr
 
 def _trials(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> Iterator[bool]:
     """Whether complete positivity clearly fails, at some points where the model is defined."""
-    names = unknowns([drift, noise])
+    names = free_inputs([drift, noise])
     for point in _points(names, max(10, _TRIALS * 16 // len(drift)), _decades(drift, noise) if names else 0):
         if (verdict := _clearly_fails(_numbers(drift, point), _numbers(noise, point), discrete)) is not None:
             yield verdict

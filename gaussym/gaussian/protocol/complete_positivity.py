@@ -14,7 +14,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.discs import is_definite
-from gaussym.algebra.balls.enclosing import ball, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.rings.zero import decide
@@ -30,7 +30,7 @@ def where_completely_positive(
     drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, form: LindbladForm | None
 ) -> Boolean:
     """Where the noise suffices for the drift. ``form`` is the master equation that gave both, if any."""
-    if unknowns([drift, noise]):
+    if free_inputs([drift, noise]):
         return _condition(drift, noise, discrete)
     return sp.true if is_completely_positive(drift, noise, discrete, form) else sp.false
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, count
 from typing import Any, Generic, Protocol, Self, TypeVar
 
 import sympy as sp
@@ -10,6 +11,7 @@ from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.shortening.ratios import Ratios, ratios_among
 from gaussym.errors import GaussymError
 from gaussym.gaussian.nonlinear.mean_field import MeanField
+from gaussym.gaussian.operators.ladder import renaming
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.mode_names import Naming
 from gaussym.gaussian.phase_space.parameters import admissible, collect_parameters
@@ -139,25 +141,45 @@ class Names(Generic[Kind]):
         ).including(*values.values())
 
     @classmethod
-    def joined(cls, parts: Sequence[Self], modes: tuple[str, ...]) -> Self:
-        """The names of a model that is built from several. Parameters of one name are one parameter."""
+    def joined(cls, parts: Sequence[Self], places: Sequence[Sequence[str]], modes: tuple[str, ...]) -> Self:
+        """The names of a model that is built from several, whose modes are those at the ``places``.
+
+        Parameters of one name are one parameter. A definition whose name is taken gets a number.
+        """
         fields = {part.mean_field for part in parts} - {None}
         parameters = collect_parameters([], [x for part in parts for x in part.parameters])
-        definitions = _agreed([part.definitions for part in parts], {*parameters, *modes})
-        return cls(
-            modes,
-            tuple(parameters.values()),
-            latex={x: text for part in parts for x, text in part.latex.items()},
-            definitions={name: x for name, x in definitions.items() if x.is_commutative},
-            ratios=_agreed([part.ratios for part in parts], parameters),
-            mean_field=fields.pop() if len(fields) == 1 else None,
-        )
+        definitions: dict[str, Any] = {}
+        ratios: dict[sp.Symbol, sp.Expr] = {}
+        for k, (part, place) in enumerate(zip(parts, places, strict=True), 1):
+            moved, own = renaming(part.modes, place), {str(name) for name in part.ratios}
+            for name, value in part.definitions.items():
+                value = value.xreplace(moved)
+                free = _free_name(name, k, value, definitions, {*parameters, *modes})
+                definitions[free] = value
+                ratios |= ratios_among({free: value} if name in own else {})
+        latex = {x: text for part in parts for x, text in part.latex.items()}
+        names = cls(modes, tuple(parameters.values()), latex=latex, definitions=definitions, ratios=ratios)
+        return replace(names, mean_field=fields.pop() if len(fields) == 1 else None)
 
 
-def _agreed(tables: Sequence[Mapping[Any, Any]], taken: Container[str]) -> dict[Any, Any]:
-    """The entries whose name has one value in all tables, and is not taken."""
-    found = {name: x for table in tables for name, x in table.items() if str(name) not in taken}
-    return {name: x for name, x in found.items() if all(table.get(name, x) == x for table in tables)}
+def told_apart(several: Sequence[Abbreviation[Kind]], taken: Container[str]) -> list[Abbreviation[Kind]]:
+    """The abbreviations of several models, with a number on each name that is in use otherwise."""
+    found, known = [], dict[str, sp.Expr]()
+    for k, one in enumerate(several, 1):
+        moved: dict[sp.Expr, sp.Expr] = {}
+        for name, meaning in one.meanings.items():
+            free = _free_name(name.name, k, meaning.xreplace(moved), known, taken)
+            known[free] = meaning.xreplace(moved)
+            moved[name] = sp.Symbol(free, **name.assumptions0)
+        model = one.model.subs({old: new for old, new in moved.items() if old != new})
+        found.append(Abbreviation(model, {new: known[new.name] for new in moved.values()}))
+    return found
+
+
+def _free_name(name: str, number: int, value: Any, known: Mapping[str, Any], taken: Container[str]) -> str:
+    """The name, or else the name with the first free number from ``number`` on."""
+    candidates = chain([name], (f"{name}_{k}" for k in count(number)))
+    return next(x for x in candidates if x not in taken and known.get(x, value) == value)
 
 
 def _defined_at(definition: Any, values: Values) -> Any:

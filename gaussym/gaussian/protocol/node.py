@@ -16,7 +16,7 @@ from typing import Any, Literal, NamedTuple, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.domain import domain, restricted
 from gaussym.algebra.shortening.ratios import Ratios
@@ -30,7 +30,7 @@ from gaussym.gaussian.protocol.complete_positivity import (
     where_completely_positive,
 )
 from gaussym.gaussian.protocol.exact_numbers import has_short_solution
-from gaussym.gaussian.protocol.model_names import Abbreviation, Names, joined_meanings
+from gaussym.gaussian.protocol.model_names import Abbreviation, Names, told_apart
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing
 from gaussym.matrices.equations.uniqueness import check_unique
@@ -225,7 +225,7 @@ class Node(ABC):
     @cached_property
     def is_numeric(self) -> bool:
         """Whether nothing is left to give a value to."""
-        return not any(not x.is_Symbol or x in self.names.parameters for x in unknowns(self.inputs))
+        return not any(not x.is_Symbol or x in self.names.parameters for x in free_inputs(self.inputs))
 
     # Time
 
@@ -309,7 +309,7 @@ class Node(ABC):
     @cached_property
     def _is_seen_stable(self) -> bool:
         """Whether one of a few points is stable, which saves deriving the condition."""
-        stable, names = self._drift_is_stable, unknowns(self.matrices())
+        stable, names = self._drift_is_stable, free_inputs(self.matrices())
         with workprec(128):
             found = (ball(self.domain & stable, point) is True for point in sample_points(names, 8))
             return bool(names) and any(found)
@@ -328,7 +328,7 @@ class Node(ABC):
     @cached_property
     def _stability(self) -> Boolean:
         warn_if_stability_is_fragile(self.drift, self.discrete)
-        if not unknowns([self.drift]):
+        if not free_inputs([self.drift]):
             return sp.true if holds(self._drift_is_stable) else sp.false
         return restricted(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
 
@@ -361,8 +361,10 @@ class Node(ABC):
 def derived(build: Callable[..., Node], *sources: Node) -> Node:
     """``build(*sources)``, whose abbreviated model is built likewise from the abbreviated sources."""
     found, abbreviation = build(*sources), None
-    several = [x.names.abbreviation.meanings for x in sources if x.names.abbreviation]
-    if meanings := joined_meanings(several, found.parameters):
-        with suppress(GaussymError), warnings.catch_warnings(action="ignore"):
-            abbreviation = Abbreviation(build(*(x.abbreviated for x in sources)), meanings)
-    return found.renamed(abbreviation=abbreviation) if several else found
+    if not any(x.names.abbreviation for x in sources):
+        return found
+    with suppress(GaussymError), warnings.catch_warnings(action="ignore"):
+        several = told_apart([x.names.abbreviation or Abbreviation(x, {}) for x in sources], found.parameters)
+        meanings = {name: x for one in several for name, x in one.meanings.items()}
+        abbreviation = Abbreviation(build(*(x.model for x in several)), meanings)
+    return found.renamed(abbreviation=abbreviation)

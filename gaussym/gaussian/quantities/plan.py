@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.real_sets.domain import restricted
 from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import replaced
@@ -18,7 +18,6 @@ from gaussym.gaussian.phase_space.parameters import admissible
 from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
 from gaussym.gaussian.quantities.asymptotics import has_limit, without_guards
-from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.gaussian.quantities.steady import state_of
@@ -94,9 +93,8 @@ class Plan:
 
     @property
     def needs_state(self) -> bool:
-        """False if the result follows from a drift alone, and so has a value where that is unstable."""
-        functions = [x.function for x in self.recipe.steps]
-        return Drift not in functions or state_of in functions
+        """Whether the result speaks of a model's own state. If not, it has a value where that is unstable."""
+        return any(x.function is state_of for x in self.recipe.steps)
 
     def check_condition(self) -> None:
         """Refuse a condition that is false, as far as that is quickly seen."""
@@ -113,7 +111,7 @@ class Plan:
         """The models whose steady state is needed, and whose stability is quick to derive."""
         models = [x.arguments[0] for x in self.recipe.steps if x.function is state_of]
         return [
-            x for x in models if not x.timing and (self.has_short_form() or not unknowns([x.system.drift]))
+            x for x in models if not x.timing and (self.has_short_form() or not free_inputs([x.system.drift]))
         ]
 
     @property

@@ -30,7 +30,8 @@ from gaussym.gaussian.quantities.moments import each_entry, shortest
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.recipe import Form, Recipe, Slot
 from gaussym.gaussian.quantities.slopes import derivative_of
-from gaussym.matrices.implicit.unknowns import PHASE, Average
+from gaussym.gaussian.timed.periodicity import common_period
+from gaussym.matrices.implicit.unknowns import PHASE, Average, Unknown
 from gaussym.result import Formula
 
 
@@ -317,13 +318,22 @@ def combined(way: Way, template: Any, slots: Sequence[Slot], _: Sequence[Mark], 
     return Form(value, *conditions, filled(outlines), tuple((name, part) for part, name in names.items()))
 
 
+def _explicit_in_time(expr: sp.Basic) -> list[sp.Expr]:
+    """The largest parts of a formula that depend on `PHASE` by themselves, and not through the state."""
+    if not expr.has_free(PHASE) or isinstance(expr, Average):
+        return []
+    if not expr.has(Unknown) and isinstance(expr, sp.Expr):
+        return [expr]
+    return [x for part in expr.args for x in _explicit_in_time(part)]
+
+
 def averaged(way: Way, form: Form, period: sp.Expr) -> Form:
     """The step of a recipe that takes the mean over `PHASE`."""
 
     def mean(expr: sp.Expr) -> sp.Expr:
         if way is not Way.IMPLICIT and expr.has(PHASE):
             raise TooLargeError("an average has no closed form; give all parameters values, or use a kernel")
-        return Average(expr, period)
+        return Average(expr, common_period(_explicit_in_time(expr), PHASE, period))
 
     always = (sp.And(*(x for x in sp.And.make_args(c) if not x.has(PHASE))) for c in form[1:3])
     return Form(each_entry(mean, form.value), *always)

@@ -141,7 +141,7 @@ class Deferred(Recipe):
         self.later = later or ()
         inner, symbols, *_ = arguments
         for model in inner.models if later is None else ():
-            field = model.names.mean_field
+            field = model.mean_field if model.has_the_mean_field_as_mean else None
             if field and (moving := set(symbols) & sp.Tuple(*field.rates).free_symbols):
                 message = (
                     f"the mean field moves with {min(moving, key=str)}, but its amplitudes are held fixed"

@@ -1,15 +1,16 @@
 """Whether coefficients have the period that is claimed for them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import cycle
 
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.errors import InputError
 
-_POINTS = 48
+_POINTS, _MOST_PERIODS = 48, 12
 # Far shifts find a step or a pulse that comes after many periods.
 _SHIFTS = (1, 1, 1, 7, 1009, 10**12 + 39)
 # Its multiples, less their whole part, spread evenly over a period.
@@ -26,6 +27,18 @@ def check_period(coefficients: Iterable[sp.Expr], time: sp.Symbol, period: sp.Ex
             )
 
 
+def common_period(parts: Sequence[sp.Expr], time: sp.Symbol, period: sp.Expr) -> sp.Expr:
+    """The least multiple of a model's period that is a period of these parts of an observable too."""
+    for multiple in range(1, _MOST_PERIODS + 1):
+        with suppress(InputError):
+            check_period(parts, time, multiple * period)
+            return multiple * period
+    raise InputError(
+        f"there is no average over a period: the observable does not repeat within {_MOST_PERIODS} periods "
+        "of the model. Give its frequencies values that are simple fractions of the model's"
+    )
+
+
 def _is_seen_periodic(expr: sp.Basic, time: sp.Symbol, period: sp.Expr) -> bool:
     """Whether the time occurs only in sines, cosines and phases that advance by whole turns."""
     if not expr.has(time) or expr == time:
@@ -40,7 +53,7 @@ def _is_seen_periodic(expr: sp.Basic, time: sp.Symbol, period: sp.Expr) -> bool:
 
 
 def _agrees_at_points(entry: sp.Expr, time: sp.Symbol, period: sp.Expr) -> bool:
-    names = [x for x in unknowns([entry, period]) if x != time]
+    names = [x for x in free_inputs([entry, period]) if x != time]
     varying = entry.as_independent(time, as_Add=True)[1]  # a constant would hide a distant pulse
     compared = False
     with workprec(256):

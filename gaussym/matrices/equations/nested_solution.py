@@ -23,7 +23,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError, VerificationError
@@ -61,7 +61,7 @@ class NestedSolution(Result):
         """S at a point, keyed by symbols or names, where the entries of the model are rational."""
         given = [value for _, value in self.steps[:2]]
         values = {str(key): exact(value) for key, value in point.items()}
-        replacements = {name: values.get(str(name), name) for name in unknowns(given)}
+        replacements = {name: values.get(str(name), name) for name in free_inputs(given)}
         numbers = {leaf: leaf.xreplace(replacements) for leaf in _real_leaves(self.steps)}
         if not all(number.is_Rational for number in numbers.values()):
             raise InputError(

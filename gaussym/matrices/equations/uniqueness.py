@@ -7,7 +7,7 @@ from typing import Any
 import flint
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import ball, excludes_zero, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, excludes_zero, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.algebra.rings.zero import surely_vanishes
@@ -63,7 +63,7 @@ def check_unique(drift: sp.MatrixBase, discrete: bool) -> None:
 
 def _singularity(drift: sp.MatrixBase, discrete: bool) -> str | None:
     """Why the equation is singular, if it is."""
-    if any(_regular_at(drift, point, discrete) for point in sample_points(unknowns([drift]), 3)):
+    if any(_regular_at(drift, point, discrete) for point in sample_points(free_inputs([drift]), 3)):
         return None
     ring = Ring([*drift, EIGENVALUE])
     equation = Equation(ring, *ring.matrix(drift), discrete)

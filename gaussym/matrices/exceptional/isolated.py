@@ -8,7 +8,7 @@ import sympy as sp
 from flint import acb_mat, arb
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.evaluator import Evaluator, rational
 from gaussym.algebra.balls.precision import precisions, workprec
 from gaussym.errors import InputError, UndecidedError
@@ -80,7 +80,7 @@ def isolated_points(
     TooLargeError, UndecidedError
         If the list could not be made complete.
     """
-    symbols = unknowns(matrix)
+    symbols = free_inputs(matrix)
     if len(symbols) not in (1, 2) or not all(x.is_Symbol for x in symbols):
         raise InputError(
             "isolated exceptional points need one or two free parameters, but the drift has "

@@ -1,6 +1,7 @@
 """Functions of time in NumPy: their values at instants, and their ranges over intervals."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
 
+from gaussym.algebra.balls.elementary import FUNCTIONS
 from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import nodes
@@ -18,30 +20,14 @@ from gaussym.errors import InputError
 Range = tuple[np.ndarray, np.ndarray]
 
 # Each is monotonic on either side of zero, but for the waves.
-_UNARY: dict[Any, Callable[[Any], Any]] = {
-    **{getattr(sp, x): getattr(np, x) for x in ("exp", "log", "sin", "cos", "sinh", "cosh", "tanh")},
-    sp.sign: np.sign,
-    sp.floor: np.floor,
-    **{getattr(sp, f"a{x}"): getattr(np, f"arc{x}") for x in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]},
-    **{getattr(sp, x): np.vectorize(getattr(math, x), otypes=[float]) for x in ("erf", "erfc")},
-    sp.Abs: np.abs,
-    sp.ceiling: np.ceil,
-    sp.sech: lambda x: 1 / np.cosh(x),
-}
+_UNARY = {function: row.doubles for function, row in FUNCTIONS.items() if row.doubles}
 _CRESTS = {sp.sin: np.pi / 2, sp.cos: 0.0}
 _RISING: dict[Any, Any] = {sp.Add: np.add, sp.Max: np.maximum, sp.Min: np.minimum}
 _RISING |= {sp.Or: np.maximum, sp.And: np.minimum}
 _ORDERS = {sp.Gt: (1, 0.0), sp.Ge: (1, 1.0), sp.Lt: (-1, 0.0), sp.Le: (-1, 1.0)}
-_REWRITTEN: dict[Any, Callable[..., sp.Expr]] = {
-    sp.tan: lambda x: sp.Mul(sp.sin(x), 1 / sp.cos(x)),
-    sp.cot: lambda x: sp.Mul(sp.cos(x), 1 / sp.sin(x)),
-    sp.sec: lambda x: 1 / sp.cos(x),
-    sp.csc: lambda x: 1 / sp.sin(x),
-    sp.coth: lambda x: 1 / sp.tanh(x),
-    sp.csch: lambda x: 1 / sp.sinh(x),
-    sp.sinc: lambda x: sp.sin(x) / x,
-    sp.frac: lambda x: x - sp.floor(x),
-    sp.Mod: lambda x, y: x - y * sp.floor(x / y),
+_REWRITTEN = {function: row.formula for function, row in FUNCTIONS.items() if row.formula and not row.doubles}
+_REWRITTEN = {f: x for f, x in _REWRITTEN.items() if f is not sp.Heaviside} | {
+    sp.sinc: lambda x: sp.sin(x) / x
 }
 _JUMPING = sp.sign, sp.Heaviside, sp.floor, sp.ceiling, *_ORDERS
 _KNOWN = {*_UNARY, *_RISING, *_JUMPING, sp.Mul, sp.Pow, sp.Piecewise, ExprCondPair, sp.Not, sp.Eq, sp.Ne}
@@ -54,13 +40,18 @@ def in_doubles(exprs: Sequence[sp.Basic], symbols: Sequence[sp.Symbol], points: 
         if expr in symbols:
             row[:] = points[symbols.index(expr)]
             continue
-        behind = any(x.is_Symbol and x not in symbols for x in nodes([expr]))
-        used = [k for k, x in enumerate(symbols) if behind or expr.has(x)]
+        used = needed_by([expr], symbols)
         distinct, back = distinct_columns(points[used])
         evaluate = Evaluator([symbols[k] for k in used], [expr])
         with workprec(192):
             row[:] = np.array([_double(evaluate(point)[0]) for point in distinct.T.tolist()])[back]
     return found
+
+
+def needed_by(exprs: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) -> list[int]:
+    """The places of the symbols that occur; of all, if another symbol occurs that may stand for them."""
+    found = {x for x in nodes(exprs) if x.is_Symbol}
+    return [k for k, x in enumerate(symbols) if x in found or not found <= set(symbols)]
 
 
 def _double(x: Any) -> float:
@@ -79,12 +70,12 @@ def distinct_columns(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Coefficients:
-    """Real formulas in a ``clock``. Their ``constants`` are the parts without it, and are given as rows.
+    """Real formulas in a ``clock``. Their ``constants``, the parts without it, are an array's first rows.
 
     Attributes
     ----------
     switches
-        Parts that jump where a formula jumps or has a kink.
+        Step functions that jump where a part jumps or has a kink, each with that part.
     curved
         The parts that can hide a narrow feature: all but sums, products and low powers.
     """
@@ -95,7 +86,7 @@ class Coefficients:
         self.entries = [self._plain(x) for x in entries]
         for entry in self.entries:
             self._enter(entry)
-        self.switches = [x for part in list(self._parts) for x in _switches(part)]
+        self.switches = {x: part for part in list(self._parts) for x in _switches(part)}
         for switch in self.switches:
             self._enter(switch)
         self.constants = list(self._rows)
@@ -108,15 +99,48 @@ class Coefficients:
         if entry.has(sp.I, sp.re, sp.im):
             entry = sp.re(sp.expand_complex(entry))
         entry = entry.replace(lambda x: x.func in _REWRITTEN, lambda x: _REWRITTEN[x.func](*x.args))
-        return entry.replace(
+        entry = entry.replace(
             lambda x: x.is_Pow and x.exp.has(self.clock),
             lambda x: sp.exp(x.exp * sp.log(x.base), evaluate=False),
         )
+        return entry.replace(lambda x: x.is_Mul, self._switched).replace(lambda x: x.is_Add, self._grouped)
+
+    def _grouped(self, total: sp.Expr) -> sp.Expr:
+        """A sum in which the terms without the time are one constant."""
+        constant, varying = total.as_independent(self.clock, as_Add=True)
+        return sp.Add(constant, varying, evaluate=False) if constant.is_Add and varying != 0 else total
+
+    def _switched(self, product: sp.Expr) -> sp.Expr:
+        """A product is zero where a step function in it is, even if another factor has a pole there."""
+        steps = [x for x in product.args if x.has(self.clock) and self._is_step(x)]
+        if not steps or self._is_step(product):
+            return product
+        is_on = sp.Gt(sp.Abs(sp.Mul(*steps), evaluate=False), 0, evaluate=False)
+        return sp.Piecewise((product, is_on), (0, True), evaluate=False)
+
+    def _is_step(self, node: sp.Basic) -> bool:
+        return node.func in _JUMPING or (node != self.clock and all(map(self._is_step, node.args)))
+
+    def in_use(self, of: Callable[[sp.Basic], Range]) -> dict[sp.Basic, Any]:
+        """For each part, the intervals with these ranges in which it is not only in branches that are off."""
+        used: dict[sp.Basic, Any] = defaultdict(bool, dict.fromkeys(self.entries, True))
+        for part in reversed(self._parts):
+            still_open = used[part]
+            for arg in part.args:
+                if arg.func is ExprCondPair:
+                    surely, maybe = of(arg.cond)
+                    used[arg.cond] = used[arg.cond] | still_open
+                    used[arg.expr] = used[arg.expr] | (still_open & (maybe == 1))
+                    still_open = still_open & (surely != 1)
+                else:
+                    used[arg] = used[arg] | still_open
+        return used
 
     def _enter(self, node: sp.Basic) -> None:
         if node == self.clock or node in self._parts:
             return
-        arithmetic = node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer)
+        # Doubles may multiply parameters, but a sum of them can cancel, and every level would round it alike.
+        arithmetic = node.is_Mul or (node.is_Pow and node.exp.is_Integer)
         if not (node.has(self.clock) or (arithmetic and node.free_symbols) or node.func is ExprCondPair):
             self._rows.setdefault(node, len(self._rows))
             return
@@ -138,12 +162,12 @@ class Coefficients:
         return visit
 
     def at(self, constants: np.ndarray, time: np.ndarray) -> Callable[[sp.Basic], np.ndarray]:
-        """What gives the values of any part."""
-        return self._walk({self.clock: time, **dict(zip(self._rows, constants, strict=True))}, _value)
+        """The function that gives the values of any part at these times."""
+        return self._walk({self.clock: time, **dict(zip(self._rows, constants, strict=False))}, _value)
 
     def over(self, constants: np.ndarray, low: np.ndarray, high: np.ndarray) -> Callable[[sp.Basic], Range]:
-        """What gives the ranges of any part, by interval arithmetic."""
-        known = {node: (x, x) for node, x in zip(self._rows, constants, strict=True)}
+        """The function that gives the ranges of any part in these intervals, by interval arithmetic."""
+        known = {node: (x, x) for node, x in zip(self._rows, constants, strict=False)}
         return self._walk({self.clock: (low, high), **known}, _range)
 
 

@@ -3,7 +3,7 @@
 import flint
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.signs import coefficients
 from gaussym.algebra.rings.ring import Poly, Ring, Rows, rational
@@ -51,7 +51,7 @@ def characteristic_factors(
 
 def have_distinct_roots(ring: Ring, factors: list[list[Poly]]) -> bool:
     """Whether ball arithmetic separates all roots at one point, which proves them distinct in general."""
-    point = next(sample_points(unknowns(ring.atoms), 1))
+    point = next(sample_points(free_inputs(ring.atoms), 1))
     with workprec(512):
         product = flint.acb_poly([1])
         for factor in factors:

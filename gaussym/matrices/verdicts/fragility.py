@@ -16,7 +16,7 @@ import flint
 import numpy as np
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import ORDINARY, workprec
 from gaussym.algebra.rings.typed_floats import Spelling, rounded_numbers, spelling
 from gaussym.errors import GaussymError, GaussymWarning
@@ -64,7 +64,7 @@ def warn_if_fragile(verdict: Verdict, *matrices: sp.MatrixBase) -> bool:
     """Warn if rounding decides the verdict on these matrices, and say whether it does."""
     if matrices[0].rows > _LARGEST or not (numbers := rounded_numbers(matrices)):
         return False
-    points = list(_points(unknowns(matrices), verdict.generic))
+    points = list(_points(free_inputs(matrices), verdict.generic))
     close = (point for point in points if _is_close(verdict, matrices, numbers, point))
     if verdict.generic and not all(point is next(close, None) for point in points):
         return False

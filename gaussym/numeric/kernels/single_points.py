@@ -1,7 +1,6 @@
 """One point at a time, from its exact double inputs, in Arb at rising precision."""
 
 import random
-import threading
 from collections.abc import Sequence
 from functools import cached_property
 from math import inf, isfinite, nan
@@ -12,20 +11,18 @@ import sympy as sp
 from flint import acb, arb
 
 from gaussym.algebra.balls.evaluator import Evaluator, Truth
-from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.balls.precision import precisions, workprec
 from gaussym.errors import GaussymError
 from gaussym.matrices.implicit.certain_digits import holds
 from gaussym.matrices.implicit.unknowns import substitution, unknowns_in
 from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.status import Status
 
-_BITS = (128, 256, 512, 1024, 2048, 4096)
+_BITS = precisions(128, 4096)
 # To find a limit: how far to step aside, as negative powers of two, and the precision for that.
 _APPROACHES = (((100, 200), 3072), ((2400, 3000), 32768))
 _CLOSE, _BELOW_DOUBLES = arb(2) ** -56, arb(2) ** -1080
 _ROUNDED = 2.0**-52
-# FLINT's working precision belongs to the process.
-_PRECISION = threading.RLock()
 
 Balls = list[list[acb]]
 
@@ -59,7 +56,7 @@ class Precise:
         at_edge = any(
             x == 0 and symbol.is_nonzero for symbol, x in zip(self._problem.symbols, point, strict=True)
         )
-        with _PRECISION:
+        with workprec(_BITS[0]):  # other threads wait, so that `_exact` is about this point
             if at_edge and self._definition:
                 return self._definition(point)
             self._exact.clear()

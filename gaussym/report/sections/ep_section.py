@@ -4,7 +4,7 @@ from itertools import product
 
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.errors import GaussymError, InputError
 from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
@@ -42,7 +42,7 @@ def drift_letter(work: Workbench) -> sp.Symbol:
 
 def exceptional_set(work: Workbench) -> ExceptionalSet:
     """The set, with the effort that suits a report."""
-    few = len(unknowns([work.model.drift])) <= _MOST_PARAMETERS
+    few = len(free_inputs([work.model.drift])) <= _MOST_PARAMETERS
     worthwhile = work.is_numeric or (work.judged is work.model and few and work.size <= SMALL_DRIFT)
     effort = work.leeway if work.insist or worthwhile else _LITTLE_EFFORT
     return work.judged.exceptional_points(effort=effort, order=work.order)
@@ -51,7 +51,7 @@ def exceptional_set(work: Workbench) -> ExceptionalSet:
 def isolated(work: Workbench) -> list[Item]:
     """The isolated points in decimals, if one or two parameters are free; or why they are missing."""
     model, numerals = work.model, Numerals()
-    if len(unknowns([model.drift])) not in (1, 2):
+    if len(free_inputs([model.drift])) not in (1, 2):
         return []
     try:
         points = isolated_points(model.drift, model.domain, discrete=model.discrete, effort=work.leeway)

@@ -7,7 +7,7 @@ from math import comb
 import sympy as sp
 from sympy.core.symbol import Str
 
-from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.shortening.labels import Notation, Phrase
@@ -103,7 +103,7 @@ def _in_cosines(distinct: list[sp.Expr], closed: list[sp.Expr]) -> list[sp.Expr]
     """The eigenvalues of a uniform chain, each in the place of the root that it equals; else nothing."""
     if not any(x.has(sp.pi) for x in closed):
         return []
-    point = next(sample_points(unknowns([*distinct, *closed]), 1))
+    point = next(sample_points(free_inputs([*distinct, *closed]), 1))
     with workprec(256):
         balls = {x: ball(x, point) for x in (*distinct, *closed)}
         equal = [[x for x in dict.fromkeys(closed) if balls[x].overlaps(balls[root])] for root in distinct]

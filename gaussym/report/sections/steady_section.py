@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.rings.trees import length
 from gaussym.errors import GaussymError, TooLargeError, UnstableError
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
@@ -90,7 +90,7 @@ def steady_state(work: Workbench) -> list[Item]:
         raise UnstableError(
             "the drift is unstable, so there is no steady state; add damping or lower the gain"
         )
-    if not work.is_numeric or unknowns(work.model.node.matrices()):
+    if not work.is_numeric or free_inputs(work.model.node.matrices()):
         return _steady_formulas(work)
     formulas = state[1:] if isinstance(state := short_state(work), list) else []
     work.outcomes["steady_state"] = "rounded"

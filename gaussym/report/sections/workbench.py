@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.shortening.ratios import ratios_of
@@ -80,7 +80,7 @@ class Workbench:
         self.names = model.node.names.abbreviation
         self.shown: Model = Model.of(self.names.model) if self.names else model
         # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
-        self.judged = self.shown if unknowns([model.drift]) else model
+        self.judged = self.shown if free_inputs([model.drift]) else model
         self.taken = {*model.parameters, *self.shown.parameters, *model.modes}
         self.largest = SMALL_DRIFT if self.names and not insist else LARGE_DRIFT
         self.which = "all" if self.names else "some"

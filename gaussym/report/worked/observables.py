@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import GaussymError, TooLargeError, UndecidedError
@@ -60,7 +60,7 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
 
 def _point(sheet: Sheet, quantity: Quantity) -> Point:
     form = quantity.definition()
-    names = unknowns([*sheet.model.node.matrices(), *quantity.parameters.values()])
+    names = free_inputs([*sheet.model.node.matrices(), *quantity.parameters.values()])
     with workprec(256):
         for point in sample_points(names, 200):
             if ball(form.domain & form.condition, point) is True:

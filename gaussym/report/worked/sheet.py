@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import ball, sample_points, unknowns
+from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import length, replaced
 from gaussym.algebra.shortening.readable import Writer, quadratures
@@ -118,7 +118,7 @@ class Sheet(Workbench):
     ) -> Iterator[Step]:
         """Lines from `write`, each checked against the value of its label, and then their new names."""
         whole = next(label for label, value in values.items() if value.is_Matrix)
-        if not unknowns([values[whole]]):  # numbers read best as a matrix
+        if not free_inputs([values[whole]]):  # numbers read best as a matrix
             yield step(text, Chain(named(whole, values[whole]), values[whole]), key=key)
             return
         new = self.new_names(lines)
@@ -163,7 +163,7 @@ class Sheet(Workbench):
     def points(self, *things: sp.Basic, where: sp.Basic = sp.true) -> list[Point]:
         """Allowed values for the model and for the other symbols in some things."""
         allowed = self.shown.domain & where
-        names = unknowns([*self.shown.node.matrices(), allowed, *(x.xreplace(self.given) for x in things)])
+        names = free_inputs([*self.shown.node.matrices(), allowed, *(x.xreplace(self.given) for x in things)])
         with workprec(_BITS):
             found = [point for point in sample_points(names, _POINTS) if ball(allowed, point) is True]
         if not found:

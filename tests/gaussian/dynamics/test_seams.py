@@ -72,3 +72,39 @@ def test_laboratory_names_and_definitions_survive_a_change():
     for changed in (model.centred(), model.channel(1), model.channel(1) @ model.channel(2)):
         assert set(changed.node.names.abbreviation.meanings) == names
         assert changed.node.names.definitions.keys() == model.node.names.definitions.keys()
+
+
+def test_an_average_covers_the_period_of_the_observable():
+    model = gs.Generator.from_lindblad(sp.cos(t) * a.q, [a.a], [a], time=t, period=2 * sp.pi)
+    assert float(gs.observe(model, "average((1 + sin(t/2)) variance(q_a))")) == pytest.approx(0.5)
+    with pytest.raises(gs.InputError, match="does not repeat"):
+        float(gs.observe(model, "average(sin(sqrt(2) t) variance(q_a))"))
+
+
+def test_centring_keeps_an_initial_amplitude_that_no_drive_made():
+    start = {"a": {"amplitude": 2}}
+    model = gs.Generator.from_lindblad(sp.cos(t) * a.dag * a.a, [a.a], [a], time=t, initial=start)
+    assert float(gs.observe(model.centred(), "occupation(a)").subs({t: 1})) == pytest.approx(4 / sp.E.n())
+
+
+def test_a_state_after_a_finite_time_is_swept_above_threshold():
+    e = sp.Symbol("e", real=True)
+    step = gs.Generator.from_lindblad(sp.I * e * (a.dag**2 - a.a**2) / 2, [], [a]).channel(1)
+    photons = step.apply(gs.State.vacuum()).occupation()
+    assert gs.sweep(step, e=[0, 1], observe=[photons])[photons] == pytest.approx([0, float(sp.sinh(1) ** 2)])
+
+
+def test_definitions_of_two_devices_are_numbered():
+    def device(rate):
+        head = 'modes = ["a"]\n[ports]\np = {operator = "a", rate = "kappa"}\n[parameters]\nx = "positive"\n'
+        return gs.loads(head + f'[definitions]\nkappa = "2 pi {rate} x"\nX = "q_a"')
+
+    both = device(1234567).cascade(device(7654321))
+    assert float(gs.observe(both, "variance(X_2) kappa_2/kappa").subs({"x": 1})) == 7654321 / 1234567 / 2
+    assert "kappa_2" in str(gs.observe(both, "scattering(p, p)").outline)
+
+
+def test_a_root_needs_no_value_where_it_is_switched_off():
+    drive = sp.Piecewise((sp.sqrt(1 - t), t < 1), (0, True))
+    model = gs.Generator.from_lindblad(drive * (a.a + a.dag), [], [a], time=t, initial="vacuum")
+    assert float(gs.observe(model, "occupation(a)").subs({t: 2})) == pytest.approx(4 / 9, rel=1e-6)

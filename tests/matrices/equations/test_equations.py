@@ -6,7 +6,7 @@ import scipy.linalg
 import sympy as sp
 
 import gaussym as gs
-from gaussym.algebra.balls.enclosing import unknowns
+from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.matrices.equations import block_solver as blocks
 
 x, y, phi = sp.symbols("x y phi", real=True)
@@ -76,7 +76,7 @@ def test_every_form_agrees_with_scipy(solve, discrete, kind):
 )
 def test_entries_may_hold_functions(solve, discrete, drift):
     noise = sp.diag(*[sp.cosh(2 * x)] * drift.rows)
-    point = {name: sp.Rational(3 + k, 10) for k, name in enumerate(unknowns([drift, noise]))}
+    point = {name: sp.Rational(3 + k, 10) for k, name in enumerate(free_inputs([drift, noise]))}
     found = np.array(solve(drift, noise).matrix.xreplace(point), float)
     assert np.allclose(found, reference(drift.xreplace(point), noise.xreplace(point), discrete))
 
