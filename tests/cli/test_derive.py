@@ -100,8 +100,9 @@ def test_without_a_steady_state_there_is_a_report_and_no_kernel(derive, tmp_path
 )
 def test_refusals(derive, tmp_path, args, cause):
     status, out, err = derive(*args, "--out", "results")
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert cause in err
+    assert (status, out) == (2, "")
+    message, *quoted = err.splitlines()
+    assert cause in message and all(line.startswith("    ") for line in quoted)
     assert not list(tmp_path.iterdir())
 
 

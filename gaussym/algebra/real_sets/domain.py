@@ -101,7 +101,7 @@ def domain(entries: Iterable[sp.Expr]) -> Boolean:
 
 def _where_chosen(cases: sp.Piecewise) -> Boolean:
     """The `domain` of a function by cases. Each case needs a value only where it is the one chosen."""
-    clauses, earlier = [], []
+    clauses, earlier = [], list[Boolean]()
     for value, condition in cases.args:
         clauses.append(sp.Or(*earlier, sp.Not(condition), domain([value])))
         earlier.append(condition)

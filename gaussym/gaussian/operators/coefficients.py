@@ -170,6 +170,11 @@ def _hyperbolic_sums(expr: sp.Expr) -> sp.Expr:
 
 def real_where(exprs: Iterable[sp.Expr]) -> Boolean:
     """The condition under which the roots, logarithms and inverse functions in ``exprs`` are real."""
-    nodes = set().union(*(expr.atoms(sp.Pow, *RESTRICTED) for expr in exprs))
+    whole = sp.Tuple(*exprs)
+    cases = whole.atoms(sp.Piecewise)  # a root in one needs a value only where its case is chosen
+    nodes = whole.atoms(sp.Pow, *RESTRICTED)
+    outside = whole.xreplace(dict.fromkeys(cases, sp.Dummy())).atoms(sp.Pow, *RESTRICTED) if cases else nodes
+    nodes = {x for x in nodes if x in outside or x.has(*cases)}
     doubtful = [x for x in nodes if x.is_commutative and not is_real(x) and _taken_as_real(x)]
+    doubtful += [x for x in cases if x.is_commutative and not is_real(x) and not x.has(sp.I)]
     return domain(doubtful) if doubtful else sp.true

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.exact import exact, exact_matrix
 from gaussym.algebra.rings.trees import nodes
-from gaussym.errors import InputError
+from gaussym.errors import InputError, SingularEquationError, UnstableError
 from gaussym.gaussian.dynamics.base import Gauge, Model
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
 from gaussym.gaussian.observables.state import State, planned_state
@@ -126,7 +127,9 @@ def _of_result(thing: Any, parameters: Any, dtype: Any, explicit: bool, closed: 
     leaves_out = parameters is not None and not implicit.names <= _listed(parameters).keys()
     required = closed or leaves_out or (explicit and evolves)
     wanted = not is_estimated(implicit.exprs) and (required or (systems and thing.has_short_form()))
-    short = _Form(*_parts(thing), domain) if wanted else None
+    short = None
+    with suppress(*(SingularEquationError, UnstableError) * (is_state and not required)):  # never stable
+        short = _Form(*_parts(thing), domain) if wanted else None
 
     kept: Container[str] = thing.parameters
     if parameters is not None:
