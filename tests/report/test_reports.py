@@ -166,7 +166,8 @@ def test_an_observable_that_is_too_long_does_not_stop_the_others():
     long = sum((x + k * y + z**k) ** 60 for k in (2, 3, 4)) * (x + y + z + 1) ** 9
     wanted = [Quantity("long", long), model.steady_state().purity()]
     part = section(analyse(model, observables=wanted, only=["observables"]), "observables")
-    (line,) = part.items
+    line, remark = part.items
+    assert remark.endswith("stable: purity.")
     assert part.left_out == ("long",)
     assert line.label == "purity"
 
