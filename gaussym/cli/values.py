@@ -11,13 +11,14 @@ import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.branch import check_free
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.spelling import visible
 from gaussym.modelfile.loading import load, parse_expression
 from gaussym.modelfile.observable_text import observables
-from gaussym.scans.assigning import assignable, check_on_branches, exact_values, is_axis, meant, with_time
+from gaussym.scans.assigning import assignable, exact_values, is_axis, meant, with_time
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Request:
 
     def on_branches(self) -> "Request":
         """For a command that solves for the amplitudes of a linearised model, which then take no value."""
-        check_on_branches(self.model, self.given, self.observables)
+        check_free(self.model.node, self.given)
         return replace(
             self, known={k: x for k, x in self.known.items() if k not in self.model.node.amplitudes}
         )

@@ -1,6 +1,6 @@
 """Names and values as a user gives them, to a command or to a sweep."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -8,10 +8,8 @@ import sympy as sp
 from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.branch import check_free
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.gaussian.quantities.recipe import Deferred
 from gaussym.modelfile.language.limits import check_values
 from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.loading import parse_expression, undefined_calls
@@ -78,24 +76,3 @@ def with_time(given: dict[sp.Expr, Any], model: Model, wanted: Sequence[Quantity
     if timing and wanted and not any(timing.symbol.name in x.parameters for x in wanted):
         return given | {timing.symbol: given.get(timing.symbol, "0")}
     return given
-
-
-def check_on_branches(model: Model, given: Mapping[sp.Expr, Any], wanted: Iterable[Quantity]) -> None:
-    """Where the amplitudes are solved for, they take no value and cannot be held fixed."""
-    check_free(model.node, given)
-    for one in wanted:
-        if _holds_the_mean_field_fixed(one, model):
-            raise InputError(
-                f"{one.label} would hold the mean field fixed, though it moves with the parameters; "
-                "take differences along a sweep"
-            )
-
-
-def _holds_the_mean_field_fixed(quantity: Quantity, model: Model) -> bool:
-    """Whether a derivative, a limit or a series in the quantity varies what moves the mean field."""
-    moving = sp.Tuple(
-        *(model.node.mean_field.rates if model.node.mean_field else ()), *model.node.amplitudes.values()
-    ).free_symbols
-    idle, recipe = set(model.parameters.values()) - moving, quantity.plan.recipe
-    moving |= {x for inner in recipe.models for x in inner.parameters.values()} - idle
-    return any(isinstance(step, Deferred) and moving & set(step.arguments[1]) for step in recipe.walk())

@@ -7,11 +7,12 @@ from typing import Any
 
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.branch import check_free
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.observable_text import observables
 from gaussym.numeric.kernels.kernel import checked_tolerance
 from gaussym.numeric.sweeps.record import free_name
-from gaussym.scans.assigning import assignable, check_on_branches, meant, with_time
+from gaussym.scans.assigning import assignable, meant, with_time
 from gaussym.scans.labelled import SweepResult
 from gaussym.scans.planned_sweep import PlannedSweep, check_size, has_plot
 from gaussym.scans.ranges import grid_of
@@ -88,8 +89,11 @@ def planned(
     if not (node.has_the_mean_field_as_mean or given.keys().isdisjoint(node.amplitudes.values())):
         model = Model.of(node.renamed(mean_field=None))  # the amplitudes are then parameters like any other
     if model.node.amplitudes:
-        check_on_branches(model, given, wanted)
-        known = {name: x for name, x in known.items() if name not in model.node.amplitudes}
+        check_free(model.node, given)
+        solved = {x for one in wanted for field in one.plan.recipe.mean_fields() for x in field.symbols}
+        known = {
+            name: x for name, x in known.items() if name not in model.node.amplitudes and x not in solved
+        }
     axes, fixed = grid_of(model, known, with_time(given, model, wanted), partial(check_size, model, keep))
     return PlannedSweep(model, axes, fixed, quantities, checked_tolerance(rtol), client)
 

@@ -214,13 +214,12 @@ def test_a_quantity_is_found_by_its_definition_and_not_by_its_label():
         found[(5 * n).named("purity")]
 
 
-def test_a_derivative_on_a_branch_is_judged_by_what_it_varies():
+def test_a_renamed_derivative_on_a_branch_moves_the_mean_field():
     model, values = gs.example("kerr"), {"F": [10], "Delta": 2, "U": 0.001, "kappa": 1}
     n, spectrum = gs.observe(model, "occupation(a)"), gs.observe(model, "spectrum(a)")
-    with pytest.warns(gs.GaussymWarning, match="held fixed"):
-        slope = (1 + n.diff("F")).named("slope")
-    with pytest.raises(gs.InputError, match="slope would hold the mean field fixed"):
-        gs.sweep(model, values, observe=slope)
+    slope = (1 + n.diff("F")).named("slope")
+    along = gs.sweep(model, values | {"F": [9.9999, 10, 10.0001]}, observe=[n, slope])
+    assert along["slope"][1, 0] == pytest.approx(1 + (along[n][2, 0] - along[n][0, 0]) / 2e-4, rel=1e-6)
     asked = [n.named("diff(n)"), spectrum, spectrum.diff("omega")]
     found = gs.sweep(model, values, omega=[0.9999, 1, 1.0001], observe=asked)
     low, _, high = found[spectrum].ravel()

@@ -63,8 +63,10 @@ class MeanField(Result):
         d alpha/dt of each mode, as a polynomial in ``alpha`` and ``star`` of the ``amplitudes``.
     expanded
         The modes whose fluctuations must be small beside their own mean field.
-    given
-        The symbols of amplitudes that were given a value, or were used in one, and so are not solved for.
+    given, pinned
+        The symbols of amplitudes that were given a value; and those of them, phases aside, that got a number.
+    is_limit
+        Whether this is the mean field at the point of a limit or a series, with amplitudes of its own.
     """
 
     hamiltonian: sp.Expr
@@ -72,11 +74,18 @@ class MeanField(Result):
     rates: tuple[sp.Expr, ...]
     expanded: tuple[int, ...]
     given: frozenset[sp.Symbol] = frozenset()
+    pinned: frozenset[sp.Symbol] = frozenset()
+    is_limit: bool = False
 
     @property
     def symbols(self) -> list[sp.Symbol]:
         """All symbols that can stand for a part of an amplitude."""
         return [x for one in self.amplitudes for x in (one.re, one.im, one.n, one.phi)]
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether all coefficients of the equations are numbers."""
+        return sp.Tuple(*self.rates).free_symbols <= set(self.letters)
 
     @property
     def letters(self) -> list[sp.Symbol]:
@@ -103,9 +112,15 @@ class MeanField(Result):
 
     def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "MeanField":
         """The equations with symbols replaced all at once."""
-        given = self.given | (sp.Tuple(*values, *values.values()).free_symbols & set(self.symbols))
-        rates = tuple(at_values(rate, values) for rate in self.rates)
-        return replace(self, hamiltonian=at_values(self.hamiltonian, values), rates=rates, given=given)
+        given = {x for x in self.symbols if x in values}
+        pinned = {x for x in given if values[x].is_number} - {x.phi for x in self.amplitudes}
+        return replace(
+            self,
+            hamiltonian=at_values(self.hamiltonian, values),
+            rates=tuple(at_values(rate, values) for rate in self.rates),
+            given=self.given | given,
+            pinned=self.pinned | pinned,
+        )
 
     def crowded(self, amplitudes: Any, covariance: Any) -> np.ndarray:
         """For each mode, on the last axis: whether its fluctuations are not small beside its mean field."""

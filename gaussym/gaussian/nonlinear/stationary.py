@@ -4,11 +4,12 @@ The equations are solved exactly. Square roots of rationals join them as unknown
 numbers are rounded to 40 digits first, pi to one value throughout, so that a common 2 pi moves no fold.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from flint import acb, arb, arb_mat, fmpq, fmpq_mpoly_ctx
 
@@ -95,6 +96,19 @@ def stationary(field: MeanField, values: Mapping[sp.Expr, sp.Expr]) -> list[Stat
     for empty, positive in _gauges(charges, len(rates), (), ()):
         found += system.solved(empty, positive)
     return sorted(found, key=lambda x: (sum(abs(z) ** 2 for z in x.amplitudes), [*map(float, x.balls)]))
+
+
+def continued(field: MeanField, values: Mapping[sp.Expr, sp.Expr], branch: Sequence[complex]) -> Stationary:
+    """The mean field at the point of a limit to which a branch belongs: the only one, or that branch."""
+    found = stationary(field, values)
+    same = [x for x in found if np.allclose(x.amplitudes, branch, rtol=1e-12, atol=0)]
+    if len(found) != 1 and not same:
+        names = ", ".join(x.name for one in field.amplitudes for x in one.symbols)
+        raise InputError(
+            f"there are {len(found)} mean fields at the point of the limit, and a branch elsewhere does not "
+            f"choose among them; take the branches at that point, or give {names} values in the formula"
+        )
+    return (same or found)[0]
 
 
 def _numbers(pair: tuple[sp.Expr, sp.Expr], values: Mapping[sp.Expr, sp.Expr]) -> Any:

@@ -156,9 +156,9 @@ class Node(ABC):
 
     @property
     def mean_field(self) -> MeanField | None:
-        """The equations that fix the `amplitudes`, unless one of these was given a value."""
+        """The equations that fix the `amplitudes`, unless one of these was given a value or used in one."""
         field = self.names.mean_field
-        return field if field and not field.given else None
+        return field if field and not (field.given or sp.Tuple(*field.rates).has(*field.symbols)) else None
 
     @property
     def amplitudes(self) -> dict[str, sp.Symbol]:

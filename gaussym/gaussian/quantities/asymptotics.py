@@ -1,6 +1,6 @@
 """Limits and series of a closed form, and of the condition under which it holds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -14,15 +14,23 @@ from gaussym.algebra.series.transients import FADING, NoLimitError, settled
 from gaussym.algebra.series.truncated_series import BARELY, LOGARITHM, SMALL, expansion, moved
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError, UndecidedError, UnstableError
+from gaussym.gaussian.nonlinear.mean_field import MeanField
+from gaussym.gaussian.nonlinear.moving_field import REMAINDER, Equations, amplitude_series, field_at_limit
+from gaussym.gaussian.nonlinear.stationary import continued
 from gaussym.gaussian.phase_space.at_point import Values, remaining, with_guards
 from gaussym.gaussian.phase_space.parameters import admissible, by_name, replacements
 from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.gaussian.protocol.node import Way
-from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe
+from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe, form_at
+from gaussym.gaussian.quantities.slopes import in_moving_amplitudes
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov
+from gaussym.matrices.implicit.unknowns import parameters_in
 from gaussym.matrices.verdicts.stability import hurwitz
 
-_HIGHEST_ORDER, _HEAVIEST = 40, 12
+_HIGHEST_ORDER, _HEAVIEST, _MOST_EXTRA_TERMS = 40, 12, 8
+
+#: The equations of each moving mean field, with the symbols for its solution at the limit if it needs any.
+Fields = Sequence[tuple[Equations, Values | None]]
 
 
 class Approach(NamedTuple):
@@ -111,23 +119,48 @@ class Limit(Deferred):
             value, condition, domain, *_ = self.result(Way.NAMED)
             names = spelled_out(self.meanings)
             return Form(replaced(value, names), remaining(condition, names), with_guards(domain, names))
-        return super()._compute(way)
+        form, near = super()._compute(way), {k: x for values in self.later for k, x in values.items()}
+        for field, named in zip(self.mean_fields(), self.mean_fields(way), strict=True):
+            if field.is_limit and parameters_in(form[:3]) & set(named.symbols) and field.is_numeric:
+                own = self._moving(Way.CLOSED)[0].amplitudes
+                before = [complex(x) if (x := replaced(one.value, near)).is_number else 0j for one in own]
+                form = form_at(form, continued(field, {}, before).values(field))
+        return form
 
-    def _inner(self, way: Way) -> Form:
-        form = super()._inner(way)
-        if way is not Way.NAMED or has_limit(self.arguments[0]):
-            return form
-        # An abbreviated model does not know where its definitions are real and finite.
-        return form._replace(domain=sp.And(form.domain, self.arguments[0].result(Way.IMPLICIT).domain))
+    def _before_values(self, way: Way) -> Form:
+        inner, _, path, within = self.arguments
+        fields, meanings = self._moving(way), inner.meanings if way is Way.NAMED else {}
+        form, equations = in_moving_amplitudes(inner, way, fields)
+        if way is Way.NAMED and not has_limit(inner):
+            # An abbreviated model does not know where its definitions are real and finite.
+            form = form._replace(domain=sp.And(form.domain, inner.result(Way.IMPLICIT).domain))
+        limits = [self._at_limit(x, way) for x in fields]
+        starts = [
+            dict(zip(x.symbols, y.symbols, strict=True)) if y else None
+            for x, y in zip(fields, limits, strict=True)
+        ]
+        return approached(meanings, form, path, within, list(zip(equations, starts, strict=True)))
+
+    def _at_limit(self, field: MeanField, way: Way) -> MeanField | None:
+        inner, _, path, _ = self.arguments
+        step = _with_names(path.paths[0], inner.meanings if way is Way.NAMED else {})
+        return field_at_limit(field, step, inner.parameters)
+
+    def _own_fields(self, way: Way) -> list[MeanField]:
+        moving = self._moving(way)
+        found = (self._at_limit(x, way) if x in moving else x for x in self.arguments[0].mean_fields(way))
+        return [x for x in found if x]
 
     @property
     def _own_parameters(self) -> dict[str, sp.Symbol]:
         inner, symbols, path, _ = self.arguments
-        return {
-            name: x
-            for name, x in (inner.parameters | {x.name: x for x in symbols}).items()
-            if x != path.removed
-        }
+        gone = [path.removed, *(x for field in self._moving(Way.CLOSED) for x in field.symbols)]
+        kept = [x for x in (*inner.parameters.values(), *symbols) if x not in gone]
+        limits = [field for field in self._own_fields(Way.CLOSED) if field.is_limit]
+        kept += [
+            x for field in limits for one in field.amplitudes for x in one.symbols if x not in field.given
+        ]
+        return {x.name: x for x in kept}
 
 
 def has_limit(recipe: Recipe) -> bool:
@@ -145,19 +178,23 @@ def without_guards(condition: Boolean) -> Boolean:
     return sp.And(*(x for x in clauses if x not in implied))
 
 
-def approached(_: Way, meanings: Values, form: Form, __: Any, path: Approach, within: Boolean) -> Form:
-    """The limit or the series of a form, from each side on which the form holds."""
+def _with_names(step: Values, meanings: Values) -> dict[sp.Expr, sp.Expr]:
+    """A path, along which the names of a laboratory model move too."""
     moving: dict[sp.Expr, sp.Expr] = {}
     for name, meaning in meanings.items():
-        if meaning.has(*moving, *dict(path.weights)):
+        if meaning.has(*moving, *step):
             moving[name] = replaced(meaning, moving)
+    return {name: replaced(x, step) for name, x in moving.items()} | dict(step)
+
+
+def approached(meanings: Values, form: Form, path: Approach, within: Boolean, fields: Fields) -> Form:
+    """The limit or the series of a form, from each side on which the form holds."""
     if path.removed is not None:
         within = sp.And(within, admissible({path.removed: path.point}) if path.point != 0 else True)
     clauses = [x for part in (form.condition, form.domain, within) for x in sp.And.make_args(part)]
     try:
         sides = [
-            _along(form.value, clauses, {k: replaced(x, step) for k, x in moving.items()} | step, path)
-            for step in path.paths
+            _with_amplitudes(form.value, clauses, _with_names(x, meanings), path, fields) for x in path.paths
         ]
     except NoLimitError as problem:
         raise NoLimitError(
@@ -176,6 +213,18 @@ def approached(_: Way, meanings: Values, form: Form, __: Any, path: Approach, wi
     return Form(first.value, sp.Or(first.condition, last.condition), sp.And(first.domain, last.domain))
 
 
+def _with_amplitudes(
+    value: Any, clauses: list[Boolean], step: Values, path: Approach, fields: Fields
+) -> Form | None:
+    """`_along` a path on which the mean fields follow, with so many of their terms as the result needs."""
+    for order in range(path.order or 1, (path.order or 1) + _MOST_EXTRA_TERMS):
+        series = {k: x for one in fields for k, x in amplitude_series(one[0], step, one[1], order).items()}
+        found = _along(value, clauses, {**step, **series}, path)
+        if found is None or REMAINDER not in nodes(found[:3]):
+            return found
+    raise UndecidedError("the result depends on too many terms of the mean field; give some values first")
+
+
 def _along(value: Any, clauses: list[Boolean], step: Values, path: Approach) -> Form | None:
     """None if the clauses fail on this path. What must not vanish goes into the domain."""
     assumed = Assumptions()
@@ -186,7 +235,9 @@ def _along(value: Any, clauses: list[Boolean], step: Values, path: Approach) -> 
     def expanded(entry: sp.Expr) -> sp.Expr:
         entry = settled(_relaxed(moved(entry, step), assumed), assumed)
         terms = expansion(entry, path.order or BARELY, assumed).terms
-        if path.order is None and any(power < 0 or x.has(LOGARITHM) for power, x in terms.items()):
+        if path.order is None and any(
+            (power < 0 or x.has(LOGARITHM)) and not x.has(REMAINDER) for power, x in terms.items()
+        ):
             raise NoLimitError("it diverges; a series shows how")
         return assumed.without_moduli(replaced(sp.Add(*terms.values()), {LOGARITHM: sp.S.Zero}))
 

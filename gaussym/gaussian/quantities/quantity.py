@@ -15,6 +15,7 @@ from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.trees import replaced, substitute
 from gaussym.errors import InputError, TooLargeError
+from gaussym.gaussian.nonlinear.moving_field import warn_if_held
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.parameters import by_name, replacements
 from gaussym.gaussian.phase_space.variables import fresh_symbol
@@ -124,6 +125,9 @@ class Quantity(Lazy):
         ]
         forwards = [sp.Ge(x, 0, evaluate=False) for x in self.variables if x.is_nonnegative]
         where = Formula("holds where", sp.And(form.condition, *forwards) if forwards else form.condition)
+        for field in self.plan.recipe.mean_fields(Way.NAMED):
+            if field.is_limit and any(line.value.has(*field.symbols) for line in lines):
+                lines += field.formulas()[1:]
         return [*lines, *self.plan.definitions([*lines, where]), where]
 
     def named(self, label: sp.Basic | str) -> "Quantity":
@@ -200,6 +204,8 @@ class Quantity(Lazy):
     def _approached(self, path: Approach) -> "Quantity":
         within = self.plan.within
         free = {*dict(path.weights), *path.point.free_symbols, *within.free_symbols}
+        for field in self.plan.recipe.mean_fields():
+            warn_if_held(field, dict(path.weights))
         recipe = Limit(approached, self.plan.recipe, tuple(sorted(free, key=str)), path, within)
         plan = replace(self.plan, recipe=recipe, within=sp.true)
         return self._operated(plan, "series" if path.order else "limit", path)

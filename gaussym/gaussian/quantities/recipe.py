@@ -4,9 +4,9 @@ The *closed* way solves the models exactly. The *implicit* way leaves their solu
 Arb and the kernels compute for any number of modes. One function serves both, so the two cannot disagree.
 """
 
-import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -14,10 +14,12 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.trees import nodes, replaced
-from gaussym.errors import GaussymWarning, InputError
+from gaussym.errors import InputError
+from gaussym.gaussian.nonlinear.mean_field import MeanField
+from gaussym.gaussian.nonlinear.moving_field import moves, to_polar
 from gaussym.gaussian.phase_space.at_point import Values, finite, remaining, with_guards
 from gaussym.gaussian.protocol.exact_numbers import has_short_solution
-from gaussym.gaussian.protocol.model_names import joined_meanings
+from gaussym.gaussian.protocol.model_names import joined_meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
 from gaussym.matrices.implicit.unknowns import PHASE, parameters_in, substitution
 
@@ -111,6 +113,15 @@ class Recipe:
         abbreviations = (x.names.abbreviation for x in self.models)
         return joined_meanings((x.meanings for x in abbreviations if x), self.parameters)
 
+    def mean_fields(self, way: Way = Way.CLOSED) -> list[MeanField]:
+        """The equations that fix the amplitudes in the result, if it follows from a linearised model."""
+        found: list[MeanField | None] = []
+        for x in _flat(self.arguments):
+            if isinstance(x, Node):
+                found.append((x.abbreviated if way is Way.NAMED and self.meanings else x).names.mean_field)
+            found += x.mean_fields(way) if isinstance(x, Recipe) else []
+        return [x for x in dict.fromkeys(found) if x]
+
     @cached_property
     def is_numeric(self) -> bool:
         """Whether nothing is left to give a value to."""
@@ -127,48 +138,64 @@ class Recipe:
         return all(x.accuracy is Accuracy.EXACT for x in self.models) and all(map(has_short_solution, inputs))
 
 
-class Deferred(Recipe):
-    """``function(way, meanings, form, symbols, *constants)``, which needs ``symbols`` to stay free.
+class Deferred(Recipe, ABC):
+    """A step with the arguments (recipe, symbols, *constants) that needs these symbols to stay free.
 
-    A derivative is such a step. Values for those symbols are kept for ``later``: they go into its result,
-    and not into the models.
+    A derivative is such a step. Values for the symbols are kept for ``later``: they go into its result, and
+    not into the models. So are those for the amplitudes of a mean field that moves with the symbols.
     """
 
     def __init__(
-        self, function: Callable[..., Form], *arguments: Any, later: tuple[Values, ...] | None = None
+        self, function: Callable[..., Form], *arguments: Any, later: tuple[Values, ...] = ()
     ) -> None:
         super().__init__(function, *arguments)
-        self.later = later or ()
-        inner, symbols, *_ = arguments
-        for model in inner.models if later is None else ():
-            field = model.mean_field if model.has_the_mean_field_as_mean else None
-            if field and (moving := set(symbols) & sp.Tuple(*field.rates).free_symbols):
-                message = (
-                    f"the mean field moves with {min(moving, key=str)}, but its amplitudes are held fixed"
-                )
-                warnings.warn(message, GaussymWarning, stacklevel=3)
+        self.later = later
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"later": self.later}
 
+    @abstractmethod
+    def _before_values(self, way: Way) -> Form:
+        """The result in which the symbols are still free. Moving amplitudes may be in Cartesian form."""
+
     def _compute(self, way: Way) -> Form:
-        inner, *others = self.arguments
-        form = self.function(way, inner.meanings if way is Way.NAMED else {}, self._inner(way), *others)
+        form = self._before_values(way)
+        for field in self._own_fields(way):
+            polar = {x: y for x, y in to_polar(field).items() if not (self.later and x in self.later[0])}
+            form = form_at(form, polar) if polar.keys() & parameters_in(form[:3]) else form
         for values in self.later:
             form = form_at(form, values)
         return form
 
-    def _inner(self, way: Way) -> Form:
-        return self.arguments[0].result(way)
+    def _moving(self, way: Way) -> list[MeanField]:
+        """The mean fields of the inner result that move with the symbols."""
+        inner, symbols, *_ = self.arguments
+        names = [x for x, value in spelled_out(inner.meanings).items() if value.has(*symbols)]
+        return [x for x in inner.mean_fields(way) if moves(x, [*symbols, *names])]
+
+    def _own_fields(self, way: Way) -> list[MeanField]:
+        """The `mean_fields` before the deferred values are put in."""
+        return self.arguments[0].mean_fields(way)
+
+    def mean_fields(self, way: Way = Way.CLOSED) -> list[MeanField]:
+        return [reduce(MeanField.subs, self.later, x) for x in self._own_fields(way)]
 
     @property
     def _own_parameters(self) -> dict[str, sp.Symbol]:
         """The parameters before the deferred values are put in."""
         return self.arguments[0].parameters
 
+    @cached_property
+    def _waiting_amplitudes(self) -> list[sp.Symbol]:
+        limits = [x for x in self._own_fields(Way.CLOSED) if x.is_limit]
+        return [x for field in (*self._moving(Way.CLOSED), *limits) for x in field.symbols]
+
     def subs(self, values: Values) -> Recipe:
         inner, symbols, *others = self.arguments
-        waiting = nodes([*symbols, *(x for later in self.later for pair in later.items() for x in pair)])
+        amplitudes = self._waiting_amplitudes
+        waiting = nodes(
+            [*symbols, *amplitudes, *(x for later in self.later for pair in later.items() for x in pair)]
+        )
         early = {k: x for k, x in values.items() if x.is_number and k.is_Symbol and k not in waiting}
         late = {k: x for k, x in values.items() if k not in early}
         later = (*self.later, late) if late else self.later

@@ -13,7 +13,7 @@ import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.nonlinear.mean_field import check_kerr_modes, coefficients
+from gaussym.gaussian.nonlinear.mean_field import MeanField, check_kerr_modes, coefficients
 from gaussym.gaussian.observables.definitions import eigenvalue, petermann
 from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -108,6 +108,15 @@ class _Work:
         """What gives the moments. The kernel of a channel that has evolved would give its matrices."""
         return planned_state(self.model.plan, self.model.modes) if self.model.node.evolves else self.model
 
+    @cached_property
+    def _limits(self) -> list[MeanField]:
+        """The mean fields at the points of limits and series, whose amplitudes the observables have."""
+        fields = (x for one in self.quantities.values() for x in one.plan.recipe.mean_fields())
+        found = [x.subs(self.fixed) for x in dict.fromkeys(fields) if x.is_limit]
+        if len({x.symbols[0] for x in found}) < len(found):
+            raise InputError("limits at different points have different mean fields; sweep one at a time")
+        return found
+
     def eigenvalues(self, axes: Sequence[Axis]) -> np.ndarray:
         """The ranked eigenvalues of the drift, along one more axis."""
         found = np.empty((*(len(axis.values) for axis in axes), self.model.node.size), complex)
@@ -119,7 +128,7 @@ class _Work:
     def numbers(self, axes: Sequence[Axis], ranks: np.ndarray | None) -> tuple[Arrays, Arrays, Arrays]:
         """The ``state``, ``branches`` and ``observed`` of a `Sweep`, given the ranks of any sheets."""
         at = self._with_fixed_values
-        fields = MeanFields(at, axes) if at.node.mean_field else None
+        fields = MeanFields(at, axes, self._limits) if at.node.mean_field else None
         regions = list(self._regions(axes, fields))
         state = fields.corrected(self._state(regions)) if fields else self._state(regions)
         stable, status, error, observed = state["stable"], state["status"], state["error"], {}

@@ -9,6 +9,7 @@ from gaussym.errors import GaussymError, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.branch import Branch, branches_of
 from gaussym.gaussian.nonlinear.mean_field import MeanField
+from gaussym.gaussian.nonlinear.stationary import continued
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.sweeps.axes import Axis
@@ -18,20 +19,24 @@ from gaussym.numeric.sweeps.record import Arrays, Sweep, absent
 class MeanFields:
     """The mean fields, solved at the exact points of a grid. Kernels then get their amplitudes as doubles."""
 
-    def __init__(self, model: Model, axes: Sequence[Axis]) -> None:
+    def __init__(self, model: Model, axes: Sequence[Axis], limits: Sequence[MeanField]) -> None:
         assert model.node.mean_field is not None
         self._model, self._field = model, model.node.mean_field
         shape = tuple(len(axis.values) for axis in axes)
-        solved = {
-            place: self._solved({x.symbol: x.at(k) for x, k in zip(axes, place, strict=True)})
+        points = {
+            place: {x.symbol: x.at(k) for x, k in zip(axes, place, strict=True)}
             for place in np.ndindex(shape)
         }
+        solved = {place: self._solved(point) for place, point in points.items()}
         shape += (max(1, *map(len, solved.values())),)
         self.kinds = absent(shape, np.dtype("U9"))
         self._amplitudes = absent((*shape, len(self._field.amplitudes)), complex)
+        self._limits = {field: self._amplitudes.copy() for field in limits}
         for place, branches in solved.items():
             for k, branch in enumerate(branches):
                 self.kinds[place][k], self._amplitudes[place][k] = branch.kind, branch.amplitudes
+                for field, found in self._limits.items():
+                    found[place][k] = continued(field, points[place], branch.amplitudes).amplitudes
 
     def _solved(self, point: dict[sp.Symbol, sp.Expr]) -> list[Branch]:
         """A point at which the model is not defined has no branch."""
@@ -47,12 +52,12 @@ class MeanFields:
             raise type(problem)(f"at {where}: {problem}") from None
 
     def inputs(self) -> dict[sp.Symbol, np.ndarray]:
-        """The values of those parameters of the model that stand for the amplitudes."""
+        """The values of those parameters that stand for the amplitudes."""
         found: dict[sp.Symbol, np.ndarray] = {}
-        for one, z in zip(self._field.amplitudes, np.moveaxis(self._amplitudes, -1, 0), strict=True):
-            found |= dict(
-                zip(one.symbols, (abs(z) ** 2, np.angle(z)) if one.polar else (z.real, z.imag), strict=True)
-            )
+        for field, amplitudes in ((self._field, self._amplitudes), *self._limits.items()):
+            for one, z in zip(field.amplitudes, np.moveaxis(amplitudes, -1, 0), strict=True):
+                numbers = (abs(z) ** 2, np.angle(z)) if one.polar else (z.real, z.imag)
+                found |= dict(zip(one.symbols, numbers, strict=True))
         return found
 
     def corrected(self, state: Arrays) -> Arrays:

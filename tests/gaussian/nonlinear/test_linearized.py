@@ -108,9 +108,8 @@ def test_eval_in_laboratory_units(run):
     assert 0 < branch["observables"]["occupation(a)"] - n < 1
 
 
-@pytest.mark.parametrize("more", [["n_a=1"], ["--observe", "diff(occupation(a), F)"]])
-def test_eval_holds_no_amplitude_fixed(run, more):
-    status, _, err = run("eval kerr.toml Delta=2 U=1 F=1 kappa=1", *more)
+def test_eval_holds_no_amplitude_fixed(run):
+    status, _, err = run("eval kerr.toml Delta=2 U=1 F=1 kappa=1 n_a=1")
     assert status == 2
     assert "mean field" in err
 
@@ -140,11 +139,6 @@ def test_the_worked_appendix_states_the_mean_field():
 
 def test_a_plot_joins_a_pitchfork_to_its_stem():
     assert [2, 0, 3] in _paths(np.array([0, 1, 1, 1]), np.array([[0], [0], [-1], [1]]))
-
-
-def test_a_derivative_says_that_it_holds_the_amplitudes_fixed():
-    with pytest.warns(gs.GaussymWarning, match="moves with Delta"):
-        gs.observe(gs.example("kerr"), "diff(purity, Delta)")
 
 
 def test_four_coupled_kerr_modes_are_refused_before_they_are_solved(monkeypatch):
