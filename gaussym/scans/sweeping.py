@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -86,8 +87,9 @@ def planned(
     for name, value in values:
         given[meant(str(name).replace(" ", ""), known, given)] = value
     node = model.node
-    if not (node.has_the_mean_field_as_mean or given.keys().isdisjoint(node.amplitudes.values())):
-        model = Model.of(node.renamed(mean_field=None))  # the amplitudes are then parameters like any other
+    chosen = frozenset(given.keys() & node.amplitudes.values())
+    if chosen and not node.has_the_mean_field_as_mean:  # the amplitudes are then parameters like any other
+        model = Model.of(node.renamed(mean_field=replace(node.mean_field, given=chosen)))
     if model.node.amplitudes:
         check_free(model.node, given)
         solved = {x for one in wanted for field in one.plan.recipe.mean_fields() for x in field.symbols}

@@ -120,3 +120,11 @@ def test_two_modes_in_laboratory_units():
     found = gs.sweep(model, P=[0.009999, 0.01, 0.010001], observe=texts)
     values, slopes = (found[x][:, 0] for x in texts)
     assert slopes[1] == pytest.approx((values[2] - values[0]) / 2e-6, rel=1e-6)
+
+
+def test_fluctuations_are_swept_on_their_branches_or_at_given_amplitudes():
+    (branch,) = KERR.branches(SMALL)
+    (z,) = branch.amplitudes
+    for more in ({}, {"n_a": abs(z) ** 2, "phi_a": 0}):
+        found = gs.sweep(KERR.fluctuations, SMALL | more | {"F": [4]}, observe="occupation(a)")
+        assert found["occupation(a)"].item() == pytest.approx(photons(z, **SMALL) - abs(z) ** 2)
