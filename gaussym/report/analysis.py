@@ -35,6 +35,7 @@ from gaussym.typesetting.numerals import ROUNDED, Numerals
 SECTIONS: dict[str, tuple[str, Callable[[Workbench], list[Item]]]] = {
     "model": ("Model", model_section.master_equation),
     "definitions": ("Definitions", model_section.definitions),
+    "frame": ("Rotating frame", time_section.rotating_frame),
     "observables": ("Observables", observables_section.observables),
     "stability": ("Stability", steady_section.stability),
     "steady_state": ("Steady state", steady_section.steady_state),
@@ -44,7 +45,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Workbench], list[Item]]]] = {
     "spectrum": ("Spectrum", levels.spectrum),
     "exceptional_points": ("Exceptional points", ep_section.exceptional_points),
 }
-_OF_TIME = {"state", "floquet", "averaged"}
+_OF_TIME = {"frame", "state", "floquet", "averaged"}
 _OF_CONSTANTS = {"stability", "steady_state", "exceptional_points", "spectrum"}
 
 
@@ -142,6 +143,7 @@ def analyse(
     only = set(only)
     work = Workbench(model, observables, degree, moved, insist=bool(only), order=order, terms=terms)
     wanted = {"model", "definitions", *(only or _applicable(model, bool(moved or order))), "observables"}
+    wanted |= {"frame"} if model.node.frame and wanted & _OF_CONSTANTS else set()
     wanted -= {
         key
         for key, given in (("observables", observables), ("definitions", model.node.names.abbreviation))
@@ -160,19 +162,20 @@ def _applicable(model: Model, asked_for_points: bool) -> set[str]:
     timing, keys = model.node.timing, set(SECTIONS)
     if timing is None:
         return keys - _OF_TIME
-    if model.node.varies:
+    keys.remove("steady_state" if model.node.frame else "frame")
+    if model.node.varies and not model.node.frame:
         keys -= _OF_CONSTANTS - ({"exceptional_points"} if asked_for_points else set())
     return keys if model.node.varies and timing.period is not None else keys - {"floquet", "averaged"}
 
 
 def _section(work: Workbench, key: str) -> Section:
-    title, derive = SECTIONS[key]
+    (title, derive), remarks = SECTIONS[key], list[Item]()
     try:
         if key in _OF_TIME and not work.model.node.timing:
             raise InputError("the model has no time")
         if key in _OF_CONSTANTS:
-            work.model.node.constant("this")
-        items = derive(work)
+            work, remarks = time_section.without_time(work, key == "exceptional_points")
+        items = [*remarks, *derive(work)]
     except GaussymError as problem:
         return Section(key, title, (f"Not derived: {reason(problem)}",), outcome="none")
     items, left_out = _without_long(items, key)

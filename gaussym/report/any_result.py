@@ -80,7 +80,7 @@ def latex(
         if document or number:
             raise InputError("a bare formula is neither a document nor numbered; leave one of them out")
         return _bare(thing, names, short)
-    if isinstance(thing, Model) and short and not thing.node.evolution:
+    if isinstance(thing, Model) and short and not thing.node.is_evolution:
         pages = Pages(analyse(thing), width=room, names=names, style=style)
         if prose:
             return pages.document() if document else pages.body()

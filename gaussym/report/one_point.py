@@ -29,7 +29,7 @@ _SHOWN_DIGITS = 10
 class Evaluation:
     """Numbers at one point. Where ``note`` says why there is no state, mean and covariance are None.
 
-    Varying coefficients have no ``blocks``, and without a period it is not said whether they are ``stable``.
+    Coefficients that vary in every frame have no ``blocks``, and are ``stable`` or not only with a period.
     """
 
     model: Model
@@ -47,6 +47,11 @@ class Evaluation:
     @property
     def estimated(self) -> bool:
         return self.model.node.accuracy is Accuracy.ESTIMATED
+
+    @property
+    def frame(self) -> dict[str, sp.Expr]:
+        """The frequency of each mode in the rotating frame, whose drift has the ``blocks``."""
+        return dict(zip(self.model.modes, self.model.node.frame or (), strict=False))
 
     @property
     def quadratures(self) -> list[str]:
@@ -69,13 +74,14 @@ def evaluate(
     state = point.state() if timing or stable else None
     moments = state.plan.numbers() if state and (stable or timing.initial) else None
     found = Evaluation(point, values, stable, bool(point.complete_positivity()), [])
-    if not found.estimated:
-        found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(point.drift)]
-    elif point.discrete or timing.period is not None:
+    if point.node.frame or not (found.estimated or point.node.varies):
+        drift = point.node.in_frame("this").drift if point.node.frame else point.drift
+        found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(drift)]
+    if (point.discrete and found.estimated) or (point.node.varies and timing.period is not None):
         found.multipliers = _multipliers(point)
     if not found.physical:
         warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
-    if moments is None and found.estimated:
+    if moments is None and (found.estimated or point.node.varies):
         found.note = "there is no periodic steady state, since a multiplier is not inside the unit circle"
     elif moments is None:
         found.note = "there is no steady state, since the drift is not stable at this point"
@@ -95,7 +101,7 @@ def evaluate(
 
 def _stability(point: Model) -> bool | None:
     """Whether the model is stable; None where a transient needs no verdict, and none can be had."""
-    if not (point.node.varies and point.node.timing.initial):
+    if point.node.frame or not (point.node.varies and point.node.timing.initial):
         return bool(point.stability())
     try:
         return None if point.node.timing.period is None else bool(point.stability())
@@ -129,6 +135,8 @@ def as_json(found: Evaluation) -> str:
     }
     if found.model.node.timing:
         record |= {"time": _double(found.model.node.timing.now), "estimated": found.estimated}
+    if found.frame:
+        record["rotating_frame"] = {mode: _double(w) for mode, w in found.frame.items()}
     if found.multipliers:
         record["floquet_multipliers"] = [*map(_complex, found.multipliers)]
     observed = {
@@ -189,16 +197,25 @@ def as_text(found: Evaluation) -> str:
 
 
 def _spectrum(found: Evaluation) -> list[str]:
-    if found.estimated:
-        rows = [["multiplier", "modulus"], *([_decimal(x), _decimal(abs(x))] for x in found.multipliers)]
-        return ["", "Floquet multipliers", *_aligned(rows)] if found.multipliers else []
+    rows = [["multiplier", "modulus"], *([_decimal(x), _decimal(abs(x))] for x in found.multipliers)]
+    lines = ["", "Floquet multipliers", *_aligned(rows)] if found.multipliers else []
+    if not found.blocks:
+        return lines
+    if found.frame:
+        turning = ", ".join(f"{mode} at {_decimal(w)}" for mode, w in found.frame.items())
+        lines += ["", f"rotating frame: {turning}; the state and observables are in the frame that was typed"]
     order = max(size for _, size in found.blocks)
     verdict = f"an exceptional point of order {order}" if order > 1 else "not an exceptional point"
     rows = [["eigenvalue", "size", "count"]]
     rows += [
         [_decimal(value), str(size), str(count)] for (value, size), count in Counter(found.blocks).items()
     ]
-    return ["", f"Jordan blocks of the drift: {verdict}", *_aligned(rows)]
+    return [
+        *lines,
+        "",
+        f"Jordan blocks of the drift{' in that frame' * bool(found.frame)}: {verdict}",
+        *_aligned(rows),
+    ]
 
 
 def _decimal(number: sp.Expr) -> str:

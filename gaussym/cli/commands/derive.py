@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gaussym.report.analysis import Analysis
 
 _PARTS = (
+    "frame",
     "stability",
     "steady_state",
     "state",

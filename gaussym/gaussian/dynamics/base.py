@@ -194,7 +194,7 @@ class Model(Result):
 
     def gauge(self) -> Gauge:
         """Gauge the noise away by conjugation with the smoothing map (I, S, 0)."""
-        model = self.of(self._node.constant("gauge()")) if self._node.timing else self
+        model = self.of(self._node.in_frame("gauge()")) if self._node.timing else self
         state = model.state()
         return Gauge(state.covariance, self.of(model.node.without("diffusion")), state.condition)
 
@@ -215,11 +215,11 @@ class Model(Result):
 
     def jordan_blocks(self) -> tuple[JordanBlock, ...]:
         """The Jordan blocks of the drift; while symbols remain, those for generic values."""
-        return self._node.constant("jordan_blocks()").jordan_blocks()
+        return self._node.structure("jordan_blocks()").jordan_blocks()
 
     def jordan_chains(self) -> tuple[JordanChain, ...]:
         """One chain of generalised eigenvectors of the drift for each Jordan block."""
-        return self._node.constant("jordan_chains()").jordan_chains()
+        return self._node.structure("jordan_chains()").jordan_chains()
 
     def exceptional_points(self, *, effort: float = 1, order: int | None = None) -> ExceptionalSet:
         """Exactly where the drift is defective, split by Jordan type. The noise plays no part.
@@ -227,7 +227,7 @@ class Model(Result):
         ``effort`` multiplies the limit on the work, past which the answer is implicit.
         ``order`` keeps the points whose largest block has this size.
         """
-        return self._node.constant("exceptional_points()").exceptional_points(effort, order)
+        return self._node.structure("exceptional_points()").exceptional_points(effort, order)
 
     def expectation(self, operator: Any) -> Quantity:
         """The steady-state mean of a quadratic operator, without solving for the whole covariance."""
@@ -236,7 +236,7 @@ class Model(Result):
 
     def liouvillian(self, *, xi: Any = None) -> Liouvillian:
         """The superoperator, acting on characteristic functions of ``xi`` (by default xi_1, xi_2, ...)."""
-        return Liouvillian(self.of(self.node.constant("liouvillian()")), xi)
+        return Liouvillian(self.of(self.node.in_frame("liouvillian()")), xi)
 
     def correlation(
         self, later: Any, earlier: Any, *, delay: Any = None, connected: bool = False

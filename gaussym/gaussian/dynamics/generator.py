@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -39,7 +40,19 @@ from gaussym.gaussian.protocol.node import Node, Way, derived
 from gaussym.gaussian.quantities.asymptotics import weights_of
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.timed.initial_state import Initial, initial_state
-from gaussym.result import Formula
+from gaussym.result import Formula, Result
+
+
+@dataclass(frozen=True)
+class Frame(Result):
+    """The constant ``model`` of the modes b in a = exp(-i w t) b, with the ``frequencies`` w by mode."""
+
+    frequencies: dict[str, sp.Expr]
+    model: "Generator"
+
+    def formulas(self) -> list[Formula]:
+        lines = [Formula(f"frequency of {mode}", w) for mode, w in self.frequencies.items()]
+        return [*lines, *self.model.formulas()]
 
 
 class Generator(Model):
@@ -141,6 +154,12 @@ class Generator(Model):
         if self.period is None:
             raise InputError("floquet() needs a generator with a time and a period")
         return self.channel(self.period)
+
+    def rotating_frame(self) -> Frame:
+        """The frame in which coefficients that vary are constant. Its generator has no time and no ports."""
+        node = self.node.in_frame("rotating_frame()")
+        frequencies = self.node.frame or [sp.S.Zero] * len(self.modes)
+        return Frame(dict(zip(self.modes, frequencies, strict=True)), self.of(node))
 
     def averaged(self, *, order: int = 0) -> "Generator":
         """The constant generator for a fast drive: the mean over a period, which is the rotating-wave
@@ -266,7 +285,7 @@ class Generator(Model):
         their damping is left out of the induced rates if it is named as small too. The result's ``condition``
         is that the eliminated modes decay by themselves, and share no eigenvalue with the others.
         """
-        node = self.node.constant("eliminate()")
+        node = self.node.in_frame("eliminate()")
         gone = mode_indices(list(modes) if isinstance(modes, list | tuple) else [modes], self.modes)
         if time_dependence(node.matrices()) is not None:
             raise InputError("eliminate needs a constant generator; go to a rotating frame first")

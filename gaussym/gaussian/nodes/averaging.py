@@ -1,6 +1,5 @@
 """The constant generator that stands for a fast periodic one: van Vleck's expansion in 1/Omega."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -8,20 +7,18 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError
 from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.nodes.piecewise import Piece, constant_like, constant_pieces
 from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.timed.harmonics import fourier
 from gaussym.matrices.implicit.unknowns import CLOCK
 
 #: A, D and u.
 Matrices = Sequence[sp.MatrixBase]
 #: A sum of generators, each with its weight.
 Terms = list[tuple[sp.Expr, Matrices]]
-
-_TURN = sp.Dummy("turn", positive=True)  # stands for exp(i Omega t)
 
 
 def averaged(node: Node, order: int = 0) -> Node:
@@ -73,7 +70,7 @@ def _of_pieces(pieces: list[Piece], period: sp.Expr) -> tuple[Terms, Terms]:
 
 
 def _of_harmonics(matrices: Matrices, time: sp.Symbol, period: sp.Expr) -> tuple[Terms, Terms]:
-    series = [[_fourier(entry, time, period) for entry in matrix] for matrix in matrices]
+    series = [[fourier(entry, time, period) for entry in matrix] for matrix in matrices]
 
     def combined(weights: dict[int, Any]) -> Matrices:
         return [
@@ -88,27 +85,3 @@ def _of_harmonics(matrices: Matrices, time: sp.Symbol, period: sp.Expr) -> tuple
         for m in sorted({m for entries in series for entry in entries for m in entry if m > 0})
     ]
     return [(sp.S.One, combined({0: 1}))], correction
-
-
-def _fourier(entry: sp.Expr, time: sp.Symbol, period: sp.Expr) -> dict[int, sp.Expr]:
-    """The coefficients of exp(i m Omega t) in a polynomial of sines and cosines."""
-    waves = {}
-    for wave in entry.atoms(sp.sin, sp.cos):
-        slope = wave.args[0].diff(time)
-        if slope != 0 and wave.args[0].is_polynomial(time) and not slope.has(time):
-            phase, turn = wave.args[0].xreplace({time: 0}), _TURN ** sp.cancel(slope * period / (2 * sp.pi))
-            ahead = wave.func(phase + sp.pi / 2)
-            waves[wave] = wave.func(phase) * (turn + 1 / turn) / 2 - sp.I * ahead * (turn - 1 / turn) / 2
-    found: dict[Any, sp.Expr] = defaultdict(lambda: sp.S.Zero)
-    for term in sp.Add.make_args(sp.expand(entry.xreplace(waves))):
-        factor, turn = sp.factor_terms(term).as_independent(_TURN, time, as_Add=False)
-        base, harmonic = (_TURN, sp.S.Zero) if turn == 1 or term == 0 else sp.powsimp(turn).as_base_exp()
-        if base != _TURN or harmonic.has(time, _TURN):
-            raise InputError(
-                f"cannot average {str(entry)[:120]} in closed form: write it as a polynomial in sines and "
-                "cosines of the time, or as constant between jumps that the declared signs put in order"
-            )
-        found[sp.expand(harmonic)] += factor
-    if any(not m.is_Integer and not is_zero(x) for m, x in found.items()):
-        raise InputError(f"{str(entry)[:120]} does not have the period {period}")
-    return {int(m): x for m, x in found.items() if m.is_Integer}

@@ -8,11 +8,15 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError, TooLargeError
+from gaussym.gaussian.nodes.composition import Composed
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.given import Given, port_expressions
 from gaussym.gaussian.nodes.piecewise import piecewise_channel
+from gaussym.gaussian.nodes.rotating import Turned, frame_frequencies, frame_matrices, rotation
 from gaussym.gaussian.phase_space.at_point import Values, remaining, without
+from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, History, Matrices, Node, Source, Way, derived
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing, timing_of
@@ -23,6 +27,8 @@ _NO_FORMULA = (
     "coefficients that vary in time give no closed form; give all parameters values for numbers, or use "
     "gaussym.kernel or gaussym.sweep"
 )
+# Numbers for more pieces than these are integrated, which is then faster than multiplying their channels.
+_MOST_MULTIPLIED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +93,7 @@ class Timed(Node):
 
     @property
     def accuracy(self) -> Accuracy:
-        return Accuracy.ESTIMATED if self.varies else Accuracy.CERTIFIED
+        return Accuracy.ESTIMATED if self.varies and not self._exact_history else Accuracy.CERTIFIED
 
     def _without(self, source: Source) -> Node:
         """Without the drive, the origin moves to the fixed point or, if there is none, with the response."""
@@ -117,8 +123,10 @@ class Timed(Node):
             more = (
                 "" if self.clock.period is None else ", floquet() for the channel of a period, or averaged()"
             )
+            why = "; take the model of rotating_frame(), or" if self.frame else " in every rotating frame;"
             raise InputError(
-                f"{what} needs constant coefficients, but these vary in time; use state() or channel(t){more}"
+                f"{what} needs constant coefficients, but these vary in time{why} use state() or "
+                f"channel(t){more}"
             )
         return self._constant
 
@@ -126,10 +134,48 @@ class Timed(Node):
     def _constant(self) -> Node:
         return derived(lambda x: x.constant("this") if x.varies else x.timeless(x.instant), self)
 
+    @cached_property
+    def frame(self) -> tuple[sp.Expr, ...] | None:
+        return frame_frequencies(self.coefficients.entries) if self.varies else None
+
+    def in_frame(self, what: str) -> Node:
+        return self._in_frame if self.frame else self.constant(what)
+
+    @cached_property
+    def _in_frame(self) -> Node:
+        """The abbreviated model is kept if it has the same frame."""
+        assert self.frame
+        matrices = frame_matrices(self.coefficients.entries, self.frame)
+        found = self.timeless(Given.of(self.names, matrices, False, self.always))
+        if (named := self.names.abbreviation) and named.model.frame:
+            frequencies = sp.Matrix(named.model.frame).xreplace(spelled_out(named.meanings))
+            if is_zero(frequencies - sp.Matrix(self.frame)):
+                return found.renamed(abbreviation=replace(named, model=named.model.in_frame("this")))
+        return found
+
+    def structure(self, what: str) -> Node:
+        """A noise or a drive that no frame makes constant has no part in it."""
+        if self.frame or not self.varies:
+            return self.in_frame(what)
+        quiet = replace(self, clock=replace(self.clock, initial=None))
+        drift: Any = quiet.without("diffusion").without("displacement")
+        if (period := self.clock.period) is None or drift.frame:
+            return drift.in_frame(what)
+        return self.constant(what) if isinstance(channel := drift.until(period), Integrated) else channel
+
+    def _turned(self, time: sp.Expr, everywhere: bool) -> Node:
+        if not self.frame:
+            raise TooLargeError(_NO_FORMULA)
+        whole = self.clock.period is not None and bool(sp.cancel(time / self.clock.period).is_integer)
+        evolved = Evolved.of(self._in_frame.renamed(abbreviation=None), time, everywhere)
+        return Turned.of(evolved, self.frame, whole)
+
     def until(self, time: sp.Expr, way: Way = Way.CLOSED, everywhere: bool = False) -> Node:
         """The channel from 0 to a time. Taken the closed way, it has formulas if coefficients only jump."""
         if not self.varies:
             return derived(lambda x: Evolved.of(x, time, everywhere), self._constant)
+        if self.frame:
+            return derived(lambda x: x._turned(time, everywhere), self)
         moving = self.timeless(replace(self.coefficients, premise=self.always, form=None))
         if way is not Way.IMPLICIT:
             with suppress(TooLargeError):
@@ -142,25 +188,38 @@ class Timed(Node):
     def spectral(self) -> tuple[Node, sp.Expr]:
         if (period := self.clock.period) is not None:
             return self.until(period, Way.IMPLICIT), period
-        return self.constant("an eigenvalue or a decay rate"), sp.S.One
+        return self.structure("an eigenvalue or a decay rate"), sp.S.One
 
     def history(self, way: Way) -> History:
-        now, period, initial = self.clock.now, self.clock.period, self.clock.initial
-        moves = now != 0 and (initial or self.varies)
-        found = History(initial or self.until(period, way), self.until(now, way) if moves else None)
+        found = (way is Way.IMPLICIT and self._exact_history) or self._history(way)
         if way is not Way.IMPLICIT and any(isinstance(x, Integrated) for x in found):
             raise TooLargeError(_NO_FORMULA)
         return found
+
+    def _history(self, way: Way) -> History:
+        """The periodic state is the steady state in the frame, if there is one, turned back."""
+        now, period, initial = self.clock.now, self.clock.period, self.clock.initial
+        if self.frame and not initial:
+            return History(self._in_frame, rotation(self._in_frame, self.frame, now))
+        moves = now != 0 and (initial or self.varies)
+        return History(initial or self.until(period, way), self.until(now, way) if moves else None)
+
+    @cached_property
+    def _exact_history(self) -> History | None:
+        """The history, if its numbers need no integration."""
+        found = self._history(Way.CLOSED)
+        long = any(isinstance(x, Composed) and len(x.steps) > _MOST_MULTIPLIED for x in found)
+        return None if long or any(isinstance(x, Integrated) for x in found) else found
 
     def check_steady(self) -> None:
         """A state at a time needs no stability, and that of a periodic one is known only at numbers."""
 
     def stability(self) -> Boolean:
         """Where every initial state relaxes to one steady state, which with a period is the periodic one."""
-        if self.varies and (period := self.clock.period) is not None:
+        if self.varies and not self.frame and (period := self.clock.period) is not None:
             symbolic = parameters_in([self.coefficients.drift, period])
             return self.until(period, Way.CLOSED if symbolic else Way.IMPLICIT).stability()
-        return self.constant("stability()").stability()
+        return self.in_frame("stability()").stability()
 
 
 @dataclass(frozen=True, eq=False)

@@ -254,6 +254,24 @@ class Node(ABC):
         """For the channel after a time or a number of steps, the system whose unknowns are its matrices."""
         return None
 
+    @property
+    def is_evolution(self) -> bool:
+        """Whether this is the channel after a time or a number of steps. Its kernel gives its matrices."""
+        return self.evolution is not None
+
+    @property
+    def frame(self) -> tuple[sp.Expr, ...] | None:
+        """For coefficients that vary, the frequency of each mode in a frame in which they do not."""
+        return None
+
+    def in_frame(self, what: str) -> "Node":
+        """Like `constant`, or else the constant generator in the `frame`."""
+        return self.constant(what)
+
+    def structure(self, what: str) -> "Node":
+        """The model whose drift has this one's Jordan blocks: `in_frame`, or else the channel of a period."""
+        return self.in_frame(what)
+
     def constant(self, what: str) -> "Node":
         """The model with constant, exact matrices that decides ``what``; `InputError` if there is none."""
         if self.accuracy is Accuracy.ESTIMATED:

@@ -30,8 +30,9 @@ from gaussym.gaussian.quantities.moments import each_entry, shortest
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.recipe import Form, Recipe, Slot
 from gaussym.gaussian.quantities.slopes import derivative_of
+from gaussym.gaussian.timed.harmonics import fourier, harmonics
 from gaussym.gaussian.timed.periodicity import common_period
-from gaussym.matrices.implicit.unknowns import PHASE, Average, Unknown
+from gaussym.matrices.implicit.unknowns import PHASE, Average, Unknown, unknowns_in
 from gaussym.result import Formula
 
 
@@ -331,9 +332,15 @@ def averaged(way: Way, form: Form, period: sp.Expr) -> Form:
     """The step of a recipe that takes the mean over `PHASE`."""
 
     def mean(expr: sp.Expr) -> sp.Expr:
-        if way is not Way.IMPLICIT and expr.has(PHASE):
-            raise TooLargeError("an average has no closed form; give all parameters values, or use a kernel")
-        return Average(expr, common_period(_explicit_in_time(expr), PHASE, period))
+        whole = common_period(_explicit_in_time(expr), PHASE, period)
+        if not any(PHASE in x.system.symbols for x in unknowns_in([expr])) and harmonics(expr, PHASE):
+            constant = fourier(expr, PHASE, whole).get(0, sp.S.Zero)
+            return sp.expand(constant) if way is Way.IMPLICIT else shortest(constant)
+        if way is not Way.IMPLICIT:
+            raise TooLargeError(
+                "this average has no closed form; give all parameters values, or use a kernel"
+            )
+        return Average(expr, whole)
 
     always = (sp.And(*(x for x in sp.And.make_args(c) if not x.has(PHASE))) for c in form[1:3])
     return Form(each_entry(mean, form.value), *always)

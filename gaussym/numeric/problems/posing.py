@@ -17,7 +17,7 @@ from gaussym.errors import InputError, SingularEquationError, UnstableError
 from gaussym.gaussian.dynamics.base import Gauge, Model
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
 from gaussym.gaussian.observables.state import State, planned_state
-from gaussym.gaussian.protocol.node import Accuracy
+from gaussym.gaussian.protocol.node import Accuracy, Way
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import Solution
 from gaussym.matrices.implicit.unknowns import (
@@ -58,11 +58,11 @@ def problem_of(
     if isinstance(parameters, Iterator):
         parameters = list(parameters)
     node = thing.node if isinstance(thing, Model) else None
-    if node and (node.timing or (node.evolves and not node.evolution)):
+    if node and (node.timing or (node.evolves and not node.is_evolution)):
         return problem_of(
             planned_state(thing.plan, thing.modes), parameters, dtype, explicit=explicit, closed=closed
         )
-    if node and node.evolution and (explicit or closed):
+    if node and node.is_evolution and (explicit or closed):
         _refuse_to_integrate(node.accuracy is Accuracy.ESTIMATED)
         form = _Form(*_parts(thing), thing.domain)
         arguments = _arguments(form.exprs, parameters, thing.parameters.values())
@@ -175,6 +175,10 @@ def _formulas(thing: Any, form: _Form, arguments: Renaming, dtype: Any) -> Probl
 
 def _of_model(model: Model, parameters: Any) -> Problem:
     """The steady moments or, for a model that has evolved, X, Y and delta."""
+    if model.node.is_evolution and not model.node.evolution:
+        form = _Form(_matrices(*model.node.matrices(Way.IMPLICIT)), sp.true, model.domain)
+        arguments = _arguments(form.exprs, parameters, model.parameters.values())
+        return replace(_formulas(model, form, arguments, float), closure=True, title=model.name)
     given = model.node.evolution or model.node.system
     symbols, renamed = _arguments([*set(given.inputs), model.domain], parameters, model.parameters.values())
     put = substitution(renamed) if renamed else lambda x: x
@@ -211,16 +215,15 @@ def _moments(covariance: sp.MatrixBase, mean: sp.MatrixBase) -> list[Output]:
     return [_whole("covariance", covariance), _whole("mean", list(mean))]
 
 
+def _matrices(X: sp.MatrixBase, Y: sp.MatrixBase, delta: sp.MatrixBase) -> list[Output]:
+    return [_whole("X", X), _whole("Y", Y), _whole("delta", list(delta))]
+
+
 def _parts(thing: Any) -> tuple[list[Output], sp.Basic]:
     """The closed form and its condition."""
     match thing:
         case Model():
-            parts = [
-                _whole("X", thing.drift),
-                _whole("Y", thing.diffusion),
-                _whole("delta", list(thing.displacement)),
-            ]
-            return parts, thing.condition
+            return _matrices(thing.drift, thing.diffusion, thing.displacement), thing.condition
         case State():
             return _moments(thing.covariance, thing.mean), thing.condition
         case Gauge():

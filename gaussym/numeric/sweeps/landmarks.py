@@ -65,7 +65,7 @@ def landmarks(
     if (timing and timing.period is None) or not (extended and (threshold or exceptional)):
         return Landmarks([axis.values for axis in axes], None, [], none, False)
     matrix = _spectral_matrix(model)
-    floquet = is_estimated([matrix])
+    floquet = model.node.drift_varies or is_estimated([matrix])
     count = _FINE[len(axes)] // (2 if floquet or len(model.modes) > 3 else 1) | 1
     lattice, drift = lattice_of(count, len(axes)), matrix_field(model, axes)
     everywhere = exceptional and _is_exceptional_everywhere(matrix, drift, axes)

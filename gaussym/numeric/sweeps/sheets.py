@@ -22,9 +22,12 @@ class Spectrum:
     """
 
     def __init__(self, model: Model, axes: Sequence[Axis]) -> None:
-        if model.node.drift_varies and model.node.timing.period is None:
-            raise InputError("eigenvalues are drawn for a drift that is constant or has a period")
-        self.axes, self.multipliers = axes, model.discrete or model.node.drift_varies
+        if model.node.drift_varies and model.node.timing.period is None and not model.node.frame:
+            raise InputError(
+                "eigenvalues are drawn for a drift that is constant in some frame or has a period"
+            )
+        self.axes = axes
+        self.multipliers = (model.node.spectral[0] if model.node.drift_varies else model).discrete
         self._field = matrix_field(model, axes)
         self._lattice = lattice_of(_ALONG if len(axes) == 1 else _ACROSS, len(axes))
         values = eigenvalues(self._field(self._lattice))

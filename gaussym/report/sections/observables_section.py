@@ -4,6 +4,7 @@ import sympy as sp
 
 from gaussym.algebra.rings.trees import substitute
 from gaussym.errors import GaussymError, TooLargeError
+from gaussym.gaussian.protocol.node import Accuracy
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.report.sections.time_section import ESTIMATES
 from gaussym.report.sections.workbench import LONGEST_SECTION, Workbench, reason
@@ -26,6 +27,7 @@ def observables(work: Workbench) -> list[Item]:
     steady = [str(notation(x)) for x in work.wanted if x.plan.needs_state]
     if 0 < len(steady) < len(work.wanted) and not work.model.node.timing:
         remarks.append(f"Taken in the steady state, where the drift is stable: {', '.join(steady)}.")
+    estimated = work.model.node.varies and work.model.node.accuracy is Accuracy.ESTIMATED
     state = "state" if work.model.node.timing else "steady state"
     roots = sum(name.name.startswith("mu") for name in moments.values())
     return [
@@ -33,7 +35,7 @@ def observables(work: Workbench) -> list[Item]:
         *[f"The numbered quantities after the results are moments of the {state}."] * (len(moments) > roots),
         *["The numbered μ are the eigenvalues of the drift, in no order."] * bool(roots),
         *[ROUNDED] * inexact,
-        *[ESTIMATES] * (work.model.node.varies and any(x.plan.is_decimal for x in work.wanted)),
+        *[ESTIMATES] * (estimated and any(x.plan.is_decimal for x in work.wanted)),
         *dict.fromkeys(remarks),
     ]
 
@@ -43,7 +45,8 @@ def _observable(
 ) -> list[Formula]:
     """Its closed form or, where that is out of reach, its formula in the entries of S and d."""
     try:
-        if quantity.plan.needs_state and not quantity.plan.recipe.is_numeric and not work.model.node.varies:
+        solved = work.model.node.frame or not work.model.node.varies
+        if quantity.plan.needs_state and not quantity.plan.recipe.is_numeric and solved:
             work.check_size(work.largest, "observables", "observables")
         form, _ = quantity.plan.closed
     except TooLargeError:

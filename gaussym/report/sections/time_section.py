@@ -1,4 +1,4 @@
-"""The sections on a generator with a time: its state then, the channel of a period, and its average."""
+"""The sections on a generator with a time: its frame, its state, the channel of a period, and its average."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import sympy as sp
 
 from gaussym.algebra.shortening.labels import Phrase
 from gaussym.errors import TooLargeError
+from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.protocol.node import Accuracy
 from gaussym.report.sections.workbench import (
     BEST_GAIN,
@@ -38,8 +39,34 @@ def timing_lines(work: Workbench) -> list[Item]:
     return items
 
 
+def rotating_frame(work: Workbench) -> list[Item]:
+    """The frequency of each mode, and the constant matrices."""
+    model: Any = work.model
+    frame = (work.shown if model.node.in_frame("this").names.abbreviation else model).rotating_frame()
+    remark = (
+        "The generator is constant in the frame that turns with these frequencies, as a free mode of that "
+        "frequency would. Observables, the state in time and channels are in the frame that was typed."
+    )
+    frequencies, matrices = frame.formulas()[: len(model.modes)], frame.model.formulas()
+    lines = [Formula(work.symbol(f"{x}_rot"), work.writer.plain(y)) for x, y in matrices if any(y)]
+    return [remark, *frequencies, *lines]
+
+
+def without_time(work: Workbench, of_drift: bool) -> tuple[Workbench, list[Item]]:
+    """The report on the constant model that stands for one that varies, and a line that says which."""
+    node = work.model.node
+    constant = node.structure("this") if of_drift else node.in_frame("this")
+    if not node.varies:
+        return work, []
+    which = "the channel of one period" if constant.discrete else "the generator in the rotating frame"
+    if not (constant.discrete or node.frame):
+        which = "the drift alone, in a frame in which it is constant"
+    return work.about(Model.of(constant)), [f"This is about {which}."]
+
+
 def state_at_time(work: Workbench) -> list[Item]:
-    if not (work.shown.node.varies or work.model.node.is_numeric):
+    node = work.model.node
+    if (node.frame or not node.varies) and not node.is_numeric:
         work.check_size(SMALL_DRIFT, "the evolution", "state")
     model: Any = work.model
     form, _ = model.state().plan.closed
@@ -53,13 +80,15 @@ def state_at_time(work: Workbench) -> list[Item]:
         numbers: list[Item] = [
             Formula(x, y.applyfunc(numerals.decimals) if y.is_Matrix else y) for x, y in lines
         ]
-        return numbers + [ESTIMATES] * model.node.varies
+        return numbers + [ESTIMATES] * (node.accuracy is Accuracy.ESTIMATED)
     return _written(work, [*lines, Formula("holds where", form.condition)], "the state in time")
 
 
 def one_period(work: Workbench) -> list[Item]:
     model: Any = work.shown
     channel = model.floquet()
+    if model.node.frame:
+        work.check_size(SMALL_DRIFT, "the evolution", "floquet")
     remark = Phrase.of(
         "One period from the time 0 is a channel with the drift %s and the noise %s. The Floquet multipliers "
         "are the eigenvalues of that drift. If all lie inside the unit circle, the steady state of the "

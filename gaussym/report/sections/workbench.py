@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -75,12 +76,9 @@ class Workbench:
         terms: int = 1,
     ) -> None:
         self.order, self.terms = order, terms
-        self.model, self.wanted, self.degree, self.moved = model, observables, degree, moved
+        self.wanted, self.degree, self.moved = observables, degree, moved
         self.insist, self.leeway = insist, _INSISTING if insist else 1
-        self.names = model.node.names.abbreviation
-        self.shown: Model = Model.of(self.names.model) if self.names else model
-        # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
-        self.judged = self.shown if free_inputs([model.drift]) else model
+        self._take(model)
         self.taken = {*model.parameters, *self.shown.parameters, *model.modes}
         self.largest = SMALL_DRIFT if self.names and not insist else LARGE_DRIFT
         self.which = "all" if self.names else "some"
@@ -89,6 +87,19 @@ class Workbench:
         self._definitions: dict[sp.Basic, Formula] = {}
         self.outcomes: dict[str, str] = {}
         self.kept: dict[str, Any] = {}  # what one section derives for another
+
+    def _take(self, model: Model) -> None:
+        self.model, self.names = model, model.node.names.abbreviation
+        self.shown: Model = Model.of(self.names.model) if self.names else model
+        # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
+        self.judged = self.shown if free_inputs([model.drift]) else model
+        vars(self).pop("size", None)
+
+    def about(self, model: Model) -> "Workbench":
+        """The same report, with the names introduced so far, on a model that is derived from its own."""
+        other = copy(self)
+        other._take(model)
+        return other
 
     def needed(self, items: Sequence[Item]) -> tuple[Formula, ...]:
         names = set().union(*(part.atoms(sp.Symbol) for part in parts(items)))
@@ -127,7 +138,8 @@ class Workbench:
 
     @cached_property
     def size(self) -> float:
-        return _size(self.shown.drift)
+        node = self.shown.node
+        return _size((node.in_frame("this") if node.frame else node).drift)
 
     @property
     def is_numeric(self) -> bool:
