@@ -75,11 +75,12 @@ def test_a_decay_beyond_the_range_of_doubles():
 
 
 def test_a_small_floquet_multiplier(tmp_path, capsys):
-    """The drift is diag(-1/2, -12) in a frame that turns once in a period."""
+    """The drift is diag(-1/2, -12) in a frame that turns once in a period, but not evenly."""
     path = tmp_path / "turning.toml"
     path.write_text(
         'modes = ["a"]\ntime = "t"\nperiod = "2 pi"\njumps = ["sqrt(25/2) a"]\n'
-        'hamiltonian = "dag(a) a + (23/8) I (exp(-2 I t) dag(a)^2 - exp(2 I t) a^2)"\n'
+        'hamiltonian = "(1 + cos(t)/10) dag(a) a + (23/8) I (exp(-2 I t - I sin(t)/5) dag(a)^2 '
+        '- exp(2 I t + I sin(t)/5) a^2)"\n'
         '[parameters]\nt = "nonnegative"\n'
     )
     check(gs.load(path), "eigenvalue(2)", {}, np.exp(-24 * np.pi))

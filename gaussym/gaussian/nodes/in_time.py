@@ -13,7 +13,7 @@ from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.nodes.composition import Composed
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.given import Given, port_expressions
-from gaussym.gaussian.nodes.piecewise import piecewise_channel
+from gaussym.gaussian.nodes.piecewise import clipped_channel, piecewise_channel
 from gaussym.gaussian.nodes.rotating import Turned, frame_frequencies, frame_matrices, rotation
 from gaussym.gaussian.phase_space.at_point import Values, remaining, without
 from gaussym.gaussian.protocol.model_names import spelled_out
@@ -163,6 +163,10 @@ class Timed(Node):
             return drift.in_frame(what)
         return self.constant(what) if isinstance(channel := drift.until(period), Integrated) else channel
 
+    @cached_property
+    def _moving(self) -> Node:
+        return self.timeless(replace(self.coefficients, premise=self.always, form=None))
+
     def _turned(self, time: sp.Expr, everywhere: bool) -> Node:
         if not self.frame:
             raise TooLargeError(_NO_FORMULA)
@@ -176,13 +180,12 @@ class Timed(Node):
             return derived(lambda x: Evolved.of(x, time, everywhere), self._constant)
         if self.frame:
             return derived(lambda x: x._turned(time, everywhere), self)
-        moving = self.timeless(replace(self.coefficients, premise=self.always, form=None))
         if way is not Way.IMPLICIT:
             with suppress(TooLargeError):
-                if found := piecewise_channel(moving, CLOCK, 0, time, everywhere=everywhere):
+                if found := piecewise_channel(self._moving, CLOCK, 0, time, everywhere=everywhere):
                     return found
         clock = replace(self.clock, now=time, initial=None)
-        return Integrated(moving.names.including(time), self.coefficients, clock, self.always)
+        return Integrated(self._moving.names.including(time), self.coefficients, clock, self.always)
 
     @property
     def spectral(self) -> tuple[Node, sp.Expr]:
@@ -192,9 +195,15 @@ class Timed(Node):
 
     def history(self, way: Way) -> History:
         found = (way is Way.IMPLICIT and self._exact_history) or self._history(way)
-        if way is not Way.IMPLICIT and any(isinstance(x, Integrated) for x in found):
+        if way is Way.IMPLICIT or not any(isinstance(x, Integrated) for x in found):
+            return found
+        # The time may lie in any piece. The periodic state needs only those of one period.
+        now, last = self.clock.now, sp.oo if self.clock.initial else self.clock.period
+        end = now if last is sp.oo else _within_period(now, last)
+        channel = not isinstance(found.start, Integrated) and clipped_channel(self._moving, CLOCK, end, last)
+        if not channel:
             raise TooLargeError(_NO_FORMULA)
-        return found
+        return found._replace(channel=channel)
 
     def _history(self, way: Way) -> History:
         """The periodic state is the steady state in the frame, if there is one, turned back."""
@@ -276,6 +285,12 @@ class Integrated(Node):
         if positive != self.coefficients.domain or positive.xreplace({CLOCK: PHASE}).has(PHASE):
             self.constant("complete positivity under a generator that is not always physical")
         return self.domain
+
+
+def _within_period(time: sp.Expr, period: sp.Expr) -> sp.Expr:
+    """The time less whole periods, in (0, period]. It is written without floor, which exported code lacks."""
+    angle = 2 * sp.pi * time / period
+    return period * (1 + sp.atan2(-sp.sin(angle), -sp.cos(angle)) / sp.pi) / 2
 
 
 def _in_one_exponent(entry: sp.Expr) -> sp.Expr:

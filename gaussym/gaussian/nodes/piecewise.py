@@ -38,10 +38,23 @@ def piecewise_channel(
     """The exact channel from ``start`` to ``end``, or None if there are no `constant_pieces`."""
     if (pieces := constant_pieces(generator, time, start, end)) is None:
         return None
-    first, *others = (
-        Evolved.of(piece.value, sp.factor_terms(sp.expand(piece.end - piece.start)), everywhere)
-        for piece in pieces
-    )
+    return _in_turn([Evolved.of(x.value, _length(x), everywhere) for x in pieces])
+
+
+def clipped_channel(generator: Node, time: sp.Symbol, end: sp.Expr, last: sp.Expr) -> Node | None:
+    """The channel from 0 to any ``end`` up to ``last``, which may be oo. Pieces after it take no time."""
+    if (pieces := constant_pieces(generator, time, 0, last)) is None:
+        return None
+    spans = (sp.Max(0, (end if x.end == last else sp.Min(end, x.end)) - x.start) for x in pieces)
+    return _in_turn([Evolved.of(x.value, span) for x, span in zip(pieces, spans, strict=True)])
+
+
+def _length(piece: Piece) -> sp.Expr:
+    return sp.factor_terms(sp.expand(piece.end - piece.start))
+
+
+def _in_turn(channels: list[Evolved]) -> Node:
+    first, *others = channels
     return in_turn([Step(x, x.modes) for x in (first, *others)], first.modes) if others else first
 
 
@@ -50,7 +63,7 @@ def constant_pieces(generator: Node, time: sp.Symbol, start: Any, end: Any) -> l
 
     None if a coefficient varies between jumps, or if the declared signs leave the order of the jumps open.
     """
-    start, end = (real_argument(x, generator.parameters, "a time") for x in (start, end))
+    start, end = (x if x is sp.oo else real_argument(x, generator.parameters, "a time") for x in (start, end))
     if (end - start).is_negative:
         raise InputError(f"time runs forwards, but {end} is before {start}")
     varying = sp.Tuple(*generator.matrices(), generator.assumed).xreplace({time: _NOW})
@@ -133,6 +146,8 @@ def _signs(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> list[Piece]:
 
 def _floors(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> list[Piece]:
     """The whole parts of a linear function of the time."""
+    if end is sp.oo:
+        raise _Unrecognised
     slope = _slope(expr)
     if _strict_sign(slope) < 0:
         return [x._replace(value=-x.value - 1) for x in _floors(-expr, start, end)]
@@ -157,4 +172,6 @@ def _strict_sign(expr: sp.Expr) -> sp.Integer:
 
 
 def _in_order(earlier: sp.Expr, later: sp.Expr) -> bool:
+    if sp.oo in (earlier, later):
+        return later is sp.oo
     return -1 not in signs_of(sp.expand(later - earlier))

@@ -179,7 +179,8 @@ class Quantity(Lazy):
         time, period = timings[0].symbol, timings[0].period
         if any(x.now != time or x.period != period for x in timings) or time.name not in self.parameters:
             raise InputError(f"an average needs one period, and the time {time} without a value")
-        recipe = Recipe(averaged, self.plan.recipe.subs({time: PHASE}), period)
+        inner = self.plan.recipe.subs({time: PHASE})
+        recipe = Recipe(averaged, inner, Recipe(_period_of, next(x for x in inner.models if x.timing)))
         return self._operated(replace(self.plan, recipe=recipe), "average")
 
     def limit(self, parameter: Any, point: Any = 0, *, side: str | None = None) -> "Quantity":
@@ -326,6 +327,11 @@ def _explicit_in_time(expr: sp.Basic) -> list[sp.Expr]:
     if not expr.has(Unknown) and isinstance(expr, sp.Expr):
         return [expr]
     return [x for part in expr.args for x in _explicit_in_time(part)]
+
+
+def _period_of(way: Way, model: Any) -> sp.Expr:
+    """As a step of a recipe, it is written in the same names as what is averaged."""
+    return model.timing.period
 
 
 def averaged(way: Way, form: Form, period: sp.Expr) -> Form:

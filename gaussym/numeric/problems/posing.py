@@ -13,7 +13,7 @@ from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.exact import exact, exact_matrix
 from gaussym.algebra.rings.trees import nodes
-from gaussym.errors import InputError, SingularEquationError, UnstableError
+from gaussym.errors import InputError, SingularEquationError, TooLargeError, UnstableError
 from gaussym.gaussian.dynamics.base import Gauge, Model
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
 from gaussym.gaussian.observables.state import State, planned_state
@@ -71,7 +71,12 @@ def problem_of(
     if isinstance(thing, Model):
         return _of_model(thing, parameters)
     if isinstance(thing, State | Quantity):
-        _refuse_to_integrate((explicit or closed) and is_estimated(sp.Tuple(*thing.definition()[:2])))
+        if (explicit or closed) and is_estimated(sp.Tuple(*thing.definition()[:2])):
+            with suppress(TooLargeError):  # pulses have a formula, though their numbers may be integrated
+                form = _Form(*_parts(thing), thing.definition().domain)
+                arguments = _arguments(form.exprs, parameters, sorted(thing.parameters.values(), key=str))
+                return _formulas(thing, form, arguments, float if isinstance(thing, State) else dtype)
+            _refuse_to_integrate(True)
         if closed:  # this refuses what is too long in a laboratory model's names, and far longer without
             _ = thing.plan.closed
         return _of_result(thing, parameters, dtype, explicit, closed)

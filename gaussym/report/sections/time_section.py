@@ -42,7 +42,8 @@ def timing_lines(work: Workbench) -> list[Item]:
 def rotating_frame(work: Workbench) -> list[Item]:
     """The frequency of each mode, and the constant matrices."""
     model: Any = work.model
-    frame = (work.shown if model.node.in_frame("this").names.abbreviation else model).rotating_frame()
+    shown: Any = work.shown if model.node.in_frame("this").names.abbreviation else model
+    frame = shown.rotating_frame()
     remark = (
         "The generator is constant in the frame that turns with these frequencies, as a free mode of that "
         "frequency would. Observables, the state in time and channels are in the frame that was typed."

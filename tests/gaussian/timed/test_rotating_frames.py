@@ -41,10 +41,6 @@ def loop(third):
     return model(sum(coupling(g, x, y.dag * z.a, z.dag * y.a) for x, y, z in sides), [a, b, c])
 
 
-def pulses(**options):
-    return model(g * sp.sign(sp.sin(sp.pi * t)) * (a.dag**2 + a.a**2) / 2 + a.dag * a.a + a.q, [a], **options)
-
-
 def integrated(generator, point, end, start=True):
     """Mean, covariance and X, from `START` or from the vacuum."""
     values = {generator.parameters[name]: x for name, x in point.items()}
@@ -162,15 +158,35 @@ def test_the_periodic_state_its_average_and_the_multipliers():
 
 
 @pytest.mark.parametrize(
-    ("options", "time", "end"), [({"initial": START}, 1.5, 1.5), ({"period": 2}, 0, 12)]
+    ("shape", "options", "settling"),
+    [(sp.Heaviside(1 - t), {"initial": START}, 0), (sp.sign(sp.sin(sp.pi * t)), {"period": 2}, 8)],
 )
-def test_pulses_are_exported(options, time, end):
-    generator, point, code = pulses(**options), {"g": 0.4, "kappa": 4}, {}
-    exec(gs.export(generator.subs({t: time, kappa: 4}).state(), to="numpy").source, code)
-    mean, covariance, _ = integrated(generator, point, end)
-    found = code["kernel"](g=0.4)
-    close(found[0], covariance)
-    close(found[1], mean)
+def test_pulses_are_exported(shape, options, settling):
+    generator, code = model(shape * a.q**2 + a.q, [a], **options).subs({kappa: 6}), {}
+    exec(gs.export(generator.state(), to="numpy").source, code)
+    for time in (0.5, 2, 3.5):
+        mean, covariance, _ = integrated(generator, {}, settling + time)
+        close(code["kernel"](t=time)[0], covariance)
+        close(code["kernel"](t=time)[1], mean)
+        close(generator.subs({t: time}).state().covariance, covariance)
+
+
+def test_an_average_in_laboratory_units():
+    text = """
+        modes = ["a"]
+        time = "t"
+        period = "pi/w"
+        hamiltonian = "g (exp(-2 I w t) dag(a)^2 + exp(2 I w t) a^2)/2 + w dag(a) a"
+        jumps = ["sqrt(kappa) a"]
+        [definitions]
+        w = "2 pi 1.3e6"
+        kappa = 4e6
+        [parameters]
+        g = "positive"
+        t = "nonnegative"
+    """
+    average = gs.observe(gs.loads(text), "average(variance(q_a))").value
+    assert float(average.subs({g: 10**6})) == pytest.approx(2 / 3)  # 1/(2 - 8 g^2/kappa^2)
 
 
 def test_pulses_have_the_jordan_blocks_of_their_period():
