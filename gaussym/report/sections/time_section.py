@@ -73,8 +73,8 @@ def state_at_time(work: Workbench) -> list[Item]:
     form, _ = model.state().plan.closed
     if node.accuracy is Accuracy.ESTIMATED and not (node.is_numeric or work.insist):
         raise TooLargeError(
-            "one formula for all pulses would take long and fill pages. Give the time a value, or insist with "
-            "--only state"
+            "one formula for all pulses would take long and fill pages. Give the time a value, or insist "
+            "with --only state"
         )
     mean, covariance = form.value[:, -1], form.value[:, :-1]
     lines = [
