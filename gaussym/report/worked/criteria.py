@@ -21,7 +21,13 @@ def characteristic_polynomial(sheet: Sheet) -> Iterator[Step]:
     c = sheet.coefficients
     powers = [term(z ** (size - k)) for k in range(size)]
     polynomial = sum((x * power for x, power in zip(c[1:], powers[1:], strict=False)), powers[0]) + c[-1]
-    left, text = det(z * sheet.identity - sheet.drift), "The drift has the characteristic polynomial"
+    text = "The drift has the characteristic polynomial"
+    if sheet.shown.node.evolves:
+        text = "The multipliers are the eigenvalues of $@X$, and so the roots of"
+    if not sheet.has_formulas:
+        yield step(text, notation(r"\det(@z @I - @X)", polynomial), key="polynomial")
+        return
+    left = det(z * sheet.identity - sheet.drift)
     values = by_traces(sheet.drift.value) if size <= 8 or sheet.size <= sheet.largest else []
     if not values or sum(map(length, values)) > 3 * LONGEST_FORMULA:
         yield step(text, notation(left, polynomial), key="polynomial")
@@ -58,7 +64,7 @@ def criterion(sheet: Sheet) -> Iterator[Step]:
             rf"Here $@h_k$ is the determinant of order $k$ whose entry $(i, j)$ is {entries}. In particular,",
             notation(minors[0][0], sp.expand(minors[0][1].value)),
         )
-    if sheet.size <= sheet.largest and sheet.coefficients[1] in sheet.given:
+    if sheet.coefficients[1] in sheet.given and sheet.size <= sheet.largest:
         yield from _in_parameters(sheet, condition)
     if sheet.is_numeric:
         verdict = "fail" if sheet.model.stability() is sp.false else "hold"

@@ -1,7 +1,7 @@
 """The worked derivation of a model: its sections in order, each checked as it is derived."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,19 +9,19 @@ from sympy.core.symbol import Str
 
 from gaussym.errors import GaussymError, InputError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.observable_text import observables as read_observables
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
 from gaussym.report.sections.workbench import reason
-from gaussym.report.worked import cramer, criteria, exceptional, input_output, motion, observables
-from gaussym.report.worked.sheet import Sheet, escape_words, step
+from gaussym.report.worked import chronology, cramer, criteria, exceptional, input_output, motion, observables
+from gaussym.report.worked.sheet import Part, Sheet, escape_words, step
 from gaussym.report.worked.writing import Writing, displayed
 from gaussym.result import Formula, Result
 from gaussym.typesetting.display import Width, points
 from gaussym.typesetting.document import environment
 
-Part = Callable[[Sheet], Iterator[Step]]
 # Each title with the parts under it. A section that yields nothing is left out.
 SECTIONS: dict[str, tuple[Part, ...]] = {
     "Equations of motion": (motion.model, motion.equations_of_motion),
@@ -81,7 +81,7 @@ def derivation(model: Model, *, observe: str | Quantity | Iterable[str | Quantit
     Parameters
     ----------
     observe
-        Observables of this model's steady state: texts such as "occupation(a)", or quantities.
+        Observables of this model's state: texts such as "occupation(a)", or quantities.
 
     Raises
     ------
@@ -97,23 +97,21 @@ def derivation(model: Model, *, observe: str | Quantity | Iterable[str | Quantit
     """
     if not isinstance(model, Model):
         raise InputError("derivation takes a Generator or a Channel; read a model file with load first")
-    if model.node.timing:
-        raise InputError(
-            "a worked derivation is about a steady state, and this model has a time; use the report, or a "
-            "model without time, initial and period, such as averaged() of a periodic one"
-        )
     wanted: list[Quantity] = []
     for one in observe if isinstance(observe, Iterable) and not isinstance(observe, str) else [observe]:
         if not isinstance(one, str | Quantity):
             raise InputError(f'observe takes texts such as "occupation(a)", or quantities, not {one!r}')
-        if isinstance(one, Quantity) and any(
-            x.matrices() != model.node.matrices() for x in one.plan.recipe.models
-        ):
+        if isinstance(one, Quantity) and any(_differ(x, model.node) for x in one.plan.recipe.models):
             raise InputError(f"{one.label} is an observable of another model")
         wanted += read_observables([one], model) if isinstance(one, str) else [one]
     sheet = Sheet(model, wanted)
-    sections = [(title, tuple(_section(sheet, title, parts))) for title, parts in SECTIONS.items()]
+    outline = chronology.sections(sheet) if sheet.in_time else SECTIONS
+    sections = [(title, tuple(_section(sheet, title, parts))) for title, parts in outline.items()]
     return Derivation(model, tuple(x for x in sections if x[1]), tuple(sheet.taken))
+
+
+def _differ(one: Node, other: Node) -> bool:
+    return one.timing != other.timing or one.matrices(Way.IMPLICIT) != other.matrices(Way.IMPLICIT)
 
 
 def _section(sheet: Sheet, title: str, parts: Iterable[Part]) -> Iterator[Step]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import reduce
 from itertools import product
 from operator import add, mul
@@ -23,7 +24,8 @@ from gaussym.proofs.terms import Operation, Term, term
 from gaussym.report.sections import ep_lines, ep_section
 from gaussym.report.sections.workbench import LONGEST_FORMULA, reason
 from gaussym.report.worked.cramer import covariance
-from gaussym.report.worked.sheet import Point, Sheet, combination, escape_words, notation, step
+from gaussym.report.worked.one_evolution import double_series, jordan_series, letters, obeys
+from gaussym.report.worked.sheet import Point, Sheet, escape_words, notation, step
 from gaussym.result import Formula
 
 _MOST_WRITTEN_OUT = 4
@@ -62,7 +64,7 @@ def strata(sheet: Sheet) -> Iterator[Step]:
                 except GaussymError as problem:
                     yield step("Its series is not summed: " + escape_words(reason(problem)))
         else:
-            yield from _general_series(sheet)
+            yield from general_series(sheet)
     if found.unclassified is not None:
         yield step(r"\par Any other point at which the drift is not diagonalisable is not classified here.")
     if found.strata:
@@ -122,7 +124,7 @@ def _stratum(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]:
         )
 
 
-def _general_series(sheet: Sheet) -> Iterator[Step]:
+def general_series(sheet: Sheet) -> Iterator[Step]:
     """The series in named quantities, stated once."""
     if sheet.kept.setdefault("series", False):
         yield step(r"There $@S$ is given by Eq.~\eqref{series}.")
@@ -138,6 +140,12 @@ def _general_series(sheet: Sheet) -> Iterator[Step]:
         notation(sheet.symbol("S"), rf"\sum_{{a,b,j,k}} @w^{{ab}}_{{jk}}\, @N^j @P_a {noise} (@N^k @P_b)^T"),
         key="series",
     )
+    if sheet.time is not None:
+        t = f"@{{{sheet.time}}}"
+        weight = rf"\frac{{{t}^j}}{{j!}}\, \mathrm{{e}}^{{@{{lambda}}_a {t}}}"
+        weight = rf"\binom{{{t}}}{{j}} @{{lambda}}_a^{{{t} - j}}" if sheet.discrete else weight
+        series = notation(sheet.symbol(letters(sheet)[0]), rf"\sum_{{a,j}} {weight}\, @N^j @P_a")
+        yield step("Stable or not, the series of the propagator ends as well,", series)
 
 
 def _weight(sheet: Sheet, j: int, k: int, left: sp.Expr, right: sp.Expr) -> sp.Expr:
@@ -174,34 +182,42 @@ def _branch(sheet: Sheet, stratum: Stratum, branch: Point, key: str) -> Iterator
     sheet.kept["branches"] = sheet.kept.get("branches", 0) + 1
     roots_in_them = any(not x.exp.is_Integer and x.free_symbols for x in sp.Tuple(*values).atoms(sp.Pow))
     if not values or sheet.kept["branches"] > _MOST_WRITTEN_OUT or (roots_in_them and len(values) > 1):
-        yield from _general_series(sheet)
+        yield from general_series(sheet)
         return
     if branch:
         yield step("Take the solution", *(notation(*pair) for pair in branch.items()))
     projectors = [_projector(drift, x, values, order) for x in values]
     semisimple = reduce(add, map(mul, values, projectors))
     N = sheet.name("N", sheet.writer.plain((drift - semisimple).applyfunc(normal)))
-    letter = sheet.symbol("lambda" if "lambda" not in sheet.taken else "mu")
+    letter = sheet.eigenvalue
     vanishing = Chain(N**order, _NOTHING(0 * drift))
     if len(values) == 1:
         own = Term(None, name=letter, leaf=values[0])
         split = Term(None, name=sheet.drift.name, leaf=drift) - own * sheet.identity
         text = "The drift then has a single eigenvalue and a nilpotent part,"
         yield step(text, sheet.short(own), Chain(N, split, N.value), vanishing, key=key)
+        if sheet.time is not None:
+            yield replace(jordan_series(sheet, letter, values[0], N, order, noise), key=f"{key}-evolution")
     else:
-        yield from _general_series(sheet)
+        yield from general_series(sheet)
         lines = [
             notation(sheet.symbol(f"lambda_{k}"), sheet.writer.plain(x)) for k, x in enumerate(values, 1)
         ]
         commutes = Agree(N.value * drift, drift * N.value)
         text = "Where they are distinct, the eigenvalues and the nilpotent part are"
         yield step(text, *lines, Chain(N, N.value), vanishing, commutes, key=key)
+        if sheet.time is not None:
+            t, z, pairs = sheet.time, sp.Dummy(), product(range(order), zip(values, projectors, strict=True))
+            taylor = [(z**t if sheet.discrete else sp.exp(z * t)).diff(z, j) / sp.factorial(j) for j in range(order)]
+            flow = reduce(add, [taylor[j].xreplace({z: x}) * N.value**j * P for j, (x, P) in pairs])
+            if not (sheet.discrete and 0 in values):
+                yield step("", *obeys(sheet, flow, drift), key=f"{key}-evolution")
     if stratum.stable is sp.false:
-        yield step("The drift is nowhere stable here, so the Jordan series diverges.")
+        yield step("The drift is nowhere stable here, so the series for a steady state diverges.")
         return
     S = sheet.solve(drift, noise)
     if len(values) == 1:
-        yield _single_series(sheet, letter, values[0], N, order, noise, S, f"{key}-series")
+        yield single_series(sheet, letter, values[0], N, order, noise, S, f"{key}-series")
     else:
         parts = [
             (j, x, N.value**j * P) for j in range(order) for x, P in zip(values, projectors, strict=True)
@@ -214,17 +230,12 @@ def _branch(sheet: Sheet, stratum: Stratum, branch: Point, key: str) -> Iterator
         yield from covariance(sheet, S, f"{key}-sum", "The sum of the series is")
 
 
-def _single_series(
+def single_series(
     sheet: Sheet, letter: sp.Symbol, value: sp.Expr, N: Term, order: int, noise: Any, S: Any, key: str
 ) -> Step:
     """The series for one eigenvalue, with the terms of equal weight together."""
-    source, groups = Term(None, name=sheet.noise.name, leaf=noise), dict[sp.Expr, list[Term]]()
-    for j, k in sorted(product(range(order), repeat=2), key=lambda pair: (sum(pair), pair[1])):
-        left, right = [N**j if j > 1 else N][:j], [(N**k if k > 1 else N).T][:k]
-        groups.setdefault(_weight(sheet, j, k, letter, letter), []).append(
-            reduce(mul, [*left, source, *right])
-        )
-    series = combination([(weight, reduce(add, members)) for weight, members in groups.items()])
+    weights = sp.Matrix(order, order, lambda j, k: _weight(sheet, j, k, letter, letter))
+    series = double_series(weights, N, sheet.name("Y" if sheet.discrete else "D", noise))
     chain = Chain(sheet.name("S", S), series, given={letter: value})
     if first := sheet.kept.get(f"series of order {order}"):
         return step(

@@ -10,11 +10,14 @@ from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import GaussymError, TooLargeError, UndecidedError
 from gaussym.gaussian.protocol.model_names import spelled_out
+from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.unknowns import unknowns_in
 from gaussym.proofs.steps import Step
 from gaussym.report.sections.workbench import LONGEST_FORMULA, reason
-from gaussym.report.worked.sheet import Labelled, Point, Sheet, escape_words, notation, step
+from gaussym.report.worked.sheet import Estimated, Labelled, Point, Sheet, escape_words, notation, step
 from gaussym.result import Formula
 from gaussym.typesetting import quantity_labels
 
@@ -32,9 +35,11 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
     label: Any = quantity_labels.notation(quantity)
     if type(label) is str:
         label = sp.core.symbol.Str(label)
-    in_moments = quantity.plan.in_steady_moments() if unknowns_in([quantity.definition().value]) else None
+    timed = bool(sheet.model.node.timing)
+    in_moments = _in_moments(sheet, quantity)
     if in_moments is not None:
-        yield step(r"\par In terms of the steady moments,", notation(label, in_moments), key=f"{key}-moments")
+        text = r"\par In terms of the " + ("moments at that time," if timed else "steady moments,")
+        yield step(text, notation(label, in_moments), key=f"{key}-moments")
     try:
         sheet.check_size(sheet.largest, "observables", "observables")
         form, meanings = quantity.plan.closed
@@ -46,23 +51,44 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
             raise
         return
     names = sheet.new_names([line])
-    point = _point(sheet, quantity)
-    number = (quantity.subs(point) if point else quantity).plan.numbers()
     spelled = spelled_out(sheet.names.meanings if sheet.names else meanings)
+    point = _point(sheet, quantity, replaced(form.condition, spelled) if sheet.in_time else None)
+    number = (quantity.subs(point) if point else quantity).plan.numbers()
     given = {name: replaced(value, spelled) for name, value in sheet.given.items()} | spelled
-    text = "Inserting them gives" if in_moments is not None else r"\par Where the drift is stable,"
-    yield step(text, Labelled(label, number, line.value, given=given, cases=[point]), key=key)
+    text = r"\par These moments give" if timed else r"\par Where the drift is stable,"
+    text = text if in_moments is None else "Inserting them gives"
+    if sheet.model.node.varies:
+        check = Estimated(number, line.value, given=given, cases=[point])
+        yield step(text, notation(label, line.value), check, key=key)
+    else:
+        yield step(text, Labelled(label, number, line.value, given=given, cases=[point]), key=key)
     yield from names
-    known = sp.And(sheet.model.domain, sheet.shown.domain, sheet.shown.stability())
+    known = sp.And(sheet.model.domain, sheet.shown.domain, timed or sheet.shown.stability())
     if more := set(sp.And.make_args(form.condition)) - {sp.true, *sp.And.make_args(known)}:
         yield step("provided that", notation(None, sp.And(*more)))
 
 
-def _point(sheet: Sheet, quantity: Quantity) -> Point:
+def _in_moments(sheet: Sheet, quantity: Quantity) -> Any:
+    """The value in the entries of the mean and the covariance; None if it needs more than those."""
+    node, recipe = sheet.model.node, quantity.plan.recipe
+    if not node.timing:
+        return quantity.plan.in_steady_moments() if unknowns_in([quantity.definition().value]) else None
+    if [x.function for x in recipe.steps[1:]] != [state_of] or recipe.arguments[0] is not recipe.steps[1]:
+        return None
+    mean = sp.ImmutableMatrix([sheet.entry("d", i, real=True) for i in range(node.size)])
+    V = sp.ImmutableMatrix(node.size, node.size, lambda *place: sheet.entry("V", *sorted(place), real=True))
+    moments = Moments(Way.IMPLICIT, mean, V, sp.true, lindblad=node.lindblad)
+    value = recipe.function(Way.IMPLICIT, moments, *recipe.arguments[1:]).value
+    return None if unknowns_in([value]) else value
+
+
+def _point(sheet: Sheet, quantity: Quantity, condition: Any) -> Point:
+    """Values at which a condition holds, by default that of the quantity's definition."""
     form = quantity.definition()
-    names = free_inputs([*sheet.model.node.matrices(), *quantity.parameters.values()])
+    entries = () if sheet.in_time else sheet.model.node.matrices()
+    names = free_inputs([*entries, *quantity.parameters.values()])
     with workprec(256):
         for point in sample_points(names, 200):
-            if ball(form.domain & form.condition, point) is True:
+            if ball(form.domain & (form.condition if condition is None else condition), point) is True:
                 return point
     raise UndecidedError("no stable point was found at which to check it")

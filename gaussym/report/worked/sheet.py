@@ -1,6 +1,8 @@
 """What the sections of one derivation share, and the kinds of line that they write."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,17 +14,21 @@ from gaussym.algebra.rings.trees import length, replaced
 from gaussym.algebra.shortening.readable import Writer, quadratures
 from gaussym.errors import UndecidedError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.protocol.node import Accuracy, Node
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
 from gaussym.proofs.checks import Chain, Line, Shown, is_condition
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term, named, term
-from gaussym.report.sections.workbench import Workbench
+from gaussym.report.sections.workbench import LONGEST_FORMULA, Workbench, total_length
 from gaussym.result import Formula
 from gaussym.typesetting.text import escape
 
 Point = dict[sp.Expr, sp.Expr]
+Part = Callable[["Sheet"], Iterator[Step]]
 _LONGEST_ENTRY, _POINTS, _BITS = 20, 60, 400
+# The letters that get the subscript of a piece.
+_OF_A_PIECE = ("A", "B", "D", "F", "G", "S", "X", "Y", "u", "delta", "epsilon")
 
 
 class Sampled(Chain):
@@ -33,12 +39,24 @@ class Sampled(Chain):
         values = [x.xreplace({y: sp.Rational(y) for y in x.atoms(sp.Float)}) for x in values]
         with workprec(_BITS):
             return bool(self.cases) and all(
-                _agree(values[0], other, point) for other in values[1:] for point in self.cases
+                self.agree(values[0], other, point) for other in values[1:] for point in self.cases
             )
+
+    def agree(self, first: Any, second: Any, point: Any) -> bool:
+        return _agree(first, second, point)
 
 
 class Unseen(Sampled):
     """One that is not displayed, since a sentence states it."""
+
+
+class Estimated(Unseen):
+    """Numbers that may come from an integration, and formulas that agree to 7 digits of the largest."""
+
+    def agree(self, first: Any, second: Any, point: Any) -> bool:
+        pairs = list(zip(first, second, strict=True)) if first.is_Matrix else [(first, second)]
+        size = max(abs(ball(x, point)).upper() for x, _ in pairs)
+        return all(abs(ball(x, point) - ball(y, point)) <= 1e-7 * size + 1e-14 for x, y in pairs)
 
 
 class Labelled(Sampled):
@@ -81,13 +99,18 @@ class Sheet(Workbench):
         The value of each name that has been displayed, in the symbols of the model.
     coefficients
         1, and the names of the other coefficients of the characteristic polynomial.
+    mark
+        The subscript of the matrices, if the model is a piece of another.
+    time
+        The time or the number of steps, if the model's evolution is derived.
     """
 
     def __init__(self, model: Model, observables: Sequence[Quantity]) -> None:
         super().__init__(model, observables, 0, (), insist=False)
         self.discrete, self.indices = model.discrete, quadratures(model.modes)
-        letters = ("X", "Y", "delta") if self.discrete else ("A", "D", "u")
-        self.drift, self.noise, self.drive = map(self.name, letters, self.shown.node.matrices())
+        self.mark = ""
+        self.time: Any = None
+        self.eigenvalue = self.symbol("lambda" if "lambda" not in self.taken else "mu")
         self.identity = self.name("I", sp.eye(len(self.indices)))
         self.given: dict[sp.Basic, Any] = {}
         letter = next(x for x in ("alpha", "beta", "f", "e") if not {f"{x}_1", f"{x}1"} & self.taken)
@@ -95,15 +118,79 @@ class Sheet(Workbench):
         self.coefficients = [sp.S.One, *(self.symbol(f"{letter}_{k}") for k in numbers)]
         # An abbreviation must not get a name that the sections use.
         own = {f"{x}_{k}" for x in (letter, "h", "lambda", "L", "P") for k in range(1, 100)}
-        self.writer = Writer({*self.taken, *own, *"HIMNOVbswxz", "lambda", "mu"})
+        self.writer = Writer({*self.taken, *own, *"HIMNOTbswxz", "lambda", "mu"})
+
+    drift = property(lambda self: self.name("X" if self.discrete else "A", self.shown.drift))
+    noise = property(lambda self: self.name("Y" if self.discrete else "D", self.shown.diffusion))
+    drive = property(lambda self: self.name("delta" if self.discrete else "u", self.shown.displacement))
+
+    @property
+    def in_time(self) -> bool:
+        """Whether there is an evolution to derive, and not only a steady state."""
+        node = self.model.node
+        return node.evolves or node.varies or bool(node.timing and node.timing.initial)
+
+    @property
+    def has_formulas(self) -> bool:
+        """Whether the matrices have closed forms, and are not found by integration."""
+        return self.shown.node.accuracy is not Accuracy.ESTIMATED
+
+    def part(self, node: Node, mark: str = "") -> "Sheet":
+        """The sheet of a model that this one consists of. The two share their abbreviations."""
+        sheet = Sheet(Model.of(node), ())
+        shared = "taken", "writer", "given", "coefficients", "eigenvalue", "_definitions"
+        vars(sheet).update({x: vars(self)[x] for x in shared}, mark=mark)
+        return sheet
+
+    def run_for(self, time: sp.Expr) -> None:
+        """Choose the symbol in which an evolution over this time is derived."""
+        signs = {"nonnegative": True, "integer": self.discrete or None}
+        free = time.is_Symbol and not sp.Tuple(*self.shown.node.matrices()).has(time)
+        name = next((x for x in (("n", "m") if self.discrete else ("t", "tau")) if x not in self.taken), "t")
+        self.time = time if free else sp.Symbol(self.symbol(name).name, **signs)
+
+    def symbol(self, name: str) -> sp.Symbol:
+        return super().symbol(f"{name}_{self.mark}" if self.mark and name in _OF_A_PIECE else name)
+
+    def marked(self, steps: Iterable[Step]) -> Iterator[Step]:
+        """Steps with the subscript of this piece on their letters, and with keys of their own."""
+
+        def letter(match: re.Match[str]) -> str:
+            name = match[1] or match[2]
+            return f"@{{{name}_{self.mark}}}" if name in _OF_A_PIECE else match[0]
+
+        def words(text: Any) -> Any:
+            if type(text) is not str:
+                return text
+            text = re.sub(r"@(?:\{(\w+)\}|([A-Za-z]))", letter, text)
+            return text.replace(r"\eqref{", rf"\eqref{{piece{self.mark}-")
+
+        for one in steps:
+            if self.mark:
+                lines = [notation(*map(words, x.computed)) if isinstance(x, Shown) else x for x in one.lines]
+                key = one.key and f"piece{self.mark}-{one.key}"
+                one = replace(one, text=words(one.text), lines=tuple(lines), key=key)
+            yield one
+
+    def matrix(self, letter: str, value: Any, text: str) -> Iterator[Step]:
+        """A matrix or a column in short form, unless it would fill a page."""
+        name, lines = self.symbol(letter), []
+        if sum(map(length, set(value))) <= 3 * LONGEST_FORMULA:
+            lines = self.write([Formula(name, value)])
+        if not lines or total_length([*lines, *self.needed(lines)]) > LONGEST_FORMULA:
+            yield step(f"The entries of $@{{{letter}}}$ are long, so we keep it in this form.")
+            return
+        places = [(i, j) for i in range(value.rows) for j in range(value.cols)]
+        values = {self.entry(letter, *x[: min(value.cols, 2)]): value[x] for x in places}
+        yield from self.written(lines, values | {name: value}, f"{letter}-entries", text)
 
     def name(self, letter: str, value: Any) -> Term:
         """A value under a letter that the model does not use."""
         return named(self.symbol(letter), value)
 
-    def entry(self, letter: str, *place: int) -> sp.Symbol:
+    def entry(self, letter: str, *place: int, **signs: bool) -> sp.Symbol:
         """The name of an entry, indexed by quadratures."""
-        return sp.Symbol(f"{self.symbol(letter)}[{','.join(self.indices[k] for k in place)}]")
+        return sp.Symbol(f"{self.symbol(letter)}[{','.join(self.indices[k] for k in place)}]", **signs)
 
     def equal(self, *sides: Any) -> Chain:
         """An identity in which names stand for what was displayed."""
@@ -163,7 +250,8 @@ class Sheet(Workbench):
     def points(self, *things: sp.Basic, where: sp.Basic = sp.true) -> list[Point]:
         """Allowed values for the model and for the other symbols in some things."""
         allowed = self.shown.domain & where
-        names = free_inputs([*self.shown.node.matrices(), allowed, *(x.xreplace(self.given) for x in things)])
+        things = (*self.shown.node.matrices(), *self.shown.parameters.values(), *things)
+        names = free_inputs([allowed, *(x.xreplace(self.given) for x in things)])
         with workprec(_BITS):
             found = [point for point in sample_points(names, _POINTS) if ball(allowed, point) is True]
         if not found:

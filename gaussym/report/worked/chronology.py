@@ -1,0 +1,265 @@
+"""The sections for a model with a time, or for a channel that has to be derived. They follow its node tree."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from gaussym.errors import GaussymError, TooLargeError
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.nodes.composition import Composed
+from gaussym.gaussian.nodes.evolution import Evolved
+from gaussym.gaussian.nodes.in_time import Integrated, Timed
+from gaussym.gaussian.phase_space.mode_names import quadrature_rows
+from gaussym.gaussian.protocol.model_names import spelled_out
+from gaussym.gaussian.protocol.node import Accuracy, History, Node, Way
+from gaussym.gaussian.timed.initial_state import Initial
+from gaussym.matrices.implicit.certain_digits import numbers
+from gaussym.matrices.implicit.unknowns import CLOCK
+from gaussym.proofs.steps import Step
+from gaussym.report.worked import criteria, exceptional, motion, observables, stroboscopic
+from gaussym.report.worked.one_evolution import evolution
+from gaussym.report.worked.sheet import Estimated, Part, Sheet, Unseen, notation, step
+
+_PARTS = {"X": "drift", "Y": "diffusion", "delta": "displacement"}
+
+
+def sections(sheet: Sheet) -> dict[str, tuple[Part, ...]]:
+    """Each title with the parts under it."""
+    node = sheet.shown.node
+    found: dict[str, tuple[Part, ...]] = {"Equations of motion": (motion.model,)}
+    start, channel, repeated = None, None, None
+    if isinstance(node, Timed):
+        node = _solvable(sheet, node)
+        start, channel = _history(node)
+        found["Equations of motion"] += (motion.equations_of_motion, partial(_instant, node=node))
+        if node.varies and (period := node.clock.period) is not None:
+            repeated = start if isinstance(start, Node) else node.until(period)
+            found["The channel of one period"] = (partial(_channel, node=repeated, over=period),)
+    else:
+        repeated = node.start if isinstance(node, Evolved) and node.start.evolves else node
+        found["The channel"] = (partial(_channel, node=node),)
+    evolving = channel or repeated
+    if channel and not (repeated and isinstance(channel, Integrated)):
+        mark = "t" if repeated else ""
+        found["Evolution"] = (partial(_channel, node=channel, over=node.timing.now, mark=mark),)  # type: ignore[union-attr]
+    if repeated and not _is_simple(repeated):
+        on = partial(_on, lambda: sheet.part(repeated))
+        found["Multipliers and stability"] = on(criteria.characteristic_polynomial, criteria.criterion)
+        found["Steady state"] = on(stroboscopic.stein)
+        found["Exceptional points"] = on(exceptional.manifold, stroboscopic.defective)
+    if isinstance(node, Timed):
+        found["The state in time"] = (partial(_state, node=node, periodic=bool(repeated)),)
+    if evolving and "Steady state" not in found and len(simple := _evolutions(evolving)) == 1:
+        on = partial(_on, lambda: sheet.kept["sheets"].get(_content(simple[0])))
+        found["Stability"] = on(criteria.characteristic_polynomial, criteria.criterion)
+        found["Exceptional points"] = on(exceptional.manifold, exceptional.strata)
+    return found | {"Observables": (observables.observables,)}
+
+
+def _on(find: Callable[[], Sheet], *parts: Part) -> tuple[Part, ...]:
+    """Parts that are written on another sheet."""
+
+    def moved(part: Part, _: Sheet) -> Iterator[Step]:
+        if own := find():
+            yield from own.marked(part(own))
+
+    return tuple(partial(moved, part) for part in parts)
+
+
+def _is_simple(node: Node) -> bool:
+    return isinstance(node, Evolved) and not node.start.evolves
+
+
+def _content(node: Evolved) -> tuple[object, ...]:
+    return node.start.content, node.time
+
+
+def _evolutions(node: Node) -> list[Evolved]:
+    if isinstance(node, Composed):
+        return [x for one in node.steps for x in _evolutions(one.channel)]
+    return [node] if isinstance(node, Evolved) and _is_simple(node) else []
+
+
+def _history(node: Timed) -> History:
+    """The closed history, or as much of it as there is."""
+    with suppress(TooLargeError):
+        return node.history(Way.CLOSED)
+    start, channel = node.history(Way.IMPLICIT)
+    return History(node.clock.initial or node.until(node.clock.period), channel)
+
+
+def _solvable(sheet: Sheet, node: Timed) -> Timed:
+    """The model at its own time; or if only that has formulas, after its last jump or after whole periods."""
+    time, tried = node.clock.symbol, [node.clock.now]
+    if node.clock.now == time and node.clock.initial:
+        switches = sp.Tuple(*node.coefficients.entries).atoms(sp.Heaviside, sp.sign, Relational)
+        sides = [x.lhs - x.rhs if x.is_Relational else x.args[0] for x in switches]
+        jumps = {-x.subs(CLOCK, 0) / x.diff(CLOCK) for x in sides if x.has(CLOCK) and x.is_polynomial(CLOCK)}
+        since = sp.Symbol(sheet.symbol("s").name, positive=True)
+        tried += [x + since for x in sorted(jumps, key=sp.default_sort_key) if not x.has(CLOCK, sp.zoo)]
+    elif node.clock.now == time:
+        tried.append(sp.S.Zero)
+    for now in tried:
+        with suppress(GaussymError):
+            later = node if now == tried[0] else node.subs({time: now})
+            later.history(Way.CLOSED)
+            if later is not node:
+                value = now.xreplace(spelled_out(sheet.names.meanings) if sheet.names else {})
+                sheet.wanted = [x.subs({time: value}) if time.name in x.parameters else x for x in sheet.wanted]
+            assert isinstance(later, Timed)
+            return later
+    return node
+
+
+def _instant(sheet: Sheet, node: Timed) -> Iterator[Step]:
+    """The initial state, the period, and the time at which the state is wanted."""
+    clock = node.clock
+    if clock.period is not None:
+        yield step("The coefficients have the period", notation(sheet.symbol("T"), clock.period))
+    if initial := clock.initial:
+        moments = {"V_0": initial.covariance, "d_0": initial.mean}
+        lines = [notation(sheet.symbol(name), sheet.writer.plain(x)) for name, x in moments.items()]
+        yield step("At the time 0, the state has the moments", *lines, key="initial")
+    if clock.now != clock.symbol:
+        chosen = sheet.shown.node.timing.now != clock.now  # type: ignore[union-attr]
+        when = "at the start of a period" if clock.now == 0 else "a time $@s$ after the last jump"
+        text = f"We follow the state up to {when.removeprefix('at ')}," if chosen else "We want the state at"
+        yield step(text, notation(clock.symbol, clock.now))
+
+
+def _channel(sheet: Sheet, node: Node, over: sp.Expr | None = None, mark: str = "") -> Iterator[Step]:
+    """The channel of a model up to a time, compared with numerical integration; or a channel by itself."""
+    if "law" not in sheet.kept:
+        sheet.kept |= {"law": True, "sheets": {}, "pieces": 0}
+        yield step(
+            r"""The moments at the end follow from those at the start by a Gaussian channel,
+            $@d \mapsto @X @d + @{delta}$ and $@V \mapsto @X @V @X^T + @Y$."""
+        )
+    timed = sheet.shown.node
+    known = isinstance(timed, Timed) and (not timed.varies or isinstance(node, Integrated))
+    yield from _derived(sheet, node, mark, known)
+    if over is not None and isinstance(timed, Timed) and timed.varies and not isinstance(node, Integrated):
+        closed = sp.Matrix.hstack(*node.matrices())
+        point = sheet.points(closed, over, where=node.condition)[0]
+        integrated = timed.subs(point).until(over.xreplace(point), Way.IMPLICIT)  # type: ignore[attr-defined]
+        values = numbers(sp.Matrix.hstack(*integrated.matrices(Way.IMPLICIT)).flat())
+        yield step("", Estimated(sp.Matrix(*closed.shape, values), closed, cases=[point]), key="integrated")
+
+
+def _derived(sheet: Sheet, node: Node, mark: str, known: bool = False) -> Iterator[Step]:
+    """X, Y and delta of a node, with a subscript. Its equations of motion may be ``known`` already."""
+    if isinstance(node, Composed):
+        yield from _composition(sheet, node, mark)
+        return
+    if isinstance(node, Evolved) and node.start.evolves:
+        yield from _derived(sheet, node.start, mark)
+        yield step(
+            r"""\par With the $@S$ of the Stein equation $@S = @X @S @X^T + @Y$, a number $@m$ of these channels
+            has the drift $@X^{@m}$ and the noise $@S - @X^{@m} @S (@X^T)^{@m}$. Here""",
+            notation(sheet.symbol("m"), node.time),
+        )
+        return
+    source = node.start if isinstance(node, Evolved) else node
+    if isinstance(node, Integrated):
+        source = node.coefficients.subs({CLOCK: node.clock.symbol})
+    own = sheet.part(source, mark)
+    if not known:
+        yield from own.marked(motion.equations_of_motion(own))
+    if isinstance(node, Evolved):
+        own.run_for(node.time)
+        sheet.kept["sheets"][_content(node)] = own
+        yield from own.marked(evolution(own, node))
+    elif isinstance(node, Integrated):
+        yield from own.marked(_numerical(own, node))
+
+
+def _numerical(sheet: Sheet, node: Integrated) -> Iterator[Step]:
+    laws = {"X": "@A @X", "Y": "@A @Y + @Y @A^T + @D", "{delta}": "@A @{delta} + @u"}
+    yield step(
+        "From $@X = @I$, $@Y = 0$ and $@{delta} = 0$ at the time 0, the channel obeys",
+        *(notation(rf"\dot{{@{name}}}", law) for name, law in laws.items()),
+        key="time-ordered",
+    )
+    yield step(
+        r"""So $@X$ is the time-ordered exponential of $@A$, and $@Y = \int @U @D @U^T \mathrm{d}@r$, where $@U$
+        propagates from the time $@r$ to the end. We have no closed form for these coefficients, so the rest is
+        numerical: Eq.~\eqref{time-ordered} is integrated up to the time""",
+        notation(None, node.clock.now),
+    )
+
+
+def _composition(sheet: Sheet, node: Composed, mark: str) -> Iterator[Step]:
+    """Each piece, and the composition rule applied to them in turn."""
+    yield step(f"It consists of {len(node.steps)} pieces, which we take in the order of time.")
+    marks, seen = [], sheet.kept.setdefault("marks", {})
+    for place, (piece, modes) in enumerate(node.steps, 1):
+        content = modes, _content(piece) if isinstance(piece, Evolved) else id(piece)
+        on = f" It acts on the modes {', '.join(f'$@{{{x}}}$' for x in modes)}." * (modes != node.modes)
+        again = content in seen
+        marks.append(seen.setdefault(content, str(len(seen) + 1)))
+        has = "again has" if again else "has"
+        yield step(rf"\par Piece {place} {has} the subscript {marks[-1]}.{on}")
+        if not again:
+            yield from _derived(sheet, piece, marks[-1])
+    own = sheet.part(node, mark)
+    yield step(
+        r"""\par A channel $(@X, @Y, @{delta})$ followed by $(@X_k, @Y_k, @{delta}_k)$ is the channel
+        $(@X_k @X,\; @X_k @Y @X_k^T + @Y_k,\; @X_k @{delta} + @{delta}_k)$. A mode on which a piece does not
+        act is left as it is.""".partition(" A mode" if all(x.modes == node.modes for x in node.steps) else "#")[0]
+    )
+    if node.accuracy is Accuracy.ESTIMATED:
+        return
+    total = None
+    for (piece, modes), k in zip(node.steps, marks, strict=True):
+        P = sp.eye(node.size)[:, quadrature_rows(modes, node.modes)]
+        X, Y, delta = piece.matrices()
+        values = sp.eye(node.size) + P * (X - sp.eye(X.rows)) * P.T, P * Y * P.T, P * delta
+        X, Y, delta = (sheet.name(f"{x}_{k}", value) for x, value in zip(_PARTS, values, strict=True))
+        total = (X * total[0], X * total[1] * X.T + Y, X * total[2] + delta) if total else (X, Y, delta)
+    assert total
+    points = own.points(where=node.condition)[:2]
+    found = [(x, rule, getattr(node, _PARTS[x])) for x, rule in zip(_PARTS, total, strict=True)]
+    lines = [notation(own.symbol(x), rule) for x, rule, value in found if any(value) and len(marks) <= 4]
+    checks = [Unseen(rule, value, cases=points) for _, rule, value in found]
+    yield from own.marked([step("So the whole channel is" * bool(lines), *lines, *checks, key="composition")])
+    for (letter, _, value), name in zip(found, ("drift", "noise", "displacement"), strict=True):
+        if any(value):
+            yield from own.marked(own.matrix(letter, value, f"Multiplied out, the {name} is"))
+
+
+def _state(sheet: Sheet, node: Timed, periodic: bool) -> Iterator[Step]:
+    """The moments at the time, compared with the numbers that the model gives without any formula."""
+    start, channel = _history(node)
+    if not isinstance(start, Initial) or (periodic and isinstance(channel, Integrated)):
+        whole = r"$@V_0 = @S + @X^n (@V(0) - @S) (@X^T)^n$ after $n$ periods, wherever $@S$ is unique"
+        yield step(
+            f"""The covariance is {whole if isinstance(start, Initial) else "$@S$ at the start of each period"}.
+            Within a period, it is sent on through the channel from the start of that period"""
+            + (", which is found numerically." if isinstance(channel, Integrated) else ".")
+        )
+        return
+    if channel is None:
+        yield step(r"At the time 0, the moments are those of Eq.~\eqref{initial}.")
+        return
+    own = sheet.part(channel, "t" * periodic)
+    if channel.accuracy is Accuracy.ESTIMATED:
+        rules = {"V": "@X @{V_0} @X^T + @Y", "d": "@X @{d_0} + @{delta}"}
+        yield step("The moments are", *(notation(sheet.symbol(x), rule) for x, rule in rules.items()))
+        return
+    X, V, d = own.drift, sheet.name("V_0", start.covariance), sheet.name("d_0", start.mean)
+    moments = {"V": X * V * X.T + own.noise, "d": X * d + own.drive}
+    single = isinstance(channel, Evolved) and sheet.kept["sheets"].get(_content(channel))
+    if S := single and single.kept.get("gauge"):
+        moments["V"] = S + X * (V - S) * X.T
+    closed = sp.Matrix.hstack(*(x.value for x in moments.values()))
+    point = sheet.points(closed, node.clock.now, where=channel.condition & node.domain)[0]
+    state = Model.of(node).substituted(point).plan.numbers()
+    lines = [notation(sheet.symbol(x), rule) for x, rule in moments.items() if any(rule.value)]
+    text = r"From Eq.~\eqref{initial}, the state evolves to"
+    yield step(text, *lines, Estimated(state, closed, cases=[point]), key="state")
+    for (letter, rule), name in zip(moments.items(), ("covariance", "mean"), strict=True):
+        if any(rule.value):
+            yield from sheet.matrix(letter, rule.value, f"Written out, the {name} is")
