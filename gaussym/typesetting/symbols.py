@@ -40,7 +40,7 @@ def symbol_latex(name: str) -> str:
         return rf"{match[1]}{{\times}}10^{{{match[2]}}}".removeprefix(r"1{\times}") if match[2] else name
     if match := re.fullmatch(r"<(\w+)>", name):
         return rf"\langle {symbol_latex(match[1])}\rangle"
-    if match := re.fullmatch(r"([^\W_]+'*)\[([\w,]+)\]", name):
+    if match := re.fullmatch(r"([^\W_]+(?:_[^\W_]+)?'*)\[([\w,]+)\]", name):
         indices = match[2].split(",")
         joint = "," if any(index.isdigit() and len(index) > 1 for index in indices) else " "
         return f"{_grouped(symbol_latex(match[1]))}_{{{joint.join(map(symbol_latex, indices))}}}"

@@ -1,4 +1,4 @@
-"""The sections for a model with a time, or for a channel that has to be derived. They follow its node tree."""
+"""The sections for a model with a time, or for a channel that has to be derived, from its node tree."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -9,7 +9,7 @@ from sympy.core.relational import Relational
 
 from gaussym.errors import GaussymError, TooLargeError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.nodes.composition import Composed
+from gaussym.gaussian.nodes.composition import Composed, mirrored
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.in_time import Integrated, Timed
 from gaussym.gaussian.phase_space.mode_names import quadrature_rows
@@ -24,6 +24,7 @@ from gaussym.report.worked.one_evolution import evolution
 from gaussym.report.worked.sheet import Estimated, Part, Sheet, Unseen, notation, step
 
 _PARTS = {"X": "drift", "Y": "diffusion", "delta": "displacement"}
+_OF_A_POWER = "F", "G", "epsilon"
 
 
 def sections(sheet: Sheet) -> dict[str, tuple[Part, ...]]:
@@ -41,21 +42,24 @@ def sections(sheet: Sheet) -> dict[str, tuple[Part, ...]]:
     else:
         repeated = node.start if isinstance(node, Evolved) and node.start.evolves else node
         found["The channel"] = (partial(_channel, node=node),)
-    evolving = channel or repeated
-    if channel and not (repeated and isinstance(channel, Integrated)):
-        mark = "t" if repeated else ""
-        found["Evolution"] = (partial(_channel, node=channel, over=node.timing.now, mark=mark),)  # type: ignore[union-attr]
     if repeated and not _is_simple(repeated):
         on = partial(_on, lambda: sheet.part(repeated))
-        found["Multipliers and stability"] = on(criteria.characteristic_polynomial, criteria.criterion)
+        found["Multipliers and stability"] = on(
+            criteria.characteristic_polynomial, stroboscopic.multipliers, criteria.criterion
+        )
         found["Steady state"] = on(stroboscopic.stein)
         found["Exceptional points"] = on(exceptional.manifold, stroboscopic.defective)
     if isinstance(node, Timed):
+        if channel and not (repeated and isinstance(channel, Integrated)):
+            mark = "t" if repeated else ""
+            found["Evolution"] = (partial(_channel, node=channel, over=node.clock.now, mark=mark),)
         found["The state in time"] = (partial(_state, node=node, periodic=bool(repeated)),)
+    evolving = repeated or channel
     if evolving and "Steady state" not in found and len(simple := _evolutions(evolving)) == 1:
         on = partial(_on, lambda: sheet.kept["sheets"].get(_content(simple[0])))
-        found["Stability"] = on(criteria.characteristic_polynomial, criteria.criterion)
-        found["Exceptional points"] = on(exceptional.manifold, exceptional.strata)
+        whose = "" if evolving is simple[0] else " of the piece that is no rotation"
+        found[f"Stability{whose}"] = on(criteria.characteristic_polynomial, criteria.criterion)
+        found[f"Exceptional points{whose}"] = on(exceptional.manifold, exceptional.strata)
     return found | {"Observables": (observables.observables,)}
 
 
@@ -78,8 +82,10 @@ def _content(node: Evolved) -> tuple[object, ...]:
 
 
 def _evolutions(node: Node) -> list[Evolved]:
+    """The constant evolutions in a channel; of several, those that are more than a rotation."""
     if isinstance(node, Composed):
-        return [x for one in node.steps for x in _evolutions(one.channel)]
+        found = [x for one in node.steps for x in _evolutions(one.channel)]
+        return [x for x in found if any(x.start.drift + x.start.drift.T)]
     return [node] if isinstance(node, Evolved) and _is_simple(node) else []
 
 
@@ -87,7 +93,7 @@ def _history(node: Timed) -> History:
     """The closed history, or as much of it as there is."""
     with suppress(TooLargeError):
         return node.history(Way.CLOSED)
-    start, channel = node.history(Way.IMPLICIT)
+    channel = node.history(Way.IMPLICIT).channel
     return History(node.clock.initial or node.until(node.clock.period), channel)
 
 
@@ -108,7 +114,9 @@ def _solvable(sheet: Sheet, node: Timed) -> Timed:
             later.history(Way.CLOSED)
             if later is not node:
                 value = now.xreplace(spelled_out(sheet.names.meanings) if sheet.names else {})
-                sheet.wanted = [x.subs({time: value}) if time.name in x.parameters else x for x in sheet.wanted]
+                sheet.wanted = [
+                    x.subs({time: value}) if time.name in x.parameters else x for x in sheet.wanted
+                ]
             assert isinstance(later, Timed)
             return later
     return node
@@ -118,28 +126,29 @@ def _instant(sheet: Sheet, node: Timed) -> Iterator[Step]:
     """The initial state, the period, and the time at which the state is wanted."""
     clock = node.clock
     if clock.period is not None:
-        yield step("The coefficients have the period", notation(sheet.symbol("T"), clock.period))
+        yield step("The coefficients have the period", notation(None, clock.period))
     if initial := clock.initial:
         moments = {"V_0": initial.covariance, "d_0": initial.mean}
         lines = [notation(sheet.symbol(name), sheet.writer.plain(x)) for name, x in moments.items()]
         yield step("At the time 0, the state has the moments", *lines, key="initial")
     if clock.now != clock.symbol:
-        chosen = sheet.shown.node.timing.now != clock.now  # type: ignore[union-attr]
-        when = "at the start of a period" if clock.now == 0 else "a time $@s$ after the last jump"
-        text = f"We follow the state up to {when.removeprefix('at ')}," if chosen else "We want the state at"
+        when = " the start of a period," if clock.now == 0 else " a time $@s$ after the last jump,"
+        text = "We consider the state at" + when * (node is not sheet.shown.node)
         yield step(text, notation(clock.symbol, clock.now))
 
 
 def _channel(sheet: Sheet, node: Node, over: sp.Expr | None = None, mark: str = "") -> Iterator[Step]:
     """The channel of a model up to a time, compared with numerical integration; or a channel by itself."""
-    if "law" not in sheet.kept:
-        sheet.kept |= {"law": True, "sheets": {}, "pieces": 0}
+    sheet.kept.setdefault("sheets", {})
+    if over is not None and not mark:
         yield step(
             r"""The moments at the end follow from those at the start by a Gaussian channel,
             $@d \mapsto @X @d + @{delta}$ and $@V \mapsto @X @V @X^T + @Y$."""
         )
+    elif over is not None:
+        yield step("The subscript $t$ marks the channel from the time 0 up to the time that we consider.")
     timed = sheet.shown.node
-    known = isinstance(timed, Timed) and (not timed.varies or isinstance(node, Integrated))
+    known = isinstance(timed, Timed) and (not timed.varies or isinstance(node, Integrated)) and not mark
     yield from _derived(sheet, node, mark, known)
     if over is not None and isinstance(timed, Timed) and timed.varies and not isinstance(node, Integrated):
         closed = sp.Matrix.hstack(*node.matrices())
@@ -156,11 +165,13 @@ def _derived(sheet: Sheet, node: Node, mark: str, known: bool = False) -> Iterat
         return
     if isinstance(node, Evolved) and node.start.evolves:
         yield from _derived(sheet, node.start, mark)
-        yield step(
-            r"""\par With the $@S$ of the Stein equation $@S = @X @S @X^T + @Y$, a number $@m$ of these channels
-            has the drift $@X^{@m}$ and the noise $@S - @X^{@m} @S (@X^T)^{@m}$. Here""",
-            notation(sheet.symbol("m"), node.time),
-        )
+        m = f"@<{node.time}>" if node.time.is_Symbol else "@m"
+        sums = rf"@X^{{{m}}}", rf"\sum_{{k < {m}}} @X^k @Y (@X^T)^k", rf"\sum_{{k < {m}}} @X^k @{{delta}}"
+        own = sheet.part(node.start, mark)
+        lines = [notation(own.symbol(x), rule) for x, rule in zip(_OF_A_POWER, sums, strict=True)]
+        lines += [notation(sheet.symbol("m"), node.time)] * (m == "@m")
+        text = rf"\par Applied ${m}$ times, this channel has the drift, the noise and the displacement"
+        yield from own.marked([step(text, *lines)])
         return
     source = node.start if isinstance(node, Evolved) else node
     if isinstance(node, Integrated):
@@ -177,16 +188,17 @@ def _derived(sheet: Sheet, node: Node, mark: str, known: bool = False) -> Iterat
 
 
 def _numerical(sheet: Sheet, node: Integrated) -> Iterator[Step]:
-    laws = {"X": "@A @X", "Y": "@A @Y + @Y @A^T + @D", "{delta}": "@A @{delta} + @u"}
+    laws = {"X": "@A @X", "Y": "@A @Y + @Y @A^T + @D"}
+    laws |= {"{delta}": "@A @{delta} + @u"} if any(sheet.drive.value) else {}
     yield step(
         "From $@X = @I$, $@Y = 0$ and $@{delta} = 0$ at the time 0, the channel obeys",
         *(notation(rf"\dot{{@{name}}}", law) for name, law in laws.items()),
         key="time-ordered",
     )
     yield step(
-        r"""So $@X$ is the time-ordered exponential of $@A$, and $@Y = \int @U @D @U^T \mathrm{d}@r$, where $@U$
-        propagates from the time $@r$ to the end. We have no closed form for these coefficients, so the rest is
-        numerical: Eq.~\eqref{time-ordered} is integrated up to the time""",
+        r"""So $@X$ is the time-ordered exponential of $@A$, and $@Y = \int @U @D @U^T \mathrm{d}@r$, where
+        $@U$ propagates from the time $@r$ to the end. We have no closed form for these coefficients, so the
+        rest is numerical: Eq.~\eqref{time-ordered} is integrated up to the time""",
         notation(None, node.clock.now),
     )
 
@@ -197,19 +209,22 @@ def _composition(sheet: Sheet, node: Composed, mark: str) -> Iterator[Step]:
     marks, seen = [], sheet.kept.setdefault("marks", {})
     for place, (piece, modes) in enumerate(node.steps, 1):
         content = modes, _content(piece) if isinstance(piece, Evolved) else id(piece)
-        on = f" It acts on the modes {', '.join(f'$@{{{x}}}$' for x in modes)}." * (modes != node.modes)
-        again = content in seen
-        marks.append(seen.setdefault(content, str(len(seen) + 1)))
-        has = "again has" if again else "has"
-        yield step(rf"\par Piece {place} {has} the subscript {marks[-1]}.{on}")
-        if not again:
-            yield from _derived(sheet, piece, marks[-1])
+        if content in seen:
+            yield step(rf"\par Piece {place} repeats the channel with the subscript {seen[content]}.")
+        else:
+            seen[content] = own_mark = str(len(seen) + 1)
+            on = ", on " + " and ".join(f"$@<{x}>$" for x in modes) + " alone"
+            subscript = f", with the subscript {own_mark}" * (own_mark != str(place))
+            yield step(rf"\par Consider piece {place}{on * (len(modes) < len(node.modes))}{subscript}.")
+            yield from _derived(sheet, piece, own_mark)
+        marks.append(seen[content])
     own = sheet.part(node, mark)
     yield step(
         r"""\par A channel $(@X, @Y, @{delta})$ followed by $(@X_k, @Y_k, @{delta}_k)$ is the channel
-        $(@X_k @X,\; @X_k @Y @X_k^T + @Y_k,\; @X_k @{delta} + @{delta}_k)$. A mode on which a piece does not
-        act is left as it is.""".partition(" A mode" if all(x.modes == node.modes for x in node.steps) else "#")[0]
+        $(@X_k @X,\; @X_k @Y @X_k^T + @Y_k,\; @X_k @{delta} + @{delta}_k)$."""
     )
+    if any(x.modes != node.modes for x in node.steps):
+        yield step("Each piece is written in the quadratures of all modes here, and leaves the others alone.")
     if node.accuracy is Accuracy.ESTIMATED:
         return
     total = None
@@ -217,7 +232,8 @@ def _composition(sheet: Sheet, node: Composed, mark: str) -> Iterator[Step]:
         P = sp.eye(node.size)[:, quadrature_rows(modes, node.modes)]
         X, Y, delta = piece.matrices()
         values = sp.eye(node.size) + P * (X - sp.eye(X.rows)) * P.T, P * Y * P.T, P * delta
-        X, Y, delta = (sheet.name(f"{x}_{k}", value) for x, value in zip(_PARTS, values, strict=True))
+        names = _OF_A_POWER if isinstance(piece, Evolved) and piece.start.discrete else _PARTS
+        X, Y, delta = (sheet.name(f"{x}_{k}", value) for x, value in zip(names, values, strict=True))
         total = (X * total[0], X * total[1] * X.T + Y, X * total[2] + delta) if total else (X, Y, delta)
     assert total
     points = own.points(where=node.condition)[:2]
@@ -234,11 +250,15 @@ def _state(sheet: Sheet, node: Timed, periodic: bool) -> Iterator[Step]:
     """The moments at the time, compared with the numbers that the model gives without any formula."""
     start, channel = _history(node)
     if not isinstance(start, Initial) or (periodic and isinstance(channel, Integrated)):
-        whole = r"$@V_0 = @S + @X^n (@V(0) - @S) (@X^T)^n$ after $n$ periods, wherever $@S$ is unique"
+        if isinstance(start, Initial):
+            text = "Wherever $@S$ is unique, stable or not, the covariance after $n$ periods is"
+            yield step(text, notation("@V_n", "@S + @X^n (@{V_0} - @S) (@X^T)^n"))
+        else:
+            yield step("In the periodic steady state, $@V = @S$ at the start of each period.")
         yield step(
-            f"""The covariance is {whole if isinstance(start, Initial) else "$@S$ at the start of each period"}.
-            Within a period, it is sent on through the channel from the start of that period"""
-            + (", which is found numerically." if isinstance(channel, Integrated) else ".")
+            r"""Within a period, the channel $(@X_t, @Y_t)$ from its start sends this covariance to
+            $@X_t @V @X_t^T + @Y_t$."""
+            + " That channel is found by numerical integration." * isinstance(channel, Integrated)
         )
         return
     if channel is None:
@@ -250,7 +270,7 @@ def _state(sheet: Sheet, node: Timed, periodic: bool) -> Iterator[Step]:
         yield step("The moments are", *(notation(sheet.symbol(x), rule) for x, rule in rules.items()))
         return
     X, V, d = own.drift, sheet.name("V_0", start.covariance), sheet.name("d_0", start.mean)
-    moments = {"V": X * V * X.T + own.noise, "d": X * d + own.drive}
+    moments = {"V": X * V * X.T + own.noise, "d": X * d + own.drive if any(own.drive.value) else X * d}
     single = isinstance(channel, Evolved) and sheet.kept["sheets"].get(_content(channel))
     if S := single and single.kept.get("gauge"):
         moments["V"] = S + X * (V - S) * X.T
@@ -262,4 +282,5 @@ def _state(sheet: Sheet, node: Timed, periodic: bool) -> Iterator[Step]:
     yield step(text, *lines, Estimated(state, closed, cases=[point]), key="state")
     for (letter, rule), name in zip(moments.items(), ("covariance", "mean"), strict=True):
         if any(rule.value):
-            yield from sheet.matrix(letter, rule.value, f"Written out, the {name} is")
+            value = mirrored(rule.value) if letter == "V" else rule.value
+            yield from sheet.matrix(letter, value, f"Written out, the {name} is")

@@ -20,12 +20,12 @@ from gaussym.matrices.jordan.exact_blocks import jordan_blocks
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors, roots
 from gaussym.proofs.checks import Agree, Chain
 from gaussym.proofs.steps import Step
-from gaussym.proofs.terms import Operation, Term, term
+from gaussym.proofs.terms import Term, term
 from gaussym.report.sections import ep_lines, ep_section
 from gaussym.report.sections.workbench import LONGEST_FORMULA, reason
 from gaussym.report.worked.cramer import covariance
 from gaussym.report.worked.one_evolution import double_series, jordan_series, letters, obeys
-from gaussym.report.worked.sheet import Point, Sheet, escape_words, notation, step
+from gaussym.report.worked.sheet import ZERO, Point, Sheet, escape_words, notation, step
 from gaussym.result import Formula
 
 _MOST_WRITTEN_OUT = 4
@@ -39,7 +39,8 @@ def manifold(sheet: Sheet) -> Iterator[Step]:
     if len(c) == 3 and c[1] in sheet.given:
         discriminant = term(c[1]) ** 2 - 4 * term(c[2])
         short = sheet.writer.plain(normal(discriminant.value.xreplace(sheet.given)))
-        yield step(text, sheet.equal(discriminant, short), key="discriminant")
+        line = sheet.equal(discriminant, short) if length(short) <= LONGEST_FORMULA / 4 else None
+        yield step(text, line or notation(None, discriminant.value), key="discriminant")
     else:
         yield step(text + ". The ranks of the powers of $@A - @{lambda} @I$ then fix the Jordan blocks."
                    .replace("@A", "@X" if sheet.discrete else "@A"))  # fmt: skip
@@ -141,7 +142,7 @@ def general_series(sheet: Sheet) -> Iterator[Step]:
         key="series",
     )
     if sheet.time is not None:
-        t = f"@{{{sheet.time}}}"
+        t = f"@<{sheet.time}>"
         weight = rf"\frac{{{t}^j}}{{j!}}\, \mathrm{{e}}^{{@{{lambda}}_a {t}}}"
         weight = rf"\binom{{{t}}}{{j}} @{{lambda}}_a^{{{t} - j}}" if sheet.discrete else weight
         series = notation(sheet.symbol(letters(sheet)[0]), rf"\sum_{{a,j}} {weight}\, @N^j @P_a")
@@ -190,7 +191,7 @@ def _branch(sheet: Sheet, stratum: Stratum, branch: Point, key: str) -> Iterator
     semisimple = reduce(add, map(mul, values, projectors))
     N = sheet.name("N", sheet.writer.plain((drift - semisimple).applyfunc(normal)))
     letter = sheet.eigenvalue
-    vanishing = Chain(N**order, _NOTHING(0 * drift))
+    vanishing = Chain(N**order, ZERO(0 * drift))
     if len(values) == 1:
         own = Term(None, name=letter, leaf=values[0])
         split = Term(None, name=sheet.drift.name, leaf=drift) - own * sheet.identity
@@ -208,7 +209,9 @@ def _branch(sheet: Sheet, stratum: Stratum, branch: Point, key: str) -> Iterator
         yield step(text, *lines, Chain(N, N.value), vanishing, commutes, key=key)
         if sheet.time is not None:
             t, z, pairs = sheet.time, sp.Dummy(), product(range(order), zip(values, projectors, strict=True))
-            taylor = [(z**t if sheet.discrete else sp.exp(z * t)).diff(z, j) / sp.factorial(j) for j in range(order)]
+            taylor = [
+                (z**t if sheet.discrete else sp.exp(z * t)).diff(z, j) / sp.factorial(j) for j in range(order)
+            ]
             flow = reduce(add, [taylor[j].xreplace({z: x}) * N.value**j * P for j, (x, P) in pairs])
             if not (sheet.discrete and 0 in values):
                 yield step("", *obeys(sheet, flow, drift), key=f"{key}-evolution")
@@ -249,6 +252,3 @@ def single_series(
             expansion of $\mathrm{e}^{@N @t}$"""
     text = f"Where the drift is stable, {origin} in powers of $@N$ ends, which leaves the Jordan series"
     return step(text, chain, key=key)
-
-
-_NOTHING = Operation("0%.0s", lambda zero: zero)

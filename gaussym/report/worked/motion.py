@@ -108,7 +108,9 @@ def _as_given(sheet: Sheet) -> Iterator[Step]:
         law = rf"maps $@d \mapsto @X @d{' + @{delta}' * driven}$ and $@V \mapsto @X @V @X^T + @Y$"
     else:
         law = rf"evolves as $\dot{{@d}} = @A @d{' + @u' * driven}$ and $\dot{{@V}} = @A @V + @V @A^T + @D$"
-    yield step(f"The model {law}, with the drift", sheet.short(sheet.drift), key="drift")
+    yield step(
+        f"{'It' if sheet.mark else 'The model'} {law}, with the drift", sheet.short(sheet.drift), key="drift"
+    )
     lines = map(sheet.short, [sheet.noise, *[sheet.drive] * driven])
     yield step("and the noise" + " and drive" * driven, *lines, key="noise")
 

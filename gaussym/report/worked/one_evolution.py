@@ -27,7 +27,7 @@ from gaussym.proofs.checks import Agree, Chain
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term, named, term
 from gaussym.report.sections.workbench import LONGEST_FORMULA, SMALL_DRIFT
-from gaussym.report.worked.sheet import Sheet, Unseen, combination, notation, step
+from gaussym.report.worked.sheet import ZERO, Sheet, Unseen, combination, notation, step
 
 _LONGEST_WEIGHTS, _HIGHEST_DEGREE = 150, 4
 
@@ -84,11 +84,12 @@ def evolution(sheet: Sheet, node: Evolved) -> Iterator[Step]:
     X, Y, delta = letters(sheet)
     A, D, u = sheet.drift.value, sheet.noise.value, sheet.drive.value
     if sheet.discrete:
-        law = r"After $@n$ steps, the drift is $@F = @X^{@n}$.".replace("@n", f"@{{{sheet.time}}}")
+        law = f"After $@<{sheet.time}>$ steps, the drift is $@F = @X^{{@<{sheet.time}>}}$."
     else:
-        law = rf"The propagator $@X = \mathrm{{e}}^{{@A @{{{sheet.time}}}}}$ solves $\dot{{@X}} = @A @X$."
+        law = rf"The propagator $@X = \mathrm{{e}}^{{@A @<{sheet.time}>}}$ solves $\dot{{@X}} = @A @X$."
     yield step(law)
-    sheet.check_size(SMALL_DRIFT, "the evolution", "evolution")
+    if sheet.size > SMALL_DRIFT:
+        raise TooLargeError("with so many modes and symbols it would fill pages; give some parameters values")
     free = Evolved.of(node.start, sheet.time)
 
     def result(letter: str, part: str, source: Any, text: str) -> Iterator[Step]:
@@ -99,18 +100,21 @@ def evolution(sheet: Sheet, node: Evolved) -> Iterator[Step]:
         yield from sheet.matrix(letter, value, text)
 
     yield from _cayley_hamilton(sheet, X)
-    at = ""
     if node.time != sheet.time:
         yield step("We need it at", notation(sheet.time, node.time))
-        at = "There "
-    yield from result(X, "drift", None, f"{at}its entries are".capitalize())
+    yield from result(X, "drift", None, "Written out, it is")
     if any(D):
         yield from _noise(sheet, X, Y, free)
         yield from result(Y, "diffusion", D, "This gives")
     else:
         yield step(f"No noise is added, so $@{Y} = 0$.", Agree(node.diffusion, D))
     if any(u):
-        total = r"\sum_k @X^k @{delta}" if sheet.discrete else r"\int \mathrm{e}^{@A @r} @u\, \mathrm{d}@r"
+        total = (
+            r"\sum_{k < %s} @X^k @{delta}"
+            if sheet.discrete
+            else r"\int_0^{%s} \mathrm{e}^{@A @r} @u\, \mathrm{d}@r"
+        )
+        total %= f"@<{sheet.time}>"
         yield from result(delta, "displacement", u, f"Likewise, the drive adds up to ${total}$, which is")
     if more := set(sp.And.make_args(node.condition)) - {sp.true, *sp.And.make_args(node.domain)}:
         yield step("These forms, whose limits give the remaining cases, need", notation(None, sp.And(*more)))
@@ -133,10 +137,10 @@ def _cayley_hamilton(sheet: Sheet, letter: str) -> Iterator[Step]:
         yield step("The drift is a multiple of the identity.")
         return
     if len(c) > _HIGHEST_DEGREE or sum(map(length, c)) > LONGEST_FORMULA:
-        yield step(f"By the Cayley--Hamilton theorem, it is a polynomial of degree {len(c) - 1} in the drift.")
+        yield step(f"By Cayley and Hamilton, it is a polynomial of degree {len(c) - 1} in the drift.")
         return
     basis = powers(sheet, B, len(c))
-    closes = combination(list(zip(c, basis, strict=True))) if any(c) else 0 * B.value
+    closes = combination(list(zip(c, basis, strict=True))) if any(c) else ZERO(0 * B.value)
     yield step(
         "The powers of the drift" + ", less its mean eigenvalue," * (B is not A) + " close on themselves,",
         *[Chain(B, rest)] * (B is not A),
@@ -147,23 +151,23 @@ def _cayley_hamilton(sheet: Sheet, letter: str) -> Iterator[Step]:
     names = [sheet.symbol(f"f_{k}") for k in range(len(c))]
     series = combination(list(zip(names, basis, strict=True)))
     series = term(sp.exp(centre * time)) * series if centre != 0 else series
-    values = dict(zip(names, weights.matrix[:, 0], strict=True))
+    values = dict(zip(names, sheet.writer.plain(weights.matrix[:, 0]), strict=True))
     checks = obeys(sheet, series.value.xreplace(values), A.value, where=weights.condition)
     text = "as the Cayley--Hamilton theorem demands. Hence"
     yield step(text, notation(sheet.symbol(letter), series), *checks, key="propagator")
     if sum(map(length, values.values())) <= _LONGEST_WEIGHTS and weights.condition is sp.true:
-        yield step("with", *(notation(name, sheet.writer.plain(x)) for name, x in values.items()))
+        yield step("with", *map(notation, values, values.values()))
     else:
         yield step(
             r"""Here $\sum_k @f_k @z^k$ is the polynomial that agrees with $%s$ at the roots of
             Eq.~\eqref{closure}, counted with their multiplicity."""
-            % (f"@z^{{@{{{time}}}}}" if sheet.discrete else rf"\mathrm{{e}}^{{@z @{{{time}}}}}")
+            % (f"@z^{{@<{time}>}}" if sheet.discrete else rf"\mathrm{{e}}^{{@z @<{time}>}}")
         )
 
 
 def _noise(sheet: Sheet, X: str, Y: str, free: Evolved) -> Iterator[Step]:
     """The added noise through the gauge covariance if there is one, and else as an integral."""
-    t, solution = f"@{{{sheet.time}}}", None
+    t, solution = f"@<{sheet.time}>", None
     integral = rf"\int_0^{{{t}}} \mathrm{{e}}^{{@A @r}} @D\, \mathrm{{e}}^{{@A^T @r}}\, \mathrm{{d}}@r"
     total = rf"\sum_{{k < {t}}} @X^k @Y (@X^T)^k" if sheet.discrete else integral
     yield step(r"\par The noise that builds up is", notation(sheet.symbol(Y), total), key="accumulated")
@@ -171,11 +175,11 @@ def _noise(sheet: Sheet, X: str, Y: str, free: Evolved) -> Iterator[Step]:
     with suppress(SingularEquationError, TooLargeError, UndecidedError):
         solution = sheet.solve(sheet.drift.value, sheet.noise.value)
     if solution is None:
-        yield step(f"No unique solution of the {name} equation is at hand, so we add it up term by term.")
+        yield step(f"We have no unique solution of the {name} equation, so we insert $@{X}$ term by term.")
         return
     S, flow = sheet.name("S", solution), sheet.name(X, free.drift)
     residual = sheet.residual(sheet.drift, S, sheet.noise)
-    yield step(f"Let $@S$ solve the {name} equation", Chain(residual, 0 * solution), key="steady")
+    yield step(f"Let $@S$ solve the {name} equation", Chain(residual, ZERO(0 * solution)), key="steady")
     yield from sheet.matrix("S", solution, "Its solution, the steady covariance if the drift is stable, is")
     sheet.kept["gauge"] = S
     gauged = S - flow * S * flow.T

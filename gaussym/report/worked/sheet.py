@@ -19,7 +19,7 @@ from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
 from gaussym.proofs.checks import Chain, Line, Shown, is_condition
 from gaussym.proofs.steps import Step
-from gaussym.proofs.terms import Term, named, term
+from gaussym.proofs.terms import Operation, Term, named, term
 from gaussym.report.sections.workbench import LONGEST_FORMULA, Workbench, total_length
 from gaussym.result import Formula
 from gaussym.typesetting.text import escape
@@ -27,8 +27,10 @@ from gaussym.typesetting.text import escape
 Point = dict[sp.Expr, sp.Expr]
 Part = Callable[["Sheet"], Iterator[Step]]
 _LONGEST_ENTRY, _POINTS, _BITS = 20, 60, 400
+ZERO = Operation("0%.0s", lambda zero: zero)
+"""A matrix of zeros, written as 0."""
 # The letters that get the subscript of a piece.
-_OF_A_PIECE = ("A", "B", "D", "F", "G", "S", "X", "Y", "u", "delta", "epsilon")
+_OF_A_PIECE = ("A", "B", "D", "F", "G", "H", "S", "X", "Y", "u", "delta", "epsilon")
 
 
 class Sampled(Chain):
@@ -82,7 +84,7 @@ def step(text: str, *lines: Line, key: str = "") -> Step:
     r"""Sentences that lead up to one display.
 
     In the text, ``@A`` is the letter A, primed if the model has a symbol of that name, and ``\eqref{key}``
-    cites an earlier display. Only chains and `Shown` lines are displayed.
+    cites an earlier display. ``@<t>`` is the model's own t. Only chains and `Shown` lines are displayed.
     """
     checks = [line for line in lines if not isinstance(line, Shown)]
     sampled = any(isinstance(line, Sampled) for line in checks)

@@ -1,7 +1,7 @@
 """A channel that is applied again and again, such as that of one period.
 
-Its entries are long or known only as numbers, so the steady state and the exceptional points are written in X, Y
-and the coefficients of the characteristic polynomial, and checked for any matrices.
+Its entries are long or known only as numbers, so the steady state and the exceptional points are written in
+X, Y and the coefficients of the characteristic polynomial, and checked for any matrices.
 """
 
 from collections.abc import Iterator
@@ -18,11 +18,22 @@ from gaussym.report.worked.sheet import Sheet, notation, step
 _ANY_NOISE = sp.ImmutableMatrix(2, 2, lambda i, j: sp.Symbol(f"y{i + j}", real=True))
 
 
+def multipliers(sheet: Sheet) -> Iterator[Step]:
+    """The roots of the characteristic polynomial of one mode."""
+    if len(sheet.indices) == 2:
+        _, first, second = sheet.coefficients
+        roots = [(sign * sp.sqrt(first**2 - 4 * second) - first) / 2 for sign in (1, -1)]
+        lines = [notation(sheet.symbol(f"z_{k}"), x) for k, x in enumerate(roots, 1)]
+        yield step(
+            "They are", *lines, Agree((sum(roots), sp.prod(roots)), (-first, second)), key="multipliers"
+        )
+
+
 def stein(sheet: Sheet) -> Iterator[Step]:
     """The steady covariance as a finite sum, by Cayley and Hamilton."""
     yield step(
-        r"""If these conditions hold, repeating the channel leads to the mean $(@I - @X)^{-1} @{delta}$, and to
-        the covariance $@S = \sum_n @X^n @Y (@X^T)^n$ that solves the Stein equation""",
+        r"""If these conditions hold, repeating the channel leads to the mean $(@I - @X)^{-1} @{delta}$,
+        and to the covariance $@S = \sum_n @X^n @Y (@X^T)^n$ that solves the Stein equation""",
         notation(sheet.symbol("S"), "@X @S @X^T + @Y"),
         key="stein",
     )
@@ -53,7 +64,7 @@ def defective(sheet: Sheet) -> Iterator[Step]:
     value = sp.Symbol("x3", real=True)
     X = sheet.name("X", value * sp.eye(2) + N.value)
     yield step(
-        "At a zero of the discriminant, the multiplier is double and $@N^2 = 0$, with",
+        "At such a zero, the multiplier is double and $@N^2 = 0$, with",
         notation(own, -sheet.coefficients[1] / 2),
         Chain(N, X - named(own, X.value.trace() / 2) * sheet.identity),
         Agree(N.value**2, 0 * N.value),

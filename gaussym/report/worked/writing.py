@@ -109,7 +109,11 @@ class Writing:
             latex = printing(sp.Symbol(unused(match[1] or match[2], self._taken)))
             return latex if len(latex) == 1 else f"{{{latex}}}"
 
-        return _LETTER.sub(letter, text)
+        def own(match: re.Match[str]) -> str:
+            symbols = (x for thing in self._things for x in thing.free_symbols if str(x) == match[1])
+            return f"{{{printing(next(symbols, sp.Symbol(match[1])))}}}"
+
+        return re.sub(r"@<(.*?)>", own, _LETTER.sub(letter, text))
 
     def _rows(self, step: Step, printing: Any) -> list[Row]:
         def show(side: Any) -> str:

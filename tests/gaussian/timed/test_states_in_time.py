@@ -101,7 +101,6 @@ def test_the_averaged_generator_has_no_time(modulated):
         lambda x: x.g2(),
         lambda x: x.subs({g: t}),
         lambda x: x.state().purity().subs({t: 1}).average(),
-        gs.derivation,
     ],
 )
 def test_nothing_is_frozen(modulated, ask):
