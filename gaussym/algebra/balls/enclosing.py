@@ -18,6 +18,11 @@ from gaussym.errors import InputError
 
 def ball(expr: sp.Expr, point: Mapping[sp.Expr, sp.Expr] | None = None) -> flint.acb:
     """Enclose the value of ``expr`` at an exact point, at FLINT's working precision."""
+    return balls([expr], point)[0]
+
+
+def balls(exprs: Iterable[sp.Expr], point: Mapping[sp.Expr, sp.Expr] | None = None) -> list[flint.acb]:
+    """`ball` for several expressions, whose common parts are computed once."""
     known: dict[sp.Expr, flint.acb] = {}
 
     def value(node: sp.Expr) -> flint.acb:
@@ -32,7 +37,7 @@ def ball(expr: sp.Expr, point: Mapping[sp.Expr, sp.Expr] | None = None) -> flint
             return flint.acb("nan", "nan")
         return function(*map(value, arguments))
 
-    return value(expr)
+    return list(map(value, exprs))
 
 
 def excludes_zero(value: flint.acb) -> bool:

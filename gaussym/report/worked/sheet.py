@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
+from gaussym.algebra.balls.enclosing import ball, balls, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import length, replaced
 from gaussym.algebra.shortening.readable import Writer, quadratures
@@ -45,7 +45,10 @@ class Sampled(Chain):
             )
 
     def agree(self, first: Any, second: Any, point: Any) -> bool:
-        return _agree(first, second, point)
+        pairs = zip(_balls(first, point), _balls(second, point), strict=True)
+        if is_condition(first):
+            return all(x is not None and x == y for x, y in pairs)
+        return all(abs(x - y) <= 1e-12 * abs(x) + 1e-60 for x, y in pairs)
 
 
 class Unseen(Sampled):
@@ -56,9 +59,9 @@ class Estimated(Unseen):
     """Numbers that may come from an integration, and formulas that agree to 7 digits of the largest."""
 
     def agree(self, first: Any, second: Any, point: Any) -> bool:
-        pairs = list(zip(first, second, strict=True)) if first.is_Matrix else [(first, second)]
-        size = max(abs(ball(x, point)).upper() for x, _ in pairs)
-        return all(abs(ball(x, point) - ball(y, point)) <= 1e-7 * size + 1e-14 for x, y in pairs)
+        ours, theirs = (_balls(x, point) for x in (first, second))
+        size = max(abs(x).upper() for x in ours)
+        return all(abs(x - y) <= 1e-7 * size + 1e-14 for x, y in zip(ours, theirs, strict=True))
 
 
 class Labelled(Sampled):
@@ -71,13 +74,8 @@ class Labelled(Sampled):
         vars(self)["label"] = label
 
 
-def _agree(first: Any, second: Any, point: Any) -> bool:
-    if isinstance(first, sp.MatrixBase):
-        return all(_agree(x, y, point) for x, y in zip(first, second, strict=True))
-    x, y = ball(first, point), ball(second, point)
-    if is_condition(first):
-        return x is not None and x == y
-    return bool(abs(x - y) <= 1e-12 * abs(x) + 1e-60)
+def _balls(value: Any, point: Any) -> list[Any]:
+    return balls(value.flat() if isinstance(value, sp.MatrixBase) else [value], point)
 
 
 def step(text: str, *lines: Line, key: str = "") -> Step:

@@ -59,9 +59,8 @@ def defective(sheet: Sheet) -> Iterator[Step]:
     if len(sheet.indices) > 2:
         yield from exceptional.general_series(sheet)
         return
-    own, a, b, c = sheet.eigenvalue, *sp.symbols("x:3", real=True)
+    own, (a, b, c, value) = sheet.eigenvalue, sp.symbols("x:4", real=True)
     N = sheet.name("N", c * sp.ImmutableMatrix([[a * b, -(a**2)], [b**2, -a * b]]))  # any nilpotent matrix
-    value = sp.Symbol("x3", real=True)
     X = sheet.name("X", value * sp.eye(2) + N.value)
     yield step(
         "At such a zero, the multiplier is double and $@N^2 = 0$, with",
