@@ -79,6 +79,8 @@ class Workbench:
         self.insist, self.leeway = insist, _INSISTING if insist else 1
         self.names = model.node.names.abbreviation
         self.shown: Model = Model.of(self.names.model) if self.names else model
+        # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
+        self.judged = self.shown if not self.names or free_inputs([model.drift]) else model
         self.taken = {*model.parameters, *self.shown.parameters, *model.modes}
         self.largest = SMALL_DRIFT if self.names and not insist else LARGE_DRIFT
         self.which = "all" if self.names else "some"
@@ -122,11 +124,6 @@ class Workbench:
 
     def symbol(self, name: str) -> sp.Symbol:
         return sp.Symbol(unused(name, self.taken))
-
-    @cached_property
-    def judged(self) -> Model:
-        """A drift of numbers is judged as it is: what is generic for the names need not hold for it."""
-        return self.shown if not self.names or free_inputs([self.model.drift]) else self.model
 
     @cached_property
     def size(self) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -14,14 +15,13 @@ from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.in_time import Integrated, Timed
 from gaussym.gaussian.phase_space.mode_names import quadrature_rows
 from gaussym.gaussian.protocol.model_names import spelled_out
-from gaussym.gaussian.protocol.node import Accuracy, History, Node, Way
+from gaussym.gaussian.protocol.node import Accuracy, History, Matrices, Node, Way
 from gaussym.gaussian.timed.initial_state import Initial
-from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.proofs.steps import Step
-from gaussym.report.worked import criteria, exceptional, motion, observables, stroboscopic
+from gaussym.report.worked import cramer, criteria, exceptional, motion, observables, stroboscopic
 from gaussym.report.worked.one_evolution import evolution
-from gaussym.report.worked.sheet import Estimated, Part, Sheet, Unseen, notation, step
+from gaussym.report.worked.sheet import Estimated, Part, Point, Sheet, Unseen, notation, step
 
 _PARTS = {"X": "drift", "Y": "diffusion", "delta": "displacement"}
 _OF_A_POWER = "F", "G", "epsilon"
@@ -36,6 +36,8 @@ def sections(sheet: Sheet) -> dict[str, tuple[Part, ...]]:
         node = _solvable(sheet, node)
         start, channel = _history(node)
         found["Equations of motion"] += (motion.equations_of_motion, partial(_instant, node=node))
+        if isinstance(start, Node) and not start.discrete and channel:
+            return found | _in_frame(node, sheet.part(start, "r"), channel)
         if node.varies and (period := node.clock.period) is not None:
             repeated = start if isinstance(start, Node) else node.until(period)
             found["The channel of one period"] = (partial(_channel, node=repeated, over=period),)
@@ -61,6 +63,19 @@ def sections(sheet: Sheet) -> dict[str, tuple[Part, ...]]:
         found[f"Stability{whose}"] = on(criteria.characteristic_polynomial, criteria.criterion)
         found[f"Exceptional points{whose}"] = on(exceptional.manifold, exceptional.strata)
     return found | {"Observables": (observables.observables,)}
+
+
+def _in_frame(node: Timed, resting: Sheet, rotation: Node) -> dict[str, tuple[Part, ...]]:
+    """The sections for a periodic state that is steady in a rotating frame."""
+    on = partial(_on, lambda: resting)
+    return {
+        "The model in a rotating frame": on(motion.equations_of_motion),
+        "Steady state": on(cramer.reduction, cramer.inverse, cramer.closed_form, cramer.mean),
+        "The state in time": (partial(_turned_back, node=node, resting=resting, rotation=rotation),),
+        "Stability": on(criteria.characteristic_polynomial, criteria.criterion),
+        "Exceptional points": on(exceptional.manifold, exceptional.strata),
+        "Observables": (observables.observables,),
+    }
 
 
 def _on(find: Callable[[], Sheet], *parts: Part) -> tuple[Part, ...]:
@@ -125,8 +140,10 @@ def _solvable(sheet: Sheet, node: Timed) -> Timed:
 def _instant(sheet: Sheet, node: Timed) -> Iterator[Step]:
     """The initial state, the period, and the time at which the state is wanted."""
     clock = node.clock
-    if clock.period is not None:
-        yield step("The coefficients have the period", notation(None, clock.period))
+    if clock.period is not None and clock.period.is_Symbol:
+        yield step(f"The coefficients have the period $@<{clock.period}>$.")
+    elif clock.period is not None:
+        yield step("The coefficients have the period", notation(sheet.symbol("T"), clock.period))
     if initial := clock.initial:
         moments = {"V_0": initial.covariance, "d_0": initial.mean}
         lines = [notation(sheet.symbol(name), sheet.writer.plain(x)) for name, x in moments.items()]
@@ -153,9 +170,31 @@ def _channel(sheet: Sheet, node: Node, over: sp.Expr | None = None, mark: str = 
     if over is not None and isinstance(timed, Timed) and timed.varies and not isinstance(node, Integrated):
         closed = sp.Matrix.hstack(*node.matrices())
         point = sheet.points(closed, over, where=node.condition)[0]
-        integrated = timed.subs(point).until(over.xreplace(point), Way.IMPLICIT)  # type: ignore[attr-defined]
-        values = numbers(sp.Matrix.hstack(*integrated.matrices(Way.IMPLICIT)).flat())
-        yield step("", Estimated(sp.Matrix(*closed.shape, values), closed, cases=[point]), key="integrated")
+        check = Estimated(sp.Matrix.hstack(*_integrated(timed, over, point)), closed, cases=[point])
+        yield step("", check, key="integrated")
+
+
+def _integrated(node: Timed, time: sp.Expr, point: Point) -> Matrices:
+    """X, Y and delta in numbers, by a route that knows nothing of pieces or frames."""
+    clock = replace(node.clock, now=time, initial=None)
+    return (
+        Integrated(node.names.including(time), node.coefficients, clock, node.always).subs(point).matrices()
+    )
+
+
+def _turned_back(sheet: Sheet, node: Timed, resting: Sheet, rotation: Node) -> Iterator[Step]:
+    """The steady state of a rotating frame in the original one, compared with integration."""
+    state, X = resting.shown.steady_state(), sheet.name("X", rotation.drift)
+    S, d = resting.name("S", state.covariance), resting.name("d", state.mean)
+    yield from sheet.matrix("X", X.value, "The rotation back to the original frame is")
+    point = sheet.points(node.clock.now, where=state.condition)[0]
+    F, G, shift = _integrated(node, node.clock.now, point)
+    checks = [
+        Estimated(F * S.value * F.T + G, X * S * X.T, cases=[point]),
+        Estimated(F * d.value + shift, X * d, cases=[point]),
+    ]
+    text = "It acts on the steady mean, and gives the periodic covariance"
+    yield step(text, notation(sheet.symbol("V"), X * S * X.T), *checks, key="state")
 
 
 def _derived(sheet: Sheet, node: Node, mark: str, known: bool = False) -> Iterator[Step]:
@@ -195,11 +234,13 @@ def _numerical(sheet: Sheet, node: Integrated) -> Iterator[Step]:
         *(notation(rf"\dot{{@{name}}}", law) for name, law in laws.items()),
         key="time-ordered",
     )
+    time, end = node.clock.symbol, node.clock.now
     yield step(
         r"""So $@X$ is the time-ordered exponential of $@A$, and $@Y = \int @U @D @U^T \mathrm{d}@r$, where
         $@U$ propagates from the time $@r$ to the end. We have no closed form for these coefficients, so the
-        rest is numerical: Eq.~\eqref{time-ordered} is integrated up to the time""",
-        notation(None, node.clock.now),
+        rest is numerical: Eq.~\eqref{time-ordered} is integrated up to the time"""
+        + f" $@<{time}>$." * (end == time),
+        *[notation(time, end)] * (end != time),
     )
 
 

@@ -109,7 +109,9 @@ def _as_given(sheet: Sheet) -> Iterator[Step]:
     else:
         law = rf"evolves as $\dot{{@d}} = @A @d{' + @u' * driven}$ and $\dot{{@V}} = @A @V + @V @A^T + @D$"
     yield step(
-        f"{'It' if sheet.mark else 'The model'} {law}, with the drift", sheet.short(sheet.drift), key="drift"
+        f"{'It' if sheet.mark.isdigit() else 'The model'} {law}, with the drift",
+        sheet.short(sheet.drift),
+        key="drift",
     )
     lines = map(sheet.short, [sheet.noise, *[sheet.drive] * driven])
     yield step("and the noise" + " and drive" * driven, *lines, key="noise")

@@ -102,7 +102,7 @@ def evolution(sheet: Sheet, node: Evolved) -> Iterator[Step]:
     yield from _cayley_hamilton(sheet, X)
     if node.time != sheet.time:
         yield step("We need it at", notation(sheet.time, node.time))
-    yield from result(X, "drift", None, "Written out, it is")
+    yield from result(X, "drift", None, f"Written out, $@{X}$ is")
     if any(D):
         yield from _noise(sheet, X, Y, free)
         yield from result(Y, "diffusion", D, "This gives")

@@ -25,7 +25,10 @@ def multipliers(sheet: Sheet) -> Iterator[Step]:
         roots = [(sign * sp.sqrt(first**2 - 4 * second) - first) / 2 for sign in (1, -1)]
         lines = [notation(sheet.symbol(f"z_{k}"), x) for k, x in enumerate(roots, 1)]
         yield step(
-            "They are", *lines, Agree((sum(roots), sp.prod(roots)), (-first, second)), key="multipliers"
+            "So the multipliers are",
+            *lines,
+            Agree((sum(roots), sp.prod(roots)), (-first, second)),
+            key="multipliers",
         )
 
 
