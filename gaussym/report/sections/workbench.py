@@ -92,7 +92,7 @@ class Workbench:
         self.model, self.names = model, model.node.names.abbreviation
         self.shown: Model = Model.of(self.names.model) if self.names else model
         # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
-        self.judged = self.shown if free_inputs([model.drift]) else model
+        self.judged = self.shown if not self.names or free_inputs([model.drift]) else model
         vars(self).pop("size", None)
 
     def about(self, model: Model) -> "Workbench":
