@@ -14,8 +14,13 @@ from gaussym.algebra.series.transients import FADING, NoLimitError, settled
 from gaussym.algebra.series.truncated_series import BARELY, LOGARITHM, SMALL, expansion, moved
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError, UndecidedError, UnstableError
+from gaussym.gaussian.nonlinear.implicit_function import (
+    REMAINDER,
+    Equations,
+    amplitude_series,
+    field_at_limit,
+)
 from gaussym.gaussian.nonlinear.mean_field import MeanField
-from gaussym.gaussian.nonlinear.moving_field import REMAINDER, Equations, amplitude_series, field_at_limit
 from gaussym.gaussian.nonlinear.stationary import continued
 from gaussym.gaussian.phase_space.at_point import Values, remaining, with_guards
 from gaussym.gaussian.phase_space.parameters import admissible, by_name, replacements

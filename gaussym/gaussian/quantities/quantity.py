@@ -15,7 +15,7 @@ from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.trees import replaced, substitute
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.nonlinear.moving_field import warn_if_held
+from gaussym.gaussian.nonlinear.implicit_function import warn_if_held
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.parameters import by_name, replacements
 from gaussym.gaussian.phase_space.variables import fresh_symbol

@@ -15,8 +15,8 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import InputError
+from gaussym.gaussian.nonlinear.implicit_function import moves, to_polar
 from gaussym.gaussian.nonlinear.mean_field import MeanField
-from gaussym.gaussian.nonlinear.moving_field import moves, to_polar
 from gaussym.gaussian.phase_space.at_point import Values, finite, remaining, with_guards
 from gaussym.gaussian.protocol.exact_numbers import has_short_solution
 from gaussym.gaussian.protocol.model_names import joined_meanings, spelled_out

@@ -8,14 +8,14 @@ import sympy as sp
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.rings.zero import normal
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.nonlinear.mean_field import MeanField
-from gaussym.gaussian.nonlinear.moving_field import (
+from gaussym.gaussian.nonlinear.implicit_function import (
     Equations,
     cartesian_equations,
     equations_for,
     to_cartesian,
     warn_if_held,
 )
+from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.node import Way
