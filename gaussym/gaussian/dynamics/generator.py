@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
@@ -23,6 +24,7 @@ from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.given import Given, declared_names
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.nodes.linearised import Linearised
+from gaussym.gaussian.nodes.moving_field import AboutTrajectory
 from gaussym.gaussian.nodes.networks import frequency_channel
 from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.observables import port_observables as at_ports
@@ -133,8 +135,18 @@ class Generator(Model):
     def formulas(self) -> list[Formula]:
         if isinstance(self.node, Eliminated):
             return reduced_formulas(self.node)
+        if isinstance(self.node, AboutTrajectory):
+            return [*super().formulas(), *self.node.formulas()]
         field = self.node.mean_field if self.node.has_the_mean_field_as_mean else None
         return [*super().formulas(), *(field.formulas() if field else ())]
+
+    def state(self) -> State:
+        """See `Model.state`. About a moving mean field, at numbers, it warns of large fluctuations."""
+        state, node = super().state(), self.node
+        if isinstance(node, AboutTrajectory) and node.is_numeric and (node.clock.initial or self.stability()):
+            moments = np.array(state.plan.numbers(), dtype=float)
+            node.warn_if_crowded(moments[:, -1], moments[:, :-1], "at this time")
+        return state
 
     def floquet(self) -> Channel:
         """The channel of one period, from the time 0. Its eigenvalues are the Floquet multipliers."""
@@ -303,7 +315,7 @@ class Generator(Model):
     @cached_property
     def fluctuations(self) -> "Generator":
         """After `linearize`, the generator of a - alpha, whose mean is zero."""
-        if self.node.names.mean_field is None:
+        if self.node.names.mean_field is None and not isinstance(self.node, AboutTrajectory):
             raise InputError("fluctuations are those about a mean field; for a linear model use centred()")
         return self.of(self.node.without("displacement"))
 
@@ -328,7 +340,8 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
     """The generator of a polynomial Hamiltonian, to second order about its mean field.
 
     The arguments are those of `Generator.from_lindblad`. The amplitudes become parameters: ``n_a`` and
-    ``phi_a`` for a mode with dag(a) a in a nonlinear term, and otherwise ``re_a`` and ``im_a``.
+    ``phi_a`` for a mode with dag(a) a in a nonlinear term, and otherwise ``re_a`` and ``im_a``. With a
+    ``time`` they are not: the mean field moves, from the ``initial`` state or on the orbit with that ``period``.
 
     Examples
     --------
@@ -340,12 +353,7 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
     ['n_a', 'phi_a']
     """
     timing = [options.pop(key, None) for key in ("time", "initial", "period")]
-    if any(x is not None for x in timing):
-        raise InputError(
-            "linearize expands about a stationary mean field, so it takes no time, initial or period; for "
-            "transients about a branch use its model.channel(t), or write the linearised Hamiltonian out"
-        )
-    damping = lindblad_form(0, jumps, modes, ports)
+    damping = lindblad_form(0, jumps, modes, ports, timing[0])
     names = declared_names(len(damping.modes), modes=damping.modes, **options)
     node = Linearised.expanding(names, Modes(modes).own(0 if H is None else H), damping)
     return Generator.of(_with_time(node, *timing))
@@ -367,4 +375,6 @@ def _with_time(node: Given, time: Any, initial: Any, period: Any) -> Node:
         )
     elif initial is not None:
         initial = initial_state(initial, node.modes)
-    return Timed.of(node, time, initial, period)
+    return (AboutTrajectory.following if isinstance(node, Linearised) else Timed.of)(
+        node, time, initial, period
+    )

@@ -17,6 +17,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.nodes.linearised import Linearised
+from gaussym.gaussian.nodes.moving_field import AboutTrajectory
 from gaussym.gaussian.nodes.networks import chosen_ports
 from gaussym.gaussian.operators.ladder import adjoint, renaming
 from gaussym.gaussian.operators.lindblad import lindblad_form
@@ -55,9 +56,16 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
             "the second model is expanded about a mean field that the first would shift; cascade the model "
             "that linearize gave, and take the branches or the fluctuations of the result"
         )
-
-    if timing and any(x.names.mean_field and any(x.displacement) for x in (first, second)):
-        raise InputError("a model about a stationary mean field has no transient; cascade its fluctuations")
+    for model, device in ((first, source), (second, receiver)):
+        if timing and model.names.mean_field and not device.nonlinear and any(model.displacement):
+            raise InputError(
+                "a model about one stationary mean field has no transient; cascade its fluctuations, or the "
+                "model that linearize gave"
+            )
+        if isinstance(model, AboutTrajectory) and model.centred:
+            raise InputError(
+                "a moving mean field belongs to the whole cascade; take the fluctuations of that"
+            )
 
     hamiltonian, ports = source.hamiltonian + receiver.hamiltonian, dict(source.ports)
     for name, fed in joined.items():
@@ -78,21 +86,21 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
     node = replace(node, premise=sp.And(node.premise, source.premise, receiver.premise))
     if timing is None:
         return node
-    return Timed.of(node, time, timing.initial, timing.period).subs(
-        {time: timing.now} if timing.now != time else {}
-    )
+    timed = (AboutTrajectory.following if nonlinear else Timed.of)(node, time, timing.initial, timing.period)
+    return timed.subs({time: timing.now} if timing.now != time else {})
 
 
 def _device(node: Node, modes: Sequence[str], time: sp.Symbol) -> _Device:
     moved = renaming(node.modes, modes) | {CLOCK: time}
+    written = node if isinstance(node, Linearised | AboutTrajectory) and not node.centred else None
     if isinstance(node, Timed):
         node = node.coefficients
     elif sp.Tuple(*node.inputs).has(time):
         raise InputError(f"{time} is the time of one model and a constant of the other; rename it with subs")
     assert node.lindblad is not None
     form, hamiltonian = node.lindblad, node.lindblad.hamiltonian
-    if nonlinear := isinstance(node, Linearised) and not node.centred:
-        form, hamiltonian = node.damping, node.field.hamiltonian
+    if nonlinear := written is not None:
+        form, hamiltonian = written.damping, written.field.hamiltonian
     jumps = [x.subs(moved) for x in form.unnamed]
     ports = {x.name: x.subs(moved) for x in form.ports}
     premise = sp.true if nonlinear else node.assumed.xreplace(moved)

@@ -11,11 +11,12 @@ from flint import acb, arb
 from gaussym.algebra.balls.evaluator import rational
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import nodes
-from gaussym.errors import GaussymWarning, InputError, UndecidedError
+from gaussym.errors import GaussymWarning, InputError, UndecidedError, UnstableError
 from gaussym.matrices.implicit.staging import LEVELS, PRECISIONS, ROUNDING_LEVEL, Staged
 from gaussym.matrices.implicit.unknowns import (
     substitution,
 )
+from gaussym.matrices.integration.orbits import MOST_LEAPS
 
 # A result that is known to be below this is zero.
 _NEGLIGIBLE = 1e-280
@@ -33,6 +34,12 @@ def _staged(exprs: Sequence[sp.Basic]) -> Staged:
     staged = Staged([], [x.xreplace(floats) for x in exprs])
     if staged.before_the_start(np.empty((0, 1)))[0]:
         raise InputError("an evolution starts at time 0, so the time cannot be negative nor the period zero")
+    if staged.without_orbit(np.empty((0, 1)))[0]:
+        raise UnstableError(
+            f"the mean field reaches no periodic orbit from the vacuum, within at least {MOST_LEAPS // 2} "
+            "periods: it doubles the period, oscillates by itself, is chaotic, or rings for too long. Give a "
+            "multiple of the period, or an initial state in its place"
+        )
     return staged
 
 

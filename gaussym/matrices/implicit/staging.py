@@ -30,8 +30,10 @@ from gaussym.matrices.implicit.unknowns import (
 )
 from gaussym.matrices.integration.magnus import EPSILON, places_in_runs
 from gaussym.matrices.integration.meshes import affordable, mesh
+from gaussym.matrices.integration.orbits import has_no_orbit, solved
 from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, in_doubles
 from gaussym.matrices.integration.timelines import Timeline
+from gaussym.matrices.integration.trajectories import Flow, Trajectory
 
 #: How often the steps are halved, and from where on an error that has stopped falling is rounding.
 LEVELS, ROUNDING_LEVEL = range(1, 11), 5
@@ -66,6 +68,11 @@ class Staged:
                 self._unknowns.setdefault(unknown.system, []).append(unknown)
         for unknowns in self._unknowns.values():
             values |= {x: self._fresh() for x in unknowns}
+        self._means = Coefficients([x for x in found if isinstance(x, Trajectory)], CLOCK)
+        self._held = {x: self._fresh() for x in found if isinstance(x, Trajectory)}
+        values |= self._held
+        inputs = [x for unknown in _unknowns_behind(exprs) for x in unknown.system.inputs]
+        self._orbits = [x for x in nodes([*exprs, *inputs]) if isinstance(x, Flow) and x.period != 0]
         self._maps: dict[sp.ImmutableMatrix, sp.Symbol] = {}
         verdicts = self._beyond_rounding(exprs, substitution(values))
         self._first_average = len(self.symbols)
@@ -109,6 +116,11 @@ class Staged:
                 channel = self._timelines[key](points, time, period[0] if period else None, level)
                 offsets = {"flow": 0, "covariance": n, "mean": 2 * n}
                 rows += [channel[x.place[0], offsets[x.part] + x.place[1]] for x in unknowns]
+            if self._held:
+                zero, lean = np.zeros(points.shape[1]), 1 + (-1) ** level * 2 * EPSILON
+                means, constants = solved(self._means, self._given, points, zero, level)
+                found = np.array([*map(means.at(constants, zero), self._held)]) * lean
+                rows += list(np.frompyfunc(arb, 1, 1)(found) if bits else found)
             for matrix in self._maps:
                 entries = in_doubles(matrix.flat(), self.symbols[: len(rows)], np.array(rows).astype(float))
                 rows.append(1 - _RIM - _spectral_radius(entries, matrix.rows))
@@ -167,7 +179,12 @@ class Staged:
     def has_evolved(self, points: np.ndarray) -> np.ndarray:
         """Where anything is integrated, and so rounded. At the time 0 a transient is exact."""
         times = in_doubles([x.time for x in self._unknowns], self._given, points)
-        return np.asarray(times.any(axis=0) | bool(self._averages))
+        return np.asarray(times.any(axis=0) | bool(self._averages or self._held))
+
+    def without_orbit(self, points: np.ndarray) -> np.ndarray:
+        """Where a mean field does not settle into the periodic orbit that the formulas speak of."""
+        found = (has_no_orbit(x, self._given, points) for x in self._orbits)
+        return reduce(np.logical_or, found, np.zeros(points.shape[1], bool))
 
     def before_the_start(self, points: np.ndarray) -> np.ndarray:
         """Where a time is negative, or a period is not positive."""
@@ -204,13 +221,13 @@ def _generator(system: System, parts: Iterable[str] = ("covariance", "mean")) ->
 
 
 def _integrated(exprs: Iterable[sp.Basic]) -> Iterator[sp.Basic]:
-    """The outermost averages and unknowns of varying systems, also inside other systems."""
+    """The outermost averages, trajectories and unknowns of varying systems, also inside other systems."""
     seen, left = set(), list(exprs)
     while left:
         if (node := left.pop()) in seen:
             continue
         seen.add(node)
-        if isinstance(node, Average) or (isinstance(node, Unknown) and node.system.varying):
+        if isinstance(node, Average | Trajectory) or (isinstance(node, Unknown) and node.system.varying):
             yield node
         else:
             left += node.system.inputs if isinstance(node, Unknown) else node.args
@@ -238,6 +255,7 @@ class _Mean:
                 self._rows.append(slice(len(entries), len(entries) + system.drift.rows))
                 entries += row
         explicit = (x for x in nodes([expr]) if x.is_Function or x.is_Pow or x.is_Relational)
+        entries += (x.xreplace({PHASE: CLOCK}) for x in nodes([expr]) if isinstance(x, Trajectory))
         for part in explicit:
             if part.has(PHASE) and not part.has(Unknown, Average):
                 part = part.xreplace({PHASE: CLOCK})
@@ -248,9 +266,9 @@ class _Mean:
         """The real and the imaginary part. In doubles, the levels lean to either side by the rounding."""
         points, back = distinct_columns(points[self._rows_used])
         period = in_doubles([self._period], self._symbols, points)[0]
-        constants = in_doubles(self._functions.constants, self._symbols, points)
         span = np.where((period > 0) & (period < np.inf), period, 0)
-        steps = mesh(self._functions, self._rows, constants, span, level - 1)
+        functions, constants = solved(self._functions, self._symbols, points, span, level)
+        steps = mesh(functions, self._rows, constants, span, level - 1)
         panels, counts, _, lost = affordable(steps, _MOST_NODES_IN_ARB / 4 if bits else np.inf)
         panel = np.repeat(np.arange(len(counts)), counts)
         length = ((panels.high - panels.low) / counts)[panel]

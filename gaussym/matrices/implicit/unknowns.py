@@ -19,6 +19,7 @@ from gaussym.algebra.rings.trees import nodes, replaced, substitute
 from gaussym.errors import InputError
 from gaussym.matrices.implicit import distinct_entries as distinct
 from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
+from gaussym.matrices.integration.trajectories import ELAPSED, Trajectory
 
 _LARGEST_WITH_CLASSES = 16
 _LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable"}
@@ -218,10 +219,10 @@ def _symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
 
 
 def is_estimated(things: Iterable[sp.Basic]) -> bool:
-    """Whether some formulas need numerical integration: they hold a varying system or an `Average`."""
+    """Whether some formulas need numerical integration: a varying system, an `Average` or a `Trajectory`."""
     parts = nodes(things)
     systems = {x.system for x in parts if isinstance(x, Unknown)}
-    return any(isinstance(x, Average) for x in parts) or any(x.estimated for x in systems)
+    return any(isinstance(x, Average | Trajectory) for x in parts) or any(x.estimated for x in systems)
 
 
 def substitution(values: Mapping[sp.Expr, sp.Expr]) -> Callable[[Any], Any]:
@@ -243,11 +244,11 @@ def derivative(thing: Any, symbol: sp.Symbol) -> Any:
     """The derivative of a formula or a matrix, whose unknowns change with their systems."""
     if isinstance(thing, sp.MatrixBase):
         return thing.applyfunc(lambda entry: derivative(entry, symbol))
-    if averages := [x for x in nodes([thing]) if isinstance(x, Average)]:
-        held = {x: sp.Dummy(real=x.is_real) for x in averages}
+    if integrals := [x for x in nodes([thing]) if isinstance(x, Average | Trajectory)]:
+        held = {x: sp.Dummy(real=x.is_real) for x in integrals}
         plain = replaced(thing, held)
-        outer = {average: x for average, x in held.items() if plain.has(x) and symbol != PHASE}
-        chain = (derivative(plain, x) * _slope_of_average(average, symbol) for average, x in outer.items())
+        slope = {Average: _slope_of_average, Trajectory: _slope_of_trajectory}
+        chain = (derivative(plain, x) * slope[y.func](y, symbol) for y, x in held.items() if plain.has(x))
         return replaced(derivative(plain, symbol) + sp.Add(*chain), {x: y for y, x in held.items()})
     return _by_chain_rule(thing, symbol) if unknowns_in([thing]) else _partial(thing, symbol)
 
@@ -292,10 +293,26 @@ def _by_chain_rule(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
 def _slope_of_average(average: Average, symbol: sp.Symbol) -> sp.Expr:
     """The integrand is differentiated at a fixed fraction of the period, which may itself change."""
     expr, period = average.args
+    if symbol == PHASE:
+        return sp.S.Zero
     if any(x.has(PHASE) for x in _jumps(expr)):
         raise InputError("cannot differentiate the average of what jumps in time; take finite differences")
     stretch = derivative(period, symbol) / period
     return Average(derivative(expr, symbol) + (stretch and stretch * PHASE * derivative(expr, PHASE)), period)
+
+
+@lru_cache(maxsize=256)
+def _slope_of_trajectory(mean: Trajectory, symbol: sp.Symbol) -> sp.Expr:
+    """The derivative at a fixed fraction of the period obeys the variational equations."""
+    flow, period = mean.flow, mean.flow.period or sp.S.One
+    slope = (
+        sp.expand(derivative(mean.time, symbol) - mean.time * derivative(period, symbol) / period) * mean.rate
+    )
+    if not flow.has(symbol):
+        return slope
+    rates = _slope_in_time(sp.Matrix(flow.coefficients).xreplace({ELAPSED: CLOCK}), symbol, period)
+    varied = flow.varied(rates.xreplace({CLOCK: ELAPSED}), (derivative(x, symbol) for x in flow.start))
+    return slope + Trajectory(mean.time, mean.index + len(flow.start), varied)
 
 
 def _jumps(thing: Any) -> list[sp.Expr]:

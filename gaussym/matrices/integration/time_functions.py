@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from functools import reduce
 from typing import Any
 
@@ -13,8 +14,9 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from gaussym.algebra.balls.elementary import FUNCTIONS
 from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.balls.precision import workprec
-from gaussym.algebra.rings.trees import nodes
+from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import InputError
+from gaussym.matrices.integration.trajectories import ELAPSED, PROGRESS, Flow, Trajectory
 
 #: The least and the greatest value. A condition has the values 0 and 1.
 Range = tuple[np.ndarray, np.ndarray]
@@ -78,12 +80,16 @@ class Coefficients:
         Step functions that jump where a part jumps or has a kink, each with that part.
     curved
         The parts that can hide a narrow feature: all but sums, products and low powers.
+    flows, paths
+        For the flow of each `Trajectory`, the times at which it is needed, and its solutions. It is also a
+        constant, which says which solution belongs to a point. `orbits.solved` provides both.
     """
 
     def __init__(self, entries: Sequence[sp.Expr], clock: sp.Symbol) -> None:
         self.clock, self._rows = clock, dict[sp.Basic, int]()
         self._parts: dict[sp.Basic, None] = {}
-        self.entries = [self._plain(x) for x in entries]
+        self.flows, self.paths = dict[Flow, set[sp.Expr]](), dict[Flow, Any]()
+        self.entries = [self._plain(x) for x in (*entries, *_guides(entries))]
         for entry in self.entries:
             self._enter(entry)
         self.switches = {x: part for part in list(self._parts) for x in _switches(part)}
@@ -96,6 +102,8 @@ class Coefficients:
     def _plain(self, entry: sp.Expr) -> sp.Expr:
         if not entry.has(self.clock):
             return entry
+        if held := {x: sp.Dummy(real=True) for x in entry.atoms(Trajectory)}:
+            return replaced(self._plain(entry.xreplace(held)), {name: x for x, name in held.items()})
         if entry.has(sp.I, sp.re, sp.im):
             entry = sp.re(sp.expand_complex(entry))
         entry = entry.replace(lambda x: x.func in _REWRITTEN, lambda x: _REWRITTEN[x.func](*x.args))
@@ -139,9 +147,18 @@ class Coefficients:
     def _enter(self, node: sp.Basic) -> None:
         if node == self.clock or node in self._parts:
             return
+        if isinstance(node, Trajectory):
+            self.flows.setdefault(node.flow, set()).add(node.time)
+            self._rows.setdefault(node.flow, len(self._rows))
+            self._enter(node.time)
+            return
         # Doubles may multiply parameters, but a sum of them can cancel, and every level would round it alike.
         arithmetic = node.is_Mul or (node.is_Pow and node.exp.is_Integer)
-        if not (node.has(self.clock) or (arithmetic and node.free_symbols) or node.func is ExprCondPair):
+        if not (
+            node.has(self.clock, Trajectory)
+            or (arithmetic and node.free_symbols)
+            or node.func is ExprCondPair
+        ):
             self._rows.setdefault(node, len(self._rows))
             return
         if node.func not in _KNOWN:
@@ -154,12 +171,20 @@ class Coefficients:
 
     def _walk(self, known: dict[Any, Any], rule: Callable[..., Any]) -> Callable[[sp.Basic], Any]:
         def visit(node: sp.Basic) -> Any:
-            if node not in known:
+            if node not in known and isinstance(node, Trajectory):
+                known[node] = _on_path(self.paths[node.flow], node.index, known[node.flow], visit(node.time))
+            elif node not in known:
                 args = [visit(arg) for arg in node.args]
                 known[node] = args if node.func is ExprCondPair else rule(node.func, *args)
             return known[node]
 
         return visit
+
+    def along(self, paths: dict[Flow, Any]) -> "Coefficients":
+        """The same functions, with these solutions of their flows."""
+        other = copy(self)
+        other.paths = paths
+        return other
 
     def at(self, constants: np.ndarray, time: np.ndarray) -> Callable[[sp.Basic], np.ndarray]:
         """The function that gives the values of any part at these times."""
@@ -169,6 +194,22 @@ class Coefficients:
         """The function that gives the ranges of any part in these intervals, by interval arithmetic."""
         known = {node: (x, x) for node, x in zip(self._rows, constants, strict=False)}
         return self._walk({self.clock: (low, high), **known}, _range)
+
+
+def _guides(entries: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """Functions that jump where the rate of a `Trajectory` does, and that turn as fast as it changes."""
+    counters = {x.variable(PROGRESS) for x in nodes(entries) if isinstance(x, Trajectory)}
+    drives = {y.xreplace({ELAPSED: x.time}) for x in counters for y in x.flow.coefficients if y.has(ELAPSED)}
+    return [*drives, *(sp.sin(x, evaluate=False) for x in counters)]
+
+
+def _on_path(path: Any, index: int, owner: Any, time: Any) -> Any:
+    """The value of a `Trajectory` at times, or its range if these are a `Range`."""
+    if not isinstance(time, tuple):
+        return path(index, owner, time)
+    if index == PROGRESS:
+        return _hull(*(path(index, owner[0], x) for x in time))
+    return np.full(len(owner[0]), -path.bound), np.full(len(owner[0]), path.bound)
 
 
 def _switches(part: sp.Basic) -> Iterator[sp.Basic]:

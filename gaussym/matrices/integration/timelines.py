@@ -1,16 +1,20 @@
 """The channel from time 0 at many points; those that differ only in the time share one integration."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 import sympy as sp
 from flint import arb
 
 from gaussym.algebra.balls.evaluator import Evaluator
+from gaussym.algebra.rings.trees import replaced
 from gaussym.matrices.integration import magnus
 from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.matrices.integration.meshes import Mesh, Panels, affordable, mesh
-from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, in_doubles, needed_by
+from gaussym.matrices.integration.orbits import solved
+from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, needed_by
+from gaussym.matrices.integration.trajectories import Trajectory
 
 # So many doubles of channels are worked on at once, which the processor's cache holds.
 _BLOCK = 1 << 15
@@ -28,6 +32,7 @@ class Timeline:
 
     With ``in_arb`` the coefficients, the steps and their product are balls at FLINT's working precision.
     They enclose the rounding but not the error of the method, and they neither overflow nor underflow.
+    A `Trajectory` enters in doubles all the same, so its rounding shows only between levels.
     """
 
     def __init__(
@@ -39,11 +44,13 @@ class Timeline:
         if in_arb and not any(generator[:, n:]):  # a uniform damping commutes with the rest of the drift
             entries += (generator[:, :n] - sp.eye(n) * generator[:, :n].trace() / n).flat()
             self._rows = [slice(k, k + n) for k in range(count, len(entries), n)]
-        self._functions = Coefficients(entries, clock)
-        self._entries = self._functions.entries[:count]
+        self.functions = Coefficients(entries, clock)
+        self._entries = self.functions.entries[:count]
         self._used = [k - 1 for k in needed_by(entries, [clock, *symbols]) if k and in_arb]
+        self._held = {x: sp.Dummy(real=True) for x in sp.Tuple(*self._entries).atoms(Trajectory)}
+        arguments = [clock, *(symbols[k] for k in self._used), *self._held.values()]
         self._in_arb = (
-            Evaluator([clock, *(symbols[k] for k in self._used)], self._entries) if in_arb else None
+            Evaluator(arguments, [replaced(x, self._held) for x in self._entries]) if in_arb else None
         )
 
     def __call__(
@@ -53,11 +60,14 @@ class Timeline:
         side, cycle = (-1) ** level, np.full(len(time), np.inf) if period is None else period
         valid = (time >= 0) & (time < np.inf) & (cycle > 0)
         time, cycle = np.where(valid, time * (1 + side * EPSILON), 0), np.where(valid, cycle, np.inf)
-        constants = in_doubles(self._functions.constants, self._symbols, points)
+        solving = copy(self)
+        solving.functions, constants = solved(
+            self.functions, self._symbols, points, np.minimum(time, cycle), level
+        )
         distinct, owner = distinct_columns(np.vstack([constants, points[self._used], cycle]))
         constants, span = distinct[:-1], np.zeros(distinct.shape[1])
         np.maximum.at(span, owner, np.minimum(time, cycle))
-        steps = _leaning(self._mesh(constants, span, level), side)
+        steps = _leaning(solving.steps_for(constants, span, level), side)
         valid &= ~steps.lost[owner]
         if not valid.any():
             return np.full((self._size, 2 * self._size + 1, len(time)), np.nan)
@@ -66,18 +76,18 @@ class Timeline:
         cycles, rest = np.divmod(time[late], cycle[late])
         within = time.copy()
         within[late] = rest
-        found = self._until(steps, constants, np.r_[owner, owner[late]], np.r_[within, cycle[late]], side)
+        found = solving.until(steps, constants, np.r_[owner, owner[late]], np.r_[within, cycle[late]], side)
         found, whole = found[..., : len(time)], found[..., len(time) :]
         found[..., late] = magnus.composed(found[..., late], magnus.power(whole, cycles))
         found[..., ~valid] = np.nan
         return found
 
-    def _mesh(self, constants: np.ndarray, span: np.ndarray, level: int) -> Mesh:
+    def steps_for(self, constants: np.ndarray, span: np.ndarray, level: int) -> Mesh:
         reach, work = (_REACH_IN_ARB, _WORK_IN_ARB / self._size) if self._in_arb else (1, np.inf)
-        found = mesh(self._functions, self._rows, constants, span, level, reach)
+        found = mesh(self.functions, self._rows, constants, span, level, reach)
         return affordable(found._replace(counts=np.where(found.steady, 2.0**level, found.counts)), work)
 
-    def _until(
+    def until(
         self, steps: Mesh, constants: np.ndarray, owner: np.ndarray, time: np.ndarray, side: int
     ) -> np.ndarray:
         """The whole steps before each time, and then the part of a step that is left."""
@@ -137,8 +147,9 @@ class Timeline:
     def _generator(self, constants: np.ndarray, time: np.ndarray) -> np.ndarray:
         """A row for each entry. The last rows of the constants are the parameters that Arb needs."""
         if not self._in_arb:
-            return np.array([*map(self._functions.at(constants, time), self._entries)])
-        points = np.vstack([time, constants[len(self._functions.constants) :]]).T.tolist()
+            return np.array([*map(self.functions.at(constants, time), self._entries)])
+        means = map(self.functions.at(constants, time), self._held)
+        points = np.vstack([time, constants[len(self.functions.constants) :], *means]).T.tolist()
         balls = [[z.real if z.imag.contains(0) else arb("nan") for z in self._in_arb(x)] for x in points]
         return np.array(balls, object).T
 

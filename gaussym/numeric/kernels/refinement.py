@@ -76,6 +76,8 @@ class Refinement:
     def __call__(self, inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray) -> None:
         points, rtol = np.array(inputs[:-1]).reshape(len(inputs) - 1, len(status)), inputs[-1][0]
         best, left = self._blank(len(status), Status.INVALID), np.flatnonzero(self._admissible(points))
+        restless = self._staged.without_orbit(points[:, left])
+        best.status[left[restless]], left = Status.UNSTABLE, left[~restless]
         for bits in PRECISIONS:
             found, starved = self._refined(points[:, left], rtol, bits)
             doubtful = found.status == Status.DOUBTFUL

@@ -13,6 +13,7 @@ import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.nodes.moving_field import AboutTrajectory
 from gaussym.gaussian.nonlinear.mean_field import check_kerr_modes, coefficients
 from gaussym.gaussian.observables.definitions import eigenvalue, petermann
 from gaussym.gaussian.observables.state import State, planned_state
@@ -134,6 +135,8 @@ class _Work:
                     status[where] = worse(status[where], result.status)
                     bound = np.where(stable[where], error[where], np.nan_to_num(error[where], posinf=np.inf))
                     error[where] = np.maximum(bound, result.error)
+        if isinstance(at.node, AboutTrajectory):
+            at.node.warn_if_crowded(state["mean"], state["covariance"], "at some points")
         return state, fields.described(state) if fields else {}, observed
 
     def _state(self, regions: Sequence[_Region]) -> Arrays:
