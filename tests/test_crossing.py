@@ -25,6 +25,7 @@ line = {{operator = "a", rate = 2}}
 g = "nonnegative"
 """
 DECLARED = '[parameters]\ng = "nonnegative"'
+KERR = "+ g dag(a)^2 a^2/2"
 TIME = 't = "nonnegative"\n'
 TRANSIENT, PERIODIC = 'time = "t"\ninitial = "vacuum"', 'time = "t"\nperiod = "pi"'
 
@@ -46,10 +47,15 @@ FILES = {
         text("g w/(2 pi 1234567)") + '[definitions]\nw = "2 pi 1e6"',
         cavity(lambda t: G / 1.234567, 1),
     ),
-    "linearised": (text(0, "+ g dag(a)^2 a^2/2", "linearize = true"), cavity(drive=1, kerr=G)),
+    "linearised": (text(0, KERR, "linearize = true"), cavity(drive=1, kerr=G)),
     "transient": (text(keys=TRANSIENT), cavity(lambda t: G, 1, end=T)),
     "pulse": (text("g exp(-t^2)", keys=TRANSIENT), cavity(lambda t: G * np.exp(-t * t), 1, end=T)),
     "periodic": (text("g cos(t)^2", keys=PERIODIC), cavity(lambda t: G * np.cos(t) ** 2, 1, end=SETTLED + T)),
+    "trajectory": (text(0, KERR, f"linearize = true\n{TRANSIENT}"), cavity(drive=1, kerr=G, end=T)),
+    "orbit": (
+        text("g cos(t)^2", KERR, f"linearize = true\n{PERIODIC}"),
+        cavity(lambda t: G * np.cos(t) ** 2, 1, kerr=G, end=SETTLED + T),
+    ),
     "channel": ('X = [[0.5, "g"], [0, 0.25]]\nY = "eye(2)"\ndelta = [1, 0]\n' + DECLARED, STEP),
 }
 FILTER = (
@@ -105,10 +111,14 @@ CHANGES = {
     "composition": (CHANNELS, lambda x, y: (kind("channel")[0] @ x, y.then(STEP))),
 }
 NO_PORTS = gs.InputError, "has no ports"  # matrices do not say which part of the damping leaves as a field
-NO_FORMULA = gs.GaussymError, "no closed form|integrated numerically"  # a linear ODE that varies has none
+NO_FORMULA = gs.GaussymError, "no closed form|integrated numerically"  # an ODE that varies has none
 REFUSED = {
     **{(x, y): NO_PORTS for x in ("matrices", "eliminated") for y in ("feeds", "is fed")},
-    **{(x, y): NO_FORMULA for x in ("pulse", "periodic", "Floquet") for y in ("formula", "export")},
+    **{
+        (x, y): NO_FORMULA
+        for x in ("pulse", "periodic", "Floquet", "trajectory", "orbit")
+        for y in ("formula", "export")
+    },
 }
 
 

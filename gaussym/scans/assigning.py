@@ -75,7 +75,12 @@ def exact_values(given: Mapping[sp.Expr, Any], model: Model) -> dict[sp.Expr, sp
 def with_time(given: dict[sp.Expr, Any], model: Model, wanted: Sequence[Quantity]) -> dict[sp.Expr, Any]:
     """The time is 0 if it is left out and none of the observables has it."""
     timing = model.node.timing
-    if timing and wanted and not any(timing.symbol.name in x.parameters for x in wanted):
+    if (
+        timing
+        and timing.now == timing.symbol
+        and wanted
+        and not any(timing.symbol.name in x.parameters for x in wanted)
+    ):
         return given | {timing.symbol: given.get(timing.symbol, "0")}
     return given
 

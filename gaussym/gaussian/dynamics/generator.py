@@ -160,6 +160,10 @@ class Generator(Model):
 
         It keeps the ports if only the Hamiltonian varies.
         """
+        if isinstance(self.node, AboutTrajectory) and self.node.varies:
+            raise InputError(
+                "a moving mean field has no closed form to average; use average() of an observable"
+            )
         return self.of(derived(lambda node: averaged(node, order), self.node))
 
     @classmethod

@@ -93,12 +93,11 @@ class AboutTrajectory(Timed):
 
     def formulas(self) -> list[Formula]:
         """The Hamiltonian as it was written, and the equations of motion of the amplitudes."""
-        field, time = self.field.subs({CLOCK: self.clock.symbol}), self.clock.symbol
+        field = self.field.subs({CLOCK: self.clock.symbol})
         lines = [Formula("linearised from", field.hamiltonian)]
         for one, equation in zip(field.amplitudes, field.equations, strict=True):
-            lines.append(Formula(alpha := sp.Symbol(one.alpha.name), one.re + sp.I * one.im))
-            motion = sp.Eq(sp.Derivative(alpha, time), equation.lhs, evaluate=False)
-            lines.append(Formula("the mean field follows", motion))
+            lines.append(Formula(sp.Symbol(one.alpha.name), one.re + sp.I * one.im))
+            lines.append(Formula(f"the mean of {one.mode} changes at the rate", equation.lhs))
         return lines
 
     def warn_if_crowded(self, mean: Any, covariance: Any, where: str) -> None:

@@ -65,6 +65,11 @@ class Stepper:
         rows, *self._factors = np.array([[*x, *[n] * (degree - len(x))] for x in places]).T
         self._sums = (np.arange(n)[:, None] == rows).astype(float)
         self._panels, _, _, self._lost = mesh(functions, [], constants, span, 0)
+        owner, low, high = self._panels
+        self._peaks = np.zeros((len(span), len(places)))
+        np.fmax.at(
+            self._peaks, owner, np.abs(self._coefficients(owner, (low + high)[:, None] / 2))[..., 0, 0].T
+        )
 
     def _coefficients(self, owner: np.ndarray, times: np.ndarray) -> np.ndarray:
         at = self._functions.at(self._constants[:, owner, None], times)
@@ -82,19 +87,22 @@ class Stepper:
         parts = np.abs([y.real, y.imag]).max(axis=-1)
         return np.asarray(parts.reshape(-1, self._size, *y.shape[1:3]).max(axis=1))
 
-    def _step(self, c: np.ndarray, y: np.ndarray, h: np.ndarray, tolerance: Any) -> tuple[np.ndarray, Any]:
-        """The rates at the nodes times the length, and the error in units of the tolerance."""
-        c, now = c * h[:, None, None], np.repeat(y[..., None], _DEGREE, axis=-1)
-        terms = self._largest(self._rates(np.abs(c), np.abs(now.real)))
+    def _step(
+        self, c: np.ndarray, noise: np.ndarray, y: np.ndarray, tolerance: Any
+    ) -> tuple[np.ndarray, Any]:
+        """The rates at the nodes of a step of length 1, and its error in units of what is allowed."""
+        now = np.repeat(y[..., None], _DEGREE, axis=-1)
+        floor = self._largest(self._rates(noise, np.abs(y.real)[..., None] + 1j * np.abs(y.imag)[..., None]))
         for _ in range(_ROUNDS):
             for _ in range(4):
                 rates = self._rates(c, before := now)
                 now = y[..., None] + (rates.reshape(-1, _DEGREE) @ _AT_NODES).reshape(rates.shape)
-            unit = (self._largest(now) + terms + 1e-250) * tolerance[:, None]
+            unit = self._largest(now) * tolerance[:, None] + floor + 1e-250
             change = 16 * (self._largest(now - before) / unit).max(axis=(0, 2))
             if not (change > 1).any():
                 break
-        return rates, np.maximum(change, (self._largest(rates @ _SERIES[:, -2:]) / unit).max(axis=(0, 2)))
+        tail = (self._largest(rates @ _SERIES[:, -2:]) / unit).max(axis=(0, 2))
+        return rates, np.where(change <= 1, tail, np.maximum(change, tail))
 
     def _run(self, which: np.ndarray, y: np.ndarray, level: int, tolerance: Any, kept: Any) -> np.ndarray:
         """The ends of the solutions from y, whose axes are the variable, the point and the variation."""
@@ -114,7 +122,10 @@ class Stepper:
             end = np.where(count > 1, time[k] + (high - time[k]) / count, high)
             h = end - time[k]
             c = self._coefficients(which[k], time[k, None] + h[:, None] * (_NODES + 1) / 2)
-            rates, error = self._step(c * lean[:, None, None, None], y[:, k], h, tolerance[k])
+            # No step is more exact than its coefficients, which are rounded, and so is their time.
+            noise = (h * self._peaks[which[k]].T + end * np.ptp(c[:, :, 0], axis=-1)) * (64 * EPSILON)
+            c *= np.outer(lean, h)[..., None, None]
+            rates, error = self._step(c, noise[..., None, None], y[:, k], tolerance[k])
             good = (error <= 1) | (h <= 64 * EPSILON * end)
             growth = np.nan_to_num(0.9 * error ** (-1 / _DEGREE)).clip(0.25, 4)
             trusted[k] = np.where(

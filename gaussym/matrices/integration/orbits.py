@@ -20,7 +20,7 @@ from gaussym.matrices.integration.trajectories import Flow
 MOST_LEAPS = 600
 # A leap may err by this part of the motion in it. The orbit is reached within the second part of its size.
 _STRAY, _NEAR = 3e-3, 1e-6
-_MOST_DOUBLINGS, _REMEMBERED = 50, 1 << 14
+_MOST_DOUBLINGS, _REMEMBERED, _MOST_PATHS = 50, 1 << 14, 8
 
 
 class _Solver:
@@ -29,6 +29,7 @@ class _Solver:
     def __init__(self, flow: Flow) -> None:
         self._flow, self._functions = flow, coefficients_of(flow)
         self._count, self._reached = len(self._functions.constants), dict[bytes, np.ndarray]()
+        self._recent = lru_cache(maxsize=_MOST_PATHS)(self._paths)
         self.inputs = [*self._functions.constants, *flow.start, flow.period]
 
     def _stepper(self, columns: np.ndarray) -> Stepper:
@@ -43,17 +44,22 @@ class _Solver:
             self._reached = known if len(known) < _REMEMBERED else {}
         return np.array([known[key] for key in keys]).reshape(len(keys), len(self._flow.start))
 
-    def paths(self, columns: np.ndarray, near: np.ndarray | None, level: int) -> Paths:
-        """The solutions from the start, or the orbits that Newton's method finds from ``near``."""
+    def paths(self, columns: np.ndarray, near: np.ndarray, level: int) -> Paths:
+        """The solutions from the start, or the orbits that Newton's method finds from the rows of ``near``."""
+        return self._recent(columns.tobytes(), near.tobytes(), level)
+
+    def _paths(self, numbers: bytes, guesses: bytes, level: int) -> Paths:
+        columns = np.frombuffer(numbers).reshape(len(self.inputs), -1)
+        near = np.frombuffer(guesses).reshape(-1, self._flow.size)
         stepper, side = self._stepper(columns), (-1) ** level
         start = columns[self._count : -1].T * (1 + side * EPSILON)
-        if near is not None:
+        if len(near):
             start, which = 0 * start, np.arange(len(near))
             start[:, : near.shape[1]] = np.where(np.isfinite(near), near, np.nan)
             for _ in range(1 + start.shape[1] // near.shape[1]):
                 end, M = stepper.mapped(which, start, level)
                 start += _newton(M, end * (1 + side * EPSILON) - start)
-        return stepper.paths(start, level, near is not None)
+        return stepper.paths(start, level, bool(len(near)))
 
 
 _solver = lru_cache(maxsize=32)(_Solver)
@@ -138,7 +144,7 @@ def solved(
             ends = [functions.at(constants, x)(time) for time in times for x in (0 * span, span)]
             np.fmax.at(columns[-1], owner, np.nan_to_num(np.max(ends, axis=0), posinf=0) * (1 + 8 * EPSILON))
         examples = points[:, np.unique(owner, return_index=True)[1]]
-        near = None if flow.period == 0 else _near(flow, symbols, examples)
+        near = np.empty(0) if flow.period == 0 else _near(flow, symbols, examples)
         paths[flow] = solver.paths(columns, near, level)
         constants[functions.constants.index(flow)] = owner
     return functions.along(paths), constants
