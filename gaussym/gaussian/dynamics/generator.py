@@ -345,7 +345,7 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
 
     The arguments are those of `Generator.from_lindblad`. The amplitudes become parameters: ``n_a`` and
     ``phi_a`` for a mode with dag(a) a in a nonlinear term, and otherwise ``re_a`` and ``im_a``. With a
-    ``time`` they are not: the mean field moves, from the ``initial`` state or on the orbit with that ``period``.
+    ``time`` they are not: the mean moves, from the ``initial`` state or on an orbit with the ``period``.
 
     Examples
     --------

@@ -68,12 +68,15 @@ class AboutTrajectory(Timed):
         return super().matrices(way)
 
     def _without(self, source: Source) -> Node:
-        expansion, centred = self.expansion.without(source), source == "displacement"
+        """Without the drive, the origin follows the mean field."""
+        clock, centred = self.clock, source == "displacement"
+        expansion = replace(self.expansion, clock=replace(clock, initial=None)).without(source)
         assert isinstance(expansion, Timed)
-        if centred and self.varies and (initial := self.clock.initial):
-            clock = replace(self.clock, initial=initial._replace(mean=0 * initial.mean))
-            expansion = replace(expansion, clock=clock)
-        found = _along(expansion, self.flow, self.field, self.damping, self.centred or centred)
+        if centred and (initial := clock.initial):
+            clock = replace(clock, initial=initial._replace(mean=0 * initial.mean))
+        found = _along(
+            replace(expansion, clock=clock), self.flow, self.field, self.damping, self.centred or centred
+        )
         return replace(found, names=self.names)
 
     def _substituted(self, values: Values) -> Node:

@@ -36,8 +36,8 @@ def _staged(exprs: Sequence[sp.Basic]) -> Staged:
         raise InputError("an evolution starts at time 0, so the time cannot be negative nor the period zero")
     if staged.without_orbit(np.empty((0, 1)))[0]:
         raise UnstableError(
-            f"the mean field reaches no periodic orbit from the vacuum, within at least {MOST_LEAPS // 2} "
-            "periods: it doubles the period, oscillates by itself, is chaotic, or rings for too long. Give a "
+            "the mean field reaches no periodic orbit from the vacuum: it doubles the period, oscillates by "
+            f"itself, is chaotic, or still rings after {MOST_LEAPS} periods or leaps over many. Give a "
             "multiple of the period, or an initial state in its place"
         )
     return staged

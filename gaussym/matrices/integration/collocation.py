@@ -4,6 +4,7 @@ A step is a polynomial of degree 16. It is found by Picard's iteration, and take
 coefficients are negligible. Steps end at the edges of the panels of a `mesh`, so they miss no pulse or jump.
 """
 
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,13 +61,10 @@ class Stepper:
 
     def __init__(self, flow: Flow, functions: Coefficients, constants: np.ndarray, span: np.ndarray) -> None:
         self._functions, self._constants, self._span, self._size = functions, constants, span, flow.size
-        places, n = flow.places, len(flow.start)
-        degree = max(2, *map(len, places))
-        rows, *self._factors = np.array([[*x, *[n] * (degree - len(x))] for x in places]).T
-        self._sums = (np.arange(n)[:, None] == rows).astype(float)
+        self._places = flow.places
         self._panels, _, _, self._lost = mesh(functions, [], constants, span, 0)
         owner, low, high = self._panels
-        self._peaks = np.zeros((len(span), len(places)))
+        self._peaks = np.zeros((len(span), len(self._places)))
         np.fmax.at(
             self._peaks, owner, np.abs(self._coefficients(owner, (low + high)[:, None] / 2))[..., 0, 0].T
         )
@@ -76,11 +74,10 @@ class Stepper:
         return np.array([at(x) + 0 * times for x in self._functions.entries])[:, :, None]
 
     def _rates(self, coefficients: np.ndarray, y: np.ndarray) -> np.ndarray:
-        padded = np.concatenate([y, np.ones_like(y[:1])])
-        for factor in self._factors:
-            coefficients = coefficients * padded[factor]
-        flat = np.ascontiguousarray(coefficients).reshape(len(coefficients), -1)
-        return np.asarray((self._sums @ flat.view(float)).view(y.dtype).reshape(y.shape))
+        rates = np.zeros_like(y)
+        for (row, *factors), term in zip(self._places, coefficients, strict=True):
+            rates[row] += prod((y[k] for k in factors), start=term)
+        return rates
 
     def _largest(self, y: np.ndarray) -> np.ndarray:
         """Over the nodes and the variables, but apart for each derivative, which has units of its own."""
@@ -96,7 +93,7 @@ class Stepper:
         for _ in range(_ROUNDS):
             for _ in range(4):
                 rates = self._rates(c, before := now)
-                now = y[..., None] + (rates.reshape(-1, _DEGREE) @ _AT_NODES).reshape(rates.shape)
+                now = y[..., None] + rates @ _AT_NODES
             unit = self._largest(now) * tolerance[:, None] + floor + 1e-250
             change = 16 * (self._largest(now - before) / unit).max(axis=(0, 2))
             if not (change > 1).any():
@@ -109,7 +106,7 @@ class Stepper:
         (owners, lows, highs), y = self._panels, np.where(self._lost[which, None], np.nan, y)
         panel, last = np.searchsorted(owners, which), np.searchsorted(owners, which, "right")
         time, trusted, span = np.zeros(len(which)), np.full(len(which), np.inf), self._span[which]
-        lean = 1 + (-1) ** level * EPSILON * np.random.default_rng(0).integers(1, 4, len(self._sums.T))
+        lean = 1 + (-1) ** level * EPSILON * np.random.default_rng(0).integers(1, 4, len(self._places))
         for _ in range(_MOST_STEPS):
             if not len(k := np.flatnonzero((panel < last) & np.isfinite(y).all(axis=(0, 2)))):
                 break

@@ -36,7 +36,7 @@ class _Solver:
         return Stepper(self._flow, self._functions, columns[: self._count], columns[-1])
 
     def reached(self, columns: np.ndarray) -> np.ndarray:
-        """For each column a row near the orbit at the time 0. It is NaN if out of reach, and oo if none is."""
+        """For each column a row near the orbit at the time 0: oo if there is none, NaN if out of reach."""
         keys, known = [x.tobytes() for x in columns.T], self._reached
         if new := list({key: k for k, key in enumerate(keys) if key not in known}.values()):
             found = _settled(self._stepper(columns[:, new]), columns[self._count : -1, new].T)
@@ -45,7 +45,7 @@ class _Solver:
         return np.array([known[key] for key in keys]).reshape(len(keys), len(self._flow.start))
 
     def paths(self, columns: np.ndarray, near: np.ndarray, level: int) -> Paths:
-        """The solutions from the start, or the orbits that Newton's method finds from the rows of ``near``."""
+        """The solutions from the start, or the orbits that Newton's method finds from ``near``."""
         return self._recent(columns.tobytes(), near.tobytes(), level)
 
     def _paths(self, numbers: bytes, guesses: bytes, level: int) -> Paths:

@@ -133,9 +133,23 @@ def test_three_modes():
     assert number(model, "occupation", t=3) == pytest.approx(expected, rel=1e-8)
 
 
+def test_the_error_estimate_covers_a_closed_form():
+    """Without damping the amplitude only turns, at a rate that grows with its size."""
+    model = gs.linearize(KERR, [], [a], time=t, initial={"a": {"amplitude": 3}}).subs({g: 1})
+    times = np.array([0.5, 2, 8])
+    found = gs.kernel(model.state(), backend="numpy")(t=times)
+    exact = 3 * 2**0.5 * np.column_stack([np.cos(9.5 * times), -np.sin(9.5 * times)])
+    assert found.ok.all() and (np.abs(found.mean - exact).max(axis=1) <= found.error * 3 * 2**0.5).all()
+
+
 def test_without_a_drive_the_vacuum_stays():
     model = kerr(F * sp.cos(t) * (a.a + a.dag), period=2 * sp.pi)
     assert number(model, "occupation(a)", F=0, g=1, t=1) == 0
+
+
+def test_fluctuations_have_no_mean_even_once_the_nonlinearity_is_gone():
+    model = kerr(a.a + a.dag, initial={"a": {"amplitude": 1}}).subs({g: 0})
+    assert number(model.fluctuations, "occupation(a)", t=1) == 0
 
 
 def test_above_threshold_the_period_doubles():
