@@ -247,7 +247,7 @@ def derivative(thing: Any, symbol: sp.Symbol) -> Any:
     if integrals := [x for x in nodes([thing]) if isinstance(x, Average | Trajectory)]:
         held = {x: sp.Dummy(real=x.is_real) for x in integrals}
         plain = replaced(thing, held)
-        slope = {Average: _slope_of_average, Trajectory: _slope_of_trajectory}
+        slope: dict[type, Any] = {Average: _slope_of_average, Trajectory: _slope_of_trajectory}
         chain = (derivative(plain, x) * slope[y.func](y, symbol) for y, x in held.items() if plain.has(x))
         return replaced(derivative(plain, symbol) + sp.Add(*chain), {x: y for y, x in held.items()})
     return _by_chain_rule(thing, symbol) if unknowns_in([thing]) else _partial(thing, symbol)

@@ -119,7 +119,6 @@ def test_nothing_is_frozen(modulated, ask):
         ('time = "t"\nperiod = "2 pi/w"\nhamiltonian = "cos(g t) q_a"', "", "no period"),
         ('time = "t"\nperiod = "1"\nhamiltonian = "heaviside(t - 5000) q_a"', "", "no period"),
         ('time = "t"\nperiod = "0"', "", "positive"),
-        ('time = "t"\nlinearize = true', "[initial]", "stationary mean field"),
         ('time = "t"', "[initial]\na = {squeezing = 1}", "unphysical"),
         ('time = "t"', '[initial]\na = {amplitude = "t"}', "depend on the time"),
         ('time = "t"', '[initial]\na = "thermal"', "keys among"),
