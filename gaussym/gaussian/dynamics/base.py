@@ -1,7 +1,7 @@
 """What can be asked of every generator and channel: verdicts, steady state, structure and spectra."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -11,13 +11,15 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.nodes.given import Given, checked_matrices, declared_names, matrix_labels
+from gaussym.gaussian.nodes.in_time import Timed
+from gaussym.gaussian.nodes.stationary_cycle import settled
 from gaussym.gaussian.observables import definitions as observables
 from gaussym.gaussian.observables import measures
 from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.phase_space.symplectic import interleaved_to_grouped
-from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node
+from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, derived
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Recipe
@@ -170,6 +172,8 @@ class Model(Result):
     def steady_state(self) -> State:
         """The steady state, which holds where the drift is stable. Its formulas are derived on demand.
 
+        Under periodic coefficients it is the periodic steady state at the time, whatever the initial state.
+
         Raises
         ------
         SingularEquationError
@@ -177,7 +181,13 @@ class Model(Result):
         UnstableError
             If the drift is shown to be unstable for all parameter values.
         """
-        return self.of(self._node.constant("steady_state()")).state() if self._node.timing else self.state()
+        node = self._node
+        if isinstance(node, Timed) and node.varies:
+            settled(node, "steady_state()", True)  # refuses a model without a period
+            node = derived(lambda x: replace(x, clock=replace(x.clock, initial=None)), node)
+        elif node.timing:
+            node = node.constant("steady_state()")
+        return (self if node is self._node else self.of(node)).state()
 
     def fixed_point(self) -> sp.ImmutableMatrix:
         """The mean that the dynamics leaves in place, whether or not it is stable."""

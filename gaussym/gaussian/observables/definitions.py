@@ -146,13 +146,14 @@ def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr
     """⟨A(τ) B(0)⟩ in `tau` ≥ 0, for operators of degree two at most."""
     # It rests on <dx(tau) dx(0)^T> = X(tau) (S + i Sigma / 2).
     mean, moments = state.mean, ordered_moments(state.limited(MOST_MULTIPLIED_TERMS).covariance)
-    value, generic = state.propagated(left.slope(mean).T, delay, moments * right.slope(mean))
+    later = state.later(delay)
+    value, generic = state.propagated(left.slope(later.mean).T, delay, moments * right.slope(mean))
     if any(left.W) and any(right.W):
         value += paired_twice(left, right, state.flow(delay) * moments)
     if not connected:
-        value += state.shortest(state.mean_of(left) * state.mean_of(right))
+        value += state.shortest(later.mean_of(left) * state.mean_of(right))
     forwards = sp.true if delay.is_nonnegative else delay >= 0
-    return Form(value, sp.And(state.condition, generic), sp.And(state.domain, forwards))
+    return Form(state.averaged(value), sp.And(state.condition, generic), sp.And(state.domain, forwards))
 
 
 @observable("spectrum(a)", takes.ordered_operators_and_frequency, latex=r"S_{%s,\,%s}(%s)", stationary=True)

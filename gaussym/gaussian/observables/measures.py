@@ -101,20 +101,23 @@ def g2(state: Steady, mode: int, delay: sp.Expr) -> Form:
     # By Wick's theorem, from the normally ordered correlations X(tau) (S - 1/2) of the two quadratures.
     one = sp.eye(len(state.mean))
     normal, rows = state.limited(MOST_MULTIPLIED_TERMS).covariance - one / 2, (mode, mode + one.rows // 2)
-    d = state.mean
-    photons = state.cancelled(sum(normal[i, i] for i in rows) / 2) + state.cancelled(
-        sum(d[i] ** 2 for i in rows) / 2
-    )
-    if photons == 0:
+
+    def quanta(at: Steady) -> sp.Expr:
+        thermal = state.cancelled((sum(at.covariance[i, i] for i in rows) - 1) / 2)
+        return thermal + state.cancelled(sum(at.mean[i] ** 2 for i in rows) / 2)
+
+    later = state.later(delay)
+    if (photons := state.averaged(quanta(state))) == 0:
         raise InputError("g2 is not defined for a mode in the vacuum; add a drive, a pump or thermal noise")
     excess, conditions = sp.S.Zero, []
     for i, j in product(rows, rows):
         if any(normal[:, j]):
             c, generic = state.propagated(one[i, :], delay, normal[:, j])
-            excess += c**2 / 2 + d[i] * d[j] * c
+            excess += c**2 / 2 + later.mean[i] * state.mean[j] * c
             conditions.append(generic)
     forwards = sp.true if delay.is_nonnegative else delay >= 0
-    return Form(1 + excess / photons**2, sp.And(state.condition, *conditions), state.domain & forwards)
+    value = state.averaged(quanta(state) * quanta(later)) / photons**2 + state.averaged(excess) / photons**2
+    return Form(value, sp.And(state.condition, *conditions), state.domain & forwards)
 
 
 @observable("decay_rate", takes.nothing, latex=lambda _: (r"\Gamma_{\mathrm{slow}}",), of_drift=True)

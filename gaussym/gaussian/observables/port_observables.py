@@ -138,9 +138,8 @@ def added_noise(state: Steady, to: Field, source: Field, omega: sp.Expr) -> sp.E
     outputs = Outputs(state, omega)
     if (amplification := outputs.gain(to, source)) == 0:
         raise InputError(f"the added noise is infinite: this input of {source.port} does not reach {to.port}")
-    return state.cancelled(
-        (outputs.power(to) + _HALF) / amplification - outputs.ports[source.port].occupation - _HALF
-    )
+    incoming = state.averaged(outputs.ports[source.port].occupation)
+    return state.cancelled((outputs.power(to) + _HALF) / amplification - incoming - _HALF)
 
 
 @observable(

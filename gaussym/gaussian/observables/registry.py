@@ -8,12 +8,14 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
 from gaussym.gaussian.observables.signatures import Call, Signature
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling
 from gaussym.gaussian.quantities.recipe import Form, Recipe
+from gaussym.gaussian.quantities.steady import state_of
 
 OBSERVABLES: dict[str, "Observable"] = {}
 
@@ -41,7 +43,7 @@ class Observable:
     of_drift
         Whether it is a function of the model's `Drift`, and so needs no steady state.
     stationary
-        Whether it relates two times of a stationary state, and so is refused for a model with a time.
+        Whether it relates two times of a stationary state, and so is a mean over the period if there is one.
     """
 
     define: Callable[..., Any]
@@ -85,11 +87,6 @@ class Observable:
 
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
         """This observable of a state, or of a model's steady state or its state at a time."""
-        if self.stationary and subject.node.timing:
-            raise InputError(
-                f"{self.name} needs a stationary state, and this model's depends on the time; take it from a "
-                "model without time, initial and period, such as averaged() of a periodic one"
-            )
         call = self.signature.check(subject, *arguments, **options)
         recipe = Recipe(self, self._source(subject, call), tuple(subject.modes), *call.arguments)
         label = (
@@ -104,7 +101,19 @@ class Observable:
 
     def _source(self, subject: Any, call: Call) -> Recipe:
         """The recipe of what the definition works on."""
-        return Recipe(Drift, *subject.node.spectral) if self.of_drift else subject.plan.recipe
+        if self.of_drift:
+            return Recipe(Drift, *subject.node.spectral)
+        if not (self.stationary and (timing := subject.node.timing)):
+            return subject.plan.recipe
+        if timing.symbol.name in Recipe(self, *call.arguments).parameters:
+            raise InputError(
+                f"{self.name} is a mean over the time, so its arguments cannot hold {timing.symbol}; for an "
+                "operator that turns, shift the frequency, or write the model in that frame"
+            )
+        node = settled(subject.node, self.name, call.with_mean)
+        if not isinstance(node, Cycle):
+            node.check_steady()
+        return Recipe(state_of, node)
 
 
 def observable(

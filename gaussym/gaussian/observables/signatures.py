@@ -23,11 +23,15 @@ from gaussym.gaussian.protocol.node import Accuracy
 
 
 class Call(NamedTuple):
-    """The arguments of a definition, the new symbols among them, and whether its value is real."""
+    """The arguments of a definition, the new symbols among them, and whether its value is real.
+
+    ``with_mean`` says that what relates two times depends on the mean, and not on the fluctuations alone.
+    """
 
     arguments: tuple[Any, ...]
     variables: tuple[sp.Symbol, ...] = ()
     real: bool | None = True
+    with_mean: bool = False
 
 
 class Signature(NamedTuple):
@@ -122,7 +126,8 @@ def operators_and_delay(
 ) -> Call:
     delay = delay_symbol(model) if delay is None else duration(delay, model.parameters, model.discrete)
     pair = _quadratic(model, later), _quadratic(model, earlier)
-    return Call((*pair, delay, connected), new_symbols(model, delay), real=False)
+    with_mean = not connected or any(any(x.W) for x in pair)
+    return Call((*pair, delay, connected), new_symbols(model, delay), False, with_mean)
 
 
 @signature("operator", "operator?")
@@ -153,7 +158,7 @@ def mode_and_delay(model: Any, mode: Any = None, delay: Any = None) -> Call:
     if others:
         raise InputError(f"name one of the modes {', '.join(model.modes)}, as in g2({model.modes[0]})")
     delay = delay_symbol(model) if delay is None else duration(delay, model.parameters, model.discrete)
-    return Call((first, delay), new_symbols(model, delay))
+    return Call((first, delay), new_symbols(model, delay), with_mean=True)
 
 
 @signature()

@@ -16,6 +16,7 @@ from gaussym.algebra.balls.elementary import REAL_ON_REALS, RESTRICTED, SINGLE_V
 from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.rings.atoms import is_real, leaves
 from gaussym.algebra.rings.ring import Poly, Ring
+from gaussym.matrices.implicit.unknowns import Average, unknowns_in
 
 # A coefficient that may have more terms than this keeps its real factors as they were written.
 _MOST_MULTIPLIED_OUT = 2000
@@ -113,6 +114,21 @@ def parts(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         numerator, denominator = ring.reduce(numerator * mirror), ring.reduce(denominator * mirror)
     real, imaginary = ring.parts(numerator)
     return _short_quotient(ring, real, denominator), _short_quotient(ring, imaginary, denominator)
+
+
+def split(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The real and the imaginary part of a polynomial in unknowns and averages, not multiplied out."""
+    if not (unknowns_in([value]) or value.has(Average)):
+        return parts(value)
+    if value.is_Add:
+        real, imaginary = zip(*map(split, value.args), strict=True)
+        return sp.Add(*real), sp.Add(*imaginary)
+    if value.is_Mul or value.is_Pow:
+        x, y = sp.S.One, sp.S.Zero
+        for u, v in map(split, value.args if value.is_Mul else [value.base] * value.exp):
+            x, y = x * u - y * v, x * v + y * u
+        return x, y
+    return value, sp.S.Zero
 
 
 class Envelopes(dict[sp.Expr, sp.Expr]):

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import sympy as sp
 
 from gaussym.algebra.rings.trees import length
-from gaussym.gaussian.operators.coefficients import conjugate, parts
+from gaussym.gaussian.operators.coefficients import conjugate, split
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.steady import Steady
 from gaussym.matrices.exponentials.resolvent import check_terms
-from gaussym.matrices.implicit.unknowns import unknowns_in
 
 
 class Field(NamedTuple):
@@ -46,14 +45,16 @@ class Outputs:
         """The share of an input, or of its adjoint, in an output."""
         near, far = self.ports[to.port], self.ports[source.port]
         roots = 1 if near is far else sp.sqrt(near.rate) * sp.sqrt(far.rate)
-        return roots * self._share(to, far, source.plain == 0)
+        return roots * self._kept(to, source)
 
     def gain(self, to: Field, source: Field) -> sp.Expr:
         """The squared modulus of `scattering`."""
         far = self.ports[source.port]
-        return self._cancelled(
-            self._weight(to, to, far) * self.squared(self._share(to, far, source.plain == 0))
-        )
+        return self._cancelled(self._weight(to, to, far) * self.squared(self._kept(to, source)))
+
+    def _kept(self, to: Field, source: Field) -> sp.Expr:
+        """The part of a share that keeps the frequency; in a constant model that is all of it."""
+        return self._state.averaged(self._share(to, self.ports[source.port], source.plain == 0))
 
     def power(self, field: Field) -> sp.Expr:
         """The spectrum <F^dag F>. With physical inputs that are not squeezed, no terms cancel."""
@@ -65,7 +66,7 @@ class Outputs:
             noise = N * self.squared(plain) + (N + 1) * self.squared(dagged)
             noise += 2 * self.real(M * plain * conjugate(dagged)) if M != 0 else 0
             terms.append(self._weight(field, field, port) * noise)
-        return self._cancelled(sp.Add(*terms))
+        return self._cancelled(self._state.averaged(sp.Add(*terms)))
 
     def correlation(self, left: Field, right: Field) -> sp.Expr:
         """The cross spectrum <left^dag right>."""
@@ -81,16 +82,16 @@ class Outputs:
                 for (first, second), moment in moments.items()
                 if moment != 0
             ]
-        return self._cancelled(sp.Add(*terms))
+        return self._cancelled(self._state.averaged(sp.Add(*terms)))
 
     def real(self, value: sp.Expr) -> sp.Expr:
         """The real part."""
-        return _split(value)[0] if self._state.way is Way.IMPLICIT else (value + conjugate(value)) / 2
+        return split(value)[0] if self._state.way is Way.IMPLICIT else (value + conjugate(value)) / 2
 
     def squared(self, value: sp.Expr) -> sp.Expr:
         """The squared modulus."""
         if self._state.way is Way.IMPLICIT:
-            return sp.Add(*(part**2 for part in _split(value)))
+            return sp.Add(*(part**2 for part in split(value)))
         return value * conjugate(value)
 
     def _cancelled(self, products: sp.Expr) -> sp.Expr:
@@ -118,18 +119,3 @@ class Outputs:
         if source is first is second:
             return sp.S.One
         return sp.sqrt(first.rate) * sp.sqrt(second.rate) * (1 if source in (first, second) else source.rate)
-
-
-def _split(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """The real and the imaginary part of a polynomial in real unknowns, which is not multiplied out."""
-    if not unknowns_in([value]):
-        return parts(value)
-    if value.is_Add:
-        real, imaginary = zip(*map(_split, value.args), strict=True)
-        return sp.Add(*real), sp.Add(*imaginary)
-    if value.is_Mul or value.is_Pow:
-        x, y = sp.S.One, sp.S.Zero
-        for u, v in map(_split, value.args if value.is_Mul else [value.base] * value.exp):
-            x, y = x * u - y * v, x * v + y * u
-        return x, y
-    return value, sp.S.Zero

@@ -13,6 +13,7 @@ from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.shortening.readable import quadratures, unused
 from gaussym.errors import InputError, TooLargeError, UnstableError
+from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.parameters import admissible
 from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
@@ -111,7 +112,11 @@ class Plan:
         """The models whose steady state is needed, and whose stability is quick to derive."""
         models = [x.arguments[0] for x in self.recipe.steps if x.function is state_of]
         return [
-            x for x in models if not x.timing and (self.has_short_form() or not free_inputs([x.system.drift]))
+            x
+            for x in models
+            if not x.timing
+            and not isinstance(x, Cycle)
+            and (self.has_short_form() or not free_inputs([x.system.drift]))
         ]
 
     @property

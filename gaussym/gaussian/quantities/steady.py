@@ -1,7 +1,7 @@
 """A model's steady state and its response, solved exactly or left in unknowns."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -10,11 +10,13 @@ from gaussym.algebra.rings.ring import Poly, Ring, Rows
 from gaussym.algebra.rings.zero import is_zero, real_imag
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.nodes.composition import mirrored
+from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.periodic import Periodic
 from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
 from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exponentials.partial_fractions import assemble
@@ -42,6 +44,8 @@ _MOST_STATE_TERMS = 100_000
 
 def state_of(way: Way, model: Node) -> Moments:
     """The state that a model's observables speak of: its steady state, or its state at a time."""
+    if isinstance(model, Cycle):
+        return Periodic(way, model)
     start, channel = model.history(way)
     if isinstance(start, Node):
         state: Moments = Unsolved(start) if way is Way.IMPLICIT else Solved(start)
@@ -61,7 +65,19 @@ def sent_through(way: Way, channel: Node, state: Moments) -> Moments:
     return Moments(way, X * state.mean + delta, covariance, condition, sp.And(channel.domain, state.domain))
 
 
-class Solved(Moments):
+class _Constant(Moments):
+    """A state that is the same at all times."""
+
+    def later(self, delay: sp.Expr) -> Self:
+        """The state after a delay."""
+        return self
+
+    def averaged(self, value: sp.Expr) -> sp.Expr:
+        """The mean over the time of a polynomial in the moments and the responses."""
+        return value
+
+
+class Solved(_Constant):
     """Closed forms, each derived when it is first needed."""
 
     def __init__(self, model: Node) -> None:
@@ -173,7 +189,7 @@ class Solved(Moments):
         return sp.Mul(*finite(value.xreplace({EIGENVALUE: -sp.I * omega})).as_content_primitive())
 
 
-class Unsolved(Moments):
+class Unsolved(_Constant):
     """The steady state in the unknowns of linear systems; see `Solved` for the methods."""
 
     def __init__(self, model: Node) -> None:
@@ -231,7 +247,7 @@ class Unsolved(Moments):
         return mean[:size, :] + sp.I * mean[size:, :]
 
 
-Steady = Solved | Unsolved
+Steady = Solved | Unsolved | Periodic
 
 
 def input_noise(model: Any) -> sp.MatrixBase:
