@@ -24,6 +24,7 @@ from gaussym.gaussian.nodes.given import Given, declared_names
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.nodes.linearised import Linearised
 from gaussym.gaussian.nodes.networks import frequency_channel
+from gaussym.gaussian.nodes.stationary_cycle import settled
 from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.observables import port_observables as at_ports
 from gaussym.gaussian.observables.state import State
@@ -235,11 +236,10 @@ class Generator(Model):
         """The channel from the inputs to the outputs of some ports, by default all, at one frequency.
 
         Its modes are the sidebands ``line_plus`` and ``line_minus`` of a port ``line``, or ``line`` alone at
-        the frequency 0. All other inputs are its noise.
+        the frequency 0. All other inputs are its noise, and with a period so are the other sidebands.
         """
-        if isinstance(self.node, Timed) and self.node.has_varying_ports:
-            raise InputError("scattering_channel() needs constant ports; go to the frame in which they are")
-        return Channel.of(frequency_channel(self.node.constant("scattering_channel()"), frequency, ports))
+        node = settled(self.node, "scattering_channel()", False, frequency)
+        return Channel.of(frequency_channel(node, frequency, ports))
 
     def cascade(
         self, other: "Generator", connect: str | Mapping[str, str] | None = None, *, modes: Any = None

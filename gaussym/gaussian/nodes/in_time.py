@@ -203,7 +203,7 @@ class Integrated(Node):
 
     def _substituted(self, values: Values) -> Node:
         clock, always = self.clock.subs(values), remaining(self.always, values)
-        return Integrated(self.names, self.coefficients.subs(values), clock, always)
+        return replace(self, coefficients=self.coefficients.subs(values), clock=clock, always=always)
 
     def stability(self) -> Boolean:
         """Whether all multipliers lie inside the unit circle, once no symbol is left."""

@@ -1,20 +1,27 @@
 """A device with ports as a channel: from its inputs to its outputs, at one frequency."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from gaussym.errors import InputError
+from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.nodes.given import Given
-from gaussym.gaussian.operators.coefficients import conjugate, parts
+from gaussym.gaussian.nodes.in_time import Integrated
+from gaussym.gaussian.nodes.stationary_cycle import Cycle
+from gaussym.gaussian.operators.coefficients import conjugate, parts, split
 from gaussym.gaussian.operators.ladder import quadratic_form
 from gaussym.gaussian.operators.ports import Port
+from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol, real_argument
-from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.node import Matrices, Node, Source, Way
+from gaussym.matrices.implicit.certain_digits import holds
+from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.matrices.polynomial.linear_solve import solve_linear
 
 
@@ -33,28 +40,96 @@ def frequency_channel(generator: Node, frequency: Any = None, ports: Any = None)
     ports
         A name or several; by default all ports.
     """
-    chosen = chosen_ports(generator, ports, "the model")
+    chosen = chosen_ports(
+        generator.coefficients if isinstance(generator, Cycle) else generator, ports, "the model"
+    )
     omega = frequency_symbol(generator) if frequency is None else frequency
     omega = real_argument(omega, generator.parameters, "the frequency")
+    modes = [port.name for port in chosen]
+    if omega != 0:
+        modes = [f"{name}_{side}" for name in modes for side in ("plus", "minus")]
+    names = replace(generator.names, modes=tuple(modes), abbreviation=None).including(omega)
+    if isinstance(generator, Cycle):
+        listed = tuple(port.name for port in chosen)
+        return Scattered(names, generator.coefficients, generator.clock, generator.always, listed, omega)
     stable = generator.stable_condition()
-
-    # With y = (Q1..QK, P1..PK) for the fields, y_out = y_in + C x and dx/dt = A x + B y_in + other noise.
-    C = _output_rows(chosen, generator.modes)
-    B = symplectic_form(len(generator.modes)) * C.T * symplectic_form(len(chosen))
-    other_noise = (generator.diffusion - B * _input_covariance(chosen) * B.T).applyfunc(lambda x: parts(x)[0])
+    C, B, other_noise = _couplings(generator, chosen)
     inverse = -sp.I * omega * sp.eye(C.cols) - generator.drift.T
     cause = "a mode is undamped at this frequency"
     response = sp.Matrix.vstack(*(solve_linear(inverse, C[k, :].T, cause).T for k in range(C.rows)))
     X = sp.eye(C.rows) + response * B
     Y = response * other_noise * response.applyfunc(conjugate).T
+    return Given.of(names, (*_on_quadratures(X, Y, omega != 0), None), True, stable)
 
-    modes = [port.name for port in chosen]
-    if omega != 0:
+
+@dataclass(frozen=True, eq=False)
+class Scattered(Integrated):
+    """The `frequency_channel` of a periodic generator. What is converted from other sidebands is noise."""
+
+    chosen: tuple[str, ...]
+    omega: sp.Expr
+    noisy: bool = True
+
+    evolution = None
+    inputs = property(lambda self: (*self._cycle.inputs, self.omega))
+    content = property(lambda self: (self.coefficients.content, self.matrices(Way.IMPLICIT)))
+    domain = property(lambda self: self._cycle.domain & self._cycle.decays)
+    _cycle = property(lambda self: Cycle(self.names, self.coefficients, self.clock, self.always))
+
+    def matrices(self, way: Way = Way.CLOSED) -> Matrices:
+        if way is Way.IMPLICIT:
+            return self._in_unknowns
+        if self.is_numeric and not holds(self._cycle.decays):
+            raise UnstableError("the periodic model is unstable, so it scatters no stationary field")
+        return super().matrices(way)
+
+    @cached_property
+    def _in_unknowns(self) -> Matrices:
+        cycle, ports = self._cycle, [self.coefficients.ports[name] for name in self.chosen]
+        (C, B, other_noise), incoming = _couplings(self.coefficients, ports), _input_covariance(ports)
+        response = sp.Matrix.vstack(*(cycle.response(C[k, :].T, -self.omega).T for k in range(C.rows)))
+        S = sp.eye(C.rows) + response * B
+        X = S.applyfunc(cycle.averaged)
+        # The noise is all that comes out, with S - X in place of S for the chosen inputs.
+        total = response * other_noise * _adjoint(response) + S * incoming * _adjoint(S)
+        cross = (S * incoming).applyfunc(cycle.averaged) if incoming.has(CLOCK) else X * incoming
+        half = (cross - X * incoming.applyfunc(cycle.averaged) / 2) * _adjoint(X)
+        Y = total.applyfunc(cycle.averaged) - half - _adjoint(half)
+        X, Y = _on_quadratures(X, Y * int(self.noisy), len(self.modes) > len(ports))
+        return Matrices(X, Y, 0 * X[:, 0])
+
+    def _without(self, source: Source) -> Node:
+        return replace(self, noisy=self.noisy and source != "diffusion")
+
+    def _substituted(self, values: Values) -> Node:
+        return replace(super()._substituted(values), omega=self.omega.xreplace(values))  # type: ignore[call-arg]
+
+    def complete_positivity(self) -> Boolean:
+        if not self.noisy:
+            self.constant("complete positivity without the noise")
+        return super().complete_positivity()
+
+
+def _adjoint(matrix: sp.MatrixBase) -> sp.MatrixBase:
+    return matrix.applyfunc(lambda x: split(x)[0] - sp.I * split(x)[1]).T
+
+
+def _couplings(generator: Node, ports: Sequence[Port]) -> tuple[sp.MatrixBase, ...]:
+    """C, B and the other noise in y_out = y_in + C x and dx/dt = A x + B y_in + noise.
+
+    The quadratures of the fields are y = (Q1..QK, P1..PK).
+    """
+    C = _output_rows(ports, generator.modes)
+    B = symplectic_form(len(generator.modes)) * C.T * symplectic_form(len(ports))
+    return C, B, (generator.diffusion - B * _input_covariance(ports) * B.T).applyfunc(lambda x: parts(x)[0])
+
+
+def _on_quadratures(X: sp.MatrixBase, Y: sp.MatrixBase, sidebands: bool) -> tuple[sp.ImmutableMatrix, ...]:
+    """The real matrices of the channel, from those that act on y[omega]."""
+    if sidebands:
         X, Y = _on_sidebands(X), _on_sidebands(Y)
-        modes = [f"{name}_{side}" for name in modes for side in ("plus", "minus")]
-    names = replace(generator.names, modes=tuple(modes), abbreviation=None).including(omega)
-    X, Y = (matrix.applyfunc(lambda x: parts(x)[0]) for matrix in (X, Y.upper_triangular()))
-    return Given.of(names, (X, mirrored(Y), None), True, stable)
+    X, Y = (matrix.applyfunc(lambda x: split(x)[0]) for matrix in (X, Y.upper_triangular()))
+    return X.as_immutable(), mirrored(Y).as_immutable()
 
 
 def chosen_ports(generator: Node, names: Any, subject: str) -> list[Port]:

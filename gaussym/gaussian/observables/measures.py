@@ -102,7 +102,7 @@ def g2(state: Steady, mode: int, delay: sp.Expr) -> Form:
     one = sp.eye(len(state.mean))
     normal, rows = state.limited(MOST_MULTIPLIED_TERMS).covariance - one / 2, (mode, mode + one.rows // 2)
 
-    def quanta(at: Steady) -> sp.Expr:
+    def quanta(at: Moments) -> sp.Expr:
         thermal = state.cancelled((sum(at.covariance[i, i] for i in rows) - 1) / 2)
         return thermal + state.cancelled(sum(at.mean[i] ** 2 for i in rows) / 2)
 

@@ -18,7 +18,7 @@ from gaussym.gaussian.quantities.covariance import extreme
 from gaussym.gaussian.quantities.moments import are_long
 from gaussym.gaussian.quantities.output_fields import Field, Outputs
 from gaussym.gaussian.quantities.recipe import Form
-from gaussym.gaussian.quantities.steady import Steady
+from gaussym.gaussian.quantities.steady import Periodic, Steady
 
 _ZERO, _ONE, _HALF = sp.S.Zero, sp.S.One, sp.S.Half
 
@@ -121,6 +121,8 @@ def homodyne_spectrum(state: Steady, port: Field, theta: sp.Expr, omega: sp.Expr
     """The symmetrised spectrum of the output quadrature at that angle; 1/2 for the vacuum."""
     # An output quadrature commutes with itself at all times, so its spectrum is symmetric as it is.
     outputs, q, p = Outputs(state, omega), Field(port.port, _ONE, _ONE), Field(port.port, -sp.I, sp.I)
+    if isinstance(state, Periodic):  # one integration in place of three
+        return outputs.power(Field(port.port, sp.exp(-sp.I * theta), sp.exp(sp.I * theta))) / 2
     terms = [
         (sp.cos(theta) ** 2, lambda: outputs.power(q)),
         (sp.sin(theta) ** 2, lambda: outputs.power(p)),

@@ -7,7 +7,6 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.errors import InputError
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
 from gaussym.gaussian.observables.signatures import Call, Signature
 from gaussym.gaussian.protocol.node import Way
@@ -103,14 +102,11 @@ class Observable:
         """The recipe of what the definition works on."""
         if self.of_drift:
             return Recipe(Drift, *subject.node.spectral)
-        if not (self.stationary and (timing := subject.node.timing)):
+        if not (self.stationary and subject.node.timing):
             return subject.plan.recipe
-        if timing.symbol.name in Recipe(self, *call.arguments).parameters:
-            raise InputError(
-                f"{self.name} is a mean over the time, so its arguments cannot hold {timing.symbol}; for an "
-                "operator that turns, shift the frequency, or write the model in that frame"
-            )
-        node = settled(subject.node, self.name, call.with_mean)
+        node = settled(
+            subject.node, self.name, call.with_mean, *Recipe(self, *call.arguments).parameters.values()
+        )
         if not isinstance(node, Cycle):
             node.check_steady()
         return Recipe(state_of, node)

@@ -1,7 +1,8 @@
 """A model's steady state and its response, solved exactly or left in unknowns."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -12,18 +13,18 @@ from gaussym.errors import TooLargeError
 from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.operators.coefficients import conjugate
+from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.periodic import Periodic
 from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
 from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exponentials.partial_fractions import assemble
 from gaussym.matrices.exponentials.pole_shapes import Clock
 from gaussym.matrices.exponentials.propagators import expansion, propagator
 from gaussym.matrices.exponentials.resolvent import Factors, check_size, factorised, resolvent
-from gaussym.matrices.implicit.unknowns import System
+from gaussym.matrices.implicit.unknowns import CLOCK, PHASE, System
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, by_eigenvalue, in_eigenvalue
 from gaussym.matrices.polynomial.polymatrix import (
     combine,
@@ -65,10 +66,10 @@ def sent_through(way: Way, channel: Node, state: Moments) -> Moments:
     return Moments(way, X * state.mean + delta, covariance, condition, sp.And(channel.domain, state.domain))
 
 
-class _Constant(Moments):
-    """A state that is the same at all times."""
+class _Stationary(Moments):
+    """A state with a response. Unless it is `Periodic`, it is the same at all times."""
 
-    def later(self, delay: sp.Expr) -> Self:
+    def later(self, delay: sp.Expr) -> Moments:
         """The state after a delay."""
         return self
 
@@ -77,7 +78,7 @@ class _Constant(Moments):
         return value
 
 
-class Solved(_Constant):
+class Solved(_Stationary):
     """Closed forms, each derived when it is first needed."""
 
     def __init__(self, model: Node) -> None:
@@ -189,7 +190,7 @@ class Solved(_Constant):
         return sp.Mul(*finite(value.xreplace({EIGENVALUE: -sp.I * omega})).as_content_primitive())
 
 
-class Unsolved(_Constant):
+class Unsolved(_Stationary):
     """The steady state in the unknowns of linear systems; see `Solved` for the methods."""
 
     def __init__(self, model: Node) -> None:
@@ -214,7 +215,8 @@ class Unsolved(_Constant):
         self, left: sp.MatrixBase, noise: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr
     ) -> sp.Expr:
         first, second = self.response(left, omega), self.response(right.applyfunc(conjugate), omega)
-        return sp.Add(*(first[i] * x * second[j].conjugate() for (i, j), x in noise.todok().items()))
+        terms = (first[i] * x * second[j].conjugate() for (i, j), x in noise.todok().items())
+        return self.averaged(sp.Add(*terms))
 
     def transfer(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, direct: sp.Expr) -> sp.Expr:
         """What no coupling carries is left out, since a zero takes long to prove by numbers."""
@@ -247,7 +249,49 @@ class Unsolved(_Constant):
         return mean[:size, :] + sp.I * mean[size:, :]
 
 
-Steady = Solved | Unsolved | Periodic
+class Periodic(Unsolved):
+    """The periodic steady state at the time `PHASE`, and its response to a force at the time `CLOCK`.
+
+    So a `transfer` varies. Its mean keeps the frequency, and its harmonics convert to the sidebands.
+    """
+
+    def __init__(self, way: Way, cycle: Cycle, time: sp.Expr = PHASE) -> None:
+        if way is not Way.IMPLICIT:
+            raise TooLargeError(
+                "the mean over a period has no closed form; give all parameters values for numbers, use "
+                "gaussym.kernel or gaussym.sweep, or take the averaged() generator"
+            )
+        state = sent_through(way, replace(cycle, clock=replace(cycle.clock, now=time)), Unsolved(cycle))
+        form = cycle.coefficients.lindblad
+        form = form and replace(form, ports=tuple(map(_at_constant_rate, form.ports)))
+        Moments.__init__(self, way, state.mean, state.covariance, cycle.decays, cycle.domain, form)
+        (self.drift, self.diffusion, _), self.discrete, self._cycle = (
+            cycle.coefficients.matrices(),
+            False,
+            cycle,
+        )
+
+    def later(self, delay: sp.Expr) -> "Periodic":
+        return Periodic(self.way, self._cycle, PHASE + delay)
+
+    def averaged(self, value: sp.Expr) -> sp.Expr:
+        return self._cycle.averaged(value)
+
+    def flow(self, time: sp.Expr) -> sp.MatrixBase:
+        return self._cycle.evolved(self.drift.xreplace({CLOCK: CLOCK + PHASE}), time).flow
+
+    def response(self, vector: sp.MatrixBase, omega: sp.Expr) -> sp.MatrixBase:
+        return self._cycle.response(vector, omega)
+
+
+def _at_constant_rate(port: Port) -> Port:
+    """The same port, with a rate that varies moved into its operator."""
+    if not port.rate.has(CLOCK):
+        return port
+    return replace(port, operator=sp.sqrt(port.rate) * port.operator, rate=sp.S.One)
+
+
+Steady = Solved | Unsolved
 
 
 def input_noise(model: Any) -> sp.MatrixBase:

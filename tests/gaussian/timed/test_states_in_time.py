@@ -184,7 +184,7 @@ def test_an_averaged_generator_keeps_its_ports(order):
 
 def test_a_turning_port_is_not_frozen():
     model = damped(0, initial="vacuum", ports={"p": a.a * sp.exp(sp.I * t)})
-    with pytest.raises(gs.InputError, match="constant ports"):
+    with pytest.raises(gs.InputError, match="without a period"):
         model.scattering_channel(0)
 
 
