@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import InputError, UnstableError
 from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.nodes.given import Given
@@ -58,7 +59,7 @@ def frequency_channel(generator: Node, frequency: Any = None, ports: Any = None)
     cause = "a mode is undamped at this frequency"
     response = sp.Matrix.vstack(*(solve_linear(inverse, C[k, :].T, cause).T for k in range(C.rows)))
     X = sp.eye(C.rows) + response * B
-    Y = response * other_noise * response.applyfunc(conjugate).T
+    Y = response * other_noise * _adjoint(response)
     return Given.of(names, (*_on_quadratures(X, Y, omega != 0), None), True, stable)
 
 
@@ -89,13 +90,27 @@ class Scattered(Integrated):
         (C, B, other_noise), incoming = _couplings(self.coefficients, ports), _input_covariance(ports)
         response = sp.Matrix.vstack(*(cycle.response(C[k, :].T, -self.omega).T for k in range(C.rows)))
         S = sp.eye(C.rows) + response * B
-        X = S.applyfunc(cycle.averaged)
+        names: dict[sp.Expr, sp.Expr] = {}
+
+        def averaged(value: sp.Expr) -> sp.Expr:
+            """In names, with which SymPy multiplies matrices far faster."""
+            real, imaginary = (
+                x if x.is_Rational else names.setdefault(x, sp.Dummy(real=True))
+                for x in split(cycle.averaged(value))
+            )
+            return real + sp.I * imaginary
+
         # The noise is all that comes out, with S - X in place of S for the chosen inputs.
-        total = response * other_noise * _adjoint(response) + S * incoming * _adjoint(S)
-        cross = (S * incoming).applyfunc(cycle.averaged) if incoming.has(CLOCK) else X * incoming
-        half = (cross - X * incoming.applyfunc(cycle.averaged) / 2) * _adjoint(X)
-        Y = total.applyfunc(cycle.averaged) - half - _adjoint(half)
-        X, Y = _on_quadratures(X, Y * int(self.noisy), len(self.modes) > len(ports))
+        X, total = (
+            S.applyfunc(averaged),
+            response * other_noise * _adjoint(response) + S * incoming * _adjoint(S),
+        )
+        cross = (S * incoming).applyfunc(averaged) if incoming.has(CLOCK) else X * incoming
+        half = cross * _adjoint(X) - X * incoming.applyfunc(averaged) * _adjoint(X) / 2
+        upper = total.upper_triangular().applyfunc(averaged)
+        Y = upper + _adjoint(upper.upper_triangular(1)) - half - _adjoint(half)
+        found = _on_quadratures(X, Y * int(self.noisy), len(self.modes) > len(ports))
+        X, Y = (replaced(x, {name: value for value, name in names.items()}) for x in found)
         return Matrices(X, Y, 0 * X[:, 0])
 
     def _without(self, source: Source) -> Node:
@@ -111,7 +126,7 @@ class Scattered(Integrated):
 
 
 def _adjoint(matrix: sp.MatrixBase) -> sp.MatrixBase:
-    return matrix.applyfunc(lambda x: split(x)[0] - sp.I * split(x)[1]).T
+    return matrix.applyfunc(conjugate).T
 
 
 def _couplings(generator: Node, ports: Sequence[Port]) -> tuple[sp.MatrixBase, ...]:
@@ -128,7 +143,7 @@ def _on_quadratures(X: sp.MatrixBase, Y: sp.MatrixBase, sidebands: bool) -> tupl
     """The real matrices of the channel, from those that act on y[omega]."""
     if sidebands:
         X, Y = _on_sidebands(X), _on_sidebands(Y)
-    X, Y = (matrix.applyfunc(lambda x: split(x)[0]) for matrix in (X, Y.upper_triangular()))
+    X, Y = (matrix.applyfunc(lambda x: parts(x)[0]) for matrix in (X, Y.upper_triangular()))
     return X.as_immutable(), mirrored(Y).as_immutable()
 
 

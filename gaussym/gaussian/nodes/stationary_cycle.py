@@ -91,34 +91,48 @@ class Cycle(Integrated):
         return basis[:, reached] * (w[: len(reached), :] + sp.I * w[len(reached) :, :])
 
     def averaged(self, value: sp.Expr) -> sp.Expr:
-        """The mean over a period of a polynomial in moments at `PHASE`, or a quadratic in responses."""
-        real, imaginary = map(self._mean, split(value))
-        return real + sp.I * imaginary
+        """The mean over a period of a polynomial in moments at `PHASE`, or a quadratic in responses.
 
-    def _mean(self, value: sp.Expr) -> sp.Expr:
-        """With z = (w, constant), the responses obey -z' = M^T z, and the value is z^T N z.
-
-        Its integral is z^T Y z at the end of the period, where Y is the noise that the drift M gathers
-        from N. So one evolution gives both the periodic w and the mean.
+        With z = (w, constant), the responses obey -z' = M^T z, and the value is z^T N z. Its integral is
+        z^T Y z at the end of the period, where Y is the noise that the drift M gathers from N. So one
+        evolution gives both the periodic w and the mean.
         """
-        unknowns = sorted(unknowns_in([value]), key=cmp_to_key(sp.Basic.compare))
-        responses = list(
-            dict.fromkeys(x.system for x in unknowns if x.system.period and x.system.time is None)
-        )
+        systems = (x.system for x in sorted(unknowns_in([value]), key=cmp_to_key(sp.Basic.compare)))
+        responses = list(dict.fromkeys(x for x in systems if x.period and x.time is None))
         if not responses:
-            return Average(value.xreplace({CLOCK: PHASE}), self.period)
-        w, constant = sp.Matrix.vstack(*(x.mean for x in responses)), _WEAK * self.period
-        slope, origin = sp.Matrix([value]).jacobian(w), dict.fromkeys(w, sp.S.Zero)
-        edge = slope.xreplace(origin) / (2 * constant)
-        N = sp.Matrix(
-            [[slope.jacobian(w) / 2, edge.T], [edge, sp.diag(value.xreplace(origin) / constant**2)]]
-        )
+            real, imaginary = (Average(x.xreplace({CLOCK: PHASE}), self.period) for x in split(value))
+            return real + sp.I * imaginary
+        constant = _WEAK * self.period
         M = sp.diag(*(x.drift.T for x in responses), 0)
         M[-1, :-1] = sp.Matrix.hstack(*(x.drive.T for x in responses)) / constant
-        period = self.evolved(M.as_immutable(), self.period, real_and_imaginary(N)[0])
-        back = period.flow.T[:-1, :]
-        z = sp.Matrix([System(back[:, :-1], 0 * back[:, :-1], back[:, -1] * constant, True).mean, [constant]])
-        return z.dot(period.covariance * z) / self.period
+        N = _quadratic_form(value, [x for one in responses for x in one.mean], constant)
+        real, imaginary = (self._gathered(M.as_immutable(), x, constant) for x in real_and_imaginary(N))
+        return real + sp.I * imaginary
+
+    def _gathered(self, M: sp.ImmutableMatrix, N: sp.ImmutableMatrix, constant: sp.Expr) -> sp.Expr:
+        whole = self.evolved(M, self.period, N)
+        X, delta = whole.flow.T[:-1, :-1], whole.flow.T[:-1, -1]
+        z = [*System(X, 0 * X, delta * constant, True).mean, constant]
+        return sp.Add(*(z[i] * x * z[j] for (i, j), x in whole.covariance.todok().items())) / self.period
+
+
+def _quadratic_form(value: sp.Expr, w: list[sp.Expr], constant: sp.Expr) -> sp.MatrixBase:
+    """The symmetric N with value = z^T N z for z = (w, constant)."""
+    leaves = {x: sp.Dummy() for x in _coefficients(value)}
+    terms = sp.ring([*w, *leaves.values()], sp.QQ)[0](value.xreplace(leaves)).terms()
+    N = sp.zeros(len(w) + 1)
+    for powers, number in terms:
+        places = [k for k, power in enumerate(powers[: len(w)]) for _ in range(power)]
+        factor = sp.Mul(number, *map(pow, leaves, powers[len(w) :]))
+        N[tuple([*places, -1, -1][:2])] += factor / constant ** (2 - len(places))
+    return (N + N.T) / 2
+
+
+def _coefficients(value: sp.Expr) -> list[sp.Expr]:
+    """The largest parts of a polynomial that hold no unknown, but for rational numbers."""
+    if unknowns_in([value]):
+        return [x for part in value.args for x in _coefficients(part)]
+    return [] if value.is_Rational else [value]
 
 
 def real_and_imaginary(matrix: sp.MatrixBase) -> list[sp.ImmutableMatrix]:

@@ -126,7 +126,11 @@ def split(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     if value.is_Mul or value.is_Pow:
         x, y = sp.S.One, sp.S.Zero
         for u, v in map(split, value.args if value.is_Mul else [value.base] * value.exp):
-            x, y = x * u - y * v, x * v + y * u
+            # SymPy would ask at length whether what it multiplies by zero is finite.
+            xu, yv, xv, yu = (
+                p * q if p != 0 != q else sp.S.Zero for p, q in ((x, u), (y, v), (x, v), (y, u))
+            )
+            x, y = xu - yv, xv + yu
         return x, y
     return value, sp.S.Zero
 

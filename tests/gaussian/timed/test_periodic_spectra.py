@@ -38,7 +38,7 @@ class Balance:
         return np.block([[N, M], [M.conj(), N + np.eye(len(N))]])
 
     def at(self, omega):
-        """(a, a^dag) and (b_out, b_out^dag) at omega per input at all sidebands, the noise, and the middle."""
+        """(a, a^dag) and (b_out, b_out^dag) at omega per input at all sidebands; the noise; the middle."""
         A, L, noise = map(self._on_sidebands, (self._drift, self._coupling, self._noise))
         n, m = (x // (2 * SIDEBANDS + 1) for x in L.T.shape)
         frequencies = np.repeat(omega + np.arange(-SIDEBANDS, SIDEBANDS + 1), n)
@@ -150,6 +150,11 @@ def test_the_channel_takes_the_other_sidebands_as_noise():
     assert float(state.occupation("p_minus")) == pytest.approx(power(out[1], noise).real - 1, rel=1e-8)
     X = np.array(channel.drift, float)
     assert X[0, 0] + 1j * X[2, 0] == pytest.approx(out[0, middle][0], rel=1e-8)
+
+
+def test_an_unstable_model_has_no_channel():
+    with pytest.raises(gs.UnstableError):
+        _ = PUMPED.scattering_channel(0.3).subs({"g": 3, "w": 1}).drift
 
 
 def test_passive_modulation_of_three_modes_turns_vacuum_into_vacuum():
