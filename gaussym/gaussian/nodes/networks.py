@@ -17,7 +17,7 @@ from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.operators.coefficients import conjugate, parts, split
 from gaussym.gaussian.operators.ladder import quadratic_form
 from gaussym.gaussian.operators.ports import Port
-from gaussym.gaussian.phase_space.at_point import Values
+from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol, real_argument
 from gaussym.gaussian.protocol.node import Matrices, Node, Source, Way
@@ -71,7 +71,7 @@ class Scattered(Integrated):
     omega: sp.Expr
     noisy: bool = True
 
-    evolution = None
+    evolution = property(lambda self: None)
     inputs = property(lambda self: (*self._cycle.inputs, self.omega))
     content = property(lambda self: (self.coefficients.content, self.matrices(Way.IMPLICIT)))
     domain = property(lambda self: self._cycle.domain & self._cycle.decays)
@@ -122,7 +122,7 @@ class Scattered(Integrated):
     def complete_positivity(self) -> Boolean:
         if not self.noisy:
             self.constant("complete positivity without the noise")
-        return super().complete_positivity()
+        return remaining(super().complete_positivity(), {})
 
 
 def _adjoint(matrix: sp.MatrixBase) -> sp.MatrixBase:

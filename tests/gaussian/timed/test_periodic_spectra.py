@@ -148,6 +148,7 @@ def test_the_channel_takes_the_other_sidebands_as_noise():
     state = channel.apply(gs.State.vacuum(2))
     assert float(state.occupation("p_plus")) == pytest.approx(power(out[0], noise).real, rel=1e-8)
     assert float(state.occupation("p_minus")) == pytest.approx(power(out[1], noise).real - 1, rel=1e-8)
+    assert channel.complete_positivity() is sp.true
     X = np.array(channel.drift, float)
     assert X[0, 0] + 1j * X[2, 0] == pytest.approx(out[0, middle][0], rel=1e-8)
 

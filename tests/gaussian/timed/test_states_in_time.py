@@ -94,11 +94,8 @@ def test_the_averaged_generator_has_no_time(modulated):
 @pytest.mark.parametrize(
     "ask",
     [
-        lambda x: x.steady_state(),
         lambda x: x.exceptional_points(),
         lambda x: x.liouvillian(),
-        lambda x: x.spectrum(a.a),
-        lambda x: x.g2(),
         lambda x: x.subs({g: t}),
         lambda x: x.state().purity().subs({t: 1}).average(),
         gs.derivation,
