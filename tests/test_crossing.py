@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -34,7 +35,7 @@ def text(pump="g", more="", keys=""):
     return CAVITY.format(pump=pump, more=more, keys=keys) + TIME * ("time" in keys)
 
 
-STEADY = cavity(lambda t: G, 1)
+STEADY, CALM = cavity(lambda t: G, 1), cavity(end=T)
 STEP = Map(np.array([[0.5, G], [0, 0.25]]), np.eye(2), np.array([1.0, 0]))
 # The text of each kind that a model file can state, with its reference.
 FILES = {
@@ -51,6 +52,12 @@ FILES = {
     "transient": (text(keys=TRANSIENT), cavity(lambda t: G, 1, end=T)),
     "pulse": (text("g exp(-t^2)", keys=TRANSIENT), cavity(lambda t: G * np.exp(-t * t), 1, end=T)),
     "periodic": (text("g cos(t)^2", keys=PERIODIC), cavity(lambda t: G * np.cos(t) ** 2, 1, end=SETTLED + T)),
+    "rotating": (
+        text(0, "+ g (exp(2 I t) dag(a) + exp(-2 I t) a) - a - dag(a)", TRANSIENT),
+        replace(
+            CALM, force=lambda t, d: CALM.force(t, d) + 2**0.5 * G * np.array([np.sin(2 * t), -np.cos(2 * t)])
+        ),
+    ),
     "trajectory": (text(0, KERR, f"linearize = true\n{TRANSIENT}"), cavity(drive=1, kerr=G, end=T)),
     "orbit": (
         text("g cos(t)^2", KERR, f"linearize = true\n{PERIODIC}"),
@@ -208,3 +215,12 @@ def test_changes_keep_the_ports(name):
     model = kind(name)[0]
     for change in ("subs", "pickle", "centred", "feeds", "is fed"):
         assert list(CHANGES[change][1](*kind(name))[0].ports) == list(model.ports) == ["line"]
+
+
+@pytest.mark.parametrize("observable", ["output_spectrum(line)", "gain(line, line)", "g2(a)"])
+def test_an_orbit_without_modulation_has_the_spectra_of_its_branch(observable):
+    orbit, stationary = gs.loads(text(0, KERR, f"linearize = true\n{PERIODIC}")), kind("linearised")[0]
+    values = {"tau" if "g2" in observable else "omega": 0.3}
+    found = gs.observe(orbit, observable).subs(values | {"g": G})
+    expected = gs.observe(stationary, observable).subs(values | with_amplitudes(stationary))
+    assert float(found) == pytest.approx(float(expected), rel=1e-7)

@@ -11,7 +11,7 @@ from sympy.core.symbol import Str
 from gaussym.algebra.shortening.labels import Notation
 from gaussym.errors import GaussymError, InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.observables.registry import Observable
+from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.report.sections import (
     ep_section,
@@ -75,6 +75,11 @@ class Section:
     left_out: tuple[str, ...] = ()
     needs_state: bool = True
     observed: frozenset[str] = frozenset()
+
+    @property
+    def stationary(self) -> list[bool]:
+        """For each of those observables, whether it relates two times of a stationary state."""
+        return [OBSERVABLES[name].stationary for name in self.observed]
 
 
 @dataclass(frozen=True)

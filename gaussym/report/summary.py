@@ -146,7 +146,7 @@ def _scope(analysis: Analysis, section: Section) -> str:
         return ""
     if section.key != "observables":
         return _SCOPES.get(section.key, "")
-    if timing := analysis.model.node.timing:
+    if (timing := analysis.model.node.timing) and not all(section.stationary):
         return f" (at the time {plain(timing.now)})"
     limits = ["where the drift is stable"] * section.needs_state
     if "correlation" in section.observed:

@@ -94,11 +94,8 @@ def test_the_averaged_generator_has_no_time(modulated):
 @pytest.mark.parametrize(
     "ask",
     [
-        lambda x: x.steady_state(),
         lambda x: x.exceptional_points(),
         lambda x: x.liouvillian(),
-        lambda x: x.spectrum(a.a),
-        lambda x: x.g2(),
         lambda x: x.subs({g: t}),
         lambda x: x.state().purity().subs({t: 1}).average(),
     ],
@@ -182,7 +179,7 @@ def test_an_averaged_generator_keeps_its_ports(order):
 
 def test_a_turning_port_is_not_frozen():
     model = damped(0, initial="vacuum", ports={"p": a.a * sp.exp(sp.I * t)})
-    with pytest.raises(gs.InputError, match="constant ports"):
+    with pytest.raises(gs.InputError, match="without a period"):
         model.scattering_channel(0)
 
 
