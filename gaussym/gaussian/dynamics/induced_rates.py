@@ -10,9 +10,12 @@ from gaussym.algebra.shortening.shortener import Shortener
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.nodes.adiabatic import Eliminated
 from gaussym.gaussian.nodes.given import matrix_labels
+from gaussym.gaussian.nonlinear.implicit_function import moves
 from gaussym.gaussian.phase_space.mode_names import mode_indices
-from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.result import Formula
 
 # The name and the LaTeX of each, and its weights on the shift, the cooling rate and the heating rate.
@@ -34,11 +37,17 @@ def induced_rate(node: Node, kind: str, mode: Any) -> Quantity:
     label = Notation(name, latex)
     if len(node.modes) > 1:
         label = Notation(f"{name}({node.modes[k]})", latex + "^{(%s)}", sp.Symbol(node.modes[k]))
-    value = node.rates[k, :].dot(weights)
+    if (field := node.names.mean_field) and moves(field, node.names.parameters):
+        return Quantity(label, Plan(Recipe(_rate, node, k, weights)), real=True)
+    return Quantity(label, *_rate(Way.CLOSED, node, k, weights)[:2], real=True)
+
+
+def _rate(_: Way, node: Eliminated, mode: int, weights: tuple[int, ...]) -> Form:
+    value = node.rates[mode, :].dot(weights)
     with suppress(TooLargeError):
         if not node.names.abbreviation:
             value = sp.Add(*map(Shortener().shorten, sp.Add.make_args(value)))
-    return Quantity(label, value, node.domain, real=True)
+    return Form(value, node.domain)
 
 
 def reduced_formulas(node: Node) -> list[Formula]:

@@ -126,7 +126,9 @@ def _solvable(sheet: Sheet, node: Timed) -> Timed:
     for now in tried:
         with suppress(GaussymError):
             later = node if now == tried[0] else node.subs({time: now})
-            later.history(Way.CLOSED)
+            channel = later.history(Way.CLOSED).channel
+            if channel and sp.Tuple(*channel.inputs).has(sp.Min, sp.Max):  # the piece is not yet known
+                continue
             if later is not node:
                 value = now.xreplace(spelled_out(sheet.names.meanings) if sheet.names else {})
                 sheet.wanted = [

@@ -128,3 +128,12 @@ def test_fluctuations_are_swept_on_their_branches_or_at_given_amplitudes():
     for more in ({}, {"n_a": abs(z) ** 2, "phi_a": 0}):
         found = gs.sweep(KERR.fluctuations, SMALL | more | {"F": [4]}, observe="occupation(a)")
         assert found["occupation(a)"].item() == pytest.approx(photons(z, **SMALL) - abs(z) ** 2)
+
+
+def test_an_induced_rate_moves_with_the_mean_field():
+    model = gs.example("radiation_pressure")
+    rate = model.eliminate("a", small=["g0"]).cooling_rate()
+    point = {"omega_m": 1, "g0": 0.001, "F": 100, "kappa": 0.4, "gamma": 0.02, "nth": 1}
+    low, middle, high = (model.branches(point | {"Delta": x})[0].values for x in (-1.0001, -1, -0.9999))
+    expected = (float(rate.subs(high)) - float(rate.subs(low))) / 2e-4
+    assert float(rate.diff("Delta").subs(middle)) == pytest.approx(expected, rel=1e-6)
