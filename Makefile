@@ -4,13 +4,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: reproduce test mutation lint notebook bench clean
+.PHONY: reproduce test test-slow mutation lint notebook bench clean
 
 reproduce: $(VENV)/.run
 	$(BIN)/gaussym reproduce
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n auto -rs
+	$(BIN)/python -m pytest -n auto -rs -m "not slow"
+
+test-slow: $(VENV)/.test
+	$(BIN)/python -m pytest -n auto -rs -m slow
 
 mutation: $(VENV)/.test
 	$(BIN)/python -m pytest tests/derivations/planted_faults.py

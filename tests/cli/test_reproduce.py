@@ -19,6 +19,8 @@ from gaussym.derivations.figures.paper_kernels import KERNELS
 from gaussym.proofs.steps import RANKS
 from gaussym.typesetting.document import compile_pdf
 
+pytestmark = pytest.mark.slow
+
 
 def reproduce(out, *arguments):
     return main(["reproduce", *arguments, "--out", str(out)])

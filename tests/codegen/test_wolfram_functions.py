@@ -10,6 +10,8 @@ from gaussym.algebra.special.ordered_eigenvalues import (
 )
 from gaussym.algebra.special.root_sums import RootExp, RootPow
 
+pytestmark = pytest.mark.slow
+
 x, k = sp.Symbol("x", real=True), sp.Symbol("k", positive=True)
 NAMES = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh"
 

@@ -13,6 +13,8 @@ from gaussym.proofs.step_text import displayed, fragment, record
 from gaussym.proofs.steps import RANKS, proved
 from gaussym.proofs.terms import Operation, Term, named, term
 
+pytestmark = pytest.mark.slow
+
 GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 STYLE = r"\\(?:mathcal|mathrm|mathbf|mathsf|boldsymbol|tilde|widetilde|hat|bar|dot|text)"
 LETTER = rf"(?:{STYLE}\s*)*(?:\\[A-Za-z]+|[A-Za-z]|{GROUP})"

@@ -28,10 +28,11 @@ def idiomatic(expr: sp.Expr, shorten: Shorten, proved: Callable[[sp.Expr, sp.Exp
         if not (node.is_Add or node.is_Mul or node.is_Pow):
             return node
         node = rebuilt(node, [*map(visit, node.args)])
-        for idiom in (_half_angle, _saturation, _collected, _one_exponential, _self_energy):
+        for idiom in (_half_angle, _saturation, _collected, _one_exponential, _self_energy, _in_roots):
             if (best := _best(node, idiom(node))) is not node and proved(best, node):
                 node = best
-        return _best(node, _one_root(node, shorten))  # what is under the root is proved by `shorten`
+        node = _best(node, _one_root(node, shorten))  # what is under a root is proved by `shorten`
+        return _best(node, _under_the_root(node, shorten))
 
     return visit(expr) if length(expr) <= _LONGEST else expr
 
@@ -84,6 +85,34 @@ def _one_root(node: sp.Expr, shorten: Shorten) -> Iterator[sp.Expr]:
         if roots[1:] and sum(not x.base.is_positive for x in roots) <= 1:
             radicand = shorten(sp.expand(sp.Mul(*(x.base for x in roots))))
             yield product([*(x for x in node.args if x not in roots), radicand**power])
+
+
+def _under_the_root(node: sp.Expr, shorten: Shorten) -> Iterator[sp.Expr]:
+    """2 sqrt(a + 1/4) as sqrt(4 a + 1)."""
+    number, rest = node.as_coeff_Mul()
+    for root in sp.Mul.make_args(rest) if number.is_Rational and abs(number) != 1 else ():
+        if root.is_Pow and abs(root.exp) == sp.S.Half and root.base.is_Add:
+            constant, others = sp.expand_mul(root.base * abs(number) ** (1 / root.exp)).as_coeff_Add()
+            radicand = min(shorten(constant + others), constant + sp.factor(others), key=length)
+            yield product(
+                [sp.sign(number), radicand**root.exp, *(x for x in sp.Mul.make_args(rest) if x != root)]
+            )
+
+
+def _in_roots(node: sp.Expr) -> Iterator[sp.Expr]:
+    """a + b - 2 sqrt(a) sqrt(b) as (sqrt(a) - sqrt(b))^2: a sum is factored in the roots of its symbols."""
+    rooted = {
+        x.base
+        for x in node.atoms(sp.Pow)
+        if x.base.is_Symbol and x.base.is_positive and x.exp.is_Rational and x.exp.q == 2
+    }
+    names = {x: sp.Dummy(positive=True) for x in sorted(rooted, key=str)}
+    if (
+        node.is_Add
+        and names
+        and (plain := node.xreplace({x: r**2 for x, r in names.items()})).is_rational_function()
+    ):
+        yield sp.factor(plain).xreplace({r: sp.sqrt(x) for x, r in names.items()})
 
 
 def _self_energy(node: sp.Expr) -> Iterator[sp.Expr]:
