@@ -19,17 +19,19 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.special.functions import PolynomialRoot
-from gaussym.errors import InputError, TooLargeError
+from gaussym.errors import InputError, TooLargeError, UnstableError
 from gaussym.gaussian.liouvillian.eigenoperators import (
     Eigenoperators,
     chains_of_degrees,
     drift_chains,
     generic_basis,
 )
+from gaussym.gaussian.liouvillian.resonances import equal_values, moment_matrix, sizes_of
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.phase_space.variables import dual_names, phase_space_point
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS
+from gaussym.matrices.exceptional.defective import Defective
 from gaussym.matrices.jordan.symmetric_powers import chain_lengths, occupations, shift_heads
 from gaussym.result import Formula, Result
 
@@ -47,9 +49,14 @@ class Level:
 
 @dataclass(frozen=True)
 class JordanLevel(Level):
-    """A `Level` with the sizes of its Jordan blocks, largest first."""
+    """A `Level` with the sizes of its Jordan blocks, largest first.
+
+    Where the noise or the drive joins blocks, one level holds all of the eigenvalue's. Then ``joined`` lists
+    their degrees, and ``degree`` is the highest.
+    """
 
     sizes: tuple[int, ...]
+    joined: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,10 +65,12 @@ class Spectrum(Result):
 
     levels: tuple[Level, ...]
     _condition: Callable[[], Boolean] = field(repr=False, compare=False)
+    #: Whether the drift is nowhere stable, so that the levels are those on the moments alone.
+    on_moments: bool = False
 
     @cached_property
     def condition(self) -> Boolean:
-        """Where the levels hold: the drift is stable and, for blocks, keeps its Jordan structure."""
+        """Where the levels are shown to hold; blocks need the Jordan structure of generic values."""
         return self._condition()
 
     @property
@@ -72,19 +81,24 @@ class Spectrum(Result):
     def formulas(self) -> list[Formula]:
         def label(level: Level) -> str:
             if isinstance(level, JordanLevel):
-                return f"degree {level.degree}, blocks {', '.join(map(str, level.sizes))}"
+                joined = f"degrees {', '.join(map(str, level.joined))} joined"
+                degrees = joined if level.joined else f"degree {level.degree}"
+                return f"{degrees}, blocks {', '.join(map(str, level.sizes))}"
             return f"degree {level.degree}" + f", {level.multiplicity} times" * (level.multiplicity > 1)
 
         lines = [Formula(label(level), level.eigenvalue) for level in self.levels]
+        if self.on_moments:
+            highest = sp.Integer(max(level.degree for level in self.levels))
+            lines.append(Formula("without a steady state, on the moments up to degree", highest))
         return [*lines, Formula("holds where", self.condition)]
 
 
 class Liouvillian(Result):
     """A generator or a channel as an operator on functions of ``xi``.
 
-    Its spectrum, blocks and eigenoperators are those on polynomials times the steady state's
-    characteristic function. They hold for a stable drift only: at marginal stability the noise
-    itself can make a Jordan block.
+    Its spectrum and blocks are those on the moments up to a degree, or equally those of its adjoint on
+    polynomials in q and p. For a stable drift they are also those on polynomials times the steady state's
+    characteristic function, where the eigenoperators lie. Otherwise the noise and the drive can join blocks.
 
     Attributes
     ----------
@@ -125,18 +139,48 @@ class Liouvillian(Result):
 
     def spectrum(self, degree: int) -> Spectrum:
         """The sums (for a channel, products) of up to ``degree`` eigenvalues of the drift: Eq. 32."""
-        stable = self._stable(degree, _MOST_EIGENVALUES)
+        self._check(degree, _MOST_EIGENVALUES)
         levels = (Level(level.eigenvalue, level.degree, level.multiplicity) for level in self._levels(degree))
-        return Spectrum(tuple(levels), lambda: stable)
+        stable = self._stable
+        return Spectrum(
+            tuple(levels), lambda: self.model.domain if stable is None else stable, stable is None
+        )
 
     def blocks(self, degree: int) -> Spectrum:
         """The `spectrum` with its Jordan block sizes; while symbols remain, those for generic values."""
-        stable = self._stable(degree, _MOST_EIGENVALUES)
-        return Spectrum(tuple(self._levels(degree)), lambda: sp.And(stable, self._generic_structure()))
+        self._check(degree, _MOST_EIGENVALUES)
+        model, levels = self.model, self._levels(degree)
+        if (stable := self._stable) is not None:
+            return Spectrum(tuple(levels), lambda: sp.And(stable, self._generic_structure()))
+        # The drive is gauged away unless degree 1 has the eigenvalue of degree 0, the noise unless 2 has.
+        sources = {1: any(model.displacement), 2: any(model.diffusion)}
+        origin, *low = [x.eigenvalue for x in levels if x.degree == 0 or sources.get(x.degree)]
+        if len(equal_values([origin, *low], model.drift)[0]) > 1:
+            return self._joined(levels, degree)
+        apart = [sp.Ne(x, origin, evaluate=False) for x in low if x.free_symbols]
+        return Spectrum(tuple(levels), lambda: sp.And(model.domain, *apart, self._generic_structure()), True)
+
+    def _joined(self, levels: list[JordanLevel], degree: int) -> Spectrum:
+        """The levels when the noise or the drive cannot be gauged away."""
+        matrix, found, conditions = moment_matrix(self.model, degree), [], [self.model.domain]
+        for places in equal_values([level.eigenvalue for level in levels], self.model.drift):
+            group = [levels[k] for k in places]
+            value, degrees = group[0].eigenvalue, tuple(sorted({x.degree for x in group}))
+            apart = tuple(sorted((size for x in group for size in x.sizes), reverse=True))
+            if len(degrees) > 1 and (sizes := sizes_of(matrix, value, sum(apart))) != apart:
+                others = {x.eigenvalue for x in group if x.eigenvalue.free_symbols} - {value}
+                conditions += [sp.Eq(x, value, evaluate=False) for x in others]
+                group = [JordanLevel(value, degrees[-1], sum(sizes), sizes, degrees)]
+            found += group
+        if matrix.free_symbols:
+            sizes = tuple(sorted((size for level in found for size in level.sizes), reverse=True))
+            conditions.append(Defective(matrix, sizes) if sizes[0] > 1 else sp.Not(Defective(matrix, (), 0)))
+        return Spectrum(tuple(sorted(found, key=lambda x: x.degree)), lambda: sp.And(*conditions), True)
 
     def eigenoperators(self, degree: int) -> Eigenoperators:
         """The Jordan chains up to ``degree``, as polynomials that multiply the `gaussian`."""
-        stable, discrete = self._stable(degree, _MOST_EIGENOPERATORS), self.model.discrete
+        self._check(degree, _MOST_EIGENOPERATORS)
+        stable, discrete = self.model.node.stable_condition(), self.model.discrete
         basis = drift_chains(self.model)
         chains = [
             chain
@@ -145,14 +189,21 @@ class Liouvillian(Result):
         ]
         return Eigenoperators(tuple(chains), self.gaussian, sp.And(stable, generic_basis(basis, discrete)))
 
-    def _stable(self, degree: int, most: int) -> Boolean:
+    @cached_property
+    def _stable(self) -> Boolean | None:
+        """Where the drift is stable; None if that is nowhere."""
+        try:
+            return self.model.node.stable_condition()
+        except UnstableError:
+            return None
+
+    def _check(self, degree: int, most: int) -> None:
         if not isinstance(degree, Integral) or degree < 0:
             raise InputError(f"the degree must be a nonnegative integer, not {degree!r}")
         if (count := comb(len(self.xi) + int(degree), int(degree))) > most:
             raise TooLargeError(
                 f"degree {degree} has {count} functions, beyond the limit of {most}; lower it"
             )
-        return self.model.node.stable_condition()
 
     def _eigenvalues(self, values: Sequence[sp.Expr], degree: int) -> list[tuple[tuple[int, ...], sp.Expr]]:
         """The degrees in each block with their eigenvalue; values proved equal are one expression."""

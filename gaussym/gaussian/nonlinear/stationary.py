@@ -16,9 +16,9 @@ from flint import acb, arb, arb_mat, fmpq, fmpq_mpoly_ctx
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.balls.enclosing import ball
 from gaussym.algebra.balls.precision import precisions, workprec
+from gaussym.algebra.real_sets.real_solutions import Solution, real_solutions
 from gaussym.errors import InputError, UndecidedError
 from gaussym.gaussian.nonlinear.mean_field import MeanField, check_kerr_modes
-from gaussym.gaussian.nonlinear.real_solutions import Solution, real_solutions
 
 # Bits: those of a rounded number, those of a solution, and the most with which its stability is tested.
 _ROUNDED, _ACCURATE, _MOST_FOR_STABILITY = 136, 512, 4096

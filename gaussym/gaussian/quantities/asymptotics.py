@@ -12,6 +12,7 @@ from gaussym.algebra.rings.zero import is_zero
 from gaussym.algebra.series.assumptions import Assumptions, positive
 from gaussym.algebra.series.transients import FADING, NoLimitError, settled
 from gaussym.algebra.series.truncated_series import BARELY, LOGARITHM, SMALL, expansion, moved
+from gaussym.algebra.series.weights import check_series_order, small_weights
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError, UndecidedError, UnstableError
 from gaussym.gaussian.nonlinear.implicit_function import (
@@ -32,7 +33,7 @@ from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov
 from gaussym.matrices.implicit.unknowns import parameters_in
 from gaussym.matrices.verdicts.stability import hurwitz
 
-_HIGHEST_ORDER, _HEAVIEST, _MOST_EXTRA_TERMS = 40, 12, 8
+_MOST_EXTRA_TERMS = 8
 
 #: The equations of each moving mean field, with the symbols for its solution at the limit if it needs any.
 Fields = Sequence[tuple[Equations, Values | None]]
@@ -77,19 +78,7 @@ class Approach(NamedTuple):
 
 def weights_of(names: Any, parameters: Mapping[str, sp.Symbol]) -> tuple[tuple[sp.Symbol, int], ...]:
     """From a name, a list of names or a dictionary of weights; "1/kappa" is small if kappa is large."""
-    listed = names if isinstance(names, list | tuple) else [names]
-    pairs = [*names.items()] if isinstance(names, Mapping) else [(x, 1) for x in listed]
-    found = {}
-    for given, weight in pairs:
-        name = str(given).replace(" ", "")
-        plain = name.removeprefix("1/")
-        (symbol,) = replacements(parameters, {plain: parameters.get(plain, 1)})
-        if not isinstance(weight, int | sp.Integer) or not 0 < weight <= _HEAVIEST:
-            raise InputError(f"the weight of {name} must be a whole number from 1 to {_HEAVIEST}")
-        found[symbol] = int(weight if plain == name else -weight)
-    if not found or len(found) < len(pairs):
-        raise InputError("name each small parameter once, and one at least")
-    return tuple(found.items())
+    return small_weights(names, lambda x: next(iter(replacements(parameters, {x: parameters.get(x, 1)}))))
 
 
 def approach(
@@ -97,8 +86,8 @@ def approach(
 ) -> Approach:
     """The checked arguments of a limit or, with an order, of a series."""
     weights = weights_of(names, parameters)
-    if order is not None and not (isinstance(order, int | sp.Integer) and 0 < order <= _HIGHEST_ORDER):
-        raise InputError(f"the order of a series is a whole number from 1 to {_HIGHEST_ORDER}, not {order}")
+    if order is not None:
+        check_series_order(order)
     if side not in (None, "+", "-"):
         raise InputError(f'the side of a limit is "+" or "-", not {side!r}')
     sign = {None: 0, "+": 1, "-": -1}[side]

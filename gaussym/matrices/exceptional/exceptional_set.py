@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import permutations
+from itertools import combinations, permutations
 from numbers import Integral
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.real_sets.cells import Cell
 from gaussym.algebra.real_sets.combinations import linear_combinations
 from gaussym.algebra.real_sets.domain import domain
@@ -17,11 +18,13 @@ from gaussym.algebra.real_sets.loci import Space, ring_with_arguments
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.algebra.rings.exact import square_matrix
 from gaussym.algebra.rings.typed_floats import rounded_numbers
+from gaussym.algebra.rings.zero import normal
 from gaussym.errors import InputError, TooLargeError, UndecidedError
 from gaussym.matrices.exceptional.case_distinction import Family
 from gaussym.matrices.exceptional.defective import Defective
 from gaussym.matrices.exceptional.implicit_strata import Unclassified, implicit_strata
 from gaussym.matrices.exceptional.isolated import IsolatedPoint, isolated_points
+from gaussym.matrices.exceptional.places import Branch, places
 from gaussym.matrices.exceptional.presentation import Piece, Writer, length
 from gaussym.matrices.exceptional.stratum import Sides, Stratum
 from gaussym.matrices.exceptional.uncoupled import uncoupled_parts
@@ -68,8 +71,16 @@ class ExceptionalSet(Result):
 
     @cached_property
     def points(self) -> tuple[IsolatedPoint, ...]:
-        """The isolated exceptional points as certified numbers, for one or two free parameters."""
+        """The isolated exceptional points as certified numbers."""
         return self._isolated()
+
+    def solve(self, parameters: Any, *, small: Any = None, order: int | None = None) -> list[Branch]:
+        """The values of some parameters at an exceptional point, for general values of the others.
+
+        There is a dictionary for each branch that is real and allowed at some sample of the others. With
+        ``small``, a name, a list or weights, it holds series without the terms of that ``order``.
+        """
+        return places(self.strata, parameters, small, order)
 
     @property
     def _shown(self) -> list[Result]:
@@ -113,18 +124,58 @@ def exceptional_set(
         strata = explicit_strata(matrix, within, discrete, effort)
     except (TooLargeError, UndecidedError):
         if types := implicit_strata(matrix, within, discrete, order, effort):
-            return ExceptionalSet(types, sp.And(Defective(matrix, (), order or 0), within), points)
+            return ExceptionalSet(
+                types, sp.And(Defective(matrix, (), order or 0), within), partial(points, types)
+            )
         return ExceptionalSet(())
     if order:
         strata = tuple(_solved_form(x) for x in strata if x.order == order)
-    return ExceptionalSet(strata, None, points)
+    return ExceptionalSet(strata, None, partial(points, strata))
 
 
 def _points(
-    matrix: sp.ImmutableMatrix, within: Boolean, discrete: bool, effort: float, order: int | None
+    matrix: sp.ImmutableMatrix,
+    within: Boolean,
+    discrete: bool,
+    effort: float,
+    order: int | None,
+    strata: tuple[Stratum, ...],
 ) -> tuple[IsolatedPoint, ...]:
-    found = isolated_points(matrix, within, discrete=discrete, effort=effort)
+    candidates = partial(_lone_points, strata)
+    found = isolated_points(matrix, within, discrete=discrete, effort=effort, candidates=candidates)
     return tuple(point for point in found if order in (None, point.order))
+
+
+def _lone_points(strata: tuple[Stratum, ...]) -> list[Point]:
+    """The points of the finite strata, but for those that fill a gap in a larger stratum of their type."""
+    extended = [x for x in strata if not x.implicit and _has_no_lone_point(x)]
+    points = []
+    for stratum in (x for x in strata if x not in extended):
+        if stratum.finite_points is None:
+            raise UndecidedError(
+                f"cannot tell whether points with the blocks {stratum.blocks} are isolated; ask for one "
+                "order, raise effort, or give all but one or two parameters values"
+            )
+        around = [Region(x.equations) for x in extended if x.blocks == stratum.blocks]
+        points += [p for p in stratum.finite_points if not any(x.contains(p) for x in around)]
+    return points
+
+
+def _has_no_lone_point(stratum: Stratum) -> bool:
+    """Whether a curve is shown to pass through each point: along a free parameter, a ray or a manifold."""
+    symbols, equations = free_inputs([stratum.matrix]), sp.Matrix(stratum.equations)
+    if set(symbols) - equations.free_symbols:
+        return True
+    slopes = equations.jacobian(symbols)
+    euler = zip(slopes * sp.Matrix(symbols), equations, strict=True)
+    if all(normal(x / equation).is_number for x, equation in euler):  # homogeneous equations
+        if not stratum.region.contains(dict.fromkeys(symbols, sp.S.Zero)):
+            return True
+    if len(equations) >= len(symbols):
+        return False
+    minors = [slopes[:, list(x)].det(method="laplace") for x in combinations(range(slopes.cols), slopes.rows)]
+    singular = replace(stratum.region, equations=(*equations, *filter(None, map(normal, minors))))
+    return singular.misses_domain()
 
 
 def check_order(order: int | None) -> None:

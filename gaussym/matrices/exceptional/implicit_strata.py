@@ -12,11 +12,16 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 from sympy.utilities.iterables import ordered_partitions
 
+from gaussym.algebra.balls.enclosing import ball, free_inputs
+from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.regions import Point
 from gaussym.algebra.real_sets.solved_region import SolvedRegion
 from gaussym.algebra.rings.ring import Ring
 from gaussym.errors import GaussymError, TooLargeError
+from gaussym.matrices.collisions.elimination import collision_systems, finite_solutions
+from gaussym.matrices.collisions.isolated_balls import ImpreciseError, rank_precisions
 from gaussym.matrices.exceptional.defective import Defective, sizes_at
+from gaussym.matrices.exceptional.isolated import Inspector
 from gaussym.matrices.exceptional.parametrisation import Manifold, Parametrisation, drawn, manifolds, witness
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.exceptional.stratum import Stratum
@@ -93,7 +98,25 @@ class ImplicitStratum(Stratum):
         if self._manifold:
             return dict(self._manifold.point)
         point = _any_point(self.matrix, self._domain) if self._is_searched else None
-        return point if point and self.condition.xreplace(point) == sp.true else None
+        if point and self.condition.xreplace(point) == sp.true:
+            return point
+        return next(map(dict, self.finite_points or ()), None) if self._is_searched else None
+
+    @cached_property
+    def finite_points(self) -> list[Point] | None:
+        """Each further eigenvalue that joins costs two real equations at most, which rules out most sets."""
+        symbols, points = free_inputs([self.matrix]), list[Point]()
+        if len(symbols) > 2 * (self.order - 1) or self._steps != 1:
+            return None
+        with suppress(TooLargeError, ImpreciseError), workprec(rank_precisions(self.matrix)[0]):
+            for found in map(finite_solutions, collision_systems(self.matrix, self.order)):
+                if found is None or any(set(symbols) - set(point) for point in found):
+                    return None
+                points += [{x: point[x] for x in symbols} for point in found]
+            inspector = Inspector(self.matrix, symbols, self._domain)
+            structures = (inspector.structure(tuple(ball(x).real for x in p.values())) for p in points)
+            return [p for p, x in zip(points, structures, strict=True) if inspector.blocks(x) == self.blocks]
+        return None
 
     def splitting(self, parameter: Any, *, eigenvalue: int = 0, terms: int = 1) -> Splitting:
         """The splitting along the `parametrisation`, in terms of its variables."""

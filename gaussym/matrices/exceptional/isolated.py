@@ -1,6 +1,6 @@
-"""The isolated exceptional points of a matrix with one or two parameters, as numbers."""
+"""The isolated exceptional points of a matrix, as numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,15 +10,16 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.evaluator import Evaluator, rational
-from gaussym.algebra.balls.precision import precisions, workprec
+from gaussym.algebra.balls.precision import workprec
 from gaussym.errors import InputError, UndecidedError
-from gaussym.matrices.exceptional.isolated_balls import (
+from gaussym.matrices.collisions.isolated_balls import (
     ImpreciseError,
     Structure,
     distinct_eigenvalues,
+    rank_precisions,
     repeated_eigenvalues,
 )
-from gaussym.matrices.exceptional.isolated_candidates import Collisions, Place
+from gaussym.matrices.collisions.isolated_candidates import Collisions, Place
 from gaussym.result import Formula, Result
 
 _DIGITS = 20
@@ -66,33 +67,45 @@ class IsolatedPoint(Result):
 
 
 def isolated_points(
-    matrix: sp.ImmutableMatrix, within: Boolean = sp.true, *, discrete: bool = False, effort: float = 1
+    matrix: sp.ImmutableMatrix,
+    within: Boolean = sp.true,
+    *,
+    discrete: bool = False,
+    effort: float = 1,
+    candidates: Callable[[], list[dict[sp.Expr, sp.Expr]]] | None = None,
 ) -> tuple[IsolatedPoint, ...]:
     """All exceptional points in a domain that do not lie on a curve of their own Jordan type.
 
-    Their places are enclosed roots of exact polynomials. The Jordan type comes from ranks in ball
+    With more than two parameters, ``candidates`` must give exact points that are isolated if exceptional.
+    The places are enclosed roots of exact polynomials. The Jordan type comes from ranks in ball
     arithmetic, where a pivot counts as zero once it is enclosed around zero to at least 75 digits.
 
     Raises
     ------
     InputError
-        Unless there are one or two parameters, and a general point is not exceptional.
+        Unless there are parameters, and a general point is not exceptional.
     TooLargeError, UndecidedError
         If the list could not be made complete.
     """
     symbols = free_inputs(matrix)
-    if len(symbols) not in (1, 2) or not all(x.is_Symbol for x in symbols):
+    if not symbols or not all(x.is_Symbol for x in symbols):
         raise InputError(
-            "isolated exceptional points need one or two free parameters, but the drift has "
-            f"{', '.join(map(str, symbols)) or 'none'}; choose which ones get values"
+            "isolated exceptional points need free parameters that are plain symbols, but the drift has "
+            f"{', '.join(map(str, symbols)) or 'none'}"
         )
     if any(is_defective(matrix, point) for point in sample_points(symbols, 4)):
         raise InputError("a general point is exceptional, so none is isolated; see the strata")
-    collisions = Collisions(matrix, symbols, effort)
-    for bits in _precisions(matrix):
+    exact = candidates() if candidates and len(symbols) > 2 else None
+    collisions = Collisions(matrix, symbols, effort) if exact is None else None
+    for bits in rank_precisions(matrix):
         try:
             with workprec(bits):
-                points = _Search(matrix, symbols, within, collisions).points(discrete)
+                inspector = Inspector(matrix, symbols, within)
+                if collisions:
+                    points = inspector.points(collisions.candidates(), collisions.neighbours, discrete)
+                else:
+                    at = (tuple(ball(point[x]).real for x in symbols) for point in exact or ())
+                    points = inspector.points(at, lambda _: (), discrete)
         except ImpreciseError:
             continue
         return tuple(sorted(points, key=lambda point: tuple(point.values.values())))
@@ -104,7 +117,7 @@ def isolated_points(
 
 def is_defective(matrix: sp.ImmutableMatrix, point: Mapping[sp.Expr, sp.Expr]) -> bool:
     """Whether ball arithmetic finds a Jordan block at an exact point."""
-    for bits in _precisions(matrix):
+    for bits in rank_precisions(matrix):
         with workprec(bits):
             entries = [ball(x, point) for x in matrix]
             if not all(x.is_finite() for x in entries):
@@ -116,23 +129,11 @@ def is_defective(matrix: sp.ImmutableMatrix, point: Mapping[sp.Expr, sp.Expr]) -
     raise UndecidedError("the Jordan type of the drift could not be decided; simplify its constants")
 
 
-def _precisions(matrix: sp.ImmutableMatrix) -> list[int]:
-    """Long numbers in the matrix can make for near misses, and so call for more bits."""
-    longest = max(((abs(x.p) * x.q).bit_length() for x in matrix.atoms(sp.Rational)), default=0)
-    return precisions(least := 2048 + 8 * longest, 9 * least)
+class Inspector:
+    """The Jordan type of a matrix at points given as balls, at FLINT's working precision."""
 
-
-class _Search:
-    """Sorts out the candidates, at FLINT's working precision."""
-
-    def __init__(
-        self,
-        matrix: sp.ImmutableMatrix,
-        symbols: Sequence[sp.Symbol],
-        within: Boolean,
-        collisions: Collisions,
-    ) -> None:
-        self._size, self._symbols, self._collisions = matrix.rows, symbols, collisions
+    def __init__(self, matrix: sp.ImmutableMatrix, symbols: Sequence[sp.Symbol], within: Boolean) -> None:
+        self._size, self._symbols = matrix.rows, symbols
         self._entries = Evaluator(symbols, matrix)
         declared = [
             kind(x, 0, evaluate=False)
@@ -142,17 +143,20 @@ class _Search:
         ]
         self._bounds = [*declared, *(x for x in sp.And.make_args(within) if x.free_symbols <= set(symbols))]
 
-    def points(self, discrete: bool) -> list[IsolatedPoint]:
+    def points(
+        self, candidates: Iterable[Place], neighbours: Callable[[Place], Iterable[Place]], discrete: bool
+    ) -> list[IsolatedPoint]:
+        """The exceptional candidates that have no neighbour of their own Jordan type."""
         seen: list[Place] = []
         found = []
-        for at in self._collisions.candidates():
+        for at in candidates:
             if any(all(a.overlaps(b) for a, b in zip(at, other, strict=True)) for other in seen):
                 continue
             seen.append(at)
-            structure = self._structure(at)
-            blocks = self._blocks(structure)
-            nearby = self._collisions.neighbours(at)
-            if blocks[0] > 1 and all(self._blocks(self._structure(x)) != blocks for x in nearby):
+            structure = self.structure(at)
+            blocks = self.blocks(structure)
+            nearby = neighbours(at)
+            if blocks[0] > 1 and all(self.blocks(self.structure(x)) != blocks for x in nearby):
                 values = dict(zip(self._symbols, map(_decimal, at), strict=True))
                 largest = [x for x, sizes in structure if max(sizes) == blocks[0]]
                 eigenvalues = [_decimal(x.real) + sp.I * _decimal(x.imag) for x in largest]
@@ -163,8 +167,8 @@ class _Search:
     def _matrix(self, at: Place) -> acb_mat:
         return acb_mat(self._size, self._size, self._entries(at))
 
-    def _structure(self, at: Place) -> Structure:
-        """Empty outside the domain."""
+    def structure(self, at: Place) -> Structure:
+        """The repeated eigenvalues with their blocks; empty outside the domain."""
         inside = all(self._holds(bound, at) for bound in self._bounds)
         whole = all(
             x.contains_integer() for x, name in zip(at, self._symbols, strict=True) if name.is_integer
@@ -183,7 +187,8 @@ class _Search:
             truths[relation] = relation.func(int(gap > 0) - int(gap < 0), 0)
         return bool(bound.xreplace(truths))
 
-    def _blocks(self, structure: Structure) -> tuple[int, ...]:
+    def blocks(self, structure: Structure) -> tuple[int, ...]:
+        """All block sizes, largest first."""
         sizes = sorted((size for _, sizes in structure for size in sizes), reverse=True)
         return (*sizes, *[1] * (self._size - sum(sizes)))
 

@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.errors import GaussymError, InputError, TooLargeError
+from gaussym.matrices.collisions.elimination import finite_solutions
 from gaussym.matrices.exceptional.parametrisation import Parametrisation, solved_manifolds
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.verdicts.stability import hurwitz, schur
@@ -127,7 +128,15 @@ class Stratum(Result):
 
         None if no point was found. The stratum is then still exact, but it may be empty.
         """
-        return None if self.region.example is None else dict(self.region.example)
+        point = self.region.example
+        point = next(iter(self.finite_points or ()), None) if point is None else point
+        return None if point is None else dict(point)
+
+    @cached_property
+    def finite_points(self) -> list[Point] | None:
+        """All points, exactly, if a Groebner basis shows that the equations have finitely many solutions."""
+        found = finite_solutions(self.equations)
+        return None if found is None else [point for point in found if self.region.contains(point)]
 
     @cached_property
     def stable(self) -> Boolean:

@@ -49,16 +49,20 @@ def exceptional_set(work: Workbench) -> ExceptionalSet:
 
 
 def isolated(work: Workbench) -> list[Item]:
-    """The isolated points in decimals, if one or two parameters are free; or why they are missing."""
+    """The isolated points in decimals, or why they are missing."""
     model, numerals = work.model, Numerals()
-    if len(free_inputs([model.drift])) not in (1, 2):
+    many = len(free_inputs([model.drift])) > 2
+    if many and work.judged is not model:
         return []
     try:
-        points = isolated_points(model.drift, model.domain, discrete=model.discrete, effort=work.leeway)
-    except InputError:  # every point is exceptional, as the strata say
+        if many:
+            points = exceptional_set(work).points
+        else:
+            points = isolated_points(model.drift, model.domain, discrete=model.discrete, effort=work.leeway)
+    except InputError:  # there is no parameter or every point is exceptional, as the strata say
         return []
     except GaussymError as problem:
-        return [f"Isolated points were not listed: {reason(problem)}"]
+        return [] if many else [f"Isolated points were not listed: {reason(problem)}"]
     lines = [line for x in points if work.order in (None, x.order) for line in ep_lines.point_lines(x)]
     return [
         Formula(label, value.xreplace({x: numerals.decimals(x) for x in value.atoms(sp.Float)}))

@@ -214,11 +214,10 @@ def test_each_result_says_where_it_holds():
     assert not any(result.condition.subs(unstable) for result in results)
 
 
-@pytest.mark.parametrize("method", ["spectrum", "blocks", "eigenoperators"])
-def test_marginal_stability_is_refused(method):
+def test_eigenoperators_need_a_steady_state():
     diffusion = gs.Channel(sp.eye(2), sp.diag(0, 1)).liouvillian()
     with pytest.raises(gs.UnstableError, match="stable drift only"):
-        getattr(diffusion, method)(2)
+        diffusion.eigenoperators(2)
 
 
 def test_bad_arguments():

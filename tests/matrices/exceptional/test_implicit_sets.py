@@ -103,7 +103,7 @@ def test_an_evolution_keeps_an_implicit_set():
 def test_isolated_points_come_with_the_set():
     (point,) = gs.exceptional_points(sp.Matrix([[-1, G], [-G, -2]])).points
     assert abs(point.values[G] - sp.S.Half) < 1e-18
-    with pytest.raises(gs.InputError, match="one or two"):
+    with pytest.raises(gs.UndecidedError, match="one or two"):
         _ = gs.exceptional_points(COMPANION, effort=1e-9).points
 
 

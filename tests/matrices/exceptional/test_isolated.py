@@ -66,7 +66,7 @@ def test_si_units():
 
 
 def test_refusals():
-    with pytest.raises(InputError, match="one or two"):
+    with pytest.raises(InputError, match="free parameters"):
         found([[1, 0], [0, 1]])
     with pytest.raises(InputError, match="general point"):
         found([[x, 1], [0, x]])

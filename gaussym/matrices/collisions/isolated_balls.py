@@ -2,9 +2,10 @@
 
 from itertools import pairwise
 
+import sympy as sp
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, ctx
 
-from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.balls.precision import precisions, workprec
 from gaussym.matrices.jordan.exact_blocks import block_sizes
 
 Structure = list[tuple[acb, list[int]]]
@@ -13,6 +14,12 @@ Structure = list[tuple[acb, list[int]]]
 
 class ImpreciseError(ArithmeticError):
     """The balls are too wide to decide; more bits may help."""
+
+
+def rank_precisions(matrix: sp.ImmutableMatrix) -> list[int]:
+    """Long numbers in the matrix can make for near misses, and so call for more bits."""
+    longest = max(((abs(x.p) * x.q).bit_length() for x in matrix.atoms(sp.Rational)), default=0)
+    return precisions(least := 2048 + 8 * longest, 9 * least)
 
 
 def real_roots(coefficients: list[arb]) -> list[arb]:
@@ -87,7 +94,7 @@ def repeated_eigenvalues(matrix: acb_mat) -> Structure:
         return [(acb(0), [1] * size)]
     matrix = matrix * (1 / scale)
     values = _distinct_roots(_with_derivative(matrix.charpoly()))
-    return [(value * scale, _sizes(matrix - identity * value)) for value in values]
+    return [(value * scale, sizes_at_zero(matrix - identity * value)) for value in values]
 
 
 def distinct_eigenvalues(matrix: acb_mat) -> list[acb]:
@@ -124,7 +131,8 @@ def _with_derivative(poly: acb_poly) -> acb_poly:
         poly, rest = divisor, divmod(poly, divisor)[1].coeffs()
 
 
-def _sizes(singular: acb_mat) -> list[int]:
+def sizes_at_zero(singular: acb_mat) -> list[int]:
+    """The sizes of the blocks of the repeated eigenvalue zero."""
     nullities, power = [_nullity(singular)], singular * singular
     while (nullity := _nullity(power)) > nullities[-1]:
         nullities.append(nullity)

@@ -17,8 +17,8 @@ from gaussym.algebra.balls.enclosing import ball
 from gaussym.algebra.real_sets.signs import coefficients
 from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.errors import UndecidedError
-from gaussym.matrices.exceptional.isolated_balls import real_roots
-from gaussym.matrices.exceptional.isolated_resultants import Resultants
+from gaussym.matrices.collisions.isolated_balls import real_roots
+from gaussym.matrices.collisions.isolated_resultants import Resultants
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors, in_eigenvalue
 from gaussym.matrices.polynomial.structure import complex_form, phase_signs
 

@@ -1,0 +1,1 @@
+"""Where eigenvalues meet: equations for that, their real solutions, and Jordan blocks in balls."""
