@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
 from itertools import combinations
-from typing import Any
 
 import sympy as sp
-from flint import acb, fmpq_mpoly_ctx
+from flint import acb, fmpq_mpoly_ctx, fmpq_poly
 
 from gaussym.algebra.balls.enclosing import ball, free_inputs
 from gaussym.algebra.balls.precision import workprec
-from gaussym.algebra.real_sets.real_solutions import real_solutions
+from gaussym.algebra.real_sets.real_solutions import Solution, real_solutions
 from gaussym.algebra.real_sets.regions import Point
 from gaussym.algebra.real_sets.signs import coefficients
 from gaussym.algebra.rings import field
@@ -25,6 +24,7 @@ from gaussym.matrices.polynomial.characteristic import (
     in_eigenvalue,
     roots,
 )
+from gaussym.matrices.polynomial.polymatrix import faddeev
 
 System = tuple[sp.Expr, ...]
 
@@ -32,23 +32,32 @@ System = tuple[sp.Expr, ...]
 PARTS = sp.Dummy("x", real=True), sp.Dummy("y", real=True)
 
 
-def collision_systems(matrix: sp.ImmutableMatrix, order: int) -> list[System]:
-    """Real systems, one of which holds wherever ``order`` eigenvalues meet that differ in general."""
-    ring = Ring([*matrix, EIGENVALUE, *PARTS])
-    rows, scale = ring.matrix(matrix)
-    place, resultant = ring.atoms.index(EIGENVALUE), Resultants(1)
-    factors = [in_eigenvalue(ring, f) for f in characteristic_factors(ring, rows, halve=True)]
-    if order == 2:
-        pairs = [*((f, f.derivative(place)) for f in factors), *combinations(factors, 2)]
-        systems = [[f] for pair in pairs for f, _ in ring.reduce(resultant(*pair, place)).factor()[1]]
-    else:
-        at = list(ring.context.gens())
-        at[place] = scale * (ring.gen(PARTS[0]) + ring.i * ring.gen(PARTS[1]))
-        derivatives = [sp.prod(factors, start=ring.one)]
-        while len(derivatives) < order:
-            derivatives.append(derivatives[-1].derivative(place))
-        systems = [[f.compose(*at) for f in derivatives]]
+def collision_systems(matrices: Sequence[sp.ImmutableMatrix], order: int) -> list[System]:
+    """Real systems, one of which holds wherever ``order`` eigenvalues of one of the matrices meet."""
+    ring = Ring([*(x for matrix in matrices for x in matrix), EIGENVALUE, *PARTS])
+    place, resultant, systems = ring.atoms.index(EIGENVALUE), Resultants(1), list[list[Poly]]()
+    at = list(ring.context.gens())
+    at[place] = ring.gen(PARTS[0]) + ring.i * ring.gen(PARTS[1])
+    for rows in (ring.matrix(matrix)[0] for matrix in matrices if matrix.rows >= order):
+        if order == 2:
+            factors = [in_eigenvalue(ring, f) for f in characteristic_factors(ring, rows, conjugates=True)]
+            pairs = [*((f, f.derivative(place)) for f in factors), *combinations(factors, 2)]
+            systems += [[f] for pair in pairs for f, _ in ring.reduce(resultant(*pair, place)).factor()[1]]
+        else:
+            derivatives = [in_eigenvalue(ring, faddeev(rows, ring.reduce)[0])]
+            while len(derivatives) < order:
+                derivatives.append(derivatives[-1].derivative(place))
+            systems.append([f.compose(*at) for f in derivatives])
     return [tuple(ring.expr(x) for f in fs for x in ring.parts(ring.reduce(f)) if x) for fs in systems]
+
+
+def without_roots(system: System, symbols: Sequence[sp.Symbol]) -> System:
+    """Equations that follow from these, with no root or modulus that holds one of the symbols."""
+    ring = Ring(system)
+    polys = [ring.fraction(x)[0] for x in system]
+    for k in sorted(k for k in ring.relations if ring.atoms[k].has(*symbols)):
+        polys = [ring.reduce(f.resultant(ring.relations[k], k)) if f.degrees()[k] > 0 else f for f in polys]
+    return tuple(map(ring.expr, polys))
 
 
 def solutions(system: System, unknowns: Sequence[sp.Symbol], keep: Callable[[Point], bool]) -> list[Point]:
@@ -143,10 +152,10 @@ def finite_solutions(system: System) -> list[Point] | None:
     return points
 
 
-def _in_one_root(solution: Any) -> list[sp.Expr]:
+def _in_one_root(solution: Solution) -> list[sp.Expr]:
     minimal = [rational(c) for c in reversed(solution.minimal.coeffs())]
     if len(minimal) == 2:
         return [rational(x[0]) for x in solution.coordinates]
-    place = acb(solution._replace(coordinates=[type(solution.minimal)([0, 1])]).balls()[0])
+    place = acb(solution._replace(coordinates=[fmpq_poly([0, 1])]).balls()[0])
     root = next(x for k in range(len(minimal) - 1) if ball(x := PolynomialRoot(k, *minimal)).overlaps(place))
     return [sp.Add(*(rational(c) * root**k for k, c in enumerate(x.coeffs()))) for x in solution.coordinates]

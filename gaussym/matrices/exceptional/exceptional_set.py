@@ -168,9 +168,9 @@ def _has_no_lone_point(stratum: Stratum) -> bool:
         return True
     slopes = equations.jacobian(symbols)
     euler = zip(slopes * sp.Matrix(symbols), equations, strict=True)
-    if all(normal(x / equation).is_number for x, equation in euler):  # homogeneous equations
-        if not stratum.region.contains(dict.fromkeys(symbols, sp.S.Zero)):
-            return True
+    homogeneous = all(normal(x / equation).is_number for x, equation in euler)
+    if homogeneous and not stratum.region.contains(dict.fromkeys(symbols, sp.S.Zero)):
+        return True
     if len(equations) >= len(symbols):
         return False
     minors = [slopes[:, list(x)].det(method="laplace") for x in combinations(range(slopes.cols), slopes.rows)]

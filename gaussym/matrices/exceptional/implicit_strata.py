@@ -17,7 +17,7 @@ from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.regions import Point
 from gaussym.algebra.real_sets.solved_region import SolvedRegion
 from gaussym.algebra.rings.ring import Ring
-from gaussym.errors import GaussymError, TooLargeError
+from gaussym.errors import GaussymError, TooLargeError, UndecidedError
 from gaussym.matrices.collisions.elimination import collision_systems, finite_solutions
 from gaussym.matrices.collisions.isolated_balls import ImpreciseError, rank_precisions
 from gaussym.matrices.exceptional.defective import Defective, sizes_at
@@ -25,7 +25,13 @@ from gaussym.matrices.exceptional.isolated import Inspector
 from gaussym.matrices.exceptional.parametrisation import Manifold, Parametrisation, drawn, manifolds, witness
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.exceptional.stratum import Stratum
-from gaussym.matrices.exceptional.uncoupled import Part, is_normal, short_discriminant, uncoupled_parts
+from gaussym.matrices.exceptional.uncoupled import (
+    Part,
+    is_normal,
+    non_normal_parts,
+    short_discriminant,
+    uncoupled_parts,
+)
 from gaussym.matrices.polynomial.polymatrix import faddeev
 from gaussym.result import Formula, Result
 
@@ -104,12 +110,15 @@ class ImplicitStratum(Stratum):
 
     @cached_property
     def finite_points(self) -> list[Point] | None:
-        """Each further eigenvalue that joins costs two real equations at most, which rules out most sets."""
+        """All points, if they are shown to be finitely many; a block of size k takes 2(k - 1) equations."""
         symbols, points = free_inputs([self.matrix]), list[Point]()
         if len(symbols) > 2 * (self.order - 1) or self._steps != 1:
             return None
-        with suppress(TooLargeError, ImpreciseError), workprec(rank_precisions(self.matrix)[0]):
-            for found in map(finite_solutions, collision_systems(self.matrix, self.order)):
+        with (
+            suppress(TooLargeError, UndecidedError, ImpreciseError),
+            workprec(rank_precisions(self.matrix)[0]),
+        ):
+            for found in map(finite_solutions, collision_systems(non_normal_parts(self.matrix), self.order)):
                 if found is None or any(set(symbols) - set(point) for point in found):
                     return None
                 points += [{x: point[x] for x in symbols} for point in found]

@@ -18,10 +18,18 @@ from gaussym.algebra.rings.zero import normal
 from gaussym.algebra.series.weights import check_series_order, small_weights
 from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import GaussymWarning, InputError, UndecidedError, VerificationError
-from gaussym.matrices.collisions.elimination import PARTS, System, collision_systems, lifted, solutions
+from gaussym.matrices.collisions.elimination import (
+    PARTS,
+    System,
+    collision_systems,
+    lifted,
+    solutions,
+    without_roots,
+)
 from gaussym.matrices.collisions.isolated_balls import ImpreciseError
 from gaussym.matrices.exceptional.isolated import Inspector
 from gaussym.matrices.exceptional.stratum import Stratum
+from gaussym.matrices.exceptional.uncoupled import non_normal_parts
 from gaussym.result import Formula, Result
 
 _SMALL = sp.Dummy("epsilon", positive=True)
@@ -32,8 +40,7 @@ class Branch(dict[sp.Symbol, sp.Expr], Result):
     """Values of parameters on one branch of exceptional points; it holds where they are allowed values."""
 
     def formulas(self) -> list[Formula]:
-        place = sp.And(*(sp.Eq(*pair, evaluate=False) for pair in self.items()))
-        return [Formula("exceptional point", place)]
+        return [Formula("exceptional point in", sp.Tuple(*self)), *(Formula(*pair) for pair in self.items())]
 
 
 def places(strata: Sequence[Stratum], names: Any, small: Any, order: int | None) -> list[Branch]:
@@ -73,8 +80,22 @@ def places(strata: Sequence[Stratum], names: Any, small: Any, order: int | None)
         raise InputError(
             f"no allowed values of {', '.join(map(str, unknowns))} were found that give an exceptional point "
             "for general values of the other parameters; name more or others, one for each of its equations"
+            + ", or solve exactly, since a branch may have no finite limit"
+            * bool(weights)
         )
     return found
+
+
+def _samples(symbols: list[sp.Symbol], matrix: sp.ImmutableMatrix) -> Iterator[Point]:
+    """Values of order one, of the sizes of the numbers in the matrix, and later of very unlike sizes."""
+    draw, scales = random.Random(0), sorted({sp.S.One, *(abs(x) for x in matrix.atoms(sp.Rational) if x)})
+    for k in range(_SAMPLES if symbols else 1):
+        point, decades = {_SMALL: _TINY}, k * k // 1500 + k % 2
+        for x in symbols:
+            size = draw.choice(scales) * sp.Integer(10) ** draw.randint(-decades, decades) / 1009
+            sign = draw.choice(sorted(declared_signs(x) - {0}))
+            point[x] = sign * draw.randint(100, 999) * (sp.S.One if x.is_integer else size)
+        yield point
 
 
 class _Solver:
@@ -93,32 +114,21 @@ class _Solver:
         self._inspector = Inspector(self._matrix, symbols, strata[0].region.domain)
         self._path = {x: x * _SMALL**weight for x, weight in weights.items()}
         self.multiple: list[str] = []
-        # The samples are of order one, of the sizes of the numbers in the matrix, and of very unlike sizes.
-        draw, scales = random.Random(0), sorted({abs(x) for x in self._matrix.atoms(sp.Rational) if x})
-        self._samples = [
-            {
-                x: draw.choice(sorted(declared_signs(x) - {0}))
-                * sp.Rational(draw.randint(100, 999), 1 if x.is_integer else 1009)
-                * (draw.choice([1, *scales]) * sp.Integer(10) ** draw.randint(-n, n)) ** (not x.is_integer)
-                for x in symbols
-                if x not in unknowns
-            }
-            | {_SMALL: _TINY}
-            for n in (k * k // 1500 + k % 2 for k in range(_SAMPLES if symbols != unknowns else 1))
-        ]
+        self._samples = [*_samples([x for x in symbols if x not in unknowns], self._matrix)]
 
     def systems(self) -> list[System]:
         """The strata's own equations where they are explicit; a series needs one for each unknown."""
         own = [x.equations for x in self._strata if not x.implicit]
         if own and (not self._path or all(map(self._is_short, own))):
             return own
-        return collision_systems(self._matrix, min(self._sizes))
+        return collision_systems(non_normal_parts(self._matrix), min(self._sizes))
 
     def _is_short(self, system: System) -> bool:
         return sum(len(sp.Add.make_args(sp.expand(x))) for x in system) <= _LONGEST_EXPANDED
 
     def branches(self, system: System) -> Iterator[Point]:
         """Short equations are solved before they are expanded, which also finds poles and roots."""
+        system = without_roots(system, [*self._unknowns, *self._path])
         unknowns = [*self._unknowns, *(x for x in PARTS if sp.Tuple(*system).has(x))]
         if not self._path or self._is_short(system):
             exact = solutions(system, unknowns, self._may_be_real)

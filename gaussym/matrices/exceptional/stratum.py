@@ -1,5 +1,7 @@
 """A piece of an exceptional set on which the Jordan type is constant."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -7,9 +9,11 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.errors import GaussymError, InputError, TooLargeError
 from gaussym.matrices.collisions.elimination import finite_solutions
+from gaussym.matrices.exceptional.isolated import isolated_points
 from gaussym.matrices.exceptional.parametrisation import Parametrisation, solved_manifolds
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.verdicts.stability import hurwitz, schur
@@ -126,11 +130,27 @@ class Stratum(Result):
     def example(self) -> Point | None:
         """Values, for the parameters that matter, of one point here.
 
-        None if no point was found. The stratum is then still exact, but it may be empty.
+        None if no point was found. The stratum is then still exact; see `may_be_empty`.
         """
         point = self.region.example
         point = next(iter(self.finite_points or ()), None) if point is None else point
         return None if point is None else dict(point)
+
+    @cached_property
+    def may_be_empty(self) -> bool:
+        """Whether there is neither an exact `example` nor an isolated point known in decimals."""
+        if self.example is not None:
+            return False
+        if self.resolved and len(free_inputs([self.matrix])) <= 2:
+            with suppress(GaussymError):
+                found = isolated_points(self.matrix, self._domain)
+                return not any(x.blocks == self.blocks and self._passes_near(x.values) for x in found)
+        return True
+
+    def _passes_near(self, decimals: Mapping[sp.Symbol, sp.Expr]) -> bool:
+        """Whether the terms of each equation cancel to 15 digits. An implicit stratum has all of its type."""
+        sums = ([term.subs(decimals).n(20) for term in sp.Add.make_args(x.expand())] for x in self.equations)
+        return self.implicit or all(abs(sum(terms)) <= 1e-15 * sum(map(abs, terms)) for terms in sums)
 
     @cached_property
     def finite_points(self) -> list[Point] | None:
@@ -185,7 +205,7 @@ class Stratum(Result):
 
     @property
     def _title(self) -> str:
-        empty = " (no point found; may be empty)" if self.example is None else ""
+        empty = " (no point found; may be empty)" if self.may_be_empty else ""
         return f"order {self.order}, blocks {', '.join(map(str, self.blocks))}{empty}"
 
     def formulas(self) -> list[Formula]:

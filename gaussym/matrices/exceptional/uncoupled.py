@@ -50,10 +50,15 @@ def is_normal(matrix: sp.ImmutableMatrix) -> bool:
     return bool((matrix * matrix.H - matrix.H * matrix).expand().is_zero_matrix)
 
 
+def non_normal_parts(matrix: sp.ImmutableMatrix) -> list[sp.ImmutableMatrix]:
+    """The uncoupled blocks that may be defective."""
+    return [part.matrix for part in uncoupled_parts(matrix)[0] if not is_normal(part.matrix)]
+
+
 def short_discriminant(matrix: sp.ImmutableMatrix) -> tuple[sp.Expr, ...]:
     """Real equations for a repeated eigenvalue in a part that is not normal; none if they would be long."""
     try:
-        blocks = [part.matrix for part in uncoupled_parts(matrix)[0] if not is_normal(part.matrix)]
+        blocks = non_normal_parts(matrix)
         ring = Ring([EIGENVALUE, *(entry for block in blocks for entry in block)])
         place, product = ring.atoms.index(EIGENVALUE), ring.one
         for block in blocks:

@@ -94,7 +94,7 @@ def _kind(blocks: Sequence[int]) -> str:
 
 def stratum_lines(stratum: Stratum, drift: sp.Symbol = _DRIFT) -> list[Formula]:
     """The lines for one stratum; the first has a heading."""
-    heading = Heading(_kind(stratum.blocks) + " (no point found; may be empty)" * (stratum.example is None))
+    heading = Heading(_kind(stratum.blocks) + " (no point found; may be empty)" * stratum.may_be_empty)
     if stratum.implicit:
         return [Formula(Heading(f"{heading}, among the points where"), lettered(stratum.condition, drift))]
     clauses = sp.And.make_args(stratum.condition)

@@ -71,18 +71,19 @@ def low_spectrum(
     remarks = [f"Degrees above {shown} are in model.liouvillian().spectrum({degree})."] * (shown < degree)
     remarks += [ROUNDED] * rounded
     try:
-        levels = Liouvillian(model, None).spectrum(shown).levels
+        found_levels = Liouvillian(model, None).spectrum(shown)
     except VerificationError:
         raise
     except GaussymError as problem:
         return formulas, [*[ROUNDED] * rounded, f"The Liouvillian's levels were not derived: {problem}."]
+    remarks += ["There is no steady state; these are the levels on the moments."] * found_levels.on_moments
     combinations = _combinations(
         {x.xreplace(roots): name for x, name in names.items()}, shown, model.discrete
     )
     listed: dict[tuple[int, int], list[sp.Expr]] = {}
     for sizes, members in kinds.items() if shown else ():
         listed.setdefault((1, sum(sizes)), []).extend(members)
-    for level in levels:
+    for level in found_levels.levels:
         value = level.eigenvalue.xreplace(roots)
         if length(value) > _LONGEST_EXPLICIT or ((rounded or cosines) and level.degree):
             value = combinations.get(sp.expand(value), value)

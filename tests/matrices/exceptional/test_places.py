@@ -11,10 +11,16 @@ Delta, u, v, x, y = sp.symbols("Delta u v x y", real=True)
 DIMER = sp.Matrix([[-kappa / 2 - sp.I * Delta, -sp.I * g], [-sp.I * g, -gamma / 2]])
 
 
-def test_a_dimer_has_a_branch_for_each_sign_of_the_contrast():
-    found = gs.exceptional_points(DIMER).solve(["g", "Delta"])
-    assert {(sp.expand(4 * one[g]), one[Delta]) for one in found} == {(kappa - gamma, 0), (gamma - kappa, 0)}
-    assert r"\Delta = 0" in gs.latex(found)
+def test_a_dimer_is_solved_for_its_coupling_or_its_loss():
+    found = gs.exceptional_points(DIMER)
+    assert found.solve(["g", "Delta"]) == [{g: abs(gamma - kappa) / 4, Delta: 0}]
+    branches = found.solve(["kappa", "Delta"])
+    assert {one[kappa] for one in branches} == {gamma + 4 * g, gamma - 4 * g}
+    assert gs.latex(branches).replace("&", "").count(r"\Delta = 0") == 2
+
+
+def test_a_root_of_the_unknown_brings_no_false_branch():
+    assert gs.exceptional_points([[0, 1], [sp.sqrt(g) + g - 2, 0]]).solve("g") == [{g: 1}]
 
 
 def test_a_series_keeps_the_branch_that_is_allowed_in_its_limit():
@@ -35,12 +41,9 @@ def test_a_weak_memory_shifts_the_point():
     with pytest.warns(gs.GaussymWarning, match="fractional powers"):
         (one,) = gs.exceptional_points(drift, effort=0.01).solve(["g", "Delta"], small="gamma", order=2)
     at = {kappa: sp.Rational(1, 5), gamma: sp.Rational(1, 10**4)}
+    s = sp.Symbol("s")
     discriminant = sp.lambdify(
-        (g, Delta),
-        sp.discriminant(drift.subs(at).charpoly().as_expr().subs({g: u, Delta: v}), sp.Symbol("lambda")).subs(
-            {u: g, v: Delta}
-        ),
-        "mpmath",
+        (g, Delta), sp.discriminant((drift - s * sp.eye(3)).det(), s).subs(at), "mpmath"
     )
     exact = mpmath.findroot(lambda *p: (discriminant(*p).real, discriminant(*p).imag), (0.05, 1))
     assert all(abs(one[name].subs(at) - exact[k]) < 1e-8 for k, name in enumerate((g, Delta)))
@@ -70,6 +73,13 @@ def test_isolated_points_in_four_parameters(effort):
     for point in found.points:
         shifted = (matrix.subs(point.values) - point.eigenvalues[0] * sp.eye(3)).evalf(20)
         assert (shifted**3).expand().norm() < 1e-15 < (shifted**2).expand().norm()
+
+
+def test_a_point_known_only_in_decimals_counts():
+    matrix = sp.Matrix([[0, 1], [x**3 + sp.pi * y - 1 + sp.I * (y**3 - x * y + 2), 0]])
+    found = gs.exceptional_points(matrix, effort=1e-9)
+    assert found.strata[0].example is None
+    assert "may be empty" not in str(found)
 
 
 def test_a_surface_has_no_isolated_points():
