@@ -18,7 +18,7 @@ from gaussym.algebra.real_sets.regions import Point
 from gaussym.algebra.real_sets.solved_region import SolvedRegion
 from gaussym.algebra.rings.ring import Ring
 from gaussym.errors import GaussymError, TooLargeError, UndecidedError
-from gaussym.matrices.collisions.elimination import collision_systems, finite_solutions
+from gaussym.matrices.collisions.collision_equations import collision_systems, finite_solutions
 from gaussym.matrices.collisions.isolated_balls import ImpreciseError, rank_precisions
 from gaussym.matrices.exceptional.defective import Defective, sizes_at
 from gaussym.matrices.exceptional.isolated import Inspector

@@ -18,7 +18,7 @@ from gaussym.algebra.rings.zero import normal
 from gaussym.algebra.series.weights import check_series_order, small_weights
 from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import GaussymWarning, InputError, UndecidedError, VerificationError
-from gaussym.matrices.collisions.elimination import (
+from gaussym.matrices.collisions.collision_equations import (
     PARTS,
     System,
     collision_systems,

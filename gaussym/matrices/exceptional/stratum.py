@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.errors import GaussymError, InputError, TooLargeError
-from gaussym.matrices.collisions.elimination import finite_solutions
+from gaussym.matrices.collisions.collision_equations import finite_solutions
 from gaussym.matrices.exceptional.isolated import isolated_points
 from gaussym.matrices.exceptional.parametrisation import Parametrisation, solved_manifolds
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
