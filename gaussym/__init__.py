@@ -17,4 +17,11 @@ def _typeset(result: _Result) -> str:
     return shown(result)
 
 
+def _write(condition: object) -> str:
+    from gaussym.report.plain_text import condition_text
+
+    return condition_text(condition)
+
+
+_Result.printer = staticmethod(_write)
 _Result.typesetter = staticmethod(_typeset)

@@ -21,6 +21,7 @@ from gaussym.gaussian.protocol.node import Accuracy
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
+from gaussym.result import written
 
 _SHOWN_DIGITS = 10
 
@@ -69,7 +70,7 @@ def evaluate(
     """Evaluate a model and its observables, given a number for everything, and ``stable`` if it is known."""
     point = model.substituted(values)
     if remaining(at_values(model.domain, values), {}) is sp.false:
-        raise InputError(f"the model is not defined at these values: it needs {model.domain}")
+        raise InputError(f"the model is not defined at these values: it needs {written(model.domain)}")
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
     state = point.state() if timing or stable else None
     moments = state.plan.numbers() if state and (stable or timing.initial) else None

@@ -2,95 +2,27 @@
 
 import textwrap
 from collections.abc import Iterator
-from typing import Any
 
 import sympy as sp
-from sympy.printing.str import StrPrinter
 
-from gaussym.algebra.rings.trees import SIGN
 from gaussym.algebra.shortening.labels import Heading, Notation
 from gaussym.algebra.shortening.readable import quadratures
-from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor
 from gaussym.report.analysis import Analysis, Section
-from gaussym.result import Formula
+from gaussym.report.plain_text import plain
+from gaussym.result import SCREENFUL, Formula, fitted
 from gaussym.typesetting.layout import Item, chained, parts
 from gaussym.typesetting.ordering import (
-    clauses,
-    decimal,
-    has_free_signs,
     is_diagonal,
-    numerals,
-    ordered_terms,
-    split_product,
 )
 
 _COLUMNS, _LONGEST, _MOST_ROWS = 100, 190, 6
 _OMITTED = "..."
+# Sections are printed as they come, so some rows are kept for the later ones.
+_RESERVED_ROWS, _FEWEST_ROWS = 15, 8
 _SCOPES = {
     "steady_state": " (where the drift is stable)",
     "spectrum": " (where the drift is stable; multiplicities for generic values)",
 }
-
-
-class _Printer(StrPrinter):
-    def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
-        first, *others = map(self._print, ordered_terms(expr))
-        return first + "".join(
-            f" {term[0]} {term[1:]}" if term[0] in "-±∓" else f" + {term}" for term in others
-        )
-
-    def _print_Rational(self, number: sp.Rational) -> str:
-        digits = decimal(number)
-        return "-" * (number.p < 0) + digits if digits else super()._print_Rational(number)
-
-    def _print_Dummy(self, symbol: sp.Dummy) -> str:
-        return "±1" if symbol == SIGN else super()._print_Dummy(symbol)
-
-    def _print_Mul(self, expr: sp.Expr) -> str:
-        scale, above, below, operators = split_product(expr)
-        sign = ("", "-", "±", "∓")[(scale.p < 0) + 2 * (SIGN in above)]
-        above = [factor for factor in above if factor != SIGN]
-        top, bottom = numerals(scale)
-        top += [self._factor(x) for x in (*above, *operators)]
-        bottom += [self._factor(x) for x in below]
-        under = "" if not bottom else f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
-        return sign + ("*".join(top) or "1") + under
-
-    def _factor(self, factor: sp.Expr) -> str:
-        return f"({self._print(factor)})" if factor.is_Add else self._print(factor)
-
-    def _print_Relational(self, expr: sp.Rel) -> str:
-        return f"{self._print(expr.lhs)} {expr.rel_op.replace('==', '=')} {self._print(expr.rhs)}"
-
-    def _print_And(self, expr: sp.Basic) -> str:
-        texts = [
-            f"({self._print(x)})" if isinstance(x, sp.And | sp.Or) else self._print(x) for x in clauses(expr)
-        ]
-        note = " (signs independent)" * has_free_signs(expr)
-        return (" and " if isinstance(expr, sp.And) else " or ").join(texts) + note
-
-    _print_Or = _print_And
-
-    def _print_Abs(self, expr: sp.Expr) -> str:
-        return f"|{self._print(expr.args[0])}|"
-
-    def _print_Eigenvalue(self, expr: Eigenvalue | PetermannFactor) -> str:
-        rows = ", ".join(f"[{self.stringify(row, ', ')}]" for row in expr.matrix.tolist())
-        return f"{expr.word}_{expr.args[0] + 1}([{rows}])"
-
-    _print_PetermannFactor = _print_Eigenvalue
-
-    def _print_adjoint(self, expr: sp.Expr) -> str:
-        return f"dag({self._print(expr.args[0])})"
-
-    _print_Dagger = _print_adjoint
-
-
-def plain(thing: Any) -> str:
-    """A SymPy object on one line."""
-    if isinstance(thing, sp.Tuple):
-        return ",  ".join(map(plain, thing))
-    return _Printer().doprint(thing).replace("**", "^")
 
 
 def summary(analysis: Analysis, *, full: bool = False) -> str:
@@ -103,7 +35,7 @@ class Screen:
     """The lines of a `summary`, in portions as the analysis grows."""
 
     def __init__(self, *, full: bool = False) -> None:
-        self._full, self._done, self._omits = full, 0, False
+        self._full, self._done, self._omits, self._rows = full, 0, False, 0
         self._defined: set[Formula] = set()
 
     def news(self, analysis: Analysis) -> list[str]:
@@ -111,8 +43,10 @@ class Screen:
         lines = [] if self._done else _title(analysis)
         for section in analysis.sections[self._done :]:
             if section.items and (self._full or not _is_nested(section)):
-                lines += self._lines(analysis, section)
-        self._done = len(analysis.sections)
+                more = self._lines(analysis, section)
+                room = max(SCREENFUL - _RESERVED_ROWS - self._rows - len(lines), _FEWEST_ROWS)
+                lines += more if self._full or section.key == "observables" else fitted(more, room)
+        self._done, self._rows = len(analysis.sections), self._rows + len(lines)
         self._omits |= any(line.endswith(f" {_OMITTED}") for line in lines)
         return lines
 

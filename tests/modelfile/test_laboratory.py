@@ -12,7 +12,8 @@ from gaussym.cli.values import parse_value
 from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.modelfile.loading import parse_expression
 from gaussym.report.analysis import analyse
-from gaussym.report.summary import plain, summary
+from gaussym.report.plain_text import plain
+from gaussym.report.summary import summary
 from gaussym.typesetting.numerals import Numerals
 
 DRUM = """

@@ -9,7 +9,7 @@ import gaussym as gs
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue
 from gaussym.cli import main
 from gaussym.modelfile.observable_text import OBSERVABLES
-from gaussym.report.summary import plain
+from gaussym.report.plain_text import plain
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.quantity_labels import notation
 

@@ -8,7 +8,7 @@ from random_formulas import POINT, SYMBOLS, close, formula, number
 
 import gaussym as gs
 from gaussym.algebra.rings.trees import SIGN
-from gaussym.report.summary import plain
+from gaussym.report.plain_text import plain
 from gaussym.typesetting.breaking import break_lines
 from gaussym.typesetting.display import display, inline, points
 from gaussym.typesetting.document import compile_pdf, environment

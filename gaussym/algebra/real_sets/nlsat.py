@@ -90,6 +90,11 @@ class RealSystem:
             elif verdict == z3.unknown:
                 return
 
+    def is_impossible(self, steps: int) -> bool:
+        """Whether so many steps prove that there is no solution."""
+        conditions = [*self._short, *self._long, *self._exclusions]
+        return self._is_real and _checked(self._solver(conditions, steps)) == z3.unsat
+
     def _slices(self) -> Iterator[list[z3.BoolRef]]:
         """Values for one symbol and then for more, which leave a smaller problem."""
         pairs = [pair for pair in zip(self._ring.atoms, self._unknowns, strict=True) if pair[0].is_Symbol]
@@ -101,10 +106,14 @@ class RealSystem:
                 for k, (atom, unknown) in enumerate(turned[:count])
             ]
 
-    def _solve(self, conditions: list[z3.BoolRef], steps: int) -> tuple[z3.CheckSatResult, Point | None]:
+    def _solver(self, conditions: list[z3.BoolRef], steps: int) -> z3.Solver:
         solver = z3.Tactic("qfnra-nlsat", self._context).solver()
         solver.set(rlimit=steps, ctrl_c=False)
         solver.add(conditions)
+        return solver
+
+    def _solve(self, conditions: list[z3.BoolRef], steps: int) -> tuple[z3.CheckSatResult, Point | None]:
+        solver = self._solver(conditions, steps)
         if (verdict := _checked(solver)) != z3.sat:
             return verdict, None
         model = solver.model()

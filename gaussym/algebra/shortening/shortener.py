@@ -43,11 +43,11 @@ class Shortener:
 
     def _short_form(self, node: sp.Basic) -> sp.Basic:
         if node.is_Relational and length(node) > _LONG_CONDITION and _is_scalar(gap := node.lhs - node.rhs):
-            return _balanced(_compared(node.func, self.shorten(gap)))
+            return balanced(_compared(node.func, self.shorten(gap)))
         if node.is_Relational or isinstance(node, BooleanFunction | sp.Tuple):
             short = rebuilt(node, [self.shorten(arg) for arg in node.args])
             if short.is_Relational and short.rhs == 0 and _is_scalar(short.lhs):
-                return _balanced(_compared(short.func, short.lhs))
+                return balanced(_compared(short.func, short.lhs))
             return short
         if not _is_scalar(node) or length(node) <= _SHORT_ENOUGH:
             return node
@@ -119,17 +119,19 @@ def _compared(kind: type, gap: sp.Expr) -> sp.Rel:
     return kind(gap, 0, evaluate=False)
 
 
-def _balanced(relation: sp.Rel) -> sp.Rel:
-    """A short inequality a - b > 0 as a > b, and 1 - k > 0 as k < 1."""
-    if isinstance(relation, sp.Eq | sp.Ne) or relation.rhs != 0 or length(relation) > SHORT_LINE:
+def balanced(relation: sp.Rel) -> sp.Rel:
+    """A short inequality a - b > 0 as a > b, 1 - k > 0 as k < 1, and 1 - k = 0 as k = 1."""
+    if relation.rhs != 0 or length(relation) > SHORT_LINE:
         return relation
     terms = sp.Add.make_args(relation.lhs)
+    if isinstance(relation, sp.Eq | sp.Ne) and not (len(terms) == 2 and terms[0].is_number):
+        return relation
     right = [product([sp.S.NegativeOne, term]) for term in terms if term.as_coeff_Mul()[0] < 0]
     left = sp.Add(*(term for term in terms if not term.as_coeff_Mul()[0] < 0))
     if len(right) in (0, len(terms)):
         return relation
-    balanced = relation.func(left, sp.Add(*right), evaluate=False)
-    return balanced.reversed if left.is_number else balanced
+    moved = relation.func(left, sp.Add(*right), evaluate=False)
+    return moved.reversed if left.is_number else moved
 
 
 def _imaginary_symbols(expr: sp.Expr) -> tuple[sp.Symbol, ...]:

@@ -8,6 +8,7 @@ from gaussym.cli.arguments import add_model
 from gaussym.cli.console import progress, say
 from gaussym.errors import GaussymError, InputError, VerificationError
 from gaussym.files import write_files
+from gaussym.result import cut
 
 if TYPE_CHECKING:
     from gaussym.report.analysis import Analysis
@@ -61,7 +62,7 @@ def register(subparsers: Any) -> None:
     )
     add("--only", action="append", default=[], choices=_PARTS, metavar="PART",
         help=f"derive just this, with higher limits: {', '.join(_PARTS)}; may be repeated")  # fmt: skip
-    add("--full", action="store_true", help="print long formulas too")
+    add("--full", action="store_true", help="print long formulas too, and past two screens")
     add("--steps", action="store_true",
         help="write a worked, checked appendix instead: derivation.tex, in DIR or here")  # fmt: skip
     parser.set_defaults(run=run)
@@ -108,7 +109,8 @@ def _write_steps(args: argparse.Namespace) -> int:
         if args.pdf:
             files[folder / "derivation.pdf"] = compile_pdf(source, runs=2).pdf
     write_files(files)
-    print(f"{worked}\nWrote {' and '.join(map(str, files))}")
+    text = worked.full_text() if args.full else cut(worked.full_text(), "--full prints the whole")
+    print(f"{text}\nWrote {' and '.join(map(str, files))}")
     if not args.pdf and (folder / "derivation.pdf").exists():
         say(f"warning: left from an earlier run: {folder / 'derivation.pdf'}")
     return 0

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from gaussym.cli.arguments import add_model
+from gaussym.result import cut
 
 _EPILOG = """\
 examples:
@@ -23,6 +24,7 @@ def register(subparsers: Any) -> None:
     add_model(parser, values="a value for each parameter")
     parser.add_argument("--json", action="store_true", help="print JSON, with all digits of a double")
     parser.add_argument("--exact", action="store_true", help="also give mean and covariance as exact numbers")
+    parser.add_argument("--full", action="store_true", help="print past two screens")
     parser.set_defaults(run=run)
 
 
@@ -42,5 +44,5 @@ def run(args: argparse.Namespace) -> int:
         else:
             found = evaluate(model, request.point(), request.observables, exact=args.exact)
             text = as_json(found) if args.json else as_text(found)
-    print(text)
+    print(text if args.json or args.exact or args.full else cut(text, "--full prints the whole"))
     return 0

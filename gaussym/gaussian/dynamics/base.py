@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.nodes.given import Given, checked_matrices, declared_names, matrix_labels
@@ -151,11 +152,11 @@ class Model(Result):
 
         With a period, that state is the periodic one.
         """
-        return self._node.stability()
+        return minimal(self._node.stability())
 
     def complete_positivity(self) -> Boolean:
         """Where the model is physical; for one mode, a condition on a trace and a determinant."""
-        return self._node.complete_positivity()
+        return minimal(self._node.complete_positivity())
 
     @cached_property
     def plan(self) -> Plan:
@@ -237,7 +238,9 @@ class Model(Result):
         ``effort`` multiplies the limit on the work, past which the answer is implicit.
         ``order`` keeps the points whose largest block has this size.
         """
-        return self._node.structure("exceptional_points()").exceptional_points(effort, order)
+        return (
+            self._node.structure("exceptional_points()").exceptional_points(effort, order).using(self.ratios)
+        )
 
     def expectation(self, operator: Any) -> Quantity:
         """The steady-state mean of a quadratic operator, without solving for the whole covariance."""

@@ -19,6 +19,7 @@ from gaussym.gaussian.phase_space.parameters import admissible, collect_paramete
 from gaussym.gaussian.protocol.model_names import Names
 from gaussym.gaussian.protocol.node import Matrices, Node, Source, Way
 from gaussym.matrices.equations.lyapunov_stein import drift_and_noise
+from gaussym.result import written
 
 
 def matrix_labels(discrete: bool) -> tuple[str, str, str]:
@@ -100,8 +101,8 @@ class Given(Node):
         form = self.form and self.form.subs(values)
         if (premise := remaining(at_values(self.premise, values), {})) is sp.false:
             raise InputError(
-                f"these matrices were derived for {str(self.premise)[:300]}, which fails at these values; "
-                "put the values into the model that they came from"
+                f"these matrices were derived for {written(self.premise)[:300]}, "
+                "which fails at these values; put the values into the model that they came from"
             )
         drift, diffusion, displacement = matrices = [at_values(matrix, values) for matrix in self.entries]
         if any(matrix.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for matrix in matrices):

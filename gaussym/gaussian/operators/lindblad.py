@@ -26,7 +26,7 @@ from gaussym.gaussian.operators.coefficients import Envelopes, conjugate, parts,
 from gaussym.gaussian.operators.ladder import Mode, Modes
 from gaussym.gaussian.operators.normal_order import MOST_DEGREE, Terms, cancels, cartesian
 from gaussym.gaussian.operators.ports import Port, listed_ports
-from gaussym.result import Formula, Result
+from gaussym.result import Formula, Result, written
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,9 @@ class LindbladForm(Result):
             except TypeError:  # SymPy will not compare a number that is not real
                 there = sp.false
             if not there.free_symbols and not decide(there):
-                raise InputError(f"the Hamiltonian and the jumps need {clause}, which fails at these values")
+                raise InputError(
+                    f"the Hamiltonian and the jumps need {written(clause)}, which fails at these values"
+                )
         whole = [field.name for field in fields(self) if not isinstance(getattr(self, field.name), tuple)]
         changed = {name: at_values(getattr(self, name), values) for name in whole}
         jumps = tuple(at_values(x, values) for x in self.jumps)

@@ -31,6 +31,7 @@ from gaussym.gaussian.quantities.slopes import in_moving_amplitudes
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov
 from gaussym.matrices.implicit.unknowns import parameters_in
 from gaussym.matrices.verdicts.stability import hurwitz
+from gaussym.result import written
 
 _HIGHEST_ORDER, _HEAVIEST, _MOST_EXTRA_TERMS = 40, 12, 8
 
@@ -269,7 +270,7 @@ def _eventually(clause: Boolean, step: Values, assumed: Assumptions) -> Boolean:
     if isinstance(clause, sp.And | sp.Or):
         return clause.func(*(_eventually(x, step, assumed) for x in clause.args))
     if not clause.is_Relational:
-        raise UndecidedError(f"the limit of the condition {str(clause)[:200]} is not found")
+        raise UndecidedError(f"the limit of the condition {written(clause)[:200]} is not found")
     is_order = not isinstance(clause, sp.Eq | sp.Ne)
     gap = moved(clause.gts - clause.lts if is_order else clause.lhs - clause.rhs, step)
     series = expansion(settled(gap, assumed, up_to_growth=True), None, assumed)

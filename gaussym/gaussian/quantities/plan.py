@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.real_sets.domain import restricted
+from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.shortening.readable import quadratures, unused
@@ -163,7 +164,7 @@ class Plan:
         form, meanings = self._form(way), self.recipe.meanings if way is Way.NAMED else {}
         if has_limit(self.recipe):
             condition = without_guards(sp.And(self.within, form.domain, form.condition))
-            return form._replace(condition=condition), meanings
+            return form._replace(condition=minimal(condition)), meanings
         domain = self.definition().domain if meanings else restricted(self.within, form.domain)
         return _resolved(form._replace(condition=_joined(domain, form.condition))), meanings
 
@@ -179,7 +180,7 @@ class Plan:
         if not meanings:
             return form
         values = spelled_out(meanings)
-        return Form(replaced(form.value, values), remaining(form.condition, values))
+        return Form(replaced(form.value, values), minimal(remaining(form.condition, values)))
 
     def definitions(self, lines: list[Formula]) -> list[Formula]:
         """What the names in these lines stand for, each before the names that it uses."""
@@ -207,7 +208,7 @@ def _resolved(form: Form) -> Form:
     """Written for where its condition holds. Only what is printed is; numbers come from the definition."""
     resolve = Resolver(form.condition)
     parts = tuple((name, resolve(part)) for name, part in form.parts)
-    return form._replace(value=resolve(form.value), parts=parts)
+    return form._replace(value=resolve(form.value), condition=minimal(form.condition), parts=parts)
 
 
 def _joined(domain: Boolean, condition: Boolean) -> Boolean:

@@ -17,6 +17,7 @@ from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.phase_space.variables import duration, real_argument
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.periodicity import check_period
+from gaussym.result import written
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Timing:
             initial = Initial(mean, covariance, remaining(self.initial.condition, values))
             if initial.condition is sp.false or sp.Tuple(mean, covariance).has(sp.nan, sp.zoo):
                 raise InputError(
-                    f"the initial state needs {self.initial.condition}, which these values break"
+                    f"the initial state needs {written(self.initial.condition)}, which these values break"
                 )
         return Timing(self.symbol, duration(self.now.xreplace(values), {}, False), period, initial)
 

@@ -17,6 +17,8 @@ from gaussym.algebra.real_sets.loci import Space, ring_with_arguments
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.algebra.rings.exact import square_matrix
 from gaussym.algebra.rings.typed_floats import rounded_numbers
+from gaussym.algebra.shortening.ratios import Ratios
+from gaussym.algebra.shortening.readable import Writer as Shortening
 from gaussym.errors import InputError, TooLargeError, UndecidedError
 from gaussym.matrices.exceptional.case_distinction import Family
 from gaussym.matrices.exceptional.defective import Defective
@@ -44,6 +46,15 @@ class ExceptionalSet(Result):
     strata: tuple[Stratum, ...]
     _implicit: Boolean | None = field(default=None, repr=False)
     _isolated: Callable[[], tuple[IsolatedPoint, ...]] = field(default=tuple, repr=False, compare=False)
+    _ratios: Ratios = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def ratios(self) -> Ratios:
+        return self._ratios
+
+    def using(self, ratios: Ratios) -> "ExceptionalSet":
+        """The same set, printed in these definitions of its model where that is shorter."""
+        return replace(self, _ratios=ratios)
 
     @property
     def condition(self) -> Boolean:
@@ -79,8 +90,12 @@ class ExceptionalSet(Result):
         lines = [line for part in self._shown for line in part.formulas()]
         return lines or [Formula("exceptional points", sp.S.EmptySet)]
 
-    def __str__(self) -> str:
-        return "\n".join(map(str, self._shown)) or "no exceptional points"
+    def full_text(self) -> str:
+        if self.ratios and self._implicit is None and self.strata:
+            named = Shortening(ratios=self.ratios).write([x.headline for x in self.strata])
+            if any(name in self.ratios for name, _ in named.definitions):
+                return named.full_text()
+        return "\n".join(part.full_text() for part in self._shown) or "no exceptional points"
 
 
 def exceptional_points(

@@ -22,7 +22,7 @@ from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.matrices.exceptional.uncoupled import Part, is_normal, short_discriminant, uncoupled_parts
 from gaussym.matrices.polynomial.polymatrix import faddeev
-from gaussym.result import Formula, Result
+from gaussym.result import Formula, Result, written
 
 Blocks = tuple[int, ...]
 
@@ -116,14 +116,14 @@ class ImplicitStratum(Stratum):
     def formulas(self) -> list[Formula]:
         return [Formula(self._title, self.condition), *self._short_values()]
 
-    def __str__(self) -> str:
-        lines = [f"{self._title}: {self.condition}"]
+    def full_text(self) -> str:
+        lines = [f"{self._title}: {written(self.condition)}"]
         if sum(map(sp.count_ops, self._discriminant)) > _LONGEST_SHOWN:
             lines.append(".equations has the discriminant")
         else:
-            lines += [f"{equation} = 0" for equation in self._discriminant]
-        if self._short_values():
-            lines += str(self.parametrisation).splitlines()
+            lines += [f"{written(equation)} = 0" for equation in self._discriminant]
+        if self.parametrisation and self._short_values():
+            lines += self.parametrisation.full_text().splitlines()
         elif found := self.parametrisation:
             lines.append(f".parametrisation has {', '.join(str(left) for left, _ in found.values)}")
         return "\n    ".join(lines)

@@ -61,7 +61,7 @@ class IsolatedPoint(Result):
         place = sp.And(*(sp.Eq(*pair, evaluate=False) for pair in self.values.items()))
         return [Formula(self._title, place), *(Formula("coalescing eigenvalue", x) for x in self.eigenvalues)]
 
-    def __str__(self) -> str:
+    def full_text(self) -> str:
         return f"{self._title}: {', '.join(f'{name} = {value}' for name, value in self.values.items())}"
 
 

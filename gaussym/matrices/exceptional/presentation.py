@@ -9,6 +9,7 @@ from sympy.utilities.iterables import flatten
 
 from gaussym.algebra.real_sets.cells import Cell, generators
 from gaussym.algebra.real_sets.loci import Space, size
+from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.field import scaled
 from gaussym.algebra.rings.ring import Poly
 from gaussym.matrices.exceptional.stratum import Sides
@@ -16,6 +17,7 @@ from gaussym.matrices.exceptional.uncoupled import Part
 from gaussym.matrices.polynomial.characteristic import roots
 
 _WORK_PER_WRITTEN_TERM = 20_000
+_SHORT, _LONGEST_GATHERED = 6, 40
 
 Written = tuple[tuple[int, ...], tuple[sp.Expr, ...], tuple[Sides, ...], tuple[tuple[Sides, ...], ...]]
 """The blocks, eigenvalues, equations and exclusions of a stratum."""
@@ -100,12 +102,14 @@ class Writer:
     def _written(self, sides: Sides) -> Sides:
         """In the caller's symbols, with no minus sign on either side of a short equation."""
         if sides.mirrored:
-            left, right = (side.xreplace(self.back) for side in sides[:2])
+            left, right = (_gathered(side.xreplace(self.back)) for side in sides[:2])
+            if not (left - right).is_polynomial() and (left**2 - right**2).is_polynomial():
+                return Sides(left**2, right**2)
             for first, second in ((left, right), (right, left)):
                 if first.is_nonnegative and second.is_Add:
                     return Sides(first, sp.Abs(second))
             return Sides(left, right, True)
-        terms = sp.Add.make_args(sides.left.xreplace(self.back))
+        terms = sp.Add.make_args(_gathered(sides.left.xreplace(self.back)))
         negative = [term for term in terms if term.could_extract_minus_sign()]
         if len(terms) == 2 and not negative:
             negative = [
@@ -117,6 +121,19 @@ class Writer:
         if _are_roots(left, right):
             left, right = left**2, right**2
         return Sides(right, left) if left.is_number else Sides(left, right)
+
+
+def _gathered(gap: sp.Expr) -> sp.Expr:
+    """A short sum by powers of one symbol or function, as x^2 (1 + y)^2 - 4 y, if that saves a quarter."""
+    if not _SHORT <= sp.count_ops(gap) <= _LONGEST_GATHERED:
+        return gap
+    names = {x: x if x.is_Symbol else sp.Dummy() for x in leaves([gap])}
+    if len(sp.Add.make_args(expanded := sp.expand(gap.xreplace(names)))) > _LONGEST_GATHERED:
+        return gap
+    forms = [expanded, *(sp.collect(expanded, x, sp.factor) for x in names.values())]
+    back = {name: x for x, name in names.items()}
+    best = min((form.xreplace(back) for form in forms), key=sp.count_ops)
+    return best if 4 * sp.count_ops(best) <= 3 * sp.count_ops(gap) else gap
 
 
 def _are_roots(*sides: sp.Expr) -> bool:

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.errors import GaussymError, InputError, TooLargeError
 from gaussym.matrices.exceptional.parametrisation import Parametrisation, solved_manifolds
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.verdicts.stability import hurwitz, schur
-from gaussym.result import Formula, Result
+from gaussym.result import Formula, Result, written
 
 
 class Sides(NamedTuple):
@@ -33,10 +34,8 @@ class Sides(NamedTuple):
         )
 
     def text(self, sign: str) -> str:
-        right = f"({self.right})" if self.mirrored and self.right.is_Add else str(self.right)
-        if self.right.func is sp.Abs:
-            right = f"|{self.right.args[0]}|"
-        return f"{self.left} {sign} {'±' * self.mirrored}{right}"
+        right = f"({written(self.right)})" if self.mirrored and self.right.is_Add else written(self.right)
+        return f"{written(self.left)} {sign} {'±' * self.mirrored}{right}"
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,7 @@ class Stratum(Result):
         """True at exactly the points of this stratum."""
         equations = [sides.relation(sp.Eq) for sides in self.equation_sides]
         clauses = [sp.Or(*(sides.relation(sp.Ne) for sides in clause)) for clause in self.clause_sides]
-        return sp.And(*equations, *clauses, self._domain)
+        return minimal(sp.And(*equations, *clauses, self._domain))
 
     @cached_property
     def region(self) -> Region:
@@ -133,12 +132,12 @@ class Stratum(Result):
     def stable(self) -> Boolean:
         """Where on this stratum the matrix is stable."""
         criterion = schur if self._discrete else hurwitz
-        general = criterion(self.matrix)
+        general = minimal(criterion(self.matrix))
         if general in (sp.true, sp.false) or not self.solved:
             return general
         branches = [self.matrix.xreplace(branch) for branch in self.solved]
         try:
-            verdicts = [criterion(matrix) for matrix in branches]
+            verdicts = [minimal(criterion(matrix)) for matrix in branches]
         except GaussymError:
             return general
         if len(set(verdicts)) == 1:
@@ -179,13 +178,21 @@ class Stratum(Result):
         empty = " (no point found; may be empty)" if self.example is None else ""
         return f"order {self.order}, blocks {', '.join(map(str, self.blocks))}{empty}"
 
+    @property
+    def headline(self) -> Formula:
+        """The Jordan type with the condition."""
+        return Formula(self._title, self.condition)
+
     def formulas(self) -> list[Formula]:
         values = [Formula("coalescing eigenvalue", value) for value in self.eigenvalues]
-        return [Formula(self._title, self.condition), *values, Formula("stable where", self.stable)]
+        return [self.headline, *values, Formula("stable where", self.stable)]
 
-    def __str__(self) -> str:
+    def full_text(self) -> str:
+        kept = sp.And.make_args(self.condition)
         clauses = [[sides.text("≠") for sides in clause] for clause in self.clause_sides]
         parts = [sides.text("=") for sides in self.equation_sides]
         parts += [f"({' or '.join(clause)})" if len(clause) > 1 else clause[0] for clause in clauses]
-        parts += [str(bound) for bound in self.region.bounds]
+        parts += [
+            written(x) for x in self.region.bounds if x in kept or (x.func is sp.Ge and x.strict in kept)
+        ]
         return f"{self._title}: {', '.join(parts) or 'everywhere'}"

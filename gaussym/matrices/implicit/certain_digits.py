@@ -22,6 +22,7 @@ from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.implicit.arb_solvers import is_stable
 from gaussym.matrices.implicit.unknowns import System, Unknown, is_estimated, unknowns_in
 from gaussym.matrices.verdicts.stability import hurwitz, schur
+from gaussym.result import written
 
 DIGITS = 30
 # Beyond this size of a drift the higher precisions would take minutes.
@@ -41,7 +42,7 @@ def holds(condition: Boolean) -> bool:
         return holds(condition.xreplace({x: sp.Integer(1 if _is_stable(x) else -1) for x in margins}))
     truth = _in_balls(condition, FINE)
     if truth is None and unknowns_in([condition]):
-        raise UndecidedError(f"cannot decide whether {str(condition)[:200]} at these values")
+        raise UndecidedError(f"cannot decide whether {written(condition)[:200]} at these values")
     return decide(condition) if truth is None else truth
 
 

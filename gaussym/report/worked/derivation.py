@@ -53,8 +53,10 @@ class Derivation(Result):
         lines = [line for _, steps in self.sections for one in steps for line in displayed(one)]
         return [Formula("where" if line[0] is None else _bare(line[0]), _bare(line[-1])) for line in lines]
 
-    def __str__(self) -> str:
+    def full_text(self) -> str:
         return self._writing().text()
+
+    __str__ = full_text  # to ask for the steps is to ask for all of them
 
     def _repr_markdown_(self) -> str:
         return self._writing().markdown()
