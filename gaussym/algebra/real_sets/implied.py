@@ -81,7 +81,7 @@ def _has_value(clause: Boolean, given: list[Boolean]) -> bool:
     except GaussymError:
         return False
     return needs is sp.true or all(
-        x != clause and _is_tractable(x) and _has_value(x, given) and implies(given, x)
+        x != clause and _is_tractable(x) and _has_value(x, given) and _implies(given, x)
         for x in sp.And.make_args(needs)
     )
 
@@ -91,18 +91,18 @@ def _pruned(clauses: list[Boolean], given: list[Boolean]) -> list[Boolean]:
     kept = list(clauses)
     for k in reversed(range(len(kept))):
         others = [*given, *kept[:k], *kept[k + 1 :]]
-        kept[k : k + 1] = [] if implies(others, kept[k]) else [_narrowed(kept[k], others)]
+        kept[k : k + 1] = [] if _implies(others, kept[k]) else [_narrowed(kept[k], others)]
     return kept
 
 
 def _narrowed(clause: Boolean, given: list[Boolean]) -> Boolean:
     """The clause without alternatives that cannot hold, and without factors whose sign is settled."""
     if isinstance(clause, sp.Or):
-        return sp.Or(*(_narrowed(x, given) for x in clause.args if not implies(given, _negated(x))))
+        return sp.Or(*(_narrowed(x, given) for x in clause.args if not _implies(given, _negated(x))))
     if not (clause.is_Relational and clause.rhs == 0 and clause.lhs.is_Mul):
         return clause
     factors = [
-        next((s for s in (1, -1) if implies(given, _COMPARED[s](x, 0, evaluate=False))), x)
+        next((s for s in (1, -1) if _implies(given, _COMPARED[s](x, 0, evaluate=False))), x)
         for x in clause.lhs.args
     ]
     left = sp.Mul(*factors)
@@ -115,7 +115,14 @@ def _negated(clause: Boolean) -> Boolean:
     return clause.negated
 
 
-def implies(given: Sequence[Boolean], clause: Boolean) -> bool:
+def equivalent(first: Boolean, second: Boolean) -> bool:
+    """Whether two conditions are proved to have a value everywhere, and the same one."""
+    if not all(_is_tractable(x) and _has_value(x, []) for x in (first, second)):
+        return False
+    return _implies([first], second) and _implies([second], first)
+
+
+def _implies(given: Sequence[Boolean], clause: Boolean) -> bool:
     """Whether a clause is proved to hold wherever the ``given`` ones do, and all of them have a value."""
     if clause in given or not _is_tractable(clause):
         return clause in given

@@ -24,13 +24,13 @@ from gaussym.matrices.exceptional.case_distinction import Family
 from gaussym.matrices.exceptional.defective import Defective
 from gaussym.matrices.exceptional.implicit_strata import Unclassified, implicit_strata
 from gaussym.matrices.exceptional.isolated import IsolatedPoint, isolated_points
-from gaussym.matrices.exceptional.presentation import Piece, Writer, length
+from gaussym.matrices.exceptional.presentation import Piece, Writer, length, one_equation
 from gaussym.matrices.exceptional.stratum import Sides, Stratum
 from gaussym.matrices.exceptional.uncoupled import uncoupled_parts
 from gaussym.matrices.jordan.exact_blocks import warn_if_blocks_are_fragile
 from gaussym.matrices.polynomial.polymatrix import entrywise
 from gaussym.matrices.verdicts.fragility import warn_if_respelling_flips
-from gaussym.result import Formula, Result
+from gaussym.result import Formula, Result, written
 
 _LONGEST_RECHECKED = 12
 
@@ -61,7 +61,11 @@ class ExceptionalSet(Result):
         """True at exactly the exceptional points."""
         if self._implicit is not None:
             return self._implicit
-        return sp.Or(*(stratum.condition for stratum in self.strata))
+        return sp.Or(*(x.condition for x in self.strata)) if self._joined is None else self._joined
+
+    @cached_property
+    def _joined(self) -> Boolean | None:
+        return one_equation(self.strata) if self._implicit is None else None
 
     @property
     def resolved(self) -> tuple[Stratum, ...]:
@@ -91,11 +95,15 @@ class ExceptionalSet(Result):
         return lines or [Formula("exceptional points", sp.S.EmptySet)]
 
     def full_text(self) -> str:
-        if self.ratios and self._implicit is None and self.strata:
-            named = Shortening(ratios=self.ratios).write([x.headline for x in self.strata])
-            if any(name in self.ratios for name, _ in named.definitions):
-                return named.full_text()
-        return "\n".join(part.full_text() for part in self._shown) or "no exceptional points"
+        lines = [x.headline for x in self.strata] if self._implicit is None else []
+        texts = [part.full_text() for part in self._shown]
+        if self._joined is not None and len({label for label, _ in lines}) == 1:
+            lines = [Formula(lines[0].label, self._joined)]
+            texts = [f"{lines[0].label}: {written(self._joined)}"]
+        if self.ratios and lines:
+            named = Shortening(ratios=self.ratios).write(lines)
+            texts = [named.full_text()] if any(x.label in self.ratios for x in named.definitions) else texts
+        return "\n".join(texts) or "no exceptional points"
 
 
 def exceptional_points(

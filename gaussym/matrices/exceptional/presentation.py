@@ -1,23 +1,27 @@
 """Writing the cells of an exceptional set as a physicist would."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from math import prod
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 from sympy.utilities.iterables import flatten
 
 from gaussym.algebra.real_sets.cells import Cell, generators
+from gaussym.algebra.real_sets.implied import equivalent, minimal
 from gaussym.algebra.real_sets.loci import Space, size
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.field import scaled
-from gaussym.algebra.rings.ring import Poly
-from gaussym.matrices.exceptional.stratum import Sides
+from gaussym.algebra.rings.ring import Poly, Ring
+from gaussym.matrices.exceptional.stratum import Sides, Stratum
 from gaussym.matrices.exceptional.uncoupled import Part
 from gaussym.matrices.polynomial.characteristic import roots
 
 _WORK_PER_WRITTEN_TERM = 20_000
-_SHORT, _LONGEST_GATHERED = 6, 40
+_SHORT, _LONGEST_GATHERED, _LONGEST_JOINED = 5, 40, 60
 
 Written = tuple[tuple[int, ...], tuple[sp.Expr, ...], tuple[Sides, ...], tuple[tuple[Sides, ...], ...]]
 """The blocks, eigenvalues, equations and exclusions of a stratum."""
@@ -109,22 +113,50 @@ class Writer:
                 if first.is_nonnegative and second.is_Add:
                     return Sides(first, sp.Abs(second))
             return Sides(left, right, True)
-        terms = sp.Add.make_args(_gathered(sides.left.xreplace(self.back)))
-        negative = [term for term in terms if term.could_extract_minus_sign()]
-        if len(terms) == 2 and not negative:
-            negative = [
-                max(terms, key=lambda term: (term.is_number, sp.default_sort_key(term.as_coeff_Mul()[1])))
-            ]
-        if len(terms) > 6 or len(negative) == len(terms):
-            negative = []
-        left, right = sp.Add(*(term for term in terms if term not in negative)), -sp.Add(*negative)
-        if _are_roots(left, right):
-            left, right = left**2, right**2
-        return Sides(right, left) if left.is_number else Sides(left, right)
+        return _two_sided(sides.left.xreplace(self.back))
+
+
+def one_equation(strata: Sequence[Stratum]) -> Boolean | None:
+    """Strata of one equation each as a single one without roots, if that is shorter and the same set.
+
+    x (1 + y) = 2 sqrt(y) and x (1 + y) = -2 sqrt(y) become x^2 (1 + y)^2 = 4 y. The resultant that removes
+    a root admits both of its signs, so the outcome counts only if it is proved to add no point.
+    """
+    branches = sp.Or(*(x.condition for x in strata))
+    if not strata or any(len(x.equations) != 1 for x in strata) or sp.count_ops(branches) > _LONGEST_JOINED:
+        return None
+    ring = Ring(equations := [x.equations[0] for x in strata])
+    poly = prod((ring.fraction(x)[0] for x in equations), start=ring.one)
+    for k, relation in reversed(ring.relations.items()):
+        if (ring.atoms[k].is_Pow or ring.atoms[k].func is sp.Abs) and (poly := poly % relation).degrees()[k]:
+            if len(poly) > _LONGEST_GATHERED or poly.degrees()[k] > 1:
+                return None
+            poly = poly.resultant(relation, k)
+    sides = _two_sided(ring.expr(prod((f for f, _ in poly.factor()[1]), start=ring.one)))
+    others = [clause for x in strata for clause in sp.And.make_args(x.condition) if not clause.has(sp.Eq)]
+    joined = sp.And(sides.relation(sp.Eq), *others)
+    is_shorter = sp.count_ops(joined) < sp.count_ops(branches)
+    return minimal(joined) if is_shorter and equivalent(joined, branches) else None
+
+
+def _two_sided(gap: sp.Expr) -> Sides:
+    """gap = 0, with no minus sign on either side if it is short."""
+    terms = sp.Add.make_args(_gathered(gap))
+    negative = [term for term in terms if term.could_extract_minus_sign()]
+    if len(terms) == 2 and not negative:
+        negative = [
+            max(terms, key=lambda term: (term.is_number, sp.default_sort_key(term.as_coeff_Mul()[1])))
+        ]
+    if len(terms) > 6 or len(negative) == len(terms):
+        negative = []
+    left, right = sp.Add(*(term for term in terms if term not in negative)), -sp.Add(*negative)
+    if _are_roots(left, right):
+        left, right = left**2, right**2
+    return Sides(right, left) if left.is_number else Sides(left, right)
 
 
 def _gathered(gap: sp.Expr) -> sp.Expr:
-    """A short sum by powers of one symbol or function, as x^2 (1 + y)^2 - 4 y, if that saves a quarter."""
+    """A short sum by powers of one symbol or function, as x^2 (1 + y)^2 - 4 y, if that is clearly shorter."""
     if not _SHORT <= sp.count_ops(gap) <= _LONGEST_GATHERED:
         return gap
     names = {x: x if x.is_Symbol else sp.Dummy() for x in leaves([gap])}
@@ -133,7 +165,7 @@ def _gathered(gap: sp.Expr) -> sp.Expr:
     forms = [expanded, *(sp.collect(expanded, x, sp.factor) for x in names.values())]
     back = {name: x for x, name in names.items()}
     best = min((form.xreplace(back) for form in forms), key=sp.count_ops)
-    return best if 4 * sp.count_ops(best) <= 3 * sp.count_ops(gap) else gap
+    return best if 5 * sp.count_ops(best) <= 4 * sp.count_ops(gap) else gap
 
 
 def _are_roots(*sides: sp.Expr) -> bool:

@@ -106,9 +106,13 @@ class Stratum(Result):
     @cached_property
     def condition(self) -> Boolean:
         """True at exactly the points of this stratum."""
+        return minimal(self._all_clauses)
+
+    @property
+    def _all_clauses(self) -> Boolean:
         equations = [sides.relation(sp.Eq) for sides in self.equation_sides]
         clauses = [sp.Or(*(sides.relation(sp.Ne) for sides in clause)) for clause in self.clause_sides]
-        return minimal(sp.And(*equations, *clauses, self._domain))
+        return sp.And(*equations, *clauses, self._domain)
 
     @cached_property
     def region(self) -> Region:
@@ -188,11 +192,10 @@ class Stratum(Result):
         return [self.headline, *values, Formula("stable where", self.stable)]
 
     def full_text(self) -> str:
-        kept = sp.And.make_args(self.condition)
+        if self.condition != self._all_clauses:
+            return f"{self._title}: {written(self.condition)}"
         clauses = [[sides.text("≠") for sides in clause] for clause in self.clause_sides]
         parts = [sides.text("=") for sides in self.equation_sides]
         parts += [f"({' or '.join(clause)})" if len(clause) > 1 else clause[0] for clause in clauses]
-        parts += [
-            written(x) for x in self.region.bounds if x in kept or (x.func is sp.Ge and x.strict in kept)
-        ]
+        parts += map(written, self.region.bounds)
         return f"{self._title}: {', '.join(parts) or 'everywhere'}"
