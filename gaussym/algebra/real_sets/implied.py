@@ -50,7 +50,7 @@ def _sharpened(condition: Boolean) -> Boolean:
     """With u > 0 in place of u >= 0 together with u ≠ 0 or sqrt(u) ≠ 0."""
     clauses = sp.And.make_args(condition)
     excluded = {x.lhs - x.rhs: x for x in clauses if isinstance(x, sp.Ne) and length(x) <= _LONGEST_CLAUSE}
-    changes = {}
+    changes: dict[Boolean, Boolean] = {}
     for bound in (x for x in clauses if excluded and isinstance(x, sp.Ge) and x.rhs == 0):
         if same := [excluded[u] for u in (bound.lhs, -bound.lhs, sp.sqrt(bound.lhs)) if u in excluded]:
             changes |= {bound: sp.Gt(*bound.args, evaluate=False), **dict.fromkeys(same, sp.true)}

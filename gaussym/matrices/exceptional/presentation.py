@@ -126,6 +126,8 @@ def one_equation(strata: Sequence[Stratum]) -> Boolean | None:
     if not strata or any(len(x.equations) != 1 for x in strata) or sp.count_ops(branches) > _LONGEST_JOINED:
         return None
     ring = Ring(equations := [x.equations[0] for x in strata])
+    if len(strata) == 1 and not any(atom.is_Pow for atom in ring.atoms):
+        return None  # u = ±v and u = |v| read better than their squares
     poly = prod((ring.fraction(x)[0] for x in equations), start=ring.one)
     for k, relation in reversed(ring.relations.items()):
         if (ring.atoms[k].is_Pow or ring.atoms[k].func is sp.Abs) and (poly := poly % relation).degrees()[k]:

@@ -80,7 +80,8 @@ def test_a_single_branch_is_not_squared():
 
 def test_a_definition_stays_in_the_condition(tmp_path):
     (tmp_path / "pair.toml").write_text(
-        'modes = ["a", "b"]\nhamiltonian = "g*(dag(a)*b + dag(b)*a)"\njumps = ["sqrt(k)*a", "sqrt(w)*dag(b)"]\n'
+        'modes = ["a", "b"]\nhamiltonian = "g*(dag(a)*b + dag(b)*a)"\n'
+        'jumps = ["sqrt(k)*a", "sqrt(w)*dag(b)"]\n'
         '[parameters]\ng = "positive"\nk = "positive"\nw = "positive"\n[definitions]\nR = "4*g/(k + w)"\n'
     )
     found = gs.load(tmp_path / "pair.toml").exceptional_points()
