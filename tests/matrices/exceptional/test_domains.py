@@ -24,7 +24,7 @@ def test_condition_and_example_keep_to_the_domain(total):
     assert found.condition.subs({w: total * 5 / 2, g: total}) == sp.false
     assert found.condition.subs({w: total, g: total / 4}) == sp.true
     for stratum in found.strata:
-        assert 0 < stratum.example[w] <= total and ">=" in str(stratum)
+        assert 0 < stratum.example[w] <= total and "≤" in str(stratum)
 
 
 def test_branches_outside_the_domain_are_dropped():
