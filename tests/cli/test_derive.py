@@ -25,7 +25,7 @@ def test_the_summary(derive, tmp_path):
     status, out, err = derive()
     assert (status, err) == (0, "")
     assert "stable where: 4*Delta^2 + kappa^2 > 4*epsilon^2" in out
-    assert "Delta = ±epsilon and epsilon != 0" in out
+    assert "Delta = ±epsilon and epsilon ≠ 0" in out
     assert "lambda_1, lambda_2 = -kappa/2 ± sqrt(epsilon^2 - Delta^2)" in out
     assert not list(tmp_path.iterdir())
 

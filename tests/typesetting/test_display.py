@@ -107,7 +107,7 @@ def test_pairs_get_a_double_sign():
 def test_mirrored_conditions():
     either, neither = sp.Eq(Delta, r) | sp.Eq(Delta, -r), sp.Ne(omega, r) & sp.Ne(omega, -r)
     assert inline(either) == r"\Delta = \pm r"
-    assert plain(either & neither) == "Delta = ±r and omega_m != ±r"
+    assert plain(either & neither) == "Delta = ±r and omega_m ≠ ±r"
     assert plain(sp.Eq(Delta, r + 1) | sp.Eq(Delta, -r - 1)) == "Delta = ±(r + 1)"
     assert "independent" in inline(either & (sp.Eq(omega, r) | sp.Eq(omega, -r)))
     for other in (sp.Ne(omega, r) | sp.Ne(omega, -r), sp.Eq(Delta, r) & sp.Eq(Delta, -r)):

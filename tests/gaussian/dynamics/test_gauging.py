@@ -145,7 +145,7 @@ def test_values_outside_the_derivation_are_refused():
         with_a_root().subs({rate: -0.5})
     with pytest.raises(gs.InputError, match="jumps need"):
         with_a_root().centred().subs({rate: -0.5})
-    with pytest.raises(gs.InputError, match=r"derived for rate >= 0.*model that they came from"):
+    with pytest.raises(gs.InputError, match=r"derived for rate ≥ 0.*model that they came from"):
         with_a_root().gauge().model.subs({rate: -0.5})
 
 

@@ -105,7 +105,7 @@ def test_a_rate_keeps_its_sign_and_a_root_needs_one():
     assert rated.A == rooted.A == -x / 2 * sp.eye(2)
     assert sp.eye(2) == rated.subs({x: -2}).A
     assert rooted.subs({x: 4}).lindblad.jumps == (2 * a.a,)
-    with pytest.raises(InputError, match="need x >= 0"):
+    with pytest.raises(InputError, match="need x ≥ 0"):
         rooted.subs({x: -2})
 
 

@@ -32,7 +32,7 @@ def test_time_runs_forwards_and_steps_are_whole():
         step.apply(gs.State.vacuum([a, b])).purity().subs({t: -1, n_a: 1})
     with pytest.raises(gs.InputError, match="whole number"):
         gs.Channel(sp.eye(2) / 2, sp.eye(2)).correlation(a.q, a.q).subs({"tau": 2.5})
-    assert "tau >= 0" in str(WARM.correlation(a.dag, a.a))
+    assert "tau ≥ 0" in str(WARM.correlation(a.dag, a.a))
 
 
 def test_modes_in_another_order_are_joined_by_name():
