@@ -5,11 +5,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanFunction
 
 from gaussym.algebra.shortening.readable import unused
 from gaussym.proofs.checks import Chain, Shown, is_condition
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
+from gaussym.report.plain_text import plain
 from gaussym.report.worked.sheet import Labelled, Unseen
 from gaussym.typesetting.display import Row, equations
 from gaussym.typesetting.latex_printer import Printer
@@ -27,7 +30,7 @@ _PLAIN = (
     (r"\\sqrt\{(.*?)\}", r"sqrt(\1)"),
     (r"\\langle ?", "<"),
     (r"\\rangle", ">"),
-    (r"\\neq", "!="),
+    (r"\\neq", "≠"),
     (r"\\mapsto", "->"),
     (r"\\quad |\\'|[${}]", ""),
     (r"\\[,;]|~", " "),
@@ -87,8 +90,8 @@ class Writing:
             return "\n".join(f"    {row}" for row in rows) + f"    ({number})"
 
         text = self._counted(self._joined("== %s ==", _spelled, display))
-        for pattern, plain in _PLAIN:
-            text = re.sub(pattern, plain, text)
+        for pattern, spelling in _PLAIN:
+            text = re.sub(pattern, spelling, text)
         return text + f"\n{ROUNDED}\n" * self._numerals.inexact
 
     def _counted(self, text: str) -> str:
@@ -144,6 +147,8 @@ def _is_packed(rows: list[Row]) -> bool:
 def _spelled(thing: Any) -> str:
     if isinstance(thing, sp.Eq):
         return f"{thing.lhs} = {thing.rhs}"
+    if isinstance(thing, Relational | BooleanFunction):
+        return plain(thing)
     return str(thing.tolist() if isinstance(thing, sp.MatrixBase) else thing)
 
 

@@ -94,3 +94,7 @@ def test_a_long_result_is_cut_and_keeps_its_condition():
     *lines, notice = str(state).splitlines()
     assert sum(math.ceil(len(line) / 100) for line in lines) < 100 < len(state.full_text()) / 100
     assert lines[-2].endswith(" ...") and lines[-1] == "holds where: x < 1" and ".full_text()" in notice
+
+
+def test_a_derivation_writes_its_conditions_in_words():
+    assert "Delta = ±epsilon and epsilon ≠ 0" in str(gs.derivation(gs.example("amplifier")))
