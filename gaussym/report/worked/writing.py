@@ -12,8 +12,8 @@ from gaussym.algebra.shortening.readable import unused
 from gaussym.proofs.checks import Chain, Shown, is_condition
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
-from gaussym.report.plain_text import plain
 from gaussym.report.worked.sheet import Labelled, Unseen
+from gaussym.result import written
 from gaussym.typesetting.display import Row, equations
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.legend import legend
@@ -148,7 +148,7 @@ def _spelled(thing: Any) -> str:
     if isinstance(thing, sp.Eq):
         return f"{thing.lhs} = {thing.rhs}"
     if isinstance(thing, Relational | BooleanFunction):
-        return plain(thing)
+        return written(thing)
     return str(thing.tolist() if isinstance(thing, sp.MatrixBase) else thing)
 
 
