@@ -9,8 +9,8 @@ import gaussym as gs
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue
 from gaussym.cli import main
 from gaussym.modelfile.observable_text import OBSERVABLES
-from gaussym.report.summary import plain
 from gaussym.typesetting.latex_printer import Printer
+from gaussym.typesetting.plain_text import plain
 from gaussym.typesetting.quantity_labels import notation
 
 N_A, N_B = r"\langle a^{\dagger} a\rangle", r"\langle b^{\dagger} b\rangle"

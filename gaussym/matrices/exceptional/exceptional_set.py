@@ -19,19 +19,21 @@ from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.algebra.rings.exact import square_matrix
 from gaussym.algebra.rings.typed_floats import rounded_numbers
 from gaussym.algebra.rings.zero import normal
+from gaussym.algebra.shortening.ratios import Ratios
+from gaussym.algebra.shortening.readable import Writer as Shortening
 from gaussym.errors import InputError, TooLargeError, UndecidedError
 from gaussym.matrices.exceptional.case_distinction import Family
 from gaussym.matrices.exceptional.defective import Defective
 from gaussym.matrices.exceptional.implicit_strata import Unclassified, implicit_strata
 from gaussym.matrices.exceptional.isolated import IsolatedPoint, isolated_points
 from gaussym.matrices.exceptional.places import Branch, places
-from gaussym.matrices.exceptional.presentation import Piece, Writer, length
+from gaussym.matrices.exceptional.presentation import Piece, Writer, length, one_equation
 from gaussym.matrices.exceptional.stratum import Sides, Stratum
 from gaussym.matrices.exceptional.uncoupled import uncoupled_parts
 from gaussym.matrices.jordan.exact_blocks import warn_if_blocks_are_fragile
 from gaussym.matrices.polynomial.polymatrix import entrywise
 from gaussym.matrices.verdicts.fragility import warn_if_respelling_flips
-from gaussym.result import Formula, Result
+from gaussym.result import Formula, Result, written
 
 _LONGEST_RECHECKED = 12
 
@@ -47,13 +49,26 @@ class ExceptionalSet(Result):
     strata: tuple[Stratum, ...]
     _implicit: Boolean | None = field(default=None, repr=False)
     _isolated: Callable[[], tuple[IsolatedPoint, ...]] = field(default=tuple, repr=False, compare=False)
+    _ratios: Ratios = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def ratios(self) -> Ratios:
+        return self._ratios
+
+    def using(self, ratios: Ratios) -> "ExceptionalSet":
+        """The same set, printed in these definitions of its model where that is shorter."""
+        return replace(self, _ratios=ratios)
 
     @property
     def condition(self) -> Boolean:
         """True at exactly the exceptional points."""
         if self._implicit is not None:
             return self._implicit
-        return sp.Or(*(stratum.condition for stratum in self.strata))
+        return sp.Or(*(x.condition for x in self.strata)) if self._joined is None else self._joined
+
+    @cached_property
+    def _joined(self) -> Boolean | None:
+        return one_equation(self.strata) if self._implicit is None else None
 
     @property
     def resolved(self) -> tuple[Stratum, ...]:
@@ -90,8 +105,16 @@ class ExceptionalSet(Result):
         lines = [line for part in self._shown for line in part.formulas()]
         return lines or [Formula("exceptional points", sp.S.EmptySet)]
 
-    def __str__(self) -> str:
-        return "\n".join(map(str, self._shown)) or "no exceptional points"
+    def full_text(self) -> str:
+        lines = [x.headline for x in self.strata] if self._implicit is None else []
+        texts = [part.full_text() for part in self._shown]
+        if self._joined is not None and len({label for label, _ in lines}) == 1:
+            lines = [Formula(lines[0].label, self._joined)]
+            texts = [f"{lines[0].label}: {written(self._joined)}"]
+        if self.ratios and lines:
+            named = Shortening(ratios=self.ratios).write(lines)
+            texts = [named.full_text()] if any(x.label in self.ratios for x in named.definitions) else texts
+        return "\n".join(texts) or "no exceptional points"
 
 
 def exceptional_points(

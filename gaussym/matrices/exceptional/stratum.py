@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.enclosing import free_inputs
+from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.real_sets.regions import Point, Region
 from gaussym.errors import GaussymError, InputError, TooLargeError
 from gaussym.matrices.collisions.collision_equations import finite_solutions
@@ -17,7 +18,7 @@ from gaussym.matrices.exceptional.isolated import isolated_points
 from gaussym.matrices.exceptional.parametrisation import Parametrisation, solved_manifolds
 from gaussym.matrices.exceptional.splitting import Splitting, splitting
 from gaussym.matrices.verdicts.stability import hurwitz, schur
-from gaussym.result import Formula, Result
+from gaussym.result import Formula, Result, written
 
 
 class Sides(NamedTuple):
@@ -38,10 +39,8 @@ class Sides(NamedTuple):
         )
 
     def text(self, sign: str) -> str:
-        right = f"({self.right})" if self.mirrored and self.right.is_Add else str(self.right)
-        if self.right.func is sp.Abs:
-            right = f"|{self.right.args[0]}|"
-        return f"{self.left} {sign} {'±' * self.mirrored}{right}"
+        right = f"({written(self.right)})" if self.mirrored and self.right.is_Add else written(self.right)
+        return f"{written(self.left)} {sign} {'±' * self.mirrored}{right}"
 
 
 @dataclass(frozen=True)
@@ -112,6 +111,10 @@ class Stratum(Result):
     @cached_property
     def condition(self) -> Boolean:
         """True at exactly the points of this stratum."""
+        return minimal(self._all_clauses)
+
+    @property
+    def _all_clauses(self) -> Boolean:
         equations = [sides.relation(sp.Eq) for sides in self.equation_sides]
         clauses = [sp.Or(*(sides.relation(sp.Ne) for sides in clause)) for clause in self.clause_sides]
         return sp.And(*equations, *clauses, self._domain)
@@ -162,12 +165,12 @@ class Stratum(Result):
     def stable(self) -> Boolean:
         """Where on this stratum the matrix is stable."""
         criterion = schur if self._discrete else hurwitz
-        general = criterion(self.matrix)
+        general = minimal(criterion(self.matrix))
         if general in (sp.true, sp.false) or not self.solved:
             return general
         branches = [self.matrix.xreplace(branch) for branch in self.solved]
         try:
-            verdicts = [criterion(matrix) for matrix in branches]
+            verdicts = [minimal(criterion(matrix)) for matrix in branches]
         except GaussymError:
             return general
         if len(set(verdicts)) == 1:
@@ -208,13 +211,20 @@ class Stratum(Result):
         empty = " (no point found; may be empty)" if self.may_be_empty else ""
         return f"order {self.order}, blocks {', '.join(map(str, self.blocks))}{empty}"
 
+    @property
+    def headline(self) -> Formula:
+        """The Jordan type with the condition."""
+        return Formula(self._title, self.condition)
+
     def formulas(self) -> list[Formula]:
         values = [Formula("coalescing eigenvalue", value) for value in self.eigenvalues]
-        return [Formula(self._title, self.condition), *values, Formula("stable where", self.stable)]
+        return [self.headline, *values, Formula("stable where", self.stable)]
 
-    def __str__(self) -> str:
+    def full_text(self) -> str:
+        if self.condition != self._all_clauses:
+            return f"{self._title}: {written(self.condition)}"
         clauses = [[sides.text("≠") for sides in clause] for clause in self.clause_sides]
         parts = [sides.text("=") for sides in self.equation_sides]
         parts += [f"({' or '.join(clause)})" if len(clause) > 1 else clause[0] for clause in clauses]
-        parts += [str(bound) for bound in self.region.bounds]
+        parts += map(written, self.region.bounds)
         return f"{self._title}: {', '.join(parts) or 'everywhere'}"
