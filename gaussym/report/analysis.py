@@ -14,6 +14,7 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.report.sections import (
+    basis_section,
     ep_section,
     levels,
     model_section,
@@ -39,6 +40,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Workbench], list[Item]]]] = {
     "observables": ("Observables", observables_section.observables),
     "stability": ("Stability", steady_section.stability),
     "steady_state": ("Steady state", steady_section.steady_state),
+    "basis": ("Reduced equations", basis_section.in_basis),
     "state": ("State in time", time_section.state_at_time),
     "floquet": ("One period", time_section.one_period),
     "averaged": ("Averaged generator", time_section.averaged),
@@ -46,7 +48,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Workbench], list[Item]]]] = {
     "exceptional_points": ("Exceptional points", ep_section.exceptional_points),
 }
 _OF_TIME = {"frame", "state", "floquet", "averaged"}
-_OF_CONSTANTS = {"stability", "steady_state", "exceptional_points", "spectrum"}
+_OF_CONSTANTS = {"basis", "stability", "steady_state", "exceptional_points", "spectrum"}
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,7 @@ def analyse(
     moved: Sequence[sp.Symbol] = (),
     terms: int = 1,
     order: int | None = None,
+    basis: str = "auto",
     only: Iterable[str] = (),
     fixed: Mapping[sp.Expr, sp.Expr] | None = None,
     progress: Callable[[str], AbstractContextManager[Any]] = nullcontext,
@@ -140,13 +143,17 @@ def analyse(
         How many terms of that splitting.
     order
         Keeps the exceptional points of this order.
+    basis
+        As for `gaussym.derivation`.
     only
         Keys of `SECTIONS`. A part that is named here is tried even if the model is large.
     ready
         Is given the analysis so far, after each section.
     """
     only = set(only)
-    work = Workbench(model, observables, degree, moved, insist=bool(only), order=order, terms=terms)
+    work = Workbench(
+        model, observables, degree, moved, insist=bool(only), order=order, terms=terms, basis=basis
+    )
     wanted = {"model", "definitions", *(only or _applicable(model, bool(moved or order))), "observables"}
     wanted |= {"frame"} if model.node.frame and wanted & _OF_CONSTANTS else set()
     wanted -= {
@@ -154,6 +161,8 @@ def analyse(
         for key, given in (("observables", observables), ("definitions", model.node.names.abbreviation))
         if not given
     }
+    wanted |= {"basis"} if basis != "auto" else set()
+    wanted -= {"basis"} if "basis" in wanted and work.basis is None else set()
     sections = []
     for key, (title, _) in SECTIONS.items():
         if key in wanted:

@@ -16,6 +16,7 @@ _PARTS = (
     "frame",
     "stability",
     "steady_state",
+    "basis",
     "state",
     "floquet",
     "averaged",
@@ -61,6 +62,8 @@ def register(subparsers: Any) -> None:
     )
     add("--only", action="append", default=[], choices=_PARTS, metavar="PART",
         help=f"derive just this, with higher limits: {', '.join(_PARTS)}; may be repeated")  # fmt: skip
+    add("--basis", default="auto", choices=("auto", "quadratures", "ladder", "normal"),
+        help="the operators of the equations; by default the model's symmetries decide")  # fmt: skip
     add("--full", action="store_true", help="print long formulas too")
     add("--steps", action="store_true",
         help="write a worked, checked appendix instead: derivation.tex, in DIR or here")  # fmt: skip
@@ -101,7 +104,7 @@ def _write_steps(args: argparse.Namespace) -> int:
     request, folder = read(args, formulas=True), args.out or Path()
     model, wanted = request.at(request.values(), in_names=True)
     with progress("deriving and checking the steps"):
-        worked = derivation(model, observe=wanted)
+        worked = derivation(model, observe=wanted, basis=args.basis)
     with progress("typesetting"):
         source = latex(worked, width=args.width, document=True)
         files: dict[Path, str | bytes] = {folder / "derivation.tex": source}
@@ -161,6 +164,7 @@ def _analysis(args: argparse.Namespace) -> "Analysis":
         moved=moved,
         terms=args.terms or 1,
         order=args.order,
+        basis=args.basis,
         only=args.only,
         fixed=fixed,
         progress=progress,

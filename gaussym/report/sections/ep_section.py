@@ -1,5 +1,6 @@
 """The report's section on exceptional points: the strata, what they leave, and isolated points."""
 
+from dataclasses import replace
 from itertools import product
 
 import sympy as sp
@@ -59,6 +60,7 @@ def isolated(work: Workbench) -> list[Item]:
         return []
     except GaussymError as problem:
         return [f"Isolated points were not listed: {reason(problem)}"]
+    points = [replace(x, blocks=work.basis.jordan_sizes(x.blocks)) if work.basis else x for x in points]
     lines = [line for x in points if work.order in (None, x.order) for line in ep_lines.point_lines(x)]
     return [
         Formula(label, value.xreplace({x: numerals.decimals(x) for x in value.atoms(sp.Float)}))
@@ -91,6 +93,8 @@ def exceptional_points(work: Workbench) -> list[Item]:
 
 def _stratum(work: Workbench, stratum: Stratum) -> list[Item]:
     lines, remarks = ep_lines.stratum_lines(stratum, drift_letter(work)), []
+    if work.basis and (sizes := work.basis.jordan_sizes(stratum.blocks)) != stratum.blocks:
+        lines[0] = ep_lines.stratum_lines(replace(stratum, blocks=sizes), drift_letter(work))[0]
     for parameter, k in product(work.moved, range(len(stratum.eigenvalues))):
         try:
             _check_direct(work, parameter)

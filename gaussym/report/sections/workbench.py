@@ -15,9 +15,11 @@ from gaussym.algebra.shortening.ratios import ratios_of
 from gaussym.algebra.shortening.readable import Writer, quadratures, unused
 from gaussym.errors import GaussymError, TooLargeError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.operators import coefficients
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
 from gaussym.matrices.polynomial.size_estimates import estimated_terms
+from gaussym.report.sections.basis import Basis, choose
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item, parts
 
@@ -74,8 +76,9 @@ class Workbench:
         insist: bool,
         order: int | None = None,
         terms: int = 1,
+        basis: str = "auto",
     ) -> None:
-        self.order, self.terms = order, terms
+        self.order, self.terms, self.basis_name = order, terms, basis
         self.wanted, self.degree, self.moved = observables, degree, moved
         self.insist, self.leeway = insist, _INSISTING if insist else 1
         self._take(model)
@@ -94,6 +97,7 @@ class Workbench:
         # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
         self.judged = self.shown if not self.names or free_inputs([model.drift]) else model
         vars(self).pop("size", None)
+        vars(self).pop("basis", None)
 
     def about(self, model: Model) -> "Workbench":
         """The same report, with the names introduced so far, on a model that is derived from its own."""
@@ -135,6 +139,17 @@ class Workbench:
 
     def symbol(self, name: str) -> sp.Symbol:
         return sp.Symbol(unused(name, self.taken))
+
+    @cached_property
+    def basis(self) -> Basis | None:
+        """The operators in which a constant model is written; None for its real matrices as they are."""
+        node = self.shown.node
+        return None if node.varies or node.evolves else choose(self.shown, self.basis_name, self.taken)
+
+    def short_complex(self, value: sp.Expr) -> sp.Expr:
+        """A short form that keeps the real and the imaginary part apart."""
+        real, imaginary = map(self.writer.plain, coefficients.parts(value))
+        return real + sp.I * imaginary
 
     @cached_property
     def size(self) -> float:

@@ -19,7 +19,15 @@ from gaussym.gaussian.protocol.node import Accuracy, History, Matrices, Node, Wa
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.proofs.steps import Step
-from gaussym.report.worked import cramer, criteria, exceptional, motion, observables, stroboscopic
+from gaussym.report.worked import (
+    block_spectrum,
+    cramer,
+    criteria,
+    exceptional,
+    motion,
+    observables,
+    stroboscopic,
+)
 from gaussym.report.worked.one_evolution import evolution
 from gaussym.report.worked.sheet import Estimated, Part, Point, Sheet, Unseen, notation, step
 
@@ -60,8 +68,8 @@ def sections(sheet: Sheet) -> dict[str, tuple[Part, ...]]:
     if evolving and "Steady state" not in found and len(simple := _evolutions(evolving)) == 1:
         on = partial(_on, lambda: sheet.kept["sheets"].get(_content(simple[0])))
         whose = "" if evolving is simple[0] else " of the piece that is no rotation"
-        found[f"Stability{whose}"] = on(criteria.characteristic_polynomial, criteria.criterion)
-        found[f"Exceptional points{whose}"] = on(exceptional.manifold, exceptional.strata)
+        found[f"Stability{whose}"] = on(block_spectrum.stability)
+        found[f"Exceptional points{whose}"] = on(block_spectrum.exceptional_points)
     return found | {"Observables": (observables.observables,)}
 
 
@@ -72,8 +80,8 @@ def _in_frame(node: Timed, resting: Sheet, rotation: Node) -> dict[str, tuple[Pa
         "The model in a rotating frame": on(motion.equations_of_motion),
         "Steady state": on(cramer.reduction, cramer.inverse, cramer.closed_form, cramer.mean),
         "The state in time": (partial(_turned_back, node=node, resting=resting, rotation=rotation),),
-        "Stability": on(criteria.characteristic_polynomial, criteria.criterion),
-        "Exceptional points": on(exceptional.manifold, exceptional.strata),
+        "Stability": on(block_spectrum.stability),
+        "Exceptional points": on(block_spectrum.exceptional_points),
         "Observables": (observables.observables,),
     }
 

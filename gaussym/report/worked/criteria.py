@@ -6,7 +6,10 @@ from operator import and_
 
 import sympy as sp
 
-from gaussym.algebra.rings.trees import length
+from gaussym.algebra.rings.trees import SIGN, length
+from gaussym.algebra.rings.zero import normal
+from gaussym.algebra.shortening.labels import Notation
+from gaussym.proofs.checks import Agree
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term, matrix, named, term
 from gaussym.report.sections.workbench import LONGEST_FORMULA
@@ -41,6 +44,17 @@ def characteristic_polynomial(sheet: Sheet) -> Iterator[Step]:
 def criterion(sheet: Sheet) -> Iterator[Step]:
     """The inequalities in those names, and then in the parameters."""
     c, size = sheet.coefficients, len(sheet.indices)
+    if size == 2 and not sheet.shown.node.evolves and c[1] in sheet.given:
+        centre, square = (
+            sheet.writer.plain(normal(x.xreplace(sheet.given))) for x in (-c[1] / 2, c[1] ** 2 / 4 - c[2])
+        )
+        if length(square) <= LONGEST_FORMULA / 4:
+            root = centre + sp.sqrt(square)
+            solves = Agree(root**2 + c[1] * root + c[2], sp.S.Zero, given=dict(sheet.given))
+            label = Notation(f"{sheet.eigenvalue}_±", r"{%s}_\pm", sheet.eigenvalue)
+            yield step(
+                "Its roots are", notation(label, centre + SIGN * sp.sqrt(square)), solves, key="eigenvalues"
+            )
     if sheet.discrete:
         w = sp.Dummy("w")
         moved = sum(x * (1 + w) ** (size - k) * (1 - w) ** k for k, x in enumerate(c))
@@ -65,7 +79,13 @@ def criterion(sheet: Sheet) -> Iterator[Step]:
             notation(minors[0][0], sp.expand(minors[0][1].value)),
         )
     if sheet.coefficients[1] in sheet.given and sheet.size <= sheet.largest:
-        yield from _in_parameters(sheet, condition)
+        cited = r"With Eq.~\eqref{coefficients}, "
+        yield from in_parameters(sheet, condition, cited + "these conditions", cited + "this becomes")
+    yield from at_the_values(sheet)
+
+
+def at_the_values(sheet: Sheet) -> Iterator[Step]:
+    """The verdict on a laboratory model whose drift has no parameter."""
     if sheet.is_numeric:
         verdict = "fail" if sheet.model.stability() is sp.false else "hold"
         yield step(f"At the values of the definitions, these conditions {verdict}.")
@@ -77,7 +97,8 @@ def _minor(sheet: Sheet, c: list[sp.Expr], order: int) -> tuple[sp.Symbol, Term]
     return sheet.symbol(f"h_{order}"), det(matrix(rows))
 
 
-def _in_parameters(sheet: Sheet, condition: Term) -> Iterator[Step]:
+def in_parameters(sheet: Sheet, condition: Term, subject: str, text: str) -> Iterator[Step]:
+    """The model's stability condition, compared with one that was derived. The words lead up to it."""
     stable = sheet.shown.stability()
     (line,) = sheet.within([Formula("stable where", stable)], 2 * LONGEST_FORMULA)
     if not isinstance(line, Formula):
@@ -89,7 +110,7 @@ def _in_parameters(sheet: Sheet, condition: Term) -> Iterator[Step]:
         verdict = "hold" if stable else "fail"
         verdict += " for all allowed values" * bool(sheet.shown.parameters)
         check = Unseen(*chain.sides, given=chain.given, cases=chain.cases)
-        yield step(rf"With Eq.~\eqref{{coefficients}}, these conditions {verdict}.", check)
+        yield step(f"{subject} {verdict}.", check)
     else:
-        yield step(r"With Eq.~\eqref{coefficients}, this becomes", chain, key="stable")
+        yield step(text, chain, key="stable")
         yield from names

@@ -1,8 +1,9 @@
 """The worked derivation of a model: its sections in order, each checked as it is derived."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from sympy.core.symbol import Str
@@ -14,8 +15,17 @@ from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.observable_text import observables as read_observables
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
+from gaussym.report.sections.basis import BASES
 from gaussym.report.sections.workbench import reason
-from gaussym.report.worked import chronology, cramer, criteria, exceptional, input_output, motion, observables
+from gaussym.report.worked import (
+    block_spectrum,
+    chronology,
+    cramer,
+    input_output,
+    moment_equations,
+    motion,
+    observables,
+)
 from gaussym.report.worked.sheet import Part, Sheet, escape_words, step
 from gaussym.report.worked.writing import Writing, displayed
 from gaussym.result import Formula, Result
@@ -26,10 +36,14 @@ from gaussym.typesetting.document import environment
 SECTIONS: dict[str, tuple[Part, ...]] = {
     "Equations of motion": (motion.model, motion.equations_of_motion),
     "Steady state": (cramer.reduction, cramer.inverse, cramer.closed_form, cramer.mean),
-    "Stability": (criteria.characteristic_polynomial, criteria.criterion),
-    "Exceptional points": (exceptional.manifold, exceptional.strata),
+    "Stability": (block_spectrum.stability,),
+    "Exceptional points": (block_spectrum.exceptional_points,),
     "Input and output": (input_output.input_and_output,),
     "Observables": (observables.observables,),
+}
+_IN_A_BASIS: dict[str, tuple[Callable[..., Iterator[Step]], ...]] = {
+    "Equations of motion": (motion.model, motion.equations_of_motion),
+    "Steady state": (moment_equations.steady_moments, moment_equations.steady_mean),
 }
 
 
@@ -75,13 +89,18 @@ class Derivation(Result):
         return Writing(self.sections, self._taken, {**self.model.symbol_names, **(names or {})})
 
 
-def derivation(model: Model, *, observe: str | Quantity | Iterable[str | Quantity] = ()) -> Derivation:
+def derivation(
+    model: Model, *, observe: str | Quantity | Iterable[str | Quantity] = (), basis: str = "auto"
+) -> Derivation:
     """Derive a model's results step by step, as for the appendix of a paper, and check each step.
 
     Parameters
     ----------
     observe
         Observables of this model's state: texts such as "occupation(a)", or quantities.
+    basis
+        "ladder" for a and dag(a), "normal" for the normal modes of equal sites, or "quadratures" for the full
+        real matrices. With "auto", the model's symmetries decide.
 
     Raises
     ------
@@ -104,8 +123,13 @@ def derivation(model: Model, *, observe: str | Quantity | Iterable[str | Quantit
         if isinstance(one, Quantity) and any(_differ(x, model.node) for x in one.plan.recipe.models):
             raise InputError(f"{one.label} is an observable of another model")
         wanted += read_observables([one], model) if isinstance(one, str) else [one]
-    sheet = Sheet(model, wanted)
-    outline = chronology.sections(sheet) if sheet.in_time else SECTIONS
+    if basis not in BASES:
+        raise InputError(f"the basis is one of {', '.join(BASES)}, not {basis!r}")
+    sheet = Sheet(model, wanted, basis)
+    outline = chronology.sections(sheet) if sheet.in_time else dict(SECTIONS)
+    if not sheet.in_time and sheet.basis:
+        for title, parts in _IN_A_BASIS.items():
+            outline[title] = tuple(partial(part, basis=sheet.basis) for part in parts)
     sections = [(title, tuple(_section(sheet, title, parts))) for title, parts in outline.items()]
     return Derivation(model, tuple(x for x in sections if x[1]), tuple(sheet.taken))
 

@@ -1,6 +1,6 @@
 """The exceptional points, and on each stratum the nilpotent part and the Jordan series with its sum."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
@@ -46,8 +46,8 @@ def manifold(sheet: Sheet) -> Iterator[Step]:
                    .replace("@A", "@X" if sheet.discrete else "@A"))  # fmt: skip
 
 
-def strata(sheet: Sheet) -> Iterator[Step]:
-    """Each stratum with its Jordan type, and the series on each of its branches."""
+def strata(sheet: Sheet, instead: Callable[..., Iterator[Step]] | None = None) -> Iterator[Step]:
+    """Each stratum with its Jordan type, and on each of its branches the series, or something ``instead``."""
     found = ep_section.exceptional_set(sheet)
     if not found.strata:
         where = "At the values of the definitions" if sheet.is_numeric else "For all allowed values"
@@ -61,10 +61,10 @@ def strata(sheet: Sheet) -> Iterator[Step]:
         if not stratum.implicit and (not stratum.equations or stratum.solved):
             for k, branch in enumerate(stratum.solved or [{}], 1):
                 try:
-                    yield from list(_branch(sheet, stratum, branch, f"ep-{number}-{k}"))
+                    yield from list((instead or _branch)(sheet, stratum, branch, f"ep-{number}-{k}"))
                 except GaussymError as problem:
                     yield step("Its series is not summed: " + escape_words(reason(problem)))
-        else:
+        elif not instead:
             yield from general_series(sheet)
     if found.unclassified is not None:
         yield step(r"\par Any other point at which the drift is not diagonalisable is not classified here.")
@@ -96,9 +96,10 @@ def _parametrisation(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]
 
 
 def _stratum(sheet: Sheet, stratum: Stratum, key: str) -> Iterator[Step]:
-    sizes = ", ".join(map(str, stratum.blocks))
+    own = sheet.basis.jordan_sizes(stratum.blocks) if sheet.basis else stratum.blocks
+    sizes = ", ".join(map(str, own))
     text = f"\\par There is an EP of order {stratum.order}, with Jordan blocks of sizes {sizes}"
-    if len(stratum.blocks) == 1:
+    if len(own) == 1:
         text = f"\\par There is an EP of order {stratum.order}"
     checks = []
     if (point := stratum.example) is None:

@@ -13,12 +13,13 @@ import sympy as sp
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.shortening.labels import Notation
 from gaussym.errors import TooLargeError
-from gaussym.gaussian.operators.coefficients import conjugate, parts
+from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.phase_space.variables import frequency_symbol
 from gaussym.matrices.polynomial.structure import components
 from gaussym.proofs.checks import Agree
 from gaussym.proofs.steps import Step
+from gaussym.report.sections.basis import cartesian
 from gaussym.report.sections.model_section import port_lines
 from gaussym.report.sections.workbench import LONGEST_FORMULA
 from gaussym.report.worked.motion import Weyl
@@ -52,10 +53,11 @@ def input_and_output(sheet: Sheet) -> Iterator[Step]:
         key="ports",
     )
     system = _without_adjoints(_by_commutators(model))
+    drift = "reduced" if "basis" in sheet.kept else "drift"
     others = ", the noise of the other jumps aside," * bool(model.lindblad.unnamed)
     yield step(
         rf"""An input adds $[@K^\dagger, @O] @y_{{\mathrm{{in}}}} + [@O, @K] @y_{{\mathrm{{in}}}}^\dagger$
-        to the rate of change of an operator $@O$. With the drift of Eq.~\eqref{{drift}}, the fluctuations
+        to the rate of change of an operator $@O$. With the drift of Eq.~\eqref{{{drift}}}, the fluctuations
         obey{others} the Langevin equation $\dot{{@v}} = @F @v + @B @y_{{\mathrm{{in}}}}$, and
         $@y_{{\mathrm{{out}}}} = @y_{{\mathrm{{in}}}} + @C @v$. Here the fields carry the names of their
         ports, and""",
@@ -89,12 +91,7 @@ def _by_commutators(model: Any) -> _Langevin:
     B = [[weyl.commutator(k, one) for k in adjoints] + [weyl.commutator(one, k) for k in K] for one in z]
     U = sp.Matrix(z).jacobian(x)
     matrices = U * model.drift * U.H, sp.Matrix(B), sp.Matrix(K + adjoints).jacobian(x) * U.H
-    return _Langevin(operators, fields, *(m.applyfunc(_cartesian).as_immutable() for m in matrices))
-
-
-def _cartesian(value: sp.Expr) -> sp.Expr:
-    real, imaginary = parts(value)
-    return real + sp.I * imaginary
+    return _Langevin(operators, fields, *(m.applyfunc(cartesian).as_immutable() for m in matrices))
 
 
 def _without_adjoints(system: _Langevin) -> _Langevin:

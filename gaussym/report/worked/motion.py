@@ -14,8 +14,10 @@ from gaussym.algebra.rings.zero import is_zero
 from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ladder import Mode
+from gaussym.proofs.checks import Agree, Chain
 from gaussym.proofs.steps import Step
-from gaussym.proofs.terms import Operation, Term, named, term
+from gaussym.proofs.terms import Operation, named, term
+from gaussym.report.sections.basis import Basis, Moment
 from gaussym.report.sections.model_section import definition_lines
 from gaussym.report.worked.sheet import Sheet, combination, notation, step
 from gaussym.result import Formula
@@ -59,11 +61,13 @@ class Weyl:
         return self.product(left, right) - self.product(right, left)
 
 
-def model(sheet: Sheet) -> Iterator[Step]:
+def model(sheet: Sheet, basis: Basis | None = None) -> Iterator[Step]:
     """The conventions, and the definitions of a laboratory model."""
     order = ", ".join(f"@{{{name}}}" for name in sheet.indices)
     yield step(
-        rf"""We set $\hbar = 1$, write each mode operator as $(q + \mathrm{{i}}p)/\sqrt{{2}}$, and collect the
+        r"We set $\hbar = 1$, and write each mode operator as $(q + \mathrm{i}p)/\sqrt{2}$."
+        if basis
+        else rf"""We set $\hbar = 1$, write each mode operator as $(q + \mathrm{{i}}p)/\sqrt{{2}}$, and collect the
         quadratures in $@x = ({order})^T$. A Gaussian state has the mean $@d$ and the symmetrised covariance
         $@V$, which is $@I/2$ in the vacuum."""
     )
@@ -74,16 +78,19 @@ def model(sheet: Sheet) -> Iterator[Step]:
         yield step(f"The formulas treat as parameters{rounded} the quantities", *lines)
 
 
-def equations_of_motion(sheet: Sheet) -> Iterator[Step]:
+def equations_of_motion(sheet: Sheet, basis: Basis | None = None) -> Iterator[Step]:
     """How the mean and the covariance evolve, with the drift, the noise and the drive."""
     form = getattr(sheet.shown, "lindblad", None)
     if field := sheet.shown.node.mean_field:
         yield from _mean_field(sheet, field)
     # A jump with a negative rate is not the operator that is printed for it.
     if form and is_zero(form.gram - form.C.applyfunc(conjugate).T * form.C):
-        yield from _by_commutators(sheet, form.hamiltonian, form.jumps)
+        yield from _by_commutators(sheet, form.hamiltonian, form.jumps, basis)
     else:
         yield from _as_given(sheet)
+        yield from _normal_modes(basis)
+    if basis:
+        yield from basis_drift(sheet, basis, defined=True)
     sheet.given |= {x: y for x, y in zip(sheet.lettered, sheet.drift.value, strict=True) if x != y}
     if sheet.shown.domain is not sp.true:
         yield step("Throughout we assume", notation(None, sheet.shown.domain))
@@ -117,7 +124,9 @@ def _as_given(sheet: Sheet) -> Iterator[Step]:
     yield step("and the noise" + " and drive" * driven, *lines, key="noise")
 
 
-def _by_commutators(sheet: Sheet, hamiltonian: sp.Expr, jumps: Sequence[sp.Expr]) -> Iterator[Step]:
+def _by_commutators(
+    sheet: Sheet, hamiltonian: sp.Expr, jumps: Sequence[sp.Expr], basis: Basis | None
+) -> Iterator[Step]:
     operators = [notation(sheet.symbol(f"L_{k}"), collected(jump)) for k, jump in enumerate(jumps, 1)]
     operators.insert(0, notation(sheet.symbol("H"), collected(hamiltonian)))
     yield step(
@@ -129,28 +138,46 @@ def _by_commutators(sheet: Sheet, hamiltonian: sp.Expr, jumps: Sequence[sp.Expr]
     H, *Ls = (weyl.symbol(line.computed[1]) for line in operators)
     lowered = [[weyl.commutator(one, L) for one in x] for L in Ls]
     raised = [[weyl.commutator(conjugate(L), one) for one in x] for L in Ls]
-    rates = sheet.drift.value * sp.Matrix(x) + sheet.drive.value
+    drift, drive = sheet.drift.value, sheet.drive.value
+    derived = sp.Matrix(
+        [
+            sp.I * weyl.commutator(H, one)
+            + sum(conjugate(L) * lowered[k][i] + raised[k][i] * L for k, L in enumerate(Ls)) / sp.S(2)
+            for i, one in enumerate(x)
+        ]
+    )
+    means, given = x, dict(sheet.given)
+    if basis:
+        yield from _normal_modes(basis)
+        means = [Moment(one) for one in basis.operators]
+        given |= dict(zip(means, basis.U * sp.Matrix(x), strict=True))
+        derived, drift, drive = basis.U * derived, basis.drift, basis.U * drive
     lines = []
-    for i, one in enumerate(x):
-        rate = sp.I * weyl.commutator(H, one)
-        rate += sum(conjugate(L) * lowered[k][i] + raised[k][i] * L for k, L in enumerate(Ls)) / sp.S(2)
-        slope = Operation(r"\partial_t %s", lambda _, rate=rate: rate)  # type: ignore[misc]
-        lines.append(sheet.equal(slope(one), _collected(sheet, rates[i], x)))
+    for i in basis.kept if basis else range(len(x)):
+        slope = Operation(r"\partial_t %s", lambda _, rate=derived[i]: rate)  # type: ignore[misc]
+        pairs = [*zip(drift[i, :], map(term, means), strict=True), (drive[i], None)]
+        rate = combination(
+            [(sheet.short_complex(y) if basis else sheet.writer.plain(y), one) for y, one in pairs]
+        )
+        lines.append(Chain(slope(means[i]), rate, given=given))
     yield step(
         r"""Under the Lindblad equation, the mean of an operator $@O$ changes at the rate
         $\langle \mathrm{i}[@H, @O]\rangle + \frac12 \sum_k \langle @L_k^\dagger [@O, @L_k] +
-        [@L_k^\dagger, @O] @L_k\rangle$. With $[q, p] = \mathrm{i}$, Eq.~\eqref{model} gives""",
+        [@L_k^\dagger, @O] @L_k\rangle$. So Eq.~\eqref{model} gives""",
         *lines,
         key="motion",
     )
+    products = sum((sp.Matrix(up) * sp.Matrix(down).T for up, down in zip(raised, lowered, strict=True)),
+                   sp.zeros(len(x)))  # fmt: skip
+    if basis:  # the noise is displayed as the sources of the second moments
+        yield step("", Agree((products + products.T) / 2, sheet.noise.value), key="noise")
+        return
     driven = any(sheet.drive.value)
     yield step(
         rf"Equation~\eqref{{motion}} reads $\dot{{@d}} = @A @d{' + @u' * driven}$, with",
         *map(sheet.short, [sheet.drift, *[sheet.drive] * driven]),
         key="drift",
     )
-    products = sum((sp.Matrix(up) * sp.Matrix(down).T for up, down in zip(raised, lowered, strict=True)),
-                   sp.zeros(len(x)))  # fmt: skip
     yield step(
         r"""For products of two quadratures the same rule gives $\dot{@V} = @A @V + @V @A^T + @D$, where
         $@D_{ij} = \operatorname{Re} \sum_k [@L_k^\dagger, @x_i] [@x_j, @L_k]$, that is,""",
@@ -161,8 +188,26 @@ def _by_commutators(sheet: Sheet, hamiltonian: sp.Expr, jumps: Sequence[sp.Expr]
     )
 
 
-def _collected(sheet: Sheet, linear: sp.Expr, x: Sequence[sp.Symbol]) -> Term:
-    """A linear function, with each coefficient in front of its variable."""
-    constant = linear.xreplace(dict.fromkeys(x, sp.S.Zero))
-    pairs = [(linear.diff(one), term(one)) for one in x]
-    return combination([(sheet.writer.plain(weight), one) for weight, one in [*pairs, (constant, None)]])
+def _normal_modes(basis: Basis | None) -> Iterator[Step]:
+    if basis and basis.normal_modes:
+        lines = (notation(*pair) for pair in basis.normal_modes)
+        yield step("The sites are equal, so we take the normal modes", *lines, key="normal-modes")
+
+
+def basis_drift(sheet: Sheet, basis: Basis, defined: bool = False) -> Iterator[Step]:
+    """The drift of the operators of a basis, whose normal modes may be ``defined`` already."""
+    sheet.kept["basis"] = True
+    yield from _normal_modes(None if defined else basis)
+    name, matrix = basis.matrix()
+    short, rows = matrix.applyfunc(sheet.short_complex), basis.U[basis.kept, :]
+    drift, words = (-sp.I * short, r"-\mathrm{i} @{H_eff}") if name == "H_eff" else (short, "@W")
+    text = "By the phase symmetry, the adjoint equations are separate. " * basis.halved
+    text += f"The operators $@{{xi}}$ have the drift ${words}$"
+    text += f", which has {len(basis.blocks)} uncoupled blocks" * (1 < len(basis.blocks) < len(basis.kept))
+    yield step(
+        text + ", with" + " the effective Hamiltonian" * (name == "H_eff"),
+        notation(sheet.symbol("xi"), sp.ImmutableMatrix([basis.operators[k] for k in basis.kept])),
+        notation(sheet.symbol(name), short),
+        Agree(drift * rows, rows * sheet.drift.value),
+        key="reduced",
+    )

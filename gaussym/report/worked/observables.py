@@ -16,6 +16,7 @@ from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.unknowns import unknowns_in
 from gaussym.proofs.steps import Step
+from gaussym.report.sections.basis import Moment
 from gaussym.report.sections.workbench import LONGEST_FORMULA, reason
 from gaussym.report.worked.sheet import Estimated, Labelled, Point, Sheet, escape_words, notation, step
 from gaussym.result import Formula
@@ -37,6 +38,8 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
         label = sp.core.symbol.Str(label)
     timed = bool(sheet.model.node.timing)
     in_moments = _in_moments(sheet, quantity)
+    if in_moments is not None and sheet.basis and not sheet.in_time:
+        in_moments = _in_basis(sheet, in_moments)
     if in_moments is not None:
         text = r"\par In terms of the " + ("moments at that time," if timed else "steady moments,")
         yield step(text, notation(label, in_moments), key=f"{key}-moments")
@@ -66,6 +69,15 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
     known = sp.And(sheet.model.domain, sheet.shown.domain, timed or sheet.shown.stability())
     if more := set(sp.And.make_args(form.condition)) - {sp.true, *sp.And.make_args(known)}:
         yield step("provided that", notation(None, sp.And(*more)))
+
+
+def _in_basis(sheet: Sheet, value: Any) -> Any:
+    """The same in the moments of the basis; None if that is much longer."""
+    entries = sheet.kept.get("in moments", {})
+    if not entries or any(x.name.startswith(f"{sheet.symbol('d')}[") for x in value.atoms(sp.Symbol)):
+        return None
+    found = value.xreplace({x: entries[x.name] for x in value.atoms(sp.Symbol) if x.name in entries}).expand()
+    return found if found.has(Moment) and sp.count_ops(found) <= 2 * sp.count_ops(value) + 4 else None
 
 
 def _in_moments(sheet: Sheet, quantity: Quantity) -> Any:

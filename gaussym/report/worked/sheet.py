@@ -105,8 +105,8 @@ class Sheet(Workbench):
         The time or the number of steps, if the model's evolution is derived.
     """
 
-    def __init__(self, model: Model, observables: Sequence[Quantity]) -> None:
-        super().__init__(model, observables, 0, (), insist=False)
+    def __init__(self, model: Model, observables: Sequence[Quantity], basis: str = "auto") -> None:
+        super().__init__(model, observables, 0, (), insist=False, basis=basis)
         self.discrete, self.indices = model.discrete, quadratures(model.modes)
         self.mark = ""
         self.time: Any = None
@@ -118,7 +118,7 @@ class Sheet(Workbench):
         self.coefficients = [sp.S.One, *(self.symbol(f"{letter}_{k}") for k in numbers)]
         # An abbreviation must not get a name that the sections use.
         own = {f"{x}_{k}" for x in (letter, "h", "lambda", "L", "P") for k in range(1, 100)}
-        self.writer = Writer({*self.taken, *own, *"HIMNOTbswxz", "lambda", "mu"})
+        self.writer = Writer({*self.taken, *own, *"HIMNOTbswxz", "lambda", "mu", "xi", "W"})
 
     drift = property(lambda self: self.name("X" if self.discrete else "A", self.shown.drift))
     noise = property(lambda self: self.name("Y" if self.discrete else "D", self.shown.diffusion))
@@ -137,7 +137,7 @@ class Sheet(Workbench):
 
     def part(self, node: Node, mark: str = "") -> "Sheet":
         """The sheet of a model that this one consists of. The two share their abbreviations."""
-        sheet = Sheet(Model.of(node), ())
+        sheet = Sheet(Model.of(node), (), self.basis_name)
         shared = "taken", "writer", "given", "coefficients", "eigenvalue", "_definitions"
         vars(sheet).update({x: vars(self)[x] for x in shared}, mark=mark)
         return sheet

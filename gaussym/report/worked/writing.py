@@ -10,6 +10,7 @@ from gaussym.algebra.shortening.readable import unused
 from gaussym.proofs.checks import Chain, Shown, is_condition
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
+from gaussym.report.summary import plain
 from gaussym.report.worked.sheet import Labelled, Unseen
 from gaussym.typesetting.display import Row, equations
 from gaussym.typesetting.latex_printer import Printer
@@ -87,8 +88,8 @@ class Writing:
             return "\n".join(f"    {row}" for row in rows) + f"    ({number})"
 
         text = self._counted(self._joined("== %s ==", _spelled, display))
-        for pattern, plain in _PLAIN:
-            text = re.sub(pattern, plain, text)
+        for pattern, words in _PLAIN:
+            text = re.sub(pattern, words, text)
         return text + f"\n{ROUNDED}\n" * self._numerals.inexact
 
     def _counted(self, text: str) -> str:
@@ -142,9 +143,9 @@ def _is_packed(rows: list[Row]) -> bool:
 
 
 def _spelled(thing: Any) -> str:
-    if isinstance(thing, sp.Eq):
-        return f"{thing.lhs} = {thing.rhs}"
-    return str(thing.tolist() if isinstance(thing, sp.MatrixBase) else thing)
+    if isinstance(thing, sp.MatrixBase):
+        return "[" + ", ".join(f"[{', '.join(map(plain, row))}]" for row in thing.tolist()) + "]"
+    return plain(thing) if isinstance(thing, sp.Basic) else str(thing)
 
 
 def _objects(side: Any) -> list[Any]:
