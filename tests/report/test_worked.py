@@ -32,7 +32,7 @@ def keys(worked):
 
 @pytest.mark.parametrize("name", ["amplifier", "memory_channel", "trimer"])
 def test_it_fits_a_journal(name):
-    worked = gs.derivation(gs.example(name), observe="occupation(a)")
+    worked = gs.derivation(gs.example(name), observe="occupation(a)", basis="quadratures")
     assert {"system", "determinant", "covariance", "criterion", "ep-1-1-sum", "observable-1"} <= keys(worked)
     body = gs.latex(worked, width="column", number="x")
     labels = re.findall(r"\\label\{(.*?)\}", body)
@@ -59,7 +59,7 @@ def test_it_fits_a_journal(name):
     ],
 )
 def test_kinds_of_model(model, words):
-    assert words in str(gs.derivation(model()))
+    assert words in str(gs.derivation(model(), basis="quadratures"))
 
 
 def test_a_laboratory_model_at_its_values():

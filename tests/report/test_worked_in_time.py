@@ -59,7 +59,7 @@ def step():
         (lambda: gs.example("two_tones"), "time-ordered criterion stein series observable-1-moments"),
         (lambda: gs.example("two_tones").floquet(), "time-ordered stein"),
         (lambda: step().power(n), "F-entries gauge epsilon-entries ep-1-1-evolution"),
-        (lambda: damped(w * NUMBER).channel(t), "propagator gauge criterion"),
+        (lambda: damped(w * NUMBER).channel(t), "propagator gauge eigenvalues"),
         (lambda: transient().subs({k: 2e6, g: 3e6, w: 1e6}), "gauge state observable-1"),
         (lambda: transient().subs({g: k / 2, w: 0}), "accumulated Y-entries state observable-1"),
         (lambda: transient().subs({t: 0}), "initial observable-1"),
@@ -81,7 +81,7 @@ def test_each_kind_is_worked_out(model, keys):
 def test_a_free_particle_diffuses_as_the_cube_of_the_time():
     model = gs.Generator([[0, 1], [0, 0]], sp.diag(0, k), time=t, initial="vacuum")
     text = str(gs.derivation(model))
-    assert "X = I + t N" in text and "w_11 = t**3/3" in text and "kappa*t**3/3" in text
+    assert "X = I + t N" in text and "w_11 = t^3/3" in text and "kappa*t^3/3" in text
 
 
 def test_a_power_among_the_pieces_keeps_its_own_letters():

@@ -108,14 +108,11 @@ class Basis:
     @cached_property
     def moments(self) -> dict[tuple[int, int], Moment]:
         """The second moments by their places, with the creation operator first."""
-        places = combinations_with_replacement(range(self.U.rows), 2)
-        mixed = range(self.U.rows // 2 * self.ladder)
-        return {
-            (i, j): Moment(
-                *(self.operators[k] for k in ((j, i) if i in mixed and j not in mixed else (i, j)))
-            )
-            for i, j in places
-        }
+        found, half = {}, self.U.rows // 2
+        for i, j in combinations_with_replacement(range(2 * half), 2):
+            left, right = (self.operators[k] for k in ((j, i) if self.ladder and i < half <= j else (i, j)))
+            found[i, j] = Moment(left**2) if i == j else Moment(left, right)
+        return found
 
     def mirror(self, place: tuple[int, int]) -> tuple[int, int]:
         """The place of the complex conjugate of a moment."""
@@ -200,9 +197,10 @@ def _normal_modes(matrices: list[sp.ImmutableMatrix]) -> sp.Matrix | None:
     best: list[Any] = []
     for exchange in _exchanges(matrices[0]) if matrices[0].rows <= 2 * _MOST_SITES else ():
         both = sp.diag(exchange, exchange)
-        if not exchange.is_diagonal() and all(is_zero(both * x - x * both) for x in matrices):
-            if all(x.degree() <= 2 for x, _ in exchange.charpoly().factor_list()[1]):
-                best = max(best, exchange.eigenvects(), key=len)
+        if exchange.is_diagonal() or not all(is_zero(both * x - x * both) for x in matrices):
+            continue
+        if all(x.degree() <= 2 for x, _ in exchange.charpoly().factor_list()[1]):
+            best = max(best, exchange.eigenvects(), key=len)
     spaces = sorted(best, key=lambda x: -x[0])
     rows = [x.T for *_, vectors in spaces for x in sp.GramSchmidt(vectors, True)]
     rows = [sp.simplify(x * sp.sign(next(y for y in x if y != 0))) for x in rows]

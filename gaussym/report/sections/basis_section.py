@@ -6,7 +6,13 @@ from gaussym.algebra.rings.trees import SIGN
 from gaussym.algebra.shortening.labels import Notation, Phrase
 from gaussym.report.sections.basis import Basis, Moment, eigenvalues
 from gaussym.report.sections.steady_section import short_state
-from gaussym.report.sections.workbench import LONGEST_FORMULA, SMALL_DRIFT, Workbench
+from gaussym.report.sections.workbench import (
+    LONGEST_FORMULA,
+    LONGEST_SECTION,
+    SMALL_DRIFT,
+    Workbench,
+    total_length,
+)
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
 
@@ -31,12 +37,20 @@ def moment_label(moment: Moment) -> Notation:
     return Notation(f"<{spelled}>", rf"\langle {' '.join(['%s'] * len(moment.args))}\rangle", *moment.args)
 
 
+def all_short(work: Workbench, formulas: list[Formula]) -> list[Formula]:
+    """The short forms of some moments; none if they would fill pages."""
+    if total_length(formulas) > 2 * LONGEST_SECTION:
+        return []
+    lines = [x for x in work.within(formulas, 2 * LONGEST_FORMULA) if isinstance(x, Formula)]
+    return lines if len(lines) == len(formulas) else []
+
+
 def in_basis(work: Workbench) -> list[Item]:
     """Nothing if the quadratures are as good as any operators."""
     if (basis := work.basis) is None:
         return []
     name, matrix = basis.matrix()
-    xi, letter, symbol = map(work.symbol, ("xi", "lambda", name))
+    xi, letter, symbol = map(work.symbol, ("xi", "Lambda", name))
     drift = -sp.I * symbol if name == "H_eff" else symbol
     items: list[Item] = [Formula(*pair) for pair in basis.normal_modes]
     items += [
@@ -54,9 +68,6 @@ def in_basis(work: Workbench) -> list[Item]:
     if isinstance(short_state(work), list) and not work.is_numeric:
         values = basis.values(work.shown.steady_state().covariance)
         listed = [x for x, value in values.items() if value != 0 and basis.is_listed(x)]
-        lines = work.within(
-            [Formula(moment_label(basis.moments[x]), values[x]) for x in listed], LONGEST_FORMULA
-        )
-        if lines and all(isinstance(x, Formula) for x in lines):
+        if lines := all_short(work, [Formula(moment_label(basis.moments[x]), values[x]) for x in listed]):
             items += ["Where the drift is stable, the steady fluctuations have the moments", *lines]
     return items

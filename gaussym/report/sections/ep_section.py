@@ -60,7 +60,7 @@ def isolated(work: Workbench) -> list[Item]:
         return []
     except GaussymError as problem:
         return [f"Isolated points were not listed: {reason(problem)}"]
-    points = [replace(x, blocks=work.basis.jordan_sizes(x.blocks)) if work.basis else x for x in points]
+    points = tuple(replace(x, blocks=work.basis.jordan_sizes(x.blocks)) if work.basis else x for x in points)
     lines = [line for x in points if work.order in (None, x.order) for line in ep_lines.point_lines(x)]
     return [
         Formula(label, value.xreplace({x: numerals.decimals(x) for x in value.atoms(sp.Float)}))

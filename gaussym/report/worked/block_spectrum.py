@@ -37,7 +37,8 @@ def stability(sheet: Sheet) -> Iterator[Step]:
     whole = det(z * sheet.identity - sheet.drift).value
     whose = r"$-\mathrm{i} @{H_eff}$" if basis.matrix()[0] == "H_eff" else "$@W$"
     if lines := eigenvalue_lines(sheet, basis, sheet.eigenvalue):
-        roots = [Agree(whole.xreplace({z: x.value}).xreplace({SIGN: sp.S.One}), sp.S.Zero) for x in lines]
+        values = {x.value.xreplace({SIGN: sp.S(sign)}) for x in lines for sign in (1, -1)}
+        roots = [Agree(whole.xreplace({z: x}), sp.S.Zero) for x in values]
         text = f"The drift {whose} has the eigenvalue" + "s" * (len(lines) > 1 or lines[0].value.has(SIGN))
         yield step(text, *(notation(*x) for x in lines), *roots, key="eigenvalues")
     for number, (shift, c) in enumerate(basis.factors, 1):
@@ -64,9 +65,7 @@ def stability(sheet: Sheet) -> Iterator[Step]:
     text = f"Every state relaxes if all eigenvalues {where}."
     if not all(eigenvalues(*x) for x in basis.factors):
         text += " We decide this from the coefficients, by " + (
-            "the criterion of Schur and Cohn."
-            if sheet.discrete
-            else "Hermite's form of the Hurwitz criterion."
+            "the Schur--Cohn criterion." if sheet.discrete else "Hermite's form of the Hurwitz criterion."
         )
     condition = reduce(and_, [term(x) > 0 for x in conditions])
     yield from criteria.in_parameters(sheet, condition, text + " These conditions", text + " This means")
@@ -110,14 +109,15 @@ def _nilpotent(sheet: Sheet, stratum: Stratum, branch: Point, key: str) -> Itera
         value = normal(drift.trace() / drift.rows)
         rest = (drift - value * sp.eye(drift.rows)).applyfunc(normal)
         if any(rest) and is_zero(rest**order):
-            N = sheet.name("N", rest.applyfunc(sheet.short_complex))
-            lines = [notation(*pair) for pair in branch.items()]
-            yield from [step("Take the solution", *lines)] * bool(lines)
+            short, rows = rest.applyfunc(sheet.short_complex), basis.U[block, :]
+            N, letter = sheet.name("N", short), sheet.eigenvalue
             own = "the drift" if len(basis.blocks) == 1 else f"block {number} of the drift"
             yield step(
-                f"Then {own} is $@<{sheet.eigenvalue}> @I + @N$, with",
-                Chain(named(sheet.eigenvalue, value), sheet.short_complex(value)),
-                Chain(N, rest.applyfunc(sheet.short_complex)),
+                f"There {own} is $@<{letter}> @I + @N$, with",
+                *(notation(*pair) for pair in branch.items()),
+                Chain(named(letter, value), sheet.short_complex(value)),
+                notation(N.name, short),
+                Agree(short * rows + value * rows, rows * replaced(sheet.drift.value, branch)),
                 Chain(N**order, ZERO(0 * rest)),
                 key=f"{key}-{number}",
             )

@@ -55,6 +55,10 @@ def criterion(sheet: Sheet) -> Iterator[Step]:
             yield step(
                 "Its roots are", notation(label, centre + SIGN * sp.sqrt(square)), solves, key="eigenvalues"
             )
+    if size == 2 and not sheet.discrete and all(sheet.given.get(x, x).is_positive for x in c):
+        text = "Both coefficients are positive, so every state relaxes."
+        yield step(text, Unseen(sp.true, sheet.shown.stability(), cases=sheet.points()))
+        return
     if sheet.discrete:
         w = sp.Dummy("w")
         moved = sum(x * (1 + w) ** (size - k) * (1 - w) ** k for k, x in enumerate(c))

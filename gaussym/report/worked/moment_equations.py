@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
+from typing import Any
 
 import sympy as sp
 
@@ -12,8 +13,9 @@ from gaussym.proofs.checks import Agree, Chain
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Operation, named, term
 from gaussym.report.sections.basis import Basis, Moment, cartesian
+from gaussym.report.sections.basis_section import all_short
 from gaussym.report.sections.steady_section import short_state
-from gaussym.report.sections.workbench import LONGEST_FORMULA
+from gaussym.report.worked.minors import adj, det
 from gaussym.report.worked.sheet import Sheet, combination, step
 from gaussym.result import Formula
 
@@ -62,10 +64,16 @@ def steady_moments(sheet: Sheet, basis: Basis) -> Iterator[Step]:
     moved = basis.U * (moved - basis.vacuum * int(sheet.discrete)) * basis.U.T
     closes = [Agree(moved[x], sp.S.Zero) for x in rates if x not in fed]
     sides = {
-        x: combination([(sheet.short_complex(weight), y and term(basis.moments[y])) for y, weight in row.items()
-                        if y is None or y in fed])
-        for x, row in rates.items() if x in listed
-    }  # fmt: skip
+        x: combination(
+            [
+                (sheet.weight(weight), y and term(basis.moments[y]))
+                for y, weight in row.items()
+                if y is None or y in fed
+            ]
+        )
+        for x, row in rates.items()
+        if x in listed
+    }
     law = "%s'" if sheet.discrete else r"\partial_t %s"
     lines = [
         Chain(Operation(law, partial(lambda rate, _: rate, moved[x]))(basis.moments[x]), side, given=letters)
@@ -105,11 +113,10 @@ def steady_moments(sheet: Sheet, basis: Basis) -> Iterator[Step]:
 
 
 def _solution(
-    sheet: Sheet, values: dict[Moment, sp.Expr], checks: list[Agree], key: str, text: str
+    sheet: Sheet, values: dict[Any, sp.Expr], checks: list[Agree], key: str, text: str
 ) -> Iterator[Step]:
-    items = sheet.within([Formula(*pair) for pair in values.items()], 2 * LONGEST_FORMULA)
-    lines = [x for x in items if isinstance(x, Formula)]
-    if len(lines) < len(items):
+    lines = all_short(sheet, [Formula(*pair) for pair in values.items()])
+    if not lines:
         yield step("Written out, the steady values would fill pages.", *checks)
         return
     names = sheet.new_names(lines)
@@ -120,7 +127,12 @@ def _solution(
 def steady_mean(sheet: Sheet, basis: Basis) -> Iterator[Step]:
     """Nothing without a drive."""
     if any(sheet.drive.value) and sheet.size <= sheet.largest:
-        mean = (basis.U * sheet.shown.fixed_point()).applyfunc(normal)
-        rests = Agree(basis.drift * mean + basis.U * sheet.drive.value, mean * int(sheet.discrete))
-        values = {Moment(basis.operators[k]): mean[k] for k in basis.kept}
-        yield from _solution(sheet, values, [rests], "mean", "The drive holds the means at")
+        solved, drive = basis.U * sheet.shown.fixed_point(), basis.U * sheet.drive.value
+        values, checks = {}, []
+        for block in basis.blocks:  # by Cramer's rule, which keeps complex denominators
+            M = sp.eye(len(block)) * int(sheet.discrete) - basis.drift.extract(block, block)
+            for k, value in zip(block, adj(M).value * drive[block, :] / det(M).value, strict=True):
+                if basis.adjoint(k) not in block[: block.index(k)]:
+                    values[Moment(basis.operators[k])] = normal(value)
+                checks.append(Agree(value, solved[k]))
+        yield from _solution(sheet, values, checks, "mean", "The drive holds the means at")

@@ -64,13 +64,11 @@ class Weyl:
 def model(sheet: Sheet, basis: Basis | None = None) -> Iterator[Step]:
     """The conventions, and the definitions of a laboratory model."""
     order = ", ".join(f"@{{{name}}}" for name in sheet.indices)
-    yield step(
-        r"We set $\hbar = 1$, and write each mode operator as $(q + \mathrm{i}p)/\sqrt{2}$."
-        if basis
-        else rf"""We set $\hbar = 1$, write each mode operator as $(q + \mathrm{{i}}p)/\sqrt{{2}}$, and collect the
-        quadratures in $@x = ({order})^T$. A Gaussian state has the mean $@d$ and the symmetrised covariance
-        $@V$, which is $@I/2$ in the vacuum."""
-    )
+    text = r"We set $\hbar = 1$, and write each mode operator as $(q + \mathrm{i}p)/\sqrt{2}$."
+    if not (basis and getattr(sheet.shown, "lindblad", None)):
+        text += f""" We collect the quadratures in $@x = ({order})^T$. A Gaussian state has the mean $@d$ and
+            the symmetrised covariance $@V$, which is $@I/2$ in the vacuum."""
+    yield step(text)
     if sheet.names:
         items = definition_lines(sheet.names)
         lines = [notation(*item) for item in items if isinstance(item, Formula)]
@@ -156,9 +154,7 @@ def _by_commutators(
     for i in basis.kept if basis else range(len(x)):
         slope = Operation(r"\partial_t %s", lambda _, rate=derived[i]: rate)  # type: ignore[misc]
         pairs = [*zip(drift[i, :], map(term, means), strict=True), (drive[i], None)]
-        rate = combination(
-            [(sheet.short_complex(y) if basis else sheet.writer.plain(y), one) for y, one in pairs]
-        )
+        rate = combination([(sheet.weight(y) if basis else sheet.writer.plain(y), one) for y, one in pairs])
         lines.append(Chain(slope(means[i]), rate, given=given))
     yield step(
         r"""Under the Lindblad equation, the mean of an operator $@O$ changes at the rate

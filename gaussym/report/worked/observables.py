@@ -77,6 +77,8 @@ def _in_basis(sheet: Sheet, value: Any) -> Any:
     if not entries or any(x.name.startswith(f"{sheet.symbol('d')}[") for x in value.atoms(sp.Symbol)):
         return None
     found = value.xreplace({x: entries[x.name] for x in value.atoms(sp.Symbol) if x.name in entries}).expand()
+    if isinstance(found, Moment):  # the observable is one of them, and its label says so
+        return None
     return found if found.has(Moment) and sp.count_ops(found) <= 2 * sp.count_ops(value) + 4 else None
 
 

@@ -14,6 +14,7 @@ from gaussym.algebra.rings.trees import length, replaced
 from gaussym.algebra.shortening.readable import Writer, quadratures
 from gaussym.errors import UndecidedError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.protocol.node import Accuracy, Node
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
@@ -191,6 +192,12 @@ class Sheet(Workbench):
     def entry(self, letter: str, *place: int, **signs: bool) -> sp.Symbol:
         """The name of an entry, indexed by quadratures."""
         return sp.Symbol(f"{self.symbol(letter)}[{','.join(self.indices[k] for k in place)}]", **signs)
+
+    def weight(self, value: sp.Expr) -> sp.Expr:
+        """A complex coefficient for `combination`: a damped rotation reads -(rate + i frequency)."""
+        if all(parts(value)):
+            return sp.Mul(-1, self.short_complex(-value), evaluate=False)
+        return self.short_complex(value)
 
     def equal(self, *sides: Any) -> Chain:
         """An identity in which names stand for what was displayed."""

@@ -134,7 +134,7 @@ def test_a_plot_joins_the_branches_into_an_s():
 
 
 def test_the_worked_appendix_states_the_mean_field():
-    assert "n_a*(kappa**2/4 + (Delta - U*n_a)**2)" in str(gs.derivation(KERR))
+    assert "n_a*(kappa^2/4 + (Delta - U*n_a)^2)" in str(gs.derivation(KERR))
 
 
 def test_a_plot_joins_a_pitchfork_to_its_stem():
