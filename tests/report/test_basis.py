@@ -38,8 +38,8 @@ def test_a_beam_splitter_as_an_author_writes_it():
     ("H", "jumps", "modes", "name", "words"),
     [
         (g * (a.a * b.a + a.dag * b.dag), [(k, a.a), (k, b.a)], [a, b], "auto", "partial_t <dag(b)>"),
-        (sp.I * g * (a.dag**2 - a.a**2) + a.p, [(k, a.a)], [a], "auto", "partial_t <p_a^2>"),
-        (w * a.dag * a.a + g * a.q**2 + a.q, [(k, a.a)], [a], "ladder", "partial_t <a^2>"),
+        (sp.I * g * (a.dag**2 - a.a**2) + a.p, [(k, a.a)], [a], "auto", "partial_t <<p_a^2>>"),
+        (w * a.dag * a.a + g * a.q**2 + a.q, [(k, a.a)], [a], "ladder", "partial_t <<a^2>>"),
         (g * (hop(a, b) + hop(b, c)), [(k, x.a) for x in (a, b, c)], [a, b, c], "auto", "sqrt(2)*b"),
         (g * hop(a, b), [(k + w, a.a), (w, a.dag), (k, b.a)], [a, b], "normal", "<dag(e_1) e_2>"),
         (a.dag * a.a + hop(a, b) + hop(b, c), [(1, a.a), (2, c.a)], [a, b, c], "auto", "Hermite"),
@@ -52,7 +52,7 @@ def test_each_basis(H, jumps, modes, name, words):
 
 def test_a_channel():
     text = str(gs.derivation(gs.Channel([[g, w], [-w, g]], k * sp.eye(2), [1, 0])))
-    assert "<dag(a) a>'" in text and "g^2 + w^2 < 1" in text
+    assert "<<dag(a) a>>'" in text and "g^2 + w^2 < 1" in text
 
 
 @pytest.mark.parametrize(

@@ -26,12 +26,19 @@ class Moment(sp.Expr):
     """The mean of a product of operators, which are printed in the order given."""
 
     is_commutative = True
+    typeset, spelled = r"\langle %s\rangle", "<%s>"
 
     def _latex(self, printer: Any) -> str:
-        return rf"\langle {' '.join(map(printer._print, self.args))}\rangle"
+        return self.typeset % " ".join(map(printer._print, self.args))
 
     def _sympystr(self, printer: Any) -> str:
-        return f"<{' '.join(map(printer._print, self.args))}>"
+        return self.spelled % " ".join(map(printer._print, self.args))
+
+
+class Cumulant(Moment):
+    """The same for the fluctuations about a mean that is not zero."""
+
+    typeset, spelled = r"\langle\!\langle %s\rangle\!\rangle", "<<%s>>"
 
 
 def cartesian(value: sp.Expr) -> sp.Expr:
@@ -109,9 +116,10 @@ class Basis:
     def moments(self) -> dict[tuple[int, int], Moment]:
         """The second moments by their places, with the creation operator first."""
         found, half = {}, self.U.rows // 2
+        kind = Cumulant if any(self.model.displacement) else Moment
         for i, j in combinations_with_replacement(range(2 * half), 2):
             left, right = (self.operators[k] for k in ((j, i) if self.ladder and i < half <= j else (i, j)))
-            found[i, j] = Moment(left**2) if i == j else Moment(left, right)
+            found[i, j] = kind(left**2) if i == j else kind(left, right)
         return found
 
     def mirror(self, place: tuple[int, int]) -> tuple[int, int]:

@@ -33,8 +33,7 @@ def eigenvalue_lines(work: Workbench, basis: Basis, letter: sp.Symbol) -> list[F
 
 def moment_label(moment: Moment) -> Notation:
     """A moment as the left side of an equation."""
-    spelled = " ".join(map(str, moment.args))
-    return Notation(f"<{spelled}>", rf"\langle {' '.join(['%s'] * len(moment.args))}\rangle", *moment.args)
+    return Notation(str(moment), moment.typeset % " ".join(["%s"] * len(moment.args)), *moment.args)
 
 
 def all_short(work: Workbench, formulas: list[Formula]) -> list[Formula]:

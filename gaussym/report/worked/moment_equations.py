@@ -79,8 +79,8 @@ def steady_moments(sheet: Sheet, basis: Basis) -> Iterator[Step]:
         Chain(Operation(law, partial(lambda rate, _: rate, moved[x]))(basis.moments[x]), side, given=letters)
         for x, side in sides.items()
     ]
-    text = "The second moments" + " of the fluctuations about the mean" * any(sheet.drive.value)
-    text += " in normal order" if basis.ladder else ", with products symmetrised,"
+    text = f"The {'normally ordered' if basis.ladder else 'symmetrised'} second moments"
+    text += " of the fluctuations about the mean, in double brackets," * any(sheet.drive.value)
     if not fed:
         yield step(text + " have no source, so they vanish in a steady state.", *closes)
     elif len(lines) > _MOST_EQUATIONS:
