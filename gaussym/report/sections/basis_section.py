@@ -54,7 +54,7 @@ def in_basis(work: Workbench) -> list[Item]:
     items: list[Item] = [Formula(*pair) for pair in basis.normal_modes]
     items += [
         Phrase.of("The operators %s have the drift %s, with the eigenvalues %s.", xi, drift, letter),
-        Formula(xi, sp.Tuple(*(basis.operators[k] for k in basis.kept))),
+        Formula(xi, sp.ImmutableMatrix([basis.operators[k] for k in basis.kept])),
         Formula(symbol, matrix.applyfunc(work.short_complex)),
     ]
     if work.size > SMALL_DRIFT:
