@@ -14,6 +14,7 @@ from gaussym.algebra.rings.trees import length, replaced
 from gaussym.algebra.shortening.readable import Writer, quadratures
 from gaussym.errors import UndecidedError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.protocol.node import Accuracy, Node
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
@@ -105,8 +106,8 @@ class Sheet(Workbench):
         The time or the number of steps, if the model's evolution is derived.
     """
 
-    def __init__(self, model: Model, observables: Sequence[Quantity]) -> None:
-        super().__init__(model, observables, 0, (), insist=False)
+    def __init__(self, model: Model, observables: Sequence[Quantity], basis: str = "auto") -> None:
+        super().__init__(model, observables, 0, (), insist=False, basis=basis)
         self.discrete, self.indices = model.discrete, quadratures(model.modes)
         self.mark = ""
         self.time: Any = None
@@ -118,7 +119,7 @@ class Sheet(Workbench):
         self.coefficients = [sp.S.One, *(self.symbol(f"{letter}_{k}") for k in numbers)]
         # An abbreviation must not get a name that the sections use.
         own = {f"{x}_{k}" for x in (letter, "h", "lambda", "L", "P") for k in range(1, 100)}
-        self.writer = Writer({*self.taken, *own, *"HIMNOTbswxz", "lambda", "mu"})
+        self.writer = Writer({*self.taken, *own, *"HIMNOTbswxz", "lambda", "mu", "xi", "W"})
 
     drift = property(lambda self: self.name("X" if self.discrete else "A", self.shown.drift))
     noise = property(lambda self: self.name("Y" if self.discrete else "D", self.shown.diffusion))
@@ -137,7 +138,7 @@ class Sheet(Workbench):
 
     def part(self, node: Node, mark: str = "") -> "Sheet":
         """The sheet of a model that this one consists of. The two share their abbreviations."""
-        sheet = Sheet(Model.of(node), ())
+        sheet = Sheet(Model.of(node), (), self.basis_name)
         shared = "taken", "writer", "given", "coefficients", "eigenvalue", "_definitions"
         vars(sheet).update({x: vars(self)[x] for x in shared}, mark=mark)
         return sheet
@@ -191,6 +192,12 @@ class Sheet(Workbench):
     def entry(self, letter: str, *place: int, **signs: bool) -> sp.Symbol:
         """The name of an entry, indexed by quadratures."""
         return sp.Symbol(f"{self.symbol(letter)}[{','.join(self.indices[k] for k in place)}]", **signs)
+
+    def weight(self, value: sp.Expr) -> sp.Expr:
+        """A complex coefficient for `combination`: a damped rotation reads -(rate + i frequency)."""
+        if all(parts(value)):
+            return sp.Mul(-1, self.short_complex(-value), evaluate=False)
+        return self.short_complex(value)
 
     def equal(self, *sides: Any) -> Chain:
         """An identity in which names stand for what was displayed."""

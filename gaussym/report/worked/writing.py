@@ -5,19 +5,17 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
-from sympy.core.relational import Relational
-from sympy.logic.boolalg import BooleanFunction
 
 from gaussym.algebra.shortening.readable import unused
 from gaussym.proofs.checks import Chain, Shown, is_condition
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
 from gaussym.report.worked.sheet import Labelled, Unseen
-from gaussym.result import written
 from gaussym.typesetting.display import Row, equations
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.legend import legend
 from gaussym.typesetting.numerals import ROUNDED, Numerals
+from gaussym.typesetting.plain_text import plain
 
 Sections = Sequence[tuple[str, Sequence[Step]]]
 _LETTER, _CITATION = re.compile(r"@(?:\{([\w']+)\}|([A-Za-z]))"), re.compile(r"\\eqref\{([\w-]+)\}")
@@ -90,8 +88,8 @@ class Writing:
             return "\n".join(f"    {row}" for row in rows) + f"    ({number})"
 
         text = self._counted(self._joined("== %s ==", _spelled, display))
-        for pattern, spelling in _PLAIN:
-            text = re.sub(pattern, spelling, text)
+        for pattern, words in _PLAIN:
+            text = re.sub(pattern, words, text)
         return text + f"\n{ROUNDED}\n" * self._numerals.inexact
 
     def _counted(self, text: str) -> str:
@@ -145,11 +143,9 @@ def _is_packed(rows: list[Row]) -> bool:
 
 
 def _spelled(thing: Any) -> str:
-    if isinstance(thing, sp.Eq):
-        return f"{thing.lhs} = {thing.rhs}"
-    if isinstance(thing, Relational | BooleanFunction):
-        return written(thing)
-    return str(thing.tolist() if isinstance(thing, sp.MatrixBase) else thing)
+    if isinstance(thing, sp.MatrixBase):
+        return "[" + ", ".join(f"[{', '.join(map(plain, row))}]" for row in thing.tolist()) + "]"
+    return plain(thing) if isinstance(thing, sp.Basic) else str(thing)
 
 
 def _objects(side: Any) -> list[Any]:
