@@ -3,14 +3,14 @@
 import re
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
-from gaussym.codegen import header
+from gaussym.codegen import header, step_names
 from gaussym.codegen.printing.languages import LANGUAGES, render
 from gaussym.codegen.printing.loop_listing import LoopListing
 from gaussym.codegen.verification.comparison import Verification, cases, verify
@@ -90,7 +90,16 @@ def export(
     rtol = checked_tolerance(rtol)
     with _ONE_AT_A_TIME:
         problem = problem_of(thing, parameters, dtype, explicit=True, closed=to == "wolfram")
-    return export_problem(problem, to, name, rtol, extended, measured)
+    return export_problem(problem, to, name, rtol, extended, measured, partial(_named, thing, problem))
+
+
+def _named(thing: Any, problem: Problem, planned: Program) -> Program:
+    """With the definitions' names on its steps, and a legend for those."""
+    formulas = step_names.definitions(thing, problem)
+    planned, found = step_names.labelled(planned, problem.symbols, formulas)
+    for name in reversed(formulas):
+        found |= formulas[name].free_symbols if name in found else set()
+    return replace(planned, legend=tuple(f"{name} = {x}" for name, x in formulas.items() if name in found))
 
 
 def export_problem(
@@ -168,5 +177,5 @@ def _standalone(problem: Problem) -> Program:
     else:
         if printable(found):
             return found
-        what = "eigenvalues or a matrix exponential without a closed form"
+        what = "the eigenvalues of a large covariance, or a matrix exponential without a closed form"
     raise InputError(f"this needs {what}, which standalone code cannot compute; use gaussym.kernel")

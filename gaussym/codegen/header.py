@@ -57,7 +57,9 @@ def promise(problem: Problem, program: Program, rtol: float) -> list[str]:
     method = (
         f"Method: {program.method}{wide}; {program.operations} operations{elimination}, with the error bound."
     )
-    return [*_STATUS.format(rtol=rtol, no=no).splitlines(), "", method, ""]
+    names = [f"  {_shortened(x)}" for x in program.legend]
+    legend = ["Steps are named after:", *names, ""] if names else []
+    return [*_STATUS.format(rtol=rtol, no=no).splitlines(), "", method, "", *legend]
 
 
 def _formulas(problem: Problem) -> Iterator[str]:

@@ -12,7 +12,7 @@ from gaussym.algebra.special.information import (
     ModeEntropy,
 )
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
-from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked, RankedSlope
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
 
 _ROOTS = "over the roots $r$ of the monic polynomial $p$ whose other coefficients are listed"
@@ -22,6 +22,10 @@ _ORDER = "by falling real part, and then by falling imaginary part"
 _EIG = rf"The $\operatorname{{eig}}_k$ of a matrix are its eigenvalues, {_ORDER}."
 _SENTENCES = {
     Ranked: [rf"The $\operatorname{{ranked}}_k$ of a list are its members, {_ORDER}."],
+    RankedSlope: [
+        rf"With its rows ordered by their first entry, {_ORDER}, the $\operatorname{{slope}}_k$ of a table "
+        r"is the second entry of row $k$."
+    ],
     Eigenvalue: [_EIG],
     PetermannFactor: [_EIG, r"$\operatorname{K}_k$ is the Petermann factor of $\operatorname{eig}_k$."],
     SinhcSqrt: [r"The function $\operatorname{sinhc}(z) = \sinh(z)/z$ is 1 at zero; $z$ may be imaginary."],

@@ -58,8 +58,8 @@ class _ByRank(BallFunction):
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         raise InputError(
-            "there is no derivative of an eigenvalue whose rank has no formula of its own; sweep it, or "
-            "differentiate a closed form among the .parts of the eigenvalues"
+            f"SymPy cannot differentiate {type(self).__name__}; use .diff of the quantity for an eigenvalue, "
+            "and sweep a Petermann factor"
         )
 
 
@@ -73,6 +73,25 @@ class Ranked(_ByRank):
     def latex_parts(self, show: Show) -> tuple[str, str]:
         name = rf"\operatorname{{ranked}}_{{{self.args[0] + 1}}}"
         return name, rf"\left({', '.join(map(show, self.args[1:]))}\right)"
+
+
+class RankedSlope(_ByRank):
+    """``RankedSlope(k, *values, *slopes)``: the slope of the value that has rank k.
+
+    Equal values may share the rank. Unless their slopes are equal too, that is a kink and has no slope.
+    """
+
+    @staticmethod
+    def ball(rank: acb, *both: acb) -> acb:
+        values, slopes = both[: len(both) // 2], both[len(both) // 2 :]
+        own = Ranked.ball(rank, *values)
+        if not own.is_finite():
+            return _NAN
+        return reduce(acb.union, (slope for x, slope in zip(values, slopes, strict=True) if x.overlaps(own)))
+
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        pairs = sp.ImmutableMatrix(2, len(self.args) // 2, self.args[1:]).T
+        return rf"\operatorname{{slope}}_{{{self.args[0] + 1}}}", show(pairs)
 
 
 class _OfMatrix(_ByRank):

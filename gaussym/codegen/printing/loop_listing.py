@@ -1,9 +1,15 @@
-"""A listing in which the loops of a program are written out."""
+"""A listing for people to read: its loops are written out, and its steps have telling names."""
 
+import re
+from functools import cached_property
 from typing import NamedTuple
 
 from gaussym.numeric.programs.listing import Code, Listing, Statement
-from gaussym.numeric.programs.straight_line import Step
+from gaussym.numeric.programs.straight_line import LIBRARY, LOGICAL, Step
+
+_SPELLINGS = {"add": "{}_plus_{}", "sub": "{}_minus_{}", "mul": "{}_times_{}", "div": "{}_over_{}"}
+_SPELLINGS |= {name: f"{name}_{{}}" for name in (*LIBRARY, "abs", "sqrt") if name != "atan2"}
+_NUMBERED, _LONGEST_NAME = re.compile(r"(t|err|test|state\d+_)\d+|roundoff|underflow"), 28
 
 
 class _Syntax(NamedTuple):
@@ -23,6 +29,30 @@ _BY_SUFFIX = {
 
 class LoopListing(Listing):
     """Every ``foreign`` step must be a `Loop`. Its state is a list of variables."""
+
+    def _unlabelled(self, index: int) -> str:
+        """A step is named after its formula where that is short, and otherwise after what it serves."""
+        step = self.program.steps[index]
+        codes = [self._texts[k].code for k in step.args]
+        if step.op in _SPELLINGS and all(x.isidentifier() and not _NUMBERED.fullmatch(x) for x in codes):
+            square = step.op == "mul" and codes[0] == codes[1]
+            name = ("{}_squared" if square else _SPELLINGS[step.op]).format(*codes)
+            compound = any(word in x for x in codes for word in ("_plus_", "minus_", "_times_", "_over_"))
+            if not compound and len(name) <= _LONGEST_NAME:
+                (name,) = self._language.identifiers([name])
+                if name.lower() not in self._taken:
+                    self._taken.add(name.lower())
+                    return name
+        return self._fresh("test" if step.op in LOGICAL else "t" if index in self._for_values else "err")
+
+    @cached_property
+    def _for_values(self) -> set[int]:
+        """The steps that the outputs are computed from. The others serve the error bound and the status."""
+        steps, found = self.program.steps, {k for part in self.program.parts for k in part.steps}
+        for index in reversed(range(len(steps))):
+            if index in found and steps[index].op not in LOGICAL:
+                found.update(steps[index].args)
+        return found
 
     def _operation(self, step: Step) -> Code:
         if step.op == "foreign":

@@ -5,8 +5,8 @@ Nothing here is shared with the programs or with the route through Arb.
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cache
-from itertools import chain
+from functools import cache, lru_cache
+from itertools import accumulate, chain, pairwise
 from math import isqrt
 from typing import Any
 
@@ -29,6 +29,9 @@ _FUNCTIONS = {
     "SymmetricDeterminant": lambda *upper: mp.det(_symmetric(upper)),
     "SymmetricEigenvalue": lambda rank, *upper: mp.eigsy(_symmetric(upper), eigvals_only=True)[int(rank)],
     "SymplecticEigenvalue": lambda rank, *upper: _symplectic(_symmetric(upper))[int(rank)],
+    "Eigenvalue": lambda rank, *entries: _of_rank(rank, *[_eigenvalues(entries, mp.prec)] * 2),
+    "Ranked": lambda rank, *values: _of_rank(rank, values, values),
+    "RankedSlope": lambda rank, *both: _of_rank(rank, both[: len(both) // 2], both[len(both) // 2 :]),
     "ModeEntropy": lambda nu: _entropy(mp.re(nu) - 0.5),
     "MeasuredEigenvalue": lambda *determinants: _measured(*determinants),
     "CovarianceInformation": lambda *entries: _information(entries),
@@ -63,6 +66,25 @@ def _symplectic(V: Any) -> list[Any]:
         raise ZeroDivisionError from None
     product = R[:half, :].T * R[half:, :]
     return list(mp.eighe(1j * (product - product.T), eigvals_only=True))[half:]
+
+
+@lru_cache(maxsize=4)
+def _eigenvalues(entries: Sequence[Any], _precision: int) -> list[Any]:
+    square = np.array(entries, object).reshape(isqrt(len(entries)), -1)
+    with mp.extraprec(64):  # unequal hairs on the entries keep the QR iteration from stalling on an EP
+        hairs = mp.matrix(
+            [[mp.eps**0.9 * mp.sin(3 * i + j * j) for j in range(len(square))] for i in range(len(square))]
+        )
+        matrix = mp.matrix(square.tolist())
+        return mp.eig(matrix + hairs * mp.mnorm(matrix, 1), right=False)
+
+
+def _of_rank(rank: Any, values: Sequence[Any], results: Sequence[Any]) -> Any:
+    """By falling real part; where those follow each other within 1e-11, by falling height."""
+    tie, order = 1e-11 * max(map(abs, values)), sorted(range(len(values)), key=lambda k: -mp.re(values[k]))
+    groups = accumulate((mp.re(values[j] - values[k]) > tie for j, k in pairwise(order)), initial=0)
+    heights = (-mp.im(values[k]) - 0.0123456789 * mp.re(values[k]) for k in order)
+    return results[sorted(zip(groups, heights, order, strict=True))[int(rank)][2]]
 
 
 def _entropy(n: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.algebra.special.information import CovarianceInformation
@@ -74,9 +75,11 @@ def fisher(state: Moments, _: str, modes: Sequence[int]) -> Form:
 
 
 def _is_short(both: sp.MatrixBase) -> bool:
-    symbols, entries = both.free_symbols, set(both)
-    rational = all(x.is_rational_function(*symbols) and not x.atoms(sp.Function) for x in entries)
-    return rational and len(symbols) <= _MOST_PARAMETERS and sum(map(length, entries)) <= _LONGEST_ELIMINATED
+    """Roots and elementary functions count as further parameters, which the elimination has to carry."""
+    entries = {normal(x) for x in set(both)}
+    others = [x for x in leaves(entries) if not x.is_Symbol]
+    few = len(both.free_symbols) <= _MOST_PARAMETERS and len(others) <= 2 * _MOST_PARAMETERS
+    return few and sum(map(length, entries)) <= _LONGEST_ELIMINATED
 
 
 def _mixedness(V: sp.MatrixBase, Sigma: sp.MatrixBase) -> sp.Expr:

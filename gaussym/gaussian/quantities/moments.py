@@ -27,6 +27,9 @@ class Moments:
     ``lindblad`` is the master equation of the generator whose state this is, with its ports.
     """
 
+    #: Whether the covariance is S + X (V - S) X^T, whose brackets are often best left as they are.
+    bracketed = False
+
     def __init__(
         self,
         way: Way,
@@ -41,7 +44,9 @@ class Moments:
 
     def cancelled(self, expr: sp.Expr) -> sp.Expr:
         """A closed form as one cancelled fraction. Numbers are best computed from a formula as it stands."""
-        return expr if self.way is Way.IMPLICIT else normal(expr)
+        if self.way is Way.IMPLICIT:
+            return expr
+        return min(normal(expr), expr, key=length) if self.bracketed else normal(expr)
 
     def shortest(self, product: sp.Expr) -> sp.Expr:
         """Like `cancelled`, unless that is longer or would take long to find."""
@@ -61,7 +66,9 @@ class Moments:
         """The moments of the modes at these places, with the others traced out."""
         rows = [*modes, *(k + len(self.mean) // 2 for k in modes)]
         mean, covariance = self.mean.extract(rows, [0]), nearest_state(self.covariance.extract(rows, rows))
-        return Moments(self.way, mean, covariance, self.condition, self.domain)
+        state = Moments(self.way, mean, covariance, self.condition, self.domain)
+        state.bracketed = self.bracketed
+        return state
 
     def form(self, value: Any, outline: Any = None, parts: Any = ()) -> Form:
         """A value that holds where these moments do."""

@@ -111,8 +111,8 @@ def differentiated(
         moving = sp.Add(*(shortest(derivative(expr, x)) * speed for x, speed in speeds.items()))
         return partial(expr) if moving == 0 else shortest(partial(expr) + moving)
 
-    if not form.parts:
-        return form._replace(value=each_entry(slope, form.value))
+    if not form.parts or not all(name.is_real for name, _ in form.parts):
+        return form._replace(value=each_entry(slope, form.value), outline=None, parts=())
     taken = {str(name) for name, _ in form.parts}
     primed = {name: fresh_symbol([f"{name}'"], taken, real=True) for name, _ in form.parts}
     outline = each_entry(

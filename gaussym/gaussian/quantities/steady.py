@@ -8,16 +8,18 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.ring import Poly, Ring, Rows
-from gaussym.algebra.rings.zero import is_zero, real_imag
-from gaussym.errors import TooLargeError
+from gaussym.algebra.rings.trees import length
+from gaussym.algebra.rings.zero import is_zero, normal, real_imag
+from gaussym.errors import SingularEquationError, TooLargeError
 from gaussym.gaussian.nodes.composition import mirrored
+from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.protocol.node import Node, Way
-from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.moments import Moments, shortest
 from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
 from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exponentials.partial_fractions import assemble
@@ -55,7 +57,9 @@ def state_of(way: Way, model: Node) -> Moments:
     if not model.timing:
         return state
     state = sent_through(way, channel, state) if channel else state
-    return Moments(way, state.mean, state.covariance, state.condition, model.domain, model.lindblad)
+    now = Moments(way, state.mean, state.covariance, state.condition, model.domain, model.lindblad)
+    now.bracketed = state.bracketed
+    return now
 
 
 def sent_through(way: Way, channel: Node, state: Moments) -> Moments:
@@ -63,7 +67,32 @@ def sent_through(way: Way, channel: Node, state: Moments) -> Moments:
     X, Y, delta = channel.matrices(way)
     condition = state.condition if way is Way.IMPLICIT else sp.And(channel.condition, state.condition)
     covariance = mirrored(X * state.covariance * X.T + Y)
-    return Moments(way, X * state.mean + delta, covariance, condition, sp.And(channel.domain, state.domain))
+    sent = Moments(way, X * state.mean + delta, covariance, condition, sp.And(channel.domain, state.domain))
+    if way is not Way.IMPLICIT and X.free_symbols and (kept := _kept_covariance(channel)) is not None:
+        excess = (state.covariance - kept).applyfunc(shortest)
+        relaxing = mirrored(kept + X * excess * X.T)
+        if length(relaxing) < length(covariance):
+            sent.covariance, sent.bracketed = relaxing, True
+    return sent
+
+
+def _kept_covariance(channel: Node) -> sp.MatrixBase | None:
+    """An S that an evolution leaves as it is, stable or not, and that is finite for all parameters.
+
+    It is the same thermal state in every mode, which may be the vacuum, or the steady state of one mode.
+    """
+    if not isinstance(channel, Evolved):
+        return None
+    (A, D, _), discrete = channel.start.matrices(), channel.start.discrete
+    one = sp.eye(A.rows)
+    loss = (one - A * A.T if discrete else -A - A.T).applyfunc(normal)
+    kept = one * next((normal(x / y) for x, y in zip(D, loss, strict=True) if y != 0), sp.S.Half)
+    if not is_zero(D - kept * loss):
+        try:
+            kept = solution_matrix(A, D, discrete) if A.rows == 2 else None
+        except SingularEquationError:
+            return None
+    return kept if kept is not None and all(x.is_finite for x in kept) else None
 
 
 class _Stationary(Moments):

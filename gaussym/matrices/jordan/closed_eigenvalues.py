@@ -1,12 +1,17 @@
 """The eigenvalues of a real matrix and their Petermann factors, in closed form where a short one exists."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from math import comb
 
 import sympy as sp
 
+from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.ring import Ring
-from gaussym.algebra.rings.trees import length
+from gaussym.algebra.rings.trees import length, substitute
 from gaussym.algebra.rings.zero import normal, real_imag
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue
+from gaussym.errors import TooLargeError
 from gaussym.matrices.polynomial.characteristic import (
     EIGENVALUE,
     by_eigenvalue,
@@ -19,6 +24,8 @@ from gaussym.matrices.polynomial.structure import complex_form, phase_signs, tri
 
 # A characteristic polynomial is factored up to this product of the rows and the symbols of its block.
 _MOST_FACTORED = 48
+# Where no formula is printed, it is multiplied out up to this one.
+_MOST_EXPANDED = 100
 _LONGEST_ROOT = 2_000
 
 
@@ -71,10 +78,69 @@ def _in_square_roots(block: sp.Matrix) -> list[sp.Expr] | None:
     found = []
     for factor, count in in_eigenvalue(ring, faddeev(rows, ring.reduce)[0]).factor()[1]:
         polynomial = by_eigenvalue(ring, factor)
-        if len(polynomial) > 3:
+        if len(polynomial) <= 3:
+            values: list[sp.Expr] | None = roots(ring, polynomial, scale)
+        else:
+            values = _nested([ring.quotient(c, scale**k) for k, c in enumerate(reversed(polynomial))])
+        if values is None:
             return None
-        found += roots(ring, polynomial, scale) * count
+        found += values * count
     return found
+
+
+def _nested(coefficients: list[sp.Expr]) -> list[sp.Expr] | None:
+    """The roots of a polynomial, highest power first, whose degree a substitution halves.
+
+    That is z = (s - c)^2 if it is even about c, and y = s + q/s for a quartic with the roots s and q/s.
+    """
+    _, *c = monic = [normal(x / coefficients[0]) for x in coefficients]
+    degree, centre = len(c), normal(-c[0] / len(c))
+    if degree == 1:
+        return [centre]
+    if degree == 2:
+        ring = Ring([square := centre**2 - c[1]])
+        top, bottom = ring.cancel(*ring.fraction(square))
+        offset = square_root(ring, top * bottom) / ring.factored(bottom) if top else 0
+        return [centre + offset, centre - offset]
+    shifted = [
+        normal(sum(x * comb(degree - j, k - j) * centre ** (k - j) for j, x in enumerate(monic[: k + 1])))
+        for k in range(degree + 1)
+    ]
+    if not any(shifted[1::2]) and (squares := _nested(shifted[::2])):
+        pairs = [centre + sign * sp.sqrt(z) for sign in (1, -1) for z in squares]
+        return pairs + [centre] * (degree % 2)
+    if degree == 4 and c[0] != 0 and normal((q := normal(c[2] / c[0])) ** 2 - c[3]) == 0:
+        halved = _nested([sp.S.One, c[0] / 2, c[1] / 4 - q / 2]) if sp.denom(q).is_nonzero else None
+        return halved and [y + sign * sp.sqrt(y**2 - q) for sign in (1, -1) for y in halved]
+    return None
+
+
+@lru_cache(maxsize=8)
+def centred_factors(matrix: sp.ImmutableMatrix) -> tuple[sp.Expr, list[tuple[list[sp.Expr], int]]]:
+    """The mean eigenvalue c, and the factors of the characteristic polynomial in s - c with their powers.
+
+    Each factor is monic, with its highest power first. In general no two of their roots are equal.
+    """
+    if matrix.rows > 4 and matrix.rows * len(leaves(matrix)) > _MOST_EXPANDED:
+        raise TooLargeError(
+            "the characteristic polynomial would be too long for derivatives or code of the eigenvalues; "
+            "give some parameters values, or sweep them"
+        )
+    centre = normal(matrix.trace() / matrix.rows)
+    ring = Ring([*matrix, centre, EIGENVALUE])
+    rows, scale = ring.matrix(matrix - centre * sp.eye(matrix.rows))
+    found = []
+    for factor, count in in_eigenvalue(ring, faddeev(rows, ring.reduce)[0]).factor()[1]:
+        top = by_eigenvalue(ring, factor)[::-1]
+        found.append(([ring.quotient(c, top[0] * scale**k) for k, c in enumerate(top)], count))
+    return centre, found
+
+
+def eigenvalue_slope(value: Eigenvalue, slope: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """By implicit differentiation of p(s) = 0, given how to differentiate the entries of the matrix."""
+    centre, factors = centred_factors(value.matrix)
+    p = sp.Mul(*(sp.Add(*(c * EIGENVALUE**k for k, c in enumerate(x[::-1]))) for x, _ in factors))
+    return slope(centre) - substitute(slope(p) / p.diff(EIGENVALUE), {EIGENVALUE: value - centre})
 
 
 def in_order(values: Sequence[sp.Expr]) -> list[sp.Expr] | None:

@@ -159,3 +159,32 @@ class Ball:
 def margin(size: Node, radius: Node) -> Node:
     """A lower bound on a number of this size and radius, or zero."""
     return (size - 2 * radius).max(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Number:
+    """A complex number in a program."""
+
+    re: Ball
+    im: Ball
+
+    def __add__(self, other: "Number") -> "Number":
+        return Number(self.re + other.re, self.im + other.im)
+
+    def __sub__(self, other: "Number") -> "Number":
+        return Number(self.re - other.re, self.im - other.im)
+
+    def __mul__(self, other: "Number") -> "Number":
+        return Number(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re)
+
+    def __truediv__(self, other: "Number") -> "Number":
+        if other.im.is_zero:
+            return Number(self.re / other.re, self.im if self.im.is_zero else self.im / other.re)
+        return self * Number(other.re, -other.im) / other.norm()
+
+    def norm(self) -> "Number":
+        return Number(self.re * self.re + self.im * self.im, self.re.of(self.re.value.builder.zero))
+
+    def real(self) -> Ball:
+        """This number where a real one is expected: any imaginary part counts as error."""
+        return self.re.widened(abs(self.im.value) + self.im.plain.radius)

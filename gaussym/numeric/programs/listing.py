@@ -87,10 +87,13 @@ class Listing:
             if f"{prefix}{self.numbered}" not in self._taken:
                 return f"{prefix}{self.numbered}"
 
+    def _unlabelled(self, index: int) -> str:
+        return self._fresh("t")
+
     def _name(self, index: int) -> None:
         text, language = self._texts[index], self._language
         if text.op:
-            name, logical = self._labels.get(index) or self._fresh("t"), text.op in LOGICAL
+            name, logical = self._labels.get(index) or self._unlabelled(index), text.op in LOGICAL
             (self.logicals if logical else self.reals).append(name)
             form = (logical and language.assign_logical) or language.assign
             self.statements.append(Statement("line", form.format(name=name, value=text.code)))

@@ -104,6 +104,8 @@ class Program:
     labels: dict[int, str]
     headings: dict[int, str]
     method: str
+    #: What the labels stand for, for the header of a file.
+    legend: tuple[str, ...] = ()
 
     @property
     def results(self) -> list[int]:

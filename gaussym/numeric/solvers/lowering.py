@@ -5,7 +5,6 @@ imaginary part of a real expression is a structural zero and costs nothing.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
@@ -22,12 +21,13 @@ from gaussym.algebra.special.ordered_eigenvalues import (
     SymplecticEigenvalue,
     symmetric_rows,
 )
-from gaussym.algebra.special.ranked_spectrum import Eigenvalue
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue, Ranked, RankedSlope
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
 from gaussym.matrices.implicit.unknowns import Unknown
-from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball
+from gaussym.matrices.jordan.closed_eigenvalues import centred_factors
+from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball, Number
 from gaussym.numeric.programs.straight_line import LIBRARY, Builder, Node
-from gaussym.numeric.solvers import information_steps, lapack_steps, rotations
+from gaussym.numeric.solvers import information_steps, lapack_steps, root_steps, rotations
 from gaussym.numeric.solvers.system_steps import Systems
 
 _GROWING = (sp.cosh, sp.sinh, CoshSqrt, SinhcSqrt)
@@ -41,32 +41,6 @@ _LARGEST_WIDE_JACOBI = 4
 
 class NotInDoubles(Exception):
     """The argument is a part of a formula that no straight-line program computes."""
-
-
-@dataclass(frozen=True, eq=False)
-class Number:
-    """A complex number in a program."""
-
-    re: Ball
-    im: Ball
-
-    def __add__(self, other: "Number") -> "Number":
-        return Number(self.re + other.re, self.im + other.im)
-
-    def __mul__(self, other: "Number") -> "Number":
-        return Number(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re)
-
-    def __truediv__(self, other: "Number") -> "Number":
-        if other.im.is_zero:
-            return Number(self.re / other.re, self.im if self.im.is_zero else self.im / other.re)
-        return self * Number(other.re, -other.im) / other.norm()
-
-    def norm(self) -> "Number":
-        return Number(self.re * self.re + self.im * self.im, self.re.of(self.re.value.builder.zero))
-
-    def real(self) -> Ball:
-        """This number where a real one is expected: any imaginary part counts as error."""
-        return self.re.widened(abs(self.im.value) + self.im.plain.radius)
 
 
 class Lowering:
@@ -83,6 +57,8 @@ class Lowering:
         self._unknown = kind.of(builder.nan, builder.nan)
         self._known = {symbol: self._from_real(kind.of(node)) for symbol, node in symbols.items()}
         self._spectra: dict[tuple[object, ...], list[Ball]] = {}
+        self._written = written
+        self._roots: dict[sp.MatrixBase, list[Number]] = {}
         self.systems = Systems(builder, self.real, kind, written)
 
     def number(self, expr: sp.Expr) -> Number:
@@ -158,6 +134,8 @@ class Lowering:
             return self._root_sum(expr)
         if isinstance(expr, SymmetricEigenvalue | SymplecticEigenvalue):
             return self._from_real(self._eigenvalues(expr.func, expr.args[1:])[int(expr.args[0])])
+        if isinstance(expr, Ranked | RankedSlope) or (isinstance(expr, Eigenvalue) and self._written):
+            return self._ranked(expr)
         if isinstance(expr, Eigenvalue):
             parts = lapack_steps.ranked_eigenvalue([*map(self.real, expr.args[1:])], int(expr.args[0]))
             return Number(*map(self._kind.like, parts))
@@ -190,6 +168,21 @@ class Lowering:
                 found = rotations.symmetric_eigenvalues(matrix)
             self._spectra[function, entries] = [*map(self._kind.like, found)]
         return self._spectra[function, entries]
+
+    def _ranked(self, expr: sp.Expr) -> Number:
+        """A standalone file has no LAPACK, so its eigenvalues are roots of the characteristic polynomial."""
+        if isinstance(expr, Eigenvalue) and expr.matrix not in self._roots:
+            centre, factors = centred_factors(expr.matrix)
+            self._roots[expr.matrix] = [
+                root + Number(self.real(centre).plain, Ball.of(self.builder.zero))
+                for factor, count in factors
+                for root in root_steps.roots([self.real(c).plain for c in factor[1:]]) * count
+            ]
+        both = self._roots[expr.matrix] if isinstance(expr, Eigenvalue) else map(self.number, expr.args[1:])
+        plain = [Number(x.re.plain, x.im.plain) for x in both]
+        count = len(plain) // (2 if isinstance(expr, RankedSlope) else 1)
+        found = root_steps.of_rank(int(expr.args[0]), plain[:count], plain[-count:])
+        return Number(self._kind.like(found.re), self._kind.like(found.im))
 
     def _root_sum(self, expr: sp.Expr) -> Number:
         powers, order = expr.args[: expr.powers], len(expr.coefficients)
