@@ -72,44 +72,46 @@ def kernel(values=None, /, **keywords):
 
 def _evaluate(Delta, epsilon, kappa):
     # The formulas, each step with a bound on its rounding error.
-    t1 = Delta - epsilon
-    t2 = np.abs(t1)
+    Delta_minus_epsilon = Delta - epsilon
+    err1 = np.abs(Delta_minus_epsilon)
     roundoff = 1.1102230246251565e-16
-    t3 = Delta + epsilon
-    t4 = np.abs(t3)
-    t5 = roundoff * t4
-    t6 = t1 * t3
+    Delta_plus_epsilon = Delta + epsilon
+    err2 = np.abs(Delta_plus_epsilon)
+    err3 = roundoff * err2
+    t4 = Delta_minus_epsilon * Delta_plus_epsilon
     underflow = 1e-295
-    t7 = t2 * t5 + roundoff * t2 * (t4 + t5) + (roundoff * np.abs(t6) + underflow)
-    t8 = 2.0 * t7
-    t9 = np.where(0.0 > (-(t6 - t8)), 0.0, t7)
-    t10 = np.sqrt(np.maximum(-t6, 0.0))
-    t11 = t9 / (underflow + np.maximum(t10, np.sqrt(t9))) + roundoff * t10
-    t12 = np.where(0.0 > t6 + t8, 0.0, t7)
-    minus_im_lambda_minus = np.sqrt(np.maximum(t6, 0.0))
-    t13 = t12 / (underflow + np.maximum(minus_im_lambda_minus, np.sqrt(t12)))
-    t14 = t13 + roundoff * minus_im_lambda_minus
-    t15 = 0.5 * kappa
-    minus_re_lambda_minus = t10 + t15
-    t16 = t11 + (underflow + roundoff * np.abs(t15))
-    t17 = np.abs(minus_re_lambda_minus)
-    re_lambda_plus = t10 - t15
-    t18 = np.abs(re_lambda_plus)
-    t19 = t14 + (t16 + roundoff * t17)
-    t20 = t14 + (t16 + roundoff * t18)
-    t21 = np.inf > t18 + (minus_im_lambda_minus + t17)
-    t22 = np.maximum(np.maximum(t17, minus_im_lambda_minus), t18)
-    t23 = np.where(t21, t22, np.nan)
-    t24 = 1.001 * np.where(np.inf > t19 + t20, np.maximum(t19, t20), np.nan)
-    t25 = underflow + t24
-    t26 = np.where((t23 == 0.0) & (1e-280 > t25), 0.0, np.where(t23 > t25, t25 / (t23 - t25), np.inf))
+    err5 = err1 * err3 + roundoff * err1 * (err2 + err3) + (roundoff * np.abs(t4) + underflow)
+    err6 = 2.0 * err5
+    err7 = np.where(0.0 > (-(t4 - err6)), 0.0, err5)
+    t8 = np.sqrt(np.maximum(-t4, 0.0))
+    err9 = err7 / (underflow + np.maximum(t8, np.sqrt(err7))) + roundoff * t8
+    err10 = np.where(0.0 > t4 + err6, 0.0, err5)
+    minus_im_lambda_minus = np.sqrt(np.maximum(t4, 0.0))
+    err11 = underflow + np.maximum(minus_im_lambda_minus, np.sqrt(err10))
+    err12 = err10 / err11 + roundoff * minus_im_lambda_minus
+    t13 = 0.5 * kappa
+    minus_re_lambda_minus = t8 + t13
+    err14 = err9 + (underflow + roundoff * np.abs(t13))
+    err15 = np.abs(minus_re_lambda_minus)
+    re_lambda_plus = t8 - t13
+    abs_re_lambda_plus = np.abs(re_lambda_plus)
+    err16 = err12 + (err14 + roundoff * err15)
+    err17 = err12 + (err14 + roundoff * abs_re_lambda_plus)
+    err18 = np.where(np.inf > err16 + err17, np.maximum(err16, err17), np.nan)
+    test19 = np.inf > abs_re_lambda_plus + (minus_im_lambda_minus + err15)
+    err20 = np.maximum(np.maximum(err15, minus_im_lambda_minus), abs_re_lambda_plus)
+    err21 = np.where(test19, err20, np.nan)
+    err22 = underflow + 1.001 * err18
+    test23 = (err21 == 0.0) & (1e-280 > err22)
+    err24 = np.where(err21 > err22, err22 / (err21 - err22), np.inf)
+    err25 = np.where(test23, 0.0, err24)
 
     # The status.
-    t27 = (np.inf > np.abs(Delta)) & (np.inf > np.abs(epsilon)) & (np.inf > kappa)
-    admissible = t27 & (kappa > 0.0)
-    t28 = ~admissible
-    bound = np.where(t26 >= 0.0, t26, np.inf)
-    verdict = np.where(t28, 3.0, np.where(rtol >= bound, 0.0, 4.0))
+    test26 = (np.inf > np.abs(Delta)) & (np.inf > np.abs(epsilon)) & (np.inf > kappa)
+    admissible = test26 & (kappa > 0.0)
+    test27 = ~admissible
+    bound = np.where(err25 >= 0.0, err25, np.inf)
+    verdict = np.where(test27, 3.0, np.where(rtol >= bound, 0.0, 4.0))
     return (
         [  # value, row by row, real and imaginary parts in turn
             np.where(admissible, -minus_re_lambda_minus, np.nan),
@@ -117,7 +119,7 @@ def _evaluate(Delta, epsilon, kappa):
             np.where(admissible, re_lambda_plus, np.nan),
             np.where(admissible, minus_im_lambda_minus, np.nan),
         ],
-        [np.where(t28, np.nan, bound)],
+        [np.where(test27, np.nan, bound)],
         [verdict],
     )
 

@@ -110,224 +110,231 @@ def kernel(values=None, /, **keywords):
 
 def _evaluate(lambda_, omega, t, depth, gamma, nu, buffer):
     # The entries of the model, each with a bound on its rounding error.
-    t1 = t * t
-    t2 = np.abs(t1)
+    t_squared = t * t
+    abs_t_squared = np.abs(t_squared)
     roundoff = 1.1102230246251565e-16
     underflow = 1e-295
-    t3 = lambda_ + omega
-    t4 = np.abs(t3)
-    t5 = roundoff * t4
-    t6 = t1 * t3
-    t7 = np.abs(t6)
-    t8 = t2 * t5 + (roundoff * t2 + underflow) * (t4 + t5) + (underflow + roundoff * t7)
-    t9 = lambda_ - omega
-    t10 = np.abs(t9)
-    t11 = roundoff * t10
-    t12 = t6 * t9
-    t13 = t7 * t11 + t8 * (t10 + t11) + (underflow + roundoff * np.abs(t12))
-    t14 = np.where(0.0 > t12 + 2.0 * t13, 0.0, t13)
-    t15 = np.sqrt(np.maximum(t12, 0.0))
-    t16 = t14 / (underflow + np.maximum(t15, np.sqrt(t14))) + roundoff * t15
-    t17 = np.sqrt(np.maximum(-t12, 0.0))
-    t18 = t15 + t17
-    t19 = np.cosh(t15)
-    t20 = np.maximum(t18, 1.0)
-    t21 = t13 / t20 + roundoff * t18
-    t22 = t21 / np.maximum(1.0 - 2.0 * t21, 0.0) + 3.3306690738754696e-15
-    t23 = t19 * t22
-    t24 = 0.5 / t15
-    t25 = np.abs(t24)
-    t26 = (underflow + t16 * (underflow + t25)) / np.maximum(t15 - 2.0 * t16, 0.0)
-    t27 = t15 > 40.0
-    t28 = underflow + roundoff * t25 + t26 + 1.232595164407831e-32 * t25
-    t29 = np.where(t27, t24, np.where(t18 > 0.0, (np.sinh(t15) + np.sin(t17)) / t18, 1.0))
-    t30 = np.where(t27, t28, 2.0 * t23 / t20)
-    t31 = lambda_ * t
-    t32 = np.abs(t31)
-    t33 = underflow + roundoff * t32
-    t34 = t29 * t31
-    t35 = np.abs(t29)
-    t36 = t33 * t35 + t30 * (t32 + t33) + (underflow + roundoff * np.abs(t34))
-    t37 = np.where(t27, 0.5, t19 * np.cos(t17))
-    t38 = t34 + t37
-    t39 = t36 + np.where(t27, 6.162975822039155e-33, t23)
-    t40 = np.abs(t38)
-    t41 = t * nu
-    t42 = np.sin(t41)
-    t43 = underflow + roundoff * np.abs(t41) + (underflow + 1.1102230246251565e-15 * np.abs(t42))
-    t44 = depth * t42
-    t45 = t43 * np.abs(depth) + (underflow + roundoff * np.abs(t44))
-    t46 = t * gamma
-    t47 = underflow + roundoff * np.abs(t46)
-    log_kappa = t44 - t46
-    t48 = np.where(t27, t15, 0.0) + log_kappa
-    t49 = np.where(t27, t16, 0.0) + (t45 + t47 + roundoff * np.abs(log_kappa))
-    t50 = t49 + roundoff * np.abs(t48)
-    kappa = np.exp(t48)
-    t51 = t50 * (underflow + kappa) / np.maximum(1.0 - 2.0 * t50, 0.0)
-    t52 = underflow + 1.1102230246251565e-15 * kappa
-    t53 = t51 + t52
-    X_1_1 = t38 * kappa
-    t54 = np.abs(X_1_1)
-    t55 = t40 * t53 + (t39 + roundoff * t40) * (kappa + t53) + (underflow + roundoff * t54)
-    t56 = omega * t
-    t57 = np.abs(t56)
-    t58 = underflow + roundoff * t57
-    t59 = t29 * t56
-    t60 = np.abs(t59)
-    t61 = t35 * t58 + t30 * (t57 + t58) + (underflow + roundoff * t60)
-    X_1_2 = kappa * t59
-    t62 = np.abs(X_1_2)
-    t63 = kappa * t61 + t53 * (t60 + t61) + (underflow + roundoff * t62)
-    t64 = t34 - t37
-    t65 = np.abs(t64)
-    t66 = t39 + roundoff * t65
-    minus_X_2_2 = kappa * t64
-    t67 = np.abs(minus_X_2_2)
-    t68 = kappa * t66 + t53 * (t65 + t66) + (underflow + roundoff * t67)
-    t69 = 2.0 * t46
-    t70 = 2.0 * t44
-    t71 = t69 - t70
-    t72 = 2.0 * t47 + (underflow + roundoff * np.abs(t69))
-    t73 = 2.0 * t45 + (underflow + roundoff * np.abs(t70))
-    t74 = t72 + t73 + roundoff * np.abs(t71)
-    Delta = np.exp(-t71)
-    t75 = t74 * (underflow + Delta) / np.maximum(1.0 - 2.0 * t74, 0.0)
-    t76 = underflow + 1.1102230246251565e-15 * Delta
-    t77 = np.abs(1.0 - Delta)
-    t78 = 0.5 * t77
-    t79 = 0.5 * (t75 + t76 + roundoff * t77) + (underflow + roundoff * np.abs(t78))
-    y = buffer + t78
-    t80 = t79 + roundoff * np.abs(y)
+    lambda_plus_omega = lambda_ + omega
+    err1 = np.abs(lambda_plus_omega)
+    err2 = roundoff * err1
+    t3 = t_squared * lambda_plus_omega
+    err4 = abs_t_squared * err2 + (roundoff * abs_t_squared + underflow) * (err1 + err2)
+    err5 = np.abs(t3)
+    lambda_minus_omega = lambda_ - omega
+    err6 = np.abs(lambda_minus_omega)
+    err7 = roundoff * err6
+    t8 = t3 * lambda_minus_omega
+    err9 = err5 * err7 + (err4 + (underflow + roundoff * err5)) * (err6 + err7)
+    err10 = err9 + (underflow + roundoff * np.abs(t8))
+    err11 = np.where(0.0 > t8 + 2.0 * err10, 0.0, err10)
+    t12 = np.sqrt(np.maximum(t8, 0.0))
+    err13 = err11 / (underflow + np.maximum(t12, np.sqrt(err11))) + roundoff * t12
+    t14 = np.sqrt(np.maximum(-t8, 0.0))
+    t15 = t12 + t14
+    t16 = np.cosh(t12)
+    err17 = np.maximum(t15, 1.0)
+    err18 = err10 / err17 + roundoff * t15
+    err19 = err18 / np.maximum(1.0 - 2.0 * err18, 0.0) + 3.3306690738754696e-15
+    err20 = t16 * err19
+    t21 = 0.5 / t12
+    err22 = np.abs(t21)
+    err23 = (underflow + err13 * (underflow + err22)) / np.maximum(t12 - 2.0 * err13, 0.0)
+    test24 = t12 > 40.0
+    err25 = underflow + roundoff * err22 + err23 + 1.232595164407831e-32 * err22
+    t26 = np.where(test24, t21, np.where(t15 > 0.0, (np.sinh(t12) + np.sin(t14)) / t15, 1.0))
+    err27 = np.where(test24, err25, 2.0 * err20 / err17)
+    lambda_times_t = lambda_ * t
+    err28 = np.abs(lambda_times_t)
+    err29 = underflow + roundoff * err28
+    t30 = t26 * lambda_times_t
+    err31 = np.abs(t26)
+    err32 = err29 * err31 + err27 * (err28 + err29) + (underflow + roundoff * np.abs(t30))
+    t33 = np.where(test24, 0.5, t16 * np.cos(t14))
+    t34 = t30 + t33
+    err35 = err32 + np.where(test24, 6.162975822039155e-33, err20)
+    err36 = np.abs(t34)
+    t_times_nu = t * nu
+    t37 = np.sin(t_times_nu)
+    err38 = underflow + roundoff * np.abs(t_times_nu)
+    err39 = underflow + 1.1102230246251565e-15 * np.abs(t37)
+    t40 = depth * t37
+    err41 = (err38 + err39) * np.abs(depth) + (underflow + roundoff * np.abs(t40))
+    t_times_gamma = t * gamma
+    err42 = underflow + roundoff * np.abs(t_times_gamma)
+    log_kappa = t40 - t_times_gamma
+    t43 = np.where(test24, t12, 0.0) + log_kappa
+    err44 = np.where(test24, err13, 0.0) + (err41 + err42 + roundoff * np.abs(log_kappa))
+    err45 = err44 + roundoff * np.abs(t43)
+    kappa = np.exp(t43)
+    err46 = err45 * (underflow + kappa) / np.maximum(1.0 - 2.0 * err45, 0.0)
+    err47 = err46 + (underflow + 1.1102230246251565e-15 * kappa)
+    X_1_1 = t34 * kappa
+    abs_X_1_1 = np.abs(X_1_1)
+    err48 = err36 * err47 + (err35 + roundoff * err36) * (kappa + err47)
+    err49 = underflow + roundoff * abs_X_1_1
+    err50 = err48 + err49
+    omega_times_t = omega * t
+    err51 = np.abs(omega_times_t)
+    err52 = underflow + roundoff * err51
+    t53 = t26 * omega_times_t
+    err54 = np.abs(t53)
+    err55 = err31 * err52 + err27 * (err51 + err52) + (underflow + roundoff * err54)
+    X_1_2 = kappa * t53
+    abs_X_1_2 = np.abs(X_1_2)
+    err56 = kappa * err55 + err47 * (err54 + err55) + (underflow + roundoff * abs_X_1_2)
+    t57 = t30 - t33
+    err58 = np.abs(t57)
+    err59 = err35 + roundoff * err58
+    minus_X_2_2 = kappa * t57
+    err60 = np.abs(minus_X_2_2)
+    err61 = kappa * err59 + err47 * (err58 + err59) + (underflow + roundoff * err60)
+    t62 = 2.0 * t_times_gamma
+    t63 = 2.0 * t40
+    t64 = t62 - t63
+    err65 = 2.0 * err42 + (underflow + roundoff * np.abs(t62))
+    err66 = 2.0 * err41 + (underflow + roundoff * np.abs(t63))
+    err67 = err65 + err66 + roundoff * np.abs(t64)
+    Delta = np.exp(-t64)
+    err68 = err67 * (underflow + Delta) / np.maximum(1.0 - 2.0 * err67, 0.0)
+    t69 = np.abs(1.0 - Delta)
+    err70 = err68 + (underflow + 1.1102230246251565e-15 * Delta) + roundoff * t69
+    t71 = 0.5 * t69
+    y = buffer + t71
+    err72 = 0.5 * err70 + (underflow + roundoff * np.abs(t71)) + roundoff * np.abs(y)
 
     # The covariance S and the mean d.
-    t81 = X_1_1 * X_1_1
-    t82 = X_1_2 * X_1_2
-    t83 = X_1_1 * minus_X_2_2
-    t84 = 1.0 - X_1_2
-    t85 = 1.0 + X_1_2
-    t86 = t84 * t85
-    t87 = 1.0 + minus_X_2_2
-    t88 = 1.0 - minus_X_2_2
-    minus_det_M = (X_1_1 * t88 + (t82 + t88)) * ((t83 + t86) * (X_1_1 * t87 - (t82 + t87)))
-    t89 = 1.0 / minus_det_M
-    t90 = 1.0 + t82
-    t91 = t90 * t90
-    t92 = t83 * (t81 - t86) + (t85 * (t81 * t84) - t91)
-    t93 = y * t89
-    s_22 = t92 * t93
-    t94 = (t83 - t90) * (X_1_2 * (X_1_1 + minus_X_2_2))
-    minus_s_12 = t93 * t94
-    t95 = t83 * (t82 - t87 * t88) - (t91 - t85 * (minus_X_2_2 * minus_X_2_2 * t84))
-    s_11 = t93 * t95
+    X_1_1_squared = X_1_1 * X_1_1
+    X_1_2_squared = X_1_2 * X_1_2
+    t73 = X_1_1 * minus_X_2_2
+    t74 = 1.0 - X_1_2
+    t75 = 1.0 + X_1_2
+    t76 = t74 * t75
+    t77 = 1.0 + minus_X_2_2
+    t78 = 1.0 - minus_X_2_2
+    t79 = X_1_1 * t78 + (X_1_2_squared + t78)
+    t80 = (t73 + t76) * (X_1_1 * t77 - (X_1_2_squared + t77))
+    minus_det_M = t79 * t80
+    t81 = 1.0 / minus_det_M
+    t82 = 1.0 + X_1_2_squared
+    t83 = t82 * t82
+    t84 = t73 * (X_1_1_squared - t76) + (t75 * (X_1_1_squared * t74) - t83)
+    t85 = y * t81
+    s_22 = t84 * t85
+    t86 = (t73 - t82) * (X_1_2 * (X_1_1 + minus_X_2_2))
+    minus_s_12 = t85 * t86
+    t87 = t73 * (X_1_2_squared - t77 * t78) - (t83 - t75 * (minus_X_2_2 * minus_X_2_2 * t74))
+    s_11 = t85 * t87
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t96 = np.abs(s_11)
-    t97 = np.abs(s_22)
-    t98 = np.sqrt(np.where(t96 > 1e-200, t96, 1.0))
-    t99 = np.sqrt(np.where(t97 > 1e-200, t97, 1.0))
-    t100 = t54 * t98 + t62 * t99
-    t101 = t62 * t98 + t67 * t99
-    W_1 = np.maximum(t100 * t100 + t98 * t98, t101 * t101 + t99 * t99)
-    t102 = t89 * W_1
-    P_2_2 = t92 * t102
-    minus_P_1_2 = t94 * t102
-    P_1_1 = t95 * t102
-    t103 = 1.0 / np.sqrt(W_1)
-    t104 = X_1_2 * minus_P_1_2
-    t105 = X_1_1 * P_1_1 - t104
-    t106 = X_1_1 * minus_P_1_2 - X_1_2 * P_2_2
-    t107 = X_1_2 * (X_1_2 * P_1_1 - minus_X_2_2 * minus_P_1_2)
-    t108 = minus_X_2_2 * (t104 - minus_X_2_2 * P_2_2)
-    t109 = np.abs(P_1_1)
-    t110 = np.abs(minus_P_1_2)
-    t111 = np.abs(P_2_2)
-    t112 = t55 + 1.6653345369377348e-15 * t54
-    t113 = t63 + 1.6653345369377348e-15 * t62
-    t114 = t68 + 1.6653345369377348e-15 * t67
-    t115 = t54 + t55
-    t116 = t62 + t63
-    t117 = t67 + t68
-    t118 = t103 * t116
-    t119 = t103 * t115 + t118
-    t120 = t118 + t103 * t117
-    t121 = t109 * t119 + t110 * t120
-    t122 = t110 * t119 + t111 * t120
-    t123 = t103 * t113
-    t124 = t103 * t112 + t123
-    t125 = t123 + t103 * t114
-    t126 = t109 * t124 + t110 * t125
-    t127 = t110 * t124 + t111 * t125
-    t128 = t103 * t110
-    t129 = t115 * t126 + t116 * t127 + 1.6653345369377348e-15 * (t103 * t109 + t128)
-    t130 = t116 * t126 + t117 * t127 + 1.6653345369377348e-15 * (t128 + t103 * t111)
-    t131 = 1.6e-294 * (t103 + t103)
-    t132 = t103 * np.abs(minus_P_1_2 - (X_1_2 * t105 - minus_X_2_2 * t106))
-    t133 = t103 * np.abs(W_1 - (P_1_1 - (X_1_1 * t105 - X_1_2 * t106))) + t132
-    t134 = t103 * (t131 + (t129 + (t112 * t121 + t113 * t122 + t133)))
-    t135 = t113 * t121 + t114 * t122 + (t132 + t103 * np.abs(W_1 - (P_2_2 - (t107 - t108))))
-    t136 = t103 * (t131 + (t130 + t135))
-    defect = np.where(np.inf > t134 + t136, np.maximum(t134, t136), np.nan)
-    decided = (0.5 > defect) & (t109 > 1e-200) & (t111 > 1e-200)
+    abs_s_11 = np.abs(s_11)
+    abs_s_22 = np.abs(s_22)
+    err88 = np.sqrt(np.where(abs_s_11 > 1e-200, abs_s_11, 1.0))
+    err89 = np.sqrt(np.where(abs_s_22 > 1e-200, abs_s_22, 1.0))
+    err90 = abs_X_1_1 * err88 + abs_X_1_2 * err89
+    err91 = abs_X_1_2 * err88 + err60 * err89
+    W_1 = np.maximum(err90 * err90 + err88 * err88, err91 * err91 + err89 * err89)
+    err92 = t81 * W_1
+    P_2_2 = t84 * err92
+    minus_P_1_2 = t86 * err92
+    P_1_1 = t87 * err92
+    err93 = 1.0 / np.sqrt(W_1)
+    err94 = X_1_2 * minus_P_1_2
+    err95 = X_1_1 * P_1_1 - err94
+    err96 = X_1_1 * minus_P_1_2 - X_1_2 * P_2_2
+    err97 = X_1_2 * (X_1_2 * P_1_1 - minus_X_2_2 * minus_P_1_2)
+    err98 = minus_X_2_2 * (err94 - minus_X_2_2 * P_2_2)
+    abs_P_1_1 = np.abs(P_1_1)
+    err99 = np.abs(minus_P_1_2)
+    abs_P_2_2 = np.abs(P_2_2)
+    err100 = err50 + 1.6653345369377348e-15 * abs_X_1_1
+    err101 = err56 + 1.6653345369377348e-15 * abs_X_1_2
+    err102 = err61 + 1.6653345369377348e-15 * err60
+    err103 = abs_X_1_1 + err50
+    err104 = abs_X_1_2 + err56
+    err105 = err60 + err61
+    err106 = err93 * err104
+    err107 = err93 * err103 + err106
+    err108 = err106 + err93 * err105
+    err109 = abs_P_1_1 * err107 + err99 * err108
+    err110 = err99 * err107 + abs_P_2_2 * err108
+    err111 = err93 * err101
+    err112 = err93 * err100 + err111
+    err113 = err111 + err93 * err102
+    err114 = abs_P_1_1 * err112 + err99 * err113
+    err115 = err99 * err112 + abs_P_2_2 * err113
+    err116 = err93 * err99
+    err117 = err103 * err114 + err104 * err115 + 1.6653345369377348e-15 * (err93 * abs_P_1_1 + err116)
+    err118 = err104 * err114 + err105 * err115 + 1.6653345369377348e-15 * (err116 + err93 * abs_P_2_2)
+    err119 = 1.6e-294 * (err93 + err93)
+    err120 = err93 * np.abs(W_1 - (P_1_1 - (X_1_1 * err95 - X_1_2 * err96)))
+    err121 = err93 * np.abs(minus_P_1_2 - (X_1_2 * err95 - minus_X_2_2 * err96))
+    err122 = err117 + (err100 * err109 + err101 * err110 + (err120 + err121))
+    err123 = err93 * (err119 + err122)
+    err124 = err101 * err109 + err102 * err110
+    err125 = err121 + err93 * np.abs(W_1 - (P_2_2 - (err97 - err98)))
+    err126 = err93 * (err119 + (err118 + (err124 + err125)))
+    defect = np.where(np.inf > err123 + err126, np.maximum(err123, err126), np.nan)
+    decided = (0.5 > defect) & (abs_P_1_1 > 1e-200) & (abs_P_2_2 > 1e-200)
     positive = (P_1_1 > 0.0) & (P_2_2 - minus_P_1_2 * (minus_P_1_2 * (1.0 / P_1_1)) > 0.0)
 
     # Error bounds, from the residuals and P.
-    t137 = X_1_2 * minus_s_12
-    t138 = X_1_1 * s_11 - t137
-    t139 = X_1_1 * minus_s_12 - X_1_2 * s_22
-    t140 = X_1_2 * (X_1_2 * s_11 - minus_X_2_2 * minus_s_12)
-    t141 = minus_X_2_2 * (t137 - minus_X_2_2 * s_22)
-    t142 = np.abs(minus_s_12)
-    t143 = t55 + 7.771561172376096e-16 * t54
-    t144 = t63 + 7.771561172376096e-16 * t62
-    t145 = t68 + 7.771561172376096e-16 * t67
-    t146 = t96 * t119 + t120 * t142
-    t147 = t119 * t142 + t97 * t120
-    t148 = t103 * t144
-    t149 = t103 * t143 + t148
-    t150 = t148 + t103 * t145
-    t151 = t96 * t149 + t142 * t150
-    t152 = t142 * t149 + t97 * t150
-    t153 = t103 * t142
-    t154 = t115 * t151 + t116 * t152 + 7.771561172376096e-16 * (t96 * t103 + t153)
-    t155 = t116 * t151 + t117 * t152 + 7.771561172376096e-16 * (t153 + t97 * t103)
-    t156 = t103 * (t80 + np.abs(y - (s_11 - (X_1_1 * t138 - X_1_2 * t139))))
-    t157 = t103 * np.abs(minus_s_12 - (X_1_2 * t138 - minus_X_2_2 * t139))
-    t158 = t103 * (t131 + (t154 + (t143 * t146 + t144 * t147 + (t156 + t157))))
-    t159 = t144 * t146 + t145 * t147 + (t157 + t103 * (t80 + np.abs(y - (s_22 - (t140 - t141)))))
-    t160 = t103 * (t131 + (t155 + t159))
-    t161 = np.where(np.inf > t158 + t160, np.maximum(t158, t160), np.nan)
-    t162 = np.where(np.inf > t109 + t111, np.maximum(t109, t111), np.nan)
-    t163 = np.where(np.inf > t96 + t97, np.maximum(t96, t97), np.nan)
-    t164 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t161 * t162))
-    t165 = (t163 == 0.0) & (1e-280 > t164)
-    t166 = np.where(t163 > t164, t164 / (t163 - t164), np.inf)
-    t167 = np.where(t165, 0.0, t166)
+    err127 = X_1_2 * minus_s_12
+    err128 = X_1_1 * s_11 - err127
+    err129 = X_1_1 * minus_s_12 - X_1_2 * s_22
+    err130 = X_1_2 * (X_1_2 * s_11 - minus_X_2_2 * minus_s_12)
+    err131 = minus_X_2_2 * (err127 - minus_X_2_2 * s_22)
+    err132 = np.abs(minus_s_12)
+    err133 = err50 + 7.771561172376096e-16 * abs_X_1_1
+    err134 = err56 + 7.771561172376096e-16 * abs_X_1_2
+    err135 = err61 + 7.771561172376096e-16 * err60
+    err136 = abs_s_11 * err107 + err108 * err132
+    err137 = err107 * err132 + abs_s_22 * err108
+    err138 = err93 * err134
+    err139 = err93 * err133 + err138
+    err140 = err138 + err93 * err135
+    err141 = abs_s_11 * err139 + err132 * err140
+    err142 = err132 * err139 + abs_s_22 * err140
+    err143 = err93 * err132
+    err144 = err103 * err141 + err104 * err142 + 7.771561172376096e-16 * (abs_s_11 * err93 + err143)
+    err145 = err104 * err141 + err105 * err142 + 7.771561172376096e-16 * (err143 + abs_s_22 * err93)
+    err146 = err72 + np.abs(y - (s_11 - (X_1_1 * err128 - X_1_2 * err129)))
+    err147 = err93 * np.abs(minus_s_12 - (X_1_2 * err128 - minus_X_2_2 * err129))
+    err148 = err133 * err136 + err134 * err137 + (err93 * err146 + err147)
+    err149 = err93 * (err119 + (err144 + err148))
+    err150 = err147 + err93 * (err72 + np.abs(y - (s_22 - (err130 - err131))))
+    err151 = err119 + (err145 + (err134 * err136 + err135 * err137 + err150))
+    err152 = err93 * err151
+    err153 = np.where(np.inf > err149 + err152, np.maximum(err149, err152), np.nan)
+    err154 = np.where(np.inf > abs_P_1_1 + abs_P_2_2, np.maximum(abs_P_1_1, abs_P_2_2), np.nan)
+    err155 = np.where(np.inf > abs_s_11 + abs_s_22, np.maximum(abs_s_11, abs_s_22), np.nan)
+    err156 = underflow + 1.001 * (1.0 / (1.0 - defect) * (err153 * err154))
+    err157 = np.where(err155 > err156, err156 / (err155 - err156), np.inf)
+    err158 = np.where((err155 == 0.0) & (1e-280 > err156), 0.0, err157)
 
     # The status.
-    t168 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
-    t169 = t168 & (t >= 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
-    t170 = t169 & (gamma >= 0.0) & (np.inf > nu) & (nu >= 0.0) & (np.inf > buffer)
-    admissible = t170 & (buffer >= 0.0)
-    t171 = ~admissible
-    bound = np.where(decided & (t167 >= 0.0), t167, np.inf)
-    t172 = decided & (~positive)
-    verdict = np.where(t171, 3.0, np.where(t172, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    test159 = (np.inf > np.abs(lambda_)) & (np.inf > np.abs(omega)) & (np.inf > t)
+    test160 = test159 & (t >= 0.0) & (np.inf > depth) & (depth >= 0.0) & (np.inf > gamma)
+    test161 = test160 & (gamma >= 0.0) & (np.inf > nu) & (nu >= 0.0) & (np.inf > buffer)
+    admissible = test161 & (buffer >= 0.0)
+    test162 = ~admissible
+    bound = np.where(decided & (err158 >= 0.0), err158, np.inf)
+    test163 = decided & (~positive)
+    verdict = np.where(test162, 3.0, np.where(test163, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t173 = np.where(shown, -minus_s_12, np.nan)
-    t174 = np.where(shown, 0.0, np.nan)
+    t164 = np.where(shown, -minus_s_12, np.nan)
+    t165 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
             np.where(shown, s_11, np.nan),
-            t173,
-            t173,
+            t164,
+            t164,
             np.where(shown, s_22, np.nan),
         ],
         [  # mean
-            t174,
-            t174,
+            t165,
+            t165,
         ],
-        [np.where(t171 | t172, np.nan, bound)],
+        [np.where(test162 | test163, np.nan, bound)],
         [verdict],
     )
 

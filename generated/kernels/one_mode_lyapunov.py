@@ -94,113 +94,115 @@ def kernel(values=None, /, **keywords):
 def _evaluate(a, b, c, d, d_11, d_12, d_22):
     # The covariance S and the mean d.
     tr_A = a + d
-    t1 = a * d
-    t2 = b * c
-    det_A = t1 - t2
+    a_times_d = a * d
+    b_times_c = b * c
+    det_A = a_times_d - b_times_c
     det_M = det_A * (4.0 * tr_A)
-    t3 = 1.0 / det_M
-    t4 = 2.0 * (t2 - a * tr_A)
-    t5 = d_22 * t3
-    t6 = 4.0 * a
-    t7 = d_12 * t3
-    t8 = 2.0 * (c * c)
-    t9 = d_11 * t3
-    minus_s_22 = t8 * t9 - (t4 * t5 + c * t6 * t7)
-    t10 = b * (2.0 * a)
-    t11 = d * (2.0 * c)
-    s_12 = t9 * t11 + (t5 * t10 - t7 * (d * t6))
-    t12 = 2.0 * (b * b)
-    t13 = 2.0 * (t1 + (d * d - t2))
-    minus_s_11 = t9 * t13 + (t5 * t12 - t7 * (d * (4.0 * b)))
+    t1 = 1.0 / det_M
+    t2 = 2.0 * (b_times_c - a * tr_A)
+    t3 = d_22 * t1
+    t4 = 4.0 * a
+    t5 = d_12 * t1
+    t6 = 2.0 * (c * c)
+    t7 = d_11 * t1
+    minus_s_22 = t6 * t7 - (t2 * t3 + c * t4 * t5)
+    t8 = b * (2.0 * a)
+    t9 = d * (2.0 * c)
+    s_12 = t7 * t9 + (t3 * t8 - t5 * (d * t4))
+    t10 = 2.0 * (b * b)
+    t11 = 2.0 * (a_times_d + (d * d - b_times_c))
+    minus_s_11 = t7 * t11 + (t3 * t10 - t5 * (d * (4.0 * b)))
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t14 = np.abs(minus_s_11)
-    t15 = np.abs(minus_s_22)
-    t16 = np.sqrt(np.where(t14 > 1e-200, t14, 1.0))
-    t17 = np.sqrt(np.where(t15 > 1e-200, t15, 1.0))
-    t18 = np.abs(a)
-    t19 = np.abs(b)
-    t20 = np.abs(c)
-    t21 = np.abs(d)
-    W_1 = 1e-200 + t16 * (t16 * t18 + t17 * t19)
-    W_2 = 1e-200 + t17 * (t16 * t20 + t17 * t21)
-    t22 = t3 * W_2
-    t23 = t3 * W_1
-    P_2_2 = t4 * t22 - t8 * t23
-    P_1_2 = t10 * t22 + t11 * t23
-    minus_P_1_1 = t12 * t22 + t13 * t23
-    t24 = 1.0 / np.sqrt(W_1)
-    t25 = 1.0 / np.sqrt(W_2)
-    t26 = a * minus_P_1_1 - b * P_1_2
-    t27 = c * P_1_2 + d * P_2_2
-    t28 = np.abs(minus_P_1_1)
-    t29 = np.abs(P_1_2)
-    t30 = np.abs(P_2_2)
-    t31 = 1.4432899320127035e-15 * t18
-    t32 = 1.4432899320127035e-15 * t19
-    t33 = 1.4432899320127035e-15 * t20
-    t34 = 1.4432899320127035e-15 * t21
-    t35 = t24 * t28 + t25 * t29
-    t36 = t24 * t29 + t25 * t30
-    t37 = t24 * t31 + t25 * t33
-    t38 = t24 * t32 + t25 * t34
-    t39 = np.abs(a * P_1_2 + b * P_2_2 - (c * minus_P_1_1 - d * P_1_2))
-    t40 = 1.6e-294 * (t24 + t25)
-    t41 = t31 * t35 + t32 * t36 + (t24 * np.abs(W_1 - (t26 + t26)) + t25 * t39)
-    t42 = t24 * (t40 + (t28 * t37 + t29 * t38 + t41))
-    t43 = t33 * t35 + t34 * t36 + (t24 * t39 + t25 * np.abs(W_2 + (t27 + t27)))
-    t44 = t25 * (t40 + (t29 * t37 + t30 * t38 + t43))
-    defect = np.where(np.inf > t42 + t44, np.maximum(t42, t44), np.nan)
-    decided = (0.5 > defect) & (t28 > 1e-200) & (t30 > 1e-200)
+    err12 = np.abs(minus_s_11)
+    err13 = np.abs(minus_s_22)
+    err14 = np.sqrt(np.where(err12 > 1e-200, err12, 1.0))
+    err15 = np.sqrt(np.where(err13 > 1e-200, err13, 1.0))
+    abs_a = np.abs(a)
+    abs_b = np.abs(b)
+    abs_c = np.abs(c)
+    abs_d = np.abs(d)
+    W_1 = 1e-200 + err14 * (err14 * abs_a + err15 * abs_b)
+    W_2 = 1e-200 + err15 * (err14 * abs_c + err15 * abs_d)
+    err16 = t1 * W_2
+    err17 = t1 * W_1
+    P_2_2 = t2 * err16 - t6 * err17
+    P_1_2 = t8 * err16 + t9 * err17
+    minus_P_1_1 = t10 * err16 + t11 * err17
+    err18 = 1.0 / np.sqrt(W_1)
+    err19 = 1.0 / np.sqrt(W_2)
+    err20 = a * minus_P_1_1 - b * P_1_2
+    err21 = c * P_1_2 + d * P_2_2
+    err22 = np.abs(minus_P_1_1)
+    abs_P_1_2 = np.abs(P_1_2)
+    abs_P_2_2 = np.abs(P_2_2)
+    err23 = 1.4432899320127035e-15 * abs_a
+    err24 = 1.4432899320127035e-15 * abs_b
+    err25 = 1.4432899320127035e-15 * abs_c
+    err26 = 1.4432899320127035e-15 * abs_d
+    err27 = err18 * err22 + err19 * abs_P_1_2
+    err28 = err18 * abs_P_1_2 + err19 * abs_P_2_2
+    err29 = err18 * err23 + err19 * err25
+    err30 = err18 * err24 + err19 * err26
+    err31 = np.abs(a * P_1_2 + b * P_2_2 - (c * minus_P_1_1 - d * P_1_2))
+    err32 = 1.6e-294 * (err18 + err19)
+    err33 = err23 * err27 + err24 * err28 + (err18 * np.abs(W_1 - (err20 + err20)) + err19 * err31)
+    err34 = err18 * (err32 + (err22 * err29 + abs_P_1_2 * err30 + err33))
+    err35 = err25 * err27 + err26 * err28 + (err18 * err31 + err19 * np.abs(W_2 + (err21 + err21)))
+    err36 = err19 * (err32 + (abs_P_1_2 * err29 + abs_P_2_2 * err30 + err35))
+    defect = np.where(np.inf > err34 + err36, np.maximum(err34, err36), np.nan)
+    decided = (0.5 > defect) & (err22 > 1e-200) & (abs_P_2_2 > 1e-200)
     positive = ((-minus_P_1_1) > 0.0) & (P_2_2 + P_1_2 * (P_1_2 * (1.0 / minus_P_1_1)) > 0.0)
 
     # Error bounds, from the residuals and P.
-    t45 = a * minus_s_11 - b * s_12
-    t46 = c * s_12 - d * minus_s_22
-    t47 = d_12 + (a * s_12 - b * minus_s_22 - (c * minus_s_11 - d * s_12))
-    t48 = np.abs(s_12)
-    t49 = 5.551115123125783e-16 * t18
-    t50 = 5.551115123125783e-16 * t19
-    t51 = 5.551115123125783e-16 * t20
-    t52 = 5.551115123125783e-16 * t21
-    t53 = t14 * t24 + t25 * t48
-    t54 = t24 * t48 + t15 * t25
-    t55 = t24 * t49 + t25 * t51
-    t56 = t24 * t50 + t25 * t52
-    t57 = np.abs(t47)
-    t58 = t49 * t53 + t50 * t54 + (t24 * np.abs(d_11 - (t45 + t45)) + t25 * t57)
-    t59 = t24 * (t40 + (t14 * t55 + t48 * t56 + t58))
-    t60 = t51 * t53 + t52 * t54 + (t24 * t57 + t25 * np.abs(d_22 + (t46 + t46)))
-    t61 = t25 * (t40 + (t48 * t55 + t15 * t56 + t60))
-    t62 = np.where(np.inf > t59 + t61, np.maximum(t59, t61), np.nan)
-    t63 = np.where(np.inf > t28 + t30, np.maximum(t28, t30), np.nan)
-    t64 = np.where(np.inf > t14 + t15, np.maximum(t14, t15), np.nan)
+    err37 = a * minus_s_11 - b * s_12
+    err38 = c * s_12 - d * minus_s_22
+    err39 = d_12 + (a * s_12 - b * minus_s_22 - (c * minus_s_11 - d * s_12))
+    abs_s_12 = np.abs(s_12)
+    err40 = 5.551115123125783e-16 * abs_a
+    err41 = 5.551115123125783e-16 * abs_b
+    err42 = 5.551115123125783e-16 * abs_c
+    err43 = 5.551115123125783e-16 * abs_d
+    err44 = err12 * err18 + err19 * abs_s_12
+    err45 = err18 * abs_s_12 + err13 * err19
+    err46 = err18 * err40 + err19 * err42
+    err47 = err18 * err41 + err19 * err43
+    err48 = np.abs(err39)
+    err49 = err40 * err44 + err41 * err45 + (err18 * np.abs(d_11 - (err37 + err37)) + err19 * err48)
+    err50 = err18 * (err32 + (err12 * err46 + abs_s_12 * err47 + err49))
+    err51 = err42 * err44 + err43 * err45 + (err18 * err48 + err19 * np.abs(d_22 + (err38 + err38)))
+    err52 = err19 * (err32 + (abs_s_12 * err46 + err13 * err47 + err51))
+    err53 = np.where(np.inf > err50 + err52, np.maximum(err50, err52), np.nan)
+    err54 = np.where(np.inf > err22 + abs_P_2_2, np.maximum(err22, abs_P_2_2), np.nan)
+    err55 = np.where(np.inf > err12 + err13, np.maximum(err12, err13), np.nan)
     underflow = 1e-295
-    t65 = 1.001 * (1.0 / (1.0 - defect) * (t62 * t63)) + underflow
-    t66 = np.where((t64 == 0.0) & (1e-280 > t65), 0.0, np.where(t64 > t65, t65 / (t64 - t65), np.inf))
+    err56 = 1.001 * (1.0 / (1.0 - defect) * (err53 * err54)) + underflow
+    test57 = (err55 == 0.0) & (1e-280 > err56)
+    err58 = np.where(err55 > err56, err56 / (err55 - err56), np.inf)
+    err59 = np.where(test57, 0.0, err58)
 
     # The status.
-    t67 = (np.inf > t18) & (np.inf > t19) & (np.inf > t20) & (np.inf > t21)
-    admissible = t67 & (np.inf > np.abs(d_11)) & (np.inf > np.abs(d_12)) & (np.inf > np.abs(d_22))
-    t68 = ~admissible
-    bound = np.where(decided & (t66 >= 0.0), t66, np.inf)
-    t69 = decided & (~positive)
-    verdict = np.where(t68, 3.0, np.where(t69, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    test60 = (np.inf > abs_a) & (np.inf > abs_b) & (np.inf > abs_c) & (np.inf > abs_d)
+    admissible = test60 & (np.inf > np.abs(d_11)) & (np.inf > np.abs(d_12)) & (np.inf > np.abs(d_22))
+    test61 = ~admissible
+    bound = np.where(decided & (err59 >= 0.0), err59, np.inf)
+    test62 = decided & (~positive)
+    verdict = np.where(test61, 3.0, np.where(test62, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t70 = np.where(shown, s_12, np.nan)
-    t71 = np.where(shown, 0.0, np.nan)
+    t63 = np.where(shown, s_12, np.nan)
+    t64 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
             np.where(shown, -minus_s_11, np.nan),
-            t70,
-            t70,
+            t63,
+            t63,
             np.where(shown, -minus_s_22, np.nan),
         ],
         [  # mean
-            t71,
-            t71,
+            t64,
+            t64,
         ],
-        [np.where(t68 | t69, np.nan, bound)],
+        [np.where(test61 | test62, np.nan, bound)],
         [verdict],
     )
 

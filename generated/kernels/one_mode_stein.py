@@ -102,140 +102,145 @@ def kernel(values=None, /, **keywords):
 
 def _evaluate(a, b, c, d, y_11, y_12, y_22):
     # The covariance S and the mean d.
-    t1 = a * a
-    t2 = b * b
-    t3 = c * c
-    t4 = a * d
-    t5 = b * c
-    t6 = d - 1.0
-    t7 = a * t6
-    t8 = d + 1.0
-    minus_det_M = (a * t8 - (t5 - t8)) * ((t4 - (1.0 + t5)) * (t7 - (t5 + t6)))
-    t9 = 1.0 / minus_det_M
-    t10 = a - 1.0
-    t11 = a + 1.0
-    minus_adj_M_33 = t5 * (t1 + 1.0) + (1.0 - t4) * (t10 * t11)
-    t12 = y_22 * t9
-    t13 = c * (a * b) - t11 * (d * t10)
-    adj_M_32 = t13 * (2.0 * c)
-    t14 = y_12 * t9
-    t15 = t4 + (1.0 - t5)
-    adj_M_31 = t3 * t15
-    t16 = y_11 * t9
-    minus_s_22 = adj_M_31 * t16 - (minus_adj_M_33 * t12 - adj_M_32 * t14)
-    adj_M_23 = b * t13
-    t17 = t6 * t8
-    adj_M_22 = t8 * (t1 * t6) - (t2 * t3 + t17)
-    t18 = t7 * t8 - d * t5
-    minus_adj_M_21 = c * t18
-    s_12 = t16 * minus_adj_M_21 - (t12 * adj_M_23 + t14 * adj_M_22)
-    adj_M_13 = t2 * t15
-    minus_adj_M_12 = t18 * (2.0 * b)
-    adj_M_11 = t8 * (t4 * t6) - (t17 + t5 * (d * d + 1.0))
-    minus_s_11 = t16 * adj_M_11 + (t12 * adj_M_13 - t14 * minus_adj_M_12)
+    a_squared = a * a
+    b_squared = b * b
+    c_squared = c * c
+    a_times_d = a * d
+    b_times_c = b * c
+    t1 = d - 1.0
+    t2 = a * t1
+    t3 = d + 1.0
+    minus_det_M = (a * t3 - (b_times_c - t3)) * ((a_times_d - (1.0 + b_times_c)) * (t2 - (b_times_c + t1)))
+    t4 = 1.0 / minus_det_M
+    t5 = a - 1.0
+    t6 = a + 1.0
+    minus_adj_M_33 = b_times_c * (a_squared + 1.0) + (1.0 - a_times_d) * (t5 * t6)
+    t7 = y_22 * t4
+    t8 = c * (a * b) - t6 * (d * t5)
+    adj_M_32 = t8 * (2.0 * c)
+    t9 = y_12 * t4
+    t10 = a_times_d + (1.0 - b_times_c)
+    adj_M_31 = c_squared * t10
+    t11 = y_11 * t4
+    minus_s_22 = adj_M_31 * t11 - (minus_adj_M_33 * t7 - adj_M_32 * t9)
+    adj_M_23 = b * t8
+    t12 = t1 * t3
+    adj_M_22 = t3 * (a_squared * t1) - (b_squared * c_squared + t12)
+    t13 = t2 * t3 - d * b_times_c
+    minus_adj_M_21 = c * t13
+    s_12 = t11 * minus_adj_M_21 - (t7 * adj_M_23 + t9 * adj_M_22)
+    adj_M_13 = b_squared * t10
+    minus_adj_M_12 = t13 * (2.0 * b)
+    adj_M_11 = t3 * (a_times_d * t1) - (t12 + b_times_c * (d * d + 1.0))
+    minus_s_11 = t11 * adj_M_11 + (t7 * adj_M_13 - t9 * minus_adj_M_12)
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t19 = np.abs(minus_s_11)
-    t20 = np.abs(minus_s_22)
-    t21 = np.sqrt(np.where(t19 > 1e-200, t19, 1.0))
-    t22 = np.sqrt(np.where(t20 > 1e-200, t20, 1.0))
-    t23 = np.abs(a)
-    t24 = np.abs(b)
-    t25 = t21 * t23 + t22 * t24
-    t26 = np.abs(c)
-    t27 = np.abs(d)
-    t28 = t21 * t26 + t22 * t27
-    W_1 = t25 * t25 + t21 * t21
-    W_2 = t28 * t28 + t22 * t22
-    t29 = t9 * W_2
-    t30 = t9 * W_1
-    P_2_2 = minus_adj_M_33 * t29 - adj_M_31 * t30
-    minus_P_1_2 = adj_M_23 * t29 - minus_adj_M_21 * t30
-    minus_P_1_1 = adj_M_13 * t29 + adj_M_11 * t30
-    t31 = 1.0 / np.sqrt(W_1)
-    t32 = 1.0 / np.sqrt(W_2)
-    t33 = a * minus_P_1_1 + b * minus_P_1_2
-    t34 = a * minus_P_1_2 - b * P_2_2
-    t35 = c * (c * minus_P_1_1 + d * minus_P_1_2) + d * (c * minus_P_1_2 - d * P_2_2)
-    t36 = np.abs(minus_P_1_1)
-    t37 = np.abs(minus_P_1_2)
-    t38 = np.abs(P_2_2)
-    t39 = 1.6653345369377348e-15 * t23
-    t40 = 1.6653345369377348e-15 * t24
-    t41 = 1.6653345369377348e-15 * t26
-    t42 = 1.6653345369377348e-15 * t27
-    t43 = t23 * t31 + t26 * t32
-    t44 = t24 * t31 + t27 * t32
-    t45 = t36 * t43 + t37 * t44
-    t46 = t37 * t43 + t38 * t44
-    t47 = t31 * t39 + t32 * t41
-    t48 = t31 * t40 + t32 * t42
-    t49 = t36 * t47 + t37 * t48
-    t50 = t37 * t47 + t38 * t48
-    t51 = t23 * t49 + t24 * t50 + 1.6653345369377348e-15 * (t31 * t36 + t32 * t37)
-    t52 = t26 * t49 + t27 * t50 + 1.6653345369377348e-15 * (t31 * t37 + t32 * t38)
-    t53 = np.abs(minus_P_1_2 - (c * t33 + d * t34))
-    t54 = 1.6e-294 * (t31 + t32)
-    t55 = t31 * np.abs(W_1 + (minus_P_1_1 - (a * t33 + b * t34))) + t32 * t53
-    t56 = t31 * (t54 + (t51 + (t39 * t45 + t40 * t46 + t55)))
-    t57 = t41 * t45 + t42 * t46 + (t31 * t53 + t32 * np.abs(W_2 - (P_2_2 + t35)))
-    t58 = t32 * (t54 + (t52 + t57))
-    defect = np.where(np.inf > t56 + t58, np.maximum(t56, t58), np.nan)
-    decided = (0.5 > defect) & (t36 > 1e-200) & (t38 > 1e-200)
-    t59 = P_2_2 + minus_P_1_2 * (minus_P_1_2 * (1.0 / minus_P_1_1)) > 0.0
-    positive = ((-minus_P_1_1) > 0.0) & t59
+    err14 = np.abs(minus_s_11)
+    err15 = np.abs(minus_s_22)
+    err16 = np.sqrt(np.where(err14 > 1e-200, err14, 1.0))
+    err17 = np.sqrt(np.where(err15 > 1e-200, err15, 1.0))
+    abs_a = np.abs(a)
+    abs_b = np.abs(b)
+    err18 = err16 * abs_a + err17 * abs_b
+    abs_c = np.abs(c)
+    abs_d = np.abs(d)
+    err19 = err16 * abs_c + err17 * abs_d
+    W_1 = err18 * err18 + err16 * err16
+    W_2 = err19 * err19 + err17 * err17
+    err20 = t4 * W_2
+    err21 = t4 * W_1
+    P_2_2 = minus_adj_M_33 * err20 - adj_M_31 * err21
+    minus_P_1_2 = adj_M_23 * err20 - minus_adj_M_21 * err21
+    minus_P_1_1 = adj_M_13 * err20 + adj_M_11 * err21
+    err22 = 1.0 / np.sqrt(W_1)
+    err23 = 1.0 / np.sqrt(W_2)
+    err24 = a * minus_P_1_1 + b * minus_P_1_2
+    err25 = a * minus_P_1_2 - b * P_2_2
+    err26 = c * (c * minus_P_1_1 + d * minus_P_1_2) + d * (c * minus_P_1_2 - d * P_2_2)
+    err27 = np.abs(minus_P_1_1)
+    err28 = np.abs(minus_P_1_2)
+    abs_P_2_2 = np.abs(P_2_2)
+    err29 = 1.6653345369377348e-15 * abs_a
+    err30 = 1.6653345369377348e-15 * abs_b
+    err31 = 1.6653345369377348e-15 * abs_c
+    err32 = 1.6653345369377348e-15 * abs_d
+    err33 = abs_a * err22 + abs_c * err23
+    err34 = abs_b * err22 + abs_d * err23
+    err35 = err27 * err33 + err28 * err34
+    err36 = err28 * err33 + abs_P_2_2 * err34
+    err37 = err22 * err29 + err23 * err31
+    err38 = err22 * err30 + err23 * err32
+    err39 = err27 * err37 + err28 * err38
+    err40 = err28 * err37 + abs_P_2_2 * err38
+    err41 = abs_a * err39 + abs_b * err40 + 1.6653345369377348e-15 * (err22 * err27 + err23 * err28)
+    err42 = abs_c * err39 + abs_d * err40 + 1.6653345369377348e-15 * (err22 * err28 + err23 * abs_P_2_2)
+    err43 = np.abs(minus_P_1_2 - (c * err24 + d * err25))
+    err44 = 1.6e-294 * (err22 + err23)
+    err45 = err22 * np.abs(W_1 + (minus_P_1_1 - (a * err24 + b * err25)))
+    err46 = err41 + (err29 * err35 + err30 * err36 + (err45 + err23 * err43))
+    err47 = err22 * (err44 + err46)
+    err48 = err31 * err35 + err32 * err36 + (err22 * err43 + err23 * np.abs(W_2 - (P_2_2 + err26)))
+    err49 = err23 * (err44 + (err42 + err48))
+    defect = np.where(np.inf > err47 + err49, np.maximum(err47, err49), np.nan)
+    decided = (0.5 > defect) & (err27 > 1e-200) & (abs_P_2_2 > 1e-200)
+    test50 = P_2_2 + minus_P_1_2 * (minus_P_1_2 * (1.0 / minus_P_1_1)) > 0.0
+    positive = ((-minus_P_1_1) > 0.0) & test50
 
     # Error bounds, from the residuals and P.
-    t60 = a * minus_s_11 - b * s_12
-    t61 = a * s_12 - b * minus_s_22
-    t62 = c * (c * minus_s_11 - d * s_12) - d * (c * s_12 - d * minus_s_22)
-    t63 = np.abs(s_12)
-    t64 = 7.771561172376096e-16 * t23
-    t65 = 7.771561172376096e-16 * t24
-    t66 = 7.771561172376096e-16 * t26
-    t67 = 7.771561172376096e-16 * t27
-    t68 = t19 * t43 + t44 * t63
-    t69 = t43 * t63 + t20 * t44
-    t70 = t31 * t64 + t32 * t66
-    t71 = t31 * t65 + t32 * t67
-    t72 = t19 * t70 + t63 * t71
-    t73 = t63 * t70 + t20 * t71
-    t74 = t23 * t72 + t24 * t73 + 7.771561172376096e-16 * (t19 * t31 + t32 * t63)
-    t75 = t26 * t72 + t27 * t73 + 7.771561172376096e-16 * (t31 * t63 + t20 * t32)
-    t76 = np.abs(y_12 - (s_12 + (c * t60 - d * t61)))
-    t77 = t31 * np.abs(y_11 + (minus_s_11 - (a * t60 - b * t61))) + t32 * t76
-    t78 = t31 * (t54 + (t74 + (t64 * t68 + t65 * t69 + t77)))
-    t79 = t66 * t68 + t67 * t69 + (t31 * t76 + t32 * np.abs(y_22 + (minus_s_22 - t62)))
-    t80 = t32 * (t54 + (t75 + t79))
-    t81 = np.where(np.inf > t78 + t80, np.maximum(t78, t80), np.nan)
-    t82 = np.where(np.inf > t36 + t38, np.maximum(t36, t38), np.nan)
-    t83 = np.where(np.inf > t19 + t20, np.maximum(t19, t20), np.nan)
+    err51 = a * minus_s_11 - b * s_12
+    err52 = a * s_12 - b * minus_s_22
+    err53 = c * (c * minus_s_11 - d * s_12) - d * (c * s_12 - d * minus_s_22)
+    abs_s_12 = np.abs(s_12)
+    err54 = 7.771561172376096e-16 * abs_a
+    err55 = 7.771561172376096e-16 * abs_b
+    err56 = 7.771561172376096e-16 * abs_c
+    err57 = 7.771561172376096e-16 * abs_d
+    err58 = err14 * err33 + err34 * abs_s_12
+    err59 = err33 * abs_s_12 + err15 * err34
+    err60 = err22 * err54 + err23 * err56
+    err61 = err22 * err55 + err23 * err57
+    err62 = err14 * err60 + abs_s_12 * err61
+    err63 = abs_s_12 * err60 + err15 * err61
+    err64 = abs_a * err62 + abs_b * err63 + 7.771561172376096e-16 * (err14 * err22 + err23 * abs_s_12)
+    err65 = abs_c * err62 + abs_d * err63 + 7.771561172376096e-16 * (err22 * abs_s_12 + err15 * err23)
+    err66 = np.abs(y_12 - (s_12 + (c * err51 - d * err52)))
+    err67 = err22 * np.abs(y_11 + (minus_s_11 - (a * err51 - b * err52)))
+    err68 = err64 + (err54 * err58 + err55 * err59 + (err67 + err23 * err66))
+    err69 = err22 * (err44 + err68)
+    err70 = err56 * err58 + err57 * err59
+    err71 = err22 * err66 + err23 * np.abs(y_22 + (minus_s_22 - err53))
+    err72 = err23 * (err44 + (err65 + (err70 + err71)))
+    err73 = np.where(np.inf > err69 + err72, np.maximum(err69, err72), np.nan)
+    err74 = np.where(np.inf > err27 + abs_P_2_2, np.maximum(err27, abs_P_2_2), np.nan)
+    err75 = np.where(np.inf > err14 + err15, np.maximum(err14, err15), np.nan)
     underflow = 1e-295
-    t84 = 1.001 * (1.0 / (1.0 - defect) * (t81 * t82)) + underflow
-    t85 = np.where((t83 == 0.0) & (1e-280 > t84), 0.0, np.where(t83 > t84, t84 / (t83 - t84), np.inf))
+    err76 = 1.001 * (1.0 / (1.0 - defect) * (err73 * err74)) + underflow
+    test77 = (err75 == 0.0) & (1e-280 > err76)
+    err78 = np.where(err75 > err76, err76 / (err75 - err76), np.inf)
+    err79 = np.where(test77, 0.0, err78)
 
     # The status.
-    t86 = (np.inf > t23) & (np.inf > t24) & (np.inf > t26) & (np.inf > t27)
-    admissible = t86 & (np.inf > np.abs(y_11)) & (np.inf > np.abs(y_12)) & (np.inf > np.abs(y_22))
-    t87 = ~admissible
-    bound = np.where(decided & (t85 >= 0.0), t85, np.inf)
-    t88 = decided & (~positive)
-    verdict = np.where(t87, 3.0, np.where(t88, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    test80 = (np.inf > abs_a) & (np.inf > abs_b) & (np.inf > abs_c) & (np.inf > abs_d)
+    admissible = test80 & (np.inf > np.abs(y_11)) & (np.inf > np.abs(y_12)) & (np.inf > np.abs(y_22))
+    test81 = ~admissible
+    bound = np.where(decided & (err79 >= 0.0), err79, np.inf)
+    test82 = decided & (~positive)
+    verdict = np.where(test81, 3.0, np.where(test82, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t89 = np.where(shown, s_12, np.nan)
-    t90 = np.where(shown, 0.0, np.nan)
+    t83 = np.where(shown, s_12, np.nan)
+    t84 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
             np.where(shown, -minus_s_11, np.nan),
-            t89,
-            t89,
+            t83,
+            t83,
             np.where(shown, -minus_s_22, np.nan),
         ],
         [  # mean
-            t90,
-            t90,
+            t84,
+            t84,
         ],
-        [np.where(t87 | t88, np.nan, bound)],
+        [np.where(test81 | test82, np.nan, bound)],
         [verdict],
     )
 

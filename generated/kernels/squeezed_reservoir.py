@@ -93,150 +93,155 @@ def kernel(values=None, /, **keywords):
 def _evaluate(kappa, Delta, epsilon, r, phi):
     # The entries of the model, each with a bound on its rounding error.
     minus_A_1_1 = 0.5 * kappa
-    t1 = np.abs(kappa)
-    t2 = np.abs(minus_A_1_1)
+    abs_kappa = np.abs(kappa)
+    err1 = np.abs(minus_A_1_1)
     roundoff = 1.1102230246251565e-16
     underflow = 1e-295
-    t3 = roundoff * t2 + underflow
+    err2 = roundoff * err1 + underflow
     A_1_2 = Delta - epsilon
-    t4 = np.abs(A_1_2)
-    t5 = roundoff * t4
+    abs_A_1_2 = np.abs(A_1_2)
+    err3 = roundoff * abs_A_1_2
     minus_A_2_1 = Delta + epsilon
-    t6 = np.abs(minus_A_2_1)
-    t7 = roundoff * t6
-    t8 = np.cos(phi)
-    t9 = np.abs(t8)
-    t10 = 2.0 * r
-    t11 = underflow + roundoff * np.abs(t10)
-    t12 = np.sinh(t10)
-    t13 = np.abs(t12)
-    t14 = np.maximum(1.0 - 2.0 * t11, 0.0)
-    t15 = t11 * (1.0 + t13) / t14 + (underflow + 1.1102230246251565e-15 * t13)
-    t16 = t8 * t12
-    t17 = t9 * t15 + (underflow + 1.1102230246251565e-15 * t9) * (t13 + t15)
-    t18 = np.cosh(t10)
-    t19 = np.abs(t18)
-    t20 = t11 * (underflow + t19) / t14 + (underflow + 1.1102230246251565e-15 * t19)
-    t21 = t16 - t18
-    t22 = t17 + (underflow + roundoff * np.abs(t16)) + t20
-    t23 = kappa * t21
-    t24 = t1 * (t22 + roundoff * np.abs(t21)) + (underflow + roundoff * np.abs(t23))
-    minus_D_qq = 0.5 * t23
-    t25 = np.sin(phi)
-    t26 = kappa * t25
-    t27 = np.abs(t26)
-    t28 = t1 * (underflow + 1.1102230246251565e-15 * np.abs(t25)) + (underflow + roundoff * t27)
-    t29 = t12 * t26
-    t30 = t13 * t28 + t15 * (t27 + t28) + (underflow + roundoff * np.abs(t29))
-    minus_D_qp = 0.5 * t29
-    t31 = t16 + t18
-    t32 = kappa * t31
-    t33 = t1 * (t22 + roundoff * np.abs(t31)) + (underflow + roundoff * np.abs(t32))
-    D_pp = 0.5 * t32
+    err4 = np.abs(minus_A_2_1)
+    err5 = roundoff * err4
+    cos_phi = np.cos(phi)
+    abs_cos_phi = np.abs(cos_phi)
+    t6 = 2.0 * r
+    err7 = underflow + roundoff * np.abs(t6)
+    t8 = np.sinh(t6)
+    err9 = np.abs(t8)
+    err10 = np.maximum(1.0 - 2.0 * err7, 0.0)
+    err11 = err7 * (1.0 + err9) / err10 + (underflow + 1.1102230246251565e-15 * err9)
+    t12 = cos_phi * t8
+    err13 = (underflow + 1.1102230246251565e-15 * abs_cos_phi) * (err9 + err11)
+    err14 = abs_cos_phi * err11 + err13 + (underflow + roundoff * np.abs(t12))
+    t15 = np.cosh(t6)
+    err16 = np.abs(t15)
+    err17 = err7 * (underflow + err16) / err10 + (underflow + 1.1102230246251565e-15 * err16)
+    t18 = t12 - t15
+    err19 = err14 + err17
+    t20 = kappa * t18
+    err21 = abs_kappa * (err19 + roundoff * np.abs(t18)) + (underflow + roundoff * np.abs(t20))
+    minus_D_qq = 0.5 * t20
+    sin_phi = np.sin(phi)
+    kappa_times_sin_phi = kappa * sin_phi
+    err22 = abs_kappa * (underflow + 1.1102230246251565e-15 * np.abs(sin_phi))
+    err23 = np.abs(kappa_times_sin_phi)
+    err24 = err22 + (underflow + roundoff * err23)
+    t25 = t8 * kappa_times_sin_phi
+    err26 = err9 * err24 + err11 * (err23 + err24) + (underflow + roundoff * np.abs(t25))
+    minus_D_qp = 0.5 * t25
+    t27 = t12 + t15
+    t28 = kappa * t27
+    err29 = abs_kappa * (err19 + roundoff * np.abs(t27)) + (underflow + roundoff * np.abs(t28))
+    D_pp = 0.5 * t28
 
     # The covariance S and the mean d.
-    t34 = minus_A_1_1 * minus_A_1_1
-    t35 = A_1_2 * minus_A_2_1
-    t36 = 1.0 / ((t34 + t35) * (8.0 * minus_A_1_1))
-    t37 = 2.0 * (t35 + 2.0 * t34)
-    t38 = D_pp * t36
-    t39 = 4.0 * minus_A_1_1
-    t40 = minus_D_qp * t36
-    t41 = 2.0 * (minus_A_2_1 * minus_A_2_1)
-    t42 = minus_D_qq * t36
-    minus_s_pp = t41 * t42 - (t37 * t38 + minus_A_2_1 * t39 * t40)
-    t43 = 2.0 * minus_A_1_1
-    t44 = A_1_2 * t43
-    t45 = minus_A_2_1 * t43
-    s_qp = t42 * t45 + (t38 * t44 - t40 * (4.0 * t34))
-    t46 = 2.0 * (A_1_2 * A_1_2)
-    minus_s_qq = t37 * t42 - (t38 * t46 - t40 * (A_1_2 * t39))
+    t30 = minus_A_1_1 * minus_A_1_1
+    t31 = A_1_2 * minus_A_2_1
+    t32 = 1.0 / ((t30 + t31) * (8.0 * minus_A_1_1))
+    t33 = 2.0 * (t31 + 2.0 * t30)
+    t34 = D_pp * t32
+    t35 = 4.0 * minus_A_1_1
+    t36 = minus_D_qp * t32
+    t37 = 2.0 * (minus_A_2_1 * minus_A_2_1)
+    t38 = minus_D_qq * t32
+    minus_s_pp = t37 * t38 - (t33 * t34 + minus_A_2_1 * t35 * t36)
+    t39 = 2.0 * minus_A_1_1
+    t40 = A_1_2 * t39
+    t41 = minus_A_2_1 * t39
+    s_qp = t38 * t41 + (t34 * t40 - t36 * (4.0 * t30))
+    t42 = 2.0 * (A_1_2 * A_1_2)
+    minus_s_qq = t33 * t38 - (t34 * t42 - t36 * (A_1_2 * t35))
 
     # P solves the same equation for a diagonal noise W. It proves stability, or the opposite.
-    t47 = np.abs(minus_s_qq)
-    t48 = np.abs(minus_s_pp)
-    t49 = np.sqrt(np.where(t47 > 1e-200, t47, 1.0))
-    t50 = np.sqrt(np.where(t48 > 1e-200, t48, 1.0))
-    W_1 = 1e-200 + t49 * (t2 * t49 + t4 * t50)
-    W_2 = 1e-200 + t50 * (t6 * t49 + t2 * t50)
-    t51 = t36 * W_2
-    t52 = t36 * W_1
-    P_2_2 = t37 * t51 + t41 * t52
-    P_1_2 = t44 * t51 - t45 * t52
-    P_1_1 = t46 * t51 + t37 * t52
-    t53 = 1.0 / np.sqrt(W_1)
-    t54 = 1.0 / np.sqrt(W_2)
-    t55 = minus_A_1_1 * P_1_1 - A_1_2 * P_1_2
-    t56 = minus_A_1_1 * P_1_2
-    t57 = minus_A_2_1 * P_1_2 + minus_A_1_1 * P_2_2
-    t58 = np.abs(P_1_1)
-    t59 = np.abs(P_1_2)
-    t60 = np.abs(P_2_2)
-    t61 = t3 + 1.4432899320127035e-15 * t2
-    t62 = t5 + 1.4432899320127035e-15 * t4
-    t63 = t7 + 1.4432899320127035e-15 * t6
-    t64 = t53 * t58 + t54 * t59
-    t65 = t53 * t59 + t54 * t60
-    t66 = t53 * t61 + t54 * t63
-    t67 = t53 * t62 + t54 * t61
-    t68 = np.abs(t56 - A_1_2 * P_2_2 + (t56 + minus_A_2_1 * P_1_1))
-    t69 = 1.6e-294 * (t53 + t54)
-    t70 = t61 * t64 + t62 * t65 + (t53 * np.abs(W_1 - (t55 + t55)) + t54 * t68)
-    t71 = t53 * (t69 + (t58 * t66 + t59 * t67 + t70))
-    t72 = t63 * t64 + t61 * t65 + (t53 * t68 + t54 * np.abs(W_2 - (t57 + t57)))
-    t73 = t54 * (t69 + (t59 * t66 + t60 * t67 + t72))
-    defect = np.where(np.inf > t71 + t73, np.maximum(t71, t73), np.nan)
-    decided = (0.5 > defect) & (t58 > 1e-200) & (t60 > 1e-200)
+    err43 = np.abs(minus_s_qq)
+    err44 = np.abs(minus_s_pp)
+    err45 = np.sqrt(np.where(err43 > 1e-200, err43, 1.0))
+    err46 = np.sqrt(np.where(err44 > 1e-200, err44, 1.0))
+    W_1 = 1e-200 + err45 * (err1 * err45 + abs_A_1_2 * err46)
+    W_2 = 1e-200 + err46 * (err4 * err45 + err1 * err46)
+    err47 = t32 * W_2
+    err48 = t32 * W_1
+    P_2_2 = t33 * err47 + t37 * err48
+    P_1_2 = t40 * err47 - t41 * err48
+    P_1_1 = t42 * err47 + t33 * err48
+    err49 = 1.0 / np.sqrt(W_1)
+    err50 = 1.0 / np.sqrt(W_2)
+    err51 = minus_A_1_1 * P_1_1 - A_1_2 * P_1_2
+    err52 = minus_A_1_1 * P_1_2
+    err53 = minus_A_2_1 * P_1_2 + minus_A_1_1 * P_2_2
+    abs_P_1_1 = np.abs(P_1_1)
+    abs_P_1_2 = np.abs(P_1_2)
+    abs_P_2_2 = np.abs(P_2_2)
+    err54 = err2 + 1.4432899320127035e-15 * err1
+    err55 = err3 + 1.4432899320127035e-15 * abs_A_1_2
+    err56 = err5 + 1.4432899320127035e-15 * err4
+    err57 = err49 * abs_P_1_1 + err50 * abs_P_1_2
+    err58 = err49 * abs_P_1_2 + err50 * abs_P_2_2
+    err59 = err49 * err54 + err50 * err56
+    err60 = err49 * err55 + err50 * err54
+    err61 = np.abs(err52 - A_1_2 * P_2_2 + (err52 + minus_A_2_1 * P_1_1))
+    err62 = 1.6e-294 * (err49 + err50)
+    err63 = err54 * err57 + err55 * err58 + (err49 * np.abs(W_1 - (err51 + err51)) + err50 * err61)
+    err64 = err49 * (err62 + (abs_P_1_1 * err59 + abs_P_1_2 * err60 + err63))
+    err65 = err56 * err57 + err54 * err58 + (err49 * err61 + err50 * np.abs(W_2 - (err53 + err53)))
+    err66 = err50 * (err62 + (abs_P_1_2 * err59 + abs_P_2_2 * err60 + err65))
+    defect = np.where(np.inf > err64 + err66, np.maximum(err64, err66), np.nan)
+    decided = (0.5 > defect) & (abs_P_1_1 > 1e-200) & (abs_P_2_2 > 1e-200)
     positive = (P_1_1 > 0.0) & (P_2_2 - P_1_2 * (P_1_2 * (1.0 / P_1_1)) > 0.0)
 
     # Error bounds, from the residuals and P.
-    t74 = minus_A_1_1 * minus_s_qq + A_1_2 * s_qp
-    t75 = minus_A_1_1 * s_qp
-    t76 = minus_A_2_1 * s_qp - minus_A_1_1 * minus_s_pp
-    t77 = minus_D_qp + (t75 + A_1_2 * minus_s_pp + (t75 - minus_A_2_1 * minus_s_qq))
-    t78 = np.abs(s_qp)
-    t79 = t3 + 5.551115123125783e-16 * t2
-    t80 = t5 + 5.551115123125783e-16 * t4
-    t81 = t7 + 5.551115123125783e-16 * t6
-    t82 = t47 * t53 + t54 * t78
-    t83 = t53 * t78 + t48 * t54
-    t84 = t53 * t79 + t54 * t81
-    t85 = t53 * t80 + t54 * t79
-    t86 = 0.5 * t24 + (underflow + roundoff * np.abs(minus_D_qq)) + np.abs(minus_D_qq - (t74 + t74))
-    t87 = 0.5 * t30 + (underflow + roundoff * np.abs(minus_D_qp)) + np.abs(t77)
-    t88 = 0.5 * t33 + (underflow + roundoff * np.abs(D_pp)) + np.abs(D_pp - (t76 + t76))
-    t89 = t47 * t84 + t78 * t85 + (t79 * t82 + t80 * t83 + (t53 * t86 + t54 * t87))
-    t90 = t53 * (t69 + t89)
-    t91 = t78 * t84 + t48 * t85 + (t81 * t82 + t79 * t83 + (t53 * t87 + t54 * t88))
-    t92 = t54 * (t69 + t91)
-    t93 = np.where(np.inf > t90 + t92, np.maximum(t90, t92), np.nan)
-    t94 = np.where(np.inf > t58 + t60, np.maximum(t58, t60), np.nan)
-    t95 = np.where(np.inf > t47 + t48, np.maximum(t47, t48), np.nan)
-    t96 = underflow + 1.001 * (1.0 / (1.0 - defect) * (t93 * t94))
-    t97 = np.where((t95 == 0.0) & (1e-280 > t96), 0.0, np.where(t95 > t96, t96 / (t95 - t96), np.inf))
+    err67 = minus_A_1_1 * minus_s_qq + A_1_2 * s_qp
+    err68 = minus_A_1_1 * s_qp
+    err69 = minus_A_2_1 * s_qp - minus_A_1_1 * minus_s_pp
+    err70 = err68 + A_1_2 * minus_s_pp + (err68 - minus_A_2_1 * minus_s_qq)
+    abs_s_qp = np.abs(s_qp)
+    err71 = err2 + 5.551115123125783e-16 * err1
+    err72 = err3 + 5.551115123125783e-16 * abs_A_1_2
+    err73 = err5 + 5.551115123125783e-16 * err4
+    err74 = err43 * err49 + err50 * abs_s_qp
+    err75 = err49 * abs_s_qp + err44 * err50
+    err76 = err49 * err71 + err50 * err73
+    err77 = err49 * err72 + err50 * err71
+    err78 = 0.5 * err21 + (underflow + roundoff * np.abs(minus_D_qq))
+    err79 = np.abs(minus_D_qq - (err67 + err67))
+    err80 = 0.5 * err26 + (underflow + roundoff * np.abs(minus_D_qp)) + np.abs(minus_D_qp + err70)
+    err81 = 0.5 * err29 + (underflow + roundoff * np.abs(D_pp)) + np.abs(D_pp - (err69 + err69))
+    err82 = err71 * err74 + err72 * err75 + (err49 * (err78 + err79) + err50 * err80)
+    err83 = err49 * (err62 + (err43 * err76 + abs_s_qp * err77 + err82))
+    err84 = err73 * err74 + err71 * err75 + (err49 * err80 + err50 * err81)
+    err85 = err50 * (err62 + (abs_s_qp * err76 + err44 * err77 + err84))
+    err86 = np.where(np.inf > err83 + err85, np.maximum(err83, err85), np.nan)
+    err87 = np.where(np.inf > abs_P_1_1 + abs_P_2_2, np.maximum(abs_P_1_1, abs_P_2_2), np.nan)
+    err88 = np.where(np.inf > err43 + err44, np.maximum(err43, err44), np.nan)
+    err89 = underflow + 1.001 * (1.0 / (1.0 - defect) * (err86 * err87))
+    test90 = (err88 == 0.0) & (1e-280 > err89)
+    err91 = np.where(err88 > err89, err89 / (err88 - err89), np.inf)
+    err92 = np.where(test90, 0.0, err91)
 
     # The status.
-    t98 = (np.inf > kappa) & (kappa >= 0.0) & (np.inf > np.abs(Delta)) & (np.inf > np.abs(epsilon))
-    admissible = t98 & (np.inf > r) & (r >= 0.0) & (np.inf > np.abs(phi))
-    t99 = ~admissible
-    bound = np.where(decided & (t97 >= 0.0), t97, np.inf)
-    t100 = decided & (~positive)
-    verdict = np.where(t99, 3.0, np.where(t100, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
+    test93 = (np.inf > kappa) & (kappa >= 0.0) & (np.inf > np.abs(Delta)) & (np.inf > np.abs(epsilon))
+    admissible = test93 & (np.inf > r) & (r >= 0.0) & (np.inf > np.abs(phi))
+    test94 = ~admissible
+    bound = np.where(decided & (err92 >= 0.0), err92, np.inf)
+    test95 = decided & (~positive)
+    verdict = np.where(test94, 3.0, np.where(test95, 2.0, np.where(rtol >= bound, 0.0, 4.0)))
     shown = positive & admissible
-    t101 = np.where(shown, s_qp, np.nan)
-    t102 = np.where(shown, 0.0, np.nan)
+    t96 = np.where(shown, s_qp, np.nan)
+    t97 = np.where(shown, 0.0, np.nan)
     return (
         [  # covariance, row by row
             np.where(shown, -minus_s_qq, np.nan),
-            t101,
-            t101,
+            t96,
+            t96,
             np.where(shown, -minus_s_pp, np.nan),
         ],
         [  # mean
-            t102,
-            t102,
+            t97,
+            t97,
         ],
-        [np.where(t99 | t100, np.nan, bound)],
+        [np.where(test94 | test95, np.nan, bound)],
         [verdict],
     )
 

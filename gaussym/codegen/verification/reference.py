@@ -21,7 +21,7 @@ from gaussym.numeric.problems.problem import Problem
 
 DIGITS = 120
 _SINGULAR = mpmath.mpf(10) ** -90
-_FUNCTIONS = {
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "CoshSqrt": lambda z: _like(z, mp.cosh(mp.sqrt(z))),
     "SinhcSqrt": lambda z: _like(z, mp.sinc(mp.sqrt(-z))),
     "chebyshevt": lambda n, x: chebyshev_t(n, x),
