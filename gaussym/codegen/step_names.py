@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.balls.precision import workprec
@@ -29,7 +30,13 @@ _NO_NUMBER = LOGICAL | {"factor", "solve", "foreign"}
 
 def definitions(thing: Any, problem: Problem) -> dict[sp.Symbol, sp.Expr]:
     """The names of the model's definitions and of the short form, each in the arguments and earlier ones."""
-    found = dict(thing.plan.recipe.meanings) if hasattr(thing, "plan") else {}
+    recipe = thing.plan.recipe if hasattr(thing, "plan") else None
+    found = dict(recipe.meanings) if recipe else {}
+    for name, x in (
+        (pair for model in recipe.models for pair in model.names.definitions.items()) if recipe else ()
+    ):
+        if isinstance(x, sp.Expr) and x.is_commutative and not x.is_Matrix and name not in map(str, found):
+            found[sp.Symbol(name)] = x
     entries = sp.ImmutableMatrix(problem.entries)
     if not problem.systems and length(entries) <= _LONGEST_SHORTENED:
         taken = {*map(str, found), *problem.names}
@@ -47,7 +54,10 @@ def labelled(
     meanings = {
         name: replaced(x, {s: by_name[s.name] for s in x.free_symbols})
         for name, x in spelled_out(formulas).items()
-        if x.free_symbols and {s.name for s in x.free_symbols} <= by_name.keys() and name.name not in by_name
+        if x.free_symbols
+        and not x.has(AppliedUndef)
+        and {s.name for s in x.free_symbols} <= by_name.keys()
+        and name.name not in by_name
     }
     if not meanings:
         return program, set()

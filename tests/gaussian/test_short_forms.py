@@ -6,6 +6,8 @@ import sympy as sp
 from scipy.linalg import expm
 
 import gaussym as gs
+from gaussym.algebra.rings.trees import replaced
+from gaussym.algebra.special.functions import to_complex
 from gaussym.gaussian.observables.definitions import eigenvalue
 from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues
 
@@ -46,7 +48,7 @@ def test_slopes_agree_with_differences(damping, text):
     above, below = (spectrum(model.drift, {g: 0.5 + h, w: -1})[0] for h in (1e-6, -1e-6))
     true = (above - below) / 2e-6 if text != "decay_rate" else -(above - below).real / 2e-6
     slope = gs.observe(model, f"diff({text}, g)")
-    assert complex(slope.value.xreplace(point).evalf()) == pytest.approx(true)
+    assert to_complex(replaced(slope.value, {g: HALF, w: -sp.S.One})) == pytest.approx(true)
     assert complex(slope.subs(point)) == pytest.approx(true)
     assert gs.kernel(slope, backend="numpy")(g=0.5, w=-1).value == pytest.approx(true)
 
@@ -104,3 +106,13 @@ def test_exported_steps_bear_the_names_of_their_formulas():
     name = gs.readable(formula).definitions[0].label
     source = gs.export(formula).source
     assert f"    {name} = " in source and "abs_g = " in source and "Steps are named after" in source
+
+
+def test_a_definition_of_the_model_names_a_step(tmp_path):
+    path = tmp_path / "cavity.toml"
+    path.write_text(
+        'modes = ["a"]\njumps = ["sqrt(total) a", "dag(a)"]\n[parameters]\nx = "positive"\ny = "positive"\n'
+        '[definitions]\ntotal = "exp(x y)"'
+    )
+    source = gs.export(gs.load(path)).source
+    assert "    total = " in source and "#   total = exp(x*y)" in source

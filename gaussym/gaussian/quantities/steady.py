@@ -70,7 +70,7 @@ def sent_through(way: Way, channel: Node, state: Moments) -> Moments:
     sent = Moments(way, X * state.mean + delta, covariance, condition, sp.And(channel.domain, state.domain))
     if way is not Way.IMPLICIT and X.free_symbols and (kept := _kept_covariance(channel)) is not None:
         excess = (state.covariance - kept).applyfunc(shortest)
-        relaxing = mirrored(kept + X * excess * X.T)
+        relaxing = mirrored(kept + (X * excess * X.T).applyfunc(shortest))
         if length(relaxing) < length(covariance):
             sent.covariance, sent.bracketed = relaxing, True
     return sent
