@@ -21,7 +21,7 @@ from gaussym.numeric.problems.problem import Problem
 
 DIGITS = 120
 _SINGULAR = mpmath.mpf(10) ** -90
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
+_FUNCTIONS = {
     "CoshSqrt": lambda z: _like(z, mp.cosh(mp.sqrt(z))),
     "SinhcSqrt": lambda z: _like(z, mp.sinc(mp.sqrt(-z))),
     "chebyshevt": lambda n, x: chebyshev_t(n, x),
@@ -29,7 +29,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "SymmetricDeterminant": lambda *upper: mp.det(_symmetric(upper)),
     "SymmetricEigenvalue": lambda rank, *upper: mp.eigsy(_symmetric(upper), eigvals_only=True)[int(rank)],
     "SymplecticEigenvalue": lambda rank, *upper: _symplectic(_symmetric(upper))[int(rank)],
-    "Eigenvalue": lambda rank, *entries: _of_rank(rank, *[_eigenvalues(entries, mp.prec)] * 2),
+    "Eigenvalue": lambda rank, *entries: _eigenvalue(rank, entries),
     "Ranked": lambda rank, *values: _of_rank(rank, values, values),
     "RankedSlope": lambda rank, *both: _of_rank(rank, both[: len(both) // 2], both[len(both) // 2 :]),
     "ModeEntropy": lambda nu: _entropy(mp.re(nu) - 0.5),
@@ -77,6 +77,11 @@ def _eigenvalues(entries: Sequence[Any], _precision: int) -> list[Any]:
         )
         matrix = mp.matrix(square.tolist())
         return mp.eig(matrix + hairs * mp.mnorm(matrix, 1), right=False)
+
+
+def _eigenvalue(rank: Any, entries: Sequence[Any]) -> Any:
+    values = _eigenvalues(entries, mp.prec)
+    return _of_rank(rank, values, values)
 
 
 def _of_rank(rank: Any, values: Sequence[Any], results: Sequence[Any]) -> Any:
