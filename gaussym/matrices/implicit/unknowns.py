@@ -16,12 +16,11 @@ from flint import acb, arb, arb_mat
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.trees import nodes, replaced, substitute
-from gaussym.algebra.special.ranked_spectrum import Eigenvalue, Ranked, RankedSlope
 from gaussym.errors import InputError
 from gaussym.matrices.implicit import distinct_entries as distinct
 from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
 from gaussym.matrices.integration.trajectories import ELAPSED, Trajectory
-from gaussym.matrices.jordan.closed_eigenvalues import eigenvalue_slope
+from gaussym.matrices.jordan.closed_eigenvalues import is_ranked, ranked_slope
 
 _LARGEST_WITH_CLASSES = 16
 _LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable"}
@@ -252,25 +251,19 @@ def derivative(thing: Any, symbol: sp.Symbol) -> Any:
         slope: dict[type, Any] = {Average: _slope_of_average, Trajectory: _slope_of_trajectory}
         chain = (derivative(plain, x) * slope[y.func](y, symbol) for y, x in held.items() if plain.has(x))
         return replaced(derivative(plain, symbol) + sp.Add(*chain), {x: y for y, x in held.items()})
-    stepwise = unknowns_in([thing]) or any(map(_is_ranked, nodes([thing])))
+    stepwise = unknowns_in([thing]) or any(map(is_ranked, nodes([thing])))
     return _by_chain_rule(thing, symbol) if stepwise else _partial(thing, symbol)
-
-
-def _is_ranked(node: sp.Basic) -> bool:
-    """Whether it picks among complex numbers, of which conjugate ones tie for the largest part or modulus."""
-    if isinstance(node, sp.Max):
-        return any(x.has(sp.re) or isinstance(x, sp.Abs) for x in node.args)
-    return isinstance(node, Eigenvalue | Ranked | RankedSlope)
 
 
 def _by_chain_rule(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """Each recurring part is differentiated once, and SymPy sees only one operation at a time."""
 
-    own = (Unknown, sp.re, sp.Abs) if any(map(_is_ranked, nodes([expr]))) else Unknown
+    ranked = any(map(is_ranked, nodes([expr])))
+    own = (Unknown, sp.re, sp.Abs) if ranked else Unknown
 
     @cache
     def has_unknown(node: sp.Basic) -> bool:
-        return isinstance(node, own) or _is_ranked(node) or any(map(has_unknown, node.args))
+        return isinstance(node, own) or is_ranked(node) or any(map(has_unknown, node.args))
 
     @cache
     def slope(node: sp.Expr) -> sp.Expr:
@@ -279,13 +272,8 @@ def _by_chain_rule(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
             return _slopes(node.system, symbol)[node.part][node.place] if moves else sp.S.Zero
         if not has_unknown(node):
             return _partial(node, symbol)
-        if isinstance(node, Eigenvalue):
-            return eigenvalue_slope(node, slope)
-        if _is_ranked(node):
-            rank, *values = (sp.S.Zero, *node.args) if isinstance(node, sp.Max) else node.args
-            count = len(values) // (2 if isinstance(node, RankedSlope) else 1)
-            slopes = [*map(slope, values[-count:])]
-            return RankedSlope(rank, *values[:count], *slopes) if len(set(slopes)) > 1 else slopes[0]
+        if is_ranked(node):
+            return ranked_slope(node, slope)
         if isinstance(node, sp.Piecewise):
             return sp.Piecewise(*((slope(x), truth) for x, truth in node.args), evaluate=False)
         if node.is_Add:
@@ -301,11 +289,7 @@ def _by_chain_rule(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
             return (
                 sp.im(ratio, evaluate=False) if node.func is sp.arg else node * sp.re(ratio, evaluate=False)
             )
-        names = {
-            x: sp.Dummy(real=not x.has(Eigenvalue, Ranked, RankedSlope) or x.is_real or None)
-            for x in node.args
-            if x.free_symbols
-        }
+        names = {x: sp.Dummy(real=x.is_real if ranked else True) for x in node.args if x.free_symbols}
         outer = node.func(*(names.get(x, x) for x in node.args))
         chain = (_partial(outer, name) * slope(x) for x, name in names.items() if slope(x) != 0)
         return sp.Add(*(substitute(term, {name: x for x, name in names.items()}) for term in chain))

@@ -10,7 +10,7 @@ from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.trees import length, substitute
 from gaussym.algebra.rings.zero import normal, real_imag
-from gaussym.algebra.special.ranked_spectrum import Eigenvalue
+from gaussym.algebra.special.ranked_spectrum import Eigenvalue, Ranked, RankedSlope
 from gaussym.errors import TooLargeError
 from gaussym.matrices.polynomial.characteristic import (
     EIGENVALUE,
@@ -136,8 +136,20 @@ def centred_factors(matrix: sp.ImmutableMatrix) -> tuple[sp.Expr, list[tuple[lis
     return centre, found
 
 
-def eigenvalue_slope(value: Eigenvalue, slope: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
-    """By implicit differentiation of p(s) = 0, given how to differentiate the entries of the matrix."""
+def is_ranked(node: sp.Basic) -> bool:
+    """Whether it picks among complex numbers, of which conjugate ones tie for the largest part or modulus."""
+    if isinstance(node, sp.Max):
+        return any(x.has(sp.re) or isinstance(x, sp.Abs) for x in node.args)
+    return isinstance(node, Eigenvalue | Ranked | RankedSlope)
+
+
+def ranked_slope(value: sp.Expr, slope: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """The derivative of what `is_ranked`, given that of its arguments. An eigenvalue keeps p(s) = 0."""
+    if not isinstance(value, Eigenvalue):
+        rank, *values = (sp.S.Zero, *value.args) if isinstance(value, sp.Max) else value.args
+        count = len(values) // (2 if isinstance(value, RankedSlope) else 1)
+        slopes = [*map(slope, values[-count:])]
+        return RankedSlope(rank, *values[:count], *slopes) if len(set(slopes)) > 1 else slopes[0]
     centre, factors = centred_factors(value.matrix)
     p = sp.Mul(*(sp.Add(*(c * EIGENVALUE**k for k, c in enumerate(x[::-1]))) for x, _ in factors))
     return slope(centre) - substitute(slope(p) / p.diff(EIGENVALUE), {EIGENVALUE: value - centre})
