@@ -73,7 +73,7 @@ def test_parametrisations_give_double_roots(found):
 @pytest.mark.parametrize("effort", [1, 1e-9])
 def test_third_order_of_gain_and_loss(effort):
     (stratum,) = gs.exceptional_points(GAIN_LOSS, order=3, effort=effort).strata
-    assert "J^2 = (gamma + gamma_m + 2*kappa)^3/(27*(gamma_m + kappa))" in str(stratum)
+    assert "J^2 = (gamma + gamma_m + 2*kappa)^3/(27*(gamma_m + kappa))" in str(stratum).replace("**", "^")
     value = dict(stratum.parametrisation.values)[G**2]
     assert sp.cancel(value - (kappa + 2 * gamma_m - gamma) ** 3 / (27 * (kappa + gamma_m))) == 0
 
