@@ -21,6 +21,8 @@ from gaussym.algebra.special.functions import BallFunction, Show
 from gaussym.errors import InputError
 
 TIE = 1e-11
+# Longer fractions may split two roots so little that isolating them takes minutes.
+_MOST_EXACT_BITS = 300
 # An odd slope, so that only equal eigenvalues have the same height.
 _SLOPE = 0.0123456789
 _NAN = acb("nan", "nan")
@@ -135,7 +137,7 @@ class _OfMatrix(_ByRank):
 def _spectrum(entries: tuple[tuple[fmpq, fmpq], ...], _precision: int) -> list[acb]:
     """The ranked eigenvalues, from the midpoint and the radius of each entry."""
     size = isqrt(len(entries))
-    if any(radius != 0 for _, radius in entries):
+    if any(radius != 0 or x.height_bits() > _MOST_EXACT_BITS for x, radius in entries):
         return ranked(eigenvalue_balls(flint.arb_mat(size, size, [arb(*entry) for entry in entries])))
     roots = flint.fmpq_mat(size, size, [x for x, _ in entries]).charpoly().numer().complex_roots()
     return ranked([root for root, count in roots for _ in range(count)])

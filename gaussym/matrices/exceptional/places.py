@@ -76,6 +76,9 @@ def places(strata: Sequence[Stratum], names: Any, small: Any, order: int | None)
         if not found:
             raise UndecidedError(message)
         warnings.warn(message, GaussymWarning, stacklevel=3)
+    if found and solver.loses_degree:
+        message = "some solutions diverge in the limit, and are left out; solve exactly to find them"
+        warnings.warn(message, GaussymWarning, stacklevel=3)
     if not found:
         raise InputError(
             f"no allowed values of {', '.join(map(str, unknowns))} were found that give an exceptional point "
@@ -114,7 +117,11 @@ class _Solver:
         self._inspector = Inspector(self._matrix, symbols, strata[0].region.domain)
         self._path = {x: x * _SMALL**weight for x, weight in weights.items()}
         self.multiple: list[str] = []
-        self._samples = [*_samples([x for x in symbols if x not in unknowns], self._matrix)]
+        self.loses_degree = False
+        others = [x for x in symbols if x not in unknowns]
+        self._samples = [*_samples(others, self._matrix)]
+        examples = (one.example for one in strata if not one.implicit and not weights)  # for a narrow window
+        self._samples += [self._samples[0] | {x: at[x] for x in others if x in at} for at in examples if at]
 
     def systems(self) -> list[System]:
         """The strata's own equations where they are explicit; a series needs one for each unknown."""
@@ -137,6 +144,9 @@ class _Solver:
                 yield from (self._expanded(one) for one in moved if self._is_exceptional(one))
                 return
         system = tuple(map(self._along_path, system))
+        self.loses_degree |= len(unknowns) == 1 and any(
+            sp.degree(x.xreplace({_SMALL: sp.S.Zero}), *unknowns) < sp.degree(x, *unknowns) for x in system
+        )
         for start in solutions(
             tuple(x.xreplace({_SMALL: sp.S.Zero}) for x in system), unknowns, self._may_be_real
         ):

@@ -84,3 +84,11 @@ def test_a_point_known_only_in_decimals_counts():
 
 def test_a_surface_has_no_isolated_points():
     assert gs.exceptional_points(DIMER).points == ()
+
+
+def test_a_narrow_window_is_found_and_a_diverging_branch_is_named():
+    x, h, k = sp.symbols("x h k", positive=True)
+    (branch,) = gs.exceptional_points([[0, 1], [x**2 - (k - 1000) * (1001 - k), 0]]).solve("x")
+    assert branch[x].subs(k, sp.Rational(2001, 2)) == sp.S.Half
+    with pytest.warns(gs.GaussymWarning, match="diverge"):
+        gs.exceptional_points([[0, 1], [h * x**5 - x**4 + 1 + h * x, 0]]).solve("x", small="h", order=2)
