@@ -18,7 +18,7 @@ ROWS = [
     "cli",
     "derivations",
     "report scans",
-    "plots codegen",
+    "plots codegen claims",
     "numeric proofs",
     "typesetting modelfile models conventions channels",
     "gaussian builders",
