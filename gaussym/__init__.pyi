@@ -37,6 +37,7 @@ from .modelfile.observable_text import observe as observe
 from .numeric.kernels.kernel import kernel as kernel
 from .numeric.programs.status import Status as Status
 from .report.any_result import latex as latex
+from .report.findings import check as check
 from .report.worked.derivation import derivation as derivation
 from .scans.sweeping import sweep as sweep
 

@@ -16,7 +16,7 @@ from gaussym.cli.interrupts import MEMORY_ADVICE, supervise
 from gaussym.errors import GaussymError, GaussymWarning, VerificationError
 from gaussym.version import __version__
 
-_COMMANDS = ("examples", "derive", "eval", "sweep", "export", "reproduce")
+_COMMANDS = ("examples", "derive", "check", "eval", "sweep", "export", "reproduce")
 _PRINT_FILES = ("examples", "sweep", "export")
 # How the loader, the system and the threads say that memory is short.
 _NO_MEMORY = re.compile("failed to map segment|cannot allocate memory|can't start new thread", re.IGNORECASE)
@@ -24,13 +24,15 @@ _EPILOG = """\
 examples:
   gaussym examples amplifier                                 write amplifier.toml to start from
   gaussym derive amplifier.toml --out results                formulas, a report and a kernel
+  gaussym check amplifier.toml                               a verdict on each of its claims
   gaussym eval amplifier.toml Delta=0.1 epsilon=0.3 kappa=1  numbers at one point
   gaussym sweep amplifier.toml epsilon=0:1:11 Delta=0.2 kappa=1
   gaussym export amplifier.toml --to c -o amplifier.c
   gaussym reproduce --list
 
 `gaussym COMMAND --help` tells more.
-Exit status: 0 done, 1 a verification failed, 2 refused or out of memory, 70 a fault in gaussym."""
+Exit status: 0 done, 1 a verification or a claim failed, 2 refused or out of memory,
+70 a fault in gaussym."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:

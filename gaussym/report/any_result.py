@@ -15,6 +15,7 @@ from gaussym.matrices.exceptional.isolated import IsolatedPoint
 from gaussym.matrices.exceptional.splitting import Splitting
 from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.report.analysis import analyse
+from gaussym.report.findings import Findings
 from gaussym.report.pages import Pages
 from gaussym.report.sections import ep_lines
 from gaussym.report.worked.derivation import Derivation
@@ -25,6 +26,7 @@ from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.layout import Style, layout, parts
 from gaussym.typesetting.numerals import ROUNDED, Numerals
 from gaussym.typesetting.quantity_labels import notation
+from gaussym.typesetting.text import escape
 
 
 def latex(
@@ -76,6 +78,12 @@ def latex(
                 "a derivation is prose with numbered displays; for one formula, pass that result"
             )
         return thing.typeset(room, document, number, names)
+    if isinstance(thing, Findings) and not bare:
+        numerals = Numerals()
+        items = [x if isinstance(x, str) else Formula(x.label, numerals(x.value)) for x in thing.page()]
+        printer = Printer(parts(items), {**thing.model.symbol_names, **(names or {})})
+        title = rf"\section*{{Claims on {escape(thing.model.name or 'the model')}}}" + "\n"
+        return _wrapped(title * document + layout(items, printer, room, style=style), room, document)
     if bare:
         if document or number:
             raise InputError("a bare formula is neither a document nor numbered; leave one of them out")
