@@ -17,7 +17,10 @@ _STEPS_PER_NAME = 20
 
 def check_length(fields: dict[str, Any]) -> None:
     """Refuse a file with too many tokens, before any of them is evaluated."""
-    steps, waiting = 0, [value for key, value in fields.items() if key not in ("name", "description")]
+    steps, waiting = (
+        0,
+        [value for key, value in fields.items() if key not in ("name", "description", "claims")],
+    )
     while waiting:
         value = waiting.pop()
         if isinstance(value, dict):

@@ -21,7 +21,7 @@ OPERATORS, GENERATOR, CHANNEL = (
 )
 _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "definitions", "latex")
 TIMING = ("time", "initial", "period")
-KEYS = (*OPERATORS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING)
+KEYS = (*OPERATORS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING, "claims")
 NEVER_NAMES = ("hamiltonian", "jumps", "modes", "ordering")
 _SYNONYMS = {"linearise": "linearize", "H": "hamiltonian", "c_ops": "jumps", "δ": "delta"}
 _ENTRIES = {
@@ -29,6 +29,7 @@ _ENTRIES = {
     "definitions": 'n = "2 g"',
     "latex": "nth = 'n_T'",
     "ports": 'line = {operator = "a", rate = "kappa"}',
+    "claims": '"Eq. 1" = "occupation(a) = n"',
     "initial": "a = {amplitude = 1}",
 }
 _FORMS = "a model gives modes, hamiltonian and jumps; or A and D; or X and Y"
@@ -101,6 +102,9 @@ def check_places(fields: Fields) -> None:
 def _is_misplaced(name: str, value: Any, table: str, fields: Fields) -> bool:
     """Whether an entry with the name of a key makes no sense in this table, and would as the key."""
     text = value if isinstance(value, str) else ""
+    if table == "claims":
+        stated = re.search(r"[=<>≈≃≤≥≠]|\\(?:[lgn]e|approx|simeq)|stable|exceptional|positive", text)
+        return not (stated or (isinstance(value, dict) and "claim" in value))
     if table == "definitions":
         timed = {key for key in TIMING if key in fields}
         lacking = "period" if timed == {"time"} else "time" if timed and "time" not in timed else None

@@ -101,10 +101,18 @@ def undefined_calls(model: Model) -> list[sp.Expr]:
 class ModelScope(Scope):
     """The names of a finished model: its parameters, modes, undefined functions and definitions."""
 
-    def __init__(self, model: Model, more: Mapping[str, sp.Expr] | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        more: Mapping[str, sp.Expr] | None = None,
+        replaced: Mapping[str, sp.Expr] | None = None,
+    ) -> None:
+        self.replaced = replaced or {}
         constants = spelled_out(named.meanings) if (named := model.node.names.abbreviation) else {}
         self.definitions = {name.name: x for name, x in constants.items()} | {**model.node.names.definitions}
-        super().__init__({**self.definitions, **(more or {}), **model.parameters}, model.modes)
+        super().__init__(
+            {**self.definitions, **(more or {}), **model.parameters, **self.replaced}, model.modes
+        )
         self.functions.update({call.func.name: call.func for call in undefined_calls(model)})
 
     def getter(self, name: str) -> Callable[[], Value]:

@@ -6,7 +6,7 @@ derivative, is a row of `_OPERATIONS`. Each kind of argument is read by its entr
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
@@ -23,7 +23,7 @@ from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.modelfile.language.limits import MOST_OBSERVABLES, expanded, within
 from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.language.syntax import Call, as_call
-from gaussym.modelfile.language.tokens import Phrase, tokenize
+from gaussym.modelfile.language.tokens import MEAN, Phrase, tokenize
 from gaussym.modelfile.loading import ModelScope, expression_of
 
 
@@ -48,6 +48,7 @@ _OPERATIONS = {
     ),
     "series": _Form("series(purity, g, 4)", ("observable", "weights", "point", "point?"), Quantity.series),
     "average": _Form("average(occupation(a))", ("observable",), Quantity.average),
+    MEAN: _Form("⟨a† a⟩", ("observable",), lambda x: x),
 }
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
 _PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
@@ -79,7 +80,9 @@ def observe(model: Any, text: str) -> Quantity:
 def observables(texts: Iterable[str], model: Any) -> list[Quantity]:
     """The observables that the texts name, labelled by them. A plural stands for one for each mode."""
     singles = [single for text in texts for single in _singles(text, model)]
-    return [_Reader(model).read(_phrase(text)).named(Spelling(text)) for text in dict.fromkeys(singles)]
+    return [
+        ObservableReader(model).read(_phrase(text)).named(Spelling(text)) for text in dict.fromkeys(singles)
+    ]
 
 
 def _phrase(text: str) -> Phrase:
@@ -93,7 +96,7 @@ def _singles(text: str, model: Model) -> list[str]:
     call = as_call(_phrase(text), *_PLURALS)
     if call is None or match(call.name, [*model.parameters, *model.modes]):
         return [text if text.isprintable() else " ".join(text.split())]
-    one, arguments, reader = _PLURALS[call.name], [x.text for x in call.arguments], _Reader(model)
+    one, arguments, reader = _PLURALS[call.name], [x.text for x in call.arguments], ObservableReader(model)
     places = mode_indices([reader.mode(x) for x in call.arguments], model.modes)
     if "sheet" in one.signature.text:
         if arguments:
@@ -104,49 +107,52 @@ def _singles(text: str, model: Model) -> list[str]:
     return [f"{one.name}({model.modes[k]})" for k in places]
 
 
-class _Reader(ModelScope):
-    """The names of a model together with its observables, each of which stands in the value as a `Slot`."""
+class ObservableReader(ModelScope):
+    """The names of a model together with its observables, each of which stands in the value as a `Slot`.
 
-    def __init__(self, model: Model) -> None:
-        super().__init__(model)
+    ``replaced`` has the values of former parameters, for a text that was written before they were put in.
+    """
+
+    def __init__(self, model: Model, replaced: Mapping[str, sp.Expr] | None = None) -> None:
+        super().__init__(model, replaced=replaced)
         self._model = model
-        self._slots: dict[Slot, Quantity] = {}
+        self.slots: dict[Slot, Quantity] = {}
         # An operation's further arguments speak of the parameters and variables of its first one.
         self._parameters = model.parameters
 
     def read(self, phrase: Phrase) -> Quantity:
         """The quantity that a phrase stands for. An operator stands for its mean."""
         template = expression_of(phrase, self)
-        for name in {x.name for one in self._slots.values() for x in one.variables} & set(self.definitions):
+        for name in {x.name for one in self.slots.values() for x in one.variables} & set(self.definitions):
             if self.is_used(name):
                 _warn_of_definition(name, "the variable of the observable")
-        if template in self._slots:
-            return self._slots[template]
+        if template in self.slots:
+            return self.slots[template]
         if template.is_commutative:  # it holds only where there is a steady state, like any other
-            if not self._slots:
+            if not self.slots:
                 self._slot(self._mean_of(sp.S.One))
-            return from_template(template, self._slots)
+            return from_template(template, self.slots)
         with phrase.source.at(phrase.span):
-            if not self._slots:
+            if not self.slots:
                 return self._mean_of(template)
             terms = sp.Add.make_args(expanded(template))
-            pairs = [term.as_independent(*self._slots, as_Add=False) for term in terms]
+            pairs = [term.as_independent(*self.slots, as_Add=False) for term in terms]
             if not all(factor.is_commutative for _, factor in pairs):
                 raise InputError("write the mean of an operator as expectation(...)")
             means = [self._slot(self._mean_of(operator)) * factor for operator, factor in pairs]
-        return from_template(sp.Add(*means), self._slots)
+        return from_template(sp.Add(*means), self.slots)
 
     def _mean_of(self, operator: sp.Expr) -> Quantity:
         return definitions.expectation.of(self._model, Quadratic.of(operator, self._model.modes))
 
     def _slot(self, quantity: Quantity) -> Slot:
-        self._slots[slot := slot_for(quantity)] = quantity
+        self.slots[slot := slot_for(quantity)] = quantity
         self.bind({x.name: x for x in quantity.variables})
         return slot
 
     def is_call(self, name: str, bracket: bool) -> bool:
         """A parameter or a mode hides an observable. A definition does only where that lacks arguments."""
-        if name not in _CALLS or match(name, [*self._model.parameters, *self.modes]):
+        if name not in _CALLS or match(name, [*self._model.parameters, *self.replaced, *self.modes]):
             return False
         if bracket or name not in self.definitions:
             return True
@@ -179,17 +185,17 @@ class _Reader(ModelScope):
         return super()._hint(name)
 
     def observable(self, argument: Phrase) -> Quantity:
-        found = _Reader(self._model).read(argument)
+        found = ObservableReader(self._model, self.replaced).read(argument)
         self._parameters = found.parameters
         return found
 
     def expression(self, argument: Phrase) -> sp.Expr:
-        return expression_of(argument, ModelScope(self._model, self._parameters))
+        return expression_of(argument, ModelScope(self._model, self._parameters, self.replaced))
 
     def angle(self, argument: Phrase) -> sp.Expr:
         """The name theta needs no declaration."""
         free = {} if match("theta", self.definitions) else {"theta": sp.Symbol("theta", real=True)}
-        return expression_of(argument, ModelScope(self._model, free))
+        return expression_of(argument, ModelScope(self._model, free, self.replaced))
 
     def point(self, argument: Phrase) -> sp.Expr:
         """An expression, or an infinity."""
@@ -223,7 +229,12 @@ class _Reader(ModelScope):
         return f"dag({name})" if dagged else name
 
     def parameter(self, argument: Phrase) -> str:
-        name = self._meant(argument.text, self._parameters)
+        typed = argument.tokens[0].text if len(argument.tokens) == 1 else argument.text
+        name = self._meant(typed, [*self._parameters, *self.replaced])
+        if name in self.replaced or any(
+            name == x.name for v in self.replaced.values() for x in v.free_symbols
+        ):
+            raise argument.source.error(f"{name} cannot vary by itself at the values put in", argument.span)
         if name not in self._parameters and match(argument.text, self.definitions):
             message = f"{argument.text} is defined as {name}, so it cannot vary by itself; name a parameter"
             raise argument.source.error(message, argument.span)
@@ -243,18 +254,18 @@ class _Reader(ModelScope):
         return found
 
 
-_ARGUMENTS: dict[str, Callable[[_Reader, Phrase], Any]] = {
-    "observable": _Reader.observable,
-    "operator": _Reader.expression,
-    "angle": _Reader.angle,
-    "point": _Reader.point,
-    "rank": _Reader.whole_number,
-    "sheet": _Reader.whole_number,
-    "mode": _Reader.mode,
-    "party": _Reader.party,
-    "port": _Reader.port,
-    "parameter": _Reader.parameter,
-    "weights": _Reader.weights,
+_ARGUMENTS: dict[str, Callable[[ObservableReader, Phrase], Any]] = {
+    "observable": ObservableReader.observable,
+    "operator": ObservableReader.expression,
+    "angle": ObservableReader.angle,
+    "point": ObservableReader.point,
+    "rank": ObservableReader.whole_number,
+    "sheet": ObservableReader.whole_number,
+    "mode": ObservableReader.mode,
+    "party": ObservableReader.party,
+    "port": ObservableReader.port,
+    "parameter": ObservableReader.parameter,
+    "weights": ObservableReader.weights,
     "side": lambda _, argument: visible(argument.text),
 }
 

@@ -97,4 +97,5 @@ def _read(fields: Fields, scope: Scope) -> Model:
     symbol_names = {sp.Symbol(name): SI[name].latex for name in scope.constants}
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
     model = build(name=title, parameters=parameters, symbol_names=symbol_names, **timing)
-    return Model.of(model.node.renamed(definitions=values, ratios=ratios_among(values)))
+    claims = table_of(fields, "claims")
+    return Model.of(model.node.renamed(definitions=values, ratios=ratios_among(values), claims=claims))

@@ -31,6 +31,32 @@ _FENCED = re.compile(r"\s*+```\w*+(\n.*\n)```\s*", re.DOTALL)
 _LATEX_WORD = re.compile(r"\\\\|\\(?:([A-Za-z]{2,}+)|[,;!{}])")
 _LATEX_WORDS = {*LATEX_WORDS, "dag", "sqrt", "frac", "dfrac", "tfrac", "left", "right", "times", "cdot", "rm"}
 _LATEX_WORDS |= {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "top", "big", "bigl", "bigr", "quad"}
+_LATEX_WORDS |= {
+    "approx",
+    "simeq",
+    "le",
+    "leq",
+    "ge",
+    "geq",
+    "ne",
+    "neq",
+    "neg",
+    "iff",
+    "implies",
+    "ln",
+    "log",
+}
+_LATEX_WORDS |= {
+    "Leftrightarrow",
+    "Rightarrow",
+    "Leftarrow",
+    "label",
+    "nonumber",
+    "lvert",
+    "rvert",
+    "begin",
+    "end",
+}
 _AFTER_STRING = r"(?=[^\S\n]*(?:[,\]}#=.\n]|\Z))"
 _PIECE = re.compile(
     "|".join(

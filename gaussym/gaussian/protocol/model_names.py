@@ -111,6 +111,8 @@ class Names(Generic[Kind]):
         Those in which results may be written, such as a cooperativity.
     mean_field
         The equations that fix some of the parameters, the amplitudes of a linearised model.
+    claims, replaced
+        The entries of the file's [claims], unread; and the values that its parameters have been given since.
     """
 
     modes: tuple[str, ...]
@@ -122,6 +124,8 @@ class Names(Generic[Kind]):
     ratios: Ratios = field(default_factory=dict)
     abbreviation: Abbreviation[Kind] | None = None
     mean_field: MeanField | None = None
+    claims: Mapping[str, Any] = field(default_factory=dict)
+    replaced: Mapping[str, sp.Expr] = field(default_factory=dict)
 
     def including(self, *things: Any) -> Self:
         """The same with all symbols of these expressions and matrices among the parameters."""
@@ -131,8 +135,10 @@ class Names(Generic[Kind]):
     def subs(self, values: Values) -> Self:
         """The names that are left once these values are put in, with those that the values bring."""
         introduced = set().union(*(value.free_symbols for value in values.values()))
+        before = {x.name: x for x in self.parameters if x in values} | {**self.replaced}
         return replace(
             self,
+            replaced={name: _defined_at(x, values) for name, x in before.items() if self.claims},
             parameters=tuple(x for x in self.parameters if x not in values or x in introduced),
             definitions={name: _defined_at(x, values) for name, x in self.definitions.items()},
             ratios=ratios_among({name: x.xreplace(values) for name, x in self.ratios.items()}),

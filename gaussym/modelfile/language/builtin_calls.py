@@ -124,6 +124,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "CoshSqrt": partial(_apply, CoshSqrt),
     "SinhcSqrt": partial(_apply, SinhcSqrt),
     "log10": lambda x: _apply(sp.log, x) / sp.log(10),
+    "log2": lambda x: _apply(sp.log, x) / sp.log(2),
     "transpose": arithmetic.transpose,
     "det": arithmetic.determinant,
     "expm": _expm,

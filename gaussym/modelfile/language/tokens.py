@@ -14,9 +14,30 @@ from gaussym.modelfile.language.spelling import LONGEST_NAME, SUPERSCRIPTS, TYPE
 _DAGGER_WORD = r"\\?dag(?:ger)?\b"
 _CONJUGATE = r"(?:[hH]\. ?[cC]|[cC]\. ?[cC])(?:\.|\b)"
 _RAISED = r"(?:\^|\*\*)\s*"
+#: The name of the call that ⟨x⟩ stands for.
+MEAN = "⟨"
+#: The signs that have no place in an expression, but stand between or around expressions in a statement.
+SIGNS = {
+    "<=>": r"<==?>|[⇔⟺]|\\(?:iff|Leftrightarrow|Longleftrightarrow)",
+    "=>": r"==?>|[⇒⟹]|\\(?:implies|Rightarrow|Longrightarrow)",
+    "<==": r"<==|[⇐⟸]|\\(?:impliedby|Leftarrow|Longleftarrow)",
+    "<=": r"<=|[≤⩽]|\\le(?:q|qslant)?",
+    ">=": r">=|[≥⩾]|\\ge(?:q|qslant)?",
+    "!=": r"!=|≠|\\neq?",
+    "≈": r"~=|[≈≃]|\\(?:approx|simeq)",
+    "=": "==?",
+    "and": r"∧|\\(?:land|wedge)",
+    "or": r"∨|\\(?:lor|vee)",
+    "not": r"¬|\\(?:lnot|neg)",
+    MEAN: r"[⟨〈]|\\langle",
+    "⟩": r"[⟩〉]|\\rangle",
+    "|": r"\\[lr]?vert",
+    "%": r"\\%",
+}
 _KINDS = {
     "space": r"(?:[\s\u200b\u200e\u200f\u2060\u2061\ufeff$]|\\[,;! \n]|#[^\n]*"
     r"|\\(?:left|right|[bB]igg?[lr]?|q?quad)\b)++",
+    "sign": rf"(?:{'|'.join(SIGNS.values())})(?!(?<=[A-Za-z])[A-Za-z])",
     "conjugate": rf"{_CONJUGATE}|\\(?:text|mathrm)\{{{_CONJUGATE}\}}",
     "dagger_power": r"\^\{\s*(?:†|\\dag(?:ger)?)\s*[0-9]+\s*\}",
     "dagger": rf"{_RAISED}(?:†|{_DAGGER_WORD}|[({{]\s*(?:†|\+|{_DAGGER_WORD})\s*[)}}])"
@@ -161,6 +182,9 @@ def _meant(token: Token, source: Source) -> list[Token]:
             if len(token.text) > 2 * LONGEST_NAME:
                 raise source.error(f"a name has at most {LONGEST_NAME} characters", token)
             return [token._replace(text=without_latex(token.text))]
+        case "sign":
+            text = next(sign for sign, spellings in SIGNS.items() if re.fullmatch(spellings, token.text))
+            return [token._replace(kind="other", text=text)]
         case "open" | "close":
             return [token._replace(text=token.text[-1])]
         case "dagger_power":
