@@ -52,9 +52,8 @@ def read_claim(label: str, entry: str | Mapping[str, Any], model: Model) -> Clai
         raise InputError(f'{field}: expected a statement in quotes, or {{claim = "...", where = [...]}}')
     # The file's own claims were written before any values were put in; others speak of the model as it is.
     own = names.claims.get(label) == entry
-    reader = _ClaimReader(
-        model, {k: x for k, x in names.replaced.items() if own or k not in model.parameters}
-    )
+    replaced = {k: x for k, x in names.replaced.items() if own or k.name not in model.parameters}
+    reader = _ClaimReader(model, {k.name: x for k, x in replaced.items()})
     phrase = reader.phrase(text, field)
     where = [
         part
@@ -65,7 +64,9 @@ def read_claim(label: str, entry: str | Mapping[str, Any], model: Model) -> Clai
     small = reader.small(table["small"], f"{field}.small") if "small" in table else None
     statement, last_digit = reader.claim(phrase, bool(small))
     conditions = [(one, reader.statement(one)) for one in where]
-    values, region = values_and_region(conditions, [name.removeprefix("1/") for name in small or ()])
+    values, region = values_and_region(
+        conditions, [name.removeprefix("1/") for name in small or ()], replaced
+    )
     return Claim(label, text, statement, reader.slots, values, region, small, last_digit)
 
 
@@ -182,10 +183,10 @@ class _ClaimReader(ObservableReader):
 
     def _relations(self, phrase: Phrase) -> Boolean:
         parts, signs = _cut(phrase, RELATIONS)
-        sides, found = [self._side(part) for part in parts], []
         if not signs:
             message = f"expected an equation, an inequality or one of {', '.join(_PROPERTIES)}"
             raise phrase.source.error(message, phrase.span)
+        sides, found = [self._side(part) for part in parts], []
         for sign, (left, right) in zip(signs, pairwise(sides), strict=True):
             if sign.text == "≈":
                 raise phrase.source.error("≈ needs a claim of its own, with two sides", sign)

@@ -1,6 +1,6 @@
 """From the conditions of a claim to values that can be put in, and the region that remains."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -14,9 +14,14 @@ from gaussym.modelfile.language.tokens import Phrase
 
 
 def values_and_region(
-    conditions: Sequence[tuple[Phrase, Boolean]], small: Collection[str]
+    conditions: Sequence[tuple[Phrase, Boolean]],
+    small: Collection[str],
+    replaced: Mapping[sp.Symbol, sp.Expr],
 ) -> tuple[dict[sp.Expr, sp.Expr], Boolean]:
-    """Values, of which none holds another's key, and a region: together they say what the conditions say."""
+    """Values, of which none holds another's key, and a region: together they say what the conditions say.
+
+    The region also keeps the declared signs of the keys, and of the parameters that were ``replaced`` before.
+    """
     clauses = [(phrase, x) for phrase, condition in conditions for x in sp.And.make_args(condition)]
     values: dict[sp.Expr, sp.Expr] = {}
     region = []
@@ -36,8 +41,12 @@ def values_and_region(
                 region += [] if holds is sp.true else [clause]
             check_values(values.values(), new)
             values = {key: check_size(at_values(x, new)) for key, x in values.items()} | new
-    signs = admissible(values)
-    region += [] if signs is sp.true else [signs]
+    for given in values, replaced:  # `admissible` lets a positive parameter be zero
+        signs = [
+            admissible(given),
+            *(sp.Ne(x, 0) for key, x in given.items() if key.is_positive and x.free_symbols),
+        ]
+        region += [x for x in signs if x is not sp.true]
     return values, sp.And(*region, evaluate=False) if len(region) > 1 else sp.And(*region)
 
 

@@ -21,7 +21,7 @@ from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.modelfile.language.limits import MOST_OBSERVABLES, expanded, within
-from gaussym.modelfile.language.spelling import match, suggestion, visible
+from gaussym.modelfile.language.spelling import match, suggestion, visible, without_hat
 from gaussym.modelfile.language.syntax import Call, as_call
 from gaussym.modelfile.language.tokens import MEAN, Phrase, tokenize
 from gaussym.modelfile.loading import ModelScope, expression_of
@@ -214,7 +214,9 @@ class ObservableReader(ModelScope):
         return found or visible(str(self.definitions[defined]) if defined else name)
 
     def mode(self, argument: Phrase) -> str:
-        return self._meant(argument.text, self.modes)
+        hatless = without_hat(argument.tokens[0].text) if len(argument.tokens) == 1 else ""
+        plain = None if self.is_declared(argument.text) else match(hatless, self.modes)
+        return plain or self._meant(argument.text, self.modes)
 
     def party(self, argument: Phrase) -> list[str]:
         """Modes that are joined by + or listed."""

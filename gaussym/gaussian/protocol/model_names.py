@@ -125,7 +125,7 @@ class Names(Generic[Kind]):
     abbreviation: Abbreviation[Kind] | None = None
     mean_field: MeanField | None = None
     claims: Mapping[str, Any] = field(default_factory=dict)
-    replaced: Mapping[str, sp.Expr] = field(default_factory=dict)
+    replaced: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
 
     def including(self, *things: Any) -> Self:
         """The same with all symbols of these expressions and matrices among the parameters."""
@@ -135,7 +135,8 @@ class Names(Generic[Kind]):
     def subs(self, values: Values) -> Self:
         """The names that are left once these values are put in, with those that the values bring."""
         introduced = set().union(*(value.free_symbols for value in values.values()))
-        before = {x.name: x for x in self.parameters if x in values} | {**self.replaced}
+        known = {x.name for x in self.replaced}
+        before = {x: x for x in self.parameters if x in values and x.name not in known} | {**self.replaced}
         return replace(
             self,
             replaced={name: _defined_at(x, values) for name, x in before.items() if self.claims},

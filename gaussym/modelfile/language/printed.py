@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.tokens import MEAN, Phrase, Source, Token, tokenize
@@ -26,7 +27,7 @@ def printed(text: str, field: str, scope: Scope, latex: Mapping[str, str]) -> Ph
     while tokens and tokens[-1].text in (",", ".", ";"):
         tokens = tokens[:-1]
     phrase = Phrase(phrase.source, [*_with_brackets(phrase.source, tokens, scope)])
-    _check_gaps(phrase)
+    _check_ambiguities(phrase)
     return Phrase(phrase.source, [*_with_arguments(phrase, scope)])
 
 
@@ -89,24 +90,29 @@ def _with_brackets(source: Source, tokens: list[Token], scope: Scope) -> Iterato
             yield token._replace(kind="open", text="(")
         else:
             yield token._replace(kind="close", text=")") if closes else token
-        after_value = closes or token.kind in _ENDS and token.text not in _JOINTS
+        after_value = closes or (token.kind in _ENDS and token.text not in _JOINTS)
     if opened:
         raise source.error("this bracket is never closed", opened[-1])
 
 
-def _check_gaps(phrase: Phrase) -> None:
-    """Refuse as a product what may be two statements, an equation's number or an uncertainty."""
+def _check_ambiguities(phrase: Phrase) -> None:
+    """Refuse what may be an order, a fluctuation, two statements, an equation's number or an uncertainty."""
     tokens, text = phrase.tokens, phrase.source.text
     several = sum(x.text in RELATIONS for x in tokens) > 1
-    for k, (left, right) in enumerate(zip(tokens, tokens[1:], strict=False), 1):
+    for k, token in enumerate(tokens):
+        ahead = " ".join(x.text for x in tokens[k : k + 6])
+        if token.text == "^" and re.match(r"\^ \{ \( [0-9]+ \) \}", ahead):
+            raise phrase.source.error("it is ambiguous whether this is an order or a power", token)
+        if token.text == MEAN and re.match(r". (?:\( )+(?:[Dd]elta|[Δδ]) \w", ahead):
+            message = "it is ambiguous whether this is a fluctuation; write ⟨(x - ⟨x⟩)^2⟩, or * for a product"
+            raise phrase.source.error(message, token)
+    for k, (left, right) in enumerate(pairwise(tokens), 1):
         if left.kind not in _ENDS or left.text in _JOINTS or right.text in _JOINTS:
             continue
         gap = text[left.end : right.start]
         apart = re.search(r"quad|[$&\n]", gap)
         beside = right.kind in _STARTS or (right.kind in ("plus", "minus") and "\\\\" not in gap)
-        numbered = re.fullmatch(r"\( *[0-9]+ *\)", phrase[k : k + 3].text) and (
-            apart or left.kind == "number"
-        )
+        numbered = re.fullmatch(r"\( *[0-9]+ *\)", phrase[k : k + 3].text) and (apart or left.kind != "name")
         if numbered or (several and apart and beside):
             message = "it is ambiguous whether the formula goes on here; write * for a product"
             raise phrase.source.error(f"{message}, and join statements with 'and'", right)
@@ -122,14 +128,15 @@ def _with_arguments(phrase: Phrase, scope: Scope) -> Iterator[Token]:
         if x.text in _JOINTS or x.kind in ("plus", "minus", "comma"):
             return "+"
         if x.kind == "name":
-            return "f" if scope.is_function(x.text) or x.text == MEAN else "x"
+            function = "t" if re.match("sin|cos|tan|cot|sec|csc", x.text) else "f"
+            return function if scope.is_function(x.text) or x.text == MEAN else "x"
         marks = {"number": "0", "power": "^", "superscript": "²", "open": "(", "close": ")"}
         return marks.get(x.kind, "%" if x.text == "%" else "?")
 
     shape = "".join(map(letter, tokens))
     arguments = [
         found.span(1)
-        for found in re.finditer(r"f(?:²|\^0|\^\(0\))?+(0x|x|0)(?=[+)f]|$)", shape)
+        for found in re.finditer(r"[ft](?:²|\^0|\^\(0\))?+(0x|x|0(?!t))(?=[+)t]|$)", shape)
         if found[1] != "0x" or not re.match("sqrt|l", tokens[found.start()].text)
     ]
     starts, ends = {i for i, _ in arguments}, {j - 1 for _, j in arguments}
