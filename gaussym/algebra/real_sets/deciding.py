@@ -1,0 +1,181 @@
+"""Whether a condition with roots, moduli, cases and logarithms holds anywhere, and a round point where it does.
+
+It is rewritten in polynomials for `nlsat`. Cases are split, a sum of logarithms has the sign of a product
+less 1, and other functions are unknowns of which some bounds are known. That can only add solutions: so
+"nowhere" is a proof, but a point is a candidate for the caller to confirm.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean, BooleanAtom
+
+from gaussym.algebra.real_sets.nlsat import Point, RealSystem
+from gaussym.algebra.rings.atoms import is_real, leaves
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.trees import length, nodes, replaced
+from gaussym.algebra.rings.zero import decide, real_imag
+from gaussym.errors import UndecidedError
+
+_MOST_TERMS, _HIGHEST_DEGREE, _MOST_CASES, _HIGHEST_POWER = 300, 30, 5, 12
+_ROUND = tuple(map(sp.Rational, ("1", "2", "1/2", "5", "10", "-1", "0")))
+
+
+def compared(gap: sp.Expr, sign: str) -> Boolean:
+    """The unevaluated relation between an expression and 0."""
+    return Relational.ValidRelationOperator[sign](gap, 0, evaluate=False)
+
+
+def is_empty(condition: Boolean) -> bool:
+    """Whether a condition is proved to hold at no point at which its expressions are finite."""
+    try:
+        return _solution(_for_z3(condition)) is None
+    except UndecidedError:
+        return False
+
+
+def round_point(condition: Boolean) -> Point | None:
+    """A candidate with as many round values as could be chosen one by one; None if none was found."""
+    try:
+        found = _solution(system := _for_z3(condition))
+    except UndecidedError:
+        return None
+    for symbol in sorted(found or (), key=lambda x: (not x.is_integer, x.name)):
+        assert found is not None
+        near = [sp.Rational(str(found.get(symbol, sp.S.One).n(digits))) for digits in (1, 2, 4)]
+        decades = [sp.Integer(10) ** (sp.floor(sp.log(abs(x), 10).n()) + k) for x in near[:1] if x for k in (0, 1)]
+        for value in dict.fromkeys([*_ROUND, *decades, *near]):
+            if symbol.is_integer and not value.is_integer:
+                continue
+            try:
+                better = _solution(pinned := sp.And(system, compared(symbol - value, "==")))
+            except UndecidedError:
+                break
+            if better is not None:
+                found, system = better, pinned
+                break
+    return found
+
+
+@lru_cache(maxsize=256)
+def _solution(system: Boolean) -> Point | None:
+    if isinstance(system, BooleanAtom):
+        return {} if system else None
+    for found in RealSystem([], [], system).candidates():
+        return found
+    raise UndecidedError("z3 reached its limit of steps")
+
+
+def _for_z3(condition: Boolean) -> Boolean:
+    """z3 takes every root and logarithm as real, so that has to follow from the clauses without it."""
+    system = _in_polynomials(condition)
+    clauses = sp.And.make_args(system)
+    for leaf in _all_leaves([x.lhs for x in system.atoms(Relational)]):
+        if is_real(leaf):
+            continue
+        if not (leaf.func is sp.log or (leaf.is_Pow and leaf.exp.is_Rational)) or leaf.has(sp.I):
+            raise UndecidedError(f"{str(leaf)[:80]} may not be real")
+        negative = compared(leaf.args[0], "<")
+        if not is_empty(sp.And(negative, *(x for x in clauses if not _uses(x, leaf)))):
+            raise UndecidedError(f"{str(leaf)[:80]} may not be real")
+    return sp.And(system, *_facts(system))
+
+
+def _all_leaves(exprs: list[sp.Expr]) -> list[sp.Expr]:
+    found = leaves(exprs)
+    inner = [x.args[0] for x in found if x.is_Pow or x.func in (sp.Abs, sp.log, sp.exp)]
+    return [*_all_leaves(inner), *found] if inner else found
+
+
+def _uses(clause: Boolean, leaf: sp.Expr) -> bool:
+    """Whether it has this leaf, another root of its base, or anything longer that may be complex."""
+    own = _all_leaves([x.lhs for x in clause.atoms(Relational)])
+    return any(not is_real(x) and length(x.args[0] if x.args else x) >= length(leaf.args[0]) for x in own)
+
+
+def _facts(system: Boolean) -> Iterator[Boolean]:
+    """Tangents that bound exp and log, the sides of 1 and 0 that they lie on, and the gaps of integers."""
+    for x in Ring([x.lhs for x in system.atoms(Relational)]).atoms:
+        if x.is_Symbol and x.is_integer:
+            yield sp.Or(compared(x, "=="), compared(x**2 - 1, ">="))
+        elif x.func in (sp.exp, sp.log, sp.sinh) and not x.is_number and all(map(is_real, leaves(x.args))):
+            u = x.args[0]
+            if x.func is sp.sinh:
+                zero, bounds = [x, u], [(x - u) * u]
+            elif x.func is sp.exp:
+                zero, bounds = [x - 1, u], [x - 1 - u, 1 - x * (1 - u)]
+            else:
+                zero, bounds = [x, u - 1], [u - 1 - x, u * x - u + 1]
+            yield sp.Or(sp.And(*(compared(y, "==") for y in zero)), sp.And(*(compared(y, ">") for y in bounds)))
+
+
+@lru_cache(maxsize=512)
+def _in_polynomials(condition: Boolean, holds: bool = True) -> Boolean:
+    """The condition or its negation, as And and Or of relations with 0 that have no cases."""
+    if isinstance(condition, BooleanAtom):
+        return condition if holds else ~condition
+    if isinstance(condition, sp.Not):
+        return _in_polynomials(condition.args[0], not holds)
+    if isinstance(condition, sp.And | sp.Or):
+        join = sp.And if isinstance(condition, sp.And) == holds else sp.Or
+        return join(*(_in_polynomials(x, holds) for x in condition.args))
+    if isinstance(condition, sp.Implies | sp.Equivalent):
+        return _in_polynomials(condition.to_nnf(simplify=False), holds)
+    if not condition.is_Relational:
+        raise UndecidedError("a condition is known only implicitly")
+    return _relation(condition.lhs - condition.rhs, (condition if holds else condition.negated).rel_op)
+
+
+def _relation(gap: sp.Expr, sign: str) -> Boolean:
+    if gap.has(sp.nan, sp.zoo):
+        raise UndecidedError("a case has no value")
+    if gap.is_number:
+        return sp.sympify(decide(compared(gap, sign)))
+    switches = [x for x in nodes([gap]) if isinstance(x, sp.Max | sp.Min | sp.Piecewise)]
+    if len(switches) > _MOST_CASES:
+        raise UndecidedError("there are too many cases")
+    if switches:
+        switch, cases, earlier = min(switches, key=sp.default_sort_key), [], list[Boolean]()
+        side = ">=" if isinstance(switch, sp.Max) else "<="
+        for x in switch.args:
+            value, where = x if switch.is_Piecewise else (x, sp.And(*(compared(x - y, side) for y in switch.args)))
+            cases.append(sp.And(*earlier, _in_polynomials(where), _relation(replaced(gap, {switch: value}), sign)))
+            earlier.append(_in_polynomials(where, False))
+        return sp.Or(*cases)
+    moduli = {x: real_imag(x.args[0]) for x in gap.atoms(sp.Abs) if x.has(sp.I)}
+    gap = replaced(gap, {x: sp.sqrt(a**2 + b**2) for x, (a, b) in moduli.items()})
+    ring = Ring([gap])
+    top, bottom = ring.fraction(gap)
+    if top.is_zero():
+        return sp.sympify(sign in ("==", "<=", ">="))
+    if len(top) * len(bottom) > 20 * _MOST_TERMS or len(top) > _MOST_TERMS or top.total_degree() > _HIGHEST_DEGREE:
+        raise UndecidedError("the polynomials are too long for z3")
+    if sp.I in ring.used(top) or sp.I in ring.used(bottom):
+        if sign not in ("==", "!="):
+            raise UndecidedError("a side of an inequality may be complex")
+        return (sp.And if sign == "==" else sp.Or)(*(_relation(ring.expr(x), sign) for x in ring.parts(top)))
+    numerator = _without_logarithms(ring.expr(top), [x for x in ring.used(top) if x.func is sp.log])
+    signed = numerator if sign in ("==", "!=") else numerator * ring.factored(bottom)
+    return sp.sympify(decide(compared(signed, sign))) if signed.is_number else compared(signed, sign)
+
+
+def _without_logarithms(total: sp.Expr, logarithms: list[sp.Expr]) -> sp.Expr:
+    """c (2 log u - log v) has the sign of c (u^2 - v), if u and v are positive."""
+    names = {x: sp.Dummy() for x in logarithms}
+    plain = total.xreplace(names)
+    slopes = [plain.diff(x) for x in names.values()]
+    if not names or plain.xreplace(dict.fromkeys(names.values(), 0)) != 0 or sp.Tuple(*slopes).has(*names.values()):
+        return total
+    powers = [sp.cancel(x / slopes[0]) for x in slopes]
+    if not all(x.is_Rational and max(abs(x.p), x.q) <= _HIGHEST_POWER for x in powers):
+        return total
+    common = sp.lcm([x.q for x in powers])
+    pairs = [(x.args[0], k * common) for x, k in zip(logarithms, powers, strict=True)]
+    return slopes[0] * (sp.Mul(*(u**k for u, k in pairs if k > 0)) - sp.Mul(*(u**-k for u, k in pairs if k < 0)))
+
+
+def logarithms_are_real(condition: Boolean, where: Boolean) -> bool:
+    """Whether no logarithm in a condition has a negative argument there, as their sums are rewritten so."""
+    return all(is_empty(sp.And(where, compared(x.args[0], "<"))) for x in condition.atoms(sp.log))
