@@ -117,8 +117,10 @@ class ClosedClaim:
         return is_empty(sp.And(where, failure)) or is_empty(sp.And(part, failure))
 
     def counterexample(self) -> Point | None:
-        """A point at which the closed statement seems to fail."""
-        return round_point(sp.And(self._where, sp.Not(self.statement)))
+        """A point at which the closed statement seems to fail; by more than a tie, if that can be."""
+        failure = sp.And(self._where, sp.Not(self.statement))
+        apart = [compared(x, "!=") for x in self._gaps if isinstance(self.statement, sp.Lt | sp.Gt)]
+        return round_point(sp.And(failure, *apart)) or round_point(failure)
 
     def example(self, part: Boolean = sp.true) -> Point | None:
         """A point that seems allowed; for an implication or an equivalence, one at which its left side holds."""
@@ -167,10 +169,13 @@ class ClosedClaim:
             if all(x.holds for x in found) and not self._is_trivial(part):
                 if not isinstance(part, sp.Eq):
                     return balanced(part)
-                equations.append(balanced(part))
+                equations.append(sp.Eq(*balanced(compared(part.lhs, '>')).args, evaluate=False))
         return sp.Or(*equations) if equations else None
 
     def _is_trivial(self, part: Boolean) -> bool:
+        """Whether both sides vanish there, or the part just says that the first of two conditions holds."""
+        if isinstance(claimed := self.trial.statement, sp.Equivalent):
+            return is_empty(sp.And(self._where, part, ~rewritten(claimed.args[0], self._side, self._truth)))
         if not isinstance(self.statement, sp.Eq):
             return False
         return all(is_empty(sp.And(self._where, part, compared(x, "!="))) for x in self.statement.args)
@@ -178,6 +183,7 @@ class ClosedClaim:
     def _parts(self) -> Iterator[Boolean]:
         """Signs of the factors of the statement, of what decides its cases, and of differences of symbols."""
         switches = [x.args[0] for x in self.statement.atoms(sp.Abs) if not x.has(sp.I)]
+        switches += [x.base for x in self.statement.atoms(sp.Pow) if x.exp == sp.S.Half and x.free_symbols]
         switches += [x.args[0] - x.args[1] for x in self.statement.atoms(sp.Max, sp.Min)]
         ring = Ring(gaps := [*self._gaps, *switches])
         tops = [x for gap in gaps for x in ring.fraction(gap) if 0 < len(x) <= 10 * _LONGEST_SHOWN]
@@ -186,8 +192,10 @@ class ClosedClaim:
         symbols = sorted(self.statement.free_symbols, key=str)
         if not isinstance(self.statement, Relational) or not all(x.is_Symbol for x in ring.atoms):
             factors += [*symbols, *(x - y for x, y in combinations(symbols, 2))]
-        factors = sorted((x for x in dict.fromkeys(factors) if x.is_zero is None), key=length)[:_MOST_PARTS]
+        first = [x for x in switches if x.is_polynomial() and not x.has(sp.I)]
+        factors = [*first, *sorted(factors, key=length)]
+        factors = [x for x in dict.fromkeys(factors) if x.is_zero is None][:_MOST_PARTS]
         if switches or not isinstance(self.statement, sp.Eq) or not all(x.is_Symbol for x in ring.atoms):
-            for sign in ("!=", ">=", "<=", ">", "<"):
-                yield from (compared(x, sign) for x in factors if length(x) <= _LONGEST_BOUND)
+            for x in (y for y in factors if length(y) <= _LONGEST_BOUND):
+                yield from (compared(x, sign) for sign in ("!=", ">=", "<=", ">", "<"))
         yield from (compared(x, "==") for x in factors if length(x) <= _LONGEST_EQUATION)

@@ -20,6 +20,7 @@ from gaussym.claims.records import Claim, Verdict
 from gaussym.claims.trials import PROPERTIES, Outcome, Trial, rewritten
 from gaussym.errors import GaussymError, GaussymWarning, VerificationError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.matrices.implicit.certain_digits import DIGITS
 
 _POINTS, _POINTS_IF_INTEGRATED, _POINTS_BEFORE_A_PROOF = 16, 4, 2
 Found = TypeVar("Found")
@@ -131,6 +132,7 @@ class _Inquiry:
     def _refutation(self) -> Verdict:
         last, trial = self.seen[-1], self.trial
         own = {x: y for x, y in last.point.items() if x in trial.symbols or x in trial.node.amplitudes.values()}
+        own |= {x: own[x].n(15) for x in trial.node.amplitudes.values() if x in own and last.digits < DIGITS}
         point = {x: y.xreplace(own) for x, y in self.claim.values.items()} | own
         method = "the ratio of the sides does not tend to 1" if trial.weights else "it fails at a point"
         return Verdict(self.claim, "differs", method + ", by estimates" * trial.is_estimated, point, last.sides)
@@ -138,6 +140,6 @@ class _Inquiry:
     def explained(self, verdict: Verdict) -> Verdict:
         if (closed := self.closed) is None:
             return verdict
-        part = None if self.claim.last_digit else self._attempt(lambda: closed.part(verdict.point))
+        part = None if self.claim.last_digit else self._attempt(lambda: closed.part(self.seen[-1].point))
         word = verdict.verdict if part is None else "conditional"
         return replace(verdict, verdict=word, part=part, correct=self._attempt(closed.correct))

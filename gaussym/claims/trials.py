@@ -180,7 +180,7 @@ class Trial:
         far, close = (abs(x.number(left / right - 1)) for x in (near, nearer))
         digits = 3 if powers[-1] < DIGITS else DIGITS
         tends = close <= far * 0.75 or (digits < DIGITS and close < 1e-8)
-        return [Outcome(bool(tends), shown.point, (shown.number(left), shown.number(right)), digits)]
+        return [Outcome(bool(tends), shown.point, shown.sides(), digits)]
 
 
 class _Reading:
@@ -203,15 +203,18 @@ class _Reading:
         return numbers([self._filled(side)], digits)[0]
 
     def outcome(self, statement: Boolean) -> Outcome:
-        truth, shown = self._truth(statement), self.trial.claim.statement
-        sides: tuple[Any, ...] = ()
-        if not truth and isinstance(shown, Relational):
+        truth = self._truth(statement)
+        sides = () if truth and not isinstance(statement, sp.Implies | sp.Equivalent) else self.sides()
+        return Outcome(truth, self.point, sides, self.digits, self._tied)
+
+    def sides(self) -> tuple[Any, ...]:
+        """Two truth values, or two numbers with enough digits to tell them apart."""
+        if isinstance(shown := self.trial.claim.statement, Relational):
             size, gap = abs(self.number(shown.lhs)), abs(self.number(shown.lhs - shown.rhs))
             digits = 6 + (max(0, int(sp.log(size / gap, 10).n())) if size and gap else 0)
-            sides = tuple(self.number(x, digits) for x in shown.args)
-        elif isinstance(shown, sp.Implies | sp.Equivalent):
-            sides = tuple(sp.sympify(self._truth(x)) for x in shown.args)
-        return Outcome(truth, self.point, sides, self.digits, self._tied)
+            return tuple(self.number(x, digits) for x in shown.args)
+        is_pair = isinstance(shown, sp.Implies | sp.Equivalent)
+        return tuple(sp.sympify(self._truth(x)) for x in shown.args) if is_pair else ()
 
     def _truth(self, statement: Boolean) -> bool:
         if isinstance(statement, Relational):
@@ -244,5 +247,5 @@ class _Reading:
                     return relation.rel_op in ("==", "<=", ">=")
             if relation.rel_op in ("<", ">", "!="):
                 raise UndecidedError("the sides cannot be told apart in numbers")
-        self._tied |= gap == 0
+        self._tied |= rough or gap == 0
         return bool(relation.func(gap, 0)) if gap.is_real else relation.rel_op == "!="

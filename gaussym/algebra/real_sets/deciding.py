@@ -5,21 +5,25 @@ less 1, and other functions are unknowns of which some bounds are known. That ca
 "nowhere" is a proof, but a point is a candidate for the caller to confirm.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
+from itertools import combinations, islice
 
 import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
 from gaussym.algebra.real_sets.nlsat import Point, RealSystem
+from gaussym.algebra.real_sets.signs import Signs, declared_signs
 from gaussym.algebra.rings.atoms import is_real, leaves
-from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.ring import Poly, Ring, rational
 from gaussym.algebra.rings.trees import length, nodes, replaced
 from gaussym.algebra.rings.zero import decide, real_imag
 from gaussym.errors import UndecidedError
 
 _MOST_TERMS, _HIGHEST_DEGREE, _MOST_CASES, _HIGHEST_POWER = 300, 30, 5, 12
+_MOST_SLICES = 16
 _ROUND = tuple(map(sp.Rational, ("1", "2", "1/2", "5", "10", "-1", "0")))
 
 
@@ -37,26 +41,46 @@ def is_empty(condition: Boolean) -> bool:
 
 
 def round_point(condition: Boolean) -> Point | None:
-    """A candidate with as many round values as could be chosen one by one; None if none was found."""
+    """A candidate with as many round values as could be chosen one by one; None if none was found.
+
+    Where z3 reaches its limit, all symbols but two are set to 1.
+    """
     try:
-        found = _solution(system := _for_z3(condition))
+        system = _for_z3(condition)
     except UndecidedError:
         return None
-    for symbol in sorted(found or (), key=lambda x: (not x.is_integer, x.name)):
-        assert found is not None
+    symbols = sorted(system.free_symbols, key=lambda x: (not x.is_integer, x.name))
+    for free in islice(dict.fromkeys([tuple(symbols), *combinations(symbols, 2)]), _MOST_SLICES):
+        pins = {x: sp.Integer(-1 if x.is_nonpositive else 1) for x in symbols if x not in free}
+        with suppress(UndecidedError):
+            if (found := _solution(sliced := _pinned(system, pins))) is not None:
+                return pins | _rounded(sliced, found, free)
+            if not pins:
+                break
+    return None
+
+
+def _pinned(system: Boolean, pins: Point) -> Boolean:
+    if not pins or isinstance(system, BooleanAtom):
+        return system
+    if system.is_Relational:
+        return _relation(replaced(system.lhs - system.rhs, pins), system.rel_op)
+    return system.func(*(_pinned(x, pins) for x in system.args))
+
+
+def _rounded(system: Boolean, found: Point, symbols: Sequence[sp.Symbol]) -> Point:
+    pins: Point = {}
+    for symbol in symbols:
         near = [sp.Rational(str(found.get(symbol, sp.S.One).n(digits))) for digits in (1, 2, 4)]
-        decades = [sp.Integer(10) ** (sp.floor(sp.log(abs(x), 10).n()) + k) for x in near[:1] if x for k in (0, 1)]
-        for value in dict.fromkeys([*_ROUND, *decades, *near]):
-            if symbol.is_integer and not value.is_integer:
+        decade = sp.Integer(10) ** sp.floor(sp.log(abs(near[0]) or 1, 10).n())
+        for value in dict.fromkeys([*_ROUND, decade, 10 * decade, *near]):
+            if sp.sign(value) not in declared_signs(symbol) or (symbol.is_integer and not value.is_integer):
                 continue
-            try:
-                better = _solution(pinned := sp.And(system, compared(symbol - value, "==")))
-            except UndecidedError:
-                break
-            if better is not None:
-                found, system = better, pinned
-                break
-    return found
+            with suppress(UndecidedError):
+                if (better := _solution(pinned := _pinned(system, {symbol: value}))) is not None:
+                    found, system, pins[symbol] = better, pinned, value
+                    break
+    return found | pins
 
 
 @lru_cache(maxsize=256)
@@ -131,8 +155,10 @@ def _in_polynomials(condition: Boolean, holds: bool = True) -> Boolean:
 def _relation(gap: sp.Expr, sign: str) -> Boolean:
     if gap.has(sp.nan, sp.zoo):
         raise UndecidedError("a case has no value")
-    if gap.is_number:
+    if gap.is_number and (sign in ('==', '!=') or not gap.has(sp.I)):
         return sp.sympify(decide(compared(gap, sign)))
+    parts = {x: _part_of_a_root(x) for x in gap.atoms(sp.re, sp.im)}
+    gap = replaced(gap, parts)
     switches = [x for x in nodes([gap]) if isinstance(x, sp.Max | sp.Min | sp.Piecewise)]
     if len(switches) > _MOST_CASES:
         raise UndecidedError("there are too many cases")
@@ -153,12 +179,32 @@ def _relation(gap: sp.Expr, sign: str) -> Boolean:
     if len(top) * len(bottom) > 20 * _MOST_TERMS or len(top) > _MOST_TERMS or top.total_degree() > _HIGHEST_DEGREE:
         raise UndecidedError("the polynomials are too long for z3")
     if sp.I in ring.used(top) or sp.I in ring.used(bottom):
-        if sign not in ("==", "!="):
-            raise UndecidedError("a side of an inequality may be complex")
+        if sign != "!=" and not (sign == "==" and all(x is sp.I or is_real(x) for x in ring.used(top))):
+            raise UndecidedError("a side may be complex")
         return (sp.And if sign == "==" else sp.Or)(*(_relation(ring.expr(x), sign) for x in ring.parts(top)))
+    top, bottom = (_undecided_factors(ring, x) for x in (top, bottom))
     numerator = _without_logarithms(ring.expr(top), [x for x in ring.used(top) if x.func is sp.log])
     signed = numerator if sign in ("==", "!=") else numerator * ring.factored(bottom)
     return sp.sympify(decide(compared(signed, sign))) if signed.is_number else compared(signed, sign)
+
+
+def _part_of_a_root(part: sp.Expr) -> sp.Expr:
+    """The real or the imaginary part of c sqrt(u), by the sign of a real u."""
+    number, root = part.args[0].as_coeff_Mul()
+    if not (root.is_Pow and root.exp == sp.S.Half and is_real(root.base)):
+        return part
+    u = root.base if part.func is sp.re else -root.base
+    return sp.Piecewise((number * sp.sqrt(sp.Abs(u)), u > 0), (0, True))
+
+
+def _undecided_factors(ring: Ring, poly: Poly) -> Poly:
+    """A polynomial of the same sign, without the factors whose sign the declarations settle."""
+    number, factors = poly.factor()
+    kept, signs = ring.one * int(sp.sign(rational(number))), Signs(ring)
+    for factor, count in factors:
+        known = signs.of_factor(factor) if all(map(is_real, ring.used(factor))) else ()
+        kept *= (min(known) if len(known) == 1 else factor) ** (2 - count % 2)
+    return kept
 
 
 def _without_logarithms(total: sp.Expr, logarithms: list[sp.Expr]) -> sp.Expr:
