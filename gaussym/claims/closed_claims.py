@@ -30,7 +30,7 @@ from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity, from_template
 from gaussym.gaussian.quantities.recipe import Form
 
-# With so many modes, a closed form is sought for at most so many symbols. Evolution counts as twice the modes.
+# With so many modes, a closed form is sought for at most so many symbols. Evolution doubles the modes.
 _MOST_SYMBOLS = {1: 20, 2: 9, 3: 6, 4: 3}
 _LONGEST_SHOWN, _LONGEST_EQUATION, _LONGEST_BOUND, _MOST_PARTS = 150, 9, 20, 12
 
@@ -64,7 +64,7 @@ def _denominators(exprs: list[sp.Expr]) -> list[Boolean]:
 
 
 class ClosedClaim:
-    """The ``statement`` in the symbols alone, which is to hold where ``allowed`` and the ``generic`` clauses do.
+    """The ``statement`` in the symbols alone. It is to hold where ``allowed`` and all of ``generic`` do.
 
     Those are inequations that the closed forms need, while the quantities may have a value without them.
     """
@@ -102,7 +102,9 @@ class ClosedClaim:
         for x in sp.Tuple(*statements).atoms(sp.Lt, sp.Le, sp.Gt, sp.Ge):
             for side in (self.trial.given(y) for y in x.args):
                 roots = [y for y in side.atoms(sp.Pow) if not y.exp.is_integer and not y.base.is_nonnegative]
-                plain = not side.has(sp.I, sp.Abs, sp.re, sp.im, sp.cos, sp.cosh, sp.sin, sp.sinh, *self._forms)
+                plain = not side.has(
+                    sp.I, sp.Abs, sp.re, sp.im, sp.cos, sp.cosh, sp.sin, sp.sinh, *self._forms
+                )
                 if plain and len({*roots, *side.atoms(sp.log)}) == 1:
                     yield domain([side])
 
@@ -123,13 +125,13 @@ class ClosedClaim:
         return round_point(sp.And(failure, *apart)) or round_point(failure)
 
     def example(self, part: Boolean = sp.true) -> Point | None:
-        """A point that seems allowed; for an implication or an equivalence, one at which its left side holds."""
+        """A point that seems allowed; of two joined conditions, the left one holds there."""
         claimed = self.trial.statement
         premise = claimed.args[0] if isinstance(claimed, sp.Implies | sp.Equivalent) else sp.true
         return round_point(sp.And(self._where, part, rewritten(premise, self._side, self._truth)))
 
     def special_points(self) -> Iterator[Point | None]:
-        """A point of each set that the closed forms leave out, unless it is proved empty; None if none is found."""
+        """A point, or None, for each set that the closed forms leave out and that may not be empty."""
         for clause in self.generic:
             if not is_empty(where := sp.And(self.allowed, clause.negated)):
                 yield round_point(where)
@@ -156,7 +158,9 @@ class ClosedClaim:
         if length(value) > 10 * _LONGEST_SHOWN or value.has(LOGARITHM):
             return None
         value = shortest(value)
-        return sp.Eq(left, value, evaluate=False) if length(value) <= _LONGEST_SHOWN and value != left else None
+        return (
+            sp.Eq(left, value, evaluate=False) if length(value) <= _LONGEST_SHOWN and value != left else None
+        )
 
     def part(self, failure: Point) -> Boolean | None:
         """A short condition under which the statement is proved, and is more than 0 = 0."""
@@ -169,7 +173,7 @@ class ClosedClaim:
             if all(x.holds for x in found) and not self._is_trivial(part):
                 if not isinstance(part, sp.Eq):
                     return balanced(part)
-                equations.append(sp.Eq(*balanced(compared(part.lhs, '>')).args, evaluate=False))
+                equations.append(sp.Eq(*balanced(compared(part.lhs, ">")).args, evaluate=False))
         return sp.Or(*equations) if equations else None
 
     def _is_trivial(self, part: Boolean) -> bool:

@@ -98,7 +98,9 @@ class _Inquiry:
             whole = special is not None and None not in special and len(self.seen) == count
             if proved and self._telling() and (whole or (is_equation and not trial.weights)):
                 how = "an exact identity" if is_equation else "no real point violates it, by z3"
-                return Verdict(self.claim, "proved", "the exact limit of the ratio is 1" if trial.weights else how)
+                return Verdict(
+                    self.claim, "proved", "the exact limit of the ratio is 1" if trial.weights else how
+                )
             if proved:
                 self.obstacle = "it is proved only where the closed form does not divide by zero"
         if self._fails(self._on_equations()) or self._fails(
@@ -114,9 +116,13 @@ class _Inquiry:
         return Verdict(self.claim, "checked", f"{method}; {self.obstacle}")
 
     def _telling(self) -> bool:
-        """Whether the claim was tried at all; for an implication or an equation of two conditions, in earnest."""
+        """Whether some point had an outcome; of two joined conditions, with the left one true."""
         if isinstance(self.claim.statement, sp.Implies | sp.Equivalent):
-            hollow = isinstance(self.claim.statement, sp.Equivalent) and self.closed and self._attempt(self.closed.holds_on)
+            hollow = (
+                isinstance(self.claim.statement, sp.Equivalent)
+                and self.closed
+                and self._attempt(self.closed.holds_on)
+            )
             return any(x.sides[0] or hollow for x in self.seen)
         return bool(self.seen)
 
@@ -131,11 +137,15 @@ class _Inquiry:
 
     def _refutation(self) -> Verdict:
         last, trial = self.seen[-1], self.trial
-        own = {x: y for x, y in last.point.items() if x in trial.symbols or x in trial.node.amplitudes.values()}
+        own = {
+            x: y for x, y in last.point.items() if x in trial.symbols or x in trial.node.amplitudes.values()
+        }
         own |= {x: own[x].n(15) for x in trial.node.amplitudes.values() if x in own and last.digits < DIGITS}
         point = {x: y.xreplace(own) for x, y in self.claim.values.items()} | own
         method = "the ratio of the sides does not tend to 1" if trial.weights else "it fails at a point"
-        return Verdict(self.claim, "differs", method + ", by estimates" * trial.is_estimated, point, last.sides)
+        return Verdict(
+            self.claim, "differs", method + ", by estimates" * trial.is_estimated, point, last.sides
+        )
 
     def explained(self, verdict: Verdict) -> Verdict:
         if (closed := self.closed) is None:

@@ -65,7 +65,9 @@ def _branches(node: Node, values: tuple[tuple[sp.Expr, sp.Expr], ...]) -> list[t
     return [(x.values(field), x.stable, x.exact() is not None) for x in stationary(field, dict(values))]
 
 
-def rewritten(statement: Boolean, side: Callable[[sp.Expr], sp.Expr], truth: Callable[..., Boolean]) -> Boolean:
+def rewritten(
+    statement: Boolean, side: Callable[[sp.Expr], sp.Expr], truth: Callable[..., Boolean]
+) -> Boolean:
     """A statement with a function applied to each side, and another to each property."""
     if isinstance(statement, Relational):
         return statement.func(*map(side, statement.args), evaluate=False)
@@ -87,7 +89,9 @@ class Trial:
         values = tuple(claim.values.items())
         self.node: Node = _at(model.node, values)
         used = sp.Tuple(claim.statement, claim.region).atoms(Slot)
-        self.plans: dict[Slot, Plan] = {k: _at(x.plan, values) for k, x in claim.quantities.items() if k in used}
+        self.plans: dict[Slot, Plan] = {
+            k: _at(x.plan, values) for k, x in claim.quantities.items() if k in used
+        }
         self.region = sp.And(rewritten(claim.region, self.given, lambda x: x), admissible(claim.values))
         written = {x for x in sp.Tuple(claim.statement, claim.region).free_symbols if x not in claim.values}
         written |= sp.Tuple(*claim.values.values()).free_symbols
@@ -108,7 +112,11 @@ class Trial:
         if (unit := self.claim.last_digit) is None:
             return self.claim.statement
         value, quoted = self.claim.statement.args
-        parts = [value] if value.is_real and quoted.is_real else [f(value, evaluate=False) for f in (sp.re, sp.im)]
+        parts = (
+            [value]
+            if value.is_real and quoted.is_real
+            else [f(value, evaluate=False) for f in (sp.re, sp.im)]
+        )
         pairs = [*zip(parts, quoted.as_real_imag(), strict=False)]
         above = [sp.Ge(x, y - unit / 2, evaluate=False) for x, y in pairs]
         return sp.And(*above, *(sp.Le(x, y + unit / 2, evaluate=False) for x, y in pairs))
@@ -124,7 +132,9 @@ class Trial:
         for x in self.symbols:
             ones = dict.fromkeys(self.node.parameters.values(), sp.S.One)
             slopes = [abs(y.diff(x).xreplace(ones)) for y in drift if y.has(x)]
-            size = rate / max(slopes) if slopes and all(y.is_comparable for y in slopes) and any(slopes) else 1
+            size = (
+                rate / max(slopes) if slopes and all(y.is_comparable for y in slopes) and any(slopes) else 1
+            )
             size = size if slopes else {"omega": rate, "t": 1 / rate, "tau": 1 / rate}.get(x.name, 1)
             if abs(power := int(sp.log(size, 10).n())) >= 3 and not x.is_integer:
                 found[x] = sp.Integer(10) ** power
@@ -150,7 +160,9 @@ class Trial:
 
     def outcomes(self, candidate: Point) -> list[Outcome]:
         """One for each mean field that counts; none where the point is not allowed or a side has no value."""
-        point = {x: candidate.get(x, sp.S.NegativeOne if x.is_nonpositive else sp.S.One) for x in self.symbols}
+        point = {
+            x: candidate.get(x, sp.S.NegativeOne if x.is_nonpositive else sp.S.One) for x in self.symbols
+        }
         if any(sp.failing_assumptions(y, **x.assumptions0) for x, y in point.items() if y.is_Rational):
             return []
         try:
@@ -225,7 +237,11 @@ class _Reading:
             return any(x.size > 1 for x in self._node.structure("exceptional").jordan_blocks())
         if statement in PROPERTIES:
             return holds(self._node.stability() if statement is STABLE else self._node.complete_positivity())
-        return bool(statement if isinstance(statement, BooleanAtom) else statement.func(*map(self._truth, statement.args)))
+        return bool(
+            statement
+            if isinstance(statement, BooleanAtom)
+            else statement.func(*map(self._truth, statement.args))
+        )
 
     def _compared(self, relation: Relational) -> bool:
         left, right = map(self._filled, relation.args)
@@ -233,7 +249,11 @@ class _Reading:
             a, b = numbers([left, right])
             known = [int(x._prec * 0.301) - 1 for x in sp.Tuple(a, b).atoms(sp.Float)]
             self.digits = max(1, min([self.digits, *known]))
-            gap = a - b if abs(a - b) > max(abs(a), abs(b), 0 if a and b else 1) / 10**self.digits else sp.S.Zero
+            gap = (
+                a - b
+                if abs(a - b) > max(abs(a), abs(b), 0 if a and b else 1) / 10**self.digits
+                else sp.S.Zero
+            )
         else:
             a, b, gap = numbers([left, right, left - right])
         if relation.rel_op not in ("==", "!=") and not (a.is_real and b.is_real):

@@ -1,4 +1,4 @@
-"""Whether a condition with roots, moduli, cases and logarithms holds anywhere, and a round point where it does.
+"""Whether a condition with roots, moduli, cases and logarithms holds anywhere, and at which round point.
 
 It is rewritten in polynomials for `nlsat`. Cases are split, a sum of logarithms has the sign of a product
 less 1, and other functions are unknowns of which some bounds are known. That can only add solutions: so
@@ -132,7 +132,9 @@ def _facts(system: Boolean) -> Iterator[Boolean]:
                 zero, bounds = [x - 1, u], [x - 1 - u, 1 - x * (1 - u)]
             else:
                 zero, bounds = [x, u - 1], [u - 1 - x, u * x - u + 1]
-            yield sp.Or(sp.And(*(compared(y, "==") for y in zero)), sp.And(*(compared(y, ">") for y in bounds)))
+            yield sp.Or(
+                sp.And(*(compared(y, "==") for y in zero)), sp.And(*(compared(y, ">") for y in bounds))
+            )
 
 
 @lru_cache(maxsize=512)
@@ -155,7 +157,7 @@ def _in_polynomials(condition: Boolean, holds: bool = True) -> Boolean:
 def _relation(gap: sp.Expr, sign: str) -> Boolean:
     if gap.has(sp.nan, sp.zoo):
         raise UndecidedError("a case has no value")
-    if gap.is_number and (sign in ('==', '!=') or not gap.has(sp.I)):
+    if gap.is_number and (sign in ("==", "!=") or not gap.has(sp.I)):
         return sp.sympify(decide(compared(gap, sign)))
     parts = {x: _part_of_a_root(x) for x in gap.atoms(sp.re, sp.im)}
     gap = replaced(gap, parts)
@@ -166,8 +168,12 @@ def _relation(gap: sp.Expr, sign: str) -> Boolean:
         switch, cases, earlier = min(switches, key=sp.default_sort_key), [], list[Boolean]()
         side = ">=" if isinstance(switch, sp.Max) else "<="
         for x in switch.args:
-            value, where = x if switch.is_Piecewise else (x, sp.And(*(compared(x - y, side) for y in switch.args)))
-            cases.append(sp.And(*earlier, _in_polynomials(where), _relation(replaced(gap, {switch: value}), sign)))
+            value, where = (
+                x if switch.is_Piecewise else (x, sp.And(*(compared(x - y, side) for y in switch.args)))
+            )
+            cases.append(
+                sp.And(*earlier, _in_polynomials(where), _relation(replaced(gap, {switch: value}), sign))
+            )
             earlier.append(_in_polynomials(where, False))
         return sp.Or(*cases)
     moduli = {x: real_imag(x.args[0]) for x in gap.atoms(sp.Abs) if x.has(sp.I)}
@@ -176,7 +182,11 @@ def _relation(gap: sp.Expr, sign: str) -> Boolean:
     top, bottom = ring.fraction(gap)
     if top.is_zero():
         return sp.sympify(sign in ("==", "<=", ">="))
-    if len(top) * len(bottom) > 20 * _MOST_TERMS or len(top) > _MOST_TERMS or top.total_degree() > _HIGHEST_DEGREE:
+    if (
+        len(top) * len(bottom) > 20 * _MOST_TERMS
+        or len(top) > _MOST_TERMS
+        or top.total_degree() > _HIGHEST_DEGREE
+    ):
         raise UndecidedError("the polynomials are too long for z3")
     if sp.I in ring.used(top) or sp.I in ring.used(bottom):
         if sign != "!=" and not (sign == "==" and all(x is sp.I or is_real(x) for x in ring.used(top))):
@@ -212,14 +222,20 @@ def _without_logarithms(total: sp.Expr, logarithms: list[sp.Expr]) -> sp.Expr:
     names = {x: sp.Dummy() for x in logarithms}
     plain = total.xreplace(names)
     slopes = [plain.diff(x) for x in names.values()]
-    if not names or plain.xreplace(dict.fromkeys(names.values(), 0)) != 0 or sp.Tuple(*slopes).has(*names.values()):
+    if (
+        not names
+        or plain.xreplace(dict.fromkeys(names.values(), 0)) != 0
+        or sp.Tuple(*slopes).has(*names.values())
+    ):
         return total
     powers = [sp.cancel(x / slopes[0]) for x in slopes]
     if not all(x.is_Rational and max(abs(x.p), x.q) <= _HIGHEST_POWER for x in powers):
         return total
     common = sp.lcm([x.q for x in powers])
     pairs = [(x.args[0], k * common) for x, k in zip(logarithms, powers, strict=True)]
-    return slopes[0] * (sp.Mul(*(u**k for u, k in pairs if k > 0)) - sp.Mul(*(u**-k for u, k in pairs if k < 0)))
+    return slopes[0] * (
+        sp.Mul(*(u**k for u, k in pairs if k > 0)) - sp.Mul(*(u**-k for u, k in pairs if k < 0))
+    )
 
 
 def logarithms_are_real(condition: Boolean, where: Boolean) -> bool:
