@@ -14,6 +14,7 @@ from gaussym.claims.where_values import values_and_region
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.quantities.asymptotics import approach
+from gaussym.gaussian.quantities.quantity import Spelling
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.modelfile.file_keys import check_keys
 from gaussym.modelfile.language.constants import SI
@@ -108,7 +109,7 @@ class _ClaimReader(ObservableReader):
         key = tuple(x.text for x in call.whole.tokens)
         if key not in self._called:
             self._called[key] = slot = super().call(call)
-            quantity = self.slots[slot]
+            self.slots[slot] = quantity = self.slots[slot].named(Spelling(call.whole.text))
             for name in {x.name for x in quantity.variables} & {*self.definitions, *self.replaced}:
                 message = (
                     f"{name} is ambiguous: it is the variable of this observable too; rename the model's"

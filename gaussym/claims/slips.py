@@ -117,7 +117,7 @@ def _symbols(claim: Claim) -> Iterator[Mended]:
             yield f"the sign of {x}: it holds with -{x} for {x}", _put(claim, {x: -x})
     for x in symbols:
         for new in (x / 2, 2 * x):
-            yield f"{x} for {written(new)}: it holds with {written(new)} in its place", _put(claim, {x: new})
+            yield f"a factor in {x}: it holds with {written(new)} for {x}", _put(claim, {x: new})
     known = {x for one in claim.quantities.values() for x in one.parameters.values()} | set(symbols)
     for x, y in combinations(sorted(known, key=str), 2):
         yield f"two swapped symbols: it holds with {x} and {y} exchanged", _put(claim, {x: y, y: x})

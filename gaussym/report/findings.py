@@ -27,6 +27,12 @@ from gaussym.typesetting.numerals import Numerals
 from gaussym.typesetting.quantity_labels import notation
 
 
+class _Nearly(sp.Eq):
+    """On the page, an equation that holds to leading order or to some digits."""
+
+    rel_op = r"\approx"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Findings(Result, Mapping[str, Verdict]):
     """The `Verdict` on each claim by its label. Print it, or pass it to `gaussym.latex` for a page."""
@@ -80,6 +86,8 @@ class Findings(Result, Mapping[str, Verdict]):
         for verdict in sorted(self.verdicts, key=lambda x: not x.refuted):
             claim = verdict.claim
             statement = substitute(claim.statement, _names(claim, _notation))
+            if claim.small or claim.last_digit:
+                statement = _Nearly(*statement.args, evaluate=False)
             items.append(Formula(Heading(f"{claim.label}, {verdict.verdict}"), statement))
             where = [sp.Eq(*pair, evaluate=False) for pair in claim.values.items()]
             where += [substitute(claim.region, _names(claim, _notation))] * (claim.region is not sp.true)

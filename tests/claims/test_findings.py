@@ -14,7 +14,7 @@ PHOTONS = "occupation(a) = "
 @pytest.mark.parametrize(
     ("name", "claim", "slip"),
     [
-        ("driven_cavity", PHOTONS + "nth + F^2/(Delta^2 + kappa^2)", "kappa for kappa/2"),
+        ("driven_cavity", PHOTONS + "nth + F^2/(Delta^2 + kappa^2)", "with kappa/2 for kappa"),
         ("driven_cavity", PHOTONS + "nth - F^2/(Delta^2 + kappa^2/4)", "a sign"),
         ("driven_cavity", "expectation(a) = -I F/(kappa/2 - I Delta)", "the sign of Delta"),
         ("driven_cavity", "variance(q_a) = 2 nth + 1", "a vacuum variance of 1"),
