@@ -224,3 +224,12 @@ def test_an_orbit_without_modulation_has_the_spectra_of_its_branch(observable):
     found = gs.observe(orbit, observable).subs(values | {"g": G})
     expected = gs.observe(stationary, observable).subs(values | with_amplitudes(stationary))
     assert float(found) == pytest.approx(float(expected), rel=1e-7)
+
+
+@pytest.mark.parametrize("name", GENERATORS + CHANNELS)
+def test_a_quoted_number_is_judged_on_every_kind(name):
+    model, reference = kind(name)
+    where, right = [f"{x} = {y}" for x, y in point(model).items()], quanta(reference.moments())
+    claims = {x: {"claim": f"occupation ≈ {x * right:.4e}", "where": where} for x in (1, 1.01)}
+    found = gs.check(model, {str(x): claim for x, claim in claims.items()})
+    assert found["1"].verdict in ("proved", "checked") and found.refuted == ["1.01"]
