@@ -7,22 +7,24 @@ the closed form proves. A claim that is neither is checked at points.
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import TypeVar
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.deciding import round_point
 from gaussym.algebra.real_sets.nlsat import Point
 from gaussym.claims.closed_claims import ClosedClaim
 from gaussym.claims.records import Claim, Verdict
 from gaussym.claims.trials import PROPERTIES, Outcome, Trial, rewritten
-from gaussym.errors import GaussymError, GaussymWarning, VerificationError
+from gaussym.errors import GaussymError, GaussymWarning, InputError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.matrices.implicit.certain_digits import DIGITS
 
 _POINTS, _POINTS_IF_INTEGRATED, _POINTS_BEFORE_A_PROOF = 16, 4, 2
+_NEARNESS = 1000
 Found = TypeVar("Found")
 
 
@@ -61,7 +63,7 @@ class _Inquiry:
         except VerificationError:
             raise
         except GaussymError as problem:
-            self.obstacle = str(problem)
+            self.obstacle = self.obstacle if type(problem) is InputError else str(problem)
             return None
 
     @cached_property
@@ -103,7 +105,7 @@ class _Inquiry:
                 )
             if proved:
                 self.obstacle = "it is proved only where the closed form does not divide by zero"
-        if self._fails(self._on_equations()) or self._fails(
+        if self._fails(self._on_equations(), 4 * _POINTS) or self._fails(
             samples, _POINTS_IF_INTEGRATED if trial.is_estimated else _POINTS
         ):
             return self._refutation()
@@ -127,13 +129,24 @@ class _Inquiry:
         return bool(self.seen)
 
     def _on_equations(self) -> Iterator[Point | None]:
-        """Points of the region, and of the written relations, which samples in general position may miss."""
+        """Points of the region and of the written relations, and near their edges, which samples may miss."""
         trial = self.trial
-        relations = sorted(trial.statement.atoms(sp.Rel), key=sp.default_sort_key)
-        clauses = [x for x in sp.And.make_args(trial.region) if not x.has(*PROPERTIES, *trial.plans)]
-        for x in [sp.true, *(y for y in relations if not y.has(*PROPERTIES, *trial.plans))]:
-            where = sp.And(trial.node.domain, *clauses, rewritten(x, trial.given, lambda y: y))
-            yield self._attempt(lambda where=where: round_point(where))  # type: ignore[misc]
+
+        def plain(parts: Iterable[Boolean]) -> list[Boolean]:
+            found = sorted(
+                (x for x in parts if not x.has(*PROPERTIES, *trial.plans)), key=sp.default_sort_key
+            )
+            return [rewritten(x, trial.given, lambda y: y) for x in found]
+
+        region = sp.And(trial.node.domain, *plain(sp.And.make_args(trial.region)))
+        places = [sp.true, *(relations := plain(trial.statement.atoms(sp.Rel)))]
+        for x in (*relations, *plain(trial.region.atoms(sp.Rel))):
+            if not (x.is_Relational and x.lhs.is_real and x.rhs.is_real):
+                continue
+            near = (x.lhs - x.rhs) ** 2 * _NEARNESS**2 < (x.lhs**2 if x.rhs != 0 else 1)
+            places += [near & (x.lhs > x.rhs), near & (x.lhs < x.rhs)]
+        for x in places:
+            yield self._attempt(partial(round_point, sp.And(region, x)))
 
     def _refutation(self) -> Verdict:
         last, trial = self.seen[-1], self.trial

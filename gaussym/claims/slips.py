@@ -35,6 +35,8 @@ def slip_in(model: Model, verdict: Verdict) -> str:
             return words
     if not isinstance(claim.statement, sp.Eq) or claim.small or claim.last_digit:
         return ""
+    if verdict.part is not None and not verdict.part.has(sp.Eq):
+        return "a missing condition"
     names = [name for name, x in model.parameters.items() if x not in claim.values and not x.is_integer]
     limits = {f"small {name}": name for name in names} | {f"large {name}": f"1/{name}" for name in names}
     found = [words for words, name in limits.items() if is_true(model, replace(claim, small={name: 1}))]
@@ -99,7 +101,7 @@ def _whole_sides(verdict: Verdict) -> Iterator[Mended]:
         if side.has(Slot) and side is claim.statement.lhs:
             continue
         yield "a sign: one side has the opposite one", instead(-side)
-        if isinstance(correct := verdict.correct, sp.Eq) and not (side.has(Slot) or claim.last_digit):
+        if isinstance(correct := verdict.correct, sp.Eq) and correct.rhs.free_symbols and not side.has(Slot):
             ratio = sp.cancel(correct.rhs / side.xreplace(claim.values)) if side != 0 else sp.nan
             factors += [ratio] * bool(ratio.is_number and ratio.is_finite and ratio != 0)
         place = "right" if side is claim.statement.rhs else "left"

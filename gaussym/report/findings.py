@@ -21,10 +21,13 @@ from gaussym.claims.slips import slip_in
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.result import Formula, Result, written
 from gaussym.typesetting.layout import Item
 from gaussym.typesetting.numerals import Numerals
 from gaussym.typesetting.quantity_labels import notation
+
+_CORRECT = "correct is", "to leading order"
 
 
 class _Nearly(sp.Eq):
@@ -70,12 +73,15 @@ class Findings(Result, Mapping[str, Verdict]):
             lines.append(Formula("it fails at", sp.Tuple(*pairs)))
         sides = (Str(str(x).lower()) if isinstance(x, BooleanAtom) else x for x in verdict.sides)
         lines += map(Formula, ("there the left side is", "and the right side is"), sides)
-        for label, condition in (("correct is", verdict.correct), ("it holds where", verdict.part)):
+        correct = _CORRECT[bool(verdict.claim.small)]
+        for label, condition in ((correct, verdict.correct), ("it holds where", verdict.part)):
             if condition is not None:
                 lines.append(Formula(label, substitute(self._shortened(condition), names)))
         return lines
 
     def _shortened(self, condition: sp.Basic) -> sp.Basic:
+        if isinstance(condition, sp.Eq) and condition.lhs.has(Slot):  # the observable stays alone on its side
+            return sp.Eq(condition.lhs, self._shortened(condition.rhs), evaluate=False)
         with suppress(TooLargeError):
             return Writer(ratios=self.model.ratios).write([Formula("", condition)]).expand()[0]
         return condition
@@ -125,7 +131,7 @@ class Findings(Result, Mapping[str, Verdict]):
                 if verdict.refuted
                 else None,
                 "sides": [*map(_text, verdict.sides)] or None,
-                "correct": _text(lines["correct is"]) if "correct is" in lines else None,
+                "correct": next((_text(lines[x]) for x in _CORRECT if x in lines), None),
                 "part": _text(lines["it holds where"]) if "it holds where" in lines else None,
                 "slip": verdict.slip or None,
             }

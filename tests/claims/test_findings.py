@@ -1,6 +1,7 @@
 """Slips are named, the examples' claims hold, and the command says so."""
 
 import json
+import math
 
 import pytest
 
@@ -65,3 +66,26 @@ def test_the_command_fails_on_a_false_claim_and_writes_a_page(tmp_path, capsys, 
 def test_a_model_without_claims_is_refused():
     with pytest.raises(gs.InputError, match="nothing to check"):
         gs.check(gs.loads('A = "-eye(2)"\nD = "eye(2)"'))
+
+
+DIMER = """
+modes = ["a", "b"]
+hamiltonian = "g (dag(a) b + dag(b) a)"
+jumps = ["sqrt(2 L) a", "sqrt(2 G) dag(b)"]
+parameters = {g = "positive", L = "positive", G = "positive"}
+"""
+
+
+def test_a_claim_that_fails_only_at_the_edge_of_its_region_is_refuted():
+    claim = {"claim": "decay_rate = (L - G)/2", "where": "g > 0.45 (L + G)"}
+    found = gs.check(gs.loads(DIMER), {"x": claim})
+    assert found.refuted == ["x"] and "correct is: decay_rate = " in str(found)
+
+
+def test_numbers_that_sympy_cannot_order_are_ordered_in_arb():
+    squeezer = (
+        'modes = ["a"]\nX = "[[cos(x), sin(x)], [-sin(x), cos(x)]] diag(exp(-r), exp(r))"\nY = "eye(2)"'
+    )
+    rate = gs.observe(gs.loads(squeezer + '\nparameters = {x = "real", r = "real"}'), "decay_rate")
+    expected = -1000 - math.log(abs(math.cos(30000)))
+    assert float(rate.subs({"x": 30000, "r": 1000})) == pytest.approx(expected)

@@ -121,10 +121,9 @@ def applied(function: Any, args: Sequence[sp.Basic]) -> sp.Basic:
         return function(*args, evaluate=False)
     if (probes or (function is sp.Pow and not args[1].is_Integer)) and all(x.is_number for x in args):
         gaps = args[:1] if function is sp.Pow or len(args) == 1 else [x - y for x, y in combinations(args, 2)]
-        if not all(map(_has_clear_sign, gaps)):
-            return (
-                _chosen(function, args) if function in (sp.Max, sp.Min) else function(*args, evaluate=False)
-            )
+        chooses = function in (sp.Max, sp.Min)
+        if not all(map(_has_clear_sign, gaps)) or (chooses and not all(x.is_comparable for x in args)):
+            return _chosen(function, args) if chooses else function(*args, evaluate=False)
     return function(*args)
 
 
