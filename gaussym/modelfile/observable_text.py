@@ -20,6 +20,7 @@ from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
+from gaussym.matrices.implicit.bound_variables import OPERATIONS
 from gaussym.modelfile.language.limits import MOST_OBSERVABLES, expanded, within
 from gaussym.modelfile.language.spelling import match, suggestion, visible, without_hat
 from gaussym.modelfile.language.syntax import Call, as_call
@@ -48,6 +49,13 @@ _OPERATIONS = {
     ),
     "series": _Form("series(purity, g, 4)", ("observable", "weights", "point", "point?"), Quantity.series),
     "average": _Form("average(occupation(a))", ("observable",), Quantity.average),
+    "at": _Form("at(purity, g, 0)", ("observable", "parameter", "point"), Quantity.at),
+    **{
+        name: _Form(
+            f"{name}(purity, g, 0, 1)", ("observable", "parameter", "point", "point"), getattr(Quantity, name)
+        )
+        for name in OPERATIONS
+    },
     MEAN: _Form("⟨a† a⟩", ("observable",), lambda x: x),
 }
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}

@@ -28,6 +28,7 @@ from gaussym.gaussian.quantities.asymptotics import (
 )
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.gaussian.quantities.moments import each_entry, shortest
+from gaussym.gaussian.quantities.over_interval import OverInterval, taken_over
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.recipe import Form, Recipe, Slot
 from gaussym.gaussian.quantities.slopes import derivative_of
@@ -211,6 +212,29 @@ class Quantity(Lazy):
         recipe = Limit(approached, self.plan.recipe, tuple(sorted(free, key=str)), path, within)
         plan = replace(self.plan, recipe=recipe, within=sp.true)
         return self._operated(plan, "series" if path.order else "limit", path)
+
+    def _over(self, operation: str, parameter: Any, low: Any, high: Any) -> "Quantity":
+        (symbol,) = replacements(self.parameters, {parameter: self.parameters.get(str(parameter), 1)})
+        ends = [x if isinstance(x, Quantity) else self._end(x) for x in (low, high)]
+        recipes = (x.plan.recipe for x in ends)
+        recipe = OverInterval(taken_over, self.plan.recipe, (symbol,), operation, self.plan.within, *recipes)
+        plan = replace(self.plan, recipe=recipe, within=sp.And(*(x.plan.within for x in ends)))
+        found = self._operated(plan, operation, symbol, *(x.label for x in ends))
+        found.real = self.real if operation == "integrate" else True
+        return found
+
+    def _end(self, end: Any) -> "Quantity":
+        value = end if end in (sp.oo, -sp.oo) else by_name(exact(end), self.parameters.values())
+        return Quantity(str(end), Plan(Recipe(_given, sp.sympify(value), sp.true)))
+
+    integrate, root = partialmethod(_over, "integrate"), partialmethod(_over, "root")
+    minimum, maximum = partialmethod(_over, "minimum"), partialmethod(_over, "maximum")
+    argmin, argmax = partialmethod(_over, "argmin"), partialmethod(_over, "argmax")
+
+    def at(self, parameter: Any, value: Any) -> "Quantity":
+        """The same with a value put into its model."""
+        values = replacements(self.parameters, {parameter: value})
+        return self._operated(self.plan.subs(values), "at", parameter, value)
 
     def _binary(self, function: Callable[..., Any], other: Any, swapped: bool = False) -> Any:
         if not isinstance(other, Quantity):

@@ -19,6 +19,7 @@ from gaussym.algebra.rings.trees import nodes, replaced, substitute
 from gaussym.errors import InputError
 from gaussym.matrices.implicit import distinct_entries as distinct
 from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
+from gaussym.matrices.implicit.bound_variables import Bound, Over
 from gaussym.matrices.integration.trajectories import ELAPSED, Trajectory
 from gaussym.matrices.jordan.closed_eigenvalues import is_ranked, ranked_slope
 
@@ -206,10 +207,8 @@ def parameters_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
     """The ordinary symbols on which some formulas depend, through their unknowns too."""
     symbols = {node for node in nodes(things) if node.is_Symbol}
     systems = {symbol.system for symbol in symbols if isinstance(symbol, Unknown)}
-    return {x for x in symbols if not isinstance(x, Unknown)}.union(*(x.parameters for x in systems)) - {
-        CLOCK,
-        PHASE,
-    }
+    own = {x for x in symbols if not isinstance(x, Unknown | Bound)} - {CLOCK, PHASE}
+    return own.union(*(x.parameters for x in systems))
 
 
 def _symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
@@ -220,10 +219,10 @@ def _symbols_in(things: Iterable[sp.Basic]) -> set[sp.Symbol]:
 
 
 def is_estimated(things: Iterable[sp.Basic]) -> bool:
-    """Whether some formulas need numerical integration: a varying system, an `Average` or a `Trajectory`."""
+    """Whether some formulas are estimates: of a varying system, an `Average`, a `Trajectory` or an `Over`."""
     parts = nodes(things)
     systems = {x.system for x in parts if isinstance(x, Unknown)}
-    return any(isinstance(x, Average | Trajectory) for x in parts) or any(x.estimated for x in systems)
+    return any(isinstance(x, Average | Trajectory | Over) for x in parts) or any(x.estimated for x in systems)
 
 
 def substitution(values: Mapping[sp.Expr, sp.Expr]) -> Callable[[Any], Any]:

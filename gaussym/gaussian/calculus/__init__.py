@@ -1,0 +1,1 @@
+"""Integrals, optima and zeros of closed forms, as closed forms."""
