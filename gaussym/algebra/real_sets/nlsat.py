@@ -107,7 +107,7 @@ class RealSystem:
             ]
 
     def _solver(self, conditions: list[z3.BoolRef], steps: int) -> z3.Solver:
-        solver = z3.Tactic("qfnra-nlsat", self._context).solver()
+        solver = _tactic(self._context).solver()
         solver.set(rlimit=steps, ctrl_c=False)
         solver.add(conditions)
         return solver
@@ -162,6 +162,15 @@ class RealSystem:
             for powers, coefficient in poly.terms()
         ]
         return z3.Sum(terms) if terms else self._constant(flint.fmpq(0))
+
+
+def _tactic(context: z3.Context) -> z3.Tactic:
+    """The stages of z3's "qfnra-nlsat" without "factor", which, if stopped, can write to freed memory."""
+    simplify = z3.With("simplify", elim_and=True, blast_distinct=True, ctx=context)
+    purify = z3.With("purify-arith", complete=False, ctx=context)
+    eliminate = ("propagate-values", "solve-eqs", "elim-uncnstr", "elim-term-ite", "solve-eqs")
+    decide = ("tseitin-cnf-core", simplify, "nlsat")
+    return z3.Then(simplify, purify, *eliminate, purify, simplify, *decide, ctx=context)
 
 
 def _checked(solver: z3.Solver) -> z3.CheckSatResult:
