@@ -1,0 +1,142 @@
+"""Samples that resolve many curves at once, and the narrowing of intervals between two samples."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .curve_panels import EPS, MOST_PANELS, NODES, changes, completed, fitted, in_order, panels_of, sampled
+from .curve_records import Curves, Mesh
+
+#: A function of some of the intervals at hand, and of a row of places for each, with its errors.
+Probe = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+#: A value below this may have underflowed.
+TINY = 1e-280
+_EVEN = np.arange(1, 8) / 8
+_AROUND = np.array([-1e-2, -1e-4, -1e-8, 0, 1e-8, 1e-4, 1e-2])
+
+
+class Samples(NamedTuple):
+    """Values of curves, sorted by curve and place. ``closed`` marks those at an edge that itself has a value."""
+
+    owner: np.ndarray
+    x: np.ndarray
+    value: np.ndarray
+    error: np.ndarray
+    closed: np.ndarray
+
+
+def joined(*parts: Samples) -> Samples:
+    """All the samples in order. Of two at one place the earlier is kept."""
+    owner, x, value, error, closed = map(np.concatenate, zip(*parts, strict=True))
+    i = in_order(owner, x)
+    return Samples(
+        owner[i], x[i], np.where(np.isfinite(value[i]), value[i].real, np.nan), error[i], closed[i]
+    )
+
+
+def resolved(curves: Curves, mesh: Mesh) -> Samples:
+    """Samples so close that each curve is smooth between them, apart from kinks, and that reach its edges."""
+    mesh, size = completed(mesh, curves.count)
+    panels, parts = panels_of(mesh), []
+    before, patience = np.zeros(len(panels.owner)), np.full(len(panels.owner), 3)
+    spent = np.zeros(curves.count)
+    while len(panels.owner):
+        owner, low, high = panels.owner, panels.low[:, None], panels.high[:, None]
+        infinite = np.isinf(high - low)[:, 0]
+        x, nodes = low + (high - low) * NODES, np.tile(NODES, (len(owner), 1))
+        nodes[~infinite] = ((x - low) / (high - low))[~infinite]
+        x[infinite] = np.where(np.isinf(low), high / NODES, low / NODES[::-1])[infinite]
+        x = np.hstack([low, x, high])
+        value, error = sampled(curves, owner, x)
+        parts.append(
+            Samples(owner.repeat(x.shape[1]), x.ravel(), value.ravel(), error.ravel(), np.zeros(x.size, bool))
+        )
+        _, rough, ends = fitted(value[:, 1:-1], nodes)
+        rough += np.nan_to_num(abs(value[:, [0, -1]] - ends), posinf=0).sum(axis=1) / 8
+        # On a smaller panel a kink looks smaller, unlike a narrow peak or a fast oscillation, so it is left soon.
+        patience = patience - (rough < before / 2)
+        cut = (
+            rough
+            > 1e-6 * abs(value[:, 1:-1] - value[:, 1:2]).max(axis=1) + 16 * error[:, 1:-1].max(axis=1) + TINY
+        )
+        spent += np.bincount(owner, minlength=curves.count)
+        cut &= (patience > 0) & panels.divisible(size) & (spent < MOST_PANELS)[owner]
+        panels, before, patience = panels.take(cut).quartered(), rough[cut].repeat(4), patience[cut].repeat(4)
+    ends = changes(mesh.owner)
+    single = Mesh(mesh.owner[ends[0] & ends[1]], mesh.x[ends[0] & ends[1]])
+    value, error = sampled(curves, single.owner, single.x[:, None])
+    return _with_edges(curves, joined(*parts, Samples(*single, value[:, 0], error[:, 0], single.owner < 0)))
+
+
+def _with_edges(curves: Curves, samples: Samples) -> Samples:
+    """The samples with the last places that have a value.
+
+    An edge that the mesh marks is that of a region such as the stable one, which is open unless the edge is a round
+    number with a value. Any other edge is that of a function such as the square root, and belongs to its domain.
+    """
+    owner, x, has = samples.owner, samples.x, ~np.isnan(samples.value)
+    i = np.flatnonzero((has[1:] != has[:-1]) & (owner[1:] == owner[:-1]) & np.isfinite(np.diff(x)))
+    if not len(i):
+        return samples
+    owner, inside, outside = owner[i], x[i + ~has[i]], x[i + has[i]]
+
+    def has_value(rows: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return np.isfinite(sampled(curves, owner[rows], places)[0]) * 1.0, 0 * places
+
+    marked = abs(outside - inside) <= 64 * EPS * abs(inside)
+    edge, beyond = narrowed(has_value, inside, outside, np.ones(len(i)), np.zeros(len(i)))
+    value, error = sampled(curves, owner, edge[:, None])
+    closed = (
+        (np.frexp(edge)[0] * 2.0**40 % 1 == 0) & (edge != inside)
+        | (edge == 0)
+        | ~marked & (beyond != outside)
+    )
+    closed |= marked & (np.frexp(edge)[0] * 2.0**30 % 1 == 0)
+    return joined(Samples(owner, edge, value[:, 0], error[:, 0], closed), samples)
+
+
+def narrowed(
+    probe: Probe, a: np.ndarray, b: np.ndarray, at_a: np.ndarray, at_b: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Neighbouring places between which a function, positive at ``a`` but not at ``b``, first ceases to be so.
+
+    Each round tries places about the zero of a secant, or evenly spaced ones if that did not help the last time.
+    """
+    a, b, at_a, at_b = (np.array(column, float) for column in (a, b, at_a, at_b))
+    guess, least = np.where(at_b < 0, at_a / (at_a - at_b), np.nan), abs(b - a) * 1e-30
+    rows = np.arange(len(a))
+    while len(
+        rows := rows[abs(b - a)[rows] > np.maximum(np.spacing(np.minimum(abs(a), abs(b))), least)[rows]]
+    ):
+        start, width, n = a[rows, None], (b - a)[rows, None], np.arange(len(rows))
+        secant = (guess[rows, None] >= 0) & (guess[rows, None] <= 1) & (abs(width) > 8 * EPS * abs(start))
+        around = guess[rows, None] + np.sign(_AROUND) * np.maximum(abs(_AROUND), EPS * abs(start / width))
+        x = start + width * np.where(secant, np.clip(around, 0, 1), _EVEN)
+        value, error = probe(rows, x)
+        x, value = np.column_stack([start, x, b[rows]]), np.column_stack([at_a[rows], value, at_b[rows]])
+        j = np.argmin(value > 0, axis=1)
+        a[rows], b[rows], at_a[rows], at_b[rows] = x[n, j - 1], x[n, j], value[n, j - 1], value[n, j]
+        # Beyond the start of a plateau the values say nothing, so the secant is drawn through two places before it.
+        k = np.where(value[n, j] < 0, j, np.maximum(j - 2, 0))
+        step = at_a[rows] * (x[n, k] - a[rows]) / (at_a[rows] - value[n, k]) / (b - a)[rows]
+        guess[rows] = np.where(secant[:, 0] & (abs((b - a)[rows] / width[:, 0]) > 0.05), np.nan, step)
+        rows = rows[~((at_a[rows] <= error[n, np.clip(j - 2, 0, 6)]) & (at_b[rows] < 0))]
+    return a, b
+
+
+def doubt(probe: Probe, x: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """How far from ``x`` a function is surely positive to the left and not to the right, up to ``low`` and ``high``."""
+    distance = np.maximum(2 * EPS * abs(x), (high - low) * 1e-18)
+    rows, rungs = np.flatnonzero(high > low), np.array([1.0, 8, 64])
+    while len(rows):
+        steps = distance[rows, None] * rungs
+        left, right = x[rows, None] - steps, x[rows, None] + steps
+        beyond = np.hstack([left <= low[rows, None], right >= high[rows, None]])
+        value, error = probe(rows, np.where(beyond, np.nan, np.hstack([left, right])))
+        sure = beyond | np.hstack([(value > error + TINY)[:, :3], ((value < -error) | (value == 0))[:, 3:]])
+        sure = sure[:, :3] & sure[:, 3:]
+        distance[rows] *= np.where(sure.any(axis=1), rungs[sure.argmax(axis=1)], 512)
+        rows = rows[~sure.any(axis=1)]
+    return np.minimum(distance, high - low)

@@ -1,0 +1,200 @@
+"""The global minimum and the least zero of many curves at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .bracketing import TINY, Probe, Samples, doubt, joined, narrowed, resolved
+from .curve_panels import EPS, changes, greatest, sampled
+from .curve_records import Answers, Curves, Mesh, Outcome
+
+
+class _Minima(NamedTuple):
+    """Local minima with the errors of their places and values."""
+
+    owner: np.ndarray
+    x: np.ndarray
+    spread: np.ndarray
+    value: np.ndarray
+    error: np.ndarray
+    attained: np.ndarray
+
+
+@np.errstate(all="ignore")
+def least(curves: Curves, mesh: Mesh, rtol: float, *, sign: int = 1, place: bool = False) -> Answers:
+    """The value of each curve where ``sign`` times it is least, or that place. Ties go to the least place."""
+    samples = resolved(curves, mesh)
+    signs = np.full(len(samples.x), sign)
+    ceiling = -greatest(samples.owner, -(sign * samples.value + samples.error), curves.count)
+    found = _minima(curves, samples, signs, ceiling, place=place)
+    ceiling = -greatest(found.owner, -(sign * found.value + found.error), curves.count)
+    best = found.attained & (sign * found.value - found.error <= ceiling[found.owner])
+    value, error = (found.x, found.spread) if place else (found.value, found.error)
+    return _answers(samples, curves.count, found.owner[best], value[best], error[best], Outcome.NOT_ATTAINED)
+
+
+@np.errstate(all="ignore")
+def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
+    """The least place where each curve crosses zero, touches it, or begins to stay there."""
+    samples = resolved(curves, mesh)
+    dips = _minima(curves, samples, np.where(samples.value < 0, -1, 1), np.zeros(curves.count), place=True)
+    touching = dips.attained & (abs(dips.value) <= dips.error)
+    # A dip through zero is a pair of changes of sign, once its lowest place is among the samples.
+    samples = joined(
+        samples, Samples(dips.owner, dips.x, np.where(touching, 0, dips.value), dips.error, dips.owner < 0)
+    )
+    owner, x, value, error, _ = samples
+    sure = np.flatnonzero(~(abs(value) <= error + TINY))
+    i, j = sure[:-1], sure[1:]
+    crossing = (owner[i] == owner[j]) & (np.sign(value[i]) * np.sign(value[j]) < 0)
+    i, j = i[crossing], j[crossing]
+    signs = np.sign(value[i])
+    probe = _probe(curves, owner[i], signs)
+    a, b = narrowed(probe, x[i], x[j], abs(value[i]), -abs(value[j]))
+    # Across a zero the values shrink with the distance, across a jump they stay, and across a pole they grow.
+    step = 4096 * abs(b - a)
+    near, bound = probe(np.arange(len(i)), np.column_stack([a, b, a - step, b + step]))
+    gap, far = abs(near[:, 0] - near[:, 1]), abs(near[:, 2] - near[:, 3])
+    zero = (
+        (gap < far / 2)
+        | (abs(near[:, :2]) <= 2 * bound[:, :2]).any(axis=1)
+        | np.isnan(far) & (gap < abs(value[i]))
+    )
+    spread = doubt(probe, b, x[i], np.where(zero, x[j], x[i]))
+    owner, x, spread = (
+        np.r_[owner[i][zero], dips.owner[touching]],
+        np.r_[b[zero], dips.x[touching]],
+        np.r_[spread[zero], dips.spread[touching]],
+    )
+    order = np.lexsort((x, owner))
+    return _answers(samples, curves.count, owner[order], x[order], spread[order], Outcome.NO_ROOT)
+
+
+def _answers(
+    samples: Samples, count: int, owner: np.ndarray, value: np.ndarray, error: np.ndarray, otherwise: Outcome
+) -> Answers:
+    """The first of the values of each curve."""
+    answers = Answers(np.full(count, np.nan), np.full(count, np.nan), np.full(count, Outcome.NO_VALUE))
+    answers.outcome[samples.owner[~np.isnan(samples.value)]] = otherwise
+    first = changes(owner)[0]
+    for column, entries in zip(answers, (value[first], error[first], Outcome.FOUND), strict=True):
+        column[owner[first]] = entries
+    return answers
+
+
+def _probe(curves: Curves, owner: np.ndarray, signs: np.ndarray, *, slopes: bool = False) -> Probe:
+    def probe(rows: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        value, error = sampled(curves, owner[rows], x, slopes=slopes)
+        return signs[rows, None] * value.real, error
+
+    return probe
+
+
+def _valleys(samples: Samples, signs: np.ndarray, ceiling: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The runs of samples, level within their errors, beside which the curve may fall to ``ceiling``.
+
+    These are the indices of the sample before each run (or its first, at an end), its first and last, and the next.
+    """
+    owner, x, value, error, _ = samples
+    linked = (owner[1:] == owner[:-1]) & ~np.isnan(value[1:] + value[:-1])
+    level = linked & (abs(np.diff(value)) <= error[1:] + error[:-1] + TINY)
+    first, last = np.flatnonzero(np.r_[True, ~level][: len(x)]), np.flatnonzero(np.r_[~level, True][: len(x)])
+    before, after = first - np.r_[False, linked][first], last + np.r_[linked, False][last]
+    signs = np.where(
+        abs(value[first]) <= error[first] + TINY, signs[np.where(before < first, before, after)], signs[first]
+    )
+    left, right = signs * (value[before] - value[first]), signs * (value[after] - value[last])
+    i = np.flatnonzero((left >= 0) & (right >= 0))
+    before, first, last, after, signs, left, right = (
+        c[i] for c in (before, first, last, after, signs, left, right)
+    )
+    slope = np.fmax(left / (x[first] - x[before]), right / (x[after] - x[last]))
+    fall = (
+        np.nan_to_num(2 * slope * (x[after] - x[before]))
+        + abs(value[last] - value[first])
+        + error[first]
+        + TINY
+    )
+    i = np.flatnonzero(signs * value[first] - fall <= ceiling[owner[first]])
+    return before[i], first[i], last[i], after[i], signs[i]
+
+
+def _minima(
+    curves: Curves, samples: Samples, signs: np.ndarray, ceiling: np.ndarray, *, place: bool
+) -> _Minima:
+    """The local minima of ``signs`` times the curves that may lie below ``ceiling``, in order."""
+    before, first, last, after, signs = _valleys(samples, signs, ceiling)
+    owner, low, high = samples.owner[first], samples.x[before], samples.x[after]
+    starts, stops = changes(samples.owner)
+    open_low = (before == first) & ~(starts | samples.closed)[first]
+    open_high = (after == last) & ~(stops | samples.closed)[last]
+    rows = np.arange(len(owner))
+    heights, descent = _probe(curves, owner, signs), _probe(curves, owner, -signs, slopes=True)
+
+    places = np.column_stack([low, samples.x[first], samples.x[last], high])
+    falls, _ = descent(rows, places)
+    # The slope at an end is often infinite or missing. The sample beside it then tells which way the curve goes.
+    j = np.where((falls > 0).all(axis=1), 4, np.argmin(falls > 0, axis=1))
+    at_low = (before == first) & ((j == 0) & ~(np.isnan(falls[:, 0]) & (falls[:, 3] > 0)) | open_low)
+    at_high = (after == last) & ~at_low & ((j == 4) | (first == last) & np.isnan(falls[:, 3]))
+    j = np.clip(j, 1, 3)
+    smooth = ~at_low & ~at_high & (falls[rows, j - 1] > 0) & (falls[rows, j] <= 0)
+    end = np.where(at_high, high, low)
+    a, x = narrowed(
+        descent,
+        np.where(smooth, places[rows, j - 1], end),
+        np.where(smooth, places[rows, j], end),
+        falls[rows, j - 1],
+        falls[rows, j],
+    )
+    # A slope that cannot be derived may also have ended the narrowing early.
+    sides = descent(rows, np.where(smooth[:, None], np.column_stack([x, x + 64 * (x - a)]), np.nan))[0]
+    smooth &= ~np.isnan(sides).all(axis=1)
+    rest = np.flatnonzero(~(smooth | at_low | at_high))
+    a[rest], x[rest] = _lowest(_probe(curves, owner[rest], signs[rest]), low[rest], high[rest])
+
+    value, error = heights(rows, np.column_stack([x, a]))
+    error = np.fmax(error[:, 0], error[:, 1]) + np.nan_to_num(abs(value[:, 1] - value[:, 0]))
+    pole = np.isnan(value[:, 0])
+    value = value[:, 0]
+
+    def excess(rows: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        rise, bound = heights(rows, places)
+        rise = np.where((rise == 0) & (value[rows, None] == 0), 0, rise - value[rows, None] + TINY / 2)
+        return np.where(places < x[rows, None], rise, -rise), bound + error[rows, None]
+
+    needed = place | open_high
+    spread = doubt(descent, x, low, np.where(smooth & needed, high, low))
+    spread += doubt(excess, x, low, np.where(~(smooth | at_low | at_high) & needed, high, low))
+    spread[smooth & (x == 0) & (sides[:, 0] == 0)] = 0
+    # A level run up to an open end is a plateau if it starts sharply, and otherwise the approach to a limit.
+    sharp = (first < last) & ~at_high & (spread < 1e-6 * abs(x)) & (value == 0)
+    attained = ~(open_low & at_low) & (~open_high | at_low | sharp)
+    steps = (
+        np.maximum(EPS * abs(x), (high - low) * 1e-3)[:, None]
+        * np.array([-1, 1]).repeat(3)
+        * np.tile([64.0, 64**2, 64**3], 2)
+    )
+    narrow = high - low < np.maximum(
+        1e-10 * abs(x),
+        1e-30 * greatest(samples.owner, abs(samples.x) * ~np.isnan(samples.value), curves.count)[owner],
+    )
+    near, bound = heights(rows, np.where(narrow[:, None], x[:, None] + steps, np.nan))
+    rises = np.diff(near.reshape(-1, 2, 3))
+    pole |= ((rises[..., 0] > 0.9 * abs(rises[..., 1])) & (rises[..., 0] > 4 * bound[:, ::3])).any(axis=1)
+    value, error = np.where(pole, -np.inf, value), np.where(pole, 0, error)
+    return _Minima(owner, x, spread, signs * value, error, attained & ~pole)
+
+
+def _lowest(heights: Probe, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A neighbour of the first lowest place in each interval, and that place, from values alone."""
+    low, high, best = low.copy(), high.copy(), low.copy()
+    least, rows = (high - low) * 1e-18, np.arange(len(low))
+    while len(rows):
+        x, n = np.linspace(low[rows], high[rows], 17, axis=1), np.arange(len(rows))
+        value, error = heights(rows, x)
+        j = np.nan_to_num(value, nan=np.inf).argmin(axis=1)
+        low[rows], best[rows], high[rows] = x[n, np.maximum(j - 1, 0)], x[n, j], x[n, np.minimum(j + 1, 16)]
+        level = (value - value[n, j, None] <= error).all(axis=1)
+        rows = rows[~level & ((high - low)[rows] > np.maximum(2 * EPS * abs(best), least)[rows])]
+    return np.where(low < best, low, high), best
