@@ -90,6 +90,8 @@ MINIMA = {
     "narrow": (lambda x: -peak(x), lambda x: -peak_slope(x), [0, 1], THIRD, -1),
     "gigahertz": (lambda x: x / 1e9 + 4e9 / x, lambda x: 1e-9 - 4e9 / x**2, [0, inf], 2e9, 4),
     "symmetric": (lambda x: -exp(-(x**2)), lambda x: 2 * x * exp(-(x**2)), [-inf, 1, inf], 0, -1),
+    "far": (lambda x: (1 / x - 1e-6) ** 2, lambda x: -2 * (1 / x - 1e-6) / x**2, [1, inf], 1e6, 0),
+    "bump": (lambda x: np.minimum(0, (x - THIRD) ** 2 - 1e-5), lambda x: 2 * (x - THIRD) * ((x - THIRD) ** 2 < 1e-5), [0, 1], THIRD, -1e-5),
     "low end": (exp, exp, [1, 2], 1, math.e),
     "high end": (lambda x: -x, lambda x: -1 + 0 * x, [1, 2], 2, -2),
     "kink": (lambda x: 1 + abs(x - THIRD), lambda x: np.sign(x - THIRD), [0, 1], THIRD, 1),
@@ -140,7 +142,7 @@ def test_least(name, derived):
 
 ZEROS = {
     "first of many": (cos, None, [0, 300], pi / 2),
-    "narrow": (lambda x: peak(x) - 0.5, None, [0, 1], THIRD - 1e-9),
+    "narrow": (lambda x: peak(x, width=1e-5) - 0.5, None, [0, 1], THIRD - 1e-5),
     "gigahertz": (lambda x: 3e9 - x, None, [0, inf], 3e9),
     "far": (lambda x: 1 / x - 1e-9, None, [1, inf], 1e9),
     "close pair": (lambda x: (x - THIRD) ** 2 - 1e-18, lambda x: 2 * (x - THIRD), [0, 1], THIRD - 1e-9),

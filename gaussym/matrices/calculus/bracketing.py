@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .curve_panels import EPS, MOST_PANELS, NODES, changes, completed, fitted, in_order, panels_of, sampled
+from .curve_panels import EPS, MOST_PANELS, NODES, changes, completed, end_slopes, fitted, greatest, in_order, panels_of, sampled
 from .curve_records import Curves, Mesh
 
 #: A function of some of the intervals at hand, and of a row of places for each, with its errors.
@@ -41,7 +41,7 @@ def resolved(curves: Curves, mesh: Mesh) -> Samples:
     mesh, size = completed(mesh, curves.count)
     panels, parts = panels_of(mesh), []
     before, patience = np.zeros(len(panels.owner)), np.full(len(panels.owner), 3)
-    spent = np.zeros(curves.count)
+    spent, highest = np.zeros(curves.count), np.full(curves.count, np.nan)
     while len(panels.owner):
         owner, low, high = panels.owner, panels.low[:, None], panels.high[:, None]
         infinite = np.isinf(high - low)[:, 0]

@@ -23,7 +23,7 @@ _ENDS = _SERIES @ legendre.legvander([-1.0, 1.0], _ORDER - 1).T
 
 
 class Panels(NamedTuple):
-    """Intervals of the curves ``owner``. One may be singular at its lower or upper end (``side`` -1 or 1)."""
+    """Intervals of the curves ``owner``. One may be singular at its lower end, its upper or both (``side`` -1, 1, 2)."""
 
     owner: np.ndarray
     low: np.ndarray
@@ -48,7 +48,7 @@ class Panels(NamedTuple):
             side < 0, graded, np.where(side > 0, 1 - graded[::-1], [0.25, 0.5, 0.75])
         )
         cuts = np.where(np.isinf(high), low / graded[::-1], np.where(np.isinf(low), high / graded, cuts))
-        sides = np.hstack([np.minimum(side, 0), 0 * side, 0 * side, np.maximum(side, 0)])
+        sides = np.hstack([-1 * (side % 3 == 2), 0 * side, 0 * side, side > 0])
         return Panels(
             self.owner.repeat(4),
             np.hstack([low, cuts]).ravel(),
@@ -97,7 +97,8 @@ def panels_of(mesh: Mesh) -> Panels:
     """The intervals of a mesh. The ends of a curve and zero are where a singularity is expected."""
     first, last = changes(mesh.owner)
     i = np.flatnonzero(~last)
-    side = np.where(first[i] | (mesh.x[i] == 0), -1, np.where(last[i + 1] | (mesh.x[i + 1] == 0), 1, 0))
+    lower, upper = first[i] | (mesh.x[i] == 0), last[i + 1] | (mesh.x[i + 1] == 0)
+    side = np.where(upper, 1 + lower, -1 * lower)
     return Panels(mesh.owner[i], mesh.x[i], mesh.x[i + 1], side)
 
 
@@ -114,6 +115,11 @@ def sampled(
     value, error = np.full(x.shape, np.nan, np.result_type(found, float)), np.full(x.shape, np.nan)
     value[finite], error[finite] = found, bound + EPS * abs(found)
     return value, error
+
+
+def end_slopes(value: np.ndarray) -> np.ndarray:
+    """The derivatives at 0 and 1 of the polynomial with these values at the nodes."""
+    return value @ _DERIVATIVE @ _ENDS
 
 
 def fitted(value: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ from .curve_panels import (
     Panels,
     changes,
     completed,
-    fitted,
+    fitted, greatest,
     panels_of,
     sampled,
 )
@@ -50,7 +50,8 @@ def integral(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
         wanted = (total(rough) > allowed)[owner] & (rough > (allowed / number)[owner]) & (rough > 4 * noise)
         wanted = (wanted | (growing > 0)) & (outcome == Outcome.FOUND)[owner]
         room = panels.divisible(size)
-        cut = wanted & room & ((number < MOST_PANELS)[owner] | (growing > 0))
+        worst = greatest(owner, rough * (wanted & room), count)
+        cut = wanted & room & ((number < MOST_PANELS)[owner] & (rough > 1e-4 * worst[owner]) | (growing > 0))
         if not cut.any():
             break
         new = panels.take(cut).quartered()

@@ -18,6 +18,8 @@ class _Minima(NamedTuple):
     value: np.ndarray
     error: np.ndarray
     attained: np.ndarray
+    #: Whether the curve only seems to stay at zero here, because its values underflow.
+    faded: np.ndarray
 
 
 @np.errstate(all="ignore")
@@ -38,7 +40,7 @@ def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     """The least place where each curve crosses zero, touches it, or begins to stay there."""
     samples = resolved(curves, mesh)
     dips = _minima(curves, samples, np.where(samples.value < 0, -1, 1), np.zeros(curves.count), place=True)
-    touching = dips.attained & (abs(dips.value) <= dips.error)
+    touching = dips.attained & ~dips.faded & (abs(dips.value) <= dips.error)
     # A dip through zero is a pair of changes of sign, once its lowest place is among the samples.
     samples = joined(
         samples, Samples(dips.owner, dips.x, np.where(touching, 0, dips.value), dips.error, dips.owner < 0)
@@ -153,8 +155,8 @@ def _minima(
     rest = np.flatnonzero(~(smooth | at_low | at_high))
     a[rest], x[rest] = _lowest(_probe(curves, owner[rest], signs[rest]), low[rest], high[rest])
 
-    value, error = heights(rows, np.column_stack([x, a]))
-    error = np.fmax(error[:, 0], error[:, 1]) + np.nan_to_num(abs(value[:, 1] - value[:, 0]))
+    value, error = heights(rows, np.column_stack([x, np.where(a == x, np.nan, [a, np.minimum(2 * x - a, high)]).T]))
+    error = error[:, 0] + np.nan_to_num(abs(value - value[:, :1])).max(axis=1)
     pole = np.isnan(value[:, 0])
     value = value[:, 0]
 
@@ -168,7 +170,7 @@ def _minima(
     spread += doubt(excess, x, low, np.where(~(smooth | at_low | at_high) & needed, high, low))
     spread[smooth & (x == 0) & (sides[:, 0] == 0)] = 0
     # A level run up to an open end is a plateau if it starts sharply, and otherwise the approach to a limit.
-    sharp = (first < last) & ~at_high & (spread < 1e-6 * abs(x)) & (value == 0)
+    sharp = (first < last) & ~at_high & (spread < 1e-6 * abs(x)) 
     attained = ~(open_low & at_low) & (~open_high | at_low | sharp)
     steps = (
         np.maximum(EPS * abs(x), (high - low) * 1e-3)[:, None]
@@ -183,7 +185,9 @@ def _minima(
     rises = np.diff(near.reshape(-1, 2, 3))
     pole |= ((rises[..., 0] > 0.9 * abs(rises[..., 1])) & (rises[..., 0] > 4 * bound[:, ::3])).any(axis=1)
     value, error = np.where(pole, -np.inf, value), np.where(pole, 0, error)
-    return _Minima(owner, x, spread, signs * value, error, attained & ~pole)
+    rims = np.where([before < first, last < after], abs(samples.value[[before, after]]), np.inf).min(axis=0)
+    faded = (first < last) & (rims < 1e-100)
+    return _Minima(owner, x, spread, signs * value, error, attained & ~pole, faded)
 
 
 def _lowest(heights: Probe, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
