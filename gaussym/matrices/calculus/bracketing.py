@@ -88,12 +88,7 @@ def _with_edges(curves: Curves, samples: Samples) -> Samples:
     marked = abs(outside - inside) <= 64 * EPS * abs(inside)
     edge, beyond = narrowed(has_value, inside, outside, np.ones(len(i)), np.zeros(len(i)))
     value, error = sampled(curves, owner, edge[:, None])
-    closed = (
-        (np.frexp(edge)[0] * 2.0**40 % 1 == 0) & (edge != inside)
-        | (edge == 0)
-        | ~marked & (beyond != outside)
-    )
-    closed |= marked & (np.frexp(edge)[0] * 2.0**30 % 1 == 0)
+    closed = (np.frexp(edge)[0] * 2.0**30 % 1 == 0) | ~marked & (abs(beyond - outside) > 64 * EPS * abs(outside))
     return joined(Samples(owner, edge, value[:, 0], error[:, 0], closed), samples)
 
 

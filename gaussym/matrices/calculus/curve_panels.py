@@ -45,7 +45,7 @@ class Panels(NamedTuple):
         low, high, side = self.low[:, None], self.high[:, None], self.side[:, None]
         graded = np.array([1 / 512, 1 / 64, 1 / 8])
         cuts = low + (high - low) * np.where(
-            side < 0, graded, np.where(side > 0, 1 - graded[::-1], [0.25, 0.5, 0.75])
+            side < 0, graded, np.where(side == 1, 1 - graded[::-1], [0.25, 0.5, 0.75])
         )
         cuts = np.where(np.isinf(high), low / graded[::-1], np.where(np.isinf(low), high / graded, cuts))
         sides = np.hstack([-1 * (side % 3 == 2), 0 * side, 0 * side, side > 0])

@@ -170,7 +170,7 @@ def _minima(
     spread += doubt(excess, x, low, np.where(~(smooth | at_low | at_high) & needed, high, low))
     spread[smooth & (x == 0) & (sides[:, 0] == 0)] = 0
     # A level run up to an open end is a plateau if it starts sharply, and otherwise the approach to a limit.
-    sharp = (first < last) & ~at_high & (spread < 1e-6 * abs(x)) 
+    sharp = (spread < 1e-6 * abs(x)) & (1e-6 * abs(x) < high - x) & (first < last) 
     attained = ~(open_low & at_low) & (~open_high | at_low | sharp)
     steps = (
         np.maximum(EPS * abs(x), (high - low) * 1e-3)[:, None]
