@@ -26,6 +26,7 @@ from gaussym.gaussian.phase_space.at_point import remaining
 from gaussym.gaussian.protocol.node import Accuracy, Node
 from gaussym.gaussian.quantities.asymptotics import Approach
 from gaussym.gaussian.quantities.moments import shortest
+from gaussym.gaussian.quantities.over_interval import has_over
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity, from_template
 from gaussym.gaussian.quantities.recipe import Form
@@ -47,7 +48,10 @@ def _check_size(models: list[Node], evolves: bool = False) -> None:
 def _form(plan: Plan) -> Form:
     evolves = any(getattr(x.function, "evolves", False) for x in plan.recipe.steps)
     _check_size(plan.recipe.models, evolves or any(x.timing and x.timing.initial for x in plan.recipe.models))
-    return (replace(plan, exact=True) if plan.is_decimal else plan).spelled_out
+    form = replace(plan, exact=True).spelled_out if plan.recipe.is_numeric else plan.spelled_out
+    if has_over(form):
+        raise TooLargeError("an integral, an optimum or a zero in it has no closed form")
+    return form
 
 
 @lru_cache(maxsize=32)

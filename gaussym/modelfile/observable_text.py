@@ -49,10 +49,10 @@ _OPERATIONS = {
     ),
     "series": _Form("series(purity, g, 4)", ("observable", "weights", "point", "point?"), Quantity.series),
     "average": _Form("average(occupation(a))", ("observable",), Quantity.average),
-    "at": _Form("at(purity, g, 0)", ("observable", "parameter", "point"), Quantity.at),
+    "at": _Form("at(purity, g, 0)", ("observable", "parameter", "place"), Quantity.at),
     **{
         name: _Form(
-            f"{name}(purity, g, 0, 1)", ("observable", "parameter", "point", "point"), getattr(Quantity, name)
+            f"{name}(purity, g, 0, 1)", ("observable", "parameter", "place", "place"), getattr(Quantity, name)
         )
         for name in OPERATIONS
     },
@@ -68,7 +68,8 @@ def observe(model: Any, text: str) -> Quantity:
     """An observable of a model's steady state or its state at a time, named as after ``--observe``.
 
     Observables combine with parameters, definitions and functions;  ``diff(..., name)`` is a derivative.
-    ``limit(..., name, point)``, ``series(..., name, order)`` and ``average(...)`` are those of `Quantity`.
+    ``limit(..., name, point)``, ``series(..., name, order)`` and ``average(...)`` are those of `Quantity`,
+    as are ``at``, ``integrate``, ``minimum``, ``maximum``, ``argmin``, ``argmax`` and ``root``.
 
     Examples
     --------
@@ -159,8 +160,13 @@ class ObservableReader(ModelScope):
         return slot
 
     def is_call(self, name: str, bracket: bool) -> bool:
-        """A parameter or a mode hides an observable. A definition does only where that lacks arguments."""
+        """A parameter or a mode hides an observable. A definition does only where that lacks arguments.
+
+        The words of calculus, such as root, give way to a definition everywhere.
+        """
         if name not in _CALLS or match(name, [*self._model.parameters, *self.replaced, *self.modes]):
+            return False
+        if name in ("at", *OPERATIONS) and name in self.definitions:
             return False
         if bracket or name not in self.definitions:
             return True
@@ -210,6 +216,15 @@ class ObservableReader(ModelScope):
         if (infinite := _INFINITE.fullmatch(argument.text)) and not self.is_declared(infinite[2]):
             return -sp.oo if infinite[1] == "-" else sp.oo
         return self.expression(argument)
+
+    def place(self, argument: Phrase) -> sp.Expr | Quantity:
+        """A point, or a quantity if an observable stands in it."""
+        brackets = [x.kind == "open" for x in argument.tokens[1:]] + [False]
+        if not any(self.is_call(x.text, y) for x, y in zip(argument.tokens, brackets, strict=True)):
+            return self.point(argument)
+        reader = ObservableReader(self._model, self.replaced)
+        reader.bind({k: x for k, x in self._parameters.items() if k not in self._model.parameters})
+        return reader.read(argument)
 
     def whole_number(self, argument: Phrase) -> int:
         """Anything else counts as 0, which the observable refuses with the range that it takes."""
@@ -269,6 +284,7 @@ _ARGUMENTS: dict[str, Callable[[ObservableReader, Phrase], Any]] = {
     "operator": ObservableReader.expression,
     "angle": ObservableReader.angle,
     "point": ObservableReader.point,
+    "place": ObservableReader.place,
     "rank": ObservableReader.whole_number,
     "sheet": ObservableReader.whole_number,
     "mode": ObservableReader.mode,

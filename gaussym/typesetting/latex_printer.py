@@ -12,6 +12,7 @@ from sympy.printing.precedence import PRECEDENCE, precedence_traditional
 
 from gaussym.algebra.rings.trees import SIGN
 from gaussym.algebra.shortening.labels import Notation
+from gaussym.matrices.implicit.bound_variables import Over
 from gaussym.typesetting.metrics import SHAPES
 from gaussym.typesetting.ordering import (
     clauses,
@@ -27,6 +28,15 @@ from gaussym.typesetting.text import escape
 Names = Mapping[Any, str]
 _MOST_PMATRIX_COLUMNS, _TALLEST_COLUMN = 10, 3
 _SIGNED = re.compile(r"-|\\(pm|mp) ")
+#: The notation of an operation on the function #f of #x, from #a to #b.
+OVER = {
+    "integrate": r"\int_{#a}^{#b} #f \,\mathrm{d}{#x}",
+    "minimum": r"\min_{#a \leq #x \leq #b} #f",
+    "maximum": r"\max_{#a \leq #x \leq #b} #f",
+    "argmin": r"\operatorname*{arg\,min}_{#a \leq #x \leq #b} #f",
+    "argmax": r"\operatorname*{arg\,max}_{#a \leq #x \leq #b} #f",
+    "root": r"\operatorname*{first\,zero}_{#a \leq #x \leq #b} #f",
+}
 
 
 class Printer(LatexPrinter):
@@ -70,6 +80,12 @@ class Printer(LatexPrinter):
     def _print_Rational(self, number: sp.Rational) -> str:
         digits = decimal(number)
         return "-" * (number.p < 0) + digits if digits else super()._print_Rational(number)
+
+    def _print_Over(self, over: Over, exp: str | None = None) -> str:
+        parts = dict(zip("fxab", map(self._print, (over.expr, over.variable, *over.ends)), strict=True))
+        parts["f"] = _bracket(parts["f"]) if over.expr.is_Add or _SIGNED.match(parts["f"]) else parts["f"]
+        text = re.sub("#([fxab])", lambda x: parts[x[1]], OVER[over.operation])
+        return self._do_exponent(text, exp) if exp else text
 
     def _print_Transpose(self, expr: sp.Expr) -> str:
         if isinstance(expr.arg, sp.MatrixSymbol):

@@ -11,11 +11,14 @@ from gaussym.algebra.shortening.labels import Notation
 from gaussym.gaussian.observables.registry import Observable
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.quantities.asymptotics import Approach, approached
+from gaussym.gaussian.quantities.combining_steps import Mark, as_given, averaged, combined, marked
 from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.output_fields import Field
-from gaussym.gaussian.quantities.quantity import Mark, Quantity, averaged, combined
+from gaussym.gaussian.quantities.over_interval import Binding, taken_over
+from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Deferred, Recipe
 from gaussym.gaussian.quantities.slopes import differentiated
+from gaussym.typesetting.latex_printer import OVER
 from gaussym.typesetting.numerals import Numerals
 from gaussym.typesetting.operator_notation import written
 
@@ -44,10 +47,8 @@ def notation(quantity: Quantity) -> Any:
     or are not observables.
     """
     steps = _steps(quantity.plan.recipe)
-    known = all(
-        isinstance(x.function, Observable) or x.function in (averaged, combined, differentiated, approached)
-        for x in steps
-    )
+    operations = averaged, combined, differentiated, approached, taken_over, marked
+    known = all(isinstance(x.function, Observable) or x.function in operations for x in steps)
     if not known or not _are_told_apart(quantity.plan.recipe):
         return quantity.label
     return Notation(str(quantity.label), "%s", Numerals()(_formula(quantity.plan.recipe)))
@@ -65,7 +66,9 @@ def _are_told_apart(recipe: Recipe) -> bool:
         if step.function is combined:
             _, _, own_marks, *parts = step.arguments
             return all(visit(x, (*marks, mark)) for x, mark in zip(parts, own_marks, strict=True))
-        return visit(step.arguments[0], marks)
+        if step.function is marked:
+            return visit(step.arguments[0], (*marks, step.arguments[1]))
+        return all(visit(x, marks) for x in _inner(step))
 
     return visit(recipe, ())
 
@@ -77,8 +80,16 @@ def _at(formula: sp.Basic, values: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Basi
 
 def _steps(recipe: Recipe) -> list[Recipe]:
     """The recipe and those in it, down to the observables."""
-    inner = () if isinstance(recipe.function, Observable) else recipe.arguments
-    return [recipe, *(step for x in inner if isinstance(x, Recipe) for step in _steps(x))]
+    inner = () if isinstance(recipe.function, Observable) else _inner(recipe)
+    return [recipe, *(step for x in inner for step in _steps(x))]
+
+
+def _inner(recipe: Recipe) -> list[Recipe]:
+    """The recipes among the arguments, without the period of a mean and the ends that are expressions."""
+    if recipe.function is averaged:
+        return [recipe.arguments[0]]
+    found = [x for x in recipe.arguments if isinstance(x, Recipe)]
+    return found[:1] + [x for x in found[1:] if not isinstance(recipe, Binding) or x.function is not as_given]
 
 
 def _formula(recipe: Recipe) -> sp.Basic:
@@ -92,9 +103,15 @@ def _formula(recipe: Recipe) -> sp.Basic:
         return _Sign(Str(template), *values)
     if recipe.function is averaged:
         return _Sign(Str(r"\overline{%s}"), _formula(recipe.arguments[0]))
+    if recipe.function is marked:
+        return _at(_formula(recipe.arguments[0]), recipe.arguments[1].values)
+    if recipe.function is as_given:
+        return recipe.arguments[0]
     if isinstance(recipe, Deferred):
         inner, symbols, *path = recipe.arguments
-        if path:
+        if isinstance(recipe, Binding):
+            slope = _over(path[0], _formula(inner), symbols[0], *map(_formula, path[2:]))
+        elif path:
             slope = _approach(_formula(inner), path[0])
         else:
             slope = _Sign(Str(r"\frac{\partial %f}{\partial %s}"), _formula(inner), *symbols)
@@ -105,6 +122,14 @@ def _formula(recipe: Recipe) -> sp.Basic:
     parts = [_at(_formula(x), mark.values) for x, mark in zip(operands, marks, strict=True)]
     formula = template.xreplace(dict(zip(slots, parts, strict=True)))
     return formula.replace(lambda x: x.is_Mul and 1 / sp.log(10) in x.args, _to_base_ten)
+
+
+def _over(operation: str, inner: sp.Basic, variable: sp.Symbol, *places: sp.Basic) -> sp.Basic:
+    if operation == "at":
+        return _at(inner, [(variable, *places)])
+    parts = {"f": inner, "x": variable, "a": places[0], "b": places[1]}
+    template = re.sub("#([xab])", "%s", OVER[operation]).replace("#f", "%f")
+    return _Sign(Str(template), *(parts[x] for x in re.findall("#([fxab])", OVER[operation])))
 
 
 def _approach(inner: sp.Basic, path: Approach) -> sp.Basic:

@@ -1,54 +1,158 @@
-"""The steps of a recipe that bind a variable: an integral, an optimum or a zero over an interval."""
+"""The steps of a recipe that bind a variable: an integral, an optimum, a zero, or the value at a place."""
 
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from gaussym.gaussian.phase_space.at_point import Values
+from gaussym.algebra.rings.trees import nodes, replaced
+from gaussym.errors import InputError
+from gaussym.gaussian.calculus.closed_integrals import closed_integral
+from gaussym.gaussian.calculus.closed_optima import closed_optimum, defining_equation
+from gaussym.gaussian.nonlinear.implicit_function import moves, warn_if_held
+from gaussym.gaussian.phase_space.at_point import Values, remaining
+from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.gaussian.protocol.node import Way
-from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe
+from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe, form_at
 from gaussym.matrices.implicit.bound_variables import Bound, Over
-from gaussym.matrices.implicit.unknowns import parameters_in, substitution
+from gaussym.matrices.implicit.unknowns import parameters_in, substitution, unknowns_in
+from gaussym.result import Formula
 
 
-class OverInterval(Deferred):
-    """Its arguments are (recipe, (variable,), operation, within, low, high), and the ends are recipes too.
+class Binding(Deferred):
+    """Its arguments are (recipe, (variable,), operation, within, *places), and the places are recipes too.
 
-    ``within`` is what the values that were put into the recipe have to satisfy.
+    They are the ends of the interval, or the one value of "at". ``within`` is what the values that were put
+    into the recipe have to satisfy.
     """
 
     def subs(self, values: Values) -> Recipe:
-        moved = super().subs(values)
-        assert isinstance(moved, Deferred)
-        late = moved.later[-1] if len(moved.later) > len(self.later) else {}
-        early = {k: x for k, x in values.items() if k not in late}
-        *others, within, low, high = moved.arguments
-        ends = low.subs(early), high.subs(early)
-        return OverInterval(self.function, *others, substitution(early)(within), *ends, later=moved.later)
+        """A value for the variable goes only into the places. One that holds its name has to wait."""
+        inner, (variable,), operation, within, *places = self.arguments
+        inside = {
+            k: x for k, x in values.items() if k != variable and getattr(k, "name", "") != variable.name
+        }
+        brought = parameters_in(x for k, x in inside.items() if k.is_Symbol)
+        if self.later or variable.name in map(str, brought):
+            return Binding(self.function, *self.arguments, later=(*self.later, values))
+        within, places = remaining(within, inside), [x.subs(values) for x in places]
+        return Binding(self.function, inner.subs(inside), (variable,), operation, within, *places)
 
     @property
     def _own_parameters(self) -> dict[str, sp.Symbol]:
-        inner, (variable,), _, _, low, high = self.arguments
-        return {k: x for k, x in inner.parameters.items() if x != variable} | low.parameters | high.parameters
+        inner, (variable,), _, within, *places = self.arguments
+        own = {k: x for k, x in inner.parameters.items() if x != variable}
+        return own | Recipe(self.function, *own.values(), *places).parameters
+
+    def _own_fields(self, way: Way) -> list[Any]:
+        return Recipe.mean_fields(self, way)
 
     @cached_property
-    def _bound(self) -> Bound:
-        (variable,) = self.arguments[1]
-        return Bound(variable.name, **variable.assumptions0)
+    def meanings(self) -> dict[sp.Symbol, sp.Expr]:
+        """Only the definitions that do not depend on the variable keep their names."""
+        inner, symbols, *_ = self.arguments
+        if self.later or self.parameters.keys() & set(map(str, inner.meanings)):
+            return {}
+        return {k: inner.meanings[k] for k, x in spelled_out(inner.meanings).items() if not x.has(*symbols)}
 
     def _before_values(self, way: Way) -> Form:
-        inner, (variable,), operation, within, *ends = self.arguments
-        way = way if way is Way.IMPLICIT else Way.CLOSED
-        form, (low, high) = inner.result(way), (x.result(way) for x in ends)
-        put = substitution({variable: self._bound})
-        groups = [sp.And.make_args(x) for x in (form.condition, sp.And(form.domain, within))]
-        moving = [x for group in groups for x in group if variable in parameters_in([x])]
-        condition, domain = (sp.And(*(x for x in group if x not in moving)) for group in groups)
-        value = Over(operation, put(form.value), put(sp.And(*moving)), self._bound, low.value, high.value)
-        whole = Form(value, condition & low.condition & high.condition, domain & low.domain & high.domain)
-        return self.function(way, whole)
+        inner, (variable,), operation, within, *recipes = self.arguments
+        form, places = inner.result(way), [x.result(Way.CLOSED if way is Way.NAMED else way) for x in recipes]
+        if way is Way.NAMED:  # an abbreviated model does not know where its definitions are real and finite
+            moving = spelled_out({k: x for k, x in inner.meanings.items() if k not in self.meanings})
+            known = sp.And.make_args(inner.result(Way.IMPLICIT).domain)
+            form, within = form_at(form, moving), sp.And(within, *(x for x in known if x.has(variable)))
+        ends = [x.value for x in places]
+        if any(isinstance(x, sp.MatrixBase) for x in (*ends, *[form.value] * (operation != "at"))):
+            raise InputError(f"{operation} needs a quantity with one entry, and not a matrix")
+        form = form._replace(domain=sp.And(form.domain, within))
+        if operation == "at":
+            form = form_at(form, {variable: ends[0]})
+            form = form._replace(domain=sp.And(form.domain, _allowed(variable, ends)))
+        else:
+            form = _bound(operation, form, variable, *ends)
+        condition, domain = (sp.And(*(x[k] for x in (form, *places))) for k in (1, 2))
+        form = form._replace(condition=condition, domain=domain)
+        return form if operation == "at" else self.function(way, form)
+
+
+def _bound(operation: str, form: Form, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Form:
+    """The `Over` of a form. It takes those clauses of the conditions that speak of the variable."""
+    order: Boolean = sp.true
+    if operation != "integrate" and not unknowns_in([low, high]) and not sp.Tuple(low, high).has(Over):
+        if (order := sp.Le(low, high)) is sp.false:
+            raise InputError(f"the interval of {operation} is empty: {low} is greater than {high}")
+        low = sp.S.Zero if variable.is_nonnegative and low.is_extended_negative else low
+        high = sp.S.Zero if variable.is_nonpositive and high.is_extended_positive else high
+    bound = Bound(variable.name, **variable.assumptions0)
+    put, groups = substitution({variable: bound}), [sp.And.make_args(x) for x in form[1:3]]
+    moving = [x for group in groups for x in group if variable in parameters_in([x])]
+    condition, domain = (sp.And(*(x for x in group if x not in moving)) for group in groups)
+    value = Over(operation, put(form.value), put(sp.And(*moving)), bound, low, high)
+    return Form(value, condition, sp.And(domain, order, _allowed(variable, [low, high])))
+
+
+def _allowed(variable: sp.Symbol, places: list[sp.Expr]) -> Boolean:
+    """Where the places have the sign that is declared for the variable. A number without it is refused."""
+    for x in (x for x in places if x.is_number):
+        replacements({variable.name: variable}, {variable: sp.sign(x) if x.is_infinite else x})
+    signed = [x for x in places if not x.is_number and (variable.is_nonnegative or variable.is_nonpositive)]
+    return sp.And(*(x >= 0 if variable.is_nonnegative else x <= 0 for x in signed if not _keeps(x, variable)))
+
+
+def _keeps(place: sp.Expr, variable: sp.Symbol) -> bool:
+    """Whether a place is a zero or an optimum that was sought among values of this variable's sign."""
+    if not isinstance(place, Over) or place.operation not in ("argmin", "argmax", "root"):
+        return False
+    return place.ends[0].is_nonnegative if variable.is_nonnegative else place.ends[1].is_nonpositive
 
 
 def taken_over(way: Way, form: Form) -> Form:
     """The form of an `Over`, in closed form if it has one and that is asked for."""
-    return form
+    over = form.value
+    if way is Way.IMPLICIT or any(x.has(Over) for x in over.args):
+        return form
+    solve = closed_integral if over.operation == "integrate" else closed_optimum
+    found = solve(over, sp.And(form.condition, form.domain))
+    return Form(found[0], sp.And(form.condition, found[1]), form.domain) if found else form
+
+
+def has_over(form: Form) -> bool:
+    """Whether an integral, an optimum or a zero is left in a form."""
+    return any(isinstance(x, Over) for x in nodes(form[:3]))
+
+
+def defining_lines(form: Form) -> list[Formula]:
+    """For each optimum or zero that has no closed form, the equation that it solves."""
+    overs = [x for x in nodes([form.value]) if isinstance(x, Over) and x.operation != "integrate"]
+    lines = []
+    for over in sorted(overs, key=str):
+        if (
+            not any(x.has(Over) for x in over.args)
+            and (found := defining_equation(over, form.condition)) is not None
+        ):
+            label = "a zero solves" if over.operation == "root" else "a smooth optimum inside solves"
+            sides = (replaced(x, {over.variable: sp.Symbol(over.variable.name)}) for x in found.args)
+            lines.append(Formula(label, sp.Eq(*sides, evaluate=False)))
+    return list(dict.fromkeys(lines))
+
+
+def check_mean_fields(recipe: Recipe, symbol: sp.Symbol) -> None:
+    """Refuse to vary a symbol while an amplitude that follows it is held: a branch may end on the way."""
+    for field in recipe.mean_fields():
+        warn_if_held(field, [symbol])
+        if (symbol in field.symbols and symbol not in field.given) or moves(field, [symbol]):
+            one = next((x for x in field.amplitudes if symbol in x.symbols), field.amplitudes[0])
+            fact = f"fixes {symbol}" if symbol in field.symbols else f"moves with {symbol}"
+            raise InputError(
+                f"the mean field {fact}, and may have several branches. Sweep the model to follow them, or "
+                f"make the amplitude a parameter of the model, as with {one.n if one.polar else one.re}=N"
+            )
+
+
+def is_complex(value: sp.Basic) -> bool:
+    """Whether the imaginary unit stands in a formula, outside every modulus, phase and part."""
+    real = {x: sp.Dummy() for x in nodes([value]) if isinstance(x, sp.Abs | sp.re | sp.im | sp.arg)}
+    return sp.I in nodes([replaced(value, real)])

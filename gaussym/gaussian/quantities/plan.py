@@ -21,6 +21,7 @@ from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
 from gaussym.gaussian.quantities.asymptotics import has_limit, without_guards
 from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.over_interval import has_over
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.certain_digits import numbers
@@ -158,7 +159,10 @@ class Plan:
         """The form that is printed, with its whole condition; and what the names in it stand for."""
         if self.is_decimal:
             return Form(self.numbers()), {}
-        return self._taken(Way.CLOSED if self.recipe.is_numeric else Way.NAMED)
+        form, meanings = self._taken(Way.CLOSED if self.recipe.is_numeric else Way.NAMED)
+        if self.recipe.is_numeric and not self.exact and has_over(form):
+            return Form(self.numbers()), {}
+        return form, meanings
 
     def _taken(self, way: Way) -> tuple[Form, Meanings]:
         form, meanings = self._form(way), self.recipe.meanings if way is Way.NAMED else {}

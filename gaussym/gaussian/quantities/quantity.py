@@ -3,7 +3,7 @@
 import operator
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partialmethod
 from typing import Any
 
@@ -13,12 +13,10 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
-from gaussym.algebra.rings.trees import replaced, substitute
+from gaussym.algebra.rings.trees import substitute
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.nonlinear.implicit_function import warn_if_held
-from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.parameters import by_name, replacements
-from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.asymptotics import (
     Approach,
@@ -26,30 +24,24 @@ from gaussym.gaussian.quantities.asymptotics import (
     approach,
     approached,
 )
+from gaussym.gaussian.quantities.combining_steps import Mark, as_given, averaged, combined, marked, period_of
 from gaussym.gaussian.quantities.lazy_result import Lazy
-from gaussym.gaussian.quantities.moments import each_entry, shortest
-from gaussym.gaussian.quantities.over_interval import OverInterval, taken_over
+from gaussym.gaussian.quantities.over_interval import (
+    Binding,
+    check_mean_fields,
+    defining_lines,
+    is_complex,
+    taken_over,
+)
 from gaussym.gaussian.quantities.plan import Plan
-from gaussym.gaussian.quantities.recipe import Form, Recipe, Slot
+from gaussym.gaussian.quantities.recipe import Recipe, Slot
 from gaussym.gaussian.quantities.slopes import derivative_of
-from gaussym.gaussian.timed.harmonics import fourier, harmonics
-from gaussym.gaussian.timed.periodicity import common_period
-from gaussym.matrices.implicit.unknowns import PHASE, Average, Unknown, unknowns_in
+from gaussym.matrices.implicit.unknowns import PHASE
 from gaussym.result import Formula
 
 
 class Spelling(str):
     """A label that spells a quantity as text does. In LaTeX it gives way to mathematical notation."""
-
-
-@dataclass(frozen=True)
-class Mark:
-    """The values that tell a part of a combined quantity from others with its label."""
-
-    values: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
-
-    def __str__(self) -> str:
-        return f"[{', '.join(f'{key} = {x}' for key, x in self.values)}]" if self.values else ""
 
 
 class Quantity(Lazy):
@@ -86,7 +78,7 @@ class Quantity(Lazy):
     ) -> None:
         if not isinstance(value, Plan):
             value = value.as_immutable() if isinstance(value, sp.MatrixBase) else exact(value)
-            value = Plan(Recipe(_given, value, sp.sympify(condition, strict=True)))
+            value = Plan(Recipe(as_given, value, sp.sympify(condition, strict=True)))
         self.label, self.plan, self._variables, self.real = label, value, tuple(variables), real
 
     def _title(self) -> str:
@@ -124,6 +116,7 @@ class Quantity(Lazy):
         lines = [
             Formula(self.label, form.outline if form.parts else form.value),
             *map(Formula._make, form.parts),
+            *defining_lines(form),
         ]
         forwards = [sp.Ge(x, 0, evaluate=False) for x in self.variables if x.is_nonnegative]
         where = Formula("holds where", sp.And(form.condition, *forwards) if forwards else form.condition)
@@ -185,7 +178,7 @@ class Quantity(Lazy):
         if any(x.now != time or x.period != period for x in timings) or time.name not in self.parameters:
             raise InputError(f"an average needs one period, and the time {time} without a value")
         inner = self.plan.recipe.subs({time: PHASE})
-        recipe = Recipe(averaged, inner, Recipe(_period_of, next(x for x in inner.models if x.timing)))
+        recipe = Recipe(averaged, inner, Recipe(period_of, next(x for x in inner.models if x.timing)))
         return self._operated(replace(self.plan, recipe=recipe), "average")
 
     def limit(self, parameter: Any, point: Any = 0, *, side: str | None = None) -> "Quantity":
@@ -213,28 +206,65 @@ class Quantity(Lazy):
         plan = replace(self.plan, recipe=recipe, within=sp.true)
         return self._operated(plan, "series" if path.order else "limit", path)
 
-    def _over(self, operation: str, parameter: Any, low: Any, high: Any) -> "Quantity":
-        (symbol,) = replacements(self.parameters, {parameter: self.parameters.get(str(parameter), 1)})
-        ends = [x if isinstance(x, Quantity) else self._end(x) for x in (low, high)]
-        recipes = (x.plan.recipe for x in ends)
-        recipe = OverInterval(taken_over, self.plan.recipe, (symbol,), operation, self.plan.within, *recipes)
-        plan = replace(self.plan, recipe=recipe, within=sp.And(*(x.plan.within for x in ends)))
-        found = self._operated(plan, operation, symbol, *(x.label for x in ends))
-        found.real = self.real if operation == "integrate" else True
-        return found
-
-    def _end(self, end: Any) -> "Quantity":
-        value = end if end in (sp.oo, -sp.oo) else by_name(exact(end), self.parameters.values())
-        return Quantity(str(end), Plan(Recipe(_given, sp.sympify(value), sp.true)))
-
-    integrate, root = partialmethod(_over, "integrate"), partialmethod(_over, "root")
-    minimum, maximum = partialmethod(_over, "minimum"), partialmethod(_over, "maximum")
-    argmin, argmax = partialmethod(_over, "argmin"), partialmethod(_over, "argmax")
-
     def at(self, parameter: Any, value: Any) -> "Quantity":
-        """The same with a value put into its model."""
-        values = replacements(self.parameters, {parameter: value})
-        return self._operated(self.plan.subs(values), "at", parameter, value)
+        """The same with a value put into its model. The value is an expression or another quantity."""
+        if isinstance(value, Quantity):
+            return self._over("at", parameter, value)
+        ((symbol, value),) = replacements(self.parameters, {parameter: value}).items()
+        check_mean_fields(self.plan.recipe, symbol)
+        plan = self.plan.subs({symbol: value})
+        recipe = Recipe(marked, plan.recipe, Mark(((symbol, value),)))
+        return self._operated(replace(plan, recipe=recipe, given=self.plan.given), "at", symbol, value)
+
+    def integrate(self, parameter: Any, low: Any, high: Any) -> "Quantity":
+        """The integral over a parameter, the time or a variable, which then needs no value.
+
+        An end is an expression, ``sympy.oo``, ``-sympy.oo`` or another quantity.
+        """
+        return self._over("integrate", parameter, low, high)
+
+    def minimum(self, parameter: Any, low: Any, high: Any) -> "Quantity":
+        """The least value on the part of an interval that has values. The ends are as for `integrate`."""
+        return self._over("minimum", parameter, low, high)
+
+    def maximum(self, parameter: Any, low: Any, high: Any) -> "Quantity":
+        """The greatest value on the part of an interval that has values."""
+        return self._over("maximum", parameter, low, high)
+
+    def argmin(self, parameter: Any, low: Any, high: Any) -> "Quantity":
+        """The value of the parameter at which the `minimum` is taken."""
+        return self._over("argmin", parameter, low, high)
+
+    def argmax(self, parameter: Any, low: Any, high: Any) -> "Quantity":
+        """The value of the parameter at which the `maximum` is taken."""
+        return self._over("argmax", parameter, low, high)
+
+    def root(self, parameter: Any, low: Any, high: Any) -> "Quantity":
+        """The least value of the parameter in an interval at which this quantity is zero."""
+        return self._over("root", parameter, low, high)
+
+    def _over(self, operation: str, parameter: Any, *places: Any) -> "Quantity":
+        (symbol,) = replacements(self.parameters, {parameter: self.parameters.get(str(parameter), 1)})
+        if symbol.is_integer:
+            raise InputError(f"{symbol} is a whole number, so it cannot vary continuously; sweep it")
+        check_mean_fields(self.plan.recipe, symbol)
+        ends = [x if isinstance(x, Quantity) else self._place(x) for x in places]
+        keeps_kind = operation in ("at", "integrate")
+        for x in ends if keeps_kind else (self, *ends):
+            if not x.real and (x.real is False or is_complex(x.definition().value)):
+                raise InputError(f"{operation} needs {x.label} to be real; take its abs, re or im")
+        inner, within = self.plan.recipe, self.plan.within
+        recipe = Binding(taken_over, inner, (symbol,), operation, within, *(x.plan.recipe for x in ends))
+        plan = Plan.of(recipe, replace(self.plan, within=sp.true), *(x.plan for x in ends))
+        variables = dict.fromkeys(x for one in (self, *ends) for x in one.variables)
+        given = tuple(pair for pair in self.plan.given if pair[0] != symbol)
+        found = self._operated(replace(plan, given=given), operation, symbol, *(x.label for x in ends))
+        return Quantity(found.label, found.plan, variables=variables, real=self.real if keeps_kind else True)
+
+    def _place(self, place: Any) -> "Quantity":
+        infinite = isinstance(place, float | sp.Basic) and place in (sp.oo, -sp.oo)
+        value = sp.sympify(place) if infinite else by_name(exact(place), self.parameters.values())
+        return Quantity(str(value), Plan(Recipe(as_given, value, sp.true)))
 
     def _binary(self, function: Callable[..., Any], other: Any, swapped: bool = False) -> Any:
         if not isinstance(other, Quantity):
@@ -316,67 +346,3 @@ def _marks(quantities: Sequence[Quantity]) -> tuple[Mark, ...]:
 def _bracketed(label: str) -> str:
     outside = label.split("(")[0] + label.rpartition(")")[2] * (")" in label)
     return f"({label})" if any(sign in outside for sign in "+-*/ ") or label.count("(") > 1 else label
-
-
-def _given(_: Way, value: Any, condition: Boolean) -> Form:
-    return Form(value, condition)
-
-
-def combined(way: Way, template: Any, slots: Sequence[Slot], _: Sequence[Mark], *forms: Form) -> Form:
-    """The step of a recipe that puts forms into the slots of a template."""
-
-    def filled(values: Sequence[Any]) -> Any:
-        shapes = {x.shape for x in values if isinstance(x, sp.MatrixBase)}
-        if not shapes:
-            return replaced(template, dict(zip(slots, values, strict=True)))
-        if len(shapes) > 1 or isinstance(template, sp.MatrixBase):
-            raise InputError("cannot combine quantities of different shapes")
-        rows, columns = shapes.pop()
-        each = ([x[k] if isinstance(x, sp.MatrixBase) else x for x in values] for k in range(rows * columns))
-        return sp.ImmutableMatrix(rows, columns, [*map(filled, each)])
-
-    value = finite(filled([form.value for form in forms]))
-    conditions = (sp.And(*(form.condition for form in forms)), sp.And(*(form.domain for form in forms)))
-    if not any(form.parts for form in forms):
-        return Form(value if way is Way.IMPLICIT else each_entry(shortest, value), *conditions)
-    names: dict[sp.Expr, sp.Symbol] = {}
-    outlines = []
-    for form in forms:
-        for name, part in form.parts:
-            taken = {*map(str, names.values()), *map(str, template.free_symbols)}
-            names.setdefault(part, fresh_symbol([name.name], taken, real=name.is_real))
-        renamed = {name: names[part] for name, part in form.parts}
-        outlines.append(replaced(form.outline, renamed) if form.parts else form.value)
-    return Form(value, *conditions, filled(outlines), tuple((name, part) for part, name in names.items()))
-
-
-def _explicit_in_time(expr: sp.Basic) -> list[sp.Expr]:
-    """The largest parts of a formula that depend on `PHASE` by themselves, and not through the state."""
-    if not expr.has_free(PHASE) or isinstance(expr, Average):
-        return []
-    if not expr.has(Unknown) and isinstance(expr, sp.Expr):
-        return [expr]
-    return [x for part in expr.args for x in _explicit_in_time(part)]
-
-
-def _period_of(way: Way, model: Any) -> sp.Expr:
-    """As a step of a recipe, it is written in the same names as what is averaged."""
-    return model.timing.period
-
-
-def averaged(way: Way, form: Form, period: sp.Expr) -> Form:
-    """The step of a recipe that takes the mean over `PHASE`."""
-
-    def mean(expr: sp.Expr) -> sp.Expr:
-        whole = common_period(_explicit_in_time(expr), PHASE, period)
-        if not any(PHASE in x.system.symbols for x in unknowns_in([expr])) and harmonics(expr, PHASE):
-            constant = fourier(expr, PHASE, whole).get(0, sp.S.Zero)
-            return sp.expand(constant) if way is Way.IMPLICIT else shortest(constant)
-        if way is not Way.IMPLICIT:
-            raise TooLargeError(
-                "this average has no closed form; give all parameters values, or use a kernel"
-            )
-        return Average(expr, whole)
-
-    always = (sp.And(*(x for x in sp.And.make_args(c) if not x.has(PHASE))) for c in form[1:3])
-    return Form(each_entry(mean, form.value), *always)
