@@ -81,11 +81,10 @@ class Printer(LatexPrinter):
         digits = decimal(number)
         return "-" * (number.p < 0) + digits if digits else super()._print_Rational(number)
 
-    def _print_Over(self, over: Over, exp: str | None = None) -> str:
+    def _print_Over(self, over: Over) -> str:
         parts = dict(zip("fxab", map(self._print, (over.expr, over.variable, *over.ends)), strict=True))
         parts["f"] = _bracket(parts["f"]) if over.expr.is_Add or _SIGNED.match(parts["f"]) else parts["f"]
-        text = re.sub("#([fxab])", lambda x: parts[x[1]], OVER[over.operation])
-        return self._do_exponent(text, exp) if exp else text
+        return re.sub("#([fxab])", lambda x: parts[x[1]], OVER[over.operation])
 
     def _print_Transpose(self, expr: sp.Expr) -> str:
         if isinstance(expr.arg, sp.MatrixSymbol):
@@ -164,7 +163,11 @@ class Printer(LatexPrinter):
     def _factor(self, factor: sp.Expr) -> str:
         text = self._print(factor)
         loose = precedence_traditional(factor) < PRECEDENCE["Mul"] or _SIGNED.match(text)
-        return _enclosed(text) if loose or factor.is_Add or isinstance(factor, sp.Sum | sp.Integral) else text
+        return (
+            _enclosed(text)
+            if loose or factor.is_Add or isinstance(factor, sp.Sum | sp.Integral | Over)
+            else text
+        )
 
     def _print_Pow(self, expr: sp.Pow) -> str:
         base, power = expr.args

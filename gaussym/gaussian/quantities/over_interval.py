@@ -31,9 +31,7 @@ class Binding(Deferred):
     def subs(self, values: Values) -> Recipe:
         """A value for the variable goes only into the places. One that holds its name has to wait."""
         inner, (variable,), operation, within, *places = self.arguments
-        inside = {
-            k: x for k, x in values.items() if k != variable and getattr(k, "name", "") != variable.name
-        }
+        inside = {k: x for k, x in values.items() if str(k) != variable.name}
         brought = parameters_in(x for k, x in inside.items() if k.is_Symbol)
         if self.later or variable.name in map(str, brought):
             return Binding(self.function, *self.arguments, later=(*self.later, values))
@@ -42,7 +40,7 @@ class Binding(Deferred):
 
     @property
     def _own_parameters(self) -> dict[str, sp.Symbol]:
-        inner, (variable,), _, within, *places = self.arguments
+        inner, (variable,), _, _, *places = self.arguments
         own = {k: x for k, x in inner.parameters.items() if x != variable}
         return own | Recipe(self.function, *own.values(), *places).parameters
 
@@ -58,6 +56,15 @@ class Binding(Deferred):
         return {k: inner.meanings[k] for k, x in spelled_out(inner.meanings).items() if not x.has(*symbols)}
 
     def _before_values(self, way: Way) -> Form:
+        return self.function(way, self._stated(way))
+
+    def is_solved(self) -> bool:
+        """Whether it has a closed form that holds wherever it has a value."""
+        stated = self._stated(Way.CLOSED)
+        found = self._before_values(Way.CLOSED) if self.later else self.result(Way.CLOSED)
+        return not has_over(found) and found.condition == stated.condition
+
+    def _stated(self, way: Way) -> Form:
         inner, (variable,), operation, within, *recipes = self.arguments
         form, places = inner.result(way), [x.result(Way.CLOSED if way is Way.NAMED else way) for x in recipes]
         if way is Way.NAMED:  # an abbreviated model does not know where its definitions are real and finite
@@ -74,8 +81,7 @@ class Binding(Deferred):
         else:
             form = _bound(operation, form, variable, *ends)
         condition, domain = (sp.And(*(x[k] for x in (form, *places))) for k in (1, 2))
-        form = form._replace(condition=condition, domain=domain)
-        return form if operation == "at" else self.function(way, form)
+        return form._replace(condition=condition, domain=domain)
 
 
 def _bound(operation: str, form: Form, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Form:
@@ -112,11 +118,15 @@ def _keeps(place: sp.Expr, variable: sp.Symbol) -> bool:
 def taken_over(way: Way, form: Form) -> Form:
     """The form of an `Over`, in closed form if it has one and that is asked for."""
     over = form.value
-    if way is Way.IMPLICIT or any(x.has(Over) for x in over.args):
+    if way is Way.IMPLICIT or not _is_innermost(over):
         return form
     solve = closed_integral if over.operation == "integrate" else closed_optimum
     found = solve(over, sp.And(form.condition, form.domain))
     return Form(found[0], sp.And(form.condition, found[1]), form.domain) if found else form
+
+
+def _is_innermost(part: sp.Basic) -> bool:
+    return isinstance(part, Over) and not any(isinstance(x, Over) for x in nodes(part.args))
 
 
 def has_over(form: Form) -> bool:
@@ -126,13 +136,9 @@ def has_over(form: Form) -> bool:
 
 def defining_lines(form: Form) -> list[Formula]:
     """For each optimum or zero that has no closed form, the equation that it solves."""
-    overs = [x for x in nodes([form.value]) if isinstance(x, Over) and x.operation != "integrate"]
     lines = []
-    for over in sorted(overs, key=str):
-        if (
-            not any(x.has(Over) for x in over.args)
-            and (found := defining_equation(over, form.condition)) is not None
-        ):
+    for over in sorted((x for x in nodes([form.value]) if _is_innermost(x)), key=str):
+        if over.operation != "integrate" and (found := defining_equation(over, form.condition)) is not None:
             label = "a zero solves" if over.operation == "root" else "a smooth optimum inside solves"
             sides = (replaced(x, {over.variable: sp.Symbol(over.variable.name)}) for x in found.args)
             lines.append(Formula(label, sp.Eq(*sides, evaluate=False)))

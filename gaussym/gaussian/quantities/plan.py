@@ -1,5 +1,6 @@
 """How a state or a quantity is obtained from its recipe: as a closed form, or as numbers."""
 
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,7 @@ from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.shortening.readable import quadratures, unused
-from gaussym.errors import InputError, TooLargeError, UnstableError
+from gaussym.errors import GaussymError, InputError, TooLargeError, UnstableError
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.parameters import admissible
@@ -21,7 +22,7 @@ from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
 from gaussym.gaussian.quantities.asymptotics import has_limit, without_guards
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.over_interval import has_over
+from gaussym.gaussian.quantities.over_interval import Binding, has_over
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.certain_digits import numbers
@@ -93,6 +94,15 @@ class Plan:
             getattr(x.function, "evolves", False) for x in self.recipe.steps
         )
         return all(len(x.modes) <= (1 if evolves else _MOST_MODES_SOLVED_QUICKLY) for x in models)
+
+    def is_solved_quickly(self) -> bool:
+        """Whether its integrals, optima and zeros have quick closed forms that leave no point out."""
+        with suppress(GaussymError):  # the numerical methods then say at each point what is wrong
+            steps = [x for x in reversed(self.recipe.steps) if isinstance(x, Binding)]
+            if self.has_short_form() and all(x.is_solved() for x in steps):
+                gaps = self.spelled_out.condition.atoms(sp.Ne) - self.definition().domain.atoms(sp.Ne)
+                return not gaps
+        return False
 
     @property
     def needs_state(self) -> bool:

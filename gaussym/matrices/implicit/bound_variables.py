@@ -9,6 +9,9 @@ OPERATIONS = ("integrate", "minimum", "maximum", "argmin", "argmax", "root")
 class Bound(sp.Dummy):
     """The variable of an `Over`. It has the name and the sign of a parameter, but takes no value."""
 
+    def _sympystr(self, _: object) -> str:
+        return self.name
+
 
 class Over(sp.Expr):
     """``Over(operation, expr, condition, variable, low, high)``: one of `OPERATIONS` over an interval.
@@ -20,6 +23,9 @@ class Over(sp.Expr):
 
     def __new__(cls, operation: str | Str, *arguments: sp.Basic) -> "Over":
         return super().__new__(cls, Str(str(operation)), *map(sp.sympify, arguments))
+
+    def _sympystr(self, printer: sp.StrPrinter) -> str:
+        return f"{self.operation}({printer.stringify([self.expr, self.variable, *self.ends], ', ')})"
 
     operation = property(lambda self: self.args[0].name)
     expr = property(lambda self: self.args[1])

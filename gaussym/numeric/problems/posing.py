@@ -18,7 +18,9 @@ from gaussym.gaussian.dynamics.base import Gauge, Model
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
 from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.protocol.node import Accuracy, Way
+from gaussym.gaussian.quantities.over_interval import has_over
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Form
 from gaussym.matrices.equations.lyapunov_stein import Solution
 from gaussym.matrices.implicit.unknowns import (
     CLOCK,
@@ -71,18 +73,33 @@ def problem_of(
     if isinstance(thing, Model):
         return _of_model(thing, parameters)
     if isinstance(thing, State | Quantity):
-        if (explicit or closed) and is_estimated(sp.Tuple(*thing.definition()[:2])):
+        sought = has_over(thing.definition())
+        if (explicit or closed) and (sought or is_estimated(sp.Tuple(*thing.definition()[:2]))):
             with suppress(TooLargeError):  # pulses have a formula, though their numbers may be integrated
-                form = _Form(*_parts(thing), thing.definition().domain)
-                arguments = _arguments(form.exprs, parameters, sorted(thing.parameters.values(), key=str))
-                return _formulas(thing, form, arguments, float if isinstance(thing, State) else dtype)
-            _refuse_to_integrate(True)
+                if not has_over(thing.plan.spelled_out):
+                    return _of_closed_form(thing, parameters, dtype)
+            _refuse_to_integrate(not sought)
+            raise InputError(
+                "an integral, an optimum or a zero in this has no closed form, and a standalone file cannot "
+                "seek it numerically; use gaussym.kernel or gaussym sweep, or export the quantity inside it"
+            )
+        if sought and thing.plan.is_solved_quickly():
+            return _of_closed_form(thing, parameters, dtype)
         if closed:  # this refuses what is too long in a laboratory model's names, and far longer without
             _ = thing.plan.closed
         return _of_result(thing, parameters, dtype, explicit, closed)
     form = _Form(*_parts(thing), sp.true)
     dtype = dtype or (float if isinstance(thing, Gauge) else None)
     return _formulas(thing, form, _arguments(form.exprs, parameters, ()), dtype)
+
+
+def _of_closed_form(thing: State | Quantity, parameters: Any, dtype: Any) -> Problem:
+    """A result whose definition could only be estimated."""
+    domain, variables = thing.definition().domain, getattr(thing, "variables", ())
+    form = _Form(*_parts(thing), sp.And(*(x for x in sp.And.make_args(domain) if not has_over(Form(x)))))
+    declared = sorted((x for x in thing.parameters.values() if x not in variables), key=str)
+    arguments = _arguments(form.exprs, parameters, declared, variables)
+    return _formulas(thing, form, arguments, dtype or (float if getattr(thing, "real", True) else None))
 
 
 def _refuse_to_integrate(needed: bool) -> None:
