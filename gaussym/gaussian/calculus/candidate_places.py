@@ -1,0 +1,109 @@
+"""The real zeros of linear and quadratic factors, and short forms of the conditions on them."""
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.real_sets.deciding import compared, is_empty
+from gaussym.algebra.real_sets.known_signs import signs_of
+from gaussym.algebra.rings.ring import Ring
+from gaussym.algebra.rings.trees import length
+from gaussym.errors import UndecidedError
+
+Case = tuple[sp.Expr, Boolean]
+
+_MOST_TERMS, _LONGEST_ASKED = 150, 400
+
+
+def tidy(expr: sp.Expr, known: Boolean | None = None) -> sp.Expr:
+    """The factored form if it is no longer, without the moduli that a known condition makes idle."""
+    for u in expr.atoms(sp.Abs) if known is not None else ():
+        if is_empty(known & compared(u.args[0], "<")):
+            expr = expr.xreplace({u: u.args[0]})
+    ring = Ring([expr])
+    return min(ring.quotient(*ring.fraction(expr)), expr, key=length)
+
+
+def factors(expr: sp.Expr) -> list[sp.Expr]:
+    """The irreducible factors of the numerator."""
+    ring = Ring([expr])
+    return [ring.expr(u) for u, _ in ring.fraction(expr)[0].factor()[1]]
+
+
+def cleared(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """A polynomial in x that is zero where the expression is: a + b sqrt(u) gives a² - b² u."""
+    expr = expr.replace(sp.sign, lambda u: u / abs(u))
+    ring = Ring([expr])
+    top = ring.fraction(expr)[0]
+    for root in [u for u in ring.used(top) if u.has(x) and u != x][:1]:
+        if root.func is sp.Abs or (root.is_Pow and root.exp == sp.S.Half):
+            b = top.derivative(ring.atoms.index(root))
+            a = top - b * ring.context.gen(ring.atoms.index(root))
+            top = ring.reduce(top * (2 * a - top)) if len(top) <= _MOST_TERMS else top
+    if len(top) > _MOST_TERMS or any(u is sp.I or (u.has(x) and u != x) for u in ring.used(top)):
+        raise UndecidedError("the equation is not a short polynomial")
+    return ring.expr(top)
+
+
+def zeros(polynomial: sp.Expr, x: sp.Symbol, known: Boolean) -> list[Case]:
+    """The zeros of a polynomial of degree two at most in x or x², each with the condition that it is one."""
+    terms = [tidy(u) for u in sp.Poly(polynomial, x).all_coeffs()]
+    if len(terms) in (3, 5) and not any(terms[1::2]):
+        squares = _quadratic_zeros(terms[::2], known)
+        return [(s * root, real) for u, c in squares for root, real in _root(u, c, known) for s in (-1, 1)]
+    return _quadratic_zeros(terms, known)
+
+
+def _quadratic_zeros(terms: list[sp.Expr], known: Boolean) -> list[Case]:
+    if len(terms) > 3:
+        raise UndecidedError("the equation is not quadratic")
+    if len(terms) < 2:
+        return []
+    a, b, *c = terms
+    full = reduced(compared(a, "!="), known)
+    lower = [] if full is sp.true else [(u, real & ~full) for u, real in _quadratic_zeros(terms[1:], known)]
+    if full is sp.false or not c:
+        return lower if full is sp.false else [(tidy(-b / a), full)]
+    roots = _root(tidy(b**2 - 4 * a * c[0]), full, known)
+    return [(tidy((s * root - b) / (2 * a)), real) for root, real in roots for s in (-1, 1)] + lower
+
+
+def _root(square: sp.Expr, exists: Boolean, known: Boolean) -> list[Case]:
+    """The square root, written so that it stays real where its condition fails."""
+    real = exists & reduced(compared(square, ">="), known & exists)
+    plain = real is sp.true and (square.is_nonnegative or -1 not in signs_of(square))
+    return [] if real is sp.false else [(sp.sqrt(square if plain else sp.Abs(square, evaluate=False)), real)]
+
+
+def at(condition: Boolean, x: sp.Symbol, place: sp.Expr) -> Boolean:
+    """The condition at a place. A relation between infinite sides is false."""
+    gaps = {u: (u.lhs - u.rhs).xreplace({x: place}) for u in condition.atoms(sp.Rel)}
+    return condition.xreplace(
+        {u: sp.false if v.has(sp.zoo, sp.nan) else compared(v, u.rel_op) for u, v in gaps.items()}
+    )
+
+
+def reduced(condition: Boolean, known: Boolean) -> Boolean:
+    """A condition that says the same where another is known, without the clauses and factors it settles."""
+    if condition in (sp.true, sp.false):
+        return condition
+    if not condition.is_Relational:
+        condition = condition.to_nnf(simplify=False)
+    if isinstance(condition, sp.And | sp.Or):
+        parts = sorted(condition.args, key=lambda u: (length(u), sp.default_sort_key(u)))
+        for backwards in (False, True):
+            for k in range(len(parts))[:: -1 if backwards else 1]:
+                others = condition.func(*parts[:k], *(parts[k + 1 :] if backwards else ()))
+                parts[k] = reduced(parts[k], known & (others if condition.func is sp.And else ~others))
+                if parts[k] is ~condition.identity:
+                    return parts[k]
+        return condition.func(*parts)
+    if length(gap := condition.lhs - condition.rhs) > _LONGEST_ASKED:
+        raise UndecidedError("a condition is too long")
+    if is_empty(known & compared(gap, condition.negated.rel_op)):
+        return sp.true
+    if is_empty(known & compared(gap, condition.rel_op)):
+        return sp.false
+    kept = sp.S.One
+    for u in sp.Mul.make_args(sp.factor_terms(tidy(gap, known))):
+        kept *= min(signs) if (signs := signs_of(u, known)) in ({1}, {-1}) else u
+    return condition.func(kept, 0)

@@ -1,0 +1,227 @@
+"""Optima and least zeros in closed form, where they solve a linear or a quadratic equation.
+
+The candidates are the ends, the edges of the region with a value, the kinks, and the stationary points or
+zeros. Comparing them suggests where each one wins. It is then proved against every point of the region,
+and so against poles, open edges and infinity too. What is not proved gives no formula.
+"""
+
+from contextlib import suppress
+from itertools import permutations
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from gaussym.algebra.real_sets.deciding import compared, is_empty
+from gaussym.algebra.real_sets.domain import domain
+from gaussym.algebra.real_sets.known_signs import signs_of
+from gaussym.algebra.rings.trees import length
+from gaussym.algebra.rings.zero import is_zero
+from gaussym.errors import GaussymError, InputError, UndecidedError
+from gaussym.gaussian.calculus.candidate_places import Case, at, cleared, factors, reduced, tidy, zeros
+from gaussym.matrices.implicit.bound_variables import Over
+
+_LONGEST_CURVE, _LONGEST_EQUATION, _MOST_CANDIDATES = 600, 150, 5
+
+
+def closed_optimum(over: Over, where: Boolean) -> Case | None:
+    """The formula of an optimum, its place or a least zero, and the condition under which there is one."""
+    if not _is_tractable(over):
+        return None
+    try:
+        if found := _of_sinusoid(over) or _Search(over, where).answer():
+            return found
+    except GaussymError:
+        return None
+    what = "has no zero" if over.operation == "root" else f"does not attain its {_KINDS[over.operation[-3:]]}"
+    low, high = over.ends
+    raise InputError(f"the quantity {what} for {over.variable.name} from {low} to {high}")
+
+
+_KINDS = {"mum": "optimum", "min": "minimum", "max": "maximum"}
+
+
+def defining_equation(over: Over, where: Boolean) -> sp.Eq | None:
+    """The equation that a zero solves, or an optimum that is not at an end, an edge or a kink."""
+    with suppress(GaussymError):
+        if _is_tractable(over):
+            search = _Search(over, where, in_exponential=False)
+            left = sp.Mul(*(sp.collect(x, over.variable, tidy) for x in search.vanishing(search.equation)))
+            if left.has(over.variable) and length(left) <= _LONGEST_EQUATION:
+                return sp.Eq(left, 0, evaluate=False)
+    return None
+
+
+def _is_tractable(over: Over) -> bool:
+    return length(over.expr) <= _LONGEST_CURVE and not any(x.has(Over) for x in over.args[1:])
+
+
+def _of_sinusoid(over: Over) -> Case | None:
+    """a + b cos(k x) + c sin(k x) ranges over a ± sqrt(b² + c²) in a whole period."""
+    x, (low, high), f = over.variable, over.ends, over.expr
+    rates = {abs(u.args[0].diff(x)) for u in f.atoms(sp.sin, sp.cos) if u.has(x)}
+    if over.operation == "root" or over.condition.has(x) or low.is_infinite or f.has(sp.I, sp.Abs):
+        return None
+    for k in sorted({n * k for k in rates if k.is_number for n in (1, 2)}):
+        if (high - low - 2 * sp.pi / k).is_extended_nonnegative and is_zero(f.diff(x, 3) + k**2 * f.diff(x)):
+            sign = 1 if "max" in over.operation else -1
+            b, c = (tidy(sign * u.subs(x, low)) for u in (-f.diff(x, 2) / k**2, f.diff(x) / k))
+            radius = sp.sqrt(tidy(b**2 + c**2))
+            if not over.operation.startswith("arg"):
+                return tidy(f.subs(x, low) - sign * b) + sign * radius, over.condition
+            angle = sp.acos(b / radius)
+            turn = sp.Piecewise((0, sp.Eq(radius, 0)), (angle, c >= 0), (2 * sp.pi - angle, True))
+            return low + turn / k, over.condition
+    return None
+
+
+class _Search:
+    """The least of ``curve``, or the first place where it is related to 0 by ``relation``, in ``region``.
+
+    Monotonic functions are taken off: the quantity is ``outer`` with the curve in place of ``inner``.
+    """
+
+    def __init__(self, over: Over, where: Boolean, in_exponential: bool = True) -> None:
+        self.x, self.where, self.ends, self.operation = over.variable, where, over.ends, over.operation
+        self.place, expr, condition = self.x, over.expr, over.condition
+        growing = [u for u in expr.atoms(sp.exp, sp.cosh, sp.sinh, sp.tanh) if u.has(self.x)]
+        if growing and in_exponential:
+            rate = abs(sp.gcd([tidy(u.args[0].diff(self.x)) for u in growing]))
+            if rate.has(self.x) or signs_of(rate, where) != {1}:
+                raise UndecidedError("the exponentials have no common rate")
+            old, self.x = self.x, sp.Dummy(positive=True)
+            self.place, self.ends = sp.log(self.x) / rate, tuple(sp.exp(rate * u) for u in over.ends)
+            condition &= sp.And(*(compared(old, s) for s in _declared(old)))
+            new = {u: u.rewrite(sp.exp).subs(old, self.place).expand() for u in growing}
+            expr, condition = expr.xreplace(new), at(condition.xreplace(new), old, self.place)
+            condition = condition.replace(
+                lambda u: u.is_Relational and tidy(u.lhs / self.place) == 1, lambda u: u.func(self.x - 1, 0)
+            )
+            expr = expr.xreplace({old: self.place})
+        sides = zip(self.ends, (">=", "<="), strict=True)
+        bounds = [compared(self.x - end, side) for end, side in sides if not end.is_infinite]
+        declared = [compared(self.x, side) for side in _declared(self.x)]
+        inside = sp.And(*bounds, *declared, condition)
+        for u in sorted(expr.atoms(sp.Abs), key=length):
+            for sign in (1, -1):
+                if is_empty(where & inside & compared(sign * u.args[0], "<")):
+                    expr = expr.xreplace({u: sign * u.args[0]})
+        self.region = inside & domain([expr])
+        self._take_off_monotonic(expr)
+        self.equation = self.curve if self.operation == "root" else self.curve.diff(self.x)
+
+    def _take_off_monotonic(self, expr: sp.Expr) -> None:
+        x, is_root, sign, level = self.x, self.operation == "root", -1 if "max" in self.operation else 1, 0
+        self.relation, self.floors, self.inner = "==", list[Boolean](), sp.Dummy(real=True)
+        self.outer = self.inner
+        while len(moving := [u for u in expr.args if u.has(x)]) == 1:
+            (u,), rest = moving, [v for v in expr.args if not v.has(x)]
+            if expr.is_Add:
+                level -= sp.Add(*rest)
+            elif expr.is_Mul and (signs := signs_of(sp.Mul(*rest), self.where)) in ({1}, {-1}):
+                sign, level = sign * min(signs), level / sp.Mul(*rest)
+            elif expr.func is sp.log:
+                level = sp.exp(level)
+            elif expr.is_Pow and expr.exp.is_Rational and not expr.exp.is_integer and not is_root:
+                sign *= sp.sign(expr.exp)
+            elif expr.func in (sp.Max, sp.Min) and not self.floors and (not is_root or rest == [level]):
+                side = 1 if expr.func is sp.Max else -1
+                self.relation = "<=" if side * sign > 0 else ">="
+                self.floors = [compared(side * (u - v), ">") for v in rest]
+            else:
+                break
+            again = expr.func(*(self.inner if v == u else v for v in expr.args))
+            expr, self.outer = u, self.outer.xreplace({self.inner: again})
+        self.curve = tidy(sign * (expr - level if is_root else expr))
+        self.outer = self.outer.xreplace({self.inner: sign * self.inner})
+
+    def vanishing(self, expr: sp.Expr) -> list[sp.Expr]:
+        """The factors with the variable, free of its square root, that may be zero in the region."""
+        found = [u for u in factors(cleared(expr, self.x)) if u.has(self.x)]
+        return [u for u in found if not is_empty(self.where & self.region & compared(u, "=="))]
+
+    def _candidates(self) -> list[Case]:
+        """The places that may win, from left to right, each with the condition under which it may."""
+        x, smooth = self.x, self.curve.is_rational_function(self.x)
+        edges = [u.lhs - u.rhs for u in self.region.atoms(sp.GreaterThan, sp.LessThan, sp.Eq)]
+        edges += [u.args[0] for u in self.curve.atoms(sp.Abs)]
+        edges = [u for u in edges if not any(is_zero(u - x + end) for end in self.ends if not end.is_infinite)]
+        found: list[tuple[sp.Expr, Boolean, Boolean]] = []
+        for end, side in zip(self.ends, (">=", "<="), strict=True):
+            found += [] if end.is_infinite else [(end, sp.true, compared(self.equation, side))]
+        for gap in (self.equation, *edges):
+            bends = compared(gap.diff(x), ">=") if gap is self.equation else sp.true
+            found += [(*case, bends) for u in self.vanishing(gap) for case in zeros(u, x, self.where)]
+        live: dict[sp.Expr, Boolean] = {}
+        for place, real, local in found:
+            if self.operation == "root":
+                local = compared(self.curve, self.relation)
+            elif not smooth:
+                local = sp.true
+            inside = reduced(at(self.region, x, place), self.where & real)
+            there = real & inside & reduced(at(local, x, place), self.where & real & inside)
+            if (there := reduced(there | live.get(place, sp.false), self.where)) is not sp.false:
+                live[place] = there
+        if len(live) > _MOST_CANDIDATES:
+            raise UndecidedError("there are too many candidates")
+        later = dict.fromkeys(live, 0)
+        for a, b in permutations(live, 2):
+            later[a] += is_empty(self.where & live[a] & live[b] & compared(a - b, "<"))
+        return sorted(live.items(), key=lambda case: later[case[0]])
+
+    def _is_unbeaten(self, place: sp.Expr, known: Boolean) -> bool:
+        """Whether no point of the region is better, or as good and further left if that matters."""
+        x, known, left = self.x, known & self.region, compared(self.x - place, "<")
+        if self.operation == "root":
+            return is_empty(known & left & compared(self.curve, self.relation))
+        gap = self.curve - self._value(place)
+        tie = left & compared(gap, "==") if self.operation.startswith("arg") else sp.false
+        if self.curve.is_rational_function(x) and is_empty(known & compared((x - place) * self.equation, "<")):
+            # It falls towards the place from both sides, which is enough if the region has no gap between.
+            y = sp.Dummy(real=True)
+            hole = compared((y - x) * (y - place), "<") & ~at(self.region, x, y)
+            flat = sp.And(*(compared(u, "==") for u in sp.Poly(cleared(self.equation, x), x).coeffs()))
+            if is_empty(known & hole) and (tie is sp.false or is_empty(known & left & flat)):
+                return True
+        return is_empty(known & compared(gap, "<")) and is_empty(known & tie)
+
+    def _value(self, place: sp.Expr) -> sp.Expr:
+        return tidy(self.curve.xreplace({self.x: place}))
+
+    def answer(self) -> Case | None:
+        """None if it is proved that there is no answer; UndecidedError if nothing is proved."""
+        x, is_place, is_root = self.x, "mum" not in self.operation, self.operation == "root"
+        live, known, cases = self._candidates(), self.where, list[Case]()
+        # A curve that is constant has no least place in a region that is open to the left.
+        terms = sp.Poly(cleared(self.equation, x), x).coeffs()
+        varies = reduced(sp.Or(*(compared(u, "!=") for u in terms)), known)
+        needed = varies if is_place and self.ends[0] not in dict(live) else sp.true
+        known &= needed
+        for k, (place, wins) in enumerate(live):
+            for other, there in () if is_root else live[k + 1 :]:
+                if not is_empty(both := known & wins & there):
+                    wins &= ~there | reduced(compared(self._value(place) - self._value(other), "<="), both)
+            if (wins := reduced(wins, known)) is sp.false:
+                continue
+            floors = at(sp.And(*self.floors), x, place) if is_place and not is_root else sp.true
+            if not (self._is_unbeaten(place, known & wins) and is_empty(known & wins & ~floors)):
+                raise UndecidedError("a candidate is not proved to win")
+            value = self.place.subs(x, place) if is_place else self.outer.subs(self.inner, self._value(place))
+            cases.append((tidy(value, known & wins), wins))
+            known &= ~wins
+        if not (covered := is_empty(known)):
+            if is_root and not is_empty(known & self.region & compared(self.curve, self.relation)):
+                raise UndecidedError("there may be another zero")
+            if not is_root and (self.floors or not is_empty(known & ~varies)):
+                raise UndecidedError("the optimum may lie on a plateau")
+        if not cases:
+            if covered or needed is not sp.true:
+                raise UndecidedError("the curve may be constant")
+            return None
+        exists = sp.true if covered else reduced(sp.Or(*(wins for _, wins in cases)), self.where)
+        return sp.Piecewise(*cases[:-1], (cases[-1][0], True)), needed & exists
+
+
+def _declared(x: sp.Symbol) -> list[str]:
+    """How a symbol is declared to compare with 0."""
+    signs = {">": x.is_positive, ">=": x.is_nonnegative, "<": x.is_negative, "<=": x.is_nonpositive}
+    return [side for side, holds in signs.items() if holds][:1]
