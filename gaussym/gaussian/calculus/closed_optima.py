@@ -144,7 +144,9 @@ class _Search:
         x, smooth = self.x, self.curve.is_rational_function(self.x)
         edges = [u.lhs - u.rhs for u in self.region.atoms(sp.GreaterThan, sp.LessThan, sp.Eq)]
         edges += [u.args[0] for u in self.curve.atoms(sp.Abs)]
-        edges = [u for u in edges if not any(is_zero(u - x + end) for end in self.ends if not end.is_infinite)]
+        edges = [
+            u for u in edges if not any(is_zero(u - x + end) for end in self.ends if not end.is_infinite)
+        ]
         found: list[tuple[sp.Expr, Boolean, Boolean]] = []
         for end, side in zip(self.ends, (">=", "<="), strict=True):
             found += [] if end.is_infinite else [(end, sp.true, compared(self.equation, side))]
@@ -175,7 +177,9 @@ class _Search:
             return is_empty(known & left & compared(self.curve, self.relation))
         gap = self.curve - self._value(place)
         tie = left & compared(gap, "==") if self.operation.startswith("arg") else sp.false
-        if self.curve.is_rational_function(x) and is_empty(known & compared((x - place) * self.equation, "<")):
+        if self.curve.is_rational_function(x) and is_empty(
+            known & compared((x - place) * self.equation, "<")
+        ):
             # It falls towards the place from both sides, which is enough if the region has no gap between.
             y = sp.Dummy(real=True)
             hole = compared((y - x) * (y - place), "<") & ~at(self.region, x, y)

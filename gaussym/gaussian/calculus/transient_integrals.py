@@ -48,7 +48,9 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, dict, dict] | 
 
     def in_exponentials(call: sp.Expr) -> sp.Expr:
         if not isinstance(call, sp.exp):
-            return call.func(sp.Dummy("y")).rewrite(sp.exp).replace(lambda y: y.is_Dummy, lambda _: call.args[0])
+            return (
+                call.func(sp.Dummy("y")).rewrite(sp.exp).replace(lambda y: y.is_Dummy, lambda _: call.args[0])
+            )
         growth, angle = real_imag(call.args[0])
         return sp.exp(growth) * (sp.cos(angle) + sp.I * sp.sin(angle))
 
@@ -79,7 +81,9 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, dict, dict] | 
     expr = expr.xreplace(names)
     for part, place in ((sp.re, 0), (sp.im, 1)):
         expr = expr.replace(part, lambda y, place=place: real_imag(y)[place])
-    return (expr, meanings, slopes) if all(x in slopes or not x.has(*slopes) for x in leaves([expr])) else None
+    return (
+        (expr, meanings, slopes) if all(x in slopes or not x.has(*slopes) for x in leaves([expr])) else None
+    )
 
 
 def transient_integral(over: Over, where: Boolean) -> Closed | None:

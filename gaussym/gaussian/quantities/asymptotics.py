@@ -30,6 +30,7 @@ from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe, form_at
 from gaussym.gaussian.quantities.slopes import in_moving_amplitudes
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov
+from gaussym.matrices.implicit.bound_variables import Over
 from gaussym.matrices.implicit.unknowns import parameters_in
 from gaussym.matrices.verdicts.stability import hurwitz
 from gaussym.result import written
@@ -184,6 +185,11 @@ def _with_names(step: Values, meanings: Values) -> dict[sp.Expr, sp.Expr]:
 
 def approached(meanings: Values, form: Form, path: Approach, within: Boolean, fields: Fields) -> Form:
     """The limit or the series of a form, from each side on which the form holds."""
+    if any(isinstance(x, Over) and x.has(*_with_names(path.paths[0], meanings)) for x in nodes(form[:3])):
+        raise UndecidedError(
+            "an integral, an optimum or a zero in this has no closed form to expand; take the limit or the "
+            "series of the quantity inside it, or sweep towards the point"
+        )
     if path.removed is not None:
         within = sp.And(within, admissible({path.removed: path.point}) if path.point != 0 else True)
     clauses = [x for part in (form.condition, form.domain, within) for x in sp.And.make_args(part)]

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import InputError
 from gaussym.gaussian.calculus.closed_integrals import closed_integral
@@ -135,13 +136,16 @@ def has_over(form: Form) -> bool:
 
 
 def defining_lines(form: Form) -> list[Formula]:
-    """For each optimum or zero that has no closed form, the equation that it solves."""
+    """For each part without a closed form: where its variable may lie, and the equation that it solves."""
     lines = []
-    for over in sorted((x for x in nodes([form.value]) if _is_innermost(x)), key=str):
-        if over.operation != "integrate" and (found := defining_equation(over, form.condition)) is not None:
-            label = "a zero solves" if over.operation == "root" else "a smooth optimum inside solves"
-            sides = (replaced(x, {over.variable: sp.Symbol(over.variable.name)}) for x in found.args)
-            lines.append(Formula(label, sp.Eq(*sides, evaluate=False)))
+    for over in sorted((x for x in nodes([form.value]) if isinstance(x, Over)), key=str):
+        name, is_integral = over.variable.name, over.operation == "integrate"
+        if (allowed := minimal(over.condition)) is not sp.true:
+            lines.append(Formula(f"{'every' if is_integral else 'the'} {name} must satisfy", allowed))
+        equation = None if is_integral or not _is_innermost(over) else defining_equation(over, form.condition)
+        if equation is not None:
+            place = "the zero" if over.operation == "root" else "a smooth optimum between the ends"
+            lines.append(Formula(f"{place} solves", equation))
     return list(dict.fromkeys(lines))
 
 

@@ -5,6 +5,7 @@ import sympy as sp
 from gaussym.algebra.rings.trees import substitute
 from gaussym.errors import GaussymError, TooLargeError
 from gaussym.gaussian.protocol.node import Accuracy
+from gaussym.gaussian.quantities.over_interval import defining_lines
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.report.sections.time_section import ESTIMATES
 from gaussym.report.sections.workbench import LONGEST_SECTION, Workbench, reason
@@ -58,7 +59,7 @@ def _observable(
         name: moments.setdefault(part, work.symbol(f"{'V' if name.is_real else 'mu'}_{len(moments) + 1}"))
         for name, part in form.parts
     }
-    lines = [Formula(label, substitute(form.outline, names) if names else form.value)]
+    lines = [Formula(label, substitute(form.outline, names) if names else form.value), *defining_lines(form)]
     if form.condition is not sp.true:
         stable = (
             work.shown.stability() if quantity.plan.needs_state and not work.model.node.timing else sp.true
