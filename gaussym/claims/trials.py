@@ -20,7 +20,7 @@ from gaussym.gaussian.phase_space.at_point import finite, remaining
 from gaussym.gaussian.phase_space.parameters import admissible
 from gaussym.gaussian.protocol.node import Accuracy, Node
 from gaussym.gaussian.quantities.asymptotics import weights_of
-from gaussym.gaussian.quantities.over_interval import Binding
+from gaussym.gaussian.quantities.over_interval import bindings
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.matrices.implicit.certain_digits import DIGITS, holds, numbers
@@ -101,7 +101,7 @@ class Trial:
         self.symbols = sorted(symbols - {*PROPERTIES, *used, *self.node.amplitudes.values()}, key=str)
         self.weights = weights_of(claim.small, {x.name: x for x in self.symbols}) if claim.small else ()
         models = [x for plan in self.plans.values() for x in plan.recipe.models] or [self.node]
-        sought = any(isinstance(x, Binding) for plan in self.plans.values() for x in plan.recipe.steps)
+        sought = any(bindings(plan.recipe) for plan in self.plans.values())
         self.is_estimated = sought or any(x.accuracy is Accuracy.ESTIMATED for x in models)
 
     def given(self, side: sp.Expr) -> sp.Expr:

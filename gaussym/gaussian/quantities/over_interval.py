@@ -1,11 +1,12 @@
 """The steps of a recipe that bind a variable: an integral, an optimum, a zero, or the value at a place."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.deciding import is_empty
 from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import InputError
@@ -57,13 +58,17 @@ class Binding(Deferred):
         return {k: inner.meanings[k] for k, x in spelled_out(inner.meanings).items() if not x.has(*symbols)}
 
     def _before_values(self, way: Way) -> Form:
-        return self.function(way, self._stated(way))
+        inner, symbols, *_ = self.arguments
+        models = [] if way is Way.IMPLICIT else [x for x in inner.models if not x.timing and not x.evolves]
+        drifts = [(x.abbreviated if way is Way.NAMED else x).system.drift for x in models]
+        return self.function(way, self._stated(way), [x for x in drifts if not x.has(*symbols)])
 
     def is_solved(self) -> bool:
         """Whether it has a closed form that holds wherever it has a value."""
         stated = self._stated(Way.CLOSED)
         found = self._before_values(Way.CLOSED) if self.later else self.result(Way.CLOSED)
-        return not has_over(found) and found.condition == stated.condition
+        lost = sp.And(stated.condition, stated.domain, ~found.condition)
+        return not has_over(found) and (found.condition == stated.condition or is_empty(lost))
 
     def _stated(self, way: Way) -> Form:
         inner, (variable,), operation, within, *recipes = self.arguments
@@ -116,18 +121,23 @@ def _keeps(place: sp.Expr, variable: sp.Symbol) -> bool:
     return place.ends[0].is_nonnegative if variable.is_nonnegative else place.ends[1].is_nonpositive
 
 
-def taken_over(way: Way, form: Form) -> Form:
+def taken_over(way: Way, form: Form, drifts: list[sp.MatrixBase]) -> Form:
     """The form of an `Over`, in closed form if it has one and that is asked for."""
     over = form.value
     if way is Way.IMPLICIT or not _is_innermost(over):
         return form
-    solve = closed_integral if over.operation == "integrate" else closed_optimum
+    solve = partial(closed_integral, drifts=drifts) if over.operation == "integrate" else closed_optimum
     found = solve(over, sp.And(form.condition, form.domain))
     return Form(found[0], sp.And(form.condition, found[1]), form.domain) if found else form
 
 
 def _is_innermost(part: sp.Basic) -> bool:
     return isinstance(part, Over) and not any(isinstance(x, Over) for x in nodes(part.args))
+
+
+def bindings(recipe: Recipe) -> list[Binding]:
+    """The integrals, optima and zeros in a recipe, from the inside out."""
+    return [x for x in reversed(recipe.steps) if isinstance(x, Binding) and x.arguments[2] != "at"]
 
 
 def has_over(form: Form) -> bool:
@@ -141,7 +151,7 @@ def defining_lines(form: Form) -> list[Formula]:
     for over in sorted((x for x in nodes([form.value]) if isinstance(x, Over)), key=str):
         name, is_integral = over.variable.name, over.operation == "integrate"
         if (allowed := minimal(over.condition)) is not sp.true:
-            lines.append(Formula(f"{'every' if is_integral else 'the'} {name} must satisfy", allowed))
+            lines.append(Formula(f"{'every ' * is_integral}{name} must satisfy", allowed))
         equation = None if is_integral or not _is_innermost(over) else defining_equation(over, form.condition)
         if equation is not None:
             place = "the zero" if over.operation == "root" else "a smooth optimum between the ends"

@@ -22,7 +22,7 @@ from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
 from gaussym.gaussian.quantities.asymptotics import has_limit, without_guards
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.over_interval import Binding, has_over
+from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.certain_digits import numbers
@@ -98,8 +98,7 @@ class Plan:
     def is_solved_quickly(self) -> bool:
         """Whether its integrals, optima and zeros have quick closed forms that leave no point out."""
         with suppress(GaussymError):  # the numerical methods then say at each point what is wrong
-            steps = [x for x in reversed(self.recipe.steps) if isinstance(x, Binding)]
-            if self.has_short_form() and all(x.is_solved() for x in steps):
+            if self.has_short_form() and all(x.is_solved() for x in bindings(self.recipe)):
                 gaps = self.spelled_out.condition.atoms(sp.Ne) - self.definition().domain.atoms(sp.Ne)
                 return not gaps
         return False

@@ -18,9 +18,8 @@ from gaussym.gaussian.dynamics.base import Gauge, Model
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
 from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.protocol.node import Accuracy, Way
-from gaussym.gaussian.quantities.over_interval import has_over
+from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.gaussian.quantities.recipe import Form
 from gaussym.matrices.equations.lyapunov_stein import Solution
 from gaussym.matrices.implicit.unknowns import (
     CLOCK,
@@ -73,7 +72,7 @@ def problem_of(
     if isinstance(thing, Model):
         return _of_model(thing, parameters)
     if isinstance(thing, State | Quantity):
-        sought = has_over(thing.definition())
+        sought = bindings(thing.plan.recipe)
         if (explicit or closed) and (sought or is_estimated(sp.Tuple(*thing.definition()[:2]))):
             with suppress(TooLargeError):  # pulses have a formula, though their numbers may be integrated
                 if not has_over(thing.plan.spelled_out):
@@ -95,8 +94,8 @@ def problem_of(
 
 def _of_closed_form(thing: State | Quantity, parameters: Any, dtype: Any) -> Problem:
     """A result whose definition could only be estimated."""
-    domain, variables = thing.definition().domain, getattr(thing, "variables", ())
-    form = _Form(*_parts(thing), sp.And(*(x for x in sp.And.make_args(domain) if not has_over(Form(x)))))
+    clauses, variables = sp.And.make_args(thing.definition().domain), getattr(thing, "variables", ())
+    form = _Form(*_parts(thing), sp.And(*(x for x in clauses if not is_estimated([x]))))
     declared = sorted((x for x in thing.parameters.values() if x not in variables), key=str)
     arguments = _arguments(form.exprs, parameters, declared, variables)
     return _formulas(thing, form, arguments, dtype or (float if getattr(thing, "real", True) else None))
