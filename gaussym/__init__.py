@@ -5,6 +5,7 @@ Conventions: hbar = 1, a = (q + ip)/sqrt(2), x = (q1..qN, p1..pN), vacuum covari
 
 import lazy_loader
 
+from gaussym.matrices.implicit.machines import Machine as _Machine
 from gaussym.result import Result as _Result
 from gaussym.version import __version__
 
@@ -23,5 +24,12 @@ def _write(condition: object) -> str:
     return condition_text(condition)
 
 
+def _machine() -> _Machine:
+    from gaussym.numeric.kernels.kernel import usual_machine
+
+    return usual_machine()
+
+
+_Machine.usual = staticmethod(_machine)
 _Result.printer = staticmethod(_write)
 _Result.typesetter = staticmethod(_typeset)

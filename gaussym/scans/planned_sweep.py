@@ -29,6 +29,9 @@ _STATUS_WORDS = {
     Status.REFINED: "redone in higher precision",
     Status.ESTIMATED: "integrated, with an estimated error",
     Status.UNSTABLE: "without a steady state",
+    Status.NO_ROOT: "without a root in the interval",
+    Status.DIVERGENT: "with a divergent integral",
+    Status.NOT_ATTAINED: "with an optimum that is not attained",
     Status.INVALID: "against a declared sign or undefined",
     Status.DOUBTFUL: "undecided",
 }

@@ -16,7 +16,8 @@ from gaussym.algebra.special.ordered_eigenvalues import (
 from gaussym.codegen.exports import export_problem
 from gaussym.codegen.verification.reference import Reference, distance
 from gaussym.codegen.verification.trial_points import tabulate
-from gaussym.matrices.implicit.unknowns import System, derivative, parameters_in
+from gaussym.matrices.implicit.derivatives import derivative
+from gaussym.matrices.implicit.unknowns import System, parameters_in
 from gaussym.numeric.kernels.kernel import Kernel
 from gaussym.numeric.problems.posing import problem_of
 from gaussym.numeric.problems.problem import Output, Problem

@@ -55,7 +55,7 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from gaussym.cli.values import read
-    from gaussym.numeric.programs.status import Status
+    from gaussym.numeric.programs.status import WITHOUT_ANSWER, Status
     from gaussym.scans.planned_sweep import has_plot
     from gaussym.scans.sweeping import connected, planned
 
@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
             return 0
         sys.stdout.write(header)
         sys.stdout.writelines(rows)
-    if found.counts[[Status.INVALID, Status.DOUBTFUL]].any():
+    if found.counts[[Status.INVALID, Status.DOUBTFUL, *WITHOUT_ANSWER]].any():
         say(f"warning: {found.summary()}")
     return 0
 

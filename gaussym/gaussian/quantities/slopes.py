@@ -21,7 +21,8 @@ from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.moments import Moments, each_entry, shortest
 from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe
-from gaussym.matrices.implicit.unknowns import System, derivative, parameters_in, substitution
+from gaussym.matrices.implicit.derivatives import derivative
+from gaussym.matrices.implicit.unknowns import System, parameters_in, substitution
 from gaussym.matrices.polynomial.linear_solve import solve_linear
 
 # Numbers take some six times as long with each derivative. A closed form may go further, while the size of

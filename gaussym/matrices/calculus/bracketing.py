@@ -5,7 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .curve_panels import EPS, MOST_PANELS, NODES, changes, completed, end_slopes, fitted, greatest, in_order, panels_of, sampled
+from .curve_panels import (
+    EPS,
+    MOST_PANELS,
+    NODES,
+    changes,
+    completed,
+    fitted,
+    in_order,
+    panels_of,
+    sampled,
+)
 from .curve_records import Curves, Mesh
 
 #: A function of some of the intervals at hand, and of a row of places for each, with its errors.
@@ -88,7 +98,9 @@ def _with_edges(curves: Curves, samples: Samples) -> Samples:
     marked = abs(outside - inside) <= 64 * EPS * abs(inside)
     edge, beyond = narrowed(has_value, inside, outside, np.ones(len(i)), np.zeros(len(i)))
     value, error = sampled(curves, owner, edge[:, None])
-    closed = (np.frexp(edge)[0] * 2.0**30 % 1 == 0) | ~marked & (abs(beyond - outside) > 64 * EPS * abs(outside))
+    closed = (np.frexp(edge)[0] * 2.0**30 % 1 == 0) | ~marked & (
+        abs(beyond - outside) > 64 * EPS * abs(outside)
+    )
     return joined(Samples(owner, edge, value[:, 0], error[:, 0], closed), samples)
 
 

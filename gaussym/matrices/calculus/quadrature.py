@@ -10,7 +10,8 @@ from .curve_panels import (
     Panels,
     changes,
     completed,
-    fitted, greatest,
+    fitted,
+    greatest,
     panels_of,
     sampled,
 )

@@ -155,7 +155,9 @@ def _minima(
     rest = np.flatnonzero(~(smooth | at_low | at_high))
     a[rest], x[rest] = _lowest(_probe(curves, owner[rest], signs[rest]), low[rest], high[rest])
 
-    value, error = heights(rows, np.column_stack([x, np.where(a == x, np.nan, [a, np.minimum(2 * x - a, high)]).T]))
+    value, error = heights(
+        rows, np.column_stack([x, np.where(a == x, np.nan, [a, np.minimum(2 * x - a, high)]).T])
+    )
     error = error[:, 0] + np.nan_to_num(abs(value - value[:, :1])).max(axis=1)
     pole = np.isnan(value[:, 0])
     value = value[:, 0]
@@ -170,7 +172,7 @@ def _minima(
     spread += doubt(excess, x, low, np.where(~(smooth | at_low | at_high) & needed, high, low))
     spread[smooth & (x == 0) & (sides[:, 0] == 0)] = 0
     # A level run up to an open end is a plateau if it starts sharply, and otherwise the approach to a limit.
-    sharp = (spread < 1e-6 * abs(x)) & (1e-6 * abs(x) < high - x) & (first < last) 
+    sharp = (spread < 1e-6 * abs(x)) & (1e-6 * abs(x) < high - x) & (first < last)
     attained = ~(open_low & at_low) & (~open_high | at_low | sharp)
     steps = (
         np.maximum(EPS * abs(x), (high - low) * 1e-3)[:, None]

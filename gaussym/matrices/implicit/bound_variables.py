@@ -41,3 +41,10 @@ class Over(sp.Expr):
         return self.operation != "integrate" or self.expr.is_real or None
 
     _eval_is_extended_real = _eval_is_real
+
+
+class SmoothPlace(Over):
+    """An ``argmin`` or ``argmax`` that is undecided unless it is an end, or the slope vanishes there.
+
+    Only then can the optimum be differentiated.
+    """

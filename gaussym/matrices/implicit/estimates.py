@@ -12,7 +12,8 @@ from gaussym.algebra.balls.evaluator import rational
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import nodes
 from gaussym.errors import GaussymWarning, InputError, UndecidedError, UnstableError
-from gaussym.matrices.implicit.staging import LEVELS, PRECISIONS, ROUNDING_LEVEL, Staged
+from gaussym.matrices.calculus.curve_records import Outcome
+from gaussym.matrices.implicit.staging import ROUNDING_LEVEL, Staged
 from gaussym.matrices.implicit.unknowns import (
     substitution,
 )
@@ -27,11 +28,31 @@ _OUT_OF_REACH = (
     "millions of steps; give a period, a shorter time or a rotating frame"
 )
 _TOO_FEW_DIGITS = "numerical integration gives too few digits within its limit of steps; use a shorter time"
+_NO_ANSWER = {
+    Outcome.NO_ROOT: "there is no root in the interval",
+    Outcome.DIVERGENT: "the integral diverges",
+    Outcome.NOT_ATTAINED: "the optimum is not attained: the quantity has no bound, or approaches its best "
+    "value towards infinity or towards an edge where it has none, such as a threshold",
+}
 
 
 def _staged(exprs: Sequence[sp.Basic]) -> Staged:
     floats = {x: sp.Rational(x) for x in nodes(exprs) if x.is_Float}
     staged = Staged([], [x.xreplace(floats) for x in exprs])
+    (outcome,), (undecided,) = staged.outcomes(np.empty((0, 1)))
+    if outcome == Outcome.NO_VALUE:
+        raise UnstableError(
+            "the quantity has no value in the interval, or in a part of that of an integral: the drift is "
+            "not stable there, the formula is not defined, or the interval is empty"
+        )
+    if outcome != Outcome.FOUND:
+        raise InputError(_NO_ANSWER[outcome])
+    if undecided:
+        raise UndecidedError(
+            "cannot resolve the quantity over the interval: it oscillates thousands of times, cannot be "
+            "computed somewhere, or is to be differentiated at an optimum on a kink; try a shorter interval, "
+            "or finite differences"
+        )
     if staged.before_the_start(np.empty((0, 1)))[0]:
         raise InputError("an evolution starts at time 0, so the time cannot be negative nor the period zero")
     if staged.without_orbit(np.empty((0, 1)))[0]:
@@ -45,7 +66,7 @@ def _staged(exprs: Sequence[sp.Basic]) -> Staged:
 
 def _levels(staged: Staged, bits: int) -> Iterator[tuple[int, np.ndarray]]:
     """The integrated numbers of formulas without parameters, at each level that is within reach."""
-    for level in LEVELS:
+    for level in staged.levels:
         values = staged.values(np.empty((0, 1)), level, bits)
         if not all(arb(x).is_finite() for x in values.flat):
             return
@@ -70,7 +91,7 @@ def estimated_numbers(exprs: Sequence[sp.Expr], digits: int) -> list[sp.Expr]:
     """Decimals with those digits that neither the step size nor rounding leaves in doubt."""
     staged, aim, best = _staged(exprs), max(10.0**-digits, _AIM), None
     enough, moments = max(aim, _ENOUGH), [not x.atoms(sp.Function) for x in exprs]
-    for bits in PRECISIONS:
+    for bits in staged.precisions:
         found, starved = _converged(staged, bits, enough if bits else aim, moments)
         if found:
             best = [x if _width(x) < _width(y) else y for x, y in zip(found, best or found, strict=True)]

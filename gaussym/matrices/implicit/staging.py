@@ -1,4 +1,4 @@
-"""Formulas with varying systems or averages, as ordinary formulas in numbers that are integrated first.
+"""Formulas with varying systems, averages or an `Over`, as ordinary formulas in numbers that are found first.
 
 The error of the method shows in the difference of two step sizes. Rounding does not always show there, so it
 is carried through the formula in balls. Where it matters, the integration is repeated in Arb.
@@ -18,6 +18,10 @@ from gaussym.algebra.balls.precision import FINE, ORDINARY, workprec
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.special.information import ModeEntropy
 from gaussym.errors import InputError
+from gaussym.matrices.calculus.curve_records import Outcome
+from gaussym.matrices.implicit.bound_curves import OverNumbers
+from gaussym.matrices.implicit.bound_variables import Bound, Over
+from gaussym.matrices.implicit.machines import Machine
 from gaussym.matrices.implicit.unknowns import (
     CLOCK,
     PHASE,
@@ -26,6 +30,7 @@ from gaussym.matrices.implicit.unknowns import (
     Unknown,
     parameters_in,
     substitution,
+    symbols_in,
     unknowns_in,
 )
 from gaussym.matrices.integration.magnus import EPSILON, places_in_runs
@@ -47,12 +52,6 @@ _ROUGH, _SHARP = 1e-3, 1e-12
 # Rounding moves the multipliers of an undamped mode off the unit circle, but by less than this.
 _RIM = 1e-12
 
-#: Makes a fast function for a formula and its condition. At some points that gives the values, which are NaN
-#: where the condition fails, and says where rounding may have spoilt them.
-Machine = Callable[
-    [Sequence[sp.Symbol], sp.Expr, sp.Basic], Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
-]
-
 
 class Staged:
     """``exprs`` are ordinary formulas in ``symbols``: the given ones, and more for what is integrated."""
@@ -60,7 +59,11 @@ class Staged:
     def __init__(
         self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic], machine: Machine | None = None
     ) -> None:
-        self._given, self.symbols = list(symbols), list(symbols)
+        self.symbols = list(symbols)
+        overs = {x: self._fresh() + (0 if x.is_real else sp.I * self._fresh()) for x in _overs(exprs)}
+        self._overs = [(OverNumbers(symbols, x, machine or Machine.usual()), x.is_real) for x in overs]
+        exprs = list(map(substitution(overs), exprs)) if overs else exprs
+        self._exact, self._given = len(symbols), list(self.symbols)
         self._unknowns: dict[System, list[Unknown]] = {}
         found, values = list(_integrated(exprs)), dict[sp.Expr, sp.Expr]()
         for unknown in found:
@@ -75,6 +78,8 @@ class Staged:
         self._orbits = [x for x in nodes([*exprs, *inputs]) if isinstance(x, Flow) and x.period != 0]
         self._maps: dict[sp.ImmutableMatrix, sp.Symbol] = {}
         verdicts = self._beyond_rounding(exprs, substitution(values))
+        #: The levels and the precisions that are worth trying. An `Over` is the same at all of them.
+        self.levels, self.precisions = (LEVELS, PRECISIONS) if found else (LEVELS[:2], PRECISIONS[:1])
         self._first_average = len(self.symbols)
         averages = [x for x in found if isinstance(x, Average)]
         values |= {x: self._fresh() + (0 if x.is_real else sp.I * self._fresh()) for x in averages}
@@ -104,9 +109,31 @@ class Staged:
         """The symbols that stand for averages."""
         return slice(self._first_average, None)
 
+    def _with_overs(self, points: np.ndarray, level: int = 0) -> np.ndarray:
+        """The points with rows for each `Over`. At odd levels they are off by their errors, which so show.
+
+        They are off by unequal multiples, lest the errors cancel in a difference.
+        """
+        rows = list(points)
+        for numbers, real in self._overs:
+            value, error, _ = numbers(points)
+            for part in (value.real, value.imag)[: 1 if real else 2]:
+                lean = (error + EPSILON * np.abs(part)) * np.sqrt(1 + len(rows) - len(points))
+                rows.append(part + lean if level % 2 else part)
+        return np.array(rows).reshape(len(rows), points.shape[1])
+
+    def outcomes(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """At each point the `Outcome` of an `Over` that has no answer, and whether one is undecided."""
+        outcome, undecided = np.zeros(points.shape[1], int), np.zeros(points.shape[1], bool)
+        for numbers, _ in self._overs:
+            value, _, own = numbers(points)
+            outcome = np.where(outcome > Outcome.NO_VALUE, outcome, np.maximum(outcome, own))
+            undecided |= np.isnan(value)
+        return outcome, undecided & (outcome == Outcome.FOUND)
+
     def values(self, points: np.ndarray, level: int, bits: int = 0) -> np.ndarray:
         """A row for each of the `symbols`, from those of the given ones. With ``bits`` they are balls."""
-        rows = list(points)
+        rows = list(points := self._with_overs(points, level))
         with np.errstate(all="ignore"), workprec(bits) if bits else nullcontext():
             for system, unknowns in self._unknowns.items():
                 n, times = system.drift.rows, [x for x in (system.time, system.period) if x is not None]
@@ -172,22 +199,24 @@ class Staged:
     def settled(self, coarse: np.ndarray, fine: np.ndarray, level: int) -> np.ndarray:
         """Where two levels are close enough for a verdict that they share to be believed."""
         with np.errstate(all="ignore"):
-            coarse, fine = (np.nan_to_num(x[len(self._given) :].astype(float)) for x in (coarse, fine))
+            coarse, fine = (np.nan_to_num(x[self._exact :].astype(float)) for x in (coarse, fine))
             change = np.abs(coarse - fine).max(axis=0, initial=0) / np.abs(fine).max(axis=0, initial=1)
         return np.asarray(change <= (_ROUGH if level > ROUNDING_LEVEL else _SETTLED))
 
     def has_evolved(self, points: np.ndarray) -> np.ndarray:
         """Where anything is integrated, and so rounded. At the time 0 a transient is exact."""
+        points = self._with_overs(points)
         times = in_doubles([x.time for x in self._unknowns], self._given, points)
         return np.asarray(times.any(axis=0) | bool(self._averages or self._held))
 
     def without_orbit(self, points: np.ndarray) -> np.ndarray:
         """Where a mean field does not settle into the periodic orbit that the formulas speak of."""
-        found = (has_no_orbit(x, self._given, points) for x in self._orbits)
+        found = (has_no_orbit(x, self._given, self._with_overs(points)) for x in self._orbits)
         return reduce(np.logical_or, found, np.zeros(points.shape[1], bool))
 
     def before_the_start(self, points: np.ndarray) -> np.ndarray:
         """Where a time is negative, or a period is not positive."""
+        points = self._with_overs(points)
         times = in_doubles([x.time for x in self._unknowns], self._given, points)
         periods = in_doubles([x.period for x in self._unknowns if x.period is not None], self._given, points)
         return np.asarray(~np.vstack([times >= 0, periods > 0]).all(axis=0))
@@ -233,6 +262,22 @@ def _integrated(exprs: Iterable[sp.Basic]) -> Iterator[sp.Basic]:
             left += node.system.inputs if isinstance(node, Unknown) else node.args
 
 
+def _overs(exprs: Iterable[sp.Basic]) -> list[Over]:
+    """The outermost of them, also inside systems, but not those that change during an `Average`."""
+    seen, left, found = set(), [(x, False) for x in exprs], dict[Over, None]()
+    while left:
+        if (entry := left.pop()) in seen:
+            continue
+        seen.add(entry)
+        node, averaged = entry
+        if isinstance(node, Over):
+            found |= {} if averaged and PHASE in symbols_in([node]) else {node: None}
+        else:
+            inner = node.system.inputs if isinstance(node, Unknown) else node.args
+            left += ((x, averaged or isinstance(node, Average)) for x in inner)
+    return list(found)
+
+
 def _unknowns_behind(exprs: Iterable[sp.Basic]) -> set[Unknown]:
     own = {x for x in nodes(exprs) if isinstance(x, Unknown)}
     return own.union(*(_unknowns_behind(system.inputs) for system in {x.system for x in own}))
@@ -247,7 +292,8 @@ class _Mean:
         self._rows_used = [symbols.index(x) for x in self._symbols]
         steady = {x.system for x in unknowns if x.system.time is None and x.part == "covariance"}
         self._staged = Staged([*self._symbols, PHASE], [expr, sp.And(*(x.stable for x in steady))], machine)
-        self._fast = machine and machine(self._staged.symbols, *self._staged.exprs)
+        inner, (integrand, stable) = self._staged.symbols, self._staged.exprs
+        self._fast = machine and machine(inner, [integrand], stable, rounded=inner[len(self._symbols) :])
         moving = {x.system for x in unknowns if x.system.time is not None and x.system.time.has(PHASE)}
         entries, self._rows = list[sp.Expr](), []
         for system in moving:
@@ -257,7 +303,7 @@ class _Mean:
         explicit = (x for x in nodes([expr]) if x.is_Function or x.is_Pow or x.is_Relational)
         entries += (x.xreplace({PHASE: CLOCK}) for x in nodes([expr]) if isinstance(x, Trajectory))
         for part in explicit:
-            if part.has(PHASE) and not part.has(Unknown, Average):
+            if part.has(PHASE) and not part.has(Unknown, Average, Over, Bound):
                 part = part.xreplace({PHASE: CLOCK})
                 entries += part.as_real_imag() if part.has(sp.I) else [part]
         self._functions = Coefficients(entries or [CLOCK], CLOCK)
@@ -288,8 +334,8 @@ class _Mean:
         """For each node the real and the imaginary part, and how far rounding may have moved each."""
         found, spoilt = np.zeros((columns.shape[1], 4)), np.ones(columns.shape[1], bool)
         if self._fast and not bits:
-            values, spoilt = self._fast(columns)
-            found[:, 0], found[:, 1] = values.real, values.imag
+            values, _, _, spoilt = self._fast(columns)
+            found[:, :1], found[:, 1:2] = values.real, values.imag
         for k in np.flatnonzero(spoilt):
             z, stable = self._staged.enclosed(columns[:, k], bits)
             found[k] = [*map(float, (z.real, z.imag, z.real.rad(), z.imag.rad()))] if stable else np.nan

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from gaussym.errors import InputError, TooLargeError
-from gaussym.numeric.kernels.refinement import Refinement
+from gaussym.numeric.kernels.refinement import Kernels, Refinement
 from gaussym.numeric.kernels.single_points import Precise
 from gaussym.numeric.problems.call_values import Arguments, MissingValues
 from gaussym.numeric.problems.outputs import BY_OUTPUT
@@ -89,7 +89,9 @@ class Kernel:
         What is computed.
     """
 
-    def __init__(self, problem: Problem, rtol: float, backend: str | None, result: Any = None) -> None:
+    def __init__(
+        self, problem: Problem, rtol: float, backend: str | None, result: Any = None, inner: bool = False
+    ) -> None:
         self._result = result
         wanted = backend or os.environ.get("GAUSSYM_BACKEND") or None
         if wanted not in (None, *_BACKENDS):
@@ -97,13 +99,15 @@ class Kernel:
         self.problem, self._wanted, self.rtol, self.parameters = problem, wanted, rtol, problem.names
         self._runners: list[Runner]
         if problem.estimated:
-            refinement = Refinement(problem, lambda ordinary: Kernel(ordinary, rtol / 4, wanted or "numpy"))
-            self.backend, self.method = "numpy", f"Magnus steps, then {refinement.final.method}"
+            refinement = Refinement(problem, _machine(rtol, wanted), inner)
+            self.backend, self.method = "numpy", f"{refinement.method}, then {refinement.final.method}"
             self._runners = [refinement]
             return
         self._precise, (first, *later) = Precise(problem), stages(problem)
         runner: Runner = Interpreter(program := first())
-        if wanted != "numpy" and program.standalone:
+        if when_it_pays := inner and wanted is None:
+            runner = _OnDemand(first, program.standalone)
+        elif wanted != "numpy" and program.standalone:
             try:
                 runner = Compiled(program, eager=wanted == "compiled", fused=True)
             except CannotBuild as cause:
@@ -115,7 +119,7 @@ class Kernel:
             self.method = f"matrix doubling, then {self.method}"
         self._runners = [
             runner,
-            *(_OnDemand(make, self.backend == "compiled") for make in later),
+            *(_OnDemand(make, when_it_pays or self.backend == "compiled") for make in later),
         ]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -194,6 +198,15 @@ class Kernel:
             status[k], values, error[k] = self._precise([float(x[k]) for x in inputs[:-1]])
             for index, (output, part) in enumerate(zip(self.problem.outputs, parts, strict=True)):
                 part[k] = np.array(values[index]).view(float)[:: 2 - output.complex] if values else np.nan
+
+
+def _machine(rtol: float, backend: str | None) -> Kernels:
+    """Kernels that work for another one. Unless a backend is chosen, they are compiled once that pays."""
+    return Kernels(lambda problem, own: Kernel(problem, own, backend, inner=True), rtol / 4)
+
+
+def usual_machine() -> Kernels:
+    return _machine(1e-10, None)
 
 
 def _fill(

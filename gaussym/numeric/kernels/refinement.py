@@ -9,17 +9,26 @@ import sympy as sp
 from flint import acb, arb
 
 from gaussym.algebra.rings.trees import substitute
-from gaussym.matrices.implicit.staging import LEVELS, PRECISIONS, ROUNDING_LEVEL, Staged
+from gaussym.matrices.calculus.curve_records import Outcome
+from gaussym.matrices.implicit.machines import Machine, Samples
+from gaussym.matrices.implicit.staging import PRECISIONS, ROUNDING_LEVEL, Staged
 from gaussym.matrices.implicit.unknowns import is_estimated
 from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.numeric.problems.problem import Output, Problem
-from gaussym.numeric.programs.status import NEGLIGIBLE, Status
+from gaussym.numeric.programs.status import NEGLIGIBLE, WITHOUT_ANSWER, Status
 
 Arrays = Sequence[np.ndarray]
 
 # Of the points of one call that doubles leave in doubt, so many are integrated again in Arb.
 _MOST_IN_ARB = 1024
-_WITHOUT_VALUES = Status.UNSTABLE, Status.INVALID
+_WITHOUT_VALUES = Status.UNSTABLE, Status.INVALID, *WITHOUT_ANSWER
+# The status for each `Outcome`, and the other way round.
+_STATUSES = np.array([Status.DOUBTFUL, Status.UNSTABLE, *WITHOUT_ANSWER], np.uint8)
+_OUTCOMES = np.zeros(len(Status), int)
+_OUTCOMES[[*_STATUSES, Status.INVALID]] = [*Outcome, Outcome.NO_VALUE]
+_ROUGH = 1e-3
+# A relative error says nothing of a value that is zero, unless this stands beside it.
+_FLOOR = sp.Rational(1, 2**500)
 # A kernel takes its arguments as exact. It allows for their rounding if it has to multiply them by this 1.
 _ONE = sp.Symbol("one'", positive=True)
 
@@ -36,11 +45,53 @@ class _Results(NamedTuple):
             ours[where[chosen]] = theirs[chosen]
 
 
-class Refinement:
-    """``kernel`` makes the ordinary kernels, into which the integrated numbers are put."""
+class Kernels(Machine):
+    """The machine whose functions are kernels, which ``kernel`` makes from a problem and a tolerance."""
 
-    def __init__(self, problem: Problem, kernel: Callable[[Problem], Any]) -> None:
-        self._problem, self._kernel = problem, kernel
+    def __init__(self, kernel: Callable[[Problem, float], Any], rtol: float) -> None:
+        self.kernel, self.rtol = kernel, rtol
+
+    def __call__(
+        self,
+        symbols: Sequence[sp.Symbol],
+        exprs: Sequence[sp.Expr],
+        condition: sp.Basic | bool = True,
+        *,
+        real: bool = False,
+        rough: bool = False,
+        rounded: Sequence[sp.Symbol] = (),
+    ) -> Callable[[np.ndarray], Samples]:
+        entries = (*_rounded(rounded, exprs), *[_FLOOR] * is_estimated(exprs))
+        output = Output("value", (len(entries),), entries, not (real or all(x.is_real for x in exprs)))
+        problem = Problem(
+            symbols=(*symbols, _ONE), outputs=(output,), condition=sp.S(condition), closure=True
+        )
+        run = self.kernel(problem, _ROUGH if rough else self.rtol / (1 if rounded else 2))
+
+        def samples(points: np.ndarray) -> Samples:
+            found = run({_ONE: np.ones(points.shape[1]), **dict(zip(symbols, points, strict=True))})
+            error = found.error * np.abs(found.value).max(axis=1)
+            values = np.where(np.isfinite(error)[:, None], found.value[:, : len(exprs)], np.nan)
+            return Samples(values, error, _OUTCOMES[found.status], found.status == Status.REFINED)
+
+        return samples
+
+
+def _rounded(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """The formulas with `_ONE` as a factor of each of these symbols, but not inside a solver."""
+    factors = {x: x * _ONE for x in symbols}
+    return [substitute(x, factors) for x in exprs]
+
+
+class Refinement:
+    """The ``machine`` makes the ordinary kernels, into which the integrated numbers are put.
+
+    An ``inner`` one serves an `Over`, which can use a value with a large relative error, as near a root. It
+    never integrates again in Arb.
+    """
+
+    def __init__(self, problem: Problem, machine: Kernels, inner: bool) -> None:
+        self._problem, kernel = problem, lambda ordinary: machine.kernel(ordinary, machine.rtol)
         self._edges = np.cumsum([0, *(len(x.entries) * (1 + x.complex) for x in problem.outputs)])
         clauses = sp.And.make_args(problem.domain)
         plain = sp.And(*(x for x in clauses if not is_estimated([x])))
@@ -49,36 +100,25 @@ class Refinement:
             Problem(symbols=problem.symbols, outputs=(nothing,), domain=plain, closure=problem.closure)
         )
         conditions = [sp.And(*(x for x in clauses if is_estimated([x]))), problem.condition, problem.generic]
-        self._staged = Staged(problem.symbols, [*conditions, *problem.entries], self._integrand)
+        self._staged = Staged(problem.symbols, [*conditions, *problem.entries], machine)
+        self.method = "Magnus steps" if self._staged.precisions[1:] else "a mesh graded towards the poles"
+        self._precisions = self._staged.precisions[: 1 if inner else None]
         domain, condition, generic, *entries = self._staged.exprs
-        entries = self._rounded(self._staged.symbols, entries)
+        entries = _rounded(self._staged.symbols[len(problem.symbols) :], entries)
         outputs = [x._replace(entries=tuple(entries.pop(0) for _ in x.entries)) for x in problem.outputs]
         ordinary = replace(problem, symbols=(*self._staged.symbols, _ONE), outputs=tuple(outputs), model=None)
         self.final = kernel(replace(ordinary, domain=domain, condition=condition, generic=generic))
 
-    def _rounded(self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> list[sp.Expr]:
-        """The formulas with `_ONE` as a factor of each integrated number, but not inside a solver."""
-        factors = {x: x * _ONE for x in symbols if x not in self._problem.symbols}
-        return [substitute(x, factors) for x in exprs]
-
-    def _integrand(self, symbols: Sequence[sp.Symbol], expr: sp.Expr, condition: sp.Basic) -> Any:
-        output = Output("value", (), (*self._rounded(symbols, [expr]),), expr.has(sp.I) or not expr.is_real)
-        run = self._kernel(
-            Problem(symbols=(*symbols, _ONE), outputs=(output,), condition=condition, closure=True)
-        )
-
-        def at_nodes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            found = run({_ONE: 1, **dict(zip(symbols, points, strict=True))})
-            return found.value, found.status == Status.REFINED
-
-        return at_nodes
-
     def __call__(self, inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray) -> None:
         points, rtol = np.array(inputs[:-1]).reshape(len(inputs) - 1, len(status)), inputs[-1][0]
         best, left = self._blank(len(status), Status.INVALID), np.flatnonzero(self._admissible(points))
+        outcome, undecided = self._staged.outcomes(points[:, left])
+        lacking = undecided | (outcome != Outcome.FOUND)
+        best.status[left[lacking]], left = _STATUSES[outcome[lacking]], left[~lacking]
+        left = left[~self._staged.before_the_start(points[:, left])]
         restless = self._staged.without_orbit(points[:, left])
         best.status[left[restless]], left = Status.UNSTABLE, left[~restless]
-        for bits in PRECISIONS:
+        for bits in self._precisions:
             found, starved = self._refined(points[:, left], rtol, bits)
             doubtful = found.status == Status.DOUBTFUL
             best.update(left, found, ~doubtful | (found.error < best.error[left]) | (bits == 0))
@@ -99,7 +139,7 @@ class Refinement:
         """The results at one precision, and where it is for want of bits that they are doubtful."""
         found, starved = self._blank(points.shape[1], Status.DOUBTFUL), np.zeros(points.shape[1], bool)
         left, coarse, evolved = np.arange(points.shape[1]), None, self._staged.has_evolved(points)
-        for level in LEVELS:
+        for level in self._staged.levels:
             if not len(left):
                 break
             fine = self._staged.values(points[:, left], level, bits)
@@ -123,7 +163,9 @@ class Refinement:
                 )
             estimate = np.nan_to_num(gap + bound, nan=np.inf, posinf=np.inf)
             starved[left] = (bound > rtol) & ~np.isin(verdict, _WITHOUT_VALUES)
-            stalled = (level > ROUNDING_LEVEL) & ~(estimate < found.error[left] / 2) | (level == LEVELS[-1])
+            stalled = (level > ROUNDING_LEVEL) & ~(estimate < found.error[left] / 2) | (
+                level == self._staged.levels[-1]
+            )
             done = agreed | stalled | starved[left] | (verdict == Status.DOUBTFUL)
             found.update(
                 left, _Results(values, estimate, verdict), ~np.isnan(bound) | (verdict != Status.DOUBTFUL)
@@ -135,9 +177,7 @@ class Refinement:
     def _admissible(self, points: np.ndarray) -> np.ndarray:
         """Where the values lie in the domain, as far as that is known before any integration."""
         found = self._defined(dict(zip(self._problem.symbols, points, strict=True)))
-        fine = np.full(points.shape[1], True) & (found.status != Status.INVALID)
-        fine[fine] = ~self._staged.before_the_start(points[:, fine])
-        return fine
+        return np.asarray(np.full(points.shape[1], True) & (found.status != Status.INVALID))
 
     def _finish(self, integrated: np.ndarray, bits: int) -> tuple[_Results, np.ndarray]:
         """The results if this level is right, and where their error may lack the rounding of the integrals.

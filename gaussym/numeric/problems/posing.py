@@ -21,6 +21,7 @@ from gaussym.gaussian.protocol.node import Accuracy, Way
 from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import Solution
+from gaussym.matrices.implicit.bound_variables import Bound
 from gaussym.matrices.implicit.unknowns import (
     CLOCK,
     PHASE,
@@ -271,7 +272,7 @@ def _arguments(
     calls = sorted(set().union(*(expr.atoms(AppliedUndef) for expr in exprs)), key=str)
     renamed = {call: real_symbol(str(call).replace(" ", ""), call) for call in calls}
     used = set().union(*(expr.xreplace(renamed).free_symbols for expr in exprs))
-    used = {x for x in used if not isinstance(x, Unknown)} - {CLOCK, PHASE}
+    used = {x for x in used if not isinstance(x, Unknown | Bound)} - {CLOCK, PHASE}
     by_name: dict[str, sp.Symbol] = {}
     for symbol in [*declared, *sorted(used - set(last), key=lambda x: x.name), *last]:
         if symbol.is_real is False or not symbol.is_Symbol:

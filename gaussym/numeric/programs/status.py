@@ -9,7 +9,7 @@ NEGLIGIBLE = 1e-280
 
 
 class Status(IntEnum):
-    """The verdict on one point. Values are NaN for `UNSTABLE` and `INVALID`.
+    """The verdict on one point. Values are NaN for `UNSTABLE`, `INVALID` and the last three.
 
     Examples
     --------
@@ -31,10 +31,28 @@ class Status(IntEnum):
     DOUBTFUL = 4
     #: Integrated numerically, and within the tolerance by an error that is an estimate, not a bound.
     ESTIMATED = 5
+    #: The quantity has no zero in the interval.
+    NO_ROOT = 6
+    #: The integral diverges.
+    DIVERGENT = 7
+    #: The best value is only approached, towards infinity or an edge without a value, or there is no bound.
+    NOT_ATTAINED = 8
 
+
+#: An integral, an optimum or a root does not exist, although its quantity has values.
+WITHOUT_ANSWER = Status.NO_ROOT, Status.DIVERGENT, Status.NOT_ATTAINED
 
 _WORST_LAST = np.array(
-    [Status.OK, Status.REFINED, Status.ESTIMATED, Status.UNSTABLE, Status.INVALID, Status.DOUBTFUL], np.uint8
+    [
+        Status.OK,
+        Status.REFINED,
+        Status.ESTIMATED,
+        *WITHOUT_ANSWER,
+        Status.UNSTABLE,
+        Status.INVALID,
+        Status.DOUBTFUL,
+    ],
+    np.uint8,
 )
 
 

@@ -20,7 +20,7 @@ from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Recipe
 from gaussym.numeric.kernels.kernel import Kernel, kernel
-from gaussym.numeric.programs.status import worse
+from gaussym.numeric.programs.status import WITHOUT_ANSWER, worse
 from gaussym.numeric.sweeps.axes import Axis
 from gaussym.numeric.sweeps.continuation import followed_ranks
 from gaussym.numeric.sweeps.mean_field_sweep import MeanFields, with_one_warning
@@ -143,7 +143,9 @@ class _Work:
                     found[where] = result.value
                     status[where] = worse(status[where], result.status)
                     bound = np.where(stable[where], error[where], np.nan_to_num(error[where], posinf=np.inf))
-                    error[where] = np.maximum(bound, result.error)
+                    error[where] = np.maximum(
+                        bound, np.where(np.isin(result.status, WITHOUT_ANSWER), 0, result.error)
+                    )
         if isinstance(at.node, AboutTrajectory):
             at.node.warn_if_crowded(state["mean"], state["covariance"], "at some points")
         return state, fields.described(state) if fields else {}, observed
