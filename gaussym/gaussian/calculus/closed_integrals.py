@@ -69,7 +69,9 @@ def _rational(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase]) -> Cl
     above, below = _in_powers(ring, top, x), _in_powers(ring, bottom, x)
     if any(end.is_infinite for end in ends) and len(above) > len(below) - 2:
         if any(0 not in signs_of(part, where) for part in real_imag(above[-1])):
-            raise InputError(f"the integral over {x.name} diverges: the integrand does not fall off fast enough")
+            raise InputError(
+                f"the integral over {x.name} diverges: the integrand does not fall off fast enough"
+            )
         return None
     parts = [(_in_powers(ring, f, x), int(n)) for f, n in bottom.factor()[1]]
     factors = {tuple(normal(c / f[-1]) for c in f): n for f, n in parts if len(f) > 1}

@@ -26,52 +26,59 @@ from gaussym.matrices.polynomial.size_estimates import check_expansion
 from gaussym.matrices.verdicts.stability import hurwitz
 
 Closed: TypeAlias = tuple[sp.Expr, Boolean]
+Table: TypeAlias = dict[sp.Expr, sp.Expr]
 _HIGHEST_ORDER, _MOST_TERMS = 9, 20_000
 
 
-def _family(call: sp.Expr, t: sp.Symbol) -> tuple[list[sp.Expr], sp.Matrix] | None:
-    """Functions v of the time, one of them the call or t times it, and the matrix M in dv/dt = M v."""
+def _family(call: sp.Expr, t: sp.Symbol) -> tuple[list[tuple[sp.Expr, sp.Expr]], sp.Matrix] | None:
+    """Functions v of the time, each as a factor and a call like this one, and the M in dv/dt = M v."""
+    if not all(x.is_polynomial(t) for x in call.args):
+        return None
     if isinstance(call, sp.sin | sp.cos):
         angle = call.args[0]
-        return [sp.sin(angle), sp.cos(angle)], angle.diff(t) * sp.Matrix([[0, 1], [-1, 0]])
+        return [(1, sp.sin(angle)), (1, sp.cos(angle))], angle.diff(t) * sp.Matrix([[0, 1], [-1, 0]])
     if isinstance(call, CoshSqrt | SinhcSqrt):
         z = call.args[0]
-        return [t * SinhcSqrt(z), CoshSqrt(z)], sp.Matrix([[0, 1], [normal(z / t**2), 0]])
-    if isinstance(call, RootExp):
+        return [(t, SinhcSqrt(z)), (1, CoshSqrt(z))], sp.Matrix([[0, 1], [normal(z / t**2), 0]])
+    if isinstance(call, RootExp) and not any(c.has(t) for c in call.coefficients):
         matrix = sp.Matrix.companion(sp.Poly([1, *call.coefficients], sp.Dummy(), domain="EX")).T
-        return [RootExp(k, *call.args[1:]) for k in range(matrix.rows)], call.time.diff(t) * matrix
+        return [(1, RootExp(k, *call.args[1:])) for k in range(matrix.rows)], call.time.diff(t) * matrix
     return None
 
 
-def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, dict, dict] | None:
-    """The integrand in real symbols for its functions of time; what they stand for; and their slopes."""
+def _in_real_exponentials(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    calls = (call for call in expr.atoms(sp.sinh, sp.cosh) if call.has(t))
+    expr = expr.xreplace({call: call.rewrite(sp.exp, deep=False) for call in calls})
+    parts = {call: real_imag(call.args[0]) for call in expr.atoms(sp.exp) if call.has(t)}
+    return expr.xreplace({call: sp.exp(a) * (sp.cos(b) + sp.I * sp.sin(b)) for call, (a, b) in parts.items()})
 
-    def in_exponentials(call: sp.Expr) -> sp.Expr:
-        if not isinstance(call, sp.exp):
-            return call.func(sp.Dummy("y")).rewrite(sp.exp).replace(lambda y: y.is_Dummy, lambda _: call.args[0])
-        growth, angle = real_imag(call.args[0])
-        return sp.exp(growth) * (sp.cos(angle) + sp.I * sp.sin(angle))
 
-    for kinds in ((sp.sinh, sp.cosh), (sp.exp,)):
-        expr = expr.xreplace({call: in_exponentials(call) for call in expr.atoms(*kinds) if call.has(t)})
-    names, meanings, slopes = {}, {t: t}, {t: sp.S.One}
+def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, Table, Table] | None:
+    """The integrand in symbols for its functions of time; what they stand for; and their slopes.
+
+    A complex function and its conjugate have a symbol each, which keeps the equation of |f|^2 short.
+    """
+    expr = _in_real_exponentials(expr, t)
+    names: Table = {}
+    meanings, slopes, conjugates = {}, {t: sp.S.One}, {}
     for call in sorted(expr.atoms(sp.Function), key=sp.default_sort_key):
         if call.has(t) and call not in names and (found := _family(call, t)):
             functions, matrix = found
-            real = all(map(is_real, [*matrix, *call.args]))
-            pairs = [(sp.Dummy(real=True), sp.S.Zero if real else sp.Dummy(real=True)) for _ in functions]
-            vector = sp.Matrix([u + sp.I * v for u, v in pairs])
             if matrix.has(t) or not all(x is sp.I or is_real(x) for x in leaves(matrix)):
                 return None
-            for f, pair, value, slope in zip(functions, pairs, vector, matrix * vector, strict=True):
-                factor, bare = f.as_independent(call.func, sp.sin, sp.cos, CoshSqrt, SinhcSqrt, as_Add=False)
-                names[bare] = value / factor
-                parts = [f] if real else [factor * part(bare, evaluate=False) for part in (sp.re, sp.im)]
-                meanings.update(zip(pair, parts, strict=False))
-                slopes.update(zip(pair[: len(parts)], real_imag(slope), strict=False))
+            own, mirrored = (sp.Matrix([sp.Dummy(real=True) for _ in functions]) for _ in range(2))
+            matrix = matrix.applyfunc(lambda x: sp.Matrix(real_imag(x)).dot([1, sp.I]))
+            slopes.update(zip(own, matrix * own, strict=True))
+            for (factor, f), u, v in zip(functions, own, mirrored, strict=True):
+                names[f], meanings[u] = u / factor, factor * f
+                if not all(map(is_real, call.args)):
+                    a, b = (factor * part(f, evaluate=False) for part in (sp.re, sp.im))
+                    names[f], meanings[u], meanings[v] = (u + sp.I * v) / factor, a + sp.I * b, a - sp.I * b
+                    conjugates |= {u: (u + v) / 2, v: (u - v) / (2 * sp.I)}
+                    slopes.update(zip(mirrored, matrix.subs(sp.I, -sp.I) * mirrored, strict=True))
     for call in expr.atoms(sp.exp):
         if call.has(t):
-            if (rate := normal(call.args[0].diff(t))).has(t) or not is_real(rate):
+            if (rate := normal(call.args[0].diff(t))).has(t) or not call.args[0].is_polynomial(t):
                 return None
             symbol = sp.Dummy(positive=True)
             names[call], meanings[symbol] = symbol * call.subs(t, 0), sp.exp(rate * t)
@@ -79,7 +86,10 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, dict, dict] | 
     expr = expr.xreplace(names)
     for part, place in ((sp.re, 0), (sp.im, 1)):
         expr = expr.replace(part, lambda y, place=place: real_imag(y)[place])
-    return (expr, meanings, slopes) if all(x in slopes or not x.has(*slopes) for x in leaves([expr])) else None
+    expr = expr.xreplace(conjugates)
+    return (
+        (expr, meanings, slopes) if all(x in slopes or not x.has(*slopes) for x in leaves([expr])) else None
+    )
 
 
 def transient_integral(over: Over, where: Boolean) -> Closed | None:
@@ -98,7 +108,8 @@ def transient_integral(over: Over, where: Boolean) -> Closed | None:
     waves = [x for x in slopes if x != t and x not in growing]
 
     def split(poly: Poly, symbols: list[sp.Symbol]) -> dict[tuple[int, ...], Poly]:
-        places, parts = [ring.atoms.index(x) for x in symbols], defaultdict(dict)
+        places = [ring.atoms.index(x) for x in symbols]
+        parts: dict[tuple[int, ...], dict] = defaultdict(dict)
         for powers, c in poly.terms():
             rest = tuple(0 if k in places else n for k, n in enumerate(powers))
             parts[tuple(int(powers[k]) for k in places)][rest] = c
@@ -137,7 +148,8 @@ def transient_integral(over: Over, where: Boolean) -> Closed | None:
                 entries = [[direction * ring.quotient(x, scale) for x in line] for line in matrix]
                 conditions.append(hurwitz(sp.Matrix(entries)))
             q = q[next(k for k, c in enumerate(q) if c) :]
-            conditions.append(sp.true if direction else Signs(ring).nonzero(q[:1]))
+            if not direction:
+                conditions.append(sp.Or(*(Signs(ring).nonzero([x]) for x in ring.parts(q[0]))))
             # Each round lowers the power of t, until only a polynomial is left.
             primitive, divisor = ring.zero, ring.one
             for _ in range(f.degrees()[ring.atoms.index(t)] + 1):
@@ -162,4 +174,8 @@ def transient_integral(over: Over, where: Boolean) -> Closed | None:
         if is_empty(where & ~condition) and any(0 not in signs_of(x, where) for x in real_imag(leading)):
             raise InputError(f"the integral over {t.name} diverges: the integrand does not decay")
         return None
+    if value.has(sp.I):
+        parts = {x: sp.Dummy(real=True) for x in value.atoms(sp.re, sp.im)}
+        real, imaginary = real_imag(value.xreplace(parts))
+        value = (real + sp.I * imaginary).xreplace({symbol: x for x, symbol in parts.items()})
     return min(value, normal(value), key=length), condition
