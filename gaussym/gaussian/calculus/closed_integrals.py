@@ -12,13 +12,14 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.deciding import is_empty
 from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.real_sets.known_signs import side, signs_of
+from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.real_sets.signs import coefficients
 from gaussym.algebra.rings.atoms import is_real, leaves
 from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.errors import InputError, SingularEquationError, TooLargeError, UndecidedError
-from gaussym.gaussian.calculus.transient_integrals import Closed, transient_integral
+from gaussym.gaussian.calculus.transient_integrals import Closed, transient_integral, without_parts
 from gaussym.matrices.exponentials.resolvent import unscaled
 from gaussym.matrices.implicit.bound_variables import Over
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
@@ -40,10 +41,10 @@ def closed_integral(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase] 
     x, (low, high) = over.variable, over.ends
     inside = sp.Or(*(sp.And(a <= x, x <= b) for a, b in ((low, high), (high, low))))
     allowed = over.condition is sp.true or is_empty(sp.And(where, inside, ~over.condition))
-    signed = [(end >= 0 if x.is_nonnegative else end <= 0 if x.is_nonpositive else True) for end in over.ends]
     if not allowed or low == high or over.expr.has(Over) or length(over.expr) > _LONGEST:
         return None
     try:
+        over = Over(over.operation, without_parts(over.expr, x), *over.args[2:])
         if all(leaf == x or not leaf.has(x) for leaf in leaves([over.expr])):
             found = _rational(over, where, drifts)
         else:
@@ -52,9 +53,11 @@ def closed_integral(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase] 
         return None
     if found is None:
         return None
-    known = sp.And.make_args(where)
-    needed = sp.And(*(c for c in sp.And.make_args(sp.And(found[1], *signed)) if c not in known))
-    return None if needed is not sp.true and is_empty(where & needed) else (found[0], needed)
+    value, clauses = found[0], {*sp.And.make_args(found[1])} - {*sp.And.make_args(where), sp.true}
+    needed = sp.And(*(c for c in clauses if not is_empty(where & ~c)))
+    if needed is not sp.true and is_empty(where & needed):
+        return None
+    return Resolver(where & needed)(value) if value.has(sp.Abs) else value, needed
 
 
 def _rational(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase]) -> Closed | None:
@@ -181,7 +184,7 @@ def _by_partial_fractions(
             if not (sign := side(signs_of(square, where))):
                 return None
             root = sp.sqrt(normal(sign * square))
-            conditions.append(sp.Ne(square, 0))
+            conditions.append(domain([1 / square]))
             if sign > 0:
                 pieces.append((1 / f, change(sp.atan(centred / root), sp.pi / 2) / root))
             else:

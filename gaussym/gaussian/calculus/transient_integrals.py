@@ -28,6 +28,22 @@ from gaussym.matrices.verdicts.stability import hurwitz
 Closed: TypeAlias = tuple[sp.Expr, Boolean]
 Table: TypeAlias = dict[sp.Expr, sp.Expr]
 _HIGHEST_ORDER, _MOST_TERMS = 9, 20_000
+_PARTS = {
+    sp.re: lambda a, b: a,
+    sp.im: lambda a, b: b,
+    sp.conjugate: lambda a, b: a - sp.I * b,
+    sp.Abs: lambda a, b: sp.sqrt(a**2 + b**2),
+}
+
+
+def without_parts(expr: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
+    """With each modulus, conjugate, real and imaginary part of a rational function of these written out."""
+
+    def is_part(call: sp.Basic) -> bool:
+        inner = leaves(call.args) if call.func in _PARTS and call.has(*symbols) else []
+        return bool(inner) and all(x in symbols or not x.has(*symbols) for x in inner)
+
+    return expr.replace(is_part, lambda call: _PARTS[call.func](*real_imag(call.args[0])))
 
 
 def _family(call: sp.Expr, t: sp.Symbol) -> tuple[list[tuple[sp.Expr, sp.Expr]], sp.Matrix] | None:
@@ -83,10 +99,7 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, Table, Table] 
             symbol = sp.Dummy(positive=True)
             names[call], meanings[symbol] = symbol * call.subs(t, 0), sp.exp(rate * t)
             slopes[symbol] = rate * symbol
-    expr = expr.xreplace(names)
-    for part, place in ((sp.re, 0), (sp.im, 1)):
-        expr = expr.replace(part, lambda y, place=place: real_imag(y)[place])
-    expr = expr.xreplace(conjugates)
+    expr = without_parts(expr.xreplace(names), *slopes).xreplace(conjugates)
     return (
         (expr, meanings, slopes) if all(x in slopes or not x.has(*slopes) for x in leaves([expr])) else None
     )

@@ -75,6 +75,8 @@ def test_observables(hamiltonian, text, modes, ends):
     [
         (1 / (x**4 + g * x**2 + k), -oo, oo),
         ((1 + sp.I * x) / ((x - d + sp.I * k) * (x - sp.I * g) ** 2), -oo, oo),
+        (sp.Abs(1 / (x + sp.I * k) + sp.I / (x - d + sp.I * g)) ** 2, -oo, oo),
+        (sp.Abs(sp.I * sp.sin(x) + sp.exp(-k * x), evaluate=False) ** 2, 0, g),
         (k * x**3 + d, d, g),
         (x**5 / ((x - d) ** 2 + k**2) ** 2, -3, g),
         (1 / ((x + k) * ((x - d) ** 2 + g)), 0, oo),
