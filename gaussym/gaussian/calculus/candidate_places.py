@@ -14,19 +14,10 @@ Case = tuple[sp.Expr, Boolean]
 _MOST_TERMS, _LONGEST_ASKED = 150, 400
 
 
-def tidy(expr: sp.Expr, known: Boolean | None = None) -> sp.Expr:
-    """The factored form if it is no longer, without the moduli that a known condition makes idle."""
-    for u in expr.atoms(sp.Abs) if known is not None else ():
-        if is_empty(known & compared(u.args[0], "<")):
-            expr = expr.xreplace({u: u.args[0]})
+def tidy(expr: sp.Expr) -> sp.Expr:
+    """One fraction in factors."""
     ring = Ring([expr])
-    return min(ring.quotient(*ring.fraction(expr)), expr, key=length)
-
-
-def factors(expr: sp.Expr) -> list[sp.Expr]:
-    """The irreducible factors of the numerator."""
-    ring = Ring([expr])
-    return [ring.expr(u) for u, _ in ring.fraction(expr)[0].factor()[1]]
+    return ring.quotient(*ring.fraction(expr))
 
 
 def cleared(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -86,8 +77,7 @@ def reduced(condition: Boolean, known: Boolean) -> Boolean:
     """A condition that says the same where another is known, without the clauses and factors it settles."""
     if condition in (sp.true, sp.false):
         return condition
-    if not condition.is_Relational:
-        condition = condition.to_nnf(simplify=False)
+    condition = sp.to_nnf(condition, simplify=False)
     if isinstance(condition, sp.And | sp.Or):
         parts = sorted(condition.args, key=lambda u: (length(u), sp.default_sort_key(u)))
         for backwards in (False, True):
@@ -97,13 +87,14 @@ def reduced(condition: Boolean, known: Boolean) -> Boolean:
                 if parts[k] is ~condition.identity:
                     return parts[k]
         return condition.func(*parts)
-    if length(gap := condition.lhs - condition.rhs) > _LONGEST_ASKED:
+    if not condition.is_Relational or length(gap := condition.lhs - condition.rhs) > _LONGEST_ASKED:
         raise UndecidedError("a condition is too long")
     if is_empty(known & compared(gap, condition.negated.rel_op)):
         return sp.true
     if is_empty(known & compared(gap, condition.rel_op)):
         return sp.false
     kept = sp.S.One
-    for u in sp.Mul.make_args(sp.factor_terms(tidy(gap, known))):
-        kept *= min(signs) if (signs := signs_of(u, known)) in ({1}, {-1}) else u
+    for u, power in (v.as_base_exp() for v in sp.Mul.make_args(tidy(gap))):
+        signs = signs_of(u**power, known)
+        kept *= min(signs) if signs in ({1}, {-1}) else u ** (abs(power) if power.is_number else power)
     return condition.func(kept, 0)

@@ -6,7 +6,7 @@ and so against poles, open edges and infinity too. What is not proved gives no f
 """
 
 from contextlib import suppress
-from itertools import permutations
+from itertools import permutations, product
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -14,10 +14,11 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.deciding import compared, is_empty
 from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.real_sets.known_signs import signs_of
+from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymError, InputError, UndecidedError
-from gaussym.gaussian.calculus.candidate_places import Case, at, cleared, factors, reduced, tidy, zeros
+from gaussym.gaussian.calculus.candidate_places import Case, at, cleared, reduced, tidy, zeros
 from gaussym.matrices.implicit.bound_variables import Over
 
 _LONGEST_CURVE, _LONGEST_EQUATION, _MOST_CANDIDATES = 600, 150, 5
@@ -32,12 +33,8 @@ def closed_optimum(over: Over, where: Boolean) -> Case | None:
             return found
     except GaussymError:
         return None
-    what = "has no zero" if over.operation == "root" else f"does not attain its {_KINDS[over.operation[-3:]]}"
-    low, high = over.ends
-    raise InputError(f"the quantity {what} for {over.variable.name} from {low} to {high}")
-
-
-_KINDS = {"mum": "optimum", "min": "minimum", "max": "maximum"}
+    what = "has no zero" if over.operation == "root" else "does not attain its optimum"
+    raise InputError(f"the quantity {what} for {over.variable.name} from {over.ends[0]} to {over.ends[1]}")
 
 
 def defining_equation(over: Over, where: Boolean) -> sp.Eq | None:
@@ -45,7 +42,8 @@ def defining_equation(over: Over, where: Boolean) -> sp.Eq | None:
     with suppress(GaussymError):
         if _is_tractable(over):
             search = _Search(over, where, in_exponential=False)
-            left = sp.Mul(*(sp.collect(x, over.variable, tidy) for x in search.vanishing(search.equation)))
+            factors = (u.xreplace({search.x: over.variable}) for u in search.vanishing(search.equation))
+            left = sp.Mul(*(sp.collect(u, over.variable, tidy) for u in factors))
             if left.has(over.variable) and length(left) <= _LONGEST_EQUATION:
                 return sp.Eq(left, 0, evaluate=False)
     return None
@@ -81,31 +79,26 @@ class _Search:
     """
 
     def __init__(self, over: Over, where: Boolean, in_exponential: bool = True) -> None:
-        self.x, self.where, self.ends, self.operation = over.variable, where, over.ends, over.operation
-        self.place, expr, condition = self.x, over.expr, over.condition
-        growing = [u for u in expr.atoms(sp.exp, sp.cosh, sp.sinh, sp.tanh) if u.has(self.x)]
-        if growing and in_exponential:
-            rate = abs(sp.gcd([tidy(u.args[0].diff(self.x)) for u in growing]))
-            if rate.has(self.x) or signs_of(rate, where) != {1}:
-                raise UndecidedError("the exponentials have no common rate")
-            old, self.x = self.x, sp.Dummy(positive=True)
+        # The sign of the variable is in the ends, which belong to the interval even if they are 0.
+        self.over, self.x, self.ends = over, sp.Dummy(real=True), over.ends
+        self.where = sp.And(*(u for u in sp.And.make_args(where) if length(u) <= _LONGEST_EQUATION))
+        self.operation, self.place, old = over.operation, self.x, over.variable
+        expr, condition = over.expr, over.condition
+        growing = [u for u in expr.atoms(sp.exp, sp.cosh, sp.sinh, sp.tanh) if u.has(old)]
+        rate = sp.Abs(sp.gcd([tidy(u.args[0].diff(old)) for u in growing]))
+        if in_exponential and not rate.has(old) and signs_of(rate, self.where) == {1}:
+            self.x = sp.Dummy(positive=True)
             self.place, self.ends = sp.log(self.x) / rate, tuple(sp.exp(rate * u) for u in over.ends)
-            condition &= sp.And(*(compared(old, s) for s in _declared(old)))
             new = {u: u.rewrite(sp.exp).subs(old, self.place).expand() for u in growing}
-            expr, condition = expr.xreplace(new), at(condition.xreplace(new), old, self.place)
-            condition = condition.replace(
-                lambda u: u.is_Relational and tidy(u.lhs / self.place) == 1, lambda u: u.func(self.x - 1, 0)
-            )
-            expr = expr.xreplace({old: self.place})
+            expr, condition = expr.xreplace(new), condition.xreplace(new | {sp.Ge(old, 0): self.x >= 1})
         sides = zip(self.ends, (">=", "<="), strict=True)
         bounds = [compared(self.x - end, side) for end, side in sides if not end.is_infinite]
-        declared = [compared(self.x, side) for side in _declared(self.x)]
-        inside = sp.And(*bounds, *declared, condition)
-        for u in sorted(expr.atoms(sp.Abs), key=length):
-            for sign in (1, -1):
-                if is_empty(where & inside & compared(sign * u.args[0], "<")):
-                    expr = expr.xreplace({u: sign * u.args[0]})
-        self.region = inside & domain([expr])
+        inside = sp.And(*bounds, at(condition, old, self.place))
+        expr = expr.xreplace({old: self.place})
+        for u, sign in product(sorted(expr.atoms(sp.Abs), key=length), (1, -1)):
+            if is_empty(self.where & inside & compared(sign * u.args[0], "<")):
+                expr = expr.xreplace({u: sign * u.args[0]})
+        self.region = inside & domain([expr]) & (self.place == self.x or compared(self.x, ">"))
         self._take_off_monotonic(expr)
         self.equation = self.curve if self.operation == "root" else self.curve.diff(self.x)
 
@@ -136,7 +129,7 @@ class _Search:
 
     def vanishing(self, expr: sp.Expr) -> list[sp.Expr]:
         """The factors with the variable, free of its square root, that may be zero in the region."""
-        found = [u for u in factors(cleared(expr, self.x)) if u.has(self.x)]
+        found = [u.as_base_exp()[0] for u in sp.Mul.make_args(tidy(cleared(expr, self.x))) if u.has(self.x)]
         return [u for u in found if not is_empty(self.where & self.region & compared(u, "=="))]
 
     def _candidates(self) -> list[Case]:
@@ -194,7 +187,8 @@ class _Search:
         # A curve that is constant has no least place in a region that is open to the left.
         terms = sp.Poly(cleared(self.equation, x), x).coeffs()
         varies = reduced(sp.Or(*(compared(u, "!=") for u in terms)), known)
-        needed = varies if is_place and self.ends[0] not in dict(live) else sp.true
+        is_open = self.ends[0] not in dict(live) and self.curve.is_rational_function(x)
+        needed = varies if is_place and is_open else sp.true
         known &= needed
         for k, (place, wins) in enumerate(live):
             for other, there in () if is_root else live[k + 1 :]:
@@ -202,11 +196,15 @@ class _Search:
                     wins &= ~there | reduced(compared(self._value(place) - self._value(other), "<="), both)
             if (wins := reduced(wins, known)) is sp.false:
                 continue
+            resolved = Resolver(known & wins)
+            place = resolved(place)
+            if self.place.subs(x, place) == 0 and self.over.variable.is_nonzero:
+                raise UndecidedError("the formula need not hold where a positive parameter is 0")
             floors = at(sp.And(*self.floors), x, place) if is_place and not is_root else sp.true
             if not (self._is_unbeaten(place, known & wins) and is_empty(known & wins & ~floors)):
                 raise UndecidedError("a candidate is not proved to win")
             value = self.place.subs(x, place) if is_place else self.outer.subs(self.inner, self._value(place))
-            cases.append((tidy(value, known & wins), wins))
+            cases.append((min(map(resolved, (value, tidy(sp.radsimp(value)))), key=length), wins))
             known &= ~wins
         if not (covered := is_empty(known)):
             if is_root and not is_empty(known & self.region & compared(self.curve, self.relation)):
@@ -219,9 +217,3 @@ class _Search:
             return None
         exists = sp.true if covered else reduced(sp.Or(*(wins for _, wins in cases)), self.where)
         return sp.Piecewise(*cases[:-1], (cases[-1][0], True)), needed & exists
-
-
-def _declared(x: sp.Symbol) -> list[str]:
-    """How a symbol is declared to compare with 0."""
-    signs = {">": x.is_positive, ">=": x.is_nonnegative, "<": x.is_negative, "<=": x.is_nonpositive}
-    return [side for side, holds in signs.items() if holds][:1]
