@@ -166,10 +166,11 @@ class Plan:
     @cached_property
     def closed(self) -> tuple[Form, Meanings]:
         """The form that is printed, with its whole condition; and what the names in it stand for."""
-        if self.is_decimal:
+        sought = self.recipe.is_numeric and not self.exact and bindings(self.recipe)
+        if self.is_decimal or (sought and not self.has_short_form()):
             return Form(self.numbers()), {}
         form, meanings = self._taken(Way.CLOSED if self.recipe.is_numeric else Way.NAMED)
-        if self.recipe.is_numeric and not self.exact and has_over(form):
+        if sought and has_over(form):
             return Form(self.numbers()), {}
         return form, meanings
 

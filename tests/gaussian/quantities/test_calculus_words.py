@@ -38,8 +38,9 @@ def test_a_closed_form_serves_the_kernel_and_a_quantity_is_a_place():
 
 
 def test_definitions_follow_the_variable():
-    model = gs.loads(THERMAL + '[parameters]\nx = "positive"\n[definitions]\nw = "2 pi 1234567"\nn = "w x^2"')
-    assert sp.expand(of("integrate(occupation(a), x, 0, 3)", model).value) == 18 * sp.pi * 1234567
+    model = gs.loads(THERMAL + '[parameters]\nx = "positive"\nc = "positive"\n[definitions]\nw = "2 pi 1234567"\nn = "w x^2"')
+    area = of("integrate(occupation(a), x, 0, c)", model)
+    assert area.value.subs(model.parameters["c"], 3) == 18 * sp.pi * 1234567
 
 
 def test_a_definition_keeps_its_name():
@@ -65,8 +66,10 @@ def test_refusals(model, text, reason):
         _ = of(text, gs.example(model)).value
 
 
-def test_without_a_closed_form_there_is_a_formula_but_no_export(tmp_path, capsys):
+def test_without_a_closed_form_there_is_a_formula_but_no_export(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     text = "integrate(entropy(a), Delta, 0, 1)"
     assert "every Delta must satisfy: 4*Delta^2 + kappa^2 > 4*epsilon^2" in str(of(text))
-    assert main(["export", "amplifier", "--observe", text, "-o", str(tmp_path / "x.py")]) != 0
+    assert main(["examples", "amplifier"]) == 0
+    assert main(["export", "amplifier.toml", "--observe", text, "-o", "x.py"]) != 0
     assert "has no closed form" in capsys.readouterr().err
