@@ -233,3 +233,11 @@ def test_a_quoted_number_is_judged_on_every_kind(name):
     claims = {x: {"claim": f"occupation ≈ {x * right:.4e}", "where": where} for x in (1, 1.01)}
     found = gs.check(model, {str(x): claim for x, claim in claims.items()})
     assert found["1"].verdict in ("proved", "checked") and found.refuted == ["1.01"]
+
+
+@pytest.mark.parametrize("name", ["lindblad", "laboratory", "transient", "channel"])
+def test_a_zero_in_a_parameter_is_where_the_reference_has_that_value(name):
+    model, reference = kind(name)
+    others = {x: y for x, y in point(model).items() if str(x) != "g"}
+    zero = (gs.observe(model, "occupation") - quanta(reference.moments())).root("g", 0.2, 0.3)
+    assert float(zero.subs(others)) == pytest.approx(G, rel=1e-6)

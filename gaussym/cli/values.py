@@ -18,7 +18,7 @@ from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.spelling import visible
 from gaussym.modelfile.loading import load, parse_expression
 from gaussym.modelfile.observable_text import observables
-from gaussym.scans.assigning import assignable, exact_values, is_axis, meant, with_time
+from gaussym.scans.assigning import assignable, exact_values, is_axis, meant, needed, with_time
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,12 @@ class Request:
         variables += model.node.mean_field.rates if model.node.mean_field else ()
         left = sp.Tuple(*model.node.inputs, *variables)
         left = left.xreplace({key: sp.Dummy() for key in values if not key.is_Symbol})
-        if missing := [name for name, key in self.known.items() if key not in values and left.has(key)]:
+        known = needed(self.known, values, model, self.observables)
+        if missing := [name for name, key in known.items() if key not in values and left.has(key)]:
             raise InputError(
                 f"no value for {', '.join(missing)}; add {' '.join(f'{x}=...' for x in missing)}"
             )
-        return values | {key: sp.S.One for key in self.known.values() if key not in values}
+        return values | {key: sp.S.One for key in known.values() if key not in values}
 
     def at(self, values: dict[sp.Expr, sp.Expr], *, in_names: bool) -> tuple[Model, list[Quantity]]:
         """The model and its observables at some values.

@@ -4,6 +4,7 @@ import json
 import math
 import warnings
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,13 +12,14 @@ import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
-from gaussym.errors import InputError, UndecidedError
+from gaussym.errors import InputError, UndecidedError, UnstableError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.definitions import eigenvalue
 from gaussym.gaussian.phase_space.at_point import remaining
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.gaussian.protocol.node import Accuracy
+from gaussym.gaussian.quantities.over_interval import bindings
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
@@ -36,7 +38,7 @@ class Evaluation:
     model: Model
     values: dict[sp.Expr, sp.Expr]
     stable: bool | None
-    physical: bool
+    physical: bool | None
     blocks: list[tuple[sp.Expr, int]]
     note: str = ""
     mean: sp.Matrix | None = None
@@ -44,6 +46,8 @@ class Evaluation:
     observables: dict[str, sp.Expr | None] = field(default_factory=dict)
     exact: dict[str, sp.MatrixBase] = field(default_factory=dict)
     multipliers: list[sp.Expr] = field(default_factory=list)
+    #: The observables with an integral, an optimum or a zero, whose digits are estimates.
+    sought: list[str] = field(default_factory=list)
 
     @property
     def estimated(self) -> bool:
@@ -71,10 +75,15 @@ def evaluate(
     point = model.substituted(values)
     if remaining(at_values(model.domain, values), {}) is sp.false:
         raise InputError(f"the model is not defined at these values: it needs {written(model.domain)}")
+    sought = [str(one.label) for one in wanted if bindings(one.plan.recipe)]
+    if unset := [name for name, x in point.parameters.items() if any(x in one.plan.bound for one in wanted)]:
+        note = f"there is no single state, since {', '.join(unset)} has no value"
+        observed = {str(one.label): _number(one, values, model, True) for one in wanted}
+        return Evaluation(point, values, None, None, [], note, observables=observed, sought=sought)
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
     state = point.state() if timing or stable else None
     moments = state.plan.numbers() if state and (stable or timing.initial) else None
-    found = Evaluation(point, values, stable, bool(point.complete_positivity()), [])
+    found = Evaluation(point, values, stable, bool(point.complete_positivity()), [], sought=sought)
     if point.node.frame or not (found.estimated or point.node.varies):
         drift = point.node.in_frame("this").drift if point.node.frame else point.drift
         found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(drift)]
@@ -94,10 +103,17 @@ def evaluate(
             state = state.exact()
             found.exact = {"mean": state.mean, "covariance": state.covariance}
     is_state = found.covariance is not None and (found.physical or _is_positive(found.covariance))
-    for one in wanted:
-        defined = is_state or not one.plan.needs_state
-        found.observables[str(one.label)] = one.substituted(values).plan.numbers() if defined else None
+    found.observables = {str(one.label): _number(one, values, model, is_state) for one in wanted}
     return found
+
+
+def _number(one: Quantity, values: dict[sp.Expr, sp.Expr], model: Model, is_state: bool) -> sp.Expr | None:
+    """None without a state. What binds a parameter speaks of other points, which may be stable or not."""
+    if not is_state and one.plan.needs_state_of(model.parameters):
+        return None
+    with suppress(*[UnstableError] * bool(one.plan.bound)):
+        return one.substituted(values).plan.numbers()
+    return None
 
 
 def _stability(point: Model) -> bool | None:
@@ -134,6 +150,8 @@ def as_json(found: Evaluation) -> str:
         else [[*map(_double, x)] for x in found.covariance.tolist()],
         "jordan_blocks": [{"eigenvalue": _complex(value), "size": size} for value, size in found.blocks],
     }
+    if found.sought:
+        record["estimated_observables"] = found.sought
     if found.model.node.timing:
         record |= {"time": _double(found.model.node.timing.now), "estimated": found.estimated}
     if found.frame:
@@ -191,6 +209,7 @@ def as_text(found: Evaluation) -> str:
             "",
             *(
                 f"{label} = {'undefined' if x is None else _decimal(x)}"
+                + " (estimated)" * (x is not None and label in found.sought)
                 for label, x in found.observables.items()
             ),
         ]

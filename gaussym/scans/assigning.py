@@ -70,6 +70,15 @@ def exact_values(given: Mapping[sp.Expr, Any], model: Model) -> dict[sp.Expr, sp
     return values
 
 
+def needed(
+    known: Mapping[str, sp.Expr], given: Mapping[sp.Expr, Any], model: Model, wanted: Sequence[Quantity]
+) -> dict[str, sp.Expr]:
+    """What takes a value, without the parameters that are left out and that the observables only bind."""
+    bound = set() if model.node.mean_field else {x for one in wanted for x in one.plan.bound}
+    used = {name for one in wanted for name in one.parameters}
+    return {name: x for name, x in known.items() if x in given or name in used or x not in bound}
+
+
 def with_time(given: dict[sp.Expr, Any], model: Model, wanted: Sequence[Quantity]) -> dict[sp.Expr, Any]:
     """The time is 0 if it is left out and none of the observables has it."""
     timing = model.node.timing

@@ -13,7 +13,7 @@ from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.observable_text import observables
 from gaussym.numeric.kernels.kernel import checked_tolerance
 from gaussym.numeric.sweeps.record import free_name
-from gaussym.scans.assigning import assignable, meant, with_time
+from gaussym.scans.assigning import assignable, meant, needed, with_time
 from gaussym.scans.labelled import SweepResult
 from gaussym.scans.planned_sweep import PlannedSweep, check_size, has_plot
 from gaussym.scans.ranges import grid_of
@@ -96,7 +96,8 @@ def planned(
         known = {
             name: x for name, x in known.items() if name not in model.node.amplitudes and x not in solved
         }
-    axes, fixed = grid_of(model, known, with_time(given, model, wanted), partial(check_size, model, keep))
+    given = with_time(given, model, wanted)
+    axes, fixed = grid_of(model, needed(known, given, model, wanted), given, partial(check_size, model, keep))
     return PlannedSweep(model, axes, fixed, quantities, checked_tolerance(rtol), client)
 
 

@@ -149,9 +149,11 @@ def defining_lines(form: Form) -> list[Formula]:
     """For each part without a closed form: where its variable may lie, and the equation that it solves."""
     lines = []
     for over in sorted((x for x in nodes([form.value]) if isinstance(x, Over)), key=str):
-        name, is_integral = over.variable.name, over.operation == "integrate"
+        is_integral = over.operation == "integrate"
         if (allowed := minimal(over.condition)) is not sp.true:
-            lines.append(Formula(f"{'every ' * is_integral}{name} must satisfy", allowed))
+            lines.append(
+                Formula("provided that on the whole interval" if is_integral else "sought where", allowed)
+            )
         equation = None if is_integral or not _is_innermost(over) else defining_equation(over, form.condition)
         if equation is not None:
             place = "the zero" if over.operation == "root" else "a smooth optimum between the ends"

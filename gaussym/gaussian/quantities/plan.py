@@ -1,5 +1,6 @@
 """How a state or a quantity is obtained from its recipe: as a closed form, or as numbers."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -21,8 +22,9 @@ from gaussym.gaussian.phase_space.parameters import admissible
 from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
 from gaussym.gaussian.quantities.asymptotics import has_limit, without_guards
+from gaussym.gaussian.quantities.combining_steps import marked
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.over_interval import bindings, has_over
+from gaussym.gaussian.quantities.over_interval import Binding, bindings, has_over
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.certain_digits import numbers
@@ -107,6 +109,17 @@ class Plan:
     def needs_state(self) -> bool:
         """Whether the result speaks of a model's own state. If not, it has a value where that is unstable."""
         return any(x.function is state_of for x in self.recipe.steps)
+
+    @property
+    def bound(self) -> set[sp.Expr]:
+        """The symbols that it runs over, or for which it has values of its own."""
+        steps = self.recipe.steps
+        fixed = {key for x in steps if x.function is marked for key, _ in x.arguments[1].values}
+        return fixed | {x.arguments[1][0] for x in steps if isinstance(x, Binding)}
+
+    def needs_state_of(self, parameters: Mapping[str, sp.Symbol]) -> bool:
+        """Whether it needs the state at the very point that these parameters of its model are given."""
+        return self.needs_state and self.bound.isdisjoint(parameters.values())
 
     def check_condition(self) -> None:
         """Refuse a condition that is false, as far as that is quickly seen."""

@@ -20,7 +20,7 @@ from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Recipe
 from gaussym.numeric.kernels.kernel import Kernel, kernel
-from gaussym.numeric.programs.status import WITHOUT_ANSWER, worse
+from gaussym.numeric.programs.status import WITHOUT_ANSWER, Status, worse
 from gaussym.numeric.sweeps.axes import Axis
 from gaussym.numeric.sweeps.continuation import followed_ranks
 from gaussym.numeric.sweeps.mean_field_sweep import MeanFields, with_one_warning
@@ -131,13 +131,16 @@ class _Work:
         at = self._with_fixed_values
         fields = MeanFields(at, axes, self._limits) if at.node.mean_field else None
         regions = list(self._regions(axes, fields))
-        state = fields.corrected(self._state(regions)) if fields else self._state(regions)
+        stateless = not fields and not set(self.model.parameters.values()) <= regions[0].values.keys()
+        state = _no_state(regions[0].here.shape, at.node.size) if stateless else self._state(regions)
+        state = fields.corrected(state) if fields else state
         stable, status, error, observed = state["stable"], state["status"], state["error"], {}
         for label, quantity in self.quantities.items():
             dtype = self._dtype(label, regions)
             found = observed[label] = absent(stable.shape, dtype)
             for region in regions:
-                wanted = region.here & stable if quantity.plan.needs_state else region.here
+                own = quantity.plan.needs_state_of(self.model.parameters) and not stateless
+                wanted = region.here & stable if own else region.here
                 for run, where in self._ranked(label, region, ranks, wanted, dtype):
                     result = run(region.at(where))
                     found[where] = result.value
@@ -146,7 +149,9 @@ class _Work:
                     error[where] = np.maximum(
                         bound, np.where(np.isin(result.status, WITHOUT_ANSWER), 0, result.error)
                     )
-        if isinstance(at.node, AboutTrajectory):
+        if stateless:
+            stable &= status != Status.UNSTABLE
+        elif isinstance(at.node, AboutTrajectory):
             at.node.warn_if_crowded(state["mean"], state["covariance"], "at some points")
         return state, fields.described(state) if fields else {}, observed
 
@@ -218,6 +223,14 @@ class _Work:
             known = kernel(at, rtol=self.rtol, backend=self.backend, parameters=inputs, dtype=dtype)
         self._kernels[key] = known
         return known
+
+
+def _no_state(shape: tuple[int, ...], size: int) -> Arrays:
+    """Where a parameter that the observables bind has no value, the verdicts are theirs alone."""
+    moments = np.full((*shape, size, size), np.nan), np.full((*shape, size), np.nan)
+    return dict(
+        zip(_STATE, (*moments, np.ones(shape, bool), np.zeros(shape, np.uint8), np.zeros(shape)), strict=True)
+    )
 
 
 def _sheets_in(quantity: Quantity) -> list[int]:

@@ -1,5 +1,6 @@
 """The operations of calculus as words: what they bind, how they combine, and what they refuse."""
 
+import json
 import pickle
 
 import numpy as np
@@ -38,7 +39,10 @@ def test_a_closed_form_serves_the_kernel_and_a_quantity_is_a_place():
 
 
 def test_definitions_follow_the_variable():
-    model = gs.loads(THERMAL + '[parameters]\nx = "positive"\nc = "positive"\n[definitions]\nw = "2 pi 1234567"\nn = "w x^2"')
+    model = gs.loads(
+        THERMAL
+        + '[parameters]\nx = "positive"\nc = "positive"\n[definitions]\nw = "2 pi 1234567"\nn = "w x^2"'
+    )
     area = of("integrate(occupation(a), x, 0, c)", model)
     assert area.value.subs(model.parameters["c"], 3) == 18 * sp.pi * 1234567
 
@@ -69,7 +73,21 @@ def test_refusals(model, text, reason):
 def test_without_a_closed_form_there_is_a_formula_but_no_export(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = "integrate(entropy(a), Delta, 0, 1)"
-    assert "every Delta must satisfy: 4*Delta^2 + kappa^2 > 4*epsilon^2" in str(of(text))
+    assert "provided that on the whole interval: 4*Delta^2 + kappa^2 > 4*epsilon^2" in str(of(text))
     assert main(["examples", "amplifier"]) == 0
     assert main(["export", "amplifier.toml", "--observe", text, "-o", "x.py"]) != 0
     assert "has no closed form" in capsys.readouterr().err
+
+
+def test_a_bound_parameter_needs_no_value_and_ignores_one(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, expected = "maximum(occupation(a), epsilon, 0, kappa/4)", pytest.approx(1 / 6)
+    assert main(["examples", "amplifier"]) == 0
+    for more in {}, {"epsilon": 5}:  # that pump is above threshold
+        assert gs.sweep(AMPLIFIER, more, kappa=[1, 2], Delta=0, observe=text)[text][1] == expected
+        values = [f"{k}={x}" for k, x in more.items()]
+        capsys.readouterr()
+        assert (
+            main(["eval", "amplifier.toml", "kappa=1", "Delta=0", *values, "--observe", text, "--json"]) == 0
+        )
+        assert json.loads(capsys.readouterr().out)["observables"][text] == expected
