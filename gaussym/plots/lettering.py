@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
@@ -11,7 +12,7 @@ from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.quantities.quantity import Spelling
+from gaussym.gaussian.quantities.quantity import Quantity, Spelling
 from gaussym.numeric.sweeps.record import Curve
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.quantity_labels import notation
@@ -79,6 +80,13 @@ class Lettering:
         if not curve.part:
             return whole
         return rf"$\mathrm{{{curve.part}}}$ " + (f"[{whole}]" if re.search(" [-+] ", whole) else whole)
+
+    def locus(self, symbol: sp.Symbol, thing: Quantity | sp.Expr) -> str:
+        """The equation of a curve along which a parameter equals a quantity or a formula."""
+        if not isinstance(thing, Quantity):
+            return self.equation(symbol, thing)
+        right = self.curve(Curve(str(thing.label), np.empty(0), thing))
+        return f"{self.symbol(symbol)} = {right}"
 
     def title(self, fixed: Mapping[sp.Expr, sp.Expr]) -> list[str]:
         """The model's name and the fixed values, as phrases between which a line may break."""

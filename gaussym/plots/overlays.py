@@ -1,14 +1,27 @@
-"""The threshold and the exceptional points, drawn over a plot."""
+"""The threshold, the exceptional points and the user's curves, drawn over a plot."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import numpy as np
+import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 
 from gaussym.errors import InputError
-from gaussym.numeric.sweeps.landmarks import Landmarks
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.phase_space.parameters import by_name
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.modelfile.language.spelling import match, visible
+from gaussym.modelfile.loading import parse_expression
+from gaussym.modelfile.observable_text import observe
+from gaussym.numeric.kernels.kernel import kernel
+from gaussym.numeric.sweeps.axes import Axis
+from gaussym.numeric.sweeps.landmarks import Landmarks, along
 from gaussym.plots.canvases import Canvas
+from gaussym.plots.lettering import Lettering
 
 NO_STATE = "0.87"
 BLACK: dict[str, Any] = {"color": "black"}
@@ -23,7 +36,58 @@ ISOLATED: dict[str, Any] = {
     "linestyle": "",
     "zorder": 4,
 }
+_LOCUS: dict[str, Any] = {"color": "white", "path_effects": [withStroke(linewidth=2.2, foreground="black")]}
 _NAMES = ("threshold", "exceptional")
+
+
+class Locus(NamedTuple):
+    """A curve over a map: the axis ``given`` as a ``thing`` that depends on the other, and its points."""
+
+    given: sp.Symbol
+    thing: Quantity | sp.Expr
+    points: np.ndarray
+
+
+def locus(wanted: Any, model: Model, axes: Sequence[Axis], fixed: Mapping[sp.Expr, sp.Expr]) -> Locus:
+    """The curve of a quantity, a formula or a text, which may start with the name of an axis and "="."""
+    names, name, thing = [x.symbol.name for x in axes], "", wanted
+    if isinstance(wanted, str):
+        name, _, text = (x.strip() for x in wanted.rpartition("="))
+        try:
+            thing = parse_expression(text, model)
+        except InputError:
+            thing = observe(model, text)
+    if isinstance(thing, Quantity):
+        free = set((at := thing.substituted(fixed)).parameters)
+    elif isinstance(thing, sp.Expr) and thing.is_commutative and not thing.is_Matrix:
+        thing = by_name(thing, model.parameters.values())
+        free = set(map(str, (at := thing.xreplace(fixed)).free_symbols))
+    else:
+        raise InputError(f"a curve is a text, a quantity or a formula, not {visible(str(wanted))}")
+    given = [k for k in (0, 1) if names[k] == match(name, names) or not (name or names[k] in free)]
+    if len(given) != 1 or not free <= {names[1 - given[0]]}:
+        raise InputError(
+            f"a curve gives one of {' and '.join(names)} as a function of the other alone, as in "
+            f'"{names[0]} = 2 {names[1]}"; {visible(str(getattr(wanted, "label", wanted)))} depends on '
+            f"{', '.join(sorted(free)) or 'neither'}"
+        )
+    other = axes[1 - given[0]]
+    x = along(other, np.linspace(0, 1, 201))
+    found = kernel(at, rtol=1e-5, backend="numpy", parameters=[other.symbol])({other.symbol: x})
+    if found.value.shape != x.shape:
+        raise InputError("a curve has one value at each point, and this is a matrix")
+    y = np.where(found.ok & (found.value.imag == 0), found.value.real, np.nan)
+    # An optimum may jump from one valley to another, and no line is to join the two.
+    steps = np.pad(np.abs(np.diff(y)), 1, mode="edge")
+    jumps = 1 + np.flatnonzero(steps[1:-1] > 5 * (steps[:-2] + steps[2:]) + 1e-4 * np.abs(y[1:]))
+    points = np.insert([y, x] if given == [0] else [x, y], jumps, np.nan, axis=1)
+    return Locus(axes[given[0]].symbol, thing, points)
+
+
+def mark_loci(on: Canvas, panel: Axes, loci: Sequence[Locus], letters: Lettering) -> None:
+    for one, style in zip(loci, cycle(("-", "--", ":", "-."))):
+        name = letters.locus(one.given, one.thing) + " (nowhere)" * bool(np.isnan(sum(one.points)).all())
+        (on.legend[name],) = panel.plot(*one.points, linestyle=style, linewidth=1.1, **_LOCUS)
 
 
 def chosen_overlays(overlays: Any) -> dict[str, bool]:

@@ -1,10 +1,12 @@
 """Plots of a sweep: a curve, a family of curves, a map, or the eigenvalues."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import matplotlib
 import numpy as np
+import sympy as sp
 from matplotlib.colors import LogNorm
 from matplotlib.patches import Patch
 
@@ -12,8 +14,10 @@ from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.definitions import occupation
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.numeric.kernels.kernel import Kernel, kernel
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.sweeps.axes import Axis
+from gaussym.numeric.sweeps.divergence import Surface
 from gaussym.numeric.sweeps.landmarks import Landmarks, landmarks
 from gaussym.numeric.sweeps.record import Curve, Sweep
 from gaussym.numeric.sweeps.sheets import Spectrum
@@ -21,7 +25,15 @@ from gaussym.plots.branch_plot import draw_branches
 from gaussym.plots.canvases import COLOURS, Canvas, canvas, colours, print_powers, set_range
 from gaussym.plots.eigenvalue_plot import PARTS, draw_eigenvalues, draw_sheets
 from gaussym.plots.lettering import Lettering, fit
-from gaussym.plots.overlays import NO_STATE, chosen_overlays, mark_line, mark_member, mark_plane
+from gaussym.plots.overlays import (
+    NO_STATE,
+    chosen_overlays,
+    locus,
+    mark_line,
+    mark_loci,
+    mark_member,
+    mark_plane,
+)
 from gaussym.plots.value_scale import Scale, room
 
 _KINDS = ("auto", "eigenvalues", "sheets")
@@ -43,18 +55,22 @@ class Plot:
         "linear" or "log", and (low, high), for the colours of a map or the height of a curve.
     overlays
         True, False, "threshold" or "exceptional". What is not drawn is not computed.
+    curve
+        What to draw over a map, one or a list: one axis as a function of the other, such as an ``argmin``.
     """
 
     def __init__(
         self,
         model: Model,
         axes: Sequence[Axis],
+        fixed: Mapping[sp.Expr, sp.Expr],
         *,
         kind: str = "auto",
         observable: Any = None,
         scale: str | None = None,
         limits: Any = None,
         overlays: Any = True,
+        curve: Any = (),
     ) -> None:
         if kind not in _KINDS:
             raise InputError(f"kind must be one of {', '.join(map(repr, _KINDS))}, not {kind!r}")
@@ -73,6 +89,11 @@ class Plot:
         self._scale = Scale.of(scale or ("linear" if linearised or kind != "auto" else None), limits)
         if sheets and self._scale != Scale("linear", (None, None)):
             raise InputError("sheets are drawn whole, on a linear scale; narrow the ranges to see less")
+        self._is_map = kind == "auto" and len(axes) == 2 and not any(x.listed for x in axes)
+        wanted = curve if isinstance(curve, list | tuple) else [] if curve is None else [curve]
+        if wanted and not self._is_map:
+            raise InputError("a curve is drawn over a map, which needs two ranges and the kind 'auto'")
+        self._loci = [locus(x, model, axes, fixed) for x in wanted]
 
     def draw(self, found: Sweep, ax: Any = None) -> Any:
         """Draw on these axes, one for each panel, or on a figure for a journal column, and return them."""
@@ -81,14 +102,17 @@ class Plot:
             return self._spectrum(found, ax, letters)
         quanta = [Curve(name, x) for name, x in found.quanta().items()]
         curves = _chosen(quanta + found.curves() or _occupations(found), self._panels, found)
-        is_map = len(found.axes) == 2 and not any(x.listed for x in found.axes)
-        with canvas(ax, len(curves), 2.2 if is_map else 1.9 if len(curves) == 1 else 1.5) as on:
+        with canvas(ax, len(curves), 2.2 if self._is_map else 1.9 if len(curves) == 1 else 1.5) as on:
             on.title += letters.title(found.fixed)
             labelled = [(letters.curve(x), x.values) for x in curves]
             if found.branches:
                 draw_branches(on, found, labelled, letters, self._scale)
+            elif self._is_map:
+                _maps(on, found, curves, letters, self._scale, self._overlays)
+                for panel in on.panels:
+                    mark_loci(on, panel, self._loci, letters)
             else:
-                (_maps if is_map else _lines)(on, found, labelled, letters, self._scale, self._overlays)
+                _lines(on, found, labelled, letters, self._scale, self._overlays)
         return on.axes
 
     def _spectrum(self, found: Sweep, ax: Any, letters: Lettering) -> Any:
@@ -177,19 +201,35 @@ def _pixels(values: np.ndarray) -> np.ndarray:
     ]
 
 
+def _surface(found: Sweep, curve: Curve) -> Surface:
+    """The values of a map between its pixels. The kernel is built only if they are asked for."""
+    symbols = [x.symbol for x in found.axes]
+
+    @cache
+    def built() -> Kernel:
+        assert curve.quantity is not None
+        return kernel(curve.quantity.substituted(found.fixed), rtol=1e-4, backend="numpy", parameters=symbols)
+
+    def surface(*at: np.ndarray) -> np.ndarray:
+        result = built()(dict(zip(symbols, at, strict=True)))
+        return np.where(result.ok, result.value.imag if curve.part == "Im" else result.value.real, np.nan)
+
+    return surface
+
+
 def _maps(
-    on: Canvas, found: Sweep, curves: Labelled, letters: Lettering, scale: Scale, wanted: dict[str, bool]
+    on: Canvas, found: Sweep, curves: list[Curve], letters: Lettering, scale: Scale, wanted: dict[str, bool]
 ) -> None:
     marks = _marks(on, found.model, found.axes, wanted)
     kept = [_pixels(axis.values) for axis in found.axes]
     x, y = (axis.values[k] for axis, k in zip(found.axes, kept, strict=True))
     unstable = found.state["status"][np.ix_(*kept)] == Status.UNSTABLE
     shades = matplotlib.colormaps["viridis" if on.own else matplotlib.rcParams["image.cmap"]]
-    for panel, (label, whole) in zip(on.panels, curves, strict=True):
-        values = whole[np.ix_(*kept)]
+    for panel, curve in zip(on.panels, curves, strict=True):
+        label, values = letters.curve(curve), curve.values[np.ix_(*kept)]
         missing, norm, clipped = ~np.isfinite(values), None, "neither"
         if not missing.all():
-            norm, clipped = scale.colours(values[~missing], diverging=bool((missing & unstable).any()))
+            norm, clipped = scale.colours([x, y], values, _surface(found, curve))
             if isinstance(norm, LogNorm) and norm.vmin:  # zero is below the scale, not missing
                 values = np.where(missing, np.nan, np.maximum(values, norm.vmin / 2))
         cmap = shades.with_extremes(bad=NO_STATE)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 
 from gaussym.errors import InputError
+from gaussym.numeric.sweeps.divergence import Surface, finite_top
 from gaussym.plots.canvases import print_powers
 from gaussym.plots.lettering import fit
 
@@ -55,17 +56,24 @@ class Scale:
         print_powers(panel.yaxis)
         fit(panel.yaxis.label, label, room(panel), note)
 
-    def colours(self, finite: np.ndarray, diverging: bool) -> tuple[Normalize, str]:
-        """The scale and the ends at which it is clipped. It stops short of values that diverge."""
-        logarithmic = self.is_logarithmic(finite)
+    def colours(self, grid: list[np.ndarray], values: np.ndarray, surface: Surface) -> tuple[Normalize, str]:
+        """The scale of a map and the ends at which it is clipped. It stops short only of what diverges.
+
+        On a logarithmic scale a zero diverges too.
+        """
+        logarithmic = self.is_logarithmic(finite := values[np.isfinite(values)])
         shown = finite[finite > 0] if logarithmic else finite
         low, high = shown.min(), shown.max()
-        if diverging:
-            bottom, lower, upper, top = np.percentile(shown, [1, 25, 75, 99])
-            high = top if high - top > upper - lower > 0 else high
-            low = bottom if bottom - low > upper - lower > 0 else low
-        if logarithmic and not self.kind:
-            low = max(low, np.percentile(shown, 1) / 10)
+        bottom, lower, upper, top = np.percentile(shown, [1, 25, 75, 99])
+        if self.limits[1] is None and high - top > upper - lower > 0:
+            high = finite_top(surface, grid, values, top)
+        if logarithmic and not self.kind and low < bottom / 10:
+            with np.errstate(divide="ignore"):
+                inverse = 1 / np.where(values > 0, values, np.nan)
+                depth = finite_top(lambda *x: 1 / surface(*x), grid, inverse, 10 / bottom)
+            low = low if depth == 1 / low else 1 / depth
+        elif not logarithmic and self.limits[0] is None and bottom - low > upper - lower > 0:
+            low = -finite_top(lambda *x: -surface(*x), grid, -values, -bottom)
         if high - low <= _ROUNDING * abs(high):  # one colour, not a picture of the rounding
             low, high = sorted((0.9 * high, 1.1 * high)) if high else (-1, 1)
         low, high = self._ends(low, high)

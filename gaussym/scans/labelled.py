@@ -82,7 +82,8 @@ class SweepResult:
         """Draw on these Matplotlib axes, one for each panel, or on new ones, and return them.
 
         The options are ``kind`` ("auto", "eigenvalues" or "sheets"), ``observable`` (the panels), ``scale``
-        ("linear" or "log"), ``limits`` (low, high) and ``overlays`` (False, "threshold" or "exceptional").
+        ("linear" or "log"), ``limits`` (low, high), ``overlays`` (False, "threshold" or "exceptional") and
+        ``curve`` (over a map, one axis as a function of the other: "argmin(occupation(b), Delta, 0, 2)").
         """
         return self._plan.plot(ax, options)
 

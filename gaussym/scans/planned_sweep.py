@@ -81,7 +81,7 @@ class PlannedSweep:
         """The options are checked before anything is computed."""
         from gaussym.plots.sweep_plot import Plot
 
-        return Plot(self.model, self.axes, **options).draw(self.whole(), ax)
+        return Plot(self.model, self.axes, self.fixed, **options).draw(self.whole(), ax)
 
     def save(self, paths: Sequence[Any], options: Mapping[str, Any]) -> None:
         """Write all of these files or none."""

@@ -111,6 +111,10 @@ def test_a_long_label_fits_a_column_in_embedded_truetype():
         ({"limits": (2, 1)}, "lower one first"),
         ({"limits": (0, 1), "scale": "log"}, "must be positive"),
         ({"overlays": "all"}, "overlays must be"),
+        ({"curve": "occupation(a)"}, "depends on Delta, epsilon"),
+        ({"curve": "1/2"}, "depends on neither"),
+        ({"curve": "Delta = 2 Delta"}, "function of the other alone"),
+        ({"curve": {}}, "a text, a quantity or a formula"),
         ({"ax": Figure().subplots(2)}, "has 1 panel, and ax has 2"),
     ],
 )
@@ -125,3 +129,32 @@ def test_long_arrays_give_a_map_in_the_models_own_symbols():
     panel = found.plot(overlays=False, scale="linear")
     assert (panel.get_yscale(), panel.get_ylabel(), panel.figure.legends) == ("log", "$d_0$", [])
     assert panel.collections[0].get_array()[-1, -1] == pytest.approx(0.08 / 1.09)
+
+
+@pytest.mark.parametrize(
+    ("text", "last", "ends"),
+    [
+        ("1/((Delta - 0.2)^2 + (epsilon - 0.2)^2 + 1e-18)", 0.4, "neither"),
+        ("1/((Delta - 0.2)^2 + (epsilon - 0.2)^2 + 1e-18)", 1, "neither"),
+        ("(Delta - 0.2)^2 + (epsilon - 0.2)^2 + 1e-9", 0.4, "neither"),
+        ("1/(Delta - epsilon^2 - 0.0123)", 0.4, "both"),
+        ("occupation(a) + 1", 1, "max"),
+    ],
+)
+def test_only_what_diverges_is_clipped(text, last, ends):
+    found = gs.sweep(AMPLIFIER, epsilon=(0, last, 41), Delta="-1:1:41", observe=text)
+    assert found.plot(overlays=False).collections[0].colorbar.extend == ends
+
+
+def test_a_finite_peak_is_kept_beside_a_divergence():
+    text = "occupation(a) + 1/((Delta - 0.2)^2 + (epsilon - 0.2)^2 + 0.005)"
+    found = gs.sweep(AMPLIFIER, epsilon="0:1:41", Delta="-1:1:41", observe=text)
+    assert found.plot(overlays=False).collections[0].norm.vmax >= 200
+
+
+def test_a_formula_is_drawn_with_a_gap_where_it_has_no_value(found):
+    panel = found.plot(overlays=False, curve="Delta = sqrt(epsilon - 0.25)")
+    epsilon, Delta = panel.lines[0].get_data()
+    np.testing.assert_allclose(Delta[epsilon > 0.25] ** 2, epsilon[epsilon > 0.25] - 0.25)
+    assert np.isnan(Delta[epsilon < 0.25]).all()
+    assert legend(panel)[-1].startswith(r"$\Delta = \sqrt")

@@ -50,6 +50,7 @@ def register(subparsers: Any) -> None:
     plot("--scale", choices=("linear", "log"), help="of the colours of a map, or the height of a curve")
     plot("--limits", metavar="LOW:HIGH", help="the ends of that scale, as in 0:2, :2 or --limits=-3:0")
     plot("--overlays", choices=("all", "none", "threshold", "exceptional"), help="what is marked")
+    plot("--curve", action="append", metavar="TEXT", help='over a map, as in "argmax(purity, g, 0, 1)"')
     parser.set_defaults(run=run)
 
 
@@ -90,6 +91,7 @@ def _plot_options(args: argparse.Namespace) -> dict[str, Any]:
 
     overlays = {"all": True, "none": False}.get(args.overlays, args.overlays)
     options = {"kind": args.kind, "observable": args.panel, "scale": args.scale, "overlays": overlays}
+    options["curve"] = args.curve
     if args.limits is not None:
         ends = [parse_value(x, field="--limits") if x.strip() else None for x in args.limits.split(":")]
         if len(ends) != 2 or not all(x is None or (x.is_number and x.is_real) for x in ends):
