@@ -38,8 +38,8 @@ def cases() -> list[Case]:
     magnon = gs.loads(MAGNOMECHANICS_IN_HERTZ).subs({"T": 0.01})
     return [
         Case("optomechanics", cooling, "Delta", (-2, -0.25), "kappa", np.geomspace(0.05, 2, POINTS)),
-        Case("membrane, SI units", membrane, "Delta", (2e6, 2e7), "P", np.geomspace(1e-6, 1e-4, POINTS)),
-        Case("magnomechanics, 3 modes, SI", magnon, "y", (0.5, 2), "x", np.linspace(-2, -1, POINTS)),
+        Case("membrane, SI units", membrane, "Delta", (4e6, 1.2e7), "P", np.geomspace(1e-6, 1e-4, POINTS)),
+        Case("magnomechanics, 3 modes, SI", magnon, "y", (0.5, 2), "x", np.linspace(-2, -1.4, POINTS)),
     ]
 
 
@@ -96,9 +96,7 @@ def row(case: Case, operation: str) -> str:
 def main() -> None:
     print(f"Curves of {POINTS} points. The loop is timed on every {STRIDE}th, at the loosest tolerance")
     print(f"that reaches {RTOL:g} there.\n")
-    print(
-        "| model | operation | kernel, s | its error | SciPy loop, s | its error | ratio | with the build, s |"
-    )
+    print("| model | operation | kernel, s | its error | loop, s | its error | ratio | with the build, s |")
     print("|---" * 8 + "|")
     for case in cases():
         for operation in ("minimum", "integrate"):
