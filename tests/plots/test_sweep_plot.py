@@ -158,3 +158,12 @@ def test_a_formula_is_drawn_with_a_gap_where_it_has_no_value(found):
     np.testing.assert_allclose(Delta[epsilon > 0.25] ** 2, epsilon[epsilon > 0.25] - 0.25)
     assert np.isnan(Delta[epsilon < 0.25]).all()
     assert legend(panel)[-1].startswith(r"$\Delta = \sqrt")
+
+
+def test_a_root_is_drawn_over_the_map_and_has_a_gap(found):
+    epsilon, Delta = (
+        found.plot(overlays=False, curve="root(occupation(a) - 1, epsilon, 0, 0.6)").lines[0].get_data()
+    )
+    expected = np.sqrt((4 * Delta**2 + 1) / 6)
+    np.testing.assert_allclose(epsilon, np.where(expected < 0.6, expected, np.nan), rtol=1e-5)
+    assert np.isnan(epsilon).any()
