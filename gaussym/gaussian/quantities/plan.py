@@ -22,7 +22,7 @@ from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
 from gaussym.gaussian.quantities.asymptotics import has_limit, without_guards
 from gaussym.gaussian.quantities.moments import Moments
-from gaussym.gaussian.quantities.over_interval import Binding, has_over
+from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.certain_digits import numbers
@@ -98,8 +98,7 @@ class Plan:
     def is_solved_quickly(self) -> bool:
         """Whether its integrals, optima and zeros have quick closed forms that leave no point out."""
         with suppress(GaussymError):  # the numerical methods then say at each point what is wrong
-            steps = [x for x in reversed(self.recipe.steps) if isinstance(x, Binding)]
-            if self.has_short_form() and all(x.is_solved() for x in steps):
+            if self.has_short_form() and all(x.is_solved() for x in bindings(self.recipe)):
                 gaps = self.spelled_out.condition.atoms(sp.Ne) - self.definition().domain.atoms(sp.Ne)
                 return not gaps
         return False
@@ -167,10 +166,11 @@ class Plan:
     @cached_property
     def closed(self) -> tuple[Form, Meanings]:
         """The form that is printed, with its whole condition; and what the names in it stand for."""
-        if self.is_decimal:
+        sought = self.recipe.is_numeric and not self.exact and bindings(self.recipe)
+        if self.is_decimal or (sought and not self.has_short_form()):
             return Form(self.numbers()), {}
         form, meanings = self._taken(Way.CLOSED if self.recipe.is_numeric else Way.NAMED)
-        if self.recipe.is_numeric and not self.exact and has_over(form):
+        if sought and has_over(form):
             return Form(self.numbers()), {}
         return form, meanings
 
