@@ -204,6 +204,8 @@ def _pixels(values: np.ndarray) -> np.ndarray:
 def _surface(found: Sweep, curve: Curve) -> Surface:
     """The values of a map between its pixels. The kernel is built only if they are asked for."""
     symbols = [x.symbol for x in found.axes]
+    # Numerical integration cannot tell closer points apart at a bearable cost.
+    finest = 1e-7 * np.ptp(found.axes[0].values) * (found.state["status"] == Status.ESTIMATED).any()
 
     @cache
     def built() -> Kernel:
@@ -211,6 +213,8 @@ def _surface(found: Sweep, curve: Curve) -> Surface:
         return kernel(curve.quantity.substituted(found.fixed), rtol=1e-4, backend="numpy", parameters=symbols)
 
     def surface(*at: np.ndarray) -> np.ndarray:
+        if np.ptp(at[0]) < finest:
+            return np.full(at[0].shape, np.nan)
         result = built()(dict(zip(symbols, at, strict=True)))
         return np.where(result.ok, result.value.imag if curve.part == "Im" else result.value.real, np.nan)
 
