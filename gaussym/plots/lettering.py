@@ -27,6 +27,7 @@ def plain(text: str) -> str:
 
 def mathematics(latex: str, otherwise: str) -> str:
     """The LaTeX if mathtext can set it, or else the plain text."""
+    latex = latex.replace(r"\operatorname*", r"\mathrm")
     text = "$" + re.sub(r"\\([lr]vert|[td]frac|textrm)(?![a-zA-Z])", _known_command, latex) + "$"
     try:
         _PARSER.parse(text)

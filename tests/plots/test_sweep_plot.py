@@ -161,9 +161,9 @@ def test_a_formula_is_drawn_with_a_gap_where_it_has_no_value(found):
 
 
 def test_a_root_is_drawn_over_the_map_and_has_a_gap(found):
-    epsilon, Delta = (
-        found.plot(overlays=False, curve="root(occupation(a) - 1, epsilon, 0, 0.6)").lines[0].get_data()
-    )
+    panel = found.plot(overlays=False, curve="root(occupation(a) - 1, epsilon, 0, 0.6)")
+    epsilon, Delta = panel.lines[0].get_data()
     expected = np.sqrt((4 * Delta**2 + 1) / 6)
     np.testing.assert_allclose(epsilon, np.where(expected < 0.6, expected, np.nan), rtol=1e-5)
     assert np.isnan(epsilon).any()
+    assert r"\leq \epsilon \leq" in legend(panel)[-1]
