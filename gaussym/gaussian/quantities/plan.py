@@ -221,7 +221,12 @@ class Plan:
         """The value in the entries of the steady covariance and mean; None if it needs more than those."""
         value, models = self.definition().value, self.recipe.models
         used = unknowns_in([value])
-        if len(models) != 1 or models[0].timing or any(x.system != models[0].system for x in used):
+        if (
+            self.bound
+            or len(models) != 1
+            or models[0].timing
+            or any(x.system != models[0].system for x in used)
+        ):
             return None
         indices, names = quadratures(models[0].modes), {}
         for unknown in used:

@@ -62,7 +62,10 @@ def landmarks(
     """
     timing, none = model.node.timing, np.empty((0, len(axes)))
     extended = all(np.ptp(axis.values) for axis in axes)
-    if (timing and timing.period is None) or not (extended and (threshold or exceptional)):
+    unset = (
+        set(model.parameters.values()) - {axis.symbol for axis in axes} - {*model.node.amplitudes.values()}
+    )
+    if unset or (timing and timing.period is None) or not (extended and (threshold or exceptional)):
         return Landmarks([axis.values for axis in axes], None, [], none, False)
     matrix = _spectral_matrix(model)
     floquet = model.node.drift_varies or is_estimated([matrix])

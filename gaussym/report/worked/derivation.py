@@ -122,7 +122,8 @@ def derivation(
     for one in observe if isinstance(observe, Iterable) and not isinstance(observe, str) else [observe]:
         if not isinstance(one, str | Quantity):
             raise InputError(f'observe takes texts such as "occupation(a)", or quantities, not {one!r}')
-        if isinstance(one, Quantity) and any(_differ(x, model.node) for x in one.plan.recipe.models):
+        models = one.plan.recipe.models if isinstance(one, Quantity) and not one.plan.bound else []
+        if isinstance(one, Quantity) and any(_differ(x, model.node) for x in models):
             raise InputError(f"{one.label} is an observable of another model")
         wanted += read_observables([one], model) if isinstance(one, str) else [one]
     if basis not in BASES:

@@ -12,6 +12,7 @@ from gaussym.errors import GaussymError, TooLargeError, UndecidedError
 from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.unknowns import unknowns_in
@@ -46,6 +47,8 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
     try:
         sheet.check_size(sheet.largest, "observables", "observables")
         form, meanings = quantity.plan.closed
+        if has_over(form):
+            raise TooLargeError("an integral, an optimum or a zero in it has no closed form")
         (line,) = sheet.within([Formula(label, form.value)], 2 * LONGEST_FORMULA)
         if not isinstance(line, Formula):
             raise TooLargeError("its closed form would fill pages")
@@ -60,7 +63,7 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
     given = {name: replaced(value, spelled) for name, value in sheet.given.items()} | spelled
     text = r"\par These moments give" if timed else r"\par Where the drift is stable,"
     text = text if in_moments is None else "Inserting them gives"
-    if sheet.model.node.varies:
+    if sheet.model.node.varies or bindings(quantity.plan.recipe):
         check = Estimated(number, line.value, given=given, cases=[point])
         yield step(text, notation(label, line.value), check, key=key)
     else:
