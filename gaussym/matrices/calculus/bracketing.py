@@ -5,7 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .curve_panels import EPS, MOST_PANELS, NODES, changes, completed, end_slopes, fitted, greatest, in_order, panels_of, sampled
+from .curve_panels import (
+    EPS,
+    MOST_PANELS,
+    NODES,
+    changes,
+    completed,
+    end_slopes,
+    fitted,
+    greatest,
+    in_order,
+    panels_of,
+    sampled,
+)
 from .curve_records import Curves, Mesh
 
 #: A function of some of the intervals at hand, and of a row of places for each, with its errors.
@@ -36,38 +48,59 @@ def joined(*parts: Samples) -> Samples:
     )
 
 
-def resolved(curves: Curves, mesh: Mesh) -> Samples:
-    """Samples so close that each curve is smooth between them, apart from kinks, and that reach its edges."""
+def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
+    """Samples so close that each curve is smooth between them, apart from kinks, and that reach its edges.
+
+    What is sought is low in ``sign`` times the curve, or for ``sign`` 0 in its modulus. Second come the samples where a
+    curve varies too fast to be followed, each with the error of interpolation.
+    """
     mesh, size = completed(mesh, curves.count)
-    panels, parts = panels_of(mesh), []
+    panels, parts, blurred = panels_of(mesh), [], []
     before, patience = np.zeros(len(panels.owner)), np.full(len(panels.owner), 3)
-    spent, highest = np.zeros(curves.count), np.full(curves.count, np.nan)
-    while len(panels.owner):
+    spent, highest = np.bincount(panels.owner, minlength=curves.count), np.full(curves.count, np.nan)
+    while not parts or len(panels.owner):
         owner, low, high = panels.owner, panels.low[:, None], panels.high[:, None]
         infinite = np.isinf(high - low)[:, 0]
-        x, nodes = low + (high - low) * NODES, np.tile(NODES, (len(owner), 1))
-        nodes[~infinite] = ((x - low) / (high - low))[~infinite]
+        x = low + (high - low) * NODES
+        nodes = np.where(infinite[:, None], NODES, (x - low) / (high - low))
         x[infinite] = np.where(np.isinf(low), high / NODES, low / NODES[::-1])[infinite]
         x = np.hstack([low, x, high])
         value, error = sampled(curves, owner, x)
         parts.append(
             Samples(owner.repeat(x.shape[1]), x.ravel(), value.ravel(), error.ravel(), np.zeros(x.size, bool))
         )
-        _, rough, ends = fitted(value[:, 1:-1], nodes)
+        inner, noise = value[:, 1:-1], 16 * error[:, 1:-1].max(axis=1) + TINY
+        _, rough, ends = fitted(inner, nodes)
         rough += np.nan_to_num(abs(value[:, [0, -1]] - ends), posinf=0).sum(axis=1) / 8
+        cut = rough > np.where(infinite, 1e-13, 1e-5) * abs(inner - inner[:, :1]).max(axis=1) + noise
         # On a smaller panel a kink looks smaller, unlike a narrow peak or a fast oscillation, so it is left soon.
-        patience = patience - (rough < before / 2)
-        cut = (
-            rough
-            > 1e-6 * abs(value[:, 1:-1] - value[:, 1:2]).max(axis=1) + 16 * error[:, 1:-1].max(axis=1) + TINY
-        )
-        spent += np.bincount(owner, minlength=curves.count)
-        cut &= (patience > 0) & panels.divisible(size) & (spent < MOST_PANELS)[owner]
+        # So is a steady climb to a pole or to infinity, away from what is sought.
+        steps = np.diff(sign * inner if sign else abs(inner))
+        climbs = (steps > 0).all(axis=1) & (steps[:, -1] > 4 * steps[:, 0])
+        climbs |= (steps < 0).all(axis=1) & (steps[:, 0] < 4 * steps[:, -1])
+        patience = patience - (climbs | (rough < before / 2))
+        # Beyond the last sample before infinity the polynomial must neither change its sign nor turn round.
+        turns = end_slopes(inner) * np.sign(inner[:, [1, -1]] - inner[:, [0, -2]]) < -256 * noise[:, None]
+        crosses = ends * np.sign(inner[:, [0, -1]]) < -noise[:, None]
+        cut = cut & (patience > 0) | ((turns | crosses) & np.isinf(x[:, [0, -1]])).any(axis=1)
+        # A curve that has shown nothing but zero may yet have a bump.
+        highest = np.fmax(highest, greatest(owner, abs(inner).max(axis=1), curves.count))
+        cut |= ((highest == 0) & (spent < 32))[owner] & ~infinite & (noise > 0)
+        cut &= panels.divisible(size)
+        spent += 4 * np.bincount(owner[cut], minlength=curves.count)
+        left = cut & (spent > MOST_PANELS / 2)[owner]
+        marks = parts[-1]._replace(error=rough.repeat(x.shape[1]))
+        blurred.append(Samples(*(column[left.repeat(x.shape[1])] for column in marks)))
+        cut &= ~left
         panels, before, patience = panels.take(cut).quartered(), rough[cut].repeat(4), patience[cut].repeat(4)
-    ends = changes(mesh.owner)
-    single = Mesh(mesh.owner[ends[0] & ends[1]], mesh.x[ends[0] & ends[1]])
-    value, error = sampled(curves, single.owner, single.x[:, None])
-    return _with_edges(curves, joined(*parts, Samples(*single, value[:, 0], error[:, 0], single.owner < 0)))
+    single = np.logical_and(*changes(mesh.owner))
+    parts.append(_at(curves, mesh.owner[single], mesh.x[single], np.zeros(single.sum(), bool)))
+    return _with_edges(curves, joined(*parts)), joined(*blurred)
+
+
+def _at(curves: Curves, owner: np.ndarray, x: np.ndarray, closed: np.ndarray) -> Samples:
+    value, error = sampled(curves, owner, x[:, None])
+    return Samples(owner, x, value[:, 0], error[:, 0], closed)
 
 
 def _with_edges(curves: Curves, samples: Samples) -> Samples:
@@ -78,18 +111,26 @@ def _with_edges(curves: Curves, samples: Samples) -> Samples:
     """
     owner, x, has = samples.owner, samples.x, ~np.isnan(samples.value)
     i = np.flatnonzero((has[1:] != has[:-1]) & (owner[1:] == owner[:-1]) & np.isfinite(np.diff(x)))
-    if not len(i):
-        return samples
     owner, inside, outside = owner[i], x[i + ~has[i]], x[i + has[i]]
+    fraction, exponent = np.frexp(inside)
+    rounded = np.ldexp(np.round(fraction * 2**30), exponent - 30)
+    marked = abs(outside - inside) <= 256 * EPS * abs(inside)
+    exact = marked & (abs(rounded - inside) <= abs(outside - inside))
+    # Most often only the one place has no value, such as an end of the interval.
+    beside = outside + np.sign(inside - outside) * 4 * EPS * np.maximum(abs(outside), abs(inside))
+    near = _at(
+        curves,
+        owner[exact | ~marked],
+        np.where(marked, rounded, beside)[exact | ~marked],
+        exact[exact | ~marked],
+    )
+    far = np.flatnonzero(exact | ~marked)[~np.isfinite(near.value) & ~near.closed]
 
     def has_value(rows: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return np.isfinite(sampled(curves, owner[rows], places)[0]) * 1.0, 0 * places
+        return np.isfinite(sampled(curves, owner[far][rows], places)[0]) * 1.0, 0 * places
 
-    marked = abs(outside - inside) <= 64 * EPS * abs(inside)
-    edge, beyond = narrowed(has_value, inside, outside, np.ones(len(i)), np.zeros(len(i)))
-    value, error = sampled(curves, owner, edge[:, None])
-    closed = (np.frexp(edge)[0] * 2.0**30 % 1 == 0) | ~marked & (abs(beyond - outside) > 64 * EPS * abs(outside))
-    return joined(Samples(owner, edge, value[:, 0], error[:, 0], closed), samples)
+    edge, _ = narrowed(has_value, inside[far], outside[far], np.ones(len(far)), np.zeros(len(far)))
+    return joined(_at(curves, owner[far], edge, far >= 0), near, samples) if len(near.x) else samples
 
 
 def narrowed(

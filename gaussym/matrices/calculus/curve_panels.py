@@ -11,7 +11,7 @@ EPS = float(np.finfo(float).eps)
 #: Nothing is followed further towards infinity, or closer to zero, than this factor from the size of the mesh.
 REACH = 1e40
 #: A curve is not cut any further once it has taken this many panels.
-MOST_PANELS = 4000
+MOST_PANELS = 2000
 
 _ORDER = 16
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
@@ -38,14 +38,15 @@ class Panels(NamedTuple):
         """Whether floating point has room for the nodes of smaller panels."""
         near = np.minimum(abs(self.low), abs(self.high))
         room = self.high - self.low > np.maximum(2**13 * EPS * near, size[self.owner] / REACH)
-        return room & (near < size[self.owner] * REACH)
+        return room & (np.isfinite(self.high - self.low) | (near < size[self.owner] * REACH))
 
     def quartered(self) -> "Panels":
         """Four panels for each: equal ones, or ones that shrink towards a singular end or grow to infinity."""
         low, high, side = self.low[:, None], self.high[:, None], self.side[:, None]
         graded = np.array([1 / 512, 1 / 64, 1 / 8])
+        towards = side * (high - low > 2**22 * EPS * abs(low))
         cuts = low + (high - low) * np.where(
-            side < 0, graded, np.where(side == 1, 1 - graded[::-1], [0.25, 0.5, 0.75])
+            towards < 0, graded, np.where(towards == 1, 1 - graded[::-1], [0.25, 0.5, 0.75])
         )
         cuts = np.where(np.isinf(high), low / graded[::-1], np.where(np.isinf(low), high / graded, cuts))
         sides = np.hstack([-1 * (side % 3 == 2), 0 * side, 0 * side, side > 0])

@@ -10,7 +10,8 @@ from .curve_panels import (
     Panels,
     changes,
     completed,
-    fitted, greatest,
+    fitted,
+    greatest,
     panels_of,
     sampled,
 )
@@ -88,14 +89,17 @@ def _rule(curves: Curves, panels: Panels, *, stretch: bool) -> np.ndarray:
     jacobian[bent] *= nodes[bent] ** (power[bent] - 1)
     values, errors = sampled(curves, owner, np.column_stack([x, start, stop]))
     value, error = values[:, :-2] * jacobian, errors[:, :-2] * jacobian
+    # A node may fall on a singularity that is being closed in on. The panel then counts as rough.
+    hit = ~np.isfinite(value)
+    hit &= ((hit.sum(axis=1) == 1) & (high - low < 1e-9 * abs(low)))[:, None]
     # A tail that has sunk into its rounding has ended: the roundings would add up to infinity.
     sunk = infinite[:, None] & (abs(value) <= error) & np.isfinite(value)
-    value[sunk] = error[sunk] = 0
+    value[sunk | hit] = error[sunk | hit] = 0
     exact, rough, ends = fitted(value, nodes)
     # What lies between the last node and the end of a panel shows in the value at that end.
     missed = abs(values[:, -2:] * abs(length * power) - ends)
     missed[bent, 0] = abs(values[bent, -2] - values[bent, 0]) * jacobian[bent, 0]
-    rough += np.where(np.isfinite(missed), missed, 0).sum(axis=1) * NODES[0]
+    rough += np.where(np.isfinite(missed) & ~sunk[:, [0, -1]], missed, 0).sum(axis=1) * NODES[0]
     share = abs(value[:, :3]) * nodes[:, :3]
     growing = (share[:, 0] > 0.98 * share[:, 1:].max(axis=1)) & (abs(value[:, 0]) > 4 * error[:, 0])
     growing &= (side != 0) & ~np.isfinite(values[:, -2]) | infinite

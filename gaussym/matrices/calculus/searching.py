@@ -25,20 +25,22 @@ class _Minima(NamedTuple):
 @np.errstate(all="ignore")
 def least(curves: Curves, mesh: Mesh, rtol: float, *, sign: int = 1, place: bool = False) -> Answers:
     """The value of each curve where ``sign`` times it is least, or that place. Ties go to the least place."""
-    samples = resolved(curves, mesh)
+    samples, blurred = resolved(curves, mesh, sign)
     signs = np.full(len(samples.x), sign)
     ceiling = -greatest(samples.owner, -(sign * samples.value + samples.error), curves.count)
     found = _minima(curves, samples, signs, ceiling, place=place)
     ceiling = -greatest(found.owner, -(sign * found.value + found.error), curves.count)
     best = found.attained & (sign * found.value - found.error <= ceiling[found.owner])
     value, error = (found.x, found.spread) if place else (found.value, found.error)
+    unsure = blurred.owner[sign * blurred.value - blurred.error < ceiling[blurred.owner]]
+    error = np.where(np.isin(found.owner, unsure), np.inf, error)
     return _answers(samples, curves.count, found.owner[best], value[best], error[best], Outcome.NOT_ATTAINED)
 
 
 @np.errstate(all="ignore")
 def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     """The least place where each curve crosses zero, touches it, or begins to stay there."""
-    samples = resolved(curves, mesh)
+    samples, blurred = resolved(curves, mesh, 0)
     dips = _minima(curves, samples, np.where(samples.value < 0, -1, 1), np.zeros(curves.count), place=True)
     touching = dips.attained & ~dips.faded & (abs(dips.value) <= dips.error)
     # A dip through zero is a pair of changes of sign, once its lowest place is among the samples.
@@ -68,6 +70,8 @@ def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
         np.r_[b[zero], dips.x[touching]],
         np.r_[spread[zero], dips.spread[touching]],
     )
+    unsure = abs(blurred.value) < blurred.error
+    spread[x > -greatest(blurred.owner[unsure], -blurred.x[unsure], curves.count)[owner]] = np.inf
     order = np.lexsort((x, owner))
     return _answers(samples, curves.count, owner[order], x[order], spread[order], Outcome.NO_ROOT)
 
@@ -87,7 +91,7 @@ def _answers(
 def _probe(curves: Curves, owner: np.ndarray, signs: np.ndarray, *, slopes: bool = False) -> Probe:
     def probe(rows: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         value, error = sampled(curves, owner[rows], x, slopes=slopes)
-        return signs[rows, None] * value.real, error
+        return np.where(np.isfinite(value), signs[rows, None] * value.real, np.nan), error
 
     return probe
 
@@ -135,10 +139,9 @@ def _minima(
 
     places = np.column_stack([low, samples.x[first], samples.x[last], high])
     falls, _ = descent(rows, places)
-    # The slope at an end is often infinite or missing. The sample beside it then tells which way the curve goes.
     j = np.where((falls > 0).all(axis=1), 4, np.argmin(falls > 0, axis=1))
-    at_low = (before == first) & ((j == 0) & ~(np.isnan(falls[:, 0]) & (falls[:, 3] > 0)) | open_low)
-    at_high = (after == last) & ~at_low & ((j == 4) | (first == last) & np.isnan(falls[:, 3]))
+    at_low = open_low | (before == first) & (falls[:, 0] <= 0)
+    at_high = ~at_low & (after == last) & ((j == 4) | open_high & (first == last))
     j = np.clip(j, 1, 3)
     smooth = ~at_low & ~at_high & (falls[rows, j - 1] > 0) & (falls[rows, j] <= 0)
     end = np.where(at_high, high, low)
@@ -154,8 +157,11 @@ def _minima(
     smooth &= ~np.isnan(sides).all(axis=1)
     rest = np.flatnonzero(~(smooth | at_low | at_high))
     a[rest], x[rest] = _lowest(_probe(curves, owner[rest], signs[rest]), low[rest], high[rest])
+    a = np.where((x == low) & starts[before] | (x == high) & stops[after], x, a)
 
-    value, error = heights(rows, np.column_stack([x, np.where(a == x, np.nan, [a, np.minimum(2 * x - a, high)]).T]))
+    value, error = heights(
+        rows, np.column_stack([x, np.where(a == x, np.nan, [a, np.minimum(2 * x - a, high)]).T])
+    )
     error = error[:, 0] + np.nan_to_num(abs(value - value[:, :1])).max(axis=1)
     pole = np.isnan(value[:, 0])
     value = value[:, 0]
@@ -170,23 +176,24 @@ def _minima(
     spread += doubt(excess, x, low, np.where(~(smooth | at_low | at_high) & needed, high, low))
     spread[smooth & (x == 0) & (sides[:, 0] == 0)] = 0
     # A level run up to an open end is a plateau if it starts sharply, and otherwise the approach to a limit.
-    sharp = (spread < 1e-6 * abs(x)) & (1e-6 * abs(x) < high - x) & (first < last) 
-    attained = ~(open_low & at_low) & (~open_high | at_low | sharp)
-    steps = (
-        np.maximum(EPS * abs(x), (high - low) * 1e-3)[:, None]
-        * np.array([-1, 1]).repeat(3)
-        * np.tile([64.0, 64**2, 64**3], 2)
+    sharp = (spread < 1e-6 * abs(x)) & (1e-6 * abs(x) < high - x) & (first < last)
+    rims = np.where([before < first, last < after], abs(samples.value[[before, after]]), np.inf).min(axis=0)
+    faded = (first < last) & (rims < 1e-100)
+    # So is one from an open end if it is exactly zero or all of the curve, but from infinity it has no least place.
+    wide = samples.x[last] - low > 1e-6 * abs(low)
+    flat = wide & (
+        (value == 0) & (samples.value[last] == 0) & ~faded & (rims > 1e6 * error) | (after == last)
     )
-    narrow = high - low < np.maximum(
-        1e-10 * abs(x),
-        1e-30 * greatest(samples.owner, abs(samples.x) * ~np.isnan(samples.value), curves.count)[owner],
-    )
-    near, bound = heights(rows, np.where(narrow[:, None], x[:, None] + steps, np.nan))
+    flat &= ~(place & np.isinf(samples.x[first - 1]) & (samples.owner[first - 1] == owner))
+    attained = np.where(open_low, flat, ~open_high | (x == low) & (before == first) | sharp)
+    # Towards a pole the values fall by as much or more each time the distance shrinks by the same factor.
+    step = np.maximum(np.maximum(EPS * abs(x), abs(x - a)), 1e-18 * (high - low))
+    steep = (error > 1e-6 * abs(value)) | (high - low < 1e-10 * abs(x))
+    ladder = np.outer([-1, 1], [16, 16**2, 16**3]).ravel()
+    near, bound = heights(rows, np.where(steep, x, np.nan)[:, None] + step[:, None] * ladder)
     rises = np.diff(near.reshape(-1, 2, 3))
     pole |= ((rises[..., 0] > 0.9 * abs(rises[..., 1])) & (rises[..., 0] > 4 * bound[:, ::3])).any(axis=1)
     value, error = np.where(pole, -np.inf, value), np.where(pole, 0, error)
-    rims = np.where([before < first, last < after], abs(samples.value[[before, after]]), np.inf).min(axis=0)
-    faded = (first < last) & (rims < 1e-100)
     return _Minima(owner, x, spread, signs * value, error, attained & ~pole, faded)
 
 
