@@ -54,7 +54,7 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
     What is sought is low in ``sign`` times the curve, or for ``sign`` 0 in its modulus. Second come the samples where a
     curve varies too fast to be followed, each with the error of interpolation.
     """
-    mesh, size = completed(mesh, curves.count)
+    mesh, size = completed(mesh, curves.count, 4)
     panels, parts, blurred = panels_of(mesh), [], []
     before, patience = np.zeros(len(panels.owner)), np.full(len(panels.owner), 3)
     spent, highest = np.bincount(panels.owner, minlength=curves.count), np.full(curves.count, np.nan)

@@ -72,13 +72,21 @@ def greatest(owner: np.ndarray, value: np.ndarray, count: int) -> np.ndarray:
     return found
 
 
-def completed(mesh: Mesh, count: int) -> tuple[Mesh, np.ndarray]:
-    """The mesh with zero and with places towards its infinite ends, and the size of its finite part."""
+def completed(mesh: Mesh, count: int, stride: int) -> tuple[Mesh, np.ndarray]:
+    """The ends of the first panels, with zero among them, and the size of the finite part of the mesh.
+
+    A panel has so many nodes that it can span ``stride`` steps of a long mesh, but no edge.
+    """
     first, last = changes(mesh.owner)
+    rank = np.arange(len(first)) - np.flatnonzero(first)[np.cumsum(first) - 1]
+    apart = ~(np.diff(mesh.x) > 256 * EPS * abs(mesh.x[1:])) | np.isinf(np.diff(mesh.x))
+    keep = (rank % stride == 0) | np.r_[True, apart] | np.r_[apart, True] | last
+    keep |= (np.bincount(mesh.owner) < 16)[mesh.owner]
+    mesh, first, last = Mesh(mesh.owner[keep], mesh.x[keep]), first[keep], last[keep]
     size = greatest(mesh.owner, np.where(np.isinf(mesh.x), 0, abs(mesh.x)), count)[mesh.owner[first], None]
     low, high = mesh.x[first, None], mesh.x[last, None]
     # A mesh of zero and infinity alone says nothing of the units, so all the usual ones are tried.
-    ladder = np.where(size > 0, size * np.where(np.arange(21) == 0, 4, np.nan), 64.0 ** np.arange(-10, 11))
+    ladder = np.where(size > 0, size * np.where(np.arange(21) == 0, 1, np.nan), 64.0 ** np.arange(-10, 11))
     more = np.hstack([-ladder, 0 * size, ladder])
     row, column = np.nonzero((low < more) & (more < high) & (np.isinf(high - low) | (more == 0)))
     owner, x = np.r_[mesh.owner, mesh.owner[first][row]], np.r_[mesh.x, more[row, column]]

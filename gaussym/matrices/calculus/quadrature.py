@@ -22,7 +22,7 @@ from .curve_records import Answers, Curves, Mesh, Outcome
 def integral(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     """The integral of each curve. Its error is estimated, and includes the errors of the values."""
     count = curves.count
-    mesh, size = completed(mesh, count)
+    mesh, size = completed(mesh, count, 2)
     # The places to either side of an edge enclose nothing, and the edge may be an end of the interval.
     first, last = changes(mesh.owner)
     crowded = np.r_[False, np.diff(mesh.x) < 256 * EPS * abs(mesh.x[1:])] & ~first

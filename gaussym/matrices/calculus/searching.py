@@ -29,11 +29,13 @@ def least(curves: Curves, mesh: Mesh, rtol: float, *, sign: int = 1, place: bool
     signs = np.full(len(samples.x), sign)
     ceiling = -greatest(samples.owner, -(sign * samples.value + samples.error), curves.count)
     found = _minima(curves, samples, signs, ceiling, place=place)
-    ceiling = -greatest(found.owner, -(sign * found.value + found.error), curves.count)
+    # Where a curve could not be followed nothing is known to be unattained, and the answer has no error bound.
+    unsure = np.isin(found.owner, blurred.owner[sign * blurred.value - blurred.error < ceiling[blurred.owner]])
+    tops = np.where(unsure & ~found.attained, np.inf, sign * found.value + found.error)
+    ceiling = -greatest(found.owner, -tops, curves.count)
     best = found.attained & (sign * found.value - found.error <= ceiling[found.owner])
     value, error = (found.x, found.spread) if place else (found.value, found.error)
-    unsure = blurred.owner[sign * blurred.value - blurred.error < ceiling[blurred.owner]]
-    error = np.where(np.isin(found.owner, unsure), np.inf, error)
+    error = np.where(unsure, np.inf, error)
     return _answers(samples, curves.count, found.owner[best], value[best], error[best], Outcome.NOT_ATTAINED)
 
 
@@ -138,10 +140,10 @@ def _minima(
     heights, descent = _probe(curves, owner, signs), _probe(curves, owner, -signs, slopes=True)
 
     places = np.column_stack([low, samples.x[first], samples.x[last], high])
-    falls, _ = descent(rows, places)
+    falls, bound = descent(rows, places)
     j = np.where((falls > 0).all(axis=1), 4, np.argmin(falls > 0, axis=1))
-    at_low = open_low | (before == first) & (falls[:, 0] <= 0)
-    at_high = ~at_low & (after == last) & ((j == 4) | open_high & (first == last))
+    at_low = open_low | (before == first) & ((falls[:, 0] <= 0) | (after == last) & np.isnan(falls).all(axis=1))
+    at_high = ~at_low & (after == last) & ((j == 4) & (falls[:, 3] > bound[:, 3]) | open_high & (first == last))
     j = np.clip(j, 1, 3)
     smooth = ~at_low & ~at_high & (falls[rows, j - 1] > 0) & (falls[rows, j] <= 0)
     end = np.where(at_high, high, low)
