@@ -78,7 +78,7 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
         steps = np.diff(sign * inner if sign else abs(inner))
         climbs = (steps > 0).all(axis=1) & (steps[:, -1] > 4 * steps[:, 0])
         climbs |= (steps < 0).all(axis=1) & (steps[:, 0] < 4 * steps[:, -1])
-        patience = patience - (climbs | (rough < before / 2))
+        patience = patience - np.where(climbs & ~infinite & (before > 0), 2, climbs | (rough < before / 2))
         # Beyond the last sample before infinity the polynomial must neither change its sign nor turn round.
         turns = end_slopes(inner) * np.sign(inner[:, [1, -1]] - inner[:, [0, -2]]) < -256 * noise[:, None]
         crosses = ends * np.sign(inner[:, [0, -1]]) < -noise[:, None]

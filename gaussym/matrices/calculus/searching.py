@@ -30,7 +30,9 @@ def least(curves: Curves, mesh: Mesh, rtol: float, *, sign: int = 1, place: bool
     ceiling = -greatest(samples.owner, -(sign * samples.value + samples.error), curves.count)
     found = _minima(curves, samples, signs, ceiling, place=place)
     # Where a curve could not be followed nothing is known to be unattained, and the answer has no error bound.
-    unsure = np.isin(found.owner, blurred.owner[sign * blurred.value - blurred.error < ceiling[blurred.owner]])
+    unsure = np.isin(
+        found.owner, blurred.owner[sign * blurred.value - blurred.error < ceiling[blurred.owner]]
+    )
     tops = np.where(unsure & ~found.attained, np.inf, sign * found.value + found.error)
     ceiling = -greatest(found.owner, -tops, curves.count)
     best = found.attained & (sign * found.value - found.error <= ceiling[found.owner])
@@ -140,10 +142,16 @@ def _minima(
     heights, descent = _probe(curves, owner, signs), _probe(curves, owner, -signs, slopes=True)
 
     places = np.column_stack([low, samples.x[first], samples.x[last], high])
-    falls, bound = descent(rows, places)
+    wide = places[:, 2] - places[:, 1] > 1e-6 * abs(places[:, 1])
+    leaving = open_high & ~wide
+    falls, bound = descent(rows, np.where((open_low | leaving)[:, None], np.nan, places))
     j = np.where((falls > 0).all(axis=1), 4, np.argmin(falls > 0, axis=1))
-    at_low = open_low | (before == first) & ((falls[:, 0] <= 0) | (after == last) & np.isnan(falls).all(axis=1))
-    at_high = ~at_low & (after == last) & ((j == 4) & (falls[:, 3] > bound[:, 3]) | open_high & (first == last))
+    at_low = open_low | (before == first) & (
+        (falls[:, 0] <= 0) | (after == last) & np.isnan(falls).all(axis=1)
+    )
+    at_high = (
+        ~at_low & (after == last) & ((j == 4) & (falls[:, 3] > bound[:, 3]) | leaving)
+    )
     j = np.clip(j, 1, 3)
     smooth = ~at_low & ~at_high & (falls[rows, j - 1] > 0) & (falls[rows, j] <= 0)
     end = np.where(at_high, high, low)
@@ -182,7 +190,6 @@ def _minima(
     rims = np.where([before < first, last < after], abs(samples.value[[before, after]]), np.inf).min(axis=0)
     faded = (first < last) & (rims < 1e-100)
     # So is one from an open end if it is exactly zero or all of the curve, but from infinity it has no least place.
-    wide = samples.x[last] - low > 1e-6 * abs(low)
     flat = wide & (
         (value == 0) & (samples.value[last] == 0) & ~faded & (rims > 1e6 * error) | (after == last)
     )
