@@ -30,7 +30,7 @@ _AROUND = np.array([-1e-2, -1e-4, -1e-8, 0, 1e-8, 1e-4, 1e-2])
 
 
 class Samples(NamedTuple):
-    """Values of curves, sorted by curve and place. ``closed`` marks those at an edge that itself has a value."""
+    """Values of curves, sorted by curve and place. ``closed`` marks an edge that has a value."""
 
     owner: np.ndarray
     x: np.ndarray
@@ -51,8 +51,8 @@ def joined(*parts: Samples) -> Samples:
 def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
     """Samples so close that each curve is smooth between them, apart from kinks, and that reach its edges.
 
-    What is sought is low in ``sign`` times the curve, or for ``sign`` 0 in its modulus. Second come the samples where a
-    curve varies too fast to be followed, each with the error of interpolation.
+    What is sought is low in ``sign`` times the curve, or for ``sign`` 0 in its modulus. Second come the samples
+    where a curve varies too fast to be followed, each with the error of interpolation.
     """
     mesh, size = completed(mesh, curves.count, 4)
     panels, parts, blurred = panels_of(mesh), [], []
@@ -73,7 +73,7 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
         _, rough, ends = fitted(inner, nodes)
         rough += np.nan_to_num(abs(value[:, [0, -1]] - ends), posinf=0).sum(axis=1) / 8
         cut = rough > np.where(infinite, 1e-13, 1e-5) * abs(inner - inner[:, :1]).max(axis=1) + noise
-        # On a smaller panel a kink looks smaller, unlike a narrow peak or a fast oscillation, so it is left soon.
+        # A kink shrinks with its panel, unlike a narrow peak or a fast oscillation, so it is left soon.
         # So is a steady climb to a pole or to infinity, away from what is sought.
         steps = np.diff(sign * inner if sign else abs(inner))
         climbs = (steps > 0).all(axis=1) & (steps[:, -1] > 4 * steps[:, 0])
@@ -106,8 +106,9 @@ def _at(curves: Curves, owner: np.ndarray, x: np.ndarray, closed: np.ndarray) ->
 def _with_edges(curves: Curves, samples: Samples) -> Samples:
     """The samples with the last places that have a value.
 
-    An edge that the mesh marks is that of a region such as the stable one, which is open unless the edge is a round
-    number with a value. Any other edge is that of a function such as the square root, and belongs to its domain.
+    An edge that the mesh marks is that of a region such as the stable one, which is open unless the edge
+    is a round number with a value. Any other edge is that of a function such as the square root, and belongs
+    to its domain.
     """
     owner, x, has = samples.owner, samples.x, ~np.isnan(samples.value)
     i = np.flatnonzero((has[1:] != has[:-1]) & (owner[1:] == owner[:-1]) & np.isfinite(np.diff(x)))
@@ -136,9 +137,9 @@ def _with_edges(curves: Curves, samples: Samples) -> Samples:
 def narrowed(
     probe: Probe, a: np.ndarray, b: np.ndarray, at_a: np.ndarray, at_b: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Neighbouring places between which a function, positive at ``a`` but not at ``b``, first ceases to be so.
+    """Neighbouring places where a function, positive at ``a`` but not at ``b``, first ceases to be so.
 
-    Each round tries places about the zero of a secant, or evenly spaced ones if that did not help the last time.
+    Each round tries places about the zero of a secant, or evenly spaced ones if that has just failed.
     """
     a, b, at_a, at_b = (np.array(column, float) for column in (a, b, at_a, at_b))
     guess, least = np.where(at_b < 0, at_a / (at_a - at_b), np.nan), abs(b - a) * 1e-30
@@ -154,7 +155,7 @@ def narrowed(
         x, value = np.column_stack([start, x, b[rows]]), np.column_stack([at_a[rows], value, at_b[rows]])
         j = np.argmin(value > 0, axis=1)
         a[rows], b[rows], at_a[rows], at_b[rows] = x[n, j - 1], x[n, j], value[n, j - 1], value[n, j]
-        # Beyond the start of a plateau the values say nothing, so the secant is drawn through two places before it.
+        # The values on a plateau say nothing, so the secant is drawn through two places before it.
         k = np.where(value[n, j] < 0, j, np.maximum(j - 2, 0))
         step = at_a[rows] * (x[n, k] - a[rows]) / (at_a[rows] - value[n, k]) / (b - a)[rows]
         guess[rows] = np.where(secant[:, 0] & (abs((b - a)[rows] / width[:, 0]) > 0.05), np.nan, step)
@@ -163,7 +164,7 @@ def narrowed(
 
 
 def doubt(probe: Probe, x: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """How far from ``x`` a function is surely positive to the left and not to the right, up to ``low`` and ``high``."""
+    """How far from ``x``, within its bounds, a function is surely positive to the left and not to the right."""
     distance = np.maximum(2 * EPS * abs(x), (high - low) * 1e-18)
     rows, rungs = np.flatnonzero(high > low), np.array([1.0, 8, 64])
     while len(rows):

@@ -8,7 +8,7 @@ from numpy.polynomial import legendre
 from .curve_records import Curves, Mesh
 
 EPS = float(np.finfo(float).eps)
-#: Nothing is followed further towards infinity, or closer to zero, than this factor from the size of the mesh.
+#: No curve is followed towards infinity or zero by more than this factor from the size of its mesh.
 REACH = 1e40
 #: A curve is not cut any further once it has taken this many panels.
 MOST_PANELS = 2000
@@ -23,7 +23,7 @@ _ENDS = _SERIES @ legendre.legvander([-1.0, 1.0], _ORDER - 1).T
 
 
 class Panels(NamedTuple):
-    """Intervals of the curves ``owner``. One may be singular at its lower end, its upper or both (``side`` -1, 1, 2)."""
+    """Intervals of curves. The lower end, the upper or both may be singular (``side`` -1, 1, 2)."""
 
     owner: np.ndarray
     low: np.ndarray
@@ -41,7 +41,7 @@ class Panels(NamedTuple):
         return room & (np.isfinite(self.high - self.low) | (near < size[self.owner] * REACH))
 
     def quartered(self) -> "Panels":
-        """Four panels for each: equal ones, or ones that shrink towards a singular end or grow to infinity."""
+        """Four panels for each: equal ones, or ones graded towards a singular or infinite end."""
         low, high, side = self.low[:, None], self.high[:, None], self.side[:, None]
         graded = np.array([1 / 512, 1 / 64, 1 / 8])
         towards = side * (high - low > 2**22 * EPS * abs(low))
@@ -132,7 +132,7 @@ def end_slopes(value: np.ndarray) -> np.ndarray:
 
 
 def fitted(value: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From values at rounded ``nodes``: those at the exact ones, the last terms of the series, and its ends."""
+    """From values at rounded ``nodes``: those at exact ones, the last terms of the series, and its ends."""
     exact = value
     for _ in range(2):
         exact = value + (exact @ _DERIVATIVE) * (NODES - nodes)

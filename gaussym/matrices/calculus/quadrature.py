@@ -69,10 +69,10 @@ def integral(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
 
 
 def _rule(curves: Curves, panels: Panels, *, stretch: bool) -> np.ndarray:
-    """For each panel its integral, the errors from the rule and from the values, and whether it seems to diverge.
+    """For each panel its integral, the errors of the rule and of the values, and whether it seems to diverge.
 
-    The variable is u in [0, 1], with x = a/u² on an infinite panel. With ``stretch``, x = a + h u² at an end a
-    that may be singular, which makes a square root smooth.
+    The variable is u in [0, 1], with x = a/u² on an infinite panel. With ``stretch``, x = a + h u² at an
+    end a that may be singular, which makes a square root smooth.
     """
     owner, low, high, side = panels
     infinite = np.isinf(high - low)

@@ -24,12 +24,12 @@ class _Minima(NamedTuple):
 
 @np.errstate(all="ignore")
 def least(curves: Curves, mesh: Mesh, rtol: float, *, sign: int = 1, place: bool = False) -> Answers:
-    """The value of each curve where ``sign`` times it is least, or that place. Ties go to the least place."""
+    """The value of each curve where ``sign`` times it is least, or the first such place."""
     samples, blurred = resolved(curves, mesh, sign)
     signs = np.full(len(samples.x), sign)
     ceiling = -greatest(samples.owner, -(sign * samples.value + samples.error), curves.count)
     found = _minima(curves, samples, signs, ceiling, place=place)
-    # Where a curve could not be followed nothing is known to be unattained, and the answer has no error bound.
+    # Where a curve could not be followed nothing is known to be unattained, and the error has no bound.
     unsure = np.isin(
         found.owner, blurred.owner[sign * blurred.value - blurred.error < ceiling[blurred.owner]]
     )
@@ -103,7 +103,8 @@ def _probe(curves: Curves, owner: np.ndarray, signs: np.ndarray, *, slopes: bool
 def _valleys(samples: Samples, signs: np.ndarray, ceiling: np.ndarray) -> tuple[np.ndarray, ...]:
     """The runs of samples, level within their errors, beside which the curve may fall to ``ceiling``.
 
-    These are the indices of the sample before each run (or its first, at an end), its first and last, and the next.
+    Each has the indices of the sample before it, of its first and last, and of the next; and its sign.
+    At an end or an edge, the run's own first or last sample stands for the missing one.
     """
     owner, x, value, error, _ = samples
     linked = (owner[1:] == owner[:-1]) & ~np.isnan(value[1:] + value[:-1])
@@ -144,14 +145,13 @@ def _minima(
     places = np.column_stack([low, samples.x[first], samples.x[last], high])
     wide = places[:, 2] - places[:, 1] > 1e-6 * abs(places[:, 1])
     leaving = open_high & ~wide
-    falls, bound = descent(rows, np.where((open_low | leaving)[:, None], np.nan, places))
+    plateau = wide & ~open_low & (samples.value[first] == 0) & (samples.value[last] == 0)
+    falls, bound = descent(rows, np.where((open_low | leaving | plateau)[:, None], np.nan, places))
     j = np.where((falls > 0).all(axis=1), 4, np.argmin(falls > 0, axis=1))
     at_low = open_low | (before == first) & (
         (falls[:, 0] <= 0) | (after == last) & np.isnan(falls).all(axis=1)
     )
-    at_high = (
-        ~at_low & (after == last) & ((j == 4) & (falls[:, 3] > bound[:, 3]) | leaving)
-    )
+    at_high = ~at_low & (after == last) & ((j == 4) & (falls[:, 3] > bound[:, 3]) | leaving)
     j = np.clip(j, 1, 3)
     smooth = ~at_low & ~at_high & (falls[rows, j - 1] > 0) & (falls[rows, j] <= 0)
     end = np.where(at_high, high, low)
@@ -165,7 +165,14 @@ def _minima(
     # A slope that cannot be derived may also have ended the narrowing early.
     sides = descent(rows, np.where(smooth[:, None], np.column_stack([x, x + 64 * (x - a)]), np.nan))[0]
     smooth &= ~np.isnan(sides).all(axis=1)
-    rest = np.flatnonzero(~(smooth | at_low | at_high))
+    onset = plateau & ~at_low
+    a[onset], x[onset] = narrowed(
+        _probe(curves, owner[onset], signs[onset]),
+        *places[onset, :2].T,
+        abs(samples.value[before[onset]]),
+        0 * low[onset],
+    )
+    rest = np.flatnonzero(~(smooth | at_low | at_high | onset))
     a[rest], x[rest] = _lowest(_probe(curves, owner[rest], signs[rest]), low[rest], high[rest])
     a = np.where((x == low) & starts[before] | (x == high) & stops[after], x, a)
 
@@ -173,6 +180,7 @@ def _minima(
         rows, np.column_stack([x, np.where(a == x, np.nan, [a, np.minimum(2 * x - a, high)]).T])
     )
     error = error[:, 0] + np.nan_to_num(abs(value - value[:, :1])).max(axis=1)
+    error[plateau] = samples.error[first[plateau]]
     pole = np.isnan(value[:, 0])
     value = value[:, 0]
 
@@ -189,7 +197,7 @@ def _minima(
     sharp = (spread < 1e-6 * abs(x)) & (1e-6 * abs(x) < high - x) & (first < last)
     rims = np.where([before < first, last < after], abs(samples.value[[before, after]]), np.inf).min(axis=0)
     faded = (first < last) & (rims < 1e-100)
-    # So is one from an open end if it is exactly zero or all of the curve, but from infinity it has no least place.
+    # One from an open end counts if it is zero or all of the curve; from infinity it has no least place.
     flat = wide & (
         (value == 0) & (samples.value[last] == 0) & ~faded & (rims > 1e6 * error) | (after == last)
     )
@@ -197,7 +205,7 @@ def _minima(
     attained = np.where(open_low, flat, ~open_high | (x == low) & (before == first) | sharp)
     # Towards a pole the values fall by as much or more each time the distance shrinks by the same factor.
     step = np.maximum(np.maximum(EPS * abs(x), abs(x - a)), 1e-18 * (high - low))
-    steep = (error > 1e-6 * abs(value)) | (high - low < 1e-10 * abs(x))
+    steep = (error > 1e-6 * abs(value)) & ~plateau | (high - low < 1e-10 * abs(x))
     ladder = np.outer([-1, 1], [16, 16**2, 16**3]).ravel()
     near, bound = heights(rows, np.where(steep, x, np.nan)[:, None] + step[:, None] * ladder)
     rises = np.diff(near.reshape(-1, 2, 3))
