@@ -29,6 +29,9 @@ _STATUS_WORDS = {
     Status.REFINED: "redone in higher precision",
     Status.ESTIMATED: "integrated, with an estimated error",
     Status.UNSTABLE: "without a steady state",
+    Status.NO_ROOT: "without a root in the interval",
+    Status.DIVERGENT: "with a divergent integral",
+    Status.NOT_ATTAINED: "with an optimum that is not attained",
     Status.INVALID: "against a declared sign or undefined",
     Status.DOUBTFUL: "undecided",
 }
@@ -81,7 +84,7 @@ class PlannedSweep:
         """The options are checked before anything is computed."""
         from gaussym.plots.sweep_plot import Plot
 
-        return Plot(self.model, self.axes, **options).draw(self.whole(), ax)
+        return Plot(self.model, self.axes, self.fixed, **options).draw(self.whole(), ax)
 
     def save(self, paths: Sequence[Any], options: Mapping[str, Any]) -> None:
         """Write all of these files or none."""

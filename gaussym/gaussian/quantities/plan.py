@@ -1,5 +1,7 @@
 """How a state or a quantity is obtained from its recipe: as a closed form, or as numbers."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -13,14 +15,16 @@ from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.shortening.readable import quadratures, unused
-from gaussym.errors import InputError, TooLargeError, UnstableError
+from gaussym.errors import GaussymError, InputError, TooLargeError, UnstableError
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.parameters import admissible
 from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
 from gaussym.gaussian.quantities.asymptotics import has_limit, without_guards
+from gaussym.gaussian.quantities.combining_steps import marked
 from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.over_interval import Binding, bindings, has_over
 from gaussym.gaussian.quantities.recipe import Form, Recipe
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.certain_digits import numbers
@@ -93,10 +97,29 @@ class Plan:
         )
         return all(len(x.modes) <= (1 if evolves else _MOST_MODES_SOLVED_QUICKLY) for x in models)
 
+    def is_solved_quickly(self) -> bool:
+        """Whether its integrals, optima and zeros have quick closed forms that leave no point out."""
+        with suppress(GaussymError):  # the numerical methods then say at each point what is wrong
+            if self.has_short_form() and all(x.is_solved() for x in bindings(self.recipe)):
+                gaps = self.spelled_out.condition.atoms(sp.Ne) - self.definition().domain.atoms(sp.Ne)
+                return not gaps
+        return False
+
     @property
     def needs_state(self) -> bool:
         """Whether the result speaks of a model's own state. If not, it has a value where that is unstable."""
         return any(x.function is state_of for x in self.recipe.steps)
+
+    @property
+    def bound(self) -> set[sp.Expr]:
+        """The symbols that it runs over, or for which it has values of its own."""
+        steps = self.recipe.steps
+        fixed = {key for x in steps if x.function is marked for key, _ in x.arguments[1].values}
+        return fixed | {x.arguments[1][0] for x in steps if isinstance(x, Binding)}
+
+    def needs_state_of(self, parameters: Mapping[str, sp.Symbol]) -> bool:
+        """Whether it needs the state at the very point that these parameters of its model are given."""
+        return self.needs_state and self.bound.isdisjoint(parameters.values())
 
     def check_condition(self) -> None:
         """Refuse a condition that is false, as far as that is quickly seen."""
@@ -156,9 +179,13 @@ class Plan:
     @cached_property
     def closed(self) -> tuple[Form, Meanings]:
         """The form that is printed, with its whole condition; and what the names in it stand for."""
-        if self.is_decimal:
+        sought = self.recipe.is_numeric and not self.exact and bindings(self.recipe)
+        if self.is_decimal or (sought and not self.has_short_form()):
             return Form(self.numbers()), {}
-        return self._taken(Way.CLOSED if self.recipe.is_numeric else Way.NAMED)
+        form, meanings = self._taken(Way.CLOSED if self.recipe.is_numeric else Way.NAMED)
+        if sought and has_over(form):
+            return Form(self.numbers()), {}
+        return form, meanings
 
     def _taken(self, way: Way) -> tuple[Form, Meanings]:
         form, meanings = self._form(way), self.recipe.meanings if way is Way.NAMED else {}
@@ -194,7 +221,12 @@ class Plan:
         """The value in the entries of the steady covariance and mean; None if it needs more than those."""
         value, models = self.definition().value, self.recipe.models
         used = unknowns_in([value])
-        if len(models) != 1 or models[0].timing or any(x.system != models[0].system for x in used):
+        if (
+            self.bound
+            or len(models) != 1
+            or models[0].timing
+            or any(x.system != models[0].system for x in used)
+        ):
             return None
         indices, names = quadratures(models[0].modes), {}
         for unknown in used:
