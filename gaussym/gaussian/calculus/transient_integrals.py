@@ -76,7 +76,8 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, Table, Table] 
     """
     expr = _in_real_exponentials(expr, t)
     names: Table = {}
-    meanings, slopes, conjugates = {}, {t: sp.S.One}, {}
+    conjugates: Table = {}
+    meanings, slopes = {}, {t: sp.S.One}
     for call in sorted(expr.atoms(sp.Function), key=sp.default_sort_key):
         if call.has(t) and call not in names and (found := _family(call, t)):
             functions, matrix = found
@@ -139,7 +140,8 @@ def transient_integral(over: Over, where: Boolean) -> Closed | None:
     by_rate: dict[sp.Expr, Poly] = defaultdict(lambda: ring.zero)
     for powers, part in split(top, growing).items():
         by_rate[normal(sp.Add(*(n * slopes[x] / x for x, n in zip(growing, powers, strict=True))))] += part
-    value, conditions, lasting = sp.S.Zero, [domain(slopes.values())], ring.zero
+    amplitudes: Table = defaultdict(lambda: sp.S.Zero)
+    conditions, lasting = [domain(slopes.values())], ring.zero
     for exponent, whole in by_rate.items():
         above, below = ring.fraction(exponent)
         rate, terms = above * scale / below, split(whole, waves)
@@ -177,18 +179,23 @@ def transient_integral(over: Over, where: Boolean) -> Closed | None:
                 primitive += f * ring.gen(t) ** count
                 count += 1
                 f, primitive, divisor = -slope(f, rate), primitive * scale * count, divisor * scale * count
-            function = ring.quotient(primitive, divisor * bottom) * sp.exp(exponent * t)
-            function = function.xreplace(meanings)
-            low, high = (0 if end.is_infinite else function.subs(t, end) for end in ends)
-            value += high - low
+            function = ring.quotient(primitive, divisor * bottom).xreplace(meanings)
+            for sign, end in zip((-1, 1), ends, strict=True):
+                if not end.is_infinite:
+                    amplitudes[sp.exp(exponent * end)] += sign * function.subs(t, end)
     condition = sp.And(*conditions)
     if lasting:
         leading = ring.expr(max(split(lasting, [t]).items())[1])
         if is_empty(where & ~condition) and any(0 not in signs_of(x, where) for x in real_imag(leading)):
             raise InputError(f"the integral over {t.name} diverges: the integrand does not decay")
         return None
+    return sp.Add(*(_tidied(x) * decay for decay, x in amplitudes.items())), condition
+
+
+def _tidied(value: sp.Expr) -> sp.Expr:
+    """Without imaginary parts that cancel, and as one fraction if that is shorter."""
     if value.has(sp.I):
         parts = {x: sp.Dummy(real=True) for x in value.atoms(sp.re, sp.im)}
         real, imaginary = real_imag(value.xreplace(parts))
         value = (real + sp.I * imaginary).xreplace({symbol: x for x, symbol in parts.items()})
-    return min(value, normal(value), key=length), condition
+    return min(value, normal(value), key=length)
