@@ -18,7 +18,7 @@ from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
-from gaussym.algebra.special.root_sums import RootExp
+from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError, TooLargeError
 from gaussym.matrices.implicit.bound_variables import Over
 from gaussym.matrices.polynomial.polymatrix import dot, faddeev
@@ -78,7 +78,9 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, Table, Table] 
     names: Table = {}
     conjugates: Table = {}
     meanings, slopes = {}, {t: sp.S.One}
-    for call in sorted(expr.atoms(sp.Function), key=sp.default_sort_key):
+    noise = [x for x in expr.atoms(RootExpOverlap) if x.time == t and not sp.Tuple(*x.coefficients).has(t)]
+    overlaps = {x: x.fdiff(3) for x in noise if all(map(is_real, x.args))}
+    for call in sorted(sp.Tuple(expr, *overlaps.values()).atoms(sp.Function), key=sp.default_sort_key):
         if call.has(t) and call not in names and (found := _family(call, t)):
             functions, matrix = found
             if matrix.has(t) or not all(x is sp.I or is_real(x) for x in leaves(matrix)):
@@ -93,6 +95,9 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, Table, Table] 
                     names[f], meanings[u], meanings[v] = (u + sp.I * v) / factor, a + sp.I * b, a - sp.I * b
                     conjugates |= {u: (u + v) / 2, v: (u - v) / (2 * sp.I)}
                     slopes.update(zip(mirrored, matrix.subs(sp.I, -sp.I) * mirrored, strict=True))
+    for call, product in overlaps.items():
+        names[call] = symbol = sp.Dummy(real=True)
+        meanings[symbol], slopes[symbol] = call, product.xreplace(names)
     for call in expr.atoms(sp.exp):
         if call.has(t):
             if (rate := normal(call.args[0].diff(t))).has(t) or not call.args[0].is_polynomial(t):

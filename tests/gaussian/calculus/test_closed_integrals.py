@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.algebra.special.root_sums import RootExp
+from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError
 from gaussym.gaussian.calculus.closed_integrals import closed_integral
 from gaussym.gaussian.protocol.node import Way
@@ -131,3 +131,10 @@ def test_a_constant_part_diverges(expr):
 )
 def test_no_formula_is_guessed(expr, condition):
     assert closed_integral(Over("integrate", expr, condition, x, 0, 2), sp.true) is None
+
+
+def test_the_noise_that_builds_up_is_integrated():
+    value, _ = closed_integral(Over("integrate", RootExpOverlap(0, 0, x, k, 6), True, x, 0, g), sp.true)
+    # The roots are -2 and -3, and a repeated integral is one with the weight 1 - u.
+    expected = mp.quad(lambda u: (1 - u) * (mp.exp(-2 * u) - mp.exp(-3 * u)) ** 2, [0, 1])
+    assert float(at_point(value)) == pytest.approx(float(expected))
