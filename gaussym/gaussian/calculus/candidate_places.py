@@ -59,10 +59,8 @@ def _quadratic_zeros(terms: list[sp.Expr], known: Boolean) -> list[Case]:
 
 
 def _root(square: sp.Expr, exists: Boolean, known: Boolean) -> list[Case]:
-    """The square root, written so that it stays real where its condition fails."""
     real = exists & reduced(compared(square, ">="), known & exists)
-    plain = real is sp.true and (square.is_nonnegative or -1 not in signs_of(square))
-    return [] if real is sp.false else [(sp.sqrt(square if plain else sp.Abs(square, evaluate=False)), real)]
+    return [] if real is sp.false else [(sp.sqrt(square), real)]
 
 
 def at(condition: Boolean, x: sp.Symbol, place: sp.Expr) -> Boolean:
@@ -97,4 +95,6 @@ def reduced(condition: Boolean, known: Boolean) -> Boolean:
     for u, power in (v.as_base_exp() for v in sp.Mul.make_args(tidy(gap))):
         signs = signs_of(u**power, known)
         kept *= min(signs) if signs in ({1}, {-1}) else u ** (abs(power) if power.is_number else power)
-    return condition.func(kept, 0)
+    # The condition is also read where the known one fails, and its roots have to stay real there.
+    roots = [u for u in kept.atoms(sp.Pow) if not u.exp.is_integer and -1 in signs_of(u.base)]
+    return condition.func(kept.xreplace({u: abs(u.base) ** u.exp for u in roots}), 0)

@@ -73,7 +73,7 @@ def _of_sinusoid(over: Over) -> Case | None:
 
 
 class _Search:
-    """The least of ``curve``, or the first place where it is related to 0 by ``relation``, in ``region``.
+    """The least of ``curve``, or the first place where ``is_zero`` holds, in ``region``.
 
     Monotonic functions are taken off: the quantity is ``outer`` with the curve in place of ``inner``.
     """
@@ -98,13 +98,13 @@ class _Search:
         for u, sign in product(sorted(expr.atoms(sp.Abs), key=length), (1, -1)):
             if is_empty(self.where & inside & compared(sign * u.args[0], "<")):
                 expr = expr.xreplace({u: sign * u.args[0]})
-        self.region = inside & domain([expr]) & (self.place == self.x or compared(self.x, ">"))
+        self.region = inside & domain([expr]) & (sp.true if self.place == self.x else compared(self.x, ">"))
         self._take_off_monotonic(expr)
         self.equation = self.curve if self.operation == "root" else self.curve.diff(self.x)
 
     def _take_off_monotonic(self, expr: sp.Expr) -> None:
         x, is_root, sign, level = self.x, self.operation == "root", -1 if "max" in self.operation else 1, 0
-        self.relation, self.floors, self.inner = "==", list[Boolean](), sp.Dummy(real=True)
+        relation, self.floors, self.inner = "==", list[Boolean](), sp.Dummy(real=True)
         self.outer = self.inner
         while len(moving := [u for u in expr.args if u.has(x)]) == 1:
             (u,), rest = moving, [v for v in expr.args if not v.has(x)]
@@ -118,7 +118,7 @@ class _Search:
                 sign *= sp.sign(expr.exp)
             elif expr.func in (sp.Max, sp.Min) and not self.floors and (not is_root or rest == [level]):
                 side = 1 if expr.func is sp.Max else -1
-                self.relation = "<=" if side * sign > 0 else ">="
+                relation = "<=" if side * sign > 0 else ">="
                 self.floors = [compared(side * (u - v), ">") for v in rest]
             else:
                 break
@@ -126,6 +126,7 @@ class _Search:
             expr, self.outer = u, self.outer.xreplace({self.inner: again})
         self.curve = tidy(sign * (expr - level if is_root else expr))
         self.outer = self.outer.xreplace({self.inner: sign * self.inner})
+        self.is_zero = compared(self.curve, relation)
 
     def vanishing(self, expr: sp.Expr) -> list[sp.Expr]:
         """The factors with the variable, free of its square root, that may be zero in the region."""
@@ -147,7 +148,7 @@ class _Search:
         live: dict[sp.Expr, Boolean] = {}
         for place, real, local in found:
             if self.operation == "root":
-                local = compared(self.curve, self.relation)
+                local = self.is_zero
             elif not smooth:
                 local = sp.true
             inside = reduced(at(self.region, x, place), self.where & real)
@@ -165,7 +166,7 @@ class _Search:
         """Whether no point of the region is better, or as good and further left if that matters."""
         x, known, left = self.x, known & self.region, compared(self.x - place, "<")
         if self.operation == "root":
-            return is_empty(known & left & compared(self.curve, self.relation))
+            return is_empty(known & left & self.is_zero)
         gap = self.curve - self._value(place)
         tie = left & compared(gap, "==") if self.operation.startswith("arg") else sp.false
         if self.curve.is_rational_function(x) and is_empty(known & compared((x - place) * self.equation, "<")):
@@ -190,6 +191,7 @@ class _Search:
         is_open = self.ends[0] not in dict(live) and self.curve.is_rational_function(x)
         needed = varies if is_place and is_open else sp.true
         known &= needed
+        is_listed = is_root and not self.floors and is_empty(known & ~varies)  # every zero is a candidate
         for k, (place, wins) in enumerate(live):
             for other, there in () if is_root else live[k + 1 :]:
                 if not is_empty(both := known & wins & there):
@@ -200,17 +202,19 @@ class _Search:
             place = resolved(place)
             if self.place.subs(x, place) == 0 and self.over.variable.is_nonzero:
                 raise UndecidedError("the formula need not hold where a positive parameter is 0")
+            is_first = is_listed and all(
+                is_empty(known & wins & there & compared(other - place, "<")) for other, there in live[k + 1 :]
+            )
             floors = at(sp.And(*self.floors), x, place) if is_place and not is_root else sp.true
-            if not (self._is_unbeaten(place, known & wins) and is_empty(known & wins & ~floors)):
+            if not (is_first or (self._is_unbeaten(place, known & wins) and is_empty(known & wins & ~floors))):
                 raise UndecidedError("a candidate is not proved to win")
             value = self.place.subs(x, place) if is_place else self.outer.subs(self.inner, self._value(place))
             cases.append((min(map(resolved, (value, tidy(sp.radsimp(value)))), key=length), wins))
             known &= ~wins
-        if not (covered := is_empty(known)):
-            if is_root and not is_empty(known & self.region & compared(self.curve, self.relation)):
-                raise UndecidedError("there may be another zero")
-            if not is_root and (self.floors or not is_empty(known & ~varies)):
-                raise UndecidedError("the optimum may lie on a plateau")
+        covered = is_empty(known)
+        is_flat = self.floors or not is_empty(known & ~varies)
+        if not covered and is_flat and not (is_root and is_empty(known & self.region & self.is_zero)):
+            raise UndecidedError("the answer may lie on a plateau")
         if not cases:
             if covered or needed is not sp.true:
                 raise UndecidedError("the curve may be constant")
