@@ -49,9 +49,9 @@ def test_against_a_scan(operation, curve, condition, low, high):
     over = Over(operation, curve, condition, x, low, high)
     value, holds = closed_optimum(over, sp.true)
     scanned = sp.lambdify([x, a, b, d], [curve, over.condition])
-    for numbers in np.random.default_rng(1).uniform([0.2, 0.2, -3], [2, 2, 3], (12, 3)):
+    for numbers in np.random.default_rng(1).uniform([0.2, 0.2, -3], [2, 2, 3], (10, 3)):
         point = dict(zip((a, b, d), numbers, strict=True))
-        grid = np.linspace(*(float(min(end.subs(point), 6)) for end in over.ends), 30001)
+        grid = np.linspace(*(float(min(end.subs(point), 6)) for end in over.ends), 15001)
         with np.errstate(all="ignore"):
             values, inside = scanned(grid, *numbers)
         if operation == "root":

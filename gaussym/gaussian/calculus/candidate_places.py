@@ -71,6 +71,15 @@ def at(condition: Boolean, x: sp.Symbol, place: sp.Expr) -> Boolean:
     )
 
 
+def signed(expr: sp.Expr, known: Boolean) -> sp.Expr:
+    """What has the sign of the expression, without a denominator or a factor whose sign is known."""
+    kept = sp.S.One
+    for u, power in (v.as_base_exp() for v in sp.Mul.make_args(tidy(expr))):
+        signs = {1} if power.is_negative and power.is_even else signs_of(u**power, known)
+        kept *= min(signs) if signs in ({1}, {-1}) else u ** (abs(power) if power.is_number else power)
+    return kept
+
+
 def reduced(condition: Boolean, known: Boolean) -> Boolean:
     """A condition that says the same where another is known, without the clauses and factors it settles."""
     if condition in (sp.true, sp.false):
@@ -84,17 +93,18 @@ def reduced(condition: Boolean, known: Boolean) -> Boolean:
                 parts[k] = reduced(parts[k], known & (others if condition.func is sp.And else ~others))
                 if parts[k] is ~condition.identity:
                     return parts[k]
-        return condition.func(*parts)
+        whole = condition.func(*parts)
+        for u in parts if len(whole.args) > 1 and whole.func is condition.func else ():
+            if isinstance(u, sp.Lt | sp.Gt) and is_empty(known & ((u.weak & ~whole) | (~u.weak & whole))):
+                return u.weak
+        return whole
     if not condition.is_Relational or length(gap := condition.lhs - condition.rhs) > _LONGEST_ASKED:
         raise UndecidedError("a condition is too long")
     if is_empty(known & compared(gap, condition.negated.rel_op)):
         return sp.true
     if is_empty(known & compared(gap, condition.rel_op)):
         return sp.false
-    kept = sp.S.One
-    for u, power in (v.as_base_exp() for v in sp.Mul.make_args(tidy(gap))):
-        signs = signs_of(u**power, known)
-        kept *= min(signs) if signs in ({1}, {-1}) else u ** (abs(power) if power.is_number else power)
+    kept = signed(gap, known)
     # The condition is also read where the known one fails, and its roots have to stay real there.
     roots = [u for u in kept.atoms(sp.Pow) if not u.exp.is_integer and -1 in signs_of(u.base)]
     return condition.func(kept.xreplace({u: abs(u.base) ** u.exp for u in roots}), 0)

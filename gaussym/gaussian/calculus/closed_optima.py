@@ -18,7 +18,7 @@ from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymError, InputError, UndecidedError
-from gaussym.gaussian.calculus.candidate_places import Case, at, cleared, reduced, tidy, zeros
+from gaussym.gaussian.calculus.candidate_places import Case, at, cleared, reduced, signed, tidy, zeros
 from gaussym.matrices.implicit.bound_variables import Over
 
 _LONGEST_CURVE, _LONGEST_EQUATION, _MOST_CANDIDATES = 600, 150, 5
@@ -29,7 +29,7 @@ def closed_optimum(over: Over, where: Boolean) -> Case | None:
     if not _is_tractable(over):
         return None
     try:
-        if found := _of_sinusoid(over) or _Search(over, where).answer():
+        if found := _of_sinusoid(over, where) or _Search(over, where).answer():
             return found
     except GaussymError:
         return None
@@ -53,7 +53,7 @@ def _is_tractable(over: Over) -> bool:
     return length(over.expr) <= _LONGEST_CURVE and not any(x.has(Over) for x in over.args[1:])
 
 
-def _of_sinusoid(over: Over) -> Case | None:
+def _of_sinusoid(over: Over, where: Boolean) -> Case | None:
     """a + b cos(k x) + c sin(k x) ranges over a ± sqrt(b² + c²) in a whole period."""
     x, (low, high), f = over.variable, over.ends, over.expr
     rates = {abs(u.args[0].diff(x)) for u in f.atoms(sp.sin, sp.cos) if u.has(x)}
@@ -63,12 +63,14 @@ def _of_sinusoid(over: Over) -> Case | None:
         if (high - low - 2 * sp.pi / k).is_extended_nonnegative and is_zero(f.diff(x, 3) + k**2 * f.diff(x)):
             sign = 1 if "max" in over.operation else -1
             b, c = (tidy(sign * u.subs(x, low)) for u in (-f.diff(x, 2) / k**2, f.diff(x) / k))
-            radius = sp.sqrt(tidy(b**2 + c**2))
             if not over.operation.startswith("arg"):
+                radius = Resolver(where)(sp.sqrt(tidy(b**2 + c**2)))
                 return tidy(f.subs(x, low) - sign * b) + sign * radius, over.condition
-            angle = sp.acos(b / radius)
-            turn = sp.Piecewise((0, sp.Eq(radius, 0)), (angle, c >= 0), (2 * sp.pi - angle, True))
-            return low + turn / k, over.condition
+            shared = set(sp.Mul.make_args(b)) & set(sp.Mul.make_args(c))
+            scale = sp.Mul(*(u for u in shared if signed(u, where) == 1))
+            flat = reduced(compared(b, "==") & compared(c, "=="), where)
+            angle = sp.pi - sp.atan2(c / scale, -b / scale)
+            return low + sp.Piecewise((0, flat), (angle / k, True)), over.condition
     return None
 
 
@@ -100,7 +102,11 @@ class _Search:
                 expr = expr.xreplace({u: sign * u.args[0]})
         self.region = inside & domain([expr]) & (sp.true if self.place == self.x else compared(self.x, ">"))
         self._take_off_monotonic(expr)
+        self.is_rational = self.curve.is_rational_function(self.x)
         self.equation = self.curve if self.operation == "root" else self.curve.diff(self.x)
+        self.terms = sp.Poly(cleared(self.equation, self.x), self.x).coeffs()
+        if self.is_rational:
+            self.equation = signed(self.equation, self.where)
 
     def _take_off_monotonic(self, expr: sp.Expr) -> None:
         x, is_root, sign, level = self.x, self.operation == "root", -1 if "max" in self.operation else 1, 0
@@ -135,10 +141,12 @@ class _Search:
 
     def _candidates(self) -> list[Case]:
         """The places that may win, from left to right, each with the condition under which it may."""
-        x, smooth = self.x, self.curve.is_rational_function(self.x)
+        x = self.x
         edges = [u.lhs - u.rhs for u in self.region.atoms(sp.GreaterThan, sp.LessThan, sp.Eq)]
         edges += [u.args[0] for u in self.curve.atoms(sp.Abs)]
-        edges = [u for u in edges if not any(is_zero(u - x + end) for end in self.ends if not end.is_infinite)]
+        edges = [
+            u for u in edges if not any(is_zero(u - x + end) for end in self.ends if not end.is_infinite)
+        ]
         found: list[tuple[sp.Expr, Boolean, Boolean]] = []
         for end, side in zip(self.ends, (">=", "<="), strict=True):
             found += [] if end.is_infinite else [(end, sp.true, compared(self.equation, side))]
@@ -149,7 +157,7 @@ class _Search:
         for place, real, local in found:
             if self.operation == "root":
                 local = self.is_zero
-            elif not smooth:
+            elif not self.is_rational:
                 local = sp.true
             inside = reduced(at(self.region, x, place), self.where & real)
             there = real & inside & reduced(at(local, x, place), self.where & real & inside)
@@ -167,13 +175,15 @@ class _Search:
         x, known, left = self.x, known & self.region, compared(self.x - place, "<")
         if self.operation == "root":
             return is_empty(known & left & self.is_zero)
+        if is_zero(self.curve - self.curve.subs(x, -x)) and is_empty(known & ~at(self.region, x, -x)):
+            known &= compared(x, "<=") if is_empty(known & compared(place, ">")) else sp.true  # it is even
         gap = self.curve - self._value(place)
         tie = left & compared(gap, "==") if self.operation.startswith("arg") else sp.false
-        if self.curve.is_rational_function(x) and is_empty(known & compared((x - place) * self.equation, "<")):
+        if self.is_rational and is_empty(known & compared((x - place) * self.equation, "<")):
             # It falls towards the place from both sides, which is enough if the region has no gap between.
             y = sp.Dummy(real=True)
             hole = compared((y - x) * (y - place), "<") & ~at(self.region, x, y)
-            flat = sp.And(*(compared(u, "==") for u in sp.Poly(cleared(self.equation, x), x).coeffs()))
+            flat = sp.And(*(compared(u, "==") for u in self.terms))
             if is_empty(known & hole) and (tie is sp.false or is_empty(known & left & flat)):
                 return True
         return is_empty(known & compared(gap, "<")) and is_empty(known & tie)
@@ -186,13 +196,16 @@ class _Search:
         x, is_place, is_root = self.x, "mum" not in self.operation, self.operation == "root"
         live, known, cases = self._candidates(), self.where, list[Case]()
         # A curve that is constant has no least place in a region that is open to the left.
-        terms = sp.Poly(cleared(self.equation, x), x).coeffs()
-        varies = reduced(sp.Or(*(compared(u, "!=") for u in terms)), known)
-        is_open = self.ends[0] not in dict(live) and self.curve.is_rational_function(x)
+        varies = reduced(sp.Or(*(compared(u, "!=") for u in self.terms)), known)
+        is_open = self.ends[0] not in dict(live) and self.is_rational
         needed = varies if is_place and is_open else sp.true
         known &= needed
         is_listed = is_root and not self.floors and is_empty(known & ~varies)  # every zero is a candidate
         for k, (place, wins) in enumerate(live):
+            if any(
+                is_empty(known & wins & (~there | compared(u - place, "!="))) for u, there in live[k + 1 :]
+            ):
+                continue  # a later formula gives the same place
             for other, there in () if is_root else live[k + 1 :]:
                 if not is_empty(both := known & wins & there):
                     wins &= ~there | reduced(compared(self._value(place) - self._value(other), "<="), both)
@@ -203,10 +216,13 @@ class _Search:
             if self.place.subs(x, place) == 0 and self.over.variable.is_nonzero:
                 raise UndecidedError("the formula need not hold where a positive parameter is 0")
             is_first = is_listed and all(
-                is_empty(known & wins & there & compared(other - place, "<")) for other, there in live[k + 1 :]
+                is_empty(known & wins & there & compared(other - place, "<"))
+                for other, there in live[k + 1 :]
             )
             floors = at(sp.And(*self.floors), x, place) if is_place and not is_root else sp.true
-            if not (is_first or (self._is_unbeaten(place, known & wins) and is_empty(known & wins & ~floors))):
+            if not (
+                is_first or (self._is_unbeaten(place, known & wins) and is_empty(known & wins & ~floors))
+            ):
                 raise UndecidedError("a candidate is not proved to win")
             value = self.place.subs(x, place) if is_place else self.outer.subs(self.inner, self._value(place))
             cases.append((min(map(resolved, (value, tidy(sp.radsimp(value)))), key=length), wins))
