@@ -105,6 +105,8 @@ def reduced(condition: Boolean, known: Boolean) -> Boolean:
     if is_empty(known & compared(gap, condition.rel_op)):
         return sp.false
     kept = signed(gap, known)
+    if len(kept.free_symbols) > 2 and any(u.base.is_Add for u in kept.atoms(sp.Pow) if not u.exp.is_integer):
+        raise UndecidedError("cases that depend on the root of a sum of many parameters take z3 too long")
     # The condition is also read where the known one fails, and its roots have to stay real there.
     roots = [u for u in kept.atoms(sp.Pow) if not u.exp.is_integer and -1 in signs_of(u.base)]
     return condition.func(kept.xreplace({u: abs(u.base) ** u.exp for u in roots}), 0)
