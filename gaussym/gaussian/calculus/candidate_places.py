@@ -59,10 +59,8 @@ def _quadratic_zeros(terms: list[sp.Expr], known: Boolean) -> list[Case]:
 
 
 def _root(square: sp.Expr, exists: Boolean, known: Boolean) -> list[Case]:
-    """The square root, written so that it stays real where its condition fails."""
     real = exists & reduced(compared(square, ">="), known & exists)
-    plain = real is sp.true and (square.is_nonnegative or -1 not in signs_of(square))
-    return [] if real is sp.false else [(sp.sqrt(square if plain else sp.Abs(square, evaluate=False)), real)]
+    return [] if real is sp.false else [(sp.sqrt(square), real)]
 
 
 def at(condition: Boolean, x: sp.Symbol, place: sp.Expr) -> Boolean:
@@ -71,6 +69,15 @@ def at(condition: Boolean, x: sp.Symbol, place: sp.Expr) -> Boolean:
     return condition.xreplace(
         {u: sp.false if v.has(sp.zoo, sp.nan) else compared(v, u.rel_op) for u, v in gaps.items()}
     )
+
+
+def signed(expr: sp.Expr, known: Boolean) -> sp.Expr:
+    """What has the sign of the expression, without a denominator or a factor whose sign is known."""
+    kept = sp.S.One
+    for u, power in (v.as_base_exp() for v in sp.Mul.make_args(tidy(expr))):
+        signs = {1} if power.is_negative and power.is_even else signs_of(u**power, known)
+        kept *= min(signs) if signs in ({1}, {-1}) else u ** (abs(power) if power.is_number else power)
+    return kept
 
 
 def reduced(condition: Boolean, known: Boolean) -> Boolean:
@@ -86,15 +93,20 @@ def reduced(condition: Boolean, known: Boolean) -> Boolean:
                 parts[k] = reduced(parts[k], known & (others if condition.func is sp.And else ~others))
                 if parts[k] is ~condition.identity:
                     return parts[k]
-        return condition.func(*parts)
+        whole = condition.func(*parts)
+        for u in parts if len(whole.args) > 1 and whole.func is condition.func else ():
+            if isinstance(u, sp.Lt | sp.Gt) and is_empty(known & ((u.weak & ~whole) | (~u.weak & whole))):
+                return u.weak
+        return whole
     if not condition.is_Relational or length(gap := condition.lhs - condition.rhs) > _LONGEST_ASKED:
         raise UndecidedError("a condition is too long")
     if is_empty(known & compared(gap, condition.negated.rel_op)):
         return sp.true
     if is_empty(known & compared(gap, condition.rel_op)):
         return sp.false
-    kept = sp.S.One
-    for u, power in (v.as_base_exp() for v in sp.Mul.make_args(tidy(gap))):
-        signs = signs_of(u**power, known)
-        kept *= min(signs) if signs in ({1}, {-1}) else u ** (abs(power) if power.is_number else power)
-    return condition.func(kept, 0)
+    kept = signed(gap, known)
+    if len(kept.free_symbols) > 2 and any(u.base.is_Add for u in kept.atoms(sp.Pow) if not u.exp.is_integer):
+        raise UndecidedError("cases that depend on the root of a sum of many parameters take z3 too long")
+    # The condition is also read where the known one fails, and its roots have to stay real there.
+    roots = [u for u in kept.atoms(sp.Pow) if not u.exp.is_integer and -1 in signs_of(u.base)]
+    return condition.func(kept.xreplace({u: abs(u.base) ** u.exp for u in roots}), 0)
