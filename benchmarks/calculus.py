@@ -72,15 +72,17 @@ def looped(operation: str, curve: Phonons, case: Case, tolerance: float) -> np.n
 
 
 def row(case: Case, operation: str) -> str:
-    def first_run() -> Callable[[], np.ndarray]:
+    def first_run() -> Callable[[float], np.ndarray]:
         text = f"{operation}(occupation(b), {case.variable}, {case.ends[0]}, {case.ends[1]})"
-        run = partial(gs.kernel(gs.observe(case.model, text), rtol=RTOL), {case.axis: case.values})
-        if not run().ok.all():
+        run = gs.kernel(gs.observe(case.model, text), rtol=RTOL)
+        if not run({case.axis: 1.001 * case.values}).ok.all():
             raise RuntimeError(f"{text} is left in doubt")
-        return lambda: run().value
+        return lambda factor: run({case.axis: factor * case.values}).value
 
     whole, run = timed(first_run)
-    own, found = min((timed(run) for _ in range(3)), key=lambda x: x[0])
+    # Each run has other points, so that no answer can be remembered.
+    runs = [timed(partial(run, factor)) for factor in (0.999, 1)]
+    own, found = min(seconds for seconds, _ in runs), runs[-1][1]
     exact, curve = looped(operation, phonons(case, True), case, 1e-13), phonons(case, False)
     if not (error := np.abs(found[::STRIDE] / exact - 1).max()) < RTOL:
         raise RuntimeError(f"{case.name} misses its tolerance: {error:.0e}")
