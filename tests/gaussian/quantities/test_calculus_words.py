@@ -38,10 +38,7 @@ def test_a_closed_form_serves_the_kernel_and_a_quantity_is_a_place():
 
 
 def test_definitions_follow_the_variable():
-    model = gs.loads(
-        THERMAL
-        + '[parameters]\nx = "positive"\nc = "positive"\n[definitions]\nw = "2 pi 1234567"\nn = "w x^2"'
-    )
+    model = gs.loads(THERMAL + '[parameters]\nx = "positive"\nc = "positive"\n[definitions]\nw = "2 pi 1234567"\nn = "w x^2"')
     area = of("integrate(occupation(a), x, 0, c)", model)
     assert area.value.subs(model.parameters["c"], 3) == 18 * sp.pi * 1234567
 
