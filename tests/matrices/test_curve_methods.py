@@ -186,3 +186,15 @@ def test_first_zero(name):
     function, slope, places, expected = ZEROS[name]
     curves = Plain(function, slope)
     check(first_zero(curves, curves.mesh(places), RTOL), expected, curves.units, RTOL)
+
+
+def test_a_place_that_is_zero_by_symmetry_is_exact():
+    curves = Plain(lambda x: -cos(x), sin)
+    place = least(curves, curves.mesh([-1, 2]), RTOL, place=True)
+    root = first_zero(Plain(sin), curves.mesh([-1, 2]), RTOL)
+    assert [*place.value, *place.error, *root.value, *root.error] == [0] * 8
+
+
+def test_an_oscillation_that_cannot_be_followed_leaves_no_error_bound():
+    curves = Plain(lambda x: cos(1e6 * x) - x)
+    assert np.isinf(least(curves, curves.mesh([0, 1]), RTOL).error).all()

@@ -51,8 +51,8 @@ def joined(*parts: Samples) -> Samples:
 def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
     """Samples so close that each curve is smooth between them, apart from kinks, and that reach its edges.
 
-    What is sought is low in ``sign`` times the curve, or for ``sign`` 0 in its modulus. Second come the samples
-    where a curve varies too fast to be followed, each with the error of interpolation.
+    What is sought is low in ``sign`` times the curve, or for ``sign`` 0 in its modulus. Second come the
+    samples where a curve varies too fast to be followed, each with the error of interpolation.
     """
     mesh, size = completed(mesh, curves.count, 4)
     panels, parts, blurred = panels_of(mesh), [], []
@@ -164,7 +164,7 @@ def narrowed(
 
 
 def doubt(probe: Probe, x: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """How far from ``x``, within its bounds, a function is surely positive to the left and not to the right."""
+    """How far from ``x``, within bounds, a function is surely positive on the left and not on the right."""
     distance = np.maximum(2 * EPS * abs(x), (high - low) * 1e-18)
     rows, rungs = np.flatnonzero(high > low), np.array([1.0, 8, 64])
     while len(rows):

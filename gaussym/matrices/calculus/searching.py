@@ -58,7 +58,8 @@ def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     i, j = i[crossing], j[crossing]
     signs = np.sign(value[i])
     probe = _probe(curves, owner[i], signs)
-    a, b = narrowed(probe, x[i], x[j], abs(value[i]), -abs(value[j]))
+    origin = (x[i + 1] == 0) & (value[i + 1] == 0) & (error[i + 1] == 0)
+    a, b = narrowed(probe, x[i] * ~origin, x[j] * ~origin + 0.0, abs(value[i]), -abs(value[j]))
     # Across a zero the values shrink with the distance, across a jump they stay, and across a pole they grow.
     step = 4096 * abs(b - a)
     near, bound = probe(np.arange(len(i)), np.column_stack([a, b, a - step, b + step]))
@@ -68,7 +69,7 @@ def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
         | (abs(near[:, :2]) <= 2 * bound[:, :2]).any(axis=1)
         | np.isnan(far) & (gap < abs(value[i]))
     )
-    spread = doubt(probe, b, x[i], np.where(zero, x[j], x[i]))
+    spread = doubt(probe, b, x[i], np.where(zero & ~origin, x[j], x[i]))
     owner, x, spread = (
         np.r_[owner[i][zero], dips.owner[touching]],
         np.r_[b[zero], dips.x[touching]],
@@ -148,13 +149,16 @@ def _minima(
     plateau = wide & ~open_low & (samples.value[first] == 0) & (samples.value[last] == 0)
     falls, bound = descent(rows, np.where((open_low | leaving | plateau)[:, None], np.nan, places))
     j = np.where((falls > 0).all(axis=1), 4, np.argmin(falls > 0, axis=1))
-    at_low = open_low | (before == first) & (
-        (falls[:, 0] <= 0) | (after == last) & np.isnan(falls).all(axis=1)
-    )
+    level = plateau | (after == last) & np.isnan(falls).all(axis=1)
+    at_low = open_low | (before == first) & (level | (falls[:, 0] <= 0))
     at_high = ~at_low & (after == last) & ((j == 4) & (falls[:, 3] > bound[:, 3]) | leaving)
     j = np.clip(j, 1, 3)
     smooth = ~at_low & ~at_high & (falls[rows, j - 1] > 0) & (falls[rows, j] <= 0)
-    end = np.where(at_high, high, low)
+    # A minimum that lies at zero by symmetry is exactly there.
+    centred = smooth & (low < 0) & (high > 0) & (~wide | (falls[:, 1] > 0))
+    centred &= descent(rows, np.where(centred, 0, np.nan)[:, None])[0][:, 0] == 0
+    smooth &= ~centred
+    end = np.where(centred, 0, np.where(at_high, high, low))
     a, x = narrowed(
         descent,
         np.where(smooth, places[rows, j - 1], end),
@@ -165,14 +169,14 @@ def _minima(
     # A slope that cannot be derived may also have ended the narrowing early.
     sides = descent(rows, np.where(smooth[:, None], np.column_stack([x, x + 64 * (x - a)]), np.nan))[0]
     smooth &= ~np.isnan(sides).all(axis=1)
-    onset = plateau & ~at_low
+    exact, onset = at_low | at_high | centred, plateau & ~at_low
     a[onset], x[onset] = narrowed(
         _probe(curves, owner[onset], signs[onset]),
         *places[onset, :2].T,
         abs(samples.value[before[onset]]),
         0 * low[onset],
     )
-    rest = np.flatnonzero(~(smooth | at_low | at_high | onset))
+    rest = np.flatnonzero(~(smooth | exact | onset))
     a[rest], x[rest] = _lowest(_probe(curves, owner[rest], signs[rest]), low[rest], high[rest])
     a = np.where((x == low) & starts[before] | (x == high) & stops[after], x, a)
 
@@ -191,8 +195,8 @@ def _minima(
 
     needed = place | open_high
     spread = doubt(descent, x, low, np.where(smooth & needed, high, low))
-    spread += doubt(excess, x, low, np.where(~(smooth | at_low | at_high) & needed, high, low))
-    spread[smooth & (x == 0) & (sides[:, 0] == 0)] = 0
+    spread += doubt(excess, x, low, np.where(~(smooth | exact) & needed, high, low))
+    spread[(x == 0) & (value == 0) & (error == 0)] = 0
     # A level run up to an open end is a plateau if it starts sharply, and otherwise the approach to a limit.
     sharp = (spread < 1e-6 * abs(x)) & (1e-6 * abs(x) < high - x) & (first < last)
     rims = np.where([before < first, last < after], abs(samples.value[[before, after]]), np.inf).min(axis=0)
