@@ -55,7 +55,8 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
     samples where a curve varies too fast to be followed, each with the error of interpolation.
     """
     mesh, size = completed(mesh, curves.count, 4)
-    panels, parts, blurred = panels_of(mesh), [], []
+    panels, blurred = panels_of(mesh), []
+    parts: list[Samples] = []
     before, patience = np.zeros(len(panels.owner)), np.full(len(panels.owner), 3)
     spent, highest = np.bincount(panels.owner, minlength=curves.count), np.full(curves.count, np.nan)
     while not parts or len(panels.owner):
@@ -64,7 +65,8 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
         x = low + (high - low) * NODES
         nodes = np.where(infinite[:, None], NODES, (x - low) / (high - low))
         x[infinite] = np.where(np.isinf(low), high / NODES, low / NODES[::-1])[infinite]
-        x = np.hstack([low, x, high])
+        # Values beside an edge are dear, and there is nothing between the two places that mark it.
+        x = np.hstack([low, np.where(high - low < 256 * EPS * abs(low), low, x), high])
         value, error = sampled(curves, owner, x)
         parts.append(
             Samples(owner.repeat(x.shape[1]), x.ravel(), value.ravel(), error.ravel(), np.zeros(x.size, bool))

@@ -118,9 +118,10 @@ def sampled(
     finite = np.isfinite(x)
     if not finite.any():
         return np.full(x.shape, np.nan), np.full(x.shape, np.nan)
-    found, bound = (curves.slopes if slopes else curves.values)(
-        owner.repeat(x.shape[1])[finite.ravel()], x[finite]
-    )
+    owner, places = owner.repeat(x.shape[1])[finite.ravel()], x[finite]
+    new = changes(owner)[0] | changes(places)[0]
+    results = (curves.slopes if slopes else curves.values)(owner[new], places[new])
+    found, bound = (column[np.cumsum(new) - 1] for column in results)
     value, error = np.full(x.shape, np.nan, np.result_type(found, float)), np.full(x.shape, np.nan)
     value[finite], error[finite] = found, bound + EPS * abs(found)
     return value, error

@@ -172,7 +172,8 @@ def _minima(
     exact, onset = at_low | at_high | centred, plateau & ~at_low
     a[onset], x[onset] = narrowed(
         _probe(curves, owner[onset], signs[onset]),
-        *places[onset, :2].T,
+        low[onset],
+        places[onset, 1],
         abs(samples.value[before[onset]]),
         0 * low[onset],
     )
