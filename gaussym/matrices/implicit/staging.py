@@ -7,6 +7,7 @@ is carried through the formula in balls. Where it matters, the integration is re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from functools import cached_property, reduce
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -101,7 +102,8 @@ class Staged:
         return verdicts
 
     def _fresh(self) -> sp.Symbol:
-        self.symbols.append(sp.Symbol(f"integrated'{len(self.symbols)}", real=True))
+        names = (sp.Symbol(f"integrated'{k}", real=True) for k in count(len(self.symbols)))
+        self.symbols.append(next(x for x in names if x not in self.symbols))
         return self.symbols[-1]
 
     @property

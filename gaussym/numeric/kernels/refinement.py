@@ -61,15 +61,16 @@ class Kernels(Machine):
         rough: bool = False,
         rounded: Sequence[sp.Symbol] = (),
     ) -> Callable[[np.ndarray], Samples]:
+        one = {_ONE: 1} if rounded else {}
         entries = (*_rounded(rounded, exprs), *[_FLOOR] * is_estimated(exprs))
         output = Output("value", (len(entries),), entries, not (real or all(x.is_real for x in exprs)))
         problem = Problem(
-            symbols=(*symbols, _ONE), outputs=(output,), condition=sp.S(condition), closure=True
+            symbols=(*symbols, *one), outputs=(output,), condition=sp.S(condition), closure=True
         )
         run = self.kernel(problem, _ROUGH if rough else self.rtol / (1 if rounded else 2))
 
         def samples(points: np.ndarray) -> Samples:
-            found = run({_ONE: np.ones(points.shape[1]), **dict(zip(symbols, points, strict=True))})
+            found = run(one | dict(zip(symbols, points, strict=True)), **{"count'": np.zeros(points.shape[1])})
             error = found.error * np.abs(found.value).max(axis=1)
             values = np.where(np.isfinite(error)[:, None], found.value[:, : len(exprs)], np.nan)
             return Samples(values, error, _OUTCOMES[found.status], found.status == Status.REFINED)
