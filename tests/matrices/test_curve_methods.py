@@ -91,7 +91,13 @@ MINIMA = {
     "gigahertz": (lambda x: x / 1e9 + 4e9 / x, lambda x: 1e-9 - 4e9 / x**2, [0, inf], 2e9, 4),
     "symmetric": (lambda x: -exp(-(x**2)), lambda x: 2 * x * exp(-(x**2)), [-inf, 1, inf], 0, -1),
     "far": (lambda x: (1 / x - 1e-6) ** 2, lambda x: -2 * (1 / x - 1e-6) / x**2, [1, inf], 1e6, 0),
-    "bump": (lambda x: np.minimum(0, (x - THIRD) ** 2 - 1e-5), lambda x: 2 * (x - THIRD) * ((x - THIRD) ** 2 < 1e-5), [0, 1], THIRD, -1e-5),
+    "bump": (
+        lambda x: np.minimum(0, (x - THIRD) ** 2 - 1e-5),
+        lambda x: 2 * (x - THIRD) * ((x - THIRD) ** 2 < 1e-5),
+        [0, 1],
+        THIRD,
+        -1e-5,
+    ),
     "low end": (exp, exp, [1, 2], 1, math.e),
     "high end": (lambda x: -x, lambda x: -1 + 0 * x, [1, 2], 2, -2),
     "kink": (lambda x: 1 + abs(x - THIRD), lambda x: np.sign(x - THIRD), [0, 1], THIRD, 1),
@@ -105,7 +111,7 @@ MINIMA = {
         3 * pi + 1e-12,
         -1 - 3e-12 * pi,
     ),
-    "closed edge": (lambda x: 1 + sqrt(x - THIRD), lambda x: 0.5 / sqrt(x - THIRD), [0, 1], THIRD, 1),
+    "closed edge": (lambda x: 1 + sqrt(x - THIRD) ** 3, lambda x: 1.5 * sqrt(x - THIRD), [0, 1], THIRD, 1),
     "limit": (lambda x: 1 + exp(-x), lambda x: -exp(-x), [0, 1, inf], Outcome.NOT_ATTAINED, None),
     "underflow": (lambda x: exp(-x), lambda x: -exp(-x), [0, 1, inf], Outcome.NOT_ATTAINED, None),
     "unbounded": (lambda x: x, lambda x: 1 + 0 * x, [-inf, 1], Outcome.NOT_ATTAINED, None),
@@ -123,6 +129,21 @@ MINIMA = {
         [0, 3],
         Outcome.NOT_ATTAINED,
         None,
+    ),
+    "logarithmic pole": (
+        lambda x: log(abs(x - THIRD)),
+        lambda x: 1 / (x - THIRD),
+        [0, 1],
+        Outcome.NOT_ATTAINED,
+        None,
+    ),
+    "beside an end": (lambda x: (x - 1e-4) ** 2, lambda x: 2 * (x - 1e-4), [0, 1], 1e-4, 0),
+    "plateau from infinity": (
+        lambda x: np.maximum(0, x - 1),
+        lambda x: 1.0 * (x > 1),
+        [-inf, 2],
+        Outcome.NOT_ATTAINED,
+        0,
     ),
     "nowhere": (lambda x: x * np.nan, None, [0, 1], Outcome.NO_VALUE, None),
 }
@@ -165,3 +186,15 @@ def test_first_zero(name):
     function, slope, places, expected = ZEROS[name]
     curves = Plain(function, slope)
     check(first_zero(curves, curves.mesh(places), RTOL), expected, curves.units, RTOL)
+
+
+def test_a_place_that_is_zero_by_symmetry_is_exact():
+    curves = Plain(lambda x: -cos(x), sin)
+    place = least(curves, curves.mesh([-1, 2]), RTOL, place=True)
+    root = first_zero(Plain(sin), curves.mesh([-1, 2]), RTOL)
+    assert [*place.value, *place.error, *root.value, *root.error] == [0] * 8
+
+
+def test_an_oscillation_that_cannot_be_followed_leaves_no_error_bound():
+    curves = Plain(lambda x: cos(1e6 * x) - x)
+    assert np.isinf(least(curves, curves.mesh([0, 1]), RTOL).error).all()

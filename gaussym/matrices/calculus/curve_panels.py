@@ -8,10 +8,10 @@ from numpy.polynomial import legendre
 from .curve_records import Curves, Mesh
 
 EPS = float(np.finfo(float).eps)
-#: Nothing is followed further towards infinity, or closer to zero, than this factor from the size of the mesh.
+#: No curve is followed towards infinity or zero by more than this factor from the size of its mesh.
 REACH = 1e40
 #: A curve is not cut any further once it has taken this many panels.
-MOST_PANELS = 4000
+MOST_PANELS = 2000
 
 _ORDER = 16
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
@@ -23,7 +23,7 @@ _ENDS = _SERIES @ legendre.legvander([-1.0, 1.0], _ORDER - 1).T
 
 
 class Panels(NamedTuple):
-    """Intervals of the curves ``owner``. One may be singular at its lower end, its upper or both (``side`` -1, 1, 2)."""
+    """Intervals of curves. The lower end, the upper or both may be singular (``side`` -1, 1, 2)."""
 
     owner: np.ndarray
     low: np.ndarray
@@ -38,14 +38,15 @@ class Panels(NamedTuple):
         """Whether floating point has room for the nodes of smaller panels."""
         near = np.minimum(abs(self.low), abs(self.high))
         room = self.high - self.low > np.maximum(2**13 * EPS * near, size[self.owner] / REACH)
-        return room & (near < size[self.owner] * REACH)
+        return room & (np.isfinite(self.high - self.low) | (near < size[self.owner] * REACH))
 
     def quartered(self) -> "Panels":
-        """Four panels for each: equal ones, or ones that shrink towards a singular end or grow to infinity."""
+        """Four panels for each: equal ones, or ones graded towards a singular or infinite end."""
         low, high, side = self.low[:, None], self.high[:, None], self.side[:, None]
         graded = np.array([1 / 512, 1 / 64, 1 / 8])
+        towards = side * (high - low > 2**22 * EPS * abs(low))
         cuts = low + (high - low) * np.where(
-            side < 0, graded, np.where(side == 1, 1 - graded[::-1], [0.25, 0.5, 0.75])
+            towards < 0, graded, np.where(towards == 1, 1 - graded[::-1], [0.25, 0.5, 0.75])
         )
         cuts = np.where(np.isinf(high), low / graded[::-1], np.where(np.isinf(low), high / graded, cuts))
         sides = np.hstack([-1 * (side % 3 == 2), 0 * side, 0 * side, side > 0])
@@ -71,13 +72,21 @@ def greatest(owner: np.ndarray, value: np.ndarray, count: int) -> np.ndarray:
     return found
 
 
-def completed(mesh: Mesh, count: int) -> tuple[Mesh, np.ndarray]:
-    """The mesh with zero and with places towards its infinite ends, and the size of its finite part."""
+def completed(mesh: Mesh, count: int, stride: int) -> tuple[Mesh, np.ndarray]:
+    """The ends of the first panels, with zero among them, and the size of the finite part of the mesh.
+
+    A panel has so many nodes that it can span ``stride`` steps of a long mesh, but no edge.
+    """
     first, last = changes(mesh.owner)
+    rank = np.arange(len(first)) - np.flatnonzero(first)[np.cumsum(first) - 1]
+    apart = ~(np.diff(mesh.x) > 256 * EPS * abs(mesh.x[1:])) | np.isinf(np.diff(mesh.x))
+    keep = (rank % stride == 0) | np.r_[True, apart] | np.r_[apart, True] | last
+    keep |= (np.bincount(mesh.owner) < 16)[mesh.owner]
+    mesh, first, last = Mesh(mesh.owner[keep], mesh.x[keep]), first[keep], last[keep]
     size = greatest(mesh.owner, np.where(np.isinf(mesh.x), 0, abs(mesh.x)), count)[mesh.owner[first], None]
     low, high = mesh.x[first, None], mesh.x[last, None]
     # A mesh of zero and infinity alone says nothing of the units, so all the usual ones are tried.
-    ladder = np.where(size > 0, size * np.where(np.arange(21) == 0, 4, np.nan), 64.0 ** np.arange(-10, 11))
+    ladder = np.where(size > 0, size * np.where(np.arange(21) == 0, 1, np.nan), 64.0 ** np.arange(-10, 11))
     more = np.hstack([-ladder, 0 * size, ladder])
     row, column = np.nonzero((low < more) & (more < high) & (np.isinf(high - low) | (more == 0)))
     owner, x = np.r_[mesh.owner, mesh.owner[first][row]], np.r_[mesh.x, more[row, column]]
@@ -123,7 +132,7 @@ def end_slopes(value: np.ndarray) -> np.ndarray:
 
 
 def fitted(value: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From values at rounded ``nodes``: those at the exact ones, the last terms of the series, and its ends."""
+    """From values at rounded ``nodes``: those at exact ones, the last terms of the series, and its ends."""
     exact = value
     for _ in range(2):
         exact = value + (exact @ _DERIVATIVE) * (NODES - nodes)

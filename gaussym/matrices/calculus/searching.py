@@ -24,21 +24,27 @@ class _Minima(NamedTuple):
 
 @np.errstate(all="ignore")
 def least(curves: Curves, mesh: Mesh, rtol: float, *, sign: int = 1, place: bool = False) -> Answers:
-    """The value of each curve where ``sign`` times it is least, or that place. Ties go to the least place."""
-    samples = resolved(curves, mesh)
+    """The value of each curve where ``sign`` times it is least, or the first such place."""
+    samples, blurred = resolved(curves, mesh, sign)
     signs = np.full(len(samples.x), sign)
     ceiling = -greatest(samples.owner, -(sign * samples.value + samples.error), curves.count)
     found = _minima(curves, samples, signs, ceiling, place=place)
-    ceiling = -greatest(found.owner, -(sign * found.value + found.error), curves.count)
+    # Where a curve could not be followed nothing is known to be unattained, and the error has no bound.
+    unsure = np.isin(
+        found.owner, blurred.owner[sign * blurred.value - blurred.error < ceiling[blurred.owner]]
+    )
+    tops = np.where(unsure & ~found.attained, np.inf, sign * found.value + found.error)
+    ceiling = -greatest(found.owner, -tops, curves.count)
     best = found.attained & (sign * found.value - found.error <= ceiling[found.owner])
     value, error = (found.x, found.spread) if place else (found.value, found.error)
+    error = np.where(unsure, np.inf, error)
     return _answers(samples, curves.count, found.owner[best], value[best], error[best], Outcome.NOT_ATTAINED)
 
 
 @np.errstate(all="ignore")
 def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     """The least place where each curve crosses zero, touches it, or begins to stay there."""
-    samples = resolved(curves, mesh)
+    samples, blurred = resolved(curves, mesh, 0)
     dips = _minima(curves, samples, np.where(samples.value < 0, -1, 1), np.zeros(curves.count), place=True)
     touching = dips.attained & ~dips.faded & (abs(dips.value) <= dips.error)
     # A dip through zero is a pair of changes of sign, once its lowest place is among the samples.
@@ -52,7 +58,8 @@ def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     i, j = i[crossing], j[crossing]
     signs = np.sign(value[i])
     probe = _probe(curves, owner[i], signs)
-    a, b = narrowed(probe, x[i], x[j], abs(value[i]), -abs(value[j]))
+    origin = (x[i + 1] == 0) & (value[i + 1] == 0) & (error[i + 1] == 0)
+    a, b = narrowed(probe, x[i] * ~origin, x[j] * ~origin + 0.0, abs(value[i]), -abs(value[j]))
     # Across a zero the values shrink with the distance, across a jump they stay, and across a pole they grow.
     step = 4096 * abs(b - a)
     near, bound = probe(np.arange(len(i)), np.column_stack([a, b, a - step, b + step]))
@@ -62,12 +69,14 @@ def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
         | (abs(near[:, :2]) <= 2 * bound[:, :2]).any(axis=1)
         | np.isnan(far) & (gap < abs(value[i]))
     )
-    spread = doubt(probe, b, x[i], np.where(zero, x[j], x[i]))
+    spread = doubt(probe, b, x[i], np.where(zero & ~origin, x[j], x[i]))
     owner, x, spread = (
         np.r_[owner[i][zero], dips.owner[touching]],
         np.r_[b[zero], dips.x[touching]],
         np.r_[spread[zero], dips.spread[touching]],
     )
+    unsure = abs(blurred.value) < blurred.error
+    spread[x > -greatest(blurred.owner[unsure], -blurred.x[unsure], curves.count)[owner]] = np.inf
     order = np.lexsort((x, owner))
     return _answers(samples, curves.count, owner[order], x[order], spread[order], Outcome.NO_ROOT)
 
@@ -87,7 +96,7 @@ def _answers(
 def _probe(curves: Curves, owner: np.ndarray, signs: np.ndarray, *, slopes: bool = False) -> Probe:
     def probe(rows: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         value, error = sampled(curves, owner[rows], x, slopes=slopes)
-        return signs[rows, None] * value.real, error
+        return np.where(np.isfinite(value), signs[rows, None] * value.real, np.nan), error
 
     return probe
 
@@ -95,7 +104,8 @@ def _probe(curves: Curves, owner: np.ndarray, signs: np.ndarray, *, slopes: bool
 def _valleys(samples: Samples, signs: np.ndarray, ceiling: np.ndarray) -> tuple[np.ndarray, ...]:
     """The runs of samples, level within their errors, beside which the curve may fall to ``ceiling``.
 
-    These are the indices of the sample before each run (or its first, at an end), its first and last, and the next.
+    Each has the indices of the sample before it, of its first and last, and of the next; and its sign.
+    At an end or an edge, the run's own first or last sample stands for the missing one.
     """
     owner, x, value, error, _ = samples
     linked = (owner[1:] == owner[:-1]) & ~np.isnan(value[1:] + value[:-1])
@@ -134,14 +144,21 @@ def _minima(
     heights, descent = _probe(curves, owner, signs), _probe(curves, owner, -signs, slopes=True)
 
     places = np.column_stack([low, samples.x[first], samples.x[last], high])
-    falls, _ = descent(rows, places)
-    # The slope at an end is often infinite or missing. The sample beside it then tells which way the curve goes.
+    wide = places[:, 2] - places[:, 1] > 1e-6 * abs(places[:, 1])
+    leaving = open_high & ~wide
+    plateau = wide & ~open_low & (samples.value[first] == 0) & (samples.value[last] == 0)
+    falls, bound = descent(rows, np.where((open_low | leaving | plateau)[:, None], np.nan, places))
     j = np.where((falls > 0).all(axis=1), 4, np.argmin(falls > 0, axis=1))
-    at_low = (before == first) & ((j == 0) & ~(np.isnan(falls[:, 0]) & (falls[:, 3] > 0)) | open_low)
-    at_high = (after == last) & ~at_low & ((j == 4) | (first == last) & np.isnan(falls[:, 3]))
+    level = plateau | (after == last) & np.isnan(falls).all(axis=1)
+    at_low = open_low | (before == first) & (level | (falls[:, 0] <= 0))
+    at_high = ~at_low & (after == last) & ((j == 4) & (falls[:, 3] > bound[:, 3]) | leaving)
     j = np.clip(j, 1, 3)
     smooth = ~at_low & ~at_high & (falls[rows, j - 1] > 0) & (falls[rows, j] <= 0)
-    end = np.where(at_high, high, low)
+    # A minimum that lies at zero by symmetry is exactly there.
+    centred = smooth & (low < 0) & (high > 0) & (~wide | (falls[:, 1] > 0))
+    centred &= descent(rows, np.where(centred, 0, np.nan)[:, None])[0][:, 0] == 0
+    smooth &= ~centred
+    end = np.where(centred, 0, np.where(at_high, high, low))
     a, x = narrowed(
         descent,
         np.where(smooth, places[rows, j - 1], end),
@@ -152,13 +169,22 @@ def _minima(
     # A slope that cannot be derived may also have ended the narrowing early.
     sides = descent(rows, np.where(smooth[:, None], np.column_stack([x, x + 64 * (x - a)]), np.nan))[0]
     smooth &= ~np.isnan(sides).all(axis=1)
-    rest = np.flatnonzero(~(smooth | at_low | at_high))
+    exact, onset = at_low | at_high | centred, plateau & ~at_low
+    a[onset], x[onset] = narrowed(
+        _probe(curves, owner[onset], signs[onset]),
+        *places[onset, :2].T,
+        abs(samples.value[before[onset]]),
+        0 * low[onset],
+    )
+    rest = np.flatnonzero(~(smooth | exact | onset))
     a[rest], x[rest] = _lowest(_probe(curves, owner[rest], signs[rest]), low[rest], high[rest])
+    a = np.where((x == low) & starts[before] | (x == high) & stops[after], x, a)
 
     value, error = heights(
         rows, np.column_stack([x, np.where(a == x, np.nan, [a, np.minimum(2 * x - a, high)]).T])
     )
     error = error[:, 0] + np.nan_to_num(abs(value - value[:, :1])).max(axis=1)
+    error[plateau] = samples.error[first[plateau]]
     pole = np.isnan(value[:, 0])
     value = value[:, 0]
 
@@ -169,26 +195,26 @@ def _minima(
 
     needed = place | open_high
     spread = doubt(descent, x, low, np.where(smooth & needed, high, low))
-    spread += doubt(excess, x, low, np.where(~(smooth | at_low | at_high) & needed, high, low))
-    spread[smooth & (x == 0) & (sides[:, 0] == 0)] = 0
+    spread += doubt(excess, x, low, np.where(~(smooth | exact) & needed, high, low))
+    spread[(x == 0) & (value == 0) & (error == 0)] = 0
     # A level run up to an open end is a plateau if it starts sharply, and otherwise the approach to a limit.
     sharp = (spread < 1e-6 * abs(x)) & (1e-6 * abs(x) < high - x) & (first < last)
-    attained = ~(open_low & at_low) & (~open_high | at_low | sharp)
-    steps = (
-        np.maximum(EPS * abs(x), (high - low) * 1e-3)[:, None]
-        * np.array([-1, 1]).repeat(3)
-        * np.tile([64.0, 64**2, 64**3], 2)
+    rims = np.where([before < first, last < after], abs(samples.value[[before, after]]), np.inf).min(axis=0)
+    faded = (first < last) & (rims < 1e-100)
+    # One from an open end counts if it is zero or all of the curve; from infinity it has no least place.
+    flat = wide & (
+        (value == 0) & (samples.value[last] == 0) & ~faded & (rims > 1e6 * error) | (after == last)
     )
-    narrow = high - low < np.maximum(
-        1e-10 * abs(x),
-        1e-30 * greatest(samples.owner, abs(samples.x) * ~np.isnan(samples.value), curves.count)[owner],
-    )
-    near, bound = heights(rows, np.where(narrow[:, None], x[:, None] + steps, np.nan))
+    flat &= ~(place & np.isinf(samples.x[first - 1]) & (samples.owner[first - 1] == owner))
+    attained = np.where(open_low, flat, ~open_high | (x == low) & (before == first) | sharp)
+    # Towards a pole the values fall by as much or more each time the distance shrinks by the same factor.
+    step = np.maximum(np.maximum(EPS * abs(x), abs(x - a)), 1e-18 * (high - low))
+    steep = (error > 1e-6 * abs(value)) & ~plateau | (high - low < 1e-10 * abs(x))
+    ladder = np.outer([-1, 1], [16, 16**2, 16**3]).ravel()
+    near, bound = heights(rows, np.where(steep, x, np.nan)[:, None] + step[:, None] * ladder)
     rises = np.diff(near.reshape(-1, 2, 3))
     pole |= ((rises[..., 0] > 0.9 * abs(rises[..., 1])) & (rises[..., 0] > 4 * bound[:, ::3])).any(axis=1)
     value, error = np.where(pole, -np.inf, value), np.where(pole, 0, error)
-    rims = np.where([before < first, last < after], abs(samples.value[[before, after]]), np.inf).min(axis=0)
-    faded = (first < last) & (rims < 1e-100)
     return _Minima(owner, x, spread, signs * value, error, attained & ~pole, faded)
 
 
