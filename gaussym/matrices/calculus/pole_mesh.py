@@ -15,6 +15,8 @@ _LEAST_PARTS, _MOST_PLACES = 16, 1 << 14
 _REACH = 256.0
 # A simple zero between three equidistant places changes the modulus threefold from one of them to the next.
 _GREATEST_CHANGE = np.log(2.2)
+# For so few edges a call of a kernel costs more than its points do.
+_FEW_EDGES = 64
 _DECADES = 10.0 ** np.arange(-40, 41)
 
 
@@ -111,15 +113,12 @@ def with_edges(mesh: Mesh, has_value: Probe) -> tuple[Mesh, Mesh]:
     k = np.flatnonzero((owner[1:] == owner[:-1]) & (valued[1:] != valued[:-1]))
     owner, inside, outside = owner[k], x[k + ~valued[k]], x[k + valued[k]]
     floor = _EPSILON * np.abs(inside - outside)
-    for step in range(200):
-        gap, rounding = outside - inside, 2 * _EPSILON * np.maximum(np.abs(inside), floor)
-        if not len(k := np.flatnonzero(np.abs(gap) > 2 * rounding)):
-            break
-        # An edge often lies at a round number such as an end, so the first two trials are next to the places.
-        beside = np.copysign(np.maximum(rounding, 2 * _EPSILON * np.abs(outside) * (step == 0)), gap)
-        trial = (outside - beside, inside + beside, inside + gap / 2)[min(step, 2)][k]
-        found = has_value(owner[k], trial)
-        inside[k[found]], outside[k[~found]] = trial[found], trial[~found]
+    sections = np.linspace(0, 1, 17 if len(k) < _FEW_EDGES else 5)
+    while len(k := np.flatnonzero(np.abs(outside - inside) > 4 * _EPSILON * np.fmax(np.abs(inside), floor))):
+        trials = np.column_stack([inside[k, None] + (outside - inside)[k, None] * sections[:-1], outside[k]])
+        found = has_value(owner[k].repeat(len(sections) - 2), trials[:, 1:-1].ravel()).reshape(len(k), -1)
+        last, rows = np.cumprod(found, axis=1).sum(axis=1), np.arange(len(k))
+        inside[k], outside[k] = trials[rows, last], trials[rows, last + 1]
     return _sorted([*places, (owner, inside), (owner, outside)]), Mesh(owner, inside)
 
 

@@ -70,7 +70,9 @@ class Kernels(Machine):
         run = self.kernel(problem, _ROUGH if rough else self.rtol / (1 if rounded else 2))
 
         def samples(points: np.ndarray) -> Samples:
-            found = run(one | dict(zip(symbols, points, strict=True)), **{"count'": np.zeros(points.shape[1])})
+            found = run(
+                one | dict(zip(symbols, points, strict=True)), **{"count'": np.zeros(points.shape[1])}
+            )
             error = found.error * np.abs(found.value).max(axis=1)
             values = np.where(np.isfinite(error)[:, None], found.value[:, : len(exprs)], np.nan)
             return Samples(values, error, _OUTCOMES[found.status], found.status == Status.REFINED)
