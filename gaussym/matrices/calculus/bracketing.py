@@ -51,11 +51,12 @@ def joined(*parts: Samples) -> Samples:
 def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
     """Samples so close that each curve is smooth between them, apart from kinks, and that reach its edges.
 
-    What is sought is low in ``sign`` times the curve, or for ``sign`` 0 in its modulus. Second come the samples
-    where a curve varies too fast to be followed, each with the error of interpolation.
+    What is sought is low in ``sign`` times the curve, or for ``sign`` 0 in its modulus. Second come the
+    samples where a curve varies too fast to be followed, each with the error of interpolation.
     """
     mesh, size = completed(mesh, curves.count, 4)
-    panels, parts, blurred = panels_of(mesh), [], []
+    panels, blurred = panels_of(mesh), []
+    parts: list[Samples] = []
     before, patience = np.zeros(len(panels.owner)), np.full(len(panels.owner), 3)
     spent, highest = np.bincount(panels.owner, minlength=curves.count), np.full(curves.count, np.nan)
     while not parts or len(panels.owner):
@@ -64,7 +65,8 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
         x = low + (high - low) * NODES
         nodes = np.where(infinite[:, None], NODES, (x - low) / (high - low))
         x[infinite] = np.where(np.isinf(low), high / NODES, low / NODES[::-1])[infinite]
-        x = np.hstack([low, x, high])
+        # Values beside an edge are dear, and there is nothing between the two places that mark it.
+        x = np.hstack([low, np.where(high - low < 256 * EPS * abs(low), low, x), high])
         value, error = sampled(curves, owner, x)
         parts.append(
             Samples(owner.repeat(x.shape[1]), x.ravel(), value.ravel(), error.ravel(), np.zeros(x.size, bool))
@@ -164,7 +166,7 @@ def narrowed(
 
 
 def doubt(probe: Probe, x: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """How far from ``x``, within its bounds, a function is surely positive to the left and not to the right."""
+    """How far from ``x``, within bounds, a function is surely positive on the left and not on the right."""
     distance = np.maximum(2 * EPS * abs(x), (high - low) * 1e-18)
     rows, rungs = np.flatnonzero(high > low), np.array([1.0, 8, 64])
     while len(rows):
