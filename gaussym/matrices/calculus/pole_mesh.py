@@ -16,7 +16,7 @@ _REACH = 256.0
 # A simple zero between three equidistant places changes the modulus threefold from one of them to the next.
 _GREATEST_CHANGE = np.log(2.2)
 # For so few edges a call of a kernel costs more than its points do.
-_FEW_EDGES = 64
+_FEW_EDGES = 6
 _DECADES = 10.0 ** np.arange(-40, 41)
 
 
@@ -113,7 +113,7 @@ def with_edges(mesh: Mesh, has_value: Probe) -> tuple[Mesh, Mesh]:
     k = np.flatnonzero((owner[1:] == owner[:-1]) & (valued[1:] != valued[:-1]))
     owner, inside, outside = owner[k], x[k + ~valued[k]], x[k + valued[k]]
     floor = _EPSILON * np.abs(inside - outside)
-    sections = np.linspace(0, 1, 17 if len(k) < _FEW_EDGES else 5)
+    sections = np.linspace(0, 1, 17 if len(k) < _FEW_EDGES else 3)
     while len(k := np.flatnonzero(np.abs(outside - inside) > 4 * _EPSILON * np.fmax(np.abs(inside), floor))):
         trials = np.column_stack([inside[k, None] + (outside - inside)[k, None] * sections[:-1], outside[k]])
         found = has_value(owner[k].repeat(len(sections) - 2), trials[:, 1:-1].ravel()).reshape(len(k), -1)
