@@ -52,6 +52,7 @@ def test_a_narrow_resonance_in_a_detuning_is_found(power):
     [
         (over("root", x**2 + p, 0, 3), "NO_ROOT", "no root", 1),
         (over("integrate", 1 / (x - p) ** 2, 0, 3), "DIVERGENT", "diverges", 0.75),
+        (over("maximum", p * x / (1 + x) + 1, 0, sp.oo), "NOT_ATTAINED", "not attained", 1),
     ],
 )
 def test_a_missing_answer_is_a_status_and_a_sentence(missing, status, words, value):

@@ -21,7 +21,7 @@ from gaussym.gaussian.protocol.node import Accuracy, Way
 from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import Solution
-from gaussym.matrices.implicit.bound_variables import Bound
+from gaussym.matrices.implicit.bound_variables import Bound, Over
 from gaussym.matrices.implicit.unknowns import (
     CLOCK,
     PHASE,
@@ -226,6 +226,8 @@ def _of_model(model: Model, parameters: Any) -> Problem:
 
 
 def _whole(name: str, value: Any) -> Output:
+    if isinstance(value, sp.Basic) and value.has(Over):  # it is exact already, and its ends may be infinite
+        return Output(name, value.shape, tuple(value)) if value.is_Matrix else Output(name, (), (value,))
     if isinstance(value, list | tuple) or getattr(value, "shape", None):
         matrix = exact_matrix(value, "the formulas")
         rows = isinstance(value, sp.MatrixBase | sp.MatrixExpr) or isinstance(value[0], Iterable)
