@@ -80,7 +80,8 @@ class Staged:
         self._maps: dict[sp.ImmutableMatrix, sp.Symbol] = {}
         verdicts = self._beyond_rounding(exprs, substitution(values))
         #: The levels and the precisions that are worth trying. An `Over` is the same at all of them.
-        self.levels, self.precisions = (LEVELS, PRECISIONS) if found else (LEVELS[:2], PRECISIONS[:1])
+        self.levels = LEVELS if found else LEVELS[:2]
+        self.precisions: Sequence[int] = PRECISIONS if found else PRECISIONS[:1]
         self._first_average = len(self.symbols)
         averages = [x for x in found if isinstance(x, Average)]
         values |= {x: self._fresh() + (0 if x.is_real else sp.I * self._fresh()) for x in averages}
