@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .curve_panels import (
+from gaussym.matrices.calculus.curve_panels import (
     EPS,
     MOST_PANELS,
     NODES,
@@ -18,7 +18,7 @@ from .curve_panels import (
     panels_of,
     sampled,
 )
-from .curve_records import Curves, Mesh
+from gaussym.matrices.calculus.curve_records import Curves, Mesh
 
 #: A function of some of the intervals at hand, and of a row of places for each, with its errors.
 Probe = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from .curve_records import Curves, Mesh
+from gaussym.matrices.calculus.curve_records import Curves, Mesh
 
 EPS = float(np.finfo(float).eps)
 #: No curve is followed towards infinity or zero by more than this factor from the size of its mesh.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .curve_panels import (
+from gaussym.matrices.calculus.curve_panels import (
     EPS,
     MOST_PANELS,
     NODES,
@@ -15,7 +15,7 @@ from .curve_panels import (
     panels_of,
     sampled,
 )
-from .curve_records import Answers, Curves, Mesh, Outcome
+from gaussym.matrices.calculus.curve_records import Answers, Curves, Mesh, Outcome
 
 
 @np.errstate(all="ignore")

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .bracketing import TINY, Probe, Samples, doubt, joined, narrowed, resolved
-from .curve_panels import EPS, changes, greatest, sampled
-from .curve_records import Answers, Curves, Mesh, Outcome
+from gaussym.matrices.calculus.bracketing import TINY, Probe, Samples, doubt, joined, narrowed, resolved
+from gaussym.matrices.calculus.curve_panels import EPS, changes, greatest, sampled
+from gaussym.matrices.calculus.curve_records import Answers, Curves, Mesh, Outcome
 
 
 class _Minima(NamedTuple):
