@@ -46,7 +46,9 @@ class Stationary:
         while len(powers) < flint.ctx.prec and (trace := powers[-1].trace()).is_finite():
             if abs(trace) > self._drift.nrows():
                 return False, []
-            if abs(trace) < self._drift.nrows() / 2 and _norm(powers[-1]) < 0.5:
+            # The first two tests only spare the third, which is slow, in the many steps near a threshold.
+            last, size = powers[-1], self._drift.nrows()
+            if abs(trace) < size / 2 and (last * last.transpose()).trace() < 1 and _norm(last) < 0.5:
                 return True, powers
             if trace.rad() > self._drift.nrows() and trace.rel_accuracy_bits() < 1:
                 break
