@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 import sympy as sp
+from scipy.integrate import quad
 from scipy.linalg import solve_continuous_lyapunov
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 
 import gaussym as gs
 from gaussym.matrices.implicit.bound_variables import Bound, Over
@@ -88,3 +89,24 @@ def test_no_derivative_is_made_up_at_a_kink_or_a_jump():
         number(derivative(over("minimum", abs(x**2 - p) + x / 2, 0, 3), p))
     with pytest.raises(gs.InputError, match="jump"):
         derivative(over("integrate", sp.Heaviside(x - p), 0, 3), p)
+
+
+def test_a_narrow_window_of_entanglement_is_not_lost_on_the_plateau():
+    model = gs.loads(
+        'modes = ["a", "b"]\nhamiltonian = "Delta dag(a) a + dag(b) b + 0.7 q_a q_b"\n'
+        'jumps = ["a", "sqrt(0.1124) b", "sqrt(0.11239) dag(b)"]\nparameters = {Delta = "real"}'
+    )
+
+    def negativity(delta):
+        drift = np.array(
+            [[-0.5, delta, 0, 0], [-delta, -0.5, -0.7, 0], [0, 0, -5e-6, 1], [-0.7, 0, -1, -5e-6]]
+        )
+        state = solve_continuous_lyapunov(drift, -np.diag([0.5, 0.5, 0.112395, 0.112395]))
+        mirrored = np.kron(np.diag([1, -1]), [[0, 1], [-1, 0]])
+        return -np.log(2 * abs(np.linalg.eigvals(mirrored @ state)).min())
+
+    start, end = brentq(negativity, 0.8, 0.844), brentq(negativity, 0.844, 0.9)
+    area = gs.observe(model, "integrate(log_negativity(a, b), Delta, 0, 10)")
+    assert float(area) == pytest.approx(quad(negativity, start, end)[0], rel=1e-7)
+    first = gs.observe(model, "root(log_negativity(a, b) - 1e-5, Delta, 0, 10)")
+    assert float(first) == pytest.approx(brentq(lambda z: negativity(z) - 1e-5, 0.8, 0.844), rel=1e-8)

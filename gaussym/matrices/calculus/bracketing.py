@@ -25,6 +25,7 @@ Probe = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 #: A value below this may have underflowed.
 TINY = 1e-280
+_DIED_AWAY = 1e-30
 _EVEN = np.arange(1, 8) / 8
 _AROUND = np.array([-1e-2, -1e-4, -1e-8, 0, 1e-8, 1e-4, 1e-2])
 
@@ -59,6 +60,7 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
     parts: list[Samples] = []
     before, patience = np.zeros(len(panels.owner)), np.full(len(panels.owner), 3)
     spent, highest = np.bincount(panels.owner, minlength=curves.count), np.full(curves.count, np.nan)
+    best = np.zeros(curves.count)
     while not parts or len(panels.owner):
         owner, low, high = panels.owner, panels.low[:, None], panels.high[:, None]
         infinite = np.isinf(high - low)[:, 0]
@@ -88,7 +90,9 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
         # A curve that has shown nothing but zero may yet have a bump.
         highest = np.fmax(highest, greatest(owner, abs(inner).max(axis=1), curves.count))
         cut |= ((highest == 0) & (spent < 32))[owner] & ~infinite & (noise > 0)
-        cut &= panels.divisible(size)
+        # What has died away, as a late oscillation, cannot beat the best value so far.
+        best = np.fmax(best, greatest(owner, (-sign * inner).max(axis=1), curves.count))
+        cut &= panels.divisible(size) & ~(abs(inner).max(axis=1) < _DIED_AWAY * best[owner])
         spent += 4 * np.bincount(owner[cut], minlength=curves.count)
         left = cut & (spent > MOST_PANELS / 2)[owner]
         marks = parts[-1]._replace(error=rough.repeat(x.shape[1]))

@@ -94,7 +94,7 @@ def graded(
         places.append((owner[split], middle[split]) if gauge is None else (owner, middle))
         halves = (owner, owner), (a, middle), (middle, b), (left, centre), (centre, right)
         owner, a, b, left, right = (np.concatenate([x[split], y[split]]) for x, y in halves)
-    return _sorted(places), crowded
+    return merged(places), crowded
 
 
 def _with_widths(poles: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -119,10 +119,11 @@ def with_edges(mesh: Mesh, has_value: Probe) -> tuple[Mesh, Mesh]:
         found = has_value(owner[k].repeat(len(sections) - 2), trials[:, 1:-1].ravel()).reshape(len(k), -1)
         last, rows = np.cumprod(found, axis=1).sum(axis=1), np.arange(len(k))
         inside[k], outside[k] = trials[rows, last], trials[rows, last + 1]
-    return _sorted([*places, (owner, inside), (owner, outside)]), Mesh(owner, inside)
+    return merged([*places, (owner, inside), (owner, outside)]), Mesh(owner, inside)
 
 
-def _sorted(places: list[tuple[np.ndarray, np.ndarray]]) -> Mesh:
+def merged(places: list[tuple[np.ndarray, np.ndarray]]) -> Mesh:
+    """One mesh from pairs of curves and places."""
     owner, x = map(np.concatenate, zip(*places, strict=True))
     order = np.lexsort((x, owner))
     owner, x = owner[order], x[order]

@@ -45,17 +45,9 @@ def least(curves: Curves, mesh: Mesh, rtol: float, *, sign: int = 1, place: bool
 def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     """The least place where each curve crosses zero, touches it, or begins to stay there."""
     samples, blurred = resolved(curves, mesh, 0)
-    dips = _minima(curves, samples, np.where(samples.value < 0, -1, 1), np.zeros(curves.count), place=True)
-    touching = dips.attained & ~dips.faded & (abs(dips.value) <= dips.error)
-    # A dip through zero is a pair of changes of sign, once its lowest place is among the samples.
-    samples = joined(
-        samples, Samples(dips.owner, dips.x, np.where(touching, 0, dips.value), dips.error, dips.owner < 0)
-    )
+    samples, dips, touching = _with_dips(curves, samples)
     owner, x, value, error, _ = samples
-    sure = np.flatnonzero(~(abs(value) <= error + TINY))
-    i, j = sure[:-1], sure[1:]
-    crossing = (owner[i] == owner[j]) & (np.sign(value[i]) * np.sign(value[j]) < 0)
-    i, j = i[crossing], j[crossing]
+    i, j = _crossings(samples)
     signs = np.sign(value[i])
     probe = _probe(curves, owner[i], signs)
     origin = (x[i + 1] == 0) & (value[i + 1] == 0) & (error[i + 1] == 0)
@@ -79,6 +71,35 @@ def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     spread[x > -greatest(blurred.owner[unsure], -blurred.x[unsure], curves.count)[owner]] = np.inf
     order = np.lexsort((x, owner))
     return _answers(samples, curves.count, owner[order], x[order], spread[order], Outcome.NO_ROOT)
+
+
+@np.errstate(all="ignore")
+def sign_changes(curves: Curves, mesh: Mesh) -> Mesh:
+    """The two neighbouring places at each change of sign, however close it is to the next."""
+    samples, *_ = _with_dips(curves, resolved(curves, mesh, 0)[0])
+    (owner, x, value, *_), (i, j) = samples, _crossings(samples)
+    sides = narrowed(_probe(curves, owner[i], np.sign(value[i])), x[i], x[j], abs(value[i]), -abs(value[j]))
+    return Mesh(np.tile(owner[i], 2), np.r_[sides[1], np.nextafter(sides[1], sides[0])])
+
+
+def _with_dips(curves: Curves, samples: Samples) -> tuple[Samples, _Minima, np.ndarray]:
+    """The samples with the dips towards zero; these dips; and which of them touch zero.
+
+    A dip through zero is a pair of changes of sign, once its lowest place is among the samples.
+    """
+    dips = _minima(curves, samples, np.where(samples.value < 0, -1, 1), np.zeros(curves.count), place=True)
+    touching = dips.attained & ~dips.faded & (abs(dips.value) <= dips.error)
+    lowest = Samples(dips.owner, dips.x, np.where(touching, 0, dips.value), dips.error, dips.owner < 0)
+    return joined(samples, lowest), dips, touching
+
+
+def _crossings(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+    """The indices of the samples before and after each sure change of sign."""
+    owner, _, value, error, _ = samples
+    sure = np.flatnonzero(~(abs(value) <= error + TINY))
+    i, j = sure[:-1], sure[1:]
+    crossing = (owner[i] == owner[j]) & (np.sign(value[i]) * np.sign(value[j]) < 0)
+    return i[crossing], j[crossing]
 
 
 def _answers(

@@ -2,20 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.matrices.calculus.curve_records import Answers, Mesh, Outcome
-from gaussym.matrices.calculus.pole_mesh import with_edges
+from gaussym.matrices.calculus.pole_mesh import merged, with_edges
 from gaussym.matrices.calculus.quadrature import integral
-from gaussym.matrices.calculus.searching import first_zero, least
+from gaussym.matrices.calculus.searching import first_zero, least, sign_changes
 from gaussym.matrices.implicit.bound_variables import Over, SmoothPlace
 from gaussym.matrices.implicit.derivatives import derivative
 from gaussym.matrices.implicit.machines import Machine, Samples
-from gaussym.matrices.implicit.singularities import Singularities
+from gaussym.matrices.implicit.singularities import Singularities, switches
 from gaussym.matrices.implicit.unknowns import is_estimated, substitution, symbols_in
 from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.matrices.integration.time_functions import distinct_columns
@@ -48,24 +48,32 @@ class OverNumbers:
         self._expr, self._condition = map(substitution({over.variable: x}), (over.expr, over.condition))
         self._ends = [end if end.is_infinite else machine(outer, [end], real=True) for end in over.ends]
         self._singularities = Singularities(self._symbols, [self._expr, self._condition], machine)
+        self._gaps = switches(self._expr, x)
         self._values = self._sampler(self._expr, rough=over.operation == "root")
+        self._switches = [
+            (self._sampler(gap, rough=True), cache(partial(self._slope, gap))) for gap in self._gaps
+        ]
+        self._slopes = cache(partial(self._slope, self._expr))
         self._last: tuple[dict[bytes, int], Answers] | None = None
 
     def _sampler(self, expr: sp.Expr, rough: bool) -> Sampler:
         """Where only a sign matters, a kernel may be rough: it still works until that sign is certain."""
         rough = rough and not is_estimated([expr])
         return self._machine(
-            self._symbols, [expr], self._condition, real=bool(self._over.is_real), rough=rough
+            self._symbols,
+            [expr],
+            self._condition,
+            real=bool(self._over.is_real) or expr in self._gaps,
+            rough=rough,
         )
 
     @cached_property
     def _rough_values(self) -> Sampler:
         return self._sampler(self._expr, rough=True)
 
-    @cached_property
-    def _slopes(self) -> Sampler | None:
+    def _slope(self, expr: sp.Expr) -> Sampler | None:
         with suppress(InputError):
-            return self._sampler(derivative(self._expr, self._symbols[-1]), rough=True)
+            return self._sampler(derivative(expr, self._symbols[-1]), rough=True)
         return None
 
     def __call__(self, points: np.ndarray) -> Answers:
@@ -104,7 +112,8 @@ class OverNumbers:
         mesh, doubtful = self._singularities.mesh(points, ends.min(axis=0), ends.max(axis=0))
         rough = _Curves(points, self._rough_values, lambda: None)
         mesh, edges = with_edges(mesh, lambda owner, x: ~np.isnan(rough.values(owner, x)[0]))
-        curves = _Curves(points, self._values, lambda: self._slopes)
+        mesh = merged([mesh, *(sign_changes(_Curves(points, *one), mesh) for one in self._switches)])
+        curves = _Curves(points, self._values, self._slopes)
         value, error, outcome = _METHODS[self._over.operation](curves, mesh, self._machine.rtol)
         doubtful |= curves.undecided_away_from(edges)
         for end, own, other in zip(ends, blur, ends[::-1], strict=True):

@@ -101,6 +101,21 @@ class Singularities:
         return pole_mesh.graded(low, high, poles, partial(probe, gauges) if gauges else None)
 
 
+def switches(expr: sp.Basic, x: sp.Symbol) -> list[sp.Expr]:
+    """What changes its sign where a formula changes from one case to another, as a negativity from zero.
+
+    A flat case shows nothing of how near the next one is, so these have to be followed by themselves.
+    """
+    found, seen, left = set(), set(), [expr]
+    while left:
+        if (node := left.pop()) not in seen and not isinstance(node, Over | Average):
+            seen.add(node)
+            left += node.args
+            if node.is_Relational or isinstance(node, sp.Max | sp.Min | sp.sign | sp.Heaviside):
+                found |= {gap for gap, _ in _critical(node) if x in symbols_in([gap])}
+    return sorted(found, key=sp.default_sort_key)
+
+
 def _parts(exprs: Sequence[sp.Basic], x: sp.Symbol) -> Iterator[sp.Basic]:
     """All parts, also inside systems. Other bound variables stand at the ends and middles of their ranges."""
     seen, left = set(), list(exprs)
