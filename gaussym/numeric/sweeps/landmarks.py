@@ -62,9 +62,8 @@ def landmarks(
     """
     timing, none = model.node.timing, np.empty((0, len(axes)))
     extended = all(np.ptp(axis.values) for axis in axes)
-    unset = (
-        set(model.parameters.values()) - {axis.symbol for axis in axes} - {*model.node.amplitudes.values()}
-    )
+    given = {*(axis.symbol for axis in axes), *model.node.amplitudes.values(), timing and timing.symbol}
+    unset = set(model.parameters.values()) - given
     if unset or (timing and timing.period is None) or not (extended and (threshold or exceptional)):
         return Landmarks([axis.values for axis in axes], None, [], none, False)
     matrix = _spectral_matrix(model)
