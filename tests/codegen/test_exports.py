@@ -20,6 +20,8 @@ from gaussym.numeric.programs.status import Status
 from gaussym.numeric.solvers import elimination as linear
 from gaussym.numeric.solvers import stages as programs
 
+pytestmark = pytest.mark.slow
+
 PROGRAMS = {"numpy": None, "c": "cc", "fortran": "gfortran", "matlab": "octave", "wolfram": None}
 
 

@@ -13,6 +13,8 @@ from gaussym.cli.main import main
 from gaussym.matrices.implicit.unknowns import System
 from gaussym.matrices.integration import timelines
 
+pytestmark = pytest.mark.slow
+
 t = sp.Symbol("t", nonnegative=True)
 g, k = sp.symbols("g k", positive=True)
 a, b = gs.Mode("a"), gs.Mode("b")
