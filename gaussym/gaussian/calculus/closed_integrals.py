@@ -40,8 +40,11 @@ def closed_integral(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase] 
     """
     x, (low, high) = over.variable, over.ends
     inside = sp.Or(*(sp.And(a <= x, x <= b) for a, b in ((low, high), (high, low))))
-    allowed = over.condition is sp.true or is_empty(sp.And(where, inside, ~over.condition))
-    if not allowed or low == high or over.expr.has(Over) or length(over.expr) > _LONGEST:
+    outside = sp.And(where, inside, ~over.condition)
+    if low == high or over.expr.has(Over) or length(over.expr) > _LONGEST:
+        return None
+    # That the integrand has values is slow to prove, so it is asked last unless a divergence may be reported.
+    if (low.is_infinite or high.is_infinite) and not is_empty(outside):
         return None
     try:
         over = Over(over.operation, without_parts(over.expr, x), *over.args[2:])
@@ -51,7 +54,7 @@ def closed_integral(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase] 
             found = transient_integral(over, where)
     except (SingularEquationError, TooLargeError, UndecidedError):
         return None
-    if found is None:
+    if found is None or not is_empty(outside):
         return None
     value, clauses = found[0], {*sp.And.make_args(found[1])} - {*sp.And.make_args(where), sp.true}
     needed = sp.And(*(c for c in clauses if not is_empty(where & ~c)))
