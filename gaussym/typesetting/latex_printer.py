@@ -29,7 +29,7 @@ Names = Mapping[Any, str]
 _MOST_PMATRIX_COLUMNS, _TALLEST_COLUMN = 10, 3
 _SIGNED = re.compile(r"-|\\(pm|mp) ")
 #: The notation of an operation on the function #f of #x, from #a to #b.
-OVER = {
+_OVER = {
     "integrate": r"\int_{#a}^{#b} #f \,\mathrm{d}{#x}",
     "minimum": r"\min_{#a \leq #x \leq #b} #f",
     "maximum": r"\max_{#a \leq #x \leq #b} #f",
@@ -37,6 +37,12 @@ OVER = {
     "argmax": r"\operatorname*{arg\,max}_{#a \leq #x \leq #b} #f",
     "root": r"\operatorname*{first\,zero}_{#a \leq #x \leq #b} #f",
 }
+
+
+def over_template(operation: str, low: sp.Basic, high: sp.Basic) -> str:
+    """The entry of `_OVER`, in which an infinite end is not part of the interval."""
+    text = _OVER[operation].replace(r"#a \leq", "#a <") if low == -sp.oo else _OVER[operation]
+    return text.replace(r"\leq #b", "< #b") if high == sp.oo else text
 
 
 class Printer(LatexPrinter):
@@ -84,7 +90,7 @@ class Printer(LatexPrinter):
     def _print_Over(self, over: Over) -> str:
         parts = dict(zip("fxab", map(self._print, (over.expr, over.variable, *over.ends)), strict=True))
         parts["f"] = _bracket(parts["f"]) if over.expr.is_Add or _SIGNED.match(parts["f"]) else parts["f"]
-        return re.sub("#([fxab])", lambda x: parts[x[1]], OVER[over.operation])
+        return re.sub("#([fxab])", lambda x: parts[x[1]], over_template(over.operation, *over.ends))
 
     def _print_Transpose(self, expr: sp.Expr) -> str:
         if isinstance(expr.arg, sp.MatrixSymbol):

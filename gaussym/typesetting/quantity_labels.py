@@ -18,7 +18,7 @@ from gaussym.gaussian.quantities.over_interval import Binding, taken_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Deferred, Recipe
 from gaussym.gaussian.quantities.slopes import differentiated
-from gaussym.typesetting.latex_printer import OVER
+from gaussym.typesetting.latex_printer import over_template
 from gaussym.typesetting.numerals import Numerals
 from gaussym.typesetting.operator_notation import written
 
@@ -128,8 +128,9 @@ def _over(operation: str, inner: sp.Basic, variable: sp.Symbol, *places: sp.Basi
     if operation == "at":
         return _at(inner, [(variable, *places)])
     parts = {"f": inner, "x": variable, "a": places[0], "b": places[1]}
-    template = re.sub("#([xab])", "%s", OVER[operation]).replace("#f", "%f")
-    return _Sign(Str(template), *(parts[x] for x in re.findall("#([fxab])", OVER[operation])))
+    written_out = over_template(operation, *places)
+    template = re.sub("#([xab])", "%s", written_out).replace("#f", "%f")
+    return _Sign(Str(template), *(parts[x] for x in re.findall("#([fxab])", written_out)))
 
 
 def _approach(inner: sp.Basic, path: Approach) -> sp.Basic:

@@ -41,7 +41,7 @@ def defining_equation(over: Over, where: Boolean) -> sp.Eq | None:
     """The equation that a zero solves, or an optimum that is not at an end, an edge or a kink."""
     with suppress(GaussymError):
         if _is_tractable(over):
-            search = _Search(over, where, in_exponential=False)
+            search = _Search(over, where, substitutes=False)
             factors = (u.xreplace({search.x: over.variable}) for u in search.vanishing(search.equation))
             left = sp.Mul(*(sp.collect(u, over.variable, tidy) for u in factors))
             if left.has(over.variable) and length(left) <= _LONGEST_EQUATION:
@@ -78,9 +78,10 @@ class _Search:
     """The least of ``curve``, or the first place where ``is_zero`` holds, in ``region``.
 
     Monotonic functions are taken off: the quantity is ``outer`` with the curve in place of ``inner``.
+    The variable is ``place``, a rising function of x: its logarithm or its root, if that lowers the degree.
     """
 
-    def __init__(self, over: Over, where: Boolean, in_exponential: bool = True) -> None:
+    def __init__(self, over: Over, where: Boolean, substitutes: bool = True) -> None:
         # The sign of the variable is in the ends, which belong to the interval even if they are 0.
         self.over, self.x, self.ends = over, sp.Dummy(real=True), over.ends
         self.where = sp.And(*(u for u in sp.And.make_args(where) if length(u) <= _LONGEST_EQUATION))
@@ -88,7 +89,17 @@ class _Search:
         expr, condition = over.expr, over.condition
         growing = [u for u in expr.atoms(sp.exp, sp.cosh, sp.sinh, sp.tanh) if u.has(old)]
         rate = sp.Abs(sp.gcd([tidy(u.args[0].diff(old)) for u in growing]))
-        if in_exponential and not rate.has(old) and signs_of(rate, self.where) == {1}:
+        is_bare = expr.xreplace(dict.fromkeys(growing, sp.Dummy())).has(old)
+        squared = sp.Tuple(expr, *(u.lhs - u.rhs for u in condition.atoms(sp.Rel))).subs(old**2, self.x)
+        if (
+            substitutes
+            and self.ends[0].is_nonnegative
+            and self.ends[1].is_extended_nonnegative
+            and not squared.has(old)
+        ):
+            self.x = sp.Dummy(nonnegative=True)
+            self.place, self.ends = sp.sqrt(self.x), tuple(u**2 for u in over.ends)
+        elif substitutes and not (is_bare or rate.has(old)) and signs_of(rate, self.where) == {1}:
             self.x = sp.Dummy(positive=True)
             self.place, self.ends = sp.log(self.x) / rate, tuple(sp.exp(rate * u) for u in over.ends)
             new = {u: u.rewrite(sp.exp).subs(old, self.place).expand() for u in growing}
@@ -100,10 +111,14 @@ class _Search:
         for u, sign in product(sorted(expr.atoms(sp.Abs), key=length), (1, -1)):
             if is_empty(self.where & inside & compared(sign * u.args[0], "<")):
                 expr = expr.xreplace({u: sign * u.args[0]})
-        self.region = inside & domain([expr]) & (sp.true if self.place == self.x else compared(self.x, ">"))
+        self.region = inside & domain([expr]) & (compared(self.x, ">") if self.x.is_positive else sp.true)
         self._take_off_monotonic(expr)
-        self.is_rational = self.curve.is_rational_function(self.x)
         self.equation = self.curve if self.operation == "root" else self.curve.diff(self.x)
+        if self.equation.has(sp.exp):  # a real exponential does not change the sign
+            factors = sp.Mul.make_args(tidy(self.equation))
+            self.equation = sp.Mul(*(u for u in factors if not (u.func is sp.exp and u.args[0].is_real)))
+        smooth = self.curve.xreplace({u: sp.Dummy() for u in self.curve.atoms(sp.exp)})
+        self.is_rational = all(u.is_rational_function(self.x) for u in (smooth, self.equation))
         self.terms = sp.Poly(cleared(self.equation, self.x), self.x).coeffs()
         if self.is_rational:
             self.equation = signed(self.equation, self.where)
@@ -149,15 +164,16 @@ class _Search:
         ]
         found: list[tuple[sp.Expr, Boolean, Boolean]] = []
         for end, side in zip(self.ends, (">=", "<="), strict=True):
-            found += [] if end.is_infinite else [(end, sp.true, compared(self.equation, side))]
+            local = self.is_zero if self.operation == "root" else compared(self.equation, side)
+            found += [] if end.is_infinite else [(end, sp.true, local)]
         for gap in (self.equation, *edges):
             bends = compared(gap.diff(x), ">=") if gap is self.equation else sp.true
+            if self.operation == "root":  # without a root to clear, the zeros of the equation need no test
+                bends = sp.true if gap is self.equation and self.is_rational else self.is_zero
             found += [(*case, bends) for u in self.vanishing(gap) for case in zeros(u, x, self.where)]
         live: dict[sp.Expr, Boolean] = {}
         for place, real, local in found:
-            if self.operation == "root":
-                local = self.is_zero
-            elif not self.is_rational:
+            if self.operation != "root" and not self.is_rational:
                 local = sp.true
             inside = reduced(at(self.region, x, place), self.where & real)
             there = real & inside & reduced(at(local, x, place), self.where & real & inside)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
+import gaussym as gs
 from gaussym.errors import InputError
 from gaussym.gaussian.calculus.closed_optima import closed_optimum, defining_equation
 from gaussym.matrices.implicit.bound_variables import Bound, Over
@@ -22,6 +23,7 @@ COOLING = (4 * (x - a) ** 2 + b**2) / (16 * x * a)
         (Over("root", a**2 / (4 * x**2 + a**2) - sp.S.Half, True, x, 0, oo), a / 2),
         (Over("root", sp.Max(0, -sp.log(a * (2 * x + 1) / (a + 2 * b))), True, x, 0, oo), b / a),
         (Over("argmax", sp.exp(-a * x) - sp.exp(-2 * a * x), True, x, 0, oo), sp.log(2) / a),
+        (Over("argmax", b * x**2 * sp.exp(-a * x / 2), True, x, 0, oo), 4 / a),
         (Over("argmin", (x**2 - a) ** 2, True, x, -oo, oo), -sp.sqrt(a)),
     ],
 )
@@ -36,6 +38,8 @@ def test_known_formulas(over, expected):
     [
         ("argmax", 1 / ((x - d) ** 2 + a), True, -1, 1),
         ("argmax", 1 / ((x**2 - a**2) ** 2 + b**2 * x**2), True, 0, oo),
+        ("argmax", (x + d) * sp.exp(-a * x), True, 0, oo),
+        ("root", 1 / ((x**2 - a**2) ** 2 + b**2 * x**2) - 1 / (2 * a**4), True, 0, oo),
         ("minimum", x**3 - 3 * a**2 * x, True, -b, b),
         ("argmin", sp.log(a / x + x), (x > 0) & (x < b), 0, oo),
         ("maximum", x * (a - x), x <= b, 0, oo),
@@ -89,3 +93,20 @@ def test_a_quintic_has_only_its_equation():
 
 def test_a_local_minimum_beside_a_pole_is_not_given():
     assert closed_optimum(Over("argmin", x + a / x, True, x, -oo, oo), sp.true) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("amplifier", "argmax(spectrum(a), omega, 0, oo)"),
+        ("amplifier", "integrate(omega^2 spectrum(a), omega, 0, oo)"),
+        ("driven_cavity", "argmax(occupation(a), Delta, -1, F)"),
+    ],
+)
+def test_the_formula_of_a_model_has_the_numbers_that_the_search_finds(name, text):
+    quantity = gs.observe(gs.example(name), text)
+    assert not quantity.value.has(Over)
+    for detuning in (sp.Rational(1, 5), 3):
+        values = {"Delta": detuning, "epsilon": sp.Rational(1, 3), "kappa": 1, "F": -detuning / 4, "nth": 2}
+        point = {symbol: values[key] for key, symbol in quantity.parameters.items()}
+        assert float(quantity.value.subs(point)) == pytest.approx(float(quantity.subs(point)), abs=1e-9)
