@@ -64,6 +64,7 @@ def read_claim(label: str, entry: str | Mapping[str, Any], model: Model) -> Clai
     phrase = reader.phrase(text, field)  # again, since the variables of `where` may make a name ambiguous
     small = reader.small(table["small"], f"{field}.small") if "small" in table else None
     statement, last_digit = reader.claim(phrase, bool(small))
+    reader.units = True
     conditions = [(one, reader.statement(one)) for one in where]
     values, region = values_and_region(
         conditions, [name.removeprefix("1/") for name in small or ()], replaced
@@ -103,6 +104,7 @@ class _ClaimReader(ObservableReader):
     def __init__(self, model: Model, replaced: Mapping[str, sp.Expr]) -> None:
         super().__init__(model, replaced)
         self._latex = {x.name: text for x, text in model.symbol_names.items() if x.name not in SI}
+        self.units = False  # whether a number may have any unit, as in the conditions
         self._called: dict[tuple[str, ...], Slot] = {}
 
     def call(self, call: Call) -> Slot:
@@ -199,7 +201,7 @@ class _ClaimReader(ObservableReader):
         return sp.And(*found, evaluate=False) if len(found) > 1 else found[0]
 
     def _side(self, phrase: Phrase) -> sp.Expr:
-        value = expression_of(phrase, self)
+        value = expression_of(phrase, self, units=self.units)
         if not value.is_commutative:
             raise phrase.source.error(
                 "this is an operator; write its mean as ⟨...⟩ or expectation(...)", phrase.span

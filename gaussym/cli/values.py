@@ -15,6 +15,8 @@ from gaussym.gaussian.dynamics.branch import check_free
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.modelfile.language.scope import Scope
+from gaussym.modelfile.language.si_units import check_unit_on_each
 from gaussym.modelfile.language.spelling import visible
 from gaussym.modelfile.loading import load, parse_expression
 from gaussym.modelfile.observable_text import observables
@@ -108,6 +110,13 @@ def read(
 def parse_value(text: str, *, field: str = "value") -> sp.Expr:
     """An exact number, such as ``0.25``, ``1/3``, ``2 pi 5e6`` or ``sqrt(2)/4``."""
     return parse_expression(_as_typed(text), field=field)
+
+
+def parse_ends(text: str, field: str) -> list[sp.Expr | None]:
+    """The numbers between colons, with None for one that is left out."""
+    ends = _as_typed(text).split(":")
+    check_unit_on_each(ends, field, Scope())
+    return [parse_value(x, field=field) if x.strip() else None for x in ends]
 
 
 def _as_typed(text: str) -> str:

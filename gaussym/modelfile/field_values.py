@@ -17,25 +17,25 @@ from gaussym.modelfile.language.tokens import tokenize
 from gaussym.modelfile.toml_tables import Decimal
 
 
-def read_value(given: Any, field: str, scope: Scope) -> Value:
+def read_value(given: Any, field: str, scope: Scope, *, units: bool = False) -> Value:
     """An expression, a number, a list (which is a column) or a list of rows."""
     if not isinstance(given, list):
-        return _entry(given, field, scope)
+        return _entry(given, field, scope, units)
     with inside(field):
         arithmetic.check_side(max([len(given), *(len(row) for row in given if isinstance(row, list))]))
     rows = [
-        [_entry(x, f"{field}[{i},{j}]", scope) for j, x in enumerate(row, 1)]
+        [_entry(x, f"{field}[{i},{j}]", scope, units) for j, x in enumerate(row, 1)]
         if isinstance(row, list)
-        else [_entry(row, f"{field}[{i}]", scope)]
+        else [_entry(row, f"{field}[{i}]", scope, units)]
         for i, row in enumerate(given, 1)
     ]
     with inside(field):
         return arithmetic.from_rows(rows)
 
 
-def _entry(given: Any, field: str, scope: Scope) -> Value:
+def _entry(given: Any, field: str, scope: Scope, units: bool) -> Value:
     if isinstance(given, str) and not isinstance(given, Decimal):
-        return evaluate(tokenize(given, field), scope)
+        return evaluate(tokenize(given, field), scope, units=units)
     with inside(field):
         scope.spend(1)
         if isinstance(given, int) and not isinstance(given, bool):
@@ -45,9 +45,9 @@ def _entry(given: Any, field: str, scope: Scope) -> Value:
         raise InputError("expected a finite number, or an expression in quotes")
 
 
-def read_expression(given: Any, field: str, scope: Scope) -> sp.Expr:
+def read_expression(given: Any, field: str, scope: Scope, *, units: bool = False) -> sp.Expr:
     """A scalar or an operator."""
-    value = _entry(given, field, scope)
+    value = _entry(given, field, scope, units)
     if value.is_Matrix:
         raise InputError(f"{field}: wrong shape: expected one expression, got {kind(value)}")
     return value

@@ -122,9 +122,9 @@ class ModelScope(Scope):
         return get
 
 
-def expression_of(phrase: Phrase, scope: Scope) -> sp.Expr:
+def expression_of(phrase: Phrase, scope: Scope, *, units: bool = False) -> sp.Expr:
     """The scalar or the operator that a phrase stands for."""
-    value = evaluate(phrase, scope)
+    value = evaluate(phrase, scope, units=units)
     if value.is_Matrix:
         raise InputError(f"{phrase.source.field}: expected one expression, got {kind(value)}")
     warn_of_units([value], scope)
@@ -136,4 +136,4 @@ def parse_expression(text: str, model: Model | None = None, *, field: str = "exp
 
     Operators are those of `Mode`, and ``field`` is what errors call the text.
     """
-    return expression_of(tokenize(text, field), Scope() if model is None else ModelScope(model))
+    return expression_of(tokenize(text, field), Scope() if model is None else ModelScope(model), units=True)

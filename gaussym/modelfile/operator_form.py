@@ -15,9 +15,12 @@ from gaussym.gaussian.operators.ports import PORT_KEYS, Port
 from gaussym.modelfile import budget
 from gaussym.modelfile.field_values import read_expression
 from gaussym.modelfile.file_keys import Fields, check_keys, inside, table_of
+from gaussym.modelfile.language.builtin_calls import call
 from gaussym.modelfile.language.limits import check_size
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import match, visible
+
+_THERMAL = ("temperature", "frequency")
 
 
 def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
@@ -66,8 +69,24 @@ def _port(name: str, given: Any, scope: Scope) -> Port:
     field = f"ports.{visible(name)}"
     if name in PORT_KEYS and not isinstance(given, dict):
         raise InputError(f'{field}: a port needs a name, as in line = {{operator = "a", rate = "kappa"}}')
-    given = _checked_keys(given, PORT_KEYS, field)
-    return Port(name, **{key: read_expression(x, f"{field}.{key}", scope) for key, x in given.items()})
+    given = _checked_keys(given, (*PORT_KEYS, *_THERMAL), field)
+    values = {k: read_expression(x, f"{field}.{k}", scope, units=k in _THERMAL) for k, x in given.items()}
+    if thermal := [values.pop(key) for key in _THERMAL if key in values]:
+        with inside(field):
+            if len(thermal) < 2 or "occupation" in values:
+                raise InputError("give either the occupation, or both the temperature and the frequency")
+            values["occupation"] = _thermal_occupation(thermal[0], thermal[1], scope)
+    return Port(name, **values)
+
+
+def _thermal_occupation(temperature: sp.Expr, frequency: sp.Expr, scope: Scope) -> sp.Expr:
+    """The Bose factor at a temperature in kelvin and an angular frequency in rad/s."""
+    if temperature.is_nonnegative is False or frequency.is_positive is False:
+        raise InputError("the temperature must be positive or zero, and the frequency positive")
+    if temperature.is_zero:
+        return sp.S.Zero
+    hbar, k_B = (scope.getter(name)() for name in ("hbar_SI", "kB_SI"))
+    return call("bose", [hbar * frequency / (k_B * temperature)])
 
 
 def _from_operators(

@@ -79,7 +79,8 @@ def _read(fields: Fields, scope: Scope) -> Model:
     definitions = {}
     for name, given in table_of(fields, "definitions").items():
         with inside("definitions"):
-            definitions[name] = scope.define(name, partial(read_value, given, f"definitions.{name}", scope))
+            read = partial(read_value, given, f"definitions.{name}", scope, units=True)
+            definitions[name] = scope.define(name, read)
     title = title_of(fields)
     build = read_operators(fields, scope) if form is OPERATORS else read_matrices(fields, form, scope)
     timing = read_timing(fields, parameters, scope)

@@ -13,7 +13,9 @@ from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.modelfile.language.limits import check_values
+from gaussym.modelfile.language.si_units import check_unit_on_each
 from gaussym.modelfile.language.spelling import visible
+from gaussym.modelfile.loading import ModelScope
 from gaussym.numeric.problems.posing import real_symbol
 from gaussym.numeric.sweeps.axes import Axis, linear_axis, listed_axis, logarithmic_axis
 from gaussym.scans.assigning import exact_values, expression, is_axis, items
@@ -66,17 +68,21 @@ def _axis(symbol: sp.Symbol, value: Any, model: Model, fixed: Mapping[sp.Expr, s
             check_values([found], fixed)
         return found.xreplace(fixed)
 
+    def checked(entries: list[Any], count: int) -> list[Any]:
+        check_unit_on_each(entries[:count], f"the range of {symbol}", ModelScope(model))
+        return entries
+
     if isinstance(value, tuple):
-        return _range(symbol, list(value), str(value), read)
+        return _range(symbol, checked(list(value), 2), str(value), read)
     if isinstance(value, str) and ":" in value:
-        return _range(symbol, [x.strip() for x in value.split(":")], value, read)
+        return _range(symbol, checked([x.strip() for x in value.split(":")], 2), value, read)
     if isinstance(value, range) and value[_LARGEST_FAMILY:]:
         return _range(
             symbol, [value[0], value[-1], (value[-1] - value[0]) // value.step + 1], str(value), read
         )
     if isinstance(value, str | list | range):
         entries = items(value) if isinstance(value, str) else list(value)
-        return len(entries), partial(_list, symbol, entries, read)
+        return len(entries), partial(_list, symbol, checked(entries, len(entries)), read)
     if np.ma.is_masked(value) or np.ndim(value) != 1:
         raise InputError(
             f"the array of {symbol} must have one dimension and no mask; the sweep makes the grid"

@@ -67,13 +67,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _setting(text: str) -> tuple[str, Any]:
-    from gaussym.cli.values import parse_value
+    from gaussym.cli.values import parse_ends
 
     key, equals, value = text.partition("=")
     if not equals or value.count(":") > 1:
         raise InputError(f"--set takes NAME=VALUE or NAME=LOW:HIGH, not {text!r}")
-    ends = [parse_value(end, field=f"--set {key}") for end in value.split(":")]
-    if not all(end.is_real for end in ends):
+    ends = [end for end in parse_ends(value, f"--set {key}") if end is not None]
+    if len(ends) <= value.count(":") or not all(end.is_real for end in ends):
         raise InputError(f"--set {key} needs a real number, not {value!r}")
     return key.strip(), tuple(map(float, ends)) if len(ends) == 2 else float(ends[0])
 

@@ -87,13 +87,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _plot_options(args: argparse.Namespace) -> dict[str, Any]:
-    from gaussym.cli.values import parse_value
+    from gaussym.cli.values import parse_ends
 
     overlays = {"all": True, "none": False}.get(args.overlays, args.overlays)
     options = {"kind": args.kind, "observable": args.panel, "scale": args.scale, "overlays": overlays}
     options["curve"] = args.curve
     if args.limits is not None:
-        ends = [parse_value(x, field="--limits") if x.strip() else None for x in args.limits.split(":")]
+        ends = parse_ends(args.limits, "--limits")
         if len(ends) != 2 or not all(x is None or (x.is_number and x.is_real) for x in ends):
             raise InputError("--limits takes two real numbers as low:high, of which one may be left out")
         options["limits"] = tuple(None if x is None else float(x) for x in ends)

@@ -19,6 +19,7 @@ from gaussym.modelfile.language.arithmetic import Value, entrywise, is_scalar
 from gaussym.modelfile.language.builtin_calls import builtin, call, call_undefined
 from gaussym.modelfile.language.limits import MOST_DIGITS, MOST_NESTING, check_size, within
 from gaussym.modelfile.language.scope import Scope
+from gaussym.modelfile.language.si_units import units_in
 from gaussym.modelfile.language.spelling import SUPERSCRIPTS, match
 from gaussym.modelfile.language.syntax import Tree, parse, with_calls
 from gaussym.modelfile.language.tokens import Phrase, Token
@@ -27,8 +28,11 @@ _POSTFIX = {"dagger": arithmetic.dagger, "transpose": arithmetic.transpose, "con
 _PRODUCTS = (ast.Mult, ast.MatMult, ast.Div)
 
 
-def evaluate(phrase: Phrase, scope: Scope) -> Value:
-    """The scalar, operator or matrix that a phrase stands for; errors name the field and the place."""
+def evaluate(phrase: Phrase, scope: Scope, *, units: bool = False) -> Value:
+    """The scalar, operator or matrix that a phrase stands for; errors name the field and the place.
+
+    With ``units``, which is for definitions and values, a number may have any unit; without, only hertz.
+    """
     source, (tokens, calls) = phrase.source, with_calls(phrase, scope.is_call)
     tokens = [piece for token in tokens for piece in _in_context(token, scope)]
     with source.at(Token("", "", 0, 0)):
@@ -38,6 +42,7 @@ def evaluate(phrase: Phrase, scope: Scope) -> Value:
         # Calls come first, since they bring names with them: a spectrum brings its frequency.
         called = {token: scope.call(one) for token, one in calls.items()}
         check_ambiguities(source, tokens, scope)
+        called |= units_in(source, tokens, scope, is_value=units)
         return _Evaluator(tree, scope, called).whole()
     except (RecursionError, MemoryError):
         raise TooLargeError(f"{source.field}: nested beyond the limit of {MOST_NESTING} levels") from None
@@ -122,7 +127,7 @@ class _Evaluator:
         return self.source.error(message, self.tree.span(node))
 
     def _leaf(self, token: Token) -> Value:
-        if token.kind == "call":
+        if token in self.called:
             return self.called[token]
         with self.source.at(token):
             if token.kind == "conjugate":
