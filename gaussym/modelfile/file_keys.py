@@ -21,9 +21,15 @@ OPERATORS, GENERATOR, CHANNEL = (
 )
 _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "definitions", "latex")
 TIMING = ("time", "initial", "period")
-KEYS = (*OPERATORS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING, "claims")
+KEYS = (*OPERATORS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING, "claims", "stabilized")
 NEVER_NAMES = ("hamiltonian", "jumps", "modes", "ordering")
-_SYNONYMS = {"linearise": "linearize", "H": "hamiltonian", "c_ops": "jumps", "δ": "delta"}
+_SYNONYMS = {
+    "stabilised": "stabilized",
+    "linearise": "linearize",
+    "H": "hamiltonian",
+    "c_ops": "jumps",
+    "δ": "delta",
+}
 _ENTRIES = {
     "parameters": 'kappa = "positive"',
     "definitions": 'n = "2 g"',

@@ -253,6 +253,15 @@ class ObservableReader(ModelScope):
         name = match(name, getattr(self._model, "ports", ())) or visible(name)
         return f"dag({name})" if dagged else name
 
+    def readout(self, argument: Phrase) -> sp.Expr | tuple[str, sp.Expr | None]:
+        """An operator, or the port and the angle of homodyne(port, angle)."""
+        if (call := as_call(argument, "homodyne")) is None or self.is_declared("homodyne"):
+            return self.expression(argument)
+        if len(call.arguments) not in (1, 2) or not all(x.tokens for x in call.arguments):
+            raise argument.source.error("write it like homodyne(port, pi/2)", argument.span)
+        port, *angle = call.arguments
+        return self.port(port), self.angle(angle[0]) if angle else None
+
     def parameter(self, argument: Phrase) -> str:
         typed = argument.tokens[0].text if len(argument.tokens) == 1 else argument.text
         name = self._meant(typed, [*self._parameters, *self.replaced])
@@ -290,6 +299,7 @@ _ARGUMENTS: dict[str, Callable[[ObservableReader, Phrase], Any]] = {
     "mode": ObservableReader.mode,
     "party": ObservableReader.party,
     "port": ObservableReader.port,
+    "readout": ObservableReader.readout,
     "parameter": ObservableReader.parameter,
     "weights": ObservableReader.weights,
     "side": lambda _, argument: visible(argument.text),

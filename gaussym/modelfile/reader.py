@@ -96,6 +96,7 @@ def _read(fields: Fields, scope: Scope) -> Model:
     nameable = {name: sp.Symbol(name) for name in definitions} | parameters
     symbol_names = {sp.Symbol(name): SI[name].latex for name in scope.constants}
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
+    build = partial(build, stabilized=fields.get("stabilized", False))
     model = build(name=title, parameters=parameters, symbol_names=symbol_names, **timing)
     claims = table_of(fields, "claims")
     return Model.of(model.node.renamed(definitions=values, ratios=ratios_among(values), claims=claims))

@@ -95,6 +95,7 @@ def evaluate(
         found.note = "there is no periodic steady state, since a multiplier is not inside the unit circle"
     elif moments is None:
         found.note = "there is no steady state, since the drift is not stable at this point"
+        found.note += max((one.plan.advice for one in wanted), default="")
     elif any(variance < 0 for variance in moments.diagonal()):
         found.note = "there is no steady state, since the noise is unphysical: a variance would be negative"
     else:

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.shortening.ratios import Ratios
+from gaussym.errors import InputError
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.nodes.given import Given, checked_matrices, declared_names, matrix_labels
 from gaussym.gaussian.nodes.in_time import Timed
@@ -72,6 +73,8 @@ class Model(Result):
         """The node of a constructor's arguments."""
         matrices = checked_matrices(drift, diffusion, displacement, cls.discrete)
         names = declared_names(matrices.drift.rows // 2, **options).including(*matrices)
+        if names.stabilized and cls.discrete:
+            raise InputError("stabilized belongs to a generator; a channel's spectra need its steady state")
         return Given(names, matrices, cls.discrete)
 
     node = property(lambda self: self._node, doc="What the model consists of; for the package's own use.")
@@ -80,6 +83,11 @@ class Model(Result):
     displacement = property(lambda self: self._node.displacement, doc="u of a generator, delta of a channel.")
     name = property(lambda self: self._node.names.title, doc="The title.")
     modes = property(lambda self: self._node.modes, doc="The names of the modes.")
+
+    @property
+    def stabilized(self) -> bool:
+        """Whether this is a generator whose spectra and responses are given whether or not it is stable."""
+        return self._node.names.stabilized and not self.discrete
 
     @property
     def parameters(self) -> dict[str, sp.Symbol]:
@@ -114,7 +122,11 @@ class Model(Result):
         return {"_node": self._node}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._node.content == other.node.content
+        return (
+            isinstance(other, Model)
+            and self.stabilized == other.stabilized
+            and self._node.content == other.node.content
+        )
 
     def __hash__(self) -> int:
         return hash(self._node.content)
@@ -291,8 +303,13 @@ class Model(Result):
             Whether to use half the anticommutator in place of the product.
         """
         kind = observables.symmetrized_spectrum if symmetrized else observables.spectrum
-        found = kind.of(self, later, earlier, frequency=frequency)
-        self.node.check_steady()
+        return self._measured(kind, later, earlier, frequency=frequency)
+
+    def _measured(self, kind: Any, *arguments: Any, **options: Any) -> Quantity:
+        found = kind.of(self, *arguments, **options)
+        if found.plan.needs_state:
+            with found.plan.advising():
+                self.node.check_steady()
         return found
 
 

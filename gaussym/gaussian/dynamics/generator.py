@@ -71,6 +71,8 @@ class Generator(Model):
         Symbols to list first and in this order, even if they do not occur.
     symbol_names
         LaTeX for some of the symbols.
+    stabilized
+        Whether a control loop holds the system, so that spectra and responses need no stability.
     time, initial, period
         The symbol that is the time, with the state at 0 or a period of the coefficients; see `state`.
         ``initial`` is "vacuum", a `State`, or like ``{"b": {"amplitude": 1, "occupation": n}}``.
@@ -263,6 +265,10 @@ class Generator(Model):
         """The entanglement between the output of one port at +omega and that of the other at -omega."""
         return self._measured(at_ports.output_log_negativity, port, other, frequency)
 
+    def susceptibility(self, x: Any, B: Any, *, frequency: Any = None) -> Quantity:
+        """The response to a term -f(t) B of H, of a linear operator or of the output at (port, angle)."""
+        return self._measured(at_ports.susceptibility, x, B, frequency)
+
     def flux(self, port: Any) -> Quantity:
         """The net quanta per time that leave through a port, the coherent part included."""
         return self._measured(at_ports.flux, port)
@@ -345,11 +351,6 @@ class Generator(Model):
     def branches(self, values: Mapping[Any, Any] | None = None) -> list[Branch]:
         """After `linearize`, every stationary mean field at these numbers, by rising number of quanta."""
         return branches_of(self, replacements(self.parameters, values or {}))
-
-    def _measured(self, kind: Any, *arguments: Any) -> Quantity:
-        found = kind.of(self, *arguments)
-        self.node.check_steady()
-        return found
 
     def subs(self, values: Mapping[Any, Any]) -> "Generator":
         """A new model with parameters, given as symbols or names, replaced all at once."""

@@ -46,10 +46,13 @@ def declared_names(
     modes: Iterable[str] | None = None,
     parameters: Any = None,
     symbol_names: Mapping[sp.Symbol, str] | None = None,
+    stabilized: bool = False,
 ) -> Names[Node]:
     """The names of a model of so many modes, from the options of a constructor."""
+    if not isinstance(stabilized, bool):
+        raise InputError("stabilized must be true or false, without quotes")
     declared = tuple(collect_parameters([], parameters).values())
-    return Names(mode_names(modes, count), declared, name, dict(symbol_names or {}))
+    return Names(mode_names(modes, count), declared, name, dict(symbol_names or {}), stabilized=stabilized)
 
 
 @dataclass(frozen=True, eq=False)

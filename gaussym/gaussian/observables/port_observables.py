@@ -8,10 +8,13 @@ import sympy as sp
 
 from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import InputError
+from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
 from gaussym.gaussian.observables.registry import observable
 from gaussym.gaussian.observables.signatures import Call, new_symbols, signature
+from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ladder import adjoint
 from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol, fresh_symbol, real_argument
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.covariance import extreme
@@ -85,6 +88,30 @@ def _quadrature(model: Any, port: Any, angle: Any = None, frequency: Any = None)
         raise InputError(f"the angle must be real, not the operator {theta}")
     call = _at_frequency(model, frequency, _field(model, port), theta)
     return call._replace(variables=new_symbols(model, call.arguments[-1], theta))
+
+
+def _linear(model: Any, operator: Any) -> Quadratic:
+    form = Quadratic.of(operator, model.modes, model.parameters.values())
+    if any(form.W):
+        raise InputError("a susceptibility needs operators that are linear in the modes, such as q_a")
+    return form
+
+
+@signature("readout", "operator")
+def _readout_and_force(model: Any, x: Any, B: Any, frequency: Any = None) -> Call:
+    """What is read is an operator, whose angle is None, or a pair of a port and an angle."""
+    if model.discrete:
+        raise InputError("a susceptibility needs a generator: a channel has no Hamiltonian to add a force to")
+    if isinstance(settled(model.node, "susceptibility", False), Cycle):
+        raise InputError(
+            "a susceptibility needs constant coefficients, since a periodic model answers a force at many "
+            "frequencies; take the averaged() generator, or the model of rotating_frame()"
+        )
+    if type(x) is tuple and len(x) == 2:
+        call = _quadrature.check(model, *x, frequency)
+    else:
+        call = _at_frequency(model, frequency, _linear(model, x), None)
+    return call._replace(arguments=(_linear(model, B), *call.arguments), real=False)
 
 
 @observable(
@@ -168,6 +195,32 @@ def output_log_negativity(state: Steady, first: Field, second: Field, omega: sp.
     names = [fresh_symbol([name], taken, real=True) for name in ("n_1", "n_2", "C")]
     outline, parts = formula(*names), dict(zip(names, moments, strict=True))
     return state.form(replaced(outline, parts), outline, tuple(parts.items()))
+
+
+@observable(
+    "susceptibility(q_a, q_a)",
+    _readout_and_force,
+    latex=lambda _, B, x, theta, omega: (
+        (r"\chi_{%s,\,%s}(%s)", x, B, omega)
+        if theta is None
+        else (r"\chi^{\mathrm{out}}_{%s,\,%s}(%s;\,%s)", x, B, theta, omega)
+    ),
+    stationary=True,
+)
+def susceptibility(
+    state: Steady, B: Quadratic, x: Quadratic | Field, theta: sp.Expr, omega: sp.Expr
+) -> sp.Expr:
+    """The response in `omega` of a linear operator, or of `homodyne(port, θ)`, to a term −f(t) B of H."""
+    force = -symplectic_form(B.w.rows // 2) * B.w
+    if isinstance(x, Quadratic):
+        return state.transfer(x.w, force, omega, _ZERO)
+    assert state.lindblad is not None
+    port = Outputs(state, omega).ports[x.port]
+    row = (Quadratic.of(port.operator, state.lindblad.modes).w / sp.sqrt(2)).applyfunc(sp.expand_mul)
+    dagged = row.applyfunc(conjugate)
+    parts = (sp.cos(theta), row + dagged), (sp.sin(theta), sp.I * (dagged - row))
+    terms = (c * state.transfer(seen.expand(), force, omega, _ZERO) for c, seen in parts if c != 0)
+    return sp.sqrt(port.rate) * sp.Add(*terms)
 
 
 @observable("flux(port)", _one, latex=r"\Phi_{%s}")

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.errors import InputError
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
 from gaussym.gaussian.observables.signatures import Call, Signature
 from gaussym.gaussian.protocol.node import Way
@@ -14,7 +15,7 @@ from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling
 from gaussym.gaussian.quantities.recipe import Form, Recipe
-from gaussym.gaussian.quantities.steady import state_of
+from gaussym.gaussian.quantities.steady import response_of, state_of
 
 OBSERVABLES: dict[str, "Observable"] = {}
 
@@ -61,6 +62,11 @@ class Observable:
         return self.define.__name__
 
     @property
+    def is_response(self) -> bool:
+        """Whether it follows from the transfer functions alone: it is stationary, and in the frequency."""
+        return self.stationary and not self.evolves
+
+    @property
     def meaning(self) -> str:
         return " ".join((self.define.__doc__ or "").split())
 
@@ -102,11 +108,19 @@ class Observable:
         """The recipe of what the definition works on."""
         if self.of_drift:
             return Recipe(Drift, *subject.node.spectral)
-        if not (self.stationary and subject.node.timing):
+        held = self.is_response and subject.stabilized
+        if not (held or (self.stationary and subject.node.timing)):
             return subject.plan.recipe
         node = settled(
             subject.node, self.name, call.with_mean, *Recipe(self, *call.arguments).parameters.values()
         )
+        if held and isinstance(node, Cycle):
+            raise InputError(
+                "stabilized needs constant coefficients, since the response of a periodic model is found "
+                "from its periodic steady state; leave stabilized out, or take the averaged() generator"
+            )
+        if held:
+            return Recipe(response_of, node)
         if not isinstance(node, Cycle):
             node.check_steady()
         return Recipe(state_of, node)

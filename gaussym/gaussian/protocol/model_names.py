@@ -113,6 +113,8 @@ class Names(Generic[Kind]):
         The equations that fix some of the parameters, the amplitudes of a linearised model.
     claims, replaced
         The entries of the file's [claims], unread; and the values that its parameters have been given since.
+    stabilized
+        Whether a control loop that is not modelled holds the system, so that its response needs no stability.
     """
 
     modes: tuple[str, ...]
@@ -126,6 +128,7 @@ class Names(Generic[Kind]):
     mean_field: MeanField | None = None
     claims: Mapping[str, Any] = field(default_factory=dict)
     replaced: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    stabilized: bool = False
 
     def including(self, *things: Any) -> Self:
         """The same with all symbols of these expressions and matrices among the parameters."""
@@ -166,7 +169,8 @@ class Names(Generic[Kind]):
                 ratios |= ratios_among({free: value} if name in own else {})
         latex = {x: text for part in parts for x, text in part.latex.items()}
         names = cls(modes, tuple(parameters.values()), latex=latex, definitions=definitions, ratios=ratios)
-        return replace(names, mean_field=fields.pop() if len(fields) == 1 else None)
+        held = any(part.stabilized for part in parts)
+        return replace(names, mean_field=fields.pop() if len(fields) == 1 else None, stabilized=held)
 
 
 def told_apart(several: Sequence[Abbreviation[Kind]], taken: Container[str]) -> list[Abbreviation[Kind]]:

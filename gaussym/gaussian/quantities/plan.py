@@ -1,7 +1,7 @@
 """How a state or a quantity is obtained from its recipe: as a closed form, or as numbers."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +15,7 @@ from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.shortening.readable import quadratures, unused
-from gaussym.errors import GaussymError, InputError, TooLargeError, UnstableError
+from gaussym.errors import GaussymError, InputError, SingularEquationError, TooLargeError, UnstableError
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.parameters import admissible
@@ -76,7 +76,8 @@ class Plan:
         return replace(self, recipe=self.recipe.subs(values), within=within, given=(*self.given, *own))
 
     def _form(self, way: Way) -> Form:
-        result = self.recipe.result(way)
+        with self.advising():
+            result = self.recipe.result(way)
         if isinstance(result, Moments):
             both = sp.ImmutableMatrix.hstack(result.covariance, result.mean)
             return Form(both, result.condition, result.domain)
@@ -111,6 +112,24 @@ class Plan:
         return any(x.function is state_of for x in self.recipe.steps)
 
     @property
+    def advice(self) -> str:
+        """What to add to the refusal of an unstable model, if only its transfer functions are needed."""
+        users = [x for x in self.recipe.steps if x.arguments and _is_state(x.arguments[0])]
+        if not users or any(x.discrete or x.varies or isinstance(x, Cycle) for x in self.recipe.models):
+            return ""
+        helps = all(getattr(x.function, "is_response", False) for x in users)
+        return "; if a control loop holds the system, set stabilized = true for its spectra" * helps
+
+    @contextmanager
+    def advising(self) -> Iterator[None]:
+        """Add the `advice` to a refusal for want of a steady state."""
+        try:
+            yield
+        except (SingularEquationError, UnstableError) as problem:
+            problem.args = (f"{problem}{self.advice}",)
+            raise
+
+    @property
     def bound(self) -> set[sp.Expr]:
         """The symbols that it runs over, or for which it has values of its own."""
         steps = self.recipe.steps
@@ -130,7 +149,7 @@ class Plan:
             x.stability() is sp.false for x in self._judged_quickly()
         ):
             cause = "the drift is not stable there" if self.recipe.models else "its condition is false"
-            raise UnstableError(f"the result does not hold at these values: {cause}")
+            raise UnstableError(f"the result does not hold at these values: {cause}{self.advice}")
 
     def _judged_quickly(self) -> list[Node]:
         """The models whose steady state is needed, and whose stability is quick to derive."""
@@ -234,6 +253,10 @@ class Plan:
             place = unknown.place[:1] if unknown.part == "mean" else unknown.place
             names[unknown] = sp.Symbol(f"{letter}[{','.join(indices[k] for k in place)}]", real=True)
         return replaced(value, names)
+
+
+def _is_state(argument: Any) -> bool:
+    return isinstance(argument, Recipe) and argument.function is state_of
 
 
 def _resolved(form: Form) -> Form:

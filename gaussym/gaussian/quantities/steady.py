@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.rings.ring import Poly, Ring, Rows
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero, normal, real_imag
-from gaussym.errors import SingularEquationError, TooLargeError
+from gaussym.errors import InputError, SingularEquationError, TooLargeError
 from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
@@ -62,6 +62,13 @@ def state_of(way: Way, model: Node) -> Moments:
     return now
 
 
+def response_of(way: Way, model: Node) -> Moments:
+    """The transfer functions of a constant generator, stable or not. Its moments are not to be used."""
+    state = Unsolved(model) if way is Way.IMPLICIT else Solved(model, unique=False)
+    state.condition = sp.true
+    return state
+
+
 def sent_through(way: Way, channel: Node, state: Moments) -> Moments:
     """The state that comes out of a channel."""
     X, Y, delta = channel.matrices(way)
@@ -110,11 +117,12 @@ class _Stationary(Moments):
 class Solved(_Stationary):
     """Closed forms, each derived when it is first needed."""
 
-    def __init__(self, model: Node) -> None:
+    def __init__(self, model: Node, unique: bool = True) -> None:
         self.way, self.domain, self.discrete, self._model = Way.CLOSED, model.domain, model.discrete, model
         self._solve: Any = solve_stein if model.origin.discrete else solve_lyapunov
         self.lindblad = model.lindblad
-        check_unique(model.origin.drift, model.origin.discrete)
+        if unique:
+            check_unique(model.origin.drift, model.origin.discrete)
 
     drift = property(lambda self: self._model.drift)
     diffusion = property(lambda self: self._model.diffusion)
@@ -186,6 +194,8 @@ class Solved(_Stationary):
             _response(ring, transpose(drift), scale, factors, vector, point)
             for vector, point in zip((left, right), points, strict=True)
         )
+        if bottom.is_zero() or under.is_zero():
+            raise InputError("the spectrum has no value at this frequency, which is that of an undamped mode")
         top = ring.reduce(multiply(transpose(first), entrywise(ring.reduce, multiply(middle, second)))[0][0])
         check_size([[[top]]])
         return ring.quotient(top, bottom * under * below)
