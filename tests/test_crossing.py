@@ -44,6 +44,10 @@ FILES = {
         STEADY,
     ),
     "lindblad": (text(), STEADY),
+    "effective": (
+        text(keys='effective_hamiltonian = "-I dag(a) a/2"').replace("rate = 2", "rate = 1"),
+        STEADY,
+    ),
     "laboratory": (
         text("g w/(2 pi 1234567)") + '[definitions]\nw = "2 pi 1e6"',
         cavity(lambda t: G / 1.234567, 1),

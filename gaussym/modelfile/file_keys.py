@@ -15,7 +15,7 @@ FORMAT = 1
 SIGNS = ("real", "positive", "nonnegative")
 
 OPERATORS, GENERATOR, CHANNEL = (
-    ("hamiltonian", "jumps", "ports", "linearize"),
+    ("hamiltonian", "jumps", "ports", "linearize", "effective_hamiltonian"),
     ("A", "D", "u"),
     ("X", "Y", "delta"),
 )

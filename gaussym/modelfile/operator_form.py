@@ -11,6 +11,7 @@ from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.generator import Generator, linearize
 from gaussym.gaussian.operators.ladder import Modes
+from gaussym.gaussian.operators.non_hermitian import master_equation
 from gaussym.gaussian.operators.ports import PORT_KEYS, Port
 from gaussym.modelfile import budget
 from gaussym.modelfile.field_values import read_expression
@@ -19,10 +20,18 @@ from gaussym.modelfile.language.limits import check_size
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import match, visible
 
+HAMILTONIANS = ("hamiltonian", "effective_hamiltonian")
+
 
 def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
     """Read the operators, and return a function that builds the model from its name and its parameters."""
-    hamiltonian, jumps = _hamiltonian(fields, scope), _jumps(fields, scope)
+    hamiltonian, effective = (_hamiltonian(fields, key, scope) for key in HAMILTONIANS)
+    jumps = _jumps(fields, scope)
+    if effective != 0:
+        with inside("effective_hamiltonian"):
+            budget.check_hamiltonian(effective, Modes(scope.modes))
+            hermitian, jumps = master_equation(effective, jumps, scope.modes)
+        hamiltonian += hermitian
     ports = [_port(name, given, scope) for name, given in table_of(fields, "ports").items()]
     if not isinstance(nonlinear := fields.get("linearize", False), bool):
         raise InputError("linearize is true or false, without quotes")
@@ -30,12 +39,12 @@ def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
     return partial(_from_operators, build, hamiltonian, jumps, ports, scope.modes)
 
 
-def _hamiltonian(fields: Fields, scope: Scope) -> sp.Expr:
-    given = fields.get("hamiltonian", 0)
+def _hamiltonian(fields: Fields, key: str, scope: Scope) -> sp.Expr:
+    given = fields.get(key, 0)
     if not isinstance(given, list):
-        return read_expression(0 if given == "" else given, "hamiltonian", scope)
-    total = sp.Add(*(read_expression(term, f"hamiltonian[{k}]", scope) for k, term in enumerate(given, 1)))
-    with inside("hamiltonian"):
+        return read_expression(0 if given == "" else given, key, scope)
+    total = sp.Add(*(read_expression(term, f"{key}[{k}]", scope) for k, term in enumerate(given, 1)))
+    with inside(key):
         return check_size(total)
 
 

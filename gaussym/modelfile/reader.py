@@ -31,7 +31,7 @@ from gaussym.modelfile.language.arithmetic import Value, is_scalar
 from gaussym.modelfile.language.constants import SI
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.matrix_form import read_matrices
-from gaussym.modelfile.operator_form import read_operators
+from gaussym.modelfile.operator_form import HAMILTONIANS, read_operators
 from gaussym.modelfile.units import warn_of_joules, warn_of_units
 
 
@@ -45,7 +45,7 @@ def read_model(document: dict[str, Any]) -> Model:
     entries = {entry for matrix in model.node.matrices() for entry in matrix.values()}
     if (fields.get("definitions") or scope.constants) and holds_laboratory_number(entries):
         model = Model.of(model.node.renamed(abbreviation=_abbreviation(fields)))
-    if (named := model.node.names.abbreviation) and named.model.lindblad and "hamiltonian" in fields:
+    if (named := model.node.names.abbreviation) and named.model.lindblad and fields.keys() & HAMILTONIANS:
         warn_of_joules(named.model.lindblad.hamiltonian, spelled_out(named.meanings))
     warn_of_units([*entries, *model.node.names.definitions.values()], scope)
     return model

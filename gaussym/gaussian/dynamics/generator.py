@@ -33,6 +33,7 @@ from gaussym.gaussian.observables import port_observables as at_ports
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
+from gaussym.gaussian.operators.non_hermitian import master_equation
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.mode_names import common_modes, mode_indices
 from gaussym.gaussian.phase_space.parameters import replacements
@@ -126,6 +127,11 @@ class Generator(Model):
         warn_on_construction(form.drift, form.diffusion, False)
         return cls.of(_with_time(node, time, initial, period))
 
+    @classmethod
+    def from_effective_hamiltonian(cls, H: Any, jumps: Any, modes: Any, **options: Any) -> "Generator":
+        """`from_lindblad` for H = H0 - iK/2: the positive part of K is loss, and the negative part gain."""
+        return cls.from_lindblad(*master_equation(H, jumps, modes), modes, **options)
+
     @property
     def lindblad(self) -> LindbladForm | None:
         """The Hamiltonian and the jumps, if the generator was built from them."""
@@ -152,7 +158,8 @@ class Generator(Model):
         if isinstance(self.node, AboutTrajectory):
             return [*super().formulas(), *self.node.formulas()]
         field = self.node.mean_field if self.node.has_the_mean_field_as_mean else None
-        return [*super().formulas(), *(field.formulas() if field else ())]
+        added = self.lindblad.added_jumps() if self.lindblad else []
+        return [*super().formulas(), *added, *(field.formulas() if field else ())]
 
     def state(self) -> State:
         """See `Model.state`. About a moving mean field, at numbers, it warns of large fluctuations."""

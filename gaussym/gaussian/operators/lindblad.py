@@ -14,7 +14,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -27,6 +27,13 @@ from gaussym.gaussian.operators.ladder import Mode, Modes
 from gaussym.gaussian.operators.normal_order import MOST_DEGREE, Terms, cancels, cartesian
 from gaussym.gaussian.operators.ports import Port, listed_ports
 from gaussym.result import Formula, Result, written
+
+
+class AddedJump(NamedTuple):
+    """A jump that stands for loss or gain in an effective Hamiltonian."""
+
+    rate: sp.Expr
+    operator: sp.Expr
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,8 @@ class LindbladForm(Result):
         have either sign. ``jumps`` and the matrices hold both.
     time
         The symbol of the time, if the coefficients were read with one.
+    added
+        The places in ``jumps`` of those that an effective Hamiltonian brought.
     """
 
     modes: tuple[str, ...]
@@ -65,11 +74,21 @@ class LindbladForm(Result):
     ports: tuple[Port, ...] = ()
     unnamed: tuple[Port, ...] = ()
     time: sp.Expr = sp.S.Zero
+    added: tuple[int, ...] = ()
 
     def formulas(self) -> list[Formula]:
         jumps = [Formula(sp.Symbol(f"L_{k}"), jump) for k, jump in enumerate(self.jumps, 1)]
         assumed = [] if self.condition is sp.true else [Formula("holds where", self.condition)]
         return [Formula(sp.Symbol("H"), self.hamiltonian), *jumps, *assumed]
+
+    def added_jumps(self) -> list[Formula]:
+        """The rate and the operator of each jump that an effective Hamiltonian brought."""
+        jumps = enumerate((self.unnamed[k] for k in self.added), 1)
+        return [
+            y
+            for k, x in jumps
+            for y in (Formula(f"added jump {k}", x.operator), Formula(f"rate {k}", x.rate))
+        ]
 
     def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "LindbladForm":
         """The form with symbols replaced all at once; refused where its `condition` fails."""
@@ -133,10 +152,11 @@ def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None, time: Any =
         The symbol of the time or its name, if there is one. Pulse shapes then stay as they were written.
     """
     system, shapes = Modes(modes), Envelopes(None if time is None else str(time))
-    hamiltonian = _operator(system, 0 if H is None else H, "the Hamiltonian")
+    hamiltonian = checked_operator(system, 0 if H is None else H, "the Hamiltonian")
     terms = {word: shapes.hidden(x) for word, x in _hermitian_terms(system, hamiltonian).items()}
     W, w, _ = system.order.in_quadratures(terms)
-    rated = [_rated(system, jump, f"jump {k}") for k, jump in enumerate(_listed(jumps), 1)]
+    jumps = listed_jumps(jumps)
+    rated = [_rated(system, jump, f"jump {k}") for k, jump in enumerate(jumps, 1)]
     unnamed = tuple(Port("", jump, rate) for rate, jump in rated)
     named = tuple(_port(system, port) for port in listed_ports(ports))
     physical = sp.And(*(port.condition() for port in named))
@@ -162,6 +182,7 @@ def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None, time: Any =
         ports=named,
         unnamed=unnamed,
         time=next((x for x in sp.Tuple(*given).free_symbols if x.name == str(time)), sp.S.Zero),
+        added=tuple(k for k, jump in enumerate(jumps) if isinstance(jump, AddedJump)),
     )
 
 
@@ -175,14 +196,16 @@ def _cancelled(real: sp.MatrixBase) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(real.applyfunc(lambda entry: parts(entry)[0]))
 
 
-def _listed(jumps: Any) -> list[Any]:
+def listed_jumps(jumps: Any) -> list[Any]:
+    """None, one jump or several, as a new list."""
     if jumps is None:
         return []
     several = isinstance(jumps, Iterable | sp.MatrixBase) and not isinstance(jumps, str | Mapping)
     return list(jumps) if several else [jumps]
 
 
-def _operator(system: Modes, given: Any, subject: str) -> sp.Expr:
+def checked_operator(system: Modes, given: Any, subject: str) -> sp.Expr:
+    """An expression in the operators of the modes, with real parameters."""
     try:
         expr = system.own(given)
     except InputError as problem:
@@ -200,7 +223,9 @@ def _operator(system: Modes, given: Any, subject: str) -> sp.Expr:
 
 def polynomial_terms(system: Modes, H: Any) -> Terms:
     """The normally ordered terms of a Hermitian Hamiltonian of any degree."""
-    terms = _hermitian_terms(system, _operator(system, 0 if H is None else H, "the Hamiltonian"), MOST_DEGREE)
+    terms = _hermitian_terms(
+        system, checked_operator(system, 0 if H is None else H, "the Hamiltonian"), MOST_DEGREE
+    )
     return {word: x for word, x in terms.items() if not cancels(x)}
 
 
@@ -218,7 +243,8 @@ def _hermitian_terms(system: Modes, hamiltonian: sp.Expr, degree: int = 2) -> Te
         fault = f"is not the conjugate of {other}" if other else "has no matching conjugate"
         raise InputError(
             f"the Hamiltonian is not Hermitian: the term {system.order.describe(word, terms[word])} {fault} "
-            "(parameters are real). Add the conjugate, or give loss and gain as jumps"
+            "(parameters are real). Add the conjugate, or give loss and gain as jumps, or use the key "
+            "effective_hamiltonian (in Python, Generator.from_effective_hamiltonian)"
         )
     return terms
 
@@ -230,7 +256,7 @@ def _rated(system: Modes, jump: Any, subject: str) -> tuple[sp.Expr, sp.Expr]:
         jump = 1, jump
     if len(jump) != 2:
         raise InputError(f"{subject} must be an operator or a pair (rate, operator)")
-    rate, operator = (_operator(system, x, subject) for x in jump)
+    rate, operator = (checked_operator(system, x, subject) for x in jump)
     if not rate.is_commutative or not cancels(parts(rate)[1]):
         raise InputError(f"the rate of {subject} must be a real number, not {rate}")
     if operator.is_commutative and operator != 0:
@@ -242,7 +268,7 @@ def _port(system: Modes, port: Port) -> Port:
     subject = f"the port {port.name}"
     rate, operator = _rated(system, (port.rate, port.operator), subject)
     _row(system, operator, subject)
-    N, M = (_operator(system, x, subject) for x in (port.occupation, port.squeezing))
+    N, M = (checked_operator(system, x, subject) for x in (port.occupation, port.squeezing))
     if not N.is_commutative or not cancels(parts(N)[1]):
         raise InputError(f"the occupation of {subject} must be a real number, not {N}")
     if not M.is_commutative:

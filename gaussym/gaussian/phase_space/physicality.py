@@ -17,7 +17,7 @@ from gaussym.algebra.balls.precision import workprec
 from gaussym.errors import GaussymWarning
 
 _TRIALS = 200
-_CONSTRUCTORS = ("__init__", "from_lindblad", "from_bath", "from_interleaved")
+_CONSTRUCTORS = ("__init__", "from_lindblad", "from_effective_hamiltonian", "from_bath", "from_interleaved")
 
 
 class UnphysicalWarning(GaussymWarning):
