@@ -44,8 +44,9 @@ FILES = {
         STEADY,
     ),
     "lindblad": (text(), STEADY),
+    # The negative rate takes the added loss away again, so that the port has all of it, as in the reference.
     "effective": (
-        text(keys='effective_hamiltonian = "-I dag(a) a/2"').replace("rate = 2", "rate = 1"),
+        text(keys='effective_hamiltonian = "-I dag(a) a/2"\njumps = [{rate = -1, operator = "a"}]'),
         STEADY,
     ),
     "laboratory": (

@@ -123,7 +123,7 @@ def _about(
         for mode, loss in zip(modes, _damping_rates(damping, names.mean_field.amplitudes), strict=True):
             push = -sp.I * loss.xreplace(point)
             H += push * mode.dag + conjugate(push) * mode.a
-    form = lindblad_form(H, [(x.rate, x.operator) for x in damping.unnamed], modes, damping.ports)
+    form = lindblad_form(H, damping.given_jumps(), modes, damping.ports)
     return Given.from_form(names, form, real_where(coefficients(energy, letters).values()))
 
 

@@ -81,6 +81,11 @@ class LindbladForm(Result):
         assumed = [] if self.condition is sp.true else [Formula("holds where", self.condition)]
         return [Formula(sp.Symbol("H"), self.hamiltonian), *jumps, *assumed]
 
+    def given_jumps(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """The pairs (rate, operator) that are no ports, as `lindblad_form` takes them."""
+        pairs = [(x.rate, x.operator) for x in self.unnamed]
+        return [AddedJump(*pair) if k in self.added else pair for k, pair in enumerate(pairs)]
+
     def added_jumps(self) -> list[Formula]:
         """The rate and the operator of each jump that an effective Hamiltonian brought."""
         jumps = enumerate((self.unnamed[k] for k in self.added), 1)
@@ -123,12 +128,12 @@ class LindbladForm(Result):
             return replace(port, operator=port.operator - port.operator.xreplace(dict.fromkeys(operators, 0)))
 
         H = sp.Add(*map(even, sp.Add.make_args(self.hamiltonian)))
-        jumps = [(x.rate, x.operator) for x in map(linear, self.unnamed)]
+        jumps = replace(self, unnamed=tuple(map(linear, self.unnamed))).given_jumps()
         return lindblad_form(H, jumps, modes, [*map(linear, self.ports)], self.time)
 
     def with_motion(self, drift: sp.MatrixBase, drive: sp.MatrixBase) -> "LindbladForm":
         """The same inputs, with the Hamiltonian that gives this drift and this drive."""
-        jumps, modes = [(x.rate, x.operator) for x in self.unnamed], [*map(Mode, self.modes)]
+        jumps, modes = self.given_jumps(), [*map(Mode, self.modes)]
         bath = lindblad_form(0, jumps, modes, self.ports)
         x = sp.Matrix([*(mode.q for mode in modes), *(mode.p for mode in modes)])
         H, f = _cancelled(_sigma(bath.drift - drift)), _sigma(drive - bath.drive)

@@ -90,7 +90,10 @@ def _by_pivots(M: sp.Matrix) -> Dyads:
 
 
 def _eigenvectors(K: sp.Matrix) -> Iterator[tuple[sp.Expr, sp.Matrix]]:
-    """The spectral decomposition of K = m + x N, if N is rational with eigenvalues in square roots."""
+    """The spectral decomposition of K = m + x N, if N is rational with eigenvalues in square roots.
+
+    Two modes have it for any N, if their eigenvalues never meet.
+    """
     unit, m = sp.eye(K.rows), K[0, 0]
     x = next((x for entry in K - m * unit for x in parts(entry) if x != 0), sp.S.One)
     N = ((K - m * unit) / x).applyfunc(cartesian)
@@ -100,6 +103,12 @@ def _eigenvectors(K: sp.Matrix) -> Iterator[tuple[sp.Expr, sp.Matrix]]:
         for root in roots:
             projector = sp.prod([(N - y * unit) / (root - y) for y in roots if y != root], start=unit)
             yield from ((rate * (m + x * root), v) for rate, v in _by_pivots(projector.applyfunc(cartesian)))
+    elif K.rows == 2:
+        m, square = parts(K.trace() / 2)[0], parts((K[0, 0] - K[1, 1]) ** 2 / 4 + K[0, 1] * K[1, 0])[0]
+        for root in (sp.sqrt(square), -sp.sqrt(square)) if signs_of(square) == {1} else ():
+            half = root + (K[0, 0] - K[1, 1]) / 2  # a projector is the sum of the dyads of its columns
+            yield (m + root) / (4 * square), sp.Matrix([half, K[1, 0]])
+            yield (m + root) / (4 * square), sp.Matrix([K[0, 1], 2 * root - half])
 
 
 def _modulus(K: sp.Matrix, names: list[str]) -> sp.Matrix:

@@ -15,6 +15,7 @@ CASES = {
     "gain that may vanish": [[i * n, 2 * i * n], [2 * i * n, 5 * i * n]],
     "Hatano-Nelson": [[-i * y, 1 + x, 0], [1 - x, -i * y, 1 + x], [0, 1 - x, -i * y]],
     "any two": [[i * x, y], [-y, i * y]],
+    "two with distinct rates": [[i * p, 1 + x], [1 - x, -i]],
     "numbers": [[i, 2, x], [1, -2 * i, i], [x, 0, 3 * i]],
 }
 
@@ -33,6 +34,7 @@ def real(M):
 def test_drift_and_least_noise(name):
     model = build(CASES[name])
     assert not model.A.has(sp.Abs, sp.Piecewise)
+    assert all(entry.is_polynomial() for entry in model.A)
     for point in ((1, 1, 1, 1), (0, 0, 2, 0), (-2, 3, 1, 2)):
         values = dict(zip((x, y, p, n), point, strict=True))
         h = np.array(sp.Matrix(CASES[name]).subs(values), dtype=complex)
@@ -50,6 +52,13 @@ def test_a_file_adds_its_jumps_and_names_the_new_ones():
     assert float(gs.observe(model, "occupation(a)")) == pytest.approx(1)
     assert "added jump 1" in str(model)
     assert "added jump 2" not in str(model)
+
+
+def test_a_linearised_model_names_them_too():
+    H = "dag(a)^2 a^2 + a + dag(a) - I dag(a) a"
+    assert "added jump 1: a" in str(
+        gs.loads(f'modes = ["a"]\neffective_hamiltonian = "{H}"\nlinearize = true')
+    )
 
 
 def test_refusals():
