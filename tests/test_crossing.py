@@ -44,6 +44,11 @@ FILES = {
         STEADY,
     ),
     "lindblad": (text(), STEADY),
+    # The negative rate takes the added loss away again, so that the port has all of it, as in the reference.
+    "effective": (
+        text(keys='effective_hamiltonian = "-I dag(a) a/2"\njumps = [{rate = -1, operator = "a"}]'),
+        STEADY,
+    ),
     "laboratory": (
         text("g w/(2 pi 1234567)") + '[definitions]\nw = "2 pi 1e6"',
         cavity(lambda t: G / 1.234567, 1),
