@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from gaussym.algebra.rings.exact import exact, exact_matrix, square_matrix
+from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
@@ -18,6 +18,7 @@ from gaussym.gaussian.dynamics.branch import Branch, branches_of
 from gaussym.gaussian.dynamics.channel import Channel
 from gaussym.gaussian.dynamics.induced_rates import induced_rate, reduced_formulas
 from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
+from gaussym.gaussian.dynamics.time_options import with_time
 from gaussym.gaussian.nodes.adiabatic import Eliminated, eliminated
 from gaussym.gaussian.nodes.averaging import averaged
 from gaussym.gaussian.nodes.cascading import cascade
@@ -35,15 +36,14 @@ from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
 from gaussym.gaussian.operators.non_hermitian import master_equation
 from gaussym.gaussian.operators.ports import Port
-from gaussym.gaussian.phase_space.mode_names import common_modes, mode_indices
+from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.phase_space.physicality import warn_on_construction
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import duration
-from gaussym.gaussian.protocol.node import Node, Way, derived
+from gaussym.gaussian.protocol.node import Way, derived
 from gaussym.gaussian.quantities.asymptotics import weights_of
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.gaussian.timed.initial_state import Initial, initial_state
 from gaussym.result import Formula, Result
 
 
@@ -99,7 +99,7 @@ class Generator(Model):
         period: Any = None,
         **options: Any,
     ) -> None:
-        super().__init__(_with_time(self._given(A, D, u, **options), time, initial, period))
+        super().__init__(with_time(self._given(A, D, u, **options), time, initial, period))
         warn_on_construction(self.drift, self.diffusion, False)
 
     A = property(lambda self: self.drift, doc="The drift.")
@@ -127,7 +127,7 @@ class Generator(Model):
         form = lindblad_form(H, jumps, modes, ports, time)
         node = Given.from_form(declared_names(len(form.modes), modes=form.modes, **options), form)
         warn_on_construction(form.drift, form.diffusion, False)
-        return cls.of(_with_time(node, time, initial, period))
+        return cls.of(with_time(node, time, initial, period))
 
     @classmethod
     def from_effective_hamiltonian(cls, H: Any, jumps: Any, modes: Any, **options: Any) -> "Generator":
@@ -387,25 +387,4 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
     damping = lindblad_form(0, jumps, modes, ports, timing[0])
     names = declared_names(len(damping.modes), modes=damping.modes, **options)
     node = Linearised.expanding(names, Modes(modes).own(0 if H is None else H), damping)
-    return Generator.of(_with_time(node, *timing))
-
-
-def _with_time(node: Given, time: Any, initial: Any, period: Any) -> Node:
-    """The node under the options ``time``, ``initial`` and ``period`` of a constructor."""
-    if time is None and initial is None and period is None:
-        warn_if_frozen(node.entries)
-        return node
-    if isinstance(initial, State):
-        if len(initial.modes) != len(node.modes):
-            raise InputError(
-                f"the initial state has {len(initial.modes)} mode(s), and the model {len(node.modes)}"
-            )
-        common_modes(node.modes, initial.modes)
-        initial = Initial(
-            initial.mean.applyfunc(exact), initial.covariance.applyfunc(exact), initial.condition
-        )
-    elif initial is not None:
-        initial = initial_state(initial, node.modes)
-    return (AboutTrajectory.following if isinstance(node, Linearised) else Timed.of)(
-        node, time, initial, period
-    )
+    return Generator.of(with_time(node, *timing))

@@ -1,0 +1,36 @@
+"""The time, the initial state and the period that a generator is built with."""
+
+from typing import Any
+
+from gaussym.algebra.rings.exact import exact
+from gaussym.errors import InputError
+from gaussym.gaussian.dynamics.time_dependence import warn_if_frozen
+from gaussym.gaussian.nodes.given import Given
+from gaussym.gaussian.nodes.in_time import Timed
+from gaussym.gaussian.nodes.linearised import Linearised
+from gaussym.gaussian.nodes.moving_field import AboutTrajectory
+from gaussym.gaussian.observables.state import State
+from gaussym.gaussian.phase_space.mode_names import common_modes
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.timed.initial_state import Initial, initial_state
+
+
+def with_time(node: Given, time: Any, initial: Any, period: Any) -> Node:
+    """The node under the options ``time``, ``initial`` and ``period`` of a constructor."""
+    if time is None and initial is None and period is None:
+        warn_if_frozen(node.entries)
+        return node
+    if isinstance(initial, State):
+        if len(initial.modes) != len(node.modes):
+            raise InputError(
+                f"the initial state has {len(initial.modes)} mode(s), and the model {len(node.modes)}"
+            )
+        common_modes(node.modes, initial.modes)
+        initial = Initial(
+            initial.mean.applyfunc(exact), initial.covariance.applyfunc(exact), initial.condition
+        )
+    elif initial is not None:
+        initial = initial_state(initial, node.modes)
+    return (AboutTrajectory.following if isinstance(node, Linearised) else Timed.of)(
+        node, time, initial, period
+    )
