@@ -19,9 +19,10 @@ OPERATORS, GENERATOR, CHANNEL = (
     ("A", "D", "u"),
     ("X", "Y", "delta"),
 )
+EQUATIONS = ("equations", "inputs")
 _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "definitions", "latex")
 TIMING = ("time", "initial", "period")
-KEYS = (*OPERATORS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING, "claims", "stabilized")
+KEYS = (*OPERATORS, *EQUATIONS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING, "claims", "stabilized")
 NEVER_NAMES = ("hamiltonian", "jumps", "modes", "ordering")
 _SYNONYMS = {
     "stabilised": "stabilized",
@@ -36,9 +37,11 @@ _ENTRIES = {
     "latex": "nth = 'n_T'",
     "ports": 'line = {operator = "a", rate = "kappa"}',
     "claims": '"Eq. 1" = "occupation(a) = n"',
+    "equations": 'a = "-kappa a + sqrt(2 kappa) a_in"',
+    "inputs": "a_in = {}",
     "initial": "a = {amplitude = 1}",
 }
-_FORMS = "a model gives modes, hamiltonian and jumps; or A and D; or X and Y"
+_FORMS = "a model gives modes, hamiltonian and jumps; or A and D; or X and Y; or modes and [equations]"
 
 
 @contextmanager
@@ -62,6 +65,8 @@ def known_fields(document: dict[str, Any]) -> Fields:
     fields = {}
     for key, value in document.items():
         known = standard_key(key)
+        if known == "variables" and "equations" in document:
+            raise InputError("classical variables are not supported: each equation is that of a mode")
         if known not in KEYS:
             hint = "declare parameters under [parameters]" if value in SIGNS else suggestion(key, KEYS)
             raise InputError(f"unknown key {visible(key)!r}; {hint or 'the keys are ' + ', '.join(KEYS)}")
@@ -72,17 +77,21 @@ def known_fields(document: dict[str, Any]) -> Fields:
 
 
 def form_of(fields: Fields) -> tuple[str, ...]:
-    """The one form in which the model is given: `OPERATORS`, `GENERATOR` or `CHANNEL`."""
-    forms = [form for form in (OPERATORS, GENERATOR, CHANNEL) if any(key in fields for key in form)]
+    """The one form in which the model is given: `OPERATORS`, `EQUATIONS`, `GENERATOR` or `CHANNEL`."""
+    if "equations" in fields and "linearize" in fields:
+        raise InputError("linearize applies to a hamiltonian; [equations] must be linear as they are typed")
+    forms = [
+        form for form in (OPERATORS, EQUATIONS, GENERATOR, CHANNEL) if any(key in fields for key in form)
+    ]
     if len(forms) > 1:
         first, second = (next(key for key in form if key in fields) for form in forms[:2])
         raise InputError(f"{first} and {second} belong to different forms: {_FORMS}")
     if not forms:
         raise InputError(f"there is no model here: before the first [table], {_FORMS}")
-    for key in ("modes",) if forms[0] is OPERATORS else forms[0][:2]:
+    for key in ("modes",) if forms[0] in (OPERATORS, EQUATIONS) else forms[0][:2]:
         if key not in fields:
             raise InputError(f"{key} is missing: before the first [table], {_FORMS}")
-    if forms[0] is OPERATORS and "ordering" in fields:
+    if forms[0] in (OPERATORS, EQUATIONS) and "ordering" in fields:
         raise InputError("ordering applies to a model given by matrices; results are always grouped")
     if forms[0] is CHANNEL and (timed := [key for key in TIMING if key in fields]):
         raise InputError(f"{timed[0]} belongs to a generator; a channel has steps, and no time")
@@ -111,6 +120,8 @@ def _is_misplaced(name: str, value: Any, table: str, fields: Fields) -> bool:
     if table == "claims":
         stated = re.search(r"[=<>≈≃≤≥≠]|\\(?:[lgn]e|approx|simeq)|stable|exceptional|positive", text)
         return not (stated or (isinstance(value, dict) and "claim" in value))
+    if table == "equations":
+        return name not in re.findall(r"\w+", str(fields.get("modes", "")))
     if table == "definitions":
         timed = {key for key in TIMING if key in fields}
         lacking = "period" if timed == {"time"} else "time" if timed and "time" not in timed else None
@@ -122,8 +133,8 @@ def _is_misplaced(name: str, value: Any, table: str, fields: Fields) -> bool:
     if table == "latex":
         declared = [*table_of(fields, "parameters"), *table_of(fields, "definitions")]
         return name in NEVER_NAMES or not match(name, declared)
-    if table in ("ports", "initial"):
-        return not isinstance(value, dict) and (table == "ports" or text.lower() != "vacuum")
+    if table in ("ports", "inputs", "initial"):
+        return not isinstance(value, dict) and (table != "initial" or text.lower() != "vacuum")
     return name != "name"  # in a port or a jump, that is meant as its own
 
 

@@ -1,4 +1,4 @@
-"""A generator given by a Hamiltonian and jump operators."""
+"""A generator given by a Hamiltonian and jump operators, or by Langevin equations."""
 
 import warnings
 from collections.abc import Callable
@@ -10,7 +10,8 @@ import sympy as sp
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.generator import Generator, linearize
-from gaussym.gaussian.operators.ladder import Modes
+from gaussym.gaussian.operators.ladder import Mode, Modes
+from gaussym.gaussian.operators.langevin import COLOURED, INPUT_KEYS, as_master_equation
 from gaussym.gaussian.operators.non_hermitian import master_equation
 from gaussym.gaussian.operators.ports import PORT_KEYS, Port
 from gaussym.modelfile import budget
@@ -39,6 +40,36 @@ def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
         raise InputError("linearize is true or false, without quotes")
     build = linearize if nonlinear else Generator.from_lindblad
     return partial(_from_operators, build, hamiltonian, jumps, ports, scope.modes)
+
+
+def read_equations(fields: Fields, scope: Scope) -> Callable[..., Model]:
+    """Like `read_operators`, for the tables [equations] and [inputs]."""
+    tables, equations = table_of(fields, "inputs"), {}
+    with inside("inputs"):
+        for name in tables:
+            scope.define(name, partial(getattr, Mode(name), "a"))
+    inputs = {name: _input(given, f"inputs.{name}", scope) for name, given in tables.items()}
+    for key, given in table_of(fields, "equations").items():
+        field = f"equations.{visible(key)}"
+        if (operator := read_expression(key, field, scope)) in equations:
+            raise InputError(f"{field}: there are two equations for {operator}")
+        equations[operator] = read_expression(given, field, scope)
+    with inside("equations"):
+        budget.check_jumps([(sp.S.One, x) for x in equations.values()], Modes([*scope.modes, *inputs]))
+        operators = as_master_equation(equations, inputs, scope.modes)
+    return partial(_from_operators, Generator.from_lindblad, *operators, scope.modes)
+
+
+def _input(given: Any, field: str, scope: Scope) -> dict[str, sp.Expr]:
+    if not isinstance(given, dict):
+        raise InputError(f'{field}: expected {{}} for a field, or {{spectrum = "..."}} for a real noise')
+    check_keys(given, (*INPUT_KEYS, *_THERMAL), field)
+    try:
+        return _field_values(given, field, scope)
+    except InputError as problem:
+        if "spectrum" in given and any(f"undeclared name '{x}'" in str(problem) for x in ("omega", "ω")):
+            raise InputError(f"{field}: {COLOURED}") from None
+        raise
 
 
 def _hamiltonian(fields: Fields, key: str, scope: Scope) -> sp.Expr:
@@ -78,13 +109,18 @@ def _port(name: str, given: Any, scope: Scope) -> Port:
     if name in PORT_KEYS and not isinstance(given, dict):
         raise InputError(f'{field}: a port needs a name, as in line = {{operator = "a", rate = "kappa"}}')
     given = _checked_keys(given, (*PORT_KEYS, *_THERMAL), field)
+    return Port(name, **_field_values(given, field, scope))
+
+
+def _field_values(given: dict[str, Any], field: str, scope: Scope) -> dict[str, sp.Expr]:
+    """The entries of a port or an input, with a temperature and a frequency turned into an occupation."""
     values = {k: read_expression(x, f"{field}.{k}", scope, units=k in _THERMAL) for k, x in given.items()}
     if thermal := [values.pop(key) for key in _THERMAL if key in values]:
         with inside(field):
             if len(thermal) < 2 or "occupation" in values:
                 raise InputError("give either the occupation, or both the temperature and the frequency")
             values["occupation"] = _thermal_occupation(thermal[0], thermal[1], scope)
-    return Port(name, **values)
+    return values
 
 
 def _thermal_occupation(temperature: sp.Expr, frequency: sp.Expr, scope: Scope) -> sp.Expr:

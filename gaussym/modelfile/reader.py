@@ -15,6 +15,7 @@ from gaussym.modelfile import budget
 from gaussym.modelfile.declarations import declare_modes, declare_parameters, latex_names
 from gaussym.modelfile.field_values import read_timing, read_value
 from gaussym.modelfile.file_keys import (
+    EQUATIONS,
     OPERATORS,
     Fields,
     check_places,
@@ -31,7 +32,7 @@ from gaussym.modelfile.language.arithmetic import Value, is_scalar
 from gaussym.modelfile.language.constants import SI
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.matrix_form import read_matrices
-from gaussym.modelfile.operator_form import HAMILTONIANS, read_operators
+from gaussym.modelfile.operator_form import HAMILTONIANS, read_equations, read_operators
 from gaussym.modelfile.units import warn_of_joules, warn_of_units
 
 
@@ -82,7 +83,10 @@ def _read(fields: Fields, scope: Scope) -> Model:
             read = partial(read_value, given, f"definitions.{name}", scope, units=True)
             definitions[name] = scope.define(name, read)
     title = title_of(fields)
-    build = read_operators(fields, scope) if form is OPERATORS else read_matrices(fields, form, scope)
+    if form is EQUATIONS:
+        build = read_equations(fields, scope)
+    else:
+        build = read_operators(fields, scope) if form is OPERATORS else read_matrices(fields, form, scope)
     timing = read_timing(fields, parameters, scope)
     values = {name: _value_of(name, get) for name, get in definitions.items()}
     for name, value in values.items():

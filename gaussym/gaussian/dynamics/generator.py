@@ -33,6 +33,7 @@ from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.observables import port_observables as at_ports
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.operators.ladder import Modes
+from gaussym.gaussian.operators.langevin import as_master_equation
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
 from gaussym.gaussian.operators.non_hermitian import master_equation
 from gaussym.gaussian.operators.ports import Port
@@ -133,6 +134,16 @@ class Generator(Model):
     def from_effective_hamiltonian(cls, H: Any, jumps: Any, modes: Any, **options: Any) -> "Generator":
         """`from_lindblad` for H = H0 - iK/2: the positive part of K is loss, and the negative part gain."""
         return cls.from_lindblad(*master_equation(H, jumps, modes), modes, **options)
+
+    @classmethod
+    def from_langevin(cls, equations: Any, inputs: Any, modes: Any, **options: Any) -> "Generator":
+        """The generator of linear Langevin equations, given by the operator of a mode or by its q and p.
+
+        ``inputs`` is like ``{"a_in": {"occupation": n}, "xi": {"spectrum": S}}``: fields, which become ports,
+        and real white noises. In the equations, each is written as ``Mode(name).a``.
+        """
+        H, jumps, ports = as_master_equation(equations, inputs, modes)
+        return cls.from_lindblad(H, jumps, modes, ports=ports, **options)
 
     @property
     def lindblad(self) -> LindbladForm | None:
