@@ -47,7 +47,7 @@ def test_gain_enters_by_the_adjoint_and_a_port_keeps_its_sign():
     a, b, c = map(gs.Mode, "abc")
     inputs = {"b": {"occupation": 1, "squeezing": sp.I}, "c": {}}
     model = gs.Generator.from_langevin({a.a: -3 * a.a / 2 + 2 * sp.I * b.a - c.dag}, inputs, [a])
-    assert [port.operator for port in model.ports.values()] == [2 * sp.I * a.a, a.dag]
+    assert [port.operator for port in model.ports.values()] == [2 * sp.I * a.a, -a.dag]
     assert model.drift == -3 * sp.eye(2) / 2
     assert model.diffusion == sp.Matrix([[13, -8], [-8, 13]]) / 2
 

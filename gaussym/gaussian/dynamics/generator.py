@@ -137,11 +137,8 @@ class Generator(Model):
 
     @classmethod
     def from_langevin(cls, equations: Any, inputs: Any, modes: Any, **options: Any) -> "Generator":
-        """The generator of linear Langevin equations, given by the operator of a mode or by its q and p.
-
-        ``inputs`` is like ``{"a_in": {"occupation": n}, "xi": {"spectrum": S}}``: fields, which become ports,
-        and real white noises. In the equations, each is written as ``Mode(name).a``.
-        """
+        """The generator of linear equations like ``{a.a: -a.a/2 + Mode("b").a}``, for a mode or its q and p.
+        ``inputs`` has fields and real noises: ``{"b": {"occupation": n}, "xi": {"spectrum": S}}``."""
         H, jumps, ports = as_master_equation(equations, inputs, modes)
         return cls.from_lindblad(H, jumps, modes, ports=ports, **options)
 
