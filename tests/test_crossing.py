@@ -49,6 +49,11 @@ FILES = {
         text(keys='effective_hamiltonian = "-I dag(a) a/2"\njumps = [{rate = -1, operator = "a"}]'),
         STEADY,
     ),
+    "Langevin": (
+        'modes = ["a"]\nequations.a = "-(1 + I/2) a - I g dag(a) - I - sqrt(2) line"\ninputs.line = {}\n'
+        + DECLARED,
+        STEADY,
+    ),
     "laboratory": (
         text("g w/(2 pi 1234567)") + '[definitions]\nw = "2 pi 1e6"',
         cavity(lambda t: G / 1.234567, 1),
