@@ -73,3 +73,12 @@ def test_a_missing_root_of_two_is_named_and_solved_as_typed():
 def test_refusals_name_their_cause(old, new, cause):
     with pytest.raises(gs.InputError, match=cause):
         gs.loads(MIRROR.replace(old, new))
+
+
+def test_an_idler_may_be_given_by_its_adjoint():
+    def idler(equation):
+        return gs.loads(f'modes = ["b"]\ninputs.b_in = {{}}\n[equations]\n{equation}')
+
+    plain = idler('b = "-(1/2 + I) b + I dag(b)/4 + I b_in + I + 2"')
+    adjoint = idler('"dag(b)" = "-(1/2 - I) dag(b) - I b/4 - I dag(b_in) - I + 2"')
+    assert (adjoint.drift, adjoint.u, adjoint.ports) == (plain.drift, plain.u, plain.ports)

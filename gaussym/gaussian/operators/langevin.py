@@ -69,13 +69,13 @@ def _check_tables(equations: Any, inputs: Any, modes: tuple[str, ...]) -> None:
         if "spectrum" in given and len(given) > 1:
             raise InputError(f"the input {name} is a real noise with a spectrum, or a field, but not both")
     keys = [str(key) for key in equations]
-    spellings = {name: (name, f"q_{name}", f"p_{name}") for name in modes}
+    spellings = {name: (name, str(Mode(name).dag), f"q_{name}", f"p_{name}") for name in modes}
     for key in keys:
         if not any(key in some for some in spellings.values()):
             raise InputError(f"there is an equation for {key}, which is neither a mode nor its q or p")
-    for name, (a, q, p) in spellings.items():
-        found = sorted(key for key in keys if key in (a, q, p))
-        if found not in ([a], [p, q]):
+    for name, (a, adjoint, q, p) in spellings.items():
+        found = sorted(key for key in keys if key in (a, adjoint, q, p))
+        if found not in ([a], [adjoint], [p, q]):
             fault = f"equations for {', '.join(found)}" if found else "no equation"
             raise InputError(f"the mode {name} has {fault}; give one for {a}, or one each for {q} and {p}")
 
@@ -84,12 +84,14 @@ def _quadrature_rows(
     equations: Mapping[Any, Any], modes: tuple[str, ...], everything: Modes, noises: list[str]
 ) -> sp.Matrix:
     """A real row for each quadrature of the modes. Its columns are those of ``everything``, and the drive."""
-    rows = {}
+    rows, adjoints = {}, {str(Mode(name).dag): name for name in modes}
     for key, given in equations.items():
         row = _coefficients(given, everything, noises, f"the equation for {key}")
         real, imaginary = (_real(factor * row) for factor in (1, -sp.I))
         if str(key) in modes:
             rows[f"q_{key}"], rows[f"p_{key}"] = sp.sqrt(2) * real, sp.sqrt(2) * imaginary
+        elif name := adjoints.get(str(key)):
+            rows[f"q_{name}"], rows[f"p_{name}"] = sp.sqrt(2) * real, -sp.sqrt(2) * imaginary
         elif all(map(cancels, imaginary)):
             rows[str(key)] = real
         else:
@@ -157,7 +159,8 @@ def _warn_of_commutators(rest: sp.Matrix, shaken: set[int], x: sp.Matrix) -> Non
         warnings.warn(
             f"the equations do not keep the commutators: at first {', '.join(faults)}, in place of 0. "
             "A decay -kappa a goes with sqrt(2 kappa) a_in, and a coupling with its counterpart in the other "
-            "equation. They are solved as typed",
+            "equation. Inputs in the vacuum have to be typed too. The equations are solved as typed, but "
+            "occupations and output spectra rest on the commutators, and will be wrong",
             GaussymWarning,
             stacklevel=4,
         )
