@@ -7,17 +7,12 @@ from gaussym.algebra.real_sets.deciding import compared, is_empty
 from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.trees import length
+from gaussym.algebra.rings.zero import normal
 from gaussym.errors import UndecidedError
 
 Case = tuple[sp.Expr, Boolean]
 
 _MOST_TERMS, _LONGEST_ASKED = 150, 400
-
-
-def tidy(expr: sp.Expr) -> sp.Expr:
-    """One fraction in factors."""
-    ring = Ring([expr])
-    return ring.quotient(*ring.fraction(expr))
 
 
 def cleared(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -37,7 +32,7 @@ def cleared(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
 
 def zeros(polynomial: sp.Expr, x: sp.Symbol, known: Boolean) -> list[Case]:
     """The zeros of a polynomial of degree two at most in x or x², each with the condition that it is one."""
-    terms = [tidy(u) for u in sp.Poly(polynomial, x).all_coeffs()]
+    terms = [normal(u) for u in sp.Poly(polynomial, x).all_coeffs()]
     if len(terms) in (3, 5) and not any(terms[1::2]):
         squares = _quadratic_zeros(terms[::2], known)
         return [(s * root, real) for u, c in squares for root, real in _root(u, c, known) for s in (-1, 1)]
@@ -53,9 +48,9 @@ def _quadratic_zeros(terms: list[sp.Expr], known: Boolean) -> list[Case]:
     full = reduced(compared(a, "!="), known)
     lower = [] if full is sp.true else [(u, real & ~full) for u, real in _quadratic_zeros(terms[1:], known)]
     if full is sp.false or not c:
-        return lower if full is sp.false else [(tidy(-b / a), full)]
-    roots = _root(tidy(b**2 - 4 * a * c[0]), full, known)
-    return [(tidy((s * root - b) / (2 * a)), real) for root, real in roots for s in (-1, 1)] + lower
+        return lower if full is sp.false else [(normal(-b / a), full)]
+    roots = _root(normal(b**2 - 4 * a * c[0]), full, known)
+    return [(normal((s * root - b) / (2 * a)), real) for root, real in roots for s in (-1, 1)] + lower
 
 
 def _root(square: sp.Expr, exists: Boolean, known: Boolean) -> list[Case]:
@@ -74,7 +69,7 @@ def at(condition: Boolean, x: sp.Symbol, place: sp.Expr) -> Boolean:
 def signed(expr: sp.Expr, known: Boolean) -> sp.Expr:
     """What has the sign of the expression, without a denominator or a factor whose sign is known."""
     kept = sp.S.One
-    for u, power in (v.as_base_exp() for v in sp.Mul.make_args(tidy(expr))):
+    for u, power in (v.as_base_exp() for v in sp.Mul.make_args(normal(expr))):
         signs = {1} if power.is_negative and power.is_even else signs_of(u**power, known)
         kept *= min(signs) if signs in ({1}, {-1}) else u ** (abs(power) if power.is_number else power)
     return kept

@@ -16,9 +16,9 @@ from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import length
-from gaussym.algebra.rings.zero import is_zero
+from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.errors import GaussymError, InputError, UndecidedError
-from gaussym.gaussian.calculus.candidate_places import Case, at, cleared, reduced, signed, tidy, zeros
+from gaussym.gaussian.calculus.candidate_places import Case, at, cleared, reduced, signed, zeros
 from gaussym.matrices.implicit.bound_variables import Over
 
 _LONGEST_CURVE, _LONGEST_EQUATION, _MOST_CANDIDATES = 600, 150, 5
@@ -43,7 +43,7 @@ def defining_equation(over: Over, where: Boolean) -> sp.Eq | None:
         if _is_tractable(over):
             search = _Search(over, where, substitutes=False)
             factors = (u.xreplace({search.x: over.variable}) for u in search.vanishing(search.equation))
-            left = sp.Mul(*(sp.collect(u, over.variable, tidy) for u in factors))
+            left = sp.Mul(*(sp.collect(u, over.variable, normal) for u in factors))
             if left.has(over.variable) and length(left) <= _LONGEST_EQUATION:
                 return sp.Eq(left, 0, evaluate=False)
     return None
@@ -62,10 +62,10 @@ def _of_sinusoid(over: Over, where: Boolean) -> Case | None:
     for k in sorted({n * k for k in rates if k.is_number for n in (1, 2)}):
         if (high - low - 2 * sp.pi / k).is_extended_nonnegative and is_zero(f.diff(x, 3) + k**2 * f.diff(x)):
             sign = 1 if "max" in over.operation else -1
-            b, c = (tidy(sign * u.subs(x, low)) for u in (-f.diff(x, 2) / k**2, f.diff(x) / k))
+            b, c = (normal(sign * u.subs(x, low)) for u in (-f.diff(x, 2) / k**2, f.diff(x) / k))
             if not over.operation.startswith("arg"):
-                radius = Resolver(where)(sp.sqrt(tidy(b**2 + c**2)))
-                return tidy(f.subs(x, low) - sign * b) + sign * radius, over.condition
+                radius = Resolver(where)(sp.sqrt(normal(b**2 + c**2)))
+                return normal(f.subs(x, low) - sign * b) + sign * radius, over.condition
             shared = set(sp.Mul.make_args(b)) & set(sp.Mul.make_args(c))
             scale = sp.Mul(*(u for u in shared if signed(u, where) == 1))
             flat = reduced(compared(b, "==") & compared(c, "=="), where)
@@ -88,7 +88,7 @@ class _Search:
         self.operation, self.place, old = over.operation, self.x, over.variable
         expr, condition = over.expr, over.condition
         growing = [u for u in expr.atoms(sp.exp, sp.cosh, sp.sinh, sp.tanh) if u.has(old)]
-        rate = sp.Abs(sp.gcd([tidy(u.args[0].diff(old)) for u in growing]))
+        rate = sp.Abs(sp.gcd([normal(u.args[0].diff(old)) for u in growing]))
         is_bare = expr.xreplace(dict.fromkeys(growing, sp.Dummy())).has(old)
         squared = sp.Tuple(expr, *(u.lhs - u.rhs for u in condition.atoms(sp.Rel))).subs(old**2, self.x)
         if (
@@ -115,7 +115,7 @@ class _Search:
         self._take_off_monotonic(expr)
         self.equation = self.curve if self.operation == "root" else self.curve.diff(self.x)
         if self.equation.has(sp.exp):  # a real exponential does not change the sign
-            factors = sp.Mul.make_args(tidy(self.equation))
+            factors = sp.Mul.make_args(normal(self.equation))
             self.equation = sp.Mul(*(u for u in factors if not (u.func is sp.exp and u.args[0].is_real)))
         smooth = self.curve.xreplace({u: sp.Dummy() for u in self.curve.atoms(sp.exp)})
         self.is_rational = all(u.is_rational_function(self.x) for u in (smooth, self.equation))
@@ -145,13 +145,13 @@ class _Search:
                 break
             again = expr.func(*(self.inner if v == u else v for v in expr.args))
             expr, self.outer = u, self.outer.xreplace({self.inner: again})
-        self.curve = tidy(sign * (expr - level if is_root else expr))
+        self.curve = normal(sign * (expr - level if is_root else expr))
         self.outer = self.outer.xreplace({self.inner: sign * self.inner})
         self.is_zero = compared(self.curve, relation)
 
     def vanishing(self, expr: sp.Expr) -> list[sp.Expr]:
         """The factors with the variable, free of its square root, that may be zero in the region."""
-        found = [u.as_base_exp()[0] for u in sp.Mul.make_args(tidy(cleared(expr, self.x))) if u.has(self.x)]
+        found = [u.as_base_exp()[0] for u in sp.Mul.make_args(normal(cleared(expr, self.x))) if u.has(self.x)]
         return [u for u in found if not is_empty(self.where & self.region & compared(u, "=="))]
 
     def _candidates(self) -> list[Case]:
@@ -205,7 +205,7 @@ class _Search:
         return is_empty(known & compared(gap, "<")) and is_empty(known & tie)
 
     def _value(self, place: sp.Expr) -> sp.Expr:
-        return tidy(self.curve.xreplace({self.x: place}))
+        return normal(self.curve.xreplace({self.x: place}))
 
     def answer(self) -> Case | None:
         """None if it is proved that there is no answer; UndecidedError if nothing is proved."""
@@ -241,7 +241,7 @@ class _Search:
             ):
                 raise UndecidedError("a candidate is not proved to win")
             value = self.place.subs(x, place) if is_place else self.outer.subs(self.inner, self._value(place))
-            cases.append((min(map(resolved, (value, tidy(sp.radsimp(value)))), key=length), wins))
+            cases.append((min(map(resolved, (value, normal(sp.radsimp(value)))), key=length), wins))
             known &= ~wins
         covered = is_empty(known)
         is_flat = self.floors or not is_empty(known & ~varies)

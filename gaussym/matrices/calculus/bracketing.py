@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gaussym.matrices.calculus.curve_panels import (
-    EPS,
     MOST_PANELS,
     NODES,
     changes,
@@ -19,6 +18,7 @@ from gaussym.matrices.calculus.curve_panels import (
     sampled,
 )
 from gaussym.matrices.calculus.curve_records import Curves, Mesh
+from gaussym.matrices.integration.magnus import EPSILON
 
 #: A function of some of the intervals at hand, and of a row of places for each, with its errors.
 Probe = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -68,7 +68,7 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
         nodes = np.where(infinite[:, None], NODES, (x - low) / (high - low))
         x[infinite] = np.where(np.isinf(low), high / NODES, low / NODES[::-1])[infinite]
         # Values beside an edge are dear, and there is nothing between the two places that mark it.
-        x = np.hstack([low, np.where(high - low < 256 * EPS * abs(low), low, x), high])
+        x = np.hstack([low, np.where(high - low < 256 * EPSILON * abs(low), low, x), high])
         value, error = sampled(curves, owner, x)
         parts.append(
             Samples(owner.repeat(x.shape[1]), x.ravel(), value.ravel(), error.ravel(), np.zeros(x.size, bool))
@@ -121,10 +121,10 @@ def _with_edges(curves: Curves, samples: Samples) -> Samples:
     owner, inside, outside = owner[i], x[i + ~has[i]], x[i + has[i]]
     fraction, exponent = np.frexp(inside)
     rounded = np.ldexp(np.round(fraction * 2**30), exponent - 30)
-    marked = abs(outside - inside) <= 256 * EPS * abs(inside)
+    marked = abs(outside - inside) <= 256 * EPSILON * abs(inside)
     exact = marked & (abs(rounded - inside) <= abs(outside - inside))
     # Most often only the one place has no value, such as an end of the interval.
-    beside = outside + np.sign(inside - outside) * 4 * EPS * np.maximum(abs(outside), abs(inside))
+    beside = outside + np.sign(inside - outside) * 4 * EPSILON * np.maximum(abs(outside), abs(inside))
     near = _at(
         curves,
         owner[exact | ~marked],
@@ -154,8 +154,8 @@ def narrowed(
         rows := rows[abs(b - a)[rows] > np.maximum(np.spacing(np.minimum(abs(a), abs(b))), least)[rows]]
     ):
         start, width, n = a[rows, None], (b - a)[rows, None], np.arange(len(rows))
-        secant = (guess[rows, None] >= 0) & (guess[rows, None] <= 1) & (abs(width) > 8 * EPS * abs(start))
-        around = guess[rows, None] + np.sign(_AROUND) * np.maximum(abs(_AROUND), EPS * abs(start / width))
+        secant = (guess[rows, None] >= 0) & (guess[rows, None] <= 1) & (abs(width) > 8 * EPSILON * abs(start))
+        around = guess[rows, None] + np.sign(_AROUND) * np.maximum(abs(_AROUND), EPSILON * abs(start / width))
         x = start + width * np.where(secant, np.clip(around, 0, 1), _EVEN)
         value, error = probe(rows, x)
         x, value = np.column_stack([start, x, b[rows]]), np.column_stack([at_a[rows], value, at_b[rows]])
@@ -171,7 +171,7 @@ def narrowed(
 
 def doubt(probe: Probe, x: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
     """How far from ``x``, within bounds, a function is surely positive on the left and not on the right."""
-    distance = np.maximum(2 * EPS * abs(x), (high - low) * 1e-18)
+    distance = np.maximum(2 * EPSILON * abs(x), (high - low) * 1e-18)
     rows, rungs = np.flatnonzero(high > low), np.array([1.0, 8, 64])
     while len(rows):
         steps = distance[rows, None] * rungs

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from gaussym.matrices.calculus.curve_records import Curves, Mesh
+from gaussym.matrices.integration.magnus import EPSILON
 
-EPS = float(np.finfo(float).eps)
 #: No curve is followed towards infinity or zero by more than this factor from the size of its mesh.
 REACH = 1e40
 #: A curve is not cut any further once it has taken this many panels.
@@ -37,14 +37,14 @@ class Panels(NamedTuple):
     def divisible(self, size: np.ndarray) -> np.ndarray:
         """Whether floating point has room for the nodes of smaller panels."""
         near = np.minimum(abs(self.low), abs(self.high))
-        room = self.high - self.low > np.maximum(2**13 * EPS * near, size[self.owner] / REACH)
+        room = self.high - self.low > np.maximum(2**13 * EPSILON * near, size[self.owner] / REACH)
         return room & (np.isfinite(self.high - self.low) | (near < size[self.owner] * REACH))
 
     def quartered(self) -> "Panels":
         """Four panels for each: equal ones, or ones graded towards a singular or infinite end."""
         low, high, side = self.low[:, None], self.high[:, None], self.side[:, None]
         graded = np.array([1 / 512, 1 / 64, 1 / 8])
-        towards = side * (high - low > 2**22 * EPS * abs(low))
+        towards = side * (high - low > 2**22 * EPSILON * abs(low))
         cuts = low + (high - low) * np.where(
             towards < 0, graded, np.where(towards == 1, 1 - graded[::-1], [0.25, 0.5, 0.75])
         )
@@ -79,7 +79,7 @@ def completed(mesh: Mesh, count: int, stride: int) -> tuple[Mesh, np.ndarray]:
     """
     first, last = changes(mesh.owner)
     rank = np.arange(len(first)) - np.flatnonzero(first)[np.cumsum(first) - 1]
-    apart = ~(np.diff(mesh.x) > 256 * EPS * abs(mesh.x[1:])) | np.isinf(np.diff(mesh.x))
+    apart = ~(np.diff(mesh.x) > 256 * EPSILON * abs(mesh.x[1:])) | np.isinf(np.diff(mesh.x))
     keep = (rank % stride == 0) | np.r_[True, apart] | np.r_[apart, True] | last
     keep |= (np.bincount(mesh.owner) < 16)[mesh.owner]
     mesh, first, last = Mesh(mesh.owner[keep], mesh.x[keep]), first[keep], last[keep]
@@ -123,7 +123,7 @@ def sampled(
     results = (curves.slopes if slopes else curves.values)(owner[new], places[new])
     found, bound = (column[np.cumsum(new) - 1] for column in results)
     value, error = np.full(x.shape, np.nan, np.result_type(found, float)), np.full(x.shape, np.nan)
-    value[finite], error[finite] = found, bound + EPS * abs(found)
+    value[finite], error[finite] = found, bound + EPSILON * abs(found)
     return value, error
 
 

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gaussym.matrices.calculus.curve_panels import in_order
 from gaussym.matrices.calculus.curve_records import Mesh
+from gaussym.matrices.integration.magnus import EPSILON
 
 #: A function of the curves and of places on them.
 Probe = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
-_EPSILON = 2.0**-52
 _LEAST_PARTS, _MOST_PLACES = 16, 1 << 14
 # A mesh reaches so many times beyond its largest scale towards infinity, and below its least towards zero.
 _REACH = 256.0
@@ -34,7 +35,7 @@ def pencil_zeros(constant: np.ndarray, slope: np.ndarray) -> np.ndarray:
     usable = np.isfinite(size + pace) & (size > 0) & (pace > 0)
     constant, slope = np.where(usable, constant / size, 0), np.where(usable, slope / pace, 0)
     shift = np.euler_gamma  # any number that is unlikely to be a zero; the damping is for lossless modes
-    shifted = constant + shift * slope - _EPSILON * np.eye(slope.shape[1])
+    shifted = constant + shift * slope - EPSILON * np.eye(slope.shape[1])
     shifted[np.linalg.slogdet(shifted)[0] == 0] = np.eye(slope.shape[1])
     inverse = np.linalg.eigvals(np.linalg.solve(shifted, slope))
     return np.where(np.abs(inverse) > 1e-13, shift - 1 / inverse, np.nan) * (size / pace)[:, 0]
@@ -87,7 +88,7 @@ def graded(
         near = np.fmin.reduce(np.abs(poles[owner] - middle[:, None]), axis=1)
         split = b - a > np.minimum(near, longest[owner])
         split |= (np.fmax(np.abs(centre - left), np.abs(centre - right)) > _GREATEST_CHANGE).any(axis=1)
-        split &= b - a > np.maximum(16 * _EPSILON * np.abs(middle), least[owner] / _REACH * (a * b <= 0))
+        split &= b - a > np.maximum(16 * EPSILON * np.abs(middle), least[owner] / _REACH * (a * b <= 0))
         used += np.bincount(owner[split], minlength=count)
         crowded |= used > _MOST_PLACES
         split &= ~crowded[owner]
@@ -112,9 +113,9 @@ def with_edges(mesh: Mesh, has_value: Probe) -> tuple[Mesh, Mesh]:
     valued, places = has_value(owner, x), [(mesh.owner, mesh.x)]
     k = np.flatnonzero((owner[1:] == owner[:-1]) & (valued[1:] != valued[:-1]))
     owner, inside, outside = owner[k], x[k + ~valued[k]], x[k + valued[k]]
-    floor = _EPSILON * np.abs(inside - outside)
+    floor = EPSILON * np.abs(inside - outside)
     sections = np.linspace(0, 1, 17 if len(k) < _FEW_EDGES else 3)
-    while len(k := np.flatnonzero(np.abs(outside - inside) > 4 * _EPSILON * np.fmax(np.abs(inside), floor))):
+    while len(k := np.flatnonzero(np.abs(outside - inside) > 4 * EPSILON * np.fmax(np.abs(inside), floor))):
         trials = np.column_stack([inside[k, None] + (outside - inside)[k, None] * sections[:-1], outside[k]])
         found = has_value(owner[k].repeat(len(sections) - 2), trials[:, 1:-1].ravel()).reshape(len(k), -1)
         last, rows = np.cumprod(found, axis=1).sum(axis=1), np.arange(len(k))
@@ -125,7 +126,5 @@ def with_edges(mesh: Mesh, has_value: Probe) -> tuple[Mesh, Mesh]:
 def merged(places: list[tuple[np.ndarray, np.ndarray]]) -> Mesh:
     """One mesh from pairs of curves and places."""
     owner, x = map(np.concatenate, zip(*places, strict=True))
-    order = np.lexsort((x, owner))
-    owner, x = owner[order], x[order]
-    new = np.append(True, (owner[1:] != owner[:-1]) | (x[1:] != x[:-1]))
-    return Mesh(owner[new], x[new])
+    order = in_order(owner, x)
+    return Mesh(owner[order], x[order])

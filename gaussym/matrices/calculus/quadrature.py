@@ -3,7 +3,6 @@
 import numpy as np
 
 from gaussym.matrices.calculus.curve_panels import (
-    EPS,
     MOST_PANELS,
     NODES,
     WEIGHTS,
@@ -16,6 +15,7 @@ from gaussym.matrices.calculus.curve_panels import (
     sampled,
 )
 from gaussym.matrices.calculus.curve_records import Answers, Curves, Mesh, Outcome
+from gaussym.matrices.integration.magnus import EPSILON
 
 
 @np.errstate(all="ignore")
@@ -25,7 +25,7 @@ def integral(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     mesh, size = completed(mesh, count, 2)
     # The places to either side of an edge enclose nothing, and the edge may be an end of the interval.
     first, last = changes(mesh.owner)
-    crowded = np.r_[False, np.diff(mesh.x) < 256 * EPS * abs(mesh.x[1:])] & ~first
+    crowded = np.r_[False, np.diff(mesh.x) < 256 * EPSILON * abs(mesh.x[1:])] & ~first
     keep = first | last | ~(crowded | np.roll(crowded & last, -1))
     panels = new = panels_of(Mesh(mesh.owner[keep], mesh.x[keep]))
     rows = _rule(curves, new, stretch=False)
@@ -45,7 +45,7 @@ def integral(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
         steep = total(growing) > 0
         value = total(part.real) + 1j * total(part.imag) if np.iscomplexobj(part) else total(part)
         allowed, number = (
-            np.maximum(rtol * abs(value) / 2, 8 * EPS * total(abs(part))),
+            np.maximum(rtol * abs(value) / 2, 8 * EPSILON * total(abs(part))),
             total(np.ones(len(part))),
         )
         wanted = (total(rough) > allowed)[owner] & (rough > (allowed / number)[owner]) & (rough > 4 * noise)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gaussym.matrices.calculus.bracketing import TINY, Probe, Samples, doubt, joined, narrowed, resolved
-from gaussym.matrices.calculus.curve_panels import EPS, changes, greatest, sampled
+from gaussym.matrices.calculus.curve_panels import changes, greatest, sampled
 from gaussym.matrices.calculus.curve_records import Answers, Curves, Mesh, Outcome
+from gaussym.matrices.integration.magnus import EPSILON
 
 
 class _Minima(NamedTuple):
@@ -230,7 +231,7 @@ def _minima(
     flat &= ~(place & np.isinf(samples.x[first - 1]) & (samples.owner[first - 1] == owner))
     attained = np.where(open_low, flat, ~open_high | (x == low) & (before == first) | sharp)
     # Towards a pole the values fall by as much or more each time the distance shrinks by the same factor.
-    step = np.maximum(np.maximum(EPS * abs(x), abs(x - a)), 1e-18 * (high - low))
+    step = np.maximum(np.maximum(EPSILON * abs(x), abs(x - a)), 1e-18 * (high - low))
     steep = (error > 1e-6 * abs(value)) & ~plateau | (high - low < 1e-10 * abs(x))
     ladder = np.outer([-1, 1], [16, 16**2, 16**3]).ravel()
     near, bound = heights(rows, np.where(steep, x, np.nan)[:, None] + step[:, None] * ladder)
@@ -250,5 +251,5 @@ def _lowest(heights: Probe, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarr
         j = np.nan_to_num(value, nan=np.inf).argmin(axis=1)
         low[rows], best[rows], high[rows] = x[n, np.maximum(j - 1, 0)], x[n, j], x[n, np.minimum(j + 1, 16)]
         level = (value - value[n, j, None] <= error).all(axis=1)
-        rows = rows[~level & ((high - low)[rows] > np.maximum(2 * EPS * abs(best), least)[rows])]
+        rows = rows[~level & ((high - low)[rows] > np.maximum(2 * EPSILON * abs(best), least)[rows])]
     return np.where(low < best, low, high), best
