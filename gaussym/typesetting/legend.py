@@ -11,6 +11,7 @@ from gaussym.algebra.special.information import (
     MeasuredEigenvalue,
     ModeEntropy,
 )
+from gaussym.algebra.special.matrix_modulus import MatrixModulus
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked, RankedSlope
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
@@ -30,6 +31,7 @@ _SENTENCES = {
     PetermannFactor: [_EIG, r"$\operatorname{K}_k$ is the Petermann factor of $\operatorname{eig}_k$."],
     SinhcSqrt: [r"The function $\operatorname{sinhc}(z) = \sinh(z)/z$ is 1 at zero; $z$ may be imaginary."],
     PolynomialRoot: [r"The $\operatorname{root}_k$ of a polynomial in $s$ are its roots, counted from 0."],
+    MatrixModulus: [r"The $\operatorname{abs}_{j,k}$ of a matrix are the entries of the root of its square."],
     SymmetricEigenvalue: [r"The $\lambda_k$ of a matrix are its eigenvalues, from the least."],
     SymplecticEigenvalue: [r"The $\nu_k$ of a matrix are its symplectic eigenvalues, from the least."],
     ModeEntropy: [

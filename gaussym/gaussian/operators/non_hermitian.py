@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
-import mpmath
 import sympy as sp
 
 from gaussym.algebra.real_sets.known_signs import signs_of
+from gaussym.algebra.special.matrix_modulus import MatrixModulus
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.gaussian.operators.ladder import Mode, Modes
@@ -20,14 +20,13 @@ from gaussym.gaussian.operators.normal_order import cancels, cartesian
 
 #: A Hermitian matrix as the sum of rate * v v^dag.
 Dyads = list[tuple[sp.Expr, sp.Matrix]]
-_DIGITS = 50
 
 
 def master_equation(H: Any, jumps: Any, modes: Any) -> tuple[sp.Expr, list[Any]]:
     """The Hermitian part of H, and the given jumps followed by those of its loss and gain."""
     system, jumps = Modes(modes), listed_jumps(jumps)
     order, each = system.order, [*map(Mode, system.names)]
-    letters, count = [*(x.dag for x in each), *(x.a for x in each)], len(each)
+    count = len(each)
     terms = order.terms(checked_operator(system, H, "the effective Hamiltonian"))
     H0, K = sp.S.Zero, sp.zeros(count)
     for word in sorted({*terms, *map(order.mirrored, terms)} - {()}):
@@ -40,22 +39,22 @@ def master_equation(H: Any, jumps: Any, modes: Any) -> tuple[sp.Expr, list[Any]]
                     "dag(a) b, which keep the number of quanta, may be loss or gain. Add the conjugate"
                 )
             K[word[0], word[1] - count], x = cartesian(sp.I * (x - y)), cartesian((x + y) / 2)
-        H0 += x * sp.Mul(*(letters[k] for k in word))
+        H0 += x * order.product_of(word)
     for block in K.connected_components():
-        loss, gain = _loss_and_gain(K.extract(block, block), [system.names[k] for k in block])
+        loss, gain = _loss_and_gain(K.extract(block, block))
         jumps += [AddedJump(x, v.applyfunc(conjugate).dot([each[k].a for k in block])) for x, v in loss if x]
         jumps += [AddedJump(x, v.dot([each[k].dag for k in block])) for x, v in gain if x]
     return H0, jumps
 
 
-def _loss_and_gain(K: sp.Matrix, names: list[str]) -> tuple[Dyads, Dyads]:
+def _loss_and_gain(K: sp.Matrix) -> tuple[Dyads, Dyads]:
     for sign in (1, -1):
         found = _by_pairs(sign * K)
         if all(-1 not in signs_of(x) for x, _ in found) or (found := _by_pivots(sign * K)):
             return (found, []) if sign == 1 else ([], found)
     if found := list(_eigenvectors(K)):
         return [((_size(x) + x) / 2, v) for x, v in found], [((_size(x) - x) / 2, v) for x, v in found]
-    size = _modulus(K, names)
+    size = _modulus(K)
     return _by_pairs((size + K) / 2), _by_pairs((size - K) / 2)
 
 
@@ -111,23 +110,17 @@ def _eigenvectors(K: sp.Matrix) -> Iterator[tuple[sp.Expr, sp.Matrix]]:
             yield (m + root) / (4 * square), sp.Matrix([K[0, 1], 2 * root - half])
 
 
-def _modulus(K: sp.Matrix, names: list[str]) -> sp.Matrix:
-    """|K|, in closed form for two modes. For more it is rounded up, so that it stays physical."""
+def _modulus(K: sp.Matrix) -> sp.Matrix:
+    """|K|, in closed form for two modes."""
     if K.rows == 2:
         square, det = (K * K).applyfunc(cartesian), _size(parts(K[0, 0] * K[1, 1] - K[0, 1] * K[1, 0])[0])
         norm = parts(square.trace())[0] + 2 * det
         # The numerator vanishes with the norm, at K = 0, so any divisor serves there.
         divisor = norm if signs_of(norm) == {1} else sp.Piecewise((norm, norm > 0), (1, True))
         return (square + det * sp.eye(2)) / sp.sqrt(divisor)
-    if not all(x.is_number for x in K):
-        raise InputError(
-            f"the modes {', '.join(names)} share loss and gain that cannot be told apart in closed form: "
-            "that needs the eigenvectors of K in H = H0 - iK/2. Write numbers for the parameters in K, or "
-            "give H0 as the Hamiltonian, and the loss and the gain as jumps"
-        )
-    with mpmath.workdps(_DIGITS + 10):
-        values, vectors = mpmath.eigh(mpmath.matrix(K.evalf(_DIGITS + 10).tolist()))
-        step = sp.Integer(10) ** (int(mpmath.log10(mpmath.norm(values))) - _DIGITS)
-        size = sp.Matrix((vectors * mpmath.diag(values.apply(abs)) * vectors.H).tolist()) / step
-    rounded = size.applyfunc(lambda x: int(sp.re(x)) + sp.I * int(sp.im(x)))
-    return step * ((rounded + rounded.H) / 2 + 2 * K.rows * sp.eye(K.rows))
+    X, Y = (K.applyfunc(lambda x, k=k: parts(x)[k]) for k in (0, 1))
+    if Y.is_zero_matrix:
+        return MatrixModulus.of(X)
+    size = MatrixModulus.of(X.row_join(-Y).col_join(Y.row_join(X)))  # the real form of X + iY
+    skew = size[K.rows :, : K.rows]
+    return size[: K.rows, : K.rows] + sp.I * (skew - skew.T) / 2

@@ -127,9 +127,13 @@ class NormalOrder:
             words = longer
         return words
 
+    def product_of(self, word: Word) -> sp.Expr:
+        """A word as an operator."""
+        return sp.Mul(*(self._ladder[letter] for letter in word))
+
     def describe(self, word: Word, coefficient: sp.Expr) -> str:
         """One term as it is shown in a message."""
-        return _short(cartesian(coefficient) * sp.Mul(*(self._ladder[letter] for letter in word)))
+        return _short(cartesian(coefficient) * self.product_of(word))
 
     def up_to(self, degree: int, terms: Terms, subject: str) -> Terms:
         """The terms of a linear (1) or quadratic (2) operator; those of higher degree must cancel."""

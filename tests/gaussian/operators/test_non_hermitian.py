@@ -16,6 +16,7 @@ CASES = {
     "Hatano-Nelson": [[-i * y, 1 + x, 0], [1 - x, -i * y, 1 + x], [0, 1 - x, -i * y]],
     "any two": [[i * x, y], [-y, i * y]],
     "two with distinct rates": [[i * p, 1 + x], [1 - x, -i]],
+    "any three": [[i * x, y, 0], [0, i * y, i * x], [0, 0, -i * n]],
     "numbers": [[i, 2, x], [1, -2 * i, i], [x, 0, 3 * i]],
 }
 
@@ -66,5 +67,13 @@ def test_refusals():
         gs.loads('modes = ["a"]\neffective_hamiltonian = "a^2"')
     with pytest.raises(gs.InputError, match="effective_hamiltonian"):
         gs.loads('modes = ["a"]\nhamiltonian = "I dag(a) a"')
-    with pytest.raises(gs.InputError, match="Write numbers"):
-        build([[i * x, 1, 0], [0, i * y, 1], [0, 0, 0]])
+
+
+def test_three_modes_with_any_loss_and_gain():
+    model = build([[i * x, 1, 0], [0, -i, i], [0, 0, -2 * i]])
+    assert model.subs({x: -1}).jordan_blocks()[0].size == 2
+    assert model.exceptional_points().condition.subs(x, -2)
+    assert not model.exceptional_points().condition.subs(x, -3)
+    photons = gs.observe(model, "occupation(a)")
+    swept = gs.sweep(model, {"x": [-0.125]}, observe=[photons])[photons][0]
+    assert 0 < swept == pytest.approx(float(photons.subs({x: -0.125})), rel=1e-12)
