@@ -83,6 +83,7 @@ class Model(Result):
     displacement = property(lambda self: self._node.displacement, doc="u of a generator, delta of a channel.")
     name = property(lambda self: self._node.names.title, doc="The title.")
     modes = property(lambda self: self._node.modes, doc="The names of the modes.")
+    variables = property(lambda self: self._node.variables, doc="The classical variables, which follow them.")
 
     @property
     def stabilized(self) -> bool:
@@ -157,7 +158,8 @@ class Model(Result):
 
     def interleaved(self) -> tuple[sp.ImmutableMatrix, ...]:
         """Drift, diffusion and displacement in the ordering (q1, p1, ..., qN, pN)."""
-        return _permuted(self._node.matrices(), interleaved_to_grouped(len(self.modes)).T)
+        order = sp.diag(interleaved_to_grouped(len(self.modes)).T, *[1] * len(self.variables))
+        return _permuted(self._node.matrices(), order.as_immutable())
 
     def stability(self) -> Boolean:
         """Where every initial state relaxes to one steady state: Re eig A < 0, or spr X < 1.
@@ -180,7 +182,7 @@ class Model(Result):
         then. That has evolved from the initial one, or else is the periodic steady state.
         """
         self._node.check_steady()
-        return planned_state(self.plan, self.modes)
+        return planned_state(self.plan, self.modes, self.variables)
 
     def steady_state(self) -> State:
         """The steady state, which holds where the drift is stable. Its formulas are derived on demand.

@@ -27,12 +27,15 @@ def matrix_labels(discrete: bool) -> tuple[str, str, str]:
     return ("X", "Y", "delta") if discrete else ("A", "D", "u")
 
 
-def checked_matrices(drift: Any, diffusion: Any, displacement: Any, discrete: bool) -> Matrices:
+def checked_matrices(
+    drift: Any, diffusion: Any, displacement: Any, discrete: bool, variables: int = 0
+) -> Matrices:
     """Exact, real matrices of the right shapes; a displacement of None is zero."""
     labels = matrix_labels(discrete)
     drift, diffusion = drift_and_noise(drift, diffusion, "".join(labels[:2]))
-    if (size := drift.rows) % 2:
-        raise InputError(f"{labels[0]} has the wrong shape: N modes need 2N x 2N, not {size}x{size}")
+    if ((size := drift.rows) - variables) % 2 or size <= variables:
+        more = " and a row and a column for each variable" * bool(variables)
+        raise InputError(f"{labels[0]} has the wrong shape: N modes need 2N x 2N{more}, not {size}x{size}")
     vector = exact_matrix([0] * size if displacement is None else displacement, labels[2])
     if vector.shape not in ((size, 1), (1, size)):
         raise InputError(f"{labels[2]} has the wrong shape: it must have {size} entries in one column")
@@ -70,7 +73,7 @@ class Given(Node):
     ) -> "Given":
         """The node of any three matrices, which are checked."""
         drift, diffusion, displacement = matrices
-        entries = checked_matrices(drift, diffusion, displacement, discrete)
+        entries = checked_matrices(drift, diffusion, displacement, discrete, len(names.variables))
         return Given(names.including(*entries), entries, discrete, premise)
 
     @staticmethod
@@ -110,7 +113,7 @@ class Given(Node):
         drift, diffusion, displacement = matrices = [at_values(matrix, values) for matrix in self.entries]
         if any(matrix.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for matrix in matrices):
             raise InputError("the model is not defined at these values: an entry divides by zero")
-        entries = checked_matrices(drift, diffusion, displacement, self.discrete)
+        entries = checked_matrices(drift, diffusion, displacement, self.discrete, len(self.variables))
         return replace(self, entries=entries, premise=sp.And(premise, admissible(values)), form=form)
 
 

@@ -24,9 +24,9 @@ def expectation(state: Moments, operator: Quadratic) -> sp.Expr:
     return state.mean_of(operator)
 
 
-def _number(count: int, modes: Sequence[int]) -> Quadratic:
-    weights = sp.diag(*(int(k % count in modes) for k in range(2 * count)))
-    return Quadratic(weights, sp.zeros(2 * count, 1), -sp.Rational(len(modes), 2))
+def _number(count: int, modes: Sequence[int], variables: int = 0) -> Quadratic:
+    weights = sp.diag(*(int(k % count in modes) for k in range(2 * count)), *[0] * variables)
+    return Quadratic(weights, sp.zeros(weights.rows, 1), -sp.Rational(len(modes), 2))
 
 
 @observable(
@@ -37,7 +37,7 @@ def _number(count: int, modes: Sequence[int]) -> Quadratic:
 )
 def occupation(state: Moments, modes: Sequence[int]) -> sp.Expr:
     """The mean number of quanta ⟨a†a⟩; the total, for several modes."""
-    return state.mean_of(_number(len(state.mean) // 2, modes))
+    return state.mean_of(_number(state.mode_count, modes, state.classical))
 
 
 @observable("variance(q_a)", takes.one_of_a_pair, latex=r"\operatorname{Var}(%s)")
@@ -46,15 +46,16 @@ def variance(state: Moments, operator: Quadratic) -> sp.Expr | Form:
     adjoint = operator.adjoint()
     if not any(operator.W):
         weights = adjoint.w * operator.w.T
-        commutator = adjoint.w.dot(ordered_moments(0 * weights) * operator.w)
+        commutator = adjoint.w.dot(ordered_moments(0 * weights, state.classical) * operator.w)
         return state.cancelled(state.trace((weights + weights.T) / 2) + commutator)
 
     def formula(mean: sp.MatrixBase, covariance: sp.MatrixBase) -> sp.Expr:
-        moments = ordered_moments(covariance)
+        moments = ordered_moments(covariance, state.classical)
         linear = adjoint.slope(mean).dot(moments * operator.slope(mean))
         return state.shortest(linear + paired_twice(adjoint, operator, moments))
 
-    return state.reduced(range(len(state.mean) // 2)).nonlinear(formula, operator)
+    whole = state if state.classical else state.reduced(range(state.mode_count))
+    return whole.nonlinear(formula, operator)
 
 
 @observable("purity(a)", takes.modes, latex=r"\operatorname{Tr}(\rho_{%s}^2)")
@@ -145,7 +146,10 @@ def _two_times(
 def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr, connected: bool) -> Form:
     """⟨A(τ) B(0)⟩ in `tau` ≥ 0, for operators of degree two at most."""
     # It rests on <dx(tau) dx(0)^T> = X(tau) (S + i Sigma / 2).
-    mean, moments = state.mean, ordered_moments(state.limited(MOST_MULTIPLIED_TERMS).covariance)
+    mean, moments = (
+        state.mean,
+        ordered_moments(state.limited(MOST_MULTIPLIED_TERMS).covariance, state.classical),
+    )
     later = state.later(delay)
     value, generic = state.propagated(left.slope(later.mean).T, delay, moments * right.slope(mean))
     if any(left.W) and any(right.W):
@@ -159,7 +163,7 @@ def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr
 @observable("spectrum(a)", takes.ordered_operators_and_frequency, latex=r"S_{%s,\,%s}(%s)", stationary=True)
 def spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:
     """The fluctuation spectrum in `omega`, for linear operators; one operator B stands for B†, B."""
-    return state.filtered(left.w, input_noise(state), right.w, omega)
+    return state.filtered(left.w, input_noise(state, state.classical), right.w, omega)
 
 
 @observable(

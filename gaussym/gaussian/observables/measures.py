@@ -100,7 +100,7 @@ def g2(state: Steady, mode: int, delay: sp.Expr) -> Form:
     """⟨a†(0) a†(τ) a(τ) a(0)⟩ / ⟨a†a⟩², in `tau` ≥ 0."""
     # By Wick's theorem, from the normally ordered correlations X(tau) (S - 1/2) of the two quadratures.
     one = sp.eye(len(state.mean))
-    normal, rows = state.limited(MOST_MULTIPLIED_TERMS).covariance - one / 2, (mode, mode + one.rows // 2)
+    normal, rows = state.limited(MOST_MULTIPLIED_TERMS).covariance - one / 2, (mode, mode + state.mode_count)
 
     def quanta(at: Moments) -> sp.Expr:
         thermal = state.cancelled((sum(at.covariance[i, i] for i in rows) - 1) / 2)

@@ -50,7 +50,7 @@ def signature(*text: str) -> Callable[[Callable[..., Call]], Signature]:
 
 
 def _quadratic(subject: Any, operator: Any) -> Quadratic:
-    return Quadratic.of(operator, subject.modes, subject.parameters.values())
+    return Quadratic.of(operator, subject.modes, subject.parameters.values(), subject.variables)
 
 
 def new_symbols(subject: Any, *exprs: sp.Expr) -> tuple[sp.Symbol, ...]:
@@ -75,7 +75,7 @@ def rank_and_modes(subject: Any, rank: int | None, *chosen: Any) -> Call:
 @signature("sheet")
 def sheet(model: Any, rank: int | None) -> Call:
     """One of the drift's eigenvalues, counted from 1; None stands for all."""
-    count = 2 * len(model.modes)
+    count = model.node.size
     if rank is not None and rank not in range(1, count + 1):
         raise InputError(f"the drift has {count} eigenvalues; choose one by a number from 1 to {count}")
     return Call((None if rank is None else int(rank) - 1,))
@@ -148,7 +148,7 @@ def linear_operators_and_frequency(
 def ordered_operators_and_frequency(model: Any, *operators: Any, frequency: Any = None) -> Call:
     """The same where the order of the operators counts, which takes quantum noise."""
     if model.node.accuracy is not Accuracy.ESTIMATED and (origin := model.node.origin).lindblad is None:
-        warn_if_noise_is_classical(origin.drift, origin.diffusion, origin.discrete)
+        warn_if_noise_is_classical(origin.drift, origin.diffusion, origin.discrete, len(origin.variables))
     return linear_operators_and_frequency.check(model, *operators, frequency=frequency)
 
 

@@ -33,7 +33,8 @@ class State(Lazy):
 
     Attributes
     ----------
-    modes : tuple of str
+    modes, variables : tuple of str
+        The rows of the classical variables, if the model has any, follow those of the modes.
 
     Examples
     --------
@@ -41,6 +42,8 @@ class State(Lazy):
     >>> float(gs.State([0, 0], sp.eye(2)).purity())
     0.5
     """
+
+    variables: tuple[str, ...] = ()
 
     def __init__(self, mean: Any, covariance: Any, condition: Boolean = sp.true, modes: Any = None) -> None:
         mean, covariance = _moments(mean, covariance)
@@ -154,8 +157,9 @@ class State(Lazy):
         if not isinstance(other, State) or len(other.modes) != len(self.modes):
             raise InputError(f"the fidelity needs another State of {len(self.modes)} mode(s); see reduced()")
         common_modes(self.modes, other.modes)
-        recipe = Recipe(fidelity.fidelity, self.plan.recipe, other.plan.recipe)
-        return Quantity("fidelity", Plan.of(recipe, self.plan, other.plan), real=True)
+        plans = [(x.reduced() if x.variables else x).plan for x in (self, other)]
+        recipe = Recipe(fidelity.fidelity, *(plan.recipe for plan in plans))
+        return Quantity("fidelity", Plan.of(recipe, *plans), real=True)
 
     def characteristic_function(self, xi: Any = None) -> Quantity:
         """Tr rho exp(i xi^T x), at a given point or in the symbols xi_1, xi_2, ..."""
@@ -166,10 +170,10 @@ class State(Lazy):
         return observables.wigner.of(self, at=x)
 
 
-def planned_state(plan: Plan, modes: Sequence[str]) -> State:
+def planned_state(plan: Plan, modes: Sequence[str], variables: Sequence[str] = ()) -> State:
     """The state whose moments a plan gives."""
     state = State.__new__(State)
-    state.plan, state.modes = plan, tuple(modes)
+    state.plan, state.modes, state.variables = plan, tuple(modes), tuple(variables)
     return state
 
 

@@ -80,6 +80,11 @@ def renaming(old: Iterable[str], new: Iterable[str]) -> dict[sp.Expr, sp.Expr]:
     return {getattr(x, kind): getattr(y, kind) for x, y in pairs for kind in ("a", "dag", "q", "p")}
 
 
+def as_real(names: Iterable[str]) -> dict[sp.Expr, sp.Expr]:
+    """A real noise or a classical variable counts as the q of a mode with its name."""
+    return {x: mode.q for mode in map(Mode, names) for x in (mode.a, mode.dag)}
+
+
 def adjoint(expr: sp.Expr) -> sp.Expr:
     """The Hermitian conjugate of a polynomial in the operators of `Mode`, with all symbols real."""
     if expr.is_commutative:

@@ -55,6 +55,11 @@ def quadrature_rows(chosen: Sequence[str], modes: Sequence[str]) -> list[int]:
     return [modes.index(name) + offset for offset in (0, len(modes)) for name in chosen]
 
 
+def kept_rows(modes: int, variables: int) -> list[int]:
+    """Where x = (q, p, z) stands among (q, z, p, p_z), in which each variable z has a conjugate p_z."""
+    return [*range(modes), *range(modes + variables, 2 * modes + variables), *range(modes, modes + variables)]
+
+
 def mode_indices(chosen: Iterable[Any], modes: tuple[str, ...]) -> list[int]:
     """The places of the chosen modes; of all modes if none is chosen."""
     indices = []

@@ -24,7 +24,9 @@ class UnphysicalWarning(GaussymWarning):
     """A model is not completely positive."""
 
 
-def warn_on_construction(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
+def warn_on_construction(
+    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, variables: int = 0
+) -> None:
     """`warn_if_unphysical` for a constructor, unless the package itself has called it.
 
     The package builds many models that are unphysical on purpose, such as the noiseless gauge.
@@ -34,18 +36,18 @@ def warn_on_construction(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: b
         if level > 1 and frame.f_code.co_name not in _CONSTRUCTORS:
             return
         frame, level = frame.f_back, level + 1
-    warn_if_unphysical(drift, noise, discrete, stacklevel=level + 1)
+    warn_if_unphysical(drift, noise, discrete, level + 1, variables)
 
 
 def warn_if_unphysical(
-    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, stacklevel: int = 3
+    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, stacklevel: int = 3, variables: int = 0
 ) -> None:
     """Warn if complete positivity clearly fails wherever it is tried.
 
     The exact condition, ``model.complete_positivity()``, can take long. A model that is physical
     for some values only gets no warning here.
     """
-    if _fails_throughout(drift, noise, discrete):
+    if _fails_throughout(drift, noise, discrete, variables):
         where = " at any of the parameter values that were tried" if free_inputs([drift, noise]) else ""
         warnings.warn(unphysical_message(where), UnphysicalWarning, stacklevel=stacklevel)
 
@@ -63,9 +65,11 @@ def warn_if_not_a_state(covariance: sp.MatrixBase) -> None:
         warnings.warn(message, UnphysicalWarning, stacklevel=3)
 
 
-def warn_if_noise_is_classical(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
+def warn_if_noise_is_classical(
+    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, variables: int = 0
+) -> None:
     """Warn that an ordered spectrum can be negative, if complete positivity fails somewhere."""
-    if any(_trials(drift, noise, discrete)):
+    if any(_trials(drift, noise, discrete, variables)):
         message = (
             "this spectrum can be negative: where the model is not completely positive, its noise is "
             "classical and too small for the commutators. The symmetrized spectrum does not depend on them"
@@ -73,16 +77,17 @@ def warn_if_noise_is_classical(drift: sp.MatrixBase, noise: sp.MatrixBase, discr
         warnings.warn(message, UnphysicalWarning, stacklevel=5)
 
 
-def _trials(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> Iterator[bool]:
+def _trials(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, variables: int) -> Iterator[bool]:
     """Whether complete positivity clearly fails, at some points where the model is defined."""
     names = free_inputs([drift, noise])
     for point in _points(names, max(10, _TRIALS * 16 // len(drift)), _decades(drift, noise) if names else 0):
-        if (verdict := _clearly_fails(_numbers(drift, point), _numbers(noise, point), discrete)) is not None:
+        verdict = _clearly_fails(_numbers(drift, point), _numbers(noise, point), discrete, variables)
+        if verdict is not None:
             yield verdict
 
 
-def _fails_throughout(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> bool:
-    trials = _trials(drift, noise, discrete)
+def _fails_throughout(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, variables: int = 0) -> bool:
+    trials = _trials(drift, noise, discrete, variables)
     return next(trials, False) and all(trials)
 
 
@@ -120,11 +125,11 @@ def _numbers(matrix: sp.MatrixBase, point: Mapping[sp.Expr, sp.Expr]) -> np.ndar
     return numbers
 
 
-def _clearly_fails(drift: np.ndarray, noise: np.ndarray, discrete: bool) -> bool | None:
+def _clearly_fails(drift: np.ndarray, noise: np.ndarray, discrete: bool, variables: int = 0) -> bool | None:
     """Whether an eigenvalue is negative beyond rounding; None where the model is not defined."""
     if not max(np.abs(drift).max(), 0) < 1e100 or not np.abs(noise).max() < 1e100:
         return None
-    Sigma = np.kron([[0, 1], [-1, 0]], np.eye(len(drift) // 2))
+    Sigma = np.pad(np.kron([[0, 1], [-1, 0]], np.eye((len(drift) - variables) // 2)), (0, variables))
     commutators = Sigma - drift @ Sigma @ drift.T if discrete else drift @ Sigma + Sigma @ drift.T
     # Each quadrature is measured by its own terms, so that a fast mode does not hide a slow one.
     half = abs(drift) @ abs(Sigma)

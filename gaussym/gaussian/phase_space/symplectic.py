@@ -3,8 +3,8 @@
 import sympy as sp
 
 
-def symplectic_form(modes: int) -> sp.ImmutableMatrix:
-    """Sigma = [[0, I], [-I, 0]], with [x, x^T] = i Sigma.
+def symplectic_form(modes: int, variables: int = 0) -> sp.ImmutableMatrix:
+    """Sigma = [[0, I], [-I, 0]], with [x, x^T] = i Sigma; classical ``variables`` add rows of zeros.
 
     Examples
     --------
@@ -12,8 +12,14 @@ def symplectic_form(modes: int) -> sp.ImmutableMatrix:
     >>> gs.symplectic_form(1).tolist()
     [[0, 1], [-1, 0]]
     """
-    upper = sp.ImmutableMatrix.from_dok(2 * modes, 2 * modes, {(k, k + modes): 1 for k in range(modes)})
+    size = 2 * modes + variables
+    upper = sp.ImmutableMatrix.from_dok(size, size, {(k, k + modes): 1 for k in range(modes)})
     return upper - upper.T
+
+
+def commutator_form(size: int, variables: int) -> sp.ImmutableMatrix:
+    """The `symplectic_form` for so many rows, of which the last are classical variables."""
+    return symplectic_form((size - variables) // 2, variables)
 
 
 def interleaved_to_grouped(modes: int) -> sp.ImmutableMatrix:

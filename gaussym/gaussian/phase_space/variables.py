@@ -38,9 +38,9 @@ def duration(value: Any, parameters: Mapping[str, sp.Symbol], discrete: bool) ->
     return value
 
 
-def quadrature_names(modes: Sequence[str]) -> list[str]:
-    """q_a, q_b, p_a, p_b: the rows of the moments, and the default coordinates of a Wigner function."""
-    return [f"{quadrature}_{mode}" for quadrature in "qp" for mode in modes]
+def quadrature_names(modes: Sequence[str], variables: Sequence[str] = ()) -> list[str]:
+    """q_a, q_b, p_a, p_b, z: the rows of the moments, and the default coordinates of a Wigner function."""
+    return [f"{quadrature}_{mode}" for quadrature in "qp" for mode in modes] + [*variables]
 
 
 def dual_names(modes: Sequence[str]) -> list[str]:

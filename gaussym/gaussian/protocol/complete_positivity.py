@@ -19,7 +19,7 @@ from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.rings.zero import decide
 from gaussym.gaussian.operators.lindblad import LindbladForm
-from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.phase_space.symplectic import commutator_form
 from gaussym.matrices.jordan.rational_blocks import common_factor, is_semidefinite
 from gaussym.matrices.polynomial.structure import components
 from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
@@ -27,31 +27,33 @@ from gaussym.matrices.verdicts.positivity import positive_semidefinite
 
 
 def where_completely_positive(
-    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, form: LindbladForm | None
+    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, form: LindbladForm | None, variables: int = 0
 ) -> Boolean:
     """Where the noise suffices for the drift. ``form`` is the master equation that gave both, if any."""
     if free_inputs([drift, noise]):
-        return _condition(drift, noise, discrete)
-    return sp.true if is_completely_positive(drift, noise, discrete, form) else sp.false
+        return _condition(drift, noise, discrete, variables)
+    return sp.true if is_completely_positive(drift, noise, discrete, form, variables) else sp.false
 
 
-def _condition(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> Boolean:
-    Sigma = symplectic_form(drift.rows // 2)
+def _condition(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, variables: int) -> Boolean:
+    Sigma = commutator_form(drift.rows, variables)
     return positive_semidefinite(noise + sp.I / 2 * _commutators(drift, Sigma, discrete))
 
 
-def warn_if_positivity_is_fragile(drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool) -> None:
+def warn_if_positivity_is_fragile(
+    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, variables: int = 0
+) -> None:
     """Warn if the noise is the least allowed but for rounding."""
 
     def hermitian(M: flint.acb_mat, N: flint.acb_mat) -> flint.acb_mat:
-        Sigma = flint.acb_mat([[*map(int, row)] for row in symplectic_form(drift.rows // 2).tolist()])
+        Sigma = flint.acb_mat([[*map(int, row)] for row in commutator_form(drift.rows, variables).tolist()])
         return N + _commutators(M, Sigma, discrete) * flint.acb(0, 0.5)
 
     def margins(eigenvalues: Sequence[Any]) -> list[Any]:
         return [min(float(z.real) for z in eigenvalues)]
 
     def answer(M: sp.MatrixBase, N: sp.MatrixBase) -> bool:
-        return decide(_condition(M, N, discrete))
+        return decide(_condition(M, N, discrete, variables))
 
     warn_if_fragile(Verdict("complete positivity", margins, answer, hermitian), drift, noise)
 
@@ -62,12 +64,16 @@ def _commutators(M: Any, Sigma: Any, discrete: bool) -> Any:
 
 
 def is_completely_positive(
-    drift: sp.MatrixBase, noise: sp.MatrixBase, discrete: bool, form: LindbladForm | None = None
+    drift: sp.MatrixBase,
+    noise: sp.MatrixBase,
+    discrete: bool,
+    form: LindbladForm | None = None,
+    variables: int = 0,
 ) -> bool:
     """The verdict for a model without parameters, block by block."""
-    if form and _rates_are_positive(form):
+    if form and not variables and _rates_are_positive(form):
         return True
-    Sigma = symplectic_form(drift.rows // 2)
+    Sigma = commutator_form(drift.rows, variables)
     real, imaginary = noise.tolist(), (_commutators(drift, Sigma, discrete) / 2).tolist()
     pattern = [
         [x != 0 or y != 0 for x, y in zip(*rows, strict=True)] for rows in zip(real, imaginary, strict=True)

@@ -115,6 +115,8 @@ class Names(Generic[Kind]):
         The entries of the file's [claims], unread; and the values that its parameters have been given since.
     stabilized
         Whether a control loop that is not modelled holds the system, so that its response needs no stability.
+    variables
+        Real classical variables, which commute with everything. Their rows follow those of the modes.
     """
 
     modes: tuple[str, ...]
@@ -129,6 +131,7 @@ class Names(Generic[Kind]):
     claims: Mapping[str, Any] = field(default_factory=dict)
     replaced: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     stabilized: bool = False
+    variables: tuple[str, ...] = ()
 
     def including(self, *things: Any) -> Self:
         """The same with all symbols of these expressions and matrices among the parameters."""

@@ -141,9 +141,13 @@ class Node(ABC):
         return self.names.modes
 
     @property
+    def variables(self) -> tuple[str, ...]:
+        return self.names.variables
+
+    @property
     def size(self) -> int:
-        """The number of quadratures."""
-        return 2 * len(self.modes)
+        """The number of quadratures and classical variables."""
+        return 2 * len(self.modes) + len(self.variables)
 
     @property
     def parameters(self) -> dict[str, sp.Symbol]:
@@ -200,7 +204,7 @@ class Node(ABC):
     @property
     def content(self) -> Hashable:
         """What two equal models have in common."""
-        return self.discrete, self.matrices(), frozenset(self.ports.values())
+        return self.discrete, len(self.variables), self.matrices(), frozenset(self.ports.values())
 
     @property
     def assumed(self) -> Boolean:
@@ -362,9 +366,9 @@ class Node(ABC):
 
     def complete_positivity(self) -> Boolean:
         """Where the model is physical."""
-        warn_if_positivity_is_fragile(self.drift, self.diffusion, self.discrete)
-        positive = where_completely_positive(self.drift, self.diffusion, self.discrete, self.lindblad)
-        return sp.And(self.domain, positive)
+        model = self.drift, self.diffusion, self.discrete
+        warn_if_positivity_is_fragile(*model, len(self.variables))
+        return sp.And(self.domain, where_completely_positive(*model, self.lindblad, len(self.variables)))
 
     def jordan_blocks(self) -> tuple[JordanBlock, ...]:
         return jordan_blocks(self.drift)

@@ -24,11 +24,13 @@ _LONGEST_WRITTEN_OUT = 2_500
 class Moments:
     """Closed forms, or formulas in unknowns; see `Form` for ``condition`` and ``domain``.
 
-    ``lindblad`` is the master equation of the generator whose state this is, with its ports.
+    ``lindblad`` is the master equation of the generator whose state this is, with its ports. The last
+    rows are those of so many ``classical`` variables.
     """
 
     #: Whether the covariance is S + X (V - S) X^T, whose brackets are often best left as they are.
     bracketed = False
+    classical = 0
 
     def __init__(
         self,
@@ -38,9 +40,15 @@ class Moments:
         condition: Boolean,
         domain: Boolean = sp.true,
         lindblad: LindbladForm | None = None,
+        classical: int = 0,
     ) -> None:
         self.way, self.mean, self.covariance = way, mean, covariance
         self.condition, self.domain, self.lindblad = condition, domain, lindblad
+        self.classical = classical
+
+    @property
+    def mode_count(self) -> int:
+        return (len(self.mean) - self.classical) // 2
 
     def cancelled(self, expr: sp.Expr) -> sp.Expr:
         """A closed form as one cancelled fraction. Numbers are best computed from a formula as it stands."""
@@ -63,8 +71,8 @@ class Moments:
         return self.cancelled(self.trace(W) / 2 + c) + self.cancelled(classical)
 
     def reduced(self, modes: Sequence[int]) -> "Moments":
-        """The moments of the modes at these places, with the others traced out."""
-        rows = [*modes, *(k + len(self.mean) // 2 for k in modes)]
+        """The moments of the modes at these places, with all else traced out."""
+        rows = [*modes, *(k + self.mode_count for k in modes)]
         mean, covariance = self.mean.extract(rows, [0]), nearest_state(self.covariance.extract(rows, rows))
         state = Moments(self.way, mean, covariance, self.condition, self.domain)
         state.bracketed = self.bracketed

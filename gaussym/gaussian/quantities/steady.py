@@ -17,7 +17,7 @@ from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import finite
-from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.phase_space.symplectic import commutator_form
 from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.moments import Moments, shortest
 from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
@@ -53,11 +53,13 @@ def state_of(way: Way, model: Node) -> Moments:
     if isinstance(start, Node):
         state: Moments = Unsolved(start) if way is Way.IMPLICIT else Solved(start)
     else:
-        state = Moments(way, start.mean, start.covariance, sp.true)
+        state = Moments(way, start.mean, start.covariance, sp.true, classical=len(model.variables))
     if not model.timing:
         return state
     state = sent_through(way, channel, state) if channel else state
-    now = Moments(way, state.mean, state.covariance, state.condition, model.domain, model.lindblad)
+    now = Moments(
+        way, state.mean, state.covariance, state.condition, model.domain, model.lindblad, state.classical
+    )
     now.bracketed = state.bracketed
     return now
 
@@ -75,6 +77,7 @@ def sent_through(way: Way, channel: Node, state: Moments) -> Moments:
     condition = state.condition if way is Way.IMPLICIT else sp.And(channel.condition, state.condition)
     covariance = mirrored(X * state.covariance * X.T + Y)
     sent = Moments(way, X * state.mean + delta, covariance, condition, sp.And(channel.domain, state.domain))
+    sent.classical = state.classical
     if way is not Way.IMPLICIT and X.free_symbols and (kept := _kept_covariance(channel)) is not None:
         excess = (state.covariance - kept).applyfunc(shortest)
         relaxing = mirrored(kept + (X * excess * X.T).applyfunc(shortest))
@@ -120,7 +123,7 @@ class Solved(_Stationary):
     def __init__(self, model: Node, unique: bool = True) -> None:
         self.way, self.domain, self.discrete, self._model = Way.CLOSED, model.domain, model.discrete, model
         self._solve: Any = solve_stein if model.origin.discrete else solve_lyapunov
-        self.lindblad = model.lindblad
+        self.lindblad, self.classical = model.lindblad, len(model.variables)
         if unique:
             check_unique(model.origin.drift, model.origin.discrete)
 
@@ -236,7 +239,13 @@ class Unsolved(_Stationary):
         system = model.system
         condition = sp.And(system.stable, model.relaxes)
         super().__init__(
-            Way.IMPLICIT, system.mean, system.covariance, condition, model.domain, model.lindblad
+            Way.IMPLICIT,
+            system.mean,
+            system.covariance,
+            condition,
+            model.domain,
+            model.lindblad,
+            len(model.variables),
         )
         (self.drift, self.diffusion, _), self.discrete = model.matrices(Way.IMPLICIT), model.discrete
 
@@ -259,20 +268,21 @@ class Unsolved(_Stationary):
 
     def transfer(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, direct: sp.Expr) -> sp.Expr:
         """What no coupling carries is left out, since a zero takes long to prove by numbers."""
-        reached, size = _ladder_support(right, sp.I), -1
+        reached, size = _ladder_support(right, sp.I, self.mode_count), -1
         while len(reached) > size:
             size = len(reached)
             reached |= {target for source in reached for target in self._couplings[source]}
-        if reached.isdisjoint(_ladder_support(left, -sp.I)):
+        if reached.isdisjoint(_ladder_support(left, -sp.I, self.mode_count)):
             return direct
         return direct + self.response(left, -omega).dot(right)
 
     @cached_property
     def _couplings(self) -> list[set[int]]:
-        """For each of the operators (a_1..a_N, a_1^dag..a_N^dag), the places of those that it drives."""
-        A, half = self.drift, self.drift.rows // 2
+        """For each of the operators (a_1..a_N, a_1^dag..a_N^dag, z), the places of those that it drives."""
+        A, half = self.drift, self.mode_count
         columns = [A[:, k] + unit * A[:, k + half] for unit in (-sp.I, sp.I) for k in range(half)]
-        return [_ladder_support(column, sp.I) for column in columns]
+        columns += [A[:, k] for k in range(2 * half, A.rows)]
+        return [_ladder_support(column, sp.I, half) for column in columns]
 
     def response(self, vector: sp.MatrixBase, omega: sp.Expr) -> sp.MatrixBase:
         """(s - A^T)^-1 vector. Its two parts are the steady mean of a real system of twice the size."""
@@ -303,7 +313,9 @@ class Periodic(Unsolved):
         state = sent_through(way, replace(cycle, clock=replace(cycle.clock, now=time)), Unsolved(cycle))
         form = cycle.coefficients.lindblad
         form = form and replace(form, ports=tuple(map(_at_constant_rate, form.ports)))
-        Moments.__init__(self, way, state.mean, state.covariance, cycle.decays, cycle.domain, form)
+        Moments.__init__(
+            self, way, state.mean, state.covariance, cycle.decays, cycle.domain, form, state.classical
+        )
         (self.drift, self.diffusion, _), self.discrete, self._cycle = (
             cycle.coefficients.matrices(),
             False,
@@ -333,9 +345,9 @@ def _at_constant_rate(port: Port) -> Port:
 Steady = Solved | Unsolved
 
 
-def input_noise(model: Any) -> sp.MatrixBase:
+def input_noise(model: Any, variables: int = 0) -> sp.MatrixBase:
     """The Hermitian matrix of the noise that drives the quadratures; its real part is the diffusion."""
-    Sigma, M = symplectic_form(model.drift.rows // 2), model.drift
+    Sigma, M = commutator_form(model.drift.rows, variables), model.drift
     lost = Sigma - M * Sigma * M.T if model.discrete else -M * Sigma - Sigma * M.T
     return model.diffusion + sp.I * lost / 2
 
@@ -353,11 +365,10 @@ def _complex_factors(ring: Ring, drift: Rows) -> Factors:
     return factors
 
 
-def _ladder_support(vector: sp.MatrixBase, unit: sp.Expr) -> set[int]:
-    """The places at which (q + unit p, q - unit p) may be nonzero."""
-    half = vector.rows // 2
+def _ladder_support(vector: sp.MatrixBase, unit: sp.Expr, half: int) -> set[int]:
+    """The places at which (q + unit p, q - unit p, z) may be nonzero."""
     entries = [vector[k] + sign * unit * vector[k + half] for sign in (1, -1) for k in range(half)]
-    return {k for k, x in enumerate(entries) if x != 0 and not is_zero(x)}
+    return {k for k, x in enumerate(entries + vector[2 * half :]) if x != 0 and not is_zero(x)}
 
 
 def _divided(ring: Ring, polynomial: list[Poly], monic: list[Poly]) -> list[Poly]:

@@ -62,7 +62,11 @@ def problem_of(
     node = thing.node if isinstance(thing, Model) else None
     if node and (node.timing or (node.evolves and not node.is_evolution)):
         return problem_of(
-            planned_state(thing.plan, thing.modes), parameters, dtype, explicit=explicit, closed=closed
+            planned_state(thing.plan, thing.modes, thing.variables),
+            parameters,
+            dtype,
+            explicit=explicit,
+            closed=closed,
         )
     if node and node.is_evolution and (explicit or closed):
         _refuse_to_integrate(node.accuracy is Accuracy.ESTIMATED)

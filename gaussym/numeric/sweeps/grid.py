@@ -107,7 +107,11 @@ class _Work:
     @property
     def _moments(self) -> Model | State:
         """What gives the moments. The kernel of a channel that has evolved would give its matrices."""
-        return planned_state(self.model.plan, self.model.modes) if self.model.node.evolves else self.model
+        return (
+            planned_state(self.model.plan, self.model.modes, self.model.variables)
+            if self.model.node.evolves
+            else self.model
+        )
 
     @cached_property
     def _limits(self) -> list[MeanField]:
