@@ -8,15 +8,17 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.errors import InputError, SingularEquationError
 from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.nonlinear.mean_field import Amplitude, MeanField, coefficients
-from gaussym.gaussian.operators.coefficients import conjugate, real_where
+from gaussym.gaussian.operators.coefficients import conjugate, parts, real_where
 from gaussym.gaussian.operators.ladder import Mode, Modes
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form, polynomial_terms
 from gaussym.gaussian.operators.normal_order import cartesian
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.protocol.model_names import Names
 from gaussym.gaussian.protocol.node import Node, Source
+from gaussym.matrices.polynomial.linear_solve import solve_linear
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,7 +30,7 @@ class Linearised(Given):
     energy
         The normally ordered Hamiltonian, with the amplitudes in place of the operators.
     damping
-        The jumps and the ports, without a Hamiltonian.
+        The jumps and the ports, and as its Hamiltonian the terms with classical variables.
     centred
         Whether this is the generator of the fluctuations a - alpha, whose mean is zero.
     """
@@ -40,10 +42,14 @@ class Linearised(Given):
     @staticmethod
     def expanding(names: Names[Node], H: Any, damping: LindbladForm) -> "Linearised":
         """The generator of a polynomial Hamiltonian and of linear damping."""
-        system = Modes(names.modes)
-        terms = polynomial_terms(system, H)
+        system, whole = Modes(names.modes), Modes([*names.modes, *damping.variables]).own(H)
+        classical = {x: 0 for z in map(Mode, damping.variables) for x in (z.a, z.dag, z.q, z.p)}
+        if classical:
+            damping = _with_hamiltonian(damping, sp.expand(whole - whole.xreplace(classical)))
+        terms = polynomial_terms(system, whole.xreplace(classical))
         inputs = [x for port in (*damping.ports, *damping.unnamed) for x in port.expressions]
-        names = names.including(*terms.values(), *inputs)
+        names = replace(names, variables=damping.variables)
+        names = names.including(*terms.values(), *inputs, damping.hamiltonian)
         count, nonlinear = len(system.names), [word for word in terms if len(word) > 2]
         taken = {*(x.name for x in names.parameters), *system.names}
         amplitudes = tuple(
@@ -52,7 +58,7 @@ class Linearised(Given):
         )
         uses = [Counter(letter % count for letter in word) for word in nonlinear]
         expanded = {k for use in uses for k in use if use[k] == max(use.values())}
-        field = MeanField(system.own(0 if H is None else H), amplitudes, (), tuple(sorted(expanded)))
+        field = MeanField(whole, amplitudes, (), tuple(sorted(expanded)), feedback=_feedback(damping))
         energy = sp.Add(*(x * sp.Mul(*(field.letters[k] for k in word)) for word, x in terms.items()))
         rates = tuple(
             sp.Add(*(-sp.I * x for x in sp.Add.make_args(energy.diff(one.star))), loss)
@@ -123,16 +129,47 @@ def _about(
         for mode, loss in zip(modes, _damping_rates(damping, names.mean_field.amplitudes), strict=True):
             push = -sp.I * loss.xreplace(point)
             H += push * mode.dag + conjugate(push) * mode.a
-    form = lindblad_form(H, damping.given_jumps(), modes, damping.ports)
+    form = _with_hamiltonian(damping, H + damping.hamiltonian)
+    if form.typed:
+        x = sp.Matrix([sp.sqrt(2) * parts(mean)[k] for k in (0, 1) for mean in means])
+        about = sp.Tuple(*x, *(_at_rest(damping) * sp.Matrix([*x, 1])))
+        form = replace(form, typed=replace(form.typed, about=about))
     return Given.from_form(names, form, real_where(coefficients(energy, letters).values()))
 
 
+def _with_hamiltonian(form: LindbladForm, H: sp.Expr) -> LindbladForm:
+    found = lindblad_form(H, form.given_jumps(), form.modes, form.ports, form.time, form.variables)
+    return replace(found, typed=form.typed)
+
+
+def _at_rest(damping: LindbladForm) -> sp.MatrixBase:
+    """The matrix Z for which the variables rest at Z (x, 1), where x are the mean quadratures."""
+    size = 2 * len(damping.modes)
+    sources = damping.drift[size:, :size].row_join(damping.drive[size:, :])
+    try:
+        return solve_linear(-damping.drift[size:, size:], sources, "") if sources.rows else sources
+    except SingularEquationError:
+        raise InputError(
+            "the equations of the variables do not fix their mean, given that of the modes; with linearize, "
+            "give an integrator z a leak -epsilon z"
+        ) from None
+
+
+def _feedback(damping: LindbladForm) -> sp.ImmutableMatrix:
+    """What the drift of all rows has beyond that of the modes with the variables at rest."""
+    size, found = 2 * len(damping.modes), sp.Matrix(damping.drift)
+    found[:size, :size] = -damping.drift[:size, size:] * _at_rest(damping)[:, :size]
+    return found.as_immutable()
+
+
 def _damping_rates(damping: LindbladForm, amplitudes: tuple[Amplitude, ...]) -> list[sp.Expr]:
-    """What the jumps add to each d alpha/dt."""
+    """What the jumps, and the variables at rest, add to each d alpha/dt."""
     count, rates = len(amplitudes), []
+    rows = damping.drift[:, : 2 * count].row_join(damping.drive)
+    rows += damping.drift[:, 2 * count :] * _at_rest(damping)
     for k in range(count):
-        row = damping.drift[k, :] + sp.I * damping.drift[k + count, :]
-        rate = cartesian((damping.drive[k] + sp.I * damping.drive[k + count]) / sp.sqrt(2))
+        row = rows[k, :] + sp.I * rows[k + count, :]
+        rate = cartesian(row[-1] / sp.sqrt(2))
         for j, one in enumerate(amplitudes):
             rate += cartesian((row[j] - sp.I * row[j + count]) / 2) * one.alpha
             rate += cartesian((row[j] + sp.I * row[j + count]) / 2) * one.star

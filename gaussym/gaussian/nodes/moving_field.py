@@ -102,14 +102,16 @@ class AboutTrajectory(Timed):
         lines = [Formula("linearised from", field.hamiltonian)]
         for one, equation in zip(field.amplitudes, field.equations, strict=True):
             lines.append(Formula(sp.Symbol(one.alpha.name), one.re + sp.I * one.im))
-            lines.append(Formula(f"the mean of {one.mode} changes at the rate", equation.lhs))
+            if not self.variables:  # the equations take these to be at rest
+                lines.append(Formula(f"the mean of {one.mode} changes at the rate", equation.lhs))
         return lines
 
     def warn_if_crowded(self, mean: Any, covariance: Any, where: str) -> None:
         """Warn if the fluctuations are not small, given arrays of moments with any leading axes."""
         if self.varies and not self.centred:
             half = len(self.modes)
-            self.field.warn_if_crowded((mean[..., :half] + 1j * mean[..., half:]) / 2**0.5, covariance, where)
+            amplitudes = (mean[..., :half] + 1j * mean[..., half : 2 * half]) / 2**0.5
+            self.field.warn_if_crowded(amplitudes, covariance, where)
 
 
 def _symbols(field: MeanField) -> list[sp.Symbol]:
@@ -130,8 +132,10 @@ def _tangent(node: Linearised, time: Any) -> Given:
             for chosen in combinations(range(len(word)), count):
                 factors = ((operators if place in chosen else means)[k] for place, k in enumerate(word))
                 H += weight * x * sp.Mul(*factors)
-    jumps = [(x.rate, x.operator) for x in node.damping.unnamed]
-    form = lindblad_form(H, jumps, modes, node.damping.ports, time)
+    damping, jumps = node.damping, [(x.rate, x.operator) for x in node.damping.unnamed]
+    form = lindblad_form(H + damping.hamiltonian, jumps, modes, damping.ports, time, damping.variables)
+    about = sp.Tuple(*(sp.sqrt(2) * x for x in _symbols(field)), *[0] * len(damping.variables))
+    form = replace(form, typed=damping.typed and replace(damping.typed, about=about))
     kept = tuple(x for x in node.names.parameters if x not in field.symbols)
     names = replace(node.names, parameters=kept, mean_field=None)
     return Given.from_form(names, form, node.premise & real_where(terms.values()))
@@ -140,6 +144,7 @@ def _tangent(node: Linearised, time: Any) -> Given:
 def _terms(field: MeanField, expansion: Timed) -> list[tuple[tuple[int, ...], sp.Expr]]:
     """The terms of f = A y + u in the parts of the amplitudes, which are the quadratures over sqrt(2)."""
     symbols, (A, _, u), found = _symbols(field), expansion.coefficients.entries, []
+    symbols += [sp.Dummy() for _ in expansion.variables]
     for row, rate in enumerate(A * sp.Matrix(symbols) + u / sp.sqrt(2)):
         hidden = {x: sp.Dummy() for x in sp.preorder_traversal(rate) if x.args and not x.has(*symbols)}
         shown = {name: x.xreplace({CLOCK: ELAPSED}) for x, name in hidden.items()} | {CLOCK: ELAPSED}

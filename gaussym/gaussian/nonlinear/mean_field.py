@@ -67,12 +67,16 @@ class MeanField(Result):
         The symbols of amplitudes that were given a value; and those of them, phases aside, that got a number.
     is_limit
         Whether this is the mean field at the point of a limit or a series, with amplitudes of its own.
+    feedback
+        The ``rates`` take classical variables to be at rest. This matrix, whose last rows and columns are
+        theirs, adds to the Jacobian of the rates to give the drift, and so decides on stability too.
     """
 
     hamiltonian: sp.Expr
     amplitudes: tuple[Amplitude, ...]
     rates: tuple[sp.Expr, ...]
     expanded: tuple[int, ...]
+    feedback: sp.ImmutableMatrix
     given: frozenset[sp.Symbol] = frozenset()
     pinned: frozenset[sp.Symbol] = frozenset()
     is_limit: bool = False
@@ -85,7 +89,7 @@ class MeanField(Result):
     @property
     def is_numeric(self) -> bool:
         """Whether all coefficients of the equations are numbers."""
-        return sp.Tuple(*self.rates).free_symbols <= set(self.letters)
+        return sp.Tuple(*self.rates, *self.feedback).free_symbols <= set(self.letters)
 
     @property
     def letters(self) -> list[sp.Symbol]:
@@ -118,15 +122,17 @@ class MeanField(Result):
             self,
             hamiltonian=at_values(self.hamiltonian, values),
             rates=tuple(at_values(rate, values) for rate in self.rates),
+            feedback=at_values(self.feedback, values),
             given=self.given | given,
             pinned=self.pinned | pinned,
         )
 
     def crowded(self, amplitudes: Any, covariance: Any) -> np.ndarray:
         """For each mode, on the last axis: whether its fluctuations are not small beside its mean field."""
-        if np.shape(covariance)[-1] != 2 * len(self.amplitudes):  # some modes have been eliminated
+        if np.shape(covariance)[-1] != self.feedback.rows:  # some modes have been eliminated
             return np.zeros(np.shape(amplitudes), bool)
-        quanta = (np.add(*np.split(np.einsum("...ii->...i", covariance), 2, axis=-1)) - 1) / 2
+        variances = np.einsum("...ii->...i", covariance)[..., : 2 * len(self.amplitudes)]
+        quanta = (np.add(*np.split(variances, 2, axis=-1)) - 1) / 2
         matters = np.isin(np.arange(len(self.amplitudes)), self.expanded)
         return matters & (quanta > _SMALL * np.abs(amplitudes) ** 2 + _ROUNDING)
 

@@ -6,6 +6,7 @@ numbers are rounded to 40 digits first, pi to one value throughout, so that a co
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from math import prod
 from typing import Any
 
@@ -87,7 +88,8 @@ def stationary(field: MeanField, values: Mapping[sp.Expr, sp.Expr]) -> list[Stat
         for terms in field.terms
     ]
     check_kerr_modes(rates)
-    system, found = _System(rates), list[Stationary]()
+    feedback = [_numbers(row, values) for row in field.feedback.tolist()]
+    system, found = _System(rates, feedback), list[Stationary]()
     charges = [
         [powers[j + len(rates)] - powers[j] - (j == k) for j in range(len(rates))]
         for k, terms in enumerate(rates)
@@ -111,8 +113,8 @@ def continued(field: MeanField, values: Mapping[sp.Expr, sp.Expr], branch: Seque
     return (same or found)[0]
 
 
-def _numbers(pair: tuple[sp.Expr, sp.Expr], values: Mapping[sp.Expr, sp.Expr]) -> Any:
-    found = tuple(at_values(x, values) for x in pair)
+def _numbers(entries: Sequence[sp.Expr], values: Mapping[sp.Expr, sp.Expr]) -> Any:
+    found = tuple(at_values(x, values) for x in entries)
     if missing := sorted(map(str, sp.Tuple(*found).free_symbols)):
         raise InputError(f"the branches need a number for {', '.join(missing)}")
     return found
@@ -134,7 +136,7 @@ def _gauges(charges: list[list[int]], count: int, empty: Any, positive: Any) -> 
 class _System:
     """The real equations. Their unknowns are the parts of the amplitudes, square roots, and an inverse."""
 
-    def __init__(self, rates: Rates) -> None:
+    def __init__(self, rates: Rates, feedback: list[Sequence[sp.Expr]]) -> None:
         self.half, self.rounded = len(rates), False
         numbers = sp.Tuple(*(x for terms in rates for pair in terms.values() for x in pair))
         roots = {x for x in numbers.atoms(sp.Pow) if x.base.is_Rational and x.exp == sp.S.Half}
@@ -144,6 +146,10 @@ class _System:
         self.unknowns = self.ring.gens()
         flows = [self._flow(terms) for terms in rates]
         self.flow = [pair[k] for k in (0, 1) for pair in flows]
+        rounded, self.drift = self.rounded, [[*map(self._constant, row)] for row in feedback]
+        self.rounded = rounded  # the feedback has no part in the solutions
+        for (i, f), k in product(enumerate(self.flow), range(2 * self.half)):
+            self.drift[i][k] += f.derivative(k)
 
     def _flow(self, terms: Any) -> tuple[Any, Any]:
         real = imaginary = self.ring.constant(0)
@@ -200,7 +206,7 @@ class _System:
         for bits in precisions(_ACCURATE, _MOST_FOR_STABILITY):
             balls = balls if bits == _ACCURATE else self._balls(solution, bits)
             with workprec(bits):
-                drift = [[_value(f.derivative(k), balls) for k in range(2 * self.half)] for f in self.flow]
+                drift = [[_value(f, balls) for f in row] for row in self.drift]
                 if (verdict := _routh(arb_mat(drift).charpoly().coeffs()[::-1])) is not None:
                     return verdict
         return None

@@ -15,6 +15,7 @@ from gaussym.algebra.shortening.labels import Notation
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ladder import Mode
+from gaussym.gaussian.phase_space.mode_names import kept_rows
 from gaussym.gaussian.phase_space.variables import frequency_symbol
 from gaussym.matrices.polynomial.structure import components
 from gaussym.proofs.checks import Agree
@@ -52,7 +53,7 @@ def input_and_output(sheet: Sheet) -> Iterator[Step]:
         *(notation(*line) for line in port_lines(sheet)),
         key="ports",
     )
-    system = _without_adjoints(_by_commutators(model))
+    system = _without_adjoints(_by_commutators(model), len(model.modes))
     drift = "reduced" if "basis" in sheet.kept else "drift"
     others = ", the noise of the other jumps aside," * bool(model.lindblad.unnamed)
     yield step(
@@ -82,9 +83,11 @@ def _by_commutators(model: Any) -> _Langevin:
         [getattr(Mode(name), kind) for kind in ("a", "dag") for name in names]
         for names in (model.modes, model.ports)
     )
-    x = [sp.Dummy(real=True) for _ in operators]
-    weyl = Weyl(model.modes, x)
-    z = [weyl.symbol(one) for one in operators]
+    every = [sp.Dummy(real=True) for _ in range(2 * len(model.modes + model.variables))]
+    x = [every[k] for k in kept_rows(len(model.modes), len(model.variables))]
+    weyl = Weyl(model.modes + model.variables, every)
+    z = [weyl.symbol(one) for one in operators] + x[len(operators) :]
+    operators += [sp.Symbol(name) for name in model.variables]
     ports = model.ports.values()
     K = [sp.sqrt(port.rate) * weyl.symbol(port.operator) for port in ports]
     adjoints = [sp.sqrt(port.rate) * conjugate(weyl.symbol(port.operator)) for port in ports]
@@ -94,11 +97,11 @@ def _by_commutators(model: Any) -> _Langevin:
     return _Langevin(operators, fields, *(m.applyfunc(cartesian).as_immutable() for m in matrices))
 
 
-def _without_adjoints(system: _Langevin) -> _Langevin:
+def _without_adjoints(system: _Langevin, modes: int) -> _Langevin:
     """Of two uncoupled sets of equations that are adjoint to each other, one is kept."""
     size, count = system.B.shape
     whole = system.M.row_join(system.B).col_join(system.C.row_join(sp.zeros(count)))
-    adjoint = [(k + size // 2) % size for k in range(size)]
+    adjoint = [(k + modes) % (2 * modes) if k < 2 * modes else k for k in range(size)]
     adjoint += [size + (k + count // 2) % count for k in range(count)]
     kept: set[int] = set()
     for group in sorted(components((whole.applyfunc(lambda x: int(x != 0))).tolist()), key=min):

@@ -1,4 +1,4 @@
-"""From the Hamiltonian and the jumps to the equations of motion, by commutators.
+"""From the Hamiltonian and the jumps, or from Langevin equations, to the equations of motion.
 
 Operators are held as their Weyl symbols and multiplied by Moyal's rule, which shares nothing with the normal
 ordering that gave the model its matrices.
@@ -11,10 +11,15 @@ from itertools import count
 import sympy as sp
 
 from gaussym.algebra.rings.zero import is_zero
+from gaussym.algebra.shortening.labels import Notation
 from gaussym.gaussian.nonlinear.mean_field import MeanField
-from gaussym.gaussian.operators.coefficients import conjugate
+from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.gaussian.operators.ladder import Mode
-from gaussym.proofs.checks import Agree, Chain
+from gaussym.gaussian.operators.lindblad import LindbladForm
+from gaussym.gaussian.operators.typed_equations import TypedEquations
+from gaussym.gaussian.phase_space.mode_names import NoiseVariable
+from gaussym.gaussian.phase_space.variables import quadrature_names
+from gaussym.proofs.checks import Agree, Chain, Shown
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Operation, named, term
 from gaussym.report.sections.basis import Basis, Moment
@@ -79,10 +84,14 @@ def model(sheet: Sheet, basis: Basis | None = None) -> Iterator[Step]:
 def equations_of_motion(sheet: Sheet, basis: Basis | None = None) -> Iterator[Step]:
     """How the mean and the covariance evolve, with the drift, the noise and the drive."""
     form = getattr(sheet.shown, "lindblad", None)
+    if form and form.typed:
+        yield from _typed(sheet, form)
     if field := sheet.shown.node.mean_field:
-        yield from _mean_field(sheet, field)
+        yield from _mean_field(sheet, field, from_hamiltonian=not (form and form.typed))
+    if form and form.typed:
+        yield from _by_langevin(sheet, form, basis)
     # A jump with a negative rate is not the operator that is printed for it.
-    if form and is_zero(form.gram - form.C.applyfunc(conjugate).T * form.C):
+    elif form and not sheet.shown.variables and is_zero(form.gram - form.C.applyfunc(conjugate).T * form.C):
         yield from _by_commutators(sheet, form.hamiltonian, form.jumps, basis)
     else:
         yield from _as_given(sheet)
@@ -94,17 +103,23 @@ def equations_of_motion(sheet: Sheet, basis: Basis | None = None) -> Iterator[St
         yield step("Throughout we assume", notation(None, sheet.shown.domain))
 
 
-def _mean_field(sheet: Sheet, field: MeanField) -> Iterator[Step]:
+def _mean_field(sheet: Sheet, field: MeanField, from_hamiltonian: bool) -> Iterator[Step]:
     """Stated, and not checked by a second method."""
-    yield step("We start from", notation(sheet.symbol("H_0"), collected(field.hamiltonian)))
+    if from_hamiltonian:
+        yield step("We start from", notation(sheet.symbol("H_0"), collected(field.hamiltonian)))
     yield step(
         "In normal order, we replace each mode operator by its mean,",
         *(notation(sp.Symbol(x.alpha.name), x.value) for x in field.amplitudes),
     )
-    yield step("With the damping, these are stationary where", *(notation(None, x) for x in field.equations))
+    text = "With the damping" if from_hamiltonian else "Without the noise"
+    text += ", and with the variables at rest" * bool(sheet.shown.variables)
+    yield step(text + ", these are stationary where", *(notation(None, x) for x in field.equations))
     if field.polynomial is not None:
         yield step("which implies", notation(None, field.polynomial))
-    yield step("We expand to second order about such a solution, and use its equations in the linear terms.")
+    if from_hamiltonian:
+        yield step(
+            "We expand to second order about such a solution, and use its equations in the linear terms."
+        )
 
 
 def _as_given(sheet: Sheet) -> Iterator[Step]:
@@ -136,7 +151,6 @@ def _by_commutators(
     H, *Ls = (weyl.symbol(line.computed[1]) for line in operators)
     lowered = [[weyl.commutator(one, L) for one in x] for L in Ls]
     raised = [[weyl.commutator(conjugate(L), one) for one in x] for L in Ls]
-    drift, drive = sheet.drift.value, sheet.drive.value
     derived = sp.Matrix(
         [
             sp.I * weyl.commutator(H, one)
@@ -144,7 +158,30 @@ def _by_commutators(
             for i, one in enumerate(x)
         ]
     )
-    means, given = x, dict(sheet.given)
+    products = sum((sp.Matrix(up) * sp.Matrix(down).T for up, down in zip(raised, lowered, strict=True)),
+                   sp.zeros(len(x)))  # fmt: skip
+    text = r"""Under the Lindblad equation, the mean of an operator $@O$ changes at the rate
+        $\langle \mathrm{i}[@H, @O]\rangle + \frac12 \sum_k \langle @L_k^\dagger [@O, @L_k] +
+        [@L_k^\dagger, @O] @L_k\rangle$. So Eq.~\eqref{model} gives"""
+    yield from _means(sheet, x, derived, text, basis)
+    if basis:  # the noise is displayed as the sources of the second moments
+        yield step("", Agree((products + products.T) / 2, sheet.noise.value), key="noise")
+        return
+    yield step(
+        r"""For products of two quadratures the same rule gives $\dot{@V} = @A @V + @V @A^T + @D$, where
+        $@D_{ij} = \operatorname{Re} \sum_k [@L_k^\dagger, @x_i] [@x_j, @L_k]$, that is,""",
+        sheet.equal(
+            named(sheet.symbol("D"), (products + products.T) / 2), sheet.writer.plain(sheet.noise.value)
+        ),
+        key="noise",
+    )
+
+
+def _means(
+    sheet: Sheet, x: list[sp.Symbol], derived: sp.Matrix, text: str, basis: Basis | None
+) -> Iterator[Step]:
+    """The rates of the means ``x``, which must be those that the drift and the drive give."""
+    means, given, drift, drive = x, dict(sheet.given), sheet.drift.value, sheet.drive.value
     if basis:
         yield from _normal_modes(basis)
         means = [Moment(one) for one in basis.operators]
@@ -156,32 +193,112 @@ def _by_commutators(
         pairs = [*zip(drift[i, :], map(term, means), strict=True), (drive[i], None)]
         rate = combination([(sheet.weight(y) if basis else sheet.writer.plain(y), one) for y, one in pairs])
         lines.append(Chain(slope(means[i]), rate, given=given))
-    yield step(
-        r"""Under the Lindblad equation, the mean of an operator $@O$ changes at the rate
-        $\langle \mathrm{i}[@H, @O]\rangle + \frac12 \sum_k \langle @L_k^\dagger [@O, @L_k] +
-        [@L_k^\dagger, @O] @L_k\rangle$. So Eq.~\eqref{model} gives""",
-        *lines,
-        key="motion",
-    )
-    products = sum((sp.Matrix(up) * sp.Matrix(down).T for up, down in zip(raised, lowered, strict=True)),
-                   sp.zeros(len(x)))  # fmt: skip
-    if basis:  # the noise is displayed as the sources of the second moments
-        yield step("", Agree((products + products.T) / 2, sheet.noise.value), key="noise")
-        return
-    driven = any(sheet.drive.value)
-    yield step(
-        rf"Equation~\eqref{{motion}} reads $\dot{{@d}} = @A @d{' + @u' * driven}$, with",
-        *map(sheet.short, [sheet.drift, *[sheet.drive] * driven]),
-        key="drift",
-    )
-    yield step(
-        r"""For products of two quadratures the same rule gives $\dot{@V} = @A @V + @V @A^T + @D$, where
-        $@D_{ij} = \operatorname{Re} \sum_k [@L_k^\dagger, @x_i] [@x_j, @L_k]$, that is,""",
-        sheet.equal(
-            named(sheet.symbol("D"), (products + products.T) / 2), sheet.writer.plain(sheet.noise.value)
-        ),
-        key="noise",
-    )
+    yield step(text, *lines, key="motion")
+    if not basis:
+        driven = any(sheet.drive.value)
+        yield step(
+            rf"Equation~\eqref{{motion}} reads $\dot{{@d}} = @A @d{' + @u' * driven}$, with",
+            *map(sheet.short, [sheet.drift, *[sheet.drive] * driven]),
+            key="drift",
+        )
+
+
+def _typed(sheet: Sheet, form: LindbladForm) -> Iterator[Step]:
+    """The Langevin equations, and the correlations of their inputs."""
+    assert form.typed is not None
+    rates = [notation(Notation(f"d{x}/dt", r"\partial_t %s", x), collected(y)) for x, y in form.typed.rates]
+    yield step("The Langevin equations are", *rates, key="model")
+    if form.ports:
+        values = [("N", x.name, x.occupation) for x in form.ports]
+        values += [("M", x.name, x.squeezing) for x in form.ports if x.squeezing != 0]
+        yield step(
+            r"""An input field $@y$ has $[@y(t), @y^\dagger(t')] = \delta(t - t')$,
+            $\langle @y^\dagger(t) @y(t')\rangle = @N \delta(t - t')$ and
+            $\langle @y(t) @y(t')\rangle = @M \delta(t - t')$, where $@M$ is zero unless it is listed:""",
+            *(_of_input(sheet, *line) for line in values),
+        )
+    if form.typed.spectra:
+        lines = (_of_input(sheet, "S", x.name, spectrum) for x, spectrum in form.typed.spectra)
+        yield step("The real noise has zero mean and the symmetrised spectrum", *lines, key="spectra")
+
+
+def _of_input(sheet: Sheet, letter: str, name: str, value: sp.Expr) -> Shown:
+    symbol = sheet.symbol(letter)
+    return notation(Notation(f"{symbol}[{name}]", "{%s}_{%s}", symbol, sp.Symbol(name)), value)
+
+
+def _by_langevin(sheet: Sheet, form: LindbladForm, basis: Basis | None) -> Iterator[Step]:
+    """The drift is the Jacobian of the equations in the quadratures, and the noise that in the inputs."""
+    assert form.typed is not None
+    x = [sp.Symbol(f"<{name}>", real=True) for name in sheet.indices]
+    filters = [name for name in form.variables if isinstance(name, NoiseVariable)]
+    fields, size = [port.name for port in form.ports], len(x) - len(filters)
+    names = quadrature_names(fields, [noise.name for noise, _ in form.typed.spectra])
+    y = [sp.Dummy(real=True) for _ in names]
+    symbols = dict(zip([*sheet.indices, *names], x + y, strict=True))
+    rates = _quadrature_rates(form.typed, [*form.modes, *fields], symbols, x)
+    derived, weights = rates.xreplace(dict.fromkeys(y, 0)), rates.jacobian(y) if y else sp.zeros(len(x), 0)
+    text = r"The inputs have no mean, so Eq.~\eqref{model} gives"
+    if form.typed.about:
+        point = dict(zip(x, form.typed.about, strict=True))
+        rest = 0 * derived if sheet.shown.node.names.mean_field else derived.xreplace(point)
+        derived = rest + derived.jacobian(x).xreplace(point) * (sp.Matrix(x) - sp.Matrix(form.typed.about))
+        text = r"To first order about the mean field, Eq.~\eqref{model} gives"
+    if filters:  # their columns are checked with the noise
+        derived += sheet.drift.value[:, size:] * sp.Matrix(x[size:])
+        listed = ", ".join(f"$@<{name}>$" for name in filters)
+        text = f"We make the coloured noise by filtering white noise through {listed}. {text}"
+    yield from _means(sheet, x, derived, text, basis)
+    yield from _input_noise(sheet, form, names, weights[:size, :], shown=bool(y) and not basis)
+
+
+def _input_noise(
+    sheet: Sheet, form: LindbladForm, names: list[str], weights: sp.MatrixBase, shown: bool
+) -> Iterator[Step]:
+    """The diffusion, from the weights of the real inputs in the rows that were typed."""
+    assert form.typed is not None
+    N = sp.diag(*(port.occupation + sp.S.Half for port in form.ports))
+    real, imaginary = (sp.diag(*(parts(port.squeezing)[k] for port in form.ports)) for k in (0, 1))
+    of_fields = (N + real).row_join(imaginary).col_join(imaginary.row_join(N - real))
+    spectra = sp.diag(of_fields, *(spectrum for _, spectrum in form.typed.spectra)).as_immutable()
+    G, Q, D = sheet.name("G", weights.as_immutable()), sheet.name("Q", spectra), sheet.noise
+    if shown:
+        yield step(
+            r"The real inputs $@w$ have the spectra $@Q$, and add $@G @w$ to the rates of change, with",
+            notation(sheet.symbol("w"), sp.ImmutableMatrix([*map(sp.Symbol, names)])),
+            *map(sheet.short, (Q, G)),
+        )
+    law = r"$\dot{@V} = @A @V + @V @A^T + @D$"
+    if (size := weights.rows) < len(sheet.indices):
+        (omega,) = spectra.free_symbols - {*sheet.shown.parameters.values()}
+        A = sheet.drift.value
+        inverse = -sp.I * omega * sp.eye(A.rows - size) - A[size:, size:]
+        H = sp.eye(size).row_join(A[:size, size:] * inverse.adjugate() / inverse.det())
+        filtered = Agree(H * D.value * H.xreplace({omega: -omega}).T, (G * Q * G.T).value)
+        text = f"White noise gives these rates the same spectrum $@G @Q @G^T$ if {law}, with"
+        yield step(text, filtered, sheet.short(D), key="noise")
+    elif shown:
+        yield step(f"So {law}, where", sheet.equal(D, G * Q * G.T, sheet.writer.plain(D.value)), key="noise")
+    else:
+        yield step("", Agree((G * Q * G.T).value, D.value), key="noise")
+
+
+def _quadrature_rates(
+    typed: TypedEquations, modes: list[str], symbols: dict[str, sp.Symbol], rows: list[sp.Symbol]
+) -> sp.Matrix:
+    """The rates of the ``rows`` in a coherent state, given a symbol for each real quantity by its name."""
+    x = [symbols[name] for name in quadrature_names(modes)]
+    real = {y: symbol for name, symbol in symbols.items() for y in (Mode(name).a, Mode(name).dag)}
+    weyl, found = Weyl(modes, x), sp.zeros(len(rows), 1)
+    for pair in typed.rates:
+        operator, rate = (weyl.symbol(side.xreplace(real)) for side in pair)
+        mean, order = sp.S.Zero, 0
+        while rate != 0:  # the average over the vacuum fluctuations is exp(Laplacian/4)
+            mean, order = mean + rate, order + 1
+            rate = sp.expand(sum(rate.diff(one, 2) for one in x) / (4 * order))
+        row = sp.Matrix([operator.diff(one) for one in rows])
+        found += row * mean if row == row.conjugate() else row.conjugate() * mean + row * conjugate(mean)
+    return found
 
 
 def _normal_modes(basis: Basis | None) -> Iterator[Step]:
