@@ -146,13 +146,16 @@ def _at_rest(damping: LindbladForm) -> sp.MatrixBase:
     """The matrix Z for which the variables rest at Z (x, 1), where x are the mean quadratures."""
     size = 2 * len(damping.modes)
     sources = damping.drift[size:, :size].row_join(damping.drive[size:, :])
+    if not damping.variables:
+        return sources
     try:
-        return solve_linear(-damping.drift[size:, size:], sources, "") if sources.rows else sources
+        columns = [solve_linear(-damping.drift[size:, size:], sources[:, k], "") for k in range(size + 1)]
     except SingularEquationError:
         raise InputError(
             "the equations of the variables do not fix their mean, given that of the modes; with linearize, "
             "give an integrator z a leak -epsilon z"
         ) from None
+    return sp.Matrix.hstack(*columns)
 
 
 def _feedback(damping: LindbladForm) -> sp.ImmutableMatrix:
