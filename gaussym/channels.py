@@ -106,11 +106,15 @@ def tensor(*parts: Any, modes: Any = None) -> Any:
     names = mode_names(modes, len(own))
     unused = iter(names)
     groups = [tuple(next(unused) for _ in part.modes) for part in parts]
+    variables = [z for part in parts for z in part.variables]
     if isinstance(parts[0], Channel):
+        if len(set(variables)) < len(variables):
+            raise InputError(f"a variable occurs twice among {', '.join(variables)}; rename it in one model")
         return Channel.of(in_turn(list(map(Step, (x.node for x in parts), groups)), names, naming))
     rows = tuple(row for group in groups for row in quadrature_rows(group, names))
-    recipe = Recipe(_side_by_side, rows, *(part.plan.recipe for part in parts))
-    return planned_state(Plan.of(recipe, *(part.plan for part in parts)), names)
+    plans = [(part.reduced() if part.variables else part).plan for part in parts]
+    recipe = Recipe(_side_by_side, rows, *(plan.recipe for plan in plans))
+    return planned_state(Plan.of(recipe, *plans), names)
 
 
 def _side_by_side(way: Way, rows: Sequence[int], *states: Moments) -> Moments:

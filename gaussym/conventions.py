@@ -105,6 +105,8 @@ def _hbar(value: Any) -> sp.Expr:
 def _exported(thing: State | Model, hbar: sp.Expr, interleaved: bool, exact: bool) -> tuple[Any, ...]:
     if not isinstance(thing, State | Model):
         raise InputError(f"expected a State, a Channel or a Generator, got {type(thing).__name__}")
+    if thing.variables:
+        raise InputError("other conventions have rows for modes alone; take the reduced() state of the modes")
     P = _order(2 * len(thing.modes), interleaved).T
     if isinstance(thing, State):
         parts = [sp.sqrt(hbar) * P * thing.mean, hbar * P * thing.covariance * P.T]

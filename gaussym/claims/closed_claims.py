@@ -58,7 +58,7 @@ def _form(plan: Plan) -> Form:
 def _property(node: Node, name: sp.Symbol) -> Boolean:
     _check_size([node])
     if name is EXCEPTIONAL:
-        return node.structure("exceptional").exceptional_points(1, None).condition
+        return node.uncoloured.structure("exceptional").exceptional_points(1, None).condition
     return minimal(node.stability() if name is STABLE else node.complete_positivity())
 
 

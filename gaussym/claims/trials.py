@@ -236,7 +236,7 @@ class _Reading:
         if statement is EXCEPTIONAL:
             if not self._exact:
                 raise UndecidedError("a rounded mean field does not tell an exceptional point")
-            return any(x.size > 1 for x in self._node.structure("exceptional").jordan_blocks())
+            return any(x.size > 1 for x in self._node.uncoloured.structure("exceptional").jordan_blocks())
         if statement in PROPERTIES:
             return holds(self._node.stability() if statement is STABLE else self._node.complete_positivity())
         return bool(

@@ -35,7 +35,7 @@ def description(problem: Problem, spellings: Sequence[str]) -> list[str]:
     texts = _matrices(problem.steady) if problem.steady else _formulas(problem)
     formulas = [f"  {_shortened(text)}" for text in texts]
     lines += formulas[:_MOST_FORMULAS] + ["  ..."] * (len(formulas) > _MOST_FORMULAS)
-    order = ", ".join(quadrature_names(problem.modes)) or "q1..qN, p1..pN"
+    order = ", ".join(quadrature_names(problem.modes, problem.classical)) or "q1..qN, p1..pN"
     lines += ["", f"Conventions: hbar = 1, a = (q + ip)/sqrt(2), vacuum covariance I/2, x = ({order}).", ""]
     lines.append("Arguments, in order:" if spellings else "There are no arguments.")
     for symbol, spelling in zip(problem.symbols, spellings, strict=True):

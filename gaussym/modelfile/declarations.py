@@ -45,14 +45,17 @@ def _wrong_sign(name: str, given: Any, sign: str) -> str:
 
 
 def declare_modes(given: Any, scope: Scope) -> None:
-    if given is None:
-        return
+    for name in () if given is None else listed(given):
+        scope.declare_mode(name)
+
+
+def listed(given: Any) -> list[str]:
+    """The names of modes or of variables, from a list or a text."""
     names = re.split(r"[,\s]+", given.strip()) if isinstance(given, str) else given
     if not isinstance(names, list) or not names or not all(isinstance(name, str) for name in names):
         raise InputError('expected a list of names, as in ["a", "b"]')
     within(len(names), MOST_MODES, "{} modes")
-    for name in names:
-        scope.declare_mode(name.strip())
+    return [name.strip() for name in names]
 
 
 def latex_names(table: dict[str, Any], parameters: dict[str, sp.Symbol]) -> dict[sp.Symbol, str]:

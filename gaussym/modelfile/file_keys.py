@@ -19,7 +19,7 @@ OPERATORS, GENERATOR, CHANNEL = (
     ("A", "D", "u"),
     ("X", "Y", "delta"),
 )
-EQUATIONS = ("equations", "inputs")
+EQUATIONS = ("equations", "inputs", "variables")
 _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "definitions", "latex")
 TIMING = ("time", "initial", "period")
 KEYS = (*OPERATORS, *EQUATIONS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING, "claims", "stabilized")
@@ -65,8 +65,6 @@ def known_fields(document: dict[str, Any]) -> Fields:
     fields = {}
     for key, value in document.items():
         known = standard_key(key)
-        if known == "variables" and "equations" in document:
-            raise InputError("classical variables are not supported: each equation is that of a mode")
         if known not in KEYS:
             hint = "declare parameters under [parameters]" if value in SIGNS else suggestion(key, KEYS)
             raise InputError(f"unknown key {visible(key)!r}; {hint or 'the keys are ' + ', '.join(KEYS)}")
@@ -83,6 +81,10 @@ def form_of(fields: Fields) -> tuple[str, ...]:
     forms = [
         form for form in (OPERATORS, EQUATIONS, GENERATOR, CHANNEL) if any(key in fields for key in form)
     ]
+    if "variables" in fields and "equations" not in fields:
+        raise InputError(
+            "variables are classical, and need [equations]; declare constants under [parameters]"
+        )
     if len(forms) > 1:
         first, second = (next(key for key in form if key in fields) for form in forms[:2])
         raise InputError(f"{first} and {second} belong to different forms: {_FORMS}")
@@ -121,7 +123,7 @@ def _is_misplaced(name: str, value: Any, table: str, fields: Fields) -> bool:
         stated = re.search(r"[=<>≈≃≤≥≠]|\\(?:[lgn]e|approx|simeq)|stable|exceptional|positive", text)
         return not (stated or (isinstance(value, dict) and "claim" in value))
     if table == "equations":
-        return name not in re.findall(r"\w+", str(fields.get("modes", "")))
+        return name not in re.findall(r"\w+", str([fields.get("modes", ""), fields.get("variables", "")]))
     if table == "definitions":
         timed = {key for key in TIMING if key in fields}
         lacking = "period" if timed == {"time"} else "time" if timed and "time" not in timed else None

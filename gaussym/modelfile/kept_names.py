@@ -20,7 +20,7 @@ class KeptNames:
 
         What may be complex or infinite is written out, so that both models have the same domain.
         """
-        if not is_scalar(value) or is_short(value):
+        if not is_scalar(value) or is_short(value) or value.has(sp.Dummy):  # the frequency of a spectrum
             return value
         named = not value.free_symbols.isdisjoint(self._meanings)
         if not (value.is_number or named or holds_laboratory_number([value])):

@@ -76,7 +76,7 @@ def loads(text: str | bytes) -> Model:
         if isinstance(text, bytes) and is_legacy(text):
             raise InputError(f"{problem}\nThe file is not in UTF-8, which may be the cause.") from None
         raise
-    warn_if_unphysical(model.drift, model.diffusion, model.discrete)
+    warn_if_unphysical(model.drift, model.diffusion, model.discrete, variables=len(model.variables))
     return model
 
 
@@ -113,6 +113,8 @@ class ModelScope(Scope):
         super().__init__(
             {**self.definitions, **(more or {}), **model.parameters, **self.replaced}, model.modes
         )
+        for name in (z for z in model.variables if not self.is_declared(z)):
+            self.declare_operator(name)
         self.functions.update({call.func.name: call.func for call in undefined_calls(model)})
 
     def getter(self, name: str) -> Callable[[], Value]:

@@ -110,7 +110,7 @@ def _singles(text: str, model: Model) -> list[str]:
     if "sheet" in one.signature.text:
         if arguments:
             raise InputError(f"{one.plural} belong to the whole drift, and take no arguments")
-        return [f"{one.name}({k + 1})" for k in range(2 * len(places))]
+        return [f"{one.name}({k + 1})" for k in range(model.node.uncoloured.size)]
     if "rank" in one.signature.text:
         return [f"{one.name}({', '.join([str(k + 1), *arguments])})" for k in range(len(places))]
     return [f"{one.name}({model.modes[k]})" for k in places]

@@ -10,11 +10,12 @@ import sympy as sp
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.generator import Generator, linearize
-from gaussym.gaussian.operators.ladder import Mode, Modes
-from gaussym.gaussian.operators.langevin import COLOURED, INPUT_KEYS, as_master_equation
+from gaussym.gaussian.operators.ladder import Modes
+from gaussym.gaussian.operators.langevin import FREQUENCIES, INPUT_KEYS, as_master_equation
 from gaussym.gaussian.operators.non_hermitian import master_equation
 from gaussym.gaussian.operators.ports import PORT_KEYS, Port
 from gaussym.modelfile import budget
+from gaussym.modelfile.declarations import listed
 from gaussym.modelfile.field_values import read_expression
 from gaussym.modelfile.file_keys import Fields, check_keys, inside, table_of
 from gaussym.modelfile.language.builtin_calls import call
@@ -45,9 +46,20 @@ def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
 def read_equations(fields: Fields, scope: Scope) -> Callable[..., Model]:
     """Like `read_operators`, for the tables [equations] and [inputs]."""
     tables, equations = table_of(fields, "inputs"), {}
+    with inside("variables"):
+        variables = [] if fields.get("variables", []) == [] else listed(fields["variables"])
+        for name in variables:
+            scope.declare_operator(name)
     with inside("inputs"):
         for name in tables:
-            scope.define(name, partial(getattr, Mode(name), "a"))
+            scope.declare_operator(name)
+    # The frequency is omega or, if that is declared, Omega. Equations and other entries may not use it.
+    spelled, frequency = (
+        FREQUENCIES[2 * any(map(scope.is_declared, FREQUENCIES[:2]))],
+        sp.Dummy("omega", real=True),
+    )
+    if any(isinstance(x, dict) and "spectrum" in x for x in tables.values()):
+        scope.define(spelled, lambda: frequency, implied=True)
     inputs = {name: _input(given, f"inputs.{name}", scope) for name, given in tables.items()}
     for key, given in table_of(fields, "equations").items():
         field = f"equations.{visible(key)}"
@@ -55,21 +67,34 @@ def read_equations(fields: Fields, scope: Scope) -> Callable[..., Model]:
             raise InputError(f"{field}: there are two equations for {operator}")
         equations[operator] = read_expression(given, field, scope)
     with inside("equations"):
-        budget.check_jumps([(sp.S.One, x) for x in equations.values()], Modes([*scope.modes, *inputs]))
-        operators = as_master_equation(equations, inputs, scope.modes)
-    return partial(_from_operators, Generator.from_lindblad, *operators, scope.modes)
+        _check_frequency(spelled, frequency, equations, inputs, scope)
+        budget.check_jumps([(sp.S.One, x) for x in equations.values()], Modes([*scope.modes, *scope.others]))
+        H, jumps, ports, every = as_master_equation(equations, inputs, scope.modes, variables)
+    return partial(_from_operators, Generator.from_lindblad, H, jumps, ports, scope.modes, variables=every)
+
+
+def _check_frequency(
+    spelled: str, frequency: sp.Symbol, equations: dict[Any, Any], inputs: dict[str, Any], scope: Scope
+) -> None:
+    """The frequency of the spectra is no parameter, and a parameter is not their frequency."""
+    spectra = sp.Tuple(*(x["spectrum"] for x in inputs.values() if "spectrum" in x))
+    others = sp.Tuple(
+        *equations.values(), *(y for x in inputs.values() if "spectrum" not in x for y in x.values())
+    )
+    if others.has(frequency):
+        raise InputError(f"undeclared name '{spelled}'; declare it in [parameters]")
+    for x in spectra.free_symbols - sp.Tuple(*equations.values()).free_symbols:
+        if x.name in (FREQUENCIES if spelled != "omega" else ()) and x != frequency:
+            raise InputError(
+                f"{x} is the frequency of a spectrum, so leave it out of [parameters]; or rename it"
+            )
 
 
 def _input(given: Any, field: str, scope: Scope) -> dict[str, sp.Expr]:
     if not isinstance(given, dict):
         raise InputError(f'{field}: expected {{}} for a field, or {{spectrum = "..."}} for a real noise')
     check_keys(given, (*INPUT_KEYS, *_THERMAL), field)
-    try:
-        return _field_values(given, field, scope)
-    except InputError as problem:
-        if "spectrum" in given and any(f"undeclared name '{x}'" in str(problem) for x in ("omega", "ω")):
-            raise InputError(f"{field}: {COLOURED}") from None
-        raise
+    return _field_values(given, field, scope)
 
 
 def _hamiltonian(fields: Fields, key: str, scope: Scope) -> sp.Expr:
@@ -141,7 +166,8 @@ def _from_operators(
     modes: list[str],
     **options: Any,
 ) -> Generator:
-    system, symbols = Modes(modes), [x.name for x in hamiltonian.free_symbols if x.is_commutative]
+    system = Modes([*modes, *options.get("variables", ())])
+    symbols = [x.name for x in hamiltonian.free_symbols if x.is_commutative]
     with inside("hamiltonian"):
         budget.check_hamiltonian(hamiltonian, system)
     with inside("jumps"):

@@ -151,7 +151,7 @@ def _chosen(curves: list[Curve], wanted: Any, found: Sweep) -> list[Curve]:
 def _occupations(found: Sweep) -> list[Curve]:
     """The quanta of each mode. They are differences from the vacuum's half, whose rounding is not drawn."""
     squares = np.einsum("...ii->...i", found.state["covariance"]) + found.state["mean"] ** 2
-    quanta = (np.add(*np.split(squares, 2, axis=-1)) - 1) / 2
+    quanta = (np.add(*np.split(squares[..., : 2 * len(found.model.modes)], 2, axis=-1)) - 1) / 2
     quanta[np.abs(quanta) < 1e-14] = 0
     modes = enumerate(found.model.modes)
     return [Curve(f"occupation({x})", quanta[..., k], occupation.of(found.model, x)) for k, x in modes]

@@ -97,7 +97,7 @@ def latex(
     if isinstance(thing, Readable):
         lines, definitions = list(thing.lines), list(thing.definitions)
     elif short:
-        written = Writer(ratios=ratios_of(thing)).write(lines, quadratures(getattr(thing, "modes", ())))
+        written = Writer(ratios=ratios_of(thing)).write(lines, quadratures(thing))
         lines, definitions = list(written.lines), list(written.definitions)
     numerals = Numerals()
     lines, definitions = numerals.formulas(lines), numerals.formulas(definitions)

@@ -68,7 +68,7 @@ def _short_form(result: Result) -> str:
     if not isinstance(result, Readable):
         with suppress(TooLargeError):
             writer = Writer(ratios=ratios_of(result))
-            lines = writer.write(lines, quadratures(getattr(result, "modes", ()))).formulas()
+            lines = writer.write(lines, quadratures(result)).formulas()
     numerals = Numerals()
     lines = numerals.formulas(lines)
     names = {key: name for model in _models(result) for key, name in model.names.latex.items()}

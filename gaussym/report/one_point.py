@@ -60,7 +60,7 @@ class Evaluation:
 
     @property
     def quadratures(self) -> list[str]:
-        return quadrature_names(self.model.modes)
+        return quadrature_names(self.model.modes, self.model.variables)
 
 
 def evaluate(
@@ -85,7 +85,7 @@ def evaluate(
     moments = state.plan.numbers() if state and (stable or timing.initial) else None
     found = Evaluation(point, values, stable, bool(point.complete_positivity()), [], sought=sought)
     if point.node.frame or not (found.estimated or point.node.varies):
-        drift = point.node.in_frame("this").drift if point.node.frame else point.drift
+        drift = (own.in_frame("this") if (own := point.node.uncoloured).frame else own).drift
         found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(drift)]
     if (point.discrete and found.estimated) or (point.node.varies and timing.period is not None):
         found.multipliers = _multipliers(point)
@@ -96,14 +96,15 @@ def evaluate(
     elif moments is None:
         found.note = "there is no steady state, since the drift is not stable at this point"
         found.note += max((one.plan.advice for one in wanted), default="")
-    elif any(variance < 0 for variance in moments.diagonal()):
+    elif any(variance < 0 for variance in moments.diagonal()[: 2 * len(model.modes)]):
         found.note = "there is no steady state, since the noise is unphysical: a variance would be negative"
     else:
         found.mean, found.covariance = moments[:, -1], moments[:, :-1]
         if exact and state:
             state = state.exact()
             found.exact = {"mean": state.mean, "covariance": state.covariance}
-    is_state = found.covariance is not None and (found.physical or _is_positive(found.covariance))
+    rows = slice(2 * len(model.modes))
+    is_state = found.covariance is not None and (found.physical or _is_positive(found.covariance[rows, rows]))
     found.observables = {str(one.label): _number(one, values, model, is_state) for one in wanted}
     return found
 

@@ -86,7 +86,7 @@ class Pages:
                 driven=not model.displacement.is_zero_matrix,
                 sections=[(section, after_paragraph(text)) for section, text in sections],
                 modes=[show(sp.Symbol(mode)) for mode in model.modes],
-                quadratures=[show(sp.Symbol(name)) for name in quadratures(model.modes)],
+                quadratures=[show(sp.Symbol(name)) for name in quadratures(model)],
                 parameters=[show(symbol) + _sign(symbol) for symbol in model.parameters.values()],
                 fixed=[f"{show(key)} = {show(value)}" for key, value in self._analysis.shown_fixed()],
                 delay=show(delay_symbol(model, map(str, self._analysis.fixed))),

@@ -94,7 +94,7 @@ def _title(analysis: Analysis) -> list[str]:
     title = "".join(char if char.isprintable() else " " for char in model.name)
     lines = [f"{title} ({kind})" if title else f"Gaussian {kind}"]
     lines += _wrapped(
-        f"x = ({', '.join(quadratures(model.modes))}) of {', '.join(model.modes)}; hbar = 1, vacuum I/2"
+        f"x = ({', '.join(quadratures(model))}) of {', '.join(model.modes)}; hbar = 1, vacuum I/2"
     )
     if analysis.fixed:
         lines += _wrapped(

@@ -64,7 +64,8 @@ class SweepResult:
     def to_xarray(self) -> Any:
         """An ``xarray.Dataset`` of all arrays. ``row`` and ``column`` count the quadratures."""
         xarray, found = _optional("xarray"), self._plan.whole()
-        arrays, axes, names = found.arrays(), axis_arrays(found.axes), quadrature_names(found.model.modes)
+        arrays, axes = found.arrays(), axis_arrays(found.axes)
+        names = quadrature_names(found.model.modes, found.model.variables)
         if found.branches:
             axes[free_name("branch", list(arrays))] = np.arange(1, self.status.shape[-1] + 1)
         axes |= {free_name(word, list(arrays)): np.array(names) for word in ("row", "column")}

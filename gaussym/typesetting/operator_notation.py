@@ -44,19 +44,22 @@ def _one_root(operator: sp.Expr) -> sp.Expr:
     return sp.Mul(root, *(x for x in factors if x not in roots), evaluate=False)
 
 
-def written(operator: Quadratic, modes: Sequence[str]) -> sp.Expr:
+def written(operator: Quadratic, modes: Sequence[str], variables: Sequence[str] = ()) -> sp.Expr:
     """An operator in normal order, or in quadratures with q before p, whichever is shorter."""
     one = sp.eye(len(modes))
     to_ladder = sp.Matrix(sp.BlockMatrix([[one, one], [sp.I * one, -sp.I * one]])) / sp.sqrt(2)
+    to_ladder = sp.diag(to_ladder, sp.eye(len(variables)))
     ladder = Quadratic(to_ladder.T * operator.W * to_ladder, to_ladder.T * operator.w, operator.c)
-    in_ladder = _ordered(ladder, [*(f"dag({mode})" for mode in modes), *modes], sp.S.One)
-    in_quadratures = _ordered(operator, quadrature_names(modes), -sp.I)
+    in_ladder = _ordered(
+        ladder, [*(f"dag({mode})" for mode in modes), *modes, *variables], len(modes), sp.S.One
+    )
+    in_quadratures = _ordered(operator, quadrature_names(modes, variables), len(modes), -sp.I)
     return collected(min(in_ladder, in_quadratures, key=lambda x: (len(sp.Add.make_args(x)), length(x))))
 
 
-def _ordered(operator: Quadratic, names: Sequence[str], commutator: sp.Expr) -> sp.Expr:
+def _ordered(operator: Quadratic, names: Sequence[str], half: int, commutator: sp.Expr) -> sp.Expr:
     """Products in the order of the names; ``commutator`` is [second, first] for the two of one mode."""
-    x, half = [sp.Symbol(name, commutative=False) for name in names], len(names) // 2
+    x = [sp.Symbol(name, commutative=False) for name in names]
     terms = [sp.expand(operator.c + commutator * sum(operator.W[k, half + k] for k in range(half)) / 2)]
     for i, first in enumerate(x):
         terms += [sp.expand(operator.w[i]) * first, sp.expand(operator.W[i, i] / 2) * first**2]

@@ -94,9 +94,9 @@ def _inner(recipe: Recipe) -> list[Recipe]:
 
 def _formula(recipe: Recipe) -> sp.Basic:
     if isinstance(recipe.function, Observable):
-        _, modes, *arguments = recipe.arguments
+        _, (modes, variables), *arguments = recipe.arguments
         template, *shown = recipe.function.symbol(len(modes), *arguments)
-        values = [_argument(x, modes) for x in shown]
+        values = [_argument(x, modes, variables) for x in shown]
         last = len(re.findall("%[sf]", template)) - 1
         if len(values) > last + 1:
             values[last:] = [sp.Tuple(*values[last:])]
@@ -149,9 +149,9 @@ def _approach(inner: sp.Basic, path: Approach) -> sp.Basic:
     return _Sign(Str(rf"\left[%s\right]_{{\text{{below }} {joined}}}"), inner, *powers)
 
 
-def _argument(value: Any, modes: Sequence[str]) -> sp.Basic:
+def _argument(value: Any, modes: Sequence[str], variables: Sequence[str]) -> sp.Basic:
     if isinstance(value, Quadratic):
-        return written(value, modes)
+        return written(value, modes, variables[: value.w.rows - 2 * len(modes)])
     if isinstance(value, Field):
         name = sp.Symbol(value.port)
         return _Sign(Str(r"{%s}^{\dagger}"), name) if value.plain == 0 else name

@@ -65,8 +65,8 @@ def test_a_missing_root_of_two_is_named_and_solved_as_typed():
         ('q_b = "p_b"', 'q_b = "p_b"\nb = "-b"', "b has equations for b, p_b, q_b"),
         ("+ xi", "+ a_in", "not Hermitian"),
         ("+ xi", "+ dag(a) a", "not linear"),
-        ("0.7", '"1/(1 + omega^2)"', "coloured"),
-        ("[equations]", 'variables = ["z"]\n[equations]', "classical variables"),
+        ("0.7", '"exp(-omega^2)"', "not a ratio"),
+        ("[equations]", 'variables = ["z"]\n[equations]', "z needs one equation"),
         ("[equations]", "linearize = true\n[equations]", "linearize applies"),
     ],
 )

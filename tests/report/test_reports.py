@@ -84,7 +84,7 @@ def test_the_typeset_covariance_is_scipys(name):
             continue
         value = evaluate(right, values)
         values |= {label.lstrip("- "): -value if label[0] == "-" else value for label in labels}
-    names = [inline(sp.Symbol(x)) for x in quadratures(model.modes)]
+    names = [inline(sp.Symbol(x)) for x in quadratures(model)]
     upper = np.array([[complex(values.get(f"S_{{{x} {y}}}", 0)) for y in names] for x in names])
     A, D = doubles(model.drift, point), doubles(model.diffusion, point)
     S = (

@@ -98,9 +98,7 @@ def readable(
             raise InputError("this is a short form already; give using together with the result itself")
         return thing
     if isinstance(thing, Result):
-        return _writer(thing, thing.formulas(), using).write(
-            thing.formulas(), indices or quadratures(getattr(thing, "modes", ()))
-        )
+        return _writer(thing, thing.formulas(), using).write(thing.formulas(), indices or quadratures(thing))
     value = as_value(thing)
     refuse_complex_symbols(value)
     name = sp.Symbol(unused(label, {symbol.name for symbol in value.atoms(sp.Symbol)}))
@@ -142,12 +140,14 @@ def unused(name: str, taken: Iterable[str]) -> str:
     return name
 
 
-def quadratures(modes: Sequence[str]) -> tuple[str, ...]:
-    """Short names for (q1..qN, p1..pN): q and p, q_a and q_b, or q_1 and q_2."""
+def quadratures(thing: object) -> tuple[str, ...]:
+    """Short names for the rows of a model or a state: q and p, q_a and q_b, or q_1 and q_2; and variables."""
+    modes = getattr(thing, "modes", ())
+    variables = getattr(thing, "variables", ()) if modes else ()
     if len(modes) == 1:
-        return "q", "p"
+        return "q", "p", *variables
     letters = all(len(mode) == 1 for mode in modes)
-    return tuple(f"{x}_{mode if letters else k + 1}" for x in "qp" for k, mode in enumerate(modes))
+    return *(f"{x}_{mode if letters else k + 1}" for x in "qp" for k, mode in enumerate(modes)), *variables
 
 
 class Writer:

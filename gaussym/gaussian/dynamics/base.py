@@ -240,11 +240,11 @@ class Model(Result):
 
     def jordan_blocks(self) -> tuple[JordanBlock, ...]:
         """The Jordan blocks of the drift; while symbols remain, those for generic values."""
-        return self._node.structure("jordan_blocks()").jordan_blocks()
+        return self._node.uncoloured.structure("jordan_blocks()").jordan_blocks()
 
     def jordan_chains(self) -> tuple[JordanChain, ...]:
         """One chain of generalised eigenvectors of the drift for each Jordan block."""
-        return self._node.structure("jordan_chains()").jordan_chains()
+        return self._node.uncoloured.structure("jordan_chains()").jordan_chains()
 
     def exceptional_points(self, *, effort: float = 1, order: int | None = None) -> ExceptionalSet:
         """Exactly where the drift is defective, split by Jordan type. The noise plays no part.
@@ -253,7 +253,9 @@ class Model(Result):
         ``order`` keeps the points whose largest block has this size.
         """
         return (
-            self._node.structure("exceptional_points()").exceptional_points(effort, order).using(self.ratios)
+            self._node.uncoloured.structure("exceptional_points()")
+            .exceptional_points(effort, order)
+            .using(self.ratios)
         )
 
     def expectation(self, operator: Any) -> Quantity:

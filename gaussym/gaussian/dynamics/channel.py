@@ -95,7 +95,15 @@ class Channel(Model):
                 "choose them in a larger one with channel.on(...)"
             )
         modes = common_modes(channel.modes, state.modes)
-        return planned_state(Plan.of(Recipe(sent_through, channel, state.plan.recipe), state.plan), modes)
+        if missing := [z for z in channel.variables if z not in state.variables]:
+            raise InputError(
+                f"the channel acts on the variables {', '.join(missing)} too, and the state has none; "
+                "give the generator a time and this state as its initial one"
+            )
+        if channel.variables != state.variables:
+            channel = in_turn([Step(channel, channel.modes)], channel.modes, naming, state.variables)
+        plan = Plan.of(Recipe(sent_through, channel, state.plan.recipe), state.plan)
+        return planned_state(plan, modes, state.variables)
 
     def power(self, steps: Any, *, everywhere: bool = False) -> "Channel":
         """The channel applied ``steps`` times: a nonnegative integer, or a symbol that stands for one.

@@ -118,6 +118,7 @@ class Generator(Model):
         time: Any = None,
         initial: Any = None,
         period: Any = None,
+        variables: Any = (),
         **options: Any,
     ) -> "Generator":
         """The generator of a quadratic Hamiltonian with jump operators linear in the modes.
@@ -125,9 +126,9 @@ class Generator(Model):
         ``ports`` are named inputs, which damp like jumps: ``{"line": {"operator": a, "rate": kappa}}``,
         perhaps with an ``"occupation"`` and a ``"squeezing"``.
         """
-        form = lindblad_form(H, jumps, modes, ports, time)
+        form = lindblad_form(H, jumps, modes, ports, time, variables)
         node = Given.from_form(declared_names(len(form.modes), modes=form.modes, **options), form)
-        warn_on_construction(form.drift, form.diffusion, False)
+        warn_on_construction(form.drift, form.diffusion, False, len(form.variables))
         return cls.of(with_time(node, time, initial, period))
 
     @classmethod
@@ -136,11 +137,14 @@ class Generator(Model):
         return cls.from_lindblad(*master_equation(H, jumps, modes), modes, **options)
 
     @classmethod
-    def from_langevin(cls, equations: Any, inputs: Any, modes: Any, **options: Any) -> "Generator":
+    def from_langevin(
+        cls, equations: Any, inputs: Any, modes: Any, *, variables: Any = (), **options: Any
+    ) -> "Generator":
         """The generator of linear equations like ``{a.a: -a.a/2 + Mode("b").a}``, for a mode or its q and p.
-        ``inputs`` has fields and real noises: ``{"b": {"occupation": n}, "xi": {"spectrum": S}}``."""
-        H, jumps, ports = as_master_equation(equations, inputs, modes)
-        return cls.from_lindblad(H, jumps, modes, ports=ports, **options)
+        ``inputs`` has fields and real noises: ``{"b": {"occupation": n}, "xi": {"spectrum": S}}``, with S
+        rational in omega. A noise, and each of the classical ``variables``, is written ``Mode(name).a``."""
+        H, jumps, ports, variables = as_master_equation(equations, inputs, modes, variables)
+        return cls.from_lindblad(H, jumps, modes, ports=ports, variables=variables, **options)
 
     @property
     def lindblad(self) -> LindbladForm | None:

@@ -12,7 +12,7 @@ from gaussym.gaussian.nodes.moving_field import AboutTrajectory
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.mode_names import common_modes
 from gaussym.gaussian.protocol.node import Node
-from gaussym.gaussian.timed.initial_state import Initial, initial_state
+from gaussym.gaussian.timed.initial_state import Initial, initial_state, with_variables
 
 
 def with_time(node: Given, time: Any, initial: Any, period: Any) -> Node:
@@ -26,11 +26,15 @@ def with_time(node: Given, time: Any, initial: Any, period: Any) -> Node:
                 f"the initial state has {len(initial.modes)} mode(s), and the model {len(node.modes)}"
             )
         common_modes(node.modes, initial.modes)
+        if initial.variables != node.variables and initial.variables:
+            initial = initial.reduced()
         initial = Initial(
             initial.mean.applyfunc(exact), initial.covariance.applyfunc(exact), initial.condition
         )
     elif initial is not None:
         initial = initial_state(initial, node.modes)
+    if initial is not None:
+        initial = with_variables(initial, node.variables, node.drift, node.diffusion, str(time))
     return (AboutTrajectory.following if isinstance(node, Linearised) else Timed.of)(
         node, time, initial, period
     )

@@ -108,7 +108,7 @@ class Liouvillian(Result):
     """
 
     def __init__(self, model: Any, xi: Any = None) -> None:
-        names = dual_names(model.modes)
+        names = dual_names(model.modes, model.variables)
         self.model, self.xi = model, phase_space_point(xi, names, model.parameters)
         if len({x.name for x in self.xi if x.is_Symbol} - set(model.parameters)) != len(names):
             raise InputError(f"xi must be {len(names)} different symbols that are not parameters")

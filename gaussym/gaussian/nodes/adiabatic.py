@@ -55,6 +55,11 @@ def eliminated(full: Node, gone: Sequence[int], weights: Weights) -> Eliminated:
     kept = tuple(mode for k, mode in enumerate(full.modes) if k not in gone)
     if not kept or len(kept) == len(full.modes):
         raise InputError("eliminate one mode at least, and keep one at least")
+    if full.variables:
+        raise InputError(
+            "modes are eliminated by a canonical transformation, and classical variables have no conjugates; "
+            "take the series of an observable of the whole model in the small couplings"
+        )
 
     def node(source: Node, found: Reduction) -> Eliminated:
         names = replace(source.names, modes=kept, ratios={}, abbreviation=None)

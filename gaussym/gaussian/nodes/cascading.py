@@ -22,11 +22,11 @@ from gaussym.gaussian.nodes.networks import chosen_ports
 from gaussym.gaussian.operators.ladder import adjoint, renaming
 from gaussym.gaussian.operators.lindblad import lindblad_form
 from gaussym.gaussian.operators.ports import Port
-from gaussym.gaussian.phase_space.mode_names import mode_names, quadrature_rows
+from gaussym.gaussian.phase_space.mode_names import mode_names, rows_among
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.model_names import Names
 from gaussym.gaussian.protocol.node import Node
-from gaussym.gaussian.timed.initial_state import Initial, initial_state
+from gaussym.gaussian.timed.initial_state import Initial, initial_state, with_variables
 from gaussym.gaussian.timed.timing import Timing
 from gaussym.matrices.implicit.unknowns import CLOCK
 
@@ -47,9 +47,16 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
     both = [*first.modes, *_free_names(second.modes, first.modes)] if modes is None else modes
     both = mode_names(both, len(first.modes) + len(second.modes))
     groups = both[: len(first.modes)], both[len(first.modes) :]
-    timing = _joined_timing((first, second), groups)
+    free = _free_names([*first.variables, *second.variables], both)
+    cut = len(first.variables)
+    free[cut:] = _free_names(free[cut:], [*both, *free[:cut]])
+    variables = tuple(
+        type(old)(new) for old, new in zip(first.variables + second.variables, free, strict=True)
+    )
+    classical = variables[:cut], variables[cut:]
+    timing = _joined_timing((first, second), groups, classical)
     time = timing.symbol if timing else CLOCK
-    source, receiver = _device(first, groups[0], time), _device(second, groups[1], time)
+    source, receiver = (_device(x, groups[k] + classical[k], time) for k, x in enumerate((first, second)))
     fed_mean = source.nonlinear or any(first.displacement) or (first.timing and first.timing.initial)
     if second.names.mean_field and not receiver.nonlinear and fed_mean:
         raise InputError(
@@ -79,9 +86,9 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
     }
 
     nonlinear = source.nonlinear or receiver.nonlinear
-    names = _joined_names((first, second), (source, receiver), groups)
+    names = _joined_names((first, second), (source, receiver), groups, classical)
     jumps = [(x.rate, x.operator) for x in source.jumps + receiver.jumps]
-    form = lindblad_form(0 if nonlinear else hamiltonian, jumps, both, ports.values(), time)
+    form = lindblad_form(0 if nonlinear else hamiltonian, jumps, both, ports.values(), time, variables)
     node = Linearised.expanding(names, hamiltonian, form) if nonlinear else Given.from_form(names, form)
     node = replace(node, premise=sp.And(node.premise, source.premise, receiver.premise))
     if timing is None:
@@ -91,7 +98,7 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
 
 
 def _device(node: Node, modes: Sequence[str], time: sp.Symbol) -> _Device:
-    moved = renaming(node.modes, modes) | {CLOCK: time}
+    moved = renaming(node.modes + node.variables, modes) | {CLOCK: time}
     written = node if isinstance(node, Linearised | AboutTrajectory) and not node.centred else None
     if isinstance(node, Timed):
         node = node.coefficients
@@ -117,7 +124,10 @@ def _free_names(names: Sequence[str], taken: Iterable[str]) -> list[str]:
 
 
 def _joined_names(
-    parts: Sequence[Node], devices: Sequence[_Device], groups: Sequence[tuple[str, ...]]
+    parts: Sequence[Node],
+    devices: Sequence[_Device],
+    groups: Sequence[tuple[str, ...]],
+    classical: Sequence[tuple[str, ...]],
 ) -> Names[Node]:
     """A model that is expanded anew loses its old amplitudes."""
     own = [
@@ -131,12 +141,14 @@ def _joined_names(
         for x, device in zip(parts, devices, strict=True)
     ]
     titles = [x.title for x in own]
-    return replace(
-        Names.joined(own, groups, sum(groups, ())), title=" into ".join(titles) if all(titles) else ""
-    )
+    own = [replace(x, modes=x.modes + x.variables) for x in own]  # variables are renamed as modes are
+    names = Names.joined(own, [x + z for x, z in zip(groups, classical, strict=True)], sum(groups, ()))
+    return replace(names, title=" into ".join(titles) if all(titles) else "", variables=sum(classical, ()))
 
 
-def _joined_timing(parts: Sequence[Node], groups: Sequence[Sequence[str]]) -> Timing | None:
+def _joined_timing(
+    parts: Sequence[Node], groups: Sequence[tuple[str, ...]], classical: Sequence[tuple[str, ...]]
+) -> Timing | None:
     """If one model has an initial state, the modes of a model without one start in the vacuum."""
     timings = [x.timing for x in parts if x.timing]
     if not timings:
@@ -156,9 +168,15 @@ def _joined_timing(parts: Sequence[Node], groups: Sequence[Sequence[str]]) -> Ti
                 "periodic; give one of the models an initial state"
             )
         return replace(timings[0], period=period)
-    starts = [(x.timing and x.timing.initial) or initial_state("vacuum", x.modes) for x in parts]
-    modes = [name for group in groups for name in group]
-    rows = [row for group in groups for row in quadrature_rows(group, modes)]
+    starts = [
+        (x.timing and x.timing.initial)
+        or with_variables(
+            initial_state("vacuum", x.modes), x.variables, x.drift, x.diffusion, timings[0].symbol.name
+        )
+        for x in parts
+    ]
+    every = sum(groups, ()), sum(classical, ())
+    rows = [row for own in zip(groups, classical, strict=True) for row in rows_among(own, every)]
     order = [rows.index(k) for k in range(len(rows))]
     mean = sp.ImmutableMatrix.vstack(*(x.mean for x in starts)).extract(order, [0])
     covariance = sp.ImmutableMatrix(sp.diag(*(x.covariance for x in starts))).extract(order, order)

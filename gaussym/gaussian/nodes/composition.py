@@ -14,7 +14,7 @@ from gaussym.errors import UndecidedError
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.phase_space.at_point import Values
-from gaussym.gaussian.phase_space.mode_names import Naming, quadrature_rows
+from gaussym.gaussian.phase_space.mode_names import Naming, rows_among
 from gaussym.gaussian.protocol.model_names import Names
 from gaussym.gaussian.protocol.node import Accuracy, History, Matrices, Node, Source, Way, derived
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
@@ -28,12 +28,23 @@ class Step(NamedTuple):
     modes: tuple[str, ...]
 
 
-def in_turn(steps: Sequence[Step], modes: tuple[str, ...], naming: Naming = Naming.GIVEN) -> Node:
-    """The channel of some steps, the earliest first. It remembers them if one has to be derived."""
+def in_turn(
+    steps: Sequence[Step],
+    modes: tuple[str, ...],
+    naming: Naming = Naming.GIVEN,
+    variables: Sequence[str] = (),
+) -> Node:
+    """The channel of some steps, the earliest first. It remembers them if one has to be derived.
+
+    Classical variables meet by name, and follow the given ones.
+    """
+    variables = tuple(dict.fromkeys([*variables, *(z for step in steps for z in step.channel.variables)]))
 
     def build(*channels: Node) -> Node:
         names = replace(
-            Names.joined([x.names for x in channels], [x.modes for x in steps], modes), naming=naming
+            Names.joined([x.names for x in channels], [x.modes for x in steps], modes),
+            naming=naming,
+            variables=variables,
         )
         own = tuple(Step(x, step.modes) for x, step in zip(channels, steps, strict=True))
         return Composed(names, own) if any(x.evolves for x in channels) else _multiplied(names, own)
@@ -46,12 +57,13 @@ def mirrored(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(*matrix.shape, lambda i, j: matrix[min(i, j), max(i, j)])
 
 
-def _embedded(matrices: Matrices, own: tuple[str, ...], modes: tuple[str, ...]) -> Matrices:
-    """X, Y and delta among more modes, which are left as they are."""
-    if own == modes:
+def _embedded(matrices: Matrices, step: Step, names: Names[Node]) -> Matrices:
+    """X, Y and delta among more modes and variables, which are left as they are."""
+    own, every = (step.modes, step.channel.variables), (names.modes, names.variables)
+    if own == every:
         return matrices
-    (X, Y, delta), one = matrices, sp.ImmutableMatrix.eye(2 * len(modes))
-    P = one[:, quadrature_rows(own, modes)]
+    (X, Y, delta), one = matrices, sp.ImmutableMatrix.eye(2 * len(names.modes) + len(names.variables))
+    P = one[:, rows_among(own, every)]
     return Matrices(one - P * P.T + P * X * P.T, P * Y * P.T, P * delta)
 
 
@@ -60,13 +72,13 @@ def _followed(first: Matrices, second: Matrices) -> Matrices:
     return Matrices(X * first.drift, mirrored(X * first.diffusion * X.T + Y), X * first.displacement + delta)
 
 
-def _composed(parts: Iterable[Matrices], steps: Sequence[Step], modes: tuple[str, ...]) -> Matrices:
+def _composed(parts: Iterable[Matrices], steps: Sequence[Step], names: Names[Node]) -> Matrices:
     """X, Y and delta of all steps, from those of each."""
-    return reduce(_followed, (_embedded(x, step.modes, modes) for x, step in zip(parts, steps, strict=True)))
+    return reduce(_followed, (_embedded(x, step, names) for x, step in zip(parts, steps, strict=True)))
 
 
 def _multiplied(names: Names[Node], steps: Sequence[Step]) -> Node:
-    matrices = _composed((step.channel.matrices() for step in steps), steps, names.modes)
+    matrices = _composed((step.channel.matrices() for step in steps), steps, names)
     return Given.of(names, matrices, True, sp.And(*(step.channel.assumed for step in steps)))
 
 
@@ -95,15 +107,15 @@ class Composed(Node):
     def drift(self) -> sp.ImmutableMatrix:
         """The drift is found without the noise, which takes far longer."""
         parts = (Matrices(x.drift, 0 * x.drift, 0 * x.drift[:, 0]) for x in self._factors)
-        return _composed(parts, self.steps, self.modes).drift
+        return _composed(parts, self.steps, self.names).drift
 
     @cached_property
     def _closed_forms(self) -> Matrices:
-        return _composed((x.matrices() for x in self._factors), self.steps, self.modes)
+        return _composed((x.matrices() for x in self._factors), self.steps, self.names)
 
     @cached_property
     def _in_unknowns(self) -> Matrices:
-        return _composed((x.matrices(Way.IMPLICIT) for x in self._factors), self.steps, self.modes)
+        return _composed((x.matrices(Way.IMPLICIT) for x in self._factors), self.steps, self.names)
 
     @cached_property
     def assumed(self) -> Boolean:
@@ -148,7 +160,9 @@ class Composed(Node):
             if not (isinstance(x, Evolved) and isinstance(first, Evolved) and x.time.is_nonnegative):
                 return None
             same = x.start is first.start or x.start.content == first.start.content
-            if not (same and modes == self.modes == x.modes and x.domain == first.domain):
+            if not (
+                same and modes == self.modes == x.modes and x.size == self.size and x.domain == first.domain
+            ):
                 return None
             times.append(x.time)
         assert isinstance(first, Evolved)

@@ -14,7 +14,7 @@ from gaussym.algebra.rings.exact import exact_matrix
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.phase_space.at_point import Values, remaining
-from gaussym.gaussian.phase_space.mode_names import mode_names
+from gaussym.gaussian.phase_space.mode_names import NoiseVariable, mode_names
 from gaussym.gaussian.phase_space.parameters import admissible, collect_parameters
 from gaussym.gaussian.protocol.model_names import Names
 from gaussym.gaussian.protocol.node import Matrices, Node, Source, Way
@@ -79,6 +79,7 @@ class Given(Node):
     @staticmethod
     def from_form(names: Names[Node], form: LindbladForm, premise: Boolean = sp.true) -> "Given":
         """The generator of a master equation. The phase of a port is a parameter, though it may cancel."""
+        names = replace(names, variables=form.variables or names.variables)
         node = Given.of(names, (form.drift, form.diffusion, form.drive), False, premise & form.condition)
         return replace(node, names=node.names.including(*port_expressions(form)), form=form)
 
@@ -99,6 +100,16 @@ class Given(Node):
 
     def _without(self, source: Source) -> Node:
         """The ports stay if the drive goes. Without its noise, a model has no master equation."""
+        if source == "colour":
+            rows = [
+                k
+                for k, x in enumerate([*self.modes * 2, *self.variables])
+                if not isinstance(x, NoiseVariable)
+            ]
+            A, D, u = self.entries
+            return Given(
+                self.names, Matrices(A[rows, rows], D[rows, rows], u[rows, :]), self.discrete, self.premise
+            )
         entries = self.entries._replace(**{source: 0 * getattr(self.entries, source)})
         form = self.form.undriven() if self.form and source == "displacement" else None
         return Given(self.names, entries, self.discrete, self.premise, form)

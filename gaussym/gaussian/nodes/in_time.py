@@ -136,7 +136,7 @@ class Timed(Node):
 
     @cached_property
     def frame(self) -> tuple[sp.Expr, ...] | None:
-        return frame_frequencies(self.coefficients.entries) if self.varies else None
+        return frame_frequencies(self.coefficients.entries, len(self.modes)) if self.varies else None
 
     def in_frame(self, what: str) -> Node:
         return self._in_frame if self.frame else self.constant(what)

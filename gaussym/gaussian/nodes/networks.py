@@ -15,7 +15,6 @@ from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.nodes.in_time import Integrated
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.operators.coefficients import conjugate, parts, split
-from gaussym.gaussian.operators.ladder import quadratic_form
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
@@ -49,7 +48,7 @@ def frequency_channel(generator: Node, frequency: Any = None, ports: Any = None)
     modes = [port.name for port in chosen]
     if omega != 0:
         modes = [f"{name}_{side}" for name in modes for side in ("plus", "minus")]
-    names = replace(generator.names, modes=tuple(modes), abbreviation=None).including(omega)
+    names = replace(generator.names, modes=tuple(modes), variables=(), abbreviation=None).including(omega)
     if isinstance(generator, Cycle):
         listed = tuple(port.name for port in chosen)
         return Scattered(names, generator.coefficients, generator.clock, generator.always, listed, omega)
@@ -134,8 +133,9 @@ def _couplings(generator: Node, ports: Sequence[Port]) -> tuple[sp.MatrixBase, .
 
     The quadratures of the fields are y = (Q1..QK, P1..PK).
     """
-    C = _output_rows(ports, generator.modes)
-    B = symplectic_form(len(generator.modes)) * C.T * symplectic_form(len(ports))
+    assert generator.lindblad is not None
+    read, driven = zip(*(generator.lindblad.coupling(port.operator) for port in ports), strict=True)
+    C, B = _field_rows(ports, read), _field_rows(ports, driven).T * symplectic_form(len(ports))
     return C, B, (generator.diffusion - B * _input_covariance(ports) * B.T).applyfunc(lambda x: parts(x)[0])
 
 
@@ -163,9 +163,9 @@ def chosen_ports(generator: Node, names: Any, subject: str) -> list[Port]:
     return [ports[name] for name in names]
 
 
-def _output_rows(ports: Sequence[Port], modes: Sequence[str]) -> sp.MatrixBase:
-    """The C with L = (Q + iP)/sqrt(2) for (Q1..QK, P1..PK) = C x, constants aside."""
-    rows = [(sp.sqrt(port.rate), sp.sqrt(2) * quadratic_form(port.operator, modes)[1]) for port in ports]
+def _field_rows(ports: Sequence[Port], columns: Sequence[sp.MatrixBase]) -> sp.MatrixBase:
+    """The C with sqrt(rate) w^T x = (Q + iP)/sqrt(2) for (Q1..QK, P1..PK) = C x, given each port's w."""
+    rows = [(sp.sqrt(port.rate), sp.sqrt(2) * w) for port, w in zip(ports, columns, strict=True)]
     return sp.Matrix([[root * parts(x)[k] for x in row] for k in (0, 1) for root, row in rows])
 
 

@@ -3,6 +3,7 @@
 Let a_k = exp(-i w_k t) b_k, which is x = R(t) y with R = exp(W t). If A(t) = R A(0) R^T, D(t) = R D(0) R^T
 and u(t) = R u(0), then y has the constant generator A(0) - W, D(0), u(0). In the ladder operators that says:
 each entry of the three matrices is one harmonic, whose frequency is a sum or a difference of the w_k.
+Classical variables do not turn.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,13 +22,13 @@ from gaussym.gaussian.timed.harmonics import harmonics
 from gaussym.matrices.implicit.unknowns import CLOCK
 
 
-def frame_frequencies(matrices: Matrices) -> tuple[sp.Expr, ...] | None:
+def frame_frequencies(matrices: Matrices, count: int) -> tuple[sp.Expr, ...] | None:
     """The w_k that make matrices in `CLOCK` constant for all values of the parameters, or None.
 
     Of several frames it is the one with the least sum of squares, which shares a mismatch evenly.
     """
     equations: dict[sp.ImmutableMatrix, sp.Expr] = {}
-    for row, entry in _ladder_entries(matrices):
+    for row, entry in _ladder_entries(matrices, count):
         if (terms := harmonics(entry, CLOCK)) is None:
             return None
         for nu, coefficient in terms.items():
@@ -38,12 +39,12 @@ def frame_frequencies(matrices: Matrices) -> tuple[sp.Expr, ...] | None:
     return tuple(map(sp.factor_terms, found)) if is_zero(left * found - right) else None
 
 
-def _ladder_entries(matrices: Matrices) -> Iterator[tuple[sp.ImmutableMatrix, sp.Expr]]:
+def _ladder_entries(matrices: Matrices, count: int) -> Iterator[tuple[sp.ImmutableMatrix, sp.Expr]]:
     """Each entry between ladder operators, after the row r with which it must turn as exp(-i r.w t)."""
-    count = matrices.drift.rows // 2
-    unit, u = sp.ImmutableMatrix.eye(count), matrices.displacement
-    for j in range(count):
-        yield unit[j, :], u[j] + sp.I * u[j + count]
+    unit, (A, D, u) = sp.ImmutableMatrix.eye(count), matrices
+    for v in (u, *(M[:, z] for M in (A, A.T, D) for z in range(2 * count, A.rows))):
+        yield from ((unit[j, :], v[j] + sp.I * v[j + count]) for j in range(count))
+        yield from ((0 * unit[0, :], entry) for entry in v[2 * count :])
     for M, j, k, sign in product(matrices[:2], range(count), range(count), (1, -1)):
         q, p = (M[j, place] + sp.I * M[j + count, place] for place in (k, k + count))
         yield unit[j, :] + sign * unit[k, :], q + sign * sp.I * p
@@ -52,17 +53,21 @@ def _ladder_entries(matrices: Matrices) -> Iterator[tuple[sp.ImmutableMatrix, sp
 def frame_matrices(matrices: Matrices, frequencies: Sequence[sp.Expr]) -> Matrices:
     """A(0) - W, D(0) and u(0)."""
     drift, diffusion, drive = (x.xreplace({CLOCK: sp.S.Zero}) for x in matrices)
-    return Matrices(drift - _turning(0 * sp.diag(*frequencies), sp.diag(*frequencies)), diffusion, drive)
+    W = _turning(
+        0 * sp.diag(*frequencies), sp.diag(*frequencies), sp.zeros(drift.rows - 2 * len(frequencies))
+    )
+    return Matrices(drift - W, diffusion, drive)
 
 
 def rotation(like: Node, frequencies: Sequence[sp.Expr], time: sp.Expr) -> Given:
     """The channel R(t), which leads from the frame back to the modes as they were typed."""
-    R = _turning(*(sp.diag(*(wave(w * time) for w in frequencies)) for wave in (sp.cos, sp.sin)))
+    even, odd = (sp.diag(*(wave(w * time) for w in frequencies)) for wave in (sp.cos, sp.sin))
+    R = _turning(even, odd, sp.eye(len(like.variables)))
     return Given.of(replace(like.names, abbreviation=None).including(time), (R, 0 * R, None), True)
 
 
-def _turning(even: sp.Matrix, odd: sp.Matrix) -> sp.ImmutableMatrix:
-    return sp.ImmutableMatrix(even.row_join(odd).col_join((-odd).row_join(even)))
+def _turning(even: sp.Matrix, odd: sp.Matrix, classical: sp.Matrix) -> sp.ImmutableMatrix:
+    return sp.ImmutableMatrix(sp.diag(even.row_join(odd).col_join((-odd).row_join(even)), classical))
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,7 +79,10 @@ class Cycle(Integrated):
         forbids is exactly zero, which numbers could not show.
         """
         A = self.coefficients.drift
-        basis = sp.kronecker_product(sp.Matrix([[1, 1], [sp.I, -sp.I]]), sp.eye(A.rows // 2))
+        basis = sp.kronecker_product(sp.Matrix([[1, 1], [sp.I, -sp.I]]), sp.eye(len(self.coefficients.modes)))
+        basis = sp.diag(
+            basis, *[1 + sp.I] * len(self.coefficients.variables)
+        )  # each column has the norm sqrt(2)
         (real, imaginary), halves = (real_and_imaginary(basis.H * x / 2) for x in (A.T * basis, vector))
         reached = [k for k in range(A.rows) if any(x[k] != 0 for x in halves)]
         for source in reached:

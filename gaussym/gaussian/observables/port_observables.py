@@ -14,7 +14,7 @@ from gaussym.gaussian.observables.signatures import Call, new_symbols, signature
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ladder import adjoint
 from gaussym.gaussian.operators.quadratic import Quadratic
-from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.phase_space.symplectic import commutator_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol, fresh_symbol, real_argument
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.covariance import extreme
@@ -91,7 +91,7 @@ def _quadrature(model: Any, port: Any, angle: Any = None, frequency: Any = None)
 
 
 def _linear(model: Any, operator: Any) -> Quadratic:
-    form = Quadratic.of(operator, model.modes, model.parameters.values())
+    form = Quadratic.of(operator, model.modes, model.parameters.values(), model.variables)
     if any(form.W):
         raise InputError("a susceptibility needs operators that are linear in the modes, such as q_a")
     return form
@@ -146,7 +146,13 @@ def output_spectrum(state: Steady, port: Field, omega: sp.Expr) -> sp.Expr:
 )
 def homodyne_spectrum(state: Steady, port: Field, theta: sp.Expr, omega: sp.Expr) -> sp.Expr:
     """The symmetrised spectrum of the output quadrature at that angle; 1/2 for the vacuum."""
-    # An output quadrature commutes with itself at all times, so its spectrum is symmetric as it is.
+    if state.classical and omega != 0:  # in a loop, a quadrature need not commute with itself at other times
+        return state.cancelled(sum(_ordered_homodyne(state, port, theta, x) for x in (omega, -omega)) / 2)
+    return _ordered_homodyne(state, port, theta, omega)
+
+
+def _ordered_homodyne(state: Steady, port: Field, theta: sp.Expr, omega: sp.Expr) -> sp.Expr:
+    """A quadrature of a free field commutes with itself at all times, so this is symmetric as it is."""
     outputs, q, p = Outputs(state, omega), Field(port.port, _ONE, _ONE), Field(port.port, -sp.I, sp.I)
     if isinstance(state, Periodic):  # one integration in place of three
         return outputs.power(Field(port.port, sp.exp(-sp.I * theta), sp.exp(sp.I * theta))) / 2
@@ -211,12 +217,12 @@ def susceptibility(
     state: Steady, B: Quadratic, x: Quadratic | Field, theta: sp.Expr, omega: sp.Expr
 ) -> sp.Expr:
     """The response in `omega` of a linear operator, or of `homodyne(port, θ)`, to a term −f(t) B of H."""
-    force = -symplectic_form(B.w.rows // 2) * B.w
+    force = -commutator_form(B.w.rows, state.classical) * B.w
     if isinstance(x, Quadratic):
         return state.transfer(x.w, force, omega, _ZERO)
     assert state.lindblad is not None
     port = Outputs(state, omega).ports[x.port]
-    row = (Quadratic.of(port.operator, state.lindblad.modes).w / sp.sqrt(2)).applyfunc(sp.expand_mul)
+    row = (state.lindblad.coupling(port.operator)[0] / sp.sqrt(2)).applyfunc(sp.expand_mul)
     dagged = row.applyfunc(conjugate)
     parts = (sp.cos(theta), row + dagged), (sp.sin(theta), sp.I * (dagged - row))
     terms = (c * state.transfer(seen.expand(), force, omega, _ZERO) for c, seen in parts if c != 0)
@@ -230,4 +236,4 @@ def flux(state: Steady, field: Field) -> sp.Expr:
     (port,) = (x for x in state.lindblad.ports if x.name == field.port)
     L, dagged = port.operator, adjoint(port.operator)
     net = (port.occupation + 1) * dagged * L - port.occupation * L * dagged
-    return state.mean_of(Quadratic.of(port.rate * net, state.lindblad.modes))
+    return state.mean_of(Quadratic.of(port.rate * net, state.lindblad.modes, (), state.lindblad.variables))

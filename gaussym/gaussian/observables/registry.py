@@ -85,15 +85,17 @@ class Observable:
     def __reduce__(self) -> tuple[Any, ...]:
         return _by_name, (self.name,)
 
-    def __call__(self, way: Way, state: Any, modes: Sequence[str], *arguments: Any) -> Form:
-        """As a step of a recipe, which holds the names of the modes for the label."""
+    def __call__(self, way: Way, state: Any, names: Sequence[Sequence[str]], *arguments: Any) -> Form:
+        """As a step of a recipe, which holds the names of the modes and the variables for the label."""
         found = self.define(state, *arguments)
         return found if isinstance(found, Form) else state.form(found)
 
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
         """This observable of a state, or of a model's steady state or its state at a time."""
         call = self.signature.check(subject, *arguments, **options)
-        recipe = Recipe(self, self._source(subject, call), tuple(subject.modes), *call.arguments)
+        recipe = Recipe(
+            self, self._source(subject, call), (subject.modes, subject.variables), *call.arguments
+        )
         label = (
             self.label
             if isinstance(self.label, sp.Symbol)
@@ -107,7 +109,7 @@ class Observable:
     def _source(self, subject: Any, call: Call) -> Recipe:
         """The recipe of what the definition works on."""
         if self.of_drift:
-            return Recipe(Drift, *subject.node.spectral)
+            return Recipe(Drift, *subject.node.uncoloured.spectral)
         held = self.is_response and subject.stabilized
         if not (held or (self.stationary and subject.node.timing)):
             return subject.plan.recipe

@@ -7,6 +7,9 @@ rho' = -i[H, rho] + sum(L rho L^dag - {L^dag L, rho}/2),
 
 These are Eqs. 14 and 15 of Quintela Rodriguez, "Exceptional points in Gaussian channels", where u
 is printed with the other sign.
+
+A classical variable z is the q of one more mode. A term p_z g in the Hamiltonian adds g to z', and a jump p_z
+adds white noise. The rows and columns of p_z are left out of A, D and u, so that z acts without a reaction.
 """
 
 from collections import defaultdict
@@ -23,9 +26,10 @@ from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.zero import decide
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import Envelopes, conjugate, parts, real_where
-from gaussym.gaussian.operators.ladder import Mode, Modes
+from gaussym.gaussian.operators.ladder import Mode, Modes, quadratic_form
 from gaussym.gaussian.operators.normal_order import MOST_DEGREE, Terms, cancels, cartesian
 from gaussym.gaussian.operators.ports import Port, listed_ports
+from gaussym.gaussian.phase_space.mode_names import kept_rows, variable_names
 from gaussym.result import Formula, Result, written
 
 
@@ -58,6 +62,8 @@ class LindbladForm(Result):
         The symbol of the time, if the coefficients were read with one.
     added
         The places in ``jumps`` of those that an effective Hamiltonian brought.
+    variables
+        The classical variables. H, f, C and gram have rows for (q, z, p, p_z), and the rest for (q, p, z).
     """
 
     modes: tuple[str, ...]
@@ -75,6 +81,13 @@ class LindbladForm(Result):
     unnamed: tuple[Port, ...] = ()
     time: sp.Expr = sp.S.Zero
     added: tuple[int, ...] = ()
+    variables: tuple[str, ...] = ()
+
+    def coupling(self, operator: sp.Expr) -> tuple[sp.MatrixBase, sp.MatrixBase]:
+        """For a jump w^T x, the columns w, which its output reads, and Sigma w, which its input drives."""
+        w = quadratic_form(operator, [*self.modes, *self.variables])[1]
+        rows = kept_rows(len(self.modes), len(self.variables))
+        return w[rows, :], _sigma(w)[rows, :]
 
     def formulas(self) -> list[Formula]:
         jumps = [Formula(sp.Symbol(f"L_{k}"), jump) for k, jump in enumerate(self.jumps, 1)]
@@ -117,7 +130,7 @@ class LindbladForm(Result):
 
     def undriven(self) -> "LindbladForm":
         """The same without the linear terms of the Hamiltonian, and without the constants of the jumps."""
-        modes = [*map(Mode, self.modes)]
+        modes = [*map(Mode, (*self.modes, *self.variables))]
         operators = [x for mode in modes for x in (mode.a, mode.dag, mode.q, mode.p)]
 
         def even(term: sp.Expr) -> sp.Expr:
@@ -129,18 +142,23 @@ class LindbladForm(Result):
 
         H = sp.Add(*map(even, sp.Add.make_args(self.hamiltonian)))
         jumps = replace(self, unnamed=tuple(map(linear, self.unnamed))).given_jumps()
-        return lindblad_form(H, jumps, modes, [*map(linear, self.ports)], self.time)
+        return lindblad_form(H, jumps, self.modes, [*map(linear, self.ports)], self.time, self.variables)
 
     def with_motion(self, drift: sp.MatrixBase, drive: sp.MatrixBase) -> "LindbladForm":
         """The same inputs, with the Hamiltonian that gives this drift and this drive."""
-        jumps, modes = self.given_jumps(), [*map(Mode, self.modes)]
-        bath = lindblad_form(0, jumps, modes, self.ports)
+        jumps, modes = self.given_jumps(), [*map(Mode, (*self.modes, *self.variables))]
+        bath = lindblad_form(0, jumps, self.modes, self.ports, None, self.variables)
         x = sp.Matrix([*(mode.q for mode in modes), *(mode.p for mode in modes)])
-        H, f = _cancelled(_sigma(bath.drift - drift)), _sigma(drive - bath.drive)
-        return lindblad_form((x.T * H * x / 2 - f.T * x)[0], jumps, modes, self.ports)
+        P = sp.eye(x.rows)[:, kept_rows(len(self.modes), len(self.variables))]
+        known, f = _cancelled(_sigma(P * (bath.drift - drift) * P.T)), _sigma(P * (drive - bath.drive))
+        H = sp.Matrix(*known.shape, lambda i, j: known[i, j] if known[i, j] != 0 else known[j, i])
+        hamiltonian = (x.T * H * x / 2 - f.T * x)[0]
+        return lindblad_form(hamiltonian, jumps, self.modes, self.ports, None, self.variables)
 
 
-def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None, time: Any = None) -> LindbladForm:
+def lindblad_form(
+    H: Any, jumps: Any, modes: Any, ports: Any = None, time: Any = None, variables: Any = ()
+) -> LindbladForm:
     """Read off the matrices of a Gaussian master equation.
 
     Parameters
@@ -155,8 +173,13 @@ def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None, time: Any =
         As for `listed_ports`.
     time
         The symbol of the time or its name, if there is one. Pulse shapes then stay as they were written.
+    variables
+        The names of classical variables.
     """
     system, shapes = Modes(modes), Envelopes(None if time is None else str(time))
+    names = system.names
+    if variables := variable_names(variables, names):
+        system = Modes([*names, *variables])
     hamiltonian = checked_operator(system, 0 if H is None else H, "the Hamiltonian")
     terms = {word: shapes.hidden(x) for word, x in _hermitian_terms(system, hamiltonian).items()}
     W, w, _ = system.order.in_quadratures(terms)
@@ -172,22 +195,24 @@ def lindblad_form(H: Any, jumps: Any, modes: Any, ports: Any = None, time: Any =
     real, imaginary, pushed = _dissipation(rows, size, shapes)
     found = W, real, imaginary, _cancelled(pushed - w), _cancelled(W + imaginary)
     W, real, imaginary, f, motion = map(shapes.shown, found)
+    kept = kept_rows(len(names), len(variables))
     return LindbladForm(
-        modes=system.names,
+        modes=names,
         hamiltonian=hamiltonian,
         jumps=tuple(sp.sqrt(rate) * jump for rate, jump in rated),
         H=W,
         f=f,
         C=sp.ImmutableMatrix(len(rows), size, lambda k, j: sp.sqrt(rows[k][0]) * rows[k][1].get((j,), 0)),
         gram=real + sp.I * imaginary,
-        drift=_sigma(motion),
-        diffusion=_sigma(_sigma(real).T),
-        drive=-_sigma(f),
+        drift=_sigma(motion)[kept, kept],
+        diffusion=_sigma(_sigma(real).T)[kept, kept],
+        drive=-_sigma(f)[kept, :],
         condition=sp.And(real_where(given), physical),
         ports=named,
         unnamed=unnamed,
         time=next((x for x in sp.Tuple(*given).free_symbols if x.name == str(time)), sp.S.Zero),
         added=tuple(k for k, jump in enumerate(jumps) if isinstance(jump, AddedJump)),
+        variables=variables,
     )
 
 

@@ -14,6 +14,19 @@ class Naming(IntEnum):
     NONE, GIVEN, BINDING = range(3)
 
 
+class NoiseVariable(str):
+    """The name of a variable that makes a coloured noise. Nothing drives it but white noise and its like."""
+
+
+def variable_names(given: Any, modes: Sequence[str]) -> tuple[str, ...]:
+    """The names of the classical variables, checked."""
+    names = listed_names(given) if isinstance(given, str | list | tuple) else (given,)
+    taken = {x for mode in modes for x in (mode, f"q_{mode}", f"p_{mode}")}
+    if not all(isinstance(x, str) and x and x not in taken and names.count(x) == 1 for x in names):
+        raise InputError("variables must be a list of different names, which no mode or quadrature has")
+    return names
+
+
 def mode_names(modes: Iterable[str] | None, count: int) -> tuple[str, ...]:
     """The given names, checked; by default a, b, c, or a1, a2, ... for more than three modes."""
     if modes is None:
@@ -53,6 +66,12 @@ def joined_by_name(own: tuple[str, ...], other: tuple[str, ...], namings: Sequen
 def quadrature_rows(chosen: Sequence[str], modes: Sequence[str]) -> list[int]:
     """Where the q and then the p of some modes stand among those of all."""
     return [modes.index(name) + offset for offset in (0, len(modes)) for name in chosen]
+
+
+def rows_among(chosen: Sequence[Sequence[str]], every: Sequence[Sequence[str]]) -> list[int]:
+    """`quadrature_rows` for pairs of modes and classical variables."""
+    (some, classical), (modes, variables) = chosen, every
+    return quadrature_rows(some, modes) + [2 * len(modes) + variables.index(z) for z in classical]
 
 
 def kept_rows(modes: int, variables: int) -> list[int]:

@@ -43,9 +43,9 @@ def quadrature_names(modes: Sequence[str], variables: Sequence[str] = ()) -> lis
     return [f"{quadrature}_{mode}" for quadrature in "qp" for mode in modes] + [*variables]
 
 
-def dual_names(modes: Sequence[str]) -> list[str]:
+def dual_names(modes: Sequence[str], variables: Sequence[str] = ()) -> list[str]:
     """The default variables of a characteristic function."""
-    return [f"xi_{k + 1}" for k in range(2 * len(modes))]
+    return [f"xi_{k + 1}" for k in range(2 * len(modes) + len(variables))]
 
 
 def phase_space_point(given: Any, names: list[str], taken: Collection[str]) -> sp.ImmutableMatrix:

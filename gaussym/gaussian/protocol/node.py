@@ -25,6 +25,7 @@ from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import Values
+from gaussym.gaussian.phase_space.mode_names import NoiseVariable
 from gaussym.gaussian.protocol.complete_positivity import (
     warn_if_positivity_is_fragile,
     where_completely_positive,
@@ -41,8 +42,8 @@ from gaussym.matrices.jordan.exact_blocks import JordanBlock, JordanChain, jorda
 from gaussym.matrices.polynomial.linear_solve import solve_linear
 from gaussym.matrices.verdicts.stability import hurwitz, schur, warn_if_stability_is_fragile
 
-#: The noise or the drive of a model, neither of which acts back on the drift.
-Source = Literal["diffusion", "displacement"]
+#: What drives a model and is not driven by it: the noise, the drive, and the variables of coloured noise.
+Source = Literal["diffusion", "displacement", "colour"]
 
 
 class Way(Enum):
@@ -105,8 +106,16 @@ class Node(ABC):
         """All that the model's results depend on, found without deriving anything."""
 
     def without(self, source: Source) -> "Node":
-        """The same model with this matrix set to zero."""
-        return derived(lambda node: node._without(source), self)
+        """The same model with this matrix set to zero, or without the rows of these variables."""
+        if source != "colour":
+            return derived(lambda node: node._without(source), self)
+        kept = tuple(x for x in self.variables if not isinstance(x, NoiseVariable))
+        return derived(lambda node: node._without(source).renamed(variables=kept), self)
+
+    @cached_property
+    def uncoloured(self) -> "Node":
+        """The model whose eigenvalues and exceptional points count: those of a noise's filter do not."""
+        return self.without("colour") if any(isinstance(x, NoiseVariable) for x in self.variables) else self
 
     @abstractmethod
     def _without(self, source: Source) -> "Node":

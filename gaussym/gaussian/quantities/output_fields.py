@@ -11,8 +11,6 @@ import sympy as sp
 from gaussym.algebra.rings.trees import length
 from gaussym.gaussian.operators.coefficients import conjugate, split
 from gaussym.gaussian.operators.ports import Port
-from gaussym.gaussian.operators.quadratic import Quadratic
-from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.steady import Steady
 from gaussym.matrices.exponentials.resolvent import check_terms
@@ -33,9 +31,9 @@ class Outputs:
         self._state, self._omega, form = state, omega, state.lindblad
         assert form is not None
         self.ports = {port.name: port for port in form.ports}
-        # Each row is sqrt(2) c, without the rate, so that a and dag(a) bring no roots.
+        # These are sqrt(2) c and sqrt(2) Sigma c, without the rate, so that a brings no roots.
         self._rows = {
-            port: (sp.sqrt(2) * Quadratic.of(port.operator, form.modes).w).applyfunc(sp.expand_mul)
+            port: [(sp.sqrt(2) * x).applyfunc(sp.expand_mul) for x in form.coupling(port.operator)]
             for port in (*form.ports, *form.unnamed)
         }
         self._inputs = (*form.ports, *form.unnamed)
@@ -103,11 +101,9 @@ class Outputs:
         """That of an input in an output, but for the roots of both rates if they are of different ports."""
         if (field, source, dagged) not in self._known:
             port = self.ports[field.port]
-            row, column = self._rows[port], self._rows[source]
+            row, column = self._rows[port][0], self._rows[source][1]
             seen = field.plain * row + field.dagged * row.applyfunc(conjugate)
-            force = (
-                sp.I * symplectic_form(row.rows // 2) * (column if dagged else -column.applyfunc(conjugate))
-            )
+            force = sp.I * (column if dagged else -column.applyfunc(conjugate))
             direct, rate = (field.dagged if dagged else field.plain, port.rate) if source is port else (0, 1)
             share = self._state.transfer(seen, rate * force / 2, self._omega, sp.sympify(direct))
             self._known[field, source, dagged] = share

@@ -247,7 +247,7 @@ class Plan:
             or any(x.system != models[0].system for x in used)
         ):
             return None
-        indices, names = quadratures(models[0].modes), {}
+        indices, names = quadratures(models[0]), {}
         for unknown in used:
             letter = unused("d" if unknown.part == "mean" else "S", self.recipe.parameters)
             place = unknown.place[:1] if unknown.part == "mean" else unknown.place

@@ -8,10 +8,11 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.domain import domain
 from gaussym.algebra.rings.exact import exact
-from gaussym.errors import InputError
+from gaussym.errors import InputError, SingularEquationError
 from gaussym.gaussian.operators.coefficients import parts, real_where
 from gaussym.gaussian.operators.ports import Port
-from gaussym.gaussian.phase_space.mode_names import mode_indices
+from gaussym.gaussian.phase_space.mode_names import NoiseVariable, mode_indices
+from gaussym.matrices.equations.lyapunov_stein import solution_matrix
 
 INITIAL_KEYS = ("amplitude", "occupation", "squeezing")
 
@@ -40,6 +41,27 @@ def initial_state(given: Any, modes: tuple[str, ...]) -> Initial:
         covariance[q, p] = covariance[p, q] = imaginary
     condition = sp.And(*clauses, domain([*mean, *covariance]))
     return Initial(mean.as_immutable(), covariance.as_immutable(), condition)
+
+
+def with_variables(
+    start: Initial, variables: tuple[str, ...], A: sp.MatrixBase, D: sp.MatrixBase, time: str
+) -> Initial:
+    """A state of the modes, with the variables at zero and each coloured noise stationary already."""
+    if (known := start.mean.rows) == A.rows:
+        return start
+    covariance = sp.diag(start.covariance, sp.zeros(len(variables)))
+    if rows := [k for k, z in enumerate(variables, known) if isinstance(z, NoiseVariable)]:
+        A, D = A[rows, rows], D[rows, rows]
+        advice = "has no stationary state to start in; type its filter as variables, which start at zero"
+        if time in map(str, A.free_symbols | D.free_symbols):
+            raise InputError(f"a coloured noise whose spectrum depends on the time {advice}")
+        try:
+            P = sp.eye(covariance.rows)[:, rows]
+            covariance += P * solution_matrix(A, D, False) * P.T
+        except SingularEquationError:
+            raise InputError(f"a noise whose spectrum has a pole at a real frequency {advice}") from None
+    mean = start.mean.col_join(sp.zeros(len(variables), 1))
+    return Initial(mean, covariance.as_immutable(), start.condition & domain(covariance[known:, known:]))
 
 
 def _values(mode: str, entry: Any) -> list[sp.Expr]:

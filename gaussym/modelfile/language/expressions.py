@@ -187,7 +187,8 @@ class _Evaluator:
     def _is_hermitian(self, value: sp.Expr, mirror: sp.Expr) -> bool:
         if value.free_symbols != mirror.free_symbols:
             return False
-        return all(parts(x) == (0, 0) for x in Modes(self.scope.modes).terms(value - mirror).values())
+        system = Modes([*self.scope.modes, *self.scope.others])
+        return all(parts(x) == (0, 0) for x in system.terms(value - mirror).values())
 
     def _product(self, node: ast.expr) -> Value:
         chain, first = [], node

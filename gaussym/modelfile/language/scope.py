@@ -25,6 +25,8 @@ class Scope:
     ----------
     functions : dict
         The undefined functions, such as k in k(t), by name.
+    others : list of str
+        The inputs and the classical variables.
     constants : list of str
         The constants of the SI that have been used.
     bare_hbar : str
@@ -43,6 +45,7 @@ class Scope:
         self.bare_hbar = ""
         self.functions: dict[str, sp.FunctionClass] = {}
         self.modes: list[str] = []
+        self.others: list[str] = []
         self._declared: dict[str, Callable[[], Value]] = {}
         self._implied: dict[str, Callable[[], Value]] = {n: partial(_same, x) for n, x in _CONSTANTS.items()}
         self._found: dict[str, Callable[[], Value] | None] = {}
@@ -109,6 +112,12 @@ class Scope:
         self._implied |= {other: partial(_same, operator) for other, operator in others.items()}
         self._operators[name] = self._declared[name]
         self._operators |= {other: self._implied[other] for other in others}
+
+    def declare_operator(self, name: str) -> None:
+        """Declare an input or a classical variable, which is written like a mode and has no quadratures."""
+        self._check_new(name)
+        self.others.append(name)
+        self._declared[name] = partial(_same, Mode(name).a)
 
     def define(
         self, name: str, compute: Callable[[], Value], *, implied: bool = False

@@ -99,7 +99,7 @@ def problem_of(
 
 def _of_closed_form(thing: State | Quantity, parameters: Any, dtype: Any) -> Problem:
     """A result whose definition could only be estimated."""
-    clauses, variables = sp.And.make_args(thing.definition().domain), getattr(thing, "variables", ())
+    clauses, variables = sp.And.make_args(thing.definition().domain), _new_symbols(thing)
     form = _Form(*_parts(thing), sp.And(*(x for x in clauses if not is_estimated([x]))))
     declared = sorted((x for x in thing.parameters.values() if x not in variables), key=str)
     arguments = _arguments(form.exprs, parameters, declared, variables)
@@ -143,7 +143,7 @@ class _Form(NamedTuple):
 def _of_result(thing: Any, parameters: Any, dtype: Any, explicit: bool, closed: bool) -> Problem:
     """A state or a quantity: from its closed form where that is cheap, and otherwise from its definition."""
     value, condition, domain, *_ = thing.definition()
-    is_state, variables = isinstance(thing, State), getattr(thing, "variables", ())
+    is_state, variables = isinstance(thing, State), _new_symbols(thing)
     parts = _moments(value[:, :-1], value[:, -1]) if is_state else [_whole("value", value)]
     implicit = _Form(parts, condition, domain)
     dtype = dtype or (float if is_state or thing.real else None)
@@ -194,6 +194,7 @@ def _formulas(thing: Any, form: _Form, arguments: Renaming, dtype: Any) -> Probl
         domain=put(form.domain),
         title=str(getattr(thing, "label", "")),
         modes=getattr(thing, "modes", ()),
+        classical=thing.variables if isinstance(thing, State) else (),
         condition=condition,
         generic=sp.And(*generic),
     )
@@ -226,6 +227,7 @@ def _of_model(model: Model, parameters: Any) -> Problem:
         model=system,
         title=model.name,
         modes=model.modes,
+        classical=model.variables,
     )
 
 
@@ -324,3 +326,8 @@ def _seen_complex(entries: Sequence[sp.Expr], symbols: Sequence[sp.Symbol], cond
             if holds and any(x.is_finite() and not x.imag.contains(0) for x in values):
                 return True
     return not tried and any(entry.has(sp.I) for entry in entries)
+
+
+def _new_symbols(thing: State | Quantity) -> tuple[sp.Symbol, ...]:
+    """The frequency, the delay and the like of a quantity. The variables of a state are rows, not symbols."""
+    return thing.variables if isinstance(thing, Quantity) else ()

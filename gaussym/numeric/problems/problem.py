@@ -50,6 +50,7 @@ class Problem:
     model: System | None = None
     title: str = field(default="", compare=False)
     modes: tuple[str, ...] = field(default=(), compare=False)
+    classical: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def names(self) -> tuple[str, ...]:

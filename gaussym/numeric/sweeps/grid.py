@@ -124,7 +124,7 @@ class _Work:
 
     def eigenvalues(self, axes: Sequence[Axis]) -> np.ndarray:
         """The ranked eigenvalues of the drift, along one more axis."""
-        found = np.empty((*(len(axis.values) for axis in axes), self.model.node.size), complex)
+        found = np.empty((*(len(axis.values) for axis in axes), self.model.node.uncoloured.size), complex)
         for region in self._regions(axes):
             run = self._kernel(eigenvalue.of(self.model, None), region, "eigenvalues", complex)
             found[region.here] = run(region.at(region.here)).value[..., 0]
@@ -188,7 +188,7 @@ class _Work:
     def _dtype(self, label: str, regions: Sequence[_Region]) -> type:
         """Complex if the observable is so in some region with some ranks, so that all pieces agree."""
         if label not in self._dtypes:
-            real, size = self.quantities[label].real, self.model.node.size
+            real, size = self.quantities[label].real, self.model.node.uncoloured.size
             turns, everywhere = np.add.outer(range(size), range(size)) % size, np.ones(size, bool)
             if real is None:
                 real = not any(

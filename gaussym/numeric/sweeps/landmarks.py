@@ -109,7 +109,7 @@ def _is_exceptional_everywhere(matrix: sp.ImmutableMatrix, drift: Field, axes: S
 
 def _spectral_matrix(model: Model) -> sp.ImmutableMatrix:
     """The drift or, if that is periodic, the matrix of one period. What has evolved is in unknowns."""
-    node = model.node.spectral[0] if model.node.drift_varies else model.node
+    node = model.node.uncoloured.spectral[0] if model.node.drift_varies else model.node.uncoloured
     quiet = node.without("diffusion").without("displacement") if node.evolves else node
     return quiet.matrices(Way.IMPLICIT).drift
 

@@ -94,7 +94,7 @@ class Sweep:
     def columns(self) -> Arrays:
         """The table, in which the last axis runs fastest. A name that is taken gets an underscore."""
         state, rows, modes = self.state, self.rows(), self.model.modes
-        names = list(enumerate(quadrature_names(modes)))
+        names = list(enumerate(quadrature_names(modes, self.model.variables)))
         places = np.ix_(*map(np.arange, rows.shape))
         words = np.array([status.name.lower() for status in Status], object)
         stable, status = ("stable", state["stable"]), ("status", words[state["status"]])

@@ -153,7 +153,13 @@ def eigenvalues(shift: sp.Expr, c: tuple[sp.Expr, ...]) -> tuple[sp.Expr, sp.Exp
 
 def choose(model: Model, name: str, taken: Collection[str]) -> Basis | None:
     """The basis of this name, or None for the real matrices as they are."""
-    if name == "quadratures" or (name == "auto" and max(map(length, model.drift)) > _LONGEST_ENTRY):
+    if model.variables and name not in ("auto", "quadratures"):
+        raise InputError("classical variables are real, and have no ladder operators; take the basis auto")
+    if (
+        name == "quadratures"
+        or model.variables
+        or (name == "auto" and max(map(length, model.drift)) > _LONGEST_ENTRY)
+    ):
         return None
     sites = sp.eye(len(model.modes))
     if name == "ladder":

@@ -59,7 +59,9 @@ def isolated(work: Workbench) -> list[Item]:
         if many:
             points = exceptional_set(work).points
         else:
-            points = isolated_points(model.drift, model.domain, discrete=model.discrete, effort=work.leeway)
+            points = isolated_points(
+                model.node.uncoloured.drift, model.domain, discrete=model.discrete, effort=work.leeway
+            )
     except InputError:  # there is no parameter or every point is exceptional, as the strata say
         return []
     except GaussymError as problem:

@@ -39,7 +39,7 @@ def low_spectrum(
     stems = {name.rstrip("0123456789_") for name in (*model.parameters, *taken)}
     stem = fresh_symbol(["lambda", "mu", "nu", "zeta"], stems | {"lambda" * ("λ" in stems)}).name
     s = fresh_symbol(["s", "z", "w"], stems)
-    closed = closed_eigenvalues(model.drift)
+    closed = closed_eigenvalues(model.node.uncoloured.drift)
     if closed and not explicit:
         listing = enumerate(dict.fromkeys(closed), start=1)
         return [Formula(sp.Symbol(f"{stem}_{k}"), value) for k, value in listing], []

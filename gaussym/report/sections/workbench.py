@@ -112,7 +112,7 @@ class Workbench:
         return tuple(line for name, line in self._definitions.items() if name in names)
 
     def write(self, formulas: Sequence[Formula]) -> list[Formula]:
-        short = self.writer.write(formulas, quadratures(self.model.modes))
+        short = self.writer.write(formulas, quadratures(self.model))
         self._definitions |= {line.label: line for line in short.definitions}
         return list(short.lines)
 

@@ -108,7 +108,7 @@ class Sheet(Workbench):
 
     def __init__(self, model: Model, observables: Sequence[Quantity], basis: str = "auto") -> None:
         super().__init__(model, observables, 0, (), insist=False, basis=basis)
-        self.discrete, self.indices = model.discrete, quadratures(model.modes)
+        self.discrete, self.indices = model.discrete, quadratures(model)
         self.mark = ""
         self.time: Any = None
         self.eigenvalue = self.symbol("lambda" if "lambda" not in self.taken else "mu")
