@@ -76,8 +76,8 @@ def known_fields(document: dict[str, Any]) -> Fields:
 
 def form_of(fields: Fields) -> tuple[str, ...]:
     """The one form in which the model is given: `OPERATORS`, `EQUATIONS`, `GENERATOR` or `CHANNEL`."""
-    if "equations" in fields and "linearize" in fields:
-        raise InputError("linearize applies to a hamiltonian; [equations] must be linear as they are typed")
+    if "equations" in fields:  # these may be linearised too
+        fields = {key: x for key, x in fields.items() if key != "linearize"}
     forms = [
         form for form in (OPERATORS, EQUATIONS, GENERATOR, CHANNEL) if any(key in fields for key in form)
     ]

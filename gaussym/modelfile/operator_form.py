@@ -37,15 +37,18 @@ def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
             hermitian, jumps = master_equation(effective, jumps, scope.modes)
         hamiltonian += hermitian
     ports = [_port(name, given, scope) for name, given in table_of(fields, "ports").items()]
+    return partial(_from_operators, _builder(fields), hamiltonian, jumps, ports, scope.modes)
+
+
+def _builder(fields: Fields) -> Callable[..., Generator]:
     if not isinstance(nonlinear := fields.get("linearize", False), bool):
         raise InputError("linearize is true or false, without quotes")
-    build = linearize if nonlinear else Generator.from_lindblad
-    return partial(_from_operators, build, hamiltonian, jumps, ports, scope.modes)
+    return linearize if nonlinear else Generator.from_lindblad
 
 
 def read_equations(fields: Fields, scope: Scope) -> Callable[..., Model]:
     """Like `read_operators`, for the tables [equations] and [inputs]."""
-    tables, equations = table_of(fields, "inputs"), {}
+    tables, equations, build = table_of(fields, "inputs"), {}, _builder(fields)
     with inside("variables"):
         variables = [] if fields.get("variables", []) == [] else listed(fields["variables"])
         for name in variables:
@@ -69,8 +72,10 @@ def read_equations(fields: Fields, scope: Scope) -> Callable[..., Model]:
     with inside("equations"):
         _check_frequency(spelled, frequency, equations, inputs, scope)
         budget.check_jumps([(sp.S.One, x) for x in equations.values()], Modes([*scope.modes, *scope.others]))
-        H, jumps, ports, every = as_master_equation(equations, inputs, scope.modes, variables)
-    return partial(_from_operators, Generator.from_lindblad, H, jumps, ports, scope.modes, variables=every)
+        H, jumps, ports, every = as_master_equation(
+            equations, inputs, scope.modes, variables, build is linearize
+        )
+    return partial(_from_operators, build, H, jumps, ports, scope.modes, variables=every)
 
 
 def _check_frequency(

@@ -138,13 +138,22 @@ class Generator(Model):
 
     @classmethod
     def from_langevin(
-        cls, equations: Any, inputs: Any, modes: Any, *, variables: Any = (), **options: Any
+        cls,
+        equations: Any,
+        inputs: Any,
+        modes: Any,
+        *,
+        variables: Any = (),
+        linearize: bool = False,
+        **options: Any,
     ) -> "Generator":
         """The generator of linear equations like ``{a.a: -a.a/2 + Mode("b").a}``, for a mode or its q and p.
         ``inputs`` has fields and real noises: ``{"b": {"occupation": n}, "xi": {"spectrum": S}}``, with S
-        rational in omega. A noise, and each of the classical ``variables``, is written ``Mode(name).a``."""
-        H, jumps, ports, variables = as_master_equation(equations, inputs, modes, variables)
-        return cls.from_lindblad(H, jumps, modes, ports=ports, variables=variables, **options)
+        rational in omega. A noise, and each of the classical ``variables``, is written ``Mode(name).a``.
+        With ``linearize`` the equations may be polynomial in the modes, as for `gaussym.linearize`."""
+        H, jumps, ports, variables = as_master_equation(equations, inputs, modes, variables, linearize)
+        build = _linearize if linearize else cls.from_lindblad
+        return build(H, jumps, modes, ports=ports, variables=variables, **options)
 
     @property
     def lindblad(self) -> LindbladForm | None:
@@ -396,7 +405,11 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
     ['n_a', 'phi_a']
     """
     timing = [options.pop(key, None) for key in ("time", "initial", "period")]
-    damping = lindblad_form(0, jumps, modes, ports, timing[0])
+    damping = lindblad_form(0, jumps, modes, ports, timing[0], options.pop("variables", ()))
     names = declared_names(len(damping.modes), modes=damping.modes, **options)
-    node = Linearised.expanding(names, Modes(modes).own(0 if H is None else H), damping)
+    H = 0 if H is None else H
+    node = Linearised.expanding(names, H if damping.variables else Modes(modes).own(H), damping)
     return Generator.of(with_time(node, *timing))
+
+
+_linearize = linearize  # for `Generator.from_langevin`, whose argument hides the name

@@ -19,7 +19,9 @@ from gaussym.gaussian.operators.coloured_noise import Filter, noise_filter
 from gaussym.gaussian.operators.ladder import Mode, Modes, as_real
 from gaussym.gaussian.operators.lindblad import checked_operator, lindblad_form
 from gaussym.gaussian.operators.normal_order import cancels, cartesian
+from gaussym.gaussian.operators.polynomial_equations import nonlinear_part
 from gaussym.gaussian.operators.ports import Port
+from gaussym.gaussian.operators.typed_equations import FREQUENCY, TypedEquations, TypedJumps
 from gaussym.gaussian.phase_space.mode_names import NoiseVariable, kept_rows, variable_names
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import fresh_symbol, quadrature_names
@@ -35,7 +37,7 @@ _DRIVE = "1"
 
 
 def as_master_equation(
-    equations: Any, inputs: Any, modes: Any, variables: Any = ()
+    equations: Any, inputs: Any, modes: Any, variables: Any = (), linearize: bool = False
 ) -> tuple[sp.Expr, Jumps, list[Port], tuple[str, ...]]:
     """The Hamiltonian, the jumps, the ports and the variables, with those that coloured noises bring.
 
@@ -46,11 +48,13 @@ def as_master_equation(
     _check_tables(equations, inputs, names, variables)
     everything = Modes([*names, *variables, *inputs])
     noises = [name for name, given in inputs.items() if "spectrum" in given]
-    rows = _quadrature_rows(equations, names, variables, everything, noises)
+    nonlinear, linear = nonlinear_part(equations, names, everything) if linearize else (0, equations)
+    rows = _quadrature_rows(linear, names, variables, everything, noises)
     rates = dict(zip(quadrature_names(names, [f"q_{z}" for z in variables]), rows, strict=True))
     symbols, whites = sp.Tuple(*(c for row in rows for c in row.values())).free_symbols, []
+    spectra = {}
     for name in noises:
-        made = _filter(name, inputs[name]["spectrum"], everything, symbols)
+        made, spectra[Mode(name).a] = _filter(name, inputs[name]["spectrum"], everything, symbols)
         taken = {*everything.names, *variables, *map(str, symbols)}
         more = [NoiseVariable(fresh_symbol([f"{name}_{k + 1}"], taken).name) for k in range(made.drift.rows)]
         whites += _add_filter(rates, f"q_{name}", made, [f"q_{z}" for z in more])
@@ -65,7 +69,10 @@ def as_master_equation(
     for name in (name for name in inputs if name not in noises):
         weights = sp.I * sigma * (column(f"q_{name}") + sp.I * column(f"p_{name}")) / sp.sqrt(2)
         ports.append(Port(name, _in_ladder_operators(weights, own, len(names)), **inputs[name]))
-    jumps = [(strength, (column(source).T * sigma * x)[0]) for strength, source in whites]
+    jumps = TypedJumps((strength, (column(source).T * sigma * x)[0]) for strength, source in whites)
+    letters = {str(y): y for y in everything.order.letters}
+    typed = [(letters[str(key)], everything.own(rate)) for key, rate in equations.items()]
+    jumps.typed = TypedEquations(sp.Tuple(*typed), sp.Tuple(*spectra.items()), sp.Tuple())
     shaken = {i for _, source in whites for i, entry in enumerate(column(source)) if entry != 0}
     rest = _real(sp.Matrix.hstack(*(column(y.name) for y in x)) - lindblad_form(0, [], own, ports).drift)
     _warn_of_commutators(rest, shaken, x, names, variables)
@@ -77,7 +84,7 @@ def as_master_equation(
         if friction[i, j] != 0:
             jumps += [(sign * friction[i, j], x[i] + sign * sp.I * x[j]) for sign in (1, -1)]
     hamiltonian = x.T * _real((motion + motion.T) / 4) * x + column(_DRIVE).T * sigma * x
-    return hamiltonian[0], jumps, ports, variables
+    return hamiltonian[0] + nonlinear, jumps, ports, variables
 
 
 def _add_filter(rates: dict[str, Row], noise: str, made: Filter, own: list[str]) -> list[tuple[sp.Expr, str]]:
@@ -152,21 +159,22 @@ def _coefficients(given: Any, everything: Modes, real: list[str], subject: str) 
         if len(word) > 1 and not cancels(coefficient):
             raise InputError(
                 f"{subject} is not linear: it has the term {everything.order.describe(word, coefficient)}. "
-                "Linearise it, or give the model by its hamiltonian, with linearize"
+                "Expand it about the mean field, with linearize = true in a file or linearize=True in Python"
             )
     _, row, drive = everything.order.in_quadratures({w: c for w, c in terms.items() if len(w) <= 1})
     return sp.Matrix([[*row, drive]])
 
 
-def _filter(name: str, given: Any, everything: Modes, parameters: set[sp.Symbol]) -> Filter:
-    """The filter of a noise whose spectrum is the Fourier transform of <xi(t) xi(0) + xi(0) xi(t)>/2."""
+def _filter(name: str, given: Any, everything: Modes, parameters: set[sp.Symbol]) -> tuple[Filter, sp.Expr]:
+    """A noise's filter, and its spectrum: the Fourier transform of <xi(t) xi(0) + xi(0) xi(t)>/2."""
     spectrum = checked_operator(everything, given, f"the spectrum of {name}")
     if not spectrum.is_commutative or not cancels(parts(spectrum)[1]) or spectrum.is_negative:
         raise InputError(f"the spectrum of {name} must be a real number that is not negative, not {spectrum}")
     free = {x.name: x for x in spectrum.free_symbols - parameters}
     names = FREQUENCIES if any(x.name in FREQUENCIES[:2] for x in parameters) else FREQUENCIES[:2]
+    omega = next((free[x] for x in names if x in free), None)
     try:
-        return noise_filter(spectrum, next((free[x] for x in names if x in free), None))
+        return noise_filter(spectrum, omega), spectrum.xreplace({omega: FREQUENCY})
     except InputError as problem:
         raise InputError(f"the input {name}: {problem}") from None
 

@@ -29,6 +29,7 @@ from gaussym.gaussian.operators.coefficients import Envelopes, conjugate, parts,
 from gaussym.gaussian.operators.ladder import Mode, Modes, quadratic_form
 from gaussym.gaussian.operators.normal_order import MOST_DEGREE, Terms, cancels, cartesian
 from gaussym.gaussian.operators.ports import Port, listed_ports
+from gaussym.gaussian.operators.typed_equations import TypedEquations, TypedJumps
 from gaussym.gaussian.phase_space.mode_names import kept_rows, variable_names
 from gaussym.result import Formula, Result, written
 
@@ -64,6 +65,8 @@ class LindbladForm(Result):
         The places in ``jumps`` of those that an effective Hamiltonian brought.
     variables
         The classical variables. H, f, C and gram have rows for (q, z, p, p_z), and the rest for (q, p, z).
+    typed
+        The Langevin equations from which all this was made, if any.
     """
 
     modes: tuple[str, ...]
@@ -82,6 +85,7 @@ class LindbladForm(Result):
     time: sp.Expr = sp.S.Zero
     added: tuple[int, ...] = ()
     variables: tuple[str, ...] = ()
+    typed: TypedEquations | None = None
 
     def coupling(self, operator: sp.Expr) -> tuple[sp.MatrixBase, sp.MatrixBase]:
         """For a jump w^T x, the columns w, which its output reads, and Sigma w, which its input drives."""
@@ -123,10 +127,11 @@ class LindbladForm(Result):
                 raise InputError(
                     f"the Hamiltonian and the jumps need {written(clause)}, which fails at these values"
                 )
-        whole = [field.name for field in fields(self) if not isinstance(getattr(self, field.name), tuple)]
+        whole = [field.name for field in fields(self) if isinstance(getattr(self, field.name), sp.Basic)]
         changed = {name: at_values(getattr(self, name), values) for name in whole}
         jumps = tuple(at_values(x, values) for x in self.jumps)
-        return replace(self, jumps=jumps, ports=ports, unnamed=unnamed, **changed)
+        typed = self.typed and self.typed.subs(values)
+        return replace(self, jumps=jumps, ports=ports, unnamed=unnamed, typed=typed, **changed)
 
     def undriven(self) -> "LindbladForm":
         """The same without the linear terms of the Hamiltonian, and without the constants of the jumps."""
@@ -183,7 +188,7 @@ def lindblad_form(
     hamiltonian = checked_operator(system, 0 if H is None else H, "the Hamiltonian")
     terms = {word: shapes.hidden(x) for word, x in _hermitian_terms(system, hamiltonian).items()}
     W, w, _ = system.order.in_quadratures(terms)
-    jumps = listed_jumps(jumps)
+    typed, jumps = jumps.typed if isinstance(jumps, TypedJumps) else None, listed_jumps(jumps)
     rated = [_rated(system, jump, f"jump {k}") for k, jump in enumerate(jumps, 1)]
     unnamed = tuple(Port("", jump, rate) for rate, jump in rated)
     named = tuple(_port(system, port) for port in listed_ports(ports))
@@ -213,6 +218,7 @@ def lindblad_form(
         time=next((x for x in sp.Tuple(*given).free_symbols if x.name == str(time)), sp.S.Zero),
         added=tuple(k for k, jump in enumerate(jumps) if isinstance(jump, AddedJump)),
         variables=variables,
+        typed=typed,
     )
 
 

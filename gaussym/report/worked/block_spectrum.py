@@ -92,7 +92,13 @@ def _definite(sheet: Sheet, shift: sp.Expr, c: tuple[sp.Expr, ...]) -> list[sp.E
 
 def exceptional_points(sheet: Sheet) -> Iterator[Step]:
     """Nothing if the basis makes the drift diagonal, as it is then plain that there are none."""
-    if (basis := sheet.basis) is None:
+    if (own := sheet.model.node.uncoloured) is not sheet.model.node:
+        yield step(
+            f"""At an exceptional point (EP) the drift is not diagonalisable. The filter of a noise is no part
+            of the motion, so here we take only the first {own.size} rows and columns of $@A$."""
+        )
+        yield from exceptional.strata(sheet.part(own), lambda *_: iter(()))
+    elif (basis := sheet.basis) is None:
         yield from exceptional.manifold(sheet)
         yield from exceptional.strata(sheet)
     elif max(map(len, basis.blocks)) > 1:

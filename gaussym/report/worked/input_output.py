@@ -130,7 +130,8 @@ def _susceptibility(
     sheet: Sheet, omega: sp.Symbol, inverse: sp.MatrixBase, determinant: sp.Expr, adjugate: sp.MatrixBase
 ) -> Iterator[Step]:
     w = "\\" + omega.name.replace("_", "_{") + "}" * ("_" in omega.name)
-    text = rf"""For fields that go as $\exp(-\mathrm{{i}}\,{w} t)$ and a stable drift, the modes respond
+    held = "a control loop that holds the system" if sheet.shown.stabilized else "a stable drift"
+    text = rf"""For fields that go as $\exp(-\mathrm{{i}}\,{w} t)$ and {held}, the modes respond
     as $@v = @{{chi}} @B @y_{{\mathrm{{in}}}}$, with the susceptibility
     $@{{chi}} = (-\mathrm{{i}}\,{w} - @F)^{{-1}}$"""
     residual = Agree(inverse * adjugate, determinant * sp.eye(inverse.rows))

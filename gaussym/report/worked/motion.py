@@ -16,9 +16,9 @@ from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.operators.lindblad import LindbladForm
-from gaussym.gaussian.operators.typed_equations import TypedEquations
+from gaussym.gaussian.operators.typed_equations import FREQUENCY, TypedEquations
 from gaussym.gaussian.phase_space.mode_names import NoiseVariable
-from gaussym.gaussian.phase_space.variables import quadrature_names
+from gaussym.gaussian.phase_space.variables import frequency_symbol, quadrature_names
 from gaussym.proofs.checks import Agree, Chain, Shown
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Operation, named, term
@@ -218,7 +218,8 @@ def _typed(sheet: Sheet, form: LindbladForm) -> Iterator[Step]:
             *(_of_input(sheet, *line) for line in values),
         )
     if form.typed.spectra:
-        lines = (_of_input(sheet, "S", x.name, spectrum) for x, spectrum in form.typed.spectra)
+        spectra = form.typed.spectra.xreplace({FREQUENCY: frequency_symbol(sheet.shown, sheet.taken)})
+        lines = (_of_input(sheet, "S", x.name, spectrum) for x, spectrum in spectra)
         yield step("The real noise has zero mean and the symmetrised spectrum", *lines, key="spectra")
 
 
@@ -235,7 +236,7 @@ def _by_langevin(sheet: Sheet, form: LindbladForm, basis: Basis | None) -> Itera
     fields, size = [port.name for port in form.ports], len(x) - len(filters)
     names = quadrature_names(fields, [noise.name for noise, _ in form.typed.spectra])
     y = [sp.Dummy(real=True) for _ in names]
-    symbols = dict(zip([*sheet.indices, *names], x + y, strict=True))
+    symbols = dict(zip(quadrature_names(form.modes, form.variables) + names, x + y, strict=True))
     rates = _quadrature_rates(form.typed, [*form.modes, *fields], symbols, x)
     derived, weights = rates.xreplace(dict.fromkeys(y, 0)), rates.jacobian(y) if y else sp.zeros(len(x), 0)
     text = r"The inputs have no mean, so Eq.~\eqref{model} gives"
@@ -261,7 +262,8 @@ def _input_noise(
     real, imaginary = (sp.diag(*(parts(port.squeezing)[k] for port in form.ports)) for k in (0, 1))
     of_fields = (N + real).row_join(imaginary).col_join(imaginary.row_join(N - real))
     spectra = sp.diag(of_fields, *(spectrum for _, spectrum in form.typed.spectra)).as_immutable()
-    G, Q, D = sheet.name("G", weights.as_immutable()), sheet.name("Q", spectra), sheet.noise
+    omega, D = frequency_symbol(sheet.shown, sheet.taken), sheet.noise
+    G, Q = sheet.name("G", weights.as_immutable()), sheet.name("Q", spectra.xreplace({FREQUENCY: omega}))
     if shown:
         yield step(
             r"The real inputs $@w$ have the spectra $@Q$, and add $@G @w$ to the rates of change, with",
@@ -270,7 +272,6 @@ def _input_noise(
         )
     law = r"$\dot{@V} = @A @V + @V @A^T + @D$"
     if (size := weights.rows) < len(sheet.indices):
-        (omega,) = spectra.free_symbols - {*sheet.shown.parameters.values()}
         A = sheet.drift.value
         inverse = -sp.I * omega * sp.eye(A.rows - size) - A[size:, size:]
         H = sp.eye(size).row_join(A[:size, size:] * inverse.adjugate() / inverse.det())

@@ -94,7 +94,7 @@ def _in_moments(sheet: Sheet, quantity: Quantity) -> Any:
         return None
     mean = sp.ImmutableMatrix([sheet.entry("d", i, real=True) for i in range(node.size)])
     V = sp.ImmutableMatrix(node.size, node.size, lambda *place: sheet.entry("V", *sorted(place), real=True))
-    moments = Moments(Way.IMPLICIT, mean, V, sp.true, lindblad=node.lindblad)
+    moments = Moments(Way.IMPLICIT, mean, V, sp.true, lindblad=node.lindblad, classical=len(node.variables))
     value = recipe.function(Way.IMPLICIT, moments, *recipe.arguments[1:]).value
     return None if unknowns_in([value]) else value
 
