@@ -35,7 +35,7 @@ def test_a_squeezer_keeps_its_adjoint_and_the_frequency_gets_a_free_name():
     port = {"operator": a.a, "rate": kappa, "occupation": 1, "squeezing": sp.I}
     H = omega * a.dag * a.a + g * (a.a**2 + a.dag**2)
     _, text = section(gs.Generator.from_lindblad(H, [a.a], [a], ports={"1": port}))
-    assert "adjoint rows aside" in text and "other jumps aside" in text and "exp(-i Omega t)" in text
+    assert "adjoint rows aside" in text and "other noise aside" in text and "exp(-i Omega t)" in text
 
 
 def test_three_modes_with_a_shared_port_on_an_exceptional_point():

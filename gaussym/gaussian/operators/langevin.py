@@ -19,7 +19,7 @@ from gaussym.gaussian.operators.coloured_noise import Filter, noise_filter
 from gaussym.gaussian.operators.ladder import Mode, Modes, as_real
 from gaussym.gaussian.operators.lindblad import checked_operator, lindblad_form
 from gaussym.gaussian.operators.normal_order import cancels, cartesian
-from gaussym.gaussian.operators.polynomial_equations import nonlinear_part
+from gaussym.gaussian.operators.polynomial_equations import nonlinear_part, normal_ordered
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.operators.typed_equations import FREQUENCY, TypedEquations, TypedJumps
 from gaussym.gaussian.phase_space.mode_names import NoiseVariable, kept_rows, variable_names
@@ -84,7 +84,8 @@ def as_master_equation(
         if friction[i, j] != 0:
             jumps += [(sign * friction[i, j], x[i] + sign * sp.I * x[j]) for sign in (1, -1)]
     hamiltonian = x.T * _real((motion + motion.T) / 4) * x + column(_DRIVE).T * sigma * x
-    return hamiltonian[0] + nonlinear, jumps, ports, variables
+    whole = normal_ordered(hamiltonian[0] + nonlinear, Modes(own), least=1) if linearize else hamiltonian[0]
+    return whole, jumps, ports, variables
 
 
 def _add_filter(rates: dict[str, Row], noise: str, made: Filter, own: list[str]) -> list[tuple[sp.Expr, str]]:

@@ -31,7 +31,7 @@ def nonlinear_part(
     for key, given in equations.items():
         subject = f"the equation for {key}"
         whole = checked_operator(everything, given, subject)
-        rate = _ordered(whole, everything, least=2)
+        rate = normal_ordered(whole, everything, least=2)
         linear[key], x = whole - rate, operators.get(str(key))
         if others := {y for y in rate.free_symbols if not y.is_commutative} - {*operators.values()}:
             raise InputError(
@@ -42,7 +42,7 @@ def nonlinear_part(
         if x is None and rate != 0:
             raise InputError(f"{subject} has the terms {rate}, but that of a variable must be linear")
         if x is not None:
-            if x == adjoint(x) and _ordered(rate - adjoint(rate), everything) != 0:
+            if x == adjoint(x) and normal_ordered(rate - adjoint(rate), everything) != 0:
                 raise InputError(
                     f"{subject} is not Hermitian, as that of a quadrature must be; write a product of q and "
                     "p as (q*p + p*q)/2"
@@ -54,10 +54,10 @@ def nonlinear_part(
         rate = rates[mode.a] if mode.a in rates else (rates[mode.q] + sp.I * rates[mode.p]) / sp.sqrt(2)
         for word, coefficient in everything.terms(rate).items():
             H += sp.I * coefficient / (len(word) + 1) * mode.dag * everything.order.product_of(word)
-    return _ordered(H + adjoint(H), everything), linear
+    return normal_ordered(H + adjoint(H), everything), linear
 
 
-def _ordered(operator: sp.Expr, system: Modes, least: int = 0) -> sp.Expr:
+def normal_ordered(operator: sp.Expr, system: Modes, least: int = 0) -> sp.Expr:
     """The terms in normal order that have at least this degree."""
     terms = [(word, x) for word, x in system.terms(operator).items() if len(word) >= least and not cancels(x)]
     return sp.Add(*(cartesian(x) * system.order.product_of(word) for word, x in terms))
@@ -65,7 +65,7 @@ def _ordered(operator: sp.Expr, system: Modes, least: int = 0) -> sp.Expr:
 
 def _check_commutators(rates: dict[sp.Expr, sp.Expr], system: Modes) -> None:
     for (y, g), (x, f) in combinations(rates.items(), 2):
-        if (change := _ordered(f * y - y * f + x * g - g * x, system)) != 0:
+        if (change := normal_ordered(f * y - y * f + x * g - g * x, system)) != 0:
             raise InputError(
                 f"the nonlinear terms do not keep the commutators: they give d[{x}, {y}]/dt = "
                 f"{str(change)[:200]}, in place of 0. A coupling goes with its counterpart in the other "

@@ -70,7 +70,7 @@ def criterion(sheet: Sheet) -> Iterator[Step]:
         text = r"""Every state relaxes if all roots of Eq.~\eqref{polynomial} have a negative real part.
             By the Routh--Hurwitz criterion in the form of Li\'enard and Chipart, this means"""
     positive = [term(x) for x in c if x != 1]
-    minors = [_minor(sheet, c, order) for order in range(3, size, 2)]
+    minors = [_minor(sheet, c, order) for order in range(3 - size % 2, size, 2)]
     condition = reduce(and_, [x > 0 for x in [*positive, *(named(name, x) for name, x in minors)]])
     yield step(text, notation(None, condition), key="criterion")
     if minors:

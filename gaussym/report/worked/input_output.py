@@ -47,7 +47,8 @@ def input_and_output(sheet: Sheet) -> Iterator[Step]:
     if not getattr(model, "ports", None):
         return
     yield step(
-        r"""The jumps include those of the ports. The field $@y$ of a port couples through an operator $@K$
+        "The jumps include those of the ports. " * (not model.lindblad.typed)
+        + r"""The field $@y$ of a port couples through an operator $@K$
         and leaves as $@y_{\mathrm{out}} = @y_{\mathrm{in}} + @K$. Its input is white noise, with the
         occupation $@N$ and the squeezing $@M$, which are zero unless they are listed:""",
         *(notation(*line) for line in port_lines(sheet)),
@@ -55,7 +56,7 @@ def input_and_output(sheet: Sheet) -> Iterator[Step]:
     )
     system = _without_adjoints(_by_commutators(model), len(model.modes))
     drift = "reduced" if "basis" in sheet.kept else "drift"
-    others = ", the noise of the other jumps aside," * bool(model.lindblad.unnamed)
+    others = ", the other noise aside," * bool(model.lindblad.unnamed)
     yield step(
         rf"""An input adds $[@K^\dagger, @O] @y_{{\mathrm{{in}}}} + [@O, @K] @y_{{\mathrm{{in}}}}^\dagger$
         to the rate of change of an operator $@O$. With the drift of Eq.~\eqref{{{drift}}}, the fluctuations

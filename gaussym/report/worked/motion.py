@@ -86,6 +86,11 @@ def equations_of_motion(sheet: Sheet, basis: Basis | None = None) -> Iterator[St
     form = getattr(sheet.shown, "lindblad", None)
     if form and form.typed:
         yield from _typed(sheet, form)
+    if form and form.added:
+        yield step(
+            r"""Of the effective Hamiltonian $@H - \mathrm{i} @K/2$, we take the positive part of $@K$ as loss
+            and the negative part as gain, both into the vacuum. That is the least noise that is physical."""
+        )
     if field := sheet.shown.node.mean_field:
         yield from _mean_field(sheet, field, from_hamiltonian=not (form and form.typed))
     if form and form.typed:
