@@ -13,9 +13,11 @@ from gaussym.codegen import header
 from gaussym.codegen.verification.comparison import Verification
 from gaussym.codegen.verification.wolfram_reader import verify_wolfram
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.dynamics.channel import Channel
-from gaussym.gaussian.dynamics.generator import Generator
+from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.nodes.given import Given
+from gaussym.gaussian.phase_space.mode_names import mode_names
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
+from gaussym.gaussian.protocol.model_names import Names
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
 from gaussym.matrices.implicit.unknowns import System
 from gaussym.numeric.problems.problem import Output, Problem
@@ -183,7 +185,8 @@ def _steady(system: System, outputs: tuple[Output, ...], printer: _Printer) -> D
     solve, size = solve_stein if system.discrete else solve_lyapunov, system.drift.rows
     try:
         if size <= 2 * _MOST_MODES and solve(*matrices[:2]).terms <= _MOST_TERMS:
-            state = (Channel if system.discrete else Generator)(*matrices).steady_state()
+            names = Names[Any](mode_names(None, size // 2), variables=("z",) * (size % 2))  # for the size
+            state = Model.of(Given.of(names, matrices, system.discrete)).steady_state()
             covariance, mean = outputs
             outputs = covariance._replace(entries=(*state.covariance,)), mean._replace(entries=(*state.mean,))
             return definitions + _results(outputs, state.condition, printer)

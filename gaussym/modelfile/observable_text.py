@@ -152,7 +152,9 @@ class ObservableReader(ModelScope):
         return from_template(sp.Add(*means), self.slots)
 
     def _mean_of(self, operator: sp.Expr) -> Quantity:
-        return definitions.expectation.of(self._model, Quadratic.of(operator, self._model.modes))
+        return definitions.expectation.of(
+            self._model, Quadratic.of(operator, self._model.modes, (), self._model.variables)
+        )
 
     def _slot(self, quantity: Quantity) -> Slot:
         self.slots[slot := slot_for(quantity)] = quantity

@@ -82,7 +82,7 @@ class Pages:
             .render(
                 width=self._width,
                 model=model,
-                lindblad=model.node.lindblad is not None,
+                lindblad=model.node.lindblad is not None and not model.variables,
                 driven=not model.displacement.is_zero_matrix,
                 sections=[(section, after_paragraph(text)) for section, text in sections],
                 modes=[show(sp.Symbol(mode)) for mode in model.modes],

@@ -163,3 +163,18 @@ def test_coloured_noise_is_stationary_from_the_start():
 def test_spectra_that_no_filter_has(spectrum, cause):
     with pytest.raises(gs.InputError, match=cause):
         gs.loads(SHAKEN.format("", spectrum))
+
+
+def test_a_parameter_named_omega_is_not_the_frequency():
+    text = SHAKEN.replace("-a/2", "-a/2 - I omega a") + 'omega = "real"'
+    assert gs.loads(text.format("", "1/(omega^2 + Omega^2)")).variables == ("xi_1",)
+    with pytest.warns(gs.GaussymWarning, match="xi is white"):
+        assert gs.loads(text.format("", "1/(1 + omega^2)")).variables == ()
+
+
+def test_the_liouvillian_acts_on_the_variables_of_a_noise():
+    liouvillian = gs.loads(SHAKEN.format("", "2/(4 + omega^2)")).liouvillian()
+    chains = liouvillian.eigenoperators(1).chains
+    assert {chain.eigenvalue for chain in chains} == {0, -sp.S.Half, -2}
+    for chain in chains:
+        assert sp.expand(liouvillian.apply(chain.functions[0]) - chain.eigenvalue * chain.functions[0]) == 0

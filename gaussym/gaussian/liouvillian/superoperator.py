@@ -104,10 +104,12 @@ class Liouvillian(Result):
     ----------
     model : Generator or Channel
     xi : ImmutableMatrix
-        The column of variables, conjugate to (q1..qN, p1..pN).
+        The column of variables, conjugate to (q1..qN, p1..pN) and to any classical variables.
     """
 
     def __init__(self, model: Any, xi: Any = None) -> None:
+        if model.node.uncoloured is not model.node:  # it acts on the variables of a noise as on any others
+            model = model.of(model.node.renamed(variables=tuple(map(str, model.variables))))
         names = dual_names(model.modes, model.variables)
         self.model, self.xi = model, phase_space_point(xi, names, model.parameters)
         if len({x.name for x in self.xi if x.is_Symbol} - set(model.parameters)) != len(names):
@@ -135,7 +137,10 @@ class Liouvillian(Result):
     def gaussian(self) -> sp.Expr:
         """The characteristic function of the steady state, which every eigenoperator has as a factor."""
         self.model.plan.recipe.result(Way.CLOSED).limited(MOST_MULTIPLIED_TERMS)
-        return self.model.steady_state().characteristic_function(self.xi).value
+        state, xi = self.model.steady_state(), self.xi
+        if state.variables:
+            return sp.exp(sp.I * state.mean.dot(xi) - xi.dot(state.covariance * xi) / 2)
+        return state.characteristic_function(xi).value
 
     def spectrum(self, degree: int) -> Spectrum:
         """The sums (for a channel, products) of up to ``degree`` eigenvalues of the drift: Eq. 32."""

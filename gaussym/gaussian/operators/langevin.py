@@ -165,8 +165,13 @@ def _filter(name: str, given: Any, everything: Modes, parameters: set[sp.Symbol]
         raise InputError(f"the spectrum of {name} must be a real number that is not negative, not {spectrum}")
     free = {x.name: x for x in spectrum.free_symbols - parameters}
     names = FREQUENCIES if any(x.name in FREQUENCIES[:2] for x in parameters) else FREQUENCIES[:2]
+    omega = next((free[x] for x in names if x in free), None)
+    for x in (x for x in parameters if x.name in FREQUENCIES[:2] and omega is None):
+        if any(y.has(x**2) for y in sp.denom(spectrum).atoms(sp.Add)):
+            message = f"the noise {name} is white, since {x} is a parameter; write Omega for the frequency"
+            warnings.warn(message, GaussymWarning, stacklevel=4)
     try:
-        return noise_filter(spectrum, next((free[x] for x in names if x in free), None))
+        return noise_filter(spectrum, omega)
     except InputError as problem:
         raise InputError(f"the input {name}: {problem}") from None
 

@@ -39,7 +39,8 @@ def low_spectrum(
     stems = {name.rstrip("0123456789_") for name in (*model.parameters, *taken)}
     stem = fresh_symbol(["lambda", "mu", "nu", "zeta"], stems | {"lambda" * ("λ" in stems)}).name
     s = fresh_symbol(["s", "z", "w"], stems)
-    closed = closed_eigenvalues(model.node.uncoloured.drift)
+    model = Model.of(model.node.uncoloured)
+    closed = closed_eigenvalues(model.drift)
     if closed and not explicit:
         listing = enumerate(dict.fromkeys(closed), start=1)
         return [Formula(sp.Symbol(f"{stem}_{k}"), value) for k, value in listing], []
@@ -146,10 +147,12 @@ def _combinations(names: dict[sp.Expr, sp.Symbol], degree: int, discrete: bool) 
 
 
 GENERIC = "Eigenvalues that differ in the names of the definitions may coincide at their values."
+_UNCOLOURED = "The variables of coloured noise are left out here, and in the exceptional points."
 
 
 def spectrum(work: Workbench) -> list[Item]:
     explicit = work.is_numeric or work.size <= LARGE_DRIFT or work.insist
     formulas, remarks = low_spectrum(work.judged, work.degree, work.shown.parameters, explicit=explicit)
     remarks += [GENERIC] if formulas and work.judged is not work.model else []
+    remarks += [_UNCOLOURED] * (work.model.node.uncoloured is not work.model.node)
     return [*work.within(formulas, LONGEST_FORMULA), *remarks]

@@ -4,6 +4,7 @@ import sympy as sp
 
 from gaussym.algebra.shortening.labels import Notation, Phrase
 from gaussym.errors import GaussymError
+from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.protocol.model_names import Abbreviation, spelled_out
 from gaussym.report.sections.time_section import timing_lines
 from gaussym.report.sections.workbench import (
@@ -34,9 +35,9 @@ def definition_lines(abbreviation: Abbreviation) -> list[Item]:
 
 def port_lines(work: Workbench) -> list[Formula]:
     """The coupling K of each port, and the occupation N and the squeezing M of its input unless zero."""
-    lines = []
+    lines, unread = [], {Mode(z).p: 0 for z in work.shown.variables}
     for name, port in getattr(work.shown, "ports", {}).items():
-        coupling = collected(sp.sqrt(port.rate) * port.operator)
+        coupling = collected(sp.sqrt(port.rate) * port.operator.xreplace(unread))
         for letter, value in zip("KNM", (coupling, port.occupation, port.squeezing), strict=True):
             if value != 0 or letter == "K":
                 symbol = work.symbol(letter)
@@ -49,7 +50,9 @@ def port_lines(work: Workbench) -> list[Formula]:
 def _ports(work: Workbench) -> list[Item]:
     lines = port_lines(work)
     remark = Phrase.of(
-        "The jumps include those of the ports. The output of a port is its input plus %s. An input has the "
+        "The jumps include those of the ports. "
+        * (not work.shown.variables)
+        + "The output of a port is its input plus %s. An input has the "
         "occupation %s and the squeezing %s, which are zero unless listed.",
         *map(work.symbol, "KNM"),
     )
@@ -59,7 +62,7 @@ def _ports(work: Workbench) -> list[Item]:
 def master_equation(work: Workbench) -> list[Item]:
     model, form = work.shown, getattr(work.shown, "lindblad", None)
     items: list[Item] = []
-    for label, value in [*(form.formulas() if form else []), *model.formulas()]:
+    for label, value in [*(form.formulas() if form and not model.variables else []), *model.formulas()]:
         if value is not model.displacement or any(value):
             operator = isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_commutative
             name = label if isinstance(label, str) else work.symbol(label.name)
