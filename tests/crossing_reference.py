@@ -33,13 +33,15 @@ class Map:
 class Flow:
     """d' = force(t, d), with the fluctuations linearised about d, from the vacuum until the time ``end``.
 
-    The last mode has a port of rate 2. ``offset`` is taken from the mean at the end.
+    The last mode has a port of rate 2. ``offset`` is taken from the mean at the end. The rows that are
+    ``classical`` start at zero, and are left out of the moments.
     """
 
     force: Callable
     noise: np.ndarray
     end: float = SETTLED
     offset: np.ndarray | float = 0
+    classical: tuple = ()
 
     def evolved(self, mean, covariance, end):
         n = len(mean)
@@ -57,19 +59,24 @@ class Flow:
         return self.evolved(np.zeros(2), np.zeros((2, 2)), time)
 
     def moments(self):
-        found = self.evolved(np.zeros(len(self.noise)), np.eye(len(self.noise)) / 2, self.end)
-        return found.delta - self.offset, found.Y
+        modes = np.array([k not in self.classical for k in range(len(self.noise))])
+        found = self.evolved(np.zeros(len(modes)), np.diag(modes / 2), self.end)
+        return found.delta[modes] - self.offset, found.Y[modes][:, modes]
 
     def centred(self, about=None):
         """With the origin at the mean that is reached at the time ``about``, by default at the end."""
         return replace(self, offset=replace(self, end=about or self.end).moments()[0])
 
     def cascade(self, other):
-        def force(t, d):
-            return np.concatenate([self.force(t, d[:2]), other.force(t, d[2:]) - 2 * d[:2]])
+        n, link = len(self.noise), np.zeros((len(self.noise) + len(other.noise),) * 2)
+        link[n : n + 2, :2] = np.eye(2)
 
-        noise = block_diag(self.noise, other.noise) + np.kron([[0, 1], [1, 0]], np.eye(2))
-        return Flow(force, noise, self.end if self.end != SETTLED else other.end)
+        def force(t, d):
+            return np.concatenate([self.force(t, d[:n]), other.force(t, d[n:])]) - 2 * link @ d
+
+        noise = block_diag(self.noise, other.noise) + link + link.T
+        classical = (*self.classical, *(n + k for k in other.classical))
+        return Flow(force, noise, self.end if self.end != SETTLED else other.end, classical=classical)
 
 
 def cavity(pump=lambda t: 0, drive=0.0, kerr=0.0, end=SETTLED):
@@ -81,6 +88,15 @@ def cavity(pump=lambda t: 0, drive=0.0, kerr=0.0, end=SETTLED):
         return np.array([(turn - g) * p - q, -(turn + g) * q - p - np.sqrt(2) * drive])
 
     return Flow(force, np.eye(2), end)
+
+
+def shaken(flow):
+    """With z' = 1 - z + xi for a unit white noise xi, and the further term -z in p'."""
+
+    def force(t, d):
+        return np.append(flow.force(t, d[:2]) - np.array([0, d[2]]), 1 - d[2])
+
+    return Flow(force, block_diag(flow.noise, 1), flow.end, classical=(2,))
 
 
 def quanta(moments):

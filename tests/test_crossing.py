@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pytest
 import sympy as sp
-from crossing_reference import SETTLED, Map, cavity, quanta
+from crossing_reference import SETTLED, Map, cavity, quanta, shaken
 
 import gaussym as gs
 from gaussym.cli import main
@@ -35,6 +35,12 @@ def text(pump="g", more="", keys=""):
     return CAVITY.format(pump=pump, more=more, keys=keys) + TIME * ("time" in keys)
 
 
+def equations(term, keys=""):
+    rate = f"-(1 + I/2) a - I - sqrt(2) line {term}"
+    return f'modes = ["a"]\n{keys}\nequations.a = "{rate}"\ninputs.line = {{}}\n{DECLARED}'
+
+
+VARIABLE = 'variables = ["z"]\nequations.z = "1 - z + xi"\ninputs.xi = {spectrum = 1}'
 STEADY, CALM = cavity(lambda t: G, 1), cavity(end=T)
 STEP = Map(np.array([[0.5, G], [0, 0.25]]), np.eye(2), np.array([1.0, 0]))
 # The text of each kind that a model file can state, with its reference.
@@ -49,10 +55,12 @@ FILES = {
         text(keys='effective_hamiltonian = "-I dag(a) a/2"\njumps = [{rate = -1, operator = "a"}]'),
         STEADY,
     ),
-    "Langevin": (
-        'modes = ["a"]\nequations.a = "-(1 + I/2) a - I g dag(a) - I - sqrt(2) line"\ninputs.line = {}\n'
-        + DECLARED,
-        STEADY,
+    "Langevin": (equations("- I g dag(a)"), STEADY),
+    "stabilized": (text(keys="stabilized = true"), STEADY),
+    "variable": (equations("- I g dag(a) - I z/sqrt(2)", VARIABLE), shaken(STEADY)),
+    "polynomial": (
+        equations("- I g dag(a) a a - I z/sqrt(2)", f"linearize = true\n{VARIABLE}"),
+        shaken(cavity(drive=1, kerr=G)),
     ),
     "laboratory": (
         text("g w/(2 pi 1234567)") + '[definitions]\nw = "2 pi 1e6"',

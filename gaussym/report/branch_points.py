@@ -57,8 +57,10 @@ def branches_as_json(found: Branches) -> str:
     records = []
     for branch, one in found:
         mean = [2**0.5 * getattr(z, part) for part in ("real", "imag") for z in branch.amplitudes]
+        record = json.loads(as_json(one))
+        mean += (record.get("mean") or [None] * branch.equations.feedback.rows)[len(mean) :]  # of variables
         more = {"mean": mean, "marginal": branch.marginal, "continuum": branch.continuum}
-        records.append(json.dumps({"observables": {}} | json.loads(as_json(one)) | more))
+        records.append(json.dumps({"observables": {}} | record | more))
     return '{\n  "branches": [\n' + textwrap.indent(",\n".join(records), "    ") + "\n  ]\n}"
 
 

@@ -115,10 +115,10 @@ def test_quadratures_are_normally_ordered_as_in_a_hamiltonian():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("dag(a) a/100", "dag(a) a/50", r"d\[p_b, dag\(a\)\]/dt = -dag\(a\)/100"),
+        ("dag(a) a/100", "dag(a) a/50", r"d\[p_b, dag\(a\)\]/dt = dag\(a\)/100"),
         ("+ 20", "- dag(a) a a", "Nonlinear damping"),
         ("+ 20", "+ dag(a) a_in", "a_in in a product"),
-        ("+ xi", "+ q_b p_b", "not Hermitian"),
+        ("+ xi", "+ I q_b^2", "not Hermitian"),
         ("linearize = true", "", "linearize = true"),
         ("linearize = true", 'linearize = "yes"', "true or false"),
     ],

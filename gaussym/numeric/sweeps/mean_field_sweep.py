@@ -69,7 +69,9 @@ class MeanFields:
         if not self._model.node.has_the_mean_field_as_mean:
             state["mean"][unstable] = np.nan
             return state | {"stable": stable & state["stable"]}
-        return state | {"mean": np.sqrt(2) * np.concatenate([z.real, z.imag], axis=-1), "stable": stable}
+        variables = np.where(stable[..., None], state["mean"][..., 2 * z.shape[-1] :], np.nan)
+        mean = np.concatenate([np.sqrt(2) * z.real, np.sqrt(2) * z.imag, variables], axis=-1)
+        return state | {"mean": mean, "stable": stable}
 
     def described(self, state: Arrays) -> Arrays:
         """The arrays that a `Sweep` has as its ``branches``."""
