@@ -36,7 +36,7 @@ class _RootSum(BallFunction):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        cls._imp_ = staticmethod(_on_arrays(cls))
+        cls._imp_ = staticmethod(on_arrays(cls))
 
     @property
     def time(self) -> sp.Expr:
@@ -96,7 +96,7 @@ class _RootSum(BallFunction):
         return name, rf"\left({show(self.time)}; {coefficients}\right)"
 
 
-def _on_arrays(function: type) -> Callable[..., Any]:
+def on_arrays(function: type) -> Callable[..., Any]:
     """The implementation that `sympy.lambdify` picks up."""
 
     def at_point(*values: Any) -> complex:

@@ -1,0 +1,134 @@
+"""Sums of a rational function over the Matsubara frequencies nu_n = 2 pi T n.
+
+They are what a bath at the temperature T adds to the variances of a damped system. For the characteristic
+polynomial p of a stable drift every term is positive. So the sum is smooth where roots of p coincide, and
+relative errors of the coefficients stay relative errors of the sum.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from math import factorial
+from typing import Any
+
+import sympy as sp
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
+from sympy.core.function import ArgumentIndexError
+
+from gaussym.algebra.balls.evaluator import rational
+from gaussym.algebra.balls.precision import precisions, workprec
+from gaussym.algebra.special.functions import BallFunction, Show
+from gaussym.algebra.special.root_sums import on_arrays
+from gaussym.errors import InputError
+
+
+class MatsubaraSum(BallFunction):
+    """``MatsubaraSum(k, m, T, c1, ..., cN)``: 2 pi T times the sum of nu^k/p(nu)^m over nu = 2 pi T n, n > 0.
+
+    Here p(s) = s^N + c1 s^(N-1) + ... + cN has no negative coefficient, and k <= m N - 2. At T = 0 the sum is
+    an integral from 0 to infinity. For m = 1 it is the sum of -r^k psi(1 - r/(2 pi T))/p'(r) over the roots r
+    of p, with log(-r) for psi at T = 0. ``rewrite(polygamma)`` writes that out where the roots have a closed
+    form; that expression holds only while distinct roots stay apart.
+    """
+
+    is_real = True
+
+    @property
+    def powers(self) -> tuple[int, int]:
+        """The power k of the frequency, and the power m of the polynomial."""
+        return int(self.args[0]), int(self.args[1])
+
+    @property
+    def temperature(self) -> sp.Expr:
+        return self.args[2]
+
+    @property
+    def coefficients(self) -> tuple[sp.Expr, ...]:
+        return self.args[3:]
+
+    @classmethod
+    def eval(cls, k: sp.Expr, m: sp.Expr, T: sp.Expr, *coefficients: sp.Expr) -> sp.Expr | None:
+        fall = m * len(coefficients) - k
+        if fall < 2:
+            raise InputError("the sum over the Matsubara frequencies diverges: its terms fall too slowly")
+        return None if any(c != 0 for c in coefficients) else sp.zeta(fall) / (2 * sp.pi * T) ** (fall - 1)
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        (k, m), order = self.powers, len(self.coefficients)
+        if argindex < 3:
+            raise ArgumentIndexError(self, argindex)
+        if argindex > 3:
+            return -m * MatsubaraSum(k + order - (argindex - 3), m + 1, *self.args[2:])
+        # The sum is homogeneous: T is a frequency, and c_j the jth power of one.
+        others = sum(j * c * self.fdiff(3 + j) for j, c in enumerate(self.coefficients, 1))
+        return ((k + 1 - m * order) * self - others) / self.temperature
+
+    def _eval_rewrite_as_polygamma(self, *args: sp.Expr, **hints: Any) -> sp.Expr | None:
+        (k, m), s, T = self.powers, sp.Dummy("s"), self.temperature
+        roots = sp.roots(sp.Poly([1, *self.coefficients], s), cubics=False, quartics=False)
+        if sum(roots.values()) < len(self.coefficients) or (T == 0 and 0 in roots):
+            return None
+        psi, total = sp.log(-s) if T == 0 else sp.polygamma(0, 1 - s / (2 * sp.pi * T)), sp.S.Zero
+        for root, count in roots.items():
+            others = sp.Mul(*((s - other) ** (m * times) for other, times in roots.items() if other != root))
+            total -= (s**k * psi / others).diff(s, m * count - 1).subs(s, root) / factorial(m * count - 1)
+        return total
+
+    def latex_parts(self, show: Show) -> tuple[str, str]:
+        k, m = self.powers
+        name = rf"\Psi_{{{k}}}" if m == 1 else rf"\Psi_{{{k},{m}}}"
+        return name, rf"\left({show(self.temperature)}; {', '.join(map(show, self.coefficients))}\right)"
+
+    @staticmethod
+    def ball(k: acb, m: acb, *numbers: acb) -> acb:
+        """The value at the midpoints, widened by the relative radii of the arguments."""
+        if not all(x.is_zero() or (x.is_finite() and x.real > 0 and x.imag.contains(0)) for x in numbers):
+            return acb("nan", "nan")
+        power, times = int(k.unique_fmpz()), int(m.unique_fmpz())
+        T, *coefficients = (rational(x.real.mid()) for x in numbers)
+        spread = sum((x.real.rad() / x.real.lower() for x in numbers if not x.is_zero()), arb(0))
+        widening, wanted = arb(0, (spread * (times * len(coefficients) + 1)).upper()).exp(), ctx.prec
+        # Roots that nearly coincide cancel in the residues.
+        for bits in precisions(2 * wanted, 8 * times * len(numbers) * max(wanted, 256)):
+            with workprec(bits):
+                value = -sum(_residue(power, *pole) for pole in _poles(times, T, tuple(coefficients), bits))
+            if value.real.rel_accuracy_bits() >= wanted:
+                break
+        return acb(value.real * widening)
+
+
+MatsubaraSum._imp_ = staticmethod(on_arrays(MatsubaraSum))
+
+
+def _residue(power: int, root: acb, order: int, regular: acb_poly) -> acb:
+    """That of s^power regular(s - root)/(s - root)^order."""
+    if root.is_zero() and power >= order:
+        return acb(0)
+    return (acb_poly([root, 1]) ** power * regular)[order - 1]
+
+
+@lru_cache(maxsize=64)
+def _poles(
+    times: int, T: fmpq, coefficients: tuple[fmpq, ...], _bits: int
+) -> list[tuple[acb, int, acb_poly]]:
+    """Each pole of psi(1 - s/(2 pi T))/p(s)^times, its order, and the Taylor series of the regular factor."""
+    roots = [(r, times * count) for r, count in fmpq_poly([*coefficients[::-1], 1]).complex_roots()]
+    step, poles = 2 * acb.pi() * T, []
+    for root, order in roots:
+        if T == 0:
+            series = acb_poly([(-root).log(), *(-((-root) ** -j) / j for j in range(1, order))])
+        else:
+            z = 1 - root / step
+            series = acb_poly([z.digamma(), *(-acb(j + 1).zeta(z) / step**j for j in range(1, order))])
+        for other, count in roots:
+            if other is not root:
+                inverse = acb_poly([-((other - root) ** -(j + 1)) for j in range(order)])
+                series = acb_poly((series * inverse**count).coeffs()[:order])
+        poles.append((root, order, series))
+    return poles
+
+
+def matsubara_sum(numerator: Sequence[sp.Expr], denominator: Sequence[sp.Expr], T: sp.Expr) -> sp.Expr:
+    """`MatsubaraSum` for the quotient of two polynomials, given by their coefficients from the highest."""
+    top, *lower = map(sp.sympify, denominator)
+    monic = [c / top for c in lower]
+    return sp.Add(*(c / top * MatsubaraSum(k, 1, T, *monic) for k, c in enumerate(numerator[::-1]) if c != 0))
