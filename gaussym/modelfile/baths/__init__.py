@@ -1,0 +1,1 @@
+"""The table [baths] of a model file."""
