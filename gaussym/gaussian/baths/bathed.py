@@ -13,13 +13,18 @@ from gaussym.algebra.real_sets.domain import domain, restricted
 from gaussym.algebra.rings.zero import normal
 from gaussym.algebra.special.matsubara import resolvent_sum
 from gaussym.errors import InputError
-from gaussym.gaussian.baths.spectral_density import FREQUENCY, Bath, read_bath
+from gaussym.gaussian.baths.spectral_density import BATH_KEYS, FREQUENCY, Bath, read_bath
 from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol
-from gaussym.gaussian.protocol.node import Matrices, Node, Source, Way
+from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, Source, Way
 from gaussym.matrices.implicit.unknowns import System
+from gaussym.result import Formula
+
+
+class DivergenceError(InputError):
+    """A variance is infinite."""
 
 
 class Embedding(NamedTuple):
@@ -49,8 +54,10 @@ class Bathed(Node):
     baths: tuple[Bath, ...]
 
     discrete = property(lambda self: False)
-    ports = property(lambda self: self.bare.ports)
-    size = property(lambda self: self.enlarged.size)
+    lindblad = property(lambda self: self.bare.lindblad)
+    accuracy = property(lambda self: Accuracy.CERTIFIED)
+    drift_size = property(lambda self: self.enlarged.size)
+    spectral = property(lambda self: (self.enlarged, sp.S.One))
     assumed = property(lambda self: self.enlarged.assumed)
     domain = property(lambda self: self.enlarged.domain)
     has_the_mean_field_as_mean = property(lambda self: self.bare.has_the_mean_field_as_mean)
@@ -117,6 +124,15 @@ class Bathed(Node):
         inner = self.bare.drift.rows
         return sum(self.embedding.classical, 0 * self.drift)[:inner, :inner]
 
+    def formulas(self) -> list[Formula]:
+        """Each bath, and the matrices of (x, z)."""
+        omega, lines = frequency_symbol(self), []
+        for x in self.baths:
+            own = x.operator(self.modes), omega * x.friction(omega), x.temperature
+            lines += [Formula(f"{key} of {x.name}", value) for key, value in zip(BATH_KEYS, own, strict=True)]
+        A, D, u = self.matrices()
+        return [*lines, Formula(sp.Symbol("A"), A), Formula("white diffusion", D), Formula(sp.Symbol("u"), u)]
+
     def matrices(self, way: Way = Way.CLOSED) -> Matrices:
         return self.enlarged.entries
 
@@ -125,6 +141,9 @@ class Bathed(Node):
         raise _not_markovian("a diffusion matrix")
 
     def check_markovian(self, what: str) -> None:
+        raise _not_markovian(what)
+
+    def in_frame(self, what: str) -> Node:
         raise _not_markovian(what)
 
     def structure(self, what: str) -> Node:

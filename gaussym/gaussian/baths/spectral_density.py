@@ -14,6 +14,7 @@ from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.algebra.special.functions import SinhcSqrt
 from gaussym.errors import InputError, UndecidedError
+from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.matrices.polynomial.linear_solve import solve_linear
 
@@ -34,6 +35,10 @@ class Bath(NamedTuple):
     ohmic: sp.Expr
     numerator: sp.Tuple
     denominator: sp.Tuple
+
+    def operator(self, modes: Sequence[str]) -> sp.Expr:
+        """B, for modes with these names."""
+        return self.coupling.dot([getattr(Mode(name), x) for x in "qp" for name in modes])
 
     def friction(self, omega: sp.Expr) -> sp.Expr:
         """J/omega, which is finite at omega = 0."""

@@ -55,7 +55,8 @@ class Model(Result):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        cls._faces.setdefault(cls.discrete, cls)
+        if hasattr(cls, "discrete"):
+            cls._faces.setdefault(cls.discrete, cls)
 
     def __init__(self, node: Node) -> None:
         self._node = node
@@ -158,6 +159,7 @@ class Model(Result):
 
     def interleaved(self) -> tuple[sp.ImmutableMatrix, ...]:
         """Drift, diffusion and displacement in the ordering (q1, p1, ..., qN, pN)."""
+        self._node.check_markovian("interleaved()")
         order = sp.diag(interleaved_to_grouped(len(self.modes)).T, *[1] * len(self.variables))
         return _permuted(self._node.matrices(), order.as_immutable())
 

@@ -13,7 +13,8 @@ from sympy.core.function import AppliedUndef
 from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymWarning, InputError
-from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.baths.bathed import Bathed, in_baths
+from gaussym.gaussian.dynamics.port_responses import Responding
 from gaussym.gaussian.dynamics.branch import Branch, branches_of
 from gaussym.gaussian.dynamics.channel import Channel
 from gaussym.gaussian.dynamics.induced_rates import induced_rate, reduced_formulas
@@ -30,7 +31,6 @@ from gaussym.gaussian.nodes.moving_field import AboutTrajectory
 from gaussym.gaussian.nodes.networks import frequency_channel
 from gaussym.gaussian.nodes.stationary_cycle import settled
 from gaussym.gaussian.nonlinear.mean_field import MeanField
-from gaussym.gaussian.observables import port_observables as at_ports
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.langevin import as_master_equation
@@ -60,7 +60,7 @@ class Frame(Result):
         return [*lines, *self.model.formulas()]
 
 
-class Generator(Model):
+class Generator(Responding):
     """A Gaussian Markov generator with drift A, diffusion D and drive u.
 
     Parameters
@@ -115,6 +115,7 @@ class Generator(Model):
         modes: Any,
         *,
         ports: Any = None,
+        baths: Any = None,
         time: Any = None,
         initial: Any = None,
         period: Any = None,
@@ -123,12 +124,13 @@ class Generator(Model):
         """The generator of a quadratic Hamiltonian with jump operators linear in the modes.
 
         ``ports`` are named inputs, which damp like jumps: ``{"line": {"operator": a, "rate": kappa}}``,
-        perhaps with an ``"occupation"`` and a ``"squeezing"``.
+        perhaps with an ``"occupation"`` and a ``"squeezing"``. ``baths`` have memory:
+        ``{"env": {"operator": b.q, "density": J, "temperature": T}}``, with J odd and rational in omega.
         """
         form = lindblad_form(H, jumps, modes, ports, time)
         node = Given.from_form(declared_names(len(form.modes), modes=form.modes, **options), form)
         warn_on_construction(form.drift, form.diffusion, False)
-        return cls.of(with_time(node, time, initial, period))
+        return cls.of(in_baths(with_time(node, time, initial, period), baths))
 
     @classmethod
     def from_effective_hamiltonian(cls, H: Any, jumps: Any, modes: Any, **options: Any) -> "Generator":
@@ -163,6 +165,8 @@ class Generator(Model):
         return self.node.timing and self.node.timing.period
 
     def formulas(self) -> list[Formula]:
+        if isinstance(self.node, Bathed):
+            return self.node.formulas()
         if isinstance(self.node, Eliminated):
             return reduced_formulas(self.node)
         if isinstance(self.node, AboutTrajectory):
@@ -197,6 +201,7 @@ class Generator(Model):
 
         It keeps the ports if only the Hamiltonian varies.
         """
+        self.node.check_markovian("averaged()")
         if isinstance(self.node, AboutTrajectory) and self.node.varies:
             raise InputError(
                 "a moving mean field has no closed form to average; use average() of an observable"
@@ -239,6 +244,7 @@ class Generator(Model):
         everywhere
             Use only entire functions, so that the formulas hold for all parameter values.
         """
+        self.node.check_markovian("channel()")
         time = duration(time, self.parameters, False)
         if isinstance(self.node, Timed):
             return Channel.of(self.node.until(time, Way.CLOSED, everywhere))
@@ -252,48 +258,13 @@ class Generator(Model):
             warnings.warn(message, GaussymWarning, stacklevel=2)
         return Channel.of(derived(lambda node: Evolved.of(node, time, everywhere), self.node))
 
-    def scattering(self, to: Any = None, source: Any = None, *, frequency: Any = None) -> Quantity:
-        """The output b[omega] of one port per input of another; "dag(name)" stands for b[-omega]^dag.
-
-        Without ports it is the whole matrix, on b[omega] of all `ports` and then b[-omega]^dag of all.
-        The frequency is by default the symbol omega, or Omega if that name is taken.
-        """
-        return self._measured(at_ports.scattering, to, source, frequency)
-
-    def gain(self, to: Any, source: Any, *, frequency: Any = None) -> Quantity:
-        """The squared modulus of an entry of `scattering`."""
-        return self._measured(at_ports.gain, to, source, frequency)
-
-    def output_spectrum(self, port: Any, *, frequency: Any = None) -> Quantity:
-        """The quanta per time and frequency that leave a port, without the coherent peak."""
-        return self._measured(at_ports.output_spectrum, port, frequency)
-
-    def homodyne_spectrum(self, port: Any, angle: Any = None, *, frequency: Any = None) -> Quantity:
-        """The symmetrised spectrum of the output quadrature at an angle, by default the symbol theta."""
-        return self._measured(at_ports.homodyne_spectrum, port, angle, frequency)
-
-    def added_noise(self, to: Any, source: Any, *, frequency: Any = None) -> Quantity:
-        """The noise in quanta that is added on the way from ``source``, referred to that input."""
-        return self._measured(at_ports.added_noise, to, source, frequency)
-
-    def output_log_negativity(self, port: Any, other: Any, *, frequency: Any = None) -> Quantity:
-        """The entanglement between the output of one port at +omega and that of the other at -omega."""
-        return self._measured(at_ports.output_log_negativity, port, other, frequency)
-
-    def susceptibility(self, x: Any, B: Any, *, frequency: Any = None) -> Quantity:
-        """The response to a term -f(t) B of H, of a linear operator or of the output at (port, angle)."""
-        return self._measured(at_ports.susceptibility, x, B, frequency)
-
-    def flux(self, port: Any) -> Quantity:
-        """The net quanta per time that leave through a port, the coherent part included."""
-        return self._measured(at_ports.flux, port)
-
     def scattering_channel(self, frequency: Any = None, ports: Any = None) -> Channel:
         """The channel from the inputs to the outputs of some ports, by default all, at one frequency.
 
         Its modes are the sidebands ``line_plus`` and ``line_minus`` of a port ``line``, or ``line`` alone at
         the frequency 0. All other inputs are its noise, and with a period so are the other sidebands.
         """
+        self.node.check_markovian("scattering_channel()")
         node = settled(self.node, "scattering_channel()", False, frequency)
         return Channel.of(frequency_channel(node, frequency, ports))
 
@@ -313,6 +284,8 @@ class Generator(Model):
         """
         if not isinstance(other, Generator):
             raise InputError(f"a generator feeds another Generator, not a {type(other).__name__}")
+        for device in (self, other):
+            device.node.check_markovian("cascade()")
         return self.of(derived(lambda x, y: cascade(x, y, connect, modes), self.node, other.node))
 
     def eliminate(self, modes: Any, *, small: Any) -> "Generator":
@@ -392,7 +365,8 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
     ['n_a', 'phi_a']
     """
     timing = [options.pop(key, None) for key in ("time", "initial", "period")]
+    baths = options.pop("baths", None)
     damping = lindblad_form(0, jumps, modes, ports, timing[0])
     names = declared_names(len(damping.modes), modes=damping.modes, **options)
     node = Linearised.expanding(names, Modes(modes).own(0 if H is None else H), damping)
-    return Generator.of(with_time(node, *timing))
+    return Generator.of(in_baths(with_time(node, *timing), baths))

@@ -163,7 +163,8 @@ def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr
 @observable("spectrum(a)", takes.ordered_operators_and_frequency, latex=r"S_{%s,\,%s}(%s)", stationary=True)
 def spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:
     """The fluctuation spectrum in `omega`, for linear operators; one operator B stands for B†, B."""
-    return state.filtered(left.w, input_noise(state, state.classical), right.w, omega)
+    white = state.filtered(left.w, input_noise(state, state.classical), right.w, omega)
+    return white + state.bath_spectrum(left.w, right.w, omega, True)
 
 
 @observable(
@@ -176,7 +177,8 @@ def spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -
 )
 def symmetrized_spectrum(state: Steady, left: Quadratic, right: Quadratic, omega: sp.Expr) -> sp.Expr:
     """The same with half the anticommutator in place of the product."""
-    return state.filtered(left.w, state.diffusion, right.w, omega)
+    white = state.filtered(left.w, state.diffusion, right.w, omega)
+    return white + state.bath_spectrum(left.w, right.w, omega, False)
 
 
 def _indexed(letter: str) -> Callable[..., tuple[object, ...]]:

@@ -75,7 +75,7 @@ def rank_and_modes(subject: Any, rank: int | None, *chosen: Any) -> Call:
 @signature("sheet")
 def sheet(model: Any, rank: int | None) -> Call:
     """One of the drift's eigenvalues, counted from 1; None stands for all."""
-    count = model.node.size
+    count = model.node.drift_size
     if rank is not None and rank not in range(1, count + 1):
         raise InputError(f"the drift has {count} eigenvalues; choose one by a number from 1 to {count}")
     return Call((None if rank is None else int(rank) - 1,))

@@ -150,6 +150,11 @@ class Node(ABC):
         return 2 * len(self.modes) + len(self.variables)
 
     @property
+    def drift_size(self) -> int:
+        """The number of eigenvalues: the `size`, and the variables that hold the memory of baths."""
+        return self.size
+
+    @property
     def parameters(self) -> dict[str, sp.Symbol]:
         return {x.name: x for x in self.names.parameters}
 
@@ -267,6 +272,9 @@ class Node(ABC):
     def frame(self) -> tuple[sp.Expr, ...] | None:
         """For coefficients that vary, the frequency of each mode in a frame in which they do not."""
         return None
+
+    def check_markovian(self, what: str) -> None:  # noqa: B027
+        """Refuse ``what`` if the state now does not determine the state later, as in a bath with memory."""
 
     def in_frame(self, what: str) -> "Node":
         """Like `constant`, or else the constant generator in the `frame`."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.rings.trees import length, nodes, replaced
 from gaussym.algebra.rings.zero import normal
 from gaussym.gaussian.operators.lindblad import LindbladForm
+from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.rounded_states import nearest_state
@@ -106,6 +107,30 @@ class Moments:
     @cached_property
     def _names(self) -> set[str]:
         return _names_in([self.mean, self.covariance, self.condition, self.domain])
+
+
+class Stationary(Moments):
+    """A state with a response. Unless it is `Periodic`, it is the same at all times."""
+
+    def later(self, delay: sp.Expr) -> Moments:
+        """The state after a delay."""
+        return self
+
+    def averaged(self, value: sp.Expr) -> sp.Expr:
+        """The mean over the time of a polynomial in the moments and the responses."""
+        return value
+
+    def limited(self, most: int = 0) -> Self:
+        """This state, unless it is too long to build further formulas on."""
+        return self
+
+    def bath_spectrum(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, ordered: bool) -> sp.Expr:
+        """What the coloured forces of baths add to the spectrum of left^T x and right^T x."""
+        return sp.S.Zero
+
+    def bath_inputs(self, omega: sp.Expr) -> list[Port]:
+        """Hermitian jumps whose white forces have, at this frequency, the spectra of those of the baths."""
+        return []
 
 
 def _names_in(things: Iterable[sp.Basic]) -> set[str]:

@@ -1,7 +1,7 @@
 """A model's steady state and its response, solved exactly or left in unknowns."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
@@ -11,6 +11,8 @@ from gaussym.algebra.rings.ring import Poly, Ring, Rows
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero, normal, real_imag
 from gaussym.errors import InputError, SingularEquationError, TooLargeError
+from gaussym.gaussian.baths.bathed import Bathed
+from gaussym.gaussian.quantities.coloured import Coloured
 from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
@@ -19,7 +21,7 @@ from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.symplectic import commutator_form
 from gaussym.gaussian.protocol.node import Node, Way
-from gaussym.gaussian.quantities.moments import Moments, shortest
+from gaussym.gaussian.quantities.moments import Moments, Stationary, shortest
 from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
 from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exponentials.partial_fractions import assemble
@@ -51,7 +53,7 @@ def state_of(way: Way, model: Node) -> Moments:
         return Periodic(way, model)
     start, channel = model.history(way)
     if isinstance(start, Node):
-        state: Moments = Unsolved(start) if way is Way.IMPLICIT else Solved(start)
+        state: Moments = _steady(way, True, start)
     else:
         state = Moments(way, start.mean, start.covariance, sp.true, classical=len(model.variables))
     if not model.timing:
@@ -66,9 +68,20 @@ def state_of(way: Way, model: Node) -> Moments:
 
 def response_of(way: Way, model: Node) -> Moments:
     """The transfer functions of a constant generator, stable or not. Its moments are not to be used."""
-    state = Unsolved(model) if way is Way.IMPLICIT else Solved(model, unique=False)
+    state = _steady(way, False, model)
     state.condition = sp.true
     return state
+
+
+def finite_moments(way: Way, model: Bathed) -> Moments:
+    """See `Coloured.finite_part`."""
+    return Coloured(way, model, partial(_steady, way, True)).finite_part()
+
+
+def _steady(way: Way, unique: bool, model: Node) -> "Steady":
+    if isinstance(model, Bathed):
+        return Coloured(way, model, partial(_steady, way, unique))
+    return Unsolved(model) if way is Way.IMPLICIT else Solved(model, unique)
 
 
 def sent_through(way: Way, channel: Node, state: Moments) -> Moments:
@@ -105,19 +118,7 @@ def _kept_covariance(channel: Node) -> sp.MatrixBase | None:
     return kept if kept is not None and all(x.is_finite for x in kept) else None
 
 
-class _Stationary(Moments):
-    """A state with a response. Unless it is `Periodic`, it is the same at all times."""
-
-    def later(self, delay: sp.Expr) -> Moments:
-        """The state after a delay."""
-        return self
-
-    def averaged(self, value: sp.Expr) -> sp.Expr:
-        """The mean over the time of a polynomial in the moments and the responses."""
-        return value
-
-
-class Solved(_Stationary):
+class Solved(Stationary):
     """Closed forms, each derived when it is first needed."""
 
     def __init__(self, model: Node, unique: bool = True) -> None:
@@ -232,7 +233,7 @@ class Solved(_Stationary):
         return sp.Mul(*finite(value.xreplace({EIGENVALUE: -sp.I * omega})).as_content_primitive())
 
 
-class Unsolved(_Stationary):
+class Unsolved(Stationary):
     """The steady state in the unknowns of linear systems; see `Solved` for the methods."""
 
     def __init__(self, model: Node) -> None:
@@ -248,9 +249,6 @@ class Unsolved(_Stationary):
             len(model.variables),
         )
         (self.drift, self.diffusion, _), self.discrete = model.matrices(Way.IMPLICIT), model.discrete
-
-    def limited(self, most: int = 0) -> "Unsolved":
-        return self
 
     def flow(self, time: sp.Expr) -> sp.MatrixBase:
         zero = sp.ImmutableMatrix.zeros(self.drift.rows)
@@ -342,7 +340,7 @@ def _at_constant_rate(port: Port) -> Port:
     return replace(port, operator=sp.sqrt(port.rate) * port.operator, rate=sp.S.One)
 
 
-Steady = Solved | Unsolved
+Steady = Solved | Unsolved | Coloured
 
 
 def input_noise(model: Any, variables: int = 0) -> sp.MatrixBase:

@@ -12,6 +12,10 @@ import numpy as np
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.baths.bathed import Bathed
+from gaussym.gaussian.quantities.plan import Plan
+from gaussym.gaussian.quantities.recipe import Recipe
+from gaussym.gaussian.quantities.steady import finite_moments
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nodes.moving_field import AboutTrajectory
 from gaussym.gaussian.nonlinear.mean_field import MeanField, check_kerr_modes, coefficients
@@ -107,6 +111,8 @@ class _Work:
     @property
     def _moments(self) -> Model | State:
         """What gives the moments. The kernel of a channel that has evolved would give its matrices."""
+        if isinstance(node := self.model.node, Bathed):
+            return planned_state(Plan(Recipe(finite_moments, node)), node.modes, node.variables)
         return (
             planned_state(self.model.plan, self.model.modes, self.model.variables)
             if self.model.node.evolves
@@ -124,7 +130,7 @@ class _Work:
 
     def eigenvalues(self, axes: Sequence[Axis]) -> np.ndarray:
         """The ranked eigenvalues of the drift, along one more axis."""
-        found = np.empty((*(len(axis.values) for axis in axes), self.model.node.size), complex)
+        found = np.empty((*(len(axis.values) for axis in axes), self.model.node.drift_size), complex)
         for region in self._regions(axes):
             run = self._kernel(eigenvalue.of(self.model, None), region, "eigenvalues", complex)
             found[region.here] = run(region.at(region.here)).value[..., 0]
@@ -170,6 +176,9 @@ class _Work:
                     found[name] = x.reshape(here.shape + x.shape[1:])
                 else:
                     found.setdefault(name, absent(here.shape + x.shape[1:], x.dtype))[here] = x
+        if isinstance(self.model.node, Bathed):
+            for i, j in self.model.node.divergence.todok():
+                found["covariance"][..., i, j] = np.nan
         return found
 
     def _regions(self, axes: Sequence[Axis], fields: MeanFields | None = None) -> Iterator[_Region]:
@@ -188,7 +197,7 @@ class _Work:
     def _dtype(self, label: str, regions: Sequence[_Region]) -> type:
         """Complex if the observable is so in some region with some ranks, so that all pieces agree."""
         if label not in self._dtypes:
-            real, size = self.quantities[label].real, self.model.node.size
+            real, size = self.quantities[label].real, self.model.node.drift_size
             turns, everywhere = np.add.outer(range(size), range(size)) % size, np.ones(size, bool)
             if real is None:
                 real = not any(
