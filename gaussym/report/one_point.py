@@ -13,6 +13,7 @@ import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.errors import InputError, UndecidedError, UnstableError
+from gaussym.gaussian.baths.bathed import DivergenceError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.definitions import eigenvalue
 from gaussym.gaussian.phase_space.at_point import remaining
@@ -82,7 +83,11 @@ def evaluate(
         return Evaluation(point, values, None, None, [], note, observables=observed, sought=sought)
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
     state = point.state() if timing or stable else None
-    moments = state.plan.numbers() if state and (stable or timing.initial) else None
+    moments, infinite = None, ""
+    try:
+        moments = state.plan.numbers() if state and (stable or timing.initial) else None
+    except DivergenceError as problem:
+        infinite = str(problem)
     found = Evaluation(point, values, stable, bool(point.complete_positivity()), [], sought=sought)
     if point.node.frame or not (found.estimated or point.node.varies):
         drift = point.node.in_frame("this").drift if point.node.frame else point.drift
@@ -91,7 +96,9 @@ def evaluate(
         found.multipliers = _multipliers(point)
     if not found.physical:
         warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
-    if moments is None and (found.estimated or point.node.varies):
+    if infinite:
+        found.note = infinite
+    elif moments is None and (found.estimated or point.node.varies):
         found.note = "there is no periodic steady state, since a multiplier is not inside the unit circle"
     elif moments is None:
         found.note = "there is no steady state, since the drift is not stable at this point"
@@ -104,6 +111,7 @@ def evaluate(
             state = state.exact()
             found.exact = {"mean": state.mean, "covariance": state.covariance}
     is_state = found.covariance is not None and (found.physical or _is_positive(found.covariance))
+    is_state = is_state or bool(infinite)
     found.observables = {str(one.label): _number(one, values, model, is_state) for one in wanted}
     return found
 

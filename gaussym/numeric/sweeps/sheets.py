@@ -34,7 +34,7 @@ class Spectrum:
         defined = values[np.isfinite(values).all(axis=-1)]
         if not len(defined):
             raise InputError("the drift is defined nowhere in these ranges")
-        whole = values.shape[-1] == model.node.size
+        whole = values.shape[-1] == model.node.drift_size
         self._upper = whole and bool((np.abs(defined.imag) > 1e-6 * np.abs(defined)).all())
         self.halved, self._values = self._upper or not whole, self._kept(values)
 

@@ -20,7 +20,7 @@ from gaussym.result import Formula
 
 def characteristic_polynomial(sheet: Sheet) -> Iterator[Step]:
     """The coefficients of the characteristic polynomial, under the names of `Sheet.coefficients`."""
-    size, z = len(sheet.indices), sheet.symbol("z")
+    size, z = len(sheet.coefficients) - 1, sheet.symbol("z")
     c = sheet.coefficients
     powers = [term(z ** (size - k)) for k in range(size)]
     polynomial = sum((x * power for x, power in zip(c[1:], powers[1:], strict=False)), powers[0]) + c[-1]
@@ -43,7 +43,7 @@ def characteristic_polynomial(sheet: Sheet) -> Iterator[Step]:
 
 def criterion(sheet: Sheet) -> Iterator[Step]:
     """The inequalities in those names, and then in the parameters."""
-    c, size = sheet.coefficients, len(sheet.indices)
+    c, size = sheet.coefficients, len(sheet.coefficients) - 1
     if size == 2 and not sheet.shown.node.evolves and c[1] in sheet.given:
         centre, square = (
             sheet.writer.plain(normal(x.xreplace(sheet.given))) for x in (-c[1] / 2, c[1] ** 2 / 4 - c[2])

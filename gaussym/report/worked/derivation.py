@@ -9,6 +9,7 @@ from typing import Any
 from sympy.core.symbol import Str
 
 from gaussym.errors import GaussymError, InputError, VerificationError
+from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -21,6 +22,7 @@ from gaussym.report.worked import (
     block_spectrum,
     chronology,
     cramer,
+    in_baths,
     input_output,
     moment_equations,
     motion,
@@ -130,7 +132,9 @@ def derivation(
         raise InputError(f"the basis is one of {', '.join(BASES)}, not {basis!r}")
     sheet = Sheet(model, wanted, basis)
     outline = chronology.sections(sheet) if sheet.in_time else dict(SECTIONS)
-    if not sheet.in_time and sheet.basis:
+    if isinstance(model.node, Bathed):
+        outline = in_baths.sections()
+    elif not sheet.in_time and sheet.basis:
         for title, parts in _IN_A_BASIS.items():
             outline[title] = tuple(partial(part, basis=sheet.basis) for part in parts)
     sections = [(title, tuple(_section(sheet, title, parts))) for title, parts in outline.items()]
@@ -138,6 +142,8 @@ def derivation(
 
 
 def _differ(one: Node, other: Node) -> bool:
+    if isinstance(one, Bathed):
+        return one.content != other.content
     return one.timing != other.timing or one.matrices(Way.IMPLICIT) != other.matrices(Way.IMPLICIT)
 
 

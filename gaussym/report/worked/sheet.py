@@ -112,10 +112,10 @@ class Sheet(Workbench):
         self.mark = ""
         self.time: Any = None
         self.eigenvalue = self.symbol("lambda" if "lambda" not in self.taken else "mu")
-        self.identity = self.name("I", sp.eye(len(self.indices)))
+        self.identity = self.name("I", sp.eye(model.node.drift_size))
         self.given: dict[sp.Basic, Any] = {}
         letter = next(x for x in ("alpha", "beta", "f", "e") if not {f"{x}_1", f"{x}1"} & self.taken)
-        numbers = range(1, len(self.indices) + 1)
+        numbers = range(1, model.node.drift_size + 1)
         self.coefficients = [sp.S.One, *(self.symbol(f"{letter}_{k}") for k in numbers)]
         # An abbreviation must not get a name that the sections use.
         own = {f"{x}_{k}" for x in (letter, "h", "lambda", "L", "P") for k in range(1, 100)}
