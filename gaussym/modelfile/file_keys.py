@@ -22,7 +22,7 @@ OPERATORS, GENERATOR, CHANNEL = (
 EQUATIONS = ("equations", "inputs")
 _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "definitions", "latex")
 TIMING = ("time", "initial", "period")
-KEYS = (*OPERATORS, *EQUATIONS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING, "claims", "stabilized")
+KEYS = (*OPERATORS, *EQUATIONS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING, "claims", "stabilized", "baths")
 NEVER_NAMES = ("hamiltonian", "jumps", "modes", "ordering")
 _SYNONYMS = {
     "stabilised": "stabilized",
@@ -38,6 +38,7 @@ _ENTRIES = {
     "ports": 'line = {operator = "a", rate = "kappa"}',
     "claims": '"Eq. 1" = "occupation(a) = n"',
     "equations": 'a = "-kappa a + sqrt(2 kappa) a_in"',
+    "baths": 'env = {operator = "q_b", density = "gamma omega", temperature = "T"}',
     "inputs": "a_in = {}",
     "initial": "a = {amplitude = 1}",
 }
@@ -93,6 +94,8 @@ def form_of(fields: Fields) -> tuple[str, ...]:
             raise InputError(f"{key} is missing: before the first [table], {_FORMS}")
     if forms[0] in (OPERATORS, EQUATIONS) and "ordering" in fields:
         raise InputError("ordering applies to a model given by matrices; results are always grouped")
+    if forms[0] in (GENERATOR, CHANNEL) and "baths" in fields:
+        raise InputError("a bath couples to an operator, so it needs a hamiltonian or [equations], not matrices")
     if forms[0] is CHANNEL and (timed := [key for key in TIMING if key in fields]):
         raise InputError(f"{timed[0]} belongs to a generator; a channel has steps, and no time")
     return forms[0]
@@ -133,7 +136,7 @@ def _is_misplaced(name: str, value: Any, table: str, fields: Fields) -> bool:
     if table == "latex":
         declared = [*table_of(fields, "parameters"), *table_of(fields, "definitions")]
         return name in NEVER_NAMES or not match(name, declared)
-    if table in ("ports", "inputs", "initial"):
+    if table in ("ports", "inputs", "initial", "baths"):
         return not isinstance(value, dict) and (table != "initial" or text.lower() != "vacuum")
     return name != "name"  # in a port or a jump, that is meant as its own
 

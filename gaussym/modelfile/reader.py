@@ -12,6 +12,7 @@ from gaussym.errors import GaussymError, GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number, spelled_out
 from gaussym.modelfile import budget
+from gaussym.modelfile.bath_form import read_baths
 from gaussym.modelfile.declarations import declare_modes, declare_parameters, latex_names
 from gaussym.modelfile.field_values import read_timing, read_value
 from gaussym.modelfile.file_keys import (
@@ -44,6 +45,7 @@ def read_model(document: dict[str, Any]) -> Model:
     scope = Scope()
     model = _read(fields, scope)
     entries = {entry for matrix in model.node.matrices() for entry in matrix.values()}
+    entries |= {x.temperature for x in getattr(model.node, "baths", ())}
     if (fields.get("definitions") or scope.constants) and holds_laboratory_number(entries):
         model = Model.of(model.node.renamed(abbreviation=_abbreviation(fields)))
     if (named := model.node.names.abbreviation) and named.model.lindblad and fields.keys() & HAMILTONIANS:
@@ -87,6 +89,8 @@ def _read(fields: Fields, scope: Scope) -> Model:
         build = read_equations(fields, scope)
     else:
         build = read_operators(fields, scope) if form is OPERATORS else read_matrices(fields, form, scope)
+    if baths := read_baths(fields, scope):
+        build = partial(build, baths=baths)
     timing = read_timing(fields, parameters, scope)
     values = {name: _value_of(name, get) for name, get in definitions.items()}
     for name, value in values.items():

@@ -33,12 +33,12 @@ class Outputs:
         self._state, self._omega, form = state, omega, state.lindblad
         assert form is not None
         self.ports = {port.name: port for port in form.ports}
+        self._inputs = (*form.ports, *form.unnamed, *state.bath_inputs(omega))
         # Each row is sqrt(2) c, without the rate, so that a and dag(a) bring no roots.
         self._rows = {
             port: (sp.sqrt(2) * Quadratic.of(port.operator, form.modes).w).applyfunc(sp.expand_mul)
-            for port in (*form.ports, *form.unnamed)
+            for port in self._inputs
         }
-        self._inputs = (*form.ports, *form.unnamed)
         self._known: dict[tuple[Field, Port, bool], sp.Expr] = {}
 
     def scattering(self, to: Field, source: Field) -> sp.Expr:

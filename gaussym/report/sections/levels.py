@@ -71,6 +71,7 @@ def low_spectrum(
     remarks = [f"Degrees above {shown} are in model.liouvillian().spectrum({degree})."] * (shown < degree)
     remarks += [ROUNDED] * rounded
     try:
+        model.node.check_markovian("a Liouvillian")
         found_levels = Liouvillian(model, None).spectrum(shown)
     except VerificationError:
         raise

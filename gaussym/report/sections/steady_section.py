@@ -7,6 +7,7 @@ import sympy as sp
 from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.rings.trees import length
 from gaussym.errors import GaussymError, TooLargeError, UnstableError
+from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
 from gaussym.report.sections.nested_steps import nested_lines
 from gaussym.report.sections.workbench import (
@@ -56,7 +57,8 @@ def _derive_short(work: Workbench) -> list[Formula] | GaussymError | None:
 
 def _solve(work: Workbench, **options: Any) -> Any:
     solve: Any = solve_stein if work.model.discrete else solve_lyapunov
-    return solve(work.shown.drift, work.shown.diffusion, **options)
+    node = work.shown.node
+    return solve(*(node.stationary if isinstance(node, Bathed) else node).matrices()[:2], **options)
 
 
 def _is_stable(work: Workbench) -> bool:
@@ -90,7 +92,7 @@ def steady_state(work: Workbench) -> list[Item]:
         raise UnstableError(
             "the drift is unstable, so there is no steady state; add damping or lower the gain"
         )
-    if not work.is_numeric or free_inputs(work.model.node.matrices()):
+    if not work.is_numeric or free_inputs(work.model.node.system.inputs):
         return _steady_formulas(work)
     formulas = state[1:] if isinstance(state := short_state(work), list) else []
     work.outcomes["steady_state"] = "rounded"
@@ -109,6 +111,8 @@ def _steady_formulas(work: Workbench) -> list[Item]:
     model = work.shown
     if (not model.drift.free_symbols or work.size <= SMALL_DRIFT) and model.stability() is sp.false:
         model.steady_state()  # raises, and says why
+    if isinstance(model.node, Bathed):
+        return [LeftOut("the steady state")]
     nested = _solve(work, form="nested")
     work.outcomes["steady_state"] = "nested"
     drift = nested.steps[0].label

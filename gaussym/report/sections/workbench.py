@@ -14,6 +14,7 @@ from gaussym.algebra.rings.trees import length
 from gaussym.algebra.shortening.ratios import ratios_of
 from gaussym.algebra.shortening.readable import Writer, quadratures, unused
 from gaussym.errors import GaussymError, TooLargeError, VerificationError
+from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.operators import coefficients
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -144,7 +145,8 @@ class Workbench:
     def basis(self) -> Basis | None:
         """The operators in which a constant model is written; None for its real matrices as they are."""
         node = self.shown.node
-        return None if node.varies or node.evolves else choose(self.shown, self.basis_name, self.taken)
+        plain = node.varies or node.evolves or isinstance(node, Bathed)
+        return None if plain else choose(self.shown, self.basis_name, self.taken)
 
     def short_complex(self, value: sp.Expr) -> sp.Expr:
         """A short form that keeps the real and the imaginary part apart."""

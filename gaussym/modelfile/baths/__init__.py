@@ -1,1 +1,0 @@
-"""The table [baths] of a model file."""
