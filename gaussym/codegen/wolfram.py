@@ -1,7 +1,7 @@
 """Exact formulas as definitions in the Wolfram Language."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import isqrt
 from typing import Any
 
@@ -26,7 +26,7 @@ _RESULTS = {"X": "channelX", "Y": "channelY", "delta": "channelDelta"}
 _MATRICES = ("drift", "diffusion", "displacement")
 _OWN = (*_RESULTS.values(), *_MATRICES, "assumptions", "holds", "covariance", "mean", "value")
 _RENAMED = {"re": "Re", "im": "Im", "sign": "Sign", "arg": "Arg", "sinc": "Sinc", "floor": "Floor"}
-_RENAMED |= {"Abs": "Abs", "ceiling": "Ceiling"}
+_RENAMED |= {"Abs": "Abs", "ceiling": "Ceiling", "zeta": "Zeta"}
 _NESTED = (
     "The expanded solution is too long, so it is given in steps. Assign values to the arguments before "
     "reading this file. The result is a steady state only where the drift is stable."
@@ -76,8 +76,7 @@ class _Printer(MCodePrinter):
 
     def _print_RootExp(self, expr: sp.Expr) -> str:
         """The last column of the companion matrix's exponential, or power, holds the sums over the roots."""
-        size = len(expr.coefficients)
-        companion = sp.Matrix([*sp.eye(size).tolist()[1:], [-c for c in reversed(expr.coefficients)]])
+        size, companion = len(expr.coefficients), _companion(expr.coefficients)
         if expr.discrete:
             flow = f"MatrixPower[{self._print(companion.tolist())}, {self._print(expr.time)}]"
         else:
@@ -85,6 +84,18 @@ class _Printer(MCodePrinter):
         return f"Part[{flow}, {expr.args[0] + 1}, {size}]"
 
     _print_RootPow = _print_RootExp
+
+    def _print_MatsubaraSum(self, expr: sp.Expr) -> str:
+        """Likewise for the digamma function of that matrix, and for its logarithm at zero temperature."""
+        (k, m), T = expr.powers, expr.temperature
+        matrix = -_companion(
+            (sp.Poly([1, *expr.coefficients], sp.Dummy(), domain="EX") ** m).all_coeffs()[1:]
+        )
+        rows, step = self._print(matrix.tolist()), self._print(2 * sp.pi * T)
+        cold = f"MatrixFunction[Log, {rows}]"
+        warm = f"MatrixFunction[PolyGamma, IdentityMatrix[{matrix.rows}] + {rows}/({step})]"
+        either = f"If[{self._print(T)} > 0, {warm}, {cold}]" if T != 0 else cold
+        return f"(-Re[Part[{either}, {k + 1}, {matrix.rows}]])"
 
     def _print_Function(self, expr: sp.Expr) -> str:
         if expr.func.__name__ not in self.known_functions:
@@ -122,6 +133,10 @@ class _Printer(MCodePrinter):
         factor, matrices = expr.as_coeff_matrices()
         product = " . ".join(f"({self._print(x)})" if x.is_MatAdd else self._print(x) for x in matrices)
         return product if factor == 1 else f"({self._print(factor)})*({product})"
+
+
+def _companion(coefficients: Sequence[sp.Expr]) -> sp.Matrix:
+    return sp.Matrix([*sp.eye(len(coefficients)).tolist()[1:], [-c for c in reversed(coefficients)]])
 
 
 def wolfram_source(problem: Problem, measured: bool) -> tuple[str, Verification]:

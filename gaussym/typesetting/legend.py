@@ -11,6 +11,7 @@ from gaussym.algebra.special.information import (
     MeasuredEigenvalue,
     ModeEntropy,
 )
+from gaussym.algebra.special.matsubara import MatsubaraSum
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked, RankedSlope
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
@@ -46,6 +47,12 @@ _SENTENCES = {
     FidelityFactor: [
         r"$\Phi(V, W)$ is the product of $w + \sqrt{w^2 - 1}$ over the positive eigenvalues $w$ of "
         r"$2\mathrm{i}(V + W)^{-1}(\Sigma/4 + W\Sigma V)$."
+    ],
+    MatsubaraSum: [
+        r"The $r_j$ are the roots of $p$, and $\psi$ is the digamma function; at $T = 0$, $\ln(-r_j)$ takes "
+        r"its place. Where roots meet, the sum is its limit.",
+        r"With $r_j^k$ in it, the sum is $\Psi_{k,1}$, where $\Psi_{k,m}(T, c_1, \dots, c_N) = 2\pi T "
+        r"\sum_{n \geq 1} \nu_n^k/p(\nu_n)^m$, $\nu_n = 2\pi T n$ and $p(s) = s^N + c_1 s^{N-1} + \dots$.",
     ],
     RootExp: [_EXP],
     RootPow: [_POW],

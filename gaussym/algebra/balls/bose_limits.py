@@ -16,18 +16,27 @@ def decaying(node: sp.Basic) -> sp.Basic:
     if not any(x.is_Pow and x.base.is_Add and x.exp.is_negative and _grows(x.base) for x in factors):
         return node
     mantissa, exponent = _split(node)
-    return mantissa * sp.exp(exponent) if exponent.is_nonpositive else node
+    return mantissa * sp.exp(exponent) if _inside(exponent).is_nonpositive else node
+
+
+@lru_cache(maxsize=4096)
+def _inside(x: sp.Expr) -> sp.Expr:
+    """x with the nonnegative symbols that it divides by taken as positive: at zero it is only a limit."""
+    divisors = {y.base for y in x.atoms(sp.Pow) if y.base.is_Symbol and y.exp.is_negative}
+    return x.xreplace(
+        {y: sp.Dummy(positive=True) for y in divisors if y.is_nonnegative and not y.is_positive}
+    )
 
 
 def _grows(expr: sp.Expr) -> bool:
     factors = (x for term in sp.Add.make_args(expr) for x in sp.Mul.make_args(term))
-    return any(isinstance(x, sp.exp) and x.args[0].is_positive for x in factors)
+    return any(isinstance(x, sp.exp) and _inside(x.args[0]).is_positive for x in factors)
 
 
 @lru_cache(maxsize=4096)
 def _split(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """A mantissa m and a real exponent e with expr = m exp(e)."""
-    if isinstance(expr, sp.exp) and expr.args[0].is_positive:
+    if isinstance(expr, sp.exp) and _inside(expr.args[0]).is_positive:
         return sp.S.One, expr.args[0]
     if expr.is_Pow and expr.exp.is_Rational:
         mantissa, exponent = _split(expr.base)
@@ -38,7 +47,7 @@ def _split(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         if any(exponents) and expr.is_Mul:
             return sp.Mul(*mantissas), sp.Add(*exponents)
         for top in filter(None, exponents):
-            if all((top - x).is_nonnegative for x in exponents):
+            if all(_inside(top - x).is_nonnegative for x in exponents):
                 return sp.Add(*(m * sp.exp(e - top) for m, e in zip(mantissas, exponents, strict=True))), top
     return expr, sp.S.Zero
 
@@ -49,7 +58,7 @@ def saturation(node: sp.Basic) -> tuple[sp.Expr, sp.Expr, int] | None:
         return None
     falls = isinstance(node, sp.exp)
     x = -node.args[0] if falls else node.args[0]
-    if not x.is_positive:
+    if not _inside(x).is_positive:
         return None
     top, bottom = x.as_numer_denom() if x.is_Add else sp.fraction(x)
     return (top / bottom.as_coeff_Mul()[0], bottom.as_coeff_Mul()[1], int(not falls))

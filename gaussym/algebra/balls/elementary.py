@@ -108,6 +108,8 @@ FUNCTIONS: dict[Any, Elementary] = ANALYTIC | {
     sp.Mod: Elementary(formula=lambda x, y: x - y * sp.floor(x / y)),
     sp.Heaviside: Elementary(formula=lambda x, middle: sp.Piecewise((0, x < 0), (1, x > 0), (middle, True))),
     sp.KroneckerDelta: Elementary(formula=lambda a, b: sp.Piecewise((1, sp.Eq(a, b)), (0, True))),
+    sp.polygamma: Elementary(lambda order, z: z.polygamma(order)),
+    sp.zeta: Elementary(acb.zeta),
     sp.besselj: Elementary(lambda order, z: z.bessel_j(order)),
     sp.besseli: Elementary(lambda order, z: z.bessel_i(order)),
     sp.chebyshevt: Elementary(lambda n, z: z.chebyshev_t(n), lambda n, x: sp.cosh(n * sp.acosh(x))),

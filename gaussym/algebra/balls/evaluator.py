@@ -77,6 +77,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
 _CONSTANTS: dict[Any, Callable[[], Any]] = {
     sp.I: lambda: acb(0, 1),
     sp.pi: acb.pi,
+    sp.EulerGamma: lambda: acb(arb.const_euler()),
     sp.E: lambda: acb(1).exp(),
     sp.true: lambda: True,
     sp.false: lambda: False,

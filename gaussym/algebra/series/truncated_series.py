@@ -5,7 +5,7 @@ Whatever is a fraction in `SMALL` is expanded in FLINT at one go; only functions
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 import sympy as sp
@@ -19,6 +19,7 @@ from gaussym.algebra.rings.zero import normal, surely_vanishes
 from gaussym.algebra.series.assumptions import Assumptions, is_nothing
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.special.information import ModeEntropy
+from gaussym.algebra.special.matsubara import MatsubaraSum, temperature_coefficient
 from gaussym.algebra.special.ordered_eigenvalues import (
     SymmetricDeterminant,
     SymmetricEigenvalue,
@@ -165,6 +166,8 @@ class _Expander:
             return _scaled(reduce(self._larger, (self.of(side * x) for x in expr.args)), side)
         if expr.func is _Part:
             return self._function((sp.re, sp.im)[expr.args[0]], expr.args[1])
+        if expr.func is MatsubaraSum:
+            return self._matsubara(expr)
         if expr.func in _CONTINUOUS:
             values = [self._split(self.of(x), expr.func)[0] for x in expr.args]
             return _series([(_ZERO, applied(expr.func, values))], BARELY)
@@ -191,6 +194,42 @@ class _Expander:
                 return self.of((n + 1) * sp.log(n + 1) - n * sp.log(n))
             self.nonzero += [excess.first] * (self._depth > 1)
         return self._smooth(function, inner)
+
+    def _matsubara(self, call: MatsubaraSum) -> Series:
+        """The binomial series in the change of p, in units of the largest frequency."""
+        (k, m), order = call.powers, len(call.coefficients)
+        parts = [*zip(map(self.of, call.args[2:]), [1, *range(1, order + 1)], strict=True)]
+        unit = min(x.start / degree for x, degree in parts)
+        scaled = (_scaled(x, _ONE, -unit * degree) for x, degree in parts)
+        values, (warming, *steps) = zip(*(self._split(x, MatsubaraSum) for x in scaled), strict=True)
+        if values[0] == 0 == values[-1]:
+            return self._without_fast_roots(call)
+        self.nonzero.append(values[0] or values[-1])
+        s = sp.Dummy()
+        change = _plus(*(_scaled(x, s ** (order - j)) for j, x in enumerate(steps, 1)))
+        inverse, found = sp.Dummy(), []
+        binomial = self._sum(change, lambda j: sp.binomial(-m, j) * inverse**j)
+        for power, term in binomial.terms.items():
+            for (i, j), factor in sp.Poly(term, s, inverse).terms():
+                series = self._sum(warming, partial(temperature_coefficient, k + i, m + j, values))
+                found.append(_scaled(series, factor, power))
+        return _scaled(_plus(Series({}, binomial.error), *found), _ONE, unit * (k + 1 - m * order))
+
+    def _without_fast_roots(self, call: MatsubaraSum) -> Series:
+        """The first term where roots go to infinity, as a cut-off does, if the rest of the sum converges."""
+        (k, m), coefficients = call.powers, call.coefficients
+        starts = [_ZERO, *(self.of(c).start for c in coefficients)]
+        fast = starts.index(min(starts))
+        if not fast or m * (len(coefficients) - fast) - k < 2:
+            raise UndecidedError(
+                "there is no expansion of a Matsubara sum that grows with a cut-off, or with the inverse of "
+                "a vanishing frequency; give the other parameters values, and sweep"
+            )
+        top = coefficients[fast - 1]
+        rest = self.of(MatsubaraSum(k, m, call.temperature, *(c / top for c in coefficients[fast:])) / top**m)
+        if rest.start != -m * starts[fast] or self.of(call.temperature).start < 0:
+            raise UndecidedError("there is no expansion of a Matsubara sum with three scales of frequency")
+        return Series({rest.start: rest.first}, rest.start + BARELY)
 
     def _sum(self, step: Series, coefficient: Callable[[int], sp.Expr]) -> Series:
         """A power series at a step that tends to zero."""

@@ -16,7 +16,7 @@ from sympy.core.function import ArgumentIndexError
 
 from gaussym.algebra.balls.evaluator import rational
 from gaussym.algebra.balls.precision import precisions, workprec
-from gaussym.algebra.special.functions import BallFunction, Show
+from gaussym.algebra.special.functions import BallFunction, Show, bracketed
 from gaussym.algebra.special.root_sums import on_arrays
 from gaussym.errors import InputError
 
@@ -74,9 +74,14 @@ class MatsubaraSum(BallFunction):
         return total
 
     def latex_parts(self, show: Show) -> tuple[str, str]:
-        k, m = self.powers
-        name = rf"\Psi_{{{k}}}" if m == 1 else rf"\Psi_{{{k},{m}}}"
-        return name, rf"\left({show(self.temperature)}; {', '.join(map(show, self.coefficients))}\right)"
+        (k, m), T = self.powers, self.temperature
+        if m > 1:
+            return rf"\Psi_{{{k},{m}}}", bracketed(*map(show, self.args[2:]))
+        r = sp.Symbol("r_j")
+        p = sp.Add(*(c * r**j for j, c in enumerate([*self.coefficients[::-1], 1])))
+        psi = r"\ln(-r_j)" if T == 0 else r"\psi" + bracketed(f"1 - {show(r / (2 * sp.pi * T))}")
+        term = rf"\frac{{{show(r**k) if k else ''} {psi}}}{{p'(r_j)}}"
+        return rf"\left[-\sum_j {term}\right]", f"_{{p(r_j) = {show(p)} = 0}}"
 
     @staticmethod
     def ball(k: acb, m: acb, *numbers: acb) -> acb:
@@ -127,8 +132,11 @@ def _poles(
     return poles
 
 
-def matsubara_sum(numerator: Sequence[sp.Expr], denominator: Sequence[sp.Expr], T: sp.Expr) -> sp.Expr:
-    """`MatsubaraSum` for the quotient of two polynomials, given by their coefficients from the highest."""
-    top, *lower = map(sp.sympify, denominator)
-    monic = [c / top for c in lower]
-    return sp.Add(*(c / top * MatsubaraSum(k, 1, T, *monic) for k, c in enumerate(numerator[::-1]) if c != 0))
+def temperature_coefficient(k: int, m: int, numbers: Sequence[sp.Expr], order: int) -> sp.Expr:
+    """A Taylor coefficient in T of ``MatsubaraSum(k, m, *numbers)``; at T = 0 the series is asymptotic."""
+    (T, *coefficients), x = numbers, sp.Dummy(positive=True)
+    if T != 0 or order == 0:
+        return MatsubaraSum(k, m, x, *coefficients).diff(x, order).xreplace({x: T}) / factorial(order)
+    term = x**k / sp.Poly([1, *coefficients], x, domain="EX").as_expr() ** m
+    slope = term.diff(x, order - 1).xreplace({x: sp.S.Zero}) / factorial(order - 1)
+    return sp.zeta(1 - order) * (2 * sp.pi) ** order * slope

@@ -36,6 +36,7 @@ _FUNCTIONS = {
     "MeasuredEigenvalue": lambda *determinants: _measured(*determinants),
     "CovarianceInformation": lambda *entries: _information(entries),
     "RootExp": lambda k, t, *cs: _over_roots(lambda r: r**k * mp.exp(r * t), cs),
+    "MatsubaraSum": lambda k, m, T, *cs: _matsubara(int(k), int(m), T, cs),
     "RootPow": lambda k, m, *cs: _over_roots(lambda r: r ** int(k + m), cs),
 }
 
@@ -69,7 +70,7 @@ def _symplectic(V: Any) -> list[Any]:
 
 
 @lru_cache(maxsize=4)
-def _eigenvalues(entries: Sequence[Any], _precision: int) -> list[Any]:
+def eigenvalues(entries: Sequence[Any], _precision: int) -> list[Any]:
     square = np.array(entries, object).reshape(isqrt(len(entries)), -1)
     with mp.extraprec(64):  # unequal hairs on the entries keep the QR iteration from stalling on an EP
         hairs = mp.matrix(
@@ -80,7 +81,7 @@ def _eigenvalues(entries: Sequence[Any], _precision: int) -> list[Any]:
 
 
 def _eigenvalue(rank: Any, entries: Sequence[Any]) -> Any:
-    values = _eigenvalues(entries, mp.prec)
+    values = eigenvalues(entries, mp.prec)
     return _of_rank(rank, values, values)
 
 
@@ -124,14 +125,27 @@ def _information(entries: Sequence[Any]) -> Any:
     return mp.fsum(top / gap for top, gap in terms if abs(gap) > mp.eps**0.75) / 2
 
 
-def _over_roots(function: Callable[[Any], Any], coefficients: Sequence[Any]) -> Any:
-    """The sum of f(r)/p'(r). The constant term is moved by a hair, which parts equal roots."""
+@lru_cache(maxsize=4)
+def _parted_roots(coefficients: Sequence[Any], _precision: int) -> list[Any]:
+    """The constant term is moved by a hair, which parts equal roots."""
     *others, last = coefficients
+    companion = mp.matrix([[*others, last + mp.eps**0.5], *(-mp.eye(len(coefficients))).tolist()[:-1]])
+    return mp.eig(-companion, right=False)
+
+
+def _over_roots(function: Callable[[Any], Any], coefficients: Sequence[Any]) -> Any:
+    """The sum of f(r)/p'(r)."""
     with mp.extraprec(3 * mp.prec):
-        companion = mp.matrix([[*others, last + mp.eps**0.5], *(-mp.eye(len(coefficients))).tolist()[:-1]])
-        roots = mp.eig(-companion, right=False)
+        roots = _parted_roots(tuple(coefficients), mp.prec)
         total = mp.fsum(function(r) / mp.fprod(r - s for s in roots if s is not r) for r in roots)
     return total if any(map(mp.im, coefficients)) else mp.re(total)
+
+
+def _matsubara(k: int, m: int, T: Any, coefficients: Sequence[Any]) -> Any:
+    power = np.polynomial.polynomial.polypow(np.array([mp.one, *coefficients], object), m)
+    return -_over_roots(
+        lambda r: r**k * (mp.digamma(1 - r / (2 * mp.pi * T)) if T else mp.log(-r)), power[1:]
+    )
 
 
 def chebyshev_t(n: Any, x: Any) -> Any:

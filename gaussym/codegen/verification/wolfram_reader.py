@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import reduce
+from itertools import pairwise
 from math import prod
 from operator import add, mul
 from typing import Any
@@ -13,7 +14,14 @@ from mpmath import mp
 from sympy.parsing.mathematica import parse_mathematica
 
 from gaussym.codegen.verification.comparison import Verification, cases, verify
-from gaussym.codegen.verification.reference import DIGITS, chebyshev_t, chebyshev_u, distance, in_mpmath
+from gaussym.codegen.verification.reference import (
+    DIGITS,
+    chebyshev_t,
+    chebyshev_u,
+    distance,
+    eigenvalues,
+    in_mpmath,
+)
 from gaussym.errors import VerificationError
 from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.status import Status
@@ -21,6 +29,7 @@ from gaussym.numeric.programs.status import Status
 # The file's own names start with a small letter. They are replaced, as the parser gives some a meaning.
 _NAME = re.compile(r"(?<![A-Za-z0-9])[a-z][A-Za-z0-9]*")
 _TOLERANCE = 2.0**-52
+_NAMED = {"Indeterminate": mp.nan, "Log": mp.log, "PolyGamma": mp.digamma}
 
 
 def _list(*items: Any) -> Any:
@@ -40,6 +49,18 @@ def _times(*factors: Any) -> Any:
     if sum(isinstance(x, mp.matrix) for x in factors) > 1:
         raise ValueError("an entrywise product of matrices")
     return reduce(mul, factors)
+
+
+def _matrix_function(function: Callable[[Any], Any], matrix: Any) -> Any:
+    """Newton's polynomial through the function's values at the eigenvalues, which a hair has parted."""
+    points = eigenvalues(tuple(matrix), mp.prec)
+    differences, product, total = [*map(function, points)], mp.eye(matrix.rows), mp.zeros(matrix.rows)
+    for k, point in enumerate(points, 1):
+        total, product = total + differences[0] * product, product * (matrix - point * mp.eye(matrix.rows))
+        differences = [
+            (b - a) / (points[j + k] - points[j]) for j, (a, b) in enumerate(pairwise(differences))
+        ]
+    return total
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -68,6 +89,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "RankedMin": lambda values, rank: sorted(values)[int(rank) - 1],
     "Eigenvalues": lambda x: mp.matrix(mp.eig(x, right=False)),
     "Det": mp.det,
+    "MatrixFunction": _matrix_function,
+    "Zeta": mp.zeta,
     "MatrixExp": mp.expm,
     "MatrixPower": lambda x, n: x ** int(n),
     "re": lambda x: x.apply(mp.re) if isinstance(x, mp.matrix) else mp.re(x),
@@ -92,6 +115,8 @@ def _value(expr: Any, known: dict[Any, Any]) -> Any:
     if expr not in known:
         if expr.is_Atom:
             known[expr] = mp.j if expr is sp.I else mp.mpf(expr.evalf(mp.dps + 5))
+        elif expr.func.__name__ == "If":
+            known[expr] = _value(expr.args[1 if _value(expr.args[0], known) else 2], known)
         else:
             name = expr.func.__name__
             known[expr] = (_FUNCTIONS.get(name) or getattr(mp, name))(*(_value(x, known) for x in expr.args))
@@ -118,7 +143,7 @@ def verify_wolfram(
 
     def evaluate(point: np.ndarray) -> list[float] | Status:
         known = {symbols[name]: mp.mpf(x) for name, x in zip(arguments, point.tolist(), strict=True)}
-        known[sp.Symbol("Indeterminate")] = mp.nan
+        known |= {sp.Symbol(name): x for name, x in _NAMED.items()}
         for name, expr in definitions.items():
             known[symbols[name]] = _value(expr, known)
             if name in ("assumptions", "holds") and not known[symbols[name]]:

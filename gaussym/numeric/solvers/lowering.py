@@ -15,6 +15,7 @@ from gaussym.algebra.balls.bose_limits import decaying, saturation
 from gaussym.algebra.balls.elementary import in_simpler_functions
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.special.information import CovarianceInformation, MeasuredEigenvalue, ModeEntropy
+from gaussym.algebra.special.matsubara import MatsubaraSum
 from gaussym.algebra.special.ordered_eigenvalues import (
     SymmetricDeterminant,
     SymmetricEigenvalue,
@@ -27,7 +28,7 @@ from gaussym.matrices.implicit.unknowns import Unknown
 from gaussym.matrices.jordan.closed_eigenvalues import centred_factors
 from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball, Number
 from gaussym.numeric.programs.straight_line import LIBRARY, Builder, Node
-from gaussym.numeric.solvers import information_steps, lapack_steps, root_steps, rotations
+from gaussym.numeric.solvers import information_steps, lapack_steps, matsubara_steps, root_steps, rotations
 from gaussym.numeric.solvers.system_steps import Systems
 
 _GROWING = (sp.cosh, sp.sinh, CoshSqrt, SinhcSqrt)
@@ -59,6 +60,7 @@ class Lowering:
         self._spectra: dict[tuple[object, ...], list[Ball]] = {}
         self._written = written
         self._roots: dict[sp.MatrixBase, list[Number]] = {}
+        self._matsubara_sums: dict[tuple[sp.Expr, ...], list[Ball]] = {}
         self.systems = Systems(builder, self.real, kind, written)
 
     def number(self, expr: sp.Expr) -> Number:
@@ -111,7 +113,7 @@ class Lowering:
             return self._from_real(self.systems.unknown(expr))
         if expr is sp.I:
             return Number(self._zero, self.real(sp.S.One))
-        if expr.is_Rational or expr.is_NumberSymbol:
+        if expr.is_Rational or expr.is_NumberSymbol or (expr.func is sp.zeta and expr.args[0].is_Integer):
             close = expr if expr.is_Rational else sp.Rational(expr.evalf(60))
             if abs(close) > 1e300:
                 raise NotInDoubles(expr)
@@ -132,6 +134,8 @@ class Lowering:
             return self._from_real(self.real(expr.args[0]).angle(self.real(expr.args[1])))
         if isinstance(expr, RootExp | RootExpOverlap | RootPow | RootPowOverlap):
             return self._root_sum(expr)
+        if isinstance(expr, MatsubaraSum):
+            return self._matsubara_sum(expr)
         if isinstance(expr, SymmetricEigenvalue | SymplecticEigenvalue):
             return self._from_real(self._eigenvalues(expr.func, expr.args[1:])[int(expr.args[0])])
         if isinstance(expr, Ranked | RankedSlope) or (isinstance(expr, Eigenvalue) and self._written):
@@ -193,6 +197,13 @@ class Lowering:
         coefficients = [self.real(x).plain for x in expr.coefficients]
         found = lapack_steps.root_sum([*map(int, powers)], time, coefficients, expr.discrete)
         return self._from_real(self._kind.like(found))
+
+    def _matsubara_sum(self, expr: MatsubaraSum) -> Number:
+        (power, times), key = expr.powers, expr.args[1:]
+        if key not in self._matsubara_sums:
+            temperature, *coefficients = map(self.real, expr.args[2:])
+            self._matsubara_sums[key] = matsubara_steps.sums(times, temperature, coefficients)
+        return self._from_real(self._kind.like(self._matsubara_sums[key][power]))
 
     def _product(self, expr: sp.Expr) -> Number:
         coefficient, rest = expr.as_coeff_Mul()
