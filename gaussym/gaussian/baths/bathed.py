@@ -11,7 +11,6 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.real_sets.domain import domain, restricted
 from gaussym.algebra.rings.zero import normal
-from gaussym.algebra.special.matsubara import resolvent_sum
 from gaussym.errors import InputError
 from gaussym.gaussian.baths.spectral_density import BATH_KEYS, FREQUENCY, Bath, read_bath
 from gaussym.gaussian.nodes.given import Given
@@ -19,6 +18,7 @@ from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol
 from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, Source, Way
+from gaussym.matrices.exponentials.thermal_resolvent import resolvent_sum
 from gaussym.matrices.implicit.unknowns import System
 from gaussym.result import Formula
 

@@ -14,10 +14,10 @@ from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.baths.bathed import Bathed, in_baths
-from gaussym.gaussian.dynamics.port_responses import Responding
 from gaussym.gaussian.dynamics.branch import Branch, branches_of
 from gaussym.gaussian.dynamics.channel import Channel
 from gaussym.gaussian.dynamics.induced_rates import induced_rate, reduced_formulas
+from gaussym.gaussian.dynamics.port_responses import Responding
 from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
 from gaussym.gaussian.dynamics.time_options import with_time
 from gaussym.gaussian.nodes.adiabatic import Eliminated, eliminated

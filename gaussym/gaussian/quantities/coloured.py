@@ -25,7 +25,11 @@ class Coloured(Stationary):
 
     def __init__(self, way: Way, model: Bathed, solve: Callable[[Node], Any]) -> None:
         self.way, self.domain, self.lindblad, self.discrete = way, model.domain, model.lindblad, False
-        self.drift, self.diffusion, self.classical = model.bare.drift, model.bare.diffusion, len(model.variables)
+        self.drift, self.diffusion, self.classical = (
+            model.bare.drift,
+            model.bare.diffusion,
+            len(model.variables),
+        )
         self._model, self._solve, self._white = model, solve, solve(model.enlarged)
         self._inside = sp.ImmutableMatrix.eye(model.enlarged.size)[:, : self.drift.rows]
 
@@ -48,7 +52,9 @@ class Coloured(Stationary):
     def finite_part(self) -> Moments:
         """For tables of all moments: the same with 0 for each entry of the covariance that diverges."""
         infinite = self._model.divergence
-        V = sp.ImmutableMatrix(*infinite.shape, lambda *at: self._steady.covariance[at] * int(infinite[at] == 0))
+        V = sp.ImmutableMatrix(
+            *infinite.shape, lambda *at: self._steady.covariance[at] * int(infinite[at] == 0)
+        )
         return Moments(self.way, self.mean, V, self.condition, self.domain, classical=self.classical)
 
     def _block(self, rows: Sequence[int]) -> sp.ImmutableMatrix:
@@ -91,11 +97,16 @@ class Coloured(Stationary):
     def transfer(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, direct: sp.Expr) -> sp.Expr:
         return self._white.transfer(self._inside * left, self._model.embedding.entry * right, omega, direct)
 
-    def bath_spectrum(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, ordered: bool) -> sp.Expr:
+    def bath_spectrum(
+        self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, ordered: bool
+    ) -> sp.Expr:
         pairs = zip(self._model.baths, self._model.embedding.forces, strict=True)
         implicit = self.way is Way.IMPLICIT
         return sp.Add(
-            *(x.noise(omega, ordered, implicit) * self.filtered(left, b * b.T, right, omega) for x, b in pairs)
+            *(
+                x.noise(omega, ordered, implicit) * self.filtered(left, b * b.T, right, omega)
+                for x, b in pairs
+            )
         )
 
     def bath_inputs(self, omega: sp.Expr) -> list[Port]:

@@ -124,7 +124,9 @@ class Stationary(Moments):
         """This state, unless it is too long to build further formulas on."""
         return self
 
-    def bath_spectrum(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, ordered: bool) -> sp.Expr:
+    def bath_spectrum(
+        self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, ordered: bool
+    ) -> sp.Expr:
         """What the coloured forces of baths add to the spectrum of left^T x and right^T x."""
         return sp.S.Zero
 

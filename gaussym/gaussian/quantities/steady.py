@@ -12,7 +12,6 @@ from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero, normal, real_imag
 from gaussym.errors import InputError, SingularEquationError, TooLargeError
 from gaussym.gaussian.baths.bathed import Bathed
-from gaussym.gaussian.quantities.coloured import Coloured
 from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
@@ -21,6 +20,7 @@ from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.symplectic import commutator_form
 from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.quantities.coloured import Coloured
 from gaussym.gaussian.quantities.moments import Moments, Stationary, shortest
 from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
 from gaussym.matrices.equations.uniqueness import check_unique

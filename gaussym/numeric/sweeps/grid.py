@@ -13,16 +13,15 @@ import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.baths.bathed import Bathed
-from gaussym.gaussian.quantities.plan import Plan
-from gaussym.gaussian.quantities.recipe import Recipe
-from gaussym.gaussian.quantities.steady import finite_moments
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nodes.moving_field import AboutTrajectory
 from gaussym.gaussian.nonlinear.mean_field import MeanField, check_kerr_modes, coefficients
 from gaussym.gaussian.observables.definitions import eigenvalue, petermann
 from gaussym.gaussian.observables.state import State, planned_state
+from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Recipe
+from gaussym.gaussian.quantities.steady import finite_moments
 from gaussym.numeric.kernels.kernel import Kernel, kernel
 from gaussym.numeric.programs.status import WITHOUT_ANSWER, Status, worse
 from gaussym.numeric.sweeps.axes import Axis
