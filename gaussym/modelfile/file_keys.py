@@ -95,9 +95,7 @@ def form_of(fields: Fields) -> tuple[str, ...]:
     if forms[0] in (OPERATORS, EQUATIONS) and "ordering" in fields:
         raise InputError("ordering applies to a model given by matrices; results are always grouped")
     if forms[0] in (GENERATOR, CHANNEL) and "baths" in fields:
-        raise InputError(
-            "a bath couples to an operator, so it needs a hamiltonian or [equations], not matrices"
-        )
+        raise InputError("a bath couples to an operator, so it needs a hamiltonian or [equations]")
     if forms[0] is CHANNEL and (timed := [key for key in TIMING if key in fields]):
         raise InputError(f"{timed[0]} belongs to a generator; a channel has steps, and no time")
     return forms[0]

@@ -76,7 +76,8 @@ def loads(text: str | bytes) -> Model:
         if isinstance(text, bytes) and is_legacy(text):
             raise InputError(f"{problem}\nThe file is not in UTF-8, which may be the cause.") from None
         raise
-    warn_if_unphysical(model.drift, model.diffusion, model.discrete)
+    bare = getattr(model.node, "bare", model)  # a bath brings the noise of its own damping
+    warn_if_unphysical(bare.drift, bare.diffusion, model.discrete)
     return model
 
 

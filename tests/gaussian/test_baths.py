@@ -1,5 +1,7 @@
 """Baths with memory, against integrals of their spectra over the frequency."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -35,7 +37,7 @@ def thermal(omega, T):
 
 def integral(spectrum):
     edges = [0, 0.5, 1, 2, 5, 50, np.inf]
-    return sum(quad(spectrum, a, b, epsabs=1e-13)[0] for a, b in zip(edges, edges[1:], strict=False)) / np.pi
+    return sum(quad(spectrum, a, b, epsabs=1e-13)[0] for a, b in pairwise(edges)) / np.pi
 
 
 def variance(kernel, T, power=0):

@@ -64,7 +64,7 @@ class Bathed(Node):
 
     @cached_property
     def embedding(self) -> Embedding:
-        """With n(s)/d(s) = e_1^T (s - M)^-1 n, the memory is z' = M (z - n B), and f = z_1 - n_1 B - ohmic B'."""
+        """With n(s)/d(s) = e_1^T (s - M)^-1 n, z' = M (z - n B) and f = xi + z_1 - n_1 B - ohmic B'."""
         inner = self.bare.drift.rows
         total = inner + sum(len(x.denominator) for x in self.baths)
         one, start = sp.eye(total), inner
@@ -107,22 +107,26 @@ class Bathed(Node):
         """The generator whose steady state has the moments of x, as far as they are finite.
 
         A force with the spectrum (J/omega) omega coth(omega/2T) is summed over the Matsubara frequencies. The
-        term 0 is the classical diffusion C at the temperature T, and the others add -(A R + R^T A^T)/pi with
-        R = -psi(1 - A/(2 pi T)) C, up to a multiple of C that only the `divergence` feels.
+        term 0 is the classical diffusion C at the temperature T, and the others add -(A R + R^T A^T)/(2 pi):
+        R = -psi(1 - A/(2 pi T)) C, up to a multiple of C that only the `divergences` feel.
         """
         A, D, u = self.enlarged.entries
         for T in dict.fromkeys(bath.temperature for bath in self.baths):
             pairs = zip(self.baths, self.embedding.classical, strict=True)
             C = sum((x for bath, x in pairs if bath.temperature == T), 0 * A)
             quantum = A * resolvent_sum(A, C, T)
-            D += T * C - (quantum + quantum.T) / sp.pi
+            D += T * C - (quantum + quantum.T) / (2 * sp.pi)
         return replace(self.enlarged, entries=Matrices(A, D, u))
 
     @property
-    def divergence(self) -> sp.MatrixBase:
-        """What multiplies the logarithm of a cut-off in the covariance of x; zero without Ohmic friction."""
-        inner = self.bare.drift.rows
-        return sum(self.embedding.classical, 0 * self.drift)[:inner, :inner]
+    def divergences(self) -> list[sp.MatrixBase]:
+        """For each bath, what multiplies the logarithm of its cut-off in the covariance; 0 unless Ohmic."""
+        return [x[: self.size, : self.size] for x in self.embedding.classical]
+
+    @property
+    def infinite_entries(self) -> set[tuple[int, int]]:
+        """The places at which the covariance diverges."""
+        return {place for x in self.divergences for place in x.todok()}
 
     def formulas(self) -> list[Formula]:
         """Each bath, and the matrices of (x, z)."""
@@ -138,13 +142,13 @@ class Bathed(Node):
 
     @property
     def diffusion(self) -> sp.ImmutableMatrix:
-        raise _not_markovian("a diffusion matrix")
+        raise not_markovian("a diffusion matrix")
 
     def check_markovian(self, what: str) -> None:
-        raise _not_markovian(what)
+        raise not_markovian(what)
 
     def in_frame(self, what: str) -> Node:
-        raise _not_markovian(what)
+        raise not_markovian(what)
 
     def structure(self, what: str) -> Node:
         return self.enlarged
@@ -182,22 +186,19 @@ class Bathed(Node):
         return replace(self, bare=self.bare.subs(values), baths=baths)
 
 
-def _not_markovian(what: str) -> InputError:
+def not_markovian(what: str) -> InputError:
+    """The refusal of something that holds for white noise only."""
     return InputError(
-        f"{what} needs white noise, and the force of a bath is coloured: what happens next depends on how the "
-        "bath is correlated with the modes. The steady state, spectra, responses and eigenvalues are exact; "
-        "for the rest, model the bath by jumps, or by a damped mode"
+        f"{what} needs white noise, and the force of a bath is coloured: what happens next depends on how "
+        "the bath is correlated with the modes. The steady state, spectra, responses and eigenvalues are "
+        "exact; for the rest, model the bath by jumps, or by a damped mode"
     )
 
 
 def in_baths(bare: Node, baths: Any) -> Node:
     """A constant generator in baths like ``{"env": {"operator": B, "density": J, "temperature": T}}``."""
-    if not baths:
-        return bare
     if not isinstance(baths, Mapping):
         raise InputError('baths is like {"env": {"operator": b.q, "density": J, "temperature": T}}')
-    if bare.timing:
-        raise _not_markovian("a model with a time")
     found = []
     for name, given in baths.items():
         try:

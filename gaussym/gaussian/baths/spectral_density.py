@@ -23,9 +23,10 @@ FREQUENCY, _S = sp.Dummy("omega", real=True), sp.Dummy("s")
 
 
 class Bath(NamedTuple):
-    """A bath on B = coupling^T x, with gamma(s) = ohmic + (n1 s^(m-1) + ... + nm)/(s^m + d1 s^(m-1) + ... + dm).
+    """A bath on B = coupling^T x, whose ``density`` is J in the symbol `FREQUENCY`.
 
-    The ``density`` is J in the symbol `FREQUENCY`. The ``numerator`` and the ``denominator`` are n and d.
+    Its kernel is ohmic + (n1 s^(m-1) + ... + nm)/(s^m + d1 s^(m-1) + ... + dm), with the coefficients n in
+    the ``numerator`` and d in the ``denominator``.
     """
 
     name: sp.Basic

@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymWarning, InputError
-from gaussym.gaussian.baths.bathed import Bathed, in_baths
+from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.branch import Branch, branches_of
 from gaussym.gaussian.dynamics.channel import Channel
 from gaussym.gaussian.dynamics.induced_rates import induced_rate, reduced_formulas
@@ -130,7 +130,7 @@ class Generator(Responding):
         form = lindblad_form(H, jumps, modes, ports, time)
         node = Given.from_form(declared_names(len(form.modes), modes=form.modes, **options), form)
         warn_on_construction(form.drift, form.diffusion, False)
-        return cls.of(in_baths(with_time(node, time, initial, period), baths))
+        return cls.of(with_time(node, time, initial, period, baths))
 
     @classmethod
     def from_effective_hamiltonian(cls, H: Any, jumps: Any, modes: Any, **options: Any) -> "Generator":
@@ -364,9 +364,8 @@ def linearize(H: Any, jumps: Any, modes: Any, *, ports: Any = None, **options: A
     >>> list(model.amplitudes)
     ['n_a', 'phi_a']
     """
-    timing = [options.pop(key, None) for key in ("time", "initial", "period")]
-    baths = options.pop("baths", None)
+    timing = [options.pop(key, None) for key in ("time", "initial", "period", "baths")]
     damping = lindblad_form(0, jumps, modes, ports, timing[0])
     names = declared_names(len(damping.modes), modes=damping.modes, **options)
     node = Linearised.expanding(names, Modes(modes).own(0 if H is None else H), damping)
-    return Generator.of(in_baths(with_time(node, *timing), baths))
+    return Generator.of(with_time(node, *timing))

@@ -4,6 +4,7 @@ from typing import Any
 
 from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
+from gaussym.gaussian.baths.bathed import in_baths, not_markovian
 from gaussym.gaussian.dynamics.time_dependence import warn_if_frozen
 from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.nodes.in_time import Timed
@@ -15,11 +16,13 @@ from gaussym.gaussian.protocol.node import Node
 from gaussym.gaussian.timed.initial_state import Initial, initial_state
 
 
-def with_time(node: Given, time: Any, initial: Any, period: Any) -> Node:
-    """The node under the options ``time``, ``initial`` and ``period`` of a constructor."""
+def with_time(node: Given, time: Any, initial: Any, period: Any, baths: Any = None) -> Node:
+    """The node under the options ``time``, ``initial``, ``period`` and ``baths`` of a constructor."""
     if time is None and initial is None and period is None:
         warn_if_frozen(node.entries)
-        return node
+        return in_baths(node, baths) if baths else node
+    if baths:
+        raise not_markovian("a model with a time")
     if isinstance(initial, State):
         if len(initial.modes) != len(node.modes):
             raise InputError(

@@ -51,10 +51,8 @@ class Coloured(Stationary):
 
     def finite_part(self) -> Moments:
         """For tables of all moments: the same with 0 for each entry of the covariance that diverges."""
-        infinite = self._model.divergence
-        V = sp.ImmutableMatrix(
-            *infinite.shape, lambda *at: self._steady.covariance[at] * int(infinite[at] == 0)
-        )
+        size, infinite = self.drift.rows, self._model.infinite_entries
+        V = sp.ImmutableMatrix(size, size, lambda *at: 0 if at in infinite else self._steady.covariance[at])
         return Moments(self.way, self.mean, V, self.condition, self.domain, classical=self.classical)
 
     def _block(self, rows: Sequence[int]) -> sp.ImmutableMatrix:
@@ -62,14 +60,14 @@ class Coloured(Stationary):
         return self._steady.limited().covariance.extract([*rows], [*rows])
 
     def _check_finite(self, weights: sp.MatrixBase) -> None:
-        infinite = self._model.divergence
-        if not is_zero((weights * infinite).trace()):
-            names = quadrature_names(self._model.modes, self._model.variables)
-            name = next(x for k, x in enumerate(names) if any(weights[k, :]) and infinite[k, k] != 0)
-            raise DivergenceError(
-                f"the variance of {name} diverges, since an Ohmic bath has zero-point noise at all frequencies; "
-                "give the density a cut-off, as in gamma omega/(1 + (omega/omega_D)^2)"
-            )
+        names = quadrature_names(self._model.modes, self._model.variables)
+        for infinite in self._model.divergences:
+            if not is_zero((weights * infinite).trace()):
+                name = next(x for k, x in enumerate(names) if any(weights[k, :]) and infinite[k, k] != 0)
+                raise DivergenceError(
+                    f"the variance of {name} diverges, since an Ohmic bath has zero-point noise at all "
+                    "frequencies; give the density a cut-off, as in gamma omega/(1 + (omega/omega_D)^2)"
+                )
 
     def trace(self, weights: sp.MatrixBase) -> sp.Expr:
         self._check_finite(weights)

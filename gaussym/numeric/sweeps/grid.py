@@ -176,7 +176,7 @@ class _Work:
                 else:
                     found.setdefault(name, absent(here.shape + x.shape[1:], x.dtype))[here] = x
         if isinstance(self.model.node, Bathed):
-            for i, j in self.model.node.divergence.todok():
+            for i, j in self.model.node.infinite_entries:
                 found["covariance"][..., i, j] = np.nan
         return found
 

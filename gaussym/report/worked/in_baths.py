@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.rings.zero import normal
-from gaussym.algebra.special.matsubara import matsubara_sum
+from gaussym.algebra.special.matsubara import MatsubaraSum
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol
@@ -33,11 +33,13 @@ def _langevin(sheet: Sheet) -> Iterator[Step]:
     lines = [notation(sheet.symbol(x.label.name), collected(x.value)) for x in node.lindblad.formulas()]
     text = r"Without the baths, the mean obeys $\dot{@d} = @{A_0} @d + @{u_0}$, with"
     yield step(text, *lines, notation(sheet.symbol("A_0"), sheet.writer.plain(node.bare.drift)))
-    yield step(r"""A bath that couples to $@B = @w^T @x$ adds $-@f @B$ to the Hamiltonian, and so $@b @f$ to
-        $\dot{@x}$, with $@b = -\Sigma @w$ and $[@x, @x^T] = \mathrm{i}\Sigma$. With its counterterm, the force is
-        $@f = \xi - \int^t \tilde\gamma(t - t') \dot{@B}(t')\,\mathrm{d}t'$. The Laplace transform $@K(@s)$ of the
-        kernel $\tilde\gamma$ has its poles on the left, and its real part on the imaginary axis is the spectral
-        density $@J$ over the frequency.""")
+    yield step(
+        r"""A bath that couples to $@B = @w^T @x$ adds $-@f @B$ to the Hamiltonian, and so $@b @f$ to
+        $\dot{@x}$, with $@b = -\Sigma @w$ and $[@x, @x^T] = \mathrm{i}\Sigma$. With its counterterm, the
+        force is $@f = \xi - \int^t \tilde\gamma(t - t') \dot{@B}(t')\,\mathrm{d}t'$. The Laplace transform
+        $@K(@s)$ of the kernel $\tilde\gamma$ has its poles on the left, and its real part on the imaginary
+        axis is the spectral density $@J$ over the frequency."""
+    )
     inverse = s * sp.eye(node.size) - node.bare.drift
     for bath, force in zip(node.baths, node.embedding.forces, strict=True):
         own = bath.operator(node.modes), omega * bath.friction(omega), bath.kernel(s)
@@ -50,8 +52,9 @@ def _langevin(sheet: Sheet) -> Iterator[Step]:
     resolvent = (s * sp.eye(node.drift_size) - node.drift).xreplace(point).evalf(40).inv()
     product = inverse.xreplace(point) * resolvent[: node.size, :] * node.embedding.entry.xreplace(point)
     yield step(
-        r"""The response to a force is $@G(@s) = [@s - @{A_0} + \sum @s @K(@s) @b @w^T]^{-1}$. Each pole of a
-        kernel is one more variable after $@x$, and the poles of $@G$ are eigenvalues of the enlarged drift""",
+        r"""The response to a force is $@G(@s) = [@s - @{A_0} + \sum @s @K(@s) @b @w^T]^{-1}$. Each pole of
+        a kernel is one more variable after $@x$, and the poles of $@G$ are eigenvalues of the enlarged
+        drift""",
         sheet.short(sheet.drift),
         Estimated(sp.eye(node.size).as_immutable(), product.as_immutable(), cases=[{}]),
         key="drift",
@@ -59,11 +62,14 @@ def _langevin(sheet: Sheet) -> Iterator[Step]:
 
 
 def _spectral_integral(sheet: Sheet) -> Iterator[Step]:
-    yield step(r"""The noise $\xi$ of a bath at the temperature $\Theta$ has the symmetrised spectrum
-        $@J \coth(\nu/2\Theta)$ at the frequency $\nu$. Where the drift is stable, it adds
-        $\int @J \coth(\nu/2\Theta)\, @G(\mathrm{i}\nu) @b @b^T @G(-\mathrm{i}\nu)^T \mathrm{d}\nu/2\pi$ to the
-        covariance. The poles of the hyperbolic cotangent turn this into a sum over the Matsubara frequencies
-        $\nu_n = 2\pi\Theta n$, and partial fractions turn that into digamma functions of the eigenvalues.""")
+    yield step(
+        r"""The noise $\xi$ of a bath at the temperature $\Theta$ has the symmetrised spectrum $@J
+        \coth(\nu/2\Theta)$ at the frequency $\nu$. Where the drift is stable, it adds $\int @J
+        \coth(\nu/2\Theta)\, @G(\mathrm{i}\nu) @b @b^T @G(-\mathrm{i}\nu)^T \mathrm{d}\nu/2\pi$ to the
+        covariance. The poles of the hyperbolic cotangent turn this into a sum over the Matsubara
+        frequencies $\nu_n = 2\pi\Theta n$, and partial fractions turn that into digamma functions of the
+        eigenvalues."""
+    )
 
 
 def _in_equilibrium(sheet: Sheet) -> Iterator[Step]:
@@ -76,9 +82,11 @@ def _in_equilibrium(sheet: Sheet) -> Iterator[Step]:
     matrix = s * sp.eye(node.drift_size) - node.drift
     p = sp.Poly(normal(matrix.det(method="berkowitz")), s)
     tops = -matrix.adjugate(method="berkowitz")[:2, :] * node.embedding.entry * symplectic_form(1)
-    yield step(r"""\par In equilibrium the sum is $\operatorname{Var}(@{x_i}) = \Theta \sum_{n=-\infty}^{\infty}
-        \chi_i(|\nu_n|)$, where the susceptibilities $\chi_i$ are the diagonal of $-@G\Sigma$. Their denominator is
-        the polynomial of Eq.~\eqref{polynomial}.""")
+    yield step(
+        r"""\par In equilibrium the sum is $\operatorname{Var}(@{x_i}) = \Theta \sum_{n=-\infty}^{\infty}
+        \chi_i(|\nu_n|)$, where the susceptibilities $\chi_i$ are the diagonal of $-@G\Sigma$. Their
+        denominator is the polynomial of Eq.~\eqref{polynomial}."""
+    )
     points = sheet.points(T, where=node.system.stable)
     for k, (name, operator) in enumerate(zip("qp", (mode.q, mode.p), strict=True)):
         top, label = sp.Poly(normal(tops[k, k]), s), rf"\operatorname{{Var}}(@{{{sheet.indices[k]}}})"
@@ -86,7 +94,8 @@ def _in_equilibrium(sheet: Sheet) -> Iterator[Step]:
         if top.degree() > p.degree() - 2:
             yield step(rf"The sum for ${label}$ diverges, since it has the terms", chi)
             continue
-        quantum = matsubara_sum([*map(sp.factor, top.all_coeffs())], p.all_coeffs(), T) / sp.pi
+        monic = p.all_coeffs()[1:]
+        quantum = sum(sp.factor(c) * MatsubaraSum(k, 1, T, *monic) for (k,), c in top.terms()) / sp.pi
         value = T * sp.factor(top.nth(0) / p.nth(0)) + quantum
         check = Unseen(state.variance(operator).definition().value, value, cases=points[:2])
         yield step("The term $n = 0$ is classical. With the others,", chi, notation(label, value), check)
