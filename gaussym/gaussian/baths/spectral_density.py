@@ -60,7 +60,7 @@ class Bath(NamedTuple):
             return self.friction(omega) * (cold + 2 * T)
         x = omega / (2 * T)
         if not everywhere:
-            return self.friction(omega) * omega * (2 / (sp.exp(2 * x) - 1) if ordered else sp.coth(x))
+            return self.friction(omega) * omega * (sp.coth(x) - int(ordered))
         slow = 2 * T * (sp.exp(-x) if ordered else sp.cosh(x)) / SinhcSqrt(x**2)
         fast = cold + 2 * size * sp.exp(-size / T) / (1 - sp.exp(-size / T))
         return self.friction(omega) * sp.Piecewise((cold, T <= 0), (slow, 7 * size < 11 * T), (fast, True))

@@ -56,9 +56,10 @@ def rotating_frame(work: Workbench) -> list[Item]:
 def without_time(work: Workbench, of_drift: bool) -> tuple[Workbench, list[Item]]:
     """The report on the constant model that stands for one that varies, and a line that says which."""
     node = work.model.node
-    constant = node.structure("this") if of_drift else node.in_frame("this")
     if not node.varies:
+        node.constant("this")
         return work, []
+    constant = node.structure("this") if of_drift else node.in_frame("this")
     which = "the channel of one period" if constant.discrete else "the generator in the rotating frame"
     if not (constant.discrete or node.frame):
         which = "the drift alone, in a frame in which it is constant"

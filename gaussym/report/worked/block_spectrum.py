@@ -12,13 +12,13 @@ from gaussym.errors import TooLargeError
 from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.proofs.checks import Agree, Chain
+from gaussym.proofs.minors import det
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import named, term
 from gaussym.report.sections.basis import eigenvalues
 from gaussym.report.sections.basis_section import eigenvalue_lines
 from gaussym.report.sections.workbench import LONGEST_FORMULA
 from gaussym.report.worked import criteria, exceptional
-from gaussym.report.worked.minors import det
 from gaussym.report.worked.motion import basis_drift
 from gaussym.report.worked.sheet import ZERO, Point, Sheet, notation, step
 

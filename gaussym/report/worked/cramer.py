@@ -10,11 +10,11 @@ from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import normal
 from gaussym.errors import GaussymError, UnstableError
 from gaussym.proofs.checks import Agree, Line
+from gaussym.proofs.minors import adj, by_traces, det
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import PRODUCT, Operation, Term
 from gaussym.report.sections.steady_section import short_state
 from gaussym.report.sections.workbench import LONGEST_FORMULA
-from gaussym.report.worked.minors import adj, by_traces, det
 from gaussym.report.worked.sheet import Sheet, notation, step
 from gaussym.result import Formula
 

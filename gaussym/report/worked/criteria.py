@@ -10,10 +10,10 @@ from gaussym.algebra.rings.trees import SIGN, length
 from gaussym.algebra.rings.zero import normal
 from gaussym.algebra.shortening.labels import Notation
 from gaussym.proofs.checks import Agree
+from gaussym.proofs.minors import by_traces, det
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term, matrix, named, term
 from gaussym.report.sections.workbench import LONGEST_FORMULA
-from gaussym.report.worked.minors import by_traces, det
 from gaussym.report.worked.sheet import Sampled, Sheet, Unseen, notation, step
 from gaussym.result import Formula
 
@@ -70,7 +70,7 @@ def criterion(sheet: Sheet) -> Iterator[Step]:
         text = r"""Every state relaxes if all roots of Eq.~\eqref{polynomial} have a negative real part.
             By the Routh--Hurwitz criterion in the form of Li\'enard and Chipart, this means"""
     positive = [term(x) for x in c if x != 1]
-    minors = [_minor(sheet, c, order) for order in range(3, size, 2)]
+    minors = [_minor(sheet, c, order) for order in range(3 - size % 2, size, 2)]
     condition = reduce(and_, [x > 0 for x in [*positive, *(named(name, x) for name, x in minors)]])
     yield step(text, notation(None, condition), key="criterion")
     if minors:

@@ -34,25 +34,26 @@ def _langevin(sheet: Sheet) -> Iterator[Step]:
     text = r"Without the baths, the mean obeys $\dot{@d} = @{A_0} @d + @{u_0}$, with"
     yield step(text, *lines, notation(sheet.symbol("A_0"), sheet.writer.plain(node.bare.drift)))
     yield step(
-        r"""A bath that couples to $@B = @w^T @x$ adds $-@f @B$ to the Hamiltonian, and so $@b @f$ to
-        $\dot{@x}$, with $@b = -\Sigma @w$ and $[@x, @x^T] = \mathrm{i}\Sigma$. With its counterterm, the
+        r"""A bath that couples to $@B = @w^T @x$ adds $-@f @B$ to the Hamiltonian, and so $@c @f$ to
+        $\dot{@x}$, with $@c = -\Sigma @w$ and $[@x, @x^T] = \mathrm{i}\Sigma$. With its counterterm, the
         force is $@f = \xi - \int^t \tilde\gamma(t - t') \dot{@B}(t')\,\mathrm{d}t'$. The Laplace transform
         $@K(@s)$ of the kernel $\tilde\gamma$ has its poles on the left, and its real part on the imaginary
         axis is the spectral density $@J$ over the frequency."""
     )
+    letters = *"BJK", "Theta"
     inverse = s * sp.eye(node.size) - node.bare.drift
     for bath, force in zip(node.baths, node.embedding.forces, strict=True):
-        own = bath.operator(node.modes), omega * bath.friction(omega), bath.kernel(s)
+        own = bath.operator(node.modes), omega * bath.friction(omega), bath.kernel(s), bath.temperature
         real_part = (bath.kernel(sp.I * omega) + bath.kernel(-sp.I * omega)) / 2
-        shown = (notation(sheet.symbol(letter), x) for letter, x in zip("BJK", own, strict=True))
+        shown = (notation(sheet.symbol(letter), x) for letter, x in zip(letters, own, strict=True))
         check = Unseen(real_part, bath.friction(omega), cases=sheet.points(omega)[:3])
-        yield step(rf"For the bath {escape_words(str(bath.name))},", *shown, check)
+        yield step(f"For ``{escape_words(str(bath.name))}'',", *shown, check)
         inverse += s * bath.kernel(s) * force * sp.Matrix([*bath.coupling, *[0] * len(node.variables)]).T
     point = sheet.points(s, where=s > 0)[0]
     resolvent = (s * sp.eye(node.drift_size) - node.drift).xreplace(point).evalf(40).inv()
     product = inverse.xreplace(point) * resolvent[: node.size, :] * node.embedding.entry.xreplace(point)
     yield step(
-        r"""The response to a force is $@G(@s) = [@s - @{A_0} + \sum @s @K(@s) @b @w^T]^{-1}$. Each pole of
+        r"""The response to a force is $@G(@s) = [@s - @{A_0} + \sum @s @K(@s) @c @w^T]^{-1}$. Each pole of
         a kernel is one more variable after $@x$, and the poles of $@G$ are eigenvalues of the enlarged
         drift""",
         sheet.short(sheet.drift),
@@ -63,11 +64,11 @@ def _langevin(sheet: Sheet) -> Iterator[Step]:
 
 def _spectral_integral(sheet: Sheet) -> Iterator[Step]:
     yield step(
-        r"""The noise $\xi$ of a bath at the temperature $\Theta$ has the symmetrised spectrum $@J
-        \coth(\nu/2\Theta)$ at the frequency $\nu$. Where the drift is stable, it adds $\int @J
-        \coth(\nu/2\Theta)\, @G(\mathrm{i}\nu) @b @b^T @G(-\mathrm{i}\nu)^T \mathrm{d}\nu/2\pi$ to the
+        r"""The noise $\xi$ of a bath at the temperature $@{Theta}$ has the symmetrised spectrum $@J
+        \coth(\nu/2@{Theta})$ at the frequency $\nu$. Where the drift is stable, it adds $\int @J
+        \coth(\nu/2@{Theta})\, @G(\mathrm{i}\nu) @c @c^T @G(-\mathrm{i}\nu)^T \mathrm{d}\nu/2\pi$ to the
         covariance. The poles of the hyperbolic cotangent turn this into a sum over the Matsubara
-        frequencies $\nu_n = 2\pi\Theta n$, and partial fractions turn that into digamma functions of the
+        frequencies $\nu_n = 2\pi@{Theta} n$, and partial fractions turn that into digamma functions of the
         eigenvalues."""
     )
 
@@ -83,7 +84,7 @@ def _in_equilibrium(sheet: Sheet) -> Iterator[Step]:
     p = sp.Poly(normal(matrix.det(method="berkowitz")), s)
     tops = -matrix.adjugate(method="berkowitz")[:2, :] * node.embedding.entry * symplectic_form(1)
     yield step(
-        r"""\par In equilibrium the sum is $\operatorname{Var}(@{x_i}) = \Theta \sum_{n=-\infty}^{\infty}
+        r"""\par In equilibrium the sum is $\operatorname{Var}(@{x_i}) = @{Theta} \sum_{n=-\infty}^{\infty}
         \chi_i(|\nu_n|)$, where the susceptibilities $\chi_i$ are the diagonal of $-@G\Sigma$. Their
         denominator is the polynomial of Eq.~\eqref{polynomial}."""
     )
