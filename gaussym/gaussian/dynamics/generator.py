@@ -119,6 +119,7 @@ class Generator(Responding):
         time: Any = None,
         initial: Any = None,
         period: Any = None,
+        variables: Any = (),
         **options: Any,
     ) -> "Generator":
         """The generator of a quadratic Hamiltonian with jump operators linear in the modes.
@@ -127,9 +128,9 @@ class Generator(Responding):
         perhaps with an ``"occupation"`` and a ``"squeezing"``. ``baths`` have memory:
         ``{"env": {"operator": b.q, "density": J, "temperature": T}}``, with J odd and rational in omega.
         """
-        form = lindblad_form(H, jumps, modes, ports, time)
+        form = lindblad_form(H, jumps, modes, ports, time, variables)
         node = Given.from_form(declared_names(len(form.modes), modes=form.modes, **options), form)
-        warn_on_construction(form.drift, form.diffusion, False)
+        warn_on_construction(form.drift, form.diffusion, False, len(form.variables))
         return cls.of(with_time(node, time, initial, period, baths))
 
     @classmethod
@@ -138,11 +139,14 @@ class Generator(Responding):
         return cls.from_lindblad(*master_equation(H, jumps, modes), modes, **options)
 
     @classmethod
-    def from_langevin(cls, equations: Any, inputs: Any, modes: Any, **options: Any) -> "Generator":
+    def from_langevin(
+        cls, equations: Any, inputs: Any, modes: Any, *, variables: Any = (), **options: Any
+    ) -> "Generator":
         """The generator of linear equations like ``{a.a: -a.a/2 + Mode("b").a}``, for a mode or its q and p.
-        ``inputs`` has fields and real noises: ``{"b": {"occupation": n}, "xi": {"spectrum": S}}``."""
-        H, jumps, ports = as_master_equation(equations, inputs, modes)
-        return cls.from_lindblad(H, jumps, modes, ports=ports, **options)
+        ``inputs`` has fields and real noises: ``{"b": {"occupation": n}, "xi": {"spectrum": S}}``, with S
+        rational in omega. A noise, and each of the classical ``variables``, is written ``Mode(name).a``."""
+        H, jumps, ports, variables = as_master_equation(equations, inputs, modes, variables)
+        return cls.from_lindblad(H, jumps, modes, ports=ports, variables=variables, **options)
 
     @property
     def lindblad(self) -> LindbladForm | None:

@@ -50,7 +50,7 @@ def _langevin(sheet: Sheet) -> Iterator[Step]:
         yield step(f"For ``{escape_words(str(bath.name))}'',", *shown, check)
         inverse += s * bath.kernel(s) * force * sp.Matrix([*bath.coupling, *[0] * len(node.variables)]).T
     point = sheet.points(s, where=s > 0)[0]
-    resolvent = (s * sp.eye(node.drift_size) - node.drift).xreplace(point).evalf(40).inv()
+    resolvent = (s * sp.eye(node.enlarged.size) - node.drift).xreplace(point).evalf(40).inv()
     product = inverse.xreplace(point) * resolvent[: node.size, :] * node.embedding.entry.xreplace(point)
     yield step(
         r"""The response to a force is $@G(@s) = [@s - @{A_0} + \sum @s @K(@s) @c @w^T]^{-1}$. Each pole of
@@ -80,7 +80,7 @@ def _in_equilibrium(sheet: Sheet) -> Iterator[Step]:
     if others or node.size > 2 or any(node.bare.diffusion) or node.bare.drift.trace() != 0:
         return
     s, mode, state = sheet.symbol("s"), Mode(node.modes[0]), sheet.shown.steady_state()
-    matrix = s * sp.eye(node.drift_size) - node.drift
+    matrix = s * sp.eye(node.enlarged.size) - node.drift
     p = sp.Poly(normal(matrix.det(method="berkowitz")), s)
     tops = -matrix.adjugate(method="berkowitz")[:2, :] * node.embedding.entry * symplectic_form(1)
     yield step(
