@@ -88,13 +88,12 @@ class _Printer(MCodePrinter):
     def _print_MatsubaraSum(self, expr: sp.Expr) -> str:
         """Likewise for the digamma function of that matrix, and for its logarithm at zero temperature."""
         (k, m), T = expr.powers, expr.temperature
-        matrix = -_companion(
-            (sp.Poly([1, *expr.coefficients], sp.Dummy(), domain="EX") ** m).all_coeffs()[1:]
-        )
-        rows, step = self._print(matrix.tolist()), self._print(2 * sp.pi * T)
-        cold = f"MatrixFunction[Log, {rows}]"
-        warm = f"MatrixFunction[PolyGamma, IdentityMatrix[{matrix.rows}] + {rows}/({step})]"
-        either = f"If[{self._print(T)} > 0, {warm}, {cold}]" if T != 0 else cold
+        power = sp.Poly([1, *expr.coefficients], sp.Dummy(), domain="EX") ** m
+        matrix = -_companion(power.all_coeffs()[1:])
+        either = f"MatrixFunction[Log, {self._print(matrix.tolist())}]"
+        if T != 0:
+            shifted = self._print((sp.eye(matrix.rows) + matrix / (2 * sp.pi * T)).tolist())
+            either = f"If[{self._print(T)} > 0, MatrixFunction[PolyGamma, {shifted}], {either}]"
         return f"(-Re[Part[{either}, {k + 1}, {matrix.rows}]])"
 
     def _print_Function(self, expr: sp.Expr) -> str:

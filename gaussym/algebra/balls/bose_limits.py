@@ -23,9 +23,7 @@ def decaying(node: sp.Basic) -> sp.Basic:
 def _inside(x: sp.Expr) -> sp.Expr:
     """x with the nonnegative symbols that it divides by taken as positive: at zero it is only a limit."""
     divisors = {y.base for y in x.atoms(sp.Pow) if y.base.is_Symbol and y.exp.is_negative}
-    return x.xreplace(
-        {y: sp.Dummy(positive=True) for y in divisors if y.is_nonnegative and not y.is_positive}
-    )
+    return x.xreplace({y: sp.Dummy(positive=True) for y in divisors if y.is_nonnegative})
 
 
 def _grows(expr: sp.Expr) -> bool:

@@ -78,10 +78,10 @@ class MatsubaraSum(BallFunction):
         if m > 1:
             return rf"\Psi_{{{k},{m}}}", bracketed(*map(show, self.args[2:]))
         r = sp.Symbol("r_j")
-        p = sp.Add(*(c * r**j for j, c in enumerate([*self.coefficients[::-1], 1])))
+        p = [show(c * r**j) for j, c in enumerate([*self.coefficients[::-1], 1]) if c != 0]
         psi = r"\ln(-r_j)" if T == 0 else r"\psi" + bracketed(f"1 - {show(r / (2 * sp.pi * T))}")
         term = rf"\frac{{{show(r**k) if k else ''} {psi}}}{{p'(r_j)}}"
-        return rf"\left[-\sum_j {term}\right]", f"_{{p(r_j) = {show(p)} = 0}}"
+        return rf"\left[-\sum_j {term}\right]", f"_{{p(r_j) = {' + '.join(p[::-1])} = 0}}"
 
     @staticmethod
     def ball(k: acb, m: acb, *numbers: acb) -> acb:

@@ -143,9 +143,13 @@ def _over_roots(function: Callable[[Any], Any], coefficients: Sequence[Any]) -> 
 
 def _matsubara(k: int, m: int, T: Any, coefficients: Sequence[Any]) -> Any:
     power = np.polynomial.polynomial.polypow(np.array([mp.one, *coefficients], object), m)
-    return -_over_roots(
-        lambda r: r**k * (mp.digamma(1 - r / (2 * mp.pi * T)) if T else mp.log(-r)), power[1:]
-    )
+    return -_over_roots(lambda r: r**k * (_digamma(1 - r / (2 * mp.pi * T)) if T else mp.log(-r)), power[1:])
+
+
+def _digamma(z: Any) -> Any:
+    """The slope of log Gamma over a hair, which is much faster than mpmath's own digamma function."""
+    hair = z * mp.mpf(10) ** -DIGITS
+    return (mp.loggamma(z + hair) - mp.loggamma(z - hair)) / (2 * hair)
 
 
 def chebyshev_t(n: Any, x: Any) -> Any:

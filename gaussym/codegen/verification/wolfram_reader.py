@@ -54,12 +54,10 @@ def _times(*factors: Any) -> Any:
 def _matrix_function(function: Callable[[Any], Any], matrix: Any) -> Any:
     """Newton's polynomial through the function's values at the eigenvalues, which a hair has parted."""
     points = eigenvalues(tuple(matrix), mp.prec)
-    differences, product, total = [*map(function, points)], mp.eye(matrix.rows), mp.zeros(matrix.rows)
+    slopes, product, total = [*map(function, points)], mp.eye(matrix.rows), mp.zeros(matrix.rows)
     for k, point in enumerate(points, 1):
-        total, product = total + differences[0] * product, product * (matrix - point * mp.eye(matrix.rows))
-        differences = [
-            (b - a) / (points[j + k] - points[j]) for j, (a, b) in enumerate(pairwise(differences))
-        ]
+        total, product = total + slopes[0] * product, product * (matrix - point * mp.eye(matrix.rows))
+        slopes = [(b - a) / (points[j + k] - points[j]) for j, (a, b) in enumerate(pairwise(slopes))]
     return total
 
 
