@@ -146,10 +146,14 @@ def _matsubara(k: int, m: int, T: Any, coefficients: Sequence[Any]) -> Any:
     return -_over_roots(lambda r: r**k * (_digamma(1 - r / (2 * mp.pi * T)) if T else mp.log(-r)), power[1:])
 
 
+@lru_cache(maxsize=64)
 def _digamma(z: Any) -> Any:
-    """The slope of log Gamma over a hair, which is much faster than mpmath's own digamma function."""
-    hair = z * mp.mpf(10) ** -DIGITS
-    return (mp.loggamma(z + hair) - mp.loggamma(z - hair)) / (2 * hair)
+    """Stirling's series to `DIGITS` digits. Its error is analytic, so that close roots do not magnify it."""
+    if mp.re(z) < 0:
+        return _digamma(1 - z) - mp.pi * mp.cot(mp.pi * z)
+    far = z + DIGITS
+    series = mp.polyval([*(mp.bernoulli(j) / j for j in range(DIGITS, 0, -2)), 0], far**-2)
+    return mp.log(far) - 1 / (2 * far) - series - mp.fsum(1 / (z + j) for j in range(DIGITS))
 
 
 def chebyshev_t(n: Any, x: Any) -> Any:
