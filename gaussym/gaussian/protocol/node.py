@@ -141,9 +141,18 @@ class Node(ABC):
         return self.names.modes
 
     @property
+    def variables(self) -> tuple[str, ...]:
+        return self.names.variables
+
+    @property
     def size(self) -> int:
-        """The number of quadratures."""
-        return 2 * len(self.modes)
+        """The number of quadratures and classical variables."""
+        return 2 * len(self.modes) + len(self.variables)
+
+    @property
+    def drift_size(self) -> int:
+        """The number of eigenvalues: the `size`, and the variables that hold the memory of baths."""
+        return self.size
 
     @property
     def parameters(self) -> dict[str, sp.Symbol]:
@@ -200,7 +209,7 @@ class Node(ABC):
     @property
     def content(self) -> Hashable:
         """What two equal models have in common."""
-        return self.discrete, self.matrices(), frozenset(self.ports.values())
+        return self.discrete, len(self.variables), self.matrices(), frozenset(self.ports.values())
 
     @property
     def assumed(self) -> Boolean:
@@ -263,6 +272,9 @@ class Node(ABC):
     def frame(self) -> tuple[sp.Expr, ...] | None:
         """For coefficients that vary, the frequency of each mode in a frame in which they do not."""
         return None
+
+    def check_markovian(self, what: str) -> None:  # noqa: B027
+        """Refuse ``what`` if the state now does not determine the state later, as in a bath with memory."""
 
     def in_frame(self, what: str) -> "Node":
         """Like `constant`, or else the constant generator in the `frame`."""
@@ -362,9 +374,9 @@ class Node(ABC):
 
     def complete_positivity(self) -> Boolean:
         """Where the model is physical."""
-        warn_if_positivity_is_fragile(self.drift, self.diffusion, self.discrete)
-        positive = where_completely_positive(self.drift, self.diffusion, self.discrete, self.lindblad)
-        return sp.And(self.domain, positive)
+        model = self.drift, self.diffusion, self.discrete
+        warn_if_positivity_is_fragile(*model, len(self.variables))
+        return sp.And(self.domain, where_completely_positive(*model, self.lindblad, len(self.variables)))
 
     def jordan_blocks(self) -> tuple[JordanBlock, ...]:
         return jordan_blocks(self.drift)

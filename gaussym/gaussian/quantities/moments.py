@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.rings.trees import length, nodes, replaced
 from gaussym.algebra.rings.zero import normal
 from gaussym.gaussian.operators.lindblad import LindbladForm
+from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.rounded_states import nearest_state
@@ -24,11 +25,13 @@ _LONGEST_WRITTEN_OUT = 2_500
 class Moments:
     """Closed forms, or formulas in unknowns; see `Form` for ``condition`` and ``domain``.
 
-    ``lindblad`` is the master equation of the generator whose state this is, with its ports.
+    ``lindblad`` is the master equation of the generator whose state this is, with its ports. The last
+    rows are those of so many ``classical`` variables.
     """
 
     #: Whether the covariance is S + X (V - S) X^T, whose brackets are often best left as they are.
     bracketed = False
+    classical = 0
 
     def __init__(
         self,
@@ -38,9 +41,15 @@ class Moments:
         condition: Boolean,
         domain: Boolean = sp.true,
         lindblad: LindbladForm | None = None,
+        classical: int = 0,
     ) -> None:
         self.way, self.mean, self.covariance = way, mean, covariance
         self.condition, self.domain, self.lindblad = condition, domain, lindblad
+        self.classical = classical
+
+    @property
+    def mode_count(self) -> int:
+        return (len(self.mean) - self.classical) // 2
 
     def cancelled(self, expr: sp.Expr) -> sp.Expr:
         """A closed form as one cancelled fraction. Numbers are best computed from a formula as it stands."""
@@ -63,8 +72,8 @@ class Moments:
         return self.cancelled(self.trace(W) / 2 + c) + self.cancelled(classical)
 
     def reduced(self, modes: Sequence[int]) -> "Moments":
-        """The moments of the modes at these places, with the others traced out."""
-        rows = [*modes, *(k + len(self.mean) // 2 for k in modes)]
+        """The moments of the modes at these places, with all else traced out."""
+        rows = [*modes, *(k + self.mode_count for k in modes)]
         mean, covariance = self.mean.extract(rows, [0]), nearest_state(self.covariance.extract(rows, rows))
         state = Moments(self.way, mean, covariance, self.condition, self.domain)
         state.bracketed = self.bracketed
@@ -98,6 +107,32 @@ class Moments:
     @cached_property
     def _names(self) -> set[str]:
         return _names_in([self.mean, self.covariance, self.condition, self.domain])
+
+
+class Stationary(Moments):
+    """A state with a response. Unless it is `Periodic`, it is the same at all times."""
+
+    def later(self, delay: sp.Expr) -> Moments:
+        """The state after a delay."""
+        return self
+
+    def averaged(self, value: sp.Expr) -> sp.Expr:
+        """The mean over the time of a polynomial in the moments and the responses."""
+        return value
+
+    def limited(self, most: int = 0) -> Self:
+        """This state, unless it is too long to build further formulas on."""
+        return self
+
+    def bath_spectrum(
+        self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, ordered: bool
+    ) -> sp.Expr:
+        """What the coloured forces of baths add to the spectrum of left^T x and right^T x."""
+        return sp.S.Zero
+
+    def bath_inputs(self, omega: sp.Expr) -> list[Port]:
+        """Hermitian jumps whose white forces have, at this frequency, the spectra of those of the baths."""
+        return []
 
 
 def _names_in(things: Iterable[sp.Basic]) -> set[str]:
