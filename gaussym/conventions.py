@@ -111,6 +111,7 @@ def _exported(thing: State | Model, hbar: sp.Expr, interleaved: bool, exact: boo
     if isinstance(thing, State):
         parts = [sp.sqrt(hbar) * P * thing.mean, hbar * P * thing.covariance * P.T]
     else:
+        thing.node.check_markovian("a generator in other conventions")
         parts = [
             P * thing.drift * P.T,
             hbar * P * thing.diffusion * P.T,

@@ -178,3 +178,48 @@ def test_the_appendix_checks_both_variances():
     text = str(gs.derivation(oscillator(), observe="variance(q_b)"))
     assert text.count("With the others") == 2
     assert "ends here" not in text
+
+
+def test_beside_variables_and_coloured_noise():
+    model = gs.loads("""
+        modes = ["b"]
+        variables = ["z"]
+        [equations]
+        q_b = "p_b"
+        p_b = "-q_b - z/10 + xi"
+        z = "2 (p_b - z)"
+        [inputs]
+        xi = {spectrum = "1/(1 + omega^2)"}
+        [baths]
+        env = {operator = "q_b", density = "omega/(1 + omega^2/4)", temperature = 0.3}
+    """)
+
+    def spectrum(x):
+        s = -1j * x
+        K = 2 / (s + 2)
+        return (1 / (1 + x**2) + K.real * thermal(x, 0.3)) / abs(s**2 + 1 + 1.1 * s * K) ** 2
+
+    assert number(model, "variance(q_b)") == pytest.approx(integral(spectrum), rel=1e-8)
+    assert len(model.jordan_blocks()) == 4
+
+
+def test_si_units_and_weak_damping_give_the_bose_factor():
+    text = """
+        modes = ["b"]
+        hamiltonian = "w dag(b) b"
+        [definitions]
+        w = "2 pi 10 MHz"
+        T = "50 mK"
+        [baths]
+        env = {operator = "q_b", density = "1e-8 omega/(1 + (omega/(1000 w))^2)", temperature = "%s"}
+    """
+    assert number(gs.loads(text % "kB_SI T/hbar_SI"), "occupation(b)") == pytest.approx(103.6838955)
+    with pytest.raises(gs.InputError, match="is a frequency"):
+        gs.loads(text % "T")
+
+
+@pytest.mark.slow
+def test_the_output_spectrum_adds_up_to_the_flux():
+    model = gs.loads((MIXED % "omega/(omega^2 + 1)").replace(", occupation = 0.25", ""))
+    total = number(model, "integrate(output_spectrum(line), omega, -oo, oo)/(2 pi)")
+    assert total == pytest.approx(number(model, "flux(line)"))

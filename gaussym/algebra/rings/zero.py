@@ -58,8 +58,10 @@ def surely_vanishes(ring: Ring, poly: Poly) -> bool:
     """Whether a polynomial `vanishes`; it is an error if that cannot be decided."""
     verdict = vanishes(ring, poly)
     if verdict is None:
+        expr = ring.expr(poly)  # Python refuses to print an integer of thousands of digits
+        expr = expr.xreplace({x: x.n(6) for x in expr.atoms(sp.Rational) if max(abs(x.p), x.q) > 10**200})
         raise UndecidedError(
-            f"cannot decide whether {str(ring.expr(poly))[:200]} is zero; write the entries in a simpler form"
+            f"cannot decide whether {str(expr)[:200]} is zero; write the entries in a simpler form"
         )
     return verdict
 
