@@ -1,6 +1,6 @@
 """Bose factors and their kin, written so that nothing overflows at a low temperature, or at zero."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -22,8 +22,12 @@ def decaying(node: sp.Basic) -> sp.Basic:
 @lru_cache(maxsize=4096)
 def _inside(x: sp.Expr) -> sp.Expr:
     """x with the nonnegative symbols that it divides by taken as positive: at zero it is only a limit."""
-    divisors = {y.base for y in x.atoms(sp.Pow) if y.base.is_Symbol and y.exp.is_negative}
-    return x.xreplace({y: sp.Dummy(positive=True) for y in divisors if y.is_nonnegative})
+    return x.xreplace({y: sp.Dummy(positive=True) for y in _temperatures(x)})
+
+
+def _temperatures(x: sp.Basic) -> set[sp.Symbol]:
+    divisors = (y.base for y in x.atoms(sp.Pow) if y.base.is_Symbol and y.exp.is_negative)
+    return {y for y in divisors if y.is_nonnegative and not y.is_positive}
 
 
 def _grows(expr: sp.Expr) -> bool:
@@ -74,3 +78,17 @@ def at_values(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
         if (found := saturation(call)) and found[1].xreplace(values) == 0 != found[0].xreplace(values):
             limits[call] = sp.Integer(found[2])
     return thing.xreplace({**values, **limits})  # all at once, so that a zero cannot hide an infinity
+
+
+def above_zero_temperature(entries: Sequence[sp.Expr]) -> tuple[sp.Tuple, dict[sp.Dummy, sp.Symbol]] | None:
+    """The entries with a positive stand-in for T in their Bose factors, and the way back.
+
+    This is for a nonnegative T at whose zero all have a limit, so that dividing by it excludes nothing.
+    """
+    whole = sp.Tuple(*entries)
+    calls = [x for x in whole.atoms(sp.exp, sp.tanh, sp.coth) if _temperatures(x)]
+    for T in sp.ordered(_temperatures(sp.Tuple(*calls))):
+        if not at_values(whole, {T: sp.S.Zero}).has(sp.nan, sp.zoo):
+            warm = sp.Dummy(positive=True)
+            return whole.xreplace({x: x.xreplace({T: warm}) for x in calls}), {warm: T}
+    return None

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.bose_limits import above_zero_temperature
 from gaussym.algebra.balls.elementary import ANALYTIC
 from gaussym.algebra.real_sets.signs import Signs
 from gaussym.algebra.rings.atoms import is_real, leaves
@@ -81,6 +82,8 @@ def domain(entries: Iterable[sp.Expr]) -> Boolean:
         used = {x: name for x, name in switched.items() if sp.Tuple(*hidden).has(name)}
         outside = domain(hidden).xreplace({name: x for x, name in used.items()})
         return sp.And(outside, *map(_where_chosen, used))
+    if warm := above_zero_temperature(entries):
+        return domain(warm[0]).xreplace(warm[1])
     nodes = sorted(
         set().union(*(entry.atoms(sp.Pow, sp.Function) for entry in entries)), key=sp.default_sort_key
     )
