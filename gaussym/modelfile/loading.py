@@ -77,7 +77,7 @@ def loads(text: str | bytes) -> Model:
             raise InputError(f"{problem}\nThe file is not in UTF-8, which may be the cause.") from None
         raise
     bare = getattr(model.node, "bare", model)  # a bath brings the noise of its own damping
-    warn_if_unphysical(bare.drift, bare.diffusion, model.discrete)
+    warn_if_unphysical(bare.drift, bare.diffusion, model.discrete, variables=len(model.variables))
     return model
 
 
@@ -114,6 +114,8 @@ class ModelScope(Scope):
         super().__init__(
             {**self.definitions, **(more or {}), **model.parameters, **self.replaced}, model.modes
         )
+        for name in (z for z in model.variables if not self.is_declared(z)):
+            self.declare_operator(name)
         self.functions.update({call.func.name: call.func for call in undefined_calls(model)})
 
     def getter(self, name: str) -> Callable[[], Value]:

@@ -17,7 +17,7 @@ from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol
-from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, Source, Way
+from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, Source, Way, derived
 from gaussym.matrices.exponentials.thermal_resolvent import resolvent_sum
 from gaussym.matrices.implicit.unknowns import System
 from gaussym.result import Formula
@@ -56,8 +56,6 @@ class Bathed(Node):
     discrete = property(lambda self: False)
     lindblad = property(lambda self: self.bare.lindblad)
     accuracy = property(lambda self: Accuracy.CERTIFIED)
-    drift_size = property(lambda self: self.enlarged.size)
-    spectral = property(lambda self: (self.enlarged, sp.S.One))
     assumed = property(lambda self: self.enlarged.assumed)
     domain = property(lambda self: self.enlarged.domain)
     has_the_mean_field_as_mean = property(lambda self: self.bare.has_the_mean_field_as_mean)
@@ -150,8 +148,9 @@ class Bathed(Node):
     def in_frame(self, what: str) -> Node:
         raise not_markovian(what)
 
-    def structure(self, what: str) -> Node:
-        return self.enlarged
+    @cached_property
+    def uncoloured(self) -> Node:
+        return derived(lambda node: node.enlarged, self).uncoloured
 
     @property
     def system(self) -> System:
@@ -173,7 +172,8 @@ class Bathed(Node):
     def _without(self, source: Source) -> Node:
         if source == "diffusion":
             self.check_markovian("gauge()")
-        return replace(self, bare=self.bare.without(source))
+        bare = self.bare.without(source)
+        return replace(self, bare=bare).renamed(variables=bare.variables)
 
     def _substituted(self, values: Values) -> Node:
         baths = tuple(Bath(*(at_values(x, values) for x in bath)) for bath in self.baths)

@@ -13,6 +13,7 @@ from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import length, replaced
 from gaussym.algebra.shortening.readable import Writer, quadratures
 from gaussym.errors import UndecidedError
+from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.protocol.node import Accuracy, Node
@@ -108,14 +109,15 @@ class Sheet(Workbench):
 
     def __init__(self, model: Model, observables: Sequence[Quantity], basis: str = "auto") -> None:
         super().__init__(model, observables, 0, (), insist=False, basis=basis)
-        self.discrete, self.indices = model.discrete, quadratures(model.modes)
+        self.discrete, self.indices = model.discrete, quadratures(model)
         self.mark = ""
         self.time: Any = None
         self.eigenvalue = self.symbol("lambda" if "lambda" not in self.taken else "mu")
-        self.identity = self.name("I", sp.eye(model.node.drift_size))
+        size = model.drift.rows if isinstance(model.node, Bathed) else len(self.indices)
+        self.identity = self.name("I", sp.eye(size))
         self.given: dict[sp.Basic, Any] = {}
         letter = next(x for x in ("alpha", "beta", "f", "e") if not {f"{x}_1", f"{x}1"} & self.taken)
-        numbers = range(1, model.node.drift_size + 1)
+        numbers = range(1, size + 1)
         self.coefficients = [sp.S.One, *(self.symbol(f"{letter}_{k}") for k in numbers)]
         # An abbreviation must not get a name that the sections use.
         own = {f"{x}_{k}" for x in (letter, "h", "lambda", "L", "P") for k in range(1, 100)}
