@@ -103,13 +103,19 @@ def expansion(expr: sp.Expr, order: sp.Expr | None, assumed: Assumptions) -> Ser
             continue
         if (found.terms or found.error is sp.oo) if order is None else found.error >= order:
             assumed.nonzero += attempt.nonzero
-            return (
-                found if order is None else Series({k: x for k, x in found.terms.items() if k < order}, order)
-            )
+            terms = {k: _elementary(x) for k, x in found.terms.items() if order is None or k < order}
+            return Series(terms, found.error if order is None else order)
     raise UndecidedError(
         "the expansion is not found: its terms keep cancelling, or it has a function of which only the limit "
         "is known; give some parameters values first"
     )
+
+
+def _elementary(term: sp.Expr) -> sp.Expr:
+    """A coefficient without its Matsubara sums, if their digamma functions cancel, as without damping."""
+    sums = [x for x in term.atoms(MatsubaraSum) if x.powers[1] == 1]
+    written = normal(term.xreplace({x: x.rewrite(sp.polygamma, deep=False) for x in sums})) if sums else term
+    return term if written.has(MatsubaraSum, sp.polygamma, sp.log, sp.I) else written
 
 
 class _Expander:
@@ -204,7 +210,7 @@ class _Expander:
         values, (warming, *steps) = zip(*(self._split(x, MatsubaraSum) for x in scaled), strict=True)
         if values[0] == 0 == values[-1]:
             return self._without_fast_roots(call)
-        self.nonzero.append(values[0] or values[-1])
+        self.nonzero.append((values[0] or values[-1]) if warming.terms else (values[-1] or values[0]))
         s = sp.Dummy()
         change = _plus(*(_scaled(x, s ** (order - j)) for j, x in enumerate(steps, 1)))
         inverse, found = sp.Dummy(), []
@@ -216,20 +222,23 @@ class _Expander:
         return _scaled(_plus(Series({}, binomial.error), *found), _ONE, unit * (k + 1 - m * order))
 
     def _without_fast_roots(self, call: MatsubaraSum) -> Series:
-        """The first term where roots go to infinity, as a cut-off does, if the rest of the sum converges."""
-        (k, m), coefficients = call.powers, call.coefficients
-        starts = [_ZERO, *(self.of(c).start for c in coefficients)]
-        fast = starts.index(min(starts))
-        if not fast or m * (len(coefficients) - fast) - k < 2:
+        """Where roots go to infinity, as with a cut-off: the sum without them, or a bound if that diverges."""
+        (k, m), T, coefficients = call.powers, call.temperature, call.coefficients
+        parts = [Series({_ZERO: _ONE}), *map(self.of, coefficients)]
+        least, fast = min((x.start, j) for j, x in enumerate(parts))
+        lowest = self.of(T) if self.of(T).start == 0 else _scaled(parts[-1], _ONE, -least)
+        if not fast or lowest.start != 0 or self.of(T).start < 0:
             raise UndecidedError(
-                "there is no expansion of a Matsubara sum that grows with a cut-off, or with the inverse of "
-                "a vanishing frequency; give the other parameters values, and sweep"
+                "there is no expansion of a Matsubara sum in which a frequency and the temperature vanish "
+                "beside others; give the other parameters values, and sweep"
             )
-        top = coefficients[fast - 1]
-        rest = self.of(MatsubaraSum(k, m, call.temperature, *(c / top for c in coefficients[fast:])) / top**m)
-        if rest.start != -m * starts[fast] or self.of(call.temperature).start < 0:
-            raise UndecidedError("there is no expansion of a Matsubara sum with three scales of frequency")
-        return Series({rest.start: rest.first}, rest.start + BARELY)
+        self.nonzero += [lowest.first, parts[fast].first]
+        excess, top = k + 1 - m * (len(coefficients) - fast), coefficients[fast - 1]
+        if excess >= 0:
+            speed = min(x.start / j for j, x in enumerate(parts[1:], 1))
+            return Series({}, excess * speed - m * least - BARELY)
+        rest = self.of(MatsubaraSum(k, m, T, *(c / top for c in coefficients[fast:])) / top**m)
+        return _series(rest.terms.items(), min(rest.error, BARELY - m * least))
 
     def _sum(self, step: Series, coefficient: Callable[[int], sp.Expr]) -> Series:
         """A power series at a step that tends to zero."""

@@ -67,10 +67,11 @@ class MatsubaraSum(BallFunction):
         roots = sp.roots(sp.Poly([1, *self.coefficients], s), cubics=False, quartics=False)
         if sum(roots.values()) < len(self.coefficients) or (T == 0 and 0 in roots):
             return None
-        psi, total = sp.log(-s) if T == 0 else sp.polygamma(0, 1 - s / (2 * sp.pi * T)), sp.S.Zero
+        total = sp.S.Zero
         for root, count in roots.items():
             others = sp.Mul(*((s - other) ** (m * times) for other, times in roots.items() if other != root))
-            total -= (s**k * psi / others).diff(s, m * count - 1).subs(s, root) / factorial(m * count - 1)
+            regular = s**k * _psi(s, T, reflected=bool((root / sp.I).is_positive)) / others
+            total -= regular.diff(s, m * count - 1).subs(s, root) / factorial(m * count - 1)
         return total
 
     def latex_parts(self, show: Show) -> tuple[str, str]:
@@ -102,6 +103,14 @@ class MatsubaraSum(BallFunction):
 
 
 MatsubaraSum._imp_ = staticmethod(on_arrays(MatsubaraSum))
+
+
+def _psi(s: sp.Symbol, T: sp.Expr, reflected: bool) -> sp.Expr:
+    """psi(1 - s/(2 pi T)). Reflected at one of two undamped roots, it shows the coth that they share."""
+    if T == 0:
+        return sp.log(-s)
+    z = s / (2 * sp.pi * T)
+    return sp.polygamma(0, 1 + z) - 1 / z + sp.pi * sp.cot(sp.pi * z) if reflected else sp.polygamma(0, 1 - z)
 
 
 def _residue(power: int, root: acb, order: int, regular: acb_poly) -> acb:
