@@ -5,7 +5,7 @@ Whatever is a fraction in `SMALL` is expanded in FLINT at one go; only functions
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 import sympy as sp
@@ -19,6 +19,7 @@ from gaussym.algebra.rings.zero import normal, surely_vanishes
 from gaussym.algebra.series.assumptions import Assumptions, is_nothing
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.special.information import ModeEntropy
+from gaussym.algebra.special.matsubara import MatsubaraSum, temperature_coefficient
 from gaussym.algebra.special.ordered_eigenvalues import (
     SymmetricDeterminant,
     SymmetricEigenvalue,
@@ -102,13 +103,19 @@ def expansion(expr: sp.Expr, order: sp.Expr | None, assumed: Assumptions) -> Ser
             continue
         if (found.terms or found.error is sp.oo) if order is None else found.error >= order:
             assumed.nonzero += attempt.nonzero
-            return (
-                found if order is None else Series({k: x for k, x in found.terms.items() if k < order}, order)
-            )
+            terms = {k: _elementary(x) for k, x in found.terms.items() if order is None or k < order}
+            return Series(terms, found.error if order is None else order)
     raise UndecidedError(
         "the expansion is not found: its terms keep cancelling, or it has a function of which only the limit "
         "is known; give some parameters values first"
     )
+
+
+def _elementary(term: sp.Expr) -> sp.Expr:
+    """A coefficient without its Matsubara sums, if their digamma functions cancel, as without damping."""
+    sums = [x for x in term.atoms(MatsubaraSum) if x.powers[1] == 1]
+    written = normal(term.xreplace({x: x.rewrite(sp.polygamma, deep=False) for x in sums})) if sums else term
+    return term if written.has(MatsubaraSum, sp.polygamma, sp.log, sp.I) else written
 
 
 class _Expander:
@@ -165,6 +172,8 @@ class _Expander:
             return _scaled(reduce(self._larger, (self.of(side * x) for x in expr.args)), side)
         if expr.func is _Part:
             return self._function((sp.re, sp.im)[expr.args[0]], expr.args[1])
+        if expr.func is MatsubaraSum:
+            return self._matsubara(expr)
         if expr.func in _CONTINUOUS:
             values = [self._split(self.of(x), expr.func)[0] for x in expr.args]
             return _series([(_ZERO, applied(expr.func, values))], BARELY)
@@ -191,6 +200,45 @@ class _Expander:
                 return self.of((n + 1) * sp.log(n + 1) - n * sp.log(n))
             self.nonzero += [excess.first] * (self._depth > 1)
         return self._smooth(function, inner)
+
+    def _matsubara(self, call: MatsubaraSum) -> Series:
+        """The binomial series in the change of p, in units of the largest frequency."""
+        (k, m), order = call.powers, len(call.coefficients)
+        parts = [*zip(map(self.of, call.args[2:]), [1, *range(1, order + 1)], strict=True)]
+        unit = min(x.start / degree for x, degree in parts)
+        scaled = (_scaled(x, _ONE, -unit * degree) for x, degree in parts)
+        values, (warming, *steps) = zip(*(self._split(x, MatsubaraSum) for x in scaled), strict=True)
+        if values[0] == 0 == values[-1]:
+            return self._without_fast_roots(call)
+        self.nonzero.append((values[0] or values[-1]) if warming.terms else (values[-1] or values[0]))
+        s = sp.Dummy()
+        change = _plus(*(_scaled(x, s ** (order - j)) for j, x in enumerate(steps, 1)))
+        inverse, found = sp.Dummy(), []
+        binomial = self._sum(change, lambda j: sp.binomial(-m, j) * inverse**j)
+        for power, term in binomial.terms.items():
+            for (i, j), factor in sp.Poly(term, s, inverse).terms():
+                series = self._sum(warming, partial(temperature_coefficient, k + i, m + j, values))
+                found.append(_scaled(series, factor, power))
+        return _scaled(_plus(Series({}, binomial.error), *found), _ONE, unit * (k + 1 - m * order))
+
+    def _without_fast_roots(self, call: MatsubaraSum) -> Series:
+        """Where roots go to infinity, as with a cut-off: the sum without them, or a bound if that diverges."""
+        (k, m), T, coefficients = call.powers, call.temperature, call.coefficients
+        parts = [Series({_ZERO: _ONE}), *map(self.of, coefficients)]
+        least, fast = min((x.start, j) for j, x in enumerate(parts))
+        lowest = self.of(T) if self.of(T).start == 0 else _scaled(parts[-1], _ONE, -least)
+        if not fast or lowest.start != 0 or self.of(T).start < 0:
+            raise UndecidedError(
+                "there is no expansion of a Matsubara sum in which a frequency and the temperature vanish "
+                "beside others; give the other parameters values, and sweep"
+            )
+        self.nonzero += [lowest.first, parts[fast].first]
+        excess, top = k + 1 - m * (len(coefficients) - fast), coefficients[fast - 1]
+        if excess >= 0:
+            speed = min(x.start / j for j, x in enumerate(parts[1:], 1))
+            return Series({}, excess * speed - m * least - BARELY)
+        rest = self.of(MatsubaraSum(k, m, T, *(c / top for c in coefficients[fast:])) / top**m)
+        return _series(rest.terms.items(), min(rest.error, BARELY - m * least))
 
     def _sum(self, step: Series, coefficient: Callable[[int], sp.Expr]) -> Series:
         """A power series at a step that tends to zero."""

@@ -277,6 +277,9 @@ class Node(ABC):
         """For coefficients that vary, the frequency of each mode in a frame in which they do not."""
         return None
 
+    def check_markovian(self, what: str) -> None:  # noqa: B027
+        """Refuse ``what`` if the state now does not determine the state later, as in a bath with memory."""
+
     def in_frame(self, what: str) -> "Node":
         """Like `constant`, or else the constant generator in the `frame`."""
         return self.constant(what)
