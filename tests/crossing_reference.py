@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad_vec, solve_ivp
 from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 SETTLED = 16 * np.pi  # a whole number of periods, after which the initial state is forgotten
@@ -77,6 +77,22 @@ class Flow:
         noise = block_diag(self.noise, other.noise) + link + link.T
         classical = (*self.classical, *(n + k for k in other.classical))
         return Flow(force, noise, self.end if self.end != SETTLED else other.end, classical=classical)
+
+
+class InBath(Flow):
+    """A linear mode whose q couples to a bath with J = omega/(1 + omega^2), at the temperature 1/2."""
+
+    def moments(self):
+        drive = self.force(0, np.zeros(2))
+        A = np.array([self.force(0, e) - drive for e in np.eye(2)]).T
+
+        def spectrum(omega):
+            s = -1j * omega
+            G = np.linalg.inv(s * np.eye(2) - A + np.array([[0, 0], [s / (1 + s), 0]]))
+            noise = self.noise + np.diag([0, omega / (1 + omega**2) / np.tanh(omega)])
+            return (G @ noise @ G.conj().T).real / np.pi
+
+        return np.linalg.solve(-A, drive) - self.offset, quad_vec(spectrum, 0, np.inf, epsrel=1e-10)[0]
 
 
 def cavity(pump=lambda t: 0, drive=0.0, kerr=0.0, end=SETTLED):

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pytest
 import sympy as sp
-from crossing_reference import SETTLED, Map, cavity, quanta, shaken
+from crossing_reference import SETTLED, InBath, Map, cavity, quanta, shaken
 
 import gaussym as gs
 from gaussym.cli import main
@@ -61,6 +61,10 @@ FILES = {
     "polynomial": (
         equations("- I g dag(a) a a - I z/sqrt(2)", f"linearize = true\n{VARIABLE}"),
         shaken(cavity(drive=1, kerr=G)),
+    ),
+    "bath": (
+        text(keys='baths.env = {operator = "q_a", density = "omega/(1 + omega^2)", temperature = 0.5}'),
+        InBath(STEADY.force, STEADY.noise),
     ),
     "laboratory": (
         text("g w/(2 pi 1234567)") + '[definitions]\nw = "2 pi 1e6"',
@@ -138,6 +142,7 @@ CHANGES = {
 NO_PORTS = gs.InputError, "has no ports"  # matrices do not say which part of the damping leaves as a field
 NO_FORMULA = gs.GaussymError, "no closed form|integrated numerically"  # an ODE that varies has none
 REFUSED = {
+    **{("bath", x): (gs.InputError, "needs white noise") for x in ("feeds", "is fed")},
     **{(x, y): NO_PORTS for x in ("matrices", "eliminated") for y in ("feeds", "is fed")},
     **{
         (x, y): NO_FORMULA
@@ -191,7 +196,15 @@ ROUTES = {
     "formula": by_formula,
     "export": by_export,
 }
-CASES = [(name, change) for change, (names, _) in CHANGES.items() for name in names]
+
+
+def cases(names, *more):
+    """Kinds that add little to the quick run are left to the slow one."""
+    slow = ("stabilized", "variable", "polynomial", "bath") if more != ("none",) else ("stabilized",)
+    return [pytest.param(x, *more, marks=[pytest.mark.slow] * (x in slow)) for x in names]
+
+
+CASES = [case for change, (names, _) in CHANGES.items() for case in cases(names, change)]
 
 
 @pytest.mark.parametrize(("name", "change"), CASES)
@@ -211,7 +224,7 @@ def test_all_routes_agree(name, change):
             assert ROUTES[route](model, photons) == pytest.approx(expected, rel=1e-7), route
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", cases(FILES))
 def test_every_command_runs_on_every_file(name, tmp_path, capsys):
     (path := tmp_path / "model.toml").write_text(FILES[name][0])
     model, reference = kind(name)
@@ -228,7 +241,7 @@ def test_every_command_runs_on_every_file(name, tmp_path, capsys):
     assert main(["export", str(path), "-o", str(tmp_path / "model.tex")]) == 0
 
 
-@pytest.mark.parametrize("name", GENERATORS[1:-1])
+@pytest.mark.parametrize("name", cases(x for x in GENERATORS[1:-1] if x != "bath"))
 def test_changes_keep_the_ports(name):
     model = kind(name)[0]
     for change in ("subs", "pickle", "centred", "feeds", "is fed"):
@@ -244,7 +257,7 @@ def test_an_orbit_without_modulation_has_the_spectra_of_its_branch(observable):
     assert float(found) == pytest.approx(float(expected), rel=1e-7)
 
 
-@pytest.mark.parametrize("name", GENERATORS + CHANNELS)
+@pytest.mark.parametrize("name", cases(GENERATORS + CHANNELS))
 def test_a_quoted_number_is_judged_on_every_kind(name):
     model, reference = kind(name)
     where, right = [f"{x} = {y}" for x, y in point(model).items()], quanta(reference.moments())

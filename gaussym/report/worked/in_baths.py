@@ -31,6 +31,9 @@ def _langevin(sheet: Sheet) -> Iterator[Step]:
     node: Any = sheet.shown.node
     s, omega = sheet.symbol("s"), frequency_symbol(sheet.shown, sheet.taken)
     lines = [notation(sheet.symbol(x.label.name), collected(x.value)) for x in node.lindblad.formulas()]
+    if node.lindblad.typed:
+        yield from motion.as_typed(sheet, node.lindblad)
+        lines = []
     text = r"Without the baths, the mean obeys $\dot{@d} = @{A_0} @d + @{u_0}$, with"
     yield step(text, *lines, notation(sheet.symbol("A_0"), sheet.writer.plain(node.bare.drift)))
     yield step(

@@ -85,7 +85,7 @@ def equations_of_motion(sheet: Sheet, basis: Basis | None = None) -> Iterator[St
     """How the mean and the covariance evolve, with the drift, the noise and the drive."""
     form = getattr(sheet.shown, "lindblad", None)
     if form and form.typed:
-        yield from _typed(sheet, form)
+        yield from as_typed(sheet, form)
     if form and form.added:
         yield step(
             r"""Of the effective Hamiltonian $@H - \mathrm{i} @K/2$, we take the positive part of $@K$ as loss
@@ -208,7 +208,7 @@ def _means(
         )
 
 
-def _typed(sheet: Sheet, form: LindbladForm) -> Iterator[Step]:
+def as_typed(sheet: Sheet, form: LindbladForm) -> Iterator[Step]:
     """The Langevin equations, and the correlations of their inputs."""
     assert form.typed is not None
     rates = [notation(Notation(f"d{x}/dt", r"\partial_t %s", x), collected(y)) for x, y in form.typed.rates]
