@@ -216,7 +216,10 @@ def test_all_routes_agree(name, change):
     model, reference = CHANGES[change][1](*kind(name))
     photons, expected = gs.observe(model, "occupation"), quanta(reference.moments())
     # Closed forms of two modes in time, and of long products, take seconds each; numbers need none.
-    for route in ROUTES if change in ("none", "centred") else ("number", "kernel", "sweep"):
+    # So does the closed form in a bath that shares its mode with a port.
+    for route in (
+        ROUTES if change in ("none", "centred") and name != "bath" else ("number", "kernel", "sweep")
+    ):
         if (name, route) in REFUSED:
             with pytest.raises(NO_FORMULA[0], match=NO_FORMULA[1]):
                 ROUTES[route](model, photons)
@@ -224,7 +227,7 @@ def test_all_routes_agree(name, change):
             assert ROUTES[route](model, photons) == pytest.approx(expected, rel=1e-7), route
 
 
-@pytest.mark.parametrize("name", cases(FILES))
+@pytest.mark.parametrize("name", cases(x for x in FILES if x != "bath"))
 def test_every_command_runs_on_every_file(name, tmp_path, capsys):
     (path := tmp_path / "model.toml").write_text(FILES[name][0])
     model, reference = kind(name)

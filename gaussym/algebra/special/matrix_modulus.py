@@ -64,11 +64,10 @@ class MatrixModulus(BallFunction):
 
 @lru_cache(maxsize=8)
 def _at_midpoint(upper: tuple[Any, ...], bits: int) -> tuple[flint.arb_mat, flint.arb]:
-    """A positive X near |K|, and a bound on its error: the norm of X - |K| is at most that of X^2 - K^2,
-    under a root."""
+    """A positive X near |K|, and its error: the norm of X - |K| is at most the root of that of X^2 - K^2."""
     with workprec(2 * bits + 16), mpmath.workprec(2 * bits + 16):
         rows = symmetric_rows([mpmath.mpf((int(m), int(e))) for m, e in upper])
         values, vectors = mpmath.eigsy(mpmath.matrix(rows))
         W = flint.arb_mat((vectors * mpmath.diag([mpmath.sqrt(abs(x)) for x in values])).tolist())
         X, K = W * W.transpose(), flint.arb_mat(rows)
-        return X, sum(x.abs_upper() for x in (X * X - K * K).entries()).abs_upper().sqrt()
+        return X, sum(map(abs, (X * X - K * K).entries()), flint.arb(0)).abs_upper().sqrt()

@@ -27,7 +27,7 @@ def nonlinear_part(
     """
     own = [*map(Mode, modes)]
     operators = {str(x): x for mode in own for x in (mode.a, mode.dag, mode.q, mode.p)}
-    rates, linear = {}, {}
+    rates, linear = dict[sp.Expr, sp.Expr](), {}
     for key, given in equations.items():
         subject = f"the equation for {key}"
         whole = checked_operator(everything, given, subject)
