@@ -99,7 +99,7 @@ class AboutTrajectory(Timed):
     def formulas(self) -> list[Formula]:
         """The Hamiltonian as it was written, and the equations of motion of the amplitudes."""
         field = self.field.subs({CLOCK: self.clock.symbol})
-        lines = [Formula("linearised from", field.hamiltonian)]
+        lines = [] if self.variables else [Formula("linearised from", field.hamiltonian)]
         for one, equation in zip(field.amplitudes, field.equations, strict=True):
             lines.append(Formula(sp.Symbol(one.alpha.name), one.re + sp.I * one.im))
             if not self.variables:  # the equations take these to be at rest

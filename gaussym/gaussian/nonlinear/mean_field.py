@@ -109,7 +109,8 @@ class MeanField(Result):
         return photon_polynomial(self.rates, self.amplitudes)
 
     def formulas(self) -> list[Formula]:
-        lines = [Formula("linearised from", self.hamiltonian)]
+        has_variables = self.feedback.rows > len(self.letters)  # then the Hamiltonian holds their momenta
+        lines = [] if has_variables else [Formula("linearised from", self.hamiltonian)]
         lines += [Formula(sp.Symbol(x.alpha.name), x.value) for x in self.amplitudes]
         lines += [Formula("the mean field solves", equation) for equation in self.equations]
         return lines + ([] if self.polynomial is None else [Formula("and so", self.polynomial)])

@@ -92,7 +92,7 @@ def equations_of_motion(sheet: Sheet, basis: Basis | None = None) -> Iterator[St
             and the negative part as gain, both into the vacuum. That is the least noise that is physical."""
         )
     if field := sheet.shown.node.mean_field:
-        yield from _mean_field(sheet, field, from_hamiltonian=not (form and form.typed))
+        yield from _mean_field(sheet, field, from_hamiltonian=not (form and (form.typed or form.variables)))
     if form and form.typed:
         yield from _by_langevin(sheet, form, basis)
     # A jump with a negative rate is not the operator that is printed for it.
