@@ -186,8 +186,8 @@ def test_beside_variables_and_coloured_noise():
         variables = ["z"]
         [equations]
         q_b = "p_b"
-        p_b = "-q_b - z/10 + xi"
-        z = "2 (p_b - z)"
+        p_b = "-q_b + z"
+        z = "-3 z + xi"
         [inputs]
         xi = {spectrum = "1/(1 + omega^2)"}
         [baths]
@@ -197,7 +197,7 @@ def test_beside_variables_and_coloured_noise():
     def spectrum(x):
         s = -1j * x
         K = 2 / (s + 2)
-        return (1 / (1 + x**2) + K.real * thermal(x, 0.3)) / abs(s**2 + 1 + 1.1 * s * K) ** 2
+        return (1 / (1 + x**2) / (9 + x**2) + K.real * thermal(x, 0.3)) / abs(s**2 + 1 + s * K) ** 2
 
     assert number(model, "variance(q_b)") == pytest.approx(integral(spectrum), rel=1e-8)
     assert len(model.jordan_blocks()) == 4
