@@ -176,7 +176,7 @@ def test_bad_baths(options, cause):
 @pytest.mark.slow
 def test_the_appendix_checks_both_variances():
     text = str(gs.derivation(oscillator(), observe="variance(q_b)"))
-    assert text.count("With the others") == 2
+    assert text.count("psi(1 - r/(2*pi*T))") == 2
     assert "ends here" not in text
 
 

@@ -63,7 +63,8 @@ class Bath(NamedTuple):
             return self.friction(omega) * omega * (sp.coth(x) - int(ordered))
         slow = 2 * T * (sp.exp(-x) if ordered else sp.cosh(x)) / SinhcSqrt(x**2)
         fast = cold + 2 * size * sp.exp(-size / T) / (1 - sp.exp(-size / T))
-        return self.friction(omega) * sp.Piecewise((cold, T <= 0), (slow, 7 * size < 11 * T), (fast, True))
+        cases = (cold + 2 * T, size + T <= 0), (cold, T <= 0), (slow, 7 * size < 11 * T), (fast, True)
+        return self.friction(omega) * sp.Piecewise(*cases)
 
     def where_passive(self) -> Boolean:
         """Where J >= 0 at all positive frequencies. The denominator of J/omega is positive."""

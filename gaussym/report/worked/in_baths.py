@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.rings.zero import normal
+from gaussym.algebra.shortening.labels import Notation
 from gaussym.algebra.special.matsubara import MatsubaraSum
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
@@ -86,7 +87,9 @@ def _in_equilibrium(sheet: Sheet) -> Iterator[Step]:
     yield step(
         r"""\par In equilibrium the sum is $\operatorname{Var}(@{x_i}) = @{Theta} \sum_{n=-\infty}^{\infty}
         \chi_i(|\nu_n|)$, where the susceptibilities $\chi_i$ are the diagonal of $-@G\Sigma$. Their
-        denominator is the polynomial of Eq.~\eqref{polynomial}."""
+        denominator is the polynomial $@P$ of Eq.~\eqref{polynomial}. The term $n = 0$ is classical, and the
+        others sum to a digamma function $\psi$ at each root $@r$ of $@P$. At $@{Theta} = 0$, $\ln(-@r)$ takes
+        its place, and where roots meet, the sum is its limit."""
     )
     points = sheet.points(T, where=node.system.stable)
     for k, (name, operator) in enumerate(zip("qp", (mode.q, mode.p), strict=True)):
@@ -97,9 +100,20 @@ def _in_equilibrium(sheet: Sheet) -> Iterator[Step]:
             continue
         monic = p.all_coeffs()[1:]
         quantum = sum(sp.factor(c) * MatsubaraSum(k, 1, T, *monic) for (k,), c in top.terms()) / sp.pi
-        value = T * sp.factor(top.nth(0) / p.nth(0)) + quantum
-        check = Unseen(state.variance(operator).definition().value, value, cases=points[:2])
-        yield step("The term $n = 0$ is classical. With the others,", chi, notation(label, value), check)
+        classical = T * sp.factor(top.nth(0) / p.nth(0))
+        check = Unseen(state.variance(operator).definition().value, classical + quantum, cases=points[:2])
+        yield step(f"For ${name}$,", chi, notation(label, _over_roots(sheet, classical, top, T)), check)
+
+
+def _over_roots(sheet: Sheet, classical: sp.Expr, top: sp.Poly, T: sp.Expr) -> Notation:
+    """A variance as one sum over the roots of the characteristic polynomial."""
+    r, P = sheet.symbol("r"), sheet.symbol("P")
+    weight = sheet.writer.plain(top.as_expr(r))
+    name, argument = ("ln", -r) if T == 0 else ("psi", 1 - r / (2 * sp.pi * T))
+    text = f"{classical or ''} - sum_{r} ({weight}) {name}({argument})/(pi {P}'({r}))"
+    template = rf"- \frac{{1}}{{\pi}} \sum_{{%s}} \frac{{%s}}{{%s'(%s)}}\, \{name}\left(%s\right)"
+    first = [classical] * (classical != 0)
+    return Notation(text.strip(), "%s " * len(first) + template, *first, r, weight, P, r, argument)
 
 
 def _strata(sheet: Sheet) -> Iterator[Step]:
