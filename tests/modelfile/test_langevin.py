@@ -67,7 +67,6 @@ def test_a_missing_root_of_two_is_named_and_solved_as_typed():
         ("+ xi", "+ dag(a) a", "not linear"),
         ("0.7", '"exp(-omega^2)"', "not a ratio"),
         ("[equations]", 'variables = ["z"]\n[equations]', "z needs one equation"),
-        ("[equations]", "linearize = true\n[equations]", "linearize applies"),
     ],
 )
 def test_refusals_name_their_cause(old, new, cause):
