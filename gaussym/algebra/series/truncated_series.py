@@ -114,7 +114,8 @@ def expansion(expr: sp.Expr, order: sp.Expr | None, assumed: Assumptions) -> Ser
 def _elementary(term: sp.Expr) -> sp.Expr:
     """A coefficient without its Matsubara sums, if their digamma functions cancel, as without damping."""
     sums = [x for x in term.atoms(MatsubaraSum) if x.powers[1] == 1]
-    written = normal(term.xreplace({x: x.rewrite(sp.polygamma, deep=False) for x in sums})) if sums else term
+    rewritten = {x: sp.expand_log(x.rewrite(sp.polygamma, deep=False)) for x in sums}
+    written = normal(term.xreplace(rewritten)) if sums else term
     return term if written.has(MatsubaraSum, sp.polygamma, sp.log, sp.I) else written
 
 
@@ -222,7 +223,7 @@ class _Expander:
         return _scaled(_plus(Series({}, binomial.error), *found), _ONE, unit * (k + 1 - m * order))
 
     def _without_fast_roots(self, call: MatsubaraSum) -> Series:
-        """Where roots go to infinity, as with a cut-off: the sum without them, or a bound if that diverges."""
+        """Where roots go to infinity, as with a cut-off: the sum without them, or else a bound."""
         (k, m), T, coefficients = call.powers, call.temperature, call.coefficients
         parts = [Series({_ZERO: _ONE}), *map(self.of, coefficients)]
         least, fast = min((x.start, j) for j, x in enumerate(parts))

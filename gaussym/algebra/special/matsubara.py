@@ -20,6 +20,9 @@ from gaussym.algebra.special.functions import BallFunction, Show, bracketed
 from gaussym.algebra.special.root_sums import on_arrays
 from gaussym.errors import InputError
 
+# Arb's Hurwitz zeta function takes a step for each Matsubara frequency below a root that is not stable.
+_FARTHEST_UNSTABLE = 1000
+
 
 class MatsubaraSum(BallFunction):
     """``MatsubaraSum(k, m, T, c1, ..., cN)``: 2 pi T times the sum of nu^k/p(nu)^m over nu = 2 pi T n, n > 0.
@@ -85,6 +88,10 @@ class MatsubaraSum(BallFunction):
         return rf"\left[-\sum_j {term}\right]", f"_{{p(r_j) = {' + '.join(p[::-1])} = 0}}"
 
     @staticmethod
+    def _imp_(*values: Any) -> Any:
+        return on_arrays(MatsubaraSum)(*values)
+
+    @staticmethod
     def ball(k: acb, m: acb, *numbers: acb) -> acb:
         """The value at the midpoints, widened by the relative radii of the arguments."""
         if not all(x.is_zero() or (x.is_finite() and x.real > 0 and x.imag.contains(0)) for x in numbers):
@@ -96,13 +103,11 @@ class MatsubaraSum(BallFunction):
         # Roots that nearly coincide cancel in the residues.
         for bits in precisions(2 * wanted, 8 * times * len(numbers) * max(wanted, 256)):
             with workprec(bits):
-                value = -sum(_residue(power, *pole) for pole in _poles(times, T, tuple(coefficients), bits))
-            if value.real.rel_accuracy_bits() >= wanted:
+                poles = _poles(times, T, tuple(coefficients), bits)
+                value = -sum((_residue(power, *pole) for pole in poles), acb(0))
+            if value.real.rel_accuracy_bits() >= wanted or not value.is_finite():
                 break
         return acb(value.real * widening)
-
-
-MatsubaraSum._imp_ = staticmethod(on_arrays(MatsubaraSum))
 
 
 def _psi(s: sp.Symbol, T: sp.Expr, reflected: bool) -> sp.Expr:
@@ -130,6 +135,8 @@ def _poles(
     for root, order in roots:
         if T == 0:
             series = acb_poly([(-root).log(), *(-((-root) ** -j) / j for j in range(1, order))])
+        elif order > 1 and (root / step).real > _FARTHEST_UNSTABLE:
+            series = acb_poly([acb("nan")] * order)
         else:
             z = 1 - root / step
             series = acb_poly([z.digamma(), *(-acb(j + 1).zeta(z) / step**j for j in range(1, order))])

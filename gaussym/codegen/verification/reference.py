@@ -142,7 +142,7 @@ def _over_roots(function: Callable[[Any], Any], coefficients: Sequence[Any]) -> 
 
 
 def _matsubara(k: int, m: int, T: Any, coefficients: Sequence[Any]) -> Any:
-    power = np.polynomial.polynomial.polypow(np.array([mp.one, *coefficients], object), m)
+    power = np.polynomial.polynomial.polypow(np.array([mp.one, *coefficients], object), m).tolist()
     return -_over_roots(lambda r: r**k * (_digamma(1 - r / (2 * mp.pi * T)) if T else mp.log(-r)), power[1:])
 
 

@@ -36,14 +36,13 @@ def sums(times: int, temperature: Ball, coefficients: Sequence[Ball]) -> list[Ba
     builder, n, T = temperature.value.builder, times * len(coefficients), temperature.plain
     given, spacing = [c.plain for c in coefficients], 2 * math.pi * T.value
     unit = builder.largest([spacing, *(_root(c.value, j) for j, c in enumerate(given, 1))])
-    h, scaled = (
-        spacing / unit,
-        [reduce(Node.__truediv__, [unit] * j, c.value) for j, c in enumerate(given, 1)],
-    )
+    h = spacing / unit
+    scaled = [reduce(Node.__truediv__, [unit] * j, c.value) for j, c in enumerate(given, 1)]
     rising = math.prod(range(2 * n - 2, 2 * n - 2 + _DERIVATIVES))
     count = math.ceil((2.1 * rising / _TRUNCATION) ** (1 / _DERIVATIVES) / (2 * math.pi))
+    rising_terms = [*scaled[-2::-1], builder.node(1)]
     # Below `low` p is within a factor 2 of its constant term, and above 2 of its highest.
-    low = 0.5 / builder.largest(_root(c / scaled[-1], j) for j, c in enumerate([*scaled[-2::-1], 1], 1))
+    low = 0.5 / builder.largest(_root(c / scaled[-1], j) for j, c in enumerate(rising_terms, 1))
     start, reach = count * h, math.e * n * 2**times / _TRUNCATION
     first, last = start.max(low) / reach, start.max(2) * reach
     exponent = math.log(4 / _TRUNCATION) - n / 2 * math.log(math.cos(_ANGLE))

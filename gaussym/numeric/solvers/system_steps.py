@@ -1,9 +1,12 @@
 """The unknowns of linear systems as balls of a program, with each system solved once."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 
+from gaussym.algebra.rings.trees import nodes, replaced
+from gaussym.algebra.special.matsubara import MatsubaraSum
 from gaussym.matrices.implicit.distinct_entries import Place
 from gaussym.matrices.implicit.unknowns import System, Unknown
 from gaussym.numeric.programs.enclosures import Ball
@@ -14,6 +17,9 @@ from gaussym.numeric.solvers.evolution.written_squaring import written_evolution
 from gaussym.numeric.solvers.steady_steps import Real, SteadyState
 
 Parts = dict[str, dict[Place, Ball]]
+
+# Each share of the noise costs one solution, and their number grows with the rows.
+_LARGEST_IN_SHARES = 8
 
 
 class Systems:
@@ -34,6 +40,8 @@ class Systems:
         if unknown.part == "margin":
             certificate = self.certificate(system)
             return self._proved(self._kind.of(certificate.stable.select(1, -1)), certificate.decided)
+        if unknown.part == "covariance" and (shares := _thermal_shares(system)):
+            return self._real(sp.Add(*(x * part.covariance[unknown.place] for x, part in shares)))
         if system not in self._parts:
             self._parts[system] = self._moments(system) if system.time is None else self._evolved(system)
         return self._parts[system][unknown.part][unknown.place]
@@ -89,6 +97,22 @@ class Systems:
             "covariance": dict(zip(places, covariance, strict=True)),
             "mean": {(i, 0): x if i in driven else zero for i, x in enumerate(mean)},
         }
+
+
+@lru_cache(maxsize=16)
+def _thermal_shares(system: System) -> list[tuple[sp.Expr, System]]:
+    """Weights and systems that add up to this one, if its noise is linear in some Matsubara sums.
+
+    These are known to doubles only. Inside the noise, their error would be magnified by the quality factor.
+    """
+    names = {x: sp.Dummy() for x in sp.ordered(x for x in nodes(system.noise) if isinstance(x, MatsubaraSum))}
+    if not names or system.drift.rows > _LARGEST_IN_SHARES:
+        return []
+    noise = replaced(system.noise, names)
+    shares = [(x, noise.diff(name)) for x, name in names.items()]
+    shares.append((sp.S.One, replaced(noise, dict.fromkeys(names.values(), sp.S.Zero))))
+    linear = not any(D.has(*names.values()) for _, D in shares)
+    return [(x, replace(system, noise=D)) for x, D in shares] if linear else []
 
 
 def _driven(system: System) -> set[int]:
