@@ -223,3 +223,26 @@ def test_the_output_spectrum_adds_up_to_the_flux():
     model = gs.loads((MIXED % "omega/(omega^2 + 1)").replace(", occupation = 0.25", ""))
     total = number(model, "integrate(output_spectrum(line), omega, -oo, oo)/(2 pi)")
     assert total == pytest.approx(number(model, "flux(line)"))
+
+
+@pytest.mark.parametrize("operator", ["q_b", "q_b + p_b/2"])
+@pytest.mark.parametrize("density", ["gamma omega/(1 + omega^2)", "gamma omega + omega/(1 + omega^2)"])
+@pytest.mark.parametrize(
+    "terms, stable",
+    [
+        ('hamiltonian = "p_b^2/2 + q_b^2/2 + q_b^4/4 - 10 q_b"', True),
+        ('hamiltonian = "-dag(b) b - dag(b)^2 b^2/1000 + 3 q_b"\njumps = ["b/10"]', False),
+    ],
+    ids=["damped by the bath alone", "negative mass"],
+)
+def test_a_bath_decides_on_the_stability_of_a_branch(terms, stable, density, operator):
+    model = gs.loads(f"""
+        modes = ["b"]
+        linearize = true
+        {terms}
+        baths.env = {{operator = "{operator}", density = "{density}", temperature = 0}}
+        parameters.gamma = "positive"
+    """)
+    for (branch,) in (model.branches({"gamma": 1}), model.subs({"gamma": 1}).branches()):
+        growth = np.linalg.eigvals(np.array(branch.model.drift, dtype=float)).real.max()
+        assert branch.kind == ("stable" if stable else "unstable") and (growth < 0) == stable

@@ -208,4 +208,9 @@ def in_baths(bare: Node, baths: Any) -> Node:
         except InputError as problem:
             raise InputError(f"baths.{name}: {problem}") from None
     symbols = sp.Tuple(*(x for bath in found for x in bath)).free_symbols - {FREQUENCY}
-    return Bathed(bare.names.including(*symbols), bare, tuple(found))
+    node = Bathed(bare.names.including(*symbols), bare, tuple(found))
+    if (field := bare.names.mean_field) is None:
+        return node
+    at_rest = Given(bare.names, Matrices(*(0 * x for x in bare.matrices())), False)
+    memory, entry, *_ = replace(node, bare=at_rest).embedding
+    return node.renamed(mean_field=replace(field, memory=memory.row_join(entry)))

@@ -129,7 +129,8 @@ def field_at_limit(field: MeanField, step: Values, taken: Iterable[str]) -> Mean
         start = min(x.start for x in series.values())
         leading = {k: x.first for k, x in series.items() if x.terms and x.start == start}
         rates.append(sp.Add(*(x * sp.prod(map(sp.Pow, field.letters, k)) for k, x in leading.items())))
-    limit = replace(field, rates=tuple(rates), feedback=0 * field.feedback)  # its stability is not asked
+    # Its stability is not asked.
+    limit = replace(field, rates=tuple(rates), feedback=0 * field.feedback, memory=0 * field.memory)
     if all(sum(k) <= 1 for rate in rates for k in coefficients(rate, field.letters)) or _is_empty(limit):
         return None
     if field.is_limit:

@@ -15,6 +15,7 @@ from gaussym.gaussian.nonlinear.photon_polynomial import photon_polynomial
 from gaussym.gaussian.operators.coefficients import parts
 from gaussym.result import Formula, Result
 
+_NO_MEMORY = sp.ImmutableMatrix(0, 0, [])
 _SMALL, _ROUNDING = 0.1, 1e-12
 _MOST_KERR_MODES = 3
 
@@ -70,6 +71,8 @@ class MeanField(Result):
     feedback
         The ``rates`` take classical variables to be at rest. This matrix, whose last rows and columns are
         theirs, adds to the Jacobian of the rates to give the drift, and so decides on stability too.
+    memory
+        Baths enlarge that drift A to M + E (A, 0), and move no mean field. These are M and E, side by side.
     """
 
     hamiltonian: sp.Expr
@@ -80,6 +83,7 @@ class MeanField(Result):
     given: frozenset[sp.Symbol] = frozenset()
     pinned: frozenset[sp.Symbol] = frozenset()
     is_limit: bool = False
+    memory: sp.ImmutableMatrix = _NO_MEMORY
 
     @property
     def symbols(self) -> list[sp.Symbol]:
@@ -89,7 +93,7 @@ class MeanField(Result):
     @property
     def is_numeric(self) -> bool:
         """Whether all coefficients of the equations are numbers."""
-        return sp.Tuple(*self.rates, *self.feedback).free_symbols <= set(self.letters)
+        return sp.Tuple(*self.rates, *self.feedback, *self.memory).free_symbols <= set(self.letters)
 
     @property
     def letters(self) -> list[sp.Symbol]:
@@ -124,6 +128,7 @@ class MeanField(Result):
             hamiltonian=at_values(self.hamiltonian, values),
             rates=tuple(at_values(rate, values) for rate in self.rates),
             feedback=at_values(self.feedback, values),
+            memory=at_values(self.memory, values),
             given=self.given | given,
             pinned=self.pinned | pinned,
         )

@@ -88,8 +88,8 @@ def stationary(field: MeanField, values: Mapping[sp.Expr, sp.Expr]) -> list[Stat
         for terms in field.terms
     ]
     check_kerr_modes(rates)
-    feedback = [_numbers(row, values) for row in field.feedback.tolist()]
-    system, found = _System(rates, feedback), list[Stationary]()
+    feedback, memory = ([_numbers(row, values) for row in x.tolist()] for x in (field.feedback, field.memory))
+    system, found = _System(rates, feedback, memory), list[Stationary]()
     charges = [
         [powers[j + len(rates)] - powers[j] - (j == k) for j in range(len(rates))]
         for k, terms in enumerate(rates)
@@ -136,7 +136,9 @@ def _gauges(charges: list[list[int]], count: int, empty: Any, positive: Any) -> 
 class _System:
     """The real equations. Their unknowns are the parts of the amplitudes, square roots, and an inverse."""
 
-    def __init__(self, rates: Rates, feedback: list[Sequence[sp.Expr]]) -> None:
+    def __init__(
+        self, rates: Rates, feedback: list[Sequence[sp.Expr]], memory: list[Sequence[sp.Expr]]
+    ) -> None:
         self.half, self.rounded = len(rates), False
         numbers = sp.Tuple(*(x for terms in rates for pair in terms.values() for x in pair))
         roots = {x for x in numbers.atoms(sp.Pow) if x.base.is_Rational and x.exp == sp.S.Half}
@@ -147,9 +149,14 @@ class _System:
         flows = [self._flow(terms) for terms in rates]
         self.flow = [pair[k] for k in (0, 1) for pair in flows]
         rounded, self.drift = self.rounded, [[*map(self._constant, row)] for row in feedback]
-        self.rounded = rounded  # the feedback has no part in the solutions
         for (i, f), k in product(enumerate(self.flow), range(2 * self.half)):
             self.drift[i][k] += f.derivative(k)
+        if memory:
+            bare, rows = self.drift, [[*map(self._constant, row)] for row in memory]
+            self.drift = [row[: len(rows)] for row in rows]
+            for (i, row), (j, k) in product(enumerate(rows), np.ndindex(len(bare), len(bare))):
+                self.drift[i][k] += row[len(rows) + j] * bare[j][k]
+        self.rounded = rounded  # the feedback and the memory have no part in the solutions
 
     def _flow(self, terms: Any) -> tuple[Any, Any]:
         real = imaginary = self.ring.constant(0)
