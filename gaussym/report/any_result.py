@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.shortening.gathering import free_letters, gathered
 from gaussym.algebra.shortening.ratios import ratios_of
 from gaussym.algebra.shortening.readable import Readable, Writer, as_value, quadratures, unused
 from gaussym.errors import InputError
@@ -122,6 +123,7 @@ def _bare(thing: Any, names: Mapping[Any, str] | None, short: bool) -> str:
             "a bare formula is one expression, matrix or observable; choose one, or do without prose"
         )
     value = Numerals()(Writer().plain(values[0]) if short else values[0])
+    value = gathered(value, next(free_letters("rsz", [value]))) if short else value
     return Printer([value], names)(value)
 
 

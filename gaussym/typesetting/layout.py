@@ -6,6 +6,7 @@ from itertools import groupby
 
 import sympy as sp
 
+from gaussym.algebra.shortening.gathering import gathered_lines
 from gaussym.algebra.shortening.labels import Heading, Notation, Phrase
 from gaussym.errors import InputError
 from gaussym.result import Formula
@@ -81,6 +82,8 @@ def layout(
     ``explained`` holds the sentences on functions that were given before, and gains the new ones.
     """
     blocks, style = [], style or Style()
+    lines, polynomials = gathered_lines([*items, *definitions], parts([*items, *definitions]))
+    items, definitions = lines[: len(items)], [*lines[len(items) :], *polynomials]
     for displayed, run in groupby(chained(items), key=lambda pair: _is_equation(pair[1])):
         if displayed:
             rows = [_row(item, equals, printer) for equals, item in run if isinstance(item, Formula)]

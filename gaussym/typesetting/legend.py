@@ -12,7 +12,7 @@ from gaussym.algebra.special.information import (
     ModeEntropy,
 )
 from gaussym.algebra.special.matrix_modulus import MatrixModulus
-from gaussym.algebra.special.matsubara import MatsubaraSum
+from gaussym.algebra.special.matsubara import MatsubaraSum, OverRoots
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked, RankedSlope
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
@@ -50,11 +50,13 @@ _SENTENCES = {
         r"$\Phi(V, W)$ is the product of $w + \sqrt{w^2 - 1}$ over the positive eigenvalues $w$ of "
         r"$2\mathrm{i}(V + W)^{-1}(\Sigma/4 + W\Sigma V)$."
     ],
+    OverRoots: [
+        r"In a sum over roots, $\psi$ is the digamma function; at zero temperature, the logarithm of minus "
+        r"the root takes its place. Where roots meet, the sum is its limit."
+    ],
     MatsubaraSum: [
-        r"The $r_j$ are the roots of $p$, and $\psi$ is the digamma function; at $T = 0$, $\ln(-r_j)$ takes "
-        r"its place. Where roots meet, the sum is its limit.",
-        r"With $r_j^k$ in it, the sum is $\Psi_{k,1}$, where $\Psi_{k,m}(T, c_1, \dots, c_N) = 2\pi T "
-        r"\sum_{n \geq 1} \nu_n^k/p(\nu_n)^m$, $\nu_n = 2\pi T n$ and $p(s) = s^N + c_1 s^{N-1} + \dots$.",
+        r"$\Psi_{k,m}(T, \dots) = 2\pi T \sum_{n \geq 1} \nu_n^k/p(\nu_n)^m$ with $\nu_n = 2\pi T n$, "
+        r"where the other arguments are the lower coefficients of the monic polynomial $p$, in falling order."
     ],
     RootExp: [_EXP],
     RootPow: [_POW],

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.rings.trees import SIGN, length
+from gaussym.algebra.special.matsubara import OverRoots
 
 _MOST_PLACES = 9
 
@@ -22,7 +23,7 @@ def split_product(expr: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Ex
             pending += reversed(factor.args)
         elif factor.is_Rational:
             scale *= factor
-        elif not factor.is_commutative:
+        elif not factor.is_commutative or isinstance(factor, OverRoots):
             operators.append(factor)
         elif factor.is_Float and factor < 0:
             scale, above = -scale, [*above, -factor]

@@ -95,6 +95,9 @@ class _Transients:
         if self._pole(argument) == 0:
             return leaf
         function = leaf.func
+        if function in (sp.tanh, sp.coth) and is_real(argument) and self._growth(argument) is None:
+            self._assumed.nonzero.append(rate := self._rate(argument))
+            return sp.Abs(rate) / rate + FADING
         if function in (CoshSqrt, SinhcSqrt):
             function, argument = function.of_root, self._assumed.power(argument, sp.S.Half)
         form = function(x).rewrite(sp.exp)

@@ -7,6 +7,8 @@ from itertools import count
 import sympy as sp
 
 from gaussym.algebra.rings.trees import SHORT_LINE, SIGN, length, substitute
+from gaussym.algebra.shortening.gathering import is_linear_in_sums
+from gaussym.algebra.special.matsubara import MatsubaraSum
 
 _LEAST_SAVING = 7.0
 _SHORT_SUM, _LONG_DENOMINATOR = 5.0, 60.0
@@ -117,6 +119,8 @@ def _best(
 ) -> sp.Expr | None:
     """The part whose naming saves most, if that is worth a line."""
     counts = Counter(node for tree in trees for node in _nodes(tree) if node.args)
+    if all(map(is_linear_in_sums, trees)):  # then the sums of each line are printed as one
+        counts = Counter({node: times for node, times in counts.items() if not node.has(MatsubaraSum)})
     savings = {}
     for node, times in counts.items():
         if not (node.is_Add or node.is_Function or (node.is_Pow and not node.exp.is_Integer)):

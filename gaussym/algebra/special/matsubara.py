@@ -30,7 +30,8 @@ class MatsubaraSum(BallFunction):
     Here p(s) = s^N + c1 s^(N-1) + ... + cN has no negative coefficient, and k <= m N - 2. At T = 0 the sum is
     an integral from 0 to infinity. For m = 1 it is the sum of -r^k psi(1 - r/(2 pi T))/p'(r) over the roots r
     of p, with log(-r) for psi at T = 0. ``rewrite(polygamma)`` writes that out where the roots have a closed
-    form; that expression holds only while distinct roots stay apart.
+    form; that expression holds only while distinct roots stay apart. For N = 2 at T = 0,
+    ``rewrite(Piecewise)`` gives the arccosine and the logarithm.
     """
 
     is_real = True
@@ -53,7 +54,14 @@ class MatsubaraSum(BallFunction):
         fall = m * len(coefficients) - k
         if fall < 2:
             raise InputError("the sum over the Matsubara frequencies diverges: its terms fall too slowly")
-        return None if any(c != 0 for c in coefficients) else sp.zeta(fall) / (2 * sp.pi * T) ** (fall - 1)
+        if all(c == 0 for c in coefficients):
+            return sp.zeta(fall) / (2 * sp.pi * T) ** (fall - 1)
+        if T != 0 or len(coefficients) != 2 or coefficients[1].is_nonpositive:
+            return None
+        (a, b), half = coefficients, (k + 1) / 2
+        if a == 0:  # Euler's beta integral
+            return sp.gamma(half) * sp.gamma(m - half) / (2 * sp.gamma(m)) * b ** (half - m)
+        return _damped(a, b) if m == 1 and a.is_Rational and b.is_Rational and a > 0 else None
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         (k, m), order = self.powers, len(self.coefficients)
@@ -77,15 +85,11 @@ class MatsubaraSum(BallFunction):
             total -= regular.diff(s, m * count - 1).subs(s, root) / factorial(m * count - 1)
         return total
 
+    def _eval_rewrite_as_Piecewise(self, *args: sp.Expr, **hints: Any) -> sp.Expr | None:
+        return _damped(*args[3:]) if args[:3] == (0, 1, 0) and len(args) == 5 else None
+
     def latex_parts(self, show: Show) -> tuple[str, str]:
-        (k, m), T = self.powers, self.temperature
-        if m > 1:
-            return rf"\Psi_{{{k},{m}}}", bracketed(*map(show, self.args[2:]))
-        r = sp.Symbol("r_j")
-        p = [show(c * r**j) for j, c in enumerate([*self.coefficients[::-1], 1]) if c != 0]
-        psi = r"\ln(-r_j)" if T == 0 else r"\psi" + bracketed(f"1 - {show(r / (2 * sp.pi * T))}")
-        term = rf"\frac{{{show(r**k) if k else ''} {psi}}}{{p'(r_j)}}"
-        return rf"\left[-\sum_j {term}\right]", f"_{{p(r_j) = {' + '.join(p[::-1])} = 0}}"
+        return r"\Psi_{{{},{}}}".format(*self.powers), bracketed(*map(show, self.args[2:]))
 
     @staticmethod
     def _imp_(*values: Any) -> Any:
@@ -108,6 +112,33 @@ class MatsubaraSum(BallFunction):
             if value.real.rel_accuracy_bits() >= wanted or not value.is_finite():
                 break
         return acb(value.real * widening)
+
+
+class OverRoots(sp.Function):
+    """For print, ``OverRoots(w, p, r, T)`` sums w psi(1 - r/(2 pi T))/p'(r) over the roots r of p.
+
+    The weight w is a polynomial in r, and p is one or the name of one.
+    """
+
+    def _latex(self, printer: Any) -> str:
+        (w, p, r), (root, T) = map(printer._print, self.args[:3]), self.args[2:]
+        name, zero = (p, "0") if self.args[1].is_Symbol else ("p", f"{p} = 0")
+        psi, x = (r"\ln", -root) if T == 0 else (r"\psi", 1 - root / (2 * sp.pi * T))
+        return (
+            rf"\sum_{{{name}({r}) = {zero}}} \frac{{{w}}}{{{name}'({r})}} {psi}{bracketed(printer._print(x))}"
+        )
+
+    def _sympystr(self, printer: Any) -> str:
+        w, p, r, T = self.args
+        psi = f"ln({-r})" if T == 0 else f"psi({1 - r / (2 * sp.pi * T)})"
+        return f"sum_{r}(({w}) {psi}/{p}'({r}))"
+
+
+def _damped(a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """The integral of 1/(nu^2 + a nu + b) over nu > 0: below, above and at critical damping."""
+    critical, slow, fast = 2 * sp.sqrt(b), sp.sqrt(4 * b - a**2), sp.sqrt(a**2 - 4 * b)
+    below, above = 2 * sp.acos(a / critical) / slow, 2 * sp.log((a + fast) / critical) / fast
+    return sp.Piecewise((below, a < critical), (above, a > critical), (2 / a, True))
 
 
 def _psi(s: sp.Symbol, T: sp.Expr, reflected: bool) -> sp.Expr:

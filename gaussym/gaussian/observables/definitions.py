@@ -54,8 +54,8 @@ def variance(state: Moments, operator: Quadratic) -> sp.Expr | Form:
         linear = adjoint.slope(mean).dot(moments * operator.slope(mean))
         return state.shortest(linear + paired_twice(adjoint, operator, moments))
 
-    whole = state if state.classical else state.reduced(range(state.mode_count))
-    return whole.nonlinear(formula, operator)
+    rows = [k for k, x in enumerate(operator.w) if x != 0 or any(operator.W[k, :])]
+    return state.for_rows(rows).nonlinear(formula, operator)
 
 
 @observable("purity(a)", takes.modes, latex=r"\operatorname{Tr}(\rho_{%s}^2)")

@@ -56,12 +56,19 @@ def noise_filter(spectrum: sp.Expr, omega: sp.Symbol | None) -> Filter:
             "stable half has no closed form; type the filter as equations for variables, with a white noise"
         )
     terms = [(sp.factor(c / bottom.LC()), _S**k) for (k,), c in top.terms()]
-    if len(terms) > 1 and not all(c.is_nonnegative for c, _ in terms) and (zeros := _stable_half(top)):
+    if len(terms) > 1 and not all(c.is_nonnegative for c, _ in terms) and (zeros := _half(top)):
         terms = [(terms[0][0], zeros)]
     odd = [x for x, count in top.factor_list()[1] if count % 2 and x.domain.is_Numerical and x.TC() != 0]
     if terms[0][0].is_negative or terms[-1][0].is_negative or any(x.count_roots(0) for x in odd):
         raise InputError("the spectrum is negative at some frequencies")
     return _observer_form(sp.Poly(poles, _S), terms)
+
+
+def _half(poly: sp.Poly) -> sp.Expr | None:
+    """As `_stable_half`, but the roots may lie anywhere: a square needs no root, and so no sign."""
+    factors = poly.factor_list()[1]
+    rest = _stable_half(sp.Poly(sp.Mul(*(x.as_expr() for x, count in factors if count % 2)), _SQUARE))
+    return rest and rest * sp.Mul(*((x.as_expr(-(_S**2)) / x.LC()) ** (count // 2) for x, count in factors))
 
 
 def _stable_half(poly: sp.Poly) -> sp.Expr | None:

@@ -55,6 +55,12 @@ class Coloured(Stationary):
         V = sp.ImmutableMatrix(size, size, lambda *at: 0 if at in infinite else self._steady.covariance[at])
         return Moments(self.way, self.mean, V, self.condition, self.domain, classical=self.classical)
 
+    def for_rows(self, rows: Sequence[int]) -> Moments:
+        if not self._model.infinite_entries:
+            return super().for_rows(rows)
+        self._block(rows)  # refuses those that diverge
+        return self.finite_part()
+
     def _block(self, rows: Sequence[int]) -> sp.ImmutableMatrix:
         self._check_finite(sp.diag(*(int(k in rows) for k in range(self.drift.rows))))
         return self._steady.limited().covariance.extract([*rows], [*rows])

@@ -71,6 +71,10 @@ class Moments:
         classical = self.mean.dot(W * self.mean) / 2 + w.dot(self.mean) if any(self.mean) else sp.S.Zero
         return self.cancelled(self.trace(W) / 2 + c) + self.cancelled(classical)
 
+    def for_rows(self, rows: Sequence[int]) -> "Moments":
+        """The moments, for a formula that has only these rows and columns of the covariance."""
+        return self if self.classical else self.reduced(range(self.mode_count))
+
     def reduced(self, modes: Sequence[int]) -> "Moments":
         """The moments of the modes at these places, with all else traced out."""
         rows = [*modes, *(k + self.mode_count for k in modes)]

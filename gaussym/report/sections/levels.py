@@ -15,6 +15,7 @@ from gaussym.algebra.special.functions import PolynomialRoot
 from gaussym.errors import GaussymError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
+from gaussym.gaussian.phase_space.mode_names import NoiseVariable
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues
 from gaussym.report.sections.workbench import (
@@ -155,5 +156,5 @@ def spectrum(work: Workbench) -> list[Item]:
     explicit = work.is_numeric or work.size <= LARGE_DRIFT or work.insist
     formulas, remarks = low_spectrum(work.judged, work.degree, work.shown.parameters, explicit=explicit)
     remarks += [GENERIC] if formulas and work.judged is not work.model else []
-    remarks += [_UNCOLOURED] * (work.model.node.uncoloured is not work.model.node)
+    remarks += [_UNCOLOURED] * any(isinstance(x, NoiseVariable) for x in work.model.node.variables)
     return [*work.within(formulas, LONGEST_FORMULA), *remarks]

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.rings.zero import normal
-from gaussym.algebra.shortening.labels import Notation
+from gaussym.algebra.shortening.gathering import gathered
 from gaussym.algebra.special.matsubara import MatsubaraSum
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
@@ -105,18 +105,8 @@ def _in_equilibrium(sheet: Sheet) -> Iterator[Step]:
         quantum = sum(sp.factor(c) * MatsubaraSum(k, 1, T, *monic) for (k,), c in top.terms()) / sp.pi
         classical = T * sp.factor(top.nth(0) / p.nth(0))
         check = Unseen(state.variance(operator).definition().value, classical + quantum, cases=points[:2])
-        yield step(f"For ${name}$,", chi, notation(label, _over_roots(sheet, classical, top, T)), check)
-
-
-def _over_roots(sheet: Sheet, classical: sp.Expr, top: sp.Poly, T: sp.Expr) -> Notation:
-    """A variance as one sum over the roots of the characteristic polynomial."""
-    r, P = sheet.symbol("r"), sheet.symbol("P")
-    weight = sheet.writer.plain(top.as_expr(r))
-    name, argument = ("ln", -r) if T == 0 else ("psi", 1 - r / (2 * sp.pi * T))
-    text = f"{classical or ''} - sum_{r} ({weight}) {name}({argument})/(pi {P}'({r}))"
-    template = rf"- \frac{{1}}{{\pi}} \sum_{{%s}} \frac{{%s}}{{%s'(%s)}}\, \{name}\left(%s\right)"
-    first = [classical] * (classical != 0)
-    return Notation(text.strip(), "%s " * len(first) + template, *first, r, weight, P, r, argument)
+        whole = gathered(classical + quantum, sheet.symbol("r"), lambda _: sheet.symbol("P"))
+        yield step(f"For ${name}$,", chi, notation(label, whole), check)
 
 
 def _strata(sheet: Sheet) -> Iterator[Step]:

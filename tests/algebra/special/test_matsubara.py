@@ -106,7 +106,7 @@ def test_the_logarithm_of_a_defective_matrix():
 
 
 def test_latex_shows_the_digamma_functions():
-    assert r"\psi\!\left(1 - \frac{r_{j}}{2 \pi T}\right)" in gs.latex(MatsubaraSum(0, 1, T, a, b))
+    assert r"\psi\!\left(1 - \frac{r}{2 \pi T}\right)" in gs.latex(MatsubaraSum(0, 1, T, a, b))
 
 
 @pytest.mark.parametrize("kind", ["positive", "nonnegative"])
