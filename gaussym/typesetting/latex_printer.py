@@ -133,6 +133,7 @@ class Printer(LatexPrinter):
         name = expr.func.__name__
         if hasattr(self, f"_print_{name}") and not isinstance(expr, AppliedUndef):
             return getattr(self, f"_print_{name}")(expr, exp)
+        name = f"arc{name[1:]}" if isinstance(expr, sp.acos | sp.asin | sp.atan) else name
         head = symbol_latex(name) if isinstance(expr, AppliedUndef) else self._hprint_Function(name)
         call = _bracket(", ".join(map(self._print, expr.args)))
         return (_raised(head, exp) if exp else head) + call
