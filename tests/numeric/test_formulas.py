@@ -126,8 +126,8 @@ def test_double_double_reaches_into_elementary_functions():
 def test_functions_that_only_ball_arithmetic_knows():
     run = gs.kernel(sp.erf(a) - sp.besselj(0, a), backend="numpy")
     assert_promise(run, np.array([[0.5], [-3], [np.nan]]))
-    with pytest.raises(gs.InputError, match="cannot evaluate zeta"):
-        gs.kernel(sp.zeta(a))
+    with pytest.raises(gs.InputError, match="cannot evaluate mathieus"):
+        gs.kernel(sp.mathieus(1, 1, a))
 
 
 def test_eigenvalues_without_a_formula_on_an_exceptional_point():
