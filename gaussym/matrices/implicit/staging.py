@@ -34,9 +34,10 @@ from gaussym.matrices.implicit.unknowns import (
     symbols_in,
     unknowns_in,
 )
-from gaussym.matrices.integration.magnus import EPSILON, places_in_runs
+from gaussym.matrices.integration.magnus import CHANNELS, EPSILON, places_in_runs
 from gaussym.matrices.integration.meshes import affordable, mesh
 from gaussym.matrices.integration.orbits import has_no_orbit, solved
+from gaussym.matrices.integration.scattering_form import SCATTERING
 from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, in_doubles
 from gaussym.matrices.integration.timelines import Timeline
 from gaussym.matrices.integration.trajectories import Flow, Trajectory
@@ -142,9 +143,10 @@ class Staged:
                 n, times = system.drift.rows, [x for x in (system.time, system.period) if x is not None]
                 time, *period = in_doubles(times, self._given, points)
                 if (key := (system, bool(bits))) not in self._timelines:
-                    self._timelines[key] = Timeline(self._generators[system], CLOCK, self._given, bool(bits))
+                    law = SCATTERING if unknowns[0].part == "scattering" else CHANNELS
+                    self._timelines[key] = Timeline(self._generators[system], CLOCK, self._given, bool(bits), law)
                 channel = self._timelines[key](points, time, period[0] if period else None, level)
-                offsets = {"flow": 0, "covariance": n, "mean": 2 * n}
+                offsets = {"flow": 0, "scattering": 0, "covariance": n, "mean": 2 * n}
                 rows += [channel[x.place[0], offsets[x.part] + x.place[1]] for x in unknowns]
             if self._held:
                 zero, lean = np.zeros(points.shape[1]), 1 + (-1) ** level * 2 * EPSILON

@@ -6,10 +6,13 @@ The entries are doubles, or Arb's balls as objects.
 The scheme is that of Blanes, Casas and Ros, "Improved high order integrators based on the Magnus expansion".
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 from flint import arb_mat
 
-from gaussym.algebra.balls.affine_maps import repeated, short_step
+from gaussym.algebra.balls.affine_maps import short_step
 
 EPSILON = 2.0**-52
 #: Where a step looks at the generator, as fractions of its length.
@@ -22,13 +25,14 @@ def identity(size: int, count: int) -> np.ndarray:
     return np.repeat(np.eye(size, 2 * size + 1)[..., None], count, axis=-1)
 
 
-def _times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+def times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The first square of the left, times the right."""
     return np.einsum("ikp,kjp->ijp", left[:, : len(left)], right)
 
 
 def _acting(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """[A X | A Y + Y A^T | A delta], with the A of the left."""
-    product = _times(left, right)
+    product = times(left, right)
     half = product[:, len(left) : -1]
     half += half.swapaxes(0, 1).copy()
     return product
@@ -41,10 +45,20 @@ def _bracket(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def composed(late: np.ndarray, early: np.ndarray) -> np.ndarray:
-    n, product = len(late), _times(late, early)
+    n, product = len(late), times(late, early)
     product[:, n:-1] = np.einsum("ikp,jkp->ijp", product[:, n:-1], late[:, :n])
     product[:, n:] += late[:, n:]
     return product
+
+
+class Law(NamedTuple):
+    """The form in which an evolution is kept: that of the channel of a short step, and that of a product."""
+
+    of_channel: Callable[[np.ndarray], np.ndarray]
+    composed: Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+CHANNELS = Law(np.asarray, composed)
 
 
 def _exponential(generator: np.ndarray, terms: int) -> np.ndarray:
@@ -61,12 +75,11 @@ def _exponential(generator: np.ndarray, terms: int) -> np.ndarray:
 def _exponential_in_arb(generator: np.ndarray, halvings: int) -> np.ndarray:
     n = len(generator)
     A, D, u = (arb_mat(generator[:, k : k + n].tolist()) for k in (0, n, 2 * n))
-    channel = short_step(A, D, u, 0.5**halvings)
-    X, Y, delta = (x.tolist() for x in (repeated(channel, 1 << halvings) if halvings else channel))
+    X, Y, delta = (x.tolist() for x in short_step(A, D, u, 0.5**halvings))
     return np.array([x + y + z for x, y, z in zip(X, Y, delta, strict=True)], object)
 
 
-def step(samples: list[np.ndarray], length: np.ndarray, steady: np.ndarray, side: int) -> np.ndarray:
+def step(samples: list[np.ndarray], length: np.ndarray, steady: np.ndarray, side: int, law: Law = CHANNELS) -> np.ndarray:
     """The channels of steps with these generators at the `NODES`.
 
     Where the generator is ``steady`` a step may have any length. Its rounding is then leant to one ``side``.
@@ -79,27 +92,29 @@ def step(samples: list[np.ndarray], length: np.ndarray, steady: np.ndarray, side
     second = _bracket(value, 2 * curve + first)
     exponent = value + curve / 12 + _bracket(first - 20 * value - curve, slope - second / 60) / 240
     if not steady.any() and exponent.dtype != object:
-        return _exponential(exponent, _TERMS_SHORT)
+        return law.of_channel(_exponential(exponent, _TERMS_SHORT))
     norm = np.abs(exponent[:, : len(exponent)].astype(float)).sum(axis=1).max(axis=0)
     if exponent.dtype == object:
-        halvings = np.maximum(np.frexp(norm / 4)[1], 0).tolist()
-        return np.stack([_exponential_in_arb(exponent[..., k], x) for k, x in enumerate(halvings)], axis=-1)
-    halvings = np.maximum(np.frexp(4 * norm)[1], 0)
-    found = _exponential(np.ldexp(exponent, -halvings), _TERMS_LONG)
-    found *= 1 + side * EPSILON * (halvings > 0)
+        halvings = np.maximum(np.frexp(norm / 4)[1], 0)
+        found = np.stack([_exponential_in_arb(exponent[..., k], int(x)) for k, x in enumerate(halvings)], -1)
+    else:
+        halvings = np.maximum(np.frexp(4 * norm)[1], 0)
+        found = _exponential(np.ldexp(exponent, -halvings), _TERMS_LONG)
+        found *= 1 + side * EPSILON * (halvings > 0)
+    found = law.of_channel(found)
     for k in range(halvings.max()):
         long = np.flatnonzero(halvings > k)
         part = found.take(long, axis=-1)
-        found[..., long] = composed(part, part)
+        found[..., long] = law.composed(part, part)
     return found
 
 
-def power(channels: np.ndarray, counts: np.ndarray) -> np.ndarray:
+def power(channels: np.ndarray, counts: np.ndarray, law: Law = CHANNELS) -> np.ndarray:
     """Each channel applied so many times; the counts are whole numbers in doubles."""
     found = identity(len(channels), len(counts))
     while counts.any():
-        found = np.where(counts % 2 == 1, composed(channels, found), found)
-        channels, counts = composed(channels, channels), counts // 2
+        found = np.where(counts % 2 == 1, law.composed(channels, found), found)
+        channels, counts = law.composed(channels, channels), counts // 2
     return found
 
 
@@ -109,11 +124,11 @@ def places_in_runs(labels: np.ndarray) -> np.ndarray:
     return index - np.maximum.accumulate(np.where(np.diff(labels, prepend=-1) != 0, index, 0))
 
 
-def products(channels: np.ndarray, labels: np.ndarray) -> np.ndarray:
+def products(channels: np.ndarray, labels: np.ndarray, law: Law = CHANNELS) -> np.ndarray:
     """One channel for each run of equal labels, composed in pairs."""
     while (places := places_in_runs(labels)).any():
         even, odd = np.flatnonzero(places % 2 == 0), np.flatnonzero(places % 2)
-        pairs = composed(channels.take(odd, axis=-1), channels.take(odd - 1, axis=-1))
+        pairs = law.composed(channels.take(odd, axis=-1), channels.take(odd - 1, axis=-1))
         if len(odd) < len(even):
             channels[..., odd - 1] = pairs
             pairs = channels.take(even, axis=-1)
@@ -121,10 +136,10 @@ def products(channels: np.ndarray, labels: np.ndarray) -> np.ndarray:
     return channels
 
 
-def running_products(channels: np.ndarray, labels: np.ndarray) -> np.ndarray:
+def running_products(channels: np.ndarray, labels: np.ndarray, law: Law = CHANNELS) -> np.ndarray:
     """Each channel after all earlier ones of its run, in place."""
     places, reach = places_in_runs(labels), 1
     while len(late := np.flatnonzero(places >= reach)):
-        channels[..., late] = composed(channels.take(late, axis=-1), channels.take(late - reach, axis=-1))
+        channels[..., late] = law.composed(channels.take(late, axis=-1), channels.take(late - reach, axis=-1))
         reach *= 2
     return channels

@@ -10,7 +10,7 @@ from flint import arb
 from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.rings.trees import replaced
 from gaussym.matrices.integration import magnus
-from gaussym.matrices.integration.magnus import EPSILON
+from gaussym.matrices.integration.magnus import CHANNELS, EPSILON, Law
 from gaussym.matrices.integration.meshes import Mesh, Panels, affordable, mesh
 from gaussym.matrices.integration.orbits import solved
 from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, needed_by
@@ -36,8 +36,9 @@ class Timeline:
     """
 
     def __init__(
-        self, generator: sp.MatrixBase, clock: sp.Symbol, symbols: Sequence[sp.Symbol], in_arb: bool
+        self, generator: sp.MatrixBase, clock: sp.Symbol, symbols: Sequence[sp.Symbol], in_arb: bool, law: Law = CHANNELS
     ) -> None:
+        self._law = law
         n, count, entries = generator.rows, len(generator), generator.flat()
         self._size, self._symbols, self._block = n, symbols, max(_BLOCK // count, 256)
         self._rows = [slice(k, k + n) for k in range(0, count, 2 * n + 1)]
@@ -78,7 +79,7 @@ class Timeline:
         within[late] = rest
         found = solving.until(steps, constants, np.r_[owner, owner[late]], np.r_[within, cycle[late]], side)
         found, whole = found[..., : len(time)], found[..., len(time) :]
-        found[..., late] = magnus.composed(found[..., late], magnus.power(whole, cycles))
+        found[..., late] = self._law.composed(found[..., late], magnus.power(whole, cycles, self._law))
         found[..., ~valid] = np.nan
         return found
 
@@ -105,7 +106,7 @@ class Timeline:
             own, piece = constants.take(owner[some], axis=1), (time - reached)[some] / parts
             for k in range(parts):  # no two successive levels take the same step, however early the time
                 last = self._steps(own, reached[some] + k * piece, piece, steps.steady[panel[some]], side)
-                found[..., some] = magnus.composed(last, found.take(some, axis=-1))
+                found[..., some] = self._law.composed(last, found.take(some, axis=-1))
         if self._in_arb:
             return found
         rounding = EPSILON * (1 + np.sqrt(starts[panel] + taken - origins[owner]) / 4) * (time > 0)
@@ -131,9 +132,9 @@ class Timeline:
             low = panels.low[panel] + (index - starts[panel]) * lengths[panel]
             own = constants.take(panels.owner[panel], axis=1)
             channels = self._steps(own, low, lengths[panel], steps.steady[panel], side)
-            stretches.append(magnus.products(channels, np.searchsorted(cuts, index, "right")))
+            stretches.append(magnus.products(channels, np.searchsorted(cuts, index, "right"), self._law))
         owners = np.searchsorted(origins, cuts[:-1], "right")
-        running = magnus.running_products(np.concatenate(stretches, axis=-1), owners)
+        running = magnus.running_products(np.concatenate(stretches, axis=-1), owners, self._law)
         found = running.take(np.searchsorted(cuts, ends) - 1, axis=-1)
         found[..., ends == origins[owner]] = magnus.identity(self._size, 1)
         return found
@@ -142,7 +143,7 @@ class Timeline:
         self, constants: np.ndarray, low: np.ndarray, length: np.ndarray, steady: np.ndarray, side: int
     ) -> np.ndarray:
         samples = [self._generator(constants, low + node * length) for node in magnus.NODES]
-        return magnus.step([x.reshape(self._size, -1, len(low)) for x in samples], length, steady, side)
+        return magnus.step([x.reshape(self._size, -1, len(low)) for x in samples], length, steady, side, self._law)
 
     def _generator(self, constants: np.ndarray, time: np.ndarray) -> np.ndarray:
         """A row for each entry. The last rows of the constants are the parameters that Arb needs."""
