@@ -19,6 +19,8 @@ from .errors import VerificationError as VerificationError
 from .gaussian.dynamics.channel import Channel as Channel
 from .gaussian.dynamics.generator import Generator as Generator
 from .gaussian.dynamics.generator import linearize as linearize
+from .gaussian.measurement.detectors import Heterodyne as Heterodyne
+from .gaussian.measurement.detectors import Homodyne as Homodyne
 from .gaussian.observables.state import State as State
 from .gaussian.operators.ladder import Mode as Mode
 from .gaussian.phase_space.symplectic import interleaved_to_grouped as interleaved_to_grouped

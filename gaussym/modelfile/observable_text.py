@@ -14,8 +14,10 @@ import sympy as sp
 
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.measurement.detectors import Heterodyne, Homodyne, Measurement
 from gaussym.gaussian.observables import definitions
 from gaussym.gaussian.observables.registry import OBSERVABLES
+from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
@@ -56,11 +58,15 @@ _OPERATIONS = {
         )
         for name in OPERATIONS
     },
+    "given": _Form(
+        "given(purity(a), homodyne(b))", ("observable", "measurement", "measurement*"), lambda x: x
+    ),
     MEAN: _Form("⟨a† a⟩", ("observable",), lambda x: x),
 }
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
 _PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
 _CALLS = {*_OPERATIONS, *_BY_NAME, *_PLURALS}
+_SETTINGS = sp.Symbol("theta", real=True), sp.Symbol("eta", nonnegative=True)
 _INFINITE = re.compile(r"([+-]?)\s*(oo|inf|infinity|∞)")
 
 
@@ -120,11 +126,15 @@ class ObservableReader(ModelScope):
     """The names of a model together with its observables, each of which stands in the value as a `Slot`.
 
     ``replaced`` has the values of former parameters, for a text that was written before they were put in.
+    The observables are those of the state that the measurements ``given`` leave.
     """
 
-    def __init__(self, model: Model, replaced: Mapping[str, sp.Expr] | None = None) -> None:
+    def __init__(
+        self, model: Model, replaced: Mapping[str, sp.Expr] | None = None, given: Sequence[Measurement] = ()
+    ) -> None:
         super().__init__(model, replaced=replaced)
-        self._model = model
+        self._model, self._given = model, given
+        self._subject: Model | State = model.given(*given) if given else model
         self.slots: dict[Slot, Quantity] = {}
         # An operation's further arguments speak of the parameters and variables of its first one.
         self._parameters = model.parameters
@@ -153,7 +163,7 @@ class ObservableReader(ModelScope):
 
     def _mean_of(self, operator: sp.Expr) -> Quantity:
         return definitions.expectation.of(
-            self._model, Quadratic.of(operator, self._model.modes, (), self._model.variables)
+            self._subject, Quadratic.of(operator, self._subject.modes, (), self._subject.variables)
         )
 
     def _slot(self, quantity: Quantity) -> Slot:
@@ -183,13 +193,18 @@ class ObservableReader(ModelScope):
                 f"{call.name} names several values, so it cannot be combined; choose one", span
             )
         if one := _BY_NAME.get(call.name):
-            form = _Form(one.example, one.signature.text, partial(one.of, self._model))
+            form = _Form(one.example, one.signature.text, partial(one.of, self._subject))
         else:
             form = _OPERATIONS[call.name]
         kinds = [*form.kinds, *(kind for kind in form.kinds if kind.endswith("*") for _ in range(count))]
         if not _required(form.kinds) <= count <= len(kinds) or not all(x.tokens for x in call.arguments):
             raise source.error(f"the wrong number of arguments; write it like {form.example}", span)
         self._parameters = self._model.parameters
+        if call.name == "given":
+            given = [*self._given, *map(self.measurement, call.arguments[1:])]
+            with source.at(span):
+                reader = ObservableReader(self._model, self.replaced, given)
+            return self._slot(reader.read(call.arguments[0]))
         values = [_ARGUMENTS[k.rstrip("?*")](self, x) for k, x in zip(kinds, call.arguments, strict=False)]
         with source.at(span):
             return self._slot(form.apply(*values))
@@ -201,7 +216,7 @@ class ObservableReader(ModelScope):
         return super()._hint(name)
 
     def observable(self, argument: Phrase) -> Quantity:
-        found = ObservableReader(self._model, self.replaced).read(argument)
+        found = ObservableReader(self._model, self.replaced, self._given).read(argument)
         self._parameters = found.parameters
         return found
 
@@ -209,8 +224,8 @@ class ObservableReader(ModelScope):
         return expression_of(argument, ModelScope(self._model, self._parameters, self.replaced))
 
     def angle(self, argument: Phrase) -> sp.Expr:
-        """The name theta needs no declaration."""
-        free = {} if match("theta", self.definitions) else {"theta": sp.Symbol("theta", real=True)}
+        """An angle or an efficiency. The names theta and eta need no declaration."""
+        free = {x.name: x for x in _SETTINGS if not match(x.name, self.definitions)}
         return expression_of(argument, ModelScope(self._model, free, self.replaced))
 
     def point(self, argument: Phrase) -> sp.Expr:
@@ -224,7 +239,7 @@ class ObservableReader(ModelScope):
         brackets = [x.kind == "open" for x in argument.tokens[1:]] + [False]
         if not any(self.is_call(x.text, y) for x, y in zip(argument.tokens, brackets, strict=True)):
             return self.point(argument)
-        reader = ObservableReader(self._model, self.replaced)
+        reader = ObservableReader(self._model, self.replaced, self._given)
         reader.bind({k: x for k, x in self._parameters.items() if k not in self._model.parameters})
         return reader.read(argument)
 
@@ -255,14 +270,23 @@ class ObservableReader(ModelScope):
         name = match(name, getattr(self._model, "ports", ())) or visible(name)
         return f"dag({name})" if dagged else name
 
-    def readout(self, argument: Phrase) -> sp.Expr | tuple[str, sp.Expr | None]:
-        """An operator, or the port and the angle of homodyne(port, angle)."""
+    def readout(self, argument: Phrase) -> sp.Expr | Measurement | tuple[str, None]:
+        """An operator, or homodyne(port, angle). Without an angle that is read at theta."""
         if (call := as_call(argument, "homodyne")) is None or self.is_declared("homodyne"):
             return self.expression(argument)
-        if len(call.arguments) not in (1, 2) or not all(x.tokens for x in call.arguments):
-            raise argument.source.error("write it like homodyne(port, pi/2)", argument.span)
-        port, *angle = call.arguments
-        return self.port(port), self.angle(angle[0]) if angle else None
+        return (
+            (self.port(call.arguments[0]), None) if len(call.arguments) == 1 else self.measurement(argument)
+        )
+
+    def measurement(self, argument: Phrase) -> Measurement:
+        call = as_call(argument, "homodyne", "heterodyne")
+        kind, most = (Homodyne, 3) if call and call.name == "homodyne" else (Heterodyne, 2)
+        if call is None or not 1 <= len(call.arguments) <= most or not all(x.tokens for x in call.arguments):
+            message = "write it like homodyne(x, angle, efficiency) or heterodyne(x, efficiency)"
+            raise argument.source.error(f"{message}, where x is a mode or a port", argument.span)
+        x, *settings = call.arguments
+        name = match(x.text, getattr(self._model, "ports", ())) or self.mode(x)
+        return kind(name, *map(self.angle, settings))
 
     def parameter(self, argument: Phrase) -> str:
         typed = argument.tokens[0].text if len(argument.tokens) == 1 else argument.text

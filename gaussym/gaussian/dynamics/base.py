@@ -12,6 +12,8 @@ from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.errors import InputError
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
+from gaussym.gaussian.measurement.detectors import Measurement, detectors
+from gaussym.gaussian.measurement.monitoring import monitored
 from gaussym.gaussian.nodes.given import Given, checked_matrices, declared_names, matrix_labels
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.nodes.stationary_cycle import settled
@@ -205,6 +207,21 @@ class Model(Result):
         elif node.timing:
             node = node.constant("steady_state()")
         return (self if node is self._node else self.of(node)).state()
+
+    def given(self, *measurements: Measurement) -> State:
+        """The conditional `state`, for the likeliest outcome.
+
+        A port is watched without pause, which needs no stable drift. A mode is measured at the end, and is
+        then gone.
+        """
+        found = detectors(measurements, self.parameters, self.modes, [*getattr(self, "ports", ())])
+        if watched := tuple(x for x in found if x.name not in self.modes):
+            plan = Plan.of(Recipe(monitored, self._node, watched))
+            state = planned_state(plan, self.modes, self.variables)
+        else:
+            state = self.state()
+        of_modes = [one for one, x in zip(measurements, found, strict=True) if x not in watched]
+        return state.given(*of_modes) if of_modes else state
 
     def fixed_point(self) -> sp.ImmutableMatrix:
         """The mean that the dynamics leaves in place, whether or not it is stable."""

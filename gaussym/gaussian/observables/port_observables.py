@@ -8,6 +8,7 @@ import sympy as sp
 
 from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import InputError
+from gaussym.gaussian.measurement.detectors import Homodyne, detectors
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
 from gaussym.gaussian.observables.registry import observable
 from gaussym.gaussian.observables.signatures import Call, new_symbols, signature
@@ -99,7 +100,7 @@ def _linear(model: Any, operator: Any) -> Quadratic:
 
 @signature("readout", "operator")
 def _readout_and_force(model: Any, x: Any, B: Any, frequency: Any = None) -> Call:
-    """What is read is an operator, whose angle is None, or a pair of a port and an angle."""
+    """What is read is an operator, whose angle is None, or a port: a `Homodyne`, or its name and an angle."""
     if model.discrete:
         raise InputError("a susceptibility needs a generator: a channel has no Hamiltonian to add a force to")
     if isinstance(settled(model.node, "susceptibility", False), Cycle):
@@ -107,7 +108,12 @@ def _readout_and_force(model: Any, x: Any, B: Any, frequency: Any = None) -> Cal
             "a susceptibility needs constant coefficients, since a periodic model answers a force at many "
             "frequencies; take the averaged() generator, or the model of rotating_frame()"
         )
-    if type(x) is tuple and len(x) == 2:
+    if isinstance(x, Homodyne):
+        (detector,) = detectors([x], model.parameters, (), _port_names(model))
+        call = _quadrature.check(model, detector.name, detector.angle, frequency)
+        B = _linear(model, B)  # a loss before the detector weakens the signal as a weaker force would
+        B = B._replace(w=sp.sqrt(detector.efficiency) * B.w)
+    elif type(x) is tuple and len(x) == 2:
         call = _quadrature.check(model, *x, frequency)
     else:
         call = _at_frequency(model, frequency, _linear(model, x), None)

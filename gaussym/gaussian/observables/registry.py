@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.measurement.detectors import detectors_in
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
 from gaussym.gaussian.observables.signatures import Call, Signature
 from gaussym.gaussian.protocol.node import Way
@@ -92,6 +93,13 @@ class Observable:
 
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
         """This observable of a state, or of a model's steady state or its state at a time."""
+        if not hasattr(subject, "node") and (
+            self.of_drift or self.stationary or "port" in self.signature.text
+        ):
+            raise InputError(
+                f"{self.name} belongs to the dynamics of the model, and is no function of a state at one "
+                "time; write it outside given(...)"
+            )
         call = self.signature.check(subject, *arguments, **options)
         recipe = Recipe(
             self, self._source(subject, call), (subject.modes, subject.variables), *call.arguments
@@ -101,7 +109,8 @@ class Observable:
             if isinstance(self.label, sp.Symbol)
             else Spelling(self.label or self.name.replace("_", " "))
         )
-        found = Quantity(label, Plan.of(recipe, subject.plan), variables=call.variables, real=call.real)
+        variables = (*call.variables, *_settings(recipe))
+        found = Quantity(label, Plan.of(recipe, subject.plan), variables=variables, real=call.real)
         if not recipe.models:  # moments that were typed in: a fault in them is told at once
             found.formulas()
         return found
@@ -126,6 +135,12 @@ class Observable:
         if not isinstance(node, Cycle):
             node.check_steady()
         return Recipe(state_of, node)
+
+
+def _settings(recipe: Recipe) -> list[sp.Symbol]:
+    """The symbols in the angles and efficiencies of measurements that are no parameters of a model."""
+    own = {name for model in recipe.models for name in model.parameters}
+    return [x for name, x in Recipe(tuple, detectors_in(recipe)).parameters.items() if name not in own]
 
 
 def observable(

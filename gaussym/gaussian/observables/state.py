@@ -10,6 +10,8 @@ from gaussym.algebra.real_sets.domain import real_matrix
 from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError
+from gaussym.gaussian.measurement.conditioning import Conditional
+from gaussym.gaussian.measurement.detectors import Measurement, detectors
 from gaussym.gaussian.observables import definitions as observables
 from gaussym.gaussian.observables import fidelity, fisher, measures
 from gaussym.gaussian.phase_space.mode_names import common_modes, listed_names, mode_indices, mode_names
@@ -90,6 +92,15 @@ class State(Lazy):
         chosen = tuple(mode_indices(modes, self.modes))
         recipe = Recipe(_reduced, self.plan.recipe, chosen)
         return planned_state(Plan.of(recipe, self.plan), [self.modes[k] for k in chosen])
+
+    def given(self, *measurements: Measurement) -> "State":
+        """The state of the other modes once these have been measured, for the likeliest outcome."""
+        found = detectors(measurements, self.parameters, self.modes)
+        left = [name for name in self.modes if all(name != x.name for x in found)]
+        if not left:
+            raise InputError("a measured mode is gone, so no mode is left to be in a state; measure fewer")
+        recipe = Recipe(Conditional, self.plan.recipe, self.modes, found)
+        return planned_state(Plan.of(recipe, self.plan), left, self.variables)
 
     def expectation(self, operator: Any) -> Quantity:
         """The mean of an operator that is at most quadratic in the modes, in the order written."""
