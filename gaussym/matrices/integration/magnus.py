@@ -25,14 +25,13 @@ def identity(size: int, count: int) -> np.ndarray:
     return np.repeat(np.eye(size, 2 * size + 1)[..., None], count, axis=-1)
 
 
-def times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """The first square of the left, times the right."""
+def _times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.einsum("ikp,kjp->ijp", left[:, : len(left)], right)
 
 
 def _acting(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """[A X | A Y + Y A^T | A delta], with the A of the left."""
-    product = times(left, right)
+    product = _times(left, right)
     half = product[:, len(left) : -1]
     half += half.swapaxes(0, 1).copy()
     return product
@@ -45,7 +44,7 @@ def _bracket(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def composed(late: np.ndarray, early: np.ndarray) -> np.ndarray:
-    n, product = len(late), times(late, early)
+    n, product = len(late), _times(late, early)
     product[:, n:-1] = np.einsum("ikp,jkp->ijp", product[:, n:-1], late[:, :n])
     product[:, n:] += late[:, n:]
     return product

@@ -4,62 +4,64 @@ V = u w^-1 obeys V' = A V + V A^T + D - V R V if (u, w)' = H (u, w), with H = [[
 H grows in one half as it decays in the other. Its scattering form S takes (u(0), w(t)) to (u(t), w(0)), and
 grows only as V does. With S = [[X, Y], [-Z, X^T]], V(t) = Y + X V(0) (1 + Z V(0))^-1 X^T.
 
-The arrays are those of `magnus`: S is followed by columns of zeros, and the points lie along the last axis.
+The entries are doubles or any balls, of which ``one`` is the number 1. As in `magnus`, S may be followed by
+columns of zeros, and points may lie along a last axis.
 """
+
+from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
 
-from gaussym.matrices.integration.magnus import Law, times
+from gaussym.matrices.integration.magnus import Law
+
+
+def _times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return (left[:, : len(right), None] * right).sum(axis=1)
 
 
 def _solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """matrix^-1 right at each point; NaN where the matrix is singular."""
-    matrix, right = np.moveaxis(matrix, -1, 0), np.moveaxis(right, -1, 0)
-    if matrix.dtype == object:
-        pairs = zip(matrix.tolist(), right.tolist(), strict=True)
-        found = np.array([arb_mat(x).solve(arb_mat(y), nonstop=True).tolist() for x, y in pairs], object)
-    else:
-        regular = np.isfinite(np.linalg.slogdet(matrix)[1])
-        found = np.full(right.shape, np.nan)
-        found[regular] = np.linalg.solve(matrix[regular], right[regular])
-    return np.moveaxis(found.reshape(right.shape), 0, -1)
+    """matrix^-1 right. Rows are not exchanged, so a small pivot shows in the error of the result."""
+    rows = [*np.concatenate([matrix, right], axis=1)]
+    for k in range(len(rows)):
+        pivot = rows[k][1:] / rows[k][:1]
+        rows = [pivot if i == k else row[1:] - row[:1] * pivot for i, row in enumerate(rows)]
+    return np.array(rows)
 
 
-def _of_flow(flow: np.ndarray) -> np.ndarray:
+def of_flow(flow: np.ndarray, one: Any = 1) -> np.ndarray:
     """The scattering form of the flow over a short time."""
-    n, one = len(flow) // 2, np.eye(*flow.shape[:2])[..., None]
+    n = len(flow) // 2
     known = -flow[n:]
-    known[:, n:] = one[n:, n:]
+    known[:, n:] = np.array(one - one)
+    known[range(n), range(n, 2 * n)] = np.array(one)
     start = _solved(flow[n:, n : 2 * n], known)
-    end = times(flow[:n, n:], start)
+    end = _times(flow[:n, n:], start)
     end[:, :n] += flow[:n, :n]
     return np.concatenate([end, start])
 
 
-def _star(late: np.ndarray, early: np.ndarray) -> np.ndarray:
+def star(late: np.ndarray, early: np.ndarray, one: Any = 1) -> np.ndarray:
     """Redheffer's product, which eliminates u and w at the time between the two."""
     n = len(late) // 2
-    sources = np.concatenate([early[:n, :n], times(early[:n, n:], late[n:, n:])], axis=1)
-    u = _solved(np.eye(n)[..., None] - times(early[:n, n:], late[n:, :n]), sources)
-    end, w = times(late[:n], u), times(late[n:], u)
-    end[:, n:] += late[:n, n:]
-    w[:, n:] += late[n:, n:]
-    start = times(early[n:, n:], w)
+    loop = -_times(early[:n, n:], late[n:, :n])
+    loop[range(n), range(n)] += np.array(one)
+    u = _solved(loop, np.concatenate([early[:n, :n], _times(early[:n, n:], late[n:, n:])], axis=1))
+    between = _times(late, u)
+    between[:, n:] += late[:, n:]
+    start = _times(early[n:, n:], between[n:])
     start[:, :n] += early[n:, :n]
-    return np.concatenate([end, start])
+    return np.concatenate([between[:n], start])
 
 
-SCATTERING = Law(_of_flow, _star)
+SCATTERING = Law(of_flow, star)
 
 
 def enclosed_scattering(H: arb_mat, time: arb) -> np.ndarray:
     """S for a constant H, at FLINT's working precision: a short step, doubled again and again."""
     size = float(sum(map(abs, (H * time).entries())).upper())
-    if not np.isfinite(size):
-        return np.full((H.nrows(), H.nrows()), arb("nan"))
     doublings = max(int(np.frexp(size)[1]) + 1, 0)
-    found = _of_flow(np.array((H * (time / 2**doublings)).exp().tolist(), object)[..., None])
+    found = of_flow(np.array((H * (time / 2**doublings)).exp().tolist(), object), arb(1))
     for _ in range(doublings):
-        found = _star(found, found)
-    return found[..., 0]
+        found = star(found, found)
+    return found
