@@ -35,7 +35,7 @@ class Stationary:
         """A channel with this steady covariance: for a generator, its Cayley transform."""
         if self._discrete:
             return self._drift, self._noise
-        shift, one = or_one(2 * _norm(self._drift)), self._drift**0
+        shift, one = or_one(2 * norm(self._drift)), self._drift**0
         resolvent = (one * shift - self._drift).solve(one, nonstop=True)
         return resolvent * (2 * shift) - one, resolvent * self._noise * resolvent.transpose() * (2 * shift)
 
@@ -48,7 +48,7 @@ class Stationary:
                 return False, []
             # The first two tests only spare the third, which is slow, in the many steps near a threshold.
             last, size = powers[-1], self._drift.nrows()
-            if abs(trace) < size / 2 and (last * last.transpose()).trace() < 1 and _norm(last) < 0.5:
+            if abs(trace) < size / 2 and (last * last.transpose()).trace() < 1 and norm(last) < 0.5:
                 return True, powers
             if trace.rad() > self._drift.nrows() and trace.rel_accuracy_bits() < 1:
                 break
@@ -69,14 +69,14 @@ class Stationary:
         total, (*powers, power) = self._step[1], powers
         for early in powers:
             total += early * total * early.transpose()
-        while (rest := _norm(power) ** 2) > arb(2) ** -flint.ctx.prec:
+        while (rest := norm(power) ** 2) > arb(2) ** -flint.ctx.prec:
             total, power = total + power * total * power.transpose(), power * power
         # What is missing is power S power^T, and no entry of S is above twice the largest so far.
         tail = arb(0, 2 * rest * max(x.abs_upper() for x in total.entries()))
         return total + arb_mat(total.nrows(), total.nrows(), [tail] * total.nrows() ** 2)
 
 
-def _norm(matrix: arb_mat) -> arb:
+def norm(matrix: arb_mat) -> arb:
     """An exact upper bound on the largest sum of moduli in a row."""
     sums = [sum(map(abs, row), arb(0)).upper() for row in matrix.tolist()]
     return max(sums) if all(x.is_finite() for x in sums) else arb("nan")
@@ -103,7 +103,7 @@ def evolved(system: Triple, time: arb, discrete: bool) -> Triple:
     if discrete:
         step, count = system, time.unique_fmpz() if time >= 0 else None
     else:
-        size = (_norm(system[0]) * time.abs_upper() + 1).upper()
+        size = (norm(system[0]) * time.abs_upper() + 1).upper()
         count = 1 << int(size.log_base(2).upper().ceil().unique_fmpz()) if size < 1e300 else None
         step = short_step(*system, time / count) if count else system
     if count is None:

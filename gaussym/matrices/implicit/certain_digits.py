@@ -21,6 +21,7 @@ from gaussym.algebra.special.information import NO_QUANTUM_STATE, ModeEntropy
 from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.implicit.arb_solvers import is_stable
 from gaussym.matrices.implicit.unknowns import System, Unknown, is_estimated, unknowns_in
+from gaussym.matrices.verdicts.detectability import has_undamped_solution, unobservable_part
 from gaussym.matrices.verdicts.stability import hurwitz, schur
 from gaussym.result import written
 
@@ -60,6 +61,8 @@ def _in_balls(condition: Boolean, most_bits: int) -> bool | None:
 
 def _is_stable(margin: Unknown) -> bool:
     system: System = margin.system
+    if system.information is not None:
+        return _has_solution(margin)
     rational = all(entry.is_Rational for entry in system.drift)
     if (truth := _in_balls(margin > 0, ORDINARY if rational else FINE)) is not None:
         return truth
@@ -67,6 +70,22 @@ def _is_stable(margin: Unknown) -> bool:
         drift = flint.fmpq_mat(*system.drift.shape, [flint.fmpq(x.p, x.q) for x in system.drift])
         return bool(is_stable(drift.charpoly().coeffs(), system.discrete))
     return decide((schur if system.discrete else hurwitz)(system.drift))
+
+
+def _has_solution(margin: Unknown) -> bool:
+    """Balls prove that a Riccati equation has a stabilising solution, and exact algebra that it has none."""
+    A, D, G = margin.system.drift, margin.system.noise, margin.system.information
+    if _in_balls(margin > 0, ORDINARY):
+        return True
+    if not unknowns_in([A, D, G]):
+        hidden = unobservable_part(A, G)
+        if hidden.rows and not holds(System(hidden, 0 * hidden, 0 * hidden[:, 0], False).stable):
+            return False
+        if has_undamped_solution(A, D, G):
+            return False
+    if _in_balls(margin > 0, FINE):
+        return True
+    raise UndecidedError("cannot decide whether the measurement makes the state settle at these values")
 
 
 def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:

@@ -205,10 +205,13 @@ def _slopes(system: System, symbol: sp.Symbol) -> dict[str, sp.MatrixBase]:
     return (_steady_slopes if system.time is None else _evolved_slopes)(system, symbol, *slopes)
 
 
-def _steady_slopes(system: System, _: sp.Symbol, dA: Any, dD: Any, du: Any) -> dict[str, sp.MatrixBase]:
-    """The derivative is the steady state of the same drift, with another noise and drive."""
+def _steady_slopes(system: System, symbol: sp.Symbol, dA: Any, dD: Any, du: Any) -> dict[str, sp.MatrixBase]:
+    """The derivative is the steady state of the closed loop, with another noise and drive."""
+    if system.information is not None:
+        dD -= system.covariance * derivative(system.information, symbol) * system.covariance
     half = dA * system.covariance * (system.drift.T if system.discrete else 1)
-    slope = replace(system, noise=half + half.T + dD, drive=dA * system.mean + du)
+    linear = replace(system, drift=system.closed_loop, information=None)
+    slope = replace(linear, noise=half + half.T + dD, drive=dA * system.mean + du)
     return {"covariance": slope.covariance, "mean": slope.mean}
 
 

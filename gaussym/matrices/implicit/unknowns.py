@@ -1,4 +1,4 @@
-"""Formulas in the unknowns of linear systems that nobody has solved.
+"""Formulas in the unknowns of systems of equations that nobody has solved.
 
 An observable of any number of modes is a short formula in such unknowns. Arb and the kernels compute them
 from their system, so they need no closed form.
@@ -18,12 +18,14 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import InputError
 from gaussym.matrices.implicit import distinct_entries as distinct
+from gaussym.matrices.implicit.arb_riccati import stabilising
 from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
 from gaussym.matrices.implicit.bound_variables import Bound, Over
 from gaussym.matrices.integration.trajectories import Trajectory
+from gaussym.matrices.polynomial.structure import components, reached
 
 _LARGEST_WITH_CLASSES = 16
-_LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable"}
+_LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable", "guess": "S0"}
 
 #: The time inside a varying `System`, and the time inside an `Average`. Both are bound: no parameters.
 CLOCK, PHASE = sp.Symbol("t'", real=True), sp.Symbol("t''", nonnegative=True)
@@ -42,6 +44,10 @@ class System:
     Matrices that hold `CLOCK` vary, and the evolution is that from 0 to ``time``. If they have a ``period``,
     a late time costs one period and a power.
 
+    With ``information`` G, a positive semidefinite matrix, V' has the further term -V G V. The covariance is
+    then the solution of this Riccati equation for which A - V G is stable; A itself need not be. Such a
+    system is continuous, and has neither a drive nor a time.
+
     Equal systems are one object. SymPy often compares unknowns, and so need not compare matrices.
     """
 
@@ -51,11 +57,21 @@ class System:
     discrete: bool
     time: sp.Expr | None = None
     period: sp.Expr | None = None
+    information: sp.ImmutableMatrix | None = None
 
     def __new__(
-        cls, drift: Any, noise: Any, drive: Any, discrete: bool, time: Any = None, period: Any = None
+        cls,
+        drift: Any,
+        noise: Any,
+        drive: Any,
+        discrete: bool,
+        time: Any = None,
+        period: Any = None,
+        information: Any = None,
     ) -> "System":
-        system, values = super().__new__(cls), (drift, noise, drive, discrete, time, period)
+        information = information if information is not None and any(information) else None
+        assert information is None or not (discrete or any(drive) or time is not None)
+        system, values = super().__new__(cls), (drift, noise, drive, discrete, time, period, information)
         for field, value in zip(fields(cls), values, strict=True):
             object.__setattr__(system, field.name, value)
         with _MAKING_A_SYSTEM:
@@ -69,12 +85,13 @@ class System:
         return hash((self.discrete, *self.inputs))
 
     def __reduce__(self) -> tuple[Any, ...]:  # a hash is good for one process only
-        return System, (self.drift, self.noise, self.drive, self.discrete, self.time, self.period)
+        return System, tuple(getattr(self, field.name) for field in fields(self))
 
     @cached_property
     def inputs(self) -> tuple[sp.Expr, ...]:
-        """The entries of the three matrices, row by row, and the time and the period if there are any."""
+        """The entries of the matrices, row by row, and the time and the period if there are any."""
         entries = self.drift.flat() + self.noise.flat() + self.drive.flat()
+        entries += [] if self.information is None else self.information.flat()
         return (*entries, *(x for x in (self.time, self.period) if x is not None))
 
     @cached_property
@@ -102,9 +119,13 @@ class System:
     def covariance(self) -> sp.ImmutableMatrix:
         """The covariance. Entries that are always equal up to a sign share an unknown; zeros have none."""
         size = self.drift.rows
-        if not any(self.noise):
+        if self.information is not None:
+            links = zip(self.drift, self.noise, self.information, strict=True)
+            blocks = components(sp.Matrix(size, size, [int(any(x)) for x in links]))
+            classes = {(i, j): (1, (i, j)) for block in blocks for i in block for j in block if i <= j}
+        elif not any(self.noise):
             return sp.ImmutableMatrix.zeros(size)
-        if size <= _LARGEST_WITH_CLASSES:
+        elif size <= _LARGEST_WITH_CLASSES:
             classes = distinct.classes(self.drift, self.noise, self.discrete)
         else:
             classes = {place: (1, place) for place in distinct.upper_triangle(size)}
@@ -119,8 +140,26 @@ class System:
 
     @property
     def stable(self) -> Boolean:
-        """The condition that the drift is stable: its unknown ``margin`` is 1 if so, and -1 if not."""
-        return Unknown(self, "margin", 0, 0) > 0
+        """The condition that `closed_loop` is stable: the unknown ``margin`` is 1 if so, and -1 if not.
+
+        What is `unseen` has to settle by itself. That clause is implied, but doubles can refute it.
+        """
+        own = Unknown(self, "margin", 0, 0) > 0
+        if self.information is None or not self.unseen:
+            return own
+        drift = self.drift[self.unseen, self.unseen]
+        return own & System(drift, 0 * drift, 0 * drift[:, 0], False).stable
+
+    @cached_property
+    def closed_loop(self) -> sp.ImmutableMatrix:
+        """A - V G, under which a deviation from the steady covariance decays."""
+        return self.drift if self.information is None else self.drift - self.covariance * self.information
+
+    @cached_property
+    def unseen(self) -> list[int]:
+        """The quadratures that the drift never carries into a measured one."""
+        measured = set() if self.information is None else {i for i, _ in self.information.todok()}
+        return sorted(set(range(self.drift.rows)) - reached(self.drift.T, measured))
 
     def in_arb(self) -> tuple[Callable[..., Any], Sequence[sp.Expr]]:
         if self.varying:
@@ -132,6 +171,9 @@ class System:
         square, end = n * n, 2 * n * n + n
         drift, noise = arb_mat(n, n, real[:square]), arb_mat(n, n, real[square : 2 * square])
         drive = arb_mat(n, 1, real[2 * square : end])
+        if self.information is not None:
+            V = stabilising(drift, noise, arb_mat(n, n, real[end:]))
+            return lambda part, i, j: arb("nan") if V is None else arb(1) if part == "margin" else V[i, j]
         if self.time is not None:
             found = dict(
                 zip(_LETTERS, evolved((drift, noise, drive), real[end], self.discrete), strict=False)
@@ -144,7 +186,10 @@ class System:
 
 
 class Unknown(sp.Symbol):
-    """One entry of the ``flow``, the ``covariance`` or the ``mean`` of a `System`, or its ``margin``."""
+    """One entry of the ``flow``, the ``covariance`` or the ``mean`` of a `System`, or its ``margin``.
+
+    A kernel also has a ``guess`` at the solution of a Riccati equation, which it then corrects.
+    """
 
     __slots__ = ("part", "place", "system")
     system: System
@@ -229,8 +274,8 @@ def substitution(values: Mapping[sp.Expr, sp.Expr]) -> Callable[[Any], Any]:
 
     @cache
     def moved(system: System) -> System:
-        time, period = (None if x is None else put(x) for x in (system.time, system.period))
-        return System(put(system.drift), put(system.noise), put(system.drive), system.discrete, time, period)
+        others = (None if x is None else put(x) for x in (system.time, system.period, system.information))
+        return System(put(system.drift), put(system.noise), put(system.drive), system.discrete, *others)
 
     def put(thing: Any) -> Any:
         found = {x: Unknown(moved(x.system), x.part, *x.place) for x in unknowns_in([thing]) - set(values)}

@@ -23,6 +23,14 @@ def components(matrix: Any) -> list[list[int]]:
     return [sorted(block) for block in connected_components(_graph(matrix))]
 
 
+def reached(drift: sp.MatrixBase, sources: set[int]) -> set[int]:
+    """The quadratures into which the drift carries these."""
+    links, found = drift.todok(), set(sources)
+    while further := {i for i, j in links if j in found} - found:
+        found |= further
+    return found
+
+
 def triangular_blocks(matrix: Any) -> list[list[int]]:
     """The index sets of the diagonal blocks of a cascade; each is driven by earlier ones only."""
     return [sorted(block) for block in strongly_connected_components(_graph(matrix))]

@@ -9,6 +9,7 @@ from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.special.matsubara import MatsubaraSum
 from gaussym.matrices.implicit.distinct_entries import Place
 from gaussym.matrices.implicit.unknowns import System, Unknown
+from gaussym.matrices.polynomial.structure import reached
 from gaussym.numeric.programs.enclosures import Ball
 from gaussym.numeric.programs.straight_line import Builder, Node
 from gaussym.numeric.solvers.certificate import Certificate
@@ -90,10 +91,10 @@ class Systems:
             written_evolution(model, time) if written else evolve(model, time, system.discrete)
         )
         size, zero, driven = system.drift.rows, self._kind.of(self._builder.zero), _driven(system)
-        reached = [_reached(system, {j}) for j in range(size)]
+        targets = [reached(system.drift, {j}) for j in range(size)]
         places = [divmod(k, size) for k in range(size * size)]
         return {
-            "flow": {(i, j): flow[i * size + j] if i in reached[j] else zero for i, j in places},
+            "flow": {(i, j): flow[i * size + j] if i in targets[j] else zero for i, j in places},
             "covariance": dict(zip(places, covariance, strict=True)),
             "mean": {(i, 0): x if i in driven else zero for i, x in enumerate(mean)},
         }
@@ -117,15 +118,7 @@ def _thermal_shares(system: System) -> list[tuple[sp.Expr, System]]:
 
 def _driven(system: System) -> set[int]:
     """The entries of the mean that the drive reaches. The others are exactly zero, as behind an isolator."""
-    return _reached(system, {i for i, _ in system.drive.todok()})
-
-
-def _reached(system: System, sources: set[int]) -> set[int]:
-    """The quadratures into which the drift carries these."""
-    links, reached = system.drift.todok(), set(sources)
-    while further := {i for i, j in links if j in reached} - reached:
-        reached |= further
-    return reached
+    return reached(system.drift, {i for i, _ in system.drive.todok()})
 
 
 def _undoubled(system: System) -> System | None:
