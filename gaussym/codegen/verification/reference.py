@@ -198,6 +198,8 @@ class _Formulas:
                 raise TypeError
             n, values = system.drift.rows, iter(x.real for x in entries)
             A, D = ([[next(values) for _ in range(n)] for _ in range(n)] for _ in range(2))
+            if part == "scattering":
+                return _scattering(mp.matrix(A), entries[-1].real)
             if part == "evolved":
                 *u, time = values
                 return _evolved(np.array(A), np.array(D), np.array(u)[:, None], time)
@@ -206,6 +208,8 @@ class _Formulas:
             return _covariance(A, D, system.discrete)
 
         def value(unknown: Unknown) -> Any:
+            if unknown.part == "scattering":
+                return solved(unknown.system, unknown.part)[unknown.place]
             if unknown.system.time is not None:
                 return solved(unknown.system, "evolved")[unknown.part][unknown.place]
             found = solved(unknown.system, "mean" if unknown.part == "mean" else "covariance")
@@ -314,6 +318,19 @@ def _evolved(A: np.ndarray, D: np.ndarray, u: np.ndarray, time: Any) -> dict[str
     for _ in range(doublings):
         X, Y, delta = X @ X, X @ Y @ X.T + Y, X @ delta + delta
     return {"flow": X, "covariance": Y, "mean": delta}
+
+
+def _scattering(H: Any, time: Any) -> Any:
+    """The flow as a relation L x(t) = M x(0), which is doubled by orthogonal transformations."""
+    if time < 0:
+        raise TypeError
+    size, n, doublings = H.rows, H.rows // 2, max(0, mp.mag(1 + mp.norm(H, 1) * time))
+    L, M = mp.eye(size), mp.expm(H * mp.ldexp(time, -doublings))
+    for _ in range(doublings):
+        null = mp.qr(mp.matrix(L.tolist() + (-M).tolist()))[0][:, size:].T
+        L, M = null[:, size:] * L, null[:, :size] * M
+    L[:, n:], M[:, n:] = -M[:, n:], -L[:, n:]
+    return mp.inverse(L) * M
 
 
 def _covariance(A: list[list[Any]], D: list[list[Any]], discrete: bool) -> list[list[Any]]:

@@ -40,7 +40,12 @@ class Solution(NamedTuple):
 def blocks(equation: Filter, start: sp.MatrixBase | None = None) -> list[list[int]]:
     """The sets of rows that neither the equation nor the initial covariance couples."""
     matrices = (*equation, *([] if start is None else [start]))
-    found = components([[int(any(x[i, j] != 0 for x in matrices)) for j in range(equation.A.rows)] for i in range(equation.A.rows)])
+    found = components(
+        [
+            [int(any(x[i, j] != 0 for x in matrices)) for j in range(equation.A.rows)]
+            for i in range(equation.A.rows)
+        ]
+    )
     if any(len(rows) > 2 and any(equation.block(rows).R) for rows in found):
         raise TooLargeError(
             "the measurement couples more than two quadratures, so its Riccati equation has no solution in "

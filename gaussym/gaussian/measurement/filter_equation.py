@@ -55,7 +55,8 @@ def record(model: Node, detector: Detector) -> Record:
     assert model.lindblad is not None
     port = model.ports[detector.name]
     read, driven = (
-        sp.Matrix([parts(sp.sqrt(2) * x) for x in column]) for column in model.lindblad.coupling(port.operator)
+        sp.Matrix([parts(sp.sqrt(2) * x) for x in column])
+        for column in model.lindblad.coupling(port.operator)
     )
     real, imaginary = parts(port.squeezing)
     excess = sp.Matrix([[port.occupation + real, imaginary], [imaginary, port.occupation - real]])
@@ -75,7 +76,10 @@ def filter_of(model: Node, detectors: Sequence[Detector]) -> Filter:
     pairs = zip((A, D, R), (*model.matrices()[:2], 0 * A), strict=True)
     # What the measurement leaves alone stays as it is written.
     return Filter(
-        *(sp.ImmutableMatrix(*A.shape, [x if x == y else _cancelled(x) for x, y in zip(*pair, strict=True)]) for pair in pairs)
+        *(
+            sp.ImmutableMatrix(*A.shape, [x if x == y else _cancelled(x) for x, y in zip(*pair, strict=True)])
+            for pair in pairs
+        )
     )
 
 

@@ -1,6 +1,5 @@
 """The state of a generator whose ports are watched without pause."""
 
-
 from functools import lru_cache
 
 import sympy as sp
@@ -53,7 +52,10 @@ class Monitored:
 
     def failure(self, model: Node, detectors: tuple[Detector, ...]) -> str:
         """What to say where the condition is false."""
-        equation, cause = equation_of(model, detectors), "a motion that does not decay is unseen, or has no noise"
+        equation, cause = (
+            equation_of(model, detectors),
+            "a motion that does not decay is unseen, or has no noise",
+        )
         if not parameters_in(equation) and not equation.hamiltonian.has(CLOCK):
             cause = unsettled(equation, quadratures(model))
         return f"the measurement does not make the state settle: {cause}"
@@ -102,7 +104,7 @@ def _in_unknowns(model: Node, equation: Filter) -> tuple[sp.MatrixBase, Boolean]
 
 def _stabilising(equation: Filter) -> tuple[sp.MatrixBase, Boolean]:
     A, D, R = (sp.ImmutableMatrix(x) for x in (equation.A, *map(mirrored, equation[1:])))
-    system = System(A, D, 0 * A[:, 0], False, information=R) if any(R) else System(A, D, 0 * A[:, 0], False)
+    system = System(A, D, 0 * A[:, 0], False, information=R)
     return system.covariance, system.stable
 
 
@@ -128,4 +130,6 @@ def _solved(matrix: sp.MatrixBase, right: sp.MatrixBase) -> sp.ImmutableMatrix:
     drift, right = sp.ImmutableMatrix(-matrix), sp.ImmutableMatrix(right)
     if drift.rows == 1:
         return right / matrix[0]
-    return sp.ImmutableMatrix.hstack(*(System(drift, 0 * drift, right[:, k], False).mean for k in range(right.cols)))
+    return sp.ImmutableMatrix.hstack(
+        *(System(drift, 0 * drift, right[:, k], False).mean for k in range(right.cols))
+    )

@@ -91,7 +91,7 @@ class Plan:
     def has_short_form(self) -> bool:
         """Whether the closed form is sure to be quick, and is no laboratory model's."""
         models = self.recipe.models
-        if self.is_decimal or any(x.accuracy is not Accuracy.EXACT for x in models):
+        if self.is_decimal or self.recipe.watching or any(x.accuracy is not Accuracy.EXACT for x in models):
             return False
         evolves = any(x.evolves for x in models) or any(
             getattr(x.function, "evolves", False) for x in self.recipe.steps
@@ -149,6 +149,9 @@ class Plan:
             x.stability() is sp.false for x in self._judged_quickly()
         ):
             cause = "the drift is not stable there" if self.recipe.models else "its condition is false"
+            for step in self.recipe.watching:
+                if remaining(step.result(Way.IMPLICIT).condition, {}) is sp.false:
+                    cause = step.function.failure(*step.arguments)
             raise UnstableError(f"the result does not hold at these values: {cause}{self.advice}")
 
     def _judged_quickly(self) -> list[Node]:

@@ -87,6 +87,11 @@ class Recipe:
         """This recipe, and all recipes in it."""
         return [x for x in self.walk() if isinstance(x, Recipe)]
 
+    @property
+    def watching(self) -> list["Recipe"]:
+        """The steps that solve the Riccati equation of watched ports. Their function can tell its failure."""
+        return [x for x in self.steps if hasattr(x.function, "failure")]
+
     @cached_property
     def models(self) -> list[Node]:
         return list({id(x): x for x in self.walk() if isinstance(x, Node)}.values())
@@ -134,6 +139,8 @@ class Recipe:
     @cached_property
     def has_short_numbers(self) -> bool:
         """Whether exact numbers would be short and quick to find."""
+        if self.watching:
+            return False
         inputs = [x for x in self.walk() if isinstance(x, sp.MatrixBase) and x.rows > 1]
         return all(x.accuracy is Accuracy.EXACT for x in self.models) and all(map(has_short_solution, inputs))
 

@@ -53,6 +53,8 @@ def _by_chain_rule(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     def slope(node: sp.Expr) -> sp.Expr:
         if isinstance(node, Unknown):
             moves = symbol in node.system.symbols
+            if moves and node.part == "scattering":
+                return _scattering_slopes(node.system, symbol)[node.place]
             return _slopes(node.system, symbol)[node.part][node.place] if moves else sp.S.Zero
         if not has_unknown(node):
             return _partial(node, symbol)
@@ -225,8 +227,6 @@ def _evolved_slopes(system: System, symbol: sp.Symbol, dA: Any, dD: Any, du: Any
         both = replace(system, drift=drift, noise=noise, drive=system.drive.col_join(du))
         half = both.covariance[n:, :n]
         slopes = {"flow": both.flow[n:, :n], "covariance": half + half.T, "mean": both.mean[n:, :]}
-    period = (system.varying and system.period) or sp.S.One
-    pace = derivative(system.time, symbol) - system.time * derivative(period, symbol) / period
     A, D, u = (x.xreplace({CLOCK: system.time}) for x in (A, system.noise, system.drive))
     half = A * system.covariance
     rates = {
@@ -234,4 +234,25 @@ def _evolved_slopes(system: System, symbol: sp.Symbol, dA: Any, dD: Any, du: Any
         "covariance": half + half.T + D,
         "mean": A * system.mean + u,
     }
-    return {part: slope + pace * rates[part] for part, slope in slopes.items()}
+    return {part: slope + _pace(system, symbol) * rates[part] for part, slope in slopes.items()}
+
+
+def _pace(system: System, symbol: sp.Symbol) -> sp.Expr:
+    """How fast the end of an evolution moves in a time that stretches with the period."""
+    period = (system.varying and system.period) or sp.S.One
+    return derivative(system.time, symbol) - system.time * derivative(period, symbol) / period
+
+
+@lru_cache(maxsize=64)
+def _scattering_slopes(system: System, symbol: sp.Symbol) -> sp.MatrixBase:
+    """The derivatives of u and w evolve with them, in a system with the rows (u, du, w, dw)."""
+    H, S, n, one = system.drift, system.scattering, system.drift.rows // 2, sp.eye(system.drift.rows)
+    now = sp.diag(sp.eye(n), -sp.eye(n)) * H.xreplace({CLOCK: system.time})
+    slope = _pace(system, symbol) * one[:, :n].row_join(S[:, n:]) * now * S[:n, :].col_join(one[n:, :])
+    dH = _slope_in_time(H, symbol, system.period or sp.S.One) if system.varying else derivative(H, symbol)
+    if not any(dH):
+        return slope
+    order = [k + n * j for j in (0, 2, 1, 3) for k in range(n)]
+    drift = H.row_join(0 * H).col_join(dH.row_join(H))[order, order]
+    both = replace(system, drift=drift, noise=0 * drift, drive=0 * drift[:, 0])
+    return slope + both.scattering[order[2 * n :], order[: 2 * n]]

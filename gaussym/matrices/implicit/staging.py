@@ -144,7 +144,9 @@ class Staged:
                 time, *period = in_doubles(times, self._given, points)
                 if (key := (system, bool(bits))) not in self._timelines:
                     law = SCATTERING if unknowns[0].part == "scattering" else CHANNELS
-                    self._timelines[key] = Timeline(self._generators[system], CLOCK, self._given, bool(bits), law)
+                    self._timelines[key] = Timeline(
+                        self._generators[system], CLOCK, self._given, bool(bits), law
+                    )
                 channel = self._timelines[key](points, time, period[0] if period else None, level)
                 offsets = {"flow": 0, "scattering": 0, "covariance": n, "mean": 2 * n}
                 rows += [channel[x.place[0], offsets[x.part] + x.place[1]] for x in unknowns]

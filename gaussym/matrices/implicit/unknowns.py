@@ -21,11 +21,12 @@ from gaussym.matrices.implicit import distinct_entries as distinct
 from gaussym.matrices.implicit.arb_riccati import stabilising
 from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
 from gaussym.matrices.implicit.bound_variables import Bound, Over
+from gaussym.matrices.integration.scattering_form import enclosed_scattering
 from gaussym.matrices.integration.trajectories import Trajectory
 from gaussym.matrices.polynomial.structure import components, reached
 
 _LARGEST_WITH_CLASSES = 16
-_LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable", "guess": "S0"}
+_LETTERS = {"flow": "X", "covariance": "S", "mean": "d", "margin": "stable", "guess": "S0", "scattering": "T"}
 
 #: The time inside a varying `System`, and the time inside an `Average`. Both are bound: no parameters.
 CLOCK, PHASE = sp.Symbol("t'", real=True), sp.Symbol("t''", nonnegative=True)
@@ -116,6 +117,11 @@ class System:
         return sp.ImmutableMatrix(*self.drift.shape, partial(Unknown, self, "flow"))
 
     @cached_property
+    def scattering(self) -> sp.ImmutableMatrix:
+        """The flow of a generator in the form that a Riccati equation needs; see `scattering_form`."""
+        return sp.ImmutableMatrix(*self.drift.shape, partial(Unknown, self, "scattering"))
+
+    @cached_property
     def covariance(self) -> sp.ImmutableMatrix:
         """The covariance. Entries that are always equal up to a sign share an unknown; zeros have none."""
         size = self.drift.rows
@@ -175,10 +181,11 @@ class System:
             V = stabilising(drift, noise, arb_mat(n, n, real[end:]))
             return lambda part, i, j: arb("nan") if V is None else arb(1) if part == "margin" else V[i, j]
         if self.time is not None:
-            found = dict(
-                zip(_LETTERS, evolved((drift, noise, drive), real[end], self.discrete), strict=False)
-            )
-            return lambda part, i, j: found[part][i, j]
+            channel = cache(partial(evolved, (drift, noise, drive), real[end], self.discrete))
+            form = cache(partial(enclosed_scattering, drift, real[end]))
+            return lambda part, i, j: (
+                form() if part == "scattering" else channel()[[*_LETTERS].index(part)]
+            )[i, j]
         state, margins = Stationary(drift, noise, drive, self.discrete), {True: 1, False: -1, None: "nan"}
         return lambda part, i, j: (
             arb(margins[state.stable]) if part == "margin" else getattr(state, part)[i, j]

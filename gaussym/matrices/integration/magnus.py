@@ -78,7 +78,9 @@ def _exponential_in_arb(generator: np.ndarray, halvings: int) -> np.ndarray:
     return np.array([x + y + z for x, y, z in zip(X, Y, delta, strict=True)], object)
 
 
-def step(samples: list[np.ndarray], length: np.ndarray, steady: np.ndarray, side: int, law: Law = CHANNELS) -> np.ndarray:
+def step(
+    samples: list[np.ndarray], length: np.ndarray, steady: np.ndarray, side: int, law: Law = CHANNELS
+) -> np.ndarray:
     """The channels of steps with these generators at the `NODES`.
 
     Where the generator is ``steady`` a step may have any length. Its rounding is then leant to one ``side``.

@@ -36,7 +36,12 @@ class Timeline:
     """
 
     def __init__(
-        self, generator: sp.MatrixBase, clock: sp.Symbol, symbols: Sequence[sp.Symbol], in_arb: bool, law: Law = CHANNELS
+        self,
+        generator: sp.MatrixBase,
+        clock: sp.Symbol,
+        symbols: Sequence[sp.Symbol],
+        in_arb: bool,
+        law: Law = CHANNELS,
     ) -> None:
         self._law = law
         n, count, entries = generator.rows, len(generator), generator.flat()
@@ -143,7 +148,9 @@ class Timeline:
         self, constants: np.ndarray, low: np.ndarray, length: np.ndarray, steady: np.ndarray, side: int
     ) -> np.ndarray:
         samples = [self._generator(constants, low + node * length) for node in magnus.NODES]
-        return magnus.step([x.reshape(self._size, -1, len(low)) for x in samples], length, steady, side, self._law)
+        return magnus.step(
+            [x.reshape(self._size, -1, len(low)) for x in samples], length, steady, side, self._law
+        )
 
     def _generator(self, constants: np.ndarray, time: np.ndarray) -> np.ndarray:
         """A row for each entry. The last rows of the constants are the parameters that Arb needs."""

@@ -14,7 +14,7 @@ from gaussym.numeric.programs.enclosures import Ball
 from gaussym.numeric.programs.straight_line import Builder, Node
 from gaussym.numeric.solvers.certificate import Certificate
 from gaussym.numeric.solvers.evolution.squaring import evolve
-from gaussym.numeric.solvers.evolution.written_squaring import written_evolution
+from gaussym.numeric.solvers.evolution.written_squaring import written_evolution, written_scattering
 from gaussym.numeric.solvers.steady_steps import Real, SteadyState
 
 Parts = dict[str, dict[Place, Ball]]
@@ -43,6 +43,11 @@ class Systems:
             return self._proved(self._kind.of(certificate.stable.select(1, -1)), certificate.decided)
         if unknown.part == "covariance" and (shares := _thermal_shares(system)):
             return self._real(sp.Add(*(x * part.covariance[unknown.place] for x, part in shares)))
+        if unknown.part == "scattering" and system not in self._parts:
+            entries = written_scattering([*map(self._real, system.drift)], self._real(system.time))
+            self._parts[system] = {
+                unknown.part: {divmod(k, system.drift.rows): x for k, x in enumerate(entries)}
+            }
         if system not in self._parts:
             self._parts[system] = self._moments(system) if system.time is None else self._evolved(system)
         return self._parts[system][unknown.part][unknown.place]
