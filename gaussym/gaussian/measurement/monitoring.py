@@ -17,6 +17,12 @@ from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.unknowns import CLOCK, System, parameters_in
+from gaussym.matrices.polynomial.linear_solve import solve_linear
+
+_RUNAWAY = (
+    "the drive pushes a motion that nothing restores, so the mean does not settle; leave the drive out, "
+    "which does not change the covariance, or give a time and an initial state"
+)
 
 
 @lru_cache(maxsize=16)
@@ -45,7 +51,7 @@ class Monitored:
         if model.timing:
             mean = state_of(way, model).mean
         else:
-            mean = model.system.mean if way is Way.IMPLICIT else model.fixed_point()
+            mean = model.system.mean if way is Way.IMPLICIT else solve_linear(-model.drift, model.displacement, _RUNAWAY)
         domain = sp.And(model.domain, *(x.domain for x in detectors))
         covariance = sp.ImmutableMatrix(covariance)
         return Moments(way, mean, covariance, condition, domain, model.lindblad, len(model.variables))
