@@ -17,7 +17,7 @@ from gaussym.matrices.polynomial.structure import components
 from gaussym.matrices.verdicts.stability import hurwitz
 
 #: The decay rate of one quadrature under the filter; the sum and the product of the rates of two.
-RATE, SUM, PRODUCT = (sp.Dummy(name, positive=True) for name in ("lambda", "tau", "delta"))
+RATE, SUM, PRODUCT = (sp.Dummy(name, positive=True) for name in ("Lambda", "tau", "delta"))
 
 
 class Solution(NamedTuple):

@@ -137,6 +137,8 @@ def derivation(
     elif not sheet.in_time and sheet.basis:
         for title, parts in _IN_A_BASIS.items():
             outline[title] = tuple(partial(part, basis=sheet.basis) for part in parts)
+    last = outline.pop("Observables")
+    outline |= {"Continuous measurement": (observables.conditional_states,), "Observables": last}
     sections = [(title, tuple(_section(sheet, title, parts))) for title, parts in outline.items()]
     return Derivation(model, tuple(x for x in sections if x[1]), tuple(sheet.taken))
 
