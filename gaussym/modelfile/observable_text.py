@@ -174,11 +174,11 @@ class ObservableReader(ModelScope):
     def is_call(self, name: str, bracket: bool) -> bool:
         """A parameter or a mode hides an observable. A definition does only where that lacks arguments.
 
-        The words of calculus, such as root, give way to a definition everywhere.
+        The words of calculus, such as root, and given give way to a definition everywhere.
         """
         if name not in _CALLS or match(name, [*self._model.parameters, *self.replaced, *self.modes]):
             return False
-        if name in ("at", *OPERATIONS) and name in self.definitions:
+        if name in ("at", "given", *OPERATIONS) and name in self.definitions:
             return False
         if bracket or name not in self.definitions:
             return True
@@ -210,6 +210,8 @@ class ObservableReader(ModelScope):
             return self._slot(form.apply(*values))
 
     def _hint(self, name: str) -> str:
+        if name in ("homodyne", "heterodyne"):
+            return f"a measurement follows an observable, as in given(purity, {name}(x))"
         near = suggestion(name, sorted(_CALLS))
         if near and near == suggestion(name, [*sorted(_CALLS), *self._declared]):
             return f"there is no observable {name}; {near}"

@@ -8,6 +8,9 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from gaussym.algebra.shortening.labels import Notation
+from gaussym.gaussian.measurement.conditioning import Conditional
+from gaussym.gaussian.measurement.detectors import Detector, detectors_in
+from gaussym.gaussian.measurement.monitoring import monitored
 from gaussym.gaussian.observables.registry import Observable
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.quantities.asymptotics import Approach, approached
@@ -60,7 +63,7 @@ def _are_told_apart(recipe: Recipe) -> bool:
 
     def visit(step: Recipe, marks: tuple[Mark, ...]) -> bool:
         if isinstance(step.function, Observable):
-            own = [x for x in step.arguments[0].walk() if not isinstance(x, Recipe)]
+            own = [x for x in _unmeasured(step.arguments[0]).walk() if not isinstance(x, Recipe)]
             source = step.arguments[0].function is Drift
             return seen.setdefault((*(m for m in marks if m.values), source), own) == own
         if step.function is combined:
@@ -71,6 +74,21 @@ def _are_told_apart(recipe: Recipe) -> bool:
         return all(visit(x, marks) for x in _inner(step))
 
     return visit(recipe, ())
+
+
+def _unmeasured(state: Recipe) -> Recipe:
+    """The same arguments without the measurements that come last, which the label shows."""
+    while state.function is Conditional:
+        state = state.arguments[0]
+    return Recipe(monitored, state.arguments[0]) if state.function is monitored else state
+
+
+def _given(formula: sp.Basic, detectors: Sequence[Detector]) -> sp.Basic:
+    signs = []
+    for name, angle, efficiency in detectors:
+        shown = [sp.Symbol(name), *[angle] * (angle is not None), *[efficiency] * (efficiency != 1)]
+        signs.append(_Sign(Str(rf"\mathrm{{{'het' if angle is None else 'hom'}}}(%s)"), sp.Tuple(*shown)))
+    return _Sign(Str(r"\left.%s\right|_{%s}"), formula, sp.Tuple(*signs)) if signs else formula
 
 
 def _at(formula: sp.Basic, values: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Basic:
@@ -100,7 +118,7 @@ def _formula(recipe: Recipe) -> sp.Basic:
         last = len(re.findall("%[sf]", template)) - 1
         if len(values) > last + 1:
             values[last:] = [sp.Tuple(*values[last:])]
-        return _Sign(Str(template), *values)
+        return _given(_Sign(Str(template), *values), detectors_in(recipe))
     if recipe.function is averaged:
         return _Sign(Str(r"\overline{%s}"), _formula(recipe.arguments[0]))
     if recipe.function is marked:

@@ -30,7 +30,10 @@ class Conditional(Moments):
             for angle, eta in x.quadratures
             if eta != 0
         ]
-        self.mean = state.mean.extract(self._kept, [0])
+
+    @cached_property
+    def mean(self) -> sp.ImmutableMatrix:  # type: ignore[override]
+        return self._state.mean.extract(self._kept, [0])
 
     @cached_property
     def covariance(self) -> sp.ImmutableMatrix:  # type: ignore[override]
@@ -41,14 +44,13 @@ class Conditional(Moments):
         measured = sorted({k for u, _ in self._homodynes for k, _ in u.todok()})
         before = self._state.for_rows([*wanted, *measured]).covariance
         unit = sp.SparseMatrix.eye(self._size)
-        basis = sp.SparseMatrix.hstack(*(u for u, _ in self._homodynes), *(unit[:, k] for k in wanted))
-        V = (basis.T * before * basis).tolist()
+        basis = sp.SparseMatrix.hstack(unit[:, :0], *(u for u, _ in self._homodynes), *(unit[:, k] for k in wanted))
+        V = (basis.T * before * basis).applyfunc(self.shortest).tolist()
         for k, (_, eta) in enumerate(self._homodynes):
-            spread = self.cancelled(eta * V[k][k] + (1 - eta) / 2)
+            spread = self.shortest(eta * V[k][k] + (1 - eta) / 2)
             for i in (i for i in range(k + 1, len(V)) if V[k][i] != 0):
                 for j in range(i, len(V)):
-                    V[i][j] -= eta * V[k][i] * V[k][j] / spread
-                    V[i][j] = self.cancelled(V[i][j])
+                    V[i][j] = self.shortest(V[i][j] - eta * V[k][i] * V[k][j] / spread)
         after = sp.zeros(len(self._kept))
         for i, row in enumerate(rows, len(self._homodynes)):
             for j, column in enumerate(rows, len(self._homodynes)):

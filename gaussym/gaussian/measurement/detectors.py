@@ -23,10 +23,8 @@ class Homodyne:
     --------
     >>> import gaussym as gs, sympy as sp
     >>> pair = gs.channels.two_mode_squeezer(sp.log(2)).apply(gs.State.vacuum(2))
-    >>> pair.given(gs.Homodyne("b")).covariance
-    Matrix([
-    [4/17,     0],
-    [   0, 17/16]])
+    >>> round(float(pair.given(gs.Homodyne("b")).least_variance()), 6)  # 4/17
+    0.235294
     """
 
     x: Any
@@ -36,7 +34,15 @@ class Homodyne:
 
 @dataclass(frozen=True)
 class Heterodyne:
-    """A measurement of both quadratures of a mode or a port; see `Homodyne`."""
+    """A measurement of both quadratures of a mode or a port; see `Homodyne`.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> pair = gs.channels.two_mode_squeezer(1).apply(gs.State.vacuum(2))
+    >>> float(pair.given(gs.Heterodyne("b")).least_variance())  # a coherent state
+    0.5
+    """
 
     x: Any
     efficiency: Any = 1
@@ -79,7 +85,7 @@ def detectors(
         if name in modes and name in ports:
             raise InputError(f"{name} is both a mode and a port; rename the port to measure either")
         if name not in (*modes, *ports):
-            others = f"the ports are {', '.join(ports)}" if ports else "only a generator can have ports"
+            others = f"the ports are {', '.join(ports)}" if ports else "a port needs a model that has one"
             raise InputError(
                 f"there is no mode or port {name}; the modes are {', '.join(modes)}, and {others}"
             )
@@ -94,8 +100,8 @@ def detectors(
 
 
 def detectors_in(recipe: Recipe) -> tuple[Detector, ...]:
-    """All measurements that a result is conditional on."""
-    groups = (x for step in recipe.steps for x in step.arguments if isinstance(x, tuple))
+    """All measurements that a result is conditional on, from the first to the last."""
+    groups = (x for step in reversed(recipe.steps) for x in step.arguments if isinstance(x, tuple))
     return tuple(dict.fromkeys(x for group in groups for x in group if isinstance(x, Detector)))
 
 

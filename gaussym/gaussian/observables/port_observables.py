@@ -109,8 +109,10 @@ def _readout_and_force(model: Any, x: Any, B: Any, frequency: Any = None) -> Cal
             "frequencies; take the averaged() generator, or the model of rotating_frame()"
         )
     if isinstance(x, Homodyne):
+        _field(model, x.x)
         (detector,) = detectors([x], model.parameters, (), _port_names(model))
         call = _quadrature.check(model, detector.name, detector.angle, frequency)
+        call = call._replace(variables=call.variables + new_symbols(model, detector.efficiency))
         B = _linear(model, B)  # a loss before the detector weakens the signal as a weaker force would
         B = B._replace(w=sp.sqrt(detector.efficiency) * B.w)
     elif type(x) is tuple and len(x) == 2:

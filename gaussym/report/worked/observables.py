@@ -9,6 +9,7 @@ from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import GaussymError, TooLargeError, UndecidedError
+from gaussym.gaussian.measurement.detectors import detectors_in
 from gaussym.gaussian.protocol.model_names import spelled_out
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.moments import Moments
@@ -23,9 +24,18 @@ from gaussym.report.worked.sheet import Estimated, Labelled, Point, Sheet, escap
 from gaussym.result import Formula
 from gaussym.typesetting import quantity_labels
 
+_MEASURED = r"""\par The subscript $\mathrm{hom}(x, \theta, \eta)$ marks the state after the quadrature
+$q_x\cos\theta + p_x\sin\theta$ of a mode $x$ has been measured with the efficiency $\eta$, which is 1 unless
+it is written. If that quadrature has the variance $v$, and the covariances $c_i$ with the others, the
+covariance of $i$ and $j$ falls by $\eta c_i c_j/[\eta v + (1 - \eta)/2]$, whatever the outcome. The likeliest
+outcome leaves the means as they are. A heterodyne, $\mathrm{het}(x, \eta)$, is this step for $q_x$ and then
+for $p_x$, each with the efficiency $\eta/2$."""
+
 
 def observables(sheet: Sheet) -> Iterator[Step]:
     """Each closed form is compared with the number that ball arithmetic gets without it."""
+    if any(x.name in sheet.model.modes for one in sheet.wanted for x in detectors_in(one.plan.recipe)):
+        yield step(_MEASURED)
     for number, quantity in enumerate(sheet.wanted, 1):
         try:
             yield from list(_observable(sheet, quantity, f"observable-{number}"))
