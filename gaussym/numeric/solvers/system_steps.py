@@ -9,11 +9,12 @@ from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.special.matsubara import MatsubaraSum
 from gaussym.matrices.implicit.distinct_entries import Place
 from gaussym.matrices.implicit.unknowns import System, Unknown
+from gaussym.matrices.polynomial.structure import reached
 from gaussym.numeric.programs.enclosures import Ball
 from gaussym.numeric.programs.straight_line import Builder, Node
 from gaussym.numeric.solvers.certificate import Certificate
 from gaussym.numeric.solvers.evolution.squaring import evolve
-from gaussym.numeric.solvers.evolution.written_squaring import written_evolution
+from gaussym.numeric.solvers.evolution.written_squaring import written_evolution, written_scattering
 from gaussym.numeric.solvers.steady_steps import Real, SteadyState
 
 Parts = dict[str, dict[Place, Ball]]
@@ -42,6 +43,11 @@ class Systems:
             return self._proved(self._kind.of(certificate.stable.select(1, -1)), certificate.decided)
         if unknown.part == "covariance" and (shares := _thermal_shares(system)):
             return self._real(sp.Add(*(x * part.covariance[unknown.place] for x, part in shares)))
+        if unknown.part == "scattering" and system not in self._parts:
+            entries = written_scattering([*map(self._real, system.drift)], self._real(system.time))
+            self._parts[system] = {
+                unknown.part: {divmod(k, system.drift.rows): x for k, x in enumerate(entries)}
+            }
         if system not in self._parts:
             self._parts[system] = self._moments(system) if system.time is None else self._evolved(system)
         return self._parts[system][unknown.part][unknown.place]
@@ -90,10 +96,10 @@ class Systems:
             written_evolution(model, time) if written else evolve(model, time, system.discrete)
         )
         size, zero, driven = system.drift.rows, self._kind.of(self._builder.zero), _driven(system)
-        reached = [_reached(system, {j}) for j in range(size)]
+        targets = [reached(system.drift, {j}) for j in range(size)]
         places = [divmod(k, size) for k in range(size * size)]
         return {
-            "flow": {(i, j): flow[i * size + j] if i in reached[j] else zero for i, j in places},
+            "flow": {(i, j): flow[i * size + j] if i in targets[j] else zero for i, j in places},
             "covariance": dict(zip(places, covariance, strict=True)),
             "mean": {(i, 0): x if i in driven else zero for i, x in enumerate(mean)},
         }
@@ -117,15 +123,7 @@ def _thermal_shares(system: System) -> list[tuple[sp.Expr, System]]:
 
 def _driven(system: System) -> set[int]:
     """The entries of the mean that the drive reaches. The others are exactly zero, as behind an isolator."""
-    return _reached(system, {i for i, _ in system.drive.todok()})
-
-
-def _reached(system: System, sources: set[int]) -> set[int]:
-    """The quadratures into which the drift carries these."""
-    links, reached = system.drift.todok(), set(sources)
-    while further := {i for i, j in links if j in reached} - reached:
-        reached |= further
-    return reached
+    return reached(system.drift, {i for i, _ in system.drive.todok()})
 
 
 def _undoubled(system: System) -> System | None:
