@@ -22,7 +22,18 @@ OPERATORS, GENERATOR, CHANNEL = (
 EQUATIONS = ("equations", "inputs", "variables")
 _COMMON = ("format", "name", "description", "modes", "ordering", "parameters", "definitions", "latex")
 TIMING = ("time", "initial", "period")
-KEYS = (*OPERATORS, *EQUATIONS, *GENERATOR, *CHANNEL, *_COMMON, *TIMING, "claims", "stabilized", "baths")
+KEYS = (
+    *OPERATORS,
+    *EQUATIONS,
+    *GENERATOR,
+    *CHANNEL,
+    *_COMMON,
+    *TIMING,
+    "claims",
+    "stabilized",
+    "baths",
+    "outputs",
+)
 NEVER_NAMES = ("hamiltonian", "jumps", "modes", "ordering")
 _SYNONYMS = {
     "stabilised": "stabilized",
@@ -39,6 +50,7 @@ _ENTRIES = {
     "claims": '"Eq. 1" = "occupation(a) = n"',
     "equations": 'a = "-kappa a + sqrt(2 kappa) a_in"',
     "baths": 'env = {operator = "q_b", density = "gamma omega", temperature = "T"}',
+    "outputs": 'c = {port = "line", filter = "exp(-tau/T)"}',
     "inputs": "a_in = {}",
     "initial": "a = {amplitude = 1}",
 }
@@ -98,6 +110,8 @@ def form_of(fields: Fields) -> tuple[str, ...]:
         raise InputError("ordering applies to a model given by matrices; results are always grouped")
     if forms[0] in (GENERATOR, CHANNEL) and "baths" in fields:
         raise InputError("a bath couples to an operator, so it needs a hamiltonian or [equations]")
+    if forms[0] in (GENERATOR, CHANNEL) and "outputs" in fields:
+        raise InputError("outputs leave through a port, so they need [ports] or [inputs], and not matrices")
     if forms[0] is CHANNEL and (timed := [key for key in TIMING if key in fields]):
         raise InputError(f"{timed[0]} belongs to a generator; a channel has steps, and no time")
     return forms[0]
@@ -138,7 +152,7 @@ def _is_misplaced(name: str, value: Any, table: str, fields: Fields) -> bool:
     if table == "latex":
         declared = [*table_of(fields, "parameters"), *table_of(fields, "definitions")]
         return name in NEVER_NAMES or not match(name, declared)
-    if table in ("ports", "inputs", "initial", "baths"):
+    if table in ("ports", "inputs", "initial", "baths", "outputs"):
         return not isinstance(value, dict) and (table != "initial" or text.lower() != "vacuum")
     return name != "name"  # in a port or a jump, that is meant as its own
 

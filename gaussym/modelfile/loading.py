@@ -112,7 +112,8 @@ class ModelScope(Scope):
         constants = spelled_out(named.meanings) if (named := model.node.names.abbreviation) else {}
         self.definitions = {name.name: x for name, x in constants.items()} | {**model.node.names.definitions}
         super().__init__(
-            {**self.definitions, **(more or {}), **model.parameters, **self.replaced}, model.modes
+            {**self.definitions, **(more or {}), **model.parameters, **self.replaced},
+            model.with_its_outputs.modes,
         )
         for name in (z for z in model.variables if not self.is_declared(z)):
             self.declare_operator(name)

@@ -18,7 +18,6 @@ from gaussym.gaussian.measurement.detectors import Heterodyne, Homodyne, Measure
 from gaussym.gaussian.observables import definitions
 from gaussym.gaussian.observables.registry import OBSERVABLES
 from gaussym.gaussian.observables.state import State
-from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
@@ -112,14 +111,14 @@ def _singles(text: str, model: Model) -> list[str]:
     if call is None or match(call.name, [*model.parameters, *model.modes]):
         return [text if text.isprintable() else " ".join(text.split())]
     one, arguments, reader = _PLURALS[call.name], [x.text for x in call.arguments], ObservableReader(model)
-    places = mode_indices([reader.mode(x) for x in call.arguments], model.modes)
+    places = mode_indices([reader.mode(x) for x in call.arguments], tuple(reader.modes))
     if "sheet" in one.signature.text:
         if arguments:
             raise InputError(f"{one.plural} belong to the whole drift, and take no arguments")
         return [f"{one.name}({k + 1})" for k in range(model.node.uncoloured.size)]
     if "rank" in one.signature.text:
         return [f"{one.name}({', '.join([str(k + 1), *arguments])})" for k in range(len(places))]
-    return [f"{one.name}({model.modes[k]})" for k in places]
+    return [f"{one.name}({reader.modes[k]})" for k in places]
 
 
 class ObservableReader(ModelScope):
@@ -162,9 +161,7 @@ class ObservableReader(ModelScope):
         return from_template(sp.Add(*means), self.slots)
 
     def _mean_of(self, operator: sp.Expr) -> Quantity:
-        return definitions.expectation.of(
-            self._subject, Quadratic.of(operator, self._subject.modes, (), self._subject.variables)
-        )
+        return definitions.expectation.of(self._subject, operator)
 
     def _slot(self, quantity: Quantity) -> Slot:
         self.slots[slot := slot_for(quantity)] = quantity

@@ -34,6 +34,7 @@ from gaussym.modelfile.language.constants import SI
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.matrix_form import read_matrices
 from gaussym.modelfile.operator_form import HAMILTONIANS, read_equations, read_operators
+from gaussym.modelfile.output_form import read_outputs
 from gaussym.modelfile.units import warn_of_joules, warn_of_units
 
 
@@ -46,6 +47,7 @@ def read_model(document: dict[str, Any]) -> Model:
     model = _read(fields, scope)
     entries = {entry for matrix in model.node.matrices() for entry in matrix.values()}
     entries |= {x.temperature for x in getattr(model.node, "baths", ())}
+    entries |= {x for one in model.node.outputs for x in one.expressions}
     if (fields.get("definitions") or scope.constants) and holds_laboratory_number(entries):
         model = Model.of(model.node.renamed(abbreviation=_abbreviation(fields)))
     if (named := model.node.names.abbreviation) and named.model.lindblad and fields.keys() & HAMILTONIANS:
@@ -92,6 +94,7 @@ def _read(fields: Fields, scope: Scope) -> Model:
     if baths := read_baths(fields, scope):
         build = partial(build, baths=baths)
     timing = read_timing(fields, parameters, scope)
+    outputs = read_outputs(fields, scope)
     values = {name: _value_of(name, get) for name, get in definitions.items()}
     for name, value in values.items():
         # What stands after [definitions] belongs to it, and a forgotten drive or Hamiltonian would be zero.
@@ -107,5 +110,8 @@ def _read(fields: Fields, scope: Scope) -> Model:
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
     build = partial(build, stabilized=fields.get("stabilized", False))
     model = build(name=title, parameters=parameters, symbol_names=symbol_names, **timing)
+    if outputs:
+        with inside("outputs"):
+            model = model.with_outputs(outputs)
     claims = table_of(fields, "claims")
     return Model.of(model.node.renamed(definitions=values, ratios=ratios_among(values), claims=claims))

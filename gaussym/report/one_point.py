@@ -82,7 +82,7 @@ def evaluate(
         observed = {str(one.label): _number(one, values, model, True) for one in wanted}
         return Evaluation(point, values, None, None, [], note, observables=observed, sought=sought)
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
-    state = point.state() if timing or stable else None
+    state = point.device.state() if timing or stable else None
     moments, infinite = None, ""
     try:
         moments = state.plan.numbers() if state and (stable or timing.initial) else None

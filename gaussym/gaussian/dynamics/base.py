@@ -14,6 +14,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.measurement.detectors import Measurement, detectors
 from gaussym.gaussian.measurement.monitoring import monitored
+from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.nodes.given import Given, checked_matrices, declared_names, matrix_labels
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.nodes.stationary_cycle import settled
@@ -129,6 +130,7 @@ class Model(Result):
         return (
             isinstance(other, Model)
             and self.stabilized == other.stabilized
+            and self._node.outputs == other.node.outputs
             and self._node.content == other.node.content
         )
 
@@ -186,7 +188,20 @@ class Model(Result):
         then. That has evolved from the initial one, or else is the periodic steady state.
         """
         self._node.check_steady()
-        return planned_state(self.plan, self.modes, self.variables)
+        return self.with_its_outputs
+
+    @cached_property
+    def with_its_outputs(self) -> State:
+        """`state` without a look at the stability; for the package's own use."""
+        if not self._node.outputs:
+            return planned_state(self.plan, self.modes, self.variables)
+        node = Emitting.of(self._node)
+        return planned_state(Plan(Recipe(state_of, node)), node.modes, self.variables)
+
+    @cached_property
+    def device(self) -> Self:
+        """The same model without modes of its output fields."""
+        return self.of(derived(lambda x: x.renamed(outputs=()), self._node)) if self._node.outputs else self
 
     def steady_state(self) -> State:
         """The steady state, which holds where the drift is stable. Its formulas are derived on demand.
@@ -214,8 +229,13 @@ class Model(Result):
         A port is watched without pause, which needs no stable drift. A mode is measured at the end, and is
         then gone.
         """
-        found = detectors(measurements, self.parameters, self.modes, [*getattr(self, "ports", ())])
-        if watched := tuple(x for x in found if x.name not in self.modes):
+        found = detectors(
+            measurements,
+            self.parameters,
+            (modes := self.with_its_outputs.modes),
+            [*getattr(self, "ports", ())],
+        )
+        if watched := tuple(x for x in found if x.name not in modes):
             plan = Plan.of(Recipe(monitored, self._node, watched))
             state = planned_state(plan, self.modes, self.variables)
         else:
@@ -239,7 +259,7 @@ class Model(Result):
     def gauge(self) -> Gauge:
         """Gauge the noise away by conjugation with the smoothing map (I, S, 0)."""
         model = self.of(self._node.in_frame("gauge()")) if self._node.timing else self
-        state = model.state()
+        state = model.device.state()
         return Gauge(state.covariance, self.of(model.node.without("diffusion")), state.condition)
 
     def eigenvalues(self) -> Quantity:

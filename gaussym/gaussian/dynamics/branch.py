@@ -78,7 +78,7 @@ class Branch:
         if not self.stable:
             raise UnstableError(f"this branch has no steady state: it is {self.kind}")
         state = self.model.steady_state()
-        self.warn_if_crowded(state.plan.numbers()[:, :-1], "on this branch")
+        self.warn_if_crowded(self.model.plan.numbers()[:, :-1], "on this branch")
         return state
 
     def warn_if_crowded(self, covariance: sp.MatrixBase, where: str) -> None:

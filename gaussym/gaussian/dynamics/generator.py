@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,7 @@ from gaussym.gaussian.dynamics.time_options import with_time
 from gaussym.gaussian.nodes.adiabatic import Eliminated, eliminated
 from gaussym.gaussian.nodes.averaging import averaged
 from gaussym.gaussian.nodes.cascading import cascade
+from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.given import Given, declared_names
 from gaussym.gaussian.nodes.in_time import Timed
@@ -42,9 +43,11 @@ from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.phase_space.physicality import warn_on_construction
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import duration
-from gaussym.gaussian.protocol.node import Way, derived
+from gaussym.gaussian.protocol.node import Node, Way, derived
+from gaussym.gaussian.protocol.output_modes import output_mode
 from gaussym.gaussian.quantities.asymptotics import weights_of
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.matrices.implicit.unknowns import parameters_in
 from gaussym.result import Formula, Result
 
 
@@ -192,9 +195,32 @@ class Generator(Responding):
         """See `Model.state`. About a moving mean field, at numbers, it warns of large fluctuations."""
         state, node = super().state(), self.node
         if isinstance(node, AboutTrajectory) and node.is_numeric and (node.clock.initial or self.stability()):
-            moments = np.array(state.plan.numbers(), dtype=float)
+            moments = np.array(self.plan.numbers(), dtype=float)
             node.warn_if_crowded(moments[:, -1], moments[:, :-1], "at this time")
         return state
+
+    def with_outputs(self, outputs: Mapping[str, Mapping[str, Any]]) -> "Generator":
+        """The same generator, whose `state` also has these modes of its output fields, normalised.
+
+        ``{"c": {"port": "line", "pulse": f}}`` is the integral of f(t) b_out(t) from 0 to the time.
+        ``{"port": "line", "filter": f, "length": T}`` is that of f(tau) b_out(t - tau) from 0 to T, or
+        without a length to infinity. Its variable is the symbol tau, or tau_1 if that is a parameter.
+        """
+        if not isinstance(outputs, Mapping):
+            raise InputError('outputs is like {"c": {"port": "line", "filter": exp(-tau)}}')
+        timing, known = self.node.timing, self.parameters
+        taken = {*known, *self.modes, *self.variables, *(x.name for x in self.node.outputs)}
+        if wrong := [x for x in outputs if x in taken or not (isinstance(x, str) and x.isidentifier())]:
+            raise InputError(f"{wrong[0]!r:.60} cannot name an output; use a name that nothing else has")
+        added = [output_mode(*x, self.ports, known, timing and timing.symbol) for x in outputs.items()]
+
+        def build(node: Node) -> Node:
+            names = node.names.including(*parameters_in(x.expressions for x in added))
+            return replace(node, names=replace(names, outputs=(*node.outputs, *added)))
+
+        node = derived(build, self.node)
+        _ = Emitting.of(node).domain  # refuses what can never be normalised
+        return self.of(node)
 
     def floquet(self) -> Channel:
         """The channel of one period, from the time 0. Its eigenvalues are the Floquet multipliers."""

@@ -137,7 +137,7 @@ class Liouvillian(Result):
     def gaussian(self) -> sp.Expr:
         """The characteristic function of the steady state, which every eigenoperator has as a factor."""
         self.model.plan.recipe.result(Way.CLOSED).limited(MOST_MULTIPLIED_TERMS)
-        state, xi = self.model.steady_state(), self.xi
+        state, xi = self.model.device.steady_state(), self.xi
         if state.variables:
             return sp.exp(sp.I * state.mean.dot(xi) - xi.dot(state.covariance * xi) / 2)
         return state.characteristic_function(xi).value

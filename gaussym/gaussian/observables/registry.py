@@ -1,6 +1,7 @@
 """The table of observables, and what turns a definition into a `Quantity`."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -10,6 +11,7 @@ import sympy as sp
 from gaussym.errors import InputError
 from gaussym.gaussian.measurement.detectors import detectors_in
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
+from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
 from gaussym.gaussian.observables.signatures import Call, Signature
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.drift import Drift
@@ -100,7 +102,7 @@ class Observable:
                 f"{self.name} belongs to the dynamics of the model, and is no function of a state at one "
                 "time; write it outside given(...)"
             )
-        call = self.signature.check(subject, *arguments, **options)
+        subject, call = self._asked(subject, *arguments, **options)
         recipe = Recipe(
             self, self._source(subject, call), (subject.modes, subject.variables), *call.arguments
         )
@@ -114,6 +116,19 @@ class Observable:
         if not recipe.models:  # moments that were typed in: a fault in them is told at once
             found.formulas()
         return found
+
+    def _asked(self, subject: Any, *arguments: Any, **options: Any) -> tuple[Any, Call]:
+        """The call, and a subject that has just those modes of the output fields that it needs."""
+        is_model = hasattr(subject, "node")
+        dynamic = self.of_drift or self.stationary or "port" in self.signature.text
+        if not is_model or (subject.node.outputs and not dynamic):
+            state = copy(subject.with_its_outputs if is_model else subject)
+            call = self.signature.check(state, *arguments, **options)
+            idle = idle_modes(state.modes, call.arguments)
+            if not is_model or not idle.issuperset(x.name for x in subject.node.outputs):
+                state.plan = leaving_out(state.plan, idle)
+                return state, call
+        return subject, self.signature.check(subject, *arguments, **options)
 
     def _source(self, subject: Any, call: Call) -> Recipe:
         """The recipe of what the definition works on."""

@@ -14,6 +14,7 @@ from gaussym.gaussian.measurement.conditioning import Conditional
 from gaussym.gaussian.measurement.detectors import Measurement, detectors
 from gaussym.gaussian.observables import definitions as observables
 from gaussym.gaussian.observables import fidelity, fisher, measures
+from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
 from gaussym.gaussian.phase_space.mode_names import common_modes, listed_names, mode_indices, mode_names
 from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
 from gaussym.gaussian.phase_space.rounded_states import nearest_state, warn_if_too_squeezed
@@ -90,7 +91,7 @@ class State(Lazy):
     def reduced(self, *modes: Any) -> "State":
         """The state of some modes, in the given order, with the others traced out."""
         chosen = tuple(mode_indices(modes, self.modes))
-        recipe = Recipe(_reduced, self.plan.recipe, chosen)
+        recipe = Recipe(_reduced, leaving_out(self.plan, idle_modes(self.modes, [chosen])).recipe, chosen)
         return planned_state(Plan.of(recipe, self.plan), [self.modes[k] for k in chosen])
 
     def given(self, *measurements: Measurement) -> "State":

@@ -15,6 +15,7 @@ from gaussym.gaussian.operators.ladder import renaming
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.mode_names import Naming
 from gaussym.gaussian.phase_space.parameters import admissible, collect_parameters
+from gaussym.gaussian.protocol.output_modes import OutputMode
 
 _LEAST_LABORATORY_NUMBER = 10**5
 
@@ -117,6 +118,8 @@ class Names(Generic[Kind]):
         Whether a control loop that is not modelled holds the system, so that its response needs no stability.
     variables
         Real classical variables, which commute with everything. Their rows follow those of the modes.
+    outputs
+        Modes of the output fields. They have no rows in the matrices.
     """
 
     modes: tuple[str, ...]
@@ -132,6 +135,7 @@ class Names(Generic[Kind]):
     replaced: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     stabilized: bool = False
     variables: tuple[str, ...] = ()
+    outputs: tuple[OutputMode, ...] = ()
 
     def including(self, *things: Any) -> Self:
         """The same with all symbols of these expressions and matrices among the parameters."""
@@ -151,6 +155,7 @@ class Names(Generic[Kind]):
             ratios=ratios_among({name: x.xreplace(values) for name, x in self.ratios.items()}),
             abbreviation=self.abbreviation and self.abbreviation.subs(values),
             mean_field=self.mean_field and self.mean_field.subs(values),
+            outputs=tuple(x.subs(values) for x in self.outputs),
         ).including(*values.values())
 
     @classmethod

@@ -32,6 +32,7 @@ from gaussym.gaussian.protocol.complete_positivity import (
 )
 from gaussym.gaussian.protocol.exact_numbers import has_short_solution
 from gaussym.gaussian.protocol.model_names import Abbreviation, Names, told_apart
+from gaussym.gaussian.protocol.output_modes import OutputMode
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing
 from gaussym.matrices.equations.uniqueness import check_unique
@@ -209,6 +210,13 @@ class Node(ABC):
     @property
     def ports(self) -> dict[str, Port]:
         return {port.name: port for port in self.lindblad.ports} if self.lindblad else {}
+
+    @property
+    def outputs(self) -> tuple[OutputMode, ...]:
+        """The modes of the output fields. One is gone with its port, and a pulse is with the time."""
+        return tuple(
+            x for x in self.names.outputs if x.port in self.ports and (x.length is not None or self.timing)
+        )
 
     @property
     def content(self) -> Hashable:

@@ -13,6 +13,7 @@ from gaussym.algebra.rings.zero import is_zero, normal, real_imag
 from gaussym.errors import InputError, SingularEquationError, TooLargeError
 from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.nodes.composition import mirrored
+from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.operators.coefficients import conjugate
@@ -21,6 +22,7 @@ from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.symplectic import commutator_form
 from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.coloured import Coloured
+from gaussym.gaussian.quantities.emitted import emitted
 from gaussym.gaussian.quantities.moments import Moments, Stationary, shortest
 from gaussym.matrices.equations.lyapunov_stein import solution_matrix, solve_lyapunov, solve_stein
 from gaussym.matrices.equations.uniqueness import check_unique
@@ -51,6 +53,8 @@ def state_of(way: Way, model: Node) -> Moments:
     """The state that a model's observables speak of: its steady state, or its state at a time."""
     if isinstance(model, Cycle):
         return Periodic(way, model)
+    if isinstance(model, Emitting):
+        return emitted(way, model, state_of)
     start, channel = model.history(way)
     if isinstance(start, Node):
         state: Moments = _steady(way, True, start)

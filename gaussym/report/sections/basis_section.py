@@ -65,7 +65,7 @@ def in_basis(work: Workbench) -> list[Item]:
     if not all(eigenvalues(*x) for x in basis.factors):
         items.append("Eigenvalues that are roots of a cubic or of a higher polynomial are not listed.")
     if isinstance(short_state(work), list) and not work.is_numeric:
-        values = basis.values(work.shown.steady_state().covariance)
+        values = basis.values(work.shown.device.steady_state().covariance)
         listed = [x for x, value in values.items() if value != 0 and basis.is_listed(x)]
         if lines := all_short(work, [Formula(moment_label(basis.moments[x]), values[x]) for x in listed]):
             items += ["Where the drift is stable, the steady fluctuations have the moments", *lines]

@@ -40,7 +40,7 @@ def _derive_short(work: Workbench) -> list[Formula] | GaussymError | None:
     try:
         if work.size > work.largest or _solve(work).terms > _MOST_TERMS * work.leeway:
             return None
-        state = model.steady_state()
+        state = model.device.steady_state()
         mean = state.mean if not state.mean.is_zero_matrix else sp.S.Zero
         formulas = [Formula(work.symbol("d"), mean), Formula(work.symbol("S"), state.covariance)]
         formulas, inexact = rounded(formulas)
@@ -97,7 +97,7 @@ def steady_state(work: Workbench) -> list[Item]:
     formulas = state[1:] if isinstance(state := short_state(work), list) else []
     work.outcomes["steady_state"] = "rounded"
     numerals = Numerals()
-    moments = work.model.steady_state().plan.numbers().applyfunc(numerals.decimals)
+    moments = work.model.device.steady_state().plan.numbers().applyfunc(numerals.decimals)
     mean, covariance = moments[:, -1], moments[:, :-1]
     lines = [Formula(work.symbol("d"), mean)] * any(mean) + [Formula(work.symbol("S"), covariance)]
     return [*formulas, "At the values of the definitions:", *lines, ROUNDED]

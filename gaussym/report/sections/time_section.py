@@ -71,7 +71,7 @@ def state_at_time(work: Workbench) -> list[Item]:
     if (node.frame or not node.varies) and not node.is_numeric:
         work.check_size(SMALL_DRIFT, "the evolution", "state")
     model: Any = work.model
-    form, _ = model.state().plan.closed
+    form, _ = model.device.state().plan.closed
     if node.accuracy is Accuracy.ESTIMATED and not (node.is_numeric or work.insist):
         raise TooLargeError(
             "one formula for all pulses would take long and fill pages. Give the time a value, or insist "

@@ -1,0 +1,40 @@
+"""Which modes a question is about. Outputs that it leaves out are not solved for, and may overlap."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+from gaussym.gaussian.measurement.conditioning import Conditional
+from gaussym.gaussian.nodes.emitting import Emitting
+from gaussym.gaussian.operators.quadratic import Quadratic
+from gaussym.gaussian.quantities.plan import Plan
+from gaussym.gaussian.quantities.recipe import Recipe
+from gaussym.gaussian.quantities.steady import state_of
+
+
+def idle_modes(modes: Sequence[str], arguments: Sequence[Any]) -> set[str]:
+    """The modes that are in none of an observable's operators and tuples of places."""
+    used: set[int] = set()
+    for x in arguments:
+        if isinstance(x, Quadratic):
+            used |= {k % len(modes) for k in range(2 * len(modes)) if x.w[k] != 0 or any(x.W[k, :])}
+        elif isinstance(x, tuple):
+            used.update(x)
+    return {name for k, name in enumerate(modes) if k not in used}
+
+
+def leaving_out(plan: Plan, idle: Collection[str]) -> Plan:
+    """The plan of a state, for a question that is not about these modes."""
+
+    def narrowed(recipe: Recipe) -> Recipe:
+        inner, *others = recipe.arguments
+        if recipe.function is Conditional:
+            return Recipe(Conditional, narrowed(inner), *others)
+        return (
+            Recipe(state_of, Emitting.of(inner.device, inner.idle | {*idle}))
+            if recipe.function is state_of and isinstance(inner, Emitting)
+            else recipe
+        )
+
+    emits = any(isinstance(x, Emitting) for x in plan.recipe.models)
+    return replace(plan, recipe=narrowed(plan.recipe)) if emits else plan
