@@ -5,6 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.measurement.filter_equation import Filter
@@ -21,11 +22,13 @@ RATE, SUM, PRODUCT = (sp.Dummy(name, positive=True) for name in ("Lambda", "tau"
 
 
 class Solution(NamedTuple):
-    """A covariance in names for square roots, what stands under each root, and where else it holds."""
+    """A covariance in names for square roots, what stands under each root, and where it holds."""
 
     outline: sp.MatrixBase
     squares: dict[sp.Symbol, sp.Expr]
     proviso: Boolean = sp.true
+    #: Whether the ``proviso`` is known to make all that stands under the roots positive.
+    suffices: bool = False
 
     def spelled(self, thing: sp.Basic) -> sp.Basic:
         for name, square in reversed(self.squares.items()):
@@ -34,7 +37,8 @@ class Solution(NamedTuple):
 
     @property
     def condition(self) -> Boolean:
-        return sp.And(self.proviso, *(self.spelled(x) > 0 for x in self.squares.values()))
+        squares = () if self.suffices else self.squares.values()
+        return sp.And(self.proviso, *(self.spelled(x) > 0 for x in squares))
 
 
 def blocks(equation: Filter, start: sp.MatrixBase | None = None) -> list[list[int]]:
@@ -81,13 +85,20 @@ def settled(equation: Filter) -> Solution:
         above, under = sp.fraction(normal(top / below))
         return sp.factor_terms(sp.collect(above, [SUM, PRODUCT], sp.factor)) / under
 
-    return Solution(tops.applyfunc(entry), squares, sp.Ne(_seen(equation), 0))
+    return Solution(tops.applyfunc(entry), squares, sp.Ne(_seen(equation), 0), _is_shaken(equation))
 
 
 def _seen(equation: Filter) -> sp.Expr:
     """What is not zero if both quadratures leave a trace in the record."""
     A, _, R = equation
     return determinant if (determinant := normal(R.det())) != 0 else normal((R * A - A.T * R)[0, 1])
+
+
+def _is_shaken(equation: Filter) -> bool:
+    """Whether the noise surely reaches every motion. If all are seen too, the state settles."""
+    A, D, R = equation
+    semidefinite = all(-1 not in signs_of(normal(x)) for x in (D[0, 0], D[1, 1], D.det(method="berkowitz")))
+    return semidefinite and 0 not in signs_of(_seen(Filter(A.T, R, D)))
 
 
 def _half_seen(equation: Filter) -> Solution:

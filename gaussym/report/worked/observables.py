@@ -103,8 +103,8 @@ def conditional_states(sheet: Sheet) -> Iterator[Step]:
                 input and of the vacuum that an efficiency below 1 lets in. It has the covariance $@W^{-1}$,
                 and the correlation $@G$ with the noise that drives $@x$. Given the currents so far, the
                 covariance obeys the Riccati equation of Kalman and Bucy, in which each detector takes
-                $(@V @C^T + @G) @W (@V @C^T + @G)^T$ off the rate. Summed over the detectors, $@{A_c} = @A - @G
-                @W @C$, $@{D_c} = @D - @G @W @G^T$ and $@{R_c} = @C^T @W @C$ give""",
+                $(@V @C^T + @G) @W (@V @C^T + @G)^T$ off the rate. Summed over the detectors,
+                $@{A_c} = @A - @G @W @C$, $@{D_c} = @D - @G @W @G^T$ and $@{R_c} = @C^T @W @C$ give""",
                 notation(r"\dot{@V}", "@{A_c} @V + @V @{A_c}^T + @{D_c} - @V @{R_c} @V"),
                 key="riccati",
             )
@@ -112,8 +112,9 @@ def conditional_states(sheet: Sheet) -> Iterator[Step]:
         matrices = (sheet.writer.plain(x.xreplace(clock)) for x in equation)
         yield step(rf"\par For the detection of {ports},", *map(notation, map(sheet.symbol, ("A_c", "D_c", "R_c")), matrices))
         yield step(
-            r"""The solution is $@V = @U @Z^{-1}$, where $\dot{@U} = @{A_c} @U + @{D_c} @Z$ and $\dot{@Z} = @{R_c} @U -
-            @{A_c}^T @Z$ are linear equations with the matrix $@{H_c}$. They start at $@U = @V(0)$ and $@Z = 1$."""
+            r"""The solution is $@V = @U @Z^{-1}$, where $\dot{@U} = @{A_c} @U + @{D_c} @Z$ and
+            $\dot{@Z} = @{R_c} @U - @{A_c}^T @Z$ are linear equations with the matrix $@{H_c}$. They start at
+            $@U = @V(0)$ and $@Z = 1$."""
         )
         if not (node.timing and node.timing.initial) and not equation.hamiltonian.has(CLOCK):
             for rows in blocks(equation):
@@ -127,10 +128,10 @@ def _settled(sheet: Sheet, equation: Filter, rows: list[int], key: str) -> Itera
         raise UnstableError("the measurement does not make the state settle")
     text = f"\\par The steady moments of ${', '.join(sheet.indices[k] for k in rows)}$ "
     if SUM in found.squares:
-        text += r"""are those for which $@{A_c} - @V @{R_c}$ is stable. Its characteristic polynomial is $s^2 + @{tau} s
-            + @{delta}$, and that of $@{H_c}$ is this times its mirror image. So $@{delta}^2 = \det @{H_c}$ and
-            $@{tau}^2 = 2@{delta} + \operatorname{tr} @{H_c}^2/2$. The matrix $@{H_c}^2 - @{tau} @{H_c} + @{delta}$
-            annihilates $(@V, 1)$, which is a linear equation for $@V$:"""
+        text += r"""are those for which $@{A_c} - @V @{R_c}$ is stable. Its characteristic polynomial is
+            $s^2 + @{tau} s + @{delta}$, and that of $@{H_c}$ is this times its mirror image. So
+            $@{delta}^2 = \det @{H_c}$ and $@{tau}^2 = 2@{delta} + \operatorname{tr} @{H_c}^2/2$. The matrix
+            $@{H_c}^2 - @{tau} @{H_c} + @{delta}$ annihilates $(@V, 1)$, which is linear in $@V$. So"""
     elif found.squares:
         text += r"""follow from a quadratic equation for the measured variance, and from linear ones for the
             rest. We take the root at which deviations decay, with the rate $2@{Lambda}$:"""

@@ -18,7 +18,7 @@ HALF = sp.S.Half
 
 def model(H, operator=a.a, jumps=(), modes=(a,), port=None, **options):
     ports = {"line": {"operator": operator, "rate": k, **(port or {})}}
-    return gs.Generator.from_hamiltonian(H, list(jumps), list(modes), ports=ports, **options)
+    return gs.Generator.from_lindblad(H, list(jumps), list(modes), ports=ports, **options)
 
 
 def array(matrix):
@@ -43,8 +43,8 @@ def after_a_pulse(V, coupling, N, M, angle, efficiency, dt):
 def test_three_modes_with_a_squeezed_input_and_two_detectors(angle):
     H = a.dag * a.a + 2 * (a.dag * b.dag + a.a * b.a) + b.q * c.q + c.dag * c.a / 2
     first = {"operator": a.a + sp.I * b.dag / 3, "rate": 2, "occupation": 1, "squeezing": HALF + sp.I}
-    whole = gs.Generator.from_hamiltonian(H, [(HALF, b.a)], [a, b, c], ports={"one": first, "two": c.a})
-    rest = gs.Generator.from_hamiltonian(H, [(HALF, b.a)], [a, b, c])
+    whole = gs.Generator.from_lindblad(H, [(HALF, b.a)], [a, b, c], ports={"one": first, "two": c.a})
+    rest = gs.Generator.from_lindblad(H, [(HALF, b.a)], [a, b, c])
     assert not whole.stability()
     one = gs.Heterodyne("one", 0.8) if angle is None else gs.Homodyne("one", angle, 0.8)
     V, A, dt = array(whole.given(one, gs.Homodyne("two", 1, HALF)).covariance), array(rest.drift), 1e-7
