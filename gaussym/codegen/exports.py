@@ -23,7 +23,6 @@ from gaussym.numeric.problems.posing import problem_of
 from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.programs.straight_line import Program
-from gaussym.numeric.solvers.evolution.loops import printable
 from gaussym.numeric.solvers.lowering import NotInDoubles
 from gaussym.numeric.solvers.stages import program
 
@@ -175,7 +174,7 @@ def _standalone(problem: Problem) -> Program:
     except NotInDoubles as part:
         what = "a number beyond the range of doubles" if part.args[0].is_Atom else part.args[0].func.__name__
     else:
-        if printable(found):
+        if found.standalone:
             return found
         what = "the eigenvalues of a large covariance, or a matrix exponential without a closed form"
     raise InputError(f"this needs {what}, which standalone code cannot compute; use gaussym.kernel")

@@ -75,9 +75,13 @@ def _formulas(problem: Problem) -> Iterator[str]:
         yield from _matrices(system)
     if any(system.time is None for system in problem.systems):
         yield "stable is 1 where that drift is stable, and -1 where it is not."
+    if any(system.information is not None for system in problem.systems):
+        yield "For an equation with G, that drift is A - S G."
 
 
 def _meaning(system: System) -> str:
+    if system.information is not None:
+        return "the stabilising solution of A S + S A^T + D - S G S = 0"
     if system.time is None:
         return _equations(system.discrete)
     return f"X' = A X, S' = A S + S A^T + D, d' = A d + u from (1, 0, 0), after the time {_text(system.time)}"
@@ -89,7 +93,10 @@ def _equations(discrete: bool) -> str:
 
 def _matrices(system: System) -> Iterator[str]:
     names = ("X", "Y", "delta") if system.discrete else ("A", "D", "u")
-    for name, matrix in zip(names, (system.drift, system.noise, system.drive), strict=True):
+    matrices = dict(zip(names, (system.drift, system.noise, system.drive), strict=True))
+    for name, matrix in (
+        matrices | ({} if system.information is None else {"G": system.information})
+    ).items():
         for (i, j), entry in sorted(matrix.todok().items()):
             yield f"{name}({i + 1}{f',{j + 1}' * (matrix.cols > 1)}) = {_text(entry)}"
     yield "and zero elsewhere."

@@ -16,6 +16,7 @@ import sympy as sp
 from mpmath import mp
 from sympy.printing.pycode import MpmathPrinter
 
+from gaussym.codegen.verification.riccati_reference import candidate
 from gaussym.matrices.implicit.unknowns import System, Unknown, unknowns_in
 from gaussym.numeric.problems.problem import Problem
 
@@ -198,6 +199,10 @@ class _Formulas:
                 raise TypeError
             n, values = system.drift.rows, iter(x.real for x in entries)
             A, D = ([[next(values) for _ in range(n)] for _ in range(n)] for _ in range(2))
+            if system.information is not None:
+                G = np.reshape(np.array([*values][n:]), (n, n))
+                V = candidate(np.array(A), np.array(D), G, eigenvalues)
+                return [] if V is None else _covariance(A - V @ G, D + V @ G @ V, False)
             if part == "evolved":
                 *u, time = values
                 return _evolved(np.array(A), np.array(D), np.array(u)[:, None], time)

@@ -74,7 +74,7 @@ class _Search:
         self._problem, self._draw = problem, random.Random(0)
         self._whole = np.array([bool(symbol.is_integer) for symbol in problem.symbols])
         watched = [x.system for x in unknowns_in([problem.condition]) if x.part == "margin"]
-        self._system = next((x for x in problem.systems if x in watched), None)
+        self._system = next((x for x in problem.systems if x in watched and x.information is None), None)
         self._watched = self._values(
             tuple(self._system.drift) if self._system else _critical(problem), sp.true
         )

@@ -1,1 +1,1 @@
-"""Formulas in the unknowns of unsolved linear systems, and their values with certain digits."""
+"""Formulas in the unknowns of unsolved systems, and their values with certain digits."""

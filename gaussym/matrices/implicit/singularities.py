@@ -43,7 +43,11 @@ class Singularities:
         squared = {x.system for x in parts if isinstance(x, Unknown) and x.part in ("covariance", "margin")}
         drifts: dict[tuple[sp.ImmutableMatrix, sp.Expr | None, bool], bool] = {}
         for system in {x.system for x in parts if isinstance(x, Unknown)}:
-            key = substitution({CLOCK: system.time or sp.S.Zero})(system.drift), system.time, system.discrete
+            key = (
+                substitution({CLOCK: system.time or sp.S.Zero})(system.closed_loop),
+                system.time,
+                system.discrete,
+            )
             drifts[key] = drifts.get(key, False) or system in squared
         for key, pairs in drifts.items():
             self._add_drift(*key, pairs)

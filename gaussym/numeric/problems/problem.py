@@ -1,4 +1,4 @@
-"""What a kernel computes: formulas in parameters and in the unknowns of linear systems."""
+"""What a kernel computes: formulas in parameters and in the unknowns of systems."""
 
 import random
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ class Output(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """The outputs as formulas in parameters and in the unknowns of linear systems.
+    """The outputs as formulas in parameters and in the unknowns of systems.
 
     Attributes
     ----------

@@ -17,8 +17,8 @@ import numpy as np
 
 from gaussym.errors import InputError
 from gaussym.numeric.programs.dialect import LANES
-from gaussym.numeric.programs.listing import Listing, templates
-from gaussym.numeric.programs.straight_line import LIBRARY, Program
+from gaussym.numeric.programs.listing import Code, Listing, Statement, templates
+from gaussym.numeric.programs.straight_line import LIBRARY, Program, Step
 
 _FLAGS = ("-shared", "-fPIC", "-fno-math-errno", "-fno-trapping-math")
 _TARGETS = (("-march=native",), ("-mcpu=native",), ())
@@ -33,6 +33,22 @@ class CannotBuild(Exception):
     """The message says why there is no machine code."""
 
 
+class _InLanes(Listing):
+    """The body of each loop is a function, which changes the array of the loop's arguments."""
+
+    def __init__(self, program: Program) -> None:
+        self.bodies: dict[str, Listing] = {}
+        super().__init__(program, LANES, [f"input[{k}]" for k in range(program.inputs)], ["input", "result"])
+
+    def _operation(self, step: Step) -> Code:
+        if step.op != "foreign":
+            return super()._operation(step)
+        name = self._fresh("state")
+        self.bodies[name] = _InLanes(step.data.body)
+        self.statements.append(Statement("loop", name, [self._texts[k].code for k in step.args]))
+        return Code(name)
+
+
 class Compiled:
     """Runs a program like `Interpreter`, on several points at a time and without holding the GIL.
 
@@ -43,7 +59,7 @@ class Compiled:
     def __init__(self, program: Program, *, eager: bool = False, fused: bool = False) -> None:
         if len(program.steps) > _MOST_STEPS and not eager:
             raise CannotBuild("the program is too long")
-        listing = Listing(program, LANES, [f"input[{k}]" for k in range(program.inputs)], ["input", "result"])
+        listing = _InLanes(program)
         level = ["-O2", "-funroll-loops"] if len(program.steps) <= _MOST_OPTIMISED else ["-O1"]
         # A fused multiply-add is within every error bound, but would spoil the double-double steps.
         options = [*level, f"-ffp-contract={'fast' if fused else 'off'}"]

@@ -122,8 +122,8 @@ class Program:
 
     @property
     def standalone(self) -> bool:
-        """Whether it can be printed: a ``foreign`` step calls a Python function on arrays."""
-        return not self.uses("foreign")
+        """Whether it can be printed: a ``foreign`` step that is no loop calls a Python function on arrays."""
+        return all(hasattr(step.data, "body") for step in self.steps if step.op == "foreign")
 
     def uses(self, op: str) -> bool:
         """Whether one of the steps is this operation, be it in the body of a loop."""

@@ -26,7 +26,10 @@ def formula_program(
 ) -> Program:
     """The program in doubles or, if ``wide``, in double-double; ``written`` is for a standalone file."""
     lowering = _lowering(problem, wide, written, batched)
-    builder, steady = lowering.builder, [x for x in problem.systems if x.time is None]
+    builder, steady = (
+        lowering.builder,
+        [x for x in problem.systems if x.time is None and x.information is None],
+    )
     # The size of a covariance suits the certificate to the units, so a system with noise makes it.
     for system in sorted(steady, key=lambda x: not any(x.noise)):
         lowering.systems.certificate(system)
@@ -45,7 +48,8 @@ def formula_program(
     defined, undefined = lowering.condition(problem.domain)
     if problem.definition:
         defined &= verdict.admissible(builder, problem.symbols, closure=False)
-    method = "formulas in the unknowns of linear systems" if problem.systems else "the formulas as given"
+    kind = "linear systems" if all(x.information is None for x in problem.systems) else "Riccati equations"
+    method = f"formulas in the unknowns of {kind}" if problem.systems else "the formulas as given"
     return verdict.conclude(
         builder,
         parts,

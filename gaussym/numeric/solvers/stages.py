@@ -21,7 +21,7 @@ def stages(problem: Problem) -> list[Callable[[], Program]]:
         first = program(problem)
     except NotInDoubles:
         return [partial(_undecided, problem), *later]
-    widens = first.standalone or _evolves(problem)
+    widens = first.standalone or _evolves(problem) or any(x.information is not None for x in problem.systems)
     return [lambda: first, *[partial(program, problem, wide=True)] * widens, *later]
 
 

@@ -1,18 +1,20 @@
-"""The unknowns of linear systems as balls of a program, with each system solved once."""
+"""The unknowns of systems as balls of a program, with each system solved once."""
 
 from dataclasses import replace
 from functools import lru_cache
 
+import numpy as np
 import sympy as sp
 
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.special.matsubara import MatsubaraSum
-from gaussym.matrices.implicit.distinct_entries import Place
+from gaussym.matrices.implicit.distinct_entries import Place, upper_triangle
 from gaussym.matrices.implicit.unknowns import System, Unknown
 from gaussym.matrices.polynomial.structure import reached
 from gaussym.numeric.programs.enclosures import Ball
 from gaussym.numeric.programs.straight_line import Builder, Node
 from gaussym.numeric.solvers.certificate import Certificate
+from gaussym.numeric.solvers.evolution.riccati_guess import guess
 from gaussym.numeric.solvers.evolution.squaring import evolve
 from gaussym.numeric.solvers.evolution.written_squaring import written_evolution
 from gaussym.numeric.solvers.steady_steps import Real, SteadyState
@@ -34,10 +36,16 @@ class Systems:
         self._steady: dict[System, SteadyState] = {}
         self._parts: dict[System, Parts] = {}
         self._certificates: dict[tuple[sp.ImmutableMatrix, bool], Certificate] = {}
+        # For the closed loop of a Riccati equation, the system whose covariance suits a certificate.
+        self._closed_loops: dict[sp.ImmutableMatrix, System] = {}
 
     def unknown(self, unknown: Unknown) -> Ball:
         """A ball whose radius is infinite where nothing is proved."""
         system = unknown.system
+        if system.information is not None:
+            if system not in self._parts:
+                self._riccati(system, system.information)
+            return self._parts[system][unknown.part][unknown.place]
         if unknown.part == "margin":
             certificate = self.certificate(system)
             return self._proved(self._kind.of(certificate.stable.select(1, -1)), certificate.decided)
@@ -59,7 +67,9 @@ class Systems:
             if single := _undoubled(system):
                 self._certificates[key] = self.certificate(single).doubled(state.equation)
             elif key not in self._certificates:
-                self._certificates[key] = state.certificate()
+                self._certificates[key] = self.steady(
+                    self._closed_loops.get(system.drift, system)
+                ).certificate()
         return self._certificates[key]
 
     def duration(self, expr: sp.Expr, discrete: bool) -> Ball:
@@ -83,6 +93,26 @@ class Systems:
             "mean": {(i, 0): self._proved(x, certificate.decided) for i, x in enumerate(mean)},
         }
 
+    def _riccati(self, system: System, G: sp.ImmutableMatrix) -> None:
+        """A guess, and one step of Newton's method from it: a steady state like any other."""
+        builder, size = self._builder, system.drift.rows
+        matrices = [[self._real(x).value for x in matrix] for matrix in (system.drift, system.noise, G)]
+        builder.heading("A guess S0 at the solution of the Riccati equation, by doubling.")
+        A, D, information = np.reshape(np.array(matrices), (3, size, size))
+        rough, places = guess(A, D, information, self._written), upper_triangle(size)
+        start = {x: self._kind.of(rough[x] if system.covariance[x] != 0 else builder.zero) for x in places}
+        self._parts[system] = parts = {"guess": start}
+        X = system.covariance.applyfunc(lambda x: x and Unknown(system, "guess", *x.place))
+        newton = _linearised(system, X)
+        end = {place: self._real(newton.covariance[place]) for place in places}
+        proved, rests = self.certificate(newton).riccati_errors(
+            {place: (end[place] - start[place]).plain for place in places},
+            [self._real(x).plain for x in G.diagonal()],
+        )
+        parts["covariance"] = {x: self._proved(end[x].widened(rests[x]), proved) for x in places}
+        parts["margin"] = {(0, 0): self._proved(self._kind.of(builder.node(1)), proved)}
+        self._closed_loops[system.closed_loop] = _linearised(system, system.covariance)
+
     def _evolved(self, system: System) -> Parts:
         matrices = {"flow": system.drift, "covariance": system.noise, "mean": system.drive}
         model = [[*map(self._real, x)] for x in matrices.values()]
@@ -98,6 +128,12 @@ class Systems:
             "covariance": dict(zip(places, covariance, strict=True)),
             "mean": {(i, 0): x if i in driven else zero for i, x in enumerate(mean)},
         }
+
+
+def _linearised(system: System, X: sp.ImmutableMatrix) -> System:
+    """The Lyapunov equation that agrees with a Riccati equation to first order around X."""
+    gain = X * system.information
+    return replace(system, drift=system.drift - gain, noise=system.noise + gain * X, information=None)
 
 
 @lru_cache(maxsize=16)

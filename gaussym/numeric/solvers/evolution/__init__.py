@@ -1,1 +1,1 @@
-"""The channel after a time: on arrays for kernels (`squaring`), in loops for files (`written_squaring`)."""
+"""Maps composed with themselves: the channel after a time, and a guess for a Riccati equation."""

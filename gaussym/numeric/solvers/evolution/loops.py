@@ -1,4 +1,4 @@
-"""A loop as one step of a program, so that an exported file holds its body once."""
+"""A loop as one step of a program, so that a compiled or exported file holds its body once."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
@@ -11,6 +11,7 @@ from gaussym.numeric.programs.interpreter import Interpreter
 from gaussym.numeric.programs.straight_line import Builder, Node, Program
 
 Body = Callable[[Ball, list[Ball], list[Ball]], Iterable[Ball]]
+Round = Callable[[Node, list[Node], list[Node]], list[Node]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,23 +46,27 @@ class Loop:
 
 def repeated(count: Node, state: Sequence[Ball], fixed: Sequence[Ball], body: Body) -> list[Ball]:
     """The state after ``body(k, state, fixed)`` has replaced it for k = count, ..., 2, 1."""
-    kind, outer = type(state[0]), count.builder
-    given = list(dict.fromkeys(x for x in _nodes(fixed) if x.step.op != "constant"))
-    arguments = [count, *_nodes(state), *given]
+    kind = type(state[0])
+
+    def step(counter: Node, before: list[Node], constants: list[Node]) -> list[Node]:
+        return [counter - 1, *_nodes(body(kind.of(counter), _balls(kind, before), _balls(kind, constants)))]
+
+    return _balls(kind, looped(count, _nodes(state), _nodes(fixed), step))
+
+
+def looped(count: Node, state: Sequence[Node], fixed: Sequence[Node], step: Round) -> list[Node]:
+    """The state once the count is not positive. ``step(count, state, fixed)`` lists the next of both."""
+    outer, given = count.builder, list(dict.fromkeys(x for x in fixed if x.step.op != "constant"))
+    arguments = [count, *state, *given]
     inner, length = Builder(len(arguments)), len(arguments) - len(given)
     counter, inside = inner.parameters[0], dict(zip(given, inner.parameters[length:], strict=True))
-    before = _balls(kind, inner.parameters[1:length])
-    constants = _balls(kind, [inside.get(x) or inner.node(x.step.data) for x in _nodes(fixed)])
-    after = [counter - 1, *_nodes(body(kind.of(counter), before, constants))]
+    after = step(
+        counter, inner.parameters[1:length], [inside.get(x) or inner.node(x.step.data) for x in fixed]
+    )
     kept = [(counter > 0).select(new, old) for new, old in zip(after, inner.parameters, strict=False)]
     loop = Loop(inner.finish([("state", (length,), kept)], counter, counter, ""))
     call = outer.step("foreign", *arguments, data=loop)
-    return _balls(kind, [outer.step("item", call, data=k) for k in range(1, length)])
-
-
-def printable(program: Program) -> bool:
-    """Whether all that it calls is loops."""
-    return all(isinstance(step.data, Loop) for step in program.steps if step.op == "foreign")
+    return [outer.step("item", call, data=k) for k in range(1, length)]
 
 
 def _nodes(balls: Iterable[Ball]) -> list[Node]:
