@@ -10,6 +10,7 @@ from scipy.linalg import solve_continuous_are
 
 import gaussym as gs
 from gaussym.codegen.exports import export_problem
+from gaussym.codegen.verification.reference import Reference, distance
 from gaussym.matrices.implicit.certain_digits import holds, numbers
 from gaussym.matrices.implicit.derivatives import derivative
 from gaussym.matrices.implicit.unknowns import System, substitution
@@ -71,6 +72,7 @@ def test_hard_cases_agree_with_their_exact_solutions(name):
         )
         gap = max(abs(sp.Rational(a) - b) for a, b in zip(values, exact, strict=True))
         assert gap <= bound * max(map(abs, exact)) and bound <= 1e-10
+    assert distance(Reference(problem(system))([point])[0], exact) < 1e-14
 
 
 @pytest.mark.parametrize(
@@ -114,6 +116,7 @@ def test_there_is_no_stabilising_solution(name):
     system = WITHOUT_SOLUTION[name]
     assert not holds(substitution({x: half})(system.stable))
     assert Kernel(problem(system), 1e-10, "numpy")(x=0.5).status == gs.Status.UNSTABLE
+    assert Reference(problem(system))([0.5]) == []
 
 
 def test_derivatives_of_drift_noise_and_information():

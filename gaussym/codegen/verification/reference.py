@@ -5,7 +5,7 @@ Nothing here is shared with the programs or with the route through Arb.
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import accumulate, chain, pairwise
 from math import isqrt
 from typing import Any
@@ -16,7 +16,7 @@ import sympy as sp
 from mpmath import mp
 from sympy.printing.pycode import MpmathPrinter
 
-from gaussym.codegen.verification.riccati_reference import candidate
+from gaussym.codegen.verification.riccati_reference import stabilising_solution
 from gaussym.matrices.implicit.unknowns import System, Unknown, unknowns_in
 from gaussym.numeric.problems.problem import Problem
 
@@ -201,8 +201,8 @@ class _Formulas:
             A, D = ([[next(values) for _ in range(n)] for _ in range(n)] for _ in range(2))
             if system.information is not None:
                 G = np.reshape(np.array([*values][n:]), (n, n))
-                V = candidate(np.array(A), np.array(D), G, eigenvalues)
-                return [] if V is None else _covariance(A - V @ G, D + V @ G @ V, False)
+                lyapunov = partial(_covariance, discrete=False)
+                return stabilising_solution(np.array(A), np.array(D), G, eigenvalues, lyapunov)
             if part == "evolved":
                 *u, time = values
                 return _evolved(np.array(A), np.array(D), np.array(u)[:, None], time)
