@@ -33,7 +33,7 @@ def measured(V, count, homodynes=(), heterodynes=()):
 
 def test_several_modes_at_once_or_in_turn():
     model = gs.loads("""modes = ["a", "b", "c"]
-        hamiltonian = "0.2 dag(a) dag(b) + 0.4 I dag(b) c + 0.1 a c + 0.3 dag(b) b + b + h.c."
+        hamiltonian = "0.2 dag(a) dag(b) + 0.4 I dag(b) c + 0.1 a c + b + h.c. + 0.3 dag(b) b"
         jumps = ["a", "1.2 b", "0.3 dag(b)", "c"]""")
     first, second = gs.Homodyne("c", 0.7, 0.8), gs.Heterodyne(gs.Mode("a"), 0.6)
     expected = measured(steady(model), 3, [(2, 0.7, 0.8)], [(0, 0.6)])
@@ -142,3 +142,13 @@ def test_a_definition_may_be_called_given():
 def test_refusals_name_their_cause(text, cause):
     with pytest.raises(gs.InputError, match=cause):
         gs.observe(PAIR, text)
+
+
+def test_a_mode_is_measured_after_a_port_was_watched():
+    model = gs.loads("""modes = ["a", "b"]
+        hamiltonian = "0.3 I dag(a) dag(b) + h.c."
+        jumps = ["b"]
+        ports = {line = {operator = "a", rate = "1"}}""")
+    watched = np.array(model.given(gs.Heterodyne("line", 0.5)).covariance, float)
+    found = gs.observe(model, "given(variance(q_a), homodyne(b), heterodyne(line, 0.5))")
+    assert float(found) == pytest.approx(measured(watched, 2, [(1, 0, 1)])[0, 0])
