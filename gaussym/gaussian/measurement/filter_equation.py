@@ -8,7 +8,6 @@ import sympy as sp
 
 from gaussym.algebra.rings.zero import normal
 from gaussym.gaussian.measurement.detectors import Detector
-from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.protocol.node import Node
 from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.implicit.unknowns import CLOCK
@@ -37,50 +36,29 @@ class Filter(NamedTuple):
         return Filter(self.A - S * self.R, self.rate(S), self.R)
 
 
-class Record(NamedTuple):
-    """The currents y = C x + noise of one detector.
-
-    Their white noise has the covariance ``weight``^-1, and the correlation G with the noise that drives x.
-    All three lack the ``rate`` of the port: C and G its root.
-    """
-
-    C: sp.MatrixBase
-    G: sp.MatrixBase
-    weight: sp.MatrixBase
-    rate: sp.Expr
-
-
-def record(model: Node, detector: Detector) -> Record:
-    """From b_out = b + L, where the input b drives x by -i Sigma (c* b - c b^dag) if L = c^T x."""
-    assert model.lindblad is not None
-    port = model.ports[detector.name]
-    read, driven = (
-        sp.Matrix([parts(sp.sqrt(2) * x) for x in column])
-        for column in model.lindblad.coupling(port.operator)
-    )
-    real, imaginary = parts(port.squeezing)
-    excess = sp.Matrix([[port.occupation + real, imaginary], [imaginary, port.occupation - real]])
-    angles, (eta, *_) = zip(*detector.quadratures, strict=True)
-    U = sp.Matrix([[sp.cos(angle), sp.sin(angle)] for angle in angles])
-    noise = (sp.eye(U.rows) / 2 + eta * U * excess * U.T).applyfunc(_cancelled)
-    G = driven * sp.Matrix([[0, 1], [-1, 0]]) * (excess + sp.eye(2) / 2) * U.T
-    return Record(U * read.T, G, eta * noise.adjugate() / noise.det(method="berkowitz"), port.rate)
-
-
 def filter_of(model: Node, detectors: Sequence[Detector]) -> Filter:
-    """Each record takes (V C^T + G) weight (V C^T + G)^T off the rate of V. The ports are independent."""
+    """A current C x + noise takes (V C^T + G) W (V C^T + G)^T off the rate of V; ports are independent.
+
+    Its white noise has the covariance W^-1, and the correlation G with the noise that drives x.
+    """
     A, D, _ = model.matrices()
-    R = 0 * A
-    for C, G, weight, rate in (record(model, x) for x in detectors):
-        A, D, R = A - rate * G * weight * C, D - rate * G * weight * G.T, R + rate * C.T * weight * C
-    pairs = zip((A, D, R), (*model.matrices()[:2], 0 * A), strict=True)
-    # What the measurement leaves alone stays as it is written.
-    return Filter(
-        *(
-            sp.ImmutableMatrix(*A.shape, [x if x == y else _cancelled(x) for x, y in zip(*pair, strict=True)])
-            for pair in pairs
+    R, form = 0 * A, model.lindblad
+    assert form is not None
+    for detector in detectors:
+        port = model.ports[detector.name]
+        (read, force, N), (angles, (eta, *_)) = (
+            form.in_quadratures(port),
+            zip(*detector.quadratures, strict=True),
         )
-    )
+        U = sp.Matrix([[sp.cos(angle), sp.sin(angle)] for angle in angles])
+        noise = (sp.eye(U.rows) / 2 + eta * U * (N - sp.eye(2) / 2) * U.T).applyfunc(_cancelled)
+        C, G, W = (
+            U * read,
+            force * N * U.T,
+            port.rate * eta * noise.adjugate() / noise.det(method="berkowitz"),
+        )
+        A, D, R = A - G * W * C, D - G * W * G.T, R + C.T * W * C
+    return Filter(*(sp.ImmutableMatrix(x.applyfunc(_cancelled)) for x in (A, D, R)))
 
 
 def _cancelled(entry: sp.Expr) -> sp.Expr:

@@ -18,6 +18,7 @@ from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.steady import state_of
 from gaussym.matrices.implicit.unknowns import CLOCK, System, parameters_in
 from gaussym.matrices.polynomial.linear_solve import solve_linear
+from gaussym.matrices.verdicts.stability import hurwitz
 
 _RUNAWAY = (
     "the drive pushes a motion that nothing restores, so the mean does not settle; leave the drive out, "
@@ -46,7 +47,9 @@ class Monitored:
             covariance, condition = _in_unknowns(model, equation)
         else:
             covariance, condition = _closed(model, equation)
-        if condition is sp.false:
+        # An observable would divide by a variance that is plainly zero before it looks at the condition.
+        silent = [k for k in range(2 * len(model.modes)) if covariance[k, k] == 0]
+        if condition is sp.false or (silent and hurwitz(equation.A[silent, silent]) is sp.false):
             raise UnstableError(self.failure(model, detectors))
         if model.timing:
             mean = state_of(way, model).mean

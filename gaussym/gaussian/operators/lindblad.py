@@ -93,6 +93,15 @@ class LindbladForm(Result):
         rows = kept_rows(len(self.modes), len(self.variables))
         return w[rows, :], _sigma(w)[rows, :]
 
+    def in_quadratures(self, port: Port) -> tuple[sp.MatrixBase, sp.MatrixBase, sp.MatrixBase]:
+        """C, B and N. The input y has the covariance N, adds r B y to x', and leaves as y + r C x.
+
+        Here y are the two quadratures of the port's field, and r is the root of its rate.
+        """
+        read, driven = (sp.Matrix([parts(sp.sqrt(2) * x) for x in w]) for w in self.coupling(port.operator))
+        (x, y), N = parts(port.squeezing), port.occupation + sp.S.Half
+        return read.T, driven * sp.Matrix([[0, 1], [-1, 0]]), sp.Matrix([[N + x, y], [y, N - x]])
+
     def formulas(self) -> list[Formula]:
         jumps = [Formula(sp.Symbol(f"L_{k}"), jump) for k, jump in enumerate(self.jumps, 1)]
         assumed = [] if self.condition is sp.true else [Formula("holds where", self.condition)]

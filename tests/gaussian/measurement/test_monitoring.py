@@ -110,8 +110,9 @@ def test_a_levitated_particle_in_si_units():
         (model(SQUEEZING).subs({epsilon: 2}), sp.pi / 2, "a motion of q does not decay"),
         (model(0, a.a + b.a, modes=[a, b, c], jumps=[c.a]), 0, "a motion of q_a, q_b, p_a, p_b does not"),
         (model(SQUEEZING).subs({epsilon: 1}), sp.pi / 2, "a motion of q does not decay"),
+        (model(a.dag * a.a, a.q), sp.pi / 2, "a motion of q, p does not decay"),
     ],
-    ids=["above threshold", "dark mode", "at threshold"],
+    ids=["above threshold", "dark mode", "at threshold", "all noise is recorded"],
 )
 def test_the_refusal_names_what_is_not_seen(watched, angle, cause):
     with pytest.raises(gs.UnstableError, match=cause):
