@@ -1,6 +1,7 @@
 """The table of observables, and what turns a definition into a `Quantity`."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -8,7 +9,9 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.measurement.detectors import detectors_in
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
+from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
 from gaussym.gaussian.observables.signatures import Call, Signature
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.drift import Drift
@@ -92,7 +95,14 @@ class Observable:
 
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
         """This observable of a state, or of a model's steady state or its state at a time."""
-        call = self.signature.check(subject, *arguments, **options)
+        if not hasattr(subject, "node") and (
+            self.of_drift or self.stationary or "port" in self.signature.text
+        ):
+            raise InputError(
+                f"{self.name} belongs to the dynamics of the model, and is no function of a state at one "
+                "time; write it outside given(...)"
+            )
+        subject, call = self._asked(subject, *arguments, **options)
         recipe = Recipe(
             self, self._source(subject, call), (subject.modes, subject.variables), *call.arguments
         )
@@ -101,10 +111,24 @@ class Observable:
             if isinstance(self.label, sp.Symbol)
             else Spelling(self.label or self.name.replace("_", " "))
         )
-        found = Quantity(label, Plan.of(recipe, subject.plan), variables=call.variables, real=call.real)
+        variables = (*call.variables, *_settings(recipe))
+        found = Quantity(label, Plan.of(recipe, subject.plan), variables=variables, real=call.real)
         if not recipe.models:  # moments that were typed in: a fault in them is told at once
             found.formulas()
         return found
+
+    def _asked(self, subject: Any, *arguments: Any, **options: Any) -> tuple[Any, Call]:
+        """The call, and a subject that has just those modes of the output fields that it needs."""
+        is_model = hasattr(subject, "node")
+        dynamic = self.of_drift or self.stationary or "port" in self.signature.text
+        if not is_model or (subject.node.outputs and not dynamic):
+            state = copy(subject.with_its_outputs if is_model else subject)
+            call = self.signature.check(state, *arguments, **options)
+            idle = idle_modes(state.modes, call.arguments)
+            if not is_model or not idle.issuperset(x.name for x in subject.node.outputs):
+                state.plan = leaving_out(state.plan, idle)
+                return state, call
+        return subject, self.signature.check(subject, *arguments, **options)
 
     def _source(self, subject: Any, call: Call) -> Recipe:
         """The recipe of what the definition works on."""
@@ -126,6 +150,12 @@ class Observable:
         if not isinstance(node, Cycle):
             node.check_steady()
         return Recipe(state_of, node)
+
+
+def _settings(recipe: Recipe) -> list[sp.Symbol]:
+    """The symbols in the angles and efficiencies of measurements that are no parameters of a model."""
+    own = {name for model in recipe.models for name in model.parameters}
+    return [x for name, x in Recipe(tuple, detectors_in(recipe)).parameters.items() if name not in own]
 
 
 def observable(
