@@ -199,12 +199,12 @@ class _Formulas:
                 raise TypeError
             n, values = system.drift.rows, iter(x.real for x in entries)
             A, D = ([[next(values) for _ in range(n)] for _ in range(n)] for _ in range(2))
-            if part == "scattering":
-                return _scattering(mp.matrix(A), entries[-1].real)
             if system.information is not None:
                 G = np.reshape(np.array([*values][n:]), (n, n))
                 lyapunov = partial(_covariance, discrete=False)
                 return stabilising_solution(np.array(A), np.array(D), G, eigenvalues, lyapunov)
+            if part == "scattering":
+                return _scattering(mp.matrix(A), entries[-1].real)
             if part == "evolved":
                 *u, time = values
                 return _evolved(np.array(A), np.array(D), np.array(u)[:, None], time)

@@ -1,5 +1,6 @@
 """The state of a generator whose ports are watched without pause."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import sympy as sp
@@ -7,7 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.zero import normal
 from gaussym.algebra.shortening.readable import quadratures
-from gaussym.errors import TooLargeError, UnstableError
+from gaussym.errors import InputError, TooLargeError, UnstableError
 from gaussym.gaussian.measurement.closed_filters import blocks, settled, transient
 from gaussym.gaussian.measurement.detectors import Detector
 from gaussym.gaussian.measurement.filter_equation import Filter, filter_of, unsettled
@@ -15,7 +16,9 @@ from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.recipe import Recipe
 from gaussym.gaussian.quantities.steady import state_of
+from gaussym.gaussian.timed.periodicity import check_period
 from gaussym.matrices.implicit.unknowns import CLOCK, System, parameters_in
 from gaussym.matrices.polynomial.linear_solve import solve_linear
 from gaussym.matrices.verdicts.stability import hurwitz
@@ -63,6 +66,9 @@ class Monitored:
         covariance = sp.ImmutableMatrix(covariance)
         return Moments(way, mean, covariance, condition, domain, model.lindblad, len(model.variables))
 
+    def __reduce__(self) -> str:
+        return "monitored"
+
     def failure(self, model: Node, detectors: tuple[Detector, ...]) -> str:
         """What to say where the condition is false."""
         equation, cause = (
@@ -75,6 +81,22 @@ class Monitored:
 
 
 monitored = Monitored()
+
+
+def watching(model: Node, detectors: Sequence[Detector]) -> Recipe:
+    """The recipe of the conditional state. An angle that holds the time turns while the port is watched."""
+    if timing := model.timing:
+        if any(x.efficiency.has(timing.symbol) for x in detectors):
+            raise InputError(
+                "an efficiency that varies cannot be known to stay between 0 and 1; split the port into a "
+                "watched and an unwatched one, whose rates vary"
+            )
+        if timing.period is not None:
+            check_period([sp.cos(2 * x.angle) for x in detectors if x.angle], timing.symbol, timing.period)
+        detectors = [
+            x._replace(angle=x.angle and x.angle.xreplace({timing.symbol: CLOCK})) for x in detectors
+        ]
+    return Recipe(monitored, model, tuple(detectors))
 
 
 def _closed(model: Node, equation: Filter) -> tuple[sp.MatrixBase, Boolean]:
