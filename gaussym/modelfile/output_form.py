@@ -18,6 +18,7 @@ def read_outputs(fields: Fields, scope: Scope) -> dict[str, dict[str, Any]]:
     outputs, ports = {}, [*table_of(fields, "ports"), *table_of(fields, "inputs")]
     tau = delay_of_filters(table_of(fields, "parameters"))
     if "outputs" in fields:
+        scope.modes = [*scope.modes]  # the device keeps its own list
         scope.define(tau.name, partial(sp.sympify, tau), implied=True)
     for name, given in table_of(fields, "outputs").items():
         field = f"outputs.{visible(name)}"
@@ -25,7 +26,7 @@ def read_outputs(fields: Fields, scope: Scope) -> dict[str, dict[str, Any]]:
             raise InputError(f'{field}: expected {{port = "line", pulse = "..."}}, or a filter for the pulse')
         check_keys(given, OUTPUT_KEYS, field)
         with inside(field):
-            scope.declare_operator(name)
+            scope.declare_mode(name)
             if "filter" in given and match(tau.name, [*table_of(fields, "definitions"), *scope.modes]):
                 raise InputError(f"{tau} is the delay in a filter; rename the definition or the mode")
         outputs[name] = {

@@ -16,14 +16,12 @@ from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.phase_space.variables import fresh_symbol, real_argument
+from gaussym.matrices.exponentials.plain_exponentials import Exponentials, exponential_terms
 from gaussym.matrices.implicit.unknowns import CLOCK
 
 OUTPUT_KEYS = ("port", "pulse", "filter", "length")
 _MOST_TERMS = 8
 _DELAY = {"tau", "τ"}
-
-#: For each rate r, the w_k in the sum of the terms w_k exp(r tau) tau^k/k!.
-Exponentials = dict[sp.Expr, list[sp.Expr]]
 
 
 class OutputMode(NamedTuple):
@@ -49,7 +47,10 @@ class OutputMode(NamedTuple):
 
     def exponentials(self, now: sp.Expr) -> Exponentials | None:
         """The profile in the age tau of the light; None unless it is a short sum of exponentials."""
-        return _exponentials(self.profile.xreplace({CLOCK: now - CLOCK} if self.length is None else {}))
+        found = exponential_terms(
+            self.profile.xreplace({CLOCK: now - CLOCK} if self.length is None else {}), CLOCK
+        )
+        return found if found and sum(map(len, found.values())) <= _MOST_TERMS else None
 
     def domain(self, now: sp.Expr) -> Boolean:
         """Where the window is open and the profile can be normalised; `InputError` if that is nowhere."""
@@ -102,24 +103,3 @@ def output_mode(
     if "filter" in keys and not profile.has(tau) and _DELAY & set(map(str, profile.free_symbols)):
         raise InputError(f"tau is a parameter here, so write the delay in the filter {name} as {tau}")
     return found
-
-
-def _exponentials(profile: sp.Expr) -> Exponentials | None:
-    waves = {x: x.rewrite(sp.exp) for x in profile.atoms(sp.sin, sp.cos, sp.sinh, sp.cosh) if x.has(CLOCK)}
-    found: Exponentials = {}
-    for term in sp.Add.make_args(sp.expand(profile.xreplace(waves), power_exp=False)):
-        weight, rate, power = sp.S.One, sp.S.Zero, 0
-        for factor in sp.Mul.make_args(term):
-            base, exponent = factor.as_base_exp()
-            if not factor.has(CLOCK):
-                weight *= factor
-            elif base == CLOCK and exponent in range(1, _MOST_TERMS):
-                power += int(exponent)
-            elif base.is_positive and not (slope := (exponent * sp.log(base)).diff(CLOCK)).has(CLOCK):
-                weight, rate = weight * factor.xreplace({CLOCK: 0}), sp.expand(rate + slope)
-            else:
-                return None
-        weights = found.setdefault(rate, [])
-        weights += [sp.S.Zero] * (power + 1 - len(weights))
-        weights[power] += weight * sp.factorial(power)
-    return found if sum(map(len, found.values())) <= _MOST_TERMS else None

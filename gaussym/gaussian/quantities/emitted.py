@@ -8,7 +8,6 @@ both. The same collectors, fed with white noise alone, give the norms and the ov
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -34,6 +33,7 @@ from gaussym.gaussian.protocol.output_modes import OutputMode
 from gaussym.gaussian.quantities.moments import Moments, shortest
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing
+from gaussym.matrices.exponentials.plain_exponentials import in_plain_exponentials
 from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.implicit.unknowns import CLOCK, parameters_in
 from gaussym.result import written
@@ -186,7 +186,7 @@ def _collected(
             names.including(*matrices),
             matrices,
             False,
-            timing and sp.true or device.domain if device else sp.true,
+            (timing and sp.true) or device.domain if device else sp.true,
         )
         if clock is None:
             return given
@@ -217,8 +217,11 @@ def _collected(
     P = sp.diag(sp.eye(size), *(x.readout for x in order))
     if order != [*collectors]:
         P = P[[*range(size), -2, -1, -4, -3], :]
-    tidy = (lambda x: x) if way is Way.IMPLICIT else partial(sp.Matrix.applyfunc, f=shortest)
-    return Moments(way, tidy(P * mean), mirrored(tidy(P * V * P.T)), condition)
+    both = mirrored(P * V * P.T).row_join(P * mean)
+    if way is not Way.IMPLICIT:
+        both, generic = in_plain_exponentials(both)
+        both, condition = both.applyfunc(shortest), condition & generic
+    return Moments(way, both[:, -1], both[:, :-1], condition)
 
 
 def _stages(windows: Sequence[_Collector]) -> list[tuple[sp.Expr, Sequence[_Collector]]]:

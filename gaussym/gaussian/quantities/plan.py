@@ -16,6 +16,7 @@ from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.shortening.readable import quadratures, unused
 from gaussym.errors import GaussymError, InputError, SingularEquationError, TooLargeError, UnstableError
+from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.parameters import admissible
@@ -244,6 +245,7 @@ class Plan:
             self.bound
             or len(models) != 1
             or models[0].timing
+            or isinstance(models[0], Emitting)
             or any(x.system != models[0].system for x in used)
         ):
             return None

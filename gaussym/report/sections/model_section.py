@@ -6,6 +6,8 @@ from gaussym.algebra.shortening.labels import Notation, Phrase
 from gaussym.errors import GaussymError
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.protocol.model_names import Abbreviation, spelled_out
+from gaussym.gaussian.protocol.output_modes import delay_of_filters
+from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.report.sections.time_section import timing_lines
 from gaussym.report.sections.workbench import (
     LONGEST_FORMULA,
@@ -47,6 +49,28 @@ def port_lines(work: Workbench) -> list[Formula]:
     return lines
 
 
+def output_lines(work: Workbench) -> list[Formula]:
+    """The profile f of each mode of an output field with its port, and the length of a filter."""
+    node, lines = work.shown.node, []
+    for x in node.outputs:
+        variable = (
+            node.timing.symbol if node.timing and x.length is None else delay_of_filters(node.parameters)
+        )
+        f, ell, name = work.symbol("f"), work.symbol("ell"), sp.Symbol(x.name)
+        label = Notation(
+            f"{f}[{x.name}, {x.port}]({variable})",
+            r"{%s}_{%s,\,%s}(%s)",
+            f,
+            name,
+            sp.Symbol(x.port),
+            variable,
+        )
+        lines.append(Formula(label, x.profile.xreplace({CLOCK: variable})))
+        if x.length not in (None, sp.oo):
+            lines.append(Formula(Notation(f"{ell}[{name}]", "{%s}_{%s}", ell, name), x.length))
+    return lines
+
+
 def _ports(work: Workbench) -> list[Item]:
     lines = port_lines(work)
     remark = Phrase.of(
@@ -56,7 +80,15 @@ def _ports(work: Workbench) -> list[Item]:
         "occupation %s and the squeezing %s, which are zero unless listed.",
         *map(work.symbol, "KNM"),
     )
-    return [remark, *lines] if lines else []
+    if outputs := output_lines(work):
+        outputs = [
+            Phrase.of(
+                "The modes of the outputs have these profiles %s, before they are normalised.",
+                work.symbol("f"),
+            ),
+            *outputs,
+        ]
+    return [remark, *lines, *outputs] if lines else []
 
 
 def master_equation(work: Workbench) -> list[Item]:

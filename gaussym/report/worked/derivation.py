@@ -11,6 +11,7 @@ from sympy.core.symbol import Str
 from gaussym.errors import GaussymError, InputError, VerificationError
 from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.observable_text import observables as read_observables
@@ -27,6 +28,7 @@ from gaussym.report.worked import (
     moment_equations,
     motion,
     observables,
+    output_definitions,
 )
 from gaussym.report.worked.sheet import Part, Sheet, escape_words, step
 from gaussym.report.worked.writing import Writing, displayed
@@ -137,11 +139,15 @@ def derivation(
     elif not sheet.in_time and sheet.basis:
         for title, parts in _IN_A_BASIS.items():
             outline[title] = tuple(partial(part, basis=sheet.basis) for part in parts)
+    last = outline.pop("Observables", ())
+    outline |= {"Modes of the output": (output_definitions.output_modes,), "Observables": last}
     sections = [(title, tuple(_section(sheet, title, parts))) for title, parts in outline.items()]
     return Derivation(model, tuple(x for x in sections if x[1]), tuple(sheet.taken))
 
 
 def _differ(one: Node, other: Node) -> bool:
+    if isinstance(one, Emitting):
+        return one.device.outputs != other.outputs or _differ(one.device, other)
     if isinstance(one, Bathed):
         return one.content != other.content
     return one.timing != other.timing or one.matrices(Way.IMPLICIT) != other.matrices(Way.IMPLICIT)

@@ -88,6 +88,8 @@ def _in_basis(sheet: Sheet, value: Any) -> Any:
 def _in_moments(sheet: Sheet, quantity: Quantity) -> Any:
     """The value in the entries of the mean and the covariance; None if it needs more than those."""
     node, recipe = sheet.model.node, quantity.plan.recipe
+    if any(x.modes != node.modes for x in recipe.models):  # the outputs have no entries in the moments
+        return None
     if not node.timing:
         return quantity.plan.in_steady_moments() if unknowns_in([quantity.definition().value]) else None
     if [x.function for x in recipe.steps[1:]] != [state_of] or recipe.arguments[0] is not recipe.steps[1]:
