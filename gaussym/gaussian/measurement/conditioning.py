@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations_with_replacement, product
 
 import sympy as sp
 
 from gaussym.gaussian.measurement.detectors import Detector
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.moments import Moments
+from gaussym.matrices.implicit.unknowns import System
+
+_MOST_WRITTEN_OUT = 4
 
 
 class Conditional(Moments):
@@ -44,20 +48,37 @@ class Conditional(Moments):
         measured = sorted({k for u, _ in self._homodynes for k, _ in u.todok()})
         before = self._state.for_rows([*wanted, *measured]).covariance
         unit = sp.SparseMatrix.eye(self._size)
-        basis = sp.SparseMatrix.hstack(unit[:, :0], *(u for u, _ in self._homodynes), *(unit[:, k] for k in wanted))
-        V = (basis.T * before * basis).applyfunc(self.shortest).tolist()
-        for k, (_, eta) in enumerate(self._homodynes):
-            spread = self.shortest(eta * V[k][k] + (1 - eta) / 2)
-            for i in (i for i in range(k + 1, len(V)) if V[k][i] != 0):
-                for j in range(i, len(V)):
-                    V[i][j] = self.shortest(V[i][j] - eta * V[k][i] * V[k][j] / spread)
+        basis = sp.SparseMatrix.hstack(
+            unit[:, :0], *(u for u, _ in self._homodynes), *(unit[:, k] for k in wanted)
+        )
+        V = (basis.T * before * basis).applyfunc(self.shortest)
+        many = self.way is Way.IMPLICIT and len(self._homodynes) > _MOST_WRITTEN_OUT
+        left = (self._at_once if many else self._in_turn)(V, [eta for _, eta in self._homodynes])
         after = sp.zeros(len(self._kept))
-        for i, row in enumerate(rows, len(self._homodynes)):
-            for j, column in enumerate(rows, len(self._homodynes)):
-                after[row, column] = V[min(i, j)][max(i, j)]
+        for (i, row), (j, column) in product(enumerate(rows), repeat=2):
+            after[row, column] = left[min(i, j), max(i, j)]
         return Moments(
             self.way, self.mean, after.as_immutable(), self.condition, self.domain, classical=self.classical
         )
+
+    def _in_turn(self, V: sp.MatrixBase, efficiencies: Sequence[sp.Expr]) -> sp.MatrixBase:
+        """The upper triangle of what is left of a covariance when its first rows have been measured."""
+        for eta in efficiencies:
+            spread, c, V = self.shortest(eta * V[0, 0] + (1 - eta) / 2), V[0, 1:], sp.Matrix(V[1:, 1:])
+            for i, j in combinations_with_replacement(range(V.rows), 2):
+                V[i, j] = self.shortest(V[i, j] - eta * c[i] * c[j] / spread)
+        return V
+
+    def _at_once(self, V: sp.MatrixBase, efficiencies: Sequence[sp.Expr]) -> sp.MatrixBase:
+        """The same with the gains as unknowns of linear systems, since each step triples a formula."""
+        n, eta = len(efficiencies), sp.ImmutableMatrix(sp.diag(*efficiencies))
+        spread, c = sp.ImmutableMatrix(eta * V[:n, :n] + (sp.eye(n) - eta) / 2), V[:n, n:].as_immutable()
+        gains = (System(-spread, 0 * spread, eta * c[:, j], False).mean for j in range(c.cols))
+        return V[n:, n:] - c.T * sp.Matrix.hstack(sp.zeros(n, 0), *gains)
+
+    def cancelled(self, expr: sp.Expr) -> sp.Expr:
+        """Products of long moments stay as they are."""
+        return self.shortest(expr)
 
     def reduced(self, modes: Sequence[int]) -> Moments:
         return self.for_rows([*modes, *(k + self.mode_count for k in modes)]).reduced(modes)

@@ -99,7 +99,9 @@ class State(Lazy):
         left = [name for name in self.modes if all(name != x.name for x in found)]
         if not left:
             raise InputError("a measured mode is gone, so no mode is left to be in a state; measure fewer")
-        recipe = Recipe(Conditional, self.plan.recipe, self.modes, found)
+        last = self.plan.recipe  # measurements of different modes commute, so those in a row are one step
+        before, modes, earlier = last.arguments if last.function is Conditional else (last, self.modes, ())
+        recipe = Recipe(Conditional, before, modes, (*earlier, *found))
         return planned_state(Plan.of(recipe, self.plan), left, self.variables)
 
     def expectation(self, operator: Any) -> Quantity:

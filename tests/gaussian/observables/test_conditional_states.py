@@ -152,3 +152,18 @@ def test_a_mode_is_measured_after_a_port_was_watched():
     watched = np.array(model.given(gs.Heterodyne("line", 0.5)).covariance, float)
     found = gs.observe(model, "given(variance(q_a), homodyne(b), heterodyne(line, 0.5))")
     assert float(found) == pytest.approx(measured(watched, 2, [(1, 0, 1)])[0, 0])
+
+
+@pytest.mark.slow
+def test_many_measurements_have_numbers_kernels_and_slopes():
+    model = gs.loads("""modes = ["a", "b", "c", "d"]
+        hamiltonian = "g dag(a) (dag(b) + I dag(c) + d) + 0.2 b d + h.c."
+        jumps = ["a", "1.1 b", "1.2 c", "1.3 d"]
+        parameters = {g = "positive"}""")
+    found = gs.observe(model, "given(variance(q_a), homodyne(b, 1, 0.5), heterodyne(c, 0.9), heterodyne(d))")
+    low, middle, high = (
+        measured(steady(model.subs({"g": g})), 4, [(1, 1, 0.5)], [(2, 0.9), (3, 1)])[0, 0]
+        for g in (0.19999, 0.2, 0.20001)
+    )
+    assert gs.kernel(found)(g=0.2).value == pytest.approx(middle, rel=1e-10)
+    assert float(found.diff("g").subs({"g": 0.2})) == pytest.approx((high - low) / 2e-5)
