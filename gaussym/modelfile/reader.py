@@ -10,6 +10,7 @@ import sympy as sp
 from gaussym.algebra.shortening.ratios import ratios_among
 from gaussym.errors import GaussymError, GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.dynamics.generator import Generator
 from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number, spelled_out
 from gaussym.modelfile import budget
 from gaussym.modelfile.bath_form import read_baths
@@ -110,7 +111,7 @@ def _read(fields: Fields, scope: Scope) -> Model:
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
     build = partial(build, stabilized=fields.get("stabilized", False))
     model = build(name=title, parameters=parameters, symbol_names=symbol_names, **timing)
-    if outputs:
+    if outputs and isinstance(model, Generator):
         with inside("outputs"):
             model = model.with_outputs(outputs)
     claims = table_of(fields, "claims")

@@ -1,6 +1,7 @@
 """Pulses and filtered bands, against Heisenberg's equations for a and dag(a), integrated by SciPy."""
 
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -72,7 +73,7 @@ def reference(windows, start, end, g=lambda _: 0.3):
     y = np.zeros(10 * count + 4 * count**2, complex)
     y[[0, 5, 4 * count + 2, 4 * count + 7]] = 1
     edges = sorted({start, end, *(low for _, low, _ in windows)}, reverse=True)
-    for late, early in zip(edges, edges[1:], strict=False):
+    for late, early in pairwise(edges):
         live = [low < late for _, low, _ in windows]
         y = solve_ivp(rates, (late, early), y, "DOP853", args=(live,), rtol=1e-10, atol=1e-12).y[:, -1]
     weights, vacuum = y[: 8 * count].reshape(-1, 4), np.roll(np.eye(4), 2, 1) / 2
@@ -87,15 +88,18 @@ def moments(state):
 
 STEADY = {
     "endless and flat": (
-        'c = {port = "line", filter = "exp(I tau)", length = "T"}\nd = {port = "back", filter = "(1 - I tau) exp(-tau)"}',
+        'c = {port = "line", filter = "exp(I tau)", length = "T"}\n'
+        'd = {port = "back", filter = "(1 - I tau) exp(-tau)"}',
         [(0, -2, lambda s: np.exp(-1j * s)), (1, -30, lambda s: (1 + 1j * s) * np.exp(s))],
     ),
     "two lengths": (
-        'c = {port = "line", filter = "-cos(tau)", length = "T"}\nd = {port = "back", filter = "I exp(tau)", length = "U"}',
+        'c = {port = "line", filter = "-cos(tau)", length = "T"}\n'
+        'd = {port = "back", filter = "I exp(tau)", length = "U"}',
         [(0, -2, lambda s: -np.cos(s)), (1, -3, lambda s: 1j * np.exp(-s))],
     ),
     "three, two of one port": (
-        'c = {port = "line", filter = "1", length = "T"}\nd = {port = "line", filter = "exp(2 pi I tau/T)", length = "T"}\n'
+        'c = {port = "line", filter = "1", length = "T"}\n'
+        'd = {port = "line", filter = "exp(2 pi I tau/T)", length = "T"}\n'
         'e = {port = "back", filter = "exp(-tau)"}',
         [(0, -2, lambda _: 1), (0, -2, lambda s: np.exp(-1j * np.pi * s)), (1, -30, np.exp)],
     ),
@@ -118,7 +122,8 @@ def test_filters_in_the_steady_state(outputs, windows):
     ids=["above threshold", "varying", "periodic"],
 )
 def test_a_pulse_and_a_window_in_time(top, g, start):
-    outputs = 'c = {port = "line", pulse = "exp((1/2 + I) t)"}\nd = {port = "back", filter = "1/cosh(tau)", length = "T"}'
+    outputs = 'c = {port = "line", pulse = "exp((1/2 + I) t)"}\n'
+    outputs += 'd = {port = "back", filter = "1/cosh(tau)", length = "T"}'
     state = gs.loads(DEVICE.format(top=top, g=g, outputs=outputs)).state()
     windows = [(0, 0, lambda s: np.exp((0.5 + 1j) * s)), (1, 0.5, lambda s: 1 / np.cosh(1.5 - s))]
     expected = reference(windows, start, 1.5, sp.lambdify("t", g))
@@ -172,7 +177,8 @@ def test_modes_that_overlap_are_refused_together_only():
 
 def test_sidebands_are_orthogonal_at_some_values():
     model = cavity(
-        'c = {port = "line", filter = "exp(I G tau)", length = "T"}\nd = {port = "line", filter = "exp(-I G tau)", length = "T"}'
+        'c = {port = "line", filter = "exp(I G tau)", length = "T"}\n'
+        'd = {port = "line", filter = "exp(-I G tau)", length = "T"}'
     )
     negativity = gs.observe(model, "log_negativity(c, d)")
     assert float(negativity.subs({"epsilon": 0.25, "kappa": 1, "G": sp.pi / 10, "T": 10})) > 0.5
@@ -197,6 +203,23 @@ def test_a_band_in_an_ohmic_bath_is_its_share_of_the_spectrum():
     x, w = np.polynomial.legendre.leggauss(400)
     share = w @ spectrum(omega=1 + np.tan(np.pi * x / 2)) / 2
     assert float(gs.observe(model, "occupation(c)")) == pytest.approx(share, rel=1e-6)
+
+
+def test_a_cascade_keeps_the_outputs_whose_light_still_leaves():
+    band = 'c = {port = "line", filter = "exp(-tau)"}'
+    first, second = (cavity(band).subs({"epsilon": x, "kappa": 1, "F": 0}) for x in (0.25, 0))
+    both = first.cascade(second)
+    assert both.state().modes == ("a", "a_2", "c")
+    # An empty cavity only delays the light, so each band keeps its photons.
+    photons = [float(gs.observe(x, "occupation(c)")) for x in (first, both)]
+    assert photons[0] == pytest.approx(photons[1], rel=1e-14) and photons[0] > 0
+
+
+def test_the_appendix_defines_the_mode_and_checks_its_formula():
+    model = cavity('c = {port = "line", pulse = "1"}', FROM_VACUUM).subs({"epsilon": 0})
+    text = str(gs.derivation(model, observe="occupation(c)"))
+    assert "f[c, line](t) = 1" in text and "occupation(c) = " in text
+    assert "In terms of the moments" not in text
 
 
 @pytest.mark.parametrize(

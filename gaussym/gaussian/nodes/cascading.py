@@ -80,13 +80,19 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
         hamiltonian += (adjoint(taken) * sent - adjoint(sent) * taken) / (2 * sp.I)
         ports[name] = replace(ports[name], operator=sent + taken, rate=sp.S.One)
     free = [name for name in receiver.ports if name not in joined.values()]
-    ports |= {
-        new: replace(receiver.ports[old], name=new)
-        for old, new in zip(free, _free_names(free, ports), strict=True)
-    }
+    moved = dict(zip(free, _free_names(free, ports), strict=True))
+    ports |= {new: replace(receiver.ports[old], name=new) for old, new in moved.items()}
+    moved |= {fed: name for name, fed in joined.items()}
+    outputs = [x for x in first.outputs if x.port not in joined]
+    for x in second.outputs:
+        (name,) = _free_names([x.name], [*both, *(y.name for y in outputs)])
+        outputs.append(x._replace(name=name, port=moved[x.port]))
 
     nonlinear = source.nonlinear or receiver.nonlinear
     names = _joined_names((first, second), (source, receiver), groups, classical)
+    if clash := [x.name for x in outputs if x.name in both]:
+        raise InputError(f"{clash[0]} is both an output and a mode of the cascade; give other modes=[...]")
+    names = replace(names, outputs=tuple(outputs))
     jumps = [(x.rate, x.operator) for x in source.jumps + receiver.jumps]
     form = lindblad_form(0 if nonlinear else hamiltonian, jumps, both, ports.values(), time, variables)
     node = Linearised.expanding(names, hamiltonian, form) if nonlinear else Given.from_form(names, form)

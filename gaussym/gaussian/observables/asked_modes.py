@@ -13,14 +13,15 @@ from gaussym.gaussian.quantities.steady import state_of
 
 
 def idle_modes(modes: Sequence[str], arguments: Sequence[Any]) -> set[str]:
-    """The modes that are in none of an observable's operators and tuples of places."""
+    """The modes outside an observable's operators and tuples of places; none if it has neither."""
     used: set[int] = set()
     for x in arguments:
         if isinstance(x, Quadratic):
             used |= {k % len(modes) for k in range(2 * len(modes)) if x.w[k] != 0 or any(x.W[k, :])}
         elif isinstance(x, tuple):
             used.update(x)
-    return {name for k, name in enumerate(modes) if k not in used}
+    named = any(isinstance(x, tuple) for x in arguments)
+    return {name for k, name in enumerate(modes) if named and k not in used}
 
 
 def leaving_out(plan: Plan, idle: Collection[str]) -> Plan:

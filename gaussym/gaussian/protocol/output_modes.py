@@ -65,8 +65,8 @@ class OutputMode(NamedTuple):
             needs, cause = [-parts(x)[0] for x in terms], "a filter that does not decay needs a length"
         else:
             raise InputError(
-                f"the filter {self.name} is no short sum of exponentials, so it is integrated numerically over "
-                "a window; give it a length beyond which it is negligible"
+                f"the filter {self.name} is no short sum of exponentials, so it is integrated numerically "
+                "over a window; give it a length beyond which it is negligible"
             )
         if any(1 not in signs_of(x) for x in needs):
             raise InputError(f"the output {self.name} cannot be normalised: {cause}")

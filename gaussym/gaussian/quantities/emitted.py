@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -130,7 +130,7 @@ def _collector(mode: OutputMode, now: sp.Expr) -> _Collector:
 
 
 def _joined(device: Given | None, collectors: Sequence[_Collector]) -> Matrices:
-    """The matrices of the device and the collectors. Without a device, each port has a noise of strength 1."""
+    """The matrices of the device and the collectors. Without a device, each port has a unit noise."""
     empty = sp.zeros(0, 0), sp.zeros(0, 0), sp.zeros(0, 1)
     A, D, u = (sp.Matrix(x) for x in (device.entries if device else empty))
     size, F = A.rows, sp.diag(*empty[:1], *(x.drift for x in collectors))
@@ -148,7 +148,7 @@ def _joined(device: Given | None, collectors: Sequence[_Collector]) -> Matrices:
 
 
 def _output(form: LindbladForm, port: Port) -> tuple[sp.MatrixBase, ...]:
-    """C, y0, B and N: the output is y = C x + y0 + y_in, and y_in has the covariance N and adds B y_in to x'."""
+    """C, y0, B and N in y = C x + y0 + y_in. The input has the covariance N, and adds B y_in to x'."""
     constant = quadratic_form(port.operator, [*form.modes, *form.variables])[2]
     w, turned, shift = (
         _real_form(sp.sqrt(2) * x.T)[:, ::2] * sp.sqrt(port.rate)
@@ -171,8 +171,9 @@ def _collected(
     The collectors without an end share the steady state. Each of the others starts from zero when its window
     opens. Of the device's rows, only those ``needed`` must be finite.
     """
-    timing, size = device and device.timing, device.size if device else 0
-    source = device.coefficients if isinstance(device, Timed) else getattr(device, "bare", device)
+    timing, size = (device.timing, device.size) if device else (None, 0)
+    premise = device.domain if device and not timing else sp.true
+    source: Any = device.coefficients if isinstance(device, Timed) else getattr(device, "bare", device)
     endless, windows = ([x for x in collectors if (x.length is sp.oo) == wanted] for wanted in (True, False))
     stages = _stages(windows)
     start = now - sp.Add(*(span for span, _ in stages))
@@ -182,12 +183,7 @@ def _collected(
         modes = device.modes if device else ("z",)
         rest = tuple(f"z{k}" for k in range(matrices.drift.rows - 2 * len(modes)))
         names: Names[Node] = Names(modes, variables=rest)
-        given = Given(
-            names.including(*matrices),
-            matrices,
-            False,
-            (timing and sp.true) or device.domain if device else sp.true,
-        )
+        given = Given(names.including(*matrices), matrices, False, premise)
         if clock is None:
             return given
         moving = replace(given, entries=Matrices(*(x.xreplace({CLOCK: CLOCK + start}) for x in matrices)))
@@ -198,8 +194,8 @@ def _collected(
             device.check_markovian("a filter with a length, unlike one that decays without end,")
         state = solve(way, replace(device, bare=(bare := node_of(endless, None)), names=bare.names))
         state = state.for_rows([*needed, *range(size, bare.size)])
-    elif timing and timing.initial:
-        state = solve(way, replace(device, clock=replace(timing, now=start)))  # type: ignore[type-var]
+    elif isinstance(device, Timed) and timing and timing.initial:
+        state = solve(way, replace(device, clock=replace(timing, now=start)))
     elif device or endless:
         state = solve(way, node_of(endless, timing and replace(timing, now=sp.S.Zero)))
     else:

@@ -80,15 +80,9 @@ def _ports(work: Workbench) -> list[Item]:
         "occupation %s and the squeezing %s, which are zero unless listed.",
         *map(work.symbol, "KNM"),
     )
-    if outputs := output_lines(work):
-        outputs = [
-            Phrase.of(
-                "The modes of the outputs have these profiles %s, before they are normalised.",
-                work.symbol("f"),
-            ),
-            *outputs,
-        ]
-    return [remark, *lines, *outputs] if lines else []
+    outputs = output_lines(work)
+    profiles = Phrase.of("Before they are normalised, the outputs have these profiles %s.", work.symbol("f"))
+    return [remark, *lines, *[profiles] * bool(outputs), *outputs] if lines else []
 
 
 def master_equation(work: Workbench) -> list[Item]:
