@@ -13,6 +13,7 @@ from gaussym.algebra.special.information import (
 )
 from gaussym.algebra.special.matrix_modulus import MatrixModulus
 from gaussym.algebra.special.matsubara import MatsubaraSum, OverRoots
+from gaussym.algebra.special.normal_modes import InNormalModes, InverseTemperature, OutsideSupport, PowerPurity
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked, RankedSlope
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap
@@ -49,6 +50,13 @@ _SENTENCES = {
     FidelityFactor: [
         r"$\Phi(V, W)$ is the product of $w + \sqrt{w^2 - 1}$ over the positive eigenvalues $w$ of "
         r"$2\mathrm{i}(V + W)^{-1}(\Sigma/4 + W\Sigma V)$."
+    ],
+    InverseTemperature: [r"$\operatorname{b}(\nu) = 2\operatorname{arcoth} 2\nu$, but 0 at $\nu = 1/2$."],
+    PowerPurity: [r"$\operatorname{p}(\nu, s) = \tanh(s\operatorname{arcoth} 2\nu)$, and 1 at $\nu = 1/2$."],
+    OutsideSupport: [r"$\iota(x)$ is 0 at $x = 0$, and infinite elsewhere."],
+    InNormalModes: [
+        r"$\operatorname{W}(V, h_1, h_2, \dots)$ is the matrix $V$ with the $h_k$ in place of its symplectic "
+        r"eigenvalues, from the least."
     ],
     OverRoots: [
         r"In a sum over roots, $\psi$ is the digamma function; at zero temperature, the logarithm of minus "

@@ -15,7 +15,7 @@ from gaussym.errors import InputError
 
 NO_QUANTUM_STATE = "a symplectic eigenvalue is below 1/2, so this is no quantum state"
 # A mode counts as pure if it is less than 2 to this power above the vacuum, far below the least double.
-_PURE = -1200
+PURE = -1200
 
 
 class _InCases(BallFunction):
@@ -132,7 +132,7 @@ class CovarianceInformation(BallFunction):
     @classmethod
     def ball(cls, *entries: acb) -> acb:
         # A pure mode is taken as barely mixed. A value that grows as the inverse of that is infinite.
-        barely = arb(2) ** _PURE
+        barely = arb(2) ** PURE
         for quarter, most in ((arb(0.25), arb("inf")), (0.25 - barely, barely.rsqrt())):
             rows, slope = cls.equations([x.real for x in entries], quarter)
             x = arb_mat(len(slope), 1, slope)

@@ -33,6 +33,10 @@ _FUNCTIONS = {
     "Ranked": lambda rank, *values: _of_rank(rank, values, values),
     "RankedSlope": lambda rank, *both: _of_rank(rank, both[: len(both) // 2], both[len(both) // 2 :]),
     "ModeEntropy": lambda nu: _entropy(mp.re(nu) - 0.5),
+    "InverseTemperature": lambda nu: 0 if _is_pure(nu) else 2 * mp.acoth(2 * nu),
+    "PowerPurity": lambda nu, s: 1 if _is_pure(nu) else mp.tanh(s * mp.acoth(2 * nu)),
+    "OutsideSupport": lambda nu, quanta: mp.inf if _is_pure(nu) and quanta > mp.eps**0.5 else 0,
+    "InNormalModes": lambda i, j, *entries: _in_normal_modes(entries, mp.prec)[int(i), int(j)],
     "MeasuredEigenvalue": lambda *determinants: _measured(*determinants),
     "CovarianceInformation": lambda *entries: _information(entries),
     "RootExp": lambda k, t, *cs: _over_roots(lambda r: r**k * mp.exp(r * t), cs),
@@ -97,6 +101,21 @@ def _entropy(n: Any) -> Any:
     if n < -(mp.eps**0.25):
         raise TypeError
     return mp.log1p(n) + n * mp.log1p(1 / n) if n > mp.eps**0.75 else mp.zero
+
+
+def _is_pure(nu: Any) -> bool:
+    return bool(abs(nu - 0.5) < mp.eps**0.75)
+
+
+@lru_cache(maxsize=4)
+def _in_normal_modes(entries: Sequence[Any], _precision: int) -> Any:
+    """With V = R R^T, it is R f(i R^T Sigma R) R^T for the even function f = h/nu."""
+    half = isqrt(len(entries) // 2)
+    R = mp.cholesky(_symmetric(entries[2 * half :]), tol=0)
+    product = R[:half, :].T * R[half:, :]
+    U = R * mp.eighe(1j * (product - product.T))[1]
+    ratios = [entries[half + k] / entries[k] for k in range(half)]
+    return (U * mp.diag(ratios[::-1] + ratios) * U.H).apply(mp.re)
 
 
 def _measured(A: Any, B: Any, C: Any, D: Any) -> Any:

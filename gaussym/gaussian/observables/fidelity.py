@@ -5,7 +5,7 @@ import sympy as sp
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.algebra.special.information import FidelityFactor
-from gaussym.gaussian.phase_space.rounded_states import nearest_state
+from gaussym.gaussian.observables.comparisons import comparison
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities import covariance as forms
@@ -13,17 +13,10 @@ from gaussym.gaussian.quantities.moments import Moments, are_long, shortest
 from gaussym.gaussian.quantities.recipe import Form
 
 
-def fidelity(way: Way, first: Moments, second: Moments) -> Form:
-    """(Tr sqrt(sqrt(rho) sigma sqrt(rho)))^2: the overlap Tr(rho sigma), times 1 if either state is pure."""
-    n = len(first.mean)
-    both = Moments(
-        way,
-        (first.mean - second.mean).col_join(sp.zeros(n, 1)),
-        sp.ImmutableMatrix(sp.diag(nearest_state(first.covariance), nearest_state(second.covariance))),
-        first.condition & second.condition,
-        first.domain & second.domain,
-    )
-
+@comparison("fidelity(at(g, 0))", "F(%s, %s)")
+def fidelity(both: Moments) -> Form:
+    """(Tr √(√ρ σ √ρ))², which is |⟨ψ|φ⟩|² for pure states."""
+    n, way = len(both.mean) // 2, both.way
     Sigma = symplectic_form(n // 2)
     closed = way is not Way.IMPLICIT and both.covariance.free_symbols and not are_long(both.covariance)
 

@@ -18,6 +18,7 @@ from gaussym.algebra.rings.trees import nodes
 from gaussym.algebra.rings.zero import decide
 from gaussym.algebra.special.functions import midpoint
 from gaussym.algebra.special.information import NO_QUANTUM_STATE, ModeEntropy
+from gaussym.algebra.special.normal_modes import OutsideSupport
 from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.implicit.arb_solvers import is_stable
 from gaussym.matrices.implicit.unknowns import System, Unknown, is_estimated, unknowns_in
@@ -94,12 +95,16 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
             if all(known):
                 found = {x: midpoint(z, wanted - 1) for x, z in zip(distinct, balls, strict=True)}
                 return [found[x] for x in exprs]
+            if len(balls) == 1 and balls[0].real == arb.pos_inf():
+                return [sp.oo] * len(exprs)
             if large:
                 floors = [z.rad() * arb(2) ** -64 if z.is_finite() else UNDERFLOW for z in balls]
     if not all(z.is_finite() for z in balls):
         entropies = (x for x in nodes(distinct) if isinstance(x, ModeEntropy))
         if any(_in_balls(sp.Lt(2 * x.args[0], 1, evaluate=False), FINE) for x in entropies):
             raise InputError(NO_QUANTUM_STATE)
+        if any(isinstance(x, OutsideSupport) and _in_balls(sp.Gt(x.args[1], 0, evaluate=False), FINE) for x in nodes(distinct)):
+            raise InputError("a relative entropy in this result is infinite: the second state has a pure mode")
         raise InputError("the result divides by zero, or has a kink or a singular covariance at these values")
     culprit = str(distinct[known.index(False)])
     raise UndecidedError(f"cannot find {digits} digits of {culprit[:200]}; use less extreme values")

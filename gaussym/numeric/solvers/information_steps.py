@@ -1,10 +1,14 @@
-"""The entropy, the measured eigenvalue and the Fisher information in a program, with error bounds."""
+"""Entropies, functions of normal modes and the Fisher information in a program, with error bounds."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from gaussym.algebra.special.information import CovarianceInformation, MeasuredEigenvalue
+from gaussym.algebra.special.normal_modes import InNormalModes, interpolated
+from gaussym.algebra.special.ordered_eigenvalues import symmetric_rows
 from gaussym.numeric.programs.enclosures import TINY, Ball
+from gaussym.numeric.programs.straight_line import Node
 
 MOST_FISHER_ENTRIES = 72
 """Four modes have so many entries in V and its slope. The steps grow as the sixth power of the modes."""
@@ -25,8 +29,8 @@ def _log1p(x: Ball) -> Ball:
 
 def mode_entropy(nu: Ball) -> Ball:
     """The entropy f(nu) of one mode. It rises from f(1/2) = 0, so near 1/2 the upper end bounds it."""
-    n = (nu - _constant(nu, 2)).plain
-    clear, upper = n.value > 4 * n.radius + TINY, n.value + 2 * n.radius
+    n, clear = _excess(nu)
+    upper = n.value + 2 * n.radius
     top = n.where(clear, n.of(upper.max(0) + TINY))
     value = _log1p(top) + top * _log1p(_constant(top) / top)
     bound = (upper < 0).select(upper.builder.infinity, value.value + value.radius)
@@ -61,3 +65,48 @@ def covariance_information(entries: Sequence[Ball]) -> Ball:
                 x[i] -= ratio * x[k]
                 rows[i][i:] = [a - ratio * b for a, b in zip(rows[i][i:], row[i:], strict=True)]
     return total
+
+
+def _excess(nu: Ball) -> tuple[Ball, Node]:
+    """nu - 1/2, and whether it is surely positive."""
+    n = (nu - _constant(nu, 2)).plain
+    return n, n.value > 4 * n.radius + TINY
+
+
+def inverse_temperature(nu: Ball) -> Ball:
+    """It has no value where the mode may be pure."""
+    n, clear = _excess(nu)
+    return _log1p(_constant(n) / n).where(clear, n.of(n.value.builder.nan, n.value.builder.nan))
+
+
+def outside_support(nu: Ball) -> Ball:
+    """Zero where no mode is pure. Doubles cannot tell more."""
+    n, clear = _excess(nu)
+    return n.of(clear.select(0, n.value.builder.nan), clear.select(0, n.value.builder.nan))
+
+
+def power_purity(nu: Ball, s: Ball) -> Ball:
+    """tanh(s beta/2). It falls from 1 as nu grows, so near 1/2 the upper end bounds it."""
+    n, clear = _excess(nu)
+    one, top = _constant(n), n.where(clear, n.of(n.value + 2 * n.radius + TINY))
+    x = s.plain * _log1p(one / top)
+    ratio = (-x).apply("exp")
+    value = (x * _constant(n, 2)).apply("tanh").where(x.value < 1, (one - ratio) / (one + ratio))
+    return value.where(clear, _either(one, value))
+
+
+def in_normal_modes(entries: Sequence[Ball]) -> list[list[Ball]]:
+    """The matrix S diag(h, h) S^T, from the arguments of `InNormalModes` after its indices."""
+
+    def fitted(a: Ball, b: Ball) -> Ball:
+        clear = (abs(a.value) > a.plain.radius) & (abs(b.value) > 2 * b.plain.radius)
+        return middle((a / b).where(clear, a.of(builder.zero)))
+
+    def middle(x: Ball) -> Ball:
+        return replace(x, radius=builder.zero)
+
+    builder, V = entries[0].value.builder, symmetric_rows(InNormalModes.split(entries)[2])
+    matrix, misfits = interpolated(entries, fitted, middle)
+    misfit = builder.sum(abs(x.value) + x.plain.radius for x in misfits)
+    widths = [(abs(row[k].value) + row[k].plain.radius).call("sqrt") for k, row in enumerate(V)]
+    return [[matrix[i, j].widened(misfit * a * b) for j, b in enumerate(widths)] for i, a in enumerate(widths)]

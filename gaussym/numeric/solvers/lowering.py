@@ -4,7 +4,7 @@ Every expression is a pair of real balls, so roots and logarithms take their pri
 imaginary part of a real expression is a structural zero and costs nothing.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
@@ -16,6 +16,7 @@ from gaussym.algebra.balls.elementary import in_simpler_functions
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.special.information import CovarianceInformation, MeasuredEigenvalue, ModeEntropy
 from gaussym.algebra.special.matsubara import MatsubaraSum
+from gaussym.algebra.special.normal_modes import InNormalModes, InverseTemperature, OutsideSupport, PowerPurity
 from gaussym.algebra.special.ordered_eigenvalues import (
     SymmetricDeterminant,
     SymmetricEigenvalue,
@@ -32,6 +33,12 @@ from gaussym.numeric.solvers import information_steps, lapack_steps, matsubara_s
 from gaussym.numeric.solvers.system_steps import Systems
 
 _GROWING = (sp.cosh, sp.sinh, CoshSqrt, SinhcSqrt)
+_OF_ONE_MODE: dict[type, Callable[..., Ball]] = {
+    ModeEntropy: information_steps.mode_entropy,
+    InverseTemperature: information_steps.inverse_temperature,
+    PowerPurity: information_steps.power_purity,
+    OutsideSupport: information_steps.outside_support,
+}
 # Beyond this argument cosh and sinh are exp/2 to 34 digits.
 _ASYMPTOTIC = 40
 # Beyond this argument exp(-x) is below `TINY`.
@@ -58,6 +65,7 @@ class Lowering:
         self._unknown = kind.of(builder.nan, builder.nan)
         self._known = {symbol: self._from_real(kind.of(node)) for symbol, node in symbols.items()}
         self._spectra: dict[tuple[object, ...], list[Ball]] = {}
+        self._normal_modes: dict[tuple[sp.Expr, ...], list[list[Ball]]] = {}
         self._written = written
         self._roots: dict[sp.MatrixBase, list[Number]] = {}
         self._matsubara_sums: dict[tuple[sp.Expr, ...], list[Ball]] = {}
@@ -145,8 +153,14 @@ class Lowering:
             return Number(*map(self._kind.like, parts))
         if isinstance(expr, SymmetricDeterminant):
             return self._from_real(rotations.determinant(symmetric_rows([*map(self.real, expr.args)])))
-        if isinstance(expr, ModeEntropy):
-            return self._from_real(self._kind.like(information_steps.mode_entropy(self.real(expr.args[0]))))
+        if expr.func in _OF_ONE_MODE:
+            arguments = expr.args[:1] if isinstance(expr, OutsideSupport) else expr.args
+            return self._from_real(self._kind.like(_OF_ONE_MODE[expr.func](*map(self.real, arguments))))
+        if isinstance(expr, InNormalModes):
+            i, j, *entries = expr.args
+            if (key := tuple(entries)) not in self._normal_modes:
+                self._normal_modes[key] = information_steps.in_normal_modes([*map(self.real, entries)])
+            return self._from_real(self._normal_modes[key][i][j])
         if isinstance(expr, MeasuredEigenvalue):
             return self._from_real(information_steps.measured_eigenvalue([*map(self.real, expr.args)]))
         if (

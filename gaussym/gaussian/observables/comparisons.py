@@ -1,0 +1,77 @@
+"""Observables that compare a state rho with another, sigma."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy as sp
+
+from gaussym.errors import InputError
+from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
+from gaussym.gaussian.observables.signatures import Call, Signature, new_symbols, signature
+from gaussym.gaussian.phase_space.mode_names import common_modes, mode_indices
+from gaussym.gaussian.phase_space.variables import real_argument
+from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.quantities.lazy_result import Lazy
+from gaussym.gaussian.quantities.moments import Moments
+from gaussym.gaussian.quantities.plan import Plan
+from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.gaussian.quantities.recipe import Form, Recipe
+
+
+@signature("state", "mode*")
+def other_and_modes(subject: Any, other: Any, *chosen: Any) -> Call:
+    if not isinstance(other, Lazy) or len(getattr(other, "modes", ())) != len(subject.modes):
+        raise InputError(f"the comparison needs another State of {len(subject.modes)} mode(s); see reduced()")
+    common_modes(subject.modes, other.modes)
+    return Call((other.plan.recipe, tuple(mode_indices(chosen, subject.modes))))
+
+
+@signature("state", "power", "mode*")
+def other_power_and_modes(subject: Any, other: Any, s: Any, *chosen: Any) -> Call:
+    states = other_and_modes.check(subject, other, *chosen).arguments
+    s = real_argument(s, {**other.parameters, **subject.parameters}, "the power s")
+    if s.is_negative or (s - 1).is_positive:
+        raise InputError(f"the power s of an overlap is between 0 and 1, and not {s}")
+    return Call((*states, s), new_symbols(subject, s))
+
+
+class _Comparison(Observable):
+    """Its definition gets `Moments` of twice the size: the difference of the means, and diag(V, W)."""
+
+    def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
+        found = super().of(subject, *arguments, **options)
+        return found.with_plan(Plan.of(found.plan.recipe, subject.plan, arguments[0].plan))
+
+    def __call__(self, way: Way, state: Any, names: Sequence[Sequence[str]], *arguments: Any) -> Form:
+        return super().__call__(way, state, names, *arguments[2:])
+
+    def _source(self, subject: Any, call: Call) -> Recipe:
+        return Recipe(_paired, subject.plan.recipe, *call.arguments[:2])
+
+
+def _paired(way: Way, first: Moments, second: Moments, modes: Sequence[int]) -> Moments:
+    first, second = first.reduced(modes), second.reduced(modes)
+    return Moments(
+        way,
+        (first.mean - second.mean).col_join(0 * first.mean),
+        sp.ImmutableMatrix(sp.diag(first.covariance, second.covariance)),
+        first.condition & second.condition,
+        first.domain & second.domain,
+    )
+
+
+def comparison(
+    example: str, latex: str, takes: Signature = other_and_modes
+) -> Callable[[Callable[..., Form]], Observable]:
+    """Register a function of two states. Its ``latex`` has a %s for each further argument and each state."""
+
+    def symbol(count: int, _: Recipe, modes: Sequence[int], *others: sp.Expr) -> tuple[Any, ...]:
+        index = "_{%s}" * (len(modes) < count)
+        template = latex % (*["%s"] * len(others), rf"\rho{index}", rf"\sigma{index}")
+        return template, *others, *[modes] * (2 * bool(index))
+
+    def register(define: Callable[..., Form]) -> Observable:
+        OBSERVABLES[define.__name__] = _Comparison(define, example, takes, latex=symbol)
+        return OBSERVABLES[define.__name__]
+
+    return register
