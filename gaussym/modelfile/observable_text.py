@@ -20,6 +20,8 @@ from gaussym.gaussian.observables.registry import OBSERVABLES
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.mode_names import mode_indices
+from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.gaussian.quantities.over_interval import check_mean_fields
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.matrices.implicit.bound_variables import OPERATIONS
@@ -178,7 +180,10 @@ class ObservableReader(ModelScope):
         """
         if name not in _CALLS or match(name, [*self._model.parameters, *self.replaced, *self.modes]):
             return False
-        if name in ("at", *OPERATIONS) and name in self.definitions:
+        if (
+            name in ("at", "fidelity", "overlap", "relative_entropy", *OPERATIONS)
+            and name in self.definitions
+        ):
             return False
         if bracket or name not in self.definitions:
             return True
@@ -288,6 +293,40 @@ class ObservableReader(ModelScope):
         name = match(x.text, getattr(self._model, "ports", ())) or self.mode(x)
         return kind(name, *map(self.angle, settings))
 
+    def state(self, argument: Phrase) -> State:
+        """The state to compare with: the vacuum, the steady state, or the same one at other values."""
+        if argument.text == "vacuum":
+            return State.vacuum(self._subject.modes)
+        if argument.text == "steady":
+            model = self._model.of(self._model.steady_state().plan.recipe.models[0])
+            return model.given(*self._given) if self._given else model.state()
+        call = as_call(argument, "at")
+        if (
+            call is None
+            or not call.arguments
+            or len(call.arguments) % 2
+            or not all(x.tokens for x in call.arguments)
+        ):
+            message = "the other state is vacuum, steady, or at(name, value, ...), as in at(g, 0)"
+            raise argument.source.error(message, argument.span)
+        state = self._subject if isinstance(self._subject, State) else self._subject.state()
+        self._parameters, names = state.parameters, call.arguments[::2]
+        values = dict(
+            zip(map(self.parameter, names), map(self.expression, call.arguments[1::2]), strict=True)
+        )
+        if len(values) < len(names):
+            raise argument.source.error("name each parameter once", argument.span)
+        with argument.source.at(argument.span):
+            exact = replacements(state.parameters, values)
+            for symbol in exact:
+                check_mean_fields(state.plan.recipe, symbol)
+            return state.substituted(exact)
+
+    def power(self, argument: Phrase) -> sp.Expr:
+        """The name s needs no declaration."""
+        free = {} if self.is_declared("s") else {"s": sp.Symbol("s", nonnegative=True)}
+        return expression_of(argument, ModelScope(self._model, free, self.replaced))
+
     def parameter(self, argument: Phrase) -> str:
         typed = argument.tokens[0].text if len(argument.tokens) == 1 else argument.text
         name = self._meant(typed, [*self._parameters, *self.replaced])
@@ -319,6 +358,8 @@ _ARGUMENTS: dict[str, Callable[[ObservableReader, Phrase], Any]] = {
     "operator": ObservableReader.expression,
     "angle": ObservableReader.angle,
     "point": ObservableReader.point,
+    "state": ObservableReader.state,
+    "power": ObservableReader.power,
     "place": ObservableReader.place,
     "rank": ObservableReader.whole_number,
     "sheet": ObservableReader.whole_number,

@@ -13,7 +13,12 @@ from gaussym.algebra.special.information import (
 )
 from gaussym.algebra.special.matrix_modulus import MatrixModulus
 from gaussym.algebra.special.matsubara import MatsubaraSum, OverRoots
-from gaussym.algebra.special.normal_modes import InNormalModes, InverseTemperature, OutsideSupport, PowerPurity
+from gaussym.algebra.special.normal_modes import (
+    InNormalModes,
+    InverseTemperature,
+    OutsideSupport,
+    PowerPurity,
+)
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricEigenvalue, SymplecticEigenvalue
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor, Ranked, RankedSlope
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap, RootPow, RootPowOverlap

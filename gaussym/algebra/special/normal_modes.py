@@ -43,7 +43,7 @@ class InverseTemperature(BallFunction):
 
 
 class PowerPurity(BallFunction):
-    """``PowerPurity(nu, s)`` = tanh(s beta/2), the purity of a mode's rho^s. If rho is pure it is always 1."""
+    """``PowerPurity(nu, s)`` = tanh(s beta/2), the purity of rho^s. For a pure mode it is always 1."""
 
     is_real = True
 
@@ -100,7 +100,9 @@ def lagrange_form(V: sp.MatrixBase, nus: Sequence[sp.Expr], values: Sequence[sp.
     return total
 
 
-def interpolated(entries: Sequence[Any], fitted: Callable[[Any, Any], Any], middle: Callable[[Any], Any]) -> Any:
+def interpolated(
+    entries: Sequence[Any], fitted: Callable[[Any, Any], Any], middle: Callable[[Any], Any]
+) -> Any:
     """The matrix p(M) V for the arguments of `InNormalModes`, and the misfits h/nu - p(nu^2) of the modes.
 
     Entry ij of S diag(h, h) S^T differs from it by at most sqrt(V_ii V_jj) times the largest misfit, whatever
@@ -150,7 +152,9 @@ class InNormalModes(BallFunction):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         """It divides by zero where two eigenvalues meet."""
         if len(self.split(self.args[2:])[0]) > 2:
-            raise TooLargeError("this derivative is limited to two correlated modes; sweep, and take differences")
+            raise TooLargeError(
+                "this derivative is limited to two correlated modes; sweep, and take differences"
+            )
         names, matrix = _of_two_modes()
         slope = matrix[self.args[:2]].diff(names[argindex - 3])
         return slope.xreplace(dict(zip(names, self.args[2:], strict=True)))
@@ -172,6 +176,8 @@ def _of_two_modes() -> tuple[Sequence[sp.Symbol], sp.Matrix]:
 def _in_normal_modes(key: tuple[Any, ...], _precision: int) -> Any:
     """All entries share the work. Balls have no hash, so each comes as its midpoint and its radius."""
     entries = [arb(*entry) for entry in key]
-    matrix, misfits = interpolated(entries, lambda a, b: arb(0) if 0 in a or 0 in b else (a / b).mid(), arb.mid)
+    matrix, misfits = interpolated(
+        entries, lambda a, b: arb(0) if 0 in a or 0 in b else (a / b).mid(), arb.mid
+    )
     widths = [row[k].sqrt() for k, row in enumerate(symmetric_rows(InNormalModes.split(entries)[2]))]
     return matrix + np.outer(widths, widths) * arb(0, reduce(arb.max, map(abs, misfits)).upper())

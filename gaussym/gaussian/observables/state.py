@@ -13,8 +13,8 @@ from gaussym.errors import InputError
 from gaussym.gaussian.measurement.conditioning import Conditional
 from gaussym.gaussian.measurement.detectors import Measurement, detectors
 from gaussym.gaussian.observables import definitions as observables
-from gaussym.gaussian.observables import fidelity, fisher, measures
-from gaussym.gaussian.phase_space.mode_names import common_modes, listed_names, mode_indices, mode_names
+from gaussym.gaussian.observables import fidelity, fisher, measures, overlaps
+from gaussym.gaussian.phase_space.mode_names import listed_names, mode_indices, mode_names
 from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
 from gaussym.gaussian.phase_space.rounded_states import nearest_state, warn_if_too_squeezed
 from gaussym.gaussian.protocol.node import Way
@@ -165,12 +165,18 @@ class State(Lazy):
 
     def fidelity(self, other: "State") -> Quantity:
         """(Tr sqrt(sqrt(rho) sigma sqrt(rho)))^2, which is |<psi|phi>|^2 for pure states."""
-        if not isinstance(other, State) or len(other.modes) != len(self.modes):
-            raise InputError(f"the fidelity needs another State of {len(self.modes)} mode(s); see reduced()")
-        common_modes(self.modes, other.modes)
-        plans = [(x.reduced() if x.variables else x).plan for x in (self, other)]
-        recipe = Recipe(fidelity.fidelity, *(plan.recipe for plan in plans))
-        return Quantity("fidelity", Plan.of(recipe, *plans), real=True)
+        return fidelity.fidelity.of(self, other)
+
+    def overlap(self, other: "State", s: Any) -> Quantity:
+        """Tr rho^s sigma^(1 - s), with sigma the other state. Its minimum over s is the Chernoff bound.
+
+        It is continuous for 0 <= s <= 1: the power 0 of a state is the projector on its support.
+        """
+        return overlaps.overlap.of(self, other, s)
+
+    def relative_entropy(self, other: "State") -> Quantity:
+        """Tr rho (ln rho - ln sigma), which is infinite if rho leaves the support of the other state."""
+        return overlaps.relative_entropy.of(self, other)
 
     def characteristic_function(self, xi: Any = None) -> Quantity:
         """Tr rho exp(i xi^T x), at a given point or in the symbols xi_1, xi_2, ..."""

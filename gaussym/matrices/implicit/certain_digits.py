@@ -103,8 +103,13 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
         entropies = (x for x in nodes(distinct) if isinstance(x, ModeEntropy))
         if any(_in_balls(sp.Lt(2 * x.args[0], 1, evaluate=False), FINE) for x in entropies):
             raise InputError(NO_QUANTUM_STATE)
-        if any(isinstance(x, OutsideSupport) and _in_balls(sp.Gt(x.args[1], 0, evaluate=False), FINE) for x in nodes(distinct)):
-            raise InputError("a relative entropy in this result is infinite: the second state has a pure mode")
+        if any(
+            isinstance(x, OutsideSupport) and _in_balls(sp.Gt(x.args[1], 0, evaluate=False), FINE)
+            for x in nodes(distinct)
+        ):
+            raise InputError(
+                "a relative entropy in this result is infinite: the second state has a pure mode"
+            )
         raise InputError("the result divides by zero, or has a kink or a singular covariance at these values")
     culprit = str(distinct[known.index(False)])
     raise UndecidedError(f"cannot find {digits} digits of {culprit[:200]}; use less extreme values")

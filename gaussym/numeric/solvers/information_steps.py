@@ -109,4 +109,6 @@ def in_normal_modes(entries: Sequence[Ball]) -> list[list[Ball]]:
     matrix, misfits = interpolated(entries, fitted, middle)
     misfit = builder.sum(abs(x.value) + x.plain.radius for x in misfits)
     widths = [(abs(row[k].value) + row[k].plain.radius).call("sqrt") for k, row in enumerate(V)]
-    return [[matrix[i, j].widened(misfit * a * b) for j, b in enumerate(widths)] for i, a in enumerate(widths)]
+    return [
+        [matrix[i, j].widened(misfit * a * b) for j, b in enumerate(widths)] for i, a in enumerate(widths)
+    ]

@@ -16,7 +16,12 @@ from gaussym.algebra.balls.elementary import in_simpler_functions
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.special.information import CovarianceInformation, MeasuredEigenvalue, ModeEntropy
 from gaussym.algebra.special.matsubara import MatsubaraSum
-from gaussym.algebra.special.normal_modes import InNormalModes, InverseTemperature, OutsideSupport, PowerPurity
+from gaussym.algebra.special.normal_modes import (
+    InNormalModes,
+    InverseTemperature,
+    OutsideSupport,
+    PowerPurity,
+)
 from gaussym.algebra.special.ordered_eigenvalues import (
     SymmetricDeterminant,
     SymmetricEigenvalue,
