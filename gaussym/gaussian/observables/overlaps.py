@@ -28,6 +28,7 @@ from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.moments import Moments, shortest
 from gaussym.gaussian.quantities.recipe import Form
+from gaussym.matrices.polynomial.structure import phase_signs
 
 _HALF = sp.S.Half
 # Two correlated modes are written in square roots while their entries are together this short.
@@ -107,14 +108,17 @@ def _is_same(first: sp.Expr, second: sp.Expr) -> sp.Expr:
 
 
 def _elementary_eigenvalues(V: sp.MatrixBase) -> list[sp.Expr] | None:
-    """The symplectic eigenvalues if they are all equal, or are two and short. Those of pure modes are 1/2."""
+    """The symplectic eigenvalues if they are all equal, or are two, short and without single-mode squeezing.
+
+    Those of pure modes are 1/2.
+    """
     count, turned = V.rows // 2, V * symplectic_form(V.rows // 2)
     M = -turned * turned
     if is_zero(4 * M - sp.eye(V.rows)):
         return [_HALF] * count
     if is_zero(M - M[0, 0] * sp.eye(V.rows)):
         return [forms.root_determinant(V) if count == 1 else sp.sqrt(normal(M[0, 0]))] * count
-    if count > 2 or sum(map(length, set(V))) > _LONGEST_IN_ROOTS:
+    if count > 2 or not phase_signs(V) or sum(map(length, set(V))) > _LONGEST_IN_ROOTS:
         return None
     total = normal(M.trace() / 2)
     if is_zero(16 * forms.root_determinant(V) ** 2 - 4 * total + 1):
@@ -163,25 +167,30 @@ def overlap(both: Moments, s: sp.Expr) -> Form:
 
     # P and R stand for the inverse covariances of the two powers, which stay finite at s = 0 and s = 1.
     def formula(d: sp.MatrixBase, _: sp.MatrixBase, rho: _Decomposition, sigma: _Decomposition) -> sp.Expr:
-        P = rho.matrix(lambda group, nu: 2 * group.purity(nu, s))
-        R = sigma.matrix(lambda group, nu: 2 * group.purity(nu, 1 - s))
+        names: dict[sp.Expr, sp.Expr] = {}
+
+        def doubled(power: sp.Expr, group: _NormalModes, nu: sp.Expr) -> sp.Expr:
+            """With a name for the purity, so that a closed form has it no more often than it must."""
+            x = group.purity(nu, power)
+            return 2 * (names.setdefault(x, sp.Dummy(real=True)) if group.elementary and x != 1 else x)
+
+        P, R = rho.matrix(partial(doubled, s)), sigma.matrix(partial(doubled, 1 - s))
         weights = rho.each(lambda x, nu: x.weight(nu, s)) + sigma.each(lambda x, nu: x.weight(nu, 1 - s))
-        groups = uncorrelated_rows(P + R)
-        return sp.Mul(*weights, *(_gaussian_integral(P[k, k], R[k, k], d[k, :]) for k in groups))
+        integrals = (_gaussian_integral(P[k, k], R[k, k], d[k, :]) for k in uncorrelated_rows(P + R))
+        return sp.Mul(*weights, replaced(sp.Mul(*integrals), {name: x for x, name in names.items()}))
 
     form = _of_normal_modes(both, formula, s)
     return form._replace(domain=form.domain & (s >= 0) & (s <= 1))
 
 
 def _gaussian_integral(P: sp.MatrixBase, R: sp.MatrixBase, d: sp.MatrixBase) -> sp.Expr:
-    """exp(-d^T P (P + R)^-1 R d/2)/sqrt(det(P + R)). For several modes the exponent is a Schur complement."""
+    """exp(-d^T P (P + R)^-1 R d/2)/sqrt(det(P + R)). The exponent is a Schur complement."""
     T, u = P + R, P * d
-    if T.rows > 2 and T.has(InNormalModes, PowerPurity):
-        root, bordered = sp.sqrt(SymmetricDeterminant.of(T)), T.row_join(u).col_join(u.T.row_join(d.T * u))
-        return sp.exp(-SymmetricDeterminant.of(bordered) / root**2 / 2 if any(d) else 0) / root
-    names, meanings = forms.named(T, lambda *_: sp.Dummy(real=True))
-    exponent = (u.T * forms.inverse(names) * (R * d))[0] if any(d) else sp.S.Zero
-    return replaced(sp.exp(-exponent / 2) / forms.root_determinant(names), meanings)
+    if T.rows <= 4 and not T.has(PowerPurity) and sum(map(length, set(T))) <= _LONGEST_IN_ROOTS:
+        exponent = shortest((u.T * forms.inverse(T) * (R * d))[0]) if any(d) else 0
+        return sp.exp(-exponent / sp.S(2)) / forms.root_determinant(T)
+    determinant, bordered = SymmetricDeterminant.of(T), T.row_join(u).col_join(u.T.row_join(d.T * u))
+    return sp.exp(-SymmetricDeterminant.of(bordered) / determinant / 2 if any(d) else 0) / sp.sqrt(determinant)
 
 
 @comparison("relative_entropy(at(g, 0))", r"S(%s\,\|\,%s)")
