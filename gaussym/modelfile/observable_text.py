@@ -68,6 +68,7 @@ _OPERATIONS = {
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
 _PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
 _CALLS = {*_OPERATIONS, *_BY_NAME, *_PLURALS}
+_YIELDING = {"at", "given", "fidelity", "overlap", "relative_entropy", *OPERATIONS}
 _SETTINGS = sp.Symbol("theta", real=True), sp.Symbol("eta", nonnegative=True)
 _INFINITE = re.compile(r"([+-]?)\s*(oo|inf|infinity|∞)")
 
@@ -176,14 +177,11 @@ class ObservableReader(ModelScope):
     def is_call(self, name: str, bracket: bool) -> bool:
         """A parameter or a mode hides an observable. A definition does only where that lacks arguments.
 
-        The words of calculus, such as root, give way to a definition everywhere.
+        The words of calculus, such as root, and given give way to a definition everywhere.
         """
         if name not in _CALLS or match(name, [*self._model.parameters, *self.replaced, *self.modes]):
             return False
-        if (
-            name in ("at", "fidelity", "overlap", "relative_entropy", *OPERATIONS)
-            and name in self.definitions
-        ):
+        if name in _YIELDING and name in self.definitions:
             return False
         if bracket or name not in self.definitions:
             return True
@@ -215,6 +213,8 @@ class ObservableReader(ModelScope):
             return self._slot(form.apply(*values))
 
     def _hint(self, name: str) -> str:
+        if name in ("homodyne", "heterodyne"):
+            return f"a measurement follows an observable, as in given(purity, {name}(x))"
         near = suggestion(name, sorted(_CALLS))
         if near and near == suggestion(name, [*sorted(_CALLS), *self._declared]):
             return f"there is no observable {name}; {near}"
