@@ -44,7 +44,9 @@ class Conditional(Moments):
         measured = sorted({k for u, _ in self._homodynes for k, _ in u.todok()})
         before = self._state.for_rows([*wanted, *measured]).covariance
         unit = sp.SparseMatrix.eye(self._size)
-        basis = sp.SparseMatrix.hstack(unit[:, :0], *(u for u, _ in self._homodynes), *(unit[:, k] for k in wanted))
+        basis = sp.SparseMatrix.hstack(
+            unit[:, :0], *(u for u, _ in self._homodynes), *(unit[:, k] for k in wanted)
+        )
         V = (basis.T * before * basis).applyfunc(self.shortest).tolist()
         for k, (_, eta) in enumerate(self._homodynes):
             spread = self.shortest(eta * V[k][k] + (1 - eta) / 2)

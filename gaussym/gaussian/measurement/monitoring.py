@@ -51,7 +51,11 @@ class Monitored:
         if model.timing:
             mean = state_of(way, model).mean
         else:
-            mean = model.system.mean if way is Way.IMPLICIT else solve_linear(-model.drift, model.displacement, _RUNAWAY)
+            mean = (
+                model.system.mean
+                if way is Way.IMPLICIT
+                else solve_linear(-model.drift, model.displacement, _RUNAWAY)
+            )
         domain = sp.And(model.domain, *(x.domain for x in detectors))
         covariance = sp.ImmutableMatrix(covariance)
         return Moments(way, mean, covariance, condition, domain, model.lindblad, len(model.variables))

@@ -186,7 +186,7 @@ def _collected(
             names.including(*matrices),
             matrices,
             False,
-            timing and sp.true or device.domain if device else sp.true,
+            (timing and sp.true) or device.domain if device else sp.true,
         )
         if clock is None:
             return given

@@ -110,7 +110,10 @@ def conditional_states(sheet: Sheet) -> Iterator[Step]:
             )
         ports = " and ".join(f"``{escape_words(x.name)}''" for x in detectors)
         matrices = (sheet.writer.plain(x.xreplace(clock)) for x in equation)
-        yield step(rf"\par For the detection of {ports},", *map(notation, map(sheet.symbol, ("A_c", "D_c", "R_c")), matrices))
+        yield step(
+            rf"\par For the detection of {ports},",
+            *map(notation, map(sheet.symbol, ("A_c", "D_c", "R_c")), matrices),
+        )
         yield step(
             r"""The solution is $@V = @U @Z^{-1}$, where $\dot{@U} = @{A_c} @U + @{D_c} @Z$ and $\dot{@Z} = @{R_c} @U -
             @{A_c}^T @Z$ are linear equations with the matrix $@{H_c}$. They start at $@U = @V(0)$ and $@Z = 1$."""
@@ -137,7 +140,9 @@ def _settled(sheet: Sheet, equation: Filter, rows: list[int], key: str) -> Itera
     else:
         text += "are not measured, and obey linear equations:"
     names = {x: sheet.symbol(x.name) for x in found.squares}
-    lines = [notation(names[x], sp.sqrt(sheet.writer.plain(y).xreplace(names))) for x, y in found.squares.items()]
+    lines = [
+        notation(names[x], sp.sqrt(sheet.writer.plain(y).xreplace(names))) for x, y in found.squares.items()
+    ]
     for i, j in combinations_with_replacement(range(len(rows)), 2):
         lines.append(notation(sheet.entry("V", rows[i], rows[j]), found.outline[i, j].xreplace(names)))
     A, D, R = equation

@@ -58,7 +58,9 @@ def test_an_undamped_oscillator_has_the_printed_moments():
     state = model(Omega * a.dag * a.a, a.q).given(gs.Homodyne("line", 0, eta))
     xi = sp.sqrt(1 + 4 * eta * k**2 / Omega**2)
     point = {Omega: 3, k: 2, eta: HALF}
-    printed = sp.Matrix([[1, sp.sqrt((xi - 1) / 2)], [sp.sqrt((xi - 1) / 2), xi]]) / sp.sqrt(2 * eta * (xi + 1))
+    printed = sp.Matrix([[1, sp.sqrt((xi - 1) / 2)], [sp.sqrt((xi - 1) / 2), xi]]) / sp.sqrt(
+        2 * eta * (xi + 1)
+    )
     assert array(state.covariance.subs(point)) == pytest.approx(array(printed.subs(point)), rel=1e-14)
     assert state.purity().value == sp.sqrt(eta)
 
@@ -69,7 +71,10 @@ KINDS = {
     "both seen": (model(SQUEEZING + Omega * a.dag * a.a), gs.Heterodyne("line", eta)),
     "isotropic": (model(Omega * a.dag * a.a, jumps=[(epsilon, a.dag)]), gs.Heterodyne("line", eta)),
     "half seen": (model(Omega * a.q**2, jumps=[(epsilon / 9, a.dag)]), gs.Homodyne("line", 0, eta)),
-    "half seen, p": (model(Omega * a.p**2, jumps=[(epsilon / 9, a.dag)]), gs.Homodyne("line", sp.pi / 2, eta)),
+    "half seen, p": (
+        model(Omega * a.p**2, jumps=[(epsilon / 9, a.dag)]),
+        gs.Homodyne("line", sp.pi / 2, eta),
+    ),
     "half seen, askew": (model(0, jumps=[(epsilon / 9, a.dag)]), gs.Homodyne("line", sp.pi / 3, eta)),
     "free mass": (model(Omega * a.p**2, a.q), gs.Homodyne("line", 0, eta)),
     "two blocks": (
@@ -85,7 +90,9 @@ def test_closed_forms_are_the_certified_numbers(kind):
     point = {Omega: 3, k: 2, eta: HALF, epsilon: 2}
     point = {x: y for x, y in point.items() if x.name in state.parameters}
     assert state.condition.subs(point) == True  # noqa: E712
-    assert array(state.covariance.subs(point)) == pytest.approx(array(state.subs(point).covariance), rel=1e-13)
+    assert array(state.covariance.subs(point)) == pytest.approx(
+        array(state.subs(point).covariance), rel=1e-13
+    )
 
 
 def test_a_levitated_particle_in_si_units():
@@ -165,5 +172,7 @@ def test_the_mean_is_that_without_a_measurement():
 
 
 def test_the_appendix_derives_the_square_roots():
-    text = str(gs.derivation(model(Omega * a.dag * a.a, a.q), observe="given(purity, homodyne(line, 0, 1/2))"))
+    text = str(
+        gs.derivation(model(Omega * a.dag * a.a, a.q), observe="given(purity, homodyne(line, 0, 1/2))")
+    )
     assert "V[q,q] = tau/(2*k)" in text and "@" not in text
