@@ -19,6 +19,8 @@ from gaussym.gaussian.observables import definitions
 from gaussym.gaussian.observables.registry import OBSERVABLES
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.mode_names import mode_indices
+from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.gaussian.quantities.over_interval import check_mean_fields
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.matrices.implicit.bound_variables import OPERATIONS
@@ -65,6 +67,7 @@ _OPERATIONS = {
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
 _PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
 _CALLS = {*_OPERATIONS, *_BY_NAME, *_PLURALS}
+_YIELDING = {"at", "given", "fidelity", "overlap", "relative_entropy", *OPERATIONS}
 _SETTINGS = sp.Symbol("theta", real=True), sp.Symbol("eta", nonnegative=True)
 _INFINITE = re.compile(r"([+-]?)\s*(oo|inf|infinity|∞)")
 
@@ -175,7 +178,7 @@ class ObservableReader(ModelScope):
         """
         if name not in _CALLS or match(name, [*self._model.parameters, *self.replaced, *self.modes]):
             return False
-        if name in ("at", "given", *OPERATIONS) and name in self.definitions:
+        if name in _YIELDING and name in self.definitions:
             return False
         if bracket or name not in self.definitions:
             return True
@@ -287,6 +290,40 @@ class ObservableReader(ModelScope):
         name = match(x.text, getattr(self._model, "ports", ())) or self.mode(x)
         return kind(name, *map(self.angle, settings))
 
+    def state(self, argument: Phrase) -> State:
+        """The state to compare with: the vacuum, the steady state, or the same one at other values."""
+        state = self._subject if isinstance(self._subject, State) else self._subject.with_its_outputs
+        if argument.text == "vacuum":
+            return State.vacuum(state.modes)
+        if argument.text == "steady":
+            model = self._model.in_the_long_run()
+            return model.given(*self._given) if self._given else model.state()
+        call = as_call(argument, "at")
+        if (
+            call is None
+            or not call.arguments
+            or len(call.arguments) % 2
+            or not all(x.tokens for x in call.arguments)
+        ):
+            message = "the other state is vacuum, steady, or at(name, value, ...), as in at(g, 0)"
+            raise argument.source.error(message, argument.span)
+        self._parameters, names = state.parameters, call.arguments[::2]
+        values = dict(
+            zip(map(self.parameter, names), map(self.expression, call.arguments[1::2]), strict=True)
+        )
+        if len(values) < len(names):
+            raise argument.source.error("name each parameter once", argument.span)
+        with argument.source.at(argument.span):
+            exact = replacements(state.parameters, values)
+            for symbol in exact:
+                check_mean_fields(state.plan.recipe, symbol)
+            return state.substituted(exact)
+
+    def power(self, argument: Phrase) -> sp.Expr:
+        """The name s needs no declaration."""
+        free = {} if self.is_declared("s") else {"s": sp.Symbol("s", nonnegative=True)}
+        return expression_of(argument, ModelScope(self._model, free, self.replaced))
+
     def parameter(self, argument: Phrase) -> str:
         typed = argument.tokens[0].text if len(argument.tokens) == 1 else argument.text
         name = self._meant(typed, [*self._parameters, *self.replaced])
@@ -318,6 +355,8 @@ _ARGUMENTS: dict[str, Callable[[ObservableReader, Phrase], Any]] = {
     "operator": ObservableReader.expression,
     "angle": ObservableReader.angle,
     "point": ObservableReader.point,
+    "state": ObservableReader.state,
+    "power": ObservableReader.power,
     "place": ObservableReader.place,
     "rank": ObservableReader.whole_number,
     "sheet": ObservableReader.whole_number,
