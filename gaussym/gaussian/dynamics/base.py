@@ -240,6 +240,11 @@ class Model(Result):
             [*getattr(self, "ports", ())],
         )
         if watched := tuple(x for x in found if x.name not in modes):
+            if pulse := next((x.name for x in found if x.name in modes[len(self.modes) :]), None):
+                raise InputError(
+                    "while a port is watched, the state is that of the device, without the output mode "
+                    f"{pulse}; watch its port instead, or measure modes only"
+                )
             plan = Plan.of(Recipe(monitored, self._node, watched))
             state = planned_state(plan, self.modes, self.variables)
         else:

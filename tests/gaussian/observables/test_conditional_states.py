@@ -167,3 +167,11 @@ def test_many_measurements_have_numbers_kernels_and_slopes():
     )
     assert gs.kernel(found)(g=0.2).value == pytest.approx(middle, rel=1e-10)
     assert float(found.diff("g").subs({"g": 0.2})) == pytest.approx((high - low) / 2e-5)
+
+
+def test_an_output_mode_is_not_measured_beside_a_watched_port():
+    model = gs.loads("""modes = ["a"]
+        ports = {line = {operator = "a", rate = "1"}}
+        outputs = {c = {port = "line", filter = "exp(-tau)"}}""")
+    with pytest.raises(gs.InputError, match="watch its port instead"):
+        model.given(gs.Homodyne("c"), gs.Homodyne("line"))
