@@ -18,7 +18,7 @@ HALF = sp.S.Half
 
 def model(H, operator=a.a, jumps=(), modes=(a,), port=None, **options):
     ports = {"line": {"operator": operator, "rate": k, **(port or {})}}
-    return gs.Generator.from_hamiltonian(H, list(jumps), list(modes), ports=ports, **options)
+    return gs.Generator.from_lindblad(H, list(jumps), list(modes), ports=ports, **options)
 
 
 def array(matrix):
@@ -43,8 +43,8 @@ def after_a_pulse(V, coupling, N, M, angle, efficiency, dt):
 def test_three_modes_with_a_squeezed_input_and_two_detectors(angle):
     H = a.dag * a.a + 2 * (a.dag * b.dag + a.a * b.a) + b.q * c.q + c.dag * c.a / 2
     first = {"operator": a.a + sp.I * b.dag / 3, "rate": 2, "occupation": 1, "squeezing": HALF + sp.I}
-    whole = gs.Generator.from_hamiltonian(H, [(HALF, b.a)], [a, b, c], ports={"one": first, "two": c.a})
-    rest = gs.Generator.from_hamiltonian(H, [(HALF, b.a)], [a, b, c])
+    whole = gs.Generator.from_lindblad(H, [(HALF, b.a)], [a, b, c], ports={"one": first, "two": c.a})
+    rest = gs.Generator.from_lindblad(H, [(HALF, b.a)], [a, b, c])
     assert not whole.stability()
     one = gs.Heterodyne("one", 0.8) if angle is None else gs.Homodyne("one", angle, 0.8)
     V, A, dt = array(whole.given(one, gs.Homodyne("two", 1, HALF)).covariance), array(rest.drift), 1e-7
@@ -110,8 +110,9 @@ def test_a_levitated_particle_in_si_units():
         (model(SQUEEZING).subs({epsilon: 2}), sp.pi / 2, "a motion of q does not decay"),
         (model(0, a.a + b.a, modes=[a, b, c], jumps=[c.a]), 0, "a motion of q_a, q_b, p_a, p_b does not"),
         (model(SQUEEZING).subs({epsilon: 1}), sp.pi / 2, "a motion of q does not decay"),
+        (model(a.dag * a.a, a.q), sp.pi / 2, "a motion of q, p does not decay"),
     ],
-    ids=["above threshold", "dark mode", "at threshold"],
+    ids=["above threshold", "dark mode", "at threshold", "all noise is recorded"],
 )
 def test_the_refusal_names_what_is_not_seen(watched, angle, cause):
     with pytest.raises(gs.UnstableError, match=cause):
