@@ -3,10 +3,9 @@
 Nothing here is shared with the programs or with the route through Arb.
 """
 
-from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache, partial
-from itertools import accumulate, chain, pairwise
+from functools import cache, lru_cache
+from itertools import accumulate, pairwise
 from math import isqrt
 from typing import Any
 
@@ -16,7 +15,12 @@ import sympy as sp
 from mpmath import mp
 from sympy.printing.pycode import MpmathPrinter
 
-from gaussym.codegen.verification.riccati_reference import stabilising_solution
+from gaussym.codegen.verification.steady_reference import (
+    eigenvalues,
+    stabilising_solution,
+    steady_covariance,
+    steady_mean,
+)
 from gaussym.matrices.implicit.unknowns import System, Unknown, unknowns_in
 from gaussym.numeric.problems.problem import Problem
 
@@ -68,17 +72,6 @@ def _symplectic(V: Any) -> list[Any]:
         raise ZeroDivisionError from None
     product = R[:half, :].T * R[half:, :]
     return list(mp.eighe(1j * (product - product.T), eigvals_only=True))[half:]
-
-
-@lru_cache(maxsize=4)
-def eigenvalues(entries: Sequence[Any], _precision: int) -> list[Any]:
-    square = np.array(entries, object).reshape(isqrt(len(entries)), -1)
-    with mp.extraprec(64):  # unequal hairs on the entries keep the QR iteration from stalling on an EP
-        hairs = mp.matrix(
-            [[mp.eps**0.9 * mp.sin(3 * i + j * j) for j in range(len(square))] for i in range(len(square))]
-        )
-        matrix = mp.matrix(square.tolist())
-        return mp.eig(matrix + hairs * mp.mnorm(matrix, 1), right=False)
 
 
 def _eigenvalue(rank: Any, entries: Sequence[Any]) -> Any:
@@ -201,16 +194,15 @@ class _Formulas:
             A, D = ([[next(values) for _ in range(n)] for _ in range(n)] for _ in range(2))
             if system.information is not None:
                 G = np.reshape(np.array([*values][n:]), (n, n))
-                lyapunov = partial(_covariance, discrete=False)
-                return stabilising_solution(np.array(A), np.array(D), G, eigenvalues, lyapunov)
+                return stabilising_solution(np.array(A), np.array(D), G)
             if part == "scattering":
                 return _scattering(mp.matrix(A), entries[-1].real)
             if part == "evolved":
                 *u, time = values
                 return _evolved(np.array(A), np.array(D), np.array(u)[:, None], time)
             if part == "mean":
-                return _mean(A, list(values), system.discrete)
-            return _covariance(A, D, system.discrete)
+                return steady_mean(A, list(values), system.discrete)
+            return steady_covariance(A, D, system.discrete)
 
         def value(unknown: Unknown) -> Any:
             if unknown.part == "scattering":
@@ -336,68 +328,3 @@ def _scattering(H: Any, time: Any) -> Any:
         L, M = null[:, size:] * L, null[:, :size] * M
     L[:, n:], M[:, n:] = -M[:, n:], -L[:, n:]
     return mp.inverse(L) * M
-
-
-def _covariance(A: list[list[Any]], D: list[list[Any]], discrete: bool) -> list[list[Any]]:
-    """The rows of the steady covariance; none if the drift is not stable."""
-    indices = range(len(A))
-    pairs = [(i, j) for i in indices for j in indices if i <= j]
-    equations = []
-    for i, j in pairs:
-        if discrete:
-            terms = [(k, m, A[i][k] * A[j][m]) for k in indices for m in indices if A[i][k]] + [(i, j, -1)]
-        else:
-            terms = [(k, j, A[i][k]) for k in indices] + [(i, k, A[j][k]) for k in indices]
-        equation: dict[Any, Any] = {"noise": D[i][j], "unit": int(i == j)}
-        for k, m, coefficient in terms:
-            unknown = min(k, m), max(k, m)
-            equation[unknown] = equation.get(unknown, 0) + coefficient
-        equations.append(equation)
-    solved = _eliminate(equations, pairs, ("noise", "unit"))
-    if solved is None:
-        return []
-    S, P = ([[solved[min(i, j), max(i, j)][k] for j in indices] for i in indices] for k in range(2))
-    try:  # Lyapunov's theorem: the drift is stable if and only if unit noise gives a positive solution
-        mp.cholesky(mp.matrix(P), tol=0)
-    except (ValueError, ZeroDivisionError):
-        return []
-    return S
-
-
-def _mean(A: list[list[Any]], u: list[Any], discrete: bool) -> list[list[Any]]:
-    """The fixed point as a column; empty if there is none."""
-    indices = range(len(A))
-    rows = [{**{j: A[i][j] - discrete * (i == j) for j in indices}, "drive": u[i]} for i in indices]
-    mean = _eliminate(rows, list(indices), ("drive",))
-    return [mean[i] for i in indices] if mean else []
-
-
-def _eliminate(
-    equations: list[dict[Any, Any]], unknowns: list[Any], constants: tuple[str, ...]
-) -> dict[Any, list[Any]] | None:
-    """Gaussian elimination on sparse equations that sum to zero, for each kind of constant term."""
-    left = [{key: mp.mpf(x) for key, x in equation.items() if x} for equation in equations]
-    done, open_unknowns = [], list(unknowns)
-    while open_unknowns:
-        unknown = min(open_unknowns, key=Counter(chain(*left)).__getitem__)
-        open_unknowns.remove(unknown)
-        involved = [equation for equation in left if unknown in equation]
-        if not involved:
-            return None
-        pivot = max(involved, key=lambda equation: abs(equation[unknown]))
-        left = [equation for equation in left if equation is not pivot]
-        leading = pivot.pop(unknown)
-        for equation in involved:
-            if equation is not pivot:
-                ratio = equation.pop(unknown) / leading
-                for key, x in pivot.items():
-                    old = equation.pop(key, 0)
-                    if (new := old - ratio * x) and (not old or mp.mag(new) > mp.mag(old) - 300):
-                        equation[key] = new
-        done.append((unknown, leading, pivot))
-    values = {name: [int(name == other) for other in constants] for name in constants}
-    for unknown, leading, row in reversed(done):
-        values[unknown] = [
-            -mp.fdot((x, values[key][k]) for key, x in row.items()) / leading for k in range(len(constants))
-        ]
-    return values

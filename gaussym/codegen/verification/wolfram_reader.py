@@ -19,9 +19,9 @@ from gaussym.codegen.verification.reference import (
     chebyshev_t,
     chebyshev_u,
     distance,
-    eigenvalues,
     in_mpmath,
 )
+from gaussym.codegen.verification.steady_reference import eigenvalues
 from gaussym.errors import VerificationError
 from gaussym.numeric.problems.problem import Problem
 from gaussym.numeric.programs.status import Status

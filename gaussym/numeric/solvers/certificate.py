@@ -158,25 +158,29 @@ class Certificate:
         return {(i, j): excess * self._gain * widths[i] * widths[j] for i, j in noise}
 
     def riccati_errors(
-        self, step: Mapping[Place, Ball], information: Sequence[Ball]
+        self, step: Mapping[Place, Ball], information: Mapping[Place, Ball]
     ) -> tuple[Node, dict[Place, Node]]:
         """Where a stabilising solution lies near the end of Newton's step N, and how near for each entry.
 
-        The drift is A - X G, with the start X of the step, and ``information`` is the diagonal of the
-        semidefinite G. The rest E obeys L(E) = (N + E) G (N + E). Between -t P and t P it makes the right
+        The drift is A - X G, with the start X of the step, and G is the ``information``.
+        The rest E obeys L(E) = (N + E) G (N + E). Between -t P and t P it makes the right
         side at most 2 (1 - eta) (a + b t^2) W, with the a and b below. So for t = 4 a and a b < 1/16,
         Brouwer's theorem puts a solution there, and P proves its closed loop stable too.
         """
         builder, widths = self._equation.builder, [x.call("sqrt") for x in self._sizes]
-        roots = [(abs(x.value) + x.radius).call("sqrt") for x in information]
-        sizes = {place: abs(x.value) + x.radius for place, x in step.items()}
+        sizes, G = ({place: abs(x.value) + x.radius for place, x in M.items()} for M in (step, information))
+        roots = [(G[i, i] + TINY).call("sqrt") for i in range(len(widths))]
+        # This is at most about 1 for a semidefinite G, but the proof does not rest on that.
+        gain = self._gain * builder.largest(
+            x / (roots[i] * roots[j]) for (i, j), x in G.items() if not x.equals(0)
+        )
         rows = [
             scale * builder.sum(sizes[min(i, k), max(i, k)] * x for k, x in enumerate(roots))
             for i, scale in enumerate(self._scales)
         ]
         reach = builder.sum(map(mul, widths, roots))
         columns = [scale * width * reach for scale, width in zip(self._scales, widths, strict=True)]
-        a, b = (self._gain * (builder.sum(x * x for x in vector) + TINY) for vector in (rows, columns))
+        a, b = (gain * (builder.sum(x * x for x in vector) + TINY) for vector in (rows, columns))
         proved = self.decided & self.stable & (a * b < 1 / 20)
         return proved, {(i, j): 4 * a * widths[i] * widths[j] for i, j in step}
 

@@ -112,7 +112,7 @@ class Systems:
         end = {place: self._real(newton.covariance[place]) for place in places}
         proved, rests = self.certificate(newton).riccati_errors(
             {place: (end[place] - start[place]).plain for place in places},
-            [self._real(x).plain for x in G.diagonal()],
+            {place: self._real(G[place]).plain for place in places},
         )
         parts["covariance"] = {x: self._proved(end[x].widened(rests[x]), proved) for x in places}
         parts["margin"] = {(0, 0): self._proved(self._kind.of(builder.node(1)), proved)}
