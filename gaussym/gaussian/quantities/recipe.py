@@ -88,7 +88,7 @@ class Recipe:
         return [x for x in self.walk() if isinstance(x, Recipe)]
 
     @property
-    def watching(self) -> list["Recipe"]:
+    def watching(self) -> list[Any]:
         """The steps that solve the Riccati equation of watched ports. Their function can tell its failure."""
         return [x for x in self.steps if hasattr(x.function, "failure")]
 

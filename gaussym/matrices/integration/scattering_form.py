@@ -59,7 +59,7 @@ SCATTERING = Law(of_flow, star)
 
 def enclosed_scattering(H: arb_mat, time: arb) -> np.ndarray:
     """S for a constant H, at FLINT's working precision: a short step, doubled again and again."""
-    size = float(sum(map(abs, (H * time).entries())).upper())
+    size = float(sum(map(abs, (H * time).entries()), arb(0)).upper())
     doublings = max(int(np.frexp(size)[1]) + 1, 0)
     found = of_flow(np.array((H * (time / 2**doublings)).exp().tolist(), object), arb(1))
     for _ in range(doublings):
