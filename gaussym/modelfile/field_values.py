@@ -1,10 +1,12 @@
 """The value of one field: a number, an expression in quotes, or a matrix of these."""
 
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.protocol.output_modes import OUTPUT_KEYS, delay_of_filters
 from gaussym.gaussian.timed.initial_state import INITIAL_KEYS
 from gaussym.modelfile.file_keys import Fields, check_keys, inside, table_of
 from gaussym.modelfile.language import arithmetic
@@ -86,3 +88,28 @@ def _initial_mode(name: str, given: Any, scope: Scope) -> tuple[str, Any]:
 
 def _is_vacuum(given: Any) -> bool:
     return isinstance(given, str) and given.strip().lower() == "vacuum"
+
+
+def read_outputs(fields: Fields, scope: Scope) -> dict[str, dict[str, Any]]:
+    """The argument of `Generator.with_outputs`."""
+    outputs, ports = {}, [*table_of(fields, "ports"), *table_of(fields, "inputs")]
+    tau = delay_of_filters(table_of(fields, "parameters"))
+    if "outputs" in fields:
+        scope.modes = [*scope.modes]  # the device keeps its own list
+        scope.define(tau.name, partial(sp.sympify, tau), implied=True)
+    for name, given in table_of(fields, "outputs").items():
+        field = f"outputs.{visible(name)}"
+        if not isinstance(given, dict):
+            raise InputError(f'{field}: expected {{port = "line", pulse = "..."}}, or a filter for the pulse')
+        check_keys(given, OUTPUT_KEYS, field)
+        with inside(field):
+            scope.declare_mode(name)
+            if "filter" in given and match(tau.name, [*table_of(fields, "definitions"), *scope.modes]):
+                raise InputError(f"{tau} is the delay in a filter; rename the definition or the mode")
+        outputs[name] = {
+            key: (match(str(x), ports) or visible(str(x)))
+            if key == "port"
+            else read_expression(x, f"{field}.{key}", scope, units=key == "length")
+            for key, x in given.items()
+        }
+    return outputs

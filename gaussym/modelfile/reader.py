@@ -15,7 +15,7 @@ from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory
 from gaussym.modelfile import budget
 from gaussym.modelfile.bath_form import read_baths
 from gaussym.modelfile.declarations import declare_modes, declare_parameters, latex_names
-from gaussym.modelfile.field_values import read_timing, read_value
+from gaussym.modelfile.field_values import read_outputs, read_timing, read_value
 from gaussym.modelfile.file_keys import (
     EQUATIONS,
     OPERATORS,
@@ -35,7 +35,6 @@ from gaussym.modelfile.language.constants import SI
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.matrix_form import read_matrices
 from gaussym.modelfile.operator_form import HAMILTONIANS, read_equations, read_operators
-from gaussym.modelfile.output_form import read_outputs
 from gaussym.modelfile.units import warn_of_joules, warn_of_units
 
 

@@ -136,7 +136,7 @@ def test_a_kernel_takes_two_lengths_in_either_order():
     kernel = gs.kernel(gs.observe(model, "q_c q_d"), backend="numpy")
     for T, U in ((2, 3), (3, 2)):
         both = reference([(0, -T, windows[0][2]), (1, -U, windows[1][2])], -30, 0)
-        assert kernel(T=T, U=U) == pytest.approx(both[2, 3] + both[2, -1] * both[3, -1], abs=1e-8)
+        assert kernel(T=T, U=U).value == pytest.approx(both[2, 3] + both[2, -1] * both[3, -1], abs=1e-8)
 
 
 def test_closed_forms_of_a_squeezed_band():
@@ -157,7 +157,7 @@ def test_a_pulse_is_normalised_at_the_rate_zero():
     signal = pickle.loads(pickle.dumps(gs.observe(model, "p_c")))
     expected = -2 * (3 - 1 + np.exp(-3)) / 3**0.5
     assert float(signal.subs({"G": 0, "F": 1, "t": 3})) == pytest.approx(expected, rel=1e-13)
-    assert gs.kernel(signal, backend="numpy")(G=0, F=1, t=3) == pytest.approx(expected, rel=1e-11)
+    assert gs.kernel(signal, backend="numpy")(G=0, F=1, t=3).value == pytest.approx(expected, rel=1e-11)
 
 
 def test_modes_that_overlap_are_refused_together_only():
@@ -201,7 +201,7 @@ def test_a_band_in_an_ohmic_bath_is_its_share_of_the_spectrum():
     model = device.with_outputs({"c": {"port": "line", "filter": sp.exp(-(1 + sp.I) * tau)}})
     spectrum = gs.kernel(gs.observe(device, "output_spectrum(line)"), backend="numpy")
     x, w = np.polynomial.legendre.leggauss(400)
-    share = w @ spectrum(omega=1 + np.tan(np.pi * x / 2)) / 2
+    share = w @ spectrum(omega=1 + np.tan(np.pi * x / 2)).value / 2
     assert float(gs.observe(model, "occupation(c)")) == pytest.approx(share, rel=1e-6)
 
 

@@ -24,8 +24,6 @@ from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.operators.coefficients import Envelopes, parts
 from gaussym.gaussian.operators.ladder import quadratic_form
-from gaussym.gaussian.operators.lindblad import LindbladForm
-from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.mode_names import quadrature_rows
 from gaussym.gaussian.protocol.model_names import Names
 from gaussym.gaussian.protocol.node import Matrices, Node, Way
@@ -139,23 +137,14 @@ def _joined(device: Given | None, collectors: Sequence[_Collector]) -> Matrices:
     for name in dict.fromkeys(x.port for x in collectors):
         feed = sp.Matrix.vstack(sp.zeros(size, 2), *(int(x.port == name) * x.feed for x in collectors))
         noise = sp.eye(2)
-        if device and device.form:
-            seen, constant, force, noise = _output(device.form, device.ports[name])
-            cross = inside * force * noise * feed.T
-            A, D, u = A + feed * seen * inside.T, D + cross + cross.T, u + feed * constant
+        if device and (form := device.form):
+            port = device.ports[name]
+            (seen, force, noise), fed = form.in_quadratures(port), sp.sqrt(port.rate) * feed
+            constant = sp.sqrt(2) * quadratic_form(port.operator, [*form.modes, *form.variables])[2]
+            cross = inside * force * noise * fed.T
+            A, D, u = A + fed * seen * inside.T, D + cross + cross.T, u + fed * sp.Matrix(parts(constant))
         D += feed * noise * feed.T
     return Matrices(A.as_immutable(), mirrored(D), u.as_immutable())
-
-
-def _output(form: LindbladForm, port: Port) -> tuple[sp.MatrixBase, ...]:
-    """C, y0, B and N in y = C x + y0 + y_in. The input has the covariance N, and adds B y_in to x'."""
-    constant = quadratic_form(port.operator, [*form.modes, *form.variables])[2]
-    w, turned, shift = (
-        _real_form(sp.sqrt(2) * x.T)[:, ::2] * sp.sqrt(port.rate)
-        for x in (*form.coupling(port.operator), sp.Matrix([constant]))
-    )
-    (x, y), N = _real_form(sp.Matrix([port.squeezing]))[:, 0], port.occupation + sp.S.Half
-    return w, shift, turned.T * sp.Matrix([[0, 1], [-1, 0]]), sp.Matrix([[N + x, y], [y, N - x]])
 
 
 def _collected(

@@ -28,7 +28,6 @@ from gaussym.report.worked import (
     moment_equations,
     motion,
     observables,
-    output_definitions,
 )
 from gaussym.report.worked.sheet import Part, Sheet, escape_words, step
 from gaussym.report.worked.writing import Writing, displayed
@@ -140,7 +139,7 @@ def derivation(
         for title, parts in _IN_A_BASIS.items():
             outline[title] = tuple(partial(part, basis=sheet.basis) for part in parts)
     last = outline.pop("Observables")
-    outline["Modes of the output"] = (output_definitions.output_modes,)
+    outline["Modes of the output"] = (input_output.output_modes,)
     outline |= {"Continuous measurement": (observables.conditional_states,), "Observables": last}
     sections = [(title, tuple(_section(sheet, title, parts))) for title, parts in outline.items()]
     return Derivation(model, tuple(x for x in sections if x[1]), tuple(sheet.taken))
