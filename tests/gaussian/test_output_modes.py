@@ -92,11 +92,6 @@ STEADY = {
         'd = {port = "back", filter = "(1 - I tau) exp(-tau)"}',
         [(0, -2, lambda s: np.exp(-1j * s)), (1, -30, lambda s: (1 + 1j * s) * np.exp(s))],
     ),
-    "two lengths": (
-        'c = {port = "line", filter = "-cos(tau)", length = "T"}\n'
-        'd = {port = "back", filter = "I exp(tau)", length = "U"}',
-        [(0, -2, lambda s: -np.cos(s)), (1, -3, lambda s: 1j * np.exp(-s))],
-    ),
     "three, two of one port": (
         'c = {port = "line", filter = "1", length = "T"}\n'
         'd = {port = "line", filter = "exp(2 pi I tau/T)", length = "T"}\n'
@@ -110,6 +105,13 @@ STEADY = {
 }
 
 
+TWO_LENGTHS = (
+    'c = {port = "line", filter = "-cos(tau)", length = "T"}\n'
+    'd = {port = "back", filter = "I exp(tau)", length = "U"}',
+    [(0, -2, lambda s: -np.cos(s)), (1, -3, lambda s: 1j * np.exp(-s))],
+)
+
+
 @pytest.mark.parametrize(("outputs", "windows"), STEADY.values(), ids=STEADY)
 def test_filters_in_the_steady_state(outputs, windows):
     state = gs.loads(DEVICE.format(top="", g="3/10", outputs=outputs)).state()
@@ -118,7 +120,11 @@ def test_filters_in_the_steady_state(outputs, windows):
 
 @pytest.mark.parametrize(
     ("top", "g", "start"),
-    [(FROM_VACUUM, "2", 0), (FROM_VACUUM, "cos(t)/2", 0), ('time = "t"\nperiod = "2 pi"', "cos(t)/2", -30)],
+    [
+        pytest.param(FROM_VACUUM, "2", 0, marks=pytest.mark.slow),
+        (FROM_VACUUM, "cos(t)/2", 0),
+        pytest.param('time = "t"\nperiod = "2 pi"', "cos(t)/2", -30, marks=pytest.mark.slow),
+    ],
     ids=["above threshold", "varying", "periodic"],
 )
 def test_a_pulse_and_a_window_in_time(top, g, start):
@@ -130,8 +136,9 @@ def test_a_pulse_and_a_window_in_time(top, g, start):
     assert moments(state.subs({"t": 1.5, "T": 1})) == pytest.approx(expected, rel=1e-7, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_a_kernel_takes_two_lengths_in_either_order():
-    outputs, windows = STEADY["two lengths"]
+    outputs, windows = TWO_LENGTHS
     model = gs.loads(DEVICE.format(top="", g="3/10", outputs=outputs))
     kernel = gs.kernel(gs.observe(model, "q_c q_d"), backend="numpy")
     for T, U in ((2, 3), (3, 2)):
@@ -175,6 +182,7 @@ def test_modes_that_overlap_are_refused_together_only():
     assert model.state().reduced("c").covariance == alone.state().reduced("c").covariance
 
 
+@pytest.mark.slow
 def test_sidebands_are_orthogonal_at_some_values():
     model = cavity(
         'c = {port = "line", filter = "exp(I G tau)", length = "T"}\n'
