@@ -167,6 +167,14 @@ def test_a_pulse_is_normalised_at_the_rate_zero():
     assert gs.kernel(signal, backend="numpy")(G=0, F=1, t=3).value == pytest.approx(expected, rel=1e-11)
 
 
+def test_a_late_chirped_pulse_sees_the_steady_state():
+    values = {"epsilon": 0.2, "F": 1, "kappa": 2}
+    pulse = cavity('c = {port = "line", pulse = "exp(-(t - 40)^2 + I t)"}', FROM_VACUUM).subs({"t": 50})
+    band = cavity('c = {port = "line", filter = "exp(-(tau - 6)^2 - I tau)", length = 12}')
+    late, steady = (float(gs.observe(x.subs(values), "occupation(c)")) for x in (pulse, band))
+    assert late == pytest.approx(steady, rel=1e-9)
+
+
 def test_modes_that_overlap_are_refused_together_only():
     model = cavity('c = {port = "line", filter = "exp(-tau)"}\nd = {port = "line", filter = "exp(-4 tau)"}')
     model = model.subs({"epsilon": 0.25, "kappa": 1, "F": 0})

@@ -108,6 +108,8 @@ def _orthogonal(way: Way, first: OutputMode, second: OutputMode, now: sp.Expr, s
 def _real_form(matrix: sp.MatrixBase) -> sp.MatrixBase:
     """What a complex matrix does to the pairs (q, p) of its amplitudes."""
     shapes = Envelopes(CLOCK.name)
+    # The envelope of a chirped pulse is kept whole, since its factors would overflow.
+    matrix = matrix.replace(sp.exp, lambda z: sp.Mul(*map(sp.exp, z.as_independent(sp.I, as_Add=True))))
     x, y = (shapes.shown(matrix.applyfunc(lambda z, k=k: parts(shapes.hidden(z))[k])) for k in (0, 1))
     return sp.kronecker_product(x, sp.eye(2)) + sp.kronecker_product(y, sp.Matrix([[0, -1], [1, 0]]))
 
