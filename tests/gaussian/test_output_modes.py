@@ -92,11 +92,6 @@ STEADY = {
         'd = {port = "back", filter = "(1 - I tau) exp(-tau)"}',
         [(0, -2, lambda s: np.exp(-1j * s)), (1, -30, lambda s: (1 + 1j * s) * np.exp(s))],
     ),
-    "two lengths": (
-        'c = {port = "line", filter = "-cos(tau)", length = "T"}\n'
-        'd = {port = "back", filter = "I exp(tau)", length = "U"}',
-        [(0, -2, lambda s: -np.cos(s)), (1, -3, lambda s: 1j * np.exp(-s))],
-    ),
     "three, two of one port": (
         'c = {port = "line", filter = "1", length = "T"}\n'
         'd = {port = "line", filter = "exp(2 pi I tau/T)", length = "T"}\n'
@@ -110,6 +105,13 @@ STEADY = {
 }
 
 
+TWO_LENGTHS = (
+    'c = {port = "line", filter = "-cos(tau)", length = "T"}\n'
+    'd = {port = "back", filter = "I exp(tau)", length = "U"}',
+    [(0, -2, lambda s: -np.cos(s)), (1, -3, lambda s: 1j * np.exp(-s))],
+)
+
+
 @pytest.mark.parametrize(("outputs", "windows"), STEADY.values(), ids=STEADY)
 def test_filters_in_the_steady_state(outputs, windows):
     state = gs.loads(DEVICE.format(top="", g="3/10", outputs=outputs)).state()
@@ -118,7 +120,11 @@ def test_filters_in_the_steady_state(outputs, windows):
 
 @pytest.mark.parametrize(
     ("top", "g", "start"),
-    [(FROM_VACUUM, "2", 0), (FROM_VACUUM, "cos(t)/2", 0), ('time = "t"\nperiod = "2 pi"', "cos(t)/2", -30)],
+    [
+        pytest.param(FROM_VACUUM, "2", 0, marks=pytest.mark.slow),
+        (FROM_VACUUM, "cos(t)/2", 0),
+        pytest.param('time = "t"\nperiod = "2 pi"', "cos(t)/2", -30, marks=pytest.mark.slow),
+    ],
     ids=["above threshold", "varying", "periodic"],
 )
 def test_a_pulse_and_a_window_in_time(top, g, start):
@@ -130,13 +136,14 @@ def test_a_pulse_and_a_window_in_time(top, g, start):
     assert moments(state.subs({"t": 1.5, "T": 1})) == pytest.approx(expected, rel=1e-7, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_a_kernel_takes_two_lengths_in_either_order():
-    outputs, windows = STEADY["two lengths"]
+    outputs, windows = TWO_LENGTHS
     model = gs.loads(DEVICE.format(top="", g="3/10", outputs=outputs))
     kernel = gs.kernel(gs.observe(model, "q_c q_d"), backend="numpy")
     for T, U in ((2, 3), (3, 2)):
         both = reference([(0, -T, windows[0][2]), (1, -U, windows[1][2])], -30, 0)
-        assert kernel(T=T, U=U) == pytest.approx(both[2, 3] + both[2, -1] * both[3, -1], abs=1e-8)
+        assert kernel(T=T, U=U).value == pytest.approx(both[2, 3] + both[2, -1] * both[3, -1], abs=1e-8)
 
 
 def test_closed_forms_of_a_squeezed_band():
@@ -157,7 +164,15 @@ def test_a_pulse_is_normalised_at_the_rate_zero():
     signal = pickle.loads(pickle.dumps(gs.observe(model, "p_c")))
     expected = -2 * (3 - 1 + np.exp(-3)) / 3**0.5
     assert float(signal.subs({"G": 0, "F": 1, "t": 3})) == pytest.approx(expected, rel=1e-13)
-    assert gs.kernel(signal, backend="numpy")(G=0, F=1, t=3) == pytest.approx(expected, rel=1e-11)
+    assert gs.kernel(signal, backend="numpy")(G=0, F=1, t=3).value == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_late_chirped_pulse_sees_the_steady_state():
+    values = {"epsilon": 0.2, "F": 1, "kappa": 2}
+    pulse = cavity('c = {port = "line", pulse = "exp(-(t - 40)^2 + I t)"}', FROM_VACUUM).subs({"t": 50})
+    band = cavity('c = {port = "line", filter = "exp(-(tau - 6)^2 - I tau)", length = 12}')
+    late, steady = (float(gs.observe(x.subs(values), "occupation(c)")) for x in (pulse, band))
+    assert late == pytest.approx(steady, rel=1e-9)
 
 
 def test_modes_that_overlap_are_refused_together_only():
@@ -175,6 +190,7 @@ def test_modes_that_overlap_are_refused_together_only():
     assert model.state().reduced("c").covariance == alone.state().reduced("c").covariance
 
 
+@pytest.mark.slow
 def test_sidebands_are_orthogonal_at_some_values():
     model = cavity(
         'c = {port = "line", filter = "exp(I G tau)", length = "T"}\n'
@@ -201,7 +217,7 @@ def test_a_band_in_an_ohmic_bath_is_its_share_of_the_spectrum():
     model = device.with_outputs({"c": {"port": "line", "filter": sp.exp(-(1 + sp.I) * tau)}})
     spectrum = gs.kernel(gs.observe(device, "output_spectrum(line)"), backend="numpy")
     x, w = np.polynomial.legendre.leggauss(400)
-    share = w @ spectrum(omega=1 + np.tan(np.pi * x / 2)) / 2
+    share = w @ spectrum(omega=1 + np.tan(np.pi * x / 2)).value / 2
     assert float(gs.observe(model, "occupation(c)")) == pytest.approx(share, rel=1e-6)
 
 
