@@ -292,10 +292,11 @@ class ObservableReader(ModelScope):
 
     def state(self, argument: Phrase) -> State:
         """The state to compare with: the vacuum, the steady state, or the same one at other values."""
+        state = self._subject if isinstance(self._subject, State) else self._subject.with_its_outputs
         if argument.text == "vacuum":
-            return State.vacuum(self._subject.modes)
+            return State.vacuum(state.modes)
         if argument.text == "steady":
-            model = self._model.of(self._model.steady_state().plan.recipe.models[0])
+            model = self._model.in_the_long_run()
             return model.given(*self._given) if self._given else model.state()
         call = as_call(argument, "at")
         if (
@@ -306,7 +307,6 @@ class ObservableReader(ModelScope):
         ):
             message = "the other state is vacuum, steady, or at(name, value, ...), as in at(g, 0)"
             raise argument.source.error(message, argument.span)
-        state = self._subject if isinstance(self._subject, State) else self._subject.state()
         self._parameters, names = state.parameters, call.arguments[::2]
         values = dict(
             zip(map(self.parameter, names), map(self.expression, call.arguments[1::2]), strict=True)

@@ -215,13 +215,17 @@ class Model(Result):
         UnstableError
             If the drift is shown to be unstable for all parameter values.
         """
+        return self.in_the_long_run().state()
+
+    def in_the_long_run(self) -> Self:
+        """The model whose `state` is the steady one; for the package's own use."""
         node = self._node
         if isinstance(node, Timed) and node.varies:
             settled(node, "steady_state()", True)  # refuses a model without a period
             node = derived(lambda x: replace(x, clock=replace(x.clock, initial=None)), node)
         elif node.timing:
             node = node.constant("steady_state()")
-        return (self if node is self._node else self.of(node)).state()
+        return self if node is self._node else self.of(node)
 
     def given(self, *measurements: Measurement) -> State:
         """The conditional `state`, for the likeliest outcome.

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
 from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.observables.signatures import Call, Signature, new_symbols, signature
 from gaussym.gaussian.phase_space.mode_names import common_modes, mode_indices
@@ -23,7 +24,8 @@ def other_and_modes(subject: Any, other: Any, *chosen: Any) -> Call:
     if not isinstance(other, Lazy) or len(getattr(other, "modes", ())) != len(subject.modes):
         raise InputError(f"the comparison needs another State of {len(subject.modes)} mode(s); see reduced()")
     common_modes(subject.modes, other.modes)
-    return Call((other.plan.recipe, tuple(mode_indices(chosen, subject.modes))))
+    places = tuple(mode_indices(chosen, subject.modes))
+    return Call((leaving_out(other.plan, idle_modes(other.modes, [places])).recipe, places))
 
 
 @signature("state", "power", "mode*")
@@ -38,7 +40,13 @@ def other_power_and_modes(subject: Any, other: Any, s: Any, *chosen: Any) -> Cal
 class _Comparison(Observable):
     """Its definition gets `Moments` of twice the size: the difference of the means, and diag(V, W)."""
 
+    @property
+    def near_one(self) -> bool:
+        """Whether it is positive and its distance from 1 matters, so that a minimum is sought in its log."""
+        return self.name == "overlap"
+
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
+        subject = getattr(subject, "with_its_outputs", subject)
         found = super().of(subject, *arguments, **options)
         return found.with_plan(Plan.of(found.plan.recipe, subject.plan, arguments[0].plan))
 

@@ -177,7 +177,8 @@ def overlap(both: Moments, s: sp.Expr) -> Form:
         P, R = rho.matrix(partial(doubled, s)), sigma.matrix(partial(doubled, 1 - s))
         weights = rho.each(lambda x, nu: x.weight(nu, s)) + sigma.each(lambda x, nu: x.weight(nu, 1 - s))
         integrals = (_gaussian_integral(P[k, k], R[k, k], d[k, :]) for k in uncorrelated_rows(P + R))
-        return sp.Mul(*weights, replaced(sp.Mul(*integrals), {name: x for x, name in names.items()}))
+        value = sp.Mul(*weights, replaced(sp.Mul(*integrals), {name: x for x, name in names.items()}))
+        return shortest(value) if names and P.rows == 2 else value
 
     form = _of_normal_modes(both, formula, s)
     return form._replace(domain=form.domain & (s >= 0) & (s <= 1))
@@ -190,7 +191,9 @@ def _gaussian_integral(P: sp.MatrixBase, R: sp.MatrixBase, d: sp.MatrixBase) -> 
         exponent = shortest((u.T * forms.inverse(T) * (R * d))[0]) if any(d) else 0
         return sp.exp(-exponent / sp.S(2)) / forms.root_determinant(T)
     determinant, bordered = SymmetricDeterminant.of(T), T.row_join(u).col_join(u.T.row_join(d.T * u))
-    return sp.exp(-SymmetricDeterminant.of(bordered) / determinant / 2 if any(d) else 0) / sp.sqrt(determinant)
+    return sp.exp(-SymmetricDeterminant.of(bordered) / determinant / 2 if any(d) else 0) / sp.sqrt(
+        determinant
+    )
 
 
 @comparison("relative_entropy(at(g, 0))", r"S(%s\,\|\,%s)")

@@ -84,6 +84,9 @@ class Binding(Deferred):
         if operation == "at":
             form = form_at(form, {variable: ends[0]})
             form = form._replace(domain=sp.And(form.domain, _allowed(variable, ends)))
+        elif way is Way.IMPLICIT and operation == "minimum" and getattr(inner.function, "near_one", False):
+            form = _bound(operation, form._replace(value=sp.log(form.value)), variable, *ends)
+            form = form._replace(value=sp.exp(form.value))
         else:
             form = _bound(operation, form, variable, *ends)
         condition, domain = (sp.And(*(x[k] for x in (form, *places))) for k in (1, 2))

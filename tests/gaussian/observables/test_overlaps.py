@@ -145,16 +145,17 @@ def test_quantum_illumination_keeps_its_digits(eta):
     a, b, c = eta * signal + noise + HALF, signal + HALF, sp.sqrt(eta * signal * (signal + 1))
     present = gs.State([0] * 4, sp.diag(sp.Matrix([[a, c], [c, b]]), sp.Matrix([[a, -c], [-c, b]])))
     absent = gs.State([0] * 4, sp.diag(noise + HALF, b, noise + HALF, b))
-    exponent = -present.overlap(absent, S).map(sp.log)
     with mp.workdps(50):
         a, b, c = (mp.mpf(sp.N(x, 50)) for x in (a, b, c))
         r, root = mp.atanh(2 * c / (a + b)) / 2, mp.sqrt((a + b) ** 2 - 4 * c * c)
         T = sp.diag(*(sp.Matrix([[mp.cosh(r), x], [x, mp.cosh(r)]]) for x in (mp.sinh(r), -mp.sinh(r))))
         first = sp.zeros(4, 1), T, [(root + x - 1) / 2 for x in (a - b, b - a)]
         second = sp.zeros(4, 1), sp.eye(4), [noise, signal]
-        best = mp.findroot(lambda s: mp.diff(lambda x: known_overlap(first, second, x), s, h=1e-10), 0.5)
-        expected = float(-mp.log(known_overlap(first, second, best)))
-    assert float(exponent.maximum(S, 0, 1)) == pytest.approx(expected, rel=1e-8)
+        low, middle, high = (-mp.log(known_overlap(first, second, 0.5 + k / 1024)) for k in (-1, 0, 1))
+        expected = float(middle + (high - low) ** 2 / (2 * middle - low - high) / 8)  # a parabola's top
+    assert float(-present.overlap(absent, S).minimum(S, 0, 1).map(sp.log)) == pytest.approx(
+        expected, rel=1e-9, abs=0
+    )
 
 
 CAVITY = """
