@@ -44,7 +44,7 @@ class ModeEntropy(_InCases):
         return sp.Piecewise((0, sp.Eq(n, 0)), ((n + 1) * sp.log(n + 1) - n * sp.log(n), True), evaluate=False)
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
-        return sp.log((2 * self.args[0] + 1) / (2 * self.args[0] - 1))
+        return sp.log((self.args[0] + sp.S.Half) / (self.args[0] - sp.S.Half))
 
     def latex_parts(self, show: Show) -> tuple[str, str]:
         return r"\operatorname{f}", bracketed(show(self.args[0]))

@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.trees import length, replaced
 from gaussym.algebra.rings.zero import is_zero, normal
-from gaussym.algebra.special.information import ModeEntropy
+from gaussym.algebra.special.information import NO_QUANTUM_STATE, ModeEntropy
 from gaussym.algebra.special.normal_modes import (
     InNormalModes,
     InverseTemperature,
@@ -21,6 +21,7 @@ from gaussym.algebra.special.normal_modes import (
     lagrange_form,
 )
 from gaussym.algebra.special.ordered_eigenvalues import SymmetricDeterminant, SymplecticEigenvalue
+from gaussym.errors import InputError
 from gaussym.gaussian.observables.comparisons import comparison, other_power_and_modes
 from gaussym.gaussian.phase_space.rounded_states import uncorrelated_rows
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
@@ -45,6 +46,8 @@ class _NormalModes:
     def __init__(self, V: sp.MatrixBase, exact: bool, conditions: list[Boolean]) -> None:
         self._V, self._conditions = V, conditions
         found = _elementary_eigenvalues(V) if exact else None
+        if found and found[0].is_number and found[0] < _HALF:
+            raise InputError(NO_QUANTUM_STATE)
         self.elementary = found is not None
         count = V.rows // 2
         ranked = (SymplecticEigenvalue.of(V, k) for k in range(count))
@@ -99,8 +102,8 @@ class _NormalModes:
             return InverseTemperature(nu)
         if nu == _HALF:
             return sp.S.Zero
-        self._conditions.append(sp.Ne(n := shortest(nu - _HALF), 0))
-        return sp.log(shortest(1 + 1 / n))
+        self._conditions.append(sp.Ne(shortest(nu - _HALF), 0))
+        return ModeEntropy(nu).fdiff()
 
 
 def _is_same(first: sp.Expr, second: sp.Expr) -> sp.Expr:
@@ -178,7 +181,10 @@ def overlap(both: Moments, s: sp.Expr) -> Form:
         weights = rho.each(lambda x, nu: x.weight(nu, s)) + sigma.each(lambda x, nu: x.weight(nu, 1 - s))
         integrals = (_gaussian_integral(P[k, k], R[k, k], d[k, :]) for k in uncorrelated_rows(P + R))
         value = sp.Mul(*weights, replaced(sp.Mul(*integrals), {name: x for x, name in names.items()}))
-        return shortest(value) if names and P.rows == 2 else value
+        if not names or P.rows > 2:
+            return value
+        powers = {x: sp.Dummy(positive=True) for x in value.atoms(sp.Pow) if x.exp in (s, 1 - s)}
+        return replaced(shortest(replaced(value, powers)), {name: x for x, name in powers.items()})
 
     form = _of_normal_modes(both, formula, s)
     return form._replace(domain=form.domain & (s >= 0) & (s <= 1))
@@ -208,6 +214,8 @@ def relative_entropy(both: Moments) -> Form:
             total += group.quanta(excess[rows, rows], group.beta)
             if not group.elementary or group.nus[0] == _HALF:
                 outside = group.quanta(excess[rows, rows], partial(group.purity, s=sp.S.Zero))
+                if outside.is_Rational and outside > 0 and group.elementary and not excess.free_symbols:
+                    return sp.oo
                 total += 0 if group.elementary and is_zero(outside) else OutsideSupport(group.nus[0], outside)
         return total
 

@@ -18,7 +18,7 @@ from gaussym.algebra.rings.trees import nodes
 from gaussym.algebra.rings.zero import decide
 from gaussym.algebra.special.functions import midpoint
 from gaussym.algebra.special.information import NO_QUANTUM_STATE, ModeEntropy
-from gaussym.algebra.special.normal_modes import OutsideSupport
+from gaussym.algebra.special.normal_modes import OutsideSupport, PowerPurity
 from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.implicit.arb_solvers import is_stable
 from gaussym.matrices.implicit.unknowns import System, Unknown, is_estimated, unknowns_in
@@ -119,7 +119,7 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
             if large:
                 floors = [z.rad() * arb(2) ** -64 if z.is_finite() else UNDERFLOW for z in balls]
     if not all(z.is_finite() for z in balls):
-        entropies = (x for x in nodes(distinct) if isinstance(x, ModeEntropy))
+        entropies = (x for x in nodes(distinct) if isinstance(x, ModeEntropy | PowerPurity))
         if any(_in_balls(sp.Lt(2 * x.args[0], 1, evaluate=False), FINE) for x in entropies):
             raise InputError(NO_QUANTUM_STATE)
         if any(

@@ -183,5 +183,5 @@ def test_text_compares_two_states_of_one_model():
         1 / (((m + 1) * (2 * m + 1)) ** 0.5 - m * 2**0.5)
     )
     for text in ("fidelity(n)", "fidelity(at(n))", "fidelity(at(n, 0, n, 1))", "fidelity(at(x, 0))"):
-        with pytest.raises(gs.InputError, match="other state|once|parameter"):
+        with pytest.raises(gs.InputError, match=r"other state|once|parameter"):
             gs.observe(model, text)
