@@ -132,6 +132,10 @@ class InNormalModes(BallFunction):
     is_real = True
 
     @classmethod
+    def eval(cls, _i: sp.Expr, _j: sp.Expr, *entries: sp.Expr) -> sp.Expr | None:
+        return None if any(x != 0 for x in cls.split(entries)[1]) else sp.S.Zero
+
+    @classmethod
     def of(cls, V: sp.MatrixBase, nus: Sequence[sp.Expr], values: Sequence[sp.Expr]) -> sp.Matrix:
         upper = [V[i, j] for i in range(V.rows) for j in range(i, V.rows)]
         return sp.Matrix(*V.shape, lambda i, j: cls(min(i, j), max(i, j), *nus, *values, *upper))
@@ -148,6 +152,12 @@ class InNormalModes(BallFunction):
             return _NAN
         key = tuple((x.real.mid().man_exp(), x.real.rad().man_exp()) for x in entries)
         return acb(_in_normal_modes(key, ctx.prec)[int(i.unique_fmpz()), int(j.unique_fmpz())])
+
+    def linear_slope(self, slope: Callable[[sp.Expr], sp.Expr]) -> sp.Expr | None:
+        """The derivative if only the values change, in which it is linear. Eigenvalues may then be equal."""
+        nus, values, upper = self.split(self.args[2:])
+        moves = any(slope(x) != 0 for x in upper)
+        return None if moves else self.func(*self.args[:2], *nus, *map(slope, values), *upper)
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         """It divides by zero where two eigenvalues meet."""

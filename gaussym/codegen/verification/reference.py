@@ -29,7 +29,7 @@ _FUNCTIONS = {
     "chebyshevu": lambda n, x: chebyshev_u(n, x),
     "SymmetricDeterminant": lambda *upper: mp.det(_symmetric(upper)),
     "SymmetricEigenvalue": lambda rank, *upper: mp.eigsy(_symmetric(upper), eigvals_only=True)[int(rank)],
-    "SymplecticEigenvalue": lambda rank, *upper: _symplectic(_symmetric(upper))[int(rank)],
+    "SymplecticEigenvalue": lambda rank, *upper: _symplectic(upper, mp.prec)[int(rank)],
     "Eigenvalue": lambda rank, *entries: _eigenvalue(rank, entries),
     "Ranked": lambda rank, *values: _of_rank(rank, values, values),
     "RankedSlope": lambda rank, *both: _of_rank(rank, both[: len(both) // 2], both[len(both) // 2 :]),
@@ -63,8 +63,10 @@ def _symmetric(upper: Sequence[Any]) -> Any:
     return matrix
 
 
-def _symplectic(V: Any) -> list[Any]:
+@lru_cache(maxsize=8)
+def _symplectic(upper: Sequence[Any], _precision: int) -> list[Any]:
     """The positive eigenvalues of i R^T Sigma R, where V = R R^T."""
+    V = _symmetric(upper)
     half = V.rows // 2
     try:
         R = mp.cholesky(V, tol=0)

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.algebra.rings.trees import nodes, replaced, substitute
+from gaussym.algebra.special.normal_modes import InNormalModes
 from gaussym.errors import InputError
 from gaussym.matrices.implicit.bound_variables import Over, SmoothPlace
 from gaussym.matrices.implicit.unknowns import (
@@ -35,7 +36,7 @@ def derivative(thing: Any, symbol: sp.Symbol) -> Any:
         slope |= dict.fromkeys((Over, SmoothPlace), _slope_of_over)
         chain = (derivative(plain, x) * slope[y.func](y, symbol) for y, x in held.items() if plain.has(x))
         return replaced(derivative(plain, symbol) + sp.Add(*chain), {x: y for y, x in held.items()})
-    stepwise = unknowns_in([thing]) or any(map(is_ranked, nodes([thing])))
+    stepwise = unknowns_in([thing]) or any(is_ranked(x) or x.func is InNormalModes for x in nodes([thing]))
     return _by_chain_rule(thing, symbol) if stepwise else _partial(thing, symbol)
 
 
@@ -43,7 +44,7 @@ def _by_chain_rule(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """Each recurring part is differentiated once, and SymPy sees only one operation at a time."""
 
     ranked = any(map(is_ranked, nodes([expr])))
-    own = (Unknown, sp.re, sp.Abs) if ranked else Unknown
+    own = (Unknown, InNormalModes, *(sp.re, sp.Abs) * ranked)
 
     @cache
     def has_unknown(node: sp.Basic) -> bool:
@@ -60,6 +61,8 @@ def _by_chain_rule(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
             return _partial(node, symbol)
         if is_ranked(node):
             return ranked_slope(node, slope)
+        if isinstance(node, InNormalModes) and (linear := node.linear_slope(slope)) is not None:
+            return linear
         if isinstance(node, sp.Piecewise):
             return sp.Piecewise(*((slope(x), truth) for x, truth in node.args), evaluate=False)
         if node.is_Add:

@@ -18,6 +18,7 @@ from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.balls.precision import FINE, ORDINARY, workprec
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.special.information import ModeEntropy
+from gaussym.algebra.special.normal_modes import InverseTemperature, OutsideSupport, PowerPurity
 from gaussym.errors import InputError
 from gaussym.matrices.calculus.curve_records import Outcome
 from gaussym.matrices.implicit.bound_curves import OverNumbers
@@ -46,6 +47,8 @@ from gaussym.matrices.integration.trajectories import Flow, Trajectory
 LEVELS, ROUNDING_LEVEL = range(1, 11), 5
 # Two levels that give the same verdict are believed once their channels differ by no more than this.
 _SETTLED = 1e-9
+# Integration cannot tell a mode with fewer quanta than this from a pure one.
+_PURE = 1e-12
 #: The precisions of the integration, in bits; 0 stands for doubles. The third tells zero from any double.
 PRECISIONS = (0, ORDINARY, FINE, 4 * FINE)
 _NODES_AT_ONCE, _MOST_NODES_IN_ARB = 1 << 16, 1 << 12
@@ -230,13 +233,32 @@ class Staged:
 
 
 def _with_pure_modes(expr: sp.Basic, integrated: set[sp.Symbol]) -> sp.Basic:
-    """An integrated symplectic eigenvalue that has slipped just below 1/2 is 1/2 in an entropy."""
+    """An integrated symplectic eigenvalue that has slipped just below 1/2 is 1/2 in an entropy.
+
+    Where it matters whether a mode is pure at all, it is so within `_PURE`, and mixed beyond `_SETTLED`.
+    """
     raised, slip = {}, sp.Rational(_SETTLED)
     for entropy in (x for x in nodes([expr]) if isinstance(x, ModeEntropy)):
         if parameters_in([nu := entropy.args[0]]) & integrated:
             floor = sp.Min(sp.S.Half, nu + slip, evaluate=False)
             raised[entropy] = ModeEntropy(sp.Max(nu, floor, evaluate=False))
-    return replaced(expr, raised) if raised else expr
+    expr = replaced(expr, raised) if raised else expr
+    for kinds in (PowerPurity | InverseTemperature, OutsideSupport):
+        calls = [x for x in nodes([expr]) if isinstance(x, kinds) and parameters_in(x.args) & integrated]
+        expr = replaced(expr, {x: _snapped(x, integrated) for x in calls}) if calls else expr
+    return expr
+
+
+def _snapped(call: sp.Expr, integrated: set[sp.Symbol]) -> sp.Expr:
+    (nu, *others), least = call.args, sp.Rational(_PURE)
+    if isinstance(call, OutsideSupport):
+        others = [sp.Max(others[0] - least, 0, evaluate=False)]
+    if parameters_in([nu]) & integrated:
+        gap = sp.Abs(nu - sp.S.Half, evaluate=False)
+        mixed = sp.Gt(gap, sp.Rational(_SETTLED), evaluate=False)
+        mixed |= isinstance(call, PowerPurity) and others[0] > 0
+        nu = sp.Piecewise((sp.S.Half, sp.Lt(gap, least, evaluate=False)), (nu, mixed), evaluate=False)
+    return call.func(nu, *others)
 
 
 def _spectral_radius(entries: np.ndarray, size: int) -> np.ndarray:
