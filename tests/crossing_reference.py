@@ -119,3 +119,28 @@ def quanta(moments):
     """The mean number of quanta of all modes."""
     mean, covariance = moments
     return (np.trace(covariance) + mean @ mean - len(mean) / 2) / 2
+
+
+def heterodyned(moments):
+    """The first of two modes, given the likeliest outcome of a heterodyne measurement of the second."""
+    mean, V = moments
+    return mean[:2], V[:2, :2] - V[:2, 2:] @ np.linalg.solve(V[2:, 2:] + np.eye(2) / 2, V[2:, :2])
+
+
+def watched(flow):
+    """The moments of a cavity whose output sqrt(2) q + q_in is measured, by Kalman's filter."""
+
+    def slope(t, y):
+        d, V = y[:2], y[2:].reshape(2, 2)
+        A = np.array([flow.force(t, d + 1e-30j * e).imag for e in np.eye(2)]).T * 1e30
+        gain = 2 * V[0] - [1, 0]
+        return np.append(flow.force(t, d), A @ V + V @ A.T + flow.noise - np.outer(gain, gain))
+
+    y = solve_ivp(slope, (0, flow.end), [0, 0, 0.5, 0, 0, 0.5], method="DOP853", rtol=1e-10, atol=1e-12).y
+    return y[:2, -1], y[2:, -1].reshape(2, 2)
+
+
+def entropy_above_thermal(moments):
+    """The relative entropy of one mode to the thermal state with one quantum."""
+    n = np.linalg.det(moments[1]) ** 0.5 - 0.5
+    return (1 + quanta(moments)) * np.log(2) - (n + 1) * np.log1p(n) + n * np.log(n)

@@ -5,7 +5,7 @@ Nothing here is shared with the programs or with the route through Arb.
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import accumulate, chain, pairwise
 from math import isqrt
 from typing import Any
@@ -16,6 +16,7 @@ import sympy as sp
 from mpmath import mp
 from sympy.printing.pycode import MpmathPrinter
 
+from gaussym.algebra.rings.trees import nodes
 from gaussym.codegen.verification.riccati_reference import candidate
 from gaussym.matrices.implicit.unknowns import System, Unknown, unknowns_in
 from gaussym.numeric.problems.problem import Problem
@@ -193,11 +194,15 @@ def in_mpmath(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic]) -> Callab
 
     class Printer(MpmathPrinter):
         def _print_Symbol(self, symbol: sp.Symbol) -> str:
-            return names[symbol]
+            return names.get(symbol, symbol.name)
 
     printer = Printer({"fully_qualified_modules": False, "inline": True, "allow_unknown_functions": True})
     arguments, modules = sp.symbols(list(names.values())), [_FUNCTIONS, "mpmath"]
-    return sp.lambdify(arguments, list(exprs), modules, printer, use_imps=False, docstring_limit=0)
+    # Functions of normal modes nest deeply, and recur. A case that does not apply must not be evaluated.
+    kinds = {type(x).__name__ for x in nodes(exprs)}
+    once = "InNormalModes" in kinds and "Piecewise" not in kinds
+    cse = once and partial(sp.cse, symbols=sp.numbered_symbols("common"), order="none")
+    return sp.lambdify(arguments, list(exprs), modules, printer, use_imps=False, cse=cse, docstring_limit=0)
 
 
 class _Unstable(Exception):

@@ -9,6 +9,8 @@ import sympy as sp
 from scipy.linalg import expm
 
 import gaussym as gs
+from gaussym.algebra.rings.trees import replaced
+from gaussym.algebra.special.functions import to_complex
 
 R, HALF = sp.Rational, sp.S.Half
 S, N, M = sp.symbols("s n m", nonnegative=True)
@@ -91,20 +93,47 @@ def test_equal_and_pure_modes_are_no_special_case(first, second):
     assert float(rho.relative_entropy(sigma)) == pytest.approx(known_entropy(first, second), rel=1e-14)
 
 
-@pytest.mark.parametrize(
-    "quanta", [[N], [N, 2], [N, N], [N, 0], pytest.param([N, 1, 1], marks=pytest.mark.slow)]
-)
-def test_formulas_kernels_and_exports_agree(quanta):
+@pytest.mark.parametrize("quanta", [[N], [N, N], [N, 0], pytest.param([N, 1, 1], marks=pytest.mark.slow)])
+def test_formulas_and_kernels_agree(quanta):
     first, second = built(quanta, 1), built([3] * len(quanta), 2)
     rho, sigma = state(*first), state(*second)
     at = (*first[:2], [x.subs(N, HALF) for x in first[2]])
-    pairs = [(rho.overlap(sigma, S), float(known_overlap(at, second, 0.25)))]
+    pairs = [(rho.overlap(sigma, R(1, 4)), float(known_overlap(at, second, 0.25)))]
     for found, expected in [*pairs, (rho.relative_entropy(sigma), known_entropy(at, second))]:
-        values = {x: y for x, y in {"n": 0.5, "s": 0.25}.items() if x in found.parameters}
-        assert float(found.value.xreplace({N: HALF, S: R(1, 4)}).evalf()) == pytest.approx(
-            expected, rel=1e-11
-        )
-        assert gs.kernel(found, backend="numpy")(values).value == pytest.approx(expected, rel=1e-9)
+        assert to_complex(replaced(found.value, {N: HALF})) == pytest.approx(expected, rel=1e-11)
+        assert gs.kernel(found, backend="numpy")({"n": 0.5}).value == pytest.approx(expected, rel=1e-9)
+
+
+def test_two_modes_without_single_mode_squeezing_have_square_roots():
+    T = sp.diag(*(sp.Matrix([[5, x], [x, 5]]) / 4 for x in (3, -3)))
+    first, second = (sp.zeros(4, 1), T, [N, sp.S(2)]), (sp.zeros(4, 1), sp.eye(4), [1, 3])
+    value = state(*first).overlap(state(*second), S).value
+    assert {type(x) for x in value.atoms(sp.Function)} <= {sp.Abs}
+    expected = float(known_overlap((*first[:2], [1, 2]), second, 0.25))
+    assert float(value.xreplace({N: 1, S: R(1, 4)})) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.slow
+def test_two_modes_are_exported_and_differentiated():
+    rho, sigma = state(*built([3, 3], 2)), state(*built([N, 2], 1))
+    found, namespace = rho.relative_entropy(sigma), {}
+    exec(gs.export(found, "numpy").source, namespace)
+    low, high = (known_entropy(built([3, 3], 2), built([1 + R(k, 10**5), 2], 1)) for k in (-1, 1))
+    assert namespace["kernel"](n=1.0).value == pytest.approx((low + high) / 2, rel=1e-8)
+    assert float(found.diff(N).subs({N: 1})) == pytest.approx((high - low) / 2e-5, rel=1e-7)
+
+
+def test_the_slope_at_the_end_is_the_relative_entropy():
+    first, second = built([1, 1, 2], 1), built([3, 3, 3], 2)
+    slope = state(*first).overlap(state(*second), S).diff(S).subs({S: 1})
+    assert float(slope) == pytest.approx(known_entropy(first, second), rel=1e-13)
+
+
+def test_integration_leaves_a_pure_state_pure():
+    pulsed = 'modes = ["a"]\nhamiltonian = "exp(-t^2) (a^2/3 + n a) + h.c."\n' + CAVITY[CAVITY.index("time") :]
+    texts = "overlap(at(n, 0), 0)", "fidelity(at(n, 0))"
+    overlap, fidelity = (float(gs.observe(gs.loads(pulsed), x).subs({"n": 1, "t": 1})) for x in texts)
+    assert overlap == pytest.approx(fidelity, rel=1e-9) and overlap < 0.9
 
 
 def test_closed_forms_of_thermal_states():
@@ -139,7 +168,7 @@ def test_the_relative_entropy_is_infinite_outside_the_support():
     )
 
 
-@pytest.mark.parametrize("eta", [R(1, 100), R(1, 10**6)])
+@pytest.mark.parametrize("eta", [pytest.param(R(1, 100), marks=pytest.mark.slow), R(1, 10**6)])
 def test_quantum_illumination_keeps_its_digits(eta):
     signal, noise = R(1, 100), 20
     a, b, c = eta * signal + noise + HALF, signal + HALF, sp.sqrt(eta * signal * (signal + 1))
