@@ -13,7 +13,7 @@ from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.errors import InputError
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.measurement.detectors import Measurement, detectors
-from gaussym.gaussian.measurement.monitoring import monitored
+from gaussym.gaussian.measurement.monitoring import watching
 from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.nodes.given import Given, checked_matrices, declared_names, matrix_labels
 from gaussym.gaussian.nodes.in_time import Timed
@@ -245,7 +245,7 @@ class Model(Result):
                     "while a port is watched, the state is that of the device, without the output mode "
                     f"{pulse}; watch its port instead, or measure modes only"
                 )
-            plan = Plan.of(Recipe(monitored, self._node, watched))
+            plan = Plan.of(watching(self._node, watched))
             state = planned_state(plan, self.modes, self.variables)
         else:
             state = self.state()

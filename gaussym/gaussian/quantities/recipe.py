@@ -21,7 +21,7 @@ from gaussym.gaussian.phase_space.at_point import Values, finite, remaining, wit
 from gaussym.gaussian.protocol.exact_numbers import has_short_solution
 from gaussym.gaussian.protocol.model_names import joined_meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
-from gaussym.matrices.implicit.unknowns import PHASE, parameters_in, substitution
+from gaussym.matrices.implicit.unknowns import CLOCK, PHASE, parameters_in, substitution
 
 
 class Form(NamedTuple):
@@ -105,7 +105,7 @@ class Recipe:
                 own = sorted((s for s in nodes([x]) if s.is_Symbol and not is_slot(s)), key=str)
             else:
                 own = list(x.parameters.values()) if isinstance(x, Recipe | Node) else []
-            for symbol in (x for x in own if x != PHASE):
+            for symbol in (x for x in own if x not in (CLOCK, PHASE)):
                 if found.setdefault(symbol.name, symbol) != symbol:
                     raise InputError(
                         f"two different symbols are named {symbol}; give them the same assumptions"

@@ -110,8 +110,9 @@ def test_a_levitated_particle_in_si_units():
         (model(SQUEEZING).subs({epsilon: 2}), sp.pi / 2, "a motion of q does not decay"),
         (model(0, a.a + b.a, modes=[a, b, c], jumps=[c.a]), 0, "a motion of q_a, q_b, p_a, p_b does not"),
         (model(SQUEEZING).subs({epsilon: 1}), sp.pi / 2, "a motion of q does not decay"),
+        (model(a.dag * a.a, a.q), sp.pi / 2, "a motion of q, p does not decay"),
     ],
-    ids=["above threshold", "dark mode", "at threshold"],
+    ids=["above threshold", "dark mode", "at threshold", "all noise is recorded"],
 )
 def test_the_refusal_names_what_is_not_seen(watched, angle, cause):
     with pytest.raises(gs.UnstableError, match=cause):
@@ -176,3 +177,18 @@ def test_the_appendix_derives_the_square_roots():
         gs.derivation(model(Omega * a.dag * a.a, a.q), observe="given(purity, homodyne(line, 0, 1/2))")
     )
     assert "V[q,q] = tau/(2*k)" in text and "@" not in text
+
+
+def test_a_local_oscillator_may_turn_with_the_mode():
+    start = {"time": t, "initial": {"a": {"occupation": 2}}}
+    turning = model(a.dag * a.a, **start).given(gs.Homodyne("line", -t, HALF)).purity()
+    resting = model(0, **start).given(gs.Homodyne("line", 0, HALF)).purity()
+    assert float(turning.subs({k: 1, t: 2})) == pytest.approx(float(resting.subs({k: 1, t: 2})), rel=1e-9)
+    with pytest.raises(gs.InputError, match="efficiency that varies"):
+        model(0, **start).given(gs.Homodyne("line", 0, sp.exp(-t)))
+
+
+@pytest.mark.slow
+def test_the_transient_is_exported():
+    found = model(0, a.q, time=t, initial={"a": {"occupation": n}}).given(gs.Homodyne("line")).variance(a.q)
+    assert gs.export(found, "numpy").verification.ran
