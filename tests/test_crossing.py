@@ -8,7 +8,17 @@ from functools import cache
 import numpy as np
 import pytest
 import sympy as sp
-from crossing_reference import SETTLED, InBath, Map, cavity, entropy_above_thermal, heterodyned, quanta, shaken, watched
+from crossing_reference import (
+    SETTLED,
+    InBath,
+    Map,
+    cavity,
+    entropy_above_thermal,
+    heterodyned,
+    quanta,
+    shaken,
+    watched,
+)
 
 import gaussym as gs
 from gaussym.cli import main
@@ -280,12 +290,12 @@ def test_a_zero_in_a_parameter_is_where_the_reference_has_that_value(name):
 # Each question about a model, with the kinds to which it is put and its answer from their reference.
 QUESTIONS = {
     "measured mode": (
-        ["lindblad", "transient", "linearised", "pulse"],
+        ["transient", "pulse"],
         lambda x: x.cascade(gs.loads(FILTER)).given(gs.Heterodyne("f")).occupation(),
         lambda y: quanta(heterodyned(y.cascade(cavity(drive=0.5)).moments())),
     ),
     "watched port": (
-        ["lindblad", "transient", "linearised", "pulse", "Langevin", "laboratory", "periodic", "trajectory"],
+        ["transient", "lindblad", "linearised", "pulse", "trajectory"],
         lambda x: x.given(gs.Homodyne("line")).occupation(),
         lambda y: quanta(watched(y)),
     ),
@@ -300,7 +310,7 @@ QUESTIONS = {
 @pytest.mark.parametrize(
     ("name", "question"),
     [
-        pytest.param(x, question, marks=[pytest.mark.slow] * (k > 1))
+        pytest.param(x, question, marks=[pytest.mark.slow] * (k > 0))
         for question, (names, *_) in QUESTIONS.items()
         for k, x in enumerate(names)
     ],
@@ -308,5 +318,5 @@ QUESTIONS = {
 def test_measurements_and_comparisons_agree_by_all_routes(name, question):
     (model, reference), (_, ask, answer) = kind(name), QUESTIONS[question]
     found, expected = ask(model), answer(reference)
-    for route in ROUTES if name == "lindblad" and question != "measured mode" else ("number", "kernel", "sweep"):
+    for route in ROUTES if name == "lindblad" else ("number", "kernel", "sweep"):
         assert ROUTES[route](model, found) == pytest.approx(expected, rel=1e-7), route

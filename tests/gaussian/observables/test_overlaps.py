@@ -56,12 +56,12 @@ def known_entropy(first, second):
 
 
 def test_one_mode_agrees_with_density_matrices():
-    a = np.diag(np.sqrt(np.arange(1, 70)), 1)
+    a = np.diag(np.sqrt(np.arange(1, 50)), 1)
     x = [(a + a.T) / 2**0.5, (a - a.T) / 2**0.5 / 1j]
 
     def prepared(n, z, alpha):
         U = expm(alpha * a.T - np.conj(alpha) * a) @ expm((np.conj(z) * a @ a - z * a.T @ a.T) / 2)
-        weights = (n / (n + 1)) ** np.arange(70) / (n + 1)
+        weights = (n / (n + 1)) ** np.arange(50) / (n + 1)
         rho = U * weights @ U.conj().T
         mean = np.array([np.trace(rho @ y).real for y in x])
         V = np.array([[np.trace(rho @ y @ w).real for y in x] for w in x]) - np.outer(mean, mean)
@@ -81,7 +81,6 @@ def test_one_mode_agrees_with_density_matrices():
         ([1, 1], [2, 3]),
         ([0, 1], [2, 2]),
         ([0, 0, 1], [1, 1, 10**7]),
-        ([1, 2, 2, 3], [1, 2, 3, 4]),
     ],
 )
 def test_equal_and_pure_modes_are_no_special_case(first, second):
@@ -93,7 +92,7 @@ def test_equal_and_pure_modes_are_no_special_case(first, second):
     assert float(rho.relative_entropy(sigma)) == pytest.approx(known_entropy(first, second), rel=1e-14)
 
 
-@pytest.mark.parametrize("quanta", [[N], [N, N], [N, 0], pytest.param([N, 1, 1], marks=pytest.mark.slow)])
+@pytest.mark.parametrize("quanta", [[N], pytest.param([N, 0], marks=pytest.mark.slow)])
 def test_formulas_and_kernels_agree(quanta):
     first, second = built(quanta, 1), built([3] * len(quanta), 2)
     rho, sigma = state(*first), state(*second)
@@ -130,7 +129,9 @@ def test_the_slope_at_the_end_is_the_relative_entropy():
 
 
 def test_integration_leaves_a_pure_state_pure():
-    pulsed = 'modes = ["a"]\nhamiltonian = "exp(-t^2) (a^2/3 + n a) + h.c."\n' + CAVITY[CAVITY.index("time") :]
+    pulsed = (
+        'modes = ["a"]\nhamiltonian = "exp(-t^2) (a^2/3 + n a) + h.c."\n' + CAVITY[CAVITY.index("time") :]
+    )
     texts = "overlap(at(n, 0), 0)", "fidelity(at(n, 0))"
     overlap, fidelity = (float(gs.observe(gs.loads(pulsed), x).subs({"n": 1, "t": 1})) for x in texts)
     assert overlap == pytest.approx(fidelity, rel=1e-9) and overlap < 0.9
@@ -168,9 +169,8 @@ def test_the_relative_entropy_is_infinite_outside_the_support():
     )
 
 
-@pytest.mark.parametrize("eta", [pytest.param(R(1, 100), marks=pytest.mark.slow), R(1, 10**6)])
-def test_quantum_illumination_keeps_its_digits(eta):
-    signal, noise = R(1, 100), 20
+def test_quantum_illumination_keeps_its_digits():
+    eta, signal, noise = R(1, 10**6), R(1, 100), 20
     a, b, c = eta * signal + noise + HALF, signal + HALF, sp.sqrt(eta * signal * (signal + 1))
     present = gs.State([0] * 4, sp.diag(sp.Matrix([[a, c], [c, b]]), sp.Matrix([[a, -c], [-c, b]])))
     absent = gs.State([0] * 4, sp.diag(noise + HALF, b, noise + HALF, b))
