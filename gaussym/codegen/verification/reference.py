@@ -4,7 +4,7 @@ Nothing here is shared with the programs or with the route through Arb.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import accumulate, pairwise
 from math import isqrt
 from typing import Any
@@ -15,6 +15,7 @@ import sympy as sp
 from mpmath import mp
 from sympy.printing.pycode import MpmathPrinter
 
+from gaussym.algebra.rings.trees import nodes
 from gaussym.codegen.verification.steady_reference import (
     eigenvalues,
     stabilising_solution,
@@ -33,7 +34,7 @@ _FUNCTIONS = {
     "chebyshevu": lambda n, x: chebyshev_u(n, x),
     "SymmetricDeterminant": lambda *upper: mp.det(_symmetric(upper)),
     "SymmetricEigenvalue": lambda rank, *upper: mp.eigsy(_symmetric(upper), eigvals_only=True)[int(rank)],
-    "SymplecticEigenvalue": lambda rank, *upper: _symplectic(_symmetric(upper))[int(rank)],
+    "SymplecticEigenvalue": lambda rank, *upper: _symplectic(upper, mp.prec)[int(rank)],
     "Eigenvalue": lambda rank, *entries: _eigenvalue(rank, entries),
     "Ranked": lambda rank, *values: _of_rank(rank, values, values),
     "RankedSlope": lambda rank, *both: _of_rank(rank, both[: len(both) // 2], both[len(both) // 2 :]),
@@ -67,8 +68,10 @@ def _symmetric(upper: Sequence[Any]) -> Any:
     return matrix
 
 
-def _symplectic(V: Any) -> list[Any]:
+@lru_cache(maxsize=8)
+def _symplectic(upper: Sequence[Any], _precision: int) -> list[Any]:
     """The positive eigenvalues of i R^T Sigma R, where V = R R^T."""
+    V = _symmetric(upper)
     half = V.rows // 2
     try:
         R = mp.cholesky(V, tol=0)
@@ -184,11 +187,15 @@ def in_mpmath(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic]) -> Callab
 
     class Printer(MpmathPrinter):
         def _print_Symbol(self, symbol: sp.Symbol) -> str:
-            return names[symbol]
+            return names.get(symbol, symbol.name)
 
     printer = Printer({"fully_qualified_modules": False, "inline": True, "allow_unknown_functions": True})
     arguments, modules = sp.symbols(list(names.values())), [_FUNCTIONS, "mpmath"]
-    return sp.lambdify(arguments, list(exprs), modules, printer, use_imps=False, docstring_limit=0)
+    # Functions of normal modes nest deeply, and recur. A case that does not apply must not be evaluated.
+    kinds = {type(x).__name__ for x in nodes(exprs)}
+    once = "InNormalModes" in kinds and "Piecewise" not in kinds
+    cse = once and partial(sp.cse, symbols=sp.numbered_symbols("common"), order="none")
+    return sp.lambdify(arguments, list(exprs), modules, printer, use_imps=False, cse=cse, docstring_limit=0)
 
 
 class _Unstable(Exception):
