@@ -7,6 +7,7 @@ derivative, is a row of `_OPERATIONS`. Each kind of argument is read by its entr
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from gaussym.gaussian.observables.registry import OBSERVABLES
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.gaussian.quantities.combining_steps import Mark
 from gaussym.gaussian.quantities.over_interval import check_mean_fields
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
@@ -294,10 +296,10 @@ class ObservableReader(ModelScope):
         """The state to compare with: the vacuum, the steady state, or the same one at other values."""
         state = self._subject if isinstance(self._subject, State) else self._subject.with_its_outputs
         if argument.text == "vacuum":
-            return State.vacuum(state.modes)
+            return _called(State.vacuum(state.modes), r"\rho_{\mathrm{vac}}")
         if argument.text == "steady":
             model = self._model.in_the_long_run()
-            return model.given(*self._given) if self._given else model.state()
+            return _called(model.given(*self._given) if self._given else model.state(), r"\rho_{\mathrm{ss}}")
         call = as_call(argument, "at")
         if (
             call is None
@@ -317,7 +319,7 @@ class ObservableReader(ModelScope):
             exact = replacements(state.parameters, values)
             for symbol in exact:
                 check_mean_fields(state.plan.recipe, symbol)
-            return state.substituted(exact)
+            return _called(state.substituted(exact), r"\rho_{%s}", Mark(tuple(exact.items())))
 
     def power(self, argument: Phrase) -> sp.Expr:
         """The name s needs no declaration."""
@@ -368,6 +370,12 @@ _ARGUMENTS: dict[str, Callable[[ObservableReader, Phrase], Any]] = {
     "weights": ObservableReader.weights,
     "side": lambda _, argument: visible(argument.text),
 }
+
+
+def _called(state: State, latex: str, values: Mark | None = None) -> State:
+    state = copy(state)
+    state.as_other = latex, values or Mark()
+    return state
 
 
 def _required(kinds: Sequence[str]) -> int:

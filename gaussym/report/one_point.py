@@ -182,6 +182,8 @@ def as_json(found: Evaluation) -> str:
 
 
 def _double(number: sp.Expr) -> float:
+    if number == sp.oo:
+        raise InputError("a result is infinite, and JSON has no such number; leave out --json")
     if not math.isfinite(float(number)):
         raise InputError(f"the result {sp.N(number, 3)} is too large for JSON; rescale the parameters")
     return float(number)

@@ -27,6 +27,32 @@ from gaussym.numeric.problems.problem import Problem
 
 DIGITS = 120
 _SINGULAR = mpmath.mpf(10) ** -90
+
+
+@lru_cache(maxsize=8)
+def _symplectic(upper: Sequence[Any], _precision: int) -> list[Any]:
+    """The positive eigenvalues of i R^T Sigma R, where V = R R^T."""
+    V = _symmetric(upper)
+    half = V.rows // 2
+    try:
+        R = mp.cholesky(V, tol=0)
+    except ValueError:
+        raise ZeroDivisionError from None
+    product = R[:half, :].T * R[half:, :]
+    return list(mp.eighe(1j * (product - product.T), eigvals_only=True))[half:]
+
+
+@lru_cache(maxsize=4)
+def _in_normal_modes(entries: Sequence[Any], _precision: int) -> Any:
+    """With V = R R^T, it is R f(i R^T Sigma R) R^T for the even function f = h/nu."""
+    half = isqrt(len(entries) // 2)
+    R = mp.cholesky(_symmetric(entries[2 * half :]), tol=0)
+    product = R[:half, :].T * R[half:, :]
+    U = R * mp.eighe(1j * (product - product.T))[1]
+    ratios = [entries[half + k] / entries[k] for k in range(half)]
+    return (U * mp.diag(ratios[::-1] + ratios) * U.H).apply(mp.re)
+
+
 _FUNCTIONS = {
     "CoshSqrt": lambda z: _like(z, mp.cosh(mp.sqrt(z))),
     "SinhcSqrt": lambda z: _like(z, mp.sinc(mp.sqrt(-z))),
@@ -68,19 +94,6 @@ def _symmetric(upper: Sequence[Any]) -> Any:
     return matrix
 
 
-@lru_cache(maxsize=8)
-def _symplectic(upper: Sequence[Any], _precision: int) -> list[Any]:
-    """The positive eigenvalues of i R^T Sigma R, where V = R R^T."""
-    V = _symmetric(upper)
-    half = V.rows // 2
-    try:
-        R = mp.cholesky(V, tol=0)
-    except ValueError:
-        raise ZeroDivisionError from None
-    product = R[:half, :].T * R[half:, :]
-    return list(mp.eighe(1j * (product - product.T), eigvals_only=True))[half:]
-
-
 def _eigenvalue(rank: Any, entries: Sequence[Any]) -> Any:
     values = eigenvalues(entries, mp.prec)
     return _of_rank(rank, values, values)
@@ -102,17 +115,6 @@ def _entropy(n: Any) -> Any:
 
 def _is_pure(nu: Any) -> bool:
     return bool(abs(nu - 0.5) < mp.eps**0.75)
-
-
-@lru_cache(maxsize=4)
-def _in_normal_modes(entries: Sequence[Any], _precision: int) -> Any:
-    """With V = R R^T, it is R f(i R^T Sigma R) R^T for the even function f = h/nu."""
-    half = isqrt(len(entries) // 2)
-    R = mp.cholesky(_symmetric(entries[2 * half :]), tol=0)
-    product = R[:half, :].T * R[half:, :]
-    U = R * mp.eighe(1j * (product - product.T))[1]
-    ratios = [entries[half + k] / entries[k] for k in range(half)]
-    return (U * mp.diag(ratios[::-1] + ratios) * U.H).apply(mp.re)
 
 
 def _measured(A: Any, B: Any, C: Any, D: Any) -> Any:

@@ -12,7 +12,7 @@ from gaussym.gaussian.observables.signatures import Call, Signature, new_symbols
 from gaussym.gaussian.phase_space.mode_names import common_modes, mode_indices
 from gaussym.gaussian.phase_space.variables import real_argument
 from gaussym.gaussian.protocol.node import Way
-from gaussym.gaussian.quantities.lazy_result import Lazy
+from gaussym.gaussian.quantities.combining_steps import Mark
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -21,11 +21,11 @@ from gaussym.gaussian.quantities.recipe import Form, Recipe
 
 @signature("state", "mode*")
 def other_and_modes(subject: Any, other: Any, *chosen: Any) -> Call:
-    if not isinstance(other, Lazy) or len(getattr(other, "modes", ())) != len(subject.modes):
+    if not hasattr(other, "as_other") or len(other.modes) != len(subject.modes):
         raise InputError(f"the comparison needs another State of {len(subject.modes)} mode(s); see reduced()")
     common_modes(subject.modes, other.modes)
     places = tuple(mode_indices(chosen, subject.modes))
-    return Call((leaving_out(other.plan, idle_modes(other.modes, [places])).recipe, places))
+    return Call((leaving_out(other.plan, idle_modes(other.modes, [places])).recipe, places, other.as_other))
 
 
 @signature("state", "power", "mode*")
@@ -51,13 +51,14 @@ class _Comparison(Observable):
         return found.with_plan(Plan.of(found.plan.recipe, subject.plan, arguments[0].plan))
 
     def __call__(self, way: Way, state: Any, names: Sequence[Sequence[str]], *arguments: Any) -> Form:
-        return super().__call__(way, state, names, *arguments[2:])
+        return super().__call__(way, state, names, *arguments[3:])
 
     def _source(self, subject: Any, call: Call) -> Recipe:
-        return Recipe(_paired, subject.plan.recipe, *call.arguments[:2])
+        return Recipe(paired, subject.plan.recipe, *call.arguments[:2])
 
 
-def _paired(way: Way, first: Moments, second: Moments, modes: Sequence[int]) -> Moments:
+def paired(way: Way, first: Moments, second: Moments, modes: Sequence[int]) -> Moments:
+    """The step of a recipe that sets the same modes of two states side by side."""
     first, second = first.reduced(modes), second.reduced(modes)
     return Moments(
         way,
@@ -73,10 +74,11 @@ def comparison(
 ) -> Callable[[Callable[..., Form]], Observable]:
     """Register a function of two states. Its ``latex`` has a %s for each further argument and each state."""
 
-    def symbol(count: int, _: Recipe, modes: Sequence[int], *others: sp.Expr) -> tuple[Any, ...]:
-        index = "_{%s}" * (len(modes) < count)
-        template = latex % (*["%s"] * len(others), rf"\rho{index}", rf"\sigma{index}")
-        return template, *others, *[modes] * (2 * bool(index))
+    def symbol(count: int, _: Recipe, modes: Sequence[int], other: tuple[str, Mark], *rest: Any) -> Any:
+        index, chosen = ("^{(%s)}", [modes]) if len(modes) < count else ("", [])
+        values = sp.Tuple(*(sp.Eq(*pair, evaluate=False) for pair in other[1].values))
+        template = latex % (*["%s"] * len(rest), rf"\rho{index}", other[0] + index)
+        return template, *rest, *chosen, *[values] * bool(values), *chosen
 
     def register(define: Callable[..., Form]) -> Observable:
         OBSERVABLES[define.__name__] = _Comparison(define, example, takes, latex=symbol)

@@ -19,6 +19,7 @@ from gaussym.gaussian.phase_space.mode_names import listed_names, mode_indices, 
 from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
 from gaussym.gaussian.phase_space.rounded_states import nearest_state, warn_if_too_squeezed
 from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.quantities.combining_steps import Mark
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.plan import Plan
@@ -47,6 +48,8 @@ class State(Lazy):
     """
 
     variables: tuple[str, ...] = ()
+    #: Its LaTeX as the second state of a comparison, and the values for a %s in that; for the package's use.
+    as_other: tuple[str, Mark] = r"\sigma", Mark()
 
     def __init__(self, mean: Any, covariance: Any, condition: Boolean = sp.true, modes: Any = None) -> None:
         mean, covariance = _moments(mean, covariance)

@@ -12,6 +12,7 @@ from gaussym.errors import GaussymError, InputError, VerificationError
 from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nodes.emitting import Emitting
+from gaussym.gaussian.observables.comparisons import paired
 from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.observable_text import observables as read_observables
@@ -127,6 +128,8 @@ def derivation(
         if not isinstance(one, str | Quantity):
             raise InputError(f'observe takes texts such as "occupation(a)", or quantities, not {one!r}')
         models = one.plan.recipe.models if isinstance(one, Quantity) and not one.plan.bound else []
+        if isinstance(one, Quantity) and any(x.function is paired for x in one.plan.recipe.steps):
+            models = models[:1]  # the state that it is compared with may be any
         if isinstance(one, Quantity) and any(_differ(x, model.node) for x in models):
             raise InputError(f"{one.label} is an observable of another model")
         wanted += read_observables([one], model) if isinstance(one, str) else [one]

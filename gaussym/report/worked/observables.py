@@ -10,7 +10,7 @@ from sympy.core.symbol import Str
 from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.trees import replaced
-from gaussym.errors import GaussymError, TooLargeError, UndecidedError, UnstableError
+from gaussym.errors import GaussymError, InputError, TooLargeError, UndecidedError, UnstableError
 from gaussym.gaussian.measurement.closed_filters import SUM, blocks, settled
 from gaussym.gaussian.measurement.detectors import detectors_in
 from gaussym.gaussian.measurement.filter_equation import Filter
@@ -75,6 +75,8 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
     spelled = spelled_out(sheet.names.meanings if sheet.names else meanings)
     point = _point(sheet, quantity, replaced(form.condition, spelled) if sheet.in_time else None)
     number = (quantity.subs(point) if point else quantity).plan.numbers()
+    if number == sp.oo:
+        raise InputError("it is infinite, since the second state has a pure mode that the first one excites")
     given = {name: replaced(value, spelled) for name, value in sheet.given.items()} | spelled
     text = r"\par These moments give" if timed else r"\par Where the drift is stable,"
     watched = bool(quantity.plan.recipe.watching)

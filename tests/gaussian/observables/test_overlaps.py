@@ -199,6 +199,12 @@ t = "nonnegative"
 """
 
 
+def test_labels_and_the_appendix_say_what_is_compared():
+    model = gs.example("driven_cavity").subs({"Delta": 0, "kappa": 1})
+    text = gs.latex(gs.derivation(model, observe=[gs.observe(model, "relative_entropy(at(F, 0))")]))
+    assert r"\rho_{F = 0}" in text and "Not derived" not in text
+
+
 def test_text_compares_two_states_of_one_model():
     model, m = gs.loads(CAVITY), 2 * (1 - np.exp(-1))
 
