@@ -122,6 +122,7 @@ def test_two_modes_are_exported_and_differentiated():
     assert float(found.diff(N).subs({N: 1})) == pytest.approx((high - low) / 2e-5, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_the_slope_at_the_end_is_the_relative_entropy():
     first, second = built([1, 1, 2], 1), built([3, 3, 3], 2)
     slope = state(*first).overlap(state(*second), S).diff(S).subs({S: 1})
@@ -169,6 +170,7 @@ def test_the_relative_entropy_is_infinite_outside_the_support():
     )
 
 
+@pytest.mark.slow
 def test_quantum_illumination_keeps_its_digits():
     eta, signal, noise = R(1, 10**6), R(1, 100), 20
     a, b, c = eta * signal + noise + HALF, signal + HALF, sp.sqrt(eta * signal * (signal + 1))
@@ -199,6 +201,7 @@ t = "nonnegative"
 """
 
 
+@pytest.mark.slow
 def test_labels_and_the_appendix_say_what_is_compared():
     model = gs.example("driven_cavity").subs({"Delta": 0, "kappa": 1})
     text = gs.latex(gs.derivation(model, observe=[gs.observe(model, "relative_entropy(at(F, 0))")]))
