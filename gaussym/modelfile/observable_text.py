@@ -8,6 +8,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ import sympy as sp
 
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.gaussian.measurement.apparatus import after_outcome_of, held
 from gaussym.gaussian.measurement.detectors import Heterodyne, Homodyne, Measurement
 from gaussym.gaussian.observables import definitions
 from gaussym.gaussian.observables.registry import OBSERVABLES
@@ -299,7 +301,9 @@ class ObservableReader(ModelScope):
             return _called(State.vacuum(state.modes), r"\rho_{\mathrm{vac}}")
         if argument.text == "steady":
             model = self._model.in_the_long_run()
-            return _called(model.given(*self._given) if self._given else model.state(), r"\rho_{\mathrm{ss}}")
+            other = model.given(*self._given) if self._given else model.state()
+            plan = replace(other.plan, recipe=after_outcome_of(state.plan.recipe, other.plan.recipe))
+            return _called(other.with_plan(plan), r"\rho_{\mathrm{ss}}")
         call = as_call(argument, "at")
         if (
             call is None
@@ -319,12 +323,19 @@ class ObservableReader(ModelScope):
             exact = replacements(state.parameters, values)
             for symbol in exact:
                 check_mean_fields(state.plan.recipe, symbol)
-            return _called(state.substituted(exact), r"\rho_{%s}", Mark(tuple(exact.items())))
+            recipe, back = held(state.plan.recipe, exact)
+            plan = replace(state.plan, recipe=recipe).subs(exact)
+            plan = replace(plan, recipe=plan.recipe.subs(back)) if back else plan
+            return _called(state.with_plan(plan), r"\rho_{%s}", Mark(tuple(exact.items())))
 
     def power(self, argument: Phrase) -> sp.Expr:
-        """The name s needs no declaration."""
-        free = {} if self.is_declared("s") else {"s": sp.Symbol("s", nonnegative=True)}
-        return expression_of(argument, ModelScope(self._model, free, self.replaced))
+        """The name s needs no declaration, nor does any that stands alone. It may be that of a mode."""
+        scope = ModelScope(self._model, replaced=self.replaced)
+        names = [
+            x for x in ("s", argument.text) if x.isidentifier() and (not scope.find(x) or x in self.modes)
+        ]
+        scope.bind({x: sp.Symbol(x, nonnegative=True) for x in names})
+        return expression_of(argument, scope)
 
     def parameter(self, argument: Phrase) -> str:
         typed = argument.tokens[0].text if len(argument.tokens) == 1 else argument.text

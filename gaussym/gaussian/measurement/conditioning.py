@@ -20,9 +20,20 @@ class Conditional(Moments):
     A homodyne of y = u^T x at the efficiency eta turns V into V - eta V u u^T V/(eta u^T V u + (1 - eta)/2).
     The likeliest outcome is the mean of y, and leaves all means as they are. Only the entries that an
     observable needs are found, since others may be long, or infinite in an Ohmic bath.
+
+    With a ``reference`` state and the names of its modes, the outcome is the mean y0 of y in that state.
+    It moves the means by eta V u (y0 - <y>)/(eta u^T V u + (1 - eta)/2).
     """
 
-    def __init__(self, way: Way, state: Moments, modes: Sequence[str], detectors: Sequence[Detector]) -> None:
+    def __init__(
+        self,
+        way: Way,
+        state: Moments,
+        modes: Sequence[str],
+        detectors: Sequence[Detector],
+        reference: Moments | None = None,
+        names: Sequence[str] = (),
+    ) -> None:
         self.way, self.condition, self.classical = way, state.condition, state.classical
         self.domain, self.lindblad = sp.And(state.domain, *(x.domain for x in detectors)), None
         count, gone = len(modes), [modes.index(x.name) for x in detectors]
@@ -34,17 +45,24 @@ class Conditional(Moments):
             for angle, eta in x.quadratures
             if eta != 0
         ]
+        self._offset = sp.zeros(self._size, 1)
+        if reference is not None:
+            self.condition, self.domain = self.condition & reference.condition, self.domain & reference.domain
+            for k, half in product(gone, (0, 1)):
+                row, same = k + half * count, names.index(modes[k]) + half * len(names)
+                self._offset[row] = state.mean[row] - reference.mean[same]
 
     @cached_property
     def mean(self) -> sp.ImmutableMatrix:  # type: ignore[override]
-        return self._state.mean.extract(self._kept, [0])
+        mean = self._state.mean.extract(self._kept, [0])
+        return mean + self._left(self._kept, self._offset)[:-1, -1] if any(self._offset) else mean
 
     @cached_property
     def covariance(self) -> sp.ImmutableMatrix:  # type: ignore[override]
         return self.for_rows(range(len(self._kept))).covariance
 
-    def for_rows(self, rows: Sequence[int]) -> Moments:
-        wanted = [self._kept[k] for k in rows]
+    def _left(self, wanted: Sequence[int], offset: sp.MatrixBase | None = None) -> sp.MatrixBase:
+        """The upper triangle of what is left. A last column of offsets turns into the shifts of the means."""
         measured = sorted({k for u, _ in self._homodynes for k, _ in u.todok()})
         before = self._state.for_rows([*wanted, *measured]).covariance
         unit = sp.SparseMatrix.eye(self._size)
@@ -52,9 +70,14 @@ class Conditional(Moments):
             unit[:, :0], *(u for u, _ in self._homodynes), *(unit[:, k] for k in wanted)
         )
         V = (basis.T * before * basis).applyfunc(self.shortest)
+        if offset is not None:
+            V = sp.Matrix(sp.diag(V, 0))
+            V[:-1, -1] = basis.T * offset
         many = self.way is Way.IMPLICIT and len(self._homodynes) > _MOST_WRITTEN_OUT
-        left = (self._at_once if many else self._in_turn)(V, [eta for _, eta in self._homodynes])
-        after = sp.zeros(len(self._kept))
+        return (self._at_once if many else self._in_turn)(V, [eta for _, eta in self._homodynes])
+
+    def for_rows(self, rows: Sequence[int]) -> Moments:
+        left, after = self._left([self._kept[k] for k in rows]), sp.zeros(len(self._kept))
         for (i, row), (j, column) in product(enumerate(rows), repeat=2):
             after[row, column] = left[min(i, j), max(i, j)]
         return Moments(

@@ -51,6 +51,10 @@ class Heterodyne:
 Measurement = Homodyne | Heterodyne
 
 
+class Held(sp.Dummy):
+    """A copy of a parameter, which keeps its present value while the parameter varies."""
+
+
 class Detector(NamedTuple):
     """A measurement of the mode or the port with this name. That of a heterodyne has no angle."""
 
@@ -102,7 +106,8 @@ def detectors(
 def detectors_in(recipe: Recipe) -> tuple[Detector, ...]:
     """All measurements that a result is conditional on, from the first to the last."""
     groups = (x for step in reversed(recipe.steps) for x in step.arguments if isinstance(x, tuple))
-    return tuple(dict.fromkeys(x for group in groups for x in group if isinstance(x, Detector)))
+    found = dict.fromkeys(x for group in groups for x in group if isinstance(x, Detector))
+    return tuple(x for x in found if not sp.Tuple(x.angle or 0, x.efficiency).has(Held))
 
 
 def _number(value: Any, parameters: Mapping[str, sp.Symbol], what: str) -> sp.Expr:

@@ -28,9 +28,11 @@ def leaving_out(plan: Plan, idle: Collection[str]) -> Plan:
     """The plan of a state, for a question that is not about these modes."""
 
     def narrowed(recipe: Recipe) -> Recipe:
-        inner, *others = recipe.arguments
+        inner = recipe.arguments[0]
         if recipe.function is Conditional:
-            return Recipe(Conditional, narrowed(inner), *others)
+            return Recipe(
+                Conditional, *(narrowed(x) if isinstance(x, Recipe) else x for x in recipe.arguments)
+            )
         return (
             Recipe(state_of, Emitting.of(inner.device, inner.idle | {*idle}))
             if recipe.function is state_of and isinstance(inner, Emitting)

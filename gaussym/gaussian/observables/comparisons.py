@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.measurement.apparatus import warn_of_apparatus
 from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
 from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.observables.signatures import Call, Signature, new_symbols, signature
@@ -21,10 +22,17 @@ from gaussym.gaussian.quantities.recipe import Form, Recipe
 
 @signature("state", "mode*")
 def other_and_modes(subject: Any, other: Any, *chosen: Any) -> Call:
+    places = tuple(mode_indices(chosen, subject.modes))
+    if hasattr(other, "as_other") and set(other.modes) < set(subject.modes):  # a steady state has no pulse
+        if not set(names := [subject.modes[k] for k in places]) <= set(other.modes):
+            raise InputError(
+                f"the comparison needs another State of {len(subject.modes)} mode(s), but that has only "
+                f"{', '.join(other.modes)}; name the modes to compare in text, or see reduced()"
+            )
+        return Call((other.reduced(*names).plan.recipe, places, other.as_other))
     if not hasattr(other, "as_other") or len(other.modes) != len(subject.modes):
         raise InputError(f"the comparison needs another State of {len(subject.modes)} mode(s); see reduced()")
     common_modes(subject.modes, other.modes)
-    places = tuple(mode_indices(chosen, subject.modes))
     return Call((leaving_out(other.plan, idle_modes(other.modes, [places])).recipe, places, other.as_other))
 
 
@@ -54,12 +62,17 @@ class _Comparison(Observable):
         return super().__call__(way, state, names, *arguments[3:])
 
     def _source(self, subject: Any, call: Call) -> Recipe:
+        warn_of_apparatus(subject.plan.recipe, call.arguments[0])
         return Recipe(paired, subject.plan.recipe, *call.arguments[:2])
 
 
 def paired(way: Way, first: Moments, second: Moments, modes: Sequence[int]) -> Moments:
-    """The step of a recipe that sets the same modes of two states side by side."""
-    first, second = first.reduced(modes), second.reduced(modes)
+    """The step of a recipe that sets the same modes of two states side by side.
+
+    A second state of fewer modes has just these.
+    """
+    second = second.reduced(modes) if second.mode_count == first.mode_count else second
+    first = first.reduced(modes)
     return Moments(
         way,
         (first.mean - second.mean).col_join(0 * first.mean),

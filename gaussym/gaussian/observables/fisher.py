@@ -1,6 +1,5 @@
 """The quantum Fisher information, which needs the derivatives of the moments."""
 
-import warnings
 from collections.abc import Sequence
 from copy import copy
 from typing import Any
@@ -11,8 +10,8 @@ from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.algebra.special.information import CovarianceInformation
-from gaussym.errors import GaussymWarning, InputError
-from gaussym.gaussian.measurement.detectors import detectors_in
+from gaussym.errors import InputError
+from gaussym.gaussian.measurement.apparatus import held, warn_of_outcome
 from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.observables.signatures import Call, signature
 from gaussym.gaussian.phase_space.at_point import finite
@@ -43,14 +42,10 @@ class _OfSlopes(Observable):
 
     def _source(self, subject: Any, call: Call) -> Recipe:
         name, modes = call.arguments
-        states = (x.result(Way.IMPLICIT) for x in subject.plan.recipe.steps)
-        if detectors_in(subject.plan.recipe) and any(any(x.mean) for x in states):
-            message = (
-                f"this Fisher information is that of the state for the likeliest outcome at each {name}. If "
-                f"that outcome moves with {name}, it is not what the state holds after one fixed outcome"
-            )
-            warnings.warn(message, GaussymWarning, stacklevel=4)
-        return sloped(subject.plan.recipe, subject.parameters[name], modes)
+        state, back = held(subject.plan.recipe, [symbol := subject.parameters[name]])
+        warn_of_outcome(state)
+        slopes = sloped(state, symbol, modes)
+        return slopes.subs(back) if back else slopes
 
 
 def fisher(state: Moments, _: str, modes: Sequence[int]) -> Form:

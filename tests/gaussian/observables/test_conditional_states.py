@@ -76,11 +76,6 @@ def test_operations_stand_inside_or_outside():
     assert float(information) == pytest.approx(slope**2 / (variance(0.3) ** 2 - 1 / 4))  # a thermal state
 
 
-def test_fisher_warns_of_an_outcome_that_moves():
-    with pytest.warns(gs.GaussymWarning, match="likeliest outcome"):
-        gs.example("teleportation").given(gs.Homodyne("c")).fisher("alpha")
-
-
 def test_classical_variables_are_conditioned_too():
     model = gs.example("cold_damping").subs({"G": 0.5, "kappa": 5, "g": 1, "w": 3, "gamma": 0.01, "n": 9})
     state = model.given(gs.Homodyne("a", sp.pi / 2))
