@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.rings.trees import replaced
+from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import GaussymWarning
 from gaussym.gaussian.measurement.conditioning import Conditional
 from gaussym.gaussian.measurement.detectors import Detector, Held, detectors_in
@@ -39,7 +39,14 @@ def held(state: Recipe, symbols: Iterable[sp.Expr]) -> tuple[Recipe, Values]:
         return tuple(map(hold, x)) if type(x) is tuple else x
 
     found = hold(state)
-    return found, {y: x for x, y in copies.items() if y.name in found.parameters}
+    back: Values = {y: x for x, y in copies.items() if y.name in found.parameters}
+    inputs = [x for x in found.walk() if isinstance(x, sp.Basic)] + [
+        x for y in found.models for x in y.inputs
+    ]
+    if back and (idle := sorted(map(str, set(back.values()) - set(nodes(inputs))))):
+        message = f"{idle[0]} is only in the apparatus, which a comparison holds fixed, so it changes nothing"
+        warnings.warn(message, GaussymWarning, stacklevel=5)
+    return found, back
 
 
 def after_outcome_of(first: Recipe, second: Recipe) -> Recipe:

@@ -65,3 +65,5 @@ def test_what_is_not_held_is_warned_of(load):
         model.given(gs.Homodyne("line")).fisher("Delta")
     with pytest.warns(gs.GaussymWarning, match="s is not the same"):
         model.state().fidelity(model.state().subs({"Delta": 3}))
+    with pytest.warns(gs.GaussymWarning, match="theta is only in the apparatus"):
+        gs.observe(load(PAIR), "given(fisher(theta), homodyne(b, theta))")
