@@ -35,7 +35,7 @@ def minimal(condition: Boolean) -> Boolean:
     A clause with sqrt(1 - x) says nothing for x > 1, so it is never the reason to drop x <= 1: clauses that
     have a value everywhere are judged among themselves, and the others once those have given them a value.
     """
-    condition = _sharpened(condition)
+    condition = sharpened(condition)
     clauses = sorted(filter(_is_tractable, sp.And.make_args(condition)), key=_burden)[:_MOST_CLAUSES]
     everywhere = [x for x in clauses if _has_value(x, [])]
     kept = _pruned(everywhere, [])
@@ -46,7 +46,7 @@ def minimal(condition: Boolean) -> Boolean:
     return sp.And(*kept, *(x for x in sp.And.make_args(condition) if x not in judged))
 
 
-def _sharpened(condition: Boolean) -> Boolean:
+def sharpened(condition: Boolean) -> Boolean:
     """With u > 0 in place of u >= 0 together with u ≠ 0 or sqrt(u) ≠ 0."""
     clauses = sp.And.make_args(condition)
     excluded = {x.lhs - x.rhs: x for x in clauses if isinstance(x, sp.Ne) and length(x) <= _LONGEST_CLAUSE}

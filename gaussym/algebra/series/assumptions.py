@@ -7,9 +7,11 @@ from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.real_sets.signs import Signs
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.ring import Ring
-from gaussym.algebra.rings.trees import nodes, replaced
+from gaussym.algebra.rings.trees import length, nodes, replaced
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.errors import GaussymError, UndecidedError
+
+_MOST_ROOTS = 4
 
 
 def is_nothing(value: sp.Expr) -> bool:
@@ -55,6 +57,24 @@ class Assumptions:
         """The expression with x or -x for each |x| whose sign is known."""
         sides = {x: self.sign(x.args[0]) for x in nodes([expr]) if x.func is sp.Abs}
         return replaced(expr, {x: side * x.args[0] for x, side in sides.items() if side})
+
+    def without_roots_below(self, expr: sp.Expr) -> sp.Expr:
+        """A fraction with no square root in its denominator, if that halves its length."""
+        if not any(x.is_Pow and x.exp == sp.S.Half for x in nodes([sp.denom(expr)])):
+            return expr
+        ring = Ring([expr])
+        top, bottom = ring.fraction(expr)
+        roots = [k for k, x in enumerate(ring.atoms) if x.is_Pow and x.exp == sp.S.Half]
+        for k in roots if len(roots) <= _MOST_ROOTS else ():
+            top, bottom = ring.cancel(top, bottom)
+            mirror = bottom - 2 * ring.context.gen(k) * bottom.derivative(k)
+            if ring.reduce(bottom * mirror).is_zero():
+                return expr
+            top, bottom = top * mirror, bottom * mirror
+        if 2 * length(found := ring.quotient(top, bottom)) > length(expr):
+            return expr
+        self.nonzero.append(sp.denom(found))
+        return found
 
     def power(self, value: sp.Expr, exponent: sp.Rational) -> sp.Expr:
         """The principal power, with the factors of known sign taken out."""

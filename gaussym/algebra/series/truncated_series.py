@@ -15,7 +15,7 @@ from gaussym.algebra.real_sets.signs import coefficients
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.trees import applied, nodes, replaced
-from gaussym.algebra.rings.zero import normal, surely_vanishes
+from gaussym.algebra.rings.zero import is_zero, normal, surely_vanishes
 from gaussym.algebra.series.assumptions import Assumptions, is_nothing
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.special.information import ModeEntropy
@@ -24,6 +24,7 @@ from gaussym.algebra.special.ordered_eigenvalues import (
     SymmetricDeterminant,
     SymmetricEigenvalue,
     SymplecticEigenvalue,
+    symmetric_rows,
 )
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import UndecidedError
@@ -34,6 +35,8 @@ BARELY = sp.Rational(1, 1000)
 
 _CONTINUOUS = (SymmetricDeterminant, SymmetricEigenvalue, SymplecticEigenvalue, RootExp, RootExpOverlap)
 _MOST_EXTRA_DEPTH = 8
+# The determinant of two modes, bordered by their means, is still multiplied out.
+_MOST_ENTRIES = 15
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 
 
@@ -175,6 +178,10 @@ class _Expander:
             return self._function((sp.re, sp.im)[expr.args[0]], expr.args[1])
         if expr.func is MatsubaraSum:
             return self._matsubara(expr)
+        if expr.func is SymmetricDeterminant and len(expr.args) <= _MOST_ENTRIES:
+            names = {x: sp.Dummy() for x in expr.args if x != 0}
+            matrix = sp.Matrix(symmetric_rows([names.get(x, x) for x in expr.args]))
+            return self.of(replaced(normal(matrix.det("berkowitz")), {k: x for x, k in names.items()}))
         if expr.func in _CONTINUOUS:
             values = [self._split(self.of(x), expr.func)[0] for x in expr.args]
             return _series([(_ZERO, applied(expr.func, values))], BARELY)
@@ -275,7 +282,8 @@ class _Expander:
         rest = self._sum(self._relative(a), lambda k: -sp.Rational((-1) ** k, k) if k else _ZERO)
         self._check_branch(a)
         self.nonzero.append(a.first)
-        return _plus(_series([(_ZERO, sp.log(a.first) + a.start * LOGARITHM)], sp.oo), rest)
+        constant = _ZERO if is_zero(a.first - 1) else sp.log(a.first)
+        return _plus(_series([(_ZERO, constant + a.start * LOGARITHM)], sp.oo), rest)
 
     def _check_branch(self, a: Series) -> None:
         leaves_the_axis = not a.first.has(sp.I) and any(x.has(sp.I) for x in a.terms.values())

@@ -6,7 +6,9 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.known_signs import signs_of
+from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero, normal
+from gaussym.algebra.special.functions import SinhcSqrt
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.measurement.filter_equation import Filter
 from gaussym.gaussian.nodes.composition import mirrored
@@ -74,7 +76,10 @@ def settled(equation: Filter) -> Solution:
         square = sp.factor(A[0] ** 2 + R[0] * D[0])
         return Solution((A[0] + RATE) / R[0] * sp.eye(A.rows), {RATE: square}, sp.Ne(R[0], 0))
     H = equation.hamiltonian
-    squares = {PRODUCT: normal(H.det(method="berkowitz")), SUM: normal((H * H).trace() / 2) + 2 * PRODUCT}
+    squares = {
+        PRODUCT: _grouped(normal(H.det(method="berkowitz"))),
+        SUM: normal((H * H).trace() / 2) + 2 * PRODUCT,
+    }
     # H^2 - tau H + delta annihilates (V, 1), and its lower rows give V.
     P = (H * H - SUM * H + PRODUCT * sp.eye(4))[2:, :]
     if (below := normal(P[:, :2].det(method="berkowitz"))) == 0:
@@ -88,10 +93,20 @@ def settled(equation: Filter) -> Solution:
     return Solution(tops.applyfunc(entry), squares, sp.Ne(_seen(equation), 0), _is_shaken(equation))
 
 
+def _grouped(square: sp.Expr) -> sp.Expr:
+    """What stands under a root, as a sum of two products if it has one long factor that would stay there."""
+    if [len(x.args) > 2 for x in sp.Mul.make_args(square) if x.is_Add] != [True]:
+        return square
+    terms = sp.expand_mul(square)
+    sums = [sp.Add(*map(normal, terms.as_independent(x))) for x in sp.ordered(square.free_symbols)]
+    return min((x for x in sums if x.is_Add), key=length, default=square)
+
+
 def _seen(equation: Filter) -> sp.Expr:
     """What is not zero if both quadratures leave a trace in the record."""
     A, _, R = equation
-    return determinant if (determinant := normal(R.det())) != 0 else normal((R * A - A.T * R)[0, 1])
+    found = normal(R.det()) or normal((R * A - A.T * R)[0, 1])
+    return -found if found.could_extract_minus_sign() else found
 
 
 def _is_shaken(equation: Filter) -> bool:
@@ -116,10 +131,14 @@ def _half_seen(equation: Filter) -> Solution:
 
 
 def transient(equation: Filter, start: sp.MatrixBase, time: sp.Expr) -> Solution:
-    """The solution from an initial covariance, for one of the `blocks` that is measured."""
+    """The solution from an initial covariance, for one of the `blocks`."""
     A, D, R = equation
     if _isotropic(equation, start):
         square, v = sp.factor(A[0] ** 2 + R[0] * D[0]), start[0]
+        if R[0] == 0:  # a linear equation, whose solution is regular where the damping vanishes
+            growth = sp.exp(A[0] * time)
+            V = v * growth**2 + D[0] * time * growth * SinhcSqrt(square * time**2)
+            return Solution(V * sp.eye(A.rows), {})
         T = time if square == 0 else sp.tanh(RATE * time) / RATE
         V = (v + normal(A[0] * v + D[0]) * T) / (1 + normal(R[0] * v - A[0]) * T)
         return Solution(V * sp.eye(A.rows), {} if square == 0 else {RATE: square})

@@ -126,7 +126,10 @@ def _elementary_eigenvalues(V: sp.MatrixBase) -> list[sp.Expr] | None:
     total = normal(M.trace() / 2)
     if is_zero(16 * forms.root_determinant(V) ** 2 - 4 * total + 1):
         return [_HALF, sp.sqrt(normal(total - _HALF**2))]
-    return forms.symplectic_eigenvalues(V)
+    low, high = forms.symplectic_eigenvalues(V)
+    # Their order does not matter, so a modulus in their distance need not be taken.
+    gap = sp.Mul(*(x.args[0] if x.func is sp.Abs else x for x in sp.Mul.make_args(high - low)))
+    return [(low + high + side * gap) / 2 for side in (-1, 1)] if gap != high - low else [low, high]
 
 
 class _Decomposition:
@@ -196,10 +199,12 @@ def _gaussian_integral(P: sp.MatrixBase, R: sp.MatrixBase, d: sp.MatrixBase) -> 
     if T.rows <= 4 and not T.has(PowerPurity) and sum(map(length, set(T))) <= _LONGEST_IN_ROOTS:
         exponent = shortest((u.T * forms.inverse(T) * (R * d))[0]) if any(d) else 0
         return sp.exp(-exponent / sp.S(2)) / forms.root_determinant(T)
-    determinant, bordered = SymmetricDeterminant.of(T), T.row_join(u).col_join(u.T.row_join(d.T * u))
-    return sp.exp(-SymmetricDeterminant.of(bordered) / determinant / 2 if any(d) else 0) / sp.sqrt(
-        determinant
-    )
+    bordered = T.row_join(u).col_join(u.T.row_join(d.T * u))
+    n = T.rows // 2
+    # Where the block of the momenta mirrors that of the positions, the determinant is a square.
+    is_square = not T.has(PowerPurity) and not any(T[:n, n:]) and phase_signs(T)
+    root = SymmetricDeterminant.of(T[:n, :n]) if is_square else sp.sqrt(SymmetricDeterminant.of(T))
+    return sp.exp(-SymmetricDeterminant.of(bordered) / root**2 / 2 if any(d) else 0) / root
 
 
 @comparison("relative_entropy(at(g, 0))", r"S(%s\,\|\,%s)")

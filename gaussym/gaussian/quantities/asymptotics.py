@@ -240,7 +240,8 @@ def _along(value: Any, clauses: list[Boolean], step: Values, path: Approach) -> 
             (power < 0 or x.has(LOGARITHM)) and not x.has(REMAINDER) for power, x in terms.items()
         ):
             raise NoLimitError("it diverges; a series shows how")
-        return assumed.without_moduli(replaced(sp.Add(*terms.values()), {LOGARITHM: sp.S.Zero}))
+        total = sp.Add(*map(assumed.without_roots_below, terms.values()))
+        return assumed.without_moduli(replaced(total, {LOGARITHM: sp.S.Zero}))
 
     value = value.applyfunc(expanded) if isinstance(value, sp.MatrixBase) else expanded(value)
     found = sp.And.make_args(sp.And(*assumed.clauses))

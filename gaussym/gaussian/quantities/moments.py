@@ -55,7 +55,8 @@ class Moments:
         """A closed form as one cancelled fraction. Numbers are best computed from a formula as it stands."""
         if self.way is Way.IMPLICIT:
             return expr
-        return min(normal(expr), expr, key=length) if self.bracketed else normal(expr)
+        may_grow = self.bracketed or any(map(_is_multiplied_out, nodes([expr])))
+        return min(normal(expr), expr, key=length) if may_grow else normal(expr)
 
     def shortest(self, product: sp.Expr) -> sp.Expr:
         """Like `cancelled`, unless that is longer or would take long to find."""
@@ -137,6 +138,12 @@ class Stationary(Moments):
     def bath_inputs(self, omega: sp.Expr) -> list[Port]:
         """Hermitian jumps whose white forces have, at this frequency, the spectra of those of the baths."""
         return []
+
+
+def _is_multiplied_out(part: sp.Basic) -> bool:
+    """Whether it is a tanh or a root of a root, which one fraction may repeat in many terms."""
+    roots = part.atoms(sp.Pow) if part.is_Pow and not part.exp.is_Integer else ()
+    return part.func is sp.tanh or sum(not (x.exp.is_Integer or x.base.is_Atom) for x in roots) > 1
 
 
 def _names_in(things: Iterable[sp.Basic]) -> set[str]:

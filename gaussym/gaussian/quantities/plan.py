@@ -22,7 +22,7 @@ from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.parameters import admissible
 from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
 from gaussym.gaussian.protocol.node import Accuracy, Node, Way
-from gaussym.gaussian.quantities.asymptotics import has_limit, without_guards
+from gaussym.gaussian.quantities.asymptotics import Limit, has_limit, without_guards
 from gaussym.gaussian.quantities.combining_steps import marked
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.over_interval import Binding, bindings, has_over
@@ -132,9 +132,10 @@ class Plan:
 
     @property
     def bound(self) -> set[sp.Expr]:
-        """The symbols that it runs over, or for which it has values of its own."""
+        """The symbols that it runs over or takes a limit in, or for which it has values of its own."""
         steps = self.recipe.steps
         fixed = {key for x in steps if x.function is marked for key, _ in x.arguments[1].values}
+        fixed |= {x.arguments[2].removed for x in steps if isinstance(x, Limit)} - {None}
         return fixed | {x.arguments[1][0] for x in steps if isinstance(x, Binding)}
 
     def needs_state_of(self, parameters: Mapping[str, sp.Symbol]) -> bool:

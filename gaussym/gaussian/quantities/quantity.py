@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.implied import sharpened
 from gaussym.algebra.rings.atoms import is_real
 from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.trees import substitute
@@ -119,7 +120,9 @@ class Quantity(Lazy):
             *defining_lines(form),
         ]
         forwards = [sp.Ge(x, 0, evaluate=False) for x in self.variables if x.is_nonnegative]
-        where = Formula("holds where", sp.And(form.condition, *forwards) if forwards else form.condition)
+        where = Formula(
+            "holds where", sharpened(sp.And(form.condition, *forwards)) if forwards else form.condition
+        )
         for field in self.plan.recipe.mean_fields(Way.NAMED):
             if field.is_limit and any(line.value.has(*field.symbols) for line in lines):
                 lines += field.formulas()[1:]

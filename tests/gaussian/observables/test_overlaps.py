@@ -11,6 +11,7 @@ from scipy.linalg import expm
 import gaussym as gs
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.special.functions import to_complex
+from gaussym.cli import main
 
 R, HALF = sp.Rational, sp.S.Half
 S, N, M = sp.symbols("s n m", nonnegative=True)
@@ -223,3 +224,34 @@ def test_text_compares_two_states_of_one_model():
     for text in ("fidelity(n)", "fidelity(at(n))", "fidelity(at(n, 0, n, 1))", "fidelity(at(x, 0))"):
         with pytest.raises(gs.InputError, match=r"other state|once|parameter"):
             gs.observe(model, text)
+
+
+def illuminated(signal, noise):
+    """The return and the idler of a two-mode squeezed probe, at the reflectivity k."""
+    k = sp.Symbol("k", nonnegative=True)
+    A, B, C = k * signal + noise + HALF, signal + HALF, sp.sqrt(k * signal * (signal + 1))
+    return gs.Channel(sp.zeros(4), sp.diag(sp.Matrix([[A, C], [C, B]]), sp.Matrix([[A, -C], [-C, B]])))
+
+
+@pytest.mark.parametrize(
+    "values", [(R(1, 100), sp.S(20)), pytest.param(sp.symbols("x y", positive=True), marks=pytest.mark.slow)]
+)
+def test_the_error_exponent_of_a_faint_target(values):
+    x, y = values
+    found = gs.observe(illuminated(x, y), "limit(-ln(overlap(at(k,0),1/2))/k,k,0)").value
+    assert gs.is_zero(found - x * (x + 1) / (sp.sqrt((x + 1) * (y + 1)) + sp.sqrt(x * y)) ** 2)
+    assert sp.count_ops(found) < 50
+
+
+def test_the_relative_entropy_of_a_faint_target():
+    x, y = sp.symbols("x y", positive=True)
+    found = gs.observe(illuminated(x, y), "limit(relative_entropy(at(k,0))/k,k,0)").value
+    expected = x * (x + 1) * sp.log((1 + 1 / x) * (1 + 1 / y)) / (x + y + 1)
+    assert float((found / expected).subs({x: 3, y: 2})) == pytest.approx(1)
+
+
+def test_eval_needs_no_value_for_the_symbol_of_a_limit(tmp_path, capsys):
+    path = tmp_path / "noise.toml"
+    path.write_text('modes=["a"]\nX="zeros(2,2)"\nY="[[k+1,0],[0,k+1]]"\nparameters={k="nonnegative"}')
+    assert main(["eval", str(path), "--observe", "limit(purity(a),k,0)"]) == 0
+    assert capsys.readouterr().out.endswith("= 0.5\n")
