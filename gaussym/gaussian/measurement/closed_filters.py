@@ -94,8 +94,9 @@ def settled(equation: Filter) -> Solution:
 
 
 def _grouped(square: sp.Expr) -> sp.Expr:
-    """What stands under a root, as a sum of two products if it has one long factor that would stay there."""
-    if [len(x.args) > 2 for x in sp.Mul.make_args(square) if x.is_Add] != [True]:
+    """What stands under a root, as a sum of two products if it would else fall into several roots."""
+    staying = [x for x in sp.Mul.make_args(square) if x.is_Add or x.is_Symbol]
+    if len(staying) < 2 or [len(x.args) > 2 for x in staying if x.is_Add] != [True]:
         return square
     terms = sp.expand_mul(square)
     sums = [sp.Add(*map(normal, terms.as_independent(x))) for x in sp.ordered(square.free_symbols)]
