@@ -34,7 +34,8 @@ class Flow:
     """d' = force(t, d), with the fluctuations linearised about d, from the vacuum until the time ``end``.
 
     The last mode has a port of rate 2. ``offset`` is taken from the mean at the end. The rows that are
-    ``classical`` start at zero, and are left out of the moments.
+    ``classical`` start at zero, and are left out of the moments. If it is ``filtered``, the moments have one
+    more mode: the output of the steady state with the profile exp(-tau).
     """
 
     force: Callable
@@ -42,6 +43,7 @@ class Flow:
     end: float = SETTLED
     offset: np.ndarray | float = 0
     classical: tuple = ()
+    filtered: bool = False
 
     def evolved(self, mean, covariance, end):
         n = len(mean)
@@ -61,7 +63,18 @@ class Flow:
     def moments(self):
         modes = np.array([k not in self.classical for k in range(len(self.noise))])
         found = self.evolved(np.zeros(len(modes)), np.diag(modes / 2), self.end)
+        if self.filtered:
+            found, modes = self.collected(found), np.append(modes, [True, True])
         return found.delta[modes] - self.offset, found.Y[modes][:, modes]
+
+    def collected(self, state):
+        """The input x_in drives every mode x, and leaves as x_in + sqrt(2) times their sum."""
+        read = np.tile(2**0.5 * np.eye(2), len(self.noise) // 2)
+        feed = np.vstack([-read.T, 2**0.5 * np.eye(2)])
+        joined = Flow(
+            lambda t, d: np.append(self.force(t, d[:-2]), 2**0.5 * read @ d[:-2] - d[-2:]), feed @ feed.T / 2
+        )
+        return joined.evolved(np.append(state.delta, [0, 0]), block_diag(state.Y, 0, 0), SETTLED)
 
     def centred(self, about=None):
         """With the origin at the mean that is reached at the time ``about``, by default at the end."""
@@ -76,7 +89,8 @@ class Flow:
 
         noise = block_diag(self.noise, other.noise) + link + link.T
         classical = (*self.classical, *(n + k for k in other.classical))
-        return Flow(force, noise, self.end if self.end != SETTLED else other.end, classical=classical)
+        end = self.end if self.end != SETTLED else other.end
+        return Flow(force, noise, end, classical=classical, filtered=other.filtered)
 
 
 class InBath(Flow):

@@ -76,6 +76,10 @@ FILES = {
         text(keys='baths.env = {operator = "q_a", density = "omega/(1 + omega^2)", temperature = 0.5}'),
         InBath(STEADY.force, STEADY.noise),
     ),
+    "outputs": (
+        text(keys='outputs.c = {port = "line", filter = "exp(-tau)"}'),
+        replace(STEADY, filtered=True),
+    ),
     "laboratory": (
         text("g w/(2 pi 1234567)") + '[definitions]\nw = "2 pi 1e6"',
         cavity(lambda t: G / 1.234567, 1),
@@ -211,6 +215,7 @@ ROUTES = {
 def cases(names, *more):
     """Kinds that add little to the quick run are left to the slow one."""
     slow = ("stabilized", "variable", "polynomial", "bath") if more != ("none",) else ("stabilized",)
+    slow += ("outputs",)
     return [pytest.param(x, *more, marks=[pytest.mark.slow] * (x in slow)) for x in names]
 
 
@@ -244,7 +249,8 @@ def test_every_command_runs_on_every_file(name, tmp_path, capsys):
     values, observe = [f"{x}={y}" for x, y in point(model).items()], ["--observe", "occupation(a)"]
     assert main(["eval", str(path), *values, *observe, "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
-    expected = pytest.approx(quanta(reference.moments()), rel=1e-7)
+    mean, covariance = reference.moments()
+    expected = pytest.approx(quanta((mean[:2], covariance[:2, :2])), rel=1e-7)
     assert found.get("branches", [found])[0]["observables"]["occupation(a)"] == expected
     assert main(["sweep", str(path), f"g={G},0", *values[1:], *observe, "-o", str(tmp_path / "x.npz")]) == 0
     with np.load(tmp_path / "x.npz") as arrays:

@@ -240,13 +240,8 @@ class Model(Result):
             [*getattr(self, "ports", ())],
         )
         if watched := tuple(x for x in found if x.name not in modes):
-            if pulse := next((x.name for x in found if x.name in modes[len(self.modes) :]), None):
-                raise InputError(
-                    "while a port is watched, the state is that of the device, without the output mode "
-                    f"{pulse}; watch its port instead, or measure modes only"
-                )
-            plan = Plan.of(watching(self._node, watched))
-            state = planned_state(plan, self.modes, self.variables)
+            node = Emitting.of(self._node) if self._node.outputs else self._node
+            state = planned_state(Plan.of(watching(node, watched)), modes, self.variables)
         else:
             state = self.state()
         of_modes = [one for one, x in zip(measurements, found, strict=True) if x not in watched]

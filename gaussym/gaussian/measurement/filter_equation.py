@@ -36,13 +36,17 @@ class Filter(NamedTuple):
         return Filter(self.A - S * self.R, self.rate(S), self.R)
 
 
-def filter_of(model: Node, detectors: Sequence[Detector]) -> Filter:
+def filter_of(
+    model: Node, detectors: Sequence[Detector], joined: Node | None = None, start: sp.Expr = sp.S.Zero
+) -> Filter:
     """A current C x + noise takes (V C^T + G) W (V C^T + G)^T off the rate of V; ports are independent.
 
     Its white noise has the covariance W^-1, and the correlation G with the noise that drives x.
+    A generator that is ``joined`` has the model's rows first, then rows that no watched input drives. Its
+    clock starts at the model's time ``start``.
     """
-    A, D, _ = model.matrices()
-    R, form = 0 * A, model.lindblad
+    A, D, _ = (joined or model).matrices()
+    R, form, inside = 0 * A, model.lindblad, sp.eye(A.rows)[:, : model.size]
     assert form is not None
     for detector in detectors:
         port = model.ports[detector.name]
@@ -52,11 +56,9 @@ def filter_of(model: Node, detectors: Sequence[Detector]) -> Filter:
         )
         U = sp.Matrix([[sp.cos(angle), sp.sin(angle)] for angle in angles])
         noise = (sp.eye(U.rows) / 2 + eta * U * (N - sp.eye(2) / 2) * U.T).applyfunc(_cancelled)
-        C, G, W = (
-            U * read,
-            force * N * U.T,
-            port.rate * eta * noise.adjugate() / noise.det(method="berkowitz"),
-        )
+        weight = port.rate * eta * noise.adjugate() / noise.det(method="berkowitz")
+        current = U * read * inside.T, inside * force * N * U.T, weight
+        C, G, W = (x.xreplace({CLOCK: CLOCK + start}) for x in current)
         A, D, R = A - G * W * C, D - G * W * G.T, R + C.T * W * C
     return Filter(*(sp.ImmutableMatrix(x.applyfunc(_cancelled)) for x in (A, D, R)))
 

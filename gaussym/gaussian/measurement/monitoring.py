@@ -13,8 +13,10 @@ from gaussym.gaussian.measurement.closed_filters import blocks, settled, transie
 from gaussym.gaussian.measurement.detectors import Detector
 from gaussym.gaussian.measurement.filter_equation import Filter, filter_of, unsettled
 from gaussym.gaussian.nodes.composition import mirrored
+from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.nodes.in_time import Timed
 from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.quantities.emitted import emitted
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.recipe import Recipe
 from gaussym.gaussian.quantities.steady import state_of
@@ -33,9 +35,11 @@ _RUNAWAY = (
 def equation_of(model: Node, detectors: tuple[Detector, ...]) -> Filter:
     """The Riccati equation of a model, with `CLOCK` for its time."""
     model.check_markovian("watching a port")
-    if isinstance(model, Timed):
-        return filter_of(model.coefficients, detectors)
-    return filter_of(model, detectors)
+    return filter_of(_coefficients(model), detectors)
+
+
+def _coefficients(model: Node) -> Node:
+    return model.coefficients if isinstance(model, Timed) else model
 
 
 class Monitored:
@@ -45,7 +49,29 @@ class Monitored:
     """
 
     def __call__(self, way: Way, model: Node, detectors: tuple[Detector, ...]) -> Moments:
-        equation = equation_of(model, detectors)
+        if not isinstance(model, Emitting):
+            return self._state(way, model, equation_of(model, detectors), model, detectors)
+        device = model.device
+        device.check_markovian("watching a port")
+        if lost := next((x for x in model.asked if any(x.port == y.name for y in detectors)), None):
+            raise InputError(
+                f"the output mode {lost.name} has no state while its port {lost.port} is watched, since the "
+                "detector absorbs that light; name other modes in the question, or split the port into a "
+                "watched and an unwatched one"
+            )
+
+        def watched(way: Way, joined: Node, start: sp.Expr) -> Moments:
+            equation = filter_of(_coefficients(device), detectors, _coefficients(joined), start)
+            return self._state(way, joined, equation, device, detectors)
+
+        state = emitted(way, model, state_of, watched)
+        state.domain = sp.And(state.domain, *(x.domain for x in detectors))
+        return state
+
+    def _state(
+        self, way: Way, model: Node, equation: Filter, device: Node, detectors: tuple[Detector, ...]
+    ) -> Moments:
+        """The solution for a model that is the watched device, alone or with collectors of its outputs."""
         if way is Way.IMPLICIT:
             covariance, condition = _in_unknowns(model, equation)
         else:
@@ -53,7 +79,7 @@ class Monitored:
         # An observable would divide by a variance that is plainly zero before it looks at the condition.
         silent = [k for k in range(2 * len(model.modes)) if covariance[k, k] == 0]
         if condition is sp.false or (silent and hurwitz(equation.A[silent, silent]) is sp.false):
-            raise UnstableError(self.failure(model, detectors))
+            raise UnstableError(self.failure(device, detectors))
         if model.timing:
             mean = state_of(way, model).mean
         else:
@@ -71,6 +97,7 @@ class Monitored:
 
     def failure(self, model: Node, detectors: tuple[Detector, ...]) -> str:
         """What to say where the condition is false."""
+        model = model.device if isinstance(model, Emitting) else model
         equation, cause = (
             equation_of(model, detectors),
             "a motion that does not decay is unseen, or has no noise",

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from gaussym.gaussian.measurement.conditioning import Conditional
+from gaussym.gaussian.measurement.monitoring import monitored
 from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.quantities.plan import Plan
@@ -32,8 +33,8 @@ def leaving_out(plan: Plan, idle: Collection[str]) -> Plan:
         if recipe.function is Conditional:
             return Recipe(Conditional, narrowed(inner), *others)
         return (
-            Recipe(state_of, Emitting.of(inner.device, inner.idle | {*idle}))
-            if recipe.function is state_of and isinstance(inner, Emitting)
+            Recipe(recipe.function, Emitting.of(inner.device, inner.idle | {*idle}), *others)
+            if recipe.function in (state_of, monitored) and isinstance(inner, Emitting)
             else recipe
         )
 

@@ -36,7 +36,8 @@ from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.implicit.unknowns import CLOCK, parameters_in
 from gaussym.result import written
 
-Solve = Callable[[Way, Node], Moments]
+# The state of a node whose clock starts at the given time of the model.
+Solve = Callable[[Way, Node, sp.Expr], Moments]
 # Profiles count as orthogonal below this overlap, which allows for typed decimals and for integration.
 _ORTHOGONAL = sp.Rational(1, 10**9)
 
@@ -51,8 +52,17 @@ class _Collector(NamedTuple):
     length: sp.Expr
 
 
-def emitted(way: Way, model: Emitting, solve: Solve) -> Moments:
-    """The moments, from those of the device with each pair of outputs. ``solve`` gives a node's state."""
+def emitted(
+    way: Way, model: Emitting, state_of: Callable[[Way, Node], Moments], watched: Solve | None = None
+) -> Moments:
+    """The moments, from those of the device with each pair of outputs.
+
+    ``watched`` takes the place of ``state_of`` for the device, but not for the norms of the profiles.
+    """
+
+    def solve(way: Way, node: Node, _: sp.Expr) -> Moments:
+        return state_of(way, node)
+
     device, domain, size = model.device, model.domain, model.device.size
     collectors = {x: _collector(x, model.now) for x in model.asked}
     own = [*quadrature_rows(device.modes, model.modes), *range(2 * len(model.modes), model.size)]
@@ -67,7 +77,7 @@ def emitted(way: Way, model: Emitting, solve: Solve) -> Moments:
         scales[x] = 1 / sp.sqrt(alone.shortest(alone.covariance[0, 0]))
         conditions.append(alone.condition)
     for group in combinations(collectors, min(2, len(collectors))):
-        state = _collected(way, device, [collectors[x] for x in group], model.now, solve, needed)
+        state = _collected(way, device, [collectors[x] for x in group], model.now, watched or solve, needed)
         rows = own + [k for x in group for k in quadrature_rows([x.name], model.modes)]
         scale = [sp.S.One] * size + [scales[x] for x in group for _ in "qp"]
         for i, row in enumerate(rows):
@@ -183,12 +193,12 @@ def _collected(
     if isinstance(device, Bathed):
         if windows:
             device.check_markovian("a filter with a length, unlike one that decays without end,")
-        state = solve(way, replace(device, bare=(bare := node_of(endless, None)), names=bare.names))
+        state = solve(way, replace(device, bare=(bare := node_of(endless, None)), names=bare.names), start)
         state = state.for_rows([*needed, *range(size, bare.size)])
     elif isinstance(device, Timed) and timing and timing.initial:
-        state = solve(way, replace(device, clock=replace(timing, now=start)))
+        state = solve(way, replace(device, clock=replace(timing, now=start)), sp.S.Zero)
     elif device or endless:
-        state = solve(way, node_of(endless, timing and replace(timing, now=sp.S.Zero)))
+        state = solve(way, node_of(endless, timing and replace(timing, now=sp.S.Zero)), start)
     else:
         state = Moments(way, sp.zeros(0, 1), sp.zeros(0), sp.true)
     more = sum(x.drift.rows for x in windows)
@@ -198,7 +208,7 @@ def _collected(
         shut = [x if x in open_ else x._replace(drift=0 * x.drift, feed=0 * x.feed) for x in windows]
         period = timing.period if timing and not any(x.feed.has(CLOCK) for x in open_) else None
         initial = Initial(mean.as_immutable(), V.as_immutable(), sp.true)
-        state = solve(way, node_of([*endless, *shut], Timing(CLOCK, span, period, initial)))
+        state = solve(way, node_of([*endless, *shut], Timing(CLOCK, span, period, initial)), start)
         mean, V, condition, start = state.mean, state.covariance, condition & state.condition, start + span
     order = [*endless, *windows]
     P = sp.diag(sp.eye(size), *(x.readout for x in order))

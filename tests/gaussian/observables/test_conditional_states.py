@@ -169,9 +169,9 @@ def test_many_measurements_have_numbers_kernels_and_slopes():
     assert float(found.diff("g").subs({"g": 0.2})) == pytest.approx((high - low) / 2e-5)
 
 
-def test_an_output_mode_is_not_measured_beside_a_watched_port():
+def test_an_output_mode_is_not_measured_beside_its_watched_port():
     model = gs.loads("""modes = ["a"]
         ports = {line = {operator = "a", rate = "1"}}
         outputs = {c = {port = "line", filter = "exp(-tau)"}}""")
-    with pytest.raises(gs.InputError, match="watch its port instead"):
-        model.given(gs.Homodyne("c"), gs.Homodyne("line"))
+    with pytest.raises(gs.InputError, match="detector absorbs that light"):
+        float(model.given(gs.Homodyne("c"), gs.Homodyne("line")).occupation())
