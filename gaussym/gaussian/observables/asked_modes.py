@@ -29,7 +29,7 @@ def leaving_out(plan: Plan, idle: Collection[str]) -> Plan:
     """The plan of a state, for a question that is not about these modes."""
 
     def narrowed(recipe: Recipe) -> Recipe:
-        inner = recipe.arguments[0]
+        inner, *others = recipe.arguments
         if recipe.function is Conditional:
             return Recipe(
                 Conditional, *(narrowed(x) if isinstance(x, Recipe) else x for x in recipe.arguments)
