@@ -62,7 +62,7 @@ def test_what_is_not_held_is_warned_of(load):
     with pytest.warns(gs.GaussymWarning, match="own likeliest outcome"):
         left.fidelity(left.subs({"F": 0}))
     with pytest.warns(gs.GaussymWarning, match="own likeliest outcome"):
-        model.given(gs.Homodyne("line")).fisher("Delta")
+        model.given(gs.Homodyne("line")).fisher("Delta", "a")
     with pytest.warns(gs.GaussymWarning, match="s is not the same"):
         model.state().fidelity(model.state().subs({"Delta": 3}))
     with pytest.warns(gs.GaussymWarning, match="theta is only in the apparatus"):
