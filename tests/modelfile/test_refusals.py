@@ -184,7 +184,7 @@ def chained(count, step):
 MANY = "".join(f'x{k} = "real"\n' for k in range(40))
 BEYOND_LIMITS = {
     "file": MATRICES + "#" * 1_000_001,
-    "modes": f"modes = {[f'a{k}' for k in range(65)]}\njumps = []",
+    "modes": f"modes = {[f'a{k}' for k in range(257)]}\njumps = []",
     "rows": 'A = "eye(1000000)"\nD = 0',
     "kron": 'A = "kron(eye(100), eye(100))"\nD = 0',
     "lists": "A = " + "[" * 5000 + "]" * 5000,

@@ -14,7 +14,7 @@ from gaussym.errors import InputError, TooLargeError
 from gaussym.modelfile.language.spelling import visible
 
 MOST_BYTES = 1_000_000
-MOST_MODES = 64
+MOST_MODES = 256
 MOST_NESTING = 50
 MOST_FACTORS = 200
 MOST_DIGITS = 1000
