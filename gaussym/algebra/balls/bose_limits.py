@@ -6,6 +6,8 @@ from typing import Any
 
 import sympy as sp
 
+from gaussym.algebra.sparse import mapped
+
 
 def decaying(node: sp.Basic) -> sp.Basic:
     """A quotient or a comparison with its growing exponentials divided out; any other node as it is."""
@@ -68,6 +70,8 @@ def saturation(node: sp.Basic) -> tuple[sp.Expr, sp.Expr, int] | None:
 
 def at_values(thing: Any, values: Mapping[sp.Expr, sp.Expr]) -> Any:
     """``xreplace``, but a Bose factor at zero temperature is its limit."""
+    if isinstance(thing, sp.ImmutableMatrix):
+        return mapped(lambda entry: at_values(entry, values), thing)
     if 0 not in values.values() or not thing.has(sp.exp, sp.tanh, sp.coth):
         return thing.xreplace(values)
     thing = thing.xreplace(

@@ -11,6 +11,7 @@ from gaussym.algebra.real_sets.signs import Signs
 from gaussym.algebra.rings.atoms import is_real, leaves
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.zero import is_zero, real_imag
+from gaussym.algebra.sparse import distinct_entries
 from gaussym.errors import InputError
 
 
@@ -20,7 +21,9 @@ def real_matrix(matrix: sp.ImmutableMatrix, name: str) -> sp.ImmutableMatrix:
     A root or logarithm of unknown sign is accepted: it restricts the `domain`.
     """
     matrix = _without_idle_conjugates(matrix)
-    if not matrix.has(sp.I, sp.Pow, sp.Function) or all(map(may_be_real, leaves(matrix))):
+    if all(map(may_be_real, leaves(entries := distinct_entries(matrix)))) or not sp.Tuple(*entries).has(
+        sp.I, sp.Pow, sp.Function
+    ):
         return matrix
 
     def real_entry(i: int, j: int) -> sp.Expr:

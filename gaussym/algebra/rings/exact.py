@@ -1,6 +1,7 @@
 """Callers' numbers, lists and arrays as exact SymPy objects."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -8,6 +9,7 @@ import sympy as sp
 from mpmath.libmp import prec_to_dps, to_str
 from sympy.core.function import AppliedUndef
 
+from gaussym.algebra.sparse import mapped
 from gaussym.errors import InputError
 
 
@@ -58,6 +60,9 @@ def exact_matrix(value: Any, name: str) -> sp.ImmutableMatrix:
     if isinstance(value, sp.MatrixExpr) and not isinstance(value, sp.MatrixBase):
         value = value.as_explicit()
     if isinstance(value, sp.MatrixBase):
+        with suppress(InputError):  # the loop below words the refusal
+            if all(value.shape):
+                return mapped(exact, value)
         value = value.tolist()
     elif hasattr(value, "toarray"):
         value = value.toarray()

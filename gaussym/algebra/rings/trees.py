@@ -9,6 +9,7 @@ import sympy as sp
 
 from gaussym.algebra.balls.enclosing import ball
 from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.sparse import LARGEST_DENSE, distinct_entries, mapped
 from gaussym.errors import InputError
 
 SIGN = sp.Dummy("sign", real=True)
@@ -102,6 +103,8 @@ def _walked(thing: Any, values: Mapping[Any, Any], build: Callable[[sp.Basic, li
         done[node] = node if tuple(args) == node.args else build(node, args)
         return done[node]
 
+    if isinstance(thing, sp.ImmutableMatrix) and 0 not in done:
+        return mapped(visit, thing)
     return thing.applyfunc(visit) if isinstance(thing, sp.MatrixBase) else visit(thing)
 
 
@@ -147,5 +150,11 @@ def nodes(things: Iterable[sp.Basic]) -> set[sp.Basic]:
     level = set(things)
     while level:
         seen |= level
-        level = {arg for node in level for arg in node.args} - seen
+        level = {arg for node in level for arg in _parts(node)} - seen
     return seen
+
+
+def _parts(node: sp.Basic) -> Sequence[sp.Basic]:
+    """The arguments of a node; of a large matrix, only its distinct entries."""
+    large = isinstance(node, sp.MatrixBase) and node.rows > LARGEST_DENSE
+    return distinct_entries(node) if large else node.args

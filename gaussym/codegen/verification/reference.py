@@ -210,7 +210,7 @@ class _Formulas:
     def __init__(self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic]) -> None:
         self._unknowns = list(unknowns_in(exprs))
         self._function = in_mpmath([*symbols, *self._unknowns], exprs)
-        self._systems = {x: _Formulas(symbols, x.inputs) for x in {x.system for x in self._unknowns}}
+        self._systems = {x: _Formulas(symbols, x.dense_inputs) for x in {x.system for x in self._unknowns}}
 
     def __call__(self, *point: Any) -> list[Any]:
         @cache

@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.real_sets.domain import domain, real_matrix, restricted
 from gaussym.algebra.rings.exact import exact_matrix
+from gaussym.algebra.sparse import distinct_entries
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.phase_space.at_point import Values, remaining
@@ -92,7 +93,7 @@ class Given(Node):
 
     @cached_property
     def domain(self) -> Boolean:
-        return restricted(self.premise, domain(entry for matrix in self.entries for entry in matrix))
+        return restricted(self.premise, domain(distinct_entries(*self.entries)))
 
     @property
     def inputs(self) -> tuple[sp.Basic, ...]:
@@ -122,7 +123,7 @@ class Given(Node):
                 "which fails at these values; put the values into the model that they came from"
             )
         drift, diffusion, displacement = matrices = [at_values(matrix, values) for matrix in self.entries]
-        if any(matrix.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for matrix in matrices):
+        if any(x.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for x in distinct_entries(*matrices)):
             raise InputError("the model is not defined at these values: an entry divides by zero")
         entries = checked_matrices(drift, diffusion, displacement, self.discrete, len(self.variables))
         return replace(self, entries=entries, premise=sp.And(premise, admissible(values)), form=form)

@@ -24,6 +24,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.zero import decide
+from gaussym.algebra.sparse import from_entries, mapped
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import Envelopes, conjugate, parts, real_where
 from gaussym.gaussian.operators.ladder import Mode, Modes, quadratic_form
@@ -210,13 +211,14 @@ def lindblad_form(
     found = W, real, imaginary, _cancelled(pushed - w), _cancelled(W + imaginary)
     W, real, imaginary, f, motion = map(shapes.shown, found)
     kept = kept_rows(len(names), len(variables))
+    roots = {(k, *j): sp.sqrt(rate) * x for k, (rate, row) in enumerate(rows) for j, x in row.items() if j}
     return LindbladForm(
         modes=names,
         hamiltonian=hamiltonian,
         jumps=tuple(sp.sqrt(rate) * jump for rate, jump in rated),
         H=W,
         f=f,
-        C=sp.ImmutableMatrix(len(rows), size, lambda k, j: sp.sqrt(rows[k][0]) * rows[k][1].get((j,), 0)),
+        C=from_entries(len(rows), size, roots),
         gram=real + sp.I * imaginary,
         drift=_sigma(motion)[kept, kept],
         diffusion=_sigma(_sigma(real).T)[kept, kept],
@@ -238,7 +240,7 @@ def _sigma(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
 
 
 def _cancelled(real: sp.MatrixBase) -> sp.ImmutableMatrix:
-    return sp.ImmutableMatrix(real.applyfunc(lambda entry: parts(entry)[0]))
+    return mapped(lambda entry: parts(entry)[0], real)
 
 
 def listed_jumps(jumps: Any) -> list[Any]:

@@ -88,8 +88,8 @@ def is_completely_positive(
 def _rates_are_positive(form: LindbladForm) -> bool:
     """Whether balls prove it: a jump with a negative rate takes twice its weight from the trace of gram."""
     with workprec():
-        rows = [[abs(ball(x)) for x in row if x != 0] for row in form.C.tolist()]
-        weights = [sum(x * x for x in row) for row in rows if row]
+        size = cache(lambda x: abs(ball(x)))
+        weights = [sum(size(x) * size(x) for x in row.values()) for row in form.C.todod().values()]
         missing = sum(weights) - sum(ball(x).real for x in form.gram.diagonal())
         return all(missing < weight for weight in weights)
 

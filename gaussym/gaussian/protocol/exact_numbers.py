@@ -4,6 +4,7 @@ import sympy as sp
 
 from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.trees import nodes
+from gaussym.algebra.sparse import distinct_entries
 
 # Exact numbers are given while they have at most so many bits and, with roots or pi, stay this small.
 _MOST_EXACT_BITS, _MOST_CONSTANTS, _MOST_MODES_WITH_CONSTANTS, _MOST_BITS_WITH_CONSTANTS = 4000, 4, 3, 64
@@ -15,10 +16,10 @@ def has_short_solution(matrix: sp.MatrixBase, *sources: sp.MatrixBase) -> bool:
     def bits(*things: sp.Basic) -> int:
         return max(((abs(x.p) + x.q).bit_length() for x in nodes(things) if x.is_Rational), default=0)
 
-    if constants := [
-        x for x in leaves([x for m in (matrix, *sources) for x in m]) if x.is_number and x != sp.I
-    ]:
-        small = matrix.rows <= 2 * _MOST_MODES_WITH_CONSTANTS or not set(constants) & set(leaves(matrix))
+    if constants := [x for x in leaves(distinct_entries(matrix, *sources)) if x.is_number and x != sp.I]:
+        small = matrix.rows <= 2 * _MOST_MODES_WITH_CONSTANTS or not set(constants) & set(
+            leaves(distinct_entries(matrix))
+        )
         if not (
             small
             and len(constants) <= _MOST_CONSTANTS

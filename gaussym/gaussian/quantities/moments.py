@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.trees import length, nodes, replaced
 from gaussym.algebra.rings.zero import normal
+from gaussym.algebra.sparse import from_entries
 from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.operators.quadratic import Quadratic
@@ -62,14 +63,18 @@ class Moments:
         """Like `cancelled`, unless that is longer or would take long to find."""
         return product if self.way is Way.IMPLICIT else shortest(product)
 
+    def entry(self, i: int, j: int) -> sp.Expr:
+        """One entry of the covariance."""
+        return self.covariance[i, j]
+
     def trace(self, weights: sp.MatrixBase) -> sp.Expr:
         """tr(W V)."""
-        return sp.Add(*(weight * self.covariance[place] for place, weight in weights.todok().items()))
+        return sp.Add(*(weight * self.entry(*place) for place, weight in weights.todok().items()))
 
     def mean_of(self, operator: Quadratic) -> sp.Expr:
         """With one fraction for the fluctuations and one for the displacement."""
         W, w, c = operator
-        classical = self.mean.dot(W * self.mean) / 2 + w.dot(self.mean) if any(self.mean) else sp.S.Zero
+        classical = self.mean.dot(W * self.mean) / 2 + w.dot(self.mean) if self.mean.values() else sp.S.Zero
         return self.cancelled(self.trace(W) / 2 + c) + self.cancelled(classical)
 
     def for_rows(self, rows: Sequence[int]) -> "Moments":
@@ -79,7 +84,12 @@ class Moments:
     def reduced(self, modes: Sequence[int]) -> "Moments":
         """The moments of the modes at these places, with all else traced out."""
         rows = [*modes, *(k + self.mode_count for k in modes)]
-        mean, covariance = self.mean.extract(rows, [0]), nearest_state(self.covariance.extract(rows, rows))
+        block = from_entries(
+            len(rows),
+            len(rows),
+            {(a, b): self.entry(i, j) for a, i in enumerate(rows) for b, j in enumerate(rows)},
+        )
+        mean, covariance = self.mean.extract(rows, [0]), nearest_state(block)
         state = Moments(self.way, mean, covariance, self.condition, self.domain)
         state.bracketed = self.bracketed
         return state

@@ -4,11 +4,13 @@ An input b with L = c^T x + c0 adds -i Sigma (c* b - c b^dag) to dx/dt, and b_ou
 exp(-i omega t), so the fluctuations of x at omega are (-i omega - A)^-1 times those forces.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import sympy as sp
 
 from gaussym.algebra.rings.trees import length
+from gaussym.algebra.sparse import mapped
 from gaussym.gaussian.operators.coefficients import conjugate, split
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.protocol.node import Way
@@ -33,10 +35,9 @@ class Outputs:
         self.ports = {port.name: port for port in form.ports}
         self._inputs = (*form.ports, *form.unnamed, *state.bath_inputs(omega))
         # These are sqrt(2) c and sqrt(2) Sigma c, without the rate, so that a brings no roots.
-        self._rows = {
-            port: [(sp.sqrt(2) * x).applyfunc(sp.expand_mul) for x in form.coupling(port.operator)]
-            for port in self._inputs
-        }
+        self._rows = cache(
+            lambda port: [mapped(sp.expand_mul, sp.sqrt(2) * x) for x in form.coupling(port.operator)]
+        )
         self._known: dict[tuple[Field, Port, bool], sp.Expr] = {}
 
     def scattering(self, to: Field, source: Field) -> sp.Expr:
@@ -101,9 +102,9 @@ class Outputs:
         """That of an input in an output, but for the roots of both rates if they are of different ports."""
         if (field, source, dagged) not in self._known:
             port = self.ports[field.port]
-            row, column = self._rows[port][0], self._rows[source][1]
-            seen = field.plain * row + field.dagged * row.applyfunc(conjugate)
-            force = sp.I * (column if dagged else -column.applyfunc(conjugate))
+            row, column = self._rows(port)[0], self._rows(source)[1]
+            seen = field.plain * row + field.dagged * mapped(conjugate, row)
+            force = sp.I * (column if dagged else -mapped(conjugate, column))
             direct, rate = (field.dagged if dagged else field.plain, port.rate) if source is port else (0, 1)
             share = self._state.transfer(seen, rate * force / 2, self._omega, sp.sympify(direct))
             self._known[field, source, dagged] = share

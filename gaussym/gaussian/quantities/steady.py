@@ -1,7 +1,7 @@
 """A model's steady state and its response, solved exactly or left in unknowns."""
 
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -241,18 +241,18 @@ class Unsolved(Stationary):
     """The steady state in the unknowns of linear systems; see `Solved` for the methods."""
 
     def __init__(self, model: Node) -> None:
-        system = model.system
-        condition = sp.And(system.stable, model.relaxes)
-        super().__init__(
-            Way.IMPLICIT,
-            system.mean,
-            system.covariance,
-            condition,
-            model.domain,
-            model.lindblad,
-            len(model.variables),
-        )
+        self._system = system = model.system
+        self._responses = cache(self._response)  # every input of a spectrum asks for the same one
+        self.way, self.mean, self.condition = Way.IMPLICIT, system.mean, sp.And(system.stable, model.relaxes)
+        self.domain, self.lindblad, self.classical = model.domain, model.lindblad, len(model.variables)
         (self.drift, self.diffusion, _), self.discrete = model.matrices(Way.IMPLICIT), model.discrete
+
+    @cached_property
+    def covariance(self) -> sp.ImmutableMatrix:  # type: ignore[override]
+        return self._system.covariance
+
+    def entry(self, i: int, j: int) -> sp.Expr:
+        return self.covariance[i, j] if "covariance" in vars(self) else self._system.covariance_entry(i, j)
 
     def flow(self, time: sp.Expr) -> sp.MatrixBase:
         zero = sp.ImmutableMatrix.zeros(self.drift.rows)
@@ -270,31 +270,33 @@ class Unsolved(Stationary):
 
     def transfer(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, direct: sp.Expr) -> sp.Expr:
         """What no coupling carries is left out, since a zero takes long to prove by numbers."""
-        reached, size = _ladder_support(right, sp.I, self.mode_count), -1
-        while len(reached) > size:
-            size = len(reached)
-            reached |= {target for source in reached for target in self._couplings[source]}
+        reached = new = _ladder_support(right, sp.I, self.mode_count)
+        while new := {target for source in new for target in self._couplings[source]} - reached:
+            reached = reached | new
         if reached.isdisjoint(_ladder_support(left, -sp.I, self.mode_count)):
             return direct
-        return direct + self.response(left, -omega).dot(right)
+        response = self.response(left, -omega)
+        return direct + sp.Add(*(response[place] * x for place, x in right.todok().items()))
 
     @cached_property
     def _couplings(self) -> list[set[int]]:
         """For each of the operators (a_1..a_N, a_1^dag..a_N^dag, z), the places of those that it drives."""
-        A, half = self.drift, self.mode_count
-        columns = [A[:, k] + unit * A[:, k + half] for unit in (-sp.I, sp.I) for k in range(half)]
-        columns += [A[:, k] for k in range(2 * half, A.rows)]
+        A, half = [self.drift[:, k] for k in range(self.drift.rows)], self.mode_count
+        columns = [A[k] + unit * A[k + half] for unit in (-sp.I, sp.I) for k in range(half)] + A[2 * half :]
         return [_ladder_support(column, sp.I, half) for column in columns]
 
     def response(self, vector: sp.MatrixBase, omega: sp.Expr) -> sp.MatrixBase:
         """(s - A^T)^-1 vector. Its two parts are the steady mean of a real system of twice the size."""
+        return self._responses(vector.as_immutable(), omega)
+
+    def _response(self, vector: sp.MatrixBase, omega: sp.Expr) -> sp.MatrixBase:
         size, one = self.drift.rows, sp.eye(self.drift.rows)
         drive = sp.Matrix.vstack(*(vector.applyfunc(lambda x, k=k: real_imag(x)[k]) for k in (0, 1)))
         if self.discrete:
             turn = sp.Matrix([[sp.cos(omega), sp.sin(omega)], [-sp.sin(omega), sp.cos(omega)]])
             drift, drive = sp.kronecker_product(turn, self.drift.T), sp.kronecker_product(turn, one) * drive
         else:
-            drift = sp.Matrix([[self.drift.T, omega * one], [-omega * one, self.drift.T]])
+            drift = self.drift.T.row_join(omega * one).col_join((-omega * one).row_join(self.drift.T))
         zero = sp.ImmutableMatrix.zeros(2 * size)
         mean = System(drift.as_immutable(), zero, drive.as_immutable(), self.discrete).mean
         return mean[:size, :] + sp.I * mean[size:, :]
@@ -367,10 +369,16 @@ def _complex_factors(ring: Ring, drift: Rows) -> Factors:
     return factors
 
 
+_vanishes = lru_cache(maxsize=1024)(is_zero)
+
+
 def _ladder_support(vector: sp.MatrixBase, unit: sp.Expr, half: int) -> set[int]:
     """The places at which (q + unit p, q - unit p, z) may be nonzero."""
-    entries = [vector[k] + sign * unit * vector[k + half] for sign in (1, -1) for k in range(half)]
-    return {k for k, x in enumerate(entries + vector[2 * half :]) if x != 0 and not is_zero(x)}
+    rows = {k for k, _ in vector.todok()}
+    entries = {k: vector[k] for k in rows if k >= 2 * half}
+    for k in {k % half for k in rows - entries.keys()}:
+        entries |= {k: vector[k] + unit * vector[k + half], k + half: vector[k] - unit * vector[k + half]}
+    return {k for k, x in entries.items() if x != 0 and not _vanishes(x)}
 
 
 def _divided(ring: Ring, polynomial: list[Poly], monic: list[Poly]) -> list[Poly]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations_with_replacement
 from typing import Any, Literal, cast, overload
 
 import sympy as sp
@@ -173,7 +172,7 @@ def drift_and_noise(
         # A real leaf, such as im(f(I x)), keeps its own imaginary unit.
         real_leaves = {leaf: leaf for leaf in leaves(noise) if may_be_real(leaf)}
         kind, conjugate = "Hermitian", noise.xreplace(real_leaves | {sp.I: -sp.I})
-    for i, j in combinations_with_replacement(range(noise.rows), 2):
+    for i, j in sorted({(min(place), max(place)) for place in noise.todok()}):
         if conjugate[i, j] != noise[j, i]:
             if not is_zero(conjugate[i, j] - noise[j, i]):
                 raise InputError(

@@ -64,7 +64,7 @@ def _is_stable(margin: Unknown) -> bool:
     system: System = margin.system
     if system.information is not None:
         return _has_solution(margin)
-    rational = all(entry.is_Rational for entry in system.drift)
+    rational = all(entry.is_Rational for entry in system.drift.values())
     if (truth := _in_balls(margin > 0, ORDINARY if rational else FINE)) is not None:
         return truth
     if rational:
@@ -93,7 +93,7 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
     """Decimals with so many digits, real or complex. A part that vanishes is exactly zero.
 
     A part counts as zero if it is below the least double. With more than twelve modes it is enough that
-    it cannot be told from zero at some 190 digits, although its ball shrinks with the precision.
+    it cannot be told from zero at some 160 digits, although its ball shrinks with the precision.
     """
     if is_estimated(exprs):
         from gaussym.matrices.implicit.estimates import estimated_numbers
@@ -103,21 +103,24 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
         both = [*estimated_numbers(integrated, digits), *numbers(others, digits)]
         return list(map(dict(zip([*integrated, *others], both, strict=True)).get, exprs))
     distinct, wanted = list(dict.fromkeys(exprs)), ceil(digits * log2(10)) + 4
-    large = any(x.system.drift.rows > _LARGEST_FOR_ALL_BITS for x in unknowns_in(distinct))
+    systems, shrunk = {x.system for x in unknowns_in(distinct)}, arb(2) ** -64
+    large = [x for x in systems if x.drift.rows > _LARGEST_FOR_ALL_BITS]
     floats = {x: sp.Rational(x) for x in nodes(distinct) if x.is_Float}
     evaluate = Evaluator([], [x.xreplace(floats) for x in distinct] if floats else distinct)
-    floors = [UNDERFLOW] * len(distinct)
-    for bits in precisions(most=_BITS_FOR_LARGE) if large else precisions():
+    floors, found = [UNDERFLOW] * len(distinct), dict[sp.Expr, sp.Expr]()
+    most = FINE if all(x.is_large for x in large) else _BITS_FOR_LARGE
+    for bits in precisions(most=most) if large else precisions():
         with workprec(bits):
             balls = evaluate([])
-            known = [is_known(z, wanted, floor) for z, floor in zip(balls, floors, strict=True)]
-            if all(known):
-                found = {x: midpoint(z, wanted - 1) for x, z in zip(distinct, balls, strict=True)}
+            for x, z, floor in zip(distinct, balls, floors, strict=True):
+                if x not in found and is_known(z, wanted, floor):
+                    found[x] = midpoint(z, wanted - 1)
+            if len(found) == len(distinct):
                 return [found[x] for x in exprs]
             if len(balls) == 1 and balls[0].real == arb.pos_inf():
                 return [sp.oo] * len(exprs)
             if large:
-                floors = [z.rad() * arb(2) ** -64 if z.is_finite() else UNDERFLOW for z in balls]
+                floors = [max(z.rad() * shrunk, UNDERFLOW) if z.is_finite() else UNDERFLOW for z in balls]
     if not all(z.is_finite() for z in balls):
         entropies = (x for x in nodes(distinct) if isinstance(x, ModeEntropy | PowerPurity))
         if any(_in_balls(sp.Lt(2 * x.args[0], 1, evaluate=False), FINE) for x in entropies):
@@ -130,5 +133,5 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
                 "a relative entropy in this result is infinite: the second state has a pure mode"
             )
         raise InputError("the result divides by zero, or has a kink or a singular covariance at these values")
-    culprit = str(distinct[known.index(False)])
+    culprit = str(next(x for x in distinct if x not in found))
     raise UndecidedError(f"cannot find {digits} digits of {culprit[:200]}; use less extreme values")

@@ -12,15 +12,17 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import sympy as sp
-from flint import acb, arb, arb_mat
+from flint import acb, arb
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.trees import nodes, replaced
+from gaussym.algebra.sparse import LARGEST_DENSE, distinct_entries, from_entries
 from gaussym.errors import InputError
 from gaussym.matrices.implicit import distinct_entries as distinct
 from gaussym.matrices.implicit.arb_riccati import stabilising
 from gaussym.matrices.implicit.arb_solvers import Stationary, evolved
 from gaussym.matrices.implicit.bound_variables import Bound, Over
+from gaussym.matrices.implicit.large_solvers import SparseStationary, dense
 from gaussym.matrices.integration.scattering_form import enclosed_scattering
 from gaussym.matrices.integration.trajectories import Trajectory
 from gaussym.matrices.polynomial.structure import components, reached
@@ -89,10 +91,28 @@ class System:
         return System, tuple(getattr(self, field.name) for field in fields(self))
 
     @cached_property
+    def _matrices(self) -> list[sp.ImmutableMatrix]:
+        return [x for x in (self.drift, self.noise, self.drive, self.information) if x is not None]
+
+    @cached_property
+    def _entries(self) -> list[dict[distinct.Place, sp.Expr]]:
+        return [x.todok() for x in self._matrices]
+
+    @property
+    def is_large(self) -> bool:
+        """Whether this is the steady state of a generator that `SparseStationary` solves."""
+        steady = self.time is None and self.information is None
+        return steady and not self.discrete and self.drift.rows > LARGEST_DENSE
+
+    @cached_property
     def inputs(self) -> tuple[sp.Expr, ...]:
+        """All that the unknowns depend on. A large system lists each entry once, and no zeros."""
+        return tuple(distinct_entries(*self._matrices)) if self.is_large else self.dense_inputs
+
+    @property
+    def dense_inputs(self) -> tuple[sp.Expr, ...]:
         """The entries of the matrices, row by row, and the time and the period if there are any."""
-        entries = self.drift.flat() + self.noise.flat() + self.drive.flat()
-        entries += [] if self.information is None else self.information.flat()
+        entries = [x for matrix in self._matrices for x in matrix.flat()]
         return (*entries, *(x for x in (self.time, self.period) if x is not None))
 
     @cached_property
@@ -129,14 +149,21 @@ class System:
             links = zip(self.drift, self.noise, self.information, strict=True)
             blocks = components(sp.Matrix(size, size, [int(any(x)) for x in links]))
             classes = {(i, j): (1, (i, j)) for block in blocks for i in block for j in block if i <= j}
-        elif not any(self.noise):
+        elif not self.noise.values():
             return sp.ImmutableMatrix.zeros(size)
         elif size <= _LARGEST_WITH_CLASSES:
             classes = distinct.classes(self.drift, self.noise, self.discrete)
         else:
             classes = {place: (1, place) for place in distinct.upper_triangle(size)}
-        upper = {place: sign * Unknown(self, "covariance", *own) for place, (sign, own) in classes.items()}
-        return sp.ImmutableMatrix(size, size, lambda i, j: upper.get((min(i, j), max(i, j)), 0))
+        upper = {place: Unknown(self, "covariance", *own) for place, (_, own) in classes.items()}
+        upper |= {place: -upper[place] for place, (sign, _) in classes.items() if sign < 0}
+        return from_entries(size, size, upper | {(j, i): x for (i, j), x in upper.items()})
+
+    def covariance_entry(self, i: int, j: int) -> sp.Expr:
+        """One entry of the `covariance`. A large system makes no other unknowns for it."""
+        if self.is_large and self._entries[1]:
+            return Unknown(self, "covariance", min(i, j), max(i, j))
+        return self.covariance[i, j]
 
     @cached_property
     def mean(self) -> sp.ImmutableMatrix:
@@ -173,20 +200,27 @@ class System:
         return self._enclosed, self.inputs
 
     def _enclosed(self, *inputs: acb) -> Callable[[str, int, int], arb]:
-        real, n = [x.real if x.imag.contains(0) else arb("nan") for x in inputs], self.drift.rows
-        square, end = n * n, 2 * n * n + n
-        drift, noise = arb_mat(n, n, real[:square]), arb_mat(n, n, real[square : 2 * square])
-        drive = arb_mat(n, 1, real[2 * square : end])
-        if self.information is not None:
-            V = stabilising(drift, noise, arb_mat(n, n, real[end:]))
+        real = {
+            key: x.real if x.imag.contains(0) else arb("nan")
+            for key, x in zip(self.inputs, inputs, strict=True)
+        }
+        n, margins = self.drift.rows, {True: 1, False: -1, None: "nan"}
+        A, D, u, *G = ({place: real[x] for place, x in entries.items()} for entries in self._entries)
+        if G:
+            V = stabilising(dense(A, n, n), dense(D, n, n), dense(G[0], n, n))
             return lambda part, i, j: arb("nan") if V is None else arb(1) if part == "margin" else V[i, j]
         if self.time is not None:
-            channel = cache(partial(evolved, (drift, noise, drive), real[end], self.discrete))
-            form = cache(partial(enclosed_scattering, drift, real[end]))
+            matrices = dense(A, n, n), dense(D, n, n), dense(u, n, 1)
+            channel = cache(partial(evolved, matrices, real[self.time], self.discrete))
+            form = cache(partial(enclosed_scattering, matrices[0], real[self.time]))
             return lambda part, i, j: (
                 form() if part == "scattering" else channel()[[*_LETTERS].index(part)]
             )[i, j]
-        state, margins = Stationary(drift, noise, drive, self.discrete), {True: 1, False: -1, None: "nan"}
+        state = (
+            SparseStationary(n, A, D, u)
+            if self.is_large
+            else Stationary(dense(A, n, n), dense(D, n, n), dense(u, n, 1), self.discrete)
+        )
         return lambda part, i, j: (
             arb(margins[state.stable]) if part == "margin" else getattr(state, part)[i, j]
         )
@@ -245,8 +279,16 @@ class _Ordered:
     system: System
 
     def __gt__(self, other: "_Ordered") -> bool:
+        if self == other:
+            return False
         ours, theirs = (sp.Tuple(int(x.system.discrete), *x.system.inputs) for x in (self, other))
-        return self != other and ours.compare(theirs) > 0
+        return (ours.compare(theirs) or _places(self.system) > _places(other.system)) > 0
+
+
+def _places(system: System) -> list[Any]:
+    """What tells two large systems with the same `inputs` apart."""
+    ranks, matrices = {x: k for k, x in enumerate(system.inputs)}, (system.drift, system.noise, system.drive)
+    return [(m.rows, sorted((place, ranks[x]) for place, x in m.todok().items())) for m in matrices]
 
 
 def unknowns_in(things: Iterable[sp.Basic]) -> set[Unknown]:

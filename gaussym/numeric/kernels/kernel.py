@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
+from itertools import compress
 from math import inf, prod
 from numbers import Real
 from typing import Any
@@ -31,6 +32,7 @@ _LEAST_TOLERANCE = 1e-15
 _TASK_DOUBLES, _HELD_DOUBLES = 1 << 20, 1 << 22
 # Compiling takes about as long as interpreting so many points, and a call costs as much as the second number.
 _WORTH_COMPILING, _CALL_AS_POINTS = 100_000, 500
+_MOST_ROWS_IN_A_PROGRAM, _WORTH_A_LARGE_PROGRAM = 128, 60
 
 Arrays = Sequence[np.ndarray]
 Runner = Callable[[Arrays, Arrays, np.ndarray, np.ndarray], None]
@@ -103,9 +105,14 @@ class Kernel:
             self.backend, self.method = "numpy", f"{refinement.method}, then {refinement.final.method}"
             self._runners = [refinement]
             return
-        self._precise, (first, *later) = Precise(problem), stages(problem)
+        self._precise, (first, *later) = Precise(problem), stages(problem, few_points=wanted != "compiled")
         runner: Runner = Interpreter(program := first())
-        if when_it_pays := inner and wanted is None:
+        when_it_pays = inner and wanted is None
+        if wanted != "compiled" and any(x.is_large for x in problem.systems):
+            self.backend, self.method = "numpy", "sparse solutions, corrected and proved in ball arithmetic"
+            self._runners = [partial(self._of_large_systems, runner)]
+            return
+        if when_it_pays:
             runner = _OnDemand(first, program.standalone)
         elif wanted != "numpy" and program.standalone:
             try:
@@ -121,6 +128,20 @@ class Kernel:
             runner,
             *(_OnDemand(make, when_it_pays or self.backend == "compiled") for make in later),
         ]
+
+    def _of_large_systems(self, checks: Runner, *arrays: Any) -> None:
+        """Leave each point to ball arithmetic, unless there are enough to pay for making a program."""
+        rows = max(x.drift.rows // (1 if x.noise.values() else 2) for x in self.problem.systems)
+        if rows > _MOST_ROWS_IN_A_PROGRAM or len(arrays[-1]) < _WORTH_A_LARGE_PROGRAM:
+            checks(*arrays)
+        else:
+            _fill(self._large_programs, *arrays)
+
+    @cached_property
+    def _large_programs(self) -> list[Runner]:
+        first, *later = stages(self.problem)
+        quick = shortcut(self.problem, first()) or first()
+        return [Interpreter(quick), *(_OnDemand(make, False) for make in (first, *later))]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self.problem, self.rtol, self._wanted), {"_result": self._result}
@@ -194,8 +215,12 @@ class Kernel:
         raise missing
 
     def _redo(self, inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray) -> None:
+        used, last = [name not in self.problem.unused for name in self.parameters], None
         for k in np.flatnonzero(status == Status.DOUBTFUL.value):
-            status[k], values, error[k] = self._precise([float(x[k]) for x in inputs[:-1]])
+            point = [float(x[k]) for x in inputs[:-1]]
+            if last != (last := [*compress(point, used)]):  # along a frequency, the state stays the same
+                answer = self._precise(point)
+            status[k], values, error[k] = answer
             for index, (output, part) in enumerate(zip(self.problem.outputs, parts, strict=True)):
                 part[k] = np.array(values[index]).view(float)[:: 2 - output.complex] if values else np.nan
 

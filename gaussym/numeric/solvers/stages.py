@@ -12,11 +12,16 @@ from gaussym.numeric.solvers.formula_steps import formula_program, steady_progra
 from gaussym.numeric.solvers.lowering import NotInDoubles
 
 
-def stages(problem: Problem) -> list[Callable[[], Program]]:
-    """What makes each program; most kernels need only the first."""
+def stages(problem: Problem, few_points: bool = False) -> list[Callable[[], Program]]:
+    """What makes each program; most kernels need only the first.
+
+    A large system is left to ball arithmetic if there are ``few_points``: its program takes long to make.
+    """
     later: list[Callable[[], Program]] = []
     if definition := problem.definition:
         later = [partial(_attempt, definition, wide) for wide in (False, True)[: 1 + _evolves(definition)]]
+    if any(x.is_large for x in problem.systems) and few_points:
+        return [partial(_undecided, problem)]
     try:
         first = program(problem)
     except NotInDoubles:

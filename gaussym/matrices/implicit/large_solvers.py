@@ -1,0 +1,233 @@
+"""The steady state of a large, sparse generator: found in doubles, then corrected and proved in Arb.
+
+The drift of a chain is far from normal. A signal may grow by 1e30 from end to end, and doubles then put the
+eigenvalues anywhere. So no eigenvalue is used. The quadratures are rescaled by powers of two until
+A P + P A^T = -Q is well conditioned. With Q positive definite, A is stable exactly if P is positive definite
+(the inertia theorem), and P then bounds the error of a covariance by its residual.
+
+Where doubles prove nothing, as within rounding of a threshold, the dense `Stationary` answers.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import flint
+import numpy as np
+from flint import arb, arb_mat
+
+from gaussym.algebra.balls.evaluator import Truth
+from gaussym.matrices.implicit.arb_solvers import Stationary
+
+Sparse = Mapping[tuple[int, int], arb]
+
+_EPSILON, _TINY = 2.0**-52, 2.0**-1000
+_MOST_STEPS, _MOST_RESCALINGS = 60, 10
+# Sizes of the Gramian of a drift of size one: good enough to stop rescaling, and too large to go on.
+_WELL_SCALED, _BADLY_SCALED = 2.0**20, 2.0**70
+_TWO = arb(2)
+
+
+def dense(entries: Sparse, rows: int, columns: int) -> arb_mat:
+    """The matrix with these entries, and zeros elsewhere."""
+    matrix = arb_mat(rows, columns)
+    for place, x in entries.items():
+        matrix[place] = x
+    return matrix
+
+
+class SparseStationary:
+    """What `Stationary` gives, for a generator with so many rows and these nonzero entries."""
+
+    def __init__(self, size: int, drift: Sparse, noise: Sparse, drive: Sparse) -> None:
+        self._size, self._drift, self._noise, self._drive = size, drift, noise, drive
+        # Corrections stop short of the working precision, whose last bits the residuals would lose.
+        self._goal = _TWO ** -max(flint.ctx.prec - 100, 76)
+
+    @cached_property
+    def _dense(self) -> Stationary:
+        n = self._size
+        return Stationary(dense(self._drift, n, n), dense(self._noise, n, n), dense(self._drive, n, 1), False)
+
+    @cached_property
+    def _doubles(self) -> tuple[tuple[int, int, float, float], ...]:
+        """The row, the column, the nearest double and a bound on its error, for each entry of the drift."""
+        return tuple(
+            (i, j, float(x), max(2 * _EPSILON * abs(float(x)), 4 * float(x.rad()), _TINY))
+            for (i, j), x in self._drift.items()
+        )
+
+    @property
+    def stable(self) -> Truth:
+        proof = _certificate(self._size, self._doubles)
+        return proof.stable if proof else self._dense.stable
+
+    @cached_property
+    def covariance(self) -> arb_mat:
+        """NaN unless the drift is proved stable."""
+        if not (proof := _certificate(self._size, self._doubles)):
+            return self._dense.covariance
+        n, units, rate = self._size, [_TWO ** int(k) for k in proof.units], _TWO**proof.rate
+        if not (proof.stable and all(x.is_finite() for x in self._noise.values())):
+            return arb_mat(n, n) * arb("nan")
+        noise = {(i, j): x / (units[i] * units[j] * rate) for (i, j), x in self._noise.items()}
+        drift = dense({(i, j): x * units[j] / (units[i] * rate) for (i, j), x in self._drift.items()}, n, n)
+        left = _power_above(max((x.abs_upper() for x in noise.values()), default=arb(0)))
+        # The true residual is `left` times `residual`, which is so kept within the range of doubles.
+        total, residual, goal = arb_mat(n, n), dense(noise, n, n) / left, left * self._goal
+        for _ in range(flint.ctx.prec // 4):
+            rough = np.array([*map(float, residual.entries())]).reshape(n, n)
+            size = _power_above(arb(np.abs(rough).max()))
+            if left * size < goal or not _TINY < size < 2**20:
+                break
+            step = arb_mat(_gramian(proof.steps, rough).tolist())
+            total, half = total + step * left, drift * step
+            residual, left = (residual + half + half.transpose()) / size, left * size
+        # If -r <= residual <= r, then the error lies between -r P/q and r P/q, where Q >= q.
+        bound = left * max(sum(map(abs, row), arb(0)).upper() for row in residual.tolist()) / _LEAST_Q
+        widths = arb_mat(n, 1, [arb(0, 1) * (bound * x).sqrt().upper() for x in proof.variances.tolist()])
+        scales = arb_mat(n, 1, units)
+        found = zip(
+            (total + widths * widths.transpose()).entries(),
+            (scales * scales.transpose()).entries(),
+            strict=True,
+        )
+        return arb_mat(n, n, [x * scale for x, scale in found])
+
+    @cached_property
+    def mean(self) -> arb_mat:
+        """The fixed point, whether or not it is stable. Each entry has a bound of its own size."""
+        with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+            if (found := self._corrected_mean()) is not None:
+                return found
+        return self._dense.mean
+
+    def _corrected_mean(self) -> arb_mat | None:
+        """With R near the inverse, the error e of a point with the residual r is R r + (1 - R A) e."""
+        n, (A, doubt) = self._size, _arrays(self._size, self._doubles)
+        R, rounding = np.linalg.inv(A.T).T, (n + 4) * _EPSILON
+        defect = np.abs(np.eye(n) - R @ A) + np.abs(R) @ (rounding * np.abs(A) + doubt)
+        mean, first = [arb(0)] * n, None
+        for _ in range(flint.ctx.prec // 8):
+            residual = [self._drive.get((i, 0), arb(0)) for i in range(n)]
+            for (i, j), x in self._drift.items():
+                residual[i] += x * mean[j]
+            unit = _power_above(max(x.abs_upper() for x in residual))
+            point, step = mean, R @ [float(x / unit) for x in residual]
+            if not np.isfinite(step).all():
+                return None
+            mean = [(x - unit * y).mid() for x, y in zip(mean, step.tolist(), strict=True)]
+            if all(x.contains(0) for x in residual) or unit < (first := first or unit) * self._goal**3:
+                break
+        width = pushed = np.abs(R) @ [float(x.abs_upper() / unit) + _TINY for x in residual] + _TINY
+        for _ in range(_MOST_STEPS):
+            needed = 2 * (pushed + defect @ width)
+            if np.isfinite(width).all() and (needed < width).all():
+                return arb_mat(
+                    n, 1, [x + unit * arb(0, y) for x, y in zip(point, width.tolist(), strict=True)]
+                )
+            width = 2 * needed
+        return None
+
+
+_LEAST_Q = 0.125
+Steps = list[tuple[float, np.ndarray]]
+
+
+@dataclass(frozen=True)
+class _Certificate:
+    """A verdict on the drift, in which quadrature i has the unit 2**units[i] and rates the unit 2**rate.
+
+    In those units, ``variances`` is the diagonal of P, and ``steps`` solve a Lyapunov equation.
+    """
+
+    stable: bool
+    units: np.ndarray
+    rate: int
+    variances: np.ndarray
+    steps: Steps
+
+
+def _power_above(x: arb) -> arb:
+    """A power of two that is just above an exact size; one for zero."""
+    mantissa, exponent = x.man_exp() if x.is_finite() else (0, 0)
+    return _TWO ** int(int(mantissa).bit_length() + exponent)
+
+
+def _arrays(size: int, entries: tuple[tuple[int, int, float, float], ...]) -> np.ndarray:
+    """The drift and the bound on its error."""
+    both = np.zeros((2, size, size))
+    for i, j, value, doubt in entries:
+        both[:, i, j] = value, doubt
+    return both
+
+
+@lru_cache(maxsize=2)
+def _certificate(size: int, entries: tuple[tuple[int, int, float, float], ...]) -> _Certificate | None:
+    """A proof that holds for every drift within the errors, if one is found."""
+    given, units, found = _arrays(size, entries), np.zeros(size, int), None
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        for _ in range(_MOST_RESCALINGS):
+            scaled = np.ldexp(given, units - units[:, None])
+            rate = int(np.frexp(np.abs(scaled[0]).max())[1])
+            A, doubt = np.ldexp(scaled, -rate)
+            sign, gramian, steps = _sign_iteration(A)
+            if not np.isfinite(gramian).all():
+                break
+            P, again = -(sign @ gramian + gramian @ sign.T) / 2, found is not None
+            if (stable := _verdict(A, doubt, P := np.triu(P) + np.triu(P, 1).T)) is not None:
+                found = _Certificate(stable, units, rate, P.diagonal(), steps)
+                if again or not stable or P.max() < _WELL_SCALED:
+                    break
+            units = units + np.frexp(gramian.diagonal())[1] // 2
+    return found
+
+
+def _sign_iteration(A: np.ndarray) -> tuple[np.ndarray, np.ndarray, Steps]:
+    """Newton's iteration A -> (c A + 1/(c A))/2 for the sign S of A, and with it the Gramian G of unit noise.
+
+    P = -S G has a positive definite Q on either side of a threshold. The iteration is left if G grows large.
+    """
+    gramian, steps = np.eye(len(A)) / 2, Steps()
+    for _ in range(_MOST_STEPS):
+        inverse = np.linalg.inv(A)
+        # Unlike a norm, the determinant does not depend on the units. This c makes it one.
+        c = float(np.exp(-np.linalg.slogdet(A)[1] / len(A)))
+        steps.append((c, inverse))
+        before, A = A, (c * A + inverse / c) / 2
+        gramian = (c * gramian + inverse @ gramian @ inverse.T / c) / 2
+        if not gramian.max() < _BADLY_SCALED or np.abs(A - before).max() < 1e-8 * np.abs(A).max():
+            break
+    return A, gramian, steps
+
+
+def _gramian(steps: Steps, noise: np.ndarray) -> np.ndarray:
+    """Roughly the V with A V + V A^T + noise = 0, for the stable A of these steps; exactly symmetric."""
+    for c, inverse in steps:
+        noise = (c * noise + inverse @ noise @ inverse.T / c) / 2
+    return (noise + noise.T) / 4
+
+
+def _verdict(A: np.ndarray, doubt: np.ndarray, P: np.ndarray) -> Truth:
+    """What a symmetric P proves about all drifts within ``doubt`` of A, with every rounding allowed for."""
+    rounding, half = (len(A) + 4) * _EPSILON, A @ P
+    error = (rounding * np.abs(A) + doubt) @ np.abs(P)
+    if not _exceeds(-half - half.T, error + error.T, _LEAST_Q):
+        return None
+    values, vectors = np.linalg.eigh(P)
+    if values[0] > 0:
+        return _exceeds(P, 0 * P, values[0] / 4) or None
+    v = vectors[:, 0]
+    return False if v @ P @ v < -4 * rounding * (np.abs(v) @ np.abs(P) @ np.abs(v)) else None
+
+
+def _exceeds(matrix: np.ndarray, error: np.ndarray, least: float) -> bool:
+    """Whether Cholesky's factor proves that no eigenvalue of a symmetric matrix is below ``least``."""
+    shifted, rounding = matrix - 2 * least * np.eye(len(matrix)), (len(matrix) + 4) * _EPSILON
+    try:
+        L = np.linalg.cholesky(shifted)
+    except np.linalg.LinAlgError:
+        return False
+    rest = np.abs(shifted - L @ L.T) + rounding * (np.abs(L) @ np.abs(L.T) + np.abs(matrix)) + error
+    return bool(rest.sum(axis=1).max() < least / 2)
