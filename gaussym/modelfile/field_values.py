@@ -12,7 +12,9 @@ from gaussym.modelfile.file_keys import Fields, check_keys, inside, table_of
 from gaussym.modelfile.language import arithmetic
 from gaussym.modelfile.language.arithmetic import Value, kind
 from gaussym.modelfile.language.expressions import evaluate, number
+from gaussym.modelfile.language.indices import bound
 from gaussym.modelfile.language.limits import check_size
+from gaussym.modelfile.language.repeated import IndexedText, copies
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import match, visible
 from gaussym.modelfile.language.tokens import tokenize
@@ -37,7 +39,9 @@ def read_value(given: Any, field: str, scope: Scope, *, units: bool = False) -> 
 
 def _entry(given: Any, field: str, scope: Scope, units: bool) -> Value:
     if isinstance(given, str) and not isinstance(given, Decimal):
-        return evaluate(tokenize(given, field), scope, units=units)
+        phrase = tokenize(given, field)
+        phrase = bound(phrase, given.indices, scope) if isinstance(given, IndexedText) else phrase
+        return evaluate(phrase, scope, units=units)
     with inside(field):
         scope.spend(1)
         if isinstance(given, int) and not isinstance(given, bool):
@@ -53,6 +57,18 @@ def read_expression(given: Any, field: str, scope: Scope, *, units: bool = False
     if value.is_Matrix:
         raise InputError(f"{field}: wrong shape: expected one expression, got {kind(value)}")
     return value
+
+
+def written_out(fields: Fields, key: str, scope: Scope) -> dict[str, Any]:
+    """A table with one entry for each value of the indices in it."""
+    table: dict[str, Any] = {}
+    for typed, given in table_of(fields, key).items():
+        with inside(f"{key}.{visible(typed)}"):
+            for name, entry, _ in copies(typed, given, scope):
+                if name in table:
+                    raise InputError(f"{visible(name)} is given twice")
+                table[name] = entry
+    return table
 
 
 def read_timing(fields: Fields, parameters: dict[str, sp.Symbol], scope: Scope) -> dict[str, Any]:

@@ -33,6 +33,8 @@ KEYS = (
     "stabilized",
     "baths",
     "outputs",
+    "sizes",
+    "periodic",
 )
 NEVER_NAMES = ("hamiltonian", "jumps", "modes", "ordering")
 _SYNONYMS = {
@@ -52,6 +54,7 @@ _ENTRIES = {
     "baths": 'env = {operator = "q_b", density = "gamma omega", temperature = "T"}',
     "outputs": 'c = {port = "line", filter = "exp(-tau/T)"}',
     "inputs": "a_in = {}",
+    "sizes": "N = 10",
     "initial": "a = {amplitude = 1}",
 }
 _FORMS = "a model gives modes, hamiltonian and jumps; or A and D; or X and Y; or modes and [equations]"
@@ -139,6 +142,8 @@ def _is_misplaced(name: str, value: Any, table: str, fields: Fields) -> bool:
     if table == "claims":
         stated = re.search(r"[=<>≈≃≤≥≠]|\\(?:[lgn]e|approx|simeq)|stable|exceptional|positive", text)
         return not (stated or (isinstance(value, dict) and "claim" in value))
+    if table == "sizes":
+        return not isinstance(value, int) or isinstance(value, bool)
     if table == "equations":
         return name not in re.findall(r"\w+", str([fields.get("modes", ""), fields.get("variables", "")]))
     if table == "definitions":

@@ -111,10 +111,13 @@ class ModelScope(Scope):
         self.replaced = replaced or {}
         constants = spelled_out(named.meanings) if (named := model.node.names.abbreviation) else {}
         self.definitions = {name.name: x for name, x in constants.items()} | {**model.node.names.definitions}
+        sizes = {name: sp.Integer(n) for name, n in model.sizes.items()}
         super().__init__(
-            {**self.definitions, **(more or {}), **model.parameters, **self.replaced},
+            {**sizes, **self.definitions, **(more or {}), **model.parameters, **self.replaced},
             model.with_its_outputs.modes,
         )
+        self.periodic = model.node.pattern.periodic if model.node.pattern else ()
+        self.add_members(model.node.ports)
         for name in (z for z in model.variables if not self.is_declared(z)):
             self.declare_operator(name)
         self.functions.update({call.func.name: call.func for call in undefined_calls(model)})

@@ -14,12 +14,14 @@ from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.langevin import FREQUENCIES, INPUT_KEYS, as_master_equation
 from gaussym.gaussian.operators.non_hermitian import master_equation
 from gaussym.gaussian.operators.ports import PORT_KEYS, Port
+from gaussym.gaussian.protocol.pattern import Range, Term
 from gaussym.modelfile import budget
-from gaussym.modelfile.declarations import listed
+from gaussym.modelfile.declarations import members
 from gaussym.modelfile.field_values import read_expression
 from gaussym.modelfile.file_keys import Fields, check_keys, inside, table_of
 from gaussym.modelfile.language.builtin_calls import call
 from gaussym.modelfile.language.limits import check_size
+from gaussym.modelfile.language.repeated import copies
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import match, visible
 
@@ -30,7 +32,7 @@ HAMILTONIANS = ("hamiltonian", "effective_hamiltonian")
 def read_operators(fields: Fields, scope: Scope) -> Callable[..., Model]:
     """Read the operators, and return a function that builds the model from its name and its parameters."""
     hamiltonian, effective = (_hamiltonian(fields, key, scope) for key in HAMILTONIANS)
-    jumps = _jumps(fields, scope)
+    jumps = [(x.rate, x.operator) for x in _jumps(fields, scope)]
     if effective != 0:
         with inside("effective_hamiltonian"):
             budget.check_hamiltonian(effective, Modes(scope.modes))
@@ -50,7 +52,7 @@ def read_equations(fields: Fields, scope: Scope) -> Callable[..., Model]:
     """Like `read_operators`, for the tables [equations] and [inputs]."""
     tables, equations, build = table_of(fields, "inputs"), {}, _builder(fields)
     with inside("variables"):
-        variables = [] if fields.get("variables", []) == [] else listed(fields["variables"])
+        variables = [] if fields.get("variables", []) == [] else members(fields["variables"], scope)
         for name in variables:
             scope.declare_operator(name)
     with inside("inputs"):
@@ -111,16 +113,46 @@ def _hamiltonian(fields: Fields, key: str, scope: Scope) -> sp.Expr:
         return check_size(total)
 
 
-def _jumps(fields: Fields, scope: Scope) -> list[tuple[sp.Expr, sp.Expr]]:
+def _jumps(fields: Fields, scope: Scope) -> list[Term]:
     given, jumps = fields.get("jumps", []), []
-    for k, jump in enumerate(given if isinstance(given, list) else [given], 1):
-        if isinstance(jump, dict | list):
-            jump = _checked_keys(jump, ("rate", "operator"), f"jumps[{k}]")
-            rate = read_expression(jump.get("rate", 1), f"jumps[{k}].rate", scope)
-            jumps.append((rate, read_expression(jump["operator"], f"jumps[{k}].operator", scope)))
-        else:
-            jumps.append((sp.S.One, read_expression(jump, f"jumps[{k}]", scope)))
+    for k, entry in enumerate(given if isinstance(given, list) else [given], 1):
+        with inside(field := f"jumps[{k}]"):
+            several = list(copies("", entry, scope))
+        for _, jump, ranges in several:
+            if isinstance(jump, dict | list):
+                jump = _checked_keys(jump, ("rate", "operator", "for"), field)
+                rate = read_expression(jump.get("rate", 1), f"{field}.rate", scope)
+                operator = read_expression(jump["operator"], f"{field}.operator", scope)
+            else:
+                rate, operator = sp.S.One, read_expression(jump, field, scope)
+            jumps.append(Term("jump", ranges, operator, rate))
     return jumps
+
+
+def read_terms(fields: Fields, scope: Scope) -> tuple[Term, ...]:
+    """The terms of a lattice, read in a scope in which the indices stay symbols."""
+    terms = [x for key in HAMILTONIANS for x in _summands(Term(key, (), _hamiltonian(fields, key, scope)))]
+    terms += _jumps(fields, scope)
+    for key, given in table_of(fields, "ports").items():
+        for name, entry, ranges in copies(key, given, scope):
+            terms.append(Term._make(["port", ranges, *_port(name, entry, scope).expressions, name]))
+    return tuple(terms)
+
+
+def _summands(term: Term) -> list[Term]:
+    """One term for each sum, and one for what stands outside all sums."""
+    terms, rest = [], []
+    for part in sp.Add.make_args(term.operator):
+        factors, operators = part.args_cnc()
+        inner, factor = sp.Mul(*operators), sp.Mul(*factors)
+        if isinstance(inner, sp.Sum):
+            ranges = (*term.ranges, *(Range(*x) for x in reversed(inner.limits)))
+            terms += _summands(Term(term.kind, ranges, factor * inner.function))
+        elif inner.is_Add and inner.has(sp.Sum):
+            terms += _summands(term._replace(operator=sp.Add(*(factor * x for x in inner.args))))
+        else:
+            rest.append(part)
+    return terms + [term._replace(operator=sp.Add(*rest))] * (sp.Add(*rest) != 0)
 
 
 def _checked_keys(given: Any, keys: tuple[str, ...], field: str) -> dict[str, Any]:
@@ -138,7 +170,7 @@ def _port(name: str, given: Any, scope: Scope) -> Port:
     field = f"ports.{visible(name)}"
     if name in PORT_KEYS and not isinstance(given, dict):
         raise InputError(f'{field}: a port needs a name, as in line = {{operator = "a", rate = "kappa"}}')
-    given = _checked_keys(given, (*PORT_KEYS, *_THERMAL), field)
+    given = _checked_keys(given, (*PORT_KEYS, *_THERMAL, "for"), field)
     return Port(name, **_field_values(given, field, scope))
 
 

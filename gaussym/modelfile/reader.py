@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,10 +13,20 @@ from gaussym.errors import GaussymError, GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.generator import Generator
 from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number, spelled_out
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.pattern import Pattern
 from gaussym.modelfile import budget
 from gaussym.modelfile.bath_form import read_baths
-from gaussym.modelfile.declarations import declare_modes, declare_parameters, latex_names
-from gaussym.modelfile.field_values import read_outputs, read_timing, read_value
+from gaussym.modelfile.declarations import (
+    declare_modes,
+    declare_parameters,
+    declare_sizes,
+    index_limits,
+    latex_names,
+    listed,
+    read_ends,
+)
+from gaussym.modelfile.field_values import read_outputs, read_timing, read_value, written_out
 from gaussym.modelfile.file_keys import (
     EQUATIONS,
     OPERATORS,
@@ -32,10 +43,13 @@ from gaussym.modelfile.file_keys import (
 from gaussym.modelfile.kept_names import KeptNames
 from gaussym.modelfile.language.arithmetic import Value, is_scalar
 from gaussym.modelfile.language.constants import SI
+from gaussym.modelfile.language.pattern_scope import PatternScope
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.matrix_form import read_matrices
-from gaussym.modelfile.operator_form import HAMILTONIANS, read_equations, read_operators
+from gaussym.modelfile.operator_form import HAMILTONIANS, read_equations, read_operators, read_terms
 from gaussym.modelfile.units import warn_of_joules, warn_of_units
+
+_INDEXED = ("parameters", "definitions", "ports", "equations", "inputs", "initial", "baths")
 
 
 def read_model(document: dict[str, Any]) -> Model:
@@ -76,11 +90,33 @@ def _value_of(name: str, get: Callable[[], Value]) -> Value:
         raise InputError(f"{misplaced(name, 'definitions')}. As a definition: {problem}") from None
 
 
-def _read(fields: Fields, scope: Scope) -> Model:
-    parameters = declare_parameters(table_of(fields, "parameters"), scope)
-    form = form_of(fields)
+def _at_sizes(fields: Fields, sizes: dict[str, int]) -> Node:
+    with inside(", ".join(f"{name} = {n}" for name, n in sizes.items())):
+        return read_model({**fields, "sizes": sizes}).node
+
+
+def _pattern(fields: Fields, parameters: dict[str, sp.Symbol], scope: Scope) -> Pattern[Node]:
+    """Read the file again, with symbols for its sizes and its indices."""
+    general = PatternScope(scope, parameters, partial(read_value, field="definitions", units=True))
+    sizes, terms = declare_sizes(table_of(fields, "sizes"), general), None
+    for typed in (modes := listed(fields["modes"]) if "modes" in fields else []):
+        general.cell[typed.partition("[")[0].strip()] = tuple(x[1:] for x in index_limits(typed, general))
+    with warnings.catch_warnings(action="ignore"), suppress(GaussymError):
+        general.define_all(table_of(fields, "definitions"))
+        if form_of(fields) is OPERATORS and len(general.cell) == len(modes):
+            terms = read_terms(fields, general)
+    return Pattern(sizes, general.cell, scope.periodic, terms, general.sites, partial(_at_sizes, fields))
+
+
+def _read(typed: Fields, scope: Scope) -> Model:
+    declare_sizes(table_of(typed, "sizes"), scope)
     with inside("modes"):
-        declare_modes(fields.get("modes"), scope)
+        declare_modes(typed.get("modes"), scope)
+    fields = typed | {
+        key: written_out(typed, key, scope) for key in _INDEXED if isinstance(typed.get(key), dict)
+    }
+    parameters = declare_parameters(table_of(fields, "parameters"), scope)
+    form, scope.periodic = form_of(fields), read_ends(fields.get("periodic", False), scope.modes)
     definitions = {}
     for name, given in table_of(fields, "definitions").items():
         with inside("definitions"):
@@ -114,4 +150,6 @@ def _read(fields: Fields, scope: Scope) -> Model:
         with inside("outputs"):
             model = model.with_outputs(outputs)
     claims = table_of(fields, "claims")
-    return Model.of(model.node.renamed(definitions=values, ratios=ratios_among(values), claims=claims))
+    node = model.node.renamed(definitions=values, ratios=ratios_among(values), claims=claims)
+    is_lattice = scope.periodic or "sizes" in fields
+    return Model.of(node.with_pattern(_pattern(typed, parameters, scope) if is_lattice else None))

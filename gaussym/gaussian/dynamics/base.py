@@ -100,6 +100,11 @@ class Model(Result):
         return self._node.parameters
 
     @property
+    def sizes(self) -> dict[str, int]:
+        """The sizes of a lattice by name. What is derived from it, such as a cascade, has none."""
+        return {x.name: n for x, n in self._node.pattern.sizes.items()} if self._node.pattern else {}
+
+    @property
     def symbol_names(self) -> dict[sp.Symbol, str]:
         """LaTeX for the parameters that were given their own."""
         return dict(self._node.names.latex)
@@ -147,8 +152,18 @@ class Model(Result):
         return [*map(Formula, labels, self._node.matrices())]
 
     def subs(self, values: Mapping[Any, Any]) -> Self:
-        """A new model with parameters, given as symbols or names, replaced all at once."""
-        return self.substituted(replacements(self.parameters, values))
+        """A new model with parameters, given as symbols or names, replaced all at once.
+
+        A lattice is first built anew at any `sizes` that are among them.
+        """
+        model, pattern = self, self._node.pattern
+        if pattern and isinstance(values, Mapping):
+            sizes = {str(key): x for key, x in values.items() if str(key) in self.sizes}
+            values = {key: x for key, x in values.items() if str(key) not in sizes}
+            model = (
+                self if all(x == self.sizes[k] for k, x in sizes.items()) else self.of(pattern.resized(sizes))
+            )
+        return model.substituted(replacements(model.parameters, values))
 
     def substituted(self, values: Values) -> Self:
         """`subs` for exact values keyed by symbols, of which some may be meant for others."""

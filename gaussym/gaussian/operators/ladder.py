@@ -4,6 +4,7 @@ Operators are noncommuting SymPy symbols, so that sums and products of them are 
 expressions. They print as a model file spells them.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
@@ -87,6 +88,8 @@ def as_real(names: Iterable[str]) -> dict[sp.Expr, sp.Expr]:
 
 def adjoint(expr: sp.Expr) -> sp.Expr:
     """The Hermitian conjugate of a polynomial in the operators of `Mode`, with all symbols real."""
+    if isinstance(expr, sp.Sum):
+        return sp.Sum(adjoint(expr.function), *expr.limits)
     if expr.is_commutative:
         return conjugate(expr)
     if expr.is_Add or expr.is_Mul:
@@ -110,7 +113,7 @@ class Modes:
         if isinstance(given, Set | Mapping):
             raise InputError("modes must be a list, since their order is that of the quadratures")
         if isinstance(given, str):
-            given = given.replace(",", " ").split()
+            given = re.findall(r"(?:\[.*?\]|[^,\s])+", given)
         given = list(given) if isinstance(given, Iterable | sp.MatrixBase) else [given]
         self.names = tuple(_name(mode, k, len(given)) for k, mode in enumerate(given))
         if not self.names or len(set(self.names)) < len(self.names):

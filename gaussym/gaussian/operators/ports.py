@@ -14,6 +14,7 @@ from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.gaussian.operators.ladder import adjoint
+from gaussym.gaussian.phase_space.mode_names import split_name
 
 PORT_KEYS = ("operator", "rate", "occupation", "squeezing")
 
@@ -88,7 +89,7 @@ def listed_ports(given: Any) -> list[Port]:
         raise InputError('ports must be a dictionary, as in {"line": {"operator": a, "rate": kappa}}')
     names = [port.name for port in ports]
     for name in names:
-        if not isinstance(name, str) or not re.fullmatch(r"\w+", name):
+        if not isinstance(name, str) or not re.fullmatch(r"\w+", split_name(name)[0]):
             raise InputError(f"{name!r:.60} cannot name a port; use a text of letters, digits and _")
         if names.count(name) > 1:
             raise InputError(f"two ports are named {name}")

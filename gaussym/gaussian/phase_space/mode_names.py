@@ -1,5 +1,6 @@
 """The names of modes, and choosing among them."""
 
+import re
 import string
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
@@ -16,6 +17,17 @@ class Naming(IntEnum):
 
 class NoiseVariable(str):
     """The name of a variable that makes a coloured noise. Nothing drives it but white noise and its like."""
+
+
+def indexed_name(family: str, indices: Iterable[object]) -> str:
+    """The name of one member of a family of modes, ports or parameters, such as a[2,3]."""
+    return f"{family}[{','.join(map(str, indices))}]"
+
+
+def split_name(name: str) -> tuple[str, tuple[int, ...]]:
+    """The family and the indices in a name such as a[2,3]. Any other name has no indices."""
+    found = re.fullmatch(r"(.+)\[(-?[0-9]+(?:,-?[0-9]+)*)\]", name)
+    return (found[1], tuple(map(int, found[2].split(",")))) if found else (name, ())
 
 
 def variable_names(given: Any, modes: Sequence[str]) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import Enum, IntEnum
 from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple, Self
@@ -33,6 +33,7 @@ from gaussym.gaussian.protocol.complete_positivity import (
 from gaussym.gaussian.protocol.exact_numbers import has_short_solution
 from gaussym.gaussian.protocol.model_names import Abbreviation, Names, told_apart
 from gaussym.gaussian.protocol.output_modes import OutputMode
+from gaussym.gaussian.protocol.pattern import Pattern
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing
 from gaussym.matrices.equations.uniqueness import check_unique
@@ -83,6 +84,16 @@ class Node(ABC):
     """A Gaussian generator or channel, as a frozen tree of the models that it was derived from."""
 
     names: "Names[Node]"
+    #: That of a lattice. Values and new names keep it, and a model that is derived in any other way has none.
+    pattern: "Pattern[Node] | None" = field(default=None, init=False, repr=False)
+
+    def with_pattern(self, pattern: "Pattern[Node] | None") -> Self:
+        """The same model as the lattice with this pattern."""
+        if pattern is self.pattern:
+            return self
+        node = replace(self)
+        object.__setattr__(node, "pattern", pattern)
+        return node
 
     def __getstate__(self) -> dict[str, Any]:
         return {x.name: getattr(self, x.name) for x in fields(self)}
@@ -138,13 +149,16 @@ class Node(ABC):
         """A model and its observables get the same values in turn, and then share what is derived."""
 
         def substituted(pairs: Any) -> Node:
-            return replace(self._substituted(dict(pairs)), names=self.names.subs(dict(pairs)))
+            pattern = self.pattern and self.pattern.subs(dict(pairs))
+            node = replace(self._substituted(dict(pairs)), names=self.names.subs(dict(pairs)))
+            return node.with_pattern(pattern)
 
         return lru_cache(maxsize=2)(substituted)
 
     def renamed(self, **changes: Any) -> Self:
         """The same model with other fields in its `Names`."""
-        return replace(self, names=replace(self.names, **changes))
+        node = replace(self, names=replace(self.names, **changes))
+        return node.with_pattern(self.pattern if node.modes == self.modes else None)
 
     @property
     def modes(self) -> tuple[str, ...]:

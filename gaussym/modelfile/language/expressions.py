@@ -17,11 +17,12 @@ from gaussym.modelfile.language import arithmetic
 from gaussym.modelfile.language.ambiguities import check_ambiguities
 from gaussym.modelfile.language.arithmetic import Value, entrywise, is_scalar
 from gaussym.modelfile.language.builtin_calls import builtin, call, call_undefined
-from gaussym.modelfile.language.limits import MOST_DIGITS, MOST_NESTING, check_size, within
+from gaussym.modelfile.language.indices import Index, bound, closing, index_values, respelled
+from gaussym.modelfile.language.limits import MOST_DIGITS, MOST_NESTING, MOST_STEPS, check_size, within
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.si_units import units_in
-from gaussym.modelfile.language.spelling import SUPERSCRIPTS, match
-from gaussym.modelfile.language.syntax import Tree, parse, with_calls
+from gaussym.modelfile.language.spelling import SUPERSCRIPTS, match, visible
+from gaussym.modelfile.language.syntax import Call, Tree, parse, with_calls
 from gaussym.modelfile.language.tokens import Phrase, Token
 
 _POSTFIX = {"dagger": arithmetic.dagger, "transpose": arithmetic.transpose, "conj": arithmetic.conjugate}
@@ -33,19 +34,85 @@ def evaluate(phrase: Phrase, scope: Scope, *, units: bool = False) -> Value:
 
     With ``units``, which is for definitions and values, a number may have any unit; without, only hertz.
     """
-    source, (tokens, calls) = phrase.source, with_calls(phrase, scope.is_call)
+
+    def is_sum(name: str) -> bool:
+        return name in ("sum", "Sum") and not (scope.find(name) or name in scope.functions)
+
+    source, phrase = phrase.source, respelled(phrase, scope)
+    tokens, calls = with_calls(
+        phrase, lambda name, bracket: (bracket and is_sum(name)) or scope.is_call(name, bracket)
+    )
+    tokens = with_members(Phrase(source, tokens), scope, calls).tokens
     tokens = [piece for token in tokens for piece in _in_context(token, scope)]
     with source.at(Token("", "", 0, 0)):
         scope.spend(len(tokens))
     try:
         tree = parse(source, tokens, scope.is_function)
         # Calls come first, since they bring names with them: a spectrum brings its frequency.
-        called = {token: scope.call(one) for token, one in calls.items()}
+        called = {
+            x: _summed(one, scope, units) if is_sum(one.name) else scope.call(one) for x, one in calls.items()
+        }
+        called |= {x: x.text.value for x in tokens if isinstance(x.text, Index)}
         check_ambiguities(source, tokens, scope)
         called |= units_in(source, tokens, scope, is_value=units)
         return _Evaluator(tree, scope, called).whole()
     except (RecursionError, MemoryError):
         raise TooLargeError(f"{source.field}: nested beyond the limit of {MOST_NESTING} levels") from None
+
+
+def whole_number(phrase: Phrase, scope: Scope) -> sp.Expr:
+    """The value of an index, or of one of its limits."""
+    value = evaluate(phrase, scope)
+    if not is_scalar(value) or not (value.is_Integer or (scope.symbolic and value.free_symbols)):
+        raise phrase.source.error(
+            f"an index is a whole number, and this is {visible(str(value))}", phrase.span
+        )
+    return value
+
+
+def with_members(phrase: Phrase, scope: Scope, calls: dict[Token, Call] | None = None) -> Phrase:
+    """The phrase in which each name with indices, such as a[j+1], is one token with a name such as a[4].
+
+    The ``calls`` that stand in an index are taken out of that table.
+    """
+    tokens, start, phrase = [], 0, respelled(phrase, scope)
+    while start < len(phrase.tokens):
+        token, last = phrase.tokens[start], start
+        bracket = token.kind == "name" and [x.text for x in phrase.tokens[start + 1 : start + 2]] == ["["]
+        if bracket and (family := scope.family(token.text)):
+            last = closing(phrase, start + 1)
+            inner = [
+                y
+                for x in phrase.tokens[start + 2 : last]
+                for y in (calls.pop(x).whole.tokens if calls and x in calls else [x])
+            ]
+            indices = [whole_number(x, scope) for x in Phrase(phrase.source, inner).split(",")]
+            token = token._replace(end=phrase.tokens[last].end)
+            try:
+                token = token._replace(text=scope.member(family, indices))
+            except InputError as problem:
+                values = index_values(phrase)
+                raise phrase.source.error(f"at {values}, " * bool(values) + str(problem), token) from None
+        tokens.append(token)
+        start = last + 1
+    return Phrase(phrase.source, tokens)
+
+
+def _summed(call: Call, scope: Scope, units: bool) -> Value:
+    """The value of sum(x, j, first, last). Without limits, j runs over all sites."""
+    source, span = call.whole.source, call.whole.span
+    if len(call.arguments) not in (2, 4) or [x.kind for x in call.arguments[1].tokens] != ["name"]:
+        raise source.error("write it like sum(x, j, 1, N), with an index that is not yet in use", span)
+    body, index, *limits = call.arguments
+    name, ends = index.tokens[0].text, [whole_number(x, scope) for x in limits]
+    with source.at(span):
+        first, last = ends or scope.extent(None)
+        values = scope.run(name, first, last)
+        within(len(values) * len(body.tokens), MOST_STEPS, "{} tokens in a sum, once it is written out")
+    terms = [evaluate(bound(body, {name: x}, scope), scope, units=units) for x in values]
+    with source.at(span):
+        total = entrywise(check_size, arithmetic.add(terms))
+    return entrywise(lambda x: sp.Sum(x, (values[0], first, last)), total) if scope.symbolic else total
 
 
 def _in_context(token: Token, scope: Scope) -> list[Token]:
@@ -185,7 +252,7 @@ class _Evaluator:
                 return
 
     def _is_hermitian(self, value: sp.Expr, mirror: sp.Expr) -> bool:
-        if value.free_symbols != mirror.free_symbols:
+        if self.scope.symbolic or value.free_symbols != mirror.free_symbols:
             return False
         system = Modes([*self.scope.modes, *self.scope.others])
         return all(parts(x) == (0, 0) for x in system.terms(value - mirror).values())

@@ -1,13 +1,14 @@
 """What the names in model text stand for. A declared name always wins over a built-in one."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.ladder import Mode
+from gaussym.gaussian.phase_space.mode_names import indexed_name, split_name
 from gaussym.modelfile.language.arithmetic import Value
 from gaussym.modelfile.language.builtin_calls import FUNCTIONS, builtin
 from gaussym.modelfile.language.constants import SI
@@ -27,11 +28,18 @@ class Scope:
         The undefined functions, such as k in k(t), by name.
     others : list of str
         The inputs and the classical variables.
+    families : dict
+        For each name that takes indices, those that it has.
+    periodic : tuple of bool
+        For each index of the modes, whether it wraps round.
     constants : list of str
         The constants of the SI that have been used.
     bare_hbar : str
         A field in which hbar stood for 1, other than as a factor of an operator; empty if there is none.
     """
+
+    #: Whether sizes and indices stay symbols, so that sums are not carried out.
+    symbolic = False
 
     def __init__(
         self,
@@ -40,12 +48,14 @@ class Scope:
         keep: Callable[[str, Value], Value] = lambda _, value: value,
     ) -> None:
         """``keep`` is given each definition and constant with its value, and says what stands for it."""
-        self._keep = keep
+        self.keep = keep
         self.constants: list[str] = []
         self.bare_hbar = ""
         self.functions: dict[str, sp.FunctionClass] = {}
         self.modes: list[str] = []
         self.others: list[str] = []
+        self.families: dict[str, set[tuple[int, ...]]] = {}
+        self.periodic: tuple[bool, ...] = ()
         self._declared: dict[str, Callable[[], Value]] = {}
         self._implied: dict[str, Callable[[], Value]] = {n: partial(_same, x) for n, x in _CONSTANTS.items()}
         self._found: dict[str, Callable[[], Value] | None] = {}
@@ -56,17 +66,59 @@ class Scope:
         self._implied |= {name: partial(self._constant, name) for name in SI}
         self.bind(parameters or {})
         for name in modes:
-            self._add_mode(name)
+            self.add_mode(name)
 
     def bind(self, values: Mapping[str, Value]) -> None:
         """Give these names their values, whatever they stood for before."""
         self._declared |= {name: partial(_same, value) for name, value in values.items()}
         self._found.clear()
+        self.add_members(values)
+
+    def add_members(self, names: Iterable[str]) -> None:
+        """Take note of those names that have indices."""
+        for family, indices in map(split_name, names):
+            if indices:
+                self.families.setdefault(family, set()).add(indices)
+
+    def family(self, name: str) -> str | None:
+        """The family that this name stands for, if it takes indices."""
+        if name in self.families or name in self._declared:
+            return name if name in self.families else None
+        return match(name, self.families) or match(without_hat(name), self.families)
+
+    def member(self, family: str, indices: Sequence[sp.Expr]) -> str:
+        """The name of a member of a family. An index that runs along a ring wraps round."""
+        members, wanted = self.families[family], [*map(int, indices)]
+        if tuple(wanted) not in members:
+            spans = _spans(members)
+            for k, (first, last) in enumerate(spans[: len(wanted)]):
+                if any(self.periodic[k : k + 1]) and (first, last) in self._extents(k):
+                    wanted[k] = first + (wanted[k] - first) % (last - first + 1)
+            if tuple(wanted) not in members:
+                known = indexed_name(family, (f"{first}..{last}" for first, last in spans))
+                raise InputError(f"{indexed_name(family, indices)} is out of range: the model has {known}")
+        return indexed_name(family, wanted)
+
+    def _extents(self, place: int) -> set[tuple[int, int]]:
+        families = {split_name(mode)[0] for mode in self.modes} & self.families.keys()
+        return {span for x in families for span in _spans(self.families[x])[place : place + 1]}
+
+    def extent(self, place: int | None) -> tuple[sp.Expr, sp.Expr]:
+        """The first and the last value of the modes' index at this place; with None, of every index."""
+        spans = self._extents(place) if place is not None else self._extents(0) | self._extents(1)
+        return only_range(spans)
+
+    def run(self, name: str, first: sp.Expr, last: sp.Expr) -> list[sp.Expr]:
+        """The values of an index. There are none if the last is below the first."""
+        if name and (self.is_declared(name) or name in self.families or not re.fullmatch(NAME, name)):
+            raise InputError(f"{visible(name)!r} cannot be an index; use a name that nothing else has")
+        self.spend(max(0, int(last - first + 1)))
+        return [*map(sp.Integer, range(first, last + 1))]
 
     def _constant(self, name: str) -> Value:
         self.constants += [name] * (name not in self.constants)
         self._check_units()
-        return self._keep(name, SI[name].value)
+        return self.keep(name, SI[name].value)
 
     def _check_units(self) -> None:
         if self.constants and not self._used.isdisjoint(self._implied[name] for name in ("hbar", "ħ")):
@@ -81,12 +133,21 @@ class Scope:
         within(self._steps, MOST_STEPS, "{} tokens and matrix entries in a model")
 
     def _check_new(self, name: str) -> None:
-        if not re.fullmatch(NAME, name) or len(name) > LONGEST_NAME:
+        family, indices = split_name(name)
+        if not re.fullmatch(NAME, family) or len(name) > LONGEST_NAME:
             raise InputError(
                 f"{visible(name)!r} cannot be a name: use a letter, then up to 99 letters, digits and _"
             )
-        if name in self._declared or name in self.functions:
+        if any(x in self._declared or x in self.functions for x in (name, family)) or name in self.families:
             raise InputError(f"{name} is declared twice among modes, parameters and definitions")
+        if len(next(iter(self.families.get(family, ())), indices)) != len(indices):
+            raise InputError(f"{family} is declared with different numbers of indices")
+        self.add_members([name])
+
+    def declare_size(self, name: str, value: sp.Expr) -> None:
+        """Declare a size of a lattice."""
+        self._check_new(name)
+        self._declared[name] = partial(_same, value)
 
     def declare_parameter(self, symbol: sp.Symbol) -> None:
         """Declare a symbol under its name."""
@@ -101,14 +162,17 @@ class Scope:
     def declare_mode(self, name: str) -> None:
         """Declare a mode, and with it its quadratures."""
         self._check_new(name)
-        self._add_mode(name)
+        self.add_mode(name)
 
-    def _add_mode(self, name: str) -> None:
+    def add_mode(self, name: str) -> None:
+        """`declare_mode` for a name that needs no check."""
         mode = Mode(name)
         self.modes.append(name)
         self._declared.setdefault(name, partial(_same, mode.a))
         others = {f"q_{name}": mode.q, f"p_{name}": mode.p}
-        others |= dict.fromkeys((f"{name}dag", f"{name}_dag", f"{name}_dagger"), mode.dag)
+        family = split_name(name)[0]
+        others |= {family + x + name[len(family) :]: mode.dag for x in ("dag", "_dag", "_dagger")}
+        self.add_members([name, *others])
         self._implied |= {other: partial(_same, operator) for other, operator in others.items()}
         self._operators[name] = self._declared[name]
         self._operators |= {other: self._implied[other] for other in others}
@@ -128,7 +192,7 @@ class Scope:
         def get() -> Value:
             if not known:
                 self._open[get] = name
-                known.append(compute() if implied else self._keep(name, compute()))
+                known.append(compute() if implied else self.keep(name, compute()))
                 del self._open[get]
             return known[0]
 
@@ -151,7 +215,7 @@ class Scope:
 
     def is_mode(self, name: str) -> bool:
         """Whether this name stands for the annihilation operator of a mode."""
-        return self.find(name) in [self._operators[mode] for mode in self.modes]
+        return (get := self.find(name)) is not None and any(get is self._operators[x] for x in self.modes)
 
     def is_function(self, name: str) -> bool:
         """Whether this name takes arguments."""
@@ -191,6 +255,10 @@ class Scope:
         return get
 
     def _hint(self, name: str) -> str:
+        if family := self.family(name):
+            return f"it needs an index, as in {indexed_name(family, min(self.families[family]))}"
+        if self.families and name in ("j", "k", "l", "m", "n"):
+            return f'give it a sum(..., {name}, 1, N) or a for = "{name} = 1..N", or put it in [parameters]'
         if name in ("e", "E"):
             return "declare it in [parameters], or write exp(1) for Euler's number"
         if self.modes and name in ("x", "q", "p", *(f"x_{mode}" for mode in self.modes)):
@@ -205,6 +273,17 @@ class Scope:
         near = suggestion(name, [*self._declared, *self.functions, *self._operators])
         near = near or suggestion(name, [*self._implied, *FUNCTIONS], least=0.8)
         return f"{near} Otherwise declare it in [parameters]" if near else "declare it in [parameters]"
+
+
+def only_range(spans: set[tuple[sp.Expr, sp.Expr]]) -> tuple[sp.Expr, sp.Expr]:
+    """The range of an index without limits, on which the modes must agree."""
+    if len(spans) != 1:
+        raise InputError("the modes do not tell how far this index runs; give its first and last value")
+    return sp.sympify(spans.pop())
+
+
+def _spans(members: Iterable[tuple[int, ...]]) -> list[tuple[int, int]]:
+    return [(min(x), max(x)) for x in zip(*members, strict=False)]
 
 
 def _same(value: Value) -> Value:

@@ -40,7 +40,7 @@ def with_calls(phrase: Phrase, is_call: Callable[[str, bool], bool]) -> tuple[li
     tokens, calls, start = [], {}, 0
     while start < len(phrase.tokens):
         token, last = phrase.tokens[start], start
-        bracket = phrase[start + 1 : start + 2].text == "(" or token.text == MEAN
+        bracket = [x.text for x in phrase.tokens[start + 1 : start + 2]] == ["("] or token.text == MEAN
         if token.kind == "name" and is_call(token.text, bracket):
             if bracket:
                 last = next((k for k, depth in phrase.depths(start + 1) if not depth), start)
