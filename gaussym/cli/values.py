@@ -3,7 +3,7 @@
 import argparse
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -14,20 +14,23 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.branch import check_free
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number
+from gaussym.gaussian.quantities.lazy_result import resized
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.si_units import check_unit_on_each
-from gaussym.modelfile.language.spelling import visible
+from gaussym.modelfile.language.spelling import match, visible
 from gaussym.modelfile.loading import load, parse_expression
 from gaussym.modelfile.observable_text import observables
-from gaussym.scans.assigning import assignable, exact_values, is_axis, meant, needed, with_time
+from gaussym.scans.assigning import assignable, exact_values, is_axis, meant, needed, size_symbols, with_time
+from gaussym.scans.over_sizes import Sizes
 
 
 @dataclass(frozen=True)
 class Request:
     """What a command was given. ``known`` is all that takes a value, ``given`` the text after each =.
 
-    ``texts`` are the ``observables`` as they were typed.
+    ``texts`` are the ``observables`` as they were typed. The sizes of a lattice are put into the ``model``.
+    If one is a range, the model has the largest, and they stay among the ``given``.
     """
 
     model: Model
@@ -50,9 +53,12 @@ class Request:
 
     def values(self) -> dict[sp.Expr, sp.Expr]:
         """Exact values, checked against the declared signs. They may be expressions in other parameters."""
-        if ranges := [key for key, text in self.given.items() if ":" in text]:
+        if ranges := [key for key, text in self.given.items() if ":" in text or self._is_list(key)]:
             raise InputError(f"{ranges[0]} takes one value here; `gaussym sweep` takes ranges")
         return replacements(self.symbols, exact_values(self.given, self.model))
+
+    def _is_list(self, key: sp.Expr) -> bool:
+        return str(key) in self.model.sizes and is_axis(self.given[key])
 
     def point(self) -> dict[sp.Expr, sp.Expr]:
         """A number for everything. A parameter on which nothing depends needs none, and gets 1."""
@@ -95,16 +101,23 @@ def read(
     with warnings.catch_warnings():
         for category in ignoring:
             warnings.simplefilter("ignore", category)
-        model = load(args.model)
+        model, texts = at_sizes(load(args.model), args.values)
     wanted = observables(args.observe, model)
     known = assignable(model) | {x.name: x for one in wanted for x in one.variables}
-    given = assignments(args.values, known)
+    given = assignments(texts, known | size_symbols(model))
     if model.node.timing:
         model.node.timing.check_values(
             {x: parse_expression(v, model) for x, v in given.items() if not is_axis(v)}
         )
     given = given if formulas else with_time(given, model, wanted)
     return Request(model, wanted, known, given, args.observe)
+
+
+def at_sizes(model: Model, texts: Sequence[str]) -> tuple[Model, Sequence[str]]:
+    """The model at the largest sizes among ``name=value``, and the texts that this has not used up."""
+    own = [x for x in texts if match(_as_typed(x).partition("=")[0].strip(), model.sizes)]
+    sizes = Sizes(model, {str(key): x for key, x in assignments(own, size_symbols(model)).items()})
+    return resized(model, sizes.at(sizes.largest)), [x for x in texts if sizes.axes or x not in own]
 
 
 def parse_value(text: str, *, field: str = "value") -> sp.Expr:

@@ -236,9 +236,8 @@ class ObservableReader(ModelScope):
 
     def point(self, argument: Phrase) -> sp.Expr:
         """An expression, or an infinity."""
-        if (infinite := _INFINITE.fullmatch(argument.text)) and not self.is_declared(infinite[2]):
-            return -sp.oo if infinite[1] == "-" else sp.oo
-        return self.expression(argument)
+        infinite = None if self.is_declared(argument.text.lstrip("+- ")) else infinity(argument.text)
+        return infinite or self.expression(argument)
 
     def place(self, argument: Phrase) -> sp.Expr | Quantity:
         """A point, or a quantity if an observable stands in it."""
@@ -381,6 +380,12 @@ _ARGUMENTS: dict[str, Callable[[ObservableReader, Phrase], Any]] = {
     "weights": ObservableReader.weights,
     "side": lambda _, argument: visible(argument.text),
 }
+
+
+def infinity(text: str) -> sp.Expr | None:
+    """The infinity that a text spells, if it does."""
+    found = _INFINITE.fullmatch(text)
+    return None if found is None else -sp.oo if found[1] == "-" else sp.oo
 
 
 def _called(state: State, latex: str, values: Mark | None = None) -> State:

@@ -154,7 +154,10 @@ def set_range(panel: Axes, name: str, axis: Any, label: str) -> None:
     elif axis.logarithmic:
         getattr(panel, f"set_{name}scale")("symlog", linthresh=-high)
     if low < high and not axis.listed:
-        panel.set(**{f"{name}lim": (low, high)})
+        margin = 0.5 * bool(axis.symbol.is_integer)
+        panel.set(**{f"{name}lim": (low - margin, high + margin)})
+    if axis.symbol.is_integer and not axis.logarithmic:
+        getattr(panel, f"{name}axis").get_major_locator().set_params(integer=True)
     panel.set(**{f"{name}label": label})
     print_powers(getattr(panel, f"{name}axis"))
 

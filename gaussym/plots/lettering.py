@@ -49,10 +49,10 @@ def number(value: float) -> str:
 
 
 class Lettering:
-    """Labels with a model's own names for its symbols."""
+    """Labels with a model's own names for its symbols. ``as_typed`` keeps the N and the j of observables."""
 
-    def __init__(self, model: Model, symbols: Iterable[sp.Expr]) -> None:
-        self._name = model.name
+    def __init__(self, model: Model, symbols: Iterable[sp.Expr], as_typed: bool = False) -> None:
+        self._name, self._as_typed = model.name, as_typed
         self._printer = Printer(symbols, model.symbol_names)
 
     def symbol(self, symbol: sp.Expr) -> str:
@@ -72,7 +72,11 @@ class Lettering:
         """The label of a curve. A name that the user chose stays text; one without a quantity is a symbol."""
         if (quantity := curve.quantity) is None:
             return self.symbol(sp.Symbol(curve.label))
-        shown = notation(quantity) if isinstance(quantity.label, Spelling) else quantity.label
+        shown = (
+            notation(quantity)
+            if isinstance(quantity.label, Spelling) and not self._as_typed
+            else quantity.label
+        )
         whole = (
             plain(curve.label)
             if type(shown) in (str, Spelling)

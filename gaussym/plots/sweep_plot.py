@@ -97,13 +97,15 @@ class Plot:
 
     def draw(self, found: Sweep, ax: Any = None) -> Any:
         """Draw on these axes, one for each panel, or on a figure for a journal column, and return them."""
-        letters = Lettering(found.model, [*found.fixed, *(x.symbol for x in found.axes)])
+        letters = Lettering(
+            found.model, [*found.fixed, *(x.symbol for x in found.axes)], found.present is not None
+        )
         if self._kind != "auto":
             return self._spectrum(found, ax, letters)
         quanta = [Curve(name, x) for name, x in found.quanta().items()]
         curves = _chosen(quanta + found.curves() or _occupations(found), self._panels, found)
         with canvas(ax, len(curves), 2.2 if self._is_map else 1.9 if len(curves) == 1 else 1.5) as on:
-            on.title += letters.title(found.fixed)
+            on.title += letters.title({**found.sizes, **found.fixed})
             labelled = [(letters.curve(x), x.values) for x in curves]
             if found.branches:
                 draw_branches(on, found, labelled, letters, self._scale)
@@ -119,7 +121,9 @@ class Plot:
         sheets, spectrum = self._kind == "sheets", Spectrum(found.model, found.axes)
         parts = [x.label for x in _chosen([Curve(part, np.empty(0)) for part in PARTS], self._panels, found)]
         with canvas(ax, len(parts), 2.4 if sheets else 1.4, solid=sheets) as on:
-            on.title += letters.title(found.fixed) + ["(conjugates left out)"] * spectrum.halved
+            on.title += (
+                letters.title({**found.sizes, **found.fixed}) + ["(conjugates left out)"] * spectrum.halved
+            )
             marks = _marks(
                 on, found.model, found.axes, self._overlays | ({"threshold": False} if sheets else {})
             )
@@ -213,7 +217,7 @@ def _surface(found: Sweep, curve: Curve) -> Surface:
         return kernel(curve.quantity.substituted(found.fixed), rtol=1e-4, backend="numpy", parameters=symbols)
 
     def surface(*at: np.ndarray) -> np.ndarray:
-        if np.ptp(at[0]) < finest:
+        if np.ptp(at[0]) < finest or found.present is not None:  # nothing lies between two sites
             return np.full(at[0].shape, np.nan)
         result = built()(dict(zip(symbols, at, strict=True)))
         return np.where(result.ok, result.value.imag if curve.part == "Im" else result.value.real, np.nan)

@@ -11,14 +11,31 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.limits import check_values
+from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import match, suggestion, visible
-from gaussym.modelfile.loading import parse_expression, undefined_calls
-from gaussym.modelfile.observable_text import split_arguments
+from gaussym.modelfile.language.tokens import tokenize
+from gaussym.modelfile.loading import expression_of, parse_expression, undefined_calls
+from gaussym.modelfile.observable_text import infinity, split_arguments
 
 
 def assignable(model: Model) -> dict[str, sp.Expr]:
     """All that needs a value, by name: the parameters, and calls such as k(t)."""
     return model.parameters | {str(call).replace(" ", ""): call for call in undefined_calls(model)}
+
+
+def size_symbols(model: Model) -> dict[str, sp.Symbol]:
+    """A symbol for each size of a lattice."""
+    return {name: sp.Symbol(name, integer=True, positive=True) for name in model.sizes}
+
+
+def size_values(given: Mapping[str, Any], model: Model) -> dict[str, sp.Expr]:
+    """Exact sizes, which the model checks. One may be infinite, or follow another as in M = 2 N."""
+    symbols, values = size_symbols(model), dict[str, sp.Expr]()
+    for name, typed in given.items():
+        text = str(typed).strip()
+        values[name] = infinity(text) or expression_of(tokenize(text, f"the value of {name}"), Scope(symbols))
+    known = {symbols[name]: sp.S(x) for name, x in (model.sizes | values).items()}
+    return {name: x.xreplace(known) for name, x in values.items()}
 
 
 def meant(name: str, known: Mapping[str, sp.Expr], taken: Container[sp.Expr]) -> sp.Expr:

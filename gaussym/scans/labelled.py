@@ -20,7 +20,8 @@ class SweepResult:
     """What `sweep` returns. ``result[x]``, for a name or a quantity, is an array over the grid.
 
     For a linearised model one more axis counts the branches; where a point has fewer, the ``kind`` is
-    empty and the status is INVALID.
+    empty and the status is INVALID. So is that of a site which a shorter lattice lacks. A sweep over sizes
+    or along a profile has no ``covariance`` and no ``mean``.
 
     Attributes
     ----------
@@ -68,7 +69,8 @@ class SweepResult:
         names = quadrature_names(found.model.modes, found.model.variables)
         if found.branches:
             axes[free_name("branch", list(arrays))] = np.arange(1, self.status.shape[-1] + 1)
-        axes |= {free_name(word, list(arrays)): np.array(names) for word in ("row", "column")}
+        if "covariance" in found.state:
+            axes |= {free_name(word, list(arrays)): np.array(names) for word in ("row", "column")}
         variables = {name: (list(axes)[: x.ndim], x) for name, x in arrays.items() if name not in axes}
         data = xarray.Dataset(variables, axes, {str(key): str(x) for key, x in found.fixed.items()})
         meanings = " ".join(x.name.lower() for x in Status)

@@ -55,24 +55,30 @@ class PlannedSweep:
     def shape(self) -> tuple[int, ...]:
         return tuple(len(axis.values) for axis in self.axes)
 
+    @property
+    def entries(self) -> int:
+        """Those of the covariance that is kept for each point."""
+        return self.model.node.size**2
+
     def whole(self) -> Sweep:
         """The sweep in memory, where it then stays."""
         if self._kept is None:
-            check_size(self.model, True, prod(self.shape))
+            check_size(self.model, self.entries, prod(self.shape))
             self._kept = joined(self._computed(), self.axes)
         return self._kept
 
+    def _sweeps(self) -> Iterator[Sweep]:
+        return sweep_in_pieces(self.model, self.axes, self.fixed, self.quantities, self.rtol, self.client)
+
     def _computed(self) -> Iterator[Sweep]:
         self.counts[:] = self._stable = 0
-        for piece in sweep_in_pieces(
-            self.model, self.axes, self.fixed, self.quantities, self.rtol, self.client
-        ):
+        for piece in self._sweeps():
             self.counts += np.bincount(piece.state["status"][piece.rows()], minlength=len(Status))
             self._stable += piece.state["stable"].sum()
             yield piece
 
     def _pieces(self) -> Iterator[Sweep]:
-        if self._kept or prod(self.shape) * self.model.node.size**2 <= _KEPT_ANYWAY:
+        if self._kept or prod(self.shape) * self.entries <= _KEPT_ANYWAY:
             return iter([self.whole()])
         return self._computed()
 
@@ -109,15 +115,15 @@ class PlannedSweep:
 
     def summary(self) -> str:
         """The size of the sweep, and how often each status other than OK occurs."""
-        words, size = dict(_STATUS_WORDS), f"{prod(self.shape)} points"
+        words, size = dict(_STATUS_WORDS), f"{self.counts.sum() or prod(self.shape)} points"
         if self.model.node.amplitudes:
             size = f"{self.counts.sum()} rows, {self._stable} stable"
             del words[Status.UNSTABLE]
         return ", ".join([size, *(f"{self.counts[x]} {word}" for x, word in words.items() if self.counts[x])])
 
 
-def check_size(model: Model, keep: bool, points: int) -> None:
-    """Refuse a sweep that is too large to compute or, with ``keep``, to hold in memory."""
+def check_size(model: Model, entries: int, points: int) -> None:
+    """Refuse a sweep that is too large to compute or, with so many ``entries`` at a point, to hold."""
     if model.node.amplitudes and points > _MOST_MEAN_FIELDS:
         raise InputError(
             f"{points} points are too many for a linearised model, whose mean field is solved exactly "
@@ -125,7 +131,7 @@ def check_size(model: Model, keep: bool, points: int) -> None:
         )
     if points > _MOST_POINTS:
         raise InputError(f"{points} points are too many for one sweep; use at most {_MOST_POINTS}")
-    if keep and points > (most := _MOST_KEPT // model.node.size**2):
+    if entries and points > (most := _MOST_KEPT // entries):
         raise InputError(
             f"{points} points are too many to hold or to plot; use at most {most}, "
             'or write only a table, as with out="large.npz"'

@@ -37,8 +37,6 @@ def grid_of(
     ``check`` is given the number of points before any axis is made, since a long one takes time and memory.
     """
     ranges = {key: value for key, value in given.items() if is_axis(value)}
-    if not ranges:
-        raise InputError("give at least one range or list, as in name=low:high:count")
     if len(ranges) > _MOST_AXES:
         raise InputError(f"{len(ranges)} axes are more than the {_MOST_AXES} that arrays allow; use fewer")
     hidden = {call: sp.Dummy() for call in known.values() if not call.is_Symbol}
@@ -56,12 +54,14 @@ def grid_of(
     fixed = {key: value.xreplace(swept) for key, value in fixed.items()} | swept
     symbols = {name: x for name, x in known.items() if x.is_Symbol}
     fixed = replacements(symbols, dict.fromkeys(idle - set(given), sp.S.One) | fixed)
-    axes = [_axis(swept.get(key, key), value, model, fixed) for key, value in ranges.items()]
+    axes = [axis_of(swept.get(key, key), value, model, fixed) for key, value in ranges.items()]
     check(prod(length for length, _ in axes))
     return [make() for _, make in axes], fixed
 
 
-def _axis(symbol: sp.Symbol, value: Any, model: Model, fixed: Mapping[sp.Expr, sp.Expr]) -> Promised:
+def axis_of(symbol: sp.Symbol, value: Any, model: Model, fixed: Mapping[sp.Expr, sp.Expr]) -> Promised:
+    """The axis that a range, a list or an array stands for."""
+
     def read(entry: Any) -> sp.Expr:
         found = expression(entry, model, f"the range of {symbol}")
         if not found.is_Rational:
@@ -108,6 +108,11 @@ def _is_real(x: sp.Expr) -> bool:
 def _range(symbol: sp.Symbol, fields: list[Any], typed: str, read: Reader) -> Promised:
     what, words = f"the range of {symbol}", [str(x) for x in fields]
     logarithmic = words[3:] == ["log"]
+    if symbol.is_integer and len(fields) == 2 and all(words):  # every whole number between the ends
+        ends = [*map(read, fields)]
+        if not all(x.is_Integer for x in ends):
+            raise InputError(f"{what} needs whole numbers as its ends, not {visible(typed)!r}")
+        return _range(symbol, [*ends, abs(ends[1] - ends[0]) + 1], typed, read)
     if len(fields) != 3 + logarithmic or not all(words):
         raise InputError(
             f"{what} must be low:high:count or low:high:count:log, or such a tuple, not {visible(typed)!r}"

@@ -6,15 +6,20 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import sympy as sp
+
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.branch import check_free
+from gaussym.gaussian.quantities.lazy_result import resized
 from gaussym.gaussian.quantities.quantity import Quantity
+from gaussym.modelfile.language.spelling import match
 from gaussym.modelfile.observable_text import observables
 from gaussym.numeric.kernels.kernel import checked_tolerance
 from gaussym.numeric.sweeps.record import free_name
-from gaussym.scans.assigning import assignable, meant, needed, with_time
+from gaussym.scans.assigning import assignable, meant, needed, size_symbols, with_time
 from gaussym.scans.labelled import SweepResult
+from gaussym.scans.over_sizes import LatticeSweep, Sizes
 from gaussym.scans.planned_sweep import PlannedSweep, check_size, has_plot
 from gaussym.scans.ranges import grid_of
 
@@ -39,9 +44,10 @@ def sweep(
     values, **keywords
         For each parameter a number, or an expression or a text in the others. Any can be an axis: a range
         ``"low:high:count"`` or ``(low, high, count)``, with ``"log"`` as a fourth field for equal ratios,
-        or a list or an array. A float means the decimal that was typed.
+        or a list or an array. A float means the decimal that was typed. A whole number, such as the size of
+        a lattice, takes ``"low:high"`` for every value between.
     observe
-        Texts as after ``--observe``, or quantities.
+        Texts as after ``--observe``, or quantities. A free index, as in ``occupation(a[j])``, is a last axis.
     rtol
         The tolerance, as in `kernel`.
     out
@@ -77,6 +83,34 @@ def planned(
     """A sweep that is checked, but not yet computed. With ``keep``, memory must be able to hold it."""
     if not isinstance(model, Model):
         raise InputError(f"sweep takes a model first, not {type(model).__name__}; gaussym.load reads a file")
+    values = [(str(name).replace(" ", ""), x) for name, x in values]
+    typed: dict[sp.Expr, Any] = {}
+    for name, value in values:
+        if match(name, model.sizes):
+            typed[meant(name, size_symbols(model), typed)] = value
+    sizes, first = Sizes(model, {str(key): x for key, x in typed.items()}), dict[Any, PlannedSweep]()
+
+    def part(place: tuple[int, ...]) -> PlannedSweep:
+        if place in first:
+            return first[place]
+        own, wanted = resized([model, observe], sizes.at(place))
+        # A parameter of a site, such as eps[7], is gone from a lattice that is too short for it.
+        gone = first[sizes.largest].model.parameters.keys() - own.parameters.keys() if first else ()
+        others = [(name, x) for name, x in values if not match(name, [*model.sizes, *gone])]
+        return _at_one_size(own, others, wanted, rtol, client, keep and not sizes.axes)
+
+    for place in sizes.largest, sizes.smallest:
+        first[place] = found = part(place)
+    if sizes.axes or any(x.indices for x in found.quantities.values()):
+        return LatticeSweep.of(sizes, part, [name for name, _ in values])
+    if not found.axes:
+        raise InputError("give at least one range or list, as in name=low:high:count")
+    return found
+
+
+def _at_one_size(
+    model: Model, values: Iterable[tuple[str, Any]], observe: Any, rtol: float, client: Any, keep: bool
+) -> PlannedSweep:
     quantities, known = _quantities(observe, model), assignable(model)
     wanted = list(quantities.values())
     for one in wanted:
@@ -85,7 +119,7 @@ def planned(
                 raise InputError(f"{name} in {one.label} is not the model's; give them the same assumptions")
     given: dict[Any, Any] = {}
     for name, value in values:
-        given[meant(str(name).replace(" ", ""), known, given)] = value
+        given[meant(name, known, given)] = value
     node = model.node
     chosen = frozenset(given.keys() & node.amplitudes.values())
     if chosen and not node.has_the_mean_field_as_mean:  # the amplitudes are then parameters like any other
@@ -97,7 +131,9 @@ def planned(
             name: x for name, x in known.items() if name not in model.node.amplitudes and x not in solved
         }
     given = with_time(given, model, wanted)
-    axes, fixed = grid_of(model, needed(known, given, model, wanted), given, partial(check_size, model, keep))
+    entries = model.node.size**2 if keep and not any(x.indices for x in wanted) else 0
+    check = partial(check_size, model, entries)
+    axes, fixed = grid_of(model, needed(known, given, model, wanted), given, check)
     return PlannedSweep(model, axes, fixed, quantities, checked_tolerance(rtol), client)
 
 

@@ -20,7 +20,8 @@ examples:
 
 A range is low:high:count, both ends included; add :log for equal ratios. A list has commas. A value
 may use the other parameters. Without --observe a table has the mean and the covariance, and a plot the
-occupations. For a model with a time they are those at that time, which may be a range too."""
+occupations. For a model with a time they are those at that time, which may be a range too.
+The size of a lattice is an axis as N=2:40, and so is a free index, as in --observe "occupation(a[j])"."""
 
 
 def register(subparsers: Any) -> None:
@@ -68,9 +69,9 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("the options of a plot need a file to draw it in, such as -o plot.pdf")
     request = read(args)
     with connected(args.scheduler) as client:
-        found = planned(
-            request.model, request.given.items(), request.observables, args.rtol, client, keep=plotted
-        )
+        several = any(str(x) in request.model.sizes for x in request.given)  # a plural differs with the size
+        wanted = request.texts if several else request.observables
+        found = planned(request.model, request.given.items(), wanted, args.rtol, client, keep=plotted)
         with progress("sweeping"):
             if args.out:
                 found.save(args.out, options)

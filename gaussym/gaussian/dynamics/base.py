@@ -25,6 +25,7 @@ from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.phase_space.symplectic import interleaved_to_grouped
 from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, derived
+from gaussym.gaussian.quantities.lazy_result import resizable
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Recipe
@@ -183,6 +184,7 @@ class Model(Result):
         """How `state` is obtained; for the package's own use."""
         return Plan(Recipe(state_of, self._node))
 
+    @resizable
     def state(self) -> State:
         """The state that observables speak of: the steady state or, for a generator with a time, the state
         then. That has evolved from the initial one, or else is the periodic steady state.
@@ -203,6 +205,7 @@ class Model(Result):
         """The same model without modes of its output fields."""
         return self.of(derived(lambda x: x.renamed(outputs=()), self._node)) if self._node.outputs else self
 
+    @resizable
     def steady_state(self) -> State:
         """The steady state, which holds where the drift is stable. Its formulas are derived on demand.
 
@@ -227,6 +230,7 @@ class Model(Result):
             node = node.constant("steady_state()")
         return self if node is self._node else self.of(node)
 
+    @resizable
     def given(self, *measurements: Measurement) -> State:
         """The conditional `state`, for the likeliest outcome.
 

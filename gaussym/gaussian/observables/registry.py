@@ -15,6 +15,7 @@ from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
 from gaussym.gaussian.observables.signatures import Call, Signature
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.drift import Drift
+from gaussym.gaussian.quantities.lazy_result import resizable
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling
 from gaussym.gaussian.quantities.recipe import Form, Recipe
@@ -93,6 +94,7 @@ class Observable:
         found = self.define(state, *arguments)
         return found if isinstance(found, Form) else state.form(found)
 
+    @resizable
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
         """This observable of a state, or of a model's steady state or its state at a time."""
         if not hasattr(subject, "node") and (

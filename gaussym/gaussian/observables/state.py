@@ -20,7 +20,7 @@ from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
 from gaussym.gaussian.phase_space.rounded_states import nearest_state, warn_if_too_squeezed
 from gaussym.gaussian.protocol.node import Way
 from gaussym.gaussian.quantities.combining_steps import Mark
-from gaussym.gaussian.quantities.lazy_result import Lazy
+from gaussym.gaussian.quantities.lazy_result import Lazy, resizable
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling
@@ -91,12 +91,14 @@ class State(Lazy):
     def __hash__(self) -> int:
         return hash(self.modes)
 
+    @resizable
     def reduced(self, *modes: Any) -> "State":
         """The state of some modes, in the given order, with the others traced out."""
         chosen = tuple(mode_indices(modes, self.modes))
         recipe = Recipe(_reduced, leaving_out(self.plan, idle_modes(self.modes, [chosen])).recipe, chosen)
         return planned_state(Plan.of(recipe, self.plan), [self.modes[k] for k in chosen])
 
+    @resizable
     def given(self, *measurements: Measurement) -> "State":
         """The state of the other modes once these have been measured, for the likeliest outcome."""
         found = detectors(measurements, self.parameters, self.modes)

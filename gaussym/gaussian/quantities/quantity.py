@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partialmethod
+from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
@@ -26,7 +27,7 @@ from gaussym.gaussian.quantities.asymptotics import (
     approached,
 )
 from gaussym.gaussian.quantities.combining_steps import Mark, as_given, averaged, combined, marked, period_of
-from gaussym.gaussian.quantities.lazy_result import Lazy
+from gaussym.gaussian.quantities.lazy_result import Lazy, resizable
 from gaussym.gaussian.quantities.over_interval import (
     Binding,
     check_mean_fields,
@@ -63,7 +64,12 @@ class Quantity(Lazy):
     label : Symbol or str
     real : bool or None
         Whether the value is real for all parameters; None if that is not known.
+    indices : dict
+        For a profile along a lattice, the values of each free index. Its value has a row for each of the
+        first, and a column for each of a second.
     """
+
+    indices: Mapping[str, range] = MappingProxyType({})
 
     # SymPy and NumPy then leave arithmetic with a quantity to it.
     _op_priority, __array_ufunc__ = 100.0, None
@@ -128,6 +134,7 @@ class Quantity(Lazy):
                 lines += field.formulas()[1:]
         return [*lines, *self.plan.definitions([*lines, where]), where]
 
+    @resizable
     def named(self, label: sp.Basic | str) -> "Quantity":
         """The same quantity under another label."""
         other = self.with_plan(self.plan)
@@ -158,6 +165,7 @@ class Quantity(Lazy):
         """A SymPy function of this quantity, as in ``n.map(sympy.log)``; of each entry, if it has several."""
         return combine(function, self)
 
+    @resizable
     def diff(self, parameter: Any) -> "Quantity":
         """The derivative in a parameter or a variable, given as a symbol or by name."""
         (symbol,) = replacements(self.parameters, {parameter: self.parameters.get(str(parameter), 1)})
@@ -170,6 +178,7 @@ class Quantity(Lazy):
         text = f"{operation}({', '.join(map(str, (self.label, *arguments)))})"
         return self.with_plan(plan).named(text if type(self.label) is str else Spelling(text))
 
+    @resizable
     def average(self) -> "Quantity":
         """The mean over one period, in the periodic steady state."""
         timings = [x.timing for x in self.plan.recipe.models if x.timing]
@@ -184,6 +193,7 @@ class Quantity(Lazy):
         recipe = Recipe(averaged, inner, Recipe(period_of, next(x for x in inner.models if x.timing)))
         return self._operated(replace(self.plan, recipe=recipe), "average")
 
+    @resizable
     def limit(self, parameter: Any, point: Any = 0, *, side: str | None = None) -> "Quantity":
         """The limit at a value or at ``sympy.oo``, from the sides where the result holds.
 
@@ -192,6 +202,7 @@ class Quantity(Lazy):
         """
         return self._approached(approach(self.parameters, parameter, point, side=side))
 
+    @resizable
     def series(self, parameter: Any, order: int, point: Any = 0) -> "Quantity":
         """The expansion about a point, without the terms of this order and above.
 
@@ -209,6 +220,7 @@ class Quantity(Lazy):
         plan = replace(self.plan, recipe=recipe, within=sp.true)
         return self._operated(plan, "series" if path.order else "limit", path)
 
+    @resizable
     def at(self, parameter: Any, value: Any) -> "Quantity":
         """The same with a value put into its model. The value is an expression or another quantity."""
         if isinstance(value, Quantity):
@@ -246,6 +258,7 @@ class Quantity(Lazy):
         """The least value of the parameter in an interval at which this quantity is zero."""
         return self._over("root", parameter, low, high)
 
+    @resizable
     def _over(self, operation: str, parameter: Any, *places: Any) -> "Quantity":
         (symbol,) = replacements(self.parameters, {parameter: self.parameters.get(str(parameter), 1)})
         if symbol.is_integer:
@@ -262,7 +275,8 @@ class Quantity(Lazy):
         variables = dict.fromkeys(x for one in (self, *ends) for x in one.variables)
         given = tuple(pair for pair in self.plan.given if pair[0] != symbol)
         found = self._operated(replace(plan, given=given), operation, symbol, *(x.label for x in ends))
-        return Quantity(found.label, found.plan, variables=variables, real=self.real if keeps_kind else True)
+        found = Quantity(found.label, found.plan, variables=variables, real=self.real if keeps_kind else True)
+        return _along(found, [self, *ends])
 
     def _place(self, place: Any) -> "Quantity":
         infinite = isinstance(place, float | sp.Basic) and place in (sp.oo, -sp.oo)
@@ -318,6 +332,7 @@ def slot_for(quantity: Quantity) -> Slot:
     return Slot("slot", real=True) if quantity.real else Slot("slot")
 
 
+@resizable
 def from_template(template: Any, slots: Mapping[Slot, Quantity]) -> Quantity:
     """An expression, or a column of them, with quantities in its slots."""
     quantities = list(slots.values())
@@ -335,7 +350,16 @@ def from_template(template: Any, slots: Mapping[Slot, Quantity]) -> Quantity:
     label = ", ".join(str(substitute(x, labels)) for x in entries)
     spelled = label if all(type(x.label) is str for x in quantities) else Spelling(label)
     plan = Plan.of(recipe, *(x.plan for x in quantities))
-    return Quantity(spelled, plan, variables=variables, real=real or None)
+    return _along(Quantity(spelled, plan, variables=variables, real=real or None), quantities)
+
+
+def _along(result: Quantity, parts: Iterable[Quantity]) -> Quantity:
+    """What is made of profiles is a profile."""
+    for part in (x for x in parts if x.indices):
+        if result.indices and [*result.indices.items()] != [*part.indices.items()]:
+            raise InputError("these profiles run over different sites; write them in one text")
+        result.indices = part.indices
+    return result
 
 
 def _marks(quantities: Sequence[Quantity]) -> tuple[Mark, ...]:

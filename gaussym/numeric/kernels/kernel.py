@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from gaussym.errors import InputError, TooLargeError
+from gaussym.gaussian.quantities.lazy_result import resized, sizes_of
+from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.kernels.refinement import Kernels, Refinement
 from gaussym.numeric.kernels.single_points import Precise
-from gaussym.numeric.problems.call_values import Arguments, MissingValues
+from gaussym.numeric.problems.call_values import Arguments, MissingValues, by_size
 from gaussym.numeric.problems.outputs import BY_OUTPUT
 from gaussym.numeric.problems.posing import problem_of
 from gaussym.numeric.problems.problem import Problem
@@ -48,7 +50,7 @@ def kernel(
         delta; or a state, a quantity, an expression or a matrix, for its value. What varies in time is
         integrated numerically: its error is an estimate, and its status says so.
     rtol
-        The tolerance, relative to the largest entry of each output.
+        The tolerance, relative to the largest entry of each output; for a profile, to each entry.
     backend
         "compiled" or "numpy". The default is the variable GAUSSYM_BACKEND, or else compiled code
         wherever it can be built.
@@ -65,7 +67,14 @@ def kernel(
     [0.28125, nan]
     """
     problem = problem_of(thing, parameters, dtype)
+    if isinstance(thing, Quantity) and thing.indices:
+        problem = problem.entry_by_entry(tuple(map(len, thing.indices.values())))
     result = thing if problem.systems and not problem.model else None
+    if sizes_of(thing):
+        again = partial(
+            kernel, rtol=rtol, backend=backend, parameters=parameters and problem.names, dtype=dtype
+        )
+        return _OfLattice(thing, again, problem, checked_tolerance(rtol), backend, result)
     return Kernel(problem, checked_tolerance(rtol), backend, result)
 
 
@@ -166,6 +175,9 @@ class Kernel:
             output.name: (part.view(complex) if output.complex else part).reshape(given.shape + output.shape)
             for output, part in zip(outputs, parts, strict=True)
         }
+        if self.problem.profile:
+            whole = np.hstack(parts).view(complex if outputs[0].complex else float)
+            fields["value"] = whole.reshape(given.shape + self.problem.profile)
         fields |= {"status": status.reshape(given.shape), "error": error.reshape(given.shape)}
         return BY_OUTPUT[outputs[0].name](**fields)
 
@@ -198,6 +210,27 @@ class Kernel:
             status[k], values, error[k] = self._precise([float(x[k]) for x in inputs[:-1]])
             for index, (output, part) in enumerate(zip(self.problem.outputs, parts, strict=True)):
                 part[k] = np.array(values[index]).view(float)[:: 2 - output.complex] if values else np.nan
+
+
+class _OfLattice(Kernel):
+    """A call may give sizes too. Each size has a kernel of its own, which is built when first needed."""
+
+    def __init__(self, thing: Any, again: Callable[[Any], Kernel], *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._thing, self._again, self._others = thing, again, dict[Any, Callable[..., Any]]()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._again, (self._thing,)
+
+    def __call__(self, values: Any = None, /, **keywords: Any) -> Any:
+        return by_size(self._at, self._thing.sizes, {} if values is None else values, keywords)
+
+    def _at(self, sizes: dict[str, Any]) -> Callable[..., Any]:
+        if sizes.items() <= self._thing.sizes.items() and sizes.keys().isdisjoint(self.parameters):
+            return super().__call__
+        if (key := frozenset(sizes.items())) not in self._others:
+            self._others[key] = self._again(resized(self._thing, sizes))
+        return self._others[key]
 
 
 def _machine(rtol: float, backend: str | None) -> Kernels:

@@ -196,7 +196,10 @@ class Refinement:
         verdict = np.where(found.ok, Status.ESTIMATED, found.status)
         verdict[missing & (verdict != Status.UNSTABLE)] = Status.DOUBTFUL
         values = np.hstack(
-            [getattr(found, x.name).reshape(len(missing), -1).view(float) for x in self._problem.outputs]
+            [
+                getattr(found, x).reshape(len(missing), -1).view(float)
+                for x in dict.fromkeys(x.name for x in self._problem.outputs)
+            ]
         )
         values[missing], found.error[missing] = np.nan, np.nan
         return _Results(values, found.error, verdict), np.isin(found.status, (Status.REFINED, Status.INVALID))

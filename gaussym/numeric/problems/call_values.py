@@ -2,7 +2,8 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from math import prod
 from typing import Any
 
@@ -46,11 +47,7 @@ class Arguments:
             raise InputError(f"the kernel has no parameter {unknown[0]}; it has {', '.join(names) or 'none'}")
         if missing:
             raise _missing(missing)
-        try:
-            self.shape = np.broadcast_shapes(*(array.shape for array in given.values()))
-        except ValueError:
-            shapes = ", ".join(f"{name} {array.shape}" for name, array in given.items() if array.ndim)
-            raise InputError(f"the shapes of the arguments do not broadcast: {shapes}") from None
+        self.shape = _common_shape(given)
         self.count = prod(self.shape)
         arrays = [given.get(x.name, np.array(-1.0 if x.is_nonpositive else 1.0)) for x in symbols]
         self._ignored = [given[name] for name in unknown]
@@ -87,6 +84,48 @@ class Arguments:
             size = len(arrays[varying[0]])
             yield slice(start, start + size), [arrays.get(k, x[:size]) for k, x in enumerate(inputs)]
             start += size
+
+
+def by_size(
+    kernel_at: Callable[[dict[str, Any]], Callable[..., Any]],
+    sizes: Container[str],
+    values: Any,
+    keywords: Mapping[str, Any],
+) -> Any:
+    """The answer to a call that may give the ``sizes`` of a lattice, which broadcast like any value."""
+    given = [
+        (str(k), x) for k, x in (*(values.items() if hasattr(values, "items") else ()), *keywords.items())
+    ]
+    if not (own := [name for name, _ in given if name in sizes]):
+        return kernel_at({})(values, **keywords)
+    arrays = {name: _real_array(name, x) for name, x in given}
+    if len(arrays) < len(given):
+        raise InputError(f"{Counter(name for name, _ in given).most_common()[0][0]} is given twice")
+    shape, fields = _common_shape(arrays), dict[str, np.ndarray]()
+    rows = np.stack(np.broadcast_arrays(*(arrays[name] for name in own)), axis=-1).reshape(-1, len(own))
+    if not (rows.size and (rows == np.floor(rows)).all()):
+        raise InputError(f"{' and '.join(own)} must be one or more whole numbers")
+    for row in np.unique(rows, axis=0)[::-1]:  # the largest first, since it may be refused
+        at = dict(zip(own, row, strict=True))
+        here = np.logical_and.reduce([np.broadcast_to(arrays[name] == x, shape) for name, x in at.items()])
+        run = kernel_at({name: sp.Integer(int(x)) if np.isfinite(x) else sp.S(x) for name, x in at.items()})
+        found = run({name: np.broadcast_to(x, shape)[here] for name, x in arrays.items() if name not in own})
+        for name, x in vars(found).items():
+            entry = x.shape[found.status.ndim :]
+            whole = fields[name] if name in fields else np.empty(shape + entry, x.dtype)
+            if whole.shape != shape + entry:
+                raise InputError(f"the {name} has another shape at each size; call the kernel once for each")
+            fields[name] = whole.astype(np.result_type(whole, x), copy=False)
+            fields[name][here] = x
+    return type(found)(**fields)
+
+
+def _common_shape(given: Mapping[str, np.ndarray]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(array.shape for array in given.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in given.items() if array.ndim)
+        raise InputError(f"the shapes of the arguments do not broadcast: {shapes}") from None
 
 
 def _missing(names: Sequence[str]) -> MissingValues:

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, cmp_to_key
 from typing import NamedTuple
 
@@ -38,6 +38,8 @@ class Problem:
         For a closed form, the same problem in unknowns. It answers where the closed form says nothing.
     model
         The system, if the outputs are just its unknowns: its steady moments, or its X, Y and delta.
+    profile
+        The shape of a value whose entries are outputs of their own, so that each has its own tolerance.
     """
 
     symbols: tuple[sp.Symbol, ...]
@@ -48,9 +50,17 @@ class Problem:
     closure: bool = False
     definition: "Problem | None" = None
     model: System | None = None
+    profile: tuple[int, ...] = ()
     title: str = field(default="", compare=False)
     modes: tuple[str, ...] = field(default=(), compare=False)
     classical: tuple[str, ...] = field(default=(), compare=False)
+
+    def entry_by_entry(self, shape: tuple[int, ...]) -> "Problem":
+        """The same for a profile, which may span many orders of magnitude."""
+        (whole,) = self.outputs
+        outputs = tuple(whole._replace(shape=(), entries=(x,)) for x in whole.entries)
+        definition = self.definition and self.definition.entry_by_entry(shape)
+        return replace(self, outputs=outputs, definition=definition, profile=shape)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -58,7 +58,8 @@ def sweep_in_pieces(
         check_kerr_modes([coefficients(rate, equations.letters) for rate in equations.rates])
     backend = "numpy" if linearised or prod(shape) * len(model.modes) ** 2 < _WORTH_COMPILING else None
     work = _Work(model, dict(fixed), dict(quantities), rtol, backend)
-    most = _DOUBLES_IN_A_PIECE // (model.node.size**2 + model.node.size + 6 + 2 * len(quantities))
+    entries = sum(prod(map(len, x.indices.values())) for x in quantities.values())
+    most = _DOUBLES_IN_A_PIECE // (model.node.size**2 + model.node.size + 6 + 2 * entries)
 
     def cut(piece: Piece) -> tuple[Axis, ...]:
         return tuple(axis.cut(part) for axis, part in zip(axes, piece, strict=True))
@@ -146,7 +147,7 @@ class _Work:
         stable, status, error, observed = state["stable"], state["status"], state["error"], {}
         for label, quantity in self.quantities.items():
             dtype = self._dtype(label, regions)
-            found = observed[label] = absent(stable.shape, dtype)
+            found = observed[label] = absent((*stable.shape, *map(len, quantity.indices.values())), dtype)
             for region in regions:
                 own = quantity.plan.needs_state_of(self.model.parameters) and not stateless
                 wanted = region.here & stable if own else region.here

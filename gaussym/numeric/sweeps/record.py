@@ -49,6 +49,8 @@ class Sweep:
     branches
         The ``kind`` of each branch, which is empty where a point has fewer, the quanta of each mode's mean
         field, and ``small_fluctuations``. A linear model has none of these.
+    present
+        For a sweep over the sizes or the sites of a lattice, where the site exists. It has no moments.
     """
 
     model: Model
@@ -58,6 +60,13 @@ class Sweep:
     state: Arrays
     branches: Arrays
     observed: Arrays
+    present: np.ndarray | None = None
+
+    @property
+    def sizes(self) -> dict[sp.Expr, sp.Expr]:
+        """The sizes of a lattice, if they are the same throughout."""
+        swept = any(x.symbol.name in self.model.sizes for x in self.axes)
+        return {} if swept else {sp.Symbol(name): sp.S(x) for name, x in self.model.sizes.items()}
 
     def arrays(self) -> Arrays:
         """Everything by name, with the observables last. A name that is taken gets an underscore."""
@@ -88,13 +97,13 @@ class Sweep:
     def rows(self) -> np.ndarray:
         """Where the table has a row: at each branch, and at least once at each point of the grid."""
         if not self.branches:
-            return np.ones(self.state["status"].shape, bool)
+            return np.ones(self.state["status"].shape, bool) if self.present is None else self.present
         return (self.branches["kind"] != "") | (np.arange(self.state["status"].shape[-1]) == 0)
 
     def columns(self) -> Arrays:
         """The table, in which the last axis runs fastest. A name that is taken gets an underscore."""
         state, rows, modes = self.state, self.rows(), self.model.modes
-        names = list(enumerate(quadrature_names(modes, self.model.variables)))
+        names = list(enumerate(quadrature_names(modes, self.model.variables))) if "mean" in state else []
         places = np.ix_(*map(np.arange, rows.shape))
         words = np.array([status.name.lower() for status in Status], object)
         stable, status = ("stable", state["stable"]), ("status", words[state["status"]])
