@@ -4,20 +4,25 @@ The basis comes from NumPy and is refined in Arb. Only the discs of the transfor
 trusted, so a poor basis gives wide balls, never wrong ones.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import reduce
 from itertools import combinations
+from typing import Any
 
 import flint
 import numpy as np
+import sympy as sp
 from flint import acb, acb_mat, arb
-from sympy.utilities.iterables import connected_components
+from sympy.utilities.iterables import connected_components, strongly_connected_components
 
+from gaussym.algebra.balls.balancing import balanced, corrected_discs
 from gaussym.algebra.balls.precision import or_one
 
 # Perturbation theory separates two eigenvalues whose gap is this many times their coupling.
 _APART = 256
 _IDLE_STEPS = 3
+# Above the first size a matrix is balanced, and above the second a basis in Arb alone would take minutes.
+_LARGEST_UNBALANCED, _LARGEST_IN_ARB = 12, 100
 
 
 def eigenvalue_balls(matrix: acb_mat | flint.arb_mat) -> list[acb]:
@@ -34,19 +39,65 @@ def enclosures(matrix: acb_mat | flint.arb_mat) -> Iterator[list[acb]]:
     """Ever tighter `eigenvalue_balls`, for a caller that stops as soon as it knows enough."""
     matrix = similar = acb_mat(matrix)
     indices, basis, best, idle = range(matrix.nrows()), None, arb("inf"), 0
+    own = best  # the least radius in the loop below, which starts afresh
     if not _finite(matrix):
         yield [acb("nan", "nan")] * len(indices)
+    elif len(indices) > _LARGEST_UNBALANCED:
+        matrix = similar = balanced(matrix)
+        for discs, last in corrected_discs(matrix):
+            best = max(x.real.rad() for x in discs)
+            yield _merged(discs)
+            if last:
+                return
     while idle < _IDLE_STEPS and _finite(similar):
         rows = similar.tolist()
         radii = [sum((rows[i][j].abs_upper() for j in indices if j != i), arb(0)).upper() for i in indices]
-        idle = 0 if 2 * max(radii) < best else idle + 1
-        if not idle:
-            best = max(radii)
+        idle = 0 if 2 * max(radii) < own else idle + 1
+        own = own if idle else max(radii)
+        if not idle and own < best:
+            best = own
             yield _merged([rows[i][i] + acb(arb(0, radii[i]), arb(0, radii[i])) for i in indices])
-        if max(radii) <= 4 * len(indices) * max(entry.rad() for entry in similar.entries()):
+        if len(indices) > _LARGEST_IN_ARB or max(radii) <= 4 * len(indices) * max(
+            x.rad() for x in similar.entries()
+        ):
             return
         basis = _eigenvectors(rows) if basis is None else (basis * _correction(rows, radii)).mid()
         similar = basis.solve(matrix * basis, nonstop=True)
+
+
+def real_spectrum(size: int, entries: Mapping[tuple[int, int], Any], balls: Mapping[Any, arb]) -> list[acb]:
+    """`eigenvalue_balls` of a sparse real matrix, stage by stage of a cascade. Its entries have ``balls``.
+
+    [[B, -C], [C, B]] has the eigenvalues of B + i C and their conjugates, which may make the stages smaller.
+    """
+    half, zero = size // 2, sp.S.Zero
+    forms = [{place: acb(balls[x]) for place, x in entries.items()}]
+    if size % 2 == 0 and all(
+        entries.get(((i + half) % size, (j + half) % size), zero) == (x if (i < half) == (j < half) else -x)
+        for (i, j), x in entries.items()
+    ):
+        forms.append({})
+        for (i, j), x in forms[0].items():
+            if j < half:
+                forms[1][i % half, j] = forms[1].get((i % half, j), 0) + (x if i < half else x * 1j)
+    stages = [
+        strongly_connected_components((range(rows), [place for place, x in form.items() if not x.is_zero()]))
+        for rows, form in zip((size, half), forms, strict=False)
+    ]
+    halved = max(map(len, stages[-1])) < max(map(len, stages[0]))
+    form, found = forms[halved], []
+    for stage in stages[halved]:
+        values = eigenvalue_balls(acb_mat([[form.get((i, j), 0) for j in stage] for i in stage]))
+        found += [*values, *(x.conjugate() for x in values)] if halved else made_real(values)
+    return found
+
+
+def made_real(values: list[acb]) -> list[acb]:
+    """A simple eigenvalue of a real matrix is real if its conjugate can be no other."""
+    return [
+        acb(z.real) if z.imag.contains(0) and sum(map(z.conjugate().overlaps, values)) == 1 else z
+        for z in values
+    ]
 
 
 def is_definite(hermitian: acb_mat | flint.arb_mat) -> bool | None:

@@ -39,3 +39,9 @@ def is_known(value: flint.acb, bits: int, floor: flint.arb) -> bool:
 def or_one(size: flint.arb) -> flint.arb:
     """A size to divide by. ``size or 1`` would not do: a ball counts as true even if it is zero."""
     return flint.arb(1) if size.is_zero() else size
+
+
+def power_above(size: flint.arb) -> flint.arb:
+    """A power of two that is just above an exact size; one for zero."""
+    mantissa, exponent = size.man_exp() if size.is_finite() else (0, 0)
+    return flint.arb(2) ** int(int(mantissa).bit_length() + exponent)

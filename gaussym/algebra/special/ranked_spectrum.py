@@ -15,8 +15,9 @@ import flint
 import sympy as sp
 from flint import acb, acb_mat, arb, fmpq
 
-from gaussym.algebra.balls.discs import eigenvalue_balls
+from gaussym.algebra.balls.discs import eigenvalue_balls, real_spectrum
 from gaussym.algebra.balls.evaluator import rational
+from gaussym.algebra.sparse import LARGEST_DENSE, from_entries
 from gaussym.algebra.special.functions import BallFunction, Show
 from gaussym.errors import InputError
 
@@ -96,6 +97,33 @@ class RankedSlope(_ByRank):
         return rf"\operatorname{{slope}}_{{{self.args[0] + 1}}}", show(pairs)
 
 
+class SparseSpectrum(sp.Expr):
+    """``SparseSpectrum(size, *places, *entries)``: all eigenvalues of a large real matrix, found once.
+
+    The places of the nonzero entries count along the rows.
+    """
+
+    is_commutative = True
+
+    @property
+    def entries(self) -> dict[tuple[int, int], sp.Expr]:
+        size, *both = self.args
+        places, entries = both[: len(both) // 2], both[len(both) // 2 :]
+        return {divmod(int(k), int(size)): x for k, x in zip(places, entries, strict=True)}
+
+    def in_arb(self) -> tuple[Callable[..., list[acb]], Sequence[sp.Expr]]:
+        entries = self.entries
+        distinct = list(dict.fromkeys(entries.values()))
+
+        def spectrum(*values: acb) -> list[acb]:
+            if not all(x.is_finite() and x.imag.contains(0) for x in values):
+                return [_NAN] * int(self.args[0])
+            real = {x: value.real for x, value in zip(distinct, values, strict=True)}
+            return ranked(real_spectrum(int(self.args[0]), entries, real))
+
+        return spectrum, distinct
+
+
 class _OfMatrix(_ByRank):
     """After the rank come the entries of a real matrix, row by row."""
 
@@ -143,10 +171,42 @@ def _spectrum(entries: tuple[tuple[fmpq, fmpq], ...], _precision: int) -> list[a
     return ranked([root for root, count in roots for _ in range(count)])
 
 
+@lru_cache(maxsize=2)
+def _sparse_spectrum(matrix: sp.ImmutableMatrix) -> SparseSpectrum:
+    entries = sorted(matrix.todok().items())
+    places = (i * matrix.rows + j for (i, j), _ in entries)
+    return SparseSpectrum(*map(sp.Integer, (matrix.rows, *places)), *(x for _, x in entries))
+
+
 class Eigenvalue(_OfMatrix):
     """``Eigenvalue(k, *entries)``: the eigenvalue of rank k."""
 
     word = "eig"
+
+    @classmethod
+    def of(cls, matrix: sp.MatrixBase, rank: int) -> sp.Expr:
+        """In place of the entries of a large matrix stands its `SparseSpectrum`, which all ranks share."""
+        large = matrix.rows > LARGEST_DENSE
+        return cls(rank, _sparse_spectrum(matrix.as_immutable())) if large else super().of(matrix, rank)
+
+    @property
+    def is_large(self) -> bool:
+        return isinstance(self.args[1], SparseSpectrum)
+
+    @property
+    def matrix(self) -> sp.ImmutableMatrix:
+        if not self.is_large:
+            return super().matrix
+        size = int(self.args[1].args[0])
+        return from_entries(size, size, self.args[1].entries)
+
+    def in_arb(self) -> tuple[Callable[..., acb], Sequence[sp.Expr]]:
+        return (self.ball, self.args) if self.is_large else super().in_arb()
+
+    @classmethod
+    def ball(cls, rank: acb, *entries: Any) -> acb:
+        shared = isinstance(entries[0], list)
+        return entries[0][int(rank.unique_fmpz())] if shared else super().ball(rank, *entries)
 
     @staticmethod
     def _from_spectrum(_: acb_mat, values: list[acb], rank: int) -> acb:

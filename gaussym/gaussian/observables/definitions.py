@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 import sympy as sp
 
+from gaussym.algebra.sparse import from_entries
 from gaussym.gaussian.observables import signatures as takes
 from gaussym.gaussian.observables.registry import observable
 from gaussym.gaussian.operators.quadratic import Quadratic, ordered_moments, paired_twice
@@ -25,7 +26,8 @@ def expectation(state: Moments, operator: Quadratic) -> sp.Expr:
 
 
 def _number(count: int, modes: Sequence[int], variables: int = 0) -> Quadratic:
-    weights = sp.diag(*(int(k % count in modes) for k in range(2 * count)), *[0] * variables)
+    size = 2 * count + variables
+    weights = from_entries(size, size, {(k, k): sp.S.One for mode in modes for k in (mode, mode + count)})
     return Quadratic(weights, sp.zeros(weights.rows, 1), -sp.Rational(len(modes), 2))
 
 

@@ -19,6 +19,7 @@ from gaussym.algebra.rings.zero import decide
 from gaussym.algebra.special.functions import midpoint
 from gaussym.algebra.special.information import NO_QUANTUM_STATE, ModeEntropy
 from gaussym.algebra.special.normal_modes import OutsideSupport, PowerPurity
+from gaussym.algebra.special.ranked_spectrum import SparseSpectrum
 from gaussym.errors import InputError, UndecidedError
 from gaussym.matrices.implicit.arb_solvers import is_stable
 from gaussym.matrices.implicit.unknowns import System, Unknown, is_estimated, unknowns_in
@@ -109,6 +110,7 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
     evaluate = Evaluator([], [x.xreplace(floats) for x in distinct] if floats else distinct)
     floors, found = [UNDERFLOW] * len(distinct), dict[sp.Expr, sp.Expr]()
     most = FINE if all(x.is_large for x in large) else _BITS_FOR_LARGE
+    large += [x for x in nodes(distinct) if isinstance(x, SparseSpectrum)]
     for bits in precisions(most=most) if large else precisions():
         with workprec(bits):
             balls = evaluate([])

@@ -18,6 +18,7 @@ import numpy as np
 from flint import arb, arb_mat
 
 from gaussym.algebra.balls.evaluator import Truth
+from gaussym.algebra.balls.precision import power_above
 from gaussym.matrices.implicit.arb_solvers import Stationary
 
 Sparse = Mapping[tuple[int, int], arb]
@@ -73,12 +74,12 @@ class SparseStationary:
             return arb_mat(n, n) * arb("nan")
         noise = {(i, j): x / (units[i] * units[j] * rate) for (i, j), x in self._noise.items()}
         drift = dense({(i, j): x * units[j] / (units[i] * rate) for (i, j), x in self._drift.items()}, n, n)
-        left = _power_above(max((x.abs_upper() for x in noise.values()), default=arb(0)))
+        left = power_above(max((x.abs_upper() for x in noise.values()), default=arb(0)))
         # The true residual is `left` times `residual`, which is so kept within the range of doubles.
         total, residual, goal = arb_mat(n, n), dense(noise, n, n) / left, left * self._goal
         for _ in range(flint.ctx.prec // 4):
             rough = np.array([*map(float, residual.entries())]).reshape(n, n)
-            size = _power_above(arb(np.abs(rough).max()))
+            size = power_above(arb(np.abs(rough).max()))
             if left * size < goal or not _TINY < size < 2**20:
                 break
             step = arb_mat(_gramian(proof.steps, rough).tolist())
@@ -113,7 +114,7 @@ class SparseStationary:
             residual = [self._drive.get((i, 0), arb(0)) for i in range(n)]
             for (i, j), x in self._drift.items():
                 residual[i] += x * mean[j]
-            unit = _power_above(max(x.abs_upper() for x in residual))
+            unit = power_above(max(x.abs_upper() for x in residual))
             point, step = mean, R @ [float(x / unit) for x in residual]
             if not np.isfinite(step).all():
                 return None
@@ -147,12 +148,6 @@ class _Certificate:
     rate: int
     variances: np.ndarray
     steps: Steps
-
-
-def _power_above(x: arb) -> arb:
-    """A power of two that is just above an exact size; one for zero."""
-    mantissa, exponent = x.man_exp() if x.is_finite() else (0, 0)
-    return _TWO ** int(int(mantissa).bit_length() + exponent)
 
 
 def _arrays(size: int, entries: tuple[tuple[int, int, float, float], ...]) -> np.ndarray:

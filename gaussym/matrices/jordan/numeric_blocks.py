@@ -13,9 +13,10 @@ import flint
 import sympy as sp
 from flint import acb, arb
 
-from gaussym.algebra.balls.discs import enclosures
+from gaussym.algebra.balls.discs import enclosures, made_real
 from gaussym.algebra.balls.enclosing import ball, excludes_zero
 from gaussym.algebra.balls.precision import FINE, ORDINARY, UNDERFLOW, is_known, precisions, workprec
+from gaussym.algebra.sparse import LARGEST_DENSE
 from gaussym.algebra.special.functions import midpoint
 from gaussym.errors import UndecidedError
 from gaussym.matrices.jordan.exact_blocks import JordanBlock, jordan_blocks
@@ -28,6 +29,7 @@ Blocks = list[tuple[acb, int]]
 
 # Bits for 20 digits, and enough beyond them that equal eigenvalues round alike.
 _SHOWN, _ACCURACY = 70, 96
+_ZERO_IN_LARGE, _LARGEST_EXACT = 200, 128
 
 
 def numeric_jordan_blocks(matrix: sp.MatrixBase) -> list[JordanBlock]:
@@ -51,6 +53,8 @@ def _blocks(rows: Rows) -> Blocks:
         size = max(ball(entry).abs_lower() for entry in {x for row in rows for x in row})
     # A part counts as zero if it is that small both in itself and beside its matrix.
     negligible = UNDERFLOW * min(size, arb(1)) if size > 0 else UNDERFLOW
+    if len(rows) > LARGEST_DENSE:  # there the bits to reach the least double would take minutes
+        negligible = max(negligible, size * arb(2) ** -_ZERO_IN_LARGE)
     for blocks in _attempts(rows):
         if all(is_known(value, _ACCURACY, negligible) for value, _ in blocks):
             return blocks
@@ -60,6 +64,11 @@ def _blocks(rows: Rows) -> Blocks:
 def _attempts(rows: Rows) -> Iterator[Blocks]:
     """The blocks with the right sizes, in ever more costly ways."""
     yield from _from_balls(rows, ORDINARY)
+    if len(rows) > _LARGEST_EXACT:
+        raise UndecidedError(
+            f"cannot tell the Jordan blocks: some eigenvalues agree to many digits, and {len(rows)} coupled "
+            f"rows are too many for exact algebra (the limit is {_LARGEST_EXACT}); take fewer modes"
+        )
     if scaled := common_factor(rows):
         structure = jordan_structure(scaled[1])
         for bits in precisions():
@@ -98,7 +107,7 @@ def _from_balls(rows: Rows, bits: int) -> Iterator[Blocks]:
             latest = [new or old for new, old in zip(tighter, latest, strict=True)]
             values = [value for some in latest for value in some]
             sizes = [count for some, count in zip(latest, counts.values(), strict=True) for _ in some]
-            blocks = list(zip(values if signs else _made_real(values), sizes, strict=True))
+            blocks = list(zip(values if signs else made_real(values), sizes, strict=True))
             if any(a.overlaps(b) for a, b in combinations(values, 2)):
                 if max(sizes) > 1 or not is_normal():
                     continue
@@ -119,14 +128,12 @@ def _is_normal(matrix: sp.Matrix) -> bool:
 def _has_one_eigenvector(matrix: flint.acb_mat, value: acb) -> bool:
     """Whether that is proved: with two, no change of rank one makes the shifted matrix invertible."""
     size, shifted = matrix.nrows(), matrix - matrix**0 * value
+    for rows in (shifted.tolist(), shifted.transpose().tolist()):  # a one-way chain has a triangular minor
+        if all(
+            excludes_zero(row[k]) and all(x.is_zero() for x in row[k + 1 :])
+            for k, row in enumerate(rows[:-1], 1)
+        ):
+            return True
     left, right = (flint.acb_mat(size, 1, [arb(k + start).sin() for k in range(size)]) for start in (1, 2))
     scale = max(entry.abs_upper() for entry in shifted.entries())
     return excludes_zero((shifted + left * right.transpose() * scale).det())
-
-
-def _made_real(values: list[acb]) -> list[acb]:
-    """A simple eigenvalue of a real matrix is real if its conjugate can be no other."""
-    return [
-        acb(z.real) if z.imag.contains(0) and sum(map(z.conjugate().overlaps, values)) == 1 else z
-        for z in values
-    ]

@@ -14,8 +14,9 @@ def _rows(matrix: Any) -> list[list[Any]]:
 
 
 def _graph(matrix: Any) -> tuple[list[int], list[tuple[int, int]]]:
-    rows = _rows(matrix)
-    return list(range(len(rows))), [(i, j) for i, row in enumerate(rows) for j, x in enumerate(row) if x != 0]
+    rows, zero = _rows(matrix), sp.S.Zero
+    links = [(i, j) for i, row in enumerate(rows) for j, x in enumerate(row) if x is not zero and x != 0]
+    return list(range(len(rows))), links
 
 
 def components(matrix: Any) -> list[list[int]]:
@@ -68,12 +69,12 @@ def phase_signs(*matrices: Any) -> list[int] | None:
             for a, b in ((j, k), (k, j))
         )
 
-    signs = [0] * half
+    signs, links = [0] * half, {(i % half, j % half) for grid in grids for i, j in _graph(grid)[1]}
     for start in range(half):
         reached = [] if signs[start] else [start]
         signs[start] = signs[start] or 1
         for j in reached:
-            for k in range(half):
+            for k in (k for k in range(half) if (j, k) in links or (k, j) in links):
                 allowed = [s for s in (1, -1) if fits(j, k, s * signs[j])]
                 if not allowed or (signs[k] and signs[k] not in allowed):
                     return None

@@ -151,6 +151,8 @@ class Lowering:
             return self._matsubara_sum(expr)
         if isinstance(expr, SymmetricEigenvalue | SymplecticEigenvalue):
             return self._from_real(self._eigenvalues(expr.func, expr.args[1:])[int(expr.args[0])])
+        if isinstance(expr, Eigenvalue) and expr.is_large:
+            raise NotInDoubles(expr)
         if isinstance(expr, Ranked | RankedSlope) or (isinstance(expr, Eigenvalue) and self._written):
             return self._ranked(expr)
         if isinstance(expr, Eigenvalue):

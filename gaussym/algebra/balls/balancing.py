@@ -1,0 +1,112 @@
+"""Eigenvalues of large matrices that are far from normal, enclosed at FLINT's working precision.
+
+A diagonal similarity removes the skin effect of a chain, whose eigenvectors are otherwise parallel to all
+the digits of a double. Then doubles find a basis X and values L, and X^-1 A X = L + X^-1 (A X - X L). Only
+the small residual needs Arb. Gershgorin's discs of that matrix are trusted, and nothing else.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import flint
+import numpy as np
+from flint import acb, acb_mat, arb
+
+from gaussym.algebra.balls.precision import power_above
+
+_EPSILON, _TINY = 2.0**-52, 2.0**-1000
+_MOST_NEWTON_STEPS = 40
+# Eigenvalues are told apart if their gap is this many times their coupling.
+_APART = 2.0**12
+
+
+def balanced(matrix: acb_mat) -> acb_mat:
+    """A similar matrix of nearly the least Frobenius norm. The factors are powers of two, so exact."""
+    size, entries = matrix.nrows(), matrix.entries()
+    links = {divmod(k, size): x for k, x in enumerate(entries) if k % (size + 1) and not x.is_zero()}
+    logs = np.full((size, size), -np.inf)
+    for place, x in links.items():
+        logs[place] = 2 * float(x.abs_upper().log())
+    with np.errstate(all="ignore"):
+        powers = np.rint(np.nan_to_num(_potential(logs)) / np.log(4)).astype(int)
+    found = acb_mat(matrix)
+    for (i, j), x in links.items():
+        found[i, j] = x * arb(2) ** int(powers[j] - powers[i])
+    return found
+
+
+def _potential(logs: np.ndarray) -> np.ndarray:
+    """The x that minimises the sum of exp(logs_ij + x_j - x_i), by Newton's method.
+
+    It starts where opposite entries are most nearly equal, which for a chain is the answer.
+    """
+
+    def solved(weights: np.ndarray, force: np.ndarray) -> np.ndarray:
+        return np.linalg.solve(np.diag(weights.sum(axis=1) * (1 + 1e-12) + _TINY) - weights, force)
+
+    linked = np.isfinite(logs)
+    mutual = linked & linked.T
+    x = solved(1.0 * mutual, np.where(mutual, logs - logs.T, 0).sum(axis=1) / 2)
+    for _ in range(_MOST_NEWTON_STEPS if linked.any() else 0):
+        scaled = logs + x - x[:, None]
+        squares = np.exp(scaled - scaled.max())
+        step = solved(squares + squares.T, (squares - squares.T).sum(axis=1))
+        if not (change := np.abs(step - step[:, None])[linked].max()) > 1e-3:
+            break
+        x = x + step / max(1, change / 2)
+    return np.asarray(x - x.mean())
+
+
+def corrected_discs(matrix: acb_mat) -> Iterator[tuple[list[acb], bool]]:
+    """Ever smaller Gershgorin discs, each set with whether the working precision allows no better.
+
+    They end early if there are no eigenvectors that doubles can tell apart.
+    """
+    size, centre = matrix.nrows(), (matrix.trace() / matrix.nrows()).mid()
+    shifted = matrix - _diagonal([centre] * size)
+    unit = power_above(max(x.abs_upper() for x in shifted.entries()))
+    shifted, best, rounding = shifted / unit, arb("inf"), 4 * (size + 4) * _EPSILON
+    with suppress(np.linalg.LinAlgError):
+        rough = _doubles(shifted)
+        near, X = np.linalg.eig(rough if rough.imag.any() else rough.real)
+        Y, basis, values = np.linalg.inv(X), acb_mat(X.tolist()), [*map(acb, near.tolist())]
+        drifted = 0.0  # a bound on how far an entry of the basis has moved from X
+        for _ in range(flint.ctx.prec // 8):
+            defect = np.abs(np.eye(size) - Y @ X) + np.abs(Y) @ (rounding * np.abs(X) + drifted)
+            if not (off := 2 * defect.sum(axis=1).max()) < 0.1:
+                return
+            residual = shifted * basis - basis * _diagonal(values)
+            entries = residual.entries()
+            noise = max(x.rad() for x in entries)
+            small = power_above(max(x.abs_upper() for x in entries))
+            R = _doubles(residual / small)
+            F, slack = Y @ R, 2 * float(noise / small) + _TINY
+            # The inverse of the basis is (1 - defect)^-1 Y, so its product with R is near F.
+            doubt = np.abs(Y) @ (rounding * np.abs(R) + slack).sum(axis=1)
+            radii = np.abs(F).sum(axis=1) + doubt
+            radii = 1.01 * (radii + off * radii.max())
+            last = slack > 2.0**-8
+            if not (last or 16 * small < best):
+                return
+            widths = (small * arb(0, r) for r in radii.tolist())
+            yield [centre + unit * (x + acb(r, r)) for x, r in zip(values, widths, strict=True)], last
+            if last:
+                return
+            best, near = small, np.array([*map(complex, values)])
+            gaps = near - near[:, None]
+            apart = np.abs(gaps) > _APART * max(float(small) * radii.max(), _EPSILON)
+            step = X @ np.where(apart, F / np.where(apart, gaps, 1), 0)
+            drifted += 2 * float(small) * np.abs(step).max() + _EPSILON
+            basis = (basis + acb_mat(step.tolist()) * small).mid()
+            values = [(x + small * acb(y)).mid() for x, y in zip(values, F.diagonal().tolist(), strict=True)]
+
+
+def _diagonal(values: list[acb]) -> acb_mat:
+    matrix = acb_mat(len(values), len(values))
+    for k, x in enumerate(values):
+        matrix[k, k] = x
+    return matrix
+
+
+def _doubles(matrix: acb_mat) -> np.ndarray:
+    return np.array([*map(complex, matrix.entries())]).reshape(matrix.nrows(), -1)
