@@ -33,6 +33,7 @@ from .matrices.exponentials.propagators import expm as expm
 from .matrices.jordan.exact_blocks import jordan_blocks as jordan_blocks
 from .matrices.jordan.exact_blocks import jordan_chains as jordan_chains
 from .modelfile.loading import example as example
+from .modelfile.loading import lattice as lattice
 from .modelfile.loading import load as load
 from .modelfile.loading import loads as loads
 from .modelfile.observable_text import observe as observe

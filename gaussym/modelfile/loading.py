@@ -1,12 +1,14 @@
 """Models and expressions from files and text."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.physicality import warn_if_unphysical
@@ -76,6 +78,38 @@ def loads(text: str | bytes) -> Model:
         if isinstance(text, bytes) and is_legacy(text):
             raise InputError(f"{problem}\nThe file is not in UTF-8, which may be the cause.") from None
         raise
+    return _checked(model)
+
+
+def lattice(modes: str | Sequence[str], **fields: Any) -> Model:
+    """A chain or a lattice, from the keys of a model file. Its expressions are texts, numbers or SymPy's.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> chain = gs.lattice(
+    ...     "a[1..N]",
+    ...     sizes={"N": 10},
+    ...     hamiltonian="sum(J dag(a[j+1]) a[j] + h.c., j, 1, N - 1)",
+    ...     jumps=[{"operator": "a[j]", "rate": 0.1, "for": "j = 1..N"}],
+    ...     parameters={"J": "real"},
+    ... )
+    >>> chain.subs({"N": 3})
+    <Generator: modes a[1], a[2], a[3]; parameters J>
+    """
+    return _checked(read_model(_as_typed({"modes": modes, **fields})))
+
+
+def _as_typed(given: Any) -> Any:
+    """A copy of Python's data, as it would be read from a file."""
+    if isinstance(given, Mapping):
+        return {str(key): _as_typed(x) for key, x in given.items()}
+    if isinstance(given, list | tuple):
+        return [*map(_as_typed, given)]
+    return given if isinstance(given, str | int) else str(exact(given))
+
+
+def _checked(model: Model) -> Model:
     bare = getattr(model.node, "bare", model)  # a bath brings the noise of its own damping
     warn_if_unphysical(bare.drift, bare.diffusion, model.discrete, variables=len(model.variables))
     return model

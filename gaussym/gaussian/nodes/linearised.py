@@ -105,7 +105,7 @@ class Linearised(Given):
 
 
 def _fields(node: Given) -> dict[str, Any]:
-    return {x.name: getattr(node, x.name) for x in fields(Given)}
+    return {x.name: getattr(node, x.name) for x in fields(Given) if x.init}
 
 
 def _about(

@@ -10,6 +10,7 @@ from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
 from gaussym.gaussian.phase_space.at_point import Values
+from gaussym.gaussian.phase_space.mode_names import split_name
 from gaussym.gaussian.protocol.model_names import Kind
 
 
@@ -82,7 +83,8 @@ class Pattern(Generic[Kind]):
         brought = {x.name for value in values.values() for x in value.free_symbols}
         if clash := sorted(brought & {x.name for x in self.sizes}):
             raise InputError(f"{clash[0]} is a size; what depends on it goes in the model's [definitions]")
-        terms = self.terms and tuple(term.subs(values) for term in self.terms)
+        alike = not any(split_name(str(key))[1] for key in values)  # no term can say that one site differs
+        terms = tuple(term.subs(values) for term in self.terms) if self.terms and alike else None
         return replace(self, terms=terms, history=(*self.history, values))
 
     def resized(self, sizes: Mapping[str, Any]) -> Kind:

@@ -53,7 +53,8 @@ class PatternScope(Scope):
         if family in self._formulas:
             self.bind({name: self._defined(family, indices)})
         elif family in self._signs:
-            self.bind({name: sp.Function(family, **self._signs[family])(*indices)})
+            if not self.is_declared(name):
+                self.bind({name: sp.Function(family, **self._signs[family])(*indices)})
         else:
             spellings = (
                 (x, (x, f"q_{x}", f"p_{x}", f"{x}dag", f"{x}_dag", f"{x}_dagger")) for x in self.cell
