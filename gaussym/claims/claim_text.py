@@ -18,6 +18,8 @@ from gaussym.gaussian.quantities.quantity import Spelling
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.modelfile.file_keys import check_keys
 from gaussym.modelfile.language.constants import SI
+from gaussym.modelfile.language.free_indices import free_indices
+from gaussym.modelfile.language.indices import index_values, respelled
 from gaussym.modelfile.language.limits import MOST_FACTORS, within
 from gaussym.modelfile.language.printed import ARROWS, RELATIONS, printed
 from gaussym.modelfile.language.spelling import visible
@@ -60,6 +62,7 @@ def read_claim(label: str, entry: str | Mapping[str, Any], model: Model) -> Clai
         part
         for one in _texts(table.get("where", []), f"{field}.where")
         for part in reader.phrase(one, f"{field}.where").split(",")
+        if not _is_about_sizes(part, model)
     ]
     phrase = reader.phrase(text, field)  # again, since the variables of `where` may make a name ambiguous
     small = reader.small(table["small"], f"{field}.small") if "small" in table else None
@@ -70,6 +73,29 @@ def read_claim(label: str, entry: str | Mapping[str, Any], model: Model) -> Clai
         conditions, [name.removeprefix("1/") for name in small or ()], replaced
     )
     return Claim(label, text, statement, reader.slots, values, region, small, last_digit)
+
+
+def size_conditions(label: str, entry: Any, model: Model) -> tuple[list[sp.Symbol], list[Boolean]]:
+    """The sizes that a claim names, and those of its conditions that speak of sizes alone."""
+    table, field = entry if isinstance(entry, Mapping) else {"claim": entry}, f'claims."{visible(label)}"'
+    if not (model.sizes and isinstance(table.get("claim"), str)):
+        return [], []
+    symbols = {name: sp.Symbol(name, integer=True) for name in model.sizes}
+    reader = _ClaimReader(model, symbols)
+    texts = [table["claim"], *_texts(table.get("where", []), f"{field}.where")]
+    phrases = [respelled(printed(x, field, reader, {}), reader) for x in texts]
+    conditions = [
+        reader.statement(x) for one in phrases[1:] for x in one.split(",") if _is_about_sizes(x, model)
+    ]
+    words = {x.text for one in phrases for x in one.tokens}
+    return [x for name, x in symbols.items() if name in words], [
+        y for x in conditions for y in sp.And.make_args(x)
+    ]
+
+
+def _is_about_sizes(condition: Phrase, model: Model) -> bool:
+    names = {x.text for x in condition.tokens if x.kind == "name"} - {"and", "or", "not"}
+    return bool(names) and names <= model.sizes.keys()
 
 
 def _texts(given: Any, field: str) -> list[str]:
@@ -108,10 +134,13 @@ class _ClaimReader(ObservableReader):
         self._called: dict[tuple[str, ...], Slot] = {}
 
     def call(self, call: Call) -> Slot:
-        key = tuple(x.text for x in call.whole.tokens)
+        at = index_values(call.whole)
+        key = (*(x.text for x in call.whole.tokens), at)
         if key not in self._called:
             self._called[key] = slot = super().call(call)
-            self.slots[slot] = quantity = self.slots[slot].named(Spelling(call.whole.text))
+            self.slots[slot] = quantity = self.slots[slot].named(
+                Spelling(call.whole.text + f"[{at}]" * bool(at))
+            )
             for name in {x.name for x in quantity.variables} & {*self.definitions, *self.replaced}:
                 message = (
                     f"{name} is ambiguous: it is the variable of this observable too; rename the model's"
@@ -125,10 +154,17 @@ class _ClaimReader(ObservableReader):
         phrase = printed(text, field, self, self._latex)
         with phrase.source.at(phrase.span):
             within(sum(x.text in ("not", *RELATIONS) for x in phrase.tokens), MOST_FACTORS, "{} relations")
-        for call in with_calls(phrase, lambda x, bracket: x not in _PROPERTIES and self.is_call(x, bracket))[
-            1
-        ].values():
-            self.call(call)
+        if free := [*free_indices(phrase, self)]:
+            raise phrase.source.error(
+                f"{free[0]} is free; a claim names a site, or sums over them", phrase.span
+            )
+
+        def is_call(name: str, bracket: bool) -> bool:
+            is_sum = bracket and name.lower() == "sum" and not self.find(name) and name not in self.functions
+            return is_sum or (name not in _PROPERTIES and self.is_call(name, bracket))
+
+        for call in with_calls(respelled(phrase, self), is_call)[1].values():
+            expression_of(call.whole, self) if call.name.lower() == "sum" else self.call(call)
         return printed(text, field, self, self._latex)
 
     def small(self, given: Any, field: str) -> dict[str, int]:

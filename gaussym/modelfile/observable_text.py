@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import product
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -24,10 +25,14 @@ from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.quantities.combining_steps import Mark
+from gaussym.gaussian.quantities.lazy_result import resizable
 from gaussym.gaussian.quantities.over_interval import check_mean_fields
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.matrices.implicit.bound_variables import OPERATIONS
+from gaussym.modelfile.language.expressions import with_members
+from gaussym.modelfile.language.free_indices import free_indices
+from gaussym.modelfile.language.indices import bound
 from gaussym.modelfile.language.limits import MOST_OBSERVABLES, expanded, within
 from gaussym.modelfile.language.spelling import match, suggestion, visible, without_hat
 from gaussym.modelfile.language.syntax import Call, as_call
@@ -82,6 +87,7 @@ def observe(model: Any, text: str) -> Quantity:
     Observables combine with parameters, definitions and functions;  ``diff(..., name)`` is a derivative.
     ``limit(..., name, point)``, ``series(..., name, order)`` and ``average(...)`` are those of `Quantity`,
     as are ``at``, ``integrate``, ``minimum``, ``maximum``, ``argmin``, ``argmax`` and ``root``.
+    A free index, as in ``occupation(a[j])``, makes a profile along a lattice.
 
     Examples
     --------
@@ -101,9 +107,21 @@ def observe(model: Any, text: str) -> Quantity:
 def observables(texts: Iterable[str], model: Any) -> list[Quantity]:
     """The observables that the texts name, labelled by them. A plural stands for one for each mode."""
     singles = [single for text in texts for single in _singles(text, model)]
-    return [
-        ObservableReader(model).read(_phrase(text)).named(Spelling(text)) for text in dict.fromkeys(singles)
-    ]
+    return [_read(model, text) for text in dict.fromkeys(singles)]
+
+
+@resizable
+def _read(model: Model, text: str) -> Quantity:
+    """With free indices it is a profile, whose entries share one solution of the model."""
+    phrase, scope = _phrase(text), ObservableReader(model)
+    if not (indices := free_indices(phrase, scope)):
+        return scope.read(phrase).named(Spelling(text))
+    places = (dict(zip(indices, map(sp.Integer, x), strict=True)) for x in product(*indices.values()))
+    entries = [ObservableReader(model).read(bound(phrase, x, scope)) for x in places]
+    slots, rows = {slot_for(x): x for x in entries}, len(next(iter(indices.values())))
+    found = from_template(sp.ImmutableMatrix(rows, len(slots) // rows, [*slots]), slots).named(Spelling(text))
+    found.indices = indices
+    return found
 
 
 def _phrase(text: str) -> Phrase:
@@ -258,20 +276,25 @@ class ObservableReader(ModelScope):
         found, defined = match(name, [*known]), match(name, self.definitions)
         return found or visible(str(self.definitions[defined]) if defined else name)
 
+    def _text(self, argument: Phrase) -> str:
+        """The text of an argument, in which a[j+1] is spelled as the member that it is, such as a[4]."""
+        tokens = with_members(argument, self).tokens
+        return " ".join(x.text for x in tokens) if tokens != argument.tokens else argument.text
+
     def mode(self, argument: Phrase) -> str:
         hatless = without_hat(argument.tokens[0].text) if len(argument.tokens) == 1 else ""
         plain = None if self.is_declared(argument.text) else match(hatless, self.modes)
-        return plain or self._meant(argument.text, self.modes)
+        return plain or self._meant(self._text(argument), self.modes)
 
     def party(self, argument: Phrase) -> list[str]:
         """Modes that are joined by + or listed."""
-        names = partial(re.findall, r"[^\s+\[\](){},]+")
-        return [mode for name in names(argument.text) for mode in names(self._meant(name, self.modes))]
+        names = partial(re.findall, r"[^\s+\[\](){},]+(?:\[[-\d,]+\])?")
+        return [mode for name in names(self._text(argument)) for mode in names(self._meant(name, self.modes))]
 
     def port(self, argument: Phrase) -> str:
         """The name of a port; with a dagger, that of its conjugate input."""
-        dagged = re.fullmatch(r"dag\s*\(\s*(.*?)\s*\)|(.*?)\s*†", argument.text)
-        name = (dagged[1] or dagged[2] or "") if dagged else argument.text
+        dagged = re.fullmatch(r"dag\s*\(\s*(.*?)\s*\)|(.*?)\s*†", text := self._text(argument))
+        name = (dagged[1] or dagged[2] or "") if dagged else text
         name = match(name, getattr(self._model, "ports", ())) or visible(name)
         return f"dag({name})" if dagged else name
 
@@ -290,7 +313,7 @@ class ObservableReader(ModelScope):
             message = "write it like homodyne(x, angle, efficiency) or heterodyne(x, efficiency)"
             raise argument.source.error(f"{message}, where x is a mode or a port", argument.span)
         x, *settings = call.arguments
-        name = match(x.text, getattr(self._model, "ports", ())) or self.mode(x)
+        name = match(self._text(x), getattr(self._model, "ports", ())) or self.mode(x)
         return kind(name, *map(self.angle, settings))
 
     def state(self, argument: Phrase) -> State:
@@ -337,7 +360,7 @@ class ObservableReader(ModelScope):
         return expression_of(argument, scope)
 
     def parameter(self, argument: Phrase) -> str:
-        typed = argument.tokens[0].text if len(argument.tokens) == 1 else argument.text
+        typed = argument.tokens[0].text if len(argument.tokens) == 1 else self._text(argument)
         name = self._meant(typed, [*self._parameters, *self.replaced])
         if name in self.replaced or any(
             name == x.name for v in self.replaced.values() for x in v.free_symbols

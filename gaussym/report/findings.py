@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
@@ -14,10 +14,8 @@ from sympy.logic.boolalg import BooleanAtom
 from gaussym.algebra.rings.trees import substitute
 from gaussym.algebra.shortening.labels import Heading, Notation
 from gaussym.algebra.shortening.readable import Writer
-from gaussym.claims.claim_text import read_claims
-from gaussym.claims.judging import judge
+from gaussym.claims.any_size import cases, verdict_on
 from gaussym.claims.records import COMPLETELY_POSITIVE, EXCEPTIONAL, STABLE, Claim, Verdict
-from gaussym.claims.slips import slip_in
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -161,15 +159,15 @@ def check(
     """
     if not isinstance(model, Model) or not (claims is None or isinstance(claims, Mapping)):
         raise InputError('check takes a model, and perhaps claims such as {"Eq. 1": "purity < 1"}')
-    if not (read := read_claims(model, claims)):
+    entries = model.node.names.claims if claims is None else claims
+    if not (read := {str(label): cases(str(label), entry, model) for label, entry in entries.items()}):
         raise InputError(
             'there is nothing to check; list claims under [claims], as in "Eq. 1" = "purity < 1"'
         )
     verdicts = []
-    for claim in read:
-        with progress(f"checking {claim.label}"):
-            verdict = judge(model, claim)
-            verdicts.append(replace(verdict, slip=slip_in(model, verdict)) if verdict.refuted else verdict)
+    for label, tried in read.items():
+        with progress(f"checking {label}"):
+            verdicts.append(verdict_on(tried))
     return Findings(model, tuple(verdicts))
 
 

@@ -28,6 +28,7 @@ def register(subparsers: Any) -> None:
     )
     add = parser.add_argument
     add("model", metavar="MODEL", help="a model file with [claims]")
+    add("values", nargs="*", metavar="N=VALUE", help="the size of a lattice, for claims that do not fix it")
     add("--json", action="store_true", help="print the verdicts as JSON")
     add("--out", type=Path, metavar="DIR", help="write claims.tex there, a page of errata")
     add("--pdf", action="store_true", help="also compile claims.pdf, in DIR or here; needs pdflatex")
@@ -37,6 +38,7 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Judge the claims, print the verdicts, and write all files or none."""
+    from gaussym.cli.values import at_sizes
     from gaussym.modelfile.loading import load
     from gaussym.report.any_result import latex
     from gaussym.report.findings import check
@@ -49,7 +51,11 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--out needs a folder, but {folder} is a file")
     if args.pdf:
         pdflatex()
-    found = check(load(args.model), progress=progress)
+    model, others = at_sizes(load(args.model), args.values)
+    if others:
+        raise InputError(f"check takes one value for a size of a lattice; put {others[0]} in a claim's where")
+    claims = {label: _with(x, args.values) for label, x in model.node.names.claims.items()}
+    found = check(model, claims, progress=progress)
     print(found.to_json() if args.json else found.full_text(), flush=True)
     if args.out or args.pdf:
         source = latex(found, width=args.width, document=True)
@@ -58,3 +64,12 @@ def run(args: argparse.Namespace) -> int:
         write_files(files)
         say(f"wrote {' and '.join(map(str, files))}")
     return int(bool(found.refuted))
+
+
+def _with(claim: Any, conditions: list[str]) -> Any:
+    """The entry of a claim with further conditions."""
+    table = claim if isinstance(claim, dict) else {"claim": claim}
+    own = table.get("where", [])
+    return (
+        table | {"where": [*(own if isinstance(own, list) else [own]), *conditions]} if conditions else claim
+    )

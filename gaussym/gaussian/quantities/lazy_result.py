@@ -122,7 +122,9 @@ class Lazy(Result):
         """The sizes of its lattice that `subs` can change, with their present values."""
         if self.origin:
             return self.origin.sizes
-        return {name: x for model in self.plan.recipe.models for name, x in model.names.sizes.items()}
+        return {
+            x.name: n for one in self.plan.recipe.models if one.pattern for x, n in one.pattern.sizes.items()
+        }
 
     @property
     def parameters(self) -> dict[str, sp.Symbol]:

@@ -69,7 +69,7 @@ class Quantity(Lazy):
         first, and a column for each of a second.
     """
 
-    indices: Mapping[str, range] = MappingProxyType({})
+    indices: Mapping[str, tuple[int, ...]] = MappingProxyType({})
 
     # SymPy and NumPy then leave arithmetic with a quantity to it.
     _op_priority, __array_ufunc__ = 100.0, None
