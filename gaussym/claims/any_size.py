@@ -14,6 +14,7 @@ from gaussym.claims.records import Claim, Verdict
 from gaussym.claims.slips import slip_in
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
+from gaussym.modelfile.language.spelling import visible
 
 _SIZES_TRIED, _LARGEST_SOUGHT = 3, 64
 
@@ -45,7 +46,7 @@ def cases(label: str, entry: str | Mapping[str, Any], model: Model) -> list[Case
     others = (case for x in small if (y := (x * len(free))[: len(free)]) != own for case in readable(y))
     if not (found := [*islice(others, _SIZES_TRIED), *last]):
         raise InputError(
-            f'claims."{label}": no size was found that its conditions allow and that has its sites'
+            f'claims."{visible(label)}": no size was found that it allows and that has its sites'
         )
     return found
 

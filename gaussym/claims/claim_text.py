@@ -38,14 +38,6 @@ _QUOTED = re.compile(r"[-+]?([0-9.]+(?:e[-+]?[0-9]+)?)(?: ?\* ?10\^?[({]?([-+]?[
 _PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–E", "0123456789---e", "_")
 
 
-def read_claims(model: Model, entries: Mapping[str, Any] | None = None) -> list[Claim]:
-    """The claims that these entries make, keyed by their labels; by default those of the model's file."""
-    entries = model.node.names.claims if entries is None else entries
-    if not isinstance(entries, Mapping):
-        raise InputError('claims are keyed by their labels, as in {"Eq. 1": "occupation(a) = n"}')
-    return [read_claim(str(label), entry, model) for label, entry in entries.items()]
-
-
 def read_claim(label: str, entry: str | Mapping[str, Any], model: Model) -> Claim:
     """The claim of one entry: a text, or a table with the keys claim, where and small."""
     field, names = f'claims."{visible(label)}"', model.node.names

@@ -4,8 +4,10 @@ import json
 import math
 import warnings
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -49,6 +51,8 @@ class Evaluation:
     multipliers: list[sp.Expr] = field(default_factory=list)
     #: The observables with an integral, an optimum or a zero, whose digits are estimates.
     sought: list[str] = field(default_factory=list)
+    #: The free indices of the observables that are profiles, whose values are matrices.
+    profiles: dict[str, Mapping[str, tuple[int, ...]]] = field(default_factory=dict)
 
     @property
     def estimated(self) -> bool:
@@ -77,10 +81,13 @@ def evaluate(
     if remaining(at_values(model.domain, values), {}) is sp.false:
         raise InputError(f"the model is not defined at these values: it needs {written(model.domain)}")
     sought = [str(one.label) for one in wanted if bindings(one.plan.recipe)]
+    profiles = {str(one.label): one.indices for one in wanted if one.indices}
     if unset := [name for name, x in point.parameters.items() if any(x in one.plan.bound for one in wanted)]:
         note = f"there is no single state, since {', '.join(unset)} has no value"
         observed = {str(one.label): _number(one, values, model, True) for one in wanted}
-        return Evaluation(point, values, None, None, [], note, observables=observed, sought=sought)
+        return Evaluation(
+            point, values, None, None, [], note, observables=observed, sought=sought, profiles=profiles
+        )
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
     state = point.device.state() if timing or stable else None
     moments, infinite = None, ""
@@ -88,7 +95,9 @@ def evaluate(
         moments = state.plan.numbers() if state and (stable or timing.initial) else None
     except DivergenceError as problem:
         infinite = str(problem)
-    found = Evaluation(point, values, stable, bool(point.complete_positivity()), [], sought=sought)
+    found = Evaluation(
+        point, values, stable, bool(point.complete_positivity()), [], sought=sought, profiles=profiles
+    )
     if point.node.frame or not (found.estimated or point.node.varies):
         drift = (own.in_frame("this") if (own := point.node.uncoloured).frame else own).drift
         found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(drift)]
@@ -169,16 +178,25 @@ def as_json(found: Evaluation) -> str:
         record["rotating_frame"] = {mode: _double(w) for mode, w in found.frame.items()}
     if found.multipliers:
         record["floquet_multipliers"] = [*map(_complex, found.multipliers)]
+    if found.model.sizes:
+        record |= {"sizes": {name: str(x) if x == sp.oo else int(x) for name, x in found.model.sizes.items()}}
     observed = {
-        label: None if x is None else _double(x) if x.is_real else _complex(x)
-        for label, x in found.observables.items()
+        label: _entry(x, len(found.profiles.get(label, ()))) for label, x in found.observables.items()
     }
+    record |= {"indices": found.profiles} if found.profiles else {}
     exact = {
         name: [str(x) for x in matrix] if name == "mean" else [[*map(str, row)] for row in matrix.tolist()]
         for name, matrix in found.exact.items()
     }
     record |= {key: x for key, x in (("observables", observed), ("exact", exact), ("note", found.note)) if x}
     return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in record.items()) + "\n}"
+
+
+def _entry(value: Any, depth: int) -> Any:
+    """The JSON of an observable with so many free indices."""
+    if value is None or not depth:
+        return None if value is None else _double(value) if value.is_real else _complex(value)
+    return [_entry(x, depth - 1) for x in (value.tolist() if depth == 2 else value)]
 
 
 def _double(number: sp.Expr) -> float:
@@ -195,13 +213,17 @@ def _complex(number: sp.Expr) -> dict[str, float]:
 
 def as_text(found: Evaluation) -> str:
     """A summary for the screen."""
-    point = ", ".join(f"{key} = {value}" for key, value in found.values.items())
+    point = ", ".join(f"{key} = {value}" for key, value in (found.model.sizes | found.values).items())
     lines = [" at ".join(filter(None, [found.model.name or "model", point]))]
     timing = found.model.node.timing
     verdict = [] if found.stable is None else [f"stable: {'yes' if found.stable else 'no'}"]
     lines += filter(None, ["; ".join(filter(None, [*verdict, found.note]))])
     if found.estimated:
         lines.append("the digits are estimates from integrating at two step sizes, not certain")
+    if (
+        found.observables and found.model.sizes and not found.exact
+    ):  # the moments of a lattice would fill the screen
+        return "\n".join([*lines, *_observed(found), "", "--json has the moments and the Jordan blocks too"])
     if found.mean is not None and found.covariance is not None:
         rows = [["", "mean", *found.quadratures]]
         for k, name in enumerate(found.quadratures):
@@ -216,17 +238,27 @@ def as_text(found: Evaluation) -> str:
         f"exact {name}: {matrix.flat() if name == 'mean' else matrix.tolist()}"
         for name, matrix in found.exact.items()
     ]
-    lines += _spectrum(found)
-    if found.observables:
+    return "\n".join([*lines, *_spectrum(found), *_observed(found)])
+
+
+def _observed(found: Evaluation) -> list[str]:
+    """A line for each number, and a table for the profiles that run over the same sites."""
+    lines: list[str] = []
+    tables: dict[Any, dict[str, Any]] = {}
+    for label, x in found.observables.items():
+        mark = " (estimated)" * (x is not None and label in found.sought)
+        if x is not None and label in found.profiles:
+            tables.setdefault(tuple(found.profiles[label].items()), {})[label + mark] = x
+        else:
+            lines += [""] * (not lines) + [f"{label} = {'undefined' if x is None else _decimal(x)}{mark}"]
+    for indices, columns in tables.items():
+        names, values = zip(*indices, strict=True)
+        rows = zip(product(*values), *columns.values(), strict=True)
         lines += [
             "",
-            *(
-                f"{label} = {'undefined' if x is None else _decimal(x)}"
-                + " (estimated)" * (x is not None and label in found.sought)
-                for label, x in found.observables.items()
-            ),
+            *_aligned([[*names, *columns], *([*map(str, at), *map(_decimal, x)] for at, *x in rows)]),
         ]
-    return "\n".join(lines)
+    return lines
 
 
 def _spectrum(found: Evaluation) -> list[str]:

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.claims.claim_text import read_claim, read_claims
+from gaussym.claims.claim_text import read_claim
 from gaussym.claims.records import COMPLETELY_POSITIVE, EXCEPTIONAL, STABLE
 from gaussym.errors import InputError
 
@@ -144,11 +144,12 @@ def test_variables_are_known_on_both_sides():
 
 def test_values_that_were_put_in():
     model = gs.loads(FILE + 'A = {claim = "⟨nbar a†a⟩ = C g", where = "g = 2"}')
-    (claim,) = read_claims(model.subs({"g": 2 * g, "nbar": 3}).subs({"kappa": 1}))
+    entry = model.node.names.claims["A"]
+    claim = read_claim("A", entry, model.subs({"g": 2 * g, "nbar": 3}).subs({"kappa": 1}))
     assert (claim.statement.rhs, claim.values) == (32 * g**3, {g: 1})
     assert claim.quantities[claim.statement.lhs].value == 9
     with pytest.raises(InputError, match="cannot hold"):
-        read_claims(model.subs({"g": 1}))
+        read_claim("A", entry, model.subs({"g": 1}))
 
 
 @pytest.mark.parametrize(
