@@ -1,7 +1,9 @@
-"""SymPy matrices that are mostly zeros, as those of a chain are. Nothing here visits a zero."""
+"""Matrices that are mostly zeros, as those of a chain are. Nothing here visits a zero."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
+import numpy as np
 import sympy as sp
 
 LARGEST_DENSE = 48
@@ -22,3 +24,11 @@ def mapped(function: Callable[[sp.Expr], sp.Expr], matrix: sp.MatrixBase) -> sp.
     """A function that keeps zero, of each entry. It is called once for equal entries."""
     images = {x: function(x) for x in distinct_entries(matrix)}
     return from_entries(*matrix.shape, {place: images[x] for place, x in matrix.todok().items()})
+
+
+def times(entries: Mapping[tuple[int, int], Any], dense: np.ndarray) -> np.ndarray:
+    """The square matrix with these nonzero entries, times an array of long integers or of balls."""
+    product = np.zeros(dense.shape, object)
+    for (i, j), x in entries.items():
+        product[i] += dense[j] * x
+    return product

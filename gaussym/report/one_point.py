@@ -14,7 +14,7 @@ import numpy as np
 import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
-from gaussym.errors import InputError, UndecidedError, UnstableError
+from gaussym.errors import GaussymWarning, InputError, UndecidedError, UnstableError
 from gaussym.gaussian.baths.bathed import DivergenceError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.definitions import eigenvalue
@@ -28,7 +28,7 @@ from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
 from gaussym.result import written
 
-_SHOWN_DIGITS = 10
+_SHOWN_DIGITS, _MOST_MODES_IN_TABLES = 10, 64
 
 
 @dataclass
@@ -75,8 +75,12 @@ def evaluate(
     *,
     exact: bool,
     stable: bool | None = None,
+    brief: bool = False,
 ) -> Evaluation:
-    """Evaluate a model and its observables, given a number for everything, and ``stable`` if it is known."""
+    """Evaluate a model and its observables, given a number for everything, and ``stable`` if it is known.
+
+    If ``brief``, a long chain gives its observables without the tables of its moments and eigenvalues.
+    """
     point = model.substituted(values)
     if remaining(at_values(model.domain, values), {}) is sp.false:
         raise InputError(f"the model is not defined at these values: it needs {written(model.domain)}")
@@ -89,6 +93,16 @@ def evaluate(
             point, values, None, None, [], note, observables=observed, sought=sought, profiles=profiles
         )
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
+    if (
+        brief
+        and wanted
+        and stable
+        and len(point.modes) > _MOST_MODES_IN_TABLES
+        and point.complete_positivity()
+    ):
+        note = "--full or --json adds the covariance and the Jordan blocks"
+        observed = {str(one.label): _number(one, values, model, True) for one in wanted}
+        return Evaluation(point, values, stable, True, [], note, observables=observed, sought=sought)
     state = point.device.state() if timing or stable else None
     moments, infinite = None, ""
     try:
@@ -100,7 +114,12 @@ def evaluate(
     )
     if point.node.frame or not (found.estimated or point.node.varies):
         drift = (own.in_frame("this") if (own := point.node.uncoloured).frame else own).drift
-        found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(drift)]
+        try:
+            found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(drift)]
+        except UndecidedError as problem:
+            if len(point.modes) <= _MOST_MODES_IN_TABLES:
+                raise
+            warnings.warn(str(problem), GaussymWarning, stacklevel=2)
     if (point.discrete and found.estimated) or (point.node.varies and timing.period is not None):
         found.multipliers = _multipliers(point)
     if not found.physical:
@@ -291,7 +310,7 @@ def _decimal(number: sp.Expr) -> str:
             else str(sp.N(x, _SHOWN_DIGITS))
         )
 
-    real, imaginary = number.as_real_imag()
+    real, imaginary = (number, 0) if number.is_Number else number.as_real_imag()
     return digits(real) + (f" {'-' if imaginary < 0 else '+'} {digits(abs(imaginary))}i" if imaginary else "")
 
 

@@ -13,11 +13,13 @@ import numpy as np
 from flint import acb, acb_mat, arb
 
 from gaussym.algebra.balls.precision import power_above
+from gaussym.algebra.sparse import times
 
 _EPSILON, _TINY = 2.0**-52, 2.0**-1000
 _MOST_NEWTON_STEPS = 40
 # Eigenvalues are told apart if their gap is this many times their coupling.
 _APART = 2.0**12
+_balls, _midpoints = np.frompyfunc(acb, 1, 1), np.frompyfunc(acb.mid, 1, 1)
 
 
 def balanced(matrix: acb_mat) -> acb_mat:
@@ -63,23 +65,25 @@ def corrected_discs(matrix: acb_mat) -> Iterator[tuple[list[acb], bool]]:
     They end early if there are no eigenvectors that doubles can tell apart.
     """
     size, centre = matrix.nrows(), (matrix.trace() / matrix.nrows()).mid()
-    shifted = matrix - _diagonal([centre] * size)
-    unit = power_above(max(x.abs_upper() for x in shifted.entries()))
-    shifted, best, rounding = shifted / unit, arb("inf"), 4 * (size + 4) * _EPSILON
+    links = {divmod(k, size): x for k, x in enumerate(matrix.entries()) if not x.is_zero()}
+    links |= {(k, k): matrix[k, k] - centre for k in range(size)}
+    unit = power_above(max(x.abs_upper() for x in links.values()))
+    shifted, rough = {place: x / unit for place, x in links.items()}, np.zeros((size, size), complex)
+    for place, x in shifted.items():
+        rough[place] = complex(x)
+    best, rounding = arb("inf"), 4 * (size + 4) * _EPSILON
     with suppress(np.linalg.LinAlgError):
-        rough = _doubles(shifted)
         near, X = np.linalg.eig(rough if rough.imag.any() else rough.real)
-        Y, basis, values = np.linalg.inv(X), acb_mat(X.tolist()), [*map(acb, near.tolist())]
+        Y, basis, values = np.linalg.inv(X), _balls(X), _balls(near)
         drifted = 0.0  # a bound on how far an entry of the basis has moved from X
         for _ in range(flint.ctx.prec // 8):
             defect = np.abs(np.eye(size) - Y @ X) + np.abs(Y) @ (rounding * np.abs(X) + drifted)
             if not (off := 2 * defect.sum(axis=1).max()) < 0.1:
                 return
-            residual = shifted * basis - basis * _diagonal(values)
-            entries = residual.entries()
-            noise = max(x.rad() for x in entries)
-            small = power_above(max(x.abs_upper() for x in entries))
-            R = _doubles(residual / small)
+            residual = times(shifted, basis) - basis * values
+            noise = max(map(acb.rad, residual.flat))
+            small = power_above(max(map(acb.abs_upper, residual.flat)))
+            R = (residual * (1 / small)).astype(complex)
             F, slack = Y @ R, 2 * float(noise / small) + _TINY
             # The inverse of the basis is (1 - defect)^-1 Y, so its product with R is near F.
             doubt = np.abs(Y) @ (rounding * np.abs(R) + slack).sum(axis=1)
@@ -92,21 +96,10 @@ def corrected_discs(matrix: acb_mat) -> Iterator[tuple[list[acb], bool]]:
             yield [centre + unit * (x + acb(r, r)) for x, r in zip(values, widths, strict=True)], last
             if last:
                 return
-            best, near = small, np.array([*map(complex, values)])
+            best, near = small, values.astype(complex)
             gaps = near - near[:, None]
             apart = np.abs(gaps) > _APART * max(float(small) * radii.max(), _EPSILON)
             step = X @ np.where(apart, F / np.where(apart, gaps, 1), 0)
             drifted += 2 * float(small) * np.abs(step).max() + _EPSILON
-            basis = (basis + acb_mat(step.tolist()) * small).mid()
-            values = [(x + small * acb(y)).mid() for x, y in zip(values, F.diagonal().tolist(), strict=True)]
-
-
-def _diagonal(values: list[acb]) -> acb_mat:
-    matrix = acb_mat(len(values), len(values))
-    for k, x in enumerate(values):
-        matrix[k, k] = x
-    return matrix
-
-
-def _doubles(matrix: acb_mat) -> np.ndarray:
-    return np.array([*map(complex, matrix.entries())]).reshape(matrix.nrows(), -1)
+            basis = _midpoints(basis + _balls(step) * small)
+            values = _midpoints(values + _balls(F.diagonal()) * small)

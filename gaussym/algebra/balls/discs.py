@@ -16,7 +16,7 @@ from flint import acb, acb_mat, arb
 from sympy.utilities.iterables import connected_components, strongly_connected_components
 
 from gaussym.algebra.balls.balancing import balanced, corrected_discs
-from gaussym.algebra.balls.precision import or_one
+from gaussym.algebra.balls.precision import FINE, or_one
 
 # Perturbation theory separates two eigenvalues whose gap is this many times their coupling.
 _APART = 256
@@ -44,7 +44,8 @@ def enclosures(matrix: acb_mat | flint.arb_mat) -> Iterator[list[acb]]:
         yield [acb("nan", "nan")] * len(indices)
     elif len(indices) > _LARGEST_UNBALANCED:
         matrix = similar = balanced(matrix)
-        for discs, last in corrected_discs(matrix):
+        quicker = len(indices) > _LARGEST_IN_ARB or (len(indices) > 24 and flint.ctx.prec < FINE)
+        for discs, last in corrected_discs(matrix) if quicker else ():
             best = max(x.real.rad() for x in discs)
             yield _merged(discs)
             if last:

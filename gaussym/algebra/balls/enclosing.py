@@ -47,7 +47,8 @@ def excludes_zero(value: flint.acb) -> bool:
 
 def free_inputs(exprs: Iterable[sp.Basic]) -> list[sp.Expr]:
     """The symbols and the undefined functions, such as k(t), in a fixed order."""
-    found = set().union(*(expr.free_symbols | expr.atoms(AppliedUndef) for expr in exprs))
+    parts = {x for expr in exprs for x in (expr.values() if isinstance(expr, sp.MatrixBase) else [expr])}
+    found = set().union(*(expr.free_symbols | expr.atoms(AppliedUndef) for expr in parts))
     return sorted(found, key=sp.default_sort_key)
 
 

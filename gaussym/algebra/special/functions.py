@@ -50,7 +50,7 @@ def midpoint(value: flint.acb, prec: int) -> sp.Expr:
         sp.S.Zero if part.contains(0) else sp.Float(mpmath.mp.make_mpf(part.mid()._mpf_), precision=prec)
         for part in (value.real, value.imag)
     )
-    return real + sp.I * imag
+    return real if imag is sp.S.Zero else real + sp.I * imag
 
 
 class BallFunction(sp.Function):

@@ -187,7 +187,7 @@ class Eigenvalue(_OfMatrix):
     def of(cls, matrix: sp.MatrixBase, rank: int) -> sp.Expr:
         """In place of the entries of a large matrix stands its `SparseSpectrum`, which all ranks share."""
         large = matrix.rows > LARGEST_DENSE
-        return cls(rank, _sparse_spectrum(matrix.as_immutable())) if large else super().of(matrix, rank)
+        return cls(rank, _sparse_spectrum(sp.ImmutableMatrix(matrix))) if large else super().of(matrix, rank)
 
     @property
     def is_large(self) -> bool:

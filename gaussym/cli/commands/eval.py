@@ -42,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
             branches = evaluate_branches(model, point, request.observables, exact=args.exact)
             text = branches_as_json(branches) if args.json else branches_as_text(model, point, branches)
         else:
-            found = evaluate(model, request.point(), request.observables, exact=args.exact)
+            brief = not (args.json or args.exact or args.full)
+            found = evaluate(model, request.point(), request.observables, exact=args.exact, brief=brief)
             text = as_json(found) if args.json else as_text(found)
     print(text if args.json or args.exact or args.full else cut(text, "--full prints the whole"))
     return 0

@@ -7,6 +7,7 @@ from typing import Any
 import flint
 import sympy as sp
 
+from gaussym.algebra.balls.discs import real_spectrum
 from gaussym.algebra.balls.enclosing import ball, excludes_zero, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.ring import Poly, Ring
@@ -18,6 +19,8 @@ from gaussym.matrices.polynomial.hermite import cayley, hermite_matrix, is_compl
 from gaussym.matrices.polynomial.polymatrix import determinant, submatrix
 from gaussym.matrices.polynomial.size_estimates import check_expansion
 from gaussym.matrices.verdicts.fragility import Verdict, warn_if_fragile
+
+_LARGEST_BY_RESULTANT = 12
 
 
 def _obstacles(equation: Equation) -> list[tuple[Poly, list[Poly]]]:
@@ -75,7 +78,14 @@ def _singularity(drift: sp.MatrixBase, discrete: bool) -> str | None:
 
 def _regular_at(drift: sp.MatrixBase, point: dict[sp.Expr, sp.Expr], discrete: bool) -> bool:
     """Whether ball arithmetic proves that no two eigenvalues sum to 0, or multiply to 1."""
-    size = drift.rows
+    size, entries = drift.rows, drift.todok()
+    if size > _LARGEST_BY_RESULTANT and not any(x.has(sp.I) for x in set(entries.values())):
+        with workprec(80):
+            balls = {x: ball(x, point) for x in set(entries.values())}
+            real = {x: z.real if z.imag.contains(0) else flint.arb("nan") for x, z in balls.items()}
+            pairs = combinations_with_replacement(real_spectrum(size, entries, real), 2)
+            if all(excludes_zero(a * b - 1 if discrete else a + b) for a, b in pairs):
+                return True
 
     def characteristic(matrix: sp.MatrixBase) -> list[flint.acb]:
         return flint.acb_mat(size, size, [ball(entry, point) for entry in matrix]).charpoly().coeffs()

@@ -17,17 +17,19 @@ import flint
 import numpy as np
 from flint import arb, arb_mat
 
-from gaussym.algebra.balls.evaluator import Truth
+from gaussym.algebra.balls.evaluator import Truth, rational
 from gaussym.algebra.balls.precision import power_above
+from gaussym.algebra.sparse import times
 from gaussym.matrices.implicit.arb_solvers import Stationary
 
 Sparse = Mapping[tuple[int, int], arb]
+Steps = list[tuple[float, np.ndarray]]
 
 _EPSILON, _TINY = 2.0**-52, 2.0**-1000
 _MOST_STEPS, _MOST_RESCALINGS = 60, 10
 # Sizes of the Gramian of a drift of size one: good enough to stop rescaling, and too large to go on.
 _WELL_SCALED, _BADLY_SCALED = 2.0**20, 2.0**70
-_TWO = arb(2)
+_TWO, _LEAST_Q = arb(2), 0.125
 
 
 def dense(entries: Sparse, rows: int, columns: int) -> arb_mat:
@@ -44,7 +46,7 @@ class SparseStationary:
     def __init__(self, size: int, drift: Sparse, noise: Sparse, drive: Sparse) -> None:
         self._size, self._drift, self._noise, self._drive = size, drift, noise, drive
         # Corrections stop short of the working precision, whose last bits the residuals would lose.
-        self._goal = _TWO ** -max(flint.ctx.prec - 100, 76)
+        self._wanted = max(flint.ctx.prec - 100, 84)
 
     @cached_property
     def _dense(self) -> Stationary:
@@ -65,7 +67,7 @@ class SparseStationary:
         return proof.stable if proof else self._dense.stable
 
     @cached_property
-    def covariance(self) -> arb_mat:
+    def covariance(self) -> "arb_mat | _Covariance":
         """NaN unless the drift is proved stable."""
         if not (proof := _certificate(self._size, self._doubles)):
             return self._dense.covariance
@@ -73,28 +75,23 @@ class SparseStationary:
         if not (proof.stable and all(x.is_finite() for x in self._noise.values())):
             return arb_mat(n, n) * arb("nan")
         noise = {(i, j): x / (units[i] * units[j] * rate) for (i, j), x in self._noise.items()}
-        drift = dense({(i, j): x * units[j] / (units[i] * rate) for (i, j), x in self._drift.items()}, n, n)
-        left = power_above(max((x.abs_upper() for x in noise.values()), default=arb(0)))
-        # The true residual is `left` times `residual`, which is so kept within the range of doubles.
-        total, residual, goal = arb_mat(n, n), dense(noise, n, n) / left, left * self._goal
-        for _ in range(flint.ctx.prec // 4):
-            rough = np.array([*map(float, residual.entries())]).reshape(n, n)
-            size = power_above(arb(np.abs(rough).max()))
-            if left * size < goal or not _TINY < size < 2**20:
-                break
-            step = arb_mat(_gramian(proof.steps, rough).tolist())
-            total, half = total + step * left, drift * step
-            residual, left = (residual + half + half.transpose()) / size, left * size
-        # If -r <= residual <= r, then the error lies between -r P/q and r P/q, where Q >= q.
-        bound = left * max(sum(map(abs, row), arb(0)).upper() for row in residual.tolist()) / _LEAST_Q
-        widths = arb_mat(n, 1, [arb(0, 1) * (bound * x).sqrt().upper() for x in proof.variances.tolist()])
-        scales = arb_mat(n, 1, units)
-        found = zip(
-            (total + widths * widths.transpose()).entries(),
-            (scales * scales.transpose()).entries(),
-            strict=True,
+        drift = {(i, j): x * units[j] / (units[i] * rate) for (i, j), x in self._drift.items()}
+        # All is in whole multiples of 2**-bits, the noise and the covariance times this scale.
+        scale, bits = (
+            power_above(max((x.abs_upper() for x in noise.values()), default=arb(0))),
+            flint.ctx.prec + 64,
         )
-        return arb_mat(n, n, [x * scale for x, scale in found])
+        A, drift_error = _whole(drift, _TWO**bits)
+        entries, noise_error = _whole(noise, _TWO**bits / scale)
+        D = np.zeros((n, n), object)
+        for place, x in entries.items():
+            D[place] = x
+        V = _solution(A, D, proof.steps, bits, bits - self._wanted)
+        half = times(A, V)
+        residual = _norm(half + half.T + (D << bits)) + 2 * drift_error * _norm(V) + noise_error * _TWO**bits
+        # If -r <= residual <= r, then the error lies between -r P/q and r P/q, where Q >= q.
+        widths = [(residual / _TWO**bits / _LEAST_Q * x).sqrt().upper() for x in proof.variances.tolist()]
+        return _Covariance(V, widths, units, scale / _TWO**bits)
 
     @cached_property
     def mean(self) -> arb_mat:
@@ -119,7 +116,7 @@ class SparseStationary:
             if not np.isfinite(step).all():
                 return None
             mean = [(x - unit * y).mid() for x, y in zip(mean, step.tolist(), strict=True)]
-            if all(x.contains(0) for x in residual) or unit < (first := first or unit) * self._goal**3:
+            if all(x.contains(0) for x in residual) or unit < (first := first or unit) * _TINY:
                 break
         width = pushed = np.abs(R) @ [float(x.abs_upper() / unit) + _TINY for x in residual] + _TINY
         for _ in range(_MOST_STEPS):
@@ -132,8 +129,46 @@ class SparseStationary:
         return None
 
 
-_LEAST_Q = 0.125
-Steps = list[tuple[float, np.ndarray]]
+@dataclass(frozen=True)
+class _Covariance:
+    """Whole numbers and their error bounds, of which only the entries that are asked for become balls."""
+
+    whole: np.ndarray
+    widths: list[arb]
+    units: list[arb]
+    scale: arb
+
+    def __getitem__(self, place: tuple[int, int]) -> arb:
+        i, j = place
+        width = (self.widths[i] * self.widths[j]).upper()
+        return (arb(0, width) + self.whole[place]) * (self.scale * self.units[i] * self.units[j])
+
+
+def _whole(entries: Sparse, factor: arb) -> tuple[dict[tuple[int, int], int], arb]:
+    """Whole numbers near a multiple of the entries, and a bound on the sum of all their errors."""
+    found = {place: int(rational((x * factor).mid()).floor()) for place, x in entries.items()}
+    return found, sum(((x * factor).rad() + 1 for x in entries.values()), arb(0))
+
+
+def _norm(symmetric: np.ndarray) -> arb:
+    return arb(np.abs(symmetric).sum(axis=1).max())
+
+
+def _solution(
+    A: dict[tuple[int, int], int], D: np.ndarray, steps: Steps, bits: int, least: int
+) -> np.ndarray:
+    """A symmetric V for which A V / 2**bits, its transpose and D add up to some ``least`` bits.
+
+    Doubles give each correction. Nothing here has to be exact, since the caller finds the residual anew.
+    """
+    V, residual, before = np.zeros(D.shape, object), D, 2 * bits
+    while least < (size := int(np.abs(residual).max()).bit_length()) < before - 2:
+        rough = _gramian(steps, (residual >> (dropped := max(size - 60, 0))).astype(float))
+        coarser = max(int(np.frexp(np.abs(rough).max())[1]) - 60, 0)
+        step, shift = np.ldexp(rough, -coarser).astype(np.int64).astype(object), dropped + coarser
+        half = times({place: (x << shift) >> bits for place, x in A.items()}, step)
+        V, residual, before = V + (step << shift), residual + half + half.T, size
+    return V
 
 
 @dataclass(frozen=True)
