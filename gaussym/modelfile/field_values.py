@@ -11,7 +11,7 @@ from gaussym.gaussian.timed.initial_state import INITIAL_KEYS
 from gaussym.modelfile.file_keys import Fields, check_keys, inside, table_of
 from gaussym.modelfile.language import arithmetic
 from gaussym.modelfile.language.arithmetic import Value, kind
-from gaussym.modelfile.language.expressions import evaluate, number
+from gaussym.modelfile.language.expressions import evaluate, number, with_members
 from gaussym.modelfile.language.indices import bound
 from gaussym.modelfile.language.limits import check_size
 from gaussym.modelfile.language.repeated import IndexedText, copies
@@ -106,6 +106,12 @@ def _is_vacuum(given: Any) -> bool:
     return isinstance(given, str) and given.strip().lower() == "vacuum"
 
 
+def _port_name(typed: str, ports: list[str], field: str, scope: Scope) -> str:
+    scope.add_members(ports)
+    tokens = with_members(tokenize(typed, field), scope).tokens if scope.families else []
+    return match(tokens[0].text if len(tokens) == 1 else typed, ports) or visible(typed)
+
+
 def read_outputs(fields: Fields, scope: Scope) -> dict[str, dict[str, Any]]:
     """The argument of `Generator.with_outputs`."""
     outputs, ports = {}, [*table_of(fields, "ports"), *table_of(fields, "inputs")]
@@ -123,7 +129,7 @@ def read_outputs(fields: Fields, scope: Scope) -> dict[str, dict[str, Any]]:
             if "filter" in given and match(tau.name, [*table_of(fields, "definitions"), *scope.modes]):
                 raise InputError(f"{tau} is the delay in a filter; rename the definition or the mode")
         outputs[name] = {
-            key: (match(str(x), ports) or visible(str(x)))
+            key: _port_name(str(x), ports, f"{field}.port", scope)
             if key == "port"
             else read_expression(x, f"{field}.{key}", scope, units=key == "length")
             for key, x in given.items()

@@ -4,6 +4,7 @@ import sympy as sp
 
 from gaussym.algebra.real_sets.known_signs import declaration
 from gaussym.algebra.shortening.ratios import ratios_among
+from gaussym.gaussian.phase_space.mode_names import split_name
 from gaussym.gaussian.protocol.model_names import Abbreviation, holds_laboratory_number, is_short, spelled_out
 from gaussym.gaussian.protocol.node import Node
 from gaussym.modelfile.language.arithmetic import Value, is_scalar
@@ -21,6 +22,8 @@ class KeptNames:
         What may be complex or infinite is written out, so that both models have the same domain.
         """
         if not is_scalar(value) or is_short(value) or value.has(sp.Dummy):  # the frequency of a spectrum
+            return value
+        if split_name(name)[1]:  # a sum over the sites cannot show a name for each
             return value
         named = not value.free_symbols.isdisjoint(self._meanings)
         if not (value.is_number or named or holds_laboratory_number([value])):

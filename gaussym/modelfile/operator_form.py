@@ -145,8 +145,9 @@ def _summands(term: Term) -> list[Term]:
     for part in sp.Add.make_args(term.operator):
         factors, operators = part.args_cnc()
         inner, factor = sp.Mul(*operators), sp.Mul(*factors)
-        if isinstance(inner, sp.Sum):
-            ranges = (*term.ranges, *(Range(*x) for x in reversed(inner.limits)))
+        limits = inner.limits if isinstance(inner, sp.Sum) else ()
+        ranges = (*term.ranges, *(Range(*x) for x in reversed(limits)))
+        if limits and len({x.symbol for x in ranges}) == len(ranges):
             terms += _summands(Term(term.kind, ranges, factor * inner.function))
         elif inner.is_Add and inner.has(sp.Sum):
             terms += _summands(term._replace(operator=sp.Add(*(factor * x for x in inner.args))))

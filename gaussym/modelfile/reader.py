@@ -49,7 +49,7 @@ from gaussym.modelfile.matrix_form import read_matrices
 from gaussym.modelfile.operator_form import HAMILTONIANS, read_equations, read_operators, read_terms
 from gaussym.modelfile.units import warn_of_joules, warn_of_units
 
-_INDEXED = ("parameters", "definitions", "ports", "equations", "inputs", "initial", "baths")
+_INDEXED = ("ports", "equations", "inputs", "initial", "baths")
 
 
 def read_model(document: dict[str, Any]) -> Model:
@@ -103,25 +103,27 @@ def _pattern(fields: Fields, parameters: dict[str, sp.Symbol], scope: Scope) -> 
         general.cell[typed.partition("[")[0].strip()] = tuple(x[1:] for x in index_limits(typed, general))
     with warnings.catch_warnings(action="ignore"), suppress(GaussymError):
         general.define_all(table_of(fields, "definitions"))
-        if form_of(fields) is OPERATORS and len(general.cell) == len(modes):
+        if form_of(fields) is OPERATORS and len(general.cell) == len(modes) and not scope.leaves_the_reals:
             terms = read_terms(fields, general)
-    return Pattern(sizes, general.cell, scope.periodic, terms, general.sites, partial(_at_sizes, fields))
+    build, linearized = partial(_at_sizes, fields), fields.get("linearize", False)
+    return Pattern(sizes, general.cell, scope.periodic, terms, general.sites, build, linearized=linearized)
 
 
 def _read(typed: Fields, scope: Scope) -> Model:
     declare_sizes(table_of(typed, "sizes"), scope)
     with inside("modes"):
         declare_modes(typed.get("modes"), scope)
-    fields = typed | {
-        key: written_out(typed, key, scope) for key in _INDEXED if isinstance(typed.get(key), dict)
-    }
-    parameters = declare_parameters(table_of(fields, "parameters"), scope)
-    form, scope.periodic = form_of(fields), read_ends(fields.get("periodic", False), scope.modes)
+    parameters = declare_parameters(written_out(typed, "parameters", scope), scope)
+    form, scope.periodic = form_of(typed), read_ends(typed.get("periodic", False), scope.modes)
     definitions = {}
-    for name, given in table_of(fields, "definitions").items():
-        with inside("definitions"):
-            read = partial(read_value, given, f"definitions.{name}", scope, units=True)
-            definitions[name] = scope.define(name, read)
+    for indexed in (False, True):  # the plain ones may stand in the indices of the others
+        table = {key: x for key, x in table_of(typed, "definitions").items() if ("[" in key) == indexed}
+        for name, given in written_out({"definitions": table}, "definitions", scope).items():
+            with inside("definitions"):
+                read = partial(read_value, given, f"definitions.{name}", scope, units=True)
+                definitions[name] = scope.define(name, read)
+    tables = [key for key in _INDEXED if isinstance(typed.get(key), dict)]
+    fields = typed | {key: written_out(typed, key, scope) for key in tables}
     title = title_of(fields)
     if form is EQUATIONS:
         build = read_equations(fields, scope)
@@ -141,7 +143,9 @@ def _read(typed: Fields, scope: Scope) -> Model:
         if (key == "period" and "time" in fields) or (key == "time" and value in parameters.values()):
             message = f"{misplaced(name, 'definitions')}. Here it is a definition that the model does not use"
             warnings.warn(message, GaussymWarning, stacklevel=2)
-    nameable = {name: sp.Symbol(name) for name in definitions} | parameters
+    nameable = {
+        name: sp.Symbol(name) for name in (*definitions, *scope.families, *typed.get("sizes", ()))
+    } | parameters
     symbol_names = {sp.Symbol(name): SI[name].latex for name in scope.constants}
     symbol_names |= latex_names(table_of(fields, "latex"), nameable)
     build = partial(build, stabilized=fields.get("stabilized", False))

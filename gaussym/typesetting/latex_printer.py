@@ -92,6 +92,12 @@ class Printer(LatexPrinter):
         parts["f"] = _bracket(parts["f"]) if over.expr.is_Add or _SIGNED.match(parts["f"]) else parts["f"]
         return re.sub("#([fxab])", lambda x: parts[x[1]], over_template(over.operation, *over.ends))
 
+    def _print_Sum(self, expr: sp.Sum) -> str:
+        if expr.is_commutative:
+            return super()._print_Sum(expr)
+        signs = (r"\sum_{{{}={}}}^{{{}}} ".format(*map(self._print, x)) for x in reversed(expr.limits))
+        return "".join(signs) + self._factor(expr.function)
+
     def _print_Transpose(self, expr: sp.Expr) -> str:
         if isinstance(expr.arg, sp.MatrixSymbol):
             return _raised(self._print(expr.arg), "T")

@@ -33,6 +33,12 @@ class _Printer(StrPrinter):
         digits = decimal(number)
         return "-" * (number.p < 0) + digits if digits else super()._print_Rational(number)
 
+    def _print_Sum(self, expr: sp.Sum) -> str:
+        text = self._print(expr.function)
+        for limits in expr.limits:
+            text = f"sum({', '.join([text, *map(self._print, limits)])})"
+        return text
+
     def _print_Dummy(self, symbol: sp.Dummy) -> str:
         return "±1" if symbol == SIGN else super()._print_Dummy(symbol)
 

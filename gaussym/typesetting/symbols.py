@@ -29,6 +29,7 @@ _SIGNS = (
     "langle rangle partial nabla top cdot times max min rm , ! ;"
 )
 _LONGEST_NAME = 200
+_INDEXED = re.compile(r"([^\W_]+(?:_[^\W_]+)*'*)\[((?:[-+/()\w, ]|\*(?!\*)|\[[-\d,]+\])+)\]")
 
 
 def symbol_latex(name: str) -> str:
@@ -38,12 +39,10 @@ def symbol_latex(name: str) -> str:
         return _as_one_factor(name)
     if match := re.fullmatch(r"(\d+\.?\d*)(?:e(-?\d+))?", name):
         return rf"{match[1]}{{\times}}10^{{{match[2]}}}".removeprefix(r"1{\times}") if match[2] else name
-    if match := re.fullmatch(r"<(\w+)>", name):
+    if match := re.fullmatch(r"<(\w+(?:\[[-\d,]+\])?)>", name):
         return rf"\langle {symbol_latex(match[1])}\rangle"
-    if match := re.fullmatch(r"([^\W_]+(?:_[^\W_]+)?'*)\[([\w,]+)\]", name):
-        indices = match[2].split(",")
-        joint = "," if any(index.isdigit() and len(index) > 1 for index in indices) else " "
-        return f"{_grouped(symbol_latex(match[1]))}_{{{joint.join(map(symbol_latex, indices))}}}"
+    if match := _INDEXED.fullmatch(name):
+        return _with_indices(symbol_latex(match[1]), match[2])
     match = re.fullmatch(r"([^\W_]+(?:_[^\W_]+)*)('*)", name)
     if not match:
         return verbatim(name)
@@ -53,6 +52,14 @@ def symbol_latex(name: str) -> str:
     body = rf"\{accent}{{{_word(head)}}}" if accent else _word(head)
     subscript = ",".join(map(_word, glued + scripts))
     return body + match[2] + (f"_{{{subscript}}}" if subscript else "")
+
+
+def _with_indices(latex: str, text: str) -> str:
+    """A symbol with indices, each of which is a name, an element such as a[2] or a formula such as j + 1."""
+    indices = re.split(r",(?![^\[]*\])", text)
+    joint = "," if any(len(x) > 1 and not x.isidentifier() for x in indices) else " "
+    written = (re.sub(r"\w+(\[.*?\])?", lambda x: symbol_latex(x[0]), x.replace("*", " ")) for x in indices)
+    return f"{_grouped(latex)}_{{{joint.join(written)}}}"
 
 
 def _grouped(latex: str) -> str:
@@ -148,6 +155,8 @@ def symbol_table(symbols: Iterable[sp.Symbol], given: Mapping[sp.Symbol | str, s
     table, chosen = {}, set()
     for name in sorted({symbol.name for symbol in symbols}):
         table[name] = symbol_latex(name)
+        if (member := _INDEXED.fullmatch(name)) and is_plain_math(own.get(member[1], "")):
+            table[name] = _with_indices(_as_one_factor(own[member[1]].strip()), member[2])
         if name in own and is_plain_math(own[name]):
             table[name] = _as_one_factor(own[name].strip())
             chosen.add(name)

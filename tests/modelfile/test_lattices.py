@@ -135,7 +135,10 @@ def test_what_is_derived_from_a_lattice_is_not_rebuilt_as_the_lattice():
         ({"hamiltonian": "sum(2j q_a[j], j)"}, "ambiguous"),
         ({"hamiltonian": "sum(q_a[1], j, 1, 10^9)"}, "beyond the limit"),
         ({"hamiltonian": "sum(x q_a[j], j)", "definitions": {"x": "j"}}, "undeclared name 'j'"),
-        ({"hamiltonian": "g[N] q_a[1]", "parameters": {"g[1..N-1]": "real"}, "periodic": True}, "out of range"),
+        (
+            {"hamiltonian": "g[N] q_a[1]", "parameters": {"g[1..N-1]": "real"}, "periodic": True},
+            "out of range",
+        ),
         ({"jumps": [LOSS | {"for": "j = 1:N"}]}, "not a range"),
         ({"sizes": {"N": 10**9}}, "limit of .* modes"),
         ({"sizes": {"N": 0}}, "positive whole number"),
@@ -156,3 +159,68 @@ def test_a_value_cannot_hold_a_size():
 def test_declared_names_keep_their_meaning():
     text = 'modes = "a"\nhamiltonian = "sum(2) sum_j g[g + 1] q_a"\n[definitions]\nsum_j = 3\ng = 2\n'
     assert gs.loads(text.replace("sum(2)", "sum(1 + g)") + "sum = 5").u[1] == -5 * 3 * 3 * 2 * 3
+
+
+def written_out(model):
+    """The Hamiltonian of the pattern at the model's size, with each mode named as in the model."""
+    pattern, (n,), total = model.node.pattern, model.sizes.values(), 0
+
+    def at(expr, values):
+        if isinstance(expr, sp.Sum):
+            *inner, (j, first, last) = expr.limits
+            body = sp.Sum(expr.function, *inner) if inner else expr.function
+            return sum(at(body, values | {j: k}) for k in range(first.subs(values), last.subs(values) + 1))
+        for name, site in pattern.sites.items():
+            for kind in ("a", "dag", "q", "p"):
+                if expr == getattr(gs.Mode(name), kind):
+                    return getattr(gs.Mode(f"a[{(site.indices[0].subs(values) - 1) % n + 1}]"), kind)
+        return expr.func(*(at(x, values) for x in expr.args)) if expr.args else expr.subs(values)
+
+    for term in (x for x in pattern.terms if x.kind == "hamiltonian"):
+        whole = sp.Sum(term.operator, *reversed(term.ranges)) if term.ranges else term.operator
+        total += at(whole, dict(pattern.sizes))
+    return total
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sum(I^j (-1)^j exp(I J j) mod(j, 2) dag(a[j+1]) a[j], j) + h.c.",
+        "sum((-2)^j (-1)^(j/5) sqrt(j (N - j)) a[j+1] a[j] + h.c., j) + q_a[N]",
+        "dag(B) B + sum(j dag(a[j]) B + h.c., j) + sum(j (B + dag(B)), j)",
+        "2 (sum(w[j] q_a[j]^2, j) - J (q_a[1] + sum(sum(p_a[j] p_a[k]/(k - j), k, j + 1, N), j)))",
+        "sum(I j, j) a[1] + h.c.",
+    ],
+)
+def test_the_pattern_says_what_the_matrices_do(text):
+    model = chain(text, periodic=True, jumps=[], definitions={"B": "sum(I j a[j], j)", "w[j]": "J j"})
+    model = model.subs({"J": 2})
+    again = gs.Generator.from_lindblad(written_out(model), [], model.modes)
+    assert gs.is_zero(again.drift - model.drift)
+    assert gs.is_zero(again.u - model.u)
+
+
+@pytest.mark.parametrize(
+    ("text", "definition"),
+    [
+        ("sum(w[j+1] q_a[j], j)", "j"),
+        ("sum(w[j] a[j] + h.c., j)", "sqrt(j - 2)"),
+        ("sum(w[k], k)", "sum(j q_a[k], k)"),
+    ],
+)
+def test_a_pattern_that_would_be_wrong_has_no_terms(text, definition):
+    assert chain(text, periodic=True, definitions={"w[j]": definition}).node.pattern.terms is None
+
+
+def test_a_definition_in_a_key_is_a_place_and_no_index():
+    fields = {"time": "t", "parameters": {"t": "nonnegative"}, "definitions": {"M": "N - 1"}}
+    model = chain(0, initial={"a[M]": {"occupation": 1}}, **fields).subs({"t": 0})
+    assert float(gs.observe(model, "sum(j dag(a[j]) a[j], j)")) == 2
+
+
+def test_the_appendix_keeps_the_sums():
+    model = chain(sizes={"N": 2}, jumps=[], ports={"line": LOSS})
+    text = gs.latex(gs.derivation(model))
+    assert r"\sum_{j=1}^{N - 1}" in text
+    assert r"a_{j + 1}^{\dagger}" in text
+    assert "texttt" not in text

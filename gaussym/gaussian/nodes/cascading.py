@@ -22,7 +22,7 @@ from gaussym.gaussian.nodes.networks import chosen_ports
 from gaussym.gaussian.operators.ladder import adjoint, renaming
 from gaussym.gaussian.operators.lindblad import lindblad_form
 from gaussym.gaussian.operators.ports import Port
-from gaussym.gaussian.phase_space.mode_names import mode_names, rows_among
+from gaussym.gaussian.phase_space.mode_names import mode_names, rows_among, suffixed
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.model_names import Names
 from gaussym.gaussian.protocol.node import Node
@@ -124,7 +124,7 @@ def _free_names(names: Sequence[str], taken: Iterable[str]) -> list[str]:
     """The names, with the first free suffix of _2, _3, ... on those that are taken."""
     used, found = set(taken), list[str]()
     for name in names:
-        others = [f"{name}_{k}" for k in range(2, len(used) + len(names) + 3)]
+        others = [suffixed(name, f"_{k}") for k in range(2, len(used) + len(names) + 3)]
         found.append(fresh_symbol(others, {*used, *names, *found}).name if name in used else name)
     return found
 

@@ -17,6 +17,7 @@ from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.operators.coefficients import conjugate, parts, split
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import Values, remaining
+from gaussym.gaussian.phase_space.mode_names import suffixed
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol, real_argument
 from gaussym.gaussian.protocol.node import Matrices, Node, Source, Way
@@ -47,7 +48,7 @@ def frequency_channel(generator: Node, frequency: Any = None, ports: Any = None)
     omega = real_argument(omega, generator.parameters, "the frequency")
     modes = [port.name for port in chosen]
     if omega != 0:
-        modes = [f"{name}_{side}" for name in modes for side in ("plus", "minus")]
+        modes = [suffixed(name, side) for name in modes for side in ("_plus", "_minus")]
     names = replace(generator.names, modes=tuple(modes), variables=(), abbreviation=None).including(omega)
     if isinstance(generator, Cycle):
         listed = tuple(port.name for port in chosen)

@@ -30,6 +30,12 @@ def split_name(name: str) -> tuple[str, tuple[int, ...]]:
     return (found[1], tuple(map(int, found[2].split(",")))) if found else (name, ())
 
 
+def suffixed(name: str, suffix: str) -> str:
+    """The name with a suffix, which stands before any indices."""
+    family = split_name(name)[0]
+    return family + suffix + name[len(family) :]
+
+
 def variable_names(given: Any, modes: Sequence[str]) -> tuple[str, ...]:
     """The names of the classical variables, checked."""
     names = listed_names(given) if isinstance(given, str | list | tuple) else (given,)

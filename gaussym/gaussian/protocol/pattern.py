@@ -9,6 +9,7 @@ import sympy as sp
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
+from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.mode_names import split_name
 from gaussym.gaussian.protocol.model_names import Kind
@@ -44,10 +45,15 @@ class Term(NamedTuple):
     squeezing: sp.Expr = sp.S.Zero
     name: str = ""
 
+    @property
+    def port(self) -> Port:
+        """The term without its ranges."""
+        return Port(self.name, self.operator, self.rate, self.occupation, self.squeezing)
+
     def subs(self, values: Values) -> "Term":
         """The term with symbols replaced all at once."""
-        parts = self.operator, self.rate, self.occupation, self.squeezing
-        return self._make([self.kind, self.ranges, *(at_values(x, values) for x in parts), self.name])
+        parts = (at_values(x, values) for x in self.port.expressions)
+        return self._make([self.kind, self.ranges, *parts, self.name])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +72,8 @@ class Pattern(Generic[Kind]):
         The master equation; None if the model is given otherwise, or cannot be written for every size.
     sites
         The modes that the terms name.
+    linearized
+        Whether the model is the expansion of the terms about their mean field.
     build, history
         What makes the model from its sizes, and the values that have been put in since.
     """
@@ -77,6 +85,7 @@ class Pattern(Generic[Kind]):
     sites: Mapping[str, Site]
     build: Callable[[dict[str, int]], Kind]
     history: tuple[Values, ...] = ()
+    linearized: bool = False
 
     def subs(self, values: Values) -> Self:
         """The pattern at these values of its parameters."""

@@ -16,8 +16,8 @@ _LETTERS |= {"dagger": "†", "prime": "†"}
 _REFUSED = {
     r"\^ *-? *1 */ *[01]": "x^1/2 would be x/2; for a root write x^(1/2) or sqrt(x)",
     r"[xa][(\[] *-? *[01] *[)\]]|[xa]\[ *[01] *, *[01] *\]": (
-        "there are no indices on this name, and a bracket after a name is a factor; write a name such as g_1, "
-        "declare g[1..N], or put a * before the bracket"
+        "there are no indices on this name, and a bracket after a name is a factor; write a name such as "
+        "g_1, declare g[1..N], or put a * before the bracket"
     ),
     r"R *\[": "a root of higher order is a power, as in x^(1/3)",
     r"a *\^ *\+": "it is ambiguous whether ^+ is a dagger here; write dag(a)^2 or a^2",

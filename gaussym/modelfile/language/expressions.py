@@ -108,6 +108,10 @@ def _summed(call: Call, scope: Scope, units: bool) -> Value:
     with source.at(span):
         first, last = ends or scope.extent(None)
         values = scope.run(name, first, last)
+        if any(
+            isinstance(x.text, Index) and x.text.value.has(*values[:1]) for x in body.tokens if scope.symbolic
+        ):
+            raise InputError(f"{name} stands for two indices at once")
         within(len(values) * len(body.tokens), MOST_STEPS, "{} tokens in a sum, once it is written out")
     terms = [evaluate(bound(body, {name: x}, scope), scope, units=units) for x in values]
     with source.at(span):
@@ -182,6 +186,9 @@ class _Evaluator:
                 raise
             except (ArithmeticError, AttributeError, TypeError, ValueError):  # SymPy, at huge numbers
                 raise InputError("this cannot be calculated exactly; use shorter numbers") from None
+            if function in (call, arithmetic.power) and result.has(sp.I):
+                given = arguments[1] if function is call else arguments
+                self.scope.leaves_the_reals |= not any(x.has(sp.I) for x in given)
             self.scope.spend(len(result) if result.is_Matrix else 0)
             return entrywise(check_size, result)
 

@@ -11,7 +11,7 @@ from gaussym.gaussian.phase_space.mode_names import indexed_name, split_name
 from gaussym.gaussian.protocol.pattern import Site
 from gaussym.modelfile.language.arithmetic import Value
 from gaussym.modelfile.language.repeated import copies, with_indices
-from gaussym.modelfile.language.scope import Scope, only_range
+from gaussym.modelfile.language.scope import DAGGERS, Scope, only_range
 
 
 class PatternScope(Scope):
@@ -33,7 +33,7 @@ class PatternScope(Scope):
 
     def define_all(self, definitions: Mapping[str, Any]) -> None:
         """Take in the table of definitions."""
-        for key, given in definitions.items():
+        for key, given in sorted(definitions.items(), key=lambda x: "[" in x[0]):
             if "[" not in key:
                 self.define(key, partial(self._read, given))
                 continue
@@ -56,10 +56,7 @@ class PatternScope(Scope):
             if not self.is_declared(name):
                 self.bind({name: sp.Function(family, **self._signs[family])(*indices)})
         else:
-            spellings = (
-                (x, (x, f"q_{x}", f"p_{x}", f"{x}dag", f"{x}_dag", f"{x}_dagger")) for x in self.cell
-            )
-            stem = next(x for x, spelled in spellings if family in spelled)
+            stem = next(x for x in self.cell if family in (x, f"q_{x}", f"p_{x}", *(x + y for y in DAGGERS)))
             self.sites[mode := indexed_name(stem, indices)] = Site(stem, tuple(indices))
             self.add_mode(mode)
         return name

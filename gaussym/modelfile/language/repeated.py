@@ -42,7 +42,9 @@ def copies(key: str, given: Any, scope: Scope) -> Iterator[tuple[str, Any, tuple
     An index is like ``1..N``, ``j = 2..N``, ``N``, or ``j`` for all sites.
     """
     parts = re.fullmatch(r"([^\[\]]*)\[([^\[\]]+)\]([^\[\]]*)", key)
-    stem, typed, tail = parts.groups() if parts else (key, "", "")
+    stem, typed, tail = (
+        parts.groups() if parts and (scope.families or re.search(r"\.\.|…|:", key)) else (key, "", "")
+    )
     items = [x.text for x in tokenize(typed, "the index").split(",")]
     if isinstance(given, dict) and "for" in given:
         loops = given["for"] if isinstance(given["for"], list) else [given["for"]]

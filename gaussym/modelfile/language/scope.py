@@ -8,7 +8,7 @@ import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.ladder import Mode
-from gaussym.gaussian.phase_space.mode_names import indexed_name, split_name
+from gaussym.gaussian.phase_space.mode_names import indexed_name, split_name, suffixed
 from gaussym.modelfile.language.arithmetic import Value
 from gaussym.modelfile.language.builtin_calls import FUNCTIONS, builtin
 from gaussym.modelfile.language.constants import SI
@@ -17,6 +17,7 @@ from gaussym.modelfile.language.spelling import LONGEST_NAME, NAME, match, sugge
 from gaussym.modelfile.language.syntax import Call
 
 _CONSTANTS = {"I": sp.I, "i": sp.I, "pi": sp.pi, "hbar": sp.S.One, "ħ": sp.S.One}
+DAGGERS = ("dag", "_dag", "_dagger")
 
 
 class Scope:
@@ -34,6 +35,8 @@ class Scope:
         For each index of the modes, whether it wraps round.
     constants : list of str
         The constants of the SI that have been used.
+    leaves_the_reals : bool
+        Whether a function of real arguments was complex, as sqrt(j - 2) is at j = 1. Of symbols it is real.
     bare_hbar : str
         A field in which hbar stood for 1, other than as a factor of an operator; empty if there is none.
     """
@@ -50,7 +53,7 @@ class Scope:
         """``keep`` is given each definition and constant with its value, and says what stands for it."""
         self.keep = keep
         self.constants: list[str] = []
-        self.bare_hbar = ""
+        self.bare_hbar, self.leaves_the_reals = "", False
         self.functions: dict[str, sp.FunctionClass] = {}
         self.modes: list[str] = []
         self.others: list[str] = []
@@ -170,8 +173,7 @@ class Scope:
         self.modes.append(name)
         self._declared.setdefault(name, partial(_same, mode.a))
         others = {f"q_{name}": mode.q, f"p_{name}": mode.p}
-        family = split_name(name)[0]
-        others |= {family + x + name[len(family) :]: mode.dag for x in ("dag", "_dag", "_dagger")}
+        others |= {suffixed(name, x): mode.dag for x in DAGGERS}
         self.add_members([name, *others])
         self._implied |= {other: partial(_same, operator) for other, operator in others.items()}
         self._operators[name] = self._declared[name]

@@ -7,7 +7,9 @@ from gaussym.errors import GaussymError
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.protocol.model_names import Abbreviation, spelled_out
 from gaussym.gaussian.protocol.output_modes import delay_of_filters
+from gaussym.gaussian.protocol.pattern import Term
 from gaussym.matrices.implicit.unknowns import CLOCK
+from gaussym.report.sections.lattice_lines import operator_lines, origin_lines, subscripted, terms_of
 from gaussym.report.sections.time_section import timing_lines
 from gaussym.report.sections.workbench import (
     LONGEST_FORMULA,
@@ -38,14 +40,13 @@ def definition_lines(abbreviation: Abbreviation) -> list[Item]:
 def port_lines(work: Workbench) -> list[Formula]:
     """The coupling K of each port, and the occupation N and the squeezing M of its input unless zero."""
     lines, unread = [], {Mode(z).p: 0 for z in work.shown.variables}
-    for name, port in getattr(work.shown, "ports", {}).items():
+    ports = getattr(work.shown, "ports", {}).items()
+    for port in terms_of(work, "port") or [Term("port", (), *x.expressions, name) for name, x in ports]:
+        name = port.name.partition("[")[0] if port.ranges else port.name
         coupling = collected(sp.sqrt(port.rate) * port.operator.xreplace(unread))
         for letter, value in zip("KNM", (coupling, port.occupation, port.squeezing), strict=True):
             if value != 0 or letter == "K":
-                symbol = work.symbol(letter)
-                lines.append(
-                    Formula(Notation(f"{symbol}[{name}]", "{%s}_{%s}", symbol, sp.Symbol(name)), value)
-                )
+                lines.append(Formula(subscripted(work.symbol(letter), name, port), value))
     return lines
 
 
@@ -87,8 +88,12 @@ def _ports(work: Workbench) -> list[Item]:
 
 def master_equation(work: Workbench) -> list[Item]:
     model, form = work.shown, getattr(work.shown, "lindblad", None)
-    items: list[Item] = []
-    for label, value in [*(form.formulas() if form and not model.variables else []), *model.formulas()]:
+    sums = operator_lines(work)
+    items: list[Item] = [*origin_lines(work), *sums]
+    written_out = (
+        form.formulas()[(1 + len(form.jumps)) * bool(sums) :] if form and not model.variables else []
+    )
+    for label, value in [*written_out, *model.formulas()]:
         if value is not model.displacement or any(value):
             operator = isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_commutative
             name = label if isinstance(label, str) else work.symbol(label.name)

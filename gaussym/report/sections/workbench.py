@@ -83,7 +83,7 @@ class Workbench:
         self.wanted, self.degree, self.moved = observables, degree, moved
         self.insist, self.leeway = insist, _INSISTING if insist else 1
         self._take(model)
-        self.taken = {*model.parameters, *self.shown.parameters, *model.modes}
+        self.taken = {*model.parameters, *self.shown.parameters, *model.modes, *model.sizes}
         self.largest = SMALL_DRIFT if self.names and not insist else LARGE_DRIFT
         self.which = "all" if self.names else "some"
         ratios = {x: value for x, value in ratios_of(model).items() if x.name not in self.taken | _LETTERS}

@@ -12,6 +12,7 @@ from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol
 from gaussym.proofs.steps import Step
+from gaussym.report.sections.lattice_lines import operator_lines
 from gaussym.report.worked import criteria, exceptional, motion, observables
 from gaussym.report.worked.sheet import Estimated, Part, Sheet, Unseen, escape_words, notation, step
 from gaussym.typesetting.operator_notation import collected
@@ -32,6 +33,7 @@ def _langevin(sheet: Sheet) -> Iterator[Step]:
     node: Any = sheet.shown.node
     s, omega = sheet.symbol("s"), frequency_symbol(sheet.shown, sheet.taken)
     lines = [notation(sheet.symbol(x.label.name), collected(x.value)) for x in node.lindblad.formulas()]
+    lines = [notation(*x) for x in operator_lines(sheet)] or lines
     if node.lindblad.typed:
         yield from motion.as_typed(sheet, node.lindblad)
         lines = []

@@ -23,6 +23,7 @@ from gaussym.proofs.checks import Agree, Chain, Shown
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Operation, named, term
 from gaussym.report.sections.basis import Basis, Moment
+from gaussym.report.sections.lattice_lines import operator_lines, origin_lines, terms_of
 from gaussym.report.sections.model_section import definition_lines
 from gaussym.report.worked.sheet import Sheet, combination, notation, step
 from gaussym.result import Formula
@@ -74,6 +75,8 @@ def model(sheet: Sheet, basis: Basis | None = None) -> Iterator[Step]:
         text += f""" We collect the quadratures in $@x = ({order})^T$. A Gaussian state has the mean $@d$ and
             the symmetrised covariance $@V$, which is $@I/2$ in the vacuum."""
     yield step(text)
+    if lines := [notation(*x) for x in origin_lines(sheet)]:
+        yield step("The lattice has", *lines)
     if sheet.names:
         items = definition_lines(sheet.names)
         lines = [notation(*item) for item in items if isinstance(item, Formula)]
@@ -110,7 +113,7 @@ def equations_of_motion(sheet: Sheet, basis: Basis | None = None) -> Iterator[St
 
 def _mean_field(sheet: Sheet, field: MeanField, from_hamiltonian: bool) -> Iterator[Step]:
     """Stated, and not checked by a second method."""
-    if from_hamiltonian:
+    if from_hamiltonian and not terms_of(sheet, "hamiltonian"):
         yield step("We start from", notation(sheet.symbol("H_0"), collected(field.hamiltonian)))
     yield step(
         "In normal order, we replace each mode operator by its mean,",
@@ -147,9 +150,8 @@ def _by_commutators(
 ) -> Iterator[Step]:
     operators = [notation(sheet.symbol(f"L_{k}"), collected(jump)) for k, jump in enumerate(jumps, 1)]
     operators.insert(0, notation(sheet.symbol("H"), collected(hamiltonian)))
-    yield step(
-        "The Hamiltonian" + (" and the jump operators are" if jumps else " is"), *operators, key="model"
-    )
+    shown = [notation(*x) for x in operator_lines(sheet)] or operators
+    yield step("The Hamiltonian" + (" and the jump operators are" if jumps else " is"), *shown, key="model")
 
     x = [sp.Symbol(f"<{name}>", real=True) for name in sheet.indices]
     weyl = Weyl(sheet.model.modes, x)
