@@ -86,6 +86,8 @@ def _subscripted(phrase: Phrase, scope: Scope) -> list[Token]:
     r"""The tokens with a_j, a^\dagger_j or a[2j] at their start respelled."""
     first, after = phrase.tokens[0], [*phrase.tokens[1:3], *[Token("", "", 0, 0)] * 2]
     stem, dagger = first.text, []
+    if "_" not in stem and after[0].text != "[" and after[0].kind not in ("dagger", "power"):
+        return phrase.tokens
     if not scope.family(stem):
         if not scope.family(stem := stem.rpartition("_")[0]) or scope.find(first.text):
             return phrase.tokens
