@@ -57,7 +57,7 @@ def declare_modes(given: Any, scope: Scope) -> None:
 
 def members(given: Any, scope: Scope) -> list[str]:
     """The names in a list of modes or of variables, with those such as a[1..N] written out."""
-    names = []
+    names: list[str] = []
     for typed in listed(given):
         ends = (x[1:] for x in index_limits(typed, scope))
         within(len(names) + prod(max(0, b - a + 1) for a, b in ends), MOST_MODES, "{} modes")

@@ -14,7 +14,7 @@ from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.langevin import FREQUENCIES, INPUT_KEYS, as_master_equation
 from gaussym.gaussian.operators.non_hermitian import master_equation
 from gaussym.gaussian.operators.ports import PORT_KEYS, Port
-from gaussym.gaussian.protocol.pattern import Range, Term
+from gaussym.gaussian.protocol.pattern import Range, Term, term_of
 from gaussym.modelfile import budget
 from gaussym.modelfile.declarations import members
 from gaussym.modelfile.field_values import read_expression
@@ -135,7 +135,7 @@ def read_terms(fields: Fields, scope: Scope) -> tuple[Term, ...]:
     terms += _jumps(fields, scope)
     for key, given in table_of(fields, "ports").items():
         for name, entry, ranges in copies(key, given, scope):
-            terms.append(Term._make(["port", ranges, *_port(name, entry, scope).expressions, name]))
+            terms.append(term_of("port", ranges, _port(name, entry, scope)))
     return tuple(terms)
 
 

@@ -52,8 +52,14 @@ class Term(NamedTuple):
 
     def subs(self, values: Values) -> "Term":
         """The term with symbols replaced all at once."""
-        parts = (at_values(x, values) for x in self.port.expressions)
-        return self._make([self.kind, self.ranges, *parts, self.name])
+        return term_of(
+            self.kind, self.ranges, Port(self.name, *(at_values(x, values) for x in self.port.expressions))
+        )
+
+
+def term_of(kind: str, ranges: tuple[Range, ...], port: Port) -> Term:
+    """The term with the name and the expressions of a port."""
+    return Term(kind, ranges, port.operator, port.rate, port.occupation, port.squeezing, port.name)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from gaussym.errors import GaussymError
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.protocol.model_names import Abbreviation, spelled_out
 from gaussym.gaussian.protocol.output_modes import delay_of_filters
-from gaussym.gaussian.protocol.pattern import Term
+from gaussym.gaussian.protocol.pattern import term_of
 from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.report.sections.lattice_lines import operator_lines, origin_lines, subscripted, terms_of
 from gaussym.report.sections.time_section import timing_lines
@@ -40,8 +40,8 @@ def definition_lines(abbreviation: Abbreviation) -> list[Item]:
 def port_lines(work: Workbench) -> list[Formula]:
     """The coupling K of each port, and the occupation N and the squeezing M of its input unless zero."""
     lines, unread = [], {Mode(z).p: 0 for z in work.shown.variables}
-    ports = getattr(work.shown, "ports", {}).items()
-    for port in terms_of(work, "port") or [Term("port", (), *x.expressions, name) for name, x in ports]:
+    ports = getattr(work.shown, "ports", {}).values()
+    for port in terms_of(work, "port") or [term_of("port", (), x) for x in ports]:
         name = port.name.partition("[")[0] if port.ranges else port.name
         coupling = collected(sp.sqrt(port.rate) * port.operator.xreplace(unread))
         for letter, value in zip("KNM", (coupling, port.occupation, port.squeezing), strict=True):
