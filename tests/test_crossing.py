@@ -104,6 +104,13 @@ FILES = {
 FILTER = (
     'modes = ["f"]\nhamiltonian = "dag(f) f/2 + (f + dag(f))/2"\n[ports]\nline = {operator = "f", rate = 2}'
 )
+LATTICE = f"""
+modes = ["a[1..N]"]
+hamiltonian = "sum(dag(a[j]) a[j]/2 + g (dag(a[j])^2 + a[j]^2)/(2 N) + a[j] + dag(a[j]), j, 1, N)"
+sizes.N = 2
+ports.line = {{operator = "a[N]", rate = "2 N"}}
+{DECLARED}
+"""
 
 
 @cache
@@ -111,6 +118,8 @@ def kind(name):
     """A model and its reference."""
     if name in FILES:
         return gs.loads(FILES[name][0]), FILES[name][1]
+    if name == "lattice":  # built at two sites, and taken to one
+        return gs.loads(LATTICE).subs({"N": 1}), STEADY
     if name == "averaged":
         return kind("periodic")[0].averaged(), cavity(lambda t: G / 2, 1)
     if name == "finite time":
@@ -128,7 +137,7 @@ def kind(name):
     return model, cavity(lambda t: G)
 
 
-GENERATORS = [*(x for x in FILES if x != "channel"), "averaged", "eliminated"]
+GENERATORS = [*(x for x in FILES if x != "channel"), "averaged", "lattice", "eliminated"]
 CHANNELS = ["channel", "finite time", "Floquet", "pulse sequence"]
 
 

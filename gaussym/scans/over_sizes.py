@@ -5,7 +5,7 @@ one quantity, whose entries are then laid out along the axes of its indices.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import prod
 from typing import Any
 
@@ -82,6 +82,8 @@ class LatticeSweep(PlannedSweep):
         for name, found in sites.items():
             entries = [*map(sp.Integer, range(min(found), max(found) + 1))]
             axes.append(listed_axis(sp.Symbol(name, integer=True), entries)._replace(listed=False))
+        whole = {*sites, *large.model.sizes}
+        axes = [x._replace(values=x.values.astype(int)) if x.symbol.name in whole else x for x in axes]
         if (rows := prod(len(x.values) for x in axes)) > _MOST_ROWS:
             raise InputError(f"{rows} points are too many for a sweep of a lattice; use at most {_MOST_ROWS}")
         fixed = {key: x for key, x in large.fixed.items() if small.fixed.get(key) == x}
@@ -119,8 +121,8 @@ class LatticeSweep(PlannedSweep):
                 self._put(observed, label, values, at | self._places(indices))
                 for name, own in indices.items():
                     sites[name].update(own)
-            for name in ("stable", "status", "error"):
-                self._put(state, name, found.state[name], at)
+            for name, values in found.state.items():
+                self._put(state, name, values, at)
             present[self._block(at | self._places({k: sorted(x) for k, x in sites.items()}))] = True
         for values in (*state.values(), *observed.values()):
             values[~present] = absent((), values.dtype)
@@ -132,10 +134,10 @@ class LatticeSweep(PlannedSweep):
         for axis in part.axes:
             if not any(x.symbol == axis.symbol and np.array_equal(x.values, axis.values) for x in self.axes):
                 raise InputError(f"the range of {axis.symbol} must be the same at every size")
-        axes = part.axes or [listed_axis(sp.Symbol("#", real=True), [sp.S.One])]
-        pieces = sweep_in_pieces(part.model, axes, part.fixed, part.quantities, self.rtol, self.client)
-        slim = (replace(x, state={k: x.state[k] for k in ("stable", "status", "error")}) for x in pieces)
-        return joined(slim, axes)
+        pieces = sweep_in_pieces(
+            part.model, part.axes, part.fixed, part.quantities, self.rtol, self.client, False
+        )
+        return joined(pieces, part.axes)
 
     def _places(self, indices: Mapping[str, Sequence[int]]) -> dict[str, list[int]]:
         first = {axis.symbol.name: int(axis.values[0]) for axis in self.axes if axis.symbol.name in indices}

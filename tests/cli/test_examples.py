@@ -33,6 +33,8 @@ def test_each_example_is_listed_physical_and_runs_as_its_comment_says(name, caps
         ("dimer", {"Delta": 0, "g": 1, "kappa1": 1, "kappa2": 5}, 2),
         ("trimer", {"g": 2, "delta": 4 * sp.sqrt(2)}, 3),
         ("cascade", {}, 2),
+        ("directional_amplifier", {"N": 4, "J": 1, "Gamma": 2}, 4),
+        ("kitaev_chain", {"N": 3, "w": 1, "Delta": 1}, 3),
         ("gain_loss", {"g": 2, "kappa": 5, "gamma": 3}, 2),
         ("brownian_oscillator", {"omega": 2, "gamma": 4}, 2),
         ("memory_channel", {"lambda": -2, "omega": 2}, 2),

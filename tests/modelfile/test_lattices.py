@@ -135,7 +135,10 @@ def test_what_is_derived_from_a_lattice_is_not_rebuilt_as_the_lattice():
         ({"hamiltonian": "sum(2j q_a[j], j)"}, "ambiguous"),
         ({"hamiltonian": "sum(q_a[1], j, 1, 10^9)"}, "beyond the limit"),
         ({"hamiltonian": "sum(x q_a[j], j)", "definitions": {"x": "j"}}, "undeclared name 'j'"),
-        ({"hamiltonian": "g[N] q_a[1]", "parameters": {"g[1..N-1]": "real"}, "periodic": True}, "out of range"),
+        (
+            {"hamiltonian": "g[N] q_a[1]", "parameters": {"g[1..N-1]": "real"}, "periodic": True},
+            "out of range",
+        ),
         ({"jumps": [LOSS | {"for": "j = 1:N"}]}, "not a range"),
         ({"sizes": {"N": 10**9}}, "limit of .* modes"),
         ({"sizes": {"N": 0}}, "positive whole number"),

@@ -16,11 +16,12 @@ def stages(problem: Problem, few_points: bool = False) -> list[Callable[[], Prog
     """What makes each program; most kernels need only the first.
 
     A large system is left to ball arithmetic if there are ``few_points``: its program takes long to make.
+    So is one of a few modes that has no arguments, and so only one point.
     """
     later: list[Callable[[], Program]] = []
     if definition := problem.definition:
         later = [partial(_attempt, definition, wide) for wide in (False, True)[: 1 + _evolves(definition)]]
-    if any(x.is_large for x in problem.systems) and few_points:
+    if few_points and any(x.is_large or (not problem.symbols and x.drift.rows > 8) for x in problem.systems):
         return [partial(_undecided, problem)]
     try:
         first = program(problem)

@@ -16,7 +16,7 @@ from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nodes.moving_field import AboutTrajectory
 from gaussym.gaussian.nonlinear.mean_field import MeanField, check_kerr_modes, coefficients
-from gaussym.gaussian.observables.definitions import eigenvalue, petermann
+from gaussym.gaussian.observables.definitions import eigenvalue, expectation, petermann
 from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -47,17 +47,19 @@ def sweep_in_pieces(
     quantities: Mapping[str, Quantity],
     rtol: float = 1e-10,
     client: Any = None,
+    moments: bool = True,
 ) -> Iterator[Sweep]:
     """The sweeps of consecutive parts of the grid, which are the same with a Dask client and without.
 
-    The ``fixed`` values are exact, and may be expressions in the axes.
+    The ``fixed`` values are exact, and may be expressions in the axes. Without ``moments`` the state
+    has only its verdicts, which is far quicker for many modes.
     """
     shape, at = tuple(len(axis.values) for axis in axes), model.substituted(fixed)
     linearised = model.node.mean_field
     if equations := at.node.mean_field:
         check_kerr_modes([coefficients(rate, equations.letters) for rate in equations.rates])
     backend = "numpy" if linearised or prod(shape) * len(model.modes) ** 2 < _WORTH_COMPILING else None
-    work = _Work(model, dict(fixed), dict(quantities), rtol, backend)
+    work = _Work(model, dict(fixed), dict(quantities), rtol, backend, moments)
     entries = sum(prod(map(len, x.indices.values())) for x in quantities.values())
     most = _DOUBLES_IN_A_PIECE // (model.node.size**2 + model.node.size + 6 + 2 * entries)
 
@@ -65,7 +67,7 @@ def sweep_in_pieces(
         return tuple(axis.cut(part) for axis, part in zip(axes, piece, strict=True))
 
     ranks = None
-    if not linearised and any(map(_sheets_in, quantities.values())):
+    if axes and not linearised and any(map(_sheets_in, quantities.values())):
         ranks = followed_ranks(
             axes, most, lambda boxes: shared_out(work, "eigenvalues", ((cut(x),) for x in boxes), client)
         )
@@ -101,6 +103,7 @@ class _Work:
     quantities: dict[str, Quantity]
     rtol: float
     backend: str | None
+    moments: bool
     _kernels: dict[Any, Kernel] = field(default_factory=dict)
     _dtypes: dict[str, type] = field(default_factory=dict)
 
@@ -163,15 +166,18 @@ class _Work:
             stable &= status != Status.UNSTABLE
         elif isinstance(at.node, AboutTrajectory):
             at.node.warn_if_crowded(state["mean"], state["covariance"], "at some points")
+        state = state if self.moments else {name: state[name] for name in _STATE[2:]}
         return state, fields.described(state) if fields else {}, observed
 
     def _state(self, regions: Sequence[_Region]) -> Arrays:
         found: Arrays = {}
+        whole = self.moments or isinstance(self.model.node, AboutTrajectory | Bathed)
+        thing = self._moments if whole else expectation.of(self.model, sp.S.One)  # it needs a state
         for region in regions:
             here = region.here
-            result = self._kernel(self._moments, region, "state", None)(region.at(here))
-            for name in _STATE:
-                x = getattr(result, name)
+            result = self._kernel(thing, region, "state", None)(region.at(here))
+            for name in _STATE if whole else _STATE[2:]:
+                x = getattr(result, name if whole or name != "stable" else "ok")
                 if here.all():
                     found[name] = x.reshape(here.shape + x.shape[1:])
                 else:

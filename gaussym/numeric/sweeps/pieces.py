@@ -18,6 +18,8 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def pieces(shape: tuple[int, ...], most: int) -> Iterator[Piece]:
     """Boxes of at most so many points, in the order in which an array holds them."""
+    if not shape:
+        return iter([()])
     first, rest = shape[0], shape[1:]
     if layers := most // prod(rest):
         return ((slice(k, k + layers), *[slice(None)] * len(rest)) for k in range(0, first, layers))
