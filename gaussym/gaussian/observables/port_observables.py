@@ -10,6 +10,7 @@ from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import InputError
 from gaussym.gaussian.measurement.detectors import Homodyne, detectors
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
+from gaussym.gaussian.observables.chain_scattering import passage
 from gaussym.gaussian.observables.registry import observable
 from gaussym.gaussian.observables.signatures import Call, new_symbols, signature
 from gaussym.gaussian.operators.coefficients import conjugate
@@ -130,6 +131,8 @@ def _readout_and_force(model: Any, x: Any, B: Any, frequency: Any = None) -> Cal
 )
 def scattering(state: Steady, to: Field | None, source: Field | None, omega: sp.Expr) -> sp.Basic:
     """The output of one port per input of another, in `omega`; with `dag(from)`, per conjugate input."""
+    if to and source and (along := passage(state, to, source, omega)):
+        return along.scattering()
     outputs = Outputs(state, omega)
     if to and source:
         return outputs.scattering(to, source)
@@ -140,7 +143,8 @@ def scattering(state: Steady, to: Field | None, source: Field | None, omega: sp.
 @observable("gain(to, from)", _path, latex=r"G_{%s,\,%s}(%s)", stationary=True)
 def gain(state: Steady, to: Field, source: Field, omega: sp.Expr) -> sp.Expr:
     """The squared modulus of `scattering`."""
-    return Outputs(state, omega).gain(to, source)
+    along = passage(state, to, source, omega)
+    return along.gain() if along else Outputs(state, omega).gain(to, source)
 
 
 @observable("output_spectrum(port)", _one_at_frequency, latex=r"S^{\mathrm{out}}_{%s}(%s)", stationary=True)

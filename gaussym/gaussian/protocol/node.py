@@ -35,6 +35,7 @@ from gaussym.gaussian.protocol.model_names import Abbreviation, Names, told_apar
 from gaussym.gaussian.protocol.output_modes import OutputMode
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing
+from gaussym.matrices.chains.uniform_chain import long_chain
 from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet, exceptional_set
 from gaussym.matrices.implicit.certain_digits import holds
@@ -370,6 +371,8 @@ class Node(ABC):
     @cached_property
     def _stability(self) -> Boolean:
         warn_if_stability_is_fragile(self.drift, self.discrete)
+        if not self.discrete and (chain := long_chain(self.drift)):
+            return restricted(domain(chain.drift(2)), chain.stability())
         if not free_inputs([self.drift]):
             return sp.true if holds(self._drift_is_stable) else sp.false
         return restricted(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))

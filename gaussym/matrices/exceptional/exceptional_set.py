@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import combinations, permutations
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -22,6 +22,7 @@ from gaussym.algebra.rings.zero import normal
 from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.algebra.shortening.readable import Writer as Shortening
 from gaussym.errors import InputError, TooLargeError, UndecidedError
+from gaussym.matrices.chains.uniform_chain import UniformChain, long_chain
 from gaussym.matrices.exceptional.case_distinction import Family
 from gaussym.matrices.exceptional.defective import Defective
 from gaussym.matrices.exceptional.implicit_strata import Unclassified, implicit_strata
@@ -36,6 +37,7 @@ from gaussym.matrices.verdicts.fragility import warn_if_respelling_flips
 from gaussym.result import Formula, Result, written
 
 _LONGEST_RECHECKED = 12
+_Place = TypeVar("_Place", Stratum, IsolatedPoint)
 
 
 @dataclass(frozen=True)
@@ -144,6 +146,8 @@ def exceptional_set(
     check_order(order)
     points = partial(_points, matrix, within, discrete, effort, order)
     try:
+        if chain := long_chain(matrix):
+            return _of_chain(chain, matrix, within, discrete, effort, order)
         strata = explicit_strata(matrix, within, discrete, effort)
     except (TooLargeError, UndecidedError):
         if types := implicit_strata(matrix, within, discrete, order, effort):
@@ -154,6 +158,33 @@ def exceptional_set(
     if order:
         strata = tuple(_solved_form(x) for x in strata if x.order == order)
     return ExceptionalSet(strata, None, partial(points, strata))
+
+
+def _of_chain(
+    chain: UniformChain,
+    matrix: sp.ImmutableMatrix,
+    within: Boolean,
+    discrete: bool,
+    effort: float,
+    order: int | None,
+) -> ExceptionalSet:
+    """A uniform chain is defective where a short one is, and its blocks are longer."""
+    short = chain.drift(chain.shortest_alike)
+    strata = explicit_strata(short, within, discrete, effort)
+    points = partial(_points, short, within, discrete, effort, None, strata)
+    strata = tuple(replace(x, matrix=matrix) for x in _stretched(chain, order, strata))
+    return ExceptionalSet(strata, None, partial(_chain_points, chain, order, points))
+
+
+def _stretched(chain: UniformChain, order: int | None, found: tuple[_Place, ...]) -> tuple[_Place, ...]:
+    longer = (replace(x, blocks=chain.stretched(x.blocks)) for x in found)
+    return tuple(x for x in longer if order in (None, x.order))
+
+
+def _chain_points(
+    chain: UniformChain, order: int | None, points: Callable[[], tuple[IsolatedPoint, ...]]
+) -> tuple[IsolatedPoint, ...]:
+    return _stretched(chain, order, points())
 
 
 def _points(

@@ -12,6 +12,7 @@ from gaussym.algebra.rings.trees import length, substitute
 from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue, Ranked, RankedSlope
 from gaussym.errors import TooLargeError
+from gaussym.matrices.chains.uniform_chain import long_chain, standing_waves
 from gaussym.matrices.polynomial.characteristic import (
     EIGENVALUE,
     by_eigenvalue,
@@ -39,6 +40,8 @@ def halves(matrix: sp.MatrixBase) -> list[sp.Matrix]:
 
 def closed_eigenvalues(matrix: sp.MatrixBase) -> list[sp.Expr] | None:
     """All of them with their multiplicities, in no order; None unless square roots and cosines will do."""
+    if chain := long_chain(matrix.as_immutable()):
+        return chain.eigenvalues()
     found = []
     for half in halves(matrix):
         for indices in triangular_blocks(half):
@@ -59,13 +62,7 @@ def _of_uniform_chain(block: sp.Matrix) -> list[sp.Expr] | None:
     products = {normal(block[i, j] * block[j, i]) for i, j in bonds}
     if len(products) > 1 or len({normal(x) for x in block.diagonal()}) > 1:
         return None
-    ring = Ring(products)
-    top, bottom = ring.fraction(products.pop())
-    hopping = square_root(ring, top * bottom) / ring.factored(bottom)
-    # SymPy would write some of the cosines in nested roots.
-    angles = [sp.pi * n / (size + 1) for n in range(1, size // 2 + 1)]
-    offsets = [2 * hopping * sp.cos(x, evaluate=(x / sp.pi).q in (3, 4, 6)) for x in angles]
-    return [block[0, 0] + x for x in (*offsets, *[0] * (size % 2), *(-x for x in reversed(offsets)))]
+    return standing_waves(block[0, 0], products.pop(), size)
 
 
 def _in_square_roots(block: sp.Matrix) -> list[sp.Expr] | None:

@@ -10,6 +10,7 @@ from gaussym.algebra.real_sets.signs import Signs
 from gaussym.algebra.rings.exact import square_matrix
 from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.algebra.rings.zero import decide
+from gaussym.matrices.chains.uniform_chain import long_chain
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
 from gaussym.matrices.polynomial.hermite import cayley, hermite_matrix, is_complex
 from gaussym.matrices.polynomial.polymatrix import determinant, submatrix
@@ -40,6 +41,8 @@ def warn_if_stability_is_fragile(drift: sp.MatrixBase, discrete: bool) -> None:
 
 def _stable(matrix: Any, discrete: bool) -> Boolean:
     matrix = square_matrix(matrix, "the drift")
+    if not discrete and (chain := long_chain(matrix)):
+        return chain.stability()
     ring = Ring([*matrix, EIGENVALUE])
     signs = Signs(ring)
     rows, scale = ring.matrix(matrix)

@@ -1,0 +1,118 @@
+"""Scattering between two sites of a uniform open chain, from the determinants T_n of its pieces.
+
+For j >= k, the block (j, k) of (s - A)^-1 is R^(j-k) T_(k-1) T_(N-j)/T_N. For j < k, L takes the place of R.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import sympy as sp
+
+from gaussym.algebra.rings.atoms import is_real, leaves
+from gaussym.algebra.rings.zero import normal, real_imag
+from gaussym.gaussian.operators.coefficients import conjugate
+from gaussym.gaussian.operators.lindblad import LindbladForm
+from gaussym.gaussian.quantities.output_fields import Field
+from gaussym.gaussian.quantities.steady import Solved, Steady
+from gaussym.matrices.chains.uniform_chain import UniformChain, cosine, determinant, long_chain
+
+# Up to this size one cancelled fraction is short, and it suits limits and integrals better.
+_LONGEST_CANCELLED = 6
+
+
+class Tap(NamedTuple):
+    """A port on one site, counted from 1. Its operator is weights^T (q, p) of that site."""
+
+    site: sp.Expr
+    weights: sp.ImmutableMatrix
+    rate: sp.Expr
+
+
+def tap(form: LindbladForm, name: str) -> Tap | None:
+    """The port of that name, if it touches one site only."""
+    (port,) = (x for x in form.ports if x.name == name)
+    w, size = form.coupling(port.operator)[0], len(form.modes)
+    sites = {k % size for k, _ in w.todok()}
+    if len(sites) != 1:
+        return None
+    (k,) = sites
+    return Tap(sp.Integer(k + 1), sp.ImmutableMatrix([w[k], w[k + size]]), port.rate)
+
+
+@dataclass(frozen=True)
+class Passage:
+    """The way from an input, or with ``dagged`` from its adjoint, to the output of another port."""
+
+    chain: UniformChain
+    to: Tap
+    source: Tap
+    dagged: bool
+    omega: sp.Expr
+
+    def _terms(self) -> tuple[list[sp.Expr], dict[tuple[sp.Expr, sp.Expr], sp.Expr]]:
+        """The lengths of the two ends beyond the ports, and the weight of each distinct pair z, p."""
+        chain, j, k = self.chain, self.to.site, self.source.site
+        forwards = not (j - k).is_nonpositive
+        first, last = (k, j) if forwards else (j, k)
+        column = sp.Matrix([self.source.weights[1], -self.source.weights[0]])
+        force = sp.I * (column if self.dagged else -column.applyfunc(conjugate))
+        seen = (self.to.weights.T * chain.basis.inv()).applyfunc(normal)
+        arriving = chain.hops(last - first, forwards) * (chain.basis * force).applyfunc(normal)
+        weights: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
+        for (d, p), x, y in zip(chain.branches, seen, arriving, strict=True):
+            key = -sp.I * self.omega - d, p
+            weights[key] = weights.get(key, 0) + x * y
+        return [first - 1, chain.size - last], {key: x for key, x in weights.items() if x != 0}
+
+    def scattering(self) -> sp.Expr:
+        ends, weights = self._terms()
+        terms = (
+            weight * sp.Mul(*(determinant(n, *key) for n in ends)) / determinant(self.chain.size, *key)
+            for key, weight in weights.items()
+        )
+        return sp.sqrt(self.to.rate) * sp.sqrt(self.source.rate) * sp.Add(*terms)
+
+    def gain(self) -> sp.Expr:
+        ends, weights = self._terms()
+        if len(weights) != 1:
+            return _squared(self.scattering())
+        ((key, weight),) = weights.items()
+        ratio = sp.Mul(*(_squared_determinant(n, *key) for n in ends))
+        ratio /= _squared_determinant(self.chain.size, *key)
+        return self.to.rate * self.source.rate * _squared(weight) * ratio
+
+
+def passage(state: Steady, to: Field, source: Field, omega: sp.Expr) -> Passage | None:
+    """The way between two ports, if a closed form is sought and they are on sites of a long chain."""
+    if type(state) is not Solved or state.classical or to.plain == 0 or to.port == source.port:
+        return None
+    chain, form = long_chain(state.drift), state.lindblad
+    if not chain or not form or chain.size <= _LONGEST_CANCELLED:
+        return None
+    near, far = tap(form, to.port), tap(form, source.port)
+    return Passage(chain, near, far, source.plain == 0, omega) if near and far else None
+
+
+def _squared(x: sp.Expr) -> sp.Expr:
+    """|x|^2, without multiplying out a power."""
+    if x.is_Mul:
+        return sp.Mul(*map(_squared, x.args))
+    if x.is_Pow and x.exp.is_integer:
+        return _squared(x.base) ** x.exp
+    if x.has(sp.Piecewise) or any(y.base.has(sp.I) for y in x.atoms(sp.Pow)):
+        return sp.Abs(x, evaluate=False) ** 2
+    return sp.Add(*(part**2 for part in real_imag(x))) if x.has(sp.I) and not is_real(x) else x**2
+
+
+def _squared_determinant(n: sp.Expr, z: sp.Expr, p: sp.Expr) -> sp.Expr:
+    """|T_n|^2. With several parameters it is short only as a product over the pairs of standing waves."""
+    if p == 0:
+        return _squared(z) ** n
+    if not n.is_Integer:
+        return _squared(determinant(n, z, p))
+    if len({*leaves([z, p])} - {sp.I}) <= 1:
+        return normal(determinant(n, z, p) * determinant(n, conjugate(z), conjugate(p)))
+    (u, v), (x, y) = real_imag(z), real_imag(p)
+    squares = (4 * cosine(k, n) ** 2 for k in range(1, n // 2 + 1))
+    pairs = ((u**2 - v**2 - c * x) ** 2 + (2 * u * v - c * y) ** 2 for c in squares)
+    return sp.Mul(*pairs) * _squared(z) ** (n % 2)
