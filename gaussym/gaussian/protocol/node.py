@@ -346,7 +346,7 @@ class Node(ABC):
             return
         check_unique(self.origin.drift, self.origin.discrete)
         with suppress(TooLargeError):
-            if self.evolves or not self._is_seen_stable:
+            if self.evolves or long_chain(self.drift) or not self._is_seen_stable:
                 self.abbreviated.stable_condition()
 
     @cached_property

@@ -1,0 +1,1 @@
+"""Formulas in the number of sites of an open chain."""
