@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
+from itertools import compress
 from math import inf, prod
 from numbers import Real
 from typing import Any
@@ -13,9 +14,11 @@ from typing import Any
 import numpy as np
 
 from gaussym.errors import InputError, TooLargeError
+from gaussym.gaussian.quantities.lazy_result import resized, sizes_of
+from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.kernels.refinement import Kernels, Refinement
 from gaussym.numeric.kernels.single_points import Precise
-from gaussym.numeric.problems.call_values import Arguments, MissingValues
+from gaussym.numeric.problems.call_values import Arguments, MissingValues, by_size
 from gaussym.numeric.problems.outputs import BY_OUTPUT
 from gaussym.numeric.problems.posing import problem_of
 from gaussym.numeric.problems.problem import Problem
@@ -31,6 +34,7 @@ _LEAST_TOLERANCE = 1e-15
 _TASK_DOUBLES, _HELD_DOUBLES = 1 << 20, 1 << 22
 # Compiling takes about as long as interpreting so many points, and a call costs as much as the second number.
 _WORTH_COMPILING, _CALL_AS_POINTS = 100_000, 500
+_MOST_ROWS_IN_A_PROGRAM, _WORTH_A_LARGE_PROGRAM = 128, 60
 
 Arrays = Sequence[np.ndarray]
 Runner = Callable[[Arrays, Arrays, np.ndarray, np.ndarray], None]
@@ -48,7 +52,7 @@ def kernel(
         delta; or a state, a quantity, an expression or a matrix, for its value. What varies in time is
         integrated numerically: its error is an estimate, and its status says so.
     rtol
-        The tolerance, relative to the largest entry of each output.
+        The tolerance, relative to the largest entry of each output; for a profile, to each entry.
     backend
         "compiled" or "numpy". The default is the variable GAUSSYM_BACKEND, or else compiled code
         wherever it can be built.
@@ -65,7 +69,14 @@ def kernel(
     [0.28125, nan]
     """
     problem = problem_of(thing, parameters, dtype)
+    if isinstance(thing, Quantity) and thing.indices:
+        problem = problem.entry_by_entry(tuple(map(len, thing.indices.values())))
     result = thing if problem.systems and not problem.model else None
+    if sizes_of(thing):
+        again = partial(
+            kernel, rtol=rtol, backend=backend, parameters=parameters and problem.names, dtype=dtype
+        )
+        return _OfLattice(thing, again, problem, checked_tolerance(rtol), backend, result)
     return Kernel(problem, checked_tolerance(rtol), backend, result)
 
 
@@ -103,9 +114,14 @@ class Kernel:
             self.backend, self.method = "numpy", f"{refinement.method}, then {refinement.final.method}"
             self._runners = [refinement]
             return
-        self._precise, (first, *later) = Precise(problem), stages(problem)
+        self._precise, (first, *later) = Precise(problem), stages(problem, few_points=wanted != "compiled")
         runner: Runner = Interpreter(program := first())
-        if when_it_pays := inner and wanted is None:
+        when_it_pays = inner and wanted is None
+        if wanted != "compiled" and any(x.is_large for x in problem.systems):
+            self.backend, self.method = "numpy", "sparse solutions, corrected and proved in ball arithmetic"
+            self._runners = [partial(self._of_large_systems, runner)]
+            return
+        if when_it_pays:
             runner = _OnDemand(first, program.standalone)
         elif wanted != "numpy" and program.standalone:
             try:
@@ -121,6 +137,20 @@ class Kernel:
             runner,
             *(_OnDemand(make, when_it_pays or self.backend == "compiled") for make in later),
         ]
+
+    def _of_large_systems(self, checks: Runner, *arrays: Any) -> None:
+        """Leave each point to ball arithmetic, unless there are enough to pay for making a program."""
+        rows = max(x.drift.rows // (1 if x.noise.values() else 2) for x in self.problem.systems)
+        if rows > _MOST_ROWS_IN_A_PROGRAM or len(arrays[-1]) < _WORTH_A_LARGE_PROGRAM:
+            checks(*arrays)
+        else:
+            _fill(self._large_programs, *arrays)
+
+    @cached_property
+    def _large_programs(self) -> list[Runner]:
+        first, *later = stages(self.problem)
+        quick = shortcut(self.problem, first()) or first()
+        return [Interpreter(quick), *(_OnDemand(make, False) for make in (first, *later))]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self.problem, self.rtol, self._wanted), {"_result": self._result}
@@ -166,6 +196,9 @@ class Kernel:
             output.name: (part.view(complex) if output.complex else part).reshape(given.shape + output.shape)
             for output, part in zip(outputs, parts, strict=True)
         }
+        if self.problem.profile:
+            whole = np.hstack(parts).view(complex if outputs[0].complex else float)
+            fields["value"] = whole.reshape(given.shape + self.problem.profile)
         fields |= {"status": status.reshape(given.shape), "error": error.reshape(given.shape)}
         return BY_OUTPUT[outputs[0].name](**fields)
 
@@ -194,10 +227,35 @@ class Kernel:
         raise missing
 
     def _redo(self, inputs: Arrays, parts: Arrays, error: np.ndarray, status: np.ndarray) -> None:
+        used, last = [name not in self.problem.unused for name in self.parameters], None
         for k in np.flatnonzero(status == Status.DOUBTFUL.value):
-            status[k], values, error[k] = self._precise([float(x[k]) for x in inputs[:-1]])
+            point = [float(x[k]) for x in inputs[:-1]]
+            if last != (last := [*compress(point, used)]):  # along a frequency, the state stays the same
+                answer = self._precise(point)
+            status[k], values, error[k] = answer
             for index, (output, part) in enumerate(zip(self.problem.outputs, parts, strict=True)):
                 part[k] = np.array(values[index]).view(float)[:: 2 - output.complex] if values else np.nan
+
+
+class _OfLattice(Kernel):
+    """A call may give sizes too. Each size has a kernel of its own, which is built when first needed."""
+
+    def __init__(self, thing: Any, again: Callable[[Any], Kernel], *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._thing, self._again, self._others = thing, again, dict[Any, Callable[..., Any]]()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._again, (self._thing,)
+
+    def __call__(self, values: Any = None, /, **keywords: Any) -> Any:
+        return by_size(self._at, self._thing.sizes, {} if values is None else values, keywords)
+
+    def _at(self, sizes: dict[str, Any]) -> Callable[..., Any]:
+        if sizes.items() <= self._thing.sizes.items() and sizes.keys().isdisjoint(self.parameters):
+            return super().__call__
+        if (key := frozenset(sizes.items())) not in self._others:
+            self._others[key] = self._again(resized(self._thing, sizes))
+        return self._others[key]
 
 
 def _machine(rtol: float, backend: str | None) -> Kernels:
