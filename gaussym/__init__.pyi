@@ -16,6 +16,7 @@ from .errors import TooLargeError as TooLargeError
 from .errors import UndecidedError as UndecidedError
 from .errors import UnstableError as UnstableError
 from .errors import VerificationError as VerificationError
+from .gaussian.chains.any_length import any_length as any_length
 from .gaussian.dynamics.channel import Channel as Channel
 from .gaussian.dynamics.generator import Generator as Generator
 from .gaussian.dynamics.generator import linearize as linearize

@@ -39,6 +39,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Workbench], list[Item]]]] = {
     "frame": ("Rotating frame", time_section.rotating_frame),
     "observables": ("Observables", observables_section.observables),
     "stability": ("Stability", steady_section.stability),
+    "any_length": ("Any length", steady_section.in_the_size),
     "steady_state": ("Steady state", steady_section.steady_state),
     "basis": ("Reduced equations", basis_section.in_basis),
     "state": ("State in time", time_section.state_at_time),
@@ -173,7 +174,7 @@ def analyse(
 
 
 def _applicable(model: Model, asked_for_points: bool) -> set[str]:
-    timing, keys = model.node.timing, set(SECTIONS)
+    timing, keys = model.node.timing, set(SECTIONS) - {"any_length"}
     if timing is None:
         return keys - _OF_TIME
     keys.remove("steady_state" if model.node.frame else "frame")

@@ -10,7 +10,7 @@ import gaussym as gs
 from gaussym.cli.main import main
 from gaussym.gaussian.nodes import composition, evolution, piecewise
 from gaussym.gaussian.quantities import steady
-from gaussym.report.worked import one_evolution, stroboscopic
+from gaussym.report.worked import chronology, one_evolution
 from gaussym.typesetting.document import compile_pdf
 
 k, g, w, T = sp.symbols("kappa g omega T", positive=True)
@@ -104,7 +104,7 @@ def scaled(found):
         (lambda: step().power(n), evolution, "accumulated_drive", scaled, "epsilon-equation"),
         (pulse, composition, "_followed", lambda x: x._replace(diffusion=2 * x.diffusion), "composition"),
         (pulse, piecewise, "constant_pieces", lambda pieces: pieces and pieces[::-1], "integrated"),
-        (periodic, stroboscopic, "companion", lambda C: C.T, "stein-sum"),
+        (periodic, chronology, "companion", lambda C: C.T, "stein-sum"),
     ],
 )
 def test_planted_faults_are_caught(monkeypatch, model, owner, name, change, key):

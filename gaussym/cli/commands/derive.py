@@ -24,6 +24,7 @@ _PARTS = (
     "observables",
     "exceptional_points",
     "spectrum",
+    "any_length",
 )
 _EPILOG = """\
 examples:
@@ -32,6 +33,7 @@ examples:
   gaussym derive optomechanics.toml Delta=-omega_m --observe "occupation(b)"
   gaussym derive dimer.toml --only exceptional_points --split g --terms 3
   gaussym derive trimer.toml --only exceptional_points --order 3
+  gaussym derive chain.toml --only any_length --steps
   gaussym derive amplifier.toml --steps --pdf --observe "occupation(a)"
 
 DIR gets report.tex, a file to \\input for each section in fragments/, and kernel.py."""
@@ -98,6 +100,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _write_steps(args: argparse.Namespace) -> int:
     from gaussym.cli.values import read
+    from gaussym.gaussian.chains.any_length import any_length
     from gaussym.report.any_result import latex
     from gaussym.report.worked.derivation import derivation
     from gaussym.typesetting.document import compile_pdf
@@ -105,7 +108,7 @@ def _write_steps(args: argparse.Namespace) -> int:
     request, folder = read(args, formulas=True), args.out or Path()
     model, wanted = request.at(request.values(), in_names=True)
     with progress("deriving and checking the steps"):
-        worked = derivation(model, observe=wanted, basis=args.basis)
+        worked = derivation(any_length(model) if args.only else model, observe=wanted, basis=args.basis)
     with progress("typesetting"):
         source = latex(worked, width=args.width, document=True)
         files: dict[Path, str | bytes] = {folder / "derivation.tex": source}
@@ -124,7 +127,7 @@ def _check_options(args: argparse.Namespace) -> None:
     from gaussym.typesetting.document import pdflatex
 
     points(args.width)
-    if args.steps and (args.only or args.split or args.order is not None):
+    if args.steps and (args.only not in ([], ["any_length"]) or args.split or args.order is not None):
         raise InputError("--steps writes the whole derivation; --only, --split and --order need the report")
     if args.order is not None and args.order < 2:
         raise InputError(f"an exceptional point has an --order of 2 or more, not {args.order}")

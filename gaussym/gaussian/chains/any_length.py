@@ -14,9 +14,10 @@ from gaussym.errors import InputError
 from gaussym.gaussian.chains.size_checks import SIZES, check_gain, check_jordan_blocks, check_spectrum
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.chain_scattering import Passage, Tap, tap
+from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.phase_space.variables import frequency_symbol, fresh_symbol
 from gaussym.gaussian.protocol.node import Node
-from gaussym.matrices.chains.uniform_chain import UniformChain, chain_of, cosine, hopping_root
+from gaussym.matrices.chains.uniform_chain import UniformChain, chain_of, cosine, determinant, hopping_root
 from gaussym.matrices.exceptional.exceptional_set import explicit_strata
 from gaussym.result import Formula, Result
 
@@ -59,16 +60,25 @@ class AnyLength(Result):
             for prime, x in zip(("", "'"), self.eigenvalues, strict=False)
         ]
 
-    def gain_formulas(self) -> list[Formula]:
-        return [Formula(f"gain({to}, {source})", x) for (to, source), x in self.gains.items()]
+    def gain_formulas(self) -> tuple[list[Formula], list[Formula]]:
+        """The gains with a name for the determinant T_N of each component, and what the names mean."""
+        gains, meanings = sp.Tuple(*self.gains.values()), []
+        for mark, (d, p) in zip(("", "_2"), self.chain.branches, strict=True):
+            T, z, P = (fresh_symbol([x + mark], self.model.parameters) for x in "Tzp")
+            gap = -sp.I * self.frequency - d
+            if p != 0 and gains.has(whole := determinant(self.size, gap, p)):
+                gains = gains.xreplace({sp.Abs(whole, evaluate=False): abs(T), whole: T})
+                meanings += [Formula(T, determinant(self.size, z, P)), Formula(z, gap), Formula(P, p)]
+        labels = (f"gain from {source} to {to}" for to, source in self.gains)
+        return [*map(Formula, labels, gains)], meanings
 
     def formulas(self) -> list[Formula]:
         points = [
             Formula(Phrase.of("exceptional point of order %s", order), where)
             for order, where in self.exceptional_points
         ]
-        stable = Formula("stable where", self.stability)
-        return [*self.eigenvalue_formulas(), stable, *points, *self.gain_formulas()]
+        stable, (gains, meanings) = Formula("stable where", self.stability), self.gain_formulas()
+        return [*self.eigenvalue_formulas(), stable, *points, *gains, *meanings]
 
 
 def any_length(model: Model) -> AnyLength:
@@ -117,7 +127,33 @@ def any_length(model: Model) -> AnyLength:
 
 
 def _size_name(model: Model) -> str:
-    PATTERN
+    """Its terms must show that the model is alike at all sizes; a few sizes could miss a far defect."""
+    pattern = model.node.pattern if isinstance(model, Model) else None
+    if pattern is None or len(pattern.sizes) != 1 or [*map(len, pattern.cell.values())] != [1]:
+        raise InputError(
+            'formulas in the size need a model with one size and one mode in a cell, as modes = ["a[1..N]"]'
+        )
+    if any(pattern.periodic):
+        raise InputError("a ring has no ends for the recurrence to start from; its eigenvalues are its bands")
+    if pattern.terms is None:
+        raise InputError("formulas in the size need a Hamiltonian, jumps and ports that are written in sums")
+    (size,), ((ends,),) = pattern.sizes, pattern.cell.values()
+    near = {x for k in range(SIZES[-1] // 2 + 1) for x in (ends[0] + k, ends[1] - k)}
+    for term in pattern.terms:
+        written = sp.Tuple(term.operator, term.rate, term.occupation, term.squeezing)
+        moving = {size, *(x.symbol for x in term.ranges)}
+        if len(term.ranges) > 1 or written.has(sp.Sum, *moving):
+            raise InputError(
+                f"a coefficient depends on the site or on {size}, or a term has a double sum, "
+                "so the recurrence has no constant coefficients"
+            )
+        limits = [{x.symbol: end} for x in term.ranges for end in (x.first, x.last)] or [{}]
+        for name in (x for x in pattern.sites if written.has(Mode(x).a, Mode(x).dag, Mode(x).q, Mode(x).p)):
+            if not all(pattern.sites[name].indices[0].xreplace(x) in near for x in limits):
+                raise InputError(
+                    f"a term in {name} starts or stops inside the chain, which is then not uniform"
+                )
+    return str(size)
 
 
 def _constant(node: Node) -> Node:

@@ -101,7 +101,8 @@ def _squared(x: sp.Expr) -> sp.Expr:
         return _squared(x.base) ** x.exp
     if x.has(sp.Piecewise) or any(y.base.has(sp.I) for y in x.atoms(sp.Pow)):
         return sp.Abs(x, evaluate=False) ** 2
-    return sp.Add(*(part**2 for part in real_imag(x))) if x.has(sp.I) and not is_real(x) else x**2
+    parts = [x] if is_real(x) else real_imag(x)
+    return sp.Add(*((-y if y.could_extract_minus_sign() else y) ** 2 for y in parts))
 
 
 def _squared_determinant(n: sp.Expr, z: sp.Expr, p: sp.Expr) -> sp.Expr:

@@ -71,8 +71,9 @@ class UniformChain:
         c, positive = sp.Dummy(positive=True), []
         for d, p in self.branches:
             m, (x, y) = -real_imag(d)[0], real_imag(p)
-            margin = m**2 - 4 * c**2 * x
-            positive += [m, margin if y == 0 else m**2 * margin - 4 * c**4 * y**2]
+            k, m = m.as_content_primitive()
+            margin = m**2 - 4 * c**2 * x / k**2
+            positive += [k * m, margin if y == 0 else m**2 * margin - 4 * c**4 * y**2 / k**4]
         ring, clauses = Ring(positive), []
         found = Signs(ring).inequalities(a * b for a, b in map(ring.fraction, dict.fromkeys(positive)))
         for clause in sp.And.make_args(found):
@@ -128,7 +129,9 @@ def chain_of(drift: sp.MatrixBase) -> UniformChain:
     for i, j in ((0, 0), (1, 0), (0, 1)):
         blocks.append(sp.ImmutableMatrix(2, 2, block(i, j)))
         for k in range(1, size - i - j):
-            if not all(x == y or is_zero(x - y) for x, y in zip(block(i, j), block(i + k, j + k), strict=True)):
+            if not all(
+                x == y or is_zero(x - y) for x, y in zip(block(i, j), block(i + k, j + k), strict=True)
+            ):
                 what = "hopping from" if i + j else "damping or frequency of"
                 raise InputError(
                     f"the {what} site {j + k + 1} differs from that of site {j + 1}, so the recurrence has "

@@ -8,6 +8,7 @@ from gaussym.algebra.balls.enclosing import free_inputs
 from gaussym.algebra.rings.trees import length
 from gaussym.errors import GaussymError, TooLargeError, UnstableError
 from gaussym.gaussian.baths.bathed import Bathed
+from gaussym.gaussian.chains.any_length import any_length
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
 from gaussym.report.sections.nested_steps import nested_lines
 from gaussym.report.sections.workbench import (
@@ -124,3 +125,13 @@ def _steady_formulas(work: Workbench) -> list[Item]:
         *nested_lines(nested.steps[2:], work.taken),
         Formula(work.symbol("d"), inverse * push if any(model.displacement) else sp.S.Zero),
     ]
+
+
+def in_the_size(work: Workbench) -> list[Item]:
+    """The formulas of a uniform open chain in its number of sites."""
+    found = any_length(work.model)
+    remark = (
+        f"These hold for all {found.size} from 2 on, with {found.index} from 1 to {found.size}. The gains "
+        "hold where the chain is stable, and U is the Chebyshev polynomial of the second kind."
+    )
+    return [remark, *found.formulas()]

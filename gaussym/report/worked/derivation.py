@@ -10,6 +10,7 @@ from sympy.core.symbol import Str
 
 from gaussym.errors import GaussymError, InputError, VerificationError
 from gaussym.gaussian.baths.bathed import Bathed
+from gaussym.gaussian.chains.any_length import AnyLength
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.observables.comparisons import paired
@@ -29,6 +30,7 @@ from gaussym.report.worked import (
     moment_equations,
     motion,
     observables,
+    recurrence,
 )
 from gaussym.report.worked.sheet import Part, Sheet, escape_words, step
 from gaussym.report.worked.writing import Writing, displayed
@@ -96,12 +98,14 @@ class Derivation(Result):
 
 
 def derivation(
-    model: Model, *, observe: str | Quantity | Iterable[str | Quantity] = (), basis: str = "auto"
+    model: Model | AnyLength, *, observe: str | Quantity | Iterable[str | Quantity] = (), basis: str = "auto"
 ) -> Derivation:
     """Derive a model's results step by step, as for the appendix of a paper, and check each step.
 
     Parameters
     ----------
+    model
+        A model, or the result of `any_length`.
     observe
         Observables of this model's state: texts such as "occupation(a)", or quantities.
     basis
@@ -120,6 +124,12 @@ def derivation(
     >>> "Equations of motion" in gs.latex(appendix)
     True
     """
+    if isinstance(model, AnyLength):
+        if observe:
+            raise InputError("formulas in the size have only the gains from end to end; observe at one size")
+        sheet = Sheet(model.model, ())
+        sheet.taken |= {model.size.name, model.index.name}
+        return _derived(sheet, recurrence.sections(model))
     if not isinstance(model, Model):
         raise InputError("derivation takes a Generator or a Channel; read a model file with load first")
     wanted: list[Quantity] = []
@@ -144,8 +154,12 @@ def derivation(
     last = outline.pop("Observables")
     outline["Modes of the output"] = (input_output.output_modes,)
     outline |= {"Continuous measurement": (observables.conditional_states,), "Observables": last}
+    return _derived(sheet, outline)
+
+
+def _derived(sheet: Sheet, outline: Mapping[str, Iterable[Part]]) -> Derivation:
     sections = [(title, tuple(_section(sheet, title, parts))) for title, parts in outline.items()]
-    return Derivation(model, tuple(x for x in sections if x[1]), tuple(sheet.taken))
+    return Derivation(sheet.model, tuple(x for x in sections if x[1]), tuple(sheet.taken))
 
 
 def _differ(one: Node, other: Node) -> bool:

@@ -1,6 +1,7 @@
 """A uniform open chain of any length, from the recurrence of its determinants."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import sympy as sp
 
@@ -15,9 +16,13 @@ from gaussym.report.worked.sheet import Part, Sheet, escape_words, notation, ste
 
 def sections(found: AnyLength) -> dict[str, tuple[Part, ...]]:
     """The titles with their parts."""
-    parts = {"The recurrence": _recurrence, "Eigenvalues and threshold": _spectrum}
-    parts |= {"Exceptional points": _exceptional_points, "Gain from end to end": _gains}
-    return {title: (lambda sheet, part=part: part(sheet, found),) for title, part in parts.items()}  # type: ignore[misc]
+    parts = {
+        "The recurrence": _recurrence,
+        "Eigenvalues and threshold": _spectrum,
+        "Exceptional points": _exceptional_points,
+        "Gain from end to end": _gains,
+    }
+    return {title: (partial(part, found=found),) for title, part in parts.items()}
 
 
 def _recurrence(sheet: Sheet, found: AnyLength) -> Iterator[Step]:
@@ -53,10 +58,7 @@ def _recurrence(sheet: Sheet, found: AnyLength) -> Iterator[Step]:
         r"""At $@p = 0$ this is $@z^k$. Otherwise put $@z = 2 \sqrt{@p} \cos @{varphi}$, with either root and
         a complex angle. Then the addition theorem shows that Eq.~\eqref{recurrence} is solved by the
         Chebyshev polynomials of the second kind,""",
-        notation(
-            "@T_k",
-            r"(\sqrt{@p})^k \frac{\sin((k + 1) @{varphi})}{\sin @{varphi}}",
-        ),
+        notation("@T_k", r"(\sqrt{@p})^k \sin((k + 1) @{varphi})/\sin @{varphi}"),
         notation("@T_k", r"(\sqrt{@p})^k U_k(@z/(2 \sqrt{@p}))"),
         Agree(sp.expand(waves[0] - 2 * root * sp.cos(angle) * waves[1] + root**2 * waves[2]), sp.S.Zero),
         key="chebyshev",
@@ -92,8 +94,8 @@ def _spectrum(sheet: Sheet, found: AnyLength) -> Iterator[Step]:
 def _exceptional_points(sheet: Sheet, found: AnyLength) -> Iterator[Step]:
     yield step(
         rf"""Unless $@p = 0$, the eigenvalues of a component are distinct, and the drift is diagonalisable. At
-        $@p = 0$ all of them are $@d$, and the power $k$ of $@A - @d$ holds only $@R^k$ and $@L^k$, at $k$ sites
-        from the diagonal. So a Jordan block spans all $@<{found.size}>$ sites if a hopping is left whose
+        $@p = 0$ all of them are $@d$, and the power $k$ of $@A - @d$ holds only $@R^k$ and $@L^k$, at $k$
+        sites from the diagonal. So a Jordan block spans all $@<{found.size}>$ sites if a hopping is left whose
         square is not zero."""
         + " That happens for no allowed values." * (not found.exceptional_points)
     )
@@ -106,10 +108,13 @@ def _gains(sheet: Sheet, found: AnyLength) -> Iterator[Step]:
     N = f"@<{found.size}>"
     if found.gains:
         yield step(
-            rf"""By Cramer's rule, the block of $(s - @A)^{{-1}}$ that leads from the first site to the last is
-            $@R^{{{N} - 1}}/@T_{N}$, and on the way back $@L$ takes the place of $@R$. A gain is the squared
-            modulus of its entry between two ports at $s = -\mathrm{{i}} @<{found.frequency}>$, times their
-            rates. It holds where the chain is stable."""
+            rf"""By Cramer's rule, the block of $(s - @A)^{{-1}}$ that leads from the first site to the last
+            is $@R^{{{N}-1}}/@T_{N}$, and on the way back $@L$ takes the place of $@R$. A gain is the
+            squared modulus of its entry between two ports at $s = -\mathrm{{i}} @<{found.frequency}>$, times
+            their rates. It holds where the chain is stable."""
         )
-    for (to, source), gain in found.gains.items():
-        yield step(escape_words(f"From {source} to {to} it is"), notation(sheet.symbol("G"), gain))
+    gains, meanings = found.gain_formulas()
+    for label, gain in gains:
+        yield step(escape_words(f"The {label} is"), notation(sheet.symbol("G"), gain))
+    if meanings:
+        yield step("Here", *(notation(*line) for line in meanings))
