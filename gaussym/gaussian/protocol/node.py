@@ -36,6 +36,7 @@ from gaussym.gaussian.protocol.output_modes import OutputMode
 from gaussym.gaussian.protocol.pattern import Pattern
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing
+from gaussym.matrices.chains.uniform_chain import long_chain
 from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet, exceptional_set
 from gaussym.matrices.implicit.certain_digits import holds
@@ -359,7 +360,7 @@ class Node(ABC):
             return
         check_unique(self.origin.drift, self.origin.discrete)
         with suppress(TooLargeError):
-            if self.evolves or not self._is_seen_stable:
+            if self.evolves or long_chain(self.drift) or not self._is_seen_stable:
                 self.abbreviated.stable_condition()
 
     @cached_property
@@ -384,6 +385,8 @@ class Node(ABC):
     @cached_property
     def _stability(self) -> Boolean:
         warn_if_stability_is_fragile(self.drift, self.discrete)
+        if not self.discrete and (chain := long_chain(self.drift)):
+            return restricted(domain(chain.drift(2)), chain.stability())
         if not free_inputs([self.drift]):
             return sp.true if holds(self._drift_is_stable) else sp.false
         return restricted(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
