@@ -41,6 +41,7 @@ from .numeric.programs.status import Status as Status
 from .report.any_result import latex as latex
 from .report.findings import check as check
 from .report.worked.derivation import derivation as derivation
+from .scans.band_structure import bands as bands
 from .scans.sweeping import sweep as sweep
 
 __version__: str

@@ -16,7 +16,7 @@ from gaussym.cli.interrupts import MEMORY_ADVICE, supervise
 from gaussym.errors import GaussymError, GaussymWarning, VerificationError
 from gaussym.version import __version__
 
-_COMMANDS = ("examples", "derive", "check", "eval", "sweep", "export", "reproduce")
+_COMMANDS = ("examples", "derive", "check", "eval", "sweep", "bands", "export", "reproduce")
 _PRINT_FILES = ("examples", "sweep", "export")
 # How the loader, the system and the threads say that memory is short.
 _NO_MEMORY = re.compile("failed to map segment|cannot allocate memory|can't start new thread", re.IGNORECASE)

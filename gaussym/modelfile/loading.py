@@ -111,7 +111,7 @@ class ModelScope(Scope):
         self.replaced = replaced or {}
         constants = spelled_out(named.meanings) if (named := model.node.names.abbreviation) else {}
         self.definitions = {name.name: x for name, x in constants.items()} | {**model.node.names.definitions}
-        sizes = {name: sp.Integer(n) for name, n in model.sizes.items()}
+        sizes = {name: sp.S(n) for name, n in model.sizes.items()}
         super().__init__(
             {**sizes, **self.definitions, **(more or {}), **model.parameters, **self.replaced},
             model.with_its_outputs.modes,

@@ -19,7 +19,7 @@ from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.measurement.apparatus import after_outcome_of, held
 from gaussym.gaussian.measurement.detectors import Heterodyne, Homodyne, Measurement
-from gaussym.gaussian.observables import definitions
+from gaussym.gaussian.observables import band_observables, definitions  # noqa: F401 (it registers its own)
 from gaussym.gaussian.observables.registry import OBSERVABLES
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.phase_space.mode_names import mode_indices
@@ -76,7 +76,7 @@ _OPERATIONS = {
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
 _PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
 _CALLS = {*_OPERATIONS, *_BY_NAME, *_PLURALS}
-_YIELDING = {"at", "given", "fidelity", "overlap", "relative_entropy", *OPERATIONS}
+_YIELDING = {"at", "band", "winding", "given", "fidelity", "overlap", "relative_entropy", *OPERATIONS}
 _SETTINGS = sp.Symbol("theta", real=True), sp.Symbol("eta", nonnegative=True)
 _INFINITE = re.compile(r"([+-]?)\s*(oo|inf|infinity|∞)")
 

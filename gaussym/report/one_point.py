@@ -13,6 +13,7 @@ import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.errors import InputError, UndecidedError, UnstableError
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.baths.bathed import DivergenceError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.definitions import eigenvalue
@@ -20,7 +21,7 @@ from gaussym.gaussian.phase_space.at_point import remaining
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.gaussian.protocol.node import Accuracy
-from gaussym.gaussian.quantities.over_interval import bindings
+from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
@@ -81,6 +82,13 @@ def evaluate(
         note = f"there is no single state, since {', '.join(unset)} has no value"
         observed = {str(one.label): _number(one, values, model, True) for one in wanted}
         return Evaluation(point, values, None, None, [], note, observables=observed, sought=sought)
+    if isinstance(point.node, Infinite):
+        if point.node.finite.complete_positivity() is sp.false:
+            warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
+        stable, note = bool(point.stability()), "of an infinite ring only observables are given"
+        observed = {str(one.label): _number(one, values, model, stable) for one in wanted}
+        sought = [str(x.label) for x in wanted if stable and has_over(x.substituted(values).definition())]
+        return Evaluation(point, values, stable, None, [], note, observables=observed, sought=sought)
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
     state = point.device.state() if timing or stable else None
     moments, infinite = None, ""

@@ -5,7 +5,7 @@ Nothing here is shared with the programs or with the route through Arb.
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, partial
-from itertools import accumulate, pairwise
+from itertools import accumulate, dropwhile, pairwise
 from math import isqrt
 from typing import Any
 
@@ -62,6 +62,7 @@ _FUNCTIONS = {
     "SymmetricEigenvalue": lambda rank, *upper: mp.eigsy(_symmetric(upper), eigvals_only=True)[int(rank)],
     "SymplecticEigenvalue": lambda rank, *upper: _symplectic(upper, mp.prec)[int(rank)],
     "Eigenvalue": lambda rank, *entries: _eigenvalue(rank, entries),
+    "RootsInside": lambda *cs: _roots_inside(cs),
     "Ranked": lambda rank, *values: _of_rank(rank, values, values),
     "RankedSlope": lambda rank, *both: _of_rank(rank, both[: len(both) // 2], both[len(both) // 2 :]),
     "ModeEntropy": lambda nu: _entropy(mp.re(nu) - 0.5),
@@ -105,6 +106,16 @@ def _of_rank(rank: Any, values: Sequence[Any], results: Sequence[Any]) -> Any:
     groups = accumulate((mp.re(values[j] - values[k]) > tie for j, k in pairwise(order)), initial=0)
     heights = (-mp.im(values[k]) - 0.0123456789 * mp.re(values[k]) for k in order)
     return results[sorted(zip(groups, heights, order, strict=True))[int(rank)][2]]
+
+
+def _roots_inside(coefficients: Sequence[Any]) -> int:
+    """From the roots themselves, as eigenvalues; -1 if one is on the unit circle."""
+    c = list(dropwhile(lambda x: abs(x) <= _SINGULAR * max(map(abs, coefficients)), coefficients[::-1]))
+    if len(c) < 2:
+        return len(c) - 1
+    shifts = [[int(i == j) for j in range(len(c) - 1)] for i in range(len(c) - 2)]
+    moduli = [*map(abs, mp.eig(mp.matrix([[-x / c[0] for x in c[1:]], *shifts]), right=True)[0])]
+    return -1 if any(abs(x - 1) < 1e-40 for x in moduli) else sum(x < 1 for x in moduli)
 
 
 def _entropy(n: Any) -> Any:

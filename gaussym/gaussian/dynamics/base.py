@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.errors import InputError
+from gaussym.gaussian.bands.infinite_ring import at_sizes
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.measurement.detectors import Measurement, detectors
 from gaussym.gaussian.measurement.monitoring import watching
@@ -162,7 +163,9 @@ class Model(Result):
             sizes = {str(key): x for key, x in values.items() if str(key) in self.sizes}
             values = {key: x for key, x in values.items() if str(key) not in sizes}
             model = (
-                self if all(x == self.sizes[k] for k, x in sizes.items()) else self.of(pattern.resized(sizes))
+                self
+                if all(x == self.sizes[k] for k, x in sizes.items())
+                else self.of(at_sizes(self._node, sizes))
             )
         return model.substituted(replacements(model.parameters, values))
 

@@ -383,7 +383,7 @@ class Generator(Responding):
         """A new model with parameters, given as symbols or names, replaced all at once."""
         generator = super().subs(values)
         if self.node.timing is None and time_dependence(self.node.matrices()) is None:
-            warn_if_frozen(generator.node.matrices())
+            warn_if_frozen(getattr(generator.node, "finite", generator.node).matrices())
         return generator
 
 

@@ -9,11 +9,12 @@ from typing import Any
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.bands.bulk import Bulk, bulk_of
 from gaussym.gaussian.measurement.detectors import detectors_in
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
 from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
 from gaussym.gaussian.observables.signatures import Call, Signature
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.node import Node, Way
 from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.lazy_result import resizable
 from gaussym.gaussian.quantities.plan import Plan
@@ -46,6 +47,8 @@ class Observable:
         Whether the closed form needs exp(A t), and so is slow for more than one mode.
     of_drift
         Whether it is a function of the model's `Drift`, and so needs no steady state.
+    of_lattice
+        Whether it is a function of a lattice's `Bulk`, and so needs no steady state either.
     stationary
         Whether it relates two times of a stationary state, and so is a mean over the period if there is one.
     """
@@ -59,6 +62,7 @@ class Observable:
     aliases: Sequence[str] = ()
     evolves: bool = False
     of_drift: bool = False
+    of_lattice: bool = False
     stationary: bool = False
 
     @property
@@ -69,6 +73,11 @@ class Observable:
     def is_response(self) -> bool:
         """Whether it follows from the transfer functions alone: it is stationary, and in the frequency."""
         return self.stationary and not self.evolves
+
+    @property
+    def is_dynamic(self) -> bool:
+        """Whether it needs the model, and not just a state."""
+        return self.of_drift or self.of_lattice or self.stationary or "port" in self.signature.text
 
     @property
     def meaning(self) -> str:
@@ -97,9 +106,7 @@ class Observable:
     @resizable
     def of(self, subject: Any, *arguments: Any, **options: Any) -> Quantity:
         """This observable of a state, or of a model's steady state or its state at a time."""
-        if not hasattr(subject, "node") and (
-            self.of_drift or self.stationary or "port" in self.signature.text
-        ):
+        if not hasattr(subject, "node") and self.is_dynamic:
             raise InputError(
                 f"{self.name} belongs to the dynamics of the model, and is no function of a state at one "
                 "time; write it outside given(...)"
@@ -122,8 +129,7 @@ class Observable:
     def _asked(self, subject: Any, *arguments: Any, **options: Any) -> tuple[Any, Call]:
         """The call, and a subject that has just those modes of the output fields that it needs."""
         is_model = hasattr(subject, "node")
-        dynamic = self.of_drift or self.stationary or "port" in self.signature.text
-        if not is_model or (subject.node.outputs and not dynamic):
+        if not is_model or (subject.node.outputs and not self.is_dynamic):
             state = copy(subject.with_its_outputs if is_model else subject)
             call = self.signature.check(state, *arguments, **options)
             idle = idle_modes(state.modes, call.arguments)
@@ -134,6 +140,8 @@ class Observable:
 
     def _source(self, subject: Any, call: Call) -> Recipe:
         """The recipe of what the definition works on."""
+        if self.of_lattice:
+            return Recipe(_bulk, subject.node)
         if self.of_drift:
             return Recipe(Drift, *subject.node.uncoloured.spectral)
         held = self.is_response and subject.stabilized
@@ -152,6 +160,10 @@ class Observable:
         if not isinstance(node, Cycle):
             node.check_steady()
         return Recipe(state_of, node)
+
+
+def _bulk(_: Way, node: Node) -> Bulk:
+    return bulk_of(node)
 
 
 def _settings(recipe: Recipe) -> list[sp.Symbol]:
@@ -175,4 +187,5 @@ def observable(
 def _by_name(name: str) -> Observable:
     import_module("gaussym.gaussian.observables.state")
     import_module("gaussym.gaussian.observables.port_observables")
+    import_module("gaussym.gaussian.observables.band_observables")
     return OBSERVABLES[name]

@@ -7,10 +7,13 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.real_sets.domain import restricted
 from gaussym.algebra.rings.ring import Poly, Ring, Rows
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero, normal, real_imag
 from gaussym.errors import InputError, SingularEquationError, TooLargeError
+from gaussym.gaussian.bands.infinite_ring import waves_of
+from gaussym.gaussian.bands.wave_sums import WaveSums
 from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.nodes.emitting import Emitting
@@ -85,6 +88,8 @@ def finite_moments(way: Way, model: Bathed) -> Moments:
 def _steady(way: Way, unique: bool, model: Node) -> "Steady":
     if isinstance(model, Bathed):
         return Coloured(way, model, partial(_steady, way, unique))
+    if unique and (waves := waves_of(way, model)):
+        return OverWaves(way, model, waves)
     return Unsolved(model) if way is Way.IMPLICIT else Solved(model, unique)
 
 
@@ -235,6 +240,29 @@ class Solved(Stationary):
             value *= ring.factored(unscaled(factor)) ** -count
         value *= ring.quotient(unscaled(zeros), below * under * beneath)
         return sp.Mul(*finite(value.xreplace({EIGENVALUE: -sp.I * omega})).as_content_primitive())
+
+
+class OverWaves(Solved):
+    """The state of a ring, as a mean over its waves. Its sums are left as they are."""
+
+    def __init__(self, way: Way, model: Node, waves: WaveSums) -> None:
+        super().__init__(model, unique=False)
+        self.way, self._waves = way, waves
+
+    condition = property(lambda self: restricted(self.domain, self._waves.stability))
+    mean = property(lambda self: self._waves.mean)
+    covariance = property(lambda self: self._waves.covariance)
+
+    def limited(self, most: int = 0) -> Solved:
+        return self
+
+    def trace(self, weights: sp.MatrixBase) -> sp.Expr:
+        return self._waves.trace(weights.todok())
+
+    def cancelled(self, expr: sp.Expr) -> sp.Expr:
+        return expr
+
+    shortest = cancelled
 
 
 class Unsolved(Stationary):

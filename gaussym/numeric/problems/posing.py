@@ -14,6 +14,7 @@ from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.exact import exact, exact_matrix
 from gaussym.algebra.rings.trees import nodes
 from gaussym.errors import InputError, SingularEquationError, TooLargeError, UnstableError
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Gauge, Model
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
@@ -61,7 +62,9 @@ def problem_of(
     if isinstance(parameters, Iterator):
         parameters = list(parameters)
     node = thing.node if isinstance(thing, Model) else None
-    if node and (node.timing or isinstance(node, Bathed) or (node.evolves and not node.is_evolution)):
+    if node and (
+        node.timing or isinstance(node, Bathed | Infinite) or (node.evolves and not node.is_evolution)
+    ):
         return problem_of(
             planned_state(thing.plan, thing.modes, thing.variables),
             parameters,

@@ -13,6 +13,7 @@ import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import decaying, saturation
 from gaussym.algebra.balls.elementary import in_simpler_functions
+from gaussym.algebra.special.circle_roots import RootsInside
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.special.information import CovarianceInformation, MeasuredEigenvalue, ModeEntropy
 from gaussym.algebra.special.matsubara import MatsubaraSum
@@ -147,6 +148,9 @@ class Lowering:
             return self._from_real(self.real(expr.args[0]).angle(self.real(expr.args[1])))
         if isinstance(expr, RootExp | RootExpOverlap | RootPow | RootPowOverlap):
             return self._root_sum(expr)
+        if isinstance(expr, RootsInside):
+            plain = [Number(z.re.plain, z.im.plain) for z in map(self.number, expr.args)]
+            return self._from_real(self._kind.like(root_steps.roots_inside(plain)))
         if isinstance(expr, MatsubaraSum):
             return self._matsubara_sum(expr)
         if isinstance(expr, SymmetricEigenvalue | SymplecticEigenvalue):

@@ -6,6 +6,7 @@ from functools import reduce
 from itertools import combinations
 from operator import mul
 
+from gaussym.algebra.special.circle_roots import with_squared_roots
 from gaussym.algebra.special.ranked_spectrum import TIE, height
 from gaussym.numeric.programs.enclosures import UNIT, Ball, Number
 from gaussym.numeric.programs.straight_line import Node
@@ -13,6 +14,8 @@ from gaussym.numeric.solvers.evolution.loops import repeated
 
 # Each gains a bit or so while roots are not yet told apart; from then on the digits double.
 _ITERATIONS = 80
+# They tell a root from the unit circle down to a distance of about 1e-11.
+_SQUARINGS = 40
 
 
 def roots(coefficients: Sequence[Ball]) -> list[Number]:
@@ -45,6 +48,25 @@ def roots(coefficients: Sequence[Ball]) -> list[Number]:
         Number(*(x.widened(apart.select(radius, wide)) * unit for x in (z.re, z.im)))
         for z, radius in zip(points, radii, strict=True)
     ]
+
+
+def roots_inside(coefficients: Sequence[Number]) -> Ball:
+    """`RootsInside`, or NaN where so many squarings of the roots do not tell."""
+    builder = coefficients[0].re.value.builder
+
+    def step(_: Ball, state: list[Ball], __: list[Ball]) -> list[Ball]:
+        count, *parts = state
+        unit = Ball.of(parts[0].value.builder.largest(abs(x.value) for x in parts))
+        c = [Number(x / unit, y / unit) for x, y in zip(parts[::2], parts[1::2], strict=True)]
+        found, total = count.value, count.value.builder.sum(map(_at_most, c))
+        for k, z in enumerate(c):
+            least = abs(z.re.value).max(abs(z.im.value)) - z.re.radius - z.im.radius
+            found = (least > 1.01 * (total - _at_most(z)) + 0.01).select(k, found)
+        return [Ball.of(found), *(x for z in with_squared_roots(c) for x in (z.re, z.im))]
+
+    start = [Ball.of(builder.node(-1)), *(x for z in coefficients for x in (z.re, z.im))]
+    count = repeated(builder.node(_SQUARINGS), start, [], step)[0]
+    return count.where(count.value >= 0, Ball.of(builder.nan, builder.nan))
 
 
 def _points(parts: Sequence[Ball]) -> list[Number]:

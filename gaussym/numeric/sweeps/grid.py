@@ -12,6 +12,7 @@ import numpy as np
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nodes.moving_field import AboutTrajectory
@@ -142,6 +143,7 @@ class _Work:
         fields = MeanFields(at, axes, self._limits) if at.node.mean_field else None
         regions = list(self._regions(axes, fields))
         stateless = not fields and not set(self.model.parameters.values()) <= regions[0].values.keys()
+        stateless |= isinstance(at.node, Infinite) and bool(self.quantities)
         state = _no_state(regions[0].here.shape, at.node.size) if stateless else self._state(regions)
         state = fields.corrected(state) if fields else state
         stable, status, error, observed = state["stable"], state["status"], state["error"], {}

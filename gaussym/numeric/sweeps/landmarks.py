@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.protocol.node import Way
 from gaussym.matrices.exceptional.isolated import is_defective
@@ -63,7 +64,7 @@ def landmarks(
     timing, none = model.node.timing, np.empty((0, len(axes)))
     extended = all(np.ptp(axis.values) for axis in axes)
     given = {*(axis.symbol for axis in axes), *model.node.amplitudes.values(), timing and timing.symbol}
-    unset = set(model.parameters.values()) - given
+    unset = set(model.parameters.values()) - given or isinstance(model.node, Infinite)
     if unset or (timing and timing.period is None) or not (extended and (threshold or exceptional)):
         return Landmarks([axis.values for axis in axes], None, [], none, False)
     matrix = _spectral_matrix(model)

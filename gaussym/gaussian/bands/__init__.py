@@ -1,0 +1,1 @@
+"""Lattices with translation symmetry: the Bloch matrix, its winding, and rings as sums over waves."""
