@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from gaussym.errors import InputError
-from gaussym.gaussian.bands.bulk import Bulk, bulk_of
+from gaussym.gaussian.bands.bulk import Bulk, band_values, bulk_of
 from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nodes.given import Given, declared_names
@@ -61,8 +61,8 @@ class Bands(Result):
     def formulas(self) -> list[Formula]:
         lines = [Formula(sp.Function("M")(*self.k), self.matrix)]
         if self.matrix.rows > 1:
-            values = enumerate(self.eigenvalues().value, 1)
-            lines += [Formula(sp.Function(f"lambda_{n}")(*self.k), x) for n, x in values]
+            values = band_values(self.matrix)
+            lines += [Formula(sp.Symbol(f"mu_{n}"), x) for n, x in enumerate(values, 1)]
         return [*lines, Formula("holds where", self._bulk.domain)]
 
     def plot(self, values: Mapping[Any, Any] | None = None, ax: Any = None) -> Any:

@@ -18,12 +18,15 @@ from gaussym.algebra.special.functions import BallFunction, Show, bracketed
 
 
 def with_squared_roots(c: Sequence[Any]) -> list[Any]:
-    """The coefficients of p(sqrt(z)) p(-sqrt(z)), from those of p; the lowest power comes first."""
-    signed, size = [-x if k % 2 else x for k, x in enumerate(c)], len(c)
-    return [
-        reduce(add, (signed[j] * c[2 * k - j] for j in range(size) if 0 <= 2 * k - j < size))
-        for k in range(size)
-    ]
+    """From the coefficients of a polynomial with the roots z, those of one with the roots -z^2."""
+    found = []
+    for k in range(len(c)):
+        total = c[k] * c[k]
+        for j in range(1, min(k, len(c) - 1 - k) + 1):
+            pair = c[k - j] * c[k + j]
+            total = total - pair - pair if j % 2 else total + pair + pair
+        found.append(total)
+    return found
 
 
 class RootsInside(BallFunction):

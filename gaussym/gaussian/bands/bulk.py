@@ -12,12 +12,16 @@ from itertools import product
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.phase_space.mode_names import split_name
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.node import Node
+from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues
+from gaussym.matrices.polynomial.characteristic import EIGENVALUE, by_eigenvalue, in_eigenvalue, roots
+from gaussym.matrices.polynomial.polymatrix import faddeev
 
 #: The place of a cell, or the step from one cell to another.
 Offset = tuple[int, ...]
@@ -88,6 +92,16 @@ def cartesian(value: sp.Expr) -> sp.Expr:
     """A value as x + I*y."""
     real, imaginary = parts(value)
     return real + sp.I * imaginary
+
+
+def band_values(matrix: sp.MatrixBase) -> list[sp.Expr]:
+    """The eigenvalues of a Bloch matrix in no order: closed forms, or else the roots of polynomials."""
+    if (values := closed_eigenvalues(matrix)) is not None:
+        return values
+    ring = Ring([*matrix, EIGENVALUE])
+    rows, scale = ring.matrix(matrix)
+    factors = in_eigenvalue(ring, faddeev(rows, ring.reduce)[0]).factor()[1]
+    return [x for f, n in factors for x in roots(ring, by_eigenvalue(ring, f), scale) * int(n)]
 
 
 def real_form(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:

@@ -28,7 +28,7 @@ def winding_number(matrix: sp.MatrixBase, z: sp.Symbol, omega: sp.Expr) -> tuple
         inside, gap = _roots_inside([parts(x) for x in c[lowest:]])
         turns += int(count) * (lowest + inside)
         gaps.append(gap)
-    return turns, sp.And(*gaps)
+    return sp.piecewise_fold(turns) if len({*gaps} - {sp.true}) == 1 else turns, sp.And(*gaps)
 
 
 def _roots_inside(pairs: list[tuple[sp.Expr, sp.Expr]]) -> tuple[sp.Expr, Boolean]:

@@ -13,10 +13,11 @@ from operator import sub
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.rings.zero import normal, real_imag
-from gaussym.algebra.special.ranked_spectrum import Eigenvalue
+from gaussym.algebra.real_sets.known_signs import signs_of
+from gaussym.algebra.rings.zero import normal
+from gaussym.algebra.special.ranked_spectrum import Ranked
 from gaussym.errors import UnstableError
-from gaussym.gaussian.bands.bulk import Bulk, Offset, cartesian, real_form
+from gaussym.gaussian.bands.bulk import Bulk, Offset, band_values, cartesian, real_form
 from gaussym.gaussian.operators.coefficients import conjugate, parts
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov
 from gaussym.matrices.implicit.bound_variables import Bound, Over
@@ -100,17 +101,30 @@ class WaveSums:
             for offset, w in by_offset.items():
                 phase = sp.exp(-sp.I * sum(r * k for r, k in zip(offset, self._k, strict=True)))
                 factors += T.conjugate() * w.applyfunc(lambda x, n=part: parts(x)[n]) * T.T * phase
-            terms = [cartesian(x) * self._excess[place] for place, x in factors.todok().items()]
-            terms = terms if self._drift.is_diagonal() else [sp.Add(*terms)]
-            total += unit * sp.Add(*(self._mean(real_imag(x)[0]) for x in terms)) / self._norm
+            total += unit * sp.Add(*(self._mean(parts(x)[0]) for x in self._grouped(factors))) / self._norm
         return total
+
+    def _grouped(self, factors: sp.MatrixBase) -> list[sp.Expr]:
+        """The entries of W(k) with these factors, in sums that share a denominator.
+
+        The entries for a^dag at k have the denominators of those for a at -k, where they are therefore taken.
+        """
+        sums, half = defaultdict[tuple[int, ...], sp.Expr](lambda: sp.S.Zero), self._drift.rows // self._norm
+        apart = self._drift.is_diagonal()
+        for (i, j), x in factors.todok().items():
+            term = cartesian(x) * self._excess[i, j]
+            mirrored = i >= half and (apart or self._solved)
+            key = (i % half, j % half, (i < half) == (j < half)) if apart else ()
+            sums[key] += term.xreplace({k: -k for k in self._k}) if mirrored else term
+        return [*sums.values()]
 
     def _mean(self, value: sp.Expr) -> sp.Expr:
         if sp.oo not in self._lengths:
             return sp.Add(*(value.xreplace(x) for x in self._grid)) / len(self._grid)
         if value not in self._means:
             stable = sp.true if self._solved or self._drift.is_diagonal() else self._system.stable
-            self._means[value] = reduce(lambda x, k: _integral(x, k, stable), self._k, value)
+            where = sp.true if self.stability.has(Over) else self.stability
+            self._means[value] = reduce(lambda x, k: _integral(x, k, stable, where), self._k, value)
         return self._means[value]
 
     @cached_property
@@ -133,9 +147,10 @@ class WaveSums:
         elif finite:
             found = sp.And(*map(hurwitz, {real_form(M.xreplace(point)) for point in self._grid}))
         elif self._solved:
-            found = reduce(_greatest, self._k, sp.re(Eigenvalue.of(real_form(M), 0), evaluate=False)) < 0
+            values = band_values(self._bulk.bloch_matrix(self._k, not self._bulk.conserves_number))
+            found = reduce(_greatest, self._k, sp.re(Ranked(0, *values), evaluate=False)) < 0
         else:  # this has a value only if all waves are stable
-            found = reduce(lambda x, k: _integral(x, k, self._system.stable), self._k, sp.S.One) > 0
+            found = reduce(lambda x, k: _over("integrate", x, k, self._system.stable), self._k, sp.S.One) > 0
         if found is sp.false:
             raise UnstableError("a wave of the ring does not decay, so there is no steady state; add damping")
         return found
@@ -177,14 +192,21 @@ def _greatest(value: sp.Expr, k: sp.Symbol) -> sp.Expr:
     return _over("maximum", value, k)
 
 
-def _integral(value: sp.Expr, k: sp.Symbol, condition: Boolean) -> sp.Expr:
+def _integral(value: sp.Expr, k: sp.Symbol, condition: Boolean, where: Boolean) -> sp.Expr:
     """The mean over k. That of exp(ink)/(c_0 + c_1 exp(ik) + c.c.) is a residue at the pole in the circle."""
     top, bottom = sp.fraction(value)
-    closed = condition is sp.true and (found := _first_degree(bottom, k)) and (above := _harmonics(top, k))
-    if not closed or not found or not above:
+    if (
+        condition is not sp.true
+        or not (found := _first_degree(bottom, k))
+        or not (above := _harmonics(top, k))
+    ):
         return _over("integrate", value, k, condition) / (2 * sp.pi) if value != 0 else value
     centre, side, square = found
-    root = centre if square == 0 else sp.sign(centre) * sp.sqrt(normal(centre**2 - square))
+    signs = signs_of(centre, where) - {0}
+    if len(signs) == 1 and square != 0:
+        root = min(signs) * sp.sqrt(normal(centre**2 - square))
+    else:
+        root = centre * sp.sqrt(1 - normal(square / centre**2))
     terms = (
         (2 if n else 1) * parts(c * (-2 * side) ** n)[0] / (centre + root) ** n
         for n, c in above.items()

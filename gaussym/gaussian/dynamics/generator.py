@@ -382,8 +382,9 @@ class Generator(Responding):
     def subs(self, values: Mapping[Any, Any]) -> "Generator":
         """A new model with parameters, given as symbols or names, replaced all at once."""
         generator = super().subs(values)
-        if self.node.timing is None and time_dependence(self.node.matrices()) is None:
-            warn_if_frozen(getattr(generator.node, "finite", generator.node).matrices())
+        finite = sp.oo not in (*self.sizes.values(), *generator.sizes.values())
+        if finite and self.node.timing is None and time_dependence(self.node.matrices()) is None:
+            warn_if_frozen(generator.node.matrices())
         return generator
 
 

@@ -4,19 +4,15 @@ from typing import Any
 
 import sympy as sp
 
-from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.special.ranked_spectrum import Ranked
 from gaussym.errors import InputError
-from gaussym.gaussian.bands.bulk import Bulk, bulk_of
+from gaussym.gaussian.bands.bulk import Bulk, band_values, bulk_of
 from gaussym.gaussian.bands.turns import winding_number
 from gaussym.gaussian.observables.registry import observable
 from gaussym.gaussian.observables.signatures import Call, signature
 from gaussym.gaussian.phase_space.at_point import remaining
 from gaussym.gaussian.phase_space.variables import frequency_symbol
 from gaussym.gaussian.quantities.recipe import Form
-from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues
-from gaussym.matrices.polynomial.characteristic import EIGENVALUE, by_eigenvalue, in_eigenvalue, roots
-from gaussym.matrices.polynomial.polymatrix import faddeev
 
 
 @signature("sheet")
@@ -44,12 +40,7 @@ def _band_latex(_: int, rank: int | None, __: bool, *k: sp.Expr) -> tuple[object
 @observable("band(1)", _rank, latex=_band_latex, of_lattice=True)
 def band(bulk: Bulk, rank: int | None, nambu: bool, *k: sp.Expr) -> Form:
     """An eigenvalue of a lattice's Bloch matrix in `k`, by falling real and then imaginary part."""
-    matrix = bulk.bloch_matrix(k, nambu)
-    if (values := closed_eigenvalues(matrix)) is None:
-        ring = Ring([*matrix, EIGENVALUE])
-        rows, scale = ring.matrix(matrix)
-        factors = in_eigenvalue(ring, faddeev(rows, ring.reduce)[0]).factor()[1]
-        values = [x for f, n in factors for x in roots(ring, by_eigenvalue(ring, f), scale) * int(n)]
+    values = band_values(bulk.bloch_matrix(k, nambu))
     ranked = [Ranked(n, *values) for n in range(len(values))] if len(values) > 1 else values
     return Form(sp.ImmutableMatrix(ranked) if rank is None else ranked[rank], bulk.domain, bulk.domain)
 
