@@ -42,7 +42,7 @@ def cases(label: str, entry: str | Mapping[str, Any], model: Model) -> list[Case
         return []
 
     own = tuple(model.sizes[x.name] for x in free)
-    last, small = at(own), sorted(product(range(2, _LARGEST_SOUGHT), repeat=min(len(free), 2)), key=max)
+    last, small = at(own), sorted(product(range(2, _LARGEST_SOUGHT), repeat=min(len(free), 2)), key=sum)
     others = (case for x in small if (y := (x * len(free))[: len(free)]) != own for case in readable(y))
     if not (found := [*islice(others, _SIZES_TRIED), *last]):
         raise InputError(

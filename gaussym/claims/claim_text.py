@@ -18,10 +18,10 @@ from gaussym.gaussian.quantities.quantity import Spelling
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.modelfile.file_keys import check_keys
 from gaussym.modelfile.language.constants import SI
-from gaussym.modelfile.language.free_indices import free_indices
 from gaussym.modelfile.language.indices import index_values, respelled
 from gaussym.modelfile.language.limits import MOST_FACTORS, within
 from gaussym.modelfile.language.printed import ARROWS, RELATIONS, printed
+from gaussym.modelfile.language.repeated import free_indices
 from gaussym.modelfile.language.spelling import visible
 from gaussym.modelfile.language.syntax import Call, with_calls
 from gaussym.modelfile.language.tokens import Phrase, Token

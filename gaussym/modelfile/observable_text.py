@@ -31,9 +31,9 @@ from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_templa
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.matrices.implicit.bound_variables import OPERATIONS
 from gaussym.modelfile.language.expressions import with_members
-from gaussym.modelfile.language.free_indices import free_indices
 from gaussym.modelfile.language.indices import bound
 from gaussym.modelfile.language.limits import MOST_OBSERVABLES, expanded, within
+from gaussym.modelfile.language.repeated import free_indices
 from gaussym.modelfile.language.spelling import match, suggestion, visible, without_hat
 from gaussym.modelfile.language.syntax import Call, as_call
 from gaussym.modelfile.language.tokens import MEAN, Phrase, tokenize

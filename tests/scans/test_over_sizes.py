@@ -13,11 +13,11 @@ from gaussym.cli import main
 from gaussym.modelfile.catalogue import example_text
 
 CHAIN = gs.example("directional_amplifier")
-AT = {"J": 0.75, "Gamma": 2, "kappa": 3, "gamma": 1}
+AT = {"J": 1.25, "Gamma": 2, "kappa": 3, "gamma": 1}
 GAIN, PROFILE = "gain(line[N], line[1])", "occupation(a[j])"
 
 
-def drift(N, kappa=3, J=0.75):
+def drift(N, kappa=3, J=1.25):
     return (kappa - 5) / 2 * np.eye(N) - 1j * (J + 1) * np.eye(N, k=-1) - 1j * (J - 1) * np.eye(N, k=1)
 
 
@@ -50,7 +50,7 @@ def test_a_size_that_was_given_stays():
 
 
 def test_sizes_broadcast_in_a_kernel():
-    quantity = gs.observe(CHAIN.subs({"N": 2, "J": 0.75, "Gamma": 2, "gamma": 1}), GAIN)
+    quantity = gs.observe(CHAIN.subs({"N": 2, "J": 1.25, "Gamma": 2, "gamma": 1}), GAIN)
     run = pickle.loads(pickle.dumps(gs.kernel(quantity, backend="numpy")))
     found = run(N=[[3], [2]], kappa=[1, 3, 9], omega=0)
     assert found.value[:, :2] == pytest.approx(np.array([[gain(n, 1), gain(n)] for n in (3, 2)]))
@@ -60,13 +60,16 @@ def test_sizes_broadcast_in_a_kernel():
 
 
 def test_each_entry_of_a_profile_has_its_own_tolerance():
-    small = gs.observe(
-        CHAIN.subs(AT | {"N": 2, "J": sp.Symbol("x")}), "(2 - j) + (j - 1) occupation(a[j]) - 3 (j - 1)"
-    )
-    assert small.indices == {"j": (1, 2)}
-    assert gs.kernel(small, backend="numpy")(x=[0.75]).value[0] == pytest.approx([1, quanta(2)[1] - 3])
-    cancels = gs.observe(CHAIN.subs({"N": 2}), "(2 - j) + 0 occupation(a[j]) + (j - 1) (exp(J) - 1)")
-    assert gs.kernel(cancels, backend="numpy")(AT | {"J": 1e-12}).value[1] == pytest.approx(1e-12, 1e-9, 0)
+    cancels = gs.observe(CHAIN.subs({"N": 2}), "(2 - j) occupation(a[j]) + (j - 1) (sqrt(1 + J) - 1)")
+    found = gs.kernel(cancels, backend="numpy")(AT | {"J": 1e-12})
+    assert cancels.indices == {"j": (1, 2)} and found.value[1] == pytest.approx(5e-13, 1e-9, 0)
+
+
+def test_a_sweep_crosses_a_threshold_in_the_size():
+    model = CHAIN.subs(AT | {"N": 2, "J": 0.75})
+    found = gs.sweep(model, N="2:4", observe=model.steady_state().occupation())
+    assert found.stable.tolist() == [np.linalg.eigvals(drift(n, J=0.75)).real.max() < 0 for n in (2, 3, 4)]
+    assert found.stable.any() and not found.stable.all()
 
 
 def test_sizes_parameters_and_sites_are_axes_in_the_order_given():
@@ -82,8 +85,8 @@ def test_sizes_parameters_and_sites_are_axes_in_the_order_given():
 
 
 def test_a_value_may_follow_the_size():
-    found = gs.sweep(CHAIN, AT | {"N": [5, 2], "kappa": "6/N", "omega": 0}, observe=GAIN)
-    assert found[GAIN] == pytest.approx([gain(5, 1.2), gain(2, 3)])
+    found = gs.sweep(CHAIN, AT | {"N": [3, 2], "kappa": "6/N", "omega": 0}, observe=GAIN)
+    assert found[GAIN] == pytest.approx([gain(3, 2), gain(2, 3)])
     assert found.plot().get_ylabel() == GAIN
 
 

@@ -202,13 +202,12 @@ class Model(Result):
         """How `state` is obtained; for the package's own use."""
         return Plan(Recipe(state_of, self._node))
 
-    @resizable
     def state(self) -> State:
         """The state that observables speak of: the steady state or, for a generator with a time, the state
         then. That has evolved from the initial one, or else is the periodic steady state.
         """
         self._node.check_steady()
-        return self.with_its_outputs
+        return _state_of(self, False)
 
     @cached_property
     def with_its_outputs(self) -> State:
@@ -223,7 +222,6 @@ class Model(Result):
         """The same model without modes of its output fields."""
         return self.of(derived(lambda x: x.renamed(outputs=()), self._node)) if self._node.outputs else self
 
-    @resizable
     def steady_state(self) -> State:
         """The steady state, which holds where the drift is stable. Its formulas are derived on demand.
 
@@ -236,7 +234,8 @@ class Model(Result):
         UnstableError
             If the drift is shown to be unstable for all parameter values.
         """
-        return self.in_the_long_run().state()
+        self.in_the_long_run().node.check_steady()
+        return _state_of(self, True)
 
     def in_the_long_run(self) -> Self:
         """The model whose `state` is the steady one; for the package's own use."""
@@ -380,6 +379,12 @@ class Model(Result):
             with found.plan.advising():
                 self.node.check_steady()
         return found
+
+
+@resizable
+def _state_of(model: Model, steady: bool) -> State:
+    """It takes no look at the stability, so that a sweep over the size may cross a threshold."""
+    return (model.in_the_long_run() if steady else model).with_its_outputs
 
 
 def _permuted(matrices: Matrices, P: sp.ImmutableMatrix) -> tuple[sp.ImmutableMatrix, ...]:
