@@ -234,8 +234,8 @@ class Model(Result):
         UnstableError
             If the drift is shown to be unstable for all parameter values.
         """
-        self.in_the_long_run().node.check_steady()
-        return _state_of(self, True)
+        state = self.in_the_long_run().state()
+        return _state_of(self, True) if self.sizes else state
 
     def in_the_long_run(self) -> Self:
         """The model whose `state` is the steady one; for the package's own use."""

@@ -50,7 +50,7 @@ def resizable(function: Maker) -> Maker:
     @wraps(function)
     def recorded(*arguments: Any, **options: Any) -> Any:
         result = function(*arguments, **options)
-        if sizes := sizes_of((arguments, options)):
+        if (sizes := sizes_of((arguments, options))) or result.sizes:
             result = copy(result)
             result.origin = Origin(recorded, arguments, options, sizes)
         return result
