@@ -91,6 +91,10 @@ class LatticeSweep(PlannedSweep):
             large.model, axes, fixed, large.quantities, large.rtol, large.client, sizes=sizes, part=part
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Its numbers take the place of the function that plans them."""
+        return vars(self) | {"_kept": self.whole(), "part": None}
+
     @property
     def entries(self) -> int:
         return 1
@@ -107,7 +111,7 @@ class LatticeSweep(PlannedSweep):
     def _sweeps(self) -> Iterator[Sweep]:
         state: Arrays = {}
         observed: Arrays = {}
-        names, present = [x.symbol.name for x in self.axes], np.zeros(self.shape, bool)
+        present = np.zeros(self.shape, bool)
         for place in np.ndindex(*(len(x.values) for x in self.sizes.axes)):
             part = self.part(place)
             found, at = (
@@ -115,12 +119,12 @@ class LatticeSweep(PlannedSweep):
                 {x.symbol.name: [k] for x, k in zip(self.sizes.axes, place, strict=True)},
             )
             at |= {x.symbol.name: list(range(len(x.values))) for x in part.axes}
-            sites: dict[str, set[int]] = {name: set() for name in names if name not in at}
+            sites: dict[str, set[int]] = {}
             for label, values in found.observed.items():
                 indices = part.quantities[label].indices
                 self._put(observed, label, values, at | self._places(indices))
                 for name, own in indices.items():
-                    sites[name].update(own)
+                    sites.setdefault(name, set()).update(own)
             for name, values in found.state.items():
                 self._put(state, name, values, at)
             present[self._block(at | self._places({k: sorted(x) for k, x in sites.items()}))] = True

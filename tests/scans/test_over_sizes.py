@@ -134,3 +134,18 @@ def test_a_claim_in_the_size_is_not_proved_by_one_size():
     found = gs.check(model, claims)
     assert [x.verdict for x in found.values()] == ["checked", "differs", "proved", "proved"]
     assert found["only two"].point[sp.Symbol("N")] == 3
+
+
+def test_a_site_s_parameter_is_idle_in_a_shorter_lattice_and_an_unstable_size_is_a_status():
+    model = gs.loads(
+        'modes = ["a[1..N]"]\nsizes.N = 1\nparameters."g[1..N]" = "positive"\n'
+        'jumps = [{operator = "a[j]", for = "j = 1..N"}, {operator = "dag(a[N])", rate = "g[N]"}]'
+    )
+    found = pickle.loads(
+        pickle.dumps(gs.sweep(model, {"N": "1:2", "g[1]": 0.5, "g[2]": [0.75, 2]}, observe="occupation"))
+    )
+    assert found["occupation"] == pytest.approx(np.array([[1, 1], [3, np.nan]]), nan_ok=True)
+    assert gs.sweep(model, {"N": "1:2", "g[1]": 2, "g[2]": 0.5}, observe="occupation").stable.tolist() == [
+        False,
+        True,
+    ]

@@ -275,8 +275,7 @@ class Quantity(Lazy):
         variables = dict.fromkeys(x for one in (self, *ends) for x in one.variables)
         given = tuple(pair for pair in self.plan.given if pair[0] != symbol)
         found = self._operated(replace(plan, given=given), operation, symbol, *(x.label for x in ends))
-        found = Quantity(found.label, found.plan, variables=variables, real=self.real if keeps_kind else True)
-        return _along(found, [self, *ends])
+        return Quantity(found.label, found.plan, variables=variables, real=self.real if keeps_kind else True)
 
     def _place(self, place: Any) -> "Quantity":
         infinite = isinstance(place, float | sp.Basic) and place in (sp.oo, -sp.oo)
@@ -350,12 +349,8 @@ def from_template(template: Any, slots: Mapping[Slot, Quantity]) -> Quantity:
     label = ", ".join(str(substitute(x, labels)) for x in entries)
     spelled = label if all(type(x.label) is str for x in quantities) else Spelling(label)
     plan = Plan.of(recipe, *(x.plan for x in quantities))
-    return _along(Quantity(spelled, plan, variables=variables, real=real or None), quantities)
-
-
-def _along(result: Quantity, parts: Iterable[Quantity]) -> Quantity:
-    """What is made of profiles is a profile."""
-    for part in (x for x in parts if x.indices):
+    result = Quantity(spelled, plan, variables=variables, real=real or None)
+    for part in (x for x in quantities if x.indices):  # what is made of profiles is a profile
         if result.indices and [*result.indices.items()] != [*part.indices.items()]:
             raise InputError("these profiles run over different sites; write them in one text")
         result.indices = part.indices

@@ -158,7 +158,9 @@ def _of_result(thing: Any, parameters: Any, dtype: Any, explicit: bool, closed: 
     required = closed or leaves_out or (explicit and evolves)
     wanted = not is_estimated(implicit.exprs) and (required or (systems and thing.has_short_form()))
     short = None
-    with suppress(*(SingularEquationError, UnstableError) * (is_state and not required)):  # never stable
+    # It may be unstable everywhere. That is a status for a state, and for one of the sizes of a lattice.
+    lenient = is_state or any(x.pattern for x in thing.plan.recipe.models)
+    with suppress(*(SingularEquationError, UnstableError) * (lenient and not required)):
         short = _Form(*_parts(thing), domain) if wanted else None
 
     kept: Container[str] = thing.parameters

@@ -180,10 +180,11 @@ class _Work:
             result = self._kernel(thing, region, "state", None)(region.at(here))
             for name in _STATE if whole else _STATE[2:]:
                 x = getattr(result, name if whole or name != "stable" else "ok")
+                shape = here.shape + x.shape[result.status.ndim :]
                 if here.all():
-                    found[name] = x.reshape(here.shape + x.shape[1:])
+                    found[name] = x.reshape(shape)
                 else:
-                    found.setdefault(name, absent(here.shape + x.shape[1:], x.dtype))[here] = x
+                    found.setdefault(name, absent(shape, x.dtype))[here] = x
         if isinstance(self.model.node, Bathed):
             for i, j in self.model.node.infinite_entries:
                 found["covariance"][..., i, j] = np.nan
