@@ -15,6 +15,7 @@ import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.errors import GaussymWarning, InputError, UndecidedError, UnstableError
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.baths.bathed import DivergenceError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.definitions import eigenvalue
@@ -22,13 +23,13 @@ from gaussym.gaussian.phase_space.at_point import remaining
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.gaussian.protocol.node import Accuracy
-from gaussym.gaussian.quantities.over_interval import bindings
+from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
 from gaussym.result import written
 
-_SHOWN_DIGITS, _MOST_MODES_IN_TABLES = 10, 64
+_SHOWN_DIGITS, _MOST_MODES_WITH_SURE_BLOCKS = 10, 64
 
 
 @dataclass
@@ -79,7 +80,7 @@ def evaluate(
 ) -> Evaluation:
     """Evaluate a model and its observables, given a number for everything, and ``stable`` if it is known.
 
-    If ``brief``, a long chain gives its observables without the tables of its moments and eigenvalues.
+    If ``brief``, a lattice gives its observables without the tables of its moments and eigenvalues.
     """
     point = model.substituted(values)
     if remaining(at_values(model.domain, values), {}) is sp.false:
@@ -92,17 +93,21 @@ def evaluate(
         return Evaluation(
             point, values, None, None, [], note, observables=observed, sought=sought, profiles=profiles
         )
+    if isinstance(point.node, Infinite):
+        if point.node.finite.complete_positivity() is sp.false:
+            warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
+        stable, note = bool(point.stability()), "of an infinite ring only observables are given"
+        observed = {str(one.label): _number(one, values, model, stable) for one in wanted}
+        sought = [str(x.label) for x in wanted if stable and has_over(x.substituted(values).definition())]
+        return Evaluation(
+            point, values, stable, None, [], note, observables=observed, sought=sought, profiles=profiles
+        )
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
-    if (
-        brief
-        and wanted
-        and stable
-        and len(point.modes) > _MOST_MODES_IN_TABLES
-        and point.complete_positivity()
-    ):
-        note = "--full or --json adds the covariance and the Jordan blocks"
+    if brief and wanted and model.sizes and stable and point.complete_positivity():
         observed = {str(one.label): _number(one, values, model, True) for one in wanted}
-        return Evaluation(point, values, stable, True, [], note, observables=observed, sought=sought)
+        return Evaluation(
+            point, values, stable, True, [], observables=observed, sought=sought, profiles=profiles
+        )
     state = point.device.state() if timing or stable else None
     moments, infinite = None, ""
     try:
@@ -117,7 +122,7 @@ def evaluate(
         try:
             found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(drift)]
         except UndecidedError as problem:
-            if len(point.modes) <= _MOST_MODES_IN_TABLES:
+            if len(point.modes) <= _MOST_MODES_WITH_SURE_BLOCKS:
                 raise
             warnings.warn(str(problem), GaussymWarning, stacklevel=2)
     if (point.discrete and found.estimated) or (point.node.varies and timing.period is not None):

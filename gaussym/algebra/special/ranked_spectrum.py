@@ -5,7 +5,7 @@ modulus count as equal, which numbers can prove; among those the order is by fal
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial, reduce
+from functools import cached_property, lru_cache, partial, reduce
 from itertools import pairwise
 from math import isqrt
 from operator import mul
@@ -16,9 +16,10 @@ import sympy as sp
 from flint import acb, acb_mat, arb, fmpq
 
 from gaussym.algebra.balls.discs import eigenvalue_balls, real_spectrum
-from gaussym.algebra.balls.evaluator import rational
+from gaussym.algebra.balls.evaluator import Evaluator, rational
+from gaussym.algebra.balls.precision import ORDINARY, workprec
 from gaussym.algebra.sparse import LARGEST_DENSE, from_entries
-from gaussym.algebra.special.functions import BallFunction, Show
+from gaussym.algebra.special.functions import BallFunction, Show, midpoint
 from gaussym.errors import InputError
 
 TIE = 1e-11
@@ -105,6 +106,10 @@ class SparseSpectrum(sp.Expr):
 
     is_commutative = True
 
+    @cached_property
+    def is_number(self) -> bool:
+        return all(x.is_number for x in set(self.args))
+
     @property
     def entries(self) -> dict[tuple[int, int], sp.Expr]:
         size, *both = self.args
@@ -178,6 +183,12 @@ def _sparse_spectrum(matrix: sp.ImmutableMatrix) -> SparseSpectrum:
     return SparseSpectrum(*map(sp.Integer, (matrix.rows, *places)), *(x for _, x in entries))
 
 
+@lru_cache(maxsize=2)
+def _numbers(spectrum: SparseSpectrum, bits: int) -> list[acb]:
+    with workprec(bits):
+        return Evaluator([], [spectrum])([])[0]
+
+
 class Eigenvalue(_OfMatrix):
     """``Eigenvalue(k, *entries)``: the eigenvalue of rank k."""
 
@@ -199,6 +210,15 @@ class Eigenvalue(_OfMatrix):
             return super().matrix
         size = int(self.args[1].args[0])
         return from_entries(size, size, self.args[1].entries)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        """SymPy asks for two bits to guess a sign, which is not worth a large spectrum."""
+        if not self.is_large:
+            return super()._eval_evalf(prec)
+        if prec <= 2 or not self.is_number:
+            return None
+        value = _numbers(self.args[1], max(ORDINARY, 2 * prec))[int(self.args[0])]
+        return midpoint(value, prec) if value.is_finite() and value.rel_accuracy_bits() >= prec else None
 
     def in_arb(self) -> tuple[Callable[..., acb], Sequence[sp.Expr]]:
         return (self.ball, self.args) if self.is_large else super().in_arb()

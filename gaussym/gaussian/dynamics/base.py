@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.errors import InputError
+from gaussym.gaussian.bands.infinite_ring import at_sizes
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.measurement.detectors import Measurement, detectors
 from gaussym.gaussian.measurement.monitoring import watching
@@ -162,7 +163,9 @@ class Model(Result):
             sizes = {str(key): x for key, x in values.items() if str(key) in self.sizes}
             values = {key: x for key, x in values.items() if str(key) not in sizes}
             model = (
-                self if all(x == self.sizes[k] for k, x in sizes.items()) else self.of(pattern.resized(sizes))
+                self
+                if all(x == self.sizes[k] for k, x in sizes.items())
+                else self.of(at_sizes(self._node, sizes))
             )
         return model.substituted(replacements(model.parameters, values))
 
@@ -199,13 +202,12 @@ class Model(Result):
         """How `state` is obtained; for the package's own use."""
         return Plan(Recipe(state_of, self._node))
 
-    @resizable
     def state(self) -> State:
         """The state that observables speak of: the steady state or, for a generator with a time, the state
         then. That has evolved from the initial one, or else is the periodic steady state.
         """
         self._node.check_steady()
-        return self.with_its_outputs
+        return _state_of(self, False)
 
     @cached_property
     def with_its_outputs(self) -> State:
@@ -220,7 +222,6 @@ class Model(Result):
         """The same model without modes of its output fields."""
         return self.of(derived(lambda x: x.renamed(outputs=()), self._node)) if self._node.outputs else self
 
-    @resizable
     def steady_state(self) -> State:
         """The steady state, which holds where the drift is stable. Its formulas are derived on demand.
 
@@ -233,7 +234,8 @@ class Model(Result):
         UnstableError
             If the drift is shown to be unstable for all parameter values.
         """
-        return self.in_the_long_run().state()
+        state = self.in_the_long_run().state()
+        return _state_of(self, True) if self.sizes else state
 
     def in_the_long_run(self) -> Self:
         """The model whose `state` is the steady one; for the package's own use."""
@@ -377,6 +379,12 @@ class Model(Result):
             with found.plan.advising():
                 self.node.check_steady()
         return found
+
+
+@resizable
+def _state_of(model: Model, steady: bool) -> State:
+    """It takes no look at the stability, so that a sweep over the size may cross a threshold."""
+    return (model.in_the_long_run() if steady else model).with_its_outputs
 
 
 def _permuted(matrices: Matrices, P: sp.ImmutableMatrix) -> tuple[sp.ImmutableMatrix, ...]:

@@ -10,6 +10,7 @@ from gaussym.algebra.real_sets.deciding import is_empty
 from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.errors import InputError
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.calculus.closed_integrals import closed_integral
 from gaussym.gaussian.calculus.closed_optima import closed_optimum, defining_equation
 from gaussym.gaussian.nonlinear.implicit_function import moves, warn_if_held
@@ -60,6 +61,7 @@ class Binding(Deferred):
     def _before_values(self, way: Way) -> Form:
         inner, symbols, *_ = self.arguments
         models = [] if way is Way.IMPLICIT else [x for x in inner.models if not x.timing and not x.evolves]
+        models = [x for x in models if not isinstance(x, Infinite)]
         drifts = [(x.abbreviated if way is Way.NAMED else x).system.drift for x in models]
         return self.function(way, self._stated(way), [x for x in drifts if not x.has(*symbols)])
 

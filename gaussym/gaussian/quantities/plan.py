@@ -16,6 +16,7 @@ from gaussym.algebra.real_sets.resolving import Resolver
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.shortening.readable import quadratures, unused
 from gaussym.errors import GaussymError, InputError, SingularEquationError, TooLargeError, UnstableError
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.phase_space.at_point import Values, remaining
@@ -163,7 +164,7 @@ class Plan:
             x
             for x in models
             if not x.timing
-            and not isinstance(x, Cycle)
+            and not isinstance(x, Cycle | Infinite)
             and (self.has_short_form() or not free_inputs([x.system.drift]))
         ]
 
@@ -249,7 +250,7 @@ class Plan:
             self.bound
             or len(models) != 1
             or models[0].timing
-            or isinstance(models[0], Emitting)
+            or isinstance(models[0], Emitting | Infinite)
             or any(x.system != models[0].system for x in used)
         ):
             return None

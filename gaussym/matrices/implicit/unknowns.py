@@ -15,6 +15,7 @@ import sympy as sp
 from flint import acb, arb
 from sympy.logic.boolalg import Boolean
 
+from gaussym.algebra.balls.discs import real_spectrum
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.sparse import LARGEST_DENSE, distinct_entries, from_entries
 from gaussym.errors import InputError
@@ -217,7 +218,7 @@ class System:
                 form() if part == "scattering" else channel()[[*_LETTERS].index(part)]
             )[i, j]
         state = (
-            SparseStationary(n, A, D, u)
+            SparseStationary(n, A, D, u, partial(real_spectrum, n, self._entries[0], real))
             if self.is_large
             else Stationary(dense(A, n, n), dense(D, n, n), dense(u, n, 1), self.discrete)
         )

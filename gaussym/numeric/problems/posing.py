@@ -14,6 +14,7 @@ from gaussym.algebra.balls.precision import workprec
 from gaussym.algebra.rings.exact import exact, exact_matrix
 from gaussym.algebra.rings.trees import nodes
 from gaussym.errors import InputError, SingularEquationError, TooLargeError, UnstableError
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Gauge, Model
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
@@ -61,7 +62,9 @@ def problem_of(
     if isinstance(parameters, Iterator):
         parameters = list(parameters)
     node = thing.node if isinstance(thing, Model) else None
-    if node and (node.timing or isinstance(node, Bathed) or (node.evolves and not node.is_evolution)):
+    if node and (
+        node.timing or isinstance(node, Bathed | Infinite) or (node.evolves and not node.is_evolution)
+    ):
         return problem_of(
             planned_state(thing.plan, thing.modes, thing.variables),
             parameters,
@@ -155,7 +158,9 @@ def _of_result(thing: Any, parameters: Any, dtype: Any, explicit: bool, closed: 
     required = closed or leaves_out or (explicit and evolves)
     wanted = not is_estimated(implicit.exprs) and (required or (systems and thing.has_short_form()))
     short = None
-    with suppress(*(SingularEquationError, UnstableError) * (is_state and not required)):  # never stable
+    # It may be unstable everywhere. That is a status for a state, and for one of the sizes of a lattice.
+    lenient = is_state or any(x.pattern for x in thing.plan.recipe.models)
+    with suppress(*(SingularEquationError, UnstableError) * (lenient and not required)):
         short = _Form(*_parts(thing), domain) if wanted else None
 
     kept: Container[str] = thing.parameters
