@@ -28,7 +28,8 @@ def balanced(matrix: acb_mat) -> acb_mat:
     links = {divmod(k, size): x for k, x in enumerate(entries) if k % (size + 1) and not x.is_zero()}
     logs = np.full((size, size), -np.inf)
     for place, x in links.items():
-        logs[place] = 2 * float(x.abs_upper().log())
+        if not (x.contains(0) and matrix[place[::-1]].contains(0)):  # mere rounding has no direction
+            logs[place] = 2 * float(x.abs_upper().log())
     with np.errstate(all="ignore"):
         powers = np.rint(np.nan_to_num(_potential(logs)) / np.log(4)).astype(int)
     found = acb_mat(matrix)

@@ -17,6 +17,7 @@ from sympy.utilities.iterables import connected_components, strongly_connected_c
 
 from gaussym.algebra.balls.balancing import balanced, corrected_discs
 from gaussym.algebra.balls.precision import FINE, or_one
+from gaussym.algebra.balls.turning import Turn
 
 # Perturbation theory separates two eigenvalues whose gap is this many times their coupling.
 _APART = 256
@@ -81,6 +82,8 @@ def real_spectrum(size: int, entries: Mapping[tuple[int, int], Any], balls: Mapp
         for (i, j), x in forms[0].items():
             if j < half:
                 forms[1][i % half, j] = forms[1].get((i % half, j), 0) + (x if i < half else x * 1j)
+    elif (turn := Turn.of(real := {place: balls[x] for place, x in entries.items()}, size)).half:
+        forms = [{place: acb(x) for place, x in turn(real).items()}]
     stages = [
         strongly_connected_components((range(rows), [place for place, x in form.items() if not x.is_zero()]))
         for rows, form in zip((size, half), forms, strict=False)

@@ -9,12 +9,10 @@ Where doubles prove nothing, as within rounding of a threshold, enclosures of th
 last the dense `Stationary`.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product
 
 import flint
 import numpy as np
@@ -22,10 +20,10 @@ from flint import acb, arb, arb_mat
 
 from gaussym.algebra.balls.evaluator import Truth, rational
 from gaussym.algebra.balls.precision import power_above
+from gaussym.algebra.balls.turning import Sparse, Turn
 from gaussym.algebra.sparse import times
 from gaussym.matrices.implicit.arb_solvers import Stationary
 
-Sparse = Mapping[tuple[int, int], arb]
 Doubles = tuple[tuple[int, int, float, float], ...]
 Steps = list[tuple[float, np.ndarray]]
 
@@ -66,8 +64,8 @@ class SparseStationary:
         return Stationary(dense(self._drift, n, n), dense(self._noise, n, n), dense(self._drive, n, 1), False)
 
     @cached_property
-    def _turn(self) -> "_Turn":
-        return _Turn.of(self._drift, self._size)
+    def _turn(self) -> Turn:
+        return Turn.of(self._drift, self._size)
 
     @cached_property
     def _proof(self) -> "_Certificate | None":
@@ -150,49 +148,6 @@ class SparseStationary:
 
 
 @dataclass(frozen=True)
-class _Turn:
-    """One rotation of the quadratures of all ``half`` modes; none if that is zero.
-
-    A Kitaev chain amplifies one quadrature to the right and the other to the left. Units can only follow that
-    if those are the q and the p.
-    """
-
-    half: int = 0
-    angle: arb = arb(0)  # noqa: RUF009
-
-    @staticmethod
-    def of(drift: Sparse, size: int) -> "_Turn":
-        """The rotation to the axes of the first squeezing term, if it separates the q from the p."""
-        half, zero = size // 2, arb(0)
-        for i, j in () if size % 2 else sorted({(i % half, j % half) for i, j in drift}):
-            qq, qp, pq, pp = (drift.get((i + a, j + b), zero) for a in (0, half) for b in (0, half))
-            if not (qp + pq).contains(0):
-                turn = _Turn(half, arb.atan2((qp + pq).mid(), (qq - pp).mid()).mid() / 2)
-                mixed = (x for (a, b), x in turn(drift).items() if (a < half) != (b < half))
-                noise = max(x.abs_upper() for x in drift.values()) * _TWO ** (32 - flint.ctx.prec)
-                return turn if all(x.abs_lower() < noise for x in mixed) else _Turn()
-        return _Turn()
-
-    @cached_property
-    def _sin_cos(self) -> tuple[arb, arb]:
-        return self.angle.sin_cos()
-
-    def shares(self, row: int) -> list[tuple[int, arb]]:
-        """An old quadrature as a sum of the new ones."""
-        if not self.half:
-            return [(row, arb(1))]
-        (s, c), k = self._sin_cos, row % self.half
-        return [(k, c), (k + self.half, -s)] if row < self.half else [(k, s), (k + self.half, c)]
-
-    def __call__(self, matrix: Sparse) -> Sparse:
-        found: dict[tuple[int, int], arb] = defaultdict(arb)
-        for (i, j), entry in matrix.items():
-            for (a, x), (b, y) in product(self.shares(i), self.shares(j)):
-                found[a, b] += x * y * entry
-        return found
-
-
-@dataclass(frozen=True)
 class _Covariance:
     """Whole numbers and their error bounds, of which only the entries that are asked for become balls."""
 
@@ -200,7 +155,7 @@ class _Covariance:
     widths: list[arb]
     units: list[arb]
     scale: arb
-    turn: _Turn
+    turn: Turn
 
     def __getitem__(self, place: tuple[int, int]) -> arb:
         rows, columns = map(self.turn.shares, place)
