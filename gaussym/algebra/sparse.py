@@ -23,7 +23,7 @@ def distinct_entries(*matrices: sp.MatrixBase) -> list[sp.Expr]:
 def mapped(function: Callable[[sp.Expr], sp.Expr], matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
     """A function that keeps zero, of each entry. It is called once for equal entries."""
     images = {x: function(x) for x in distinct_entries(matrix)}
-    return from_entries(*matrix.shape, {place: images[x] for place, x in matrix.todok().items()})
+    return from_entries(matrix.rows, matrix.cols, {place: images[x] for place, x in matrix.todok().items()})
 
 
 def times(entries: Mapping[tuple[int, int], Any], dense: np.ndarray) -> np.ndarray:
