@@ -9,7 +9,9 @@ import sympy as sp
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.algebra.rings.exact import exact
 from gaussym.errors import InputError
+from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import Values
+from gaussym.gaussian.phase_space.mode_names import split_name
 from gaussym.gaussian.protocol.model_names import Kind
 
 
@@ -43,10 +45,21 @@ class Term(NamedTuple):
     squeezing: sp.Expr = sp.S.Zero
     name: str = ""
 
+    @property
+    def port(self) -> Port:
+        """The term without its ranges."""
+        return Port(self.name, self.operator, self.rate, self.occupation, self.squeezing)
+
     def subs(self, values: Values) -> "Term":
         """The term with symbols replaced all at once."""
-        parts = self.operator, self.rate, self.occupation, self.squeezing
-        return self._make([self.kind, self.ranges, *(at_values(x, values) for x in parts), self.name])
+        return term_of(
+            self.kind, self.ranges, Port(self.name, *(at_values(x, values) for x in self.port.expressions))
+        )
+
+
+def term_of(kind: str, ranges: tuple[Range, ...], port: Port) -> Term:
+    """The term with the name and the expressions of a port."""
+    return Term(kind, ranges, port.operator, port.rate, port.occupation, port.squeezing, port.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +78,8 @@ class Pattern(Generic[Kind]):
         The master equation; None if the model is given otherwise, or cannot be written for every size.
     sites
         The modes that the terms name.
+    linearized
+        Whether the model is the expansion of the terms about their mean field.
     build, history
         What makes the model from its sizes, and the values that have been put in since.
     """
@@ -76,13 +91,15 @@ class Pattern(Generic[Kind]):
     sites: Mapping[str, Site]
     build: Callable[[dict[str, int]], Kind]
     history: tuple[Values, ...] = ()
+    linearized: bool = False
 
     def subs(self, values: Values) -> Self:
         """The pattern at these values of its parameters."""
         brought = {x.name for value in values.values() for x in value.free_symbols}
         if clash := sorted(brought & {x.name for x in self.sizes}):
             raise InputError(f"{clash[0]} is a size; what depends on it goes in the model's [definitions]")
-        terms = self.terms and tuple(term.subs(values) for term in self.terms)
+        alike = not any(split_name(str(key))[1] for key in values)  # no term can say that one site differs
+        terms = tuple(term.subs(values) for term in self.terms) if self.terms and alike else None
         return replace(self, terms=terms, history=(*self.history, values))
 
     def resized(self, sizes: Mapping[str, Any]) -> Kind:
