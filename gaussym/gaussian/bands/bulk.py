@@ -22,6 +22,7 @@ from gaussym.gaussian.protocol.node import Node
 from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, by_eigenvalue, in_eigenvalue, roots
 from gaussym.matrices.polynomial.polymatrix import faddeev
+from gaussym.result import Formula
 
 #: The place of a cell, or the step from one cell to another.
 Offset = tuple[int, ...]
@@ -79,6 +80,11 @@ class Bulk:
     def bloch_matrix(self, k: Sequence[sp.Expr], nambu: bool) -> sp.ImmutableMatrix:
         """M(k), for a_j ~ exp(ikj). In Nambu form it acts on (a_k, a_-k^dag)."""
         return self.at([sp.exp(sp.I * x) for x in k], self.drift, self.basis(nambu)).applyfunc(cartesian)
+
+    def formula(self, taken: Collection[str]) -> Formula:
+        """The Bloch matrix in the default `wave_numbers`."""
+        k = self.wave_numbers(taken)
+        return Formula(sp.Function("M")(*k), self.bloch_matrix(k, not self.conserves_number))
 
     def repeats(self, other: "Bulk") -> bool:
         """Whether both have the same blocks and the same drive."""

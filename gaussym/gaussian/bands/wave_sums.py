@@ -149,8 +149,10 @@ class WaveSums:
         elif self._solved:
             values = band_values(self._bulk.bloch_matrix(self._k, not self._bulk.conserves_number))
             found = reduce(_greatest, self._k, sp.re(Ranked(0, *values), evaluate=False)) < 0
-        else:  # this has a value only if all waves are stable
+        else:  # this has a value only if all waves are stable; most thresholds lie at 0 or pi, and are exact
             found = reduce(lambda x, k: _over("integrate", x, k, self._system.stable), self._k, sp.S.One) > 0
+            for corner in product((sp.S.Zero, sp.pi), repeat=len(self._k)):
+                found &= substitution(dict(zip(self._k, corner, strict=True)))(self._system.stable)
         if found is sp.false:
             raise UnstableError("a wave of the ring does not decay, so there is no steady state; add damping")
         return found

@@ -10,6 +10,7 @@ import sympy as sp
 
 from gaussym.errors import InputError
 from gaussym.gaussian.bands.bulk import Bulk, bulk_of
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.measurement.detectors import detectors_in
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
 from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
@@ -111,6 +112,9 @@ class Observable:
                 f"{self.name} belongs to the dynamics of the model, and is no function of a state at one "
                 "time; write it outside given(...)"
             )
+        kinds = self.signature.text
+        if ("mode*" in kinds and len(arguments) < len(kinds)) or ("party*" in kinds and len(arguments) < 2):
+            _check_finite(subject)
         subject, call = self._asked(subject, *arguments, **options)
         recipe = Recipe(
             self, self._source(subject, call), (subject.modes, subject.variables), *call.arguments
@@ -160,6 +164,14 @@ class Observable:
         if not isinstance(node, Cycle):
             node.check_steady()
         return Recipe(state_of, node)
+
+
+def _check_finite(subject: Any) -> None:
+    """Refuse to take the few modes that an infinite ring names for all of its modes."""
+    recipe = subject.plan.recipe
+    named = len(subject.modes) + len(detectors_in(recipe))
+    if any(isinstance(x, Infinite) and named >= len(x.modes) for x in recipe.models):
+        raise InputError(f"an infinite ring has no total; name some modes, such as {subject.modes[0]}")
 
 
 def _bulk(_: Way, node: Node) -> Bulk:

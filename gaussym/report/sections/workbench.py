@@ -96,7 +96,8 @@ class Workbench:
         self.model, self.names = model, model.node.names.abbreviation
         self.shown: Model = Model.of(self.names.model) if self.names else model
         # A drift of numbers is judged as it is: what is generic for the names need not hold for it.
-        self.judged = self.shown if not self.names or free_inputs([model.drift]) else model
+        infinite = sp.oo in model.sizes.values()
+        self.judged = self.shown if not self.names or infinite or free_inputs([model.drift]) else model
         vars(self).pop("size", None)
         vars(self).pop("basis", None)
 
