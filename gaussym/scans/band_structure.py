@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import InputError
 from gaussym.gaussian.bands.bulk import Bulk, band_values, bulk_of
 from gaussym.gaussian.bands.infinite_ring import Infinite
@@ -44,7 +45,7 @@ class Bands(Result):
     @property
     def matrix(self) -> sp.ImmutableMatrix:
         """The Bloch matrix M(k)."""
-        return self._bulk.bloch_matrix(self.k, not self._bulk.conserves_number)
+        return self._bulk.formula(self.model.parameters).value
 
     def eigenvalues(self) -> Quantity:
         """The bands as a column, by falling real and then imaginary part."""
@@ -59,7 +60,7 @@ class Bands(Result):
         return exceptional_set(self.matrix, self._bulk.domain, False, effort, order)
 
     def formulas(self) -> list[Formula]:
-        lines = [Formula(sp.Function("M")(*self.k), self.matrix)]
+        lines = [self._bulk.formula(self.model.parameters)]
         if self.matrix.rows > 1:
             values = band_values(self.matrix)
             lines += [Formula(sp.Symbol(f"mu_{n}"), x) for n, x in enumerate(values, 1)]
@@ -101,7 +102,7 @@ class Bands(Result):
                     A[i, j] = bulk.drift[r][row, column]
         # A drift has the eigenvalues for a and their conjugates. A fast rotation moves these apart.
         q, p, shift = slice(count), slice(count, None), 0
-        if not nambu and A[q, q] == A[p, p] and A[q, p] == -A[p, q]:
+        if not nambu and is_zero(A[q, q] - A[p, p]) and is_zero(A[q, p] + A[p, q]):
             shift = 2 * sp.Rational(np.abs(np.array(A, float)).sum(axis=1).max() or 1)
             A = A + shift * sp.Matrix.vstack(-sp.eye(2 * count)[p, :], sp.eye(2 * count)[q, :])
         chain = Model.of(Given.of(declared_names(count), (A, 0 * A, None), False))

@@ -20,7 +20,7 @@ def test_version_and_bare_call(capsys):
     assert main(["evaluate"]) == 2
 
 
-@pytest.mark.parametrize("command", ["examples", "derive", "eval", "sweep", "export", "reproduce"])
+@pytest.mark.parametrize("command", ["examples", "derive", "eval", "sweep", "bands", "export", "reproduce"])
 def test_help_shows_an_example(command, capsys):
     for arguments in (["--help"], [command, "--help"]):
         assert main(arguments) == 0

@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.implied import minimal
 from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.errors import InputError
-from gaussym.gaussian.bands.infinite_ring import at_sizes
+from gaussym.gaussian.bands.infinite_ring import Infinite, at_sizes
 from gaussym.gaussian.liouvillian.superoperator import Liouvillian
 from gaussym.gaussian.measurement.detectors import Measurement, detectors
 from gaussym.gaussian.measurement.monitoring import watching
@@ -150,6 +150,8 @@ class Model(Result):
         return f"<{type(self).__name__}{name}: modes {modes}; parameters {parameters}>"
 
     def formulas(self) -> list[Formula]:
+        if isinstance(self._node, Infinite):
+            return [self._node.bulk.formula(self.parameters)]
         labels = map(sp.Symbol, matrix_labels(self.discrete))
         return [*map(Formula, labels, self._node.matrices())]
 
