@@ -59,7 +59,9 @@ def members(given: Any, scope: Scope) -> list[str]:
     """The names in a list of modes or of variables, with those such as a[1..N] written out."""
     names: list[str] = []
     for typed in listed(given):
-        ends = (x[1:] for x in index_limits(typed, scope))
+        ends = [x[1:] for x in index_limits(typed, scope)]
+        if ends and not scope.families and not re.search(r"\.\.|…", typed) and not split_name(typed)[1]:
+            raise InputError(f"{visible(typed)} needs the range of its index, as in a[1..N]")
         within(len(names) + prod(max(0, b - a + 1) for a, b in ends), MOST_MODES, "{} modes")
         if not (found := [name for name, _, _ in copies(typed, None, scope)]):
             raise InputError(f"{visible(typed)} is empty at this size")

@@ -154,6 +154,7 @@ def _read(typed: Fields, scope: Scope) -> Model:
         with inside("outputs"):
             model = model.with_outputs(outputs)
     claims = table_of(fields, "claims")
-    node = model.node.renamed(definitions=values, ratios=ratios_among(values), claims=claims)
+    ratios = ratios_among({name: x for name, x in values.items() if "[" not in name})
+    node = model.node.renamed(definitions=values, ratios=ratios, claims=claims)
     is_lattice = scope.periodic or "sizes" in fields
     return Model.of(node.with_pattern(_pattern(typed, parameters, scope) if is_lattice else None))

@@ -66,7 +66,7 @@ _PIECE = re.compile(
             r"[“”„\"]{3}(?P<long>[^“”„\"]*+)[“”„\"]{3}",
             r"[“”„«»\"](?P<double>[^“”„«»\"\n]*+)[“”«»\"]",
             r"[‘’‚'](?P<single>[^‘’‚'\n]*+)[‘’']",
-            r"(?P<key>[\w∆\u0300-\u036f]++(?:\([\w, ]*+\))?)(?P<equals>(?=[^\S\n]*+=))?",
+            r"(?P<key>[\w∆\u0300-\u036f]++(?:\([\w, ]*+\)|\[[-+.=\w, ]++\])?)(?P<equals>(?=[^\S\n]*+=))?",
             r"(?P<space>[^\S\n]|[\u200b\u2060\ufeff])",
             r"(?P<minus>[−–])",
         ]
@@ -180,7 +180,7 @@ class Decimal(str):
 
 
 def tables(text: str) -> dict[str, Any]:
-    """Parse TOML, allowing also curly quotes, no-break spaces, LaTeX and bare keys such as κ or k(t)."""
+    """Parse TOML, allowing also curly quotes, no-break spaces, LaTeX and bare keys: κ, k(t) or a[j]."""
     within(len(text), MOST_BYTES, "{} bytes in a model file")
     text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
     text = fenced[1] if (fenced := _FENCED.fullmatch(text)) else text

@@ -65,6 +65,7 @@ def test_two_indices_of_which_one_wraps():
             + \\sum_{j=1}^N \\sum_{k=0}^{M-1} I j a^\\dagger_{j,k+1} a_{j,k} + h.c.'''
         jumps = [{operator = "a[j,k]", for = "j = 1..N, k = 0..M-1"}]
         sizes = {N = 1, M = 1}
+        parameters = {unused[1..N] = "real"}
     """).subs({"N": 2, "M": 3})
     T = np.kron(shift(2), np.eye(3)) + 1j * np.kron(np.diag([1, 2]), shift(3, True))
     assert model.modes[:4] == ("a[1,0]", "a[1,1]", "a[1,2]", "a[2,0]")
@@ -141,6 +142,8 @@ def test_what_is_derived_from_a_lattice_is_not_rebuilt_as_the_lattice():
         ),
         ({"jumps": [LOSS | {"for": "j = 1:N"}]}, "not a range"),
         ({"sizes": {"N": 10**9}}, "limit of .* modes"),
+        ({"sizes": {}}, r"N is no size; write a line \[sizes\]"),
+        ({"modes": "a[N]"}, "needs the range"),
         ({"sizes": {"N": 0}}, "positive whole number"),
         ({"periodic": "true"}, "true or false"),
         ({"parameters": {"N": "real"}}, "declared twice"),

@@ -87,7 +87,11 @@ def limits(
     ends = re.split(r"\.{2,3}|…", span)
     if len(ends) > 2 or ":" in span or (name and len(ends) < 2):
         raise InputError(f"{visible(item)!r} is not a range; write it like 1..N, or j = 1..N")
-    numbers = [whole_number(bound(tokenize(x, "the range"), indices, scope), scope) for x in ends]
+    phrases = [bound(tokenize(x, "the range"), indices, scope) for x in ends]
+    for x in (x.text for phrase in phrases for x in phrase.tokens if x.kind == "name"):
+        if not (scope.find(x) or scope.is_function(x) or scope.family(x)):
+            raise InputError(f"{visible(x)} is no size; write a line [sizes], then {visible(x)} = 10")
+    numbers = [whole_number(x, scope) for x in phrases]
     return name.strip(), numbers[0], numbers[-1]
 
 
