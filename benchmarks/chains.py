@@ -14,14 +14,14 @@ VALUES = {"J": 0.9, "Gamma": 2, "kappa": 3.5, "gamma": 2}
 
 
 def chain(sites: int) -> Any:
-    """The phase of the shared loss varies along it, so that no closed form of a uniform chain applies."""
+    """Its first site is detuned, so that no closed form of a uniform chain applies."""
     each = {"for": "j = 1..N"}
     return gs.lattice(
         ["a[1..N]"],
         sizes={"N": sites},
-        hamiltonian="sum(J dag(a[j]) a[j+1] + h.c., j, 1, N - 1)",
+        hamiltonian="sum(J dag(a[j]) a[j+1] + h.c., j, 1, N - 1) + dag(a[1]) a[1]/10",
         jumps=[
-            {"operator": "a[j] + exp(-I (3/2 + j/N/100)) a[j+1]", "rate": "Gamma", "for": "j = 1..N - 1"},
+            {"operator": "a[j] + exp(-3 I/2) a[j+1]", "rate": "Gamma", "for": "j = 1..N - 1"},
             "sqrt(Gamma) a[1]",
             "sqrt(Gamma) a[N]",
             {"operator": "dag(a[j])", "rate": "kappa"} | each,

@@ -175,6 +175,8 @@ def analyse(
 
 def _applicable(model: Model, asked_for_points: bool) -> set[str]:
     timing, keys = model.node.timing, set(SECTIONS) - {"any_length"}
+    if sp.oo in model.sizes.values():
+        return set()
     if timing is None:
         return keys - _OF_TIME
     keys.remove("steady_state" if model.node.frame else "frame")

@@ -18,10 +18,11 @@ def label(quantity, part=""):
 
 
 def test_every_observable_and_its_combinations_are_mathematics():
-    texts = [x.example.replace("to, from", "port, other") for x in OBSERVABLES.values()]
+    texts = [x.example.replace("to, from", "port, other") for x in OBSERVABLES.values() if not x.of_lattice]
     texts += ["10 log10(gain(port, port))", "abs(eigenvalue(1))^2/g", "diff(purity, g)", "kappa decay_rate"]
-    for text in texts:
-        shown = label(gs.observe(MODEL, text))
+    asked = [(MODEL, x) for x in texts] + [(gs.example("kitaev_chain"), x) for x in ("band(1)", "winding")]
+    for model, text in asked:
+        shown = label(gs.observe(model, text))
         assert shown[0] == shown[-1] == "$", text
         assert MathTextParser("path").parse(shown).width > 0
 
