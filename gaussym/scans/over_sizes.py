@@ -4,6 +4,7 @@ The matrices differ from size to size, so each size has a sweep of its own over 
 one quantity, whose entries are then laid out along the axes of its indices.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
@@ -29,6 +30,8 @@ class Sizes:
 
     def __init__(self, model: Model, typed: Mapping[str, Any]) -> None:
         self._model, self._typed, symbols = model, typed, size_symbols(model)
+        for name in (k for k, x in typed.items() if is_axis(x) and re.search(r"\b(oo|inf)\b", str(x))):
+            raise InputError(f"an axis has finite sizes; give {name}=oo in a sweep of its own")
         promised = [axis_of(symbols[name], x, model, {}) for name, x in typed.items() if is_axis(x)]
         if (count := prod(length for length, _ in promised)) > _MOST_SIZES:
             raise InputError(f"{count} sizes are too many for one sweep; use at most {_MOST_SIZES}")
@@ -86,7 +89,8 @@ class LatticeSweep(PlannedSweep):
         axes = [x._replace(values=x.values.astype(int)) if x.symbol.name in whole else x for x in axes]
         if (rows := prod(len(x.values) for x in axes)) > _MOST_ROWS:
             raise InputError(f"{rows} points are too many for a sweep of a lattice; use at most {_MOST_ROWS}")
-        fixed = {key: x for key, x in large.fixed.items() if small.fixed.get(key) == x}
+        swept = [x.symbol for x in sizes.axes]
+        fixed = {key: x for key, x in large.fixed.items() if small.fixed.get(key) == x and key not in swept}
         return cls(
             large.model, axes, fixed, large.quantities, large.rtol, large.client, sizes=sizes, part=part
         )

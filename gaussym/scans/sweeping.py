@@ -93,11 +93,12 @@ def planned(
     def part(place: tuple[int, ...]) -> PlannedSweep:
         if place in first:
             return first[place]
-        own, wanted = resized([model, observe], sizes.at(place))
+        own, wanted = resized([model, observe], at := sizes.at(place))
         # A parameter of a site, such as eps[7], is gone from a lattice that is too short for it.
         gone = first[sizes.largest].model.parameters.keys() - own.parameters.keys() if first else ()
         others = [(name, x) for name, x in values if not match(name, [*model.sizes, *gone])]
-        return _at_one_size(own, others, wanted, rtol, client, keep and not sizes.axes)
+        plan = _at_one_size(own, others, wanted, rtol, client, keep and not sizes.axes)
+        return replace(plan, fixed={**{size_symbols(model)[name]: x for name, x in at.items()}, **plan.fixed})
 
     for place in sizes.largest, sizes.smallest:
         first[place] = found = part(place)

@@ -10,6 +10,7 @@ import sympy as sp
 
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.phase_space.variables import quadrature_names
+from gaussym.gaussian.quantities.lazy_result import resized
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.sweeps.axes import Axis
@@ -64,9 +65,9 @@ class Sweep:
 
     @property
     def sizes(self) -> dict[sp.Expr, sp.Expr]:
-        """The sizes of a lattice, if they are the same throughout."""
-        swept = any(x.symbol.name in self.model.sizes for x in self.axes)
-        return {} if swept else {sp.Symbol(name): sp.S(x) for name, x in self.model.sizes.items()}
+        """The sizes of a lattice, if they are the same throughout and are not among the ``fixed``."""
+        swept, given = any(x.symbol.name in self.model.sizes for x in self.axes), {*map(str, self.fixed)}
+        return {sp.Symbol(k): sp.S(x) for k, x in self.model.sizes.items() if not swept and k not in given}
 
     def arrays(self) -> Arrays:
         """Everything by name, with the observables last. A name that is taken gets an underscore."""
@@ -77,6 +78,8 @@ class Sweep:
 
     def label_of(self, quantity: Quantity) -> str | None:
         """The label of this quantity, or of one with the same definition; None if it was not observed."""
+        given = {*map(str, self.fixed), *(x.symbol.name for x in self.axes)}
+        quantity = resized(quantity, {name: x for name, x in self.model.sizes.items() if name in given})
         found = [label for label, x in self.quantities.items() if x is quantity] or [
             label for label, x in self.quantities.items() if x.definition()[:3] == quantity.definition()[:3]
         ]
