@@ -1,21 +1,24 @@
 """The steady state of a large, sparse generator: found in doubles, then corrected and proved in Arb.
 
 The drift of a chain is far from normal. A signal may grow by 1e30 from end to end, and doubles then put the
-eigenvalues anywhere. So no eigenvalue is used. The quadratures are rescaled by powers of two until
+eigenvalues anywhere. So the quadratures are rescaled by powers of two until
 A P + P A^T = -Q is well conditioned. With Q positive definite, A is stable exactly if P is positive definite
 (the inertia theorem), and P then bounds the error of a covariance by its residual.
 
-Where doubles prove nothing, as within rounding of a threshold, the dense `Stationary` answers.
+Where doubles prove nothing, as within rounding of a threshold, enclosures of the eigenvalues are asked, and
+last the dense `Stationary`.
 """
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import product
 
 import flint
 import numpy as np
-from flint import arb, arb_mat
+from flint import acb, arb, arb_mat
 
 from gaussym.algebra.balls.evaluator import Truth, rational
 from gaussym.algebra.balls.precision import power_above
@@ -23,10 +26,13 @@ from gaussym.algebra.sparse import times
 from gaussym.matrices.implicit.arb_solvers import Stationary
 
 Sparse = Mapping[tuple[int, int], arb]
+Doubles = tuple[tuple[int, int, float, float], ...]
 Steps = list[tuple[float, np.ndarray]]
 
 _EPSILON, _TINY = 2.0**-52, 2.0**-1000
 _MOST_STEPS, _MOST_RESCALINGS = 60, 10
+# The rounding of a rotation grows with the gain of a chain; so many bits are tried before other methods.
+_ENOUGH_TO_TURN = 640
 # Sizes of the Gramian of a drift of size one: good enough to stop rescaling, and too large to go on.
 _WELL_SCALED, _BADLY_SCALED = 2.0**20, 2.0**70
 _TWO, _LEAST_Q = arb(2), 0.125
@@ -41,9 +47,15 @@ def dense(entries: Sparse, rows: int, columns: int) -> arb_mat:
 
 
 class SparseStationary:
-    """What `Stationary` gives, for a generator with so many rows and these nonzero entries."""
+    """What `Stationary` gives, for a generator with so many rows and these nonzero entries.
 
-    def __init__(self, size: int, drift: Sparse, noise: Sparse, drive: Sparse) -> None:
+    ``spectrum`` encloses the eigenvalues of the drift.
+    """
+
+    def __init__(
+        self, size: int, drift: Sparse, noise: Sparse, drive: Sparse, spectrum: Callable[[], list[acb]]
+    ) -> None:
+        self._spectrum = spectrum
         self._size, self._drift, self._noise, self._drive = size, drift, noise, drive
         # Corrections stop short of the working precision, whose last bits the residuals would lose.
         self._wanted = max(flint.ctx.prec - 100, 84)
@@ -54,28 +66,36 @@ class SparseStationary:
         return Stationary(dense(self._drift, n, n), dense(self._noise, n, n), dense(self._drive, n, 1), False)
 
     @cached_property
-    def _doubles(self) -> tuple[tuple[int, int, float, float], ...]:
-        """The row, the column, the nearest double and a bound on its error, for each entry of the drift."""
-        return tuple(
-            (i, j, float(x), max(2 * _EPSILON * abs(float(x)), 4 * float(x.rad()), _TINY))
-            for (i, j), x in self._drift.items()
-        )
+    def _turn(self) -> "_Turn":
+        return _Turn.of(self._drift, self._size)
 
-    @property
+    @cached_property
+    def _proof(self) -> "_Certificate | None":
+        return _certificate(self._size, _doubles(self._turn(self._drift)))
+
+    @cached_property
     def stable(self) -> Truth:
-        proof = _certificate(self._size, self._doubles)
-        return proof.stable if proof else self._dense.stable
+        if self._proof:
+            return self._proof.stable
+        if self._turn.half and flint.ctx.prec < _ENOUGH_TO_TURN:
+            return None
+        values = self._spectrum()
+        if any(x.real > 0 for x in values) or all(x.real < 0 for x in values):
+            return all(x.real < 0 for x in values)
+        # Narrow balls on the axis mean a threshold, where dense products would take long and tell no more.
+        narrow = max(x.rad() for x in values) < _EPSILON * max(x.abs_lower() for x in values)
+        return None if narrow else self._dense.stable
 
     @cached_property
     def covariance(self) -> "arb_mat | _Covariance":
         """NaN unless the drift is proved stable."""
-        if not (proof := _certificate(self._size, self._doubles)):
-            return self._dense.covariance
+        if not (proof := self._proof):
+            return self._dense.covariance if self.stable else arb_mat(self._size, self._size) * arb("nan")
         n, units, rate = self._size, [_TWO ** int(k) for k in proof.units], _TWO**proof.rate
         if not (proof.stable and all(x.is_finite() for x in self._noise.values())):
             return arb_mat(n, n) * arb("nan")
-        noise = {(i, j): x / (units[i] * units[j] * rate) for (i, j), x in self._noise.items()}
-        drift = {(i, j): x * units[j] / (units[i] * rate) for (i, j), x in self._drift.items()}
+        noise = {(i, j): x / (units[i] * units[j] * rate) for (i, j), x in self._turn(self._noise).items()}
+        drift = {(i, j): x * units[j] / (units[i] * rate) for (i, j), x in self._turn(self._drift).items()}
         # All is in whole multiples of 2**-bits, the noise and the covariance times this scale.
         scale, bits = (
             power_above(max((x.abs_upper() for x in noise.values()), default=arb(0))),
@@ -91,7 +111,7 @@ class SparseStationary:
         residual = _norm(half + half.T + (D << bits)) + 2 * drift_error * _norm(V) + noise_error * _TWO**bits
         # If -r <= residual <= r, then the error lies between -r P/q and r P/q, where Q >= q.
         widths = [(residual / _TWO**bits / _LEAST_Q * x).sqrt().upper() for x in proof.variances.tolist()]
-        return _Covariance(V, widths, units, scale / _TWO**bits)
+        return _Covariance(V, widths, units, scale / _TWO**bits, self._turn)
 
     @cached_property
     def mean(self) -> arb_mat:
@@ -103,7 +123,7 @@ class SparseStationary:
 
     def _corrected_mean(self) -> arb_mat | None:
         """With R near the inverse, the error e of a point with the residual r is R r + (1 - R A) e."""
-        n, (A, doubt) = self._size, _arrays(self._size, self._doubles)
+        n, (A, doubt) = self._size, _arrays(self._size, _doubles(self._drift))
         R, rounding = np.linalg.inv(A.T).T, (n + 4) * _EPSILON
         defect = np.abs(np.eye(n) - R @ A) + np.abs(R) @ (rounding * np.abs(A) + doubt)
         mean, first = [arb(0)] * n, None
@@ -130,6 +150,49 @@ class SparseStationary:
 
 
 @dataclass(frozen=True)
+class _Turn:
+    """One rotation of the quadratures of all ``half`` modes; none if that is zero.
+
+    A Kitaev chain amplifies one quadrature to the right and the other to the left. Units can only follow that
+    if those are the q and the p.
+    """
+
+    half: int = 0
+    angle: arb = arb(0)  # noqa: RUF009
+
+    @staticmethod
+    def of(drift: Sparse, size: int) -> "_Turn":
+        """The rotation to the axes of the first squeezing term, if it separates the q from the p."""
+        half, zero = size // 2, arb(0)
+        for i, j in () if size % 2 else sorted({(i % half, j % half) for i, j in drift}):
+            qq, qp, pq, pp = (drift.get((i + a, j + b), zero) for a in (0, half) for b in (0, half))
+            if not (qp + pq).contains(0):
+                turn = _Turn(half, arb.atan2((qp + pq).mid(), (qq - pp).mid()).mid() / 2)
+                mixed = (x for (a, b), x in turn(drift).items() if (a < half) != (b < half))
+                noise = max(x.abs_upper() for x in drift.values()) * _TWO ** (32 - flint.ctx.prec)
+                return turn if all(x.abs_lower() < noise for x in mixed) else _Turn()
+        return _Turn()
+
+    @cached_property
+    def _sin_cos(self) -> tuple[arb, arb]:
+        return self.angle.sin_cos()
+
+    def shares(self, row: int) -> list[tuple[int, arb]]:
+        """An old quadrature as a sum of the new ones."""
+        if not self.half:
+            return [(row, arb(1))]
+        (s, c), k = self._sin_cos, row % self.half
+        return [(k, c), (k + self.half, -s)] if row < self.half else [(k, s), (k + self.half, c)]
+
+    def __call__(self, matrix: Sparse) -> Sparse:
+        found: dict[tuple[int, int], arb] = defaultdict(arb)
+        for (i, j), entry in matrix.items():
+            for (a, x), (b, y) in product(self.shares(i), self.shares(j)):
+                found[a, b] += x * y * entry
+        return found
+
+
+@dataclass(frozen=True)
 class _Covariance:
     """Whole numbers and their error bounds, of which only the entries that are asked for become balls."""
 
@@ -137,11 +200,15 @@ class _Covariance:
     widths: list[arb]
     units: list[arb]
     scale: arb
+    turn: _Turn
 
     def __getitem__(self, place: tuple[int, int]) -> arb:
-        i, j = place
+        rows, columns = map(self.turn.shares, place)
+        return sum((x * y * self._turned(i, j) for i, x in rows for j, y in columns), arb(0))
+
+    def _turned(self, i: int, j: int) -> arb:
         width = (self.widths[i] * self.widths[j]).upper()
-        return (arb(0, width) + self.whole[place]) * (self.scale * self.units[i] * self.units[j])
+        return (arb(0, width) + self.whole[i, j]) * (self.scale * self.units[i] * self.units[j])
 
 
 def _whole(entries: Sparse, factor: arb) -> tuple[dict[tuple[int, int], int], arb]:
@@ -185,7 +252,15 @@ class _Certificate:
     steps: Steps
 
 
-def _arrays(size: int, entries: tuple[tuple[int, int, float, float], ...]) -> np.ndarray:
+def _doubles(drift: Sparse) -> Doubles:
+    """The row, the column, the nearest double and a bound on its error, for each entry."""
+    return tuple(
+        (i, j, float(x), max(2 * _EPSILON * abs(float(x)), 4 * float(x.rad()), _TINY))
+        for (i, j), x in drift.items()
+    )
+
+
+def _arrays(size: int, entries: Doubles) -> np.ndarray:
     """The drift and the bound on its error."""
     both = np.zeros((2, size, size))
     for i, j, value, doubt in entries:
@@ -194,7 +269,7 @@ def _arrays(size: int, entries: tuple[tuple[int, int, float, float], ...]) -> np
 
 
 @lru_cache(maxsize=2)
-def _certificate(size: int, entries: tuple[tuple[int, int, float, float], ...]) -> _Certificate | None:
+def _certificate(size: int, entries: Doubles) -> _Certificate | None:
     """A proof that holds for every drift within the errors, if one is found."""
     given, units, found = _arrays(size, entries), np.zeros(size, int), None
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
