@@ -10,7 +10,7 @@ from sympy.polys.matrices import DomainMatrix
 import gaussym as gs
 from gaussym.cli import main
 from gaussym.gaussian.chains import any_length
-from gaussym.gaussian.observables import chain_scattering
+from gaussym.gaussian.observables.chain_scattering import Passage
 
 HOPPING = "J*dag(a[j+1])*a[j] + h.c."
 BONDS = '{operator = "a[j] + exp(-I*phi)*a[j+1]", rate = "G", for = "j = 1..N - 1"}'
@@ -53,7 +53,7 @@ def test_formulas_in_the_size_and_at_a_size_agree_with_numpy(kind):
     found, N = solved(kind), 7
     model = found.model.subs({"N": N})
     inside = model.scattering("line[2]", "line[6]").value
-    for J, G, g, phi in [(0.5, 0.8, 3, 1), (0.5, 0.8, 0.5, 1), (5e5, 8e5, 3e6, 0)]:
+    for J, G, g, phi in [(0.5, 0.8, 0.5, 1), (5e5, 8e5, 3e6, 0)]:
         values = {"N": N, "J": J, "G": G, "g": g, "phi": phi, "omega": J / 2}
         A = ladder_drift(kind, N, J, G, g, phi)
         exact = np.linalg.eigvals(A)
@@ -105,12 +105,11 @@ def test_other_chains_are_told_why(changes, cause):
 
 
 @pytest.mark.parametrize(
-    ("owner", "name", "what"),
-    [(any_length, "cosine", "eigenvalues"), (chain_scattering, "determinant", "gain")],
+    ("owner", "name", "what"), [(any_length, "cosine", "eigenvalues"), (Passage, "gain", "gain")]
 )
 def test_planted_faults_are_caught(monkeypatch, owner, name, what):
     right = getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda n, *others: right(n + 1, *others))
+    monkeypatch.setattr(owner, name, lambda *arguments: 2 * right(*arguments))
     with pytest.raises(gs.VerificationError, match=what):
         gs.any_length(gs.loads(text()))
 

@@ -4,11 +4,11 @@ For j >= k, the block (j, k) of (s - A)^-1 is R^(j-k) T_(k-1) T_(N-j)/T_N. For j
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
-from gaussym.algebra.rings.atoms import is_real, leaves
+from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.lindblad import LindbladForm
@@ -74,11 +74,11 @@ class Passage:
 
     def gain(self) -> sp.Expr:
         ends, weights = self._terms()
-        if len(weights) != 1:
-            return _squared(self.scattering())
+        if len(weights) != 1:  # q and p pass at different rates, and interfere
+            return sp.Abs(self.scattering(), evaluate=False) ** 2 if weights else sp.S.Zero
         ((key, weight),) = weights.items()
-        ratio = sp.Mul(*(_squared_determinant(n, *key) for n in ends))
-        ratio /= _squared_determinant(self.chain.size, *key)
+        ratio = sp.Mul(*(SquaredDeterminant(n, *key) for n in ends))
+        ratio /= SquaredDeterminant(self.chain.size, *key)
         return self.to.rate * self.source.rate * _squared(weight) * ratio
 
 
@@ -99,21 +99,35 @@ def _squared(x: sp.Expr) -> sp.Expr:
         return sp.Mul(*map(_squared, x.args))
     if x.is_Pow and x.exp.is_integer:
         return _squared(x.base) ** x.exp
-    if x.has(sp.Piecewise) or any(y.base.has(sp.I) for y in x.atoms(sp.Pow)):
-        return sp.Abs(x, evaluate=False) ** 2
-    parts = [x] if is_real(x) else real_imag(x)
-    return sp.Add(*((-y if y.could_extract_minus_sign() else y) ** 2 for y in parts))
+    # Powers in N and Chebyshev polynomials of real arguments are real, and stay as they are.
+    names = {y: sp.Dummy(real=True) for y in x.atoms(sp.Piecewise, sp.Pow) if not y.has(sp.I)}
+    names = {y: name for y, name in names.items() if not (y.is_Pow and y.exp.is_negative)}
+    parts = real_imag(x.xreplace(names)) if x.has(sp.I) else [x]
+    total = sp.Add(*((-y if y.could_extract_minus_sign() else y) ** 2 for y in parts))
+    return total.xreplace({name: y for y, name in names.items()})
 
 
-def _squared_determinant(n: sp.Expr, z: sp.Expr, p: sp.Expr) -> sp.Expr:
-    """|T_n|^2. With several parameters it is short only as a product over the pairs of standing waves."""
-    if p == 0:
-        return _squared(z) ** n
-    if not n.is_Integer:
-        return _squared(determinant(n, z, p))
-    if len({*leaves([z, p])} - {sp.I}) <= 1:
-        return normal(determinant(n, z, p) * determinant(n, conjugate(z), conjugate(p)))
-    (u, v), (x, y) = real_imag(z), real_imag(p)
-    squares = (4 * cosine(k, n) ** 2 for k in range(1, n // 2 + 1))
-    pairs = ((u**2 - v**2 - c * x) ** 2 + (2 * u * v - c * y) ** 2 for c in squares)
-    return sp.Mul(*pairs) * _squared(z) ** (n % 2)
+class SquaredDeterminant(sp.Function):
+    """|T_n|^2 as a function of n, z and p. For a whole number n it becomes a real polynomial.
+
+    With several parameters, that is short only as a product over the pairs of standing waves.
+    """
+
+    is_nonnegative = True
+
+    @classmethod
+    def eval(cls, n: sp.Expr, z: sp.Expr, p: sp.Expr) -> sp.Expr | None:
+        if p == 0 or n == 0:
+            return _squared(z) ** n
+        if not n.is_Integer:
+            return None
+        if len({*leaves([z, p])} - {sp.I}) <= 1:
+            return normal(determinant(n, z, p) * determinant(n, conjugate(z), conjugate(p)))
+        (u, v), (x, y) = real_imag(z), real_imag(p)
+        squares = (4 * cosine(k, n) ** 2 for k in range(1, n // 2 + 1))
+        pairs = ((u**2 - v**2 - c * x) ** 2 + (2 * u * v - c * y) ** 2 for c in squares)
+        return sp.Mul(*pairs) * _squared(z) ** (n % 2)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = r"\left|T_{{{}}}\!\left({}, {}\right)\right|^2".format(*map(printer._print, self.args))
+        return rf"\left({text}\right)^{{{exp}}}" if exp else text

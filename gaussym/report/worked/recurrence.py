@@ -95,8 +95,8 @@ def _exceptional_points(sheet: Sheet, found: AnyLength) -> Iterator[Step]:
     yield step(
         rf"""Unless $@p = 0$, the eigenvalues of a component are distinct, and the drift is diagonalisable. At
         $@p = 0$ all of them are $@d$, and the power $k$ of $@A - @d$ holds only $@R^k$ and $@L^k$, at $k$
-        sites from the diagonal. So a Jordan block spans all $@<{found.size}>$ sites if a hopping is left whose
-        square is not zero."""
+        sites from the diagonal. So a Jordan block spans all $@<{found.size}>$ sites if a hopping is left
+        whose square is not zero."""
         + " That happens for no allowed values." * (not found.exceptional_points)
     )
     for order, where in found.exceptional_points:
