@@ -112,14 +112,15 @@ def test_the_formulas_of_a_finite_ring(model, point, last, size):
     assert found.condition.subs(values)
 
 
-@pytest.mark.parametrize(("model", "step"), [(NEAR, 1), (FAR, 2)])
+@pytest.mark.parametrize(("model", "step"), [(NEAR, 1), pytest.param(FAR, 2, marks=pytest.mark.slow)])
 def test_the_infinite_ring_with_one_band(model, step):
     ring, point = model.subs({"N": sp.oo}), {"G": 1, "p": 0.5}
     expected = np.mean(np.exp(2j * K) * 0.5 / (-2 * its_band(K, step, **point).real))
     found = gs.observe(ring, "dag(a[1]) a[3]")
     assert complex(found.subs(point)) == pytest.approx(expected)
     threshold = -2 * its_band(np.linspace(0, 7, 10**5), step, 1, 0).real.max()
-    assert [ring.subs({"G": 1, "p": threshold + x}).stability() for x in (-1e-6, 1e-6)] == [True, False]
+    assert ring.subs({"G": 1, "p": threshold - 1e-6}).stability()
+    assert gs.kernel(found)(G=1, p=threshold + 1e-6).status == gs.Status.UNSTABLE
 
 
 def test_the_infinite_ring_with_coupled_bands():
@@ -131,11 +132,12 @@ def test_the_infinite_ring_with_coupled_bands():
     assert float(gs.observe(ring, "occupation(a[2])").value.subs(ring.parameters["p"], 0.1)) == pytest.approx(
         expected
     )
-    swept = gs.sweep(ring, p=[0.1, 0.5, 0.501], observe="occupation(a[2])")
+    swept = gs.sweep(ring, p=[0.1, 0.501], observe="occupation(a[2])")
     assert swept["occupation(a[2])"][0] == pytest.approx(expected)
-    assert list(swept.stable) == [True, False, False]
+    assert list(swept.stable) == [True, False] and ring.subs({"p": 0.5}).stability() is sp.false
 
 
+@pytest.mark.slow
 def test_two_indices():
     jumps = [
         ("a[j,l] + I a[j+1,l]", "1/2"),
@@ -155,10 +157,14 @@ def test_two_indices():
 
 
 def test_laboratory_units():
-    model = lattice("2 pi 5e9 dag(a[j]) a[j]/2 + 2 pi 1e7 dag(a[j+1]) a[j]", [("a[j]", "g")], "g")
+    model = lattice("2 pi 5e9 dag(a[j+1]) a[j]", [("a[j]", "g"), ("dag(a[j])", "1e-3")], "g")
     band = gs.observe(model, "band(1)")
-    assert complex(band.subs({"g": 1, "k": 1})) == pytest.approx(-0.5 - 2j * np.pi * (5e9 + 2e7 * np.cos(1)))
-    assert float(gs.observe(model.subs({"N": sp.oo}), "variance(q_a[1])").subs({"g": 1})) == 0.5
+    assert complex(band.subs({"g": 1, "k": 1})) == pytest.approx(
+        -0.4995 - 2e10j * np.pi * np.cos(1), rel=1e-14
+    )
+    assert float(gs.observe(model.subs({"N": sp.oo}), "occupation(a[1])").subs({"g": 1})) == pytest.approx(
+        1 / 999
+    )
 
 
 @pytest.mark.parametrize(

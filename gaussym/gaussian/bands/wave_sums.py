@@ -6,7 +6,7 @@ an integral.
 """
 
 from collections import defaultdict
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from itertools import product
 from operator import sub
 
@@ -42,7 +42,6 @@ class WaveSums:
             bulk.at([sp.exp(sp.I * k) for k in self._k], x, self._basis).applyfunc(cartesian)
             for x in (bulk.drift, bulk.noise)
         )
-        self._means: dict[sp.Expr, sp.Expr] = {}
 
     @cached_property
     def _system(self) -> System:
@@ -121,11 +120,20 @@ class WaveSums:
     def _mean(self, value: sp.Expr) -> sp.Expr:
         if sp.oo not in self._lengths:
             return sp.Add(*(value.xreplace(x) for x in self._grid)) / len(self._grid)
-        if value not in self._means:
-            stable = sp.true if self._solved or self._drift.is_diagonal() else self._system.stable
-            where = sp.true if self.stability.has(Over) else self.stability
-            self._means[value] = reduce(lambda x, k: _integral(x, k, stable, where), self._k, value)
-        return self._means[value]
+        where = sp.true if self.stability.has(Over) else self.stability
+        for n, k in enumerate(self._k):
+            found = _closed_mean(value, k, where) if self._solved or self._drift.is_diagonal() else None
+            if value != 0:
+                value = (
+                    _over("integrate", value, k, self._decays(n)) / (2 * sp.pi) if found is None else found
+                )
+        return value
+
+    def _decays(self, done: int) -> Boolean:
+        """What an integrand needs at each of its wave numbers, once so many are integrated over."""
+        if self._solved or not self._drift.is_diagonal():
+            return sp.true if self._solved or done else self._system.stable
+        return sp.And(*(reduce(_greatest, self._k[:done], parts(x)[0]) < 0 for x in self._drift.diagonal()))
 
     @cached_property
     def _grid(self) -> list[dict[sp.Symbol, sp.Expr]]:
@@ -150,7 +158,8 @@ class WaveSums:
             values = band_values(self._bulk.bloch_matrix(self._k, not self._bulk.conserves_number))
             found = reduce(_greatest, self._k, sp.re(Ranked(0, *values), evaluate=False)) < 0
         else:  # this has a value only if all waves are stable; most thresholds lie at 0 or pi, and are exact
-            found = reduce(lambda x, k: _over("integrate", x, k, self._system.stable), self._k, sp.S.One) > 0
+            inner = _over("integrate", sp.S.One, self._k[0], self._system.stable)
+            found = reduce(partial(_over, "integrate"), self._k[1:], inner) > 0
             for corner in product((sp.S.Zero, sp.pi), repeat=len(self._k)):
                 found &= substitution(dict(zip(self._k, corner, strict=True)))(self._system.stable)
         if found is sp.false:
@@ -194,15 +203,11 @@ def _greatest(value: sp.Expr, k: sp.Symbol) -> sp.Expr:
     return _over("maximum", value, k)
 
 
-def _integral(value: sp.Expr, k: sp.Symbol, condition: Boolean, where: Boolean) -> sp.Expr:
-    """The mean over k. That of exp(ink)/(c_0 + c_1 exp(ik) + c.c.) is a residue at the pole in the circle."""
+def _closed_mean(value: sp.Expr, k: sp.Symbol, where: Boolean) -> sp.Expr | None:
+    """The mean of exp(ink)/(c_0 + c_1 exp(ik) + c.c.) is its residue at the pole inside the unit circle."""
     top, bottom = sp.fraction(value)
-    if (
-        condition is not sp.true
-        or not (found := _first_degree(bottom, k))
-        or not (above := _harmonics(top, k))
-    ):
-        return _over("integrate", value, k, condition) / (2 * sp.pi) if value != 0 else value
+    if not (found := _first_degree(bottom, k)) or not (above := _harmonics(top, k)):
+        return None
     centre, side, square = found
     signs = signs_of(centre, where) - {0}
     if len(signs) == 1 and square != 0:

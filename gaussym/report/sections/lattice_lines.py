@@ -50,7 +50,7 @@ def size_lines(work: Workbench) -> list[Formula]:
     """The sizes, and for each periodic index the mode that follows the last."""
     if (pattern := work.shown.node.pattern) is None:
         return []
-    lines = [Formula(x, sp.Integer(n)) for x, n in pattern.sizes.items()]
+    lines = [Formula(x, sp.S(n)) for x, n in pattern.sizes.items()]
     for family, ends in pattern.cell.items():
         for place, (first, last) in enumerate(ends):
             if pattern.periodic[place]:
