@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -129,8 +130,13 @@ def example(name: str) -> Model:
 
 def undefined_calls(model: Model) -> list[sp.Expr]:
     """The calls of undefined functions, such as k(t), in a model."""
-    matrices = model.node.inputs
-    return sorted(set().union(*(matrix.atoms(AppliedUndef) for matrix in matrices)), key=sp.default_sort_key)
+    return sorted(_calls_in(tuple(model.node.inputs)), key=sp.default_sort_key)
+
+
+@lru_cache(maxsize=1)
+def _calls_in(inputs: tuple[sp.Basic, ...]) -> set[sp.Expr]:
+    """Each site of a profile asks for them again."""
+    return set().union(*(x.atoms(AppliedUndef) for x in inputs))
 
 
 class ModelScope(Scope):
