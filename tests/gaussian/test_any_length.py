@@ -69,6 +69,20 @@ def test_formulas_in_the_size_and_at_a_size_agree_with_numpy(kind):
         assert float(at(model.gain("line[7]", "line[1]").value, **values)) == pytest.approx(abs(S[6, 0]) ** 2)
 
 
+def test_a_gain_at_a_size_has_slopes_and_a_product_form():
+    gain = solved("directional").model.subs({"N": 7}).gain("line[7]", "line[1]").value
+    (J,), point = (x for x in gain.free_symbols if x.name == "J"), {"G": 1, "g": 3, "phi": 1, "omega": 1}
+
+    def reference(J):
+        return (
+            abs(3 * np.linalg.inv(-1j * np.eye(14) - ladder_drift("directional", 7, J, 1, 3, 1))[6, 0]) ** 2
+        )
+
+    assert float(at(gain.doit(), J=1, **point)) == pytest.approx(reference(1))
+    slope = (reference(1 + 1e-5) - reference(1 - 1e-5)) / 2e-5
+    assert float(at(gain.diff(J), J=1, **point)) == pytest.approx(slope)
+
+
 def test_the_gain_on_the_exceptional_point():
     found = solved("directional")
     ((order, where),) = found.exceptional_points

@@ -13,10 +13,11 @@ from gaussym.algebra.shortening.labels import Notation, Phrase
 from gaussym.errors import InputError
 from gaussym.gaussian.chains.size_checks import SIZES, check_gain, check_jordan_blocks, check_spectrum
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.observables.chain_scattering import Passage, SquaredDeterminant, Tap, tap
+from gaussym.gaussian.observables.chain_scattering import Passage, Tap, tap
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.phase_space.variables import frequency_symbol, fresh_symbol
 from gaussym.gaussian.protocol.node import Node
+from gaussym.matrices.chains.squared_determinant import SquaredDeterminant
 from gaussym.matrices.chains.uniform_chain import UniformChain, chain_of, cosine, determinant, hopping_root
 from gaussym.matrices.exceptional.exceptional_set import explicit_strata
 from gaussym.result import Formula, Result
@@ -66,7 +67,7 @@ class AnyLength(Result):
         for mark, (d, p) in zip(("", "_2"), self.chain.branches, strict=True):
             T, z, P = (fresh_symbol([x + mark], self.model.parameters) for x in "Tzp")
             gap = -sp.I * self.frequency - d
-            names = {SquaredDeterminant(self.size, gap, p): abs(T) ** 2, determinant(self.size, gap, p): T}
+            names = {SquaredDeterminant.of(self.size, gap, p): abs(T) ** 2, determinant(self.size, gap, p): T}
             if p != 0 and gains.has(*names):
                 gains = gains.xreplace(names)
                 meanings += [Formula(T, determinant(self.size, z, P)), Formula(z, gap), Formula(P, p)]

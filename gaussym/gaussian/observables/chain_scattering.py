@@ -4,17 +4,17 @@ For j >= k, the block (j, k) of (s - A)^-1 is R^(j-k) T_(k-1) T_(N-j)/T_N. For j
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
-from gaussym.algebra.rings.atoms import leaves
 from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.lindblad import LindbladForm
 from gaussym.gaussian.quantities.output_fields import Field
 from gaussym.gaussian.quantities.steady import Solved, Steady
-from gaussym.matrices.chains.uniform_chain import UniformChain, cosine, determinant, long_chain
+from gaussym.matrices.chains.squared_determinant import SquaredDeterminant
+from gaussym.matrices.chains.uniform_chain import UniformChain, determinant, long_chain
 
 # Up to this size one cancelled fraction is short, and it suits limits and integrals better.
 _LONGEST_CANCELLED = 6
@@ -77,8 +77,8 @@ class Passage:
         if len(weights) != 1:  # q and p pass at different rates, and interfere
             return sp.Abs(self.scattering(), evaluate=False) ** 2 if weights else sp.S.Zero
         ((key, weight),) = weights.items()
-        ratio = sp.Mul(*(SquaredDeterminant(n, *key) for n in ends))
-        ratio /= SquaredDeterminant(self.chain.size, *key)
+        ratio = sp.Mul(*(SquaredDeterminant.of(n, *key) for n in ends))
+        ratio /= SquaredDeterminant.of(self.chain.size, *key)
         return self.to.rate * self.source.rate * _squared(weight) * ratio
 
 
@@ -105,29 +105,3 @@ def _squared(x: sp.Expr) -> sp.Expr:
     parts = real_imag(x.xreplace(names)) if x.has(sp.I) else [x]
     total = sp.Add(*((-y if y.could_extract_minus_sign() else y) ** 2 for y in parts))
     return total.xreplace({name: y for y, name in names.items()})
-
-
-class SquaredDeterminant(sp.Function):
-    """|T_n|^2 as a function of n, z and p. For a whole number n it becomes a real polynomial.
-
-    With several parameters, that is short only as a product over the pairs of standing waves.
-    """
-
-    is_nonnegative = True
-
-    @classmethod
-    def eval(cls, n: sp.Expr, z: sp.Expr, p: sp.Expr) -> sp.Expr | None:
-        if p == 0 or n == 0:
-            return _squared(z) ** n
-        if not n.is_Integer:
-            return None
-        if len({*leaves([z, p])} - {sp.I}) <= 1:
-            return normal(determinant(n, z, p) * determinant(n, conjugate(z), conjugate(p)))
-        (u, v), (x, y) = real_imag(z), real_imag(p)
-        squares = (4 * cosine(k, n) ** 2 for k in range(1, n // 2 + 1))
-        pairs = ((u**2 - v**2 - c * x) ** 2 + (2 * u * v - c * y) ** 2 for c in squares)
-        return sp.Mul(*pairs) * _squared(z) ** (n % 2)
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        text = r"\left|T_{{{}}}\!\left({}, {}\right)\right|^2".format(*map(printer._print, self.args))
-        return rf"\left({text}\right)^{{{exp}}}" if exp else text
