@@ -59,7 +59,7 @@ class Lettering:
         return mathematics(self._printer(symbol), str(symbol))
 
     def equation(self, symbol: sp.Expr, value: sp.Expr) -> str:
-        latex = number(float(value)) if value.is_Number else self._printer(value)
+        latex = number(float(value)) if value.is_Number and value.is_finite else self._printer(value)
         if value.is_number and value.is_real and not value.is_Number:
             turns = value / (2 * sp.pi)
             if turns.is_Number and abs(turns) > 2:

@@ -15,6 +15,7 @@ import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.errors import GaussymWarning, InputError, UndecidedError, UnstableError
+from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.baths.bathed import DivergenceError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.observables.definitions import eigenvalue
@@ -22,7 +23,7 @@ from gaussym.gaussian.phase_space.at_point import remaining
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.phase_space.variables import quadrature_names
 from gaussym.gaussian.protocol.node import Accuracy
-from gaussym.gaussian.quantities.over_interval import bindings
+from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
@@ -92,6 +93,15 @@ def evaluate(
         return Evaluation(
             point, values, None, None, [], note, observables=observed, sought=sought, profiles=profiles
         )
+    if isinstance(point.node, Infinite):
+        if point.node.finite.complete_positivity() is sp.false:
+            warnings.warn(unphysical_message(" at this point"), UnphysicalWarning, stacklevel=2)
+        stable, note = bool(point.stability()), "of an infinite ring only observables are given"
+        observed = {str(one.label): _number(one, values, model, stable) for one in wanted}
+        sought = [str(x.label) for x in wanted if stable and has_over(x.substituted(values).definition())]
+        return Evaluation(
+            point, values, stable, None, [], note, observables=observed, sought=sought, profiles=profiles
+        )
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
     if (
         brief
@@ -102,7 +112,9 @@ def evaluate(
     ):
         note = "--full or --json adds the covariance and the Jordan blocks"
         observed = {str(one.label): _number(one, values, model, True) for one in wanted}
-        return Evaluation(point, values, stable, True, [], note, observables=observed, sought=sought)
+        return Evaluation(
+            point, values, stable, True, [], note, observables=observed, sought=sought, profiles=profiles
+        )
     state = point.device.state() if timing or stable else None
     moments, infinite = None, ""
     try:
@@ -239,10 +251,6 @@ def as_text(found: Evaluation) -> str:
     lines += filter(None, ["; ".join(filter(None, [*verdict, found.note]))])
     if found.estimated:
         lines.append("the digits are estimates from integrating at two step sizes, not certain")
-    if (
-        found.observables and found.model.sizes and not found.exact
-    ):  # the moments of a lattice would fill the screen
-        return "\n".join([*lines, *_observed(found), "", "--json has the moments and the Jordan blocks too"])
     if found.mean is not None and found.covariance is not None:
         rows = [["", "mean", *found.quadratures]]
         for k, name in enumerate(found.quadratures):

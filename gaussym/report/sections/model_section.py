@@ -94,9 +94,9 @@ def master_equation(work: Workbench) -> list[Item]:
         form.formulas()[(1 + len(form.jumps)) * bool(sums) :] if form and not model.variables else []
     )
     for label, value in [*written_out, *model.formulas()]:
-        if value is not model.displacement or any(value):
+        if sp.oo in work.model.sizes.values() or value is not model.displacement or any(value):
             operator = isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_commutative
-            name = label if isinstance(label, str) else work.symbol(label.name)
+            name = work.symbol(label.name) if isinstance(label, sp.Symbol) else label
             items.append(Formula(name, collected(value) if operator else work.writer.plain(value)))
     items += timing_lines(work)
     try:
