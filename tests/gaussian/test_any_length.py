@@ -70,7 +70,7 @@ def test_formulas_in_the_size_and_at_a_size_agree_with_numpy(kind):
 
 
 def test_a_gain_at_a_size_has_slopes_and_a_product_form():
-    gain = solved("directional").model.subs({"N": 7}).gain("line[7]", "line[1]").value
+    gain = at(solved("directional").gains["line[N]", "line[1]"], N=7)
     (J,), point = (x for x in gain.free_symbols if x.name == "J"), {"G": 1, "g": 3, "phi": 1, "omega": 1}
 
     def reference(J):

@@ -11,9 +11,11 @@ import sympy as sp
 from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.lindblad import LindbladForm
+from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.quantities.output_fields import Field
+from gaussym.gaussian.quantities.recipe import Form
 from gaussym.gaussian.quantities.steady import Solved, Steady
-from gaussym.matrices.chains.squared_determinant import SquaredDeterminant
+from gaussym.matrices.chains.squared_determinant import MOST_MULTIPLIED_OUT, SquaredDeterminant
 from gaussym.matrices.chains.uniform_chain import UniformChain, determinant, long_chain
 
 # Up to this size one cancelled fraction is short, and it suits limits and integrals better.
@@ -80,6 +82,16 @@ class Passage:
         ratio = sp.Mul(*(SquaredDeterminant.of(n, *key) for n in ends))
         ratio /= SquaredDeterminant.of(self.chain.size, *key)
         return self.to.rate * self.source.rate * _squared(weight) * ratio
+
+    def gain_in(self, state: Steady) -> Form:
+        """The gain is printed with named determinants. Its value spells out those of few sites."""
+        gain = self.gain()
+        if self.chain.size > MOST_MULTIPLIED_OUT or not (calls := gain.atoms(SquaredDeterminant)):
+            return state.form(gain)
+        taken, ordered = {x.name for x in gain.free_symbols}, sorted(calls, key=sp.default_sort_key)
+        names = {x: fresh_symbol([f"Q_{k}"], taken, real=True) for k, x in enumerate(ordered, 1)}
+        parts = tuple((name, x) for x, name in names.items())
+        return state.form(gain.xreplace({x: x.doit() for x in calls}), gain.xreplace(names), parts)
 
 
 def passage(state: Steady, to: Field, source: Field, omega: sp.Expr) -> Passage | None:

@@ -141,10 +141,10 @@ def scattering(state: Steady, to: Field | None, source: Field | None, omega: sp.
 
 
 @observable("gain(to, from)", _path, latex=r"G_{%s,\,%s}(%s)", stationary=True)
-def gain(state: Steady, to: Field, source: Field, omega: sp.Expr) -> sp.Expr:
+def gain(state: Steady, to: Field, source: Field, omega: sp.Expr) -> sp.Expr | Form:
     """The squared modulus of `scattering`."""
     along = passage(state, to, source, omega)
-    return along.gain() if along else Outputs(state, omega).gain(to, source)
+    return along.gain_in(state) if along else Outputs(state, omega).gain(to, source)
 
 
 @observable("output_spectrum(port)", _one_at_frequency, latex=r"S^{\mathrm{out}}_{%s}(%s)", stationary=True)

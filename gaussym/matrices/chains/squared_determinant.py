@@ -9,6 +9,9 @@ from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.algebra.special.functions import BallFunction, Show, bracketed
 from gaussym.matrices.chains.uniform_chain import cosine, determinant
 
+#: Up to this size, limits and series can work on the polynomial.
+MOST_MULTIPLIED_OUT = 12
+
 
 class SquaredDeterminant(BallFunction):
     """``SquaredDeterminant(n, u, v, x, y)`` is |T_n|^2 at z = u + i v and p = x + i y.
@@ -29,19 +32,26 @@ class SquaredDeterminant(BallFunction):
         parts = sp.Tuple(u, v, x, y)
         if not n.is_Integer or len(parts.free_symbols) > 1:
             return None
-        if parts.atoms(sp.Function, sp.Float):
-            return _over_waves(n, u, v, x, y)
-        return normal(sp.Mul(*(determinant(n, u + i * v, x + i * y) for i in (sp.I, -sp.I))))
+        return (_over_waves if parts.atoms(sp.Function, sp.Float) else _multiplied_out)(n, u, v, x, y)
 
     def doit(self, **_: Any) -> sp.Expr:
-        return _over_waves(*self.args) if self.args[0].is_Integer else self
+        n, *parts = self.args
+        if not n.is_Integer or n > MOST_MULTIPLIED_OUT:
+            return _over_waves(n, *parts) if n.is_Integer else self
+        names = [x if x == 0 else sp.Dummy(real=True) for x in parts]
+        return _multiplied_out(n, *names).xreplace(dict(zip(names, parts, strict=True)))
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         n, *parts = self.args
         if argindex == 1 or not n.is_Integer:
             return super().fdiff(argindex)
         names = [sp.Dummy(real=True) for _ in parts]
-        return _over_waves(n, *names).diff(names[argindex - 2]).xreplace(dict(zip(names, parts, strict=True)))
+        return (
+            self.func(n, *names)
+            .doit()
+            .diff(names[argindex - 2])
+            .xreplace(dict(zip(names, parts, strict=True)))
+        )
 
     def latex_parts(self, show: Show) -> tuple[str, str]:
         n, u, v, x, y = self.args
@@ -52,6 +62,10 @@ class SquaredDeterminant(BallFunction):
         steps = (flint.acb_mat([[u + i * v, -x - i * y], [1, 0]]) for i in (1j, -1j))
         first, second = ((step ** int(n.unique_fmpz()))[0, 0] for step in steps)
         return flint.acb((first * second).real) if all(z.imag == 0 for z in (u, v, x, y)) else first * second
+
+
+def _multiplied_out(n: sp.Expr, u: sp.Expr, v: sp.Expr, x: sp.Expr, y: sp.Expr) -> sp.Expr:
+    return normal(sp.Mul(*(determinant(n, u + i * v, x + i * y) for i in (sp.I, -sp.I))))
 
 
 def _over_waves(n: sp.Expr, u: sp.Expr, v: sp.Expr, x: sp.Expr, y: sp.Expr) -> sp.Expr:
