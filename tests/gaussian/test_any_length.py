@@ -128,6 +128,11 @@ def test_planted_faults_are_caught(monkeypatch, owner, name, what):
         gs.any_length(gs.loads(text()))
 
 
+def test_a_symbol_for_the_size_points_to_the_formulas():
+    with pytest.raises(gs.InputError, match="any_length"):
+        gs.loads(text()).subs({"N": sp.Symbol("M")})
+
+
 def test_the_command(tmp_path, capsys):
     (tmp_path / "m.toml").write_text(text())
     for options in ([], ["--steps", "--out", str(tmp_path)]):

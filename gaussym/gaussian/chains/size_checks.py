@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from math import prod
 
 import flint
 import sympy as sp
@@ -11,9 +10,9 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
 from gaussym.algebra.balls.precision import workprec
 from gaussym.errors import UndecidedError, VerificationError
-from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.protocol.node import Node
 from gaussym.gaussian.quantities.output_fields import Field, Outputs
-from gaussym.gaussian.quantities.steady import response_of
+from gaussym.gaussian.quantities.steady import Unsolved
 from gaussym.matrices.exceptional.stratum import Stratum
 from gaussym.matrices.jordan.exact_blocks import jordan_blocks
 
@@ -26,7 +25,7 @@ def check_spectrum(node: Node, eigenvalues: list[sp.Expr], stability: Boolean) -
     with workprec(_BITS):
         for point in _points(node):
             drift = flint.acb_mat(node.size, node.size, [ball(x, point) for x in node.drift])
-            own = prod(flint.acb_poly([-ball(x, point), 1]) for x in eigenvalues)
+            own = flint.acb_poly.from_roots([ball(x, point) for x in eigenvalues])
             _require(all(map(_agree, drift.charpoly().coeffs(), own.coeffs())), "eigenvalues", node)
             verdicts = {ball(stability, point), ball(node.system.stable, point)}
             _require(verdicts != {True, False}, "threshold", node)
@@ -42,7 +41,7 @@ def check_jordan_blocks(node: Node, stratum: Stratum, blocks: tuple[int, ...]) -
 def check_gain(node: Node, to: str, source: str, dagged: bool, omega: sp.Symbol, gain: sp.Expr) -> None:
     """Compare with the solution of the whole linear system."""
     incoming = Field(source, sp.S.Zero, sp.S.One) if dagged else Field(source)
-    general = Outputs(response_of(Way.IMPLICIT, node), omega).gain(Field(to), incoming)
+    general = Outputs(Unsolved(node), omega).gain(Field(to), incoming)
     with workprec(_BITS):
         point = next(_points(node, omega))
         _require(_agree(ball(gain, point), ball(general, point)), "gain", node)

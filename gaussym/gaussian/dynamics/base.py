@@ -163,6 +163,11 @@ class Model(Result):
         model, pattern = self, self._node.pattern
         if pattern and isinstance(values, Mapping):
             sizes = {str(key): x for key, x in values.items() if str(key) in self.sizes}
+            if any(getattr(x, "free_symbols", None) for x in sizes.values()):
+                raise InputError(
+                    "a size must be a whole number; for formulas in the size of a uniform open chain, use "
+                    "gaussym.any_length(model), or gaussym derive --only any_length"
+                )
             values = {key: x for key, x in values.items() if str(key) not in sizes}
             model = (
                 self
