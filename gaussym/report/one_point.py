@@ -29,7 +29,7 @@ from gaussym.matrices.implicit.certain_digits import numbers
 from gaussym.matrices.jordan.numeric_blocks import numeric_jordan_blocks
 from gaussym.result import written
 
-_SHOWN_DIGITS, _MOST_MODES_IN_TABLES = 10, 64
+_SHOWN_DIGITS, _MOST_MODES_WITH_SURE_BLOCKS = 10, 64
 
 
 @dataclass
@@ -80,7 +80,7 @@ def evaluate(
 ) -> Evaluation:
     """Evaluate a model and its observables, given a number for everything, and ``stable`` if it is known.
 
-    If ``brief``, a long chain gives its observables without the tables of its moments and eigenvalues.
+    If ``brief``, a lattice gives its observables without the tables of its moments and eigenvalues.
     """
     point = model.substituted(values)
     if remaining(at_values(model.domain, values), {}) is sp.false:
@@ -103,17 +103,10 @@ def evaluate(
             point, values, stable, None, [], note, observables=observed, sought=sought, profiles=profiles
         )
     timing, stable = point.node.timing, _stability(point) if stable is None else stable
-    if (
-        brief
-        and wanted
-        and stable
-        and len(point.modes) > _MOST_MODES_IN_TABLES
-        and point.complete_positivity()
-    ):
-        note = "--full or --json adds the covariance and the Jordan blocks"
+    if brief and wanted and model.sizes and stable and point.complete_positivity():
         observed = {str(one.label): _number(one, values, model, True) for one in wanted}
         return Evaluation(
-            point, values, stable, True, [], note, observables=observed, sought=sought, profiles=profiles
+            point, values, stable, True, [], observables=observed, sought=sought, profiles=profiles
         )
     state = point.device.state() if timing or stable else None
     moments, infinite = None, ""
@@ -129,7 +122,7 @@ def evaluate(
         try:
             found.blocks = [(block.eigenvalue, block.size) for block in numeric_jordan_blocks(drift)]
         except UndecidedError as problem:
-            if len(point.modes) <= _MOST_MODES_IN_TABLES:
+            if len(point.modes) <= _MOST_MODES_WITH_SURE_BLOCKS:
                 raise
             warnings.warn(str(problem), GaussymWarning, stacklevel=2)
     if (point.discrete and found.estimated) or (point.node.varies and timing.period is not None):

@@ -30,6 +30,7 @@ from gaussym.result import written
 DIGITS = 30
 # Beyond this size of a drift the higher precisions would take minutes.
 _LARGEST_FOR_ALL_BITS, _BITS_FOR_LARGE = 24, 640
+_LARGEST_FOR_ALGEBRA = 128
 
 
 def holds(condition: Boolean) -> bool:
@@ -65,12 +66,20 @@ def _is_stable(margin: Unknown) -> bool:
     system: System = margin.system
     if system.information is not None:
         return _has_solution(margin)
+    if system.is_large and _in_balls(sp.Ge(system.drift.trace(), 0), ORDINARY):  # as without any loss
+        return False
+    first = _BITS_FOR_LARGE if system.is_large else ORDINARY
     rational = all(entry.is_Rational for entry in system.drift.values())
-    if (truth := _in_balls(margin > 0, ORDINARY if rational else FINE)) is not None:
+    if (truth := _in_balls(margin > 0, first if rational else FINE)) is not None:
         return truth
     if rational:
         drift = flint.fmpq_mat(*system.drift.shape, [flint.fmpq(x.p, x.q) for x in system.drift])
         return bool(is_stable(drift.charpoly().coeffs(), system.discrete))
+    if system.drift.rows > _LARGEST_FOR_ALGEBRA:
+        raise UndecidedError(
+            "cannot tell whether the drift is stable: an eigenvalue is too near the threshold, and there are "
+            "too many modes for exact algebra; move off the threshold, or take fewer modes"
+        )
     return decide((schur if system.discrete else hurwitz)(system.drift))
 
 
