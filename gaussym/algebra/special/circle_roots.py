@@ -50,7 +50,7 @@ class RootsInside(BallFunction):
     def ball(*given: acb) -> acb:
         c = list(given)
         for _ in range(flint.ctx.prec):
-            total = sum(map(abs, c))
+            total = reduce(add, map(abs, c))
             if not total > 0:
                 break
             if found := [k for k, x in enumerate(c) if 2 * abs(x) > total]:

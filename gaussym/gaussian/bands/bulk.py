@@ -89,8 +89,8 @@ class Bulk:
 
     def repeats(self, other: "Bulk") -> bool:
         """Whether both have the same blocks and the same drive."""
-        pairs = (self.drift, other.drift), (self.noise, other.noise), ({(): self.drive}, {(): other.drive})
-        return all(
+        pairs = (self.drift, other.drift), (self.noise, other.noise)
+        return is_zero(self.drive - other.drive) and all(
             x.keys() == y.keys() and all(x[r] == y[r] or is_zero(x[r] - y[r]) for r in x) for x, y in pairs
         )
 
@@ -174,7 +174,7 @@ def read_bulk(node: Node, axes: tuple[int, ...], sources: bool) -> tuple[Bulk, i
         D, u = sp.zeros(0), sp.zeros(u.rows, 1)
     elif D.has(MatrixModulus):
         raise InputError(
-            "the noise that an effective Hamiltonian of undecided loss or gain brings reaches round the ring; "
+            "the noise that an effective Hamiltonian of undecided loss or gain brings is not local; "
             "write loss and gain as jumps, or keep the size finite"
         )
     sites = [

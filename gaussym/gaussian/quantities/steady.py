@@ -253,7 +253,7 @@ class OverWaves(Solved):
     mean = property(lambda self: self._waves.mean)
     covariance = property(lambda self: self._waves.covariance)
 
-    def limited(self, most: int = 0) -> Solved:
+    def limited(self, most: int = 0) -> "OverWaves":
         return self
 
     def trace(self, weights: sp.MatrixBase) -> sp.Expr:
@@ -262,7 +262,8 @@ class OverWaves(Solved):
     def cancelled(self, expr: sp.Expr) -> sp.Expr:
         return expr
 
-    shortest = cancelled
+    def shortest(self, product: sp.Expr) -> sp.Expr:
+        return product
 
 
 class Unsolved(Stationary):
