@@ -244,6 +244,10 @@ def as_text(found: Evaluation) -> str:
     lines += filter(None, ["; ".join(filter(None, [*verdict, found.note]))])
     if found.estimated:
         lines.append("the digits are estimates from integrating at two step sizes, not certain")
+    if (
+        found.observables and found.model.sizes and not found.exact
+    ):  # the moments of a lattice would fill the screen
+        return "\n".join([*lines, *_observed(found), "", "--json has the moments and the Jordan blocks too"])
     if found.mean is not None and found.covariance is not None:
         rows = [["", "mean", *found.quadratures]]
         for k, name in enumerate(found.quadratures):

@@ -17,6 +17,7 @@ from gaussym.gaussian.observables.chain_scattering import Passage, Tap, tap
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.phase_space.variables import frequency_symbol, fresh_symbol
 from gaussym.gaussian.protocol.node import Node
+from gaussym.matrices.chains.squared_determinant import SquaredDeterminant
 from gaussym.matrices.chains.uniform_chain import UniformChain, chain_of, cosine, determinant, hopping_root
 from gaussym.matrices.exceptional.exceptional_set import explicit_strata
 from gaussym.result import Formula, Result
@@ -66,8 +67,9 @@ class AnyLength(Result):
         for mark, (d, p) in zip(("", "_2"), self.chain.branches, strict=True):
             T, z, P = (fresh_symbol([x + mark], self.model.parameters) for x in "Tzp")
             gap = -sp.I * self.frequency - d
-            if p != 0 and gains.has(whole := determinant(self.size, gap, p)):
-                gains = gains.xreplace({sp.Abs(whole, evaluate=False): abs(T), whole: T})
+            names = {SquaredDeterminant.of(self.size, gap, p): abs(T) ** 2, determinant(self.size, gap, p): T}
+            if p != 0 and gains.has(*names):
+                gains = gains.xreplace(names)
                 meanings += [Formula(T, determinant(self.size, z, P)), Formula(z, gap), Formula(P, p)]
         labels = (f"gain from {source} to {to}" for to, source in self.gains)
         return [*map(Formula, labels, gains)], meanings

@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from gaussym.algebra.rings.atoms import is_real, leaves
 from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.lindblad import LindbladForm
+from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.quantities.output_fields import Field
+from gaussym.gaussian.quantities.recipe import Form
 from gaussym.gaussian.quantities.steady import Solved, Steady
-from gaussym.matrices.chains.uniform_chain import UniformChain, cosine, determinant, long_chain
+from gaussym.matrices.chains.squared_determinant import MOST_MULTIPLIED_OUT, SquaredDeterminant
+from gaussym.matrices.chains.uniform_chain import UniformChain, determinant, long_chain
 
 # Up to this size one cancelled fraction is short, and it suits limits and integrals better.
 _LONGEST_CANCELLED = 6
@@ -74,12 +76,22 @@ class Passage:
 
     def gain(self) -> sp.Expr:
         ends, weights = self._terms()
-        if len(weights) != 1:
-            return _squared(self.scattering())
+        if len(weights) != 1:  # q and p pass at different rates, and interfere
+            return sp.Abs(self.scattering(), evaluate=False) ** 2 if weights else sp.S.Zero
         ((key, weight),) = weights.items()
-        ratio = sp.Mul(*(_squared_determinant(n, *key) for n in ends))
-        ratio /= _squared_determinant(self.chain.size, *key)
+        ratio = sp.Mul(*(SquaredDeterminant.of(n, *key) for n in ends))
+        ratio /= SquaredDeterminant.of(self.chain.size, *key)
         return self.to.rate * self.source.rate * _squared(weight) * ratio
+
+    def gain_in(self, state: Steady) -> Form:
+        """The gain is printed with named determinants. Its value spells out those of few sites."""
+        gain = self.gain()
+        if self.chain.size > MOST_MULTIPLIED_OUT or not (calls := gain.atoms(SquaredDeterminant)):
+            return state.form(gain)
+        taken, ordered = {x.name for x in gain.free_symbols}, sorted(calls, key=sp.default_sort_key)
+        names = {x: fresh_symbol([f"Q_{k}"], taken, real=True) for k, x in enumerate(ordered, 1)}
+        parts = tuple((name, x) for x, name in names.items())
+        return state.form(gain.xreplace({x: x.doit() for x in calls}), gain.xreplace(names), parts)
 
 
 def passage(state: Steady, to: Field, source: Field, omega: sp.Expr) -> Passage | None:
@@ -99,21 +111,9 @@ def _squared(x: sp.Expr) -> sp.Expr:
         return sp.Mul(*map(_squared, x.args))
     if x.is_Pow and x.exp.is_integer:
         return _squared(x.base) ** x.exp
-    if x.has(sp.Piecewise) or any(y.base.has(sp.I) for y in x.atoms(sp.Pow)):
-        return sp.Abs(x, evaluate=False) ** 2
-    parts = [x] if is_real(x) else real_imag(x)
-    return sp.Add(*((-y if y.could_extract_minus_sign() else y) ** 2 for y in parts))
-
-
-def _squared_determinant(n: sp.Expr, z: sp.Expr, p: sp.Expr) -> sp.Expr:
-    """|T_n|^2. With several parameters it is short only as a product over the pairs of standing waves."""
-    if p == 0:
-        return _squared(z) ** n
-    if not n.is_Integer:
-        return _squared(determinant(n, z, p))
-    if len({*leaves([z, p])} - {sp.I}) <= 1:
-        return normal(determinant(n, z, p) * determinant(n, conjugate(z), conjugate(p)))
-    (u, v), (x, y) = real_imag(z), real_imag(p)
-    squares = (4 * cosine(k, n) ** 2 for k in range(1, n // 2 + 1))
-    pairs = ((u**2 - v**2 - c * x) ** 2 + (2 * u * v - c * y) ** 2 for c in squares)
-    return sp.Mul(*pairs) * _squared(z) ** (n % 2)
+    # Powers in N and Chebyshev polynomials of real arguments are real, and stay as they are.
+    names = {y: sp.Dummy(real=True) for y in x.atoms(sp.Piecewise, sp.Pow) if not y.has(sp.I)}
+    names = {y: name for y, name in names.items() if not (y.is_Pow and y.exp.is_negative)}
+    parts = real_imag(x.xreplace(names)) if x.has(sp.I) else [x]
+    total = sp.Add(*((-y if y.could_extract_minus_sign() else y) ** 2 for y in parts))
+    return total.xreplace({name: y for y, name in names.items()})
