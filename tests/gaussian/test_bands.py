@@ -85,6 +85,17 @@ def test_exceptional_points_in_k():
     assert not matrix.is_diagonalizable()
 
 
+def test_bands_need_only_the_drift_to_repeat():
+    hops = "a[1] + dag(a[1]) + sum(x dag(a[j+1]) a[j] + dag(a[j]) a[j+1], j, 1, N)"
+    model = gs.lattice(
+        ["a[1..N]"], periodic=True, effective_hamiltonian=hops, sizes={"N": 4}, parameters={"x": "real"}
+    )
+    band = gs.observe(model, "band(1)").value
+    assert complex(
+        band.subs(dict(zip(sorted(band.free_symbols, key=str), (1, 3), strict=True)))
+    ) == pytest.approx(-3j * np.exp(-1j) - 1j * np.exp(1j))
+
+
 def test_three_bands():
     model = lattice("dag(a[j]) b[j] + dag(b[j]) c[j] + 2 dag(a[j+1]) c[j]", [("a[j]", "1")], "", modes="abc")
     z = np.exp(0.3j)
@@ -123,6 +134,7 @@ def test_the_infinite_ring_with_one_band(model, step):
     assert gs.kernel(found)(G=1, p=threshold + 1e-6).status == gs.Status.UNSTABLE
 
 
+@pytest.mark.slow
 def test_the_infinite_ring_with_coupled_bands():
     hops = 1 + 0.5 * np.exp(-1j * K)
     drifts = (np.array([[-1, -1j * x], [-1j * x.conjugate(), 0.05]]) for x in hops)

@@ -14,6 +14,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.ring import Ring
 from gaussym.algebra.rings.zero import is_zero
+from gaussym.algebra.special.matrix_modulus import MatrixModulus
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.phase_space.mode_names import split_name
@@ -88,8 +89,8 @@ class Bulk:
 
     def repeats(self, other: "Bulk") -> bool:
         """Whether both have the same blocks and the same drive."""
-        pairs = (self.drift, other.drift), (self.noise, other.noise), ({(): self.drive}, {(): other.drive})
-        return all(
+        pairs = (self.drift, other.drift), (self.noise, other.noise)
+        return is_zero(self.drive - other.drive) and all(
             x.keys() == y.keys() and all(x[r] == y[r] or is_zero(x[r] - y[r]) for r in x) for x, y in pairs
         )
 
@@ -128,10 +129,11 @@ def sizes_along(node: Node) -> list[set[str]]:
 
 
 @lru_cache(maxsize=8)
-def bulk_of(node: Node, axes: tuple[int, ...] | None = None) -> Bulk:
+def bulk_of(node: Node, axes: tuple[int, ...] | None = None, sources: bool = False) -> Bulk:
     """The bulk along these indices; the others count as places inside a cell.
 
     By default they are those that grow with a size, and among them those that wrap round, if there are any.
+    The noise and the drive count as zero, and so need not repeat, unless ``sources`` are asked for.
     """
     if axes is None and isinstance(own := getattr(node, "bulk", None), Bulk):
         return own
@@ -139,16 +141,19 @@ def bulk_of(node: Node, axes: tuple[int, ...] | None = None) -> Bulk:
     assert node.pattern
     growing = [k for k, x in enumerate(sizes) if x or not any(sizes)]
     axes = axes or tuple([k for k in growing if node.pattern.periodic[k]] or growing)
-    found, needed = read_bulk(node, axes)
-    return found if min(found.lengths) >= needed else replace(bulk_at_any_size(node, axes), rows=found.rows)
+    found, needed = read_bulk(node, axes, sources)
+    if min(found.lengths) >= needed:
+        return found
+    return replace(bulk_at_any_size(node, axes, sources), rows=found.rows)
 
 
-def bulk_at_any_size(node: Node, axes: tuple[int, ...]) -> Bulk:
+def bulk_at_any_size(node: Node, axes: tuple[int, ...], sources: bool) -> Bulk:
     """The bulk of the lattice when it is long enough for its couplings; they must not change as it grows."""
     assert node.pattern
-    names, least = {x for k in axes for x in sizes_along(node)[k]}, max(read_bulk(node, axes)[1], 4) + 1
+    names = {x for k in axes for x in sizes_along(node)[k]}
+    least = max(read_bulk(node, axes, sources)[1], 4) + 1
     (first, needed), (second, _) = (
-        read_bulk(node.pattern.resized(dict.fromkeys(names, n)), axes) for n in (least, least + 1)
+        read_bulk(node.pattern.resized(dict.fromkeys(names, n)), axes, sources) for n in (least, least + 1)
     )
     if min(first.lengths) < needed or not first.repeats(second):
         raise InputError(
@@ -158,13 +163,20 @@ def bulk_at_any_size(node: Node, axes: tuple[int, ...]) -> Bulk:
     return first
 
 
-def read_bulk(node: Node, axes: tuple[int, ...]) -> tuple[Bulk, int]:
+def read_bulk(node: Node, axes: tuple[int, ...], sources: bool) -> tuple[Bulk, int]:
     """The blocks at the present size, and how many cells it takes to tell their offsets from the ends."""
     assert node.pattern
     node.check_markovian(_WHAT)
     if node.variables or node.varies:
         raise InputError(f"{_WHAT} needs constant coefficients, and no classical variables or coloured noise")
     (A, D, u), closed = (node.constant(_WHAT) if node.timing else node).matrices(), node.pattern.periodic
+    if not sources:
+        D, u = sp.zeros(0), sp.zeros(u.rows, 1)
+    elif D.has(MatrixModulus):
+        raise InputError(
+            "the noise that an effective Hamiltonian of undecided loss or gain brings is not local; "
+            "write loss and gain as jumps, or keep the size finite"
+        )
     sites = [
         (tuple(at[k] for k in axes), (family, *(x for k, x in enumerate(at) if k not in axes)))
         for family, at in map(split_name, node.modes)

@@ -42,7 +42,7 @@ class Infinite(Node):
             )
         if type(node) is not Given or node.outputs:
             raise InputError("an infinite ring takes no time, baths, output modes or mean field")
-        bulk_at_any_size(node, axes)
+        bulk_at_any_size(node, axes, sources=True)
         periodic = tuple(x and k not in axes for k, x in enumerate(pattern.periodic))
         values = {x: sp.oo if x.name in sizes else n for x, n in pattern.sizes.items()}
         found = derived(lambda x: Infinite(x.names, x, axes), node)
@@ -59,7 +59,7 @@ class Infinite(Node):
 
     @cached_property
     def bulk(self) -> Bulk:
-        return replace(bulk_of(self.finite, self.axes), lengths=(sp.oo,) * len(self.axes))
+        return replace(bulk_of(self.finite, self.axes, sources=True), lengths=(sp.oo,) * len(self.axes))
 
     def matrices(self, way: Way = Way.CLOSED) -> Matrices:
         raise InputError(_NO_MATRICES)
@@ -102,6 +102,6 @@ def waves_of(way: Way, node: Node) -> WaveSums | None:
     try:
         sizes_along(node)
         axes = tuple(k for k, x in enumerate(node.pattern.periodic) if x)
-        return WaveSums(read_bulk(node, axes)[0], True) if axes else None
+        return WaveSums(read_bulk(node, axes, sources=True)[0], solved=True) if axes else None
     except InputError:
         return None

@@ -79,6 +79,8 @@ def _observable(sheet: Sheet, quantity: Quantity, key: str) -> Iterator[Step]:
         raise InputError("it is infinite, since the second state has a pure mode that the first one excites")
     given = {name: replaced(value, spelled) for name, value in sheet.given.items()} | spelled
     text = r"\par These moments give" if timed else r"\par Where the drift is stable,"
+    if getattr(quantity.plan.recipe.function, "of_lattice", False):
+        text = r"\par The Bloch matrix gives"
     watched = bool(quantity.plan.recipe.watching)
     text = r"\par The conditional state has" if watched else text
     text = text if in_moments is None else "Inserting them gives"
