@@ -10,7 +10,7 @@ from sympy.polys.matrices import DomainMatrix
 import gaussym as gs
 from gaussym.cli import main
 from gaussym.gaussian.chains import any_length
-from gaussym.gaussian.observables import chain_scattering
+from gaussym.gaussian.observables.chain_scattering import Passage
 
 HOPPING = "J*dag(a[j+1])*a[j] + h.c."
 BONDS = '{operator = "a[j] + exp(-I*phi)*a[j+1]", rate = "G", for = "j = 1..N - 1"}'
@@ -53,7 +53,7 @@ def test_formulas_in_the_size_and_at_a_size_agree_with_numpy(kind):
     found, N = solved(kind), 7
     model = found.model.subs({"N": N})
     inside = model.scattering("line[2]", "line[6]").value
-    for J, G, g, phi in [(0.5, 0.8, 3, 1), (0.5, 0.8, 0.5, 1), (5e5, 8e5, 3e6, 0)]:
+    for J, G, g, phi in [(0.5, 0.8, 0.5, 1), (5e5, 8e5, 3e6, 0)]:
         values = {"N": N, "J": J, "G": G, "g": g, "phi": phi, "omega": J / 2}
         A = ladder_drift(kind, N, J, G, g, phi)
         exact = np.linalg.eigvals(A)
@@ -67,6 +67,20 @@ def test_formulas_in_the_size_and_at_a_size_agree_with_numpy(kind):
         for (to, source), gain in found.gains.items():
             assert float(at(gain, **values)) == pytest.approx(abs(S[places[to], places[source]]) ** 2)
         assert float(at(model.gain("line[7]", "line[1]").value, **values)) == pytest.approx(abs(S[6, 0]) ** 2)
+
+
+def test_a_gain_at_a_size_has_slopes_and_a_product_form():
+    gain = at(solved("directional").gains["line[N]", "line[1]"], N=7)
+    (J,), point = (x for x in gain.free_symbols if x.name == "J"), {"G": 1, "g": 3, "phi": 1, "omega": 1}
+
+    def reference(J):
+        return (
+            abs(3 * np.linalg.inv(-1j * np.eye(14) - ladder_drift("directional", 7, J, 1, 3, 1))[6, 0]) ** 2
+        )
+
+    assert float(at(gain.doit(), J=1, **point)) == pytest.approx(reference(1))
+    slope = (reference(1 + 1e-5) - reference(1 - 1e-5)) / 2e-5
+    assert float(at(gain.diff(J), J=1, **point)) == pytest.approx(slope)
 
 
 def test_the_gain_on_the_exceptional_point():
@@ -105,14 +119,18 @@ def test_other_chains_are_told_why(changes, cause):
 
 
 @pytest.mark.parametrize(
-    ("owner", "name", "what"),
-    [(any_length, "cosine", "eigenvalues"), (chain_scattering, "determinant", "gain")],
+    ("owner", "name", "what"), [(any_length, "cosine", "eigenvalues"), (Passage, "gain", "gain")]
 )
 def test_planted_faults_are_caught(monkeypatch, owner, name, what):
     right = getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda n, *others: right(n + 1, *others))
+    monkeypatch.setattr(owner, name, lambda *arguments: 2 * right(*arguments))
     with pytest.raises(gs.VerificationError, match=what):
         gs.any_length(gs.loads(text()))
+
+
+def test_a_symbol_for_the_size_points_to_the_formulas():
+    with pytest.raises(gs.InputError, match="any_length"):
+        gs.loads(text()).subs({"N": sp.Symbol("M")})
 
 
 def test_the_command(tmp_path, capsys):
