@@ -115,14 +115,18 @@ class SparseStationary:
     def mean(self) -> arb_mat:
         """The fixed point, whether or not it is stable. Each entry has a bound of its own size."""
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-            if (found := self._corrected_mean()) is not None:
-                return found
+            (A, doubt), units = _arrays(self._size, _doubles(self._drift)), np.zeros(self._size, int)
+            for _ in range(_MOST_RESCALINGS):  # a large gain spoils the inverse, unless the units follow it
+                inverse = np.linalg.inv(np.ldexp(A, units - units[:, None]).T).T
+                R = np.ldexp(inverse, units[:, None] - units)
+                if (found := self._corrected_mean(A, doubt, R)) is not None:
+                    return found
+                units = units + np.frexp(np.abs(inverse).sum(axis=1))[1]
         return self._dense.mean
 
-    def _corrected_mean(self) -> arb_mat | None:
+    def _corrected_mean(self, A: np.ndarray, doubt: np.ndarray, R: np.ndarray) -> arb_mat | None:
         """With R near the inverse, the error e of a point with the residual r is R r + (1 - R A) e."""
-        n, (A, doubt) = self._size, _arrays(self._size, _doubles(self._drift))
-        R, rounding = np.linalg.inv(A.T).T, (n + 4) * _EPSILON
+        n, rounding = self._size, (self._size + 4) * _EPSILON
         defect = np.abs(np.eye(n) - R @ A) + np.abs(R) @ (rounding * np.abs(A) + doubt)
         mean, first = [arb(0)] * n, None
         for _ in range(flint.ctx.prec // 8):
