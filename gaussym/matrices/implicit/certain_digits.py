@@ -144,5 +144,10 @@ def numbers(exprs: Sequence[sp.Expr], digits: int = DIGITS) -> list[sp.Expr]:
                 "a relative entropy in this result is infinite: the second state has a pure mode"
             )
         raise InputError("the result divides by zero, or has a kink or a singular covariance at these values")
+    if any(isinstance(x, SparseSpectrum) for x in large):
+        raise UndecidedError(
+            "cannot tell the eigenvalues: even after rescaling, the eigenvectors of this large drift are too "
+            "nearly parallel; take fewer modes, or ask for stability(), which needs no eigenvalues"
+        )
     culprit = str(next(x for x in distinct if x not in found))
     raise UndecidedError(f"cannot find {digits} digits of {culprit[:200]}; use less extreme values")
