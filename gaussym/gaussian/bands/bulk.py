@@ -90,7 +90,7 @@ class Bulk:
     def repeats(self, other: "Bulk") -> bool:
         """Whether both have the same blocks and the same drive."""
         pairs = (self.drift, other.drift), (self.noise, other.noise)
-        return is_zero(self.drive - other.drive) and all(
+        return bool(is_zero(self.drive - other.drive)) and all(
             x.keys() == y.keys() and all(x[r] == y[r] or is_zero(x[r] - y[r]) for r in x) for x, y in pairs
         )
 
