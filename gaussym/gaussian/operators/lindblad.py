@@ -211,7 +211,7 @@ def lindblad_form(
     found = W, real, imaginary, _cancelled(pushed - w), _cancelled(W + imaginary)
     W, real, imaginary, f, motion = map(shapes.shown, found)
     kept = kept_rows(len(names), len(variables))
-    roots = {(k, *j): sp.sqrt(rate) * x for k, (rate, row) in enumerate(rows) for j, x in row.items() if j}
+    roots = {(k, j[0]): sp.sqrt(rate) * x for k, (rate, row) in enumerate(rows) for j, x in row.items() if j}
     return LindbladForm(
         modes=names,
         hamiltonian=hamiltonian,
