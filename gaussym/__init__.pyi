@@ -37,7 +37,7 @@ from .modelfile.loading import example as example
 from .modelfile.loading import lattice as lattice
 from .modelfile.loading import load as load
 from .modelfile.loading import loads as loads
-from .modelfile.observable_text import observe as observe
+from .modelfile.observing.observable_text import observe as observe
 from .numeric.kernels.kernel import kernel as kernel
 from .numeric.programs.status import Status as Status
 from .report.any_result import latex as latex

@@ -26,7 +26,7 @@ from gaussym.gaussian.nodes.composition import Step, in_turn
 from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.phase_space.mode_names import Naming, mode_names, quadrature_rows
 from gaussym.gaussian.phase_space.variables import real_argument
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.recipe import Recipe

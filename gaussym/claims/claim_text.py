@@ -26,7 +26,7 @@ from gaussym.modelfile.language.spelling import visible
 from gaussym.modelfile.language.syntax import Call, with_calls
 from gaussym.modelfile.language.tokens import Phrase, Token
 from gaussym.modelfile.loading import expression_of
-from gaussym.modelfile.observable_text import ObservableReader
+from gaussym.modelfile.observing.observable_reader import ObservableReader
 
 _PROPERTIES = {
     "stable": STABLE,

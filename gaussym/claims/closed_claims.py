@@ -23,7 +23,8 @@ from gaussym.claims.records import EXCEPTIONAL, STABLE
 from gaussym.claims.trials import PROPERTIES, Trial, rewritten
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.phase_space.at_point import remaining
-from gaussym.gaussian.protocol.node import Accuracy, Node
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Accuracy
 from gaussym.gaussian.quantities.asymptotics import Approach
 from gaussym.gaussian.quantities.moments import shortest
 from gaussym.gaussian.quantities.over_interval import has_over

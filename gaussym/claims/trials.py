@@ -18,7 +18,8 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nonlinear.stationary import stationary
 from gaussym.gaussian.phase_space.at_point import finite, remaining
 from gaussym.gaussian.phase_space.parameters import admissible
-from gaussym.gaussian.protocol.node import Accuracy, Node
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Accuracy
 from gaussym.gaussian.quantities.asymptotics import weights_of
 from gaussym.gaussian.quantities.over_interval import bindings
 from gaussym.gaussian.quantities.plan import Plan

@@ -10,7 +10,7 @@ class Parser(argparse.ArgumentParser):
     def format_help(self) -> str:
         if self.get_default("observe") is None:
             return super().format_help()
-        from gaussym.modelfile.observable_text import OBSERVABLES
+        from gaussym.modelfile.observing.observable_reader import OBSERVABLES
 
         lines = ["observables:"]
         for one in OBSERVABLES.values():

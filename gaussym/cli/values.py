@@ -20,7 +20,7 @@ from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.si_units import check_unit_on_each
 from gaussym.modelfile.language.spelling import match, visible
 from gaussym.modelfile.loading import load, parse_expression
-from gaussym.modelfile.observable_text import observables
+from gaussym.modelfile.observing.observable_text import observables
 from gaussym.scans.assigning import assignable, exact_values, is_axis, meant, needed, size_symbols, with_time
 from gaussym.scans.over_sizes import Sizes
 

@@ -16,7 +16,7 @@ from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.spelling import match, visible
 from gaussym.modelfile.loading import parse_expression
-from gaussym.modelfile.observable_text import observe
+from gaussym.modelfile.observing.observable_text import observe
 from gaussym.numeric.kernels.kernel import kernel
 from gaussym.numeric.sweeps.axes import Axis
 from gaussym.numeric.sweeps.landmarks import Landmarks, along

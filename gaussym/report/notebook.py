@@ -11,7 +11,8 @@ from gaussym.algebra.shortening.ratios import ratios_of
 from gaussym.algebra.shortening.readable import Readable, Writer, quadratures
 from gaussym.errors import GaussymError, TooLargeError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.protocol.node import Accuracy, Node
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Accuracy
 from gaussym.gaussian.quantities.lazy_result import Lazy
 from gaussym.report.any_result import lines_of
 from gaussym.result import Formula, Result

@@ -22,7 +22,7 @@ from gaussym.gaussian.observables.definitions import eigenvalue
 from gaussym.gaussian.phase_space.at_point import remaining
 from gaussym.gaussian.phase_space.physicality import UnphysicalWarning, unphysical_message
 from gaussym.gaussian.phase_space.variables import quadrature_names
-from gaussym.gaussian.protocol.node import Accuracy
+from gaussym.gaussian.protocol.vocabulary import Accuracy
 from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.implicit.certain_digits import numbers

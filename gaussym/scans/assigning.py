@@ -15,7 +15,8 @@ from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import match, suggestion, visible
 from gaussym.modelfile.language.tokens import tokenize
 from gaussym.modelfile.loading import expression_of, parse_expression, undefined_calls
-from gaussym.modelfile.observable_text import infinity, split_arguments
+from gaussym.modelfile.observing.observable_reader import infinity
+from gaussym.modelfile.observing.observable_text import split_arguments
 
 
 def assignable(model: Model) -> dict[str, sp.Expr]:

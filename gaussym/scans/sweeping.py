@@ -14,7 +14,7 @@ from gaussym.gaussian.dynamics.branch import check_free
 from gaussym.gaussian.quantities.lazy_result import resized
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.spelling import match
-from gaussym.modelfile.observable_text import observables
+from gaussym.modelfile.observing.observable_text import observables
 from gaussym.numeric.kernels.kernel import checked_tolerance
 from gaussym.numeric.sweeps.record import free_name
 from gaussym.scans.assigning import assignable, meant, needed, size_symbols, with_time

@@ -19,7 +19,7 @@ from dynamics_models import (
 )
 
 import gaussym as gs
-from gaussym.modelfile.observable_text import observables
+from gaussym.modelfile.observing.observable_text import observables
 
 POINT = {
     "kappa": 1,

@@ -11,7 +11,7 @@ from mpmath import mp
 import gaussym as gs
 from gaussym.codegen.verification.reference import Reference, distance
 from gaussym.codegen.verification.trial_points import tabulate
-from gaussym.modelfile.observable_text import observables
+from gaussym.modelfile.observing.observable_text import observables
 from gaussym.numeric.problems.posing import problem_of
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.solvers.stages import program

@@ -8,7 +8,7 @@ import sympy as sp
 import gaussym as gs
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue
 from gaussym.cli import main
-from gaussym.modelfile.observable_text import OBSERVABLES
+from gaussym.modelfile.observing.observable_reader import OBSERVABLES
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.plain_text import plain
 from gaussym.typesetting.quantity_labels import notation

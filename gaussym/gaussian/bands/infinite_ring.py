@@ -14,7 +14,8 @@ from gaussym.gaussian.bands.bulk import Bulk, bulk_at_any_size, bulk_of, read_bu
 from gaussym.gaussian.bands.wave_sums import WaveSums
 from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.phase_space.at_point import Values, remaining
-from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, Source, Way, derived
+from gaussym.gaussian.protocol.node import Node, derived
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Matrices, Source, Way
 
 _NO_MATRICES = (
     "an infinite ring has no matrices, only bands and the moments of its steady state; for anything else "

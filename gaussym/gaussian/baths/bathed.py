@@ -17,7 +17,8 @@ from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol
-from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, Source, Way, derived
+from gaussym.gaussian.protocol.node import Node, derived
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Matrices, Source, Way
 from gaussym.matrices.exponentials.thermal_resolvent import resolvent_sum
 from gaussym.matrices.implicit.unknowns import System
 from gaussym.result import Formula

@@ -25,7 +25,8 @@ from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.phase_space.symplectic import interleaved_to_grouped
-from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, derived
+from gaussym.gaussian.protocol.node import Node, derived
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Matrices
 from gaussym.gaussian.quantities.lazy_result import resizable
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity

@@ -14,10 +14,10 @@ from gaussym.algebra.rings.exact import exact_matrix, square_matrix
 from gaussym.algebra.rings.zero import is_zero
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.baths.bathed import Bathed
+from gaussym.gaussian.dynamics.approximated import Approximated
 from gaussym.gaussian.dynamics.branch import Branch, branches_of
 from gaussym.gaussian.dynamics.channel import Channel
-from gaussym.gaussian.dynamics.induced_rates import induced_rate, reduced_formulas
-from gaussym.gaussian.dynamics.port_responses import Responding
+from gaussym.gaussian.dynamics.induced_rates import reduced_formulas
 from gaussym.gaussian.dynamics.time_dependence import time_dependence, warn_if_frozen
 from gaussym.gaussian.dynamics.time_options import with_time
 from gaussym.gaussian.nodes.adiabatic import Eliminated, eliminated
@@ -31,7 +31,6 @@ from gaussym.gaussian.nodes.linearised import Linearised
 from gaussym.gaussian.nodes.moving_field import AboutTrajectory
 from gaussym.gaussian.nodes.networks import frequency_channel
 from gaussym.gaussian.nodes.stationary_cycle import settled
-from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.observables.state import State
 from gaussym.gaussian.operators.ladder import Modes
 from gaussym.gaussian.operators.langevin import as_master_equation
@@ -43,10 +42,10 @@ from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.phase_space.physicality import warn_on_construction
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import duration
-from gaussym.gaussian.protocol.node import Node, Way, derived
+from gaussym.gaussian.protocol.node import Node, derived
 from gaussym.gaussian.protocol.output_modes import output_mode
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.asymptotics import weights_of
-from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.implicit.unknowns import parameters_in
 from gaussym.result import Formula, Result
 
@@ -63,7 +62,7 @@ class Frame(Result):
         return [*lines, *self.model.formulas()]
 
 
-class Generator(Responding):
+class Generator(Approximated):
     """A Gaussian Markov generator with drift A, diffusion D and drive u.
 
     Parameters
@@ -341,32 +340,6 @@ class Generator(Responding):
         return self.of(
             eliminated(node, gone, weights_of(small, node.abbreviated.parameters | node.parameters))
         )
-
-    def frequency_shift(self, mode: Any = None) -> Quantity:
-        """After `eliminate`, the optical spring: what is added to the frequency of a mode."""
-        return induced_rate(self.node, "frequency_shift", mode)
-
-    def cooling_rate(self, mode: Any = None) -> Quantity:
-        """After `eliminate`, the added rate A- at which a mode loses each quantum."""
-        return induced_rate(self.node, "cooling_rate", mode)
-
-    def heating_rate(self, mode: Any = None) -> Quantity:
-        """After `eliminate`, the added noise A+: the quanta per time that a mode gains when it is empty."""
-        return induced_rate(self.node, "heating_rate", mode)
-
-    def induced_damping(self, mode: Any = None) -> Quantity:
-        """After `eliminate`, the optical damping A- minus A+, which adds to the decay of a mode's energy."""
-        return induced_rate(self.node, "induced_damping", mode)
-
-    @property
-    def mean_field(self) -> MeanField | None:
-        """After `linearize`, the ``equations`` of the amplitudes, and their ``polynomial`` if any."""
-        return self.node.mean_field
-
-    @property
-    def amplitudes(self) -> dict[str, sp.Symbol]:
-        """The parameters that are not free, but fixed by the `mean_field`."""
-        return self.node.amplitudes
 
     @cached_property
     def fluctuations(self) -> "Generator":

@@ -12,7 +12,8 @@ from gaussym.gaussian.nodes.adiabatic import Eliminated
 from gaussym.gaussian.nodes.given import matrix_labels
 from gaussym.gaussian.nonlinear.implicit_function import moves
 from gaussym.gaussian.phase_space.mode_names import mode_indices
-from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Form, Recipe

@@ -29,7 +29,7 @@ from gaussym.gaussian.liouvillian.eigenoperators import (
 from gaussym.gaussian.liouvillian.resonances import equal_values, moment_matrix, sizes_of
 from gaussym.gaussian.phase_space.parameters import by_name
 from gaussym.gaussian.phase_space.variables import dual_names, phase_space_point
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.steady import MOST_MULTIPLIED_TERMS
 from gaussym.matrices.exceptional.defective import Defective
 from gaussym.matrices.jordan.symmetric_powers import chain_lengths, occupations, shift_heads

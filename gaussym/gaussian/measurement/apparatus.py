@@ -16,7 +16,7 @@ from gaussym.gaussian.measurement.conditioning import Conditional
 from gaussym.gaussian.measurement.detectors import Detector, Held, detectors_in
 from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.phase_space.at_point import Values
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.recipe import Recipe
 
 

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, product
 import sympy as sp
 
 from gaussym.gaussian.measurement.detectors import Detector
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.matrices.implicit.unknowns import System
 

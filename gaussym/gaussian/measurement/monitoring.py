@@ -15,7 +15,8 @@ from gaussym.gaussian.measurement.filter_equation import Filter, filter_of, unse
 from gaussym.gaussian.nodes.composition import mirrored
 from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.nodes.in_time import Timed
-from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.emitted import emitted
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.recipe import Recipe

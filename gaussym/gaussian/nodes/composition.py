@@ -16,7 +16,8 @@ from gaussym.gaussian.nodes.given import Given
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.mode_names import Naming, rows_among
 from gaussym.gaussian.protocol.model_names import Names
-from gaussym.gaussian.protocol.node import Accuracy, History, Matrices, Node, Source, Way, derived
+from gaussym.gaussian.protocol.node import History, Node, derived
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Matrices, Source, Way
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet
 from gaussym.matrices.implicit.certain_digits import holds
 

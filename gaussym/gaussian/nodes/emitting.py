@@ -8,8 +8,9 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.errors import InputError
 from gaussym.gaussian.phase_space.at_point import Values
-from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, Source, Way, derived
+from gaussym.gaussian.protocol.node import Node, derived
 from gaussym.gaussian.protocol.output_modes import OutputMode
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Matrices, Source, Way
 
 
 @dataclass(frozen=True, eq=False)

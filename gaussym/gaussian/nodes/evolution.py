@@ -12,7 +12,8 @@ from gaussym.algebra.rings.trees import length
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.variables import duration
-from gaussym.gaussian.protocol.node import Accuracy, Matrices, Node, Source, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Matrices, Source, Way
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet, check_order
 from gaussym.matrices.exponentials import propagators
 from gaussym.matrices.exponentials.accumulation import accumulated_drive, accumulated_noise, multiplied_out

@@ -18,7 +18,8 @@ from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.mode_names import NoiseVariable, mode_names
 from gaussym.gaussian.phase_space.parameters import admissible, collect_parameters
 from gaussym.gaussian.protocol.model_names import Names
-from gaussym.gaussian.protocol.node import Matrices, Node, Source, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Matrices, Source, Way
 from gaussym.matrices.equations.lyapunov_stein import drift_and_noise
 from gaussym.result import written
 

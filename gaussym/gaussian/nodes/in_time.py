@@ -17,7 +17,8 @@ from gaussym.gaussian.nodes.piecewise import clipped_channel, piecewise_channel
 from gaussym.gaussian.nodes.rotating import Turned, frame_frequencies, frame_matrices, rotation
 from gaussym.gaussian.phase_space.at_point import Values, remaining, without
 from gaussym.gaussian.protocol.model_names import spelled_out
-from gaussym.gaussian.protocol.node import Accuracy, History, Matrices, Node, Source, Way, derived
+from gaussym.gaussian.protocol.node import History, Node, derived
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Matrices, Source, Way
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing, timing_of
 from gaussym.matrices.implicit.certain_digits import holds, numbers

@@ -17,7 +17,8 @@ from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form, pol
 from gaussym.gaussian.operators.normal_order import cartesian
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.protocol.model_names import Names
-from gaussym.gaussian.protocol.node import Node, Source
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Source
 from gaussym.matrices.polynomial.linear_solve import solve_linear
 
 

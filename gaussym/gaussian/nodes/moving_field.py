@@ -20,7 +20,8 @@ from gaussym.gaussian.operators.coefficients import real_where
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.operators.lindblad import LindbladForm, lindblad_form
 from gaussym.gaussian.phase_space.at_point import Values
-from gaussym.gaussian.protocol.node import Matrices, Node, Source, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Matrices, Source, Way
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.matrices.integration.trajectories import ELAPSED, Flow, Trajectory

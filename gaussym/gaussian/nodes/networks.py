@@ -20,7 +20,8 @@ from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.mode_names import suffixed
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol, real_argument
-from gaussym.gaussian.protocol.node import Matrices, Node, Source, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Matrices, Source, Way
 from gaussym.matrices.implicit.certain_digits import holds
 from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.matrices.polynomial.linear_solve import solve_linear

@@ -17,7 +17,8 @@ from gaussym.algebra.rings.zero import is_zero
 from gaussym.gaussian.nodes.composition import Composed, Step
 from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.given import Given
-from gaussym.gaussian.protocol.node import History, Matrices, Node, Way
+from gaussym.gaussian.protocol.node import History, Node
+from gaussym.gaussian.protocol.vocabulary import Matrices, Way
 from gaussym.gaussian.timed.harmonics import harmonics
 from gaussym.matrices.implicit.unknowns import CLOCK
 

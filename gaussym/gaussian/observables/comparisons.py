@@ -12,7 +12,7 @@ from gaussym.gaussian.observables.registry import OBSERVABLES, Observable
 from gaussym.gaussian.observables.signatures import Call, Signature, new_symbols, signature
 from gaussym.gaussian.phase_space.mode_names import common_modes, mode_indices
 from gaussym.gaussian.phase_space.variables import real_argument
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.combining_steps import Mark
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.plan import Plan

@@ -7,7 +7,7 @@ from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.algebra.special.information import FidelityFactor
 from gaussym.gaussian.observables.comparisons import comparison
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.moments import Moments, are_long, shortest
 from gaussym.gaussian.quantities.recipe import Form

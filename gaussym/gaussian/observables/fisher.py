@@ -17,7 +17,7 @@ from gaussym.gaussian.observables.signatures import Call, signature
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.moments import Moments, are_long
 from gaussym.gaussian.quantities.recipe import Form, Recipe

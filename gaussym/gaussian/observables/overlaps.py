@@ -25,7 +25,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian.observables.comparisons import comparison, other_power_and_modes
 from gaussym.gaussian.phase_space.rounded_states import uncorrelated_rows
 from gaussym.gaussian.phase_space.symplectic import symplectic_form
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.moments import Moments, shortest
 from gaussym.gaussian.quantities.recipe import Form

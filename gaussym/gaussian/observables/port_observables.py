@@ -18,7 +18,7 @@ from gaussym.gaussian.operators.ladder import adjoint
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.symplectic import commutator_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol, fresh_symbol, real_argument
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.covariance import extreme
 from gaussym.gaussian.quantities.moments import are_long
 from gaussym.gaussian.quantities.output_fields import Field, Outputs

@@ -15,7 +15,8 @@ from gaussym.gaussian.measurement.detectors import detectors_in
 from gaussym.gaussian.nodes.stationary_cycle import Cycle, settled
 from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
 from gaussym.gaussian.observables.signatures import Call, Signature
-from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.drift import Drift
 from gaussym.gaussian.quantities.lazy_result import resizable
 from gaussym.gaussian.quantities.plan import Plan

@@ -19,7 +19,7 @@ from gaussym.gaussian.phase_space.variables import (
     quadrature_names,
     real_argument,
 )
-from gaussym.gaussian.protocol.node import Accuracy
+from gaussym.gaussian.protocol.vocabulary import Accuracy
 
 
 class Call(NamedTuple):

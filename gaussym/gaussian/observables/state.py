@@ -18,7 +18,7 @@ from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
 from gaussym.gaussian.phase_space.mode_names import listed_names, mode_indices, mode_names
 from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
 from gaussym.gaussian.phase_space.rounded_states import nearest_state, warn_if_too_squeezed
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.combining_steps import Mark
 from gaussym.gaussian.quantities.lazy_result import Lazy, resizable
 from gaussym.gaussian.quantities.moments import Moments

@@ -9,16 +9,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
-from enum import Enum, IntEnum
 from functools import cached_property, lru_cache
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from gaussym.algebra.balls.enclosing import ball, free_inputs, sample_points
-from gaussym.algebra.balls.precision import workprec
-from gaussym.algebra.real_sets.domain import domain, restricted
+from gaussym.algebra.balls.enclosing import free_inputs
+from gaussym.algebra.real_sets.domain import restricted
 from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.errors import GaussymError, InputError, TooLargeError, UnstableError
 from gaussym.gaussian.nonlinear.mean_field import MeanField
@@ -30,47 +28,20 @@ from gaussym.gaussian.protocol.complete_positivity import (
     warn_if_positivity_is_fragile,
     where_completely_positive,
 )
+from gaussym.gaussian.protocol.drift_stability import holds_at_a_sample, where_stable
 from gaussym.gaussian.protocol.exact_numbers import has_short_solution
 from gaussym.gaussian.protocol.model_names import Abbreviation, Names, told_apart
 from gaussym.gaussian.protocol.output_modes import OutputMode
 from gaussym.gaussian.protocol.pattern import Pattern
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Matrices, Source, Way
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing
 from gaussym.matrices.chains.uniform_chain import long_chain
 from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exceptional.exceptional_set import ExceptionalSet, exceptional_set
-from gaussym.matrices.implicit.certain_digits import holds
 from gaussym.matrices.implicit.unknowns import System
 from gaussym.matrices.jordan.exact_blocks import JordanBlock, JordanChain, jordan_blocks, jordan_chains
 from gaussym.matrices.polynomial.linear_solve import solve_linear
-from gaussym.matrices.verdicts.stability import hurwitz, schur, warn_if_stability_is_fragile
-
-#: What drives a model and is not driven by it: the noise, the drive, and the variables of coloured noise.
-Source = Literal["diffusion", "displacement", "colour"]
-
-
-class Way(Enum):
-    """How a formula is found.
-
-    `CLOSED` solves the model exactly, and `NAMED` does so for its abbreviated model. `IMPLICIT` leaves what
-    would have to be solved as the unknowns of a `System`.
-    """
-
-    CLOSED, NAMED, IMPLICIT = range(3)
-
-
-class Accuracy(IntEnum):
-    """What the numbers of a model are: short exact ones, decimals that are certain, or estimates."""
-
-    EXACT, CERTIFIED, ESTIMATED = range(3)
-
-
-class Matrices(NamedTuple):
-    """A, D and u of a generator; X, Y and delta of a channel."""
-
-    drift: sp.ImmutableMatrix
-    diffusion: sp.ImmutableMatrix
-    displacement: sp.ImmutableMatrix
 
 
 class History(NamedTuple):
@@ -366,10 +337,7 @@ class Node(ABC):
     @cached_property
     def _is_seen_stable(self) -> bool:
         """Whether one of a few points is stable, which saves deriving the condition."""
-        stable, names = self._drift_is_stable, free_inputs(self.matrices())
-        with workprec(128):
-            found = (ball(self.domain & stable, point) is True for point in sample_points(names, 8))
-            return bool(names) and any(found)
+        return holds_at_a_sample(self.domain & self._drift_is_stable, self.matrices())
 
     @property
     def _drift_is_stable(self) -> Boolean:
@@ -384,12 +352,7 @@ class Node(ABC):
 
     @cached_property
     def _stability(self) -> Boolean:
-        warn_if_stability_is_fragile(self.drift, self.discrete)
-        if not self.discrete and (chain := long_chain(self.drift)):
-            return restricted(domain(chain.drift(2)), chain.stability())
-        if not free_inputs([self.drift]):
-            return sp.true if holds(self._drift_is_stable) else sp.false
-        return restricted(domain(self.drift), (schur if self.discrete else hurwitz)(self.drift))
+        return where_stable(self.drift, self.discrete, lambda: self._drift_is_stable)
 
     def stable_condition(self) -> Boolean:
         """Where the model is defined and stable; `UnstableError` if that is nowhere."""

@@ -26,7 +26,7 @@ from gaussym.gaussian.nonlinear.stationary import continued
 from gaussym.gaussian.phase_space.at_point import Values, remaining, with_guards
 from gaussym.gaussian.phase_space.parameters import admissible, by_name, replacements
 from gaussym.gaussian.protocol.model_names import spelled_out
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe, form_at
 from gaussym.gaussian.quantities.slopes import in_moving_amplitudes
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov

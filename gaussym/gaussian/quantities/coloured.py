@@ -12,7 +12,8 @@ from gaussym.gaussian.baths.bathed import Bathed, DivergenceError
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.rounded_states import nearest_state
 from gaussym.gaussian.phase_space.variables import quadrature_names
-from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.moments import Moments, Stationary
 
 

@@ -11,7 +11,7 @@ from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.variables import fresh_symbol
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.moments import each_entry, shortest
 from gaussym.gaussian.quantities.recipe import Form, Slot
 from gaussym.gaussian.timed.harmonics import fourier, harmonics

@@ -8,7 +8,8 @@ from gaussym.algebra.special.ranked_spectrum import Eigenvalue, PetermannFactor,
 from gaussym.errors import InputError
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.variables import fresh_symbol
-from gaussym.gaussian.protocol.node import Accuracy, Node, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Way
 from gaussym.gaussian.quantities.recipe import Form
 from gaussym.matrices.jordan.closed_eigenvalues import closed_eigenvalues, in_order, pair_petermann_factor
 

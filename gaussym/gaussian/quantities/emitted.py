@@ -26,8 +26,9 @@ from gaussym.gaussian.operators.coefficients import Envelopes, parts
 from gaussym.gaussian.operators.ladder import quadratic_form
 from gaussym.gaussian.phase_space.mode_names import quadrature_rows
 from gaussym.gaussian.protocol.model_names import Names
-from gaussym.gaussian.protocol.node import Matrices, Node, Way
+from gaussym.gaussian.protocol.node import Node
 from gaussym.gaussian.protocol.output_modes import OutputMode
+from gaussym.gaussian.protocol.vocabulary import Matrices, Way
 from gaussym.gaussian.quantities.moments import Moments, shortest
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.gaussian.timed.timing import Timing

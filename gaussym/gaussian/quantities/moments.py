@@ -16,7 +16,7 @@ from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.gaussian.phase_space.at_point import finite
 from gaussym.gaussian.phase_space.rounded_states import nearest_state
 from gaussym.gaussian.phase_space.variables import fresh_symbol
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.recipe import Form
 

@@ -13,7 +13,7 @@ from gaussym.algebra.rings.trees import length
 from gaussym.algebra.sparse import mapped
 from gaussym.gaussian.operators.coefficients import conjugate, split
 from gaussym.gaussian.operators.ports import Port
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.steady import Steady
 from gaussym.matrices.exponentials.resolvent import check_terms
 

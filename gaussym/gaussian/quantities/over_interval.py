@@ -17,7 +17,7 @@ from gaussym.gaussian.nonlinear.implicit_function import moves, warn_if_held
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.protocol.model_names import spelled_out
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe, form_at
 from gaussym.matrices.implicit.bound_variables import Bound, Over
 from gaussym.matrices.implicit.unknowns import parameters_in, substitution, unknowns_in

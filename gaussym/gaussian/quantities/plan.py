@@ -22,7 +22,8 @@ from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.parameters import admissible
 from gaussym.gaussian.protocol.model_names import Meanings, spelled_out
-from gaussym.gaussian.protocol.node import Accuracy, Node, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Way
 from gaussym.gaussian.quantities.asymptotics import Limit, has_limit, without_guards
 from gaussym.gaussian.quantities.combining_steps import marked
 from gaussym.gaussian.quantities.moments import Moments

@@ -19,7 +19,7 @@ from gaussym.algebra.rings.trees import substitute
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.nonlinear.implicit_function import warn_if_held
 from gaussym.gaussian.phase_space.parameters import by_name, replacements
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.asymptotics import (
     Approach,
     Limit,

@@ -20,7 +20,8 @@ from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.phase_space.at_point import Values, finite, remaining, with_guards
 from gaussym.gaussian.protocol.exact_numbers import has_short_solution
 from gaussym.gaussian.protocol.model_names import joined_meanings, spelled_out
-from gaussym.gaussian.protocol.node import Accuracy, Node, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Way
 from gaussym.matrices.implicit.unknowns import CLOCK, PHASE, parameters_in, substitution
 
 

@@ -18,7 +18,7 @@ from gaussym.gaussian.nonlinear.implicit_function import (
 from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.variables import fresh_symbol
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.moments import Moments, each_entry, shortest
 from gaussym.gaussian.quantities.recipe import Deferred, Form, Recipe
 from gaussym.matrices.implicit.derivatives import derivative

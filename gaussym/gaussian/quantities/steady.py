@@ -1,14 +1,14 @@
 """A model's steady state and its response, solved exactly or left in unknowns."""
 
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.real_sets.domain import restricted
-from gaussym.algebra.rings.ring import Poly, Ring, Rows
+from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import is_zero, normal, real_imag
 from gaussym.errors import InputError, SingularEquationError, TooLargeError
@@ -22,8 +22,10 @@ from gaussym.gaussian.nodes.stationary_cycle import Cycle
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import finite
+from gaussym.gaussian.phase_space.ladder_support import ladder_support
 from gaussym.gaussian.phase_space.symplectic import commutator_form
-from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.coloured import Coloured
 from gaussym.gaussian.quantities.emitted import emitted
 from gaussym.gaussian.quantities.moments import Moments, Stationary, shortest
@@ -32,19 +34,15 @@ from gaussym.matrices.equations.uniqueness import check_unique
 from gaussym.matrices.exponentials.partial_fractions import assemble
 from gaussym.matrices.exponentials.pole_shapes import Clock
 from gaussym.matrices.exponentials.propagators import expansion, propagator
-from gaussym.matrices.exponentials.resolvent import Factors, check_size, factorised, resolvent
+from gaussym.matrices.exponentials.resolvent import check_size, resolvent
+from gaussym.matrices.exponentials.transfer_fractions import complex_factors, divided, response_fraction
 from gaussym.matrices.implicit.unknowns import CLOCK, PHASE, System
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, by_eigenvalue, in_eigenvalue
 from gaussym.matrices.polynomial.polymatrix import (
-    combine,
-    dot,
     entrywise,
-    faddeev,
     multiply,
-    submatrix,
     transpose,
 )
-from gaussym.matrices.polynomial.structure import complex_form, phase_signs, triangular_blocks
 
 MOST_MULTIPLIED_TERMS = 10_000
 """The limit on a steady state that is multiplied with the eigenvectors or the resolvent of the drift."""
@@ -202,9 +200,9 @@ class Solved(Stationary):
         points = [sp.exp(sp.I * x) if self.discrete else sp.I * x for x in (omega, -omega)]
         ring = Ring([*self.drift, *noise, *left, *right, *points, EIGENVALUE])
         (drift, scale), (middle, below) = ring.matrix(self.drift), ring.matrix(noise)
-        factors = _complex_factors(ring, drift)
+        factors = complex_factors(ring, drift)
         (first, bottom), (second, under) = (
-            _response(ring, transpose(drift), scale, factors, vector, point)
+            response_fraction(ring, transpose(drift), scale, factors, vector, point)
             for vector, point in zip((left, right), points, strict=True)
         )
         if bottom.is_zero() or under.is_zero():
@@ -222,7 +220,7 @@ class Solved(Stationary):
         (drift, scale), (row, below), (column, under) = map(ring.matrix, (self.drift, left.T, right))
         if not any(map(any, column)):
             return direct
-        poles = resolvent(ring, lambda v: multiply(drift, v), column, _complex_factors(ring, drift), scale)
+        poles = resolvent(ring, lambda v: multiply(drift, v), column, complex_factors(ring, drift), scale)
         above, beneath = ring.fraction(direct)
         top = in_eigenvalue(ring, [multiply(row, x)[0][0] for x in poles.numerator]) * scale * beneath
         top = ring.reduce(top + above * below * under * in_eigenvalue(ring, poles.denominator))
@@ -235,7 +233,7 @@ class Solved(Stationary):
 
         zeros, value = by_eigenvalue(ring, top), sp.S.One
         for factor, count in poles.factors:
-            while count and (fewer := _divided(ring, zeros, factor)):
+            while count and (fewer := divided(ring, zeros, factor)):
                 zeros, count = fewer, count - 1
             value *= ring.factored(unscaled(factor)) ** -count
         value *= ring.quotient(unscaled(zeros), below * under * beneath)
@@ -299,10 +297,10 @@ class Unsolved(Stationary):
 
     def transfer(self, left: sp.MatrixBase, right: sp.MatrixBase, omega: sp.Expr, direct: sp.Expr) -> sp.Expr:
         """What no coupling carries is left out, since a zero takes long to prove by numbers."""
-        reached = new = _ladder_support(right, sp.I, self.mode_count)
+        reached = new = ladder_support(right, sp.I, self.mode_count)
         while new := {target for source in new for target in self._couplings[source]} - reached:
             reached = reached | new
-        if reached.isdisjoint(_ladder_support(left, -sp.I, self.mode_count)):
+        if reached.isdisjoint(ladder_support(left, -sp.I, self.mode_count)):
             return direct
         response = self.response(left, -omega)
         return direct + sp.Add(*(response[place] * x for place, x in right.todok().items()))
@@ -312,7 +310,7 @@ class Unsolved(Stationary):
         """For each of the operators (a_1..a_N, a_1^dag..a_N^dag, z), the places of those that it drives."""
         A, half = [self.drift[:, k] for k in range(self.drift.rows)], self.mode_count
         columns = [A[k] + unit * A[k + half] for unit in (-sp.I, sp.I) for k in range(half)] + A[2 * half :]
-        return [_ladder_support(column, sp.I, half) for column in columns]
+        return [ladder_support(column, sp.I, half) for column in columns]
 
     def response(self, vector: sp.MatrixBase, omega: sp.Expr) -> sp.MatrixBase:
         """(s - A^T)^-1 vector. Its two parts are the steady mean of a real system of twice the size."""
@@ -383,54 +381,3 @@ def input_noise(model: Any, variables: int = 0) -> sp.MatrixBase:
     Sigma, M = commutator_form(model.drift.rows, variables), model.drift
     lost = Sigma - M * Sigma * M.T if model.discrete else -M * Sigma - Sigma * M.T
     return model.diffusion + sp.I * lost / 2
-
-
-def _complex_factors(ring: Ring, drift: Rows) -> Factors:
-    """Characteristic factors with conjugate ones apart, so that poles that are not excited drop out."""
-    factors: Factors = []
-    for indices in triangular_blocks(drift):
-        block = submatrix(drift, indices, indices)
-        signs = phase_signs(block)
-        found = factorised(
-            ring, faddeev(complex_form(block, signs, ring.i) if signs else block, ring.reduce)[0]
-        )
-        factors += found + [([ring.conjugate(c) for c in factor], count) for factor, count in found if signs]
-    return factors
-
-
-_vanishes = lru_cache(maxsize=1024)(is_zero)
-
-
-def _ladder_support(vector: sp.MatrixBase, unit: sp.Expr, half: int) -> set[int]:
-    """The places at which (q + unit p, q - unit p, z) may be nonzero."""
-    rows = {k for k, _ in vector.todok()}
-    entries = {k: vector[k] for k in rows if k >= 2 * half}
-    for k in {k % half for k in rows - entries.keys()}:
-        entries |= {k: vector[k] + unit * vector[k + half], k + half: vector[k] - unit * vector[k + half]}
-    return {k for k, x in entries.items() if x != 0 and not _vanishes(x)}
-
-
-def _divided(ring: Ring, polynomial: list[Poly], monic: list[Poly]) -> list[Poly]:
-    """The exact quotient of two polynomials, lowest power first; empty if there is a remainder."""
-    quotient: list[Poly] = []
-    while len(polynomial) >= len(monic):
-        *rest, top = polynomial
-        aligned = [ring.zero] * (len(polynomial) - len(monic)) + monic[:-1]
-        polynomial = [ring.reduce(x - top * y) for x, y in zip(rest, aligned, strict=True)]
-        quotient.insert(0, top)
-    return [] if any(polynomial) else quotient
-
-
-def _response(
-    ring: Ring, matrix: Rows, scale: Poly, factors: Factors, vector: sp.MatrixBase, point: sp.Expr
-) -> tuple[Rows, Poly]:
-    """(point - matrix/scale)^-1 vector, as a column over one denominator."""
-    column, below = ring.matrix(vector)
-    if not any(map(any, column)):
-        return column, below
-    fraction = resolvent(ring, lambda v: multiply(matrix, v), column, factors, scale)
-    top, bottom = ring.fraction(point)
-    order = len(fraction.numerator)
-    powers = [ring.reduce((top * scale) ** k * bottom ** (order - k)) for k in range(order + 1)]
-    numerator = combine([power * scale for power in powers[:-1]], fraction.numerator)
-    return entrywise(ring.reduce, numerator), ring.reduce(dot(powers, fraction.denominator)) * below

@@ -19,7 +19,7 @@ from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Gauge, Model
 from gaussym.gaussian.liouvillian.superoperator import Spectrum
 from gaussym.gaussian.observables.state import State, planned_state
-from gaussym.gaussian.protocol.node import Accuracy, Way
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Way
 from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import Solution

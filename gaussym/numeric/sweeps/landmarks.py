@@ -8,7 +8,7 @@ import sympy as sp
 
 from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.matrices.exceptional.isolated import is_defective
 from gaussym.matrices.implicit.unknowns import Unknown, is_estimated, unknowns_in
 from gaussym.matrices.polynomial.structure import complex_form, phase_signs

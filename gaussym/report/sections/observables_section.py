@@ -4,7 +4,7 @@ import sympy as sp
 
 from gaussym.algebra.rings.trees import substitute
 from gaussym.errors import GaussymError, TooLargeError
-from gaussym.gaussian.protocol.node import Accuracy
+from gaussym.gaussian.protocol.vocabulary import Accuracy
 from gaussym.gaussian.quantities.over_interval import defining_lines
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.report.sections.time_section import ESTIMATES

@@ -7,7 +7,7 @@ import sympy as sp
 from gaussym.algebra.shortening.labels import Phrase
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.protocol.node import Accuracy
+from gaussym.gaussian.protocol.vocabulary import Accuracy
 from gaussym.report.sections.workbench import (
     BEST_GAIN,
     LONGEST_SECTION,

@@ -15,7 +15,8 @@ from gaussym.gaussian.nodes.evolution import Evolved
 from gaussym.gaussian.nodes.in_time import Integrated, Timed
 from gaussym.gaussian.phase_space.mode_names import quadrature_rows
 from gaussym.gaussian.protocol.model_names import spelled_out
-from gaussym.gaussian.protocol.node import Accuracy, History, Matrices, Node, Way
+from gaussym.gaussian.protocol.node import History, Node
+from gaussym.gaussian.protocol.vocabulary import Accuracy, Matrices, Way
 from gaussym.gaussian.timed.initial_state import Initial
 from gaussym.matrices.implicit.unknowns import CLOCK
 from gaussym.proofs.checks import Agree, Chain

@@ -14,9 +14,10 @@ from gaussym.gaussian.chains.any_length import AnyLength
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nodes.emitting import Emitting
 from gaussym.gaussian.observables.comparisons import paired
-from gaussym.gaussian.protocol.node import Node, Way
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.quantity import Quantity
-from gaussym.modelfile.observable_text import observables as read_observables
+from gaussym.modelfile.observing.observable_text import observables as read_observables
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Term
 from gaussym.report.sections.basis import BASES

@@ -16,7 +16,7 @@ from gaussym.gaussian.measurement.detectors import detectors_in
 from gaussym.gaussian.measurement.filter_equation import Filter
 from gaussym.gaussian.measurement.monitoring import equation_of
 from gaussym.gaussian.protocol.model_names import spelled_out
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.moments import Moments
 from gaussym.gaussian.quantities.over_interval import bindings, has_over
 from gaussym.gaussian.quantities.quantity import Quantity

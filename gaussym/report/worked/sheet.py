@@ -16,7 +16,8 @@ from gaussym.errors import UndecidedError
 from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.operators.coefficients import parts
-from gaussym.gaussian.protocol.node import Accuracy, Node
+from gaussym.gaussian.protocol.node import Node
+from gaussym.gaussian.protocol.vocabulary import Accuracy
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov, solve_stein
 from gaussym.proofs.checks import Chain, Line, Shown, is_condition

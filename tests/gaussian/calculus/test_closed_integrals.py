@@ -8,7 +8,7 @@ import gaussym as gs
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError
 from gaussym.gaussian.calculus.closed_integrals import closed_integral
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.matrices.implicit.bound_variables import Bound, Over
 
 x, oo, R = Bound("x", real=True), sp.oo, sp.Rational

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import gaussym as gs
-from gaussym.gaussian.protocol.node import Way
+from gaussym.gaussian.protocol.vocabulary import Way
 
 g, k, c, n, t = sp.symbols("g kappa gamma n t", positive=True)
 Delta = sp.Symbol("Delta", real=True)

@@ -1,4 +1,4 @@
-"""Observables in text, as after ``--observe``: they are calls in the language of model files.
+"""Reading the calls of observables, and their arguments, into quantities.
 
 An observable takes the arguments that its signature lists. An operation on observables, such as a
 derivative, is a row of `_OPERATIONS`. Each kind of argument is read by its entry in `_ARGUMENTS`.
@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial, reduce
-from itertools import product
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -22,21 +21,17 @@ from gaussym.gaussian.measurement.detectors import Heterodyne, Homodyne, Measure
 from gaussym.gaussian.observables import band_observables, definitions  # noqa: F401 (it registers its own)
 from gaussym.gaussian.observables.registry import OBSERVABLES
 from gaussym.gaussian.observables.state import State
-from gaussym.gaussian.phase_space.mode_names import mode_indices
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.gaussian.quantities.combining_steps import Mark
-from gaussym.gaussian.quantities.lazy_result import resizable
 from gaussym.gaussian.quantities.over_interval import check_mean_fields
-from gaussym.gaussian.quantities.quantity import Quantity, Spelling, from_template, slot_for
+from gaussym.gaussian.quantities.quantity import Quantity, from_template, slot_for
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.matrices.implicit.bound_variables import OPERATIONS
 from gaussym.modelfile.language.expressions import with_members
-from gaussym.modelfile.language.indices import bound
-from gaussym.modelfile.language.limits import MOST_OBSERVABLES, expanded, within
-from gaussym.modelfile.language.repeated import free_indices
+from gaussym.modelfile.language.limits import expanded
 from gaussym.modelfile.language.spelling import match, suggestion, visible, without_hat
 from gaussym.modelfile.language.syntax import Call, as_call
-from gaussym.modelfile.language.tokens import MEAN, Phrase, tokenize
+from gaussym.modelfile.language.tokens import MEAN, Phrase
 from gaussym.modelfile.loading import ModelScope, expression_of
 
 
@@ -74,76 +69,11 @@ _OPERATIONS = {
     MEAN: _Form("⟨a† a⟩", ("observable",), lambda x: x),
 }
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
-_PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
-_CALLS = {*_OPERATIONS, *_BY_NAME, *_PLURALS}
+PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
+CALLS = {*_OPERATIONS, *_BY_NAME, *PLURALS}
 _YIELDING = {"at", "band", "winding", "given", "fidelity", "overlap", "relative_entropy", *OPERATIONS}
 _SETTINGS = sp.Symbol("theta", real=True), sp.Symbol("eta", nonnegative=True)
 _INFINITE = re.compile(r"([+-]?)\s*(oo|inf|infinity|∞)")
-
-
-def observe(model: Any, text: str) -> Quantity:
-    """An observable of a model's steady state or its state at a time, named as after ``--observe``.
-
-    Observables combine with parameters, definitions and functions;  ``diff(..., name)`` is a derivative.
-    ``limit(..., name, point)``, ``series(..., name, order)`` and ``average(...)`` are those of `Quantity`,
-    as are ``at``, ``integrate``, ``minimum``, ``maximum``, ``argmin``, ``argmax`` and ``root``.
-    A free index, as in ``occupation(a[j])``, makes a profile along a lattice.
-
-    Examples
-    --------
-    >>> import gaussym as gs
-    >>> decibels = gs.observe(gs.example("amplifier"), "10 log10(2 least_variance(a))")
-    >>> round(float(decibels.subs({"Delta": 0, "epsilon": 0.25, "kappa": 1})), 3)
-    -1.761
-    """
-    if not isinstance(text, str) or not hasattr(model, "steady_state"):
-        raise InputError('observe takes a model and a text, as in observe(model, "occupation(a)")')
-    found = observables([text], model)
-    if len(found) != 1:
-        raise InputError(f"{visible(text)} names several values; choose one, such as {found[0].label}")
-    return found[0]
-
-
-def observables(texts: Iterable[str], model: Any) -> list[Quantity]:
-    """The observables that the texts name, labelled by them. A plural stands for one for each mode."""
-    singles = [single for text in texts for single in _singles(text, model)]
-    return [_read(model, text) for text in dict.fromkeys(singles)]
-
-
-@resizable
-def _read(model: Model, text: str) -> Quantity:
-    """With free indices it is a profile, whose entries share one solution of the model."""
-    phrase, scope = _phrase(text), ObservableReader(model)
-    if not (indices := free_indices(phrase, scope)):
-        return scope.read(phrase).named(Spelling(text))
-    places = (dict(zip(indices, map(sp.Integer, x), strict=True)) for x in product(*indices.values()))
-    entries = [ObservableReader(model).read(bound(phrase, x, scope)) for x in places]
-    slots, rows = {slot_for(x): x for x in entries}, len(next(iter(indices.values())))
-    found = from_template(sp.ImmutableMatrix(rows, len(slots) // rows, [*slots]), slots).named(Spelling(text))
-    found.indices = indices
-    return found
-
-
-def _phrase(text: str) -> Phrase:
-    phrase = tokenize(text, "the observable")
-    within(sum(x.text in _CALLS for x in phrase.tokens), MOST_OBSERVABLES, "{} observables in one text")
-    return phrase
-
-
-def _singles(text: str, model: Model) -> list[str]:
-    """The texts that a plural stands for; any other text stands for itself."""
-    call = as_call(_phrase(text), *_PLURALS)
-    if call is None or match(call.name, [*model.parameters, *model.modes]):
-        return [text if text.isprintable() else " ".join(text.split())]
-    one, arguments, reader = _PLURALS[call.name], [x.text for x in call.arguments], ObservableReader(model)
-    places = mode_indices([reader.mode(x) for x in call.arguments], tuple(reader.modes))
-    if "sheet" in one.signature.text:
-        if arguments:
-            raise InputError(f"{one.plural} belong to the whole drift, and take no arguments")
-        return [f"{one.name}({k + 1})" for k in range(model.node.uncoloured.size)]
-    if "rank" in one.signature.text:
-        return [f"{one.name}({', '.join([str(k + 1), *arguments])})" for k in range(len(places))]
-    return [f"{one.name}({reader.modes[k]})" for k in places]
 
 
 class ObservableReader(ModelScope):
@@ -198,7 +128,7 @@ class ObservableReader(ModelScope):
 
         The words of calculus, such as root, and given give way to a definition everywhere.
         """
-        if name not in _CALLS or match(name, [*self._model.parameters, *self.replaced, *self.modes]):
+        if name not in CALLS or match(name, [*self._model.parameters, *self.replaced, *self.modes]):
             return False
         if name in _YIELDING and name in self.definitions:
             return False
@@ -210,7 +140,7 @@ class ObservableReader(ModelScope):
 
     def call(self, call: Call) -> Slot:
         source, span, count = call.whole.source, call.whole.span, len(call.arguments)
-        if call.name in _PLURALS:
+        if call.name in PLURALS:
             raise source.error(
                 f"{call.name} names several values, so it cannot be combined; choose one", span
             )
@@ -234,8 +164,8 @@ class ObservableReader(ModelScope):
     def _hint(self, name: str) -> str:
         if name in ("homodyne", "heterodyne"):
             return f"a measurement follows an observable, as in given(purity, {name}(x))"
-        near = suggestion(name, sorted(_CALLS))
-        if near and near == suggestion(name, [*sorted(_CALLS), *self._declared]):
+        near = suggestion(name, sorted(CALLS))
+        if near and near == suggestion(name, [*sorted(CALLS), *self._declared]):
             return f"there is no observable {name}; {near}"
         return super()._hint(name)
 
@@ -424,17 +354,3 @@ def _required(kinds: Sequence[str]) -> int:
 def _warn_of_definition(name: str, meaning: str) -> None:
     message = f"{name} is read as {meaning} here, and not as the definition; rename that to use it"
     warnings.warn(message, GaussymWarning, stacklevel=2)
-
-
-def split_arguments(text: str) -> list[str] | None:
-    """The text split at its outermost commas; None if it is not the inside of one pair of brackets."""
-    depth, parts = 0, [""]
-    for character in text:
-        depth += (character in "([{") - (character in ")]}")
-        if depth < 0:
-            return None
-        if character == "," and not depth:
-            parts.append("")
-        else:
-            parts[-1] += character
-    return [part.strip() for part in parts] if text.strip() else []
