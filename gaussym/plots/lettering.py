@@ -15,7 +15,7 @@ from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.quantities.quantity import Quantity, Spelling
 from gaussym.numeric.sweeps.record import Curve
 from gaussym.typesetting.latex_printer import Printer
-from gaussym.typesetting.quantity_labels import notation
+from gaussym.typesetting.quantity_labels import notation, typed_notation
 
 _PARSER = MathTextParser("path")
 
@@ -72,11 +72,8 @@ class Lettering:
         """The label of a curve. A name that the user chose stays text; one without a quantity is a symbol."""
         if (quantity := curve.quantity) is None:
             return self.symbol(sp.Symbol(curve.label))
-        shown = (
-            notation(quantity)
-            if isinstance(quantity.label, Spelling) and not self._as_typed
-            else quantity.label
-        )
+        written = typed_notation if self._as_typed else notation
+        shown = written(quantity) if isinstance(quantity.label, Spelling) else quantity.label
         whole = (
             plain(curve.label)
             if type(shown) in (str, Spelling)

@@ -49,12 +49,40 @@ def notation(quantity: Quantity) -> Any:
     The label stays as it is where symbols could not tell the parts apart: if they are of different states,
     or are not observables.
     """
+    formula = _symbols_of(quantity)
+    return quantity.label if formula is None else Notation(str(quantity.label), "%s", formula)
+
+
+def _symbols_of(quantity: Quantity) -> sp.Basic | None:
     steps = _steps(quantity.plan.recipe)
     operations = averaged, combined, differentiated, approached, taken_over, marked
     known = all(isinstance(x.function, Observable) or x.function in operations for x in steps)
     if not known or not _are_told_apart(quantity.plan.recipe):
+        return None
+    return Numerals()(_formula(quantity.plan.recipe))
+
+
+def site_notations(profile: Quantity) -> list[Notation]:
+    """The label of each entry of a profile, row by row; none if it is no profile or has no such labels."""
+    entries = _symbols_of(profile) if profile.indices else None
+    if not isinstance(entries, sp.MatrixBase):
+        return []
+    return [Notation(f"{profile.label}[{k + 1}]", "%s", x) for k, x in enumerate(entries.flat())]
+
+
+def typed_notation(quantity: Quantity) -> Any:
+    """The `notation` of an observable of one site, with the indices as typed, as in occupation(a[x,N]).
+
+    Any other label stays text, since its formula at one size or site would not hold at the others.
+    """
+    typed = re.fullmatch(r"\s*\w+\(\s*\w+(\[[\w\s,+-]+\])\s*\)\s*", str(quantity.label))
+    if typed is None or (formula := _symbols_of(quantity)) is None:
         return quantity.label
-    return Notation(str(quantity.label), "%s", Numerals()(_formula(quantity.plan.recipe)))
+    one = formula[0] if isinstance(formula, sp.MatrixBase) else formula
+    place = typed[1].replace(" ", "")
+    names = {x: re.sub(r"\[[-\d,]+\]", place, x.name) for x in one.atoms(sp.Symbol)}
+    sites = {x: x.func(name, **x.assumptions0) for x, name in names.items() if "[" in name}
+    return Notation(str(quantity.label), "%s", one.xreplace(sites)) if sites else quantity.label
 
 
 def _are_told_apart(recipe: Recipe) -> bool:

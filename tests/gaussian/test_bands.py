@@ -220,3 +220,21 @@ def test_commands(tmp_path, capsys):
 def test_the_export_of_a_winding_number_without_a_formula(tmp_path):
     (path := tmp_path / "ring.toml").write_text(text("dag(a[j+2]) a[j]", [("a[j] + I a[j+1]", "g")], "g"))
     assert main(["export", str(path), "--observe", "winding", "-o", str(tmp_path / "turns.py")]) == 0
+
+
+def test_the_winding_of_dimers_is_the_inequality_of_an_ellipse():
+    jumps = [("a[j] - I b[j]", "g"), ("dag(a[j])", "P"), ("dag(b[j])", "P")]
+    model = lattice("t dag(a[j]) b[j] + dag(a[j+1]) b[j]", jumps, "t g P", modes="ab")
+    winding = gs.bands(model).winding()
+    assert "sqrt" not in str(winding) and len(str(winding.value)) < 200
+    # At t = 0 the ellipse is a segment, and at omega = 0 zero is on its line.
+    seen = set()
+    for t, g, P, omega in [(1, 1, 0.5, 0.5), (1, 1, 0.5, 3), (0.25, 1, 0.5, 1), (0, 1, 5, 0), (0, 1, 0.5, 1)]:
+        hop = t + np.exp(-1j * K)
+        det = ((P - g) / 2 + 1j * omega) ** 2 + (hop - g / 2) * (hop.conj() + g / 2)
+        turns = round(np.angle(np.roll(det, -1) / det).sum() / (2 * np.pi))
+        assert winding.subs({"t": t, "g": g, "P": P, "omega": omega}).value == turns
+        seen.add(abs(turns))
+    assert seen == {0, 1}
+    with pytest.raises(gs.InputError):
+        winding.subs({"t": 0, "g": 1, "P": 1, "omega": 0})

@@ -97,10 +97,8 @@ def _evolved(model: Any, name: str) -> Any:
 
 def _latex(args: argparse.Namespace, model: Any, wanted: list[Any]) -> str:
     from gaussym.report.any_result import latex
-    from gaussym.typesetting.quantity_labels import notation
 
-    labelled = [one.named(notation(one)) for one in wanted]
-    thing = labelled or (_evolved(model, args.time) if args.time else model)
+    thing = wanted or (_evolved(model, args.time) if args.time else model)
     options = {name: getattr(args, name) for name in ("width", "document", "number", "prose", "bare")}
     return latex(thing, names=model.symbol_names, **options) + "\n" * args.bare
 

@@ -34,8 +34,8 @@ def winding_number(matrix: sp.MatrixBase, z: sp.Symbol, omega: sp.Expr) -> tuple
 def _roots_inside(pairs: list[tuple[sp.Expr, sp.Expr]]) -> tuple[sp.Expr, Boolean]:
     """The count, from the real and imaginary parts of the coefficients; and where no root is on the circle.
 
-    a z + b + c/z runs through an ellipse with the foci b +- 2 sqrt(ac) and the major axis 2(|a| + |c|). Zero
-    is inside if its distances from the foci add up to less, so if |b|^2 + |b^2 - 4ac| < 2|a|^2 + 2|c|^2.
+    a z + b + c/z traces an ellipse, and zero is inside if |a* b - c b*| < ||a|^2 - |c|^2|. For |a| = |c|
+    the ellipse is a segment. Equality then holds on its whole line, but zero is off it if |b| > 2|a|.
     """
     values, squares = [x + sp.I * y for x, y in pairs], [normal(x**2 + y**2) for x, y in pairs]
     if len(pairs) > 3:
@@ -45,7 +45,17 @@ def _roots_inside(pairs: list[tuple[sp.Expr, sp.Expr]]) -> tuple[sp.Expr, Boolea
     if len(pairs) == 2:
         excess = normal(squares[1] - squares[0])
         return sp.Piecewise((1, excess > 0), (0, True)), sp.Ne(excess, 0)
-    (c, b, a), (cc, bb, aa) = values, squares
-    x, y = parts(b**2 - 4 * a * c)
-    outside = normal(bb - 2 * aa - 2 * cc) + sp.sqrt(x**2 + y**2)
-    return 1 + sp.Piecewise((0, outside > 0), (sp.sign(normal(aa - cc)), True)), sp.Ne(outside, 0)
+    (c, b, _), (cc, _, aa) = values, squares
+    _, b_star, a_star = (x - sp.I * y for x, y in pairs)
+    x, y = map(sp.factor, parts(a_star * b - c * b_star))
+    area = sp.factor(normal(aa - cc))
+    outside = _unscaled(x**2 + y**2 - area**2)
+    gap = sp.Ne(outside, 0) | (
+        _unscaled(sum(sp.factor(part) ** 2 for part in pairs[1]) - sp.factor(2 * aa + 2 * cc)) > 0
+    )
+    return 1 + sp.Piecewise((sp.sign(area), outside < 0), (0, True)), gap
+
+
+def _unscaled(value: sp.Expr) -> sp.Expr:
+    """The value without the positive factors that its terms share."""
+    return sp.Mul(*(x for x in sp.Mul.make_args(sp.factor_terms(value, clear=True)) if not x.is_positive))
