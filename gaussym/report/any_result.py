@@ -26,7 +26,7 @@ from gaussym.typesetting.document import environment
 from gaussym.typesetting.latex_printer import Printer
 from gaussym.typesetting.layout import Style, layout, parts
 from gaussym.typesetting.numerals import ROUNDED, Numerals
-from gaussym.typesetting.quantity_labels import notation, site_notations
+from gaussym.typesetting.quantity_labels import by_sites, notation
 from gaussym.typesetting.text import escape
 
 
@@ -149,11 +149,7 @@ def lines_of(thing: Any, label: str | None = None) -> list[Formula]:
         if label and isinstance(thing, Quantity):
             lines[0] = Formula(sp.Symbol(label), lines[0].value)
         elif isinstance(thing, Quantity) and isinstance(thing.label, Spelling):
-            value = lines[0].value
-            if isinstance(value, sp.MatrixBase) and (sites := site_notations(thing)):
-                lines[:1] = map(Formula._make, zip(sites, value.flat(), strict=True))
-            else:
-                lines[0] = Formula(notation(thing), value)
+            lines = by_sites(thing, [Formula(notation(thing), lines[0].value), *lines[1:]])
         return [
             Formula(name, sp.S.Zero if isinstance(value, sp.MatrixBase) and not any(value) else value)
             for name, value in lines

@@ -21,6 +21,7 @@ from gaussym.gaussian.quantities.over_interval import Binding, taken_over
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.gaussian.quantities.recipe import Deferred, Recipe
 from gaussym.gaussian.quantities.slopes import differentiated
+from gaussym.result import Formula
 from gaussym.typesetting.latex_printer import over_template
 from gaussym.typesetting.numerals import Numerals
 from gaussym.typesetting.operator_notation import written
@@ -62,12 +63,14 @@ def _symbols_of(quantity: Quantity) -> sp.Basic | None:
     return Numerals()(_formula(quantity.plan.recipe))
 
 
-def site_notations(profile: Quantity) -> list[Notation]:
-    """The label of each entry of a profile, row by row; none if it is no profile or has no such labels."""
-    entries = _symbols_of(profile) if profile.indices else None
-    if not isinstance(entries, sp.MatrixBase):
-        return []
-    return [Notation(f"{profile.label}[{k + 1}]", "%s", x) for k, x in enumerate(entries.flat())]
+def by_sites(quantity: Quantity, lines: list[Formula]) -> list[Formula]:
+    """The formulas of a quantity. If it is a profile, each site has its own line and label."""
+    if not quantity.indices or not lines or not isinstance(values := lines[0].value, sp.MatrixBase):
+        return lines
+    if not isinstance(labels := _symbols_of(quantity), sp.MatrixBase):
+        return lines
+    pairs = enumerate(zip(labels.flat(), values.flat(), strict=True), 1)
+    return [Formula(Notation(f"{quantity.label}[{k}]", "%s", x), y) for k, (x, y) in pairs] + lines[1:]
 
 
 def typed_notation(quantity: Quantity) -> Any:

@@ -12,7 +12,7 @@ from gaussym.report.sections.workbench import LONGEST_SECTION, Workbench, reason
 from gaussym.result import Formula
 from gaussym.typesetting.layout import Item
 from gaussym.typesetting.numerals import ROUNDED, rounded
-from gaussym.typesetting.quantity_labels import notation
+from gaussym.typesetting.quantity_labels import by_sites, notation
 
 
 def observables(work: Workbench) -> list[Item]:
@@ -21,7 +21,7 @@ def observables(work: Workbench) -> list[Item]:
     for quantity in work.wanted:
         label = notation(quantity)
         try:
-            lines += _observable(work, label, quantity, moments, remarks)
+            lines += by_sites(quantity, _observable(work, label, quantity, moments, remarks))
         except GaussymError as problem:
             remarks.append(f"Not derived, {label}: {reason(problem)}")
     lines, inexact = rounded([*lines, *(Formula(name, moment) for moment, name in moments.items())])
