@@ -227,9 +227,15 @@ def test_the_winding_of_dimers_is_the_inequality_of_an_ellipse():
     model = lattice("t dag(a[j]) b[j] + dag(a[j+1]) b[j]", jumps, "t g P", modes="ab")
     winding = gs.bands(model).winding()
     assert "sqrt" not in str(winding) and len(str(winding.value)) < 200
-    # At t = 0 the ellipse is a segment, and at omega = 0 zero is on its line.
+    # At t = 0 the ellipse is a segment, and zero is on its line at omega = 1.625, and on it at 0.875.
     seen = set()
-    for t, g, P, omega in [(1, 1, 0.5, 0.5), (1, 1, 0.5, 3), (0.25, 1, 0.5, 1), (0, 1, 5, 0), (0, 1, 0.5, 1)]:
+    for t, g, P, omega in [
+        (1, 1, 0.5, 0.5),
+        (1, 1, 0.5, 3),
+        (0.25, 1, 0.5, 1),
+        (0, 1, 3.75, 1.625),
+        (0, 1, 0.5, 1),
+    ]:
         hop = t + np.exp(-1j * K)
         det = ((P - g) / 2 + 1j * omega) ** 2 + (hop - g / 2) * (hop.conj() + g / 2)
         turns = round(np.angle(np.roll(det, -1) / det).sum() / (2 * np.pi))
@@ -237,4 +243,4 @@ def test_the_winding_of_dimers_is_the_inequality_of_an_ellipse():
         seen.add(abs(turns))
     assert seen == {0, 1}
     with pytest.raises(gs.InputError):
-        winding.subs({"t": 0, "g": 1, "P": 1, "omega": 0})
+        winding.subs({"t": 0, "g": 1, "P": 1.25, "omega": 0.875})
