@@ -227,7 +227,7 @@ class _Formulas:
         @cache
         def solved(system: System, part: str) -> Any:
             entries = [mp.mpmathify(x) for x in self._systems[system](*point)]
-            if any(not mp.isfinite(x) or abs(x.imag) > _SINGULAR * (1 + abs(x)) for x in entries):
+            if any(not mp.isfinite(x) or abs(x.imag) > _SINGULAR * (1 + abs(x)) for x in entries if x):
                 raise TypeError
             n, values = system.drift.rows, iter(x.real for x in entries)
             A, D = ([[next(values) for _ in range(n)] for _ in range(n)] for _ in range(2))

@@ -1,9 +1,9 @@
 """The steady states of the reference in mpmath: of linear equations, and of a Riccati equation."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import chain
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from functools import cache, lru_cache
 from math import isqrt
 from typing import Any
 
@@ -12,6 +12,8 @@ from mpmath import mp
 
 # A Hamiltonian's eigenvalues are slow, so all precisions share those of its entries cut to fewer bits.
 _BITS_OF_ENTRIES, _BITS = 350, 600
+# A sum that has lost the second number of digits is zero.
+_GUARD_DIGITS, _CANCELLED_DIGITS = 10, 90
 
 
 @lru_cache(maxsize=4)
@@ -27,6 +29,11 @@ def eigenvalues(entries: Sequence[Any], _precision: int) -> list[Any]:
 
 def steady_covariance(A: list[list[Any]], D: list[list[Any]], discrete: bool) -> list[list[Any]]:
     """The rows of the steady covariance; none if the drift is not stable."""
+    return _covariance(tuple(map(tuple, A)), tuple(map(tuple, D)), discrete, mp.prec)
+
+
+@lru_cache(maxsize=2)  # the condition of a formula and its value ask in turn
+def _covariance(A: Sequence[Any], D: Sequence[Any], discrete: bool, _precision: int) -> list[list[Any]]:
     indices = range(len(A))
     pairs = [(i, j) for i in indices for j in indices if i <= j]
     equations = []
@@ -36,7 +43,7 @@ def steady_covariance(A: list[list[Any]], D: list[list[Any]], discrete: bool) ->
         else:
             terms = [(k, j, A[i][k]) for k in indices] + [(i, k, A[j][k]) for k in indices]
         equation: dict[Any, Any] = {"noise": D[i][j], "unit": int(i == j)}
-        for k, m, coefficient in terms:
+        for k, m, coefficient in (term for term in terms if term[2]):
             unknown = min(k, m), max(k, m)
             equation[unknown] = equation.get(unknown, 0) + coefficient
         equations.append(equation)
@@ -62,32 +69,50 @@ def steady_mean(A: list[list[Any]], u: list[Any], discrete: bool) -> list[list[A
 def _eliminate(
     equations: list[dict[Any, Any]], unknowns: list[Any], constants: tuple[str, ...]
 ) -> dict[Any, list[Any]] | None:
-    """Gaussian elimination on sparse equations that sum to zero, for each kind of constant term."""
-    left = [{key: mp.mpf(x) for key, x in equation.items() if x} for equation in equations]
-    done, open_unknowns = [], list(unknowns)
-    while open_unknowns:
-        unknown = min(open_unknowns, key=Counter(chain(*left)).__getitem__)
-        open_unknowns.remove(unknown)
-        involved = [equation for equation in left if unknown in equation]
-        if not involved:
-            return None
-        pivot = max(involved, key=lambda equation: abs(equation[unknown]))
-        left = [equation for equation in left if equation is not pivot]
-        leading = pivot.pop(unknown)
-        for equation in involved:
-            if equation is not pivot:
-                ratio = equation.pop(unknown) / leading
+    """Gaussian elimination on sparse equations that sum to zero, for each kind of constant term.
+
+    It runs in the standard library's decimals, which are many times faster than mpmath's numbers.
+    """
+    with localcontext(Context(mp.dps + _GUARD_DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)):
+        decimal = cache(_decimal)
+        rows = [{key: decimal(x) for key, x in equation.items() if x} for equation in equations]
+        rows_with = defaultdict[Any, set[int]](set)
+        for k, row in enumerate(rows):
+            for key in row:
+                rows_with[key].add(k)
+        done, open_unknowns = [], list(unknowns)
+        while open_unknowns:
+            unknown = min(open_unknowns, key=lambda key: len(rows_with[key]))
+            open_unknowns.remove(unknown)
+            if not (involved := rows_with[unknown]):
+                return None
+            best = max(sorted(involved), key=lambda k: abs(rows[k][unknown]))
+            for key in (pivot := rows[best]):
+                rows_with[key].remove(best)
+            leading = -pivot.pop(unknown)
+            for k in involved:
+                ratio = (row := rows[k]).pop(unknown) / leading
                 for key, x in pivot.items():
-                    old = equation.pop(key, 0)
-                    if (new := old - ratio * x) and (not old or mp.mag(new) > mp.mag(old) - 300):
-                        equation[key] = new
-        done.append((unknown, leading, pivot))
-    values = {name: [int(name == other) for other in constants] for name in constants}
-    for unknown, leading, row in reversed(done):
-        values[unknown] = [
-            -mp.fdot((x, values[key][k]) for key, x in row.items()) / leading for k in range(len(constants))
-        ]
-    return values
+                    if (old := row.get(key)) is None:
+                        row[key] = ratio * x
+                        rows_with[key].add(k)
+                    elif (new := old + ratio * x) and new.adjusted() > old.adjusted() - _CANCELLED_DIGITS:
+                        row[key] = new
+                    else:
+                        del row[key]
+                        rows_with[key].remove(k)
+            done.append((unknown, leading, pivot))
+        values: dict[Any, list[Any]] = {x: [int(x == other) for other in constants] for x in constants}
+        for unknown, leading, row in reversed(done):
+            values[unknown] = [
+                sum(x * values[key][k] for key, x in row.items()) / leading for k in range(len(constants))
+            ]
+    return {key: [mp.mpf(str(x)) for x in values[key]] for key in unknowns}
+
+
+def _decimal(number: Any) -> Decimal:
+    mantissa, exponent = mp.mpf(number).man_exp
+    return (-1 if number < 0 else 1) * abs(int(mantissa)) * Decimal(2) ** int(exponent)
 
 
 def stabilising_solution(A: np.ndarray, D: np.ndarray, G: np.ndarray) -> list[list[Any]]:
