@@ -11,7 +11,7 @@ import sympy as sp
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.dynamics.branch import check_free
-from gaussym.gaussian.quantities.lazy_result import resized
+from gaussym.gaussian.quantities.lazy_result import fixed_sizes, refuse_fixed_sizes, resized
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.modelfile.language.spelling import match
 from gaussym.modelfile.observable_text import observables
@@ -84,6 +84,7 @@ def planned(
     if not isinstance(model, Model):
         raise InputError(f"sweep takes a model first, not {type(model).__name__}; gaussym.load reads a file")
     values = [(str(name).replace(" ", ""), x) for name, x in values]
+    refuse_fixed_sizes(dict(values), fixed_sizes([model, observe]))
     typed: dict[sp.Expr, Any] = {}
     for name, value in values:
         if match(name, model.sizes):

@@ -149,3 +149,21 @@ def test_a_site_s_parameter_is_idle_in_a_shorter_lattice_and_an_unstable_size_is
         False,
         True,
     ]
+
+
+@pytest.mark.parametrize("how", ["given", "cascade"])
+def test_a_size_that_is_fixed_is_refused(how):
+    model = CHAIN.subs({"N": 2})
+    if how == "cascade":
+        model = model.cascade(model, connect={"line[2]": "line[1]"})
+    fixed = gs.observe(model, "occupation(a[1])").subs({"N": 2} if how == "given" else {})
+    fixed = 2 * fixed.subs({"J": 1, "Gamma": 2})
+    run, at = pickle.loads(pickle.dumps(gs.kernel(fixed, backend="numpy"))), {"kappa": 3, "gamma": 1}
+    for call in (
+        lambda: run(at, N=[2, 3]),
+        lambda: fixed.subs({"N": 3}),
+        lambda: gs.sweep(model, AT, N=[2, 3], observe=fixed),
+    ):
+        with pytest.raises(gs.InputError, match="the size N is fixed"):
+            call()
+    assert run(at, other=1).value == pytest.approx(3)  # nothing flows back into the first site

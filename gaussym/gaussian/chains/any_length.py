@@ -93,6 +93,12 @@ def any_length(model: Model) -> AnyLength:
     ------
     InputError
         If the model is not such a chain; the message says why.
+
+    Examples
+    --------
+    >>> import gaussym as gs
+    >>> gs.any_length(gs.example("kitaev_chain")).exceptional_points
+    ((N, Eq(Delta, w)),)
     """
     name = _size_name(model)
     nodes = {size: _constant(model.subs({name: size}).node) for size in SIZES}

@@ -120,6 +120,8 @@ class Names(Generic[Kind]):
         Real classical variables, which commute with everything. Their rows follow those of the modes.
     outputs
         Modes of the output fields. They have no rows in the matrices.
+    sizes
+        Those of the lattices that the model is made from, whether or not they can still be changed.
     """
 
     modes: tuple[str, ...]
@@ -136,6 +138,7 @@ class Names(Generic[Kind]):
     stabilized: bool = False
     variables: tuple[str, ...] = ()
     outputs: tuple[OutputMode, ...] = ()
+    sizes: frozenset[str] = frozenset()
 
     def including(self, *things: Any) -> Self:
         """The same with all symbols of these expressions and matrices among the parameters."""
@@ -177,6 +180,7 @@ class Names(Generic[Kind]):
                 ratios |= ratios_among({free: value} if name in own else {})
         latex = {x: text for part in parts for x, text in part.latex.items()}
         names = cls(modes, tuple(parameters.values()), latex=latex, definitions=definitions, ratios=ratios)
+        names = replace(names, sizes=frozenset(x for part in parts for x in part.sizes))
         held = any(part.stabilized for part in parts)
         return replace(names, mean_field=fields.pop() if len(fields) == 1 else None, stabilized=held)
 

@@ -92,7 +92,8 @@ class Node(ABC):
         """The same model as the lattice with this pattern."""
         if pattern is self.pattern:
             return self
-        node = replace(self)
+        sizes = self.names.sizes.union(map(str, pattern.sizes if pattern else ()))
+        node = replace(self, names=replace(self.names, sizes=sizes))
         object.__setattr__(node, "pattern", pattern)
         return node
 

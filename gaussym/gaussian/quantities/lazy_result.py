@@ -7,7 +7,7 @@ taken to another size by making that call again.
 import difflib
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 from functools import wraps
@@ -20,6 +20,7 @@ from gaussym.algebra.shortening.ratios import Ratios
 from gaussym.errors import GaussymWarning, InputError, UnstableError
 from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.gaussian.phase_space.parameters import replacements
+from gaussym.gaussian.protocol.node import Node
 from gaussym.gaussian.quantities.plan import Plan
 from gaussym.gaussian.quantities.recipe import Form
 from gaussym.result import Result
@@ -66,6 +67,24 @@ def sizes_of(thing: Any) -> dict[str, Any]:
     for part in thing.values() if isinstance(thing, dict) else thing:
         found |= {name: x if found.get(name, x) == x else None for name, x in sizes_of(part).items()}
     return found
+
+
+def fixed_sizes(thing: Any) -> frozenset[str]:
+    """The sizes of the lattices behind a model, a result or one in a collection that it cannot change."""
+    if type(thing) in (tuple, list, dict):
+        return frozenset().union(*map(fixed_sizes, thing.values() if isinstance(thing, dict) else thing))
+    models = thing.plan.recipe.models if isinstance(thing, Lazy) else [getattr(thing, "node", None)]
+    names = frozenset(name for x in models if isinstance(x, Node) for name in x.names.sizes)
+    return names and names.difference(thing.sizes, thing.parameters)
+
+
+def refuse_fixed_sizes(given: Iterable[Any], fixed: Container[str]) -> None:
+    """A value for a size that is fixed would give the same result at every length."""
+    if names := [x for x in map(str, given) if x in fixed]:
+        raise InputError(
+            f"the size {names[0]} is fixed here: it has been given already, or the model is derived from a "
+            f"lattice, as a cascade is; give {names[0]} to the lattice first, and build the rest from that"
+        )
 
 
 def resized(thing: Any, sizes: Mapping[str, Any]) -> Any:
@@ -166,6 +185,7 @@ class Lazy(Result):
         """
         known = self.parameters
         if isinstance(values, Mapping):
+            refuse_fixed_sizes(values, fixed_sizes(self))
             if sizes := {str(key): x for key, x in values.items() if str(key) in self.sizes}:
                 return resized(self, sizes).subs({k: x for k, x in values.items() if str(k) not in sizes})
             calls = {key: x for key, x in values.items() if getattr(key, "is_Function", False)}

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from itertools import compress
 from math import inf, prod
@@ -14,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.quantities.lazy_result import resized, sizes_of
+from gaussym.gaussian.quantities.lazy_result import fixed_sizes, resized, sizes_of
 from gaussym.gaussian.quantities.quantity import Quantity
 from gaussym.numeric.kernels.refinement import Kernels, Refinement
 from gaussym.numeric.kernels.single_points import Precise
@@ -71,6 +72,8 @@ def kernel(
     problem = problem_of(thing, parameters, dtype)
     if isinstance(thing, Quantity) and thing.indices:
         problem = problem.entry_by_entry(tuple(map(len, thing.indices.values())))
+    if fixed := fixed_sizes(thing):
+        problem = replace(problem, fixed_sizes=fixed)
     result = thing if problem.systems and not problem.model else None
     if sizes_of(thing):
         again = partial(

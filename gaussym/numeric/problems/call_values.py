@@ -11,6 +11,7 @@ import numpy as np
 import sympy as sp
 
 from gaussym.errors import InputError
+from gaussym.gaussian.quantities.lazy_result import refuse_fixed_sizes
 from gaussym.numeric.problems.problem import Problem
 
 # float() would read the first two, and drop the imaginary part of the last.
@@ -40,6 +41,7 @@ class Arguments:
             given[name] = _real_array(name, value)
         missing = [name for name in names if name not in given and name not in problem.unused]
         unknown = [name for name in given if name not in names]
+        refuse_fixed_sizes(given, problem.fixed_sizes)
         if unknown and (missing or problem.model):
             near = [(x, y) for x in unknown for y in difflib.get_close_matches(x, missing or names, 1)]
             if near:

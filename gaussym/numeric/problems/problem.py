@@ -40,6 +40,8 @@ class Problem:
         The system, if the outputs are just its unknowns: its steady moments, or its X, Y and delta.
     profile
         The shape of a value whose entries are outputs of their own, so that each has its own tolerance.
+    fixed_sizes
+        The sizes of a lattice that a call must not give, since they can no longer be changed.
     """
 
     symbols: tuple[sp.Symbol, ...]
@@ -51,6 +53,7 @@ class Problem:
     definition: "Problem | None" = None
     model: System | None = None
     profile: tuple[int, ...] = ()
+    fixed_sizes: frozenset[str] = frozenset()
     title: str = field(default="", compare=False)
     modes: tuple[str, ...] = field(default=(), compare=False)
     classical: tuple[str, ...] = field(default=(), compare=False)
