@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 import sympy as sp
 from kernel_cases import a, b, chain, g, k
+from mpmath import mp
 
 import gaussym as gs
 from gaussym.codegen import exports, wolfram
 from gaussym.codegen.printing.languages import LANGUAGES
+from gaussym.codegen.verification.steady_reference import is_stable
 from gaussym.codegen.verification.trial_points import sample
 from gaussym.numeric.problems.posing import problem_of
 from gaussym.numeric.programs.status import Status
@@ -243,3 +245,18 @@ def test_degenerate_points_are_found_in_any_units(posed):
     for unit in (1, sp.Rational(1, 2**100)):
         first = degenerate(unit)[:2]
         assert len(first) == 2 and np.array_equal(first[:, 0], first[:, 1])
+
+
+@pytest.mark.parametrize("discrete", [False, True])
+def test_the_reference_judges_stability_as_the_eigenvalues_do(discrete):
+    draw = np.random.default_rng(0)
+    with mp.workdps(120):
+        for n in (1, 2, 3, 4, 7, 12):
+            A = draw.normal(size=(n, n))
+            values = np.linalg.eigvals(A)
+            for gap in (1e-9, -1e-9, 0.5, -0.5):
+                B = A * (1 - gap) / max(abs(values)) if discrete else A - (max(values.real) + gap) * np.eye(n)
+                assert is_stable(mp.matrix(B.tolist()).tolist(), discrete) == (gap > 0)
+        c, s = mp.cos(1) * discrete, mp.sin(1)
+        assert not is_stable([[c, s], [-s, c]], discrete)
+        assert is_stable(mp.zeros(2).tolist(), discrete) == discrete

@@ -18,6 +18,7 @@ from sympy.printing.pycode import MpmathPrinter
 from gaussym.algebra.rings.trees import nodes
 from gaussym.codegen.verification.steady_reference import (
     eigenvalues,
+    is_stable,
     stabilising_solution,
     steady_covariance,
     steady_mean,
@@ -226,7 +227,7 @@ class _Formulas:
     def __call__(self, *point: Any) -> list[Any]:
         @cache
         def solved(system: System, part: str) -> Any:
-            entries = [mp.mpmathify(x) for x in self._systems[system](*point)]
+            entries = [mp.mpmathify(x) if x else mp.zero for x in self._systems[system](*point)]
             if any(not mp.isfinite(x) or abs(x.imag) > _SINGULAR * (1 + abs(x)) for x in entries if x):
                 raise TypeError
             n, values = system.drift.rows, iter(x.real for x in entries)
@@ -241,6 +242,8 @@ class _Formulas:
                 return _evolved(np.array(A), np.array(D), np.array(u)[:, None], time)
             if part == "mean":
                 return steady_mean(A, list(values), system.discrete)
+            if part == "margin":
+                return is_stable(A, system.discrete)
             return steady_covariance(A, D, system.discrete)
 
         def value(unknown: Unknown) -> Any:
@@ -248,7 +251,9 @@ class _Formulas:
                 return solved(unknown.system, unknown.part)[unknown.place]
             if unknown.system.time is not None:
                 return solved(unknown.system, "evolved")[unknown.part][unknown.place]
-            found = solved(unknown.system, "mean" if unknown.part == "mean" else "covariance")
+            found = solved(
+                unknown.system, unknown.part if unknown.part in ("mean", "margin") else "covariance"
+            )
             if unknown.part == "margin":
                 return 1 if found else -1
             if not found:

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from functools import cache, lru_cache
+from itertools import zip_longest
 from math import isqrt
 from typing import Any
 
 import numpy as np
+from flint import fmpz_mat, fmpz_poly
 from mpmath import mp
 
 # A Hamiltonian's eigenvalues are slow, so all precisions share those of its entries cut to fewer bits.
@@ -27,13 +29,35 @@ def eigenvalues(entries: Sequence[Any], _precision: int) -> list[Any]:
         return mp.eig(matrix + hairs * mp.mnorm(matrix, 1), right=False)
 
 
+def is_stable(A: list[list[Any]], discrete: bool) -> bool:
+    """Routh's test of the exact characteristic polynomial of the drift, scaled to whole numbers.
+
+    A decay that is as slow as the rounding of the entries does not count.
+    """
+    n, bits = len(A), 2 * mp.prec - mp.mag(max((abs(x) for row in A for x in row if x), default=1))
+    whole = fmpz_mat([[int(mp.ldexp(x, bits)) if x else 0 for x in row] for row in A])
+    scale = (
+        int(mp.ldexp(1, min(bits, 4 * mp.prec))) if discrete else max(abs(int(whole[k, k])) for k in range(n))
+    )
+    hair = scale >> (mp.prec * 9 // 10)
+    polynomial = whole.charpoly()
+    if discrete:  # z = (1 + s)/(1 - s) takes the left half plane to the unit disc
+        top, bottom = fmpz_poly([1, 1]) * (scale - hair), fmpz_poly([1, -1])
+        polynomial = sum(polynomial[k] * top**k * bottom ** (n - k) for k in range(n + 1))
+    else:
+        polynomial = polynomial(fmpz_poly([-hair, 1]))
+    with mp.extraprec(128 * n):  # close roots are sensitive to the coefficients
+        upper, lower = ([mp.mpf(int(polynomial[k])) for k in range(j, -1, -2)] for j in (n, n - 1))
+        while lower and upper[0] * lower[0] > 0:
+            ratio, pairs = upper[0] / lower[0], zip_longest(upper[1:], lower[1:], fillvalue=0)
+            upper, lower = lower, [x - ratio * y for x, y in pairs]
+    return not lower
+
+
 def steady_covariance(A: list[list[Any]], D: list[list[Any]], discrete: bool) -> list[list[Any]]:
     """The rows of the steady covariance; none if the drift is not stable."""
-    return _covariance(tuple(map(tuple, A)), tuple(map(tuple, D)), discrete, mp.prec)
-
-
-@lru_cache(maxsize=2)  # the condition of a formula and its value ask in turn
-def _covariance(A: Sequence[Any], D: Sequence[Any], discrete: bool, _precision: int) -> list[list[Any]]:
+    if not is_stable(A, discrete):
+        return []
     indices = range(len(A))
     pairs = [(i, j) for i in indices for j in indices if i <= j]
     equations = []
@@ -42,34 +66,25 @@ def _covariance(A: Sequence[Any], D: Sequence[Any], discrete: bool, _precision: 
             terms = [(k, m, A[i][k] * A[j][m]) for k in indices for m in indices if A[i][k]] + [(i, j, -1)]
         else:
             terms = [(k, j, A[i][k]) for k in indices] + [(i, k, A[j][k]) for k in indices]
-        equation: dict[Any, Any] = {"noise": D[i][j], "unit": int(i == j)}
+        equation: dict[Any, Any] = {"constant": D[i][j]}
         for k, m, coefficient in (term for term in terms if term[2]):
             unknown = min(k, m), max(k, m)
             equation[unknown] = equation.get(unknown, 0) + coefficient
         equations.append(equation)
-    solved = _eliminate(equations, pairs, ("noise", "unit"))
-    if solved is None:
-        return []
-    S, P = ([[solved[min(i, j), max(i, j)][k] for j in indices] for i in indices] for k in range(2))
-    try:  # Lyapunov's theorem: the drift is stable if and only if unit noise gives a positive solution
-        mp.cholesky(mp.matrix(P), tol=0)
-    except (ValueError, ZeroDivisionError):
-        return []
-    return S
+    solved = _eliminate(equations, pairs)
+    return [[solved[min(i, j), max(i, j)] for j in indices] for i in indices] if solved else []
 
 
 def steady_mean(A: list[list[Any]], u: list[Any], discrete: bool) -> list[list[Any]]:
     """The fixed point as a column; empty if there is none."""
     indices = range(len(A))
-    rows = [{**{j: A[i][j] - discrete * (i == j) for j in indices}, "drive": u[i]} for i in indices]
-    mean = _eliminate(rows, list(indices), ("drive",))
-    return [mean[i] for i in indices] if mean else []
+    rows = [{**{j: A[i][j] - discrete * (i == j) for j in indices}, "constant": u[i]} for i in indices]
+    mean = _eliminate(rows, list(indices))
+    return [[mean[i]] for i in indices] if mean else []
 
 
-def _eliminate(
-    equations: list[dict[Any, Any]], unknowns: list[Any], constants: tuple[str, ...]
-) -> dict[Any, list[Any]] | None:
-    """Gaussian elimination on sparse equations that sum to zero, for each kind of constant term.
+def _eliminate(equations: list[dict[Any, Any]], unknowns: list[Any]) -> dict[Any, Any] | None:
+    """Gaussian elimination on sparse equations whose terms, with their "constant", sum to zero.
 
     It runs in the standard library's decimals, which are many times faster than mpmath's numbers.
     """
@@ -102,12 +117,10 @@ def _eliminate(
                         del row[key]
                         rows_with[key].remove(k)
             done.append((unknown, leading, pivot))
-        values: dict[Any, list[Any]] = {x: [int(x == other) for other in constants] for x in constants}
+        values: dict[Any, Any] = {"constant": 1}
         for unknown, leading, row in reversed(done):
-            values[unknown] = [
-                sum(x * values[key][k] for key, x in row.items()) / leading for k in range(len(constants))
-            ]
-    return {key: [mp.mpf(str(x)) for x in values[key]] for key in unknowns}
+            values[unknown] = sum(x * values[key] for key, x in row.items()) / leading
+    return {key: mp.mpf(str(values[key])) for key in unknowns}
 
 
 def _decimal(number: Any) -> Decimal:
