@@ -27,6 +27,7 @@ examples:
   gaussym check amplifier.toml                               a verdict on each of its claims
   gaussym eval amplifier.toml Delta=0.1 epsilon=0.3 kappa=1  numbers at one point
   gaussym sweep amplifier.toml epsilon=0:1:11 Delta=0.2 kappa=1
+  gaussym bands ring.toml                                    the Bloch matrix of a lattice
   gaussym export amplifier.toml --to c -o amplifier.c
   gaussym reproduce --list
 
