@@ -38,22 +38,44 @@ def balanced(matrix: acb_mat) -> acb_mat:
     return found
 
 
+def balanced_doubles(matrices: np.ndarray) -> np.ndarray:
+    """For a stack of matrices in doubles, ones with the same eigenvalues and without a skin effect.
+
+    Couplings that lie on no closed path are dropped. Opposite ones are made equal, if that lowers the norm.
+    """
+    own = np.eye(matrices.shape[-1], dtype=bool)
+    reach = ((matrices != 0) | own).astype(np.float32)
+    for _ in range(len(own).bit_length()):
+        reach = np.sign(reach @ reach)
+    links = np.where((reach * reach.swapaxes(-1, -2) > 0) & ~own, matrices, 0)
+    with np.errstate(all="ignore"):
+        x = _levelled(np.log(np.abs(links)))
+        scaled = np.where(links != 0, links * np.exp(x[..., None, :] - x[..., None]), 0)
+        before, after = (np.linalg.norm(m, axis=(-2, -1), keepdims=True) for m in (links, scaled))
+    return np.where(own, matrices, np.where(after < before, scaled, links))
+
+
+def _solved(weights: np.ndarray, force: np.ndarray) -> np.ndarray:
+    diagonal = (weights.sum(axis=-1, keepdims=True) * (1 + 1e-12) + _TINY) * np.eye(weights.shape[-1])
+    return np.linalg.solve(diagonal - weights, force[..., None])[..., 0]
+
+
+def _levelled(logs: np.ndarray) -> np.ndarray:
+    """The x for which opposite entries of logs_ij + x_j - x_i are most nearly equal."""
+    mutual = np.isfinite(gaps := logs - logs.swapaxes(-1, -2))
+    return _solved(1.0 * mutual, np.where(mutual, gaps, 0).sum(axis=-1) / 2)
+
+
 def _potential(logs: np.ndarray) -> np.ndarray:
     """The x that minimises the sum of exp(logs_ij + x_j - x_i), by Newton's method.
 
     It starts where opposite entries are most nearly equal, which for a chain is the answer.
     """
-
-    def solved(weights: np.ndarray, force: np.ndarray) -> np.ndarray:
-        return np.linalg.solve(np.diag(weights.sum(axis=1) * (1 + 1e-12) + _TINY) - weights, force)
-
-    linked = np.isfinite(logs)
-    mutual = linked & linked.T
-    x = solved(1.0 * mutual, np.where(mutual, logs - logs.T, 0).sum(axis=1) / 2)
+    linked, x = np.isfinite(logs), _levelled(logs)
     for _ in range(_MOST_NEWTON_STEPS if linked.any() else 0):
         scaled = logs + x - x[:, None]
         squares = np.exp(scaled - scaled.max())
-        step = solved(squares + squares.T, (squares - squares.T).sum(axis=1))
+        step = _solved(squares + squares.T, (squares - squares.T).sum(axis=1))
         if not (change := np.abs(step - step[:, None])[linked].max()) > 1e-3:
             break
         x = x + step / max(1, change / 2)

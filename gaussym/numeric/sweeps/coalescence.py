@@ -10,8 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaussym.algebra.balls.balancing import balanced_doubles
+
 Field = Callable[[np.ndarray], np.ndarray]
 
+#: A matrix with more rows may have a skin effect that doubles cannot bear.
+SHORT = 4
 _EQUAL, _REACHED, _SAME = 1e-11, 1e-8, 1e-6
 _ASIDE = (1e-3, -1e-3, 2e-5, -2e-5)
 _NEWTON_STEPS, _TIP = 40, 0.03
@@ -36,8 +40,22 @@ class Pairs(NamedTuple):
 def eigenvalues(matrices: np.ndarray) -> np.ndarray:
     """The eigenvalues of each matrix, or NaN for one that is not defined."""
     defined = np.isfinite(matrices).all(axis=(-2, -1))
-    values = np.linalg.eigvals(np.where(defined[..., None, None], matrices, 0))
+    matrices = np.where(defined[..., None, None], matrices, 0)
+    values = np.linalg.eigvals(balanced_doubles(matrices) if matrices.shape[-1] > SHORT else matrices)
     return np.where(defined[..., None], values, np.nan).astype(complex)
+
+
+def is_sensitive(drift: Field, dimension: int) -> bool:
+    """Whether a change as small as rounding moves the eigenvalues visibly, at some general places."""
+    random = np.random.default_rng(0)
+    matrices = drift(random.random((32, dimension)))
+    if matrices.shape[-1] <= 2 * SHORT:
+        return False
+    matrices = balanced_doubles(matrices[np.isfinite(matrices).all(axis=(1, 2))])
+    noise = 1e-16 * np.abs(matrices).max(axis=(1, 2), keepdims=True) * random.normal(size=matrices.shape)
+    values, moved = np.linalg.eigvals(matrices), np.linalg.eigvals(matrices + noise)
+    errors = np.abs(values[:, None] - moved[..., None]).min(axis=-1).max(axis=-1)
+    return bool((errors > 1e-6 * np.abs(values).max(axis=-1)).any())
 
 
 def on_lines(drift: Field, lattice: np.ndarray, values: np.ndarray, axis: int) -> tuple[Pairs, Pairs]:
@@ -161,4 +179,7 @@ def _defective(drift: Field, pairs: Pairs) -> Pairs:
     whole = pairs._replace(size=np.maximum((gaps <= 3 * spread[:, None]).sum(axis=-1), pairs.size))
     aside = np.where(pairs.at < 0.5, 1, -1) * np.array([1e-4, 0.618e-4])[: pairs.at.shape[1]]
     (here, scale), (nearby, _) = last_singular_value(whole), last_singular_value(whole.moved(aside))
+    values = eigenvalues(drift(whole.moved(aside).at))
+    if values.shape[-1] > SHORT:  # the edge states of a chain agree to all digits without coalescing
+        here *= np.abs(_cluster(values, whole.centre, whole.size)[1]) > (1e-13 * scale) ** 2
     return pairs.chosen((here > 0.1 * nearby) & (here > _EQUAL * scale))

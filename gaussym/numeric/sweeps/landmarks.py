@@ -1,11 +1,14 @@
 """Where the threshold and the exceptional points lie within the ranges of a sweep."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
+from gaussym.algebra.balls.balancing import balanced_doubles
+from gaussym.errors import GaussymWarning
 from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.protocol.node import Way
@@ -14,14 +17,17 @@ from gaussym.matrices.implicit.unknowns import Unknown, is_estimated, unknowns_i
 from gaussym.matrices.polynomial.structure import complex_form, phase_signs
 from gaussym.numeric.kernels.kernel import kernel
 from gaussym.numeric.sweeps.axes import Axis
-from gaussym.numeric.sweeps.coalescence import Field, Pairs, eigenvalues, in_plane, on_lines
+from gaussym.numeric.sweeps.coalescence import Field, Pairs, eigenvalues, in_plane, is_sensitive, on_lines
 from gaussym.numeric.sweeps.surrogate import interpolated
 from gaussym.numeric.sweeps.tracing import traced
 
 # Points along each axis, for one axis and for two.
 _FINE = {1: 4001, 2: 241}
 _GENERAL = np.array([[0.0731, 0.6113], [0.3877, 0.1291], [0.6491, 0.9173], [0.9341, 0.4219]])
-_SAME = 1e-5
+_SAME, _MANY_MODES = 1e-5, 8
+# Eigenvectors with a smaller condition number are a basis.
+_INDEPENDENT = 1e4
+SENSITIVE = "the drift is so far from normal that rounding moves its eigenvalues visibly"
 # Of an integrated matrix: the eigenvalues that drown in its error, and the eigenvectors that coincide.
 _DROWNED, _PARALLEL = 1e-5, 1e6
 
@@ -70,7 +76,12 @@ def landmarks(
     matrix = _spectral_matrix(model)
     floquet = model.node.drift_varies or is_estimated([matrix])
     count = _FINE[len(axes)] // (2 if floquet or len(model.modes) > 3 else 1) | 1
+    count = count // (4 // len(axes) if len(model.modes) > _MANY_MODES else 1) | 1
     lattice, drift = lattice_of(count, len(axes)), matrix_field(model, axes)
+    if not floquet and is_sensitive(drift, len(axes)):
+        message = f"the threshold and the exceptional points are left out of the plot: {SENSITIVE}"
+        warnings.warn(message, GaussymWarning, stacklevel=2)
+        return Landmarks([axis.values for axis in axes], None, [], none, False)
     everywhere = exceptional and _is_exceptional_everywhere(matrix, drift, axes)
     with np.errstate(all="ignore"):
         values = eigenvalues(drift(lattice))
@@ -102,6 +113,11 @@ def _is_exceptional_everywhere(matrix: sp.ImmutableMatrix, drift: Field, axes: S
     if unknowns_in([matrix]):
         vectors = np.linalg.eig(drift(general))[1]
         return bool(len(general) and (np.linalg.cond(vectors) > _PARALLEL).all())
+    for large in (x for x in drift(general) if len(x) > _MANY_MODES):  # exact ranks would take minutes
+        scaled = balanced_doubles(large)
+        similar = np.count_nonzero(scaled) == np.count_nonzero(large)
+        if similar and np.linalg.cond(np.linalg.eig(scaled)[1]) < _INDEPENDENT:
+            return False
     return any(
         is_defective(matrix, {axis.symbol: sp.Rational(x) for axis, x in zip(axes, at, strict=True)})
         for at in _values(axes, general)

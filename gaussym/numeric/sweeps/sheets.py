@@ -7,9 +7,9 @@ import numpy as np
 from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.numeric.sweeps.axes import Axis
-from gaussym.numeric.sweeps.coalescence import eigenvalues
+from gaussym.numeric.sweeps.coalescence import eigenvalues, is_sensitive
 from gaussym.numeric.sweeps.continuation import nearest, sheet_ranks
-from gaussym.numeric.sweeps.landmarks import along, fraction_of, lattice_of, matrix_field
+from gaussym.numeric.sweeps.landmarks import SENSITIVE, along, fraction_of, lattice_of, matrix_field
 
 _ALONG, _ACROSS = 801, 61
 _ROUNDING = 1e-13
@@ -29,6 +29,8 @@ class Spectrum:
         self.axes = axes
         self.multipliers = (model.node.spectral[0] if model.node.drift_varies else model).discrete
         self._field = matrix_field(model, axes)
+        if not self.multipliers and is_sensitive(self._field, len(axes)):
+            raise InputError(f"{SENSITIVE}, so they are not drawn; take a shorter chain")
         self._lattice = lattice_of(_ALONG if len(axes) == 1 else _ACROSS, len(axes))
         values = eigenvalues(self._field(self._lattice))
         defined = values[np.isfinite(values).all(axis=-1)]
