@@ -54,3 +54,11 @@ def test_what_no_scaling_mends_is_left_out():
     assert found.growth is None and not len(found.points)
     with pytest.raises(gs.InputError, match="far from normal"):
         Spectrum(model, AXES)
+
+
+def test_two_jordan_blocks_of_a_detuned_kitaev_chain():
+    """At x = 1, q only moves forwards and p only backwards, whatever couples them at the last site."""
+    hop = sp.Matrix(12, 12, lambda i, j: (x + 1) / 2 * int(i == j + 1) + (x - 1) / 2 * int(j == i + 1))
+    loss, detuning = sp.diag(1, *[0] * 11) / 2, sp.diag(*[0] * 11, 1) / 100
+    drift = sp.BlockMatrix([[hop - loss, detuning], [-detuning, -hop.T - loss]]).as_explicit()
+    np.testing.assert_allclose(landmarks(gs.Generator(drift, 20 * sp.eye(24)), AXES).points, [[1]], atol=1e-6)

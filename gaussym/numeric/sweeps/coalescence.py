@@ -61,7 +61,10 @@ def is_sensitive(drift: Field, dimension: int) -> bool:
 def on_lines(drift: Field, lattice: np.ndarray, values: np.ndarray, axis: int) -> tuple[Pairs, Pairs]:
     """The exceptional points on the lattice's lines along an axis, and the near misses."""
     real = np.isrealobj(drift(np.zeros((1, lattice.shape[-1]))))
-    ends = _distinct(_newton(drift, _seeds(lattice, values, axis, real), [axis]))
+    seeds = _seeds(lattice, values, axis, real)
+    if values.shape[-1] > 2 * SHORT:
+        seeds = Pairs(*map(np.concatenate, zip(seeds, _cuts(drift, lattice, axis), strict=True)))
+    ends = _distinct(_newton(drift, seeds, [axis]))
     reached = _reached(drift, ends, [axis])
     return _defective(drift, ends.chosen(reached)), ends.chosen(~reached)
 
@@ -112,6 +115,19 @@ def _seeds(lattice: np.ndarray, values: np.ndarray, axis: int, real: bool) -> Pa
         close &= (centre.imag >= -tolerance[:, 0]) | (not real)  # conjugates add nothing
         found.append(Pairs(places, centre, size).chosen(close))
     return _distinct(Pairs(*map(np.concatenate, zip(*found, strict=True))), 1e-9)
+
+
+def _cuts(drift: Field, lattice: np.ndarray, axis: int) -> Pairs:
+    """The most crowded eigenvalue where an entry passes through zero. A whole band may collapse there."""
+    places = np.moveaxis(lattice, axis, 0)
+    entries = drift(places)
+    before, after = entries[:-1], entries[1:]
+    where = np.nonzero(((before * after.conj()).real <= 0) & (before != after))
+    part = (before[where] / (before[where] - after[where])).real
+    at = np.unique(places[:-1][where[:-2]] + part[:, None] * np.diff(places, axis=0)[where[:-2]], axis=0)
+    values = eigenvalues(drift(at))
+    closest = np.sort(np.abs(values[:, None] - values[..., None]))[..., :SHORT].sum(axis=-1).argmin(axis=-1)
+    return Pairs(at, values[np.arange(len(at)), closest], np.full(len(at), 2))
 
 
 def _distinct(pairs: Pairs, resolution: float = 1e-4) -> Pairs:
@@ -178,8 +194,11 @@ def _defective(drift: Field, pairs: Pairs) -> Pairs:
     spread = gaps[np.arange(len(gaps)), pairs.size - 1]
     whole = pairs._replace(size=np.maximum((gaps <= 3 * spread[:, None]).sum(axis=-1), pairs.size))
     aside = np.where(pairs.at < 0.5, 1, -1) * np.array([1e-4, 0.618e-4])[: pairs.at.shape[1]]
-    (here, scale), (nearby, _) = last_singular_value(whole), last_singular_value(whole.moved(aside))
     values = eigenvalues(drift(whole.moved(aside).at))
+    if values.shape[-1] > SHORT:  # many may meet at unequal speeds, and all are much closer here than aside
+        meeting = gaps < 0.03 * np.sort(np.abs(values - pairs.centre[:, None]))
+        whole = whole._replace(size=np.maximum(whole.size, meeting.sum(axis=-1)))
+    (here, scale), (nearby, _) = last_singular_value(whole), last_singular_value(whole.moved(aside))
     if values.shape[-1] > SHORT:  # the edge states of a chain agree to all digits without coalescing
         here *= np.abs(_cluster(values, whole.centre, whole.size)[1]) > (1e-13 * scale) ** 2
     return pairs.chosen((here > 0.1 * nearby) & (here > _EQUAL * scale))
