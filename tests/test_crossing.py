@@ -221,14 +221,12 @@ ROUTES = {
 }
 
 
-def cases(names, *more):
-    """Kinds that add little to the quick run are left to the slow one."""
-    slow = ("stabilized", "variable", "polynomial", "bath") if more != ("none",) else ("stabilized",)
-    slow += ("outputs",)
-    return [pytest.param(x, *more, marks=[pytest.mark.slow] * (x in slow)) for x in names]
-
-
-CASES = [case for change, (names, _) in CHANGES.items() for case in cases(names, change)]
+# The quick run takes every kind through every route, and leaves the changes to the slow one.
+CASES = [
+    pytest.param(name, change, marks=[pytest.mark.slow] * (change != "none"))
+    for change, (names, _) in CHANGES.items()
+    for name in names
+]
 
 
 @pytest.mark.parametrize(("name", "change"), CASES)
@@ -251,7 +249,8 @@ def test_all_routes_agree(name, change):
             assert ROUTES[route](model, photons) == pytest.approx(expected, rel=1e-7), route
 
 
-@pytest.mark.parametrize("name", cases(x for x in FILES if x != "bath"))
+@pytest.mark.parametrize("name", [x for x in FILES if x != "bath"])
+@pytest.mark.slow
 def test_every_command_runs_on_every_file(name, tmp_path, capsys):
     (path := tmp_path / "model.toml").write_text(FILES[name][0])
     model, reference = kind(name)
@@ -269,7 +268,7 @@ def test_every_command_runs_on_every_file(name, tmp_path, capsys):
     assert main(["export", str(path), "-o", str(tmp_path / "model.tex")]) == 0
 
 
-@pytest.mark.parametrize("name", cases(x for x in GENERATORS[1:-1] if x != "bath"))
+@pytest.mark.parametrize("name", [x for x in GENERATORS[1:-1] if x != "bath"])
 def test_changes_keep_the_ports(name):
     model = kind(name)[0]
     for change in ("subs", "pickle", "centred", "feeds", "is fed"):
@@ -285,7 +284,8 @@ def test_an_orbit_without_modulation_has_the_spectra_of_its_branch(observable):
     assert float(found) == pytest.approx(float(expected), rel=1e-7)
 
 
-@pytest.mark.parametrize("name", cases(GENERATORS + CHANNELS))
+@pytest.mark.parametrize("name", GENERATORS + CHANNELS)
+@pytest.mark.slow
 def test_a_quoted_number_is_judged_on_every_kind(name):
     model, reference = kind(name)
     where, right = [f"{x} = {y}" for x, y in point(model).items()], quanta(reference.moments())

@@ -97,12 +97,14 @@ def trespasses(node, own=frozenset()):
         parts = list(ast.walk(node))
         own = {x.name for x in parts if isinstance(x, ast.FunctionDef)}
         own |= {x.target.id for x in node.body if isinstance(x, ast.AnnAssign)}
-        own |= {x.attr for x in parts if isinstance(x, ast.Attribute) and ast.unparse(x.value) == "self"}
+        own |= {
+            x.attr for x in parts if isinstance(x, ast.Attribute) and getattr(x.value, "id", "") == "self"
+        }
     elif isinstance(node, ast.ImportFrom):
         yield from (x.name for x in node.names if is_private(x.name))
-    elif isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "cls", "super()"):
-        yield from [ast.unparse(node)] * (is_private(node.attr) and node.attr not in own)
-    elif isinstance(node, ast.Call) and ast.unparse(node.func) in ("getattr", "hasattr", "setattr"):
+    elif isinstance(node, ast.Attribute) and is_private(node.attr) and node.attr not in own:
+        yield from [ast.unparse(node)] * (ast.unparse(node.value) not in ("self", "cls", "super()"))
+    elif isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("getattr", "hasattr", "setattr"):
         yield from [ast.unparse(node)] * is_private(str(getattr(node.args[1], "value", "")))
     for child in ast.iter_child_nodes(node):
         yield from trespasses(child, own)

@@ -31,6 +31,7 @@ PHOTONS = "occupation(a) = "
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_slip_is_named(name, claim, slip):
     verdict = gs.check(gs.example(name), {"x": claim})["x"]
     assert verdict.refuted and slip in verdict.slip and bool(verdict.slip) == bool(slip)

@@ -65,6 +65,7 @@ def verdict(name, text, *where, **more):
         ("kerr", "n_a (4 K^2 n_a^2 + 4) = F^2", {}, "checked"),
     ],
 )
+@pytest.mark.slow
 def test_a_true_equation_holds_and_no_slip_in_it_does(name, text, more, word):
     claim = read_claim("Eq. 1", {"claim": text, **more}, model(name))
     assert judge(model(name), claim).verdict == word

@@ -26,6 +26,7 @@ def test_examples(name, backend):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_random_models(seed):
     run = gs.kernel(random_model(seed), backend="numpy")
     ordinary = assert_promise(run, hard_points(run.problem, 6)).status[:6]

@@ -67,6 +67,7 @@ def step():
         (chain, "closure state observable-1"),
     ],
 )
+@pytest.mark.slow
 def test_each_kind_is_worked_out(model, keys):
     worked = gs.derivation(model(), observe="occupation(a)")
     assert set(keys.split()) <= {one.key for _, steps in worked.sections for one in steps}

@@ -74,6 +74,7 @@ def random_formula(draw):
     return branch() + draw.choice([0, 1]) * bracket()
 
 
+@pytest.mark.slow
 def test_random_formulas_keep_their_values():
     draw, changed = random.Random(1), 0
     for _ in range(120):
