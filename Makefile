@@ -24,7 +24,7 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 
 notebook: $(VENV)/.dev
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter execute docs/tour.ipynb
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter execute docs/tutorials/tour.ipynb
 
 bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks $(ONLY)

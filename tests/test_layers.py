@@ -1,4 +1,4 @@
-"""Imports go one way: between folders as docs/architecture.md draws them, and between files too.
+"""Imports go one way: between folders as docs/development/architecture.md draws them, and between files.
 
 Nothing gets round them by reading what is private to another object or module.
 """

@@ -18,7 +18,7 @@ def test_importing_the_package_loads_no_dependency():
 
 
 def test_every_public_name_is_documented():
-    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
     assert [name for name in gs.__all__ if not getattr(gs, name).__doc__ or name not in reference] == []
 
 

@@ -56,7 +56,7 @@ def test_the_manual_and_the_help_list_the_registry(capsys):
     rows = [
         f"| {', '.join(f'`{x}`' for x in one.spellings)} | {one.meaning} |" for one in OBSERVABLES.values()
     ]
-    page = (Path(__file__).parents[2] / "docs" / "observables.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/observables.md").read_text("utf-8")
     table = page.split("| text | meaning |\n|---|---|\n")[1].split("\n\n")[0]
     assert sorted(table.splitlines()) == sorted(rows)
     main(["eval", "--help"])
