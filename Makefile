@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: reproduce test test-slow mutation lint notebook bench clean
+.PHONY: reproduce test test-slow mutation lint notebook docs bench clean
 
 reproduce: $(VENV)/.run
 	$(BIN)/gaussym reproduce
@@ -26,6 +26,9 @@ lint: $(VENV)/.dev
 notebook: $(VENV)/.dev
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter execute docs/tutorials/tour.ipynb
 
+docs: $(VENV)/.docs
+	$(BIN)/python -m mkdocs build
+
 bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks $(ONLY)
 
@@ -39,6 +42,6 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 	$(PIP) -e .
 	touch $@
 
-$(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.test $(VENV)/.dev $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(PIP) -e '.[$*]'
 	touch $@
