@@ -35,9 +35,11 @@ plugins:
             docstring_style: numpy
             docstring_section_style: list
             docstring_options: {warnings: false}  # types are left to the annotations
+            extensions: [docs/site/properties.py]
             inherited_members: true
             merge_init_into_class: true
             show_bases: false
+            show_labels: false
             show_root_heading: true
             show_root_full_path: false
             show_source: false
