@@ -13,7 +13,7 @@ validation:
 theme:
   name: material
   font: false
-  features: [navigation.tabs, navigation.footer, content.code.copy, search.highlight]
+  features: [navigation.tabs, navigation.sections, navigation.footer, content.code.copy, search.highlight]
 extra_css: [site/style.css]
 hooks: [docs/site/hooks.py]
 exclude_docs: |
@@ -27,7 +27,7 @@ markdown_extensions:
   - toc: {permalink: true, toc_depth: 3}
 
 plugins:
-  - search
+  - search: {separator: '[\s\-_.,()\[\]"=]+'}  # so that "negativity" finds log_negativity(a, b)
   - mkdocstrings:
       handlers:
         python:

@@ -58,7 +58,7 @@ def test_the_manual_and_the_help_list_the_registry(capsys):
     ]
     page = (Path(__file__).parents[2] / "docs/reference/observables.md").read_text("utf-8")
     table = page.split("| text | meaning |\n|---|---|\n")[1].split("\n\n")[0]
-    assert sorted(table.splitlines()) == sorted(rows)
+    assert sorted(table.replace(r"\|", "|").splitlines()) == sorted(rows)
     main(["eval", "--help"])
     shown = " ".join(capsys.readouterr().out.split())
     assert all(f"{', '.join(one.spellings)} {one.meaning}" in shown for one in OBSERVABLES.values())
