@@ -11,9 +11,11 @@ from typing import Any
 
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.codegen import header, step_names
-from gaussym.codegen.printing.languages import LANGUAGES, render
+from gaussym.codegen.differentiable import differentiable
+from gaussym.codegen.printing.languages import LANGUAGES, STRICT_JAX, render
 from gaussym.codegen.printing.loop_listing import LoopListing
 from gaussym.codegen.verification.comparison import Verification, cases, verify
+from gaussym.codegen.verification.gradients import verify_gradients
 from gaussym.codegen.verification.runners import NEEDS, Runner
 from gaussym.codegen.verification.trial_points import tabulate
 from gaussym.errors import InputError, VerificationError
@@ -61,7 +63,7 @@ def export(
     Parameters
     ----------
     to
-        "numpy", "c", "fortran" or "matlab" for code that returns a status and an error bound;
+        "numpy", "jax", "c", "fortran" or "matlab" for code that returns a status and an error bound;
         "wolfram" for the formulas.
     name
         The name of the function.
@@ -118,6 +120,8 @@ def export_problem(
             return Export(*wolfram_source(problem, measured))
         if problem.definition and any(x.has(RootExp, RootExpOverlap) for x in problem.entries):
             problem = problem.definition
+        if to == "jax":
+            problem = differentiable(problem)
         try:
             return _code(problem, to, name, rtol, extended, measured, relabel)
         except VerificationError:
@@ -137,8 +141,9 @@ def _code(
         raise InputError(f"{name!r} cannot name a function in {to}; try {free}")
     planned, taken = relabel(_chosen(problem, rtol, extended)), [name, f"{name}_module"]
     spellings = language.identifiers(problem.names, taken)
-    listing = LoopListing(planned, language, [*spellings, "rtol"], taken)
-    shown = problem.names if to == "numpy" else spellings
+    dialect = STRICT_JAX if to == "jax" and planned.wide else language
+    listing = LoopListing(planned, dialect, [*spellings, "rtol"], taken)
+    shown = problem.names if language.suffix == ".py" else spellings
     lines = header.description(problem, shown) + header.promise(problem, planned, rtol)
     context = {"name": name, "problem": problem, "arguments": spellings, "rtol": language.number(rtol)}
     body = render(language.template, listing=listing, program=planned, **context)
@@ -147,9 +152,13 @@ def _code(
         return f"{header.commented(lines + summary, language.comment)}\n{body}"
 
     if runner := Runner.find(to):
-        run = partial(runner.run, source([]), name, problem.names, planned)
         try:
-            verification = verify(problem, rtol, runner.name, run, tabulate(planned, rtol))
+            table = runner.run(source([]), name, problem.names, planned, cases(problem).points)
+            rows, jacobians = table[:, : len(planned.results)], table[:, len(planned.results) :]
+            verification = verify(problem, rtol, runner.name, lambda _: rows, tabulate(planned, rtol))
+            if jacobians.size:
+                slopes = verify_gradients(problem, rows[:, -1], jacobians)
+                verification = replace(verification, kinds=verification.kinds + slopes)
         except VerificationError:
             if runner.works():
                 raise

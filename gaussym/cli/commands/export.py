@@ -16,17 +16,19 @@ examples:
   gaussym export amplifier.toml --to c -o amplifier.c
   gaussym export optomechanics.toml Delta=-omega_m --to fortran --observe "occupation(b)" --name phonons
   gaussym export amplifier.toml --to matlab --time t -o evolution.m
+  gaussym export amplifier.toml --to jax --observe purity -o purity.py
   gaussym export amplifier.toml --to latex --width column
 
 Code is run with its own compiler or interpreter and compared with mpmath; a mismatch is exit
 status 1 and no file. Without that program the file says that it was not run."""
 _SUFFIXES = {".tex": "latex", ".py": "numpy", ".c": "c", ".f90": "fortran", ".m": "matlab", ".wl": "wolfram"}
+_FORMATS = (*_SUFFIXES.values(), "jax")
 
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "export",
-        help="a standalone, verified file: NumPy, C, Fortran, MATLAB, Wolfram or LaTeX",
+        help="a standalone, verified file: NumPy, JAX, C, Fortran, MATLAB, Wolfram or LaTeX",
         description="Write the steady state, an observable or the evolution as one standalone file.",
         epilog=_EPILOG,
     )
@@ -35,7 +37,7 @@ def register(subparsers: Any) -> None:
     add(
         "--to",
         type=str.lower,
-        choices=list(_SUFFIXES.values()),
+        choices=_FORMATS,
         help="the format (default: from FILE's ending)",
     )
     add("-o", "--out", type=Path, metavar="FILE", help="the file to write (default: the screen)")
@@ -61,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
 
     to = args.to or (args.out and _SUFFIXES.get(args.out.suffix.lower()))
     if not to:
-        raise InputError(f"choose a format with --to: {', '.join(_SUFFIXES.values())}")
+        raise InputError(f"choose a format with --to: {', '.join(_FORMATS)}")
     if args.observe and args.time:
         raise InputError("--observe is about the steady state, so it does not go with --time")
     if to != "latex" and (args.number or args.bare or not args.prose):

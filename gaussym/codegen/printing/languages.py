@@ -1,8 +1,9 @@
-"""The languages of exported programs. Each has a template and, unless it is Python, one for a driver."""
+"""The languages of exported programs. Each has a template and, unless it is NumPy, one for a driver."""
 
 import keyword
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from gaussym.numeric.programs.dialect import ARITHMETIC, BITWISE, EVERYWHERE, Language, calls, words
@@ -19,6 +20,23 @@ NUMPY = Language(
     {"nan": "np.nan", "inf": "np.inf", "True": "np.True_", "False": "np.False_"},
     EVERYWHERE | words(*keyword.kwlist, "np Result NamedTuple PARAMETERS"),
     library=words("int float str set tuple range zip enumerate len TypeError"),
+)
+JAX = Language(
+    "jax.py.jinja",
+    ".py",
+    "#",
+    ARITHMETIC
+    | calls("jnp.", max="maximum", atan2="arctan2")
+    | {name: f"jnp.logical_{name}({{0}}, {{1}})" for name in ("and", "or")}
+    | {"not": "jnp.logical_not({0})", "select": "jnp.where({0}, {1}, {2})", "sqrt": "sqrt({0})"},
+    {"nan": "jnp.nan", "inf": "jnp.inf", "True": "True", "False": "False"},
+    NUMPY.reserved | words("jax jnp tuple"),
+    library=NUMPY.library | words("dict list isinstance RuntimeError"),
+)
+#: For double-double arithmetic, which needs each operation to be rounded as it is written.
+STRICT_JAX = replace(
+    JAX,
+    operations={**JAX.operations} | {x: f"_rounded({ARITHMETIC[x].format('({0})', '({1})')})" for x in ("add", "sub", "mul", "div")},
 )
 C = Language(
     "c.c.jinja",
@@ -94,7 +112,7 @@ MATLAB = Language(
     first_index=1,
 )
 
-LANGUAGES = {"numpy": NUMPY, "c": C, "fortran": FORTRAN, "matlab": MATLAB}
+LANGUAGES = {"numpy": NUMPY, "jax": JAX, "c": C, "fortran": FORTRAN, "matlab": MATLAB}
 
 
 def _packed(names: Sequence[str]) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from functools import cached_property
 from typing import NamedTuple
 
+from gaussym.codegen.printing.languages import JAX
 from gaussym.numeric.programs.listing import Code, Listing, Statement
 from gaussym.numeric.programs.straight_line import LIBRARY, LOGICAL, Step
 
@@ -73,13 +74,18 @@ class LoopListing(Listing):
         state, following = ([self._state_name(index, k, x) for k in range(length)] for x in ("state", "next"))
         taken = [*self._taken, *(f"t{k + 1}" for k in range(self.numbered))]
         body = Listing(step.data.body, self._language, [*state, *given[length:]], taken)
-        inside = [
-            *(statement.text for statement in body.statements),
-            *map(syntax.declare.format, following, body.parts[0][1]),
-            *map(syntax.assign.format, state, following),
-        ]
-        lines = [*map(syntax.declare.format, state, given), syntax.start.format(state[0])]
-        lines += [*(f"    {line}" for line in inside), syntax.end]
+        inside = [statement.text for statement in body.statements]
+        inside += map(syntax.declare.format, following, body.parts[0][1])
+        lines = [*map(syntax.declare.format, state, given)]
+        if self._language.template == JAX.template:  # its loops are functions from one state to the next
+            names, again = ", ".join(state), f"_round{index}"
+            inside = [f"{names} = _state", *inside, f"return _state_of({', '.join(following)})"]
+            start = f"def {again}(_state):"
+            end = f"{names} = jax.lax.while_loop(lambda x: x[0] > 0, {again}, _state_of({names}))"
+        else:
+            inside += map(syntax.assign.format, state, following)
+            start, end = syntax.start.format(state[0]), syntax.end
+        lines += [start, *(f"    {line}" for line in inside), end]
         self.statements += [Statement("line", line) for line in lines if line]
         self.reals += [*state, *following, *body.reals]
         self.logicals += body.logicals

@@ -104,7 +104,7 @@ def verify(
         errors = {k: _error(problem, table[k], expected[k]) for k in rows}
         for k, error in errors.items():
             if fault := _fault(table[k], expected[k], error, rtol, sure[k]):
-                where = ", ".join(f"{x}={float(y)!r}" for x, y in zip(problem.names, points[k], strict=True))
+                where = located(problem, points[k])
                 raise VerificationError(f"the exported code is wrong at the {kind} point {where}: {fault}")
         off = [error for k, error in errors.items() if expected[k] and not error <= max(rtol, 1e-6)]
         if kind == "ordinary" and 2 * len(off) > len(rows):
@@ -115,6 +115,10 @@ def verify(
         vouched = [error for k, error in errors.items() if table[k, -1] != Status.DOUBTFUL]
         records.append(Kind(kind, len(rows), len(rows) - len(vouched), max(vouched, default=0.0)))
     return Verification(True, runner, tuple(records))
+
+
+def located(problem: Problem, point: np.ndarray) -> str:
+    return ", ".join(f"{x}={float(y)!r}" for x, y in zip(problem.names, point, strict=True))
 
 
 def _error(problem: Problem, row: np.ndarray, expected: Expected) -> float:

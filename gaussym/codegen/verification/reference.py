@@ -264,7 +264,7 @@ class _Formulas:
 
 
 class Reference:
-    """The exact answer at a point of doubles."""
+    """The exact answer at a point of doubles, or of mpmath numbers."""
 
     def __init__(self, problem: Problem) -> None:
         assert not any(x.estimated or (x.discrete and x.time is not None) for x in problem.systems)
@@ -282,7 +282,7 @@ class Reference:
         if problem.definition and not all(map(_allowed, problem.symbols, point)):
             return Reference(problem.definition)(point)
         with mp.workdps(DIGITS):
-            exact = [mp.mpf(float(x)) for x in point]
+            exact = [mp.mpf(x) for x in point]
             try:
                 if not self._domain(*exact)[0]:
                     return None

@@ -3,7 +3,9 @@
 import runpy
 import shutil
 import subprocess
+import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,11 +18,12 @@ from gaussym.numeric.programs.straight_line import Program
 
 _SECONDS, _MOST_OPTIMISED = 900, 4000
 #: What each language needs, for the message that it is missing.
-NEEDS = {"c": "a C compiler", "fortran": "gfortran", "matlab": "GNU Octave"}
+NEEDS = {"c": "a C compiler", "fortran": "gfortran", "matlab": "GNU Octave", "jax": "JAX (pip install jax)"}
 _EMPTY_PROGRAMS = {
     "c": "#include <stdio.h>\nint main(void) { return 0; }\n",
     "fortran": "end\n",
     "matlab": "1;\n",
+    "jax": "import jax\n",
 }
 
 
@@ -35,7 +38,9 @@ class Runner(NamedTuple):
         """The runner, if its program is installed. CC and FC choose the compilers."""
         if language == "numpy":
             return cls(language, ())
-        if language == "c":
+        if language == "jax":  # in a process of its own, as its settings and threads are global
+            command = [sys.executable, "-P"] if find_spec("jax") else None
+        elif language == "c":
             command = c_compiler()
         elif language == "fortran":
             name, *options = command_in("FC") or ["gfortran"]
@@ -47,7 +52,8 @@ class Runner(NamedTuple):
 
     @property
     def name(self) -> str:
-        return Path(self.command[0]).name.removesuffix("-cli") if self.command else "NumPy"
+        library = {"numpy": "NumPy", "jax": "JAX"}.get(self.language)
+        return library or Path(self.command[0]).name.removesuffix("-cli")
 
     def works(self) -> bool:
         """Whether it can run anything. A Mac without developer tools has a ``cc`` that cannot."""
@@ -65,7 +71,7 @@ class Runner(NamedTuple):
     def run(
         self, source: str, name: str, parameters: tuple[str, ...], program: Program, points: np.ndarray
     ) -> np.ndarray:
-        """One row for each point: the entries of the parts, the error and the status."""
+        """One row for each point: the entries of the parts, the error, the status and JAX's Jacobian."""
         language = LANGUAGES[self.language]
         with tempfile.TemporaryDirectory() as scratch:
             folder, file = Path(scratch), f"{name}{language.suffix}"
@@ -78,13 +84,14 @@ class Runner(NamedTuple):
             points.tofile(folder / "points")
             self._execute([file, driver], folder, "-O2" if len(program.steps) <= _MOST_OPTIMISED else "-O0")
             table = np.fromfile(folder / "results") if (folder / "results").exists() else np.empty(0)
-        if table.size != len(points) * len(program.results):
+        slopes = (len(program.results) - 2) * len(parameters) * (self.language == "jax")
+        if table.size != len(points) * (len(program.results) + slopes):
             raise VerificationError(f"the exported {self.language} file gave no results under {self.name}")
         return table.reshape(len(points), -1)
 
     def _execute(self, files: list[str], folder: Path, level: str) -> None:
         """Run the program whose main file is the last."""
-        if self.language == "matlab":
+        if self.language in ("matlab", "jax"):
             self._call([*self.command, files[-1]], folder)
         else:
             self._call([*self.command, level, *files, "-o", "driver", "-lm"], folder)
