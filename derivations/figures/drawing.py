@@ -98,7 +98,8 @@ def _plane(figure: Figure, panel: Panel, kernel: Kernel) -> None:
     for index, axes in enumerate(figure.subplots(1, 2, sharey=True)):
         surface = eigenvalues[..., index]
         # The largest eigenvalue diverges at the edge of stability; the colours stop short of that.
-        low, high = np.nanpercentile(surface, [0, 97 if index else 100])
+        # The ends are rounded, since their last digits depend on the processor and would show in the PDF.
+        low, high = (float(f"{x:.6g}") for x in np.nanpercentile(surface, [0, 97 if index else 100]))
         mesh = axes.pcolorfast(_edges(across), _edges(up), surface, norm=LogNorm(low, high), cmap="viridis")
         bar = figure.colorbar(mesh, ax=axes, extend="max" if index else "neither")
         _plain_ticks(bar.ax.yaxis, low, high)

@@ -71,7 +71,7 @@ def export(
         As for `kernel`.
     extended
         Whether to use double-double arithmetic: longer code that is rarely in doubt, also at a high Q.
-        By default only if plain doubles are in doubt at most ordinary points.
+        By default only if plain doubles are in doubt at most ordinary points, and never for JAX.
     measured
         Whether the header gives the measured errors. Without them it is the same on every machine.
 
@@ -121,7 +121,7 @@ def export_problem(
         if problem.definition and any(x.has(RootExp, RootExpOverlap) for x in problem.entries):
             problem = problem.definition
         if to == "jax":
-            problem = differentiable(problem)
+            problem, extended = differentiable(problem), bool(extended)
         try:
             return _code(problem, to, name, rtol, extended, measured, relabel)
         except VerificationError:
@@ -157,7 +157,7 @@ def _code(
             rows, jacobians = table[:, : len(planned.results)], table[:, len(planned.results) :]
             verification = verify(problem, rtol, runner.name, lambda _: rows, tabulate(planned, rtol))
             if jacobians.size:
-                slopes = verify_gradients(problem, rows[:, -1], jacobians)
+                slopes = verify_gradients(problem, rows[:, -2], jacobians)
                 verification = replace(verification, kinds=verification.kinds + slopes)
         except VerificationError:
             if runner.works():

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from math import isfinite
+from math import ceil, isfinite, log10
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,11 +63,19 @@ class Verification:
         return "\n".join(self.lines())
 
     def record(self) -> dict[str, Any]:
-        """The summary for JSON. What may differ between machines stands under "measured"."""
+        """The summary for JSON. What may differ between machines stands under "measured".
+
+        An error's digits depend on the processor, so it is rounded up to a power of ten, 1e-12 or more.
+        """
         measured = {
-            x.kind: {"points": x.points, "doubtful": x.doubtful, "worst": x.worst} for x in self.kinds
+            x.kind: {"points": x.points, "doubtful": x.doubtful, "worst": _rounded_up(x.worst)}
+            for x in self.kinds
         }
         return {"ran": self.ran, "runner": self.runner, "reference": "mpmath", "measured": measured}
+
+
+def _rounded_up(error: float) -> float:
+    return float(f"1e{ceil(log10(max(error, 1e-12)))}")
 
 
 class Cases(NamedTuple):

@@ -7,13 +7,12 @@ from gaussym.codegen.verification.comparison import Kind, cases, located
 from gaussym.codegen.verification.reference import DIGITS, Reference
 from gaussym.errors import VerificationError
 from gaussym.numeric.problems.problem import Problem
-from gaussym.numeric.programs.status import Status
 
 _STEP, _TOLERANCE = 1e-30, 1e-6
 _NAMES = {"ordinary": "gradient", "degenerate": "gradient, degen."}
 
 
-def verify_gradients(problem: Problem, status: np.ndarray, jacobians: np.ndarray) -> tuple[Kind, ...]:
+def verify_gradients(problem: Problem, bounds: np.ndarray, jacobians: np.ndarray) -> tuple[Kind, ...]:
     """Check each point's Jacobian along a random direction, relative to the value and the slope together.
 
     A derivative that is NaN counts as doubtful, which most ordinary points must not be.
@@ -24,7 +23,7 @@ def verify_gradients(problem: Problem, status: np.ndarray, jacobians: np.ndarray
     whole = np.array([bool(x.is_integer) for x in problem.symbols])
     for kind, name in _NAMES.items():
         errors = []
-        for k in (k for k in kinds[kind] if status[k] == Status.OK and expected[k]):
+        for k in (k for k in kinds[kind] if bounds[k] <= _TOLERANCE / 10 and expected[k]):
             sizes = np.where(points[k] == 0, free * abs(points[k]).max(), points[k])
             direction = sizes * ~whole * draw.uniform(0.5, 1, len(sizes)) * draw.choice([-1, 1], len(sizes))
             if (exact := _slope(problem, reference, points[k], direction)) is None:
