@@ -157,7 +157,7 @@ def _code(
             rows, jacobians = table[:, : len(planned.results)], table[:, len(planned.results) :]
             verification = verify(problem, rtol, runner.name, lambda _: rows, tabulate(planned, rtol))
             if jacobians.size:
-                slopes = verify_gradients(problem, rows[:, -2], jacobians)
+                slopes = verify_gradients(problem, rows, jacobians)
                 verification = replace(verification, kinds=verification.kinds + slopes)
         except VerificationError:
             if runner.works():

@@ -30,13 +30,14 @@ JAX = Language(
     | {name: f"jnp.logical_{name}({{0}}, {{1}})" for name in ("and", "or")}
     | {"not": "jnp.logical_not({0})", "select": "jnp.where({0}, {1}, {2})", "sqrt": "sqrt({0})"},
     {"nan": "jnp.nan", "inf": "jnp.inf", "True": "True", "False": "False"},
-    NUMPY.reserved | words("jax jnp tuple"),
+    NUMPY.reserved | words("jax jnp"),
     library=NUMPY.library | words("dict list isinstance RuntimeError"),
 )
 #: For double-double arithmetic, which needs each operation to be rounded as it is written.
 STRICT_JAX = replace(
     JAX,
-    operations={**JAX.operations} | {x: f"_rounded({ARITHMETIC[x].format('({0})', '({1})')})" for x in ("add", "sub", "mul", "div")},
+    operations={**JAX.operations}
+    | {x: f"_rounded({ARITHMETIC[x].format('({0})', '({1})')})" for x in ("add", "sub", "mul", "div")},
 )
 C = Language(
     "c.c.jinja",

@@ -109,7 +109,7 @@ def verify(
     sure = planned(points)[:, -2] < rtol / 100 if planned else np.zeros(len(points), bool)
     records = []
     for kind, rows in kinds.items():
-        errors = {k: _error(problem, table[k], expected[k]) for k in rows}
+        errors = {k: row_error(problem, table[k], expected[k]) for k in rows}
         for k, error in errors.items():
             if fault := _fault(table[k], expected[k], error, rtol, sure[k]):
                 where = located(problem, points[k])
@@ -129,7 +129,8 @@ def located(problem: Problem, point: np.ndarray) -> str:
     return ", ".join(f"{x}={float(y)!r}" for x, y in zip(problem.names, point, strict=True))
 
 
-def _error(problem: Problem, row: np.ndarray, expected: Expected) -> float:
+def row_error(problem: Problem, row: np.ndarray, expected: Expected) -> float:
+    """The largest error of an output, relative to its largest entry."""
     errors, start = [0.0], 0
     for output, exact in zip(problem.outputs, expected or (), strict=False):
         entries = row[start : (start := start + len(exact) * (1 + output.complex))].copy()

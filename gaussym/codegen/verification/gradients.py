@@ -3,16 +3,17 @@
 import numpy as np
 from mpmath import mp
 
-from gaussym.codegen.verification.comparison import Kind, cases, located
+from gaussym.codegen.verification.comparison import Kind, cases, located, row_error
 from gaussym.codegen.verification.reference import DIGITS, Reference
 from gaussym.errors import VerificationError
 from gaussym.numeric.problems.problem import Problem
 
-_STEP, _TOLERANCE = 1e-30, 1e-6
+# A gradient is checked wherever the value is good, even if its bound cannot prove that.
+_STEP, _TOLERANCE, _GOOD = 1e-30, 1e-6, 1e-9
 _NAMES = {"ordinary": "gradient", "degenerate": "gradient, degen."}
 
 
-def verify_gradients(problem: Problem, bounds: np.ndarray, jacobians: np.ndarray) -> tuple[Kind, ...]:
+def verify_gradients(problem: Problem, rows: np.ndarray, jacobians: np.ndarray) -> tuple[Kind, ...]:
     """Check each point's Jacobian along a random direction, relative to the value and the slope together.
 
     A derivative that is NaN counts as doubtful, which most ordinary points must not be.
@@ -23,7 +24,7 @@ def verify_gradients(problem: Problem, bounds: np.ndarray, jacobians: np.ndarray
     whole = np.array([bool(x.is_integer) for x in problem.symbols])
     for kind, name in _NAMES.items():
         errors = []
-        for k in (k for k in kinds[kind] if bounds[k] <= _TOLERANCE / 10 and expected[k]):
+        for k in (k for k in kinds[kind] if expected[k] and row_error(problem, rows[k], expected[k]) < _GOOD):
             sizes = np.where(points[k] == 0, free * abs(points[k]).max(), points[k])
             direction = sizes * ~whole * draw.uniform(0.5, 1, len(sizes)) * draw.choice([-1, 1], len(sizes))
             if (exact := _slope(problem, reference, points[k], direction)) is None:
