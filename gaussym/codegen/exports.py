@@ -120,8 +120,6 @@ def export_problem(
             return Export(*wolfram_source(problem, measured))
         if problem.definition and any(x.has(RootExp, RootExpOverlap) for x in problem.entries):
             problem = problem.definition
-        if to == "jax":
-            problem, extended = differentiable(problem), bool(extended)
         try:
             return _code(problem, to, name, rtol, extended, measured, relabel)
         except VerificationError:
@@ -139,7 +137,11 @@ def _code(
     (free,) = language.identifiers([name], language.library)
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,49}", name) or free != name:
         raise InputError(f"{name!r} cannot name a function in {to}; try {free}")
-    planned, taken = relabel(_chosen(problem, rtol, extended)), [name, f"{name}_module"]
+    if to == "jax":
+        chosen = _chosen(differentiable(problem), rtol, bool(extended))
+    else:
+        chosen = _chosen(problem, rtol, extended)
+    planned, taken = relabel(chosen), [name, f"{name}_module"]
     spellings = language.identifiers(problem.names, taken)
     dialect = STRICT_JAX if to == "jax" and planned.wide else language
     listing = LoopListing(planned, dialect, [*spellings, "rtol"], taken)

@@ -64,7 +64,9 @@ def test_a_record_does_not_show_the_last_digits_of_a_processor():
 
 @pytest.mark.slow
 def test_a_transient_has_its_gradient_on_exceptional_points():
-    made = gs.export(gs.example("amplifier").channel(sp.Symbol("t", positive=True)), "jax")
+    """The noise holds a function with a root, as a matrix exponential inside a model does."""
+    t, one = sp.Symbol("t", positive=True), sp.eye(2)
+    made = gs.export(gs.Generator([[-1, 1], [x, -1]], one * gs.SinhcSqrt(x) ** 2).channel(t), "jax")
     slopes = made.verification.kinds[-1]
     assert slopes.points > 8 and slopes.doubtful == 0 and slopes.worst < 1e-10
 
