@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from math import isfinite
+from math import ceil, isfinite, log10
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,11 +63,19 @@ class Verification:
         return "\n".join(self.lines())
 
     def record(self) -> dict[str, Any]:
-        """The summary for JSON. What may differ between machines stands under "measured"."""
+        """The summary for JSON. What may differ between machines stands under "measured".
+
+        An error's digits depend on the processor, so it is rounded up to a power of ten, 1e-12 or more.
+        """
         measured = {
-            x.kind: {"points": x.points, "doubtful": x.doubtful, "worst": x.worst} for x in self.kinds
+            x.kind: {"points": x.points, "doubtful": x.doubtful, "worst": _rounded_up(x.worst)}
+            for x in self.kinds
         }
         return {"ran": self.ran, "runner": self.runner, "reference": "mpmath", "measured": measured}
+
+
+def _rounded_up(error: float) -> float:
+    return float(f"1e{ceil(log10(max(error, 1e-12)))}")
 
 
 class Cases(NamedTuple):
@@ -101,10 +109,10 @@ def verify(
     sure = planned(points)[:, -2] < rtol / 100 if planned else np.zeros(len(points), bool)
     records = []
     for kind, rows in kinds.items():
-        errors = {k: _error(problem, table[k], expected[k]) for k in rows}
+        errors = {k: row_error(problem, table[k], expected[k]) for k in rows}
         for k, error in errors.items():
             if fault := _fault(table[k], expected[k], error, rtol, sure[k]):
-                where = ", ".join(f"{x}={float(y)!r}" for x, y in zip(problem.names, points[k], strict=True))
+                where = located(problem, points[k])
                 raise VerificationError(f"the exported code is wrong at the {kind} point {where}: {fault}")
         off = [error for k, error in errors.items() if expected[k] and not error <= max(rtol, 1e-6)]
         if kind == "ordinary" and 2 * len(off) > len(rows):
@@ -117,7 +125,12 @@ def verify(
     return Verification(True, runner, tuple(records))
 
 
-def _error(problem: Problem, row: np.ndarray, expected: Expected) -> float:
+def located(problem: Problem, point: np.ndarray) -> str:
+    return ", ".join(f"{x}={float(y)!r}" for x, y in zip(problem.names, point, strict=True))
+
+
+def row_error(problem: Problem, row: np.ndarray, expected: Expected) -> float:
+    """The largest error of an output, relative to its largest entry."""
     errors, start = [0.0], 0
     for output, exact in zip(problem.outputs, expected or (), strict=False):
         entries = row[start : (start := start + len(exact) * (1 + output.complex))].copy()
