@@ -6,10 +6,12 @@ that function and its decorator. Its docstring is the meaning that the last two 
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
 import sympy as sp
 
 from gaussym.algebra.sparse import from_entries
 from gaussym.gaussian.observables import signatures as takes
+from gaussym.gaussian.observables.array_moments import spectrum_in_doubles, sum_in_doubles
 from gaussym.gaussian.observables.registry import observable
 from gaussym.gaussian.operators.quadratic import Quadratic, ordered_moments, paired_twice
 from gaussym.gaussian.quantities import covariance as forms
@@ -63,7 +65,10 @@ def variance(state: Moments, operator: Quadratic) -> sp.Expr | Form:
 @observable("purity(a)", takes.modes, latex=r"\operatorname{Tr}(\rho_{%s}^2)")
 def purity(state: Moments, modes: Sequence[int]) -> Form:
     """Tr ρ²."""
-    return state.reduced(modes).nonlinear(lambda _, V: 1 / (2 ** len(modes) * forms.root_determinant(V)))
+    kept = state.reduced(modes)
+    if (total := sum_in_doubles(kept, lambda nu: np.log(2 * nu), exponent=True)) is not None:
+        return kept.form(sp.exp(-total))
+    return kept.nonlinear(lambda _, V: 1 / (2 ** len(modes) * forms.root_determinant(V)))
 
 
 @observable("least_variance(a)", takes.modes, latex=r"V_{\min}(%s)")
@@ -82,11 +87,13 @@ def least_variance(state: Moments, modes: Sequence[int]) -> Form:
 def symplectic_eigenvalue(state: Moments, rank: int | None, modes: Sequence[int]) -> Form:
     """Counted from the least; all are 1/2 for a pure state."""
 
-    def formula(_: sp.MatrixBase, V: sp.MatrixBase) -> sp.Basic:
-        values = forms.symplectic_eigenvalues(V)
+    def chosen(values: list[sp.Expr]) -> sp.Basic:
         return sp.ImmutableMatrix(values) if rank is None else values[rank]
 
-    return state.reduced(modes).nonlinear(formula)
+    kept = state.reduced(modes)
+    if values := spectrum_in_doubles(kept):
+        return kept.form(chosen(values))
+    return kept.nonlinear(lambda _, V: chosen(forms.symplectic_eigenvalues(V)))
 
 
 @observable(
@@ -108,7 +115,9 @@ def log_negativity(state: Moments, first: Sequence[int], second: Sequence[int]) 
         values = forms.symplectic_eigenvalues(transposed, count)
         return sp.Add(*map(forms.below_vacuum, values))
 
-    return state.reduced(kept).nonlinear(formula)
+    both, places = state.reduced(kept), [*map(kept.index, first)]
+    total = sum_in_doubles(both, lambda nu: np.maximum(0, -np.log(2 * nu)), places)
+    return both.nonlinear(formula) if total is None else both.form(total)
 
 
 @observable(

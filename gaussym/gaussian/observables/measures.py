@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from gaussym.algebra.rings.trees import replaced
@@ -11,6 +12,7 @@ from gaussym.algebra.special.information import MeasuredEigenvalue, ModeEntropy
 from gaussym.algebra.special.ranked_spectrum import Eigenvalue
 from gaussym.errors import InputError
 from gaussym.gaussian.observables import signatures as takes
+from gaussym.gaussian.observables.array_moments import sum_in_doubles
 from gaussym.gaussian.observables.registry import observable
 from gaussym.gaussian.quantities import covariance as forms
 from gaussym.gaussian.quantities.drift import Drift
@@ -30,10 +32,17 @@ def _entropy(V: sp.MatrixBase) -> sp.Expr:
     return sp.Add(*(ModeEntropy(x) for block in blocks for x in forms.symplectic_eigenvalues(block)))
 
 
+def _mode_entropies(nu: np.ndarray) -> np.ndarray:
+    n = np.maximum(nu - 0.5, 0)
+    return np.asarray(np.log1p(n) + n * np.log1p(1 / np.where(n > 0, n, 1)))
+
+
 @observable("entropy(a)", takes.modes, latex=r"S(\rho_{%s})")
 def entropy(state: Moments, modes: Sequence[int]) -> Form:
     """The von Neumann entropy −Tr ρ ln ρ."""
-    return state.reduced(modes).nonlinear(lambda _, V: _entropy(V))
+    kept = state.reduced(modes)
+    total = sum_in_doubles(kept, _mode_entropies)
+    return kept.nonlinear(lambda _, V: _entropy(V)) if total is None else kept.form(total)
 
 
 @observable("mutual_information(a, b)", takes.parties, latex=r"I(%s : %s)")

@@ -14,7 +14,9 @@ from gaussym.gaussian.measurement.conditioning import Conditional
 from gaussym.gaussian.measurement.detectors import Measurement, detectors
 from gaussym.gaussian.observables import definitions as observables
 from gaussym.gaussian.observables import fidelity, fisher, measures, overlaps
+from gaussym.gaussian.observables.array_moments import ArrayMoments
 from gaussym.gaussian.observables.asked_modes import idle_modes, leaving_out
+from gaussym.gaussian.phase_space.float_covariance import FloatCovariance
 from gaussym.gaussian.phase_space.mode_names import listed_names, mode_indices, mode_names
 from gaussym.gaussian.phase_space.physicality import warn_if_not_a_state
 from gaussym.gaussian.phase_space.rounded_states import nearest_state, warn_if_too_squeezed
@@ -35,6 +37,10 @@ class State(Lazy):
     name, its index or as a `Mode`; where ``*modes`` is left empty, all modes are meant.
     Without symbols, moments that would be long in exact form are decimals; see `exact`.
 
+    A covariance of 16 or more modes that is given in floats stays an array. Entropies and negativities of
+    so many modes are then right to 1e-8 times max(1, value); purities and symplectic eigenvalues to a
+    relative 1e-8. Where doubles cannot prove that, exact numbers are used, which takes far longer.
+
     Attributes
     ----------
     modes, variables : tuple of str
@@ -52,10 +58,14 @@ class State(Lazy):
     as_other: tuple[str, Mark] = r"\sigma", Mark()
 
     def __init__(self, mean: Any, covariance: Any, condition: Boolean = sp.true, modes: Any = None) -> None:
-        mean, covariance = _moments(mean, covariance)
-        warn_if_not_a_state(covariance)
-        self.modes = mode_names(modes or None, covariance.rows // 2)
-        self.plan = Plan(Recipe(Moments, mean, covariance, sp.sympify(condition, strict=True)))
+        if array := FloatCovariance.of(covariance):
+            mean, covariance = _mean(mean, len(array.matrix)), array
+        else:
+            mean, covariance = _moments(mean, covariance)
+            warn_if_not_a_state(covariance)
+        self.modes = mode_names(modes or None, len(mean) // 2)
+        kind = ArrayMoments if array else Moments
+        self.plan = Plan(Recipe(kind, mean, covariance, sp.sympify(condition, strict=True)))
 
     @classmethod
     def vacuum(cls, modes: int | Iterable[Any] = 1) -> "State":
@@ -208,14 +218,20 @@ def _reduced(_: Way, moments: Moments, modes: Sequence[int]) -> Moments:
 
 def _moments(mean: Any, covariance: Any) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
     """Checked moments. Immutable matrices are not searched entry by entry: a steady state can be huge."""
-    if not isinstance(mean, sp.ImmutableMatrix):
-        mean = real_matrix(exact_matrix(mean, "the mean"), "the mean")
     if not isinstance(covariance, sp.ImmutableMatrix) or any(x.is_Float for x in covariance):
         covariance = real_matrix(square_matrix(covariance, "the covariance"), "the covariance")
-    if len(mean) % 2 or covariance.shape != (len(mean),) * 2 or 1 not in mean.shape:
-        raise InputError("wrong shape: a state of N modes has a mean of 2N entries and a 2N x 2N covariance")
+    mean = _mean(mean, *covariance.shape)
     warn_if_too_squeezed(covariance)
     covariance = nearest_state(covariance)
     if covariance != covariance.T and not is_zero(covariance - covariance.T):
         raise InputError("the covariance must be symmetric")
-    return mean.reshape(len(mean), 1), covariance
+    return mean, covariance
+
+
+def _mean(mean: Any, *sides: int) -> sp.ImmutableMatrix:
+    """The mean as a column, checked against the sides of the covariance."""
+    if not isinstance(mean, sp.ImmutableMatrix):
+        mean = real_matrix(exact_matrix(mean, "the mean"), "the mean")
+    if len(mean) % 2 or {*sides} != {len(mean)} or 1 not in mean.shape:
+        raise InputError("wrong shape: a state of N modes has a mean of 2N entries and a 2N x 2N covariance")
+    return mean.reshape(len(mean), 1)

@@ -21,9 +21,9 @@ from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.matrices.polynomial.structure import components
 
 # For each row, how much rounding may have changed an entry V_ij, relative to sqrt(V_ii V_jj).
-_ROUNDING = 1e-14
+ROUNDING = 1e-14
 # With a relative variance below this, the last digit of a double changes the purity by over a millionth.
-_LEAST_RESOLVED = 1e-10
+LEAST_RESOLVED = 1e-10
 
 
 def uncorrelated_rows(covariance: sp.MatrixBase) -> list[list[int]]:
@@ -45,7 +45,7 @@ def warn_if_too_squeezed(covariance: sp.ImmutableMatrix) -> None:
     """Warn if a covariance in doubles has a variance that is mostly rounding."""
     if not _is_rounded(covariance) or any(exact(float(x)) != x for x in covariance):
         return
-    if abs(np.linalg.eigvalsh(_scaled(covariance, covariance))[0]) < _LEAST_RESOLVED:
+    if abs(np.linalg.eigvalsh(_scaled(covariance, covariance))[0]) < LEAST_RESOLVED:
         warnings.warn(
             "the state is squeezed too strongly for doubles: their last digit changes its purity, entropy "
             "and entanglement by more than a millionth. Give the covariance in exact numbers, such as "
@@ -69,7 +69,7 @@ def _scaled(matrix: sp.MatrixBase, covariance: sp.MatrixBase) -> np.ndarray:
 
 @lru_cache(maxsize=16)
 def _nearest_state(covariance: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
-    tolerance = _ROUNDING * covariance.rows
+    tolerance = ROUNDING * covariance.rows
     if np.abs(_scaled(covariance - covariance.T, covariance)).max() > tolerance:
         return covariance
     found = sp.Matrix(covariance + covariance.T) / 2

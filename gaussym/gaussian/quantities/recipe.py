@@ -18,6 +18,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian.nonlinear.implicit_function import moves, to_polar
 from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.phase_space.at_point import Values, finite, remaining, with_guards
+from gaussym.gaussian.phase_space.float_covariance import FloatCovariance
 from gaussym.gaussian.protocol.exact_numbers import has_short_solution
 from gaussym.gaussian.protocol.model_names import joined_meanings, spelled_out
 from gaussym.gaussian.protocol.node import Node
@@ -140,7 +141,7 @@ class Recipe:
     @cached_property
     def has_short_numbers(self) -> bool:
         """Whether exact numbers would be short and quick to find."""
-        if self.watching:
+        if self.watching or any(isinstance(x, FloatCovariance) for x in self.walk()):
             return False
         inputs = [x for x in self.walk() if isinstance(x, sp.MatrixBase) and x.rows > 1]
         return all(x.accuracy is Accuracy.EXACT for x in self.models) and all(map(has_short_solution, inputs))
