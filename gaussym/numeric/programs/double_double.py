@@ -1,6 +1,6 @@
 """Balls whose midpoint is a sum of two doubles: about 32 digits through sums, products and roots.
 
-Logarithms, angles and functions of large arguments stay at the accuracy of one double, and say so in
+Angles and functions of large arguments stay at the accuracy of one double, and say so in
 their radius. The error-free transformations need a compiler that does not fuse or reorder operations.
 """
 
@@ -85,13 +85,26 @@ class WideBall(Ball):
         return better.where(margin(self.value, self.plain.radius) > 1e-280, rough)
 
     def apply(self, name: str) -> Self:
-        rough = Ball.apply(self, name)
+        rough, one = Ball.apply(self, name), self.of(self.value.builder.node(1))
+        if name == "log":
+            # log x = y + log(1 + rest) for the rough y, and log(1 + rest) is within rest^2 of a small rest.
+            rest = self * self.of(-rough.value).apply("exp") - one
+            size = abs(rest.value) + rest.plain.radius
+            better = (self.of(rough.value) + rest).widened(size * size)
+            return better.where(size < 0.5, rough)._or_else(rough)
+        if name == "tanh":
+            ratio = (-abs(self + self)).apply("exp")
+            positive = (one - ratio) / (one + ratio)
+            return positive.where(self.value >= 0, -positive)._or_else(rough)
         if name not in ("exp", "sin", "cos", "sinh", "cosh"):
             return rough
         square = self * self
         even, odd = (-square if name in ("sin", "cos") else square)._series()
         odd = self * odd
-        return (even + odd if name == "exp" else odd if "sin" in name else even)._or_else(rough)
+        if name == "exp":  # cosh + sinh would cancel for a negative argument
+            growth = even + abs(odd)
+            return growth.where(odd.value >= 0, one / growth)._or_else(rough)
+        return (odd if "sin" in name else even)._or_else(rough)
 
     def entire(self, odd: bool) -> Self:
         return self._series()[odd]._or_else(Ball.entire(self, odd))

@@ -296,7 +296,8 @@ class Lowering:
 
     def _log(self, z: Number, nonnegative: bool) -> Number:
         if z.im.is_zero:
-            return Number(abs(z.re).apply("log"), self._zero if nonnegative else z.im.angle(z.re))
+            angle = self._zero.where(z.re.value > 2 * z.re.plain.radius, z.im.angle(z.re))
+            return Number(abs(z.re).apply("log"), self._zero if nonnegative else angle)
         return Number(z.norm().re.apply("log") * self.real(sp.S.Half), z.im.angle(z.re))
 
     def _function(self, expr: sp.Expr, z: Number) -> Number:
