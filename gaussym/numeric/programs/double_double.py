@@ -93,7 +93,7 @@ class WideBall(Ball):
             better = (self.of(rough.value) + rest).widened(size * size)
             return better.where(size < 0.5, rough)._or_else(rough)
         if name == "tanh":
-            ratio = (-abs(self + self)).apply("exp")
+            ratio = (self + self).where(self.value < 0, -self - self).apply("exp")
             positive = (one - ratio) / (one + ratio)
             return positive.where(self.value >= 0, -positive)._or_else(rough)
         if name not in ("exp", "sin", "cos", "sinh", "cosh"):
@@ -102,7 +102,7 @@ class WideBall(Ball):
         even, odd = (-square if name in ("sin", "cos") else square)._series()
         odd = self * odd
         if name == "exp":  # cosh + sinh would cancel for a negative argument
-            growth = even + abs(odd)
+            growth = even + odd.where(odd.value >= 0, -odd)
             return growth.where(odd.value >= 0, one / growth)._or_else(rough)
         return (odd if "sin" in name else even)._or_else(rough)
 
