@@ -154,11 +154,9 @@ MINIMA = {
 def test_least(name, derived):
     function, slope, places, place, value = MINIMA[name]
     curves = Plain(function, slope if derived else None)
-    check(
-        least(curves, curves.mesh(places), RTOL, place=True), place, curves.units, RTOL if derived else 1e-6
-    )
+    check(least(curves, curves.mesh(places), place=True), place, curves.units, RTOL if derived else 1e-6)
     flipped = Plain(lambda x: -function(x), (lambda x: -slope(x)) if derived and slope else None)
-    check(least(flipped, curves.mesh(places), RTOL, sign=-1), place if value is None else -value, 1, RTOL)
+    check(least(flipped, curves.mesh(places), sign=-1), place if value is None else -value, 1, RTOL)
 
 
 ZEROS = {
@@ -185,16 +183,16 @@ ZEROS = {
 def test_first_zero(name):
     function, slope, places, expected = ZEROS[name]
     curves = Plain(function, slope)
-    check(first_zero(curves, curves.mesh(places), RTOL), expected, curves.units, RTOL)
+    check(first_zero(curves, curves.mesh(places)), expected, curves.units, RTOL)
 
 
 def test_a_place_that_is_zero_by_symmetry_is_exact():
     curves = Plain(lambda x: -cos(x), sin)
-    place = least(curves, curves.mesh([-1, 2]), RTOL, place=True)
-    root = first_zero(Plain(sin), curves.mesh([-1, 2]), RTOL)
+    place = least(curves, curves.mesh([-1, 2]), place=True)
+    root = first_zero(Plain(sin), curves.mesh([-1, 2]))
     assert [*place.value, *place.error, *root.value, *root.error] == [0] * 8
 
 
 def test_an_oscillation_that_cannot_be_followed_leaves_no_error_bound():
     curves = Plain(lambda x: cos(1e6 * x) - x)
-    assert np.isinf(least(curves, curves.mesh([0, 1]), RTOL).error).all()
+    assert np.isinf(least(curves, curves.mesh([0, 1])).error).all()

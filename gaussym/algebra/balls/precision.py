@@ -9,6 +9,9 @@ import flint
 UNDERFLOW = flint.arb(2) ** -1100
 """A ball around zero that is this narrow holds no double but zero."""
 
+NEGLIGIBLE = 1e-280
+"""A double below this may have underflowed, so a zero stands for any number of at most this size."""
+
 ORDINARY, FINE, FINEST = 256, 1408, 22528
 """Bits for a first try, for a ball around zero that is narrower than `UNDERFLOW`, and for the last try."""
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaussym.algebra.balls.precision import NEGLIGIBLE
 from gaussym.matrices.calculus.curve_panels import (
     MOST_PANELS,
     NODES,
@@ -18,19 +19,18 @@ from gaussym.matrices.calculus.curve_panels import (
     sampled,
 )
 from gaussym.matrices.calculus.curve_records import Curves, Mesh
+from gaussym.matrices.calculus.pole_mesh import edges_between
 from gaussym.matrices.integration.magnus import EPSILON
 
 #: A function of some of the intervals at hand, and of a row of places for each, with its errors.
 Probe = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
-#: A value below this may have underflowed.
-TINY = 1e-280
 _DIED_AWAY = 1e-30
 _EVEN = np.arange(1, 8) / 8
 _AROUND = np.array([-1e-2, -1e-4, -1e-8, 0, 1e-8, 1e-4, 1e-2])
 
 
-class Samples(NamedTuple):
+class CurveValues(NamedTuple):
     """Values of curves, sorted by curve and place. ``closed`` marks an edge that has a value."""
 
     owner: np.ndarray
@@ -40,16 +40,16 @@ class Samples(NamedTuple):
     closed: np.ndarray
 
 
-def joined(*parts: Samples) -> Samples:
+def joined(*parts: CurveValues) -> CurveValues:
     """All the samples in order. Of two at one place the earlier is kept."""
     owner, x, value, error, closed = map(np.concatenate, zip(*parts, strict=True))
     i = in_order(owner, x)
-    return Samples(
+    return CurveValues(
         owner[i], x[i], np.where(np.isfinite(value[i]), value[i].real, np.nan), error[i], closed[i]
     )
 
 
-def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
+def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[CurveValues, CurveValues]:
     """Samples so close that each curve is smooth between them, apart from kinks, and that reach its edges.
 
     What is sought is low in ``sign`` times the curve, or for ``sign`` 0 in its modulus. Second come the
@@ -57,7 +57,7 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
     """
     mesh, size = completed(mesh, curves.count, 4)
     panels, blurred = panels_of(mesh), []
-    parts: list[Samples] = []
+    parts: list[CurveValues] = []
     before, patience = np.zeros(len(panels.owner)), np.full(len(panels.owner), 3)
     spent, highest = np.bincount(panels.owner, minlength=curves.count), np.full(curves.count, np.nan)
     best = np.zeros(curves.count)
@@ -71,9 +71,11 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
         x = np.hstack([low, np.where(high - low < 256 * EPSILON * abs(low), low, x), high])
         value, error = sampled(curves, owner, x)
         parts.append(
-            Samples(owner.repeat(x.shape[1]), x.ravel(), value.ravel(), error.ravel(), np.zeros(x.size, bool))
+            CurveValues(
+                owner.repeat(x.shape[1]), x.ravel(), value.ravel(), error.ravel(), np.zeros(x.size, bool)
+            )
         )
-        inner, noise = value[:, 1:-1], 16 * error[:, 1:-1].max(axis=1) + TINY
+        inner, noise = value[:, 1:-1], 16 * error[:, 1:-1].max(axis=1) + NEGLIGIBLE
         _, rough, ends = fitted(inner, nodes)
         rough += np.nan_to_num(abs(value[:, [0, -1]] - ends), posinf=0).sum(axis=1) / 8
         cut = rough > np.where(infinite, 1e-13, 1e-5) * abs(inner - inner[:, :1]).max(axis=1) + noise
@@ -96,20 +98,20 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[Samples, Samples]:
         spent += 4 * np.bincount(owner[cut], minlength=curves.count)
         left = cut & (spent > MOST_PANELS / 2)[owner]
         marks = parts[-1]._replace(error=rough.repeat(x.shape[1]))
-        blurred.append(Samples(*(column[left.repeat(x.shape[1])] for column in marks)))
+        blurred.append(CurveValues(*(column[left.repeat(x.shape[1])] for column in marks)))
         cut &= ~left
         panels, before, patience = panels.take(cut).quartered(), rough[cut].repeat(4), patience[cut].repeat(4)
     single = np.logical_and(*changes(mesh.owner))
     parts.append(_at(curves, mesh.owner[single], mesh.x[single], np.zeros(single.sum(), bool)))
-    return _with_edges(curves, joined(*parts)), joined(*blurred)
+    return _with_closed_edges(curves, joined(*parts)), joined(*blurred)
 
 
-def _at(curves: Curves, owner: np.ndarray, x: np.ndarray, closed: np.ndarray) -> Samples:
+def _at(curves: Curves, owner: np.ndarray, x: np.ndarray, closed: np.ndarray) -> CurveValues:
     value, error = sampled(curves, owner, x[:, None])
-    return Samples(owner, x, value[:, 0], error[:, 0], closed)
+    return CurveValues(owner, x, value[:, 0], error[:, 0], closed)
 
 
-def _with_edges(curves: Curves, samples: Samples) -> Samples:
+def _with_closed_edges(curves: Curves, samples: CurveValues) -> CurveValues:
     """The samples with the last places that have a value.
 
     An edge that the mesh marks is that of a region such as the stable one, which is open unless the edge
@@ -133,10 +135,10 @@ def _with_edges(curves: Curves, samples: Samples) -> Samples:
     )
     far = np.flatnonzero(exact | ~marked)[~np.isfinite(near.value) & ~near.closed]
 
-    def has_value(rows: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return np.isfinite(sampled(curves, owner[far][rows], places)[0]) * 1.0, 0 * places
+    def has_value(owner: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return np.isfinite(sampled(curves, owner, x[:, None])[0])
 
-    edge, _ = narrowed(has_value, inside[far], outside[far], np.ones(len(far)), np.zeros(len(far)))
+    edge, _ = edges_between(has_value, owner[far], inside[far], outside[far])
     return joined(_at(curves, owner[far], edge, far >= 0), near, samples) if len(near.x) else samples
 
 
@@ -178,7 +180,9 @@ def doubt(probe: Probe, x: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.
         left, right = x[rows, None] - steps, x[rows, None] + steps
         beyond = np.hstack([left <= low[rows, None], right >= high[rows, None]])
         value, error = probe(rows, np.where(beyond, np.nan, np.hstack([left, right])))
-        sure = beyond | np.hstack([(value > error + TINY)[:, :3], ((value < -error) | (value == 0))[:, 3:]])
+        sure = beyond | np.hstack(
+            [(value > error + NEGLIGIBLE)[:, :3], ((value < -error) | (value == 0))[:, 3:]]
+        )
         sure = sure[:, :3] & sure[:, 3:]
         distance[rows] *= np.where(sure.any(axis=1), rungs[sure.argmax(axis=1)], 512)
         rows = rows[~sure.any(axis=1)]

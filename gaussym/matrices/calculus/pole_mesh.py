@@ -108,19 +108,29 @@ def _with_widths(poles: np.ndarray, ends: np.ndarray) -> np.ndarray:
 
 
 def with_edges(mesh: Mesh, has_value: Probe) -> tuple[Mesh, Mesh]:
-    """The mesh with a place on either side of each edge, a few roundings apart; and these edges."""
+    """The mesh with a place on either side of each edge; and these edges."""
     owner, x = (column[np.isfinite(mesh.x)] for column in mesh)
     valued, places = has_value(owner, x), [(mesh.owner, mesh.x)]
     k = np.flatnonzero((owner[1:] == owner[:-1]) & (valued[1:] != valued[:-1]))
-    owner, inside, outside = owner[k], x[k + ~valued[k]], x[k + valued[k]]
-    floor = EPSILON * np.abs(inside - outside)
-    sections = np.linspace(0, 1, 17 if len(k) < _FEW_EDGES else 3)
-    while len(k := np.flatnonzero(np.abs(outside - inside) > 4 * EPSILON * np.fmax(np.abs(inside), floor))):
+    owner = owner[k]
+    inside, outside = edges_between(has_value, owner, x[k + ~valued[k]], x[k + valued[k]])
+    return merged([*places, (owner, inside), (owner, outside)]), Mesh(owner, inside)
+
+
+def edges_between(
+    has_value: Probe, owner: np.ndarray, inside: np.ndarray, outside: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Places with and without a value, moved together until they are neighbours."""
+    inside, outside, floor = inside.copy(), outside.copy(), 1e-30 * np.abs(inside - outside)
+    sections = np.linspace(0, 1, 17 if len(owner) < _FEW_EDGES else 3)
+    while len(
+        k := np.flatnonzero((np.nextafter(inside, outside) != outside) & (abs(outside - inside) > floor))
+    ):
         trials = np.column_stack([inside[k, None] + (outside - inside)[k, None] * sections[:-1], outside[k]])
         found = has_value(owner[k].repeat(len(sections) - 2), trials[:, 1:-1].ravel()).reshape(len(k), -1)
         last, rows = np.cumprod(found, axis=1).sum(axis=1), np.arange(len(k))
         inside[k], outside[k] = trials[rows, last], trials[rows, last + 1]
-    return merged([*places, (owner, inside), (owner, outside)]), Mesh(owner, inside)
+    return inside, outside
 
 
 def merged(places: list[tuple[np.ndarray, np.ndarray]]) -> Mesh:

@@ -1,10 +1,11 @@
-"""The global minimum and the least zero of many curves at once."""
+"""The global minimum and the least zero of many curves at once, as closely as their errors allow."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gaussym.matrices.calculus.bracketing import TINY, Probe, Samples, doubt, joined, narrowed, resolved
+from gaussym.algebra.balls.precision import NEGLIGIBLE
+from gaussym.matrices.calculus.bracketing import CurveValues, Probe, doubt, joined, narrowed, resolved
 from gaussym.matrices.calculus.curve_panels import changes, greatest, sampled
 from gaussym.matrices.calculus.curve_records import Answers, Curves, Mesh, Outcome
 from gaussym.matrices.integration.magnus import EPSILON
@@ -24,7 +25,7 @@ class _Minima(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def least(curves: Curves, mesh: Mesh, rtol: float, *, sign: int = 1, place: bool = False) -> Answers:
+def least(curves: Curves, mesh: Mesh, *, sign: int = 1, place: bool = False) -> Answers:
     """The value of each curve where ``sign`` times it is least, or the first such place."""
     samples, blurred = resolved(curves, mesh, sign)
     signs = np.full(len(samples.x), sign)
@@ -43,7 +44,7 @@ def least(curves: Curves, mesh: Mesh, rtol: float, *, sign: int = 1, place: bool
 
 
 @np.errstate(all="ignore")
-def first_zero(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
+def first_zero(curves: Curves, mesh: Mesh) -> Answers:
     """The least place where each curve crosses zero, touches it, or begins to stay there."""
     samples, blurred = resolved(curves, mesh, 0)
     samples, dips, touching = _with_dips(curves, samples)
@@ -83,28 +84,33 @@ def sign_changes(curves: Curves, mesh: Mesh) -> Mesh:
     return Mesh(np.tile(owner[i], 2), np.r_[sides[1], np.nextafter(sides[1], sides[0])])
 
 
-def _with_dips(curves: Curves, samples: Samples) -> tuple[Samples, _Minima, np.ndarray]:
+def _with_dips(curves: Curves, samples: CurveValues) -> tuple[CurveValues, _Minima, np.ndarray]:
     """The samples with the dips towards zero; these dips; and which of them touch zero.
 
     A dip through zero is a pair of changes of sign, once its lowest place is among the samples.
     """
     dips = _minima(curves, samples, np.where(samples.value < 0, -1, 1), np.zeros(curves.count), place=True)
     touching = dips.attained & ~dips.faded & (abs(dips.value) <= dips.error)
-    lowest = Samples(dips.owner, dips.x, np.where(touching, 0, dips.value), dips.error, dips.owner < 0)
+    lowest = CurveValues(dips.owner, dips.x, np.where(touching, 0, dips.value), dips.error, dips.owner < 0)
     return joined(samples, lowest), dips, touching
 
 
-def _crossings(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+def _crossings(samples: CurveValues) -> tuple[np.ndarray, np.ndarray]:
     """The indices of the samples before and after each sure change of sign."""
     owner, _, value, error, _ = samples
-    sure = np.flatnonzero(~(abs(value) <= error + TINY))
+    sure = np.flatnonzero(~(abs(value) <= error + NEGLIGIBLE))
     i, j = sure[:-1], sure[1:]
     crossing = (owner[i] == owner[j]) & (np.sign(value[i]) * np.sign(value[j]) < 0)
     return i[crossing], j[crossing]
 
 
 def _answers(
-    samples: Samples, count: int, owner: np.ndarray, value: np.ndarray, error: np.ndarray, otherwise: Outcome
+    samples: CurveValues,
+    count: int,
+    owner: np.ndarray,
+    value: np.ndarray,
+    error: np.ndarray,
+    otherwise: Outcome,
 ) -> Answers:
     """The first of the values of each curve."""
     answers = Answers(np.full(count, np.nan), np.full(count, np.nan), np.full(count, Outcome.NO_VALUE))
@@ -123,7 +129,7 @@ def _probe(curves: Curves, owner: np.ndarray, signs: np.ndarray, *, slopes: bool
     return probe
 
 
-def _valleys(samples: Samples, signs: np.ndarray, ceiling: np.ndarray) -> tuple[np.ndarray, ...]:
+def _valleys(samples: CurveValues, signs: np.ndarray, ceiling: np.ndarray) -> tuple[np.ndarray, ...]:
     """The runs of samples, level within their errors, beside which the curve may fall to ``ceiling``.
 
     Each has the indices of the sample before it, of its first and last, and of the next; and its sign.
@@ -131,11 +137,13 @@ def _valleys(samples: Samples, signs: np.ndarray, ceiling: np.ndarray) -> tuple[
     """
     owner, x, value, error, _ = samples
     linked = (owner[1:] == owner[:-1]) & ~np.isnan(value[1:] + value[:-1])
-    level = linked & (abs(np.diff(value)) <= error[1:] + error[:-1] + TINY)
+    level = linked & (abs(np.diff(value)) <= error[1:] + error[:-1] + NEGLIGIBLE)
     first, last = np.flatnonzero(np.r_[True, ~level][: len(x)]), np.flatnonzero(np.r_[~level, True][: len(x)])
     before, after = first - np.r_[False, linked][first], last + np.r_[linked, False][last]
     signs = np.where(
-        abs(value[first]) <= error[first] + TINY, signs[np.where(before < first, before, after)], signs[first]
+        abs(value[first]) <= error[first] + NEGLIGIBLE,
+        signs[np.where(before < first, before, after)],
+        signs[first],
     )
     left, right = signs * (value[before] - value[first]), signs * (value[after] - value[last])
     i = np.flatnonzero((left >= 0) & (right >= 0))
@@ -147,14 +155,14 @@ def _valleys(samples: Samples, signs: np.ndarray, ceiling: np.ndarray) -> tuple[
         np.nan_to_num(2 * slope * (x[after] - x[before]))
         + abs(value[last] - value[first])
         + error[first]
-        + TINY
+        + NEGLIGIBLE
     )
     i = np.flatnonzero(signs * value[first] - fall <= ceiling[owner[first]])
     return before[i], first[i], last[i], after[i], signs[i]
 
 
 def _minima(
-    curves: Curves, samples: Samples, signs: np.ndarray, ceiling: np.ndarray, *, place: bool
+    curves: Curves, samples: CurveValues, signs: np.ndarray, ceiling: np.ndarray, *, place: bool
 ) -> _Minima:
     """The local minima of ``signs`` times the curves that may lie below ``ceiling``, in order."""
     before, first, last, after, signs = _valleys(samples, signs, ceiling)
@@ -213,7 +221,7 @@ def _minima(
 
     def excess(rows: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rise, bound = heights(rows, places)
-        rise = np.where((rise == 0) & (value[rows, None] == 0), 0, rise - value[rows, None] + TINY / 2)
+        rise = np.where((rise == 0) & (value[rows, None] == 0), 0, rise - value[rows, None] + NEGLIGIBLE / 2)
         return np.where(places < x[rows, None], rise, -rise), bound + error[rows, None]
 
     needed = place | open_high

@@ -20,8 +20,7 @@ from gaussym.matrices.implicit.unknowns import is_estimated, substitution, symbo
 from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.matrices.integration.time_functions import distinct_columns
 
-_METHODS: dict[str, Callable[..., Answers]] = {
-    "integrate": integral,
+_SEARCHES: dict[str, Callable[..., Answers]] = {
     "minimum": least,
     "maximum": partial(least, sign=-1),
     "argmin": partial(least, place=True),
@@ -114,7 +113,8 @@ class OverNumbers:
         mesh, edges = with_edges(mesh, lambda owner, x: ~np.isnan(rough.values(owner, x)[0]))
         mesh = merged([mesh, *(sign_changes(_Curves(points, *one), mesh) for one in self._switches)])
         curves = _Curves(points, self._values, self._slopes)
-        value, error, outcome = _METHODS[self._over.operation](curves, mesh, self._machine.rtol)
+        method = _SEARCHES.get(self._over.operation, partial(integral, rtol=self._machine.rtol))
+        value, error, outcome = method(curves, mesh)
         doubtful |= curves.undecided_away_from(edges)
         for end, own, other in zip(ends, blur, ends[::-1], strict=True):
             if len(k := np.flatnonzero((own > 0) & (outcome == Outcome.FOUND))):

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import acb, arb
 
 from gaussym.algebra.balls.evaluator import rational
-from gaussym.algebra.balls.precision import workprec
+from gaussym.algebra.balls.precision import NEGLIGIBLE, workprec
 from gaussym.algebra.rings.trees import nodes
 from gaussym.errors import GaussymWarning, InputError, UndecidedError, UnstableError
 from gaussym.matrices.calculus.curve_records import Outcome
@@ -19,8 +19,6 @@ from gaussym.matrices.implicit.unknowns import (
 )
 from gaussym.matrices.integration.orbits import MOST_LEAPS
 
-# A result that is known to be below this is zero.
-_NEGLIGIBLE = 1e-280
 # Doubles aim at the first relative error. Above the second Arb takes over, and above the third one is warned.
 _AIM, _ENOUGH, _POOR, _USELESS = 1e-12, 1e-10, 1e-8, 1e-3
 _OUT_OF_REACH = (
@@ -147,7 +145,7 @@ def _sizes(balls: list[acb], moments: list[bool]) -> list[arb]:
 
 def _are_within(tolerance: float, balls: list[acb], moments: list[bool]) -> bool:
     return all(z.is_finite() for z in balls) and all(
-        z.rad() <= tolerance * size or abs(z) < _NEGLIGIBLE
+        z.rad() <= tolerance * size or abs(z) < NEGLIGIBLE
         for z, size in zip(balls, _sizes(balls, moments), strict=True)
     )
 
@@ -155,7 +153,7 @@ def _are_within(tolerance: float, balls: list[acb], moments: list[bool]) -> bool
 def _decimal(part: arb, size: arb, aim: float) -> sp.Expr:
     """The digits of a real ball, with a warning if they are few, which `float` would not show."""
     error, is_zero = part.rad(), not abs(part.mid()) > 10 * part.rad()
-    if not (error <= _POOR * size or abs(part) < _NEGLIGIBLE):
+    if not (error <= _POOR * size or abs(part) < NEGLIGIBLE):
         if not (error <= _USELESS * size or error < _AIM):
             raise UndecidedError(_TOO_FEW_DIGITS)
         bound = (error * (11 if is_zero else 1)).str(2, radius=False)
