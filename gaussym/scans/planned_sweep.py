@@ -126,7 +126,7 @@ def check_size(model: Model, entries: int, points: int) -> None:
     """Refuse a sweep that is too large to compute or, with so many ``entries`` at a point, to hold."""
     if model.node.amplitudes and points > _MOST_MEAN_FIELDS:
         raise InputError(
-            f"{points} points are too many for a linearised model, whose mean field is solved exactly "
+            f"{points} points are too many for a linearised model, whose mean field is solved for "
             f"at each; use at most {_MOST_MEAN_FIELDS}"
         )
     if points > _MOST_POINTS:

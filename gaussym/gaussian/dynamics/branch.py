@@ -47,16 +47,12 @@ class Branch:
     stable = property(lambda self: self._found.stable, doc="Whether all fluctuations decay.")
     marginal = property(lambda self: self._found.marginal, doc="Whether it lies on a fold or a threshold.")
     continuum = property(lambda self: self._found.continuum, doc="Whether it stands for all its phases.")
+    kind = property(lambda self: self._found.kind, doc="One of stable, unstable, marginal and continuum.")
     is_exact = property(lambda self: self._found.exact() is not None, doc="Whether `values` are not rounded.")
 
     def __repr__(self) -> str:
         pairs = zip(self.equations.amplitudes, self.amplitudes, strict=True)
         return f"<Branch {', '.join(f'{x.mode} = {z:.6g}' for x, z in pairs)}: {self.kind}>"
-
-    @property
-    def kind(self) -> str:
-        """One of stable, unstable, marginal and continuum."""
-        return next((x for x in ("continuum", "marginal", "stable") if getattr(self, x)), "unstable")
 
     @cached_property
     def point(self) -> dict[sp.Expr, sp.Expr]:

@@ -11,7 +11,7 @@ import sympy as sp
 
 from gaussym.algebra.balls.bose_limits import at_values
 from gaussym.errors import GaussymWarning, TooLargeError
-from gaussym.gaussian.nonlinear.photon_polynomial import photon_polynomial
+from gaussym.gaussian.nonlinear.photon_polynomial import Reduction, photon_polynomial, reduction
 from gaussym.gaussian.operators.coefficients import parts
 from gaussym.result import Formula, Result
 
@@ -91,9 +91,14 @@ class MeanField(Result):
         return [x for one in self.amplitudes for x in (one.re, one.im, one.n, one.phi)]
 
     @property
+    def parameters(self) -> set[sp.Basic]:
+        """The symbols on which the branches and their stability depend."""
+        return set(sp.Tuple(*self.rates, *self.feedback, *self.memory).free_symbols) - set(self.letters)
+
+    @property
     def is_numeric(self) -> bool:
         """Whether all coefficients of the equations are numbers."""
-        return sp.Tuple(*self.rates, *self.feedback, *self.memory).free_symbols <= set(self.letters)
+        return not self.parameters
 
     @property
     def letters(self) -> list[sp.Symbol]:
@@ -108,9 +113,14 @@ class MeanField(Result):
         return [sp.Eq(rate.xreplace(shown), 0, evaluate=False) for rate in self.rates]
 
     @cached_property
+    def reduced(self) -> Reduction | None:
+        """The equation of one mode, if the others can be eliminated."""
+        return reduction(self.rates, self.amplitudes)
+
+    @cached_property
     def polynomial(self) -> sp.Eq | None:
         """One equation for the number of quanta of one mode, if the others can be eliminated."""
-        return photon_polynomial(self.rates, self.amplitudes)
+        return photon_polynomial(self.reduced) if self.reduced else None
 
     def formulas(self) -> list[Formula]:
         has_variables = self.feedback.rows > len(self.letters)  # then the Hamiltonian holds their momenta

@@ -1,7 +1,7 @@
 """The mean-field equations as one polynomial in the number of quanta of one mode."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -12,40 +12,66 @@ from gaussym.gaussian.operators.normal_order import cancels
 _LONGEST = 400
 
 
-def photon_polynomial(rates: Sequence[sp.Expr], amplitudes: Sequence[Any]) -> sp.Eq | None:
+class Reduction(NamedTuple):
+    """The rate of the mode ``kept`` as chi alpha + mu conj(alpha) + drive, whose ``form`` depends on its n.
+
+    The ``followers`` are the other modes in the order of their elimination, each with its `response`.
+    """
+
+    kept: Any
+    form: list[sp.Expr]
+    followers: list[tuple[Any, sp.Expr, sp.Expr]]
+
+
+def reduction(rates: Sequence[sp.Expr], amplitudes: Sequence[Any]) -> Reduction | None:
+    """None unless all modes but one respond linearly, and that one does so at a given number of quanta."""
+    found = (
+        _alone(dict(zip(amplitudes, rates, strict=True)), x)
+        for x in sorted(amplitudes, key=lambda x: not x.polar)
+    )
+    return next(filter(None, found), None)
+
+
+def photon_polynomial(reduced: Reduction) -> sp.Eq:
     """Every stationary mean field solves it, wherever its denominators are not zero."""
-    for kept in sorted(amplitudes, key=lambda x: not x.polar):
-        rate = _alone(dict(zip(amplitudes, rates, strict=True)), kept)
-        if rate is not None and (form := _linear(_in_number(rate, kept), kept)):
-            chi, mu, drive = form
-            determinant = _squared(chi) - _squared(mu)
-            if cancels(drive):
-                return sp.Eq(kept.n * determinant, 0, evaluate=False)
-            if cancels(mu):
-                return sp.Eq(kept.n * determinant, _squared(drive), evaluate=False)
-            top = mu * conjugate(drive) - conjugate(chi) * drive
-            return sp.Eq(kept.n * determinant**2, _squared(top), evaluate=False)
-    return None
+    n, (chi, mu, drive) = reduced.kept.n, reduced.form
+    top, determinant = response(chi, mu, drive)
+    if cancels(drive):
+        return sp.Eq(n * determinant, 0, evaluate=False)
+    if cancels(mu):
+        return sp.Eq(n * determinant, _squared(drive), evaluate=False)
+    return sp.Eq(n * determinant**2, _squared(top), evaluate=False)
 
 
-def _alone(rates: dict[Any, sp.Expr], kept: Any) -> sp.Expr | None:
+def response(chi: sp.Expr, mu: sp.Expr, drive: sp.Expr, swap: Any = None) -> tuple[sp.Expr, sp.Expr]:
+    """The numerator and the denominator of the alpha with chi alpha + mu conj(alpha) + drive = 0.
+
+    ``swap`` exchanges the other amplitudes in the drive with their conjugates.
+    """
+    return mu * conjugate(drive).xreplace(swap or {}) - conjugate(chi) * drive, _squared(chi) - _squared(mu)
+
+
+def _alone(rates: dict[Any, sp.Expr], kept: Any) -> Reduction | None:
     """The rate of one mode, once the others, which must respond linearly, have followed it."""
+    followers = []
     swap = {x.alpha: x.star for x in rates} | {x.star: x.alpha for x in rates}
     while len(rates) > 1:
         for mode in (x for x in rates if x is not kept):
             form = _linear(rates[mode], mode)
             if form and not sp.Tuple(*form[:2]).has(*swap):
-                chi, mu, drive = form
-                if not cancels(determinant := _squared(chi) - _squared(mu)):
+                top, determinant = response(form[0], form[1], form[2], swap)
+                if not cancels(determinant):
                     break
         else:
             return None
-        value = (mu * conjugate(drive).xreplace(swap) - conjugate(chi) * drive) / determinant
+        followers.append((mode, top, determinant))
+        value = top / determinant
         solved = {mode.alpha: value, mode.star: conjugate(value).xreplace(swap)}
         rates = {x: rate.xreplace(solved) for x, rate in rates.items() if x is not mode}
         if sum(map(sp.count_ops, rates.values())) > _LONGEST:
             return None
-    return rates[kept]
+    form = _linear(_in_number(rates[kept], kept), kept)
+    return Reduction(kept, form, followers) if form else None
 
 
 def _in_number(rate: sp.Expr, mode: Any) -> sp.Expr:

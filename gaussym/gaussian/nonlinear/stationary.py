@@ -48,6 +48,11 @@ class Stationary:
         half = len(self.balls) // 2
         return [complex(float(x), float(y)) for x, y in zip(self.balls, self.balls[half:], strict=False)]
 
+    @property
+    def kind(self) -> str:
+        """One of stable, unstable, marginal and continuum."""
+        return next((x for x in ("continuum", "marginal", "stable") if getattr(self, x)), "unstable")
+
     def exact(self) -> list[sp.Expr] | None:
         """The real and imaginary parts in exact form, or None if that would be long."""
         if all(x.is_zero() for x in self.balls):
@@ -214,7 +219,7 @@ class _System:
             balls = balls if bits == _ACCURATE else self._balls(solution, bits)
             with workprec(bits):
                 drift = [[_value(f, balls) for f in row] for row in self.drift]
-                if (verdict := _routh(arb_mat(drift).charpoly().coeffs()[::-1])) is not None:
+                if (verdict := routh(arb_mat(drift).charpoly().coeffs()[::-1])) is not None:
                     return verdict
         return None
 
@@ -227,7 +232,8 @@ def _value(polynomial: Any, balls: list[arb]) -> arb:
     )
 
 
-def _routh(coefficients: list[arb]) -> bool | None:
+def routh(coefficients: list[arb]) -> bool | None:
+    """Whether all roots decay, given the highest power first; None if the balls cannot tell."""
     if any(x < 0 for x in coefficients):
         return False
     upper, lower = coefficients[::2], coefficients[1::2]

@@ -16,7 +16,7 @@ from gaussym.gaussian.bands.infinite_ring import Infinite
 from gaussym.gaussian.baths.bathed import Bathed
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nodes.moving_field import AboutTrajectory
-from gaussym.gaussian.nonlinear.mean_field import MeanField, check_kerr_modes, coefficients
+from gaussym.gaussian.nonlinear.mean_field import check_kerr_modes, coefficients
 from gaussym.gaussian.observables.definitions import eigenvalue, expectation, petermann
 from gaussym.gaussian.observables.state import State, planned_state
 from gaussym.gaussian.quantities.plan import Plan
@@ -27,7 +27,7 @@ from gaussym.numeric.kernels.kernel import Kernel, kernel
 from gaussym.numeric.programs.status import WITHOUT_ANSWER, Status, worse
 from gaussym.numeric.sweeps.axes import Axis
 from gaussym.numeric.sweeps.continuation import followed_ranks
-from gaussym.numeric.sweeps.mean_field_sweep import MeanFields, with_one_warning
+from gaussym.numeric.sweeps.mean_field_sweep import BranchSolver, MeanFields, with_one_warning
 from gaussym.numeric.sweeps.pieces import Piece, pieces, shared_out
 from gaussym.numeric.sweeps.record import Arrays, Sweep, absent
 
@@ -72,7 +72,10 @@ def sweep_in_pieces(
         ranks = followed_ranks(
             axes, most, lambda boxes: shared_out(work, "eigenvalues", ((cut(x),) for x in boxes), client)
         )
-    fewest = _FEWEST_MEAN_FIELDS if linearised else _FEWEST_POINTS
+    fewest = _FEWEST_POINTS
+    if equations:
+        repeats = prod(len(x.values) for x in axes if x.symbol not in equations.parameters)
+        fewest = min(fewest, _FEWEST_MEAN_FIELDS * repeats)
     parts = list(pieces(shape, min(most, max(fewest, prod(shape) // _SHARES))))
     results = shared_out(
         work, "numbers", ((cut(x), None if ranks is None else ranks[x]) for x in parts), client
@@ -124,13 +127,13 @@ class _Work:
         )
 
     @cached_property
-    def _limits(self) -> list[MeanField]:
-        """The mean fields at the points of limits and series, whose amplitudes the observables have."""
+    def _branches(self) -> BranchSolver:
+        """It also solves the mean fields at the points of the limits and series in the observables."""
         fields = (x for one in self.quantities.values() for x in one.plan.recipe.mean_fields())
         found = [x.subs(self.fixed) for x in dict.fromkeys(fields) if x.is_limit]
         if len({x.symbols[0] for x in found}) < len(found):
             raise InputError("limits at different points have different mean fields; sweep one at a time")
-        return found
+        return BranchSolver(self._with_fixed_values, found)
 
     def eigenvalues(self, axes: Sequence[Axis]) -> np.ndarray:
         """The ranked eigenvalues of the drift, along one more axis."""
@@ -143,7 +146,7 @@ class _Work:
     def numbers(self, axes: Sequence[Axis], ranks: np.ndarray | None) -> tuple[Arrays, Arrays, Arrays]:
         """The ``state``, ``branches`` and ``observed`` of a `Sweep`, given the ranks of any sheets."""
         at = self._with_fixed_values
-        fields = MeanFields(at, axes, self._limits) if at.node.mean_field else None
+        fields = self._branches(axes) if at.node.mean_field else None
         regions = list(self._regions(axes, fields))
         stateless = not fields and not set(self.model.parameters.values()) <= regions[0].values.keys()
         stateless |= isinstance(at.node, Infinite) and bool(self.quantities)

@@ -1,55 +1,155 @@
 """The branches of a linearised model on a grid, which form one more axis of its sweep."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import sympy as sp
+from flint import acb
 
+from gaussym.algebra.balls.bose_limits import at_values
+from gaussym.algebra.balls.enclosing import ball
 from gaussym.errors import GaussymError, InputError
 from gaussym.gaussian.dynamics.base import Model
-from gaussym.gaussian.dynamics.branch import Branch, branches_of
+from gaussym.gaussian.nodes.linearised import Linearised
+from gaussym.gaussian.nonlinear.isolated_roots import Branches, IsolatedRoots
 from gaussym.gaussian.nonlinear.mean_field import MeanField
-from gaussym.gaussian.nonlinear.stationary import continued
+from gaussym.gaussian.nonlinear.stationary import continued, stationary
 from gaussym.gaussian.phase_space.parameters import replacements
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.sweeps.axes import Axis
 from gaussym.numeric.sweeps.record import Arrays, Sweep, absent
 
+Point = dict[sp.Expr, sp.Expr]
+
+# For fewer points, solving each exactly takes less time than deriving the polynomial.
+_WORTH_A_POLYNOMIAL = 4
+
+
+class BranchSolver:
+    """Solves the mean field once for each distinct point of the axes that it depends on.
+
+    ``limits`` are the mean fields at the points of limits and series.
+    """
+
+    def __init__(self, model: Model, limits: Sequence[MeanField]) -> None:
+        assert model.node.mean_field is not None
+        self.model, self.field, self.limits = model, model.node.mean_field, limits
+        self._moving = set().union(*(x.parameters for x in (self.field, *limits)))
+        self._known: dict[Any, list[np.ndarray]] = {}
+
+    def __call__(self, axes: Sequence[Axis]) -> "MeanFields":
+        """A point at which the model is not defined has no branch."""
+        defined = self._defined(axes)
+        idle = tuple(k for k, x in enumerate(axes) if x.symbol not in self._moving)
+        own = [x.cut(slice(1)) if k in idle else x for k, x in enumerate(axes)]
+        wanted = np.asarray(defined.any(axis=idle, keepdims=True))
+        places = ((x.counts.tobytes(), x.values.tobytes()) for x in axes if x.symbol in self._moving)
+        key = wanted.tobytes(), *places
+        found = self._known.get(key) or self._solved(own, wanted)
+        if idle:  # other pieces of the grid may then have the same mean fields
+            self._known[key] = found
+        kinds, *amplitudes = (
+            np.where(np.expand_dims(defined, tuple(range(len(axes), x.ndim))), x, absent((), x.dtype))
+            for x in found
+        )
+        return MeanFields(
+            self.model, kinds, amplitudes[0], dict(zip(self.limits, amplitudes[1:], strict=True))
+        )
+
+    def _defined(self, axes: Sequence[Axis]) -> np.ndarray:
+        """Where the parameters have their declared signs, and the jumps and the ports are physical."""
+        node, known = self.model.node, self.model.parameters
+        defined = np.ones([len(x.values) for x in axes], bool)
+
+        def require(check: Callable[[Point], object], symbols: set[sp.Basic]) -> None:
+            def passes(point: Point) -> bool:
+                try:
+                    check(point)
+                except InputError:
+                    return False
+                return True
+
+            defined[...] &= _on_grid(passes, axes, symbols).astype(bool)
+
+        for symbol in known.values():
+            require(lambda point: replacements(known, point), {symbol})
+        if isinstance(node, Linearised):
+            form = node.damping
+            inputs = (x for port in (*form.ports, *form.unnamed) for x in port.expressions)
+            require(form.subs, sp.Tuple(form.condition, *inputs).free_symbols)
+        return defined
+
+    @cached_property
+    def _roots(self) -> IsolatedRoots | None:
+        return IsolatedRoots(self.field, self.field.reduced) if self.field.reduced else None
+
+    def _solved(self, axes: Sequence[Axis], wanted: np.ndarray) -> list[np.ndarray]:
+        """The kinds, the amplitudes, and those of the limits."""
+        places = [tuple(x) for x in np.argwhere(wanted).tolist()]
+
+        @cache
+        def enclosure(x: sp.Expr) -> np.ndarray:
+            balls = _on_grid(lambda point: _enclosed(x, point), axes, x.free_symbols)
+            return np.broadcast_to(balls, wanted.shape)[wanted].ravel()
+
+        def point(place: tuple[int, ...]) -> Point:
+            return {x.symbol: x.at(k) for x, k in zip(axes, place, strict=True) if x.symbol in self._moving}
+
+        roots = self._roots if len(places) >= _WORTH_A_POLYNOMIAL else None
+        proved = roots(enclosure, len(places)) if roots else [None] * len(places)
+        solved = [self._exactly(point(k)) if x is None else x for k, x in zip(places, proved, strict=True)]
+        shape = *wanted.shape, max([1, *map(len, solved)])
+        kinds = absent(shape, np.dtype("U9"))
+        amplitudes, *limits = (
+            absent((*shape, len(x.amplitudes)), complex) for x in (self.field, *self.limits)
+        )
+        for place, branches in zip(places, solved, strict=True):
+            for k, (z, kind) in enumerate(branches):
+                kinds[place][k], amplitudes[place][k] = kind, z
+                for field, found in zip(self.limits, limits, strict=True):
+                    found[place][k] = continued(field, point(place), z).amplitudes
+        return [kinds, amplitudes, *limits]
+
+    def _exactly(self, point: Point) -> Branches:
+        try:
+            return [(x.amplitudes, x.kind) for x in stationary(self.field, point)]
+        except InputError:
+            return []
+        except GaussymError as problem:
+            where = ", ".join(f"{x} = {y}" for x, y in point.items()) or "every point"
+            raise type(problem)(f"at {where}: {problem}") from None
+
+
+def _on_grid(function: Callable[[Point], object], axes: Sequence[Axis], symbols: set[sp.Basic]) -> np.ndarray:
+    """A function of the exact values of some symbols. The axes of the others have length one."""
+    found = np.empty([len(x.values) if x.symbol in symbols else 1 for x in axes], object)
+    for place in np.ndindex(found.shape):
+        found[place] = function(
+            {x.symbol: x.at(k) for x, k in zip(axes, place, strict=True) if x.symbol in symbols}
+        )
+    return found
+
+
+def _enclosed(x: sp.Expr, point: Point) -> acb:
+    """Not a number if there is no value, or if a root or a logarithm that was taken as real is not."""
+    try:
+        value = ball(at_values(x, point))
+    except (GaussymError, TypeError):
+        return acb("nan")
+    return value if value.imag.is_zero() or x.has(sp.I) else acb("nan")
+
 
 class MeanFields:
-    """The mean fields, solved at the exact points of a grid. Kernels then get their amplitudes as doubles."""
+    """The branches at the exact points of a grid. Kernels get their amplitudes as doubles."""
 
-    def __init__(self, model: Model, axes: Sequence[Axis], limits: Sequence[MeanField]) -> None:
+    def __init__(
+        self, model: Model, kinds: np.ndarray, amplitudes: np.ndarray, limits: dict[MeanField, np.ndarray]
+    ) -> None:
         assert model.node.mean_field is not None
         self._model, self._field = model, model.node.mean_field
-        shape = tuple(len(axis.values) for axis in axes)
-        points = {
-            place: {x.symbol: x.at(k) for x, k in zip(axes, place, strict=True)}
-            for place in np.ndindex(shape)
-        }
-        solved = {place: self._solved(point) for place, point in points.items()}
-        shape += (max(1, *map(len, solved.values())),)
-        self.kinds = absent(shape, np.dtype("U9"))
-        self._amplitudes = absent((*shape, len(self._field.amplitudes)), complex)
-        self._limits = {field: self._amplitudes.copy() for field in limits}
-        for place, branches in solved.items():
-            for k, branch in enumerate(branches):
-                self.kinds[place][k], self._amplitudes[place][k] = branch.kind, branch.amplitudes
-                for field, found in self._limits.items():
-                    found[place][k] = continued(field, points[place], branch.amplitudes).amplitudes
-
-    def _solved(self, point: dict[sp.Symbol, sp.Expr]) -> list[Branch]:
-        """A point at which the model is not defined has no branch."""
-        try:
-            known = self._model.parameters
-            return branches_of(
-                self._model, replacements(known, {x: y for x, y in point.items() if x.name in known})
-            )
-        except GaussymError as problem:
-            if isinstance(problem, InputError):
-                return []
-            where = ", ".join(f"{x} = {y}" for x, y in point.items())
-            raise type(problem)(f"at {where}: {problem}") from None
+        self.kinds, self._amplitudes, self._limits = kinds, amplitudes, limits
 
     def inputs(self) -> dict[sp.Symbol, np.ndarray]:
         """The values of those parameters that stand for the amplitudes."""
