@@ -4,8 +4,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 from benchmarks.commands import import_time
+from gaussym.modelfile.catalogue import example_text
 
 _MIRROR = "omega_m=2*pi*5e6 g0=2*pi*200 kappa=2*pi*1e6 gamma=2*pi*20 nth=100"
 # For each model: its fixed values, a point and the frequencies of a spectrum, and the axes of a map.
@@ -24,10 +26,12 @@ CASES = {
 }
 
 
-def sweep_time(*arguments: str) -> float:
+def sweep_time(example: str, *arguments: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "model.toml"
+        path.write_text(example_text(example), encoding="utf-8")
         start = time.perf_counter()
-        command = [sys.executable, "-m", "gaussym", "sweep", *arguments, "-o", f"{folder}/sweep.npz"]
+        command = [sys.executable, "-m", "gaussym", "sweep", str(path), *arguments, "-o", f"{folder}/sweep.npz"]
         subprocess.run(command, check=True, capture_output=True)
         return time.perf_counter() - start
 
