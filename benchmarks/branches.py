@@ -31,7 +31,16 @@ def sweep_time(example: str, *arguments: str) -> float:
         path = Path(folder) / "model.toml"
         path.write_text(example_text(example), encoding="utf-8")
         start = time.perf_counter()
-        command = [sys.executable, "-m", "gaussym", "sweep", str(path), *arguments, "-o", f"{folder}/sweep.npz"]
+        command = [
+            sys.executable,
+            "-m",
+            "gaussym",
+            "sweep",
+            str(path),
+            *arguments,
+            "-o",
+            f"{folder}/sweep.npz",
+        ]
         subprocess.run(command, check=True, capture_output=True)
         return time.perf_counter() - start
 

@@ -4,8 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-#: A result that is zero in doubles stands for an exact one of at most this size.
-NEGLIGIBLE = 1e-280
+from gaussym.algebra.balls.precision import NEGLIGIBLE as NEGLIGIBLE
 
 
 class Status(IntEnum):

@@ -35,7 +35,7 @@ from gaussym.numeric.sweeps.record import Arrays, Sweep, absent
 _WORTH_COMPILING = 500_000
 _DOUBLES_IN_A_PIECE = 1 << 23
 # A grid is cut into so many pieces for a cluster to share, unless they would have fewer points than this.
-_SHARES, _FEWEST_POINTS, _FEWEST_MEAN_FIELDS = 64, 1 << 14, 32
+_SHARES, _FEWEST_POINTS, _FEWEST_POLYNOMIALS, _FEWEST_MEAN_FIELDS = 64, 1 << 14, 1 << 11, 32
 _STATE = "covariance", "mean", "stable", "status", "error"
 
 Values = dict[sp.Expr, sp.Expr]
@@ -75,7 +75,7 @@ def sweep_in_pieces(
     fewest = _FEWEST_POINTS
     if equations:
         repeats = prod(len(x.values) for x in axes if x.symbol not in equations.parameters)
-        fewest = min(fewest, _FEWEST_MEAN_FIELDS * repeats)
+        fewest = min(fewest, repeats * (_FEWEST_POLYNOMIALS if equations.reduced else _FEWEST_MEAN_FIELDS))
     parts = list(pieces(shape, min(most, max(fewest, prod(shape) // _SHARES))))
     results = shared_out(
         work, "numbers", ((cut(x), None if ranks is None else ranks[x]) for x in parts), client
