@@ -18,6 +18,7 @@ from gaussym.gaussian.nonlinear.implicit_function import cartesian_equations
 from gaussym.gaussian.nonlinear.mean_field import MeanField
 from gaussym.gaussian.nonlinear.photon_polynomial import Reduction, response
 from gaussym.gaussian.nonlinear.stationary import routh
+from gaussym.gaussian.operators.normal_order import cancels
 
 #: The amplitudes and the kind of each branch at one point, by rising number of quanta.
 Branches = list[tuple[list[complex], str]]
@@ -30,12 +31,18 @@ _real, _imaginary = (np.frompyfunc(part, 1, 1) for part in (lambda z: z.real, la
 
 
 class IsolatedRoots:
-    """For a mean field with a `Reduction`: each root n >= 0 then belongs to exactly one branch."""
+    """For a mean field with a `Reduction`: each root n >= 0 then belongs to exactly one branch.
+
+    Without a drive, chi alpha + mu conj(alpha) = 0 fixes alpha^2, so each n > 0 has the two branches +-alpha.
+    """
 
     def __init__(self, field: MeanField, reduction: Reduction) -> None:
         assert field.polynomial is not None
         self._field, self._kept = field, reduction.kept
-        self._responses = [(reduction.kept, *response(*reduction.form)), *reversed(reduction.followers)]
+        chi, mu, drive = reduction.form
+        self._undriven = cancels(drive)
+        own = (-mu * self._kept.n, chi) if self._undriven else response(chi, mu, drive)
+        self._responses = [(self._kept, *own), *reversed(reduction.followers)]
         difference = field.polynomial.lhs - field.polynomial.rhs
         self._coefficients = sp.Poly(difference, self._kept.n, domain=sp.EXRAW).all_coeffs()[::-1]
         drift, size = sp.Matrix(field.feedback), len(field.letters)
@@ -51,15 +58,21 @@ class IsolatedRoots:
             known: dict[sp.Expr, Any] = {}
             columns = [np.broadcast_to(_value(x, known, enclosure), count) for x in self._coefficients]
             roots = list(_real_roots(_real(np.stack(columns, axis=1))))
-            owner = np.array([k for k, some in enumerate(roots) for _ in some or ()], int)
-            quanta = np.array([acb(n) for some in roots for n in some or ()], object)
+            rows = [
+                (k, acb(n), sign)
+                for k, some in enumerate(roots)
+                for n in some or ()
+                for sign in ((1, -1) if self._undriven and n > 0 else (1,))
+            ]
+            owner, quanta, signs = np.array(rows, object).reshape(-1, 3).T
+            branches = self._branches(quanta, signs, lambda x: enclosure(x)[owner.astype(int)])
             found: list[Branches | None] = [None if some is None else [] for some in roots]
-            for k, branch in zip(owner, self._branches(quanta, lambda x: enclosure(x)[owner]), strict=True):
+            for k, branch in zip(owner, branches, strict=True):
                 some = found[k]
                 found[k] = None if some is None or branch is None else [*some, branch]
         return [sorted(some, key=lambda x: _order(x[0])) if some else None for some in found]
 
-    def _branches(self, quanta: np.ndarray, enclosure: Enclosure) -> Iterator[Any]:
+    def _branches(self, quanta: np.ndarray, signs: np.ndarray, enclosure: Enclosure) -> Iterator[Any]:
         known: dict[sp.Expr, Any] = {self._kept.n: quanta}
 
         def table(exprs: Any) -> np.ndarray:
@@ -67,6 +80,8 @@ class IsolatedRoots:
 
         for one, top, determinant in self._responses:
             z = np.divide(*table([top, determinant]).T)
+            if self._undriven and one is self._kept:
+                z = signs * np.sqrt(z)
             known |= {one.alpha: z, one.star: _conjugate(z), one.re: _real(z), one.im: _imaginary(z)}
         # A coefficient without a value may have cancelled from the polynomial.
         total = table(x for terms in self._field.terms for pair in terms.values() for x in pair).sum(axis=1)

@@ -18,6 +18,13 @@ hamiltonian = '''-Delta dag(a) a + dag(a)^2 a^2/100 + (a^2 + dag(a)^2)/2 + dag(a
 jumps = ["a", "2 b", "c"]
 parameters = {Delta = "real", F = "real"}
 """
+UNDRIVEN = """
+modes = ["a"]
+linearize = true
+hamiltonian = "-Delta dag(a) a + dag(a)^2 a^2/10 + F (a^2 + dag(a)^2)/2"
+jumps = ["a"]
+parameters = {Delta = "real", F = "real"}
+"""
 
 
 @pytest.fixture
@@ -35,8 +42,9 @@ def exact(monkeypatch):
         ("kerr", {"U": 1, "kappa": 2}, [2, 3], [sp.sqrt(2), 2], 1),
         ("radiation_pressure", MIRROR, [-3 * 10**7, 10**7], [0, 10**10, 10**11], 0),
         (SQUEEZED, {}, [0, 3], [1, 400], 0),
+        (UNDRIVEN, {}, [0, 1, 3], [R(1, 2), 1, 2], 3),
     ],
-    ids=["kerr", "folds", "SI units", "three modes"],
+    ids=["kerr", "folds", "SI units", "three modes", "thresholds"],
 )
 def test_a_map_has_the_exact_branches(name, fixed, detunings, drives, hard, exact):
     model = gs.loads(name) if "\n" in name else gs.example(name)
