@@ -17,6 +17,7 @@ NAMES = (
     "calculus",
     "riccati",
     "chains",
+    "branches",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
