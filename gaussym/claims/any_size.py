@@ -42,8 +42,10 @@ def cases(label: str, entry: str | Mapping[str, Any], model: Model) -> list[Case
         return []
 
     own = tuple(model.sizes[x.name] for x in free)
-    last, small = at(own), sorted(product(range(2, _LARGEST_SOUGHT), repeat=min(len(free), 2)), key=sum)
-    others = (case for x in small if (y := (x * len(free))[: len(free)]) != own for case in readable(y))
+    last = at(own)
+    pairs = sorted(product(range(2, _LARGEST_SOUGHT), repeat=min(len(free), 2)), key=sum)
+    smallest = ((x * len(free))[: len(free)] for x in pairs)  # further sizes repeat the first two
+    others = (case for x in smallest if x != own for case in readable(x))
     if not (found := [*islice(others, _SIZES_TRIED), *last]):
         raise InputError(
             f'claims."{visible(label)}": no size was found that it allows and that has its sites'

@@ -18,7 +18,7 @@ from gaussym.gaussian.quantities.quantity import Spelling
 from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.modelfile.file_keys import check_keys
 from gaussym.modelfile.language.constants import SI
-from gaussym.modelfile.language.indices import index_values, respelled
+from gaussym.modelfile.language.indices import index_values, is_sum, respelled
 from gaussym.modelfile.language.limits import MOST_FACTORS, within
 from gaussym.modelfile.language.printed import ARROWS, RELATIONS, printed
 from gaussym.modelfile.language.repeated import free_indices
@@ -80,9 +80,8 @@ def size_conditions(label: str, entry: Any, model: Model) -> tuple[list[sp.Symbo
         reader.statement(x) for one in phrases[1:] for x in one.split(",") if _is_about_sizes(x, model)
     ]
     words = {x.text for one in phrases for x in one.tokens}
-    return [x for name, x in symbols.items() if name in words], [
-        y for x in conditions for y in sp.And.make_args(x)
-    ]
+    named = [x for name, x in symbols.items() if name in words]
+    return named, [y for x in conditions for y in sp.And.make_args(x)]
 
 
 def _is_about_sizes(condition: Phrase, model: Model) -> bool:
@@ -152,11 +151,14 @@ class _ClaimReader(ObservableReader):
             )
 
         def is_call(name: str, bracket: bool) -> bool:
-            is_sum = bracket and name.lower() == "sum" and not self.find(name) and name not in self.functions
-            return is_sum or (name not in _PROPERTIES and self.is_call(name, bracket))
+            is_observable = name not in _PROPERTIES and self.is_call(name, bracket)
+            return is_observable or (bracket and is_sum(name, self))
 
         for call in with_calls(respelled(phrase, self), is_call)[1].values():
-            expression_of(call.whole, self) if call.name.lower() == "sum" else self.call(call)
+            if is_sum(call.name, self):
+                expression_of(call.whole, self)
+            else:
+                self.call(call)
         return printed(text, field, self, self._latex)
 
     def small(self, given: Any, field: str) -> dict[str, int]:

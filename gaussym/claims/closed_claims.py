@@ -19,8 +19,8 @@ from gaussym.algebra.rings.trees import length, nodes, replaced
 from gaussym.algebra.series.assumptions import Assumptions
 from gaussym.algebra.series.truncated_series import LOGARITHM, expansion, moved
 from gaussym.algebra.shortening.shortener import balanced
-from gaussym.claims.records import EXCEPTIONAL, STABLE
-from gaussym.claims.trials import PROPERTIES, Trial, rewritten
+from gaussym.claims.records import EXCEPTIONAL, PROPERTIES, STABLE
+from gaussym.claims.trials import Trial, rewritten
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.phase_space.at_point import remaining
 from gaussym.gaussian.protocol.node import Node
@@ -163,9 +163,9 @@ class ClosedClaim:
         if length(value) > 10 * _LONGEST_SHOWN or value.has(LOGARITHM):
             return None
         value = shortest(value)
-        return (
-            sp.Eq(left, value, evaluate=False) if length(value) <= _LONGEST_SHOWN and value != left else None
-        )
+        if length(value) > _LONGEST_SHOWN or value == left:
+            return None
+        return sp.Eq(left, value, evaluate=False)
 
     def part(self, failure: Point) -> Boolean | None:
         """A short condition under which the statement is proved, and is more than 0 = 0."""

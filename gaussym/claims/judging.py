@@ -17,8 +17,8 @@ from sympy.logic.boolalg import Boolean
 from gaussym.algebra.real_sets.deciding import round_point
 from gaussym.algebra.real_sets.nlsat import Point
 from gaussym.claims.closed_claims import ClosedClaim
-from gaussym.claims.records import Claim, Verdict
-from gaussym.claims.trials import PROPERTIES, Outcome, Trial, rewritten
+from gaussym.claims.records import PROPERTIES, Claim, Verdict
+from gaussym.claims.trials import Outcome, Trial, rewritten
 from gaussym.errors import GaussymError, GaussymWarning, InputError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.matrices.implicit.certain_digits import DIGITS
@@ -84,13 +84,13 @@ class _Inquiry:
             return self._refutation()
         is_equation = isinstance(trial.statement, sp.Eq)
         is_certain = not (trial.symbols or is_equation or trial.is_estimated or trial.node.mean_field)
-        if is_certain and self._telling() and not self.seen[0].tied:
+        if is_certain and self._has_evidence() and not self.seen[0].tied:
             return Verdict(self.claim, "proved", "by numbers whose every digit is certain")
         if (closed := self.closed) is not None:
             proved = self._attempt(closed.holds_on)
             if not proved and self._fails([self._attempt(closed.counterexample)]):
                 return self._refutation()
-            if not self._telling() and self._fails([self._attempt(closed.example)]):
+            if not self._has_evidence() and self._fails([self._attempt(closed.example)]):
                 return self._refutation()
             special = self._attempt(lambda: list(closed.special_points()))
             count = len(self.seen)
@@ -98,18 +98,16 @@ class _Inquiry:
                 return self._refutation()
             # An identity extends by continuity to where its closed form divides by zero; a limit does not.
             whole = special is not None and None not in special and len(self.seen) == count
-            if proved and self._telling() and (whole or (is_equation and not trial.weights)):
+            if proved and self._has_evidence() and (whole or (is_equation and not trial.weights)):
                 how = "an exact identity" if is_equation else "no real point violates it, by z3"
-                return Verdict(
-                    self.claim, "proved", "the exact limit of the ratio is 1" if trial.weights else how
-                )
+                how = "the exact limit of the ratio is 1" if trial.weights else how
+                return Verdict(self.claim, "proved", how)
             if proved:
                 self.obstacle = "it is proved only where the closed form does not divide by zero"
-        if self._fails(self._on_equations(), 4 * _POINTS) or self._fails(
-            samples, _POINTS_IF_INTEGRATED if trial.is_estimated else _POINTS
-        ):
+        most = _POINTS_IF_INTEGRATED if trial.is_estimated else _POINTS
+        if self._fails(self._near_edges(), 4 * _POINTS) or self._fails(samples, most):
             return self._refutation()
-        if not self._telling():
+        if not self._has_evidence():
             lack = "its premise holds" if self.seen else "both sides have a value"
             reason = f": {trial.reason}" if trial.reason and not self.seen else ""
             return Verdict(self.claim, "undecided", f"no allowed point was found at which {lack}{reason}")
@@ -117,18 +115,16 @@ class _Inquiry:
         method = f"at {count} point{'s' * (count > 1)}, to {digits}{' estimated' * trial.is_estimated} digits"
         return Verdict(self.claim, "checked", f"{method}; {self.obstacle}")
 
-    def _telling(self) -> bool:
+    def _has_evidence(self) -> bool:
         """Whether some point had an outcome; of two joined conditions, with the left one true."""
-        if isinstance(self.claim.statement, sp.Implies | sp.Equivalent):
-            hollow = (
-                isinstance(self.claim.statement, sp.Equivalent)
-                and self.closed
-                and self._attempt(self.closed.holds_on)
-            )
-            return any(x.sides[0] or hollow for x in self.seen)
+        statement = self.claim.statement
+        if isinstance(statement, sp.Equivalent) and self.closed and self._attempt(self.closed.holds_on):
+            return bool(self.seen)  # a proved equivalence may be false on both sides everywhere
+        if isinstance(statement, sp.Implies | sp.Equivalent):
+            return any(x.sides[0] for x in self.seen)
         return bool(self.seen)
 
-    def _on_equations(self) -> Iterator[Point | None]:
+    def _near_edges(self) -> Iterator[Point | None]:
         """Points of the region and of the written relations, and near their edges, which samples may miss."""
         trial = self.trial
 

@@ -12,6 +12,7 @@ from gaussym.gaussian.quantities.recipe import Slot
 
 #: The properties of a model that a statement may hold as truth values.
 STABLE, EXCEPTIONAL, COMPLETELY_POSITIVE = map(sp.Dummy, ("stable", "exceptional", "completely_positive"))
+PROPERTIES = (STABLE, EXCEPTIONAL, COMPLETELY_POSITIVE)
 
 Word = Literal["proved", "checked", "conditional", "differs", "undecided"]
 

@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean, BooleanAtom
 from gaussym.algebra.real_sets.nlsat import Point
 from gaussym.algebra.rings.trees import replaced
 from gaussym.algebra.rings.zero import is_zero
-from gaussym.claims.records import COMPLETELY_POSITIVE, EXCEPTIONAL, STABLE, Claim
+from gaussym.claims.records import EXCEPTIONAL, PROPERTIES, STABLE, Claim
 from gaussym.errors import GaussymError, InputError, UndecidedError, VerificationError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.nonlinear.stationary import stationary
@@ -27,7 +27,6 @@ from gaussym.gaussian.quantities.recipe import Slot
 from gaussym.matrices.implicit.certain_digits import DIGITS, holds, numbers
 from gaussym.matrices.implicit.unknowns import is_estimated, unknowns_in
 
-PROPERTIES = (STABLE, EXCEPTIONAL, COMPLETELY_POSITIVE)
 _ROUND = tuple(map(sp.Rational, ("1", "2", "3", "1/2", "5", "1/10", "10")))
 _CANDIDATES, _DIGITS_ON_A_BRANCH = 120, 15
 
@@ -115,11 +114,8 @@ class Trial:
         if (unit := self.claim.last_digit) is None:
             return self.claim.statement
         value, quoted = self.claim.statement.args
-        parts = (
-            [value]
-            if value.is_real and quoted.is_real
-            else [f(value, evaluate=False) for f in (sp.re, sp.im)]
-        )
+        is_real = value.is_real and quoted.is_real
+        parts = [value] if is_real else [f(value, evaluate=False) for f in (sp.re, sp.im)]
         pairs = [*zip(parts, quoted.as_real_imag(), strict=False)]
         above = [sp.Ge(x, y - unit / 2, evaluate=False) for x, y in pairs]
         return sp.And(*above, *(sp.Le(x, y + unit / 2, evaluate=False) for x, y in pairs))
@@ -135,10 +131,10 @@ class Trial:
         for x in self.symbols:
             ones = dict.fromkeys(self.node.parameters.values(), sp.S.One)
             slopes = [abs(y.diff(x).xreplace(ones)) for y in drift if y.has(x)]
-            size = (
-                rate / max(slopes) if slopes and all(y.is_comparable for y in slopes) and any(slopes) else 1
-            )
-            size = size if slopes else {"omega": rate, "t": 1 / rate, "tau": 1 / rate}.get(x.name, 1)
+            if slopes:
+                size = rate / max(slopes) if all(y.is_comparable for y in slopes) and any(slopes) else 1
+            else:
+                size = {"omega": rate, "t": 1 / rate, "tau": 1 / rate}.get(x.name, 1)
             if abs(power := int(sp.log(size, 10).n())) >= 3 and not x.is_integer:
                 found[x] = sp.Integer(10) ** power
         return found
@@ -240,11 +236,9 @@ class _Reading:
             return any(x.size > 1 for x in self._node.uncoloured.structure("exceptional").jordan_blocks())
         if statement in PROPERTIES:
             return holds(self._node.stability() if statement is STABLE else self._node.complete_positivity())
-        return bool(
-            statement
-            if isinstance(statement, BooleanAtom)
-            else statement.func(*map(self._truth, statement.args))
-        )
+        if isinstance(statement, BooleanAtom):
+            return bool(statement)
+        return bool(statement.func(*map(self._truth, statement.args)))
 
     def _compared(self, relation: Relational) -> bool:
         left, right = map(self._filled, relation.args)
@@ -252,11 +246,8 @@ class _Reading:
             a, b = numbers([left, right])
             known = [int(x._prec * 0.301) - 1 for x in sp.Tuple(a, b).atoms(sp.Float)]
             self.digits = max(1, min([self.digits, *known]))
-            gap = (
-                a - b
-                if abs(a - b) > max(abs(a), abs(b), 0 if a and b else 1) / 10**self.digits
-                else sp.S.Zero
-            )
+            tolerance = max(abs(a), abs(b), 0 if a and b else 1) / 10**self.digits
+            gap = a - b if abs(a - b) > tolerance else sp.S.Zero
         else:
             a, b, gap = numbers([left, right, left - right])
         if relation.rel_op not in ("==", "!=") and not (a.is_real and b.is_real):

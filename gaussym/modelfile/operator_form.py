@@ -59,10 +59,8 @@ def read_equations(fields: Fields, scope: Scope) -> Callable[..., Model]:
         for name in tables:
             scope.declare_operator(name)
     # The frequency is omega or, if that is declared, Omega. Equations and other entries may not use it.
-    spelled, frequency = (
-        FREQUENCIES[2 * any(map(scope.is_declared, FREQUENCIES[:2]))],
-        sp.Dummy("omega", real=True),
-    )
+    spelled = "Omega" if any(map(scope.is_declared, FREQUENCIES[:2])) else "omega"
+    frequency = sp.Dummy("omega", real=True)
     if any(isinstance(x, dict) and "spectrum" in x for x in tables.values()):
         scope.define(spelled, lambda: frequency, implied=True)
     inputs = {name: _input(given, f"inputs.{name}", scope) for name, given in tables.items()}
@@ -72,7 +70,7 @@ def read_equations(fields: Fields, scope: Scope) -> Callable[..., Model]:
             raise InputError(f"{field}: there are two equations for {operator}")
         equations[operator] = read_expression(given, field, scope)
     with inside("equations"):
-        _check_frequency(spelled, frequency, equations, inputs, scope)
+        _check_frequency(spelled, frequency, equations, inputs)
         budget.check_jumps([(sp.S.One, x) for x in equations.values()], Modes([*scope.modes, *scope.others]))
         H, jumps, ports, every = as_master_equation(
             equations, inputs, scope.modes, variables, build is linearize
@@ -81,7 +79,7 @@ def read_equations(fields: Fields, scope: Scope) -> Callable[..., Model]:
 
 
 def _check_frequency(
-    spelled: str, frequency: sp.Symbol, equations: dict[Any, Any], inputs: dict[str, Any], scope: Scope
+    spelled: str, frequency: sp.Symbol, equations: dict[Any, Any], inputs: dict[str, Any]
 ) -> None:
     """The frequency of the spectra is no parameter, and a parameter is not their frequency."""
     spectra = sp.Tuple(*(x["spectrum"] for x in inputs.values() if "spectrum" in x))

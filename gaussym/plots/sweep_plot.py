@@ -76,9 +76,9 @@ class Plot:
             raise InputError(f"kind must be one of {', '.join(map(repr, _KINDS))}, not {kind!r}")
         linearised, sheets = bool(model.node.amplitudes), kind == "sheets"
         if len(axes) > 2 - linearised:
-            room = "branches are plotted over one range" if linearised else "a plot has one or two axes"
+            rule = "branches are plotted over one range" if linearised else "a plot has one or two axes"
             raise InputError(
-                f"{room}, and this sweep has {len(axes)}: {', '.join(x.symbol.name for x in axes)}; give "
+                f"{rule}, and this sweep has {len(axes)}: {', '.join(x.symbol.name for x in axes)}; give "
                 f"{len(axes) - 2 + linearised} of them a single value, or write a table (.csv or .npz)"
             )
         if linearised and kind != "auto":

@@ -15,7 +15,7 @@ from gaussym.algebra.rings.trees import substitute
 from gaussym.algebra.shortening.labels import Heading, Notation
 from gaussym.algebra.shortening.readable import Writer
 from gaussym.claims.any_size import cases, verdict_on
-from gaussym.claims.records import COMPLETELY_POSITIVE, EXCEPTIONAL, STABLE, Claim, Verdict
+from gaussym.claims.records import PROPERTIES, Claim, Verdict
 from gaussym.errors import InputError, TooLargeError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.quantities.quantity import Quantity
@@ -59,9 +59,8 @@ class Findings(Result, Mapping[str, Verdict]):
     def tally(self) -> str:
         """How many claims got each verdict, in words."""
         counts = Counter(x.verdict for x in self.verdicts)
-        return f"{len(self)} claim{'s' * (len(self) != 1)}: " + ", ".join(
-            f"{n} {x}" for x, n in counts.items()
-        )
+        listed = ", ".join(f"{n} {word}" for word, n in counts.items())
+        return f"{len(self)} claim{'s' * (len(self) != 1)}: {listed}"
 
     def _lines(self, verdict: Verdict, symbol: Callable[[Quantity], sp.Basic]) -> list[Formula]:
         """What refutes a claim, with this symbol for each of its observables."""
@@ -120,14 +119,12 @@ class Findings(Result, Mapping[str, Verdict]):
         """The verdicts as one JSON object. A point is given in doubles, and exactly as text."""
         records = {}
         for verdict in self.verdicts:
-            lines = dict(self._lines(verdict, _label))
+            lines, point = dict(self._lines(verdict, _label)), verdict.point.items()
             records[verdict.claim.label] = {
                 "verdict": verdict.verdict,
                 "method": verdict.method,
-                "point": {str(k): float(x) for k, x in verdict.point.items()} if verdict.refuted else None,
-                "exact_point": {str(k): str(x) for k, x in verdict.point.items()}
-                if verdict.refuted
-                else None,
+                "point": {str(k): float(x) for k, x in point} if verdict.refuted else None,
+                "exact_point": {str(k): str(x) for k, x in point} if verdict.refuted else None,
                 "sides": [*map(_text, verdict.sides)] or None,
                 "correct": next((_text(lines[x]) for x in _CORRECT if x in lines), None),
                 "part": _text(lines["it holds where"]) if "it holds where" in lines else None,
@@ -181,7 +178,7 @@ def _notation(quantity: Quantity) -> sp.Basic:
 
 
 def _names(claim: Claim, symbol: Callable[[Quantity], sp.Basic]) -> dict[sp.Basic, sp.Basic]:
-    names = {x: sp.Symbol(x.name) for x in (STABLE, EXCEPTIONAL, COMPLETELY_POSITIVE)}
+    names = {x: sp.Symbol(x.name) for x in PROPERTIES}
     return names | {slot: symbol(x) for slot, x in claim.quantities.items()}
 
 

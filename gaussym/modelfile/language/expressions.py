@@ -17,7 +17,7 @@ from gaussym.modelfile.language import arithmetic
 from gaussym.modelfile.language.ambiguities import check_ambiguities
 from gaussym.modelfile.language.arithmetic import Value, entrywise, is_scalar
 from gaussym.modelfile.language.builtin_calls import builtin, call, call_undefined
-from gaussym.modelfile.language.indices import Index, bound, closing, index_values, respelled
+from gaussym.modelfile.language.indices import Index, bound, closing, index_values, is_sum, respelled
 from gaussym.modelfile.language.limits import MOST_DIGITS, MOST_NESTING, MOST_STEPS, check_size, within
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.si_units import units_in
@@ -34,13 +34,9 @@ def evaluate(phrase: Phrase, scope: Scope, *, units: bool = False) -> Value:
 
     With ``units``, which is for definitions and values, a number may have any unit; without, only hertz.
     """
-
-    def is_sum(name: str) -> bool:
-        return name in ("sum", "Sum") and not (scope.find(name) or name in scope.functions)
-
     source, phrase = phrase.source, respelled(phrase, scope)
     tokens, calls = with_calls(
-        phrase, lambda name, bracket: (bracket and is_sum(name)) or scope.is_call(name, bracket)
+        phrase, lambda name, bracket: (bracket and is_sum(name, scope)) or scope.is_call(name, bracket)
     )
     tokens = with_members(Phrase(source, tokens), scope, calls).tokens
     tokens = [piece for token in tokens for piece in _in_context(token, scope)]
@@ -50,7 +46,8 @@ def evaluate(phrase: Phrase, scope: Scope, *, units: bool = False) -> Value:
         tree = parse(source, tokens, scope.is_function)
         # Calls come first, since they bring names with them: a spectrum brings its frequency.
         called = {
-            x: _summed(one, scope, units) if is_sum(one.name) else scope.call(one) for x, one in calls.items()
+            x: _summed(one, scope, units) if is_sum(one.name, scope) else scope.call(one)
+            for x, one in calls.items()
         }
         called |= {x: x.text.value for x in tokens if isinstance(x.text, Index)}
         check_ambiguities(source, tokens, scope)

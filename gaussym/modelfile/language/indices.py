@@ -38,6 +38,11 @@ def bound(phrase: Phrase, values: Mapping[str, sp.Expr], scope: Scope) -> Phrase
     return Phrase(phrase.source, tokens)
 
 
+def is_sum(name: str, scope: Scope) -> bool:
+    """Whether a name before a bracket calls a sum over an index, since the file has no other use for it."""
+    return name in ("sum", "Sum") and not (scope.find(name) or name in scope.functions)
+
+
 def index_values(phrase: Phrase) -> str:
     """The values of the indices in a phrase, for a message."""
     values = {x.text: x.text.value for x in phrase.tokens if isinstance(x.text, Index)}
@@ -60,7 +65,7 @@ def respelled(phrase: Phrase, scope: Scope) -> Phrase:
         if tokens[k].kind != "name" or not (scope.families or stem == "sum"):
             continue
         if stem == "sum" and low and not scope.find(tokens[k].text):
-            tokens[k:] = _sum(Phrase(phrase.source, tokens[k:]), scope)
+            tokens[k:] = _sum(Phrase(phrase.source, tokens[k:]))
         else:
             tokens[k:] = _subscripted(Phrase(phrase.source, tokens[k:]), scope)
     return Phrase(phrase.source, tokens)
@@ -105,7 +110,7 @@ def _subscripted(phrase: Phrase, scope: Scope) -> list[Token]:
     return [first._replace(text=stem), *_marks("[", first), *indices, *_marks("]", end), *dagger, *rest]
 
 
-def _sum(phrase: Phrase, scope: Scope) -> list[Token]:
+def _sum(phrase: Phrase) -> list[Token]:
     """The tokens with LaTeX's sum at their start respelled. It reaches to the end of its term."""
     first, (lower, rest) = phrase.tokens[0], _subscript(phrase)
     limits, tail = lower.split("="), Phrase(phrase.source, rest)

@@ -13,6 +13,8 @@ from gaussym.modelfile.language.arithmetic import Value
 from gaussym.modelfile.language.repeated import copies, with_indices
 from gaussym.modelfile.language.scope import DAGGERS, Scope, only_range
 
+_DEEPEST_RECURSION = 20  # a recursive definition has no end while its index is a symbol
+
 
 class PatternScope(Scope):
     """A scope for a file that has been read at one size, in the scope ``sized``.
@@ -64,10 +66,11 @@ class PatternScope(Scope):
     def _defined(self, family: str, indices: Sequence[sp.Expr]) -> Value:
         """The value of a definition, if one formula gives it at every site, also across the end of a ring."""
         (names, given), *others = self._formulas[family]
-        if not others and len(names) == len(indices) and len(self._open) < 20:
-            self._open[key := partial(str)] = family  # a recursion has no end while its index is a symbol
-            value = self._read(with_indices(given, dict(zip(names, indices, strict=True))))
-            del self._open[key]
+        if not others and len(names) == len(indices) and len(self._open) < _DEEPEST_RECURSION:
+            get = partial(self._read, with_indices(given, dict(zip(names, indices, strict=True))))
+            self._open[get] = family
+            value = get()
+            del self._open[get]
             shifted = sp.Tuple(*(x for x in indices if not x.is_Atom)).free_symbols
             if not (any(self.periodic) and shifted & value.free_symbols):
                 return value

@@ -71,6 +71,7 @@ _OPERATIONS = {
 _BY_NAME = {name: one for one in OBSERVABLES.values() for name in (one.name, *one.aliases)}
 PLURALS = {one.plural: one for one in OBSERVABLES.values() if one.plural}
 CALLS = {*_OPERATIONS, *_BY_NAME, *PLURALS}
+#: The calls that give way to a definition of the same name.
 _YIELDING = {"at", "band", "winding", "given", "fidelity", "overlap", "relative_entropy", *OPERATIONS}
 _SETTINGS = sp.Symbol("theta", real=True), sp.Symbol("eta", nonnegative=True)
 _INFINITE = re.compile(r"([+-]?)\s*(oo|inf|infinity|∞)")
@@ -232,9 +233,9 @@ class ObservableReader(ModelScope):
         """An operator, or homodyne(port, angle). Without an angle that is read at theta."""
         if (call := as_call(argument, "homodyne")) is None or self.is_declared("homodyne"):
             return self.expression(argument)
-        return (
-            (self.port(call.arguments[0]), None) if len(call.arguments) == 1 else self.measurement(argument)
-        )
+        if len(call.arguments) == 1:
+            return self.port(call.arguments[0]), None
+        return self.measurement(argument)
 
     def measurement(self, argument: Phrase) -> Measurement:
         call = as_call(argument, "homodyne", "heterodyne")
@@ -257,18 +258,12 @@ class ObservableReader(ModelScope):
             plan = replace(other.plan, recipe=after_outcome_of(state.plan.recipe, other.plan.recipe))
             return _called(other.with_plan(plan), r"\rho_{\mathrm{ss}}")
         call = as_call(argument, "at")
-        if (
-            call is None
-            or not call.arguments
-            or len(call.arguments) % 2
-            or not all(x.tokens for x in call.arguments)
-        ):
+        typed = call.arguments if call else []
+        if not typed or len(typed) % 2 or not all(x.tokens for x in typed):
             message = "the other state is vacuum, steady, or at(name, value, ...), as in at(g, 0)"
             raise argument.source.error(message, argument.span)
-        self._parameters, names = state.parameters, call.arguments[::2]
-        values = dict(
-            zip(map(self.parameter, names), map(self.expression, call.arguments[1::2]), strict=True)
-        )
+        self._parameters, names = state.parameters, typed[::2]
+        values = {self.parameter(x): self.expression(y) for x, y in zip(names, typed[1::2], strict=True)}
         if len(values) < len(names):
             raise argument.source.error("name each parameter once", argument.span)
         with argument.source.at(argument.span):

@@ -155,11 +155,8 @@ def choose(model: Model, name: str, taken: Collection[str]) -> Basis | None:
     """The basis of this name, or None for the real matrices as they are."""
     if model.variables and name not in ("auto", "quadratures"):
         raise InputError("classical variables are real, and have no ladder operators; take the basis auto")
-    if (
-        name == "quadratures"
-        or model.variables
-        or (name == "auto" and max(map(length, model.drift)) > _LONGEST_ENTRY)
-    ):
+    is_too_long = name == "auto" and max(map(length, model.drift)) > _LONGEST_ENTRY
+    if name == "quadratures" or model.variables or is_too_long:
         return None
     sites = sp.eye(len(model.modes))
     if name == "ladder":

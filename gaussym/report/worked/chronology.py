@@ -23,12 +23,11 @@ from gaussym.proofs.checks import Agree, Chain
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import named
 from gaussym.report.worked import block_spectrum, cramer, criteria, exceptional, motion, observables
-from gaussym.report.worked.one_evolution import companion, double_series, evolution, named_weights
+from gaussym.report.worked.one_evolution import companion, double_series, evolution, letters, named_weights
 from gaussym.report.worked.sheet import Estimated, Part, Point, Sheet, Unseen, notation, step
 
 _ANY_NOISE = sp.ImmutableMatrix(2, 2, lambda i, j: sp.Symbol(f"y{i + j}", real=True))
 _PARTS = {"X": "drift", "Y": "diffusion", "delta": "displacement"}
-_OF_A_POWER = "F", "G", "epsilon"
 
 
 def sections(sheet: Sheet) -> dict[str, tuple[Part, ...]]:
@@ -48,7 +47,7 @@ def sections(sheet: Sheet) -> dict[str, tuple[Part, ...]]:
     else:
         repeated = node.start if isinstance(node, Evolved) and node.start.evolves else node
         found["The channel"] = (partial(_channel, node=node),)
-    if repeated and not _is_simple(repeated):
+    if repeated and not _is_one_evolution(repeated):
         on = partial(_on, lambda: sheet.part(repeated))
         found["Multipliers and stability"] = on(
             criteria.characteristic_polynomial, _multipliers, criteria.criterion
@@ -92,7 +91,8 @@ def _on(find: Callable[[], Sheet], *parts: Part) -> tuple[Part, ...]:
     return tuple(partial(moved, part) for part in parts)
 
 
-def _is_simple(node: Node) -> bool:
+def _is_one_evolution(node: Node) -> bool:
+    """Whether it is one evolution under constant coefficients."""
     return isinstance(node, Evolved) and not node.start.evolves
 
 
@@ -105,7 +105,7 @@ def _evolutions(node: Node) -> list[Evolved]:
     if isinstance(node, Composed):
         found = [x for one in node.steps for x in _evolutions(one.channel)]
         return [x for x in found if any(x.start.drift + x.start.drift.T)]
-    return [node] if isinstance(node, Evolved) and _is_simple(node) else []
+    return [node] if isinstance(node, Evolved) and _is_one_evolution(node) else []
 
 
 def _history(node: Timed) -> History:
@@ -183,9 +183,8 @@ def _channel(sheet: Sheet, node: Node, over: sp.Expr | None = None, mark: str = 
 def _integrated(node: Timed, time: sp.Expr, point: Point) -> Matrices:
     """X, Y and delta in numbers, by a route that knows nothing of pieces or frames."""
     clock = replace(node.clock, now=time, initial=None)
-    return (
-        Integrated(node.names.including(time), node.coefficients, clock, node.always).subs(point).matrices()
-    )
+    channel = Integrated(node.names.including(time), node.coefficients, clock, node.always)
+    return channel.subs(point).matrices()
 
 
 def _turned_back(sheet: Sheet, node: Timed, resting: Sheet, rotation: Node) -> Iterator[Step]:
@@ -213,7 +212,7 @@ def _derived(sheet: Sheet, node: Node, mark: str, known: bool = False) -> Iterat
         m = f"@<{node.time}>" if node.time.is_Symbol else "@m"
         sums = rf"@X^{{{m}}}", rf"\sum_{{k < {m}}} @X^k @Y (@X^T)^k", rf"\sum_{{k < {m}}} @X^k @{{delta}}"
         own = sheet.part(node.start, mark)
-        lines = [notation(own.symbol(x), rule) for x, rule in zip(_OF_A_POWER, sums, strict=True)]
+        lines = [notation(own.symbol(x), rule) for x, rule in zip(letters(discrete=True), sums, strict=True)]
         lines += [notation(sheet.symbol("m"), node.time)] * (m == "@m")
         text = rf"\par Applied ${m}$ times, this channel has the drift, the noise and the displacement"
         yield from own.marked([step(text, *lines)])
@@ -279,7 +278,7 @@ def _composition(sheet: Sheet, node: Composed, mark: str) -> Iterator[Step]:
         P = sp.eye(node.size)[:, quadrature_rows(modes, node.modes)]
         X, Y, delta = piece.matrices()
         values = sp.eye(node.size) + P * (X - sp.eye(X.rows)) * P.T, P * Y * P.T, P * delta
-        names = _OF_A_POWER if isinstance(piece, Evolved) and piece.start.discrete else _PARTS
+        names = letters(isinstance(piece, Evolved) and piece.start.discrete)
         X, Y, delta = (sheet.name(f"{x}_{k}", value) for x, value in zip(names, values, strict=True))
         total = (X * total[0], X * total[1] * X.T + Y, X * total[2] + delta) if total else (X, Y, delta)
     assert total

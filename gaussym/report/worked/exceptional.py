@@ -146,7 +146,7 @@ def general_series(sheet: Sheet) -> Iterator[Step]:
         t = f"@<{sheet.time}>"
         weight = rf"\frac{{{t}^j}}{{j!}}\, \mathrm{{e}}^{{@{{lambda}}_a {t}}}"
         weight = rf"\binom{{{t}}}{{j}} @{{lambda}}_a^{{{t} - j}}" if sheet.discrete else weight
-        series = notation(sheet.symbol(letters(sheet)[0]), rf"\sum_{{a,j}} {weight}\, @N^j @P_a")
+        series = notation(sheet.symbol(letters(sheet.discrete)[0]), rf"\sum_{{a,j}} {weight}\, @N^j @P_a")
         yield step("Stable or not, the series of the propagator ends as well,", series)
 
 

@@ -32,9 +32,9 @@ from gaussym.report.worked.sheet import ZERO, Sheet, Unseen, combination, notati
 _LONGEST_WEIGHTS, _HIGHEST_DEGREE = 150, 4
 
 
-def letters(sheet: Sheet) -> tuple[str, ...]:
-    """What the three matrices of the evolution are called."""
-    return ("F", "G", "epsilon") if sheet.discrete else ("X", "Y", "delta")
+def letters(discrete: bool) -> tuple[str, ...]:
+    """What the three matrices of an evolution are called; if it is discrete, X, Y and delta are one step."""
+    return ("F", "G", "epsilon") if discrete else ("X", "Y", "delta")
 
 
 def companion(coefficients: Sequence[sp.Expr]) -> sp.ImmutableMatrix:
@@ -81,7 +81,7 @@ def obeys(sheet: Sheet, value: Any, drift: Any, source: Any = None, where: Any =
 
 def evolution(sheet: Sheet, node: Evolved) -> Iterator[Step]:
     """X, Y and delta of an evolution, on the sheet of its start."""
-    X, Y, delta = letters(sheet)
+    X, Y, delta = letters(sheet.discrete)
     A, D, u = sheet.drift.value, sheet.noise.value, sheet.drive.value
     if sheet.discrete:
         law = f"After $@<{sheet.time}>$ steps, the drift is $@F = @X^{{@<{sheet.time}>}}$."
@@ -109,12 +109,8 @@ def evolution(sheet: Sheet, node: Evolved) -> Iterator[Step]:
     else:
         yield step(f"No noise is added, so $@{Y} = 0$.", Agree(node.diffusion, D))
     if any(u):
-        total = (
-            r"\sum_{k < %s} @X^k @{delta}"
-            if sheet.discrete
-            else r"\int_0^{%s} \mathrm{e}^{@A @r} @u\, \mathrm{d}@r"
-        )
-        total %= f"@<{sheet.time}>"
+        integral = rf"\int_0^{{@<{sheet.time}>}} \mathrm{{e}}^{{@A @r}} @u\, \mathrm{{d}}@r"
+        total = rf"\sum_{{k < @<{sheet.time}>}} @X^k @{{delta}}" if sheet.discrete else integral
         yield from result(delta, "displacement", u, f"Likewise, the drive adds up to ${total}$, which is")
     if more := set(sp.And.make_args(node.condition)) - {sp.true, *sp.And.make_args(node.domain)}:
         yield step("These forms, whose limits give the remaining cases, need", notation(None, sp.And(*more)))
@@ -198,12 +194,13 @@ def jordan_series(sheet: Sheet, letter: sp.Symbol, value: sp.Expr, N: Term, orde
     X = combination(list(zip(flow.matrix[:, 0] / common, powers(sheet, N, order), strict=True)))
     X, drift = X if common == 1 else term(common) * X, N.value + value * sheet.identity.value
     where = (flow.condition & added.condition).xreplace({own: value})
-    lines = [notation(sheet.symbol(letters(sheet)[0]), X)]
+    x, y, _ = letters(sheet.discrete)
+    lines = [notation(sheet.symbol(x), X)]
     checks = obeys(sheet, X.value.xreplace({own: value}), drift, where=where)
     if any(noise):
         names, weights = named_weights(sheet, added.matrix)
         Y = double_series(names, N, named(sheet.noise.name or "", noise))
-        lines += [notation(sheet.symbol(letters(sheet)[1]), Y), *map(notation, weights, weights.values())]
+        lines += [notation(sheet.symbol(y), Y), *map(notation, weights, weights.values())]
         checks += obeys(sheet, Y.value.xreplace(weights).xreplace({own: value}), drift, noise, where)
     limit = "" if where is sp.true else ", with the limit taken where a denominator vanishes,"
     return step(f"The expansion in powers of $@N$ ends, so the evolution{limit} is", *lines, *checks)
