@@ -47,8 +47,10 @@ def _quadratic_zeros(terms: list[sp.Expr], known: Boolean) -> list[Case]:
     a, b, *c = terms
     full = reduced(compared(a, "!="), known)
     lower = [] if full is sp.true else [(u, real & ~full) for u, real in _quadratic_zeros(terms[1:], known)]
-    if full is sp.false or not c:
-        return lower if full is sp.false else [(normal(-b / a), full)]
+    if full is sp.false:
+        return lower
+    if not c:
+        return [(normal(-b / a), full)]
     roots = _root(normal(b**2 - 4 * a * c[0]), full, known)
     return [(normal((s * root - b) / (2 * a)), real) for root, real in roots for s in (-1, 1)] + lower
 

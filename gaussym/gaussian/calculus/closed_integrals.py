@@ -88,8 +88,8 @@ def _rational(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase]) -> Cl
         found = _over_all_frequencies(above, factors, drifts)
     if found:
         share = (sp.sign(ends[1]) - sp.sign(ends[0])) / 2
-        return share * found[0], found[1] & domain([1 / below[-1]])
-    found = _by_partial_fractions(above, factors, ends, where)
+        found = share * found[0], found[1]
+    found = found or _by_partial_fractions(above, factors, ends, where)
     return found and (found[0], found[1] & domain([1 / below[-1]]))
 
 
@@ -102,7 +102,10 @@ def _polynomial(rising: Sequence[sp.Expr], x: sp.Expr) -> sp.Expr:
 
 
 def _stable_factors(f: Sequence[sp.Expr], drifts: Sequence[sp.MatrixBase]) -> Iterator[Closed]:
-    """Monic p(s) for which f(w) may divide |p(iw)|^2, and where their roots are in the left half plane."""
+    """Monic p(s) for which f(w) may divide |p(iw)|^2, and where their roots are in the left half plane.
+
+    For a factor of a drift that condition is slow to find, so a tuple of its coefficients stands in for it.
+    """
     s = EIGENVALUE
     for drift in drifts:
         ring = Ring([*drift, s])

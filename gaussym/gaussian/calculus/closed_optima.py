@@ -75,7 +75,7 @@ def _of_sinusoid(over: Over, where: Boolean) -> Case | None:
 
 
 class _Search:
-    """The least of ``curve``, or the first place where ``is_zero`` holds, in ``region``.
+    """The least of ``curve``, or the first place where ``at_root`` holds, in ``region``.
 
     Monotonic functions are taken off: the quantity is ``outer`` with the curve in place of ``inner``.
     The variable is ``place``, a rising function of x: its logarithm or its root, if that lowers the degree.
@@ -91,12 +91,8 @@ class _Search:
         rate = sp.Abs(sp.gcd([normal(u.args[0].diff(old)) for u in growing]))
         is_bare = expr.xreplace(dict.fromkeys(growing, sp.Dummy())).has(old)
         squared = sp.Tuple(expr, *(u.lhs - u.rhs for u in condition.atoms(sp.Rel))).subs(old**2, self.x)
-        if (
-            substitutes
-            and self.ends[0].is_nonnegative
-            and self.ends[1].is_extended_nonnegative
-            and not squared.has(old)
-        ):
+        is_one_sided = self.ends[0].is_nonnegative and self.ends[1].is_extended_nonnegative
+        if substitutes and is_one_sided and not squared.has(old):
             self.x = sp.Dummy(nonnegative=True)
             self.place, self.ends = sp.sqrt(self.x), tuple(u**2 for u in over.ends)
         elif substitutes and not (is_bare or rate.has(old)) and signs_of(rate, self.where) == {1}:
@@ -124,7 +120,8 @@ class _Search:
             self.equation = signed(self.equation, self.where)
 
     def _take_off_monotonic(self, expr: sp.Expr) -> None:
-        x, is_root, sign, level = self.x, self.operation == "root", -1 if "max" in self.operation else 1, 0
+        x, is_root = self.x, self.operation == "root"
+        sign, level = -1 if "max" in self.operation else 1, 0
         relation, self.floors, self.inner = "==", list[Boolean](), sp.Dummy(real=True)
         self.outer = self.inner
         while len(moving := [u for u in expr.args if u.has(x)]) == 1:
@@ -147,7 +144,7 @@ class _Search:
             expr, self.outer = u, self.outer.xreplace({self.inner: again})
         self.curve = normal(sign * (expr - level if is_root else expr))
         self.outer = self.outer.xreplace({self.inner: sign * self.inner})
-        self.is_zero = compared(self.curve, relation)
+        self.at_root = compared(self.curve, relation)
 
     def vanishing(self, expr: sp.Expr) -> list[sp.Expr]:
         """The factors with the variable, free of its square root, that may be zero in the region."""
@@ -164,12 +161,12 @@ class _Search:
         ]
         found: list[tuple[sp.Expr, Boolean, Boolean]] = []
         for end, side in zip(self.ends, (">=", "<="), strict=True):
-            local = self.is_zero if self.operation == "root" else compared(self.equation, side)
+            local = self.at_root if self.operation == "root" else compared(self.equation, side)
             found += [] if end.is_infinite else [(end, sp.true, local)]
         for gap in (self.equation, *edges):
             bends = compared(gap.diff(x), ">=") if gap is self.equation else sp.true
             if self.operation == "root":  # without a root to clear, the zeros of the equation need no test
-                bends = sp.true if gap is self.equation and self.is_rational else self.is_zero
+                bends = sp.true if gap is self.equation and self.is_rational else self.at_root
             found += [(*case, bends) for u in self.vanishing(gap) for case in zeros(u, x, self.where)]
         live: dict[sp.Expr, Boolean] = {}
         for place, real, local in found:
@@ -190,7 +187,7 @@ class _Search:
         """Whether no point of the region is better, or as good and further left if that matters."""
         x, known, left = self.x, known & self.region, compared(self.x - place, "<")
         if self.operation == "root":
-            return is_empty(known & left & self.is_zero)
+            return is_empty(known & left & self.at_root)
         if is_zero(self.curve - self.curve.subs(x, -x)) and is_empty(known & ~at(self.region, x, -x)):
             known &= compared(x, "<=") if is_empty(known & compared(place, ">")) else sp.true  # it is even
         gap = self.curve - self._value(place)
@@ -209,7 +206,8 @@ class _Search:
 
     def answer(self) -> Case | None:
         """None if it is proved that there is no answer; UndecidedError if nothing is proved."""
-        x, is_place, is_root = self.x, "mum" not in self.operation, self.operation == "root"
+        x, is_root = self.x, self.operation == "root"
+        is_place = is_root or self.operation.startswith("arg")
         live, known, cases = self._candidates(), self.where, list[Case]()
         # A curve that is constant has no least place in a region that is open to the left.
         varies = reduced(sp.Or(*(compared(u, "!=") for u in self.terms)), known)
@@ -245,7 +243,7 @@ class _Search:
             known &= ~wins
         covered = is_empty(known)
         is_flat = self.floors or not is_empty(known & ~varies)
-        if not covered and is_flat and not (is_root and is_empty(known & self.region & self.is_zero)):
+        if not covered and is_flat and not (is_root and is_empty(known & self.region & self.at_root)):
             raise UndecidedError("the answer may lie on a plateau")
         if not cases:
             if covered or needed is not sp.true:

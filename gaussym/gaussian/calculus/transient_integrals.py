@@ -106,9 +106,8 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, Table, Table] 
             names[call], meanings[symbol] = symbol * call.subs(t, 0), sp.exp(rate * t)
             slopes[symbol] = rate * symbol
     expr = without_parts(expr.xreplace(names), *slopes).xreplace(conjugates)
-    return (
-        (expr, meanings, slopes) if all(x in slopes or not x.has(*slopes) for x in leaves([expr])) else None
-    )
+    is_rational = all(x in slopes or not x.has(*slopes) for x in leaves([expr]))
+    return (expr, meanings, slopes) if is_rational else None
 
 
 def transient_integral(over: Over, where: Boolean) -> Closed | None:

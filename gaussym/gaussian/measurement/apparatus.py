@@ -40,9 +40,8 @@ def held(state: Recipe, symbols: Iterable[sp.Expr]) -> tuple[Recipe, Values]:
 
     found = hold(state)
     back: Values = {y: x for x, y in copies.items() if y.name in found.parameters}
-    inputs = [x for x in found.walk() if isinstance(x, sp.Basic)] + [
-        x for y in found.models for x in y.inputs
-    ]
+    inputs = [x for x in found.walk() if isinstance(x, sp.Basic)]
+    inputs += [x for model in found.models for x in model.inputs]
     if back and (idle := sorted(map(str, set(back.values()) - set(nodes(inputs))))):
         message = f"{idle[0]} is only in the apparatus, which a comparison holds fixed, so it changes nothing"
         warnings.warn(message, GaussymWarning, stacklevel=5)
@@ -56,14 +55,14 @@ def after_outcome_of(first: Recipe, second: Recipe) -> Recipe:
     return second
 
 
-def _is_unheld(step: Recipe) -> bool:
+def _takes_own_outcome(step: Recipe) -> bool:
     """Whether this is a measurement of modes for their own likeliest outcome."""
     return step.function is Conditional and len(step.arguments) == 3
 
 
 def _has_outcome(step: Recipe) -> bool:
     """Whether that outcome may differ from zero."""
-    return _is_unheld(step) and any(step.arguments[0].result(Way.IMPLICIT).mean)
+    return _takes_own_outcome(step) and any(step.arguments[0].result(Way.IMPLICIT).mean)
 
 
 def warn_of_outcome(state: Recipe) -> None:
@@ -86,9 +85,6 @@ def warn_of_apparatus(first: Recipe, second: Recipe) -> None:
     if names := [name for name, x in one.items() if other.get(name, x) != x]:
         message = f"{names[0]} is not the same in the two states; at(name, value) in text holds it fixed"
         warnings.warn(message, GaussymWarning, stacklevel=5)
-    if (
-        detectors_in(first)
-        and first is not second
-        and (second.watching or any(map(_is_unheld, second.steps)))
-    ):
+    has_own_outcome = second.watching or any(map(_takes_own_outcome, second.steps))
+    if detectors_in(first) and first is not second and has_own_outcome:
         warn_of_outcome(Recipe(tuple, first, second))

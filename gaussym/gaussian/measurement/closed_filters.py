@@ -46,12 +46,8 @@ class Solution(NamedTuple):
 def blocks(equation: Filter, start: sp.MatrixBase | None = None) -> list[list[int]]:
     """The sets of rows that neither the equation nor the initial covariance couples."""
     matrices = (*equation, *([] if start is None else [start]))
-    found = components(
-        [
-            [int(any(x[i, j] != 0 for x in matrices)) for j in range(equation.A.rows)]
-            for i in range(equation.A.rows)
-        ]
-    )
+    every = range(equation.A.rows)
+    found = components([[int(any(x[i, j] != 0 for x in matrices)) for j in every] for i in every])
     if any(len(rows) > 2 and any(equation.block(rows).R) for rows in found):
         raise TooLargeError(
             "the measurement couples more than two quadratures, so its Riccati equation has no solution in "
@@ -90,7 +86,7 @@ def settled(equation: Filter) -> Solution:
         above, under = sp.fraction(normal(top / below))
         return sp.factor_terms(sp.collect(above, [SUM, PRODUCT], sp.factor)) / under
 
-    return Solution(tops.applyfunc(entry), squares, sp.Ne(_seen(equation), 0), _is_shaken(equation))
+    return Solution(tops.applyfunc(entry), squares, sp.Ne(_seen(equation), 0), _noise_reaches_all(equation))
 
 
 def _grouped(square: sp.Expr) -> sp.Expr:
@@ -110,7 +106,7 @@ def _seen(equation: Filter) -> sp.Expr:
     return -found if found.could_extract_minus_sign() else found
 
 
-def _is_shaken(equation: Filter) -> bool:
+def _noise_reaches_all(equation: Filter) -> bool:
     """Whether the noise surely reaches every motion. If all are seen too, the state settles."""
     A, D, R = equation
     semidefinite = all(-1 not in signs_of(normal(x)) for x in (D[0, 0], D[1, 1], D.det(method="berkowitz")))

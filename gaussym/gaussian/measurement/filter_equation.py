@@ -50,10 +50,8 @@ def filter_of(
     assert form is not None
     for detector in detectors:
         port = model.ports[detector.name]
-        (read, force, N), (angles, (eta, *_)) = (
-            form.in_quadratures(port),
-            zip(*detector.quadratures, strict=True),
-        )
+        read, force, N = form.in_quadratures(port)
+        angles, (eta, *_) = zip(*detector.quadratures, strict=True)
         U = sp.Matrix([[sp.cos(angle), sp.sin(angle)] for angle in angles])
         noise = (sp.eye(U.rows) / 2 + eta * U * (N - sp.eye(2) / 2) * U.T).applyfunc(_cancelled)
         weight = port.rate * eta * noise.adjugate() / noise.det(method="berkowitz")

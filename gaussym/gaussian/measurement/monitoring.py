@@ -83,12 +83,10 @@ class Monitored:
             raise UnstableError(self.failure(device, detectors))
         if model.timing:
             mean = state_of(way, model).mean
+        elif way is Way.IMPLICIT:
+            mean = model.system.mean
         else:
-            mean = (
-                model.system.mean
-                if way is Way.IMPLICIT
-                else solve_linear(-model.drift, model.displacement, _RUNAWAY)
-            )
+            mean = solve_linear(-model.drift, model.displacement, _RUNAWAY)
         domain = sp.And(model.domain, *(x.domain for x in detectors))
         covariance = sp.ImmutableMatrix(covariance)
         return Moments(way, mean, covariance, condition, domain, model.lindblad, len(model.variables))
@@ -99,10 +97,8 @@ class Monitored:
     def failure(self, model: Node, detectors: tuple[Detector, ...]) -> str:
         """What to say where the condition is false."""
         model = model.device if isinstance(model, Emitting) else model
-        equation, cause = (
-            equation_of(model, detectors),
-            "a motion that does not decay is unseen, or has no noise",
-        )
+        equation = equation_of(model, detectors)
+        cause = "a motion that does not decay is unseen, or has no noise"
         if not parameters_in(equation) and not equation.hamiltonian.has(CLOCK):
             cause = unsettled(equation, quadratures(model))
         return f"the measurement does not make the state settle: {cause}"

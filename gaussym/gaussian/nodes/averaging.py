@@ -16,9 +16,9 @@ from gaussym.gaussian.timed.harmonics import fourier
 from gaussym.matrices.implicit.unknowns import CLOCK
 
 #: A, D and u.
-Matrices = Sequence[sp.MatrixBase]
+Triple = Sequence[sp.MatrixBase]
 #: A sum of generators, each with its weight.
-Terms = list[tuple[sp.Expr, Matrices]]
+Terms = list[tuple[sp.Expr, Triple]]
 
 
 def averaged(node: Node, order: int = 0) -> Node:
@@ -36,7 +36,7 @@ def averaged(node: Node, order: int = 0) -> Node:
         mean, correction = _of_pieces(pieces, period)
         premise = sp.And(*(piece.value.domain for piece in pieces))
     else:
-        (mean, correction), premise = _of_harmonics(generator.matrices(), CLOCK, period), node.always
+        (mean, correction), premise = _of_harmonics(generator.matrices(), period), node.always
     matrices = [_summed(mean, k) for k in range(3)]
     if order and correction:
         matrices = [x + _summed(correction, k).applyfunc(sp.factor) for k, x in enumerate(matrices)]
@@ -52,7 +52,7 @@ def _summed(terms: Terms, part: int) -> sp.MatrixBase:
     return sum(others, first).applyfunc(sp.expand_mul)
 
 
-def _commutator(one: Matrices, other: Matrices) -> Matrices:
+def _commutator(one: Triple, other: Triple) -> Triple:
     """That of two generators as maps on the moments, which is a generator again."""
     (A, D, u), (B, E, v) = one, other
     half = A * E - B * D
@@ -69,10 +69,10 @@ def _of_pieces(pieces: list[Piece], period: sp.Expr) -> tuple[Terms, Terms]:
     return [(share, matrices) for share, _, matrices in shares], correction
 
 
-def _of_harmonics(matrices: Matrices, time: sp.Symbol, period: sp.Expr) -> tuple[Terms, Terms]:
-    series = [[fourier(entry, time, period) for entry in matrix] for matrix in matrices]
+def _of_harmonics(matrices: Triple, period: sp.Expr) -> tuple[Terms, Terms]:
+    series = [[fourier(entry, CLOCK, period) for entry in matrix] for matrix in matrices]
 
-    def combined(weights: dict[int, Any]) -> Matrices:
+    def combined(weights: dict[int, Any]) -> Triple:
         return [
             sp.Matrix(
                 *matrix.shape, [sp.expand(sum(w * x.get(m, 0) for m, w in weights.items())) for x in xs]

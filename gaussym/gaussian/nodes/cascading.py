@@ -79,8 +79,8 @@ def cascade(first: Node, second: Node, connect: Any = None, modes: Any = None) -
         sent, taken = (sp.sqrt(port.rate) * port.operator for port in (ports[name], receiver.ports[fed]))
         hamiltonian += (adjoint(taken) * sent - adjoint(sent) * taken) / (2 * sp.I)
         ports[name] = replace(ports[name], operator=sent + taken, rate=sp.S.One)
-    free = [name for name in receiver.ports if name not in joined.values()]
-    moved = dict(zip(free, _free_names(free, ports), strict=True))
+    unfed = [name for name in receiver.ports if name not in joined.values()]
+    moved = dict(zip(unfed, _free_names(unfed, ports), strict=True))
     ports |= {new: replace(receiver.ports[old], name=new) for old, new in moved.items()}
     moved |= {fed: name for name, fed in joined.items()}
     outputs = [x for x in first.outputs if x.port not in joined]
@@ -192,10 +192,8 @@ def _joined_timing(
 
 def _connections(first: Node, second: Node, connect: Any) -> dict[str, str]:
     """The port of the second device that each joined port of the first feeds."""
-    outputs, inputs = (
-        chosen_ports(first, None, "the first model"),
-        chosen_ports(second, None, "the second model"),
-    )
+    outputs = chosen_ports(first, None, "the first model")
+    inputs = chosen_ports(second, None, "the second model")
     example = {outputs[0].name: inputs[0].name}
     if isinstance(connect, str):
         connect = {connect: connect}

@@ -161,9 +161,8 @@ class Composed(Node):
             if not (isinstance(x, Evolved) and isinstance(first, Evolved) and x.time.is_nonnegative):
                 return None
             same = x.start is first.start or x.start.content == first.start.content
-            if not (
-                same and modes == self.modes == x.modes and x.size == self.size and x.domain == first.domain
-            ):
+            on_all_rows = modes == self.modes == x.modes and x.size == self.size
+            if not (same and on_all_rows and x.domain == first.domain):
                 return None
             times.append(x.time)
         assert isinstance(first, Evolved)

@@ -103,15 +103,11 @@ class Given(Node):
     def _without(self, source: Source) -> Node:
         """The ports stay if the drive goes. Without its noise, a model has no master equation."""
         if source == "colour":
-            rows = [
-                k
-                for k, x in enumerate([*self.modes * 2, *self.variables])
-                if not isinstance(x, NoiseVariable)
-            ]
             A, D, u = self.entries
-            return Given(
-                self.names, Matrices(A[rows, rows], D[rows, rows], u[rows, :]), self.discrete, self.premise
-            )
+            labels = [*self.modes, *self.modes, *self.variables]
+            rows = [k for k, x in enumerate(labels) if not isinstance(x, NoiseVariable)]
+            kept = Matrices(A[rows, rows], D[rows, rows], u[rows, :])
+            return Given(self.names, kept, self.discrete, self.premise)
         entries = self.entries._replace(**{source: 0 * getattr(self.entries, source)})
         form = self.form.undriven() if self.form and source == "displacement" else None
         return Given(self.names, entries, self.discrete, self.premise, form)

@@ -121,9 +121,8 @@ class Timed(Node):
 
     def constant(self, what: str) -> Node:
         if self.varies:
-            more = (
-                "" if self.clock.period is None else ", floquet() for the channel of a period, or averaged()"
-            )
+            periodic = self.clock.period is not None
+            more = ", floquet() for the channel of a period, or averaged()" if periodic else ""
             why = "; take the model of rotating_frame(), or" if self.frame else " in every rotating frame;"
             raise InputError(
                 f"{what} needs constant coefficients, but these vary in time{why} use state() or "

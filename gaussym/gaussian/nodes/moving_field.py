@@ -77,9 +77,8 @@ class AboutTrajectory(Timed):
         assert isinstance(expansion, Timed)
         if centred and (initial := clock.initial):
             clock = replace(clock, initial=initial._replace(mean=0 * initial.mean))
-        found = _along(
-            replace(expansion, clock=clock), self.flow, self.field, self.damping, self.centred or centred
-        )
+        expansion = replace(expansion, clock=clock)
+        found = _along(expansion, self.flow, self.field, self.damping, self.centred or centred)
         return replace(found, names=self.names)
 
     def _substituted(self, values: Values) -> Node:

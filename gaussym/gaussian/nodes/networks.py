@@ -42,9 +42,8 @@ def frequency_channel(generator: Node, frequency: Any = None, ports: Any = None)
     ports
         A name or several; by default all ports.
     """
-    chosen = chosen_ports(
-        generator.coefficients if isinstance(generator, Cycle) else generator, ports, "the model"
-    )
+    device = generator.coefficients if isinstance(generator, Cycle) else generator
+    chosen = chosen_ports(device, ports, "the model")
     omega = frequency_symbol(generator) if frequency is None else frequency
     omega = real_argument(omega, generator.parameters, "the frequency")
     modes = [port.name for port in chosen]
@@ -102,10 +101,8 @@ class Scattered(Integrated):
             return real + sp.I * imaginary
 
         # The noise is all that comes out, with S - X in place of S for the chosen inputs.
-        X, total = (
-            S.applyfunc(averaged),
-            response * other_noise * _adjoint(response) + S * incoming * _adjoint(S),
-        )
+        X = S.applyfunc(averaged)
+        total = response * other_noise * _adjoint(response) + S * incoming * _adjoint(S)
         cross = (S * incoming).applyfunc(averaged) if incoming.has(CLOCK) else X * incoming
         half = cross * _adjoint(X) - X * incoming.applyfunc(averaged) * _adjoint(X) / 2
         upper = total.upper_triangular().applyfunc(averaged)
@@ -146,7 +143,7 @@ def _on_quadratures(X: sp.MatrixBase, Y: sp.MatrixBase, sidebands: bool) -> tupl
     if sidebands:
         X, Y = _on_sidebands(X), _on_sidebands(Y)
     X, Y = (matrix.applyfunc(lambda x: parts(x)[0]) for matrix in (X, Y.upper_triangular()))
-    return X.as_immutable(), mirrored(Y).as_immutable()
+    return X.as_immutable(), mirrored(Y)
 
 
 def chosen_ports(generator: Node, names: Any, subject: str) -> list[Port]:

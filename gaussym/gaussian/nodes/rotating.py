@@ -54,9 +54,8 @@ def _ladder_entries(matrices: Matrices, count: int) -> Iterator[tuple[sp.Immutab
 def frame_matrices(matrices: Matrices, frequencies: Sequence[sp.Expr]) -> Matrices:
     """A(0) - W, D(0) and u(0)."""
     drift, diffusion, drive = (x.xreplace({CLOCK: sp.S.Zero}) for x in matrices)
-    W = _turning(
-        0 * sp.diag(*frequencies), sp.diag(*frequencies), sp.zeros(drift.rows - 2 * len(frequencies))
-    )
+    w = sp.diag(*frequencies)
+    W = _turning(0 * w, w, sp.zeros(drift.rows - 2 * w.rows))
     return Matrices(drift - W, diffusion, drive)
 
 

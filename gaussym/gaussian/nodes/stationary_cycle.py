@@ -80,10 +80,9 @@ class Cycle(Integrated):
         """
         A = self.coefficients.drift
         basis = sp.kronecker_product(sp.Matrix([[1, 1], [sp.I, -sp.I]]), sp.eye(len(self.coefficients.modes)))
-        basis = sp.diag(
-            basis, *[1 + sp.I] * len(self.coefficients.variables)
-        )  # each column has the norm sqrt(2)
-        (real, imaginary), halves = (real_and_imaginary(basis.H * x / 2) for x in (A.T * basis, vector))
+        # Each column has the norm sqrt(2).
+        basis = sp.diag(basis, *[1 + sp.I] * len(self.coefficients.variables))
+        (real, imaginary), halves = (_real_and_imaginary(basis.H * x / 2) for x in (A.T * basis, vector))
         reached = [k for k in range(A.rows) if any(x[k] != 0 for x in halves)]
         for source in reached:
             driven = (k for k in range(A.rows) if real[k, source] != 0 or imaginary[k, source] != 0)
@@ -112,7 +111,7 @@ class Cycle(Integrated):
         M = sp.diag(*(x.drift.T for x in responses), 0)
         M[-1, :-1] = sp.Matrix.hstack(*(x.drive.T for x in responses)) / constant
         N = _quadratic_form(value, [x for one in responses for x in one.mean], constant)
-        real, imaginary = (self._gathered(M.as_immutable(), x, constant) for x in real_and_imaginary(N))
+        real, imaginary = (self._gathered(M.as_immutable(), x, constant) for x in _real_and_imaginary(N))
         return real + sp.I * imaginary
 
     def _gathered(self, M: sp.ImmutableMatrix, N: sp.ImmutableMatrix, constant: sp.Expr) -> sp.Expr:
@@ -141,6 +140,6 @@ def _coefficients(value: sp.Expr) -> list[sp.Expr]:
     return [] if value.is_Rational else [value]
 
 
-def real_and_imaginary(matrix: sp.MatrixBase) -> list[sp.ImmutableMatrix]:
+def _real_and_imaginary(matrix: sp.MatrixBase) -> list[sp.ImmutableMatrix]:
     """The two parts of a matrix of coefficients, in which what cancels is zero."""
     return [sp.ImmutableMatrix(*matrix.shape, x) for x in zip(*map(parts, matrix), strict=True)]

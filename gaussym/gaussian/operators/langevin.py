@@ -193,8 +193,8 @@ def _in_ladder_operators(weights: sp.Matrix, modes: list[Mode], count: int) -> s
     terms = [cartesian(weights[len(modes) + k]) * modes[k].p for k in range(count, len(modes))]
     for k, mode in enumerate(modes[:count]):
         for sign, operator in ((-1, mode.a), (1, mode.dag)):
-            real, imaginary = parts((weights[k] + sign * sp.I * weights[len(modes) + k]) / sp.sqrt(2))
-            terms.append(sp.factor_terms(real + sp.I * imaginary) * operator)
+            weight = cartesian((weights[k] + sign * sp.I * weights[len(modes) + k]) / sp.sqrt(2))
+            terms.append(sp.factor_terms(weight) * operator)
     return sp.Add(*terms)
 
 

@@ -17,13 +17,9 @@ def has_short_solution(matrix: sp.MatrixBase, *sources: sp.MatrixBase) -> bool:
         return max(((abs(x.p) + x.q).bit_length() for x in nodes(things) if x.is_Rational), default=0)
 
     if constants := [x for x in leaves(distinct_entries(matrix, *sources)) if x.is_number and x != sp.I]:
-        small = matrix.rows <= 2 * _MOST_MODES_WITH_CONSTANTS or not set(constants) & set(
-            leaves(distinct_entries(matrix))
-        )
-        if not (
-            small
-            and len(constants) <= _MOST_CONSTANTS
-            and bits(matrix, *sources) <= _MOST_BITS_WITH_CONSTANTS
-        ):
+        if len(constants) > _MOST_CONSTANTS or bits(matrix, *sources) > _MOST_BITS_WITH_CONSTANTS:
+            return False
+        is_large = matrix.rows > 2 * _MOST_MODES_WITH_CONSTANTS
+        if is_large and set(constants) & set(leaves(distinct_entries(matrix))):
             return False
     return matrix.rows * (matrix.rows + 1) // 2 * bits(matrix) + bits(*sources) <= _MOST_EXACT_BITS

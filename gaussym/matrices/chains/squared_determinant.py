@@ -46,12 +46,8 @@ class SquaredDeterminant(BallFunction):
         if argindex == 1 or not n.is_Integer:
             return super().fdiff(argindex)
         names = [sp.Dummy(real=True) for _ in parts]
-        return (
-            self.func(n, *names)
-            .doit()
-            .diff(names[argindex - 2])
-            .xreplace(dict(zip(names, parts, strict=True)))
-        )
+        slope = self.func(n, *names).doit().diff(names[argindex - 2])
+        return slope.xreplace(dict(zip(names, parts, strict=True)))
 
     def latex_parts(self, show: Show) -> tuple[str, str]:
         n, u, v, x, y = self.args

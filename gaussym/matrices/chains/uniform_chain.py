@@ -129,9 +129,8 @@ def chain_of(drift: sp.MatrixBase) -> UniformChain:
     for i, j in ((0, 0), (1, 0), (0, 1)):
         blocks.append(sp.ImmutableMatrix(2, 2, block(i, j)))
         for k in range(1, size - i - j):
-            if not all(
-                x == y or is_zero(x - y) for x, y in zip(block(i, j), block(i + k, j + k), strict=True)
-            ):
+            pairs = zip(block(i, j), block(i + k, j + k), strict=True)
+            if not all(x == y or is_zero(x - y) for x, y in pairs):
                 what = "hopping from" if i + j else "damping or frequency of"
                 raise InputError(
                     f"the {what} site {j + k + 1} differs from that of site {j + 1}, so the recurrence has "
