@@ -18,7 +18,6 @@ from gaussym.gaussian.operators.coefficients import conjugate, parts, split
 from gaussym.gaussian.operators.ports import Port
 from gaussym.gaussian.phase_space.at_point import Values, remaining
 from gaussym.gaussian.phase_space.mode_names import suffixed
-from gaussym.gaussian.phase_space.symplectic import symplectic_form
 from gaussym.gaussian.phase_space.variables import frequency_symbol, real_argument
 from gaussym.gaussian.protocol.node import Node
 from gaussym.gaussian.protocol.vocabulary import Matrices, Source, Way
@@ -54,7 +53,7 @@ def frequency_channel(generator: Node, frequency: Any = None, ports: Any = None)
         listed = tuple(port.name for port in chosen)
         return Scattered(names, generator.coefficients, generator.clock, generator.always, listed, omega)
     stable = generator.stable_condition()
-    C, B, other_noise = _couplings(generator, chosen)
+    C, B, _, other_noise = _couplings(generator, chosen)
     inverse = -sp.I * omega * sp.eye(C.cols) - generator.drift.T
     cause = "a mode is undamped at this frequency"
     response = sp.Matrix.vstack(*(solve_linear(inverse, C[k, :].T, cause).T for k in range(C.rows)))
@@ -87,7 +86,7 @@ class Scattered(Integrated):
     @cached_property
     def _in_unknowns(self) -> Matrices:
         cycle, ports = self._cycle, [self.coefficients.ports[name] for name in self.chosen]
-        (C, B, other_noise), incoming = _couplings(self.coefficients, ports), _input_covariance(ports)
+        C, B, incoming, other_noise = _couplings(self.coefficients, ports)
         response = sp.Matrix.vstack(*(cycle.response(C[k, :].T, -self.omega).T for k in range(C.rows)))
         S = sp.eye(C.rows) + response * B
         names: dict[sp.Expr, sp.Expr] = {}
@@ -128,14 +127,17 @@ def _adjoint(matrix: sp.MatrixBase) -> sp.MatrixBase:
 
 
 def _couplings(generator: Node, ports: Sequence[Port]) -> tuple[sp.MatrixBase, ...]:
-    """C, B and the other noise in y_out = y_in + C x and dx/dt = A x + B y_in + noise.
+    """C, B, the covariance of y_in and the other noise in y_out = y_in + C x and x' = A x + B y_in + noise.
 
     The quadratures of the fields are y = (Q1..QK, P1..PK).
     """
     assert generator.lindblad is not None
-    read, driven = zip(*(generator.lindblad.coupling(port.operator) for port in ports), strict=True)
-    C, B = _field_rows(ports, read), _field_rows(ports, driven).T * symplectic_form(len(ports))
-    return C, B, (generator.diffusion - B * _input_covariance(ports) * B.T).applyfunc(lambda x: parts(x)[0])
+    read, driven, inputs = zip(*map(generator.lindblad.in_quadratures, ports), strict=True)
+    roots = sp.diag(*(sp.sqrt(port.rate) * sp.eye(2) for port in ports))
+    order = [*range(0, roots.rows, 2), *range(1, roots.rows, 2)]
+    C, B = (roots * sp.Matrix.vstack(*read))[order, :], (sp.Matrix.hstack(*driven) * roots)[:, order]
+    incoming = sp.diag(*inputs)[order, order]
+    return C, B, incoming, (generator.diffusion - B * incoming * B.T).applyfunc(lambda x: parts(x)[0])
 
 
 def _on_quadratures(X: sp.MatrixBase, Y: sp.MatrixBase, sidebands: bool) -> tuple[sp.ImmutableMatrix, ...]:
@@ -160,18 +162,6 @@ def chosen_ports(generator: Node, names: Any, subject: str) -> list[Port]:
     if not names:
         raise InputError(f"name at least one port of {subject}: {', '.join(ports)}")
     return [ports[name] for name in names]
-
-
-def _field_rows(ports: Sequence[Port], columns: Sequence[sp.MatrixBase]) -> sp.MatrixBase:
-    """The C with sqrt(rate) w^T x = (Q + iP)/sqrt(2) for (Q1..QK, P1..PK) = C x, given each port's w."""
-    rows = [(sp.sqrt(port.rate), sp.sqrt(2) * w) for port, w in zip(ports, columns, strict=True)]
-    return sp.Matrix([[root * parts(x)[k] for x in row] for k in (0, 1) for root, row in rows])
-
-
-def _input_covariance(ports: Sequence[Port]) -> sp.MatrixBase:
-    thermal = sp.diag(*(port.occupation + sp.S.Half for port in ports))
-    real, imaginary = (sp.diag(*(parts(port.squeezing)[k] for port in ports)) for k in (0, 1))
-    return (thermal + real).row_join(imaginary).col_join(imaginary.row_join(thermal - real))
 
 
 def _on_sidebands(matrix: sp.MatrixBase) -> sp.MatrixBase:

@@ -33,11 +33,8 @@ def _taken_as_real(expr: sp.Expr) -> bool:
             return bool(expr.exp.is_integer or not expr.base.is_negative)
         if expr.func in RESTRICTED:
             return not expr.args[0].is_negative or expr.func not in (sp.log, sp.acosh)
-        if (
-            expr.is_Add
-            or expr.is_Mul
-            or expr.func in (*REAL_ON_REALS, sp.atan2, sp.Mod, sp.floor, sp.ceiling)
-        ):
+        real_functions = (*REAL_ON_REALS, sp.atan2, sp.Mod, sp.floor, sp.ceiling)
+        if expr.is_Add or expr.is_Mul or expr.func in real_functions:
             return True
     return not (expr.is_Add or expr.is_Mul) and is_real(expr)
 

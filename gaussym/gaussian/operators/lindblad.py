@@ -115,12 +115,10 @@ class LindbladForm(Result):
 
     def added_jumps(self) -> list[Formula]:
         """The rate and the operator of each jump that an effective Hamiltonian brought."""
-        jumps = enumerate((self.unnamed[k] for k in self.added), 1)
-        return [
-            y
-            for k, x in jumps
-            for y in (Formula(f"added jump {k}", x.operator), Formula(f"rate {k}", x.rate))
-        ]
+        lines = []
+        for k, jump in enumerate((self.unnamed[place] for place in self.added), 1):
+            lines += [Formula(f"added jump {k}", jump.operator), Formula(f"rate {k}", jump.rate)]
+        return lines
 
     def subs(self, values: Mapping[sp.Expr, sp.Expr]) -> "LindbladForm":
         """The form with symbols replaced all at once; refused where its `condition` fails."""
@@ -270,9 +268,8 @@ def checked_operator(system: Modes, given: Any, subject: str) -> sp.Expr:
 
 def polynomial_terms(system: Modes, H: Any) -> Terms:
     """The normally ordered terms of a Hermitian Hamiltonian of any degree."""
-    terms = _hermitian_terms(
-        system, checked_operator(system, 0 if H is None else H, "the Hamiltonian"), MOST_DEGREE
-    )
+    hamiltonian = checked_operator(system, 0 if H is None else H, "the Hamiltonian")
+    terms = _hermitian_terms(system, hamiltonian, MOST_DEGREE)
     return {word: x for word, x in terms.items() if not cancels(x)}
 
 

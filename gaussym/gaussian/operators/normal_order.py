@@ -139,16 +139,11 @@ class NormalOrder:
         """The terms of a linear (1) or quadratic (2) operator; those of higher degree must cancel."""
         for word in sorted(terms, key=len, reverse=True):
             if len(word) > degree and not cancels(terms[word]):
+                advice = _LINEAR_JUMPS if degree == 1 else _WICK
                 raise InputError(
                     f"{subject} is not {'linear' if degree == 1 else 'quadratic'} in the mode operators: "
                     f"it has the term {self.describe(word, terms[word])}. "
-                    + (
-                        _LINEARIZE
-                        if subject == "the Hamiltonian"
-                        else _LINEAR_JUMPS
-                        if degree == 1
-                        else _WICK
-                    )
+                    + (_LINEARIZE if subject == "the Hamiltonian" else advice)
                 )
         return {word: coefficient for word, coefficient in terms.items() if len(word) <= degree}
 
@@ -184,9 +179,8 @@ class NormalOrder:
         found = self.quadrature_terms(terms)
         for indices, coefficient in found.items():
             if len(indices) == 2:
-                W[indices] = W[indices[::-1]] = cartesian(
-                    coefficient * (2 if indices[0] == indices[1] else 1)
-                )
+                weight = 2 if indices[0] == indices[1] else 1
+                W[indices] = W[indices[::-1]] = cartesian(coefficient * weight)
             elif indices:
                 w[indices[0]] = cartesian(coefficient)
         return W.as_immutable(), w.as_immutable(), cartesian(found.get((), sp.S.Zero))

@@ -47,9 +47,8 @@ class OutputMode(NamedTuple):
 
     def exponentials(self, now: sp.Expr) -> Exponentials | None:
         """The profile in the age tau of the light; None unless it is a short sum of exponentials."""
-        found = exponential_terms(
-            self.profile.xreplace({CLOCK: now - CLOCK} if self.length is None else {}), CLOCK
-        )
+        by_age = self.profile.xreplace({CLOCK: now - CLOCK}) if self.length is None else self.profile
+        found = exponential_terms(by_age, CLOCK)
         return found if found and sum(map(len, found.values())) <= _MOST_TERMS else None
 
     def domain(self, now: sp.Expr) -> Boolean:
@@ -57,10 +56,8 @@ class OutputMode(NamedTuple):
         if self.profile.has(sp.nan, sp.zoo, sp.oo) or is_zero(self.profile):
             raise InputError(f"the profile of {self.name} is zero or not finite, so it cannot be normalised")
         if self.length is not sp.oo:
-            needs, cause = (
-                [now if self.length is None else self.length],
-                "its window must have a positive length",
-            )
+            needs = [now if self.length is None else self.length]
+            cause = "its window must have a positive length"
         elif terms := self.exponentials(now):
             needs, cause = [-parts(x)[0] for x in terms], "a filter that does not decay needs a length"
         else:
