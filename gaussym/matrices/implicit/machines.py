@@ -9,6 +9,8 @@ if TYPE_CHECKING:  # this file is read when the package is imported, which has t
     import numpy as np
     import sympy as sp
 
+    from gaussym.matrices.integration.compiled_steps import Compiler
+
 
 class Samples(NamedTuple):
     """For each point a row of values, their absolute error and an `Outcome`.
@@ -29,6 +31,8 @@ class Machine:
     #: The machine for single numbers, which the package puts here.
     usual: ClassVar[Callable[[], Machine]]
     rtol: float
+    #: What turns the steps of a long integration into machine code, unless that is unwanted.
+    compiler: Compiler | None = None
 
     def __call__(
         self,

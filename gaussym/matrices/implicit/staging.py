@@ -64,7 +64,7 @@ class Staged:
     def __init__(
         self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic], machine: Machine | None = None
     ) -> None:
-        self.symbols = list(symbols)
+        self.symbols, self._compiler = list(symbols), machine.compiler if machine else None
         overs = {x: self._fresh() + (0 if x.is_real else sp.I * self._fresh()) for x in _overs(exprs)}
         self._overs = [(OverNumbers(symbols, x, machine or Machine.usual()), x.is_real) for x in overs]
         exprs = list(map(substitution(overs), exprs)) if overs else exprs
@@ -148,7 +148,7 @@ class Staged:
                 if (key := (system, bool(bits))) not in self._timelines:
                     law = SCATTERING if unknowns[0].part == "scattering" else CHANNELS
                     self._timelines[key] = Timeline(
-                        self._generators[system], CLOCK, self._given, bool(bits), law
+                        self._generators[system], CLOCK, self._given, bool(bits), law, self._compiler
                     )
                 channel = self._timelines[key](points, time, period[0] if period else None, level)
                 offsets = {"flow": 0, "scattering": 0, "covariance": n, "mean": 2 * n}

@@ -78,6 +78,21 @@ def _exponential_in_arb(generator: np.ndarray, halvings: int) -> np.ndarray:
     return np.array([x + y + z for x, y, z in zip(X, Y, delta, strict=True)], object)
 
 
+def _exponent(samples: list[np.ndarray], length: np.ndarray, moving: np.ndarray) -> np.ndarray:
+    """The constant generator that does in unit time what the step does. A steady one is not ``moving``."""
+    early, middle, late = samples
+    value, slope = middle * length, (late - early) * (moving * (15**0.5 / 3))
+    curve = (late + early - 2 * middle) * (moving * (10 / 3))
+    first = _bracket(value, slope)
+    second = _bracket(value, 2 * curve + first)
+    return np.asarray(value + curve / 12 + _bracket(first - 20 * value - curve, slope - second / 60) / 240)
+
+
+def short_channel(samples: list[np.ndarray], length: np.ndarray) -> np.ndarray:
+    """A `step` that is not steady, to the accuracy of doubles. It is arithmetic alone, and so compiles."""
+    return _exponential(_exponent(samples, length, length), _TERMS_SHORT)
+
+
 def step(
     samples: list[np.ndarray], length: np.ndarray, steady: np.ndarray, side: int, law: Law = CHANNELS
 ) -> np.ndarray:
@@ -85,15 +100,9 @@ def step(
 
     Where the generator is ``steady`` a step may have any length. Its rounding is then leant to one ``side``.
     """
-    early, middle, late = samples
-    moving = np.where(steady, 0, length)
-    value, slope = middle * length, (late - early) * (moving * (15**0.5 / 3))
-    curve = (late + early - 2 * middle) * (moving * (10 / 3))
-    first = _bracket(value, slope)
-    second = _bracket(value, 2 * curve + first)
-    exponent = value + curve / 12 + _bracket(first - 20 * value - curve, slope - second / 60) / 240
-    if not steady.any() and exponent.dtype != object:
-        return law.of_channel(_exponential(exponent, _TERMS_SHORT))
+    if not steady.any() and samples[0].dtype != object:
+        return law.of_channel(short_channel(samples, length))
+    exponent = _exponent(samples, length, np.where(steady, 0, length))
     norm = np.abs(exponent[:, : len(exponent)].astype(float)).sum(axis=1).max(axis=0)
     if exponent.dtype == object:
         halvings = np.maximum(np.frexp(norm / 4)[1], 0)
@@ -127,13 +136,16 @@ def places_in_runs(labels: np.ndarray) -> np.ndarray:
 
 def products(channels: np.ndarray, labels: np.ndarray, law: Law = CHANNELS) -> np.ndarray:
     """One channel for each run of equal labels, composed in pairs."""
-    while (places := places_in_runs(labels)).any():
-        even, odd = np.flatnonzero(places % 2 == 0), np.flatnonzero(places % 2)
-        pairs = law.composed(channels.take(odd, axis=-1), channels.take(odd - 1, axis=-1))
-        if len(odd) < len(even):
-            channels[..., odd - 1] = pairs
-            pairs = channels.take(even, axis=-1)
-        channels, labels = pairs, labels[even]
+    places = places_in_runs(labels)
+    while places.any():
+        second = (places & 1).astype(bool)
+        even, odd = np.flatnonzero(~second), np.flatnonzero(second)
+        if len(odd) == len(even):
+            channels = law.composed(channels[..., 1::2], channels[..., ::2])
+        else:
+            channels[..., odd - 1] = law.composed(channels.take(odd, -1), channels.take(odd - 1, -1))
+            channels = channels.take(even, axis=-1)
+        places = places[even] >> 1
     return channels
 
 

@@ -10,6 +10,7 @@ from flint import arb
 from gaussym.algebra.balls.evaluator import Evaluator
 from gaussym.algebra.rings.trees import replaced
 from gaussym.matrices.integration import magnus
+from gaussym.matrices.integration.compiled_steps import CompiledSteps, Compiler
 from gaussym.matrices.integration.magnus import CHANNELS, EPSILON, Law
 from gaussym.matrices.integration.meshes import Mesh, Panels, affordable, mesh
 from gaussym.matrices.integration.orbits import solved
@@ -22,6 +23,8 @@ _BLOCK = 1 << 15
 _WORK_IN_ARB = 1 << 15
 # Arb's exponential is exact, so its steps may be this much longer. Magnus's series still converges.
 _REACH_IN_ARB = 4
+# A level of so many steps pays for compiling them. Compiled steps hold no intermediate arrays.
+_WORTH_COMPILING, _COMPILED_BLOCK = 50_000, 1 << 18
 
 
 class Timeline:
@@ -33,6 +36,8 @@ class Timeline:
     With ``in_arb`` the coefficients, the steps and their product are balls at FLINT's working precision.
     They enclose the rounding but not the error of the method, and they neither overflow nor underflow.
     A `Trajectory` enters in doubles all the same, so its rounding shows only between levels.
+
+    A ``compiler`` turns the steps into machine code, once there are many.
     """
 
     def __init__(
@@ -42,8 +47,9 @@ class Timeline:
         symbols: Sequence[sp.Symbol],
         in_arb: bool,
         law: Law = CHANNELS,
+        compiler: Compiler | None = None,
     ) -> None:
-        self._law = law
+        self._law, self._compiles = law, False
         n, count, entries = generator.rows, len(generator), generator.flat()
         self._size, self._symbols, self._block = n, symbols, max(_BLOCK // count, 256)
         self._rows = [slice(k, k + n) for k in range(0, count, 2 * n + 1)]
@@ -52,6 +58,7 @@ class Timeline:
             self._rows = [slice(k, k + n) for k in range(count, len(entries), n)]
         self.functions = Coefficients(entries, clock)
         self._entries = self.functions.entries[:count]
+        self._compiled = CompiledSteps(self._entries, n, None if in_arb else compiler)
         self._used = [k - 1 for k in needed_by(entries, [clock, *symbols]) if k and in_arb]
         self._held = {x: sp.Dummy(real=True) for x in sp.Tuple(*self._entries).atoms(Trajectory)}
         arguments = [clock, *(symbols[k] for k in self._used), *self._held.values()]
@@ -74,6 +81,8 @@ class Timeline:
         constants, span = distinct[:-1], np.zeros(distinct.shape[1])
         np.maximum.at(span, owner, np.minimum(time, cycle))
         steps = _leaning(solving.steps_for(constants, span, level), side)
+        if steps.counts.sum() > _WORTH_COMPILING and self._compiled.available:
+            solving.use_machine_code()
         valid &= ~steps.lost[owner]
         if not valid.any():
             return np.full((self._size, 2 * self._size + 1, len(time)), np.nan)
@@ -87,6 +96,10 @@ class Timeline:
         found[..., late] = self._law.composed(found[..., late], magnus.power(whole, cycles, self._law))
         found[..., ~valid] = np.nan
         return found
+
+    def use_machine_code(self) -> None:
+        """Take compiled steps from now on."""
+        self._compiles, self._block = True, _COMPILED_BLOCK // len(self._entries)
 
     def steps_for(self, constants: np.ndarray, span: np.ndarray, level: int) -> Mesh:
         reach, work = (_REACH_IN_ARB, _WORK_IN_ARB / self._size) if self._in_arb else (1, np.inf)
@@ -131,13 +144,18 @@ class Timeline:
         panels, starts = steps.panels, np.r_[0, np.cumsum(steps.counts)]
         lengths, blocks = (panels.high - panels.low) / steps.counts, np.arange(0, starts[-1], self._block)
         cuts, stretches = np.unique(np.r_[origins, ends, blocks, starts[-1]]), []
+        law = (
+            Law(np.asarray, self._compiled.composed)
+            if self._compiles and self._law is CHANNELS
+            else self._law
+        )
         for start in blocks:
             index = np.arange(start, min(start + self._block, starts[-1]))
-            panel = np.searchsorted(starts, index, "right") - 1
+            panel = _how_many_reached(starts, index) - 1
             low = panels.low[panel] + (index - starts[panel]) * lengths[panel]
             own = constants.take(panels.owner[panel], axis=1)
             channels = self._steps(own, low, lengths[panel], steps.steady[panel], side)
-            stretches.append(magnus.products(channels, np.searchsorted(cuts, index, "right"), self._law))
+            stretches.append(magnus.products(channels, _how_many_reached(cuts, index), law))
         owners = np.searchsorted(origins, cuts[:-1], "right")
         running = magnus.running_products(np.concatenate(stretches, axis=-1), owners, self._law)
         found = running.take(np.searchsorted(cuts, ends) - 1, axis=-1)
@@ -147,6 +165,12 @@ class Timeline:
     def _steps(
         self, constants: np.ndarray, low: np.ndarray, length: np.ndarray, steady: np.ndarray, side: int
     ) -> np.ndarray:
+        if self._compiles and not steady.all():
+            at = [self.functions.at(constants, low + node * length) for node in magnus.NODES]
+            found = self._law.of_channel(self._compiled.step(at, length))
+            if len(k := np.flatnonzero(steady)):  # these steps may be long
+                found[..., k] = self._steps(constants[:, k], low[k], length[k], steady[k], side)
+            return found
         samples = [self._generator(constants, low + node * length) for node in magnus.NODES]
         return magnus.step(
             [x.reshape(self._size, -1, len(low)) for x in samples], length, steady, side, self._law
@@ -160,6 +184,12 @@ class Timeline:
         points = np.vstack([time, constants[len(self.functions.constants) :], *means]).T.tolist()
         balls = [[z.real if z.imag.contains(0) else arb("nan") for z in self._in_arb(x)] for x in points]
         return np.array(balls, object).T
+
+
+def _how_many_reached(marks: np.ndarray, index: np.ndarray) -> np.ndarray:
+    """For consecutive whole numbers, how many of the ascending marks are at most each."""
+    first, last = np.searchsorted(marks, index[[0, -1]], "right")
+    return np.repeat(np.arange(first, last + 1), np.diff(np.r_[index[0], marks[first:last], index[-1] + 1]))
 
 
 def _leaning(steps: Mesh, side: int) -> Mesh:

@@ -27,6 +27,7 @@ from gaussym.numeric.programs.compiled import CannotBuild, Compiled
 from gaussym.numeric.programs.interpreter import Interpreter, even_share
 from gaussym.numeric.programs.status import Status
 from gaussym.numeric.programs.straight_line import Program
+from gaussym.numeric.programs.traced import traced
 from gaussym.numeric.solvers.stages import shortcut, stages
 
 _BACKENDS = ("compiled", "numpy")
@@ -263,7 +264,9 @@ class _OfLattice(Kernel):
 
 def _machine(rtol: float, backend: str | None) -> Kernels:
     """Kernels that work for another one. Unless a backend is chosen, they are compiled once that pays."""
-    return Kernels(lambda problem, own: Kernel(problem, own, backend, inner=True), rtol / 4)
+    machine = Kernels(lambda problem, own: Kernel(problem, own, backend, inner=True), rtol / 4)
+    machine.compiler = None if backend == "numpy" else traced
+    return machine
 
 
 def usual_machine() -> Kernels:
