@@ -6,7 +6,18 @@ import platform
 from importlib import import_module
 from importlib.metadata import version
 
-NAMES = ("solvers", "exceptional", "commands", "kernels", "maps", "floquet", "calculus", "riccati", "chains")
+NAMES = (
+    "solvers",
+    "exceptional",
+    "commands",
+    "kernels",
+    "modes",
+    "maps",
+    "floquet",
+    "calculus",
+    "riccati",
+    "chains",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", help=", ".join(NAMES))

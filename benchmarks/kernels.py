@@ -76,11 +76,11 @@ def peers(model: Any, closed_form: bool) -> dict[str, tuple[Callable[[Values], A
 
 
 def measure(
-    model: Any, centre: dict[str, float], count: int, closed_form: bool
+    model: Any, centre: dict[str, float], count: int, closed_form: bool, backend: str | None = "compiled"
 ) -> tuple[dict[str, float], float]:
     """The least nanoseconds for each point, over rounds in which all take turns; and the share redone."""
     values, n = around(centre, count), model.drift.rows
-    compiled, plain = (gs.kernel(model, backend=backend) for backend in ("compiled", "numpy"))
+    compiled, plain = (gs.kernel(model, backend=x) for x in (backend, "numpy"))
     ways = {
         "compiled": (lambda values: compiled(values).covariance, count),
         "NumPy path": (lambda values: plain(values).covariance, count // 5),

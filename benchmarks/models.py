@@ -18,6 +18,14 @@ def chain(length: int) -> gs.Generator:
     return gs.Generator(drift, sp.diag(noise, noise), name=f"pumped chain of {length} modes")
 
 
+def network(size: int) -> gs.Generator:
+    """The pumped chain, with a hopping between all pairs of modes that falls with their distance."""
+    model = chain(size)
+    far = sp.Matrix(size, size, lambda j, k: model.parameters["J"] / abs(j - k) if abs(j - k) > 1 else 0)
+    drift = model.drift + sp.kronecker_product(sp.Matrix([[0, 1], [-1, 0]]), far)
+    return gs.Generator(drift, model.diffusion, name=f"pumped network of {size} modes")
+
+
 _POSITIVE = ("g", "kappa", "gamma", "omega")
 
 
