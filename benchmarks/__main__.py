@@ -11,6 +11,7 @@ NAMES = (
     "exceptional",
     "commands",
     "kernels",
+    "modes",
     "maps",
     "states",
     "floquet",
