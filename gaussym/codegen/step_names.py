@@ -32,9 +32,8 @@ def definitions(thing: Any, problem: Problem) -> dict[sp.Symbol, sp.Expr]:
     """The names of the model's definitions and of the short form, each in the arguments and earlier ones."""
     recipe = thing.plan.recipe if hasattr(thing, "plan") else None
     found = dict(recipe.meanings) if recipe else {}
-    for name, x in (
-        (pair for model in recipe.models for pair in model.names.definitions.items()) if recipe else ()
-    ):
+    models = recipe.models if recipe else ()
+    for name, x in (pair for model in models for pair in model.names.definitions.items()):
         if isinstance(x, sp.Expr) and x.is_commutative and not x.is_Matrix and name not in map(str, found):
             found[sp.Symbol(name)] = x
     entries = sp.ImmutableMatrix(problem.entries)

@@ -12,10 +12,10 @@ import flint
 import numpy as np
 from flint import acb, acb_mat, arb
 
-from gaussym.algebra.balls.precision import power_above
+from gaussym.algebra.balls.precision import EPSILON, power_above
 from gaussym.algebra.sparse import times
 
-_EPSILON, _TINY = 2.0**-52, 2.0**-1000
+_TINY = 2.0**-1000
 _MOST_NEWTON_STEPS = 40
 # Eigenvalues are told apart if their gap is this many times their coupling.
 _APART = 2.0**12
@@ -55,7 +55,8 @@ def balanced_doubles(matrices: np.ndarray) -> np.ndarray:
     return np.where(own, matrices, np.where(after < before, scaled, links))
 
 
-def _solved(weights: np.ndarray, force: np.ndarray) -> np.ndarray:
+def _equilibrium(weights: np.ndarray, force: np.ndarray) -> np.ndarray:
+    """The x for which the sum of weights_ij (x_i - x_j) over j is force_i."""
     diagonal = (weights.sum(axis=-1, keepdims=True) * (1 + 1e-12) + _TINY) * np.eye(weights.shape[-1])
     return np.linalg.solve(diagonal - weights, force[..., None])[..., 0]
 
@@ -63,7 +64,7 @@ def _solved(weights: np.ndarray, force: np.ndarray) -> np.ndarray:
 def _levelled(logs: np.ndarray) -> np.ndarray:
     """The x for which opposite entries of logs_ij + x_j - x_i are most nearly equal."""
     mutual = np.isfinite(gaps := logs - logs.swapaxes(-1, -2))
-    return _solved(1.0 * mutual, np.where(mutual, gaps, 0).sum(axis=-1) / 2)
+    return _equilibrium(1.0 * mutual, np.where(mutual, gaps, 0).sum(axis=-1) / 2)
 
 
 def _potential(logs: np.ndarray) -> np.ndarray:
@@ -75,7 +76,7 @@ def _potential(logs: np.ndarray) -> np.ndarray:
     for _ in range(_MOST_NEWTON_STEPS if linked.any() else 0):
         scaled = logs + x - x[:, None]
         squares = np.exp(scaled - scaled.max())
-        step = _solved(squares + squares.T, (squares - squares.T).sum(axis=1))
+        step = _equilibrium(squares + squares.T, (squares - squares.T).sum(axis=1))
         if not (change := np.abs(step - step[:, None])[linked].max()) > 1e-3:
             break
         x = x + step / max(1, change / 2)
@@ -94,7 +95,7 @@ def corrected_discs(matrix: acb_mat) -> Iterator[tuple[list[acb], bool]]:
     shifted, rough = {place: x / unit for place, x in links.items()}, np.zeros((size, size), complex)
     for place, x in shifted.items():
         rough[place] = complex(x)
-    best, rounding = arb("inf"), 4 * (size + 4) * _EPSILON
+    best, rounding = arb("inf"), 4 * (size + 4) * EPSILON
     with suppress(np.linalg.LinAlgError):
         near, X = np.linalg.eig(rough if rough.imag.any() else rough.real)
         Y, basis, values = np.linalg.inv(X), _balls(X), _balls(near)
@@ -121,8 +122,8 @@ def corrected_discs(matrix: acb_mat) -> Iterator[tuple[list[acb], bool]]:
                 return
             best, near = small, values.astype(complex)
             gaps = near - near[:, None]
-            apart = np.abs(gaps) > _APART * max(float(small) * radii.max(), _EPSILON)
+            apart = np.abs(gaps) > _APART * max(float(small) * radii.max(), EPSILON)
             step = X @ np.where(apart, F / np.where(apart, gaps, 1), 0)
-            drifted += 2 * float(small) * np.abs(step).max() + _EPSILON
+            drifted += 2 * float(small) * np.abs(step).max() + EPSILON
             basis = _midpoints(basis + _balls(step) * small)
             values = _midpoints(values + _balls(F.diagonal()) * small)

@@ -9,6 +9,9 @@ import flint
 UNDERFLOW = flint.arb(2) ** -1100
 """A ball around zero that is this narrow holds no double but zero."""
 
+EPSILON = 2.0**-52
+"""The distance from 1 to the next double."""
+
 NEGLIGIBLE = 1e-280
 """A double below this may have underflowed, so a zero stands for any number of at most this size."""
 

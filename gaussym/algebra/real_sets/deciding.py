@@ -165,17 +165,7 @@ def _relation(gap: sp.Expr, sign: str) -> Boolean:
     if len(switches) > _MOST_CASES:
         raise UndecidedError("there are too many cases")
     if switches:
-        switch, cases, earlier = min(switches, key=sp.default_sort_key), [], list[Boolean]()
-        side = ">=" if isinstance(switch, sp.Max) else "<="
-        for x in switch.args:
-            value, where = (
-                x if switch.is_Piecewise else (x, sp.And(*(compared(x - y, side) for y in switch.args)))
-            )
-            cases.append(
-                sp.And(*earlier, _in_polynomials(where), _relation(replaced(gap, {switch: value}), sign))
-            )
-            earlier.append(_in_polynomials(where, False))
-        return sp.Or(*cases)
+        return _by_cases(gap, sign, min(switches, key=sp.default_sort_key))
     moduli = {x: real_imag(x.args[0]) for x in gap.atoms(sp.Abs) if x.has(sp.I)}
     gap = replaced(gap, {x: sp.sqrt(a**2 + b**2) for x, (a, b) in moduli.items()})
     ring = Ring([gap])
@@ -196,6 +186,19 @@ def _relation(gap: sp.Expr, sign: str) -> Boolean:
     numerator = _without_logarithms(ring.expr(top), [x for x in ring.used(top) if x.func is sp.log])
     signed = numerator if sign in ("==", "!=") else numerator * ring.factored(bottom)
     return sp.sympify(decide(compared(signed, sign))) if signed.is_number else compared(signed, sign)
+
+
+def _by_cases(gap: sp.Expr, sign: str, switch: sp.Expr) -> Boolean:
+    """The relation as an alternative over the cases of one maximum, minimum or piecewise part."""
+    pieces, side = switch.args, ">=" if isinstance(switch, sp.Max) else "<="
+    if not switch.is_Piecewise:
+        pieces = [(x, sp.And(*(compared(x - y, side) for y in switch.args))) for x in switch.args]
+    cases, earlier = [], list[Boolean]()
+    for value, where in pieces:
+        in_this_case = replaced(gap, {switch: value})
+        cases.append(sp.And(*earlier, _in_polynomials(where), _relation(in_this_case, sign)))
+        earlier.append(_in_polynomials(where, False))
+    return sp.Or(*cases)
 
 
 def _part_of_a_root(part: sp.Expr) -> sp.Expr:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import arb, arb_poly, fmpq_mat, fmpq_poly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
+from gaussym.algebra.rings.ring import rational
 from gaussym.errors import TooLargeError, UndecidedError
 
 _MOST_SOLUTIONS = 150
@@ -35,13 +36,9 @@ class Solution(NamedTuple):
         sizes = (x.numer().height_bits() + x.denom().bit_length() for x in (self.minimal, *self.coordinates))
         if self.minimal.degree() > 2 or max(sizes) > 100:
             return None
-        c, b, a = (_rational(self.minimal[k]) for k in range(3))
+        c, b, a = (rational(self.minimal[k]) for k in range(3))
         root = -b / (2 * a) + (2 * self.rank - 1) * sp.sqrt(b**2 / (4 * a**2) - c / a) if a else -c / b
-        return [_rational(x[0]) + _rational(x[1]) * root for x in self.coordinates]
-
-
-def _rational(x: Any) -> sp.Rational:
-    return sp.Rational(int(x.p), int(x.q))
+        return [rational(x[0]) + rational(x[1]) * root for x in self.coordinates]
 
 
 def _real_roots(polynomial: fmpq_poly) -> list[arb]:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaussym.algebra.balls.precision import NEGLIGIBLE
+from gaussym.algebra.balls.precision import EPSILON, NEGLIGIBLE
 from gaussym.matrices.calculus.curve_panels import (
+    EDGE_WIDTH,
     MOST_PANELS,
     NODES,
     changes,
@@ -20,7 +21,6 @@ from gaussym.matrices.calculus.curve_panels import (
 )
 from gaussym.matrices.calculus.curve_records import Curves, Mesh
 from gaussym.matrices.calculus.pole_mesh import edges_between
-from gaussym.matrices.integration.magnus import EPSILON
 
 #: A function of some of the intervals at hand, and of a row of places for each, with its errors.
 Probe = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -68,13 +68,10 @@ def resolved(curves: Curves, mesh: Mesh, sign: int) -> tuple[CurveValues, CurveV
         nodes = np.where(infinite[:, None], NODES, (x - low) / (high - low))
         x[infinite] = np.where(np.isinf(low), high / NODES, low / NODES[::-1])[infinite]
         # Values beside an edge are dear, and there is nothing between the two places that mark it.
-        x = np.hstack([low, np.where(high - low < 256 * EPSILON * abs(low), low, x), high])
+        x = np.hstack([low, np.where(high - low < EDGE_WIDTH * abs(low), low, x), high])
         value, error = sampled(curves, owner, x)
-        parts.append(
-            CurveValues(
-                owner.repeat(x.shape[1]), x.ravel(), value.ravel(), error.ravel(), np.zeros(x.size, bool)
-            )
-        )
+        owners = owner.repeat(x.shape[1])
+        parts.append(CurveValues(owners, x.ravel(), value.ravel(), error.ravel(), np.zeros(x.size, bool)))
         inner, noise = value[:, 1:-1], 16 * error[:, 1:-1].max(axis=1) + NEGLIGIBLE
         _, rough, ends = fitted(inner, nodes)
         rough += np.nan_to_num(abs(value[:, [0, -1]] - ends), posinf=0).sum(axis=1) / 8
@@ -123,23 +120,23 @@ def _with_closed_edges(curves: Curves, samples: CurveValues) -> CurveValues:
     owner, inside, outside = owner[i], x[i + ~has[i]], x[i + has[i]]
     fraction, exponent = np.frexp(inside)
     rounded = np.ldexp(np.round(fraction * 2**30), exponent - 30)
-    marked = abs(outside - inside) <= 256 * EPSILON * abs(inside)
+    marked = abs(outside - inside) <= EDGE_WIDTH * abs(inside)
     exact = marked & (abs(rounded - inside) <= abs(outside - inside))
     # Most often only the one place has no value, such as an end of the interval.
     beside = outside + np.sign(inside - outside) * 4 * EPSILON * np.maximum(abs(outside), abs(inside))
-    near = _at(
-        curves,
-        owner[exact | ~marked],
-        np.where(marked, rounded, beside)[exact | ~marked],
-        exact[exact | ~marked],
-    )
-    far = np.flatnonzero(exact | ~marked)[~np.isfinite(near.value) & ~near.closed]
+    tried = np.flatnonzero(exact | ~marked)
+    near = _at(curves, owner[tried], np.where(marked, rounded, beside)[tried], exact[tried])
+    far = tried[~np.isfinite(near.value) & ~near.closed]
 
     def has_value(owner: np.ndarray, x: np.ndarray) -> np.ndarray:
         return np.isfinite(sampled(curves, owner, x[:, None])[0])
 
     edge, _ = edges_between(has_value, owner[far], inside[far], outside[far])
-    return joined(_at(curves, owner[far], edge, far >= 0), near, samples) if len(near.x) else samples
+    return (
+        joined(_at(curves, owner[far], edge, np.ones(len(far), bool)), near, samples)
+        if len(near.x)
+        else samples
+    )
 
 
 def narrowed(

@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from gaussym.algebra.balls.precision import EPSILON
 from gaussym.matrices.calculus.curve_records import Curves, Mesh
-from gaussym.matrices.integration.magnus import EPSILON
 
-#: No curve is followed towards infinity or zero by more than this factor from the size of its mesh.
-REACH = 1e40
+# No curve is followed towards infinity or zero by more than this factor from the size of its mesh.
+_REACH = 1e40
 #: A curve is not cut any further once it has taken this many panels.
 MOST_PANELS = 2000
+#: Two places that are this close, relative to their size, mark an edge between them.
+EDGE_WIDTH = 256 * EPSILON
 
 _ORDER = 16
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
@@ -37,8 +39,8 @@ class Panels(NamedTuple):
     def divisible(self, size: np.ndarray) -> np.ndarray:
         """Whether floating point has room for the nodes of smaller panels."""
         near = np.minimum(abs(self.low), abs(self.high))
-        room = self.high - self.low > np.maximum(2**13 * EPSILON * near, size[self.owner] / REACH)
-        return room & (np.isfinite(self.high - self.low) | (near < size[self.owner] * REACH))
+        room = self.high - self.low > np.maximum(2**13 * EPSILON * near, size[self.owner] / _REACH)
+        return room & (np.isfinite(self.high - self.low) | (near < size[self.owner] * _REACH))
 
     def quartered(self) -> "Panels":
         """Four panels for each: equal ones, or ones graded towards a singular or infinite end."""
@@ -79,7 +81,7 @@ def completed(mesh: Mesh, count: int, stride: int) -> tuple[Mesh, np.ndarray]:
     """
     first, last = changes(mesh.owner)
     rank = np.arange(len(first)) - np.flatnonzero(first)[np.cumsum(first) - 1]
-    apart = ~(np.diff(mesh.x) > 256 * EPSILON * abs(mesh.x[1:])) | np.isinf(np.diff(mesh.x))
+    apart = ~(np.diff(mesh.x) > EDGE_WIDTH * abs(mesh.x[1:])) | np.isinf(np.diff(mesh.x))
     keep = (rank % stride == 0) | np.r_[True, apart] | np.r_[apart, True] | last
     keep |= (np.bincount(mesh.owner) < 16)[mesh.owner]
     mesh, first, last = Mesh(mesh.owner[keep], mesh.x[keep]), first[keep], last[keep]

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gaussym.algebra.balls.precision import EPSILON
 from gaussym.matrices.calculus.curve_panels import in_order
 from gaussym.matrices.calculus.curve_records import Mesh
-from gaussym.matrices.integration.magnus import EPSILON
 
 #: A function of the curves and of places on them.
 Probe = Callable[[np.ndarray, np.ndarray], np.ndarray]

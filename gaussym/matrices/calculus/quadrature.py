@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from gaussym.algebra.balls.precision import EPSILON
 from gaussym.matrices.calculus.curve_panels import (
+    EDGE_WIDTH,
     MOST_PANELS,
     NODES,
     WEIGHTS,
@@ -15,7 +17,6 @@ from gaussym.matrices.calculus.curve_panels import (
     sampled,
 )
 from gaussym.matrices.calculus.curve_records import Answers, Curves, Mesh, Outcome
-from gaussym.matrices.integration.magnus import EPSILON
 
 
 @np.errstate(all="ignore")
@@ -25,10 +26,10 @@ def integral(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
     mesh, size = completed(mesh, count, 2)
     # The places to either side of an edge enclose nothing, and the edge may be an end of the interval.
     first, last = changes(mesh.owner)
-    crowded = np.r_[False, np.diff(mesh.x) < 256 * EPSILON * abs(mesh.x[1:])] & ~first
+    crowded = np.r_[False, np.diff(mesh.x) < EDGE_WIDTH * abs(mesh.x[1:])] & ~first
     keep = first | last | ~(crowded | np.roll(crowded & last, -1))
-    panels = new = panels_of(Mesh(mesh.owner[keep], mesh.x[keep]))
-    rows = _rule(curves, new, stretch=False)
+    panels = panels_of(Mesh(mesh.owner[keep], mesh.x[keep]))
+    rows = _rule(curves, panels, stretch=False)
     outcome, steep = np.full(count, Outcome.FOUND), np.zeros(count, bool)
     while True:
         owner = panels.owner
@@ -39,15 +40,12 @@ def integral(curves: Curves, mesh: Mesh, rtol: float) -> Answers:
 
         # Values are lost to overflow or rounding on the way to a singularity, which is then the cause.
         lost = (total(~np.isfinite(part)) > 0) & (outcome == Outcome.FOUND)
-        outcome[lost] = np.where(steep | (total(np.isnan(part)) == 0), Outcome.DIVERGENT, Outcome.NO_VALUE)[
-            lost
-        ]
+        diverges = steep | (total(np.isnan(part)) == 0)
+        outcome[lost] = np.where(diverges[lost], Outcome.DIVERGENT, Outcome.NO_VALUE)
         steep = total(growing) > 0
         value = total(part.real) + 1j * total(part.imag) if np.iscomplexobj(part) else total(part)
-        allowed, number = (
-            np.maximum(rtol * abs(value) / 2, 8 * EPSILON * total(abs(part))),
-            total(np.ones(len(part))),
-        )
+        allowed = np.maximum(rtol * abs(value) / 2, 8 * EPSILON * total(abs(part)))
+        number = total(np.ones(len(part)))
         wanted = (total(rough) > allowed)[owner] & (rough > (allowed / number)[owner]) & (rough > 4 * noise)
         wanted = (wanted | (growing > 0)) & (outcome == Outcome.FOUND)[owner]
         room = panels.divisible(size)

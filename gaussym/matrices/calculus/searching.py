@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaussym.algebra.balls.precision import NEGLIGIBLE
+from gaussym.algebra.balls.precision import EPSILON, NEGLIGIBLE
 from gaussym.matrices.calculus.bracketing import CurveValues, Probe, doubt, joined, narrowed, resolved
 from gaussym.matrices.calculus.curve_panels import changes, greatest, sampled
 from gaussym.matrices.calculus.curve_records import Answers, Curves, Mesh, Outcome
-from gaussym.matrices.integration.magnus import EPSILON
 
 
 class _Minima(NamedTuple):
@@ -64,11 +63,9 @@ def first_zero(curves: Curves, mesh: Mesh) -> Answers:
         | np.isnan(far) & (gap < abs(value[i]))
     )
     spread = doubt(probe, b, x[i], np.where(zero & ~origin, x[j], x[i]))
-    owner, x, spread = (
-        np.r_[owner[i][zero], dips.owner[touching]],
-        np.r_[b[zero], dips.x[touching]],
-        np.r_[spread[zero], dips.spread[touching]],
-    )
+    owner = np.r_[owner[i][zero], dips.owner[touching]]
+    x = np.r_[b[zero], dips.x[touching]]
+    spread = np.r_[spread[zero], dips.spread[touching]]
     unsure = abs(blurred.value) < blurred.error
     spread[x > -greatest(blurred.owner[unsure], -blurred.x[unsure], curves.count)[owner]] = np.inf
     order = np.lexsort((x, owner))
@@ -91,7 +88,8 @@ def _with_dips(curves: Curves, samples: CurveValues) -> tuple[CurveValues, _Mini
     """
     dips = _minima(curves, samples, np.where(samples.value < 0, -1, 1), np.zeros(curves.count), place=True)
     touching = dips.attained & ~dips.faded & (abs(dips.value) <= dips.error)
-    lowest = CurveValues(dips.owner, dips.x, np.where(touching, 0, dips.value), dips.error, dips.owner < 0)
+    closed = np.zeros(len(dips.x), bool)
+    lowest = CurveValues(dips.owner, dips.x, np.where(touching, 0, dips.value), dips.error, closed)
     return joined(samples, lowest), dips, touching
 
 
@@ -140,11 +138,8 @@ def _valleys(samples: CurveValues, signs: np.ndarray, ceiling: np.ndarray) -> tu
     level = linked & (abs(np.diff(value)) <= error[1:] + error[:-1] + NEGLIGIBLE)
     first, last = np.flatnonzero(np.r_[True, ~level][: len(x)]), np.flatnonzero(np.r_[~level, True][: len(x)])
     before, after = first - np.r_[False, linked][first], last + np.r_[linked, False][last]
-    signs = np.where(
-        abs(value[first]) <= error[first] + NEGLIGIBLE,
-        signs[np.where(before < first, before, after)],
-        signs[first],
-    )
+    vanishes = abs(value[first]) <= error[first] + NEGLIGIBLE
+    signs = np.where(vanishes, signs[np.where(before < first, before, after)], signs[first])
     left, right = signs * (value[before] - value[first]), signs * (value[after] - value[last])
     i = np.flatnonzero((left >= 0) & (right >= 0))
     before, first, last, after, signs, left, right = (

@@ -80,11 +80,11 @@ def places(strata: Sequence[Stratum], names: Any, small: Any, order: int | None)
         message = "some solutions diverge in the limit, and are left out; solve exactly to find them"
         warnings.warn(message, GaussymWarning, stacklevel=3)
     if not found:
+        advice = ", or solve exactly, since a branch may have no finite limit" if weights else ""
         raise InputError(
             f"no allowed values of {', '.join(map(str, unknowns))} were found that give an exceptional point "
             "for general values of the other parameters; name more or others, one for each of its equations"
-            + ", or solve exactly, since a branch may have no finite limit"
-            * bool(weights)
+            + advice
         )
     return found
 
@@ -144,12 +144,11 @@ class _Solver:
                 yield from (self._expanded(one) for one in moved if self._is_exceptional(one))
                 return
         system = tuple(map(self._along_path, system))
+        limit = tuple(x.xreplace({_SMALL: sp.S.Zero}) for x in system)
         self.loses_degree |= len(unknowns) == 1 and any(
-            sp.degree(x.xreplace({_SMALL: sp.S.Zero}), *unknowns) < sp.degree(x, *unknowns) for x in system
+            sp.degree(x, *unknowns) < sp.degree(y, *unknowns) for x, y in zip(limit, system, strict=True)
         )
-        for start in solutions(
-            tuple(x.xreplace({_SMALL: sp.S.Zero}) for x in system), unknowns, self._may_be_real
-        ):
+        for start in solutions(limit, unknowns, self._may_be_real):
             if not self._may_be_real(start):
                 continue
             if (series := lifted(system, start, _SMALL, 2 * self._order)) is None:

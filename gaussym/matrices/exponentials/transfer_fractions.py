@@ -4,14 +4,7 @@ import sympy as sp
 
 from gaussym.algebra.rings.ring import Poly, Ring, Rows
 from gaussym.matrices.exponentials.resolvent import Factors, factorised, resolvent
-from gaussym.matrices.polynomial.polymatrix import (
-    combine,
-    dot,
-    entrywise,
-    faddeev,
-    multiply,
-    submatrix,
-)
+from gaussym.matrices.polynomial.polymatrix import combine, dot, entrywise, faddeev, multiply, submatrix
 from gaussym.matrices.polynomial.structure import complex_form, phase_signs, triangular_blocks
 
 
@@ -21,9 +14,8 @@ def complex_factors(ring: Ring, drift: Rows) -> Factors:
     for indices in triangular_blocks(drift):
         block = submatrix(drift, indices, indices)
         signs = phase_signs(block)
-        found = factorised(
-            ring, faddeev(complex_form(block, signs, ring.i) if signs else block, ring.reduce)[0]
-        )
+        block = complex_form(block, signs, ring.i) if signs else block
+        found = factorised(ring, faddeev(block, ring.reduce)[0])
         factors += found + [([ring.conjugate(c) for c in factor], count) for factor, count in found if signs]
     return factors
 

@@ -7,6 +7,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 import sympy as sp
 
+from gaussym.algebra.balls.precision import EPSILON
 from gaussym.errors import InputError
 from gaussym.matrices.calculus.curve_records import Answers, Mesh, Outcome
 from gaussym.matrices.calculus.pole_mesh import merged, with_edges
@@ -17,7 +18,6 @@ from gaussym.matrices.implicit.derivatives import derivative
 from gaussym.matrices.implicit.machines import Machine, Samples
 from gaussym.matrices.implicit.singularities import Singularities, switches
 from gaussym.matrices.implicit.unknowns import is_estimated, substitution, symbols_in
-from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.matrices.integration.time_functions import distinct_columns
 
 _SEARCHES: dict[str, Callable[..., Answers]] = {
@@ -58,13 +58,8 @@ class OverNumbers:
     def _sampler(self, expr: sp.Expr, rough: bool) -> Sampler:
         """Where only a sign matters, a kernel may be rough: it still works until that sign is certain."""
         rough = rough and not is_estimated([expr])
-        return self._machine(
-            self._symbols,
-            [expr],
-            self._condition,
-            real=bool(self._over.is_real) or expr in self._gaps,
-            rough=rough,
-        )
+        real = bool(self._over.is_real) or expr in self._gaps
+        return self._machine(self._symbols, [expr], self._condition, real=real, rough=rough)
 
     @cached_property
     def _rough_values(self) -> Sampler:

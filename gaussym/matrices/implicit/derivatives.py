@@ -44,7 +44,7 @@ def _by_chain_rule(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """Each recurring part is differentiated once, and SymPy sees only one operation at a time."""
 
     ranked = any(map(is_ranked, nodes([expr])))
-    own = (Unknown, InNormalModes, *(sp.re, sp.Abs) * ranked)
+    own = (Unknown, InNormalModes, sp.re, sp.Abs) if ranked else (Unknown, InNormalModes)
 
     @cache
     def has_unknown(node: sp.Basic) -> bool:
@@ -117,10 +117,8 @@ def _slope_of_over(over: Over, symbol: sp.Symbol) -> sp.Expr:
         expr = replaced(expr, floors)
         place, ends = over, [over.ends[0]] if floors else []
     else:
-        place, ends = (
-            SmoothPlace("arg" + ("min" if "min" in over.operation else "max"), *over.args[1:]),
-            [*speeds],
-        )
+        place = SmoothPlace("argmin" if "min" in over.operation else "argmax", *over.args[1:])
+        ends = [*speeds]
     there = substitution({x: place})
     if over.operation in ("minimum", "maximum"):
         pushes = [(end, speeds[end] * there(derivative(expr, x))) for end in ends if speeds[end] != 0]
@@ -153,9 +151,7 @@ def _discontinuities(expr: sp.Expr) -> list[sp.Basic]:
 def _slope_of_trajectory(mean: Trajectory, symbol: sp.Symbol) -> sp.Expr:
     """The derivative at a fixed fraction of the period obeys the variational equations."""
     flow, period = mean.flow, mean.flow.period or sp.S.One
-    slope = (
-        sp.expand(derivative(mean.time, symbol) - mean.time * derivative(period, symbol) / period) * mean.rate
-    )
+    slope = sp.expand(_pace(mean.time, period, symbol)) * mean.rate
     if not flow.has(symbol):
         return slope
     rates = _slope_in_time(sp.Matrix(flow.coefficients).xreplace({ELAPSED: CLOCK}), symbol, period)
@@ -205,7 +201,7 @@ def _partial(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
 @lru_cache(maxsize=64)
 def _slopes(system: System, symbol: sp.Symbol) -> dict[str, sp.MatrixBase]:
     """The derivatives of a system's flow, covariance and mean, as unknowns of other systems."""
-    slope = partial(_slope_in_time, period=system.period or sp.S.One) if system.varying else derivative
+    slope = partial(_slope_in_time, period=_period(system)) if system.varying else derivative
     slopes = (slope(x, symbol) for x in (system.drift, system.noise, system.drive))
     return (_steady_slopes if system.time is None else _evolved_slopes)(system, symbol, *slopes)
 
@@ -232,18 +228,19 @@ def _evolved_slopes(system: System, symbol: sp.Symbol, dA: Any, dD: Any, du: Any
         slopes = {"flow": both.flow[n:, :n], "covariance": half + half.T, "mean": both.mean[n:, :]}
     A, D, u = (x.xreplace({CLOCK: system.time}) for x in (A, system.noise, system.drive))
     half = A * system.covariance
-    rates = {
-        "flow": A * system.flow,
-        "covariance": half + half.T + D,
-        "mean": A * system.mean + u,
-    }
-    return {part: slope + _pace(system, symbol) * rates[part] for part, slope in slopes.items()}
+    rates = {"flow": A * system.flow, "covariance": half + half.T + D, "mean": A * system.mean + u}
+    pace = _pace(system.time, _period(system), symbol)
+    return {part: slope + pace * rates[part] for part, slope in slopes.items()}
 
 
-def _pace(system: System, symbol: sp.Symbol) -> sp.Expr:
+def _pace(end: sp.Expr, period: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """How fast the end of an evolution moves in a time that stretches with the period."""
-    period = (system.varying and system.period) or sp.S.One
-    return derivative(system.time, symbol) - system.time * derivative(period, symbol) / period
+    return derivative(end, symbol) - end * derivative(period, symbol) / period
+
+
+def _period(system: System) -> sp.Expr:
+    """The period of a system that varies, and 1 if it has none."""
+    return (system.varying and system.period) or sp.S.One
 
 
 @lru_cache(maxsize=64)
@@ -251,8 +248,9 @@ def _scattering_slopes(system: System, symbol: sp.Symbol) -> sp.MatrixBase:
     """The derivatives of u and w evolve with them, in a system with the rows (u, du, w, dw)."""
     H, S, n, one = system.drift, system.scattering, system.drift.rows // 2, sp.eye(system.drift.rows)
     now = sp.diag(sp.eye(n), -sp.eye(n)) * H.xreplace({CLOCK: system.time})
-    slope = _pace(system, symbol) * one[:, :n].row_join(S[:, n:]) * now * S[:n, :].col_join(one[n:, :])
-    dH = _slope_in_time(H, symbol, system.period or sp.S.One) if system.varying else derivative(H, symbol)
+    pace = _pace(system.time, _period(system), symbol)
+    slope = pace * one[:, :n].row_join(S[:, n:]) * now * S[:n, :].col_join(one[n:, :])
+    dH = _slope_in_time(H, symbol, _period(system)) if system.varying else derivative(H, symbol)
     if not any(dH):
         return slope
     order = [k + n * j for j in (0, 2, 1, 3) for k in range(n)]

@@ -19,7 +19,7 @@ import numpy as np
 from flint import acb, arb, arb_mat
 
 from gaussym.algebra.balls.evaluator import Truth, rational
-from gaussym.algebra.balls.precision import power_above
+from gaussym.algebra.balls.precision import EPSILON, power_above
 from gaussym.algebra.balls.turning import Sparse, Turn
 from gaussym.algebra.sparse import times
 from gaussym.matrices.implicit.arb_solvers import Stationary
@@ -27,7 +27,7 @@ from gaussym.matrices.implicit.arb_solvers import Stationary
 Doubles = tuple[tuple[int, int, float, float], ...]
 Steps = list[tuple[float, np.ndarray]]
 
-_EPSILON, _TINY = 2.0**-52, 2.0**-1000
+_TINY = 2.0**-1000
 _MOST_STEPS, _MOST_RESCALINGS = 60, 10
 # The rounding of a rotation grows with the gain of a chain; so many bits are tried before other methods.
 _ENOUGH_TO_TURN = 640
@@ -81,7 +81,7 @@ class SparseStationary:
         if any(x.real > 0 for x in values) or all(x.real < 0 for x in values):
             return all(x.real < 0 for x in values)
         # Narrow balls on the axis mean a threshold, where dense products would take long and tell no more.
-        narrow = max(x.rad() for x in values) < _EPSILON * max(x.abs_lower() for x in values)
+        narrow = max(x.rad() for x in values) < EPSILON * max(x.abs_lower() for x in values)
         return None if narrow else self._dense.stable
 
     @cached_property
@@ -95,10 +95,8 @@ class SparseStationary:
         noise = {(i, j): x / (units[i] * units[j] * rate) for (i, j), x in self._turn(self._noise).items()}
         drift = {(i, j): x * units[j] / (units[i] * rate) for (i, j), x in self._turn(self._drift).items()}
         # All is in whole multiples of 2**-bits, the noise and the covariance times this scale.
-        scale, bits = (
-            power_above(max((x.abs_upper() for x in noise.values()), default=arb(0))),
-            flint.ctx.prec + 64,
-        )
+        scale = power_above(max((x.abs_upper() for x in noise.values()), default=arb(0)))
+        bits = flint.ctx.prec + 64
         A, drift_error = _whole(drift, _TWO**bits)
         entries, noise_error = _whole(noise, _TWO**bits / scale)
         D = np.zeros((n, n), object)
@@ -126,7 +124,7 @@ class SparseStationary:
 
     def _corrected_mean(self, A: np.ndarray, doubt: np.ndarray, R: np.ndarray) -> arb_mat | None:
         """With R near the inverse, the error e of a point with the residual r is R r + (1 - R A) e."""
-        n, rounding = self._size, (self._size + 4) * _EPSILON
+        n, rounding = self._size, (self._size + 4) * EPSILON
         defect = np.abs(np.eye(n) - R @ A) + np.abs(R) @ (rounding * np.abs(A) + doubt)
         mean, first = [arb(0)] * n, None
         for _ in range(flint.ctx.prec // 8):
@@ -214,7 +212,7 @@ class _Certificate:
 def _doubles(drift: Sparse) -> Doubles:
     """The row, the column, the nearest double and a bound on its error, for each entry."""
     return tuple(
-        (i, j, float(x), max(2 * _EPSILON * abs(float(x)), 4 * float(x.rad()), _TINY))
+        (i, j, float(x), max(2 * EPSILON * abs(float(x)), 4 * float(x.rad()), _TINY))
         for (i, j), x in drift.items()
     )
 
@@ -275,7 +273,7 @@ def _gramian(steps: Steps, noise: np.ndarray) -> np.ndarray:
 
 def _verdict(A: np.ndarray, doubt: np.ndarray, P: np.ndarray) -> Truth:
     """What a symmetric P proves about all drifts within ``doubt`` of A, with every rounding allowed for."""
-    rounding, half = (len(A) + 4) * _EPSILON, A @ P
+    rounding, half = (len(A) + 4) * EPSILON, A @ P
     error = (rounding * np.abs(A) + doubt) @ np.abs(P)
     if not _exceeds(-half - half.T, error + error.T, _LEAST_Q):
         return None
@@ -288,7 +286,7 @@ def _verdict(A: np.ndarray, doubt: np.ndarray, P: np.ndarray) -> Truth:
 
 def _exceeds(matrix: np.ndarray, error: np.ndarray, least: float) -> bool:
     """Whether Cholesky's factor proves that no eigenvalue of a symmetric matrix is below ``least``."""
-    shifted, rounding = matrix - 2 * least * np.eye(len(matrix)), (len(matrix) + 4) * _EPSILON
+    shifted, rounding = matrix - 2 * least * np.eye(len(matrix)), (len(matrix) + 4) * EPSILON
     try:
         L = np.linalg.cholesky(shifted)
     except np.linalg.LinAlgError:

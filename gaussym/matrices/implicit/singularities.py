@@ -43,11 +43,8 @@ class Singularities:
         squared = {x.system for x in parts if isinstance(x, Unknown) and x.part in ("covariance", "margin")}
         drifts: dict[tuple[sp.ImmutableMatrix, sp.Expr | None, bool], bool] = {}
         for system in {x.system for x in parts if isinstance(x, Unknown)}:
-            key = (
-                substitution({CLOCK: system.time or sp.S.Zero})(system.closed_loop),
-                system.time,
-                system.discrete,
-            )
+            drift = substitution({CLOCK: system.time or sp.S.Zero})(system.closed_loop)
+            key = drift, system.time, system.discrete
             drifts[key] = drifts.get(key, False) or system in squared
         for key, pairs in drifts.items():
             self._add_drift(*key, pairs)
@@ -96,9 +93,8 @@ class Singularities:
             places = np.vstack([points[:, owner], x])
             return np.hstack([np.empty((len(x), 0)), *(read(places) for read in readings)])
 
-        poles = probe(
-            self._poles, np.arange(len(low)), np.ones(len(low)) * (-1 if self._x.is_nonpositive else 1)
-        )
+        anywhere = np.full(len(low), -1.0 if self._x.is_nonpositive else 1.0)
+        poles = probe(self._poles, np.arange(len(low)), anywhere)
         if self._moduli:
             poles = np.hstack([poles, 1j * pole_mesh.bends(partial(probe, self._moduli), low, high)])
         gauges = self._moduli + self._phases

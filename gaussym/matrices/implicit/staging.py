@@ -15,7 +15,7 @@ import sympy as sp
 from flint import acb, arb
 
 from gaussym.algebra.balls.evaluator import Evaluator
-from gaussym.algebra.balls.precision import FINE, ORDINARY, workprec
+from gaussym.algebra.balls.precision import EPSILON, FINE, ORDINARY, workprec
 from gaussym.algebra.rings.trees import nodes, replaced
 from gaussym.algebra.special.information import ModeEntropy
 from gaussym.algebra.special.normal_modes import InverseTemperature, OutsideSupport, PowerPurity
@@ -35,7 +35,7 @@ from gaussym.matrices.implicit.unknowns import (
     symbols_in,
     unknowns_in,
 )
-from gaussym.matrices.integration.magnus import CHANNELS, EPSILON, places_in_runs
+from gaussym.matrices.integration.magnus import CHANNELS, places_in_runs
 from gaussym.matrices.integration.meshes import affordable, mesh
 from gaussym.matrices.integration.orbits import has_no_orbit, solved
 from gaussym.matrices.integration.scattering_form import SCATTERING
@@ -65,7 +65,7 @@ class Staged:
         self, symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Basic], machine: Machine | None = None
     ) -> None:
         self.symbols, self._compiler = list(symbols), machine.compiler if machine else None
-        overs = {x: self._fresh() + (0 if x.is_real else sp.I * self._fresh()) for x in _overs(exprs)}
+        overs = {x: self._stand_in(x) for x in _overs(exprs)}
         self._overs = [(OverNumbers(symbols, x, machine or Machine.usual()), x.is_real) for x in overs]
         exprs = list(map(substitution(overs), exprs)) if overs else exprs
         self._exact, self._given = len(symbols), list(self.symbols)
@@ -88,7 +88,7 @@ class Staged:
         self.precisions: Sequence[int] = PRECISIONS if found else PRECISIONS[:1]
         self._first_average = len(self.symbols)
         averages = [x for x in found if isinstance(x, Average)]
-        values |= {x: self._fresh() + (0 if x.is_real else sp.I * self._fresh()) for x in averages}
+        values |= {x: self._stand_in(x) for x in averages}
         self._averages = [(_Mean(self._given, x, machine), x.is_real) for x in averages]
         self._generators = {x: _generator(x, {y.part for y in own}) for x, own in self._unknowns.items()}
         self._timelines: dict[tuple[System, bool], Timeline] = {}
@@ -110,6 +110,10 @@ class Staged:
         names = (sp.Symbol(f"integrated'{k}", real=True) for k in count(len(self.symbols)))
         self.symbols.append(next(x for x in names if x not in self.symbols))
         return self.symbols[-1]
+
+    def _stand_in(self, number: sp.Expr) -> sp.Expr:
+        """A new symbol for a real number, and one for each part of a complex one."""
+        return self._fresh() if number.is_real else self._fresh() + sp.I * self._fresh()
 
     @property
     def averaged(self) -> slice:
@@ -308,7 +312,7 @@ def _overs(exprs: Iterable[sp.Basic]) -> list[Over]:
 
 
 def _unknowns_behind(exprs: Iterable[sp.Basic]) -> set[Unknown]:
-    own = {x for x in nodes(exprs) if isinstance(x, Unknown)}
+    own = unknowns_in(exprs)
     return own.union(*(_unknowns_behind(system.inputs) for system in {x.system for x in own}))
 
 

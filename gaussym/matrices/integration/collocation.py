@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from numpy.polynomial import legendre
 
-from gaussym.matrices.integration.magnus import EPSILON
+from gaussym.algebra.balls.precision import EPSILON
 from gaussym.matrices.integration.meshes import mesh
 from gaussym.matrices.integration.time_functions import Coefficients
 from gaussym.matrices.integration.trajectories import ELAPSED, PROGRESS, Flow

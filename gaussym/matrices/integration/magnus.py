@@ -13,8 +13,8 @@ import numpy as np
 from flint import arb_mat
 
 from gaussym.algebra.balls.affine_maps import short_step
+from gaussym.algebra.balls.precision import EPSILON
 
-EPSILON = 2.0**-52
 #: Where a step looks at the generator, as fractions of its length.
 NODES = 0.5 + 0.15**0.5 * np.array([-1.0, 0.0, 1.0])
 # The truncation of a short step shrinks faster than the method's own error. That of a long one is rounding.

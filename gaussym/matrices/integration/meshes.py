@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from gaussym.matrices.integration.magnus import EPSILON, NODES
+from gaussym.algebra.balls.precision import EPSILON
+from gaussym.matrices.integration.magnus import NODES
 from gaussym.matrices.integration.time_functions import Coefficients, Range
 
 # A change below this part of a function's peak is none; nor is a time below this part of the whole.

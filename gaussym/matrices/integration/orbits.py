@@ -12,8 +12,8 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
+from gaussym.algebra.balls.precision import EPSILON
 from gaussym.matrices.integration.collocation import FINEST, Paths, Stepper, coefficients_of
-from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, in_doubles
 from gaussym.matrices.integration.trajectories import Flow
 

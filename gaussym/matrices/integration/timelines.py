@@ -8,10 +8,11 @@ import sympy as sp
 from flint import arb
 
 from gaussym.algebra.balls.evaluator import Evaluator
+from gaussym.algebra.balls.precision import EPSILON
 from gaussym.algebra.rings.trees import replaced
 from gaussym.matrices.integration import magnus
 from gaussym.matrices.integration.compiled_steps import CompiledSteps, Compiler
-from gaussym.matrices.integration.magnus import CHANNELS, EPSILON, Law
+from gaussym.matrices.integration.magnus import CHANNELS, Law
 from gaussym.matrices.integration.meshes import Mesh, Panels, affordable, mesh
 from gaussym.matrices.integration.orbits import solved
 from gaussym.matrices.integration.time_functions import Coefficients, distinct_columns, needed_by

@@ -8,12 +8,12 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
+from gaussym.algebra.balls.precision import EPSILON
 from gaussym.algebra.rings.trees import substitute
 from gaussym.matrices.calculus.curve_records import Outcome
 from gaussym.matrices.implicit.machines import Machine, Samples
 from gaussym.matrices.implicit.staging import PRECISIONS, ROUNDING_LEVEL, Staged
 from gaussym.matrices.implicit.unknowns import is_estimated
-from gaussym.matrices.integration.magnus import EPSILON
 from gaussym.numeric.problems.problem import Output, Problem
 from gaussym.numeric.programs.status import NEGLIGIBLE, WITHOUT_ANSWER, Status
 

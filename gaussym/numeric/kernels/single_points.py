@@ -11,7 +11,7 @@ import sympy as sp
 from flint import acb, arb
 
 from gaussym.algebra.balls.evaluator import Evaluator, Truth
-from gaussym.algebra.balls.precision import precisions, workprec
+from gaussym.algebra.balls.precision import EPSILON, precisions, workprec
 from gaussym.errors import GaussymError
 from gaussym.matrices.implicit.certain_digits import holds
 from gaussym.matrices.implicit.unknowns import substitution, unknowns_in
@@ -22,7 +22,6 @@ _BITS = precisions(128, 4096)
 # To find a limit: how far to step aside, as negative powers of two, and the precision for that.
 _APPROACHES = (((100, 200), 3072), ((2400, 3000), 32768))
 _CLOSE, _BELOW_DOUBLES = arb(2) ** -56, arb(2) ** -1080
-_ROUNDED = 2.0**-52
 
 Balls = list[list[acb]]
 
@@ -127,7 +126,7 @@ class Precise:
             values.append([complex(_double(x.real), _double(x.imag) if output.complex else 0) for x in part])
         if not all(isfinite(x.real) and isfinite(x.imag) for part in values for x in part):
             return Answer(Status.DOUBTFUL, values, inf)
-        return Answer(Status.REFINED, values, _ROUNDED)
+        return Answer(Status.REFINED, values, EPSILON)
 
     def _undecided(self, point: Sequence[float], last: Balls | Status | None) -> Answer:
         if not isinstance(last, list) or _finite(last) or self._problem.model:
@@ -187,7 +186,7 @@ class Precise:
                 near = (self._rounded(self._values(list(map(moved, symbols, point, step)))) for step in steps)
                 first = next(near)
                 if first and first.status is Status.REFINED and all(_agree(first, x) for x in near):
-                    return first._replace(error=4 * _ROUNDED)
+                    return first._replace(error=4 * EPSILON)
         return None
 
 
@@ -201,6 +200,6 @@ def _finite(values: Balls) -> bool:
 
 def _agree(first: Answer, second: Answer | None) -> bool:
     return (second is not None and second.status is first.status) and all(
-        max(abs(x - y) for x, y in zip(a, b, strict=True)) <= 2 * _ROUNDED * max(map(abs, a))
+        max(abs(x - y) for x, y in zip(a, b, strict=True)) <= 2 * EPSILON * max(map(abs, a))
         for a, b in zip(first.values, second.values, strict=True)
     )

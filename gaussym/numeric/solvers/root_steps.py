@@ -94,10 +94,8 @@ def of_rank(rank: int, values: Sequence[Number], results: Sequence[Number]) -> N
     """The result that belongs to the value of this rank; its radius covers any other that may."""
     builder, places = values[0].re.value.builder, range(len(values))
     largest = builder.largest(map(_size, values))
-    tie, blur = (
-        TIE * largest,
-        4 * builder.largest(x.re.radius + x.im.radius for x in values) + 8 * UNIT * largest,
-    )
+    tie = TIE * largest
+    blur = 4 * builder.largest(x.re.radius + x.im.radius for x in values) + 8 * UNIT * largest
     ahead, decided, rivals = [builder.zero] * len(values), largest >= 0, {}
     for i, j in combinations(places, 2):
         gap = values[i] - values[j]

@@ -31,9 +31,9 @@ def followed_ranks(
     """
     shape, ranges = [len(x.values) for x in axes], [k for k, x in enumerate(axes) if not x.listed]
     sides, margins = np.array(shape), np.array([_MARGIN * (not x.listed) for x in axes])
-    while (size := np.minimum(sides + 2 * margins, shape).prod()) > most and (
-        long := sides > margins + 1
-    ).any():
+    while (size := np.minimum(sides + 2 * margins, shape).prod()) > most:
+        if not (long := sides > margins + 1).any():
+            break
         longest = (sides * long).argmax()
         sides[longest] -= sides[longest] // 2
     if size * len(ranges) > _MOST_LINKS:

@@ -17,8 +17,9 @@ from gaussym.numeric.sweeps.axes import Axis
 
 Arrays = dict[str, np.ndarray]
 
+_VERDICTS = "stable", "status", "error"
 # The last two cannot be keywords of numpy.savez.
-_TAKEN = "covariance", "mean", "stable", "status", "error", "file", "allow_pickle"
+_TAKEN = "covariance", "mean", *_VERDICTS, "file", "allow_pickle"
 _ABSENT = {"b": False, "u": Status.INVALID, "U": "", "f": np.nan, "c": complex("nan+nanj")}
 
 
@@ -122,10 +123,9 @@ class Sweep:
         else:
             entries = [stable, *verdict, *(observed or means + spreads)]
         found: Arrays = {}
-        for entry in [
-            (x.symbol.name, x.values[k]) for x, k in zip(self.axes, places, strict=False)
-        ] + entries:
-            reserved = () if any(entry is x for x in (stable, *verdict)) else ("stable", "status", "error")
+        coordinates = [(x.symbol.name, x.values[k]) for x, k in zip(self.axes, places, strict=False)]
+        for entry in coordinates + entries:
+            reserved = () if any(entry is x for x in (stable, *verdict)) else _VERDICTS
             found[free_name(entry[0], [*found, *reserved])] = np.broadcast_to(entry[1], rows.shape)[rows]
         return found
 
@@ -135,9 +135,7 @@ class Sweep:
             return self.arrays()
         rows = self.rows()
         found = {name: x[rows] for name, x in self.state.items()}
-        columns = [
-            (name, x) for name, x in self.columns().items() if name not in ("stable", "status", "error")
-        ]
+        columns = [(name, x) for name, x in self.columns().items() if name not in _VERDICTS]
         for name, x in columns + [(name, x[rows]) for name, x in self.observed.items() if np.iscomplexobj(x)]:
             found[free_name(name, [*found, *_TAKEN])] = x
         return found
