@@ -30,8 +30,9 @@ class Sizes:
 
     def __init__(self, model: Model, typed: Mapping[str, Any]) -> None:
         self._model, self._typed, symbols = model, typed, size_symbols(model)
-        for name in (k for k, x in typed.items() if is_axis(x) and re.search(r"\b(oo|inf)\b", str(x))):
-            raise InputError(f"an axis has finite sizes; give {name}=oo in a sweep of its own")
+        for name, value in typed.items():
+            if is_axis(value) and re.search(r"\b(oo|inf)\b", str(value)):
+                raise InputError(f"an axis has finite sizes; give {name}=oo in a sweep of its own")
         promised = [axis_of(symbols[name], x, model, {}) for name, x in typed.items() if is_axis(x)]
         if (count := prod(length for length, _ in promised)) > _MOST_SIZES:
             raise InputError(f"{count} sizes are too many for one sweep; use at most {_MOST_SIZES}")
@@ -118,10 +119,8 @@ class LatticeSweep(PlannedSweep):
         present = np.zeros(self.shape, bool)
         for place in np.ndindex(*(len(x.values) for x in self.sizes.axes)):
             part = self.part(place)
-            found, at = (
-                self._numbers(part),
-                {x.symbol.name: [k] for x, k in zip(self.sizes.axes, place, strict=True)},
-            )
+            found = self._numbers(part)
+            at = {x.symbol.name: [k] for x, k in zip(self.sizes.axes, place, strict=True)}
             at |= {x.symbol.name: list(range(len(x.values))) for x in part.axes}
             sites: dict[str, set[int]] = {}
             for label, values in found.observed.items():

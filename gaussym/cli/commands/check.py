@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     from gaussym.typesetting.display import points
     from gaussym.typesetting.document import compile_pdf, pdflatex
 
-    points(args.width)
+    points(args.width)  # refuses a bad width before the work starts
     folder = args.out or Path()
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out needs a folder, but {folder} is a file")
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     model, others = at_sizes(load(args.model), args.values)
     if others:
         raise InputError(f"check takes one value for a size of a lattice; put {others[0]} in a claim's where")
-    claims = {label: _with(x, args.values) for label, x in model.node.names.claims.items()}
+    claims = {label: _with_conditions(x, args.values) for label, x in model.node.names.claims.items()}
     found = check(model, claims, progress=progress)
     print(found.to_json() if args.json else found.full_text(), flush=True)
     if args.out or args.pdf:
@@ -66,10 +66,10 @@ def run(args: argparse.Namespace) -> int:
     return int(bool(found.refuted))
 
 
-def _with(claim: Any, conditions: list[str]) -> Any:
+def _with_conditions(claim: Any, conditions: list[str]) -> Any:
     """The entry of a claim with further conditions."""
+    if not conditions:
+        return claim
     table = claim if isinstance(claim, dict) else {"claim": claim}
     own = table.get("where", [])
-    return (
-        table | {"where": [*(own if isinstance(own, list) else [own]), *conditions]} if conditions else claim
-    )
+    return table | {"where": [*(own if isinstance(own, list) else [own]), *conditions]}

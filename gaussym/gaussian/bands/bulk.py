@@ -17,6 +17,7 @@ from gaussym.algebra.rings.zero import is_zero
 from gaussym.algebra.special.matrix_modulus import MatrixModulus
 from gaussym.errors import InputError
 from gaussym.gaussian.operators.coefficients import parts
+from gaussym.gaussian.operators.normal_order import cartesian
 from gaussym.gaussian.phase_space.mode_names import split_name
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.node import Node
@@ -93,12 +94,6 @@ class Bulk:
         return bool(is_zero(self.drive - other.drive)) and all(
             x.keys() == y.keys() and all(x[r] == y[r] or is_zero(x[r] - y[r]) for r in x) for x, y in pairs
         )
-
-
-def cartesian(value: sp.Expr) -> sp.Expr:
-    """A value as x + I*y."""
-    real, imaginary = parts(value)
-    return real + sp.I * imaginary
 
 
 def band_values(matrix: sp.MatrixBase) -> list[sp.Expr]:

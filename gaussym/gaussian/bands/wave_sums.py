@@ -17,8 +17,9 @@ from gaussym.algebra.real_sets.known_signs import signs_of
 from gaussym.algebra.rings.zero import normal
 from gaussym.algebra.special.ranked_spectrum import Ranked
 from gaussym.errors import UnstableError
-from gaussym.gaussian.bands.bulk import Bulk, Offset, band_values, cartesian, real_form
+from gaussym.gaussian.bands.bulk import Bulk, Offset, band_values, real_form
 from gaussym.gaussian.operators.coefficients import conjugate, parts
+from gaussym.gaussian.operators.normal_order import cartesian
 from gaussym.matrices.equations.lyapunov_stein import solve_lyapunov
 from gaussym.matrices.implicit.bound_variables import Bound, Over
 from gaussym.matrices.implicit.unknowns import System, substitution
@@ -52,7 +53,7 @@ class WaveSums:
     def _excess(self) -> sp.MatrixBase:
         """W(k), less that of the vacuum."""
         M, D, n = self._drift, self._noise, self._drift.rows
-        _ = self.stability
+        _ = self.stability  # refuses a ring that is nowhere stable
         if M.is_diagonal():
             W = sp.Matrix(n, n, lambda i, j: -D[i, j] / sp.expand_mul(M[i, i] + conjugate(M[j, j])))
         elif self._solved:
@@ -122,11 +123,10 @@ class WaveSums:
             return sp.Add(*(value.xreplace(x) for x in self._grid)) / len(self._grid)
         where = sp.true if self.stability.has(Over) else self.stability
         for n, k in enumerate(self._k):
+            if value == 0:
+                break
             found = _closed_mean(value, k, where) if self._solved or self._drift.is_diagonal() else None
-            if value != 0:
-                value = (
-                    _over("integrate", value, k, self._decays(n)) / (2 * sp.pi) if found is None else found
-                )
+            value = _over("integrate", value, k, self._decays(n)) / (2 * sp.pi) if found is None else found
         return value
 
     def _decays(self, done: int) -> Boolean:

@@ -10,6 +10,7 @@ from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import normal
 from gaussym.errors import UndecidedError
 
+#: A value, and the condition under which it holds.
 Case = tuple[sp.Expr, Boolean]
 
 _MOST_TERMS, _LONGEST_ASKED = 150, 400

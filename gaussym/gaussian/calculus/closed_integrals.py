@@ -19,7 +19,8 @@ from gaussym.algebra.rings.ring import Poly, Ring
 from gaussym.algebra.rings.trees import length
 from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.errors import InputError, SingularEquationError, TooLargeError, UndecidedError
-from gaussym.gaussian.calculus.transient_integrals import Closed, transient_integral, without_parts
+from gaussym.gaussian.calculus.candidate_places import Case
+from gaussym.gaussian.calculus.transient_integrals import transient_integral, without_parts
 from gaussym.matrices.exponentials.resolvent import unscaled
 from gaussym.matrices.implicit.bound_variables import Over
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
@@ -32,7 +33,7 @@ from gaussym.matrices.verdicts.stability import hurwitz
 _LONGEST, _MOST_TERMS, _MOST_FRACTIONS = 20_000, 20_000, 8
 
 
-def closed_integral(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase] = ()) -> Closed | None:
+def closed_integral(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase] = ()) -> Case | None:
     """The integral and what it needs beyond ``where``; None if no closed form is found.
 
     The poles of a spectrum are looked for among the eigenvalues of the ``drifts``. The result is cancelled
@@ -63,7 +64,7 @@ def closed_integral(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase] 
     return Resolver(where & needed)(value) if value.has(sp.Abs) else value, needed
 
 
-def _rational(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase]) -> Closed | None:
+def _rational(over: Over, where: Boolean, drifts: Sequence[sp.MatrixBase]) -> Case | None:
     x, ends, ring = over.variable, over.ends, Ring([over.expr, over.variable])
     top, bottom = ring.fraction(over.expr)
     if not top:
@@ -101,7 +102,7 @@ def _polynomial(rising: Sequence[sp.Expr], x: sp.Expr) -> sp.Expr:
     return sp.Add(*(c * x**k for k, c in enumerate(rising)))
 
 
-def _stable_factors(f: Sequence[sp.Expr], drifts: Sequence[sp.MatrixBase]) -> Iterator[Closed]:
+def _stable_factors(f: Sequence[sp.Expr], drifts: Sequence[sp.MatrixBase]) -> Iterator[Case]:
     """Monic p(s) for which f(w) may divide |p(iw)|^2, and where their roots are in the left half plane.
 
     For a factor of a drift that condition is slow to find, so a tuple of its coefficients stands in for it.
@@ -126,7 +127,7 @@ def _stable_factors(f: Sequence[sp.Expr], drifts: Sequence[sp.MatrixBase]) -> It
 
 def _over_all_frequencies(
     above: list[sp.Expr], factors: dict[tuple[sp.Expr, ...], int], drifts: Sequence[sp.MatrixBase]
-) -> Closed | None:
+) -> Case | None:
     """With the denominator completed to |p(iw)|^2 for a stable p, this is a sum of the `moments` of p."""
     s, w = EIGENVALUE, sp.Dummy("w", real=True)
     powers: dict[sp.Expr, int] = {}
@@ -162,7 +163,7 @@ def _over_all_frequencies(
 
 def _by_partial_fractions(
     above: list[sp.Expr], factors: dict[tuple[sp.Expr, ...], int], ends: Sequence[sp.Expr], where: Boolean
-) -> Closed | None:
+) -> Case | None:
     """The antiderivative is a rational function, plus a logarithm and an angle for each factor."""
     x = sp.Dummy("x", real=True)
     degree = sum((len(f) - 1) * n for f, n in factors.items())

@@ -20,12 +20,12 @@ from gaussym.algebra.rings.zero import normal, real_imag
 from gaussym.algebra.special.functions import CoshSqrt, SinhcSqrt
 from gaussym.algebra.special.root_sums import RootExp, RootExpOverlap
 from gaussym.errors import InputError, TooLargeError
+from gaussym.gaussian.calculus.candidate_places import Case
 from gaussym.matrices.implicit.bound_variables import Over
 from gaussym.matrices.polynomial.polymatrix import dot, faddeev
 from gaussym.matrices.polynomial.size_estimates import check_expansion
 from gaussym.matrices.verdicts.stability import hurwitz
 
-Closed: TypeAlias = tuple[sp.Expr, Boolean]
 Table: TypeAlias = dict[sp.Expr, sp.Expr]
 _HIGHEST_ORDER, _MOST_TERMS = 9, 20_000
 _PARTS = {
@@ -110,7 +110,7 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, Table, Table] 
     return (expr, meanings, slopes) if is_rational else None
 
 
-def transient_integral(over: Over, where: Boolean) -> Closed | None:
+def transient_integral(over: Over, where: Boolean) -> Case | None:
     """The integral of a polynomial in the time, in exponentials, in sines and in the entire functions."""
     t, ends = over.variable, over.ends
     if all(end.is_infinite for end in ends) or not (found := _as_polynomial(over.expr, t)):

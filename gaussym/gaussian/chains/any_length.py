@@ -105,10 +105,11 @@ def any_length(model: Model) -> AnyLength:
     N, longest = sp.Symbol(name, integer=True, positive=True), nodes[SIZES[-1]]
     chain = replace(chain_of(longest.drift), size=N)
     ends = {size: _ends(node, N) for size, node in nodes.items()}
+    taps = [*ends[SIZES[-1]].values()]
     for size, node in nodes.items():
         if len(node.modes) != size:
             raise InputError(f"formulas in {N} need {N} modes, one on each site, but {N} = {size} has others")
-        if chain_of(node.drift) != chain or [*ends[size].values()] != [*ends[SIZES[-1]].values()]:
+        if chain_of(node.drift) != chain or [*ends[size].values()] != taps:
             raise InputError(f"the sites or the ports at {N} = {size} differ from those of a longer chain")
     n = fresh_symbol(["n", "m"], {*model.parameters, name}, integer=True, positive=True)
     omega = frequency_symbol(model)
@@ -121,7 +122,7 @@ def any_length(model: Model) -> AnyLength:
         for stratum in strata:
             check_jordan_blocks(node, stratum, replace(chain, size=size).stretched(stratum.blocks))
     points = tuple((N if x.order == chain.shortest_alike else sp.S(2), x.condition) for x in strata)
-    gains, taps = {}, [*ends[SIZES[-1]].values()]
+    gains = {}
     labels = [_label(*pair, N) for pair in zip(ends[SIZES[-2]], ends[SIZES[-1]], strict=True)]
     for (source, to), dagged in product(permutations(range(len(taps)), 2), (False, True)):
         if taps[to].site != taps[source].site:

@@ -34,7 +34,8 @@ def induced_rate(node: Node, kind: str, mode: Any) -> Quantity:
         raise InputError(f"{kind}() is what eliminated modes add; call eliminate(...) first")
     if mode is None and len(node.modes) > 1:
         raise InputError(f"name one of the modes {', '.join(node.modes)}")
-    (k,), (name, latex, weights) = [0] if mode is None else mode_indices([mode], node.modes), _RATES[kind]
+    (k,) = [0] if mode is None else mode_indices([mode], node.modes)
+    name, latex, weights = _RATES[kind]
     label = Notation(name, latex)
     if len(node.modes) > 1:
         label = Notation(f"{name}({node.modes[k]})", latex + "^{(%s)}", sp.Symbol(node.modes[k]))

@@ -38,6 +38,6 @@ def with_time(node: Given, time: Any, initial: Any, period: Any, baths: Any = No
         initial = initial_state(initial, node.modes)
     if initial is not None:
         initial = with_variables(initial, node.variables, node.drift, node.diffusion, str(time))
-    return (AboutTrajectory.following if isinstance(node, Linearised) else Timed.of)(
-        node, time, initial, period
-    )
+    if isinstance(node, Linearised):
+        return AboutTrajectory.following(node, time, initial, period)
+    return Timed.of(node, time, initial, period)

@@ -104,7 +104,7 @@ class Conditional(Moments):
         return self.shortest(expr)
 
     def reduced(self, modes: Sequence[int]) -> Moments:
-        return self.for_rows([*modes, *(k + self.mode_count for k in modes)]).reduced(modes)
+        return self.for_rows(self.rows_of(modes)).reduced(modes)
 
     def trace(self, weights: sp.MatrixBase) -> sp.Expr:
         return self.for_rows([k for k in range(weights.rows) if any(weights[k, :])]).trace(weights)

@@ -5,7 +5,7 @@ amplitudes or, where the phase of a mode only follows that of its drive, its num
 """
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,9 +19,8 @@ from gaussym.algebra.series.truncated_series import SMALL, expansion, moved
 from gaussym.errors import GaussymWarning, InputError, SingularEquationError, UndecidedError
 from gaussym.gaussian.nonlinear.mean_field import Amplitude, MeanField, coefficients
 from gaussym.gaussian.operators.coefficients import parts
+from gaussym.gaussian.phase_space.at_point import Values
 from gaussym.matrices.polynomial.linear_solve import solve_linear
-
-Values = Mapping[sp.Expr, sp.Expr]
 
 #: The factor of the first unknown term in the series of an amplitude.
 REMAINDER = sp.Dummy("remainder", real=True)
@@ -86,7 +85,8 @@ def equations_without_phases(field: MeanField) -> Equations | None:
     count, unknowns, sides = len(field.amplitudes), list[sp.Expr](), list[sp.Expr]()
     for k, (own, rate) in enumerate(zip(field.amplitudes, field.rates, strict=True)):
         terms = coefficients(rate, field.letters)
-        drive, total = terms.pop((0,) * 2 * count, sp.S.Zero) if own.polar else sp.S.Zero, sp.S.Zero
+        drive = terms.pop((0,) * 2 * count, sp.S.Zero) if own.polar else sp.S.Zero
+        total = sp.S.Zero
         for powers, term in terms.items():
             for j, (one, stars, plain) in enumerate(
                 zip(field.amplitudes, powers, powers[count:], strict=False)
@@ -107,11 +107,7 @@ def equations_without_phases(field: MeanField) -> Equations | None:
 def equations_for(field: MeanField, formula: sp.Basic) -> Equations | None:
     """The equations without phases if they do for this formula; None if it must be put `to_cartesian`."""
     phases = [one.phi for one in field.amplitudes if one.polar]
-    found = (
-        None
-        if formula.has(*phases) or sp.Tuple(*field.rates).has(*phases)
-        else equations_without_phases(field)
-    )
+    found = None if sp.Tuple(formula, *field.rates).has(*phases) else equations_without_phases(field)
     if found is None and field.given:
         raise InputError(
             f"{min(field.given, key=str)} was given a value, but that is no mere choice of a phase here: it "

@@ -29,18 +29,16 @@ class ArrayMoments(Moments):
     def covariance(self) -> Any:
         return nearest_state(exact_matrix(self.array.matrix, "the covariance"))
 
-    def _rows(self, modes: Sequence[int]) -> list[int]:
-        return [*modes, *(k + self.mode_count for k in modes)]
-
     def reduced(self, modes: Sequence[int]) -> Moments:
         if [*modes] == [*range(self.mode_count)]:
             return self
-        rows = self._rows(modes)
+        rows = self.rows_of(modes)
         return ArrayMoments(self.way, self.mean.extract(rows, [0]), self.array.block(rows), self.condition)
 
     def trace(self, weights: sp.MatrixBase) -> sp.Expr:
         modes = sorted({k % self.mode_count for place in weights.todok() for k in place})
-        return Moments.trace(self.reduced(modes), weights.extract(self._rows(modes), self._rows(modes)))
+        rows = self.rows_of(modes)
+        return Moments.trace(self.reduced(modes), weights.extract(rows, rows))
 
 
 def _spectrum(state: Moments, transposed: Sequence[int]) -> tuple[np.ndarray, np.ndarray] | None:

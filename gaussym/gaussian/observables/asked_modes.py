@@ -31,14 +31,11 @@ def leaving_out(plan: Plan, idle: Collection[str]) -> Plan:
     def narrowed(recipe: Recipe) -> Recipe:
         inner, *others = recipe.arguments
         if recipe.function is Conditional:
-            return Recipe(
-                Conditional, *(narrowed(x) if isinstance(x, Recipe) else x for x in recipe.arguments)
-            )
-        return (
-            Recipe(recipe.function, Emitting.of(inner.device, inner.idle | {*idle}), *others)
-            if recipe.function in (state_of, monitored) and isinstance(inner, Emitting)
-            else recipe
-        )
+            arguments = (narrowed(x) if isinstance(x, Recipe) else x for x in recipe.arguments)
+            return Recipe(Conditional, *arguments)
+        if recipe.function in (state_of, monitored) and isinstance(inner, Emitting):
+            return Recipe(recipe.function, Emitting.of(inner.device, inner.idle | {*idle}), *others)
+        return recipe
 
     emits = any(isinstance(x, Emitting) for x in plan.recipe.models)
     return replace(plan, recipe=narrowed(plan.recipe)) if emits else plan

@@ -58,10 +58,8 @@ class _NormalModes:
         nus = list(dict.fromkeys(self.nus))
         values = [*map(function, nus)]
         if len(nus) == 1:
-            return (
-                self._V.applyfunc(lambda x: shortest(x / nus[0]) if self.elementary else x / nus[0])
-                * values[0]
-            )
+            scaled = self._V.applyfunc(lambda x: shortest(x / nus[0]) if self.elementary else x / nus[0])
+            return scaled * values[0]
         if not self.elementary:
             return InNormalModes.of(self._V, nus, values)
         self._conditions.append(sp.Ne(normal(nus[1] ** 2 - nus[0] ** 2), 0))
@@ -84,11 +82,9 @@ class _NormalModes:
 
     def weight(self, nu: sp.Expr, s: sp.Expr) -> sp.Expr:
         """Tr rho^s of a mode, over the root of the determinant of the covariance of rho^s."""
-        return (
-            2 / sp.Add(*self._powers(nu, s))
-            if self.elementary
-            else (1 + PowerPurity(nu, s)) / (nu + _HALF) ** s
-        )
+        if not self.elementary:
+            return (1 + PowerPurity(nu, s)) / (nu + _HALF) ** s
+        return 2 / sp.Add(*self._powers(nu, s))
 
     def _powers(self, nu: sp.Expr, s: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         if nu == _HALF:

@@ -15,7 +15,7 @@ _S, _SQUARE = sp.Dummy("s"), sp.Dummy("square", positive=True)
 _MOST_POLES = 12
 
 
-class Filter(NamedTuple):
+class NoiseFilter(NamedTuple):
     """z' = drift z + the sum of column w, and the noise is z_1 + the sum of direct w.
 
     Each of the ``sources`` is the (strength, column, direct) of an independent white noise w.
@@ -25,10 +25,10 @@ class Filter(NamedTuple):
     sources: list[tuple[sp.Expr, sp.Matrix, sp.Expr]]
 
 
-def noise_filter(spectrum: sp.Expr, omega: sp.Symbol | None) -> Filter:
+def noise_filter(spectrum: sp.Expr, omega: sp.Symbol | None) -> NoiseFilter:
     """The filter whose output has this symmetrised spectrum. That of a white noise has no variables."""
     if omega is None:
-        return Filter(sp.zeros(0), [(spectrum, sp.zeros(0, 1), sp.S.One)])
+        return NoiseFilter(sp.zeros(0), [(spectrum, sp.zeros(0, 1), sp.S.One)])
     if not spectrum.is_rational_function(omega):
         raise InputError(
             f"the spectrum is not a ratio of polynomials in {omega}, so no finite number of variables has "
@@ -93,11 +93,11 @@ def _root(square: sp.Expr) -> sp.Expr:
     return sp.sqrt(square)
 
 
-def _observer_form(poles: sp.Poly, terms: list[tuple[sp.Expr, sp.Expr]]) -> Filter:
+def _observer_form(poles: sp.Poly, terms: list[tuple[sp.Expr, sp.Expr]]) -> NoiseFilter:
     """z_k' = -d_k z_1 + z_(k+1) + (n_k - n_0 d_k) w, with the coefficients counted from the highest power."""
     d, size = poles.all_coeffs()[1:], poles.degree()
     sources = []
     for strength, numerator in terms:
         direct, *n = (sp.Poly(numerator, _S).nth(size - k) for k in range(size + 1))
         sources.append((strength, sp.Matrix(size, 1, n) - direct * sp.Matrix(size, 1, d), direct))
-    return Filter(sp.Matrix(size, size, lambda i, j: -d[i] if j == 0 else int(j == i + 1)), sources)
+    return NoiseFilter(sp.Matrix(size, size, lambda i, j: -d[i] if j == 0 else int(j == i + 1)), sources)

@@ -15,7 +15,7 @@ import sympy as sp
 
 from gaussym.errors import GaussymWarning, InputError
 from gaussym.gaussian.operators.coefficients import parts
-from gaussym.gaussian.operators.coloured_noise import Filter, noise_filter
+from gaussym.gaussian.operators.coloured_noise import NoiseFilter, noise_filter
 from gaussym.gaussian.operators.ladder import Mode, Modes, as_real
 from gaussym.gaussian.operators.lindblad import checked_operator, lindblad_form
 from gaussym.gaussian.operators.normal_order import cancels, cartesian
@@ -88,7 +88,9 @@ def as_master_equation(
     return whole, jumps, ports, variables
 
 
-def _add_filter(rates: dict[str, Row], noise: str, made: Filter, own: list[str]) -> list[tuple[sp.Expr, str]]:
+def _add_filter(
+    rates: dict[str, Row], noise: str, made: NoiseFilter, own: list[str]
+) -> list[tuple[sp.Expr, str]]:
     """Put a filter in place of a noise in the ``rates``; return the strengths and names of its sources."""
     sources = [f"{noise} {k}" for k in range(len(made.sources))]
     for row in rates.values():
@@ -166,7 +168,9 @@ def _coefficients(given: Any, everything: Modes, real: list[str], subject: str) 
     return sp.Matrix([[*row, drive]])
 
 
-def _filter(name: str, given: Any, everything: Modes, parameters: set[sp.Symbol]) -> tuple[Filter, sp.Expr]:
+def _filter(
+    name: str, given: Any, everything: Modes, parameters: set[sp.Symbol]
+) -> tuple[NoiseFilter, sp.Expr]:
     """A noise's filter, and its spectrum: the Fourier transform of <xi(t) xi(0) + xi(0) xi(t)>/2."""
     spectrum = checked_operator(everything, given, f"the spectrum of {name}")
     if not spectrum.is_commutative or not cancels(parts(spectrum)[1]) or spectrum.is_negative:

@@ -26,11 +26,8 @@ class Coloured(Stationary):
 
     def __init__(self, way: Way, model: Bathed, solve: Callable[[Node], Any]) -> None:
         self.way, self.domain, self.lindblad, self.discrete = way, model.domain, model.lindblad, False
-        self.drift, self.diffusion, self.classical = (
-            model.bare.drift,
-            model.bare.diffusion,
-            len(model.variables),
-        )
+        self.drift, self.diffusion = model.bare.drift, model.bare.diffusion
+        self.classical = len(model.variables)
         self._model, self._solve, self._white = model, solve, solve(model.enlarged)
         self._inside = sp.ImmutableMatrix.eye(model.enlarged.size)[:, : self.drift.rows]
 
@@ -81,7 +78,7 @@ class Coloured(Stationary):
         return self._steady.trace(self._inside * weights * self._inside.T)
 
     def reduced(self, modes: Sequence[int]) -> Moments:
-        rows = [*modes, *(k + self.mode_count for k in modes)]
+        rows = self.rows_of(modes)
         mean, covariance = self.mean.extract(rows, [0]), nearest_state(self._block(rows))
         return Moments(self.way, mean, covariance, self.condition, self.domain)
 

@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.trees import replaced
 from gaussym.errors import InputError, TooLargeError
-from gaussym.gaussian.phase_space.at_point import finite
+from gaussym.gaussian.phase_space.at_point import finite, without
 from gaussym.gaussian.phase_space.variables import fresh_symbol
 from gaussym.gaussian.protocol.vocabulary import Way
 from gaussym.gaussian.quantities.moments import each_entry, shortest
@@ -95,5 +95,4 @@ def averaged(way: Way, form: Form, period: sp.Expr) -> Form:
             )
         return Average(expr, whole)
 
-    always = (sp.And(*(x for x in sp.And.make_args(c) if not x.has(PHASE))) for c in form[1:3])
-    return Form(each_entry(mean, form.value), *always)
+    return Form(each_entry(mean, form.value), without(form.condition, PHASE), without(form.domain, PHASE))

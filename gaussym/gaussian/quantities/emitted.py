@@ -101,6 +101,7 @@ def _orthogonal(way: Way, first: OutputMode, second: OutputMode, now: sp.Expr, s
     real, imaginary = overlap(Way.IMPLICIT)
     condition = real**2 + imaginary**2 < _ORTHOGONAL**2
     if not parameters_in([real, imaginary]):
+        # A part may be zero, which has no certain digits; shifted by 2 it has.
         real, imaginary = (sp.N(round(x - 2, 10), 6) for x in numbers([real + 2, imaginary + 2]))
         condition = sp.true if abs(real) + abs(imaginary) < _ORTHOGONAL else sp.false
     else:
@@ -144,7 +145,7 @@ def _joined(device: Given | None, collectors: Sequence[_Collector]) -> Matrices:
     """The matrices of the device and the collectors. Without a device, each port has a unit noise."""
     empty = sp.zeros(0, 0), sp.zeros(0, 0), sp.zeros(0, 1)
     A, D, u = (sp.Matrix(x) for x in (device.entries if device else empty))
-    size, F = A.rows, sp.diag(*empty[:1], *(x.drift for x in collectors))
+    size, F = A.rows, sp.diag(sp.zeros(0), *(x.drift for x in collectors))
     A, D, u = sp.diag(A, F), sp.diag(D, 0 * F), u.col_join(sp.zeros(F.rows, 1))
     inside = sp.eye(A.rows)[:, :size]
     for name in dict.fromkeys(x.port for x in collectors):

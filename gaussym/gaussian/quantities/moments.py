@@ -52,6 +52,10 @@ class Moments:
     def mode_count(self) -> int:
         return (len(self.mean) - self.classical) // 2
 
+    def rows_of(self, modes: Sequence[int]) -> list[int]:
+        """The rows of the q and then of the p of the modes at these places."""
+        return [*modes, *(k + self.mode_count for k in modes)]
+
     def cancelled(self, expr: sp.Expr) -> sp.Expr:
         """A closed form as one cancelled fraction. Numbers are best computed from a formula as it stands."""
         if self.way is Way.IMPLICIT:
@@ -83,7 +87,7 @@ class Moments:
 
     def reduced(self, modes: Sequence[int]) -> "Moments":
         """The moments of the modes at these places, with all else traced out."""
-        rows = [*modes, *(k + self.mode_count for k in modes)]
+        rows = self.rows_of(modes)
         block = from_entries(
             len(rows),
             len(rows),

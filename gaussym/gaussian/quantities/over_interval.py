@@ -91,8 +91,8 @@ class Binding(Deferred):
             form = form._replace(value=sp.exp(form.value))
         else:
             form = _bound(operation, form, variable, *ends)
-        condition, domain = (sp.And(*(x[k] for x in (form, *places))) for k in (1, 2))
-        return form._replace(condition=condition, domain=domain)
+        condition = sp.And(form.condition, *(x.condition for x in places))
+        return form._replace(condition=condition, domain=sp.And(form.domain, *(x.domain for x in places)))
 
 
 def _bound(operation: str, form: Form, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Form:
@@ -104,7 +104,8 @@ def _bound(operation: str, form: Form, variable: sp.Symbol, low: sp.Expr, high: 
         low = sp.S.Zero if variable.is_nonnegative and low.is_extended_negative else low
         high = sp.S.Zero if variable.is_nonpositive and high.is_extended_positive else high
     bound = Bound(variable.name, **variable.assumptions0)
-    put, groups = substitution({variable: bound}), [sp.And.make_args(x) for x in form[1:3]]
+    put = substitution({variable: bound})
+    groups = sp.And.make_args(form.condition), sp.And.make_args(form.domain)
     moving = [x for group in groups for x in group if variable in parameters_in([x])]
     condition, domain = (sp.And(*(x for x in group if x not in moving)) for group in groups)
     value = Over(operation, put(form.value), put(sp.And(*moving)), bound, low, high)

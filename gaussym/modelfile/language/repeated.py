@@ -11,7 +11,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian.phase_space.mode_names import indexed_name
 from gaussym.gaussian.protocol.pattern import Range
 from gaussym.modelfile.language.expressions import evaluate, whole_number
-from gaussym.modelfile.language.indices import bound, closing, respelled
+from gaussym.modelfile.language.indices import bound, closing, is_sum, respelled
 from gaussym.modelfile.language.limits import within
 from gaussym.modelfile.language.scope import Scope
 from gaussym.modelfile.language.spelling import NAME, visible
@@ -100,7 +100,7 @@ def free_indices(phrase: Phrase, scope: Scope) -> dict[str, tuple[int, ...]]:
     phrase, found, summed = respelled(phrase, scope), dict[str, set[int]](), dict[str, int]()
     for k, (token, after) in enumerate(zip(phrase.tokens, phrase.tokens[1:], strict=False)):
         family = scope.family(token.text) if token.kind == "name" and after.text == "[" else None
-        if not family and (token.text.lower(), after.text) != ("sum", "("):
+        if not family and not (after.text == "(" and is_sum(token.text, scope)):
             continue
         parts = phrase[k + 2 : (end := closing(phrase, k + 1))].split(",")
         if not family:

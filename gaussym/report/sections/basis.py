@@ -15,6 +15,7 @@ from gaussym.errors import InputError
 from gaussym.gaussian.dynamics.base import Model
 from gaussym.gaussian.operators.coefficients import parts
 from gaussym.gaussian.operators.ladder import Mode
+from gaussym.gaussian.operators.normal_order import cartesian
 from gaussym.matrices.polynomial.characteristic import EIGENVALUE, characteristic_factors
 from gaussym.matrices.polynomial.structure import components, phase_signs
 
@@ -39,12 +40,6 @@ class Cumulant(Moment):
     """The same for the fluctuations about a mean that is not zero."""
 
     typeset, spelled = r"\langle\!\langle %s\rangle\!\rangle", "<<%s>>"
-
-
-def cartesian(value: sp.Expr) -> sp.Expr:
-    """A complex coefficient as x + iy."""
-    real, imaginary = parts(value)
-    return real + sp.I * imaginary
 
 
 @dataclass(frozen=True)

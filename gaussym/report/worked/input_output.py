@@ -15,12 +15,12 @@ from gaussym.algebra.shortening.labels import Notation
 from gaussym.errors import TooLargeError
 from gaussym.gaussian.operators.coefficients import conjugate
 from gaussym.gaussian.operators.ladder import Mode
+from gaussym.gaussian.operators.normal_order import cartesian
 from gaussym.gaussian.phase_space.mode_names import kept_rows
 from gaussym.gaussian.phase_space.variables import frequency_symbol
 from gaussym.matrices.polynomial.structure import components
 from gaussym.proofs.checks import Agree
 from gaussym.proofs.steps import Step
-from gaussym.report.sections.basis import cartesian
 from gaussym.report.sections.model_section import output_lines, port_lines
 from gaussym.report.sections.workbench import LONGEST_FORMULA
 from gaussym.report.worked.motion import Weyl

@@ -9,11 +9,12 @@ import sympy as sp
 
 from gaussym.algebra.rings.zero import normal
 from gaussym.errors import GaussymError, UnstableError
+from gaussym.gaussian.operators.normal_order import cartesian
 from gaussym.proofs.checks import Agree, Chain
 from gaussym.proofs.minors import adj, det
 from gaussym.proofs.steps import Step
 from gaussym.proofs.terms import Operation, named, term
-from gaussym.report.sections.basis import Basis, Moment, cartesian
+from gaussym.report.sections.basis import Basis, Moment
 from gaussym.report.sections.basis_section import all_short
 from gaussym.report.sections.steady_section import short_state
 from gaussym.report.worked.sheet import Sheet, combination, step
