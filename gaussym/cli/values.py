@@ -47,9 +47,8 @@ class Request:
     def on_branches(self) -> "Request":
         """For a command that solves for the amplitudes of a linearised model, which then take no value."""
         check_free(self.model.node, self.given)
-        return replace(
-            self, known={k: x for k, x in self.known.items() if k not in self.model.node.amplitudes}
-        )
+        free = {k: x for k, x in self.known.items() if k not in self.model.node.amplitudes}
+        return replace(self, known=free)
 
     def values(self) -> dict[sp.Expr, sp.Expr]:
         """Exact values, checked against the declared signs. They may be expressions in other parameters."""

@@ -170,11 +170,8 @@ class Model(Result):
                     "gaussym.any_length(model), or gaussym derive --only any_length"
                 )
             values = {key: x for key, x in values.items() if str(key) not in sizes}
-            model = (
-                self
-                if all(x == self.sizes[k] for k, x in sizes.items())
-                else self.of(at_sizes(self._node, sizes))
-            )
+            if any(x != self.sizes[k] for k, x in sizes.items()):
+                model = self.of(at_sizes(self._node, sizes))
         return model.substituted(replacements(model.parameters, values))
 
     def substituted(self, values: Values) -> Self:
@@ -262,12 +259,8 @@ class Model(Result):
         A port is watched without pause, which needs no stable drift. A mode is measured at the end, and is
         then gone.
         """
-        found = detectors(
-            measurements,
-            self.parameters,
-            (modes := self.with_its_outputs.modes),
-            [*getattr(self, "ports", ())],
-        )
+        modes = self.with_its_outputs.modes
+        found = detectors(measurements, self.parameters, modes, [*getattr(self, "ports", ())])
         if watched := tuple(x for x in found if x.name not in modes):
             node = Emitting.of(self._node) if self._node.outputs else self._node
             state = planned_state(Plan.of(watching(node, watched)), modes, self.variables)
@@ -324,11 +317,8 @@ class Model(Result):
         ``effort`` multiplies the limit on the work, past which the answer is implicit.
         ``order`` keeps the points whose largest block has this size.
         """
-        return (
-            self._node.uncoloured.structure("exceptional_points()")
-            .exceptional_points(effort, order)
-            .using(self.ratios)
-        )
+        structure = self._node.uncoloured.structure("exceptional_points()")
+        return structure.exceptional_points(effort, order).using(self.ratios)
 
     def expectation(self, operator: Any) -> Quantity:
         """The steady-state mean of a quadratic operator, without solving for the whole covariance."""

@@ -157,10 +157,8 @@ def _two_times(
 def correlation(state: Steady, left: Quadratic, right: Quadratic, delay: sp.Expr, connected: bool) -> Form:
     """⟨A(τ) B(0)⟩ in `tau` ≥ 0, for operators of degree two at most."""
     # It rests on <dx(tau) dx(0)^T> = X(tau) (S + i Sigma / 2).
-    mean, moments = (
-        state.mean,
-        ordered_moments(state.limited(MOST_MULTIPLIED_TERMS).covariance, state.classical),
-    )
+    mean = state.mean
+    moments = ordered_moments(state.limited(MOST_MULTIPLIED_TERMS).covariance, state.classical)
     later = state.later(delay)
     value, generic = state.propagated(left.slope(later.mean).T, delay, moments * right.slope(mean))
     if any(left.W) and any(right.W):

@@ -93,10 +93,9 @@ class State(Lazy):
         return [*moments, *self.plan.definitions([*moments, where]), where]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, State) and (self.modes, self.plan.spelled_out) == (
-            other.modes,
-            other.plan.spelled_out,
-        )
+        if not isinstance(other, State):
+            return False
+        return (self.modes, self.plan.spelled_out) == (other.modes, other.plan.spelled_out)
 
     def __hash__(self) -> int:
         return hash(self.modes)
