@@ -16,10 +16,7 @@ _NEAR, _TERMS = sp.Rational(1, 97), 10
 
 
 def differentiable(problem: Problem) -> Problem:
-    """A closed form has roots of the discriminant, so its defining equations take its place if they can."""
-    own = problem.definition
-    if own and not any(x.discrete and x.time is not None for x in own.systems):
-        problem = own
+    """The same problem without the roots of arguments that vanish on an exceptional point."""
     outputs = tuple(x._replace(entries=tuple(map(_smooth, x.entries))) for x in problem.outputs)
     model = problem.model and _smooth_system(problem.model)
     conditions = {name: _smooth(getattr(problem, name)) for name in ("condition", "domain", "generic")}

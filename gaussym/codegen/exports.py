@@ -118,7 +118,7 @@ def export_problem(
             from gaussym.codegen.wolfram import wolfram_source
 
             return Export(*wolfram_source(problem, measured))
-        if problem.definition and any(x.has(RootExp, RootExpOverlap) for x in problem.entries):
+        if problem.definition and _needs_its_definition(problem, problem.definition, to):
             problem = problem.definition
         try:
             return _code(problem, to, name, rtol, extended, measured, relabel)
@@ -128,6 +128,13 @@ def export_problem(
         # No list holds every name that a system's libraries take. If another one works, that was the fault.
         _code(problem, to, _SAFE_NAME, rtol, extended, measured, relabel)
         raise InputError(f"{name!r} cannot name a function in {to} on this system; try my_{name}")
+
+
+def _needs_its_definition(closed: Problem, definition: Problem, to: str) -> bool:
+    """A closed form may have sums over roots. For gradients, the roots of its discriminant are in the way."""
+    if to == "jax" and not any(x.discrete and x.time is not None for x in definition.systems):
+        return True
+    return any(x.has(RootExp, RootExpOverlap) for x in closed.entries)
 
 
 def _code(

@@ -77,3 +77,15 @@ def test_the_fit_of_the_tutorial(tmp_path):
     blocks = re.findall(r"(?s)```py(?:thon)?\n(.*?)```", page.split("## Fit a measured spectrum")[1])
     check = "assert (abs(fit.x - [0.3, 0.3, 1]) < 4 * standard_errors).all() and standard_errors.max() < 0.01"
     python("\n".join(["import numpy as np, gaussym as gs", *blocks, check]), tmp_path)
+
+
+@pytest.mark.slow
+def test_an_eigenvalue_is_exported_although_its_slope_diverges_on_the_exceptional_point():
+    model = gs.loads("""
+        modes = ["a", "b"]
+        hamiltonian = "g (dag(a) b + dag(b) a)"
+        jumps = ["sqrt(k) a", "b"]
+        parameters = {g = "real", k = "positive"}
+    """)
+    ordinary = gs.export(model.decay_rate(), "jax").verification.kinds[-2]
+    assert ordinary.kind == "gradient" and ordinary.points > 8 and ordinary.worst < 1e-9

@@ -10,6 +10,7 @@ from gaussym.numeric.problems.problem import Problem
 
 # A gradient is checked wherever the value is good, even if its bound cannot prove that.
 _STEP, _TOLERANCE, _GOOD = 1e-30, 1e-6, 1e-9
+_LAST_DIGIT = 4e-15
 _NAMES = {"ordinary": "gradient", "degenerate": "gradient, degen."}
 
 
@@ -32,7 +33,10 @@ def verify_gradients(problem: Problem, rows: np.ndarray, jacobians: np.ndarray) 
             slope, scale = exact
             found = jacobians[k].reshape(len(slope), -1)[:, direction != 0] @ direction[direction != 0]
             errors.append(error := float(abs(found - slope).max() / scale))
-            if error > _TOLERANCE:
+            if (
+                error > _TOLERANCE
+                and error > _rounding(problem, reference, points[k], direction, slope) / scale
+            ):
                 raise VerificationError(
                     f"the exported gradient is off by {error:.1e} at the {kind} point "
                     f"{located(problem, points[k])}; use gaussym.kernel of the quantity's diff"
@@ -45,6 +49,16 @@ def verify_gradients(problem: Problem, rows: np.ndarray, jacobians: np.ndarray) 
             )
         records.append(Kind(name, len(errors), len(errors) - len(known), max(known, default=0.0)))
     return tuple(records)
+
+
+def _rounding(
+    problem: Problem, reference: Reference, point: np.ndarray, direction: np.ndarray, slope: np.ndarray
+) -> float:
+    """How far the exact slope moves with the last digit of the arguments, as beside an eigenvalue's EP."""
+    moved = (
+        _slope(problem, reference, point + side * _LAST_DIGIT * direction, direction) for side in (1, -1)
+    )
+    return max((float(abs(x[0] - slope).max()) for x in moved if x), default=0.0)
 
 
 def _slope(

@@ -1,5 +1,6 @@
 """The moments of a large state that was given in doubles. Entries become exact numbers only on demand."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from gaussym.algebra.rings.exact import exact, exact_matrix
+from gaussym.errors import GaussymWarning
 from gaussym.gaussian.phase_space.float_covariance import FEWEST_MODES, FloatCovariance
 from gaussym.gaussian.phase_space.rounded_states import nearest_state
 from gaussym.gaussian.protocol.vocabulary import Way
@@ -16,6 +18,7 @@ from gaussym.gaussian.quantities.moments import Moments
 
 # Rounding a pure state of some hundred modes to doubles can change its entropy by a tenth of this.
 _TOLERANCE = 1e-8
+_SLOW_IN_EXACT_NUMBERS = 40
 
 
 class ArrayMoments(Moments):
@@ -49,6 +52,7 @@ def _spectrum(state: Moments, transposed: Sequence[int]) -> tuple[np.ndarray, np
         return None
     values, errors = state.array.symplectic_eigenvalues(transposed)
     if not (errors < _TOLERANCE / 2 * values).all():
+        _warn_of_the_wait(state)
         return None
     rounded = np.where(np.abs(values - 0.5) <= errors, 0.5, values)
     return rounded, errors + np.abs(rounded - values)
@@ -75,4 +79,16 @@ def sum_in_doubles(
         return None
     values, errors = found
     total, error = term(values).sum(), np.abs(term(values + errors) - term(values - errors)).sum()
-    return exact(total) if error <= _TOLERANCE * (1 if exponent else max(1, abs(total))) else None
+    if error <= _TOLERANCE * (1 if exponent else max(1, abs(total))):
+        return exact(total)
+    _warn_of_the_wait(state)
+    return None
+
+
+def _warn_of_the_wait(state: Moments) -> None:
+    if state.mode_count >= _SLOW_IN_EXACT_NUMBERS:
+        message = (
+            f"doubles cannot give this to {_TOLERANCE:g}, since the covariance is badly conditioned; exact "
+            f"numbers are used, which can take minutes for {state.mode_count} modes"
+        )
+        warnings.warn(message, GaussymWarning, stacklevel=2)
