@@ -69,9 +69,9 @@ def test_faulty_arrays_are_still_told():
 
 def test_the_wait_for_a_stiff_chain_is_announced():
     shift = np.roll(np.eye(100), 1, axis=0)
-    squares, normal_modes = np.linalg.eigh(np.eye(100) + 1e8 * (2 * np.eye(100) - shift - shift.T))
+    squares, normal_modes = np.linalg.eigh(np.eye(100) + 1e9 * (2 * np.eye(100) - shift - shift.T))
     q, p = (normal_modes * squares**power @ normal_modes.T / 2 for power in (-0.5, 0.5))
     covariance = np.block([[q, 0 * q], [0 * q, p]])
-    state = gs.State(np.zeros(200), (covariance + covariance.T) / 2 * (1 + 1e-6))
+    state = gs.State(np.zeros(200), covariance)
     with pytest.raises(gs.GaussymWarning, match="can take minutes for 100 modes"):  # warnings are errors here
         float(state.logarithmic_negativity(list(state.modes)[:50]))
