@@ -134,7 +134,6 @@ def main() -> None:
         ("optomechanics, 2 modes", optomechanics, _OPTOMECHANICS, POINTS, True),
         ("the same in hertz, Q = 1e7", optomechanics, _IN_HERTZ, POINTS // 5, False),
         ("chain, 3 modes", chain(3), _CHAIN, POINTS // 5, False),
-        ("chain, 8 modes", chain(8), _CHAIN, POINTS // 50, False),
     ]
     others = ("SciPy loop", "batched solve", "lambdify")
     print(
