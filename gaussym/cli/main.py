@@ -1,6 +1,7 @@
 """The frame around the commands: parsing, warnings, errors and the exit status."""
 
 import argparse
+import atexit
 import gc
 import os
 import re
@@ -40,7 +41,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status. Without ``argv``, act as the program itself."""
     if argv is None:
         console.prepare(prints_a_file=any(word in _PRINT_FILES for word in sys.argv[1:2]))
-        gc.set_threshold(100_000)  # SymPy makes many small objects, and few cycles
+        # SymPy makes many small objects, and few cycles. The imports alone stay below this number.
+        gc.set_threshold(400_000)
+        atexit.register(gc.freeze)  # a process that ends need not search its objects for cycles
         supervise()
     try:
         return _reported(sys.argv[1:] if argv is None else list(argv))
