@@ -14,6 +14,7 @@ from gaussym.algebra.rings.exact import exact
 from gaussym.algebra.rings.zero import is_zero, normal
 from gaussym.algebra.special.functions import SinhcSqrt
 from gaussym.errors import InputError, UndecidedError
+from gaussym.gaussian.operators.coloured_noise import spectral_factor
 from gaussym.gaussian.operators.ladder import Mode
 from gaussym.gaussian.operators.quadratic import Quadratic
 from gaussym.matrices.polynomial.linear_solve import solve_linear
@@ -154,11 +155,8 @@ def _stable_factor(factor: sp.Poly) -> sp.Expr:
             raise InputError(_ON_THE_AXIS)
         return sp.sqrt(square)
 
-    _, *lower = (x / factor.LC() for x in factor.all_coeffs())
-    if len(lower) == 1:
-        return _S + root(lower[0])
-    if len(lower) == 2:
-        return _S**2 + root(lower[0] + 2 * root(lower[1])) * _S + root(lower[1])
+    if (found := spectral_factor(factor, _S, root)) is not None:
+        return found
     raise InputError(
         "the density's denominator has a factor of degree 6 or more, whose poles have no closed form in "
         "square roots; write it with factors of degree 2 or 4, as in a sum of Drude and Lorentzian terms"

@@ -5,6 +5,7 @@ denominator of the spectrum fixes d. Its numerator is a sum of terms c omega^(2k
 independent white noise with n = s^k. If a c may be negative, the numerator is factorised as d is.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import sympy as sp
@@ -75,16 +76,27 @@ def _stable_half(poly: sp.Poly) -> sp.Expr | None:
     """The monic h(s), with no root to the right, for which |h(i omega)|^2 is the monic poly in omega^2."""
     half = sp.S.One
     for factor, count in poly.factor_list()[1]:
-        c = [sp.factor(x / factor.LC()) for x in factor.all_coeffs()]
-        if len(c) > 3:
-            return None
-        if len(c) == 2 and count % 2 == 0 and c[1].is_nonpositive:
-            half *= (_S**2 - c[1]) ** (count // 2)  # a zero or a pole at a real frequency
-        elif len(c) == 2:
-            half *= (_S + _root(c[1])) ** count
+        constant = sp.factor(factor.TC() / factor.LC())
+        if factor.degree() == 1 and count % 2 == 0 and constant.is_nonpositive:
+            half *= (_S**2 - constant) ** (count // 2)  # a zero or a pole at a real frequency
+        elif (own := spectral_factor(factor, _S, _root)) is not None:
+            half *= own**count
         else:
-            half *= (_S**2 + _root(c[1] + 2 * _root(c[2])) * _S + _root(c[2])) ** count
+            return None
     return half
+
+
+def spectral_factor(poly: sp.Poly, s: sp.Symbol, root: Callable[[sp.Expr], sp.Expr]) -> sp.Expr | None:
+    """The monic h(s), with no root to the right, for which |h(i omega)|^2 is the monic poly in omega^2.
+
+    It is None past the degree 2. ``root`` takes a square root, and refuses the signs that the caller must.
+    """
+    _, *lower = (x / poly.LC() for x in poly.all_coeffs())
+    if len(lower) == 1:
+        return s + root(lower[0])
+    if len(lower) == 2:
+        return s**2 + root(lower[0] + 2 * root(lower[1])) * s + root(lower[1])
+    return None
 
 
 def _root(square: sp.Expr) -> sp.Expr:

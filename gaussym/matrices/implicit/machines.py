@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
@@ -25,7 +26,7 @@ class Samples(NamedTuple):
     delicate: np.ndarray
 
 
-class Machine:
+class Machine(ABC):
     """Makes fast functions of formulas, for results that are wanted to the relative tolerance ``rtol``."""
 
     #: The machine for single numbers, which the package puts here.
@@ -34,6 +35,7 @@ class Machine:
     #: What turns the steps of a long integration into machine code, unless that is unwanted.
     compiler: Compiler | None = None
 
+    @abstractmethod
     def __call__(
         self,
         symbols: Sequence[sp.Symbol],
@@ -48,4 +50,3 @@ class Machine:
 
         If it is ``real``, it has no value where a formula is not. Arguments are exact unless ``rounded``.
         """
-        raise NotImplementedError

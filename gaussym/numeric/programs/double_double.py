@@ -11,6 +11,7 @@ from math import factorial
 from operator import mul
 from typing import ClassVar, Self
 
+from gaussym.algebra.balls.precision import NEGLIGIBLE
 from gaussym.numeric.programs.enclosures import TINY, UNIT, Ball, margin
 from gaussym.numeric.programs.straight_line import Builder, Node
 
@@ -82,7 +83,7 @@ class WideBall(Ball):
         # sqrt(x) = r + (x - r^2)/(r + sqrt(x)), whatever r is.
         correction = (self - first * first).plain / Ball(2 * rough.value, rough.radius)
         better = self._joined(rough.value, correction.value, correction.radius)
-        return better.where(margin(self.value, self.plain.radius) > 1e-280, rough)
+        return better.where(margin(self.value, self.plain.radius) > NEGLIGIBLE, rough)
 
     def apply(self, name: str) -> Self:
         rough, one = Ball.apply(self, name), self.of(self.value.builder.node(1))
